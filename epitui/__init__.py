@@ -1,0 +1,1 @@
+"""A terminal laboratory for epidemics on networks."""

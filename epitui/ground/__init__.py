@@ -1,0 +1,1 @@
+"""What every layer stands on: parameters, results, random streams, the runner, errors."""

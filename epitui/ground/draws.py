@@ -1,0 +1,78 @@
+"""Random streams, and draws from them inside kernels.
+
+A stream is SplitMix64 (Steele, Lea and Flood, 2014): a counter, scrambled. Its draws do not depend
+on each other, so a loop of them runs on vector instructions.
+"""
+
+import math
+import zlib
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.ground.jit import kernel
+
+Stream = NDArray[np.uint64]
+STRIDE = np.uint64(0x9E3779B97F4A7C15)
+
+
+def stream(seed: int, *path: int | str) -> Stream:
+    """The stream of one task. It depends on the seed and the task's place, and on nothing else."""
+    key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in path]
+    return np.random.SeedSequence(seed, spawn_key=key).generate_state(1, np.uint64)
+
+
+def generator(rng: Stream) -> np.random.Generator:
+    """A numpy generator split off a stream, for draws outside kernels."""
+    rng += STRIDE
+    return np.random.default_rng(int(rng[0]))
+
+
+@kernel
+def scramble(counter: np.uint64) -> np.uint64:
+    z = (counter ^ (counter >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@kernel
+def bits(rng: Stream) -> np.uint64:
+    rng[0] += STRIDE
+    return scramble(rng[0])
+
+
+@kernel
+def uniform(rng: Stream) -> float:
+    """Uniform on [0, 1)."""
+    return float(np.int64(bits(rng) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def below(rng: Stream, count: int) -> int:
+    """Uniform on 0 … count − 1."""
+    return int(uniform(rng) * count)
+
+
+@kernel
+def exponential(rng: Stream) -> float:
+    """Exponential with mean 1."""
+    return -math.log(1.0 - uniform(rng))
+
+
+def gap_scale(chance: float) -> float:
+    """The `scale` that `gap` needs for trials that succeed with this chance."""
+    return 0.0 if chance >= 1 else -1 / math.log1p(-max(chance, 1e-300))
+
+
+@kernel
+def gap(rng: Stream, scale: float) -> int:
+    """The number of failures before the next success."""
+    return int(min(exponential(rng) * scale, 1e18))
+
+
+@kernel
+def shuffle(rng: Stream, values: NDArray[np.int32], start: int, stop: int) -> None:
+    """Fill places start … stop − 1 with random picks from the rest (Fisher–Yates)."""
+    for i in range(start, stop):
+        j = i + below(rng, len(values) - i)
+        values[i], values[j] = values[j], values[i]

@@ -1,0 +1,149 @@
+"""What an experiment gives: charts as plain data, named numbers, and notes."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Style = Literal["line", "dashed", "points", "band", "vertical", "horizontal", "arrows", "text"]
+
+
+def _as_arrays(item: object, *names: str, dtype: type = float) -> None:
+    for name in names:
+        if (values := getattr(item, name)) is not None:
+            object.__setattr__(item, name, np.array(values, dtype, ndmin=1))
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Limits that are left out follow the data."""
+
+    label: str
+    log: bool = False
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One entry of a chart's legend. NaN is a gap.
+
+    - `line`, `dashed`, `points`: y against x, with the standard error of y in `error`.
+    - `band`: the range y ± error.
+    - `vertical`, `horizontal`: a rule at each x, or at each y.
+    - `arrows`: the direction (dx, dy) at each point.
+    - `text`: the label, written at each point.
+
+    Series of one `group` share a color. A comparison leaves out the `minor` ones.
+    `marker` is one character that replaces the automatic marker of `points`.
+    """
+
+    label: str
+    x: Array
+    y: Array
+    style: Style = "line"
+    error: Array | None = None
+    dx: Array | None = None
+    dy: Array | None = None
+    group: int | None = None
+    minor: bool = False
+    marker: str | None = None
+
+    def __post_init__(self) -> None:
+        _as_arrays(self, "x", "y", "error", "dx", "dy")
+        others = (self.y, self.error, self.dx, self.dy)
+        if self.x.ndim > 1 or any(v is not None and v.shape != self.x.shape for v in others):
+            raise ValueError(f"the arrays of series '{self.label}' differ in length")
+
+
+def mark(
+    label: str,
+    x: float = np.nan,
+    y: float = np.nan,
+    *,
+    style: Style | None = None,
+    group: int | None = None,
+    minor: bool = True,
+    marker: str | None = None,
+) -> Series:
+    """A vertical rule at x, a horizontal one at y, or with both, a point or a text."""
+    style = style or ("vertical" if np.isnan(y) else "horizontal" if np.isnan(x) else "points")
+    return Series(
+        label, np.array([x]), np.array([y]), style, group=group, minor=minor, marker=marker
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class HeatMap:
+    """`values[j, i]` at (x[i], y[j]); NaN is blank.
+
+    Where `region[j, i]` is r > 0, the cell is shown as belonging to `regions[r - 1]` instead.
+    """
+
+    label: str
+    x: Array
+    y: Array
+    values: Array
+    log: bool = False
+    region: NDArray[np.int8] | None = None
+    regions: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        _as_arrays(self, "x", "y", "values")
+        _as_arrays(self, "region", dtype=np.int8)
+        shape = (len(self.y), len(self.x))
+        if any(v is not None and v.shape != shape for v in (self.values, self.region)):
+            raise ValueError(f"heat map '{self.label}' does not fit its axes")
+
+
+@dataclass(frozen=True, eq=False)
+class Film:
+    """An outbreak on a drawing of a network: node i is in state `names[states[f, i]]` in frame f."""
+
+    x: Array
+    y: Array
+    links: NDArray[np.int32]
+    times: Array
+    states: NDArray[np.int8]
+    names: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        _as_arrays(self, "x", "y", "times")
+        _as_arrays(self, "states", dtype=np.int8)
+        object.__setattr__(self, "links", np.array(self.links, np.int32).reshape(-1, 2))
+        fits = self.states.shape == (len(self.times), len(self.x)) and len(self.x) == len(self.y)
+        if not fits or not np.isin(self.links, range(len(self.x))).all():
+            raise ValueError("a film's frames and links do not fit its nodes")
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    series: list[Series] = field(default_factory=list)
+    heat: HeatMap | None = None
+    film: Film | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """In `summary`, a standard error goes under NAME_error, and None means "no number".
+
+    An experiment fills the first three fields; the rest say what was run.
+    """
+
+    charts: list[Chart] = field(default_factory=list)
+    summary: dict[str, float | None] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    experiment: str = ""
+    parameters: dict[str, Any] = field(default_factory=dict)
+    partial: bool = False
+
+
+def measured(name: str, value: Any, error: Any = None) -> dict[str, float | None]:
+    """The summary entries of a number and its standard error."""
+    pairs = {name: value, f"{name}_error": error}
+    return {key: None if v is None else float(v) for key, v in pairs.items()}

@@ -1,0 +1,105 @@
+"""Parameter values as people type them, and back."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator
+
+MOST_VALUES = 10_000
+
+
+def to_float(value: Any) -> float:
+    try:
+        if isinstance(value, bool):
+            raise ValueError
+        result = float(value.replace("−", "-") if isinstance(value, str) else value)
+    except (TypeError, ValueError, OverflowError):
+        comma = isinstance(value, str) and re.fullmatch(r"-?\d+,\d+", value)
+        hint = " (the decimal mark is a point)" if comma else ""
+        raise ValueError(f"must be a number, not '{value}'{hint}") from None
+    if not math.isfinite(result):
+        raise ValueError(f"must be a finite number, not '{value}'")
+    return result
+
+
+def to_int(value: Any) -> int:
+    """Accepts 1e6, 1_000_000 and 1,000,000."""
+    if isinstance(value, str) and re.fullmatch(r"\s*(\d+|[1-9]\d{0,2}(,\d{3})+)\s*", value):
+        return int(value.replace(",", ""))
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        return int(value)
+    if not (result := to_float(value)).is_integer():
+        raise ValueError(f"must be a whole number, not {value}")
+    return int(result)
+
+
+def to_floats(value: Any) -> tuple[float, ...]:
+    """Accepts a list, `A,B,C`, `FROM:TO:COUNT` and `FROM:TO:COUNT:log`."""
+    if isinstance(value, str) and ":" in value:
+        return _spread(value)
+    values = tuple(map(to_float, _items(value)))
+    if not 1 <= len(values) <= MOST_VALUES:
+        raise ValueError(f"must have 1 to {MOST_VALUES:,} values")
+    return values
+
+
+def to_ints(value: Any) -> tuple[int, ...]:
+    if isinstance(value, str) and ":" in value:
+        return tuple(dict.fromkeys(map(round, _spread(value))))
+    return tuple(map(to_int, to_floats(value)))
+
+
+def to_labels(value: Any) -> tuple[str, ...]:
+    return tuple(map(str, _items(value)))
+
+
+def _items(value: Any) -> list[Any]:
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",") if item.strip()]
+    return list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
+
+
+def _spread(text: str) -> tuple[float, ...]:
+    parts = [part.strip() for part in text.split(":")]
+    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
+        raise ValueError(f"must be FROM:TO:COUNT or FROM:TO:COUNT:log, not '{text}'")
+    first, last, count = to_float(parts[0]), to_float(parts[1]), to_int(parts[2])
+    if not 2 <= count <= MOST_VALUES:
+        raise ValueError(f"must have a COUNT of 2 to {MOST_VALUES:,} in FROM:TO:COUNT, not {count}")
+    if not math.isfinite(last - first):
+        raise ValueError(f"must span a finite range, not '{text}'")
+    if not parts[3:]:
+        values = np.linspace(first, last, count)
+        values[np.abs(values) < 1e-13 * abs(last - first)] = 0
+    elif min(first, last) > 0:
+        values = np.geomspace(first, last, count)
+    else:
+        raise ValueError(f"must stay above 0 on a log scale, not '{text}'")
+    return tuple(float(f"{value:.12g}") for value in values)
+
+
+def to_text(value: Any) -> str:
+    """The shortest text that reads back as exactly this value."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, tuple | list):
+        if len(value) > 3 and not isinstance(value[0], str):
+            read: Callable[[str], Any] = to_ints if isinstance(value[0], int) else to_floats
+            spread = f"{to_text(value[0])}:{to_text(value[-1])}:{len(value)}"
+            for text in [spread, f"{spread}:log"] if min(value) > 0 else [spread]:
+                if read(text) == tuple(value):
+                    return text
+        return ",".join(map(to_text, value))
+    return "" if value is None else str(value)
+
+
+Int = Annotated[int, BeforeValidator(to_int)]
+Float = Annotated[float, BeforeValidator(to_float)]
+Ints = Annotated[tuple[int, ...], BeforeValidator(to_ints)]
+Floats = Annotated[tuple[float, ...], BeforeValidator(to_floats)]
+Labels = Annotated[tuple[str, ...], BeforeValidator(to_labels)]

@@ -1,0 +1,1 @@
+"""One compact network type, its generators, its file readers and its statistics."""

@@ -1,0 +1,68 @@
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from epitui.ground.draws import Stream, below
+from epitui.ground.jit import kernel
+from epitui.ground.parameters import param
+from epitui.ground.progress import slices
+from epitui.ground.values import Int
+from epitui.networks.network import BUILDING, Network, Nodes
+from epitui.networks.source import Generated
+
+
+class Attached(Generated):
+    """A network that grows from max(5, m) fully linked founders, by m links a node."""
+
+    m: Int = param(3, "Links", "m", help="Links that each new node brings.", least=1, step=1)
+
+    @model_validator(mode="after")
+    def _holds_its_founders(self) -> Self:
+        if self.nodes < self.founders:
+            raise ValueError(f"nodes must be at least max(5, m) = {self.founders}")
+        return self
+
+    @property
+    def founders(self) -> int:
+        return max(5, self.m)
+
+    def extent(self) -> tuple[float, float]:
+        return self.nodes, self.nodes * min(self.m, self.nodes)
+
+    def founding_ends(self) -> tuple[Nodes, int]:
+        """Room for the ends of all links with the founders' filled in, and how many those are."""
+        first = np.column_stack(np.triu_indices(self.founders, 1)).ravel()
+        ends = np.empty(len(first) + 2 * self.m * (self.nodes - self.founders), np.int32)
+        ends[: len(first)] = first
+        return ends, len(first)
+
+
+class BarabasiAlbert(Attached):
+    """Scale-free, P(k) ∝ k⁻³: each new node links to m old ones, in proportion to their degree."""
+
+    kind = "ba"
+    title = "Barabási–Albert"
+    order = 10
+
+    def build(self, rng: Stream) -> Network:
+        ends, filled = self.founding_ends()
+        for start, stop in slices(self.nodes - self.founders, BUILDING, 1024):
+            filled = _attach(ends, filled, self.founders + start, self.founders + stop, self.m, rng)
+        return Network.from_links(self.nodes, ends, simple=True)
+
+
+@kernel
+def _attach(ends: Nodes, filled: int, start: int, stop: int, m: int, rng: Stream) -> int:
+    """A node stands in `ends` once for each of its links, so a random entry is a draw by degree."""
+    for node in range(start, stop):
+        old = filled
+        while filled < old + 2 * m:
+            target = ends[below(rng, old)]
+            for taken in range(old + 1, filled, 2):
+                if ends[taken] == target:
+                    break
+            else:
+                ends[filled], ends[filled + 1] = node, target
+                filled += 2
+    return filled

@@ -1,0 +1,53 @@
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from epitui.ground.draws import Stream, gap, gap_scale
+from epitui.ground.jit import kernel
+from epitui.ground.parameters import param
+from epitui.ground.progress import slices
+from epitui.ground.values import Float
+from epitui.networks.network import BUILDING, Network, Nodes
+from epitui.networks.source import Generated
+
+
+class ErdosRenyi(Generated):
+    """Random: each pair of nodes is linked with the same chance."""
+
+    kind = "er"
+    title = "Erdős–Rényi"
+    order = 30
+
+    mean_degree: Float = param(
+        6, "Mean degree", "⟨k⟩", help="The expected number of links of a node.", least=0, step=0.5
+    )
+
+    @model_validator(mode="after")
+    def _degree_is_possible(self) -> Self:
+        if self.mean_degree > self.nodes - 1:
+            raise ValueError(f"mean_degree must be at most nodes − 1 = {self.nodes - 1}")
+        return self
+
+    def extent(self) -> tuple[float, float]:
+        return self.nodes, self.nodes * min(self.mean_degree, self.nodes) / 2
+
+    def build(self, rng: Stream) -> Network:
+        expected = self.extent()[1]
+        ends = np.empty((int(expected + 12 * expected**0.5 + 50), 2), np.int32)  # 12 σ to spare
+        scale, links = gap_scale(self.mean_degree / (self.nodes - 1)), 0
+        for start, stop in slices(self.nodes, BUILDING, 1024):
+            links = _link(ends, links, start, stop, scale, rng)
+        return Network.from_links(self.nodes, ends[:links], simple=True)
+
+
+@kernel
+def _link(ends: Nodes, links: int, start: int, stop: int, scale: float, rng: Stream) -> int:
+    """Skip straight from one linked pair to the next."""
+    for node in range(start, stop):
+        other = gap(rng, scale)
+        while other < node and links < len(ends):
+            ends[links, 0], ends[links, 1] = node, other
+            links += 1
+            other += 1 + gap(rng, scale)
+    return links

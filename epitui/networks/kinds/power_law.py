@@ -1,0 +1,57 @@
+import math
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from epitui.ground.draws import Stream, generator, shuffle
+from epitui.ground.machine import require_memory
+from epitui.ground.parameters import param
+from epitui.ground.progress import slices
+from epitui.ground.values import Float, Int
+from epitui.networks.network import BUILDING, Network
+from epitui.networks.source import Generated
+
+
+class PowerLaw(Generated):
+    """Degrees drawn from a power law, and their stubs matched at random (configuration model).
+    Loops and repeated links are dropped."""
+
+    kind = "power-law"
+    title = "power law"
+    order = 40
+
+    m: Int = param(3, "Least degree", "m", help="The smallest degree drawn.", least=1, step=1)
+    exponent: Float = param(
+        2.5, "Exponent", help="P(k) ∝ k^−exponent.", above=1, most=100, step=0.1
+    )
+    cutoff: Literal["none", "structural"] = param(
+        "none", "Cutoff",
+        help="A structural cutoff keeps degrees up to √N, which leaves them uncorrelated.",
+    )  # fmt: skip
+
+    @model_validator(mode="after")
+    def _degree_is_possible(self) -> Self:
+        if self.m >= self.nodes:
+            raise ValueError(f"nodes must be above m = {self.m}")
+        return self
+
+    @property
+    def largest(self) -> int:
+        return self.nodes - 1 if self.cutoff == "none" else max(self.m, math.isqrt(self.nodes))
+
+    def extent(self) -> tuple[float, float]:
+        least = min(self.m, self.nodes)
+        k = np.geomspace(least, max(least, self.largest), 200)
+        weight = (k / least) ** (1 - self.exponent)
+        return self.nodes, self.nodes * float(np.average(k, weights=weight)) / 2
+
+    def build(self, rng: Stream) -> Network:
+        k = np.arange(self.m, self.largest + 1, dtype=np.int32)
+        chance = (k / self.m) ** -self.exponent
+        degrees = generator(rng).choice(k, self.nodes, p=chance / chance.sum())
+        require_memory(8 * float(degrees.sum()))
+        stubs = np.repeat(np.arange(self.nodes, dtype=np.int32), degrees)
+        for start, stop in slices(len(stubs), BUILDING, 1 << 16):
+            shuffle(rng, stubs, start, stop)
+        return Network.from_links(self.nodes, stubs[: len(stubs) // 2 * 2])

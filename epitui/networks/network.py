@@ -1,0 +1,142 @@
+"""The network type: an undirected simple graph in compressed sparse rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from epitui.ground.errors import InputError
+from epitui.ground.jit import kernel, prefetch
+from epitui.ground.progress import slices
+
+Nodes = NDArray[np.int32]
+MOST_NODES = 2_000_000_000
+MOST_LINKS = 1_000_000_000  # both ends of every link are indexed in 32 bits
+BUILDING = "building the network"
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """The neighbors of node i are `neighbors[starts[i]:starts[i + 1]]`, in no special order.
+
+    `labels` holds text or integers; without it a node's label is its number.
+    `notes` tell the user what was read and what was dropped.
+    """
+
+    starts: Nodes
+    neighbors: Nodes
+    labels: Sequence[str] | NDArray[Any] | None = None
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_links(cls, nodes: int, ends: NDArray[Any], *, simple: bool = False) -> "Network":
+        """From pairs of node numbers, flat or in rows. Loops are dropped and repeats merged,
+        unless the caller promises with `simple` that there are none."""
+        if ends.size > 2 * MOST_LINKS:
+            raise InputError(f"a network can have at most {MOST_LINKS:,} links")
+        ends = np.ascontiguousarray(ends, np.int32).reshape(-1)
+        places = np.zeros(nodes + 2, np.int32)
+        for start, stop in slices(len(ends), "counting links", 1 << 18):
+            _count(ends[start:stop], places[2:])
+        np.cumsum(places, out=places)
+        neighbors = np.empty(len(ends), np.int32)
+        # Filling moves each row's start to its end, which is the next row's start.
+        for start, stop in slices(len(ends) // 2, "indexing links", 1 << 17):
+            _fill(ends[2 * start : 2 * stop], places[1:], neighbors)
+        if simple:
+            return cls(places[:-1], neighbors)
+        starts, seen = np.zeros(nodes + 1, np.int32), np.full(nodes, -1, np.int32)
+        for start, stop in slices(nodes, "merging links", 1 << 14):
+            _simplify(places, starts, neighbors, seen, start, stop)
+        return cls(starts, neighbors[: starts[-1]])
+
+    @property
+    def nodes(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def links(self) -> int:
+        return len(self.neighbors) // 2
+
+    @property
+    def degrees(self) -> Nodes:
+        return np.diff(self.starts)
+
+    @cached_property
+    def degree_counts(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The degrees that occur, rising, and the number of nodes with each."""
+        counts = np.bincount(self.degrees)
+        present = np.flatnonzero(counts)
+        return present, counts[present]
+
+    def hubs(self) -> Nodes:
+        """All nodes, from the highest degree down."""
+        return np.argsort(-self.degrees, kind="stable").astype(np.int32)
+
+    def pairs(self) -> Nodes:
+        """Each link once, as a row (i, j) with i < j."""
+        owners = np.repeat(np.arange(self.nodes, dtype=np.int32), self.degrees)
+        once = owners < self.neighbors
+        return np.column_stack([owners[once], self.neighbors[once]])
+
+    def matrix(self) -> Any:
+        """The adjacency matrix, as a scipy sparse array."""
+        arrays = np.ones(len(self.neighbors)), self.neighbors.copy(), self.starts
+        return scipy.sparse.csr_array(arrays, shape=(self.nodes, self.nodes))
+
+    def label(self, node: int) -> str:
+        return str(node if self.labels is None else self.labels[node])
+
+    def find(self, labels: Sequence[str]) -> Nodes:
+        """The nodes with these labels, each once."""
+        found = []
+        for label in dict.fromkeys(labels):
+            if self.labels is not None:
+                node = self._numbers.get(label, -1)
+            else:
+                node = int(label) if label.isdecimal() and str(int(label)) == label else -1
+            if not 0 <= node < self.nodes:
+                raise InputError(f"the network has no node labeled '{label}'")
+            found.append(node)
+        return np.array(found, np.int32)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {self.label(node): node for node in reversed(range(self.nodes))}
+
+
+@kernel
+def _count(ends: Nodes, degrees: Nodes) -> None:
+    for node in ends:
+        degrees[node] += 1
+
+
+@kernel
+def _fill(ends: Nodes, places: Nodes, neighbors: Nodes) -> None:
+    last = len(ends) - 1
+    for end in range(len(ends)):
+        prefetch(places, ends[min(end + 64, last)])
+        prefetch(neighbors, places[ends[min(end + 32, last)]])
+        node = ends[end]
+        neighbors[places[node]] = ends[end ^ 1]
+        places[node] += 1
+
+
+@kernel
+def _simplify(
+    old: Nodes, starts: Nodes, neighbors: Nodes, seen: Nodes, start: int, stop: int
+) -> None:
+    kept = starts[start]
+    for node in range(start, stop):
+        seen[node] = node
+        for link in range(old[node], old[node + 1]):
+            other = neighbors[link]
+            if seen[other] != node:
+                seen[other] = node
+                neighbors[kept] = other
+                kept += 1
+        starts[node + 1] = kept
