@@ -1,1 +1,28 @@
-"""A terminal laboratory for epidemics on networks."""
+"""A terminal laboratory for epidemics on networks.
+
+The names in `__all__` are the whole public interface. They load on first use, which keeps the
+command line quick to start.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from epitui.ground.errors import InputError
+from epitui.version import __version__
+
+if TYPE_CHECKING:
+    from epitui.api import run
+    from epitui.ground.results import Result
+
+__all__ = ["InputError", "Result", "__version__", "run"]
+_HOMES = {"run": "epitui.api", "Result": "epitui.ground.results"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'epitui' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -114,9 +114,19 @@ class Family(Group):
     #: A parameter that, given alone, implies this kind.
     implied_by: ClassVar[str | None] = None
 
+    #: Whether users can choose the kind by name.
+    offered: ClassVar[bool] = True
+
+    @classmethod
+    def every_kind(cls) -> dict[str, Any]:
+        """All kinds of the whole family, by name."""
+        raise NotImplementedError
+
     @classmethod
     def kinds(cls) -> dict[str, type[Self]]:
-        raise NotImplementedError
+        """The kinds on offer where this class is expected."""
+        every = cls.every_kind().items()
+        return {name: kind for name, kind in every if issubclass(kind, cls) and kind.offered}
 
 
 @dataclass(frozen=True)
@@ -129,6 +139,9 @@ class Cost:
 
 class Parameters(Group):
     """An experiment's parameters."""
+
+    #: Parameters of the network that this experiment sets itself.
+    overridden: ClassVar[tuple[str, ...]] = ()
 
     seed: Int = param(
         1, "Seed", help="The same seed gives the same numbers.", least=0, most=2**53, step=1,

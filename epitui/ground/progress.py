@@ -2,13 +2,15 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from epitui.ground.errors import Stopped
+from epitui.ground.text import duration
 
+T = TypeVar("T")
 SLICE_SECONDS = 0.04
 _local = threading.local()
 
@@ -21,6 +23,8 @@ class Watch:
     done: float = 0.0
     doing: str = ""
     draft: Callable[[], Any] | None = None
+    #: The start and width of the current stage, as shares of the whole.
+    stage: tuple[float, float] = (0.0, 1.0)
 
 
 @contextmanager
@@ -39,7 +43,7 @@ def checkpoint(
 ) -> None:
     """Raise `Stopped` if asked to stop. Call it about every 50 ms.
 
-    `done` is the share of the task that is finished. `doing` describes a preparation that does not
+    `done` is the share of the stage that is finished. `doing` describes a preparation that does not
     count towards it. `draft` gives a rough version of what the task will return.
     """
     watch: Watch | None = getattr(_local, "watch", None)
@@ -49,7 +53,7 @@ def checkpoint(
         raise Stopped
     watch.doing = doing
     if done is not None:
-        watch.done = done
+        watch.done = max(watch.done, watch.stage[0] + watch.stage[1] * done)
     if draft is not None:
         watch.draft = draft
 
@@ -70,3 +74,41 @@ def slices(total: int, doing: str = "", first: int = 1) -> Iterator[tuple[int, i
         spent = time.perf_counter() - began + 1e-9
         start, width = stop, max(1, min(4 * width, int(width * SLICE_SECONDS / spent)))
     checkpoint()
+
+
+def stages(items: Sequence[T], weights: Sequence[float] | None = None) -> Iterator[T]:
+    """Go through the parts of some work, giving each its share of the progress."""
+    watch: Watch = getattr(_local, "watch", None) or Watch(lambda: False)
+    whole = start, width = watch.stage
+    weights = [1.0] * len(items) if weights is None else weights
+    unit = width / (sum(weights) or 1)
+    try:
+        for item, weight in zip(items, weights, strict=True):
+            watch.stage = (start, unit * weight)
+            checkpoint(0)
+            yield item
+            start += unit * weight
+            watch.done = max(watch.done, start)
+    finally:
+        watch.stage = whole
+
+
+class Pace:
+    """Spaces out previews, so that preparing them takes a small share of the time."""
+
+    def __init__(self) -> None:
+        self._next = time.monotonic() + 0.2
+
+    def due(self) -> bool:
+        if (now := time.monotonic()) < self._next:
+            return False
+        self._next = now + 0.3
+        return True
+
+
+def status(watch: Watch, elapsed: float) -> str:
+    """How far a job is, in a few words."""
+    if watch.doing or watch.done <= 0:
+        return watch.doing or "starting"
+    left = f", {duration(elapsed * (1 / watch.done - 1))} left" if elapsed > 0.5 else ""
+    return f"{min(watch.done, 0.99):.0%}{left}"

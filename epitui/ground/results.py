@@ -1,7 +1,7 @@
 """What an experiment gives: charts as plain data, named numbers, and notes."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,11 @@ def _as_arrays(item: object, *names: str, dtype: type = float) -> None:
             object.__setattr__(item, name, np.array(values, dtype, ndmin=1))
 
 
+def _require_text(*labels: object) -> None:
+    if not all(isinstance(label, str) for label in labels):
+        raise TypeError("a label is not text")
+
+
 @dataclass(frozen=True)
 class Axis:
     """Limits that are left out follow the data."""
@@ -24,6 +29,12 @@ class Axis:
     log: bool = False
     low: float | None = None
     high: float | None = None
+
+    def __post_init__(self) -> None:
+        _require_text(self.label)
+        for name in ("low", "high"):
+            if (limit := getattr(self, name)) is not None:
+                object.__setattr__(self, name, float(limit))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +64,9 @@ class Series:
 
     def __post_init__(self) -> None:
         _as_arrays(self, "x", "y", "error", "dx", "dy")
+        _require_text(self.label, self.marker or "")
+        if self.style not in get_args(Style) or not isinstance(self.group or 0, int):
+            raise ValueError(f"series '{self.label}' has an unknown style or group")
         others = (self.y, self.error, self.dx, self.dy)
         if self.x.ndim > 1 or any(v is not None and v.shape != self.x.shape for v in others):
             raise ValueError(f"the arrays of series '{self.label}' differ in length")
@@ -93,6 +107,9 @@ class HeatMap:
     def __post_init__(self) -> None:
         _as_arrays(self, "x", "y", "values")
         _as_arrays(self, "region", dtype=np.int8)
+        _require_text(self.label, *self.regions)
+        if self.region is not None and self.region.max(initial=0) > len(self.regions):
+            raise ValueError(f"heat map '{self.label}' has a region without a name")
         shape = (len(self.y), len(self.x))
         if any(v is not None and v.shape != shape for v in (self.values, self.region)):
             raise ValueError(f"heat map '{self.label}' does not fit its axes")
@@ -126,6 +143,9 @@ class Chart:
     series: list[Series] = field(default_factory=list)
     heat: HeatMap | None = None
     film: Film | None = None
+
+    def __post_init__(self) -> None:
+        _require_text(self.title)
 
 
 @dataclass(frozen=True, eq=False)

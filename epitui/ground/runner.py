@@ -1,7 +1,6 @@
 """Runs an experiment's tasks on threads or a cluster, and hands the results back in order."""
 
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -9,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any, Generic, Protocol, Self, TypeVar
 
 from epitui.ground import machine
-from epitui.ground.errors import InputError, Stopped
-from epitui.ground.progress import Watch, watching
+from epitui.ground.errors import InputError
+from epitui.ground.progress import Pace, Watch, checkpoint, watching
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.04
@@ -71,18 +70,15 @@ def run_watched(watch: Watch, function: Callable[..., T], *arguments: Any) -> T:
 
 
 class Runner:
-    """One job. Other threads may read `done` and `doing`, and call `stop`."""
+    """One job. Other threads may read its `watch` and call `stop`."""
 
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
         if workers is not None and workers < 1:
             raise InputError(f"workers must be at least 1, not {workers}")
         self.workers, self.scheduler = workers, scheduler
-        #: Set while a sweep wants only the summary: an experiment may then skip its charts.
-        self.summary_only = False
-        self.done = 0.0
+        #: The one summary number that a sweep wants; an experiment may then skip all else.
+        self.summary_only = ""
         self._stop = threading.Event()
-        self._span = (0.0, 1.0)
-        self._doing = ""
         self._executor: Executor | None = None
         #: For checkpoints in the thread that drives the experiment.
         self.watch = Watch(self._stop.is_set)
@@ -94,10 +90,6 @@ class Runner:
         self.stop()
         if self._executor:
             self._executor.close()
-
-    @property
-    def doing(self) -> str:
-        return self.watch.doing or self._doing
 
     @property
     def stopped(self) -> bool:
@@ -116,21 +108,6 @@ class Runner:
             else:
                 self._executor = Threads(self.workers)
         return self._executor
-
-    def each(self, items: Sequence[T], weights: Sequence[float] | None = None) -> Iterator[T]:
-        """Go through the stages of a job, giving each its share of the progress bar."""
-        whole = start, width = self._span
-        weights = [1.0] * len(items) if weights is None else weights
-        total = sum(weights)
-        try:
-            for item, weight in zip(items, weights, strict=True):
-                self._span = (start, width * weight / total)
-                self._advance(0)
-                yield item
-                self._advance(1)
-                start += width * weight / total
-        finally:
-            self._span = whole
 
     def map(
         self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], memory: float = 0
@@ -154,35 +131,26 @@ class Runner:
         executor, waiting = self.executor, iter(tasks)
         capacity = executor.capacity(memory)
         flight: deque[tuple[Future[T], Watch]] = deque()
-        abandoned = threading.Event()
+        abandoned, pace = threading.Event(), Pace()
         try:
             for finished in range(count):
                 while len(flight) < min(capacity, count - finished):
                     watch = Watch(lambda: self.stopped or abandoned.is_set())
                     flight.append((executor.submit(watch, function, *next(waiting)), watch))
                 future, watch = flight[0]
-                next_draft = time.monotonic() + 0.25
                 while not _finishes(future):
-                    self._advance((finished + sum(w.done for _, w in flight)) / count)
-                    self._doing = watch.doing
+                    done = finished + sum(other.done for _, other in flight)
+                    checkpoint(done / count, doing=watch.doing)
                     executor.check()
-                    if not finished and watch.draft and time.monotonic() > next_draft:
+                    if not finished and watch.draft and pace.due():
                         yield Draft(watch.draft())
-                        next_draft = time.monotonic() + 0.25
                 flight.popleft()
-                self._doing = ""
-                self._advance((finished + 1) / count)
+                checkpoint((finished + 1) / count)
                 yield future.result()
         finally:
             abandoned.set()
             for future, _ in flight:
                 future.cancel()
-
-    def _advance(self, share: float) -> None:
-        if self.stopped:
-            raise Stopped
-        start, width = self._span
-        self.done = max(self.done, start + width * share)
 
 
 def _finishes(future: Future[Any]) -> bool:

@@ -23,13 +23,14 @@ BUILDING = "building the network"
 class Network:
     """The neighbors of node i are `neighbors[starts[i]:starts[i + 1]]`, in no special order.
 
-    `labels` holds text or integers; without it a node's label is its number.
-    `notes` tell the user what was read and what was dropped.
+    `labels` holds text or integers; without it a node's label is its number. `ids` are a
+    file's other names for the nodes. `notes` tell the user what was read and what was dropped.
     """
 
     starts: Nodes
     neighbors: Nodes
     labels: Sequence[str] | NDArray[Any] | None = None
+    ids: Sequence[str] | None = None
     notes: tuple[str, ...] = ()
 
     @classmethod
@@ -106,7 +107,8 @@ class Network:
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
-        return {self.label(node): node for node in reversed(range(self.nodes))}
+        by_id = {name: node for node, name in enumerate(self.ids or ())}
+        return by_id | {self.label(node): node for node in range(self.nodes)}
 
 
 @kernel

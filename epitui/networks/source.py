@@ -6,13 +6,14 @@ import threading
 from collections import OrderedDict
 from collections.abc import Hashable
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
 
 from epitui.ground.draws import Stream, stream
 from epitui.ground.parameters import Cost, Family, param
 from epitui.ground.progress import checkpoint
+from epitui.ground.settings import build
 from epitui.ground.values import Int
 from epitui.networks.network import MOST_LINKS, MOST_NODES, Network
 
@@ -33,8 +34,8 @@ class Source(Family):
     order: ClassVar[int]
 
     @classmethod
-    def kinds(cls) -> dict[str, Any]:
-        return {name: kind for name, kind in _all_kinds().items() if issubclass(kind, cls)}
+    def every_kind(cls) -> dict[str, Any]:
+        return _all_kinds()
 
     def build(self, rng: Stream) -> Network:
         raise NotImplementedError
@@ -82,7 +83,7 @@ class Generated(Source):
     nodes: Int = param(10_000, "Nodes", "N", help="The size of the network.", least=2)
 
     @model_validator(mode="after")
-    def _fits(self) -> "Generated":
+    def _fits(self) -> Self:
         if self.nodes > MOST_NODES or self.extent()[1] > MOST_LINKS:
             gigabytes = 40 * min(self.nodes, 10**30) / 1e9
             if self.nodes <= MOST_NODES:
@@ -93,8 +94,8 @@ class Generated(Source):
             )
         return self
 
-    def resized(self, nodes: int) -> "Generated":
-        return self.model_validate(dict(self) | {"nodes": nodes})
+    def resized(self, nodes: int) -> Self:
+        return build(type(self), dict(self) | {"nodes": nodes})
 
 
 def _make_room(needed: float) -> None:

@@ -1,0 +1,60 @@
+"""What a terminal can show: its glyphs and its colors."""
+
+import locale
+import os
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal, get_args
+
+Markers = Literal["braille", "block", "ascii"]
+MARKERS: tuple[Markers, ...] = get_args(Markers)
+
+_ON_DARK = ("#56b4e9", "#f0a030", "#3fcf8e", "#e586c0", "#e8dc50", "#ff6e5a", "#a99bff", "#5fe0d8")
+_ON_LIGHT = ("#0065a8", "#b85c00", "#00795a", "#a8327f", "#7d7000", "#c62d1f", "#5b45c9", "#007c86")
+# Each group is an ASCII character, then those that it stands in for.
+_GROUPS = (
+    "-─╌–−—▔▁▄⁻ =━╸╺ |│┃▌▐▏▕▊▎ :┊▒ !╎≠ +┤┬└╭╮╰╯┌┐┘├┴┼✓ o● #■█▀ ^▲↑ %◆ v▼↓ν O○ 0□ A△ V◇ U▽ x×χ X✗"
+    " <◂←≤⟨ >▸→≥⟩ /↗↙╱ \\↖↘ .·…░ ~±≈∝ *▓• '′ SΣ∫ aα bβ gγ dδ eε hη tτθ TΘ lλ LΛ mμ rρ sσ fφ"
+)
+_LOOKALIKES = {fancy: group[0] for group in _GROUPS.split() for fancy in group[1:]}
+
+
+@dataclass(frozen=True)
+class Look:
+    markers: Markers = "braille"
+    dark: bool = True
+    #: Whether there are enough colors for a smooth scale.
+    many_colors: bool = True
+
+    def color(self, index: int) -> str:
+        palette = _ON_DARK if self.dark else _ON_LIGHT
+        return palette[index % len(palette)]
+
+    @property
+    def faint(self) -> str:
+        return "#8a8f98" if self.dark else "#6b7078"
+
+
+def is_utf8() -> bool:
+    """Whether the locale promises UTF-8. Python itself swaps LANG=C for C.UTF-8; that is none."""
+    swapped = os.environ.get("LC_CTYPE") == "C.UTF-8" and not os.environ.get("LC_ALL")
+    if swapped and os.environ.get("LANG") in ("C", "POSIX"):
+        return False
+    return os.name == "nt" or locale.getencoding().lower().replace("-", "") == "utf8"
+
+
+def to_ascii(text: str) -> str:
+    """Each character replaced by a lookalike of the same width."""
+    return text if text.isascii() else "".join(map(_lookalike, text))
+
+
+@cache
+def _lookalike(character: str) -> str:
+    if character in _LOOKALIKES:
+        return _LOOKALIKES[character]
+    if unicodedata.combining(character):
+        return ""
+    plain = unicodedata.normalize("NFKD", character)[0]
+    width = 2 if unicodedata.east_asian_width(character) in "WF" else 1
+    return (plain if plain.isascii() else "?") * width

@@ -1,0 +1,76 @@
+"""`epitui verify`."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from rich.console import RenderableType
+from rich.padding import Padding
+from rich.text import Text
+
+from epitui.cli import terminal
+from epitui.cli.finish import finish
+from epitui.ground.errors import InputError
+from epitui.ground.runner import Runner
+from epitui.ground.text import printable
+from epitui.presets import files, library
+from epitui.presets.claims import Judgment
+
+
+def verify(
+    names: list[str],
+    as_json: bool,
+    seed: int | None,
+    full: bool,
+    workers: int | None,
+    scheduler: str | None,
+) -> int:
+    built_in = library.paths(library.BUILT_IN).items()
+    presets = [*map(library.find, names)] or [replace(files.read(p), name=n) for n, p in built_in]
+    for preset in presets:
+        if names and not preset.claims:
+            raise InputError(f"'{preset.name}' has no claims to verify")
+    claims, verdicts = [], Counter[str]()
+    for preset in filter(lambda preset: preset.claims, presets):
+        study = preset.sized(full and bool(preset.full or preset.full_compare))
+        study = study if seed is None else study.changed({"seed": seed})
+        with Runner(workers, scheduler) as runner:
+            status, result = finish(preset.name, study, runner)
+        if status:
+            return status
+        judgments = [claim.judge(result.summary) for claim in preset.claims]
+        verdicts.update(judgment.verdict for judgment in judgments)
+        claims += [_record(preset.name, judgment) for judgment in judgments]
+        if not as_json:
+            heading = Text.assemble((printable(preset.name), "bold"), "  ", printable(preset.title))
+            terminal.show(heading, *claims_table(judgments))
+    if as_json:
+        print(json.dumps(files.plain({"claims": claims}), allow_nan=False))
+    else:
+        counts = (
+            f"{verdicts[verdict]} {verdict}" for verdict in ("reproduced", "differs", "failed")
+        )
+        terminal.show("", ", ".join(counts))
+    return int(verdicts["failed"] > 0)
+
+
+def _record(preset: str, judgment: Judgment) -> dict[str, object]:
+    claim = judgment.claim
+    return {
+        "preset": preset,
+        "name": claim.quantity,
+        "published": claim.published,
+        "tolerance": claim.tolerance,
+        "measured": judgment.value,
+        "error": judgment.error,
+        "verdict": judgment.verdict,
+        "source": claim.source,
+        "reason": claim.reason,
+    }
+
+
+def claims_table(judgments: list[Judgment]) -> Iterator[RenderableType]:
+    for judgment in judgments:
+        yield Text.assemble((f"  {judgment.verdict:<11}", judgment.color), printable(judgment.line))
+        yield Padding(Text(printable(judgment.remark), "dim"), (0, 0, 0, 13))

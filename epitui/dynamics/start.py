@@ -1,0 +1,30 @@
+"""How a run starts, and at which times it is recorded."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.ground.draws import Stream, shuffle
+from epitui.networks.network import Nodes
+
+_MOST_TIMES = 2000
+
+
+class Start(NamedTuple):
+    """Each run infects `cases` random nodes of `pool`, which it reorders."""
+
+    pool: Nodes
+    cases: int
+
+    def draw(self, rng: Stream) -> Nodes:
+        shuffle(rng, self.pool, 0, self.cases)
+        return self.pool[: self.cases]
+
+
+def recorded_times(steps: int) -> NDArray[np.int64]:
+    """Every step, or for a long run a selection that suits linear and log axes alike."""
+    if steps <= _MOST_TIMES:
+        return np.arange(steps + 1)
+    even, early = np.linspace(0, steps, _MOST_TIMES - 400), np.geomspace(1, steps, 400)
+    return np.unique(np.concatenate([even, early]).round().astype(np.int64))

@@ -1,0 +1,110 @@
+"""What the Aging experiments share: the process, and the removal of links."""
+
+from collections.abc import Iterator, Sequence
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from epitui.dynamics.outbreaks import Process, outbreaks
+from epitui.dynamics.start import Start
+from epitui.experiments.ensemble import Ensemble, average
+from epitui.ground.draws import Stream, generator, stream
+from epitui.ground.parameters import Cost, param
+from epitui.ground.progress import stages
+from epitui.ground.results import Array
+from epitui.ground.runner import Runner
+from epitui.ground.tally import Averages, Tallies, Tally
+from epitui.ground.values import Float, Int, Ints
+from epitui.networks.kinds.aging import Aging
+from epitui.networks.network import Network
+from epitui.networks.source import Generated, Source
+
+RUNS_IN_A_TASK = 1000
+
+
+class Spread(Ensemble):
+    network: Source = Ensemble.like("network", Aging(nodes=4000))
+    process: Process = param(
+        "rumor", "Process", help="The paper's rumor, or standard SIR in continuous time."
+    )
+    spreading_rate: Float = param(
+        0.5, "Spreading rate", "λ", least=0, most=10**6, step=0.05,
+        when=lambda p: p.process == "sir", help="The rate per link; recovery has rate 1.",
+    )  # fmt: skip
+
+
+def thinned(network: Network, keeps: Sequence[float], rng: Stream) -> Iterator[Network]:
+    """The network with each link kept by chance, for each chance. They share their draws."""
+    if min(keeps) < 1:
+        pairs = network.pairs()
+        draws = generator(rng).random(len(pairs))
+    for keep in stages(keeps):
+        yield (
+            network
+            if keep == 1
+            else Network.from_links(network.nodes, pairs[draws < keep], simple=True)
+        )
+
+
+class AtManySizes(Spread):
+    overridden = ("network.nodes",)
+
+    network: Generated = Spread.like("network", Aging())
+    sizes: Ints = param(
+        (1000, 4000, 16000), "Sizes", "N", least=2, help="The network sizes to compare."
+    )
+    runs: Int = Spread.like("runs", 100)
+    networks: Int = Spread.like("networks", 30)
+
+    @model_validator(mode="after")
+    def _sizes_are_possible(self) -> Self:
+        if len(set(self.sizes)) < 2:
+            raise ValueError("sizes needs at least two different values")
+        for size in (min(self.sizes), max(self.sizes)):
+            self.network.resized(size)
+        return self
+
+    @property
+    def rising(self) -> list[int]:
+        return sorted(set(self.sizes))
+
+    def forecast(self, outbreaks: float) -> Cost:
+        """For about this many global outbreaks on each network."""
+        build = self.network.resized(max(self.sizes)).cost()
+        spreading = (3e-8 if self.process == "rumor" else 1e-7) * sum(self.sizes) * outbreaks
+        return Cost(self.networks * (4 * build.seconds + spreading), 3 * build.memory)
+
+
+def final_fractions(
+    runner: Runner, p: AtManySizes, keeps: Sequence[float], runs: int, name: str = ""
+) -> Iterator[Averages]:
+    """Growing averages of `fraction`, with a row for each size and a column for each p."""
+    firsts = range(0, runs, RUNS_IN_A_TASK)
+    tasks = (
+        (p, keeps, min(RUNS_IN_A_TASK, runs - first), index, stream(p.seed, name, index, first))
+        for index in range(p.networks)
+        for first in firsts
+    )
+    return average(
+        runner, _measure, tasks, p.networks * len(firsts), p.forecast(0).memory, len(firsts)
+    )
+
+
+def _measure(p: AtManySizes, keeps: Sequence[float], runs: int, index: int, rng: Stream) -> Tallies:
+    rows = []
+    for size in stages(p.rising, p.rising):
+        network, start = (
+            p.network.resized(size).network(p.seed, index),
+            Start(np.arange(size, dtype=np.int32), 1),
+        )
+        parts = thinned(network, keeps, rng)
+        rows.append(
+            [outbreaks(g, p.process, p.spreading_rate, start, runs, rng)[0] / size for g in parts]
+        )
+    return {"fraction": Tally.of(np.moveaxis(rows, 2, 0))}
+
+
+def slopes(sizes: Sequence[int], fractions: Array) -> Array:
+    """Of ln r against ln N, for each p."""
+    return np.polyfit(np.log(sizes), np.log(fractions), 1)[0]

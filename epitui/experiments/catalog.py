@@ -1,0 +1,89 @@
+"""The register of experiments. Defining one in a model's package is all it takes to be listed."""
+
+import importlib
+import inspect
+import pkgutil
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+from epitui.experiments import MODELS
+from epitui.ground.errors import unknown
+from epitui.ground.parameters import Parameters
+from epitui.ground.results import Result
+from epitui.ground.runner import Runner
+
+Compute = Callable[[Any, Runner], Iterator[Result]]
+C = TypeVar("C", bound=Compute)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    tab: str
+    order: int
+    about: str
+    parameters: type[Parameters]
+    #: The summary's names, most important first, with their labels.
+    numbers: dict[str, str]
+    compute: Compute
+
+    @property
+    def model(self) -> str:
+        return self.name.partition(".")[0]
+
+
+REGISTER: dict[str, Experiment] = {}
+
+
+def experiment(
+    name: str, parameters: type[Parameters], *, tab: str, order: int, numbers: dict[str, str]
+) -> Callable[[C], C]:
+    """Register a generator of ever better results. Its docstring tells users what it shows."""
+
+    def register(compute: C) -> C:
+        about = unwrap(compute)
+        REGISTER[name] = Experiment(name, tab, order, about, parameters, numbers, compute)
+        return compute
+
+    return register
+
+
+def unwrap(item: object) -> str:
+    """A docstring with each paragraph on one line."""
+    paragraphs = (inspect.getdoc(item) or "").split("\n\n")
+    return "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
+
+
+@cache
+def _load(model: str) -> None:
+    package = importlib.import_module(f"epitui.experiments.{model}")
+    for module in pkgutil.iter_modules(package.__path__):
+        importlib.import_module(f"{package.__name__}.{module.name}")
+
+
+def of_model(model: str) -> list[Experiment]:
+    _load(model)
+    return sorted((e for e in list(REGISTER.values()) if e.model == model), key=lambda e: e.order)
+
+
+def everything() -> list[Experiment]:
+    return [found for model in MODELS for found in of_model(model)]
+
+
+def lookup(name: str) -> Experiment | None:
+    if (model := name.partition(".")[0]) in MODELS:
+        _load(model)
+    return REGISTER.get(name)
+
+
+def get(name: str) -> Experiment:
+    if found := lookup(name):
+        return found
+    raise unknown("experiment", name, [e.name for e in everything()])
+
+
+def model_help(model: str) -> str:
+    """The model's rule, equations and source, as Markdown."""
+    return inspect.getdoc(importlib.import_module(f"epitui.experiments.{model}")) or ""

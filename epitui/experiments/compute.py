@@ -1,0 +1,53 @@
+"""Runs a study."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from epitui.experiments import compare, sweep
+from epitui.experiments.study import Study
+from epitui.ground import machine, settings
+from epitui.ground.progress import stages, watching
+from epitui.ground.results import Result
+from epitui.ground.runner import Runner
+
+
+def compute(study: Study, runner: Runner) -> Iterator[Result]:
+    """Ever better results, all marked `partial` but the last. Consume them in one thread."""
+    if runner.scheduler:
+        runner.executor.check()
+    else:
+        machine.require_memory(study.cost().memory)
+    blank = Result(experiment=study.experiment.name, parameters=settings.nest(study.values))
+    results = _compared(study, runner) if study.compare else _single(study, runner)
+    latest = blank
+    while True:
+        with watching(runner.watch):
+            result = next(results, None)
+        if result is None:
+            break
+        summary = {name: _plain(value) for name, value in result.summary.items()}
+        latest = replace(blank, charts=result.charts, summary=summary, notes=result.notes)
+        yield replace(latest, partial=True)
+    yield latest
+
+
+def _single(study: Study, runner: Runner) -> Iterator[Result]:
+    if study.sweep:
+        yield from sweep.run(study, study.sweep, runner)
+    else:
+        yield from study.experiment.compute(study.parameters(), runner)
+
+
+def _compared(study: Study, runner: Runner) -> Iterator[Result]:
+    results: dict[str, Result] = {}
+    parts = list(study.settings())
+    for label, part in stages(parts, [part.cost().seconds for _, part in parts]):
+        for results[label] in _single(part, runner):
+            yield compare.merge(results)
+
+
+def _plain(value: float | None) -> float | None:
+    if value is None or not math.isfinite(value):
+        return None
+    return value if type(value) is int else float(value)

@@ -1,0 +1,108 @@
+"""Repeats a measurement over runs and networks, and averages it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from epitui.ground.draws import stream
+from epitui.ground.parameters import Cost, Parameters, param
+from epitui.ground.progress import Pace, checkpoint
+from epitui.ground.runner import Draft, Runner
+from epitui.ground.tally import Averages, Tallies
+from epitui.ground.values import Int
+from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
+from epitui.networks.network import Network
+from epitui.networks.source import Source
+
+
+class OnNetwork(Parameters):
+    network: Source = param(BarabasiAlbert(), "Network", help="The kind of network, or a file.")
+
+    def first_network(self) -> Network:
+        return self.network.network(self.seed)
+
+    def cost(self) -> Cost:
+        return self.network.cost()
+
+
+class Ensemble(OnNetwork):
+    runs: Int = param(
+        8, "Runs", help="Independent runs on each network.", least=1, most=10**9, physics=False
+    )
+    networks: Int = param(
+        2, "Networks", help="Independent realizations of a generated network.", least=1,
+        most=10**6, physics=False, when=lambda p: p.network.random,
+    )  # fmt: skip
+
+    @property
+    def realizations(self) -> int:
+        return self.networks if self.network.random else 1
+
+    def run_seconds(self, nodes: float, links: float) -> float:
+        """A rough forecast for all the runs on one network."""
+        raise NotImplementedError
+
+    def cost(self) -> Cost:
+        build, (nodes, links) = self.network.cost(), self.network.extent()
+        cache_misses = 1 + min(2, nodes / 1e6)
+        seconds = build.seconds + cache_misses * self.run_seconds(nodes, links)
+        return Cost(self.realizations * seconds, build.memory)
+
+
+def ensemble(
+    runner: Runner, p: Ensemble, measure: Callable[..., Tallies], batch: int = 1, name: str = ""
+) -> Iterator[Averages]:
+    """Growing averages of `measure(p, network, runs, rng)`, at most `batch` runs in a task.
+
+    Another `name` gives other random draws on the same networks.
+    """
+    source: Source | Network = p.network
+    if not p.network.random:
+        source = runner.executor.share(p.first_network())
+    firsts = range(0, p.runs, batch)
+    tasks = (
+        (measure, p, source, index, min(batch, p.runs - first), (name, index, first))
+        for index in range(p.realizations)
+        for first in firsts
+    )
+    group = len(firsts) if p.realizations > 1 else 1
+    count, memory = p.realizations * len(firsts), p.cost().memory
+    yield from average(runner, _on_network, tasks, count, memory, group)
+
+
+def average(
+    runner: Runner,
+    function: Callable[..., Tallies],
+    tasks: Iterable[tuple[Any, ...]],
+    count: int,
+    memory: float = 0,
+    group: int = 1,
+) -> Iterator[Averages]:
+    """Growing averages of `function(*task)`. Each `group` tasks in a row share a network."""
+    averages, pace, finished = Averages(), Pace(), 0
+    for outcome in runner.stream(function, tasks, count, memory):
+        if isinstance(outcome, Draft):
+            if not runner.summary_only:
+                yield Averages(draft=True).add(outcome.value)
+            continue
+        averages.add(outcome, finished // group)
+        finished += 1
+        if finished == count or (not runner.summary_only and pace.due()):
+            yield averages
+
+
+def batch_for(p: Ensemble, most: int = 10**6) -> int:
+    """A batch for cheap runs that leaves about eight tasks, to share out and to compare."""
+    return min(most, -(-p.runs // -(-8 // p.realizations)))
+
+
+def _on_network(
+    measure: Callable[..., Tallies],
+    p: Ensemble,
+    source: Source | Network,
+    index: int,
+    runs: int,
+    path: tuple[Any, ...],
+) -> Tallies:
+    network = source if isinstance(source, Network) else source.network(p.seed, index)
+    checkpoint()
+    return measure(p, network, runs, stream(p.seed, "runs", *path))

@@ -1,0 +1,79 @@
+"""Fits that give NaN, never a guess, where the data cannot support them."""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from epitui.ground.results import Array
+
+
+class Line(NamedTuple):
+    slope: float = math.nan
+    intercept: float = math.nan
+    #: The share of the variance that the line explains.
+    r_squared: float = math.nan
+
+    def at(self, x: Array) -> Array:
+        return self.intercept + self.slope * x
+
+
+def positive(values: ArrayLike) -> Array:
+    """The values, with NaN for those that a logarithm or a division cannot take."""
+    values = np.asarray(values, float)
+    return np.where(values > 0, values, np.nan)
+
+
+def log(values: ArrayLike) -> Array:
+    return np.log(positive(values))
+
+
+def line(x: ArrayLike, y: ArrayLike, least: int = 3) -> Line:
+    """Least squares through the finite points, if there are at least `least`."""
+    points = np.array([x, y], float)
+    xs, ys = points[:, np.isfinite(points).all(0)]
+    if len(xs) < least or np.ptp(xs) == 0:
+        return Line()
+    dx, dy = xs - xs.mean(), ys - ys.mean()
+    slope = dx @ dy / (dx @ dx)
+    explained = slope * (dx @ dy) / (dy @ dy) if dy.any() else math.nan
+    return Line(slope, ys.mean() - slope * xs.mean(), explained)
+
+
+def onset(x: Array, y: Array) -> tuple[float, float, float]:
+    """The c, β and A of y = A (x − c)^β with 0 < c < x[0], by least squares in ln y."""
+    if len(x) < 4 or x[0] <= 0:
+        return math.nan, math.nan, math.nan
+
+    def fit(gap: float) -> Line:  # the logarithm of the first point's relative distance from c
+        return line(np.log(x - x[0] + x[0] * math.exp(gap)), log(y))
+
+    best = scipy.optimize.minimize_scalar(
+        lambda gap: 1 - fit(gap).r_squared, bounds=(-9, 0), options={"xatol": 1e-7}
+    ).x
+    if not -8.99 < best < -0.01 or not fit(best).slope > 0:
+        return math.nan, math.nan, math.nan
+    return x[0] * (1 - math.exp(best)), fit(best).slope, math.exp(fit(best).intercept)
+
+
+def decay_rate(times: Array, values: Array, floor: float) -> float:
+    """1/τ of the tail: the last two thirds of the time before `values` sink under `floor`."""
+    sunk = np.flatnonzero(~(values >= floor))
+    end = sunk[0] if len(sunk) else len(times)
+    tail = slice(int(np.searchsorted(times, times[max(end - 1, 0)] / 3)), end)
+    return -line(times[tail], log(values[tail]), 4).slope
+
+
+def peak(x: Array, y: Array) -> float:
+    """Where y is highest, by a parabola through three points. NaN if that is at an end."""
+    if not np.isfinite(y).any() or not 0 < (top := int(np.nanargmax(y))) < len(x) - 1:
+        return math.nan
+    near = slice(top - 1, top + 2)
+    if not np.isfinite(y[near]).all():
+        return math.nan
+    with warnings.catch_warnings(action="ignore"):
+        a, b, _ = np.polyfit(x[near] - x[top], y[near], 2)
+    return x[top] - b / (2 * a) if a < 0 else x[top]

@@ -1,0 +1,102 @@
+"""The parameters that the deterministic models share."""
+
+from typing import Literal
+
+import numpy as np
+
+from epitui.ground.parameters import Parameters, param
+from epitui.ground.results import Array
+from epitui.ground.values import Float, Int
+from epitui.theory.growing import System, tree_degrees, tree_pairs
+
+
+def by_degree(p: "Equations") -> bool:
+    return p.mixing != "homogeneous"
+
+
+def _power_law(p: "Equations") -> bool:
+    return p.mixing in ("uncorrelated", "tunable")
+
+
+class Equations(Parameters):
+    mixing: Literal["homogeneous", "uncorrelated", "tunable", "krapivsky-redner"] = param(
+        "uncorrelated", "Mixing",
+        help="One class for all, or one for each degree: uncorrelated, with tunable correlation, or"
+        " linked as in the Krapivsky–Redner tree.",
+    )  # fmt: skip
+    correlation: Float = param(
+        0.5, "Correlation", "r", least=0, most=1, step=0.1, when=lambda p: p.mixing == "tunable",
+        help="The share of contacts that stay within one's own degree.",
+    )  # fmt: skip
+    immune_rate: Float = param(
+        0.1, "Immune rate", "δ", least=0, most=10**6, step=0.05,
+        help="Class k is immunized at this rate times k^τ; 0 is no immunization.",
+    )  # fmt: skip
+    tau: Float = param(
+        0, "Hub bias", "τ", least=-3, most=3, step=0.5, when=by_degree,
+        help="0 immunizes at random, and 1 in proportion to degree.",
+    )  # fmt: skip
+    growth: Float = param(
+        60, "Growth", "A", least=0, most=10**9, when=_power_law,
+        help="Class k grows at the rate aₖ = A k^−ν.",
+    )  # fmt: skip
+    exponent: Float = param(
+        2.2, "Exponent", "ν", above=2, most=10, step=0.1, when=_power_law,
+        help="Degrees follow k^−ν, and the ends of links cₖ = (ν − 2) k^(1 − ν).",
+    )  # fmt: skip
+    arrivals: Float = param(
+        1, "Growth", "a", least=0, most=10**9, when=lambda p: not _power_law(p),
+        help="New users in a unit of time.",
+    )  # fmt: skip
+    mean_degree: Float = param(
+        6.6, "Mean degree", "⟨k⟩", above=0, most=10**6, step=0.5, when=lambda p: not by_degree(p),
+        help="Everyone's number of contacts.",
+    )  # fmt: skip
+    infection: Float = param(
+        0.1, "Infection", "b", least=0, most=1, help="The rate of infection for each contact."
+    )
+    detection: Float = param(
+        0.04, "Detection", "δ₀", least=1e-9, most=1, step=0.01,
+        help="The rate at which the infected find the virus by themselves.",
+    )  # fmt: skip
+    max_degree: Int = param(
+        100, "Largest degree", least=1, most=1000, when=by_degree,
+        help="Sums stop here, and are not renormalized.",
+    )  # fmt: skip
+
+    @property
+    def degrees(self) -> Array:
+        return (
+            np.arange(1.0, self.max_degree + 1) if by_degree(self) else np.array([self.mean_degree])
+        )
+
+    @property
+    def scale(self) -> float:
+        """The growth parameter in use."""
+        return self.growth if _power_law(self) else self.arrivals
+
+    @property
+    def profile(self) -> Array:
+        """aₖ for a growth of 1."""
+        if _power_law(self):
+            return self.degrees**-self.exponent
+        return tree_degrees(self.degrees) if by_degree(self) else np.ones(1)
+
+    @property
+    def contacts(self) -> Array:
+        """nₖₗ/nₖ."""
+        k = self.degrees
+        if not _power_law(self):
+            return (
+                tree_pairs(k[:, None], k) / self.profile[:, None]
+                if by_degree(self)
+                else np.ones((1, 1))
+            )
+        ends = (self.exponent - 2) * k ** (1 - self.exponent)
+        within = self.correlation * (self.mixing == "tunable")
+        return (1 - within) * ends + within * ends.sum() * np.eye(len(k))
+
+    def system(self, sis: bool = False) -> System:
+        contact = self.infection * self.degrees[:, None] * self.contacts
+        immune = self.immune_rate * self.degrees ** (self.tau * by_degree(self))
+        return System(self.scale * self.profile, contact, immune, self.detection, sis)

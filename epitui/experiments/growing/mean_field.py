@@ -1,0 +1,85 @@
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from epitui.experiments.catalog import experiment
+from epitui.experiments.degrees import DEGREE
+from epitui.experiments.growing.equations import Equations, by_degree
+from epitui.ground.parameters import Cost, param
+from epitui.ground.results import Array, Axis, Chart, Result, Series, mark
+from epitui.ground.runner import Runner
+from epitui.ground.values import Float
+from epitui.theory.growing import System
+
+NUMBERS = {"reproduction_number": "R₀", "infected": "infected at equilibrium"}
+
+
+class MeanField(Equations):
+    model: Literal["sir", "sis"] = param(
+        "sir", "Model", help="After detection a node is immune (sir) or susceptible again (sis)."
+    )
+    first_susceptible: Float = param(
+        400, "Start with", "S", least=0, most=10**9, help="The susceptible at the start."
+    )
+    first_infected: Float = param(
+        5, "Start with", "I", least=1e-9, most=10**9, help="The infected at the start."
+    )
+    duration: Float = param(
+        100, "Duration", "t", above=0, most=10**6, help="How long to follow it."
+    )
+
+    def start(self) -> tuple[Array, Array]:
+        shares = self.profile / self.profile.sum()
+        return self.first_susceptible * shares, self.first_infected * shares
+
+    def cost(self) -> Cost:
+        return Cost(1e-8 * len(self.degrees) ** 3)
+
+
+def outcome(system: System) -> tuple[dict[str, float | None], list[str]]:
+    """The summary of the long run, and what it means."""
+    reproduction, infected = system.reproduction_number(), system.infected().sum()
+    if reproduction <= 1:
+        note = "R₀ ≤ 1: the virus dies out."
+    elif np.isfinite(reproduction):
+        note = "R₀ > 1: the virus persists."
+    else:
+        fate = "persists" if np.isfinite(infected) else "grows without bound"
+        note = f"Without immunization R₀ is infinite, and the virus {fate}."
+    return {"reproduction_number": reproduction, "infected": infected}, [note]
+
+
+@experiment(
+    "growing.mean-field",
+    MeanField,
+    tab="Mean field",
+    order=30,
+    numbers=NUMBERS | {"final_infected": "at the end"},
+)
+def mean_field(p: MeanField, runner: Runner) -> Iterator[Result]:
+    """The deterministic models over time, with their reproduction number and their equilibrium.
+
+    The virus dies out exactly when R₀ < 1. The next tab draws the same models as phase portraits.
+    """
+    system = p.system(p.model == "sis")
+    summary, notes = outcome(system)
+    if runner.summary_only and runner.summary_only != "final_infected":
+        yield Result([], summary, notes)
+        return
+    times = p.duration * np.linspace(0, 1, 400) ** 1.5
+    susceptible, infected = system.course(*p.start(), times)
+    series = [
+        Series("infected", times, infected.sum(1)),
+        Series("susceptible", times, susceptible.sum(1)),
+    ]
+    if np.isfinite(final := system.infected()).all():
+        series.append(mark("equilibrium", y=final.sum()))
+    charts = [Chart(f"{p.model.upper()}, {p.mixing}", Axis("time t"), Axis("nodes", low=0), series)]
+    if by_degree(p):
+        classes = [
+            Series(f"at t = {p.duration:g}", p.degrees, infected[-1], group=1),
+            Series("equilibrium", p.degrees, final, "dashed", group=2, minor=True),
+        ]
+        charts.append(Chart("Infected by degree", DEGREE, Axis("Iₖ", log=True), classes))
+    yield Result(charts, summary | {"final_infected": infected[-1].sum()}, notes)

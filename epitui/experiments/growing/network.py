@@ -1,0 +1,40 @@
+from collections.abc import Iterator
+
+import numpy as np
+
+from epitui.experiments import degrees
+from epitui.experiments.catalog import experiment
+from epitui.ground.draws import stream
+from epitui.ground.parameters import Cost, Parameters, param
+from epitui.ground.results import Result
+from epitui.ground.runner import Runner
+from epitui.networks.kinds.email import Email
+
+_SURVEYS = (
+    "Figs. 2 and 3 estimate γ in = 1.9 and γ out = 2.5 from questionnaires, and 1.85 and 2.07 from"
+    " server logs. The data behind them are not included here."
+)
+
+
+class Degrees(Parameters):
+    network: Email = param(Email(nodes=20_350), "Network", help="The generator.")
+
+    def cost(self) -> Cost:
+        return self.network.cost()
+
+
+@experiment(
+    "growing.network",
+    Degrees,
+    tab="E-mail network",
+    order=20,
+    numbers={"in_exponent": "γ in", "out_exponent": "γ out", "mean_degree": "links a node"},
+)
+def network(p: Degrees, runner: Runner) -> Iterator[Result]:
+    """The in- and out-degrees of the (α, β) e-mail network, plain and cumulative, with their fitted
+    exponents."""
+    arcs, _ = p.network.arcs(stream(p.seed, "network", 0))
+    sent, received = (np.bincount(np.bincount(end, minlength=p.network.nodes)) for end in arcs.T)
+    names = {"in": "in_exponent", "out": "out_exponent"}
+    charts, summary = degrees.charts({"in": received, "out": sent}, names)
+    yield Result(charts, summary | {"mean_degree": len(arcs) / p.network.nodes}, [_SURVEYS])

@@ -1,0 +1,108 @@
+from collections.abc import Iterator, Mapping
+from typing import Literal
+
+import numpy as np
+
+from epitui.dynamics.sis import on_frontier
+from epitui.dynamics.start import recorded_times
+from epitui.experiments import fits
+from epitui.experiments.catalog import experiment
+from epitui.experiments.ensemble import batch_for, ensemble
+from epitui.experiments.sis.process import TIME, AtOneRate
+from epitui.ground.draws import Stream
+from epitui.ground.parameters import param
+from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
+from epitui.ground.runner import Runner
+from epitui.ground.tally import Tallies
+from epitui.ground.values import Float, Int
+from epitui.networks.network import Network
+
+SURVIVAL = Axis("survival probability Pₛ", log=True)
+#: A tail is fitted while at least this many runs, or infected nodes in all, make it up.
+ENOUGH = 50
+
+
+class Outbreak(AtOneRate):
+    spreading_rate: Float = AtOneRate.like("spreading_rate", 0.1)
+    initial_count: Int | None = AtOneRate.like("initial_count", 1)
+    runs: Int = AtOneRate.like("runs", 2000)
+    average: Literal["all", "survivors"] = param(
+        "all", "Average over", physics=False,
+        help="All runs, with the dead ones as zero, or only those still alive at each time.",
+    )  # fmt: skip
+
+    def run_seconds(self, nodes: float, links: float) -> float:
+        excess = self.spreading_rate * (1 + 2 * links / nodes) - 0.5
+        taking_off = min(1, max(excess / 8, 0.002) * self.cases(nodes))
+        growing = min(1, self.steps**2 / nodes)
+        return taking_off * growing * super().run_seconds(nodes, links) + self.runs * 1e-6
+
+
+def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
+    return on_frontier(network, p.process, p.start(network), runs, rng)
+
+
+@experiment(
+    "sis.outbreak",
+    Outbreak,
+    tab="Outbreak",
+    order=40,
+    numbers={
+        "survival": "survival",
+        "lifetime": "lifetime",
+        "early_exponent": "early exponent",
+        "late_exponent": "late exponent",
+        "decay_rate": "1/τ of Pₛ",
+    },
+)
+def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
+    """Outbreaks from one node, or a few: their growth, and the chance that they are still alive.
+
+    The two exponents are slopes of ln ρ against ln t, over all runs: from 1/16 to 1/4 of the steps,
+    and from there to the end. They agree for algebraic growth; for exponential growth the late one
+    is larger. The lifetime counts survivors as lasting to the last step.
+    """
+    network, times = p.first_network(), recorded_times(p.steps).astype(float)
+    p.start(network)
+    notes = list(network.notes)
+    del network
+    for found in ensemble(runner, p, _measure, batch_for(p)):
+        if found.draft:
+            continue
+
+        def analysis(means: Mapping[str, Array], runs: int = found["alive"].runs) -> list[float]:
+            slopes = [
+                fits.line(np.log(times[span]), fits.log(means["prevalence"][span])).slope
+                for end in (p.steps / 4, p.steps)
+                for span in [(times >= end / 4) & (times <= end)]
+            ]
+            return [*slopes, fits.decay_rate(times, means["alive"], ENOUGH / runs)]
+
+        alive = found.mean("alive")
+        summary = measured("survival", alive[-1], found.error("alive")[-1])
+        summary |= measured("lifetime", found.mean("lifetime"), found.error("lifetime"))
+        names = ("early_exponent", "late_exponent", "decay_rate")
+        for name, value, error in zip(names, *found.estimate(analysis), strict=True):
+            summary |= measured(name, value, error)
+        among = 1.0 if p.average == "all" else fits.positive(alive)
+        mean, error = found.mean("prevalence") / among, found.error("prevalence") / among
+        label = "mean of all runs" if p.average == "all" else "mean of the survivors"
+        charts = [
+            Chart(
+                f"Growth: {label} ({p.rule})",
+                Axis("time t", log=True),
+                Axis("prevalence ρ", log=True),
+                [Series(label, times, mean, error=error)],
+            ),
+            Chart(
+                f"Survival ({p.rule})",
+                TIME,
+                SURVIVAL,
+                [Series("runs still alive", times, alive, error=found.error("alive"))],
+            ),
+        ]
+        fitted = all(np.isfinite(summary[name] or 0) for name in names)
+        yield Result(charts, summary, notes if fitted else [*notes, _NO_FIT])
+
+
+_NO_FIT = "Too few runs lasted for every fit. Raise the runs or the spreading rate."

@@ -1,0 +1,100 @@
+"""The parameters that the SIS experiments share."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from epitui.dynamics.sis import SIS, Rule
+from epitui.experiments.ensemble import Ensemble
+from epitui.experiments.first_cases import FirstCases
+from epitui.ground.parameters import Parameters, param
+from epitui.ground.results import Array, Axis
+from epitui.ground.values import Float, Floats, Int, to_text
+
+TIME = Axis("time t", low=0)
+RATE = Axis("spreading rate λ")
+PREVALENCE = Axis("prevalence ρ", low=0)
+
+
+class Rules(Parameters):
+    rule: Rule = param(
+        "any-neighbor", "Rule",
+        help="With n infected neighbors: chance ν (any-neighbor, the paper's), chance 1 − (1 − ν)ⁿ"
+        " (per-link), or rate νn (continuous).",
+    )  # fmt: skip
+    recovery: Float = param(
+        1, "Recovery", "δ", above=0, most=1, step=0.1,
+        help="The chance of recovery in a step, or its rate in continuous time.",
+    )  # fmt: skip
+    steps: Int = param(
+        200, "Steps", least=1, most=10**9,
+        help="The length of a run: steps, or units of continuous time.",
+    )  # fmt: skip
+
+    def check_chance(self, name: str, rate: float) -> None:
+        if self.rule != "continuous" and rate * self.recovery > 1 + 1e-12:
+            raise ValueError(
+                f"{name} × recovery is the infection probability ν, which must be at most 1,"
+                f" not {to_text(round(rate * self.recovery, 12))}"
+            )
+
+    def sis(self, spreading_rate: float) -> SIS:
+        return SIS(self.rule, spreading_rate, self.recovery, self.steps)
+
+    def frontier_seconds(self, rate: float, nodes: float, links: float) -> float:
+        """A rough forecast for one endemic run."""
+        prevalence = max(rate - 0.03, 0.002) / (rate + 0.5)
+        work = 1 + 2 * rate * links / nodes
+        return (
+            self.steps * nodes * prevalence * work * (6e-8 if self.rule == "continuous" else 2e-8)
+        )
+
+    def lanes_seconds(self, rates: Array, nodes: float, links: float) -> float:
+        """A rough forecast for one run at each rate."""
+        if self.rule == "continuous":
+            return sum(self.frontier_seconds(rate, nodes, links) for rate in rates)
+        return -(-len(rates) // 64) * self.steps * (2.5e-9 * (nodes + links) + 4e-6)
+
+
+class _Rate(Parameters):
+    spreading_rate: Float = param(
+        0.2, "Spreading rate", "λ", least=0, most=1000, step=0.01,
+        help="λ = ν/δ: infection relative to recovery.",
+    )  # fmt: skip
+
+
+class _Rates(Parameters):
+    rates: Floats = param(
+        "0.01:0.64:64", "Rates", "λ", least=0, most=1000,
+        help="The spreading rates, as FROM:TO:COUNT or a list. In a discrete rule, 64 cost as much"
+        " as one.",
+    )  # fmt: skip
+
+
+class AtOneRate(FirstCases, Rules, _Rate, Ensemble):
+    @model_validator(mode="after")
+    def _is_a_chance(self) -> Self:
+        self.check_chance("spreading_rate", self.spreading_rate)
+        return self
+
+    @property
+    def process(self) -> SIS:
+        return self.sis(self.spreading_rate)
+
+    def run_seconds(self, nodes: float, links: float) -> float:
+        return self.runs * self.frontier_seconds(self.spreading_rate, nodes, links)
+
+
+class AtManyRates(FirstCases, Rules, _Rates, Ensemble):
+    @model_validator(mode="after")
+    def _are_chances(self) -> Self:
+        self.check_chance("the largest of rates", max(self.rates))
+        return self
+
+    @property
+    def rising(self) -> Array:
+        return np.unique(self.rates)
+
+    def run_seconds(self, nodes: float, links: float) -> float:
+        return self.runs * self.lanes_seconds(self.rising, nodes, links)

@@ -1,0 +1,99 @@
+"""Writes a result, or its settings, in the format that a file's name asks for."""
+
+import csv
+import importlib.util
+import io
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from rich.console import Console
+
+from epitui.charts import data
+from epitui.charts.look import Look
+from epitui.charts.report import report
+from epitui.ground.errors import InputError
+from epitui.ground.results import Result
+from epitui.ground.storage import write_atomically
+from epitui.presets import files
+from epitui.presets.preset import Preset
+
+
+@dataclass(frozen=True)
+class _Job:
+    path: Path
+    preset: Preset
+    result: Result
+    look: Look
+
+
+def _preset(job: _Job) -> bytes:
+    return files.preset_text(job.preset, job.path.resolve().parent).encode()
+
+
+def _result(job: _Job) -> bytes:
+    return files.result_text(job.preset, job.result, job.path.resolve().parent).encode()
+
+
+def _table(job: _Job) -> bytes:
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(["chart", "series", "x_name", "y_name", "x", "y", "error", "value"])
+    partial = " (partial)" if job.result.partial else ""
+    for chart in job.result.charts:
+        for label, *numbers in data.rows(chart):
+            words = (chart.title + partial, label, chart.x.label, chart.y.label)
+            writer.writerow(
+                [*map(_inert, words), *(n if math.isfinite(n) else "" for n in numbers)]
+            )
+    for name, value in job.result.summary.items():
+        writer.writerow(["summary" + partial, _inert(name), "", "", "", "", "", value])
+    return out.getvalue().encode("utf-8-sig")  # the mark tells spreadsheets the encoding
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe leads."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _text(job: _Job) -> bytes:
+    out = io.StringIO()
+    look = Look(job.look.markers, many_colors=False)
+    Console(file=out, width=100, color_system=None).print(
+        *report(job.result, 100, 28, look), sep="\n"
+    )
+    return "".join(line.rstrip() + "\n" for line in out.getvalue().splitlines()).encode()
+
+
+def _figure(job: _Job) -> bytes:
+    from epitui.export.figure import figure
+
+    return figure(job.result, job.path.suffix.lower()[1:])
+
+
+_WRITERS: dict[str, Callable[[_Job], bytes]] = {
+    ".toml": _preset,
+    ".json": _result,
+    ".csv": _table,
+    ".txt": _text,
+    ".png": _figure,
+    ".svg": _figure,
+    ".pdf": _figure,
+}
+
+
+def check(path: Path) -> None:
+    """Refuse early what `write` is bound to refuse."""
+    if (writer := _WRITERS.get(path.suffix.lower())) is None:
+        raise InputError(f"cannot write {path}: its name must end in {', '.join(_WRITERS)}")
+    if writer is _figure and not importlib.util.find_spec("matplotlib"):
+        raise InputError(
+            f"{path.suffix} needs matplotlib: run `pip install matplotlib` where epitui is"
+            " installed, or install epitui with its `figures` extra"
+        )
+
+
+def write(path: Path, preset: Preset, result: Result, look: Look) -> None:
+    check(path)
+    write_atomically(path, _WRITERS[path.suffix.lower()](_Job(path, preset, result, look)))

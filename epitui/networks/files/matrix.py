@@ -1,0 +1,147 @@
+"""Adjacency matrices written out in full, with or without labels."""
+
+from array import array
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from epitui.ground.errors import InputError
+from epitui.networks.files import columns
+from epitui.networks.files.links import Hints, Links, quoted
+from epitui.networks.files.rows import Row, Table, is_number
+
+_WORDS = {"": 0.0, "false": 0.0, "true": 1.0, "na": 0.0, "nan": 0.0, "-": 0.0}
+
+
+class Shape(NamedTuple):
+    """The header, if there is one, and the 0 or 1 columns of labels before the cells."""
+
+    header: Row | None
+    margin: int
+    size: int
+    first_line: int
+
+
+def read(table: Table, rows: list[Row], hints: Hints) -> Links | None:
+    """None if this is no matrix."""
+    rows = [row for row in rows if row.line]
+    widest = max(len(row.fields) for row in rows)
+    titles = next(
+        i
+        for i, row in enumerate(rows)
+        if 2 * len(row.fields) > widest
+        and (sum(map(bool, row.fields)) > 1 or i == len(rows) - 1 or widest < 3)
+        or i == len(rows) - 1
+    )
+    rows = rows[titles:]
+    shapes = [
+        shape
+        for shape in _shapes(rows)
+        if hints.header in ("auto", "yes" if shape.header else "no")
+    ]
+    scored = [(_likeness(shape, rows, hints), shape) for shape in shapes]
+    likeness, shape = max(scored, key=lambda pair: pair[0], default=(0, None))
+    if shape is None or not likeness:
+        if hints.format != "matrix":
+            return None
+        shape = Shape(None, 0, rows[0].width, rows[0].line)
+    elif likeness == 1 and hints.format != "matrix" and shape.size < 5 and len(rows) <= shape.size:
+        raise InputError(
+            "it is ambiguous whether this is a matrix or an edge list; set network.format=matrix"
+            " or network.format=edges"
+        )
+    return _links(table, shape)
+
+
+def _shapes(rows: list[Row]) -> Iterable[Shape]:
+    first, last = rows[0], rows[-1] if len(rows) < 3 else rows[1]
+    width = (
+        max(row.width for row in rows[:2]) if len(first.fields) == len(last.fields) else last.width
+    )
+    for margin in (0, 1):
+        yield Shape(None, margin, width - margin, first.line)
+        names = first.fields[: first.width][-(width - margin) :]
+        if (
+            len(rows) > 1
+            and first.width in (width, width - margin)
+            and len(set(names)) == len(names)
+        ):
+            yield Shape(Row(first.line, names), margin, width - margin, rows[1].line)
+
+
+def _likeness(shape: Shape, rows: list[Row], hints: Hints) -> int:
+    """0 for no matrix, 1 for a doubtful or a damaged one, and more for a likelier one."""
+    body = rows[bool(shape.header) :]
+    names = [row.at(0) for row in body]
+    cells = [
+        [_value(row.at(shape.margin + c)) for c in range(min(shape.size, 60))] for row in body[:60]
+    ]
+    values = np.array(cells, float).reshape(len(cells), -1)
+    if (
+        shape.size < 2
+        or np.isnan(values).mean() > 0.05
+        or (shape.margin and len(set(names)) < len(names))
+    ):
+        return 0
+    if shape.header and not shape.margin and columns.by_name(shape.header.fields):
+        return 0
+    whole = len(body) == shape.size or len(rows) >= 50 <= shape.size
+    binary = np.isin(values[~np.isnan(values)], (0, 1)).all()
+    square = values[: min(values.shape), : min(values.shape)]
+    hollow, mirrored = not square.diagonal().any(), np.array_equal(square, square.T)
+    if shape.header and shape.margin:
+        if set(names) <= set(shape.header.fields) and (whole or shape.size > 3):
+            worded = not all(map(is_number, names))
+            return 9 if worded or binary or hollow or shape.size > 3 else 0
+        return 0 if shape.size < 5 or not binary else 1
+    if hints.format == "matrix":
+        return 1 + 2 * whole + hollow + mirrored
+    if shape.size == 2:
+        return 2 * bool(whole and binary and hollow and mirrored and not shape.margin)
+    sparse = (values == 0).mean() > 0.4
+    if not whole:
+        return int((binary and len(body) > 1) or (shape.size >= 8 and sparse))
+    if binary or (hollow and mirrored):
+        return 3 + 2 * binary + hollow + mirrored
+    return (
+        int(hollow)
+        if shape.size < 5
+        else 2 * bool(hollow or mirrored or sparse or shape.size > 8) + hollow + mirrored
+    )
+
+
+def _value(cell: str) -> float:
+    return float(cell.replace(",", ".")) if is_number(cell) else _WORDS.get(cell.lower(), np.nan)
+
+
+def _links(table: Table, shape: Shape) -> Links:
+    labels = shape.header.fields if shape.header else [str(i) for i in range(shape.size)]
+    places = {label: i for i, label in enumerate(labels)}
+    ends, seen, line = array("i"), set[int](), shape.first_line
+    for count, row in enumerate(table.rows(shape.first_line - 1)):
+        line, cells = row.line, row.fields[shape.margin :]
+        if len(cells) < shape.size or any(cells[shape.size :]):
+            raise InputError(
+                f"line {line} has {len(cells):,} cells, but the matrix has {shape.size:,} columns"
+            )
+        node = places.get(row.at(0), -1) if shape.header and shape.margin else count
+        if count == shape.size or node < 0 or node in seen:
+            raise InputError(
+                f"line {line} matches no column, so this is not a square adjacency matrix; for an"
+                " edge list, set network.format=edges"
+            )
+        seen.add(node)
+        if shape.margin:
+            labels[node] = row.at(0)
+        for other in [i for i, cell in enumerate(cells) if cell != "0"]:
+            if np.isnan(value := _value(cells[other])):
+                raise InputError(f"line {line} holds {quoted(cells[other])}, which is not a number")
+            if value:
+                ends.extend((node, other))
+    if len(seen) < shape.size:
+        raise InputError(
+            f"the matrix has {shape.size:,} columns but ends at line {line} after {len(seen):,} rows:"
+            " it is cut short or not square; for an edge list, set network.format=edges"
+        )
+    return Links("an adjacency matrix", labels, np.array(ends, np.int32))

@@ -1,0 +1,98 @@
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.ground.draws import Stream, below, scramble, uniform
+from epitui.ground.jit import kernel
+from epitui.ground.parameters import Cost, param
+from epitui.ground.progress import slices
+from epitui.ground.values import Float, Int
+from epitui.networks.network import BUILDING, Network, Nodes
+from epitui.networks.source import Generated
+
+RING = 10
+
+
+class Email(Generated):
+    """The directed (α, β) network of Hayashi et al.: each end of a link is the new node, or an old
+    one picked by its in- or out-degree. Only the Growing screen uses the directions."""
+
+    kind = "email"
+    title = "e-mail"
+    order = 70
+
+    nodes: Int = param(10_000, "Nodes", "N", help="The size of the network.", least=RING)
+    links: Float = param(
+        6.6, "Links a node", "⟨k⟩", least=1, most=20, step=0.5,
+        help="The mean number of links that each new node brings.",
+    )  # fmt: skip
+    new_terminal: Float = param(
+        0.4736, "New terminal", "α", least=0.01, most=0.99, step=0.05,
+        help="The chance that a link points to the new node.",
+    )  # fmt: skip
+    new_origin: Float = param(
+        0.6, "New origin", "β", least=0.01, most=0.99, step=0.05,
+        help="The chance that a link starts at the new node.",
+    )  # fmt: skip
+
+    def extent(self) -> tuple[float, float]:
+        return self.nodes, self.nodes * self.links
+
+    def cost(self) -> Cost:
+        return Cost(2 * super().cost().seconds, 2.5 * super().cost().memory)
+
+    def arcs(self, rng: Stream) -> tuple[Nodes, NDArray[np.int64]]:
+        """Rows of (origin, terminal) in order of time, and how many there are at each size."""
+        arcs = np.empty((self.nodes * math.ceil(self.links), 2), np.int32)
+        arcs[:RING] = np.column_stack([range(RING), np.roll(range(RING), -1)])
+        known = np.zeros(1 << (len(arcs) * 5 // 4).bit_length(), np.uint64)
+        for origin, terminal in arcs[:RING].tolist():
+            _is_new(known, origin, terminal)
+        counts = np.full(self.nodes + 1, RING, np.int64)
+        chances = self.links, self.new_origin, self.new_terminal
+        for start, stop in slices(self.nodes - RING, BUILDING, 2048):
+            _grow(arcs, counts, known, RING + start, RING + stop, *chances, rng)
+        return arcs[: counts[-1]], counts
+
+    def build(self, rng: Stream) -> Network:
+        return Network.from_links(self.nodes, self.arcs(rng)[0])
+
+
+@kernel
+def _is_new(known: NDArray[np.uint64], origin: int, terminal: int) -> bool:
+    """Whether a link was missing from the hash set, which holds it from now on."""
+    key, mask = np.uint64(origin << 32 | terminal), np.uint64(len(known) - 1)
+    slot = scramble(key) & mask
+    while known[slot] and known[slot] != key:
+        slot = (slot + np.uint64(1)) & mask
+    missing, known[slot] = known[slot] != key, key
+    return missing
+
+
+@kernel
+def _grow(
+    arcs: Nodes,
+    counts: NDArray[np.int64],
+    known: NDArray[np.uint64],
+    start: int,
+    stop: int,
+    links: float,
+    new_origin: float,
+    new_terminal: float,
+    rng: Stream,
+) -> None:
+    """An end of a random old link is a draw by degree. Loops and repeats are redrawn, and so is a
+    last link that would leave the new node without any."""
+    for node in range(start, stop):
+        filled = old = counts[node]
+        last, linked = old + int(links + uniform(rng)) - 1, False
+        while filled <= last:
+            origin = node if uniform(rng) < new_origin else arcs[below(rng, old), 0]
+            terminal = node if uniform(rng) < new_terminal else arcs[below(rng, old), 1]
+            touches = max(origin, terminal) == node
+            allowed = origin != terminal and (linked or touches or filled < last)
+            if allowed and _is_new(known, origin, terminal):
+                arcs[filled, 0], arcs[filled, 1] = origin, terminal
+                filled, linked = filled + 1, linked or touches
+        counts[node + 1] = filled

@@ -1,0 +1,97 @@
+import math
+
+import numpy as np
+import scipy
+
+from epitui.ground.draws import Stream, shuffle, uniform
+from epitui.ground.jit import kernel
+from epitui.ground.machine import require_memory
+from epitui.ground.parameters import param
+from epitui.ground.progress import slices
+from epitui.ground.results import Array
+from epitui.ground.values import Float
+from epitui.networks.network import BUILDING, Network, Nodes
+from epitui.networks.source import Generated
+
+
+class Evolutionary(Generated):
+    """A node gains stubs for as long as random draws stay under its threshold; outgoing and
+    incoming stubs are then matched at random (Volchenkov et al., Sec. IV)."""
+
+    kind = "evolutionary"
+    title = "evolutionary"
+    order = 60
+
+    persistence: Float = param(
+        1, "Persistence", "η", least=0, most=1, step=0.1,
+        help="The chance that a threshold is kept between draws: 0 gives an exponential tail,"
+        " 1 a power law.",
+    )  # fmt: skip
+    exponent: Float = param(
+        2, "Exponent", "γ", above=1, most=100, step=0.5,
+        help="At η = 1, P(k) ∝ k^−γ: thresholds have density ∝ (1 − u)^β, with β = γ − 2.",
+    )  # fmt: skip
+    skew: Float = param(
+        0, "Skew of draws", "α", above=-1, most=100, step=0.25,
+        help="The draws have density ∝ u^α; 0 is uniform.",
+    )  # fmt: skip
+    redraw: Float = param(
+        0, "Redraw", "ν", least=0, most=1, step=0.1,
+        help="The further chance that the threshold for incoming stubs is redrawn.",
+    )  # fmt: skip
+
+    @property
+    def kept(self) -> tuple[float, float]:
+        """The chance that a threshold is kept, for outgoing and for incoming stubs."""
+        return self.persistence, self.persistence * (1 - self.redraw)
+
+    def _streaks(self, kept: float, n: Array) -> Array:
+        """The chance that one threshold lasts for n draws and passes them all."""
+        tail = self.exponent - 1
+        return kept ** (n - 1) * tail * scipy.special.beta(1 + n * (1 + self.skew), tail)
+
+    def law(self, kept: float, largest: int) -> Array:
+        """The exact chance of 1 … `largest` stubs, by renewal at each change of threshold."""
+        streaks, passes = self._streaks(kept, np.arange(1.0, largest + 1)), np.ones(largest + 1)
+        for n in range(1, largest + 1):
+            passes[n] = streaks[n - 1] + (1 - kept) * streaks[: n - 1] @ passes[n - 1 : 0 : -1]
+        return -np.diff(passes)
+
+    def extent(self) -> tuple[float, float]:
+        n = np.unique(np.geomspace(1, float(self.nodes), 100).round())
+        gained = float(self._streaks(self.persistence, n) @ np.diff(n, prepend=0))
+        mean = 1 + gained / max(1 - (1 - self.persistence) * gained, 1e-9)
+        return self.nodes, self.nodes * min(mean, self.nodes)
+
+    def stubs(self, rng: Stream) -> Nodes:
+        """The numbers of outgoing and of incoming stubs, in two rows."""
+        counts = np.empty((2, self.nodes), np.int32)
+        for row, kept in zip(counts, self.kept, strict=True):
+            for start, stop in slices(self.nodes, BUILDING, 256):
+                _draw(row[start:stop], self.nodes - 1, kept, self.exponent - 1, self.skew, rng)
+        return counts
+
+    def arcs(self, stubs: Nodes, rng: Stream) -> Nodes:
+        """Rows of (origin, terminal), with loops and repeats still among them."""
+        require_memory(12 * float(stubs.sum()))
+        sides = [np.repeat(np.arange(self.nodes, dtype=np.int32), counts) for counts in stubs]
+        fewer, more = sorted(sides, key=len)
+        for start, stop in slices(len(fewer), BUILDING, 1 << 16):
+            shuffle(rng, more, start, stop)
+        return np.column_stack([side[: len(fewer)] for side in sides])
+
+    def build(self, rng: Stream) -> Network:
+        return Network.from_links(self.nodes, self.arcs(self.stubs(rng), rng))
+
+
+@kernel
+def _draw(counts: Nodes, most: int, kept: float, tail: float, skew: float, rng: Stream) -> None:
+    for node in range(len(counts)):
+        count, chance = 1, 0.0
+        while count < most:
+            if count == 1 or uniform(rng) >= kept:
+                chance = math.pow(1 - math.pow(uniform(rng), 1 / tail), 1 + skew)
+            if uniform(rng) >= chance:
+                break
+            count += 1
+        counts[node] = count

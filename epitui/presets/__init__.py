@@ -1,0 +1,1 @@
+"""Settings and results in files: presets, their claims, and saved results."""

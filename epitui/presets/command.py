@@ -1,0 +1,47 @@
+"""The command line that reproduces a study."""
+
+import shlex
+from pathlib import Path
+
+from epitui.experiments.study import Study
+from epitui.ground import settings
+from epitui.ground.settings import Settings
+from epitui.ground.values import to_text
+from epitui.presets.preset import Preset
+
+
+def differences(start: Study, values: Settings) -> Settings:
+    """The least changes that lead from `start` to `values`."""
+    changes: Settings = {}
+    while True:
+        reached = settings.overlay(start.experiment.parameters, start.values, changes)
+        missing = {k: v for k, v in values.items() if to_text(reached.get(k)) != to_text(v)}
+        kinds = {key: value for key, value in missing.items() if key.endswith(".kind")}
+        if not missing.keys() - changes.keys():
+            return changes
+        changes |= kinds or missing
+
+
+def command(preset: Preset, study: Study) -> str:
+    """From the preset's name if that is enough, and otherwise from the experiment's."""
+    if preset.name and not preset.result:
+        changes = differences(preset.study, study.values)
+        if (preset.study.compare or preset.study.sweep) and preset.study.changed(changes) == study:
+            return _joined(preset.name, changes)
+    words = [_joined(study.experiment.name, differences(Study.of(study.experiment), study.values))]
+    for label, changes in study.compare.items():
+        words.append(shlex.join(["--setting", shlex.join([label, *_pairs(changes)])]))
+    if study.sweep:
+        words += [shlex.join(["--sweep", pair]) for pair in _pairs(study.sweep.over)]
+        words.append(shlex.join(["--of", study.sweep.of]))
+    return " ".join(words)
+
+
+def _pairs(changes: Settings) -> list[str]:
+    if file := changes.get("network.file"):
+        changes = changes | {"network.file": str(Path(file).expanduser().resolve())}
+    return [f"{key}={to_text(value)}" for key, value in changes.items()]
+
+
+def _joined(what: str, changes: Settings) -> str:
+    return shlex.join(["epitui", "run", what, *_pairs(changes)])

@@ -1,0 +1,104 @@
+"""Presets as TOML, and results as JSON."""
+
+import json
+import math
+import tomllib
+from dataclasses import fields, is_dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from epitui.ground.errors import InputError
+from epitui.ground.results import Axis, Chart, Film, HeatMap, Result, Series
+from epitui.ground.text import marked_encoding
+from epitui.ground.values import to_text
+from epitui.presets.preset import Preset, from_document, to_document
+from epitui.version import __version__
+
+_RESULT_KEYS = ("version", "summary", "charts", "notes", "partial")
+
+
+def read(path: Path) -> Preset:
+    """A preset, or a saved result with its preset."""
+    try:
+        data = path.read_bytes()
+        text = data.decode(marked_encoding(data) or "utf-8")
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        folder = path.resolve().parent
+        if text.lstrip().startswith("{"):
+            return replace(_read_result(json.loads(text), folder), name=str(path))
+        return replace(from_document(tomllib.loads(text), folder), name=str(path))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}: line {line} is not valid text; save it as UTF-8") from None
+    except (tomllib.TOMLDecodeError, json.JSONDecodeError, RecursionError) as error:
+        kind = "JSON" if isinstance(error, json.JSONDecodeError) else "TOML"
+        raise InputError(f"{path}: not valid {kind}: {error}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def preset_text(preset: Preset, folder: Path) -> str:
+    if preset.study.values.get("network.kind") == "object":
+        raise InputError("a network given from Python cannot be saved in a preset")
+    return tomli_w.dumps(_for_toml(to_document(preset, folder)))
+
+
+def _for_toml(value: Any) -> Any:
+    """TOML has no null, so an unset value is empty text. Long even lists read better as ranges."""
+    if isinstance(value, dict):
+        return {key: _for_toml(item) for key, item in value.items()}
+    if isinstance(value, list) and value and isinstance(value[0], int | float):
+        return text if ":" in (text := to_text(value)) else value
+    if isinstance(value, list):
+        return [_for_toml(item) for item in value]
+    return "" if value is None else value
+
+
+def result_text(preset: Preset, result: Result, folder: Path | None = None) -> str:
+    """Strict JSON: the preset's tables, without its claims and sizes, and then the result."""
+    document = to_document(replace(preset, claims=(), full={}, full_compare={}), folder)
+    document = {"format": document["format"], "version": __version__} | document
+    document |= {key: getattr(result, key) for key in _RESULT_KEYS[1:]}
+    return json.dumps(plain(document), allow_nan=False) + "\n"
+
+
+def plain(value: Any) -> Any:
+    """As JSON holds it: lists, tables, and null for what is not a finite number."""
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _read_result(document: dict[str, Any], folder: Path) -> Preset:
+    if "experiment" not in document and "format" not in document:
+        raise InputError("this JSON is not a result saved by epitui")
+    preset = from_document({k: v for k, v in document.items() if k not in _RESULT_KEYS}, folder)
+    try:
+        summary = {k: v if v is None else v + 0 for k, v in document["summary"].items()}
+        result = Result(
+            [_chart(**chart) for chart in document["charts"]], summary,
+            [str(note) for note in document["notes"]], document["experiment"],
+            document["parameters"], bool(document.get("partial")),
+        )  # fmt: skip
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"the saved result is damaged: {cause}") from None
+    return replace(preset, result=result)
+
+
+def _chart(title: str, x: Any, y: Any, series: Any, heat: Any = None, film: Any = None) -> Chart:
+    return Chart(
+        title, Axis(**x), Axis(**y), [Series(**one) for one in series],
+        heat and HeatMap(**heat), film and Film(**film),
+    )  # fmt: skip

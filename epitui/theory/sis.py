@@ -1,0 +1,82 @@
+"""The degree-based mean field of SIS on a given network, for each of the three rules.
+
+With Θ the chance that a link leads to an infected node, a node of degree k is infected at the
+force f = νkΘ (continuous), 1 − (1 − νΘ)ᵏ (per-link) or ν[1 − (1 − Θ)ᵏ] (any-neighbor), and
+ρₖ changes by (1 − ρₖ) f − δρₖ. The continuous rule is Eq. 7 of Pastor-Satorras and Vespignani.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epitui.ground.progress import checkpoint
+from epitui.ground.results import Array
+from epitui.networks.network import Network
+from epitui.theory.numerics import integrate, solve_share
+
+
+def any_of(chance: ArrayLike, trials: ArrayLike) -> Array:
+    """1 − (1 − chance)^trials, exact for tiny chances."""
+    return -np.expm1(np.multiply(trials, np.log1p(-np.clip(chance, 0, 1 - 1e-16))))
+
+
+@dataclass(frozen=True)
+class MeanField:
+    degrees: Array
+    #: The share of the nodes, and of the ends of links, in each class.
+    nodes: Array
+    ends: Array
+    rule: str
+    recovery: float
+
+    @classmethod
+    def of(cls, network: Network, rule: str, recovery: float) -> "MeanField":
+        degrees, counts = network.degree_counts
+        ends = degrees * counts / max(2 * network.links, 1)
+        return cls(degrees.astype(float), counts / network.nodes, ends, rule, recovery)
+
+    def force(self, spreading_rate: ArrayLike, theta: ArrayLike) -> Array:
+        """By degree along the last axis."""
+        infection = np.asarray(spreading_rate)[..., None] * self.recovery
+        theta = np.asarray(theta)[..., None]
+        if self.rule == "continuous":
+            return infection * self.degrees * theta
+        if self.rule == "per-link":
+            return any_of(infection * theta, self.degrees)
+        return infection * any_of(theta, self.degrees)
+
+    def balance(self, spreading_rate: ArrayLike, theta: ArrayLike) -> Array:
+        """The stationary ρₖ at a given Θ."""
+        force = self.force(spreading_rate, theta)
+        return force / (force + self.recovery)
+
+    def by_degree(self, rates: Array) -> Array:
+        """The self-consistent ρₖ, a row for each rate."""
+        theta = solve_share(lambda t: self.balance(rates, t) @ self.ends / t, len(rates))
+        return self.balance(rates, theta)
+
+    def prevalence(self, rates: Array) -> Array:
+        return self.by_degree(rates) @ self.nodes
+
+    def course(self, spreading_rate: float, start: Array, times: Array) -> Array:
+        """ρ(t) from ρₖ(0) = `start`."""
+
+        def change(rho: Array) -> Array:
+            return (1 - rho) * self.force(spreading_rate, rho @ self.ends) - self.recovery * rho
+
+        if self.rule == "continuous":
+            return integrate(change, start, times) @ self.nodes
+        values, earlier, rho = [start @ self.nodes], start, start
+        while len(values) <= times[-1]:
+            checkpoint()
+            following = rho + change(rho)
+            values.append(following @ self.nodes)
+            if np.abs(following - earlier).max() < 1e-13:
+                break
+            earlier, rho = rho, following
+        # Once settled, it repeats with a period of at most two steps.
+        last = len(values) - 1
+        return np.array(values)[
+            np.where(times > last, last - (times - last) % 2, times).astype(int)
+        ]
