@@ -59,7 +59,7 @@ def _record(preset: str, judgment: Judgment) -> dict[str, object]:
     claim = judgment.claim
     return {
         "preset": preset,
-        "name": claim.quantity,
+        "name": claim.quantity(),
         "published": claim.published,
         "tolerance": claim.tolerance,
         "measured": judgment.value,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.dynamics.start import Start
-from epitui.ground.draws import Stream, below, exponential, shuffle, uniform
+from epitui.ground.draws import Stream, below, bits, hashed, shuffle
 from epitui.ground.jit import kernel, prefetch
 from epitui.ground.progress import slices
 from epitui.ground.results import Array
@@ -16,6 +16,7 @@ from epitui.networks.network import Network, Nodes
 Process = Literal["rumor", "sir"]
 Integers = NDArray[np.int64]
 _EVEN_STEP, _EVEN_TIMES, _RATIO = 0.05, 500, 1.01
+_DAYS, _BEFORE, _AFTER = 1024, 0, 1
 #: The recorded times: even at first, then geometric, since nobody knows how long a run will take.
 TIMES = np.append(
     _EVEN_STEP * np.arange(_EVEN_TIMES), _EVEN_STEP * _EVEN_TIMES * _RATIO ** np.arange(1800)
@@ -28,16 +29,19 @@ class History(NamedTuple):
     reached: Nodes
     infected_at: Array
     recovered_at: Array
-    #: The rumor's spreaders, or SIR's heap of coming infections with their times.
+    #: The rumor's spreaders, or SIR's infections of the day.
     waiting: Nodes
-    due: Array
+    #: For SIR: circular lists of nodes, one for each day, and room for one node's links.
+    calendar: Nodes
+    hits: Nodes
 
     @classmethod
     def empty(cls, network: Network, process: Process) -> "History":
-        n, heap = network.nodes, network.nodes + network.links + 2
-        waiting = np.empty(heap if process == "sir" else n, np.int32)
-        due = np.empty(heap * (process == "sir"))
-        return cls(np.empty(n, np.int32), np.full(n, np.inf), np.empty(n), waiting, due)
+        n, sir = network.nodes, process == "sir"
+        calendar = np.repeat(np.arange((n + _DAYS) * sir, dtype=np.int32), 2).reshape(-1, 2)
+        hits = np.empty(network.degree_counts[0][-1] + 1 if sir else 0, np.int32)
+        times = np.full(n, np.inf), np.empty(n)
+        return cls(np.empty(n, np.int32), *times, np.empty(n, np.int32), calendar, hits)
 
 
 def outbreaks(
@@ -108,7 +112,7 @@ def _run(
     shuffle(rng, start.pool, 0, start.cases)
     for i in range(start.cases):
         h.waiting[i], h.infected_at[start.pool[i]] = start.pool[i], 0
-    if len(h.due):
+    if len(h.hits):
         return _sir(starts, neighbors, rate, start.cases, h, rng)
     return _rumor(starts, neighbors, start.cases, h, rng)
 
@@ -117,13 +121,14 @@ def _run(
 def _rumor(starts: Nodes, neighbors: Nodes, count: int, h: History, rng: Stream) -> int:
     """A random spreader calls a random neighbor. A susceptible one becomes a spreader; otherwise
     the caller turns refractory. A move takes 1/(number of spreaders)."""
-    reached, infected_at, recovered_at, spreaders, _ = h
+    reached, infected_at, recovered_at, spreaders, _, _ = h
     size, time = 0, 0.0
     while count:
         time += 1 / count
         place = np.uint64(below(rng, count))
         node = other = np.uint32(spreaders[place])
-        if degree := starts[node + 1] - starts[node]:
+        degree = starts[node + 1] - starts[node]
+        if degree:
             other = np.uint32(neighbors[np.uint64(starts[node] + below(rng, degree))])
         if infected_at[other] == np.inf:
             infected_at[other], spreaders[count] = time, other
@@ -136,53 +141,66 @@ def _rumor(starts: Nodes, neighbors: Nodes, count: int, h: History, rng: Stream)
 
 @kernel
 def _sir(starts: Nodes, neighbors: Nodes, rate: float, count: int, h: History, rng: Stream) -> int:
-    """Infection at `rate` per link and recovery at rate 1, as Dijkstra's shortest paths: a link
-    transmits after an exponential delay, if that is shorter than the source's illness."""
-    reached, infected_at, recovered_at, heap, due = h
-    size = 0
+    """Infection at `rate` per link and recovery at rate 1, as shortest paths: a link transmits after
+    an exponential delay, if that is shorter than its source's illness.
+
+    Coming infections wait in a calendar of short days, and a day's are taken in any order. Illnesses
+    and delays are hashes of the node and the link, so a node whose time improves is simply redone.
+    """
+    reached, infected_at, recovered_at, today, calendar, hits = h
+    nodes, key, size, waiting = len(infected_at), bits(rng), count, 0
+    per_time = 8 + 8 * rate * len(neighbors) / nodes  # days are short against a generation
     for i in range(count):
-        due[i] = 0
-    while count:
-        node, now = np.uint32(heap[0]), due[0]
-        count -= 1
-        _sink(heap, due, count)
-        prefetch(neighbors, starts[heap[0]])
-        if now > infected_at[node]:  # another link was quicker
-            continue
-        illness = exponential(rng)
-        recovered_at[node], reached[size] = now + illness, node
-        size += 1
-        chance = 1 - math.exp(-rate * illness)
-        for link in range(starts[node], starts[node + 1]):
-            other, draw = np.uint32(neighbors[np.uint64(link)]), uniform(rng)
-            if (draw < chance) & (infected_at[other] > now):
-                time = now - math.log(1 - draw) / rate
+        reached[i] = today[i]
+    day = 0
+    while count or waiting:
+        for i in range(count):
+            prefetch(neighbors, starts[today[min(i + 4, count - 1)]])
+            prefetch(starts, today[min(i + 8, count - 1)])
+            node = np.uint32(today[i])
+            now = infected_at[node]
+            illness = -math.log(1 - hashed(key, len(neighbors) + node))
+            recovered_at[node], chance, found = now + illness, 1 - math.exp(-rate * illness), 0
+            for link in range(starts[node], starts[node + 1]):
+                hits[np.uint64(found)] = link
+                later = infected_at[np.uint32(neighbors[np.uint64(link)])] > now
+                found += later & (hashed(key, link) < chance)
+            for hit in range(found):
+                other = np.uint32(neighbors[np.uint32(hits[hit])])
+                time = now - math.log(1 - hashed(key, hits[hit])) / rate
                 if time < infected_at[other]:
+                    if infected_at[other] == np.inf:
+                        reached[size], size = other, size + 1
+                    waiting += _book(
+                        calendar, other, nodes + max(int(time * per_time), day) % _DAYS
+                    )
                     infected_at[other] = time
-                    _rise(heap, due, count, other, time)
-                    count += 1
+        count = 0
+        while waiting and not count:
+            node = calendar[nodes + day % _DAYS, _AFTER]
+            while node < nodes:
+                following = calendar[node, _AFTER]
+                if int(infected_at[node] * per_time) <= day:  # else it is for a later year
+                    _cancel(calendar, node)
+                    today[count], count, waiting = node, count + 1, waiting - 1
+                node = following
+            day += count == 0
     return size
 
 
 @kernel
-def _rise(heap: Nodes, due: Array, place: int, node: Any, time: float) -> None:
-    while place and due[(place - 1) >> 1] > time:
-        parent = np.uint64((place - 1) >> 1)
-        heap[np.uint64(place)], due[np.uint64(place)] = heap[parent], due[parent]
-        place = (place - 1) >> 1
-    heap[np.uint64(place)], due[np.uint64(place)] = node, time
+def _book(calendar: Nodes, node: Any, head: int) -> int:
+    """Move a node to the list that starts at `head`; 1 if it was in none."""
+    new = calendar[node, _AFTER] == node
+    _cancel(calendar, node)
+    first = calendar[head, _AFTER]
+    calendar[node, _BEFORE], calendar[node, _AFTER] = head, first
+    calendar[first, _BEFORE] = calendar[head, _AFTER] = node
+    return int(new)
 
 
 @kernel
-def _sink(heap: Nodes, due: Array, count: int) -> None:
-    """Drop the top: move the gap to the bottom without unpredictable branches, then fill it with
-    entry `count`."""
-    place, child = 0, 1
-    while child < count:
-        child += (due[np.uint64(child + 1)] < due[np.uint64(child)]) & (child + 1 < count)
-        heap[np.uint64(place)], due[np.uint64(place)] = (
-            heap[np.uint64(child)],
-            due[np.uint64(child)],
-        )
-        place, child = child, 2 * child + 1
-    _rise(heap, due, place, heap[count], due[count])
+def _cancel(calendar: Nodes, node: Any) -> None:
+    before, after = np.uint32(calendar[node, _BEFORE]), np.uint32(calendar[node, _AFTER])
+    calendar[before, _AFTER], calendar[after, _BEFORE] = after, before
+    calendar[node, _BEFORE] = calendar[node, _AFTER] = node

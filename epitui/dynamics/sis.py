@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from epitui.dynamics import coins
 from epitui.dynamics.coins import ALL, LANES
 from epitui.dynamics.sis_frontier import IMMUNE, INFECTED, continuous_unit, frontier
-from epitui.dynamics.sis_lanes import run_lanes
+from epitui.dynamics.sis_lanes import healthy, infect_each_lane, run_lanes
 from epitui.dynamics.sis_runs import Record, advance
 from epitui.dynamics.start import Start, recorded_times
 from epitui.ground.draws import Stream
@@ -51,15 +51,13 @@ def time_course(network: Network, sis: SIS, start: Start, runs: int, rng: Stream
 
 def in_lanes(network: Network, sis: SIS, start: Start, runs: int, rng: Stream) -> Tallies:
     """`time_course` of up to 64 runs of a discrete rule, side by side."""
-    state = np.zeros(network.nodes, np.uint64)
-    for lane in range(runs):
-        checkpoint()
-        state[start.draw(rng)] |= np.uint64(1 << lane)
+    words, state = healthy(network)
+    infect_each_lane(state, start, runs, rng)
     times = recorded_times(sis.steps)
     course, late = np.zeros((runs, len(times))), np.zeros(runs)
     course[:, 0] = start.cases
     flips = coins.independent(sis.infection), coins.independent(sis.recovery)
-    for first, counts in run_lanes(network, state, sis.steps, *flips, sis.rule == "per-link", rng):
+    for first, counts in run_lanes(network, words, sis.steps, *flips, sis.rule == "per-link", rng):
         wanted = (times >= first) & (times < first + len(counts))
         course[:, wanted] = counts[times[wanted] - first, :runs].T
         late += _late_sum(sis, first, counts)[:runs]
@@ -138,7 +136,7 @@ def stationary(
         return late, alive
     for first in stages(range(0, len(rates), LANES)):
         lanes = slice(first, first + LANES)
-        state, exposed = np.zeros(network.nodes, np.uint64), None
+        (words, state), exposed = healthy(network), None
         state[start.draw(rng)] = ALL
         if immunized:
             exposed = np.full(network.nodes, ALL)
@@ -148,7 +146,7 @@ def stationary(
         flips = coins.shared(np.minimum(rates[lanes] * sis.recovery, 1)), coins.shared(sis.recovery)
         used, total = len(rates[lanes]), np.zeros(LANES)
         per_link = sis.rule == "per-link"
-        for step, infected in run_lanes(network, state, sis.steps, *flips, per_link, rng, exposed):
+        for step, infected in run_lanes(network, words, sis.steps, *flips, per_link, rng, exposed):
             total += _late_sum(sis, step, infected)
             alive[lanes] = infected[-1, :used] > 0
             late[lanes] = infected[-1, :used] / network.nodes

@@ -1,17 +1,28 @@
-"""One unit of SIS time, at a cost that follows the infected and not the size of the network."""
+"""One unit of SIS time, at a cost that follows the infected and not the size of the network.
 
+Both kernels work in small batches of simple passes. That keeps unpredictable branches out, and lets
+the processor wait for many cache misses at once. Unsigned indices spare numba's test for negatives.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.ground.draws import Stream, exponential, gap, gap_scale, uniform
+from epitui.ground.draws import Stream, bits, gap, gap_scale, uniform
 from epitui.ground.jit import kernel, prefetch
+from epitui.ground.results import Array
 from epitui.networks.network import Network, Nodes
 
+Integers = NDArray[np.int64]
 SUSCEPTIBLE, INFECTED, REACHED, IMMUNE = 0, 1, 2, 4
 ANY_NEIGHBOR, PER_LINK, CONTINUOUS = range(3)
 _RULES = {"any-neighbor": ANY_NEIGHBOR, "per-link": PER_LINK, "continuous": CONTINUOUS}
+_BATCH = 256
+_MOST_ATTEMPTS = 64
+_BUCKETS = 4096
+_PLACE, _SIZE = 0, 1
 
 
 class Frontier(NamedTuple):
@@ -22,65 +33,48 @@ class Frontier(NamedTuple):
     rule: int
     infection: float
     recovery: float
-    gap_scale: float
     flags: NDArray[np.uint8]
     infected: Nodes
     spare: Nodes
-    #: For continuous time: each node's degree group, and each group's place in `spare`, its
-    #: number of infected and the rate at which one of them acts.
+    scratch: Integers
+    #: Per link: the gap to the next transmitting link for each bucket of draws, or −1 if it varies.
+    gaps: NDArray[np.int16]
+    gap_scale: float
+    #: In continuous time: each node's degree group; each group's place in `spare` and its number
+    #: of infected; and the rate at which one of them acts, above a row of scratch space.
     group: NDArray[np.uint8]
-    places: NDArray[np.int64]
-    sizes: NDArray[np.int64]
-    rates: NDArray[np.float64]
+    groups: Integers
+    rates: Array
 
 
 def frontier(network: Network, rule: str, infection: float, recovery: float) -> Frontier:
-    group, places, rates = np.empty(0, np.uint8), np.zeros(1, np.int64), np.empty(0)
+    group, groups, rates = np.empty(0, np.uint8), np.empty((2, 0), np.int64), np.empty((2, 0))
+    gaps, scale = np.empty(0, np.int16), gap_scale(infection)
     if rule == "continuous":
         degrees, counts = network.degree_counts
         powers = np.frexp(np.maximum(degrees - 1, 0))[1]  # 1, 2, 3–4, 5–8, …
-        firsts = np.unique(powers, return_index=True)[1]
+        _, firsts, numbers = np.unique(powers, return_index=True, return_inverse=True)
         group_of_degree = np.zeros(degrees[-1] + 1, np.uint8)
-        group_of_degree[degrees] = np.unique(powers, return_inverse=True)[1]
+        group_of_degree[degrees] = numbers
         group = group_of_degree[network.degrees]
-        places = np.append(0, np.cumsum(np.add.reduceat(counts, firsts)))
-        rates = recovery + infection * np.maximum.reduceat(degrees, firsts).astype(float)
-    room = network.nodes + 1
+        groups = np.array([np.append(0, np.cumsum(counts))[firsts], 0 * firsts])
+        rates = np.tile(recovery + infection * np.maximum.reduceat(degrees, firsts), (2, 1)) * 1.0
+    elif rule == "per-link":
+        edges = np.floor(-np.log(np.arange(1, _BUCKETS + 1) / _BUCKETS) * min(scale, 1e9))
+        gaps = np.append(-1, np.where(edges[:-1] == edges[1:], edges[1:], -1)).astype(np.int16)
+    room = network.nodes + _MOST_ATTEMPTS
     return Frontier(
         network.starts, network.neighbors, _RULES[rule], float(infection), float(recovery),
-        gap_scale(infection), np.zeros(network.nodes, np.uint8), np.empty(room, np.int32),
-        np.empty(room, np.int32), group, places, np.zeros(len(rates), np.int64), rates,
+        np.zeros(network.nodes, np.uint8), np.empty(room, np.int32), np.zeros(room, np.int32),
+        np.zeros((4, _BATCH + 1), np.int64), gaps, scale, group, groups, rates,
     )  # fmt: skip
 
 
 @kernel
 def discrete_step(f: Frontier, count: int, rng: Stream) -> int:
-    """Update all nodes together from the first `count` of `infected`; return the new count.
-
-    Per link, skip geometrically from one transmitting link to the next. For any neighbor, list each
-    susceptible neighbor once, and skip over that list.
-    """
-    starts, neighbors, flags, infected, reached = (
-        f.starts,
-        f.neighbors,
-        f.flags,
-        f.infected,
-        f.spare,
-    )
-    per_link, found = f.rule == PER_LINK, 0
-    skip = gap(rng, f.gap_scale) if per_link else 0
-    for i in range(count):
-        prefetch(starts, infected[min(i + 16, count - 1)])
-        prefetch(neighbors, starts[infected[min(i + 8, count - 1)]])
-        node = np.uint32(infected[i])
-        link, end = starts[node] + skip, starts[node + 1]
-        while link < end:
-            other = np.uint32(neighbors[np.uint64(link)])
-            reached[np.uint64(found)] = other
-            found += flags[other] == SUSCEPTIBLE
-            flags[other] |= REACHED * (flags[other] == SUSCEPTIBLE)
-            link += 1 + gap(rng, f.gap_scale) if per_link else 1
-        skip = link - end
+    """Update all nodes together from the first `count` of `infected`; return the new count."""
+    flags, infected, reached, per_link = f.flags, f.infected, f.spare, f.rule == PER_LINK
+    found = _along_some_links(f, count, rng) if per_link else _along_all_links(f, count)
     kept = 0
     for i in range(count):
         node = np.uint32(infected[i])
@@ -88,13 +82,85 @@ def discrete_step(f: Frontier, count: int, rng: Stream) -> int:
         infected[np.uint64(kept)], flags[node] = node, stays
         kept += stays
     for i in range(found):
-        flags[np.uint32(reached[i])] = SUSCEPTIBLE
-    i = 0 if per_link else gap(rng, f.gap_scale)
-    while i < found:
-        infected[np.uint64(kept)], flags[np.uint32(reached[i])] = reached[i], INFECTED
-        kept += 1
-        i += 1 if per_link else 1 + gap(rng, f.gap_scale)
+        node = np.uint32(reached[i])
+        caught = per_link or uniform(rng) < f.infection
+        infected[np.uint64(kept)], flags[node] = node, caught
+        kept += caught
     return kept
+
+
+@kernel
+def _along_all_links(f: Frontier, count: int) -> int:
+    """List each susceptible neighbor of the infected once, in `spare`."""
+    starts, neighbors, flags, infected, reached = (
+        f.starts,
+        f.neighbors,
+        f.flags,
+        f.infected,
+        f.spare,
+    )
+    found = 0
+    for i in range(count):
+        prefetch(starts, infected[min(i + 16, count - 1)])
+        prefetch(neighbors, starts[infected[min(i + 8, count - 1)]])
+        node = np.uint32(infected[i])
+        for link in range(starts[node], starts[node + 1]):
+            other = np.uint32(neighbors[np.uint64(link)])
+            fresh = flags[other] == SUSCEPTIBLE
+            reached[np.uint64(found)], flags[other] = other, flags[other] | REACHED * fresh
+            found += fresh
+    return found
+
+
+@kernel
+def _along_some_links(f: Frontier, count: int, rng: Stream) -> int:
+    """The same along transmitting links only: lay the links of the infected end to end, and skip
+    geometrically from one that transmits to the next."""
+    starts, neighbors, flags, infected, reached = (
+        f.starts,
+        f.neighbors,
+        f.flags,
+        f.infected,
+        f.spare,
+    )
+    scratch, gaps, found = f.scratch, f.gaps, 0
+    ends, shifts, places, links = 0, 1, 2, 3
+    for first in range(0, count, _BATCH):
+        total = 0
+        for i in range(min(_BATCH, count - first)):
+            node = np.uint32(infected[np.uint64(first + i)])
+            scratch[shifts, i] = starts[node] - total
+            total += starts[node + 1] - starts[node]
+            scratch[ends, i] = total
+        place, owner = gap(rng, f.gap_scale), 0
+        while place < total:
+            hits, word = 0, np.uint64(0)
+            while hits < _BATCH and place < total:
+                word = bits(rng) if hits & 3 == 0 else word >> np.uint64(16)
+                bucket = word & np.uint64(_BUCKETS - 1)
+                skip = np.int64(gaps[bucket])
+                if skip < 0:
+                    draw = (bucket + 1 - uniform(rng)) / _BUCKETS
+                    skip = int(min(-math.log(draw) * f.gap_scale, 1e18))
+                scratch[places, np.uint64(hits)] = place
+                hits, place = hits + 1, place + 1 + skip
+            hit = 0
+            while hit < hits:
+                at = scratch[places, np.uint64(hit)]
+                inside = np.int64(at < scratch[ends, np.uint64(owner)])
+                scratch[links, np.uint64(hit)] = link = at + scratch[shifts, np.uint64(owner)]
+                prefetch(neighbors, link)
+                hit, owner = hit + inside, owner + 1 - inside
+            for hit in range(hits):
+                scratch[links, hit] = neighbors[np.uint64(scratch[links, hit])]
+                prefetch(flags, scratch[links, hit])
+            for hit in range(hits):
+                other = np.uint64(scratch[links, hit])
+                fresh = flags[other] == SUSCEPTIBLE
+                reached[np.uint64(found)], flags[other] = other, flags[other] | REACHED * fresh
+                found += fresh
+                prefetch(starts, other)
+    return found
 
 
 @kernel
@@ -103,43 +169,85 @@ def continuous_unit(f: Frontier, count: int, rng: Stream) -> int:
 
     The infected are grouped by degree in powers of two, and act as if they had their group's
     largest degree. An act is a recovery or an attempt along a link, void if there is no such link.
+    Each group also counts a few empty seats, as many as it can gain in a batch, whose acts are
+    void. So the rates hold for a whole batch, and its acts can be drawn and prefetched ahead.
     """
     starts, neighbors, flags, members = f.starts, f.neighbors, f.flags, f.spare
-    group, places, sizes, rates = f.group, f.places, f.sizes, f.rates
-    total, time = 0.0, 0.0
+    group, groups, rates, scratch = f.group, f.groups, f.rates, f.scratch
+    seats, acts, kinds, bounds = 0, 1, 2, 1
     for i in range(count):
-        g = np.int64(group[f.infected[i]])
-        members[places[g] + sizes[g]] = f.infected[i]
-        sizes[g] += 1
-        total += rates[g]
-    while count:
-        time += exponential(rng) / total
-        if time >= 1:
-            break
-        draw, g, passed = uniform(rng) * total, 0, 0.0
-        for other in range(len(sizes) - 1):
-            passed += sizes[other] * rates[other]
-            g += passed <= draw
-        if sizes[g] == 0:  # by rounding
-            continue
-        place = np.uint64(places[g] + int(uniform(rng) * sizes[g]))
-        node, act = np.uint32(members[place]), uniform(rng) * rates[g] - f.recovery
-        if act < 0:
-            sizes[g] -= 1
-            members[place], flags[node] = members[places[g] + sizes[g]], SUSCEPTIBLE
-            total, count = total - rates[g], count - 1
-        elif act < f.infection * (starts[node + 1] - starts[node]):
-            link = min(starts[node] + int(act / f.infection), starts[node + 1] - 1)
-            target = np.uint32(neighbors[np.uint64(link)])
-            if flags[target] == SUSCEPTIBLE:
-                g = np.int64(group[target])
-                members[places[g] + sizes[g]], flags[target] = target, INFECTED
-                sizes[g] += 1
-                total, count = total + rates[g], count + 1
+        g = group[f.infected[i]]
+        members[groups[_PLACE, g] + groups[_SIZE, g]] = f.infected[i]
+        groups[_SIZE, g] += 1
+    left, total, seat_rate = 1.0, 0.0, 0.0
+    for g in range(rates.shape[1]):
+        seat_rate += rates[0, g]
+    while count and left > 0:
+        batch, total = int(min(1 + total / (10 * seat_rate), _MOST_ATTEMPTS)), 0.0
+        for g in range(rates.shape[1]):
+            rates[bounds, g] = total
+            total += (groups[_SIZE, g] + batch - 1) * rates[0, g]
+        # The waiting times add up as the logarithm of a product of uniform draws.
+        product, least, drawn = 1.0, math.exp(-min(total * left, 700)), 0
+        while drawn < batch and (product := product * (1 - uniform(rng))) > least:
+            draw, g = uniform(rng) * total, -1
+            for other in range(rates.shape[1]):
+                g += rates[bounds, other] <= draw
+            kind = np.uint64(g)
+            seat = int((draw - rates[bounds, kind]) / rates[0, kind])
+            act = (draw - rates[bounds, kind] - seat * rates[0, kind] - f.recovery) / f.infection
+            scratch[kinds, drawn], scratch[seats, drawn] = g, groups[_PLACE, kind] + seat
+            scratch[acts, drawn] = int(act) if act >= 0 else -1
+            prefetch(members, scratch[seats, drawn])
+            drawn += 1
+        left = left + math.log(product) / total if drawn == batch else 0
+        if batch == _MOST_ATTEMPTS:
+            _look_ahead(starts, neighbors, flags, group, members, scratch, drawn)
+        for i in range(drawn):
+            kind, place, link = np.uint64(scratch[kinds, i]), scratch[seats, i], scratch[acts, i]
+            end = groups[_PLACE, kind] + groups[_SIZE, kind]
+            if place >= end:
+                continue
+            node = np.uint32(members[np.uint64(place)])
+            if link < 0:
+                members[np.uint64(place)], flags[node] = members[np.uint64(end - 1)], SUSCEPTIBLE
+                groups[_SIZE, kind] -= 1
+                count -= 1
+            elif starts[node] + link < starts[node + 1]:
+                target = np.uint32(neighbors[np.uint64(starts[node] + link)])
+                if flags[target] == SUSCEPTIBLE:
+                    joined = group[target]
+                    seat = groups[_PLACE, joined] + groups[_SIZE, joined]
+                    members[np.uint64(seat)], flags[target] = target, INFECTED
+                    groups[_SIZE, joined] += 1
+                    count += 1
     count = 0
-    for other in range(len(sizes)):
-        for i in range(sizes[other]):
-            f.infected[count + i] = members[places[other] + i]
-        count += sizes[other]
-        sizes[other] = 0
+    for g in range(rates.shape[1]):
+        for i in range(groups[_SIZE, g]):
+            f.infected[count + i] = members[groups[_PLACE, g] + i]
+        count += groups[_SIZE, g]
+        groups[_SIZE, g] = 0
     return count
+
+
+@kernel
+def _look_ahead(
+    starts: Nodes,
+    neighbors: Nodes,
+    flags: NDArray[np.uint8],
+    group: NDArray[np.uint8],
+    members: Nodes,
+    scratch: Integers,
+    drawn: int,
+) -> None:
+    """Fetch what a batch of acts will probably touch, one level of pointers at a time."""
+    for i in range(drawn):
+        scratch[3, i] = members[np.uint64(scratch[0, i])]
+        prefetch(starts, scratch[3, i])
+    for i in range(drawn):
+        link = starts[np.uint64(scratch[3, i])] + scratch[1, i] if scratch[1, i] >= 0 else 0
+        scratch[3, i] = min(link, len(neighbors) - 1)
+        prefetch(neighbors, link)
+    for i in range(drawn if len(neighbors) else 0):
+        prefetch(flags, neighbors[np.uint64(scratch[3, i])])
+        prefetch(group, neighbors[np.uint64(scratch[3, i])])

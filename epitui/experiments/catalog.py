@@ -28,6 +28,8 @@ class Experiment:
     #: The summary's names, most important first, with their labels.
     numbers: dict[str, str]
     compute: Compute
+    #: Settings with which the app opens the tab, where the defaults make a dull first picture.
+    opening: dict[str, Any]
 
     @property
     def model(self) -> str:
@@ -38,13 +40,21 @@ REGISTER: dict[str, Experiment] = {}
 
 
 def experiment(
-    name: str, parameters: type[Parameters], *, tab: str, order: int, numbers: dict[str, str]
+    name: str,
+    parameters: type[Parameters],
+    *,
+    tab: str,
+    order: int,
+    numbers: dict[str, str],
+    opening: dict[str, Any] | None = None,
 ) -> Callable[[C], C]:
     """Register a generator of ever better results. Its docstring tells users what it shows."""
 
     def register(compute: C) -> C:
         about = unwrap(compute)
-        REGISTER[name] = Experiment(name, tab, order, about, parameters, numbers, compute)
+        REGISTER[name] = Experiment(
+            name, tab, order, about, parameters, numbers, compute, opening or {}
+        )
         return compute
 
     return register

@@ -59,12 +59,12 @@ def onset(x: Array, y: Array) -> tuple[float, float, float]:
     return x[0] * (1 - math.exp(best)), fit(best).slope, math.exp(fit(best).intercept)
 
 
-def decay_rate(times: Array, values: Array, floor: float) -> float:
-    """1/τ of the tail: the last two thirds of the time before `values` sink under `floor`."""
+def tail(times: Array, values: Array, floor: float) -> Line:
+    """ln(values) against time, over the last two thirds of the time before `values` sink under `floor`."""
     sunk = np.flatnonzero(~(values >= floor))
     end = sunk[0] if len(sunk) else len(times)
-    tail = slice(int(np.searchsorted(times, times[max(end - 1, 0)] / 3)), end)
-    return -line(times[tail], log(values[tail]), 4).slope
+    span = slice(int(np.searchsorted(times, times[max(end - 1, 0)] / 3)), end)
+    return line(times[span], log(values[span]), 4)
 
 
 def peak(x: Array, y: Array) -> float:

@@ -48,6 +48,12 @@ def uniform(rng: Stream) -> float:
 
 
 @kernel
+def hashed(key: np.uint64, index: int) -> float:
+    """Uniform on [0, 1): draw number `index` of the stream that starts at `key`."""
+    return float(np.int64(scramble(key + np.uint64(index) * STRIDE) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
 def below(rng: Stream, count: int) -> int:
     """Uniform on 0 … count − 1."""
     return int(uniform(rng) * count)

@@ -11,11 +11,24 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import cgutils, event
 from numba.extending import intrinsic, is_jitted
+
+from epitui.ground.progress import announce
 
 F = TypeVar("F", bound=Callable[..., Any])
 _lock = threading.Lock()
+
+
+class _Announcer(event.Listener):
+    def on_start(self, _: object) -> None:
+        announce("compiling kernels (first time only)")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: F) -> F:

@@ -58,6 +58,12 @@ def checkpoint(
         watch.draft = draft
 
 
+def announce(doing: str) -> None:
+    """Describe work that cannot be interrupted; the next checkpoint clears it."""
+    if watch := getattr(_local, "watch", None):
+        watch.doing = doing
+
+
 def slices(total: int, doing: str = "", first: int = 1) -> Iterator[tuple[int, int]]:
     """Cut range(total) into (start, stop) pieces of some 40 ms, with a checkpoint before each.
 

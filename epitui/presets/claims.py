@@ -1,6 +1,6 @@
 """What a paper says of a summary number, and whether we find the same."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -37,10 +37,10 @@ class Claim(BaseModel):
             raise ValueError("a range must be [low, high]")
         return self
 
-    @property
-    def quantity(self) -> str:
-        minus = f" − {self.minus}" if self.minus else ""
-        return self.name + minus + (f" / {self.over}" if self.over else "")
+    def quantity(self, word: Callable[[str], str] = str) -> str:
+        """What is claimed about, with each summary name put into words by `word`."""
+        minus = f" − {word(self.minus)}" if self.minus else ""
+        return word(self.name) + minus + (f" / {word(self.over)}" if self.over else "")
 
     @property
     def paper(self) -> str:
@@ -82,7 +82,7 @@ class Judgment:
     def line(self) -> str:
         claim = self.claim
         tolerance = f" ± {to_text(claim.tolerance)}" if claim.tolerance else ""
-        return f"{claim.quantity} {self.measured}, paper {claim.paper}{tolerance}"
+        return f"{claim.quantity()} {self.measured}, paper {claim.paper}{tolerance}"
 
     @property
     def remark(self) -> str:

@@ -42,7 +42,7 @@ def read(path: Path) -> Preset:
         raise InputError(f"{path}: {error}") from None
 
 
-def preset_text(preset: Preset, folder: Path) -> str:
+def preset_text(preset: Preset, folder: Path | None) -> str:
     if preset.study.values.get("network.kind") == "object":
         raise InputError("a network given from Python cannot be saved in a preset")
     return tomli_w.dumps(_for_toml(to_document(preset, folder)))

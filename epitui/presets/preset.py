@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -141,9 +142,8 @@ def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
     def table(flat: Settings) -> dict[str, Any]:
         if file := flat.get(_FILE):
             flat = flat | {_CHECKSUM: checksum(file) or flat.get(_CHECKSUM)}
-        if folder is not None:
-            flat = _with_file(flat, lambda file: os.path.relpath(file, folder))
-        return settings.nest(flat)
+        place = partial(os.path.relpath, start=folder) if folder else os.path.abspath
+        return settings.nest(_with_file(flat, place))
 
     def labeled(compare: dict[str, Settings]) -> list[dict[str, Any]]:
         return [{"label": label} | table(changes) for label, changes in compare.items()]

@@ -46,6 +46,7 @@ class Portrait(MeanField):
     numbers={
         "damping": "damping",
         "frequency": "frequency",
+        "equilibria": "equilibria",
         "saddles": "saddles",
         "stable_infected": "stable I",
     }
@@ -85,7 +86,8 @@ def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
         Series("dI/dt = 0", line, still_i, "dashed", group=3, minor=True),
         Series("flow", grid_i, grid_s, "arrows", dx=di, dy=ds, minor=True),
     ]
-    summary = {"saddles": sum(point.stability == "saddle" for point in points)} | summary
+    saddles = sum(point.stability == "saddle" for point in points)
+    summary = {"equilibria": len(points), "saddles": saddles} | summary
     for point in points:
         kind = point.stability.split()[0]
         series.append(

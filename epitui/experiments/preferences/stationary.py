@@ -34,7 +34,7 @@ def stationary(p: Infection, runner: Runner) -> Iterator[Result]:
     by_rate = [
         Series(f"{p.equation} equation", rates, curve, group=1),
         mark("your λ", p.spreading_rate, epidemic.prevalence(), group=2, marker="◆"),
-        *[mark("λc", threshold)] * (0 < threshold < rates[-1]),
+        *[mark("λc", threshold)] * bool(0 < threshold < rates[-1]),
     ]
     k = np.geomspace(1, 10 if p.structured and threshold else 1000, 64)
     classes = p.people.classes(np.log(k), 0 * k)

@@ -1,4 +1,5 @@
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import batch_for, ensemble
 from epitui.experiments.sis.outbreak import ENOUGH, SURVIVAL
-from epitui.experiments.sis.process import RATE, TIME, AtManyRates
+from epitui.experiments.sis.process import LOG_PREVALENCE, RATE, TIME, AtManyRates
 from epitui.ground.draws import Stream
 from epitui.ground.parameters import param
 from epitui.ground.progress import stages
@@ -20,8 +21,8 @@ from epitui.networks.kinds.watts_strogatz import WattsStrogatz
 from epitui.networks.network import Network
 from epitui.networks.source import Source
 
-#: For each way to watch the decay: its label, and the prefix of its summary names.
-_WAYS = {"prevalence": ("from ρ(t)", ""), "alive": ("from Pₛ(t)", "survival_")}
+#: For each way to watch the decay: its group, its label, and the prefix of its summary names.
+_WAYS = {"prevalence": (1, "from ρ(t)", ""), "alive": (2, "from Pₛ(t)", "survival_")}
 
 
 class Decay(AtManyRates):
@@ -58,6 +59,8 @@ def _measure(p: Decay, network: Network, runs: int, rng: Stream) -> Tallies:
         "intercept": "intercept",
         "survival_slope": "slope from Pₛ",
         "survival_intercept": "intercept from Pₛ",
+        "straightness": "least R² of ln ρ(t)",
+        "survival_straightness": "least R² of ln Pₛ(t)",
     },
 )
 def decay(p: Decay, runner: Runner) -> Iterator[Result]:
@@ -72,54 +75,57 @@ def decay(p: Decay, runner: Runner) -> Iterator[Result]:
     del network
     for found in ensemble(runner, p, _measure, batch_for(p)):
         if not found.draft:
-            yield _result(p, found, nodes, notes)
+            one, other = (_way(p, found, way, nodes) for way in _WAYS)
+            both = replace(one.charts[1], series=one.charts[1].series + other.charts[1].series)
+            fitted = all(np.isfinite(series.y).all() for series in both.series[::2])
+            said = notes if fitted else [*notes, _NO_FIT]
+            yield Result([one.charts[0], other.charts[0], both], one.summary | other.summary, said)
 
 
-def _result(p: Decay, found: Averages, nodes: int, notes: list[str]) -> Result:
+def _tails(times: Array, curves: list[Array], floor: float) -> list[fits.Line]:
+    """No line for a curve that is not on its way out."""
+    return [
+        fits.tail(times, curve, floor)
+        if curve[-1] < max(floor, 0.05 * curve[len(times) // 8])
+        else fits.Line()
+        for curve in curves
+    ]
+
+
+def _way(p: Decay, found: Averages, way: str, nodes: int) -> Result:
+    """One way's curves and its 1/τ against λ, as two charts, and its numbers."""
     rates, times = p.rising, recorded_times(p.steps).astype(float)
-    curves, relaxation, summary = {}, [], {}
-    for group, (way, (label, prefix)) in enumerate(_WAYS.items(), 1):
-        names = [f"{way} {i}" for i in range(len(rates))]
-        # The infected come in clusters, so it takes more of them to make up a tail.
-        floor = ENOUGH / found[names[0]].runs * (4 / nodes if way == "prevalence" else 1)
+    names, (group, label, prefix) = [f"{way} {i}" for i in range(len(rates))], _WAYS[way]
+    # The infected come in clusters, so it takes more of them to make up a tail.
+    floor = ENOUGH / found[names[0]].runs * (4 / nodes if way == "prevalence" else 1)
 
-        def analysis(
-            means: Mapping[str, Array], names: list[str] = names, floor: float = floor
-        ) -> list[float]:
-            ends = [means[name][-1] < 0.05 * means[name][len(times) // 8] for name in names]
-            inverse = [fits.decay_rate(times, means[name], floor) for name in names]
-            dying = [end or means[name][-1] < floor for end, name in zip(ends, names, strict=True)]
-            inverse = list(np.where(dying, inverse, np.nan))
-            return [*inverse, *fits.line(rates, inverse, 2)[:2]]
+    def analysis(means: Mapping[str, Array]) -> list[float]:
+        tails = _tails(times, [means[name] for name in names], floor)
+        inverse = [-tail.slope for tail in tails]
+        return [*fits.line(rates, inverse, 2)[:2], np.min([t.r_squared for t in tails]), *inverse]
 
-        (*inverse, slope, intercept), (*errors, slope_error, intercept_error) = found.estimate(
-            analysis
-        )
-        summary |= measured(f"{prefix}slope", -slope, slope_error)
-        summary |= measured(f"{prefix}intercept", intercept, intercept_error)
-        relaxation.append(
-            Series(label, rates, np.array(inverse), "points", np.array(errors), group=group)
-        )
-        relaxation.append(
-            Series("fit", rates, intercept + slope * rates, "dashed", group=group, minor=True)
-        )
-        if not np.isfinite(inverse).all():
-            notes = [*notes, _NO_FIT] if _NO_FIT not in notes else notes
-        curves[way] = [
-            Series(f"λ = {rate:.4g}", times, found.mean(name), error=found.error(name))
-            for rate, name in zip(rates, names, strict=True)
-        ]
+    values, errors = found.estimate(analysis)
+    slope, intercept, straightness = values[:3]
+    summary = measured(f"{prefix}slope", -slope, errors[0])
+    summary |= measured(f"{prefix}intercept", intercept, errors[1])
+    curves = [
+        Series(f"λ = {rate:.4g}", times, found.mean(name), error=found.error(name))
+        for rate, name in zip(rates, names, strict=True)
+    ]
+    relaxation = [
+        Series(label, rates, values[3:], "points", errors[3:], group=group),
+        Series("fit", rates, intercept + slope * rates, "dashed", group=group, minor=True),
+    ]
+    title, axis = (
+        ("Survival from one node", SURVIVAL)
+        if prefix
+        else ("Decay: mean of all runs", LOG_PREVALENCE)
+    )
     charts = [
-        Chart(
-            f"Decay: mean of all runs ({p.rule})",
-            TIME,
-            Axis("prevalence ρ", log=True),
-            curves["prevalence"],
-        ),
-        Chart(f"Survival from one node ({p.rule})", TIME, SURVIVAL, curves["alive"]),
+        Chart(f"{title} ({p.rule})", TIME, axis, curves),
         Chart("Inverse relaxation time", RATE, Axis("1/τ", low=0), relaxation),
     ]
-    return Result(charts, summary, notes)
+    return Result(charts, summary | {f"{prefix}straightness": straightness})
 
 
 _NO_FIT = (

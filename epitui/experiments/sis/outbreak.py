@@ -8,7 +8,7 @@ from epitui.dynamics.start import recorded_times
 from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import batch_for, ensemble
-from epitui.experiments.sis.process import TIME, AtOneRate
+from epitui.experiments.sis.process import LOG_PREVALENCE, TIME, AtOneRate
 from epitui.ground.draws import Stream
 from epitui.ground.parameters import param
 from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
@@ -76,7 +76,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
                 for end in (p.steps / 4, p.steps)
                 for span in [(times >= end / 4) & (times <= end)]
             ]
-            return [*slopes, fits.decay_rate(times, means["alive"], ENOUGH / runs)]
+            return [*slopes, -fits.tail(times, means["alive"], ENOUGH / runs).slope]
 
         alive = found.mean("alive")
         summary = measured("survival", alive[-1], found.error("alive")[-1])
@@ -91,7 +91,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
             Chart(
                 f"Growth: {label} ({p.rule})",
                 Axis("time t", log=True),
-                Axis("prevalence ρ", log=True),
+                LOG_PREVALENCE,
                 [Series(label, times, mean, error=error)],
             ),
             Chart(

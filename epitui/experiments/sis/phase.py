@@ -7,7 +7,7 @@ from epitui.dynamics.sis import stationary
 from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import ensemble
-from epitui.experiments.sis.process import PREVALENCE, RATE, AtManyRates
+from epitui.experiments.sis.process import LOG_PREVALENCE, PREVALENCE, RATE, AtManyRates
 from epitui.ground.draws import Stream
 from epitui.ground.parameters import param
 from epitui.ground.results import Array, Axis, Chart, Result, Series, mark, measured
@@ -16,8 +16,6 @@ from epitui.ground.tally import Averages, Tallies, Tally
 from epitui.ground.values import Floats, Int, to_text
 from epitui.networks.network import Network
 from epitui.theory.sis import MeanField
-
-LOG_PREVALENCE = Axis("prevalence ρ", log=True)
 
 
 class Phase(AtManyRates):
@@ -96,8 +94,9 @@ def _analyzed(p: Phase, found: Averages, chart: Chart, notes: list[str]) -> Resu
         summary |= measured(f"prevalence_at_{to_text(rate)}", *at)
     onset, inverse = [], [replace(points, x=1 / fits.positive(rates), y=_only(usable, points.y))]
     if np.isfinite(threshold):
-        chart = replace(chart, series=[*chart.series, mark("λc", threshold)])
+        chart = replace(chart, series=[*chart.series, mark("fitted λc", threshold)])
         distance = rates[near] - threshold
+        notes = [*notes, f"λc and β are fitted over λ = {rates[near[0]]:g} to {rates[near[-1]]:g}."]
         onset = [
             replace(points, x=rates - threshold, y=_only(usable, points.y)),
             _fit(f"fit, β = {exponent:.2f}", distance, amplitude * distance**exponent),

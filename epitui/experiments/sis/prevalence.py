@@ -45,6 +45,7 @@ def _measure(p: Prevalence, network: Network, runs: int, rng: Stream) -> Tallies
     tab="Prevalence",
     order=10,
     numbers={"prevalence": "prevalence ρ", "mean_field": "mean field", "survival": "survival"},
+    opening={"initial": 0.002, "steps": 60},
 )
 def prevalence(p: Prevalence, runner: Runner) -> Iterator[Result]:
     """The share infected over time: its mean and spread over runs, and the mean field of the rule.

@@ -15,6 +15,7 @@ from epitui.ground.values import Float, Floats, Int, to_text
 TIME = Axis("time t", low=0)
 RATE = Axis("spreading rate λ")
 PREVALENCE = Axis("prevalence ρ", low=0)
+LOG_PREVALENCE = Axis("prevalence ρ", log=True)
 
 
 class Rules(Parameters):
@@ -47,14 +48,14 @@ class Rules(Parameters):
         prevalence = max(rate - 0.03, 0.002) / (rate + 0.5)
         work = 1 + 2 * rate * links / nodes
         return (
-            self.steps * nodes * prevalence * work * (6e-8 if self.rule == "continuous" else 2e-8)
+            self.steps * nodes * prevalence * work * (3e-8 if self.rule == "continuous" else 1.2e-8)
         )
 
     def lanes_seconds(self, rates: Array, nodes: float, links: float) -> float:
         """A rough forecast for one run at each rate."""
         if self.rule == "continuous":
             return sum(self.frontier_seconds(rate, nodes, links) for rate in rates)
-        return -(-len(rates) // 64) * self.steps * (2.5e-9 * (nodes + links) + 4e-6)
+        return -(-len(rates) // 64) * self.steps * (1.5e-9 * (nodes + links) + 1e-6)
 
 
 class _Rate(Parameters):

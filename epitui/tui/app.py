@@ -1,0 +1,100 @@
+"""The application. It paints a first frame, and loads the explorer and the numerics behind it."""
+
+import os
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from rich.segment import Segment
+from textual import events
+from textual.app import App, ComposeResult, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.filter import LineFilter
+from textual.screen import Screen
+from textual.widgets import Static
+
+from epitui.charts.look import MARKERS, Look, Markers, is_utf8, to_ascii
+from epitui.tui import memory
+from epitui.tui.bars import Menu, screen_items
+
+if TYPE_CHECKING:
+    from epitui.experiments.study import Study
+    from epitui.presets.preset import Preset
+    from epitui.tui.explorer import Explorer
+
+
+class _Ascii(LineFilter):
+    def apply(self, segments: list[Segment], background: Any) -> list[Segment]:
+        return [Segment(to_ascii(text), style, control) for text, style, control in segments]
+
+
+class Epitui(App[None]):
+    TITLE = "epitui"
+    CSS_PATH = "app.tcss"
+    ALLOW_SELECT = False
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
+
+    def __init__(
+        self,
+        start: "tuple[Preset, Study] | None" = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        markers: Markers | None = None,
+    ) -> None:
+        self._plain = [] if is_utf8() else [_Ascii()]
+        super().__init__()
+        self.animation_level = "none"
+        self.start, self.threads, self.scheduler = start, workers, scheduler
+        self.explorer: Explorer | None = None
+        self._typed_ahead: list[str] = []
+        choices = memory.choices()
+        remembered = choices.get("markers") if not self._plain else "ascii"
+        self.markers: Markers = markers or next((m for m in MARKERS if m == remembered), "braille")
+        # Some terminals say that their background is white or light gray.
+        light = os.environ.get("COLORFGBG", "").rpartition(";")[2] in ("7", "15")
+        self.theme = "textual-light" if choices.get("light", light) is True else "textual-dark"
+        if markers:
+            memory.choose(markers=markers)
+
+    @property
+    def look(self) -> Look:
+        many = self.console.color_system in ("256", "truecolor") and not self.no_color
+        return Look(self.markers, self.current_theme.dark, many)
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._plain]
+
+    def compose(self) -> ComposeResult:
+        yield Menu(screen_items())
+        yield Static("Loading the numerical libraries…", id="loading")
+
+    def on_mount(self) -> None:
+        self.call_after_refresh(self.run_worker, self._load, thread=True)
+
+    def _load(self) -> None:
+        explorer = import_module("epitui.tui.explorer")
+        explorer.catalog.of_model("sis")
+        self.call_later(self._explore, explorer.Explorer)
+
+    async def _explore(self, explorer: "type[Explorer]") -> None:
+        screen = explorer(self)
+        await self.push_screen(screen)
+        self.explorer = screen
+        for key in self._typed_ahead:
+            self.simulate_key(key)
+
+    def on_key(self, event: events.Key) -> None:
+        if self.explorer is None and len(self.screen_stack) == 1:
+            self._typed_ahead.append(event.key)
+            if event.key == "q":
+                self.exit()
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        return self.explorer.commands() if self.explorer and screen is self.explorer else ()
+
+    def end(self, status: int) -> None:
+        """From any thread, or a signal handler."""
+        if self.explorer:
+            self.explorer.jobs.stop()
+        if self._loop:
+            self._loop.call_soon_threadsafe(lambda: self.exit(return_code=status))

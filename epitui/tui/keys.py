@@ -1,0 +1,74 @@
+"""The one list of actions. Bindings, the footer, the help and the palette derive from it."""
+
+from typing import NamedTuple
+
+
+class Action(NamedTuple):
+    #: Textual's names for the keys, and how they are shown.
+    keys: str
+    shown: str
+    action: str
+    help: str
+    #: Its word in the footer, if it has one.
+    word: str = ""
+    in_palette: bool = True
+
+
+ACTIONS = {
+    "Move": [
+        Action("", "1–5", "", "Go to a screen", in_palette=False),
+        Action("tab,right_square_bracket", "tab ]", "tab(1)", "Next experiment"),
+        Action("shift+tab,left_square_bracket", "shift+tab [", "tab(-1)", "Previous experiment"),
+        Action("down", "↑↓", "down(1)", "Select a parameter", in_palette=False),
+        Action("right", "←→", "right(1)", "Adjust it", "adjust", False),
+        Action("enter", "enter", "edit", "Type its value", "type", False),
+        Action("space", "space", "run", "Run or stop; play or pause a film", "run"),
+        Action("o", "o", "presets", "Open a preset", "presets"),
+    ],
+    "Explore": [
+        Action("p", "p", "pin", "Pin the curves, to compare them with the next", "pin"),
+        Action("P", "P", "unpin", "Clear the pins, the comparison or the sweep"),
+        Action("w", "w", "sweep", "Sweep one parameter, or two for a heat map", "sweep"),
+        Action("u", "u", "undo", "Undo the last change"),
+        Action("r", "r", "reset", "Reset to the preset"),
+        Action("n", "n", "seed", "Take a new seed"),
+        Action("F", "F", "full", "Take the paper's full sizes"),
+        Action("b", "b", "back", "Bring back this screen's settings from last time"),
+    ],
+    "Keep": [
+        Action("s", "s", "save", "Save as a preset of your own", "save"),
+        Action("e", "e", "export", "Export: .toml .json .csv .txt .png .svg .pdf", "export"),
+        Action("l", "l", "copy", "Copy the command line for this view"),
+        Action("f", "f", "file", "Open a network file", "file"),
+    ],
+    "Read": [
+        Action("v", "v", "chart", "Next chart of this result", "next chart"),
+        Action("i", "i", "info", "All numbers, notes and claims", "info"),
+        Action("c", "c", "cursor", "Cursor: the arrows move it, and it reads values", "cursor"),
+        Action("plus,equals_sign", "+", "zoom(0.5)", "Zoom in, about the cursor"),
+        Action("minus", "-", "zoom(2)", "Zoom out"),
+        Action("0", "0", "zoom(0)", "Reset the zoom"),
+        Action("x", "x", "log('x')", "Log or linear x axis"),
+        Action("y", "y", "log('y')", "Log or linear y axis"),
+        Action("t", "t", "table", "The data as a table"),
+        Action("z", "z", "wide", "Hide or show the parameters"),
+        Action("full_stop", ".", "frame(1)", "Step a film forward"),
+        Action("comma", ",", "frame(-1)", "Step a film back"),
+    ],
+    "Display": [
+        Action("m", "m", "markers", "Markers: braille, block or ASCII"),
+        Action("T", "T", "theme", "Light or dark theme"),
+        Action("", "ctrl+p", "", "Search all commands", in_palette=False),
+        Action("question_mark,f1", "?", "help", "Help: the model and the keys"),
+        Action("q", "q", "app.quit", "Quit"),
+    ],
+}
+EVERY = [action for group in ACTIONS.values() for action in group]
+#: The other halves of the arrows above, and the way out of the cursor or the editor.
+UNLISTED = {
+    "up": "down(-1)",
+    "left": "right(-1)",
+    "shift+right": "right(10)",
+    "shift+left": "right(-10)",
+    "escape": "escape",
+}

@@ -1,0 +1,129 @@
+"""Runs epitui and each installed peer in turn, on one thread, and prints the ratios.
+
+    python tests/benchmarks [--python PYTHON]... [peers|scaling|theory|interface]...
+
+Peers are looked for in this Python, in /usr/bin/python3 and in each --python.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
+import engine
+import interface
+import numpy as np
+
+import epitui
+
+PEERS = str(Path(__file__).with_name("peers.py"))
+CONTESTS = [
+    ("64-rate phase diagram, a step", engine.sweep, "graph_tool", "graph_tool_sweep", 500),
+    ("64 runs at λ = 0.3, a step", engine.ensemble, "graph_tool", "graph_tool_ensemble", 100),
+    ("One run at λ = 0.1, a step", engine.single, "graph_tool", "graph_tool_single", 30),
+    ("Continuous SIS at λ = 0.15, a time unit", engine.continuous, "hyperSIS", "hypersis", 10),
+    ("One major SIR outbreak at λ = 0.5", engine.sir, "EoN", "eon_sir", 200),
+    (
+        "Building BA, a million nodes",
+        lambda: engine.build("ba", nodes=10**6),
+        "networkit",
+        "networkit_ba",
+        1.5,
+    ),
+    (
+        "Building WS, a million nodes",
+        lambda: engine.build("ws", nodes=10**6),
+        "networkit",
+        "networkit_ws",
+        1.5,
+    ),
+]
+
+
+def peers(pythons):
+    agree = True
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(edges := Path(folder, "edges.npy"), engine.network().pairs())
+        for work, ours, module, theirs, goal in CONTESTS:
+            seconds, value = ours()
+            line = f"{work:42}{1e3 * seconds:9.3f} ms   {module}"
+            probe = f"import importlib.util as u; exit(not u.find_spec({module!r}))"
+            having = [python for python in pythons if not subprocess.call([python, "-c", probe])]
+            if not having:
+                print(line, "is not installed")
+                continue
+            output = subprocess.check_output(
+                [having[0], PEERS, theirs, edges], cwd=folder, text=True
+            )
+            peer = json.loads(output.splitlines()[-1])
+            same = abs(value / peer["value"] - 1) < 0.03
+            agree &= same
+            print(
+                f"{line} {1e3 * peer['seconds']:.4g} ms: {peer['seconds'] / seconds:.1f}× (goal {goal}×);"
+                f" {value:.4f} {'agrees with' if same else 'DIFFERS FROM'} {peer['value']:.4f}",
+                flush=True,
+            )
+    return agree
+
+
+def scaling(_):
+    for kernel in (engine.sweep, engine.ensemble, engine.single, engine.continuous):
+        print(
+            f"{kernel.__name__}: ten times the nodes take {kernel(10**6)[0] / kernel()[0]:.1f}× as long"
+        )
+    job = {"network": {"nodes": 100_000}, "networks": 8, "runs": 64, "rule": "per-link"}
+    one, two = (engine.run_seconds("sis.prevalence", workers=n, **job) for n in (1, 2))
+    print(f"Two threads on an ensemble: {one / two:.2f}× one")
+    for aging in (0.0, 1.0, 2.0):
+        small, large = (engine.build("aging", nodes=n, aging=aging)[0] for n in (50_000, 500_000))
+        plain = engine.best(lambda aging=aging: engine.plain_aging(50_000, 5, aging), 2)[0]
+        print(
+            f"Aging, β = {aging:g}: {1e3 * small:.0f} ms at 50,000 nodes, {plain / small:.0f}× the"
+            f" quadratic rule; ten times the nodes take {large / small:.1f}× as long"
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        for links in (500_000, 5_000_000):
+            ends = np.random.default_rng(1).integers(links // 5, size=(links, 2))
+            np.savetxt(path := Path(folder, "links.txt"), ends, "%d")
+            print(f"Reading {links:,} links: {engine.build('file', file=str(path))[0]:.2f} s")
+    return True
+
+
+def theory(_):
+    with tempfile.TemporaryDirectory() as folder:
+        for society, other in (
+            ("power", "beta = '-1:1.9:20'"),
+            ("structured", "epsilon = '0.05:0.95:20'"),
+        ):
+            for equation in ("simplified", "exact"):
+                curve = engine.run_seconds(
+                    "preferences.stationary", society=society, equation=equation
+                )
+                (path := Path(folder, "map.toml")).write_text(
+                    "format = 1\nexperiment = 'preferences.stationary'\n"
+                    f"[sweep.over]\nalpha = '-1:1.9:40'\n{other}\n"
+                )
+                whole = engine.run_seconds(path, society=society, equation=equation)
+                print(
+                    f"Preferences, {society}, {equation}: a curve {curve:.2f} s, a 40×20 map {whole:.2f} s"
+                )
+    for name in ("growing.mean-field", "growing.portrait", "growing.extinction"):
+        for mixing in ("uncorrelated", "krapivsky-redner"):
+            print(f"{name}, {mixing}: {engine.run_seconds(name, mixing=mixing):.2f} s")
+    print(f"growing.shir, 100 runs: {engine.run_seconds('growing.shir', runs=100):.2f} s")
+    return True
+
+
+PARTS = {"peers": peers, "scaling": scaling, "theory": theory, "interface": interface.measure}
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
+parser.add_argument("--python", action="append", default=[])
+arguments = parser.parse_args()
+pythons = [p for p in (sys.executable, "/usr/bin/python3") if Path(p).exists()] + arguments.python
+print(f"epitui {epitui.__version__}")
+sys.exit(not all([PARTS[part](pythons) for part in arguments.parts or PARTS]))  # noqa: C419

@@ -1,0 +1,110 @@
+"""The peers' side of the benchmark. It runs in whichever Python has the peer, without epitui.
+
+usage: peers.py FUNCTION EDGES.npy    prints {"seconds": …, "value": …}
+"""
+
+import json
+import os
+import sys
+import tempfile
+import time
+
+import numpy as np
+
+RATES = np.linspace(0.01, 0.64, 64)
+
+
+def timed(work):
+    began = time.perf_counter()
+    value = work()
+    return time.perf_counter() - began, value
+
+
+def _graph_tool(edges, rates, steps):
+    """Seconds for a step at all the rates, and the mean stationary prevalence."""
+    import graph_tool.all as gt
+
+    gt.openmp_set_num_threads(1)
+    graph = gt.Graph(directed=False)
+    graph.add_edge_list(edges)
+    seconds, prevalences = 0, []
+    for rate in rates:
+        half = graph.new_vp("int32_t", vals=np.random.random(graph.num_vertices()) < 0.5)
+        state = gt.SISState(graph, beta=rate, gamma=1, s=half)
+        state.iterate_sync(niter=15)
+        seconds += timed(lambda state=state: state.iterate_sync(niter=steps))[0] / steps
+        prevalences.append(state.get_state().a.mean())
+    return seconds, np.mean(prevalences)
+
+
+def graph_tool_sweep(edges):
+    return _graph_tool(edges, RATES, 10)
+
+
+def graph_tool_ensemble(edges):
+    return _graph_tool(edges, [0.3] * 64, 5)
+
+
+def graph_tool_single(edges):
+    seconds, prevalence = _graph_tool(edges, [0.1] * 4, 200)
+    return seconds / 4, prevalence
+
+
+def hypersis(edges):
+    """Seconds for a unit of time. Two lengths of run are subtracted, which leaves out its set-up."""
+    import hyperSIS
+    import networkx
+
+    os.environ["PATH"] = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]  # noqa: PTH120
+    graph, best = networkx.Graph(edges.tolist()), (float("inf"), 0)
+    for algorithm, sampler in (
+        ("HB_OGA", "btree"),
+        ("NB_OGA", "btree"),
+        ("HB_OGA", "rejection_maxheap"),
+    ):
+        found = []
+        for length in (20, 220):
+            with tempfile.TemporaryDirectory() as folder:
+                arguments = hyperSIS.SimulationArgs(
+                    network=("networkx", graph), algorithm=algorithm, sampler=sampler, tmax=length,
+                    n_samples=1, initial_condition=("fraction", 0.5), verbose=False, output_dir=folder,
+                )  # fmt: skip
+                found.append(timed(lambda a=arguments: hyperSIS.run_simulation(0.15, a)))
+        prevalence = np.mean(found[1][1].temporal.rho_avg[-100:])
+        prevalence /= len(graph) if prevalence > 1 else 1
+        best = min(best, ((found[1][0] - found[0][0]) / 200, prevalence))
+    return best
+
+
+def eon_sir(edges):
+    import EoN
+    import networkx
+
+    graph, major = networkx.Graph(edges.tolist()), []
+    while len(major) < 3:
+        seconds, (*_, recovered) = timed(lambda: EoN.fast_SIR(graph, 0.5, 1))
+        major += [(seconds, recovered[-1] / len(graph))] * bool(recovered[-1] > len(graph) / 2)
+    return np.median(major, axis=0)
+
+
+def _networkit(make):
+    import networkit
+
+    networkit.setNumberOfThreads(1)
+    seconds, graph = min(
+        (timed(make(networkit.generators).generate) for _ in range(3)), key=lambda t: t[0]
+    )
+    return seconds, 2 * graph.numberOfEdges() / graph.numberOfNodes()
+
+
+def networkit_ba(_):
+    return _networkit(lambda generators: generators.BarabasiAlbertGenerator(3, 10**6, 5))
+
+
+def networkit_ws(_):
+    return _networkit(lambda generators: generators.WattsStrogatzGenerator(10**6, 3, 1.0))
+
+
+if __name__ == "__main__":
+    seconds, value = globals()[sys.argv[1]](np.load(sys.argv[2]))
+    print(json.dumps({"seconds": float(seconds), "value": float(value)}))
