@@ -63,6 +63,9 @@ class Canvas(Grid):
         if len(dots):
             drawn = _plot(np.unique(dots, axis=0).tobytes(), self.width, self.height, self.markers)
             for row, column, glyph in drawn:
+                under = self.rows[row][column][0]
+                if self.markers == "braille" and "⠀" <= under <= "⣿":  # keep the dots of both
+                    glyph = chr(ord(glyph) | ord(under))
                 self.rows[row][column] = (plain if self.markers == "ascii" else glyph, style)
 
 

@@ -18,7 +18,7 @@ def rows(chart: Chart) -> Iterator[Row]:
         for (j, i), value in np.ndenumerate(heat.values):
             region = 0 if heat.region is None else heat.region[j, i]
             label = f"{heat.label}: {heat.regions[region - 1]}" if region else heat.label
-            yield label, heat.x[i], heat.y[j], np.nan, value
+            yield label, float(heat.x[i]), float(heat.y[j]), np.nan, value
     for one in chart.series:
         if one.style not in ("arrows", "text"):
             errors = one.y * np.nan if one.error is None else one.error

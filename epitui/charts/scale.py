@@ -65,11 +65,12 @@ class Scale:
             if span < 3:
                 for leads in ((1, 2, 5), (1, 3)):
                     values = [lead * 10.0**power for power in decades for lead in leads]
-                    if len(found := self._inside(values, [*map(_label, values)])) <= most + 1:
+                    labels = [_label(value, self.low < -3.3 or self.high > 5) for value in values]
+                    if len(found := self._inside(values, labels)) <= most + 1:
                         return found
             powers = [p for p in decades if p % math.ceil(span / most) == 0]
             plain = all(-3 < p < 4 for p in powers if self.low - 1e-6 <= p <= self.high + 1e-6)
-            labels = [f"{10.0**p:g}" if plain else f"10{superscript(p)}" for p in powers]
+            labels = [f"{10.0**p:g}" if plain or p == 0 else f"10{superscript(p)}" for p in powers]
             return self._inside([10.0**p for p in powers], labels)
         low, high = self.value([0, 1]).tolist()
         if not high - low > 1e-300:
@@ -78,7 +79,8 @@ class Scale:
         values = [i * step for i in range(math.floor(low / step), math.ceil(high / step) + 1)]
         if len(self._inside(values, [""] * len(values))) < 2:
             return self.ticks(most + 1)
-        return self._inside(values, [*map(_label, values)])
+        extreme = not 1e-3 <= max(abs(low), abs(high)) < 1e6
+        return self._inside(values, [_label(value, extreme) for value in values])
 
     def _inside(self, values: list[float], labels: list[str]) -> list[tuple[float, str]]:
         pairs = zip(self.share(values).tolist(), labels, strict=True)
@@ -90,9 +92,11 @@ def _round_step(least: float) -> float:
     return next(lead * power for lead in (1, 2, 5, 10) if lead * power >= least * (1 - 1e-9))
 
 
-def _label(value: float) -> str:
-    if value == 0 or 1e-3 <= abs(value) < 1e5:
-        return f"{value + 0.0:.11g}"
-    lead, _, power = f"{value:.10e}".partition("e")
-    lead = lead.rstrip("0").rstrip(".")
-    return f"10{superscript(int(power))}" if lead == "1" else f"{lead}e{int(power)}"
+def _label(value: float, extreme: bool) -> str:
+    if value == 0 or not extreme:
+        return np.format_float_positional(value + 0.0, 11, fractional=False, trim="-")
+    return (
+        np.format_float_scientific(value, 10, trim="-", exp_digits=1)
+        .replace("+", "")
+        .replace(".e", "e")
+    )

@@ -61,6 +61,12 @@ def draw(canvas: Canvas, series: list[Series], across: Scale, up: Scale, look: L
     # Guides lie under data, but a lone marker, such as an equilibrium, lies over everything.
     drawing.sort(key=lambda pair: _LAYERS.index(pair[0].style) + 0.5 * bool(pair[0].marker))
     markers: list[tuple[float, float, str, str]] = []
+    # Too many markers fuse into a coarse rope; a line with a few of them reads better.
+    crowded = any(
+        s.style == "points"
+        and np.sum(np.abs(across.share(s.x) + 0 * up.share(s.y) - 0.5) <= 0.5) > canvas.width / 2.5
+        for s in series
+    )
     for number, (one, pen) in enumerate(drawing):
         x, y = across.share(one.x), up.share(one.y)
         match one.style:
@@ -72,7 +78,7 @@ def draw(canvas: Canvas, series: list[Series], across: Scale, up: Scale, look: L
             case "points":
                 _error_bars(canvas, one, x, up, pen)
                 shown = np.flatnonzero((np.abs(x - 0.5) <= 0.501) & (np.abs(y - 0.5) <= 0.501))
-                if len(shown) > canvas.width / 2.5:  # markers would fuse into a coarse rope
+                if crowded and len(shown) > 2:
                     canvas.path(x, y, pen.color)
                     shown = _spaced(canvas, x, y, 6, number)
                 markers += [(x[i], y[i], pen.marker, pen.color) for i in shown]
@@ -126,12 +132,12 @@ def _spaced(canvas: Canvas, x: Array, y: Array, gap: int, number: int) -> Array:
         steps = np.hypot(steps, 2 * canvas.height * np.diff(y[inside]))
     traveled = np.append(0, np.cumsum(steps))
     spacing = max(gap, traveled[-1] / 24)
-    first = min((0.3 + 0.38 * number) % 1 * spacing, traveled[-1])
-    return inside[
-        np.searchsorted(traveled, np.arange(first, traveled[-1] + 1e-9, spacing)).clip(
-            0, len(inside) - 1
-        )
-    ]
+    # A marker sits in the middle of its cell, so prefer a nearby point that does too.
+    off_center = np.abs(y[inside] * (canvas.height - 0.25) % 1 - 0.375)
+    targets = np.arange(
+        min((0.3 + 0.38 * number) % 1 * spacing, traveled[-1]), traveled[-1] + 1e-9, spacing
+    )
+    return inside[[np.argmin(off_center + ((traveled - at) / spacing * 2) ** 2) for at in targets]]
 
 
 def _arrows(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> None:

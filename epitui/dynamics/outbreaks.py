@@ -141,11 +141,12 @@ def _rumor(starts: Nodes, neighbors: Nodes, count: int, h: History, rng: Stream)
 
 @kernel
 def _sir(starts: Nodes, neighbors: Nodes, rate: float, count: int, h: History, rng: Stream) -> int:
-    """Infection at `rate` per link and recovery at rate 1, as shortest paths: a link transmits after
-    an exponential delay, if that is shorter than its source's illness.
+    """Infection at `rate` per link and recovery at rate 1, as shortest paths: a link transmits
+    after an exponential delay, if that is shorter than its source's illness.
 
-    Coming infections wait in a calendar of short days, and a day's are taken in any order. Illnesses
-    and delays are hashes of the node and the link, so a node whose time improves is simply redone.
+    Coming infections wait in a calendar of short days, and a day's are taken in any order.
+    Illnesses and delays are hashes of the node and the link, so a node whose time improves is
+    simply redone.
     """
     reached, infected_at, recovered_at, today, calendar, hits = h
     nodes, key, size, waiting = len(infected_at), bits(rng), count, 0

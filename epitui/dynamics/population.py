@@ -1,4 +1,4 @@
-"""SIS in a population whose partners are redrawn each step: Eq. 9 of Volchenkov et al. as a rule."""
+"""SIS with partners redrawn on each step: Eq. 9 of Volchenkov et al. as a rule."""
 
 import math
 

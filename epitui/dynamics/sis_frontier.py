@@ -138,7 +138,7 @@ def _along_some_links(f: Frontier, count: int, rng: Stream) -> int:
             while hits < _BATCH and place < total:
                 word = bits(rng) if hits & 3 == 0 else word >> np.uint64(16)
                 bucket = word & np.uint64(_BUCKETS - 1)
-                skip = np.int64(gaps[bucket])
+                skip = gaps[bucket] + 0
                 if skip < 0:
                     draw = (bucket + 1 - uniform(rng)) / _BUCKETS
                     skip = int(min(-math.log(draw) * f.gap_scale, 1e18))
@@ -147,7 +147,7 @@ def _along_some_links(f: Frontier, count: int, rng: Stream) -> int:
             hit = 0
             while hit < hits:
                 at = scratch[places, np.uint64(hit)]
-                inside = np.int64(at < scratch[ends, np.uint64(owner)])
+                inside = at < scratch[ends, np.uint64(owner)]
                 scratch[links, np.uint64(hit)] = link = at + scratch[shifts, np.uint64(owner)]
                 prefetch(neighbors, link)
                 hit, owner = hit + inside, owner + 1 - inside

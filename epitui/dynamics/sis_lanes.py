@@ -71,7 +71,7 @@ def infect_each_lane(state: Words, start: Start, lanes: int, rng: Stream) -> Non
 
 @kernel
 def _select(state: Words, pool: Nodes, first: int, stop: int, wanted: Array, rng: Stream) -> None:
-    """Take each node with the chance (still wanted)/(still to come), which hits the count exactly."""
+    """Take each node with the chance (still wanted)/(still to come): the count is exact."""
     for i in range(first, stop):
         key, word = bits(rng), NONE
         for lane in range(LANES):

@@ -38,7 +38,8 @@ def charts(
 ) -> tuple[list[Chart], dict[str, float | None]]:
     """The plain and the cumulative distributions with their fitted tails, and the exponents under
     the summary names that `names` gives for each label."""
-    plain, cumulative, summary = [], [], {}
+    plain, cumulative = [], []
+    summary: dict[str, float | None] = {}
     for group, (label, counts) in enumerate(histograms.items(), 1):
         k = np.flatnonzero(counts[1:]) + 1
         at_least = np.cumsum(counts[::-1])[::-1] / counts.sum()

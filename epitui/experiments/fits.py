@@ -1,7 +1,6 @@
 """Fits that give NaN, never a guess, where the data cannot support them."""
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +47,7 @@ def onset(x: Array, y: Array) -> tuple[float, float, float]:
     if len(x) < 4 or x[0] <= 0:
         return math.nan, math.nan, math.nan
 
-    def fit(gap: float) -> Line:  # the logarithm of the first point's relative distance from c
+    def fit(gap: float) -> Line:  # gap = ln(1 − c/x[0])
         return line(np.log(x - x[0] + x[0] * math.exp(gap)), log(y))
 
     best = scipy.optimize.minimize_scalar(
@@ -60,7 +59,7 @@ def onset(x: Array, y: Array) -> tuple[float, float, float]:
 
 
 def tail(times: Array, values: Array, floor: float) -> Line:
-    """ln(values) against time, over the last two thirds of the time before `values` sink under `floor`."""
+    """ln(values) against time, over the last two thirds before they sink under `floor`."""
     sunk = np.flatnonzero(~(values >= floor))
     end = sunk[0] if len(sunk) else len(times)
     span = slice(int(np.searchsorted(times, times[max(end - 1, 0)] / 3)), end)
@@ -68,12 +67,12 @@ def tail(times: Array, values: Array, floor: float) -> Line:
 
 
 def peak(x: Array, y: Array) -> float:
-    """Where y is highest, by a parabola through three points. NaN if that is at an end."""
+    """Where y is highest, by a parabola through three points. NaN unless it stands clear of
+    both ends, since noise on a flat curve has a highest point too."""
     if not np.isfinite(y).any() or not 0 < (top := int(np.nanargmax(y))) < len(x) - 1:
         return math.nan
     near = slice(top - 1, top + 2)
-    if not np.isfinite(y[near]).all():
+    if not np.isfinite(y[near]).all() or max(y[0], y[-1]) > 0.8 * y[top]:
         return math.nan
-    with warnings.catch_warnings(action="ignore"):
-        a, b, _ = np.polyfit(x[near] - x[top], y[near], 2)
+    a, b, _ = np.polyfit(x[near] - x[top], y[near], 2)
     return x[top] - b / (2 * a) if a < 0 else x[top]

@@ -115,7 +115,7 @@ def _network(axes: Any, film: Film) -> None:
     axes.plot(film.x[film.links.T], film.y[film.links.T], c="0.8", lw=0.5, zorder=0)
     for state, name in enumerate(film.names):
         there = film.states[peak] == state
-        color = _LOOK.color((0, 5, 2)[state % 3])
+        color = _LOOK.color(state)
         axes.scatter(film.x[there], film.y[there], 16, color, _SHAPES[state], label=name)
     axes.set_axis_off()
     axes.legend(title=f"t = {film.times[peak]:.3g}", frameon=False, fontsize=8)

@@ -19,7 +19,9 @@ STRIDE = np.uint64(0x9E3779B97F4A7C15)
 def stream(seed: int, *path: int | str) -> Stream:
     """The stream of one task. It depends on the seed and the task's place, and on nothing else."""
     key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in path]
-    return np.random.SeedSequence(seed, spawn_key=key).generate_state(1, np.uint64)
+    return (
+        np.random.SeedSequence(seed, spawn_key=key).generate_state(1, np.uint64).astype(np.uint64)
+    )
 
 
 def generator(rng: Stream) -> np.random.Generator:
@@ -48,7 +50,7 @@ def uniform(rng: Stream) -> float:
 
 
 @kernel
-def hashed(key: np.uint64, index: int) -> float:
+def hashed(key: np.uint64, index: int | np.integer) -> float:
     """Uniform on [0, 1): draw number `index` of the stream that starts at `key`."""
     return float(np.int64(scramble(key + np.uint64(index) * STRIDE) >> np.uint64(11))) * 2.0**-53
 

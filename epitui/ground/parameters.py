@@ -24,6 +24,7 @@ class About:
     when: Callable[[Any], bool] | None
     physics: bool
     clears: tuple[str, ...]
+    lead: bool
 
     def allows(self, value: float) -> bool:
         return not (
@@ -54,17 +55,18 @@ def param(
     when: Callable[[Any], bool] | None = None,
     physics: bool = True,
     clears: tuple[str, ...] = (),
+    lead: bool = False,
 ) -> Any:
     """Define a parameter.
 
     The bounds hold for a number, or for each number of a list. An arrow key adds `step`, or
     without one climbs 1, 2, 5, 10. The parameter shows only if `when(parameters)`. With
     `physics=False` a change affects precision or display alone, so a preset's claims still apply.
-    Setting it unsets the parameters in `clears`.
+    Setting it unsets the parameters in `clears`. A tab opens with its last `lead` selected.
     """
     field = Field(default=default)
     field.metadata.append(
-        About(label, symbol, help, least, above, most, under, step, when, physics, clears)
+        About(label, symbol, help, least, above, most, under, step, when, physics, clears, lead)
     )
     return field
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 Style = Literal["line", "dashed", "points", "band", "vertical", "horizontal", "arrows", "text"]
 
 
@@ -117,7 +117,7 @@ class HeatMap:
 
 @dataclass(frozen=True, eq=False)
 class Film:
-    """An outbreak on a drawing of a network: node i is in state `names[states[f, i]]` in frame f."""
+    """An outbreak on a drawn network: node i is in state `names[states[f, i]]` in frame f."""
 
     x: Array
     y: Array

@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, Self, TypeVar
@@ -109,17 +109,6 @@ class Runner:
                 self._executor = Threads(self.workers)
         return self._executor
 
-    def map(
-        self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], memory: float = 0
-    ) -> Iterator[T]:
-        """Yield `function(*task)` for each task, in order. `memory` is one task's, in bytes.
-
-        The function and its arguments must pickle, since they may go to a cluster.
-        """
-        for result in self.stream(function, tasks, len(tasks), memory):
-            if not isinstance(result, Draft):
-                yield result
-
     def stream(
         self,
         function: Callable[..., T],
@@ -127,7 +116,11 @@ class Runner:
         count: int,
         memory: float = 0,
     ) -> Iterator[T | Draft[T]]:
-        """Like `map`, for tasks that are made as needed, and with drafts of the first."""
+        """Yield `function(*task)` for each of `count` tasks, in order, after drafts of the first.
+
+        `memory` is one task's, in bytes. The function and its arguments must pickle, since they may
+        go to a cluster.
+        """
         executor, waiting = self.executor, iter(tasks)
         capacity = executor.capacity(memory)
         flight: deque[tuple[Future[T], Watch]] = deque()

@@ -34,9 +34,13 @@ class Entry:
 
 
 def entries(group: Group, prefix: str = "") -> Iterator[Entry]:
-    """All parameters: those of the physics first, and the seed last."""
+    """All parameters: those of the physics first, and those that are seldom set last."""
     cls = type(group)
-    for name in sorted(cls.model_fields, key=lambda n: (not cls.about(n).physics, n == "seed")):
+
+    def place(name: str) -> tuple[bool, ...]:
+        return cls.model_fields[name].default is None, name == "seed", not cls.about(name).physics
+
+    for name in sorted(cls.model_fields, key=place):
         about, value = cls.about(name), getattr(group, name)
         annotation: Any = cls.model_fields[name].annotation
         applies = about.when is None or about.when(group)

@@ -53,18 +53,25 @@ Tallies = dict[str, Tally]
 
 class Averages:
     """Named tallies over an ensemble. Runs on one network resemble each other, so errors also
-    compare independent batches of them."""
+    compare batches of networks; and since those may be few, batches of tasks too."""
 
     def __init__(self, draft: bool = False) -> None:
         #: Whether these come from unfinished runs: fit to draw, but not to analyze.
         self.draft = draft
         self._all: Tallies = {}
-        self._batches: dict[int, Tallies] = {}
+        self._by_network: dict[int, Tallies] = {}
+        self._by_task: dict[int, Tallies] = {}
+        self._tasks = 0
 
-    def add(self, tallies: Tallies, group: int = 0) -> "Averages":
-        for into in (self._all, self._batches.setdefault(group % _BATCHES, {})):
+    def add(self, tallies: Tallies, network: int = 0) -> "Averages":
+        batches = (
+            self._by_network.setdefault(network % _BATCHES, {}),
+            self._by_task.setdefault(self._tasks % _BATCHES, {}),
+        )
+        for into in (self._all, *batches):
             for name, tally in tallies.items():
                 into[name] = into[name] + tally if name in into else tally
+        self._tasks += 1
         return self
 
     def __getitem__(self, name: str) -> Tally:
@@ -76,18 +83,22 @@ class Averages:
     def error(self, name: str) -> Any:
         """The standard error between runs, or between batches if that is larger."""
         between_runs = self[name].spread / np.sqrt(self[name].runs)
-        between_batches = Tally.of([batch[name].mean for batch in self._batches.values()]).spread
-        return np.fmax(between_runs, between_batches / np.sqrt(len(self._batches)))
+        return np.fmax(between_runs, self.estimate(lambda means: means[name], name)[1])
 
-    def estimate(self, analysis: Callable[[Mapping[str, Any]], Any]) -> tuple[Any, Any]:
+    def estimate(self, analysis: Callable[[Mapping[str, Any]], Any], *only: str) -> tuple[Any, Any]:
         """`analysis` of the means, and its jackknife error: NaN while there is one batch."""
-        value = np.array(analysis({name: t.mean for name, t in self._all.items()}), float)
-        if (count := len(self._batches)) < 2:
-            return value, value * np.nan
-        without_each = [
-            analysis(
-                {n: (t.total - b[n].total) / (t.runs - b[n].runs) for n, t in self._all.items()}
-            )
-            for b in self._batches.values()
-        ]
-        return value, np.std(np.array(without_each, float), axis=0) * np.sqrt(count - 1)
+        whole = {name: self._all[name] for name in only or self._all}
+        value = np.array(analysis({name: tally.mean for name, tally in whole.items()}), float)
+        error = value * np.nan
+        many_networks = len(self._by_network) == len(self._by_task)
+        for batches in [self._by_network, self._by_task][: 2 - many_networks]:
+            if len(batches) > 1:
+                without_each = [
+                    analysis(
+                        {n: (t.total - b[n].total) / (t.runs - b[n].runs) for n, t in whole.items()}
+                    )
+                    for b in batches.values()
+                ]
+                spread = np.std(np.array(without_each, float), axis=0)
+                error = np.fmax(error, spread * np.sqrt(len(batches) - 1))
+        return value, error

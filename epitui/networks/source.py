@@ -30,6 +30,8 @@ class Source(Family):
     shared = ("nodes",)
     #: Whether each realization is another network.
     random: ClassVar[bool] = False
+    #: Whether to expect hubs; this only informs forecasts of time.
+    has_hubs: ClassVar[bool] = True
     #: The place in the list of kinds.
     order: ClassVar[int]
 

@@ -16,7 +16,7 @@ from epitui.networks.network import Network, Nodes
 def mean_field_threshold(network: Network) -> float:
     """⟨k⟩/⟨k²⟩."""
     degrees, counts = network.degree_counts
-    return 2 * network.links / (degrees**2.0 @ counts) if network.links else math.nan
+    return 2 * network.links / float(degrees**2.0 @ counts) if network.links else math.nan
 
 
 def spectral_threshold(network: Network) -> float:

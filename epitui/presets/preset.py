@@ -137,7 +137,7 @@ def _explained(error: ValidationError) -> InputError:
 
 
 def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
-    """The tables of a file in `folder`. A network file is recorded relative to it, with a checksum."""
+    """The tables of a file in `folder`. A network file is recorded relative to it, and hashed."""
 
     def table(flat: Settings) -> dict[str, Any]:
         if file := flat.get(_FILE):
@@ -173,4 +173,4 @@ def _with_file(flat: Settings, move: Callable[[str], str]) -> Settings:
     file = flat.get(_FILE)
     return (
         flat | {_FILE: move(os.path.expanduser(file))} if file and isinstance(file, str) else flat
-    )  # noqa: PTH111
+    )

@@ -111,11 +111,11 @@ class Society:
 
     def population(self, spreading_rate: float, split: float | None = None) -> Classes:
         """Everyone; or without a `split`, just those who stay infected at this rate."""
-        last = 20 / (self.gamma - 1)
+        last = 30 / (self.gamma - 1)
         if self.epsilon is None or split:
             edges = np.append(_EDGES[last > _EDGES], last)
         else:
-            edges = np.array([0, 0.08, 0.25, 0.55, 1]) * last
+            edges = np.array([0, 0.06, 0.2, 0.5, 1]) * last
         if self.epsilon is not None and 0 < (first := self.threshold()) < spreading_rate:
             kink = min(math.log(spreading_rate / first) / self.margin, last)
             edges = np.union1d(edges, [kink]) if split else edges * kink / last
@@ -227,6 +227,6 @@ class Epidemic:
             step = np.clip(step * min(2, 0.01 / (change + 1e-9)), times[-1] * 1e-9, times[-1] / 150)
         return np.interp(times, passed, values), frozen
 
-    def _relaxed(self, state: Array, log_k: Array, theta: Array, time: ArrayLike) -> Array:
+    def _relaxed(self, state: Array, log_k: Array, theta: Array, time: Array | float) -> Array:
         target = self.balance(log_k, theta)
         return state - (target - state) * np.expm1(-self.speed(log_k, theta) * time)

@@ -105,7 +105,7 @@ async def save(app: App[Any], preset: Preset) -> str:
 
 async def export_result(app: App[Any], preset: Preset, result: Result, look: Look) -> str:
     def read(name: str) -> Path:
-        path = Path(os.path.expanduser(name.replace("\0", "")))  # noqa: PTH111
+        path = Path(os.path.expanduser(name.replace("\0", "")))
         export.check(path)
         check_writable(path)
         return path

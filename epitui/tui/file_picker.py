@@ -21,7 +21,7 @@ class FilePicker(Picker):
 
     def matching(self, typed: str) -> list[Choice]:
         head, name = os.path.split(typed)
-        folder, found = Path(os.path.expanduser(head)), []  # noqa: PTH111
+        folder, found = Path(os.path.expanduser(head)), []
         with suppress(OSError, ValueError):
             for entry in os.scandir(folder):
                 if name.lower() in entry.name.lower() and (name[:1] == "." or entry.name[0] != "."):

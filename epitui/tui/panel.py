@@ -50,12 +50,10 @@ class Panel(View):
 
     @property
     def selected(self) -> Entry:
-        """At first the spreading rate or the like, so that an arrow key does something at once."""
-        entries = self.entries
-        free = [e for e in entries if e.key not in self.bench.study.varied]
-        likely = [e for e in free if e.about.step and e.about.physics and "." not in e.key]
-        likely.sort(key=lambda entry: entry.key != "spreading_rate")
-        likely = [e for e in likely if e.key != "recovery"] + [e for e in free if e.is_number]
+        """At first one that an arrow key does something interesting to."""
+        entries, varied = self.entries, self.bench.study.varied
+        free = [entry for entry in entries if entry.key not in varied]
+        likely = [e for e in reversed(free) if e.about.lead] + [e for e in free if e.is_number]
         return next((e for e in entries if e.key == self.bench.selected), [*likely, *entries][0])
 
     @property

@@ -25,6 +25,7 @@ class Summary(View):
         #: Shown instead of the numbers: what the cursor reads, or an error.
         self.reading: list[str] = []
         self.error = ""
+        self.shows_notes = False
 
     def draw(self, grid: Grid) -> None:
         look, width = self.look, grid.width
@@ -34,12 +35,12 @@ class Summary(View):
             lines = flow([cells(text, look.color(4)) for text in self.reading], width, 3)
         else:
             lines = flow(self._numbers(), width, 3)
-            if grid.height > 2:  # otherwise the status line has the first note
-                lines = clip(
-                    lines, width, grid.height - bool(self.result and self.result.notes), cells(" …")
-                )
-                for note in self.result.notes if self.result else ():
-                    lines += flow(words(note, look.faint), width)
+            notes = self.result.notes if self.result else []
+            if notes and grid.height > 2:
+                lines = clip(lines, width, grid.height - 1, cells(" …"))
+            self.shows_notes = len(lines) < grid.height
+            for note in notes * self.shows_notes:
+                lines += flow(words(note, look.faint), width)
         for row, line in enumerate(
             clip(lines, width, grid.height, cells(" … i more", look.color(0)))
         ):

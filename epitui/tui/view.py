@@ -6,7 +6,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from epitui.charts.grid import Cell, Grid, cells, shorten
+from epitui.charts.grid import Cell, Grid, cells
 from epitui.charts.look import Look
 
 if TYPE_CHECKING:
@@ -70,4 +70,4 @@ def clip(lines: list[list[Cell]], width: int, height: int, more: list[Cell]) -> 
     """At most `height` lines, ending in `more` if some were left out."""
     if len(lines) <= height or height < 1:
         return lines[: max(height, 0)]
-    return [*lines[: height - 1], shorten(lines[height - 1], width - len(more)) + more]
+    return [*lines[: height - 1], lines[height - 1][: max(0, width - len(more))] + more]

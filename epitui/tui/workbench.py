@@ -202,14 +202,15 @@ class Workbench(Screen[None]):
             self.status.show(progress.status(watch, time.monotonic() - job.began), done=watch.done)
         elif self.message[0]:
             self.status.show(*self.message)
-        elif result and result.notes and self.summary.size.height <= 2 and self.bench.fresh:
+        elif result and result.notes and not self.summary.shows_notes and self.bench.fresh:
             self.status.show(result.notes[0])
         else:
             changed = " (changed; r resets)" * (self.bench.study != preset.study)
-            title = f": {preset.title}" * (
-                preset.title not in (preset.name, preset.study.experiment.tab)
+            plain = preset.name == preset.study.experiment.name
+            title = (
+                " · tab: next experiment · o: the papers' figures" if plain else f": {preset.title}"
             )
-            self.status.show(f"{preset.name}{title}{changed}")
+            self.status.show(f"{preset.name}{changed}{title}")
         self.keys.show(self._footer())
 
     def _footer(self) -> list[Item]:

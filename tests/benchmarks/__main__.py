@@ -64,8 +64,8 @@ def peers(pythons):
             same = abs(value / peer["value"] - 1) < 0.03
             agree &= same
             print(
-                f"{line} {1e3 * peer['seconds']:.4g} ms: {peer['seconds'] / seconds:.1f}× (goal {goal}×);"
-                f" {value:.4f} {'agrees with' if same else 'DIFFERS FROM'} {peer['value']:.4f}",
+                f"{line} {1e3 * peer['seconds']:.4g} ms: {peer['seconds'] / seconds:.1f}×"
+                f" (goal {goal}×); {value:.4f} {'=' if same else 'DIFFERS FROM'} {peer['value']:.4f}",
                 flush=True,
             )
     return agree
@@ -73,9 +73,8 @@ def peers(pythons):
 
 def scaling(_):
     for kernel in (engine.sweep, engine.ensemble, engine.single, engine.continuous):
-        print(
-            f"{kernel.__name__}: ten times the nodes take {kernel(10**6)[0] / kernel()[0]:.1f}× as long"
-        )
+        ratio = kernel(10**6)[0] / kernel()[0]
+        print(f"{kernel.__name__}: ten times the nodes take {ratio:.1f}× as long")
     job = {"network": {"nodes": 100_000}, "networks": 8, "runs": 64, "rule": "per-link"}
     one, two = (engine.run_seconds("sis.prevalence", workers=n, **job) for n in (1, 2))
     print(f"Two threads on an ensemble: {one / two:.2f}× one")
@@ -109,9 +108,7 @@ def theory(_):
                     f"[sweep.over]\nalpha = '-1:1.9:40'\n{other}\n"
                 )
                 whole = engine.run_seconds(path, society=society, equation=equation)
-                print(
-                    f"Preferences, {society}, {equation}: a curve {curve:.2f} s, a 40×20 map {whole:.2f} s"
-                )
+                print(f"{society}, {equation}: a curve {curve:.2f} s, a 40×20 map {whole:.2f} s")
     for name in ("growing.mean-field", "growing.portrait", "growing.extinction"):
         for mixing in ("uncorrelated", "krapivsky-redner"):
             print(f"{name}, {mixing}: {engine.run_seconds(name, mixing=mixing):.2f} s")

@@ -51,7 +51,7 @@ def graph_tool_single(edges):
 
 
 def hypersis(edges):
-    """Seconds for a unit of time. Two lengths of run are subtracted, which leaves out its set-up."""
+    """Seconds for a unit of time. Subtracting two lengths of run leaves out the set-up."""
     import hyperSIS
     import networkx
 
@@ -67,7 +67,8 @@ def hypersis(edges):
             with tempfile.TemporaryDirectory() as folder:
                 arguments = hyperSIS.SimulationArgs(
                     network=("networkx", graph), algorithm=algorithm, sampler=sampler, tmax=length,
-                    n_samples=1, initial_condition=("fraction", 0.5), verbose=False, output_dir=folder,
+                    n_samples=1, initial_condition=("fraction", 0.5), verbose=False,
+                    output_dir=folder,
                 )  # fmt: skip
                 found.append(timed(lambda a=arguments: hyperSIS.run_simulation(0.15, a)))
         prevalence = np.mean(found[1][1].temporal.rho_avg[-100:])

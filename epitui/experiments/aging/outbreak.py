@@ -19,7 +19,14 @@ from epitui.networks.network import Network
 
 class _Keep(Spread):
     keep: Float = param(
-        1, "Links kept", "p", least=0, most=1, step=0.05, help="The chance that a link is kept."
+        1,
+        "Links kept",
+        "p",
+        least=0,
+        most=1,
+        step=0.05,
+        lead=True,
+        help="The chance that a link is kept.",
     )
 
 

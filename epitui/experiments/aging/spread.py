@@ -1,7 +1,7 @@
 """What the Aging experiments share: the process, and the removal of links."""
 
 from collections.abc import Iterator, Sequence
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -48,7 +48,7 @@ def thinned(network: Network, keeps: Sequence[float], rng: Stream) -> Iterator[N
 
 
 class AtManySizes(Spread):
-    overridden = ("network.nodes",)
+    overridden: ClassVar[tuple[str, ...]] = ("network.nodes",)
 
     network: Generated = Spread.like("network", Aging())
     sizes: Ints = param(
@@ -102,7 +102,7 @@ def _measure(p: AtManySizes, keeps: Sequence[float], runs: int, index: int, rng:
         rows.append(
             [outbreaks(g, p.process, p.spreading_rate, start, runs, rng)[0] / size for g in parts]
         )
-    return {"fraction": Tally.of(np.moveaxis(rows, 2, 0))}
+    return {"fraction": Tally.of(np.moveaxis(np.array(rows), 2, 0))}
 
 
 def slopes(sizes: Sequence[int], fractions: Array) -> Array:

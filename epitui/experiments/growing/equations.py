@@ -29,7 +29,7 @@ class Equations(Parameters):
         help="The share of contacts that stay within one's own degree.",
     )  # fmt: skip
     immune_rate: Float = param(
-        0.1, "Immune rate", "δ", least=0, most=10**6, step=0.05,
+        0.1, "Immune rate", "δ", least=0, most=10**6, lead=True,
         help="Class k is immunized at this rate times k^τ; 0 is no immunization.",
     )  # fmt: skip
     tau: Float = param(
@@ -45,7 +45,7 @@ class Equations(Parameters):
         help="Degrees follow k^−ν, and the ends of links cₖ = (ν − 2) k^(1 − ν).",
     )  # fmt: skip
     arrivals: Float = param(
-        1, "Growth", "a", least=0, most=10**9, when=lambda p: not _power_law(p),
+        1, "Growth", "a", least=0, most=10**9, when=lambda p: not _power_law(p), lead=True,
         help="New users in a unit of time.",
     )  # fmt: skip
     mean_degree: Float = param(

@@ -7,7 +7,7 @@ import scipy
 
 from epitui.experiments.catalog import experiment
 from epitui.experiments.degrees import DEGREE
-from epitui.experiments.growing.equations import Equations
+from epitui.experiments.growing.equations import Equations, by_degree
 from epitui.ground.parameters import Cost
 from epitui.ground.progress import checkpoint
 from epitui.ground.results import Array, Axis, Chart, Result, Series, mark
@@ -68,9 +68,9 @@ def extinction(p: Extinction, runner: Runner) -> Iterator[Result]:
     The last chart sets nₖₖ of the Krapivsky–Redner tree against the second paper's bound at its
     tightest, b = 1 and δ₀ = 0.
     """
-    system, k, rates = p.system(), p.degrees, np.geomspace(0.01, 10, 16)
+    system, k = p.system(), p.degrees
     unit = replace(system, arrivals=p.profile)  # R₀ is proportional to the growth
-    biases = {"random": k**0, "hubs": k**p.tau}
+    biases = {"random": k**0, "hubs": k ** (p.tau * by_degree(p))}
     needs = {
         name: system.class_condition(printed=name == "printed") for name in ("printed", "corrected")
     }
@@ -80,7 +80,15 @@ def extinction(p: Extinction, runner: Runner) -> Iterator[Result]:
         summary[f"reproduction_{strategy}"] = _reproduction(system, bias, p.immune_rate)
         for name, need in needs.items():
             summary[f"{name}_{strategy}"] = _first_class(p.immune_rate * bias > need)
-    own = unit.contact.diagonal()
+    own, widest = unit.contact.diagonal(), 1.5 * (p.scale or 1)
+    highest = (
+        max(
+            2.5 * _critical_rate(replace(system, arrivals=widest * p.profile), k**0),
+            1.2 * p.immune_rate,
+        )
+        or 1
+    )
+    rates = highest * np.linspace(0.001, 1, 24)
     with np.errstate(divide="ignore"):
         # Both papers get their bound from δ < 1 in Eq. 7, at the least degree.
         first_bound = (1 + 2 * p.detection) / (4 * own.max())
@@ -104,15 +112,15 @@ def extinction(p: Extinction, runner: Runner) -> Iterator[Result]:
         ),
         Series("corrected", weakest * rates * (rates + p.detection), rates, "dashed", minor=True),
         Series(
-            "bounds on growth",
+            "growth bounds",
             np.array([first_bound, second_bound]),
             np.full(2, np.nan),
             "vertical",
             minor=True,
         ),
         mark("your setting", p.scale, p.immune_rate, group=6, marker="◆"),
-        mark("dies out", exact["random"][3], 3, style="text"),
-        mark("persists", exact["random"][-3], 0.03, style="text"),
+        mark("dies out", 0.1 * widest, 0.85 * highest, style="text"),
+        mark("persists", 0.88 * widest, 0.15 * highest, style="text"),
     ]
     by_class = [
         *(Series(f"needed, {name}", k, need) for name, need in needs.items()),
@@ -134,7 +142,12 @@ def extinction(p: Extinction, runner: Runner) -> Iterator[Result]:
     rate = Axis("immune rate δ", log=True)
     yield Result(
         [
-            Chart("Extinction diagram", Axis("growth", log=True), rate, boundaries),
+            Chart(
+                "Extinction diagram",
+                Axis("growth", False, 0, widest),
+                Axis(rate.label, False, 0, highest),
+                boundaries,
+            ),
             Chart("Eq. 7, class by class", DEGREE, rate, by_class),
             Chart("The bound on nₖₖ", DEGREE, Axis("nₖₖ", log=True), correlations),
         ],

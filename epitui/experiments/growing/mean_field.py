@@ -56,6 +56,7 @@ def outcome(system: System) -> tuple[dict[str, float | None], list[str]]:
     tab="Mean field",
     order=30,
     numbers=NUMBERS | {"final_infected": "at the end"},
+    opening={"infection": 0.0002, "immune_rate": 0.005, "duration": 300},
 )
 def mean_field(p: MeanField, runner: Runner) -> Iterator[Result]:
     """The deterministic models over time, with their reproduction number and their equilibrium.

@@ -67,9 +67,8 @@ def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
         else p.start()[1] * (p.others == "equilibrium")
     )
     system, times = whole.section(k, others), p.duration * np.linspace(0, 1, 1500) ** 2
-    susceptible, infected = (
-        path[:, 0] for path in system.course(*(v[k : k + 1] for v in p.start()), times)
-    )
+    first_s, first_i = (start[k : k + 1] for start in p.start())
+    susceptible, infected = (path[:, 0] for path in system.course(first_s, first_i, times))
     points = system.equilibria()
     across = _window([*infected, *(point.infected for point in points)])
     up = _window([*susceptible, *(point.susceptible for point in points)])

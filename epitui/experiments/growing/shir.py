@@ -26,7 +26,12 @@ def _campaigns(p: "Virus") -> bool:
 
 class Virus(Parameters):
     growth: Int = param(
-        50, "Growth", least=0, step=10, help="New users on each step; 0 is a closed system."
+        50,
+        "Growth",
+        least=0,
+        step=10,
+        lead=True,
+        help="New users on each step; 0 is a closed system.",
     )
     execution: Float = param(
         0.1, "Execution", "λ", least=0, most=1, step=0.01,

@@ -31,7 +31,8 @@ class _Process(OnNetwork):
     )
     spreading_rate: Float = param(
         0.5, "Spreading rate", "λ", least=0, most=100, step=0.05,
-        when=lambda p: p.process != "rumor", help="The rate per link; recovery has rate 1.",
+        when=lambda p: p.process != "rumor", lead=True,
+        help="The rate per link; recovery has rate 1.",
     )  # fmt: skip
 
 
@@ -97,10 +98,7 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
         )
         times = np.linspace(0, recovered.max(initial=1, where=np.isfinite(recovered)), _FRAMES + 1)
         states = (infected <= times[:, None]).astype(np.int8) + (recovered <= times[:, None])
-    curves = [
-        Series(name, times, (states == state).sum(1), group=group)
-        for (state, name), group in zip(enumerate(names), (1, 6, 3), strict=False)
-    ]
+    curves = [Series(name, times, (states == state).sum(1)) for state, name in enumerate(names)]
     summary: dict[str, float | None] = {
         "reached": int(states.any(0).sum()),
         "peak": int(curves[1].y.max()),

@@ -29,7 +29,7 @@ class Degrees(Parameters):
 @experiment(
     "preferences.degrees",
     Degrees,
-    tab="Evolutionary degrees",
+    tab="Evolutionary",
     order=50,
     numbers={
         "out_exponent": "γ out",

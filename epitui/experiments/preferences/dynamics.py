@@ -18,7 +18,7 @@ class Dynamics(Infection):
         0.05, "Initial share", least=1e-9, under=1,
         help="The share infected at the start: evenly, among the hubs, or among the leaves.",
     )  # fmt: skip
-    duration: Float = param(100, "Duration", "t", above=0, most=1e15, help="How long to follow it.")
+    duration: Float = param(50, "Duration", "t", above=0, most=1e15, help="How long to follow it.")
 
     def cost(self) -> Cost:
         return Cost(0.1)

@@ -48,7 +48,7 @@ def _quantile(histogram: Array, share: float) -> Array:
 @experiment(
     "preferences.epidemic",
     Epidemic,
-    tab="Evolutionary SIS",
+    tab="SIS on it",
     order=60,
     numbers={"threshold": "threshold λc", "lowest": "ρ at the lowest rate"},
 )

@@ -25,7 +25,7 @@ class Simulation(Rates, PowerSociety):
     nodes: Int = param(10_000, "Individuals", "N", help="The size of the population.", least=2)
     start: Seeding = param("everywhere", "Start", help="Who is infected at first.")
     initial: Float = Dynamics.like("initial", 0.05)
-    steps: Int = param(300, "Steps", help="The length of a run.", least=1, most=10**8)
+    steps: Int = param(120, "Steps", help="The length of a run.", least=1, most=10**8)
     runs: Int = Ensemble.like("runs", 4)
 
     @model_validator(mode="after")

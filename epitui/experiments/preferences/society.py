@@ -15,10 +15,10 @@ CLOSURE = "Structured results use the local closure: Θ(k) stands for Θ(s) insi
 
 class PowerSociety(Parameters):
     gamma: Float = param(
-        3, "Tail k^−γ", "γ", above=1, most=20, step=0.1, help="Degrees follow p(k) ∝ k^−γ."
+        3, "Exponent", "γ", above=1, most=20, step=0.1, help="Degrees follow p(k) ∝ k^−γ."
     )
     alpha: Float = param(
-        0, "Cure policy", "α", least=-10, step=0.1,
+        0, "Cure policy", "α", least=-10, step=0.1, lead=True,
         help="Cures go out as k^α: above 0 they favor hubs. It must be below γ − 1.",
     )  # fmt: skip
     beta: Float = param(
@@ -82,7 +82,7 @@ class AnySociety(PowerSociety, _Choice):
 
 class Rates(Parameters):
     spreading_rate: Float = param(
-        1, "Spreading rate", "λ", least=0, most=10**6, step=0.05,
+        1, "Spreading rate", "λ", least=0, most=10**6, step=0.05, lead=True,
         help="λ = ν/δ: infection relative to cure.",
     )  # fmt: skip
     recovery: Float = param(

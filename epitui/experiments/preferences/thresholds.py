@@ -72,7 +72,7 @@ def _map(p: Thresholds) -> Chart:
         # The printed formula has poles, which would swamp the scale.
         values[j, i], region[j, i] = (min(value, 10), 0) if value > 0 else (0, 1)
     heat = HeatMap(
-        "λc", alphas, others, values, False, region, ("no threshold", "outside the model")
+        "λc", alphas, others, values, True, region, ("no threshold", "outside the model")
     )
     title = f"Threshold, {p.society} society" + " (Eq. 22 as printed, up to 10)" * p.printed
     you = mark("your setting", p.alpha, getattr(p, name), group=2, marker="◆")

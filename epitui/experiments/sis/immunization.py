@@ -35,7 +35,7 @@ def order(network: Network, strategy: str, rng: Stream) -> Nodes:
     """The nodes in the order in which a strategy immunizes them."""
     clocks = generator(rng).exponential(size=network.nodes)
     if strategy == "hubs":
-        return np.lexsort([clocks, -network.degrees]).astype(np.int32)
+        return np.lexsort((clocks, -network.degrees)).astype(np.int32)
     if strategy == "acquaintance":
         # Naming a random neighbor of a random node, again and again, is a race of these rates.
         named = network.matrix() @ (1 / np.maximum(network.degrees, 1))
@@ -45,7 +45,7 @@ def order(network: Network, strategy: str, rng: Stream) -> Nodes:
 
 def _measure(p: Immunization, network: Network, runs: int, rng: Stream) -> Tallies:
     counts = np.round(np.unique(p.shares) * network.nodes).astype(np.int64)
-    rates, tallies = np.full(len(counts), p.spreading_rate), {}
+    rates, tallies = np.full(len(counts), p.spreading_rate), Tallies()
     for strategy in stages(STRATEGIES):
         immunized = order(network, strategy, rng), counts
         late, alive = stationary(network, p.process, rates, p.start(network), rng, immunized)

@@ -22,7 +22,7 @@ from epitui.theory.sis import MeanField
 
 class ScaleFree(Parameters):
     gamma: Float = param(
-        1, "Tail k^(−2−γ)", "γ", above=0, most=50, step=0.1,
+        1, "k^(−2−γ) with", "γ", above=0, most=50, step=0.1,
         help="P(k) ∝ k^(−2−γ), so γ = 1 is Barabási–Albert. There is a threshold only above 1.",
     )  # fmt: skip
     m: Int = param(3, "Least degree", "m", help="The smallest degree.", least=1, most=1000, step=1)

@@ -32,10 +32,13 @@ class Outbreak(AtOneRate):
     )  # fmt: skip
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        excess = self.spreading_rate * (1 + 2 * links / nodes) - 0.5
-        taking_off = min(1, max(excess / 8, 0.002) * self.cases(nodes))
-        growing = min(1, self.steps**2 / nodes)
-        return taking_off * growing * super().run_seconds(nodes, links) + self.runs * 1e-6
+        rate, cases = self.spreading_rate, self.cases(nodes)
+        prevalence = self.likely_prevalence(rate)
+        ceiling = max(min(1, 10 * prevalence * cases) * prevalence * nodes, cases)
+        growth = 0.1 if self.network.has_hubs else 2 * rate * links / nodes - 0.985
+        times = np.linspace(0, self.steps, 50)
+        infected = np.minimum(cases * np.exp(np.minimum(growth * times, 50)), ceiling).mean()
+        return self.runs * (self.steps * infected * self.update_seconds(rate) + 1e-6)
 
 
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
@@ -58,9 +61,10 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
 def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     """Outbreaks from one node, or a few: their growth, and the chance that they are still alive.
 
-    The two exponents are slopes of ln ρ against ln t, over all runs: from 1/16 to 1/4 of the steps,
-    and from there to the end. They agree for algebraic growth; for exponential growth the late one
-    is larger. The lifetime counts survivors as lasting to the last step.
+    Growth ends when the mean of all runs reaches 90% of its largest value. The two exponents are
+    slopes of ln ρ against ln t: from 1/16 to 1/4 of that time, and from there on. They agree for
+    algebraic growth; for exponential growth the late one is larger. The lifetime counts survivors
+    as lasting to the last step.
     """
     network, times = p.first_network(), recorded_times(p.steps).astype(float)
     p.start(network)
@@ -70,11 +74,17 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         if found.draft:
             continue
 
-        def analysis(means: Mapping[str, Array], runs: int = found["alive"].runs) -> list[float]:
+        grown = found.mean("prevalence") >= 0.9 * found.mean("prevalence").max()
+        ends = times[grown.argmax()] / 4, times[grown.argmax()]
+
+        def analysis(
+            means: Mapping[str, Array],
+            runs: int = found["alive"].runs,
+            ends: tuple[float, float] = ends,
+        ) -> list[float]:
+            spans = [(times >= end / 4) & (times <= end) for end in ends]
             slopes = [
-                fits.line(np.log(times[span]), fits.log(means["prevalence"][span])).slope
-                for end in (p.steps / 4, p.steps)
-                for span in [(times >= end / 4) & (times <= end)]
+                fits.line(fits.log(times[s]), fits.log(means["prevalence"][s])).slope for s in spans
             ]
             return [*slopes, -fits.tail(times, means["alive"], ENOUGH / runs).slope]
 
@@ -101,8 +111,12 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
                 [Series("runs still alive", times, alive, error=found.error("alive"))],
             ),
         ]
-        fitted = all(np.isfinite(summary[name] or 0) for name in names)
-        yield Result(charts, summary, notes if fitted else [*notes, _NO_FIT])
+        missing = [note for name, note in _NO_FIT.items() if not np.isfinite(summary[name] or 0)]
+        yield Result(charts, summary, notes + missing)
 
 
-_NO_FIT = "Too few runs lasted for every fit. Raise the runs or the spreading rate."
+_NO_FIT = {
+    "early_exponent": "No growth exponents: the mean grows too briefly to fit. Raise the"
+    " nodes or the steps, at a rate just above the threshold.",
+    "decay_rate": "No decay rate: too few runs lasted. Raise the runs or the spreading rate.",
+}

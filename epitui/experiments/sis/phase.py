@@ -48,10 +48,10 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     """
     network, rates = p.first_network(), p.rising
     p.start(network)
-    notes, theory = list(network.notes), []
+    notes, theory = list(network.notes), list[Series]()
     if not runner.summary_only:
         grid = np.linspace(rates[0], rates[-1], 80)
-        labels = {"continuous": "mean field, continuous (Eq. 7)"}
+        labels = {"continuous": "Eq. 7 (continuous rule)"}
         for rule in dict.fromkeys([p.rule, "continuous"]):
             curve = MeanField.of(network, rule, p.recovery).prevalence(grid)
             label = labels.get(rule, "mean field")

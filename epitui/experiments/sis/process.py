@@ -1,5 +1,6 @@
 """The parameters that the SIS experiments share."""
 
+import math
 from typing import Self
 
 import numpy as np
@@ -8,7 +9,7 @@ from pydantic import model_validator
 from epitui.dynamics.sis import SIS, Rule
 from epitui.experiments.ensemble import Ensemble
 from epitui.experiments.first_cases import FirstCases
-from epitui.ground.parameters import Parameters, param
+from epitui.ground.parameters import param
 from epitui.ground.results import Array, Axis
 from epitui.ground.values import Float, Floats, Int, to_text
 
@@ -18,7 +19,7 @@ PREVALENCE = Axis("prevalence ρ", low=0)
 LOG_PREVALENCE = Axis("prevalence ρ", log=True)
 
 
-class Rules(Parameters):
+class Rules(Ensemble):
     rule: Rule = param(
         "any-neighbor", "Rule",
         help="With n infected neighbors: chance ν (any-neighbor, the paper's), chance 1 − (1 − ν)ⁿ"
@@ -43,37 +44,46 @@ class Rules(Parameters):
     def sis(self, spreading_rate: float) -> SIS:
         return SIS(self.rule, spreading_rate, self.recovery, self.steps)
 
-    def frontier_seconds(self, rate: float, nodes: float, links: float) -> float:
-        """A rough forecast for one endemic run."""
-        prevalence = max(rate - 0.03, 0.002) / (rate + 0.5)
-        work = 1 + 2 * rate * links / nodes
-        return (
-            self.steps * nodes * prevalence * work * (3e-8 if self.rule == "continuous" else 1.2e-8)
-        )
+    def likely_prevalence(self, rate: float) -> float:
+        """Good to a factor of a few, for forecasts."""
+        nodes, links = self.network.extent()
+        contacts = 2 * rate * links / nodes + 1e-9
+        if not self.network.has_hubs:
+            return max(0.5 * (1 - 0.98 / contacts), 0)
+        return min(0.6, (0.6 if self.rule == "any-neighbor" else 1.5) * math.exp(-2.3 / contacts))
+
+    def update_seconds(self, rate: float) -> float:
+        """For one infected node and step on the frontier."""
+        nodes, links = self.network.extent()
+        spreading = 1.2e-8 * links / nodes * (1 if self.rule == "any-neighbor" else 4 * rate)
+        return (2e-8 + spreading) * (2 if self.rule == "continuous" else 1)
+
+    def frontier_seconds(self, rate: float, nodes: float) -> float:
+        """For one endemic run."""
+        return self.steps * (nodes * self.likely_prevalence(rate) + 2) * self.update_seconds(rate)
 
     def lanes_seconds(self, rates: Array, nodes: float, links: float) -> float:
         """A rough forecast for one run at each rate."""
         if self.rule == "continuous":
-            return sum(self.frontier_seconds(rate, nodes, links) for rate in rates)
+            return sum(self.frontier_seconds(rate, nodes) for rate in rates)
         return -(-len(rates) // 64) * self.steps * (1.5e-9 * (nodes + links) + 1e-6)
 
 
-class _Rate(Parameters):
+class _Rate(Ensemble):
     spreading_rate: Float = param(
-        0.2, "Spreading rate", "λ", least=0, most=1000, step=0.01,
+        0.2, "Spreading rate", "λ", least=0, most=1000, step=0.01, lead=True,
         help="λ = ν/δ: infection relative to recovery.",
     )  # fmt: skip
 
 
-class _Rates(Parameters):
+class _Rates(Ensemble):
     rates: Floats = param(
-        "0.01:0.64:64", "Rates", "λ", least=0, most=1000,
-        help="The spreading rates, as FROM:TO:COUNT or a list. In a discrete rule, 64 cost as much"
-        " as one.",
+        "0.01:0.64:64", "Rates", "λ", least=0, most=1000, lead=True,
+        help="FROM:TO:COUNT, or a list. In a discrete rule, 64 rates cost as much as one.",
     )  # fmt: skip
 
 
-class AtOneRate(FirstCases, Rules, _Rate, Ensemble):
+class AtOneRate(FirstCases, Rules, _Rate):
     @model_validator(mode="after")
     def _is_a_chance(self) -> Self:
         self.check_chance("spreading_rate", self.spreading_rate)
@@ -84,10 +94,10 @@ class AtOneRate(FirstCases, Rules, _Rate, Ensemble):
         return self.sis(self.spreading_rate)
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        return self.runs * self.frontier_seconds(self.spreading_rate, nodes, links)
+        return self.runs * self.frontier_seconds(self.spreading_rate, nodes)
 
 
-class AtManyRates(FirstCases, Rules, _Rates, Ensemble):
+class AtManyRates(FirstCases, Rules, _Rates):
     @model_validator(mode="after")
     def _are_chances(self) -> Self:
         self.check_chance("the largest of rates", max(self.rates))

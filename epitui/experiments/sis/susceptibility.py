@@ -28,7 +28,7 @@ class Susceptibility(AtManyRates):
     runs: Int = AtManyRates.like("runs", 2)
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        return self.runs * sum(self.frontier_seconds(rate, nodes, links) for rate in self.rates) / 2
+        return self.runs * sum(self.frontier_seconds(rate, nodes) for rate in self.rates)
 
 
 def _measure(p: Susceptibility, network: Network, runs: int, rng: Stream) -> Tallies:

@@ -27,14 +27,8 @@ def read(table: Table, rows: list[Row], hints: Hints) -> Links | None:
     """None if this is no matrix."""
     rows = [row for row in rows if row.line]
     widest = max(len(row.fields) for row in rows)
-    titles = next(
-        i
-        for i, row in enumerate(rows)
-        if 2 * len(row.fields) > widest
-        and (sum(map(bool, row.fields)) > 1 or i == len(rows) - 1 or widest < 3)
-        or i == len(rows) - 1
-    )
-    rows = rows[titles:]
+    while len(rows) > 1 and (2 * len(rows[0].fields) <= widest or rows[0].width < 2 < widest):
+        rows.pop(0)  # a title
     shapes = [
         shape
         for shape in _shapes(rows)
@@ -87,7 +81,7 @@ def _likeness(shape: Shape, rows: list[Row], hints: Hints) -> int:
     if shape.header and not shape.margin and columns.by_name(shape.header.fields):
         return 0
     whole = len(body) == shape.size or len(rows) >= 50 <= shape.size
-    binary = np.isin(values[~np.isnan(values)], (0, 1)).all()
+    binary = bool(np.isin(values[~np.isnan(values)], (0, 1)).all())
     square = values[: min(values.shape), : min(values.shape)]
     hollow, mirrored = not square.diagonal().any(), np.array_equal(square, square.T)
     if shape.header and shape.margin:
@@ -122,9 +116,7 @@ def _links(table: Table, shape: Shape) -> Links:
     for count, row in enumerate(table.rows(shape.first_line - 1)):
         line, cells = row.line, row.fields[shape.margin :]
         if len(cells) < shape.size or any(cells[shape.size :]):
-            raise InputError(
-                f"line {line} has {len(cells):,} cells, but the matrix has {shape.size:,} columns"
-            )
+            raise InputError(f"line {line} has {len(cells):,} cells for {shape.size:,} columns")
         node = places.get(row.at(0), -1) if shape.header and shape.margin else count
         if count == shape.size or node < 0 or node in seen:
             raise InputError(
@@ -141,7 +133,7 @@ def _links(table: Table, shape: Shape) -> Links:
                 ends.extend((node, other))
     if len(seen) < shape.size:
         raise InputError(
-            f"the matrix has {shape.size:,} columns but ends at line {line} after {len(seen):,} rows:"
+            f"the matrix ends at line {line}, after {len(seen):,} of {shape.size:,} rows:"
             " it is cut short or not square; for an edge list, set network.format=edges"
         )
     return Links("an adjacency matrix", labels, np.array(ends, np.int32))

@@ -103,8 +103,8 @@ def _scan(
         byte = data[i] if i < len(data) else _NEWLINE
         if comment and byte != _NEWLINE:
             continue
-        blank = byte == _SPACE or byte == _TAB  # noqa: SIM109
-        wanted = column == first or column == second  # noqa: SIM109
+        blank = byte in (_SPACE, _TAB)
+        wanted = column in (first, second)
         if byte == _NEWLINE or (blank and digits > 0 if separator == _SPACE else byte == separator):
             if wanted and digits:
                 values[count + (column == second)] = value

@@ -70,7 +70,7 @@ def _table(data: bytes, hints: Hints) -> Table:
                 if len(next(Table(data, separator, comment).rows(), row).fields) > 1:
                     return Table(data, separator, comment)
             raise InputError(
-                f"line {row.line} has one field, {quoted(row.fields[0])}, but a link needs two nodes"
+                f"line {row.line} has one field, {quoted(row.fields[0])}, but a link needs two"
             )
         return Table(data, " ", comment)
 

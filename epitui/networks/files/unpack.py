@@ -111,7 +111,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
         except UnicodeDecodeError as error:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise InputError(
-                f"line {line} is not valid {encoding}: the file is damaged, or needs network.encoding"
+                f"line {line} is not valid {encoding}: it is damaged, or needs network.encoding"
             ) from None
         except (LookupError, UnicodeError):
             raise InputError(f"unknown encoding '{encoding}'; set network.encoding") from None

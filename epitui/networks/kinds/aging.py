@@ -37,7 +37,7 @@ class Aging(Attached):
 
     m: Int = Attached.like("m", 5)
     aging: Float = param(
-        0, "Aging", "β", least=-(10**6), most=10**6, step=0.25,
+        0, "Aging", "β", least=-(10**6), most=10**6, step=0.25, lead=True,
         help="How fast old nodes lose their appeal. 0 is Barabási–Albert.",
     )  # fmt: skip
 
@@ -53,7 +53,7 @@ class Aging(Attached):
         bounds = -self.aging * np.log(ages[:-1] if self.aging >= 0 else ages[1:] - 1.0)
         growth = _Growth(
             ends, np.zeros(self.nodes, np.int32), np.zeros(1 << self.nodes.bit_length(), np.int32),
-            ages, np.zeros(len(bounds), np.int64), bounds, np.zeros(len(bounds)), np.full(1, np.inf),
+            ages, np.zeros(len(bounds), np.int64), bounds, 0 * bounds, np.full(1, np.inf),
         )  # fmt: skip
         for founder in range(self.founders):
             growth.degrees[founder] = self.founders - 1

@@ -28,7 +28,7 @@ class Email(Generated):
         help="The mean number of links that each new node brings.",
     )  # fmt: skip
     new_terminal: Float = param(
-        0.4736, "New terminal", "α", least=0.01, most=0.99, step=0.05,
+        0.4736, "New terminal", "α", least=0.01, most=0.99, step=0.05, lead=True,
         help="The chance that a link points to the new node.",
     )  # fmt: skip
     new_origin: Float = param(

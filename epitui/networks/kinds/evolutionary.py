@@ -23,7 +23,7 @@ class Evolutionary(Generated):
     order = 60
 
     persistence: Float = param(
-        1, "Persistence", "η", least=0, most=1, step=0.1,
+        1, "Persistence", "η", least=0, most=1, step=0.1, lead=True,
         help="The chance that a threshold is kept between draws: 0 gives an exponential tail,"
         " 1 a power law.",
     )  # fmt: skip

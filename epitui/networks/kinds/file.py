@@ -69,7 +69,7 @@ class File(Source):
 
     @property
     def path(self) -> Path:
-        return Path(expanduser(self.file))  # noqa: PTH111
+        return Path(expanduser(self.file))
 
     def identity(self) -> Hashable:
         return self, _stamp(self.path)
@@ -98,7 +98,7 @@ class File(Source):
 
 def checksum(file: str) -> str | None:
     """None for what cannot be read, or, like a pipe, not twice."""
-    path = Path(expanduser(file))  # noqa: PTH111
+    path = Path(expanduser(file))
     try:
         return _digest(path, _stamp(path)) if path.is_file() else None
     except OSError:

@@ -1,0 +1,331 @@
+"""Network files as people save them."""
+
+import bz2
+import gzip
+import io
+import json
+import lzma
+import random
+import tarfile
+import zipfile
+from pathlib import Path
+
+import networkx as nx
+import pytest
+import scipy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import epitui
+from epitui.networks import files
+from epitui.networks.files import pairs, unpack
+from epitui.networks.files.links import Hints
+from epitui.networks.files.rows import Table
+
+REAL = Path(__file__).parents[3] / "shared" / "networks"
+CASES = json.loads((REAL / "cases.json").read_text()) if REAL.is_dir() else []
+PATH = "1-2 2-3 3-4"
+
+
+def read(content, **hints):
+    Path("network").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return files.read(Path("network"), Hints(**hints))
+
+
+def described(network):
+    """Its links as A-B, then its isolated nodes."""
+    links = sorted("-".join(sorted(map(network.label, pair))) for pair in network.pairs())
+    alone = sorted(network.label(n) for n in range(network.nodes) if not network.degrees[n])
+    return " ".join(links + alone)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["with"]["network.file"])
+def test_real_files_give_their_known_counts(case):
+    path = REAL / case["with"]["network.file"]
+    if "refuse" in case:
+        with pytest.raises(epitui.InputError, match=case["refuse"]):
+            epitui.run(path)
+        return
+    summary = epitui.run(path).summary
+    assert all(low <= summary[name] <= high for name, (low, high) in case["expect"].items())
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("1 2\n2 3\n3 4", PATH),
+        ("# a comment\r\n1\t2\r\n\r\n2\t3\r\n% another\r\n3\t4\r\n", PATH),
+        ("1,2\r2,3\r3,4\r", PATH),
+        ("1;2;0,5\n2;3;1,5\n;;\n3;4;2,5\n", PATH),
+        ("1 2 0,5\n2 3 1,5\n3 4 2,5\n", PATH),
+        ("1 2 {'a': 1, 'b': 2}\n2 3 {}\n3 4 {'a': 1, 'b': 2}\n", PATH),
+        ('"1", "2"\n"2", "3"\n"3", "4"\n', PATH),
+        ("SOURCE,Target,Weight\n1,2,0\n2,3,1\n3,4,1\n", PATH),
+        ("Id,Type,Target,Source\n7,Directed,1,2\n8,Directed,2,3\n9,Directed,3,4\n", PATH),
+        (",u,v\n0,1,2\n1,2,3\n2,3,4\n", PATH),
+        (",0,1\n0,1,2\n1,2,3\n2,3,4\n", PATH),
+        ('"from" "to"\n"1" 1 2\n"2" 2 3\n"3" 3 4\n', PATH),
+        ("x y\n1 2\n2 3\n3 4\n", PATH),
+        ("sep=;\nfrom;to\n1;2\n2;3\n3;4\n", PATH),
+        ("Contacts on ward 3, March\n\nfrom,to\n1,2\n2,3\n3,4\n", PATH),
+        ("My network,,\n1,2,1\n2,3,1\n3,4,1\n", PATH),
+        ("Friends in my class\n1 2\n2 3\n3 4\n", PATH),
+        ("3\n1 2\n2 3\n3 4\n", PATH),
+        ("4 5\n1 2\n2 3\n3 4\n1 3\n1 4\n", "1-2 1-3 1-4 2-3 3-4"),
+        ("5 5 3\n1 2\n2 3\n3 4\n", f"{PATH} 5"),
+        ("% sym unweighted\n% 3 5 5\n1 2\n2 3\n3 4\n", f"{PATH} 5"),
+        ("% bip unweighted\n1 1\n1 2\n", "L1-R1 L1-R2"),
+        ("20 1 2\n40 2 3\n40 3 4\n60 1 2\n", PATH),
+        ("1 2 20\n2 3 40\n3 4 40\n1 2 60\n", PATH),
+        ("0.5 1 2\n0.7 2 3\n1.1 3 4\n", PATH),
+        ("t,i,j\n1,1,2\n2,2,3\n3,3,4\n", PATH),
+        ("# time source target\n1 1 2\n2 2 3\n3 3 4\n", PATH),
+        ("2020-01-01 10:00 1 2\n2020-01-01 10:05 2 3\n2020-01-02 09:00 3 4\n", PATH),
+        ("20 a b\n40 b c\n", "a-b b-c"),
+        ("10 500\n500 x\n", "10-500 500-x"),
+        ("01,1\nNone,N/A\n", "01-1 N/A-None"),
+        ("a b\n", "a-b"),
+        ("a b\nc d\n", "a-b c-d"),
+        ("a a\nb c\n", "b-c a"),
+        ("New York,Los Angeles\nLos Angeles,San Jose\n", "Los Angeles-New York Los Angeles-San Jose"),
+        ('"Doe, J.","Roe, R."\n"Roe, R.",Poe\n', "Doe, J.-Roe, R. Poe-Roe, R."),
+        ("Doe, J.\tRoe, R.\nRoe, R.\tPoe, E.\n", "Doe, J.-Roe, R. Poe, E.-Roe, R."),
+        ("# tags\n#a #b\n#b #c\n", "#a-#b #b-#c"),
+        ("0,1,0\n1,0,0\n0,0,0\n", "0-1 2"),
+        ("0 2.5 0\n2.5 0 1\n0 1 0\n", "0-1 1-2"),
+        (",a,b,c\na,0,1,0\nb,1,0,0\nc,0,0,0\n", "a-b c"),
+        ("name;a;b;c\nc;;;\na;;1;\nb;1;;\n", "a-b c"),
+        ('"a" "b" "c"\n"a" 0 1 0\n"b" 1 0 0\n"c" 0 0 0\n', "a-b c"),
+        ("a,b,c\n0,1,0\n1,0,0\n0,0,0\n", "a-b c"),
+        ("a,0,1,0\nb,1,0,0\nc,0,0,0\n", "a-b c"),
+        (",0,1,2\n0,0.0,1.0,0.0\n1,1.0,0.0,0.0\n2,0.0,0.0,0.0\n", "0-1 2"),
+        (",a,b\na,0,1\nb,1,0\n", "a-b"),
+        ("%%MatrixMarket matrix coordinate real general\n%\n5 5 3\n1 2 .5\n2 3 1\n3 4 1\n", f"{PATH} 5"),
+        ("%%MatrixMarket matrix array real symmetric\n3 3\n0\n1\n0\n0\n0\n0\n", "1-2 3"),
+        ('*Network n\n*Vertices 3\n1 "a b" 0.1 0.2\n2 c\n*Arcs\n1 2 0\n*Edges\n', "a b-c 3"),
+        ("*vertices 4\n*edgeslist\n2 1 3\n4 3\n", PATH),
+        ("*Vertices 3\n*Matrix\n0 1 0\n0 0 0\n0 0 0\n", "1-2 3"),
+        ('graph [ node [ id 1 label "a&amp;b" ] node [ id 2 ] edge [ source 1 target 2 ] edge [ source 1 target 2 ] ]', "2-a&b"),
+    ],
+)  # fmt: skip
+def test_layouts_are_recognized(content, expected):
+    assert described(read(content)) == expected
+
+
+@pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml, nx.write_gexf, nx.write_pajek])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_what_networkx_writes_is_read_with_its_labels_and_isolated_nodes(write, encoding):
+    graph = nx.DiGraph([("Zoë", "a b"), ("a b", "Zoë"), ("01", "1")])
+    graph.add_node("None")
+    write(graph, "written")
+    assert described(read(Path("written").read_text().encode(encoding))) == "01-1 Zoë-a b None"
+
+
+def test_what_scipy_writes_is_read():
+    matrix = nx.to_scipy_sparse_array(nx.path_graph(4))
+    for form in (matrix, matrix.toarray()):
+        scipy.io.mmwrite("matrix.mtx", form)
+        assert described(read(Path("matrix.mtx").read_bytes())) == PATH
+
+
+def zipped(members):
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return out.getvalue()
+
+
+def tarred(content):
+    with tarfile.open(fileobj=(out := io.BytesIO()), mode="w:bz2") as bundle:
+        for name in ("net/README.net", "net/out.net"):
+            (member := tarfile.TarInfo(name)).size = len(content)
+            bundle.addfile(member, io.BytesIO(content))
+    return out.getvalue()
+
+
+PACKINGS = [
+    gzip.compress, bz2.compress, lzma.compress, tarred,
+    lambda data: zipped({"readme.html": "hello", "__MACOSX/._a": "", "a.edges": data}),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("pack", [bytes, *PACKINGS])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_packing_and_encoding_change_nothing(pack, encoding):
+    assert described(read(pack("from,to\r\nZoë,Åsa\r\n".encode(encoding)))) == "Zoë-Åsa"
+
+
+def test_the_notes_say_what_was_read_and_dropped():
+    notes = " ".join(read("Title\nfrom,to\né,b\nb,é\nb,b\n".encode("cp1252")).notes)
+    for said in (
+        "'from' and 'to'",
+        "2 nodes and 1 link",
+        "1 loop",
+        "1 repeated",
+        "cp1252",
+        "'Title'",
+    ):
+        assert said in notes
+
+
+STEPS = "".join(f"{t // 2} {t * 7 % 10} {(t * 7 + 1 + t % 4) % 10}\n" for t in range(40))
+
+
+@pytest.mark.parametrize(
+    ("content", "parameter", "hints", "nodes"),
+    [
+        ("who,whom\na,b\nb,c\nc,a\n", "header", {"header": "yes"}, 3),
+        (STEPS, "columns", {"columns": ("2", "3")}, 10),
+        ("0 1 5\n2 0 3\n1 2 0\n", "format", {"format": "matrix"}, 3),
+        ("a b c d\nb c d\nc d\ne a\n", "format", {"format": "neighbors"}, 5),
+        ("ü,é\nä,ö\n".encode() + b"\xff,x\n", "encoding", {"encoding": "latin-1"}, 6),
+    ],
+)
+def test_an_ambiguous_file_names_the_parameter_that_settles_it(content, parameter, hints, nodes):
+    with pytest.raises(epitui.InputError, match=f"network.{parameter}"):
+        read(content)
+    assert read(content, **hints).nodes == nodes
+
+
+BOMB = '<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>'
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        ("# nothing\n", "only comments"),
+        ("source,target\n", "no links"),
+        ("1 2\n2 3\n7\n3 4\n", "line 3"),
+        ("a,b\nb,\nb,c\n", "line 2"),
+        ('a,b\n"b,c\nc,d\n', "line 2"),
+        ("from,to\na,b\nDoe, J.,b\n", "line 3"),
+        ("1 2 5\n2 3 5\n3 4 5\n4 5 5\n5 6", "line 5"),
+        (b"1 2\n2 3\n\0\0\0", "line 3"),
+        ("0,1,0,0\n1,0,1,0\n0,1,0,1\n", "cut short"),
+        ("0,1,0,0\n1,0,1,0\n0,1,0\n0,0,1,0\n", "line 3"),
+        ("% sym\n% 9 4 4\n1 2\n", "cut short"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "cut short"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 4\n", "line 3"),
+        ("%%MatrixMarket matrix coordinate pattern general\n99999999999 99999999999 1\n", "limit"),
+        ("*Vertices 99999999999\n", "limit"),
+        ("*Vertices 2\n*Edges\n1 2\n1 3\n", "line 4"),
+        ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]", "line 3"),
+        ("graph [\nnode [ id 1 ]\nnode [ id", "line 3"),
+        ("<graphml><graph>\n<node id='a'/>\n<node", "line 3"),
+        ("<!DOCTYPE html><html></html>", "html"),
+        (BOMB, "entit"),
+        (zipped({"a.txt": "1 2", "b.txt": "1 2"}), "2 files"),
+        ("Id,Label\n1,a\n2,b\n", "table of nodes"),
+    ],
+)
+def test_a_damaged_file_is_an_error_with_its_place(content, cause):
+    with pytest.raises(epitui.InputError, match=cause):
+        read(content)
+
+
+@pytest.mark.parametrize("pack", PACKINGS)
+def test_an_archive_that_is_cut_short_or_too_large_is_refused(pack, monkeypatch):
+    packed = pack("".join(f"{i} {i * i}\n" for i in range(3000)).encode())
+    with pytest.raises(epitui.InputError, match=r"cut short|incomplete"):
+        read(packed[: len(packed) // 2])
+    monkeypatch.setattr(unpack, "MOST_BYTES", 20_000)
+    with pytest.raises(epitui.InputError, match="limit"):
+        read(packed)
+
+
+LABELS = (
+    st.text(st.sampled_from("ab01 ,;é\"'=[]"), min_size=1, max_size=5).map(str.strip).filter(bool)
+)
+
+
+@given(st.lists(st.tuples(LABELS, LABELS), min_size=1, max_size=12), st.sampled_from(",;\t"))
+def test_any_labels_survive_a_quoted_table(rows, separator):
+    text = "".join(
+        separator.join('"' + f.replace('"', '""') + '"' for f in row) + "\n" for row in rows
+    )
+    network = read(f"source{separator}target\n{text}")
+    assert {frozenset(map(network.label, p)) for p in network.pairs()} == {
+        frozenset(r) for r in rows if r[0] != r[1]
+    }
+    assert network.nodes == len({label for row in rows for label in row})
+
+
+@pytest.mark.parametrize("extra", ["", " {weight}", " {weight} {time}"])
+def test_random_numbered_edge_lists_are_never_misread(extra):
+    rng, refused = random.Random(1), 0
+    for _ in range(300):
+        size = rng.choice([4, 8, 30, 200])
+        graph = nx.gnm_random_graph(size, rng.randint(2, 2 * size), seed=rng.randrange(10**6))
+        rows = [
+            f"{a} {b}" + extra.format(weight=rng.randint(1, 9), time=rng.randrange(10**9))
+            for a, b in graph.edges
+        ]
+        try:
+            network = read("\n".join(rows) + "\n")
+        except epitui.InputError as error:
+            assert "network." in str(error)
+            refused += 1
+        else:
+            assert {frozenset(int(network.label(n)) for n in p) for p in network.pairs()} == set(
+                map(frozenset, graph.edges)
+            ), rows
+    assert refused < 10
+
+
+FIELDS = st.sampled_from(
+    ["0", "7", "12", "007", "-1", "x", "", " 3", "1 2", '"4"', "#", "%", "1.5", "9" * 19]
+)
+
+
+@settings(max_examples=400)
+@given(
+    st.lists(st.lists(FIELDS | st.sampled_from("123"), max_size=3), max_size=4),
+    st.sampled_from(" ,\t"),
+    st.sampled_from([(0, 1), (2, 1)]),
+)
+def test_the_compiled_reader_agrees_with_the_plain_one_or_steps_aside(rows, separator, columns):
+    table = Table("\n".join(map(separator.join, rows)).encode(), separator)
+    if (quick := pairs.whole_pairs(table, columns, 0)) is not None:
+        labels, ends = pairs.pairs(table, columns)
+        assert ([*map(str, quick[0])], quick[1].tolist()) == (labels, ends.tolist())
+
+
+def test_a_large_file_takes_the_compiled_reader_and_still_finds_a_bad_line():
+    rows = [f"{i} {i * 7 % 100_003}" for i in range(100_000)]
+    assert read("\n".join(rows)).labels[:3].tolist() == [0, 1, 7]
+    rows[77_776] = "5"
+    with pytest.raises(epitui.InputError, match="line 77777"):
+        read("\n".join(rows))
+
+
+SAMPLES = [
+    b"% sym\n% 3 4 4\n1 2 1\n2 3 1\n3 4 1\n",
+    b'from,to\n"a",b\nb,c\n',
+    b",a,b,c\na,0,1,0\nb,1,0,0\nc,0,0,0\n",
+    b"%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n2 3\n",
+    b"%%MatrixMarket matrix array real symmetric\n2 2\n0\n1\n0\n",
+    b'*Vertices 3 1\n1 "a"\n*Edges\n1 2\n*Arcslist\n1 2 3\n*Matrix\n0 1\n',
+    b'graph [\nnode [ id 1 label "a" ]\nnode [ id 2 ]\nedge [ source 1 target 2 ]\n]',
+    b'<graphml><key id="n" attr.name="name"/><graph><node id="a"><data key="n">A</data></node>'
+    b'<edge source="a" target="a"/></graph></graphml>',
+]
+EDITS = st.tuples(
+    st.integers(0, 150),
+    st.integers(0, 8),
+    st.binary(max_size=3) | st.sampled_from([b"\n", b" ", b",", b'"', b"9", b"-"]),
+)
+
+
+@settings(max_examples=1500)
+@given(st.sampled_from(SAMPLES), st.lists(EDITS, min_size=1, max_size=4))
+def test_a_mangled_file_is_a_network_or_one_clear_error(data, edits):
+    for place, length, insert in edits:
+        place %= len(data) + 1
+        data = data[:place] + insert + data[place + length :]
+    try:
+        network = read(data)
+    except epitui.InputError as error:
+        assert str(error).startswith("network: ")
+    else:
+        assert (network.matrix() != network.matrix().T).nnz == 0

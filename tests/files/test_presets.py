@@ -1,0 +1,216 @@
+"""Presets, claims, saved results and exports."""
+
+import csv
+import errno
+import json
+import shlex
+import shutil
+from collections import deque
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import epitui
+from epitui.charts.look import Look
+from epitui.charts.report import report
+from epitui.experiments import catalog
+from epitui.experiments.compute import compute
+from epitui.experiments.study import Study
+from epitui.ground.runner import Runner
+from epitui.presets import files, library
+from epitui.presets.command import command
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+SMALL = {"network.nodes": 300, "nodes": 300, "steps": 30, "runs": 2, "networks": 2, "outbreaks": 5}
+HEAD = 'format = 1\ntitle = "Mine"\nexperiment = "sis.mean-field"\n'
+QUICK = "[parameters]\ngamma = 3\nsimulate = false\n"
+
+
+def small(study):
+    changes = {k: v for k, v in (SMALL | {"sizes": [100, 300]}).items() if k in study.values}
+    compare = {
+        label: {k: changes.get(k, v) for k, v in own.items()}
+        for label, own in study.compare.items()
+    }
+    return replace(study, compare={}).changed(changes).compared(compare)
+
+
+@pytest.mark.parametrize("name", library.paths(library.BUILT_IN))
+def test_every_preset_runs_at_a_small_size_and_gives_what_its_claims_name(name):
+    preset = library.find(name)
+    with Runner() as runner:
+        result = deque(compute(small(preset.study), runner), 1)[0]
+    assert preset.title
+    assert preset.about
+    assert preset.chart <= len(result.charts)
+    assert all(chart.title and chart.x.label and chart.y.label for chart in result.charts)
+    assert list(report(result, 48, 15, Look()))
+    full = preset.sized(bool(preset.full))
+    for claim in preset.claims:
+        for number in filter(None, (claim.name, claim.minus, claim.over)):
+            assert number in result.summary
+            assert not full.compare or number.startswith(tuple(full.compare))
+
+
+@pytest.mark.parametrize("experiment", catalog.everything(), ids=lambda e: e.name)
+def test_a_saved_preset_and_result_replay_the_same_numbers(experiment, cli):
+    settings = small(Study.of(experiment)).values
+    words = [
+        f"{key}={str(settings[key]).strip('()')}" for key in (*SMALL, "sizes") if key in settings
+    ]
+    first = cli(
+        "run", experiment.name, *words, "seed=7", "--json", "--out", "a.toml", "--out", "a.json"
+    ).json
+    assert cli("run", "a.toml", "--json", "--workers", "1").json == first
+    assert cli("run", "a.json", "--json").json == first
+    assert all(
+        entry.about.help and entry.about.label for entry in Study.of(experiment).entries().values()
+    )
+
+
+def test_a_saved_result_reopens_without_computing(cli, monkeypatch):
+    cli("run", "preferences.thresholds", "--out", "a.json")
+    monkeypatch.setattr("epitui.cli.run.finish", pytest.fail)
+    assert "outside the model" in cli("run", "a.json").out
+
+
+def test_format_1_files_still_open_whole(cli):
+    saved = json.loads((FIXTURES / "format-1.json").read_text())
+    reopened = cli("run", FIXTURES / "format-1.json", "--json").json
+    assert [reopened[key] for key in ("summary", "charts", "notes", "compare", "sweep")] == [
+        saved[key] for key in ("summary", "charts", "notes", "compare", "sweep")
+    ]
+    replayed = epitui.run(FIXTURES / "format-1.toml")
+    assert replayed.summary == pytest.approx(saved["summary"])
+    assert "changed" not in " ".join(replayed.notes)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
+def test_a_mark_utf16_or_crlf_changes_nothing(encoding):
+    Path("a.toml").write_bytes((HEAD + QUICK).replace("\n", "\r\n").encode(encoding))
+    assert epitui.run("a.toml").summary["threshold"] == pytest.approx(2 / 9)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (HEAD + "[parameters]\ngama = 3", "did you mean 'gamma'"),
+        (HEAD + "[parameters]\ngamma = -1", "gamma must be above 0"),
+        (HEAD + "[parameters]\ngamma = true", "gamma must be a number"),
+        (HEAD + "[paramters]", "did you mean 'parameters'"),
+        (HEAD + "[full]\nm = 0", "[full]: m must be"),
+        (HEAD + "[[compare]]\ngamma = 2", "label"),
+        (HEAD + "[[claims]]\nname = 'theta'\nsource = ''", "published is missing"),
+        (HEAD + "[sweep]\nof = 'thetta'\nover.m = '1:3:3'", "did you mean 'theta'"),
+        (HEAD + "gamma 3", "line 4"),
+        (HEAD.replace("1", "2"), "format 2"),
+        ('{"format": 2, "new": 1}', "format 2"),
+        ('{"format": 1, "experiment": "sis.phase", "summary": {}}', "damaged"),
+    ],
+)
+def test_a_wrong_preset_is_named_with_its_file(cli, text, cause):
+    Path("a.toml").write_text(text)
+    done = cli("run", "a.toml")
+    assert (done.status, done.err.count("\n")) == (2, 1)
+    assert "a.toml" in done.err
+    assert cause in done.err
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict", "status"),
+    [
+        ("published = 0.22\ntolerance = 0.01", "reproduced", 0),
+        ("published = [0.2, inf]", "reproduced", 0),
+        ("published = 0.3\ntolerance = 0.01", "failed", 1),
+        ("published = 0.3\nreason = 'A misprint.'\nmeasured = [0.2, 0.25]", "differs", 0),
+        ("published = 0.3\nreason = 'A misprint.'\nmeasured = [0.1, 0.2]", "failed", 1),
+        ("over = 'theta'\npublished = 0", "failed", 1),
+    ],
+)
+def test_a_wrong_claim_makes_verify_fail(cli, claim, verdict, status):
+    Path("a.toml").write_text(
+        f"{HEAD}{QUICK}[[claims]]\nname = 'threshold'\nsource = 'Eq. 27'\n{claim}"
+    )
+    done = cli("verify", "a.toml", "--json")
+    assert (json.loads(done.out)["claims"][0]["verdict"], done.status) == (verdict, status)
+
+
+def test_claims_show_only_while_the_physics_is_unchanged(cli):
+    assert "reproduced" in cli("run", "preferences-eq20", "seed=5").out
+    assert "reproduced" not in cli("run", "preferences-eq20", "gamma=3.5").out
+
+
+def test_a_network_file_is_recorded_relative_to_the_preset_and_missed_if_it_changes(cli):
+    Path("project/data").mkdir(parents=True)
+    Path("project/data/n.csv").write_text("a,b\nb,c\n")
+    cli("run", "project/data/n.csv", "--out", "project/p.toml")
+    shutil.move("project", "moved")
+    assert "changed" not in " ".join(epitui.run("moved/p.toml").notes)
+    Path("moved/data/n.csv").write_text("a,b\nb,c\nc,d\n")
+    assert "n.csv has changed" in epitui.run("moved/p.toml").notes[0]
+    Path("moved/data/n.csv").unlink()
+    assert "has moved" in cli("run", "moved/p.toml").err
+
+
+def test_a_preset_of_ones_own_is_listed_and_a_broken_one_hides_nothing(cli):
+    library.user_folder().mkdir(parents=True)
+    (library.user_folder() / "mine.toml").write_text(HEAD + QUICK)
+    (library.user_folder() / "broken.toml").write_text("format =")
+    done = cli("list", "--json")
+    assert {"mine", "sis-fig1"} <= {preset["name"] for preset in done.json["presets"]}
+    assert "broken.toml" in done.err
+    assert cli("run", "mine", "--json").json["title"] == "Mine"
+
+
+@pytest.mark.parametrize(
+    "name", ["preferences-fig2-rate", "preferences-equations", "growing-fig6b"]
+)
+@pytest.mark.parametrize("named", [True, False])
+def test_the_copied_command_reproduces_the_view(cli, name, named):
+    preset = library.find(name)
+    study = preset.study.changed({"seed": 3})
+    with Runner() as runner:
+        result = deque(compute(study, runner), 1)[0]
+    line = command(preset if named else replace(preset, name=""), study)
+    assert cli(*shlex.split(line)[1:], "--json").json["charts"] == files.plain(result.charts)
+
+
+def test_every_export_format_is_written_and_a_formula_stays_text(cli):
+    Path("a.toml").write_text(HEAD + QUICK + '[[compare]]\nlabel = "=1+1 $\\\\x$"\ngamma = 2')
+    outs = [
+        word for ending in ("csv", "txt", "png", "svg", "pdf") for word in ("--out", f"a.{ending}")
+    ]
+    result = cli("run", "a.toml", "--json", *outs).json
+    with Path("a.csv").open(encoding="utf-8-sig") as table:
+        rows = list(csv.DictReader(table))
+    assert {row["series"][:5] for row in rows} == {"'=1+1"}
+    assert [float(row["y"]) for row in rows[:81]] == result["charts"][0]["series"][0]["y"]
+    assert "spreading rate λ" in Path("a.txt").read_text()
+    assert "=1+1 $\\x$" in Path("a.svg").read_text()
+    assert Path("a.png").read_bytes()[1:4] + Path("a.pdf").read_bytes()[:4] == b"PNG%PDF"
+
+
+@pytest.mark.parametrize(
+    "name", ["preferences-fig1a", "growing-fig6a", "network-watch", "growing-extinction"]
+)
+def test_maps_portraits_and_films_export_as_figures(cli, name):
+    title = cli("run", name, "--json", "--out", "a.svg").json["charts"][0]["title"]
+    assert title in Path("a.svg").read_text()
+
+
+def test_without_matplotlib_the_message_says_how_to_get_it(cli, monkeypatch):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    assert "pip install matplotlib" in cli("run", "preferences-eq20", "--out", "a.png").err
+
+
+def test_a_full_disk_keeps_the_old_file_and_still_prints_the_result(cli, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    Path("a.csv").write_text("old")
+    monkeypatch.setattr("os.fsync", full)
+    done = cli("run", "preferences-eq20", "--out", "a.csv")
+    assert (done.status, done.err) == (2, "epitui: cannot write a.csv: No space left on device\n")
+    assert "0.375" in done.out
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("a.csv", "old")]

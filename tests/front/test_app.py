@@ -1,0 +1,333 @@
+"""The real app, driven by keys and judged by its screen."""
+
+import asyncio
+import random
+import threading
+import time
+from contextlib import asynccontextmanager
+from functools import wraps
+from pathlib import Path
+
+import pytest
+
+import epitui
+from epitui.cli.request import request
+from epitui.experiments import catalog
+from epitui.ground.parameters import Parameters, param
+from epitui.ground.results import Axis, Chart, Result, Series
+from epitui.ground.values import Float
+from epitui.tui import workbench
+from epitui.tui.app import Epitui
+from epitui.tui.jobs import Jobs
+from epitui.tui.keys import EVERY
+
+THEORY = "preferences.stationary"
+
+
+def driven(test):
+    @wraps(test)
+    def run(*arguments, **fixtures):
+        asyncio.run(test(*arguments, **fixtures))
+
+    return run
+
+
+class User:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    @property
+    def screen(self):
+        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+
+    @property
+    def bench(self):
+        return self.app.explorer.bench
+
+    async def until(self, condition):
+        deadline = time.monotonic() + 120
+        while not condition():
+            assert time.monotonic() < deadline, self.screen
+            await asyncio.sleep(0.02)
+        await self.pilot.pause()
+
+    async def sees(self, text):
+        await self.until(lambda: text in self.screen)
+
+    async def press(self, *keys):
+        await self.pilot.press(*keys)
+        await self.until(lambda: self.app.explorer and not self.app.explorer.busy)
+
+    async def answer(self, question, text=""):
+        await self.sees(question)
+        await self.press(*text, "enter")
+
+
+@asynccontextmanager
+async def opened(*words, size=(100, 30)):
+    app = Epitui(request(words[0], list(words[1:]), False) if words else None)
+    async with app.run_test(size=size, notifications=True) as pilot:
+        user = User(pilot)
+        await user.until(lambda: app.explorer and app.explorer.status.text)
+        await user.press()
+        yield user
+
+
+@driven
+async def test_it_opens_on_a_curve_that_an_arrow_moves():
+    async with opened(size=(80, 24)) as user:
+        before = user.screen
+        assert "Prevalence over time (any-neighbor)" in before
+        assert sum("⠁" <= glyph <= "⣿" for glyph in before) > 40
+        await user.press("right", "right")
+        assert "0.22" in user.screen
+        assert user.screen.splitlines()[6:16] != before.splitlines()[6:16]
+        await user.press("u", "u")
+        assert user.screen == before
+
+
+@driven
+async def test_sixteen_presses_make_one_run(monkeypatch):
+    async with opened(THEORY) as user:
+        started, start = [], Jobs.start
+        monkeypatch.setattr(Jobs, "start", lambda *a: (started.append(a[1]), start(*a)))
+        monkeypatch.setattr("epitui.tui.explorer.PAUSE_SECONDS", 1.5)  # the pilot types slowly
+        await user.press(*["right"] * 16)
+        assert [study.values["spreading_rate"] for study in started] == [1.8]
+
+
+@driven
+async def test_every_tab_of_every_screen_draws_by_itself(monkeypatch):
+    phase = catalog.get("aging.phase")
+    monkeypatch.setitem(phase.opening, "sizes", [100, 400])
+    async with opened(size=(80, 24)) as user:
+        for number, model in enumerate(catalog.MODELS, 1):
+            await user.press(str(number))
+            for experiment in catalog.of_model(model):
+                assert user.bench.study.experiment is experiment
+                assert user.bench.fresh
+                assert experiment.tab in user.screen.splitlines()[1]
+                assert "Nothing to draw" not in user.screen
+                assert "┤" in user.screen
+                await user.press("tab")
+
+
+@driven
+async def test_an_invalid_value_is_refused_in_place_and_the_chart_stays():
+    async with opened(THEORY) as user:
+        await user.press("enter", *"-1", "enter")
+        assert "must be at" in user.screen
+        assert "0.4866" in user.screen
+        await user.press("ctrl+u", *"0.5", "enter")
+        assert "0.215" in user.screen
+
+
+@driven
+async def test_a_long_job_waits_for_the_run_key_and_can_be_stopped():
+    async with opened("sis.phase", "steps=1e7") as user:
+        assert "should take about" in user.screen
+        await user.pilot.press("space")
+        await user.sees("● simulation")
+        await user.pilot.press("space")
+        assert "Stopped" in user.screen
+        assert not user.app.explorer.busy
+
+
+class Toy(Parameters):
+    slope: Float = param(2, "Slope", "a", help="How steep it is.", step=1)
+
+
+@pytest.fixture
+def toy(monkeypatch):
+    monkeypatch.setattr(catalog, "REGISTER", {e.name: e for e in catalog.everything()})
+
+    @catalog.experiment("sis.toy", Toy, tab="Toy", order=99, numbers={"inverse": "1/a"})
+    def line(p, runner):
+        """A straight line."""
+        series = Series("[bold]y\x1b[31m", [0, 1], [0, p.slope])
+        yield Result(
+            [Chart("A [red]line", Axis("x"), Axis("y"), [series])], {"inverse": 1 / p.slope}
+        )
+
+
+def test_a_new_experiment_is_in_the_command_line(toy, cli):
+    assert "sis.toy" in cli("list").out
+    assert cli("run", "sis.toy", "slope=4", "--json").json["summary"] == {"inverse": 0.25}
+
+
+@driven
+async def test_a_new_experiment_is_in_the_app_where_its_text_stays_text_and_its_bug_is_a_message(
+    toy,
+):
+    async with opened() as user:
+        await user.press("shift+tab")
+        assert "1/a 0.5" in user.screen
+        assert "A [red]line" in user.screen
+        assert "[bold]y\\x1b[31m" in user.screen
+        await user.press("left", "left")
+        assert "ZeroDivisionError" in user.screen
+        await user.press("left")
+        assert "1/a -1" in user.screen
+
+
+@driven
+async def test_a_preset_is_found_by_search_and_shows_its_claim_until_the_physics_changes():
+    async with opened(THEORY) as user:
+        await user.press("o")
+        await user.answer("Presets", "curing restores")
+        await user.sees("paper 0.375 ✓")
+        await user.press("n")
+        assert "paper 0.375 ✓" in user.screen
+        await user.press("right")
+        assert "paper 0.375" not in user.screen
+        await user.press("r", "i")
+        assert "reproduced" in user.screen
+
+
+@driven
+async def test_pins_are_labeled_by_what_differs_and_save_as_a_comparison():
+    async with opened(THEORY) as user:
+        await user.press("p", "right", "s")
+        await user.answer("Save as a preset", "mine")
+        await user.sees("Saved as mine")
+        assert "─●─ λ=1 " in user.screen
+        assert "λ=1.05" in user.screen
+        assert epitui.run("mine").summary == user.bench.result().summary
+        await user.press("P")
+        assert "λ=1.05" not in user.screen
+
+
+@driven
+async def test_a_sweep_from_the_keyboard_makes_a_map_that_the_cursor_reads():
+    async with opened(THEORY) as user:
+        await user.press("w")
+        await user.answer("Sweep which", "alpha")
+        await user.answer("Values of alpha", "0:1:3")
+        await user.answer("A second one", "beta")
+        await user.answer("Values of beta", "0.5,1,1.5")
+        await user.answer("Draw which", "threshold")
+        await user.sees("threshold λc against cure policy α and")
+        await user.press("c")
+        assert "(0.5, 1): 0.375" in user.screen
+
+
+@driven
+async def test_zoom_log_axes_and_the_table():
+    async with opened(THEORY) as user:
+        before = user.screen
+        await user.press("plus")
+        assert "1.2" in user.screen
+        await user.press("0")
+        assert user.screen == before
+        await user.press("y")
+        assert "10⁻" in user.screen
+        await user.press("t")
+        assert "0.031746" in user.screen
+
+
+@driven
+async def test_export_asks_before_it_overwrites_and_a_failure_is_a_message():
+    Path("a.txt").write_text("old")
+    async with opened(THEORY) as user:
+        for reply, kept in (("n", True), ("y", False)):
+            await user.press("e")
+            await user.answer("Export to a file", "a.txt")
+            await user.sees("Overwrite?")
+            await user.press(reply)
+            await user.until(lambda: not user.app.workers)
+            assert (Path("a.txt").read_text() == "old") == kept
+        await user.press("e")
+        await user.answer("Export to a file", "no/a.txt")
+        assert "does not exist" in user.screen
+
+
+@driven
+async def test_a_file_from_the_picker_is_then_offered_on_other_screens():
+    Path("data").mkdir()
+    Path("data/[b]ward.csv").write_text("from,to\n[bold]a,b\nb,c\n")
+    async with opened("network.summary", size=(120, 36)) as user:
+        await user.press("f")
+        await user.answer("Open a network file", "data")
+        await user.answer("[b]ward.csv")
+        await user.sees("[bold]a (1)")
+        for screen in "13":
+            await user.press(screen, "enter", "escape")
+            user.bench.selected = "network.kind"
+            while "[b]ward.csv" not in "".join(user.screen.splitlines()[2:8]):
+                await user.press("left")
+            assert user.bench.fresh
+
+
+@driven
+async def test_a_film_plays_pauses_and_steps():
+    async with opened("network-watch", size=(120, 36)) as user:
+        chart = user.app.explorer.chart
+        await user.until(lambda: chart.frame > 1)
+        await user.press("space")
+        paused, frame = user.screen, chart.frame
+        await asyncio.sleep(0.4)
+        assert user.screen == paused
+        await user.press("full_stop")
+        assert chart.frame == frame + 1
+        assert user.screen != paused
+
+
+@driven
+async def test_help_palette_and_mouse():
+    async with opened(THEORY) as user:
+        await user.press("question_mark")
+        assert "Eq. 9, exact" in user.screen
+        await user.press("escape", "ctrl+p", *"phase portrait")
+        await user.answer("Go to Growing")
+        await user.sees("stable spiral")
+        await user.pilot.click(offset=(user.screen.index("2 Preferences"), 0))
+        await user.sees("Stationary prevalence")
+        row = next(i for i, line in enumerate(user.screen.splitlines()) if "◂ 1 ▸" in line)
+        await user.pilot.click(offset=(user.screen.splitlines()[row].index("▸"), row))
+        await user.sees("1.05")
+
+
+@driven
+async def test_markers_and_theme_are_remembered_and_a_small_terminal_is_told_so():
+    async with opened(THEORY) as user:
+        await user.press("m", "m", "T")
+    async with opened(THEORY) as user:
+        assert not user.app.look.dark
+        assert "***" in user.screen
+        await user.pilot.resize_terminal(40, 10)
+        await user.sees("too small")
+        await user.pilot.resize_terminal(80, 24)
+        await user.sees("***")
+
+
+def test_no_binding_takes_a_key_that_terminals_own():
+    taken = {binding.key for binding in Epitui.BINDINGS} | {
+        k for a in EVERY for k in a.keys.split(",")
+    }
+    assert not taken & {"ctrl+a", "ctrl+b", "ctrl+s", "ctrl+z"}
+
+
+@driven
+async def test_random_keys_and_resizes_crash_nothing_and_leak_no_thread(monkeypatch):
+    rng, errors, finished = random.Random(1), [], workbench.Workbench.on_workbench_finished
+    monkeypatch.setattr(
+        workbench.Workbench,
+        "on_workbench_finished",
+        lambda self, event: (errors.append(event.job.error), finished(self, event)),
+    )
+    keys = [action.keys.split(",")[0] for action in EVERY if action.keys and action.keys != "q"]
+    keys += [*"12345", *["left", "right", "up", "down", "escape", "escape", "tab"] * 3]
+    models = set()
+    async with opened(THEORY) as user:
+        for _ in range(400):
+            if rng.random() < 0.05:
+                await user.pilot.resize_terminal(rng.randint(1, 200), rng.randint(1, 60))
+            await user.pilot.press(rng.choice(keys))
+            models.add(user.bench.study.experiment.model)
+        assert user.app.is_running
+    assert models == set(catalog.MODELS)
+    assert not [error for error in errors if "failed with" in error]
+    deadline = time.monotonic() + 60
+    while any(thread.name.startswith("epitui") for thread in threading.enumerate()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)

@@ -1,0 +1,121 @@
+"""The chart adapter draws what it is given, and nothing can bring it down."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from rich.cells import cell_len
+
+from epitui.charts import data
+from epitui.charts.look import MARKERS, Look, to_ascii
+from epitui.charts.plot import plot
+from epitui.charts.scale import Scale
+from epitui.ground.results import Axis, Chart, HeatMap, Series
+
+NUMBERS = (
+    st.floats() | st.sampled_from([0, 1, -1, 1e-300, 1e300, 1 + 1e-15, 5e-324]) | st.floats(-3, 3)
+)
+STYLES = st.sampled_from(
+    ["line", "dashed", "points", "band", "vertical", "horizontal", "arrows", "text"]
+)
+AXES = st.builds(Axis, st.text(max_size=9), st.booleans(), st.none() | NUMBERS, st.none() | NUMBERS)
+
+
+@st.composite
+def series(draw):
+    x, y, error = np.reshape(
+        draw(st.lists(st.tuples(NUMBERS, NUMBERS, NUMBERS), max_size=6)), (-1, 3)
+    ).T
+    return Series(draw(st.text(max_size=20)), x, y, draw(STYLES), error, error, y)
+
+
+@st.composite
+def heat_maps(draw):
+    x, y = (draw(st.lists(NUMBERS, min_size=1, max_size=3)) for _ in "xy")
+    return HeatMap("z", x, y, [[draw(NUMBERS) for _ in x] for _ in y], draw(st.booleans()))
+
+
+@settings(max_examples=600)
+@given(
+    st.builds(
+        Chart, st.just(""), AXES, AXES, st.lists(series(), max_size=3), st.none() | heat_maps()
+    ),
+    st.integers(0, 90),
+    st.integers(0, 25),
+    st.builds(Look, st.sampled_from(MARKERS), st.booleans(), st.booleans()),
+)
+def test_any_data_at_any_size_gives_a_picture_of_that_size(chart, width, height, look):
+    drawn = plot(chart, width, height, look)
+    lines = ["".join(s.text for s in drawn.grid.segments(row)) for row in range(height)]
+    assert [cell_len(line) for line in lines] == [width] * height
+    assert "\x1b" not in "".join(lines)
+    assert isinstance(data.reading(chart, drawn, 0.5, 0.5), list)
+
+
+def inked(drawn):
+    """The (column, row) of the plotting area's marks."""
+    rows = drawn.grid.rows[drawn.top : drawn.top + drawn.height]
+    return {
+        (c, r)
+        for r, row in enumerate(rows)
+        for c, (glyph, _) in enumerate(row[drawn.left :])
+        if glyph != " "
+    }
+
+
+def chart(*curves, log=False):
+    return Chart("", Axis("x", log), Axis("y", log), list(curves))
+
+
+@pytest.mark.parametrize("markers", MARKERS)
+def test_a_power_law_is_the_diagonal_of_log_axes(markers):
+    x = np.geomspace(1, 1e4, 50)
+    drawn = plot(chart(Series("s", x, x**-2), log=True), 60, 20, Look(markers))
+    assert len(inked(drawn)) >= drawn.width
+    assert all(abs(c / (drawn.width - 1) - r / (drawn.height - 1)) < 0.07 for c, r in inked(drawn))
+
+
+def test_a_million_points_keep_their_one_spike_and_their_gap():
+    y = np.zeros(10**6)
+    y[250_000], y[600_000:800_000] = 1, np.nan
+    drawn = plot(chart(Series("s", np.arange(10**6), y)), 84, 20, Look())
+    assert {c for c, r in inked(drawn) if r == 0} <= {19, 20}
+    assert any(r == 0 for _, r in inked(drawn))
+    assert not any(50 <= c <= 62 for c, _ in inked(drawn))
+
+
+def test_ticks_are_round():
+    assert [t for _, t in Scale.fit(Axis(""), [0, 0.43], roomy=True).ticks(3)] == [
+        "0",
+        "0.2",
+        "0.4",
+    ]
+    assert [t for _, t in Scale.fit(Axis("", True), [1e-6, 0.5]).ticks(3)] == [
+        "10⁻⁶",
+        "10⁻⁴",
+        "10⁻²",
+    ]
+
+
+def test_series_differ_by_marker_and_the_legend_lies_outside():
+    drawn = plot(
+        chart(Series("up", [0, 1], [0, 1]), Series("down", [0, 1], [1, 0])), 60, 16, Look()
+    )
+    lines = drawn.grid.text().splitlines()
+    assert "─●─ up  ─■─ down" in lines[-1]
+    assert {"●", "■"} <= set("".join(lines[:-3]))
+
+
+def test_ascii_markers_need_no_other_glyphs():
+    heat = HeatMap(
+        "z", [0, 1], [0, 1], [[0, 1], [2, 3]], region=[[1, 0], [0, 0]], regions=("none",)
+    )
+    both = Chart(
+        "",
+        Axis("x"),
+        Axis("y", True),
+        [Series("a", [0, 1], [1e-9, 1]), Series("b", [0], [1], "points")],
+        heat,
+    )
+    assert plot(both, 60, 16, Look("ascii")).grid.text().isascii()
+    assert to_ascii("Erdős λ ≥ ρ₀ 漢") == "Erdos l > r0 ??"

@@ -1,0 +1,168 @@
+"""The command line and `epitui.run`."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import epitui
+from epitui.experiments import catalog
+from epitui.presets import files
+
+SMALL = ["network.nodes=300", "steps=20"]
+
+
+def test_json_has_the_promised_shape(cli):
+    result = cli(
+        "run", "sis.phase", "network.kind=ws", "network.nodes=1e3", "rates=0.1:0.3:3", "--json"
+    ).json
+    assert {"format", "version", "experiment", "parameters", "summary", "charts", "notes"} <= set(
+        result
+    )
+    assert result["parameters"]["network"] == {"kind": "ws", "nodes": 1000, "k": 3, "rewire": 1}
+    assert result["parameters"]["rates"] == [0.1, 0.2, 0.3]
+    assert result["summary"]["threshold"] is None
+
+
+def test_python_gives_the_same_result_with_arrays(cli):
+    printed = cli("run", "sis.prevalence", "network.kind=er", *SMALL, "--json").json
+    result = epitui.run("sis.prevalence", network={"kind": "er", "nodes": 300}, steps=20)
+    assert isinstance(result, epitui.Result)
+    assert isinstance(result.charts[0].series[0].y, np.ndarray)
+    assert (result.summary, result.parameters) == (printed["summary"], printed["parameters"])
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("sis.prevalence", {"runs": 130, "networks": 3, "network": {"nodes": 500}}),
+        ("sis.phase", {"rule": "continuous", "rates": [0.2, 0.3], "network": {"nodes": 500}}),
+        ("aging.threshold", {"sizes": [100, 400], "networks": 5}),
+        ("growing.shir", {"steps": 60, "immunization": "hubs"}),
+    ],
+)
+def test_the_seed_alone_decides_the_numbers(name, settings):
+    one, many, other = (
+        files.plain(epitui.run(name, workers=workers, seed=seed, **settings))
+        for workers, seed in ((1, 1), (5, 1), (1, 2))
+    )
+    assert one == many
+    assert one["charts"] != other["charts"]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("run sis.prevalance", "did you mean 'sis.prevalence'"),
+        ("run sis-fig", "did you mean 'sis-fig"),
+        ("run missing.csv", "no such file"),
+        ("run sis.phase network.file=missing.csv", "no such file"),
+        ("run sis.prevalence spreding_rate=1", "did you mean 'spreading_rate'"),
+        ("run sis.prevalence nodes=100", "did you mean 'network.nodes'"),
+        ("run sis.prevalence rule=perlink", "did you mean 'per-link'"),
+        ("run sis.prevalence network.kind=wss", "did you mean 'ws'"),
+        ("run sis.prevalence network.k=2", "only to ws"),
+        ("run sis.prevalence network=ws", "network.kind"),
+        ("run sis.prevalence spreading_rate=1.5", "at most 1"),
+        ("run sis.prevalence spreading_rate=nan", "finite"),
+        ("run sis.prevalence spreading_rate=0,3", "decimal mark"),
+        ("run sis.prevalence steps=2.5", "whole number"),
+        ("run sis.prevalence steps", "KEY=VALUE"),
+        ("run sis.prevalence steps=1 steps=2", "twice"),
+        ("run sis.prevalence network.nodes=3", "at least"),
+        ("run sis.prevalence network.nodes=1e12", "GB of memory"),
+        ("run sis.phase rates=0.1:0.2", "FROM:TO:COUNT"),
+        ("run sis.phase --full", "no [full]"),
+        ("run sis.phase --workers 0", "--workers"),
+        ("run sis.phase --jsn", "--json"),
+        ("run sis.phase --of threshold", "--sweep"),
+        ("run sis.phase --sweep rule=1:2:2", "cannot be swept"),
+        ("run sis.phase --sweep steps=1:9:2 --of treshold", "did you mean 'threshold'"),
+        ("run sis.phase --out a.xls", ".csv"),
+        ("run sis.phase --out nowhere/a.csv", "does not exist"),
+        ("run preferences.stationary --sweep beta=5:6:3", "beta < gamma"),
+        ("run aging.threshold network.file=a.csv", "cannot be 'file'"),
+        ("run", "WHAT"),
+        ("verify sis-rules", "no claims"),
+        ("sis.phase", "epitui run"),
+        ("", "epitui run"),
+    ],
+)
+def test_bad_input_exits_2_with_one_line(cli, line, cause):
+    done = cli(*line.split())
+    assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
+    assert cause in done.err
+
+
+def test_a_job_too_large_for_the_memory_is_refused_with_the_estimate(cli, monkeypatch):
+    monkeypatch.setattr("epitui.ground.machine.free_memory", lambda: 1e9)
+    assert (
+        "needs about 8.8 GB of memory and 1.0 GB is free"
+        in cli("run", "sis.phase", "network.nodes=1e8").err
+    )
+
+
+def test_a_setting_without_effect_is_pointed_out(cli):
+    assert "epsilon has no effect" in cli("run", "preferences.thresholds", "epsilon=0.3").err
+
+
+def test_a_comparison_holds_each_settings_own_numbers(cli):
+    both = cli("run", "sis.prevalence", *SMALL, "--compare", "network.kind=ws,ba", "--json").json
+    alone = cli("run", "sis.prevalence", *SMALL, "network.kind=ws", "--json").json
+    assert both["summary"]["network.kind=ws.prevalence"] == alone["summary"]["prevalence"]
+    assert [s["label"] for s in both["charts"][0]["series"]] == [
+        "network.kind=ws",
+        "network.kind=ba",
+    ]
+
+
+def test_a_sweep_is_a_curve_or_a_map_with_blanks_outside_the_model(cli):
+    words = (
+        "run",
+        "preferences.stationary",
+        "--json",
+        "--of",
+        "threshold",
+        "--sweep",
+        "alpha=0.5:2.5:3",
+    )
+    curve = cli(*words).json
+    assert curve["charts"][0]["series"][0]["y"] == [0.375, 0.375, None]
+    assert "1 of 3 points are blank" in curve["notes"][-1]
+    heat = cli(*words, "--sweep", "beta=0:1:2").json["charts"][0]["heat"]
+    assert heat["values"] == [[0.5625, 0.3125, None], [0.375, 0.375, None]]
+
+
+def test_every_experiment_is_listed_and_described(cli):
+    names = [experiment["name"] for experiment in cli("list", "--json").json["experiments"]]
+    assert names == [experiment.name for experiment in catalog.everything()]
+    for name in names:
+        assert "seed=1" in cli("describe", name).out
+    assert "network.rewire=1" in cli("describe", "sis-fig1").out
+
+
+def test_labels_stay_text_in_the_terminal(cli):
+    Path("n.csv").write_text("[bold]x,\x1b[31mred\n")
+    out = cli("run", "n.csv").out
+    assert "[bold]x" in out
+    assert "\\x1b[31mred" in out
+    assert "\x1b" not in out
+
+
+def modules_after(code):
+    script = f"import sys\n{code}\nprint(*sys.modules)"
+    return set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_and_version_load_nothing_heavy(flag):
+    loaded = modules_after(f"from epitui.cli import execute\nexecute([{flag!r}])")
+    assert "epitui" in loaded
+    assert not loaded & {"numba", "scipy", "textual", "numpy"}
+
+
+def test_the_first_frame_needs_no_numerics_and_the_numerics_no_textual():
+    assert not modules_after("import epitui.tui.launch") & {"numba", "scipy", "numpy", "plotext"}
+    assert "textual" not in modules_after("import epitui\nepitui.run('preferences-eq20')")

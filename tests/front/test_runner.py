@@ -1,0 +1,159 @@
+"""Threads, memory, the kernels' cache, and a real cluster on loopback."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import epitui
+from epitui.experiments import catalog
+from epitui.experiments.compute import compute
+from epitui.experiments.study import Study
+from epitui.ground import machine
+from epitui.ground.errors import Stopped
+from epitui.ground.progress import watching
+from epitui.ground.runner import Runner
+from epitui.presets.files import plain
+
+ENDLESS = Study.of(catalog.get("sis.phase"), {"steps": 10**9, "networks": 4})
+
+
+def until(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_a_containers_limit_counts_as_the_free_memory(tmp_path):
+    contents = {
+        "proc/meminfo": "MemAvailable: 900000 kB",
+        "proc/self/cgroup": "0::/job/step",
+        "sys/fs/cgroup/job/step/memory.max": "max",
+        "sys/fs/cgroup/job/memory.max": "5000",
+        "sys/fs/cgroup/job/memory.current": "3000",
+        "sys/fs/cgroup/job/memory.stat": "inactive_file 500",
+    }
+    for name, content in contents.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(content)
+    assert machine.free_memory(tmp_path) == 2500
+
+
+def test_tasks_in_flight_fit_the_memory_and_come_back_in_order(monkeypatch):
+    monkeypatch.setattr(machine, "free_memory", lambda: 2.5e9)
+    active, most = set(), []
+
+    def task(i):
+        active.add(i)
+        time.sleep(0.02 * (i % 3))
+        most.append(len(active))
+        active.remove(i)
+        return i
+
+    with Runner(8) as runner, watching(runner.watch):
+        assert list(runner.stream(task, [(i,) for i in range(12)], 12, 1e9)) == list(range(12))
+    assert max(most) == 2
+
+
+def test_a_long_run_streams_drafts_and_a_stop_ends_its_threads():
+    with Runner(2) as runner, pytest.raises(Stopped):
+        for result in compute(ENDLESS, runner):
+            assert result.partial
+            if result.charts[0].series[0].label == "simulation":
+                runner.stop()
+    until(lambda: not any(thread.name.startswith("epitui") for thread in threading.enumerate()))
+
+
+def test_a_kernel_is_recompiled_when_its_helper_changes_and_runs_without_a_cache():
+    Path("user.py").write_text(
+        "from epitui.ground.jit import kernel\nfrom helper import one\n"
+        "print(kernel(lambda: one())())"
+    )
+
+    def answer(value, cache):
+        Path("helper.py").write_text(
+            f"from epitui.ground.jit import kernel\none = kernel(lambda: {value})"
+        )
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        return int(subprocess.check_output([sys.executable, "-B", "user.py"], env=environment))
+
+    assert [answer(1, "cache"), answer(2, "cache"), answer(3, "user.py/no-folder")] == [1, 2, 3]
+    assert list(Path("cache").rglob("*.nbc"))
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    from distributed import Client, LocalCluster
+
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def executing(cluster):
+    return cluster.run(lambda dask_worker: len(dask_worker.active_threads))
+
+
+@pytest.mark.xdist_group("cluster")
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("sis.phase", {"network": {"nodes": 1000}}),
+        ("aging.outbreak", {"network": nx.karate_club_graph()}),
+        ("aging.threshold", {"sizes": [100, 400], "networks": 5}),
+        ("growing.shir", {"steps": 60}),
+    ],
+)
+def test_a_cluster_gives_exactly_the_numbers_of_threads(cluster, name, settings):
+    remote = epitui.run(name, scheduler=cluster.scheduler.address, **settings)
+    assert plain(remote) == plain(epitui.run(name, **settings))
+
+
+@pytest.mark.xdist_group("cluster")
+def test_a_worker_killed_in_mid_run_changes_nothing(cluster):
+    nx.write_edgelist(nx.barabasi_albert_graph(5000, 3, seed=1), "n.txt", data=False)
+    study = Study.of(catalog.get("sis.phase"), {"network.file": "n.txt", "runs": 60, "steps": 2000})
+    victim = min(cluster.run(os.getpid).values())
+    with Runner(scheduler=cluster.scheduler.address) as runner:
+        for result in compute(study, runner):
+            if victim and result.summary:
+                assert runner.watch.done < 1
+                victim = os.kill(victim, signal.SIGKILL)
+    assert not victim
+    assert result.summary == epitui.run("sis.phase", network="n.txt", runs=60, steps=2000).summary
+    cluster.wait_for_workers(2, 60)
+
+
+@pytest.mark.xdist_group("cluster")
+def test_a_stop_frees_the_workers(cluster):
+    def stop_once_busy():
+        until(lambda: any(executing(cluster).values()))
+        runner.stop()
+
+    with Runner(scheduler=cluster.scheduler.address) as runner, pytest.raises(Stopped):
+        threading.Thread(target=stop_once_busy).start()
+        list(compute(ENDLESS, runner))
+    until(lambda: not any(executing(cluster).values()))
+
+
+def test_a_scheduler_that_is_not_there_is_one_clear_line(cli):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        done = cli("run", "sis.phase", "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")
+    assert done.status == 2
+    assert "no Dask scheduler answers" in done.err.splitlines()[-1]

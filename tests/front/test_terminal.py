@@ -1,0 +1,59 @@
+"""The installed command on a real pseudo-terminal."""
+
+import base64
+import json
+import signal
+from pathlib import Path
+
+import pytest
+from terminal import EPITUI, Terminal
+
+LONG = "sis.phase", "steps=1e8"
+
+
+def test_it_draws_answers_an_arrow_rests_copies_and_quits():
+    with Terminal(EPITUI) as terminal:
+        terminal.expect(r"prevalence ρ 0\.07")
+        terminal.type("\x1b[C")
+        terminal.expect(r"0\.21")
+        while terminal.read(1.5):
+            pass
+        assert terminal.read(1.5) == b""
+        terminal.type("l")
+        terminal.expect("Copied")
+        copied = terminal.output.split(b"\x1b]52;c;")[1].split(b"\x07")[0]
+        assert b"spreading_rate=0.21" in base64.b64decode(copied)
+        terminal.type("q")
+        assert terminal.status() == 0
+
+
+@pytest.mark.parametrize("how", ["the line drops", "SIGTERM"])
+def test_the_process_ends_with_its_terminal_and_the_next_start_offers_its_settings(how):
+    with Terminal(EPITUI, *LONG) as terminal:
+        terminal.expect("press space to run")
+        terminal.type(" ")
+        terminal.expect("left")
+        terminal.process.terminate() if how == "SIGTERM" else terminal.hang_up()
+        assert terminal.status() != 0
+    with Terminal(EPITUI) as terminal:
+        terminal.expect("b brings back")
+        terminal.type("b")
+        terminal.expect("100,000,000")
+
+
+def test_ctrl_c_exits_130_and_keeps_what_had_finished():
+    with Terminal(EPITUI, "run", "sis.phase", "runs=1e6", "--out", "kept.json") as terminal:
+        terminal.expect("left")
+        terminal.read(1)
+        terminal.process.send_signal(signal.SIGINT)
+        assert terminal.status() == 130
+        assert b"Traceback" not in terminal.output
+    kept = json.loads(Path("kept.json").read_text())
+    assert kept["partial"]
+    assert kept["charts"][0]["series"][0]["label"] == "simulation"
+
+
+def test_outside_utf8_everything_is_ascii():
+    with Terminal(EPITUI, "preferences.stationary", LC_ALL="C") as terminal:
+        terminal.expect(r"0\.4866")
+        assert terminal.output.isascii()

@@ -1,0 +1,144 @@
+"""The rumor, SIR and SHIR against exact chains and plain implementations."""
+
+import itertools
+import random
+from functools import cache
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy
+from exact import GRAPH, NETWORK, assert_mean, first
+
+import epitui
+from epitui.dynamics import outbreaks, shir
+from epitui.ground.draws import stream
+from epitui.networks.kinds.email import Email
+from epitui.networks.kinds.objects import convert
+
+RUNS = 200_000
+
+
+def moves(process, state, rate):
+    """(rate, node, new state) of everything that can happen next."""
+    for node in (n for n in GRAPH if state[n] == "I"):
+        if process == "sir" or not GRAPH[node]:
+            yield 1, node, "R"
+        for other in GRAPH[node]:
+            weight = rate if process == "sir" else 1 / len(GRAPH[node])
+            if state[other] == "S":
+                yield weight, other, "I"
+            elif process == "rumor":
+                yield weight, node, "R"
+
+
+@cache
+def final_sizes(process, state, rate):
+    following = list(moves(process, state, rate))
+    if not following:
+        return np.eye(8)[state.count("R")]
+    outcomes = [
+        final_sizes(process, state[:n] + new + state[n + 1 :], rate) for _, n, new in following
+    ]
+    return np.average(outcomes, axis=0, weights=[weight for weight, _, _ in following])
+
+
+@pytest.mark.parametrize(
+    ("process", "rate"), [("rumor", 0), ("sir", 0.2), ("sir", 1.5), ("sir", 300)]
+)
+@pytest.mark.parametrize("state", ["SSSSSIS", "ISSISSI"])
+def test_final_sizes_have_the_exact_distribution(process, rate, state):
+    start = first(*(n for n in GRAPH if state[n] == "I"))
+    sizes, _ = outbreaks.outbreaks(NETWORK, process, rate, start, RUNS, stream(1))
+    assert_mean(
+        np.bincount(sizes, minlength=8) / RUNS, final_sizes(process, state, rate), np.eye(8), RUNS
+    )
+
+
+def test_sir_keeps_exact_time_and_a_finished_run_keeps_its_last_r():
+    states = ["".join(s) for s in itertools.product("SIR", repeat=7)]
+    places, generator = {s: i for i, s in enumerate(states)}, scipy.sparse.lil_array((3**7, 3**7))
+    for state in states:
+        for rate, n, new in moves("sir", state, 1.5):
+            generator[places[state], places[state[:n] + new + state[n + 1 :]]] += rate
+            generator[places[state], places[state]] -= rate
+    _, (reached, recovered) = outbreaks.outbreaks(
+        NETWORK, "sir", 1.5, first(5), RUNS, stream(1), timed=True
+    )
+    for i in (0, 1, 10, 40, 100, 520):
+        start = np.eye(1, 3**7, places["SSSSSIS"])[0]
+        chances = scipy.sparse.linalg.expm_multiply(generator.T.tocsr() * outbreaks.TIMES[i], start)
+        for measured, letter in ((reached - recovered, "I"), (recovered, "R")):
+            assert_mean(
+                measured[i] / RUNS, chances, np.array([s.count(letter) for s in states]), RUNS
+            )
+
+
+def test_a_rumor_move_takes_one_over_the_number_of_spreaders():
+    infected, recovered = outbreaks.one_outbreak(
+        convert(nx.path_graph(2)), "rumor", 0, first(0), stream(1)
+    )
+    assert infected.tolist() == [0, 1]
+    assert sorted(recovered) == [1.5, 2.5]
+
+
+def test_with_no_links_kept_every_outbreak_has_size_one():
+    result = epitui.run("aging.outbreak", keep=0, network={"nodes": 200})
+    assert result.summary["final_fraction"] == pytest.approx(1 / 200)
+    assert result.summary["global_share"] == 0
+
+
+def test_a_spread_that_is_always_local_has_no_threshold():
+    result = epitui.run(
+        "aging.threshold", network={"aging": 6}, sizes=[300, 3000], networks=3, runs=40
+    )
+    assert result.summary["threshold"] is None
+    assert "local even at p = 1" in result.notes[0]
+
+
+def test_the_sir_threshold_of_a_random_graph_is_that_of_percolation():
+    """With certain transmission it is p⟨k⟩ = 1; finite sizes and the criterion put it a bit above."""
+    network = {"kind": "er", "mean_degree": 4}
+    result = epitui.run(
+        "aging.threshold", network=network, process="sir", spreading_rate=1e3, networks=6, runs=60
+    )
+    assert 0.25 < result.summary["threshold"] < 0.31
+
+
+def plain_shir(p, arcs, links_at, rng):
+    state, received, mailed, course = {}, {}, set(), []
+    for node in rng.sample(range(p.nodes), p.cases):
+        state[node], received[node] = "I", 1
+    for step in range(1, p.steps + 1):
+        before = dict(state)
+        for node, was in before.items():
+            if was in "HI" and rng.random() < 1 - (1 - p.detection) ** received[node]:
+                state[node] = "R"
+            elif was == "H" and rng.random() < 1 - (1 - p.execution) ** received[node]:
+                state[node] = "I"
+        for origin, terminal in arcs[: links_at[p.nodes + p.growth * step]]:
+            if before.get(origin) == "I" and (origin, terminal) not in mailed:
+                mailed.add((origin, terminal))
+                received[terminal] = received.get(terminal, 0) + 1
+                state.setdefault(terminal, "H")
+        course.append([list(state.values()).count(letter) for letter in "HIR"])
+    return course
+
+
+def test_shir_agrees_with_a_plain_implementation():
+    p, rng = shir.SHIR(12, 2, 12, 2, execution=0.3, detection=0.15), random.Random(1)
+    arcs, links_at = Email(nodes=36, links=2).arcs(stream(1))
+    plain = np.array([plain_shir(p, arcs.tolist(), links_at, rng) for _ in range(3000)])
+    ours = np.array([shir.run(p, arcs, links_at, stream(1, i))[1:4, 1:].T for i in range(3000)])
+    error = np.sqrt((plain.var(0) + ours.var(0)) / 3000)
+    assert (np.abs(plain.mean(0) - ours.mean(0)) <= 4.5 * error).all()
+
+
+@pytest.mark.parametrize("strategy", ["random", "hubs"])
+def test_campaigns_choose_their_share_of_the_growth_and_nobody_is_lost(strategy):
+    p = shir.SHIR(400, 50, 90, 5, 0.1, 0.04, strategy, 30, 0.3)
+    counts = shir.run(p, *Email(nodes=4900).arcs(stream(1)), stream(2))
+    chosen = counts[shir.IMMUNIZED] + counts[shir.ALREADY]
+    assert chosen.tolist() == [450 * (step // 30) for step in range(91)]
+    assert counts[: shir.ALREADY].sum(0).tolist() == [400 + 50 * step for step in range(91)]
+    assert counts.min() >= 0

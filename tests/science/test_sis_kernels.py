@@ -1,0 +1,138 @@
+"""Each SIS kernel against the exactly solved Markov chain of a small graph."""
+
+import itertools
+
+import networkx as nx
+import numpy as np
+import pytest
+from exact import NETWORK, STATES, assert_mean, distributions, first, sis_step
+
+from epitui.dynamics import coins, sis, sis_lanes
+from epitui.dynamics.start import Start
+from epitui.ground import progress
+from epitui.ground.draws import stream
+from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
+from epitui.networks.kinds.objects import convert
+from epitui.networks.network import Network
+
+DISCRETE = ["any-neighbor", "per-link"]
+RULES = [*DISCRETE, "continuous"]
+PREVALENCE, ALIVE = STATES.mean(1), 1.0 * STATES.any(1)
+STEPS, COPIES = 6, 20_000
+
+
+def copies():
+    """Many separate copies of the graph, each with nodes 0 and 5 infected: as many runs in one."""
+    offsets = NETWORK.nodes * np.arange(COPIES)[:, None]
+    network = Network.from_links(COPIES * NETWORK.nodes, offsets + NETWORK.pairs().ravel())
+    return network, first(*(offsets + np.array([0, 5])).ravel())
+
+
+@pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(RULES, [1, 0.4])))
+def test_the_frontier_follows_the_exact_chain(rule, recovery):
+    process, runs = sis.SIS(rule, 0.7, recovery, STEPS), 100_000
+    found = sis.on_frontier(NETWORK, process, first(0, 5), runs, stream(1))
+    chances = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
+    assert_mean(found["prevalence"].mean, chances, PREVALENCE, runs)
+    assert_mean(found["alive"].mean, chances, ALIVE, runs)
+    assert found["late"].mean == pytest.approx(found["prevalence"].mean[4:].mean())
+
+
+@pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(RULES, [1, 0.4])))
+def test_the_frontier_stays_exact_when_it_works_in_full_batches(rule, recovery):
+    network, start = copies()
+    found = sis.on_frontier(network, sis.SIS(rule, 0.7, recovery, STEPS), start, 5, stream(1))
+    chances = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
+    assert_mean(found["prevalence"].mean, chances, PREVALENCE, 5 * COPIES)
+
+
+@pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(DISCRETE, [1, 0.4])))
+def test_independent_lanes_follow_the_exact_chain(rule, recovery):
+    network, start = copies()
+    found = sis.in_lanes(network, sis.SIS(rule, 0.7, recovery, STEPS), start, 64, stream(1))
+    chances = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
+    assert_mean(found["prevalence"].mean, chances, PREVALENCE, 64 * COPIES)
+    # Lanes that shared their draws would agree with each other far better than this.
+    spread = np.sqrt((chances[-1] @ PREVALENCE**2 - (chances[-1] @ PREVALENCE) ** 2) / COPIES)
+    assert found["prevalence"].spread[-1] == pytest.approx(spread, rel=0.35)
+
+
+@pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(RULES, [1, 0.4])))
+def test_each_rate_of_a_sweep_follows_the_exact_chain(rule, recovery):
+    (network, start), rates = copies(), np.linspace(0, 1, 70 if rule in DISCRETE else 4)
+    late, _ = sis.stationary(network, sis.SIS(rule, 0, recovery, 2), rates, start, stream(1))
+    chances = [distributions(sis_step(rule, r * recovery, recovery), [0, 5], 2)[-1] for r in rates]
+    assert_mean(late, np.array(chances), PREVALENCE, COPIES)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_immune_nodes_neither_catch_nor_pass_the_infection(rule):
+    network, start = copies()
+    order, counts = (7 * np.arange(COPIES) + 4).astype(np.int32), np.array([0, COPIES])
+    process, rates = sis.SIS(rule, 0, 0.5, 2), np.array([1.2, 1.2])
+    late, _ = sis.stationary(network, process, rates, start, stream(1), (order, counts))
+    chances = [
+        distributions(sis_step(rule, 0.6, 0.5, immune), [0, 5], 2)[-1] for immune in ([], [4])
+    ]
+    assert_mean(late, np.array(chances), PREVALENCE, COPIES)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_quasi_stationary_runs_find_the_leading_eigenvector(rule):
+    values, vectors = np.linalg.eig(sis_step(rule, 0.3, 0.6)[1:, 1:].T)
+    chances = vectors[:, values.real.argmax()].real
+    process = sis.SIS(rule, 0.5, 0.6, 200_000)
+    found = sis.on_frontier(NETWORK, process, first(0), 4, stream(1), quasi_stationary=True)
+    assert found["late"].mean == pytest.approx(chances @ PREVALENCE[1:] / chances.sum(), rel=0.01)
+    assert found["late_square"].mean == pytest.approx(
+        chances @ PREVALENCE[1:] ** 2 / chances.sum(), rel=0.02
+    )
+
+
+def flips(made, count=400_000):
+    out, scratch = np.zeros((2, count + 8), np.uint64)
+    coins.flip(made, out, scratch, count, stream(3))
+    return np.unpackbits(out[:count].view(np.uint8), bitorder="little").reshape(count, 64)
+
+
+def test_chances_finer_than_the_table_are_kept():
+    chances = np.sort([0, 1, *np.geomspace(2e-5, 0.9999, 62)])
+    error = np.sqrt(chances * (1 - chances) / 400_000)
+    assert (np.abs(flips(coins.shared(chances)).mean(0) - chances) <= 4.5 * error).all()
+    # All of this chance lies in digits beyond the rounds that run without a branch.
+    assert flips(coins.independent(1e-4)).mean() == pytest.approx(1e-4, abs=4.5 * 2e-6)
+
+
+def test_each_lane_starts_with_exactly_its_cases_anywhere_in_the_pool():
+    state = np.zeros(50, np.uint64)
+    sis_lanes.infect_each_lane(state, Start(np.arange(40, dtype=np.int32), 20), 60, stream(1))
+    infected = np.unpackbits(state.view(np.uint8), bitorder="little").reshape(50, 64)
+    assert infected.sum(0).tolist() == [20] * 60 + [0] * 4
+    assert infected[:40].sum(1).min() > 12
+    assert not infected[40:].any()
+
+
+def test_numbers_do_not_depend_on_where_the_slices_fall(monkeypatch):
+    def measure():
+        network = BarabasiAlbert(nodes=5000).build(stream(1))
+        process, start = (
+            sis.SIS("per-link", 0.3, 0.5, 31),
+            Start(np.arange(5000, dtype=np.int32), 100),
+        )
+        return sis.in_lanes(network, process, start, 8, stream(2))["prevalence"].total.tolist()
+
+    usual = measure()
+    monkeypatch.setattr(progress, "SLICE_SECONDS", 1e-5)
+    assert measure() == usual
+
+
+def test_a_very_long_run_keeps_a_short_record():
+    found = sis.time_course(
+        convert(nx.complete_graph(20)),
+        sis.SIS("per-link", 1, 0.5, 10**6),
+        first(0, 1, 2),
+        1,
+        stream(1),
+    )
+    assert len(found["prevalence"].mean) <= 2000
+    assert found["alive"].mean[-1] == 1
