@@ -11,7 +11,7 @@ from epitui.cli import terminal
 from epitui.experiments import catalog
 from epitui.ground import settings
 from epitui.ground.settings import Entry
-from epitui.ground.text import printable
+from epitui.ground.text import printable, unwrap
 from epitui.ground.values import to_text
 from epitui.presets import library
 
@@ -59,7 +59,7 @@ def describe(what: str) -> None:
         for name, kind in entry.kind.every_kind().items() if entry.kind else ():
             if name in entry.choices and name != entry.value:
                 own = settings.entries(kind.model_construct(), "network.")
-                items += [f"\nWith {entry.key}={name}. {catalog.unwrap(kind)}"]
+                items += [f"\nWith {entry.key}={name}. {unwrap(kind.__doc__)}"]
                 items += [_table(_parameter(e) for e in own if e.key != "network.nodes")]
     varied = [(label, _words(changes)) for label, changes in study.compare.items()]
     if study.sweep:

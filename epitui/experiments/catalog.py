@@ -13,6 +13,7 @@ from epitui.ground.errors import unknown
 from epitui.ground.parameters import Parameters
 from epitui.ground.results import Result
 from epitui.ground.runner import Runner
+from epitui.ground.text import unwrap
 
 Compute = Callable[[Any, Runner], Iterator[Result]]
 C = TypeVar("C", bound=Compute)
@@ -51,19 +52,13 @@ def experiment(
     """Register a generator of ever better results. Its docstring tells users what it shows."""
 
     def register(compute: C) -> C:
-        about = unwrap(compute)
+        about = unwrap(compute.__doc__)
         REGISTER[name] = Experiment(
             name, tab, order, about, parameters, numbers, compute, opening or {}
         )
         return compute
 
     return register
-
-
-def unwrap(item: object) -> str:
-    """A docstring with each paragraph on one line."""
-    paragraphs = (inspect.getdoc(item) or "").split("\n\n")
-    return "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
 
 
 @cache

@@ -30,25 +30,29 @@ def log(values: ArrayLike) -> Array:
     return np.log(positive(values))
 
 
-def line(x: ArrayLike, y: ArrayLike, least: int = 3) -> Line:
+def line(x: ArrayLike, y: ArrayLike, least: int = 3, weights: ArrayLike = 1) -> Line:
     """Least squares through the finite points, if there are at least `least`."""
-    points = np.array([x, y], float)
-    xs, ys = points[:, np.isfinite(points).all(0)]
+    points = np.array(np.broadcast_arrays(x, y, weights), float)
+    xs, ys, ws = points[:, np.isfinite(points).all(0)]
     if len(xs) < least or np.ptp(xs) == 0:
         return Line()
-    dx, dy = xs - xs.mean(), ys - ys.mean()
+    x_mean, y_mean = np.average(xs, weights=ws), np.average(ys, weights=ws)
+    dx, dy = (xs - x_mean) * np.sqrt(ws), (ys - y_mean) * np.sqrt(ws)
     slope = dx @ dy / (dx @ dx)
     explained = slope * (dx @ dy) / (dy @ dy) if dy.any() else math.nan
-    return Line(slope, ys.mean() - slope * xs.mean(), explained)
+    return Line(slope, y_mean - slope * x_mean, explained)
 
 
 def onset(x: Array, y: Array) -> tuple[float, float, float]:
-    """The c, β and A of y = A (x − c)^β with 0 < c < x[0], by least squares in ln y."""
+    """The c, β and A of y = A (x − c)^β with 0 < c < x[0].
+
+    The fit is to ln y with weights y², since the noise in y itself is about even.
+    """
     if len(x) < 4 or x[0] <= 0:
         return math.nan, math.nan, math.nan
 
     def fit(gap: float) -> Line:  # gap = ln(1 − c/x[0])
-        return line(np.log(x - x[0] + x[0] * math.exp(gap)), log(y))
+        return line(np.log(x - x[0] + x[0] * math.exp(gap)), log(y), weights=y**2)
 
     best = scipy.optimize.minimize_scalar(
         lambda gap: 1 - fit(gap).r_squared, bounds=(-9, 0), options={"xatol": 1e-7}

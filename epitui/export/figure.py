@@ -116,6 +116,6 @@ def _network(axes: Any, film: Film) -> None:
     for state, name in enumerate(film.names):
         there = film.states[peak] == state
         color = _LOOK.color(state)
-        axes.scatter(film.x[there], film.y[there], 16, color, _SHAPES[state], label=name)
+        axes.scatter(film.x[there], film.y[there], 16, color, marker=_SHAPES[state], label=name)
     axes.set_axis_off()
     axes.legend(title=f"t = {film.times[peak]:.3g}", frameon=False, fontsize=8)

@@ -35,6 +35,11 @@ def printable(text: str) -> str:
     )
 
 
+def unwrap(prose: str | None) -> str:
+    """With each paragraph on one line."""
+    return "\n\n".join(" ".join(part.split()) for part in (prose or "").strip().split("\n\n"))
+
+
 def superscript(power: int) -> str:
     return str(power).translate(_SUPERSCRIPT)
 

@@ -15,6 +15,7 @@ from epitui.ground import settings
 from epitui.ground.errors import InputError, unknown
 from epitui.ground.results import Result
 from epitui.ground.settings import Settings
+from epitui.ground.text import unwrap
 from epitui.ground.values import to_text
 from epitui.networks.kinds.file import checksum
 from epitui.presets.claims import Claim, Judgment
@@ -118,7 +119,7 @@ def from_document(document: Mapping[str, Any], folder: Path) -> Preset:
         study = study.swept(found.sweep.of, settings.flatten(found.sweep.over))
     full_compare = labeled(found.full.pop("compare", []))
     preset = Preset(
-        study, found.title, " ".join(found.about.split()), chart=found.chart,
+        study, found.title, unwrap(found.about), chart=found.chart,
         full=located(found.full), full_compare=full_compare, claims=tuple(found.claims),
     )  # fmt: skip
     try:

@@ -17,7 +17,7 @@ from epitui.experiments import MODELS, catalog
 from epitui.experiments.study import Study
 from epitui.ground.errors import InputError
 from epitui.ground.settings import Settings
-from epitui.ground.text import printable
+from epitui.ground.text import printable, unwrap
 from epitui.ground.values import to_text
 from epitui.presets import files, library
 from epitui.presets.command import command
@@ -210,7 +210,7 @@ class Explorer(Workbench):
             Choice(
                 c,
                 to_text(c),
-                *((kinds[c].title, catalog.unwrap(kinds[c])) if kinds else ("", entry.about.help)),
+                *((kinds[c].title, unwrap(kinds[c].__doc__)) if kinds else ("", entry.about.help)),
             )
             for c in entry.choices
         ]

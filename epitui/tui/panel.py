@@ -8,8 +8,8 @@ from textual.message import Message
 from textual.widgets import Input
 
 from epitui.charts.grid import Cell, Grid, cells, shorten
-from epitui.experiments.catalog import unwrap
 from epitui.ground.settings import Entry
+from epitui.ground.text import unwrap
 from epitui.ground.values import to_text
 from epitui.tui.bench import Bench
 from epitui.tui.view import View, clip, flow, words
@@ -99,7 +99,7 @@ class Panel(View):
             grid.put(0, row, self._line(entry, entry == selected, grid.width))
         if hidden := "↑" * (top > 0) + "↓" * (top + rows < len(entries)):
             grid.write(grid.width - 8, rows, f"{hidden} more".rjust(7), look.faint)
-        text = unwrap(selected.kind) if selected.kind else selected.about.help
+        text = unwrap(selected.kind.__doc__) if selected.kind else selected.about.help
         if selected.key in self.bench.study.varied:
             text = f"Varied in this view; changing it keeps one value. {text}"
         style = f"bold {look.color(5)}" if self.error else look.faint
@@ -134,7 +134,7 @@ class Panel(View):
 
     async def on_click(self, event: events.Click) -> None:
         place, entries = event.get_content_offset(self), self.entries
-        if event.widget is not self or not place or place.y >= self._rows(len(entries)):
+        if isinstance(event.widget, Input) or not place or place.y >= self._rows(len(entries)):
             return
         self.close_editor()
         entry = entries[self._top + place.y]

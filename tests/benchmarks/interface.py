@@ -1,1 +1,77 @@
-measure = None
+"""How the app feels: its start, its answer to a key, and its traffic."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).parents[1]))
+
+from terminal import EPITUI, Terminal
+
+EMPTY_APP = """
+from textual.app import App
+from textual.widgets import Static
+class Empty(App):
+    def compose(self):
+        yield Static("Preferences")
+Empty().run()
+"""
+STREAMS = [
+    ("sis.phase", "runs=1e5"),
+    ("sis.prevalence", "network.nodes=200", "runs=1", "networks=1e5", "steps=2000"),
+    ("growing.shir", "runs=1e5"),
+    ("aging-sir", "runs=1e5"),
+]
+
+
+def first(pattern, *command, **environment):
+    with Terminal(*command, **environment) as terminal:
+        return terminal.expect(pattern)
+
+
+def measure(_):
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(XDG_CONFIG_HOME=folder, XDG_STATE_HOME=folder, LC_ALL="C.UTF-8")
+        curve = r"survival"
+        print(f"First curve on a new install: {first(curve, EPITUI, NUMBA_CACHE_DIR=folder):.1f} s")
+        print(f"First curve after that: {first(curve, EPITUI, NUMBA_CACHE_DIR=folder):.1f} s")
+        empty, ours = (
+            min(first("Preferences", *command) for _ in range(5))
+            for command in ([sys.executable, "-c", EMPTY_APP], [EPITUI])
+        )
+        print(f"First frame: {ours:.2f} s, against {empty:.2f} s for an empty Textual app")
+        began = time.perf_counter()
+        subprocess.run([EPITUI, "--help"], capture_output=True, check=True)
+        print(f"--help: {time.perf_counter() - began:.2f} s")
+        with Terminal(EPITUI) as terminal:
+            terminal.expect(curve)
+            waits = []
+            for _ in range(9):
+                terminal.read(0.5)
+                terminal.type("\x1b[C")
+                waits.append(terminal.expect("[⠁-⣿]"))
+            print(f"From a key to a new curve: {statistics.median(waits):.2f} s")
+            terminal.read(1)
+            print(f"Idle: {len(terminal.read(3))} bytes in 3 s")
+        for words in STREAMS:
+            with Terminal(EPITUI, *words) as terminal:
+                terminal.expect("press space")
+                terminal.type(" ")
+                terminal.expect("left")
+                rate = len(terminal.read(5)) / 5e3
+                terminal.type(" ")
+                stop = terminal.expect("Stopped")
+                terminal.type(" ")
+                terminal.expect("left")
+                began = time.perf_counter()
+                terminal.hang_up()
+                terminal.status()
+                print(
+                    f"{words[0]} at 120×40: {rate:.1f} kB/s; stops in {stop:.2f} s;"
+                    f" ends {time.perf_counter() - began:.2f} s after the line drops"
+                )
+    return True

@@ -151,7 +151,7 @@ def test_every_start_has_its_share_and_leads_to_the_stationary_state(epsilon, se
 
 
 @pytest.mark.parametrize(
-    "settings", [{"alpha": 0.5}, {"alpha": 1, "beta": 0, "recovery": 0.6, "spreading_rate": 1.2}]
+    "settings", [{"alpha": 0.3}, {"alpha": 1, "beta": 0, "recovery": 0.6, "spreading_rate": 1.2}]
 )
 def test_the_simulated_population_settles_at_eq_10_for_its_sample(settings):
     result = epitui.run("preferences.simulation", nodes=20_000, steps=400, runs=8, **settings)

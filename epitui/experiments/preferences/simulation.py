@@ -77,7 +77,9 @@ def simulation(p: Simulation, runner: Runner) -> Iterator[Result]:
     expected = float(capped.balance(log_k, capped.theta(sample)).mean())
     summary: dict[str, float | None] = {"sample": expected, "infinite": epidemic.prevalence()}
     over = int((p.cures(log_k) > 1).sum())
-    notes = [f"δμ(k) is above 1 for {over:,} individuals, and is capped at 1."] * bool(over)
+    notes = [
+        f"The chance of a cure, δμ(k), is capped at 1 for {over:,} of the individuals."
+    ] * bool(over)
     theory = [
         Series(
             "Eq. 9, N = ∞",

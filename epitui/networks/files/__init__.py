@@ -5,9 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from epitui.ground.errors import InputError
-from epitui.networks.files import gml, market, markup, pajek, tables
+from epitui.networks.files import gml, market, markup, pajek, tables, unpack
 from epitui.networks.files.links import Hints, Links
-from epitui.networks.files.unpack import decode, unpack
 from epitui.networks.network import Network
 
 _READERS: dict[str, Callable[[bytes, Hints], Links]] = {
@@ -27,7 +26,7 @@ _SIGNS = {
 
 def read(path: Path, hints: Hints) -> Network:
     try:
-        data, notes = decode(unpack(path), hints.encoding)
+        data, notes = unpack.decode(unpack.content(path), hints.encoding)
         signs = (name for name, sign in _SIGNS.items() if re.search(sign, data[:20_000]))
         kind = next(signs, "") if hints.format == "auto" else hints.format
         links = _READERS.get(kind, tables.read)(data, hints)

@@ -87,24 +87,27 @@ def _is_time(first: list[str], second: list[str], third: list[str]) -> bool:
         return True
     if kinds[1] != kinds[2] or len(set(third)) == 1:
         return False
-    loops = sum(a == b for a, b in zip(second, third, strict=True)) / len(first)
-    before, after = _overlap(first, second), _overlap(second, third)
     times = [float(field.replace(",", ".")) for field in first]
-    rising = all(a <= b for a, b in pairwise(times))
-    if loops > 0.02 or (times[0] == times[-1] and len(first) < 20 and times[0] < 20):
+    before, after = _overlap(first, second), _overlap(second, third)
+    if _agreement(second, third) > 0.02 or (times[0] == times[-1] < 20 and len(first) < 20):
         return False
-    if after >= 0.2 and before <= after / 4:
-        return True
+    shared = after >= 0.2 and before <= after / 4
     if kinds[1] != {"count"}:
-        return False
-    largest = [max(map(int, column)) for column in (second, third)]
-    if min(times) > 1e8 > 10 * max(largest):  # seconds since 1970
+        return shared
+    least, largest = sorted(max(map(int, column)) for column in (second, third))
+    beyond = min(times) > largest or max(times) > 3 * largest
+    if (shared and (beyond or len(first) >= 100)) or min(times) > 1e8 > 10 * largest:  # since 1970
         return True
-    alike = max(largest) <= 1.5 * min(largest)
     # A row counter, or the steps of a simulation, overlaps the nodes by accident.
-    if len(first) >= 20 and rising and alike and (after > before or max(times) > 5 * max(largest)):
+    loops, rising = _agreement(first, second), all(a <= b for a, b in pairwise(times))
+    suspect = len(first) >= 20 and (after > before or beyond or (loops > 0 and after > 0.3))
+    if rising and largest <= 1.5 * least and (suspect or shared or (after and loops > 0.5)):
         raise _ambiguous()
     return False
+
+
+def _agreement(one: list[str], other: list[str]) -> float:
+    return sum(a == b for a, b in zip(one, other, strict=True)) / len(one)
 
 
 def _ambiguous() -> InputError:

@@ -40,7 +40,7 @@ def read(table: Table, rows: list[Row], hints: Hints) -> Links | None:
         if hints.format != "matrix":
             return None
         shape = Shape(None, 0, rows[0].width, rows[0].line)
-    elif likeness == 1 and hints.format != "matrix" and shape.size < 5 and len(rows) <= shape.size:
+    elif likeness == 1 and hints.format != "matrix" and len(rows) == shape.size < 5:
         raise InputError(
             "it is ambiguous whether this is a matrix or an edge list; set network.format=matrix"
             " or network.format=edges"
@@ -85,10 +85,14 @@ def _likeness(shape: Shape, rows: list[Row], hints: Hints) -> int:
     square = values[: min(values.shape), : min(values.shape)]
     hollow, mirrored = not square.diagonal().any(), np.array_equal(square, square.T)
     if shape.header and shape.margin:
-        if set(names) <= set(shape.header.fields) and (whole or shape.size > 3):
-            worded = not all(map(is_number, names))
-            return 9 if worded or binary or hollow or shape.size > 3 else 0
-        return 0 if shape.size < 5 or not binary else 1
+        # Under a number in the corner, the "labels" may well be cells.
+        cornered = len(rows[0].fields) == shape.size or not is_number(rows[0].at(0))
+        labeled = set(names) <= set(shape.header.fields) and (whole or shape.size > 3)
+        if labeled and (
+            cornered or (shape.size > 3 and names == shape.header.fields[: len(names)])
+        ):
+            return 9 * (not all(map(is_number, names)) or binary or hollow or shape.size > 3)
+        return int(binary and shape.size >= 5)
     if hints.format == "matrix":
         return 1 + 2 * whole + hollow + mirrored
     if shape.size == 2:

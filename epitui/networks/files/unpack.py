@@ -27,7 +27,7 @@ _ASIDE = re.compile(r"(?i)\.|readme|licen[cs]e|citation|meta\.|ent\.|.*\.(md|htm
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 
 
-def unpack(path: Path) -> bytes:
+def content(path: Path) -> bytes:
     try:
         _check_size(path.stat().st_size)
         with path.open("rb") as file:

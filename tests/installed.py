@@ -1,0 +1,27 @@
+"""Run with the Python of an installed epitui: it opens, lists every preset, and runs one."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+TESTS = Path(__file__).resolve().parent
+sys.path.append(str(TESTS))
+os.chdir("/")
+
+from terminal import EPITUI, Terminal  # noqa: E402
+
+
+def answer(*words):
+    return json.loads(subprocess.check_output([EPITUI, *words, "--json"]))
+
+
+listed = {preset["name"] for preset in answer("list")["presets"]}
+assert listed == {path.stem for path in TESTS.parent.glob("presets/*.toml")}
+assert answer("run", "sis-rules")["summary"]["per-link.prevalence"] > 0.1
+with Terminal(EPITUI) as terminal:
+    terminal.expect("survival")
+    terminal.type("q")
+    assert terminal.status() == 0
+print(f"{EPITUI} opens, lists {len(listed)} presets and runs one")
