@@ -20,7 +20,7 @@ SUSCEPTIBLE, INFECTED, REACHED, IMMUNE = 0, 1, 2, 4
 ANY_NEIGHBOR, PER_LINK, CONTINUOUS = range(3)
 _RULES = {"any-neighbor": ANY_NEIGHBOR, "per-link": PER_LINK, "continuous": CONTINUOUS}
 _BATCH = 256
-_MOST_ATTEMPTS = 64
+_MOST_ATTEMPTS = 128
 _BUCKETS = 4096
 _PLACE, _SIZE = 0, 1
 
@@ -201,7 +201,7 @@ def continuous_unit(f: Frontier, count: int, rng: Stream) -> int:
             prefetch(members, scratch[seats, drawn])
             drawn += 1
         left = left + math.log(product) / total if drawn == batch else 0
-        if batch == _MOST_ATTEMPTS:
+        if 3 * batch > _MOST_ATTEMPTS:  # a small outbreak is in the cache already
             _look_ahead(starts, neighbors, flags, group, members, scratch, drawn)
         for i in range(drawn):
             kind, place, link = np.uint64(scratch[kinds, i]), scratch[seats, i], scratch[acts, i]
@@ -244,6 +244,7 @@ def _look_ahead(
     for i in range(drawn):
         scratch[3, i] = members[np.uint64(scratch[0, i])]
         prefetch(starts, scratch[3, i])
+        prefetch(flags, scratch[3, i])
     for i in range(drawn):
         link = starts[np.uint64(scratch[3, i])] + scratch[1, i] if scratch[1, i] >= 0 else 0
         scratch[3, i] = min(link, len(neighbors) - 1)

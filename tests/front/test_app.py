@@ -13,9 +13,6 @@ import pytest
 import epitui
 from epitui.cli.request import request
 from epitui.experiments import catalog
-from epitui.ground.parameters import Parameters, param
-from epitui.ground.results import Axis, Chart, Result, Series
-from epitui.ground.values import Float
 from epitui.tui import workbench
 from epitui.tui.app import Epitui
 from epitui.tui.jobs import Jobs
@@ -133,41 +130,40 @@ async def test_a_long_job_waits_for_the_run_key_and_can_be_stopped():
         assert not user.app.explorer.busy
 
 
-class Toy(Parameters):
-    slope: Float = param(2, "Slope", "a", help="How steep it is.", step=1)
-
-
 @pytest.fixture
-def toy(monkeypatch):
+def example(monkeypatch):
+    """The experiment that the contributors' page shows."""
     monkeypatch.setattr(catalog, "REGISTER", {e.name: e for e in catalog.everything()})
-
-    @catalog.experiment("sis.toy", Toy, tab="Toy", order=99, numbers={"inverse": "1/a"})
-    def line(p, runner):
-        """A straight line."""
-        series = Series("[bold]y\x1b[31m", [0, 1], [0, p.slope])
-        yield Result(
-            [Chart("A [red]line", Axis("x"), Axis("y"), [series])], {"inverse": 1 / p.slope}
-        )
+    page = Path(__file__).parents[2] / "docs" / "contributing.md"
+    exec(page.read_text().split("```python")[1].split("```")[0], {"__name__": __name__})
 
 
-def test_a_new_experiment_is_in_the_command_line(toy, cli):
-    assert "sis.toy" in cli("list").out
-    assert cli("run", "sis.toy", "slope=4", "--json").json["summary"] == {"inverse": 0.25}
+def test_a_new_experiment_is_in_the_command_line(example, cli):
+    assert "sis.line" in cli("list").out
+    assert cli("run", "sis.line", "slope=4", "--json").json["summary"] == {"inverse": 0.25}
 
 
 @driven
-async def test_a_new_experiment_is_in_the_app_where_its_text_stays_text_and_its_bug_is_a_message(
-    toy,
-):
+async def test_a_new_experiment_is_in_the_app_where_its_bug_is_only_a_message(example):
     async with opened() as user:
         await user.press("shift+tab")
         assert "1/a 0.5" in user.screen
-        assert "A [red]line" in user.screen
-        assert "[bold]y\\x1b[31m" in user.screen
         await user.press("left", "left")
         assert "ZeroDivisionError" in user.screen
         await user.press("left")
         assert "1/a -1" in user.screen
+
+
+@driven
+async def test_a_users_words_stay_text():
+    Path("a.toml").write_text(
+        f'format = 1\ntitle = "[/red]"\nexperiment = "{THEORY}"\n[[compare]]\nlabel = "[b]\\u001b[31m"'
+    )
+    async with opened("a.toml") as user:
+        for key in ("escape", "t", "escape", "i"):
+            await user.press(key)
+            assert "[b]\\x1b[31m" in user.screen
+        assert "[/red]" in user.screen
 
 
 @driven

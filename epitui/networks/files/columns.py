@@ -74,9 +74,11 @@ def by_content(rows: Sequence[Row], header: Sequence[str]) -> tuple[int, int]:
 
 def _is_time(first: list[str], second: list[str], third: list[str]) -> bool:
     """Two columns of nodes share labels and seldom agree in a row; a time does neither."""
-    if not all(map(is_number, first)) or not all(third):
+    # Times may have spaces between their thousands, and a few may be missing.
+    timed = [field for field in (re.sub(r"\s", "", field) for field in first) if is_number(field)]
+    if len(timed) < 0.9 * len(first) or not all(third):
         return False
-    kinds = [{_kind(field) for field in column} for column in (first, second, third)]
+    kinds = [{_kind(field) for field in column} for column in (timed, second, third)]
     if (
         kinds[1] == kinds[2]
         and not kinds[0] <= kinds[1]
@@ -87,7 +89,7 @@ def _is_time(first: list[str], second: list[str], third: list[str]) -> bool:
         return True
     if kinds[1] != kinds[2] or len(set(third)) == 1:
         return False
-    times = [float(field.replace(",", ".")) for field in first]
+    times = [float(field.replace(",", ".")) for field in timed]
     before, after = _overlap(first, second), _overlap(second, third)
     if _agreement(second, third) > 0.02 or (times[0] == times[-1] < 20 and len(first) < 20):
         return False

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from epitui.ground.errors import InputError
 from epitui.networks.files import columns
-from epitui.networks.files.links import Hints, Links, check_declared, quoted
+from epitui.networks.files.links import Hints, Links, check_declared, counted, quoted
 from epitui.networks.files.pairs import Labels, pairs
 from epitui.networks.files.rows import Row, Table, is_count, is_number
 
@@ -43,6 +44,7 @@ def read(table: Table, rows: list[Row], hints: Hints) -> Links:
     links = Links("an edge list (columns {} and {})".format(*which), labels, ends)
     if header:
         links.notes.append(f"Line {header.line} is the header.")
+    links.notes += _oddities(table, after, labels, ends)
     for row in above:
         links.notes.append(f"Skipped line {row.line}, {quoted(' '.join(row.fields).strip())}.")
         if row.width > 1 and all(map(is_count, row.fields[: row.width])):
@@ -52,6 +54,23 @@ def read(table: Table, rows: list[Row], hints: Hints) -> Links:
     elif konect and konect[2]:
         _declare(links, 2, int(konect[3]), int(konect[2]))
     return links
+
+
+def _oddities(table: Table, after: int, labels: Labels, ends: np.ndarray) -> Iterator[str]:
+    """What may be meant, and may be a sign of misreading."""
+    start, comment = table.offset(after), re.compile(rb"\n(?:%s)" % table.comment.encode())
+    if comments := len(comment.findall(table.data, start)):
+        yield f"Skipped {counted(comments, 'comment line')} among the data."
+    spellings: dict[str, str] = {}
+    for label in labels if isinstance(labels, list) else ():
+        if (twin := spellings.setdefault(label.casefold(), label)) != label:
+            yield (
+                f"Labels that differ only in case, such as {quoted(twin)} and {quoted(label)},"
+                " are different nodes."
+            )
+            break
+    if len(ends) > 20 and not np.isin(ends[::2], ends[1::2], kind="table").any():
+        yield "The two columns share no label; if that is not meant, set network.columns."
 
 
 def _split(table: Table, rows: list[Row], hints: Hints) -> tuple[list[Row], Row | None, list[Row]]:
@@ -101,7 +120,7 @@ def _recurs(table: Table, label: str, after: int) -> bool:
 
 def _is_header(table: Table, row: Row, rest: list[Row]) -> bool:
     if row.fields[0] == "" and all(r.at(0) for r in rest) and row.width > 2:  # pandas' index
-        return True
+        return row.fields[1:3] == ["0", "1"] or not all(map(is_number, row.fields[1:3]))
     words = [c for c, field in enumerate(row.fields) if field and not is_number(field)]
     numeric = [c for c in range(row.width) if all(is_number(r.at(c)) for r in rest if r.width > 1)]
     if len(words) < sum(map(bool, row.fields)):

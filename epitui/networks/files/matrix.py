@@ -1,5 +1,6 @@
 """Adjacency matrices written out in full, with or without labels."""
 
+import re
 from array import array
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -48,6 +49,15 @@ def read(table: Table, rows: list[Row], hints: Hints) -> Links | None:
     return _links(table, shape)
 
 
+def resembles(rows: list[Row]) -> bool:
+    """Wide, about as long, and largely zeros: nothing to read two columns of as links."""
+    width = max(row.width for row in rows)
+    if width < 6 or any(columns.by_name(row.fields) for row in rows[:5]):
+        return False
+    values = np.array([_value(field) for row in rows[:60] for field in row.fields[:60] if field])
+    return len(rows) <= width + 5 and ((values == 0).mean() > 0.3 or len(rows) == 1)
+
+
 def _shapes(rows: list[Row]) -> Iterable[Shape]:
     first, last = rows[0], rows[-1] if len(rows) < 3 else rows[1]
     width = (
@@ -87,7 +97,9 @@ def _likeness(shape: Shape, rows: list[Row], hints: Hints) -> int:
     if shape.header and shape.margin:
         # Under a number in the corner, the "labels" may well be cells.
         cornered = len(rows[0].fields) == shape.size or not is_number(rows[0].at(0))
-        labeled = set(names) <= set(shape.header.fields) and (whole or shape.size > 3)
+        labeled = set(map(_folded, names)) <= set(map(_folded, shape.header.fields)) and (
+            whole or shape.size > 3
+        )
         if labeled and (
             cornered or (shape.size > 3 and names == shape.header.fields[: len(names)])
         ):
@@ -109,19 +121,27 @@ def _likeness(shape: Shape, rows: list[Row], hints: Hints) -> int:
     )
 
 
+def _folded(label: str) -> str:
+    """A header may spell a row's label in capitals, and R's does with dots and an X."""
+    return re.sub(r"^x(?=\d)|\W", "", label.casefold()) or label
+
+
 def _value(cell: str) -> float:
     return float(cell.replace(",", ".")) if is_number(cell) else _WORDS.get(cell.lower(), np.nan)
 
 
 def _links(table: Table, shape: Shape) -> Links:
     labels = shape.header.fields if shape.header else [str(i) for i in range(shape.size)]
-    places = {label: i for i, label in enumerate(labels)}
+    places = {_folded(label): i for i, label in enumerate(labels)}
+    places |= {label: i for i, label in enumerate(labels)}
     ends, seen, line = array("i"), set[int](), shape.first_line
     for count, row in enumerate(table.rows(shape.first_line - 1)):
         line, cells = row.line, row.fields[shape.margin :]
         if len(cells) < shape.size or any(cells[shape.size :]):
             raise InputError(f"line {line} has {len(cells):,} cells for {shape.size:,} columns")
-        node = places.get(row.at(0), -1) if shape.header and shape.margin else count
+        node = count
+        if shape.header and shape.margin:
+            node = places.get(row.at(0), places.get(_folded(row.at(0)), -1))
         if count == shape.size or node < 0 or node in seen:
             raise InputError(
                 f"line {line} matches no column, so this is not a square adjacency matrix; for an"

@@ -27,6 +27,11 @@ def read(data: bytes, hints: Hints) -> Links:
     may_be_matrix = hints.format == "matrix" or (hints.format == "auto" and not hints.columns)
     if may_be_matrix and (links := matrix.read(table, rows, hints)):
         return links
+    if may_be_matrix and matrix.resembles(rows):
+        raise InputError(
+            "it looks like a matrix, but not a square one with at most a row and a column of labels;"
+            " remove what else it holds, or set network.format=edges"
+        )
     return edge_list.read(table, rows, hints)
 
 
@@ -79,7 +84,8 @@ def _table(data: bytes, hints: Hints) -> Table:
         firsts, seconds = ({row.at(column) for row in body} for column in (0, 1))
         others = set(fitting) - {separator, " "}
         clean = separator == "\t" or not others & set("".join(firsts | seconds))
-        return _are_numbers(body), clean, separator == "\t" or bool(firsts & seconds)
+        grid = separator == "\t" and min(len(row.fields) for row in body) > 2
+        return grid, _are_numbers(body), clean, separator == "\t" or bool(firsts & seconds)
 
     return Table(data, max(fitting, key=merit), comment)
 

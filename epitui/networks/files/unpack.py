@@ -6,6 +6,7 @@ import io
 import lzma
 import re
 import tarfile
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -107,7 +108,10 @@ def decode(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
             )
     if encoding:
         try:
-            data = data.decode(encoding).removeprefix("\ufeff").encode()
+            # An accent is the same letter whether it is saved as one character or as two.
+            data = (
+                unicodedata.normalize("NFC", data.decode(encoding)).removeprefix("\ufeff").encode()
+            )
         except UnicodeDecodeError as error:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise InputError(

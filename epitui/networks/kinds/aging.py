@@ -47,7 +47,7 @@ class Aging(Attached):
     def build(self, rng: Stream) -> Network:
         ends, filled = self.founding_ends()
         # Steep aging gets finer groups, and one for each of the ages that it is sure to pick.
-        steepness = min(max(abs(self.aging), 1), 8)
+        steepness = min(max(abs(self.aging) / 1.5, 1), 8)
         ages = np.ceil(2 ** (np.arange(steepness * math.log2(self.nodes) + 2) / steepness))
         ages = np.union1d(ages, np.arange(1, self.m + 2 if self.aging > 3 else 1)).astype(np.int64)
         bounds = -self.aging * np.log(ages[:-1] if self.aging >= 0 else ages[1:] - 1.0)
@@ -85,48 +85,65 @@ def _owner(tree: Nodes, end: int) -> int:
 
 
 @kernel
+def _total(
+    sums: NDArray[np.int64], bounds: Array, factors: Array, level: Array, groups: int, aging: float
+) -> float:
+    """The weight of all groups, rescaled if the factors are about to overflow or vanish."""
+    best = 0 if aging >= 0 else groups - 1
+    while sums[best] == 0:
+        best += 1
+    if abs(bounds[best] - level[0]) > 200:
+        level[0] = bounds[best]
+        for group in range(len(bounds)):
+            factors[group] = math.exp(min(bounds[group] - level[0], 300))
+    total = 0.0
+    for group in range(groups):
+        total += sums[group] * factors[group]
+    return total
+
+
+@kernel
 def _grow(
     g: _Growth, filled: int, start: int, stop: int, founders: int, m: int, aging: float, rng: Stream
 ) -> int:
     """Pick a group of ages by its degree sum times its largest age factor, pick in it by degree,
-    and accept by the true age factor. A picked node is out until the new one has all its links."""
+    and accept by the true age factor. A node that comes up twice is set aside for this new node,
+    or steep aging would offer it for ever."""
     ends, degrees, tree, ages, sums, bounds, factors, level = g
-    picked = np.empty(m, np.int64)
+    picked, aside = np.empty(m, np.int64), np.zeros(m, np.int64)
     for node in range(start, stop):
         oldest = node - founders + 1
         groups = np.searchsorted(ages, oldest, side="right")
         if aging < 0:
             bounds[groups - 1] = -aging * math.log(oldest)
             factors[groups - 1] = math.exp(bounds[groups - 1] - level[0])
+        links, total = 0, _total(sums, bounds, factors, level, groups, aging)
+        while links < m:
+            draw, group, older, passed = uniform(rng) * total, 0, 0, 0.0
+            for other in range(groups - 1, 0, -1):
+                passed += sums[other] * factors[other]
+                group, older = group + (passed > draw), older + sums[other] * (passed <= draw)
+            if sums[group] == 0:  # by rounding
+                continue
+            target = _owner(tree, older + below(rng, sums[group]))
+            age = node - max(target, founders - 1)
+            accepted = uniform(rng) < math.exp(-aging * math.log(age) - bounds[group])
+            for link in range(links):
+                if ends[filled + 2 * link + 1] == target:
+                    accepted, aside[link] = False, degrees[target]
+                    sums[group] -= degrees[target]
+                    _add(tree, target, -degrees[target])
+                    total = _total(sums, bounds, factors, level, groups, aging)
+            ends[filled + 2 * links], ends[filled + 2 * links + 1] = node, target
+            picked[links] = group
+            links += accepted
         for link in range(m):
-            best = 0 if aging >= 0 else groups - 1
-            while sums[best] == 0:
-                best += 1
-            if abs(bounds[best] - level[0]) > 200:  # before the factors overflow or vanish
-                level[0] = bounds[best]
-                for group in range(len(bounds)):
-                    factors[group] = math.exp(min(bounds[group] - level[0], 300))
-            total = 0.0
-            for group in range(groups):
-                total += sums[group] * factors[group]
-            while True:
-                draw, group, older, passed = uniform(rng) * total, 0, 0, 0.0
-                for other in range(groups - 1, 0, -1):
-                    passed += sums[other] * factors[other]
-                    group, older = group + (passed > draw), older + sums[other] * (passed <= draw)
-                target = _owner(tree, older + below(rng, sums[group]))
-                age = node - max(target, founders - 1)
-                if sums[group] and uniform(rng) < math.exp(-aging * math.log(age) - bounds[group]):
-                    break
-            ends[filled], ends[filled + 1], picked[link] = node, target, group
-            filled += 2
-            sums[group] -= degrees[target]
-            _add(tree, target, -degrees[target])
-        for link in range(m):
-            target = ends[filled - 2 * (m - link) + 1]
+            target = ends[filled + 2 * link + 1]
             degrees[target] += 1
-            sums[picked[link]] += degrees[target]
-            _add(tree, target, degrees[target])
+            sums[picked[link]] += aside[link] + 1
+            _add(tree, target, aside[link] + 1)
+            aside[link] = 0
+        filled += 2 * m
         for group in range(groups):  # everyone ages by one
             leaving = node + 1 - ages[group + 1]
             for old in range(
