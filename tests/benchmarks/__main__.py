@@ -65,7 +65,7 @@ def peers(pythons):
             agree &= same
             print(
                 f"{line} {1e3 * peer['seconds']:.4g} ms: {peer['seconds'] / seconds:.1f}×"
-                f" (goal {goal}×); {value:.4f} {'=' if same else 'DIFFERS FROM'} {peer['value']:.4f}",
+                f" (goal {goal}×); {value:.4f} {'=' if same else '≠'} {peer['value']:.4f}",
                 flush=True,
             )
     return agree

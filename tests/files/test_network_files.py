@@ -89,7 +89,10 @@ def test_real_files_give_their_known_counts(case):
         ("a b\n", "a-b"),
         ("a b\nc d\n", "a-b c-d"),
         ("a a\nb c\n", "b-c a"),
-        ("New York,Los Angeles\nLos Angeles,San Jose\n", "Los Angeles-New York Los Angeles-San Jose"),
+        (
+            "New York,Los Angeles\nLos Angeles,San Jose\n",
+            "Los Angeles-New York Los Angeles-San Jose",
+        ),
         ('"Doe, J.","Roe, R."\n"Roe, R.",Poe\n', "Doe, J.-Roe, R. Poe-Roe, R."),
         ("Doe, J.\tRoe, R.\nRoe, R.\tPoe, E.\n", "Doe, J.-Roe, R. Poe, E.-Roe, R."),
         ("# tags\n#a #b\n#b #c\n", "#a-#b #b-#c"),
@@ -102,14 +105,21 @@ def test_real_files_give_their_known_counts(case):
         ("a,0,1,0\nb,1,0,0\nc,0,0,0\n", "a-b c"),
         (",0,1,2\n0,0.0,1.0,0.0\n1,1.0,0.0,0.0\n2,0.0,0.0,0.0\n", "0-1 2"),
         (",a,b\na,0,1\nb,1,0\n", "a-b"),
-        ("%%MatrixMarket matrix coordinate real general\n%\n5 5 3\n1 2 .5\n2 3 1\n3 4 1\n", f"{PATH} 5"),
+        (
+            "%%MatrixMarket matrix coordinate real general\n%\n5 5 3\n1 2 .5\n2 3 1\n3 4 1\n",
+            f"{PATH} 5",
+        ),
         ("%%MatrixMarket matrix array real symmetric\n3 3\n0\n1\n0\n0\n0\n0\n", "1-2 3"),
         ('*Network n\n*Vertices 3\n1 "a b" 0.1 0.2\n2 c\n*Arcs\n1 2 0\n*Edges\n', "a b-c 3"),
         ("*vertices 4\n*edgeslist\n2 1 3\n4 3\n", PATH),
         ("*Vertices 3\n*Matrix\n0 1 0\n0 0 0\n0 0 0\n", "1-2 3"),
-        ('graph [ node [ id 1 label "a&amp;b" ] node [ id 2 ] edge [ source 1 target 2 ] edge [ source 1 target 2 ] ]', "2-a&b"),
+        (
+            'graph [ node [ id 1 label "a&amp;b" ] node [ id 2 ]'
+            " edge [ source 1 target 2 ] edge [ source 1 target 2 ] ]",
+            "2-a&b",
+        ),
     ],
-)  # fmt: skip
+)
 def test_layouts_are_recognized(content, expected):
     assert described(read(content)) == expected
 
@@ -189,7 +199,7 @@ def test_an_ambiguous_file_names_the_parameter_that_settles_it(content, paramete
     assert read(content, **hints).nodes == nodes
 
 
-BOMB = '<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>'
+BOMB = '<!DOCTYPE g [<!ENTITY a "a"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>'
 
 
 @pytest.mark.parametrize(

@@ -157,7 +157,8 @@ async def test_a_new_experiment_is_in_the_app_where_its_bug_is_only_a_message(ex
 @driven
 async def test_a_users_words_stay_text():
     Path("a.toml").write_text(
-        f'format = 1\ntitle = "[/red]"\nexperiment = "{THEORY}"\n[[compare]]\nlabel = "[b]\\u001b[31m"'
+        f'format = 1\ntitle = "[/red]"\nexperiment = "{THEORY}"\n'
+        '[[compare]]\nlabel = "[b]\\u001b[31m"'
     )
     async with opened("a.toml") as user:
         for key in ("escape", "t", "escape", "i"):

@@ -97,7 +97,7 @@ def test_a_spread_that_is_always_local_has_no_threshold():
 
 
 def test_the_sir_threshold_of_a_random_graph_is_that_of_percolation():
-    """With certain transmission it is p⟨k⟩ = 1; finite sizes and the criterion put it a bit above."""
+    """With certain transmission it is p⟨k⟩ = 1; the criterion puts it a bit above."""
     network = {"kind": "er", "mean_degree": 4}
     result = epitui.run(
         "aging.threshold", network=network, process="sir", spreading_rate=1e3, networks=6, runs=60

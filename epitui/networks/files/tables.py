@@ -29,7 +29,7 @@ def read(data: bytes, hints: Hints) -> Links:
         return links
     if may_be_matrix and matrix.resembles(rows):
         raise InputError(
-            "it looks like a matrix, but not a square one with at most a row and a column of labels;"
+            "it looks like a matrix, but is not square with at most a row and a column of labels;"
             " remove what else it holds, or set network.format=edges"
         )
     return edge_list.read(table, rows, hints)
