@@ -113,7 +113,7 @@ def _grow(
     picked, aside = np.empty(m, np.int64), np.zeros(m, np.int64)
     for node in range(start, stop):
         oldest = node - founders + 1
-        groups = np.searchsorted(ages, oldest, side="right")
+        groups = int(np.searchsorted(ages, oldest, side="right"))
         if aging < 0:
             bounds[groups - 1] = -aging * math.log(oldest)
             factors[groups - 1] = math.exp(bounds[groups - 1] - level[0])
