@@ -24,7 +24,11 @@ def frame(chart: Chart, film: Film, index: int, width: int, height: int, look: L
     # More links than this only blacken the drawing.
     links = film.links[:: 1 + len(film.links) // (canvas.width * canvas.height // 5 + 1)]
     canvas.strokes(
-        places[links[:, 0]], places[links[:, 1]], f"dim {look.faint}", dashed=True, plain="."
+        places[links[:, 0]],
+        places[links[:, 1]],
+        f"dim {look.faint}",
+        dashed=canvas.width < 40,
+        plain=".",
     )
     states, key = film.states[index], cells(f"t = {film.times[index]:.2f}".ljust(10))
     marks = [

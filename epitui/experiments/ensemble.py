@@ -49,24 +49,28 @@ class Ensemble(OnNetwork):
 
 
 def ensemble(
-    runner: Runner, p: Ensemble, measure: Callable[..., Tallies], batch: int = 1, name: str = ""
+    runner: Runner,
+    p: Ensemble,
+    measure: Callable[..., Tallies],
+    batch: int = 1,
+    drafts: bool = False,
 ) -> Iterator[Averages]:
     """Growing averages of `measure(p, network, runs, rng)`, at most `batch` runs in a task.
 
-    Another `name` gives other random draws on the same networks.
+    With `drafts`, rough ones come while the first task is still running.
     """
     source: Source | Network = p.network
     if not p.network.random:
         source = runner.executor.share(p.first_network())
     firsts = range(0, p.runs, batch)
     tasks = (
-        (measure, p, source, index, min(batch, p.runs - first), (name, index, first))
+        (measure, p, source, index, min(batch, p.runs - first), first)
         for index in range(p.realizations)
         for first in firsts
     )
     group = len(firsts) if p.realizations > 1 else 1
     count, memory = p.realizations * len(firsts), p.cost().memory
-    yield from average(runner, _on_network, tasks, count, memory, group)
+    yield from average(runner, _on_network, tasks, count, memory, group, drafts)
 
 
 def average(
@@ -76,12 +80,13 @@ def average(
     count: int,
     memory: float = 0,
     group: int = 1,
+    drafts: bool = False,
 ) -> Iterator[Averages]:
     """Growing averages of `function(*task)`. Each `group` tasks in a row share a network."""
     averages, pace, finished = Averages(), Pace(), 0
     for outcome in runner.stream(function, tasks, count, memory):
         if isinstance(outcome, Draft):
-            if not runner.summary_only:
+            if drafts and not runner.summary_only:
                 yield Averages(draft=True).add(outcome.value)
             continue
         averages.add(outcome, finished // group)
@@ -101,8 +106,8 @@ def _on_network(
     source: Source | Network,
     index: int,
     runs: int,
-    path: tuple[Any, ...],
+    first: int,
 ) -> Tallies:
     network = source if isinstance(source, Network) else source.network(p.seed, index)
     checkpoint()
-    return measure(p, network, runs, stream(p.seed, "runs", *path))
+    return measure(p, network, runs, stream(p.seed, "runs", index, first))

@@ -38,6 +38,11 @@ class FirstCases(Parameters):
             return self.initial_count
         return max(round(self.initial * nodes), int(self.initial > 0))
 
+    def vet(self, network: Network) -> list[str]:
+        """Refuse first cases that do not fit before any task starts; give the network's notes."""
+        self.start(network)
+        return list(network.notes)
+
     def start(self, network: Network) -> Start:
         cases = self.cases(network.nodes)
         if self.initial_nodes:

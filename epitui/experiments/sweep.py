@@ -60,7 +60,8 @@ def _result(study: Study, sweep: Sweep, found: Array, notes: list[str]) -> Resul
         Axis(f"{about.label.lower()} {about.symbol}".strip(), _is_geometric(grid), *grid[[0, -1]])
         for about, grid in zip(abouts, grids, strict=True)
     ]
-    title = f"{label} against {' and '.join(axis.label for axis in axes)}"
+    names = " and ".join(about.symbol or about.label.lower() for about in abouts)
+    title = f"{label[0].upper() if label[:2].isascii() else label[0]}{label[1:]} against {names}"
     known = values[np.isfinite(values)]
     summary = {"min": known.min(initial=np.inf), "max": known.max(initial=-np.inf)}
     if len(axes) == 2:

@@ -97,9 +97,18 @@ class Picker(Dialog[Any]):
 
     def narrow(self, typed: str) -> None:
         self._found, options = self.matching(typed), self.query_one(OptionList)
-        width = min(max((len(choice.name) for choice in self._found), default=0), 32) + 2
+        width = (
+            min(
+                max((len(choice.name) for choice in self._found), default=0),
+                self.app.size.width // 5,
+            )
+            + 2
+        )
         options.set_options(
-            [text(f"{c.name} ".ljust(width)) + text(c.label, "dim") for c in self._found]
+            [
+                text(f"{c.name}  ".ljust(width), "bold") + text(c.label, "not bold")
+                for c in self._found
+            ]
         )
         values = [choice.value for choice in self._found]
         if self._found:

@@ -1,35 +1,29 @@
-"""What the keys do."""
+"""The main screen: moving between tabs, and what goes in from files and out to them."""
 
-import math
-import random
-from collections.abc import Awaitable, Callable, Iterator, Mapping
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 
-from epitui.charts.look import MARKERS
 from epitui.experiments import MODELS, catalog
 from epitui.experiments.study import Study
 from epitui.ground.errors import InputError
-from epitui.ground.settings import Settings
-from epitui.ground.text import printable, unwrap
-from epitui.ground.values import to_text
+from epitui.ground.text import printable
 from epitui.presets import files, library
 from epitui.presets.command import command
 from epitui.presets.preset import Preset
-from epitui.tui import errands, memory, pages
-from epitui.tui.bench import MOST_PINS, Bench
-from epitui.tui.dialogs import Choice, Picker
+from epitui.tui import errands, memory
+from epitui.tui.bench import Bench
 from epitui.tui.file_picker import FilePicker
 from epitui.tui.keys import EVERY, UNLISTED
-from epitui.tui.nudge import nudged
-from epitui.tui.panel import Panel
-from epitui.tui.workbench import PATIENCE_SECONDS, PAUSE_SECONDS, Workbench
+from epitui.tui.reading import Reading
+from epitui.tui.tuning import Tuning
+from epitui.tui.workbench import PATIENCE_SECONDS
 
 if TYPE_CHECKING:
     from epitui.tui.app import Epitui
@@ -43,7 +37,7 @@ def _default(experiment: catalog.Experiment) -> Bench:
     return Bench.of(replace(preset, study=preset.study.changed(experiment.opening)))
 
 
-class Explorer(Workbench):
+class Explorer(Tuning, Reading):
     BINDINGS: ClassVar[list[BindingType]] = [
         *(Binding(action.keys, action.action) for action in EVERY if action.keys),
         *(Binding(key, action) for key, action in UNLISTED.items()),
@@ -58,8 +52,6 @@ class Explorer(Workbench):
         self._benches: dict[str, Bench] = {}
         #: Each screen's settings from the last start, read before this one overwrites them.
         self._last: dict[str, Preset | None] = {}
-        #: The settings of the file that was last read well.
-        self._file: Settings = {}
 
     def on_mount(self) -> None:
         self.call_later(self.open, self.bench)
@@ -77,9 +69,9 @@ class Explorer(Workbench):
             self.request(
                 0, _OPENING_SECONDS if bench.study == bench.preset.study else PATIENCE_SECONDS
             )
-        if self._file and "network.file" not in bench.study.values and self._takes_files():
+        if self.loaded and "network.file" not in bench.study.values and self._takes_files():
             self.message = (
-                f"{Path(self._file['network.file']).name} is on offer: choose it under Network.",
+                f"{Path(self.loaded['network.file']).name} is on offer: choose it under Network.",
                 "",
             )
         if experiment.model not in self._last:
@@ -101,7 +93,7 @@ class Explorer(Workbench):
 
     def succeeded(self, study: Study) -> None:
         if study.values.get("network.kind") == "file":
-            self._file = {k: v for k, v in study.values.items() if k.startswith("network.")}
+            self.loaded = {k: v for k, v in study.values.items() if k.startswith("network.")}
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return not self.panel.editing or action in ("escape", "screen", "experiment")
@@ -161,127 +153,6 @@ class Explorer(Workbench):
         else:
             self.tell("There are no earlier settings for this screen.")
 
-    # Changing the settings
-
-    def change(self, changes: Mapping[str, Any]) -> bool:
-        """An invalid value is refused in place, and all else stays."""
-        try:
-            study = self.bench.study.changed(changes)
-        except InputError as error:
-            self.panel.refuse(str(error))
-            return False
-        self.settle(study, PAUSE_SECONDS)
-        return True
-
-    def settle(self, study: Study, pause: float = 0) -> None:
-        self.panel.error = ""
-        self.bench.change(study)
-        self.request(pause)
-
-    def action_down(self, step: int) -> None:
-        if self.chart.cursor:
-            self.chart.move(0, -step)
-            self.show_result()
-        else:
-            self.panel.move(step)
-
-    def action_right(self, step: int) -> None:
-        if self.chart.cursor:
-            self.chart.move(step, 0)
-            self.show_result()
-            return
-        entry, direction = self.panel.selected, 1 if step > 0 else -1
-        self.bench.selected, value = entry.key, entry.value
-        for _ in range(1 if entry.choices or entry.is_list else abs(step)):
-            value = nudged(replace(entry, value=value), direction)
-        if entry.kind and value == "file" and not self._file:
-            value = nudged(replace(entry, value=value), direction)
-        self.change(self._file if entry.kind and value == "file" else {entry.key: value})
-
-    def action_edit(self) -> None:
-        entry = self.panel.selected
-        self.bench.selected, self.panel.display, self.chart.cursor = entry.key, True, None
-        if not entry.choices:
-            self.panel.edit()
-            self.on_chart_view_changed()
-            return
-        kinds = entry.kind.every_kind() if entry.kind else {}
-        choices = [
-            Choice(
-                c,
-                to_text(c),
-                *((kinds[c].title, unwrap(kinds[c].__doc__)) if kinds else ("", entry.about.help)),
-            )
-            for c in entry.choices
-        ]
-
-        def take(value: Any) -> None:
-            if entry.kind and value == "file":
-                self.action_file()
-            elif value is not None:
-                self.change({entry.key: value})
-
-        self.app.push_screen(Picker(entry.about.label, choices, entry.value), take)
-
-    def on_panel_typed(self, event: Panel.Typed) -> None:
-        if self.change({event.key: event.text.strip()}):
-            self.action_escape()
-
-    def action_escape(self) -> None:
-        self.panel.close_editor()
-        self.panel.error, self.chart.cursor = "", None
-        self.show()
-
-    def action_run(self) -> None:
-        if self.busy:
-            self.stop()
-            self.message = ("Stopped; space runs it again.", "alert")
-            self.show()
-        elif self.bench.fresh and self.chart.chart and self.chart.chart.film:
-            self.chart.play(not self.chart.playing)
-            self.show_status()
-        else:
-            if shown := self.bench.shown:
-                self.bench.shown = shown[0], replace(shown[1], partial=True)
-            self.request(0, math.inf)
-
-    def action_undo(self) -> None:
-        if self.bench.history:
-            self.bench.study, self.panel.error = self.bench.history.pop(), ""
-            self.request(PAUSE_SECONDS)
-        else:
-            self.tell("There is nothing to undo.")
-
-    def action_reset(self) -> None:
-        self.bench.pins.clear()
-        self.settle(self.bench.preset.study)
-
-    def action_seed(self) -> None:
-        self.change(
-            {"seed": (self.bench.study.values["seed"] + random.randrange(1, 99_999)) % 100_000}
-        )
-
-    def action_full(self) -> None:
-        try:
-            self.settle(self.bench.preset.sized(True))
-        except InputError:
-            self.tell("Full sizes come with a paper's preset; open one with o.")
-
-    def action_pin(self) -> None:
-        pins, shown = self.bench.pins, self.bench.shown
-        if not (shown and self.bench.fresh):
-            self.tell("Pin a run once it has finished.")
-            return
-        pins[:] = [*(pin for pin in pins if pin[0] != shown[0]), shown][-MOST_PINS:]
-        self.tell("Pinned. Change something to see both; P clears the pins.")
-        self.show()
-
-    def action_unpin(self) -> None:
-        study = self.bench.study
-        plain = study if self.bench.pins else Study(study.experiment, study.values)
-        self.bench.pins.clear()
-        self.settle(plain)
-
     def action_sweep(self) -> None:
         async def work() -> None:
             if study := await errands.choose_sweep(
@@ -336,52 +207,3 @@ class Explorer(Workbench):
         line = command(self.bench.preset, self.bench.view(self.bench.study))
         self.app.copy_to_clipboard(line)
         self.tell(printable(f"Copied: {line}"))
-
-    # Reading
-
-    def action_chart(self) -> None:
-        result = self.bench.result()
-        self.bench.chart = (self.bench.chart + 1) % max(len(result.charts) if result else 0, 1)
-        self.on_chart_view_changed()
-
-    def action_cursor(self) -> None:
-        readable = self.chart.chart and not self.chart.chart.film
-        self.chart.cursor = (0.5, 0.5) if readable and not self.chart.cursor else None
-        self.on_chart_view_changed()
-
-    def action_zoom(self, factor: float) -> None:
-        self.chart.zoom(factor)
-        self.show_result()
-
-    def action_log(self, axis: str) -> None:
-        self.chart.toggle_log(axis)
-        self.show_result()
-
-    def action_frame(self, step: int) -> None:
-        self.chart.play(False)
-        self.chart.step(step)
-        self.show_status()
-
-    def action_wide(self) -> None:
-        self.panel.display = not self.panel.display
-
-    def action_table(self) -> None:
-        if self.chart.chart:
-            self.app.push_screen(pages.data_page(self.chart.chart))
-
-    def action_info(self) -> None:
-        self.app.push_screen(pages.info_page(self.bench, self.summary.error))
-
-    def action_help(self) -> None:
-        self.app.push_screen(pages.help_page(self.bench.study.experiment))
-
-    def action_markers(self) -> None:
-        self.host.markers = MARKERS[(MARKERS.index(self.host.markers) + 1) % len(MARKERS)]
-        memory.choose(markers=self.host.markers)
-        self.tell(f"Markers: {self.host.markers}.")
-        self.show()
-
-    def action_theme(self) -> None:
-        memory.choose(light=(light := self.host.look.dark))
-        self.app.theme = "textual-light" if light else "textual-dark"
-        self.show()

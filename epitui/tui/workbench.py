@@ -15,6 +15,7 @@ from epitui.experiments import catalog
 from epitui.experiments.study import Study
 from epitui.ground import machine, progress
 from epitui.ground.errors import InputError
+from epitui.ground.settings import Settings
 from epitui.ground.text import duration
 from epitui.tui.bars import Item, Menu, Status, screen_items
 from epitui.tui.bench import Bench
@@ -55,6 +56,8 @@ class Workbench(Screen[None]):
         self.tabs, self.keys = Menu([], "tabs"), Menu([], "keys", Item("q", "quit", "app.quit"))
         #: What the status line says while nothing runs, with its tone.
         self.message = ("", "")
+        #: The settings of the network file that was last read well.
+        self.loaded: Settings = {}
         self._pending: Timer | None = None
         self._quiet_until = 0.0
 

@@ -88,7 +88,7 @@ async def test_sixteen_presses_make_one_run(monkeypatch):
     async with opened(THEORY) as user:
         started, start = [], Jobs.start
         monkeypatch.setattr(Jobs, "start", lambda *a: (started.append(a[1]), start(*a)))
-        monkeypatch.setattr("epitui.tui.explorer.PAUSE_SECONDS", 1.5)  # the pilot types slowly
+        monkeypatch.setattr("epitui.tui.tuning.PAUSE_SECONDS", 1.5)  # the pilot types slowly
         await user.press(*["right"] * 16)
         assert [study.values["spreading_rate"] for study in started] == [1.8]
 
@@ -203,7 +203,7 @@ async def test_a_sweep_from_the_keyboard_makes_a_map_that_the_cursor_reads():
         await user.answer("A second one", "beta")
         await user.answer("Values of beta", "0.5,1,1.5")
         await user.answer("Draw which", "threshold")
-        await user.sees("threshold λc against cure policy α and")
+        await user.sees("Threshold λc against α and β")
         await user.press("c")
         assert "(0.5, 1): 0.375" in user.screen
 

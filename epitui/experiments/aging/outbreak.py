@@ -73,11 +73,9 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
 
     Curves and r average all runs, those that fizzle too; a finished run keeps its last R.
     """
-    network = p.first_network()
-    p.start(network)
-    notes, edges = list(network.notes), degrees.bins(network.nodes)
-    centers = np.sqrt(edges[:-1] * np.minimum(edges[1:] - 1, network.nodes))
-    del network
+    notes, nodes = p.vet(p.first_network()), p.first_network().nodes
+    edges = degrees.bins(nodes)
+    centers = np.sqrt(edges[:-1] * np.minimum(edges[1:] - 1, nodes))
     for found in ensemble(runner, p, _measure, batch_for(p, RUNS_IN_A_TASK)):
         reached, recovered = found.mean("events")
         shown = slice(max(20, int(1.1 * np.searchsorted(recovered, 0.998 * recovered[-1]))))

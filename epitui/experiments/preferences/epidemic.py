@@ -58,12 +58,10 @@ def epidemic(p: Epidemic, runner: Runner) -> Iterator[Result]:
     The threshold is the largest rate at which most runs died within the steps, or 0 if there is
     none. With a recovery so slow that the steps do not relax, nothing has had time to die.
     """
-    notes, rates = list(p.first_network().notes), p.rising
+    notes, rates = p.vet(p.first_network()), p.rising
     if p.steps * p.recovery < 10:
         notes.append("These steps last under ten recovery times: the start is not yet forgotten.")
     for found in ensemble(runner, p, _measure, batch_for(p, 10)):
-        if found.draft:
-            continue
         mean, histogram = found.mean("late"), found.mean("histogram")
         series = [
             Series("mean", rates, mean, error=found.error("late"), group=1),

@@ -36,7 +36,7 @@ def thresholds(p: Thresholds, runner: Runner) -> Iterator[Result]:
     λc by degree class."""
     here = float(p.people.threshold(printed=p.printed))
     summary: dict[str, float | None] = {
-        "threshold": here,
+        "threshold": max(here, 0),  # the printed formula turns negative between its bands
         "integral": p.people.threshold_by_quadrature(),
     }
     if runner.summary_only:

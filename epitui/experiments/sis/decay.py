@@ -69,17 +69,13 @@ def decay(p: Decay, runner: Runner) -> Iterator[Result]:
     The fitted line is 1/τ = intercept − slope × λ; the mean field (Eq. 5) has intercept 1 and
     slope ⟨k⟩. Each τ is fitted to the last two thirds of the time for which there are enough cases.
     """
-    network = p.first_network()
-    p.start(network)
-    notes, nodes = list(network.notes), network.nodes
-    del network
+    notes, nodes = p.vet(p.first_network()), p.first_network().nodes
     for found in ensemble(runner, p, _measure, batch_for(p)):
-        if not found.draft:
-            one, other = (_way(p, found, way, nodes) for way in _WAYS)
-            both = replace(one.charts[1], series=one.charts[1].series + other.charts[1].series)
-            fitted = all(np.isfinite(series.y).all() for series in both.series[::2])
-            said = notes if fitted else [*notes, _NO_FIT]
-            yield Result([one.charts[0], other.charts[0], both], one.summary | other.summary, said)
+        one, other = (_way(p, found, way, nodes) for way in _WAYS)
+        both = replace(one.charts[1], series=one.charts[1].series + other.charts[1].series)
+        fitted = all(np.isfinite(series.y).all() for series in both.series[::2])
+        said = notes if fitted else [*notes, _NO_FIT]
+        yield Result([one.charts[0], other.charts[0], both], one.summary | other.summary, said)
 
 
 def _tails(times: Array, curves: list[Array], floor: float) -> list[fits.Line]:

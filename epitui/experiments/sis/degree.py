@@ -54,17 +54,12 @@ def by_degree(p: ByDegree, runner: Runner) -> Iterator[Result]:
     Eq. 8, at the measured Θ, makes 1/ρₖ a straight line in 1/k that meets 1 for hubs. It describes
     the continuous rule: under any-neighbor, hubs level off at λ/(1 + λ).
     """
-    network = p.first_network()
-    p.start(network)
-    field, notes = MeanField.of(network, p.rule, p.recovery), list(network.notes)
-    del network
+    notes, field = p.vet(p.first_network()), MeanField.of(p.first_network(), p.rule, p.recovery)
     expected = field.by_degree(np.array([p.spreading_rate]))[0]
     theory = Series("mean field", field.degrees, expected, "dashed", group=2, minor=True)
     chart = Chart(f"Prevalence by degree ({p.rule})", degrees.DEGREE, Axis("ρₖ", log=True))
     yield Result([replace(chart, series=[theory])], notes=notes)
     for found in ensemble(runner, p, _measure):
-        if found.draft:
-            continue
         k, _ = found.estimate(lambda means: _by_bin(means, "ends"))
         rho, error = found.estimate(_by_bin)
         (slope, intercept, linearity), _ = found.estimate(_line)

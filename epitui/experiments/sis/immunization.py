@@ -66,10 +66,8 @@ def immunization(p: Immunization, runner: Runner) -> Iterator[Result]:
 
     The summary gives the least share from which every run died.
     """
-    notes, shares = list(p.first_network().notes), np.unique(p.shares)
+    notes, shares = p.vet(p.first_network()), np.unique(p.shares)
     for found in ensemble(runner, p, _measure):
-        if found.draft:
-            continue
         series = [Series(s, shares, found.mean(s), "points", found.error(s)) for s in STRATEGIES]
         summary: dict[str, float | None] = {}
         for strategy in STRATEGIES:

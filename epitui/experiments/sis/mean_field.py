@@ -124,8 +124,6 @@ def mean_field(p: ScaleFree, runner: Runner) -> Iterator[Result]:
         "mean field of its degrees", grid, field.prevalence(grid), "dashed", group=2, minor=True
     )
     for found in ensemble(runner, simulation, _measure):
-        if found.draft:
-            continue
         rates, mean, error = simulation.rising, found.mean("late"), found.error("late")
         points = Series("simulation", rates, mean, "points", error, group=2, minor=True)
         here = np.searchsorted(rates, p.spreading_rate)

@@ -66,14 +66,8 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     algebraic growth; for exponential growth the late one is larger. The lifetime counts survivors
     as lasting to the last step.
     """
-    network, times = p.first_network(), recorded_times(p.steps).astype(float)
-    p.start(network)
-    notes = list(network.notes)
-    del network
+    notes, times = p.vet(p.first_network()), recorded_times(p.steps).astype(float)
     for found in ensemble(runner, p, _measure, batch_for(p)):
-        if found.draft:
-            continue
-
         grown = found.mean("prevalence") >= 0.9 * found.mean("prevalence").max()
         ends = times[grown.argmax()] / 4, times[grown.argmax()]
 

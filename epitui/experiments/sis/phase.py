@@ -46,20 +46,17 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     ρ ∝ exp(−C/λ) suits Barabási–Albert. Both use only rates at which every run survived and
     relaxed. Dead runs count as zero in the curve.
     """
-    network, rates = p.first_network(), p.rising
-    p.start(network)
-    notes, theory = list(network.notes), list[Series]()
+    notes, rates, theory = p.vet(p.first_network()), p.rising, list[Series]()
     if not runner.summary_only:
         grid = np.linspace(rates[0], rates[-1], 80)
         labels = {"continuous": "Eq. 7 (continuous rule)"}
         for rule in dict.fromkeys([p.rule, "continuous"]):
-            curve = MeanField.of(network, rule, p.recovery).prevalence(grid)
+            curve = MeanField.of(p.first_network(), rule, p.recovery).prevalence(grid)
             label = labels.get(rule, "mean field")
             theory.append(Series(label, grid, curve, "dashed", group=len(theory) + 2, minor=True))
-    del network
     chart = Chart(f"Stationary prevalence ({p.rule})", RATE, PREVALENCE, theory)
     yield Result([chart], notes=notes)
-    for found in ensemble(runner, p, _measure):
+    for found in ensemble(runner, p, _measure, drafts=True):
         points = Series(
             "simulation", rates, found.mean("late"), "points", found.error("late"), group=1
         )

@@ -10,7 +10,7 @@ from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import ensemble
 from epitui.experiments.sis.process import PREVALENCE, TIME, AtOneRate
 from epitui.ground.draws import Stream
-from epitui.ground.results import Chart, Result, Series, measured
+from epitui.ground.results import Array, Chart, Result, Series, measured
 from epitui.ground.runner import Runner
 from epitui.ground.tally import Tallies
 from epitui.ground.values import Int
@@ -39,6 +39,12 @@ def _measure(p: Prevalence, network: Network, runs: int, rng: Stream) -> Tallies
     return time_course(network, p.process, p.start(network), runs, rng)
 
 
+def _start_by_degree(p: Prevalence, network: Network) -> Array:
+    start, (degrees, counts) = p.start(network), network.degree_counts
+    pool = np.bincount(network.degrees[start.pool], minlength=degrees[-1] + 1)[degrees]
+    return pool / counts * start.cases / max(len(start.pool), 1)
+
+
 @experiment(
     "sis.prevalence",
     Prevalence,
@@ -53,21 +59,16 @@ def prevalence(p: Prevalence, runner: Runner) -> Iterator[Result]:
     The summary averages over all runs and the second half of the steps. A run that dies counts as
     zero from then on.
     """
-    network, times = p.first_network(), recorded_times(p.steps).astype(float)
-    start, notes = p.start(network), list(network.notes)
-    field = MeanField.of(network, p.rule, p.recovery)
+    notes, times = p.vet(p.first_network()), recorded_times(p.steps).astype(float)
+    field = MeanField.of(p.first_network(), p.rule, p.recovery)
     summary = {"mean_field": field.prevalence(np.array([p.spreading_rate]))[0]}
     theory = []
     if not runner.summary_only:
-        degrees, counts = network.degree_counts
-        pool = np.bincount(network.degrees[start.pool], minlength=degrees[-1] + 1)[degrees]
-        first = pool / counts * start.cases / max(len(start.pool), 1)
-        course = field.course(p.spreading_rate, first, times)
+        course = field.course(p.spreading_rate, _start_by_degree(p, p.first_network()), times)
         theory = [Series("mean field", times, course, "dashed", group=2, minor=True)]
-    del network, start  # a large one should not outlive its tasks
     chart = Chart(f"Prevalence over time ({p.rule})", replace(TIME, high=p.steps), PREVALENCE)
     yield Result([replace(chart, series=theory)], summary, notes)
-    for found in ensemble(runner, p, _measure, p.batch):
+    for found in ensemble(runner, p, _measure, p.batch, drafts=True):
         mean, spread = found.mean("prevalence"), found["prevalence"].spread
         series = [
             Series("mean of all runs", times, mean, error=found.error("prevalence"), group=1),

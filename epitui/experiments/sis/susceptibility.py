@@ -60,14 +60,13 @@ def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
     Runs are quasi-stationary: one that dies resumes from a stored earlier state. The two rules mark
     the predictions ⟨k⟩/⟨k²⟩ and 1/Λ, with Λ the largest eigenvalue of the first network.
     """
-    network, rates = p.first_network(), p.rising
-    p.start(network)
-    notes = list(network.notes)
+    notes, rates = p.vet(p.first_network()), p.rising
+    mean_field = statistics.mean_field_threshold(p.first_network())
+    spectral = statistics.spectral_threshold(p.first_network())
     predicted: dict[str, float | None] = {
-        "mean_field_threshold": (mean_field := statistics.mean_field_threshold(network)),
-        "spectral_threshold": (spectral := statistics.spectral_threshold(network)),
+        "mean_field_threshold": mean_field,
+        "spectral_threshold": spectral,
     }
-    del network
     rules = [
         mark("⟨k⟩/⟨k²⟩", mean_field, style="vertical", group=2),
         mark("1/Λ", spectral, style="vertical", group=3),
@@ -82,8 +81,6 @@ def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
         return fits.peak(rates, means["susceptibility"])
 
     for found in ensemble(runner, p, _measure):
-        if found.draft:
-            continue
         threshold, error = found.estimate(peak)
         shown = [
             replace(
