@@ -39,7 +39,7 @@ def described(network):
     return " ".join(links + alone)
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["with"]["network.file"])
+@pytest.mark.parametrize("case", CASES, ids=[case["with"]["network.file"] for case in CASES])
 def test_real_files_give_their_known_counts(case):
     path = REAL / case["with"]["network.file"]
     if "refuse" in case:
