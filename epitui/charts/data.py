@@ -39,8 +39,8 @@ def reading(chart: Chart, plot: Plot, x: float, y: float) -> list[str]:
         if one.style not in ("line", "dashed", "points"):
             continue
         distance = np.abs(plot.across.share(one.x) - x) + np.where(np.isnan(one.y), np.nan, 0)
-        steps = np.diff(one.x)
-        if (steps < 0).any() and (steps > 0).any():  # an orbit passes each x many times
+        before, after = one.x[:-1], one.x[1:]
+        if (after < before).any() and (after > before).any():  # an orbit passes each x many times
             distance = np.hypot(distance, plot.up.share(one.y) - y)
         if np.isfinite(distance).any():
             i = np.nanargmin(distance)

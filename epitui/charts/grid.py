@@ -21,7 +21,8 @@ def cells(text: str, style: str = "") -> list[Cell]:
         if width := cell_len(character):
             found += [(character, style), ("", style)][:width]
         elif found:
-            found[-1] = (found[-1][0] + character, style)
+            base = -1 if found[-1][0] else -2
+            found[base] = (found[base][0] + character, style)
     return found
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from epitui.charts import data
+from epitui.charts.grid import cells
 from epitui.charts.look import MARKERS, Look, to_ascii
 from epitui.charts.plot import plot
 from epitui.charts.scale import Scale
@@ -82,6 +83,10 @@ def test_a_million_points_keep_their_one_spike_and_their_gap():
     assert {c for c, r in inked(drawn) if r == 0} <= {19, 20}
     assert any(r == 0 for _, r in inked(drawn))
     assert not any(50 <= c <= 62 for c, _ in inked(drawn))
+
+
+def test_a_mark_on_a_wide_character_takes_no_cell_of_its_own():
+    assert cells("か\u3099x") == [("か\u3099", ""), ("", ""), ("x", "")]
 
 
 def test_ticks_are_round():
