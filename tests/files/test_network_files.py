@@ -247,9 +247,7 @@ def test_an_archive_that_is_cut_short_or_too_large_is_refused(pack, monkeypatch)
         read(packed)
 
 
-LABELS = (
-    st.text(st.sampled_from("ab01 ,;é\"'=[]"), min_size=1, max_size=5).map(str.strip).filter(bool)
-)
+LABELS = st.text(st.sampled_from("ab01 ,;é\"'=[]"), max_size=5).filter(str.strip).map(str.strip)
 
 
 @given(st.lists(st.tuples(LABELS, LABELS), min_size=1, max_size=12), st.sampled_from(",;\t"))
