@@ -13,6 +13,8 @@ from epitui.presets.preset import Preset
 def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
     preset = library.find(what)
     study = preset.sized(full)
+    if full and not preset.has_full:
+        print(f"epitui: --full has no effect: {what} has no larger sizes", file=sys.stderr)
     if words:
         study = study.changed(changes := _pairs(words))
         used = {key for _, one in study.settings() for key, e in one.entries().items() if e.applies}

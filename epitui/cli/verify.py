@@ -33,7 +33,7 @@ def verify(
             raise InputError(f"'{preset.name}' has no claims to verify")
     claims, verdicts = [], Counter[str]()
     for preset in filter(lambda preset: preset.claims, presets):
-        study = preset.sized(full and bool(preset.full or preset.full_compare))
+        study = preset.sized(full)
         study = study if seed is None else study.changed({"seed": seed})
         with Runner(workers, scheduler) as runner:
             status, result = finish(preset.name, study, runner)

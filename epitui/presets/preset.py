@@ -39,12 +39,14 @@ class Preset:
     #: A saved result, which needs no computing.
     result: Result | None = None
 
+    @property
+    def has_full(self) -> bool:
+        return bool(self.full or self.full_compare)
+
     def sized(self, full: bool) -> Study:
-        """The study, at the paper's own size if `full`."""
-        if not full:
+        """The study, at the paper's own size if `full`; without [full] it has that size."""
+        if not (full and self.has_full):
             return self.study
-        if not (self.full or self.full_compare):
-            raise InputError(f"'{self.name or self.title}' has no [full] sizes")
         study = self.study.changed(self.full)
         return study.compared(self.full_compare) if self.full_compare else study
 
@@ -52,8 +54,7 @@ class Preset:
         """The verdicts, or none if the physics has changed or the run is unfinished."""
         if not self.claims or result.partial:
             return []
-        sizes = (False, True) if self.full or self.full_compare else (False,)
-        if all(study.physics() != self.sized(full).physics() for full in sizes):
+        if all(study.physics() != self.sized(full).physics() for full in (False, True)):
             return []
         return [claim.judge(result.summary) for claim in self.claims]
 
@@ -123,7 +124,7 @@ def from_document(document: Mapping[str, Any], folder: Path) -> Preset:
         full=located(found.full), full_compare=full_compare, claims=tuple(found.claims),
     )  # fmt: skip
     try:
-        preset.sized(bool(preset.full or full_compare))
+        preset.sized(True)
     except InputError as error:
         raise InputError(f"in [full]: {error}") from None
     return preset

@@ -117,10 +117,10 @@ class Tuning(Workbench):
         )
 
     def action_full(self) -> None:
-        try:
+        if self.bench.preset.has_full:
             self.settle(self.bench.preset.sized(True))
-        except InputError:
-            self.tell("Full sizes come with a paper's preset; open one with o.")
+        else:
+            self.tell("There are no larger sizes here; many presets have them (o).")
 
     def action_pin(self) -> None:
         pins, shown = self.bench.pins, self.bench.shown

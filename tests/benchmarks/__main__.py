@@ -76,8 +76,11 @@ def scaling(_):
         ratio = kernel(10**6)[0] / kernel()[0]
         print(f"{kernel.__name__}: ten times the nodes take {ratio:.1f}× as long")
     job = {"network": {"nodes": 100_000}, "networks": 8, "runs": 64, "rule": "per-link"}
-    one, two = (engine.run_seconds("sis.prevalence", workers=n, **job) for n in (1, 2))
-    print(f"Two threads on an ensemble: {one / two:.2f}× one")
+    pairs = [
+        [engine.run_seconds("sis.prevalence", workers=n, **job) for n in (1, 2)] for _ in range(5)
+    ]
+    low, middle, high = np.quantile(np.divide(*np.transpose(pairs)), [0, 0.5, 1])
+    print(f"Two threads on an ensemble: {middle:.2f}× one (five tries: {low:.2f} to {high:.2f})")
     for aging in (0.0, 1.0, 2.0):
         small, large = (engine.build("aging", nodes=n, aging=aging)[0] for n in (50_000, 500_000))
         plain = engine.best(lambda aging=aging: engine.plain_aging(50_000, 5, aging), 2)[0]

@@ -46,7 +46,7 @@ def test_every_preset_runs_at_a_small_size_and_gives_what_its_claims_name(name):
     assert preset.chart <= len(result.charts)
     assert all(chart.title and chart.x.label and chart.y.label for chart in result.charts)
     assert list(report(result, 48, 15, Look()))
-    full = preset.sized(bool(preset.full))
+    full = preset.sized(True)
     for claim in preset.claims:
         for number in filter(None, (claim.name, claim.minus, claim.over)):
             assert number in result.summary

@@ -74,7 +74,6 @@ def test_the_seed_alone_decides_the_numbers(name, settings):
         ("run sis.prevalence network.nodes=3", "at least"),
         ("run sis.prevalence network.nodes=1e12", "GB of memory"),
         ("run sis.phase rates=0.1:0.2", "FROM:TO:COUNT"),
-        ("run sis.phase --full", "no [full]"),
         ("run sis.phase --workers 0", "--workers"),
         ("run sis.phase --jsn", "--json"),
         ("run sis.phase --of threshold", "--sweep"),
@@ -106,6 +105,12 @@ def test_a_job_too_large_for_the_memory_is_refused_with_the_estimate(cli, monkey
 
 def test_a_setting_without_effect_is_pointed_out(cli):
     assert "epsilon has no effect" in cli("run", "preferences.thresholds", "epsilon=0.3").err
+
+
+def test_full_runs_a_preset_that_has_no_larger_sizes_as_it_is(cli):
+    plain, full = (cli("run", "growing-fig6a", "--json", *flag) for flag in ([], ["--full"]))
+    assert full.json == plain.json
+    assert "--full has no effect" in full.err
 
 
 def test_a_comparison_holds_each_settings_own_numbers(cli):
