@@ -13,7 +13,6 @@ from epitui.cli.finish import finish
 from epitui.cli.verify import claims_table
 from epitui.experiments.study import Study
 from epitui.ground.runner import Runner
-from epitui.ground.storage import check_writable
 from epitui.presets import files
 from epitui.presets.preset import Preset
 
@@ -28,8 +27,7 @@ def run(
     markers: Any,
 ) -> int:
     for out in outs:
-        export.check(out)
-        check_writable(out)
+        export.check(out, study)
     status, result = 0, preset.result if study == preset.study else None
     if result is None:
         with Runner(workers, scheduler) as runner:

@@ -24,8 +24,9 @@ class FirstCases(Parameters):
         clears=("initial_nodes",),
     )  # fmt: skip
     initial_nodes: Labels | None = param(
-        None, "Initial nodes", help="The labels of the first cases, with commas between them."
-    )
+        None, "Initial nodes",
+        help='The labels of the first cases, with commas between them: Ann, "Lee, Bo".',
+    )  # fmt: skip
     first_cases: Literal["random", "hubs"] = param(
         "random", "First cases", when=lambda p: not p.initial_nodes,
         help="Random nodes, new for each run, or those of the highest degree.",

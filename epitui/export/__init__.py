@@ -4,7 +4,9 @@ import csv
 import importlib.util
 import io
 import math
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,9 +15,10 @@ from rich.console import Console
 from epitui.charts import data
 from epitui.charts.look import Look
 from epitui.charts.report import report
+from epitui.experiments.study import Study
 from epitui.ground.errors import InputError
 from epitui.ground.results import Result
-from epitui.ground.storage import write_atomically
+from epitui.ground.storage import check_writable, write_atomically
 from epitui.presets import files
 from epitui.presets.preset import Preset
 
@@ -83,8 +86,8 @@ _WRITERS: dict[str, Callable[[_Job], bytes]] = {
 }
 
 
-def check(path: Path) -> None:
-    """Refuse early what `write` is bound to refuse."""
+def check(path: Path, study: Study) -> None:
+    """Refuse before a long run what would fail after it, or would destroy its input."""
     if (writer := _WRITERS.get(path.suffix.lower())) is None:
         raise InputError(f"cannot write {path}: its name must end in {', '.join(_WRITERS)}")
     if writer is _figure and not importlib.util.find_spec("matplotlib"):
@@ -92,8 +95,15 @@ def check(path: Path) -> None:
             f"{path.suffix} needs matplotlib: run `pip install matplotlib` where epitui is"
             " installed, or install epitui with its `figures` extra"
         )
+    check_writable(path)
+    for _, setting in study.settings():
+        with suppress(KeyError, OSError):
+            if path.samefile(os.path.expanduser(setting.values["network.file"])):
+                raise InputError(
+                    f"cannot write {path}: it is the network file; choose another name"
+                )
 
 
 def write(path: Path, preset: Preset, result: Result, look: Look) -> None:
-    check(path)
+    check(path, preset.study)
     write_atomically(path, _WRITERS[path.suffix.lower()](_Job(path, preset, result, look)))

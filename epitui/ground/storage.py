@@ -31,13 +31,13 @@ def write_atomically(path: Path, data: bytes, *, make_folder: bool = False) -> N
 
 
 def check_writable(path: Path) -> None:
-    """Refuse before a long run what would fail after it."""
     try:
         folder = Path(os.path.realpath(path)).parent
         faults = {
             "its folder does not exist": not folder.is_dir(),
             "it is a folder": path.is_dir(),
             "its folder is read-only": not os.access(folder, os.W_OK),
+            "it is read-only": path.exists() and not path.stat().st_mode & 0o222,
         }
     except OSError as error:
         faults = {str(error.strerror): True}

@@ -1,5 +1,6 @@
 """Parameter values as people type them, and back."""
 
+import csv
 import math
 import re
 from collections.abc import Callable
@@ -53,6 +54,12 @@ def to_ints(value: Any) -> tuple[int, ...]:
 
 
 def to_labels(value: Any) -> tuple[str, ...]:
+    """Accepts a list, or `A,B,C` with double quotes around a label that holds a comma."""
+    if isinstance(value, str) and '"' in value:
+        try:
+            value = next(csv.reader([value.strip()], skipinitialspace=True, strict=True))
+        except csv.Error:
+            raise ValueError(f"must close its quotes, not '{value}'") from None
     return tuple(map(str, _items(value)))
 
 
@@ -94,8 +101,12 @@ def to_text(value: Any) -> str:
             for text in [spread, f"{spread}:log"] if min(value) > 0 else [spread]:
                 if read(text) == tuple(value):
                     return text
-        return ",".join(map(to_text, value))
+        return ",".join(_quoted(to_text(item)) for item in value)
     return "" if value is None else str(value)
+
+
+def _quoted(item: str) -> str:
+    return '"{}"'.format(item.replace('"', '""')) if re.search(r'[,"]|^\s|\s$', item) else item
 
 
 Int = Annotated[int, BeforeValidator(to_int)]

@@ -16,7 +16,7 @@ from epitui.experiments.study import Study
 from epitui.ground.errors import InputError
 from epitui.ground.results import Result
 from epitui.ground.settings import Entry
-from epitui.ground.storage import check_writable, write_atomically
+from epitui.ground.storage import write_atomically
 from epitui.ground.values import to_text
 from epitui.presets import files, library
 from epitui.presets.preset import Preset
@@ -106,8 +106,7 @@ async def save(app: App[Any], preset: Preset) -> str:
 async def export_result(app: App[Any], preset: Preset, result: Result, look: Look) -> str:
     def read(name: str) -> Path:
         path = Path(os.path.expanduser(name.replace("\0", "")))
-        export.check(path)
-        check_writable(path)
+        export.check(path, preset.study)
         return path
 
     detail = (

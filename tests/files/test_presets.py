@@ -204,6 +204,25 @@ def test_without_matplotlib_the_message_says_how_to_get_it(cli, monkeypatch):
     assert "pip install matplotlib" in cli("run", "preferences-eq20", "--out", "a.png").err
 
 
+def test_an_export_replaces_neither_the_network_nor_a_read_only_file(cli):
+    for name in ("contacts.csv", "kept.csv"):
+        Path(name).write_text("a,b\nb,c\n")
+    Path("kept.csv").chmod(0o444)
+    assert "is the network file" in cli("run", "contacts.csv", "--out", "./contacts.csv").err
+    assert "is read-only" in cli("run", "contacts.csv", "--out", "kept.csv").err
+    assert {path.read_text() for path in Path().iterdir()} == {"a,b\nb,c\n"}
+
+
+def test_a_first_case_with_a_comma_in_its_label_survives_the_copied_command(cli):
+    Path("n.csv").write_text('from,to\n"Lee, Bo","Lee, Bo"\nLee,Bo\nBo,"5"" tall"\n')
+    labels = ["Lee, Bo", '5" tall']
+    preset = library.find("aging.outbreak")
+    study = preset.study.changed({"network.file": "n.csv", "initial_nodes": labels, "keep": 0})
+    result = cli(*shlex.split(command(preset, study))[1:], "--json").json
+    assert result["parameters"]["initial_nodes"] == labels
+    assert result["summary"]["final_fraction"] == 0.5
+
+
 def test_a_full_disk_keeps_the_old_file_and_still_prints_the_result(cli, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
