@@ -63,17 +63,19 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
         yield Result([replace(chart, series=[survey, *chart.series])])
     rough = np.nan_to_num(crossing(_SURVEY, survey.y, np.ones(len(_SURVEY))), nan=1)
     keeps = np.unique(np.minimum(rough * np.linspace(0.8, 1.2, 7), 1))
-    every = np.append(_SURVEY, keeps)
-    weights = np.repeat([_SURVEY_SHARE, 1], [len(_SURVEY), len(keeps)])
+    # The jackknife holds the survey fixed, so a point of it among the close ones would pin p_c.
+    beyond = (keeps[0] > _SURVEY) | (keeps[-1] < _SURVEY)
+    every = np.append(_SURVEY[beyond], keeps)
+    weights = np.repeat([_SURVEY_SHARE, 1], [beyond.sum(), len(keeps)])
 
     def analysis(means: Mapping[str, Array]) -> float:
-        return crossing(every, np.append(survey.y, slopes(p.rising, means["fraction"])), weights)
+        values = np.append(survey.y[beyond], slopes(p.rising, means["fraction"]))
+        return crossing(every, values, weights)
 
     for _ in parts:
         for found in final_fractions(runner, p, list(keeps), p.runs):
             value, error = found.estimate(analysis)
-            close = points("slope", keeps, found, 1)
-            series = [_joined(survey, close), *chart.series]
+            series = [_joined(survey, beyond, points("slope", keeps, found, 1)), *chart.series]
             if np.isfinite(value):
                 series.append(mark("p_c", float(value)))
                 note = f"p_c holds for {span}; it can move with that range."
@@ -84,10 +86,8 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
             )
 
 
-def _joined(survey: Series, close: Series) -> Series:
-    """The close points, and the survey's on either side of them."""
-    both = [np.array([s.x, s.y, s.error], float) for s in (survey, close)]
-    x, y, error = np.hstack(
-        [both[0][:, survey.x < close.x[0]], both[1], both[0][:, survey.x > close.x[-1]]]
-    )
+def _joined(survey: Series, beyond: Array, close: Series) -> Series:
+    rough, fine = (np.array([s.x, s.y, s.error], float) for s in (survey, close))
+    both = np.hstack([rough[:, beyond], fine])
+    x, y, error = both[:, both[0].argsort()]
     return replace(close, x=x, y=y, error=error)
