@@ -2,11 +2,14 @@
 
 import os
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
+import numpy as np
+import scipy
+
 from epitui.experiments.compute import compute
-from epitui.ground import settings
+from epitui.ground.errors import InputError
 from epitui.ground.results import Result
 from epitui.ground.runner import Runner
 from epitui.networks.kinds.objects import Object, convert
@@ -29,17 +32,31 @@ def run(
 
     >>> run("sis.prevalence", spreading_rate=0.3, network={"kind": "ws"}).summary["prevalence"]
     """
+    if not isinstance(what, str | os.PathLike):
+        raise InputError(
+            f"give a name or a path first, not a {type(what).__name__}; a graph goes in as in"
+            " run('network.summary', network=graph)"
+        )
     preset = library.find(os.fspath(what))
     if preset.result and not parameters and not full:
         return preset.result
     network = parameters.get("network", {})
     if isinstance(network, str | os.PathLike):
         parameters["network"] = {"file": network}
-    elif not isinstance(network, Mapping):
-        parameters["network"], network = Object.lend(convert(network))
-    changes = {
-        key: os.fspath(value) if isinstance(value, os.PathLike) else value
-        for key, value in settings.flatten(parameters).items()
-    }
+    elif not isinstance(network, Mapping) or scipy.sparse.issparse(network):
+        source, network = Object.lend(convert(network))
+        parameters["network"] = {"kind": source.kind, "checksum": source.checksum}
+    changes = {key: _plain(value) for key, value in parameters.items()}
     with Runner(workers, scheduler) as runner:
         return deque(compute(preset.sized(full).changed(changes), runner), 1)[0]
+
+
+def _plain(value: Any) -> Any:
+    """Paths as text, and any collection, such as a set or a graph's nodes, as a list."""
+    if isinstance(value, Mapping) and not isinstance(value, Set):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return sorted(value, key=str) if isinstance(value, Set) else list(value)
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

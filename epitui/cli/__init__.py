@@ -46,7 +46,8 @@ def execute(arguments: list[str]) -> int:
     except Exception as error:
         if not hasattr(error, "format_message"):  # Typer keeps its usage errors' class private
             raise
-        return _refuse(" ".join(error.format_message().split()))
+        hint = "; a parameter is given as KEY=VALUE" * hasattr(error, "possibilities")
+        return _refuse(" ".join(error.format_message().split()).rstrip(".") + hint)
     return status or 0
 
 

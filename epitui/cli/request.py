@@ -1,11 +1,13 @@
 """From the words of a command line to a study."""
 
 import itertools
+import re
 import shlex
 import sys
 
 from epitui.experiments.study import Study
 from epitui.ground.errors import InputError
+from epitui.ground.values import to_floats, to_text
 from epitui.presets import library
 from epitui.presets.preset import Preset
 
@@ -16,7 +18,7 @@ def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
     if full and not preset.has_full:
         print(f"epitui: --full has no effect: {what} has no larger sizes", file=sys.stderr)
     if words:
-        study = study.changed(changes := _pairs(words))
+        study = study.changed(changes := _pairs(study, words))
         used = {key for _, one in study.settings() for key, e in one.entries().items() if e.applies}
         for key in sorted(changes.keys() - used - {"network.kind", "network.checksum"}):
             print(f"epitui: {key} has no effect with these settings", file=sys.stderr)
@@ -32,19 +34,17 @@ def varied(
     of: str | None,
 ) -> Study:
     """With the command line's comparison and sweep, which replace the preset's."""
-    compared, over = _pairs(compare), _pairs(sweep)
-    for key in _pairs(words).keys() & (compared.keys() | over.keys()):
+    compared, over = _pairs(study, compare), _pairs(study, sweep)
+    for key in _pairs(study, words).keys() & (compared.keys() | over.keys()):
         raise InputError(f"{key} is both set and varied; leave one out")
     if compared or settings:
-        choices = [
-            [(key, v.strip()) for v in values.split(",")] for key, values in compared.items()
-        ]
+        choices = [[(key, v) for v in _listed(key, text)] for key, text in compared.items()]
         labeled = {
             ", ".join(f"{key}={value}" for key, value in chosen): dict(chosen)
             for chosen in itertools.product(*choices)
             if chosen
         }
-        study = study.compared(labeled | dict(map(_setting, settings)))
+        study = study.compared(labeled | dict(_setting(study, text) for text in settings))
     if over or (of and study.sweep):
         return study.swept(of, over or (study.sweep.over if study.sweep else {}))
     if of:
@@ -52,20 +52,32 @@ def varied(
     return study
 
 
-def _setting(text: str) -> tuple[str, dict[str, str]]:
+def _listed(key: str, text: str) -> list[str]:
+    if not re.fullmatch(r"[^:,]+:[^:,]+:\d+(:log)?", text):
+        return [value.strip() for value in text.split(",")]
+    try:
+        return [to_text(value) for value in to_floats(text)]
+    except ValueError as error:
+        raise InputError(f"the comparison of {key} {error}") from None
+
+
+def _setting(study: Study, text: str) -> tuple[str, dict[str, str]]:
     try:
         label, *words = shlex.split(text)
     except ValueError:
         raise InputError(f"--setting takes 'LABEL KEY=VALUE ...', not '{text}'") from None
-    return label, _pairs(words)
+    return label, _pairs(study, words)
 
 
-def _pairs(words: list[str]) -> dict[str, str]:
+def _pairs(study: Study, words: list[str]) -> dict[str, str]:
+    """`nodes` is short for `network.nodes`, unless the experiment has a parameter of that name."""
     pairs: dict[str, str] = {}
     for word in words:
         key, equals, value = word.partition("=")
         if not equals or not key:
             raise InputError(f"expected KEY=VALUE, not '{word}'")
+        if key == "nodes" and key not in study.values and "network.kind" in study.values:
+            key = "network.nodes"
         if pairs.setdefault(key.strip(), value) != value:
             raise InputError(f"{key} is given twice")
     return pairs

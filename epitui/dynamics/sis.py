@@ -46,7 +46,7 @@ def time_course(network: Network, sis: SIS, start: Start, runs: int, rng: Stream
     crowded = start.cases >= 0.01 * network.nodes
     if sis.rule != "continuous" and crowded and 6 <= runs <= LANES:
         return in_lanes(network, sis, start, runs, rng)
-    return on_frontier(network, sis, start, runs, rng)
+    return on_frontier(network, sis, start, runs, rng, drafts=True)
 
 
 def in_lanes(network: Network, sis: SIS, start: Start, runs: int, rng: Stream) -> Tallies:
@@ -80,6 +80,7 @@ def on_frontier(
     immune: Nodes | None = None,
     by_degree: bool = False,
     quasi_stationary: bool = False,
+    drafts: bool = False,
 ) -> Tallies:
     """`time_course` at a cost that follows the outbreak. It also gives the `lifetime`, the
     `late_square` of the prevalence, and on request the late prevalence summed `by_degree`.
@@ -96,7 +97,7 @@ def on_frontier(
 
     work = int(_WORK_IN_A_SLICE / max(1, sis.infection * 2 * network.links / network.nodes)) + 1
     while record.runs < runs:
-        checkpoint(record.runs / runs, draft=draft)
+        checkpoint(record.runs / runs, draft=draft if drafts else None)
         advance(state, start, runs, record, work, rng)
     share = 1 / (network.nodes * sis.late_steps)
     late, late_squared, squares, lifetime = record.sums
@@ -128,11 +129,16 @@ def stationary(
     """
     late, alive = np.full(len(rates), np.nan), np.zeros(len(rates))
     order, counts = immunized or (np.empty(0, np.int32), np.zeros(len(rates), np.int64))
+
+    def draft() -> Tallies:
+        return {"late": Tally.of([late]), "alive": Tally.of([0 * alive])}
+
     if sis.rule == "continuous":
         for i in stages(range(len(rates)), list(rates + 0.01)):
             one = replace(sis, spreading_rate=rates[i])
             run = on_frontier(network, one, start, 1, rng, immune=order[: counts[i]])
             late[i], alive[i] = run["late"].mean, run["alive"].mean[-1]
+            checkpoint(draft=draft)
         return late, alive
     for first in stages(range(0, len(rates), LANES)):
         lanes = slice(first, first + LANES)
@@ -150,7 +156,7 @@ def stationary(
             total += _late_sum(sis, step, infected)
             alive[lanes] = infected[-1, :used] > 0
             late[lanes] = infected[-1, :used] / network.nodes
-            checkpoint(draft=lambda: {"late": Tally.of([late]), "alive": Tally.of([0 * alive])})
+            checkpoint(draft=draft)
         late[lanes] = total[:used] / (network.nodes * sis.late_steps)
     return late, alive
 

@@ -62,6 +62,7 @@ class Study:
         values = settings.flatten(self.parameters(changes))
         keys = set(settings.flatten(changes))
         keys |= {key for key in values if key.endswith(".kind") and values[key] != self.values[key]}
+        keys |= self.values.keys() - values.keys()
         compare = {} if keys & set().union(*self.compare.values()) else self.compare
         study = Study(self.experiment, values).compared(compare)
         over = self.sweep.over if self.sweep else {}

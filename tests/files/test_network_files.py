@@ -65,6 +65,28 @@ def test_real_files_give_their_known_counts(case):
         (",u,v\n0,1,2\n1,2,3\n2,3,4\n", PATH),
         (",0,1\n0,1,2\n1,2,3\n2,3,4\n", PATH),
         ('"from" "to"\n"1" 1 2\n"2" 2 3\n"3" 3 4\n', PATH),
+        ('"from" "to"\n"2" "a" "b"\n"5" "b" "c"\n"7" "c" "a"\n', "a-b a-c b-c"),
+        ("   source  target\n0  1  2\n1  2  3\n2  3  4\n", PATH),
+        ("source target\n7 8 55\n8 9 66\n", "7-8 8-9"),
+        ("0,1\na,b\nb,c\n", "a-b b-c"),
+        ("0,1,w\na,b,2\nb,c,3\n", "a-b b-c"),
+        ("infector,infectee\nA,B\nB,C\nD,E\n", "A-B B-C D-E"),
+        ("participant_id,age,contact_id\n1,34,2\n2,51,3\n3,27,4\n", PATH),
+        ("start,end,i,j\n0,20,1,2\n20,40,2,3\n40,60,3,4\n", PATH),
+        ("user_id,user_name,friend_id,friend_name\n1,a,2,b\n2,b,3,c\n3,c,4,d\n", PATH),
+        ("person1,person2,from,to\na,b,2020-01-01,2020-01-05\n", "a-b"),
+        ("source,from,to\nsurvey,1,2\nsurvey,2,3\nsurvey,3,4\n", PATH),
+        ("05-Jan-2020,a,b\n06-Jan-2020,c,d\n", "a-b c-d"),
+        ("9:00 AM,a,b\n9:05 AM,c,d\n", "a-b c-d"),
+        ("a\tpp\tb\nb\tpd\tc\nc\tpp\ta\n", "a-b a-c b-c"),
+        ("contact_id,person_a,person_b\n1,1,2\n2,2,3\n3,3,4\n", PATH),
+        ("1 -> 2\n2 -> 3\n3 -> 4\n", PATH),
+        ("c test\np edge 4 3\ne 1 2\ne 2 3\ne 3 4\n", PATH),
+        ("ann,jaws,5\nbob,jaws,3\nbob,up,5\n", "ann-jaws bob-jaws bob-up"),
+        ("# Nodes: 4 Edges: 6\n1 2\n2 3\n3 4\n", PATH),
+        ("Child1,Child2,a,b\n0,1,0,0\n1,0,0,0\n0,0,0,1\n0,0,1,0\n", "Child1-Child2 a-b"),
+        (",a,b,c\na,,x,\nb,x,,\nc,,,\n", "a-b c"),
+        ("*Partition p\n*Vertices 2\n1\n2\n*Network n\n*Vertices 2\n*Edges\n1 2\n", "1-2"),
         ("x y\n1 2\n2 3\n3 4\n", PATH),
         ("sep=;\nfrom;to\n1;2\n2;3\n3;4\n", PATH),
         ("Contacts on ward 3, March\n\nfrom,to\n1,2\n2,3\n3,4\n", PATH),
@@ -133,6 +155,18 @@ def test_what_networkx_writes_is_read_with_its_labels_and_isolated_nodes(write, 
     assert described(read(Path("written").read_text().encode(encoding))) == "01-1 Zoë-a b None"
 
 
+def test_networkx_lists_of_neighbors_are_known_by_their_heading():
+    nx.write_adjlist(nx.path_graph([1, 2, 3, 4]), "plain")
+    assert described(read(Path("plain").read_bytes())) == PATH
+    nx.write_multiline_adjlist(KARATE, "multiline")
+    with pytest.raises(epitui.InputError, match="multiline"):
+        read(Path("multiline").read_bytes())
+
+
+def test_labels_that_differ_only_by_a_decimal_point_are_pointed_out():
+    assert "'2.0' and '2' are different" in " ".join(read("from,to\n1,2.0\n2,3.0\n").notes)
+
+
 def test_what_scipy_writes_is_read():
     matrix = nx.to_scipy_sparse_array(nx.path_graph(4))
     for form in (matrix, matrix.toarray()):
@@ -180,6 +214,8 @@ def test_the_notes_say_what_was_read_and_dropped():
         assert said in notes
 
 
+KARATE = nx.karate_club_graph()
+DENSE = "5,2,1,1,3\n2,4,3,1,1\n1,2,6,2,1\n1,1,4,3,2\n2,1,1,1,7\n"
 STEPS = "".join(f"{t // 2} {t * 7 % 10} {(t * 7 + 1 + t % 4) % 10}\n" for t in range(40))
 
 
@@ -187,6 +223,11 @@ STEPS = "".join(f"{t // 2} {t * 7 % 10} {(t * 7 + 1 + t % 4) % 10}\n" for t in r
     ("content", "parameter", "hints", "nodes"),
     [
         ("who,whom\na,b\nb,c\nc,a\n", "header", {"header": "yes"}, 3),
+        ("who,whom\nP1,P2\nP2,P3\nP4,P5\n", "header", {"header": "yes"}, 5),
+        ("My contacts,2020\nA,B\np1,p2\np2,p3\np3,p1\n", "header", {"header": "yes"}, 3),
+        ("1-1-1,1-1-2,home,3\n1-1-2,1-2-1,work,5\n", "columns", {"columns": ("1", "2")}, 3),
+        (DENSE, "format", {"format": "matrix"}, 5),
+        ("\n".join(nx.generate_adjlist(KARATE)), "format", {"format": "neighbors"}, 34),
         (STEPS, "columns", {"columns": ("2", "3")}, 10),
         ("0 1 5\n2 0 3\n1 2 0\n", "format", {"format": "matrix"}, 3),
         ("a b c d\nb c d\nc d\ne a\n", "format", {"format": "neighbors"}, 5),
@@ -216,7 +257,12 @@ BOMB = '<!DOCTYPE g [<!ENTITY a "a"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>
         (b"1 2\n2 3\n\0\0\0", "line 3"),
         ("0,1,0,0\n1,0,1,0\n0,1,0,1\n", "cut short"),
         ("0,1,0,0\n1,0,1,0\n0,1,0\n0,0,1,0\n", "line 3"),
-        ("".join(f"{n},0,1,0,0,0,1,x\n" for n in "abcdef"), "looks like a matrix"),
+        ("".join(f"{n},0,1,0,0,0,1,?\n" for n in "abcdef"), "looks like a matrix"),
+        (",e1,e2,e3\na,1,0,1\nb,0,1,1\nc,1,1,0\nd,0,0,1\n", "not a square"),
+        ("# Nodes: 4 Edges: 5\n0\t1\n1\t2\n", "line 1 declares 5 links"),
+        ("*Vertices 5\n*Edges\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n1 3 ", "line 7 ends early"),
+        ("(0, 0) (0, 1)\n(0, 1) (1, 1)\n(1, 1) (1, 0)\n", "cut at a separator"),
+        ("chart,series,x_name,y_name\na,b,c,d\n", "a result's table"),
         ("% sym\n% 9 4 4\n1 2\n", "cut short"),
         ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "cut short"),
         ("%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 4\n", "line 3"),
@@ -298,7 +344,7 @@ FIELDS = st.sampled_from(
 def test_the_compiled_reader_agrees_with_the_plain_one_or_steps_aside(rows, separator, columns):
     table = Table("\n".join(map(separator.join, rows)).encode(), separator)
     if (quick := pairs.whole_pairs(table, columns, 0)) is not None:
-        labels, ends = pairs.pairs(table, columns)
+        labels, ends = pairs.any_pairs(table, columns)
         assert ([*map(str, quick[0])], quick[1].tolist()) == (labels, ends.tolist())
 
 

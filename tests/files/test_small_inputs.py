@@ -94,12 +94,21 @@ def test_first_cases_can_be_hubs_or_named_and_an_unknown_name_is_named():
         epitui.run("sis.outbreak", network=star, initial_nodes="1,nobody")
 
 
+def test_first_cases_can_be_any_collection_of_a_graphs_nodes():
+    graph = nx.path_graph(4)
+    for nodes, share in (({0, 3}, 0.5), (graph.neighbors(0), 0.25), (graph.nodes, 1)):
+        result = epitui.run("aging.outbreak", network=graph, initial_nodes=nodes, keep=0)
+        assert result.summary["final_fraction"] == share
+    with pytest.raises(epitui.InputError, match="network=graph"):
+        epitui.run(graph)
+
+
 def test_a_graph_and_its_sparse_matrix_are_the_same_network():
     graph = nx.karate_club_graph()
-    one, other = (
-        epitui.run("network.summary", network=g) for g in (graph, nx.to_scipy_sparse_array(graph))
-    )
-    assert one.summary == pytest.approx(other.summary)
+    expected = pytest.approx(epitui.run("network.summary", network=graph).summary)
+    sparse = [nx.to_scipy_sparse_array(graph, format=name) for name in ("csr", "dok", "lil", "dia")]
+    for matrix in (*sparse, nx.to_numpy_array(graph, nonedge=np.nan)):
+        assert epitui.run("network.summary", network=matrix).summary == expected
     with pytest.raises(epitui.InputError, match="square"):
         epitui.run("network.summary", network=np.ones((2, 3)))
 

@@ -60,7 +60,8 @@ def test_the_seed_alone_decides_the_numbers(name, settings):
         ("run missing.csv", "no such file"),
         ("run sis.phase network.file=missing.csv", "no such file"),
         ("run sis.prevalence spreding_rate=1", "did you mean 'spreading_rate'"),
-        ("run sis.prevalence nodes=100", "did you mean 'network.nodes'"),
+        ("run sis.prevalence m=2", "did you mean 'network.m'"),
+        ("run sis.prevalence --seed 2", "KEY=VALUE"),
         ("run sis.prevalence rule=perlink", "did you mean 'per-link'"),
         ("run sis.prevalence network.kind=wss", "did you mean 'ws'"),
         ("run sis.prevalence network.k=2", "only to ws"),
@@ -111,6 +112,18 @@ def test_full_runs_a_preset_that_has_no_larger_sizes_as_it_is(cli):
     plain, full = (cli("run", "growing-fig6a", "--json", *flag) for flag in ([], ["--full"]))
     assert full.json == plain.json
     assert "--full has no effect" in full.err
+
+
+def test_nodes_is_short_for_the_networks_and_a_comparison_takes_a_range(cli):
+    summary = cli("run", "network.summary", "--compare", "nodes=100:300:3", "--json").json[
+        "summary"
+    ]
+    assert [summary[f"network.nodes={n}.nodes"] for n in (100, 200, 300)] == [100, 200, 300]
+
+
+def test_a_file_ends_a_presets_comparison_of_sizes(cli):
+    done = cli("run", "sis-fig7", "network.name=karate", "steps=20", "--json")
+    assert "threshold" in done.json["summary"]
 
 
 def test_a_comparison_holds_each_settings_own_numbers(cli):

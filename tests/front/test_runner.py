@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import epitui
@@ -70,6 +71,23 @@ def test_a_long_run_streams_drafts_and_a_stop_ends_its_threads():
             if result.charts[0].series[0].label == "simulation":
                 runner.stop()
     until(lambda: not any(thread.name.startswith("epitui") for thread in threading.enumerate()))
+
+
+@pytest.mark.parametrize("rule", ["any-neighbor", "per-link", "continuous"])
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("sis.phase", {"rates": [0, 0.3, 0.4]}),
+        ("sis.prevalence", {"runs": 1}),
+        ("sis.prevalence", {"runs": 8}),
+    ],
+)
+def test_every_rule_draws_a_draft_while_its_first_run_goes_on(name, settings, rule):
+    study = Study.of(catalog.get(name), settings | {"rule": rule, "steps": 10**7})
+    with Runner(1) as runner:
+        drawn = (result.charts[0].series[0] for result in compute(study, runner))
+        draft = next(series for series in drawn if not series.minor)
+    assert np.isfinite(draft.y[0])
 
 
 def test_a_kernel_is_recompiled_when_its_helper_changes_and_runs_without_a_cache():

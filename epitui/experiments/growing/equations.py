@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+from pydantic import field_validator
 
 from epitui.ground.parameters import Parameters, param
 from epitui.ground.results import Array
@@ -49,8 +50,8 @@ class Equations(Parameters):
         help="New users in a unit of time.",
     )  # fmt: skip
     mean_degree: Float = param(
-        6.6, "Mean degree", "⟨k⟩", above=0, most=10**6, step=0.5, when=lambda p: not by_degree(p),
-        help="Everyone's number of contacts.",
+        6.6, "Mean degree", "⟨k⟩", least=0.001, most=10**6, step=0.5,
+        when=lambda p: not by_degree(p), help="Everyone's number of contacts.",
     )  # fmt: skip
     infection: Float = param(
         0.1, "Infection", "b", least=0, most=1, help="The rate of infection for each contact."
@@ -63,6 +64,13 @@ class Equations(Parameters):
         100, "Largest degree", least=1, most=1000, when=by_degree,
         help="Sums stop here, and are not renormalized.",
     )  # fmt: skip
+
+    @field_validator("immune_rate")
+    @classmethod
+    def _cannot_overflow(cls, rate: float) -> float:
+        if 0 < rate < 1e-30:
+            raise ValueError(f"must be 0 or at least 1e-30, not {rate:g}")
+        return rate
 
     @property
     def degrees(self) -> Array:

@@ -26,7 +26,7 @@ class MeanField(Equations):
         5, "Start with", "I", least=1e-9, most=10**9, help="The infected at the start."
     )
     duration: Float = param(
-        100, "Duration", "t", above=0, most=10**6, help="How long to follow it."
+        100, "Duration", "t", least=0.001, most=10**6, help="How long to follow it."
     )
 
     def start(self) -> tuple[Array, Array]:

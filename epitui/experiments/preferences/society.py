@@ -54,7 +54,7 @@ class _Choice(Parameters):
 
 class AnySociety(PowerSociety, _Choice):
     epsilon: Float = param(
-        0.5, "Range", "ε", above=0, under=1, step=0.05, when=lambda p: p.structured,
+        0.5, "Range", "ε", above=1e-9, under=1, step=0.05, when=lambda p: p.structured,
         help="Partners of degree s > k are chosen as (s − k)^(ε − 1): small ε keeps them close.",
     )  # fmt: skip
 

@@ -1,39 +1,41 @@
 """Edge lists and contact lists, with whatever stands above the data."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from epitui.ground.errors import InputError
-from epitui.networks.files import columns
+from epitui.networks.files import columns, heading
 from epitui.networks.files.links import Hints, Links, check_declared, counted, quoted
 from epitui.networks.files.pairs import Labels, pairs
-from epitui.networks.files.rows import Row, Table, is_count, is_number
+from epitui.networks.files.rows import Row, Table, is_count
 
-_MOST_ABOVE = 10
 _KONECT = re.compile(rb"% *(sym|asym|bip)\b.*\n(?:% *(\d{1,30}) +(\d{1,30}) +(\d{1,30}) *\n)?")
+_SNAP = re.compile(rb"(?m)^# Nodes: \d+\s+Edges: (\d{1,30})")
 
 
 def read(table: Table, rows: list[Row], hints: Hints) -> Links:
-    above, header, body = _split(table, rows, hints)
+    above, header, body = heading.split(table, rows, hints)
     if not body:
         raise InputError(f"it has a header on line {rows[-1].line} and no links")
-    names = _aligned(header, body) if header else _commented_header(table, body)
+    names = heading.column_names(table, header, body)
     if [name.lower() for name in names[:2]] == ["id", "label"] and not columns.by_name(names[2:]):
         raise InputError("this is a table of nodes (Id, Label); give the table of edges")
     if hints.format == "auto" and not hints.columns and not header:
-        _refuse_lists_of_neighbors(body)
+        refuse_lists_of_neighbors(body)
     konect = _KONECT.match(table.data)
     if hints.columns:
         pair = columns.chosen(hints.columns, names)
     else:
         pair = (0, 1) if konect else columns.by_content(body, names)
+    if len(body) > 2 and all(re.fullmatch(r"[(\[][^)\]]*", row.at(pair[0])) for row in body):
+        raise InputError(
+            f"line {body[0].line} has the label {quoted(body[0].at(pair[0]))}, cut at a separator;"
+            " remove the brackets, or put quotes around each label"
+        )
     after = body[0].line - 1
     labels, ends = pairs(table, pair, after, names if header else None)
-    _refuse_cut_short(table, body)
     if (
         hints.header == "auto"
         and not (header or above or konect)
@@ -53,6 +55,9 @@ def read(table: Table, rows: list[Row], hints: Hints) -> Links:
         _separate_sides(links)
     elif konect and konect[2]:
         _declare(links, 2, int(konect[3]), int(konect[2]))
+    elif (snap := _SNAP.search(table.data, 0, table.offset(after))) and len(ends) != int(snap[1]):
+        # Exactly twice the rows is a count of both directions, not a cut.
+        _declare(links, table.data.count(b"\n", 0, snap.start()) + 1, 0, int(snap[1]))
     return links
 
 
@@ -63,108 +68,14 @@ def _oddities(table: Table, after: int, labels: Labels, ends: np.ndarray) -> Ite
         yield f"Skipped {counted(comments, 'comment line')} among the data."
     spellings: dict[str, str] = {}
     for label in labels if isinstance(labels, list) else ():
-        if (twin := spellings.setdefault(label.casefold(), label)) != label:
-            yield (
-                f"Labels that differ only in case, such as {quoted(twin)} and {quoted(label)},"
-                " are different nodes."
-            )
+        if (twin := spellings.setdefault(label.casefold().removesuffix(".0"), label)) != label:
+            yield f"Labels are text, so {quoted(twin)} and {quoted(label)} are different nodes."
             break
     if len(ends) > 20 and not np.isin(ends[::2], ends[1::2], kind="table").any():
         yield "The two columns share no label; if that is not meant, set network.columns."
 
 
-def _split(table: Table, rows: list[Row], hints: Hints) -> tuple[list[Row], Row | None, list[Row]]:
-    """The titles and counts above the data, the header, and the data."""
-    if hints.header == "no":
-        return [], None, rows
-    wanted = {column.lower() for column in hints.columns or () if not is_count(column)}
-    for i, row in enumerate(rows[:_MOST_ABOVE]):
-        named = columns.by_name(row.fields) or wanted & {field.lower() for field in row.fields}
-        if named and all(_is_foreign(table, title, rows[i + 1 :]) for title in rows[:i]):
-            return rows[:i], row, rows[i + 1 :]
-    width = Counter(row.width for row in rows[len(rows) // 2 :]).most_common(1)[0][0]
-    first = 0
-    while first < min(_MOST_ABOVE, len(rows) - 1):
-        row, rest = rows[first], rows[first + 1 :]
-        headless = row.width == width - 1 >= 2 and not any(map(is_number, row.fields))
-        sizes = (
-            row.width == 3 != width
-            and all(map(is_count, row.fields[:3]))
-            and row.at(0) == row.at(1)
-        )
-        if not sizes and (row.width == width or headless or not _is_foreign(table, row, rest)):
-            break
-        first += 1
-    row, rest = rows[first], rows[first + 1 :]
-    if hints.header == "yes" or (rest and _is_header(table, row, rest)):
-        return rows[:first], row, rest
-    return rows[:first], None, rows[first:]
-
-
-def _is_foreign(table: Table, row: Row, rest: list[Row]) -> bool:
-    """Whether a row is unlike a link: it has one field, or words that name no node."""
-    filled = [field for field in row.fields if field]
-    if len(filled) < 2:
-        return True
-    if all(map(is_number, filled[:2])):
-        return False
-    return not any(_recurs(table, field, row.line) for field in filled[:2] if not is_number(field))
-
-
-def _recurs(table: Table, label: str, after: int) -> bool:
-    edge = rb"""\s"'""" + re.escape(table.separator.encode())
-    word = re.escape(label.encode())
-    pattern = re.compile(rb"%s(?<![^%s]%s)(?![^%s])" % (word, edge, word, edge))
-    return pattern.search(table.data, table.offset(after)) is not None
-
-
-def _is_header(table: Table, row: Row, rest: list[Row]) -> bool:
-    if row.fields[0] == "" and all(r.at(0) for r in rest) and row.width > 2:  # pandas' index
-        return row.fields[1:3] == ["0", "1"] or not all(map(is_number, row.fields[1:3]))
-    words = [c for c, field in enumerate(row.fields) if field and not is_number(field)]
-    numeric = [c for c in range(row.width) if all(is_number(r.at(c)) for r in rest if r.width > 1)]
-    if len(words) < sum(map(bool, row.fields)):
-        return False
-    if set(words) & set(numeric) and (len(rest) > 1 or {0, 1} <= set(numeric) or max(numeric) > 1):
-        return (
-            not {0, 1} & set(words) - set(numeric)
-            or _is_foreign(table, row, rest)
-            or max(numeric) > 1
-        )
-    if len(rest) < 3 or not _is_foreign(table, row, rest):
-        return False
-    seen = Counter(field for r in rest for field in r.fields[:2])
-    if any(all(seen[field] == 1 for field in r.fields[:2]) for r in rest):
-        return False  # it is not the only pair that stands alone
-    raise InputError(
-        f"line {row.line}, {quoted(table.separator.join(row.fields))}, may be a header or a link;"
-        " set network.header=yes or network.header=no"
-    )
-
-
-def _aligned(header: Row, body: list[Row]) -> list[str]:
-    """R writes no name above its row names."""
-    firsts = [row.at(0) for row in body]
-    shifted = all(row.width == len(header.fields) + 1 for row in body)
-    return [""] * (
-        shifted and firsts[:3] == ["1", "2", "3"][: len(body)] and len(set(firsts)) == len(body)
-    ) + header.fields
-
-
-def _commented_header(table: Table, body: list[Row]) -> list[str]:
-    """The names in a comment just above the data, such as `# time source target`."""
-    line = table.data[table.offset(body[0].line - 2) : table.offset(body[0].line - 1)].decode()
-    names = [
-        name.strip()
-        for name in re.split(
-            r"\s+" if table.separator == " " else re.escape(table.separator),
-            line.strip().lstrip("#%").strip(),
-        )
-    ]
-    return names if len(names) == body[0].width and columns.by_name(names) else []
-
-
-def _refuse_lists_of_neighbors(body: list[Row]) -> None:
+def refuse_lists_of_neighbors(body: list[Row]) -> None:
     nodes = {field for row in body for field in row.fields[:2]}
     extra = [field for row in body for field in row.fields[2 : row.width]]
     own_rows = len({row.fields[0] for row in body}) == len(body)
@@ -174,18 +85,6 @@ def _refuse_lists_of_neighbors(body: list[Row]) -> None:
             "its rows differ in length like lists of neighbors; set network.format=neighbors, or"
             " network.format=edges to read two columns"
         )
-
-
-def _refuse_cut_short(table: Table, body: list[Row]) -> None:
-    widths = {len(row.fields) for row in body[:-1]}
-    last = (
-        list(replace(table, data=table.data.rpartition(b"\n")[2]).rows())
-        if b'"' not in table.data[-200:]
-        else []
-    )
-    if len(body) > 3 and len(widths) == 1 and last and len(last[0].fields) < min(widths):
-        line = table.data.count(b"\n") + 1
-        raise InputError(f"line {line} ends early; the file looks cut short")
 
 
 def _counts(first: Row, labels: Labels, ends: np.ndarray) -> bool:

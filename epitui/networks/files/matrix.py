@@ -12,7 +12,8 @@ from epitui.networks.files import columns
 from epitui.networks.files.links import Hints, Links, quoted
 from epitui.networks.files.rows import Row, Table, is_number
 
-_WORDS = {"": 0.0, "false": 0.0, "true": 1.0, "na": 0.0, "nan": 0.0, "-": 0.0}
+_WORDS = dict.fromkeys(["", "false", "no", "na", "nan", "-"], 0.0)
+_WORDS |= dict.fromkeys(["true", "yes", "x"], 1.0)
 
 
 class Shape(NamedTuple):
@@ -41,7 +42,7 @@ def read(table: Table, rows: list[Row], hints: Hints) -> Links | None:
         if hints.format != "matrix":
             return None
         shape = Shape(None, 0, rows[0].width, rows[0].line)
-    elif likeness == 1 and hints.format != "matrix" and len(rows) == shape.size < 5:
+    elif likeness == 1 and hints.format != "matrix" and len(rows) == shape.size <= 8:
         raise InputError(
             "it is ambiguous whether this is a matrix or an edge list; set network.format=matrix"
             " or network.format=edges"
@@ -85,15 +86,17 @@ def _likeness(shape: Shape, rows: list[Row], hints: Hints) -> int:
     if (
         shape.size < 2
         or np.isnan(values).mean() > 0.05
+        or np.isnan(values[0]).mean() > 0.5
         or (shape.margin and len(set(names)) < len(names))
     ):
-        return 0
-    if shape.header and not shape.margin and columns.by_name(shape.header.fields):
         return 0
     whole = len(body) == shape.size or len(rows) >= 50 <= shape.size
     binary = bool(np.isin(values[~np.isnan(values)], (0, 1)).all())
     square = values[: min(values.shape), : min(values.shape)]
     hollow, mirrored = not square.diagonal().any(), np.array_equal(square, square.T)
+    plainly = hints.format == "matrix" or (whole and hollow and shape.size > 3)
+    if shape.header and not (shape.margin or plainly) and columns.by_name(shape.header.fields):
+        return 0
     if shape.header and shape.margin:
         # Under a number in the corner, the "labels" may well be cells.
         cornered = len(rows[0].fields) == shape.size or not is_number(rows[0].at(0))
@@ -104,7 +107,7 @@ def _likeness(shape: Shape, rows: list[Row], hints: Hints) -> int:
             cornered or (shape.size > 3 and names == shape.header.fields[: len(names)])
         ):
             return 9 * (not all(map(is_number, names)) or binary or hollow or shape.size > 3)
-        return int(binary and shape.size >= 5)
+        return int(binary and shape.size >= (5 if columns.by_name(shape.header.fields) else 3))
     if hints.format == "matrix":
         return 1 + 2 * whole + hollow + mirrored
     if shape.size == 2:
@@ -114,11 +117,10 @@ def _likeness(shape: Shape, rows: list[Row], hints: Hints) -> int:
         return int((binary and len(body) > 1) or (shape.size >= 8 and sparse))
     if binary or (hollow and mirrored):
         return 3 + 2 * binary + hollow + mirrored
-    return (
-        int(hollow)
-        if shape.size < 5
-        else 2 * bool(hollow or mirrored or sparse or shape.size > 8) + hollow + mirrored
-    )
+    if shape.size < 5:
+        return int(hollow)
+    likely = hollow or mirrored or sparse or shape.size > 8
+    return 2 + hollow + mirrored if likely else int(not (shape.header or shape.margin))
 
 
 def _folded(label: str) -> str:

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,16 @@ def pairs(
     table: Table, columns: tuple[int, int], after: int = 0, header: list[str] | None = None
 ) -> tuple[Labels, Nodes]:
     """The labels in order of appearance, and each row's two places among them."""
-    if len(table.data) > _WORTH_COMPILING and (found := whole_pairs(table, columns, after)):
-        return found
+    found = len(table.data) > _WORTH_COMPILING and whole_pairs(table, columns, after)
+    found = found or any_pairs(table, columns, after, header)
+    _refuse_cut_short(table, after)
+    return found
+
+
+def any_pairs(
+    table: Table, columns: tuple[int, int], after: int = 0, header: list[str] | None = None
+) -> tuple[Labels, Nodes]:
+    """`pairs` for labels of any kind."""
     places: dict[str, int] = {}
     ends = array("i")
     for row in table.rows(after):
@@ -32,9 +41,10 @@ def pairs(
             continue
         source, target = row.at(columns[0]), row.at(columns[1])
         if not source or not target:
+            alone = "; to list a node without links, link it to itself" * (row.fields[1:] == [""])
             raise InputError(
                 f"line {row.line} lacks a node in column {columns[bool(source)] + 1}:"
-                f" {quoted(table.separator.join(row.fields))}"
+                f" {quoted(table.separator.join(row.fields))}{alone}"
             )
         if header and len(row.fields) > len(header) < row.width and table.separator != " ":
             raise InputError(
@@ -44,6 +54,17 @@ def pairs(
         ends.append(places.setdefault(source, len(places)))
         ends.append(places.setdefault(target, len(places)))
     return list(places), np.array(ends, np.int32)
+
+
+def _refuse_cut_short(table: Table, after: int) -> None:
+    """An unfinished last line, with fewer fields than all those just before it."""
+    start = max(table.offset(after), table.data.find(b"\n", max(len(table.data) - 2000, 0)) + 1)
+    if (tail := table.data[start:]).endswith(b"\n") or b'"' in tail:
+        return
+    widths = [len(row.fields) for row in replace(table, data=tail).rows()]
+    if len(widths) > 3 and len(set(widths[:-1])) == 1 and widths[-1] < widths[0]:
+        line = table.first_line + table.data.count(b"\n")
+        raise InputError(f"line {line} ends early; the file looks cut short")
 
 
 def numbered_pairs(table: Table, nodes: int, after: int = 0) -> Nodes:

@@ -15,14 +15,16 @@ _NOT_LINKS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 def read(data: bytes, hints: Hints) -> Links:
     nodes, names, ends = -1, dict[int, str](), [np.empty(0, np.int32)]
     before, *sections = re.split(rb"(?m)^[ \t]*\*", data)
-    line, first_mode = before.count(b"\n") + 1, 0
+    line, first_mode, aside = before.count(b"\n") + 1, 0, False
     for section in sections:
         heading, _, body = section.partition(b"\n")
         keyword, *arguments = heading.decode().lower().split() or [""]
         table = Table(body, " ", "[%#]", line + 1)
-        if keyword in _NOT_LINKS:
-            break
-        if keyword == "vertices":
+        # Such a block has a *Vertices line of its own, and lasts until the next network.
+        aside = keyword in _NOT_LINKS or (aside and keyword != "network")
+        if aside:
+            pass
+        elif keyword == "vertices":
             if nodes >= 0:
                 raise InputError(f"line {line} starts a second network; keep one in a file")
             if not arguments or not is_count(arguments[0]):

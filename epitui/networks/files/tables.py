@@ -18,13 +18,22 @@ _SAMPLE_BYTES = 100_000
 def read(data: bytes, hints: Hints) -> Links:
     if re.match(rb'\s*(\{\s*"|\[\s*[\[{])', data):
         raise InputError("this is JSON, which is not read; save the network as GraphML or CSV")
+    if data.startswith(b"chart,series,x_name,"):
+        raise InputError("this is a result's table; save a result as .json to reopen it")
     table = _table(data, hints)
-    if hints.format == "neighbors":
+    by_networkx = hints.format == "auto" and re.match(rb"#.*\n# GMT .*\n#", data)
+    if by_networkx and b" {" in data:
+        raise InputError(
+            "this is a multiline adjacency list, which is not read; save it as GraphML"
+        )
+    if hints.format == "neighbors" or by_networkx:
         return _neighbors(table)
     rows = sample(table)
     if not rows:
         raise InputError("it holds only comments")
     may_be_matrix = hints.format == "matrix" or (hints.format == "auto" and not hints.columns)
+    if may_be_matrix and hints.format == "auto" and len({len(row.fields) for row in rows}) > 3:
+        edge_list.refuse_lists_of_neighbors(rows)
     if may_be_matrix and (links := matrix.read(table, rows, hints)):
         return links
     if may_be_matrix and matrix.resembles(rows):
@@ -52,6 +61,8 @@ def _table(data: bytes, hints: Hints) -> Table:
     # Where labels start with #, as hashtags do, only "# " starts a comment.
     hashtags = re.search(rb'(?m)^(?!# |%)[^\s,;]+[ \t,;]+"?#[^\s#]', data[:_SAMPLE_BYTES])
     comment = r"#\s|%|sep=.$" if hashtags else r"[#%]|// |sep=.$"
+    if re.match(rb"(c\b.*\n)*p (edge|col|sp) \d+ \d+\s", data[:_SAMPLE_BYTES]):  # DIMACS
+        comment = r"[cp]\s"
     if hints.separator != "auto":
         return Table(data, SEPARATORS[hints.separator], comment)
     fitting: dict[str, list[Row]] = {}

@@ -1,5 +1,6 @@
 import hashlib
 import weakref
+from collections import Counter
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -77,20 +78,23 @@ class Object(Source):
 
 
 def convert(graph: Any) -> Network:
-    """From a networkx graph with any labels, or a square matrix."""
+    """From a networkx graph with any labels, or a square matrix, in which NaN is no link."""
     if hasattr(graph, "edges") and hasattr(graph, "nodes"):
         places = {node: place for place, node in enumerate(graph.nodes)}
         ends = np.array([(places[u], places[v]) for u, v in graph.edges()], np.int32)
-        labels = [str(node) for node in places]
-        if len(set(labels)) < len(labels):  # such as 1 and "1"
-            labels = [repr(node) for node in places]
+        shared = Counter(map(str, places))  # such as by 1 and "1"
+        labels = [repr(node) if shared[str(node)] > 1 else str(node) for node in places]
         return Links("networkx", labels, ends).network("the graph")
     if not (scipy.sparse.issparse(graph) or isinstance(graph, np.ndarray)):
         raise InputError(
             "network must be a dict, a path, a networkx graph or a scipy sparse matrix, not"
-            f" {type(graph).__name__}"
+            f" {type(graph).__module__}.{type(graph).__name__}"
         )
     if graph.ndim != 2 or graph.shape[0] != graph.shape[1]:
         raise InputError(f"an adjacency matrix must be square, not of shape {graph.shape}")
-    ends = np.column_stack(graph.nonzero()).astype(np.int32)
+    try:
+        cells = scipy.sparse.coo_array(graph.astype(float))
+    except (TypeError, ValueError):
+        raise InputError(f"an adjacency matrix must hold numbers, not {graph.dtype}") from None
+    ends = np.column_stack([cells.row, cells.col])[np.abs(cells.data) > 0].astype(np.int32)
     return Links("adjacency", np.arange(graph.shape[0]), ends).network("the matrix")
