@@ -34,7 +34,8 @@ def reading(chart: Chart, plot: Plot, x: float, y: float) -> list[str]:
         j = nearest(heat.y, plot.up, np.array([y]))[0]
         region = 0 if heat.region is None else heat.region[j, i]
         value = heat.regions[region - 1] if region else number(heat.values[j, i])
-        return [f"{heat.label} ({number(heat.x[i])}, {number(heat.y[j])}): {value}"]
+        across, up = f"{chart.x.label} {number(heat.x[i])}", f"{chart.y.label} {number(heat.y[j])}"
+        return [f"{heat.label}: {value}", f"at {across}, {up}"]
     for one in chart.series:
         if one.style not in ("line", "dashed", "points"):
             continue

@@ -66,7 +66,8 @@ def legend(heat: HeatMap, look: Look) -> list[list[Cell]]:
     if np.isfinite(heat.values).any():
         low, high = _value_scale(heat).value([0, 1])
         bar = [_shade(level, look) for level in np.linspace(0, _LEVELS - 1, 10).astype(int)]
-        entries.append(cells(f"{heat.label}  {number(low)} ") + bar + cells(f" {number(high)}"))
+        label = heat.label + " (log)" * heat.log
+        entries.append(cells(f"{label} {number(low)} ") + bar + cells(f" {number(high)}"))
     for index, name in enumerate(heat.regions):
         if heat.region is not None and (heat.region == index + 1).any():
             entries.append([_region(index, look)] * 2 + cells(f" {name}"))

@@ -20,6 +20,7 @@ from epitui.networks.network import Network, Nodes
 
 Rule = Literal["any-neighbor", "per-link", "continuous"]
 _WORK_IN_A_SLICE = 200_000
+_SETTLING_STEPS = 40
 
 
 @dataclass(frozen=True)
@@ -156,7 +157,8 @@ def stationary(
             total += _late_sum(sis, step, infected)
             alive[lanes] = infected[-1, :used] > 0
             late[lanes] = infected[-1, :used] / network.nodes
-            checkpoint(draft=draft)
+            # In its first steps a run still shows its start, not its rate.
+            checkpoint(draft=draft if step + len(infected) > _SETTLING_STEPS else None)
         late[lanes] = total[:used] / (network.nodes * sis.late_steps)
     return late, alive
 
@@ -167,7 +169,8 @@ def states_over_time(network: Network, sis: SIS, start: Start, rng: Stream) -> N
     state.infected[: start.cases] = start.draw(rng)
     state.flags[state.infected[: start.cases]] = INFECTED
     rows, count = [state.flags.copy()], start.cases
-    for _ in range(sis.steps):
+    for step in range(sis.steps):
+        checkpoint(step / sis.steps)
         count = continuous_unit(state, count, rng)
         rows.append(state.flags.copy())
     return np.array(rows, np.int8)

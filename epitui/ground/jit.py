@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic, is_jitted
 
-from epitui.ground.progress import announce
+from epitui.ground.progress import COMPILING, announce
 
 F = TypeVar("F", bound=Callable[..., Any])
 _lock = threading.Lock()
@@ -22,7 +22,7 @@ _lock = threading.Lock()
 
 class _Announcer(event.Listener):
     def on_start(self, _: object) -> None:
-        announce("compiling kernels (first time only)")
+        announce(COMPILING)
 
     def on_end(self, _: object) -> None:
         pass

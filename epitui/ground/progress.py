@@ -12,6 +12,7 @@ from epitui.ground.text import duration
 
 T = TypeVar("T")
 SLICE_SECONDS = 0.04
+COMPILING = "compiling kernels (first time only)"
 _local = threading.local()
 
 
@@ -25,6 +26,8 @@ class Watch:
     draft: Callable[[], Any] | None = None
     #: The start and width of the current stage, as shares of the whole.
     stage: tuple[float, float] = (0.0, 1.0)
+    #: The seconds and the progress from which to judge the pace: compiling says nothing about it.
+    since: tuple[float, float] = (0.0, 0.0)
 
 
 @contextmanager
@@ -114,7 +117,11 @@ class Pace:
 
 def status(watch: Watch, elapsed: float) -> str:
     """How far a job is, in a few words."""
+    if watch.doing == COMPILING:
+        watch.since = elapsed, watch.done
     if watch.doing or watch.done <= 0:
         return watch.doing or "starting"
-    left = f", {duration(elapsed * (1 / watch.done - 1))} left" if elapsed > 0.5 else ""
+    seconds, done = elapsed - watch.since[0], watch.done - watch.since[1]
+    known = seconds > 0.5 and done > 0
+    left = f", {duration(seconds * (1 - watch.done) / done)} left" if known else ""
     return f"{min(watch.done, 0.99):.0%}{left}"

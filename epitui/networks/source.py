@@ -90,9 +90,9 @@ class Generated(Source):
             gigabytes = 40 * min(self.nodes, 10**30) / 1e9
             if self.nodes <= MOST_NODES:
                 gigabytes = self.cost().memory / 1e9
+            limit = f"{MOST_NODES:,} nodes" if self.nodes > MOST_NODES else f"{MOST_LINKS:,} links"
             raise ValueError(
-                f"this network needs {gigabytes:,.0f} GB of memory or more, and is past the limit"
-                f" of {MOST_NODES:,} nodes and {MOST_LINKS:,} links"
+                f"it would have over {limit}, the limit, and need {gigabytes:,.0f} GB of memory"
             )
         return self
 

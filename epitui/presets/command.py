@@ -1,5 +1,6 @@
 """The command line that reproduces a study."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -30,11 +31,16 @@ def command(preset: Preset, study: Study) -> str:
             return _joined(preset.name, changes)
     words = [_joined(study.experiment.name, differences(Study.of(study.experiment), study.values))]
     for label, changes in study.compare.items():
-        words.append(shlex.join(["--setting", shlex.join([label, *_pairs(changes)])]))
+        words.append(shlex.join(["--setting", " ".join(map(_inner, [label, *_pairs(changes)]))]))
     if study.sweep:
         words += [shlex.join(["--sweep", pair]) for pair in _pairs(study.sweep.over)]
         words.append(shlex.join(["--of", study.sweep.of]))
     return " ".join(words)
+
+
+def _inner(word: str) -> str:
+    """Double quotes, which read better than single ones inside the shell's."""
+    return word if shlex.quote(word) == word else '"{}"'.format(re.sub(r'["\\]', r"\\\g<0>", word))
 
 
 def _pairs(changes: Settings) -> list[str]:

@@ -72,7 +72,7 @@ class MeanField:
             checkpoint()
             following = rho + change(rho)
             values.append(following @ self.nodes)
-            if np.abs(following - earlier).max() < 1e-13:
+            if np.abs(following - earlier) @ self.ends <= 1e-8 * (following @ self.ends) + 1e-15:
                 break
             earlier, rho = rho, following
         # Once settled, it repeats with a period of at most two steps.

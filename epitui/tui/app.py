@@ -6,16 +6,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from rich.segment import Segment
-from textual import events
-from textual.app import App, ComposeResult, SystemCommand
+from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 from textual.screen import Screen
-from textual.widgets import Static
+from textual.widgets import Input, Static
 
 from epitui.charts.look import MARKERS, Look, Markers, is_utf8, to_ascii
 from epitui.tui import memory
 from epitui.tui.bars import Menu, screen_items
+from epitui.tui.typeahead import TypeAhead
 
 if TYPE_CHECKING:
     from epitui.experiments.study import Study
@@ -28,7 +28,7 @@ class _Ascii(LineFilter):
         return [Segment(to_ascii(text), style, control) for text, style, control in segments]
 
 
-class Epitui(App[None]):
+class Epitui(TypeAhead):
     TITLE = "epitui"
     CSS_PATH = "app.tcss"
     ALLOW_SELECT = False
@@ -46,7 +46,6 @@ class Epitui(App[None]):
         self.animation_level = "none"
         self.start, self.threads, self.scheduler = start, workers, scheduler
         self.explorer: Explorer | None = None
-        self._typed_ahead: list[str] = []
         choices = memory.choices()
         remembered = choices.get("markers") if not self._plain else "ascii"
         self.markers: Markers = markers or next((m for m in MARKERS if m == remembered), "braille")
@@ -80,14 +79,14 @@ class Epitui(App[None]):
         screen = explorer(self)
         await self.push_screen(screen)
         self.explorer = screen
-        for key in self._typed_ahead:
-            self.simulate_key(key)
 
-    def on_key(self, event: events.Key) -> None:
-        if self.explorer is None and len(self.screen_stack) == 1:
-            self._typed_ahead.append(event.key)
-            if event.key == "q":
-                self.exit()
+    def takes_keys(self) -> bool:
+        if self.explorer is None or not self.explorer.status.text:
+            return False
+        if self.screen is self.explorer:
+            typing = self.explorer.panel.editing
+            return not self.explorer.in_errand and (not typing or isinstance(self.focused, Input))
+        return self.screen.is_mounted and (bool(self.focused) or not self.screen.query(Input))
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         return self.explorer.commands() if self.explorer and screen is self.explorer else ()

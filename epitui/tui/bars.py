@@ -27,7 +27,7 @@ class Menu(View):
 
     def __init__(self, items: list[Item], id: str = "screens", last: Item | None = None) -> None:
         super().__init__(id)
-        self.items, self._last = items, last
+        self.items, self.last = items, last
         self._places: list[tuple[range, str]] = []
 
     def show(self, items: list[Item]) -> None:
@@ -36,11 +36,11 @@ class Menu(View):
 
     def draw(self, grid: Grid) -> None:
         accent, shown = self.look.color(0), []
-        for item in [*self.items, *filter(None, [self._last])]:
+        for item in [*self.items, *filter(None, [self.last])]:
             chosen = f"bold reverse {accent}" if item.chosen else ""
             key = cells(f" {item.key}" * bool(item.key), chosen or f"bold {accent}")
             shown.append(key + cells(f" {item.label}" * bool(item.label) + " ", chosen))
-        last = shown.pop() if self._last else []
+        last = shown.pop() if self.last else []
         room = grid.width - len(last)
         chosen_at = next((i for i, item in enumerate(self.items) if item.chosen), 0)
         first = 0
@@ -56,7 +56,7 @@ class Menu(View):
             self._places.append((range(column, column + len(content)), item.action))
             column += len(content)
         grid.put(room, 0, last)
-        self._places.append((range(room, grid.width), self._last.action if self._last else ""))
+        self._places.append((range(room, grid.width), self.last.action if self.last else ""))
 
     async def on_click(self, event: events.Click) -> None:
         for place, action in self._places:

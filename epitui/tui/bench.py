@@ -21,6 +21,7 @@ class Bench:
     #: What is on screen, and the study that gave it, which may be an earlier one.
     shown: tuple[Study, Result] | None = None
     pins: list[tuple[Study, Result]] = field(default_factory=list)
+    pin_when_done: Study | None = None
     history: list[Study] = field(default_factory=list)
     chart: int = 0
     selected: str = ""
@@ -41,12 +42,21 @@ class Bench:
             self.history = [*self.history[-200:], self.study]
             self.study = study
 
+    def pin(self) -> None:
+        if shown := self.shown:
+            self.pins = [*(pin for pin in self.pins if pin[0] != shown[0]), shown][-MOST_PINS:]
+        self.pin_when_done = None
+
+    def pins_for(self, study: Study) -> list[tuple[Study, Result]]:
+        """Those that can share a chart with it."""
+        return [pin for pin in self.pins if pin[0].sweep == study.sweep]
+
     def _layers(self) -> list[tuple[Study, Result]]:
-        """The pins that can share a chart with the result on screen, and then that result."""
+        """The other pins, and then the result on screen."""
         if not self.shown:
             return []
         now = self.shown[0]
-        return [*(p for p in self.pins if p[0] != now and p[0].sweep == now.sweep), self.shown]
+        return [*(pin for pin in self.pins_for(now) if pin[0] != now), self.shown]
 
     def result(self) -> Result | None:
         layers = self._layers()
@@ -65,10 +75,7 @@ class Bench:
 
     def view(self, study: Study) -> Study:
         """One study that gives `study` and the pins together, as a comparison."""
-        studies = [
-            *(pin for pin, _ in self.pins if pin != study and pin.sweep == study.sweep),
-            study,
-        ]
+        studies = [*(pin for pin, _ in self.pins_for(study) if pin != study), study]
         if len(studies) == 1:
             return study
         base = Study(study.experiment, study.values)

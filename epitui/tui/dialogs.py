@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
+from rich.cells import chop_cells
 from rich.console import RenderableType
 from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
@@ -97,13 +99,8 @@ class Picker(Dialog[Any]):
 
     def narrow(self, typed: str) -> None:
         self._found, options = self.matching(typed), self.query_one(OptionList)
-        width = (
-            min(
-                max((len(choice.name) for choice in self._found), default=0),
-                self.app.size.width // 5,
-            )
-            + 2
-        )
+        longest = max((len(choice.name) for choice in self._found), default=0)
+        width = min(longest, self.app.size.width // 3) + 2
         options.set_options(
             [
                 text(f"{c.name}  ".ljust(width), "bold") + text(c.label, "not bold")
@@ -176,6 +173,24 @@ class Reader(Dialog[None]):
 
     def parts(self) -> Iterable[Widget]:
         return [VerticalScroll(*(Static(item, markup=False) for item in self._content))]
+
+
+class Copied(ModalScreen[None]):
+    """A long line from edge to edge, for terminals that keep their clipboard to themselves."""
+
+    def __init__(self, line: str) -> None:
+        super().__init__()
+        self._line = printable(line)
+
+    def compose(self) -> ComposeResult:
+        rows = chop_cells(self._line, self.app.size.width)
+        heading = Text("Copied, if your terminal allows it. Any key closes this.\n", "bold")
+        yield Static(heading + Text("\n".join(rows), "not bold"))
+
+    def on_key(self, event: events.Key) -> None:
+        event.stop()
+        if self.is_current:
+            self.dismiss()
 
 
 class Table(Dialog[None]):

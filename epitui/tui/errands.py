@@ -35,20 +35,21 @@ async def choose_preset(app: App[Any], model: str) -> Preset | None:
 
 
 async def choose_sweep(app: App[Any], study: Study, selected: str) -> Study | None:
+    """A parameter with named choices, such as the rule, gives a comparison of them instead."""
     compared, over = set().union(*study.compare.values()), dict[str, str]()
-    entries = [
-        e for e in study.entries().values() if e.is_number and e.applies and e.key not in compared
-    ]
+    entries = [e for e in study.entries().values() if e.applies and e.key not in compared]
     for title in ("Sweep which parameter?", "A second one, for a heat map?"):
         choices = [Choice(False, "no", "draw a curve")] * bool(over) + [
             Choice(e.key, f"{e.about.label} {e.about.symbol}", e.key, e.about.help)
             for e in entries
-            if e.key not in over
+            if e.key not in over and (e.is_number or (_is_named(e) and not over))
         ]
         if (key := await app.push_screen_wait(Picker(title, choices, selected))) is None:
             return None
         if not key:
             break
+        if named := study.entries()[key].choices:
+            return study.compared({name: {key: name} for name in named})
 
         def read(span: str, key: str = key) -> str:
             study.swept(None, over | {key: span})
@@ -66,6 +67,10 @@ async def choose_sweep(app: App[Any], study: Study, selected: str) -> Study | No
     return study.swept(of, over) if of else None
 
 
+def _is_named(entry: Entry) -> bool:
+    return bool(entry.choices) and entry.base is str and not entry.key.startswith("network.")
+
+
 def _span(entry: Entry) -> str:
     """A likely range around the current value."""
     about, value = entry.about, entry.value or 0
@@ -76,7 +81,12 @@ def _span(entry: Entry) -> str:
         low = low if bound is None else max(low, bound + inward)
     for bound, inward in ((about.most, 0), (about.under, about.step or 0.01)):
         high = high if bound is None else min(high, bound - inward)
-    return f"{to_text(float(f'{low:.6g}'))}:{to_text(float(f'{high:.6g}'))}:11{scale}"
+    count = (
+        11
+        if scale or entry.base is not int
+        else max(2, round((high - low) / (about.step or 1)) + 1)
+    )
+    return f"{to_text(float(f'{low:.6g}'))}:{to_text(float(f'{high:.6g}'))}:{count}{scale}"
 
 
 async def save(app: App[Any], preset: Preset) -> str:

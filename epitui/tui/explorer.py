@@ -13,12 +13,14 @@ from textual.binding import Binding, BindingType
 from epitui.experiments import MODELS, catalog
 from epitui.experiments.study import Study
 from epitui.ground.errors import InputError
+from epitui.ground.settings import Settings
 from epitui.ground.text import printable
 from epitui.presets import files, library
 from epitui.presets.command import command
 from epitui.presets.preset import Preset
 from epitui.tui import errands, memory
 from epitui.tui.bench import Bench
+from epitui.tui.dialogs import Copied
 from epitui.tui.file_picker import FilePicker
 from epitui.tui.keys import EVERY, UNLISTED
 from epitui.tui.reading import Reading
@@ -35,6 +37,17 @@ _OPENING_SECONDS = 30
 def _default(experiment: catalog.Experiment) -> Bench:
     preset = library.of_experiment(experiment)
     return Bench.of(replace(preset, study=preset.study.changed(experiment.opening)))
+
+
+def _file_of(study: Study) -> Settings:
+    """The settings of its network file, if it has one."""
+    network = {key: value for key, value in study.values.items() if key.startswith("network.")}
+    return network if network.get("network.kind") == "file" else {}
+
+
+def _takes_files(bench: Bench) -> bool:
+    kind = bench.study.entries().get("network.kind")
+    return bool(kind and "file" in kind.choices)
 
 
 class Explorer(Tuning, Reading):
@@ -69,11 +82,8 @@ class Explorer(Tuning, Reading):
             self.request(
                 0, _OPENING_SECONDS if bench.study == bench.preset.study else PATIENCE_SECONDS
             )
-        if self.loaded and "network.file" not in bench.study.values and self._takes_files():
-            self.message = (
-                f"{Path(self.loaded['network.file']).name} is on offer: choose it under Network.",
-                "",
-            )
+        if self.loaded and "network.file" not in bench.study.values and _takes_files(bench):
+            self.message = (f"{self.loaded_name} is on offer: choose it under Network.", "")
         if experiment.model not in self._last:
             self._last[experiment.model] = None
             with suppress(InputError):
@@ -83,6 +93,7 @@ class Explorer(Tuning, Reading):
                         f"b brings back your last settings here ({last.study.experiment.tab}).",
                         "alert",
                     )
+        self.show_status()
 
     def started(self, study: Study) -> None:
         first = catalog.of_model(study.experiment.model)[0]
@@ -92,8 +103,7 @@ class Explorer(Tuning, Reading):
                 memory.keep(path, files.preset_text(self.bench.preset.showing(study), None))
 
     def succeeded(self, study: Study) -> None:
-        if study.values.get("network.kind") == "file":
-            self.loaded = {k: v for k, v in study.values.items() if k.startswith("network.")}
+        self.loaded = _file_of(study) or self.loaded
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return not self.panel.editing or action in ("escape", "screen", "experiment")
@@ -118,8 +128,12 @@ class Explorer(Tuning, Reading):
             except InputError as error:
                 self.tell(printable(str(error)), "error")
 
-        if not any(worker.group == "errand" and not worker.is_finished for worker in self.workers):
+        if not self.in_errand:
             self.run_worker(attempt, group="errand")  # type: ignore[arg-type]
+
+    @property
+    def in_errand(self) -> bool:
+        return any(worker.group == "errand" and not worker.is_finished for worker in self.workers)
 
     # Moving about
 
@@ -127,7 +141,13 @@ class Explorer(Tuning, Reading):
         self.open(self._benches.get(model) or _default(catalog.of_model(model)[0]))
 
     def action_experiment(self, name: str) -> None:
-        self.open(self._benches.get(name) or _default(catalog.get(name)))
+        """Within a screen, a network file follows the user to each tab that is still untouched."""
+        before, bench = self.bench.study, self._benches.get(name) or _default(catalog.get(name))
+        untouched = bench.preset.name == name and not bench.history
+        same_screen = bench.study.experiment.model == before.experiment.model
+        if untouched and same_screen and (file := _file_of(before)) and _takes_files(bench):
+            bench.study = bench.study.changed(file)
+        self.open(bench)
 
     def action_tab(self, step: int) -> None:
         tabs = catalog.of_model(self.bench.study.experiment.model)
@@ -163,19 +183,17 @@ class Explorer(Tuning, Reading):
 
         self._errand(work)
 
-    def _takes_files(self) -> bool:
-        kind = self.bench.study.entries().get("network.kind")
-        return bool(kind and "file" in kind.choices)
-
     def action_file(self) -> None:
         def take(path: str | None) -> None:
             if path:
-                if not self._takes_files():
+                if not _takes_files(self.bench):
+                    tab = self.bench.study.experiment.tab
+                    self.notify(f"{tab} cannot use a file, so it opens on the Network screen.")
                     self.action_experiment("network.summary")
-                plain = Study.of(catalog.get("network.summary"), {"network.file": path}).values
-                self.change({key: value for key, value in plain.items() if key != "seed"})
+                plain = Study.of(catalog.get("network.summary"), {"network.file": path})
+                self.change(_file_of(plain))
 
-        self.app.push_screen(FilePicker(), take)
+        self.app.push_screen(FilePicker(Path(self.loaded.get("network.file", "")).parent), take)
 
     # Keeping
 
@@ -206,4 +224,7 @@ class Explorer(Tuning, Reading):
     def action_copy(self) -> None:
         line = command(self.bench.preset, self.bench.view(self.bench.study))
         self.app.copy_to_clipboard(line)
-        self.tell(printable(f"Copied: {line}"))
+        if len(said := printable(f"Copied: {line}")) <= self.status.size.width:
+            self.tell(said)
+        else:
+            self.app.push_screen(Copied(line))

@@ -3,9 +3,10 @@
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-from textual.widgets import Input
+from textual.binding import Binding, BindingType
+from textual.widgets import Input, OptionList
 
 from epitui.tui.dialogs import Choice, Picker
 
@@ -13,15 +14,17 @@ _MOST = 1000
 
 
 class FilePicker(Picker):
-    KEYS = "↑↓ choose  enter open  esc close"
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "complete")]
+    KEYS = "↑↓ choose  tab complete  enter open  esc close"
     PLACEHOLDER = "type part of a name, or a path"
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Path) -> None:
         super().__init__("Open a network file", [])
+        self._folder = folder
 
     def matching(self, typed: str) -> list[Choice]:
         head, name = os.path.split(typed)
-        folder, found = Path(os.path.expanduser(head)), []
+        folder, found = Path(os.path.expanduser(head or self._folder)), []
         with suppress(OSError, ValueError):
             for entry in os.scandir(folder):
                 if name.lower() in entry.name.lower() and (name[:1] == "." or entry.name[0] != "."):
@@ -39,9 +42,14 @@ class FilePicker(Picker):
         return choices + [up] * (name in ("", ".."))
 
     def take(self, value: Any) -> None:
-        if not os.path.isdir(value):  # noqa: PTH112
+        if os.path.isdir(value):  # noqa: PTH112
+            self.action_complete()
+        else:
             self.action_finish(str(value))
+
+    def action_complete(self) -> None:
+        if (at := self.query_one(OptionList).highlighted) is None:
             return
-        field = self.query_one(Input)
-        field.value = os.path.join(os.path.normpath(value), "")  # noqa: PTH118
+        field, choice = self.query_one(Input), self._found[at]
+        field.value = os.path.normpath(choice.value).rstrip("/") + "/" * choice.name.endswith("/")
         field.cursor_position = len(field.value)

@@ -14,6 +14,8 @@ class Reading(Workbench):
     def action_cursor(self) -> None:
         readable = self.chart.chart and not self.chart.chart.film
         self.chart.cursor = (0.5, 0.5) if readable and not self.chart.cursor else None
+        if self.chart.chart and not readable:
+            self.tell("A film has no cursor; step through it with , and . or read its table (t).")
         self.on_chart_view_changed()
 
     def action_zoom(self, factor: float) -> None:

@@ -1,5 +1,7 @@
 """The lines under the chart: the numbers with the paper's beside them, and the notes."""
 
+import re
+
 from epitui.charts.grid import Cell, Grid, cells
 from epitui.charts.report import numbers
 from epitui.ground.results import Result
@@ -13,7 +15,7 @@ def label_of(name: str, labels: dict[str, str]) -> str:
         setting, found, rest = f".{name}".rpartition(f".{known}")
         if found and rest[:1] in ("", "_"):
             return f"{setting[1:]} {labels[known]}{rest.replace('_', ' ')}".strip()
-    return name.replace("_", " ")
+    return re.sub(r"_|\.(?=[a-z_]+(_[-\d.e]+)?$)", " ", name)
 
 
 class Summary(View):

@@ -10,7 +10,6 @@ from epitui.experiments.study import Study
 from epitui.ground.errors import InputError
 from epitui.ground.text import unwrap
 from epitui.ground.values import to_text
-from epitui.tui.bench import MOST_PINS
 from epitui.tui.dialogs import Choice, Picker
 from epitui.tui.nudge import nudged
 from epitui.tui.panel import Panel
@@ -62,16 +61,18 @@ class Tuning(Workbench):
             return
         kinds = entry.kind.every_kind() if entry.kind else {}
         choices = [
-            Choice(
-                c,
-                to_text(c),
-                *((kinds[c].title, unwrap(kinds[c].__doc__)) if kinds else ("", entry.about.help)),
-            )
+            Choice(c, c, kinds[c].title, unwrap(kinds[c].__doc__))
+            if kinds
+            else Choice(c, to_text(c), "", entry.about.help)
             for c in entry.choices
         ]
+        if self.loaded and kinds and "file" in entry.choices:
+            choices.insert(0, Choice(self.loaded, self.loaded_name, "the file that you opened"))
 
         def take(value: Any) -> None:
-            if entry.kind and value == "file":
+            if isinstance(value, dict):
+                self.change(value)
+            elif entry.kind and value == "file":
                 self.call_later(self.run_action, "file")
             elif value is not None:
                 self.change({entry.key: value})
@@ -123,12 +124,12 @@ class Tuning(Workbench):
             self.tell("There are no larger sizes here; many presets have them (o).")
 
     def action_pin(self) -> None:
-        pins, shown = self.bench.pins, self.bench.shown
-        if not (shown and self.bench.fresh):
-            self.tell("Pin a run once it has finished.")
-            return
-        pins[:] = [*(pin for pin in pins if pin[0] != shown[0]), shown][-MOST_PINS:]
-        self.tell("Pinned. Change something to see both; P clears the pins.")
+        if self.bench.fresh:
+            self.bench.pin()
+            self.tell("Pinned. Change something to see both; P clears the pins.")
+        else:
+            self.bench.pin_when_done = self.bench.study
+            self.tell("This run will be pinned if you let it finish.")
         self.show()
 
     def action_unpin(self) -> None:

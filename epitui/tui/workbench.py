@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
@@ -16,7 +17,7 @@ from epitui.experiments.study import Study
 from epitui.ground import machine, progress
 from epitui.ground.errors import InputError
 from epitui.ground.settings import Settings
-from epitui.ground.text import duration
+from epitui.ground.text import duration, printable
 from epitui.tui.bars import Item, Menu, Status, screen_items
 from epitui.tui.bench import Bench
 from epitui.tui.chart_view import ChartView
@@ -53,7 +54,7 @@ class Workbench(Screen[None]):
         )
         self.others = [ChartView(), ChartView()]
         self.screens = Menu([], last=Item("?", "help", "help"))
-        self.tabs, self.keys = Menu([], "tabs"), Menu([], "keys", Item("q", "quit", "app.quit"))
+        self.tabs, self.keys = Menu([], "tabs"), Menu([], "keys")
         #: What the status line says while nothing runs, with its tone.
         self.message = ("", "")
         #: The settings of the network file that was last read well.
@@ -83,6 +84,10 @@ class Workbench(Screen[None]):
         self.set_class(width >= 110, "-wide")
         self.set_class(height >= 34, "-tall")
         self.call_after_refresh(self.show)
+
+    @property
+    def loaded_name(self) -> str:
+        return printable(Path(self.loaded["network.file"]).name)
 
     @property
     def busy(self) -> bool:
@@ -151,6 +156,8 @@ class Workbench(Screen[None]):
             self.summary.error = job.error
             if job.latest and not job.error:
                 self.bench.shown = job.study, job.latest
+                if self.bench.pin_when_done == job.study:
+                    self.bench.pin()
                 self.succeeded(job.study)
             self.show()
 
@@ -162,7 +169,7 @@ class Workbench(Screen[None]):
 
     def show(self) -> None:
         experiment = self.bench.study.experiment
-        self.screens.show(screen_items(experiment.model))
+        self.screens.show(screen_items(experiment.model)[self.size.width < 72 :])
         tabs = catalog.of_model(experiment.model)
         self.tabs.show([Item("", e.tab, f"experiment('{e.name}')", e is experiment) for e in tabs])
         self.panel.bench = self.bench
@@ -176,9 +183,8 @@ class Workbench(Screen[None]):
         charts = result.charts if result else []
         at = self.bench.chart if self.bench.chart < len(charts) else 0
         stale = self.bench.shown and self.bench.shown[0] != self.bench.study and not self.busy
-        marks = ["earlier settings"] * bool(stale) + [f"{len(self.bench.pins)} pinned"] * bool(
-            self.bench.pins
-        )
+        pins = len(self.bench.pins_for(self.bench.study))
+        marks = ["earlier settings"] * bool(stale) + [f"{pins} pinned"] * bool(pins)
         marks += [f"v: chart {at + 1} of {len(charts)}"] * (len(charts) > 1)
         self.chart.placeholder = self.summary.error or (
             "Starting…" if self.busy else "Press space to run."
@@ -214,6 +220,7 @@ class Workbench(Screen[None]):
                 " · tab: next experiment · o: the papers' figures" if plain else f": {preset.title}"
             )
             self.status.show(f"{preset.name}{changed}{title}")
+        self.keys.last = None if self.panel.editing else Item("q", "quit", "app.quit")
         self.keys.show(self._footer())
 
     def _footer(self) -> list[Item]:

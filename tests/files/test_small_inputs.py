@@ -113,7 +113,9 @@ def test_a_graph_and_its_sparse_matrix_are_the_same_network():
         epitui.run("network.summary", network=np.ones((2, 3)))
 
 
-def test_a_network_too_large_to_watch_is_said_so_with_a_small_one_in_its_place():
-    result = epitui.run("network.watch", network=nx.path_graph(2000))
+def test_a_network_too_large_to_watch_keeps_its_own_numbers_and_gets_a_stand_in():
+    graph = nx.disjoint_union(nx.empty_graph(1900), nx.complete_graph(100))
+    result = epitui.run("network.watch", network=graph, initial_nodes=[1950], spreading_rate=100)
     assert "2,000 nodes are too many" in result.notes[0]
-    assert result.charts[0].film.states.shape[1] == 77
+    assert result.summary["reached"] == 100
+    assert [c.film and c.film.states.shape[1] for c in result.charts] == [None, 77]

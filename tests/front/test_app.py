@@ -9,10 +9,12 @@ from functools import wraps
 from pathlib import Path
 
 import pytest
+from textual import events
 
 import epitui
 from epitui.cli.request import request
 from epitui.experiments import catalog
+from epitui.presets import library
 from epitui.tui import workbench
 from epitui.tui.app import Epitui
 from epitui.tui.jobs import Jobs
@@ -53,6 +55,7 @@ class User:
 
     async def press(self, *keys):
         await self.pilot.press(*keys)
+        await self.until(lambda: not self.app.waiting_keys)
         await self.until(lambda: self.app.explorer and not self.app.explorer.busy)
 
     async def answer(self, question, text=""):
@@ -126,7 +129,7 @@ async def test_a_long_job_waits_for_the_run_key_and_can_be_stopped():
         await user.pilot.press("space")
         await user.sees("● simulation")
         await user.pilot.press("space")
-        assert "Stopped" in user.screen
+        await user.sees("Stopped")
         assert not user.app.explorer.busy
 
 
@@ -205,7 +208,7 @@ async def test_a_sweep_from_the_keyboard_makes_a_map_that_the_cursor_reads():
         await user.answer("Draw which", "threshold")
         await user.sees("Threshold λc against α and β")
         await user.press("c")
-        assert "(0.5, 1): 0.375" in user.screen
+        assert "λc: 0.375   at cure policy α 0.5, preference β 1" in user.screen
 
 
 @driven
@@ -253,6 +256,49 @@ async def test_a_file_from_the_picker_is_then_offered_on_other_screens():
             while "[b]ward.csv" not in "".join(user.screen.splitlines()[2:8]):
                 await user.press("left")
             assert user.bench.fresh
+
+
+@driven
+async def test_a_file_follows_to_the_next_tab_and_is_listed_by_name_on_other_screens():
+    Path("ward.csv").write_text("from,to\na,b\nb,c\n")
+    async with opened("ward.csv") as user:
+        await user.press("tab")
+        assert "on 3 nodes" in user.screen
+        await user.press("3")
+        assert "ward.csv is on offer" in user.screen
+        user.bench.selected = "network.kind"
+        await user.press("enter", *"ward", "enter")
+        assert user.bench.study.values["network.file"] == "ward.csv"
+
+
+@driven
+async def test_a_burst_of_keys_reaches_the_dialogs_that_it_opens():
+    async with opened(THEORY) as user:
+        for key in ["o", *"memory", "enter", "enter", *"0.7", "enter", "s", *"mine", "enter"]:
+            user.app.post_message(events.Key(key, key if len(key) == 1 else None))
+        await user.until(lambda: "mine" in library.paths())
+        assert user.bench.preset.name == "preferences-memory"
+        assert 0.7 in library.find("mine").study.values.values()
+        assert user.app.markers == "braille"
+
+
+@driven
+async def test_a_pin_during_a_run_is_taken_when_it_ends(monkeypatch):
+    monkeypatch.setattr("epitui.tui.tuning.PAUSE_SECONDS", 1.5)
+    async with opened(THEORY) as user:
+        await user.press("right", "p")
+        assert [study.values["spreading_rate"] for study, _ in user.bench.pins] == [1.05]
+
+
+@driven
+async def test_sweeping_a_choice_compares_them_and_a_long_command_is_shown_whole():
+    async with opened(THEORY, size=(80, 24)) as user:
+        await user.press("w")
+        await user.answer("Sweep which", "equation")
+        assert list(user.bench.study.compare) == ["simplified", "exact"]
+        await user.press("l")
+        assert "--setting 'exact equation=exact'" in user.app.clipboard
+        assert user.app.clipboard in user.screen.replace("\n", "")
 
 
 @driven

@@ -65,7 +65,7 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
     numbers={
         "final_fraction": "final fraction r",
         "global_share": "global runs",
-        "global_fraction": "their reach",
+        "global_fraction": "r of global runs",
     },
 )
 def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:

@@ -72,6 +72,8 @@ def summary(p: Summary, runner: Runner) -> Iterator[Result]:
     notes = [*network.notes, f"Largest hubs, with their degrees: {hubs}."]
     if not np.isfinite(fit["exponent"] or np.nan):
         notes.append("No exponent: the fit needs a tail of 50 nodes over 5 degrees.")
+    else:
+        notes.append("γ is the likeliest power law for the tail; the tail need not be one.")
     for measure in stages(_MEASURES):
         yield Result(charts, found | fit, notes)
         found |= measure(network)

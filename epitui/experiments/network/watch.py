@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import OnNetwork
 from epitui.experiments.first_cases import FirstCases
 from epitui.ground.draws import stream
-from epitui.ground.parameters import param
+from epitui.ground.parameters import Cost, param
 from epitui.ground.results import Array, Axis, Chart, Film, Result, Series
 from epitui.ground.runner import Runner
 from epitui.ground.values import Float, Int
@@ -40,23 +41,9 @@ class Watch(FirstCases, _Process):
     initial_count: Int | None = FirstCases.like("initial_count", 1)
     first_cases: Literal["random", "hubs"] = FirstCases.like("first_cases", "hubs")
 
-
-def _drawable(p: Watch) -> tuple[Network, list[str]]:
-    """The network, or a small one in its place, with a note that says so."""
-    if isinstance(p.network, Generated) and p.network.nodes > MOST_NODES:
-        nodes, source, offer = (
-            p.network.nodes,
-            p.network.resized(_STAND_IN_NODES),
-            f"one of {_STAND_IN_NODES} nodes",
-        )
-        network = source.network(p.seed)
-    elif (nodes := (network := p.first_network()).nodes) > MOST_NODES:
-        network, offer = Sample().network(p.seed), "the characters of Les Misérables"
-    else:
-        return network, []
-    return network, [
-        f"{nodes:,} nodes are too many to draw (at most {MOST_NODES}); here is {offer} instead."
-    ]
+    def cost(self) -> Cost:
+        build, (nodes, links) = self.network.cost(), self.network.extent()
+        return Cost(build.seconds + 3e-7 * (nodes + links), build.memory + 3 * _FRAMES * nodes)
 
 
 def _layout(network: Network, seed: int) -> tuple[Array, Array]:
@@ -80,34 +67,43 @@ def _layout(network: Network, seed: int) -> tuple[Array, Array]:
     numbers={"reached": "nodes reached", "peak": "most infected at once"},
 )
 def watch(p: Watch, runner: Runner) -> Iterator[Result]:
-    """One outbreak, played on a drawing of a small network, with its curve beside it."""
-    (network, notes), rng = _drawable(p), stream(p.seed, "runs")
+    """One outbreak, played on a drawing of a small network, with its curve beside it.
+
+    A network of over 500 nodes gets its curve and numbers, and a small one is drawn in its place.
+    """
+    network = p.first_network()
+    drawable = network.nodes <= MOST_NODES
+    chart, summary = _outbreak(p, network, drawable and not runner.summary_only)
+    if drawable or runner.summary_only:
+        yield Result([chart], summary, list(network.notes))
+        return
+    generated = isinstance(p.network, Generated)
+    small = p.network.resized(_STAND_IN_NODES) if isinstance(p.network, Generated) else Sample()
+    plain = Watch(network=small, process=p.process, spreading_rate=p.spreading_rate, seed=p.seed)
+    stand_in, _ = _outbreak(plain, plain.first_network(), True)
+    stand_in = replace(stand_in, title=f"Stand-in: {stand_in.title[0].lower()}{stand_in.title[1:]}")
+    which = "The first chart plays a smaller one" if generated else "The next chart plays a sample"
+    note = (
+        f"{network.nodes:,} nodes are too many to draw (at most {MOST_NODES}). {which};"
+        " the numbers are those of the whole network."
+    )
+    yield Result([stand_in, chart][:: 1 if generated else -1], summary, [note, *network.notes])
+
+
+def _outbreak(p: Watch, network: Network, drawn: bool) -> tuple[Chart, dict[str, float | None]]:
+    start, rng = p.start(network), stream(p.seed, "runs")
     names: tuple[str, ...] = ("susceptible", "infected", "recovered")
     if p.process == "sis":
-        times, names, pace = (
-            np.linspace(0, _SIS_DURATION, _FRAMES + 1),
-            names[:2],
-            _SIS_DURATION / _FRAMES,
-        )
-        states = states_over_time(
-            network, SIS("continuous", p.spreading_rate, pace, _FRAMES), p.start(network), rng
-        )
+        times, names = np.linspace(0, _SIS_DURATION, _FRAMES + 1), names[:2]
+        process = SIS("continuous", p.spreading_rate, _SIS_DURATION / _FRAMES, _FRAMES)
+        states = states_over_time(network, process, start, rng)
     else:
-        infected, recovered = one_outbreak(
-            network, p.process, p.spreading_rate, p.start(network), rng
-        )
+        infected, recovered = one_outbreak(network, p.process, p.spreading_rate, start, rng)
         times = np.linspace(0, recovered.max(initial=1, where=np.isfinite(recovered)), _FRAMES + 1)
         states = (infected <= times[:, None]).astype(np.int8) + (recovered <= times[:, None])
     curves = [Series(name, times, (states == state).sum(1)) for state, name in enumerate(names)]
-    summary: dict[str, float | None] = {
-        "reached": int(states.any(0).sum()),
-        "peak": int(curves[1].y.max()),
-    }
-    film = (
-        None
-        if runner.summary_only
-        else Film(*_layout(network, p.seed), network.pairs(), times, states, names)
-    )
-    title = f"One outbreak ({p.process}) on {network.nodes} nodes" + ", a stand-in" * bool(notes)
+    film = Film(*_layout(network, p.seed), network.pairs(), times, states, names) if drawn else None
+    title = f"One outbreak ({p.process}) on {network.nodes:,} nodes"
     axes = Axis("time t"), Axis("nodes", low=0, high=network.nodes)
-    yield Result([Chart(title, *axes, curves, film=film)], summary, [*notes, *network.notes])
+    summary = {"reached": int(states.any(0).sum()), "peak": int(curves[1].y.max())}
+    return Chart(title, *axes, curves, film=film), dict(summary)

@@ -48,7 +48,7 @@ def _quantile(histogram: Array, share: float) -> Array:
 @experiment(
     "preferences.epidemic",
     Epidemic,
-    tab="SIS on it",
+    tab="Epidemic",
     order=60,
     numbers={"threshold": "threshold λc", "lowest": "ρ at the lowest rate"},
 )

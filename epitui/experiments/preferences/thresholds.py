@@ -46,6 +46,8 @@ def thresholds(p: Thresholds, runner: Runner) -> Iterator[Result]:
     curve = Series("λc(k)", k, p.people.threshold(k, printed=p.printed))
     by_class = Axis("threshold λc", log=p.structured and here > 0, low=0)
     notes = [] if here > 0 else ["No threshold here: any spreading rate sustains the infection."]
+    if p.people.threshold() <= 0:
+        notes.append("Eq. 18 diverges here, so its quadrature is 0 but for the cut-off in k.")
     yield Result(
         [_map(p), Chart("Threshold by degree class", DEGREE, by_class, [curve])], summary, notes
     )

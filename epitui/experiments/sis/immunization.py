@@ -58,7 +58,7 @@ def _measure(p: Immunization, network: Network, runs: int, rng: Stream) -> Talli
     Immunization,
     tab="Immunization",
     order=80,
-    numbers={f"{strategy}_needed": f"needed, {strategy}" for strategy in STRATEGIES},
+    numbers={f"{strategy}_needed": f"g needed, {strategy}" for strategy in STRATEGIES},
 )
 def immunization(p: Immunization, runner: Runner) -> Iterator[Result]:
     """Stationary prevalence, among all nodes, against the share immunized: at random, from the

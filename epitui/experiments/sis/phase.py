@@ -17,6 +17,10 @@ from epitui.ground.values import Floats, Int, to_text
 from epitui.networks.network import Network
 from epitui.theory.sis import MeanField
 
+#: A node with this many times the mean degree marks a heavy tail.
+_HUB = 10
+_APPARENT = "With hubs λc is only apparent: the curve fades out smoothly."
+
 
 class Phase(AtManyRates):
     steps: Int = AtManyRates.like("steps", 400)
@@ -37,7 +41,7 @@ def _measure(p: Phase, network: Network, runs: int, rng: Stream) -> Tallies:
     Phase,
     tab="Phase diagram",
     order=20,
-    numbers={"threshold": "threshold λc", "exponent": "exponent β", "inverse_c": "1/C"},
+    numbers={"threshold": "fitted λc", "exponent": "exponent β", "inverse_c": "1/C"},
 )
 def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     """Stationary prevalence against the spreading rate, with two fits to its onset.
@@ -93,7 +97,10 @@ def _analyzed(p: Phase, found: Averages, chart: Chart, notes: list[str]) -> Resu
     if np.isfinite(threshold):
         chart = replace(chart, series=[*chart.series, mark("fitted λc", threshold)])
         distance = rates[near] - threshold
-        notes = [*notes, f"λc and β are fitted over λ = {rates[near[0]]:g} to {rates[near[-1]]:g}."]
+        fit = f"λc and β are fitted over λ = {rates[near[0]]:g} to {rates[near[-1]]:g}."
+        degrees = p.first_network().degree_counts[0]
+        hubs = degrees[-1] > _HUB * 2 * p.first_network().links / p.first_network().nodes
+        notes = [*notes, *[_APPARENT] * bool(hubs), fit]
         onset = [
             replace(points, x=rates - threshold, y=_only(usable, points.y)),
             _fit(f"fit, β = {exponent:.2f}", distance, amplitude * distance**exponent),
