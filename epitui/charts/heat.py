@@ -8,7 +8,6 @@ from epitui.charts.grid import BLANK, Cell, cells
 from epitui.charts.look import Look
 from epitui.charts.scale import Scale
 from epitui.ground.results import Array, Axis, HeatMap
-from epitui.ground.text import number
 
 # Five stops along the viridis color map, which also reads in gray.
 _STOPS = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]])
@@ -67,7 +66,7 @@ def legend(heat: HeatMap, look: Look) -> list[list[Cell]]:
         low, high = _value_scale(heat).value([0, 1])
         bar = [_shade(level, look) for level in np.linspace(0, _LEVELS - 1, 10).astype(int)]
         label = heat.label + " (log)" * heat.log
-        entries.append(cells(f"{label} {number(low)} ") + bar + cells(f" {number(high)}"))
+        entries.append(cells(f"{label} {low:.3g} ") + bar + cells(f" {high:.3g}"))
     for index, name in enumerate(heat.regions):
         if heat.region is not None and (heat.region == index + 1).any():
             entries.append([_region(index, look)] * 2 + cells(f" {name}"))

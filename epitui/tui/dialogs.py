@@ -20,6 +20,8 @@ from epitui.ground.text import printable
 
 T = TypeVar("T")
 _MOST_ROWS = 5000
+#: The choices that set the width of the names; one long name far down should not cramp them.
+_ALIGNED = 15
 
 
 def text(words: str, style: str = "") -> Text:
@@ -99,8 +101,8 @@ class Picker(Dialog[Any]):
 
     def narrow(self, typed: str) -> None:
         self._found, options = self.matching(typed), self.query_one(OptionList)
-        longest = max((len(choice.name) for choice in self._found), default=0)
-        width = min(longest, self.app.size.width // 3) + 2
+        longest = max((len(choice.name) for choice in self._found[:_ALIGNED]), default=0)
+        width = min(longest, self.app.size.width // 2) + 2
         options.set_options(
             [
                 text(f"{c.name}  ".ljust(width), "bold") + text(c.label, "not bold")

@@ -41,13 +41,13 @@ class Phase(Threshold):
     Phase,
     tab="Phase diagram",
     order=40,
-    numbers={"threshold": "p_c at the first β", "local_from": "always local from β"},
+    numbers={"threshold": "p_c", "local_from": "always local from β"},
 )
 def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     """The boundary p_c(β) between local and global spread, with the paper's four points.
 
     Where the spread stays local even at p = 1, the boundary is drawn at 1. The summary gives each
-    point as threshold_at_BETA.
+    point as threshold_at_BETA, and the first also as threshold.
     """
     agings = np.unique(p.agings)
     found = np.full((2, len(agings)), np.nan)

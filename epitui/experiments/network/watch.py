@@ -82,10 +82,9 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
     plain = Watch(network=small, process=p.process, spreading_rate=p.spreading_rate, seed=p.seed)
     stand_in, _ = _outbreak(plain, plain.first_network(), True)
     stand_in = replace(stand_in, title=f"Stand-in: {stand_in.title[0].lower()}{stand_in.title[1:]}")
-    which = "The first chart plays a smaller one" if generated else "The next chart plays a sample"
     note = (
-        f"{network.nodes:,} nodes are too many to draw (at most {MOST_NODES}). {which};"
-        " the numbers are those of the whole network."
+        f"{network.nodes:,} nodes are too many to draw; chart {2 - generated} plays a stand-in."
+        f" The numbers are those of the whole network. Up to {MOST_NODES} nodes can be drawn."
     )
     yield Result([stand_in, chart][:: 1 if generated else -1], summary, [note, *network.notes])
 
