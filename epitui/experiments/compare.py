@@ -1,5 +1,7 @@
 """Puts the results of several settings on one chart."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -12,9 +14,12 @@ def merge(results: Mapping[str, Result]) -> Result:
     """Summary names read LABEL.NAME. Maps and films cannot overlap, so each keeps its own chart."""
     alike: dict[tuple[object, ...], dict[str, Chart]] = {}
     for label, result in results.items():
+        seen = Counter[tuple[object, ...]]()
         for chart in result.charts:
-            alone = label if chart.heat or chart.film else None
-            alike.setdefault((chart.title, chart.x.label, chart.y.label, alone), {})[label] = chart
+            # Not by title, which may name the very thing that is compared.
+            axes = chart.x.label, chart.y.label, label if chart.heat or chart.film else None
+            seen[axes] += 1
+            alike.setdefault((*axes, seen[axes]), {})[label] = chart
     notes = [
         note if all(note in other.notes for other in results.values()) else f"{label}: {note}"
         for label, result in results.items()
@@ -47,7 +52,14 @@ def _overlay(charts: Mapping[str, Chart]) -> Chart:
             merged.append(replace(series, label=name, group=group))
     merged += [replace(series, group=None) for series in common]
     x, y = _spanning([c.x for c in charts.values()]), _spanning([c.y for c in charts.values()])
-    return Chart(first.title, x, y, merged)
+    title = _shared([chart.title for chart in charts.values()]) or f"{y.label} against {x.label}"
+    return Chart(title, x, y, merged)
+
+
+def _shared(titles: list[str]) -> str:
+    """The clauses that all the titles have."""
+    first, *others = (re.split(r"(?=, |: | \()", title) for title in titles)
+    return "".join(part for part in first if all(part in other for other in others)).lstrip(",: ")
 
 
 def _has(chart: Chart, series: Series) -> bool:

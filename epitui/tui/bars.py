@@ -35,9 +35,9 @@ class Menu(View):
         self.redraw()
 
     def draw(self, grid: Grid) -> None:
-        accent, shown = self.look.color(0), []
+        accent, paper, shown = self.look.color(0), "#000000" if self.look.dark else "#ffffff", []
         for item in [*self.items, *filter(None, [self.last])]:
-            chosen = f"bold reverse {accent}" if item.chosen else ""
+            chosen = f"bold reverse {accent} on {paper}" if item.chosen else ""
             key = cells(f" {item.key}" * bool(item.key), chosen or f"bold {accent}")
             shown.append(key + cells(f" {item.label}" * bool(item.label) + " ", chosen))
         last = shown.pop() if self.last else []

@@ -1,6 +1,7 @@
 """What there is to read: help, the details of a result, and its data."""
 
 import math
+import re
 from collections.abc import Iterable
 
 from rich.console import RenderableType
@@ -8,6 +9,7 @@ from rich.markdown import Markdown
 from rich.table import Table as RichTable
 
 from epitui.charts import data
+from epitui.charts.look import is_utf8
 from epitui.charts.report import numbers
 from epitui.experiments import MODELS, catalog
 from epitui.ground.results import Chart
@@ -32,6 +34,8 @@ def _pairs(rows: Iterable[tuple[str, str]], least: int = 0) -> RichTable:
 
 def _prose(source: str) -> list[RenderableType]:
     """Markdown, but for indented blocks, which stay as they are drawn."""
+    if not is_utf8():  # one glyph for each would change the meaning
+        source = re.sub(r"[⁻⁰¹²³⁴-⁹ⁿᵏ]+", r"^\g<0>", source).replace("≥", ">=").replace("≤", "<=")
     blocks: list[RenderableType] = []
     for block in source.split("\n\n"):
         if block.startswith("## "):

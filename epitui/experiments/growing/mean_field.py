@@ -76,7 +76,14 @@ def mean_field(p: MeanField, runner: Runner) -> Iterator[Result]:
     ]
     if np.isfinite(final := system.infected()).all():
         series.append(mark("equilibrium", y=final.sum()))
-    charts = [Chart(f"{p.model.upper()}, {p.mixing}", Axis("time t"), Axis("nodes", low=0), series)]
+    charts = [
+        Chart(
+            f"Mean field: {p.model.upper()}, {p.mixing}",
+            Axis("time t"),
+            Axis("nodes", low=0),
+            series,
+        )
+    ]
     if by_degree(p):
         classes = [
             Series(f"at t = {p.duration:g}", p.degrees, infected[-1], group=1),

@@ -105,11 +105,11 @@ def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
                 "frequency": abs(slowest.imag),
                 "stable_infected": point.infected,
             }
-    which = f", class k = {p.degree}" * by_degree(p)
+    which = f", k = {p.degree}" * by_degree(p)
     axes = Axis("infected I", False, *across), Axis("susceptible S", False, *up)
     course = [Series("infected", times, infected), Series("susceptible", times, susceptible)]
     charts = [
-        Chart(f"{p.model.upper()}, {p.mixing}{which}", *axes, series),
+        Chart(f"Portrait: {p.model.upper()}, {p.mixing}{which}", *axes, series),
         Chart(f"The trajectory over time{which}", Axis("time t"), Axis("nodes", low=0), course),
     ]
     yield Result(charts, summary, notes)
