@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rich.console import RenderableType
-from rich.padding import Padding
+from rich.table import Column, Table
 from rich.text import Text
 
 from epitui.cli import terminal
@@ -72,5 +72,7 @@ def _record(preset: str, judgment: Judgment) -> dict[str, object]:
 
 def claims_table(judgments: list[Judgment]) -> Iterator[RenderableType]:
     for judgment in judgments:
-        yield Text.assemble((f"  {judgment.verdict:<11}", judgment.color), printable(judgment.line))
-        yield Padding(Text(printable(judgment.remark), "dim"), (0, 0, 0, 13))
+        rows = Table.grid(Column(width=13), Column(overflow="fold"))
+        rows.add_row(Text(f"  {judgment.verdict}", judgment.color), Text(printable(judgment.line)))
+        rows.add_row("", Text(printable(judgment.remark), "dim"))
+        yield rows
