@@ -163,6 +163,17 @@ def test_networkx_lists_of_neighbors_are_known_by_their_heading():
         read(Path("multiline").read_bytes())
 
 
+@pytest.mark.parametrize("text", ["# a\nb 1\nc 2.5\n# b\nc 1\n", "# 1\n2\n3\n# 2\n3\n"])
+def test_lgl_is_not_taken_for_an_edge_list(text):
+    with pytest.raises(epitui.InputError, match="LGL"):
+        read(text)
+
+
+@pytest.mark.parametrize("text", ["# 1\n1 2\n# 2\n2 3\n3 4\n", "# May\n1 2\n# June\n2 3\n3 4\n"])
+def test_comments_of_one_word_are_not_taken_for_lgl(text):
+    assert described(read(text)) == PATH
+
+
 def test_labels_that_differ_only_by_a_decimal_point_are_pointed_out():
     assert "'2.0' and '2' are different" in " ".join(read("from,to\n1,2.0\n2,3.0\n").notes)
 

@@ -20,6 +20,11 @@ def read(data: bytes, hints: Hints) -> Links:
         raise InputError("this is JSON, which is not read; save the network as GraphML or CSV")
     if data.startswith(b"chart,series,x_name,"):
         raise InputError("this is a result's table; save a result as .json to reopen it")
+    if hints.format == "auto" and _is_lgl(data[:_SAMPLE_BYTES]):
+        raise InputError(
+            "this looks like LGL, which is not read; save it as GraphML, or set"
+            " network.format=edges if its # lines are comments"
+        )
     table = _table(data, hints)
     by_networkx = hints.format == "auto" and re.match(rb"#.*\n# GMT .*\n#", data)
     if by_networkx and b" {" in data:
@@ -104,6 +109,18 @@ def _table(data: bytes, hints: Hints) -> Table:
 def _are_numbers(rows: list[Row]) -> bool:
     wide = [row.fields[:2] for row in rows if row.width > 1]
     return bool(wide) and all(is_number(f) and "," not in f for fields in wide for f in fields if f)
+
+
+def _is_lgl(data: bytes) -> bool:
+    """`# node` above each list of its neighbors, whose weights would read as nodes."""
+    above, *blocks = re.split(rb"(?m)^# (\S+)\n", data)
+    nodes = blocks[::2]
+    lists = [re.findall(rb"(?m)^[^\s,;]+(?=(?: [-+.\de]+)?$)", block) for block in blocks[1::2]]
+    return (
+        not above
+        and all(len({node, *near}) > len(near) for node, near in zip(nodes, lists, strict=True))
+        and any(set(nodes).intersection(near) for near in lists)
+    )
 
 
 def _neighbors(table: Table) -> Links:
