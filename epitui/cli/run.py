@@ -37,12 +37,13 @@ def run(
         markers or ("braille" if is_utf8() else "ascii"),
         many_colors=colors and not terminal.console().no_color,
     )
+    shown = preset.showing(study, result)
     try:
         for out in outs:
-            export.write(out, preset.showing(study), result, look)
+            export.write(out, shown, result, look)
     finally:  # a file that cannot be written must not cost the result
         if json:
-            sys.stdout.write(files.result_text(preset.showing(study), result))
+            sys.stdout.write(files.result_text(shown, result))
         elif not status:
             width = min(shutil.get_terminal_size().columns, 120)
             terminal.show(*report(result, width, max(18, width // 4), look))

@@ -58,10 +58,11 @@ class Preset:
             return []
         return [claim.judge(result.summary) for claim in self.claims]
 
-    def showing(self, study: Study) -> "Preset":
-        """What to save of `study`: this preset's words and claims stay if the physics does."""
+    def showing(self, study: Study, result: Result | None = None) -> "Preset":
+        """What to save of `study`: this preset's words and claims stay if the physics does, and
+        its saved result if that is the one shown."""
         if study.physics() == self.study.physics():
-            return replace(self, study=study, result=None)
+            return replace(self, study=study, result=result if result is self.result else None)
         return Preset(study, study.experiment.name)
 
 
@@ -142,7 +143,8 @@ def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
     """The tables of a file in `folder`. A network file is recorded relative to it, and hashed."""
 
     def table(flat: Settings) -> dict[str, Any]:
-        if file := flat.get(_FILE):
+        # A saved result came from the file as it was then.
+        if (file := flat.get(_FILE)) and not preset.result:
             flat = flat | {_CHECKSUM: checksum(file) or flat.get(_CHECKSUM)}
         place = partial(os.path.relpath, start=folder) if folder else os.path.abspath
         return settings.nest(_with_file(flat, place))

@@ -13,6 +13,7 @@ from textual.binding import Binding, BindingType
 from epitui.experiments import MODELS, catalog
 from epitui.experiments.study import Study
 from epitui.ground.errors import InputError
+from epitui.ground.results import Result
 from epitui.ground.settings import Settings
 from epitui.ground.text import printable
 from epitui.presets import files, library
@@ -197,9 +198,9 @@ class Explorer(Tuning, Reading):
 
     # Keeping
 
-    def _as_preset(self, study: Study) -> Preset:
+    def _as_preset(self, study: Study, result: Result | None = None) -> Preset:
         return replace(
-            self.bench.preset.showing(self.bench.view(study)), chart=self.bench.chart + 1
+            self.bench.preset.showing(self.bench.view(study), result), chart=self.bench.chart + 1
         )
 
     def action_save(self) -> None:
@@ -215,7 +216,7 @@ class Explorer(Tuning, Reading):
             ]
             self._errand(
                 lambda: errands.export_result(
-                    self.app, self._as_preset(shown[0]), replace(result, charts=charts), look
+                    self.app, self._as_preset(*shown), replace(result, charts=charts), look
                 )
             )
         else:
