@@ -63,11 +63,16 @@ def onset(x: Array, y: Array) -> tuple[float, float, float]:
 
 
 def tail(times: Array, values: Array, floor: float) -> Line:
-    """ln(values) against time, over the last two thirds before they sink under `floor`."""
+    """ln(values) against time, over the last two thirds before they sink under `floor`.
+
+    The weights are the values, since the logarithm of a count n has a variance of about 1/n. R² is
+    that of the plain fit, so that a bend late in the tail still shows.
+    """
     sunk = np.flatnonzero(~(values >= floor))
     end = sunk[0] if len(sunk) else len(times)
     span = slice(int(np.searchsorted(times, times[max(end - 1, 0)] / 3)), end)
-    return line(times[span], log(values[span]), 4)
+    x, y = times[span], log(values[span])
+    return line(x, y, 4, values[span])._replace(r_squared=line(x, y, 4).r_squared)
 
 
 def peak(x: Array, y: Array) -> float:

@@ -225,6 +225,17 @@ def test_the_onset_fit_recovers_a_known_power_law():
     assert fits.onset(x, 2 * (x - 0.27) ** 0.6) == pytest.approx((0.27, 0.6, 2), rel=1e-3)
 
 
+def test_the_tail_fit_finds_a_known_rate_about_as_precisely_as_counts_allow():
+    times, rng = np.arange(200.0), np.random.default_rng(1)
+    means = 1e6 * np.exp(-0.1 * times)
+    slopes = [fits.tail(times, rng.poisson(means), 50).slope for _ in range(300)]
+    span = slice(33, 99)
+    centered = times[span] - np.average(times[span], weights=means[span])
+    cramer_rao = (means[span] @ centered**2) ** -0.5
+    assert np.mean(slopes) == pytest.approx(-0.1, rel=0.005)
+    assert np.std(slopes) < 1.25 * cramer_rao
+
+
 @pytest.mark.parametrize(
     ("name", "settings", "number", "advice"),
     [
