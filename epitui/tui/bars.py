@@ -36,8 +36,10 @@ class Menu(View):
 
     def draw(self, grid: Grid) -> None:
         accent, paper, shown = self.look.color(0), "#000000" if self.look.dark else "#ffffff", []
+        # At 16 colors, xterm shows bold reversed black as white.
+        marked = "bold reverse" if self.app.no_color else f"{paper} on {accent}"
         for item in [*self.items, *filter(None, [self.last])]:
-            chosen = f"bold reverse {accent} on {paper}" if item.chosen else ""
+            chosen = marked if item.chosen else ""
             key = cells(f" {item.key}" * bool(item.key), chosen or f"bold {accent}")
             shown.append(key + cells(f" {item.label}" * bool(item.label) + " ", chosen))
         last = shown.pop() if self.last else []

@@ -79,7 +79,7 @@ class _Rate(Ensemble):
 class _Rates(Ensemble):
     rates: Floats = param(
         "0.01:0.64:64", "Rates", "λ", least=0, most=1000, lead=True,
-        help="FROM:TO:COUNT, or a list. In a discrete rule, 64 rates cost as much as one.",
+        help="The spreading rates to run: FROM:TO:COUNT, or a list.",
     )  # fmt: skip
 
 
