@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -119,7 +119,7 @@ def _is_lgl(data: bytes) -> bool:
     return (
         not above
         and all(len({node, *near}) > len(near) for node, near in zip(nodes, lists, strict=True))
-        and any(set(nodes).intersection(near) for near in lists)
+        and not set(nodes).isdisjoint(chain.from_iterable(lists))
     )
 
 
