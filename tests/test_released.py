@@ -1,0 +1,133 @@
+"""The two promises: no public name of a release is lost, and what it saved still opens."""
+
+import csv
+import dataclasses
+import inspect
+import json
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import epitui
+from epitui.experiments import catalog
+from epitui.experiments.study import Study
+from epitui.ground.values import to_text
+
+FIXTURES = Path(__file__).parent / "fixtures"
+SAVED = FIXTURES / "released-2ffaa56"
+SURFACE = tomllib.loads((FIXTURES / "surface-2ffaa56.toml").read_text(encoding="utf-8"))
+#: Settings that make a run quick, and leave the names in its summary as they are.
+QUICK = {"runs": 2, "networks": 2, "outbreaks": 5, "sizes": [100, 300], "agings": [0, 1]}
+
+
+def assert_offers(study, released):
+    entries = study.entries()
+    assert set(released["parameters"]) <= set(entries)
+    for key, choices in released.get("choices", {}).items():
+        assert set(choices) <= {to_text(choice) for choice in entries[key].choices}
+
+
+@pytest.mark.parametrize(("command", "flags"), SURFACE["commands"].items())
+def test_every_command_keeps_its_flags(cli, command, flags):
+    done = cli(*command.split(), "--help")
+    assert f"Usage: epitui {command}" in done.out
+    assert set(flags) <= set(re.findall(r"--?[a-z]+", done.out))
+
+
+def test_every_preset_and_experiment_is_still_listed(cli):
+    listed = cli("list", "--json").json
+    assert set(SURFACE["presets"]) <= {preset["name"] for preset in listed["presets"]}
+    assert set(SURFACE["experiments"]) <= {found["name"] for found in listed["experiments"]}
+    assert {"name", "title", "experiment"} <= set(listed["presets"][0])
+    assert {"name", "about"} <= set(listed["experiments"][0])
+
+
+@pytest.mark.parametrize("name", SURFACE["experiments"])
+def test_every_experiment_keeps_its_parameters_and_summary_names(name):
+    released = SURFACE["experiments"][name]
+    assert_offers(Study.of(catalog.get(name)), released)
+    quick = {key: value for key, value in QUICK.items() if key in released["parameters"]}
+    assert set(released["summary"]) <= set(epitui.run(name, **quick).summary)
+
+
+@pytest.mark.parametrize("kind", SURFACE["kinds"])
+def test_every_kind_of_network_keeps_its_parameters(kind):
+    changes = {"network.kind": kind}
+    if kind == "file":
+        changes["network.file"] = "contacts.csv"
+    assert_offers(Study.of(catalog.get("network.summary"), changes), SURFACE["kinds"][kind])
+
+
+def test_python_keeps_its_names_and_arguments():
+    for name in SURFACE["python"]["names"]:
+        assert name in epitui.__all__
+        assert hasattr(epitui, name)
+    assert set(SURFACE["python"]["run"]) <= set(inspect.signature(epitui.run).parameters)
+    assert issubclass(epitui.InputError, ValueError)
+
+
+def test_a_result_and_its_parts_keep_their_attributes():
+    result = epitui.run(SAVED / "network.watch.json")
+    chart = result.charts[0]
+    parts = {
+        "Result": result,
+        "Chart": chart,
+        "Axis": chart.x,
+        "Series": chart.series[0],
+        "Film": chart.film,
+        "HeatMap": epitui.run(SAVED / "swept.json").charts[0].heat,
+    }
+    for name, attributes in SURFACE["attributes"].items():
+        assert [attribute for attribute in attributes if not hasattr(parts[name], attribute)] == []
+
+
+def test_a_result_is_still_built_from_its_arguments_in_their_order():
+    released = SURFACE["attributes"]["Result"]
+    names = [field.name for field in dataclasses.fields(epitui.Result)]
+    assert names[: len(released)] == released
+
+
+def test_every_export_is_still_written_and_the_table_keeps_its_columns(cli):
+    for ending in SURFACE["exports"]:
+        assert cli("run", SAVED / "aging.threshold.json", "--out", f"a{ending}").status == 0
+        assert Path(f"a{ending}").stat().st_size > 0
+    with Path("a.csv").open(encoding="utf-8-sig") as table:
+        columns = next(csv.reader(table))
+    assert columns == ["chart", "series", "x_name", "y_name", "x", "y", "error", "value"]
+
+
+def test_verify_keeps_the_keys_of_its_records(cli):
+    record = cli("verify", "preferences-eq20", "--json").json["claims"][0]
+    released = "preset name published tolerance measured error verdict source reason"
+    assert set(released.split()) <= set(record)
+
+
+def holds_all_of(new, old):
+    if isinstance(old, dict):
+        return all(key in new and holds_all_of(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds_all_of, new, old))
+    return new == old
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*.json")), ids=lambda path: path.name)
+def test_a_saved_result_opens_whole(cli, path):
+    saved = json.loads(path.read_text(encoding="utf-8"))
+    opened = cli("run", path, "--json").json
+    # A network file is saved as a relative path, and printed in full.
+    saved["parameters"].get("network", {}).pop("file", None)
+    del saved["version"], saved["format"]
+    assert holds_all_of(opened, saved)
+
+
+@pytest.mark.parametrize("name", ["compared", "swept", "own-file"])
+def test_a_saved_preset_gives_the_numbers_that_were_saved_with_it(name):
+    saved = epitui.run(SAVED / f"{name}.json").summary
+    replayed = epitui.run(SAVED / f"{name}.toml").summary
+    for number, value in saved.items():
+        if not number.endswith("_error"):
+            # Both numbers have this error, and a later release may draw other random numbers.
+            allowed = 4.5 * 2**0.5 * saved.get(f"{number}_error", 0)
+            assert replayed[number] == pytest.approx(value, rel=1e-6, abs=allowed)
