@@ -85,7 +85,7 @@ def on_frontier(
 ) -> Tallies:
     """`time_course` at a cost that follows the outbreak. It also gives the `lifetime`, the
     `late_square` of the prevalence, and on request the late prevalence summed `by_degree`.
-    These three are single observations: their errors come from comparing tasks."""
+    The last two are single observations: their errors come from comparing tasks."""
     state = frontier(network, sis.rule, sis.infection, sis.recovery)
     if immune is not None:
         state.flags[immune] = IMMUNE
@@ -101,13 +101,13 @@ def on_frontier(
         checkpoint(record.runs / runs, draft=draft if drafts else None)
         advance(state, start, runs, record, work, rng)
     share = 1 / (network.nodes * sis.late_steps)
-    late, late_squared, squares, lifetime = record.sums
+    late, late_squared, squares, lifetime, lifetime_squared = record.sums
     tallies = {
         "prevalence": Tally(runs, *record.by_time[:2]).scaled(1 / network.nodes),
         "alive": Tally.of_events(runs, record.by_time[2]),
         "late": Tally(runs, late, late_squared).scaled(share),
         "late_square": Tally(runs, squares * share / network.nodes, np.nan),
-        "lifetime": Tally(runs, lifetime, np.nan),
+        "lifetime": Tally(runs, lifetime, lifetime_squared),
     }
     if by_degree:
         sums = np.bincount(network.degrees, record.by_node / sis.late_steps)
@@ -163,17 +163,31 @@ def stationary(
     return late, alive
 
 
-def states_over_time(network: Network, sis: SIS, start: Start, rng: Stream) -> NDArray[np.int8]:
-    """One run of the continuous rule: who is infected, with a row for each unit of time."""
-    state = frontier(network, "continuous", sis.infection, sis.recovery)
-    state.infected[: start.cases] = start.draw(rng)
-    state.flags[state.infected[: start.cases]] = INFECTED
-    rows, count = [state.flags.copy()], start.cases
+@dataclass(frozen=True)
+class Trace:
+    """One run, seen at each unit of time. The two counts are exact: they miss nothing between."""
+
+    #: Who is infected, with a row for each time.
+    states: NDArray[np.int8]
+    reached: int
+    peak: int
+
+
+def trace(network: Network, sis: SIS, start: Start, rng: Stream) -> Trace:
+    """One run of the continuous rule."""
+    state = frontier(network, "continuous", sis.infection, sis.recovery, traced=True)
+    first_cases = start.draw(rng)
+    state.infected[: start.cases] = first_cases
+    state.flags[first_cases] = INFECTED
+    state.ever[first_cases] = True
+    state.peak[0] = start.cases
+    rows = [state.flags.copy()]
+    count = start.cases
     for step in range(sis.steps):
         checkpoint(step / sis.steps)
-        count = continuous_unit(state, count, rng)
+        count, _ = continuous_unit(state, count, rng)
         rows.append(state.flags.copy())
-    return np.array(rows, np.int8)
+    return Trace(np.array(rows, np.int8), int(state.ever.sum()), int(state.peak[0]))
 
 
 def _late_sum(sis: SIS, first: int, counts: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -45,9 +45,17 @@ class Frontier(NamedTuple):
     group: NDArray[np.uint8]
     groups: Integers
     rates: Array
+    #: For each act of a batch, exp(−total rate × its time since the batch began).
+    clock: Array
+    #: If `traced`: who was ever infected, and in one cell, the most who were at once.
+    traced: bool
+    ever: NDArray[np.bool_]
+    peak: Integers
 
 
-def frontier(network: Network, rule: str, infection: float, recovery: float) -> Frontier:
+def frontier(
+    network: Network, rule: str, infection: float, recovery: float, traced: bool = False
+) -> Frontier:
     group, groups, rates = np.empty(0, np.uint8), np.empty((2, 0), np.int64), np.empty((2, 0))
     gaps, scale = np.empty(0, np.int16), gap_scale(infection)
     if rule == "continuous":
@@ -67,6 +75,8 @@ def frontier(network: Network, rule: str, infection: float, recovery: float) -> 
         network.starts, network.neighbors, _RULES[rule], float(infection), float(recovery),
         np.zeros(network.nodes, np.uint8), np.empty(room, np.int32), np.zeros(room, np.int32),
         np.zeros((4, _BATCH + 1), np.int64), gaps, scale, group, groups, rates,
+        np.ones(_MOST_ATTEMPTS), traced, np.zeros(network.nodes if traced else 0, bool),
+        np.zeros(1, np.int64),
     )  # fmt: skip
 
 
@@ -164,8 +174,9 @@ def _along_some_links(f: Frontier, count: int, rng: Stream) -> int:
 
 
 @kernel
-def continuous_unit(f: Frontier, count: int, rng: Stream) -> int:
-    """Run one unit of continuous time; return the new count of `infected`.
+def continuous_unit(f: Frontier, count: int, rng: Stream) -> tuple[int, float]:
+    """Run one unit of continuous time; return the new count of `infected`, and how much of the
+    unit the outbreak lived.
 
     The infected are grouped by degree in powers of two, and act as if they had their group's
     largest degree. An act is a recovery or an attempt along a link, void if there is no such link.
@@ -180,6 +191,7 @@ def continuous_unit(f: Frontier, count: int, rng: Stream) -> int:
         members[groups[_PLACE, g] + groups[_SIZE, g]] = f.infected[i]
         groups[_SIZE, g] += 1
     left, total, seat_rate = 1.0, 0.0, 0.0
+    lived = 1.0
     for g in range(rates.shape[1]):
         seat_rate += rates[0, g]
     while count and left > 0:
@@ -199,7 +211,9 @@ def continuous_unit(f: Frontier, count: int, rng: Stream) -> int:
             scratch[kinds, drawn], scratch[seats, drawn] = g, groups[_PLACE, kind] + seat
             scratch[acts, drawn] = int(act) if act >= 0 else -1
             prefetch(members, scratch[seats, drawn])
+            f.clock[drawn] = product
             drawn += 1
+        began = 1 - left
         left = left + math.log(product) / total if drawn == batch else 0
         if 3 * batch > _MOST_ATTEMPTS:  # a small outbreak is in the cache already
             _look_ahead(starts, neighbors, flags, group, members, scratch, drawn)
@@ -213,6 +227,8 @@ def continuous_unit(f: Frontier, count: int, rng: Stream) -> int:
                 members[np.uint64(place)], flags[node] = members[np.uint64(end - 1)], SUSCEPTIBLE
                 groups[_SIZE, kind] -= 1
                 count -= 1
+                if count == 0:
+                    lived = began - math.log(f.clock[i]) / total
             elif starts[node] + link < starts[node + 1]:
                 target = np.uint32(neighbors[np.uint64(starts[node] + link)])
                 if flags[target] == SUSCEPTIBLE:
@@ -221,13 +237,16 @@ def continuous_unit(f: Frontier, count: int, rng: Stream) -> int:
                     members[np.uint64(seat)], flags[target] = target, INFECTED
                     groups[_SIZE, joined] += 1
                     count += 1
+                    if f.traced:
+                        f.ever[target] = True
+                        f.peak[0] = max(f.peak[0], count)
     count = 0
     for g in range(rates.shape[1]):
         for i in range(groups[_SIZE, g]):
             f.infected[count + i] = members[groups[_PLACE, g] + i]
         count += groups[_SIZE, g]
         groups[_SIZE, g] = 0
-    return count
+    return count, lived
 
 
 @kernel

@@ -28,7 +28,8 @@ class Record(NamedTuple):
     times: Integers
     #: Of n, n² and "n > 0" at each of the times.
     by_time: NDArray[np.float64]
-    #: Of a run's late sum of n, of that sum squared, of the late n², and of the lifetime.
+    #: Of a run's late sum of n, of that sum squared, of the late n², of the lifetime, and
+    #: of the lifetime squared.
     sums: NDArray[np.float64]
     #: The late steps that each node spent infected; empty unless wanted.
     by_node: Integers
@@ -41,7 +42,7 @@ class Record(NamedTuple):
     def empty(cls, nodes: int, steps: int, by_node: bool, quasi_stationary: bool) -> "Record":
         times = recorded_times(steps)
         return cls(
-            times, np.zeros((3, len(times))), np.zeros(4), np.zeros(nodes * by_node, np.int64),
+            times, np.zeros((3, len(times))), np.zeros(5), np.zeros(nodes * by_node, np.int64),
             np.zeros((STORED_STATES * quasi_stationary, nodes // 64 + 1), np.uint64),
             np.zeros(6, np.int64),
         )  # fmt: skip
@@ -59,6 +60,7 @@ def advance(f: Frontier, start: Start, runs: int, record: Record, work: int, rng
     run, time, count = cursor[_RUN], cursor[_TIME], cursor[_COUNT]
     place, late = cursor[_RECORD], cursor[_LATE]
     while run < runs and work > 0:
+        lifetime = float(time)
         if time == 0:
             shuffle(rng, start.pool, 0, start.cases)
             count = 0
@@ -67,7 +69,8 @@ def advance(f: Frontier, start: Start, runs: int, record: Record, work: int, rng
                     f.infected[count], f.flags[node] = node, INFECTED
                     count += 1
         elif f.rule == CONTINUOUS:
-            count = continuous_unit(f, count, rng)
+            count, lived = continuous_unit(f, count, rng)
+            lifetime = time - 1 + lived
         else:
             count = discrete_step(f, count, rng)
         if len(record.stored):
@@ -90,7 +93,8 @@ def advance(f: Frontier, start: Start, runs: int, record: Record, work: int, rng
             f.flags[f.infected[i]] = SUSCEPTIBLE
         record.sums[0] += late
         record.sums[1] += float(late) ** 2
-        record.sums[3] += time
+        record.sums[3] += lifetime
+        record.sums[4] += lifetime**2
         run, time, place, late = run + 1, 0, 0, 0
     cursor[_RUN], cursor[_TIME], cursor[_COUNT] = run, time, count
     cursor[_RECORD], cursor[_LATE] = place, late

@@ -1,12 +1,13 @@
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from epitui.dynamics.outbreaks import one_outbreak
-from epitui.dynamics.sis import SIS, states_over_time
+from epitui.dynamics.sis import SIS, trace
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import OnNetwork
 from epitui.experiments.first_cases import FirstCases
@@ -23,6 +24,7 @@ MOST_NODES = 500
 _STAND_IN_NODES = 100
 _FRAMES = 80
 _SIS_DURATION = 16
+_INFECTED, _RECOVERED = 1, 2
 
 
 class _Process(OnNetwork):
@@ -72,37 +74,98 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
     A network of over 500 nodes gets its curve and numbers, and a small one is drawn in its place.
     """
     network = p.first_network()
-    drawable = network.nodes <= MOST_NODES
-    chart, summary = _outbreak(p, network, drawable and not runner.summary_only)
-    if drawable or runner.summary_only:
-        yield Result([chart], summary, list(network.notes))
-        return
-    generated = isinstance(p.network, Generated)
-    small = p.network.resized(_STAND_IN_NODES) if isinstance(p.network, Generated) else Sample()
-    plain = Watch(network=small, process=p.process, spreading_rate=p.spreading_rate, seed=p.seed)
-    stand_in, _ = _outbreak(plain, plain.first_network(), True)
-    stand_in = replace(stand_in, title=f"Stand-in: {stand_in.title[0].lower()}{stand_in.title[1:]}")
-    note = (
-        f"{network.nodes:,} nodes are too many to draw; chart {2 - generated} plays a stand-in."
-        f" The numbers are those of the whole network. Up to {MOST_NODES} nodes can be drawn."
-    )
-    yield Result([stand_in, chart][:: 1 if generated else -1], summary, [note, *network.notes])
-
-
-def _outbreak(p: Watch, network: Network, drawn: bool) -> tuple[Chart, dict[str, float | None]]:
-    start, rng = p.start(network), stream(p.seed, "runs")
-    names: tuple[str, ...] = ("susceptible", "infected", "recovered")
-    if p.process == "sis":
-        times, names = np.linspace(0, _SIS_DURATION, _FRAMES + 1), names[:2]
-        process = SIS("continuous", p.spreading_rate, _SIS_DURATION / _FRAMES, _FRAMES)
-        states = states_over_time(network, process, start, rng)
+    outbreak = _simulate(p, network)
+    summary: dict[str, float | None] = {"reached": outbreak.reached, "peak": outbreak.peak}
+    notes = list(network.notes)
+    if runner.summary_only:
+        yield Result([], summary, notes)
+    elif network.nodes <= MOST_NODES:
+        yield Result([_with_film(p, network, outbreak)], summary, notes)
     else:
-        infected, recovered = one_outbreak(network, p.process, p.spreading_rate, start, rng)
-        times = np.linspace(0, recovered.max(initial=1, where=np.isfinite(recovered)), _FRAMES + 1)
-        states = (infected <= times[:, None]).astype(np.int8) + (recovered <= times[:, None])
-    curves = [Series(name, times, (states == state).sum(1)) for state, name in enumerate(names)]
-    film = Film(*_layout(network, p.seed), network.pairs(), times, states, names) if drawn else None
-    title = f"One outbreak ({p.process}) on {network.nodes:,} nodes"
-    axes = Axis("time t"), Axis("nodes", low=0, high=network.nodes)
-    summary = {"reached": int(states.any(0).sum()), "peak": int(curves[1].y.max())}
-    return Chart(title, *axes, curves, film=film), dict(summary)
+        curves = _curves(p, network, outbreak)
+        # A small network of the same kind says more than the curves; a stranger says less.
+        if isinstance(p.network, Generated):
+            charts = [_stand_in(p, p.network.resized(_STAND_IN_NODES)), curves]
+            place = 1
+        else:
+            charts = [curves, _stand_in(p, Sample())]
+            place = 2
+        too_many = (
+            f"{network.nodes:,} nodes are too many to draw; chart {place} plays a stand-in."
+            f" The numbers are those of the whole network. Up to {MOST_NODES} nodes can be drawn."
+        )
+        yield Result(charts, summary, [too_many, *notes])
+
+
+@dataclass(frozen=True)
+class _Outbreak:
+    """Node i is in state `names[states[f, i]]` at `times[f]`. The counts do not rest on frames."""
+
+    names: tuple[str, ...]
+    times: Array
+    states: NDArray[np.int8]
+    reached: int
+    peak: int
+
+
+def _simulate(p: Watch, network: Network) -> _Outbreak:
+    start = p.start(network)
+    rng = stream(p.seed, "runs")
+    if p.process == "sis":
+        # One unit of the kernel's time is one frame.
+        process = SIS("continuous", p.spreading_rate, _SIS_DURATION / _FRAMES, _FRAMES)
+        run = trace(network, process, start, rng)
+        return _Outbreak(
+            names=("susceptible", "infected"),
+            times=np.linspace(0, _SIS_DURATION, _FRAMES + 1),
+            states=run.states,
+            reached=run.reached,
+            peak=run.peak,
+        )
+    infected_at, recovered_at = one_outbreak(network, p.process, p.spreading_rate, start, rng)
+    reached = np.isfinite(infected_at)
+    times = np.linspace(0, recovered_at[reached].max(initial=1), _FRAMES + 1)
+    states = np.zeros((len(times), network.nodes), np.int8)
+    states[infected_at <= times[:, None]] = _INFECTED
+    states[recovered_at <= times[:, None]] = _RECOVERED
+    return _Outbreak(
+        names=("susceptible", "infected", "recovered"),
+        times=times,
+        states=states,
+        reached=int(reached.sum()),
+        peak=_most_at_once(infected_at[reached], recovered_at[reached]),
+    )
+
+
+def _most_at_once(infected_at: Array, recovered_at: Array) -> int:
+    """The count peaks just after some infection."""
+    infections = np.sort(infected_at)
+    infected_by_then = np.arange(1, len(infections) + 1)
+    recovered_by_then = np.searchsorted(np.sort(recovered_at), infections, "right")
+    return int((infected_by_then - recovered_by_then).max(initial=0))
+
+
+def _curves(p: Watch, network: Network, outbreak: _Outbreak) -> Chart:
+    series = [
+        Series(name, outbreak.times, (outbreak.states == state).sum(axis=1))
+        for state, name in enumerate(outbreak.names)
+    ]
+    return Chart(
+        f"One outbreak ({p.process}) on {network.nodes:,} nodes",
+        Axis("time t"),
+        Axis("nodes", low=0, high=network.nodes),
+        series,
+    )
+
+
+def _with_film(p: Watch, network: Network, outbreak: _Outbreak) -> Chart:
+    x, y = _layout(network, p.seed)
+    film = Film(x, y, network.pairs(), outbreak.times, outbreak.states, outbreak.names)
+    return replace(_curves(p, network, outbreak), film=film)
+
+
+def _stand_in(p: Watch, source: Source) -> Chart:
+    small = Watch(network=source, process=p.process, spreading_rate=p.spreading_rate, seed=p.seed)
+    network = small.first_network()
+    chart = _with_film(small, network, _simulate(small, network))
+    return replace(chart, title=f"Stand-in: one outbreak ({p.process}) on {network.nodes:,} nodes")

@@ -1,0 +1,114 @@
+"""Durations, peaks and first times do not depend on when a run is recorded."""
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy
+
+import epitui
+from epitui.dynamics import sis
+from epitui.dynamics.start import Start
+from epitui.ground.draws import stream
+from epitui.networks.kinds.objects import convert
+
+PATH = nx.path_graph(3)
+
+
+def events(graph, states, rate, recovered):
+    """(rate, next states) of everything that can happen in continuous time."""
+    for node, state in enumerate(states):
+        if state == "I":
+            yield 1, states[:node] + recovered + states[node + 1 :]
+        elif state == "S" and (sources := sum(states[other] == "I" for other in graph[node])):
+            yield rate * sources, states[:node] + "I" + states[node + 1 :]
+
+
+def chain(graph, first, rate, recovered):
+    """The states, each with the peak so far and who was ever infected, and their generator."""
+
+    def extended(states, peak, ever):
+        infected = {node for node, state in enumerate(states) if state == "I"}
+        return states, max(peak, len(infected)), ever | infected
+
+    found, moves = [extended(first, 0, frozenset())], []
+    for origin, (states, peak, ever) in enumerate(found):
+        for weight, following in events(graph, states, rate, recovered):
+            target = extended(following, peak, ever)
+            if target not in found:
+                found.append(target)
+            moves.append((origin, found.index(target), weight))
+    generator = np.zeros((len(found), len(found)))
+    for origin, target, weight in moves:
+        generator[origin, target] += weight
+        generator[origin, origin] -= weight
+    return found, generator
+
+
+def exact_lifetime(first, rate, until):
+    """The integral of the survival probability."""
+    found, generator = chain(PATH, first, rate, "S")
+    alive = np.array(["I" in states for states, _, _ in found])
+    living = generator[np.ix_(alive, alive)]
+    lost = np.eye(len(living)) - scipy.linalg.expm(living * until)
+    return np.linalg.solve(-living, lost.sum(axis=1))[0]
+
+
+@pytest.mark.parametrize(("rate", "steps"), [(0, 200), (0.5, 200), (2, 200), (2, 3)])
+def test_the_lifetime_in_continuous_time_is_exact(rate, steps):
+    summary = epitui.run(
+        "sis.outbreak",
+        network=PATH,
+        rule="continuous",
+        initial_nodes=[0],
+        spreading_rate=rate,
+        steps=steps,
+        runs=100_000,
+    ).summary
+    exact = exact_lifetime("ISS", rate, steps)
+    assert summary["lifetime_error"] < 0.005 * exact
+    assert summary["lifetime"] == pytest.approx(exact, abs=4.5 * summary["lifetime_error"])
+
+
+def test_the_last_of_many_cases_ends_the_outbreak_inside_a_full_batch():
+    """Cases that infect nobody last as long as the longest of their exponential illnesses."""
+    nodes = 5000
+    start = Start(np.arange(nodes, dtype=np.int32), nodes)
+    process = sis.SIS("continuous", spreading_rate=0, recovery=1, steps=50)
+    found = sis.on_frontier(convert(nx.cycle_graph(nodes)), process, start, 1000, stream(1))
+    k = np.arange(1, nodes + 1)
+    error = np.sqrt(np.sum(1 / k**2) / 1000)
+    assert found["lifetime"].mean == pytest.approx(np.sum(1 / k), abs=4.5 * error)
+
+
+def assert_exact_peak_and_reach(measured, graph, first, rate, recovered, until):
+    found, generator = chain(graph, first, rate, recovered)
+    chances = scipy.linalg.expm(generator * until)[0]
+    values = np.array([(peak, len(ever)) for _, peak, ever in found])
+    mean = chances @ values
+    error = np.sqrt((chances @ values**2 - mean**2) / len(measured))
+    assert (np.abs(np.mean(measured, axis=0) - mean) <= 4.5 * error).all()
+
+
+def test_an_sis_trace_misses_no_case_and_no_peak_between_its_frames():
+    network, start, rng = convert(PATH), Start(np.array([0], np.int32), 1), stream(1)
+    process = sis.SIS("continuous", spreading_rate=1.5, recovery=1, steps=2)
+    runs = [sis.trace(network, process, start, rng) for _ in range(3000)]
+    measured = [(run.peak, run.reached) for run in runs]
+    assert_exact_peak_and_reach(measured, PATH, "ISS", 1.5, "S", until=2)
+
+
+def test_watch_gives_the_exact_peak_of_sir(cli):
+    nx.write_edgelist(PATH, "path.txt", data=False)
+    measured = []
+    for number in ("peak", "reached"):
+        words = ["network.file=path.txt", "initial_nodes=0", "spreading_rate=1.5", "--json"]
+        swept = cli("run", "network.watch", *words, "--sweep", "seed=1:400:400", "--of", number)
+        measured.append(swept.json["charts"][0]["series"][0]["y"])
+    assert_exact_peak_and_reach(np.transpose(measured), PATH, "ISS", 1.5, "R", until=100)
+
+
+def test_watch_counts_a_peak_that_is_over_before_the_first_frame():
+    """At this rate all are infected within 0.001, and a tenth recover before the first frame."""
+    result = epitui.run("network.watch", network=nx.complete_graph(400), spreading_rate=100)
+    assert result.summary["peak"] >= 398
+    assert result.charts[0].series[1].y.max() < 390
