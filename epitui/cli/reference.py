@@ -66,7 +66,9 @@ def describe(what: str) -> None:
         varied.append((f"sweep of {study.sweep.of}", _words(study.sweep.over)))
     varied += [("--full", _words(preset.full))] * bool(preset.full)
     varied += [(f"--full {label}", _words(c)) for label, c in preset.full_compare.items()]
-    claims = [(claim.quantity(), f"{claim.paper} ({claim.source})") for claim in preset.claims]
+    claims = [
+        (claim.quantity(), f"{claim.expectation} ({claim.source})") for claim in preset.claims
+    ]
     for heading, rows in (
         ("Settings", varied),
         ("Summary", [*experiment.numbers.items()]),

@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import get_args
 
 from rich.console import RenderableType
 from rich.table import Column, Table
@@ -15,7 +16,14 @@ from epitui.ground.errors import InputError
 from epitui.ground.runner import Runner
 from epitui.ground.text import printable
 from epitui.presets import files, library
-from epitui.presets.claims import Judgment
+from epitui.presets.claims import Basis, Judgment, Verdict
+
+_HEADINGS: dict[Basis | None, str] = {
+    "printed": "Printed numbers",
+    "figure": "Values read off figures",
+    "words": "Our readings of words",
+    None: "Basis unstated",
+}
 
 
 def verify(
@@ -31,7 +39,8 @@ def verify(
     for preset in presets:
         if names and not preset.claims:
             raise InputError(f"'{preset.name}' has no claims to verify")
-    claims, verdicts = [], Counter[str]()
+    claims = []
+    judged: list[Judgment] = []
     for preset in filter(lambda preset: preset.claims, presets):
         study = preset.sized(full)
         study = study if seed is None else study.changed({"seed": seed})
@@ -40,7 +49,7 @@ def verify(
         if status:
             return status
         judgments = [claim.judge(result.summary) for claim in preset.claims]
-        verdicts.update(judgment.verdict for judgment in judgments)
+        judged += judgments
         claims += [_record(preset.name, judgment) for judgment in judgments]
         if not as_json:
             heading = Text.assemble((printable(preset.name), "bold"), "  ", printable(preset.title))
@@ -48,11 +57,21 @@ def verify(
     if as_json:
         print(json.dumps(files.plain({"claims": claims}), allow_nan=False))
     else:
-        counts = (
-            f"{verdicts[verdict]} {verdict}" for verdict in ("reproduced", "differs", "failed")
-        )
-        terminal.show("", ", ".join(counts))
-    return int(verdicts["failed"] > 0)
+        terminal.show("", *_totals(judged))
+    return 1 if any(judgment.verdict == "failed" for judgment in judged) else 0
+
+
+def _totals(judgments: list[Judgment]) -> Iterator[str]:
+    """A line for each basis, since meeting our own range says less than meeting a printed one."""
+    for basis, heading in _HEADINGS.items():
+        if of_basis := [judgment for judgment in judgments if judgment.claim.basis == basis]:
+            yield f"{heading}: {_counts(of_basis)}"
+    yield f"In all: {_counts(judgments)}"
+
+
+def _counts(judgments: list[Judgment]) -> str:
+    counts = Counter(judgment.verdict for judgment in judgments)
+    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in get_args(Verdict))
 
 
 def _record(preset: str, judgment: Judgment) -> dict[str, object]:
@@ -62,6 +81,7 @@ def _record(preset: str, judgment: Judgment) -> dict[str, object]:
         "name": claim.quantity(),
         "published": claim.published,
         "tolerance": claim.tolerance,
+        "basis": claim.basis,
         "measured": judgment.value,
         "error": judgment.error,
         "verdict": judgment.verdict,

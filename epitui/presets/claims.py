@@ -1,5 +1,6 @@
 """What a paper says of a summary number, and whether we find the same."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, Self
@@ -10,6 +11,20 @@ from epitui.ground.text import number
 from epitui.ground.values import to_text
 
 Range = tuple[float, float]
+Verdict = Literal["reproduced", "differs", "failed"]
+#: Where an expected value comes from: a number or formula that the paper prints, a value read from
+#: one of its figures, or our reading of its words.
+Basis = Literal["printed", "figure", "words"]
+
+#: What stands before an expected value. Only a printed one is the paper's own.
+_WHOSE: dict[Basis | None, str] = {
+    "printed": "paper",
+    "figure": "read off the figure",
+    "words": "our reading",
+    None: "expected",
+}
+_SIGNS: dict[Verdict, str] = {"reproduced": "✓", "differs": "≠", "failed": "✗"}
+_COLORS: dict[Verdict, str] = {"reproduced": "green", "differs": "yellow", "failed": "red"}
 
 
 class Claim(BaseModel):
@@ -25,6 +40,7 @@ class Claim(BaseModel):
     over: str | None = None
     published: float | Range
     tolerance: float = Field(default=0, ge=0)
+    basis: Basis | None = None
     source: str
     reason: str | None = None
     measured: Range | None = None
@@ -33,24 +49,24 @@ class Claim(BaseModel):
     def _is_whole(self) -> Self:
         if (self.reason is None) != (self.measured is None):
             raise ValueError("a known discrepancy needs both `reason` and `measured`")
-        if any(isinstance(r, tuple) and not r[0] <= r[1] for r in (self.published, self.measured)):
-            raise ValueError("a range must be [low, high]")
+        for span in (self.published, self.measured):
+            if isinstance(span, tuple) and not span[0] <= span[1]:
+                raise ValueError("a range must be [low, high]")
         return self
 
     def quantity(self, word: Callable[[str], str] = str) -> str:
         """What is claimed about, with each summary name put into words by `word`."""
-        minus = f" − {word(self.minus)}" if self.minus else ""
-        return word(self.name) + minus + (f" / {word(self.over)}" if self.over else "")
+        words = word(self.name)
+        if self.minus:
+            words += f" − {word(self.minus)}"
+        if self.over:
+            words += f" / {word(self.over)}"
+        return words
 
     @property
-    def paper(self) -> str:
-        """The published value in a few characters."""
-        if not isinstance(self.published, tuple):
-            return to_text(self.published)
-        low, high = self.published
-        if low == float("-inf"):
-            return f"≤ {to_text(high)}"
-        return f"≥ {to_text(low)}" if high == float("inf") else f"{to_text(low)} to {to_text(high)}"
+    def expectation(self) -> str:
+        """The expected value in a few characters, and whose it is."""
+        return f"{_WHOSE[self.basis]} {_in_words(self.published)}"
 
     def judge(self, summary: Mapping[str, float | None]) -> "Judgment":
         value = summary.get(self.name)
@@ -60,11 +76,29 @@ class Claim(BaseModel):
             return Judgment(self, None, None, "failed")
         value = (value - minus) / over
         error = None if self.minus or self.over else summary.get(f"{self.name}_error")
-        low, high = self.published if isinstance(self.published, tuple) else [self.published] * 2
+        return Judgment(self, value, error, self._verdict(value))
+
+    def _verdict(self, value: float) -> Verdict:
+        if isinstance(self.published, tuple):
+            low, high = self.published
+        else:
+            low = high = self.published
         if low - self.tolerance <= value <= high + self.tolerance:
-            return Judgment(self, value, error, "reproduced")
-        known = self.measured and self.measured[0] <= value <= self.measured[1]
-        return Judgment(self, value, error, "differs" if known else "failed")
+            return "reproduced"
+        if self.measured and self.measured[0] <= value <= self.measured[1]:
+            return "differs"
+        return "failed"
+
+
+def _in_words(published: float | Range) -> str:
+    if not isinstance(published, tuple):
+        return to_text(published)
+    low, high = published
+    if low == -math.inf:
+        return f"≤ {to_text(high)}"
+    if high == math.inf:
+        return f"≥ {to_text(low)}"
+    return f"{to_text(low)} to {to_text(high)}"
 
 
 @dataclass(frozen=True)
@@ -72,7 +106,7 @@ class Judgment:
     claim: Claim
     value: float | None
     error: float | None
-    verdict: Literal["reproduced", "differs", "failed"]
+    verdict: Verdict
 
     @property
     def measured(self) -> str:
@@ -80,19 +114,23 @@ class Judgment:
 
     @property
     def line(self) -> str:
-        claim = self.claim
-        tolerance = f" ± {to_text(claim.tolerance)}" if claim.tolerance else ""
-        return f"{claim.quantity()} {self.measured}, paper {claim.paper}{tolerance}"
+        words = f"{self.claim.quantity()} {self.measured}, {self.claim.expectation}"
+        if self.claim.tolerance:
+            # Not as ±, which would read as the paper's own error.
+            words += f", allowing {to_text(self.claim.tolerance)}"
+        return words
 
     @property
     def remark(self) -> str:
-        reason = f" {self.claim.reason}" if self.verdict == "differs" else ""
-        return " ".join(f"{self.claim.source.rstrip('.')}.{reason}".split())
+        words = f"{self.claim.source.rstrip('.')}."
+        if self.verdict == "differs":
+            words += f" {self.claim.reason}"
+        return " ".join(words.split())
 
     @property
     def sign(self) -> str:
-        return {"reproduced": "✓", "differs": "≠", "failed": "✗"}[self.verdict]
+        return _SIGNS[self.verdict]
 
     @property
     def color(self) -> str:
-        return {"reproduced": "green", "differs": "yellow", "failed": "red"}[self.verdict]
+        return _COLORS[self.verdict]

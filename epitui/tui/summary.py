@@ -57,7 +57,7 @@ class Summary(View):
             name = claim.quantity(lambda name: label_of(name, self.labels))
             items.append(
                 cells(f"{name} ", look.faint) + cells(judgment.measured, "bold")
-                + cells(f"  paper {claim.paper} {verdict}", colors[judgment.verdict])
+                + cells(f"  {claim.expectation} {verdict}", colors[judgment.verdict])
             )  # fmt: skip
         claimed = {j.claim.name for j in self.judgments if not (j.claim.minus or j.claim.over)}
         found = numbers(self.result.summary) if self.result else {}

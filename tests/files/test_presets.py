@@ -136,6 +136,34 @@ def test_a_wrong_claim_makes_verify_fail(cli, claim, verdict, status):
     assert (json.loads(done.out)["claims"][0]["verdict"], done.status) == (verdict, status)
 
 
+def test_every_built_in_claim_has_a_basis_and_no_range_is_the_papers():
+    claims = [c for name in library.paths(library.BUILT_IN) for c in library.find(name).claims]
+    assert {claim.basis for claim in claims} == {"printed", "figure", "words"}
+    assert {claim.basis for claim in claims if isinstance(claim.published, tuple)} == {"words"}
+
+
+@pytest.mark.parametrize(
+    ("basis", "line", "total"),
+    [
+        ("basis = 'printed'", "paper 0.2 to 0.3", "Printed numbers"),
+        ("basis = 'figure'", "read off the figure 0.2 to 0.3", "Values read off figures"),
+        ("basis = 'words'", "our reading 0.2 to 0.3", "Our readings of words"),
+        ("", "expected 0.2 to 0.3", "Basis unstated"),
+    ],
+)
+def test_only_a_printed_value_is_called_the_papers(cli, basis, line, total):
+    Path("a.toml").write_text(
+        f"{HEAD}{QUICK}[[claims]]\nname = 'threshold'\nsource = 'Eq. 27'\npublished = [0.2, 0.3]\n"
+        + basis
+    )
+    cli("run", "a.toml", "--out", "saved.toml")
+    for command_name in ("run", "describe", "verify"):
+        out = cli(command_name, "saved.toml").out
+        assert line in out
+        assert ("paper 0.2" in out) == ("printed" in basis)
+    assert f"{total}: 1 reproduced, 0 differs, 0 failed" in out
+
+
 def test_claims_show_only_while_the_physics_is_unchanged(cli):
     assert "reproduced" in cli("run", "preferences-eq20", "seed=5").out
     assert "reproduced" not in cli("run", "preferences-eq20", "gamma=3.5").out
