@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.dynamics.start import recorded_times
 from epitui.ground.draws import Stream, generator, uniform
 from epitui.ground.jit import kernel
 from epitui.ground.progress import checkpoint
@@ -47,7 +46,7 @@ class _Mail(NamedTuple):
 
 
 def run(shir: SHIR, arcs: Nodes, links_at: Integers, rng: Stream) -> Integers:
-    """The `COUNTS` at each recorded time. `links_at[n]` of the `arcs` exist at n nodes."""
+    """The `COUNTS` at each step. `links_at[n]` of the `arcs` exist at n nodes."""
     size, picks = len(links_at) - 1, generator(rng)
     starts = np.append(0, np.cumsum(np.bincount(arcs[:, 0], minlength=size)))
     mail = _Mail(
@@ -58,8 +57,7 @@ def run(shir: SHIR, arcs: Nodes, links_at: Integers, rng: Stream) -> Integers:
     first = mail.active[: shir.cases] = picks.choice(shir.nodes, shir.cases, replace=False)
     mail.states[first], mail.received[first] = INFECTIOUS, 1
     mail.counts[[SUSCEPTIBLE, INFECTIOUS]] = shir.nodes - shir.cases, shir.cases
-    times = recorded_times(shir.steps)
-    course = np.zeros((len(times), len(COUNTS)), np.int64)
+    course = np.zeros((shir.steps + 1, len(COUNTS)), np.int64)
     course[0], active, chosen = mail.counts, shir.cases, np.zeros(size, bool)
     for begin in range(0, shir.steps, shir.period):
         end = min(begin + shir.period, shir.steps)
@@ -68,12 +66,12 @@ def run(shir: SHIR, arcs: Nodes, links_at: Integers, rng: Stream) -> Integers:
             checkpoint(step / shir.steps)
             span = step, min(step + stride, end), shir.nodes, shir.growth
             active = _advance(
-                mail, active, links_at, *span, shir.execution, shir.detection, times, course, rng
+                mail, active, links_at, *span, shir.execution, shir.detection, course, rng
             )
         if shir.strategy != "none" and end % shir.period == 0:
             nodes = shir.nodes + shir.growth * end
             _campaign(shir, mail, chosen[:nodes], arcs[: links_at[nodes], 0], picks)
-            course[times == end] = mail.counts
+            course[end] = mail.counts
     return course.T
 
 
@@ -115,7 +113,6 @@ def _advance(
     growth: int,
     execution: float,
     detection: float,
-    times: Integers,
     course: Integers,
     rng: Stream,
 ) -> int:
@@ -151,7 +148,7 @@ def _advance(
                     kept += 1
                     counts[SUSCEPTIBLE] -= 1
                     counts[HIDDEN] += 1
-        count, place = kept, np.searchsorted(times, step)
-        for row in range(len(counts) if times[place] == step else 0):
-            course[place, row] = counts[row]
+        count = kept
+        for row in range(len(counts)):
+            course[step, row] = counts[row]
     return count

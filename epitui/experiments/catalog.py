@@ -2,9 +2,10 @@
 
 import importlib
 import inspect
+import math
 import pkgutil
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
@@ -35,6 +36,25 @@ class Experiment:
     @property
     def model(self) -> str:
         return self.name.partition(".")[0]
+
+    def results(self, parameters: Parameters, runner: Runner) -> Iterator[Result]:
+        """Ever better results. The last one says why, if a measured number has no error."""
+        result = Result()
+        for result in self.compute(parameters, runner):
+            yield result
+        if bare := _without_errors(result.summary):
+            names = ", ".join(self.numbers.get(name, name.replace("_", " ")) for name in bare)
+            note = f"No error bar for {names}: {parameters.why_no_error()}"
+            yield replace(result, notes=[*result.notes, note])
+
+
+def _without_errors(summary: dict[str, float | None]) -> list[str]:
+    def is_known(name: str) -> bool:
+        value = summary[name]
+        return value is not None and math.isfinite(value)
+
+    measured = [name for name in summary if f"{name}_error" in summary]
+    return [name for name in measured if is_known(name) and not is_known(f"{name}_error")]
 
 
 REGISTER: dict[str, Experiment] = {}

@@ -36,7 +36,7 @@ def _single(study: Study, runner: Runner) -> Iterator[Result]:
     if study.sweep:
         yield from sweep.run(study, study.sweep, runner)
     else:
-        yield from study.experiment.compute(study.parameters(), runner)
+        yield from study.experiment.results(study.parameters(), runner)
 
 
 def _compared(study: Study, runner: Runner) -> Iterator[Result]:

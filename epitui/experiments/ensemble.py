@@ -1,5 +1,6 @@
 """Repeats a measurement over runs and networks, and averages it."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -7,11 +8,14 @@ from epitui.ground.draws import stream
 from epitui.ground.parameters import Cost, Parameters, param
 from epitui.ground.progress import Pace, checkpoint
 from epitui.ground.runner import Draft, Runner
-from epitui.ground.tally import Averages, Tallies
+from epitui.ground.tally import LEAST_SAMPLES, Averages, Tallies
 from epitui.ground.values import Int
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 from epitui.networks.network import Network
 from epitui.networks.source import Source
+
+#: Cheap runs are split into about this many tasks, to share out and to compare.
+_TASKS = 16
 
 
 class OnNetwork(Parameters):
@@ -29,13 +33,23 @@ class Ensemble(OnNetwork):
         8, "Runs", help="Independent runs on each network.", least=1, most=10**9, physics=False
     )
     networks: Int = param(
-        2, "Networks", help="Independent realizations of a generated network.", least=1,
+        8, "Networks", help="Independent realizations of a generated network.", least=1,
         most=10**6, physics=False, when=lambda p: p.network.random,
     )  # fmt: skip
 
     @property
     def realizations(self) -> int:
         return self.networks if self.network.random else 1
+
+    @property
+    def independent_runs(self) -> bool:
+        """Whether runs share nothing that is drawn at random, such as their network."""
+        return not self.network.random
+
+    def why_no_error(self) -> str:
+        if self.network.random and self.networks < LEAST_SAMPLES:
+            return f"an honest one takes {LEAST_SAMPLES} networks or more. Raise the networks."
+        return super().why_no_error()
 
     def run_seconds(self, nodes: float, links: float) -> float:
         """A rough forecast for all the runs on one network."""
@@ -68,9 +82,16 @@ def ensemble(
         for index in range(p.realizations)
         for first in firsts
     )
-    group = len(firsts) if p.realizations > 1 else 1
-    count, memory = p.realizations * len(firsts), p.cost().memory
-    yield from average(runner, _on_network, tasks, count, memory, group, drafts)
+    yield from average(
+        runner,
+        _on_network,
+        tasks,
+        count=p.realizations * len(firsts),
+        memory=p.cost().memory,
+        tasks_in_a_sample=len(firsts) if p.network.random else 1,
+        independent_runs=p.independent_runs,
+        drafts=drafts,
+    )
 
 
 def average(
@@ -79,25 +100,33 @@ def average(
     tasks: Iterable[tuple[Any, ...]],
     count: int,
     memory: float = 0,
-    group: int = 1,
+    *,
+    tasks_in_a_sample: int = 1,
+    independent_runs: bool = False,
     drafts: bool = False,
 ) -> Iterator[Averages]:
-    """Growing averages of `function(*task)`. Each `group` tasks in a row share a network."""
-    averages, pace, finished = Averages(), Pace(), 0
+    """Growing averages of `function(*task)`. The tasks of a sample come in a row, and share a
+    network."""
+    averages = Averages(independent_runs=independent_runs)
+    pace = Pace()
+    finished = 0
     for outcome in runner.stream(function, tasks, count, memory):
         if isinstance(outcome, Draft):
             if drafts and not runner.summary_only:
-                yield Averages(draft=True).add(outcome.value)
+                rough = Averages(draft=True)
+                rough.add(outcome.value)
+                yield rough
             continue
-        averages.add(outcome, finished // group)
+        averages.add(outcome, finished // tasks_in_a_sample)
         finished += 1
         if finished == count or (not runner.summary_only and pace.due()):
             yield averages
 
 
 def batch_for(p: Ensemble, most: int = 10**6) -> int:
-    """A batch for cheap runs that leaves about eight tasks, to share out and to compare."""
-    return min(most, -(-p.runs // -(-8 // p.realizations)))
+    """How many cheap runs to put in a task."""
+    tasks_for_each_network = math.ceil(_TASKS / p.realizations)
+    return min(most, math.ceil(p.runs / tasks_for_each_network))
 
 
 def _on_network(

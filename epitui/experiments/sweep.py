@@ -24,7 +24,7 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
     for i, point in enumerate(stages(points)):
         runner.summary_only = sweep.of
         try:
-            *_, result = study.experiment.compute(study.parameters(point), runner)
+            *_, result = study.experiment.results(study.parameters(point), runner)
         except InputError as error:
             refused.append(error)
             continue

@@ -152,3 +152,7 @@ class Parameters(Group):
 
     def cost(self) -> Cost:
         return Cost()
+
+    def why_no_error(self) -> str:
+        """The end of the note on numbers that were measured without an error."""
+        return "too few runs bear on it for an honest one. Raise the runs."

@@ -1,13 +1,23 @@
-"""Averages over runs, in memory that does not grow with their number."""
+"""Averages over runs and their errors, in memory that does not grow with the number of runs.
+
+An error is a standard error, widened by Student's t so that the truth lies within two errors 95%
+of the time even when the samples are few. Where they are too few for that, it is NaN.
+"""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
-_BATCHES = 20
+#: With fewer independent samples, an honest error is over twice the true scatter.
+LEAST_SAMPLES = 4
+#: More batches would cost analyses, and narrow an error by only a few percent.
+_MOST_BATCHES = 20
+#: The share of a normal distribution that lies below its mean plus two deviations.
+_BELOW_TWO_DEVIATIONS = 0.97725
 
 
 @dataclass(frozen=True)
@@ -16,22 +26,33 @@ class Tally:
 
     runs: int
     total: Any
+    #: NaN where they were not kept.
     squares: Any
+    #: Whether each run gave 0 or 1, so that the mean is a share of the runs.
+    is_share: bool = False
+    #: Whether to keep it batch by batch too, as errors need. A huge array had better not.
+    batched: bool = True
 
     @classmethod
     def of(cls, values: ArrayLike) -> "Tally":
         """From values whose first axis counts the runs."""
+        is_share = np.asarray(values).dtype == bool
         values = np.asarray(values, float)
-        return cls(len(values), values.sum(0), np.square(values).sum(0))
+        return cls(len(values), values.sum(axis=0), np.square(values).sum(axis=0), is_share)
 
     @classmethod
     def of_events(cls, runs: int, counts: ArrayLike) -> "Tally":
         """From how many of the runs showed an event."""
         counts = np.array(counts, float)
-        return cls(runs, counts, counts)
+        return cls(runs, counts, counts, is_share=True)
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(self.runs + other.runs, self.total + other.total, self.squares + other.squares)
+        return replace(
+            self,
+            runs=self.runs + other.runs,
+            total=self.total + other.total,
+            squares=self.squares + other.squares,
+        )
 
     def scaled(self, factor: float) -> "Tally":
         return Tally(self.runs, self.total * factor, self.squares * factor**2)
@@ -47,58 +68,88 @@ class Tally:
             return self.total * np.nan
         return np.sqrt(np.maximum(self.squares - self.total * self.mean, 0) / (self.runs - 1))
 
+    @property
+    def error(self) -> Any:
+        """The error of the mean, if the runs are independent."""
+        if self.runs < LEAST_SAMPLES:
+            return self.total * np.nan
+        if self.is_share:
+            # Two more runs of each outcome keep the error of a share near 0 or 1 from vanishing
+            # (after Agresti and Coull, 1998).
+            share = (self.total + 2) / (self.runs + 4)
+            return np.sqrt(share * (1 - share) / self.runs)
+        # Where most runs give zero, the mean rests on the few that do not (Kish's effective size).
+        bearing = np.square(self.total) / np.where(self.squares > 0, self.squares, np.nan)
+        freedom = np.minimum(bearing, self.runs - 1)
+        freedom = np.where(freedom >= LEAST_SAMPLES - 1, freedom, np.nan)
+        return _widened(self.spread / np.sqrt(self.runs), freedom)
+
 
 Tallies = dict[str, Tally]
+Means = Mapping[str, Any]
 
 
 class Averages:
-    """Named tallies over an ensemble. Runs on one network resemble each other, so errors also
-    compare batches of networks; and since those may be few, batches of tasks too."""
+    """Named tallies over an ensemble.
 
-    def __init__(self, draft: bool = False) -> None:
+    Runs on one network resemble each other, so errors compare batches of whole samples: a sample is
+    a network with all its runs. With `independent_runs`, each run is a sample of its own.
+    """
+
+    def __init__(self, *, independent_runs: bool = False, draft: bool = False) -> None:
         #: Whether these come from unfinished runs: fit to draw, but not to analyze.
         self.draft = draft
-        self._all: Tallies = {}
-        self._by_network: dict[int, Tallies] = {}
-        self._by_task: dict[int, Tallies] = {}
-        self._tasks = 0
+        self._independent_runs = independent_runs
+        self._whole: Tallies = {}
+        self._batches: dict[int, Tallies] = {}
 
-    def add(self, tallies: Tallies, network: int = 0) -> "Averages":
-        batches = (
-            self._by_network.setdefault(network % _BATCHES, {}),
-            self._by_task.setdefault(self._tasks % _BATCHES, {}),
-        )
-        for into in (self._all, *batches):
-            for name, tally in tallies.items():
-                into[name] = into[name] + tally if name in into else tally
-        self._tasks += 1
-        return self
+    def add(self, tallies: Tallies, sample: int = 0) -> None:
+        batch = self._batches.setdefault(sample % _MOST_BATCHES, {})
+        for name, tally in tallies.items():
+            _add_to(self._whole, name, tally)
+            if tally.batched:
+                _add_to(batch, name, tally)
 
     def __getitem__(self, name: str) -> Tally:
-        return self._all[name]
+        return self._whole[name]
 
     def mean(self, name: str) -> Any:
         return self[name].mean
 
     def error(self, name: str) -> Any:
-        """The standard error between runs, or between batches if that is larger."""
-        between_runs = self[name].spread / np.sqrt(self[name].runs)
-        return np.fmax(between_runs, self.estimate(lambda means: means[name], name)[1])
+        between_runs = self[name].error
+        if self._independent_runs:
+            return between_runs
+        _, between_batches = self.estimate(lambda means: means[name], name)
+        # A few batches can agree by luck, but the scatter of the runs is always there.
+        return np.maximum(between_runs, between_batches)
 
-    def estimate(self, analysis: Callable[[Mapping[str, Any]], Any], *only: str) -> tuple[Any, Any]:
-        """`analysis` of the means, and its jackknife error: NaN while there is one batch."""
-        whole = {name: self._all[name] for name in only or self._all}
+    def estimate(self, analysis: Callable[[Means], Any], *only: str) -> tuple[Any, Any]:
+        """`analysis` of the means, and its jackknife error.
+
+        The error covers only what `analysis` does, so that is where a fit chooses its window.
+        """
+        whole = {name: self._whole[name] for name in only or self._whole}
         value = np.array(analysis({name: tally.mean for name, tally in whole.items()}), float)
-        error = value * np.nan
-        many_networks = len(self._by_network) == len(self._by_task)
-        for batches in [self._by_network, self._by_task][: 2 - many_networks]:
-            if len(batches) > 1:
-                without_each = [
-                    analysis(
-                        {n: (t.total - b[n].total) / (t.runs - b[n].runs) for n, t in whole.items()}
-                    )
-                    for b in batches.values()
-                ]
-                spread = np.std(np.array(without_each, float), axis=0)
-                error = np.fmax(error, spread * np.sqrt(len(batches) - 1))
-        return value, error
+        if len(self._batches) < LEAST_SAMPLES:
+            return value, value * np.nan
+        without_each = [analysis(_means_without(batch, whole)) for batch in self._batches.values()]
+        freedom = len(without_each) - 1
+        spread = np.std(np.array(without_each, float), axis=0)
+        error = _widened(spread * np.sqrt(freedom), freedom)
+        return value, np.where(np.isfinite(value), error, np.nan)
+
+
+def _add_to(tallies: Tallies, name: str, tally: Tally) -> None:
+    tallies[name] = tallies[name] + tally if name in tallies else tally
+
+
+def _means_without(batch: Tallies, whole: Tallies) -> Means:
+    return {
+        name: (tally.total - batch[name].total) / (tally.runs - batch[name].runs)
+        for name, tally in whole.items()
+    }
+
+
+def _widened(standard_error: Any, freedom: Any) -> Any:
+    return standard_error * scipy.special.stdtrit(freedom, _BELOW_TWO_DEVIATIONS) / 2

@@ -153,6 +153,11 @@ class Epidemic:
     recovery: float
     capped: bool = False
 
+    @property
+    def time_scale(self) -> float:
+        """About how long a typical individual takes to change state."""
+        return 1 / (self.recovery * (1 + self.spreading_rate))
+
     def _log_rates(self, log_k: Array, theta: Array) -> tuple[Array, Array]:
         """Of infection and of cure."""
         chance = self.spreading_rate * self.recovery * theta
@@ -212,19 +217,22 @@ class Epidemic:
         def theta(state: Array) -> Array:
             return (classes.reach * (state @ classes.chosen))[:, None]
 
-        passed, values, step = [0.0], [own @ classes.shares], times[-1] * 1e-6
+        # The first steps follow the rates, not the duration, which may be far longer.
+        early = min(times[-1], self.time_scale)
+        passed, values, step = [0.0], [own @ classes.shares], early * 1e-5
         while passed[-1] < times[-1]:
             checkpoint()
             now = theta(partners)
             middle = theta(self._relaxed(partners, classes.partners, now, step / 2))
             weights = classes.shares if len(now) > 1 else np.ones(1)
             change = weights @ np.abs(middle - now)[:, 0] / (weights @ now[:, 0] + 1e-30)
-            if change < 0.02 or step <= times[-1] * 1e-9:
+            shortest = max(early * 1e-8, passed[-1] * 1e-6)
+            if change < 0.02 or step <= shortest:
                 partners = self._relaxed(partners, classes.partners, middle, step)
                 own = self._relaxed(own, classes.log_k, middle[:, 0], step)
                 passed.append(passed[-1] + step)
                 values.append(own @ classes.shares)
-            step = np.clip(step * min(2, 0.01 / (change + 1e-9)), times[-1] * 1e-9, times[-1] / 150)
+            step = np.clip(step * min(2, 0.01 / (change + 1e-9)), shortest, times[-1] / 150)
         return np.interp(times, passed, values), frozen
 
     def _relaxed(self, state: Array, log_k: Array, theta: Array, time: Array | float) -> Array:

@@ -112,3 +112,39 @@ def test_watch_counts_a_peak_that_is_over_before_the_first_frame():
     result = epitui.run("network.watch", network=nx.complete_graph(400), spreading_rate=100)
     assert result.summary["peak"] >= 398
     assert result.charts[0].series[1].y.max() < 390
+
+
+def test_the_peak_and_trough_of_a_long_run_are_those_of_every_step(monkeypatch):
+    settings = {"steps": 300, "runs": 2}
+    every_step = epitui.run("growing.shir", **settings)
+    monkeypatch.setattr(
+        "epitui.experiments.growing.shir.recorded_times", lambda steps: np.arange(0, steps + 1, 50)
+    )
+    thinned = epitui.run("growing.shir", **settings)
+    assert len(thinned.charts[0].series[0].x) == 7
+    assert thinned.summary == every_step.summary
+    assert every_step.summary["peak"] == every_step.charts[0].series[0].y[:101].max()
+
+
+@pytest.mark.parametrize("duration", [40, 1e4, 1e12])
+def test_the_memory_and_the_lead_agree_with_a_general_solver_at_any_duration(duration):
+    """With γ = 5, u = k^−4 is uniform; the hubs are those below u = 0.05, the leaves above 0.95."""
+    u = (np.arange(2000) + 0.5) / 2000
+    k = u**-0.25
+    times = np.linspace(0, min(duration, 300), 6001)
+
+    def change(_, infected):
+        theta = (k * infected).sum() / k.sum()
+        return -0.1 * infected + (1 - infected) * 0.3 * k * theta
+
+    everywhere, hubs, leaves = (
+        scipy.integrate.solve_ivp(change, times[[0, -1]], start, t_eval=times, rtol=1e-8).y.mean(0)
+        for start in (np.full(len(u), 0.05), 1.0 * (u < 0.05), 1.0 * (u > 0.95))
+    )
+    courses = np.array([everywhere, hubs, leaves])
+    memory = times[np.ptp(courses, axis=0) > 0.1 * courses.max()].max()
+    summary = epitui.run(
+        "preferences.dynamics", gamma=5, spreading_rate=3, duration=duration
+    ).summary
+    assert summary["memory"] == pytest.approx(memory, rel=0.01)
+    assert summary["hub_lead"] == pytest.approx((hubs - leaves).max(), rel=0.01)

@@ -33,11 +33,16 @@ class _Keep(Spread):
 class Outbreak(FirstCases, _Keep):
     initial_count: Int | None = FirstCases.like("initial_count", 1)
     runs: Int = Spread.like("runs", 100)
-    networks: Int = Spread.like("networks", 4)
+    networks: Int = Spread.like("networks", 8)
     global_size: Float = param(
         0.05, "Global from", above=0, most=1, step=0.01, physics=False,
         help="A run is global if it reaches this share of the nodes, beyond its first cases.",
     )  # fmt: skip
+
+    @property
+    def independent_runs(self) -> bool:
+        """The runs of a task share one draw of the kept links."""
+        return super().independent_runs and self.keep == 1
 
     def run_seconds(self, nodes: float, links: float) -> float:
         return self.runs * nodes * self.keep * (2.5e-8 if self.process == "rumor" else 8e-8)

@@ -87,7 +87,12 @@ def final_fractions(
         for first in firsts
     )
     return average(
-        runner, _measure, tasks, p.networks * len(firsts), p.forecast(0).memory, len(firsts)
+        runner,
+        _measure,
+        tasks,
+        count=p.networks * len(firsts),
+        memory=p.forecast(0).memory,
+        tasks_in_a_sample=len(firsts),
     )
 
 

@@ -64,7 +64,9 @@ def structure(p: Structure, runner: Runner) -> Iterator[Result]:
     lengthen. Paths are measured from 20 random nodes of each network."""
     agings, tasks = np.unique(p.agings), ((p, index) for index in range(p.networks))
     shown = np.unique(np.linspace(0, len(agings) - 1, 4).round().astype(int))
-    for found in average(runner, _measure, tasks, p.networks, p.cost().memory):
+    for found in average(
+        runner, _measure, tasks, p.networks, p.cost().memory, independent_runs=True
+    ):
         tails = [
             degrees.distribution(f"β = {agings[i]:g}", found["degrees"].total[i]) for i in shown
         ]

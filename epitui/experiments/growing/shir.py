@@ -18,6 +18,8 @@ from epitui.networks.kinds.email import RING, Email
 
 _TIME = Axis("time t (days)")
 _SINGLE_RUNS = 2
+#: Six counts, and two sums of the infected.
+_BYTES_FOR_A_STEP = 64
 
 
 def _campaigns(p: "Virus") -> bool:
@@ -79,7 +81,8 @@ class Virus(Parameters):
 
     def cost(self) -> Cost:
         build = self.network().cost()
-        return Cost(self.runs * (1.2 * build.seconds + 5e-6 * self.steps), 1.5 * build.memory)
+        seconds = self.runs * (1.2 * build.seconds + 5e-6 * self.steps)
+        return Cost(seconds, 1.5 * build.memory + _BYTES_FOR_A_STEP * self.steps)
 
 
 def _run(p: Virus, index: int) -> Tallies:
@@ -88,20 +91,25 @@ def _run(p: Virus, index: int) -> Tallies:
         p.period, p.share, p.share_of == "network",
     )  # fmt: skip
     arcs = p.network().arcs(stream(p.seed, "network", index))
-    counts = shir.run(process, *arcs, stream(p.seed, "runs", index))
-    infected, times = counts[shir.HIDDEN] + counts[shir.INFECTIOUS], recorded_times(p.steps)
-    late, alive = times > 0.75 * p.steps, infected[-1] > 0
+    every_step = shir.run(process, *arcs, stream(p.seed, "runs", index))
+    infected = every_step[shir.HIDDEN] + every_step[shir.INFECTIOUS]
+    alive = infected[-1] > 0
+    times = recorded_times(p.steps)
+    counts = every_step[:, times]
     values = {
         "counts": counts,
-        "infected": infected,
-        "surviving": counts * alive,
+        "infected": infected[times],
+        "surviving": counts if alive else np.zeros_like(counts),
         "alive": alive,
-        "late": np.average(infected[late], weights=np.diff(times, prepend=0)[late]),
+        "late": infected[3 * p.steps // 4 + 1 :].mean(),
         "recovered": counts[shir.DETECTED, -1] + counts[shir.IMMUNIZED, -1],
     }
     if index < _SINGLE_RUNS:
-        values[f"run {index + 1}"] = infected
-    return {name: Tally.of([value]) for name, value in values.items()}
+        values[f"run {index + 1}"] = infected[times]
+    tallies = {name: Tally.of([value]) for name, value in values.items()}
+    # The peak and the trough of a long run can fall between its recorded times.
+    tallies["infected at every step"] = Tally(1, infected, np.nan, batched=False)
+    return tallies
 
 
 @experiment(
@@ -127,9 +135,9 @@ def virus(p: Virus, runner: Runner) -> Iterator[Result]:
     first peak is the mean's highest point in the first third, and the trough its lowest after that.
     """
     times, tasks = recorded_times(p.steps).astype(float), ((p, index) for index in range(p.runs))
-    for found in average(runner, _run, tasks, p.runs, p.cost().memory):
-        mean, final = found.mean("infected"), found.mean("counts")[:, -1]
-        peak = int(mean[times <= p.steps / 3].argmax())
+    for found in average(runner, _run, tasks, p.runs, p.cost().memory, independent_runs=True):
+        mean, final = found.mean("infected at every step"), found.mean("counts")[:, -1]
+        peak = int(mean[: p.steps // 3 + 1].argmax())
         summary = measured("late_infected", found.mean("late"), found.error("late"))
         summary |= measured("survival", found.mean("alive"), found.error("alive"))
         summary |= {"peak": mean[peak], "trough": mean[peak:].min()}

@@ -7,10 +7,18 @@ from epitui.experiments.catalog import experiment
 from epitui.experiments.degrees import DEGREE
 from epitui.experiments.preferences.society import PREVALENCE, Infection
 from epitui.ground.parameters import Cost, param
-from epitui.ground.results import Axis, Chart, Result, Series
+from epitui.ground.results import Array, Axis, Chart, Result, Series
 from epitui.ground.runner import Runner
 from epitui.ground.values import Float
 from epitui.theory.preferences import Seeding
+
+_DRAWN_TIMES = 300
+#: The summary is read off this many more times, evenly spaced on a log scale.
+_FINE_TIMES = 2000
+#: The first of those, as a share of the time in which the equations change.
+_EARLIEST = 1e-4
+#: Starts count as apart while they differ by this share of the largest prevalence.
+_DIFFERENCE = 0.1
 
 
 class Dynamics(Infection):
@@ -43,30 +51,53 @@ def dynamics(p: Dynamics, runner: Runner) -> Iterator[Result]:
     memory time is the last at which the three starts differ by a tenth of the largest prevalence.
     The lead of hubs is the most by which their outbreak is ahead of the leaves'.
     """
-    epidemic, times = p.epidemic, np.linspace(0, p.duration, 300)
-    solved, frozen = [], []
+    drawn = np.linspace(0, p.duration, _DRAWN_TIMES)
+    # The starts may be forgotten long before the second drawn time.
+    times = np.union1d(drawn, np.geomspace(_EARLIEST * _early_span(p), p.duration, _FINE_TIMES))
+    is_drawn = np.isin(times, drawn)
+    courses, solved, frozen = {}, [], []
     for group, seeding in enumerate(get_args(Seeding), 1):
-        exact, rough = epidemic.course(seeding, p.initial, times)
-        solved.append(Series(seeding, times, exact, group=group))
-        frozen.append(Series(f"Eq. 25, {seeding}", times, rough, "dashed", group=group, minor=True))
-    k = np.geomspace(1, 1000, 64)
-    relaxation = 1 / epidemic.speed(np.log(k), epidemic.theta(p.people.classes(np.log(k), 0 * k)))
-    _, hubs, leaves = curves = np.array([series.y for series in solved])
-    apart = np.ptp(curves, axis=0) > 0.1 * curves.max()
+        courses[seeding], by_eq_25 = p.epidemic.course(seeding, p.initial, times)
+        solved.append(Series(seeding, drawn, courses[seeding][is_drawn], group=group))
+        label = f"Eq. 25, {seeding}"
+        frozen.append(Series(label, drawn, by_eq_25[is_drawn], "dashed", group=group, minor=True))
+    relaxation = _relaxation_times(p)
+    memory = _memory(times, np.array(list(courses.values())))
     summary = {
-        "stationary": epidemic.prevalence(),
-        "memory": None if apart[-1] else times[apart].max(initial=0),
-        "relaxation_time": relaxation[0],
-        "hub_lead": (hubs - leaves).max(),
+        "stationary": p.epidemic.prevalence(),
+        "memory": memory,
+        "relaxation_time": relaxation.y[0],
+        "hub_lead": (courses["hubs"] - courses["leaves"]).max(),
     }
     charts = [
         Chart(f"Three starts, {p.equation} equation", Axis("time t"), PREVALENCE, solved + frozen),
-        Chart(
-            "Relaxation time (Eq. 24)",
-            DEGREE,
-            Axis("T(k)", log=True),
-            [Series("T(k)", k, relaxation)],
-        ),
+        Chart("Relaxation time (Eq. 24)", DEGREE, Axis("T(k)", log=True), [relaxation]),
     ]
-    unfinished = ["The start is still remembered at the end. Raise the duration."] * int(apart[-1])
-    yield Result(charts, summary, unfinished + p.notes)
+    notes = []
+    if memory is None:
+        notes.append("The start is still remembered at the end. Raise the duration.")
+    yield Result(charts, summary, notes + p.notes)
+
+
+def _early_span(p: Dynamics) -> float:
+    return min(p.duration, p.epidemic.time_scale)
+
+
+def _relaxation_times(p: Dynamics) -> Series:
+    degrees = np.geomspace(1, 1000, 64)
+    log_k = np.log(degrees)
+    theta = p.epidemic.theta(p.people.classes(log_k, shares=np.zeros(len(log_k))))
+    return Series("T(k)", degrees, 1 / p.epidemic.speed(log_k, theta))
+
+
+def _memory(times: Array, courses: Array) -> float | None:
+    """When the courses last differ by the criterion; None if they still do at the end."""
+    excess = np.ptp(courses, axis=0) - _DIFFERENCE * courses.max()
+    apart = np.flatnonzero(excess > 0)
+    if len(apart) == 0:
+        return 0
+    last = apart[-1]
+    if last == len(times) - 1:
+        return None
+    share_of_the_step = excess[last] / (excess[last] - excess[last + 1])
+    return times[last] + share_of_the_step * (times[last + 1] - times[last])

@@ -26,7 +26,7 @@ class Simulation(Rates, PowerSociety):
     start: Seeding = param("everywhere", "Start", help="Who is infected at first.")
     initial: Float = Dynamics.like("initial", 0.05)
     steps: Int = param(120, "Steps", help="The length of a run.", least=1, most=10**8)
-    runs: Int = Ensemble.like("runs", 4)
+    runs: Int = Ensemble.like("runs", 8)
 
     @model_validator(mode="after")
     def _is_a_chance(self) -> Self:
@@ -34,8 +34,12 @@ class Simulation(Rates, PowerSociety):
         return self
 
     def log_degrees(self) -> Array:
-        """The one sample of degrees that all runs and the theory share."""
-        return generator(stream(self.seed, "degrees")).exponential(1 / (self.gamma - 1), self.nodes)
+        """The degrees that all runs and the theory share: evenly spaced quantiles of p(k).
+
+        A random sample would move the result from seed to seed by far more than its error.
+        """
+        share_above = (np.arange(self.nodes) + 0.5) / self.nodes
+        return -np.log(share_above) / (self.gamma - 1)
 
     def cures(self, log_k: Array) -> Array:
         return self.recovery * self.people.cure_scale * np.exp(np.minimum(self.alpha * log_k, 700))
@@ -94,7 +98,7 @@ def simulation(p: Simulation, runner: Runner) -> Iterator[Result]:
     chart = Chart("Simulation and theory", Axis("time t"), PREVALENCE, theory)
     yield Result([chart], summary, notes)
     tasks = ((p, index) for index in range(p.runs))
-    for found in average(runner, _run, tasks, p.runs, p.cost().memory):
+    for found in average(runner, _run, tasks, p.runs, p.cost().memory, independent_runs=True):
         mean = Series(
             "simulation", times, found.mean("prevalence"), error=found.error("prevalence"), group=1
         )

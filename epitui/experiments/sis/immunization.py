@@ -21,6 +21,7 @@ STRATEGIES = ("random", "hubs", "acquaintance")
 class Immunization(AtOneRate):
     spreading_rate: Float = AtOneRate.like("spreading_rate", 0.25)
     runs: Int = AtOneRate.like("runs", 1)
+    networks: Int = AtOneRate.like("networks", 4)
     shares: Floats = param(
         "0:0.75:31", "Immunized", "g", least=0, most=1,
         help="The shares of nodes made immune before the start, as FROM:TO:COUNT or a list.",

@@ -36,7 +36,7 @@ class ScaleFree(Parameters):
         when=lambda p: p.simulate,
     )  # fmt: skip
     runs: Int = param(
-        2, "Runs", help="Simulated runs, each on a network of its own.", least=1, most=10**6,
+        6, "Runs", help="Simulated runs, each on a network of its own.", least=1, most=10**6,
         physics=False, when=lambda p: p.simulate,
     )  # fmt: skip
 

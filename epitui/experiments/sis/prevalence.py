@@ -20,6 +20,7 @@ from epitui.theory.sis import MeanField
 
 class Prevalence(AtOneRate):
     runs: Int = AtOneRate.like("runs", 16)
+    networks: Int = AtOneRate.like("networks", 4)
 
     @property
     def batch(self) -> int:

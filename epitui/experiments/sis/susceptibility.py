@@ -25,7 +25,7 @@ class Susceptibility(AtManyRates):
     rates: Floats = AtManyRates.like("rates", "0.04:0.12:17")
     rule: Rule = AtManyRates.like("rule", "continuous")
     steps: Int = AtManyRates.like("steps", 4000)
-    runs: Int = AtManyRates.like("runs", 2)
+    runs: Int = AtManyRates.like("runs", 1)
 
     def run_seconds(self, nodes: float, links: float) -> float:
         return self.runs * sum(self.frontier_seconds(rate, nodes) for rate in self.rates)
