@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.ground.results import Array, Axis, Chart, Series, measured
-from epitui.networks.statistics import tail_exponent
+from epitui.experiments.power_laws import PowerLaw, fit_tail
+from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
 
 DEGREE = Axis("degree k", log=True)
 Histogram = NDArray[np.int64]
@@ -33,27 +33,41 @@ def distribution(label: str, counts: Histogram, group: int | None = None) -> Ser
     return Series(label, centers[nodes > 0], shares[nodes > 0], "points", group=group)
 
 
-def charts(
-    histograms: Mapping[str, Histogram], names: Mapping[str, str]
-) -> tuple[list[Chart], dict[str, float | None]]:
-    """The plain and the cumulative distributions with their fitted tails, and the exponents under
-    the summary names that `names` gives for each label."""
-    plain, cumulative = [], []
+def describe(histograms: Mapping[str, Histogram], names: Mapping[str, str]) -> Result:
+    """The plain and the cumulative distributions, with a line for each tail that is a power law.
+
+    `names` gives the summary name of each label's exponent.
+    """
+    plain, cumulative, notes = [], [], []
     summary: dict[str, float | None] = {}
     for group, (label, counts) in enumerate(histograms.items(), 1):
-        k = np.flatnonzero(counts[1:]) + 1
+        present = np.flatnonzero(counts[1:]) + 1
         at_least = np.cumsum(counts[::-1])[::-1] / counts.sum()
         plain.append(distribution(label, counts, group))
-        cumulative.append(Series(label, k, at_least[k], "points", group=group))
-        gamma, error, first = tail_exponent(counts.astype(float))
-        summary |= measured(names[label], gamma, error)
-        if np.isfinite(gamma):
-            tail = np.geomspace(first, k[-1], 20)
-            beyond = at_least[int(first)] * ((tail - 0.5) / (first - 0.5)) ** (1 - gamma)
-            name, density = f"fit, γ = {gamma:.2f}", beyond * (gamma - 1) / (tail - 0.5)
-            plain.append(Series(name, tail, density, "dashed", group=group, minor=True))
-            cumulative.append(Series(name, tail, beyond, "dashed", group=group, minor=True))
-    return [
+        cumulative.append(Series(label, present, at_least[present], "points", group=group))
+        law = fit_tail(counts)
+        if isinstance(law, PowerLaw):
+            summary |= measured(names[label], law.exponent, law.error)
+            density, beyond = _fitted_lines(law, at_least, group)
+            plain.append(density)
+            cumulative.append(beyond)
+        else:
+            summary |= measured(names[label], None)
+            notes.append(f"No {names[label].replace('_', ' ')}: {law.reason}.")
+    charts = [
         Chart("Degree distribution", DEGREE, Axis("P(k)", log=True), plain),
         Chart("Cumulative degree distribution", DEGREE, Axis("P(≥ k)", log=True), cumulative),
-    ], summary
+    ]
+    return Result(charts, summary, notes)
+
+
+def _fitted_lines(law: PowerLaw, at_least: Array, group: int) -> tuple[Series, Series]:
+    """P(k) and P(≥ k). A whole degree k stands for the range from k − ½ to k + ½."""
+    k = np.geomspace(law.start, np.flatnonzero(at_least)[-1], 20)
+    beyond = at_least[law.start] * ((k - 0.5) / (law.start - 0.5)) ** (1 - law.exponent)
+    density = beyond * (law.exponent - 1) / (k - 0.5)
+    label = f"fit, γ = {law.exponent:.2f}"
+    return (
+        Series(label, k, density, "dashed", group=group, minor=True),
+        Series(label, k, beyond, "dashed", group=group, minor=True),
+    )

@@ -1,4 +1,7 @@
-"""Fits that give NaN, never a guess, where the data cannot support them."""
+"""Fits that give NaN, never a guess, where there are too few points.
+
+Each also says how much of the variance it explains, so that its user can test it before showing it.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,6 +11,17 @@ import scipy
 from numpy.typing import ArrayLike
 
 from epitui.ground.results import Array
+
+#: An onset has three parameters, and takes one more point to be tested.
+LEAST_ONSET_POINTS = 4
+#: The range searched for ln(1 − c/x₀), with x₀ the lowest point: c runs from almost x₀ down to 0.
+_CLOSEST_GAP, _WIDEST_GAP = -9, 0
+#: A best gap this near an end of its range is no minimum.
+_GAP_MARGIN = 0.01
+#: A peak is fitted to the points above this share of its height.
+_PEAK_LEVEL = 0.7
+#: Noise on a flat curve has a highest point too, so both ends must lie below this share of it.
+_PEAK_CLEARANCE = 0.8
 
 
 class Line(NamedTuple):
@@ -20,6 +34,15 @@ class Line(NamedTuple):
         return self.intercept + self.slope * x
 
 
+class Onset(NamedTuple):
+    """y = amplitude × (x − threshold)^exponent."""
+
+    threshold: float = math.nan
+    exponent: float = math.nan
+    amplitude: float = math.nan
+    r_squared: float = math.nan
+
+
 def positive(values: ArrayLike) -> Array:
     """The values, with NaN for those that a logarithm or a division cannot take."""
     values = np.asarray(values, float)
@@ -30,58 +53,94 @@ def log(values: ArrayLike) -> Array:
     return np.log(positive(values))
 
 
+def ramp(values: Array, low: float, high: float) -> Array:
+    """Weights that rise from 0 at `low` to 1 at `high`.
+
+    At a sharp edge, noise would move a whole point in or out of a fit, and the fit would jump by
+    more than its error shows.
+    """
+    return np.clip((values - low) / (high - low), 0, 1)
+
+
 def line(x: ArrayLike, y: ArrayLike, least: int = 3, weights: ArrayLike = 1) -> Line:
-    """Least squares through the finite points, if there are at least `least`."""
-    points = np.array(np.broadcast_arrays(x, y, weights), float)
-    xs, ys, ws = points[:, np.isfinite(points).all(0)]
+    """Least squares through the finite points that have a weight, if there are at least `least`."""
+    points = np.array(np.broadcast_arrays(x, y, positive(weights)), float)
+    xs, ys, ws = points[:, np.isfinite(points).all(axis=0)]
     if len(xs) < least or np.ptp(xs) == 0:
         return Line()
-    x_mean, y_mean = np.average(xs, weights=ws), np.average(ys, weights=ws)
-    dx, dy = (xs - x_mean) * np.sqrt(ws), (ys - y_mean) * np.sqrt(ws)
+    x_mean = np.average(xs, weights=ws)
+    y_mean = np.average(ys, weights=ws)
+    dx = (xs - x_mean) * np.sqrt(ws)
+    dy = (ys - y_mean) * np.sqrt(ws)
     slope = dx @ dy / (dx @ dx)
     explained = slope * (dx @ dy) / (dy @ dy) if dy.any() else math.nan
     return Line(slope, y_mean - slope * x_mean, explained)
 
 
-def onset(x: Array, y: Array) -> tuple[float, float, float]:
-    """The c, β and A of y = A (x − c)^β with 0 < c < x[0].
+def onset(x: Array, y: Array, weights: ArrayLike = 1) -> Onset:
+    """The power law whose threshold lies between 0 and the lowest of the rising x.
 
-    The fit is to ln y with weights y², since the noise in y itself is about even.
+    The fit is to ln y with further weights y², since the noise in y itself is about even.
     """
-    if len(x) < 4 or x[0] <= 0:
-        return math.nan, math.nan, math.nan
+    if len(x) < LEAST_ONSET_POINTS or x[0] <= 0:
+        return Onset()
 
-    def fit(gap: float) -> Line:  # gap = ln(1 − c/x[0])
-        return line(np.log(x - x[0] + x[0] * math.exp(gap)), log(y), weights=y**2)
+    def line_at(gap: float) -> Line:
+        distances = x - x[0] + x[0] * math.exp(gap)
+        return line(np.log(distances), log(y), weights=y**2 * weights)
 
-    best = scipy.optimize.minimize_scalar(
-        lambda gap: 1 - fit(gap).r_squared, bounds=(-9, 0), options={"xatol": 1e-7}
+    gap = scipy.optimize.minimize_scalar(
+        lambda gap: 1 - line_at(gap).r_squared,
+        bounds=(_CLOSEST_GAP, _WIDEST_GAP),
+        options={"xatol": 1e-7},
     ).x
-    if not -8.99 < best < -0.01 or not fit(best).slope > 0:
-        return math.nan, math.nan, math.nan
-    return x[0] * (1 - math.exp(best)), fit(best).slope, math.exp(fit(best).intercept)
+    best = line_at(gap)
+    is_minimum = _CLOSEST_GAP + _GAP_MARGIN < gap < _WIDEST_GAP - _GAP_MARGIN
+    if not (is_minimum and best.slope > 0):
+        return Onset()
+    return Onset(
+        threshold=x[0] * (1 - math.exp(gap)),
+        exponent=best.slope,
+        amplitude=math.exp(best.intercept),
+        r_squared=best.r_squared,
+    )
+
+
+def tail_span(times: Array, values: Array, floor: float) -> slice:
+    """The last two thirds of the time before the values sink under `floor`."""
+    sunk = np.flatnonzero(~(values >= floor))
+    end = sunk[0] if len(sunk) else len(times)
+    last_time = times[max(end - 1, 0)]
+    return slice(int(np.searchsorted(times, last_time / 3)), end)
 
 
 def tail(times: Array, values: Array, floor: float) -> Line:
-    """ln(values) against time, over the last two thirds before they sink under `floor`.
+    """ln(values) against time, over their `tail_span`.
 
     The weights are the values, since the logarithm of a count n has a variance of about 1/n. R² is
     that of the plain fit, so that a bend late in the tail still shows.
     """
-    sunk = np.flatnonzero(~(values >= floor))
-    end = sunk[0] if len(sunk) else len(times)
-    span = slice(int(np.searchsorted(times, times[max(end - 1, 0)] / 3)), end)
-    x, y = times[span], log(values[span])
-    return line(x, y, 4, values[span])._replace(r_squared=line(x, y, 4).r_squared)
+    span = tail_span(times, values, floor)
+    x = times[span]
+    y = log(values[span])
+    weighted = line(x, y, least=4, weights=values[span])
+    return weighted._replace(r_squared=line(x, y, least=4).r_squared)
 
 
 def peak(x: Array, y: Array) -> float:
-    """Where y is highest, by a parabola through three points. NaN unless it stands clear of
-    both ends, since noise on a flat curve has a highest point too."""
-    if not np.isfinite(y).any() or not 0 < (top := int(np.nanargmax(y))) < len(x) - 1:
+    """Where y is highest, by a parabola through its top. NaN unless the top stands clear."""
+    if not np.isfinite(y).any():
         return math.nan
-    near = slice(top - 1, top + 2)
-    if not np.isfinite(y[near]).all() or max(y[0], y[-1]) > 0.8 * y[top]:
+    top = int(np.nanargmax(y))
+    if top in (0, len(x) - 1) or max(y[0], y[-1]) > _PEAK_CLEARANCE * y[top]:
         return math.nan
-    a, b, _ = np.polyfit(x[near] - x[top], y[near], 2)
-    return x[top] - b / (2 * a) if a < 0 else x[top]
+    lower_neighbor = np.minimum(y[top - 1], y[top + 1])
+    if not lower_neighbor > 0:
+        return math.nan
+    # On a coarse grid the level drops, so that both neighbors still count.
+    level = min(_PEAK_LEVEL * y[top], 0.99 * lower_neighbor)
+    hills, _ = scipy.ndimage.label(y > level)
+    near = hills == hills[top]
+    bend, tilt, _ = np.polyfit(x[near] - x[top], y[near], 2, w=np.sqrt(y[near] - level))
+    place = x[top] - tilt / (2 * bend) if bend < 0 else math.nan
+    return place if x[near][0] < place < x[near][-1] else math.nan

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from epitui.ground.draws import Stream, generator
 from epitui.ground.jit import kernel
 from epitui.ground.progress import checkpoint, slices
-from epitui.ground.results import Array
 from epitui.networks.network import Network, Nodes
 
 
@@ -113,30 +112,3 @@ def _distances(starts: Nodes, neighbors: Nodes, source: int) -> tuple[int, int]:
                 distance[other], queue[tail] = distance[node] + 1, other
                 tail += 1
     return total, tail - 1
-
-
-def tail_exponent(counts: Array) -> tuple[float, float, float]:
-    """γ of P(k) ∝ k^−γ, its standard error and the degree where the tail starts, given the number
-    of nodes of each degree 0, 1, 2, ….
-
-    This is the discrete maximum likelihood, from the start that brings the fit closest to the data
-    (Clauset, Shalizi and Newman, 2009). It does not test whether a power law is a good model.
-    """
-    degrees = np.flatnonzero(counts[1:]) + 1
-    best, found = math.inf, (math.nan, math.nan, math.nan)
-    for first in range(min(len(degrees) - 4, 100)):
-        k, n = degrees[first:], counts[degrees[first:]]
-        if n.sum() < 50:
-            break
-        gamma = _likeliest(k[0], np.log(k) @ n / n.sum())
-        fitted = scipy.special.zeta(gamma, k + 1) / scipy.special.zeta(gamma, k[0])
-        if (distance := np.abs(1 - np.cumsum(n) / n.sum() - fitted).max()) < best:
-            best, found = distance, (gamma, (gamma - 1) / math.sqrt(n.sum()), k[0])
-    return found
-
-
-def _likeliest(least: int, mean_log: float) -> float:
-    def misfit(gamma: float) -> float:
-        return gamma * mean_log + math.log(scipy.special.zeta(gamma, least))
-
-    return scipy.optimize.minimize_scalar(misfit, bounds=(1.01, 40)).x

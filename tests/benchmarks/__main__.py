@@ -1,6 +1,6 @@
 """Runs epitui and each installed peer in turn, on one thread, and prints the ratios.
 
-    python tests/benchmarks [--python PYTHON]... [peers|scaling|theory|interface]...
+    python tests/benchmarks [--python PYTHON]... [peers|scaling|theory|interface|calibration]...
 
 Peers are looked for in this Python, in /usr/bin/python3 and in each --python.
 """
@@ -15,6 +15,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
+import calibration
 import engine
 import interface
 import numpy as np
@@ -119,11 +120,27 @@ def theory(_):
     return True
 
 
-PARTS = {"peers": peers, "scaling": scaling, "theory": theory, "interface": interface.measure}
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
-parser.add_argument("--python", action="append", default=[])
-arguments = parser.parse_args()
-pythons = [p for p in (sys.executable, "/usr/bin/python3") if Path(p).exists()] + arguments.python
-print(f"epitui {epitui.__version__}")
-sys.exit(not all([PARTS[part](pythons) for part in arguments.parts or PARTS]))  # noqa: C419
+PARTS = {
+    "peers": peers,
+    "scaling": scaling,
+    "theory": theory,
+    "interface": interface.measure,
+    "calibration": lambda _: calibration.calibrate(),
+}
+#: The calibration takes a quarter of an hour, so it runs only by name.
+TIMED_PARTS = ["peers", "scaling", "theory", "interface"]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
+    parser.add_argument("--python", action="append", default=[])
+    arguments = parser.parse_args()
+    pythons = [python for python in (sys.executable, "/usr/bin/python3") if Path(python).exists()]
+    print(f"epitui {epitui.__version__}")
+    passed = [PARTS[part](pythons + arguments.python) for part in arguments.parts or TIMED_PARTS]
+    return 0 if all(passed) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

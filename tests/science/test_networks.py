@@ -8,6 +8,7 @@ import pytest
 import scipy
 
 import epitui
+from epitui.experiments.power_laws import fit_tail
 from epitui.experiments.sis.immunization import order
 from epitui.ground.draws import stream
 from epitui.networks import statistics
@@ -61,9 +62,9 @@ def test_erdos_renyi_degrees_are_poisson():
 
 def test_the_fit_finds_the_exponent_of_a_power_law():
     network = KINDS["power-law"](nodes=200_000, exponent=2.8).build(stream(1))
-    gamma, error, _ = statistics.tail_exponent(np.bincount(network.degrees))
-    assert gamma == pytest.approx(2.8, abs=4.5 * error)
-    assert error < 0.02
+    law = fit_tail(np.bincount(network.degrees))
+    assert law.exponent == pytest.approx(2.8, abs=4.5 * law.error)
+    assert law.error < 0.02
 
 
 def plain_aging(degrees, m, aging, nodes):

@@ -222,7 +222,7 @@ def test_the_corrected_class_condition_is_where_a_class_alone_turns_stable():
 
 def test_the_onset_fit_recovers_a_known_power_law():
     x = np.linspace(0.3, 0.4, 9)
-    assert fits.onset(x, 2 * (x - 0.27) ** 0.6) == pytest.approx((0.27, 0.6, 2), rel=1e-3)
+    assert fits.onset(x, 2 * (x - 0.27) ** 0.6)[:3] == pytest.approx((0.27, 0.6, 2), rel=1e-3)
 
 
 def test_the_tail_fit_finds_a_known_rate_about_as_precisely_as_counts_allow():
@@ -261,4 +261,5 @@ def test_errors_do_not_take_runs_on_one_network_for_independent():
     found = Averages()
     for network, value in enumerate([1, 2, 3, 6]):
         found.add({"x": Tally.of([value] * 100)}, network)
-    assert found.error("x") == pytest.approx(np.std([1, 2, 3, 6], ddof=1) / 2)
+    student = 3.307 / 2  # with three degrees of freedom, 95.45% lie within 3.307 standard errors
+    assert found.error("x") == pytest.approx(student * np.std([1, 2, 3, 6], ddof=1) / 2, rel=1e-3)

@@ -36,5 +36,6 @@ def network(p: Degrees, runner: Runner) -> Iterator[Result]:
     arcs, _ = p.network.arcs(stream(p.seed, "network", 0))
     sent, received = (np.bincount(np.bincount(end, minlength=p.network.nodes)) for end in arcs.T)
     names = {"in": "in_exponent", "out": "out_exponent"}
-    charts, summary = degrees.charts({"in": received, "out": sent}, names)
-    yield Result(charts, summary | {"mean_degree": len(arcs) / p.network.nodes}, [_SURVEYS])
+    tails = degrees.describe({"in": received, "out": sent}, names)
+    summary = tails.summary | {"mean_degree": len(arcs) / p.network.nodes}
+    yield Result(tails.charts, summary, [*tails.notes, _SURVEYS])

@@ -55,12 +55,13 @@ def summary(p: Summary, runner: Runner) -> Iterator[Result]:
     """A network's counts, components, clustering, hubs and degree distribution, and the two
     predictions of its epidemic threshold.
 
-    The exponent is the likeliest power law for the tail; that a number comes out does not show
-    that the tail is one.
+    The exponent is that of the likeliest power law for the tail, and is given only if that law
+    fits clearly better than an exponential.
     """
     network = p.first_network()
     degree = network.degrees
-    charts, fit = degrees.charts({"degrees": np.bincount(degree)}, {"degrees": "exponent"})
+    tail = degrees.describe({"degrees": np.bincount(degree)}, {"degrees": "exponent"})
+    charts, fit = tail.charts, tail.summary
     found: dict[str, float | None] = {
         "nodes": network.nodes,
         "links": network.links,
@@ -70,10 +71,9 @@ def summary(p: Summary, runner: Runner) -> Iterator[Result]:
     }
     hubs = ", ".join(f"{network.label(hub)} ({degree[hub]:,})" for hub in network.hubs()[:5])
     notes = [*network.notes, f"Largest hubs, with their degrees: {hubs}."]
-    if not np.isfinite(fit["exponent"] or np.nan):
-        notes.append("No exponent: the fit needs a tail of 50 nodes over 5 degrees.")
-    else:
-        notes.append("γ is the likeliest power law for the tail; the tail need not be one.")
+    notes += tail.notes or [
+        "A power law fits the tail better than an exponential; other heavy tails may fit it too."
+    ]
     for measure in stages(_MEASURES):
         yield Result(charts, found | fit, notes)
         found |= measure(network)

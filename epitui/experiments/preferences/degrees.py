@@ -42,8 +42,8 @@ class Degrees(Parameters):
 def evolutionary_degrees(p: Degrees, runner: Runner) -> Iterator[Result]:
     """The in- and out-degrees of the evolutionary network, against their exact laws.
 
-    Those are 2^−k at η = 0 and 1/(k(k + 1)) at η = 1, for uniform draws. The ratio is fitted over
-    k = 1 to 8, and the distance is the largest gap between the cumulative distributions.
+    Those are 2^−k at η = 0 and 1/(k(k + 1)) at η = 1, for uniform draws. The ratio is the mean one
+    over k = 1 to 8, and the distance is the largest gap between the cumulative distributions.
     """
     source, rng = p.network, stream(p.seed, "network", 0)
     counts = list(source.stubs(rng))
@@ -52,7 +52,8 @@ def evolutionary_degrees(p: Degrees, runner: Runner) -> Iterator[Result]:
         kept = np.unique((arcs @ [source.nodes, 1])[arcs[:, 0] != arcs[:, 1]])
         counts = [np.bincount(end, minlength=source.nodes) for end in np.divmod(kept, source.nodes)]
     histograms = {"out": np.bincount(counts[0]), "in": np.bincount(counts[1])}
-    charts, summary = degrees.charts(histograms, {"out": "out_exponent", "in": "in_exponent"})
+    tails = degrees.describe(histograms, {"out": "out_exponent", "in": "in_exponent"})
+    charts, summary = tails.charts, tails.summary
     k = np.arange(1.0, min(max(*map(len, histograms.values()), _NEAR), 3000) + 1)
     shares = np.bincount(counts[0], minlength=len(k) + 1)[1 : len(k) + 1] / source.nodes
     laws = []
@@ -78,4 +79,4 @@ def evolutionary_degrees(p: Degrees, runner: Runner) -> Iterator[Result]:
     summary["misfit"] = np.abs(
         np.cumsum(shares - source.law(source.kept[0], len(k)))[: source.nodes - 2]
     ).max(initial=0)
-    yield Result(charts, summary)
+    yield Result(charts, summary, tails.notes)

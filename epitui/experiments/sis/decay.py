@@ -1,5 +1,5 @@
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,28 +8,62 @@ from epitui.dynamics.start import Start, recorded_times
 from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import batch_for, ensemble
-from epitui.experiments.sis.outbreak import ENOUGH, SURVIVAL
+from epitui.experiments.sis.dying import ENOUGH, SURVIVAL, decays, dying_curve
 from epitui.experiments.sis.process import LOG_PREVALENCE, RATE, TIME, AtManyRates
 from epitui.ground.draws import Stream
 from epitui.ground.parameters import param
 from epitui.ground.progress import stages
 from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
 from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Tallies
+from epitui.ground.tally import Averages, Means, Tallies
 from epitui.ground.values import Float, Floats, Int
 from epitui.networks.kinds.watts_strogatz import WattsStrogatz
 from epitui.networks.network import Network
 from epitui.networks.source import Source
 
-#: For each way to watch the decay: its group, its label, and the prefix of its summary names.
-_WAYS = {"prevalence": (1, "from ρ(t)", ""), "alive": (2, "from Pₛ(t)", "survival_")}
+#: A curve is on its way out if it ends under this share of what it was an eighth of the way in.
+_GONE = 0.05
+#: Below this, 1/τ against λ is noise or a bend, and no line is drawn through it.
+_LEAST_R_SQUARED = 0.9
+#: The infected come in clusters of about this many, so a tail takes that many more of them.
+_CLUSTER = 4
+
+
+@dataclass(frozen=True)
+class _Way:
+    """One way to watch the decay."""
+
+    tally: str
+    title: str
+    axis: Axis
+    label: str
+    group: int
+    summary_prefix: str
+
+
+_BY_PREVALENCE = _Way(
+    tally="prevalence",
+    title="Decay: mean of all runs",
+    axis=LOG_PREVALENCE,
+    label="from ρ(t)",
+    group=1,
+    summary_prefix="",
+)
+_BY_SURVIVAL = _Way(
+    tally="alive",
+    title="Survival from one node",
+    axis=SURVIVAL,
+    label="from Pₛ(t)",
+    group=2,
+    summary_prefix="survival_",
+)
 
 
 class Decay(AtManyRates):
     network: Source = AtManyRates.like("network", WattsStrogatz(nodes=20_000))
     rates: Floats = AtManyRates.like("rates", "0.135:0.155:3")
     initial: Float = AtManyRates.like("initial", 0.01)
-    runs: Int = AtManyRates.like("runs", 100)
+    runs: Int = AtManyRates.like("runs", 50)
     outbreaks: Int = param(
         200, "Outbreaks", least=1, most=10**7, physics=False,
         help="Outbreaks from one random node, for the survival probability, with each run.",
@@ -69,62 +103,96 @@ def decay(p: Decay, runner: Runner) -> Iterator[Result]:
     The fitted line is 1/τ = intercept − slope × λ; the mean field (Eq. 5) has intercept 1 and
     slope ⟨k⟩. Each τ is fitted to the last two thirds of the time for which there are enough cases.
     """
-    notes, nodes = p.vet(p.first_network()), p.first_network().nodes
+    network_notes = p.vet(p.first_network())
     for found in ensemble(runner, p, _measure, batch_for(p)):
-        one, other = (_way(p, found, way, nodes) for way in _WAYS)
-        both = replace(one.charts[1], series=one.charts[1].series + other.charts[1].series)
-        fitted = all(np.isfinite(series.y).all() for series in both.series[::2])
-        said = notes if fitted else [*notes, _NO_FIT]
-        yield Result([one.charts[0], other.charts[0], both], one.summary | other.summary, said)
+        relaxations = [_relaxation(p, found, way) for way in (_BY_PREVALENCE, _BY_SURVIVAL)]
+        summary: dict[str, float | None] = {}
+        for relaxation in relaxations:
+            summary |= _summary(relaxation)
+        yield Result(_charts(p, found, relaxations), summary, network_notes + _notes(relaxations))
 
 
-def _tails(times: Array, curves: list[Array], floor: float) -> list[fits.Line]:
-    """No line for a curve that is not on its way out."""
-    return [
-        fits.tail(times, curve, floor)
-        if curve[-1] < max(floor, 0.05 * curve[len(times) // 8])
-        else fits.Line()
-        for curve in curves
-    ]
+@dataclass(frozen=True)
+class _Relaxation:
+    """1/τ at each rate and the line through them, with NaN for what the data do not support."""
+
+    way: _Way
+    inverse_times: Array
+    errors: Array
+    line: fits.Line
+    line_errors: fits.Line
+    #: The least R² of the curves that die out, whether or not they count as exponential.
+    straightness: float
 
 
-def _way(p: Decay, found: Averages, way: str, nodes: int) -> Result:
-    """One way's curves and its 1/τ against λ, as two charts, and its numbers."""
-    rates, times = p.rising, recorded_times(p.steps).astype(float)
-    names, (group, label, prefix) = [f"{way} {i}" for i in range(len(rates))], _WAYS[way]
-    # The infected come in clusters, so it takes more of them to make up a tail.
-    floor = ENOUGH / found[names[0]].runs * (4 / nodes if way == "prevalence" else 1)
-
-    def analysis(means: Mapping[str, Array]) -> list[float]:
-        tails = _tails(times, [means[name] for name in names], floor)
-        inverse = [-tail.slope for tail in tails]
-        return [*fits.line(rates, inverse, 2)[:2], np.min([t.r_squared for t in tails]), *inverse]
-
-    values, errors = found.estimate(analysis)
-    slope, intercept, straightness = values[:3]
-    summary = measured(f"{prefix}slope", -slope, errors[0])
-    summary |= measured(f"{prefix}intercept", intercept, errors[1])
-    curves = [
-        Series(f"λ = {rate:.4g}", times, found.mean(name), error=found.error(name))
-        for rate, name in zip(rates, names, strict=True)
-    ]
-    relaxation = [
-        Series(label, rates, values[3:], "points", errors[3:], group=group),
-        Series("fit", rates, intercept + slope * rates, "dashed", group=group, minor=True),
-    ]
-    title, axis = (
-        ("Survival from one node", SURVIVAL)
-        if prefix
-        else ("Decay: mean of all runs", LOG_PREVALENCE)
+def _relaxation(p: Decay, found: Averages, way: _Way) -> _Relaxation:
+    times = recorded_times(p.steps).astype(float)
+    names = [f"{way.tally} {i}" for i in range(len(p.rising))]
+    floor = ENOUGH / found[names[0]].runs
+    if way is _BY_PREVALENCE:
+        floor *= _CLUSTER / p.first_network().nodes
+    curves = [found.mean(name) for name in names]
+    dies_out = np.array(
+        [curve[-1] < max(floor, _GONE * curve[len(times) // 8]) for curve in curves]
     )
-    charts = [
-        Chart(f"{title} ({p.rule})", TIME, axis, curves),
-        Chart("Inverse relaxation time", RATE, Axis("1/τ", low=0), relaxation),
-    ]
-    return Result(charts, summary | {f"{prefix}straightness": straightness})
+    supported = dies_out & [decays(times, curve, floor) for curve in curves]
+    straightness = [fits.tail(times, curve, floor).r_squared for curve in curves]
+
+    def inverse_times(means: Means) -> Array:
+        slopes = np.array([fits.tail(times, means[name], floor).slope for name in names])
+        return np.where(supported, -slopes, np.nan)
+
+    def line_through(means: Means) -> fits.Line:
+        return fits.line(p.rising, inverse_times(means), least=2)
+
+    values, errors = found.estimate(inverse_times, *names)
+    line, line_errors = (fits.Line(*numbers) for numbers in found.estimate(line_through, *names))
+    if not (line.slope < 0 and line.r_squared >= _LEAST_R_SQUARED):
+        line, line_errors = fits.Line(), fits.Line()
+    least = np.min(straightness) if dies_out.all() else np.nan
+    return _Relaxation(way, values, errors, line, line_errors, least)
 
 
-_NO_FIT = (
-    "Some rates have no τ: they do not die out within the steps, or die too fast to fit. Choose"
-    " rates just below the threshold, or more steps or runs."
-)
+def _summary(relaxation: _Relaxation) -> dict[str, float | None]:
+    prefix = relaxation.way.summary_prefix
+    line, errors = relaxation.line, relaxation.line_errors
+    summary = measured(f"{prefix}slope", -line.slope, errors.slope)
+    summary |= measured(f"{prefix}intercept", line.intercept, errors.intercept)
+    summary[f"{prefix}straightness"] = relaxation.straightness
+    return summary
+
+
+def _notes(relaxations: list[_Relaxation]) -> list[str]:
+    notes = []
+    if any(np.isnan(relaxation.inverse_times).any() for relaxation in relaxations):
+        notes.append(
+            "Some rates have no τ: they do not die out exponentially within the steps, or die too"
+            " fast to fit. Choose rates just below the threshold, or more steps or runs."
+        )
+    for relaxation in relaxations:
+        if np.isnan(relaxation.line.slope):
+            notes.append(
+                f"No line {relaxation.way.label}: it takes two rates or more whose 1/τ falls"
+                " steadily with λ."
+            )
+    return notes
+
+
+def _charts(p: Decay, found: Averages, relaxations: list[_Relaxation]) -> list[Chart]:
+    times = recorded_times(p.steps).astype(float)
+    charts, against_rate = [], []
+    for relaxation in relaxations:
+        way = relaxation.way
+        curves = [
+            dying_curve(f"λ = {rate:.4g}", times, found, f"{way.tally} {i}")
+            for i, rate in enumerate(p.rising)
+        ]
+        charts.append(Chart(f"{way.title} ({p.rule})", TIME, way.axis, curves))
+        values, errors = relaxation.inverse_times, relaxation.errors
+        against_rate.append(Series(way.label, p.rising, values, "points", errors, group=way.group))
+        if np.isfinite(relaxation.line.slope):
+            fitted = relaxation.line.at(p.rising)
+            against_rate.append(
+                Series("fit", p.rising, fitted, "dashed", group=way.group, minor=True)
+            )
+    return [*charts, Chart("Inverse relaxation time", RATE, Axis("1/τ", low=0), against_rate)]

@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +11,14 @@ from epitui.experiments.sis.process import AtOneRate
 from epitui.ground.draws import Stream
 from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
 from epitui.ground.runner import Runner
-from epitui.ground.tally import Tallies, Tally
+from epitui.ground.tally import Averages, Means, Tallies, Tally
 from epitui.ground.values import Int
 from epitui.networks.network import MOST_NODES, Network
 from epitui.theory.sis import MeanField
 
 _BINS = degrees.bins(MOST_NODES)
+#: Below this, 1/ρₖ against 1/k is too far from a straight line to extend it to the hubs.
+_LEAST_R_SQUARED = 0.9
 
 
 class ByDegree(AtOneRate):
@@ -33,12 +35,22 @@ def _measure(p: ByDegree, network: Network, runs: int, rng: Stream) -> Tallies:
     }
 
 
-def _by_bin(means: Mapping[str, Array], name: str = "infected") -> Array:
-    return means[name] / fits.positive(means["nodes"])
+def _mean_degrees(means: Means) -> Array:
+    return means["ends"] / fits.positive(means["nodes"])
 
 
-def _line(means: Mapping[str, Array]) -> fits.Line:
-    return fits.line(1 / _by_bin(means, "ends"), 1 / fits.positive(_by_bin(means)))
+def _prevalences(means: Means) -> Array:
+    return means["infected"] / fits.positive(means["nodes"])
+
+
+def _line(means: Means) -> fits.Line:
+    """1/ρₖ against 1/k."""
+    return fits.line(1 / _mean_degrees(means), 1 / fits.positive(_prevalences(means)))
+
+
+def _is_straight(line: fits.Line) -> bool:
+    """With an intercept that a prevalence can have."""
+    return line.r_squared >= _LEAST_R_SQUARED and line.intercept > 0
 
 
 @experiment(
@@ -54,37 +66,59 @@ def by_degree(p: ByDegree, runner: Runner) -> Iterator[Result]:
     Eq. 8, at the measured Θ, makes 1/ρₖ a straight line in 1/k that meets 1 for hubs. It describes
     the continuous rule: under any-neighbor, hubs level off at λ/(1 + λ).
     """
-    notes, field = p.vet(p.first_network()), MeanField.of(p.first_network(), p.rule, p.recovery)
+    notes = p.vet(p.first_network())
+    field = MeanField.of(p.first_network(), p.rule, p.recovery)
     expected = field.by_degree(np.array([p.spreading_rate]))[0]
     theory = Series("mean field", field.degrees, expected, "dashed", group=2, minor=True)
-    chart = Chart(f"Prevalence by degree ({p.rule})", degrees.DEGREE, Axis("ρₖ", log=True))
-    yield Result([replace(chart, series=[theory])], notes=notes)
+    yield Result([_by_degree_chart(p, [theory])], notes=notes)
     for found in ensemble(runner, p, _measure):
-        k, _ = found.estimate(lambda means: _by_bin(means, "ends"))
-        rho, error = found.estimate(_by_bin)
-        (slope, intercept, linearity), _ = found.estimate(_line)
-        limit = found.estimate(lambda means: 1 / fits.positive(_line(means).intercept))
-        k, rho, error = (values[np.isfinite(k)] for values in (k, rho, error))
-        eq8 = replace(field, rule="continuous").balance(p.spreading_rate, found.mean("theta"))
-        plain = [
-            Series("simulation", k, rho, "points", error, group=1),
-            theory,
-            Series("Eq. 8, measured Θ", field.degrees, eq8, "dashed", group=3, minor=True),
-        ]
-        inverse = [
-            Series("simulation", 1 / k, 1 / fits.positive(rho), "points", group=1),
-            Series("straight line", 1 / k, intercept + slope / k, group=2, minor=True),
-        ]
-        yield Result(
-            [
-                replace(chart, series=plain),
-                Chart("The form of Eq. 8", Axis("1/k", low=0), Axis("1/ρₖ", low=0), inverse),
-            ],
-            measured("theta", found.mean("theta"), found.error("theta"))
-            | {"linearity": linearity}
-            | measured("hub_limit", *limit),
-            notes if np.isfinite(linearity) else [*notes, _NO_FIT],
+        line = fits.Line(*found.estimate(_line)[0])
+        points = _points(found)
+        eq_8 = replace(field, rule="continuous").balance(p.spreading_rate, found.mean("theta"))
+        measured_theta = Series(
+            "Eq. 8, measured Θ", field.degrees, eq_8, "dashed", group=3, minor=True
         )
+        charts = [
+            _by_degree_chart(p, [points, theory, measured_theta]),
+            _inverse_chart(points, line),
+        ]
+        yield Result(charts, _summary(found, line), notes + _notes(line))
 
 
-_NO_FIT = "No fit: fewer than three degrees stayed infected. Raise the spreading rate or the nodes."
+def _points(found: Averages) -> Series:
+    k, _ = found.estimate(_mean_degrees)
+    prevalence, error = found.estimate(_prevalences)
+    present = np.isfinite(k)
+    return Series("simulation", k[present], prevalence[present], "points", error[present], group=1)
+
+
+def _summary(found: Averages, line: fits.Line) -> dict[str, float | None]:
+    summary = measured("theta", found.mean("theta"), found.error("theta"))
+    summary["linearity"] = line.r_squared
+    if not _is_straight(line):
+        return summary | measured("hub_limit", None)
+    limit, error = found.estimate(lambda means: 1 / fits.positive(_line(means).intercept))
+    return summary | measured("hub_limit", limit, error)
+
+
+def _notes(line: fits.Line) -> list[str]:
+    if np.isnan(line.r_squared):
+        return [
+            "No fit: fewer than three degrees stayed infected. Raise the spreading rate or the"
+            " nodes."
+        ]
+    if not _is_straight(line):
+        return ["No ρ of hubs: 1/ρₖ against 1/k is not a straight line with a positive intercept."]
+    return []
+
+
+def _by_degree_chart(p: ByDegree, series: list[Series]) -> Chart:
+    return Chart(f"Prevalence by degree ({p.rule})", degrees.DEGREE, Axis("ρₖ", log=True), series)
+
+
+def _inverse_chart(points: Series, line: fits.Line) -> Chart:
+    x = 1 / points.x
+    series = [Series("simulation", x, 1 / fits.positive(points.y), "points", group=1)]
+    if _is_straight(line):
+        series.append(Series("straight line", x, line.at(x), group=2, minor=True))
+    return Chart("The form of Eq. 8", Axis("1/k", low=0), Axis("1/ρₖ", low=0), series)

@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
@@ -8,24 +8,28 @@ from epitui.dynamics.start import recorded_times
 from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import batch_for, ensemble
+from epitui.experiments.sis.dying import ENOUGH, SURVIVAL, decays, dying_curve
 from epitui.experiments.sis.process import LOG_PREVALENCE, TIME, AtOneRate
 from epitui.ground.draws import Stream
 from epitui.ground.parameters import param
 from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
 from epitui.ground.runner import Runner
-from epitui.ground.tally import Tallies
+from epitui.ground.tally import Averages, Means, Tallies
 from epitui.ground.values import Float, Int
 from epitui.networks.network import Network
 
-SURVIVAL = Axis("survival probability Pₛ", log=True)
-#: A tail is fitted while at least this many runs, or infected nodes in all, make it up.
-ENOUGH = 50
+#: Growth ends when the mean reaches this share of its largest value.
+_GROWN = 0.9
+#: Each exponent is measured over this factor in time.
+_WINDOW = 4
+#: Below this, ln ρ against ln t is noise or a bend, and has no one slope.
+_LEAST_R_SQUARED = 0.9
 
 
 class Outbreak(AtOneRate):
     spreading_rate: Float = AtOneRate.like("spreading_rate", 0.1)
     initial_count: Int | None = AtOneRate.like("initial_count", 1)
-    runs: Int = AtOneRate.like("runs", 2000)
+    runs: Int = AtOneRate.like("runs", 1000)
     average: Literal["all", "survivors"] = param(
         "all", "Average over", physics=False,
         help="All runs, with the dead ones as zero, or only those still alive at each time.",
@@ -66,51 +70,71 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     algebraic growth; for exponential growth the late one is larger. The lifetime counts survivors
     as lasting to the last step.
     """
-    notes, times = p.vet(p.first_network()), recorded_times(p.steps).astype(float)
+    network_notes = p.vet(p.first_network())
+    times = recorded_times(p.steps).astype(float)
     for found in ensemble(runner, p, _measure, batch_for(p)):
-        grown = found.mean("prevalence") >= 0.9 * found.mean("prevalence").max()
-        ends = times[grown.argmax()] / 4, times[grown.argmax()]
-
-        def analysis(
-            means: Mapping[str, Array],
-            runs: int = found["alive"].runs,
-            ends: tuple[float, float] = ends,
-        ) -> list[float]:
-            spans = [(times >= end / 4) & (times <= end) for end in ends]
-            slopes = [
-                fits.line(fits.log(times[s]), fits.log(means["prevalence"][s])).slope for s in spans
-            ]
-            return [*slopes, -fits.tail(times, means["alive"], ENOUGH / runs).slope]
-
-        alive = found.mean("alive")
-        summary = measured("survival", alive[-1], found.error("alive")[-1])
+        summary = measured("survival", found.mean("alive")[-1], found.error("alive")[-1])
         summary |= measured("lifetime", found.mean("lifetime"), found.error("lifetime"))
-        names = ("early_exponent", "late_exponent", "decay_rate")
-        for name, value, error in zip(names, *found.estimate(analysis), strict=True):
-            summary |= measured(name, value, error)
-        among = 1.0 if p.average == "all" else fits.positive(alive)
-        mean, error = found.mean("prevalence") / among, found.error("prevalence") / among
-        label = "mean of all runs" if p.average == "all" else "mean of the survivors"
-        charts = [
-            Chart(
-                f"Growth: {label} ({p.rule})",
-                Axis("time t", log=True),
-                LOG_PREVALENCE,
-                [Series(label, times, mean, error=error)],
-            ),
-            Chart(
-                f"Survival ({p.rule})",
-                TIME,
-                SURVIVAL,
-                [Series("runs still alive", times, alive, error=found.error("alive"))],
-            ),
-        ]
-        missing = [note for name, note in _NO_FIT.items() if not np.isfinite(summary[name] or 0)]
-        yield Result(charts, summary, notes + missing)
+        summary |= _growth_exponents(times, found)
+        summary |= _decay_rate(times, found)
+        notes = [note for name, note in _NO_FIT.items() if summary[name] is None]
+        yield Result(_charts(p, times, found), summary, network_notes + notes)
+
+
+def _growth_lines(times: Array, prevalence: Array) -> dict[str, fits.Line]:
+    grown_at = times[np.argmax(prevalence >= _GROWN * prevalence.max())]
+    lines = {}
+    for name, end in (("early_exponent", grown_at / _WINDOW), ("late_exponent", grown_at)):
+        window = (times >= end / _WINDOW) & (times <= end)
+        lines[name] = fits.line(fits.log(times[window]), fits.log(prevalence[window]))
+    return lines
+
+
+def _growth_exponents(times: Array, found: Averages) -> dict[str, float | None]:
+    def slopes(means: Means) -> list[float]:
+        return [line.slope for line in _growth_lines(times, means["prevalence"]).values()]
+
+    lines = _growth_lines(times, found.mean("prevalence"))
+    _, errors = found.estimate(slopes, "prevalence")
+    summary: dict[str, float | None] = {}
+    for (name, line), error in zip(lines.items(), errors, strict=True):
+        if line.slope > 0 and line.r_squared >= _LEAST_R_SQUARED:
+            summary |= measured(name, line.slope, error)
+        else:
+            summary |= measured(name, None)
+    return summary
+
+
+def _decay_rate(times: Array, found: Averages) -> dict[str, float | None]:
+    floor = ENOUGH / found["alive"].runs
+    if not decays(times, found.mean("alive"), floor):
+        return measured("decay_rate", None)
+    rate, error = found.estimate(
+        lambda means: -fits.tail(times, means["alive"], floor).slope, "alive"
+    )
+    return measured("decay_rate", rate, error)
+
+
+def _charts(p: Outbreak, times: Array, found: Averages) -> list[Chart]:
+    if p.average == "all":
+        growth = dying_curve("mean of all runs", times, found, "prevalence")
+    else:
+        mean, error = found.estimate(
+            lambda means: means["prevalence"] / fits.positive(means["alive"]), "prevalence", "alive"
+        )
+        growth = Series("mean of the survivors", times, mean, error=error)
+    survival = dying_curve("runs still alive", times, found, "alive")
+    log_time = Axis("time t", log=True)
+    return [
+        Chart(f"Growth: {growth.label} ({p.rule})", log_time, LOG_PREVALENCE, [growth]),
+        Chart(f"Survival ({p.rule})", TIME, SURVIVAL, [survival]),
+    ]
 
 
 _NO_FIT = {
-    "early_exponent": "No growth exponents: the mean grows too briefly to fit. Raise the"
-    " nodes or the steps, at a rate just above the threshold.",
-    "decay_rate": "No decay rate: too few runs lasted. Raise the runs or the spreading rate.",
+    "early_exponent": "No early exponent: the mean grows too briefly or too unevenly to fit. Raise"
+    " the nodes, the runs or the steps, at a rate just above the threshold.",
+    "late_exponent": "No late exponent: the mean does not rise steadily on log axes.",
+    "decay_rate": "No decay rate: survival levels off, or too few runs last to show an exponential"
+    " tail. Raise the runs or the steps, at a rate just below the threshold.",
 }

@@ -1,5 +1,5 @@
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -7,28 +7,39 @@ from epitui.dynamics.sis import stationary
 from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import ensemble
+from epitui.experiments.sis.onset import Foot
 from epitui.experiments.sis.process import LOG_PREVALENCE, PREVALENCE, RATE, AtManyRates
 from epitui.ground.draws import Stream
 from epitui.ground.parameters import param
 from epitui.ground.results import Array, Axis, Chart, Result, Series, mark, measured
 from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Tallies, Tally
+from epitui.ground.tally import Averages, Means, Tallies, Tally
 from epitui.ground.values import Floats, Int, to_text
 from epitui.networks.network import Network
 from epitui.theory.sis import MeanField
 
 #: A node with this many times the mean degree marks a heavy tail.
 _HUB = 10
-_APPARENT = "With hubs λc is only apparent: the curve fades out smoothly."
+_THEORY_POINTS = 80
 
 
 class Phase(AtManyRates):
     steps: Int = AtManyRates.like("steps", 400)
-    runs: Int = AtManyRates.like("runs", 2)
+    runs: Int = AtManyRates.like("runs", 1)
     report: Floats | None = param(
-        None, "Report at", "λ", least=0, physics=False,
+        None,
+        "Report at",
+        "λ",
+        least=0,
+        physics=False,
         help="Rates whose prevalence goes into the summary, as prevalence_at_RATE.",
-    )  # fmt: skip
+    )
+
+    @property
+    def rising(self) -> Array:
+        """A reported rate between two others is run too: interpolating would bias it."""
+        between = [rate for rate in self.report or () if min(self.rates) < rate < max(self.rates)]
+        return np.unique([*self.rates, *between])
 
 
 def _measure(p: Phase, network: Network, runs: int, rng: Stream) -> Tallies:
@@ -48,91 +59,125 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
 
     ρ ∝ (λ − λc)^β suits a network with a threshold; on a scale-free one its λc is only apparent.
     ρ ∝ exp(−C/λ) suits Barabási–Albert. Both use only rates at which every run survived and
-    relaxed. Dead runs count as zero in the curve.
+    relaxed, and show only if the data support them. Dead runs count as zero in the curve.
     """
-    notes, rates, theory = p.vet(p.first_network()), p.rising, list[Series]()
-    if not runner.summary_only:
-        grid = np.linspace(rates[0], rates[-1], 80)
-        labels = {"continuous": "Eq. 7 (continuous rule)"}
-        for rule in dict.fromkeys([p.rule, "continuous"]):
-            curve = MeanField.of(p.first_network(), rule, p.recovery).prevalence(grid)
-            label = labels.get(rule, "mean field")
-            theory.append(Series(label, grid, curve, "dashed", group=len(theory) + 2, minor=True))
-    chart = Chart(f"Stationary prevalence ({p.rule})", RATE, PREVALENCE, theory)
-    yield Result([chart], notes=notes)
+    notes = p.vet(p.first_network())
+    theory = [] if runner.summary_only else _theory(p)
+    yield Result([_diagram(p, theory)], notes=notes)
     for found in ensemble(runner, p, _measure, drafts=True):
-        points = Series(
-            "simulation", rates, found.mean("late"), "points", found.error("late"), group=1
-        )
-        chart = replace(chart, series=[points, *theory])
+        error = found.error("late")
+        points = Series("simulation", p.rising, found.mean("late"), "points", error, group=1)
         if found.draft:
-            yield Result([chart], notes=notes)
-        else:
-            yield _analyzed(p, found, chart, notes)
-
-
-def _analyzed(p: Phase, found: Averages, chart: Chart, notes: list[str]) -> Result:
-    rates, points = p.rising, chart.series[0]
-    # At the threshold ρ falls like 1/t, so a smaller ρ than this may still be on its way down.
-    usable = (found.mean("alive") == 1) & (points.y * p.steps * p.recovery >= 3)
-    usable = np.logical_and.accumulate(usable[::-1])[::-1]
-    lowest = np.flatnonzero(usable)
-    near = lowest[: max(6, np.sum(rates[lowest] <= 1.2 * rates[lowest[:1]].sum()))]
-    low = usable & (points.y <= 0.05)
-
-    def analysis(means: Mapping[str, Array]) -> list[float]:
-        law = fits.line(1 / rates[low], fits.log(means["late"][low]))
-        return [*fits.onset(rates[near], means["late"][near]), -1 / law.slope, law.intercept]
-
-    values, errors = found.estimate(analysis)
-    threshold, exponent, amplitude, inverse_c, intercept = values
-    summary = measured("threshold", threshold, errors[0]) | measured(
-        "exponent", exponent, errors[1]
-    )
-    summary |= measured("inverse_c", inverse_c, errors[3])
-    for rate in p.report or ():
-        at = (np.interp(rate, rates, v, np.nan, np.nan) for v in (points.y, found.error("late")))
-        summary |= measured(f"prevalence_at_{to_text(rate)}", *at)
-    onset, inverse = [], [replace(points, x=1 / fits.positive(rates), y=_only(usable, points.y))]
-    if np.isfinite(threshold):
-        chart = replace(chart, series=[*chart.series, mark("fitted λc", threshold)])
-        distance = rates[near] - threshold
-        fit = f"λc and β are fitted over λ = {rates[near[0]]:g} to {rates[near[-1]]:g}."
-        degrees = p.first_network().degree_counts[0]
-        hubs = degrees[-1] > _HUB * 2 * p.first_network().links / p.first_network().nodes
-        notes = [*notes, *[_APPARENT] * bool(hubs), fit]
-        onset = [
-            replace(points, x=rates - threshold, y=_only(usable, points.y)),
-            _fit(f"fit, β = {exponent:.2f}", distance, amplitude * distance**exponent),
-        ]
-    else:
-        notes = [*notes, _why_no_threshold(len(lowest))]
-    if np.isfinite(inverse_c):
-        x = 1 / rates[low]
-        inverse.append(_fit(f"fit, 1/C = {inverse_c:.2f}", x, np.exp(intercept - x / inverse_c)))
-    charts = [
-        chart,
-        Chart("Prevalence above the threshold", Axis("λ − λc", log=True), LOG_PREVALENCE, onset),
-        Chart("Prevalence against 1/λ", Axis("1/λ"), LOG_PREVALENCE, inverse),
-    ]
-    return Result(charts, summary, notes)
-
-
-def _only(wanted: Array, values: Array) -> Array:
-    return np.where(wanted, values, np.nan)
-
-
-def _fit(label: str, x: Array, y: Array) -> Series:
-    return Series(label, x, y, group=2, minor=True)
-
-
-def _why_no_threshold(usable: int) -> str:
-    if usable < 4:
-        return (
-            f"No threshold: the fit needs 4 rates at which every run survived and relaxed, and has"
-            f" {usable}. Raise the rates, the steps or the nodes."
+            yield Result([_diagram(p, [points, *theory])], notes=notes)
+            continue
+        laws = _fit(p, found)
+        yield Result(
+            _charts(p, points, theory, laws),
+            _summary(p, found, laws),
+            notes + _notes(p, laws),
         )
-    return (
-        "No threshold: the lowest surviving rates do not follow A(λ − λc)^β with λc > 0. Use finer"
-        " rates near the onset, or the susceptibility peak (sis.susceptibility)."
-    )
+
+
+def _theory(p: Phase) -> list[Series]:
+    """The mean field of the rule in use, and the paper's Eq. 7."""
+    rates = np.linspace(p.rising[0], p.rising[-1], _THEORY_POINTS)
+    labels = {p.rule: "mean field", "continuous": "Eq. 7 (continuous rule)"}
+    curves = []
+    for group, (rule, label) in enumerate(labels.items(), 2):
+        prevalence = MeanField.of(p.first_network(), rule, p.recovery).prevalence(rates)
+        curves.append(Series(label, rates, prevalence, "dashed", group=group, minor=True))
+    return curves
+
+
+@dataclass(frozen=True)
+class _Laws:
+    """A law that the data do not support is all NaN, and so are its errors."""
+
+    foot: Foot
+    power: fits.Onset
+    power_errors: fits.Onset
+    exponential: fits.Line
+    inverse_c_error: float
+
+
+def _fit(p: Phase, found: Averages) -> _Laws:
+    def foot_of(means: Means) -> Foot:
+        return Foot(p.rising, means, p.steps * p.recovery)
+
+    foot = foot_of({"late": found.mean("late"), "alive": found.mean("alive")})
+    power, power_errors = fits.Onset(), fits.Onset()
+    if not foot.against_power_law():
+        values, errors = found.estimate(lambda means: foot_of(means).power_law())
+        power, power_errors = fits.Onset(*values), fits.Onset(*errors)
+    exponential, inverse_c_error = fits.Line(), np.nan
+    if not foot.against_exponential_law():
+        exponential = foot.exponential_law()
+        _, inverse_c_error = found.estimate(
+            lambda means: -1 / foot_of(means).exponential_law().slope
+        )
+    return _Laws(foot, power, power_errors, exponential, inverse_c_error)
+
+
+def _summary(p: Phase, found: Averages, laws: _Laws) -> dict[str, float | None]:
+    summary = measured("threshold", laws.power.threshold, laws.power_errors.threshold)
+    summary |= measured("exponent", laws.power.exponent, laws.power_errors.exponent)
+    summary |= measured("inverse_c", -1 / laws.exponential.slope, laws.inverse_c_error)
+    prevalence = dict(zip(p.rising, found.mean("late"), strict=True))
+    errors = dict(zip(p.rising, found.error("late"), strict=True))
+    for rate in p.report or ():
+        name = f"prevalence_at_{to_text(rate)}"
+        summary |= measured(name, prevalence.get(rate), errors.get(rate))
+    return summary
+
+
+def _notes(p: Phase, laws: _Laws) -> list[str]:
+    notes = []
+    if reason := laws.foot.against_power_law():
+        notes.append(f"No threshold: {reason}")
+    else:
+        if _has_hubs(p.first_network()):
+            notes.append("With hubs λc is only apparent: the curve fades out smoothly.")
+        near = p.rising[laws.foot.near > 0]
+        notes.append(f"λc and β are fitted over λ = {near[0]:g} to {near[-1]:g}.")
+    if reason := laws.foot.against_exponential_law():
+        notes.append(f"No 1/C: {reason}")
+    return notes
+
+
+def _has_hubs(network: Network) -> bool:
+    degrees, _ = network.degree_counts
+    return bool(degrees[-1] > _HUB * 2 * network.links / network.nodes)
+
+
+def _diagram(p: Phase, series: list[Series]) -> Chart:
+    return Chart(f"Stationary prevalence ({p.rule})", RATE, PREVALENCE, series)
+
+
+def _charts(p: Phase, points: Series, theory: list[Series], laws: _Laws) -> list[Chart]:
+    rates = p.rising
+    usable = replace(points, y=np.where(laws.foot.usable > 0, points.y, np.nan))
+    diagram = [points, *theory]
+    above_threshold = []
+    against_inverse = [replace(usable, x=1 / fits.positive(rates))]
+    if np.isfinite(laws.power.threshold):
+        threshold, exponent, amplitude, _ = laws.power
+        distance = rates[laws.foot.near > 0] - threshold
+        diagram.append(mark("fitted λc", threshold))
+        above_threshold = [
+            replace(usable, x=rates - threshold),
+            _fitted(f"fit, β = {exponent:.2f}", distance, amplitude * distance**exponent),
+        ]
+    if np.isfinite(laws.exponential.slope):
+        inverse = 1 / rates[laws.foot.low > 0]
+        label = f"fit, 1/C = {-1 / laws.exponential.slope:.2f}"
+        against_inverse.append(_fitted(label, inverse, np.exp(laws.exponential.at(inverse))))
+    distance_axis = Axis("λ − λc", log=True)
+    return [
+        _diagram(p, diagram),
+        Chart("Prevalence above the threshold", distance_axis, LOG_PREVALENCE, above_threshold),
+        Chart("Prevalence against 1/λ", Axis("1/λ"), LOG_PREVALENCE, against_inverse),
+    ]
+
+
+def _fitted(label: str, x: Array, y: Array) -> Series:
+    return Series(label, x, y, group=2, minor=True)
