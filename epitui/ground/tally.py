@@ -116,6 +116,9 @@ class Averages:
     def mean(self, name: str) -> Any:
         return self[name].mean
 
+    def means(self) -> Means:
+        return {name: tally.mean for name, tally in self._whole.items()}
+
     def error(self, name: str) -> Any:
         between_runs = self[name].error
         if self._independent_runs:

@@ -28,7 +28,7 @@ CASES = [
     ("sis.phase", {"network": {"kind": "ws"}, "report": 0.2}),
     ("sis.degree", {}),
     ("sis.outbreak", {}),
-    ("sis.outbreak", {"network": KARATE, "rule": "continuous", "spreading_rate": 0.2}),
+    ("sis.outbreak", {"network": KARATE, "rule": "continuous", "steps": 20}),
     ("sis.decay", {}),
     ("sis.mean-field", {"nodes": 1000}),
     ("sis.susceptibility", {"network": {"nodes": 500}, "rates": "0.06:0.18:13", "steps": 2000}),
@@ -61,7 +61,7 @@ def judge(results, number):
     values = np.array([summary[number] for summary in results], float)
     errors = np.array([summary[f"{number}_error"] for summary in results], float)
     stated = np.isfinite(errors)
-    if stated.sum() < LEAST_RESULTS:
+    if stated.sum() < LEAST_RESULTS or np.nanstd(values) == 0:
         return stated.sum(), np.nan, np.nan
     beyond = np.abs(values - np.nanmean(values))[stated] > 2 * errors[stated]
     return stated.sum(), beyond.mean(), np.median(errors[stated]) / np.nanstd(values, ddof=1)

@@ -8,6 +8,8 @@ from epitui.ground.tally import Means
 
 #: At the threshold ρ falls like 1/t, so a run may still be on its way down until ρ × t is about 3.
 _UNRELAXED, _RELAXED = 2.5, 3.5
+#: A rate counts more as the share of its runs that survive rises from this to 1.
+_LEAST_SURVIVAL = 0.5
 #: The power law takes the usable rates within this factor of the lowest, and at least this many.
 _NEAR_FACTOR, _NEAR_RATES = 1.2, 6
 #: exp(−C/λ) holds only while the prevalence is small: up to about 0.05.
@@ -20,14 +22,19 @@ _LEAST_GROWTH = 2
 _LEAST_RANGE = 1.25
 
 
+def among_survivors(means: Means) -> Array:
+    """The prevalence of the runs that did not die by chance."""
+    return means["late if alive"] / fits.positive(means["alive"])
+
+
 class Foot:
-    """The lowest rates at which every run survived and relaxed, with their weights in each fit."""
+    """The lowest rates at which most runs survived and relaxed, with their weights in each fit."""
 
     def __init__(self, rates: Array, means: Means, recovery_times: float) -> None:
         self.rates = rates
-        self.prevalence = means["late"]
+        self.prevalence = among_survivors(means)
         relaxed = fits.ramp(self.prevalence * recovery_times, _UNRELAXED, _RELAXED)
-        usable = np.where(means["alive"] == 1, relaxed, 0)
+        usable = np.nan_to_num(relaxed) * fits.ramp(means["alive"], _LEAST_SURVIVAL, 1)
         # A rate is no more usable than any above it.
         self.usable = np.minimum.accumulate(usable[::-1])[::-1]
         self.near = self._near_weights()
@@ -55,7 +62,7 @@ class Foot:
         prevalence = self.prevalence[self.near > 0]
         if len(prevalence) < fits.LEAST_ONSET_POINTS:
             return (
-                f"the fit needs {fits.LEAST_ONSET_POINTS} rates at which every run survived and"
+                f"the fit needs {fits.LEAST_ONSET_POINTS} rates at which most runs survived and"
                 f" relaxed, and has {len(prevalence)}. Raise the rates, the steps or the nodes."
             )
         if prevalence[-1] < _LEAST_GROWTH * prevalence[0]:

@@ -7,7 +7,7 @@ from epitui.dynamics.sis import stationary
 from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import ensemble
-from epitui.experiments.sis.onset import Foot
+from epitui.experiments.sis.onset import Foot, among_survivors
 from epitui.experiments.sis.process import LOG_PREVALENCE, PREVALENCE, RATE, AtManyRates
 from epitui.ground.draws import Stream
 from epitui.ground.parameters import param
@@ -44,7 +44,11 @@ class Phase(AtManyRates):
 
 def _measure(p: Phase, network: Network, runs: int, rng: Stream) -> Tallies:
     late, alive = stationary(network, p.sis(0), p.rising, p.start(network), rng)
-    return {"late": Tally.of([late]), "alive": Tally.of([alive])}
+    return {
+        "late": Tally.of([late]),
+        "late if alive": Tally.of([late * alive]),
+        "alive": Tally.of([alive]),
+    }
 
 
 @experiment(
@@ -58,8 +62,8 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     """Stationary prevalence against the spreading rate, with two fits to its onset.
 
     ρ ∝ (λ − λc)^β suits a network with a threshold; on a scale-free one its λc is only apparent.
-    ρ ∝ exp(−C/λ) suits Barabási–Albert. Both use only rates at which every run survived and
-    relaxed, and show only if the data support them. Dead runs count as zero in the curve.
+    ρ ∝ exp(−C/λ) suits Barabási–Albert. Both use the surviving runs at rates where most survived
+    and relaxed, and show only if the data support them. Dead runs count as zero in the curve.
     """
     notes = p.vet(p.first_network())
     theory = [] if runner.summary_only else _theory(p)
@@ -72,7 +76,7 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
             continue
         laws = _fit(p, found)
         yield Result(
-            _charts(p, points, theory, laws),
+            _charts(p, found, [points, *theory], laws),
             _summary(p, found, laws),
             notes + _notes(p, laws),
         )
@@ -104,7 +108,7 @@ def _fit(p: Phase, found: Averages) -> _Laws:
     def foot_of(means: Means) -> Foot:
         return Foot(p.rising, means, p.steps * p.recovery)
 
-    foot = foot_of({"late": found.mean("late"), "alive": found.mean("alive")})
+    foot = foot_of(found.means())
     power, power_errors = fits.Onset(), fits.Onset()
     if not foot.against_power_law():
         values, errors = found.estimate(lambda means: foot_of(means).power_law())
@@ -153,16 +157,17 @@ def _diagram(p: Phase, series: list[Series]) -> Chart:
     return Chart(f"Stationary prevalence ({p.rule})", RATE, PREVALENCE, series)
 
 
-def _charts(p: Phase, points: Series, theory: list[Series], laws: _Laws) -> list[Chart]:
+def _charts(p: Phase, found: Averages, diagram: list[Series], laws: _Laws) -> list[Chart]:
     rates = p.rising
-    usable = replace(points, y=np.where(laws.foot.usable > 0, points.y, np.nan))
-    diagram = [points, *theory]
+    prevalence, error = found.estimate(among_survivors)
+    prevalence[laws.foot.usable == 0] = np.nan
+    usable = Series("simulation", rates, prevalence, "points", error, group=1)
     above_threshold = []
     against_inverse = [replace(usable, x=1 / fits.positive(rates))]
     if np.isfinite(laws.power.threshold):
         threshold, exponent, amplitude, _ = laws.power
         distance = rates[laws.foot.near > 0] - threshold
-        diagram.append(mark("fitted λc", threshold))
+        diagram = [*diagram, mark("fitted λc", threshold)]
         above_threshold = [
             replace(usable, x=rates - threshold),
             _fitted(f"fit, β = {exponent:.2f}", distance, amplitude * distance**exponent),
