@@ -1,8 +1,7 @@
 """The one way to compile a kernel, with a cache that is never stale and never required."""
 
 import hashlib
-import os
-import threading
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -14,10 +13,10 @@ from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic, is_jitted
 
+from epitui.ground.kernel_cache import KernelCache
 from epitui.ground.progress import COMPILING, announce
 
 F = TypeVar("F", bound=Callable[..., Any])
-_lock = threading.Lock()
 
 
 class _Announcer(event.Listener):
@@ -34,43 +33,40 @@ event.register("numba:compile", _Announcer())
 def kernel(function: F) -> F:
     """Compile with numba, free of the interpreter lock.
 
-    numba notices a change only in the kernel's own file. So the cache folder is named after the
-    files of the kernels that it imports, which must be imported by name: `from x import helper`.
+    The cache folder is named after the kernel's file and the files of the kernels and named tuples
+    that it imports, which must be imported by name: `from x import helper`.
     """
-    with _lock:
-        before = numba.config.CACHE_DIR
-        root = Path(before) if before else platformdirs.user_cache_path("epitui") / "kernels"
-        folder = root / _fingerprint(function)
-        numba.config.CACHE_DIR = str(folder)
-        try:
-            compile_ = numba.njit(nogil=True, cache=_writable(folder), error_model="numpy")
-            return cast(F, compile_(function))
-        finally:
-            numba.config.CACHE_DIR = before
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled._cache = KernelCache(function, _cache_root() / _fingerprint(function))
+    return cast(F, compiled)
+
+
+def _cache_root() -> Path:
+    if numba.config.CACHE_DIR:
+        return Path(numba.config.CACHE_DIR)
+    return platformdirs.user_cache_path("epitui") / "kernels"
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:
-    files, pending = {__file__}, [function]
+    files = {__file__}
+    pending = [function.__globals__]
     while pending:
-        module = pending.pop().__globals__
-        if module["__file__"] not in files:
-            files.add(module["__file__"])
-            pending += [value.py_func for value in module.values() if is_jitted(value)]
-    return hashlib.sha256(b"".join(map(_source, sorted(files)))).hexdigest()[:16]
+        module = pending.pop()
+        if module["__file__"] in files:
+            continue
+        files.add(module["__file__"])
+        for value in module.values():
+            if is_jitted(value):
+                pending.append(value.py_func.__globals__)
+            elif isinstance(value, type) and hasattr(value, "_fields"):  # a named tuple
+                pending.append(vars(sys.modules[value.__module__]))
+    sources = b"".join(_source(file) for file in sorted(files))
+    return hashlib.sha256(sources).hexdigest()[:16]
 
 
 @cache
 def _source(file: str) -> bytes:
     return Path(file).read_bytes()
-
-
-@cache
-def _writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return False
-    return os.access(folder, os.W_OK)
 
 
 @intrinsic
@@ -84,7 +80,8 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         word = ir.IntType(32)
         shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
         hint = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
-        builder.call(hint, [address, word(0), word(3), word(1)])  # read, keep, data
+        for_reading, keep_close, as_data = word(0), word(3), word(1)
+        builder.call(hint, [address, for_reading, keep_close, as_data])
         return context.get_dummy_value()
 
     return numba.void(array, index), emit
