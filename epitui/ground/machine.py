@@ -1,59 +1,132 @@
 """What this process may use: cores and memory, a container's or batch job's limits included."""
 
+import ctypes
 import math
 import os
+import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from epitui.ground import text
 from epitui.ground.errors import InputError
 
-# For cgroups v2 and v1: the mount, the limit, the use, and the part of it that can be reclaimed.
-_CGROUPS = (
-    ("sys/fs/cgroup", "memory.max", "memory.current", "inactive_file"),
-    (
-        "sys/fs/cgroup/memory",
-        "memory.limit_in_bytes",
-        "memory.usage_in_bytes",
-        "total_inactive_file",
-    ),
+#: So few bytes fit anywhere, which is not worth reading a dozen files to learn.
+SMALL_MEMORY = 2e7
+#: In /proc/self/cgroup, the one hierarchy of cgroups v2 goes by no name.
+_V2 = ""
+
+
+class _MemoryFiles(NamedTuple):
+    """What one version of cgroups calls things."""
+
+    controller: str
+    limit: str
+    used: str
+    #: The row of memory.stat with the part of the use that the system can take back.
+    reclaimable: str
+
+
+_MEMORY_FILES = (
+    _MemoryFiles(_V2, "memory.max", "memory.current", "inactive_file"),
+    _MemoryFiles("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
 )
 
 
-def cores() -> int:
+class _WindowsMemory(ctypes.Structure):
+    """MEMORYSTATUSEX."""
+
+    _fields_ = (
+        ("length", ctypes.c_uint32),
+        ("load", ctypes.c_uint32),
+        ("total", ctypes.c_uint64),
+        ("available", ctypes.c_uint64),
+        ("paging_and_virtual", ctypes.c_uint64 * 5),
+    )
+
+
+def cores(root: Path = Path("/")) -> int:
+    """How many threads can run at once. A quota of 1.5 cores takes two threads to use."""
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        present = len(os.sched_getaffinity(0))
+    else:
+        present = os.cpu_count() or 1
+    return math.ceil(min([present, *_cpu_quotas(root)]))
 
 
 def free_memory(root: Path = Path("/")) -> float:
-    """The bytes that can still be taken."""
-    room = [math.inf]
-    with suppress(AttributeError, OSError, ValueError):
-        room.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(OSError, KeyError):
-        room.append(_table(root / "proc/meminfo")["MemAvailable:"] * 1024)
-    groups = {Path()}
-    with suppress(OSError):
-        for line in (root / "proc/self/cgroup").read_text().splitlines():
-            group = Path(line.split(":", 2)[-1].lstrip("/"))
-            groups |= {group, *group.parents}
-    for mount, limit, used, idle in _CGROUPS:
-        for folder in (root / mount / group for group in groups):
-            with suppress(OSError, ValueError):  # no such group, or "max"
-                free = int((folder / limit).read_text()) - int((folder / used).read_text())
-                room.append(free + _table(folder / "memory.stat").get(idle, 0))
-    return min(room)
+    """The bytes that can still be taken; infinite where the system does not say."""
+    return max(0, min([math.inf, *_system_memory(root), *_group_memory(root)]))
 
 
 def require_memory(needed: float) -> None:
     """Refuse a job that cannot fit."""
-    if needed > 2e7 and needed > (free := free_memory()):
+    if needed <= SMALL_MEMORY:
+        return
+    free = free_memory()
+    if needed > free:
         raise InputError(
             f"this needs about {text.size(needed)} of memory and {text.size(free)} is free;"
             " choose a smaller size"
         )
 
 
+def _cpu_quotas(root: Path) -> Iterator[float]:
+    """In cores."""
+    for folder in _groups(root, _V2):
+        with suppress(OSError, ValueError):  # no such group, or "max"
+            quota, period = _read(folder / "cpu.max").split()
+            yield int(quota) / int(period)
+    for folder in _groups(root, "cpu"):
+        with suppress(OSError, ValueError):
+            quota = _read(folder / "cpu.cfs_quota_us")
+            period = _read(folder / "cpu.cfs_period_us")
+            if int(quota) > 0:  # -1 stands for no quota
+                yield int(quota) / int(period)
+
+
+def _system_memory(root: Path) -> Iterator[int]:
+    if sys.platform == "win32":
+        status = _WindowsMemory(length=ctypes.sizeof(_WindowsMemory))
+        if ctypes.windll.kernel32.GlobalMemoryStatusEx(ctypes.pointer(status)):
+            yield status.available
+        return
+    # All that is installed: the bound on macOS, which makes room by compressing other programs.
+    with suppress(AttributeError, OSError, ValueError):
+        pages = os.sysconf("SC_PHYS_PAGES")
+        if pages > 0:  # -1 stands for unknown
+            yield pages * os.sysconf("SC_PAGE_SIZE")
+    with suppress(OSError, KeyError, ValueError):
+        yield _table(root / "proc/meminfo")["MemAvailable:"] * 1024
+
+
+def _group_memory(root: Path) -> Iterator[int]:
+    for files in _MEMORY_FILES:
+        for folder in _groups(root, files.controller):
+            with suppress(OSError, ValueError):  # no such group, or "max"
+                limit = int(_read(folder / files.limit))
+                used = int(_read(folder / files.used))
+                reclaimable = _table(folder / "memory.stat").get(files.reclaimable, 0)
+                yield limit - used + reclaimable
+
+
+def _groups(root: Path, controller: str) -> Iterator[Path]:
+    """The folders of this process's control group and of its ancestors, whose limits all bind."""
+    group = Path()
+    with suppress(OSError, ValueError):
+        for line in _read(root / "proc/self/cgroup").splitlines():
+            _, controllers, name = line.split(":", 2)
+            if controller in controllers.split(","):
+                group = Path(name.lstrip("/"))
+    for ancestor in (group, *group.parents):
+        yield root / "sys/fs/cgroup" / controller / ancestor
+
+
 def _table(path: Path) -> dict[str, int]:
-    return {row[0]: int(row[1]) for row in map(str.split, path.read_text().splitlines())}
+    rows = [line.split() for line in _read(path).splitlines()]
+    return {name: int(number) for name, number, *_ in rows}
+
+
+def _read(path: Path) -> str:
+    return os.fsdecode(path.read_bytes())

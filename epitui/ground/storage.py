@@ -1,28 +1,35 @@
 """Writing files so that a failure loses nothing."""
 
+import errno
 import os
 import secrets
 import shutil
+import stat
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from epitui.ground.errors import InputError
 
+_ANY_WRITE_PERMISSION = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+#: Windows cannot replace a file that is open, as a virus scanner has it for a moment.
+_RETRY_SECONDS = (0.02, 0.1, 0.3)
+
 
 def write_atomically(path: Path, data: bytes, *, make_folder: bool = False) -> None:
     """The file ends up whole or stays as it was."""
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".epitui-{secrets.token_hex(4)}.tmp")
+    draft = _draft_in(target.parent)
     try:
         if make_folder:
             target.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
-        with suppress(FileNotFoundError):
+            _sync(file.fileno())
+        with suppress(OSError):  # a new file, or a file system without permissions
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace(draft, target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     finally:
@@ -32,15 +39,56 @@ def write_atomically(path: Path, data: bytes, *, make_folder: bool = False) -> N
 
 def check_writable(path: Path) -> None:
     try:
-        folder = Path(os.path.realpath(path)).parent
-        faults = {
-            "its folder does not exist": not folder.is_dir(),
-            "it is a folder": path.is_dir(),
-            "its folder is read-only": not os.access(folder, os.W_OK),
-            "it is read-only": path.exists() and not path.stat().st_mode & 0o222,
-        }
+        fault = _fault(path)
     except OSError as error:
-        faults = {str(error.strerror): True}
-    for fault, found in faults.items():
-        if found:
-            raise InputError(f"cannot write {path}: {fault}")
+        fault = error.strerror
+    if fault:
+        raise InputError(f"cannot write {path}: {fault}")
+
+
+def _fault(path: Path) -> str | None:
+    folder = Path(os.path.realpath(path)).parent
+    if not folder.is_dir():
+        return "its folder does not exist"
+    if path.is_dir():
+        return "it is a folder"
+    if not _takes_files(folder):
+        return "its folder is read-only"
+    if path.exists() and not path.stat().st_mode & _ANY_WRITE_PERMISSION:
+        return "it is read-only"
+    return None
+
+
+def _takes_files(folder: Path) -> bool:
+    """Found by trying: on Windows, os.access calls every folder writable."""
+    probe = _draft_in(folder)
+    try:
+        probe.touch(exist_ok=False)
+    except PermissionError:
+        return False
+    with suppress(OSError):
+        probe.unlink()
+    return True
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".epitui-{secrets.token_hex(4)}.tmp"
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        unsupported = error.errno in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS)
+        if not unsupported:  # as it is on some network shares
+            raise
+
+
+def _replace(draft: Path, target: Path) -> None:
+    for seconds in _RETRY_SECONDS:
+        try:
+            draft.replace(target)
+            return
+        except PermissionError:
+            time.sleep(seconds)
+    draft.replace(target)

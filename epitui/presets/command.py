@@ -1,8 +1,8 @@
 """The command line that reproduces a study."""
 
+import os
 import re
 import shlex
-from pathlib import Path
 
 from epitui.experiments.study import Study
 from epitui.ground import settings
@@ -45,7 +45,9 @@ def _inner(word: str) -> str:
 
 def _pairs(changes: Settings) -> list[str]:
     if file := changes.get("network.file"):
-        changes = changes | {"network.file": str(Path(file).expanduser().resolve())}
+        # Forward slashes need no quoting in any shell, and Windows reads them too.
+        path = os.path.realpath(os.path.expanduser(file)).replace(os.sep, "/")
+        changes = changes | {"network.file": path}
     return [f"{key}={to_text(value)}" for key, value in changes.items()]
 
 

@@ -1,5 +1,6 @@
 """Finds what the user means: a preset, a saved result, an experiment or a network file."""
 
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -33,7 +34,11 @@ def paths(*folders: Path) -> dict[str, Path]:
         ]
 
     folders = folders or (BUILT_IN, user_folder())
-    found = {path.stem: path for folder in folders for path in folder.glob("*.toml")}
+    found = {}
+    for folder in folders:
+        for path in folder.glob("*.toml"):
+            if not path.name.startswith("._"):  # macOS keeps a file's attributes in such a twin
+                found[path.stem] = path
     return {name: found[name] for name in sorted(found, key=place)}
 
 
@@ -63,7 +68,8 @@ def find(what: str) -> Preset:
     except (OSError, RuntimeError, ValueError):
         exists = False
     if not exists:
-        if "/" in what or ("." in what and what.partition(".")[0] not in MODELS):
+        has_folder = "/" in what or os.sep in what
+        if has_folder or ("." in what and what.partition(".")[0] not in MODELS):
             error = unknown("name", what, [e.name for e in catalog.everything()])
             raise InputError(f"no such file: {what}{_hint(error)}")
         names = [*named, *(e.name for e in catalog.everything())]

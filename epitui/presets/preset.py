@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -146,8 +146,7 @@ def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
         # A saved result came from the file as it was then.
         if (file := flat.get(_FILE)) and not preset.result:
             flat = flat | {_CHECKSUM: checksum(file) or flat.get(_CHECKSUM)}
-        place = partial(os.path.relpath, start=folder) if folder else os.path.abspath
-        return settings.nest(_with_file(flat, place))
+        return settings.nest(_with_file(flat, lambda file: _recorded(file, folder)))
 
     def labeled(compare: dict[str, Settings]) -> list[dict[str, Any]]:
         return [{"label": label} | table(changes) for label, changes in compare.items()]
@@ -171,6 +170,15 @@ def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
         "experiment": study.experiment.name,
         "parameters": table(study.values),
     } | {key: value for key, value in optional.items() if value}
+
+
+def _recorded(file: str, folder: Path | None) -> str:
+    """The path as a file in `folder` gives it, with forward slashes, which every system reads."""
+    path = os.path.abspath(file)  # noqa: PTH100
+    if folder:
+        with suppress(ValueError):  # on Windows, no relative path leads to another drive
+            path = os.path.relpath(path, folder)
+    return path.replace(os.sep, "/")
 
 
 def _with_file(flat: Settings, move: Callable[[str], str]) -> Settings:

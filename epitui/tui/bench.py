@@ -1,5 +1,6 @@
 """The state of one tab: its settings with their history, its result and its pins."""
 
+import os
 from dataclasses import dataclass, field, replace
 
 from epitui.experiments import compare
@@ -97,7 +98,7 @@ def _labels(studies: list[Study]) -> list[str]:
             if entry.applies and any(
                 other.get(key, entry.value) != entry.value for other in everything
             ):
-                text = to_text(entry.value).rpartition("/")[2] or "none"
+                text = os.path.basename(to_text(entry.value)) or "none"  # noqa: PTH119
                 name = entry.about.symbol or entry.about.label.lower()
                 apart.append(text if entry.choices and entry.base is str else f"{name}={text}")
         label = ", ".join(apart) or "setting"

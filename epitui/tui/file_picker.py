@@ -13,6 +13,25 @@ from epitui.tui.dialogs import Choice, Picker
 _MOST = 1000
 
 
+def _entries(folder: Path, part: str) -> list[os.DirEntry[str]]:
+    """Those with `part` in their names: an exact match first, then folders, then files."""
+    found = []
+    with suppress(OSError, ValueError), os.scandir(folder) as entries:
+        for entry in entries:
+            hidden = entry.name.startswith(".") and not part.startswith(".")
+            if part.lower() in entry.name.lower() and not hidden:
+                with suppress(OSError):  # such as a broken link
+                    rank = entry.name != part, not entry.is_dir(), entry.name
+                    found.append((rank, entry))
+    return [entry for _, entry in sorted(found)]
+
+
+def _choice(path: Path) -> Choice:
+    if path.is_dir():
+        return Choice(path, f"{path.name}/", "", str(path.absolute()))
+    return Choice(path, path.name, f"{path.stat().st_size / 1000:,.0f} kB", str(path.absolute()))
+
+
 class FilePicker(Picker):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "complete")]
     KEYS = "↑↓ choose  tab complete  enter open  esc close"
@@ -24,22 +43,15 @@ class FilePicker(Picker):
 
     def matching(self, typed: str) -> list[Choice]:
         head, name = os.path.split(typed)
-        folder, found = Path(os.path.expanduser(head or self._folder)), []
-        with suppress(OSError, ValueError):
-            for entry in os.scandir(folder):
-                if name.lower() in entry.name.lower() and (name[:1] == "." or entry.name[0] != "."):
-                    with suppress(OSError):  # such as a broken link
-                        found.append((entry.name != name, not entry.is_dir(), entry.name, entry))
+        folder = Path(os.path.expanduser(head or self._folder))
         choices = []
-        for *_, entry in sorted(found)[:_MOST]:
+        for entry in _entries(folder, name)[:_MOST]:
             with suppress(OSError):
-                size = "" if entry.is_dir() else f"{entry.stat().st_size / 1000:,.0f} kB"
-                path = folder / entry.name
-                choices.append(
-                    Choice(path, entry.name + "/" * entry.is_dir(), size, str(path.absolute()))
-                )
-        up = Choice(folder / "..", "../", "", os.path.abspath(folder / ".."))  # noqa: PTH100
-        return choices + [up] * (name in ("", ".."))
+                choices.append(_choice(folder / entry.name))
+        if name in ("", ".."):
+            up = folder / ".."
+            choices.append(Choice(up, "../", "", os.path.abspath(up)))  # noqa: PTH100
+        return choices
 
     def take(self, value: Any) -> None:
         if os.path.isdir(value):  # noqa: PTH112
@@ -51,5 +63,9 @@ class FilePicker(Picker):
         if (at := self.query_one(OptionList).highlighted) is None:
             return
         field, choice = self.query_one(Input), self._found[at]
-        field.value = os.path.normpath(choice.value).rstrip("/") + "/" * choice.name.endswith("/")
+        path = os.path.normpath(choice.value)
+        is_folder = choice.name.endswith("/")
+        if is_folder and not path.endswith(os.sep):
+            path += os.sep
+        field.value = path
         field.cursor_position = len(field.value)

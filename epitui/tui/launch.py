@@ -5,7 +5,6 @@ import select
 import signal
 import sys
 import threading
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from epitui.tui.app import Epitui
@@ -14,33 +13,50 @@ if TYPE_CHECKING:
     from epitui.experiments.study import Study
     from epitui.presets.preset import Preset
 
+#: How long the app may take to close after a signal. A dead terminal can block it for ever.
 _GRACE_SECONDS = 1.0
+#: The compiler is Python code; short turns keep the keys answering while it runs.
+_TURN_SECONDS = 0.001
+#: Shells report an end by a signal as this plus the signal's number.
+_SIGNALLED = 128
 
 
 def launch(
     start: "tuple[Preset, Study] | None", workers: int | None, scheduler: str | None, markers: Any
 ) -> int:
-    # The compiler is Python code; short turns keep the keys answering while it runs.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(_TURN_SECONDS)
     app = Epitui(start, workers, scheduler, markers)
 
     def end(number: int, _: object = None) -> None:
-        # A dead terminal can block the orderly exit, and settings are saved as they change.
-        deadline = threading.Timer(_GRACE_SECONDS, os._exit, [128 + number])
+        status = _SIGNALLED + number
+        # This loses nothing, since settings are saved as they change.
+        deadline = threading.Timer(_GRACE_SECONDS, os._exit, [status])
         deadline.daemon = True
         deadline.start()
-        app.end(128 + number)
+        app.end(status)
 
-    def await_hangup() -> None:
-        poll = select.poll()
-        poll.register(sys.stdin, 0)
-        with suppress(OSError):
-            if any(events & select.POLLHUP for _, events in poll.poll()):
-                end(signal.SIGHUP)
+    def end_on_hangup() -> None:
+        if _await_hangup():
+            end(signal.SIGHUP)
 
     signal.signal(signal.SIGTERM, end)
-    if hasattr(signal, "SIGHUP"):
+    if hasattr(signal, "SIGHUP"):  # Windows has none, and ends a process with its console
         signal.signal(signal.SIGHUP, end)
-        threading.Thread(target=await_hangup, daemon=True).start()
+        threading.Thread(target=end_on_hangup, daemon=True).start()
     app.run()
     return app.return_code or 0
+
+
+def _await_hangup() -> bool:
+    """Wait for the terminal to go, which not every process is told by a signal.
+
+    False where a terminal cannot be polled, as on macOS.
+    """
+    if not hasattr(select, "poll"):
+        return False
+    poll = select.poll()
+    poll.register(sys.stdin, 0)  # no events but a hangup, which is always reported
+    try:
+        return any(events & select.POLLHUP for _, events in poll.poll())
+    except OSError:
+        return False
