@@ -1,7 +1,6 @@
 """`epitui.run`."""
 
 import os
-from collections import deque
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 import scipy
 
 from epitui.experiments.compute import compute
+from epitui.ground.background import last_result
 from epitui.ground.errors import InputError
 from epitui.ground.results import Result
 from epitui.ground.runner import Runner
@@ -28,7 +28,8 @@ def run(
     """Run a preset, a saved result, an experiment or a network file, as `epitui run` does.
 
     `network=` takes a dict such as `{"kind": "ws"}`, a path, a networkx graph or a scipy sparse
-    matrix. Bad input raises `epitui.InputError`.
+    matrix. Bad input raises `epitui.InputError`. If Ctrl+C or a failed cluster ends the run, the
+    exception's `result` is what had finished, marked partial, or None if nothing had.
 
     >>> run("sis.prevalence", spreading_rate=0.3, network={"kind": "ws"}).summary["prevalence"]
     """
@@ -48,7 +49,7 @@ def run(
         parameters["network"] = {"kind": source.kind, "checksum": source.checksum}
     changes = {key: _plain(value) for key, value in parameters.items()}
     with Runner(workers, scheduler) as runner:
-        return deque(compute(preset.sized(full).changed(changes), runner), 1)[0]
+        return last_result(compute(preset.sized(full).changed(changes), runner), runner)
 
 
 def _plain(value: Any) -> Any:

@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 import threading
+from contextlib import suppress
 from typing import NoReturn
 
 import typer
@@ -17,9 +18,13 @@ def main() -> NoReturn:
     # BLAS threads would only compete with ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = execute(sys.argv[1:])
-    if any(not thread.daemon for thread in threading.enumerate()[1:]):
-        # A worker inside the compiler cannot be interrupted, and is not worth waiting for.
+    if threading.active_count() > 1:
+        # A thread that is compiling or importing cannot be interrupted, and Python's orderly exit
+        # would wait for it, or for a lock that it holds.
         logging.shutdown()
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
         os._exit(status)
     sys.exit(status)
 
@@ -28,9 +33,7 @@ def execute(arguments: list[str]) -> int:
     """Run a command line and return its exit status."""
     if not arguments or arguments[0] not in (*COMMANDS, "--help", "-h", "--version"):
         arguments = ["open", *arguments]
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    _prepare_output()
     try:
         status = app(arguments, prog_name="epitui", standalone_mode=False)
         sys.stdout.flush()
@@ -46,9 +49,19 @@ def execute(arguments: list[str]) -> int:
     except Exception as error:
         if not hasattr(error, "format_message"):  # Typer keeps its usage errors' class private
             raise
-        hint = "; a parameter is given as KEY=VALUE" * hasattr(error, "possibilities")
-        return _refuse(" ".join(error.format_message().split()).rstrip(".") + hint)
+        message = " ".join(error.format_message().split()).rstrip(".")
+        if hasattr(error, "possibilities"):  # an unknown option
+            message += "; a parameter is given as KEY=VALUE"
+        return _refuse(message)
     return status or 0
+
+
+def _prepare_output() -> None:
+    # Windows gives a pipe or a file a local code page, which has no glyphs for charts.
+    encoding = "utf-8" if sys.platform == "win32" else None
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding=encoding, errors="replace")
 
 
 def _refuse(message: str) -> int:

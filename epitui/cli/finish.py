@@ -9,40 +9,42 @@ from epitui.cli import terminal
 from epitui.experiments.compute import compute
 from epitui.experiments.study import Study
 from epitui.ground import settings
+from epitui.ground.background import kept, last_result
 from epitui.ground.errors import Stopped
 from epitui.ground.results import Result
 from epitui.ground.runner import Runner
 
+#: Shells report an end by a signal as this plus the signal's number.
+_SIGNALLED = 128
+
 
 def finish(name: str, study: Study, runner: Runner) -> tuple[int, Result]:
     """The exit status, and the last result, which is partial if a signal stopped the run."""
-    result = Result(
-        experiment=study.experiment.name, parameters=settings.nest(study.values), partial=True
-    )
     with _stopping_on_signals(runner) as caught, terminal.progress(name, runner.watch):
         try:
-            for result in compute(study, runner):  # noqa: B007
-                pass
-        except Stopped:
-            return 128 + caught[0], result
-    return 0, result
+            return 0, last_result(compute(study, runner), runner)
+        except Stopped as stop:
+            return _SIGNALLED + caught[0], kept(stop) or _empty(study)
+
+
+def _empty(study: Study) -> Result:
+    parameters = settings.nest(study.values)
+    return Result(experiment=study.experiment.name, parameters=parameters, partial=True)
 
 
 @contextmanager
 def _stopping_on_signals(runner: Runner) -> Iterator[list[int]]:
-    """A KeyboardInterrupt can get lost inside the compiler, so ask the runner to stop instead."""
+    """Gives the list of the signals that have come."""
     caught: list[int] = []
 
     def stop(number: int, _: object) -> None:
         caught.append(number)
         runner.stop()
 
-    wanted = (
-        [signal.SIGINT, signal.SIGTERM]
-        if threading.current_thread() is threading.main_thread()
-        else []
-    )
-    before = {number: signal.signal(number, stop) for number in wanted}
+    before = {}
+    if threading.current_thread() is threading.main_thread():  # no other may handle signals
+        for number in (signal.SIGINT, signal.SIGTERM):
+            before[number] = signal.signal(number, stop)
     try:
         yield caught
     finally:

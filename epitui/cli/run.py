@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from epitui import export
-from epitui.charts.look import Look, is_utf8
+from epitui.charts.look import Look, Markers, is_utf8
 from epitui.charts.report import report
 from epitui.cli import terminal
 from epitui.cli.finish import finish
 from epitui.cli.verify import claims_table
 from epitui.experiments.study import Study
+from epitui.ground.background import kept
+from epitui.ground.executor import ClusterError
+from epitui.ground.results import Result
 from epitui.ground.runner import Runner
 from epitui.presets import files
 from epitui.presets.preset import Preset
@@ -28,28 +31,54 @@ def run(
 ) -> int:
     for out in outs:
         export.check(out, study)
-    status, result = 0, preset.result if study == preset.study else None
-    if result is None:
-        with Runner(workers, scheduler) as runner:
-            status, result = finish(preset.name, study, runner)
-    colors = terminal.console().color_system in ("256", "truecolor")
-    look = Look(
-        markers or ("braille" if is_utf8() else "ascii"),
-        many_colors=colors and not terminal.console().no_color,
-    )
-    shown = preset.showing(study, result)
+    look = _look(markers)
+
+    def keep(result: Result) -> None:
+        shown = preset.showing(study, result)
+        try:
+            for out in outs:
+                export.write(out, shown, result, look)
+        finally:  # a file that cannot be written must not cost the result
+            if json:
+                sys.stdout.write(files.result_text(shown, result))
+
+    if preset.result is not None and study == preset.study:
+        status, result = 0, preset.result
+    else:
+        try:
+            with Runner(workers, scheduler) as runner:
+                status, result = finish(preset.name, study, runner)
+        except ClusterError as error:
+            partial = kept(error)
+            if partial is None:
+                raise
+            keep(partial)
+            raise ClusterError(f"{error}{_where_kept(outs)}") from None
     try:
-        for out in outs:
-            export.write(out, shown, result, look)
-    finally:  # a file that cannot be written must not cost the result
-        if json:
-            sys.stdout.write(files.result_text(shown, result))
-        elif not status:
-            width = min(shutil.get_terminal_size().columns, 120)
-            terminal.show(*report(result, width, max(18, width // 4), look))
-            if judgments := preset.judge(study, result):
-                terminal.show("", *claims_table(judgments))
+        keep(result)
+    finally:
+        if not json and not status:
+            _show(preset, study, result, look)
     if status:
-        kept = f"; what had finished is in {', '.join(map(str, outs))}, marked partial" * bool(outs)
-        print(f"epitui: stopped{kept}", file=sys.stderr)
+        print(f"epitui: stopped{_where_kept(outs)}", file=sys.stderr)
     return status
+
+
+def _look(markers: Any) -> Look:
+    console = terminal.console()
+    many_colors = console.color_system in ("256", "truecolor") and not console.no_color
+    default_markers: Markers = "braille" if is_utf8() else "ascii"
+    return Look(markers or default_markers, many_colors=many_colors)
+
+
+def _show(preset: Preset, study: Study, result: Result, look: Look) -> None:
+    width = min(shutil.get_terminal_size().columns, 120)
+    terminal.show(*report(result, width, max(18, width // 4), look))
+    if judgments := preset.judge(study, result):
+        terminal.show("", *claims_table(judgments))
+
+
+def _where_kept(outs: list[Path]) -> str:
+    if not outs:
+        return ""
+    return f"; what had finished is in {', '.join(map(str, outs))}, marked partial"

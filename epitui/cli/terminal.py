@@ -9,7 +9,13 @@ from contextlib import contextmanager, suppress
 from rich.console import Console, RenderableType
 
 from epitui.charts.look import is_utf8, to_ascii
-from epitui.ground.progress import Watch, status
+from epitui.ground.progress import NO_ANSWER, Watch, status
+
+_TICK_SECONDS = 0.25
+_LEAST_LOG_SECONDS = 2
+#: A longer line could wrap, and could then not be rewritten.
+_LINE_WIDTH = 79
+_ERASE_REST = "\x1b[K"
 
 
 def console() -> Console:
@@ -28,24 +34,39 @@ def show(*items: RenderableType) -> None:
 @contextmanager
 def progress(name: str, watch: Watch) -> Iterator[None]:
     """One line that rewrites itself on a terminal, or a line now and then in a log."""
-    live, over, began = sys.stderr.isatty(), threading.Event(), time.monotonic()
+    over = threading.Event()
+    began = time.monotonic()
 
-    def report() -> None:
-        with suppress(OSError):
-            while not over.wait(0.25 if live else max(2, (time.monotonic() - began) / 2)):
-                line = to_ascii(f"{name}: {status(watch, time.monotonic() - began)}")
-                print(
-                    f"\r{line[-79:]}\x1b[K" if live else line + "\n",
-                    end="",
-                    file=sys.stderr,
-                    flush=True,
-                )
-            print("\r\x1b[K" * live, end="", file=sys.stderr, flush=True)
+    def line() -> str:
+        return to_ascii(f"{name}: {status(watch, time.monotonic() - began)}")
 
-    reporter = threading.Thread(target=report, daemon=True)
+    def rewrite() -> None:
+        while not over.wait(_TICK_SECONDS):
+            _write(f"\r{line()[-_LINE_WIDTH:]}{_ERASE_REST}")
+        _write(f"\r{_ERASE_REST}")
+
+    def log() -> None:
+        """Ever more rarely, but at once when the scheduler falls silent or comes back."""
+        due: float = _LEAST_LOG_SECONDS
+        was_silent = False
+        while not over.wait(_TICK_SECONDS):
+            text = line()
+            elapsed = time.monotonic() - began
+            silent = NO_ANSWER in text
+            if elapsed >= due or silent != was_silent:
+                _write(f"{text}\n")
+                due = elapsed + max(_LEAST_LOG_SECONDS, elapsed / 2)
+            was_silent = silent
+
+    reporter = threading.Thread(target=rewrite if sys.stderr.isatty() else log, daemon=True)
     reporter.start()
     try:
         yield
     finally:
         over.set()
         reporter.join()
+
+
+def _write(text: str) -> None:
+    with suppress(OSError):  # a lost terminal must not cost the run
+        print(text, end="", file=sys.stderr, flush=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from epitui.experiments.study import Study, Sweep
 from epitui.ground.errors import InputError, unknown
+from epitui.ground.executor import ClusterError
 from epitui.ground.progress import Pace, stages
 from epitui.ground.results import Array, Axis, Chart, HeatMap, Result, Series
 from epitui.ground.runner import Runner
@@ -25,6 +26,8 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
         runner.summary_only = sweep.of
         try:
             *_, result = study.experiment.results(study.parameters(point), runner)
+        except ClusterError:
+            raise
         except InputError as error:
             refused.append(error)
             continue

@@ -1,132 +1,109 @@
-"""Sends tasks to Dask's distributed scheduler."""
+"""Runs one job's tasks on a Dask cluster."""
 
-import logging
 import pickle
 import threading
 import time
-import uuid
-import warnings
-import weakref
 from collections.abc import Callable
-from concurrent.futures import Future, InvalidStateError
-from contextlib import suppress
-from typing import Any, TypeVar
+from concurrent.futures import Future
+from typing import Any, TypeVar, cast
 
-from epitui.ground.errors import InputError, Stopped
-from epitui.ground.progress import Watch, announce
-from epitui.ground.runner import run_watched
+from epitui.ground.connection import Connection, Shared, withdrawn
+from epitui.ground.errors import InputError
+from epitui.ground.executor import ClusterError, run_watched
+from epitui.ground.progress import NO_ANSWER, SLICE_SECONDS, Watch, checkpoint
+from epitui.ground.text import duration
 from epitui.version import __version__
 
-try:
-    import distributed
-except ImportError:
-    raise InputError(
-        "--scheduler needs Dask: run `pip install 'dask[distributed]'` where epitui is installed,"
-        " or install epitui with its `cluster` extra"
-    ) from None
-
 T = TypeVar("T")
-_CONNECT_SECONDS = 4
-_ASK_SECONDS = 0.3
+#: A busy scheduler is often silent for a second or two.
+SILENT_SECONDS = 3.0
+#: Long enough for a scheduler to recover, and little of a batch job's allowance.
+GIVE_UP_SECONDS = 120.0
+#: A longer gap between two checks means that this process was suspended, or busy.
+_LONGEST_GAP_SECONDS = 1.0
+#: Workers that join later must find work, and none should idle while a result travels.
 _LEAST_TASKS = 64
+_TASKS_PER_THREAD = 3
+
 #: One connection to each scheduler serves all jobs, with the values that it has been sent.
-_links: dict[str, tuple[Any, weakref.WeakKeyDictionary[Any, Any]]] = {}
+_connections: dict[str, Connection] = {}
 _lock = threading.Lock()
 
 
 class Cluster:
     def __init__(self, address: str) -> None:
-        self._address, self._name = address, f"epitui-{uuid.uuid4().hex}"
-        with _lock:
-            if address not in _links or _links[address][0].status != "running":
-                _links[address] = _connect(address), weakref.WeakKeyDictionary()
-            self._client, self._shared = _links[address]
-        self._under_way: set[Any] = set()
-        self._threads, self._asked = 0, 0.0
+        """Waits for the scheduler's first answer, with checkpoints."""
+        self._connection = _connection_to(address)
+        self._under_way: set[Future[Any]] = set()
+        self._answers = 0
+        self._checked = time.monotonic()
+        self._silence = 0.0
+        while not self._connection.answers:
+            checkpoint(doing=self.check())
+            time.sleep(SLICE_SECONDS)
+        checkpoint()
 
     def capacity(self, memory: float) -> int:
-        self.check()
-        return max(_LEAST_TASKS, 3 * self._threads)
+        return max(_LEAST_TASKS, _TASKS_PER_THREAD * self._connection.threads)
 
     def submit(self, watch: Watch, function: Callable[..., T], *arguments: Any) -> Future[T]:
-        # Our own pickle keeps Dask from reading meaning into tuples, and a retry starts afresh.
-        shared = {i: a for i, a in enumerate(arguments) if isinstance(a, distributed.Future)}
-        task = pickle.dumps(
-            (function, [None if i in shared else a for i, a in enumerate(arguments)])
-        )
-        remote = self._client.submit(_run, __version__, self._name, task, shared, pure=False)
-        local: Future[T] = Future()
-
-        def relay(_: object) -> None:
-            with suppress(InvalidStateError):  # cancelled meanwhile
-                try:
-                    local.set_result(remote.result())
-                except (InputError, Stopped) as error:
-                    local.set_exception(error)
-                except BaseException as error:
-                    cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
-                    local.set_exception(
-                        InputError(f"the cluster at {self._address} lost a task ({cause})")
-                    )
-            self._under_way.discard(remote)
-
-        self._under_way.add(remote)
-        remote.add_done_callback(relay)
-        return local
+        shared = {i: value for i, value in enumerate(arguments) if isinstance(value, Shared)}
+        others = [None if isinstance(value, Shared) else value for value in arguments]
+        # Our own pickles keep Dask from reading meaning into tuples, and a retry starts afresh.
+        task = __version__, pickle.dumps(function), pickle.dumps(others)
+        future = self._connection.submit(_run, task, shared)
+        self._under_way.add(future)
+        future.add_done_callback(self._under_way.discard)
+        return future
 
     def share(self, value: T) -> T:
-        """As a task and not by scattering: the scheduler can then replace a lost copy."""
-        if value not in self._shared:
-            with warnings.catch_warnings(action="ignore"):  # about the size, which is meant
-                self._shared[value] = self._client.submit(
-                    pickle.loads, pickle.dumps(value), pure=False
-                )
-        return self._shared[value]
+        return cast(T, self._connection.share(value))
 
-    def check(self) -> None:
-        if self._client.status != "running":
-            raise InputError(f"the scheduler at {self._address} has gone away")
-        if time.monotonic() > self._asked + 2:
-            with suppress(Exception):  # a lost scheduler shows in the status soon
-                self._threads = sum(self._client.nthreads(callback_timeout=1).values())
-            self._asked = time.monotonic()
-        if not self._threads:
-            announce("waiting for workers")
+    def check(self) -> str:
+        connection = self._connection
+        if connection.failure:
+            raise ClusterError(connection.failure)
+        silence = self._seconds_of_silence()
+        if silence > GIVE_UP_SECONDS:
+            raise ClusterError(
+                f"the scheduler at {connection.address} does not answer;"
+                f" gave up after {GIVE_UP_SECONDS:g} s"
+            )
+        if silence > SILENT_SECONDS:
+            return f"{NO_ANSWER}; giving up in {duration(GIVE_UP_SECONDS - silence)}"
+        if not connection.answers:
+            return f"connecting to {connection.address}"
+        if not connection.threads:
+            return "waiting for workers"
+        return ""
 
     def close(self) -> None:
-        if self._under_way and self._client.status == "running":
-            with suppress(Exception):
-                distributed.Event(self._name, self._client).set()
-                self._client.cancel(list(self._under_way))
+        for future in self._under_way.copy():
+            future.cancel()
+
+    def _seconds_of_silence(self) -> float:
+        now = time.monotonic()
+        if self._connection.answers == self._answers:
+            self._silence += min(now - self._checked, _LONGEST_GAP_SECONDS)
+        else:
+            self._answers = self._connection.answers
+            self._silence = 0.0
+        self._checked = now
+        return self._silence
 
 
-def _connect(address: str) -> Any:
-    announce(f"connecting to {address}")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it would print over the charts
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TimeoutError):
-        raise InputError(
-            f"no Dask scheduler answers at '{address}'; start one with `dask scheduler`, and give"
-            " its address as tcp://HOST:PORT"
-        ) from None
+def _connection_to(address: str) -> Connection:
+    with _lock:
+        if address not in _connections or _connections[address].failure:
+            _connections[address] = Connection(address)
+        return _connections[address]
 
 
-def _run(version: str, job: str, task: bytes, shared: dict[int, Any]) -> Any:
-    """On a worker. Dask cannot interrupt a task, so checkpoints now and then ask about a stop."""
+def _run(version: str, function: bytes, others: bytes, shared: dict[int, Any]) -> Any:
+    """On a worker. Dask cannot interrupt a task, so its checkpoints look for a withdrawal."""
     if version != __version__:
         raise InputError(f"a worker has epitui {__version__}, but this is {version}; match them")
-    function, arguments = pickle.loads(task)
-    asked = time.monotonic()
-
-    def stopped() -> bool:
-        nonlocal asked
-        if time.monotonic() < asked + _ASK_SECONDS:
-            return False
-        asked = time.monotonic()
-        return bool(distributed.Event(job, distributed.get_client()).is_set())
-
-    return run_watched(
-        Watch(stopped), function, *(shared.get(i, a) for i, a in enumerate(arguments))
-    )
+    arguments = pickle.loads(others)
+    for place, value in shared.items():
+        arguments[place] = value
+    return run_watched(Watch(withdrawn), pickle.loads(function), *arguments)

@@ -13,6 +13,13 @@ from epitui.ground.text import duration
 T = TypeVar("T")
 SLICE_SECONDS = 0.04
 COMPILING = "compiling kernels (first time only)"
+NO_ANSWER = "the scheduler does not answer"
+#: A slice is at most this many times as wide as the last, which may have been quick by chance.
+_MOST_GROWTH = 4
+_FIRST_PREVIEW_SECONDS = 0.2
+_PREVIEW_SECONDS = 0.3
+#: A shorter time says too little about the pace to forecast the rest.
+_LEAST_FORECAST_SECONDS = 0.5
 _local = threading.local()
 
 
@@ -30,10 +37,14 @@ class Watch:
     since: tuple[float, float] = (0.0, 0.0)
 
 
+def _current() -> Watch | None:
+    return getattr(_local, "watch", None)
+
+
 @contextmanager
 def watching(watch: Watch) -> Iterator[None]:
     """Send this thread's checkpoints to `watch`."""
-    before = getattr(_local, "watch", None)
+    before = _current()
     _local.watch = watch
     try:
         yield
@@ -49,21 +60,22 @@ def checkpoint(
     `done` is the share of the stage that is finished. `doing` describes a preparation that does not
     count towards it. `draft` gives a rough version of what the task will return.
     """
-    watch: Watch | None = getattr(_local, "watch", None)
+    watch = _current()
     if watch is None:
         return
     if watch.stopped():
         raise Stopped
     watch.doing = doing
     if done is not None:
-        watch.done = max(watch.done, watch.stage[0] + watch.stage[1] * done)
+        start, width = watch.stage
+        watch.done = max(watch.done, start + width * done)
     if draft is not None:
         watch.draft = draft
 
 
 def announce(doing: str) -> None:
     """Describe work that cannot be interrupted; the next checkpoint clears it."""
-    if watch := getattr(_local, "watch", None):
+    if watch := _current():
         watch.doing = doing
 
 
@@ -78,18 +90,25 @@ def slices(total: int, doing: str = "", first: int = 1) -> Iterator[tuple[int, i
             checkpoint(doing=f"{doing} {start / total:.0%}")
         else:
             checkpoint(start / total)
-        stop, began = min(total, start + width), time.perf_counter()
+        stop = min(total, start + width)
+        began = time.perf_counter()
         yield start, stop
-        spent = time.perf_counter() - began + 1e-9
-        start, width = stop, max(1, min(4 * width, int(width * SLICE_SECONDS / spent)))
+        spent = time.perf_counter() - began
+        if spent * _MOST_GROWTH <= SLICE_SECONDS:
+            width *= _MOST_GROWTH
+        else:
+            width = max(1, int(width * SLICE_SECONDS / spent))
+        start = stop
     checkpoint()
 
 
 def stages(items: Sequence[T], weights: Sequence[float] | None = None) -> Iterator[T]:
     """Go through the parts of some work, giving each its share of the progress."""
-    watch: Watch = getattr(_local, "watch", None) or Watch(lambda: False)
-    whole = start, width = watch.stage
-    weights = [1.0] * len(items) if weights is None else weights
+    watch = _current() or Watch(lambda: False)
+    whole = watch.stage
+    start, width = whole
+    if weights is None:
+        weights = [1.0] * len(items)
     unit = width / (sum(weights) or 1)
     try:
         for item, weight in zip(items, weights, strict=True):
@@ -106,12 +125,13 @@ class Pace:
     """Spaces out previews, so that preparing them takes a small share of the time."""
 
     def __init__(self) -> None:
-        self._next = time.monotonic() + 0.2
+        self._next = time.monotonic() + _FIRST_PREVIEW_SECONDS
 
     def due(self) -> bool:
-        if (now := time.monotonic()) < self._next:
+        now = time.monotonic()
+        if now < self._next:
             return False
-        self._next = now + 0.3
+        self._next = now + _PREVIEW_SECONDS
         return True
 
 
@@ -119,9 +139,14 @@ def status(watch: Watch, elapsed: float) -> str:
     """How far a job is, in a few words."""
     if watch.doing == COMPILING:
         watch.since = elapsed, watch.done
-    if watch.doing or watch.done <= 0:
-        return watch.doing or "starting"
-    seconds, done = elapsed - watch.since[0], watch.done - watch.since[1]
-    known = seconds > 0.5 and done > 0
-    left = f", {duration(seconds * (1 - watch.done) / done)} left" if known else ""
-    return f"{min(watch.done, 0.99):.0%}{left}"
+    if watch.doing:
+        return watch.doing
+    if watch.done <= 0:
+        return "starting"
+    share = f"{min(watch.done, 0.99):.0%}"  # 100% would say that it is over
+    elapsed_before, done_before = watch.since
+    seconds = elapsed - elapsed_before
+    done = watch.done - done_before
+    if seconds <= _LEAST_FORECAST_SECONDS or done <= 0:
+        return share
+    return f"{share}, {duration(seconds * (1 - watch.done) / done)} left"

@@ -5,14 +5,17 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from epitui.ground import machine
 from epitui.ground.errors import InputError
+from epitui.ground.executor import Executor, run_watched
 from epitui.ground.progress import Pace, Watch, checkpoint, watching
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.04
+#: With memory to spare, more tasks are queued than can run, so that a slow one idles no thread.
+_TASKS_PER_THREAD = 4
 
 
 @dataclass(frozen=True)
@@ -22,32 +25,17 @@ class Draft(Generic[T]):
     value: T
 
 
-class Executor(Protocol):
-    """Where tasks run."""
-
-    def capacity(self, memory: float) -> int:
-        """How many tasks of this size to have under way."""
-
-    def submit(self, watch: Watch, function: Callable[..., T], *arguments: Any) -> Future[T]: ...
-
-    def share(self, value: T) -> T:
-        """A stand-in for a large argument, so that it travels once."""
-
-    def check(self) -> None:
-        """Raise if the tasks under way can no longer finish."""
-
-    def close(self) -> None: ...
-
-
 class Threads:
     def __init__(self, workers: int | None) -> None:
         self._workers = workers or machine.cores()
         self._pool = ThreadPoolExecutor(self._workers, "epitui-task")
 
     def capacity(self, memory: float) -> int:
-        fit = machine.free_memory() // memory if memory > 2e7 else self._workers
-        # With memory to spare, queue more than can run, so that a slow task idles no thread.
-        return 4 * self._workers if fit >= self._workers else max(1, int(fit))
+        if memory > machine.SMALL_MEMORY:
+            free = machine.free_memory()
+            if free < self._workers * memory:
+                return max(1, int(free / memory))
+        return _TASKS_PER_THREAD * self._workers
 
     def submit(self, watch: Watch, function: Callable[..., T], *arguments: Any) -> Future[T]:
         return self._pool.submit(run_watched, watch, function, *arguments)
@@ -55,18 +43,11 @@ class Threads:
     def share(self, value: T) -> T:
         return value
 
-    def check(self) -> None:
-        pass
+    def check(self) -> str:
+        return ""
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
-
-
-def run_watched(watch: Watch, function: Callable[..., T], *arguments: Any) -> T:
-    with watching(watch):
-        result = function(*arguments)
-    watch.done, watch.doing = 1.0, ""
-    return result
 
 
 class Runner:
@@ -75,7 +56,8 @@ class Runner:
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
         if workers is not None and workers < 1:
             raise InputError(f"workers must be at least 1, not {workers}")
-        self.workers, self.scheduler = workers, scheduler
+        self.workers = workers
+        self.scheduler = scheduler
         #: The one summary number that a sweep wants; an experiment may then skip all else.
         self.summary_only = ""
         self._stop = threading.Event()
@@ -102,12 +84,16 @@ class Runner:
     def executor(self) -> Executor:
         if self._executor is None:
             if self.scheduler:
-                from epitui.ground.cluster import Cluster
-
-                self._executor = Cluster(self.scheduler)
+                self._executor = self._connect(self.scheduler)
             else:
                 self._executor = Threads(self.workers)
         return self._executor
+
+    def _connect(self, address: str) -> Executor:
+        from epitui.ground.cluster import Cluster  # Dask is optional, and slow to import
+
+        with watching(self.watch):
+            return Cluster(address)
 
     def stream(
         self,
@@ -121,21 +107,23 @@ class Runner:
         `memory` is one task's, in bytes. The function and its arguments must pickle, since they may
         go to a cluster.
         """
-        executor, waiting = self.executor, iter(tasks)
+        executor = self.executor
+        waiting = iter(tasks)
         capacity = executor.capacity(memory)
         flight: deque[tuple[Future[T], Watch]] = deque()
-        abandoned, pace = threading.Event(), Pace()
+        abandoned = threading.Event()
+        pace = Pace()
         try:
             for finished in range(count):
                 while len(flight) < min(capacity, count - finished):
                     watch = Watch(lambda: self.stopped or abandoned.is_set())
-                    flight.append((executor.submit(watch, function, *next(waiting)), watch))
+                    future = executor.submit(watch, function, *next(waiting))
+                    flight.append((future, watch))
                 future, watch = flight[0]
                 while not _finishes(future):
                     done = finished + sum(other.done for _, other in flight)
-                    checkpoint(done / count, doing=watch.doing)
-                    executor.check()
-                    if not finished and watch.draft and pace.due():
+                    checkpoint(done / count, doing=executor.check() or watch.doing)
+                    if finished == 0 and watch.draft and pace.due():
                         yield Draft(watch.draft())
                 flight.popleft()
                 checkpoint((finished + 1) / count)

@@ -25,8 +25,8 @@ class Job:
     def run(self, finished: Callable[["Job"], object]) -> None:
         try:
             with self.runner:
-                for self.latest in compute(self.study, self.runner):  # noqa: B020
-                    pass
+                for result in compute(self.study, self.runner):
+                    self.latest = result
         except Stopped:
             return
         except InputError as error:

@@ -1,0 +1,173 @@
+"""A connection to a Dask scheduler, on a thread of its own.
+
+Any call into Dask can wait for ever on a scheduler that has stopped answering. So all of them are
+made in one event loop, whose thread nobody waits for, not even the process when it ends.
+"""
+
+import asyncio
+import logging
+import pickle
+import threading
+import warnings
+import weakref
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future, InvalidStateError
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from epitui.ground.errors import InputError
+from epitui.ground.executor import ClusterError
+
+try:
+    import distributed
+except ImportError:
+    raise InputError(
+        "--scheduler needs Dask: run `pip install 'dask[distributed]'` where epitui is installed,"
+        " or install epitui with its `cluster` extra"
+    ) from None
+
+_CONNECT_SECONDS = 4
+_ASK_SECONDS = 0.5
+
+
+@dataclass
+class Shared:
+    """A large argument. It goes to the cluster with the first task that needs it."""
+
+    pickled: bytes
+    remote: Any = None
+
+
+class Connection:
+    """Other threads may read its public attributes and call its public methods; none waits."""
+
+    def __init__(self, address: str) -> None:
+        self.address = address
+        #: How often the scheduler has answered, and how many worker threads it last had.
+        self.answers = 0
+        self.threads = 0
+        #: Why the connection is over, once it is.
+        self.failure = ""
+        self._shared = weakref.WeakKeyDictionary[Any, Shared]()
+        self._client: Any = None
+        self._loop = asyncio.SelectorEventLoop()  # Dask cannot use the default loop of Windows
+        _quieten_dask()
+        threading.Thread(target=self._serve, name="dask-connection", daemon=True).start()
+
+    def share(self, value: Any) -> Shared:
+        if value not in self._shared:
+            self._shared[value] = Shared(pickle.dumps(value))
+        return self._shared[value]
+
+    def submit(
+        self, function: Callable[..., Any], arguments: tuple[Any, ...], shared: dict[int, Shared]
+    ) -> Future[Any]:
+        """Have a worker call `function(*arguments, shared)`. Cancelling the future withdraws it.
+
+        If the connection fails, the future never finishes, and `failure` says why.
+        """
+        outcome: Future[Any] = Future()
+
+        def start() -> None:
+            task = self._loop.create_task(self._relay(outcome, function, arguments, shared))
+            outcome.add_done_callback(lambda _: self._soon(task.cancel))
+
+        self._soon(start)
+        return outcome
+
+    def _soon(self, callback: Callable[[], object]) -> None:
+        with suppress(RuntimeError):  # the loop has ended with the connection
+            self._loop.call_soon_threadsafe(callback)
+
+    # All that follows runs in the connection's thread.
+
+    def _serve(self) -> None:
+        self._loop.set_exception_handler(lambda *_: None)  # Dask's would print over the charts
+        with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
+            runner.run(self._keep_in_touch())
+
+    async def _keep_in_touch(self) -> None:
+        try:
+            self._client = distributed.Client(
+                self.address, timeout=_CONNECT_SECONDS, set_as_default=False, asynchronous=True
+            )
+            await self._client
+        except Exception:  # each kind of bad address has an error of its own
+            self.failure = (
+                f"no Dask scheduler answers at '{self.address}'; start one with `dask scheduler`,"
+                " and give its address as tcp://HOST:PORT"
+            )
+        else:
+            await self._ask_while_connected()
+        with suppress(Exception):
+            await self._client.close()
+
+    async def _ask_while_connected(self) -> None:
+        # Dask may connect anew by itself, but the scheduler has then forgotten our tasks.
+        stream = self._client.scheduler_comm
+        while not self.failure and not stream.comm.closed():
+            with suppress(Exception):  # no answer
+                threads_by_worker = await self._client.nthreads()
+                self.threads = sum(threads_by_worker.values())
+                self.answers += 1
+            await asyncio.sleep(_ASK_SECONDS)
+        self._lose()
+
+    def _lose(self) -> None:
+        self.failure = f"the scheduler at {self.address} has gone away"
+
+    async def _relay(
+        self,
+        outcome: Future[Any],
+        function: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        shared: dict[int, Shared],
+    ) -> None:
+        remote = None
+        with suppress(InvalidStateError):  # the outcome was cancelled meanwhile
+            try:
+                sent = {place: self._sent(value) for place, value in shared.items()}
+                remote = self._client.submit(function, *arguments, sent, pure=False)
+                result = await remote
+            except InputError as error:
+                outcome.set_exception(error)
+            except Exception as error:
+                if isinstance(error, CancelledError) or self._client.status != "running":
+                    self._lose()
+                else:
+                    outcome.set_exception(self._lost_task(error))
+            else:
+                outcome.set_result(result)
+            finally:
+                if remote is not None:
+                    remote.release()
+
+    def _sent(self, value: Shared) -> Any:
+        """As a task and not by scattering: the scheduler can then replace a lost copy."""
+        if value.remote is None:
+            value.remote = self._client.submit(pickle.loads, value.pickled, pure=False)
+            value.pickled = b""
+        return value.remote
+
+    def _lost_task(self, error: Exception) -> ClusterError:
+        first_line = str(error).partition("\n")[0]
+        cause = f"{type(error).__name__}: {first_line}"
+        return ClusterError(f"the cluster at {self.address} lost a task ({cause})")
+
+
+def withdrawn() -> bool:
+    """In a task on a worker: whether nobody wants its result any more.
+
+    The worker knows this without asking the scheduler, even of a client that was killed.
+    """
+    worker = distributed.get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is None or task.state == "cancelled"
+
+
+def _quieten_dask() -> None:
+    """It would print over the charts."""
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
+    warnings.filterwarnings("ignore", message="Sending large graph")

@@ -1,0 +1,39 @@
+"""What a place to run tasks must offer. Threads and clusters both do."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, Protocol, TypeVar
+
+from epitui.ground.errors import InputError
+from epitui.ground.progress import Watch, watching
+
+T = TypeVar("T")
+
+
+class ClusterError(InputError):
+    """The cluster has failed the run. What had finished until then is still good."""
+
+
+class Executor(Protocol):
+    """Where tasks run. No method waits."""
+
+    def capacity(self, memory: float) -> int:
+        """How many tasks of this size to have under way."""
+
+    def submit(self, watch: Watch, function: Callable[..., T], *arguments: Any) -> Future[T]: ...
+
+    def share(self, value: T) -> T:
+        """A stand-in for a large argument, so that it travels once."""
+
+    def check(self) -> str:
+        """Say what holds the tasks up, if anything does. Raise if they can no longer finish."""
+
+    def close(self) -> None: ...
+
+
+def run_watched(watch: Watch, function: Callable[..., T], *arguments: Any) -> T:
+    with watching(watch):
+        result = function(*arguments)
+    watch.done = 1.0
+    watch.doing = ""
+    return result

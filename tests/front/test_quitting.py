@@ -1,0 +1,61 @@
+"""Quitting waits neither for the compiler nor for an import. Here they never end."""
+
+import json
+import signal
+import sys
+import termios
+from pathlib import Path
+
+import pytest
+from terminal import Terminal
+
+#: It holds the locks that the real compiler holds, which Python's orderly exit also takes.
+ENDLESS_COMPILING = """
+import threading
+from llvmlite.binding import ffi
+from numba.core import dispatcher
+from epitui.ground.progress import COMPILING, announce
+
+def compile(*_):
+    announce(COMPILING)
+    with ffi.lib._lock:
+        threading.Event().wait()
+
+dispatcher._FunctionCompiler.compile = compile
+"""
+ENDLESS_LOADING = """
+import threading
+import epitui.tui.app
+
+epitui.tui.app.import_module = lambda _: threading.Event().wait()
+"""
+
+
+def started(preparation, *words):
+    script = f"{preparation}\nfrom epitui.cli import main\nmain()"
+    return Terminal(sys.executable, "-c", script, *words, NUMBA_CACHE_DIR="empty")
+
+
+@pytest.mark.parametrize(
+    ("preparation", "shown"),
+    [(ENDLESS_COMPILING, "compiling"), (ENDLESS_LOADING, "Loading")],
+    ids=["compiling", "loading"],
+)
+def test_q_ends_the_app_and_restores_the_terminal(preparation, shown):
+    with started(preparation) as terminal:
+        terminal.expect(shown)
+        terminal.type("q")
+        assert terminal.status() == 0
+        assert b"\x1b[?1049l" in terminal.output  # back from the alternate screen
+        local_modes = termios.tcgetattr(terminal.side)[3]
+        assert local_modes & termios.ECHO
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_a_run_that_compiles_in_its_own_thread(number):
+    Path("n.txt").write_text("1 2\n2 3\n")  # reading it is the first thing to compile
+    with started(ENDLESS_COMPILING, "run", "n.txt", "--out", "kept.json") as terminal:
+        terminal.expect("compiling")
+        terminal.process.send_signal(number)
+        assert terminal.status() == 128 + number
+    assert json.loads(Path("kept.json").read_text())["partial"]
