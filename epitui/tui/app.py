@@ -1,11 +1,13 @@
 """The application. It paints a first frame, and loads the explorer and the numerics behind it."""
 
 import os
+import threading
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from rich.segment import Segment
+from textual import events
 from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
@@ -26,6 +28,10 @@ if TYPE_CHECKING:
 class _Ascii(LineFilter):
     def apply(self, segments: list[Segment], background: Any) -> list[Segment]:
         return [Segment(to_ascii(text), style, control) for text, style, control in segments]
+
+
+def _raise(error: Exception) -> None:
+    raise error
 
 
 class Epitui(TypeAhead):
@@ -68,19 +74,37 @@ class Epitui(TypeAhead):
         yield Static("Loading the numerical libraries…", id="loading")
 
     def on_mount(self) -> None:
-        self.call_after_refresh(self.run_worker, self._load, thread=True)
+        # Not one of Textual's workers, which quitting would wait for.
+        loader = threading.Thread(target=self._load, name="epitui-load", daemon=True)
+        self.call_after_refresh(loader.start)
 
     def _load(self) -> None:
-        explorer = import_module("epitui.tui.explorer")
-        explorer.catalog.of_model("sis")
-        self.call_later(self._explore, explorer.Explorer)
+        try:
+            explorer = import_module("epitui.tui.explorer")
+            explorer.catalog.of_model("sis")
+        except Exception as error:  # a broken installation must not look like a slow one
+            self.call_later(_raise, error)
+        else:
+            self.call_later(self._explore, explorer.Explorer)
+
+    async def on_event(self, event: events.Event) -> None:
+        if self._quits_while_loading(event):
+            self.exit()
+        else:
+            await super().on_event(event)
+
+    def _quits_while_loading(self, event: events.Event) -> bool:
+        """After other keys a q waits its turn, since it may be part of a name."""
+        if self.explorer or not isinstance(event, events.Key) or event.key != "q":
+            return False
+        return not any(isinstance(earlier, events.Key) for earlier in self.waiting_input)
 
     async def _explore(self, explorer: "type[Explorer]") -> None:
         screen = explorer(self)
         await self.push_screen(screen)
         self.explorer = screen
 
-    def takes_keys(self) -> bool:
+    def takes_input(self) -> bool:
         if self.explorer is None or not self.explorer.status.text:
             return False
         if self.screen is self.explorer:

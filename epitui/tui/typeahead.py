@@ -1,4 +1,4 @@
-"""Lets keys that come in a burst, as over a slow line, reach what the keys before them open."""
+"""Lets input that comes in a burst, as over a slow line, reach what the input before it opens."""
 
 import asyncio
 from collections import deque
@@ -6,35 +6,46 @@ from collections import deque
 from textual import events
 from textual.app import App
 
-#: Turns of the event loop in which a key's messages get to their handlers.
+#: Turns of the event loop in which an event's messages get to their handlers.
 _TURNS = 30
+_POLL_SECONDS = 0.01
 
 
 class TypeAhead(App[None]):
+    """Hands on keys, pastes, clicks and turns of the wheel one at a time, in the order given."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.waiting_keys = deque[events.Key]()
-        self._released: events.Key | None = None
+        self.waiting_input = deque[events.Event]()
+        self._released: events.Event | None = None
 
-    def takes_keys(self) -> bool:
-        """Whether whatever should get the next key is on screen."""
+    def takes_input(self) -> bool:
+        """Whether whatever should get the next event is on screen."""
         raise NotImplementedError
 
     async def on_event(self, event: events.Event) -> None:
-        fresh = not event.is_forwarded and event is not self._released
-        if isinstance(event, events.Key) and fresh and event.key != "ctrl+c":
-            self.waiting_keys.append(event)
-            if len(self.waiting_keys) == 1:
-                self.run_worker(self._release, group="keys")  # type: ignore[arg-type]
-        else:
+        if not self._must_wait(event):
             await super().on_event(event)
+            return
+        self.waiting_input.append(event)
+        if len(self.waiting_input) == 1:
+            self.run_worker(self._release, group="input")  # type: ignore[arg-type]
+
+    def _must_wait(self, event: events.Event) -> bool:
+        if event.is_forwarded or event is self._released:
+            return False
+        if isinstance(event, events.Key):
+            return event.key != "ctrl+c"  # the way out, whatever is stuck
+        if isinstance(event, events.MouseMove):
+            return bool(event.button)  # a drag; hovering changes nothing
+        return isinstance(event, events.Paste | events.MouseEvent)
 
     async def _release(self) -> None:
-        while self.waiting_keys:
-            while not self.takes_keys():
-                await asyncio.sleep(0.01)
-            self._released = self.waiting_keys[0]
+        while self.waiting_input:
+            while not self.takes_input():
+                await asyncio.sleep(_POLL_SECONDS)
+            self._released = self.waiting_input[0]
             self.post_message(self._released)
             for _ in range(_TURNS):
                 await asyncio.sleep(0)
-            self.waiting_keys.popleft()
+            self.waiting_input.popleft()

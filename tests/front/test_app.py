@@ -55,7 +55,7 @@ class User:
 
     async def press(self, *keys):
         await self.pilot.press(*keys)
-        await self.until(lambda: not self.app.waiting_keys)
+        await self.until(lambda: not self.app.waiting_input)
         await self.until(lambda: self.app.explorer and not self.app.explorer.busy)
 
     async def answer(self, question, text=""):

@@ -57,3 +57,17 @@ def test_outside_utf8_everything_is_ascii():
     with Terminal(EPITUI, "preferences.stationary", LC_ALL="C") as terminal:
         terminal.expect(r"0\.4866")
         assert terminal.output.isascii()
+
+
+def test_keys_pastes_and_clicks_arrive_in_the_order_given():
+    def paste(text):
+        return f"\x1b[200~{text}\x1b[201~"
+
+    click_on_first_screen = "\x1b[<0;12;1M\x1b[<0;12;1m"
+    with Terminal(EPITUI, "preferences.stationary") as terminal:
+        terminal.expect(r"0\.4866")
+        terminal.type("\r0." + paste("37") + "5\r" + "s" + paste("mine") + "\r")
+        terminal.expect("Saved as mine")
+        assert "= 0.375\n" in Path("config/epitui/presets/mine.toml").read_text()
+        terminal.type("3" + click_on_first_screen + "l")
+        terminal.expect("epitui run sis.prevalence")
