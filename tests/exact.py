@@ -49,3 +49,10 @@ def assert_mean(measured, chances, values, runs):
     mean = chances @ values
     error = np.sqrt(np.maximum(chances @ values**2 - mean**2, 0) / runs)
     assert (np.abs(measured - mean) <= 4.5 * error + 1e-9).all(), (measured, mean, error)
+
+
+def assert_same_means(some, others):
+    """Two samples, with a row for each run, agree within 4.5 standard errors."""
+    some, others = np.array(some), np.array(others)
+    error = np.sqrt(some.var(axis=0) / len(some) + others.var(axis=0) / len(others))
+    assert (np.abs(some.mean(axis=0) - others.mean(axis=0)) <= 4.5 * error).all()

@@ -1,6 +1,7 @@
 """SIS with partners redrawn on each step: Eq. 9 of Volchenkov et al. as a rule."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,29 +11,40 @@ from epitui.ground.jit import kernel
 from epitui.ground.results import Array
 
 
+class Population(NamedTuple):
+    """An entry for each individual."""
+
+    infected: NDArray[np.bool_]
+    degrees: Array
+    #: The chance to be the partner that someone chooses.
+    chosen: Array
+    cure_chances: Array
+
+
 @kernel
-def advance(
-    infected: NDArray[np.bool_],
-    degrees: Array,
-    chosen: Array,
-    cure: Array,
-    infection: float,
-    prevalence: Array,
-    rng: Stream,
-) -> None:
-    """Take a step for each entry of `prevalence`. A partner is individual i with chance chosen[i],
-    and so infected with chance Θ. A healthy one of degree k is infected with chance 1 − (1 − νΘ)ᵏ,
-    and an infected one is cured with chance cure[i]."""
+def advance(population: Population, infection: float, prevalence: Array, rng: Stream) -> None:
+    """Take a step for each entry of `prevalence`, and fill it in.
+
+    A partner is infected with chance Θ. A healthy individual of degree k is infected with chance
+    1 − (1 − νΘ)ᵏ, and an infected one is cured with its own chance.
+    """
+    infected = population.infected
+    degrees = population.degrees
+    chosen = population.chosen
+    cure_chances = population.cure_chances
     for step in range(len(prevalence)):
-        theta, count = 0.0, 0
+        theta = 0.0
         for i in range(len(infected)):
             theta += chosen[i] * infected[i]
         hazard = -math.log1p(-min(infection * theta, 1.0))
+        count = 0
         for i in range(len(infected)):
-            draw, exposure = uniform(rng), hazard * degrees[i]
+            draw = uniform(rng)
+            exposure = hazard * degrees[i]
             if infected[i]:
-                infected[i] = draw >= cure[i]
-            else:  # the first test nearly always spares the exponential
+                infected[i] = draw >= cure_chances[i]
+            else:
+                # The first test nearly always spares the exponential.
                 infected[i] = draw < exposure and draw < -math.expm1(-exposure)
             count += infected[i]
         prevalence[step] = count / len(infected)

@@ -9,6 +9,8 @@ from epitui.ground.draws import Stream, shuffle
 from epitui.networks.network import Nodes
 
 _MOST_TIMES = 2000
+#: Of those, this many are evenly spaced on a log axis.
+_EARLY_TIMES = 400
 
 
 class Start(NamedTuple):
@@ -16,6 +18,10 @@ class Start(NamedTuple):
 
     pool: Nodes
     cases: int
+
+    @classmethod
+    def anywhere(cls, nodes: int, cases: int = 1) -> "Start":
+        return cls(pool=np.arange(nodes, dtype=np.int32), cases=cases)
 
     def draw(self, rng: Stream) -> Nodes:
         shuffle(rng, self.pool, 0, self.cases)
@@ -26,5 +32,6 @@ def recorded_times(steps: int) -> NDArray[np.int64]:
     """Every step, or for a long run a selection that suits linear and log axes alike."""
     if steps <= _MOST_TIMES:
         return np.arange(steps + 1)
-    even, early = np.linspace(0, steps, _MOST_TIMES - 400), np.geomspace(1, steps, 400)
+    even = np.linspace(0, steps, _MOST_TIMES - _EARLY_TIMES)
+    early = np.geomspace(1, steps, _EARLY_TIMES)
     return np.unique(np.concatenate([even, early]).round().astype(np.int64))

@@ -14,14 +14,17 @@ from epitui.ground.jit import kernel
 
 Stream = NDArray[np.uint64]
 STRIDE = np.uint64(0x9E3779B97F4A7C15)
+#: No network has this many links, and it still fits a 64-bit integer.
+LONGEST_GAP = 1e18
+#: A chance below this counts as this, which keeps its logarithm finite.
+_LEAST_CHANCE = 1e-300
 
 
 def stream(seed: int, *path: int | str) -> Stream:
     """The stream of one task. It depends on the seed and the task's place, and on nothing else."""
     key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in path]
-    return (
-        np.random.SeedSequence(seed, spawn_key=key).generate_state(1, np.uint64).astype(np.uint64)
-    )
+    sequence = np.random.SeedSequence(seed, spawn_key=key)
+    return sequence.generate_state(1, np.uint64).astype(np.uint64)
 
 
 def generator(rng: Stream) -> np.random.Generator:
@@ -44,15 +47,21 @@ def bits(rng: Stream) -> np.uint64:
 
 
 @kernel
+def _fraction(word: np.uint64) -> float:
+    """The top 53 bits, which is all that a float holds, as a number in [0, 1)."""
+    return float(np.int64(word >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
 def uniform(rng: Stream) -> float:
     """Uniform on [0, 1)."""
-    return float(np.int64(bits(rng) >> np.uint64(11))) * 2.0**-53
+    return _fraction(bits(rng))
 
 
 @kernel
 def hashed(key: np.uint64, index: int | np.integer) -> float:
     """Uniform on [0, 1): draw number `index` of the stream that starts at `key`."""
-    return float(np.int64(scramble(key + np.uint64(index) * STRIDE) >> np.uint64(11))) * 2.0**-53
+    return _fraction(scramble(key + np.uint64(index) * STRIDE))
 
 
 @kernel
@@ -69,13 +78,15 @@ def exponential(rng: Stream) -> float:
 
 def gap_scale(chance: float) -> float:
     """The `scale` that `gap` needs for trials that succeed with this chance."""
-    return 0.0 if chance >= 1 else -1 / math.log1p(-max(chance, 1e-300))
+    if chance >= 1:
+        return 0.0
+    return -1 / math.log1p(-max(chance, _LEAST_CHANCE))
 
 
 @kernel
 def gap(rng: Stream, scale: float) -> int:
     """The number of failures before the next success."""
-    return int(min(exponential(rng) * scale, 1e18))
+    return int(min(exponential(rng) * scale, LONGEST_GAP))
 
 
 @kernel

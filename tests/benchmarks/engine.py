@@ -7,7 +7,9 @@ import numpy as np
 from peers import RATES, timed
 
 import epitui
-from epitui.dynamics import outbreaks, sis
+from epitui.dynamics.outbreaks.runs import outbreaks
+from epitui.dynamics.sis import measurements as sis
+from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
 from epitui.ground.draws import stream
 from epitui.networks.source import Source
@@ -26,7 +28,7 @@ def network(nodes=100_000):
 
 def _per_step(measure, nodes, rule, rate, steps):
     """The whole run's time, its start included, over its steps."""
-    graph, process = network(nodes), sis.SIS(rule, rate, 1, steps)
+    graph, process = network(nodes), SIS(rule, rate, 1, steps)
     start = Start(np.arange(nodes, dtype=np.int32), nodes // 2)
     seconds, value = best(lambda: measure(graph, process, start, stream(1)))
     return seconds / steps, value
@@ -34,7 +36,7 @@ def _per_step(measure, nodes, rule, rate, steps):
 
 def sweep(nodes=100_000):
     def measure(graph, process, start, rng):
-        return sis.stationary(graph, process, RATES, start, rng)[0].mean()
+        return sis.stationary(graph, process, RATES, start, rng).late.mean()
 
     return _per_step(measure, nodes, "per-link", 0, 200)
 
@@ -60,8 +62,8 @@ def continuous(nodes=100_000):
 def sir():
     graph = network()
     start = Start(np.arange(graph.nodes, dtype=np.int32), 1)
-    seconds, (sizes, _) = best(
-        lambda: outbreaks.outbreaks(graph, "sir", 0.5, start, 40, stream(1), timed=True)
+    seconds, sizes = best(
+        lambda: outbreaks(graph, "sir", 0.5, start, 40, stream(1), timed=True).sizes
     )
     major = sizes[sizes > graph.nodes / 2]
     return seconds / len(major), major.mean() / graph.nodes

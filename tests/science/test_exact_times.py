@@ -6,7 +6,8 @@ import pytest
 import scipy
 
 import epitui
-from epitui.dynamics import sis
+from epitui.dynamics.sis import measurements as sis
+from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
 from epitui.ground.draws import stream
 from epitui.networks.kinds.objects import convert
@@ -73,7 +74,7 @@ def test_the_last_of_many_cases_ends_the_outbreak_inside_a_full_batch():
     """Cases that infect nobody last as long as the longest of their exponential illnesses."""
     nodes = 5000
     start = Start(np.arange(nodes, dtype=np.int32), nodes)
-    process = sis.SIS("continuous", spreading_rate=0, recovery=1, steps=50)
+    process = SIS("continuous", spreading_rate=0, recovery=1, steps=50)
     found = sis.on_frontier(convert(nx.cycle_graph(nodes)), process, start, 1000, stream(1))
     k = np.arange(1, nodes + 1)
     error = np.sqrt(np.sum(1 / k**2) / 1000)
@@ -91,7 +92,7 @@ def assert_exact_peak_and_reach(measured, graph, first, rate, recovered, until):
 
 def test_an_sis_trace_misses_no_case_and_no_peak_between_its_frames():
     network, start, rng = convert(PATH), Start(np.array([0], np.int32), 1), stream(1)
-    process = sis.SIS("continuous", spreading_rate=1.5, recovery=1, steps=2)
+    process = SIS("continuous", spreading_rate=1.5, recovery=1, steps=2)
     runs = [sis.trace(network, process, start, rng) for _ in range(3000)]
     measured = [(run.peak, run.reached) for run in runs]
     assert_exact_peak_and_reach(measured, PATH, "ISS", 1.5, "S", until=2)

@@ -1,11 +1,10 @@
 """Generators against their rules, and statistics against networkx."""
 
-from collections import Counter
-
 import networkx as nx
 import numpy as np
 import pytest
 import scipy
+from twins.networks import aging_degrees
 
 import epitui
 from epitui.experiments.power_laws import fit_tail
@@ -67,32 +66,9 @@ def test_the_fit_finds_the_exponent_of_a_power_law():
     assert law.error < 0.02
 
 
-def plain_aging(degrees, m, aging, nodes):
-    """The chance of each final list of degrees, by enumerating the quadratic rule."""
-
-    def picks(taken, weights):
-        if len(taken) == m:
-            yield taken, 1.0
-            return
-        free = [0 if i in taken else w for i, w in enumerate(weights)]
-        for i in np.flatnonzero(free):
-            for all_taken, chance in picks((*taken, i), weights):
-                yield all_taken, chance * free[i] / sum(free)
-
-    states = {degrees: 1.0}
-    for node in range(5, nodes):
-        following = Counter()
-        for state, chance in states.items():
-            weights = [k * float(node - max(i, 4)) ** -aging for i, k in enumerate(state)]
-            for taken, odds in picks((), weights):
-                following[(*(k + (i in taken) for i, k in enumerate(state)), m)] += chance * odds
-        states = following
-    return states
-
-
 @pytest.mark.parametrize("aging", [-4, -1, 0, 0.7, 2, 9])
 def test_the_aging_generator_chooses_as_the_quadratic_rule_does(aging):
-    states, runs = plain_aging((4,) * 5, 2, aging, 10), 6000
+    states, runs = aging_degrees((4,) * 5, 2, aging, 10), 6000
     chances, degrees = np.array(list(states.values())), np.array(list(states))
     source, rng = KINDS["aging"](nodes=10, m=2, aging=aging), stream(1)
     found = np.array([source.build(rng).degrees for _ in range(runs)])

@@ -8,10 +8,12 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy
-from exact import GRAPH, NETWORK, assert_mean, first
+from exact import GRAPH, NETWORK, assert_mean, assert_same_means, first
+from twins import outbreaks as twins
 
 import epitui
-from epitui.dynamics import outbreaks, shir
+from epitui.dynamics import shir
+from epitui.dynamics.outbreaks import runs as outbreaks
 from epitui.ground.draws import stream
 from epitui.networks.kinds.email import Email
 from epitui.networks.kinds.objects import convert
@@ -49,7 +51,7 @@ def final_sizes(process, state, rate):
 @pytest.mark.parametrize("state", ["SSSSSIS", "ISSISSI"])
 def test_final_sizes_have_the_exact_distribution(process, rate, state):
     start = first(*(n for n in GRAPH if state[n] == "I"))
-    sizes, _ = outbreaks.outbreaks(NETWORK, process, rate, start, RUNS, stream(1))
+    sizes = outbreaks.outbreaks(NETWORK, process, rate, start, RUNS, stream(1)).sizes
     assert_mean(
         np.bincount(sizes, minlength=8) / RUNS, final_sizes(process, state, rate), np.eye(8), RUNS
     )
@@ -62,9 +64,8 @@ def test_sir_keeps_exact_time_and_a_finished_run_keeps_its_last_r():
         for rate, n, new in moves("sir", state, 1.5):
             generator[places[state], places[state[:n] + new + state[n + 1 :]]] += rate
             generator[places[state], places[state]] -= rate
-    _, (reached, recovered) = outbreaks.outbreaks(
-        NETWORK, "sir", 1.5, first(5), RUNS, stream(1), timed=True
-    )
+    found = outbreaks.outbreaks(NETWORK, "sir", 1.5, first(5), RUNS, stream(1), timed=True)
+    reached, recovered = found.infections, found.recoveries
     for i in (0, 1, 10, 40, 100, 520):
         start = np.eye(1, 3**7, places["SSSSSIS"])[0]
         chances = scipy.sparse.linalg.expm_multiply(generator.T.tocsr() * outbreaks.TIMES[i], start)
@@ -72,6 +73,21 @@ def test_sir_keeps_exact_time_and_a_finished_run_keeps_its_last_r():
             assert_mean(
                 measured[i] / RUNS, chances, np.array([s.count(letter) for s in states]), RUNS
             )
+
+
+@pytest.mark.parametrize("process", ["rumor", "sir"])
+def test_size_and_duration_agree_with_the_plain_twin(process):
+    graph, rng = nx.karate_club_graph(), random.Random(1)
+    network = convert(graph)
+    plain, ours = [], []
+    for run in range(3000):
+        ends = (
+            twins.rumor(graph, [0], rng) if process == "rumor" else twins.sir(graph, 0.6, [0], rng)
+        )
+        plain.append((len(ends), max(ends.values())))
+        _, ends = outbreaks.one_outbreak(network, process, 0.6, first(0), stream(1, run))
+        ours.append((np.isfinite(ends).sum(), ends[np.isfinite(ends)].max()))
+    assert_same_means(plain, ours)
 
 
 def test_a_rumor_move_takes_one_over_the_number_of_spreaders():
@@ -105,33 +121,12 @@ def test_the_sir_threshold_of_a_random_graph_is_that_of_percolation():
     assert 0.25 < result.summary["threshold"] < 0.31
 
 
-def plain_shir(p, arcs, links_at, rng):
-    state, received, mailed, course = {}, {}, set(), []
-    for node in rng.sample(range(p.nodes), p.cases):
-        state[node], received[node] = "I", 1
-    for step in range(1, p.steps + 1):
-        before = dict(state)
-        for node, was in before.items():
-            if was in "HI" and rng.random() < 1 - (1 - p.detection) ** received[node]:
-                state[node] = "R"
-            elif was == "H" and rng.random() < 1 - (1 - p.execution) ** received[node]:
-                state[node] = "I"
-        for origin, terminal in arcs[: links_at[p.nodes + p.growth * step]]:
-            if before.get(origin) == "I" and (origin, terminal) not in mailed:
-                mailed.add((origin, terminal))
-                received[terminal] = received.get(terminal, 0) + 1
-                state.setdefault(terminal, "H")
-        course.append([list(state.values()).count(letter) for letter in "HIR"])
-    return course
-
-
 def test_shir_agrees_with_a_plain_implementation():
     p, rng = shir.SHIR(12, 2, 12, 2, execution=0.3, detection=0.15), random.Random(1)
     arcs, links_at = Email(nodes=36, links=2).arcs(stream(1))
-    plain = np.array([plain_shir(p, arcs.tolist(), links_at, rng) for _ in range(3000)])
+    plain = np.array([twins.shir(p, arcs.tolist(), links_at, rng) for _ in range(3000)])
     ours = np.array([shir.run(p, arcs, links_at, stream(1, i))[1:4, 1:].T for i in range(3000)])
-    error = np.sqrt((plain.var(0) + ours.var(0)) / 3000)
-    assert (np.abs(plain.mean(0) - ours.mean(0)) <= 4.5 * error).all()
+    assert_same_means(plain, ours)
 
 
 @pytest.mark.parametrize("strategy", ["random", "hubs"])

@@ -1,13 +1,17 @@
 """Each SIS kernel against the exactly solved Markov chain of a small graph."""
 
 import itertools
+import random
 
 import networkx as nx
 import numpy as np
 import pytest
-from exact import NETWORK, STATES, assert_mean, distributions, first, sis_step
+from exact import NETWORK, STATES, assert_mean, assert_same_means, distributions, first, sis_step
+from twins import sis as twins
 
-from epitui.dynamics import coins, sis, sis_lanes
+from epitui.dynamics.sis import coins, lanes
+from epitui.dynamics.sis import measurements as sis
+from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
 from epitui.ground import progress
 from epitui.ground.draws import stream
@@ -30,7 +34,7 @@ def copies():
 
 @pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(RULES, [1, 0.4])))
 def test_the_frontier_follows_the_exact_chain(rule, recovery):
-    process, runs = sis.SIS(rule, 0.7, recovery, STEPS), 100_000
+    process, runs = SIS(rule, 0.7, recovery, STEPS), 100_000
     found = sis.on_frontier(NETWORK, process, first(0, 5), runs, stream(1))
     chances = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
     assert_mean(found["prevalence"].mean, chances, PREVALENCE, runs)
@@ -41,7 +45,7 @@ def test_the_frontier_follows_the_exact_chain(rule, recovery):
 @pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(RULES, [1, 0.4])))
 def test_the_frontier_stays_exact_when_it_works_in_full_batches(rule, recovery):
     network, start = copies()
-    found = sis.on_frontier(network, sis.SIS(rule, 0.7, recovery, STEPS), start, 5, stream(1))
+    found = sis.on_frontier(network, SIS(rule, 0.7, recovery, STEPS), start, 5, stream(1))
     chances = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
     assert_mean(found["prevalence"].mean, chances, PREVALENCE, 5 * COPIES)
 
@@ -49,7 +53,7 @@ def test_the_frontier_stays_exact_when_it_works_in_full_batches(rule, recovery):
 @pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(DISCRETE, [1, 0.4])))
 def test_independent_lanes_follow_the_exact_chain(rule, recovery):
     network, start = copies()
-    found = sis.in_lanes(network, sis.SIS(rule, 0.7, recovery, STEPS), start, 64, stream(1))
+    found = sis.in_lanes(network, SIS(rule, 0.7, recovery, STEPS), start, 64, stream(1))
     chances = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
     assert_mean(found["prevalence"].mean, chances, PREVALENCE, 64 * COPIES)
     # Lanes that shared their draws would agree with each other far better than this.
@@ -60,7 +64,7 @@ def test_independent_lanes_follow_the_exact_chain(rule, recovery):
 @pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(RULES, [1, 0.4])))
 def test_each_rate_of_a_sweep_follows_the_exact_chain(rule, recovery):
     (network, start), rates = copies(), np.linspace(0, 1, 70 if rule in DISCRETE else 4)
-    late, _ = sis.stationary(network, sis.SIS(rule, 0, recovery, 2), rates, start, stream(1))
+    late = sis.stationary(network, SIS(rule, 0, recovery, 2), rates, start, stream(1)).late
     chances = [distributions(sis_step(rule, r * recovery, recovery), [0, 5], 2)[-1] for r in rates]
     assert_mean(late, np.array(chances), PREVALENCE, COPIES)
 
@@ -69,8 +73,10 @@ def test_each_rate_of_a_sweep_follows_the_exact_chain(rule, recovery):
 def test_immune_nodes_neither_catch_nor_pass_the_infection(rule):
     network, start = copies()
     order, counts = (7 * np.arange(COPIES) + 4).astype(np.int32), np.array([0, COPIES])
-    process, rates = sis.SIS(rule, 0, 0.5, 2), np.array([1.2, 1.2])
-    late, _ = sis.stationary(network, process, rates, start, stream(1), (order, counts))
+    process, rates = SIS(rule, 0, 0.5, 2), np.array([1.2, 1.2])
+    late = sis.stationary(
+        network, process, rates, start, stream(1), sis.Immunized(order, counts)
+    ).late
     chances = [
         distributions(sis_step(rule, 0.6, 0.5, immune), [0, 5], 2)[-1] for immune in ([], [4])
     ]
@@ -81,7 +87,7 @@ def test_immune_nodes_neither_catch_nor_pass_the_infection(rule):
 def test_quasi_stationary_runs_find_the_leading_eigenvector(rule):
     values, vectors = np.linalg.eig(sis_step(rule, 0.3, 0.6)[1:, 1:].T)
     chances = vectors[:, values.real.argmax()].real
-    process = sis.SIS(rule, 0.5, 0.6, 200_000)
+    process = SIS(rule, 0.5, 0.6, 200_000)
     found = sis.on_frontier(NETWORK, process, first(0), 4, stream(1), quasi_stationary=True)
     assert found["late"].mean == pytest.approx(chances @ PREVALENCE[1:] / chances.sum(), rel=0.01)
     assert found["late_square"].mean == pytest.approx(
@@ -89,23 +95,41 @@ def test_quasi_stationary_runs_find_the_leading_eigenvector(rule):
     )
 
 
+@pytest.mark.parametrize(
+    ("engine", "rule"),
+    [*itertools.product([sis.on_frontier], RULES), *itertools.product([sis.in_lanes], DISCRETE)],
+)
+def test_every_engine_agrees_with_its_plain_twin(engine, rule):
+    graph, rng = nx.karate_club_graph(), random.Random(1)
+    if rule == "continuous":
+        plain = [twins.continuous_run(graph, 0.3, 0.5, [0, 9], STEPS, rng) for _ in range(1500)]
+    else:
+        plain = [twins.discrete_run(graph, rule, 0.3, 0.5, [0, 9], STEPS, rng) for _ in range(1500)]
+    network, process = convert(graph), SIS(rule, 0.6, 0.5, STEPS)
+    batches = [engine(network, process, first(0, 9), 64, stream(1, batch)) for batch in range(60)]
+    ours = [np.round(64 * 34 * batch["prevalence"].mean) / 64 for batch in batches]
+    assert_same_means(plain, ours)
+
+
 def flips(made, count=400_000):
-    out, scratch = np.zeros((2, count + 8), np.uint64)
-    coins.flip(made, out, scratch, count, stream(3))
-    return np.unpackbits(out[:count].view(np.uint8), bitorder="little").reshape(count, 64)
+    block, rng, words = coins.block_of_flips(), stream(3), []
+    for _ in range(count // 1000):
+        coins.flip(made, block, 1000, rng)
+        words.append(block[:1000].copy())
+    return np.unpackbits(np.concatenate(words).view(np.uint8), bitorder="little").reshape(count, 64)
 
 
 def test_chances_finer_than_the_table_are_kept():
     chances = np.sort([0, 1, *np.geomspace(2e-5, 0.9999, 62)])
     error = np.sqrt(chances * (1 - chances) / 400_000)
-    assert (np.abs(flips(coins.shared(chances)).mean(0) - chances) <= 4.5 * error).all()
+    assert (np.abs(flips(coins.SharedCoins.of(chances)).mean(0) - chances) <= 4.5 * error).all()
     # All of this chance lies in digits beyond the rounds that run without a branch.
-    assert flips(coins.independent(1e-4)).mean() == pytest.approx(1e-4, abs=4.5 * 2e-6)
+    assert flips(coins.IndependentCoins.of(1e-4)).mean() == pytest.approx(1e-4, abs=4.5 * 2e-6)
 
 
 def test_each_lane_starts_with_exactly_its_cases_anywhere_in_the_pool():
     state = np.zeros(50, np.uint64)
-    sis_lanes.infect_each_lane(state, Start(np.arange(40, dtype=np.int32), 20), 60, stream(1))
+    lanes.infect_each_lane(state, Start(np.arange(40, dtype=np.int32), 20), 60, stream(1))
     infected = np.unpackbits(state.view(np.uint8), bitorder="little").reshape(50, 64)
     assert infected.sum(0).tolist() == [20] * 60 + [0] * 4
     assert infected[:40].sum(1).min() > 12
@@ -116,7 +140,7 @@ def test_numbers_do_not_depend_on_where_the_slices_fall(monkeypatch):
     def measure():
         network = BarabasiAlbert(nodes=5000).build(stream(1))
         process, start = (
-            sis.SIS("per-link", 0.3, 0.5, 31),
+            SIS("per-link", 0.3, 0.5, 31),
             Start(np.arange(5000, dtype=np.int32), 100),
         )
         return sis.in_lanes(network, process, start, 8, stream(2))["prevalence"].total.tolist()
@@ -129,7 +153,7 @@ def test_numbers_do_not_depend_on_where_the_slices_fall(monkeypatch):
 def test_a_very_long_run_keeps_a_short_record():
     found = sis.time_course(
         convert(nx.complete_graph(20)),
-        sis.SIS("per-link", 1, 0.5, 10**6),
+        SIS("per-link", 1, 0.5, 10**6),
         first(0, 1, 2),
         1,
         stream(1),

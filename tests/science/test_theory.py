@@ -13,8 +13,9 @@ from epitui.experiments.growing.equations import Equations
 from epitui.ground.tally import Averages, Tally
 from epitui.networks.kinds.objects import convert
 from epitui.theory import growing, scale_free
-from epitui.theory.preferences import Epidemic, Society
+from epitui.theory.preferences import Epidemic
 from epitui.theory.sis import MeanField
+from epitui.theory.society import Society
 
 
 def test_barabasi_albert_has_the_closed_form_of_eq_12():

@@ -1,0 +1,206 @@
+"""One step of the two discrete rules on the frontier. All nodes update together.
+
+Plain twin: `discrete_run` in tests/twins/sis.py.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.dynamics.sis.frontier import INFECTED, REACHED, SUSCEPTIBLE, Frontier, list_of_nodes
+from epitui.dynamics.sis.process import SIS
+from epitui.ground.draws import LONGEST_GAP, Stream, bits, gap, gap_scale, uniform
+from epitui.ground.jit import kernel, prefetch
+from epitui.networks.network import Network, Nodes
+
+Integers = NDArray[np.int64]
+#: This many nodes or links are handled at a time, so that they stay in the fastest cache.
+_BATCH = 256
+_BUCKETS = 4096
+#: One random word gives four draws of this many bits.
+_BITS_IN_A_DRAW = 16
+#: In the table of gaps: the draws of this bucket give different gaps.
+_VARIES = -1
+
+
+class AnyNeighbor(NamedTuple):
+    """A node with any infected neighbor is infected with the chance `infection`."""
+
+    infection: float
+    recovery: float
+    reached: Nodes
+
+    @classmethod
+    def on(cls, network: Network, sis: SIS) -> "AnyNeighbor":
+        return cls(
+            infection=sis.infection, recovery=float(sis.recovery), reached=list_of_nodes(network)
+        )
+
+
+class PerLink(NamedTuple):
+    """Each link from an infected node transmits by itself, so the gaps between those that do are
+    geometric."""
+
+    recovery: float
+    reached: Nodes
+    gap_scale: float
+    #: The gap for each bucket of uniform draws, which spares a logarithm.
+    gaps: NDArray[np.int16]
+    #: With a batch of nodes' links laid end to end: where each node's end, and what to add to a
+    #: place among them to get the network's number of that link.
+    ends: Integers
+    shifts: Integers
+    #: A batch of transmitting links: their places, and then what lies at their far ends.
+    places: Integers
+    targets: Integers
+
+    @classmethod
+    def on(cls, network: Network, sis: SIS) -> "PerLink":
+        scale = gap_scale(sis.infection)
+        return cls(
+            recovery=float(sis.recovery),
+            reached=list_of_nodes(network),
+            gap_scale=scale,
+            gaps=_gap_table(scale),
+            ends=np.zeros(_BATCH, np.int64),
+            shifts=np.zeros(_BATCH, np.int64),
+            places=np.zeros(_BATCH, np.int64),
+            targets=np.zeros(_BATCH, np.int64),
+        )
+
+
+def _gap_table(scale: float) -> NDArray[np.int16]:
+    upper_ends = np.arange(1, _BUCKETS + 1) / _BUCKETS
+    # At a scale of 10⁹ every bucket varies already, and a larger one could overflow.
+    gaps = np.floor(-np.log(upper_ends) * min(scale, 1e9))
+    same_at_both_ends = gaps[:-1] == gaps[1:]
+    return np.append(_VARIES, np.where(same_at_both_ends, gaps[1:], _VARIES)).astype(np.int16)
+
+
+@kernel
+def any_neighbor_step(
+    rule: AnyNeighbor, frontier: Frontier, count: int, rng: Stream
+) -> tuple[int, float]:
+    """Return the new count of the infected, and the time that passed."""
+    flags = frontier.flags
+    infected = frontier.infected
+    reached = rule.reached
+    exposed = _reach_along_all_links(frontier, count, reached)
+    count = _recover(frontier, count, rule.recovery, rng)
+    for i in range(exposed):
+        node = np.uint32(reached[i])
+        caught = uniform(rng) < rule.infection
+        infected[np.uint64(count)] = node
+        flags[node] = INFECTED * caught
+        count += caught
+    return count, 1.0
+
+
+@kernel
+def per_link_step(rule: PerLink, frontier: Frontier, count: int, rng: Stream) -> tuple[int, float]:
+    """Return the new count of the infected, and the time that passed."""
+    flags = frontier.flags
+    infected = frontier.infected
+    reached = rule.reached
+    caught = _reach_along_transmitting_links(rule, frontier, count, rng)
+    count = _recover(frontier, count, rule.recovery, rng)
+    for i in range(caught):
+        node = np.uint32(reached[i])
+        infected[np.uint64(count + i)] = node
+        flags[node] = INFECTED
+    return count + caught, 1.0
+
+
+@kernel
+def _recover(frontier: Frontier, count: int, recovery: float, rng: Stream) -> int:
+    """Drop those who recover from the list; return how many stay."""
+    flags = frontier.flags
+    infected = frontier.infected
+    kept = 0
+    for i in range(count):
+        node = np.uint32(infected[i])
+        stays = recovery < 1 and uniform(rng) >= recovery
+        infected[np.uint64(kept)] = node
+        flags[node] = INFECTED * stays
+        kept += stays
+    return kept
+
+
+@kernel
+def _reach_along_all_links(frontier: Frontier, count: int, reached: Nodes) -> int:
+    """List each susceptible neighbor of the infected once; return how many there are."""
+    starts, neighbors, flags, infected = frontier
+    found = 0
+    for i in range(count):
+        prefetch(starts, infected[min(i + 16, count - 1)])
+        prefetch(neighbors, starts[infected[min(i + 8, count - 1)]])
+        node = np.uint32(infected[i])
+        for link in range(starts[node], starts[node + 1]):
+            other = np.uint32(neighbors[np.uint64(link)])
+            is_new = flags[other] == SUSCEPTIBLE
+            reached[np.uint64(found)] = other
+            flags[other] |= REACHED * is_new
+            found += is_new
+    return found
+
+
+@kernel
+def _reach_along_transmitting_links(
+    rule: PerLink, frontier: Frontier, count: int, rng: Stream
+) -> int:
+    """The same along transmitting links only: lay the links of the infected end to end, and skip
+    from one that transmits to the next."""
+    starts, neighbors, flags, infected = frontier
+    reached = rule.reached
+    gaps = rule.gaps
+    ends = rule.ends
+    shifts = rule.shifts
+    places = rule.places
+    targets = rule.targets
+    found = 0
+    for first in range(0, count, _BATCH):
+        links = 0
+        for i in range(min(_BATCH, count - first)):
+            node = np.uint32(infected[np.uint64(first + i)])
+            shifts[i] = starts[node] - links
+            links += starts[node + 1] - starts[node]
+            ends[i] = links
+        place = gap(rng, rule.gap_scale)
+        owner = 0
+        while place < links:
+            # Draw the places of the links that transmit.
+            hits = 0
+            word = np.uint64(0)
+            while hits < _BATCH and place < links:
+                word = bits(rng) if hits & 3 == 0 else word >> np.uint64(_BITS_IN_A_DRAW)
+                bucket = word & np.uint64(_BUCKETS - 1)
+                skip = np.int64(gaps[bucket])
+                if skip < 0:
+                    draw = (bucket + 1 - uniform(rng)) / _BUCKETS
+                    skip = np.int64(min(-math.log(draw) * rule.gap_scale, LONGEST_GAP))
+                places[np.uint64(hits)] = place
+                hits += 1
+                place += 1 + int(skip)
+            # Walk along the places and their owners together, to number those links.
+            hit = 0
+            while hit < hits:
+                is_owners = places[np.uint64(hit)] < ends[np.uint64(owner)]
+                link = places[np.uint64(hit)] + shifts[np.uint64(owner)]
+                targets[np.uint64(hit)] = link
+                prefetch(neighbors, link)
+                hit += is_owners
+                owner += 1 - is_owners
+            # Follow them.
+            for hit in range(hits):
+                targets[hit] = neighbors[np.uint64(targets[hit])]
+                prefetch(flags, targets[hit])
+            for hit in range(hits):
+                other = np.uint64(targets[hit])
+                is_new = flags[other] == SUSCEPTIBLE
+                reached[np.uint64(found)] = other
+                flags[other] |= REACHED * is_new
+                found += is_new
+                prefetch(starts, other)
+    return found

@@ -1,0 +1,209 @@
+"""Discrete SIS in 64 lanes at once: a node's state is one word, with a bit for each lane.
+
+Plain twin, for one lane: `discrete_run` in tests/twins/sis.py.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.dynamics.sis.coins import ALL, BLOCK, LANES, NONE, Coins, Words, block_of_flips, flip
+from epitui.dynamics.sis.process import SIS
+from epitui.dynamics.start import Start
+from epitui.ground.draws import Stream, bits, hashed
+from epitui.ground.jit import kernel, prefetch
+from epitui.ground.progress import slices
+from epitui.ground.results import Array
+from epitui.networks.network import Network, Nodes
+
+Counts = NDArray[np.int64]
+#: How many links ahead the far end is prefetched.
+_AHEAD = 48
+#: The top bit of a listed link, and the others.
+_NEXT_NODE = 1 << 31
+_LOWER_NODE = _NEXT_NODE - 1
+#: The two words of a node.
+_STATE, _REACHED = 0, 1
+#: A byte can add up this many words without overflowing; a multiple of 32 suits vectors.
+_WORDS_IN_A_SUM = 224
+_LOWEST_BIT_OF_EACH_BYTE = 0x0101010101010101
+
+
+class Lanes(NamedTuple):
+    """A network, a discrete rule, and the state of 64 runs."""
+
+    per_link: bool
+    #: Whether the recovery is 1, so that it needs no coins.
+    all_recover: bool
+    #: Each link once, as its lower node, in order of its higher node; the top bit marks where that
+    #: changes. A node without such links gets a harmless loop.
+    links: NDArray[np.uint32]
+    #: By node, side by side in one cache line: its state, and the lanes in which it is reached.
+    words: Words
+    #: If `has_immune`: by node, the lanes in which it can be infected.
+    has_immune: bool
+    vulnerable: Words
+    #: Room for a block of each.
+    infection_flips: Words
+    recovery_flips: Words
+    new_states: Words
+
+    @classmethod
+    def healthy(cls, network: Network, sis: SIS, vulnerable: Words | None = None) -> "Lanes":
+        return cls(
+            per_link=sis.rule == "per-link",
+            all_recover=bool(sis.recovery >= 1),
+            links=_listed_links(network),
+            words=np.zeros(2 * network.nodes, np.uint64),
+            has_immune=vulnerable is not None,
+            vulnerable=np.empty(0, np.uint64) if vulnerable is None else vulnerable,
+            infection_flips=block_of_flips(),
+            recovery_flips=block_of_flips(),
+            new_states=block_of_flips(),
+        )
+
+
+def states(lanes: Lanes) -> Words:
+    """A view of each node's state, to set the first cases in."""
+    return lanes.words[_STATE::2]
+
+
+def infect_each_lane(state: Words, start: Start, used: int, rng: Stream) -> None:
+    """Draw the first cases anew for each of the first `used` lanes."""
+    wanted = np.zeros(LANES)
+    wanted[:used] = start.cases
+    for first, stop in slices(len(start.pool), "choosing the first cases", first=1 << 14):
+        _select(state, start.pool, first, stop, wanted, rng)
+
+
+def run_lanes(
+    lanes: Lanes, steps: int, infection: Coins, recovery: Coins, rng: Stream
+) -> Iterator[tuple[int, Counts]]:
+    """Yield a step's number, and the infected by lane with a row for each step from that one on.
+
+    It ends once all lanes are dead.
+    """
+    for start, stop in slices(steps):
+        counts = np.zeros((stop - start, LANES), np.int64)
+        alive = _advance(lanes, infection, recovery, counts, rng)
+        yield start + 1, counts
+        if not alive:
+            return
+
+
+def _listed_links(network: Network) -> NDArray[np.uint32]:
+    links = np.zeros(network.links + network.nodes + _AHEAD + 1, np.uint32)
+    count = 0
+    for start, stop in slices(network.nodes, "preparing the lanes", first=1 << 16):
+        count = _list_links(network.starts, network.neighbors, start, stop, links, count)
+    return links[: count + _AHEAD]
+
+
+@kernel
+def _list_links(
+    starts: Nodes, neighbors: Nodes, start: int, stop: int, links: NDArray[np.uint32], count: int
+) -> int:
+    for node in range(start, stop):
+        first = count
+        for link in range(starts[node], starts[node + 1]):
+            links[count] = neighbors[link]
+            count += neighbors[link] < node
+        links[count] = node
+        needs_a_loop = count == first
+        count += needs_a_loop
+        links[first] |= _NEXT_NODE
+    return count
+
+
+@kernel
+def _select(state: Words, pool: Nodes, first: int, stop: int, wanted: Array, rng: Stream) -> None:
+    """Take each node with the chance (still wanted)/(still to come): the count is exact."""
+    for i in range(first, stop):
+        key = bits(rng)
+        word = NONE
+        for lane in range(LANES):
+            taken = hashed(key, lane) * (len(pool) - i) < wanted[lane]
+            wanted[lane] -= taken
+            word |= np.uint64(taken) << np.uint64(lane)
+        state[pool[i]] = word
+
+
+@kernel
+def _advance(lanes: Lanes, infection: Coins, recovery: Coins, counts: Counts, rng: Stream) -> bool:
+    """Take a step for each row of `counts`; return whether any lane is alive.
+
+    A susceptible node is infected if a coin comes up: its own, given any infected neighbor, or
+    that of any link to one. An infected node recovers if its other coin comes up.
+    """
+    for step in range(len(counts)):
+        _reach_along_links(lanes, infection, rng)
+        _update_nodes(lanes, infection, recovery, counts[step], rng)
+        if not counts[step].any():
+            return False
+    return True
+
+
+@kernel
+def _reach_along_links(lanes: Lanes, infection: Coins, rng: Stream) -> None:
+    """In a lane, a link can transmit one way at most, so one coin serves both its directions."""
+    links, words, flips, per_link = lanes.links, lanes.words, lanes.infection_flips, lanes.per_link
+    two = np.uint64(2)
+    reached = np.uint64(_REACHED)
+    lower_node = np.uint32(_LOWER_NODE)
+    # `higher` and `lower` are places in `words`. The first link moves `higher` on to node 0.
+    higher = NONE - two
+    count = len(links) - _AHEAD
+    for first in range(0, count, BLOCK):
+        size = min(BLOCK, count - first)
+        if per_link:
+            flip(infection, flips, size, rng)
+        for i in range(size):
+            prefetch(words, 2 * (links[np.uint64(first + i + _AHEAD)] & lower_node))
+            link = links[np.uint64(first + i)]
+            higher += two * np.uint64(link >> 31)
+            lower = two * np.uint64(link & lower_node)
+            passes = flips[i] if per_link else ALL
+            words[higher + reached] |= words[lower] & passes
+            words[lower + reached] |= words[higher] & passes
+
+
+@kernel
+def _update_nodes(
+    lanes: Lanes, infection: Coins, recovery: Coins, counts: Counts, rng: Stream
+) -> None:
+    infection_flips, recovery_flips = lanes.infection_flips, lanes.recovery_flips
+    vulnerable, new_states = lanes.vulnerable, lanes.new_states
+    for first in range(0, len(lanes.words) // 2, BLOCK):
+        block = lanes.words[2 * first : 2 * (first + BLOCK)]
+        size = len(block) // 2
+        if not lanes.per_link:
+            flip(infection, infection_flips, size, rng)
+        if not lanes.all_recover:
+            flip(recovery, recovery_flips, size, rng)
+        for i in range(size):
+            state = block[2 * i + _STATE]
+            caught = block[2 * i + _REACHED] & ~state
+            if not lanes.per_link:
+                caught &= infection_flips[i]
+            if lanes.has_immune:
+                caught &= vulnerable[np.uint64(first + i)]
+            kept = NONE if lanes.all_recover else state & ~recovery_flips[i]
+            new_states[i] = kept | caught
+            block[2 * i + _STATE] = kept | caught
+            block[2 * i + _REACHED] = NONE
+        count_lanes(new_states[:size], counts)
+
+
+@kernel
+def count_lanes(words: Words, counts: Counts) -> None:
+    """Add up each lane, eight at a time in the bytes of a word."""
+    for start in range(0, len(words), _WORDS_IN_A_SUM):
+        piece = words[start : start + _WORDS_IN_A_SUM]
+        for bit in range(8):
+            sums = NONE
+            for i in range(len(piece)):
+                sums += (piece[i] >> np.uint64(bit)) & np.uint64(_LOWEST_BIT_OF_EACH_BYTE)
+            for byte in range(8):
+                counts[8 * byte + bit] += np.int64((sums >> np.uint64(8 * byte)) & np.uint64(255))

@@ -1,0 +1,73 @@
+"""The quasi-stationary method (de Oliveira and Dickman, 2005): now and then store the state, and on
+extinction resume from a stored one."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.dynamics.sis.frontier import INFECTED, Frontier
+from epitui.ground.draws import Stream, below, uniform
+from epitui.ground.jit import kernel
+from epitui.ground.kernel_types import counters
+
+_MOST_STATES = 100
+#: The stored states span about the last tenth of the run, and so forget its start.
+_SPANS_IN_A_RUN = 10
+
+
+class EarlierStates(NamedTuple):
+    #: A row for each state, with a bit for each node.
+    rows: NDArray[np.uint64]
+    #: How many of the rows are `filled`.
+    kept: Any
+
+    @classmethod
+    def empty(cls, nodes: int) -> "EarlierStates":
+        rows = np.zeros((_MOST_STATES, nodes // 64 + 1), np.uint64)
+        return cls(rows=rows, kept=counters(filled=np.int64))
+
+
+@kernel
+def remember_or_resume(
+    earlier: EarlierStates, frontier: Frontier, count: int, time: int, rng: Stream
+) -> int:
+    """Call it after each step; it returns the count of the infected to go on with."""
+    rows, kept = earlier
+    if time == 0:
+        kept.filled = 0
+    if count == 0 and kept.filled > 0:
+        count = _restore(rows[below(rng, kept.filled)], frontier)
+    span = 1 + time // _SPANS_IN_A_RUN
+    if count > 0 and uniform(rng) * span < len(rows):
+        if kept.filled >= min(span, len(rows)):
+            row = below(rng, kept.filled)
+        else:
+            row = kept.filled
+            kept.filled += 1
+        _store(rows[row], frontier, count)
+    return count
+
+
+@kernel
+def _store(words: NDArray[np.uint64], frontier: Frontier, count: int) -> None:
+    for word in range(len(words)):
+        words[word] = 0
+    for i in range(count):
+        node = frontier.infected[i]
+        words[node >> 6] |= np.uint64(1) << np.uint64(node & 63)
+
+
+@kernel
+def _restore(words: NDArray[np.uint64], frontier: Frontier) -> int:
+    count = 0
+    for word in range(len(words)):
+        if words[word] == 0:
+            continue
+        for bit in range(64):
+            if words[word] >> np.uint64(bit) & np.uint64(1):
+                node = 64 * word + bit
+                frontier.infected[count] = node
+                frontier.flags[node] = INFECTED
+                count += 1
+    return count
