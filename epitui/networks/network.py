@@ -40,18 +40,20 @@ class Network:
         if ends.size > 2 * MOST_LINKS:
             raise InputError(f"a network can have at most {MOST_LINKS:,} links")
         ends = np.ascontiguousarray(ends, np.int32).reshape(-1)
+        # Counted two places up, the sums give each row's start one place up.
         places = np.zeros(nodes + 2, np.int32)
-        for start, stop in slices(len(ends), "counting links", 1 << 18):
+        for start, stop in slices(len(ends), "counting links", first=1 << 18):
             _count(ends[start:stop], places[2:])
         np.cumsum(places, out=places)
         neighbors = np.empty(len(ends), np.int32)
         # Filling moves each row's start to its end, which is the next row's start.
-        for start, stop in slices(len(ends) // 2, "indexing links", 1 << 17):
+        for start, stop in slices(len(ends) // 2, "indexing links", first=1 << 17):
             _fill(ends[2 * start : 2 * stop], places[1:], neighbors)
         if simple:
             return cls(places[:-1], neighbors)
-        starts, seen = np.zeros(nodes + 1, np.int32), np.full(nodes, -1, np.int32)
-        for start, stop in slices(nodes, "merging links", 1 << 14):
+        starts = np.zeros(nodes + 1, np.int32)
+        seen = np.full(nodes, -1, np.int32)
+        for start, stop in slices(nodes, "merging links", first=1 << 14):
             _simplify(places, starts, neighbors, seen, start, stop)
         return cls(starts, neighbors[: starts[-1]])
 
@@ -96,14 +98,17 @@ class Network:
         """The nodes with these labels, each once."""
         found = []
         for label in dict.fromkeys(labels):
-            if self.labels is not None:
-                node = self._numbers.get(label, -1)
-            else:
-                node = int(label) if label.isdecimal() and str(int(label)) == label else -1
-            if not 0 <= node < self.nodes:
+            node = self._node_labeled(label)
+            if node is None:
                 raise InputError(f"the network has no node labeled '{label}'")
             found.append(node)
         return np.array(found, np.int32)
+
+    def _node_labeled(self, label: str) -> int | None:
+        if self.labels is not None:
+            return self._numbers.get(label)
+        is_a_number = label.isdecimal() and str(int(label)) == label
+        return int(label) if is_a_number and int(label) < self.nodes else None
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
@@ -119,6 +124,7 @@ def _count(ends: Nodes, degrees: Nodes) -> None:
 
 @kernel
 def _fill(ends: Nodes, places: Nodes, neighbors: Nodes) -> None:
+    """Enter each end's other end, which is the entry beside it, in the row of its node."""
     last = len(ends) - 1
     for end in range(len(ends)):
         prefetch(places, ends[min(end + 64, last)])
@@ -132,6 +138,7 @@ def _fill(ends: Nodes, places: Nodes, neighbors: Nodes) -> None:
 def _simplify(
     old: Nodes, starts: Nodes, neighbors: Nodes, seen: Nodes, start: int, stop: int
 ) -> None:
+    """Drop loops and repeats in place. `seen` holds the last row to name a node."""
     kept = starts[start]
     for node in range(start, stop):
         seen[node] = node

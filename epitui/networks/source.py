@@ -2,8 +2,6 @@
 
 import importlib
 import pkgutil
-import threading
-from collections import OrderedDict
 from collections.abc import Hashable
 from functools import cache
 from typing import Any, ClassVar, Self
@@ -12,16 +10,19 @@ from pydantic import model_validator
 
 from epitui.ground.draws import Stream, stream
 from epitui.ground.parameters import Cost, Family, param
-from epitui.ground.progress import checkpoint
 from epitui.ground.settings import build
 from epitui.ground.values import Int
 from epitui.networks.network import MOST_LINKS, MOST_NODES, Network
+from epitui.networks.recent import recall_or_build
 
-_KEPT_NETWORKS = 16
-_KEPT_BYTES = 200e6
-_kept: OrderedDict[Hashable, Network] = OrderedDict()
-_building: dict[Hashable, threading.Event] = {}
-_lock = threading.Lock()
+#: For forecasts: building each node or link, and the memory of building and running on them.
+_SECONDS_FOR_EACH = 3e-8
+_BYTES_FOR_A_NODE = 40
+_BYTES_FOR_A_LINK = 16
+#: Both ends of a link, in the finished network.
+_BYTES_FOR_A_KEPT_LINK = 8
+#: A size that someone types may be too large even for a float.
+_ABSURD_NODES = 10**30
 
 
 class Source(Family):
@@ -49,7 +50,8 @@ class Source(Family):
     def cost(self) -> Cost:
         """Of building one network and running one task on it."""
         nodes, links = self.extent()
-        return Cost(3e-8 * (nodes + links), 40 * nodes + 16 * links)
+        memory = _BYTES_FOR_A_NODE * nodes + _BYTES_FOR_A_LINK * links
+        return Cost(_SECONDS_FOR_EACH * (nodes + links), memory)
 
     def identity(self) -> Hashable:
         """Equal for sources that give the same networks."""
@@ -58,25 +60,12 @@ class Source(Family):
     def network(self, seed: int, index: int = 0) -> Network:
         """Realization `index`. The last few are kept, so a change of rate builds nothing."""
         key = (self.identity(), seed, index) if self.random else self.identity()
-        while True:
-            with _lock:
-                if key in _kept:
-                    _kept.move_to_end(key)
-                    return _kept[key]
-                if (ready := _building.get(key)) is None:
-                    ready = _building[key] = threading.Event()
-                    _make_room(8 * self.extent()[1])
-                    break
-            while not ready.wait(0.04):
-                checkpoint(doing="waiting for the network")
-        try:
-            network = self.build(stream(seed, "network", index))
-            with _lock:
-                _kept[key] = network
-            return network
-        finally:
-            with _lock:
-                _building.pop(key).set()
+        _, links = self.extent()
+        return recall_or_build(
+            key,
+            lambda: self.build(stream(seed, "network", index)),
+            expected_bytes=_BYTES_FOR_A_KEPT_LINK * links,
+        )
 
 
 class Generated(Source):
@@ -86,26 +75,20 @@ class Generated(Source):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        if self.nodes > MOST_NODES or self.extent()[1] > MOST_LINKS:
-            gigabytes = 40 * min(self.nodes, 10**30) / 1e9
-            if self.nodes <= MOST_NODES:
-                gigabytes = self.cost().memory / 1e9
-            limit = f"{MOST_NODES:,} nodes" if self.nodes > MOST_NODES else f"{MOST_LINKS:,} links"
-            raise ValueError(
-                f"it would have over {limit}, the limit, and need {gigabytes:,.0f} GB of memory"
-            )
-        return self
+        if self.nodes > MOST_NODES:
+            limit = f"{MOST_NODES:,} nodes"
+            memory: float = _BYTES_FOR_A_NODE * min(self.nodes, _ABSURD_NODES)
+        elif self.extent()[1] > MOST_LINKS:
+            limit = f"{MOST_LINKS:,} links"
+            memory = self.cost().memory
+        else:
+            return self
+        raise ValueError(
+            f"it would have over {limit}, the limit, and need {memory / 1e9:,.0f} GB of memory"
+        )
 
     def resized(self, nodes: int) -> Self:
         return build(type(self), dict(self) | {"nodes": nodes})
-
-
-def _make_room(needed: float) -> None:
-    while _kept and (
-        len(_kept) >= _KEPT_NETWORKS
-        or needed + sum(network.neighbors.nbytes for network in _kept.values()) > _KEPT_BYTES
-    ):
-        _kept.popitem(last=False)
 
 
 @cache
@@ -113,8 +96,13 @@ def _all_kinds() -> dict[str, type[Source]]:
     package = importlib.import_module("epitui.networks.kinds")
     for module in pkgutil.iter_modules(package.__path__):
         importlib.import_module(f"{package.__name__}.{module.name}")
-    classes = [Source]
-    for cls in classes:
-        classes += cls.__subclasses__()
-    kinds = sorted((cls for cls in classes if "kind" in vars(cls)), key=lambda cls: cls.order)
-    return {cls.kind: cls for cls in kinds}
+    # A class without a kind of its own only holds what several kinds share.
+    kinds = [cls for cls in _descendants(Source) if "kind" in vars(cls)]
+    return {cls.kind: cls for cls in sorted(kinds, key=lambda cls: cls.order)}
+
+
+def _descendants(cls: type[Source]) -> list[type[Source]]:
+    found = []
+    for child in cls.__subclasses__():
+        found += [child, *_descendants(child)]
+    return found

@@ -1,6 +1,7 @@
 """The structure of a network, in numbers."""
 
 import math
+from typing import Any
 
 import numpy as np
 import scipy
@@ -11,42 +12,61 @@ from epitui.ground.jit import kernel
 from epitui.ground.progress import checkpoint, slices
 from epitui.networks.network import Network, Nodes
 
+#: Under this many nodes, all the eigenvalues of a dense matrix come sooner.
+_LEAST_NODES_FOR_LANCZOS = 200
+_MOST_LANCZOS_STEPS = 2000
+_STEPS_BETWEEN_CHECKS = 5
+_PRECISION = 1e-9
+
 
 def mean_field_threshold(network: Network) -> float:
     """⟨k⟩/⟨k²⟩."""
     degrees, counts = network.degree_counts
-    return 2 * network.links / float(degrees**2.0 @ counts) if network.links else math.nan
+    if not network.links:
+        return math.nan
+    return 2 * network.links / float(degrees**2.0 @ counts)
 
 
 def spectral_threshold(network: Network) -> float:
     """1/Λ, with Λ the largest eigenvalue of the adjacency matrix."""
     if not network.links:
         return math.nan
-    if network.nodes < 200:
+    if network.nodes < _LEAST_NODES_FOR_LANCZOS:
         return 1 / np.linalg.eigvalsh(network.matrix().toarray())[-1]
-    # Lanczos without restarts needs three vectors, and copes with the tiny gaps of rings and paths.
-    matrix = network.matrix()
-    vector, before = np.full(network.nodes, network.nodes**-0.5), np.zeros(network.nodes)
-    diagonal, off, largest = [], [0.0], 0.0
-    for step in range(2000):
+    return 1 / _largest_eigenvalue(network.matrix())
+
+
+def _largest_eigenvalue(matrix: Any) -> float:
+    """Lanczos without restarts: it needs three vectors, and copes with the tiny gaps of rings."""
+    size = matrix.shape[0]
+    vector = np.full(size, size**-0.5)
+    before = np.zeros(size)
+    diagonal: list[float] = []
+    off_diagonal: list[float] = []
+    norm = largest = 0.0
+    for step in range(_MOST_LANCZOS_STEPS):
         checkpoint(doing="finding the largest eigenvalue")
-        following = matrix @ vector - off[-1] * before
+        following = matrix @ vector - norm * before
         diagonal.append(float((following * vector).sum()))
         following -= diagonal[-1] * vector
         norm = math.sqrt(np.square(following).sum())
-        if step % 5 == 0 or norm < 1e-9:
-            earlier, largest = largest, scipy.linalg.eigvalsh_tridiagonal(
-                diagonal, off[1:], select="i", select_range=(step, step)
-            )[0]  # fmt: skip
-            if norm < 1e-9 or largest - earlier < 1e-9 * largest:
+        is_exhausted = norm < _PRECISION
+        if is_exhausted or step % _STEPS_BETWEEN_CHECKS == 0:
+            earlier = largest
+            (largest,) = scipy.linalg.eigvalsh_tridiagonal(
+                diagonal, off_diagonal, select="i", select_range=(step, step)
+            )
+            if is_exhausted or largest - earlier < _PRECISION * largest:
                 break
-        off.append(norm)
-        before, vector = vector, following / norm
-    return 1 / largest
+        off_diagonal.append(norm)
+        before = vector
+        vector = following / norm
+    return largest
 
 
 def component_sizes(network: Network) -> NDArray[np.int64]:
-    return np.bincount(scipy.sparse.csgraph.connected_components(network.matrix(), False)[1])
+    _, component_of = scipy.sparse.csgraph.connected_components(network.matrix(), directed=False)
+    return np.bincount(component_of)
 
 
 def assortativity(network: Network) -> float:
@@ -56,7 +76,9 @@ def assortativity(network: Network) -> float:
     degrees = network.degrees.astype(float)
     centered = degrees - np.average(degrees, weights=degrees)
     variance = degrees @ centered**2
-    return centered @ (network.matrix() @ centered) / variance if variance > 1e-9 else math.nan
+    if variance <= _PRECISION:  # all degrees are equal
+        return math.nan
+    return centered @ (network.matrix() @ centered) / variance
 
 
 def clustering(network: Network) -> float:
@@ -66,9 +88,10 @@ def clustering(network: Network) -> float:
     rank[network.hubs()] = np.arange(network.nodes)
     upward = rank[network.neighbors] < np.repeat(rank, degrees)
     starts = np.append(0, np.cumsum(upward, dtype=np.int32))[network.starts]
-    higher, seen = network.neighbors[upward], np.full(network.nodes, -1, np.int32)
+    higher = network.neighbors[upward]
+    seen = np.full(network.nodes, -1, np.int32)
     triangles = np.zeros(network.nodes, np.int64)
-    for start, stop in slices(network.nodes, "counting triangles", 256):
+    for start, stop in slices(network.nodes, "counting triangles", first=256):
         _triangles(starts, higher, seen, triangles, start, stop)
     return float(np.mean(2 * triangles / np.maximum(degrees * (degrees - 1.0), 1)))
 
@@ -77,7 +100,10 @@ def clustering(network: Network) -> float:
 def _triangles(
     starts: Nodes, higher: Nodes, seen: Nodes, triangles: NDArray[np.int64], start: int, stop: int
 ) -> None:
-    """Following links only towards higher degree finds each triangle once, and spares the hubs."""
+    """Following links only towards higher degree finds each triangle once, and spares the hubs.
+
+    Plain twin: networkx's `average_clustering`, in tests/networks/test_structure.py.
+    """
     for a in range(start, stop):
         for b in higher[starts[a] : starts[a + 1]]:
             seen[b] = a
@@ -92,23 +118,32 @@ def _triangles(
 def path_length(network: Network, sources: int, rng: Stream) -> float:
     """The mean distance between connected nodes, measured from a sample of them."""
     total = pairs = 0
-    for source in generator(rng).choice(network.nodes, min(sources, network.nodes), False):
+    for source in generator(rng).choice(network.nodes, min(sources, network.nodes), replace=False):
         checkpoint(doing="measuring paths")
         distances, reached = _distances(network.starts, network.neighbors, source)
-        total, pairs = total + distances, pairs + reached
+        total += distances
+        pairs += reached
     return total / pairs if pairs else math.nan
 
 
 @kernel
 def _distances(starts: Nodes, neighbors: Nodes, source: int) -> tuple[int, int]:
-    distance, queue = np.full(len(starts) - 1, -1, np.int32), np.empty(len(starts) - 1, np.int32)
-    distance[source], queue[0] = 0, source
-    head, tail, total = 0, 1, 0
-    while head < tail:
-        node = queue[head]
-        head, total = head + 1, total + distance[node]
+    """The sum of the distances to the other nodes that can be reached, and their number."""
+    nodes = len(starts) - 1
+    distance = np.full(nodes, -1, np.int32)
+    distance[source] = 0
+    queue = np.empty(nodes, np.int32)
+    queue[0] = source
+    queued = 1
+    done = 0
+    total = 0
+    while done < queued:
+        node = queue[done]
+        done += 1
+        total += distance[node]
         for other in neighbors[starts[node] : starts[node + 1]]:
             if distance[other] < 0:
-                distance[other], queue[tail] = distance[node] + 1, other
-                tail += 1
-    return total, tail - 1
+                distance[other] = distance[node] + 1
+                queue[queued] = other
+                queued += 1
+    return total, queued - 1

@@ -47,7 +47,7 @@ class BarabasiAlbert(Attached):
 
     def build(self, rng: Stream) -> Network:
         ends, filled = self.founding_ends()
-        for start, stop in slices(self.nodes - self.founders, BUILDING, 1024):
+        for start, stop in slices(self.nodes - self.founders, BUILDING, first=1024):
             filled = _attach(ends, filled, self.founders + start, self.founders + stop, self.m, rng)
         return Network.from_links(self.nodes, ends, simple=True)
 
@@ -59,10 +59,13 @@ def _attach(ends: Nodes, filled: int, start: int, stop: int, m: int, rng: Stream
         old = filled
         while filled < old + 2 * m:
             target = ends[below(rng, old)]
-            for taken in range(old + 1, filled, 2):
-                if ends[taken] == target:
+            is_taken = False
+            for earlier in range(old + 1, filled, 2):
+                if ends[earlier] == target:
+                    is_taken = True
                     break
-            else:
-                ends[filled], ends[filled + 1] = node, target
+            if not is_taken:
+                ends[filled] = node
+                ends[filled + 1] = target
                 filled += 2
     return filled

@@ -1,4 +1,5 @@
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,8 @@ from epitui.networks.network import BUILDING, Network, Nodes
 from epitui.networks.source import Generated
 
 RING = 10
+#: Directions and the set of known links cost this much more than a plain generator.
+_MORE_TIME, _MORE_MEMORY = 2, 2.5
 
 
 class Email(Generated):
@@ -24,75 +27,104 @@ class Email(Generated):
 
     nodes: Int = param(10_000, "Nodes", "N", help="The size of the network.", least=RING)
     links: Float = param(
-        6.6, "Links a node", "⟨k⟩", least=1, most=20, step=0.5,
+        6.6,
+        "Links a node",
+        "⟨k⟩",
+        least=1,
+        most=20,
+        step=0.5,
         help="The mean number of links that each new node brings.",
-    )  # fmt: skip
+    )
     new_terminal: Float = param(
-        0.4736, "New terminal", "α", least=0.01, most=0.99, step=0.05, lead=True,
+        0.4736,
+        "New terminal",
+        "α",
+        least=0.01,
+        most=0.99,
+        step=0.05,
+        lead=True,
         help="The chance that a link points to the new node.",
-    )  # fmt: skip
+    )
     new_origin: Float = param(
-        0.6, "New origin", "β", least=0.01, most=0.99, step=0.05,
+        0.6,
+        "New origin",
+        "β",
+        least=0.01,
+        most=0.99,
+        step=0.05,
         help="The chance that a link starts at the new node.",
-    )  # fmt: skip
+    )
 
     def extent(self) -> tuple[float, float]:
         return self.nodes, self.nodes * self.links
 
     def cost(self) -> Cost:
-        return Cost(2 * super().cost().seconds, 2.5 * super().cost().memory)
+        plain = super().cost()
+        return Cost(_MORE_TIME * plain.seconds, _MORE_MEMORY * plain.memory)
 
     def arcs(self, rng: Stream) -> tuple[Nodes, NDArray[np.int64]]:
         """Rows of (origin, terminal) in order of time, and how many there are at each size."""
         arcs = np.empty((self.nodes * math.ceil(self.links), 2), np.int32)
         arcs[:RING] = np.column_stack([range(RING), np.roll(range(RING), -1)])
+        # A hash set, with a power of two in slots of which a fifth or more stay free.
         known = np.zeros(1 << (len(arcs) * 5 // 4).bit_length(), np.uint64)
         for origin, terminal in arcs[:RING].tolist():
             _is_new(known, origin, terminal)
         counts = np.full(self.nodes + 1, RING, np.int64)
-        chances = self.links, self.new_origin, self.new_terminal
-        for start, stop in slices(self.nodes - RING, BUILDING, 2048):
-            _grow(arcs, counts, known, RING + start, RING + stop, *chances, rng)
+        rule = _Rule(links=self.links, new_origin=self.new_origin, new_terminal=self.new_terminal)
+        for start, stop in slices(self.nodes - RING, BUILDING, first=2048):
+            _grow(rule, arcs, counts, known, RING + start, RING + stop, rng)
         return arcs[: counts[-1]], counts
 
     def build(self, rng: Stream) -> Network:
-        return Network.from_links(self.nodes, self.arcs(rng)[0])
+        arcs, _ = self.arcs(rng)
+        return Network.from_links(self.nodes, arcs)
+
+
+class _Rule(NamedTuple):
+    links: float
+    new_origin: float
+    new_terminal: float
 
 
 @kernel
 def _is_new(known: NDArray[np.uint64], origin: int, terminal: int) -> bool:
     """Whether a link was missing from the hash set, which holds it from now on."""
-    key, mask = np.uint64(origin << 32 | terminal), np.uint64(len(known) - 1)
+    key = np.uint64(origin << 32 | terminal)
+    mask = np.uint64(len(known) - 1)
     slot = scramble(key) & mask
     while known[slot] and known[slot] != key:
         slot = (slot + np.uint64(1)) & mask
-    missing, known[slot] = known[slot] != key, key
-    return missing
+    was_missing = known[slot] != key
+    known[slot] = key
+    return was_missing
 
 
 @kernel
 def _grow(
+    rule: _Rule,
     arcs: Nodes,
     counts: NDArray[np.int64],
     known: NDArray[np.uint64],
     start: int,
     stop: int,
-    links: float,
-    new_origin: float,
-    new_terminal: float,
     rng: Stream,
 ) -> None:
     """An end of a random old link is a draw by degree. Loops and repeats are redrawn, and so is a
     last link that would leave the new node without any."""
     for node in range(start, stop):
-        filled = old = counts[node]
-        last, linked = old + int(links + uniform(rng)) - 1, False
+        old = counts[node]
+        filled = old
+        last = old + int(rule.links + uniform(rng)) - 1
+        linked = False
         while filled <= last:
-            origin = node if uniform(rng) < new_origin else arcs[below(rng, old), 0]
-            terminal = node if uniform(rng) < new_terminal else arcs[below(rng, old), 1]
+            origin = node if uniform(rng) < rule.new_origin else arcs[below(rng, old), 0]
+            terminal = node if uniform(rng) < rule.new_terminal else arcs[below(rng, old), 1]
             touches = max(origin, terminal) == node
             allowed = origin != terminal and (linked or touches or filled < last)
             if allowed and _is_new(known, origin, terminal):
-                arcs[filled, 0], arcs[filled, 1] = origin, terminal
-                filled, linked = filled + 1, linked or touches
+                arcs[filled, 0] = origin
+                arcs[filled, 1] = terminal
+                filled += 1
+                linked = linked or touches
         counts[node + 1] = filled

@@ -11,6 +11,9 @@ from epitui.ground.values import Float
 from epitui.networks.network import BUILDING, Network, Nodes
 from epitui.networks.source import Generated
 
+#: There is room for so many more links than expected that it never runs out.
+_SPARE_DEVIATIONS, _SPARE_LINKS = 12, 50
+
 
 class ErdosRenyi(Generated):
     """Random: each pair of nodes is linked with the same chance."""
@@ -34,10 +37,12 @@ class ErdosRenyi(Generated):
         return self.nodes, self.nodes * min(self.mean_degree, self.nodes) / 2
 
     def build(self, rng: Stream) -> Network:
-        expected = self.extent()[1]
-        ends = np.empty((int(expected + 12 * expected**0.5 + 50), 2), np.int32)  # 12 σ to spare
-        scale, links = gap_scale(self.mean_degree / (self.nodes - 1)), 0
-        for start, stop in slices(self.nodes, BUILDING, 1024):
+        _, expected = self.extent()
+        room = int(expected + _SPARE_DEVIATIONS * expected**0.5 + _SPARE_LINKS)
+        ends = np.empty((room, 2), np.int32)
+        scale = gap_scale(self.mean_degree / (self.nodes - 1))
+        links = 0
+        for start, stop in slices(self.nodes, BUILDING, first=1024):
             links = _link(ends, links, start, stop, scale, rng)
         return Network.from_links(self.nodes, ends[:links], simple=True)
 
@@ -48,7 +53,8 @@ def _link(ends: Nodes, links: int, start: int, stop: int, scale: float, rng: Str
     for node in range(start, stop):
         other = gap(rng, scale)
         while other < node and links < len(ends):
-            ends[links, 0], ends[links, 1] = node, other
+            ends[links, 0] = node
+            ends[links, 1] = other
             links += 1
             other += 1 + gap(rng, scale)
     return links

@@ -13,6 +13,9 @@ from epitui.ground.values import Float
 from epitui.networks.network import BUILDING, Network, Nodes
 from epitui.networks.source import Generated
 
+#: In its own list, in the matched rows, and in the network.
+_BYTES_FOR_A_STUB = 12
+
 
 class Evolutionary(Generated):
     """A node gains stubs for as long as random draws stay under its threshold; outgoing and
@@ -23,22 +26,43 @@ class Evolutionary(Generated):
     order = 60
 
     persistence: Float = param(
-        1, "Persistence", "η", least=0, most=1, step=0.1, lead=True,
+        1,
+        "Persistence",
+        "η",
+        least=0,
+        most=1,
+        step=0.1,
+        lead=True,
         help="The chance that a threshold is kept between draws: 0 gives an exponential tail,"
         " 1 a power law.",
-    )  # fmt: skip
+    )
     exponent: Float = param(
-        2, "Exponent", "γ", above=1, most=100, step=0.5,
+        2,
+        "Exponent",
+        "γ",
+        above=1,
+        most=100,
+        step=0.5,
         help="At η = 1, P(k) ∝ k^−γ: thresholds have density ∝ (1 − u)^β, with β = γ − 2.",
-    )  # fmt: skip
+    )
     skew: Float = param(
-        0, "Skew of draws", "α", above=-1, most=100, step=0.25,
+        0,
+        "Skew of draws",
+        "α",
+        above=-1,
+        most=100,
+        step=0.25,
         help="The draws have density ∝ u^α; 0 is uniform.",
-    )  # fmt: skip
+    )
     redraw: Float = param(
-        0, "Redraw", "ν", least=0, most=1, step=0.1,
+        0,
+        "Redraw",
+        "ν",
+        least=0,
+        most=1,
+        step=0.1,
         help="The further chance that the threshold for incoming stubs is redrawn.",
-    )  # fmt: skip
+    )
 
     @property
     def kept(self) -> tuple[float, float]:
@@ -52,31 +76,36 @@ class Evolutionary(Generated):
 
     def law(self, kept: float, largest: int) -> Array:
         """The exact chance of 1 … `largest` stubs, by renewal at each change of threshold."""
-        streaks, passes = self._streaks(kept, np.arange(1.0, largest + 1)), np.ones(largest + 1)
+        streaks = self._streaks(kept, np.arange(1.0, largest + 1))
+        # The chance to pass n draws: in one streak, or in a shorter one and then afresh.
+        passes = np.ones(largest + 1)
         for n in range(1, largest + 1):
-            passes[n] = streaks[n - 1] + (1 - kept) * streaks[: n - 1] @ passes[n - 1 : 0 : -1]
+            the_rest = passes[n - 1 : 0 : -1]
+            passes[n] = streaks[n - 1] + (1 - kept) * streaks[: n - 1] @ the_rest
         return -np.diff(passes)
 
     def extent(self) -> tuple[float, float]:
+        """Each threshold gains some stubs, and with some chance leads to another threshold."""
         n = np.unique(np.geomspace(1, float(self.nodes), 100).round())
         gained = float(self._streaks(self.persistence, n) @ np.diff(n, prepend=0))
-        mean = 1 + gained / max(1 - (1 - self.persistence) * gained, 1e-9)
+        is_the_last = 1 - (1 - self.persistence) * gained
+        mean = 1 + gained / is_the_last if is_the_last > 0 else self.nodes
         return self.nodes, self.nodes * min(mean, self.nodes)
 
     def stubs(self, rng: Stream) -> Nodes:
         """The numbers of outgoing and of incoming stubs, in two rows."""
         counts = np.empty((2, self.nodes), np.int32)
         for row, kept in zip(counts, self.kept, strict=True):
-            for start, stop in slices(self.nodes, BUILDING, 256):
+            for start, stop in slices(self.nodes, BUILDING, first=256):
                 _draw(row[start:stop], self.nodes - 1, kept, self.exponent - 1, self.skew, rng)
         return counts
 
     def arcs(self, stubs: Nodes, rng: Stream) -> Nodes:
         """Rows of (origin, terminal), with loops and repeats still among them."""
-        require_memory(12 * float(stubs.sum()))
+        require_memory(_BYTES_FOR_A_STUB * float(stubs.sum()))
         sides = [np.repeat(np.arange(self.nodes, dtype=np.int32), counts) for counts in stubs]
         fewer, more = sorted(sides, key=len)
-        for start, stop in slices(len(fewer), BUILDING, 1 << 16):
+        for start, stop in slices(len(fewer), BUILDING, first=1 << 16):
             shuffle(rng, more, start, stop)
         return np.column_stack([side[: len(fewer)] for side in sides])
 
@@ -86,8 +115,10 @@ class Evolutionary(Generated):
 
 @kernel
 def _draw(counts: Nodes, most: int, kept: float, tail: float, skew: float, rng: Stream) -> None:
+    """`chance` is that of a draw staying under the current threshold."""
     for node in range(len(counts)):
-        count, chance = 1, 0.0
+        count = 1
+        chance = 0.0
         while count < most:
             if count == 1 or uniform(rng) >= kept:
                 chance = math.pow(1 - math.pow(uniform(rng), 1 / tail), 1 + skew)

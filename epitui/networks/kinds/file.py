@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 from os.path import expanduser
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
@@ -20,12 +20,16 @@ from epitui.networks.source import Source
 Format = Literal[
     "auto", "edges", "matrix", "neighbors", "matrix-market", "pajek", "gml", "graphml", "gexf"
 ]
+_OTHER_SPELLINGS = {"true": "yes", "false": "no", "1": "yes", "0": "no"}
+#: For forecasts, from a file's size alone.
+_PACKED = (".gz", ".bz2", ".xz", ".zip")
+_PACKING_FACTOR = 4
+_BYTES_FOR_A_NODE, _BYTES_FOR_A_LINK = 80, 16
 
 
 def _yes_or_no(value: Any) -> Any:
-    return {"true": "yes", "false": "no", "1": "yes", "0": "no"}.get(
-        to_text(value).lower(), to_text(value)
-    )
+    text = to_text(value)
+    return _OTHER_SPELLINGS.get(text.lower(), text)
 
 
 class File(Source):
@@ -52,9 +56,12 @@ class File(Source):
         None, "Encoding", help="The text encoding, such as cp1250, if it is not Unicode."
     )
     checksum: str | None = param(
-        None, "Checksum", help="The file's SHA-256 when a preset was saved.", physics=False,
+        None,
+        "Checksum",
+        help="The file's SHA-256 when a preset was saved.",
+        physics=False,
         when=lambda _: False,
-    )  # fmt: skip
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -75,10 +82,10 @@ class File(Source):
         return self, _stamp(self.path)
 
     def extent(self) -> tuple[float, float]:
-        size = _stamp(self.path)[0] * (
-            4 if self.path.suffix in (".gz", ".bz2", ".xz", ".zip") else 1
-        )
-        return 2 + size / 80, size / 16
+        size = _stamp(self.path).size
+        if self.path.suffix in _PACKED:
+            size *= _PACKING_FACTOR
+        return 2 + size / _BYTES_FOR_A_NODE, size / _BYTES_FOR_A_LINK
 
     def build(self, rng: Stream) -> Network:
         if self.checksum and not self.path.exists():
@@ -111,9 +118,19 @@ def _digest(path: Path, stamp: Hashable) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _stamp(path: Path) -> tuple[int, ...]:
+class _Stamp(NamedTuple):
+    """It changes when the file does. What is missing, or is a pipe, has all zeros."""
+
+    size: int = 0
+    modified: int = 0
+    inode: int = 0
+
+
+def _stamp(path: Path) -> _Stamp:
     try:
         status = path.stat()
     except OSError:
-        return (0,)
-    return (status.st_size, status.st_mtime_ns, status.st_ino) if path.is_file() else (0,)
+        return _Stamp()
+    if not path.is_file():
+        return _Stamp()
+    return _Stamp(status.st_size, status.st_mtime_ns, status.st_ino)

@@ -34,12 +34,14 @@ class Sample(Source):
     implied_by = "name"
 
     name: Literal["les-miserables", "karate", "florentine"] = param(
-        "les-miserables", "Sample",
+        "les-miserables",
+        "Sample",
         help="Characters who meet in Les Misérables, friends in a karate club, or marriages"
         " between Florentine families.",
-    )  # fmt: skip
+    )
 
     def extent(self) -> tuple[float, float]:
+        """Of the largest sample, roughly."""
         return 80, 250
 
     def build(self, rng: Stream) -> Network:
@@ -64,8 +66,9 @@ class Object(Source):
     def lend(cls, network: Network) -> tuple["Object", Network]:
         """The source works for as long as the caller holds on to the network that comes with it."""
         content = hashlib.sha256(network.starts.tobytes() + network.neighbors.tobytes())
-        content.update(repr([*map(network.label, range(network.nodes))]).encode())
-        return cls(checksum=content.hexdigest()), _lent.setdefault(content.hexdigest(), network)
+        content.update(repr([network.label(node) for node in range(network.nodes)]).encode())
+        checksum = content.hexdigest()
+        return cls(checksum=checksum), _lent.setdefault(checksum, network)
 
     def extent(self) -> tuple[float, float]:
         network = _lent.get(self.checksum)
@@ -80,11 +83,19 @@ class Object(Source):
 def convert(graph: Any) -> Network:
     """From a networkx graph with any labels, or a square matrix, in which NaN is no link."""
     if hasattr(graph, "edges") and hasattr(graph, "nodes"):
-        places = {node: place for place, node in enumerate(graph.nodes)}
-        ends = np.array([(places[u], places[v]) for u, v in graph.edges()], np.int32)
-        shared = Counter(map(str, places))  # such as by 1 and "1"
-        labels = [repr(node) if shared[str(node)] > 1 else str(node) for node in places]
-        return Links("networkx", labels, ends).network("the graph")
+        return _from_networkx(graph)
+    return _from_matrix(graph)
+
+
+def _from_networkx(graph: Any) -> Network:
+    places = {node: place for place, node in enumerate(graph.nodes)}
+    ends = np.array([(places[u], places[v]) for u, v in graph.edges()], np.int32)
+    shared = Counter(map(str, places))  # such as by 1 and "1"
+    labels = [repr(node) if shared[str(node)] > 1 else str(node) for node in places]
+    return Links("networkx", labels, ends).network("the graph")
+
+
+def _from_matrix(graph: Any) -> Network:
     if not (scipy.sparse.issparse(graph) or isinstance(graph, np.ndarray)):
         raise InputError(
             "network must be a dict, a path, a networkx graph or a scipy sparse matrix, not"

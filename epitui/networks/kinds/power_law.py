@@ -12,6 +12,9 @@ from epitui.ground.values import Float, Int
 from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
 
+#: In its own list, and in the network.
+_BYTES_FOR_A_STUB = 8
+
 
 class PowerLaw(Generated):
     """Degrees drawn from a power law, and their stubs matched at random (configuration model).
@@ -26,9 +29,10 @@ class PowerLaw(Generated):
         2.5, "Exponent", help="P(k) ∝ k^−exponent.", above=1, most=100, step=0.1
     )
     cutoff: Literal["none", "structural"] = param(
-        "none", "Cutoff",
+        "none",
+        "Cutoff",
         help="A structural cutoff keeps degrees up to √N, which leaves them uncorrelated.",
-    )  # fmt: skip
+    )
 
     @model_validator(mode="after")
     def _degree_is_possible(self) -> Self:
@@ -38,7 +42,9 @@ class PowerLaw(Generated):
 
     @property
     def largest(self) -> int:
-        return self.nodes - 1 if self.cutoff == "none" else max(self.m, math.isqrt(self.nodes))
+        if self.cutoff == "structural":
+            return max(self.m, math.isqrt(self.nodes))
+        return self.nodes - 1
 
     def extent(self) -> tuple[float, float]:
         least = min(self.m, self.nodes)
@@ -50,8 +56,10 @@ class PowerLaw(Generated):
         k = np.arange(self.m, self.largest + 1, dtype=np.int32)
         chance = (k / self.m) ** -self.exponent
         degrees = generator(rng).choice(k, self.nodes, p=chance / chance.sum())
-        require_memory(8 * float(degrees.sum()))
+        require_memory(_BYTES_FOR_A_STUB * float(degrees.sum()))
         stubs = np.repeat(np.arange(self.nodes, dtype=np.int32), degrees)
-        for start, stop in slices(len(stubs), BUILDING, 1 << 16):
+        for start, stop in slices(len(stubs), BUILDING, first=1 << 16):
             shuffle(rng, stubs, start, stop)
-        return Network.from_links(self.nodes, stubs[: len(stubs) // 2 * 2])
+        if len(stubs) % 2 == 1:
+            stubs = stubs[:-1]
+        return Network.from_links(self.nodes, stubs)

@@ -24,9 +24,14 @@ class WattsStrogatz(Generated):
         3, "Neighbors", "K", help="Links to each side of the ring; ⟨k⟩ = 2K.", least=1, step=1
     )
     rewire: Float = param(
-        1, "Rewiring", "p", help="The chance that a link's far end moves to a random node.",
-        least=0, most=1, step=0.1,
-    )  # fmt: skip
+        1,
+        "Rewiring",
+        "p",
+        help="The chance that a link's far end moves to a random node.",
+        least=0,
+        most=1,
+        step=0.1,
+    )
 
     @model_validator(mode="after")
     def _ring_is_long_enough(self) -> Self:
@@ -39,9 +44,9 @@ class WattsStrogatz(Generated):
 
     def build(self, rng: Stream) -> Network:
         ends = np.empty((self.nodes, self.k, 2), np.int32)
-        for start, stop in slices(self.nodes, "laying the ring", 1024):
+        for start, stop in slices(self.nodes, "laying the ring", first=1024):
             _ring(ends, start, stop)
-        for start, stop in slices(self.nodes, BUILDING, 1024):
+        for start, stop in slices(self.nodes, BUILDING, first=1024):
             _rewire(ends, start, stop, self.rewire, rng)
         return Network.from_links(self.nodes, ends, simple=True)
 
@@ -60,10 +65,13 @@ def _rewire(ends: Nodes, start: int, stop: int, chance: float, rng: Stream) -> N
     nodes, k, _ = ends.shape
     for node in range(start, stop):
         for link in range(k):
-            taken = uniform(rng) < chance
+            if uniform(rng) >= chance:
+                continue
+            taken = True
             while taken:
                 ends[node, link, 1] = node  # freed, and a loop counts as taken
-                target, taken = below(rng, nodes), False
+                target = below(rng, nodes)
+                taken = False
                 for other in range(k):
                     taken |= (ends[node, other, 1] == target) | (ends[target, other, 1] == node)
                 ends[node, link, 1] = target

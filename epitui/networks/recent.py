@@ -1,0 +1,48 @@
+"""The last few networks, kept so that a change of rate builds nothing."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+
+from epitui.ground.progress import checkpoint
+from epitui.networks.network import Network
+
+_MOST_NETWORKS = 16
+_MOST_BYTES = 200e6
+_POLL_SECONDS = 0.04
+_kept: OrderedDict[Hashable, Network] = OrderedDict()
+_being_built: dict[Hashable, threading.Event] = {}
+_lock = threading.Lock()
+
+
+def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes: float) -> Network:
+    """Of several threads that want one network, the first builds it and the others wait."""
+    while True:
+        with _lock:
+            if key in _kept:
+                _kept.move_to_end(key)
+                return _kept[key]
+            built = _being_built.get(key)
+            if built is None:
+                _being_built[key] = threading.Event()
+                _make_room(expected_bytes)
+                break
+        # If the builder is stopped, the next turn of the loop takes its place.
+        while not built.wait(_POLL_SECONDS):
+            checkpoint(doing="waiting for the network")
+    try:
+        network = build()
+        with _lock:
+            _kept[key] = network
+        return network
+    finally:
+        with _lock:
+            _being_built.pop(key).set()
+
+
+def _make_room(needed: float) -> None:
+    while _kept:
+        taken = sum(network.neighbors.nbytes for network in _kept.values())
+        if len(_kept) < _MOST_NETWORKS and taken + needed <= _MOST_BYTES:
+            return
+        _kept.popitem(last=False)
