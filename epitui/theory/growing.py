@@ -13,7 +13,11 @@ from numpy.typing import ArrayLike
 
 from epitui.ground.progress import checkpoint
 from epitui.ground.results import Array
-from epitui.theory.numerics import integrate
+from epitui.theory.numerics import LARGEST_LOG, integrate
+
+#: Newton's method needs a dozen steps or so, and more only at the very threshold.
+_MOST_STEPS = 200
+_PRECISION = 1e-12
 
 
 def tree_degrees(k: Array) -> Array:
@@ -33,10 +37,16 @@ class Equilibrium(NamedTuple):
     eigenvalues: Array
 
     @property
+    def kind(self) -> str:
+        growing_directions = int(np.sum(self.eigenvalues.real > 0))
+        return ("stable", "saddle", "unstable")[growing_directions]
+
+    @property
     def stability(self) -> str:
-        growing = int((self.eigenvalues.real > 0).sum())
+        if self.kind == "saddle":
+            return "saddle"
         shape = "spiral" if self.eigenvalues.imag.any() else "node"
-        return "saddle" if growing == 1 else f"{'unstable' if growing else 'stable'} {shape}"
+        return f"{self.kind} {shape}"
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,11 @@ class System:
     def removal(self) -> Array:
         return self.detection + self.immune
 
+    @property
+    def relapse(self) -> float:
+        """The rate at which the infected become susceptible again."""
+        return self.detection if self.sis else 0.0
+
     def reproduction_number(self) -> float:
         """The spectral radius of the next generation at the virus-free state; ∞ if S has none."""
         if not (self.arrivals.any() and self.contact.any()):
@@ -61,12 +76,11 @@ class System:
         if not self.immune.all():
             return math.inf
         generation = (self.arrivals / self.immune)[:, None] * self.contact / self.removal
+        # Without correlations it has rank one: any column is the eigenvector, the trace its value.
         trace = np.trace(generation)
-        if (
-            np.allclose(generation @ generation[:, -1], trace * generation[:, -1], 1e-12, 0)
-            and trace
-        ):
-            return float(trace)  # uncorrelated: rank one
+        column = generation[:, -1]
+        if trace and np.allclose(generation @ column, trace * column, rtol=_PRECISION, atol=0):
+            return float(trace)
         return float(np.abs(np.linalg.eigvals(generation)).max())
 
     def _saturation(self) -> tuple[Array, Array]:
@@ -78,19 +92,19 @@ class System:
     def infected(self) -> Array:
         """Iₖ in the long run. The equations are concave, so Newton's method descends to it."""
         if self.reproduction_number() <= 1:
-            return 0 * self.arrivals
+            return np.zeros(len(self.arrivals))
         if not self.immune.all():
             return self.arrivals * (math.inf if self.sis else 1 / self.detection)
         most, half = self._saturation()
         infected = most
-        for _ in range(200):
+        for _ in range(_MOST_STEPS):
             checkpoint()
             force = self.contact @ infected
             slope = (most * half / (force + half) ** 2)[:, None] * self.contact
             excess = infected - most * force / (force + half)
             step = np.linalg.solve(np.eye(len(most)) - slope, excess)
             infected = infected - step
-            if np.abs(step).sum() <= 1e-12 * infected.sum():
+            if np.abs(step).sum() <= _PRECISION * infected.sum():
                 break
         return infected
 
@@ -98,38 +112,46 @@ class System:
         """dS/dt and dI/dt, with the classes along the last axis."""
         susceptible, infected = np.asarray(susceptible), np.asarray(infected)
         new = (infected @ self.contact.T + self.outside) * susceptible
-        back = self.detection * infected * self.sis
-        return self.arrivals - new - self.immune * susceptible + back, new - self.removal * infected
+        ds = self.arrivals - new - self.immune * susceptible + self.relapse * infected
+        di = new - self.removal * infected
+        return ds, di
 
     def course(self, susceptible: Array, infected: Array, times: Array) -> tuple[Array, Array]:
         """Sₖ and Iₖ, a row for each time. Integrating ln I keeps deep troughs from passing zero."""
-        count = len(infected)
+        classes = len(infected)
 
         def change(state: Array) -> Array:
-            healthy, logs = state[:count], np.minimum(state[count:], 300)
-            relative = np.exp(np.maximum(logs - logs.max(), -300))
-            gain = self.contact @ relative / relative + self.outside * np.exp(
-                np.minimum(-logs, 300)
-            )
-            return np.append(self.change(healthy, np.exp(logs))[0], gain * healthy - self.removal)
+            healthy = state[:classes]
+            logs = np.minimum(state[classes:], LARGEST_LOG)
+            # The force on each class over its own infected, from ratios that cannot underflow.
+            relative = np.exp(np.maximum(logs - logs.max(), -LARGEST_LOG))
+            from_inside = self.contact @ relative / relative
+            from_outside = self.outside * np.exp(np.minimum(-logs, LARGEST_LOG))
+            ds, _ = self.change(healthy, np.exp(logs))
+            return np.append(ds, (from_inside + from_outside) * healthy - self.removal)
 
         start = np.append(susceptible, np.log(infected))
-        states = integrate(change, start, times, rtol=1e-6, atol=np.repeat([1e-12, 1e-6], count))
-        return np.maximum(states[:, :count], 0), np.exp(states[:, count:])
+        # An absolute error in ln I is a relative one in I.
+        tolerances = np.repeat([1e-12, 1e-6], classes)
+        states = integrate(change, start, times, rtol=1e-6, atol=tolerances)
+        return np.maximum(states[:, :classes], 0), np.exp(states[:, classes:])
 
     def section(self, k: int, others: Array) -> "System":
         """Class number k alone, with the infected of all others held at `others`."""
         one = slice(k, k + 1)
         outside = float(np.delete(self.contact[k] * others, k).sum())
         return replace(
-            self, arrivals=self.arrivals[one], contact=self.contact[one, one],
-            immune=self.immune[one], outside=outside,
-        )  # fmt: skip
+            self,
+            arrivals=self.arrivals[one],
+            contact=self.contact[one, one],
+            immune=self.immune[one],
+            outside=outside,
+        )
 
     def nullclines(self, infected: Array) -> tuple[Array, Array]:
         """For one class: the S at which dS/dt = 0, and the S at which dI/dt = 0."""
         force = self.contact[0, 0] * infected + self.outside
-        supply = self.arrivals + self.detection * infected * self.sis
+        supply = self.arrivals + self.relapse * infected
         with np.errstate(divide="ignore", invalid="ignore"):
             return supply / (force + self.immune), self.removal * infected / force
 
@@ -138,15 +160,17 @@ class System:
         if self.sis and not self.immune[0]:
             return []
         (most,), (half,) = self._saturation()
-        own, (immune,), (removal,) = self.contact[0, 0], self.immune, self.removal
+        own = self.contact[0, 0]
+        immune = self.immune[0]
+        removal = self.removal[0]
         roots = np.roots([own, self.outside + half - most * own, -most * self.outside])
         found = []
         for infected in sorted(set(roots.real[roots.real >= 0].tolist())):
             force = own * infected + self.outside
             if force + immune > 0:
-                healthy = self.nullclines(np.array([infected]))[0][0]
+                (healthy,), _ = self.nullclines(np.array([infected]))
                 jacobian = [
-                    [-force - immune, self.detection * self.sis - own * healthy],
+                    [-force - immune, self.relapse - own * healthy],
                     [force, own * healthy - removal],
                 ]
                 found.append(Equilibrium(healthy, infected, np.linalg.eigvals(jacobian)))
@@ -155,4 +179,6 @@ class System:
     def class_condition(self, *, printed: bool) -> Array:
         """The immune rate that each class needs on its own (Eq. 7), which as printed lacks a ½."""
         root = np.sqrt(self.detection**2 + 4 * self.arrivals * self.contact.diagonal())
-        return (root - self.detection) / (1 if printed else 2)
+        if printed:
+            return root - self.detection
+        return (root - self.detection) / 2

@@ -1,6 +1,7 @@
 """Quadrature, roots and integration in time, for many cases at once."""
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -11,9 +12,18 @@ from epitui.ground.errors import InputError
 from epitui.ground.progress import checkpoint
 from epitui.ground.results import Array
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+NODES_IN_A_PANEL = 8
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(NODES_IN_A_PANEL)
 #: A probability whose logarithm is below this counts as zero.
 LEAST_LOG = -300.0
+#: The product of two numbers with logarithms up to this still fits a float.
+LARGEST_LOG = 300
+#: The largest chance whose complement has a logarithm.
+ALMOST_CERTAIN = 1 - 1e-16
+#: False position needs a dozen steps or so; this only rules out an endless loop.
+_MOST_STEPS = 200
+_PRECISION = 1e-12
+_NEGLIGIBLE_EXCESS = 1e-15
 
 
 def panels(edges: Array) -> tuple[Array, Array]:
@@ -34,29 +44,37 @@ def solve_share(gain: Callable[[Array], Array], cases: int) -> Array:
     """
 
     def excess(log_share: Array) -> Array:
-        return np.log(np.maximum(gain(np.exp(log_share)), 1e-300))
+        return np.log(np.maximum(gain(np.exp(log_share)), sys.float_info.min))
 
-    high, low = np.zeros(cases), np.full(cases, -1.0)
-    above, below = excess(high), excess(low)
-    while (deeper := (below <= 0) & (low > LEAST_LOG)).any():
-        high, above = np.where(deeper, low, high), np.where(deeper, below, above)
-        low = np.where(deeper, np.maximum(3 * low, LEAST_LOG), low)
-        below = excess(low)
-    exists, full = below > 0, above >= 0
-    solving = exists & ~full
-    for _ in range(200):
+    # Bracket each root between `new` and `old`.
+    new, old = np.zeros(cases), np.full(cases, -1.0)
+    at_new, at_old = excess(new), excess(old)
+    while True:
+        deeper = (at_old <= 0) & (old > LEAST_LOG)
+        if not deeper.any():
+            break
+        new = np.where(deeper, old, new)
+        at_new = np.where(deeper, at_old, at_new)
+        old = np.where(deeper, np.maximum(3 * old, LEAST_LOG), old)
+        at_old = excess(old)
+    has_a_root = at_old > 0
+    is_everyone = at_new >= 0
+
+    solving = has_a_root & ~is_everyone
+    for _ in range(_MOST_STEPS):
         checkpoint()
-        solving &= (np.abs(high - low) > 1e-12) & (np.abs(above) > 1e-15)
+        solving &= (np.abs(new - old) > _PRECISION) & (np.abs(at_new) > _NEGLIGIBLE_EXCESS)
         if not solving.any():
             break
-        new = high - np.where(
-            solving, above * (high - low) / np.where(solving, above - below, 1), 0
-        )
-        value = excess(new)
-        crossed = value * above < 0
-        low, below = np.where(crossed, high, low), np.where(crossed, above, below / 2)
-        high, above = new, value
-    return np.where(exists | full, np.exp(high), 0.0)
+        rise = np.where(solving, at_new - at_old, 1)
+        guess = new - np.where(solving, at_new * (new - old) / rise, 0)
+        at_guess = excess(guess)
+        crossed = at_guess * at_new < 0
+        old = np.where(crossed, new, old)
+        # Halving the value at an end that stays is what keeps that end from holding things up.
+        at_old = np.where(crossed, at_new, at_old / 2)
+        new, at_new = guess, at_guess
+    return np.where(has_a_root | is_everyone, np.exp(new), 0.0)
 
 
 def integrate(

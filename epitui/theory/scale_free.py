@@ -11,16 +11,22 @@ import numpy as np
 from epitui.ground.results import Array
 from epitui.theory.numerics import even_panels, solve_share
 
+#: Beyond xu = e³², the fraction xu/(1 + xu) is 1 to within rounding.
+_SATURATED = 32
+#: For a power above 1.5, the integrand falls by e⁴⁰ long before that.
+_STEEP, _NEGLIGIBLE = 1.5, 40
+
 
 def _hypergeometric(power: float, x: Array) -> Array:
     """F(1, p, 1 + p, −1/x) = p ∫ u^(−1−p) xu/(1 + xu) du over u ≥ 1."""
-    length = 32 - math.log(np.min(x, initial=1, where=x > 0))
-    if power > 1.5:
-        length = min(length, 40 / (power - 1))
-    s, weights = even_panels(length, min(2, 4 / power))
-    xu = np.multiply.outer(x, np.exp(s))
+    length = _SATURATED - math.log(np.min(x, initial=1, where=x > 0))
+    if power > _STEEP:
+        length = min(length, _NEGLIGIBLE / (power - 1))
+    # A panel spans neither the bend of the fraction nor many decay lengths of the power.
+    log_u, weights = even_panels(length, width=min(2, 4 / power))
+    xu = np.multiply.outer(x, np.exp(log_u))
     beyond = math.exp(-power * length) * xu[..., -1] / (1 + xu[..., -1])
-    return xu / (1 + xu) @ (power * np.exp(-power * s) * weights) + beyond
+    return xu / (1 + xu) @ (power * np.exp(-power * log_u) * weights) + beyond
 
 
 def threshold(gamma: float, m: float) -> float:
@@ -35,7 +41,8 @@ def exponent(gamma: float) -> float:
 
 def solve(gamma: float, m: float, rates: Array) -> tuple[Array, Array]:
     """Θ and ρ at each rate."""
-    theta, endemic = np.zeros(len(rates)), rates > threshold(gamma, m)
+    theta = np.zeros(len(rates))
+    endemic = rates > threshold(gamma, m)
     scale = m * rates[endemic]
     theta[endemic] = solve_share(lambda t: _hypergeometric(gamma, scale * t) / t, len(scale))
     return theta, _hypergeometric(gamma + 1, m * rates * theta)

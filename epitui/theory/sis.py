@@ -13,12 +13,15 @@ from numpy.typing import ArrayLike
 from epitui.ground.progress import checkpoint
 from epitui.ground.results import Array
 from epitui.networks.network import Network
-from epitui.theory.numerics import integrate, solve_share
+from epitui.theory.numerics import ALMOST_CERTAIN, integrate, solve_share
+
+#: A discrete course has settled once two steps change Θ by under this share, plus this much.
+_SETTLED_SHARE, _SETTLED_CHANGE = 1e-8, 1e-15
 
 
 def any_of(chance: ArrayLike, trials: ArrayLike) -> Array:
     """1 − (1 − chance)^trials, exact for tiny chances."""
-    return -np.expm1(np.multiply(trials, np.log1p(-np.clip(chance, 0, 1 - 1e-16))))
+    return -np.expm1(np.multiply(trials, np.log1p(-np.clip(chance, 0, ALMOST_CERTAIN))))
 
 
 @dataclass(frozen=True)
@@ -62,21 +65,28 @@ class MeanField:
     def course(self, spreading_rate: float, start: Array, times: Array) -> Array:
         """ρ(t) from ρₖ(0) = `start`."""
 
-        def change(rho: Array) -> Array:
-            return (1 - rho) * self.force(spreading_rate, rho @ self.ends) - self.recovery * rho
-
         if self.rule == "continuous":
-            return integrate(change, start, times) @ self.nodes
-        values, earlier, rho = [start @ self.nodes], start, start
-        while len(values) <= times[-1]:
+            return (
+                integrate(lambda rho: self._change(spreading_rate, rho), start, times) @ self.nodes
+            )
+        steps = self._steps_until_settled(spreading_rate, start, times[-1])
+        # Once settled, it repeats with a period of at most two steps.
+        last = len(steps) - 1
+        same_as = np.where(times > last, last - (times - last) % 2, times)
+        return steps[same_as.astype(int)]
+
+    def _change(self, spreading_rate: float, rho: Array) -> Array:
+        return (1 - rho) * self.force(spreading_rate, rho @ self.ends) - self.recovery * rho
+
+    def _steps_until_settled(self, spreading_rate: float, start: Array, most: float) -> Array:
+        prevalences = [start @ self.nodes]
+        earlier = rho = start
+        while len(prevalences) <= most:
             checkpoint()
-            following = rho + change(rho)
-            values.append(following @ self.nodes)
-            if np.abs(following - earlier) @ self.ends <= 1e-8 * (following @ self.ends) + 1e-15:
+            following = rho + self._change(spreading_rate, rho)
+            prevalences.append(following @ self.nodes)
+            moved = np.abs(following - earlier) @ self.ends
+            if moved <= _SETTLED_SHARE * (following @ self.ends) + _SETTLED_CHANGE:
                 break
             earlier, rho = rho, following
-        # Once settled, it repeats with a period of at most two steps.
-        last = len(values) - 1
-        return np.array(values)[
-            np.where(times > last, last - (times - last) % 2, times).astype(int)
-        ]
+        return np.array(prevalences)
