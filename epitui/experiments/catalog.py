@@ -72,9 +72,15 @@ def experiment(
     """Register a generator of ever better results. Its docstring tells users what it shows."""
 
     def register(compute: C) -> C:
-        about = unwrap(compute.__doc__)
         REGISTER[name] = Experiment(
-            name, tab, order, about, parameters, numbers, compute, opening or {}
+            name=name,
+            tab=tab,
+            order=order,
+            about=unwrap(compute.__doc__),
+            parameters=parameters,
+            numbers=numbers,
+            compute=compute,
+            opening=opening or {},
         )
         return compute
 
@@ -83,6 +89,7 @@ def experiment(
 
 @cache
 def _load(model: str) -> None:
+    """Importing a model's modules registers its experiments."""
     package = importlib.import_module(f"epitui.experiments.{model}")
     for module in pkgutil.iter_modules(package.__path__):
         importlib.import_module(f"{package.__name__}.{module.name}")
@@ -90,7 +97,10 @@ def _load(model: str) -> None:
 
 def of_model(model: str) -> list[Experiment]:
     _load(model)
-    return sorted((e for e in list(REGISTER.values()) if e.model == model), key=lambda e: e.order)
+    # A copy, since another thread may be loading another model.
+    registered = list(REGISTER.values())
+    own = [found for found in registered if found.model == model]
+    return sorted(own, key=lambda found: found.order)
 
 
 def everything() -> list[Experiment]:
@@ -98,7 +108,8 @@ def everything() -> list[Experiment]:
 
 
 def lookup(name: str) -> Experiment | None:
-    if (model := name.partition(".")[0]) in MODELS:
+    model, _, _ = name.partition(".")
+    if model in MODELS:
         _load(model)
     return REGISTER.get(name)
 
@@ -106,7 +117,7 @@ def lookup(name: str) -> Experiment | None:
 def get(name: str) -> Experiment:
     if found := lookup(name):
         return found
-    raise unknown("experiment", name, [e.name for e in everything()])
+    raise unknown("experiment", name, [known.name for known in everything()])
 
 
 def model_help(model: str) -> str:

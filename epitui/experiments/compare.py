@@ -12,54 +12,80 @@ from epitui.ground.results import Axis, Chart, Result, Series
 
 def merge(results: Mapping[str, Result]) -> Result:
     """Summary names read LABEL.NAME. Maps and films cannot overlap, so each keeps its own chart."""
+    charts = [_overlay(alike) for alike in _alike_charts(results)]
+    summary: dict[str, float | None] = {}
+    for label, result in results.items():
+        summary |= {f"{label}.{name}": value for name, value in result.summary.items()}
+    return Result(charts, summary, _notes(results))
+
+
+def _alike_charts(results: Mapping[str, Result]) -> list[dict[str, Chart]]:
+    """Charts that can share their axes, by the label of their setting.
+
+    They are not matched by title, which may name the very thing that is compared.
+    """
     alike: dict[tuple[object, ...], dict[str, Chart]] = {}
     for label, result in results.items():
         seen = Counter[tuple[object, ...]]()
         for chart in result.charts:
-            # Not by title, which may name the very thing that is compared.
-            axes = chart.x.label, chart.y.label, label if chart.heat or chart.film else None
+            owner = label if chart.heat or chart.film else None
+            axes = (chart.x.label, chart.y.label, owner)
             seen[axes] += 1
             alike.setdefault((*axes, seen[axes]), {})[label] = chart
-    notes = [
-        note if all(note in other.notes for other in results.values()) else f"{label}: {note}"
-        for label, result in results.items()
-        for note in result.notes
-    ]
-    summary = {
-        f"{label}.{name}": value
-        for label, result in results.items()
-        for name, value in result.summary.items()
-    }
-    return Result([_overlay(charts) for charts in alike.values()], summary, [*dict.fromkeys(notes)])
+    return list(alike.values())
+
+
+def _notes(results: Mapping[str, Result]) -> list[str]:
+    """A note that all settings share stands once, without a label."""
+    notes = []
+    for label, result in results.items():
+        for note in result.notes:
+            is_shared = all(note in other.notes for other in results.values())
+            notes.append(note if is_shared else f"{label}: {note}")
+    return list(dict.fromkeys(notes))
 
 
 def _overlay(charts: Mapping[str, Chart]) -> Chart:
-    (first_label, first), *others = charts.items()
+    first_label, first = next(iter(charts.items()))
     if first.heat or first.film:
         return replace(first, title=f"{first_label}: {first.title}")
-    common = [
-        series
-        for series in first.series
-        if series.minor and others and all(_has(chart, series) for _, chart in others)
-    ]
-    merged, groups = [], dict[tuple[str, object], int]()
+    x = _spanning([chart.x for chart in charts.values()])
+    y = _spanning([chart.y for chart in charts.values()])
+    title = _shared([chart.title for chart in charts.values()]) or f"{y.label} against {x.label}"
+    return Chart(title, x, y, _main_series(charts) + _common_guides(list(charts.values())))
+
+
+def _main_series(charts: Mapping[str, Chart]) -> list[Series]:
+    """Named for their setting, and in a color for each setting and group."""
+    merged = []
+    groups: dict[tuple[str, object], int] = {}
     for label, chart in charts.items():
         main = [series for series in chart.series if not series.minor]
         for series in main:
             group = groups.setdefault((label, series.group or series.label), len(groups) + 1)
-            alone = len(main) == 1 and series.style != "text"
-            name = label if alone else f"{label}: {series.label}"
+            is_alone = len(main) == 1 and series.style != "text"
+            name = label if is_alone else f"{label}: {series.label}"
             merged.append(replace(series, label=name, group=group))
-    merged += [replace(series, group=None) for series in common]
-    x, y = _spanning([c.x for c in charts.values()]), _spanning([c.y for c in charts.values()])
-    title = _shared([chart.title for chart in charts.values()]) or f"{y.label} against {x.label}"
-    return Chart(title, x, y, merged)
+    return merged
+
+
+def _common_guides(charts: list[Chart]) -> list[Series]:
+    """The minor series that are the same under every setting, such as a criterion."""
+    first, *others = charts
+    if not others:
+        return []
+    return [
+        replace(series, group=None)
+        for series in first.series
+        if series.minor and all(_has(chart, series) for chart in others)
+    ]
 
 
 def _shared(titles: list[str]) -> str:
     """The clauses that all the titles have."""
     first, *others = (re.split(r"(?=, |: | \()", title) for title in titles)
-    return "".join(part for part in first if all(part in other for other in others)).lstrip(",: ")
+    clauses = [clause for clause in first if all(clause in other for other in others)]
+    return "".join(clauses).lstrip(",: ")
 
 
 def _has(chart: Chart, series: Series) -> bool:

@@ -22,6 +22,7 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
     results = _compared(study, runner) if study.compare else _single(study, runner)
     latest = blank
     while True:
+        # The caller's own work between two results must not reach this job's checkpoints.
         with watching(runner.watch):
             result = next(results, None)
         if result is None:
@@ -42,12 +43,15 @@ def _single(study: Study, runner: Runner) -> Iterator[Result]:
 def _compared(study: Study, runner: Runner) -> Iterator[Result]:
     results: dict[str, Result] = {}
     parts = list(study.settings())
-    for label, part in stages(parts, [part.cost().seconds for _, part in parts]):
-        for results[label] in _single(part, runner):
+    seconds = [part.cost().seconds for _, part in parts]
+    for label, part in stages(parts, weights=seconds):
+        for result in _single(part, runner):
+            results[label] = result
             yield compare.merge(results)
 
 
 def _plain(value: float | None) -> float | None:
+    """As JSON can hold it: no numpy types, and None for what is not a finite number."""
     if value is None or not math.isfinite(value):
         return None
     return value if type(value) is int else float(value)

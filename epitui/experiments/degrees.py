@@ -10,13 +10,17 @@ from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
 
 DEGREE = Axis("degree k", log=True)
 Histogram = NDArray[np.int64]
+_BINS_IN_A_DECADE = 10
+#: Keeps a power of ten that comes out a hair too high from being rounded up.
+_ROUNDING = 1e-9
 
 
 def bins(largest: int) -> NDArray[np.int64]:
     """The first degree of each bin, from 1: single degrees at first, then ten bins a decade."""
-    return np.unique(
-        np.ceil(10 ** np.arange(0, np.log10(max(largest, 1)) + 0.11, 0.1) - 1e-9)
-    ).astype(int)
+    step = 1 / _BINS_IN_A_DECADE
+    # A little over one more step, so that the last bin is closed.
+    logarithms = np.arange(0, np.log10(max(largest, 1)) + 1.1 * step, step)
+    return np.unique(np.ceil(10**logarithms - _ROUNDING)).astype(int)
 
 
 def binned(by_degree: Array, edges: NDArray[np.int64]) -> Array:

@@ -33,9 +33,14 @@ class Ensemble(OnNetwork):
         8, "Runs", help="Independent runs on each network.", least=1, most=10**9, physics=False
     )
     networks: Int = param(
-        8, "Networks", help="Independent realizations of a generated network.", least=1,
-        most=10**6, physics=False, when=lambda p: p.network.random,
-    )  # fmt: skip
+        8,
+        "Networks",
+        help="Independent realizations of a generated network.",
+        least=1,
+        most=10**6,
+        physics=False,
+        when=lambda p: p.network.random,
+    )
 
     @property
     def realizations(self) -> int:
@@ -56,7 +61,9 @@ class Ensemble(OnNetwork):
         raise NotImplementedError
 
     def cost(self) -> Cost:
-        build, (nodes, links) = self.network.cost(), self.network.extent()
+        build = self.network.cost()
+        nodes, links = self.network.extent()
+        # Millions of nodes no longer fit the cache, and run up to three times slower.
         cache_misses = 1 + min(2, nodes / 1e6)
         seconds = build.seconds + cache_misses * self.run_seconds(nodes, links)
         return Cost(self.realizations * seconds, build.memory)
@@ -76,19 +83,19 @@ def ensemble(
     source: Source | Network = p.network
     if not p.network.random:
         source = runner.executor.share(p.first_network())
-    firsts = range(0, p.runs, batch)
+    first_runs = range(0, p.runs, batch)
     tasks = (
         (measure, p, source, index, min(batch, p.runs - first), first)
         for index in range(p.realizations)
-        for first in firsts
+        for first in first_runs
     )
     yield from average(
         runner,
         _on_network,
         tasks,
-        count=p.realizations * len(firsts),
+        count=p.realizations * len(first_runs),
         memory=p.cost().memory,
-        tasks_in_a_sample=len(firsts) if p.network.random else 1,
+        tasks_in_a_sample=len(first_runs) if p.network.random else 1,
         independent_runs=p.independent_runs,
         drafts=drafts,
     )
@@ -138,5 +145,5 @@ def _on_network(
     first: int,
 ) -> Tallies:
     network = source if isinstance(source, Network) else source.network(p.seed, index)
-    checkpoint()
+    checkpoint()  # clears the word that the network is being built
     return measure(p, network, runs, stream(p.seed, "runs", index, first))

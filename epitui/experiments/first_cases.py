@@ -2,8 +2,6 @@
 
 from typing import Literal
 
-import numpy as np
-
 from epitui.dynamics.start import Start
 from epitui.ground.errors import InputError
 from epitui.ground.parameters import Parameters, param
@@ -13,31 +11,43 @@ from epitui.networks.network import Network
 
 class FirstCases(Parameters):
     initial: Float = param(
-        0.5, "Initial share", "ρ₀", least=0, most=1,
+        0.5,
+        "Initial share",
+        "ρ₀",
+        least=0,
+        most=1,
         help="The share infected at the start. Above 0, it is at least one node.",
         when=lambda p: p.initial_count is None and not p.initial_nodes,
         clears=("initial_count", "initial_nodes"),
-    )  # fmt: skip
+    )
     initial_count: Int | None = param(
-        None, "Initial count", least=0, when=lambda p: not p.initial_nodes,
+        None,
+        "Initial count",
+        least=0,
+        when=lambda p: not p.initial_nodes,
         help="The number infected at the start. It replaces the share; clear it to use that.",
         clears=("initial_nodes",),
-    )  # fmt: skip
+    )
     initial_nodes: Labels | None = param(
-        None, "Initial nodes",
+        None,
+        "Initial nodes",
         help='The labels of the first cases, with commas between them: Ann, "Lee, Bo".',
-    )  # fmt: skip
+    )
     first_cases: Literal["random", "hubs"] = param(
-        "random", "First cases", when=lambda p: not p.initial_nodes,
+        "random",
+        "First cases",
+        when=lambda p: not p.initial_nodes,
         help="Random nodes, new for each run, or those of the highest degree.",
-    )  # fmt: skip
+    )
 
     def cases(self, nodes: float) -> int:
         if self.initial_nodes:
             return len(set(self.initial_nodes))
         if self.initial_count is not None:
             return self.initial_count
-        return max(round(self.initial * nodes), int(self.initial > 0))
+        if self.initial == 0:
+            return 0
+        return max(round(self.initial * nodes), 1)
 
     def vet(self, network: Network) -> list[str]:
         """Refuse first cases that do not fit before any task starts; give the network's notes."""
@@ -54,4 +64,4 @@ class FirstCases(Parameters):
             )
         if self.first_cases == "hubs":
             return Start(network.hubs()[:cases], cases)
-        return Start(np.arange(network.nodes, dtype=np.int32), cases)
+        return Start.anywhere(network.nodes, cases)

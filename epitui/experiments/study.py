@@ -14,6 +14,10 @@ from epitui.ground.settings import Entry, Settings
 from epitui.ground.values import to_floats, to_ints
 
 MOST_POINTS = 40_000
+#: About this many points of a sweep are costed. A prime keeps them off one row of a map.
+_SAMPLED_POINTS = 23
+#: Validating a point and gathering its result.
+_SECONDS_FOR_A_POINT = 0.001
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class Sweep:
 
     def points(self) -> list[Settings]:
         """With the first parameter changing fastest."""
-        keys = list(self.over)[::-1]
+        keys = list(reversed(self.over))
         grid = itertools.product(*(self.over[key] for key in keys))
         return [dict(zip(keys, point, strict=True)) for point in grid]
 
@@ -44,64 +48,78 @@ class Study:
         return cls(experiment, settings.defaults(experiment.parameters)).changed(changes or {})
 
     def parameters(self, *changes: Mapping[str, Any]) -> Parameters:
-        cls, flat = self.experiment.parameters, self.values
+        values = self.values
         for layer in changes:
-            flat = settings.overlay(cls, flat, layer)
-        return settings.build(cls, flat)
+            values = settings.overlay(self.experiment.parameters, values, layer)
+        return settings.build(self.experiment.parameters, values)
 
     def entries(self) -> dict[str, Entry]:
         return {entry.key: entry for entry in settings.entries(self.parameters())}
 
     @property
+    def compared_keys(self) -> set[str]:
+        return {key for changes in self.compare.values() for key in changes}
+
+    @property
     def varied(self) -> set[str]:
         """The parameters that the comparison or the sweep sets."""
-        return set().union(*self.compare.values(), self.sweep.over if self.sweep else ())
+        swept = set(self.sweep.over) if self.sweep else set()
+        return self.compared_keys | swept
 
     def changed(self, changes: Mapping[str, Any]) -> "Study":
         """Giving a varied parameter one value ends its comparison, or its axis of the sweep."""
         values = settings.flatten(self.parameters(changes))
-        keys = set(settings.flatten(changes))
-        keys |= {key for key in values if key.endswith(".kind") and values[key] != self.values[key]}
-        keys |= self.values.keys() - values.keys()
-        compare = {} if keys & set().union(*self.compare.values()) else self.compare
-        study = Study(self.experiment, values).compared(compare)
-        over = self.sweep.over if self.sweep else {}
-        if self.sweep and (over := {k: v for k, v in over.items() if k in values.keys() - keys}):
-            return replace(study, sweep=Sweep(self.sweep.of, over))
+        new_kinds = {
+            key for key in values if key.endswith(".kind") and values[key] != self.values[key]
+        }
+        gone = self.values.keys() - values.keys()
+        fixed = set(settings.flatten(changes)) | new_kinds | gone
+        study = Study(self.experiment, values)
+        if not fixed & self.compared_keys:
+            study = study.compared(self.compare)
+        if self.sweep:
+            still_free = values.keys() - fixed
+            over = {key: grid for key, grid in self.sweep.over.items() if key in still_free}
+            if over:
+                study = replace(study, sweep=Sweep(self.sweep.of, over))
         return study
 
     def compared(self, compare: Mapping[str, Mapping[str, Any]]) -> "Study":
         checked = {}
         for label, changes in compare.items():
             try:
-                flat = settings.flatten(self.parameters(changes))
+                values = settings.flatten(self.parameters(changes))
             except InputError as error:
                 raise InputError(f"in setting '{label}': {error}") from None
-            checked[label] = {key: flat[key] for key in settings.flatten(changes)}
+            checked[label] = {key: values[key] for key in settings.flatten(changes)}
         return replace(self, compare=checked)
 
     def swept(self, of: str | None, over: Mapping[str, Any]) -> "Study":
+        """Without `of`, it draws the experiment's first number."""
         if not 1 <= len(over) <= 2:
             raise InputError(f"a sweep takes one or two parameters, not {len(over)}")
         numbers = self.experiment.numbers
         of = of or next(iter(numbers))
         if not any(of == name or of.startswith(f"{name}_") for name in numbers):
             raise unknown("summary number", of, numbers)
-        entries, grids = self.entries(), {}
-        for key, span in over.items():
-            settings.overlay(self.experiment.parameters, self.values, {key: 0})  # checks the name
-            if key not in entries or not entries[key].is_number:
-                raise InputError(f"{key} is not a single number, so it cannot be swept")
-            if any(key in changes for changes in self.compare.values()):
-                raise InputError(f"{key} cannot be both compared and swept")
-            try:
-                read = to_ints if entries[key].base is int else to_floats
-                grids[key] = tuple(sorted(set(read(span))))
-            except ValueError as error:
-                raise InputError(f"the sweep of {key} {error}") from None
-        if (points := math.prod(map(len, grids.values()))) > MOST_POINTS:
+        grids = {key: self._grid(key, span) for key, span in over.items()}
+        points = math.prod(len(grid) for grid in grids.values())
+        if points > MOST_POINTS:
             raise InputError(f"a sweep can have at most {MOST_POINTS:,} points, not {points:,}")
         return replace(self, sweep=Sweep(of, grids))
+
+    def _grid(self, key: str, span: Any) -> tuple[float, ...]:
+        settings.overlay(self.experiment.parameters, self.values, {key: 0})  # checks the name
+        entry = self.entries().get(key)
+        if entry is None or not entry.is_number:
+            raise InputError(f"{key} is not a single number, so it cannot be swept")
+        if key in self.compared_keys:
+            raise InputError(f"{key} cannot be both compared and swept")
+        try:
+            values = to_ints(span) if entry.base is int else to_floats(span)
+        except ValueError as error:
+            raise InputError(f"the sweep of {key} {error}") from None
+        return tuple(sorted(set(values)))
 
     def settings(self) -> Iterator[tuple[str, "Study"]]:
         """Each compared setting as a study of its own, or else this one without a label."""
@@ -112,20 +130,27 @@ class Study:
     def cost(self) -> Cost:
         """A sweep is judged by a sample of its points."""
         points = self.sweep.points() if self.sweep else [{}]
-        sample = points[:: -max(1, len(points) // 23)]
+        stride = max(1, len(points) // _SAMPLED_POINTS)
+        # From the last point back, since that is most often the largest.
+        sample = points[::-stride]
         costs = []
         for changes, point in itertools.product(self.compare.values() or [{}], sample):
             try:
                 costs.append(self.parameters(changes, point).cost())
-            except InputError:
+            except InputError:  # such a point stays blank
                 continue
-        seconds = sum(cost.seconds + 0.001 for cost in costs) * len(points) / len(sample)
-        return Cost(seconds, max((cost.memory for cost in costs), default=0))
+        seconds = sum(cost.seconds + _SECONDS_FOR_A_POINT for cost in costs)
+        memory = max((cost.memory for cost in costs), default=0)
+        return Cost(seconds * len(points) / len(sample), memory)
 
     def physics(self) -> list[Any]:
         """Equal for studies that differ only in seed, precision or display."""
         found: list[Any] = [self.experiment.name, self.sweep]
         for label, study in self.settings():
-            entries = study.entries().values()
-            found += [label, {e.key: e.value for e in entries if e.about.physics and e.applies}]
+            physical = {
+                entry.key: entry.value
+                for entry in study.entries().values()
+                if entry.about.physics and entry.applies
+            }
+            found += [label, physical]
         return found

@@ -1,6 +1,7 @@
 """Any summary number against one parameter as a curve, or against two as a heat map."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,79 +9,115 @@ import numpy as np
 from epitui.experiments.study import Study, Sweep
 from epitui.ground.errors import InputError, unknown
 from epitui.ground.executor import ClusterError
+from epitui.ground.parameters import About
 from epitui.ground.progress import Pace, stages
 from epitui.ground.results import Array, Axis, Chart, HeatMap, Result, Series
 from epitui.ground.runner import Runner
+from epitui.ground.settings import Settings
 
 _MOST_NOTES = 4
+#: A grid gets a log axis if it spans this factor, and its steps there vary by less than this share.
+_LEAST_LOG_SPAN = 8
+_MOST_LOG_UNEVENNESS = 0.2
 
 
 def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
     """Points that the model refuses stay blank."""
-    points, pace = sweep.points(), Pace()
-    found = np.full((2, len(points)), np.nan)
-    refused: list[InputError] = []
-    notes: dict[str, int] = {}
-    yield _result(study, sweep, found, [])
+    points = sweep.points()
+    values = np.full(len(points), np.nan)
+    errors = np.full(len(points), np.nan)
+    refusals: list[InputError] = []
+    notes = Counter[str]()
+    pace = Pace()
+    yield _result(study, sweep, values, errors)
     for i, point in enumerate(stages(points)):
-        runner.summary_only = sweep.of
         try:
-            *_, result = study.experiment.results(study.parameters(point), runner)
+            result = _at(point, study, sweep, runner)
         except ClusterError:
             raise
         except InputError as error:
-            refused.append(error)
+            refusals.append(error)
             continue
-        finally:
-            runner.summary_only = ""
         if sweep.of not in result.summary and sweep.of not in study.experiment.numbers:
             raise unknown("summary number", sweep.of, result.summary)
-        found[:, i] = result.summary.get(sweep.of), result.summary.get(f"{sweep.of}_error")
-        for note in result.notes:
-            notes[note] = notes.get(note, 0) + 1
+        values[i] = _finite(result.summary.get(sweep.of))
+        errors[i] = _finite(result.summary.get(f"{sweep.of}_error"))
+        notes.update(result.notes)
         if pace.due():
-            yield _result(study, sweep, found, [])
-    computed = len(points) - len(refused)
-    if not computed:
-        raise refused[0]
-    said = [
-        note if count == computed else f"At {count} of {len(points)} points: {note}"
-        for note, count in sorted(notes.items(), key=lambda item: -item[1])[:_MOST_NOTES]
-    ]
-    if refused:
-        said.append(
-            f"{len(refused)} of {len(points)} points are blank; at the first, {refused[0]}."
-        )
-    yield _result(study, sweep, found, said)
+            yield _result(study, sweep, values, errors)
+    if len(refusals) == len(points):
+        raise refusals[0]
+    final = _result(study, sweep, values, errors)
+    yield Result(final.charts, final.summary, _notes(len(points), notes, refusals))
 
 
-def _result(study: Study, sweep: Sweep, found: Array, notes: list[str]) -> Result:
-    entries, (values, errors) = study.entries(), np.where(np.isfinite(found), found, np.nan)
-    label = study.experiment.numbers.get(sweep.of, sweep.of)
-    grids = [np.array(grid) for grid in sweep.over.values()]
-    abouts = [entries[key].about for key in sweep.over]
-    axes = [
-        Axis(f"{about.label.lower()} {about.symbol}".strip(), _is_geometric(grid), *grid[[0, -1]])
-        for about, grid in zip(abouts, grids, strict=True)
-    ]
-    names = " and ".join(about.symbol or about.label.lower() for about in abouts)
-    title = f"{label[0].upper() if label[:2].isascii() else label[0]}{label[1:]} against {names}"
+def _at(point: Settings, study: Study, sweep: Sweep, runner: Runner) -> Result:
+    runner.summary_only = sweep.of
+    try:
+        *_, last = study.experiment.results(study.parameters(point), runner)
+    finally:
+        runner.summary_only = ""
+    return last
+
+
+def _finite(value: float | None) -> float:
+    return value if value is not None and math.isfinite(value) else math.nan
+
+
+def _notes(points: int, counts: Counter[str], refusals: list[InputError]) -> list[str]:
+    notes = []
+    for note, count in counts.most_common(_MOST_NOTES):
+        holds_everywhere = count == points - len(refusals)
+        notes.append(note if holds_everywhere else f"At {count} of {points} points: {note}")
+    if refusals:
+        notes.append(f"{len(refusals)} of {points} points are blank; at the first, {refusals[0]}.")
+    return notes
+
+
+def _result(study: Study, sweep: Sweep, values: Array, errors: Array) -> Result:
+    return Result([_chart(study, sweep, values, errors)], _summary(sweep, values))
+
+
+def _summary(sweep: Sweep, values: Array) -> dict[str, float | None]:
     known = values[np.isfinite(values)]
     summary = {"min": known.min(initial=np.inf), "max": known.max(initial=-np.inf)}
-    if len(axes) == 2:
-        heat = HeatMap(label, grids[0], grids[1], values.reshape(len(grids[1]), -1))
-        chart = Chart(title, axes[0], axes[1], heat=heat)
-    else:
-        noisy = np.isfinite(errors).any() or len(values) < 3
-        curve = Series(label, grids[0], values, "points" if noisy else "line", errors)
-        chart = Chart(title, axes[0], Axis(label), [curve])
+    if len(sweep.over) == 1:
         # The trend is +1 where every step rises, and −1 where every step falls.
         trend = np.sign(np.diff(known)).mean() if len(known) > 1 else math.nan
         summary |= {"first": values[0], "last": values[-1], "trend": trend}
-    return Result([chart], {f"{sweep.of}_{name}": v for name, v in summary.items()}, notes)
+    return {f"{sweep.of}_{name}": value for name, value in summary.items()}
+
+
+def _chart(study: Study, sweep: Sweep, values: Array, errors: Array) -> Chart:
+    entries = study.entries()
+    abouts = [entries[key].about for key in sweep.over]
+    grids = [np.array(grid) for grid in sweep.over.values()]
+    label = study.experiment.numbers.get(sweep.of, sweep.of)
+    names = " and ".join(about.symbol or about.label.lower() for about in abouts)
+    title = f"{_capitalized(label)} against {names}"
+    across = _axis(abouts[0], grids[0])
+    if len(grids) == 2:
+        heat = HeatMap(label, grids[0], grids[1], values.reshape(len(grids[1]), -1))
+        return Chart(title, across, _axis(abouts[1], grids[1]), heat=heat)
+    is_a_curve = len(values) > 2 and not np.isfinite(errors).any()
+    series = Series(label, grids[0], values, "line" if is_a_curve else "points", errors)
+    return Chart(title, across, Axis(label), [series])
+
+
+def _capitalized(label: str) -> str:
+    """Unless it starts with a symbol, whose capital would mean something else."""
+    if not label[:2].isascii():
+        return label
+    return label[0].upper() + label[1:]
+
+
+def _axis(about: About, grid: Array) -> Axis:
+    label = f"{about.label.lower()} {about.symbol}".strip()
+    return Axis(label, log=_is_geometric(grid), low=grid[0], high=grid[-1])
 
 
 def _is_geometric(grid: Array) -> bool:
-    if len(grid) < 3 or grid[0] <= 0 or grid[-1] < 8 * grid[0]:
+    if len(grid) < 3 or grid[0] <= 0 or grid[-1] < _LEAST_LOG_SPAN * grid[0]:
         return False
-    return bool(np.std(steps := np.diff(np.log(grid))) < 0.2 * steps.mean())
+    steps = np.diff(np.log(grid))
+    return bool(steps.std() < _MOST_LOG_UNEVENNESS * steps.mean())

@@ -2,9 +2,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.dynamics.outbreaks import TIMES, outbreaks
+from epitui.dynamics.outbreaks.runs import TIMES, outbreaks
 from epitui.experiments import degrees
-from epitui.experiments.aging.spread import RUNS_IN_A_TASK, Spread, thinned
+from epitui.experiments.aging.spread import RUNS_IN_A_TASK, SECONDS_FOR_A_NODE, Spread, thinned
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import batch_for, ensemble
 from epitui.experiments.first_cases import FirstCases
@@ -12,11 +12,18 @@ from epitui.ground.draws import Stream
 from epitui.ground.parameters import param
 from epitui.ground.results import Axis, Chart, Result, Series, measured
 from epitui.ground.runner import Runner
-from epitui.ground.tally import Tallies, Tally
+from epitui.ground.tally import Averages, Tallies, Tally
 from epitui.ground.values import Float, Int
 from epitui.networks.network import Network
 
+#: The curves are drawn a tenth longer than it takes this share of the cases to recover,
+_NEARLY_ALL = 0.998
+_MARGIN = 1.1
+#: and over at least this many times.
+_LEAST_TIMES = 20
 
+
+# A base class's parameters come first in the panel.
 class _Keep(Spread):
     keep: Float = param(
         1,
@@ -35,9 +42,14 @@ class Outbreak(FirstCases, _Keep):
     runs: Int = Spread.like("runs", 100)
     networks: Int = Spread.like("networks", 8)
     global_size: Float = param(
-        0.05, "Global from", above=0, most=1, step=0.01, physics=False,
+        0.05,
+        "Global from",
+        above=0,
+        most=1,
+        step=0.01,
+        physics=False,
         help="A run is global if it reaches this share of the nodes, beyond its first cases.",
-    )  # fmt: skip
+    )
 
     @property
     def independent_runs(self) -> bool:
@@ -45,20 +57,23 @@ class Outbreak(FirstCases, _Keep):
         return super().independent_runs and self.keep == 1
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        return self.runs * nodes * self.keep * (2.5e-8 if self.process == "rumor" else 8e-8)
+        return self.runs * nodes * self.keep * SECONDS_FOR_A_NODE[self.process]
 
 
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
-    start, nodes = p.start(network), network.nodes
-    for kept in thinned(network, [p.keep], rng):
-        sizes, events = outbreaks(kept, p.process, p.spreading_rate, start, runs, rng, timed=True)
-    spread = sizes - start.cases >= p.global_size * nodes
+    start = p.start(network)
+    nodes = network.nodes
+    (kept,) = thinned(network, [p.keep], rng)
+    found = outbreaks(kept, p.process, p.spreading_rate, start, runs, rng, timed=True)
+    is_global = found.sizes - start.cases >= p.global_size * nodes
+    in_each_bin, _ = np.histogram(found.sizes, degrees.bins(nodes))
     return {
-        "fraction": Tally.of(sizes / nodes),
-        "global": Tally.of(spread),
-        "global_fraction": Tally.of(spread * sizes / nodes),
-        "events": Tally(runs, events / nodes, events * np.nan),
-        "sizes": Tally.of_events(runs, np.histogram(sizes, degrees.bins(nodes))[0]),
+        "fraction": Tally.of(found.sizes / nodes),
+        "global": Tally.of(is_global),
+        "global_fraction": Tally.of(np.where(is_global, found.sizes / nodes, 0)),
+        "reached": Tally(runs, found.infections / nodes, np.nan),
+        "recovered": Tally(runs, found.recoveries / nodes, np.nan),
+        "sizes": Tally.of_events(runs, in_each_bin),
     }
 
 
@@ -78,34 +93,44 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
 
     Curves and r average all runs, those that fizzle too; a finished run keeps its last R.
     """
-    notes, nodes = p.vet(p.first_network()), p.first_network().nodes
+    notes = p.vet(p.first_network())
+    nodes = p.first_network().nodes
+    for found in ensemble(runner, p, _measure, batch_for(p, RUNS_IN_A_TASK)):
+        yield Result([_course(p, found), _final_sizes(nodes, found)], _summary(found), notes)
+
+
+def _summary(found: Averages) -> dict[str, float | None]:
+    share = found.mean("global")
+    summary = measured("final_fraction", found.mean("fraction"), found.error("fraction"))
+    summary |= measured("global_share", share, found.error("global"))
+    summary["global_fraction"] = found.mean("global_fraction") / share if share else None
+    return summary
+
+
+def _course(p: Outbreak, found: Averages) -> Chart:
+    reached, recovered = found.mean("reached"), found.mean("recovered")
+    over = np.searchsorted(recovered, _NEARLY_ALL * recovered[-1])
+    shown = max(_LEAST_TIMES, int(_MARGIN * over))
+    active, done = (
+        ("spreaders", "refractory") if p.process == "rumor" else ("infected", "recovered")
+    )
+    curves = {"susceptible": 1 - reached, active: reached - recovered, done: recovered}
+    return Chart(
+        f"Mean of all runs ({p.process})",
+        Axis("time t"),
+        Axis("share of the nodes", low=0, high=1),
+        [Series(label, TIMES[:shown], curve[:shown]) for label, curve in curves.items()],
+    )
+
+
+def _final_sizes(nodes: int, found: Averages) -> Chart:
     edges = degrees.bins(nodes)
     centers = np.sqrt(edges[:-1] * np.minimum(edges[1:] - 1, nodes))
-    for found in ensemble(runner, p, _measure, batch_for(p, RUNS_IN_A_TASK)):
-        reached, recovered = found.mean("events")
-        shown = slice(max(20, int(1.1 * np.searchsorted(recovered, 0.998 * recovered[-1]))))
-        words = ("spreaders", "refractory") if p.process == "rumor" else ("infected", "recovered")
-        curves = {"susceptible": 1 - reached, words[0]: reached - recovered, words[1]: recovered}
-        course = [Series(label, TIMES[shown], curve[shown]) for label, curve in curves.items()]
-        seen = found.mean("sizes") > 0
-        sizes = Series(
-            "runs, in ten bins a decade", centers[seen], found.mean("sizes")[seen], "points"
-        )
-        summary = measured("final_fraction", found.mean("fraction"), found.error("fraction"))
-        summary |= measured("global_share", share := found.mean("global"), found.error("global"))
-        summary["global_fraction"] = found.mean("global_fraction") / share if share else None
-        charts = [
-            Chart(
-                f"Mean of all runs ({p.process})",
-                Axis("time t"),
-                Axis("share of the nodes", low=0, high=1),
-                course,
-            ),
-            Chart(
-                "Final sizes",
-                Axis("nodes reached", log=True),
-                Axis("share of the runs", log=True),
-                [sizes],
-            ),
-        ]
-        yield Result(charts, summary, notes)
+    shares = found.mean("sizes")
+    seen = shares > 0
+    return Chart(
+        "Final sizes",
+        Axis("nodes reached", log=True),
+        Axis("share of the runs", log=True),
+        [Series("runs, in ten bins a decade", centers[seen], shares[seen], "points")],
+    )

@@ -20,6 +20,8 @@ _PAPER = Series(
     minor=True,
     marker="○",
 )
+#: The m that gives the paper's points.
+_PAPERS_LINKS = 5
 
 
 class Phase(Threshold):
@@ -27,13 +29,18 @@ class Phase(Threshold):
 
     network: Aging = Threshold.like("network", Aging())
     agings: Floats = param(
-        "0:2.25:10", "Agings", "β", least=-(10**6), most=10**6,
+        "0:2.25:10",
+        "Agings",
+        "β",
+        least=-(10**6),
+        most=10**6,
         help="The values of β, as FROM:TO:COUNT or a list.",
-    )  # fmt: skip
+    )
     networks: Int = Threshold.like("networks", 12)
 
     def cost(self) -> Cost:
-        return Cost(len(self.agings) * super().cost().seconds, super().cost().memory)
+        one = super().cost()
+        return Cost(len(self.agings) * one.seconds, one.memory)
 
 
 @experiment(
@@ -50,33 +57,52 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     point as threshold_at_BETA, and the first also as threshold.
     """
     agings = np.unique(p.agings)
-    found = np.full((2, len(agings)), np.nan)
-    yield _result(p, agings, found)
+    # NaN is not computed yet, and infinity is local at every p.
+    values = np.full(len(agings), np.nan)
+    errors = np.full(len(agings), np.nan)
+    yield Result([_chart(p, agings, values, errors)], _summary(agings, values, errors))
     # Every third point first, so that the shape shows early.
     for i in stages(sorted(range(len(agings)), key=lambda i: (i % 3, i))):
-        one = p.model_copy(update={"network": p.network.model_copy(update={"aging": agings[i]})})
-        *_, last = threshold(one, runner)
-        found[:, i] = last.summary["threshold"], last.summary["threshold_error"]
-        found[0, i] = np.nan_to_num(found[0, i], nan=np.inf)
-        yield _result(p, agings, found)
+        network = p.network.model_copy(update={"aging": agings[i]})
+        *_, last = threshold(p.model_copy(update={"network": network}), runner)
+        values[i] = last.summary["threshold"]
+        errors[i] = last.summary["threshold_error"]
+        if np.isnan(values[i]):
+            values[i] = np.inf
+        yield Result([_chart(p, agings, values, errors)], _summary(agings, values, errors))
 
 
-def _result(p: Phase, agings: Array, found: Array) -> Result:
-    values, errors = found
-    known, local = ~np.isnan(values), np.isinf(values)
-    boundary = Series(
-        "p_c", agings[known], np.minimum(values, 1)[known], error=errors[known], group=1
-    )
-    series = [boundary, *[_PAPER] * (p.process == "rumor" and p.network.m == 5)]
-    if len(boundary.x) > 1:
-        for label, place, side in (("global spread", 0.3, 1), ("local spread", 0.8, 0)):
-            x = agings[0] + place * np.ptp(agings)
-            y = (np.interp(x, boundary.x, boundary.y) + side) / 2
-            series.append(mark(label, x, 0.8 * y if not side else y, style="text"))
+def _summary(agings: Array, values: Array, errors: Array) -> dict[str, float | None]:
+    always_local = agings[np.isinf(values)]
     summary = measured("threshold", values[0], errors[0])
-    summary["local_from"] = agings[local][0] if local.any() else None
+    summary["local_from"] = always_local[0] if len(always_local) else None
     for aging, value, error in zip(agings.tolist(), values, errors, strict=True):
         summary |= measured(f"threshold_at_{to_text(aging)}", value, error)
-    axes = Axis("aging β", low=agings[0], high=agings[-1]), Axis("links kept p", low=0, high=1)
-    title = f"Phase diagram, over N = {p.rising[0]:,} to {p.rising[-1]:,}"
-    return Result([Chart(title, *axes, series)], summary)
+    return summary
+
+
+def _chart(p: Phase, agings: Array, values: Array, errors: Array) -> Chart:
+    known = ~np.isnan(values)
+    heights = np.minimum(values[known], 1)
+    boundary = Series("p_c", agings[known], heights, error=errors[known], group=1)
+    series = [boundary]
+    if p.process == "rumor" and p.network.m == _PAPERS_LINKS:
+        series.append(_PAPER)
+    if known.sum() > 1:
+        series += _region_labels(agings, boundary)
+    return Chart(
+        f"Phase diagram, over {p.span}",
+        Axis("aging β", low=agings[0], high=agings[-1]),
+        Axis("links kept p", low=0, high=1),
+        series,
+    )
+
+
+def _region_labels(agings: Array, boundary: Series) -> list[Series]:
+    """Where each region is widest: above the boundary on the left, and below it on the right."""
+    left, right = agings[0] + np.array([0.3, 0.8]) * np.ptp(agings)
+    at_left, at_right = np.interp([left, right], boundary.x, boundary.y)
+    return [
+        mark("global spread", left, (at_left + 1) / 2, style="text"),
+        mark("local spread", right, 0.4 * at_right, style="text"),
+    ]

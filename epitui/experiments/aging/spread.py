@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.dynamics.outbreaks import Process, outbreaks
+from epitui.dynamics.outbreaks.runs import Process, outbreaks
 from epitui.dynamics.start import Start
 from epitui.experiments.ensemble import Ensemble, average
 from epitui.ground.draws import Stream, generator, stream
@@ -20,7 +20,12 @@ from epitui.networks.kinds.aging import Aging
 from epitui.networks.network import Network
 from epitui.networks.source import Generated, Source
 
+#: The runs of a task share one draw of the kept links.
 RUNS_IN_A_TASK = 1000
+#: For forecasts: each node that an outbreak reaches.
+SECONDS_FOR_A_NODE = {"rumor": 3e-8, "sir": 9e-8}
+#: With the smaller sizes and the thinned copies, in units of building the largest network.
+_BUILDS, _COPIES = 4, 3
 
 
 class Spread(Ensemble):
@@ -29,9 +34,15 @@ class Spread(Ensemble):
         "rumor", "Process", help="The paper's rumor, or standard SIR in continuous time."
     )
     spreading_rate: Float = param(
-        0.5, "Spreading rate", "λ", least=0, most=10**6, step=0.05,
-        when=lambda p: p.process == "sir", help="The rate per link; recovery has rate 1.",
-    )  # fmt: skip
+        0.5,
+        "Spreading rate",
+        "λ",
+        least=0,
+        most=10**6,
+        step=0.05,
+        when=lambda p: p.process == "sir",
+        help="The rate per link; recovery has rate 1.",
+    )
 
 
 def thinned(network: Network, keeps: Sequence[float], rng: Stream) -> Iterator[Network]:
@@ -40,11 +51,10 @@ def thinned(network: Network, keeps: Sequence[float], rng: Stream) -> Iterator[N
         pairs = network.pairs()
         draws = generator(rng).random(len(pairs))
     for keep in stages(keeps):
-        yield (
-            network
-            if keep == 1
-            else Network.from_links(network.nodes, pairs[draws < keep], simple=True)
-        )
+        if keep == 1:
+            yield network
+        else:
+            yield Network.from_links(network.nodes, pairs[draws < keep], simple=True)
 
 
 class AtManySizes(Spread):
@@ -62,7 +72,7 @@ class AtManySizes(Spread):
         if len(set(self.sizes)) < 2:
             raise ValueError("sizes needs at least two different values")
         for size in (min(self.sizes), max(self.sizes)):
-            self.network.resized(size)
+            self.network.resized(size)  # refuses a size that the generator cannot have
         return self
 
     @property
@@ -72,8 +82,8 @@ class AtManySizes(Spread):
     def forecast(self, outbreaks: float) -> Cost:
         """For about this many global outbreaks on each network."""
         build = self.network.resized(max(self.sizes)).cost()
-        spreading = (3e-8 if self.process == "rumor" else 1e-7) * sum(self.sizes) * outbreaks
-        return Cost(self.networks * (4 * build.seconds + spreading), 3 * build.memory)
+        spreading = SECONDS_FOR_A_NODE[self.process] * sum(self.sizes) * outbreaks
+        return Cost(self.networks * (_BUILDS * build.seconds + spreading), _COPIES * build.memory)
 
 
 def final_fractions(
@@ -97,19 +107,17 @@ def final_fractions(
 
 
 def _measure(p: AtManySizes, keeps: Sequence[float], runs: int, index: int, rng: Stream) -> Tallies:
-    rows = []
-    for size in stages(p.rising, p.rising):
-        network, start = (
-            p.network.resized(size).network(p.seed, index),
-            Start(np.arange(size, dtype=np.int32), 1),
-        )
-        parts = thinned(network, keeps, rng)
-        rows.append(
-            [outbreaks(g, p.process, p.spreading_rate, start, runs, rng)[0] / size for g in parts]
-        )
-    return {"fraction": Tally.of(np.moveaxis(np.array(rows), 2, 0))}
+    fractions = np.empty((runs, len(p.rising), len(keeps)))
+    for row, size in enumerate(stages(p.rising, weights=p.rising)):
+        network = p.network.resized(size).network(p.seed, index)
+        start = Start.anywhere(size)
+        for column, kept in enumerate(thinned(network, keeps, rng)):
+            found = outbreaks(kept, p.process, p.spreading_rate, start, runs, rng)
+            fractions[:, row, column] = found.sizes / size
+    return {"fraction": Tally.of(fractions)}
 
 
 def slopes(sizes: Sequence[int], fractions: Array) -> Array:
     """Of ln r against ln N, for each p."""
-    return np.polyfit(np.log(sizes), np.log(fractions), 1)[0]
+    slope, _ = np.polyfit(np.log(sizes), np.log(fractions), 1)
+    return slope

@@ -9,14 +9,18 @@ from epitui.experiments.ensemble import Ensemble, average
 from epitui.ground.draws import stream
 from epitui.ground.parameters import Cost, Parameters, param
 from epitui.ground.progress import stages
-from epitui.ground.results import Axis, Chart, Result, Series
+from epitui.ground.results import Array, Axis, Chart, Result, Series
 from epitui.ground.runner import Runner
-from epitui.ground.tally import Tallies, Tally
+from epitui.ground.tally import Averages, Tallies, Tally
 from epitui.ground.values import Floats, Int
 from epitui.networks import statistics
 from epitui.networks.kinds.aging import Aging
 
 _SOURCES = 20
+#: More degree distributions than this would hide each other.
+_MOST_DISTRIBUTIONS = 4
+#: Measuring a network takes about twice as much time and memory again as building it.
+_COST_IN_BUILDS = 3
 _MEASURES = {
     "width": "degree spread σ/⟨k⟩",
     "clustering": "clustering",
@@ -33,23 +37,25 @@ class Structure(Parameters):
 
     def cost(self) -> Cost:
         build = self.network.cost()
-        return Cost(3 * build.seconds * len(self.agings) * self.networks, 3 * build.memory)
+        seconds = _COST_IN_BUILDS * build.seconds * len(self.agings) * self.networks
+        return Cost(seconds, _COST_IN_BUILDS * build.memory)
 
 
 def _measure(p: Structure, index: int) -> Tallies:
-    rows, histograms = [], []
+    widths, clusterings, path_lengths, histograms = [], [], [], []
     for aging in stages(sorted(set(p.agings))):
         network = p.network.model_copy(update={"aging": aging}).network(p.seed, index)
-        k, paths = (
-            network.degrees,
-            statistics.path_length(network, _SOURCES, stream(p.seed, "paths", index)),
-        )
-        rows.append([k.std() / k.mean(), statistics.clustering(network), paths])
-        histograms.append(np.bincount(k, minlength=network.nodes))
-    measures = {
-        name: Tally.of([row]) for name, row in zip(_MEASURES, np.transpose(rows), strict=True)
+        rng = stream(p.seed, "paths", index)
+        widths.append(network.degrees.std() / network.degrees.mean())
+        clusterings.append(statistics.clustering(network))
+        path_lengths.append(statistics.path_length(network, _SOURCES, rng))
+        histograms.append(np.bincount(network.degrees, minlength=network.nodes))
+    return {
+        "width": Tally.of([widths]),
+        "clustering": Tally.of([clusterings]),
+        "path_length": Tally.of([path_lengths]),
+        "degrees": Tally(1, np.array(histograms, float), np.nan, batched=False),
     }
-    return measures | {"degrees": Tally.of_events(1, histograms)}
 
 
 @experiment(
@@ -62,15 +68,11 @@ def _measure(p: Structure, index: int) -> Tallies:
 def structure(p: Structure, runner: Runner) -> Iterator[Result]:
     """Why aging keeps a spread local: the degree distribution narrows, clustering rises and paths
     lengthen. Paths are measured from 20 random nodes of each network."""
-    agings, tasks = np.unique(p.agings), ((p, index) for index in range(p.networks))
-    shown = np.unique(np.linspace(0, len(agings) - 1, 4).round().astype(int))
-    for found in average(
-        runner, _measure, tasks, p.networks, p.cost().memory, independent_runs=True
-    ):
-        tails = [
-            degrees.distribution(f"β = {agings[i]:g}", found["degrees"].total[i]) for i in shown
-        ]
-        charts = [Chart("Degree distribution", degrees.DEGREE, Axis("P(k)", log=True), tails)]
+    agings = np.unique(p.agings)
+    tasks = ((p, index) for index in range(p.networks))
+    memory = p.cost().memory
+    for found in average(runner, _measure, tasks, p.networks, memory, independent_runs=True):
+        charts = [_distributions(agings, found)]
         summary = {}
         for name, label in _MEASURES.items():
             mean = found.mean(name)
@@ -80,3 +82,10 @@ def structure(p: Structure, runner: Runner) -> Iterator[Result]:
             )
             summary[f"{name}_ratio"] = mean[-1] / mean[0] if mean[0] else None
         yield Result(charts, summary)
+
+
+def _distributions(agings: Array, found: Averages) -> Chart:
+    shown = np.unique(np.linspace(0, len(agings) - 1, _MOST_DISTRIBUTIONS).round().astype(int))
+    histograms = found["degrees"].total
+    series = [degrees.distribution(f"β = {agings[i]:g}", histograms[i]) for i in shown]
+    return Chart("Degree distribution", degrees.DEGREE, Axis("P(k)", log=True), series)

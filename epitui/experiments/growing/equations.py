@@ -10,6 +10,9 @@ from epitui.ground.results import Array
 from epitui.ground.values import Float, Int
 from epitui.theory.growing import System, tree_degrees, tree_pairs
 
+#: R₀ divides by the immune rate twice, and could overflow below this.
+_LEAST_IMMUNE_RATE = 1e-30
+
 
 def by_degree(p: "Equations") -> bool:
     return p.mixing != "homogeneous"
@@ -21,62 +24,113 @@ def _power_law(p: "Equations") -> bool:
 
 class Equations(Parameters):
     mixing: Literal["homogeneous", "uncorrelated", "tunable", "krapivsky-redner"] = param(
-        "uncorrelated", "Mixing",
+        "uncorrelated",
+        "Mixing",
         help="One class for all, or one for each degree: uncorrelated, with tunable correlation, or"
         " linked as in the Krapivsky–Redner tree.",
-    )  # fmt: skip
+    )
     correlation: Float = param(
-        0.5, "Correlation", "r", least=0, most=1, step=0.1, when=lambda p: p.mixing == "tunable",
+        0.5,
+        "Correlation",
+        "r",
+        least=0,
+        most=1,
+        step=0.1,
+        when=lambda p: p.mixing == "tunable",
         help="The share of contacts that stay within one's own degree.",
-    )  # fmt: skip
+    )
     immune_rate: Float = param(
-        0.1, "Immune rate", "δ", least=0, most=10**6, lead=True,
+        0.1,
+        "Immune rate",
+        "δ",
+        least=0,
+        most=10**6,
+        lead=True,
         help="Class k is immunized at this rate times k^τ; 0 is no immunization.",
-    )  # fmt: skip
+    )
     tau: Float = param(
-        0, "Hub bias", "τ", least=-3, most=3, step=0.5, when=by_degree,
+        0,
+        "Hub bias",
+        "τ",
+        least=-3,
+        most=3,
+        step=0.5,
+        when=by_degree,
         help="0 immunizes at random, and 1 in proportion to degree.",
-    )  # fmt: skip
+    )
     growth: Float = param(
-        60, "Growth", "A", least=0, most=10**9, when=_power_law,
+        60,
+        "Growth",
+        "A",
+        least=0,
+        most=10**9,
+        when=_power_law,
         help="Class k grows at the rate aₖ = A k^−ν.",
-    )  # fmt: skip
+    )
     exponent: Float = param(
-        2.2, "Exponent", "ν", above=2, most=10, step=0.1, when=_power_law,
+        2.2,
+        "Exponent",
+        "ν",
+        above=2,
+        most=10,
+        step=0.1,
+        when=_power_law,
         help="Degrees follow k^−ν, and the ends of links cₖ = (ν − 2) k^(1 − ν).",
-    )  # fmt: skip
+    )
     arrivals: Float = param(
-        1, "Growth", "a", least=0, most=10**9, when=lambda p: not _power_law(p), lead=True,
+        1,
+        "Growth",
+        "a",
+        least=0,
+        most=10**9,
+        when=lambda p: not _power_law(p),
+        lead=True,
         help="New users in a unit of time.",
-    )  # fmt: skip
+    )
     mean_degree: Float = param(
-        6.6, "Mean degree", "⟨k⟩", least=0.001, most=10**6, step=0.5,
-        when=lambda p: not by_degree(p), help="Everyone's number of contacts.",
-    )  # fmt: skip
+        6.6,
+        "Mean degree",
+        "⟨k⟩",
+        least=0.001,
+        most=10**6,
+        step=0.5,
+        when=lambda p: not by_degree(p),
+        help="Everyone's number of contacts.",
+    )
     infection: Float = param(
         0.1, "Infection", "b", least=0, most=1, help="The rate of infection for each contact."
     )
     detection: Float = param(
-        0.04, "Detection", "δ₀", least=1e-9, most=1, step=0.01,
+        0.04,
+        "Detection",
+        "δ₀",
+        least=1e-9,
+        most=1,
+        step=0.01,
         help="The rate at which the infected find the virus by themselves.",
-    )  # fmt: skip
+    )
     max_degree: Int = param(
-        100, "Largest degree", least=1, most=1000, when=by_degree,
+        100,
+        "Largest degree",
+        least=1,
+        most=1000,
+        when=by_degree,
         help="Sums stop here, and are not renormalized.",
-    )  # fmt: skip
+    )
 
     @field_validator("immune_rate")
     @classmethod
     def _cannot_overflow(cls, rate: float) -> float:
-        if 0 < rate < 1e-30:
-            raise ValueError(f"must be 0 or at least 1e-30, not {rate:g}")
+        if 0 < rate < _LEAST_IMMUNE_RATE:
+            raise ValueError(f"must be 0 or at least {_LEAST_IMMUNE_RATE:g}, not {rate:g}")
         return rate
 
     @property
     def degrees(self) -> Array:
-        return (
-            np.arange(1.0, self.max_degree + 1) if by_degree(self) else np.array([self.mean_degree])
-        )
+        """Of the classes."""
+        if by_degree(self):
+            return np.arange(1.0, self.max_degree + 1)
+        return np.array([self.mean_degree])
 
     @property
     def scale(self) -> float:
@@ -86,25 +140,34 @@ class Equations(Parameters):
     @property
     def profile(self) -> Array:
         """aₖ for a growth of 1."""
-        if _power_law(self):
-            return self.degrees**-self.exponent
-        return tree_degrees(self.degrees) if by_degree(self) else np.ones(1)
+        if self.mixing == "homogeneous":
+            return np.ones(1)
+        if self.mixing == "krapivsky-redner":
+            return tree_degrees(self.degrees)
+        return self.degrees**-self.exponent
 
     @property
     def contacts(self) -> Array:
         """nₖₗ/nₖ."""
         k = self.degrees
-        if not _power_law(self):
-            return (
-                tree_pairs(k[:, None], k) / self.profile[:, None]
-                if by_degree(self)
-                else np.ones((1, 1))
-            )
+        if self.mixing == "homogeneous":
+            return np.ones((1, 1))
+        if self.mixing == "krapivsky-redner":
+            return tree_pairs(k[:, None], k) / self.profile[:, None]
         ends = (self.exponent - 2) * k ** (1 - self.exponent)
-        within = self.correlation * (self.mixing == "tunable")
+        within = self.correlation if self.mixing == "tunable" else 0
         return (1 - within) * ends + within * ends.sum() * np.eye(len(k))
 
+    @property
+    def hub_bias(self) -> Array:
+        """δₖ for an immune rate of 1."""
+        return self.degrees**self.tau if by_degree(self) else np.ones(1)
+
     def system(self, sis: bool = False) -> System:
-        contact = self.infection * self.degrees[:, None] * self.contacts
-        immune = self.immune_rate * self.degrees ** (self.tau * by_degree(self))
-        return System(self.scale * self.profile, contact, immune, self.detection, sis)
+        return System(
+            arrivals=self.scale * self.profile,
+            contact=self.infection * self.degrees[:, None] * self.contacts,
+            immune=self.immune_rate * self.hub_bias,
+            detection=self.detection,
+            sis=sis,
+        )

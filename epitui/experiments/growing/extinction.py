@@ -1,4 +1,5 @@
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ import scipy
 
 from epitui.experiments.catalog import experiment
 from epitui.experiments.degrees import DEGREE
-from epitui.experiments.growing.equations import Equations, by_degree
+from epitui.experiments.growing.equations import Equations
 from epitui.ground.parameters import Cost
 from epitui.ground.progress import checkpoint
 from epitui.ground.results import Array, Axis, Chart, Result, Series, mark
@@ -15,30 +16,33 @@ from epitui.ground.runner import Runner
 from epitui.ground.values import Float
 from epitui.theory.growing import System, tree_pairs
 
+#: For the forecast: the eigenvalues of all the matrices, for each cubed class.
+_SECONDS_FOR_A_CUBE = 3e-8
+#: The critical immune rate is sought between the exponentials of minus and plus this.
+_LOG_RATE_RANGE = 40
+#: The diagram reaches this far beyond the chosen growth, the critical rate, and the chosen rate.
+_BEYOND_GROWTH, _BEYOND_CRITICAL, _BEYOND_RATE = 1.5, 2.5, 1.2
+#: The tree is drawn at least up to this degree.
+_LEAST_TREE_DEGREE = 10
+_RATE_LABEL = "immune rate δ"
+
 
 class Extinction(Equations):
     immune_rate: Float = Equations.like("immune_rate", 0.3)
     tau: Float = Equations.like("tau", 1)
 
     def cost(self) -> Cost:
-        return Cost(3e-8 * len(self.degrees) ** 3)
+        return Cost(_SECONDS_FOR_A_CUBE * len(self.degrees) ** 3)
 
+    @property
+    def strategies(self) -> dict[str, Array]:
+        """δₖ for an immune rate of 1."""
+        return {"random": np.ones(len(self.degrees)), "hubs": self.hub_bias}
 
-def _first_class(holds: Array) -> float | None:
-    """The k from which a condition holds for all classes."""
-    return int(np.flatnonzero(~holds).max(initial=-1)) + 2 if holds[-1] else None
-
-
-def _reproduction(system: System, bias: Array, rate: float) -> float:
-    checkpoint()
-    return replace(system, immune=rate * bias).reproduction_number()
-
-
-def _critical_rate(system: System, bias: Array) -> float:
-    def excess(log_rate: float) -> float:
-        return math.log(max(_reproduction(system, bias, math.exp(log_rate)), 1e-300))
-
-    return math.exp(scipy.optimize.brentq(excess, -40, 40, xtol=1e-8)) if excess(-40) > 0 else 0.0
+    @property
+    def tree_degrees(self) -> Array:
+        """Two nodes of degree 1 are never linked."""
+        return np.arange(2.0, max(self.max_degree, _LEAST_TREE_DEGREE) + 1)
 
 
 @experiment(
@@ -68,88 +72,117 @@ def extinction(p: Extinction, runner: Runner) -> Iterator[Result]:
     The last chart sets nₖₖ of the Krapivsky–Redner tree against the second paper's bound at its
     tightest, b = 1 and δ₀ = 0.
     """
-    system, k = p.system(), p.degrees
-    unit = replace(system, arrivals=p.profile)  # R₀ is proportional to the growth
-    biases = {"random": k**0, "hubs": k ** (p.tau * by_degree(p))}
-    needs = {
-        name: system.class_condition(printed=name == "printed") for name in ("printed", "corrected")
+    charts = [_diagram(p), _class_by_class(p), _tree_chart(p)]
+    yield Result(charts, _summary(p))
+
+
+def _reproduction(system: System, bias: Array, rate: float) -> float:
+    checkpoint()
+    return replace(system, immune=rate * bias).reproduction_number()
+
+
+def _critical_rate(system: System, bias: Array) -> float:
+    """The immune rate at which R₀ = 1."""
+
+    def log_reproduction(log_rate: float) -> float:
+        reproduction = _reproduction(system, bias, math.exp(log_rate))
+        return math.log(max(reproduction, sys.float_info.min))
+
+    if log_reproduction(-_LOG_RATE_RANGE) <= 0:
+        return 0.0
+    root = scipy.optimize.brentq(log_reproduction, -_LOG_RATE_RANGE, _LOG_RATE_RANGE, xtol=1e-8)
+    return math.exp(root)
+
+
+def _needs(system: System) -> dict[str, Array]:
+    """The immune rate that each class needs by Eq. 7, in both its forms."""
+    return {
+        "printed": system.class_condition(printed=True),
+        "corrected": system.class_condition(printed=False),
     }
+
+
+def _growth_bounds(p: Extinction) -> tuple[float, float]:
+    """Of the first and the second paper. Both come from δ < 1 in Eq. 7, at the least degree."""
+    own = p.system().contact.diagonal()
+    with np.errstate(divide="ignore"):
+        first = (1 + 2 * p.detection) / (4 * own.max())
+        second = (1 + 2 * p.detection) / (own / p.degrees).max()
+    return first, second
+
+
+def _first_class(holds: Array) -> float | None:
+    """The k from which a condition holds for all classes."""
+    if not holds[-1]:
+        return None
+    failing_degrees = np.flatnonzero(~holds) + 1
+    return int(failing_degrees.max(initial=0)) + 1
+
+
+def _summary(p: Extinction) -> dict[str, float | None]:
+    system = p.system()
     summary: dict[str, float | None] = {}
-    for strategy, bias in biases.items():
+    for strategy, bias in p.strategies.items():
         summary[f"critical_{strategy}"] = _critical_rate(system, bias)
         summary[f"reproduction_{strategy}"] = _reproduction(system, bias, p.immune_rate)
-        for name, need in needs.items():
-            summary[f"{name}_{strategy}"] = _first_class(p.immune_rate * bias > need)
-    own, widest = unit.contact.diagonal(), 1.5 * (p.scale or 1)
-    highest = (
-        max(
-            2.5 * _critical_rate(replace(system, arrivals=widest * p.profile), k**0),
-            1.2 * p.immune_rate,
-        )
-        or 1
-    )
-    rates = highest * np.linspace(0.001, 1, 24)
-    with np.errstate(divide="ignore"):
-        # Both papers get their bound from δ < 1 in Eq. 7, at the least degree.
-        first_bound = (1 + 2 * p.detection) / (4 * own.max())
-        second_bound = (1 + 2 * p.detection) / (own / k).max()
-        exact = {
-            s: 1 / np.array([_reproduction(unit, bias, r) for r in rates])
-            for s, bias in biases.items()
-        }
-        weakest = 1 / (unit.arrivals * own).max()
+        for form, need in _needs(system).items():
+            summary[f"{form}_{strategy}"] = _first_class(p.immune_rate * bias > need)
+    first_bound, _ = _growth_bounds(p)
     summary["growth_class"] = _first_class(system.arrivals < first_bound)
-    tree = np.arange(2.0, max(p.max_degree, 10) + 1)
-    summary["tree_margin"] = (4 * tree * tree_pairs(tree, tree)).max()
-    boundaries = [
-        *(Series(f"R₀ = 1, {strategy}", growth, rates) for strategy, growth in exact.items()),
-        Series(
-            "Eq. 7 printed",
-            weakest * rates * (rates + 2 * p.detection) / 4,
-            rates,
-            "dashed",
-            minor=True,
-        ),
-        Series("corrected", weakest * rates * (rates + p.detection), rates, "dashed", minor=True),
-        Series(
-            "growth bounds",
-            np.array([first_bound, second_bound]),
-            np.full(2, np.nan),
-            "vertical",
-            minor=True,
-        ),
+    k = p.tree_degrees
+    summary["tree_margin"] = (4 * k * tree_pairs(k, k)).max()
+    return summary
+
+
+def _diagram(p: Extinction) -> Chart:
+    # R₀ is proportional to the growth, so its value at a growth of 1 gives the whole boundary.
+    unit = replace(p.system(), arrivals=p.profile)
+    widest = _BEYOND_GROWTH * (p.scale or 1)
+    critical = _critical_rate(replace(unit, arrivals=widest * p.profile), p.strategies["random"])
+    highest = max(_BEYOND_CRITICAL * critical, _BEYOND_RATE * p.immune_rate) or 1
+    rates = highest * np.linspace(0.001, 1, 24)
+    series = []
+    with np.errstate(divide="ignore"):
+        for strategy, bias in p.strategies.items():
+            growth = 1 / np.array([_reproduction(unit, bias, rate) for rate in rates])
+            series.append(Series(f"R₀ = 1, {strategy}", growth, rates))
+        weakest_class = 1 / (unit.arrivals * unit.contact.diagonal()).max()
+    printed = weakest_class * rates * (rates + 2 * p.detection) / 4
+    corrected = weakest_class * rates * (rates + p.detection)
+    bounds = np.array(_growth_bounds(p))
+    series += [
+        Series("Eq. 7 printed", printed, rates, "dashed", minor=True),
+        Series("corrected", corrected, rates, "dashed", minor=True),
+        Series("growth bounds", bounds, np.full(2, np.nan), "vertical", minor=True),
         mark("your setting", p.scale, p.immune_rate, group=6, marker="◆"),
         mark("dies out", 0.1 * widest, 0.85 * highest, style="text"),
         mark("persists", 0.88 * widest, 0.15 * highest, style="text"),
     ]
-    by_class = [
-        *(Series(f"needed, {name}", k, need) for name, need in needs.items()),
-        *(
-            Series(f"given, {s}", k, p.immune_rate * bias, "dashed", minor=True)
-            for s, bias in biases.items()
-        ),
-    ]
-    correlations = [
-        Series("Krapivsky–Redner tree", tree, tree_pairs(tree, tree)),
-        Series("tightest bound, 1/4k", tree, 1 / (4 * tree), "dashed"),
-        Series(
-            "bound at your b and δ₀",
-            tree,
-            (1 + 2 * p.detection) / (4 * tree * (p.infection or np.nan)),
-            "dashed",
-        ),
-    ]
-    rate = Axis("immune rate δ", log=True)
-    yield Result(
-        [
-            Chart(
-                "Extinction diagram",
-                Axis("growth", False, 0, widest),
-                Axis(rate.label, False, 0, highest),
-                boundaries,
-            ),
-            Chart("Eq. 7, class by class", DEGREE, rate, by_class),
-            Chart("The bound on nₖₖ", DEGREE, Axis("nₖₖ", log=True), correlations),
-        ],
-        summary,
+    return Chart(
+        "Extinction diagram",
+        Axis("growth", low=0, high=widest),
+        Axis(_RATE_LABEL, low=0, high=highest),
+        series,
     )
+
+
+def _class_by_class(p: Extinction) -> Chart:
+    needed = [
+        Series(f"needed, {form}", p.degrees, need) for form, need in _needs(p.system()).items()
+    ]
+    given = [
+        Series(f"given, {strategy}", p.degrees, p.immune_rate * bias, "dashed", minor=True)
+        for strategy, bias in p.strategies.items()
+    ]
+    return Chart("Eq. 7, class by class", DEGREE, Axis(_RATE_LABEL, log=True), needed + given)
+
+
+def _tree_chart(p: Extinction) -> Chart:
+    k = p.tree_degrees
+    bound = (1 + 2 * p.detection) / (4 * k * (p.infection or np.nan))
+    series = [
+        Series("Krapivsky–Redner tree", k, tree_pairs(k, k)),
+        Series("tightest bound, 1/4k", k, 1 / (4 * k), "dashed"),
+        Series("bound at your b and δ₀", k, bound, "dashed"),
+    ]
+    return Chart("The bound on nₖₖ", DEGREE, Axis("nₖₖ", log=True), series)

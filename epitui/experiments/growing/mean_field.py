@@ -13,6 +13,8 @@ from epitui.ground.values import Float
 from epitui.theory.growing import System
 
 NUMBERS = {"reproduction_number": "R₀", "infected": "infected at equilibrium"}
+#: For the forecast: the solver's linear algebra, for each cubed class.
+_SECONDS_FOR_A_CUBE = 1e-8
 
 
 class MeanField(Equations):
@@ -34,12 +36,13 @@ class MeanField(Equations):
         return self.first_susceptible * shares, self.first_infected * shares
 
     def cost(self) -> Cost:
-        return Cost(1e-8 * len(self.degrees) ** 3)
+        return Cost(_SECONDS_FOR_A_CUBE * len(self.degrees) ** 3)
 
 
 def outcome(system: System) -> tuple[dict[str, float | None], list[str]]:
     """The summary of the long run, and what it means."""
-    reproduction, infected = system.reproduction_number(), system.infected().sum()
+    reproduction = system.reproduction_number()
+    infected = system.infected().sum()
     if reproduction <= 1:
         note = "R₀ ≤ 1: the virus dies out."
     elif np.isfinite(reproduction):
@@ -63,31 +66,37 @@ def mean_field(p: MeanField, runner: Runner) -> Iterator[Result]:
 
     The virus dies out exactly when R₀ < 1. The next tab draws the same models as phase portraits.
     """
-    system = p.system(p.model == "sis")
+    system = p.system(sis=p.model == "sis")
     summary, notes = outcome(system)
     if runner.summary_only and runner.summary_only != "final_infected":
         yield Result([], summary, notes)
         return
+    # Closer together at first, where the outbreak is fast.
     times = p.duration * np.linspace(0, 1, 400) ** 1.5
     susceptible, infected = system.course(*p.start(), times)
-    series = [
-        Series("infected", times, infected.sum(1)),
-        Series("susceptible", times, susceptible.sum(1)),
-    ]
-    if np.isfinite(final := system.infected()).all():
-        series.append(mark("equilibrium", y=final.sum()))
-    charts = [
-        Chart(
-            f"Mean field: {p.model.upper()}, {p.mixing}",
-            Axis("time t"),
-            Axis("nodes", low=0),
-            series,
-        )
-    ]
+    equilibrium = system.infected()
+    charts = [_course(p, times, susceptible, infected, equilibrium)]
     if by_degree(p):
-        classes = [
-            Series(f"at t = {p.duration:g}", p.degrees, infected[-1], group=1),
-            Series("equilibrium", p.degrees, final, "dashed", group=2, minor=True),
-        ]
-        charts.append(Chart("Infected by degree", DEGREE, Axis("Iₖ", log=True), classes))
+        charts.append(_classes(p, infected[-1], equilibrium))
     yield Result(charts, summary | {"final_infected": infected[-1].sum()}, notes)
+
+
+def _course(
+    p: MeanField, times: Array, susceptible: Array, infected: Array, equilibrium: Array
+) -> Chart:
+    series = [
+        Series("infected", times, infected.sum(axis=1)),
+        Series("susceptible", times, susceptible.sum(axis=1)),
+    ]
+    if np.isfinite(equilibrium).all():
+        series.append(mark("equilibrium", y=equilibrium.sum()))
+    title = f"Mean field: {p.model.upper()}, {p.mixing}"
+    return Chart(title, Axis("time t"), Axis("nodes", low=0), series)
+
+
+def _classes(p: MeanField, at_the_end: Array, equilibrium: Array) -> Chart:
+    series = [
+        Series(f"at t = {p.duration:g}", p.degrees, at_the_end, group=1),
+        Series("equilibrium", p.degrees, equilibrium, "dashed", group=2, minor=True),
+    ]
+    return Chart("Infected by degree", DEGREE, Axis("Iₖ", log=True), series)

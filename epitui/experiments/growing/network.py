@@ -34,8 +34,10 @@ def network(p: Degrees, runner: Runner) -> Iterator[Result]:
     """The in- and out-degrees of the (α, β) e-mail network, plain and cumulative, with their fitted
     exponents."""
     arcs, _ = p.network.arcs(stream(p.seed, "network", 0))
-    sent, received = (np.bincount(np.bincount(end, minlength=p.network.nodes)) for end in arcs.T)
+    sent = np.bincount(arcs[:, 0], minlength=p.network.nodes)
+    received = np.bincount(arcs[:, 1], minlength=p.network.nodes)
+    histograms = {"in": np.bincount(received), "out": np.bincount(sent)}
     names = {"in": "in_exponent", "out": "out_exponent"}
-    tails = degrees.describe({"in": received, "out": sent}, names)
+    tails = degrees.describe(histograms, names)
     summary = tails.summary | {"mean_degree": len(arcs) / p.network.nodes}
     yield Result(tails.charts, summary, [*tails.notes, _SURVEYS])

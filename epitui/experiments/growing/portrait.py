@@ -8,11 +8,15 @@ from epitui.experiments.catalog import experiment
 from epitui.experiments.growing.equations import by_degree
 from epitui.experiments.growing.mean_field import NUMBERS, MeanField, outcome
 from epitui.ground.parameters import param
-from epitui.ground.results import Axis, Chart, Result, Series, mark
+from epitui.ground.results import Array, Axis, Chart, Result, Series, mark
 from epitui.ground.runner import Runner
 from epitui.ground.values import Float, Int
+from epitui.theory.growing import Equilibrium, System
 
 _MARKERS = {"saddle": "×", "stable": "●", "unstable": "○"}
+_ARROWS_ACROSS, _ARROWS_UP = 9, 5
+#: The share of its span that is added to each side of an axis.
+_MARGIN = 0.08
 
 
 class Portrait(MeanField):
@@ -27,9 +31,11 @@ class Portrait(MeanField):
     duration: Float = MeanField.like("duration", 2000)
     degree: Int = param(1, "Class", "k", least=1, step=1, when=by_degree, help="The class to draw.")
     others: Literal["equilibrium", "healthy"] = param(
-        "equilibrium", "Other classes", when=by_degree,
+        "equilibrium",
+        "Other classes",
+        when=by_degree,
         help="The section: other classes are held at their equilibrium, or free of the virus.",
-    )  # fmt: skip
+    )
 
     @model_validator(mode="after")
     def _class_exists(self) -> Self:
@@ -59,63 +65,111 @@ def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
     damping and frequency come from the slowest eigenvalue at the section's stable point; R₀ and the
     infected at equilibrium are those of the whole system.
     """
-    whole, k = p.system(p.model == "sis"), (p.degree - 1) * by_degree(p)
+    whole = p.system(sis=p.model == "sis")
     summary, notes = outcome(whole)
-    others = (
-        whole.infected() * (p.others == "equilibrium")
-        if np.isfinite(summary["infected"] or 0)
-        else p.start()[1] * (p.others == "equilibrium")
+    drawn = p.degree - 1 if by_degree(p) else 0
+    section = whole.section(drawn, _held_infected(p, whole))
+    # Closer together at first, where the outbreak is fast.
+    times = p.duration * np.linspace(0, 1, 1500) ** 2
+    first_susceptible, first_infected = p.start()
+    susceptible, infected = section.course(
+        first_susceptible[[drawn]], first_infected[[drawn]], times
     )
-    system, times = whole.section(k, others), p.duration * np.linspace(0, 1, 1500) ** 2
-    first_s, first_i = (start[k : k + 1] for start in p.start())
-    susceptible, infected = (path[:, 0] for path in system.course(first_s, first_i, times))
-    points = system.equilibria()
-    across = _window([*infected, *(point.infected for point in points)])
-    up = _window([*susceptible, *(point.susceptible for point in points)])
-    grid_i, grid_s = (
-        g.ravel()
-        for g in np.meshgrid(*(np.linspace(*w, 2 * n + 1)[1::2] for w, n in ((across, 9), (up, 5))))
-    )
-    ds, di = (change[:, 0] for change in system.change(grid_s[:, None], grid_i[:, None]))
-    line = np.linspace(max(across[0], 1e-9 * across[1]), across[1], 300)
-    still_s, still_i = system.nullclines(line)
+    trajectory = Series("trajectory", infected[:, 0], susceptible[:, 0], group=1)
+    points = section.equilibria()
+    charts = [_plane(p, section, trajectory, points), _over_time(p, times, trajectory)]
+    yield Result(charts, _counts(points) | summary | _stable_point(points), notes)
+
+
+def _held_infected(p: Portrait, whole: System) -> Array:
+    """Where the other classes are held. Without an equilibrium, that is at their start."""
+    if p.others == "healthy":
+        return np.zeros(len(p.degrees))
+    equilibrium = whole.infected()
+    if np.isfinite(equilibrium.sum()):
+        return equilibrium
+    _, first_infected = p.start()
+    return first_infected
+
+
+def _counts(points: list[Equilibrium]) -> dict[str, float | None]:
+    saddles = [point for point in points if point.kind == "saddle"]
+    return {"equilibria": len(points), "saddles": len(saddles)}
+
+
+def _stable_point(points: list[Equilibrium]) -> dict[str, float | None]:
+    stable = [point for point in points if point.kind == "stable"]
+    if not stable:
+        return {}
+    point = stable[-1]
+    slowest = point.eigenvalues[point.eigenvalues.real.argmax()]
+    return {
+        "damping": -slowest.real,
+        "frequency": abs(slowest.imag),
+        "stable_infected": point.infected,
+    }
+
+
+def _which_class(p: Portrait) -> str:
+    return f", k = {p.degree}" if by_degree(p) else ""
+
+
+def _plane(p: Portrait, section: System, trajectory: Series, points: list[Equilibrium]) -> Chart:
+    left, right = _window([*trajectory.x, *(point.infected for point in points)])
+    bottom, top = _window([*trajectory.y, *(point.susceptible for point in points)])
+    # At I = 0 itself a nullcline is 0/0.
+    infected = np.linspace(max(left, 1e-9 * right), right, 300)
+    steady_susceptible, steady_infected = section.nullclines(infected)
     series = [
-        Series("trajectory", infected, susceptible, group=1),
-        Series("dS/dt = 0", line, still_s, "dashed", group=2, minor=True),
-        Series("dI/dt = 0", line, still_i, "dashed", group=3, minor=True),
-        Series("flow", grid_i, grid_s, "arrows", dx=di, dy=ds, minor=True),
+        trajectory,
+        Series("dS/dt = 0", infected, steady_susceptible, "dashed", group=2, minor=True),
+        Series("dI/dt = 0", infected, steady_infected, "dashed", group=3, minor=True),
+        _flow(section, _centers(left, right, _ARROWS_ACROSS), _centers(bottom, top, _ARROWS_UP)),
+        *(_marker(point) for point in points),
     ]
-    saddles = sum(point.stability == "saddle" for point in points)
-    summary = {"equilibria": len(points), "saddles": saddles} | summary
-    for point in points:
-        kind = point.stability.split()[0]
-        series.append(
-            mark(
-                point.stability,
-                point.infected,
-                point.susceptible,
-                group=6 if kind == "stable" else 4,
-                marker=_MARKERS[kind],
-            )
-        )
-        if kind == "stable":
-            slowest = point.eigenvalues[point.eigenvalues.real.argmax()]
-            summary |= {
-                "damping": -slowest.real,
-                "frequency": abs(slowest.imag),
-                "stable_infected": point.infected,
-            }
-    which = f", k = {p.degree}" * by_degree(p)
-    axes = Axis("infected I", False, *across), Axis("susceptible S", False, *up)
-    course = [Series("infected", times, infected), Series("susceptible", times, susceptible)]
-    charts = [
-        Chart(f"Portrait: {p.model.upper()}, {p.mixing}{which}", *axes, series),
-        Chart(f"The trajectory over time{which}", Axis("time t"), Axis("nodes", low=0), course),
-    ]
-    yield Result(charts, summary, notes)
+    return Chart(
+        f"Portrait: {p.model.upper()}, {p.mixing}{_which_class(p)}",
+        Axis("infected I", low=left, high=right),
+        Axis("susceptible S", low=bottom, high=top),
+        series,
+    )
 
 
 def _window(values: list[float]) -> tuple[float, float]:
     low, high = min(values), max(values)
-    margin = 0.08 * (high - low) or 0.1 * high or 1
+    if high > low:
+        margin = _MARGIN * (high - low)
+    elif high > 0:
+        margin = high / 10
+    else:
+        margin = 1
     return max(low - margin, 0), high + margin
+
+
+def _centers(low: float, high: float, count: int) -> Array:
+    """Of `count` equal parts."""
+    edges_and_centers = np.linspace(low, high, 2 * count + 1)
+    return edges_and_centers[1::2]
+
+
+def _flow(section: System, across: Array, up: Array) -> Series:
+    infected = np.tile(across, len(up))
+    susceptible = np.repeat(up, len(across))
+    ds, di = section.change(susceptible[:, None], infected[:, None])
+    return Series("flow", infected, susceptible, "arrows", dx=di[:, 0], dy=ds[:, 0], minor=True)
+
+
+def _marker(point: Equilibrium) -> Series:
+    return mark(
+        point.stability,
+        point.infected,
+        point.susceptible,
+        group=6 if point.kind == "stable" else 4,
+        marker=_MARKERS[point.kind],
+    )
+
+
+def _over_time(p: Portrait, times: Array, trajectory: Series) -> Chart:
+    series = [Series("infected", times, trajectory.x), Series("susceptible", times, trajectory.y)]
+    title = f"The trajectory over time{_which_class(p)}"
+    return Chart(title, Axis("time t"), Axis("nodes", low=0), series)

@@ -10,7 +10,7 @@ from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import average
 from epitui.ground.draws import stream
 from epitui.ground.parameters import Cost, Parameters, param
-from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
+from epitui.ground.results import Axis, Chart, Result, Series, measured
 from epitui.ground.runner import Runner
 from epitui.ground.tally import Averages, Tallies, Tally
 from epitui.ground.values import Float, Int
@@ -18,6 +18,9 @@ from epitui.networks.kinds.email import RING, Email
 
 _TIME = Axis("time t (days)")
 _SINGLE_RUNS = 2
+#: For the forecast: a run costs little more than building its network.
+_TIME_IN_BUILDS, _MEMORY_IN_BUILDS = 1.2, 1.5
+_SECONDS_FOR_A_STEP = 5e-6
 #: Six counts, and two sums of the infected.
 _BYTES_FOR_A_STEP = 64
 
@@ -36,24 +39,41 @@ class Virus(Parameters):
         help="New users on each step; 0 is a closed system.",
     )
     execution: Float = param(
-        0.1, "Execution", "λ", least=0, most=1, step=0.01,
+        0.1,
+        "Execution",
+        "λ",
+        least=0,
+        most=1,
+        step=0.01,
         help="The chance, for each infected mail and step, that the virus is run.",
-    )  # fmt: skip
+    )
     detection: Float = param(
-        0.04, "Detection", "δ", least=0, most=1, step=0.01,
+        0.04,
+        "Detection",
+        "δ",
+        least=0,
+        most=1,
+        step=0.01,
         help="The chance, for each infected mail and step, that the virus is found for good.",
-    )  # fmt: skip
+    )
     immunization: shir.Strategy = param(
         "none", "Immunization", help="Whom campaigns choose: anyone, or the highest out-degrees."
     )
     share: Float = param(
-        0.3, "Share", least=0, most=1, step=0.05, when=_campaigns,
+        0.3,
+        "Share",
+        least=0,
+        most=1,
+        step=0.05,
+        when=_campaigns,
         help="How many a campaign immunizes, as a share.",
-    )  # fmt: skip
+    )
     share_of: Literal["growth", "network"] = param(
-        "growth", "Share of", when=_campaigns,
+        "growth",
+        "Share of",
+        when=_campaigns,
         help="The growth since the last campaign, which gives the paper's results, or everyone.",
-    )  # fmt: skip
+    )
     period: Int = param(
         30, "Period", least=1, step=5, when=_campaigns, help="Steps between campaigns."
     )
@@ -62,9 +82,11 @@ class Virus(Parameters):
     links: Float = Email.like("links", 6.6)
     steps: Int = param(400, "Steps", least=1, most=10**7, help="The length of a run, in days.")
     average: Literal["all", "survivors"] = param(
-        "all", "Average over", physics=False,
+        "all",
+        "Average over",
+        physics=False,
         help="What the curves average: all runs, or those still alive at the end.",
-    )  # fmt: skip
+    )
     runs: Int = param(
         20, "Runs", least=1, most=10**9, physics=False, help="Runs, each on a network of its own."
     )
@@ -73,7 +95,7 @@ class Virus(Parameters):
     def _is_possible(self) -> Self:
         if self.initial_count > self.nodes:
             raise ValueError(f"initial_count must be at most nodes = {self.nodes:,}")
-        self.network()
+        self.network()  # refuses a final size that the generator cannot have
         return self
 
     def network(self) -> Email:
@@ -81,17 +103,25 @@ class Virus(Parameters):
 
     def cost(self) -> Cost:
         build = self.network().cost()
-        seconds = self.runs * (1.2 * build.seconds + 5e-6 * self.steps)
-        return Cost(seconds, 1.5 * build.memory + _BYTES_FOR_A_STEP * self.steps)
+        seconds = self.runs * (_TIME_IN_BUILDS * build.seconds + _SECONDS_FOR_A_STEP * self.steps)
+        return Cost(seconds, _MEMORY_IN_BUILDS * build.memory + _BYTES_FOR_A_STEP * self.steps)
 
 
 def _run(p: Virus, index: int) -> Tallies:
     process = shir.SHIR(
-        p.nodes, p.growth, p.steps, p.initial_count, p.execution, p.detection, p.immunization,
-        p.period, p.share, p.share_of == "network",
-    )  # fmt: skip
-    arcs = p.network().arcs(stream(p.seed, "network", index))
-    every_step = shir.run(process, *arcs, stream(p.seed, "runs", index))
+        nodes=p.nodes,
+        growth=p.growth,
+        steps=p.steps,
+        cases=p.initial_count,
+        execution=p.execution,
+        detection=p.detection,
+        strategy=p.immunization,
+        period=p.period,
+        share=p.share,
+        of_network=p.share_of == "network",
+    )
+    arcs, links_at = p.network().arcs(stream(p.seed, "network", index))
+    every_step = shir.run(process, arcs, links_at, stream(p.seed, "runs", index))
     infected = every_step[shir.HIDDEN] + every_step[shir.INFECTIOUS]
     alive = infected[-1] > 0
     times = recorded_times(p.steps)
@@ -134,60 +164,57 @@ def virus(p: Virus, runner: Runner) -> Iterator[Result]:
     The summary averages all runs. Late infected is H + I over the last quarter of the steps. The
     first peak is the mean's highest point in the first third, and the trough its lowest after that.
     """
-    times, tasks = recorded_times(p.steps).astype(float), ((p, index) for index in range(p.runs))
+    tasks = ((p, index) for index in range(p.runs))
     for found in average(runner, _run, tasks, p.runs, p.cost().memory, independent_runs=True):
-        mean, final = found.mean("infected at every step"), found.mean("counts")[:, -1]
-        peak = int(mean[: p.steps // 3 + 1].argmax())
-        summary = measured("late_infected", found.mean("late"), found.error("late"))
-        summary |= measured("survival", found.mean("alive"), found.error("alive"))
-        summary |= {"peak": mean[peak], "trough": mean[peak:].min()}
-        summary |= measured("recovered", found.mean("recovered"), found.error("recovered"))
-        summary |= {"detected": final[shir.DETECTED], "immunized": final[shir.IMMUNIZED]}
-        none_left = p.average == "survivors" and not found.mean("alive")
-        notes = ["No run survived, so there is nothing to average."] * none_left
-        yield Result(_charts(p, found, times), summary, notes)
+        notes = []
+        if p.average == "survivors" and found.mean("alive") == 0:
+            notes.append("No run survived, so there is nothing to average.")
+        yield Result(_charts(p, found), _summary(p, found), notes)
 
 
-def _charts(p: Virus, found: Averages, times: Array) -> list[Chart]:
-    label, counts, error = "mean of all runs", found.mean("counts"), found.error("infected")
-    if p.average == "survivors":
-        label, counts, error = (
-            "mean of the survivors",
-            found.mean("surviving") / (found.mean("alive") or np.nan),
-            None,
-        )
+def _summary(p: Virus, found: Averages) -> dict[str, float | None]:
+    infected = found.mean("infected at every step")
+    peak_step = infected[: p.steps // 3 + 1].argmax()
+    final = found.mean("counts")[:, -1]
+    return {
+        **measured("late_infected", found.mean("late"), found.error("late")),
+        **measured("survival", found.mean("alive"), found.error("alive")),
+        "peak": infected[peak_step],
+        "trough": infected[peak_step:].min(),
+        **measured("recovered", found.mean("recovered"), found.error("recovered")),
+        "detected": final[shir.DETECTED],
+        "immunized": final[shir.IMMUNIZED],
+    }
+
+
+def _charts(p: Virus, found: Averages) -> list[Chart]:
+    times = recorded_times(p.steps).astype(float)
+    if p.average == "all":
+        label = "mean of all runs"
+        counts = found.mean("counts")
+        error = found.error("infected")
+    else:
+        label = "mean of the survivors"
+        counts = found.mean("surviving") / (found.mean("alive") or np.nan)
+        error = None
     susceptible, hidden, infectious, detected, immunized, already = counts
     infected = [Series(label, times, hidden + infectious, error=error, group=1)]
-    for index in range(1, min(_SINGLE_RUNS, found["alive"].runs) + 1):
-        infected.append(
-            Series(
-                f"run {index}",
-                times,
-                found.mean(f"run {index}"),
-                "dashed",
-                group=index + 1,
-                minor=True,
-            )
-        )
-    states = {
-        "susceptible": susceptible,
-        "hidden": hidden,
-        "infectious": infectious,
-        "recovered": detected + immunized,
-    }
-    ways = {"detected": detected, "immunized": immunized, "already recovered when chosen": already}
+    for run in range(1, min(_SINGLE_RUNS, found["alive"].runs) + 1):
+        name = f"run {run}"
+        infected.append(Series(name, times, found.mean(name), "dashed", group=run + 1, minor=True))
+    compartments = [
+        Series("susceptible", times, susceptible),
+        Series("hidden", times, hidden),
+        Series("infectious", times, infectious),
+        Series("recovered", times, detected + immunized),
+    ]
+    recovered = [
+        Series("detected", times, detected),
+        Series("immunized", times, immunized),
+        Series("already recovered when chosen", times, already),
+    ]
     return [
         Chart(f"Infected: {label}", _TIME, Axis("hidden + infectious", low=0), infected),
-        Chart(
-            f"Compartments: {label}",
-            _TIME,
-            Axis("nodes", log=True, low=1),
-            [Series(n, times, y) for n, y in states.items()],
-        ),
-        Chart(
-            f"Recovered: {label}",
-            _TIME,
-            Axis("nodes", low=0),
-            [Series(n, times, y) for n, y in ways.items()],
-        ),
+        Chart(f"Compartments: {label}", _TIME, Axis("nodes", log=True, low=1), compartments),
+        Chart(f"Recovered: {label}", _TIME, Axis("nodes", low=0), recovered),
     ]

@@ -12,11 +12,28 @@ from epitui.ground.runner import Runner
 from epitui.networks import statistics
 from epitui.networks.network import Network
 
+_NAMED_HUBS = 5
+#: For the forecast: all the measures together, for each node or link.
+_SECONDS_FOR_EACH = 4e-7
+_BYTES_FOR_A_LINK = 50
+
 
 class Summary(OnNetwork):
     def cost(self) -> Cost:
-        build, (nodes, links) = self.network.cost(), self.network.extent()
-        return Cost(build.seconds + 4e-7 * (nodes + links), build.memory + 50 * links)
+        build = self.network.cost()
+        nodes, links = self.network.extent()
+        seconds = build.seconds + _SECONDS_FOR_EACH * (nodes + links)
+        return Cost(seconds, build.memory + _BYTES_FOR_A_LINK * links)
+
+
+def _counts(network: Network) -> dict[str, float | None]:
+    return {
+        "nodes": network.nodes,
+        "links": network.links,
+        "mean_degree": 2 * network.links / network.nodes,
+        "max_degree": int(network.degrees.max()),
+        "mean_field_threshold": statistics.mean_field_threshold(network),
+    }
 
 
 def _components(network: Network) -> dict[str, float | None]:
@@ -24,7 +41,8 @@ def _components(network: Network) -> dict[str, float | None]:
     return {"components": len(sizes), "largest_component": int(sizes.max())}
 
 
-_MEASURES: list[Callable[[Network], dict[str, float | None]]] = [
+#: These take a while on a large network, so each shows as it comes.
+_SLOW_MEASURES: list[Callable[[Network], dict[str, float | None]]] = [
     lambda network: {"spectral_threshold": statistics.spectral_threshold(network)},
     _components,
     lambda network: {"clustering": statistics.clustering(network)},
@@ -59,22 +77,21 @@ def summary(p: Summary, runner: Runner) -> Iterator[Result]:
     fits clearly better than an exponential.
     """
     network = p.first_network()
-    degree = network.degrees
-    tail = degrees.describe({"degrees": np.bincount(degree)}, {"degrees": "exponent"})
-    charts, fit = tail.charts, tail.summary
-    found: dict[str, float | None] = {
-        "nodes": network.nodes,
-        "links": network.links,
-        "mean_degree": 2 * network.links / network.nodes,
-        "max_degree": int(degree.max()),
-        "mean_field_threshold": statistics.mean_field_threshold(network),
-    }
-    hubs = ", ".join(f"{network.label(hub)} ({degree[hub]:,})" for hub in network.hubs()[:5])
-    notes = [*network.notes, f"Largest hubs, with their degrees: {hubs}."]
-    notes += tail.notes or [
-        "A power law fits the tail better than an exponential; other heavy tails may fit it too."
-    ]
-    for measure in stages(_MEASURES):
-        yield Result(charts, found | fit, notes)
+    tail = degrees.describe({"degrees": np.bincount(network.degrees)}, {"degrees": "exponent"})
+    notes = [*network.notes, _largest_hubs(network), *(tail.notes or [_POWER_LAW])]
+    found = _counts(network)
+    for measure in stages(_SLOW_MEASURES):
+        yield Result(tail.charts, found | tail.summary, notes)
         found |= measure(network)
-    yield Result(charts, found | fit, notes)
+    yield Result(tail.charts, found | tail.summary, notes)
+
+
+def _largest_hubs(network: Network) -> str:
+    degree_of = network.degrees
+    hubs = [f"{network.label(hub)} ({degree_of[hub]:,})" for hub in network.hubs()[:_NAMED_HUBS]]
+    return f"Largest hubs, with their degrees: {', '.join(hubs)}."
+
+
+_POWER_LAW = (
+    "A power law fits the tail better than an exponential; other heavy tails may fit it too."
+)

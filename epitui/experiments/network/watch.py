@@ -6,8 +6,9 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from epitui.dynamics.outbreaks import one_outbreak
-from epitui.dynamics.sis import SIS, trace
+from epitui.dynamics.outbreaks.runs import one_outbreak
+from epitui.dynamics.sis.measurements import trace
+from epitui.dynamics.sis.process import SIS
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import OnNetwork
 from epitui.experiments.first_cases import FirstCases
@@ -25,18 +26,28 @@ _STAND_IN_NODES = 100
 _FRAMES = 80
 _SIS_DURATION = 16
 _INFECTED, _RECOVERED = 1, 2
+#: For the forecast: each node or link, and each node of a frame with its working copies.
+_SECONDS_FOR_EACH = 3e-7
+_BYTES_FOR_A_STATE = 3
 
 
+# A base class's parameters come first in the panel.
 class _Process(OnNetwork):
     network: Source = OnNetwork.like("network", Sample())
     process: Literal["sir", "sis", "rumor"] = param(
         "sir", "Process", help="SIR or SIS in continuous time, or the rumor of the Aging screen."
     )
     spreading_rate: Float = param(
-        0.5, "Spreading rate", "λ", least=0, most=100, step=0.05,
-        when=lambda p: p.process != "rumor", lead=True,
+        0.5,
+        "Spreading rate",
+        "λ",
+        least=0,
+        most=100,
+        step=0.05,
+        when=lambda p: p.process != "rumor",
+        lead=True,
         help="The rate per link; recovery has rate 1.",
-    )  # fmt: skip
+    )
 
 
 class Watch(FirstCases, _Process):
@@ -44,8 +55,10 @@ class Watch(FirstCases, _Process):
     first_cases: Literal["random", "hubs"] = FirstCases.like("first_cases", "hubs")
 
     def cost(self) -> Cost:
-        build, (nodes, links) = self.network.cost(), self.network.extent()
-        return Cost(build.seconds + 3e-7 * (nodes + links), build.memory + 3 * _FRAMES * nodes)
+        build = self.network.cost()
+        nodes, links = self.network.extent()
+        seconds = build.seconds + _SECONDS_FOR_EACH * (nodes + links)
+        return Cost(seconds, build.memory + _BYTES_FOR_A_STATE * _FRAMES * nodes)
 
 
 def _layout(network: Network, seed: int) -> tuple[Array, Array]:
@@ -53,11 +66,11 @@ def _layout(network: Network, seed: int) -> tuple[Array, Array]:
 
     graph = networkx.empty_graph(network.nodes)
     graph.add_edges_from(network.pairs().tolist())
-    places = np.array(
-        list(networkx.spring_layout(graph, iterations=100, seed=seed % 2**32).values())
-    )
-    # Cells are coarse, so even out the crowded middle.
-    x, y = (places / 2 + 2 * scipy.stats.rankdata(places, axis=0) / network.nodes).T
+    by_node = networkx.spring_layout(graph, iterations=100, seed=seed % 2**32)
+    places = np.array(list(by_node.values()))
+    # Cells are coarse, so even out the crowded middle: go mostly by rank.
+    ranks = scipy.stats.rankdata(places, axis=0) / network.nodes
+    x, y = (places / 2 + 2 * ranks).T
     return x, y
 
 

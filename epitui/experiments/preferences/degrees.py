@@ -8,19 +8,26 @@ from epitui.experiments import degrees, fits
 from epitui.experiments.catalog import experiment
 from epitui.ground.draws import stream
 from epitui.ground.parameters import Cost, Parameters, param
-from epitui.ground.results import Axis, Chart, Result, Series
+from epitui.ground.results import Array, Axis, Chart, Result, Series
 from epitui.ground.runner import Runner
 from epitui.networks.kinds.evolutionary import Evolutionary
 
-_NEAR = 20
+#: The third chart shows the degrees up to this, and the ratio is taken up to that.
+_LOW_DEGREES = 20
+_RATIO_DEGREES = 8
+#: The exact law costs the square of its largest degree.
+_MOST_DEGREES = 3000
+#: A law is drawn while it expects this many nodes for each factor e in degree.
+_LEAST_EXPECTED = 0.01
 
 
 class Degrees(Parameters):
     network: Evolutionary = param(Evolutionary(nodes=100_000), "Network", help="The generator.")
     count: Literal["stubs", "links"] = param(
-        "stubs", "Count",
+        "stubs",
+        "Count",
         help="The stubs as drawn, which the exact laws describe, or the links left after matching.",
-    )  # fmt: skip
+    )
 
     def cost(self) -> Cost:
         return self.network.cost()
@@ -45,38 +52,62 @@ def evolutionary_degrees(p: Degrees, runner: Runner) -> Iterator[Result]:
     Those are 2^−k at η = 0 and 1/(k(k + 1)) at η = 1, for uniform draws. The ratio is the mean one
     over k = 1 to 8, and the distance is the largest gap between the cumulative distributions.
     """
-    source, rng = p.network, stream(p.seed, "network", 0)
-    counts = list(source.stubs(rng))
-    if p.count == "links":
-        arcs = source.arcs(np.array(counts), rng).astype(np.int64)
-        kept = np.unique((arcs @ [source.nodes, 1])[arcs[:, 0] != arcs[:, 1]])
-        counts = [np.bincount(end, minlength=source.nodes) for end in np.divmod(kept, source.nodes)]
-    histograms = {"out": np.bincount(counts[0]), "in": np.bincount(counts[1])}
+    outgoing, incoming = _degrees(p)
+    histograms = {"out": np.bincount(outgoing), "in": np.bincount(incoming)}
     tails = degrees.describe(histograms, {"out": "out_exponent", "in": "in_exponent"})
-    charts, summary = tails.charts, tails.summary
-    k = np.arange(1.0, min(max(*map(len, histograms.values()), _NEAR), 3000) + 1)
-    shares = np.bincount(counts[0], minlength=len(k) + 1)[1 : len(k) + 1] / source.nodes
-    laws = []
-    for group, chance in enumerate(dict.fromkeys(source.kept), 1):
-        law = source.law(chance, len(k))
-        label = "exact law" + (", in" if group == 2 else "")
-        laws.append(
-            Series(
-                label,
-                k,
-                np.where(law > 0.01 / source.nodes / k, law, np.nan),
-                "dashed",
-                group=group + 2,
-                minor=True,
-            )
-        )
-    points = [series for series in charts[0].series if not series.minor]
-    near = [Series("out", k[:_NEAR], shares[:_NEAR], "points", group=1), laws[0]]
-    charts[0] = replace(charts[0], series=points + laws)
-    charts.append(Chart("Low degrees", Axis("degree k", high=_NEAR), Axis("P(k)", log=True), near))
-    summary["ratio"] = np.exp(fits.line(k[:8], fits.log(shares[:8])).slope)
-    summary["mean_degree"] = counts[0].mean()
-    summary["misfit"] = np.abs(
-        np.cumsum(shares - source.law(source.kept[0], len(k)))[: source.nodes - 2]
-    ).max(initial=0)
+    largest = max(len(histograms["out"]), len(histograms["in"]), _LOW_DEGREES)
+    k = np.arange(1.0, min(largest, _MOST_DEGREES) + 1)
+    shares = np.bincount(outgoing, minlength=len(k) + 1)[1 : len(k) + 1] / p.network.nodes
+    laws = _exact_laws(p.network, k)
+
+    plain, cumulative = tails.charts
+    points = [series for series in plain.series if not series.minor]
+    low = Series("out", k[:_LOW_DEGREES], shares[:_LOW_DEGREES], "points", group=1)
+    low_axis = Axis("degree k", high=_LOW_DEGREES)
+    charts = [
+        replace(plain, series=points + laws),
+        cumulative,
+        Chart("Low degrees", low_axis, Axis("P(k)", log=True), [low, laws[0]]),
+    ]
+    falling = fits.line(k[:_RATIO_DEGREES], fits.log(shares[:_RATIO_DEGREES]))
+    summary = tails.summary | {
+        "ratio": np.exp(falling.slope),
+        "mean_degree": outgoing.mean(),
+        "misfit": _distance_from_the_law(p.network, shares),
+    }
     yield Result(charts, summary, tails.notes)
+
+
+def _degrees(p: Degrees) -> tuple[Array, Array]:
+    """Each node's outgoing and incoming stubs, or links."""
+    rng = stream(p.seed, "network", 0)
+    stubs = p.network.stubs(rng)
+    if p.count == "stubs":
+        return stubs[0], stubs[1]
+    nodes = p.network.nodes
+    origins, terminals = p.network.arcs(stubs, rng).astype(np.int64).T
+    # As one number each, so that repeats can be dropped.
+    arcs = np.unique((origins * nodes + terminals)[origins != terminals])
+    origins, terminals = np.divmod(arcs, nodes)
+    return np.bincount(origins, minlength=nodes), np.bincount(terminals, minlength=nodes)
+
+
+def _exact_laws(source: Evolutionary, k: Array) -> list[Series]:
+    """One law if it holds for both directions, and otherwise two."""
+    kept_out, kept_in = source.kept
+    labels = {"exact law": kept_out}
+    if kept_in != kept_out:
+        labels["exact law, in"] = kept_in
+    laws = []
+    for group, (label, kept) in enumerate(labels.items(), 3):
+        law = source.law(kept, len(k))
+        visible = np.where(law > _LEAST_EXPECTED / source.nodes / k, law, np.nan)
+        laws.append(Series(label, k, visible, "dashed", group=group, minor=True))
+    return laws
+
+
+def _distance_from_the_law(source: Evolutionary, shares: Array) -> float:
+    kept_out, _ = source.kept
+    gaps = np.cumsum(shares - source.law(kept_out, len(shares)))
+    # Stubs are capped at N − 1, where the law no longer holds.
+    return np.abs(gaps[: source.nodes - 2]).max(initial=0)

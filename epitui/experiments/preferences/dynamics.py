@@ -10,7 +10,7 @@ from epitui.ground.parameters import Cost, param
 from epitui.ground.results import Array, Axis, Chart, Result, Series
 from epitui.ground.runner import Runner
 from epitui.ground.values import Float
-from epitui.theory.preferences import Seeding
+from epitui.theory.society import Seeding
 
 _DRAWN_TIMES = 300
 #: The summary is read off this many more times, evenly spaced on a log scale.
@@ -23,13 +23,16 @@ _DIFFERENCE = 0.1
 
 class Dynamics(Infection):
     initial: Float = param(
-        0.05, "Initial share", least=1e-9, under=1,
+        0.05,
+        "Initial share",
+        least=1e-9,
+        under=1,
         help="The share infected at the start: evenly, among the hubs, or among the leaves.",
-    )  # fmt: skip
+    )
     duration: Float = param(50, "Duration", "t", above=0, most=1e15, help="How long to follow it.")
 
     def cost(self) -> Cost:
-        return Cost(0.1)
+        return Cost(seconds=0.1)
 
 
 @experiment(

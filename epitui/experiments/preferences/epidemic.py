@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.dynamics.sis import stationary
+from epitui.dynamics.sis.measurements import stationary
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import batch_for, ensemble
 from epitui.experiments.sis.process import PREVALENCE, RATE, AtManyRates
@@ -10,7 +10,7 @@ from epitui.ground.draws import Stream
 from epitui.ground.progress import stages
 from epitui.ground.results import Array, Chart, Result, Series, measured
 from epitui.ground.runner import Runner
-from epitui.ground.tally import Tallies, Tally
+from epitui.ground.tally import Averages, Tallies, Tally
 from epitui.ground.values import Floats, Int
 from epitui.networks.kinds.evolutionary import Evolutionary
 from epitui.networks.network import Network
@@ -18,6 +18,9 @@ from epitui.networks.source import Source
 
 #: Quartiles come from a histogram, so that no run need be kept. A dead run has a bin of its own.
 _EDGES = np.linspace(0, 1, 1001)
+_MOST_RUNS_IN_A_TASK = 10
+#: A run needs about this many recovery times to forget its start.
+_RECOVERY_TIMES = 10
 
 
 class Epidemic(AtManyRates):
@@ -29,20 +32,26 @@ class Epidemic(AtManyRates):
 
 
 def _measure(p: Epidemic, network: Network, runs: int, rng: Stream) -> Tallies:
-    histogram, found = np.zeros((len(p.rising), len(_EDGES))), []
+    rates = p.rising
+    histogram = np.zeros((len(rates), len(_EDGES)))
+    late, alive = [], []
     for _ in stages(range(runs)):
-        found.append(stationary(network, p.sis(0), p.rising, p.start(network), rng))
-        histogram[range(len(p.rising)), np.searchsorted(_EDGES, found[-1][0])] += 1
-    late, alive = np.swapaxes(found, 0, 1)
+        run = stationary(network, p.sis(0), rates, p.start(network), rng)
+        late.append(run.late)
+        alive.append(run.alive)
+        histogram[range(len(rates)), np.searchsorted(_EDGES, run.late)] += 1
     return {
         "late": Tally.of(late),
         "alive": Tally.of(alive),
-        "histogram": Tally.of_events(runs, histogram),
+        "histogram": Tally(runs, histogram, np.nan, batched=False),
     }
 
 
 def _quantile(histogram: Array, share: float) -> Array:
-    return np.maximum(_EDGES[(histogram.cumsum(1) >= share - 1e-9).argmax(1)] - _EDGES[1] / 2, 0)
+    """For each rate, the middle of the bin in which this share of the runs is reached."""
+    reached = histogram.cumsum(axis=1) >= share - 1e-9  # the sum is rounded
+    upper_edges = _EDGES[reached.argmax(axis=1)]
+    return np.maximum(upper_edges - _EDGES[1] / 2, 0)
 
 
 @experiment(
@@ -58,25 +67,31 @@ def epidemic(p: Epidemic, runner: Runner) -> Iterator[Result]:
     The threshold is the largest rate at which most runs died within the steps, or 0 if there is
     none. With a recovery so slow that the steps do not relax, nothing has had time to die.
     """
-    notes, rates = p.vet(p.first_network()), p.rising
-    if p.steps * p.recovery < 10:
+    notes = p.vet(p.first_network())
+    if p.steps * p.recovery < _RECOVERY_TIMES:
         notes.append("These steps last under ten recovery times: the start is not yet forgotten.")
-    for found in ensemble(runner, p, _measure, batch_for(p, 10)):
-        mean, histogram = found.mean("late"), found.mean("histogram")
-        series = [
-            Series("mean", rates, mean, error=found.error("late"), group=1),
-            Series("deviation", rates, mean, "band", found["late"].spread, group=1, minor=True),
-            Series(
-                "first quartile", rates, _quantile(histogram, 0.25), "dashed", group=2, minor=True
-            ),
-            Series(
-                "third quartile", rates, _quantile(histogram, 0.75), "dashed", group=3, minor=True
-            ),
-        ]
-        dying = found.mean("alive") < 0.5
-        summary = {"threshold": None if dying[-1] else rates[dying].max(initial=0)}
-        summary |= measured("lowest", mean[0], found.error("late")[0])
-        said = notes + ["No threshold: most runs die even at the largest rate."] * int(dying[-1])
-        yield Result(
-            [Chart(f"SIS over many runs ({p.rule})", RATE, PREVALENCE, series)], summary, said
-        )
+    for found in ensemble(runner, p, _measure, batch_for(p, _MOST_RUNS_IN_A_TASK)):
+        lowest = measured("lowest", found.mean("late")[0], found.error("late")[0])
+        most_die = found.mean("alive") < 0.5
+        if most_die[-1]:
+            yield Result([_chart(p, found)], {"threshold": None, **lowest}, [*notes, _ALL_DIE])
+        else:
+            threshold = p.rising[most_die].max(initial=0)
+            yield Result([_chart(p, found)], {"threshold": threshold, **lowest}, notes)
+
+
+def _chart(p: Epidemic, found: Averages) -> Chart:
+    rates = p.rising
+    mean = found.mean("late")
+    first_quartile = _quantile(found.mean("histogram"), 0.25)
+    third_quartile = _quantile(found.mean("histogram"), 0.75)
+    series = [
+        Series("mean", rates, mean, error=found.error("late"), group=1),
+        Series("deviation", rates, mean, "band", found["late"].spread, group=1, minor=True),
+        Series("first quartile", rates, first_quartile, "dashed", group=2, minor=True),
+        Series("third quartile", rates, third_quartile, "dashed", group=3, minor=True),
+    ]
+    return Chart(f"SIS over many runs ({p.rule})", RATE, PREVALENCE, series)
+
+
+_ALL_DIE = "No threshold: most runs die even at the largest rate."

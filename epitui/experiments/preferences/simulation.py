@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.dynamics.population import advance
+from epitui.dynamics.population import Population, advance
 from epitui.dynamics.start import recorded_times
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import Ensemble, average
@@ -18,7 +18,15 @@ from epitui.ground.results import Array, Axis, Chart, Result, Series, mark, meas
 from epitui.ground.runner import Runner
 from epitui.ground.tally import Tallies, Tally
 from epitui.ground.values import Float, Int
-from epitui.theory.preferences import Epidemic, Seeding
+from epitui.theory.preferences import Epidemic
+from epitui.theory.society import Seeding
+
+#: exp(x) overflows soon beyond this.
+_LARGEST_EXPONENT = 700
+#: For the forecast: one individual and step, the arrays of an individual, and one step's record.
+_SECONDS_FOR_AN_UPDATE = 1e-8
+_BYTES_FOR_AN_INDIVIDUAL = 100.0
+_BYTES_FOR_A_STEP = 8
 
 
 class Simulation(Rates, PowerSociety):
@@ -41,20 +49,34 @@ class Simulation(Rates, PowerSociety):
         share_above = (np.arange(self.nodes) + 0.5) / self.nodes
         return -np.log(share_above) / (self.gamma - 1)
 
-    def cures(self, log_k: Array) -> Array:
-        return self.recovery * self.people.cure_scale * np.exp(np.minimum(self.alpha * log_k, 700))
+    def cure_chances(self, log_k: Array) -> Array:
+        """δμ(k), which may pass 1."""
+        policy = np.exp(np.minimum(self.alpha * log_k, _LARGEST_EXPONENT))
+        return self.recovery * self.people.cure_scale * policy
+
+    @property
+    def epidemic(self) -> Epidemic:
+        return Epidemic(self.people, "exact", self.spreading_rate, self.recovery)
 
     def cost(self) -> Cost:
-        return Cost(1e-8 * self.nodes * self.steps * self.runs, 100.0 * self.nodes + 8 * self.steps)
+        seconds = _SECONDS_FOR_AN_UPDATE * self.nodes * self.steps * self.runs
+        memory = _BYTES_FOR_AN_INDIVIDUAL * self.nodes + _BYTES_FOR_A_STEP * self.steps
+        return Cost(seconds, memory)
 
 
 def _run(p: Simulation, index: int) -> Tallies:
-    rng, log_k, course = stream(p.seed, "runs", index), p.log_degrees(), np.empty(p.steps + 1)
-    infected = generator(rng).random(p.nodes) < p.people.seeded(log_k, p.start, p.initial)
-    people = np.exp(np.minimum(log_k, 700)), p.people.sample(log_k).chosen, p.cures(log_k)
-    course[0] = infected.mean()
+    rng = stream(p.seed, "runs", index)
+    log_k = p.log_degrees()
+    population = Population(
+        infected=generator(rng).random(p.nodes) < p.people.seeded(log_k, p.start, p.initial),
+        degrees=np.exp(np.minimum(log_k, _LARGEST_EXPONENT)),
+        chosen=p.people.sample(log_k).chosen,
+        cure_chances=p.cure_chances(log_k),
+    )
+    course = np.empty(p.steps + 1)
+    course[0] = population.infected.mean()
     for start, stop in slices(p.steps):
-        advance(infected, *people, p.spreading_rate * p.recovery, course[1:][start:stop], rng)
+        advance(population, p.spreading_rate * p.recovery, course[start + 1 : stop + 1], rng)
     late = course[p.steps // 2 + 1 :].mean()
     return {"prevalence": Tally.of([course[recorded_times(p.steps)]]), "late": Tally.of([late])}
 
@@ -72,35 +94,37 @@ def simulation(p: Simulation, runner: Runner) -> Iterator[Result]:
     A healthy one of degree k is infected with chance 1 − (1 − νΘ)ᵏ, and an infected one cured with
     chance δμ(k). The summary averages the second half of the steps.
     """
-    log_k, times = p.log_degrees(), recorded_times(p.steps).astype(float)
-    epidemic, sample = (
-        Epidemic(p.people, "exact", p.spreading_rate, p.recovery),
-        p.people.sample(log_k),
-    )
-    capped = replace(epidemic, capped=True)
-    expected = float(capped.balance(log_k, capped.theta(sample)).mean())
-    summary: dict[str, float | None] = {"sample": expected, "infinite": epidemic.prevalence()}
-    over = int((p.cures(log_k) > 1).sum())
-    notes = [
-        f"The chance of a cure, δμ(k), is capped at 1 for {over:,} of the individuals."
-    ] * bool(over)
+    times = recorded_times(p.steps).astype(float)
+    expected = _expected_for_the_sample(p)
+    predicted = {"sample": expected, "infinite": p.epidemic.prevalence()}
+    course, _ = p.epidemic.course(p.start, p.initial, times)
     theory = [
-        Series(
-            "Eq. 9, N = ∞",
-            times,
-            epidemic.course(p.start, p.initial, times)[0],
-            "dashed",
-            group=2,
-            minor=True,
-        ),
+        Series("Eq. 9, N = ∞", times, course, "dashed", group=2, minor=True),
         mark("Eq. 10, same sample", y=expected),
     ]
-    chart = Chart("Simulation and theory", Axis("time t"), PREVALENCE, theory)
-    yield Result([chart], summary, notes)
+    notes = _notes(p)
+    yield Result([_chart(theory)], dict(predicted), notes)
     tasks = ((p, index) for index in range(p.runs))
     for found in average(runner, _run, tasks, p.runs, p.cost().memory, independent_runs=True):
-        mean = Series(
-            "simulation", times, found.mean("prevalence"), error=found.error("prevalence"), group=1
-        )
-        numbers = measured("prevalence", found.mean("late"), found.error("late")) | summary
-        yield Result([replace(chart, series=[mean, *theory])], numbers, notes)
+        error = found.error("prevalence")
+        mean = Series("simulation", times, found.mean("prevalence"), error=error, group=1)
+        summary = measured("prevalence", found.mean("late"), found.error("late")) | predicted
+        yield Result([_chart([mean, *theory])], summary, notes)
+
+
+def _expected_for_the_sample(p: Simulation) -> float:
+    log_k = p.log_degrees()
+    capped = replace(p.epidemic, capped=True)
+    theta = capped.theta(p.people.sample(log_k))
+    return float(capped.balance(log_k, theta).mean())
+
+
+def _notes(p: Simulation) -> list[str]:
+    capped = int(np.sum(p.cure_chances(p.log_degrees()) > 1))
+    if capped == 0:
+        return []
+    return [f"The chance of a cure, δμ(k), is capped at 1 for {capped:,} of the individuals."]
+
+
+def _chart(series: list[Series]) -> Chart:
+    return Chart("Simulation and theory", Axis("time t"), PREVALENCE, series)

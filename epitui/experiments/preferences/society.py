@@ -7,10 +7,13 @@ from pydantic import model_validator
 from epitui.ground.parameters import Parameters, param
 from epitui.ground.results import Axis
 from epitui.ground.values import Float
-from epitui.theory.preferences import Epidemic, Equation, Society
+from epitui.theory.preferences import Epidemic, Equation
+from epitui.theory.society import Society
 
 PREVALENCE = Axis("prevalence F", low=0)
 CLOSURE = "Structured results use the local closure: Θ(k) stands for Θ(s) inside the integral."
+#: A value that is meant to lie on a bound may miss it by this much.
+_ROUNDING = 1e-12
 
 
 class PowerSociety(Parameters):
@@ -18,13 +21,23 @@ class PowerSociety(Parameters):
         3, "Exponent", "γ", above=1, most=20, step=0.1, help="Degrees follow p(k) ∝ k^−γ."
     )
     alpha: Float = param(
-        0, "Cure policy", "α", least=-10, step=0.1, lead=True,
+        0,
+        "Cure policy",
+        "α",
+        least=-10,
+        step=0.1,
+        lead=True,
         help="Cures go out as k^α: above 0 they favor hubs. It must be below γ − 1.",
-    )  # fmt: skip
+    )
     beta: Float = param(
-        1, "Preference", "β", least=-10, step=0.1, when=lambda p: not p.structured,
+        1,
+        "Preference",
+        "β",
+        least=-10,
+        step=0.1,
+        when=lambda p: not p.structured,
         help="A partner of degree s is chosen as s^β. It must be below γ − 1.",
-    )  # fmt: skip
+    )
 
     @property
     def structured(self) -> bool:
@@ -32,31 +45,43 @@ class PowerSociety(Parameters):
 
     @model_validator(mode="after")
     def _in_the_domain(self) -> Self:
-        for name, symbol in [("alpha", "α"), ("beta", "β")][: 2 - self.structured]:
-            if (value := getattr(self, name)) >= self.gamma - 1 - 1e-12:
-                raise ValueError(
-                    f"the model needs {name} < gamma − 1, but {symbol} = {value:g} and"
-                    f" γ − 1 = {self.gamma - 1:g}"
-                )
+        self._require_below_the_tail("alpha", "α", self.alpha)
+        if not self.structured:
+            self._require_below_the_tail("beta", "β", self.beta)
         return self
+
+    def _require_below_the_tail(self, name: str, symbol: str, value: float) -> None:
+        if value >= self.gamma - 1 - _ROUNDING:
+            raise ValueError(
+                f"the model needs {name} < gamma − 1, but {symbol} = {value:g} and"
+                f" γ − 1 = {self.gamma - 1:g}"
+            )
 
     @property
     def people(self) -> Society:
-        return Society(self.gamma, self.alpha, self.beta, None)
+        return Society(self.gamma, self.alpha, self.beta, epsilon=None)
 
 
+# A base class's parameters come first in the panel.
 class _Choice(Parameters):
     society: Literal["power", "structured"] = param(
-        "power", "Society",
+        "power",
+        "Society",
         help="Partners chosen by their degree alone (power), or just above one's own (structured).",
-    )  # fmt: skip
+    )
 
 
 class AnySociety(PowerSociety, _Choice):
     epsilon: Float = param(
-        0.5, "Range", "ε", above=1e-9, under=1, step=0.05, when=lambda p: p.structured,
+        0.5,
+        "Range",
+        "ε",
+        above=1e-9,
+        under=1,
+        step=0.05,
+        when=lambda p: p.structured,
         help="Partners of degree s > k are chosen as (s − k)^(ε − 1): small ε keeps them close.",
-    )  # fmt: skip
+    )
 
     @property
     def structured(self) -> bool:
@@ -64,7 +89,7 @@ class AnySociety(PowerSociety, _Choice):
 
     @model_validator(mode="after")
     def _kernel_is_normal(self) -> Self:
-        if self.structured and self.gamma <= 1 + self.epsilon + 1e-12:
+        if self.structured and self.gamma <= 1 + self.epsilon + _ROUNDING:
             raise ValueError(
                 f"the model needs gamma > 1 + epsilon, but γ = {self.gamma:g} and"
                 f" 1 + ε = {1 + self.epsilon:g}"
@@ -77,21 +102,32 @@ class AnySociety(PowerSociety, _Choice):
 
     @property
     def notes(self) -> list[str]:
-        return [CLOSURE] * self.structured
+        return [CLOSURE] if self.structured else []
 
 
 class Rates(Parameters):
     spreading_rate: Float = param(
-        1, "Spreading rate", "λ", least=0, most=10**6, step=0.05, lead=True,
+        1,
+        "Spreading rate",
+        "λ",
+        least=0,
+        most=10**6,
+        step=0.05,
+        lead=True,
         help="λ = ν/δ: infection relative to cure.",
-    )  # fmt: skip
+    )
     recovery: Float = param(
-        0.1, "Cure rate", "δ", least=1e-12, most=1,
+        0.1,
+        "Cure rate",
+        "δ",
+        least=1e-12,
+        most=1,
         help="The mean rate of cure. In the simplified equation it only sets the pace.",
-    )  # fmt: skip
+    )
 
     def check_chance(self) -> None:
-        if (chance := self.spreading_rate * self.recovery) > 1 + 1e-12:
+        chance = self.spreading_rate * self.recovery
+        if chance > 1 + _ROUNDING:
             raise ValueError(
                 f"Eq. 9 needs ν = spreading_rate × recovery to be at most 1, not {chance:g}"
             )

@@ -9,6 +9,8 @@ from epitui.experiments.preferences.society import PREVALENCE, Infection
 from epitui.ground.results import Axis, Chart, Result, Series, mark
 from epitui.ground.runner import Runner
 
+_POINTS = 64
+
 
 @experiment(
     "preferences.stationary",
@@ -23,31 +25,36 @@ def stationary(p: Infection, runner: Runner) -> Iterator[Result]:
     In the structured society each class has a threshold of its own, and the summary gives that of
     k = 1. A sweep draws the prevalence against any other parameter, or as a map over two.
     """
-    epidemic, threshold = p.epidemic, float(p.people.threshold())
-    summary: dict[str, float | None] = {"prevalence": epidemic.prevalence(), "threshold": threshold}
-    if runner.summary_only:
-        yield Result([], summary, p.notes)
-        return
-    widest = max(2, np.ceil(1.1 * p.spreading_rate))
-    rates = np.linspace(0, min(widest, 1 / p.recovery) if p.equation == "exact" else widest, 64)
-    curve = np.array([replace(epidemic, spreading_rate=rate).prevalence() for rate in rates])
-    by_rate = [
-        Series(f"{p.equation} equation", rates, curve, group=1),
-        mark("your λ", p.spreading_rate, epidemic.prevalence(), group=2, marker="◆"),
-        *[mark("λc", threshold)] * bool(0 < threshold < rates[-1]),
-    ]
-    k = np.geomspace(1, 10 if p.structured and threshold else 1000, 64)
-    classes = p.people.classes(np.log(k), 0 * k)
-    by_class = Series(
-        f"λ = {p.spreading_rate:g}", k, epidemic.balance(np.log(k), epidemic.theta(classes))
-    )
-    charts = [
-        Chart(
-            f"Stationary prevalence, {p.society} society",
-            Axis("spreading rate λ"),
-            PREVALENCE,
-            by_rate,
-        ),
-        Chart("Prevalence by degree class", DEGREE, Axis("share infected φ(k)", low=0), [by_class]),
-    ]
+    threshold = float(p.people.threshold())
+    summary: dict[str, float | None] = {
+        "prevalence": p.epidemic.prevalence(),
+        "threshold": threshold,
+    }
+    charts = [] if runner.summary_only else [_by_rate(p, threshold), _by_class(p, threshold)]
     yield Result(charts, summary, p.notes)
+
+
+def _by_rate(p: Infection, threshold: float) -> Chart:
+    widest = max(2, np.ceil(1.1 * p.spreading_rate))
+    if p.equation == "exact":  # where ν = λδ is a chance
+        widest = min(widest, 1 / p.recovery)
+    rates = np.linspace(0, widest, _POINTS)
+    curve = np.array([replace(p.epidemic, spreading_rate=rate).prevalence() for rate in rates])
+    series = [
+        Series(f"{p.equation} equation", rates, curve, group=1),
+        mark("your λ", p.spreading_rate, p.epidemic.prevalence(), group=2, marker="◆"),
+    ]
+    if 0 < threshold < widest:
+        series.append(mark("λc", threshold))
+    title = f"Stationary prevalence, {p.society} society"
+    return Chart(title, Axis("spreading rate λ"), PREVALENCE, series)
+
+
+def _by_class(p: Infection, threshold: float) -> Chart:
+    # Where each class has a threshold of its own, only the lowest degrees are infected.
+    largest = 10 if p.structured and threshold > 0 else 1000
+    degrees = np.geomspace(1, largest, _POINTS)
+    log_k = np.log(degrees)
+    theta = p.epidemic.theta(p.people.classes(log_k, shares=np.zeros(_POINTS)))
+    series = Series(f"λ = {p.spreading_rate:g}", degrees, p.epidemic.balance(log_k, theta))
+    return Chart("Prevalence by degree class", DEGREE, Axis("share infected φ(k)", low=0), [series])

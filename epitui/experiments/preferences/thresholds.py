@@ -11,13 +11,20 @@ from epitui.ground.parameters import param
 from epitui.ground.results import Axis, Chart, HeatMap, Result, Series, mark
 from epitui.ground.runner import Runner
 
+#: The printed formula has poles, which would swamp the scale.
+_HIGHEST_THRESHOLD = 10
+_REGIONS = ("no threshold", "outside the model")
+_HAS_THRESHOLD, _NO_THRESHOLD, _OUTSIDE = range(3)
+
 
 class Thresholds(AnySociety):
     formula: Literal["corrected", "printed"] = param(
-        "corrected", "Formula", when=lambda p: p.structured,
+        "corrected",
+        "Formula",
+        when=lambda p: p.structured,
         help="Eq. 22 as it follows from Eq. 18, or as printed: with a stray Γ(ε), and bands where"
         " the integral diverges.",
-    )  # fmt: skip
+    )
 
     @property
     def printed(self) -> bool:
@@ -42,40 +49,47 @@ def thresholds(p: Thresholds, runner: Runner) -> Iterator[Result]:
     if runner.summary_only:
         yield Result([], summary)
         return
-    k = np.geomspace(1, 100, 40)
-    curve = Series("λc(k)", k, p.people.threshold(k, printed=p.printed))
-    by_class = Axis("threshold λc", log=p.structured and here > 0, low=0)
-    notes = [] if here > 0 else ["No threshold here: any spreading rate sustains the infection."]
+    notes = []
+    if not here > 0:
+        notes.append("No threshold here: any spreading rate sustains the infection.")
     if p.people.threshold() <= 0:
         notes.append("Eq. 18 diverges here, so its quadrature is 0 but for the cut-off in k.")
-    yield Result(
-        [_map(p), Chart("Threshold by degree class", DEGREE, by_class, [curve])], summary, notes
-    )
+    yield Result([_map(p), _by_class(p, here)], summary, notes)
+
+
+def _by_class(p: Thresholds, here: float) -> Chart:
+    k = np.geomspace(1, 100, 40)
+    curve = Series("λc(k)", k, p.people.threshold(k, printed=p.printed))
+    up = Axis("threshold λc", log=p.structured and here > 0, low=0)
+    return Chart("Threshold by degree class", DEGREE, up, [curve])
 
 
 def _map(p: Thresholds) -> Chart:
-    alphas = np.linspace(min(-5 if p.structured else -2, p.alpha), p.gamma - 0.5, 121)
+    """Over α and the society's other parameter, to a little beyond the model's edge at γ − 1."""
+    beyond_the_edge = p.gamma - 0.5
     if p.structured:
-        name, label, others = "epsilon", "range ε", np.linspace(0.01, 0.99, 50)
+        name, label = "epsilon", "range ε"
+        alphas = np.linspace(min(-5, p.alpha), beyond_the_edge, 121)
+        others = np.linspace(0.01, 0.99, 50)
     else:
-        name, label, others = (
-            "beta",
-            "preference β",
-            np.linspace(min(-2, p.beta), p.gamma - 0.5, 61),
-        )
-    values, region = (
-        np.full((len(others), len(alphas)), np.nan),
-        np.full((len(others), len(alphas)), 2, np.int8),
-    )
-    for j, i in np.argwhere(np.maximum.outer(others, alphas) < p.gamma - 1 - 1e-9):
-        value = replace(p.people, **{name: others[j], "alpha": alphas[i]}).threshold(
-            printed=p.printed
-        )
-        # The printed formula has poles, which would swamp the scale.
-        values[j, i], region[j, i] = (min(value, 10), 0) if value > 0 else (0, 1)
-    heat = HeatMap(
-        "λc", alphas, others, values, True, region, ("no threshold", "outside the model")
-    )
-    title = f"Threshold, {p.society} society" + " (Eq. 22 as printed, up to 10)" * p.printed
+        name, label = "beta", "preference β"
+        alphas = np.linspace(min(-2, p.alpha), beyond_the_edge, 121)
+        others = np.linspace(min(-2, p.beta), beyond_the_edge, 61)
+    values = np.full((len(others), len(alphas)), np.nan)
+    region = np.full(values.shape, _OUTSIDE, np.int8)
+    inside = np.maximum.outer(others, alphas) < p.gamma - 1 - 1e-9  # the grid is rounded
+    for row, column in np.argwhere(inside):
+        society = replace(p.people, **{"alpha": alphas[column], name: others[row]})
+        threshold = society.threshold(printed=p.printed)
+        if threshold > 0:
+            values[row, column] = min(threshold, _HIGHEST_THRESHOLD)
+            region[row, column] = _HAS_THRESHOLD
+        else:
+            values[row, column] = 0
+            region[row, column] = _NO_THRESHOLD
+    heat = HeatMap("λc", alphas, others, values, log=True, region=region, regions=_REGIONS)
+    title = f"Threshold, {p.society} society"
+    if p.printed:
+        title += f" (Eq. 22 as printed, up to {_HIGHEST_THRESHOLD})"
     you = mark("your setting", p.alpha, getattr(p, name), group=2, marker="◆")
     return Chart(title, Axis("cure policy α"), Axis(label), [you], heat)

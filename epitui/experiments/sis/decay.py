@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epitui.dynamics.sis import on_frontier
+from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.start import Start, recorded_times
 from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
@@ -27,6 +27,9 @@ _GONE = 0.05
 _LEAST_R_SQUARED = 0.9
 #: The infected come in clusters of about this many, so a tail takes that many more of them.
 _CLUSTER = 4
+#: For the forecast: all who descend from a first case are ill for about this many recovery times.
+_RECOVERY_TIMES_OF_A_CASE = 10
+_SECONDS_FOR_AN_UPDATE = 6e-8
 
 
 @dataclass(frozen=True)
@@ -65,21 +68,28 @@ class Decay(AtManyRates):
     initial: Float = AtManyRates.like("initial", 0.01)
     runs: Int = AtManyRates.like("runs", 50)
     outbreaks: Int = param(
-        200, "Outbreaks", least=1, most=10**7, physics=False,
+        200,
+        "Outbreaks",
+        least=1,
+        most=10**7,
+        physics=False,
         help="Outbreaks from one random node, for the survival probability, with each run.",
-    )  # fmt: skip
+    )
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        lasting = min(self.steps, 10 / self.recovery)
-        return len(self.rates) * self.runs * (self.cases(nodes) + self.outbreaks) * lasting * 6e-8
+        lasting = min(self.steps, _RECOVERY_TIMES_OF_A_CASE / self.recovery)
+        first_cases = len(self.rates) * self.runs * (self.cases(nodes) + self.outbreaks)
+        return first_cases * lasting * _SECONDS_FOR_AN_UPDATE
 
 
 def _measure(p: Decay, network: Network, runs: int, rng: Stream) -> Tallies:
-    start, single = p.start(network), Start(np.arange(network.nodes, dtype=np.int32), 1)
+    crowd = p.start(network)
+    one_node = Start.anywhere(network.nodes)
     tallies = {}
-    ways = {"prevalence": (start, runs), "alive": (single, runs * p.outbreaks)}
-    for i, way in stages([(i, way) for i in range(len(p.rising)) for way in ways]):
-        tallies[f"{way} {i}"] = on_frontier(network, p.sis(p.rising[i]), *ways[way], rng)[way]
+    for i, rate in enumerate(stages(list(p.rising))):
+        parts = [("prevalence", crowd, runs), ("alive", one_node, runs * p.outbreaks)]
+        for name, start, count in stages(parts):
+            tallies[f"{name} {i}"] = on_frontier(network, p.sis(rate), start, count, rng)[name]
     return tallies
 
 
@@ -146,7 +156,8 @@ def _relaxation(p: Decay, found: Averages, way: _Way) -> _Relaxation:
         return fits.line(p.rising, inverse_times(means), least=2)
 
     values, errors = found.estimate(inverse_times, *names)
-    line, line_errors = (fits.Line(*numbers) for numbers in found.estimate(line_through, *names))
+    numbers, their_errors = found.estimate(line_through, *names)
+    line, line_errors = fits.Line(*numbers), fits.Line(*their_errors)
     if not (line.slope < 0 and line.r_squared >= _LEAST_R_SQUARED):
         line, line_errors = fits.Line(), fits.Line()
     least = np.min(straightness) if dies_out.all() else np.nan

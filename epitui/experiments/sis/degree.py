@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epitui.dynamics.sis import on_frontier
+from epitui.dynamics.sis.measurements import on_frontier
 from epitui.experiments import degrees, fits
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import ensemble
@@ -27,11 +27,14 @@ class ByDegree(AtOneRate):
 
 def _measure(p: ByDegree, network: Network, runs: int, rng: Stream) -> Tallies:
     run = on_frontier(network, p.process, p.start(network), 1, rng, by_degree=True)
-    infected, nodes = run["by_degree"].total, np.bincount(network.degrees).astype(float)
+    infected = run["by_degree"].total
+    nodes = np.bincount(network.degrees).astype(float)
     k = np.arange(len(nodes))
-    sums = {"infected": infected, "nodes": nodes, "ends": k * nodes}
-    return {name: Tally.of([degrees.binned(values, _BINS)]) for name, values in sums.items()} | {
-        "theta": Tally.of([k @ infected / max(2 * network.links, 1)])
+    return {
+        "infected": Tally.of([degrees.binned(infected, _BINS)]),
+        "nodes": Tally.of([degrees.binned(nodes, _BINS)]),
+        "ends": Tally.of([degrees.binned(k * nodes, _BINS)]),
+        "theta": Tally.of([k @ infected / max(2 * network.links, 1)]),
     }
 
 
@@ -72,7 +75,7 @@ def by_degree(p: ByDegree, runner: Runner) -> Iterator[Result]:
     theory = Series("mean field", field.degrees, expected, "dashed", group=2, minor=True)
     yield Result([_by_degree_chart(p, [theory])], notes=notes)
     for found in ensemble(runner, p, _measure):
-        line = fits.Line(*found.estimate(_line)[0])
+        line = _line(found.means())
         points = _points(found)
         eq_8 = replace(field, rule="continuous").balance(p.spreading_rate, found.mean("theta"))
         measured_theta = Series(
@@ -86,7 +89,7 @@ def by_degree(p: ByDegree, runner: Runner) -> Iterator[Result]:
 
 
 def _points(found: Averages) -> Series:
-    k, _ = found.estimate(_mean_degrees)
+    k = _mean_degrees(found.means())
     prevalence, error = found.estimate(_prevalences)
     present = np.isfinite(k)
     return Series("simulation", k[present], prevalence[present], "points", error[present], group=1)

@@ -2,20 +2,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.dynamics.sis import stationary
+from epitui.dynamics.sis.measurements import Immunized, stationary
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import ensemble
 from epitui.experiments.sis.process import PREVALENCE, AtOneRate
 from epitui.ground.draws import Stream, generator
 from epitui.ground.parameters import param
 from epitui.ground.progress import stages
-from epitui.ground.results import Axis, Chart, Result, Series
+from epitui.ground.results import Array, Axis, Chart, Result, Series
 from epitui.ground.runner import Runner
-from epitui.ground.tally import Tallies, Tally
+from epitui.ground.tally import Averages, Tallies, Tally
 from epitui.ground.values import Float, Floats, Int
 from epitui.networks.network import Network, Nodes
 
 STRATEGIES = ("random", "hubs", "acquaintance")
+#: A node without neighbors comes last, and not never.
+_NEVER_NAMED = 1e-100
 
 
 class Immunization(AtOneRate):
@@ -23,13 +25,18 @@ class Immunization(AtOneRate):
     runs: Int = AtOneRate.like("runs", 1)
     networks: Int = AtOneRate.like("networks", 4)
     shares: Floats = param(
-        "0:0.75:31", "Immunized", "g", least=0, most=1,
+        "0:0.75:31",
+        "Immunized",
+        "g",
+        least=0,
+        most=1,
         help="The shares of nodes made immune before the start, as FROM:TO:COUNT or a list.",
-    )  # fmt: skip
+    )
 
     def run_seconds(self, nodes: float, links: float) -> float:
+        # Over all the shares, immunity about halves the spread.
         rates = np.full(len(self.shares), self.spreading_rate / 2)
-        return 3 * self.runs * self.lanes_seconds(rates, nodes, links)
+        return len(STRATEGIES) * self.runs * self.forecast.at_rates(rates)
 
 
 def order(network: Network, strategy: str, rng: Stream) -> Nodes:
@@ -40,17 +47,19 @@ def order(network: Network, strategy: str, rng: Stream) -> Nodes:
     if strategy == "acquaintance":
         # Naming a random neighbor of a random node, again and again, is a race of these rates.
         named = network.matrix() @ (1 / np.maximum(network.degrees, 1))
-        clocks /= np.maximum(named, 1e-100)
+        clocks /= np.maximum(named, _NEVER_NAMED)
     return np.argsort(clocks).astype(np.int32)
 
 
 def _measure(p: Immunization, network: Network, runs: int, rng: Stream) -> Tallies:
     counts = np.round(np.unique(p.shares) * network.nodes).astype(np.int64)
-    rates, tallies = np.full(len(counts), p.spreading_rate), Tallies()
+    rates = np.full(len(counts), p.spreading_rate)
+    tallies = {}
     for strategy in stages(STRATEGIES):
-        immunized = order(network, strategy, rng), counts
-        late, alive = stationary(network, p.process, rates, p.start(network), rng, immunized)
-        tallies |= {strategy: Tally.of([late]), f"{strategy} alive": Tally.of([alive])}
+        immunized = Immunized(order(network, strategy, rng), counts)
+        run = stationary(network, p.process, rates, p.start(network), rng, immunized)
+        tallies[strategy] = Tally.of([run.late])
+        tallies[f"{strategy} alive"] = Tally.of([run.alive])
     return tallies
 
 
@@ -67,16 +76,31 @@ def immunization(p: Immunization, runner: Runner) -> Iterator[Result]:
 
     The summary gives the least share from which every run died.
     """
-    notes, shares = p.vet(p.first_network()), np.unique(p.shares)
+    notes = p.vet(p.first_network())
+    shares = np.unique(p.shares)
     for found in ensemble(runner, p, _measure):
-        series = [Series(s, shares, found.mean(s), "points", found.error(s)) for s in STRATEGIES]
-        summary: dict[str, float | None] = {}
-        for strategy in STRATEGIES:
-            dead = np.logical_and.accumulate(found.mean(f"{strategy} alive")[::-1] == 0)[::-1]
-            summary[f"{strategy}_needed"] = shares[dead][0] if dead.any() else None
-        chart = Chart(f"Immunization ({p.rule})", Axis("share immunized g"), PREVALENCE, series)
-        enough = None not in summary.values()
-        yield Result([chart], summary, notes if enough else [*notes, _NOT_ENOUGH])
+        summary = {
+            f"{strategy}_needed": _needed(shares, found.mean(f"{strategy} alive"))
+            for strategy in STRATEGIES
+        }
+        is_enough = None not in summary.values()
+        yield Result(
+            [_chart(p, shares, found)], summary, notes if is_enough else [*notes, _NOT_ENOUGH]
+        )
+
+
+def _needed(shares: Array, alive: Array) -> float | None:
+    """The share that follows the last one at which a run survived."""
+    following = np.flatnonzero(alive > 0).max(initial=-1) + 1
+    return shares[following] if following < len(shares) else None
+
+
+def _chart(p: Immunization, shares: Array, found: Averages) -> Chart:
+    series = [
+        Series(strategy, shares, found.mean(strategy), "points", found.error(strategy))
+        for strategy in STRATEGIES
+    ]
+    return Chart(f"Immunization ({p.rule})", Axis("share immunized g"), PREVALENCE, series)
 
 
 _NOT_ENOUGH = "Under some strategy the infection outlasts the largest share. Raise the shares."

@@ -1,9 +1,8 @@
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from epitui.dynamics.sis import stationary
+from epitui.dynamics.sis.measurements import stationary
 from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import ensemble
@@ -11,7 +10,7 @@ from epitui.experiments.sis.process import PREVALENCE, RATE, AtManyRates, AtOneR
 from epitui.ground import settings
 from epitui.ground.draws import Stream
 from epitui.ground.parameters import Cost, Parameters, param
-from epitui.ground.results import Axis, Chart, Result, Series, mark, measured
+from epitui.ground.results import Array, Axis, Chart, Result, Series, mark, measured
 from epitui.ground.runner import Runner
 from epitui.ground.tally import Tallies, Tally
 from epitui.ground.values import Float, Int
@@ -19,38 +18,71 @@ from epitui.networks.network import Network
 from epitui.theory import scale_free
 from epitui.theory.sis import MeanField
 
+_SIMULATED_RATES = 7
+_SIMULATED_STEPS = 50
+#: The largest rate that a simulation accepts.
+_FASTEST = 1000
+#: The onset's log axis goes no lower than this.
+_LEAST_PREVALENCE = 1e-12
+
 
 class ScaleFree(Parameters):
     gamma: Float = param(
-        1, "k^(−2−γ) with", "γ", above=0, most=50, step=0.1,
+        1,
+        "k^(−2−γ) with",
+        "γ",
+        above=0,
+        most=50,
+        step=0.1,
         help="P(k) ∝ k^(−2−γ), so γ = 1 is Barabási–Albert. There is a threshold only above 1.",
-    )  # fmt: skip
+    )
     m: Int = param(3, "Least degree", "m", help="The smallest degree.", least=1, most=1000, step=1)
     spreading_rate: Float = AtOneRate.like("spreading_rate", 0.2)
     simulate: bool = param(
-        True, "Simulate", physics=False,
+        True,
+        "Simulate",
+        physics=False,
         help="Also run the continuous rule on a power-law network with this tail.",
-    )  # fmt: skip
+    )
     nodes: Int = param(
-        4000, "Nodes", "N", help="The size of the simulated network.", least=10, physics=False,
+        4000,
+        "Nodes",
+        "N",
+        help="The size of the simulated network.",
+        least=10,
+        physics=False,
         when=lambda p: p.simulate,
-    )  # fmt: skip
+    )
     runs: Int = param(
-        6, "Runs", help="Simulated runs, each on a network of its own.", least=1, most=10**6,
-        physics=False, when=lambda p: p.simulate,
-    )  # fmt: skip
+        6,
+        "Runs",
+        help="Simulated runs, each on a network of its own.",
+        least=1,
+        most=10**6,
+        physics=False,
+        when=lambda p: p.simulate,
+    )
 
     @property
     def widest(self) -> float:
-        """The right edge of the chart."""
+        """The right edge of the chart: beyond any threshold, and beyond the chosen rate."""
         return max(1.2 / self.m, 1.25 * self.spreading_rate)
 
     def simulation(self) -> AtManyRates:
-        rates = [*np.linspace(0, self.widest, 9)[1:-1].round(6), self.spreading_rate]
-        network = {"kind": "power-law", "nodes": self.nodes, "m": self.m}
-        network |= {"exponent": 2 + self.gamma, "cutoff": "structural"}
-        changes = {"network": network, "rates": np.minimum(rates, 1000), "rule": "continuous"}
-        changes |= {"steps": 50, "runs": 1, "networks": self.runs, "seed": self.seed}
+        inner = np.linspace(0, self.widest, _SIMULATED_RATES + 2)[1:-1].round(6)
+        changes = {
+            "network.kind": "power-law",
+            "network.nodes": self.nodes,
+            "network.m": self.m,
+            "network.exponent": 2 + self.gamma,
+            "network.cutoff": "structural",
+            "rates": np.minimum([*inner, self.spreading_rate], _FASTEST),
+            "rule": "continuous",
+            "steps": _SIMULATED_STEPS,
+            "runs": 1,
+            "networks": self.runs,
+            "seed": self.seed,
+        }
         flat = settings.overlay(AtManyRates, settings.defaults(AtManyRates), changes)
         return settings.build(AtManyRates, flat)
 
@@ -59,7 +91,8 @@ class ScaleFree(Parameters):
 
 
 def _measure(p: AtManyRates, network: Network, runs: int, rng: Stream) -> Tallies:
-    return {"late": Tally.of([stationary(network, p.sis(0), p.rising, p.start(network), rng)[0]])}
+    run = stationary(network, p.sis(0), p.rising, p.start(network), rng)
+    return {"late": Tally.of([run.late])}
 
 
 @experiment(
@@ -83,52 +116,83 @@ def mean_field(p: ScaleFree, runner: Runner) -> Iterator[Result]:
     slope of ln ρ against ln(λ − λc) at the onset. The simulated network has whole degrees up to √N,
     so its own mean field is drawn too.
     """
-    critical = scale_free.threshold(p.gamma, p.m)
-    distance = np.geomspace(1e-4, 1, 41) / p.m
-    theta, rho = scale_free.solve(
-        p.gamma, p.m, np.append(p.spreading_rate, critical + distance[:2])
-    )
-    slope = fits.line(np.log(distance[:2]), fits.log(rho[1:]), 2).slope
-    summary = {"prevalence": rho[0], "theta": theta[0], "threshold": critical, "exponent": slope}
-    notes, charts = [_regime(p.gamma)], []
-    if not runner.summary_only:
-        rates, near = np.linspace(0, p.widest, 81), critical + distance
-        curves = [
-            Series("theory", rates, scale_free.solve(p.gamma, p.m, rates)[1], group=1),
-            mark("your λ", p.spreading_rate, rho[0], group=1, marker="◆"),
-            *[mark("λc", critical)] * (critical > 0),
-        ]
-        onset = [
-            Series("theory", distance, scale_free.solve(p.gamma, p.m, near)[1], group=1),
-            Series(
-                "asymptotic form",
-                distance,
-                scale_free.asymptote(p.gamma, p.m, near),
-                "dashed",
-                group=2,
-                minor=True,
-            ),
-        ]
-        floor = max(1e-12, np.nanmin(fits.positive(onset[0].y), initial=1))
-        charts = [
-            Chart("Prevalence with P(k) ∝ k^(−2−γ)", RATE, PREVALENCE, curves),
-            Chart("The onset", Axis("λ − λc", log=True), Axis("prevalence ρ", True, floor), onset),
-        ]
-    yield Result(charts, summary, notes)
+    summary = _solved(p)
+    notes = [_regime(p.gamma)]
+    theory = [] if runner.summary_only else _theory(p)
+    onset = [] if runner.summary_only else [_onset_chart(p)]
+    yield Result([_diagram(theory), *onset], summary, notes)
     if not p.simulate:
         return
     simulation = p.simulation()
-    field = MeanField.of(simulation.first_network(), "continuous", 1)
-    grid = np.linspace(0, p.widest, 41)
-    own = Series(
-        "mean field of its degrees", grid, field.prevalence(grid), "dashed", group=2, minor=True
-    )
+    own_theory = _mean_field_of(simulation.first_network(), p.widest)
+    rates = simulation.rising
+    here = np.searchsorted(rates, p.spreading_rate)
     for found in ensemble(runner, simulation, _measure):
-        rates, mean, error = simulation.rising, found.mean("late"), found.error("late")
+        mean, error = found.mean("late"), found.error("late")
         points = Series("simulation", rates, mean, "points", error, group=2, minor=True)
-        here = np.searchsorted(rates, p.spreading_rate)
-        shown = [replace(c, series=[*c.series, points, own]) for c in charts[:1]] + charts[1:]
-        yield Result(shown, summary | measured("simulated", mean[here], error[here]), notes)
+        charts = [_diagram([*theory, points, own_theory]), *onset]
+        yield Result(charts, summary | measured("simulated", mean[here], error[here]), notes)
+
+
+def _distances(p: ScaleFree) -> Array:
+    """Values of λ − λc, from the very onset up."""
+    return np.geomspace(1e-4, 1, 41) / p.m
+
+
+def _prevalence(p: ScaleFree, rates: Array) -> Array:
+    _, prevalence = scale_free.solve(p.gamma, p.m, rates)
+    return prevalence
+
+
+def _solved(p: ScaleFree) -> dict[str, float | None]:
+    threshold = scale_free.threshold(p.gamma, p.m)
+    nearest = _distances(p)[:2]
+    theta, prevalence = scale_free.solve(
+        p.gamma, p.m, np.append(p.spreading_rate, threshold + nearest)
+    )
+    return {
+        "prevalence": prevalence[0],
+        "theta": theta[0],
+        "threshold": threshold,
+        "exponent": fits.line(np.log(nearest), fits.log(prevalence[1:]), least=2).slope,
+    }
+
+
+def _theory(p: ScaleFree) -> list[Series]:
+    rates = np.linspace(0, p.widest, 81)
+    (here,) = _prevalence(p, np.array([p.spreading_rate]))
+    series = [
+        Series("theory", rates, _prevalence(p, rates), group=1),
+        mark("your λ", p.spreading_rate, here, group=1, marker="◆"),
+    ]
+    threshold = scale_free.threshold(p.gamma, p.m)
+    if threshold > 0:
+        series.append(mark("λc", threshold))
+    return series
+
+
+def _mean_field_of(network: Network, widest: float) -> Series:
+    rates = np.linspace(0, widest, 41)
+    prevalence = MeanField.of(network, "continuous", 1).prevalence(rates)
+    return Series("mean field of its degrees", rates, prevalence, "dashed", group=2, minor=True)
+
+
+def _diagram(series: list[Series]) -> Chart:
+    return Chart("Prevalence with P(k) ∝ k^(−2−γ)", RATE, PREVALENCE, series)
+
+
+def _onset_chart(p: ScaleFree) -> Chart:
+    distances = _distances(p)
+    rates = scale_free.threshold(p.gamma, p.m) + distances
+    prevalence = _prevalence(p, rates)
+    asymptote = scale_free.asymptote(p.gamma, p.m, rates)
+    series = [
+        Series("theory", distances, prevalence, group=1),
+        Series("asymptotic form", distances, asymptote, "dashed", group=2, minor=True),
+    ]
+    lowest = max(_LEAST_PREVALENCE, np.nanmin(fits.positive(prevalence), initial=1))
+    up = Axis("prevalence ρ", log=True, low=lowest)
+    return Chart("The onset", Axis("λ − λc", log=True), up, series)
 
 
 def _regime(gamma: float) -> str:

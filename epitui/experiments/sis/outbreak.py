@@ -3,7 +3,7 @@ from typing import Literal
 
 import numpy as np
 
-from epitui.dynamics.sis import on_frontier
+from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.start import recorded_times
 from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
@@ -31,18 +31,14 @@ class Outbreak(AtOneRate):
     initial_count: Int | None = AtOneRate.like("initial_count", 1)
     runs: Int = AtOneRate.like("runs", 1000)
     average: Literal["all", "survivors"] = param(
-        "all", "Average over", physics=False,
+        "all",
+        "Average over",
+        physics=False,
         help="All runs, with the dead ones as zero, or only those still alive at each time.",
-    )  # fmt: skip
+    )
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        rate, cases = self.spreading_rate, self.cases(nodes)
-        prevalence = self.likely_prevalence(rate)
-        ceiling = max(min(1, 10 * prevalence * cases) * prevalence * nodes, cases)
-        growth = 0.1 if self.network.has_hubs else 2 * rate * links / nodes - 0.985
-        times = np.linspace(0, self.steps, 50)
-        infected = np.minimum(cases * np.exp(np.minimum(growth * times, 50)), ceiling).mean()
-        return self.runs * (self.steps * infected * self.update_seconds(rate) + 1e-6)
+        return self.runs * self.forecast.from_cases(self.spreading_rate, self.cases(nodes))
 
 
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:

@@ -3,7 +3,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epitui.dynamics.sis import stationary
+from epitui.dynamics.sis.measurements import stationary
 from epitui.experiments import fits
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import ensemble
@@ -43,11 +43,11 @@ class Phase(AtManyRates):
 
 
 def _measure(p: Phase, network: Network, runs: int, rng: Stream) -> Tallies:
-    late, alive = stationary(network, p.sis(0), p.rising, p.start(network), rng)
+    run = stationary(network, p.sis(0), p.rising, p.start(network), rng)
     return {
-        "late": Tally.of([late]),
-        "late if alive": Tally.of([late * alive]),
-        "alive": Tally.of([alive]),
+        "late": Tally.of([run.late]),
+        "late if alive": Tally.of([run.late * run.alive]),
+        "alive": Tally.of([run.alive]),
     }
 
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from epitui.dynamics.coins import LANES
-from epitui.dynamics.sis import time_course
+from epitui.dynamics.sis.coins import LANES
+from epitui.dynamics.sis.measurements import LEAST_RUNS_FOR_LANES, time_course
 from epitui.dynamics.start import recorded_times
 from epitui.experiments.catalog import experiment
 from epitui.experiments.ensemble import ensemble
@@ -12,10 +12,13 @@ from epitui.experiments.sis.process import PREVALENCE, TIME, AtOneRate
 from epitui.ground.draws import Stream
 from epitui.ground.results import Array, Chart, Result, Series, measured
 from epitui.ground.runner import Runner
-from epitui.ground.tally import Tallies
+from epitui.ground.tally import Averages, Tallies
 from epitui.ground.values import Int
 from epitui.networks.network import Network
 from epitui.theory.sis import MeanField
+
+#: Lanes with coins of their own take this much longer than lanes that share them.
+_COST_OF_OWN_COINS = 1.5
 
 
 class Prevalence(AtOneRate):
@@ -23,17 +26,13 @@ class Prevalence(AtOneRate):
     networks: Int = AtOneRate.like("networks", 4)
 
     @property
-    def batch(self) -> int:
-        return LANES if self.rule != "continuous" and self.runs >= 6 else 1
+    def uses_lanes(self) -> bool:
+        return self.rule != "continuous" and self.runs >= LEAST_RUNS_FOR_LANES
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        if self.batch == 1:
-            return super().run_seconds(nodes, links)
-        return (
-            1.5
-            * self.lanes_seconds(np.empty(min(self.runs, 64)), nodes, links)
-            * -(-self.runs // 64)
-        )
+        if self.uses_lanes:
+            return _COST_OF_OWN_COINS * self.forecast.in_lanes(self.runs)
+        return super().run_seconds(nodes, links)
 
 
 def _measure(p: Prevalence, network: Network, runs: int, rng: Stream) -> Tallies:
@@ -41,9 +40,11 @@ def _measure(p: Prevalence, network: Network, runs: int, rng: Stream) -> Tallies
 
 
 def _start_by_degree(p: Prevalence, network: Network) -> Array:
-    start, (degrees, counts) = p.start(network), network.degree_counts
-    pool = np.bincount(network.degrees[start.pool], minlength=degrees[-1] + 1)[degrees]
-    return pool / counts * start.cases / max(len(start.pool), 1)
+    """The expected share of first cases among the nodes of each degree."""
+    start = p.start(network)
+    degrees, nodes = network.degree_counts
+    in_pool = np.bincount(network.degrees[start.pool], minlength=degrees[-1] + 1)[degrees]
+    return in_pool / nodes * start.cases / max(len(start.pool), 1)
 
 
 @experiment(
@@ -60,22 +61,31 @@ def prevalence(p: Prevalence, runner: Runner) -> Iterator[Result]:
     The summary averages over all runs and the second half of the steps. A run that dies counts as
     zero from then on.
     """
-    notes, times = p.vet(p.first_network()), recorded_times(p.steps).astype(float)
+    notes = p.vet(p.first_network())
+    times = recorded_times(p.steps).astype(float)
     field = MeanField.of(p.first_network(), p.rule, p.recovery)
-    summary = {"mean_field": field.prevalence(np.array([p.spreading_rate]))[0]}
+    predicted = {"mean_field": field.prevalence(np.array([p.spreading_rate]))[0]}
     theory = []
     if not runner.summary_only:
         course = field.course(p.spreading_rate, _start_by_degree(p, p.first_network()), times)
-        theory = [Series("mean field", times, course, "dashed", group=2, minor=True)]
-    chart = Chart(f"Prevalence over time ({p.rule})", replace(TIME, high=p.steps), PREVALENCE)
-    yield Result([replace(chart, series=theory)], summary, notes)
-    for found in ensemble(runner, p, _measure, p.batch, drafts=True):
-        mean, spread = found.mean("prevalence"), found["prevalence"].spread
-        series = [
-            Series("mean of all runs", times, mean, error=found.error("prevalence"), group=1),
-            Series("spread", times, mean, "band", spread, group=1, minor=True),
-        ]
-        numbers = measured("prevalence", found.mean("late"), found.error("late")) | summary
+        theory.append(Series("mean field", times, course, "dashed", group=2, minor=True))
+    yield Result([_chart(p, theory)], predicted, notes)
+    batch = LANES if p.uses_lanes else 1
+    for found in ensemble(runner, p, _measure, batch, drafts=True):
+        summary = measured("prevalence", found.mean("late"), found.error("late")) | predicted
         if not found.draft:
-            numbers["survival"] = found.mean("alive")[-1]
-        yield Result([replace(chart, series=series + theory)], numbers, notes)
+            summary["survival"] = found.mean("alive")[-1]
+        yield Result([_chart(p, _simulated(times, found) + theory)], summary, notes)
+
+
+def _simulated(times: Array, found: Averages) -> list[Series]:
+    mean = found.mean("prevalence")
+    return [
+        Series("mean of all runs", times, mean, error=found.error("prevalence"), group=1),
+        Series("spread", times, mean, "band", found["prevalence"].spread, group=1, minor=True),
+    ]
+
+
+def _chart(p: Prevalence, series: list[Series]) -> Chart:
+    time = replace(TIME, high=p.steps)
+    return Chart(f"Prevalence over time ({p.rule})", time, PREVALENCE, series)

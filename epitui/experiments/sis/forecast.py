@@ -1,0 +1,88 @@
+"""How many seconds SIS runs will take, to a factor of a few. The constants are measured."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from epitui.dynamics.sis.coins import LANES
+from epitui.dynamics.sis.process import Rule
+from epitui.ground.results import Array
+
+#: On the frontier: updating an infected node, and each link that a node has on average.
+_SECONDS_FOR_A_NODE = 2e-8
+_SECONDS_FOR_A_LINK = 1.2e-8
+#: A transmitting link costs this many times as much as one that is merely scanned.
+_COST_OF_A_TRANSMISSION = 4
+_COST_OF_CONTINUOUS_TIME = 2
+#: A step without any infected costs about as much as this many of them.
+_COST_OF_AN_EMPTY_STEP = 2
+_SECONDS_FOR_A_RUN = 1e-6
+#: In lanes: each node or link of a step, and the step itself.
+_SECONDS_FOR_A_WORD = 1.5e-9
+_SECONDS_FOR_A_SWEEP = 1e-6
+#: Without hubs, λ⟨k⟩ at the threshold. With them, ρ ≈ amplitude × exp(−_DEPTH/λ⟨k⟩).
+_THRESHOLD = 0.98
+_DEPTH = 2.3
+_HIGHEST_PREVALENCE = 0.6
+#: With hubs, the mean outbreak grows at about this rate.
+_GROWTH_WITH_HUBS = 0.1
+#: A first case takes hold with about this many times the prevalence as its chance.
+_SURVIVAL_OVER_PREVALENCE = 10
+
+
+@dataclass(frozen=True)
+class Forecast:
+    rule: Rule
+    steps: int
+    nodes: float
+    links: float
+    has_hubs: bool
+
+    def on_frontier(self, rate: float) -> float:
+        """One endemic run."""
+        infected = self.nodes * self._prevalence(rate)
+        return self.steps * (infected + _COST_OF_AN_EMPTY_STEP) * self._update(rate)
+
+    def from_cases(self, rate: float, cases: int) -> float:
+        """One run that starts small, and may die."""
+        prevalence = self._prevalence(rate)
+        survival = min(1, _SURVIVAL_OVER_PREVALENCE * prevalence * cases)
+        ceiling = max(survival * prevalence * self.nodes, cases)
+        growth = _GROWTH_WITH_HUBS if self.has_hubs else self._contacts(rate) - _THRESHOLD
+        exponents = np.minimum(growth * np.linspace(0, self.steps, 50), math.log(self.nodes))
+        infected = np.minimum(cases * np.exp(exponents), ceiling).mean()
+        return self.steps * infected * self._update(rate) + _SECONDS_FOR_A_RUN
+
+    def in_lanes(self, runs: int) -> float:
+        step = _SECONDS_FOR_A_WORD * (self.nodes + self.links) + _SECONDS_FOR_A_SWEEP
+        return math.ceil(runs / LANES) * self.steps * step
+
+    def at_rates(self, rates: Array) -> float:
+        """One endemic run at each rate."""
+        if self.rule == "continuous":
+            return sum(self.on_frontier(rate) for rate in rates)
+        return self.in_lanes(len(rates))
+
+    def _contacts(self, rate: float) -> float:
+        """λ⟨k⟩."""
+        return rate * 2 * self.links / self.nodes
+
+    def _prevalence(self, rate: float) -> float:
+        contacts = self._contacts(rate)
+        if contacts == 0:
+            return 0
+        if not self.has_hubs:
+            return max((1 - _THRESHOLD / contacts) / 2, 0)
+        amplitude = 0.6 if self.rule == "any-neighbor" else 1.5
+        return min(amplitude * math.exp(-_DEPTH / contacts), _HIGHEST_PREVALENCE)
+
+    def _update(self, rate: float) -> float:
+        """One infected node and step on the frontier."""
+        spreading = _SECONDS_FOR_A_LINK * self.links / self.nodes
+        if self.rule != "any-neighbor":
+            spreading *= _COST_OF_A_TRANSMISSION * rate
+        seconds = _SECONDS_FOR_A_NODE + spreading
+        if self.rule == "continuous":
+            seconds *= _COST_OF_CONTINUOUS_TIME
+        return seconds
