@@ -19,6 +19,8 @@ _SURVEY = np.round([0.01, 0.025, *np.arange(1, 10) / 20, *np.arange(5, 11) / 10]
 _SURVEY_SHARE = 0.1
 #: The full runs go to these multiples of the survey's threshold.
 _CLOSE = np.linspace(0.8, 1.2, 7)
+#: If the threshold turns out to lie outside those, they move to it, up to this many times in all.
+_MOST_TRIES = 4
 #: For the forecast: all the values of p together cost as much as this many global outbreaks.
 _OUTBREAKS_IN_A_RUN = 1.5
 
@@ -32,14 +34,13 @@ class Threshold(AtManySizes):
         return f"N = {self.rising[0]:,} to {self.rising[-1]:,}"
 
 
-def crossing(keeps: Array, values: Array, weights: Array) -> float:
-    """Where the slopes pass the criterion, once made monotone; NaN if they never do."""
-    order = np.argsort(keeps, kind="stable")
-    rising = scipy.optimize.isotonic_regression(values[order], weights=weights[order]).x
+def crossing(keeps: Array, values: Array) -> float:
+    """Where the slopes at the rising `keeps` pass the criterion, once made monotone; else NaN."""
+    rising = scipy.optimize.isotonic_regression(values).x
     if rising[-1] <= CRITERION:
         return math.nan
     # At p = 0, r = 1/N.
-    keeps = np.append(0, keeps[order])
+    keeps = np.append(0, keeps)
     rising = np.append(-1, rising)
     first_above = int(np.argmax(rising > CRITERION))
     around = [first_above - 1, first_above]
@@ -82,26 +83,40 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
 
 
 def _close_in(p: Threshold, survey: _Slopes, runner: Runner) -> Iterator[Result]:
-    rough = crossing(survey.keeps, survey.values, np.ones(len(survey.keeps)))
-    if math.isnan(rough):
-        rough = 1
-    keeps = np.unique(np.minimum(rough * _CLOSE, 1))
-    # The jackknife holds the survey fixed, so a point of it among the close ones would pin p_c.
-    far = survey.outside(keeps[0], keeps[-1])
-    weights = np.append(np.full(len(far.keeps), _SURVEY_SHARE), np.ones(len(keeps)))
-
-    def threshold_of(means: Means) -> float:
-        values = np.append(far.values, slopes(p.rising, means["fraction"]))
-        return crossing(np.append(far.keeps, keeps), values, weights)
-
-    for found in final_fractions(runner, p, list(keeps), p.runs):
-        value, error = found.estimate(threshold_of)
-        if np.isfinite(value):
-            note = f"p_c holds for {p.span}; it can move with that range."
+    """The error covers only the close runs, so the threshold has to lie among their values of p."""
+    center = crossing(survey.keeps, survey.values)
+    if math.isnan(center):
+        center = 1
+    for _ in range(_MOST_TRIES):
+        keeps = np.unique(np.minimum(center * _CLOSE, 1))
+        for found in final_fractions(runner, p, list(keeps), p.runs):
+            yield _result(p, survey, keeps, found)
+        passed_at = _threshold_among(p, keeps, found.means())
+        if passed_at < keeps[0]:
+            center = keeps[0]
+        elif math.isnan(passed_at) and keeps[-1] < 1:
+            center = keeps[-1]
         else:
-            note = f"No threshold: over {p.span} the spread stays local even at p = 1."
-        chart = _chart(p, [far, _Slopes.of(p, keeps, found)], float(value))
-        yield Result([chart], measured("threshold", value, error), [note])
+            return
+
+
+def _threshold_among(p: Threshold, keeps: Array, means: Means) -> float:
+    return crossing(keeps, slopes(p.rising, means["fraction"]))
+
+
+def _result(p: Threshold, survey: _Slopes, keeps: Array, found: Averages) -> Result:
+    value, error = found.estimate(lambda means: _threshold_among(p, keeps, means))
+    if np.isfinite(value):
+        note = f"p_c holds for {p.span}; it can move with that range."
+    elif keeps[-1] == 1:
+        note = f"No threshold: over {p.span} the spread stays local even at p = 1."
+    else:
+        note = (
+            f"No threshold up to p = {keeps[-1]:.2g}, though the survey found one. Raise the runs."
+        )
+    slopes_drawn = [survey.outside(keeps[0], keeps[-1]), _Slopes.of(p, keeps, found)]
+    chart = _chart(p, slopes_drawn, float(value))
+    return Result([chart], measured("threshold", value, error), [note])
 
 
 def _chart(p: Threshold, parts: list[_Slopes], threshold: float = math.nan) -> Chart:
