@@ -74,15 +74,20 @@ class Tally:
         if self.runs < LEAST_SAMPLES:
             return self.total * np.nan
         if self.is_share:
-            # Two more runs of each outcome keep the error of a share near 0 or 1 from vanishing
-            # (after Agresti and Coull, 1998).
-            share = (self.total + 2) / (self.runs + 4)
-            return np.sqrt(share * (1 - share) / self.runs)
+            return self._error_of_a_share()
         # Where most runs give zero, the mean rests on the few that do not (Kish's effective size).
         bearing = np.square(self.total) / np.where(self.squares > 0, self.squares, np.nan)
         freedom = np.minimum(bearing, self.runs - 1)
         freedom = np.where(freedom >= LEAST_SAMPLES - 1, freedom, np.nan)
         return _widened(self.spread / np.sqrt(self.runs), freedom)
+
+    def _error_of_a_share(self) -> Any:
+        """With two more runs of each outcome (after Agresti and Coull, 1998). It rests on the runs
+        of the rarer outcome."""
+        share = (self.total + 2) / (self.runs + 4)
+        rarer = np.minimum(self.total, self.runs - self.total)
+        error = np.sqrt(share * (1 - share) / self.runs)
+        return np.where(rarer >= LEAST_SAMPLES - 1, error, np.nan)
 
 
 Tallies = dict[str, Tally]

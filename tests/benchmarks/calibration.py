@@ -28,7 +28,7 @@ CASES = [
     ("sis.phase", {"network": {"kind": "ws"}, "report": 0.2}),
     ("sis.degree", {}),
     ("sis.outbreak", {}),
-    ("sis.outbreak", {"network": KARATE, "rule": "continuous", "steps": 20}),
+    ("sis.outbreak", {"network": KARATE, "rule": "continuous", "spreading_rate": 0.2, "steps": 20}),
     ("sis.decay", {}),
     ("sis.mean-field", {"nodes": 1000}),
     ("sis.susceptibility", {"network": {"nodes": 500}, "rates": "0.06:0.18:13", "steps": 2000}),

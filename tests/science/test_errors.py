@@ -40,10 +40,11 @@ def test_two_errors_of_independent_runs_miss_one_time_in_twenty(runs):
     assert beyond == pytest.approx(0.0455, abs=4.5 * np.sqrt(0.0455 / TRIALS))
 
 
-@pytest.mark.parametrize("chance", [0.01, 0.12, 0.5, 0.97])
-def test_a_share_near_0_or_1_keeps_an_error(chance):
+@pytest.mark.parametrize("chance", [0.03, 0.12, 0.5, 0.97])
+def test_the_error_of_a_share_holds_and_is_never_zero(chance):
     tally = Tally.of(np.random.default_rng(1).random((20, TRIALS)) < chance)
     assert share_beyond_two_errors(tally.mean, tally.error, chance) < 0.1
+    assert np.isnan(tally.error[np.isin(tally.mean, [0, 1])]).all()
 
 
 def test_a_mean_that_rests_on_two_runs_of_many_has_no_error():

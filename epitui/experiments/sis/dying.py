@@ -25,6 +25,4 @@ def decays(times: Array, values: Array, floor: float) -> bool:
 
 
 def dying_curve(label: str, times: Array, found: Averages, name: str) -> Series:
-    """For a log axis, on which a mean of zero has no place and so no error."""
-    mean = found.mean(name)
-    return Series(label, times, mean, error=np.where(mean > 0, found.error(name), np.nan))
+    return Series(label, times, found.mean(name), error=found.error(name))
