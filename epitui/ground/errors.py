@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+#: More choices than this do not fit a message of one line.
+_MOST_LISTED = 20
+
 
 class InputError(ValueError):
     """Something the user can put right. The message is one line that names the cause."""
@@ -15,9 +18,17 @@ class Stopped(Exception):
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = list(known)
-    nearest = [n for n in names if n.endswith(f".{name}")] or get_close_matches(name, names, 1)
+    nearest = nearest_name(name, names)
     if nearest:
-        hint = f"; did you mean '{nearest[0]}'?"
-    else:
-        hint = f"; choose from {', '.join(names)}" if 0 < len(names) <= 20 else ""
-    return InputError(f"unknown {what} '{name}'{hint}")
+        return InputError(f"unknown {what} '{name}'; did you mean '{nearest}'?")
+    if 0 < len(names) <= _MOST_LISTED:
+        return InputError(f"unknown {what} '{name}'; choose from {', '.join(names)}")
+    return InputError(f"unknown {what} '{name}'")
+
+
+def nearest_name(name: str, known: Iterable[str]) -> str | None:
+    """The one that only adds a prefix, as network.m does to m; or else the most similar."""
+    names = list(known)
+    with_prefix = [other for other in names if other.endswith(f".{name}")]
+    candidates = with_prefix or get_close_matches(name, names, n=1)
+    return candidates[0] if candidates else None

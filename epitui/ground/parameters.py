@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
@@ -27,18 +27,24 @@ class About:
     lead: bool
 
     def allows(self, value: float) -> bool:
-        return not (
-            (self.least is not None and value < self.least)
-            or (self.above is not None and value <= self.above)
-            or (self.most is not None and value > self.most)
-            or (self.under is not None and value >= self.under)
+        return (
+            (self.least is None or value >= self.least)
+            and (self.above is None or value > self.above)
+            and (self.most is None or value <= self.most)
+            and (self.under is None or value < self.under)
         )
 
     @property
     def bounds(self) -> str:
-        words = {"at least": self.least, "above": self.above}
-        words |= {"at most": self.most, "below": self.under}
-        return " and ".join(f"{word} {at:,}" for word, at in words.items() if at is not None)
+        """In words."""
+        limits = {
+            "at least": self.least,
+            "above": self.above,
+            "at most": self.most,
+            "below": self.under,
+        }
+        given = [f"{word} {limit:,}" for word, limit in limits.items() if limit is not None]
+        return " and ".join(given)
 
 
 def param(
@@ -64,10 +70,26 @@ def param(
     `physics=False` a change affects precision or display alone, so a preset's claims still apply.
     Setting it unsets the parameters in `clears`. A tab opens with its last `lead` selected.
     """
-    field = Field(default=default)
-    field.metadata.append(
-        About(label, symbol, help, least, above, most, under, step, when, physics, clears, lead)
+    about = About(
+        label=label,
+        symbol=symbol,
+        help=help,
+        least=least,
+        above=above,
+        most=most,
+        under=under,
+        step=step,
+        when=when,
+        physics=physics,
+        clears=clears,
+        lead=lead,
     )
+    return _field(default, about)
+
+
+def _field(default: Any, about: About) -> Any:
+    field = Field(default=default)
+    field.metadata.append(about)
     return field
 
 
@@ -78,26 +100,27 @@ class Group(BaseModel):
 
     @classmethod
     def about(cls, name: str) -> About:
-        return next(m for m in cls.model_fields[name].metadata if isinstance(m, About))
+        metadata = cls.model_fields[name].metadata
+        return next(item for item in metadata if isinstance(item, About))
 
     @classmethod
     def like(cls, name: str, default: Any) -> Any:
         """The definition of `name` with another default, for a subclass or a sibling."""
-        field = Field(default=default)
-        field.metadata.append(cls.about(name))
-        return field
+        return _field(default, cls.about(name))
 
     @field_validator("*", mode="before")
     @classmethod
     def _empty_is_unset(cls, value: Any, info: ValidationInfo) -> Any:
         annotation = cls.model_fields[info.field_name or ""].annotation
-        optional = type(None) in getattr(annotation, "__args__", ())
-        return None if optional and isinstance(value, str) and not value.strip() else value
+        is_optional = type(None) in get_args(annotation)
+        is_empty = isinstance(value, str) and not value.strip()
+        return None if is_optional and is_empty else value
 
     @field_validator("*")
     @classmethod
     def _within_bounds(cls, value: Any, info: ValidationInfo) -> Any:
-        for item in value if isinstance(value, tuple) else [value]:
+        items = value if isinstance(value, tuple) else [value]
+        for item in items:
             if isinstance(item, int | float):
                 about = cls.about(info.field_name or "")
                 if not about.allows(item):
@@ -146,9 +169,14 @@ class Parameters(Group):
     overridden: ClassVar[tuple[str, ...]] = ()
 
     seed: Int = param(
-        1, "Seed", help="The same seed gives the same numbers.", least=0, most=2**53, step=1,
+        1,
+        "Seed",
+        help="The same seed gives the same numbers.",
+        least=0,
+        most=2**53,
+        step=1,
         physics=False,
-    )  # fmt: skip
+    )
 
     def cost(self) -> Cost:
         return Cost()

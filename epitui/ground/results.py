@@ -11,9 +11,15 @@ Style = Literal["line", "dashed", "points", "band", "vertical", "horizontal", "a
 
 
 def _as_arrays(item: object, *names: str, dtype: type = float) -> None:
+    """A saved result gives lists, and these classes are frozen."""
     for name in names:
-        if (values := getattr(item, name)) is not None:
+        values = getattr(item, name)
+        if values is not None:
             object.__setattr__(item, name, np.array(values, dtype, ndmin=1))
+
+
+def _all_of_shape(shape: tuple[int, ...], *arrays: Array | None) -> bool:
+    return all(array.shape == shape for array in arrays if array is not None)
 
 
 def _require_text(*labels: object) -> None:
@@ -33,7 +39,8 @@ class Axis:
     def __post_init__(self) -> None:
         _require_text(self.label)
         for name in ("low", "high"):
-            if (limit := getattr(self, name)) is not None:
+            limit = getattr(self, name)
+            if limit is not None:
                 object.__setattr__(self, name, float(limit))
 
 
@@ -67,8 +74,7 @@ class Series:
         _require_text(self.label, self.marker or "")
         if self.style not in get_args(Style) or not isinstance(self.group or 0, int):
             raise ValueError(f"series '{self.label}' has an unknown style or group")
-        others = (self.y, self.error, self.dx, self.dy)
-        if self.x.ndim > 1 or any(v is not None and v.shape != self.x.shape for v in others):
+        if self.x.ndim > 1 or not _all_of_shape(self.x.shape, self.y, self.error, self.dx, self.dy):
             raise ValueError(f"the arrays of series '{self.label}' differ in length")
 
 
@@ -83,10 +89,19 @@ def mark(
     marker: str | None = None,
 ) -> Series:
     """A vertical rule at x, a horizontal one at y, or with both, a point or a text."""
-    style = style or ("vertical" if np.isnan(y) else "horizontal" if np.isnan(x) else "points")
+    if style is None:
+        style = _style_of_a_mark(x, y)
     return Series(
         label, np.array([x]), np.array([y]), style, group=group, minor=minor, marker=marker
     )
+
+
+def _style_of_a_mark(x: float, y: float) -> Style:
+    if np.isnan(y):
+        return "vertical"
+    if np.isnan(x):
+        return "horizontal"
+    return "points"
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +125,7 @@ class HeatMap:
         _require_text(self.label, *self.regions)
         if self.region is not None and self.region.max(initial=0) > len(self.regions):
             raise ValueError(f"heat map '{self.label}' has a region without a name")
-        shape = (len(self.y), len(self.x))
-        if any(v is not None and v.shape != shape for v in (self.values, self.region)):
+        if not _all_of_shape((len(self.y), len(self.x)), self.values, self.region):
             raise ValueError(f"heat map '{self.label}' does not fit its axes")
 
 
@@ -130,9 +144,16 @@ class Film:
         _as_arrays(self, "x", "y", "times")
         _as_arrays(self, "states", dtype=np.int8)
         object.__setattr__(self, "links", np.array(self.links, np.int32).reshape(-1, 2))
-        fits = self.states.shape == (len(self.times), len(self.x)) and len(self.x) == len(self.y)
-        if not fits or not np.isin(self.links, range(len(self.x))).all():
+        nodes = len(self.x)
+        frames_fit = self.states.shape == (len(self.times), nodes) and len(self.y) == nodes
+        links_fit = np.isin(self.links, range(nodes)).all()
+        if not (frames_fit and links_fit):
             raise ValueError("a film's frames and links do not fit its nodes")
+
+    @property
+    def fullest_frame(self) -> int:
+        """The one with the most infected, which stands for the film where it cannot play."""
+        return int((self.states == 1).sum(axis=1).argmax())
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +171,7 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """In `summary`, a standard error goes under NAME_error, and None means "no number".
+    """In `summary`, an error goes under NAME_error, and None means "no number".
 
     An experiment fills the first three fields; the rest say what was run.
     """
@@ -164,6 +185,8 @@ class Result:
 
 
 def measured(name: str, value: Any, error: Any = None) -> dict[str, float | None]:
-    """The summary entries of a number and its standard error."""
-    pairs = {name: value, f"{name}_error": error}
-    return {key: None if v is None else float(v) for key, v in pairs.items()}
+    """The summary entries of a number and its error."""
+    return {
+        name: None if value is None else float(value),
+        f"{name}_error": None if error is None else float(error),
+    }

@@ -1,5 +1,6 @@
 """Parameters as flat settings, such as {"network.nodes": "1e6"}: layered, checked and listed."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar, get_args, get_origin
@@ -11,6 +12,8 @@ from epitui.ground.parameters import About, Family, Group
 
 G = TypeVar("G", bound=Group)
 Settings = dict[str, Any]
+#: A message quotes this many characters of a wrong value.
+_MOST_QUOTED = 40
 
 
 @dataclass(frozen=True)
@@ -37,33 +40,65 @@ def entries(group: Group, prefix: str = "") -> Iterator[Entry]:
     """All parameters: those of the physics first, and those that are seldom set last."""
     cls = type(group)
 
-    def place(name: str) -> tuple[bool, ...]:
-        return cls.model_fields[name].default is None, name == "seed", not cls.about(name).physics
+    def place(name: str) -> tuple[bool, bool, bool]:
+        is_optional = cls.model_fields[name].default is None
+        return is_optional, name == "seed", not cls.about(name).physics
 
     for name in sorted(cls.model_fields, key=place):
-        about, value = cls.about(name), getattr(group, name)
-        annotation: Any = cls.model_fields[name].annotation
-        applies = about.when is None or about.when(group)
-        if isinstance(value, Family):
-            kinds = tuple(annotation.kinds())
-            yield Entry(
-                f"{name}.kind", about, value.kind, str, False, kinds, len(kinds) > 1, type(value)
-            )
-            for entry in entries(value, f"{name}."):
-                used = entry.key not in getattr(group, "overridden", ())
-                yield replace(entry, applies=entry.applies and used)
-        elif get_origin(annotation) is Literal:
-            yield Entry(prefix + name, about, value, str, False, get_args(annotation), applies)
+        if isinstance(getattr(group, name), Family):
+            yield from _family_entries(group, name)
         else:
-            parts = _parts(annotation)
-            base = next(t for t in (bool, int, float, str) if t in parts)
-            choices = (False, True) if base is bool else ()
-            yield Entry(prefix + name, about, value, base, tuple in parts, choices, applies)
+            yield _entry(group, name, prefix)
 
 
-def _parts(annotation: Any) -> list[Any]:
-    inner = [part for argument in get_args(annotation) for part in _parts(argument)]
-    return [get_origin(annotation) or annotation, *inner]
+def _family_entries(group: Group, name: str) -> Iterator[Entry]:
+    """The choice of its kind, and then that kind's own parameters."""
+    member = getattr(group, name)
+    family: Any = type(group).model_fields[name].annotation
+    kinds = tuple(family.kinds())
+    yield Entry(
+        key=f"{name}.kind",
+        about=group.about(name),
+        value=member.kind,
+        base=str,
+        is_list=False,
+        choices=kinds,
+        applies=len(kinds) > 1,
+        kind=type(member),
+    )
+    overridden = getattr(group, "overridden", ())
+    for entry in entries(member, f"{name}."):
+        yield replace(entry, applies=entry.applies and entry.key not in overridden)
+
+
+def _entry(group: Group, name: str, prefix: str) -> Entry:
+    about = group.about(name)
+    annotation = type(group).model_fields[name].annotation
+    types = _types_within(annotation)
+    base: type
+    if get_origin(annotation) is Literal:
+        base = str
+        choices = get_args(annotation)
+    else:
+        base = next(candidate for candidate in (bool, int, float, str) if candidate in types)
+        choices = (False, True) if base is bool else ()
+    return Entry(
+        key=prefix + name,
+        about=about,
+        value=getattr(group, name),
+        base=base,
+        is_list=tuple in types,
+        choices=choices,
+        applies=about.when is None or about.when(group),
+    )
+
+
+def _types_within(annotation: Any) -> list[Any]:
+    """Such as tuple, float and None within `tuple[float, ...] | None`."""
+    types = [get_origin(annotation) or annotation]
+    for argument in get_args(annotation):
+        types += _types_within(argument)
+    return types
 
 
 def flatten(nested: Mapping[str, Any] | Group, prefix: str = "") -> Settings:
@@ -92,17 +127,22 @@ def defaults(cls: type[Group], prefix: str = "") -> Settings:
 
 def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Settings:
     """`base`, which is complete, with `changes` on top. Names are checked, values not yet."""
-    flat, changes = dict(base), flatten(changes)
-    owners: dict[str, type[Group]] = {"": cls}
-    for name, family in _families(cls).items():
-        owners[name] = _switch_kind(name, family, flat, changes)
+    flat = dict(base)
+    changes = flatten(changes)
+    groups: dict[str, type[Group]] = {"": cls}
+    for table, family in _families(cls).items():
+        kind = _wanted_kind(table, family, flat, changes)
+        if kind.kind != flat[f"{table}.kind"]:
+            flat = _with_kind(table, kind, flat)
+        changes[f"{table}.kind"] = kind.kind
+        groups[table] = kind
     for key in changes:
-        table, _, name = key.rpartition(".")
         if key not in flat:
             raise _unknown_key(cls, key, flat)
-        if name in owners[table].model_fields:
+        table, _, name = key.rpartition(".")
+        if name in groups[table].model_fields:
             prefix = key.removesuffix(name)
-            flat |= {prefix + other: None for other in owners[table].about(name).clears}
+            flat |= {prefix + other: None for other in groups[table].about(name).clears}
     return flat | changes
 
 
@@ -111,38 +151,51 @@ def _families(cls: type[Group]) -> dict[str, Any]:
     return {name: field.annotation for name, field in fields if isinstance(field.default, Family)}
 
 
-def _switch_kind(name: str, family: type[Family], flat: Settings, changes: Settings) -> Any:
-    """Give `flat` the parameters of the kind that `changes` asks for, and return that kind."""
-    key, every = f"{name}.kind", family.every_kind()
-    implied = (kind for kind, cls in every.items() if f"{name}.{cls.implied_by}" in changes)
-    kind = str(changes.get(key) or next(implied, flat[key]))
-    if kind not in every:
-        raise unknown(key, kind, family.kinds())
-    if not issubclass(every[kind], family):
-        raise InputError(f"{key} cannot be '{kind}' here; choose from {', '.join(family.kinds())}")
-    if kind != flat[key]:
-        old = {k: flat.pop(k) for k in list(flat) if k.startswith(f"{name}.")}
-        fresh = defaults(every[kind], f"{name}.")
-        kept = {f"{name}.{shared}" for shared in family.shared} & old.keys() & fresh.keys()
-        flat |= {key: kind} | fresh | {k: old[k] for k in kept}
-    changes[key] = kind
-    return every[kind]
+def _wanted_kind(
+    table: str, family: type[Family], flat: Settings, changes: Settings
+) -> type[Family]:
+    """The one that `changes` names or implies, or else the present one."""
+    key = f"{table}.kind"
+    every = family.every_kind()
+    implied = [name for name, kind in every.items() if f"{table}.{kind.implied_by}" in changes]
+    if changes.get(key):
+        name = str(changes[key])
+    else:
+        name = implied[0] if implied else flat[key]
+    if name not in every:
+        raise unknown(key, name, family.kinds())
+    if not issubclass(every[name], family):
+        raise InputError(f"{key} cannot be '{name}' here; choose from {', '.join(family.kinds())}")
+    return every[name]
+
+
+def _with_kind(table: str, kind: type[Family], flat: Settings) -> Settings:
+    """With that kind's defaults in place of the old kind's parameters, but for the shared ones."""
+    prefix = f"{table}."
+    fresh = defaults(kind, prefix)
+    for name in kind.shared:
+        if prefix + name in flat and prefix + name in fresh:
+            fresh[prefix + name] = flat[prefix + name]
+    others = {key: value for key, value in flat.items() if not key.startswith(prefix)}
+    return others | {f"{table}.kind": kind.kind} | fresh
 
 
 def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
-    table, _, name = key.rpartition(".")
-    if key in _families(cls):
+    families = _families(cls)
+    if key in families:
         return InputError(f"'{key}' is a group of parameters; set {key}.kind or {key}.file")
-    if family := _families(cls).get(table):
-        if kinds := [k for k, kind in family.kinds().items() if name in kind.model_fields]:
-            return InputError(
-                f"{key} does not apply to {table}.kind={flat[f'{table}.kind']},"
-                f" only to {', '.join(kinds)}"
-            )
-        flat = flat | {
-            f"{table}.{k.implied_by}": 0 for k in family.kinds().values() if k.implied_by
-        }
-    return unknown("parameter", key, flat)
+    table, _, name = key.rpartition(".")
+    if table not in families:
+        return unknown("parameter", key, flat)
+    kinds = families[table].kinds()
+    having_it = [kind.kind for kind in kinds.values() if name in kind.model_fields]
+    if having_it:
+        return InputError(
+            f"{key} does not apply to {table}.kind={flat[f'{table}.kind']},"
+            f" only to {', '.join(having_it)}"
+        )
+    implying = [f"{table}.{kind.implied_by}" for kind in kinds.values() if kind.implied_by]
+    return unknown("parameter", key, dict.fromkeys([*flat, *implying]))
 
 
 def build(cls: type[G], flat: Settings) -> G:
@@ -164,17 +217,21 @@ def _validate(cls: type[G], values: dict[str, Any], table: str) -> G:
 def explain(error: ValidationError, table: str = "") -> str:
     """pydantic's first complaint, as one line of ours."""
     problem = error.errors()[0]
-    place = [part + 1 if isinstance(part, int) else part for part in problem["loc"]]
-    key = ".".join(map(str, [table, *place] if table else place))
+    # People count the items of a list from 1.
+    path = [str(part + 1) if isinstance(part, int) else part for part in problem["loc"]]
+    key = ".".join([table, *path] if table else path)
+    given = str(problem["input"])
     if problem["type"] == "value_error":
         cause = str(problem["ctx"]["error"])
-        return f"{key} {cause}" if cause.startswith("must") else f"{key}: {cause}".lstrip(": ")
+        if not key:
+            return cause
+        return f"{key} {cause}" if cause.startswith("must") else f"{key}: {cause}"
     if problem["type"] == "missing":
         return f"{key} is missing"
     if problem["type"] == "literal_error":
-        choices = str(problem["ctx"]["expected"]).split("'")[1::2]
-        return str(unknown(key, str(problem["input"]), choices))
+        choices = re.findall("'(.*?)'", str(problem["ctx"]["expected"]))
+        return str(unknown(key, given, choices))
     if problem["type"].startswith("bool"):
-        return f"{key} must be yes or no, not '{problem['input']}'"
+        return f"{key} must be yes or no, not '{given}'"
     wanted = problem["msg"].removeprefix("Input ").replace("should", "must", 1)
-    return f"{key} {wanted}, not {str(problem['input'])[:40]!r}"
+    return f"{key} {wanted}, not {given[:_MOST_QUOTED]!r}"

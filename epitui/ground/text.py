@@ -1,43 +1,34 @@
-"""Text in and out: decoding what people save, and showing their words and our numbers safely."""
+"""Shows users' words safely, and our numbers readably."""
 
-import codecs
 import math
 import unicodedata
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
-def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:400:2], data[1:400:2]
-    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2 and letters.count(0) <= len(letters) / 10:
-            return encoding
-    return None
+#: Beyond these, an error would take too many digits to show.
+_LEAST_ERROR, _MOST_ERROR = 1e-7, 1e9
+#: Between these, a number is written out whole, with commas.
+_LEAST_WHOLE, _MOST_WHOLE = 1e3, 1e12
+_SECONDS_IN = {"days": 86400, "h": 3600, "min": 60}
 
 
 def printable(text: str) -> str:
     """One line that is safe on a terminal: control characters are spelled out."""
     if text.isprintable():
         return text
-    return "".join(
-        c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text
-    )
+    return "".join(map(_printable_character, text))
+
+
+def _printable_character(character: str) -> str:
+    is_a_space = unicodedata.category(character) == "Zs"
+    if character.isprintable() or is_a_space:
+        return character
+    return character.encode("unicode_escape").decode()
 
 
 def unwrap(prose: str | None) -> str:
     """With each paragraph on one line."""
-    return "\n\n".join(" ".join(part.split()) for part in (prose or "").strip().split("\n\n"))
+    paragraphs = (prose or "").strip().split("\n\n")
+    return "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
 
 
 def superscript(power: int) -> str:
@@ -45,24 +36,28 @@ def superscript(power: int) -> str:
 
 
 def number(value: float | None, error: float | None = None) -> str:
-    """A number to four digits, or to the digits that its standard error leaves."""
+    """A number to four digits, or to the digits that its error leaves."""
     if value is None or not math.isfinite(value):
         return "–"
-    if error and math.isfinite(error) and 1e-7 < error < 1e9:
+    if error is not None and _LEAST_ERROR < error < _MOST_ERROR:
+        # An error that starts with 1 or 2 gets a second digit.
         places = max(0, -math.floor(math.log10(error / 3)))
         return f"{value:,.{places}f} ± {error:,.{places}f}"
-    if 1000 <= abs(value) < 1e12:
+    if _LEAST_WHOLE <= abs(value) < _MOST_WHOLE:
         return f"{value:,.0f}"
-    return f"{value + 0.0:.4g}"
+    return f"{value:z.4g}"
 
 
 def duration(seconds: float) -> str:
-    for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 1.5 * size:
-            return f"{seconds / size:,.0f} {unit}"
+    """In the largest unit of which it rounds to two or more."""
+    for unit, length in _SECONDS_IN.items():
+        if seconds >= 1.5 * length:
+            return f"{seconds / length:,.0f} {unit}"
     return f"{max(seconds, 1):.0f} s"
 
 
 def size(count: float) -> str:
     """A number of bytes."""
-    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:,.0f} MB"
+    if count >= 1e9:
+        return f"{count / 1e9:,.1f} GB"
+    return f"{count / 1e6:,.0f} MB"

@@ -3,13 +3,21 @@
 import csv
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator
 
 MOST_VALUES = 10_000
+_DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
+_GROUPED_DIGITS = re.compile(r"\s*(\d+|[1-9]\d{0,2}(,\d{3})+)\s*")
+#: A label with a comma, a quote or a space at either end reads back only inside quotes.
+_NEEDS_QUOTES = re.compile(r'[,"]|^\s|\s$')
+#: A range is rounded to this many digits, which gives 0.3 and not 0.30000000000000004.
+_DIGITS = 12
+#: A shorter list reads better as it is than as a range.
+_LEAST_IN_A_RANGE = 4
 
 
 def to_float(value: Any) -> float:
@@ -18,7 +26,7 @@ def to_float(value: Any) -> float:
             raise ValueError
         result = float(value.replace("−", "-") if isinstance(value, str) else value)
     except (TypeError, ValueError, OverflowError):
-        comma = isinstance(value, str) and re.fullmatch(r"-?\d+,\d+", value)
+        comma = isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value)
         hint = " (the decimal mark is a point)" if comma else ""
         raise ValueError(f"must be a number, not '{value}'{hint}") from None
     if not math.isfinite(result):
@@ -28,11 +36,12 @@ def to_float(value: Any) -> float:
 
 def to_int(value: Any) -> int:
     """Accepts 1e6, 1_000_000 and 1,000,000."""
-    if isinstance(value, str) and re.fullmatch(r"\s*(\d+|[1-9]\d{0,2}(,\d{3})+)\s*", value):
+    if isinstance(value, str) and _GROUPED_DIGITS.fullmatch(value):
         return int(value.replace(",", ""))
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return int(value)
-    if not (result := to_float(value)).is_integer():
+    result = to_float(value)
+    if not result.is_integer():
         raise ValueError(f"must be a whole number, not {value}")
     return int(result)
 
@@ -66,26 +75,30 @@ def to_labels(value: Any) -> tuple[str, ...]:
 def _items(value: Any) -> list[Any]:
     if isinstance(value, str):
         return [item.strip() for item in value.split(",") if item.strip()]
-    return list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return list(value)
+    return [value]
 
 
 def _spread(text: str) -> tuple[float, ...]:
     parts = [part.strip() for part in text.split(":")]
-    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
+    is_log = len(parts) == 4 and parts[3] == "log"
+    if len(parts) != 3 and not is_log:
         raise ValueError(f"must be FROM:TO:COUNT or FROM:TO:COUNT:log, not '{text}'")
     first, last, count = to_float(parts[0]), to_float(parts[1]), to_int(parts[2])
     if not 2 <= count <= MOST_VALUES:
         raise ValueError(f"must have a COUNT of 2 to {MOST_VALUES:,} in FROM:TO:COUNT, not {count}")
     if not math.isfinite(last - first):
         raise ValueError(f"must span a finite range, not '{text}'")
-    if not parts[3:]:
+    if not is_log:
         values = np.linspace(first, last, count)
-        values[np.abs(values) < 1e-13 * abs(last - first)] = 0
+        # Rounding to digits cannot tidy a value that is meant to be 0.
+        values[np.abs(values) < 10.0 ** -(_DIGITS + 1) * abs(last - first)] = 0
     elif min(first, last) > 0:
         values = np.geomspace(first, last, count)
     else:
         raise ValueError(f"must stay above 0 on a log scale, not '{text}'")
-    return tuple(float(f"{value:.12g}") for value in values)
+    return tuple(float(f"{value:.{_DIGITS}g}") for value in values)
 
 
 def to_text(value: Any) -> str:
@@ -95,18 +108,27 @@ def to_text(value: Any) -> str:
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     if isinstance(value, tuple | list):
-        if len(value) > 3 and not isinstance(value[0], str):
-            read: Callable[[str], Any] = to_ints if isinstance(value[0], int) else to_floats
-            spread = f"{to_text(value[0])}:{to_text(value[-1])}:{len(value)}"
-            for text in [spread, f"{spread}:log"] if min(value) > 0 else [spread]:
-                if read(text) == tuple(value):
-                    return text
-        return ",".join(_quoted(to_text(item)) for item in value)
+        return _as_range(value) or ",".join(_quoted(to_text(item)) for item in value)
     return "" if value is None else str(value)
 
 
+def _as_range(values: Sequence[Any]) -> str | None:
+    if len(values) < _LEAST_IN_A_RANGE or isinstance(values[0], str):
+        return None
+    even = f"{to_text(values[0])}:{to_text(values[-1])}:{len(values)}"
+    candidates = [even, f"{even}:log"] if min(values) > 0 else [even]
+    for text in candidates:
+        read_back = to_ints(text) if isinstance(values[0], int) else to_floats(text)
+        if read_back == tuple(values):
+            return text
+    return None
+
+
 def _quoted(item: str) -> str:
-    return '"{}"'.format(item.replace('"', '""')) if re.search(r'[,"]|^\s|\s$', item) else item
+    if not _NEEDS_QUOTES.search(item):
+        return item
+    doubled = item.replace('"', '""')
+    return f'"{doubled}"'
 
 
 Int = Annotated[int, BeforeValidator(to_int)]

@@ -9,8 +9,8 @@ import platformdirs
 
 from epitui.experiments import MODELS, catalog
 from epitui.experiments.study import Study
+from epitui.ground.decoding import marked_encoding
 from epitui.ground.errors import InputError, unknown
-from epitui.ground.text import marked_encoding
 from epitui.presets import files
 from epitui.presets.preset import Preset
 

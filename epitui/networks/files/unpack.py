@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from epitui.ground import text
+from epitui.ground.decoding import marked_encoding
 from epitui.ground.errors import InputError
 from epitui.ground.machine import require_memory
 from epitui.ground.progress import checkpoint
@@ -96,7 +97,7 @@ def _check_size(size: int) -> None:
 
 def decode(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     notes = []
-    if not (encoding := encoding or text.marked_encoding(data)) and not data.isascii():
+    if not (encoding := encoding or marked_encoding(data)) and not data.isascii():
         declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", data)
         encoding = "utf-8"
         if not _is(data, encoding):
