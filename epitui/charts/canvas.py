@@ -6,6 +6,7 @@ So it is only ever given whole dots inside the canvas: paths are split, clipped 
 
 import threading
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import plotext
@@ -14,8 +15,24 @@ from epitui.charts.grid import Grid
 from epitui.charts.look import Markers
 from epitui.ground.results import Array
 
-#: plotext's marker, and the dots that a cell holds across and up.
-_KINDS = {"braille": ("braille", 2, 4), "block": ("hd", 2, 2), "ascii": ("*", 1, 1)}
+
+class _Kind(NamedTuple):
+    """plotext's marker, and the dots that a cell holds."""
+
+    marker: str
+    across: int
+    up: int
+
+
+_KINDS = {"braille": _Kind("braille", 2, 4), "block": _Kind("hd", 2, 2), "ascii": _Kind("*", 1, 1)}
+#: A point this little outside the canvas counts as on its edge.
+_SLACK = 1e-6
+#: A dashed line keeps one dot in this many.
+_DASH = 3
+#: A curve with more points than this for each column of dots is thinned first.
+_MOST_POINTS_IN_A_COLUMN = 8
+_EMPTY_BRAILLE, _FULL_BRAILLE = "⠀", "⣿"
+#: plotext has one figure for the whole process.
 _lock = threading.Lock()
 
 
@@ -25,15 +42,16 @@ class Canvas(Grid):
     def __init__(self, width: int, height: int, markers: Markers) -> None:
         super().__init__(width, height)
         self.markers = markers
-        self._dots = np.array([width, height]) * _KINDS[markers][1:]
+        self._in_a_cell = np.array([_KINDS[markers].across, _KINDS[markers].up])
+        self._dots = np.array([width, height]) * self._in_a_cell
 
     def cell(self, x: float, y: float) -> tuple[int, int]:
         """The column and the row from the top."""
-        column, up = np.rint(np.array([x, y]) * (self._dots - 1)) // _KINDS[self.markers][1:]
+        column, up = np.rint(np.array([x, y]) * (self._dots - 1)) // self._in_a_cell
         return int(column), self.height - 1 - int(up)
 
     def mark(self, x: float, y: float, glyph: str, style: str) -> None:
-        if -1e-6 <= x <= 1 + 1e-6 and -1e-6 <= y <= 1 + 1e-6:
+        if -_SLACK <= x <= 1 + _SLACK and -_SLACK <= y <= 1 + _SLACK:
             self.write(*self.cell(x, y), glyph, style)
 
     def path(
@@ -50,56 +68,78 @@ class Canvas(Grid):
         self, tails: Array, heads: Array, style: str, *, dashed: bool = False, plain: str = "*"
     ) -> None:
         """Draw straight segments."""
-        tails, heads = (ends * (self._dots - 1) for ends in _clipped(tails, heads))
-        lengths = np.ceil(np.abs(heads - tails).max(1, initial=0)).astype(int) + 1
+        dots = self._dots_along(*_clipped(tails, heads))
+        if len(dots) == 0:
+            return
+        if dashed and self.markers != "ascii":
+            moves = np.abs(np.diff(dots, axis=0)).max(axis=1)
+            traveled = np.append(0, np.cumsum(moves))
+            dots = dots[traveled % _DASH == 0]
+        distinct = np.unique(dots, axis=0).tobytes()  # as bytes, they can be a key of the cache
+        for row, column, glyph in _plot(distinct, self.width, self.height, self.markers):
+            under, _ = self.rows[row][column]
+            if self.markers == "ascii":
+                glyph = plain
+            elif self.markers == "braille" and _EMPTY_BRAILLE <= under <= _FULL_BRAILLE:
+                glyph = chr(ord(glyph) | ord(under))  # keep the dots of both
+            self.rows[row][column] = (glyph, style)
+
+    def _dots_along(self, tails: Array, heads: Array) -> Array:
+        tails = tails * (self._dots - 1)
+        heads = heads * (self._dots - 1)
+        lengths = np.ceil(np.abs(heads - tails).max(axis=1, initial=0)).astype(int) + 1
+        # For each dot: its segment, and how far along that it lies.
         segment = np.repeat(np.arange(len(tails)), lengths)
         along = np.arange(len(segment)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-        share = (along / np.maximum(lengths[segment] - 1, 1))[:, None]
-        dots = np.rint(tails[segment] + share * (heads - tails)[segment]).astype(np.int32)
-        dots = np.clip(dots, 0, self._dots - 1).astype(np.int32)
-        if dashed and len(dots) and self.markers != "ascii":
-            traveled = np.append(0, np.cumsum(np.abs(np.diff(dots, axis=0)).max(1)))
-            dots = dots[traveled % 3 == 0]
-        if len(dots):
-            drawn = _plot(np.unique(dots, axis=0).tobytes(), self.width, self.height, self.markers)
-            for row, column, glyph in drawn:
-                under = self.rows[row][column][0]
-                if self.markers == "braille" and "⠀" <= under <= "⣿":  # keep the dots of both
-                    glyph = chr(ord(glyph) | ord(under))
-                self.rows[row][column] = (plain if self.markers == "ascii" else glyph, style)
+        share = along / np.maximum(lengths[segment] - 1, 1)
+        dots = np.rint(tails[segment] + share[:, None] * (heads - tails)[segment])
+        return np.clip(dots, 0, self._dots - 1).astype(np.int32)
 
 
 def _thinned(points: Array, columns: int) -> Array:
     """For a long function of x, keep the ends, peaks and gaps of each column of dots."""
     x, y = points.T
-    if len(x) <= 8 * columns or not (np.diff(x) >= 0).all():
+    is_a_function = (np.diff(x) >= 0).all()
+    if len(x) <= _MOST_POINTS_IN_A_COLUMN * columns or not is_a_function:
         return points
+    # A stretch ends with its column, or where a gap begins or ends.
     column = np.rint(np.clip(x, -1, 2) * columns)
-    firsts = np.append(0, np.flatnonzero(np.diff(column) + np.diff(np.isnan(y))) + 1)
-    run = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(x)))
-    keep = (y == np.minimum.reduceat(y, firsts)[run]) | (y == np.maximum.reduceat(y, firsts)[run])
-    keep[1:] &= y[1:] != y[:-1]
-    keep[firsts] = keep[firsts - 1] = True
+    breaks = (np.diff(column) != 0) | np.diff(np.isnan(y))
+    firsts = np.append(0, np.flatnonzero(breaks) + 1)
+    stretch = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(x)))
+    is_lowest = y == np.minimum.reduceat(y, firsts)[stretch]
+    is_highest = y == np.maximum.reduceat(y, firsts)[stretch]
+    repeats = np.append(False, y[1:] == y[:-1])
+    keep = (is_lowest | is_highest) & ~repeats
+    keep[firsts] = True
+    keep[firsts - 1] = True
     return points[keep]
 
 
 def _clipped(tails: Array, heads: Array) -> tuple[Array, Array]:
     """The parts of the segments inside the unit square (Liang–Barsky)."""
-    finite = np.isfinite(tails + heads).all(1)
-    tails, step = tails[finite], (heads - tails)[finite]
+    finite = np.isfinite(tails + heads).all(axis=1)
+    steps = (heads - tails)[finite]
+    tails = tails[finite]
     with np.errstate(all="ignore"):
-        enter, leave = np.sort([(-1e-6 - tails) / step, (1 + 1e-6 - tails) / step], axis=0)
-    first, last = enter.max(1, initial=0), leave.min(1, initial=1)
+        at_the_edges = [(-_SLACK - tails) / steps, (1 + _SLACK - tails) / steps]
+    enter, leave = np.sort(at_the_edges, axis=0)
+    first = enter.max(axis=1, initial=0)
+    last = leave.min(axis=1, initial=1)
     seen = first <= last
-    ends = (tails[seen] + share[seen, None] * step[seen] for share in (first, last))
-    tails, heads = (np.clip(end, 0, 1) for end in ends)
-    return tails, heads
+
+    def at(shares: Array) -> Array:
+        return np.clip(tails[seen] + shares[seen, None] * steps[seen], 0, 1)
+
+    return at(first), at(last)
 
 
 @lru_cache(64)
 def _plot(dots: bytes, width: int, height: int, markers: Markers) -> list[tuple[int, int, str]]:
-    marker, *in_cell = _KINDS[markers]
-    x, y = ((np.frombuffer(dots, np.int32).reshape(-1, 2) + 0.5) / in_cell).T.tolist()
+    """The row, column and glyph of each cell that has any of the dots."""
+    kind = _KINDS[markers]
+    centers = np.frombuffer(dots, np.int32).reshape(-1, 2) + 0.5
+    x, y = (centers / [kind.across, kind.up]).T.tolist()
     with _lock:
         plotext.terminal.limit(False, False)
         figure = plotext.figure
@@ -111,7 +151,7 @@ def _plot(dots: bytes, width: int, height: int, markers: Markers) -> list[tuple[
             ruler.lim(0, cells)
             ruler.alignment(lim="edge")
             ruler.frequency(0)
-        figure.draw(figure.signal(x, y, marker=marker))
+        figure.draw(figure.signal(x, y, marker=kind.marker))
         lines = figure.build().string(colorless=True).splitlines()
     return [
         (row, column, glyph)

@@ -1,50 +1,75 @@
 """A chart's numbers: all of them as rows, or those under a cursor."""
 
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from epitui.charts.heat import nearest
 from epitui.charts.plot import Plot
-from epitui.ground.results import Chart
+from epitui.ground.results import Chart, HeatMap, Series
 from epitui.ground.text import number
 
-#: A series' label, x, y, the standard error of y, and for a heat map the value at (x, y).
-Row = tuple[str, float, float, float, float]
+
+class Row(NamedTuple):
+    label: str
+    x: float
+    y: float
+    #: Of y.
+    error: float = math.nan
+    #: For a heat map, the value at (x, y).
+    value: float = math.nan
 
 
 def rows(chart: Chart) -> Iterator[Row]:
     if heat := chart.heat:
         for (j, i), value in np.ndenumerate(heat.values):
-            region = 0 if heat.region is None else heat.region[j, i]
-            label = f"{heat.label}: {heat.regions[region - 1]}" if region else heat.label
-            yield label, float(heat.x[i]), float(heat.y[j]), np.nan, value
-    for one in chart.series:
-        if one.style not in ("arrows", "text"):
-            errors = one.y * np.nan if one.error is None else one.error
-            for x, y, error in zip(one.x, one.y, errors, strict=True):
-                yield one.label, x, y, error, np.nan
+            region = _region(heat, j, i)
+            label = f"{heat.label}: {region}" if region else heat.label
+            yield Row(label, float(heat.x[i]), float(heat.y[j]), value=value)
+    for series in chart.series:
+        if series.style in ("arrows", "text"):
+            continue
+        errors = np.full(len(series.y), np.nan) if series.error is None else series.error
+        for x, y, error in zip(series.x, series.y, errors, strict=True):
+            yield Row(series.label, x, y, error)
 
 
 def reading(chart: Chart, plot: Plot, x: float, y: float) -> list[str]:
     """The values at a position, given as shares of the axes: each curve's nearest point."""
+    if chart.heat and chart.heat.values.size:
+        return _heat_reading(chart, chart.heat, plot, x, y)
     found = []
-    if (heat := chart.heat) and heat.values.size:
-        i = nearest(heat.x, plot.across, np.array([x]))[0]
-        j = nearest(heat.y, plot.up, np.array([y]))[0]
-        region = 0 if heat.region is None else heat.region[j, i]
-        value = heat.regions[region - 1] if region else number(heat.values[j, i])
-        across, up = f"{chart.x.label} {number(heat.x[i])}", f"{chart.y.label} {number(heat.y[j])}"
-        return [f"{heat.label}: {value}", f"at {across}, {up}"]
-    for one in chart.series:
-        if one.style not in ("line", "dashed", "points"):
+    for series in chart.series:
+        if series.style not in ("line", "dashed", "points"):
             continue
-        distance = np.abs(plot.across.share(one.x) - x) + np.where(np.isnan(one.y), np.nan, 0)
-        before, after = one.x[:-1], one.x[1:]
-        if (after < before).any() and (after > before).any():  # an orbit passes each x many times
-            distance = np.hypot(distance, plot.up.share(one.y) - y)
-        if np.isfinite(distance).any():
-            i = np.nanargmin(distance)
-            value = number(one.y[i], None if one.error is None else one.error[i])
-            found.append(f"{one.label} ({number(one.x[i])}): {value}")
+        i = _nearest_point(series, plot, x, y)
+        if i is not None:
+            error = None if series.error is None else series.error[i]
+            found.append(f"{series.label} ({number(series.x[i])}): {number(series.y[i], error)}")
     return found
+
+
+def _region(heat: HeatMap, j: int, i: int) -> str | None:
+    if heat.region is None or heat.region[j, i] == 0:
+        return None
+    return heat.regions[heat.region[j, i] - 1]
+
+
+def _heat_reading(chart: Chart, heat: HeatMap, plot: Plot, x: float, y: float) -> list[str]:
+    (i,) = nearest(heat.x, plot.across, np.array([x]))
+    (j,) = nearest(heat.y, plot.up, np.array([y]))
+    value = _region(heat, j, i) or number(heat.values[j, i])
+    place = f"at {chart.x.label} {number(heat.x[i])}, {chart.y.label} {number(heat.y[j])}"
+    return [f"{heat.label}: {value}", place]
+
+
+def _nearest_point(series: Series, plot: Plot, x: float, y: float) -> int | None:
+    distances = np.abs(plot.across.share(series.x) - x)
+    distances[np.isnan(series.y)] = np.nan
+    before, after = series.x[:-1], series.x[1:]
+    is_an_orbit = (after < before).any() and (after > before).any()
+    if is_an_orbit:  # it passes each x many times
+        distances = np.hypot(distances, plot.up.share(series.y) - y)
+    return int(np.nanargmin(distances)) if np.isfinite(distances).any() else None

@@ -18,10 +18,14 @@ _style = lru_cache(4096)(Style.parse)
 def cells(text: str, style: str = "") -> list[Cell]:
     found: list[Cell] = []
     for character in printable(text):
-        if width := cell_len(character):
-            found += [(character, style), ("", style)][:width]
-        elif found:
-            base = -1 if found[-1][0] else -2
+        width = cell_len(character)
+        if width == 1:
+            found.append((character, style))
+        elif width == 2:
+            found += [(character, style), ("", style)]
+        elif found:  # a mark, such as an accent, joins the character before it
+            last_text, _ = found[-1]
+            base = -1 if last_text else -2
             found[base] = (found[base][0] + character, style)
     return found
 
@@ -29,7 +33,10 @@ def cells(text: str, style: str = "") -> list[Cell]:
 def shorten(row: list[Cell], width: int) -> list[Cell]:
     if len(row) <= width:
         return row
-    return [*row[: width - 1], ("…", row[width - 1][1])] if width > 0 else []
+    if width <= 0:
+        return []
+    _, style = row[width - 1]
+    return [*row[: width - 1], ("…", style)]
 
 
 class Grid:
@@ -52,20 +59,26 @@ class Grid:
             self.put(column, at, content)
 
     def segments(self, row: int) -> list[Segment]:
-        content = self.rows[row]
-        # Half of a wide character may have been overwritten.
-        whole = [
-            (" ", style)
-            if (cell_len(text) == 2 and (i + 1 == len(content) or content[i + 1][0]))
-            or (not text and (i == 0 or cell_len(content[i - 1][0]) < 2))
-            else (text, style)
-            for i, (text, style) in enumerate(content)
-        ]
-        return [
-            Segment("".join(text for text, _ in run), _style(style) if style else None)
-            for style, run in groupby(whole, lambda cell: cell[1])
-        ]
+        segments = []
+        for style, run in groupby(_mended(self.rows[row]), key=lambda cell: cell[1]):
+            text = "".join(text for text, _ in run)
+            segments.append(Segment(text, _style(style) if style else None))
+        return segments
 
     def text(self) -> str:
-        lines = ("".join(s.text for s in self.segments(row)) for row in range(self.height))
+        lines = ["".join(text for text, _ in _mended(row)) for row in self.rows]
         return "\n".join(line.rstrip() for line in lines)
+
+
+def _mended(row: list[Cell]) -> list[Cell]:
+    """With a space for each half of a wide character whose other half was overwritten."""
+    mended = []
+    for i, (text, style) in enumerate(row):
+        if text == "":
+            is_whole = i > 0 and cell_len(row[i - 1][0]) == 2
+        elif cell_len(text) == 2:
+            is_whole = i + 1 < len(row) and row[i + 1][0] == ""
+        else:
+            is_whole = True
+        mended.append((text if is_whole else " ", style))
+    return mended

@@ -12,11 +12,20 @@ from epitui.ground.results import Array, Axis, HeatMap
 # Five stops along the viridis color map, which also reads in gray.
 _STOPS = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]])
 _LEVELS = 24
-_COLORS = [
-    "#" + "".join(f"{round(np.interp(at, range(5), part)):02x}" for part in _STOPS.T)
-    for at in np.linspace(0, 4, _LEVELS)
-]
 _REGIONS = "╱×○+"
+_SHADES, _ASCII_SHADES = "·░▒▓█", ".:-=+*#@"
+#: In place of a level.
+_NO_VALUE = -1
+_CELLS_IN_THE_LEGEND = 10
+
+
+def _color(level: int) -> str:
+    along_the_stops = np.linspace(0, len(_STOPS) - 1, _LEVELS)[level]
+    channels = [np.interp(along_the_stops, range(len(_STOPS)), part) for part in _STOPS.T]
+    return "#" + "".join(f"{round(channel):02x}" for channel in channels)
+
+
+_COLORS = [_color(level) for level in range(_LEVELS)]
 
 
 def nearest(grid: Array, scale: Scale, shares: Array) -> NDArray[np.intp]:
@@ -30,42 +39,59 @@ def _value_scale(heat: HeatMap) -> Scale:
     return Scale.fit(Axis("", heat.log), values)
 
 
+def _is_in_color(look: Look) -> bool:
+    return look.many_colors and look.markers != "ascii"
+
+
 def _shade(level: int, look: Look) -> Cell:
-    if look.many_colors and look.markers != "ascii":
+    if _is_in_color(look):
         return " ", f"on {_COLORS[level]}"
-    ramp = ".:-=+*#@" if look.markers == "ascii" else "·░▒▓█"
-    return ramp[level * len(ramp) // _LEVELS], ""
+    shades = _ASCII_SHADES if look.markers == "ascii" else _SHADES
+    return shades[level * len(shades) // _LEVELS], ""
 
 
 def _region(index: int, look: Look) -> Cell:
-    return _REGIONS[index % len(_REGIONS)], look.faint if index % 2 else look.color(5)
+    color = look.color(5) if index % 2 == 0 else look.faint
+    return _REGIONS[index % len(_REGIONS)], color
 
 
 def draw(canvas: Canvas, heat: HeatMap, across: Scale, up: Scale, look: Look) -> None:
+    """In color, a cell shows two values, one in each half."""
     if not heat.values.size:
         return
     columns = nearest(heat.x, across, np.linspace(0, 1, canvas.width))
     halves = nearest(heat.y, up, np.linspace(1, 0, 2 * canvas.height))
     shares = _value_scale(heat).share(heat.values)
-    levels = np.where(np.isnan(shares), -1, np.rint(np.clip(shares, 0, 1) * (_LEVELS - 1)))
-    if heat.region is not None:
-        levels = np.where(heat.region > 0, -1.0 - heat.region, levels)
-    picked = levels[np.ix_(halves, columns)].astype(int).tolist()
-    for row, (uppers, lowers) in enumerate(zip(picked[::2], picked[1::2], strict=True)):
-        for column, (upper, lower) in enumerate(zip(uppers, lowers, strict=True)):
-            if upper < 0:
-                cell = BLANK if upper == -1 else _region(-2 - upper, look)
-            elif (cell := _shade(upper, look))[1] and 0 <= lower != upper:
-                cell = "▄", f"{_COLORS[lower]} {cell[1]}"
+    regions = np.zeros(shares.shape, int) if heat.region is None else heat.region
+    levels = np.rint(np.clip(shares, 0, 1) * (_LEVELS - 1))
+    levels = np.where(np.isnan(shares) | (regions > 0), _NO_VALUE, levels).astype(int)
+    shown = np.ix_(halves, columns)
+    level_at, region_at = levels[shown].tolist(), regions[shown].tolist()
+    for row in range(canvas.height):
+        for column in range(canvas.width):
+            region = region_at[2 * row][column]
+            if region > 0:
+                cell = _region(region - 1, look)
+            else:
+                cell = _two_levels(level_at[2 * row][column], level_at[2 * row + 1][column], look)
             canvas.rows[row][column] = cell
+
+
+def _two_levels(upper: int, lower: int, look: Look) -> Cell:
+    if upper == _NO_VALUE:
+        return BLANK
+    if _is_in_color(look) and lower not in (upper, _NO_VALUE):
+        return "▄", f"{_COLORS[lower]} on {_COLORS[upper]}"
+    return _shade(upper, look)
 
 
 def legend(heat: HeatMap, look: Look) -> list[list[Cell]]:
     entries = []
     if np.isfinite(heat.values).any():
         low, high = _value_scale(heat).value([0, 1])
-        bar = [_shade(level, look) for level in np.linspace(0, _LEVELS - 1, 10).astype(int)]
-        label = heat.label + " (log)" * heat.log
+        levels = np.linspace(0, _LEVELS - 1, _CELLS_IN_THE_LEGEND).astype(int)
+        bar = [_shade(level, look) for level in levels]
+        label = f"{heat.label} (log)" if heat.log else heat.label
         entries.append(cells(f"{label} {low:.3g} ") + bar + cells(f" {high:.3g}"))
     for index, name in enumerate(heat.regions):
         if heat.region is not None and (heat.region == index + 1).any():

@@ -8,34 +8,41 @@ from rich.text import Text
 from epitui.charts import film
 from epitui.charts.look import Look
 from epitui.charts.plot import plot
-from epitui.ground.results import Result
+from epitui.ground.results import Chart, Result
 from epitui.ground.text import number, printable
 
 
 def numbers(summary: Mapping[str, float | None]) -> dict[str, str]:
     """Each summary number with its error."""
+    errors = {f"{name}_error" for name in summary}
     return {
         name: number(value, summary.get(f"{name}_error"))
         for name, value in summary.items()
-        if not (name.endswith("_error") and name.removesuffix("_error") in summary)
+        if name not in errors
     }
 
 
 def report(result: Result, width: int, height: int, look: Look) -> Iterator[Text | Segments]:
     for chart in result.charts:
         yield Text(printable(chart.title), "bold")
-        if chart.film:
-            peak = int((chart.film.states == 1).sum(1).argmax())
-            grid = film.frame(chart, chart.film, peak, width, height, look)
-        else:
-            grid = plot(chart, width, height, look).grid
-        rows = ([*grid.segments(row), Segment.line()] for row in range(grid.height))
-        yield Segments(segment for row in rows for segment in row)
+        yield _picture(chart, width, height, look)
         yield Text()
     shown = {printable(name): value for name, value in numbers(result.summary).items()}
+    longest = max(map(len, shown), default=0)
     for name, value in shown.items():
-        yield Text.assemble(name.ljust(max(map(len, shown)) + 2), (value, "bold"))
+        yield Text.assemble(name.ljust(longest + 2), (value, "bold"))
     if result.partial:
         yield Text("Partial: the run was stopped before it finished.")
     for note in result.notes:
         yield Text(f"Note: {printable(note)}")
+
+
+def _picture(chart: Chart, width: int, height: int, look: Look) -> Segments:
+    if chart.film:
+        grid = film.frame(chart, chart.film, chart.film.fullest_frame, width, height, look)
+    else:
+        grid = plot(chart, width, height, look).grid
+    segments = []
+    for row in range(grid.height):
+        segments += [*grid.segments(row), Segment.line()]
+    return Segments(segments)

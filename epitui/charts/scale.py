@@ -9,16 +9,36 @@ from numpy.typing import ArrayLike
 from epitui.ground.results import Array, Axis
 from epitui.ground.text import superscript
 
-_HUGE = 1e100  # differences and products of these still fit a float
-_DECADES = 16  # the most that a log axis spans by itself
+#: Differences and products of these still fit a float.
+_HUGE, _TINY = 1e100, 1e-90
+_LARGEST_DECADE = 300
+#: The most that a log axis spans by itself.
+_MOST_DECADES = 16
+#: Limits or steps closer than this share count as equal, and ticks this far outside as inside.
+_ROUNDING, _SLACK = 1e-9, 1e-6
+#: A point this little outside an axis is still drawn, on its edge.
+_MARGIN = 0.001
+#: Free limits move outwards in steps of which a linear and a log axis have about this many.
+_LINEAR_STEPS, _LOG_STEPS = 6, 8
+#: In decades: a log axis has even ticks below the first span, and whole decades from the second.
+_LEAST_LOG_SPAN, _LEAST_SPAN_FOR_DECADES = 0.7, 3
+
+#: A share of an axis, and its label.
+Tick = tuple[float, str]
 
 
 def transform(values: ArrayLike, log: bool) -> Array:
     """As plotted: NaN for what the axis cannot show."""
     values = np.asarray(values, float)
-    usable = np.isfinite(values) & (values > 0 if log else True)
+    usable = np.isfinite(values)
+    if log:
+        usable &= values > 0
     clipped = np.clip(np.where(usable, values, np.nan), -_HUGE, _HUGE)
     return np.log10(clipped) if log else clipped
+
+
+def is_inside(shares: Array) -> Array:
+    return (shares >= -_MARGIN) & (shares <= 1 + _MARGIN)
 
 
 @dataclass(frozen=True)
@@ -34,20 +54,31 @@ class Scale:
         """`roomy` rounds free limits outwards, so that they stay put while data streams in."""
         shown = transform(values, axis.log)
         shown = shown[np.isfinite(shown)]
-        limits = [np.nan if limit is None else limit for limit in (axis.low, axis.high)]
-        fixed_low, fixed_high = transform(limits, axis.log).tolist()
         low, high = (float(shown.min()), float(shown.max())) if len(shown) else (0.0, 0.0)
-        high = high if math.isnan(fixed_high) else fixed_high
-        low = max(low, high - _DECADES) if axis.log else low
-        low = low if math.isnan(fixed_low) else fixed_low
-        if high - low <= 1e-9 * max(abs(low), abs(high), 1e-90):
-            pad = 1.0 if axis.log or abs(low) < 1e-90 else abs(low) / 2
-            return cls(low - (pad if low and math.isnan(fixed_low) else 0), low + pad, axis.log)
+        fixed_low = _plotted_limit(axis.low, axis.log)
+        fixed_high = _plotted_limit(axis.high, axis.log)
+        if fixed_high is not None:
+            high = fixed_high
+        if fixed_low is not None:
+            low = fixed_low
+        elif axis.log:
+            low = max(low, high - _MOST_DECADES)
+
+        if high - low <= _ROUNDING * max(abs(low), abs(high), _TINY):
+            return cls._around(low, axis.log, also_below=fixed_low is None and low != 0)
         if roomy:
-            step = _round_step((high - low) / (8 if axis.log else 6))
-            low = math.floor(low / step + 1e-9) * step if math.isnan(fixed_low) else low
-            high = math.ceil(high / step - 1e-9) * step if math.isnan(fixed_high) else high
+            step = _round_step((high - low) / (_LOG_STEPS if axis.log else _LINEAR_STEPS))
+            if fixed_low is None:
+                low = math.floor(low / step + _ROUNDING) * step
+            if fixed_high is None:
+                high = math.ceil(high / step - _ROUNDING) * step
         return cls(low, high, axis.log)
+
+    @classmethod
+    def _around(cls, value: float, log: bool, *, also_below: bool) -> "Scale":
+        """For data that have no range."""
+        room = 1.0 if log or abs(value) < _TINY else abs(value) / 2
+        return cls(value - room if also_below else value, value + room, log)
 
     def share(self, values: ArrayLike) -> Array:
         """0 at the low end and 1 at the high end."""
@@ -55,48 +86,81 @@ class Scale:
 
     def value(self, share: ArrayLike) -> Array:
         plotted = self.low + np.asarray(share, float) * (self.high - self.low)
-        return 10 ** np.clip(plotted, -300, 300) if self.log else plotted
+        if self.log:
+            return 10 ** np.clip(plotted, -_LARGEST_DECADE, _LARGEST_DECADE)
+        return plotted
 
-    def ticks(self, most: int) -> list[tuple[float, str]]:
-        """Up to about `most` round values, as shares with labels."""
-        most, span = max(most, 2), self.high - self.low
-        if self.log and span >= 0.7:
-            decades = range(math.floor(self.low), math.ceil(self.high) + 1)
-            if span < 3:
-                for leads in ((1, 2, 5), (1, 3)):
-                    values = [lead * 10.0**power for power in decades for lead in leads]
-                    labels = [_label(value, self.low < -3.3 or self.high > 5) for value in values]
-                    if len(found := self._inside(values, labels)) <= most + 1:
-                        return found
-            powers = [p for p in decades if p % math.ceil(span / most) == 0]
-            plain = all(-3 < p < 4 for p in powers if self.low - 1e-6 <= p <= self.high + 1e-6)
-            labels = [f"{10.0**p:g}" if plain or p == 0 else f"10{superscript(p)}" for p in powers]
-            return self._inside([10.0**p for p in powers], labels)
+    def ticks(self, most: int) -> list[Tick]:
+        """Up to about `most` round values."""
+        most = max(most, 2)
+        span = self.high - self.low
+        if not self.log or span < _LEAST_LOG_SPAN:
+            return self._even_ticks(most)
+        if span < _LEAST_SPAN_FOR_DECADES:
+            for leads in ((1, 2, 5), (1, 3)):
+                ticks = self._ticks_within_decades(leads)
+                if len(ticks) <= most + 1:
+                    return ticks
+        return self._decade_ticks(every=math.ceil(span / most))
+
+    @property
+    def _decades(self) -> range:
+        return range(math.floor(self.low), math.ceil(self.high) + 1)
+
+    def _ticks_within_decades(self, leads: tuple[int, ...]) -> list[Tick]:
+        values = [lead * 10.0**power for power in self._decades for lead in leads]
+        # Under 0.0005 or over 100,000, a plain number has too many zeros.
+        scientific = self.low < -3.3 or self.high > 5
+        return self._inside(values, [_label(value, scientific) for value in values])
+
+    def _decade_ticks(self, every: int) -> list[Tick]:
+        powers = [power for power in self._decades if power % every == 0]
+        shown = [power for power in powers if self.low - _SLACK <= power <= self.high + _SLACK]
+        all_are_short = all(-2 <= power <= 3 for power in shown)
+        labels = [
+            f"{10.0**power:g}" if all_are_short or power == 0 else f"10{superscript(power)}"
+            for power in powers
+        ]
+        return self._inside([10.0**power for power in powers], labels)
+
+    def _even_ticks(self, most: int) -> list[Tick]:
         low, high = self.value([0, 1]).tolist()
-        if not high - low > 1e-300:
+        if not high - low > 10.0**-_LARGEST_DECADE:
             return []
         step = _round_step((high - low) / most)
         values = [i * step for i in range(math.floor(low / step), math.ceil(high / step) + 1)]
-        if len(self._inside(values, [""] * len(values))) < 2:
-            return self.ticks(most + 1)
-        extreme = not 1e-3 <= max(abs(low), abs(high)) < 1e6
-        return self._inside(values, [_label(value, extreme) for value in values])
+        scientific = not 1e-3 <= max(abs(low), abs(high)) < 1e6
+        ticks = self._inside(values, [_label(value, scientific) for value in values])
+        return ticks if len(ticks) >= 2 else self._even_ticks(most + 1)
 
-    def _inside(self, values: list[float], labels: list[str]) -> list[tuple[float, str]]:
-        pairs = zip(self.share(values).tolist(), labels, strict=True)
-        return [(min(max(at, 0), 1), label) for at, label in pairs if -1e-6 <= at <= 1 + 1e-6]
+    def _inside(self, values: list[float], labels: list[str]) -> list[Tick]:
+        return [
+            (min(max(share, 0), 1), label)
+            for share, label in zip(self.share(values).tolist(), labels, strict=True)
+            if -_SLACK <= share <= 1 + _SLACK
+        ]
+
+
+def _plotted_limit(limit: float | None, log: bool) -> float | None:
+    """None also for a limit that the axis cannot show."""
+    if limit is None:
+        return None
+    plotted = float(transform(limit, log))
+    return None if math.isnan(plotted) else plotted
 
 
 def _round_step(least: float) -> float:
+    """The first of 1, 2, 5, 10, … times a power of ten that is no smaller."""
     power = 10.0 ** math.floor(math.log10(least))
-    return next(lead * power for lead in (1, 2, 5, 10) if lead * power >= least * (1 - 1e-9))
+    steps = [lead * power for lead in (1, 2, 5, 10)]
+    return next(step for step in steps if step >= least * (1 - _ROUNDING))
 
 
-def _label(value: float, extreme: bool) -> str:
-    if value == 0 or not extreme:
-        return np.format_float_positional(value + 0.0, 11, fractional=False, trim="-")
-    return (
-        np.format_float_scientific(value, 10, trim="-", exp_digits=1)
-        .replace("+", "")
-        .replace(".e", "e")
-    )
+def _label(value: float, scientific: bool) -> str:
+    """To eleven digits, which drops the traces of rounding."""
+    if value == 0:
+        return "0"
+    if not scientific:
+        return np.format_float_positional(value, precision=11, fractional=False, trim="-")
+    text = np.format_float_scientific(value, precision=10, trim="-", exp_digits=1)
+    return text.replace("+", "").replace(".e", "e")

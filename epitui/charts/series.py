@@ -1,7 +1,9 @@
 """Draws series, each told apart by marker as well as by color."""
 
+import itertools
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +11,22 @@ import numpy as np
 from epitui.charts.canvas import Canvas
 from epitui.charts.grid import Cell, cells, shorten
 from epitui.charts.look import Look
-from epitui.charts.scale import Scale
+from epitui.charts.scale import Scale, is_inside
 from epitui.ground.results import Array, Series
 
 _SOLID, _HOLLOW, _RULES = "●■▲◆▼×+*", "○□△◇▽×+*", "┊╎│┃"
 _ARROWS = "→↗↑↖←↙↓↘"
+#: From the bottom up.
 _LAYERS = ("arrows", "band", "vertical", "horizontal", "dashed", "line", "points", "text")
+_GUIDES = ("arrows", "vertical", "horizontal", "text")
+#: In the legend, with {} for the marker.
+_SAMPLES = {"line": "─{}─", "dashed": "·{}·", "band": "::", "horizontal": "╌╌", "arrows": "→"}
+_LONGEST_LABEL = 44
+#: Points with fewer columns each fuse into a rope; a line with a few markers reads better.
+_LEAST_COLUMNS_FOR_A_POINT = 2.5
+#: The cells between the markers on a curve, and on such a line.
+_CURVE_GAP, _CROWD_GAP = 16, 6
+_MOST_MARKERS = 24
 
 
 @dataclass(frozen=True)
@@ -26,85 +38,115 @@ class Pen:
 
 def color_numbers(series: list[Series]) -> list[int | None]:
     """A group keeps its color whatever else is drawn; guides without a group have none."""
-    taken = {s.group - 1 for s in series if s.group}
-    free = (number for number in range(len(series) + len(taken)) if number not in taken)
-    guides = ("arrows", "vertical", "horizontal", "text")
-    return [s.group - 1 if s.group else None if s.style in guides else next(free) for s in series]
+    taken = {one.group - 1 for one in series if one.group}
+    free = (number for number in itertools.count() if number not in taken)
+    numbers: list[int | None] = []
+    for one in series:
+        if one.group:
+            numbers.append(one.group - 1)
+        elif one.style in _GUIDES:
+            numbers.append(None)
+        else:
+            numbers.append(next(free))
+    return numbers
 
 
 def pens(series: list[Series], look: Look) -> list[Pen]:
-    styles, rules, found = Counter(s.style for s in series), 0, []
+    of_each_style = Counter(one.style for one in series)
+    rules = itertools.cycle(_RULES)
+    found = []
     for one, number in zip(series, color_numbers(series), strict=True):
-        marker = (_HOLLOW if one.style == "dashed" else _SOLID)[(number or 0) % len(_SOLID)]
         if one.style == "vertical":
-            marker, rules = _RULES[rules % len(_RULES)], rules + 1
-        elif one.style != "points" and styles[one.style] == 1:
+            marker = next(rules)
+        elif one.style != "points" and of_each_style[one.style] == 1:
             marker = ""
-        found.append(
-            Pen(look.faint if number is None else look.color(number), one.marker or marker)
-        )
+        else:
+            markers = _HOLLOW if one.style == "dashed" else _SOLID
+            marker = markers[(number or 0) % len(markers)]
+        color = look.faint if number is None else look.color(number)
+        found.append(Pen(color, one.marker or marker))
     return found
 
 
 def legend(series: list[Series], look: Look) -> list[list[Cell]]:
-    samples = {"line": "─{}─", "dashed": "·{}·", "band": "::", "horizontal": "╌╌", "arrows": "→"}
     entries = []
     for one, pen in zip(series, pens(series, look), strict=True):
         if one.label and one.style != "text":
-            sample = samples.get(one.style, "{}").format(pen.marker)
-            entries.append(cells(sample + " ", pen.color) + shorten(cells(one.label), 44))
+            sample = _SAMPLES.get(one.style, "{}").format(pen.marker)
+            label = shorten(cells(one.label), _LONGEST_LABEL)
+            entries.append(cells(sample + " ", pen.color) + label)
     return entries
 
 
 def draw(canvas: Canvas, series: list[Series], across: Scale, up: Scale, look: Look) -> None:
-    drawing = list(zip(series, pens(series, look), strict=True))
-    # Guides lie under data, but a lone marker, such as an equilibrium, lies over everything.
-    drawing.sort(key=lambda pair: _LAYERS.index(pair[0].style) + 0.5 * bool(pair[0].marker))
-    markers: list[tuple[float, float, str, str]] = []
-    # Too many markers fuse into a coarse rope; a line with a few of them reads better.
-    crowded = any(
-        s.style == "points"
-        and np.sum(np.abs(across.share(s.x) + 0 * up.share(s.y) - 0.5) <= 0.5) > canvas.width / 2.5
-        for s in series
-    )
+    def layer(pair: tuple[Series, Pen]) -> tuple[int, bool]:
+        """Guides lie under data, and a lone marker, such as an equilibrium, lies over them."""
+        one, _ = pair
+        return _LAYERS.index(one.style), bool(one.marker)
+
+    drawing = sorted(zip(series, pens(series, look), strict=True), key=layer)
+    crowded = any(_is_crowded(one, canvas, across, up) for one in series)
+    markers = []
     for number, (one, pen) in enumerate(drawing):
         x, y = across.share(one.x), up.share(one.y)
+        marked: Iterable[int] = ()
         match one.style:
             case "line" | "dashed":
                 dashed = one.style == "dashed"
                 canvas.path(x, y, pen.color, dashed=dashed, plain="." if dashed else "*")
-                for i in _spaced(canvas, x, y, 16, number) if pen.marker else ():
-                    markers.append((x[i], y[i], pen.marker, pen.color))
+                if pen.marker:
+                    marked = _spaced(canvas, x, y, _CURVE_GAP, number)
             case "points":
                 _error_bars(canvas, one, x, up, pen)
-                shown = np.flatnonzero((np.abs(x - 0.5) <= 0.501) & (np.abs(y - 0.5) <= 0.501))
+                marked = shown = np.flatnonzero(is_inside(x) & is_inside(y))
                 if crowded and len(shown) > 2:
                     canvas.path(x, y, pen.color)
-                    shown = _spaced(canvas, x, y, 6, number)
-                markers += [(x[i], y[i], pen.marker, pen.color) for i in shown]
+                    marked = _spaced(canvas, x, y, _CROWD_GAP, number)
             case "band":
                 for edge in _edges(one, up):
                     canvas.path(x, edge, f"dim {pen.color}", dashed=True, plain=":")
             case "vertical":
-                for at in x:
-                    for height in np.linspace(0, 1, 4 * canvas.height):
-                        canvas.mark(at, height, pen.marker, pen.color)
+                _vertical_rules(canvas, x, pen)
             case "horizontal":
-                for at in y[np.abs(y - 0.5) <= 0.5]:
-                    canvas.write(0, canvas.cell(0, at)[1], "╌" * canvas.width, pen.color)
+                _horizontal_rules(canvas, y, pen)
             case "arrows":
                 _arrows(canvas, one, across, up, pen)
+        markers += [(x[i], y[i], pen.marker, pen.color) for i in marked]
+    # No line covers a marker, and nothing covers words.
     for marker in markers:
         canvas.mark(*marker)
     for one, pen in drawing:
-        for x_at, y_at in (
-            zip(across.share(one.x), up.share(one.y), strict=True) if one.style == "text" else ()
-        ):
-            if 0 <= x_at <= 1 and 0 <= y_at <= 1:
-                text, (column, row) = cells(one.label, f"bold {pen.color}"), canvas.cell(x_at, y_at)
-                canvas.put(
-                    max(0, min(column - len(text) // 2, canvas.width - len(text))), row, text
-                )
+        if one.style == "text":
+            _words(canvas, one, across, up, pen)
+
+
+def _is_crowded(one: Series, canvas: Canvas, across: Scale, up: Scale) -> bool:
+    if one.style != "points":
+        return False
+    shown = is_inside(across.share(one.x)) & np.isfinite(up.share(one.y))
+    return bool(shown.sum() > canvas.width / _LEAST_COLUMNS_FOR_A_POINT)
+
+
+def _vertical_rules(canvas: Canvas, x: Array, pen: Pen) -> None:
+    for share in x[is_inside(x)]:
+        column, _ = canvas.cell(np.clip(share, 0, 1), 0)
+        for row in range(canvas.height):
+            canvas.write(column, row, pen.marker, pen.color)
+
+
+def _horizontal_rules(canvas: Canvas, y: Array, pen: Pen) -> None:
+    for share in y[is_inside(y)]:
+        _, row = canvas.cell(0, np.clip(share, 0, 1))
+        canvas.write(0, row, "╌" * canvas.width, pen.color)
+
+
+def _words(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> None:
+    text = cells(one.label, f"bold {pen.color}")
+    for x, y in zip(across.share(one.x), up.share(one.y), strict=True):
+        if 0 <= x <= 1 and 0 <= y <= 1:
+            column, row = canvas.cell(x, y)
+            start = min(column - len(text) // 2, canvas.width - len(text))
+            canvas.put(max(0, start), row, text)
 
 
 def _edges(one: Series, up: Scale) -> list[Array]:
@@ -115,43 +157,52 @@ def _edges(one: Series, up: Scale) -> list[Array]:
 
 
 def _error_bars(canvas: Canvas, one: Series, x: Array, up: Scale, pen: Pen) -> None:
-    if edges := _edges(one, up):
-        low, high = np.nan_to_num(edges[0], nan=-1), edges[1]
-        tall = (high - low) * canvas.height > 1
-        ends = [np.column_stack([x, end])[tall] for end in (low, high)]
-        canvas.strokes(ends[0], ends[1], f"dim {pen.color}", plain="|")
+    if one.error is None:
+        return
+    low, high = _edges(one, up)
+    low = np.nan_to_num(low, nan=-1)  # below 0 on a log axis, so off the chart
+    taller_than_a_cell = (high - low) * canvas.height > 1
+    bottoms = np.column_stack([x, low])[taller_than_a_cell]
+    tops = np.column_stack([x, high])[taller_than_a_cell]
+    canvas.strokes(bottoms, tops, f"dim {pen.color}", plain="|")
 
 
 def _spaced(canvas: Canvas, x: Array, y: Array, gap: int, number: int) -> Array:
     """Points about `gap` cells apart along a curve, staggered from one curve to the next."""
-    inside = np.flatnonzero((np.abs(x - 0.5) <= 0.5) & (np.abs(y - 0.5) <= 0.5))
+    inside = np.flatnonzero(is_inside(x) & is_inside(y))
     if len(inside) < 2:
         return inside
-    steps = np.abs(np.diff(x[inside])) * canvas.width
-    if (np.diff(x[inside]) < 0).any():  # an orbit, not a function of x
-        steps = np.hypot(steps, 2 * canvas.height * np.diff(y[inside]))
+    x, y = x[inside], y[inside]
+    steps = np.abs(np.diff(x)) * canvas.width
+    is_an_orbit = (np.diff(x) < 0).any()
+    if is_an_orbit:
+        steps = np.hypot(steps, 2 * canvas.height * np.diff(y))  # a cell is twice as tall as wide
     traveled = np.append(0, np.cumsum(steps))
-    spacing = max(gap, traveled[-1] / 24)
+    spacing = max(gap, traveled[-1] / _MOST_MARKERS)
+    # Steps of the golden section keep any few curves' markers apart.
+    first = min((0.3 + 0.38 * number) % 1 * spacing, traveled[-1])
+    targets = first + spacing * np.arange((traveled[-1] - first) // spacing + 1)
     # A marker sits in the middle of its cell, so prefer a nearby point that does too.
-    off_center = np.abs(y[inside] * (canvas.height - 0.25) % 1 - 0.375)
-    targets = np.arange(
-        min((0.3 + 0.38 * number) % 1 * spacing, traveled[-1]), traveled[-1] + 1e-9, spacing
-    )
-    return inside[[np.argmin(off_center + ((traveled - at) / spacing * 2) ** 2) for at in targets]]
+    off_center = np.abs(y * (canvas.height - 0.25) % 1 - 0.375)
+    best = [np.argmin(off_center + (2 * (traveled - target) / spacing) ** 2) for target in targets]
+    return inside[best]
 
 
 def _arrows(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> None:
     if one.dx is None or one.dy is None:
         return
     with np.errstate(all="ignore"):
-        rightward, upward = (
-            change / (at * math.log(10) if scale.log else 1) / (scale.high - scale.low) * size
-            for change, at, scale, size in (
-                (one.dx, one.x, across, canvas.width),
-                (one.dy, one.y, up, 2 * canvas.height),
-            )
-        )
-    angles = np.arctan2(upward, rightward)
-    for x, y, angle in zip(across.share(one.x), up.share(one.y), angles, strict=True):
-        if np.isfinite(angle):
-            canvas.mark(x, y, _ARROWS[round(angle / (math.pi / 4)) % 8], f"dim {pen.color}")
+        rightward = _speed(one.dx, one.x, across) * canvas.width
+        upward = _speed(one.dy, one.y, up) * 2 * canvas.height
+    turns = np.arctan2(upward, rightward) / math.tau
+    for x, y, turn in zip(across.share(one.x), up.share(one.y), turns, strict=True):
+        if np.isfinite(turn):
+            arrow = _ARROWS[round(turn * len(_ARROWS)) % len(_ARROWS)]
+            canvas.mark(x, y, arrow, f"dim {pen.color}")
+
+
+def _speed(change: Array, at: Array, scale: Scale) -> Array:
+    """In shares of the axis."""
+    if scale.log:
+        change = change / (at * math.log(10))
+    return change / (scale.high - scale.low)
