@@ -3,7 +3,7 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -75,14 +75,24 @@ def _open(
     if words or full:
         from epitui.cli.request import request
 
-        words = words or []
-        named = bool(words) and ("=" not in words[0] or Path(words[0]).exists())
-        start = request(words.pop(0) if named else "sis.prevalence", words, full)
+        what, settings = _what_and_settings(words or [])
+        start = request(what, settings, full)
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError("the explorer needs a terminal; without one, use `epitui run WHAT`")
     from epitui.tui.launch import launch
 
-    raise typer.Exit(launch(start, workers, scheduler, markers and markers.value))
+    raise typer.Exit(launch(start, workers, scheduler, _chosen(markers)))
+
+
+def _what_and_settings(words: list[str]) -> tuple[str, list[str]]:
+    """WHAT may be left out, and a file's name may hold an equals sign."""
+    if words and ("=" not in words[0] or Path(words[0]).exists()):
+        return words[0], words[1:]
+    return "sis.prevalence", words
+
+
+def _chosen(markers: MarkerChoice | None) -> Any:
+    return markers.value if markers else None
 
 
 @app.command("run")
@@ -118,10 +128,15 @@ def _run(
     from epitui.cli.run import run
 
     preset, study = request(what, settings or [], full)
-    study = varied(study, settings or [], compare or [], setting or [], sweep or [], of)
-    raise typer.Exit(
-        run(preset, study, json, out or [], workers, scheduler, markers and markers.value)
+    study = varied(
+        study,
+        words=settings or [],
+        compare=compare or [],
+        settings=setting or [],
+        sweep=sweep or [],
+        of=of,
     )
+    raise typer.Exit(run(preset, study, json, out or [], workers, scheduler, _chosen(markers)))
 
 
 @app.command("list")

@@ -2,8 +2,9 @@
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 
+from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -14,6 +15,7 @@ from epitui.ground.settings import Entry
 from epitui.ground.text import printable, unwrap
 from epitui.ground.values import to_text
 from epitui.presets import library
+from epitui.presets.preset import Preset
 
 
 def _table(rows: Iterable[tuple[str, str]]) -> Table:
@@ -26,16 +28,21 @@ def _table(rows: Iterable[tuple[str, str]]) -> Table:
 
 
 def show_list(as_json: bool) -> None:
-    (presets, faults), experiments = library.listing(), catalog.everything()
+    presets, faults = library.listing()
+    experiments = catalog.everything()
     for fault in faults:
         print(f"epitui: skipped {printable(str(fault))}", file=sys.stderr)
     if as_json:
         listed = {
             "presets": [
-                {"name": p.name, "title": p.title, "experiment": p.study.experiment.name}
-                for p in presets
+                {
+                    "name": preset.name,
+                    "title": preset.title,
+                    "experiment": preset.study.experiment.name,
+                }
+                for preset in presets
             ],
-            "experiments": [{"name": e.name, "about": e.about} for e in experiments],
+            "experiments": [{"name": found.name, "about": found.about} for found in experiments],
         }
         print(json.dumps(listed))
         return
@@ -43,49 +50,66 @@ def show_list(as_json: bool) -> None:
         "Presets",
         _table((preset.name, preset.title) for preset in presets),
         "\nExperiments",
-        _table((e.name, e.about.partition("\n")[0]) for e in experiments),
+        _table((found.name, found.about.partition("\n")[0]) for found in experiments),
     )
 
 
 def describe(what: str) -> None:
     preset = library.find(what)
-    study, experiment = preset.study, preset.study.experiment
-    entries = study.entries().values()
-    items: list[str | Text | Table] = [Text(printable(f"{preset.name}: {preset.title}"), "bold")]
+    experiment = preset.study.experiment
+    entries = preset.study.entries().values()
+    items: list[RenderableType] = [Text(printable(f"{preset.name}: {preset.title}"), "bold")]
     if preset.about and preset.about != experiment.about:
         items += ["", printable(preset.about), "", f"It runs {experiment.name}."]
     items += ["", experiment.about, "\nParameters", _table(map(_parameter, entries))]
     for entry in entries:
-        for name, kind in entry.kind.every_kind().items() if entry.kind else ():
-            if name in entry.choices and name != entry.value:
-                own = settings.entries(kind.model_construct(), "network.")
-                items += [f"\nWith {entry.key}={name}. {unwrap(kind.__doc__)}"]
-                items += [_table(_parameter(e) for e in own if e.key != "network.nodes")]
-    varied = [(label, _words(changes)) for label, changes in study.compare.items()]
-    if study.sweep:
-        varied.append((f"sweep of {study.sweep.of}", _words(study.sweep.over)))
-    varied += [("--full", _words(preset.full))] * bool(preset.full)
-    varied += [(f"--full {label}", _words(c)) for label, c in preset.full_compare.items()]
+        items += _other_kinds(entry)
     claims = [
         (claim.quantity(), f"{claim.expectation} ({claim.source})") for claim in preset.claims
     ]
-    for heading, rows in (
-        ("Settings", varied),
-        ("Summary", [*experiment.numbers.items()]),
-        ("Claims", claims),
-    ):
-        items += [f"\n{heading}", _table(rows)] * bool(rows)
+    sections = {
+        "Settings": list(_variations(preset)),
+        "Summary": list(experiment.numbers.items()),
+        "Claims": claims,
+    }
+    for heading, rows in sections.items():
+        if rows:
+            items += [f"\n{heading}", _table(rows)]
     terminal.show(*items)
 
 
+def _other_kinds(entry: Entry) -> Iterator[RenderableType]:
+    """For a choice of network, the parameters that each other choice would bring."""
+    if entry.kind is None:
+        return
+    for name, kind in entry.kind.every_kind().items():
+        if name in entry.choices and name != entry.value:
+            own = settings.entries(kind.model_construct(), "network.")
+            yield f"\nWith {entry.key}={name}. {unwrap(kind.__doc__)}"
+            yield _table(_parameter(one) for one in own if one.key != "network.nodes")
+
+
+def _variations(preset: Preset) -> Iterator[tuple[str, str]]:
+    for label, changes in preset.study.compare.items():
+        yield label, _words(changes)
+    if sweep := preset.study.sweep:
+        yield f"sweep of {sweep.of}", _words(sweep.over)
+    if preset.full:
+        yield "--full", _words(preset.full)
+    for label, changes in preset.full_compare.items():
+        yield f"--full {label}", _words(changes)
+
+
 def _parameter(entry: Entry) -> tuple[str, str]:
-    about, choices = entry.about, ", ".join(map(to_text, entry.choices))
-    limits = (
-        f"One of {choices}." if choices else f"{about.bounds.capitalize()}." * bool(about.bounds)
-    )
+    about = entry.about
     name = f"{about.label} {about.symbol}".strip()
-    return f"{entry.key}={to_text(entry.value)}", f"{name}. {about.help} {limits}"
+    words = f"{name}. {about.help}"
+    if entry.choices:
+        words += f" One of {', '.join(map(to_text, entry.choices))}."
+    elif about.bounds:
+        words += f" {about.bounds.capitalize()}."
+    return f"{entry.key}={to_text(entry.value)}", words
 
 
-def _words(changes: dict[str, object] | dict[str, tuple[float, ...]]) -> str:
+def _words(changes: Mapping[str, object]) -> str:
     return " ".join(f"{key}={to_text(value)}" for key, value in changes.items())

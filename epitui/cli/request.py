@@ -11,6 +11,8 @@ from epitui.ground.values import to_floats, to_text
 from epitui.presets import library
 from epitui.presets.preset import Preset
 
+_RANGE = re.compile(r"[^:,]+:[^:,]+:\d+(:log)?")
+
 
 def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
     preset = library.find(what)
@@ -18,15 +20,18 @@ def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
     if full and not preset.has_full:
         print(f"epitui: --full has no effect: {what} has no larger sizes", file=sys.stderr)
     if words:
-        study = study.changed(changes := _pairs(study, words))
-        used = {key for _, one in study.settings() for key, e in one.entries().items() if e.applies}
-        for key in sorted(changes.keys() - used - {"network.kind", "network.checksum"}):
+        changes = _pairs(study, words)
+        study = study.changed(changes)
+        # These two can matter without being a line of the panel.
+        used = study.keys_in_use() | {"network.kind", "network.checksum"}
+        for key in sorted(changes.keys() - used):
             print(f"epitui: {key} has no effect with these settings", file=sys.stderr)
     return preset, study
 
 
 def varied(
     study: Study,
+    *,
     words: list[str],
     compare: list[str],
     settings: list[str],
@@ -34,26 +39,37 @@ def varied(
     of: str | None,
 ) -> Study:
     """With the command line's comparison and sweep, which replace the preset's."""
-    compared, over = _pairs(study, compare), _pairs(study, sweep)
-    for key in _pairs(study, words).keys() & (compared.keys() | over.keys()):
-        raise InputError(f"{key} is both set and varied; leave one out")
+    compared = _pairs(study, compare)
+    swept = _pairs(study, sweep)
+    for key in _pairs(study, words):
+        if key in compared or key in swept:
+            raise InputError(f"{key} is both set and varied; leave one out")
     if compared or settings:
-        choices = [[(key, v) for v in _listed(key, text)] for key, text in compared.items()]
-        labeled = {
-            ", ".join(f"{key}={value}" for key, value in chosen): dict(chosen)
-            for chosen in itertools.product(*choices)
-            if chosen
-        }
-        study = study.compared(labeled | dict(_setting(study, text) for text in settings))
-    if over or (of and study.sweep):
-        return study.swept(of, over or (study.sweep.over if study.sweep else {}))
+        labeled = dict(_setting(study, text) for text in settings)
+        study = study.compared(_combinations(compared) | labeled)
+    if swept:
+        return study.swept(of, swept)
+    if of and study.sweep:
+        return study.swept(of, study.sweep.over)
     if of:
         raise InputError("--of needs a --sweep")
     return study
 
 
+def _combinations(compared: dict[str, str]) -> dict[str, dict[str, str]]:
+    """A setting for each, labeled with its values."""
+    if not compared:
+        return {}
+    combinations = {}
+    for values in itertools.product(*(_listed(key, text) for key, text in compared.items())):
+        changes = dict(zip(compared, values, strict=True))
+        label = ", ".join(f"{key}={value}" for key, value in changes.items())
+        combinations[label] = changes
+    return combinations
+
+
 def _listed(key: str, text: str) -> list[str]:
-    if not re.fullmatch(r"[^:,]+:[^:,]+:\d+(:log)?", text):
+    if not _RANGE.fullmatch(text):
         return [value.strip() for value in text.split(",")]
     try:
         return [to_text(value) for value in to_floats(text)]
@@ -78,6 +94,8 @@ def _pairs(study: Study, words: list[str]) -> dict[str, str]:
             raise InputError(f"expected KEY=VALUE, not '{word}'")
         if key == "nodes" and key not in study.values and "network.kind" in study.values:
             key = "network.nodes"
-        if pairs.setdefault(key.strip(), value) != value:
+        key = key.strip()
+        if key in pairs and pairs[key] != value:
             raise InputError(f"{key} is given twice")
+        pairs[key] = value
     return pairs

@@ -5,13 +5,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from epitui import export
 from epitui.charts.look import Look, Markers, is_utf8
 from epitui.charts.report import report
 from epitui.cli import terminal
 from epitui.cli.finish import finish
 from epitui.cli.verify import claims_table
 from epitui.experiments.study import Study
+from epitui.export import formats
 from epitui.ground.background import kept
 from epitui.ground.executor import ClusterError
 from epitui.ground.results import Result
@@ -30,14 +30,14 @@ def run(
     markers: Any,
 ) -> int:
     for out in outs:
-        export.check(out, study)
+        formats.check(out, study)
     look = _look(markers)
 
     def keep(result: Result) -> None:
         shown = preset.showing(study, result)
         try:
             for out in outs:
-                export.write(out, shown, result, look)
+                formats.write(out, shown, result, look)
         finally:  # a file that cannot be written must not cost the result
             if json:
                 sys.stdout.write(files.result_text(shown, result))

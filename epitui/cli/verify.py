@@ -17,6 +17,7 @@ from epitui.ground.runner import Runner
 from epitui.ground.text import printable
 from epitui.presets import files, library
 from epitui.presets.claims import Basis, Judgment, Verdict
+from epitui.presets.preset import Preset
 
 _HEADINGS: dict[Basis | None, str] = {
     "printed": "Printed numbers",
@@ -34,31 +35,40 @@ def verify(
     workers: int | None,
     scheduler: str | None,
 ) -> int:
-    built_in = library.paths(library.BUILT_IN).items()
-    presets = [*map(library.find, names)] or [replace(files.read(p), name=n) for n, p in built_in]
-    for preset in presets:
-        if names and not preset.claims:
-            raise InputError(f"'{preset.name}' has no claims to verify")
-    claims = []
+    records = []
     judged: list[Judgment] = []
-    for preset in filter(lambda preset: preset.claims, presets):
+    for preset in _presets(names):
         study = preset.sized(full)
-        study = study if seed is None else study.changed({"seed": seed})
+        if seed is not None:
+            study = study.changed({"seed": seed})
         with Runner(workers, scheduler) as runner:
             status, result = finish(preset.name, study, runner)
         if status:
             return status
         judgments = [claim.judge(result.summary) for claim in preset.claims]
         judged += judgments
-        claims += [_record(preset.name, judgment) for judgment in judgments]
+        records += [_record(preset.name, judgment) for judgment in judgments]
         if not as_json:
             heading = Text.assemble((printable(preset.name), "bold"), "  ", printable(preset.title))
             terminal.show(heading, *claims_table(judgments))
     if as_json:
-        print(json.dumps(files.plain({"claims": claims}), allow_nan=False))
+        print(json.dumps(files.plain({"claims": records}), allow_nan=False))
     else:
         terminal.show("", *_totals(judged))
     return 1 if any(judgment.verdict == "failed" for judgment in judged) else 0
+
+
+def _presets(names: list[str]) -> list[Preset]:
+    """Those named, or else all the built-in ones that have claims."""
+    if not names:
+        paths = library.paths(library.BUILT_IN)
+        built_in = [replace(files.read(path), name=name) for name, path in paths.items()]
+        return [preset for preset in built_in if preset.claims]
+    presets = [library.find(name) for name in names]
+    for preset in presets:
+        if not preset.claims:
+            raise InputError(f"'{preset.name}' has no claims to verify")
+    return presets
 
 
 def _totals(judgments: list[Judgment]) -> Iterator[str]:

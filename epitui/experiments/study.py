@@ -56,6 +56,13 @@ class Study:
     def entries(self) -> dict[str, Entry]:
         return {entry.key: entry for entry in settings.entries(self.parameters())}
 
+    def keys_in_use(self) -> set[str]:
+        """The parameters that apply to it, or to one of its compared settings."""
+        keys = set()
+        for _, setting in self.settings():
+            keys |= {key for key, entry in setting.entries().items() if entry.applies}
+        return keys
+
     @property
     def compared_keys(self) -> set[str]:
         return {key for changes in self.compare.values() for key in changes}

@@ -6,7 +6,6 @@ import io
 import math
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +20,9 @@ from epitui.ground.results import Result
 from epitui.ground.storage import check_writable, write_atomically
 from epitui.presets import files
 from epitui.presets.preset import Preset
+
+#: The size of a chart in a text file.
+_TEXT_COLUMNS, _TEXT_ROWS = 100, 28
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,9 @@ def _table(job: _Job) -> bytes:
     partial = " (partial)" if job.result.partial else ""
     for chart in job.result.charts:
         for label, *numbers in data.rows(chart):
-            words = (chart.title + partial, label, chart.x.label, chart.y.label)
-            writer.writerow(
-                [*map(_inert, words), *(n if math.isfinite(n) else "" for n in numbers)]
-            )
+            words = [chart.title + partial, label, chart.x.label, chart.y.label]
+            finite = [number if math.isfinite(number) else "" for number in numbers]
+            writer.writerow([*map(_inert, words), *finite])
     for name, value in job.result.summary.items():
         writer.writerow(["summary" + partial, _inert(name), "", "", "", "", "", value])
     return out.getvalue().encode("utf-8-sig")  # the mark tells spreadsheets the encoding
@@ -62,17 +63,17 @@ def _inert(text: str) -> str:
 
 def _text(job: _Job) -> bytes:
     out = io.StringIO()
+    console = Console(file=out, width=_TEXT_COLUMNS, color_system=None)
     look = Look(job.look.markers, many_colors=False)
-    Console(file=out, width=100, color_system=None).print(
-        *report(job.result, 100, 28, look), sep="\n"
-    )
+    for item in report(job.result, _TEXT_COLUMNS, _TEXT_ROWS, look):
+        console.print(item)
     return "".join(line.rstrip() + "\n" for line in out.getvalue().splitlines()).encode()
 
 
 def _figure(job: _Job) -> bytes:
     from epitui.export.figure import figure
 
-    return figure(job.result, job.path.suffix.lower()[1:])
+    return figure(job.result, job.path.suffix.lower().removeprefix("."))
 
 
 _WRITERS: dict[str, Callable[[_Job], bytes]] = {
@@ -88,7 +89,8 @@ _WRITERS: dict[str, Callable[[_Job], bytes]] = {
 
 def check(path: Path, study: Study) -> None:
     """Refuse before a long run what would fail after it, or would destroy its input."""
-    if (writer := _WRITERS.get(path.suffix.lower())) is None:
+    writer = _WRITERS.get(path.suffix.lower())
+    if writer is None:
         raise InputError(f"cannot write {path}: its name must end in {', '.join(_WRITERS)}")
     if writer is _figure and not importlib.util.find_spec("matplotlib"):
         raise InputError(
@@ -96,14 +98,18 @@ def check(path: Path, study: Study) -> None:
             " installed, or install epitui with its `figures` extra"
         )
     check_writable(path)
-    for _, setting in study.settings():
-        with suppress(KeyError, OSError):
-            if path.samefile(os.path.expanduser(setting.values["network.file"])):
-                raise InputError(
-                    f"cannot write {path}: it is the network file; choose another name"
-                )
+    if any(_is_the_network_file(path, setting) for _, setting in study.settings()):
+        raise InputError(f"cannot write {path}: it is the network file; choose another name")
+
+
+def _is_the_network_file(path: Path, study: Study) -> bool:
+    try:
+        return path.samefile(os.path.expanduser(study.values["network.file"]))
+    except (KeyError, OSError):
+        return False
 
 
 def write(path: Path, preset: Preset, result: Result, look: Look) -> None:
     check(path, preset.study)
-    write_atomically(path, _WRITERS[path.suffix.lower()](_Job(path, preset, result, look)))
+    writer = _WRITERS[path.suffix.lower()]
+    write_atomically(path, writer(_Job(path, preset, result, look)))

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import tomli_w
 
+from epitui.ground.decoding import marked_encoding
 from epitui.ground.errors import InputError
 from epitui.ground.results import Axis, Chart, Film, HeatMap, Result, Series
-from epitui.ground.text import marked_encoding
 from epitui.ground.values import to_text
 from epitui.presets.preset import Preset, from_document, to_document
 from epitui.version import __version__
 
-_RESULT_KEYS = ("version", "summary", "charts", "notes", "partial")
+#: What a saved result holds beyond its preset and the version that wrote it.
+_RESULT_KEYS = ("summary", "charts", "notes", "partial")
 
 
 def read(path: Path) -> Preset:
@@ -28,8 +29,10 @@ def read(path: Path) -> Preset:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
         folder = path.resolve().parent
         if text.lstrip().startswith("{"):
-            return replace(_read_result(json.loads(text), folder), name=str(path))
-        return replace(from_document(tomllib.loads(text), folder), name=str(path))
+            preset = _read_result(json.loads(text), folder)
+        else:
+            preset = from_document(tomllib.loads(text), folder)
+        return replace(preset, name=str(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError as error:
@@ -53,7 +56,9 @@ def _for_toml(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _for_toml(item) for key, item in value.items()}
     if isinstance(value, list) and value and isinstance(value[0], int | float):
-        return text if ":" in (text := to_text(value)) else value
+        text = to_text(value)
+        is_a_range = ":" in text
+        return text if is_a_range else value
     if isinstance(value, list):
         return [_for_toml(item) for item in value]
     return "" if value is None else value
@@ -63,7 +68,7 @@ def result_text(preset: Preset, result: Result, folder: Path | None = None) -> s
     """Strict JSON: the preset's tables, without its claims and sizes, and then the result."""
     document = to_document(replace(preset, claims=(), full={}, full_compare={}), folder)
     document = {"format": document["format"], "version": __version__} | document
-    document |= {key: getattr(result, key) for key in _RESULT_KEYS[1:]}
+    document |= {key: getattr(result, key) for key in _RESULT_KEYS}
     return json.dumps(plain(document), allow_nan=False) + "\n"
 
 
@@ -77,28 +82,44 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def _read_result(document: dict[str, Any], folder: Path) -> Preset:
     if "experiment" not in document and "format" not in document:
         raise InputError("this JSON is not a result saved by epitui")
-    preset = from_document({k: v for k, v in document.items() if k not in _RESULT_KEYS}, folder)
+    own_keys = (*_RESULT_KEYS, "version")
+    tables = {key: value for key, value in document.items() if key not in own_keys}
+    preset = from_document(tables, folder)
     try:
-        summary = {k: v if v is None else v + 0 for k, v in document["summary"].items()}
         result = Result(
-            [_chart(**chart) for chart in document["charts"]], summary,
-            [str(note) for note in document["notes"]], document["experiment"],
-            document["parameters"], bool(document.get("partial")),
-        )  # fmt: skip
+            summary={name: _number(value) for name, value in document["summary"].items()},
+            charts=[_chart(**chart) for chart in document["charts"]],
+            notes=[str(note) for note in document["notes"]],
+            experiment=document["experiment"],
+            parameters=document["parameters"],
+            partial=bool(document.get("partial")),
+        )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"the saved result is damaged: {cause}") from None
     return replace(preset, result=result)
 
 
+def _number(value: Any) -> float | None:
+    if value is not None and not isinstance(value, int | float):
+        raise TypeError("a summary number is not a number")
+    return value
+
+
 def _chart(title: str, x: Any, y: Any, series: Any, heat: Any = None, film: Any = None) -> Chart:
     return Chart(
-        title, Axis(**x), Axis(**y), [Series(**one) for one in series],
-        heat and HeatMap(**heat), film and Film(**film),
-    )  # fmt: skip
+        title=title,
+        x=Axis(**x),
+        y=Axis(**y),
+        series=[Series(**one) for one in series],
+        heat=HeatMap(**heat) if heat else None,
+        film=Film(**film) if film else None,
+    )

@@ -9,10 +9,10 @@ from typing import Any
 
 from textual.app import App
 
-from epitui import export
 from epitui.charts.look import Look
 from epitui.experiments import catalog
 from epitui.experiments.study import Study
+from epitui.export import formats as export
 from epitui.ground.errors import InputError
 from epitui.ground.results import Result
 from epitui.ground.settings import Entry

@@ -1,0 +1,1 @@
+"""Results → files: the data, the settings, the text, or a figure."""
