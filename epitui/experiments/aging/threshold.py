@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from epitui.experiments import fits
 from epitui.experiments.aging.spread import AtManySizes, final_fractions, slopes
 from epitui.experiments.catalog import experiment
 from epitui.ground.parameters import Cost
@@ -14,6 +15,9 @@ from epitui.ground.runner import Runner
 from epitui.ground.tally import Averages, Means
 
 CRITERION = -0.1
+#: p_c averages criteria within a factor exp(this) of that one, over this many values of p.
+_BLUR = 0.3
+_FINE_POINTS = 2000
 #: The survey is finer where thresholds mostly lie, and gets this share of the runs.
 _SURVEY = np.round([0.01, 0.025, *np.arange(1, 10) / 20, *np.arange(5, 11) / 10], 3)
 _SURVEY_SHARE = 0.1
@@ -35,16 +39,19 @@ class Threshold(AtManySizes):
 
 
 def crossing(keeps: Array, values: Array) -> float:
-    """Where the slopes at the rising `keeps` pass the criterion, once made monotone; else NaN."""
-    rising = scipy.optimize.isotonic_regression(values).x
-    if rising[-1] <= CRITERION:
+    """Where the slopes at the rising `keeps` pass the criterion; NaN if they never do.
+
+    It is the length of p over which they lie below it. A sharp criterion would rest on two noisy
+    points alone, whose difference says little about its error, so it is blurred a little.
+    """
+    if scipy.optimize.isotonic_regression(values).x[-1] <= CRITERION:
         return math.nan
+    fine = (np.arange(_FINE_POINTS) + 0.5) / _FINE_POINTS * keeps[-1]
     # At p = 0, r = 1/N.
-    keeps = np.append(0, keeps)
-    rising = np.append(-1, rising)
-    first_above = int(np.argmax(rising > CRITERION))
-    around = [first_above - 1, first_above]
-    return float(np.interp(CRITERION, rising[around], keeps[around]))
+    slopes_there = np.interp(fine, np.append(0, keeps), np.append(-1, values))
+    steepness = np.maximum(slopes_there / CRITERION, math.exp(-_BLUR))
+    is_local = fits.ramp(np.log(steepness), -_BLUR, _BLUR)
+    return float(is_local.mean() * keeps[-1])
 
 
 @dataclass(frozen=True)
