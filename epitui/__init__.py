@@ -7,15 +7,15 @@ command line quick to start.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
 from epitui.version import __version__
 
 if TYPE_CHECKING:
     from epitui.api import run
-    from epitui.ground.results import Result
+    from epitui.results import Result
 
 __all__ = ["InputError", "Result", "__version__", "run"]
-_HOMES = {"run": "epitui.api", "Result": "epitui.ground.results"}
+_HOMES = {"run": "epitui.api", "Result": "epitui.results"}
 
 
 def __getattr__(name: str) -> Any:

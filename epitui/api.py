@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import scipy
 
-from epitui.experiments.compute import compute
-from epitui.ground.background import last_result
-from epitui.ground.errors import InputError
-from epitui.ground.results import Result
-from epitui.ground.runner import Runner
+from epitui.errors import InputError
 from epitui.networks.kinds.objects import Object, convert
 from epitui.presets import library
+from epitui.results import Result
+from epitui.running.background import last_result
+from epitui.running.runner import Runner
+from epitui.studies.compute import compute
 
 
 def run(

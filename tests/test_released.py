@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 
 import epitui
-from epitui.experiments import catalog
-from epitui.experiments.study import Study
-from epitui.ground.values import to_text
+from epitui.parameters.values import to_text
+from epitui.studies import catalog
+from epitui.studies.study import Study
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SAVED = FIXTURES / "released-2ffaa56"

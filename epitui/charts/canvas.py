@@ -13,7 +13,7 @@ import plotext
 
 from epitui.charts.grid import Grid
 from epitui.charts.look import Markers
-from epitui.ground.results import Array
+from epitui.results import Array
 
 
 class _Kind(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 
 from epitui.charts.heat import nearest
 from epitui.charts.plot import Plot
-from epitui.ground.results import Chart, HeatMap, Series
-from epitui.ground.text import number
+from epitui.results import Chart, HeatMap, Series
+from epitui.text.display import number
 
 
 class Row(NamedTuple):

@@ -9,7 +9,7 @@ from epitui.charts.grid import Cell, Grid, cells
 from epitui.charts.look import Look, to_ascii
 from epitui.charts.plot import plot, scales
 from epitui.charts.scale import Scale
-from epitui.ground.results import Axis, Chart, Film
+from epitui.results import Axis, Chart, Film
 
 #: The glyph and color number of susceptible, infected and recovered nodes.
 STATES = (("○", 0), ("●", 5), ("×", 2))

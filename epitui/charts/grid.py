@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.segment import Segment
 from rich.style import Style
 
-from epitui.ground.text import printable
+from epitui.text.display import printable
 
 #: A character and its rich style. The cell behind a wide character holds "".
 Cell = tuple[str, str]

@@ -7,7 +7,7 @@ from epitui.charts.canvas import Canvas
 from epitui.charts.grid import BLANK, Cell, cells
 from epitui.charts.look import Look
 from epitui.charts.scale import Scale
-from epitui.ground.results import Array, Axis, HeatMap
+from epitui.results import Array, Axis, HeatMap
 
 # Five stops along the viridis color map, which also reads in gray.
 _STOPS = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]])

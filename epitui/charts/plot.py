@@ -9,7 +9,7 @@ from epitui.charts.canvas import Canvas
 from epitui.charts.grid import BLANK, Cell, Grid, cells, shorten
 from epitui.charts.look import Look, to_ascii
 from epitui.charts.scale import Scale, is_inside, transform
-from epitui.ground.results import Array, Chart
+from epitui.results import Array, Chart
 
 _GAP = [BLANK] * 2
 #: The y label above the plotting area, and the axis and its numbers below.

@@ -8,8 +8,8 @@ from rich.text import Text
 from epitui.charts import film
 from epitui.charts.look import Look
 from epitui.charts.plot import plot
-from epitui.ground.results import Chart, Result
-from epitui.ground.text import number, printable
+from epitui.results import Chart, Result
+from epitui.text.display import number, printable
 
 
 def numbers(summary: Mapping[str, float | None]) -> dict[str, str]:

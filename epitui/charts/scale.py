@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epitui.ground.results import Array, Axis
-from epitui.ground.text import superscript
+from epitui.results import Array, Axis
+from epitui.text.display import superscript
 
 #: Differences and products of these still fit a float.
 _HUGE, _TINY = 1e100, 1e-90

@@ -12,7 +12,7 @@ from epitui.charts.canvas import Canvas
 from epitui.charts.grid import Cell, cells, shorten
 from epitui.charts.look import Look
 from epitui.charts.scale import Scale, is_inside
-from epitui.ground.results import Array, Series
+from epitui.results import Array, Series
 
 _SOLID, _HOLLOW, _RULES = "●■▲◆▼×+*", "○□△◇▽×+*", "┊╎│┃"
 _ARROWS = "→↗↑↖←↙↓↘"

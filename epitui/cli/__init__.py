@@ -10,8 +10,8 @@ from typing import NoReturn
 import typer
 
 from epitui.cli.commands import COMMANDS, app
-from epitui.ground.errors import InputError
-from epitui.ground.text import printable
+from epitui.errors import InputError
+from epitui.text.display import printable
 
 
 def main() -> NoReturn:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
 from epitui.version import __version__
 
 COMMANDS = ("open", "run", "list", "describe", "verify")

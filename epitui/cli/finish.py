@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from epitui.cli import terminal
-from epitui.experiments.compute import compute
-from epitui.experiments.study import Study
-from epitui.ground import settings
-from epitui.ground.background import kept, last_result
-from epitui.ground.errors import Stopped
-from epitui.ground.results import Result
-from epitui.ground.runner import Runner
+from epitui.errors import Stopped
+from epitui.parameters import settings
+from epitui.results import Result
+from epitui.running.background import kept, last_result
+from epitui.running.runner import Runner
+from epitui.studies.compute import compute
+from epitui.studies.study import Study
 
 #: Shells report an end by a signal as this plus the signal's number.
 _SIGNALLED = 128

@@ -9,13 +9,13 @@ from rich.table import Table
 from rich.text import Text
 
 from epitui.cli import terminal
-from epitui.experiments import catalog
-from epitui.ground import settings
-from epitui.ground.settings import Entry
-from epitui.ground.text import printable, unwrap
-from epitui.ground.values import to_text
+from epitui.parameters import settings
+from epitui.parameters.settings import Entry
+from epitui.parameters.values import to_text
 from epitui.presets import library
 from epitui.presets.preset import Preset
+from epitui.studies import catalog
+from epitui.text.display import printable, unwrap
 
 
 def _table(rows: Iterable[tuple[str, str]]) -> Table:

@@ -5,11 +5,11 @@ import re
 import shlex
 import sys
 
-from epitui.experiments.study import Study
-from epitui.ground.errors import InputError
-from epitui.ground.values import to_floats, to_text
+from epitui.errors import InputError
+from epitui.parameters.values import to_floats, to_text
 from epitui.presets import library
 from epitui.presets.preset import Preset
+from epitui.studies.study import Study
 
 _RANGE = re.compile(r"[^:,]+:[^:,]+:\d+(:log)?")
 

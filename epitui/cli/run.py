@@ -10,14 +10,14 @@ from epitui.charts.report import report
 from epitui.cli import terminal
 from epitui.cli.finish import finish
 from epitui.cli.verify import claims_table
-from epitui.experiments.study import Study
 from epitui.export import formats
-from epitui.ground.background import kept
-from epitui.ground.executor import ClusterError
-from epitui.ground.results import Result
-from epitui.ground.runner import Runner
 from epitui.presets import files
 from epitui.presets.preset import Preset
+from epitui.results import Result
+from epitui.running.background import kept
+from epitui.running.executor import ClusterError
+from epitui.running.runner import Runner
+from epitui.studies.study import Study
 
 
 def run(

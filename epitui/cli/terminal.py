@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from rich.console import Console, RenderableType
 
 from epitui.charts.look import is_utf8, to_ascii
-from epitui.ground.progress import NO_ANSWER, Watch, status
+from epitui.running.progress import NO_ANSWER, Watch, status
 
 _TICK_SECONDS = 0.25
 _LEAST_LOG_SECONDS = 2

@@ -12,12 +12,12 @@ from rich.text import Text
 
 from epitui.cli import terminal
 from epitui.cli.finish import finish
-from epitui.ground.errors import InputError
-from epitui.ground.runner import Runner
-from epitui.ground.text import printable
+from epitui.errors import InputError
 from epitui.presets import files, library
 from epitui.presets.claims import Basis, Judgment, Verdict
 from epitui.presets.preset import Preset
+from epitui.running.runner import Runner
+from epitui.text.display import printable
 
 _HEADINGS: dict[Basis | None, str] = {
     "printed": "Printed numbers",

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.ground.draws import Stream, uniform
-from epitui.ground.jit import kernel
-from epitui.ground.results import Array
+from epitui.compiling.jit import kernel
+from epitui.randomness import Stream, uniform
+from epitui.results import Array
 
 
 class Population(NamedTuple):

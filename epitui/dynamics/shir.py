@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.ground.draws import Stream, generator, uniform
-from epitui.ground.jit import kernel
-from epitui.ground.progress import checkpoint
+from epitui.compiling.jit import kernel
 from epitui.networks.network import Nodes
+from epitui.randomness import Stream, generator, uniform
+from epitui.running.progress import checkpoint
 
 Integers = NDArray[np.int64]
 Strategy = Literal["none", "random", "hubs"]

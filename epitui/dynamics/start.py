@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.ground.draws import Stream, shuffle
 from epitui.networks.network import Nodes
+from epitui.randomness import Stream, shuffle
 
 _MOST_TIMES = 2000
 #: Of those, this many are evenly spaced on a log axis.

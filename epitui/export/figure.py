@@ -13,9 +13,9 @@ from epitui.charts.look import Look
 from epitui.charts.plot import scales
 from epitui.charts.scale import Scale
 from epitui.charts.series import color_numbers
-from epitui.ground.errors import InputError
-from epitui.ground.results import Array, Axis, Chart, Film, HeatMap, Result, Series
-from epitui.ground.text import printable
+from epitui.errors import InputError
+from epitui.results import Array, Axis, Chart, Film, HeatMap, Result, Series
+from epitui.text.display import printable
 
 _LOOK = Look(dark=False)
 _SHAPES = "os^DvXP*"

@@ -14,12 +14,12 @@ from rich.console import Console
 from epitui.charts import data
 from epitui.charts.look import Look
 from epitui.charts.report import report
-from epitui.experiments.study import Study
-from epitui.ground.errors import InputError
-from epitui.ground.results import Result
-from epitui.ground.storage import check_writable, write_atomically
+from epitui.errors import InputError
 from epitui.presets import files
 from epitui.presets.preset import Preset
+from epitui.results import Result
+from epitui.storage import check_writable, write_atomically
+from epitui.studies.study import Study
 
 #: The size of a chart in a text file.
 _TEXT_COLUMNS, _TEXT_ROWS = 100, 28

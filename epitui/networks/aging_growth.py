@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.ground.draws import Stream, below, uniform
-from epitui.ground.jit import kernel
-from epitui.ground.kernel_types import counters
-from epitui.ground.results import Array
+from epitui.compiling.jit import kernel
+from epitui.compiling.kernel_types import counters
 from epitui.networks.network import Nodes
+from epitui.randomness import Stream, below, uniform
+from epitui.results import Array
 
 Integers = NDArray[np.int64]
 #: One group for each doubling of the age serves up to this β; steeper aging gets up to 8.

@@ -9,9 +9,9 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from epitui.ground.errors import InputError
-from epitui.ground.jit import kernel, prefetch
-from epitui.ground.progress import slices
+from epitui.compiling.jit import kernel, prefetch
+from epitui.errors import InputError
+from epitui.running.progress import slices
 
 Nodes = NDArray[np.int32]
 MOST_NODES = 2_000_000_000

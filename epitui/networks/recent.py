@@ -4,8 +4,8 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 
-from epitui.ground.progress import checkpoint
 from epitui.networks.network import Network
+from epitui.running.progress import checkpoint
 
 _MOST_NETWORKS = 16
 _MOST_BYTES = 200e6

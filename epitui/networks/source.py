@@ -8,12 +8,12 @@ from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
 
-from epitui.ground.draws import Stream, stream
-from epitui.ground.parameters import Cost, Family, param
-from epitui.ground.settings import build
-from epitui.ground.values import Int
 from epitui.networks.network import MOST_LINKS, MOST_NODES, Network
 from epitui.networks.recent import recall_or_build
+from epitui.parameters.definitions import Cost, Family, param
+from epitui.parameters.settings import build
+from epitui.parameters.values import Int
+from epitui.randomness import Stream, stream
 
 #: For forecasts: building each node or link, and the memory of building and running on them.
 _SECONDS_FOR_EACH = 3e-8

@@ -7,8 +7,8 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from epitui.ground.text import number
-from epitui.ground.values import to_text
+from epitui.parameters.values import to_text
+from epitui.text.display import number
 
 Range = tuple[float, float]
 Verdict = Literal["reproduced", "differs", "failed"]

@@ -4,11 +4,11 @@ import os
 import re
 import shlex
 
-from epitui.experiments.study import Study
-from epitui.ground import settings
-from epitui.ground.settings import Settings
-from epitui.ground.values import to_text
+from epitui.parameters import settings
+from epitui.parameters.settings import Settings
+from epitui.parameters.values import to_text
 from epitui.presets.preset import Preset
+from epitui.studies.study import Study
 
 
 def differences(start: Study, values: Settings) -> Settings:

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from epitui.ground.decoding import marked_encoding
-from epitui.ground.errors import InputError
-from epitui.ground.results import Axis, Chart, Film, HeatMap, Result, Series
-from epitui.ground.values import to_text
+from epitui.errors import InputError
+from epitui.parameters.values import to_text
 from epitui.presets.preset import Preset, from_document, to_document
+from epitui.results import Axis, Chart, Film, HeatMap, Result, Series
+from epitui.text.decoding import marked_encoding
 from epitui.version import __version__
 
 #: What a saved result holds beyond its preset and the version that wrote it.

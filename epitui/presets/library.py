@@ -7,12 +7,13 @@ from pathlib import Path
 
 import platformdirs
 
-from epitui.experiments import MODELS, catalog
-from epitui.experiments.study import Study
-from epitui.ground.decoding import marked_encoding
-from epitui.ground.errors import InputError, unknown
+from epitui.errors import InputError, unknown
 from epitui.presets import files
 from epitui.presets.preset import Preset
+from epitui.studies import catalog
+from epitui.studies.models import MODELS
+from epitui.studies.study import Study
+from epitui.text.decoding import marked_encoding
 
 _PACKAGE = Path(__file__).parents[1]
 #: A wheel carries the presets inside the package; a checkout has them beside it.

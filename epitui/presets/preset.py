@@ -9,16 +9,16 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from epitui.experiments import catalog
-from epitui.experiments.study import Study
-from epitui.ground import settings
-from epitui.ground.errors import InputError, unknown
-from epitui.ground.results import Result
-from epitui.ground.settings import Settings
-from epitui.ground.text import unwrap
-from epitui.ground.values import to_text
+from epitui.errors import InputError, unknown
 from epitui.networks.kinds.file import checksum
+from epitui.parameters import settings
+from epitui.parameters.settings import Settings
+from epitui.parameters.values import to_text
 from epitui.presets.claims import Claim, Judgment
+from epitui.results import Result
+from epitui.studies import catalog
+from epitui.studies.study import Study
+from epitui.text.display import unwrap
 
 FORMAT = 1
 _FILE, _CHECKSUM = "network.file", "network.checksum"

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epitui.ground.progress import checkpoint
-from epitui.ground.results import Array
+from epitui.results import Array
+from epitui.running.progress import checkpoint
 from epitui.theory.numerics import LARGEST_LOG, integrate
 
 #: Newton's method needs a dozen steps or so, and more only at the very threshold.

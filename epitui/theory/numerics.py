@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from epitui.ground.errors import InputError
-from epitui.ground.progress import checkpoint
-from epitui.ground.results import Array
+from epitui.errors import InputError
+from epitui.results import Array
+from epitui.running.progress import checkpoint
 
 NODES_IN_A_PANEL = 8
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(NODES_IN_A_PANEL)

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from epitui.ground.progress import checkpoint
-from epitui.ground.results import Array
+from epitui.results import Array
+from epitui.running.progress import checkpoint
 from epitui.theory.numerics import ALMOST_CERTAIN, LARGEST_LOG, solve_share
 from epitui.theory.society import Classes, Seeding, Society
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epitui.ground.progress import checkpoint
-from epitui.ground.results import Array
 from epitui.networks.network import Network
+from epitui.results import Array
+from epitui.running.progress import checkpoint
 from epitui.theory.numerics import ALMOST_CERTAIN, integrate, solve_share
 
 #: A discrete course has settled once two steps change Θ by under this share, plus this much.

@@ -20,8 +20,8 @@ from epitui.tui.bars import Menu, screen_items
 from epitui.tui.typeahead import TypeAhead
 
 if TYPE_CHECKING:
-    from epitui.experiments.study import Study
     from epitui.presets.preset import Preset
+    from epitui.studies.study import Study
     from epitui.tui.explorer import Explorer
 
 

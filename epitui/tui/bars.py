@@ -5,7 +5,7 @@ from typing import NamedTuple
 from textual import events
 
 from epitui.charts.grid import Grid, cells, shorten
-from epitui.experiments import MODELS
+from epitui.studies.models import MODELS
 from epitui.tui.view import View
 
 

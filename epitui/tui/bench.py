@@ -3,14 +3,14 @@
 import os
 from dataclasses import dataclass, field, replace
 
-from epitui.experiments import compare
-from epitui.experiments.study import Study
-from epitui.ground.results import Result
-from epitui.ground.settings import Settings
-from epitui.ground.values import to_text
+from epitui.parameters.settings import Settings
+from epitui.parameters.values import to_text
 from epitui.presets.claims import Judgment
 from epitui.presets.command import differences
 from epitui.presets.preset import Preset
+from epitui.results import Result
+from epitui.studies import compare
+from epitui.studies.study import Study
 
 MOST_PINS = 7
 

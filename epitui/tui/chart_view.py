@@ -10,8 +10,8 @@ from epitui.charts import data, film
 from epitui.charts.grid import BLANK, Grid
 from epitui.charts.plot import Plot, plot, with_logs
 from epitui.charts.scale import Scale
-from epitui.ground.results import Axis, Chart
-from epitui.ground.text import printable
+from epitui.results import Axis, Chart
+from epitui.text.display import printable
 from epitui.tui.view import View, flow, words
 
 _FRAME_SECONDS = 0.12

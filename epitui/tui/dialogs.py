@@ -15,8 +15,8 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import DataTable, Input, OptionList, Static
 
-from epitui.ground.errors import InputError
-from epitui.ground.text import printable
+from epitui.errors import InputError
+from epitui.text.display import printable
 
 T = TypeVar("T")
 _MOST_ROWS = 5000

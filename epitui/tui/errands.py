@@ -10,16 +10,16 @@ from typing import Any
 from textual.app import App
 
 from epitui.charts.look import Look
-from epitui.experiments import catalog
-from epitui.experiments.study import Study
+from epitui.errors import InputError
 from epitui.export import formats as export
-from epitui.ground.errors import InputError
-from epitui.ground.results import Result
-from epitui.ground.settings import Entry
-from epitui.ground.storage import write_atomically
-from epitui.ground.values import to_text
+from epitui.parameters.settings import Entry
+from epitui.parameters.values import to_text
 from epitui.presets import files, library
 from epitui.presets.preset import Preset
+from epitui.results import Result
+from epitui.storage import write_atomically
+from epitui.studies import catalog
+from epitui.studies.study import Study
 from epitui.tui.dialogs import Choice, Confirm, Picker, Prompt
 
 

@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING, ClassVar
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 
-from epitui.experiments import MODELS, catalog
-from epitui.experiments.study import Study
-from epitui.ground.errors import InputError
-from epitui.ground.results import Result
-from epitui.ground.settings import Settings
-from epitui.ground.text import printable
+from epitui.errors import InputError
+from epitui.parameters.settings import Settings
 from epitui.presets import files, library
 from epitui.presets.command import command
 from epitui.presets.preset import Preset
+from epitui.results import Result
+from epitui.studies import catalog
+from epitui.studies.models import MODELS
+from epitui.studies.study import Study
+from epitui.text.display import printable
 from epitui.tui import errands, memory
 from epitui.tui.bench import Bench
 from epitui.tui.dialogs import Copied

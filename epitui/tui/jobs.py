@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from epitui.experiments.compute import compute
-from epitui.experiments.study import Study
-from epitui.ground.errors import InputError, Stopped
-from epitui.ground.results import Result
-from epitui.ground.runner import Runner
+from epitui.errors import InputError, Stopped
+from epitui.results import Result
+from epitui.running.runner import Runner
+from epitui.studies.compute import compute
+from epitui.studies.study import Study
 
 
 @dataclass

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from epitui.tui.app import Epitui
 
 if TYPE_CHECKING:
-    from epitui.experiments.study import Study
     from epitui.presets.preset import Preset
+    from epitui.studies.study import Study
 
 #: How long the app may take to close after a signal. A dead terminal can block it for ever.
 _GRACE_SECONDS = 1.0

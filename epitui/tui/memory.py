@@ -7,8 +7,8 @@ from typing import Any
 
 import platformdirs
 
-from epitui.ground.errors import InputError
-from epitui.ground.storage import write_atomically
+from epitui.errors import InputError
+from epitui.storage import write_atomically
 
 
 def _choices_path() -> Path:

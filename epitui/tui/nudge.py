@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from epitui.ground.settings import Entry
+from epitui.parameters.settings import Entry
 
 
 def nudged(entry: Entry, direction: int) -> Any:

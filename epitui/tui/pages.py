@@ -11,8 +11,9 @@ from rich.table import Table as RichTable
 from epitui.charts import data
 from epitui.charts.look import is_utf8
 from epitui.charts.report import numbers
-from epitui.experiments import MODELS, catalog
-from epitui.ground.results import Chart
+from epitui.results import Chart
+from epitui.studies import catalog
+from epitui.studies.models import MODELS
 from epitui.tui.bench import Bench
 from epitui.tui.dialogs import Reader, Table, text
 from epitui.tui.keys import ACTIONS

@@ -8,9 +8,9 @@ from textual.message import Message
 from textual.widgets import Input
 
 from epitui.charts.grid import Cell, Grid, cells, shorten
-from epitui.ground.settings import Entry
-from epitui.ground.text import unwrap
-from epitui.ground.values import to_text
+from epitui.parameters.settings import Entry
+from epitui.parameters.values import to_text
+from epitui.text.display import unwrap
 from epitui.tui.bench import Bench
 from epitui.tui.view import View, clip, flow, words
 

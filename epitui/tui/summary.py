@@ -4,8 +4,8 @@ import re
 
 from epitui.charts.grid import Cell, Grid, cells
 from epitui.charts.report import numbers
-from epitui.ground.results import Result
 from epitui.presets.claims import Judgment
+from epitui.results import Result
 from epitui.tui.view import View, clip, flow, words
 
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from epitui.experiments.study import Study
-from epitui.ground.errors import InputError
-from epitui.ground.text import unwrap
-from epitui.ground.values import to_text
+from epitui.errors import InputError
+from epitui.parameters.values import to_text
+from epitui.studies.study import Study
+from epitui.text.display import unwrap
 from epitui.tui.dialogs import Choice, Picker
 from epitui.tui.nudge import nudged
 from epitui.tui.panel import Panel

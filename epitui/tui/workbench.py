@@ -12,12 +12,12 @@ from textual.screen import Screen
 from textual.timer import Timer
 from textual.widgets import Static
 
-from epitui.experiments import catalog
-from epitui.experiments.study import Study
-from epitui.ground import machine, progress
-from epitui.ground.errors import InputError
-from epitui.ground.settings import Settings
-from epitui.ground.text import duration, printable
+from epitui.errors import InputError
+from epitui.parameters.settings import Settings
+from epitui.running import machine, progress
+from epitui.studies import catalog
+from epitui.studies.study import Study
+from epitui.text.display import duration, printable
 from epitui.tui.bars import Item, Menu, Status, screen_items
 from epitui.tui.bench import Bench
 from epitui.tui.chart_view import ChartView

@@ -11,8 +11,8 @@ from epitui.dynamics.outbreaks.runs import outbreaks
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
-from epitui.ground.draws import stream
 from epitui.networks.source import Source
+from epitui.randomness import stream
 
 KINDS = Source.kinds()
 

@@ -14,12 +14,12 @@ import pytest
 import epitui
 from epitui.charts.look import Look
 from epitui.charts.report import report
-from epitui.experiments import catalog
-from epitui.experiments.compute import compute
-from epitui.experiments.study import Study
-from epitui.ground.runner import Runner
 from epitui.presets import files, library
 from epitui.presets.command import command
+from epitui.running.runner import Runner
+from epitui.studies import catalog
+from epitui.studies.compute import compute
+from epitui.studies.study import Study
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 SMALL = {"network.nodes": 300, "nodes": 300, "steps": 30, "runs": 2, "networks": 2, "outbreaks": 5}

@@ -9,7 +9,7 @@ import pytest
 import epitui
 from epitui.charts.look import Look
 from epitui.charts.report import report
-from epitui.experiments import catalog
+from epitui.studies import catalog
 
 RULES = ["any-neighbor", "per-link", "continuous"]
 ON_FILES = [

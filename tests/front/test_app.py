@@ -13,8 +13,8 @@ from textual import events
 
 import epitui
 from epitui.cli.request import request
-from epitui.experiments import catalog
 from epitui.presets import library
+from epitui.studies import catalog
 from epitui.tui import workbench
 from epitui.tui.app import Epitui
 from epitui.tui.jobs import Jobs

@@ -11,7 +11,7 @@ from epitui.charts.grid import cells
 from epitui.charts.look import MARKERS, Look, to_ascii
 from epitui.charts.plot import plot
 from epitui.charts.scale import Scale
-from epitui.ground.results import Axis, Chart, HeatMap, Series
+from epitui.results import Axis, Chart, HeatMap, Series
 
 NUMBERS = (
     st.floats() | st.sampled_from([0, 1, -1, 1e-300, 1e300, 1 + 1e-15, 5e-324]) | st.floats(-3, 3)

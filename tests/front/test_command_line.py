@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import epitui
-from epitui.experiments import catalog
 from epitui.presets import files
+from epitui.studies import catalog
 
 SMALL = ["network.nodes=300", "steps=20"]
 
@@ -97,7 +97,7 @@ def test_bad_input_exits_2_with_one_line(cli, line, cause):
 
 
 def test_a_job_too_large_for_the_memory_is_refused_with_the_estimate(cli, monkeypatch):
-    monkeypatch.setattr("epitui.ground.machine.free_memory", lambda: 1e9)
+    monkeypatch.setattr("epitui.running.machine.free_memory", lambda: 1e9)
     assert (
         "needs about 8.8 GB of memory and 1.0 GB is free"
         in cli("run", "sis.phase", "network.nodes=1e8").err

@@ -11,7 +11,7 @@ import numba
 import pytest
 
 SOURCE = """
-from epitui.ground.jit import kernel
+from epitui.compiling.jit import kernel
 
 @kernel
 def triple(x):

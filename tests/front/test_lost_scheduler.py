@@ -15,12 +15,12 @@ import pytest
 from terminal import EPITUI, Terminal
 
 import epitui
-from epitui.experiments import catalog
-from epitui.experiments.compute import compute
-from epitui.experiments.study import Study
-from epitui.ground import cluster
-from epitui.ground.progress import NO_ANSWER
-from epitui.ground.runner import Runner
+from epitui.running import cluster
+from epitui.running.progress import NO_ANSWER
+from epitui.running.runner import Runner
+from epitui.studies import catalog
+from epitui.studies.compute import compute
+from epitui.studies.study import Study
 
 pytestmark = pytest.mark.xdist_group("lost scheduler")
 

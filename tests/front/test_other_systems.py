@@ -14,13 +14,14 @@ from types import SimpleNamespace
 
 import pytest
 
+from epitui import storage
 from epitui.cli import execute
-from epitui.experiments import catalog
-from epitui.experiments.study import Study
-from epitui.ground import machine, storage
-from epitui.ground.errors import InputError
-from epitui.ground.runner import Runner
+from epitui.errors import InputError
 from epitui.presets import command, library, preset
+from epitui.running import machine
+from epitui.running.runner import Runner
+from epitui.studies import catalog
+from epitui.studies.study import Study
 from epitui.tui import bench, launch
 
 WINDOWS_OS = SimpleNamespace(path=ntpath, sep="\\")

@@ -14,7 +14,7 @@ ENDLESS_COMPILING = """
 import threading
 from llvmlite.binding import ffi
 from numba.core import dispatcher
-from epitui.ground.progress import COMPILING, announce
+from epitui.running.progress import COMPILING, announce
 
 def compile(*_):
     announce(COMPILING)

@@ -14,14 +14,14 @@ import numpy as np
 import pytest
 
 import epitui
-from epitui.experiments import catalog
-from epitui.experiments.compute import compute
-from epitui.experiments.study import Study
-from epitui.ground import machine
-from epitui.ground.errors import Stopped
-from epitui.ground.progress import watching
-from epitui.ground.runner import Runner
+from epitui.errors import Stopped
 from epitui.presets.files import plain
+from epitui.running import machine
+from epitui.running.progress import watching
+from epitui.running.runner import Runner
+from epitui.studies import catalog
+from epitui.studies.compute import compute
+from epitui.studies.study import Study
 
 ENDLESS = Study.of(catalog.get("sis.phase"), {"steps": 10**9, "networks": 4})
 
@@ -92,13 +92,13 @@ def test_every_rule_draws_a_draft_while_its_first_run_goes_on(name, settings, ru
 
 def test_a_kernel_is_recompiled_when_its_helper_changes_and_runs_without_a_cache():
     Path("user.py").write_text(
-        "from epitui.ground.jit import kernel\nfrom helper import one\n"
+        "from epitui.compiling.jit import kernel\nfrom helper import one\n"
         "print(kernel(lambda: one())())"
     )
 
     def answer(value, cache):
         Path("helper.py").write_text(
-            f"from epitui.ground.jit import kernel\none = kernel(lambda: {value})"
+            f"from epitui.compiling.jit import kernel\none = kernel(lambda: {value})"
         )
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         return int(subprocess.check_output([sys.executable, "-B", "user.py"], env=environment))

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import epitui
-from epitui.experiments import fits
-from epitui.experiments.power_laws import NoPowerLaw, fit_tail
-from epitui.ground.tally import Averages, Tally
+from epitui.statistics import fits
+from epitui.statistics.power_laws import NoPowerLaw, fit_tail
+from epitui.statistics.tally import Averages, Tally
 
 TRIALS = 4000
 #: Prevalence does not follow degree here: nodes of degree 2 hang on a clique, and those of degree 4

@@ -9,8 +9,8 @@ import epitui
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
-from epitui.ground.draws import stream
 from epitui.networks.kinds.objects import convert
+from epitui.randomness import stream
 
 PATH = nx.path_graph(3)
 

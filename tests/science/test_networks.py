@@ -7,12 +7,12 @@ import scipy
 from twins.networks import aging_degrees
 
 import epitui
-from epitui.experiments.power_laws import fit_tail
 from epitui.experiments.sis.immunization import order
-from epitui.ground.draws import stream
-from epitui.networks import statistics
+from epitui.networks import structure
 from epitui.networks.kinds.objects import convert
 from epitui.networks.source import Generated
+from epitui.randomness import stream
+from epitui.statistics.power_laws import fit_tail
 
 KINDS = Generated.kinds()
 
@@ -157,7 +157,7 @@ def test_the_summary_agrees_with_networkx(graph):
 
 def test_path_length_agrees_with_networkx():
     graph = nx.les_miserables_graph()
-    assert statistics.path_length(convert(graph), 100, stream(1)) == pytest.approx(
+    assert structure.path_length(convert(graph), 100, stream(1)) == pytest.approx(
         nx.average_shortest_path_length(graph)
     )
 

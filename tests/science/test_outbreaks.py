@@ -14,9 +14,9 @@ from twins import outbreaks as twins
 import epitui
 from epitui.dynamics import shir
 from epitui.dynamics.outbreaks import runs as outbreaks
-from epitui.ground.draws import stream
 from epitui.networks.kinds.email import Email
 from epitui.networks.kinds.objects import convert
+from epitui.randomness import stream
 
 RUNS = 200_000
 

@@ -13,11 +13,11 @@ from epitui.dynamics.sis import coins, lanes
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
-from epitui.ground import progress
-from epitui.ground.draws import stream
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 from epitui.networks.kinds.objects import convert
 from epitui.networks.network import Network
+from epitui.randomness import stream
+from epitui.running import progress
 
 DISCRETE = ["any-neighbor", "per-link"]
 RULES = [*DISCRETE, "continuous"]

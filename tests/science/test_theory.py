@@ -8,10 +8,10 @@ import pytest
 from scipy import integrate, optimize, special
 
 import epitui
-from epitui.experiments import fits
 from epitui.experiments.growing.equations import Equations
-from epitui.ground.tally import Averages, Tally
 from epitui.networks.kinds.objects import convert
+from epitui.statistics import fits
+from epitui.statistics.tally import Averages, Tally
 from epitui.theory import growing, scale_free
 from epitui.theory.preferences import Epidemic
 from epitui.theory.sis import MeanField

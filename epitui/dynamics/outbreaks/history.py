@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epitui.ground.results import Array
 from epitui.networks.network import Nodes
+from epitui.results import Array
 
 
 class History(NamedTuple):

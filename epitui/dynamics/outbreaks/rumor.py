@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epitui.compiling.jit import kernel
 from epitui.dynamics.outbreaks.history import History
 from epitui.dynamics.start import Start
-from epitui.ground.draws import Stream, below, shuffle
-from epitui.ground.jit import kernel
 from epitui.networks.network import Network, Nodes
+from epitui.randomness import Stream, below, shuffle
 
 
 class Rumor(NamedTuple):

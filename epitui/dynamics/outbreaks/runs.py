@@ -7,16 +7,16 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.compiling.jit import kernel
+from epitui.compiling.kernel_types import by_type
 from epitui.dynamics.outbreaks.history import History
 from epitui.dynamics.outbreaks.rumor import Rumor, spread_rumor
 from epitui.dynamics.outbreaks.sir import SIR, spread_sir
 from epitui.dynamics.start import Start
-from epitui.ground.draws import Stream
-from epitui.ground.jit import kernel
-from epitui.ground.kernel_types import by_type
-from epitui.ground.progress import slices
-from epitui.ground.results import Array
 from epitui.networks.network import Network
+from epitui.randomness import Stream
+from epitui.results import Array
+from epitui.running.progress import slices
 
 Process = Literal["rumor", "sir"]
 Integers = NDArray[np.int64]

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from epitui.compiling.jit import kernel, prefetch
 from epitui.dynamics.outbreaks.history import History
 from epitui.dynamics.start import Start
-from epitui.ground.draws import Stream, bits, hashed, shuffle
-from epitui.ground.jit import kernel, prefetch
 from epitui.networks.network import Network, Nodes
+from epitui.randomness import Stream, bits, hashed, shuffle
 
 _DAYS_IN_A_YEAR = 1024
 #: So few nodes infect each other within a day that little is done twice.

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from epitui.ground.draws import STRIDE, Stream, bits, scramble, uniform
-from epitui.ground.jit import kernel
-from epitui.ground.kernel_types import by_type
+from epitui.compiling.jit import kernel
+from epitui.compiling.kernel_types import by_type
+from epitui.randomness import STRIDE, Stream, bits, scramble, uniform
 
 Words = NDArray[np.uint64]
 LANES = 64

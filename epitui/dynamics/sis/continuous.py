@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.compiling.jit import kernel, prefetch
+from epitui.compiling.kernel_types import counters
 from epitui.dynamics.sis.frontier import INFECTED, SPARE_ROOM, SUSCEPTIBLE, Frontier, list_of_nodes
 from epitui.dynamics.sis.process import SIS
-from epitui.ground.draws import Stream, uniform
-from epitui.ground.jit import kernel, prefetch
-from epitui.ground.kernel_types import counters
-from epitui.ground.results import Array
 from epitui.networks.network import Network, Nodes
+from epitui.randomness import Stream, uniform
+from epitui.results import Array
 
 Integers = NDArray[np.int64]
 _MOST_ACTS = SPARE_ROOM

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.compiling.jit import kernel, prefetch
 from epitui.dynamics.sis.frontier import INFECTED, REACHED, SUSCEPTIBLE, Frontier, list_of_nodes
 from epitui.dynamics.sis.process import SIS
-from epitui.ground.draws import LONGEST_GAP, Stream, bits, gap, gap_scale, uniform
-from epitui.ground.jit import kernel, prefetch
 from epitui.networks.network import Network, Nodes
+from epitui.randomness import LONGEST_GAP, Stream, bits, gap, gap_scale, uniform
 
 Integers = NDArray[np.int64]
 #: This many nodes or links are handled at a time, so that they stay in the fastest cache.

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.compiling.jit import kernel, prefetch
 from epitui.dynamics.sis.coins import ALL, BLOCK, LANES, NONE, Coins, Words, block_of_flips, flip
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
-from epitui.ground.draws import Stream, bits, hashed
-from epitui.ground.jit import kernel, prefetch
-from epitui.ground.progress import slices
-from epitui.ground.results import Array
 from epitui.networks.network import Network, Nodes
+from epitui.randomness import Stream, bits, hashed
+from epitui.results import Array
+from epitui.running.progress import slices
 
 Counts = NDArray[np.int64]
 #: How many links ahead the far end is prefetched.

@@ -15,11 +15,11 @@ from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.quasi_stationary import EarlierStates
 from epitui.dynamics.sis.runs import AnyRule, Record, advance
 from epitui.dynamics.start import Start, recorded_times
-from epitui.ground.draws import Stream
-from epitui.ground.progress import checkpoint, stages
-from epitui.ground.results import Array
-from epitui.ground.tally import Tallies, Tally
 from epitui.networks.network import Network, Nodes
+from epitui.randomness import Stream
+from epitui.results import Array
+from epitui.running.progress import checkpoint, stages
+from epitui.statistics.tally import Tallies, Tally
 
 #: A sweep of the lanes costs about as much as this many runs on the frontier,
 LEAST_RUNS_FOR_LANES = 6

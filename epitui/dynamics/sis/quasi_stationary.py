@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.compiling.jit import kernel
+from epitui.compiling.kernel_types import counters
 from epitui.dynamics.sis.frontier import INFECTED, Frontier
-from epitui.ground.draws import Stream, below, uniform
-from epitui.ground.jit import kernel
-from epitui.ground.kernel_types import counters
+from epitui.randomness import Stream, below, uniform
 
 _MOST_STATES = 100
 #: The stored states span about the last tenth of the run, and so forget its start.

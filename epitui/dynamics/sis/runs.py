@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.compiling.jit import kernel
+from epitui.compiling.kernel_types import by_type, counters
 from epitui.dynamics.sis.continuous import Continuous, continuous_step
 from epitui.dynamics.sis.discrete import AnyNeighbor, PerLink, any_neighbor_step, per_link_step
 from epitui.dynamics.sis.frontier import INFECTED, SUSCEPTIBLE, Frontier
 from epitui.dynamics.sis.quasi_stationary import EarlierStates, remember_or_resume
 from epitui.dynamics.start import Start, recorded_times
-from epitui.ground.draws import Stream, shuffle
-from epitui.ground.jit import kernel
-from epitui.ground.kernel_types import by_type, counters
-from epitui.ground.results import Array
+from epitui.randomness import Stream, shuffle
+from epitui.results import Array
 
 AnyRule = AnyNeighbor | PerLink | Continuous
 #: A step without any infected costs as much as updating this many.

@@ -3,18 +3,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.dynamics.outbreaks.runs import TIMES, outbreaks
-from epitui.experiments import degrees
 from epitui.experiments.aging.spread import RUNS_IN_A_TASK, SECONDS_FOR_A_NODE, Spread, thinned
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import batch_for, ensemble
-from epitui.experiments.first_cases import FirstCases
-from epitui.ground.draws import Stream
-from epitui.ground.parameters import param
-from epitui.ground.results import Axis, Chart, Result, Series, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Tallies, Tally
-from epitui.ground.values import Float, Int
 from epitui.networks.network import Network
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Int
+from epitui.randomness import Stream
+from epitui.results import Axis, Chart, Result, Series, measured
+from epitui.running.runner import Runner
+from epitui.statistics import degrees
+from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import batch_for, ensemble
+from epitui.studies.first_cases import FirstCases
 
 #: The curves are drawn a tenth longer than it takes this share of the cases to recover,
 _NEARLY_ALL = 0.998

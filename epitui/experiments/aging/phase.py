@@ -3,13 +3,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.experiments.aging.threshold import Threshold, threshold
-from epitui.experiments.catalog import experiment
-from epitui.ground.parameters import Cost, param
-from epitui.ground.progress import stages
-from epitui.ground.results import Array, Axis, Chart, Result, Series, mark, measured
-from epitui.ground.runner import Runner
-from epitui.ground.values import Floats, Int, to_text
 from epitui.networks.kinds.aging import Aging
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Floats, Int, to_text
+from epitui.results import Array, Axis, Chart, Result, Series, mark, measured
+from epitui.running.progress import stages
+from epitui.running.runner import Runner
+from epitui.studies.catalog import experiment
 
 _PAPER = Series(
     "paper",

@@ -3,12 +3,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.experiments.aging.spread import AtManySizes, final_fractions, slopes
-from epitui.experiments.catalog import experiment
-from epitui.ground.parameters import Cost, param
-from epitui.ground.results import Axis, Chart, Result, Series, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages
-from epitui.ground.values import Floats, Int, Ints, to_text
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Floats, Int, Ints, to_text
+from epitui.results import Axis, Chart, Result, Series, measured
+from epitui.running.runner import Runner
+from epitui.statistics.tally import Averages
+from epitui.studies.catalog import experiment
 
 
 class Scaling(AtManySizes):

@@ -8,17 +8,17 @@ from pydantic import model_validator
 
 from epitui.dynamics.outbreaks.runs import Process, outbreaks
 from epitui.dynamics.start import Start
-from epitui.experiments.ensemble import Ensemble, average
-from epitui.ground.draws import Stream, generator, stream
-from epitui.ground.parameters import Cost, param
-from epitui.ground.progress import stages
-from epitui.ground.results import Array
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Tallies, Tally
-from epitui.ground.values import Float, Int, Ints
 from epitui.networks.kinds.aging import Aging
 from epitui.networks.network import Network
 from epitui.networks.source import Generated, Source
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Float, Int, Ints
+from epitui.randomness import Stream, generator, stream
+from epitui.results import Array
+from epitui.running.progress import stages
+from epitui.running.runner import Runner
+from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.studies.ensemble import Ensemble, average
 
 #: The runs of a task share one draw of the kept links.
 RUNS_IN_A_TASK = 1000

@@ -2,19 +2,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.experiments import degrees
 from epitui.experiments.aging.phase import Phase
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import Ensemble, average
-from epitui.ground.draws import stream
-from epitui.ground.parameters import Cost, Parameters, param
-from epitui.ground.progress import stages
-from epitui.ground.results import Array, Axis, Chart, Result, Series
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Tallies, Tally
-from epitui.ground.values import Floats, Int
-from epitui.networks import statistics
+from epitui.networks import structure
 from epitui.networks.kinds.aging import Aging
+from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.parameters.values import Floats, Int
+from epitui.randomness import stream
+from epitui.results import Array, Axis, Chart, Result, Series
+from epitui.running.progress import stages
+from epitui.running.runner import Runner
+from epitui.statistics import degrees
+from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import Ensemble, average
 
 _SOURCES = 20
 #: More degree distributions than this would hide each other.
@@ -47,8 +47,8 @@ def _measure(p: Structure, index: int) -> Tallies:
         network = p.network.model_copy(update={"aging": aging}).network(p.seed, index)
         rng = stream(p.seed, "paths", index)
         widths.append(network.degrees.std() / network.degrees.mean())
-        clusterings.append(statistics.clustering(network))
-        path_lengths.append(statistics.path_length(network, _SOURCES, rng))
+        clusterings.append(structure.clustering(network))
+        path_lengths.append(structure.path_length(network, _SOURCES, rng))
         histograms.append(np.bincount(network.degrees, minlength=network.nodes))
     return {
         "width": Tally.of([widths]),
@@ -65,7 +65,7 @@ def _measure(p: Structure, index: int) -> Tallies:
     order=50,
     numbers={f"{name}_ratio": f"{label}, last/first" for name, label in _MEASURES.items()},
 )
-def structure(p: Structure, runner: Runner) -> Iterator[Result]:
+def aging_structure(p: Structure, runner: Runner) -> Iterator[Result]:
     """Why aging keeps a spread local: the degree distribution narrows, clustering rises and paths
     lengthen. Paths are measured from 20 random nodes of each network."""
     agings = np.unique(p.agings)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from epitui.experiments import fits
 from epitui.experiments.aging.spread import AtManySizes, final_fractions, slopes
-from epitui.experiments.catalog import experiment
-from epitui.ground.parameters import Cost
-from epitui.ground.progress import stages
-from epitui.ground.results import Array, Axis, Chart, Result, Series, mark, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Means
+from epitui.parameters.definitions import Cost
+from epitui.results import Array, Axis, Chart, Result, Series, mark, measured
+from epitui.running.progress import stages
+from epitui.running.runner import Runner
+from epitui.statistics import fits
+from epitui.statistics.tally import Averages, Means
+from epitui.studies.catalog import experiment
 
 CRITERION = -0.1
 #: p_c averages criteria within a factor exp(this) of that one, over this many values of p.

@@ -5,9 +5,9 @@ from typing import Literal
 import numpy as np
 from pydantic import field_validator
 
-from epitui.ground.parameters import Parameters, param
-from epitui.ground.results import Array
-from epitui.ground.values import Float, Int
+from epitui.parameters.definitions import Parameters, param
+from epitui.parameters.values import Float, Int
+from epitui.results import Array
 from epitui.theory.growing import System, tree_degrees, tree_pairs
 
 #: R₀ divides by the immune rate twice, and could overflow below this.

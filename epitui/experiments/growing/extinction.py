@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from epitui.experiments.catalog import experiment
-from epitui.experiments.degrees import DEGREE
 from epitui.experiments.growing.equations import Equations
-from epitui.ground.parameters import Cost
-from epitui.ground.progress import checkpoint
-from epitui.ground.results import Array, Axis, Chart, Result, Series, mark
-from epitui.ground.runner import Runner
-from epitui.ground.values import Float
+from epitui.parameters.definitions import Cost
+from epitui.parameters.values import Float
+from epitui.results import Array, Axis, Chart, Result, Series, mark
+from epitui.running.progress import checkpoint
+from epitui.running.runner import Runner
+from epitui.statistics.degrees import DEGREE
+from epitui.studies.catalog import experiment
 from epitui.theory.growing import System, tree_pairs
 
 #: For the forecast: the eigenvalues of all the matrices, for each cubed class.

@@ -3,13 +3,13 @@ from typing import Literal
 
 import numpy as np
 
-from epitui.experiments.catalog import experiment
-from epitui.experiments.degrees import DEGREE
 from epitui.experiments.growing.equations import Equations, by_degree
-from epitui.ground.parameters import Cost, param
-from epitui.ground.results import Array, Axis, Chart, Result, Series, mark
-from epitui.ground.runner import Runner
-from epitui.ground.values import Float
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Float
+from epitui.results import Array, Axis, Chart, Result, Series, mark
+from epitui.running.runner import Runner
+from epitui.statistics.degrees import DEGREE
+from epitui.studies.catalog import experiment
 from epitui.theory.growing import System
 
 NUMBERS = {"reproduction_number": "R₀", "infected": "infected at equilibrium"}

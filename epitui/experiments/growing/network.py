@@ -2,13 +2,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.experiments import degrees
-from epitui.experiments.catalog import experiment
-from epitui.ground.draws import stream
-from epitui.ground.parameters import Cost, Parameters, param
-from epitui.ground.results import Result
-from epitui.ground.runner import Runner
 from epitui.networks.kinds.email import Email
+from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.randomness import stream
+from epitui.results import Result
+from epitui.running.runner import Runner
+from epitui.statistics import degrees
+from epitui.studies.catalog import experiment
 
 _SURVEYS = (
     "Figs. 2 and 3 estimate γ in = 1.9 and γ out = 2.5 from questionnaires, and 1.85 and 2.07 from"

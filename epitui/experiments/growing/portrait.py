@@ -4,13 +4,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.experiments.catalog import experiment
 from epitui.experiments.growing.equations import by_degree
 from epitui.experiments.growing.mean_field import NUMBERS, MeanField, outcome
-from epitui.ground.parameters import param
-from epitui.ground.results import Array, Axis, Chart, Result, Series, mark
-from epitui.ground.runner import Runner
-from epitui.ground.values import Float, Int
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Int
+from epitui.results import Array, Axis, Chart, Result, Series, mark
+from epitui.running.runner import Runner
+from epitui.studies.catalog import experiment
 from epitui.theory.growing import Equilibrium, System
 
 _MARKERS = {"saddle": "×", "stable": "●", "unstable": "○"}

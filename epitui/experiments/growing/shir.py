@@ -6,15 +6,15 @@ from pydantic import model_validator
 
 from epitui.dynamics import shir
 from epitui.dynamics.start import recorded_times
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import average
-from epitui.ground.draws import stream
-from epitui.ground.parameters import Cost, Parameters, param
-from epitui.ground.results import Axis, Chart, Result, Series, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Tallies, Tally
-from epitui.ground.values import Float, Int
 from epitui.networks.kinds.email import RING, Email
+from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.parameters.values import Float, Int
+from epitui.randomness import stream
+from epitui.results import Axis, Chart, Result, Series, measured
+from epitui.running.runner import Runner
+from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import average
 
 _TIME = Axis("time t (days)")
 _SINGLE_RUNS = 2

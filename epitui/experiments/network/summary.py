@@ -2,15 +2,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from epitui.experiments import degrees
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import OnNetwork
-from epitui.ground.parameters import Cost
-from epitui.ground.progress import stages
-from epitui.ground.results import Result
-from epitui.ground.runner import Runner
-from epitui.networks import statistics
+from epitui.networks import structure
 from epitui.networks.network import Network
+from epitui.parameters.definitions import Cost
+from epitui.results import Result
+from epitui.running.progress import stages
+from epitui.running.runner import Runner
+from epitui.statistics import degrees
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import OnNetwork
 
 _NAMED_HUBS = 5
 #: For the forecast: all the measures together, for each node or link.
@@ -32,21 +32,21 @@ def _counts(network: Network) -> dict[str, float | None]:
         "links": network.links,
         "mean_degree": 2 * network.links / network.nodes,
         "max_degree": int(network.degrees.max()),
-        "mean_field_threshold": statistics.mean_field_threshold(network),
+        "mean_field_threshold": structure.mean_field_threshold(network),
     }
 
 
 def _components(network: Network) -> dict[str, float | None]:
-    sizes = statistics.component_sizes(network)
+    sizes = structure.component_sizes(network)
     return {"components": len(sizes), "largest_component": int(sizes.max())}
 
 
 #: These take a while on a large network, so each shows as it comes.
 _SLOW_MEASURES: list[Callable[[Network], dict[str, float | None]]] = [
-    lambda network: {"spectral_threshold": statistics.spectral_threshold(network)},
+    lambda network: {"spectral_threshold": structure.spectral_threshold(network)},
     _components,
-    lambda network: {"clustering": statistics.clustering(network)},
-    lambda network: {"assortativity": statistics.assortativity(network)},
+    lambda network: {"clustering": structure.clustering(network)},
+    lambda network: {"assortativity": structure.assortativity(network)},
 ]
 
 

@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 from epitui.dynamics.outbreaks.runs import one_outbreak
 from epitui.dynamics.sis.measurements import trace
 from epitui.dynamics.sis.process import SIS
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import OnNetwork
-from epitui.experiments.first_cases import FirstCases
-from epitui.ground.draws import stream
-from epitui.ground.parameters import Cost, param
-from epitui.ground.results import Array, Axis, Chart, Film, Result, Series
-from epitui.ground.runner import Runner
-from epitui.ground.values import Float, Int
 from epitui.networks.kinds.objects import Sample
 from epitui.networks.network import Network
 from epitui.networks.source import Generated, Source
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Float, Int
+from epitui.randomness import stream
+from epitui.results import Array, Axis, Chart, Film, Result, Series
+from epitui.running.runner import Runner
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import OnNetwork
+from epitui.studies.first_cases import FirstCases
 
 MOST_NODES = 500
 _STAND_IN_NODES = 100

@@ -4,13 +4,13 @@ from typing import Literal
 
 import numpy as np
 
-from epitui.experiments import degrees, fits
-from epitui.experiments.catalog import experiment
-from epitui.ground.draws import stream
-from epitui.ground.parameters import Cost, Parameters, param
-from epitui.ground.results import Array, Axis, Chart, Result, Series
-from epitui.ground.runner import Runner
 from epitui.networks.kinds.evolutionary import Evolutionary
+from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.randomness import stream
+from epitui.results import Array, Axis, Chart, Result, Series
+from epitui.running.runner import Runner
+from epitui.statistics import degrees, fits
+from epitui.studies.catalog import experiment
 
 #: The third chart shows the degrees up to this, and the ratio is taken up to that.
 _LOW_DEGREES = 20

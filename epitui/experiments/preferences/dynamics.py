@@ -3,13 +3,13 @@ from typing import get_args
 
 import numpy as np
 
-from epitui.experiments.catalog import experiment
-from epitui.experiments.degrees import DEGREE
 from epitui.experiments.preferences.society import PREVALENCE, Infection
-from epitui.ground.parameters import Cost, param
-from epitui.ground.results import Array, Axis, Chart, Result, Series
-from epitui.ground.runner import Runner
-from epitui.ground.values import Float
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Float
+from epitui.results import Array, Axis, Chart, Result, Series
+from epitui.running.runner import Runner
+from epitui.statistics.degrees import DEGREE
+from epitui.studies.catalog import experiment
 from epitui.theory.society import Seeding
 
 _DRAWN_TIMES = 300

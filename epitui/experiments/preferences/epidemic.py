@@ -3,18 +3,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.dynamics.sis.measurements import stationary
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import batch_for, ensemble
 from epitui.experiments.sis.process import PREVALENCE, RATE, AtManyRates
-from epitui.ground.draws import Stream
-from epitui.ground.progress import stages
-from epitui.ground.results import Array, Chart, Result, Series, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Tallies, Tally
-from epitui.ground.values import Floats, Int
 from epitui.networks.kinds.evolutionary import Evolutionary
 from epitui.networks.network import Network
 from epitui.networks.source import Source
+from epitui.parameters.values import Floats, Int
+from epitui.randomness import Stream
+from epitui.results import Array, Chart, Result, Series, measured
+from epitui.running.progress import stages
+from epitui.running.runner import Runner
+from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import batch_for, ensemble
 
 #: Quartiles come from a histogram, so that no run need be kept. A dead run has a bin of its own.
 _EDGES = np.linspace(0, 1, 1001)

@@ -7,17 +7,17 @@ from pydantic import model_validator
 
 from epitui.dynamics.population import Population, advance
 from epitui.dynamics.start import recorded_times
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import Ensemble, average
 from epitui.experiments.preferences.dynamics import Dynamics
 from epitui.experiments.preferences.society import PREVALENCE, PowerSociety, Rates
-from epitui.ground.draws import generator, stream
-from epitui.ground.parameters import Cost, param
-from epitui.ground.progress import slices
-from epitui.ground.results import Array, Axis, Chart, Result, Series, mark, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Tallies, Tally
-from epitui.ground.values import Float, Int
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Float, Int
+from epitui.randomness import generator, stream
+from epitui.results import Array, Axis, Chart, Result, Series, mark, measured
+from epitui.running.progress import slices
+from epitui.running.runner import Runner
+from epitui.statistics.tally import Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import Ensemble, average
 from epitui.theory.preferences import Epidemic
 from epitui.theory.society import Seeding
 

@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from epitui.ground.parameters import Parameters, param
-from epitui.ground.results import Axis
-from epitui.ground.values import Float
+from epitui.parameters.definitions import Parameters, param
+from epitui.parameters.values import Float
+from epitui.results import Axis
 from epitui.theory.preferences import Epidemic, Equation
 from epitui.theory.society import Society
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from epitui.experiments.catalog import experiment
-from epitui.experiments.degrees import DEGREE
 from epitui.experiments.preferences.society import PREVALENCE, Infection
-from epitui.ground.results import Axis, Chart, Result, Series, mark
-from epitui.ground.runner import Runner
+from epitui.results import Axis, Chart, Result, Series, mark
+from epitui.running.runner import Runner
+from epitui.statistics.degrees import DEGREE
+from epitui.studies.catalog import experiment
 
 _POINTS = 64
 

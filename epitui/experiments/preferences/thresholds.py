@@ -4,12 +4,12 @@ from typing import Literal
 
 import numpy as np
 
-from epitui.experiments.catalog import experiment
-from epitui.experiments.degrees import DEGREE
 from epitui.experiments.preferences.society import AnySociety
-from epitui.ground.parameters import param
-from epitui.ground.results import Axis, Chart, HeatMap, Result, Series, mark
-from epitui.ground.runner import Runner
+from epitui.parameters.definitions import param
+from epitui.results import Axis, Chart, HeatMap, Result, Series, mark
+from epitui.running.runner import Runner
+from epitui.statistics.degrees import DEGREE
+from epitui.studies.catalog import experiment
 
 #: The printed formula has poles, which would swamp the scale.
 _HIGHEST_THRESHOLD = 10

@@ -5,21 +5,21 @@ import numpy as np
 
 from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.start import Start, recorded_times
-from epitui.experiments import fits
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import batch_for, ensemble
 from epitui.experiments.sis.dying import ENOUGH, SURVIVAL, decays, dying_curve
 from epitui.experiments.sis.process import LOG_PREVALENCE, RATE, TIME, AtManyRates
-from epitui.ground.draws import Stream
-from epitui.ground.parameters import param
-from epitui.ground.progress import stages
-from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Means, Tallies
-from epitui.ground.values import Float, Floats, Int
 from epitui.networks.kinds.watts_strogatz import WattsStrogatz
 from epitui.networks.network import Network
 from epitui.networks.source import Source
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Floats, Int
+from epitui.randomness import Stream
+from epitui.results import Array, Axis, Chart, Result, Series, measured
+from epitui.running.progress import stages
+from epitui.running.runner import Runner
+from epitui.statistics import fits
+from epitui.statistics.tally import Averages, Means, Tallies
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import batch_for, ensemble
 
 #: A curve is on its way out if it ends under this share of what it was an eighth of the way in.
 _GONE = 0.05

@@ -4,16 +4,16 @@ from dataclasses import replace
 import numpy as np
 
 from epitui.dynamics.sis.measurements import on_frontier
-from epitui.experiments import degrees, fits
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import ensemble
 from epitui.experiments.sis.process import AtOneRate
-from epitui.ground.draws import Stream
-from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Means, Tallies, Tally
-from epitui.ground.values import Int
 from epitui.networks.network import MOST_NODES, Network
+from epitui.parameters.values import Int
+from epitui.randomness import Stream
+from epitui.results import Array, Axis, Chart, Result, Series, measured
+from epitui.running.runner import Runner
+from epitui.statistics import degrees, fits
+from epitui.statistics.tally import Averages, Means, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import ensemble
 from epitui.theory.sis import MeanField
 
 _BINS = degrees.bins(MOST_NODES)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from epitui.experiments import fits
-from epitui.ground.results import Array, Axis, Series
-from epitui.ground.tally import Averages
+from epitui.results import Array, Axis, Series
+from epitui.statistics import fits
+from epitui.statistics.tally import Averages
 
 SURVIVAL = Axis("survival probability Pₛ", log=True)
 #: A tail is fitted while at least this many runs, or infected nodes in all, make it up.

@@ -7,7 +7,7 @@ import numpy as np
 
 from epitui.dynamics.sis.coins import LANES
 from epitui.dynamics.sis.process import Rule
-from epitui.ground.results import Array
+from epitui.results import Array
 
 #: On the frontier: updating an infected node, and each link that a node has on average.
 _SECONDS_FOR_A_NODE = 2e-8

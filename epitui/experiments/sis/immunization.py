@@ -3,17 +3,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.dynamics.sis.measurements import Immunized, stationary
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import ensemble
 from epitui.experiments.sis.process import PREVALENCE, AtOneRate
-from epitui.ground.draws import Stream, generator
-from epitui.ground.parameters import param
-from epitui.ground.progress import stages
-from epitui.ground.results import Array, Axis, Chart, Result, Series
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Tallies, Tally
-from epitui.ground.values import Float, Floats, Int
 from epitui.networks.network import Network, Nodes
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Floats, Int
+from epitui.randomness import Stream, generator
+from epitui.results import Array, Axis, Chart, Result, Series
+from epitui.running.progress import stages
+from epitui.running.runner import Runner
+from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import ensemble
 
 STRATEGIES = ("random", "hubs", "acquaintance")
 #: A node without neighbors comes last, and not never.

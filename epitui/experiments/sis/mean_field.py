@@ -3,18 +3,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.dynamics.sis.measurements import stationary
-from epitui.experiments import fits
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import ensemble
 from epitui.experiments.sis.process import PREVALENCE, RATE, AtManyRates, AtOneRate
-from epitui.ground import settings
-from epitui.ground.draws import Stream
-from epitui.ground.parameters import Cost, Parameters, param
-from epitui.ground.results import Array, Axis, Chart, Result, Series, mark, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Tallies, Tally
-from epitui.ground.values import Float, Int
 from epitui.networks.network import Network
+from epitui.parameters import settings
+from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.parameters.values import Float, Int
+from epitui.randomness import Stream
+from epitui.results import Array, Axis, Chart, Result, Series, mark, measured
+from epitui.running.runner import Runner
+from epitui.statistics import fits
+from epitui.statistics.tally import Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import ensemble
 from epitui.theory import scale_free
 from epitui.theory.sis import MeanField
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from epitui.experiments import fits
-from epitui.ground.results import Array
-from epitui.ground.tally import Means
+from epitui.results import Array
+from epitui.statistics import fits
+from epitui.statistics.tally import Means
 
 #: At the threshold ρ falls like 1/t, so a run may still be on its way down until ρ × t is about 3.
 _UNRELAXED, _RELAXED = 2.5, 3.5

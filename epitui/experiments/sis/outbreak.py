@@ -5,18 +5,18 @@ import numpy as np
 
 from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.start import recorded_times
-from epitui.experiments import fits
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import batch_for, ensemble
 from epitui.experiments.sis.dying import ENOUGH, SURVIVAL, decays, dying_curve
 from epitui.experiments.sis.process import LOG_PREVALENCE, TIME, AtOneRate
-from epitui.ground.draws import Stream
-from epitui.ground.parameters import param
-from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Means, Tallies
-from epitui.ground.values import Float, Int
 from epitui.networks.network import Network
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Int
+from epitui.randomness import Stream
+from epitui.results import Array, Axis, Chart, Result, Series, measured
+from epitui.running.runner import Runner
+from epitui.statistics import fits
+from epitui.statistics.tally import Averages, Means, Tallies
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import batch_for, ensemble
 
 #: Growth ends when the mean reaches this share of its largest value.
 _GROWN = 0.9

@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epitui.dynamics.sis.measurements import stationary
-from epitui.experiments import fits
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import ensemble
 from epitui.experiments.sis.onset import Foot, among_survivors
 from epitui.experiments.sis.process import LOG_PREVALENCE, PREVALENCE, RATE, AtManyRates
-from epitui.ground.draws import Stream
-from epitui.ground.parameters import param
-from epitui.ground.results import Array, Axis, Chart, Result, Series, mark, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Means, Tallies, Tally
-from epitui.ground.values import Floats, Int, to_text
 from epitui.networks.network import Network
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Floats, Int, to_text
+from epitui.randomness import Stream
+from epitui.results import Array, Axis, Chart, Result, Series, mark, measured
+from epitui.running.runner import Runner
+from epitui.statistics import fits
+from epitui.statistics.tally import Averages, Means, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import ensemble
 from epitui.theory.sis import MeanField
 
 #: A node with this many times the mean degree marks a heavy tail.

@@ -6,15 +6,15 @@ import numpy as np
 from epitui.dynamics.sis.coins import LANES
 from epitui.dynamics.sis.measurements import LEAST_RUNS_FOR_LANES, time_course
 from epitui.dynamics.start import recorded_times
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import ensemble
 from epitui.experiments.sis.process import PREVALENCE, TIME, AtOneRate
-from epitui.ground.draws import Stream
-from epitui.ground.results import Array, Chart, Result, Series, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Tallies
-from epitui.ground.values import Int
 from epitui.networks.network import Network
+from epitui.parameters.values import Int
+from epitui.randomness import Stream
+from epitui.results import Array, Chart, Result, Series, measured
+from epitui.running.runner import Runner
+from epitui.statistics.tally import Averages, Tallies
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import ensemble
 from epitui.theory.sis import MeanField
 
 #: Lanes with coins of their own take this much longer than lanes that share them.

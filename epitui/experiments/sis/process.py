@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import model_validator
 
 from epitui.dynamics.sis.process import SIS, Rule
-from epitui.experiments.ensemble import Ensemble
-from epitui.experiments.first_cases import FirstCases
 from epitui.experiments.sis.forecast import Forecast
-from epitui.ground.parameters import param
-from epitui.ground.results import Array, Axis
-from epitui.ground.values import Float, Floats, Int, to_text
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Floats, Int, to_text
+from epitui.results import Array, Axis
+from epitui.studies.ensemble import Ensemble
+from epitui.studies.first_cases import FirstCases
 
 TIME = Axis("time t", low=0)
 RATE = Axis("spreading rate λ")

@@ -4,20 +4,20 @@ import numpy as np
 
 from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.sis.process import Rule
-from epitui.experiments import fits
-from epitui.experiments.catalog import experiment
-from epitui.experiments.ensemble import ensemble
 from epitui.experiments.sis.process import RATE, AtManyRates
-from epitui.ground.draws import Stream
-from epitui.ground.progress import stages
-from epitui.ground.results import Axis, Chart, Result, Series, mark, measured
-from epitui.ground.runner import Runner
-from epitui.ground.tally import Averages, Tallies, Tally
-from epitui.ground.values import Floats, Int
-from epitui.networks import statistics
+from epitui.networks import structure
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 from epitui.networks.network import Network
 from epitui.networks.source import Source
+from epitui.parameters.values import Floats, Int
+from epitui.randomness import Stream
+from epitui.results import Axis, Chart, Result, Series, mark, measured
+from epitui.running.progress import stages
+from epitui.running.runner import Runner
+from epitui.statistics import fits
+from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import ensemble
 
 
 class Susceptibility(AtManyRates):
@@ -61,8 +61,8 @@ def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
     the predictions ⟨k⟩/⟨k²⟩ and 1/Λ, with Λ the largest eigenvalue of the first network.
     """
     notes = p.vet(p.first_network())
-    mean_field = statistics.mean_field_threshold(p.first_network())
-    spectral = statistics.spectral_threshold(p.first_network())
+    mean_field = structure.mean_field_threshold(p.first_network())
+    spectral = structure.spectral_threshold(p.first_network())
     predicted = {"mean_field_threshold": mean_field, "spectral_threshold": spectral}
     rules = [
         mark("⟨k⟩/⟨k²⟩", mean_field, style="vertical", group=2),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
 from epitui.networks.files import gml, market, markup, pajek, tables, unpack
 from epitui.networks.files.links import Hints, Links
 from epitui.networks.network import Network

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
-from epitui.ground.errors import InputError, unknown
+from epitui.errors import InputError, unknown
 from epitui.networks.files.rows import Row, is_count, is_number
 
 _SOURCES = (

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
 from epitui.networks.files import columns, heading
 from epitui.networks.files.links import Hints, Links, check_declared, counted, quoted
 from epitui.networks.files.pairs import Labels, pairs

@@ -3,9 +3,9 @@
 import html
 import re
 
-from epitui.ground.errors import InputError
-from epitui.ground.progress import checkpoint
+from epitui.errors import InputError
 from epitui.networks.files.links import Declared, Hints, Links, quoted
+from epitui.running.progress import checkpoint
 
 _TOKEN = re.compile(r'"[^"]*"|[\[\]\n"]|#.*|[^\s\[\]"]+')
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import groupby
 
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
 from epitui.networks.files import columns
 from epitui.networks.files.links import Hints, quoted
 from epitui.networks.files.rows import Row, Table, is_count, is_number

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.ground.errors import InputError
-from epitui.ground.machine import require_memory
+from epitui.errors import InputError
 from epitui.networks.network import Network
+from epitui.running.machine import require_memory
 
 MOST_NODES = 100_000_000
 MOST_LINKS = 500_000_000

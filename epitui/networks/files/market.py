@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
 from epitui.networks.files.links import Hints, Links, check_declared, quoted
 from epitui.networks.files.pairs import numbered_pairs
 from epitui.networks.files.rows import Table, is_count, is_number

@@ -2,9 +2,9 @@
 
 from xml.parsers import expat
 
-from epitui.ground.errors import InputError
-from epitui.ground.progress import checkpoint
+from epitui.errors import InputError
 from epitui.networks.files.links import Declared, Hints, Links
+from epitui.running.progress import checkpoint
 
 _FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
 _PIECE = 1 << 20

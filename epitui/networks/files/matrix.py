@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
 from epitui.networks.files import columns
 from epitui.networks.files.links import Hints, Links, quoted
 from epitui.networks.files.rows import Row, Table, is_number

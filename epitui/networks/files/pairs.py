@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.ground.errors import InputError
-from epitui.ground.jit import kernel, prefetch
-from epitui.ground.progress import checkpoint, slices
+from epitui.compiling.jit import kernel, prefetch
+from epitui.errors import InputError
 from epitui.networks.files.links import quoted
 from epitui.networks.files.rows import Table, is_count
 from epitui.networks.network import Nodes
+from epitui.running.progress import checkpoint, slices
 
 Labels = Sequence[str] | NDArray[np.int64]
 _WORTH_COMPILING = 1_000_000  # bytes

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
 from epitui.networks.files.links import Hints, Links, check_declared, named, quoted
 from epitui.networks.files.pairs import numbered_pairs
 from epitui.networks.files.rows import Row, Table, is_count, is_number

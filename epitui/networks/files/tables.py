@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
 from epitui.networks.files import edge_list, matrix
 from epitui.networks.files.links import Hints, Links, quoted
 from epitui.networks.files.rows import SEPARATORS, Row, Table, is_number

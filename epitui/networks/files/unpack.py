@@ -13,11 +13,11 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from epitui.ground import text
-from epitui.ground.decoding import marked_encoding
-from epitui.ground.errors import InputError
-from epitui.ground.machine import require_memory
-from epitui.ground.progress import checkpoint
+from epitui.errors import InputError
+from epitui.running.machine import require_memory
+from epitui.running.progress import checkpoint
+from epitui.text import display
+from epitui.text.decoding import marked_encoding
 
 MOST_BYTES = 2_000_000_000
 _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
@@ -85,13 +85,13 @@ def _drain(stream: Any) -> bytes:
             raise InputError(
                 "it holds megabytes of one repeated byte: damaged, or over any size limit"
             )
-        checkpoint(doing=f"reading the file, {text.size(out.tell())}")
+        checkpoint(doing=f"reading the file, {display.size(out.tell())}")
     return out.getvalue()
 
 
 def _check_size(size: int) -> None:
     if size > MOST_BYTES:
-        raise InputError(f"its unpacked size is above the limit of {text.size(MOST_BYTES)}")
+        raise InputError(f"its unpacked size is above the limit of {display.size(MOST_BYTES)}")
     require_memory(3 * size)
 
 

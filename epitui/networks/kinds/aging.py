@@ -1,10 +1,10 @@
-from epitui.ground.draws import Stream
-from epitui.ground.parameters import Cost, param
-from epitui.ground.progress import slices
-from epitui.ground.values import Float, Int
 from epitui.networks.aging_growth import Growth, grow
 from epitui.networks.kinds.barabasi_albert import Attached
 from epitui.networks.network import BUILDING, Network
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Float, Int
+from epitui.randomness import Stream
+from epitui.running.progress import slices
 
 #: It takes this many times as long as plain preferential attachment.
 _COST_OF_AGING = 5

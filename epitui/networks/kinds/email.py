@@ -4,13 +4,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.ground.draws import Stream, below, scramble, uniform
-from epitui.ground.jit import kernel
-from epitui.ground.parameters import Cost, param
-from epitui.ground.progress import slices
-from epitui.ground.values import Float, Int
+from epitui.compiling.jit import kernel
 from epitui.networks.network import BUILDING, Network, Nodes
 from epitui.networks.source import Generated
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Float, Int
+from epitui.randomness import Stream, below, scramble, uniform
+from epitui.running.progress import slices
 
 RING = 10
 #: Directions and the set of known links cost this much more than a plain generator.

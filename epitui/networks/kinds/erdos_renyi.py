@@ -3,13 +3,13 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.ground.draws import Stream, gap, gap_scale
-from epitui.ground.jit import kernel
-from epitui.ground.parameters import param
-from epitui.ground.progress import slices
-from epitui.ground.values import Float
+from epitui.compiling.jit import kernel
 from epitui.networks.network import BUILDING, Network, Nodes
 from epitui.networks.source import Generated
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float
+from epitui.randomness import Stream, gap, gap_scale
+from epitui.running.progress import slices
 
 #: There is room for so many more links than expected that it never runs out.
 _SPARE_DEVIATIONS, _SPARE_LINKS = 12, 50

@@ -3,15 +3,15 @@ import math
 import numpy as np
 import scipy
 
-from epitui.ground.draws import Stream, shuffle, uniform
-from epitui.ground.jit import kernel
-from epitui.ground.machine import require_memory
-from epitui.ground.parameters import param
-from epitui.ground.progress import slices
-from epitui.ground.results import Array
-from epitui.ground.values import Float
+from epitui.compiling.jit import kernel
 from epitui.networks.network import BUILDING, Network, Nodes
 from epitui.networks.source import Generated
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float
+from epitui.randomness import Stream, shuffle, uniform
+from epitui.results import Array
+from epitui.running.machine import require_memory
+from epitui.running.progress import slices
 
 #: In its own list, in the matched rows, and in the network.
 _BYTES_FOR_A_STUB = 12

@@ -8,14 +8,14 @@ from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
-from epitui.ground.draws import Stream
-from epitui.ground.errors import InputError
-from epitui.ground.parameters import param
-from epitui.ground.values import Labels, to_text
+from epitui.errors import InputError
 from epitui.networks import files
 from epitui.networks.files.links import Hints
 from epitui.networks.network import Network
 from epitui.networks.source import Source
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Labels, to_text
+from epitui.randomness import Stream
 
 Format = Literal[
     "auto", "edges", "matrix", "neighbors", "matrix-market", "pajek", "gml", "graphml", "gexf"

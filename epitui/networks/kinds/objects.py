@@ -7,12 +7,12 @@ from typing import Any, Literal
 import numpy as np
 import scipy
 
-from epitui.ground.draws import Stream
-from epitui.ground.errors import InputError
-from epitui.ground.parameters import param
+from epitui.errors import InputError
 from epitui.networks.files.links import Links
 from epitui.networks.network import Network
 from epitui.networks.source import Source
+from epitui.parameters.definitions import param
+from epitui.randomness import Stream
 
 _SAMPLES = {
     "les-miserables": ("les_miserables_graph", "Knuth, The Stanford GraphBase (1993)"),

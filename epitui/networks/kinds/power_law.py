@@ -4,13 +4,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.ground.draws import Stream, generator, shuffle
-from epitui.ground.machine import require_memory
-from epitui.ground.parameters import param
-from epitui.ground.progress import slices
-from epitui.ground.values import Float, Int
 from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Int
+from epitui.randomness import Stream, generator, shuffle
+from epitui.running.machine import require_memory
+from epitui.running.progress import slices
 
 #: In its own list, and in the network.
 _BYTES_FOR_A_STUB = 8

@@ -3,13 +3,13 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.ground.draws import Stream, below, uniform
-from epitui.ground.jit import kernel
-from epitui.ground.parameters import param
-from epitui.ground.progress import slices
-from epitui.ground.values import Float, Int
+from epitui.compiling.jit import kernel
 from epitui.networks.network import BUILDING, Network, Nodes
 from epitui.networks.source import Generated
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Int
+from epitui.randomness import Stream, below, uniform
+from epitui.running.progress import slices
 
 
 class WattsStrogatz(Generated):

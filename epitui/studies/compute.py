@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from epitui.experiments import compare, sweep
-from epitui.experiments.study import Study
-from epitui.ground import machine, settings
-from epitui.ground.progress import stages, watching
-from epitui.ground.results import Result
-from epitui.ground.runner import Runner
+from epitui.parameters import settings
+from epitui.results import Result
+from epitui.running import machine
+from epitui.running.progress import stages, watching
+from epitui.running.runner import Runner
+from epitui.studies import compare, sweep
+from epitui.studies.study import Study
 
 
 def compute(study: Study, runner: Runner) -> Iterator[Result]:

@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from epitui.ground.draws import stream
-from epitui.ground.parameters import Cost, Parameters, param
-from epitui.ground.progress import Pace, checkpoint
-from epitui.ground.runner import Draft, Runner
-from epitui.ground.tally import LEAST_SAMPLES, Averages, Tallies
-from epitui.ground.values import Int
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 from epitui.networks.network import Network
 from epitui.networks.source import Source
+from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.parameters.values import Int
+from epitui.randomness import stream
+from epitui.running.progress import Pace, checkpoint
+from epitui.running.runner import Draft, Runner
+from epitui.statistics.tally import LEAST_SAMPLES, Averages, Tallies
 
 #: Cheap runs are split into about this many tasks, to share out and to compare.
 _TASKS = 16

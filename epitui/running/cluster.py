@@ -7,11 +7,11 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar, cast
 
-from epitui.ground.connection import Connection, Shared, withdrawn
-from epitui.ground.errors import InputError
-from epitui.ground.executor import ClusterError, run_watched
-from epitui.ground.progress import NO_ANSWER, SLICE_SECONDS, Watch, checkpoint
-from epitui.ground.text import duration
+from epitui.errors import InputError
+from epitui.running.connection import Connection, Shared, withdrawn
+from epitui.running.executor import ClusterError, run_watched
+from epitui.running.progress import NO_ANSWER, SLICE_SECONDS, Watch, checkpoint
+from epitui.text.display import duration
 from epitui.version import __version__
 
 T = TypeVar("T")

@@ -13,8 +13,8 @@ from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic, is_jitted
 
-from epitui.ground.kernel_cache import KernelCache
-from epitui.ground.progress import COMPILING, announce
+from epitui.compiling.cache import KernelCache
+from epitui.running.progress import COMPILING, announce
 
 F = TypeVar("F", bound=Callable[..., Any])
 

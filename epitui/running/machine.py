@@ -9,8 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from epitui.ground import text
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
+from epitui.text import display
 
 #: So few bytes fit anywhere, which is not worth reading a dozen files to learn.
 SMALL_MEMORY = 2e7
@@ -67,7 +67,7 @@ def require_memory(needed: float) -> None:
     free = free_memory()
     if needed > free:
         raise InputError(
-            f"this needs about {text.size(needed)} of memory and {text.size(free)} is free;"
+            f"this needs about {display.size(needed)} of memory and {display.size(free)} is free;"
             " choose a smaller size"
         )
 

@@ -3,10 +3,10 @@
 from typing import Literal
 
 from epitui.dynamics.start import Start
-from epitui.ground.errors import InputError
-from epitui.ground.parameters import Parameters, param
-from epitui.ground.values import Float, Int, Labels
+from epitui.errors import InputError
 from epitui.networks.network import Network
+from epitui.parameters.definitions import Parameters, param
+from epitui.parameters.values import Float, Int, Labels
 
 
 class FirstCases(Parameters):

@@ -6,10 +6,10 @@ Compiling cannot be interrupted, and an exception from a signal can get lost ins
 import threading
 from collections.abc import Iterable
 
-from epitui.ground.errors import Stopped
-from epitui.ground.executor import ClusterError
-from epitui.ground.results import Result
-from epitui.ground.runner import Runner
+from epitui.errors import Stopped
+from epitui.results import Result
+from epitui.running.executor import ClusterError
+from epitui.running.runner import Runner
 
 #: How soon a stop is noticed. On Windows, a signal too is handled only between two waits.
 _POLL_SECONDS = 0.05

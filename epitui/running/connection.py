@@ -16,8 +16,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from epitui.ground.errors import InputError
-from epitui.ground.executor import ClusterError
+from epitui.errors import InputError
+from epitui.running.executor import ClusterError
 
 try:
     import distributed

@@ -7,10 +7,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
 
-from epitui.ground import machine
-from epitui.ground.errors import InputError
-from epitui.ground.executor import Executor, run_watched
-from epitui.ground.progress import Pace, Watch, checkpoint, watching
+from epitui.errors import InputError
+from epitui.running import machine
+from epitui.running.executor import Executor, run_watched
+from epitui.running.progress import Pace, Watch, checkpoint, watching
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.04
@@ -90,7 +90,7 @@ class Runner:
         return self._executor
 
     def _connect(self, address: str) -> Executor:
-        from epitui.ground.cluster import Cluster  # Dask is optional, and slow to import
+        from epitui.running.cluster import Cluster  # Dask is optional, and slow to import
 
         with watching(self.watch):
             return Cluster(address)

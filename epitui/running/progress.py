@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from epitui.ground.errors import Stopped
-from epitui.ground.text import duration
+from epitui.errors import Stopped
+from epitui.text.display import duration
 
 T = TypeVar("T")
 SLICE_SECONDS = 0.04

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, Protocol, TypeVar
 
-from epitui.ground.errors import InputError
-from epitui.ground.progress import Watch, watching
+from epitui.errors import InputError
+from epitui.running.progress import Watch, watching
 
 T = TypeVar("T")
 

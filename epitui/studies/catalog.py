@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
-from epitui.experiments import MODELS
-from epitui.ground.errors import unknown
-from epitui.ground.parameters import Parameters
-from epitui.ground.results import Result
-from epitui.ground.runner import Runner
-from epitui.ground.text import unwrap
+from epitui.errors import unknown
+from epitui.parameters.definitions import Parameters
+from epitui.results import Result
+from epitui.running.runner import Runner
+from epitui.studies.models import MODELS
+from epitui.text.display import unwrap
 
 Compute = Callable[[Any, Runner], Iterator[Result]]
 C = TypeVar("C", bound=Compute)

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from epitui.ground.draws import generator, stream
-from epitui.ground.progress import checkpoint
-from epitui.ground.results import Array
+from epitui.randomness import generator, stream
+from epitui.results import Array
+from epitui.running.progress import checkpoint
 
 _LEAST_NODES = 50
 _LEAST_DEGREES = 5

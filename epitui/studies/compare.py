@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epitui.ground.results import Axis, Chart, Result, Series
+from epitui.results import Axis, Chart, Result, Series
 
 
 def merge(results: Mapping[str, Result]) -> Result:

@@ -7,10 +7,10 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from epitui.ground.draws import Stream, generator
-from epitui.ground.jit import kernel
-from epitui.ground.progress import checkpoint, slices
+from epitui.compiling.jit import kernel
 from epitui.networks.network import Network, Nodes
+from epitui.randomness import Stream, generator
+from epitui.running.progress import checkpoint, slices
 
 #: Under this many nodes, all the eigenvalues of a dense matrix come sooner.
 _LEAST_NODES_FOR_LANCZOS = 200

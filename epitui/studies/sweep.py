@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.experiments.study import Study, Sweep
-from epitui.ground.errors import InputError, unknown
-from epitui.ground.executor import ClusterError
-from epitui.ground.parameters import About
-from epitui.ground.progress import Pace, stages
-from epitui.ground.results import Array, Axis, Chart, HeatMap, Result, Series
-from epitui.ground.runner import Runner
-from epitui.ground.settings import Settings
+from epitui.errors import InputError, unknown
+from epitui.parameters.definitions import About
+from epitui.parameters.settings import Settings
+from epitui.results import Array, Axis, Chart, HeatMap, Result, Series
+from epitui.running.executor import ClusterError
+from epitui.running.progress import Pace, stages
+from epitui.running.runner import Runner
+from epitui.studies.study import Study, Sweep
 
 _MOST_NOTES = 4
 #: A grid gets a log axis if it spans this factor, and its steps there vary by less than this share.

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.experiments.power_laws import PowerLaw, fit_tail
-from epitui.ground.results import Array, Axis, Chart, Result, Series, measured
+from epitui.results import Array, Axis, Chart, Result, Series, measured
+from epitui.statistics.power_laws import PowerLaw, fit_tail
 
 DEGREE = Axis("degree k", log=True)
 Histogram = NDArray[np.int64]

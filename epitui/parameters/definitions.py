@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
-from epitui.ground.values import Int, to_text
+from epitui.parameters.values import Int, to_text
 
 
 @dataclass(frozen=True)

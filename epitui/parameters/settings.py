@@ -7,8 +7,8 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
 
-from epitui.ground.errors import InputError, unknown
-from epitui.ground.parameters import About, Family, Group
+from epitui.errors import InputError, unknown
+from epitui.parameters.definitions import About, Family, Group
 
 G = TypeVar("G", bound=Group)
 Settings = dict[str, Any]

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from epitui.experiments.catalog import Experiment
-from epitui.ground import settings
-from epitui.ground.errors import InputError, unknown
-from epitui.ground.parameters import Cost, Parameters
-from epitui.ground.settings import Entry, Settings
-from epitui.ground.values import to_floats, to_ints
+from epitui.errors import InputError, unknown
+from epitui.parameters import settings
+from epitui.parameters.definitions import Cost, Parameters
+from epitui.parameters.settings import Entry, Settings
+from epitui.parameters.values import to_floats, to_ints
+from epitui.studies.catalog import Experiment
 
 MOST_POINTS = 40_000
 #: About this many points of a sweep are costed. A prime keeps them off one row of a map.

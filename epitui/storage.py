@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from epitui.ground.errors import InputError
+from epitui.errors import InputError
 
 _ANY_WRITE_PERMISSION = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 #: Windows cannot replace a file that is open, as a virus scanner has it for a moment.

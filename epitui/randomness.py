@@ -10,7 +10,7 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.ground.jit import kernel
+from epitui.compiling.jit import kernel
 
 Stream = NDArray[np.uint64]
 STRIDE = np.uint64(0x9E3779B97F4A7C15)

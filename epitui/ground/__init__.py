@@ -1,1 +1,0 @@
-"""What every layer stands on: parameters, results, random streams, the runner, errors."""

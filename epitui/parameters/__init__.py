@@ -1,0 +1,1 @@
+"""What an experiment can be asked: parameters, their values, and settings."""

@@ -1,0 +1,1 @@
+"""From runs to numbers: averages with errors, fits, and degree distributions."""

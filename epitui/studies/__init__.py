@@ -1,0 +1,1 @@
+"""The mechanism that all experiments share: their catalog, ensembles, comparisons and sweeps."""

@@ -1,0 +1,1 @@
+"""Text in and out: decoding what people save, and showing it safely."""
