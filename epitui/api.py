@@ -41,6 +41,7 @@ def run(
     preset = library.find(os.fspath(what))
     if preset.result and not parameters and not full:
         return preset.result
+    # `network` holds on to a Python object's network, which is only lent, until the run is over.
     network = parameters.get("network", {})
     if isinstance(network, str | os.PathLike):
         parameters["network"] = {"file": network}
@@ -48,8 +49,9 @@ def run(
         source, network = Object.lend(convert(network))
         parameters["network"] = {"kind": source.kind, "checksum": source.checksum}
     changes = {key: _plain(value) for key, value in parameters.items()}
+    study = preset.sized(full).changed(changes)
     with Runner(workers, scheduler) as runner:
-        return last_result(compute(preset.sized(full).changed(changes), runner), runner)
+        return last_result(compute(study, runner), runner)
 
 
 def _plain(value: Any) -> Any:

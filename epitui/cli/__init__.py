@@ -13,6 +13,9 @@ from epitui.cli.commands import COMMANDS, app
 from epitui.errors import InputError
 from epitui.text.display import printable
 
+#: Exit statuses. The last two are what a shell reports for SIGINT and SIGPIPE.
+_REFUSED, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+
 
 def main() -> NoReturn:
     # BLAS threads would only compete with ours.
@@ -42,10 +45,10 @@ def execute(arguments: list[str]) -> int:
     except MemoryError:
         return _refuse("out of memory; choose a smaller size or fewer workers")
     except (KeyboardInterrupt, typer.Abort):
-        return 130
+        return _INTERRUPTED
     except OSError as error:  # a closed pipe, a full disk or a lost terminal
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141 if isinstance(error, BrokenPipeError) else _refuse(str(error))
+        return _BROKEN_PIPE if isinstance(error, BrokenPipeError) else _refuse(str(error))
     except Exception as error:
         if not hasattr(error, "format_message"):  # Typer keeps its usage errors' class private
             raise
@@ -66,4 +69,4 @@ def _prepare_output() -> None:
 
 def _refuse(message: str) -> int:
     print(f"epitui: {printable(message)}", file=sys.stderr, flush=True)
-    return 2
+    return _REFUSED

@@ -19,6 +19,10 @@ from epitui.running.executor import ClusterError
 from epitui.running.runner import Runner
 from epitui.studies.study import Study
 
+#: A chart is about twice as wide as tall, and a cell twice as tall as wide.
+_COLUMNS_FOR_A_ROW = 4
+_MOST_COLUMNS, _LEAST_ROWS = 120, 18
+
 
 def run(
     preset: Preset,
@@ -72,8 +76,9 @@ def _look(markers: Any) -> Look:
 
 
 def _show(preset: Preset, study: Study, result: Result, look: Look) -> None:
-    width = min(shutil.get_terminal_size().columns, 120)
-    terminal.show(*report(result, width, max(18, width // 4), look))
+    width = min(shutil.get_terminal_size().columns, _MOST_COLUMNS)
+    height = max(_LEAST_ROWS, width // _COLUMNS_FOR_A_ROW)
+    terminal.show(*report(result, width, height, look))
     if judgments := preset.judge(study, result):
         terminal.show("", *claims_table(judgments))
 

@@ -1,7 +1,6 @@
 """The command line that reproduces a study."""
 
 import os
-import re
 import shlex
 
 from epitui.parameters import settings
@@ -14,11 +13,16 @@ from epitui.studies.study import Study
 def differences(start: Study, values: Settings) -> Settings:
     """The least changes that lead from `start` to `values`."""
     changes: Settings = {}
+    # A change can reset other parameters, as a new kind of network does, so look again after each.
     while True:
         reached = settings.overlay(start.experiment.parameters, start.values, changes)
-        missing = {k: v for k, v in values.items() if to_text(reached.get(k)) != to_text(v)}
+        missing = {
+            key: value
+            for key, value in values.items()
+            if to_text(reached.get(key)) != to_text(value)
+        }
         kinds = {key: value for key, value in missing.items() if key.endswith(".kind")}
-        if not missing.keys() - changes.keys():
+        if missing.keys() <= changes.keys():
             return changes
         changes |= kinds or missing
 
@@ -27,11 +31,13 @@ def command(preset: Preset, study: Study) -> str:
     """From the preset's name if that is enough, and otherwise from the experiment's."""
     if preset.name and not preset.result:
         changes = differences(preset.study, study.values)
-        if (preset.study.compare or preset.study.sweep) and preset.study.changed(changes) == study:
+        if preset.study.varied and preset.study.changed(changes) == study:
             return _joined(preset.name, changes)
-    words = [_joined(study.experiment.name, differences(Study.of(study.experiment), study.values))]
+    from_the_defaults = differences(Study.of(study.experiment), study.values)
+    words = [_joined(study.experiment.name, from_the_defaults)]
     for label, changes in study.compare.items():
-        words.append(shlex.join(["--setting", " ".join(map(_inner, [label, *_pairs(changes)]))]))
+        setting = " ".join(_inner(word) for word in [label, *_pairs(changes)])
+        words.append(shlex.join(["--setting", setting]))
     if study.sweep:
         words += [shlex.join(["--sweep", pair]) for pair in _pairs(study.sweep.over)]
         words.append(shlex.join(["--of", study.sweep.of]))
@@ -40,7 +46,10 @@ def command(preset: Preset, study: Study) -> str:
 
 def _inner(word: str) -> str:
     """Double quotes, which read better than single ones inside the shell's."""
-    return word if shlex.quote(word) == word else '"{}"'.format(re.sub(r'["\\]', r"\\\g<0>", word))
+    if shlex.quote(word) == word:
+        return word
+    escaped = word.replace("\\", "\\\\").replace('"', '\\"')
+    return f'"{escaped}"'
 
 
 def _pairs(changes: Settings) -> list[str]:

@@ -12,7 +12,8 @@ import tomli_w
 
 from epitui.errors import InputError
 from epitui.parameters.values import to_text
-from epitui.presets.preset import Preset, from_document, to_document
+from epitui.presets.document import from_document, to_document
+from epitui.presets.preset import Preset
 from epitui.results import Axis, Chart, Film, HeatMap, Result, Series
 from epitui.text.decoding import marked_encoding
 from epitui.version import __version__

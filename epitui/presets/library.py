@@ -7,7 +7,7 @@ from pathlib import Path
 
 import platformdirs
 
-from epitui.errors import InputError, unknown
+from epitui.errors import InputError, nearest_name
 from epitui.presets import files
 from epitui.presets.preset import Preset
 from epitui.studies import catalog
@@ -18,6 +18,9 @@ from epitui.text.decoding import marked_encoding
 _PACKAGE = Path(__file__).parents[1]
 #: A wheel carries the presets inside the package; a checkout has them beside it.
 BUILT_IN = _PACKAGE / "builtin" if (_PACKAGE / "builtin").is_dir() else _PACKAGE.parent / "presets"
+#: A preset or a result gives its format within this many bytes.
+_HEAD_BYTES = 2000
+_FORMAT_LINE = re.compile(r'^format *= *\d|\A\s*\{\s*"format"', re.MULTILINE)
 
 
 def user_folder() -> Path:
@@ -26,21 +29,21 @@ def user_folder() -> Path:
 
 def paths(*folders: Path) -> dict[str, Path]:
     """Preset files by name, model by model. The user's own hides a built-in one of its name."""
-
-    def place(name: str) -> tuple[int, list[str]]:
-        model = name.partition("-")[0]
-        order = list(MODELS).index(model) if model in MODELS else -1
-        return order, [
-            part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", name)
-        ]
-
     folders = folders or (BUILT_IN, user_folder())
     found = {}
     for folder in folders:
         for path in folder.glob("*.toml"):
             if not path.name.startswith("._"):  # macOS keeps a file's attributes in such a twin
                 found[path.stem] = path
-    return {name: found[name] for name in sorted(found, key=place)}
+    return {name: found[name] for name in sorted(found, key=_place)}
+
+
+def _place(name: str) -> tuple[int, list[str]]:
+    """The user's own first, then by screen, and with fig2 before fig10."""
+    model, _, _ = name.partition("-")
+    screen = list(MODELS).index(model) if model in MODELS else -1
+    parts = re.split(r"(\d+)", name)
+    return screen, [part.zfill(9) if part.isdigit() else part for part in parts]
 
 
 def listing() -> tuple[list[Preset], list[InputError]]:
@@ -55,35 +58,46 @@ def listing() -> tuple[list[Preset], list[InputError]]:
 
 
 def of_experiment(experiment: catalog.Experiment) -> Preset:
-    return Preset(Study.of(experiment), experiment.tab, experiment.about, experiment.name)
+    return Preset(
+        Study.of(experiment), title=experiment.tab, about=experiment.about, name=experiment.name
+    )
 
 
 def find(what: str) -> Preset:
     if experiment := catalog.lookup(what):
         return of_experiment(experiment)
-    if what in (named := paths()):
-        return replace(files.read(named[what]), name=what)
-    try:
-        path = Path(what).expanduser()
-        exists = bool(what) and path.exists()
-    except (OSError, RuntimeError, ValueError):
-        exists = False
-    if not exists:
-        has_folder = "/" in what or os.sep in what
-        if has_folder or ("." in what and what.partition(".")[0] not in MODELS):
-            error = unknown("name", what, [e.name for e in catalog.everything()])
-            raise InputError(f"no such file: {what}{_hint(error)}")
-        names = [*named, *(e.name for e in catalog.everything())]
-        hint = _hint(unknown("name", what, names)) or "; see `epitui list`"
-        raise InputError(f"no preset, experiment or file is named '{what}'{hint}")
+    presets = paths()
+    if what in presets:
+        return replace(files.read(presets[what]), name=what)
+    path = _existing(what)
+    if path is None:
+        raise _not_found(what, list(presets))
     if _is_ours(path):
         return files.read(path)
     summary = of_experiment(catalog.get("network.summary"))
     return replace(summary, study=summary.study.changed({"network.file": what}))
 
 
-def _hint(error: InputError) -> str:
-    return "".join(str(error).partition("; did you mean")[1:])
+def _existing(what: str) -> Path | None:
+    try:
+        path = Path(what).expanduser()
+        return path if what and path.exists() else None
+    except (OSError, RuntimeError, ValueError):
+        return None
+
+
+def _not_found(what: str, presets: list[str]) -> InputError:
+    experiments = [experiment.name for experiment in catalog.everything()]
+    model, dot, _ = what.partition(".")
+    has_folder = "/" in what or os.sep in what
+    has_ending = dot and model not in MODELS
+    if has_folder or has_ending:
+        nearest = nearest_name(what, experiments)
+        hint = f"; did you mean '{nearest}'?" if nearest else ""
+        return InputError(f"no such file: {what}{hint}")
+    nearest = nearest_name(what, presets + experiments)
+    hint = f"did you mean '{nearest}'?" if nearest else "see `epitui list`"
+    return InputError(f"no preset, experiment or file is named '{what}'; {hint}")
 
 
 def _is_ours(path: Path) -> bool:
@@ -93,8 +107,8 @@ def _is_ours(path: Path) -> bool:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            data = file.read(2000)
+            data = file.read(_HEAD_BYTES)
     except OSError:
         return False
     head = data.decode(marked_encoding(data) or "utf-8", "replace")
-    return bool(re.search(r'^format *= *\d|\A\s*\{\s*"format"', head, re.MULTILINE))
+    return bool(_FORMAT_LINE.search(head))

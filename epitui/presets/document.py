@@ -1,0 +1,159 @@
+"""A preset as the tables of a file, and back."""
+
+import os
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from epitui.errors import InputError, unknown
+from epitui.networks.kinds.file import checksum
+from epitui.parameters import settings
+from epitui.parameters.settings import Settings
+from epitui.parameters.values import to_text
+from epitui.presets.claims import Claim
+from epitui.presets.preset import Preset
+from epitui.studies import catalog
+from epitui.studies.study import Study, Sweep
+from epitui.text.display import unwrap
+
+FORMAT = 1
+_FILE, _CHECKSUM = "network.file", "network.checksum"
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+
+class _Sweep(_Table):
+    of: str | None = None
+    over: dict[str, Any]
+
+
+class _Document(_Table):
+    format: int
+    title: str = ""
+    about: str = ""
+    experiment: str
+    chart: int = Field(default=1, ge=1)
+    parameters: dict[str, Any] = {}
+    full: dict[str, Any] = {}
+    compare: list[dict[str, Any]] = []
+    sweep: _Sweep | None = None
+    claims: list[Claim] = []
+
+
+def from_document(document: Mapping[str, Any], folder: Path) -> Preset:
+    """From a file's tables. Network files are taken as relative to its `folder`."""
+    _check_format(document.get("format"))
+    try:
+        found = _Document.model_validate(document)
+    except ValidationError as error:
+        raise _explained(error) from None
+    study = Study.of(catalog.get(found.experiment), _read_table(found.parameters, folder))
+    study = study.compared(_read_comparison(found.compare, folder))
+    if found.sweep:
+        study = study.swept(found.sweep.of, settings.flatten(found.sweep.over))
+    full_compare = _read_comparison(found.full.pop("compare", []), folder)
+    preset = Preset(
+        study,
+        title=found.title,
+        about=unwrap(found.about),
+        chart=found.chart,
+        full=_read_table(found.full, folder),
+        full_compare=full_compare,
+        claims=tuple(found.claims),
+    )
+    try:
+        preset.sized(full=True)
+    except InputError as error:
+        raise InputError(f"in [full]: {error}") from None
+    return preset
+
+
+def _check_format(version: Any) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"format must be {FORMAT}; add the line `format = {FORMAT}` at the top")
+    if version > FORMAT:
+        raise InputError(
+            f"this is format {version}, and this epitui reads up to format {FORMAT}; upgrade epitui"
+        )
+
+
+def _read_table(table: Mapping[str, Any], folder: Path) -> Settings:
+    return _with_file(settings.flatten(table), lambda file: os.path.normpath(folder / file))
+
+
+def _read_comparison(tables: Any, folder: Path) -> dict[str, Settings]:
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError("compare must be a list of tables, each headed [[compare]]")
+    compare = {}
+    for table in tables:
+        changes = dict(table)
+        label = changes.pop("label", None)
+        if not label or not isinstance(label, str) or label in compare:
+            raise InputError("each [[compare]] needs a `label` of its own, in quotes")
+        compare[label] = _read_table(changes, folder)
+    return compare
+
+
+def _explained(error: ValidationError) -> InputError:
+    for problem in error.errors():
+        if problem["type"] == "extra_forbidden":
+            table: Any = {"claims": Claim, "sweep": _Sweep}.get(str(problem["loc"][0]), _Document)
+            return unknown("key", str(problem["loc"][-1]), table.model_fields)
+    return InputError(settings.explain(error))
+
+
+def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
+    """The tables of a file in `folder`. A network file is recorded relative to it, and hashed."""
+
+    def table(flat: Settings) -> dict[str, Any]:
+        # A saved result came from the file as it was then.
+        if flat.get(_FILE) and not preset.result:
+            flat = flat | {_CHECKSUM: checksum(flat[_FILE]) or flat.get(_CHECKSUM)}
+        return settings.nest(_with_file(flat, lambda file: _recorded(file, folder)))
+
+    def labeled(compare: dict[str, Settings]) -> list[dict[str, Any]]:
+        return [{"label": label} | table(changes) for label, changes in compare.items()]
+
+    study = preset.study
+    full = table(preset.full)
+    if preset.full_compare:
+        full["compare"] = labeled(preset.full_compare)
+    optional = {
+        "about": preset.about,
+        "chart": preset.chart if preset.chart > 1 else None,
+        "full": full,
+        "compare": labeled(study.compare),
+        "sweep": _sweep_table(study.sweep) if study.sweep else None,
+        "claims": [claim.model_dump(exclude_defaults=True) for claim in preset.claims],
+    }
+    return {
+        "format": FORMAT,
+        "title": preset.title or study.experiment.name,
+        "experiment": study.experiment.name,
+        "parameters": table(study.values),
+    } | {key: value for key, value in optional.items() if value}
+
+
+def _sweep_table(sweep: Sweep) -> dict[str, Any]:
+    return {"of": sweep.of, "over": {key: to_text(grid) for key, grid in sweep.over.items()}}
+
+
+def _recorded(file: str, folder: Path | None) -> str:
+    """The path as a file in `folder` gives it, with forward slashes, which every system reads."""
+    path = os.path.abspath(file)  # noqa: PTH100
+    if folder:
+        with suppress(ValueError):  # on Windows, no relative path leads to another drive
+            path = os.path.relpath(path, folder)
+    return path.replace(os.sep, "/")
+
+
+def _with_file(flat: Settings, move: Callable[[str], str]) -> Settings:
+    file = flat.get(_FILE)
+    if not file or not isinstance(file, str):
+        return flat
+    return flat | {_FILE: move(os.path.expanduser(file))}
