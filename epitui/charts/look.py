@@ -26,6 +26,8 @@ class Look:
     dark: bool = True
     #: Whether there are enough colors for a smooth scale.
     many_colors: bool = True
+    #: Whether the user wants no color at all.
+    colorless: bool = False
 
     def color(self, index: int) -> str:
         palette = _ON_DARK if self.dark else _ON_LIGHT
@@ -57,4 +59,5 @@ def _lookalike(character: str) -> str:
         return ""
     plain = unicodedata.normalize("NFKD", character)[0]
     width = 2 if unicodedata.east_asian_width(character) in "WF" else 1
-    return (plain if plain.isascii() else "?") * width
+    lookalike = plain if plain.isascii() else "?"
+    return lookalike * width

@@ -1,5 +1,6 @@
 """A whole result as text: its charts, its summary and its notes."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 from rich.segment import Segment, Segments
@@ -20,6 +21,17 @@ def numbers(summary: Mapping[str, float | None]) -> dict[str, str]:
         for name, value in summary.items()
         if name not in errors
     }
+
+
+def label_of(name: str, labels: Mapping[str, str]) -> str:
+    """A summary name in words, such as WS.threshold_at_2, with its setting and its suffix."""
+    for known in sorted(labels, key=len, reverse=True):
+        parts = re.fullmatch(rf"(?:(?P<setting>.*)\.)?{re.escape(known)}(?P<suffix>_.*)?", name)
+        if parts:
+            suffix = (parts["suffix"] or "").replace("_", " ")
+            return f"{parts['setting'] or ''} {labels[known]}{suffix}".strip()
+    # The point before the name becomes a space, but not one inside a number.
+    return re.sub(r"_|\.(?=[a-z_]+(_[-\d.e]+)?$)", " ", name)
 
 
 def report(result: Result, width: int, height: int, look: Look) -> Iterator[Text | Segments]:

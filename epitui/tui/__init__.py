@@ -1,1 +1,1 @@
-"""The explorer."""
+"""The explorer. `screen` wires the `state`, which knows no Textual, to `widgets` and `dialogs`."""

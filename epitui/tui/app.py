@@ -1,12 +1,10 @@
-"""The application. It paints a first frame, and loads the explorer and the numerics behind it."""
+"""The application. It paints a first frame, and loads the screen and the numerics behind it."""
 
-import os
 import threading
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from rich.segment import Segment
 from textual import events
 from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
@@ -14,24 +12,17 @@ from textual.filter import LineFilter
 from textual.screen import Screen
 from textual.widgets import Input, Static
 
-from epitui.charts.look import MARKERS, Look, Markers, is_utf8, to_ascii
-from epitui.tui import memory
-from epitui.tui.bars import Menu, screen_items
+from epitui.charts.look import Markers, is_utf8
+from epitui.tui import menus
+from epitui.tui.state.display import Display
+from epitui.tui.theme import AsciiOnly, apply_theme, look_of
 from epitui.tui.typeahead import TypeAhead
+from epitui.tui.widgets.menu import Menu
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # these load numpy, which the first frame must not wait for
     from epitui.presets.preset import Preset
     from epitui.studies.study import Study
-    from epitui.tui.explorer import Explorer
-
-
-class _Ascii(LineFilter):
-    def apply(self, segments: list[Segment], background: Any) -> list[Segment]:
-        return [Segment(to_ascii(text), style, control) for text, style, control in segments]
-
-
-def _raise(error: Exception) -> None:
-    raise error
+    from epitui.tui.screen import Explorer
 
 
 class Epitui(TypeAhead):
@@ -47,30 +38,29 @@ class Epitui(TypeAhead):
         scheduler: str | None = None,
         markers: Markers | None = None,
     ) -> None:
-        self._plain = [] if is_utf8() else [_Ascii()]
+        self._only_ascii = not is_utf8()
+        self._ascii_filter = AsciiOnly()
         super().__init__()
         self.animation_level = "none"
-        self.start, self.threads, self.scheduler = start, workers, scheduler
         self.explorer: Explorer | None = None
-        choices = memory.choices()
-        remembered = choices.get("markers") if not self._plain else "ascii"
-        self.markers: Markers = markers or next((m for m in MARKERS if m == remembered), "braille")
-        # Some terminals say that their background is white or light gray.
-        light = os.environ.get("COLORFGBG", "").rpartition(";")[2] in ("7", "15")
-        self.theme = "textual-light" if choices.get("light", light) is True else "textual-dark"
+        self._start = start
+        self._threads = workers
+        self._scheduler = scheduler
+        self.choices = Display.remembered(only_ascii=self._only_ascii)
         if markers:
-            memory.choose(markers=markers)
-
-    @property
-    def look(self) -> Look:
-        many = self.console.color_system in ("256", "truecolor") and not self.no_color
-        return Look(self.markers, self.current_theme.dark, many)
+            self.choices.choose_markers(markers)
+        apply_theme(self, self.choices)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *self._plain]
+        filters = list(super().get_line_filters())
+        if self._only_ascii:
+            filters.append(self._ascii_filter)
+        return filters
 
     def compose(self) -> ComposeResult:
-        yield Menu(screen_items())
+        screens = Menu("screens", menus.screens(current="", width=self.size.width))
+        screens.look = look_of(self, self.choices)
+        yield screens
         yield Static("Loading the numerical libraries…", id="loading")
 
     def on_mount(self) -> None:
@@ -80,12 +70,19 @@ class Epitui(TypeAhead):
 
     def _load(self) -> None:
         try:
-            explorer = import_module("epitui.tui.explorer")
-            explorer.catalog.of_model("sis")
+            import_module("epitui.tui.screen")
+            import_module("epitui.studies.catalog").of_model("sis")
         except Exception as error:  # a broken installation must not look like a slow one
             self.call_later(_raise, error)
         else:
-            self.call_later(self._explore, explorer.Explorer)
+            self.call_later(self._explore)
+
+    async def _explore(self) -> None:
+        from epitui.tui.screen import Explorer
+
+        screen = Explorer(self._start, self._threads, self._scheduler, self.choices)
+        await self.push_screen(screen)
+        self.explorer = screen
 
     async def on_event(self, event: events.Event) -> None:
         if self._quits_while_loading(event):
@@ -99,25 +96,26 @@ class Epitui(TypeAhead):
             return False
         return not any(isinstance(earlier, events.Key) for earlier in self.waiting_input)
 
-    async def _explore(self, explorer: "type[Explorer]") -> None:
-        screen = explorer(self)
-        await self.push_screen(screen)
-        self.explorer = screen
-
     def takes_input(self) -> bool:
-        if self.explorer is None or not self.explorer.status.text:
+        if self.explorer is None:
             return False
         if self.screen is self.explorer:
-            typing = self.explorer.panel.editing
-            return not self.explorer.in_errand and (not typing or isinstance(self.focused, Input))
+            return self.explorer.takes_input
+        # A dialog with a text field is ready once that has the focus.
         return self.screen.is_mounted and (bool(self.focused) or not self.screen.query(Input))
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
-        return self.explorer.commands() if self.explorer and screen is self.explorer else ()
+        if self.explorer and screen is self.explorer:
+            return self.explorer.commands()
+        return ()
 
     def end(self, status: int) -> None:
         """From any thread, or a signal handler."""
         if self.explorer:
-            self.explorer.jobs.stop()
+            self.explorer.session.stop()
         if self._loop:
             self._loop.call_soon_threadsafe(lambda: self.exit(return_code=status))
+
+
+def _raise(error: Exception) -> None:
+    raise error

@@ -7,6 +7,7 @@ class Action(NamedTuple):
     #: Textual's names for the keys, and how they are shown.
     keys: str
     shown: str
+    #: A method of the screen, without its `action_`.
     action: str
     help: str
     #: Its word in the footer, if it has one.
@@ -20,8 +21,8 @@ ACTIONS = {
         Action("tab,right_square_bracket", "tab ]", "tab(1)", "Next experiment"),
         Action("shift+tab,left_square_bracket", "shift+tab [", "tab(-1)", "Previous experiment"),
         Action("down", "↑↓", "down(1)", "Select a parameter", in_palette=False),
-        Action("right", "←→", "right(1)", "Adjust it", "adjust", False),
-        Action("enter", "enter", "edit", "Type its value", "type", False),
+        Action("right", "←→", "right(1)", "Adjust it", "adjust", in_palette=False),
+        Action("enter", "enter", "edit", "Type its value", "type", in_palette=False),
         Action("space", "space", "run", "Run or stop; play or pause a film", "run"),
         Action("o", "o", "presets", "Open a preset", "presets"),
     ],
@@ -47,7 +48,7 @@ ACTIONS = {
         Action("c", "c", "cursor", "Cursor: the arrows move it, and it reads values", "cursor"),
         Action("plus,equals_sign", "+", "zoom(0.5)", "Zoom in, about the cursor"),
         Action("minus", "-", "zoom(2)", "Zoom out"),
-        Action("0", "0", "zoom(0)", "Reset the zoom"),
+        Action("0", "0", "reset_zoom", "Reset the zoom"),
         Action("x", "x", "log('x')", "Log or linear x axis"),
         Action("y", "y", "log('y')", "Log or linear y axis"),
         Action("t", "t", "table", "The data as a table"),

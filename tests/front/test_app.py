@@ -15,10 +15,10 @@ import epitui
 from epitui.cli.request import request
 from epitui.presets import library
 from epitui.studies import catalog
-from epitui.tui import workbench
 from epitui.tui.app import Epitui
-from epitui.tui.jobs import Jobs
 from epitui.tui.keys import EVERY
+from epitui.tui.state.runs import Run
+from epitui.tui.state.session import Session
 
 THEORY = "preferences.stationary"
 
@@ -40,8 +40,8 @@ class User:
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 
     @property
-    def bench(self):
-        return self.app.explorer.bench
+    def tab(self):
+        return self.app.explorer.session.tab
 
     async def until(self, condition):
         deadline = time.monotonic() + 120
@@ -56,7 +56,7 @@ class User:
     async def press(self, *keys):
         await self.pilot.press(*keys)
         await self.until(lambda: not self.app.waiting_input)
-        await self.until(lambda: self.app.explorer and not self.app.explorer.busy)
+        await self.until(lambda: self.app.explorer and not self.app.explorer.session.is_busy)
 
     async def answer(self, question, text=""):
         await self.sees(question)
@@ -68,7 +68,7 @@ async def opened(*words, size=(100, 30)):
     app = Epitui(request(words[0], list(words[1:]), False) if words else None)
     async with app.run_test(size=size, notifications=True) as pilot:
         user = User(pilot)
-        await user.until(lambda: app.explorer and app.explorer.status.text)
+        await user.until(lambda: app.explorer and app.explorer.takes_input)
         await user.press()
         yield user
 
@@ -89,9 +89,9 @@ async def test_it_opens_on_a_curve_that_an_arrow_moves():
 @driven
 async def test_sixteen_presses_make_one_run(monkeypatch):
     async with opened(THEORY) as user:
-        started, start = [], Jobs.start
-        monkeypatch.setattr(Jobs, "start", lambda *a: (started.append(a[1]), start(*a)))
-        monkeypatch.setattr("epitui.tui.tuning.PAUSE_SECONDS", 1.5)  # the pilot types slowly
+        started, start = [], Run.start
+        monkeypatch.setattr(Run, "start", lambda *a: (started.append(a[0].study), start(*a)))
+        monkeypatch.setattr("epitui.tui.state.runs.PAUSE_SECONDS", 1.5)  # the pilot types slowly
         await user.press(*["right"] * 16)
         assert [study.values["spreading_rate"] for study in started] == [1.8]
 
@@ -104,8 +104,8 @@ async def test_every_tab_of_every_screen_draws_by_itself(monkeypatch):
         for number, model in enumerate(catalog.MODELS, 1):
             await user.press(str(number))
             for experiment in catalog.of_model(model):
-                assert user.bench.study.experiment is experiment
-                assert user.bench.fresh
+                assert user.tab.study.experiment is experiment
+                assert user.tab.is_fresh
                 assert experiment.tab in user.screen.splitlines()[1]
                 assert "Nothing to draw" not in user.screen
                 assert "┤" in user.screen
@@ -130,7 +130,7 @@ async def test_a_long_job_waits_for_the_run_key_and_can_be_stopped():
         await user.sees("● simulation")
         await user.pilot.press("space")
         await user.sees("Stopped")
-        assert not user.app.explorer.busy
+        assert not user.app.explorer.session.is_busy
 
 
 @pytest.fixture
@@ -192,7 +192,7 @@ async def test_pins_are_labeled_by_what_differs_and_save_as_a_comparison():
         await user.sees("Saved as mine")
         assert "─●─ λ=1 " in user.screen
         assert "λ=1.05" in user.screen
-        assert epitui.run("mine").summary == user.bench.result().summary
+        assert epitui.run("mine").summary == user.tab.result().summary
         await user.press("P")
         assert "λ=1.05" not in user.screen
 
@@ -252,10 +252,10 @@ async def test_a_file_from_the_picker_is_then_offered_on_other_screens():
         await user.sees("[bold]a (1)")
         for screen in "13":
             await user.press(screen, "enter", "escape")
-            user.bench.selected = "network.kind"
+            user.tab.selected_key = "network.kind"
             while "[b]ward.csv" not in "".join(user.screen.splitlines()[2:8]):
                 await user.press("left")
-            assert user.bench.fresh
+            assert user.tab.is_fresh
 
 
 @driven
@@ -266,9 +266,9 @@ async def test_a_file_follows_to_the_next_tab_and_is_listed_by_name_on_other_scr
         assert "on 3 nodes" in user.screen
         await user.press("3")
         assert "ward.csv is on offer" in user.screen
-        user.bench.selected = "network.kind"
+        user.tab.selected_key = "network.kind"
         await user.press("enter", *"ward", "enter")
-        assert user.bench.study.values["network.file"] == "ward.csv"
+        assert user.tab.study.values["network.file"] == "ward.csv"
 
 
 @driven
@@ -277,17 +277,17 @@ async def test_a_burst_of_keys_reaches_the_dialogs_that_it_opens():
         for key in ["o", *"memory", "enter", "enter", *"0.7", "enter", "s", *"mine", "enter"]:
             user.app.post_message(events.Key(key, key if len(key) == 1 else None))
         await user.until(lambda: "mine" in library.paths())
-        assert user.bench.preset.name == "preferences-memory"
+        assert user.tab.preset.name == "preferences-memory"
         assert 0.7 in library.find("mine").study.values.values()
-        assert user.app.markers == "braille"
+        assert user.app.choices.markers == "braille"
 
 
 @driven
 async def test_a_pin_during_a_run_is_taken_when_it_ends(monkeypatch):
-    monkeypatch.setattr("epitui.tui.tuning.PAUSE_SECONDS", 1.5)
+    monkeypatch.setattr("epitui.tui.state.runs.PAUSE_SECONDS", 1.5)
     async with opened(THEORY) as user:
         await user.press("right", "p")
-        assert [study.values["spreading_rate"] for study, _ in user.bench.pins] == [1.05]
+        assert [pin.study.values["spreading_rate"] for pin in user.tab.pins.outcomes] == [1.05]
 
 
 @driven
@@ -295,7 +295,7 @@ async def test_sweeping_a_choice_compares_them_and_a_long_command_is_shown_whole
     async with opened(THEORY, size=(80, 24)) as user:
         await user.press("w")
         await user.answer("Sweep which", "equation")
-        assert list(user.bench.study.compare) == ["simplified", "exact"]
+        assert list(user.tab.study.compare) == ["simplified", "exact"]
         await user.press("l")
         assert "--setting 'exact equation=exact'" in user.app.clipboard
         assert user.app.clipboard in user.screen.replace("\n", "")
@@ -304,7 +304,7 @@ async def test_sweeping_a_choice_compares_them_and_a_long_command_is_shown_whole
 @driven
 async def test_a_film_plays_pauses_and_steps():
     async with opened("network-watch", size=(120, 36)) as user:
-        chart = user.app.explorer.chart
+        chart = user.app.explorer.parts.chart
         await user.until(lambda: chart.frame > 1)
         await user.press("space")
         paused, frame = user.screen, chart.frame
@@ -335,7 +335,7 @@ async def test_markers_and_theme_are_remembered_and_a_small_terminal_is_told_so(
     async with opened(THEORY) as user:
         await user.press("m", "m", "T")
     async with opened(THEORY) as user:
-        assert not user.app.look.dark
+        assert not user.app.explorer.parts.chart.look.dark
         assert "***" in user.screen
         await user.pilot.resize_terminal(40, 10)
         await user.sees("too small")
@@ -352,11 +352,9 @@ def test_no_binding_takes_a_key_that_terminals_own():
 
 @driven
 async def test_random_keys_and_resizes_crash_nothing_and_leak_no_thread(monkeypatch):
-    rng, errors, finished = random.Random(1), [], workbench.Workbench.on_workbench_finished
+    rng, errors, finished = random.Random(1), [], Session.finish
     monkeypatch.setattr(
-        workbench.Workbench,
-        "on_workbench_finished",
-        lambda self, event: (errors.append(event.job.error), finished(self, event)),
+        Session, "finish", lambda self, run: (errors.append(run.error), finished(self, run))
     )
     keys = [action.keys.split(",")[0] for action in EVERY if action.keys and action.keys != "q"]
     keys += [*"12345", *["left", "right", "up", "down", "escape", "escape", "tab"] * 3]
@@ -366,7 +364,7 @@ async def test_random_keys_and_resizes_crash_nothing_and_leak_no_thread(monkeypa
             if rng.random() < 0.05:
                 await user.pilot.resize_terminal(rng.randint(1, 200), rng.randint(1, 60))
             await user.pilot.press(rng.choice(keys))
-            models.add(user.bench.study.experiment.model)
+            models.add(user.tab.study.experiment.model)
         assert user.app.is_running
     assert models == set(catalog.MODELS)
     assert not [error for error in errors if "failed with" in error]

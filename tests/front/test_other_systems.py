@@ -17,12 +17,13 @@ import pytest
 from epitui import storage
 from epitui.cli import execute
 from epitui.errors import InputError
-from epitui.presets import command, library, preset
+from epitui.presets import command, document, library, preset
 from epitui.running import machine
 from epitui.running.runner import Runner
 from epitui.studies import catalog
 from epitui.studies.study import Study
-from epitui.tui import bench, launch
+from epitui.tui import launch
+from epitui.tui.state import pins
 
 WINDOWS_OS = SimpleNamespace(path=ntpath, sep="\\")
 
@@ -119,17 +120,17 @@ def test_a_folder_that_only_seems_writable_is_refused_before_the_run(monkeypatch
     [(r"C:\work\data\n.csv", "../data/n.csv"), (r"D:\data\n.csv", "D:/data/n.csv")],
 )
 def test_a_preset_saved_on_windows_names_its_file_portably(monkeypatch, file, recorded):
-    monkeypatch.setattr(preset, "os", WINDOWS_OS)
-    document = preset.to_document(preset.Preset(on_file(file)), PureWindowsPath(r"C:\work\presets"))
-    assert document["parameters"]["network"]["file"] == recorded
+    monkeypatch.setattr(document, "os", WINDOWS_OS)
+    tables = document.to_document(preset.Preset(on_file(file)), PureWindowsPath(r"C:\work\presets"))
+    assert tables["parameters"]["network"]["file"] == recorded
 
 
 def test_a_windows_path_is_copied_labeled_and_missed_as_a_path(monkeypatch):
-    for module in (command, bench, library):
+    for module in (command, pins, library):
         monkeypatch.setattr(module, "os", WINDOWS_OS, raising=False)
     one, other = on_file(r"C:\data\a.csv"), on_file(r"C:\data\b.csv")
     assert " network.file=C:/data/a.csv" in command.command(preset.Preset(one), one)
-    assert [label[-6:] for label in bench._labels([one, other])] == ["=a.csv", "=b.csv"]
+    assert [label[-6:] for label in pins._labels([one, other])] == ["=a.csv", "=b.csv"]
     with pytest.raises(InputError, match="no such file"):
         library.find(r"data\links")
 

@@ -8,8 +8,9 @@ from typing import Any, ClassVar
 from textual.binding import Binding, BindingType
 from textual.widgets import Input, OptionList
 
-from epitui.tui.dialogs import Choice, Picker
+from epitui.tui.dialogs.parts.picker import Choice, Picker
 
+#: More would make each key slow; typing narrows the list.
 _MOST = 1000
 
 
@@ -60,9 +61,11 @@ class FilePicker(Picker):
             self.action_finish(str(value))
 
     def action_complete(self) -> None:
-        if (at := self.query_one(OptionList).highlighted) is None:
+        highlighted = self.query_one(OptionList).highlighted
+        if highlighted is None:
             return
-        field, choice = self.query_one(Input), self._found[at]
+        field = self.query_one(Input)
+        choice = self._found[highlighted]
         path = os.path.normpath(choice.value)
         is_folder = choice.name.endswith("/")
         if is_folder and not path.endswith(os.sep):

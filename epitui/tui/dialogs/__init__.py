@@ -1,0 +1,1 @@
+"""A file for each dialog. Those in `parts` are the plain ones that the others are made of."""

@@ -1,0 +1,39 @@
+"""The screen's model, the tab's experiment, and all the keys."""
+
+import re
+
+from rich.console import RenderableType
+from rich.markdown import Markdown
+
+from epitui.charts.look import is_utf8
+from epitui.studies import catalog
+from epitui.studies.models import MODELS
+from epitui.tui.dialogs.parts.reader import Reader, heading, pairs
+from epitui.tui.keys import ACTIONS
+
+_WIDTH_OF_KEYS = 12
+_SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴-⁹ⁿᵏ]+")
+
+
+def help_page(experiment: catalog.Experiment) -> Reader:
+    content = _prose(catalog.model_help(experiment.model))
+    content += ["", heading(f"This tab: {experiment.name}"), experiment.about]
+    for group, actions in ACTIONS.items():
+        keys = pairs([(action.shown, action.help) for action in actions], _WIDTH_OF_KEYS)
+        content += ["", heading(f"Keys: {group.lower()}"), keys]
+    return Reader(f"Help: {MODELS[experiment.model]}, and the keys at the end", content)
+
+
+def _prose(source: str) -> list[RenderableType]:
+    """Markdown, but for indented blocks, which stay as they are drawn."""
+    if not is_utf8():  # one lookalike for each of these would change the meaning
+        source = _SUPERSCRIPTS.sub(r"^\g<0>", source).replace("≥", ">=").replace("≤", "<=")
+    blocks: list[RenderableType] = []
+    for block in source.split("\n\n"):
+        if block.startswith("## "):
+            blocks.append(heading(block.removeprefix("## ")))
+        elif block.startswith("    "):
+            blocks += ["", block]
+        else:
+            blocks += ["", Markdown(block)]
+    return blocks

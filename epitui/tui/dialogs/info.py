@@ -1,0 +1,31 @@
+"""All of a result's numbers, notes and claims."""
+
+from rich.console import RenderableType
+
+from epitui.charts.report import label_of, numbers
+from epitui.tui.dialogs.parts.dialog import text
+from epitui.tui.dialogs.parts.reader import Reader, heading, pairs
+from epitui.tui.state.tab import Tab
+
+
+def info_page(tab: Tab, error: str) -> Reader:
+    content: list[RenderableType] = []
+    if error:
+        content += [text(error, "bold red"), ""]
+    about = tab.preset.about or tab.experiment.about
+    content += [text(line) for line in about.split("\n")]
+    if judgments := tab.judgments():
+        content += ["", heading("Claims")]
+        for judgment in judgments:
+            verdict = text(f"{judgment.verdict}: ", f"bold {judgment.color}")
+            content += [verdict + text(judgment.line), text(judgment.remark, "dim")]
+    result = tab.result()
+    if result and result.notes:
+        content += ["", heading("Notes"), *map(text, result.notes)]
+    if result and result.summary:
+        rows = [
+            (label_of(name, tab.experiment.numbers), value)
+            for name, value in numbers(result.summary).items()
+        ]
+        content += ["", heading("Summary"), pairs(rows)]
+    return Reader(tab.preset.title or tab.experiment.name, content)

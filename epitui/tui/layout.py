@@ -1,0 +1,141 @@
+"""The widgets of the main screen: where they stand, and what each is given of the session."""
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.widgets import Static
+
+from epitui.charts.look import Look
+from epitui.results import Result
+from epitui.studies import catalog
+from epitui.tui import menus
+from epitui.tui.state import captions
+from epitui.tui.state.session import Session
+from epitui.tui.widgets.chart import ChartView
+from epitui.tui.widgets.menu import Menu
+from epitui.tui.widgets.parameters import Listing, Parameters
+from epitui.tui.widgets.status import Status
+from epitui.tui.widgets.summary import Findings, Summary
+from epitui.tui.widgets.view import View
+
+_LEAST_COLUMNS, _LEAST_ROWS = 64, 18
+#: From these sizes on, the panel is wider, the summary is taller, and more charts show.
+_WIDE_COLUMNS, _TALL_ROWS, _ROWS_FOR_MORE_CHARTS = 110, 34, 50
+
+
+class Layout(Vertical):
+    """Its `show` methods draw the session; the last two return about how many bytes that sends."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.parameters = Parameters(self._listing())
+        self.chart = ChartView("chart", has_cursor=True)
+        self.status = Status()
+        self._summary = Summary()
+        self._other_charts = [ChartView(), ChartView()]
+        self._row_of_others = Horizontal(*self._other_charts, id="others")
+        self._screens = Menu("screens")
+        self._tabs = Menu("tabs")
+        self._keys = Menu("keys")
+
+    def compose(self) -> ComposeResult:
+        yield self._screens
+        yield self._tabs
+        yield Horizontal(self.parameters, Vertical(self.chart, self._row_of_others), id="body")
+        yield self._summary
+        yield self.status
+        yield self._keys
+        too_small = f"This terminal is too small.\nepitui needs {_LEAST_COLUMNS}×{_LEAST_ROWS}."
+        yield Static(too_small, id="small")
+
+    def on_resize(self) -> None:
+        width, height = self.size
+        self.set_class(width < _LEAST_COLUMNS or height < _LEAST_ROWS, "-small")
+        self.set_class(width >= _WIDE_COLUMNS, "-wide")
+        self.set_class(height >= _TALL_ROWS, "-tall")
+        self.call_after_refresh(self.show)
+
+    def set_look(self, look: Look) -> None:
+        for view in self.query(View):
+            view.look = look
+
+    def show(self) -> None:
+        experiment = self._session.tab.experiment
+        titles = {found.name: found.tab for found in catalog.of_model(experiment.model)}
+        self._screens.show(menus.screens(experiment.model, self.size.width), last=menus.HELP)
+        self._tabs.show(menus.tabs(titles, experiment.name))
+        self.show_parameters()
+        self.show_result()
+        self.show_status()
+
+    def show_parameters(self) -> None:
+        self.parameters.show(self._listing())
+
+    def _listing(self) -> Listing:
+        tab = self._session.tab
+        return Listing(
+            entries=tab.entries(),
+            selected=tab.selected(),
+            varied=tab.study.varied,
+            refusal=self._session.refusal,
+            about=tab.preset.about,
+        )
+
+    def show_status(self) -> None:
+        session = self._session
+        remark = captions.status(session, self._summary.unseen_notes)
+        self.status.show(remark.text, remark.tone, session.run.share_done if session.run else None)
+        mode = self.mode
+        last = None if mode == "typing" else menus.QUIT
+        self._keys.show(menus.keys(mode, session.tab.experiment.model), last)
+
+    @property
+    def mode(self) -> menus.Mode:
+        if self.parameters.is_editing:
+            return "typing"
+        if self.chart.cursor:
+            return "cursor"
+        if self._session.is_busy:
+            return "running"
+        if self.chart.film and self._session.tab.is_fresh:
+            return "playing" if self.chart.is_playing else "paused"
+        return "idle"
+
+    def show_result(self) -> int:
+        tab = self._session.tab
+        result = tab.result() or Result()
+        sent = self._show_charts(result)
+        findings = Findings(
+            result=result,
+            labels=tab.experiment.numbers,
+            judgments=tab.judgments(),
+            reading=self.chart.reading(),
+            error=self._session.error,
+        )
+        return sent + self._summary.show(findings)
+
+    def _show_charts(self, result: Result) -> int:
+        session = self._session
+        charts = result.charts
+        front = session.tab.chart if session.tab.chart < len(charts) else 0
+        marks = captions.chart_marks(session)
+        if len(charts) > 1:
+            marks.append(f"v: chart {front + 1} of {len(charts)}")
+        sent = self.chart.show(
+            charts[front] if charts else None,
+            subtitle=" · ".join(marks),
+            placeholder=captions.in_place_of_a_chart(session),
+        )
+
+        others = []
+        if self.size.height >= _ROWS_FOR_MORE_CHARTS:
+            following = charts[front + 1 :] + charts[:front]
+            others = [chart for chart in following if not chart.film]
+        # A run's first results have fewer charts, and the layout should not jump for them.
+        if others or not session.is_busy:
+            self._row_of_others.display = bool(others)
+        for place, view in enumerate(self._other_charts):
+            chart = others[place] if place < len(others) else None
+            view.display = chart is not None
+            sent += view.show(chart)
+        return sent

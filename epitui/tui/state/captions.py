@@ -1,0 +1,39 @@
+"""The short texts around the chart, as they follow from the session."""
+
+from epitui.tui.state.session import Remark, Session
+
+
+def status(session: Session, unseen_notes: list[str]) -> Remark:
+    """`unseen_notes` are those for which the summary has no room."""
+    tab = session.tab
+    if session.run:
+        return Remark(session.run.progress, "quiet")
+    if session.remark:
+        return session.remark
+    if unseen_notes and tab.is_fresh:
+        return Remark(unseen_notes[0], "quiet")
+    text = tab.preset.name
+    if tab.study != tab.preset.study:
+        text += " (changed; r resets)"
+    if tab.preset.name == tab.experiment.name:
+        text += " · tab: next experiment · o: the papers' figures"
+    else:
+        text += f": {tab.preset.title}"
+    return Remark(text, "quiet")
+
+
+def chart_marks(session: Session) -> list[str]:
+    """What the chart's frame says of it."""
+    tab = session.tab
+    marks = []
+    if tab.shown and tab.shown.study != tab.study and not session.is_busy:
+        marks.append("earlier settings")
+    if pins := tab.pins.fitting(tab.study):
+        marks.append(f"{len(pins)} pinned")
+    return marks
+
+
+def in_place_of_a_chart(session: Session) -> str:
+    if session.error:
+        return session.error
+    return "Starting…" if session.is_busy else "Press space to run."

@@ -1,0 +1,80 @@
+"""What an arrow key does to a value."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from epitui.parameters.settings import Entry
+
+#: A list stretches by this factor.
+_STRETCH = 1.25
+#: The first step up from 0, for a number that has no step of its own.
+_LEAST_FLOAT = 0.001
+#: Numbers closer than this share count as equal.
+_ROUNDING = 1e-9
+
+
+def nudged(entry: Entry, direction: int) -> Any:
+    """The next value up (+1) or down (−1), or the same one if there is none."""
+    if entry.choices:
+        place = entry.choices.index(entry.value) if entry.value in entry.choices else 0
+        return entry.choices[(place + direction) % len(entry.choices)]
+    if entry.base is str:
+        return entry.value
+    if entry.value is None:
+        return 1 if direction > 0 and not entry.is_list else None
+    if entry.is_list:
+        return _stretched(entry, direction)
+    return _stepped(entry, direction)
+
+
+def _stepped(entry: Entry, direction: int) -> float:
+    if entry.about.step:
+        value = entry.value + direction * entry.about.step
+    else:
+        value = _rung(entry, direction)
+    value = round(value) if entry.base is int else _rounded(value, digits=12)
+    value = _bounded(entry, value)
+    return entry.base(value) if entry.about.allows(value) else entry.value
+
+
+def _rung(entry: Entry, direction: int) -> float:
+    """The next of 1, 2, 5, 10, …."""
+    if entry.value <= 0:
+        if direction < 0:
+            return 0
+        return 1 if entry.base is int else _LEAST_FLOAT
+    power = 10.0 ** math.floor(math.log10(entry.value) + _ROUNDING)
+    rungs = [lead * power for lead in (0.5, 1, 2, 5, 10)]
+    if direction > 0:
+        return min(rung for rung in rungs if rung > entry.value * (1 + _ROUNDING))
+    return max(rung for rung in rungs if rung < entry.value * (1 - _ROUNDING))
+
+
+def _stretched(entry: Entry, direction: int) -> Any:
+    """Sizes all double; other lists stretch away from their lowest value."""
+    if entry.base is int:
+        return [round(value * 2**direction) for value in entry.value]
+    values = np.array(entry.value, float)
+    low, high = values.min(), values.max()
+    top = _bounded(entry, _rounded(low + (high - low) * _STRETCH**direction, digits=3))
+    if top <= low or top == high:
+        return entry.value
+    is_even = np.allclose(np.diff(values), (high - low) / (len(values) - 1))
+    if is_even:
+        return f"{low}:{top}:{len(values)}"
+    factor = (top - low) / (high - low)
+    return [_rounded(low + (value - low) * factor, digits=3) for value in values]
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _bounded(entry: Entry, value: float) -> float:
+    if entry.about.least is not None:
+        value = max(value, entry.about.least)
+    if entry.about.most is not None:
+        value = min(value, entry.about.most)
+    return value

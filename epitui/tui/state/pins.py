@@ -1,0 +1,90 @@
+"""Pinned results, and how they show together with the present one."""
+
+import os
+from dataclasses import dataclass, replace
+
+from epitui.parameters.settings import Entry
+from epitui.parameters.values import to_text
+from epitui.presets.command import differences
+from epitui.results import Result
+from epitui.studies import compare
+from epitui.studies.study import Study
+
+#: With the present result, these use up the colors.
+MOST_PINS = 7
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A result, and the study that gave it."""
+
+    study: Study
+    result: Result
+
+
+class Pins:
+    def __init__(self) -> None:
+        self.outcomes: list[Outcome] = []
+
+    def add(self, outcome: Outcome) -> None:
+        others = [pin for pin in self.outcomes if pin.study != outcome.study]
+        self.outcomes = [*others, outcome][-MOST_PINS:]
+
+    def clear(self) -> None:
+        self.outcomes = []
+
+    def fitting(self, study: Study) -> list[Outcome]:
+        """Those that can share a chart with it."""
+        return [pin for pin in self.outcomes if pin.study.sweep == study.sweep]
+
+    def beside(self, study: Study) -> list[Outcome]:
+        return [pin for pin in self.fitting(study) if pin.study != study]
+
+    def merged_with(self, outcome: Outcome) -> Result:
+        layers = [*self.beside(outcome.study), outcome]
+        if len(layers) == 1:
+            return outcome.result
+        labels = _labels([layer.study for layer in layers])
+        merged = compare.merge(
+            {label: layer.result for label, layer in zip(labels, layers, strict=True)}
+        )
+        return replace(
+            outcome.result, charts=merged.charts, summary=merged.summary, notes=merged.notes
+        )
+
+    def as_comparison(self, study: Study) -> Study:
+        """One study that gives `study` and the pins together."""
+        layers = [*(pin.study for pin in self.beside(study)), study]
+        if len(layers) == 1:
+            return study
+        base = Study(study.experiment, study.values)
+        settings = {}
+        for label, layer in zip(_labels(layers), layers, strict=True):
+            for own_label, setting in layer.settings():
+                name = f"{label}.{own_label}" if own_label else label
+                settings[name] = differences(base, setting.values)
+        return replace(base.compared(settings), sweep=study.sweep)
+
+
+def _labels(studies: list[Study]) -> list[str]:
+    """Each study named by what sets it apart."""
+    labels: list[str] = []
+    for number, study in enumerate(studies, 1):
+        entries = [entry for entry in study.entries().values() if entry.applies]
+        words = [_in_words(entry) for entry in entries if _differs(entry, studies)]
+        label = ", ".join(words) or "setting"
+        labels.append(f"{label} ({number})" if label in labels else label)
+    return labels
+
+
+def _differs(entry: Entry, studies: list[Study]) -> bool:
+    return any(other.values.get(entry.key, entry.value) != entry.value for other in studies)
+
+
+def _in_words(entry: Entry) -> str:
+    """A named choice speaks for itself, and a file goes without its folder."""
+    value = os.path.basename(to_text(entry.value)) or "none"  # noqa: PTH119
+    if entry.choices and entry.base is str:
+        return value
+    name = entry.about.symbol or entry.about.label.lower()
+    return f"{name}={value}"

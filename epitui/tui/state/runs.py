@@ -1,0 +1,112 @@
+"""When settings run by themselves, and a run in the background."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from epitui.errors import InputError, Stopped
+from epitui.results import Result
+from epitui.running import machine, progress
+from epitui.running.runner import Runner
+from epitui.studies.compute import compute
+from epitui.studies.study import Study
+
+#: Someone who leans on an arrow key makes one run, after the last press.
+PAUSE_SECONDS = 0.12
+#: Workers share the memory's bandwidth, so n of them are n to this power times as fast as one.
+_SPEEDUP_POWER = 0.9
+
+
+class Cause(Enum):
+    """Why the settings are to run."""
+
+    #: An arrow key or a typed value, which more may follow.
+    ADJUSTED = auto()
+    #: A reset, a sweep, or a return to changed settings.
+    REPLACED = auto()
+    #: A tab or a preset that the user has just asked for.
+    OPENED = auto()
+    #: The run key.
+    ASKED = auto()
+
+
+#: A run that should take more seconds than this waits for the run key.
+_PATIENCE = {Cause.ADJUSTED: 4, Cause.REPLACED: 4, Cause.OPENED: 30, Cause.ASKED: math.inf}
+
+
+@dataclass(frozen=True)
+class Where:
+    workers: int | None = None
+    scheduler: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What is to become of the current settings, after a pause in which they may change again."""
+
+    pause: float
+    #: If the run waits for the run key, the seconds that it should take.
+    expected_seconds: float | None = None
+    #: If it cannot run at all, why.
+    refusal: str = ""
+
+
+def plan(study: Study, cause: Cause, where: Where) -> Plan:
+    """The one place that decides when a change runs by itself."""
+    pause = PAUSE_SECONDS if cause is Cause.ADJUSTED else 0
+    cost = study.cost()
+    if not where.scheduler:
+        try:
+            machine.require_memory(cost.memory)
+        except InputError as error:
+            return Plan(pause, refusal=str(error))
+    seconds = cost.seconds / (where.workers or machine.cores()) ** _SPEEDUP_POWER
+    if seconds > _PATIENCE[cause]:
+        return Plan(pause, expected_seconds=seconds)
+    return Plan(pause)
+
+
+@dataclass
+class Run:
+    """Its thread writes `latest` and `error`; the app reads them when it likes."""
+
+    study: Study
+    runner: Runner
+    began: float = field(default_factory=time.monotonic)
+    latest: Result | None = None
+    error: str = ""
+
+    def start(self, finished: Callable[["Run"], object]) -> None:
+        """`finished` is called from the run's thread, unless the run is stopped."""
+        threading.Thread(target=self._work, args=[finished], name="epitui-job", daemon=True).start()
+
+    def stop(self) -> None:
+        """At once: its threads wind down by themselves, and nobody listens to them."""
+        self.runner.stop()
+
+    @property
+    def share_done(self) -> float:
+        return self.runner.watch.done
+
+    @property
+    def progress(self) -> str:
+        return progress.status(self.runner.watch, time.monotonic() - self.began)
+
+    def _work(self, finished: Callable[["Run"], object]) -> None:
+        try:
+            with self.runner:
+                for result in compute(self.study, self.runner):
+                    self.latest = result
+        except Stopped:
+            return
+        except InputError as error:
+            self.error = str(error)
+        except MemoryError:
+            self.error = "out of memory; choose a smaller size"
+        except Exception as error:  # a bug of ours must not cost the user their work
+            one_line = " ".join(str(error).split())
+            self.error = f"the run failed with {type(error).__name__}: {one_line}"
+        finished(self)

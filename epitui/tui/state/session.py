@@ -1,0 +1,229 @@
+"""All that the user can do to the settings, and the loop from settings to a run to a result."""
+
+import random
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from epitui.errors import InputError
+from epitui.running.runner import Runner
+from epitui.studies import catalog
+from epitui.studies.study import Study
+from epitui.text.display import duration
+from epitui.tui.state.nudge import nudged
+from epitui.tui.state.pins import Outcome
+from epitui.tui.state.runs import Cause, Plan, Run, Where, plan
+from epitui.tui.state.tab import Tab
+from epitui.tui.state.tabs import Tabs, file_settings
+
+#: A new seed stays short enough to read out.
+_SEEDS = 100_000
+
+
+@dataclass(frozen=True)
+class Remark:
+    text: str
+    tone: Literal["quiet", "alert", "error"] = "alert"
+
+
+class Session:
+    """A method that returns text has something to tell the user, unless that is empty."""
+
+    def __init__(self, first: Tab, where: Where) -> None:
+        self.tabs = Tabs(first)
+        self._where = where
+        #: What happens after the pause, and then the run under way.
+        self.plan: Plan | None = None
+        self.run: Run | None = None
+        #: For the status line, while nothing runs.
+        self.remark: Remark | None = None
+        #: Why a value was refused, and why the run failed.
+        self.refusal = ""
+        self.error = ""
+
+    @property
+    def tab(self) -> Tab:
+        return self.tabs.current
+
+    @property
+    def is_busy(self) -> bool:
+        return self.plan is not None or self.run is not None
+
+    # Moving about
+
+    def open(self, tab: Tab) -> None:
+        last = self.tabs.open(tab)
+        if tab.shows_a_saved_result:  # even a partial one stays
+            self._clear()
+        elif tab.study == tab.preset.study:
+            self._request(Cause.OPENED)
+        else:
+            self._request(Cause.REPLACED)
+        if last:
+            name = last.study.experiment.tab
+            self.remark = Remark(f"b brings back your last settings here ({name}).")
+        elif self.tabs.file and tab.takes_files and not file_settings(tab.study):
+            offer = f"{self.tabs.file_name} is on offer: choose it under Network."
+            self.remark = Remark(offer, "quiet")
+
+    def bring_back(self) -> str:
+        tab = self.tabs.from_last_start()
+        if tab is None:
+            return "There are no earlier settings for this screen."
+        self.open(tab)
+        return ""
+
+    def open_file(self, path: str) -> str:
+        said = ""
+        if not self.tab.takes_files:
+            name = self.tab.experiment.tab
+            said = f"{name} cannot use a file, so it opens on the Network screen."
+            self.open(self.tabs.of_experiment("network.summary"))
+        # With every option at its default: those of the last file need not suit this one.
+        plain = Study.of(catalog.get("network.summary"), {"network.file": path})
+        self.change(file_settings(plain))
+        return said
+
+    # Changing the settings
+
+    def select(self, key: str) -> None:
+        self.tab.selected_key = key
+        self.refusal = ""
+
+    def move_selection(self, step: int) -> None:
+        self.tab.move_selection(step)
+        self.refusal = ""
+
+    def change(self, changes: Mapping[str, Any]) -> bool:
+        """Return whether they were valid. If not, all stays as it was."""
+        try:
+            study = self.tab.study.changed(changes)
+        except InputError as error:
+            self.refusal = str(error)
+            return False
+        self.tab.change(study)
+        self._request(Cause.ADJUSTED)
+        return True
+
+    def nudge(self, steps: int) -> None:
+        """Step the selected parameter up or down. A choice or a list moves by one step at most."""
+        entry = self.tab.selected()
+        self.select(entry.key)
+        direction = 1 if steps > 0 else -1
+        count = 1 if entry.choices or entry.is_list else abs(steps)
+        for _ in range(count):
+            entry = replace(entry, value=nudged(entry, direction))
+        if not (entry.kind and entry.value == "file"):
+            self.change({entry.key: entry.value})
+        elif self.tabs.file:
+            self.change(self.tabs.file)
+        else:  # there is no file to go to, so pass over it
+            self.change({entry.key: nudged(entry, direction)})
+
+    def replace_study(self, study: Study) -> None:
+        self.tab.change(study)
+        self._request(Cause.REPLACED)
+
+    def sweep(self, study: Study) -> None:
+        self.tab.chart = 0
+        self.replace_study(study)
+
+    def undo(self) -> str:
+        if not self.tab.history:
+            return "There is nothing to undo."
+        self.tab.study = self.tab.history.pop()
+        self._request(Cause.ADJUSTED)
+        return ""
+
+    def reset(self) -> None:
+        self.tab.pins.clear()
+        self.replace_study(self.tab.preset.study)
+
+    def new_seed(self) -> None:
+        other = self.tab.study.values["seed"] + random.randrange(1, _SEEDS)
+        self.change({"seed": other % _SEEDS})
+
+    def full_size(self) -> str:
+        if not self.tab.preset.has_full:
+            return "There are no larger sizes here; many presets have them (o)."
+        self.replace_study(self.tab.preset.sized(full=True))
+        return ""
+
+    def pin(self) -> str:
+        if self.tab.is_fresh:
+            self.tab.pin()
+            return "Pinned. Change something to see both; P clears the pins."
+        self.tab.pin_when_done = self.tab.study
+        return "This run will be pinned if you let it finish."
+
+    def unpin(self) -> None:
+        """Without pins, it ends the comparison or the sweep."""
+        study = self.tab.study
+        if not self.tab.pins.outcomes:
+            study = Study(study.experiment, study.values)
+        self.tab.pins.clear()
+        self.replace_study(study)
+
+    # Running
+
+    def run_or_stop(self) -> None:
+        if self.is_busy:
+            self.stop()
+            self.remark = Remark("Stopped; space runs it again.")
+            return
+        if shown := self.tab.shown:  # it stays on screen, but no longer counts as finished
+            self.tab.shown = Outcome(shown.study, replace(shown.result, partial=True))
+        self._request(Cause.ASKED)
+
+    def carry_out_plan(self, finished: Callable[[Run], object]) -> None:
+        """Call it when the plan's pause is over. `finished` is called from another thread."""
+        due, self.plan = self.plan, None
+        if due is None:
+            return
+        self.tabs.keep_for_next_start()
+        if due.refusal:
+            self.error = due.refusal
+        elif due.expected_seconds is not None:
+            wait = duration(due.expected_seconds)
+            self.remark = Remark(f"This should take about {wait}: press space to run.")
+        else:
+            self.run = Run(self.tab.study, Runner(self._where.workers, self._where.scheduler))
+            self.run.start(finished)
+
+    def take_latest(self) -> bool:
+        """Show the run's newest result; return whether there was a new one."""
+        latest = self.run.latest if self.run else None
+        if self.run is None or latest is None:
+            return False
+        if self.tab.shown and self.tab.shown.result is latest:
+            return False
+        self.tab.shown = Outcome(self.run.study, latest)
+        return True
+
+    def finish(self, run: Run) -> None:
+        if run is not self.run:  # a newer request has replaced it
+            return
+        self.run = None
+        self.error = run.error
+        if run.latest and not run.error:
+            self.tab.shown = Outcome(run.study, run.latest)
+            if self.tab.pin_when_done == run.study:
+                self.tab.pin()
+            self.tabs.file = file_settings(run.study) or self.tabs.file
+
+    def stop(self) -> None:
+        if self.run:
+            self.run.stop()
+        self.run = None
+        self.plan = None
+
+    def _clear(self) -> None:
+        self.stop()
+        self.remark = None
+        self.refusal = ""
+        self.error = ""
+
+    def _request(self, cause: Cause) -> None:
+        self._clear()
+        if not self.tab.is_fresh:
+            self.plan = plan(self.tab.study, cause, self._where)

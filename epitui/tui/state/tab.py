@@ -1,0 +1,127 @@
+"""One tab: its settings with their history, its result and its pins."""
+
+from dataclasses import dataclass, field, replace
+
+from epitui.parameters.settings import Entry
+from epitui.presets import library
+from epitui.presets.claims import Judgment
+from epitui.presets.command import command
+from epitui.presets.preset import Preset
+from epitui.results import Result
+from epitui.studies.catalog import Experiment
+from epitui.studies.study import Study
+from epitui.tui.state.pins import Outcome, Pins
+
+_MOST_UNDOS = 200
+
+
+@dataclass
+class Tab:
+    preset: Preset
+    study: Study
+    #: What is on screen, which may come from earlier settings.
+    shown: Outcome | None = None
+    pins: Pins = field(default_factory=Pins)
+    pin_when_done: Study | None = None
+    history: list[Study] = field(default_factory=list)
+    #: Which of the result's charts is in front, from 0.
+    chart: int = 0
+    #: The parameter that the user last selected.
+    selected_key: str = ""
+
+    @classmethod
+    def of(cls, preset: Preset, study: Study | None = None) -> "Tab":
+        tab = cls(preset, study or preset.study, chart=preset.chart - 1)
+        if preset.result and tab.study == preset.study:
+            tab.shown = Outcome(tab.study, preset.result)
+        return tab
+
+    @classmethod
+    def opening(cls, experiment: Experiment) -> "Tab":
+        preset = library.of_experiment(experiment)
+        return cls.of(replace(preset, study=preset.study.changed(experiment.opening)))
+
+    @property
+    def experiment(self) -> Experiment:
+        return self.study.experiment
+
+    # Settings
+
+    @property
+    def is_untouched(self) -> bool:
+        return self.preset.name == self.experiment.name and not self.history
+
+    @property
+    def takes_files(self) -> bool:
+        kind = self.study.entries().get("network.kind")
+        return kind is not None and "file" in kind.choices
+
+    def change(self, study: Study) -> None:
+        if study != self.study:
+            self.history = [*self.history, self.study][-_MOST_UNDOS:]
+            self.study = study
+
+    def entries(self) -> list[Entry]:
+        """The lines of the panel."""
+        in_use = self.study.keys_in_use()
+        return [entry for entry in self.study.entries().values() if entry.key in in_use]
+
+    def selected(self) -> Entry:
+        """Until the user chooses, one that an arrow key does something interesting to."""
+        entries = self.entries()
+        for entry in entries:
+            if entry.key == self.selected_key:
+                return entry
+        free = [entry for entry in entries if entry.key not in self.study.varied]
+        leads = [entry for entry in free if entry.about.lead]
+        if leads:
+            return leads[-1]
+        numbers = [entry for entry in free if entry.is_number]
+        return numbers[0] if numbers else entries[0]
+
+    def move_selection(self, step: int) -> None:
+        keys = [entry.key for entry in self.entries()]
+        place = keys.index(self.selected().key)
+        self.selected_key = keys[(place + step) % len(keys)]
+
+    # The result
+
+    @property
+    def is_fresh(self) -> bool:
+        """Whether the result on screen is the finished one of the current settings."""
+        if self.shown is None:
+            return False
+        return self.shown.study == self.study and not self.shown.result.partial
+
+    @property
+    def shows_a_saved_result(self) -> bool:
+        return self.shown is not None and self.shown.result is self.preset.result
+
+    def result(self) -> Result | None:
+        """With the pins."""
+        return self.pins.merged_with(self.shown) if self.shown else None
+
+    def judgments(self) -> list[Judgment]:
+        if self.shown is None or not self.is_fresh or self.pins.beside(self.study):
+            return []
+        return self.preset.judge(self.study, self.shown.result)
+
+    def next_chart(self) -> None:
+        result = self.result()
+        if result and result.charts:
+            self.chart = (self.chart + 1) % len(result.charts)
+
+    def pin(self) -> None:
+        if self.shown:
+            self.pins.add(self.shown)
+        self.pin_when_done = None
+
+    # What leaves the app
+
+    def as_preset(self, study: Study, result: Result | None = None) -> Preset:
+        """With the pins as a comparison, and opening on the chart in front."""
+        preset = self.preset.showing(self.pins.as_comparison(study), result)
+        return replace(preset, chart=self.chart + 1)
+
+    def command(self) -> str:
+        return command(self.preset, self.pins.as_comparison(self.study))

@@ -1,0 +1,78 @@
+"""The tabs that the user has visited, and the network file that follows them about."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from epitui.parameters.settings import Settings
+from epitui.presets import library
+from epitui.presets.preset import Preset
+from epitui.studies import catalog
+from epitui.studies.study import Study
+from epitui.tui.state import last_settings
+from epitui.tui.state.tab import Tab
+
+
+def file_settings(study: Study) -> Settings:
+    """Those of its network file, if it has one."""
+    if study.values.get("network.kind") != "file":
+        return {}
+    return {key: value for key, value in study.values.items() if key.startswith("network.")}
+
+
+class Tabs:
+    def __init__(self, first: Tab) -> None:
+        self.current = first
+        #: The settings of the network file that was last read well.
+        self.file: Settings = {}
+        self._of_experiment: dict[str, Tab] = {}
+        self._of_screen: dict[str, Tab] = {}
+        #: Each screen's settings from the last start, read before this one overwrites them.
+        self._last_start: dict[str, Preset | None] = {}
+
+    @property
+    def file_name(self) -> str:
+        return Path(self.file["network.file"]).name
+
+    def open(self, tab: Tab) -> Preset | None:
+        """On the first visit to a screen, return its last settings if they are other ones."""
+        screen = tab.experiment.model
+        self.current = tab
+        self._of_experiment[tab.experiment.name] = tab
+        self._of_screen[screen] = tab
+        if screen in self._last_start:
+            return None
+        last = last_settings.read(screen)
+        self._last_start[screen] = last
+        return last if last and last.study != tab.study else None
+
+    def of_screen(self, screen: str) -> Tab:
+        return self._of_screen.get(screen) or Tab.opening(catalog.of_model(screen)[0])
+
+    def of_experiment(self, name: str) -> Tab:
+        """Within a screen, a network file follows the user to each tab that is still untouched."""
+        tab = self._of_experiment.get(name) or Tab.opening(catalog.get(name))
+        file = file_settings(self.current.study)
+        same_screen = tab.experiment.model == self.current.experiment.model
+        if file and same_screen and tab.is_untouched and tab.takes_files:
+            tab.study = tab.study.changed(file)
+        return tab
+
+    def neighbor(self, step: int) -> Tab:
+        experiments = catalog.of_model(self.current.experiment.model)
+        place = experiments.index(self.current.experiment)
+        return self.of_experiment(experiments[(place + step) % len(experiments)].name)
+
+    def from_last_start(self) -> Tab | None:
+        last = self._last_start.get(self.current.experiment.model)
+        if last is None:
+            return None
+        if last.claims:  # without its name, which is only that of the file that kept it
+            return Tab.of(replace(last, name=""))
+        return Tab.of(library.of_experiment(last.study.experiment), last.study)
+
+    def keep_for_next_start(self) -> None:
+        """Merely opening a screen does not overwrite what it had."""
+        tab = self.current
+        first = catalog.of_model(tab.experiment.model)[0]
+        if tab.history or tab.study != Tab.opening(first).study:
+            last_settings.write(tab.preset.showing(tab.study))

@@ -1,0 +1,204 @@
+"""A chart that can be read with a cursor, zoomed, put on log axes, or played as a film."""
+
+from dataclasses import replace
+
+from rich.text import Text
+from textual import events
+from textual.message import Message
+
+from epitui.charts import data, film
+from epitui.charts.grid import BLANK, Grid
+from epitui.charts.plot import Plot, plot, with_logs
+from epitui.charts.scale import Scale
+from epitui.results import Axis, Chart, Film
+from epitui.text.display import printable
+from epitui.tui.widgets.lines import wrap
+from epitui.tui.widgets.view import View
+
+_FRAME_SECONDS = 0.12
+_WHEEL_ZOOM = 1.25
+_MIDDLE = (0.5, 0.5)
+
+
+class ChartView(View):
+    class Changed(Message):
+        """The cursor or the film did something by itself, or by mouse."""
+
+    def __init__(self, id: str | None = None, *, has_cursor: bool = False) -> None:
+        super().__init__(id)
+        self.chart: Chart | None = None
+        #: As shares of the axes.
+        self.cursor: tuple[float, float] | None = None
+        self.frame = 0
+        self.is_playing = False
+        self._has_cursor = has_cursor
+        self._placeholder = ""
+        self._titles = ("", "")
+        #: The axes that are switched between linear and logarithmic: "x", "y" or both.
+        self._switched: set[str] = set()
+        self._zoom: tuple[Axis, Axis] | None = None
+        self._plot: Plot | None = None
+
+    def on_mount(self) -> None:
+        self._player = self.set_interval(_FRAME_SECONDS, lambda: self.step(1), pause=True)
+
+    @property
+    def film(self) -> Film | None:
+        return self.chart.film if self.chart else None
+
+    def show(self, chart: Chart | None, subtitle: str = "", placeholder: str = "") -> int:
+        """Return about how many bytes that sends."""
+        if not _have_the_same_axes(self.chart, chart):
+            self._switched = set()
+            self._zoom = None
+        earlier_film = self.film
+        self.chart = chart
+        self._placeholder = placeholder
+        if self.film is not earlier_film:
+            self.frame = 0
+            self.cursor = None
+            self.play(self.film is not None)
+        self._set_titles(chart.title if chart else "", subtitle)
+        return self.redraw()
+
+    def _set_titles(self, title: str, subtitle: str) -> None:
+        """Only if they have changed, since that repaints the whole widget."""
+        if (title, subtitle) != self._titles:
+            self._titles = (title, subtitle)
+            self.border_title = Text(printable(title))
+            self.border_subtitle = Text(printable(subtitle))
+
+    def adjusted(self) -> Chart | None:
+        """The chart with the zoom and the log axes of this view."""
+        if self.chart is None:
+            return None
+        chart = with_logs(self.chart, x="x" in self._switched, y="y" in self._switched)
+        if self._zoom:
+            x, y = self._zoom
+            return replace(chart, x=x, y=y)
+        return chart
+
+    # Drawing
+
+    def draw(self, grid: Grid) -> None:
+        chart = self.adjusted()
+        self._plot = None
+        if chart is None:
+            self._draw_placeholder(grid)
+        elif chart.film:
+            frame = film.frame(chart, chart.film, self.frame, grid.width, grid.height, self.look)
+            grid.paste(0, 0, frame)
+        else:
+            self._plot = plot(chart, grid.width - 1, grid.height, self.look)
+            grid.paste(0, 0, self._plot.grid)
+            if self.cursor and self._plot.width:
+                self._draw_cursor(grid, self._plot, *self.cursor)
+
+    def _draw_placeholder(self, grid: Grid) -> None:
+        lines = wrap(self._placeholder, grid.width - 4, self.look.faint)
+        top = max(0, (grid.height - len(lines)) // 2)
+        for row, line in enumerate(lines, top):
+            grid.put((grid.width - len(line)) // 2, row, line)
+
+    def _draw_cursor(self, grid: Grid, area: Plot, x: float, y: float) -> None:
+        column = area.left + round(x * (area.width - 1))
+        for row in range(area.top, area.top + area.height):
+            if grid.rows[row][column] == BLANK:
+                grid.write(column, row, "│", self.look.color(4))
+        grid.write(column, area.top + round((1 - y) * (area.height - 1)), "┼", "bold reverse")
+
+    # The cursor
+
+    def toggle_cursor(self) -> None:
+        can_be_read = self.chart is not None and self.film is None
+        self.cursor = _MIDDLE if can_be_read and self.cursor is None else None
+
+    def move_cursor(self, across: int, up: int) -> None:
+        """By cells."""
+        if self.cursor and self._plot:
+            x, y = self.cursor
+            self.cursor = _moved(x, across, self._plot.width), _moved(y, up, self._plot.height)
+            self.redraw()
+
+    def reading(self) -> list[str]:
+        chart = self.adjusted()
+        if chart is None or self._plot is None or self.cursor is None:
+            return []
+        return data.reading(chart, self._plot, *self.cursor)
+
+    def on_click(self, event: events.Click) -> None:
+        place = event.get_content_offset(self)
+        area = self._plot
+        if not (self._has_cursor and place and area and area.width):
+            return
+        x = (place.x - area.left) / (area.width - 1)
+        y = 1 - (place.y - area.top) / (area.height - 1)
+        self.cursor = (x, y) if 0 <= x <= 1 and 0 <= y <= 1 else None
+        self.redraw()
+        self.post_message(self.Changed())
+
+    # The axes
+
+    def toggle_log(self, axis: str) -> None:
+        self._switched ^= {axis}
+        self.reset_zoom()
+
+    def reset_zoom(self) -> None:
+        self._zoom = None
+        self.redraw()
+
+    def zoom(self, factor: float) -> None:
+        """Scale the span about the cursor. Along a curve, y then follows the data."""
+        chart = self.adjusted()
+        if chart is None or self._plot is None:
+            return
+        x, y = self.cursor or _MIDDLE
+        is_a_plane = chart.heat or any(series.style == "arrows" for series in chart.series)
+        if is_a_plane:
+            up = _zoomed(chart.y, self._plot.up, y, factor)
+        else:
+            up = Axis(chart.y.label, chart.y.log)
+        self._zoom = _zoomed(chart.x, self._plot.across, x, factor), up
+        self.redraw()
+
+    def on_mouse_scroll_up(self) -> None:
+        self.zoom(1 / _WHEEL_ZOOM)
+
+    def on_mouse_scroll_down(self) -> None:
+        self.zoom(_WHEEL_ZOOM)
+
+    # The film
+
+    def play(self, playing: bool) -> None:
+        self.is_playing = playing
+        if playing and self.film:
+            if self.frame == len(self.film.times) - 1:
+                self.frame = 0
+            self._player.resume()
+        else:
+            self._player.pause()
+
+    def step(self, frames: int) -> None:
+        if self.film is None:
+            return
+        last = len(self.film.times) - 1
+        self.frame = min(max(self.frame + frames, 0), last)
+        if self.frame == last:
+            self.play(False)
+            self.post_message(self.Changed())
+        self.redraw()
+
+
+def _have_the_same_axes(one: Chart | None, other: Chart | None) -> bool:
+    if one is None or other is None:
+        return False
+    return one.x.label == other.x.label and one.y.label == other.y.label
+
+
+def _moved(share: float, cells: int, length: int) -> float:
+    return min(max(share + cells / max(length - 1, 1), 0), 1)
+
+
+def _zoomed(axis: Axis, scale: Scale, about: float, factor: float) -> Axis:
+    low, high = scale.value([about - about * factor, about + (1 - about) * factor])
+    return Axis(axis.label, axis.log, low, high)

@@ -1,0 +1,31 @@
+"""Breaks text into lines of cells."""
+
+from epitui.charts.grid import Cell, cells
+
+Line = list[Cell]
+
+
+def wrap(text: str, width: int, style: str = "") -> list[Line]:
+    return flow([cells(word, style) for word in text.split(" ")], width)
+
+
+def flow(items: list[Line], width: int, gap: int = 1) -> list[Line]:
+    """Items in lines, of which one that is too long is folded."""
+    lines: list[Line] = []
+    for item in items:
+        if lines and len(lines[-1]) + gap + len(item) <= width:
+            lines[-1] += cells(" " * gap) + item
+        else:
+            lines += [item[start : start + width] for start in range(0, len(item), max(width, 1))]
+    return lines
+
+
+def clip(lines: list[Line], width: int, height: int, more: Line) -> list[Line]:
+    """At most `height` lines, ending in `more` if some were left out."""
+    if height < 1:
+        return []
+    if len(lines) <= height:
+        return lines
+    *kept, last = lines[:height]
+    room = max(0, width - len(more))
+    return [*kept, last[:room] + more]

@@ -1,0 +1,96 @@
+"""A line of items that can be clicked: the screens, the tabs, or the keys."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from textual import events
+from textual.message import Message
+
+from epitui.charts.grid import Cell, Grid, cells
+from epitui.tui.widgets.view import View
+
+#: For the two arrows that say that there is more.
+_ROOM_FOR_ARROWS = 2
+
+
+class Item(NamedTuple):
+    key: str
+    label: str
+    action: str = ""
+    chosen: bool = False
+
+
+class Menu(View):
+    """If its items do not fit, it scrolls to the chosen one. The `last` stays at the right."""
+
+    @dataclass
+    class Clicked(Message):
+        action: str
+
+    def __init__(self, id: str, items: list[Item] | None = None) -> None:
+        super().__init__(id)
+        self._items = items or []
+        self._last: Item | None = None
+        self._actions: list[tuple[range, str]] = []
+
+    def show(self, items: list[Item], last: Item | None = None) -> None:
+        self._items = items
+        self._last = last
+        self.redraw()
+
+    def draw(self, grid: Grid) -> None:
+        self._actions = []
+        room = grid.width
+        if self._last:
+            room -= len(self._cells(self._last))
+            self._put(grid, room, self._last)
+        column = 0
+        first = self._first_shown(room)
+        if first > 0:
+            grid.write(0, 0, "◂", self.look.color(0))
+            column = 1
+        for item in self._items[first:]:
+            if column + len(self._cells(item)) > room:
+                if not item.key:  # keys that do not fit are in the help, but tabs must be found
+                    grid.write(min(column, room - 1), 0, "▸", self.look.color(0))
+                break
+            column += self._put(grid, column, item)
+
+    def _first_shown(self, room: int) -> int:
+        """So that the chosen item shows, and the one after it."""
+        widths = [len(self._cells(item)) for item in self._items]
+        chosen = next((place for place, item in enumerate(self._items) if item.chosen), 0)
+        first = 0
+        while first < chosen and sum(widths[first : chosen + 2]) > room - _ROOM_FOR_ARROWS:
+            first += 1
+        return first
+
+    def _put(self, grid: Grid, column: int, item: Item) -> int:
+        """Return its width."""
+        content = self._cells(item)
+        grid.put(column, 0, content)
+        self._actions.append((range(column, column + len(content)), item.action))
+        return len(content)
+
+    def _cells(self, item: Item) -> list[Cell]:
+        style = self._chosen_style if item.chosen else ""
+        content = []
+        if item.key:
+            content += cells(f" {item.key}", style or f"bold {self.look.color(0)}")
+        if item.label:
+            content += cells(f" {item.label}", style)
+        return content + cells(" ", style)
+
+    @property
+    def _chosen_style(self) -> str:
+        if self.look.colorless:
+            return "bold reverse"
+        # Not reversed: at 16 colors, xterm shows bold reversed black as white.
+        paper = "#000000" if self.look.dark else "#ffffff"
+        return f"{paper} on {self.look.color(0)}"
+
+    def on_click(self, event: events.Click) -> None:
+        for columns, action in self._actions:
+            if event.x in columns and action:
+                self.post_message(self.Clicked(action))
+                return

@@ -1,0 +1,205 @@
+"""The panel of parameters, one to a line, with the selected one explained below."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from textual import events
+from textual.message import Message
+from textual.widgets import Input
+
+from epitui.charts.grid import Grid, cells, shorten
+from epitui.parameters.settings import Entry
+from epitui.parameters.values import to_text
+from epitui.text.display import unwrap
+from epitui.tui.widgets.lines import Line, clip, wrap
+from epitui.tui.widgets.view import View
+
+#: The list leaves this many rows for the explanation, but itself keeps that many.
+_LEAST_HELP_ROWS, _LEAST_LIST_ROWS = 4, 3
+#: The preset's words show only if they leave this many rows, so that they do not come and go.
+_ROWS_KEPT_FOR_HELP = 8
+
+
+@dataclass(frozen=True)
+class Listing:
+    entries: list[Entry]
+    selected: Entry
+    #: The keys of those that a comparison or a sweep sets.
+    varied: set[str]
+    #: Why the last value was refused.
+    refusal: str
+    #: What the preset or the experiment shows.
+    about: str
+
+
+class Parameters(View):
+    BORDER_TITLE = "Parameters"
+
+    @dataclass
+    class Selected(Message):
+        key: str
+
+    @dataclass
+    class Scrolled(Message):
+        step: int
+
+    @dataclass
+    class Nudged(Message):
+        step: int
+
+    class EditWanted(Message):
+        """The selected line was clicked."""
+
+    @dataclass
+    class Typed(Message):
+        key: str
+        text: str
+
+    def __init__(self, listing: Listing) -> None:
+        super().__init__()
+        self._listing = listing
+        self._top = 0
+        self._editor: Input | None = None
+
+    def show(self, listing: Listing) -> None:
+        self._listing = listing
+        self.redraw()
+
+    # Typing a value
+
+    @property
+    def is_editing(self) -> bool:
+        return self._editor is not None
+
+    def edit(self) -> None:
+        entry = self._listing.selected
+        row = self._listing.entries.index(entry) - self._top
+        self._editor = Input(to_text(entry.value), compact=True, name=entry.key)
+        self._editor.cursor_blink = False  # an idle app sends nothing
+        self._editor.styles.offset = (0, row + 1)
+        self.mount(self._editor)
+        self._editor.focus()
+
+    def close_editor(self) -> None:
+        if self._editor:
+            self._editor.remove()
+            self._editor = None
+            self.screen.set_focus(None)
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        self.post_message(self.Typed(event.input.name or "", event.value))
+
+    # Drawing
+
+    @property
+    def _rows(self) -> int:
+        room = max(self.size.height - _LEAST_HELP_ROWS - 1, _LEAST_LIST_ROWS)
+        return min(len(self._listing.entries), room)
+
+    def draw(self, grid: Grid) -> None:
+        self._scroll_to_selected()
+        shown = self._listing.entries[self._top : self._top + self._rows]
+        for row, entry in enumerate(shown):
+            grid.put(0, row, self._line(entry, grid.width))
+        self._draw_more(grid)
+        self._draw_explanation(grid)
+
+    def _scroll_to_selected(self) -> None:
+        entries = self._listing.entries
+        place = entries.index(self._listing.selected)
+        highest = max(0, place - self._rows + 1)
+        lowest = min(place, len(entries) - self._rows)
+        self._top = min(max(self._top, highest), lowest)
+
+    def _line(self, entry: Entry, width: int) -> Line:
+        accent = self.look.color(0)
+        is_selected = entry == self._listing.selected
+        style = "bold" if is_selected else ""
+        name = cells("▌" if is_selected else " ", accent) + cells(entry.about.label, style)
+        if entry.about.symbol:
+            name += cells(f" {entry.about.symbol}", accent)
+        if entry.key in self._listing.varied:
+            value = cells("varied", "italic")
+        else:
+            value = cells(_shown_value(entry), style)
+
+        room = width - len(name) - 2
+        with_arrows = cells("◂ ", accent) + value + cells(" ▸", accent)
+        takes_arrows = entry.base is not str or entry.choices
+        if is_selected and takes_arrows and len(with_arrows) <= room + 1:
+            value = with_arrows
+        elif len(value) < room:
+            value += cells("  ")  # in line with a value between arrows
+        else:
+            value = shorten(value, room) + cells(" ")
+        return name + cells(" " * (width - len(name) - len(value))) + value
+
+    def _draw_more(self, grid: Grid) -> None:
+        arrows = ""
+        if self._top > 0:
+            arrows += "↑"
+        if self._top + self._rows < len(self._listing.entries):
+            arrows += "↓"
+        if arrows:
+            text = f"{arrows} more"
+            grid.write(grid.width - len(text) - 1, self._rows, text, self.look.faint)
+
+    def _draw_explanation(self, grid: Grid) -> None:
+        listing = self._listing
+        width = grid.width - 2
+        room = grid.height - self._rows - 1
+        style = f"bold {self.look.color(5)}" if listing.refusal else self.look.faint
+        lines = wrap(listing.refusal or self._help(), width, style)
+        if listing.refusal and len(lines) > room:  # it may cover parameters, to be read whole
+            room = min(len(lines), grid.height - 1)
+            grid.paste(0, grid.height - room, Grid(grid.width, room))
+        for row, line in enumerate(clip(lines, width, room, cells("…", style)), grid.height - room):
+            grid.put(1, row, line)
+        first_paragraph, _, _ = listing.about.partition("\n")
+        about = wrap(first_paragraph, width, "italic")
+        if len(lines) < _ROWS_KEPT_FOR_HELP <= room - len(about):
+            for row, line in enumerate(about, grid.height - len(about)):
+                grid.put(1, row, line)
+
+    def _help(self) -> str:
+        entry = self._listing.selected
+        text = unwrap(entry.kind.__doc__) if entry.kind else entry.about.help
+        if entry.key in self._listing.varied:
+            return f"Varied in this view; changing it keeps one value. {text}"
+        return text
+
+    # The mouse
+
+    def on_click(self, event: events.Click) -> None:
+        place = event.get_content_offset(self)
+        if isinstance(event.widget, Input) or place is None or place.y >= self._rows:
+            return
+        self.close_editor()
+        entry = self._listing.entries[self._top + place.y]
+        near = [glyph for glyph, _ in self.grid.rows[place.y][max(place.x - 1, 0) : place.x + 2]]
+        if entry != self._listing.selected:
+            self.post_message(self.Selected(entry.key))
+        elif "◂" in near:
+            self.post_message(self.Nudged(-1))
+        elif "▸" in near:
+            self.post_message(self.Nudged(1))
+        else:
+            self.post_message(self.EditWanted())
+
+    def on_mouse_scroll_down(self) -> None:
+        if not self.is_editing:
+            self.post_message(self.Scrolled(1))
+
+    def on_mouse_scroll_up(self) -> None:
+        if not self.is_editing:
+            self.post_message(self.Scrolled(-1))
+
+
+def _shown_value(entry: Entry) -> str:
+    if entry.kind:
+        return entry.kind.title
+    if entry.key == "network.file":
+        return Path(entry.value).name
+    if type(entry.value) is int and entry.key != "seed":
+        return f"{entry.value:,}"
+    return to_text(entry.value) or "–"
