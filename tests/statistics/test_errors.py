@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import epitui
+from epitui.networks.kinds.power_law import PowerLaw
+from epitui.randomness import stream
 from epitui.statistics import fits
 from epitui.statistics.power_laws import NoPowerLaw, fit_tail
 from epitui.statistics.tally import Averages, Tally
@@ -147,3 +149,18 @@ def test_a_peak_is_found_between_the_points_of_any_grid_but_not_in_noise():
         x = np.linspace(0, 1, count)
         assert fits.peak(x, 1 - 3 * (x - 0.47) ** 2) == pytest.approx(0.47)
     assert np.isnan(fits.peak(x, np.random.default_rng(1).normal(1, 0.02, count)))
+
+
+def test_errors_do_not_take_runs_on_one_network_for_independent():
+    found = Averages()
+    for network, value in enumerate([1, 2, 3, 6]):
+        found.add({"x": Tally.of([value] * 100)}, network)
+    student = 3.307 / 2  # with three degrees of freedom, 95.45% lie within 3.307 standard errors
+    assert found.error("x") == pytest.approx(student * np.std([1, 2, 3, 6], ddof=1) / 2, rel=1e-3)
+
+
+def test_the_fit_finds_the_exponent_of_a_power_law():
+    network = PowerLaw(nodes=200_000, exponent=2.8).build(stream(1))
+    law = fit_tail(np.bincount(network.degrees))
+    assert law.exponent == pytest.approx(2.8, abs=4.5 * law.error)
+    assert law.error < 0.02

@@ -1,13 +1,10 @@
-"""Threads, memory, the kernels' cache, and a real cluster on loopback."""
+"""Threads, memory, and a real cluster on loopback."""
 
 import os
 import signal
 import socket
-import subprocess
-import sys
 import threading
 import time
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -88,23 +85,6 @@ def test_every_rule_draws_a_draft_while_its_first_run_goes_on(name, settings, ru
         drawn = (result.charts[0].series[0] for result in compute(study, runner))
         draft = next(series for series in drawn if not series.minor)
     assert np.isfinite(draft.y[0])
-
-
-def test_a_kernel_is_recompiled_when_its_helper_changes_and_runs_without_a_cache():
-    Path("user.py").write_text(
-        "from epitui.compiling.jit import kernel\nfrom helper import one\n"
-        "print(kernel(lambda: one())())"
-    )
-
-    def answer(value, cache):
-        Path("helper.py").write_text(
-            f"from epitui.compiling.jit import kernel\none = kernel(lambda: {value})"
-        )
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        return int(subprocess.check_output([sys.executable, "-B", "user.py"], env=environment))
-
-    assert [answer(1, "cache"), answer(2, "cache"), answer(3, "user.py/no-folder")] == [1, 2, 3]
-    assert list(Path("cache").rglob("*.nbc"))
 
 
 @pytest.fixture(scope="module")

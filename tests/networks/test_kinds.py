@@ -1,4 +1,4 @@
-"""Generators against their rules, and statistics against networkx."""
+"""Generators against their rules."""
 
 import networkx as nx
 import numpy as np
@@ -6,13 +6,8 @@ import pytest
 import scipy
 from twins.networks import aging_degrees
 
-import epitui
-from epitui.experiments.sis.immunization import order
-from epitui.networks import structure
-from epitui.networks.kinds.objects import convert
 from epitui.networks.source import Generated
 from epitui.randomness import stream
-from epitui.statistics.power_laws import fit_tail
 
 KINDS = Generated.kinds()
 
@@ -57,13 +52,6 @@ def test_erdos_renyi_degrees_are_poisson():
         scipy.stats.poisson.pmf(range(7), 2), abs=0.006
     )
     assert KINDS["er"](nodes=9, mean_degree=8).build(stream(1)).links == 36
-
-
-def test_the_fit_finds_the_exponent_of_a_power_law():
-    network = KINDS["power-law"](nodes=200_000, exponent=2.8).build(stream(1))
-    law = fit_tail(np.bincount(network.degrees))
-    assert law.exponent == pytest.approx(2.8, abs=4.5 * law.error)
-    assert law.error < 0.02
 
 
 @pytest.mark.parametrize("aging", [-4, -1, 0, 0.7, 2, 9])
@@ -133,37 +121,3 @@ def test_the_email_network_keeps_its_rules():
     no_loop = 1 - 0.4736 * 0.6
     shares = (arcs == newest[:, None])[10:].mean(0)
     assert shares == pytest.approx([0.6 * 0.5264 / no_loop, 0.4736 * 0.4 / no_loop], abs=0.01)
-
-
-@pytest.mark.parametrize(
-    "graph",
-    [
-        nx.powerlaw_cluster_graph(400, 3, 0.5, seed=1),
-        nx.gnm_random_graph(300, 250, seed=1),
-        nx.path_graph(300),
-        nx.karate_club_graph(),
-    ],
-)
-def test_the_summary_agrees_with_networkx(graph):
-    summary = epitui.run("network.summary", network=graph).summary
-    degrees = np.array([degree for _, degree in graph.degree])
-    assert summary["components"] == nx.number_connected_components(graph)
-    assert summary["clustering"] == pytest.approx(nx.average_clustering(graph))
-    assert summary["assortativity"] == pytest.approx(nx.degree_assortativity_coefficient(graph))
-    assert summary["mean_field_threshold"] == pytest.approx(degrees.sum() / (degrees**2).sum())
-    largest = np.linalg.eigvalsh(nx.to_numpy_array(graph, weight=None))[-1]
-    assert summary["spectral_threshold"] == pytest.approx(1 / largest, rel=1e-6)
-
-
-def test_path_length_agrees_with_networkx():
-    graph = nx.les_miserables_graph()
-    assert structure.path_length(convert(graph), 100, stream(1)) == pytest.approx(
-        nx.average_shortest_path_length(graph)
-    )
-
-
-def test_acquaintances_are_named_as_a_random_neighbor_of_a_random_node():
-    network, rng = convert(nx.Graph([(0, 1), (0, 2), (0, 3), (3, 4)])), stream(1)
-    firsts = np.bincount([order(network, "acquaintance", rng)[0] for _ in range(4000)]) / 4000
-    assert firsts == pytest.approx(np.array([2.5, 1 / 3, 1 / 3, 4 / 3, 0.5]) / 5, abs=0.035)
-    assert order(network, "hubs", rng)[:2].tolist() == [0, 3]

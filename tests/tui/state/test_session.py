@@ -1,0 +1,120 @@
+"""What the app decides, without a terminal."""
+
+import queue
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from epitui.studies import catalog
+from epitui.studies.study import Study
+from epitui.tui.state import captions
+from epitui.tui.state.runs import Cause, Where, plan
+from epitui.tui.state.session import Session
+from epitui.tui.state.tab import Tab
+
+
+def settle(session):
+    """Do what the screen's clock does: carry out the plan, and wait for the run."""
+    finished = queue.Queue()
+    session.carry_out_plan(finished.put)
+    if session.run:
+        session.finish(finished.get(timeout=120))
+
+
+def opened(name):
+    session = Session(Tab.opening(catalog.get(name)), Where(workers=1))
+    session.open(session.tab)
+    settle(session)
+    return session
+
+
+def rate(session):
+    return session.tab.study.values["spreading_rate"]
+
+
+def test_the_state_loads_no_textual():
+    code = "import sys, epitui.tui.state.captions; sys.exit('textual' in sys.modules)"
+    assert subprocess.call([sys.executable, "-c", code]) == 0
+
+
+@pytest.mark.parametrize(
+    ("steps", "cause", "runs_by_itself"),
+    [
+        (400, Cause.ADJUSTED, True),
+        (20_000, Cause.ADJUSTED, False),
+        (20_000, Cause.OPENED, True),
+        (10**7, Cause.OPENED, False),
+        (10**7, Cause.ASKED, True),
+    ],
+)
+def test_the_longer_a_run_the_more_plainly_it_must_be_asked_for(steps, cause, runs_by_itself):
+    study = Study.of(catalog.get("sis.phase"), {"steps": steps})
+    decided = plan(study, cause, Where(workers=1))
+    assert (decided.expected_seconds is None) == runs_by_itself
+    assert (decided.pause > 0) == (cause is Cause.ADJUSTED)
+
+
+def test_what_does_not_fit_this_machine_is_refused_unless_it_goes_to_a_cluster(monkeypatch):
+    monkeypatch.setattr("epitui.running.machine.free_memory", lambda: 1e9)
+    study = Study.of(catalog.get("sis.phase"), {"network.nodes": 10**8})
+    assert "1.0 GB is free" in plan(study, Cause.ASKED, Where()).refusal
+    assert not plan(study, Cause.ASKED, Where(scheduler="tcp://127.0.0.1:8786")).refusal
+
+
+def test_changes_are_undone_in_order_and_a_refused_one_changes_nothing():
+    session = opened("preferences.stationary")
+    assert not session.change({"spreading_rate": -1})
+    assert "at least 0" in session.refusal
+    assert session.tab.is_fresh
+    session.nudge(10)
+    session.nudge(-1)
+    assert (rate(session), session.refusal) == (1.45, "")
+    assert [session.undo(), rate(session), session.undo(), rate(session)] == ["", 1.5, "", 1]
+    assert not session.is_busy  # the result on screen is still that of these settings
+    assert "nothing to undo" in session.undo()
+
+
+def test_the_result_of_a_replaced_run_is_not_shown():
+    session = opened("preferences.stationary")
+    finished = queue.Queue()
+    session.change({"spreading_rate": 2})
+    session.carry_out_plan(finished.put)
+    overtaken = finished.get(timeout=120)
+    session.change({"spreading_rate": 3})
+    session.finish(overtaken)
+    assert session.tab.shown.study.values["spreading_rate"] == 1
+    session.run_or_stop()
+    assert captions.chart_marks(session) == ["earlier settings"]
+
+
+def test_pins_are_named_by_what_differs_and_become_a_comparison():
+    session = opened("preferences.stationary")
+    session.pin()
+    session.change({"alpha": 0.5})
+    settle(session)
+    assert session.tab.result().summary["α=0.5.threshold"] == pytest.approx(0.375)
+    saved = session.tab.as_preset(session.tab.study).study
+    assert saved.compare == {"α=0": {"alpha": 0}, "α=0.5": {}}
+
+
+def test_a_file_follows_only_to_untouched_tabs_of_its_screen():
+    Path("ward.csv").write_text("from,to\na,b\nb,c\n")
+    session = opened("network.summary")
+    session.open_file("ward.csv")
+    settle(session)
+    assert session.tabs.of_experiment("network.watch").study.values["network.file"] == "ward.csv"
+    session.open(session.tabs.of_screen("sis"))
+    assert "network.file" not in session.tab.study.values
+    assert "ward.csv is on offer" in session.remark.text
+
+
+def test_the_next_start_offers_the_last_settings():
+    first = opened("preferences.stationary")
+    first.change({"spreading_rate": 2})
+    settle(first)
+    second = opened("preferences.stationary")
+    assert "b brings back" in second.remark.text
+    second.bring_back()
+    assert rate(second) == 2
