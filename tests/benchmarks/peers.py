@@ -66,10 +66,15 @@ def hypersis(edges):
         for length in (20, 220):
             with tempfile.TemporaryDirectory() as folder:
                 arguments = hyperSIS.SimulationArgs(
-                    network=("networkx", graph), algorithm=algorithm, sampler=sampler, tmax=length,
-                    n_samples=1, initial_condition=("fraction", 0.5), verbose=False,
+                    network=("networkx", graph),
+                    algorithm=algorithm,
+                    sampler=sampler,
+                    tmax=length,
+                    n_samples=1,
+                    initial_condition=("fraction", 0.5),
+                    verbose=False,
                     output_dir=folder,
-                )  # fmt: skip
+                )
                 found.append(timed(lambda a=arguments: hyperSIS.run_simulation(0.15, a)))
         prevalence = np.mean(found[1][1].temporal.rho_avg[-100:])
         prevalence /= len(graph) if prevalence > 1 else 1

@@ -201,9 +201,12 @@ def tarred(content):
 
 
 PACKINGS = [
-    gzip.compress, bz2.compress, lzma.compress, tarred,
+    gzip.compress,
+    bz2.compress,
+    lzma.compress,
+    tarred,
     lambda data: zipped({"readme.html": "hello", "__MACOSX/._a": "", "a.edges": data}),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize("pack", [bytes, *PACKINGS])
