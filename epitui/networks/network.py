@@ -1,4 +1,4 @@
-"""The network type: an undirected simple graph in compressed sparse rows."""
+"""The network type: an undirected simple graph in compressed sparse rows, and what else it has."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from epitui.compiling.jit import kernel, prefetch
 from epitui.errors import InputError
+from epitui.networks.arcs import Arcs, Groups, Timeline
 from epitui.running.progress import slices
+from epitui.text.display import listed
 
 Nodes = NDArray[np.int32]
 MOST_NODES = 2_000_000_000
@@ -25,6 +27,7 @@ class Network:
 
     `labels` holds text or integers; without it a node's label is its number. `ids` are a
     file's other names for the nodes. `notes` tell the user what was read and what was dropped.
+    The papers' models use this plain graph alone; the Network screen uses `arcs` and `timeline`.
     """
 
     starts: Nodes
@@ -32,6 +35,10 @@ class Network:
     labels: Sequence[str] | NDArray[Any] | None = None
     ids: Sequence[str] | None = None
     notes: tuple[str, ...] = ()
+    #: Set if it has weights, directions or times.
+    own_arcs: Arcs | None = None
+    timeline: Timeline | None = None
+    groups: Groups | None = None
 
     @classmethod
     def from_links(cls, nodes: int, ends: NDArray[Any], *, simple: bool = False) -> "Network":
@@ -66,6 +73,27 @@ class Network:
         return len(self.neighbors) // 2
 
     @property
+    def arcs(self) -> Arcs:
+        return self.own_arcs or self.plain_arcs
+
+    @property
+    def plain_arcs(self) -> Arcs:
+        return Arcs(self.starts, self.neighbors)
+
+    @property
+    def plain_notes(self) -> list[str]:
+        """The notes for an experiment that uses only the plain graph."""
+        loaded = {
+            "weights": self.arcs.weights is not None,
+            "directions": self.arcs.directed,
+            "times": self.timeline is not None,
+        }
+        unused = [name for name, is_loaded in loaded.items() if is_loaded]
+        if not unused:
+            return list(self.notes)
+        return [f"This model uses the plain graph, without its {listed(unused)}.", *self.notes]
+
+    @property
     def degrees(self) -> Nodes:
         return np.diff(self.starts)
 
@@ -98,16 +126,16 @@ class Network:
         """The nodes with these labels, each once."""
         found = []
         for label in dict.fromkeys(labels):
-            node = self._node_labeled(label)
+            node = self.node_labeled(label)
             if node is None:
                 raise InputError(f"the network has no node labeled '{label}'")
             found.append(node)
         return np.array(found, np.int32)
 
-    def _node_labeled(self, label: str) -> int | None:
+    def node_labeled(self, label: str) -> int | None:
         if self.labels is not None:
             return self._numbers.get(label)
-        is_a_number = label.isdecimal() and str(int(label)) == label
+        is_a_number = label.isdecimal() and len(label) < 20 and str(int(label)) == label
         return int(label) if is_a_number and int(label) < self.nodes else None
 
     @cached_property

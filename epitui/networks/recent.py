@@ -42,7 +42,13 @@ def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes:
 
 def _make_room(needed: float) -> None:
     while _kept:
-        taken = sum(network.neighbors.nbytes for network in _kept.values())
+        taken = sum(_bytes(network) for network in _kept.values())
         if len(_kept) < _MOST_NETWORKS and taken + needed <= _MOST_BYTES:
             return
         _kept.popitem(last=False)
+
+
+def _bytes(network: Network) -> int:
+    parts = [part for part in (network.own_arcs, network.timeline) if part]
+    arrays = [value for part in parts for value in vars(part).values() if hasattr(value, "nbytes")]
+    return network.neighbors.nbytes + sum(array.nbytes for array in arrays)

@@ -53,6 +53,10 @@ class Source(Family):
         memory = _BYTES_FOR_A_NODE * nodes + _BYTES_FOR_A_LINK * links
         return Cost(_SECONDS_FOR_EACH * (nodes + links), memory)
 
+    @property
+    def has_times(self) -> bool:
+        return False
+
     def identity(self) -> Hashable:
         """Equal for sources that give the same networks."""
         return self

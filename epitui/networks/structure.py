@@ -1,7 +1,6 @@
 """The structure of a network, in numbers."""
 
 import math
-from typing import Any
 
 import numpy as np
 import scipy
@@ -12,10 +11,6 @@ from epitui.networks.network import Network, Nodes
 from epitui.randomness import Stream, generator
 from epitui.running.progress import checkpoint, slices
 
-#: Under this many nodes, all the eigenvalues of a dense matrix come sooner.
-_LEAST_NODES_FOR_LANCZOS = 200
-_MOST_LANCZOS_STEPS = 2000
-_STEPS_BETWEEN_CHECKS = 5
 _PRECISION = 1e-9
 
 
@@ -25,43 +20,6 @@ def mean_field_threshold(network: Network) -> float:
     if not network.links:
         return math.nan
     return 2 * network.links / float(degrees**2.0 @ counts)
-
-
-def spectral_threshold(network: Network) -> float:
-    """1/Λ, with Λ the largest eigenvalue of the adjacency matrix."""
-    if not network.links:
-        return math.nan
-    if network.nodes < _LEAST_NODES_FOR_LANCZOS:
-        return 1 / np.linalg.eigvalsh(network.matrix().toarray())[-1]
-    return 1 / _largest_eigenvalue(network.matrix())
-
-
-def _largest_eigenvalue(matrix: Any) -> float:
-    """Lanczos without restarts: it needs three vectors, and copes with the tiny gaps of rings."""
-    size = matrix.shape[0]
-    vector = np.full(size, size**-0.5)
-    before = np.zeros(size)
-    diagonal: list[float] = []
-    off_diagonal: list[float] = []
-    norm = largest = 0.0
-    for step in range(_MOST_LANCZOS_STEPS):
-        checkpoint(doing="finding the largest eigenvalue")
-        following = matrix @ vector - norm * before
-        diagonal.append(float((following * vector).sum()))
-        following -= diagonal[-1] * vector
-        norm = math.sqrt(np.square(following).sum())
-        is_exhausted = norm < _PRECISION
-        if is_exhausted or step % _STEPS_BETWEEN_CHECKS == 0:
-            earlier = largest
-            (largest,) = scipy.linalg.eigvalsh_tridiagonal(
-                diagonal, off_diagonal, select="i", select_range=(step, step)
-            )
-            if is_exhausted or largest - earlier < _PRECISION * largest:
-                break
-        off_diagonal.append(norm)
-        before = vector
-        vector = following / norm
-    return largest
 
 
 def component_sizes(network: Network) -> NDArray[np.int64]:

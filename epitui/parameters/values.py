@@ -135,4 +135,6 @@ Int = Annotated[int, BeforeValidator(to_int)]
 Float = Annotated[float, BeforeValidator(to_float)]
 Ints = Annotated[tuple[int, ...], BeforeValidator(to_ints)]
 Floats = Annotated[tuple[float, ...], BeforeValidator(to_floats)]
+#: A name or a number, such as that of a column.
+Name = Annotated[str, BeforeValidator(to_text)]
 Labels = Annotated[tuple[str, ...], BeforeValidator(to_labels)]

@@ -52,7 +52,7 @@ class FirstCases(Parameters):
     def vet(self, network: Network) -> list[str]:
         """Refuse first cases that do not fit before any task starts; give the network's notes."""
         self.start(network)
-        return list(network.notes)
+        return network.plain_notes
 
     def start(self, network: Network) -> Start:
         cases = self.cases(network.nodes)

@@ -9,6 +9,7 @@ from epitui.networks import structure
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 from epitui.networks.network import Network
 from epitui.networks.source import Source
+from epitui.networks.spectrum import spectral_threshold
 from epitui.parameters.values import Floats, Int
 from epitui.randomness import Stream
 from epitui.results import Axis, Chart, Result, Series, mark, measured
@@ -62,7 +63,7 @@ def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
     """
     notes = p.vet(p.first_network())
     mean_field = structure.mean_field_threshold(p.first_network())
-    spectral = structure.spectral_threshold(p.first_network())
+    spectral = spectral_threshold(p.first_network().plain_arcs)
     predicted = {"mean_field_threshold": mean_field, "spectral_threshold": spectral}
     rules = [
         mark("⟨k⟩/⟨k²⟩", mean_field, style="vertical", group=2),

@@ -1,0 +1,249 @@
+"""From rows of contacts, which may repeat and overlap, to a network."""
+
+import heapq
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.compiling.jit import kernel, prefetch
+from epitui.errors import InputError
+from epitui.networks.arcs import Arcs, Numbers, Reals, Timeline
+from epitui.networks.network import Network
+from epitui.running.progress import checkpoint, slices
+
+_SORTING = "sorting the contacts"
+#: The two ways of a link count as equal within this share.
+_ROUNDING = 1e-9
+
+
+class Times(NamedTuple):
+    """In any unit and from any origin."""
+
+    begins: Reals
+    ends: Reals
+    units_in_a_day: float
+
+
+@dataclass(frozen=True)
+class Contacts:
+    """Row i goes from `pairs[i, 0]` to `pairs[i, 1]`. Only a plain network's may be loops."""
+
+    pairs: Numbers
+    weights: Reals | None = None
+    times: Times | None = None
+    directed: bool = False
+    #: The rows that go both ways even so.
+    two_way: NDArray[np.bool_] | None = None
+
+    @property
+    def is_plain(self) -> bool:
+        return self.weights is None and self.times is None and not self.directed
+
+    def rows(self, chosen: NDArray[np.integer]) -> "Contacts":
+        times = self.times
+        if times is not None:
+            times = Times(times.begins[chosen], times.ends[chosen], times.units_in_a_day)
+        return Contacts(
+            pairs=self.pairs.take(chosen, axis=0),
+            weights=None if self.weights is None else self.weights[chosen],
+            times=times,
+            directed=self.directed,
+            two_way=None if self.two_way is None else self.two_way[chosen],
+        )
+
+
+def connect(nodes: int, contacts: Contacts) -> Network:
+    plain = Network.from_links(nodes, contacts.pairs)
+    if contacts.is_plain:
+        return plain
+    all_two_way = contacts.two_way is not None and contacts.two_way.all()
+    one_way = contacts.directed and not all_two_way
+    if one_way:
+        contacts = _with_return_rows(contacts)
+    link_pairs, link_of_row = _links(nodes, contacts.pairs, one_way)
+    starts, targets, link_of_arc = _arcs(nodes, link_pairs, one_way)
+    timeline = None
+    if contacts.times is None:
+        weights = _added_weights(contacts, link_of_row, len(link_pairs), one_way)
+    else:
+        checkpoint(doing=_SORTING)
+        by_time = np.argsort(contacts.times.begins, kind="stable")
+        order = by_time[_in_order(link_of_row[by_time].astype(np.int32), len(link_pairs))[1]]
+        contacts = contacts.rows(order)
+        link_of_row = link_of_row[order]
+        weights = _weights_of_distinct_contacts(contacts, link_of_row)
+        timeline = _timeline(contacts, link_of_row, link_of_arc)
+    arcs = Arcs(
+        starts=starts,
+        targets=targets,
+        weights=None if weights is None else weights[link_of_arc],
+        directed=contacts.directed,
+    )
+    return replace(plain, own_arcs=arcs, timeline=timeline)
+
+
+def _with_return_rows(contacts: Contacts) -> Contacts:
+    if contacts.two_way is None or not contacts.two_way.any():
+        return contacts
+    count = len(contacts.pairs)
+    doubled = contacts.rows(np.append(np.arange(count), np.flatnonzero(contacts.two_way)))
+    doubled.pairs[count:] = doubled.pairs[count:, ::-1].copy()
+    return doubled
+
+
+def _links(nodes: int, pairs: Numbers, one_way: bool) -> tuple[Numbers, NDArray[np.intp]]:
+    """The distinct pairs, and each row's place among them."""
+    checkpoint(doing=_SORTING)
+    first, second = pairs.T
+    if not one_way:
+        first, second = np.minimum(first, second), np.maximum(first, second)
+    keys, link_of_row = np.unique(first.astype(np.int64) * nodes + second, return_inverse=True)
+    return np.column_stack(np.divmod(keys, nodes)).astype(np.int32), link_of_row
+
+
+def _arcs(nodes: int, link_pairs: Numbers, one_way: bool) -> tuple[Numbers, Numbers, Numbers]:
+    """The start of each node's arcs, their targets, and their links."""
+    checkpoint(doing=_SORTING)
+    ends = link_pairs if one_way else np.concatenate([link_pairs, link_pairs[:, ::-1]])
+    starts, order = _in_order(np.ascontiguousarray(ends[:, 0]), nodes)
+    return starts, ends[:, 1][order], order % np.int32(max(len(link_pairs), 1))
+
+
+@kernel
+def _in_order(keys: Numbers, count: int) -> tuple[Numbers, Numbers]:
+    """A stable counting sort of keys below `count`: where each key starts, and the order."""
+    starts = np.zeros(count + 2, np.int32)
+    for key in keys:
+        starts[key + 2] += 1
+    for key in range(count):
+        starts[key + 2] += starts[key + 1]
+    # Filling moves each key's start to its end, which is the next key's start.
+    order = np.empty(len(keys), np.int32)
+    last = len(keys) - 1
+    for row in range(len(keys)):
+        prefetch(starts, keys[min(row + 32, last)] + 1)
+        prefetch(order, starts[keys[min(row + 16, last)] + 1])
+        order[starts[keys[row] + 1]] = row
+        starts[keys[row] + 1] += 1
+    return starts[:-1], order
+
+
+def _added_weights(
+    contacts: Contacts, link_of_row: NDArray[np.intp], links: int, one_way: bool
+) -> Reals | None:
+    """Rows add up, unless the second way only mirrors the first, as in a symmetric matrix."""
+    if contacts.weights is None:
+        return None
+    total = np.bincount(link_of_row, contacts.weights, links).astype(float)
+    if one_way:
+        return total
+    rising = contacts.pairs[:, 0] < contacts.pairs[:, 1]
+    first_way = np.bincount(link_of_row[rising], contacts.weights[rising], links).astype(float)
+    is_mirrored = np.allclose(2 * first_way, total, rtol=_ROUNDING, atol=0)
+    return first_way if is_mirrored else total
+
+
+def _weights_of_distinct_contacts(
+    contacts: Contacts, link_of_row: NDArray[np.intp]
+) -> Reals | None:
+    """The same pair at the same time counts once, at its largest weight."""
+    if contacts.weights is None or contacts.times is None:
+        return None
+    is_new = (np.diff(link_of_row) != 0) | (np.diff(contacts.times.begins) != 0)
+    firsts = np.flatnonzero(np.append(len(link_of_row) > 0, is_new))
+    largest = np.maximum.reduceat(contacts.weights, firsts)
+    return np.bincount(link_of_row[firsts], largest).astype(float)
+
+
+def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: Numbers) -> Timeline:
+    """From contacts in order of link, and then of time."""
+    times = contacts.times
+    assert times is not None
+    if not (times.ends > times.begins).any():
+        raise InputError("it has no contact that lasts any time")
+    rows = len(link_of_row)
+    first_rows = np.append(0, np.cumsum(np.bincount(link_of_row)))
+    links = len(first_rows) - 1
+    origin = times.begins.min()
+    given = _Spells(
+        firsts=first_rows.astype(np.int32),
+        begins=(times.begins - origin) / times.units_in_a_day,
+        ends=(times.ends - origin) / times.units_in_a_day,
+        weights=np.ones(rows) if contacts.weights is None else contacts.weights,
+    )
+    # A heavier contact can cut a lighter one in two.
+    room = rows if contacts.weights is None else 2 * rows
+    merged = _Spells(np.zeros(links + 1, np.int32), np.empty(room), np.empty(room), np.empty(room))
+    for start, stop in slices(links, "merging the contacts", first=1 << 12):
+        _merge(given, merged, start, stop)
+    count = merged.firsts[-1]
+    return Timeline(
+        span=float(given.ends.max()),
+        link_of_arc=link_of_arc,
+        firsts=merged.firsts,
+        begins=merged.begins[:count].copy(),
+        ends=merged.ends[:count].copy(),
+        weights=merged.weights[:count].copy(),
+        exposure=_exposure(merged),
+    )
+
+
+class _Spells(NamedTuple):
+    """Those of a link run from `firsts[link]` up to `firsts[link + 1]`."""
+
+    firsts: Numbers
+    begins: Reals
+    ends: Reals
+    weights: Reals
+
+
+@kernel
+def _merge(given: _Spells, merged: _Spells, start: int, stop: int) -> None:
+    """At each moment a link has the largest weight among its open contacts, which a heap holds.
+
+    Plain twin: `weight_at` in tests/twins/contacts.py.
+    """
+    count = merged.firsts[start]
+    open_contacts = [(0.0, 0.0)]  # minus the weight, and the end
+    for link in range(start, stop):
+        open_contacts.clear()
+        row = given.firsts[link]
+        last = given.firsts[link + 1]
+        now = 0.0
+        while row < last or open_contacts:
+            if not open_contacts:
+                now = given.begins[row]
+            while row < last and given.begins[row] <= now:
+                heapq.heappush(open_contacts, (-given.weights[row], given.ends[row]))
+                row += 1
+            minus_weight, end = open_contacts[0]
+            if end <= now:
+                heapq.heappop(open_contacts)
+                continue
+            if row < last:
+                end = min(end, given.begins[row])
+            goes_on = (
+                count > merged.firsts[link]
+                and merged.ends[count - 1] == now
+                and merged.weights[count - 1] == -minus_weight
+            )
+            if not goes_on:
+                merged.begins[count] = now
+                merged.weights[count] = -minus_weight
+                count += 1
+            merged.ends[count - 1] = end
+            now = end
+        merged.firsts[link + 1] = count
+
+
+@kernel
+def _exposure(spells: _Spells) -> Reals:
+    exposure = np.empty(spells.firsts[-1])
+    for link in range(len(spells.firsts) - 1):
+        total = 0.0
+        for spell in range(spells.firsts[link], spells.firsts[link + 1]):
+            total += spells.weights[spell] * (spells.ends[spell] - spells.begins[spell])
+            exposure[spell] = total
+    return exposure
