@@ -8,12 +8,13 @@ import numpy as np
 import scipy
 
 from epitui.errors import InputError
-from epitui.networks.kinds.objects import Object, convert
+from epitui.networks.kinds.objects import GIVEN_GROUPS, Loan
 from epitui.presets import library
 from epitui.results import Result
 from epitui.running.background import last_result
 from epitui.running.runner import Runner
 from epitui.studies.compute import compute
+from epitui.studies.study import Study
 
 
 def run(
@@ -27,8 +28,9 @@ def run(
 ) -> Result:
     """Run a preset, a saved result, an experiment or a network file, as `epitui run` does.
 
-    `network=` takes a dict such as `{"kind": "ws"}`, a path, a networkx graph or a scipy sparse
-    matrix. Bad input raises `epitui.InputError`. If Ctrl+C or a failed cluster ends the run, the
+    `network=` takes a dict such as `{"kind": "ws"}`, a path, a table, a networkx graph or a scipy
+    sparse matrix; with options, these go in as `{"data": table, "time": "t"}`. Bad input raises
+    `epitui.InputError`. If Ctrl+C or a failed cluster ends the run, the
     exception's `result` is what had finished, marked partial, or None if nothing had.
 
     >>> run("sis.prevalence", spreading_rate=0.3, network={"kind": "ws"}).summary["prevalence"]
@@ -41,17 +43,38 @@ def run(
     preset = library.find(os.fspath(what))
     if preset.result and not parameters and not full:
         return preset.result
-    # `network` holds on to a Python object's network, which is only lent, until the run is over.
-    network = parameters.get("network", {})
-    if isinstance(network, str | os.PathLike):
-        parameters["network"] = {"file": network}
-    elif not isinstance(network, Mapping) or scipy.sparse.issparse(network):
-        source, network = Object.lend(convert(network))
-        parameters["network"] = {"kind": source.kind, "checksum": source.checksum}
-    changes = {key: _plain(value) for key, value in parameters.items()}
+    # A Python object is only lent: `loan` holds on to it until the run is over.
+    loan, changes = _changes(parameters)
     study = preset.sized(full).changed(changes)
+    if loan:
+        study = _lent(loan, study)
     with Runner(workers, scheduler) as runner:
         return last_result(compute(study, runner), runner)
+
+
+def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:
+    """As plain settings, with any graph or table taken out."""
+    given = parameters.get("network", {})
+    is_a_dict = isinstance(given, Mapping) and not scipy.sparse.issparse(given)
+    network = dict(given) if is_a_dict else {"data": given}
+    loan = None
+    if isinstance(network.get("data"), str | os.PathLike):
+        network["file"] = network.pop("data")
+    elif "data" in network:
+        loan = Loan(network.pop("data"))
+        network["kind"] = "object"
+    if not isinstance(network.get("groups"), str | os.PathLike | None):
+        if loan is None:
+            raise InputError("beside a file, network.groups must be a path or a name")
+        loan.groups = network["groups"]
+        network["groups"] = GIVEN_GROUPS
+    changes = parameters | {"network": network} if "network" in parameters else parameters
+    return loan, {key: _plain(value) for key, value in changes.items()}
+
+
+def _lent(loan: Loan, study: Study) -> Study:
+    source: Any = dict(study.parameters())["network"]
+    return study.changed({"network.checksum": loan.lend(source.options())})
 
 
 def _plain(value: Any) -> Any:

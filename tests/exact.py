@@ -5,9 +5,9 @@ import itertools
 import networkx as nx
 import numpy as np
 import scipy
+from graphs import convert
 
 from epitui.dynamics.start import Start
-from epitui.networks.kinds.objects import convert
 
 #: A triangle, a hub, a leaf and an isolated node.
 GRAPH = nx.Graph([(0, 1), (0, 2), (1, 2), (0, 3), (0, 4), (3, 4), (4, 5)])

@@ -22,8 +22,8 @@ def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
     if words:
         changes = _pairs(study, words)
         study = study.changed(changes)
-        # These two can matter without being a line of the panel.
-        used = study.keys_in_use() | {"network.kind", "network.checksum"}
+        # These can matter without being a line of the panel.
+        used = study.keys_in_use() | {"network.kind", "network.checksum", "network.groups_checksum"}
         for key in sorted(changes.keys() - used):
             print(f"epitui: {key} has no effect with these settings", file=sys.stderr)
     return preset, study

@@ -4,7 +4,6 @@ import csv
 import importlib.util
 import io
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +15,7 @@ from epitui.charts.look import Look
 from epitui.charts.report import report
 from epitui.errors import InputError
 from epitui.presets import files
+from epitui.presets.document import files_in
 from epitui.presets.preset import Preset
 from epitui.results import Result
 from epitui.storage import check_writable, write_atomically
@@ -98,14 +98,17 @@ def check(path: Path, study: Study) -> None:
             " installed, or install epitui with its `figures` extra"
         )
     check_writable(path)
-    if any(_is_the_network_file(path, setting) for _, setting in study.settings()):
-        raise InputError(f"cannot write {path}: it is the network file; choose another name")
+    for _, setting in study.settings():
+        for key, file in files_in(setting.values).items():
+            if _is_the_same(path, file):
+                what = "network file" if key == "network.file" else f"file of {key}"
+                raise InputError(f"cannot write {path}: it is the {what}; choose another name")
 
 
-def _is_the_network_file(path: Path, study: Study) -> bool:
+def _is_the_same(path: Path, file: str) -> bool:
     try:
-        return path.samefile(os.path.expanduser(study.values["network.file"]))
-    except (KeyError, OSError):
+        return path.samefile(file)
+    except OSError:
         return False
 
 

@@ -6,6 +6,7 @@ import shlex
 from epitui.parameters import settings
 from epitui.parameters.settings import Settings
 from epitui.parameters.values import to_text
+from epitui.presets.document import files_in
 from epitui.presets.preset import Preset
 from epitui.studies.study import Study
 
@@ -53,10 +54,9 @@ def _inner(word: str) -> str:
 
 
 def _pairs(changes: Settings) -> list[str]:
-    if file := changes.get("network.file"):
+    for key, file in files_in(changes).items():
         # Forward slashes need no quoting in any shell, and Windows reads them too.
-        path = os.path.realpath(os.path.expanduser(file)).replace(os.sep, "/")
-        changes = changes | {"network.file": path}
+        changes = changes | {key: os.path.realpath(file).replace(os.sep, "/")}
     return [f"{key}={to_text(value)}" for key, value in changes.items()]
 
 

@@ -1,7 +1,7 @@
 """A preset as the tables of a file, and back."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from epitui.errors import InputError, unknown
-from epitui.networks.kinds.file import checksum
+from epitui.networks.files.stamps import checksum
 from epitui.parameters import settings
 from epitui.parameters.settings import Settings
 from epitui.parameters.values import to_text
@@ -20,7 +20,8 @@ from epitui.studies.study import Study, Sweep
 from epitui.text.display import unwrap
 
 FORMAT = 1
-_FILE, _CHECKSUM = "network.file", "network.checksum"
+#: The parameters that may name a file, with those that record its checksum.
+_CHECKSUMS = {"network.file": "network.checksum", "network.groups": "network.groups_checksum"}
 
 
 class _Table(BaseModel):
@@ -83,7 +84,9 @@ def _check_format(version: Any) -> None:
 
 
 def _read_table(table: Mapping[str, Any], folder: Path) -> Settings:
-    return _with_file(settings.flatten(table), lambda file: os.path.normpath(folder / file))
+    flat = settings.flatten(table)
+    files = files_in(flat, folder)
+    return flat | {key: os.path.normpath(folder / file) for key, file in files.items()}
 
 
 def _read_comparison(tables: Any, folder: Path) -> dict[str, Settings]:
@@ -111,10 +114,12 @@ def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
     """The tables of a file in `folder`. A network file is recorded relative to it, and hashed."""
 
     def table(flat: Settings) -> dict[str, Any]:
-        # A saved result came from the file as it was then.
-        if flat.get(_FILE) and not preset.result:
-            flat = flat | {_CHECKSUM: checksum(flat[_FILE]) or flat.get(_CHECKSUM)}
-        return settings.nest(_with_file(flat, lambda file: _recorded(file, folder)))
+        flat = dict(flat)
+        for key, file in files_in(flat).items():
+            if not preset.result:  # a saved result came from the file as it was then
+                flat[_CHECKSUMS[key]] = checksum(file) or flat.get(_CHECKSUMS[key])
+            flat[key] = _recorded(file, folder)
+        return settings.nest(flat)
 
     def labeled(compare: dict[str, Settings]) -> list[dict[str, Any]]:
         return [{"label": label} | table(changes) for label, changes in compare.items()]
@@ -152,8 +157,14 @@ def _recorded(file: str, folder: Path | None) -> str:
     return path.replace(os.sep, "/")
 
 
-def _with_file(flat: Settings, move: Callable[[str], str]) -> Settings:
-    file = flat.get(_FILE)
-    if not file or not isinstance(file, str):
-        return flat
-    return flat | {_FILE: move(os.path.expanduser(file))}
+def files_in(flat: Mapping[str, Any], folder: Path = Path()) -> dict[str, str]:
+    """The settings that name a file. Groups may also be an attribute, or columns."""
+    files = {}
+    for key, checksum_key in _CHECKSUMS.items():
+        value = flat.get(key)
+        if not value or not isinstance(value, str):
+            continue
+        file = os.path.expanduser(value)
+        if key == "network.file" or flat.get(checksum_key) or os.path.isfile(folder / file):  # noqa: PTH113
+            files[key] = file
+    return files

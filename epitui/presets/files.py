@@ -76,7 +76,11 @@ def result_text(preset: Preset, result: Result, folder: Path | None = None) -> s
 def plain(value: Any) -> Any:
     """As JSON holds it: lists, tables, and null for what is not a finite number."""
     if is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+        return {
+            field.name: plain(getattr(value, field.name))
+            for field in fields(value)
+            if not field.metadata.get("optional") or _is_set(getattr(value, field.name))
+        }
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     if isinstance(value, dict):
@@ -86,6 +90,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return value
+
+
+def _is_set(value: Any) -> bool:
+    return isinstance(value, np.ndarray) or bool(value)
 
 
 def _read_result(document: dict[str, Any], folder: Path) -> Preset:

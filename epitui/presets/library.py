@@ -21,6 +21,7 @@ BUILT_IN = _PACKAGE / "builtin" if (_PACKAGE / "builtin").is_dir() else _PACKAGE
 #: A preset or a result gives its format within this many bytes.
 _HEAD_BYTES = 2000
 _FORMAT_LINE = re.compile(r'^format *= *\d|\A\s*\{\s*"format"', re.MULTILINE)
+_NETWORK_JSON = re.compile(r'\A\s*\[|"(nodes|links|edges|source|from)"\s*:')
 
 
 def user_folder() -> Path:
@@ -101,14 +102,26 @@ def _not_found(what: str, presets: list[str]) -> InputError:
 
 
 def _is_ours(path: Path) -> bool:
-    if path.suffix.lower() in (".toml", ".json"):
+    ending = path.suffix.lower()
+    if ending == ".toml":
         return True
     try:
         if not path.is_file():
-            return False
+            return ending == ".json"
         with path.open("rb") as file:
-            data = file.read(_HEAD_BYTES)
+            head = _as_text(file.read(_HEAD_BYTES))
+        if _FORMAT_LINE.search(head):
+            return True
+        return ending == ".json" and not _is_a_network(_as_text(path.read_bytes()))
     except OSError:
+        return ending == ".json"
+
+
+def _as_text(data: bytes) -> str:
+    return data.decode(marked_encoding(data) or "utf-8", "replace")
+
+
+def _is_a_network(json_text: str) -> bool:
+    if '"experiment"' in json_text and '"summary"' in json_text:
         return False
-    head = data.decode(marked_encoding(data) or "utf-8", "replace")
-    return bool(_FORMAT_LINE.search(head))
+    return bool(_NETWORK_JSON.search(json_text))

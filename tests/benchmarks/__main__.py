@@ -94,6 +94,13 @@ def scaling(_):
             ends = np.random.default_rng(1).integers(links // 5, size=(links, 2))
             np.savetxt(path := Path(folder, "links.txt"), ends, "%d")
             print(f"Reading {links:,} links: {engine.build('file', file=str(path))[0]:.2f} s")
+        for rows in (2_000_000, 20_000_000):
+            engine.write_contacts(path := Path(folder, "contacts.csv"), rows)
+            plain, timed = (
+                engine.build("file", file=str(path), **options)[0]
+                for options in ({}, {"time": "time", "weight": "weight"})
+            )
+            print(f"Reading {rows:,} rows: {plain:.1f} s; with times and weights {timed:.1f} s")
     return True
 
 

@@ -74,6 +74,15 @@ def build(kind, **parameters):
     return seconds, 2 * graph.links / graph.nodes
 
 
+def write_contacts(path, rows):
+    rng = np.random.default_rng(1)
+    with path.open("w") as file:
+        file.write("source,target,time,weight\n")
+        for _ in range(rows // 100_000):
+            columns = rng.integers([rows // 5, rows // 5, 10**7, 1000], size=(100_000, 4)).tolist()
+            file.writelines(f"person{a},person{b},{t},{w + 0.5}\n" for a, b, t, w in columns)
+
+
 @numba.njit
 def plain_aging(nodes, m, aging):
     """The quadratic rule, with a table of the age factors."""

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 import scipy
 from exact import GRAPH, NETWORK, assert_mean, assert_same_means, first
+from graphs import convert
 from twins import outbreaks as twins
 
 import epitui
 from epitui.dynamics import shir
 from epitui.dynamics.outbreaks import runs as outbreaks
 from epitui.networks.kinds.email import Email
-from epitui.networks.kinds.objects import convert
 from epitui.randomness import stream
 
 RUNS = 200_000

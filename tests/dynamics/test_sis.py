@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from exact import NETWORK, STATES, assert_mean, assert_same_means, distributions, first, sis_step
+from graphs import convert
 from twins import sis as twins
 
 from epitui.dynamics.sis import coins, lanes
@@ -14,7 +15,6 @@ from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
-from epitui.networks.kinds.objects import convert
 from epitui.networks.network import Network
 from epitui.randomness import stream
 from epitui.running import progress

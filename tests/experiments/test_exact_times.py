@@ -4,12 +4,12 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy
+from graphs import convert
 
 import epitui
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
-from epitui.networks.kinds.objects import convert
 from epitui.randomness import stream
 
 PATH = nx.path_graph(3)

@@ -3,9 +3,9 @@
 import networkx as nx
 import numpy as np
 import pytest
+from graphs import convert
 
 from epitui.experiments.sis.immunization import order
-from epitui.networks.kinds.objects import convert
 from epitui.randomness import stream
 
 

@@ -6,6 +6,7 @@ import io
 import json
 import lzma
 import random
+import re
 import tarfile
 import zipfile
 from pathlib import Path
@@ -17,10 +18,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epitui
-from epitui.networks import files
-from epitui.networks.files import pairs, unpack
-from epitui.networks.files.links import Hints
-from epitui.networks.files.rows import Table
+from epitui.networks.files import limits, reading
+from epitui.networks.files.options import Options
+from epitui.networks.files.tables.cells import plain_cells
+from epitui.networks.files.tables.sheet import Sheet
+from epitui.networks.files.tables.splitter import compiled_cells, compiled_numbers
 
 REAL = Path(__file__).parents[3] / "shared" / "networks"
 CASES = json.loads((REAL / "cases.json").read_text()) if REAL.is_dir() else []
@@ -29,7 +31,7 @@ PATH = "1-2 2-3 3-4"
 
 def read(content, **hints):
     Path("network").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return files.read(Path("network"), Hints(**hints))
+    return reading.read(Path("network"), Options(**hints))
 
 
 def described(network):
@@ -106,6 +108,7 @@ def test_real_files_give_their_known_counts(case):
         ("1 000\t1\t2\n2 000\t2\t3\n3 000\t3\t4\n", PATH),
         (",A,X1,C.D\na,0,1,0\n1,1,0,0\nc d,0,0,0\n", "1-a c d"),
         ("20 a b\n40 b c\n", "a-b b-c"),
+        ("1-1-1,1-1-2,home,3\n1-1-2,1-2-1,work,5\n", "1-1-1-1-1-2 1-1-2-1-2-1"),
         ("10 500\n500 x\n", "10-500 500-x"),
         ("01,1\nNone,N/A\n", "01-1 N/A-None"),
         ("a b\n", "a-b"),
@@ -175,7 +178,7 @@ def test_comments_of_one_word_are_not_taken_for_lgl(text):
 
 
 def test_labels_that_differ_only_by_a_decimal_point_are_pointed_out():
-    assert "'2.0' and '2' are different" in " ".join(read("from,to\n1,2.0\n2,3.0\n").notes)
+    assert "'2.0' and '2' are different" in " ".join(read("from,to\n1.5,2.0\n2,3.1\n").notes)
 
 
 def test_what_scipy_writes_is_read():
@@ -239,7 +242,7 @@ STEPS = "".join(f"{t // 2} {t * 7 % 10} {(t * 7 + 1 + t % 4) % 10}\n" for t in r
         ("who,whom\na,b\nb,c\nc,a\n", "header", {"header": "yes"}, 3),
         ("who,whom\nP1,P2\nP2,P3\nP4,P5\n", "header", {"header": "yes"}, 5),
         ("My contacts,2020\nA,B\np1,p2\np2,p3\np3,p1\n", "header", {"header": "yes"}, 3),
-        ("1-1-1,1-1-2,home,3\n1-1-2,1-2-1,work,5\n", "columns", {"columns": ("1", "2")}, 3),
+        ("20 a b\n40 c d\n", "columns", {"columns": ("2", "3")}, 4),
         (DENSE, "format", {"format": "matrix"}, 5),
         ("\n".join(nx.generate_adjlist(KARATE)), "format", {"format": "neighbors"}, 34),
         (STEPS, "columns", {"columns": ("2", "3")}, 10),
@@ -264,7 +267,7 @@ BOMB = '<!DOCTYPE g [<!ENTITY a "a"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>
         ("# nothing\n", "only comments"),
         ("source,target\n", "no links"),
         ("1 2\n2 3\n7\n3 4\n", "line 3"),
-        ("a,b\nb,\nb,c\n", "line 2"),
+        ("a,b\nb\nb,c\n", "line 2"),
         ('a,b\n"b,c\nc,d\n', "line 2"),
         ("from,to\na,b\nDoe, J.,b\n", "line 3"),
         ("1 2 5\n2 3 5\n3 4 5\n4 5 5\n5 6", "line 5"),
@@ -272,7 +275,7 @@ BOMB = '<!DOCTYPE g [<!ENTITY a "a"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>
         ("0,1,0,0\n1,0,1,0\n0,1,0,1\n", "cut short"),
         ("0,1,0,0\n1,0,1,0\n0,1,0\n0,0,1,0\n", "line 3"),
         ("".join(f"{n},0,1,0,0,0,1,?\n" for n in "abcdef"), "looks like a matrix"),
-        (",e1,e2,e3\na,1,0,1\nb,0,1,1\nc,1,1,0\nd,0,0,1\n", "not a square"),
+        (",a,b,c,d\na,0,1,0,1\nb,1,0,1,0\nc,0,1,0,0\n", "cut short or not square"),
         ("# Nodes: 4 Edges: 5\n0\t1\n1\t2\n", "line 1 declares 5 links"),
         ("*Vertices 5\n*Edges\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n1 3 ", "line 7 ends early"),
         ("(0, 0) (0, 1)\n(0, 1) (1, 1)\n(1, 1) (1, 0)\n", "cut at a separator"),
@@ -302,7 +305,7 @@ def test_an_archive_that_is_cut_short_or_too_large_is_refused(pack, monkeypatch)
     packed = pack("".join(f"{i} {i * i}\n" for i in range(3000)).encode())
     with pytest.raises(epitui.InputError, match=r"cut short|incomplete"):
         read(packed[: len(packed) // 2])
-    monkeypatch.setattr(unpack, "MOST_BYTES", 20_000)
+    monkeypatch.setattr(limits, "MOST_BYTES", 20_000)
     with pytest.raises(epitui.InputError, match="limit"):
         read(packed)
 
@@ -345,21 +348,38 @@ def test_random_numbered_edge_lists_are_never_misread(extra):
 
 
 FIELDS = st.sampled_from(
-    ["0", "7", "12", "007", "-1", "x", "", " 3", "1 2", '"4"', "#", "%", "1.5", "9" * 19]
+    [
+        *("0", "7", "007", "-1", "x", "", " 3", "1 2", "#", "%", "// ", "1.5", "9" * 19, "Zoë"),
+        *('"4"', '""', '"a,b"', '"a""b"', '"a\nb"', '"a" ', '"a"b', 'a"b', '"', "'a b'", "O'N"),
+        *("a long label", "a long label too", "\u00a0x", "\x0b", '"a\\"b"'),
+    ]
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=1500)
 @given(
-    st.lists(st.lists(FIELDS | st.sampled_from("123"), max_size=3), max_size=4),
+    st.lists(st.lists(FIELDS | st.sampled_from("123"), max_size=4), max_size=5),
     st.sampled_from(" ,\t"),
-    st.sampled_from([(0, 1), (2, 1)]),
+    st.sampled_from([(0, 1), (2, 1), (3,)]),
 )
-def test_the_compiled_reader_agrees_with_the_plain_one_or_steps_aside(rows, separator, columns):
-    table = Table("\n".join(map(separator.join, rows)).encode(), separator)
-    if (quick := pairs.whole_pairs(table, columns, 0)) is not None:
-        labels, ends = pairs.any_pairs(table, columns)
-        assert ([*map(str, quick[0])], quick[1].tolist()) == (labels, ends.tolist())
+def test_the_compiled_splitter_agrees_with_the_plain_one_or_steps_aside(rows, separator, columns):
+    sheet = Sheet("\n".join(map(separator.join, rows)).encode(), separator)
+    quick = compiled_cells(sheet, columns)
+    if quick is None:
+        return
+    plain = plain_cells(sheet, columns)
+    assert quick.texts == plain.texts
+    for name in ["codes", "in_quotes", "lines", *(["widths"] if separator != " " else [])]:
+        assert getattr(quick, name).tolist() == getattr(plain, name).tolist()
+
+
+@given(st.lists(st.text("0123456789.-", min_size=1, max_size=18), min_size=1, max_size=3))
+def test_compiled_numbers_are_those_of_python_or_step_aside(fields):
+    values = compiled_numbers(Sheet("\n".join(fields).encode()), 0)
+    if all(re.fullmatch(r"-?\d{1,7}(\.\d{1,7})?", field) for field in fields):
+        assert values is not None
+    if values is not None:
+        assert values.tolist() == [float(field) for field in fields]
 
 
 def test_a_large_file_takes_the_compiled_reader_and_still_finds_a_bad_line():
@@ -371,6 +391,15 @@ def test_a_large_file_takes_the_compiled_reader_and_still_finds_a_bad_line():
 
 
 SAMPLES = [
+    b"% bip dynamic\n% 3 4 4\n1 2 +1 5\n2 3 +1 6\n1 2 -1 7\n",
+    b"case,sex,infector,date\n1,f,,2024-01-01\n2,m,1,2024-01-03\n3,f,NA,2024-01-03\nTotal,,,\n",
+    b"c x\np edge 4 2\ne 1 2 5\ne 2 3 1\n",
+    b"3 2 1\n2 5\n1 5 3 7\n2 7\n",
+    b"a pp b c\nb pd c\nd\n",
+    b",a,b,c,d\na\nb,1\nc,0,2\nd,0,0,1\n",
+    b",x,y,z\np,1,0,0\nq,1,1,0\n",
+    b"1 2 {'weight': 2}\n2 3 {}\n",
+    b'{"nodes":[{"id":1},{"id":2}],"links":[{"source":1,"target":2,"weight":3,"start":1}]}',
     b"% sym\n% 3 4 4\n1 2 1\n2 3 1\n3 4 1\n",
     b'from,to\n"a",b\nb,c\n',
     b",a,b,c\na,0,1,0\nb,1,0,0\nc,0,0,0\n",
@@ -381,6 +410,7 @@ SAMPLES = [
     b'<graphml><key id="n" attr.name="name"/><graph><node id="a"><data key="n">A</data></node>'
     b'<edge source="a" target="a"/></graph></graphml>',
 ]
+OPTIONS = [{}, {}, {"weight": "auto", "directed": True}, {"time": "auto"}, {"groups": "2"}]
 EDITS = st.tuples(
     st.integers(0, 150),
     st.integers(0, 8),
@@ -389,13 +419,13 @@ EDITS = st.tuples(
 
 
 @settings(max_examples=1500)
-@given(st.sampled_from(SAMPLES), st.lists(EDITS, min_size=1, max_size=4))
-def test_a_mangled_file_is_a_network_or_one_clear_error(data, edits):
+@given(st.sampled_from(SAMPLES), st.lists(EDITS, min_size=1, max_size=4), st.sampled_from(OPTIONS))
+def test_a_mangled_file_is_a_network_or_one_clear_error(data, edits, options):
     for place, length, insert in edits:
         place %= len(data) + 1
         data = data[:place] + insert + data[place + length :]
     try:
-        network = read(data)
+        network = read(data, **options)
     except epitui.InputError as error:
         assert str(error).startswith("network: ")
     else:

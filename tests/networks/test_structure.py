@@ -3,10 +3,10 @@
 import networkx as nx
 import numpy as np
 import pytest
+from graphs import convert
 
 import epitui
 from epitui.networks import structure
-from epitui.networks.kinds.objects import convert
 from epitui.randomness import stream
 
 

@@ -5,11 +5,11 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
+from graphs import convert
 from scipy import integrate, optimize, special
 
 import epitui
 from epitui.experiments.growing.equations import Equations
-from epitui.networks.kinds.objects import convert
 from epitui.theory import growing, scale_free
 from epitui.theory.preferences import Epidemic
 from epitui.theory.sis import MeanField

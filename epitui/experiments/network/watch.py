@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from epitui.dynamics.outbreaks.runs import one_outbreak
 from epitui.dynamics.sis.measurements import trace
 from epitui.dynamics.sis.process import SIS
-from epitui.networks.kinds.objects import Sample
+from epitui.networks.kinds.sample import Sample
 from epitui.networks.network import Network
 from epitui.networks.source import Generated, Source
 from epitui.parameters.definitions import Cost, param
@@ -89,7 +89,7 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
     network = p.first_network()
     outbreak = _simulate(p, network)
     summary: dict[str, float | None] = {"reached": outbreak.reached, "peak": outbreak.peak}
-    notes = list(network.notes)
+    notes = network.plain_notes
     if runner.summary_only:
         yield Result([], summary, notes)
     elif network.nodes <= MOST_NODES:

@@ -1,121 +1,99 @@
-"""What every reader is told, and what it gives."""
+"""What every format's reader gives: nodes, and a table whose rows link them."""
 
-from array import array
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.errors import InputError
-from epitui.networks.network import Network
-from epitui.running.machine import require_memory
+from epitui.networks.files.tables.fields import is_count
+from epitui.networks.files.tables.table import MemoryTable, Table
+from epitui.networks.network import Nodes
 
-MOST_NODES = 100_000_000
-MOST_LINKS = 500_000_000
-
-
-@dataclass(frozen=True)
-class Hints:
-    """The user's word on what a file leaves open."""
-
-    format: str = "auto"
-    columns: tuple[str, ...] | None = None
-    header: str = "auto"
-    separator: str = "auto"
-    encoding: str | None = None
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def quoted(text: str) -> str:
-    return f"'{text[:40]}…'" if len(text) > 40 else f"'{text}'"
-
-
-def check_declared(line: int, nodes: int, links: int = 0) -> None:
-    """Refuse a declared size before anything of that size is made."""
-    for count, most, noun in ((nodes, MOST_NODES, "nodes"), (links, MOST_LINKS, "links")):
-        if count > most:
-            raise InputError(f"line {line} declares {count:,} {noun}, above the limit of {most:,}")
-    require_memory(40.0 * nodes)
+Labels = Sequence[str] | NDArray[np.integer]
+#: In place of a node. A row with such an end gives no link.
+NOBODY = -1
+#: Longer numbers do not fit 64 bits.
+_MOST_DIGITS = 18
 
 
 @dataclass
 class Links:
-    """`ends` holds pairs of places in `labels`. `ids` are the file's other names for the nodes."""
-
+    #: The format, in words.
     what: str
-    labels: Sequence[str] | NDArray[Any]
-    ends: NDArray[np.int32]
-    notes: list[str] = field(default_factory=list)
+    labels: Labels
+    #: For each row of the table, two places in `labels`.
+    pairs: Nodes
+    table: Table
+    #: The table's columns of sources and of targets.
+    columns: tuple[int, int] = (0, 1)
+    #: The columns that the format itself marks as "weight", "time" or "end".
+    own: dict[str, int] = field(default_factory=dict)
+    #: The rows that the format declares to have no direction. None if it does not say.
+    two_way: NDArray[np.bool_] | None = None
+    #: The file's other names for the nodes.
     ids: Sequence[str] | None = None
+    #: By name, a value for each node.
+    node_attributes: dict[str, Sequence[str]] = field(default_factory=dict)
+    #: Whether each row is a case, which is its target.
+    lists_cases: bool = False
+    #: Whether the columns of nodes were found, and not declared, so that the user may change them.
+    has_free_columns: bool = False
+    notes: list[str] = field(default_factory=list)
 
-    def network(self, name: str, notes: Sequence[str] = ()) -> Network:
-        pairs = self.ends.reshape(-1, 2)
-        if not len(self.labels):
-            raise InputError("it holds no nodes")
-        if len(self.labels) > MOST_NODES or len(pairs) > MOST_LINKS:
-            raise InputError(
-                f"it is past the limit of {MOST_NODES:,} nodes or {MOST_LINKS:,} links"
-            )
-        network = Network.from_links(len(self.labels), pairs)
-        loops = int((pairs[:, 0] == pairs[:, 1]).sum())
-        repeats = len(pairs) - loops - network.links
-        said = (
-            f"Read {name} as {self.what}: {counted(network.nodes, 'node')} and"
-            f" {counted(network.links, 'link')}, ignoring direction and weights."
-        )
-        if loops or repeats:
-            said += (
-                f" Dropped {counted(loops, 'loop')} and merged"
-                f" {counted(repeats, 'repeated or reversed link')}."
-            )
-        return replace(network, labels=self.labels, ids=self.ids, notes=(said, *notes, *self.notes))
+    @classmethod
+    def of(
+        cls,
+        what: str,
+        labels: Labels,
+        pairs: Any,
+        attributes: Mapping[str, Any] | None = None,
+        lines: Any = None,
+    ) -> "Links":
+        """For a format without a table of its own. An attribute called weight is its own weight."""
+        pairs = np.asarray(pairs, np.int32).reshape(-1, 2)
+        attributes = attributes or {}
+        names = ["source", "target", *attributes]
+        table = MemoryTable(names, [pairs[:, 0], pairs[:, 1], *attributes.values()], lines)
+        for row in table.sample:
+            row[:2] = [str(labels[int(node)]) for node in row[:2]]
+        own = {"weight": names.index("weight")} if "weight" in attributes else {}
+        return cls(what, labels, pairs, table, own=own)
 
+    def declare_direction(self, directed: bool) -> None:
+        self.two_way = np.broadcast_to(not directed, len(self.pairs))
 
-class Declared:
-    """Collects a format that lists its nodes, by id and perhaps by name, apart from its links."""
+    def name_nodes(self, names: Sequence[str | None]) -> None:
+        """The names become the labels, if they tell all nodes apart."""
+        ids = [str(label) for label in self.labels]
+        labels = [name or own for own, name in zip(ids, names, strict=True)]
+        if len(set(labels)) < len(labels):
+            self.notes.append("Some nodes share a name, so their ids serve as labels.")
+            return
+        by_id = dict(zip(ids, labels, strict=True))
+        for row in self.table.sample:
+            row[:2] = [by_id.get(label, label) for label in row[:2]]
+        self.labels = labels
+        self.ids = ids
 
-    def __init__(self) -> None:
-        self._places: dict[str, int] = {}
-        self._undeclared: dict[str, int] = {}
-        self._ends = array("i")
-        self.names: dict[str, str | None] = {}
-
-    def node(self, node: str | None, name: str | None, line: int) -> None:
-        if node is None:
-            raise InputError(f"line {line}: a node has no id")
-        if node in self.names:
-            raise InputError(f"line {line}: node {quoted(node)} is declared twice")
-        self.names[node] = name
-        self._places.setdefault(node, len(self._places))
-        self._undeclared.pop(node, None)
-
-    def link(self, source: str | None, target: str | None, line: int) -> None:
-        for node in (source, target):
-            if node is None:
-                raise InputError(f"line {line}: a link lacks its source or its target")
-            if node not in self._places:
-                self._places[node], self._undeclared[node] = len(self._places), line
-            self._ends.append(self._places[node])
-
-    def links(self, what: str) -> Links:
-        for node, line in self._undeclared.items():
-            raise InputError(
-                f"line {line}: a link names node {quoted(node)}, which is not declared"
-            )
-        return named(what, list(self._places), [self.names[n] for n in self._places], self._ends)
+    def add_numbered_nodes(self, count: int) -> None:
+        """Add the declared nodes that have no link, if nodes are counted from 0 or from 1."""
+        numbers = as_numbers(self.labels)
+        if numbers is None or count <= len(numbers):
+            return
+        first = 1 if numbers.min(initial=1) > 0 else 0
+        if numbers.max(initial=0) < first + count:
+            every = np.arange(first, first + count)
+            self.labels = np.append(numbers, np.setdiff1d(every, numbers))
+            self.ids = None
 
 
-def named(what: str, ids: list[str], names: Sequence[str | None], ends: Any) -> Links:
-    """Labeled by name if that tells all nodes apart, and otherwise by id."""
-    labels, ends = (
-        [name or id_ for id_, name in zip(ids, names, strict=True)],
-        np.asarray(ends, np.int32),
-    )
-    if len(set(labels)) < len(labels):
-        return Links(what, ids, ends, ["Some nodes share a name, so their ids serve as labels."])
-    return Links(what, labels, ends, ids=ids)
+def as_numbers(labels: Labels) -> NDArray[np.integer] | None:
+    """If all are whole numbers, written plainly."""
+    if isinstance(labels, np.ndarray):
+        return labels
+    for label in labels:
+        if not is_count(label) or len(label) > _MOST_DIGITS or label != str(int(label)):
+            return None
+    return np.array(labels, np.int64)

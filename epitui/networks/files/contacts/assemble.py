@@ -1,0 +1,89 @@
+"""Puts the network together, and says what was read and what was dropped."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from epitui.errors import InputError
+from epitui.networks.contacts import Contacts, connect
+from epitui.networks.files import limits
+from epitui.networks.files.contacts import groups, offers, times, values
+from epitui.networks.files.links import NOBODY, Links
+from epitui.networks.files.options import Options
+from epitui.networks.network import Network
+from epitui.text.display import counted, listed
+
+
+def assemble(links: Links, options: Options, name: str, notes: Sequence[str] = ()) -> Network:
+    _check_size(links)
+    notes = [*notes, *links.notes]
+    sources, targets = links.pairs.T
+    is_link = (sources != NOBODY) & (targets != NOBODY)
+    is_loop = is_link & (sources == targets)
+    is_link &= ~is_loop
+    weights = values.weights(links, options.weight, is_link) if options.weight else None
+    if weights is not None:
+        weightless = is_link & (weights == 0)
+        is_link &= ~weightless
+        if weightless.any():
+            notes.append(f"Dropped {counted(weightless.sum(), 'row')} of weight 0.")
+    timing = times.read(links, options, is_link)
+    contacts = Contacts(
+        pairs=links.pairs,
+        weights=weights,
+        times=timing.times if timing else None,
+        directed=options.directed,
+        two_way=links.two_way,
+    )
+    # A plain network drops its loops by itself, which saves a copy.
+    is_kept = is_link | is_loop if contacts.is_plain else is_link
+    if not is_kept.all():
+        contacts = contacts.rows(np.flatnonzero(is_kept))
+    network = connect(len(links.labels), contacts)
+    network = replace(network, labels=links.labels, ids=links.ids)
+    if timing and network.timeline:
+        notes += times.notes(timing, network.timeline, is_link)
+    if options.groups:
+        found, group_notes = groups.read(links, options, network)
+        network = replace(network, groups=found)
+        notes += group_notes
+    repeats = int(is_link.sum()) - network.arcs.links
+    what = _what_was_read(name, links, options, network)
+    what += _what_was_dropped(options, loops=int(is_loop.sum()), repeats=repeats)
+    return replace(network, notes=(what, *notes, *offers.note(links, options, repeats)))
+
+
+def _check_size(links: Links) -> None:
+    if len(links.labels) == 0:
+        raise InputError("it holds no nodes")
+    if len(links.labels) > limits.MOST_NODES or len(links.pairs) > limits.MOST_LINKS:
+        raise InputError(
+            f"it is past the limit of {limits.MOST_NODES:,} nodes or {limits.MOST_LINKS:,} links"
+        )
+
+
+def _what_was_read(name: str, links: Links, options: Options, network: Network) -> str:
+    noun = "directed link" if options.directed else "link"
+    said = (
+        f"Read {name} as {links.what}: {counted(network.nodes, 'node')} and"
+        f" {counted(network.arcs.links, noun)}"
+    )
+    ignored = []
+    if not options.directed:
+        ignored.append("direction")
+    if not options.weight:
+        ignored.append("weights")
+    return f"{said}, ignoring {listed(ignored)}." if ignored else f"{said}."
+
+
+def _what_was_dropped(options: Options, loops: int, repeats: int) -> str:
+    if options.time or repeats < 0:  # rows are then contacts, or go both ways
+        repeats = 0
+    said = ""
+    if loops:
+        said += f" Dropped {counted(loops, 'loop')}."
+    if repeats:
+        repeat = "repeated link" if options.directed else "repeated or reversed link"
+        said += f" Merged {counted(repeats, repeat)}."
+    return said

@@ -1,0 +1,221 @@
+"""Edge lists, contact lists and line lists: delimited text with a link in each row."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from epitui.errors import InputError
+from epitui.networks.files import limits, table_links
+from epitui.networks.files.formats import heading
+from epitui.networks.files.links import Links, as_numbers
+from epitui.networks.files.options import Options, Unsettled
+from epitui.networks.files.roles import names, weigh
+from epitui.networks.files.tables.fields import is_count, quoted
+from epitui.networks.files.tables.sheet import BLANKS, Row, Sheet
+from epitui.networks.files.tables.table import MemoryTable, TextTable
+from epitui.text.display import counted
+
+_SNAP = re.compile(rb"(?m)^# Nodes: (\d{1,30})\s+Edges: (\d{1,30})")
+_OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
+#: An item of the dictionary that networkx writes after each link.
+_ITEM = re.compile(r"""['"](\w[^'"]*)['"]: *(?:np\.\w+\()?(?:['"]([^'"]*)|([^,})]*))""")
+#: In a shorter file, a first row like the counts of a longer one is more likely a link.
+_LEAST_ROWS_FOR_A_CUT = 10
+_MOSTLY_BINARY = 0.6
+_UNIT = re.compile(r"[(\[][^\d]*[)\]]|-")
+
+
+def read(sheet: Sheet, options: Options) -> Links:
+    above, header, table = table_of(sheet, options)
+    if options.format == "auto" and not options.columns:
+        _refuse_other_shapes(table, has_header=header is not None)
+    ends = weigh.ends_of(table, options)
+    _refuse_cut_labels(table, ends.source)
+    if options.format == "auto" and not options.columns:
+        _refuse_cells_of_a_matrix(table, ends)
+    links = table_links.read(table, ends, options)
+    first = table.sheet.sample[0]
+    if options.header == "auto" and not (header or above) and _gives_the_counts(first, links):
+        above = [first]
+        table = TextTable(sheet.below(first.line), [])
+        links = table_links.read(table, ends, options)
+    if header:
+        links.notes.insert(0, f"Line {header.line} is the header.")
+    links.notes += _skipped(table.sheet, above)
+    _hold_to_its_counts(links, table.sheet, above)
+    if ends[:2] == (0, 1) and first.at(2).startswith("{"):
+        _add_dictionaries(links, table, options)
+    return links
+
+
+def table_of(sheet: Sheet, options: Options) -> tuple[list[Row], Row | None, TextTable]:
+    """The titles and counts above the data, the header, and the data."""
+    if not sheet.sample:
+        raise InputError("it holds only comments")
+    above, header, body = heading.split(sheet, options)
+    if header and len(body) > 1 and _gives_units(body[0]) and not _gives_units(body[1]):
+        above, body = [*above, body[0]], body[1:]
+    if not body:
+        raise InputError(f"it has a header on line {sheet.sample[-1].line} and no links")
+    column_names = heading.column_names(sheet, header, body)
+    sample = [row.fields for row in body if not header or row.fields != header.fields]
+    if len(sample) > 1 and table_links.starts_like_a_footer(sample[-1]):
+        sample.pop()
+    table = TextTable(sheet.below(body[0].line - 1), column_names, sample or [body[0].fields])
+    return above, header, table
+
+
+def _gives_units(row: Row) -> bool:
+    return all(_UNIT.fullmatch(field) for field in row.fields if field)
+
+
+def _refuse_other_shapes(table: TextTable, has_header: bool) -> None:
+    starts_like_nodes = [name.lower() for name in table.names[:2]] == ["id", "label"]
+    has_infectors = names.Meaning.INFECTOR in map(names.meaning, table.names)
+    if starts_like_nodes and not (has_infectors or names.names_both_ends(table.names[2:])):
+        raise InputError("this is a table of nodes (Id, Label); give the table of edges")
+    if has_header:
+        return
+    refuse_lists_of_neighbors(table.sheet.sample)
+    if table.sheet.separator == BLANKS and _has_spaced_names(table.sample):
+        raise InputError(
+            "its names seem to hold spaces, which also set off its columns; save it with commas or"
+            " tabs, or choose the columns, as in network.columns=1,2"
+        )
+
+
+def refuse_lists_of_neighbors(rows: list[Row]) -> None:
+    nodes = {field for row in rows for field in row.fields[:2]}
+    further = [field for row in rows for field in row.fields[2 : row.width]]
+    has_a_row_for_each_node = len({row.fields[0] for row in rows}) == len(rows)
+    is_ragged = len({row.width for row in rows}) > 2
+    further_are_nodes = 2 * sum(field in nodes for field in further) > len(further)
+    if has_a_row_for_each_node and is_ragged and further_are_nodes:
+        question = "its rows differ in length like lists of neighbors"
+        raise Unsettled(question, "format", ["neighbors", "edges"])
+
+
+def _has_spaced_names(sample: list[list[str]]) -> bool:
+    """Two words that start a row come up together again further right, as `Bo Wu` does in
+    `Ann Lee Bo Wu`; or rows differ in length, and their last words are labels."""
+    rows = [_leading_words(row) for row in sample]
+    starts = {tuple(row[:2]) for row in rows if len(row) > 2}
+    if any(len(row) > 2 and tuple(row[-2:]) in starts for row in rows):
+        has_own_links = not {row[0] for row in rows if row}.isdisjoint(b for _, b in starts)
+        if not has_own_links:
+            return True
+    labels = {word for row in rows for word in row[:2]}
+    is_ragged = len({len(row) for row in rows if row}) > 1
+    return is_ragged and any(len(row) > 2 and row[-1] in labels for row in rows)
+
+
+def _leading_words(row: list[str]) -> list[str]:
+    words = []
+    for field in row:
+        if not field[:1].isalpha():
+            break
+        words.append(field)
+    return words
+
+
+def _refuse_cut_labels(table: TextTable, column: int) -> None:
+    """Such as `(0, 1)`, the label of a node of a grid."""
+    rows = table.sheet.sample
+    if len(rows) > 2 and all(_OPEN_BRACKET.fullmatch(row.at(column)) for row in rows):
+        raise InputError(
+            f"line {rows[0].line} has the label {quoted(rows[0].at(column))}, cut at a separator;"
+            " remove the brackets, or put quotes around each label"
+        )
+
+
+def _refuse_cells_of_a_matrix(table: TextTable, ends: weigh.Ends) -> None:
+    """Two columns of nearly nothing but 0 and 1, beside more of those, name no nodes."""
+    if table.width < 3 or len(table.sample) < 4:
+        return
+    chosen = [field for row in table.sample for field in row[min(ends[:2]) : max(ends[:2]) + 1]]
+    further = [field for row in table.sample for field in row[2:]]
+    for fields in (chosen, further):
+        if sum(field in ("0", "1") for field in fields) < _MOSTLY_BINARY * len(fields):
+            return
+    raise InputError(
+        "it looks like a matrix with further rows or columns, or with damage; remove those, or"
+        " choose the columns of an edge list, as in network.columns=1,2"
+    )
+
+
+def _gives_the_counts(first: Row, links: Links) -> bool:
+    """Whether the first row, which reads like a link, gives the numbers of nodes and links."""
+    rows = len(links.pairs) - 1
+    if first.width != 2 or not all(map(is_count, first.fields[:2])) or rows < 2:
+        return False
+    nodes, declared = map(int, first.fields[:2])
+    if declared < rows:
+        return False
+    numbers = as_numbers(links.labels)
+    if numbers is None or links.pairs.min() < 0:
+        return False
+    others = numbers[np.bincount(links.pairs[1:].ravel(), minlength=len(numbers)) > 0]
+    fits_the_nodes = len(others) <= nodes <= 2 * len(others) and others.max() <= nodes
+    if declared == rows and declared not in others and fits_the_nodes:
+        return True
+    both_fit = declared == rows and nodes == len(others)
+    is_the_last_node = nodes in (others.max(), others.max() + 1)
+    looks_cut = (
+        is_the_last_node and rows >= _LEAST_ROWS_FOR_A_CUT and declared > max(nodes + 1, rows)
+    )
+    if both_fit or looks_cut:
+        question = (
+            f"line {first.line} may be a link, or the counts of a file that has {rows:,} rows"
+        )
+        raise Unsettled(question, "header", ["no", "yes"])
+    return False
+
+
+def _skipped(sheet: Sheet, above: list[Row]) -> list[str]:
+    notes = [f"Skipped line {row.line}, {quoted(' '.join(row.fields).strip())}." for row in above]
+    start = sheet.offset(sheet.from_line)
+    marks = [
+        mark.encode() for mark in sheet.comments if sheet.data.find(mark[0].encode(), start) >= 0
+    ]
+    comments = sum(sheet.data.count(b"\n" + mark, start) for mark in marks)
+    if comments:
+        notes.append(f"Skipped {counted(comments, 'comment line')} among the data.")
+    return notes
+
+
+def _hold_to_its_counts(links: Links, sheet: Sheet, above: list[Row]) -> None:
+    rows = len(links.pairs)
+    for row in above:
+        fields = row.fields[: row.width]
+        if len(fields) > 1 and all(map(is_count, fields)):
+            nodes, declared = int(fields[0]), int(fields[-1])
+            limits.check_declared(row.line, nodes, declared)
+            limits.check_whole(row.line, declared, rows)
+            links.add_numbered_nodes(nodes)
+    snap = _SNAP.search(sheet.data, 0, sheet.offset(sheet.from_line))
+    if snap:
+        counts_both_ways = int(snap[2]) == 2 * rows
+        if not counts_both_ways:
+            line = sheet.data.count(b"\n", 0, snap.start()) + 1
+            limits.check_whole(line, int(snap[2]), rows)
+        if sheet.data.startswith(b"# Directed graph"):
+            links.declare_direction(True)
+
+
+def _add_dictionaries(links: Links, table: TextTable, options: Options) -> None:
+    """Their items become columns."""
+    sheet = replace(table.sheet, separator=BLANKS)
+    rows = list(sheet.raw_rows()) if options.wants_attributes else table.sheet.sample[:100]
+    items = [_items(" ".join(row.fields[2:])) for row in rows]
+    keys = list(dict.fromkeys(key for item in items for key in item))
+    ends = [[sheet.unquoted(row.at(column)) for row in rows] for column in (0, 1)]
+    columns = [[item.get(key, "") for item in items] for key in keys]
+    if table.sheet.separator == BLANKS:
+        lines = [row.line for row in rows]
+        links.table = MemoryTable(["", "", *keys], ends + columns, lines)
+        links.own = {"weight": 2 + keys.index("weight")} if "weight" in keys else {}
+
+
+def _items(text: str) -> dict[str, str]:
+    return {key: words or number for key, words, number in _ITEM.findall(text)}

@@ -1,0 +1,58 @@
+"""Rows that give a node and then all its neighbors: plain, or after a kind of relation (SIF)."""
+
+from epitui.errors import InputError
+from epitui.networks.files.links import Links
+from epitui.networks.files.options import Options
+from epitui.networks.files.roles import names
+from epitui.networks.files.tables.fields import is_number
+from epitui.networks.files.tables.sheet import BLANKS, Sheet
+
+#: Relations are of few kinds: at most one for this many rows.
+_ROWS_FOR_A_RELATION = 2
+
+
+def read_neighbors(sheet: Sheet, options: Options) -> Links:
+    return _links("lists of neighbors", sheet, first_neighbor=1)
+
+
+def read_sif(sheet: Sheet, options: Options) -> Links:
+    return _links("SIF", sheet, first_neighbor=2)
+
+
+def _links(what: str, sheet: Sheet, first_neighbor: int) -> Links:
+    places: dict[str, int] = {}
+    ends: list[int] = []
+    for row in sheet.rows():
+        if 1 < row.width <= first_neighbor:
+            raise InputError(f"line {row.line} has a relation but no target; it may be cut short")
+        if not row.at(0):
+            raise InputError(f"line {row.line} starts with an empty field, and not with a node")
+        node = places.setdefault(row.at(0), len(places))
+        for other in filter(None, row.fields[first_neighbor:]):
+            ends += [node, places.setdefault(other, len(places))]
+    return Links.of(what, list(places), ends)
+
+
+def is_sif(sheet: Sheet) -> bool:
+    """A few words in the second column, between nodes. If all rows have three fields, they read as
+    well as an edge list."""
+    rows = sheet.sample
+    widths = {row.width for row in rows[1:]}  # a title has another width, too
+    is_ragged = len(widths) > 1 or (rows[0].width > 3 and widths != {rows[0].width})
+    if not (is_ragged and has_the_shape_of_sif(sheet)) or names.names_both_ends(rows[0].fields):
+        return False
+    relations = {row.at(1) for row in rows} - {""}
+    sources = {row.at(0) for row in rows}
+    first_targets = {row.at(2) for row in rows} - {""}
+    are_words = not any(map(is_number, relations)) and relations.isdisjoint(sources | first_targets)
+    are_few = len(relations) <= max(1, len(rows) // _ROWS_FOR_A_RELATION)
+    same_kind = set(map(is_number, first_targets)) <= set(map(is_number, sources))
+    targets = {field for row in rows for field in row.fields[2:]}
+    return are_words and are_few and same_kind and not sources.isdisjoint(targets)
+
+
+def has_the_shape_of_sif(sheet: Sheet) -> bool:
+    """No row but a last, cut one stops after its relation, and none has a gap."""
+    return sheet.separator in (BLANKS, "\t") and all(
+        row.width != 2 and all(row.fields) for row in sheet.sample[:-1]
+    )

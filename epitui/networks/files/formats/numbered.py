@@ -1,0 +1,69 @@
+"""Rows whose nodes are numbers from 1, as several formats have them."""
+
+import numpy as np
+
+from epitui.errors import InputError
+from epitui.networks.files import table_links
+from epitui.networks.files.links import Links, as_numbers
+from epitui.networks.files.options import Options
+from epitui.networks.files.roles.weigh import Ends
+from epitui.networks.files.tables.fields import is_count, quoted
+from epitui.networks.files.tables.sheet import Row, Sheet
+from epitui.networks.files.tables.table import TextTable
+
+_ALL_NAMES = Options(missing=("none",))
+
+
+def rows_of(what: str, sheet: Sheet, columns: tuple[int, int] = (0, 1)) -> Links:
+    """With the labels that the rows give."""
+    links = table_links.read(TextTable(sheet, []), Ends(*columns), _ALL_NAMES)
+    links.what = what
+    links.notes = []
+    links.has_free_columns = False
+    return links
+
+
+def counted_from_one(what: str, sheet: Sheet, nodes: int) -> Links:
+    """With the nodes 1 to `nodes`, and no other."""
+    links = rows_of(what, sheet)
+    numbers = as_numbers(links.labels)
+    if numbers is None:
+        numbers = np.array([_number(str(label), nodes) for label in links.labels], np.int64)
+    if ((numbers < 1) | (numbers > nodes)).any() or (links.pairs < 0).any():
+        for row in sheet.rows():
+            node_at(row, 0, nodes)
+            node_at(row, 1, nodes)
+    links.pairs = (numbers - 1).astype(np.int32)[links.pairs]
+    links.labels = np.arange(1, nodes + 1, dtype=np.int32)
+    links.ids = None
+    return links
+
+
+def _number(label: str, nodes: int) -> int:
+    return min(int(label), nodes + 1) if is_count(label) else 0
+
+
+def node_at(row: Row, column: int, nodes: int) -> int:
+    """Counted from 0."""
+    number = _number(row.at(column), nodes)
+    if not 1 <= number <= nodes:
+        raise InputError(
+            f"line {row.line} names node {quoted(row.at(column))}, but they run from 1 to {nodes:,}"
+        )
+    return number - 1
+
+
+def separate_sides(links: Links, left: int, right: int) -> None:
+    """For two sides that are each numbered from 1. Those that are declared count without links."""
+    sides: list[str] = []
+    pairs = np.empty_like(links.pairs)
+    for column, (letter, declared) in enumerate((("L", left), ("R", right))):
+        used, places = np.unique(links.pairs[:, column], return_inverse=True)
+        own = [str(links.labels[node]) for node in used]
+        numbers = [str(number) for number in range(1, declared + 1)]
+        if set(own) <= set(numbers):
+            own = list(dict.fromkeys(own + numbers))
+        pairs[:, column] = places + len(sides)
+        sides += [letter + label for label in own]
+    links.labels, links.pairs, links.ids = sides, pairs, None
+    links.notes.append("It has two sides, whose labels start with L and with R.")

@@ -1,0 +1,238 @@
+"""From the cells of two columns to nodes: which texts are one node, and which are nobody."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.networks.files.links import NOBODY, Labels, Links
+from epitui.networks.files.options import setting
+from epitui.networks.files.tables.cells import ABSENT, Cells
+from epitui.networks.files.tables.fields import MISSING_WORDS, is_number, plain_whole, quoted
+from epitui.networks.network import Nodes
+from epitui.running.progress import checkpoint
+from epitui.text.display import counted, listed
+
+Mask = NDArray[np.bool_]
+_ALL_PLAIN_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\0)*+")
+_DRESSINGS = (".0", "e+", "E+")
+#: A word for a missing value that stands this often in one column, and never in the other, is one.
+_AGAIN_AND_AGAIN = 3
+#: These often mean nobody, but only the user can say so.
+_DOUBTFUL = re.compile(
+    r"(?i)-\d{1,4}|9{3,6}|0|[-?.]|unknown|unk|none|missing|index|seed|import(ed)?|external"
+)
+_LONGEST_DOUBTFUL = 8
+_MOST_NEGATIVE_MARKS = 4
+#: Two columns with this many rows and no label in common are worth a note.
+_MANY_ROWS = 10
+_SAMPLED_ROWS = 100_000
+
+
+class Found(NamedTuple):
+    labels: Labels
+    pairs: Nodes
+    #: The spellings in the file, where they are not the labels.
+    ids: list[str] | None
+    notes: list[str]
+
+
+class _Counts(NamedTuple):
+    """How often each text stands in each column."""
+
+    sources: NDArray[np.intp]
+    targets: NDArray[np.intp]
+
+
+def nodes_of(
+    cells: Cells, is_data: Mask, missing: tuple[str, ...] | None, lists_cases: bool
+) -> Found:
+    checkpoint(doing="numbering the nodes")
+    codes = cells.codes if is_data.all() else np.where(is_data[:, None], cells.codes, ABSENT)
+    joined = "\0".join(cells.texts) + "\0"
+    is_tidy = not missing and codes.min(initial=0) >= 0 and not cells.in_quotes.any()
+    if is_tidy and joined.isascii() and _ALL_PLAIN_NUMBERS.fullmatch(joined):
+        numbers = np.fromstring(joined.replace("\0", " "), np.int64, sep=" ")
+        return Found(numbers, codes, None, _sides_apart(codes))
+
+    counts = _Counts(*(_count(column, len(cells.texts)) for column in codes.T))
+    texts = cells.texts
+    if any(sign in joined for sign in _DRESSINGS):
+        texts = _undressed(texts, counts)
+    is_node = counts.sources + counts.targets > 0
+    nobodies = _nobodies(texts, cells.in_quotes, counts, missing, lists_cases)
+    is_node[nobodies] = False
+    labels, node_of_text = _numbered(texts, is_node)
+    pairs = node_of_text[codes]
+    ids = None
+    if texts is not cells.texts:
+        ids = list(labels)
+        for text, node in zip(cells.texts, node_of_text.tolist(), strict=False):
+            if node != NOBODY and text != labels[node]:
+                ids[node] = text
+    notes = _rows_with_nobody([texts[code] for code in nobodies], pairs[is_data])
+    if missing is None:
+        notes += _doubtful(labels, pairs, lists_cases)
+    return Found(labels, pairs, ids, notes + _lookalikes(labels) + _sides_apart(pairs))
+
+
+def _count(codes: Nodes, texts: int) -> NDArray[np.intp]:
+    return np.bincount(codes + 1, minlength=texts + 1)[1:]  # an absent cell has the code −1
+
+
+def _undressed(texts: list[str], counts: _Counts) -> list[str]:
+    """1.0 is 1 in a column of whole numbers. Beside 1.1 or words, it is a name."""
+    plain = [plain_whole(text) for text in texts]
+    may_be_whole = np.array(
+        [text.removeprefix("-").isdigit() or not text or text in MISSING_WORDS for text in plain]
+    )
+    in_whole_column = np.zeros(len(texts), bool)
+    for count in counts:
+        if may_be_whole[count > 0].all():
+            in_whole_column |= count > 0
+    return [
+        whole if undress else text
+        for text, whole, undress in zip(texts, plain, in_whole_column.tolist(), strict=True)
+    ]
+
+
+def _nobodies(
+    texts: list[str],
+    in_quotes: Mask,
+    counts: _Counts,
+    missing: tuple[str, ...] | None,
+    lists_cases: bool,
+) -> list[int]:
+    given = {"", *(plain_whole(label) for label in missing or ()), *(missing or ())}
+    words = MISSING_WORDS
+    if missing == ("none",):
+        given, words = {""}, frozenset()
+    special = given | words
+    found = [code for code, text in enumerate(texts) if text in special]
+    is_ordinary = np.ones(len(texts), bool)
+    is_ordinary[found] = False
+    return [
+        code
+        for code in found
+        if texts[code] in given
+        or _is_bare_among_quoted(code, texts, in_quotes, is_ordinary)
+        or _is_among_numbers(code, texts, counts, is_ordinary)
+        or _stands_on_one_side(code, counts, lists_cases)
+    ]
+
+
+def _is_bare_among_quoted(code: int, texts: list[str], in_quotes: Mask, is_ordinary: Mask) -> bool:
+    """As R writes a missing value."""
+    if in_quotes[code] or not in_quotes[is_ordinary].any():
+        return False
+    return all(is_number(texts[other]) for other in np.flatnonzero(is_ordinary & ~in_quotes))
+
+
+def _is_among_numbers(code: int, texts: list[str], counts: _Counts, is_ordinary: Mask) -> bool:
+    beside_it = np.zeros(len(texts), bool)
+    for count in counts:
+        if count[code] > 0:
+            beside_it |= count > 0
+    others = np.flatnonzero(beside_it & is_ordinary)
+    if len(others) < 2:  # one number does not make a column of numbers
+        others = np.flatnonzero(is_ordinary)
+    return len(others) > 0 and all(is_number(texts[other]) for other in others)
+
+
+def _stands_on_one_side(code: int, counts: _Counts, lists_cases: bool) -> bool:
+    as_source, as_target = counts.sources[code], counts.targets[code]
+    if lists_cases and as_target == 0:  # an infector who is no case
+        return True
+    return min(as_source, as_target) == 0 and max(as_source, as_target) >= _AGAIN_AND_AGAIN
+
+
+def _numbered(texts: list[str], is_node: Mask) -> tuple[list[str], Nodes]:
+    """The labels, and each text's node. The code −1 of an absent cell finds a last NOBODY."""
+    kept = texts if is_node.all() else [texts[code] for code in np.flatnonzero(is_node).tolist()]
+    node_of_text = np.full(len(texts) + 1, NOBODY, np.int32)
+    if len(set(kept)) == len(kept):
+        node_of_text[:-1][is_node] = np.arange(len(kept))
+        return kept, node_of_text
+    places: dict[str, int] = {}
+    node_of_text[:-1][is_node] = [places.setdefault(text, len(places)) for text in kept]
+    return list(places), node_of_text
+
+
+def _rows_with_nobody(texts: list[str], pairs: Nodes) -> list[str]:
+    rows = int(((pairs[:, 0] == NOBODY) | (pairs[:, 1] == NOBODY)).sum())
+    if rows == 0:
+        return []
+    words = [quoted(text) for text in dict.fromkeys(texts) if text]
+    if "" in texts or not words:
+        words.append("an empty cell")
+    said = f"Took {listed(words)} as nobody in {counted(rows, 'row')}, which give no link."
+    if not MISSING_WORDS.isdisjoint(texts):
+        said += f" {setting('missing', 'none')} makes every label a name."
+    return [said]
+
+
+def _doubtful(labels: list[str], pairs: Nodes, lists_cases: bool) -> list[str]:
+    """Labels such as -1 or unknown that stand in one column only."""
+    found = []
+    negatives = 0
+    for node, text in enumerate(labels):
+        if len(text) > _LONGEST_DOUBTFUL or not _DOUBTFUL.fullmatch(text):
+            continue
+        if text.isdigit() and not lists_cases:
+            continue
+        if text.startswith("-"):
+            negatives += 1
+        if negatives > _MOST_NEGATIVE_MARKS:  # then they are ordinary labels
+            return []
+        as_source, as_target = ((column == node).sum() for column in pairs.T)
+        if min(as_source, as_target) == 0 and (lists_cases or as_source + as_target > 1):
+            found.append(text)
+    if not found:
+        return []
+    names = listed([quoted(text) for text in found])
+    return [f"If {names} should mean nobody, set {setting('missing', ','.join(found))}."]
+
+
+def _lookalikes(labels: list[str]) -> list[str]:
+    """The first two labels that differ only in case, spaces or a last dot."""
+    joined = "\0".join(labels) + "\0"
+    folded = joined.casefold().replace(".0\0", "\0").replace(".\0", "\0").replace("  ", " ")
+    if folded == joined:
+        return []
+    keys = folded.split("\0")[:-1]
+    if len(set(keys)) == len(keys):
+        return []
+    first_spelling: dict[str, str] = {}
+    twins = []
+    for key, label in zip(keys, labels, strict=True):
+        if first_spelling.setdefault(key, label) != label:
+            twins.append((first_spelling[key], label))
+    one, other = twins[0]
+    said = f"Labels are text, so {quoted(one)} and {quoted(other)} are different nodes"
+    return [
+        f"{said}, as are {counted(len(twins) - 1, 'more such pair')}." if twins[1:] else f"{said}."
+    ]
+
+
+def _sides_apart(pairs: Nodes) -> list[str]:
+    for rows in (pairs[:_SAMPLED_ROWS], pairs):
+        sources, targets = rows.T
+        if len(pairs) <= _MANY_ROWS or np.isin(sources[sources != NOBODY], targets).any():
+            return []
+    return ["The two columns share no label; if that is not meant, set network.columns."]
+
+
+def drop_missing(links: Links, missing: tuple[str, ...]) -> None:
+    """For formats that declare their nodes."""
+    is_node = np.array([str(label) not in missing for label in links.labels], bool)
+    if is_node.all() or missing == ("none",):
+        return
+    kept = np.flatnonzero(is_node).tolist()
+    links.labels, node_of_text = _numbered([str(label) for label in links.labels], is_node)
+    links.pairs = node_of_text[links.pairs]
+    if links.ids is not None:
+        links.ids = [links.ids[node] for node in kept]
+    for name, values in links.node_attributes.items():
+        links.node_attributes[name] = [values[node] for node in kept]
+    links.notes += _rows_with_nobody(list(missing), links.pairs)

@@ -1,0 +1,55 @@
+"""The user's word on a file, and the question that is asked where it leaves something open."""
+
+import shlex
+from dataclasses import dataclass, field
+
+from epitui.errors import InputError
+
+
+@dataclass(frozen=True)
+class Options:
+    """The `network.` parameters of the same names."""
+
+    format: str = "auto"
+    columns: tuple[str, ...] | None = None
+    header: str = "auto"
+    separator: str = "auto"
+    encoding: str | None = None
+    sheet: str | None = None
+    missing: tuple[str, ...] | None = None
+    weight: str | None = None
+    directed: bool = False
+    time: str | None = None
+    time_unit: str = "second"
+    date_order: str = "auto"
+    contact_length: float | None = None
+    end: str | None = None
+    duration: str | None = None
+    groups: str | None = None
+    group_column: str | None = None
+
+    @property
+    def wants_attributes(self) -> bool:
+        return bool(self.weight or self.time or self.groups)
+
+
+@dataclass(eq=False)
+class Unsettled(InputError):
+    """A file can be read in several ways: one for each of the `values` of `option`, likeliest
+    first."""
+
+    question: str
+    option: str
+    values: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        settings = [setting(self.option, value) for value in self.values]
+        return f"{self.question}; set {' or '.join(settings)}"
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Unsettled, (self.question, self.option, self.values)
+
+
+def setting(option: str, value: object) -> str:
+    """As it can be pasted into a command line."""
+    return f"network.{option}={shlex.quote(str(value))}"

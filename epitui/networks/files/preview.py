@@ -1,0 +1,84 @@
+"""A file's first rows and how they would be read, for the user to see and to correct."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from epitui.errors import InputError
+from epitui.networks.files.contacts import offers
+from epitui.networks.files.decode import text_of
+from epitui.networks.files.formats import edge_list
+from epitui.networks.files.links import Links
+from epitui.networks.files.options import Options, Unsettled
+from epitui.networks.files.reading import ending_of
+from epitui.networks.files.recognize import links_of
+from epitui.networks.files.roles import weigh
+from epitui.networks.files.tables.sheet import Sheet
+
+#: A larger table is judged by its sample alone.
+_READ_WHOLE_BYTES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Preview:
+    #: Only its table and its columns are sure to be whole.
+    links: Links
+    #: The user's, with the likeliest answer to each of the `questions`.
+    options: Options
+    questions: list[Unsettled]
+    #: What the table may hold besides, by option.
+    suggestions: dict[str, str]
+    #: Why it cannot be read with these options, if it cannot.
+    fault: str = ""
+
+
+def preview(path: Path, options: Options) -> Preview:
+    questions: list[Unsettled] = []
+    while True:
+        try:
+            links, fault = _links(path, options)
+        except Unsettled as question:
+            if question.option in [asked.option for asked in questions]:
+                raise InputError(f"{path}: {question}") from None
+            questions.append(question)
+            options = answered(options, question.option, question.values[0])
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        else:
+            suggestions = offers.suggestions(links, options, repeats=0)
+            return Preview(links, options, questions, suggestions, fault)
+
+
+def answered(options: Options, option: str, value: str) -> Options:
+    answer: Any = tuple(value.split(",")) if option == "columns" else value
+    return replace(options, **{option: answer})
+
+
+def _links(path: Path, options: Options) -> tuple[Links, str]:
+    """A table that cannot be read is still shown, since other roles may mend it."""
+    text = text_of(path, options)
+    if len(text.data) > _READ_WHOLE_BYTES:
+        return links_of(text, options, ending_of(path), _by_its_sample), ""
+    try:
+        return links_of(text, options, ending_of(path)), ""
+    except Unsettled:
+        raise
+    except InputError as error:
+        return links_of(text, options, ending_of(path), _by_its_sample), str(error)
+
+
+def _by_its_sample(sheet: Sheet, options: Options) -> Links:
+    _, _, table = edge_list.table_of(sheet, options)
+    ends = weigh.ends_of(table, options)
+    labels = {field for row in table.sample for field in row[ends.source : ends.source + 1]}
+    return Links(
+        what="a list of cases" if ends.lists_cases else "an edge list",
+        labels=list(labels),
+        pairs=np.empty((0, 2), np.int32),
+        table=table,
+        columns=(ends.source, ends.target),
+        lists_cases=ends.lists_cases,
+        has_free_columns=True,
+    )

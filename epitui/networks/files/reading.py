@@ -1,0 +1,32 @@
+"""All the stages, one after the other."""
+
+from pathlib import Path
+
+from epitui.errors import InputError
+from epitui.networks.files import labels
+from epitui.networks.files.contacts.assemble import assemble
+from epitui.networks.files.decode import text_of
+from epitui.networks.files.options import Options, Unsettled
+from epitui.networks.files.recognize import links_of
+from epitui.networks.network import Network
+
+
+def read(path: Path, options: Options) -> Network:
+    try:
+        text = text_of(path, options)
+        links = links_of(text, options, ending_of(path))
+        if options.missing and not links.has_free_columns:
+            labels.drop_missing(links, options.missing)
+        return assemble(links, options, path.name, text.notes)
+    except Unsettled as unsettled:
+        unsettled.question = f"{path}: {unsettled.question}"
+        raise
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def ending_of(path: Path) -> str:
+    """But for that of its packing."""
+    endings = [ending.lower() for ending in path.suffixes]
+    own = [ending for ending in endings if ending not in (".gz", ".bz2", ".xz", ".zip")]
+    return own[-1] if own else ""

@@ -1,0 +1,121 @@
+"""The third stage: from text to its format, and by that format's reader to links."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from epitui.errors import InputError
+from epitui.networks.files import foreign
+from epitui.networks.files.decode import Text
+from epitui.networks.files.formats import (
+    dimacs,
+    edge_list,
+    gml,
+    konect,
+    lists,
+    market,
+    markup,
+    matrix,
+    matrix_layout,
+    metis,
+    node_link,
+    pajek,
+)
+from epitui.networks.files.links import Links
+from epitui.networks.files.options import Options
+from epitui.networks.files.tables.separator import SEPARATORS, sheet_of
+from epitui.networks.files.tables.sheet import Sheet
+
+_HEAD_BYTES = 20_000
+_BY_NETWORKX = re.compile(rb"#.*\n# GMT .*\n#")
+
+
+class Format(NamedTuple):
+    #: Whether a file's content shows it to be of this format.
+    shows: Callable[[bytes], object]
+    read: Callable[[bytes, Options], Links]
+
+
+def _sign(pattern: bytes) -> Callable[[bytes], object]:
+    return lambda data: re.search(pattern, data[:_HEAD_BYTES])
+
+
+#: Those that announce themselves, by their value of `network.format`, in the order of trial.
+FORMATS = {
+    "graphml": Format(
+        _sign(rb"\A\s*<(\?xml|!--|!DOCTYPE|html|graph\s|(\w+:)?graphml)"), markup.read
+    ),
+    "gexf": Format(_sign(rb"\A\s*<(\w+:)?gexf"), markup.read),
+    "json": Format(_sign(rb'\A\s*(\{\s*"|\[\s*[\[{])'), node_link.read),
+    "matrix-market": Format(_sign(rb"(?i)\A\s*%+ *MatrixMarket"), market.read),
+    "pajek": Format(_sign(rb"(?im)^[ \t]*\*vertices\s"), pajek.read),
+    "gml": Format(_sign(rb"(?i)(^|\s)graph\s*\[\s*(\w+\s|\]|#)"), gml.read),
+    "konect": Format(konect.HEADING.match, konect.read),
+    "dimacs": Format(dimacs.PROBLEM.match, dimacs.read),
+    "metis": Format(metis.is_metis, metis.read),
+}
+
+
+def links_of(
+    text: Text,
+    options: Options,
+    ending: str = "",
+    read_edges: Callable[[Sheet, Options], Links] = edge_list.read,
+) -> Links:
+    """`ending` is that of the file's name, which alone tells a small SIF file from other rows."""
+    declared = _declared_format(text, options)
+    if declared:
+        return FORMATS[declared].read(text.data, options)
+    sheet = delimited(text, options)
+    if options.format == "neighbors" or (
+        options.format == "auto" and _BY_NETWORKX.match(text.data)
+    ):
+        return lists.read_neighbors(sheet, options)
+    if not sheet.sample:
+        raise InputError("it holds only comments")
+    is_open = options.format == "auto" and not options.columns
+    if options.format == "sif" or (is_open and _is_sif(sheet, ending)):
+        return lists.read_sif(sheet, options)
+    if is_open or options.format in ("matrix", "incidence"):
+        layout = _matrix_layout(sheet, options)
+        if layout:
+            return matrix.read(sheet, layout, options)
+    return read_edges(sheet, options)
+
+
+def delimited(text: Text, options: Options) -> Sheet:
+    return sheet_of(text.data, text.separator or SEPARATORS.get(options.separator))
+
+
+def _declared_format(text: Text, options: Options) -> str | None:
+    if options.format in FORMATS:
+        return options.format
+    if text.separator:  # a sheet of a workbook
+        return None
+    shown = (name for name, known in FORMATS.items() if known.shows(text.data))
+    if options.format == "auto":
+        foreign.refuse_text(text.data)
+        name = next(shown, None)
+        is_left_to_the_user = options.columns or options.header != "auto"
+        return None if is_left_to_the_user and name in ("konect", "metis") else name
+    # These keep their meaning when they are read as what they also are.
+    also = {"edges": ("konect", "dimacs"), "incidence": ("matrix-market",)}.get(options.format, ())
+    return next((name for name in shown if name in also and not options.columns), None)
+
+
+def _is_sif(sheet: Sheet, ending: str) -> bool:
+    return (ending == ".sif" and lists.has_the_shape_of_sif(sheet)) or lists.is_sif(sheet)
+
+
+def _matrix_layout(sheet: Sheet, options: Options) -> matrix_layout.Layout | None:
+    layout = matrix_layout.layout_of(sheet, options)
+    is_a_triangle = layout is not None and layout.slant != 0
+    is_ragged = len({len(row.fields) for row in sheet.sample}) > 3
+    if options.format == "auto" and is_ragged and not is_a_triangle:
+        edge_list.refuse_lists_of_neighbors(sheet.sample)
+    if layout is None and matrix_layout.resembles_a_matrix(sheet.sample):
+        raise InputError(
+            "it looks like a matrix, but is not square with at most a row and a column of labels;"
+            " remove what else it holds, or set network.format=edges"
+        )
+    return layout

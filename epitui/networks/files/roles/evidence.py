@@ -1,0 +1,268 @@
+"""Signs that two columns hold the nodes. Each gives points, for or against.
+
+Names outweigh content. Content outweighs position, but only where chance cannot explain it: small
+numbers, such as weights and nodes, share values by accident.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from epitui.networks.files.roles import names
+from epitui.networks.files.roles.names import NODES, SOURCES, Meaning
+from epitui.networks.files.roles.profile import Profile
+from epitui.networks.files.tables.sheet import HEAD_ROWS
+
+#: Two columns that have this share of their labels in common draw on one set of them.
+_CLEAR_OVERLAP = 0.2
+#: With fewer shared numbers, or fewer rows, a likeness may well be chance.
+_CONVINCING_NUMBERS, _CONVINCING_ROWS = 12, 20
+#: Real networks have up to about this share of loops.
+_USUAL_LOOPS = 0.02
+#: Seconds since 1970 passed this in 1973.
+_LEAST_TIMESTAMP = 1e8
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """Two columns, of which `first` is the one to the left."""
+
+    first: Profile
+    second: Profile
+    #: All the columns that can hold nodes.
+    candidates: list[Profile]
+
+    @cached_property
+    def shared(self) -> set[str]:
+        return self.first.labels & self.second.labels
+
+    @cached_property
+    def overlap(self) -> float:
+        return len(self.shared) / max(len(self.first.labels | self.second.labels), 1)
+
+    @cached_property
+    def loops(self) -> float:
+        """The share of rows in which both are the same."""
+        rows = zip(self.first.cells, self.second.cells, strict=True)
+        return sum(bool(one) and one == other for one, other in rows) / len(self.first.cells)
+
+    @property
+    def are_numbers(self) -> bool:
+        return bool(self.first.numbers and self.second.numbers)
+
+    @property
+    def places(self) -> tuple[int, int]:
+        columns = [candidate.column for candidate in self.candidates]
+        return columns.index(self.first.column), columns.index(self.second.column)
+
+    @cached_property
+    def infector(self) -> Profile | None:
+        """The one that names the infectors, if the other lists cases."""
+        for infectors, cases in ((self.first, self.second), (self.second, self.first)):
+            if self.loops == 0 and _lists_cases(infectors, cases):
+                return infectors
+        return None
+
+
+def _lists_cases(infectors: Profile, cases: Profile) -> bool:
+    """Each case has one row, and infectors are cases too. A first case may have a mark for one."""
+    if not cases.is_unique:
+        return False
+    known = set(cases.cells[:HEAD_ROWS])
+    named = [cell for cell in infectors.cells[:HEAD_ROWS] if cell]
+    among_cases = {cell for cell in named if cell in known}
+    return len(among_cases) >= max(1, 2 * len(set(named) - among_cases))
+
+
+def cannot_be_nodes(column: Profile) -> bool:
+    is_named_otherwise = column.meaning not in (*NODES, Meaning.UNKNOWN)
+    is_empty = not column.filled and column.meaning not in NODES
+    return is_named_otherwise or is_empty or column.holds_dates
+
+
+def without_fractions(columns: list[Profile]) -> list[Profile]:
+    """Times and weights have fractions. But two such columns that share labels hold nodes."""
+    whole = [column for column in columns if not column.has_fractions]
+    if len(whole) < 2 or (whole[0] not in columns[:2] and columns[0].labels & columns[1].labels):
+        return columns
+    return [column for column in columns if column in whole or column.meaning in NODES]
+
+
+def named_as_ends(pair: Pair) -> float:
+    one, other = pair.first, pair.second
+    if names.are_partners(one.name, other.name) or names.are_partners(other.name, one.name):
+        return 30
+    meanings = {one.meaning, other.meaning}
+    if not meanings <= set(NODES):
+        return 4 if Meaning.INFECTOR in meanings else 0
+    if meanings & set(SOURCES) and Meaning.TARGET in meanings:
+        return 22
+    if meanings == {Meaning.INFECTOR, Meaning.NODE}:
+        return 14
+    if meanings <= set(SOURCES) or meanings == {Meaning.TARGET}:
+        return 0
+    return 7
+
+
+def stand_first(pair: Pair) -> float:
+    """Most files start with their nodes, and nearly all have them side by side."""
+    left, right = pair.places
+    if (left, right) == (0, 1):
+        return 3.5
+    return 1 if right == left + 1 else 0
+
+
+def lead_a_short_file(pair: Pair) -> float:
+    """In a few rows, first columns that share labels outweigh any likeness further right."""
+    is_short = len(pair.first.cells) < _CONVINCING_ROWS
+    return 4 if is_short and pair.places == (0, 1) and pair.shared and pair.loops < 0.5 else 0
+
+
+def share_words(pair: Pair) -> float:
+    """Words are not shared by chance. But both people's roles or sexes are, and often agree."""
+    agree_often = pair.loops >= _CLEAR_OVERLAP and pair.places != (0, 1)
+    if pair.are_numbers or not pair.shared or agree_often or are_categories(pair):
+        return 0
+    return 6 if pair.overlap >= _CLEAR_OVERLAP else 3
+
+
+def share_numbers(pair: Pair) -> float:
+    if not pair.are_numbers:
+        return 0
+    conviction = min(1, len(pair.shared) / _CONVINCING_NUMBERS) ** 2
+    return 3 * conviction * min(1, pair.overlap / (2 * _CLEAR_OVERLAP))
+
+
+def span_the_same_numbers(pair: Pair) -> float:
+    """This shows even where a sample of a large network shares no label."""
+    if not pair.are_numbers or min(len(pair.first.counts), len(pair.second.counts)) < 10:
+        return 0
+    smaller, larger = sorted(max(column.numbers) for column in (pair.first, pair.second))
+    return 1.5 if larger <= 1.5 * smaller else 0
+
+
+def avoid_each_other(pair: Pair) -> float:
+    """Nobody meets themselves, where chance alone would make several rows agree."""
+    rows = len(pair.first.cells)
+    meetings = sum(pair.first.counts[label] * pair.second.counts[label] for label in pair.shared)
+    by_chance = meetings / rows
+    if by_chance < 3:
+        return 0
+    if pair.loops == 0:
+        return 2
+    return -1 if pair.loops * rows > by_chance / 2 else 0
+
+
+def agree_too_often(pair: Pair) -> float:
+    if pair.loops > 0.5:  # one is a copy of the other
+        return -5
+    return -1.5 if pair.loops > _USUAL_LOOPS else 0
+
+
+def are_categories(pair: Pair) -> float:
+    """Such as the roles of the two people: the columns before them decide their values."""
+    left, right = pair.places
+    if left < 2 or right != left + 1:
+        return 0
+    one, other = pair.candidates[left - 2 : left]
+    nodes = one.cells + other.cells
+    values = pair.first.cells + pair.second.cells
+    are_decided = len(set(zip(nodes, values, strict=True))) == len(set(nodes)) < len(nodes)
+    return -2 if are_decided and len(set(values)) < len(set(nodes)) else 0
+
+
+def name_one_thing(pair: Pair) -> float:
+    """Such as an airline's code and its number: again and again, each comes with the other."""
+    rows = len(pair.first.cells)
+    distinct = len(set(zip(pair.first.cells, pair.second.cells, strict=True)))
+    is_one_to_one = distinct == len(pair.first.counts) == len(pair.second.counts)
+    return -3 if is_one_to_one and 1 < distinct < rows and not pair.shared else 0
+
+
+def count_runs_and_steps(pair: Pair) -> float:
+    """A simulator's counters stand still or creep up, and repeat, as no list of links would."""
+    first, second = pair.first, pair.second
+    creeps = (second.is_rising or second.is_constant) and not second.is_unique
+    return -8 if pair.are_numbers and first.is_constant and creeps else 0
+
+
+def number_the_rows(pair: Pair) -> float:
+    """A column called id that merely counts."""
+    is_a_counter = pair.first.counts_rows and pair.first.name.lower() == "id"
+    return -5 if is_a_counter and pair.infector is None else 0
+
+
+def differ_in_kind(pair: Pair) -> float:
+    """Numbers beside words. The two sides of a bipartite network may be so."""
+    both_filled = pair.first.filled and pair.second.filled
+    return -1 if both_filled and bool(pair.first.numbers) != bool(pair.second.numbers) else 0
+
+
+def follow_a_number(pair: Pair) -> float:
+    """Two columns of words after one of numbers, which may be a time."""
+    are_words = not (pair.first.numbers or pair.second.numbers)
+    return 1 if pair.places == (1, 2) and are_words and pair.candidates[0].numbers else 0
+
+
+def hold_one_word(pair: Pair) -> float:
+    """Such as the arrow in `a -> b`. But the hub of a star stands in every row too."""
+    for column in (pair.first, pair.second):
+        if column.is_constant and len(column.filled) > 2 and not column.numbers:
+            is_a_sign = not column.filled[0][0].isalnum()
+            return -6 if is_a_sign else -0.5
+    return 0
+
+
+def follow_a_clock(pair: Pair) -> float:
+    """The column before them counts far beyond any node, as times in lists of contacts do."""
+    if pair.places != (1, 2) or not pair.are_numbers or pair.loops > _USUAL_LOOPS:
+        return 0
+    times = pair.candidates[0].numbers
+    if not times or pair.second.is_constant:
+        return 0
+    largest = max(pair.first.numbers + pair.second.numbers)
+    if min(times) > _LEAST_TIMESTAMP > 10 * largest:
+        return 6
+    is_beyond = min(times) > largest or max(times) > 3 * largest
+    own = pair.candidates[0].labels
+    shared_with_them = len(own & pair.first.labels) / len(own | pair.first.labels)
+    stands_apart = pair.overlap >= max(_CLEAR_OVERLAP, 4 * shared_with_them)
+    is_a_hub = len(set(times)) == 1 and len(times) < _CONVINCING_ROWS and times[0] < 20
+    return 5 if is_beyond and stands_apart and not is_a_hub else 0
+
+
+def list_cases(pair: Pair) -> float:
+    """A line list, or a simulator's log of transmissions.
+
+    Any small number, such as an age, is among case numbers that merely count the rows.
+    """
+    infectors = pair.infector
+    if infectors is None:
+        return 0
+    cases = pair.second if infectors is pair.first else pair.first
+    if infectors.has_gaps:
+        return 6
+    if pair.are_numbers and len(pair.shared) < _CONVINCING_NUMBERS / 2:
+        return 0
+    return 1.5 if cases.counts_rows else 4
+
+
+SIGNS: list[Callable[[Pair], float]] = [
+    named_as_ends,
+    stand_first,
+    lead_a_short_file,
+    share_words,
+    share_numbers,
+    span_the_same_numbers,
+    avoid_each_other,
+    agree_too_often,
+    are_categories,
+    name_one_thing,
+    count_runs_and_steps,
+    number_the_rows,
+    differ_in_kind,
+    follow_a_number,
+    hold_one_word,
+    follow_a_clock,
+    list_cases,
+]

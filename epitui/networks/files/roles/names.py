@@ -1,0 +1,121 @@
+"""What a column's name says of its role."""
+
+import re
+from collections.abc import Sequence
+from enum import Enum, auto
+from itertools import permutations
+
+
+class Meaning(Enum):
+    #: The source in a list of cases.
+    INFECTOR = auto()
+    SOURCE = auto()
+    TARGET = auto()
+    NODE = auto()
+    WEIGHT = auto()
+    TIME = auto()
+    END = auto()
+    DURATION = auto()
+    #: Something else that is no node.
+    OTHER = auto()
+    UNKNOWN = auto()
+
+
+SOURCES = (Meaning.INFECTOR, Meaning.SOURCE)
+NODES = (*SOURCES, Meaning.TARGET, Meaning.NODE)
+
+#: Sources with their usual targets.
+_PARTNERS = {
+    "source": "target|destination",
+    "src": "dst|dest|tgt|trg",
+    "from": "to",
+    "sender": "receiver|recipient",
+    "origin": "destination|dest",
+    "ego": "alter",
+    "tail": "head",
+    "caller": "callee",
+    "follower": "followee",
+    "citing": "cited",
+    "parent": "child",
+    "infector": "infectee|infected",
+    "donor": "recipient",
+    "quelle": "ziel",
+    "von": "nach",
+    "i": "j",
+    "u": "v",
+}
+#: These mean a node only beside their partner.
+_TOO_COMMON = {"i", "j", "u", "v", "infected"}
+_INFECTORS = (
+    "infector|infecter|(infected|exposed|transmitted)(by|from)|contactof|ancestor|ances"
+    "|(source|index|parent|primary)(case|patient)|(likely|suspected|probable)(source|infector)"
+    "|infectionsource|sourceofinfection"
+)
+_PEOPLE = (
+    "node|vertex|id|person|actor|user|name|individual|contact|friend|neighbou?r|partner|gene"
+    "|protein|author|character|participant|respondent|patient|case|student|agent|host|subject"
+    "|col|column|var"
+)
+_SOURCE_WORDS = "|".join(word for word in _PARTNERS if word not in _TOO_COMMON)
+_TARGET_WORDS = "|".join(sorted({*"|".join(_PARTNERS.values()).split("|")} - _TOO_COMMON))
+_SUFFIX = "(node|vertex|case)?(id|name|label|no|num|number)?[0-9ab]?(id)?"
+_PATTERNS = {
+    Meaning.INFECTOR: f"(id)?({_INFECTORS}){_SUFFIX}",
+    Meaning.SOURCE: f"(id)?({_SOURCE_WORDS}){_SUFFIX}",
+    Meaning.TARGET: f"(id)?({_TARGET_WORDS}|secondary){_SUFFIX}",
+    Meaning.NODE: f"(id)?({_PEOPLE}){_SUFFIX}",
+    Meaning.WEIGHT: "weights?|w|strength|count|frequency|freq|value|gewicht",
+    Meaning.END: "(end|stop|finish)(time|date)?|(time|date|t)(end|stop)|terminus",
+    Meaning.TIME: "t|ts|time.*|date.*|.*(time|timestamp|date)|day|step|onset|start|begin|zeit",
+    Meaning.DURATION: "duration.*|dauer",
+    Meaning.OTHER: "type|label|age|sex|gender|index|generation|run|rssi|unnamed0",
+}
+#: The ends of links are among the first columns, if anywhere; a matrix may have thousands.
+_MOST_NAMES = 60
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def meaning(name: str) -> Meaning:
+    squeezed = _squeezed(name)
+    for candidate, pattern in _PATTERNS.items():
+        if re.fullmatch(pattern, squeezed):
+            return candidate
+    return Meaning.UNKNOWN
+
+
+def are_partners(source: str, target: str) -> bool:
+    """Such as from and to, source_airport and destination_airport, or person_a and person_b."""
+    one, other = _squeezed(source), _squeezed(target)
+    for word, partners in _PARTNERS.items():
+        if word in _TOO_COMMON:
+            if one == word and other == partners:
+                return True
+        elif one.startswith(word) or one.endswith(word):
+            rest = one.replace(word, "", 1)
+            may_be_nodes = meaning(rest) in (Meaning.NODE, Meaning.UNKNOWN)
+            if may_be_nodes and re.fullmatch(one.replace(word, f"({partners})", 1), other):
+                return True
+    return _are_numbered_twins(source, target)
+
+
+def _are_numbered_twins(first: str, second: str) -> bool:
+    if meaning(first) is not Meaning.NODE or len(first) != len(second):
+        return False
+    differences = [(a, b) for a, b in zip(first.lower(), second.lower(), strict=False) if a != b]
+    return differences in ([("1", "2")], [("a", "b")])
+
+
+def names_both_ends(header: Sequence[str]) -> bool:
+    """Whether a row reads like the header of a list of links."""
+    header = header[:_MOST_NAMES]
+    meanings = [meaning(name) for name in header]
+    nodes = [found for found in meanings if found in NODES]
+    if len(nodes) == 2:
+        return True
+    has_source = any(found in SOURCES for found in nodes)
+    if has_source and (Meaning.TARGET in nodes or Meaning.NODE in nodes):
+        return True
+    return any(are_partners(*pair) for pair in permutations(header, 2))

@@ -1,0 +1,112 @@
+"""The one place where the evidence is weighed. If no reading is clearly best, it asks."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+from epitui.errors import InputError
+from epitui.networks.files.options import Options, Unsettled
+from epitui.networks.files.roles import evidence, names
+from epitui.networks.files.roles.evidence import Pair
+from epitui.networks.files.roles.names import SOURCES, Meaning
+from epitui.networks.files.roles.profile import Profile, profiles
+from epitui.networks.files.tables.fields import MISSING_WORDS
+from epitui.networks.files.tables.table import Table
+
+#: The best pair of columns must lead by this many points.
+_CLEAR_LEAD = 1.5
+_MOST_OFFERED = 3
+#: Beyond this many columns, only those with a telling name are tried.
+_MOST_UNNAMED = 16
+
+
+class Ends(NamedTuple):
+    source: int
+    target: int
+    #: Whether each row is a case, and its source an infector who may be unknown.
+    lists_cases: bool = False
+
+
+def ends_of(table: Table, options: Options) -> Ends:
+    columns = profiles(table, MISSING_WORDS | set(options.missing or ()))
+    if options.columns:
+        return _chosen(table, options.columns, columns)
+    candidates = _candidates(table, options, columns)
+    if len(candidates) < 2:
+        return Ends(0, 1)
+    pairs = [Pair(*two, candidates) for two in combinations(candidates, 2)]
+    points = [sum(sign(pair) for sign in evidence.SIGNS) for pair in pairs]
+    ranked = sorted(zip(points, pairs, strict=True), key=lambda scored: -scored[0])
+    most_points, best = ranked[0]
+    close = [pair for points, pair in ranked if points > most_points - _CLEAR_LEAD]
+    same_network = [pair for pair in pairs if _are_other_names(pair, best)]
+    if all(pair in same_network for pair in close):
+        return _oriented(same_network[0])
+    readings = [_oriented(pair) for pair in close[:_MOST_OFFERED]]
+    raise Unsettled(
+        "it is ambiguous which columns hold the nodes",
+        "columns",
+        [f"{table.key(ends.source)},{table.key(ends.target)}" for ends in readings],
+    )
+
+
+def _chosen(table: Table, keys: tuple[str, ...], columns: list[Profile]) -> Ends:
+    chosen = [table.find(key) for key in keys]
+    if len(chosen) != 2 or chosen[0] == chosen[1]:
+        raise InputError("network.columns must name two different columns, such as 2,3")
+    source, target = chosen
+    if max(chosen) >= len(columns):
+        return Ends(source, target)
+    return Ends(source, target, _lists_cases(columns[source], columns[target]))
+
+
+def _candidates(table: Table, options: Options, columns: list[Profile]) -> list[Profile]:
+    """The columns that nothing rules out."""
+    taken = set()
+    for key in (options.weight, options.time, options.end, options.duration):
+        if key and (key.isdigit() or table.named(key) is not None):
+            taken.add(table.find(key))
+    if table.names and not table.names[0]:  # the index of pandas, or R's names for its rows
+        taken.add(0)
+    free = [column for column in columns if column.column not in taken]
+    possible = [column for column in free if not evidence.cannot_be_nodes(column)]
+    possible = evidence.without_fractions(possible)
+    named = [column for column in possible[_MOST_UNNAMED:] if column.meaning in names.NODES]
+    return possible[:_MOST_UNNAMED] + named
+
+
+def _are_other_names(pair: Pair, best: Pair) -> bool:
+    """Whether both give the same network, as ids and the names beside them do."""
+    if pair is best:
+        return True
+    if not (pair.shared and best.shared):
+        return False
+    labels = zip(
+        pair.first.cells + pair.second.cells, best.first.cells + best.second.cells, strict=True
+    )
+    matches = {match for match in labels if all(match)}
+    return len(matches) == len({one for one, _ in matches}) == len({other for _, other in matches})
+
+
+def _oriented(pair: Pair) -> Ends:
+    source, target = pair.first, pair.second
+    if _comes_second(pair):
+        source, target = target, source
+    return Ends(source.column, target.column, _lists_cases(source, target))
+
+
+def _comes_second(pair: Pair) -> bool:
+    """Whether the source stands to the right of the target."""
+    left, right = pair.first, pair.second
+    if left.meaning in SOURCES or right.meaning is Meaning.TARGET:
+        return False
+    if right.meaning in SOURCES or left.meaning is Meaning.TARGET:
+        return True
+    if names.are_partners(right.name, left.name):
+        return True
+    return pair.infector is right and right.has_gaps
+
+
+def _lists_cases(source: Profile, target: Profile) -> bool:
+    if source.meaning is Meaning.INFECTOR:
+        return True
+    return source.has_gaps and Pair(source, target, []).infector is source

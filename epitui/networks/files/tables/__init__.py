@@ -1,0 +1,1 @@
+"""Tables: rows of fields from delimited text or from memory, before any column has a role."""

@@ -1,0 +1,120 @@
+"""The parameters of recorded contacts, wherever they come from: what to read beyond the links."""
+
+from collections.abc import Hashable
+from dataclasses import fields
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from epitui.networks.files.options import Options
+from epitui.networks.files.stamps import checksum, stamp
+from epitui.networks.source import Source
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Labels, Name
+
+
+class Described(Source):
+    """Links that may have weights and directions, and nodes that may have groups."""
+
+    weight: Name | None = param(
+        None,
+        "Weight",
+        help="The column or attribute of weights, by name or number; auto for the format's own;"
+        " count for the number of rows.",
+    )
+    directed: bool = param(
+        False, "Directed", help="Whether infection passes only from the source to the target."
+    )
+    groups: Name | None = param(
+        None,
+        "Groups",
+        help="Each node's group: a file of nodes, an attribute, or two columns such as 4,5.",
+        clears=("groups_checksum",),
+    )
+    group_column: Name | None = param(
+        None,
+        "Group column",
+        help="The column to take from a file of nodes, by name or number.",
+        when=lambda source: bool(source.groups),
+    )
+    groups_checksum: str | None = param(
+        None,
+        "Groups' checksum",
+        help="The SHA-256 of the file of groups when a preset was saved.",
+        physics=False,
+        when=lambda _: False,
+    )
+
+    def options(self) -> Options:
+        own = type(self).model_fields
+        return Options(**{f.name: getattr(self, f.name) for f in fields(Options) if f.name in own})
+
+    def identity(self) -> Hashable:
+        return self, stamp(self.groups or "")
+
+    def changed_files(self) -> list[str]:
+        """Those that are no longer as they were when a preset was saved."""
+        if self.groups and self.groups_checksum not in (None, checksum(self.groups)):
+            return [self.groups]
+        return []
+
+
+class Recorded(Described):
+    """Rows of contacts, which may also have times."""
+
+    columns: Labels | None = param(
+        None, "Columns", help="The columns of sources and of targets, by name or number: 2,3."
+    )
+    missing: Labels | None = param(
+        None,
+        "Nobody",
+        help="Labels that mean nobody, such as -1,-2. With none, even NA is a name.",
+    )
+    time: Name | None = param(
+        None, "Time", help="The column of times, as numbers or dates, by name or number."
+    )
+    time_unit: Literal["second", "minute", "hour", "day"] = param(
+        "second",
+        "Time unit",
+        help="What the file's times and lengths count. The model's time is then in days.",
+        when=lambda source: bool(source.time),
+    )
+    date_order: Literal["auto", "day-first", "month-first"] = param(
+        "auto",
+        "Date order",
+        help="How to read 01/02/2024, if no date settles it.",
+        when=lambda source: bool(source.time),
+    )
+    contact_length: Float | None = param(
+        None,
+        "Contact length",
+        above=0,
+        help="How long each contact lasts, in the file's unit. Unset, it is the smallest gap"
+        " between two times.",
+        when=lambda source: bool(source.time) and not (source.end or source.duration),
+    )
+    end: Name | None = param(
+        None,
+        "End",
+        help="The column of each contact's end.",
+        when=lambda source: bool(source.time) and not source.duration,
+    )
+    duration: Name | None = param(
+        None,
+        "Duration",
+        help="The column of each contact's length.",
+        when=lambda source: bool(source.time) and not source.end,
+    )
+
+    @model_validator(mode="after")
+    def _has_one_length(self) -> Self:
+        given = [name for name in ("contact_length", "end", "duration") if getattr(self, name)]
+        if len(given) > 1:
+            raise ValueError(f"set either {given[0]} or {given[1]}, not both")
+        if given and not self.time:
+            raise ValueError(f"{given[0]} needs network.time, the column of the contacts' starts")
+        return self
+
+    @property
+    def has_times(self) -> bool:
+        return bool(self.time)

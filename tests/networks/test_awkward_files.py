@@ -1,0 +1,194 @@
+"""Files that are easily misread."""
+
+import io
+import json
+import random
+import re
+import zipfile
+from pathlib import Path
+
+import networkx as nx
+import openpyxl
+import pytest
+
+import epitui
+from epitui.networks.files import reading
+from epitui.networks.files.options import Options
+
+AWKWARD = Path(__file__).parents[1] / "fixtures" / "awkward"
+CASES = json.loads((AWKWARD / "cases.json").read_text())
+
+
+def read(content, **options):
+    Path("network").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return reading.read(Path("network"), Options(**options))
+
+
+def described(network):
+    """Its links as A-B, then its isolated nodes."""
+    links = sorted("-".join(sorted(map(network.label, pair))) for pair in network.pairs())
+    alone = sorted(network.label(n) for n in range(network.nodes) if not network.degrees[n])
+    return " ".join(links + alone)
+
+
+@pytest.mark.parametrize("case", CASES, ids=[case["with"]["network.file"] for case in CASES])
+def test_each_is_read_rightly_or_refused_by_its_cause(case, cli):
+    settings = case["with"] | {"network.file": AWKWARD / case["with"]["network.file"]}
+    done = cli("run", case["run"], *(f"{key}={value}" for key, value in settings.items()), "--json")
+    if done.status or "expect" not in case:
+        assert re.search(case["refuse"], done.err.replace(str(settings["network.file"]), ""))
+        return
+    for name, (expected, _) in case["expect"].items():
+        assert done.json["summary"][name] == expected
+    assert re.search(case.get("note", ""), " ".join(done.json["notes"]))
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        # Lists of cases
+        ("case,age,source\nA1,30,NA\nA2,41,A1\n", "A1-A2"),
+        ("id\tsex\tinfector\n1\tf\n2\tm\t1\n3\tf\t2\n", "1-2 2-3"),
+        ("case_id,infector,source\na1,,\na2,a1,funeral\na3,a1,other\n", "a1-a2 a1-a3"),
+        ("cas;sexe;par\nx1;f;\nx2;m;x1\nx3;f;x1\nx4;m;x2\n", "x1-x2 x1-x3 x2-x4"),
+        ("11,f,30,\n12,m,41,11\n13,f,25,11\n14,m,60,12\n", "11-12 11-13 12-14"),
+        ("run,step,u,v,p\n1,0,5,6,0.3\n1,0,5,7,0.1\n1,1,7,8,0.9\n", "5-6 5-7 7-8"),
+        ("case,age,infector\n,(years),\n1,30,\n2,41,1\n", "1-2"),
+        # Nobody, and names that look like it
+        ("from,to\n1,2\n2,\\N\n3,NULL\n4,1\n5,3\n", "1-2 1-4 3-5"),
+        ('"from","to"\n"NA","ZA"\nNA,"BW"\n', "NA-ZA BW"),
+        ("from,to\nNA,a\nNA,b\nNA,c\nx,a\n", "a-x b c"),
+        ("a,b\nb,\nb,c\n", "a-b b-c"),
+        # Numbers
+        ("from,to\n1,2.0\n2,3.0\n3,\n", "1-2 2-3"),
+        ("1.000000e+00 2.000000e+00\n2.000000e+00 1.000000e+01\n", "1-2 10-2"),
+        ("from,to\n1,1.0\n1.1,1.10\n", "1-1.0 1.1-1.10"),
+        ("from,to\n01,1.0\n1,2.0\n", "01-1 1-2"),
+        # Matrices
+        ("V1,V2,V3\n0,1,0\n1,0,1\n0,1,0\n", "V1-V2 V2-V3"),
+        (',V1,V2,V3\n"a",0,1,0\n"b",1,0,0\n"c",0,0,0\n', "a-b c"),
+        ("0\n1 0\n0 2 0\n0 0 1 0\n", "0-1 1-2 2-3"),
+        ("a\nb,1\nc,0,2\nd,0,0,1\n", "a-b b-c c-d"),
+        (",a,b,c\nb,1,,\nc,0,2,\nd,0,0,1\n", "a-b b-c c-d"),
+        (",a,b,c,d\na,0,1,0,0\nb,0,2,0\nc,0,1\nd,0\n", "a-b b-c c-d"),
+        ("name,x,y,z\np,1,0,0\nq,1,1,0\nr,0,0,1\n", "p-x q-x q-y r-z"),
+        # Formats that declare things
+        ("p tw 4 2\n1 2\n2 3\n", "1-2 2-3 4"),
+        ("% c\n4 2 1\n2 5\n1 5 3 7\n2 7\n\n", "1-2 2-3 4"),
+        ("a pp b c\nb pd c\nd\ne pp a\n", "a-b a-c a-e b-c d"),
+        ('*Vertices 3\n*Arcs :1 "likes"\n1 2\n*Arcs :2 "knows"\n2 3\n', "1-2 2-3"),
+        ('{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}]}', "a-b"),
+        ('{"elements": {"edges": [{"data": {"source": "a", "target": "b"}}]}}', "a-b"),
+        ("[[1, 2], [2, 3]]", "1-2 2-3"),
+        # Last rows
+        ("1 2\n2 3\nEND\n", "1-2 2-3"),
+        ("1 2\n2 3\n-1 -1\n", "1-2 2-3"),
+        ("from,to,n\na,b,2\nb,c,3\nAlle,,5\n", "a-b b-c"),
+        ("from,to,n\na,b,2\nb,c,3\nd,,4\n", "a-b b-c d"),
+        ("from,to,n\nBP,Shell,2\nShell,Eni,3\nTotal,BP,5\n", "BP-Shell BP-Total Eni-Shell"),
+        # Spaces and many columns
+        ("Ann\u00a0Lee Bo\nBo Cy\n", "Ann Lee-Bo Bo-Cy"),
+        ("1\u00a02\n2\u00a03\n", "1-2 2-3"),
+        (
+            "2B,410,AER,2965,KZN,2990,,0,CR2\n2B,410,KZN,2990,MRV,2962,,0,CR2\n"
+            "U2,22,MRV,2962,AER,2965,Y,0,320\n",
+            "AER-KZN AER-MRV KZN-MRV",
+        ),
+    ],
+)
+def test_others_of_each_kind(content, expected):
+    assert described(read(content)) == expected
+
+
+def test_the_user_says_what_means_nobody():
+    text = "from,to\n1,2\nNA,3\n-1,2\n"
+    assert described(read(text, missing=("none",))) == "-1-2 1-2 3-NA"
+    assert described(read(text, missing=("-1",))) == "1-2 3"
+    assert "nobody in 1 row" in " ".join(read(text).notes)
+
+
+def test_a_released_spelling_still_finds_its_node():
+    network = read("from,to\n1,2.0\n2,3.0\n")
+    assert network.find(["3.0"]).tolist() == network.find(["3"]).tolist()
+
+
+@pytest.mark.parametrize("twin", ["ann", "Ann."])
+def test_labels_that_look_alike_stay_apart_with_a_note(twin):
+    network = read(f"from,to\nAnn,Bo\nBo,{twin}\n")
+    assert network.nodes == 3
+    assert f"'Ann' and '{twin}' are different" in " ".join(network.notes)
+
+
+@pytest.mark.parametrize("columns", ["{time:.3f} {a} {b} {n}", "1 {step} {a} {b} {time:.2f}"])
+def test_logs_of_transmissions_without_a_header_are_never_misread(columns):
+    rng = random.Random(1)
+    for size in (30, 100, 1000):
+        cases = rng.sample(range(3 * size), size)
+        links = [(rng.choice(cases[:i]), cases[i]) for i in range(1, size)]
+        rows = [
+            columns.format(time=i / 7, step=i // 5, a=a, b=b, n=rng.randrange(4))
+            for i, (a, b) in enumerate(links)
+        ]
+        network = read("\n".join(rows) + "\n")
+        found = {frozenset(int(network.label(node)) for node in pair) for pair in network.pairs()}
+        assert found == set(map(frozenset, links))
+
+
+def workbook(sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+def test_a_workbook_with_several_sheets_asks_which():
+    content = workbook({"May": [[1, 2], [2, 3]], "June 2": [["#a", "b\nc"]]})
+    with pytest.raises(epitui.InputError, match=r"sheet=May or network\.sheet='June 2'"):
+        read(content)
+    assert described(read(content, sheet="May")) == "1-2 2-3"
+    assert described(read(content, sheet="June 2")) == "#a-b c"
+
+
+def vast_workbook():
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+def document():
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
+        archive.writestr("[Content_Types].xml", "")
+    return out.getvalue()
+
+
+TORUS = nx.convert_node_labels_to_integers(nx.grid_2d_graph(5, 5, periodic=True), 1)
+METIS = ["25 50", *(" ".join(map(str, TORUS[node])) for node in TORUS)]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("digraph {\n a -> b\n}\n", "Graphviz"),
+        ("DL N=3\nFORMAT = FULLMATRIX\nDATA:\n0 1 0\n1 0 1\n0 1 0\n", "UCINET"),
+        ("nodedef>name VARCHAR\na\nedgedef>node1,node2\n", "GDF"),
+        (b"PAR1\x15\x04\0", "Parquet"),
+        (b"X\n\0\0\0\x03\0", "R data"),
+        (document(), "no workbook"),
+        (vast_workbook(), "XFD1048576"),
+        ('{"a": 1}', "no network"),
+        ('{"nodes": [{"id": 1}], "links": [{"source": 1, "tar', "cut short"),
+        ('{"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "b"}]}', "not declared"),
+        ("\n".join(METIS[:15]), "declares 50 links"),
+        (",x,y,z,note\np,1,0,0,a\nq,1,1,0,b\nr,0,1,1,c\ns,0,0,1,d\n", "like a matrix"),
+        ("Ann Lee Bo\nBo Cy\nCy Ann Lee\n", "spaces"),
+        ("Ann Lee Bo Wu\nBo Wu Cy Ode\n", "spaces"),
+    ],
+    ids=lambda value: repr(value)[:30],
+)
+def test_what_is_not_read_is_refused_by_its_name(content, cause):
+    with pytest.raises(epitui.InputError, match=cause):
+        read(content)
