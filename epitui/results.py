@@ -1,5 +1,6 @@
 """What an experiment gives: charts as plain data, named numbers, and notes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Style = Literal["line", "dashed", "points", "band", "vertical", "horizontal", "arrows", "text"]
+#: Marks a field that most results leave empty.
+SAVED_ONLY_IF_SET = {"optional": True}
 
 
 def _as_arrays(item: object, *names: str, dtype: type = float) -> None:
@@ -29,15 +32,25 @@ def _require_text(*labels: object) -> None:
 
 @dataclass(frozen=True)
 class Axis:
-    """Limits that are left out follow the data."""
+    """Limits that are left out follow the data. With `names`, the value i stands for `names[i]`."""
 
     label: str
     log: bool = False
     low: float | None = None
     high: float | None = None
+    names: tuple[str, ...] = field(default=(), metadata=SAVED_ONLY_IF_SET)
+
+    @classmethod
+    def of(cls, label: str, names: Sequence[str]) -> "Axis":
+        return cls(label, low=-0.5, high=len(names) - 0.5, names=tuple(names))
+
+    def word(self, value: float) -> str | None:
+        """The name at a value, if there is one."""
+        return self.names[round(value)] if -0.5 < value < len(self.names) - 0.5 else None
 
     def __post_init__(self) -> None:
-        _require_text(self.label)
+        object.__setattr__(self, "names", tuple(self.names))
+        _require_text(self.label, *self.names)
         for name in ("low", "high"):
             limit = getattr(self, name)
             if limit is not None:

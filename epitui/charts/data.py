@@ -8,7 +8,7 @@ import numpy as np
 
 from epitui.charts.heat import nearest
 from epitui.charts.plot import Plot
-from epitui.results import Chart, HeatMap, Series
+from epitui.results import Axis, Chart, HeatMap, Series
 from epitui.text.display import number
 
 
@@ -27,13 +27,16 @@ def rows(chart: Chart) -> Iterator[Row]:
         for (j, i), value in np.ndenumerate(heat.values):
             region = _region(heat, j, i)
             label = f"{heat.label}: {region}" if region else heat.label
+            if heat.values.shape == (len(chart.y.names), len(chart.x.names)):
+                label += f": {chart.y.names[j]} with {chart.x.names[i]}"
             yield Row(label, float(heat.x[i]), float(heat.y[j]), value=value)
     for series in chart.series:
         if series.style in ("arrows", "text"):
             continue
         errors = np.full(len(series.y), np.nan) if series.error is None else series.error
         for x, y, error in zip(series.x, series.y, errors, strict=True):
-            yield Row(series.label, x, y, error)
+            name = chart.x.word(x) or chart.y.word(y)
+            yield Row(f"{series.label}: {name}" if name else series.label, x, y, error)
 
 
 def reading(chart: Chart, plot: Plot, x: float, y: float) -> list[str]:
@@ -47,8 +50,13 @@ def reading(chart: Chart, plot: Plot, x: float, y: float) -> list[str]:
         i = _nearest_point(series, plot, x, y)
         if i is not None:
             error = None if series.error is None else series.error[i]
-            found.append(f"{series.label} ({number(series.x[i])}): {number(series.y[i], error)}")
+            at = _in_words(chart.x, series.x[i])
+            found.append(f"{series.label} ({at}): {number(series.y[i], error)}")
     return found
+
+
+def _in_words(axis: Axis, value: float) -> str:
+    return axis.word(value) or number(value)
 
 
 def _region(heat: HeatMap, j: int, i: int) -> str | None:
@@ -61,7 +69,8 @@ def _heat_reading(chart: Chart, heat: HeatMap, plot: Plot, x: float, y: float) -
     (i,) = nearest(heat.x, plot.across, np.array([x]))
     (j,) = nearest(heat.y, plot.up, np.array([y]))
     value = _region(heat, j, i) or number(heat.values[j, i])
-    place = f"at {chart.x.label} {number(heat.x[i])}, {chart.y.label} {number(heat.y[j])}"
+    across, up = _in_words(chart.x, heat.x[i]), _in_words(chart.y, heat.y[j])
+    place = f"at {chart.x.label} {across}, {chart.y.label} {up}"
     return [f"{heat.label}: {value}", place]
 
 

@@ -9,7 +9,7 @@ from epitui.charts.canvas import Canvas
 from epitui.charts.grid import BLANK, Cell, Grid, cells, shorten
 from epitui.charts.look import Look, to_ascii
 from epitui.charts.scale import Scale, is_inside, transform
-from epitui.results import Array, Chart
+from epitui.results import Array, Axis, Chart
 
 _GAP = [BLANK] * 2
 #: The y label above the plotting area, and the axis and its numbers below.
@@ -155,5 +155,9 @@ def _footer(
 def with_logs(chart: Chart, x: bool, y: bool) -> Chart:
     """The chart with either axis switched between linear and logarithmic."""
     return replace(
-        chart, x=replace(chart.x, log=chart.x.log != x), y=replace(chart.y, log=chart.y.log != y)
+        chart, x=_switched(chart.x) if x else chart.x, y=_switched(chart.y) if y else chart.y
     )
+
+
+def _switched(axis: Axis) -> Axis:
+    return axis if axis.names else replace(axis, log=not axis.log)

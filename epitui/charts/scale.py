@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epitui.results import Array, Axis
-from epitui.text.display import superscript
+from epitui.text.display import printable, superscript
 
 #: Differences and products of these still fit a float.
 _HUGE, _TINY = 1e100, 1e-90
@@ -22,6 +22,8 @@ _MARGIN = 0.001
 _LINEAR_STEPS, _LOG_STEPS = 6, 8
 #: In decades: a log axis has even ticks below the first span, and whole decades from the second.
 _LEAST_LOG_SPAN, _LEAST_SPAN_FOR_DECADES = 0.7, 3
+
+_LONGEST_NAME = 12
 
 #: A share of an axis, and its label.
 Tick = tuple[float, str]
@@ -48,6 +50,7 @@ class Scale:
     low: float
     high: float
     log: bool
+    names: tuple[str, ...] = ()
 
     @classmethod
     def fit(cls, axis: Axis, values: ArrayLike, *, roomy: bool = False) -> "Scale":
@@ -72,7 +75,7 @@ class Scale:
                 low = math.floor(low / step + _ROUNDING) * step
             if fixed_high is None:
                 high = math.ceil(high / step - _ROUNDING) * step
-        return cls(low, high, axis.log)
+        return cls(low, high, axis.log, axis.names)
 
     @classmethod
     def _around(cls, value: float, log: bool, *, also_below: bool) -> "Scale":
@@ -92,6 +95,9 @@ class Scale:
 
     def ticks(self, most: int) -> list[Tick]:
         """Up to about `most` round values."""
+        if self.names:  # all of them: where there is no room, some are left out in drawing
+            names = [_shortened(name) for name in self.names]
+            return self._inside(list(map(float, range(len(names)))), names)
         most = max(most, 2)
         span = self.high - self.low
         if not self.log or span < _LEAST_LOG_SPAN:
@@ -147,6 +153,11 @@ def _plotted_limit(limit: float | None, log: bool) -> float | None:
         return None
     plotted = float(transform(limit, log))
     return None if math.isnan(plotted) else plotted
+
+
+def _shortened(name: str) -> str:
+    name = printable(name)
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
 def _round_step(least: float) -> float:

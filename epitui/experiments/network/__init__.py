@@ -1,8 +1,8 @@
 """## Your own network
 
-Press **f** to open a file: an edge list, a contact list, an adjacency matrix, Matrix Market, Pajek,
-GML, GraphML or GEXF, plain or compressed. It is then offered as a network on the SIS and Aging
-screens too. Loops are dropped, repeats merged, and direction and weights ignored.
+Press **f** to open a file: a list of links, contacts or cases, a matrix, a workbook, or a format
+such as GraphML or Pajek. Mark the columns of weights, times and groups that you want read; **C**
+shows them again. The SIS and Aging screens offer the file too, as a plain graph.
 
 Two predictions of the SIS threshold follow from the structure alone:
 

@@ -2,8 +2,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from epitui.experiments.network import contact_charts
 from epitui.networks import structure
 from epitui.networks.network import Network
+from epitui.networks.spectrum import spectral_threshold
 from epitui.parameters.definitions import Cost
 from epitui.results import Result
 from epitui.running.progress import stages
@@ -29,7 +31,9 @@ class Summary(OnNetwork):
 def _counts(network: Network) -> dict[str, float | None]:
     return {
         "nodes": network.nodes,
-        "links": network.links,
+        "links": network.arcs.links,
+        "total_weight": network.arcs.total_weight,
+        "span": network.timeline.span if network.timeline else None,
         "mean_degree": 2 * network.links / network.nodes,
         "max_degree": int(network.degrees.max()),
         "mean_field_threshold": structure.mean_field_threshold(network),
@@ -43,7 +47,7 @@ def _components(network: Network) -> dict[str, float | None]:
 
 #: These take a while on a large network, so each shows as it comes.
 _SLOW_MEASURES: list[Callable[[Network], dict[str, float | None]]] = [
-    lambda network: {"spectral_threshold": structure.spectral_threshold(network)},
+    lambda network: {"spectral_threshold": spectral_threshold(network.arcs)},
     _components,
     lambda network: {"clustering": structure.clustering(network)},
     lambda network: {"assortativity": structure.assortativity(network)},
@@ -58,6 +62,7 @@ _SLOW_MEASURES: list[Callable[[Network], dict[str, float | None]]] = [
     numbers={
         "nodes": "nodes",
         "links": "links",
+        "span": "days",
         "mean_degree": "⟨k⟩",
         "max_degree": "max degree",
         "mean_field_threshold": "⟨k⟩/⟨k²⟩",
@@ -67,11 +72,12 @@ _SLOW_MEASURES: list[Callable[[Network], dict[str, float | None]]] = [
         "clustering": "clustering",
         "assortativity": "assortativity",
         "exponent": "exponent γ",
+        "total_weight": "total weight",
     },
 )
 def summary(p: Summary, runner: Runner) -> Iterator[Result]:
     """A network's counts, components, clustering, hubs and degree distribution, and the two
-    predictions of its epidemic threshold.
+    predictions of its epidemic threshold; and its times, groups, weights and directions, if read.
 
     The exponent is that of the likeliest power law for the tail, and is given only if that law
     fits clearly better than an exponential.
@@ -79,11 +85,14 @@ def summary(p: Summary, runner: Runner) -> Iterator[Result]:
     network = p.first_network()
     tail = degrees.describe({"degrees": np.bincount(network.degrees)}, {"degrees": "exponent"})
     notes = [*network.notes, _largest_hubs(network), *(tail.notes or [_POWER_LAW])]
+    if network.own_arcs:
+        notes.append(_OF_THE_PLAIN_GRAPH)
+    charts = contact_charts.charts(network) + tail.charts
     found = _counts(network)
     for measure in stages(_SLOW_MEASURES):
-        yield Result(tail.charts, found | tail.summary, notes)
+        yield Result(charts, found | tail.summary, notes)
         found |= measure(network)
-    yield Result(tail.charts, found | tail.summary, notes)
+    yield Result(charts, found | tail.summary, notes)
 
 
 def _largest_hubs(network: Network) -> str:
@@ -92,6 +101,10 @@ def _largest_hubs(network: Network) -> str:
     return f"Largest hubs, with their degrees: {', '.join(hubs)}."
 
 
+_OF_THE_PLAIN_GRAPH = (
+    "Degrees, components, clustering and assortativity are those of the plain graph; 1/Λ uses"
+    " weights and directions."
+)
 _POWER_LAW = (
     "A power law fits the tail better than an exponential; other heavy tails may fit it too."
 )

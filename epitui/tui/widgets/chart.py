@@ -157,7 +157,7 @@ class ChartView(View):
         if is_a_plane:
             up = _zoomed(chart.y, self._plot.up, y, factor)
         else:
-            up = Axis(chart.y.label, chart.y.log)
+            up = replace(chart.y, low=None, high=None)
         self._zoom = _zoomed(chart.x, self._plot.across, x, factor), up
         self.redraw()
 
@@ -201,4 +201,4 @@ def _moved(share: float, cells: int, length: int) -> float:
 
 def _zoomed(axis: Axis, scale: Scale, about: float, factor: float) -> Axis:
     low, high = scale.value([about - about * factor, about + (1 - about) * factor])
-    return Axis(axis.label, axis.log, low, high)
+    return replace(axis, low=low, high=high)
