@@ -14,6 +14,7 @@ from textual.widgets import Input, Static
 
 from epitui.charts.look import Markers, is_utf8
 from epitui.tui import menus
+from epitui.tui.dialogs.parts.dialog import Dialog
 from epitui.tui.state.display import Display
 from epitui.tui.theme import AsciiOnly, apply_theme, look_of
 from epitui.tui.typeahead import TypeAhead
@@ -96,13 +97,16 @@ class Epitui(TypeAhead):
             return False
         return not any(isinstance(earlier, events.Key) for earlier in self.waiting_input)
 
-    def takes_input(self) -> bool:
+    def takes_input(self, key: str) -> bool:
         if self.explorer is None:
             return False
         if self.screen is self.explorer:
             return self.explorer.takes_input
-        # A dialog with a text field is ready once that has the focus.
-        return self.screen.is_mounted and (bool(self.focused) or not self.screen.query(Input))
+        if not self.screen.is_mounted:
+            return False
+        if isinstance(self.screen, Dialog):
+            return self.screen.takes(key)
+        return bool(self.focused) or not self.screen.query(Input)  # the palette
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         if self.explorer and screen is self.explorer:

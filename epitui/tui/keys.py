@@ -41,6 +41,7 @@ ACTIONS = {
         Action("e", "e", "export", "Export: .toml .json .csv .txt .png .svg .pdf", "export"),
         Action("l", "l", "copy", "Copy the command line for this view"),
         Action("f", "f", "file", "Open a network file", "file"),
+        Action("C", "C", "columns", "See the file's columns, and change their roles"),
     ],
     "Read": [
         Action("v", "v", "chart", "Next chart of this result", "next chart"),

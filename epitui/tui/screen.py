@@ -14,15 +14,16 @@ from textual.screen import Screen
 from textual.widgets import Input
 
 from epitui.errors import InputError
+from epitui.networks.files.options import Unsettled
 from epitui.presets.preset import Preset
 from epitui.studies import catalog
 from epitui.studies.models import MODELS
 from epitui.studies.study import Study
 from epitui.text.display import printable
+from epitui.tui.dialogs import network_file
 from epitui.tui.dialogs.choices import choose_value
 from epitui.tui.dialogs.command import Copied
 from epitui.tui.dialogs.export import export
-from epitui.tui.dialogs.file import FilePicker
 from epitui.tui.dialogs.help import help_page
 from epitui.tui.dialogs.info import info_page
 from epitui.tui.dialogs.presets import choose_preset
@@ -82,7 +83,12 @@ class Explorer(Screen[None]):
     def on_mount(self) -> None:
         self._poller = self.set_interval(_POLL_SECONDS, self._poll, pause=True)
         self.parts.set_look(look_of(self.app, self._choices))
-        self.call_later(self._open, self.session.tab)
+        self.call_later(self._begin)
+
+    def _begin(self) -> None:
+        self._open(self.session.tab)
+        if self.session.tab.is_a_bare_file:
+            self.action_columns()
 
     def on_unmount(self) -> None:
         self.session.stop()
@@ -147,8 +153,11 @@ class Explorer(Screen[None]):
             self._resting_until = time.monotonic() + rest - _SLACK_SECONDS
 
     def on_explorer_finished(self, event: Finished) -> None:
+        is_current = event.run is self.session.run
         self.session.finish(event.run)
         self._update()
+        if is_current and event.run.question and self.is_current:
+            self._converse(partial(self._settle, event.run.question))
 
     def _converse(self, dialogs: Callable[[], Awaitable[str | None]]) -> None:
         """Go through some dialogs. What they return or refuse is told to the user."""
@@ -228,8 +237,24 @@ class Explorer(Screen[None]):
 
     async def _choose_file(self) -> str:
         folder = Path(self.session.tabs.file.get("network.file", "")).parent
-        path = await self.app.push_screen_wait(FilePicker(folder))
-        return self.session.open_file(path) if path else ""
+        changes = await network_file.choose_file(self.app, folder, self.parts.chart.look)
+        return self.session.open_file(changes) if changes else ""
+
+    def action_columns(self) -> None:
+        async def dialogs() -> str:
+            file = self.session.tab.file
+            if file is None:
+                return "This tab has no network file; f opens one."
+            changes = await network_file.mark_columns(self.app, file, self.parts.chart.look)
+            return self.session.open_file(changes) if changes else ""
+
+        self._converse(dialogs)
+
+    async def _settle(self, question: Unsettled) -> None:
+        if file := self.session.tab.file:
+            changes = await network_file.settle(self.app, file, question, self.parts.chart.look)
+            if changes:
+                self.session.change(changes)
 
     # Keys: the settings
 

@@ -19,8 +19,8 @@ class TypeAhead(App[None]):
         self.waiting_input = deque[events.Event]()
         self._released: events.Event | None = None
 
-    def takes_input(self) -> bool:
-        """Whether whatever should get the next event is on screen."""
+    def takes_input(self, key: str) -> bool:
+        """Whether whatever should get the next event is on screen. `key` may be empty."""
         raise NotImplementedError
 
     async def on_event(self, event: events.Event) -> None:
@@ -42,7 +42,7 @@ class TypeAhead(App[None]):
 
     async def _release(self) -> None:
         while self.waiting_input:
-            while not self.takes_input():
+            while not self.takes_input(getattr(self.waiting_input[0], "key", "")):
                 await asyncio.sleep(_POLL_SECONDS)
             self._released = self.waiting_input[0]
             self.post_message(self._released)

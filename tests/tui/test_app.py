@@ -4,15 +4,13 @@ import asyncio
 import random
 import threading
 import time
-from contextlib import asynccontextmanager
-from functools import wraps
 from pathlib import Path
 
 import pytest
+from driver import driven, opened
 from textual import events
 
 import epitui
-from epitui.cli.request import request
 from epitui.presets import library
 from epitui.studies import catalog
 from epitui.tui.app import Epitui
@@ -21,56 +19,6 @@ from epitui.tui.state.runs import Run
 from epitui.tui.state.session import Session
 
 THEORY = "preferences.stationary"
-
-
-def driven(test):
-    @wraps(test)
-    def run(*arguments, **fixtures):
-        asyncio.run(test(*arguments, **fixtures))
-
-    return run
-
-
-class User:
-    def __init__(self, pilot):
-        self.pilot, self.app = pilot, pilot.app
-
-    @property
-    def screen(self):
-        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
-
-    @property
-    def tab(self):
-        return self.app.explorer.session.tab
-
-    async def until(self, condition):
-        deadline = time.monotonic() + 120
-        while not condition():
-            assert time.monotonic() < deadline, self.screen
-            await asyncio.sleep(0.02)
-        await self.pilot.pause()
-
-    async def sees(self, text):
-        await self.until(lambda: text in self.screen)
-
-    async def press(self, *keys):
-        await self.pilot.press(*keys)
-        await self.until(lambda: not self.app.waiting_input)
-        await self.until(lambda: self.app.explorer and not self.app.explorer.session.is_busy)
-
-    async def answer(self, question, text=""):
-        await self.sees(question)
-        await self.press(*text, "enter")
-
-
-@asynccontextmanager
-async def opened(*words, size=(100, 30)):
-    app = Epitui(request(words[0], list(words[1:]), False) if words else None)
-    async with app.run_test(size=size, notifications=True) as pilot:
-        user = User(pilot)
-        await user.until(lambda: app.explorer and app.explorer.takes_input)
-        await user.press()
-        yield user
 
 
 @driven
@@ -249,7 +197,9 @@ async def test_a_file_from_the_picker_is_then_offered_on_other_screens():
         await user.press("f")
         await user.answer("Open a network file", "data")
         await user.answer("[b]ward.csv")
-        await user.sees("[bold]a (1)")
+        await user.answer("[bold]a")
+        await user.press("i")
+        await user.answer("[bold]a (1)")
         for screen in "13":
             await user.press(screen, "enter", "escape")
             user.tab.selected_key = "network.kind"
@@ -262,6 +212,7 @@ async def test_a_file_from_the_picker_is_then_offered_on_other_screens():
 async def test_a_file_follows_to_the_next_tab_and_is_listed_by_name_on_other_screens():
     Path("ward.csv").write_text("from,to\na,b\nb,c\n")
     async with opened("ward.csv") as user:
+        await user.answer("source")
         await user.press("tab")
         assert "on 3 nodes" in user.screen
         await user.press("3")

@@ -1,4 +1,4 @@
-"""Browses for a network file."""
+"""Browses for a file."""
 
 import os
 from contextlib import suppress
@@ -38,8 +38,8 @@ class FilePicker(Picker):
     KEYS = "↑↓ choose  tab complete  enter open  esc close"
     PLACEHOLDER = "type part of a name, or a path"
 
-    def __init__(self, folder: Path) -> None:
-        super().__init__("Open a network file", [])
+    def __init__(self, folder: Path, title: str) -> None:
+        super().__init__(title, [])
         self._folder = folder
 
     def matching(self, typed: str) -> list[Choice]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from epitui.errors import InputError, Stopped
+from epitui.networks.files.options import Unsettled
 from epitui.results import Result
 from epitui.running import machine, progress
 from epitui.running.runner import Runner
@@ -78,6 +79,8 @@ class Run:
     began: float = field(default_factory=time.monotonic)
     latest: Result | None = None
     error: str = ""
+    #: Set if the error is a question that the user can answer.
+    question: Unsettled | None = None
 
     def start(self, finished: Callable[["Run"], object]) -> None:
         """`finished` is called from the run's thread, unless the run is stopped."""
@@ -104,6 +107,7 @@ class Run:
             return
         except InputError as error:
             self.error = str(error)
+            self.question = error if isinstance(error, Unsettled) else None
         except MemoryError:
             self.error = "out of memory; choose a smaller size"
         except Exception as error:  # a bug of ours must not cost the user their work

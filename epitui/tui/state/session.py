@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 from epitui.errors import InputError
 from epitui.running.runner import Runner
-from epitui.studies import catalog
 from epitui.studies.study import Study
 from epitui.text.display import duration
 from epitui.tui.state.nudge import nudged
@@ -73,15 +72,13 @@ class Session:
         self.open(tab)
         return ""
 
-    def open_file(self, path: str) -> str:
+    def open_file(self, settings: Mapping[str, Any]) -> str:
         said = ""
         if not self.tab.takes_files:
             name = self.tab.experiment.tab
             said = f"{name} cannot use a file, so it opens on the Network screen."
             self.open(self.tabs.of_experiment("network.summary"))
-        # With every option at its default: those of the last file need not suit this one.
-        plain = Study.of(catalog.get("network.summary"), {"network.file": path})
-        self.change(file_settings(plain))
+        self.change(settings)
         return said
 
     # Changing the settings

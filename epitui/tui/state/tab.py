@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from epitui.networks.kinds.file import File
 from epitui.parameters.settings import Entry
 from epitui.presets import library
 from epitui.presets.claims import Judgment
@@ -55,6 +56,18 @@ class Tab:
     def takes_files(self) -> bool:
         kind = self.study.entries().get("network.kind")
         return kind is not None and "file" in kind.choices
+
+    @property
+    def file(self) -> File | None:
+        source = getattr(self.study.parameters(), "network", None)
+        return source if isinstance(source, File) else None
+
+    @property
+    def is_a_bare_file(self) -> bool:
+        """Whether it was opened on a file, without a word on how to read that."""
+        file = self.file
+        is_the_summary = self.preset.name == "network.summary"
+        return is_the_summary and file is not None and file == File(file=file.file)
 
     def change(self, study: Study) -> None:
         if study != self.study:

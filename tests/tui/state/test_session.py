@@ -102,7 +102,7 @@ def test_pins_are_named_by_what_differs_and_become_a_comparison():
 def test_a_file_follows_only_to_untouched_tabs_of_its_screen():
     Path("ward.csv").write_text("from,to\na,b\nb,c\n")
     session = opened("network.summary")
-    session.open_file("ward.csv")
+    session.open_file({"network.file": "ward.csv"})
     settle(session)
     assert session.tabs.of_experiment("network.watch").study.values["network.file"] == "ward.csv"
     session.open(session.tabs.of_screen("sis"))

@@ -39,6 +39,10 @@ class Dialog(ModalScreen[T | None]):
     def parts(self) -> Iterable[Widget]:
         raise NotImplementedError
 
+    def takes(self, key: str) -> bool:
+        """Whether it is ready for a key. One with a text field is once that has the focus."""
+        return bool(self.focused) or not self.query(Input)
+
     def compose(self) -> ComposeResult:
         box = Vertical(*self.parts())
         box.border_title = text(self._title)

@@ -1,0 +1,177 @@
+"""Shows a file's first rows, and lets the user say what each column is."""
+
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.message import Message
+from textual.widget import Widget
+from textual.widgets import Static
+
+from epitui.charts.look import Look
+from epitui.errors import InputError, Stopped
+from epitui.networks.files.options import Options, Unsettled
+from epitui.networks.files.preview import Preview, preview
+from epitui.parameters.settings import Settings
+from epitui.running.progress import Watch, watching
+from epitui.tui.dialogs.file import FilePicker
+from epitui.tui.dialogs.parts.dialog import Dialog, text
+from epitui.tui.state.roles import IGNORED, Roles
+from epitui.tui.widgets.columns import Column, Columns
+
+_ROLE_KEYS = {
+    "s": "source",
+    "t": "target",
+    "w": "weight",
+    "m": "time",
+    "e": "end",
+    "l": "duration",
+    "g": "groups",
+    "i": IGNORED,
+}
+_SHOWN_ROWS, _MOST_COLUMNS = 12, 200
+
+
+class ColumnRoles(Dialog[Settings | InputError]):
+    """It gives the settings that read the file as marked, or why the file cannot be shown."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left,shift+tab", "change('move', -1)"),
+        Binding("right,tab", "change('move', 1)"),
+        Binding("up", "change('next_role', -1)"),
+        Binding("down", "change('next_role', 1)"),
+        *(Binding(key, f"change('assign', '{role}')") for key, role in _ROLE_KEYS.items()),
+        Binding("d", "change('switch_direction')"),
+        Binding("u", "change('next_unit')"),
+        Binding("c", "change('switch_counting')"),
+        Binding("f", "groups_file"),
+        Binding("h", "header"),
+        Binding("a", "another"),
+        Binding("enter", "accept"),
+    ]
+    KEYS = "←→ column  ↑↓ role  enter accept  esc cancel"
+
+    @dataclass
+    class Read(Message):
+        outcome: Preview | InputError
+
+    def __init__(self, path: Path, options: Options, look: Look) -> None:
+        super().__init__(f"{path.name}: what are its columns?")
+        self._path = path
+        self._first_options = options
+        self._columns = Columns()
+        self._columns.look = look
+        self._roles: Roles | None = None
+        self._question: Unsettled | None = None
+        self._is_reading = True
+        self._is_closed = False
+
+    def parts(self) -> Iterable[Widget]:
+        return [Static(text("Reading…"), id="reading"), self._columns]
+
+    def takes(self, key: str) -> bool:
+        return not self._is_reading or key == "escape"
+
+    def on_mount(self) -> None:
+        self._read(self._first_options)
+
+    def on_unmount(self) -> None:
+        self._is_closed = True
+
+    def _read(self, options: Options) -> None:
+        def work() -> None:
+            try:
+                with watching(Watch(lambda: self._is_closed)):
+                    self.post_message(self.Read(preview(self._path, options)))
+            except Stopped:
+                return
+            except InputError as error:
+                self.post_message(self.Read(error))
+            except Exception as error:  # a bug of ours must not leave the dialog waiting
+                self.post_message(self.Read(InputError(f"reading failed with {error!r}")))
+
+        self._is_reading = True
+        threading.Thread(target=work, name="epitui-preview", daemon=True).start()
+
+    def on_column_roles_read(self, event: Read) -> None:
+        self._is_reading = False
+        if isinstance(event.outcome, Preview):
+            self._roles = Roles(event.outcome)
+            self._question = self._question or next(iter(event.outcome.questions), None)
+            self._show(event.outcome.fault)
+        elif self._roles:
+            self._show(str(event.outcome))
+        else:
+            self.action_finish(event.outcome)
+
+    def action_change(self, method: str, *arguments: object) -> None:
+        if self._roles:
+            refusal = getattr(self._roles, method)(*arguments)
+            self._show(refusal or "")
+
+    def action_header(self) -> None:
+        if self._roles and self._roles.preview.links.has_free_columns:
+            self._read(self._roles.with_the_other_header())
+
+    def action_another(self) -> None:
+        if self._roles and self._question:
+            self._read(
+                self._roles.with_the_next_answer(self._question.option, self._question.values)
+            )
+
+    def action_groups_file(self) -> None:
+        def take(file: str | None) -> None:
+            if file:
+                self.action_change("take_groups_from", file)
+
+        self.app.push_screen(FilePicker(self._path.parent, "Open a file of nodes and groups"), take)
+
+    def action_accept(self) -> None:
+        if self._roles:
+            try:
+                self.action_finish(self._roles.settings())
+            except InputError as error:
+                self._show(str(error))
+
+    def _show(self, refusal: str) -> None:
+        roles = self._roles
+        assert roles is not None
+        columns = [_column(roles, place) for place in range(min(roles.table.width, _MOST_COLUMNS))]
+        self._columns.show(columns, min(roles.selected, len(columns) - 1), self._keys(roles))
+        self.query_one("#reading", Static).update(self._reading(roles, refusal))
+
+    def _reading(self, roles: Roles, refusal: str) -> Text:
+        look = self._columns.look
+        if refusal:
+            return text(refusal, f"bold {look.color(5)}")
+        what, _, _ = roles.preview.links.what.partition(" (")
+        if self._question:
+            question = self._question.question
+            said = f"{question[0].upper()}{question[1:]}. Here it is {what}; a tries another way."
+            return text(said, f"bold {look.color(1)}")
+        return text(f"Read as {what}. Mark further columns, or just press enter.")
+
+    def _keys(self, roles: Roles) -> list[dict[str, str]]:
+        options = roles.options
+        switches = {"d": f"directed: {'yes' if options.directed else 'no'}"}
+        switches["c"] = f"rows as weights: {'yes' if options.weight == 'count' else 'no'}"
+        if roles.has_times:
+            switches["u"] = f"time unit: {options.time_unit}"
+        if roles.preview.links.has_free_columns:
+            switches["h"] = f"header: {'yes' if any(roles.table.names) else 'no'}"
+        switches["f"] = f"file of groups: {Path(options.groups).name if options.groups else 'none'}"
+        return [_ROLE_KEYS, switches]
+
+
+def _column(roles: Roles, place: int) -> Column:
+    role = roles.role(place)
+    return Column(
+        name=roles.table.name(place) or f"column {place + 1}",
+        cells=[row[place] if place < len(row) else "" for row in roles.table.sample[:_SHOWN_ROWS]],
+        role="" if role == IGNORED else role,
+        likely_role=roles.suggestion(place) or "",
+    )

@@ -1,0 +1,43 @@
+"""The steps of opening a network file: choosing it, marking its columns, and answering for it."""
+
+from pathlib import Path
+from typing import Any
+
+from textual.app import App
+
+from epitui.charts.look import Look
+from epitui.errors import InputError
+from epitui.networks.files.options import Options, Unsettled
+from epitui.networks.kinds.file import File
+from epitui.parameters.settings import Settings
+from epitui.tui.dialogs.file import FilePicker
+from epitui.tui.dialogs.parts.picker import Choice, Picker
+
+#: A look at the first rows settles these.
+_SHOWN_IN_THE_ROWS = ("columns", "header", "format", "sheet")
+
+
+async def choose_file(app: App[Any], folder: Path, look: Look) -> Settings | None:
+    """With every option at its default: those of the last file need not suit this one."""
+    file = await app.push_screen_wait(FilePicker(folder, "Open a network file"))
+    return await mark_columns(app, File(file=file), look) if file else None
+
+
+async def mark_columns(app: App[Any], source: File, look: Look) -> Settings | None:
+    from epitui.tui.dialogs.columns import ColumnRoles  # it loads all the readers
+
+    options: Options = source.options()
+    marked = await app.push_screen_wait(ColumnRoles(source.path, options, look))
+    if isinstance(marked, InputError):
+        raise marked
+    return None if marked is None else {"network.file": source.file} | marked
+
+
+async def settle(app: App[Any], source: File, open_one: Unsettled, look: Look) -> Settings | None:
+    if open_one.option in _SHOWN_IN_THE_ROWS:
+        return await mark_columns(app, source, look)
+    key = f"network.{open_one.option}"
+    choices = [Choice({key: value}, value, detail=str(open_one)) for value in open_one.values]
+    return await app.push_screen_wait(
+        Picker(f"Which {open_one.option.replace('_', ' ')}?", choices)
+    )

@@ -1,0 +1,59 @@
+"""Drives the real app by keys."""
+
+import asyncio
+import time
+from contextlib import asynccontextmanager
+from functools import wraps
+
+from epitui.cli.request import request
+from epitui.tui.app import Epitui
+
+
+def driven(test):
+    @wraps(test)
+    def run(*arguments, **fixtures):
+        asyncio.run(test(*arguments, **fixtures))
+
+    return run
+
+
+class User:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    @property
+    def screen(self):
+        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+
+    @property
+    def tab(self):
+        return self.app.explorer.session.tab
+
+    async def until(self, condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline, self.screen
+            await asyncio.sleep(0.02)
+        await self.pilot.pause()
+
+    async def sees(self, text):
+        await self.until(lambda: text in self.screen)
+
+    async def press(self, *keys):
+        await self.pilot.press(*keys)
+        await self.until(lambda: not self.app.waiting_input)
+        await self.until(lambda: self.app.explorer and not self.app.explorer.session.is_busy)
+
+    async def answer(self, question, text=""):
+        await self.sees(question)
+        await self.press(*text, "enter")
+
+
+@asynccontextmanager
+async def opened(*words, size=(100, 30)):
+    app = Epitui(request(words[0], list(words[1:]), False) if words else None)
+    async with app.run_test(size=size, notifications=True) as pilot:
+        user = User(pilot)
+        await user.until(lambda: app.takes_input("enter"))
+        await user.press()
+        yield user

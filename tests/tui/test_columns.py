@@ -1,0 +1,49 @@
+"""The dialog that shows a file's first rows."""
+
+from pathlib import Path
+
+from driver import driven, opened
+
+
+@driven
+async def test_keys_mark_the_columns_and_enter_reads_them_so():
+    Path("ward.txt").write_text("20 a b 3\n40 b c 1\n60 a b 2\n")
+    Path("teams.txt").write_text("a x\nb x\nc y\n")
+    async with opened("ward.txt", size=(80, 24)) as user:
+        await user.sees("time?")
+        await user.press("m", "u", "left", "w", "d", "f")
+        await user.answer("teams.txt", "teams")
+        await user.answer("file of groups: teams.txt")
+        await user.sees("Contacts over time")
+        summary = user.tab.result().summary
+        assert (summary["span"] * 24, summary["total_weight"]) == (1, 6)
+        assert "2 groups" in " ".join(user.tab.result().notes)
+        await user.press("C")
+        await user.sees("time unit: minute")
+        await user.press("i", "enter")
+        assert user.tab.result().summary["span"] is None
+
+
+@driven
+async def test_an_ambiguous_file_lands_there_and_not_in_an_error():
+    Path("n.txt").write_text("20 a b\n40 c d\n60 e f\n")
+    async with opened("sis.prevalence", "network.file=n.txt") as user:
+        await user.sees("ambiguous which columns")
+        await user.press("i", "enter")
+        assert "Mark a column as the source" in user.screen
+        await user.press("right", "s", "right", "t", "enter")
+        assert user.tab.is_fresh
+        assert user.tab.study.values["network.columns"] == ("2", "3")
+
+
+@driven
+async def test_a_doubtful_header_and_a_doubtful_date_are_asked_in_turn():
+    Path("n.csv").write_text("who,whom\na,b\nb,c\nc,a\n")
+    Path("dated.csv").write_text("from,to,date\na,b,01/02/24\nb,c,01/03/24\n")
+    async with opened("n.csv") as user:
+        await user.sees("may be a header or a link")
+        await user.press("a", "enter")
+        assert user.tab.result().summary["nodes"] == 5
+    async with opened("dated.csv", "network.time=date") as user:
+        await user.answer("Which date order", "month")
+        assert user.tab.result().summary["span"] == 2
