@@ -1,0 +1,1 @@
+"""The language of compartment models: from text to `syntax`, and with values to a `Model`."""

@@ -1,0 +1,62 @@
+"""What `model` may be: a name, rules as text, or a file of rules."""
+
+from os.path import expanduser
+from pathlib import Path
+from typing import Any
+
+from epitui.errors import InputError, unknown
+from epitui.models.parser import parse
+from epitui.models.syntax import Syntax
+from epitui.models.tokens import MOST_CHARACTERS
+from epitui.text.decoding import marked_encoding
+
+#: Without a value, this one is chosen from the network.
+TRANSMISSION = "transmission"
+_INFECTION = "S -> I by I at transmission\n"
+_EXPOSURE = "S -> E by I at transmission\nE -> I at onset\n"
+NAMED = {
+    "si": _INFECTION,
+    "sis": _INFECTION + "I -> S at recovery\nrecovery = 1\n",
+    "sir": _INFECTION + "I -> R at recovery\nrecovery = 1\n",
+    "sirs": _INFECTION + "I -> R at recovery\nR -> S at waning\nrecovery = 1\nwaning = 0.1\n",
+    "seir": _EXPOSURE + "I -> R at recovery\nonset = 1\nrecovery = 1\n",
+    "seirs": _EXPOSURE
+    + "I -> R at recovery\nR -> S at waning\nonset = 1\nrecovery = 1\nwaning = 0.1\n",
+}
+#: UTF-32 takes this many for a character.
+_BYTES_FOR_A_CHARACTER = 4
+
+
+def syntax_of(model: str) -> Syntax:
+    return parse(NAMED.get(model, model))
+
+
+def to_model(value: Any) -> str:
+    """A name, or checked text. A file is read now, so that a preset holds its text."""
+    if not isinstance(value, str):
+        raise InputError(f"must be a name, rules as text, or a file of rules, not {value}")
+    if value.strip().lower() in NAMED:
+        return value.strip().lower()
+    text = value
+    if "->" not in value and "→" not in value:
+        text = _from_a_file(value.strip())
+    text = text.replace("\r\n", "\n").replace("\r", "\n").strip()
+    parse(text)
+    return text
+
+
+def _from_a_file(value: str) -> str:
+    """Text with spaces that is no file goes on to the parser, which finds its fault."""
+    try:
+        with Path(expanduser(value)).open("rb") as file:
+            data = file.read(_BYTES_FOR_A_CHARACTER * (MOST_CHARACTERS + 1))
+    except (OSError, ValueError) as error:
+        if len(value.split()) > 1 or "=" in value:
+            return value
+        if "." in value or "/" in value:
+            raise InputError(f"cannot read {value}: {getattr(error, 'strerror', error)}") from None
+        raise unknown("model", value, NAMED) from None
+    try:
+        return data.decode(marked_encoding(data) or "utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")

@@ -1,0 +1,166 @@
+"""From a model's text to its syntax, by recursive descent.
+
+statement   NAME = sum  |  NAME -> branch {or branch} [by NAME] (at sum | after LAW(sum {, sum}))
+branch      NAME [(sum)]
+sum         product {(+ | -) product}
+product     factor {(* | /) factor}
+factor      NUMBER | NAME | (sum) | - factor
+"""
+
+from functools import lru_cache
+
+from epitui.errors import nearest_name
+from epitui.models.syntax import LAWS, RATE, Branch, Expression, Syntax, WrittenRule
+from epitui.models.tokens import ModelError, Token, tokens
+
+MOST_COMPARTMENTS = 30
+MOST_RULES = 100
+MOST_VALUES = 100
+MOST_NESTING = 20
+
+
+@lru_cache(64)
+def parse(text: str) -> Syntax:
+    syntax = _Parser(text).model()
+    if not syntax.rules:
+        raise ModelError("a model needs a rule, such as S -> I by I at 0.5")
+    counts = (
+        (len(syntax.compartments), MOST_COMPARTMENTS, "compartments"),
+        (len(syntax.rules), MOST_RULES, "rules"),
+        (len(syntax.names.keys() | syntax.definitions.keys()), MOST_VALUES, "named values"),
+    )
+    for count, most, noun in counts:
+        if count > most:
+            raise ModelError(f"a model can have at most {most} {noun}, not {count}")
+    for name, token in syntax.names.items():
+        if name in syntax.compartments:
+            raise ModelError(
+                f"'{name}' is a compartment, so it cannot be a number", text, token.start
+            )
+    return syntax
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._tokens = tokens(text)
+        self._place = 0
+
+    @property
+    def _next(self) -> Token:
+        return self._tokens[self._place]
+
+    def _take(self, *kinds: str) -> Token | None:
+        token = self._next
+        if token.kind not in kinds:
+            return None
+        self._place += 1
+        return token
+
+    def _expect(self, kind: str, wanted: str) -> Token:
+        token = self._take(kind)
+        if token is None:
+            raise self._unexpected(wanted)
+        return token
+
+    def _unexpected(self, wanted: str) -> ModelError:
+        found = "the end of the rule" if self._next.kind == "end" else f"'{self._next.text[:20]}'"
+        return self._error(f"expected {wanted}, not {found}", self._next)
+
+    def _error(self, cause: str, token: Token) -> ModelError:
+        return ModelError(cause, self._text, token.start)
+
+    def model(self) -> Syntax:
+        rules = []
+        definitions: dict[str, Expression] = {}
+        while self._place < len(self._tokens):
+            if self._take("end"):
+                continue
+            name = self._expect("name", "a compartment or the name of a value")
+            if self._take("="):
+                if name.text in definitions:
+                    raise self._error(f"'{name.text}' is given a value twice", name)
+                definitions[name.text] = self._expression()
+            else:
+                self._expect("->", "'->' or '='")
+                rules.append(self._rule(name))
+            self._expect("end", "';' or a new line")
+        return Syntax(self._text, tuple(rules), definitions)
+
+    def _rule(self, origin: Token) -> WrittenRule:
+        branches = [self._branch()]
+        while self._take("or"):
+            branches.append(self._branch())
+        self._check_branches(origin, branches)
+        by = self._expect("name", "a compartment") if self._take("by") else None
+        if self._take("at"):
+            return WrittenRule(origin, tuple(branches), by, RATE, (self._expression(),))
+        self._expect("after", "'at RATE' or 'after DURATION'" if by else "'by', 'at' or 'after'")
+        law, arguments = self._duration()
+        return WrittenRule(origin, tuple(branches), by, law, arguments)
+
+    def _branch(self) -> Branch:
+        target = self._expect("name", "a compartment")
+        if not self._take("("):
+            return Branch(target, None)
+        share = self._expression()
+        self._expect(")", "')'")
+        return Branch(target, share)
+
+    def _check_branches(self, origin: Token, branches: list[Branch]) -> None:
+        if all(branch.target.text == origin.text for branch in branches):
+            raise self._error("this rule changes nothing", branches[0].target)
+        without_share = [branch.target for branch in branches if branch.share is None]
+        if len(without_share) > 1:
+            cause = "all branches but one need a share, as in A (0.3) or B"
+            raise self._error(cause, without_share[0])
+
+    def _duration(self) -> tuple[str, tuple[Expression, ...]]:
+        law = self._expect("name", "a duration such as fixed(2) or gamma(4, 2)")
+        if law.text not in LAWS:
+            nearest = nearest_name(law.text.lower(), LAWS)
+            hint = f"did you mean '{nearest}'?" if nearest else f"choose from {', '.join(LAWS)}"
+            raise self._error(f"unknown duration '{law.text}'; {hint}", law)
+        self._expect("(", "'('")
+        arguments = [self._expression()]
+        while self._take(","):
+            arguments.append(self._expression())
+        self._expect(")", "')'")
+        if len(arguments) != len(LAWS[law.text]):
+            raise self._error(f"write {law.text}({', '.join(LAWS[law.text])})", law)
+        return law.text, tuple(arguments)
+
+    def _expression(self) -> Expression:
+        start = self._next.start
+        return Expression(tuple(self._sum(depth=0)), start)
+
+    def _sum(self, depth: int) -> list[Token]:
+        steps = self._product(depth)
+        while operator := self._take("+", "-"):
+            steps += [*self._product(depth), operator]
+        return steps
+
+    def _product(self, depth: int) -> list[Token]:
+        steps = self._factor(depth)
+        while operator := self._take("*", "/"):
+            steps += [*self._factor(depth), operator]
+        return steps
+
+    def _factor(self, depth: int) -> list[Token]:
+        if depth > MOST_NESTING:
+            raise self._error(f"brackets can be nested at most {MOST_NESTING} deep", self._next)
+        if minus := self._take("-"):
+            return [*self._factor(depth + 1), minus._replace(kind="negate")]
+        if self._take("("):
+            steps = self._sum(depth + 1)
+            self._expect(")", "')'")
+            return steps
+        operand = self._take("number", "name")
+        if operand is None:
+            raise self._unexpected("a number or a name")
+        if operand.kind == "name" and self._next.kind == "(":
+            hint = (
+                "a duration follows 'after'" if operand.text in LAWS else "use + - * / and brackets"
+            )
+            raise self._error(f"there is no function '{operand.text}' here; {hint}", operand)
+        return [operand]

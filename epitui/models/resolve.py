@@ -1,0 +1,105 @@
+"""From a model's syntax and the user's values to a model, refusing what makes no sense."""
+
+import math
+from collections.abc import Mapping
+
+from epitui.errors import unknown
+from epitui.models.laws import LEAST_SPREAD, MOST_SPREAD, Law
+from epitui.models.model import Model, Rule
+from epitui.models.syntax import LAWS, RATE, Syntax, WrittenRule
+from epitui.models.tokens import ModelError
+from epitui.models.values import Values
+
+#: Shares such as 1/3, 1/3 and 1/3 add up to 1 within this.
+_ROUNDING = 1e-9
+#: Sums and products of rates and times within these bounds still fit a float.
+_LEAST, _MOST = 1e-100, 1e100
+
+
+def resolve(syntax: Syntax, given: Mapping[str, float], initial_state: str | None = None) -> Model:
+    places = {name: place for place, name in enumerate(syntax.compartments)}
+    initial = first_cases_compartment(syntax, initial_state)
+    _check_reachable(syntax, initial)
+    values = Values(syntax, given)
+    rules = [_rule(written, values, places) for written in syntax.rules]
+    return Model(
+        compartments=tuple(places),
+        rules=tuple(rule for rule in rules if math.isfinite(rule.law.mean)),
+        initial=places[initial],
+        sources=frozenset(rule.by for rule in rules if rule.by is not None),
+        written_contact_rules=sum(rule.by is not None for rule in rules),
+    )
+
+
+def first_cases_compartment(syntax: Syntax, chosen: str | None) -> str:
+    if chosen is not None:
+        if chosen not in syntax.compartments:
+            raise unknown("initial_state", chosen, syntax.compartments)
+        return chosen
+    sources = [rule.by.text for rule in syntax.rules if rule.by]
+    return sources[0] if sources else list(syntax.compartments)[1]
+
+
+def _check_reachable(syntax: Syntax, initial: str) -> None:
+    """By the rules alone, so that a rate can be turned down to 0."""
+    reached = {syntax.rules[0].origin.text, initial}
+    for _ in syntax.rules:
+        for rule in syntax.rules:
+            if rule.origin.text in reached and (rule.by is None or rule.by.text in reached):
+                reached |= {branch.target.text for branch in rule.branches}
+    lost = [token for name, token in syntax.compartments.items() if name not in reached]
+    targets = {branch.target.text for rule in syntax.rules for branch in rule.branches}
+    # One that no rule leads to is the cause of the others.
+    for token in sorted(lost, key=lambda token: token.text in targets):
+        raise ModelError(f"nothing leads to compartment {token.text}", syntax.text, token.start)
+
+
+def _rule(written: WrittenRule, values: Values, places: dict[str, int]) -> Rule:
+    shares = _shares(written, values)
+    possible = [
+        (places[branch.target.text], share)
+        for branch, share in zip(written.branches, shares, strict=True)
+        if share > 0
+    ]
+    return Rule(
+        origin=places[written.origin.text],
+        targets=tuple(target for target, _ in possible),
+        shares=tuple(share for _, share in possible),
+        by=places[written.by.text] if written.by else None,
+        law=_law(written, values),
+    )
+
+
+def _shares(written: WrittenRule, values: Values) -> list[float]:
+    given = {branch: values.of(branch.share) for branch in written.branches if branch.share}
+    for branch, share in given.items():
+        if not 0 <= share <= 1:
+            raise values.error(f"a share must be from 0 to 1, not {share:g}", branch.target.start)
+    rest = 1 - sum(given.values())
+    has_a_rest = len(given) < len(written.branches)
+    if rest < -_ROUNDING or (rest > _ROUNDING and not has_a_rest):
+        start = written.branches[0].target.start
+        raise values.error(f"the shares add up to {1 - rest:g}, and not to 1", start)
+    return [given.get(branch, rest if rest > _ROUNDING else 0) for branch in written.branches]
+
+
+def _law(written: WrittenRule, values: Values) -> Law:
+    numbers = [values.of(argument) for argument in written.arguments]
+    start = written.arguments[0].start
+    if written.law == RATE:
+        (rate,) = numbers
+        if rate < 0:
+            raise values.error(f"a rate cannot be negative, and this is {rate:g}", start)
+        if rate > _MOST:
+            raise values.error(f"a rate can be at most {_MOST:g}", start)
+        return Law(RATE, 1 / rate if rate >= _LEAST else math.inf)
+    for name, number, argument in zip(LAWS[written.law], numbers, written.arguments, strict=True):
+        if not _LEAST <= number <= _MOST:
+            bound = "above 0" if number < 1 else f"at most {_MOST:g}"
+            cause = f"the {name} of {written.law} must be {bound}, not {number:g}"
+            raise values.error(cause, argument.start)
+    law = Law(written.law, *numbers)
+    if written.law != "fixed" and not LEAST_SPREAD <= law.deviation / law.mean <= MOST_SPREAD:
+        cause = f"the deviation must be from {LEAST_SPREAD:g} to {MOST_SPREAD} times the mean"
+        raise values.error(cause, written.arguments[1].start)
+    return law

@@ -1,0 +1,101 @@
+"""A model as it is written, before its names have values."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from epitui.models.tokens import Token
+
+#: Each law of durations, with the names of its arguments.
+LAWS = {
+    "fixed": ("mean",),
+    "gamma": ("mean", "deviation"),
+    "lognormal": ("mean", "deviation"),
+    "weibull": ("mean", "deviation"),
+}
+#: The law of a rule with `at`.
+RATE = "rate"
+
+
+@dataclass(frozen=True)
+class Expression:
+    """Numbers, names and operators in postfix order. `negate` is the minus before a number."""
+
+    steps: tuple[Token, ...]
+    start: int
+
+    def names(self) -> list[Token]:
+        return [step for step in self.steps if step.kind == "name"]
+
+
+@dataclass(frozen=True)
+class Branch:
+    target: Token
+    #: None for the one that takes the rest.
+    share: Expression | None
+
+
+@dataclass(frozen=True)
+class WrittenRule:
+    origin: Token
+    branches: tuple[Branch, ...]
+    by: Token | None
+    law: str
+    arguments: tuple[Expression, ...]
+
+    def expressions(self) -> Iterator[Expression]:
+        yield from (branch.share for branch in self.branches if branch.share)
+        yield from self.arguments
+
+    def compartments(self) -> Iterator[Token]:
+        yield self.origin
+        yield from (branch.target for branch in self.branches)
+        if self.by:
+            yield self.by
+
+
+@dataclass(frozen=True)
+class Syntax:
+    text: str
+    rules: tuple[WrittenRule, ...]
+    definitions: dict[str, Expression]
+
+    @cached_property
+    def compartments(self) -> dict[str, Token]:
+        """Each with its first mention, in that order."""
+        found: dict[str, Token] = {}
+        for rule in self.rules:
+            for token in rule.compartments():
+                found.setdefault(token.text, token)
+        return found
+
+    @cached_property
+    def has_a_cycle(self) -> bool:
+        """Whatever the values. Compartments that lead nowhere are struck out, until none is."""
+        steps = {
+            (rule.origin.text, branch.target.text)
+            for rule in self.rules
+            for branch in rule.branches
+        }
+        for _ in self.compartments:
+            origins = {origin for origin, _ in steps}
+            steps = {(origin, target) for origin, target in steps if target in origins}
+        return bool(steps)
+
+    @cached_property
+    def shares(self) -> set[str]:
+        """The names that stand for a branch's share."""
+        written = [branch.share for rule in self.rules for branch in rule.branches if branch.share]
+        return {token.text for share in written for token in share.names()}
+
+    @cached_property
+    def names(self) -> dict[str, Token]:
+        """The values that the rules rest on, each with its first mention."""
+        found: dict[str, Token] = {}
+        waiting = [part for rule in self.rules for part in rule.expressions()]
+        while waiting:
+            for token in waiting.pop(0).names():
+                if token.text not in found and token.text in self.definitions:
+                    waiting.append(self.definitions[token.text])
+                found.setdefault(token.text, token)
+        return found

@@ -1,0 +1,67 @@
+"""Splits a model's text into tokens, and points at places in it."""
+
+import re
+from typing import NamedTuple
+
+from epitui.errors import InputError
+
+MOST_CHARACTERS = 20_000
+_TOKEN = re.compile(
+    r"(?P<blank>[^\S\n]+|#[^\n]*)"
+    r"|(?P<end>[;\n])"
+    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"|(?P<name>[^\W\d]\w*)"
+    r"|(?P<sign>->|[-+*/(),=→−×])"
+)
+#: As word processors and papers write them.
+_PLAIN_SIGNS = {"→": "->", "−": "-", "×": "*"}
+_WORDS = ("by", "at", "after", "or")
+#: A message quotes this much of the rule before and after the place.
+_BEFORE, _AFTER = 30, 16
+
+
+class Token(NamedTuple):
+    #: "name", "number", "end", or for a sign or a word of the language, its own text.
+    kind: str
+    text: str
+    start: int
+
+
+class ModelError(InputError):
+    """A fault at a place in a model's text."""
+
+    def __init__(self, cause: str, text: str = "", start: int = 0) -> None:
+        super().__init__(f"{cause}{_place(text, start)}" if text else cause)
+        self.cause = cause
+        self.start = start
+
+
+def _place(text: str, start: int) -> str:
+    before = re.split(r"[;\n]", text[:start])[-1].lstrip()
+    after = re.split(r"[;\n#]", text[start:])[0].rstrip()
+    if len(before) > _BEFORE:
+        before = "…" + before[-_BEFORE:]
+    if len(after) > _AFTER:
+        after = after[:_AFTER] + "…"
+    line = text.count("\n", 0, start) + 1
+    where = f"line {line}" if "\n" in text.strip() else "the rule"
+    return f" (in {where}: {before}>>{after})"
+
+
+def tokens(text: str) -> list[Token]:
+    """The last is always an end."""
+    if len(text) > MOST_CHARACTERS:
+        raise ModelError(f"a model can have at most {MOST_CHARACTERS:,} characters")
+    found = []
+    place = 0
+    while place < len(text):
+        match = _TOKEN.match(text, place)
+        if match is None:
+            raise ModelError(f"'{text[place]}' has no meaning in a model", text, place)
+        spelled = _PLAIN_SIGNS.get(match[0], match[0])
+        if match.lastgroup == "sign" or spelled in _WORDS:
+            found.append(Token(spelled, spelled, place))
+        elif match.lastgroup != "blank":
+            found.append(Token(match.lastgroup or "", spelled, place))
+        place = match.end()
+    return [*found, Token("end", "", len(text))]
