@@ -36,7 +36,27 @@ def kernel(function: F) -> F:
     The cache folder is named after the kernel's file and the files of the kernels and named tuples
     that it imports, which must be imported by name: `from x import helper`.
     """
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return _compiled(function)
+
+
+def bare_kernel(function: F) -> F:
+    """One that makes no arrays. It counts no references to those that it is given, which would
+    cost more than its own work where it hands many of them on."""
+    return _compiled(function, _nrt=False)
+
+
+def inlined(function: F) -> F:
+    """A bare kernel that only other kernels call, and that melts into them."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(
+        F, numba.njit(error_model="numpy", _nrt=False, forceinline=True, **options)(function)
+    )
+
+
+def _compiled(function: F, **options: Any) -> F:
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
     compiled._cache = KernelCache(function, _cache_root() / _fingerprint(function))
     return cast(F, compiled)
 

@@ -1,15 +1,20 @@
 """What contacts hold beyond who is linked: weights, directions, times and groups."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from epitui.compiling.jit import kernel, prefetch
+
 Numbers = NDArray[np.int32]
 Reals = NDArray[np.float64]
 NO_GROUP = -1
+#: The span of timed contacts is cut into as many as a word has bits.
+PERIODS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +51,21 @@ class Arcs:
             return np.diff(self.starts).astype(float)
         return np.bincount(self.sources(), self.weights, self.nodes).astype(float)
 
+    @cached_property
+    def by_target(self) -> tuple[Numbers, Numbers]:
+        """Where each node's incoming arcs start, in an order of the arcs; and that order."""
+        return in_order(self.targets, self.nodes)
+
+    @cached_property
+    def reverses(self) -> Numbers:
+        """For each arc, the one that leads back; −1 if there is none."""
+        numbered = scipy.sparse.csr_array(
+            (np.arange(1, len(self.targets) + 1, dtype=np.int32), self.targets.copy(), self.starts),
+            shape=(self.nodes, self.nodes),
+        )
+        numbered.sort_indices()
+        return np.asarray(numbered[self.targets, self.sources()], np.int32).reshape(-1) - 1
+
     def matrix(self) -> Any:
         """A scipy sparse array, with a row for each source."""
         weights = np.ones(len(self.targets)) if self.weights is None else self.weights.copy()
@@ -64,11 +84,44 @@ class Timeline:
     span: float
     link_of_arc: Numbers
     firsts: Numbers
-    begins: Reals
-    ends: Reals
-    weights: Reals
-    #: The link's time in contact, times its weights, up to the end of this contact.
-    exposure: Reals
+    #: A row for each contact, with the four columns below.
+    table: Reals
+
+    @property
+    def begins(self) -> Reals:
+        return self.table[:, 0]
+
+    @property
+    def ends(self) -> Reals:
+        return self.table[:, 1]
+
+    @property
+    def weights(self) -> Reals:
+        return self.table[:, 2]
+
+    @property
+    def exposure(self) -> Reals:
+        """The link's time in contact, times its weights, up to the end of this contact."""
+        return self.table[:, 3]
+
+    @cached_property
+    def arc_exposures(self) -> Reals:
+        """Each arc's, over the whole span."""
+        has_contacts = np.diff(self.firsts) > 0
+        return np.where(has_contacts, self.exposure[self.firsts[1:] - 1], 0)[self.link_of_arc]
+
+    @cached_property
+    def arc_periods(self) -> NDArray[np.uint64]:
+        """For each arc, a bit for each period in which it has a contact."""
+        first, last = (
+            np.minimum(times / self.span * PERIODS, PERIODS - 1).astype(np.uint64)
+            for times in (self.begins, self.ends)
+        )
+        every = ~np.uint64(0)
+        of_contact = every << first & every >> (np.uint64(PERIODS - 1) - last)
+        of_link = np.zeros(len(self.firsts) - 1, np.uint64)
+        np.bitwise_or.at(of_link, self.link_of_contact(), of_contact)
+        return of_link[self.link_of_arc]
 
     def link_of_contact(self) -> Numbers:
         links = len(self.firsts) - 1
@@ -76,9 +129,7 @@ class Timeline:
 
     def mean_weights(self) -> Reals:
         """Each arc's weight, averaged over the span."""
-        exposures = self.weights * (self.ends - self.begins)
-        totals = np.bincount(self.link_of_contact(), exposures, len(self.firsts) - 1)
-        return totals[self.link_of_arc] / self.span
+        return self.arc_exposures / self.span
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,5 +139,28 @@ class Groups:
     names: tuple[str, ...]
     of_node: Numbers
 
+    def names_of(self, nodes: NDArray[Any]) -> list[str | None]:
+        names = [*self.names, None]  # NO_GROUP finds the last
+        return [names[group] for group in self.of_node[nodes].tolist()]
+
     def sizes(self) -> NDArray[np.int64]:
         return np.bincount(self.of_node[self.of_node != NO_GROUP], minlength=len(self.names))
+
+
+@kernel
+def in_order(keys: Numbers, count: int) -> tuple[Numbers, Numbers]:
+    """A stable counting sort of keys below `count`: where each key starts, and the order."""
+    starts = np.zeros(count + 2, np.int32)
+    for key in keys:
+        starts[key + 2] += 1
+    for key in range(count):
+        starts[key + 2] += starts[key + 1]
+    # Filling moves each key's start to its end, which is the next key's start.
+    order = np.empty(len(keys), np.int32)
+    last = len(keys) - 1
+    for row in range(len(keys)):
+        prefetch(starts, keys[min(row + 32, last)] + 1)
+        prefetch(order, starts[keys[min(row + 16, last)] + 1])
+        order[starts[keys[row] + 1]] = row
+        starts[keys[row] + 1] += 1
+    return starts[:-1], order

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.compiling.jit import kernel, prefetch
+from epitui.compiling.jit import kernel
 from epitui.errors import InputError
-from epitui.networks.arcs import Arcs, Numbers, Reals, Timeline
+from epitui.networks.arcs import Arcs, Numbers, Reals, Timeline, in_order
 from epitui.networks.network import Network
 from epitui.running.progress import checkpoint, slices
 
@@ -70,7 +70,7 @@ def connect(nodes: int, contacts: Contacts) -> Network:
     else:
         checkpoint(doing=_SORTING)
         by_time = np.argsort(contacts.times.begins, kind="stable")
-        order = by_time[_in_order(link_of_row[by_time].astype(np.int32), len(link_pairs))[1]]
+        order = by_time[in_order(link_of_row[by_time].astype(np.int32), len(link_pairs))[1]]
         contacts = contacts.rows(order)
         link_of_row = link_of_row[order]
         weights = _weights_of_distinct_contacts(contacts, link_of_row)
@@ -107,27 +107,8 @@ def _arcs(nodes: int, link_pairs: Numbers, one_way: bool) -> tuple[Numbers, Numb
     """The start of each node's arcs, their targets, and their links."""
     checkpoint(doing=_SORTING)
     ends = link_pairs if one_way else np.concatenate([link_pairs, link_pairs[:, ::-1]])
-    starts, order = _in_order(np.ascontiguousarray(ends[:, 0]), nodes)
+    starts, order = in_order(np.ascontiguousarray(ends[:, 0]), nodes)
     return starts, ends[:, 1][order], order % np.int32(max(len(link_pairs), 1))
-
-
-@kernel
-def _in_order(keys: Numbers, count: int) -> tuple[Numbers, Numbers]:
-    """A stable counting sort of keys below `count`: where each key starts, and the order."""
-    starts = np.zeros(count + 2, np.int32)
-    for key in keys:
-        starts[key + 2] += 1
-    for key in range(count):
-        starts[key + 2] += starts[key + 1]
-    # Filling moves each key's start to its end, which is the next key's start.
-    order = np.empty(len(keys), np.int32)
-    last = len(keys) - 1
-    for row in range(len(keys)):
-        prefetch(starts, keys[min(row + 32, last)] + 1)
-        prefetch(order, starts[keys[min(row + 16, last)] + 1])
-        order[starts[keys[row] + 1]] = row
-        starts[keys[row] + 1] += 1
-    return starts[:-1], order
 
 
 def _added_weights(
@@ -183,10 +164,9 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: Nu
         span=float(given.ends.max()),
         link_of_arc=link_of_arc,
         firsts=merged.firsts,
-        begins=merged.begins[:count].copy(),
-        ends=merged.ends[:count].copy(),
-        weights=merged.weights[:count].copy(),
-        exposure=_exposure(merged),
+        table=np.column_stack(
+            [merged.begins[:count], merged.ends[:count], merged.weights[:count], _exposure(merged)]
+        ),
     )
 
 

@@ -122,6 +122,10 @@ class Network:
     def label(self, node: int) -> str:
         return str(node if self.labels is None else self.labels[node])
 
+    def labels_of(self, nodes: NDArray[Any]) -> list[str | None]:
+        """None for −1, which is nobody."""
+        return [None if node < 0 else self.label(node) for node in nodes.tolist()]
+
     def find(self, labels: Sequence[str]) -> Nodes:
         """The nodes with these labels, each once."""
         found = []

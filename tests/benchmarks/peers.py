@@ -89,8 +89,54 @@ def eon_sir(edges):
     graph, major = networkx.Graph(edges.tolist()), []
     while len(major) < 3:
         seconds, (*_, recovered) = timed(lambda: EoN.fast_SIR(graph, 0.5, 1))
-        major += [(seconds, recovered[-1] / len(graph))] * bool(recovered[-1] > len(graph) / 2)
+        if recovered[-1] > len(graph) / 2:
+            major.append((seconds, recovered[-1] / len(graph)))
     return np.median(major, axis=0)
+
+
+def _eon_contagion(edges, spontaneous, infected, until):
+    """From 100 first cases. Gives the seconds, and the share of nodes in each state at the end."""
+    import EoN
+    import networkx
+
+    graph = networkx.Graph(edges.tolist())
+    own, induced = networkx.DiGraph(), networkx.DiGraph()
+    for origin, target, rate in spontaneous:
+        own.add_edge(origin, target, rate=rate)
+    induced.add_edge(("I", "S"), ("I", infected), rate=0.5)
+    first = dict.fromkeys(graph, "S") | dict.fromkeys(
+        np.random.choice(len(graph), 100, False).tolist(), "I"
+    )
+    seconds, (_, susceptible) = timed(
+        lambda: EoN.fast_simple_contagion(graph, own, induced, first, ("S",), tmax=until)
+    )
+    return seconds, 1 - susceptible[-1] / len(graph)
+
+
+def eon_seir(edges):
+    return _eon_contagion(edges, [("E", "I", 0.5), ("I", "R", 1)], "E", float("inf"))
+
+
+def eon_sirs(edges):
+    return _eon_contagion(edges, [("I", "R", 1), ("R", "S", 0.1)], "I", 30)
+
+
+def eon_gamma(edges):
+    import random
+
+    import EoN
+    import networkx
+
+    graph = networkx.Graph(edges.tolist())
+    seconds, (*_, recovered) = timed(
+        lambda: EoN.fast_nonMarkov_SIR(
+            graph,
+            trans_time_fxn=lambda *_: random.gammavariate(3, 0.5),
+            rec_time_fxn=lambda _: random.gammavariate(4, 0.25),
+            rho=0.001,
+        )
+    )
+    return seconds, recovered[-1] / len(graph)
 
 
 def _networkit(make):

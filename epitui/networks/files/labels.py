@@ -13,6 +13,7 @@ from epitui.networks.files.tables.fields import MISSING_WORDS, is_number, plain_
 from epitui.networks.network import Nodes
 from epitui.running.progress import checkpoint
 from epitui.text.display import counted, listed
+from epitui.text.spreadsheets import restored
 
 Mask = NDArray[np.bool_]
 _ALL_PLAIN_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\0)*+")
@@ -60,6 +61,8 @@ def nodes_of(
     texts = cells.texts
     if any(sign in joined for sign in _DRESSINGS):
         texts = _undressed(texts, counts)
+    if lists_cases and "'" in joined:  # as our own export of one guards its labels
+        texts = [restored(text) for text in texts]
     is_node = counts.sources + counts.targets > 0
     nobodies = _nobodies(texts, cells.in_quotes, counts, missing, lists_cases)
     is_node[nobodies] = False

@@ -1,0 +1,166 @@
+"""A run's counts over time, from its changes in any order.
+
+Sorting them all would take as long as the run. So they are summed in bins of time, and only the few
+bins that could hold a peak are gone through in order.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.compiling.jit import inlined
+from epitui.dynamics.epidemic.disease import Disease
+from epitui.dynamics.epidemic.heap import pop, push
+from epitui.dynamics.epidemic.recording import least_curve_step
+from epitui.dynamics.epidemic.state import CURVE_STEPS, Log
+from epitui.models.model import FIRST
+from epitui.networks.arcs import Numbers, Reals
+
+CHANGE = np.dtype(
+    [("time", float), ("node", np.int32), ("old", np.int8), ("new", np.int8)], align=True
+)
+_MOST_BINS = 16 * CURVE_STEPS
+_CHANGES_IN_A_BIN = 8
+
+
+class Census(NamedTuple):
+    #: A row for each bin: the counts at its start, and the nodes that enter each compartment in it.
+    #: After the compartments come all the infected together.
+    counts: NDArray[np.int64]
+    entries: NDArray[np.int64]
+    peaks: NDArray[np.int64]
+    #: The counts in the middle of a bin.
+    running: NDArray[np.int64]
+    may_peak: NDArray[np.bool_]
+    heap_times: Reals
+    heap_entries: Numbers
+
+    @classmethod
+    def empty(cls, compartments: int, most_changes: int) -> "Census":
+        return cls(
+            counts=np.empty((_MOST_BINS + 2, compartments + 1), np.int64),
+            entries=np.empty((_MOST_BINS + 1, compartments + 1), np.int64),
+            peaks=np.empty(compartments + 1, np.int64),
+            running=np.empty(compartments + 1, np.int64),
+            may_peak=np.empty(_MOST_BINS + 1, bool),
+            heap_times=np.empty(most_changes + 1),
+            heap_entries=np.empty(most_changes + 1, np.int32),
+        )
+
+
+@inlined
+def take_census(
+    disease: Disease,
+    changes: NDArray[Any],
+    free: int,
+    until: float,
+    census: Census,
+    log: Log,
+    number: int,
+) -> None:
+    """Bin b holds the changes after b − 1 widths, up to b widths. `free` nodes are not immune."""
+    row = log.rows[number]
+    has_a_curve = number < len(log.curves)
+    step = least_curve_step(until) if has_a_curve else max(row.duration, 1e-100) / CURVE_STEPS
+    while step * CURVE_STEPS < row.duration:
+        step *= 2
+    row.curve_step = step
+    bins = CURVE_STEPS if has_a_curve else 1
+    while bins < _MOST_BINS and bins * _CHANGES_IN_A_BIN < len(changes):
+        bins *= 2
+    bins_in_a_unit = bins / (step * CURVE_STEPS)
+    _sum_by_bin(disease, changes, bins, bins_in_a_unit, census)
+    _add_up(disease, free, row.first_cases, bins, census)
+    _find_peaks(disease, changes, bins, bins_in_a_unit, census)
+
+    infected = len(disease.is_infected)
+    row.peak_infected = census.peaks[infected]
+    for compartment in range(infected):
+        log.peaks[number, compartment] = census.peaks[compartment]
+        log.ends[number, compartment] = census.counts[bins + 1, compartment]
+        ever = census.counts[0, compartment]
+        for place in range(bins + 1):
+            ever += census.entries[place, compartment]
+        log.evers[number, compartment] = ever
+    for point in range(CURVE_STEPS + 1 if has_a_curve else 0):
+        place = point * (bins // CURVE_STEPS) + 1
+        for compartment in range(infected):
+            log.curves[number, point, compartment] = census.counts[place, compartment]
+        log.curves[number, point, infected] = census.counts[0, FIRST] - census.counts[place, FIRST]
+
+
+@inlined
+def _sum_by_bin(
+    disease: Disease, changes: NDArray[Any], bins: int, bins_in_a_unit: float, census: Census
+) -> None:
+    """For now, `counts[b + 1]` gets the nodes that leave each compartment in bin b."""
+    infected = len(disease.is_infected)
+    for place in range(bins + 1):
+        for column in range(infected + 1):
+            census.counts[place + 1, column] = census.entries[place, column] = 0
+    for change in changes:
+        place = np.uint64(min(np.ceil(change.time * bins_in_a_unit), bins))
+        old, new = np.uint8(change.old), np.uint8(change.new)
+        census.entries[place, new] += 1
+        census.counts[place + np.uint64(1), old] += 1
+
+
+@inlined
+def _add_up(disease: Disease, free: int, first_cases: int, bins: int, census: Census) -> None:
+    infected = len(disease.is_infected)
+    for column in range(infected + 1):
+        census.counts[0, column] = 0
+    census.counts[0, FIRST] = free - first_cases
+    census.counts[0, disease.initial] = first_cases
+    census.counts[0, infected] = first_cases if disease.is_infected[disease.initial] else 0
+    for column in range(infected + 1):
+        census.peaks[column] = census.counts[0, column]
+    for place in range(bins + 1):
+        for compartment in range(infected):
+            entered = census.entries[place, compartment]
+            count = (
+                census.counts[place, compartment] + entered - census.counts[place + 1, compartment]
+            )
+            census.counts[place + 1, compartment] = count
+            if disease.is_infected[compartment]:
+                census.counts[place + 1, infected] += count
+                census.entries[place, infected] += entered
+        for column in range(infected + 1):
+            census.peaks[column] = max(census.peaks[column], census.counts[place + 1, column])
+
+
+@inlined
+def _find_peaks(
+    disease: Disease, changes: NDArray[Any], bins: int, bins_in_a_unit: float, census: Census
+) -> None:
+    """`peaks` holds the highest counts between bins. Within one, they rise by its entries at most."""
+    infected = len(disease.is_infected)
+    for place in range(bins + 1):
+        census.may_peak[place] = False
+        for column in range(infected + 1):
+            highest = census.counts[place, column] + census.entries[place, column]
+            census.may_peak[place] |= highest > census.peaks[column]
+    size = 0
+    for entry in range(len(changes)):
+        time = changes[entry].time
+        if census.may_peak[np.uint64(min(np.ceil(time * bins_in_a_unit), bins))]:
+            push(census.heap_times, census.heap_entries, size, time, entry)
+            size += 1
+    while size > 0:
+        change = changes[census.heap_entries[0]]
+        pop(census.heap_times, census.heap_entries, size)
+        size -= 1
+        place = int(min(np.ceil(change.time * bins_in_a_unit), bins))
+        if census.may_peak[place]:  # its first change
+            census.may_peak[place] = False
+            for column in range(infected + 1):
+                census.running[column] = census.counts[place, column]
+        census.running[change.old] -= 1
+        census.running[change.new] += 1
+        census.running[infected] += np.int64(disease.is_infected[change.new]) - np.int64(
+            disease.is_infected[change.old]
+        )
+        if size == 0 or census.heap_times[0] > change.time:  # what happens at once counts as one
+            for column in range(infected + 1):
+                census.peaks[column] = max(census.peaks[column], census.running[column])

@@ -1,0 +1,344 @@
+"""The engine's shortcut for a once-only model on a static network: shortest paths.
+
+A node's life after infection, and the delay of each of its arcs, do not depend on when it is infected.
+So coming infections wait in a calendar of short days, a day's are taken in any order, and a node whose
+time improves is simply done again. The draws are those of `engine`, which is its twin.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.compiling.jit import bare_kernel, inlined, prefetch
+from epitui.compiling.kernel_types import counters
+from epitui.dynamics.epidemic.census import CHANGE, Census, take_census
+from epitui.dynamics.epidemic.disease import (
+    EXPONENTIAL,
+    NO_RULE,
+    NOBODY,
+    Disease,
+    branch,
+    first_exit,
+    subkey,
+    visit_key,
+    waiting_time,
+)
+from epitui.dynamics.epidemic.exposure import Side
+from epitui.dynamics.epidemic.recording import count_infection, place_first_cases, unmark_immune
+from epitui.dynamics.epidemic.state import CASE, Log, Starts
+from epitui.models.model import FIRST, Model
+from epitui.networks.arcs import Arcs, Numbers, Reals
+from epitui.randomness import hashed
+
+_DAYS_IN_A_YEAR = 1024
+#: So few nodes infect each other within a day that little is done twice.
+_DAYS_IN_A_GENERATION = 8
+#: The list of all that lies beyond this year.
+_LATER = _DAYS_IN_A_YEAR
+_NODE = np.dtype(
+    [("before", np.int32), ("after", np.int32), ("infector", np.int32), ("generation", np.int32)]
+)
+_DONE = 1
+
+
+class Paths(NamedTuple):
+    #: Infinite for a node that is not reached, and minus that for an immune one.
+    infected_at: Reals
+    #: The calendar has a circular list for each day. A row for each node, and then one for each
+    #: day's head, names the rows before and after it. A row in no list names itself.
+    rows: NDArray[Any]
+    #: For `place_first_cases`; here it also tells who has been done once.
+    states: NDArray[np.int8]
+    today: Numbers
+    reached: Numbers
+    #: Those of the `reached`, once the run is over.
+    times: Reals
+    #: Every change of compartment. Until the run is over, times count from the node's infection.
+    changes: NDArray[Any]
+    hits: Numbers
+    days_in_a_unit: float
+    at: Any
+
+    @classmethod
+    def empty(cls, model: Model, arcs: Arcs) -> "Paths":
+        nodes = arcs.nodes
+        rows = np.zeros(nodes + _DAYS_IN_A_YEAR + 1, _NODE)
+        rows["before"] = rows["after"] = np.arange(len(rows))
+        at = counters(
+            run=np.int64,
+            is_running=bool,
+            key=np.uint64,
+            free=np.int64,
+            first_cases=np.int64,
+            reached=np.int64,
+            changes=np.int64,
+            #: Of today's cases, how many there are and how many are done.
+            today=np.int64,
+            done=np.int64,
+            booked=np.int64,
+            day=np.int64,
+            new_year=np.float64,
+        )
+        return cls(
+            infected_at=np.full(nodes, np.inf),
+            rows=rows,
+            states=np.zeros(nodes, np.int8),
+            today=np.empty(nodes, np.int32),
+            reached=np.empty(nodes, np.int32),
+            times=np.empty(nodes),
+            changes=np.empty(nodes * (len(model.compartments) - 1), CHANGE),
+            hits=np.empty(np.diff(arcs.starts).max(initial=0) + 1, np.int32),
+            days_in_a_unit=0.0,
+            at=at,
+        )
+
+
+def days_in_a_unit(model: Model, arcs: Arcs) -> float:
+    """It affects only the speed."""
+    strength = arcs.total_weight * (1 if arcs.directed else 2) / arcs.nodes
+    paces = [1e-100]
+    for rule in model.contact_rules:
+        leaving = sum(own.law.rate for own in model.exits(rule.by or 0))
+        wait = 1 / (leaving + rule.law.rate * max(strength, 1e-100))
+        for target in set(rule.targets) - model.sources:  # a latent period comes first
+            wait += min((own.law.mean for own in model.exits(target)), default=0) / 4
+        paces.append(1 / wait)
+    return _DAYS_IN_A_GENERATION * max(paces)
+
+
+def cases_found(paths: Paths) -> NDArray[Any]:
+    """Those of the last run, in order of time."""
+    nodes = paths.reached[: paths.at.reached]
+    cases = np.empty(len(nodes), CASE)
+    cases["node"] = nodes
+    cases["time"] = paths.times[: len(nodes)]
+    cases["infector"] = paths.rows["infector"][nodes]
+    cases["generation"] = paths.rows["generation"][nodes]
+    return cases[np.argsort(cases["time"], kind="stable")]
+
+
+@bare_kernel
+def search(
+    disease: Disease, side: Side, starts: Starts, paths: Paths, census: Census, log: Log, work: int
+) -> bool:
+    """Go on with the runs of `log` for about that much work. True once all are over."""
+    at = paths.at
+    while at.run < len(log.rows):
+        if not at.is_running:
+            _begin(starts, at.run, paths)
+            at.is_running = True
+            work -= starts.immune.shape[1] + 1
+        work = _spread(disease, side, starts.until, paths, work)
+        if work <= 0:
+            return False
+        _finish(starts, at.run, paths, log)
+        changes = paths.changes[: at.changes]
+        take_census(disease, changes, at.free, starts.until, census, log, at.run)
+        at.is_running = False
+        at.run += 1
+    return True
+
+
+@inlined
+def _begin(starts: Starts, number: int, paths: Paths) -> None:
+    at = paths.at
+    at.key = subkey(starts.key, starts.first_run + number)
+    at.free = place_first_cases(starts, number, at.key, paths.states, paths.reached)
+    for place in range(starts.immune.shape[1]):
+        paths.infected_at[starts.immune[number % len(starts.immune), place]] = -np.inf
+    at.first_cases = at.reached = at.today = min(starts.count, at.free)
+    at.changes = at.done = at.booked = at.day = 0
+    at.new_year = 0.0
+    for place in range(at.first_cases):
+        node = paths.today[place] = paths.reached[place]
+        paths.infected_at[node] = 0
+        paths.rows[node].infector = NOBODY
+        paths.rows[node].generation = 0
+
+
+@inlined
+def _spread(disease: Disease, side: Side, until: float, paths: Paths, work: int) -> int:
+    """Return the work that is left, which is none unless the run is over."""
+    at = paths.at
+    while at.done < at.today or _take_next_day(paths):
+        last = at.today - 1
+        prefetch(side.others, side.starts[paths.today[min(at.done + 4, last)]])
+        prefetch(side.starts, paths.today[min(at.done + 8, last)])
+        node = np.uint32(paths.today[at.done])
+        at.done += 1
+        _live(disease, side, until, paths, node)
+        work -= 1 + side.starts[node + 1] - side.starts[node]
+        if work <= 0:
+            return 0
+    return max(work, 1)
+
+
+@inlined
+def _live(disease: Disease, side: Side, until: float, paths: Paths, node: Any) -> None:
+    """Follow a node from compartment to compartment, and book those whom it infects."""
+    at = paths.at
+    is_new = paths.states[node] == FIRST
+    paths.states[node] = _DONE
+    visits = 0
+    old = FIRST
+    state = disease.initial
+    if paths.rows[node].infector != NOBODY:
+        state = branch(disease, disease.pulls[FIRST, 0], visit_key(at.key, node, 0))
+        visits = 1
+    age = 0.0
+    while True:
+        if is_new and visits > 0:
+            change = paths.changes[at.changes]
+            change.time, change.node, change.old, change.new = age, node, old, state
+            at.changes += 1
+        key = visit_key(at.key, node, visits)
+        stay, exit_rule = first_exit(disease, state, key)
+        place = 0
+        while disease.pushes[state, place] != NO_RULE:
+            number = disease.pushes[state, place]
+            entered = paths.infected_at[node] + age
+            _infect(
+                disease,
+                disease.rules[number],
+                subkey(key, number),
+                side,
+                paths,
+                node,
+                entered,
+                stay,
+                until,
+            )
+            place += 1
+        if exit_rule == NO_RULE:
+            return
+        old = state
+        state = branch(disease, exit_rule, key)
+        age += stay
+        visits += 1
+
+
+@inlined
+def _infect(
+    disease: Disease,
+    rule: Any,
+    key: np.uint64,
+    side: Side,
+    paths: Paths,
+    node: Any,
+    entered: float,
+    stay: float,
+    until: float,
+) -> None:
+    is_weighted = len(side.weights) > 0
+    bound = stay / rule.mean if rule.law == EXPONENTIAL else np.inf
+    if not is_weighted:
+        bound = 1 - math.exp(-bound)
+    hits = 0
+    for arc in range(np.uint32(side.starts[node]), np.uint32(side.starts[node + 1])):
+        other = np.uint32(side.others[arc])
+        weight = side.weights[arc] if is_weighted else 1.0
+        paths.hits[np.uint64(hits)] = arc
+        hits += (paths.infected_at[other] > entered) & (hashed(key, other) < bound * weight)
+    for hit in range(hits):
+        arc = np.uint32(paths.hits[hit])
+        other = np.uint32(side.others[arc])
+        delay = waiting_time(disease, rule, hashed(key, other))
+        if is_weighted:
+            delay /= side.weights[arc]
+        time = entered + delay
+        if (delay < stay) & (time < paths.infected_at[other]) & (time <= until):
+            if paths.infected_at[other] == np.inf:
+                paths.reached[paths.at.reached] = other
+                paths.at.reached += 1
+            paths.infected_at[other] = time
+            paths.rows[other].infector = node
+            paths.rows[other].generation = paths.rows[node].generation + 1
+            paths.at.booked += paths.rows[other].after == other
+            _book(paths, other, time)
+
+
+@inlined
+def _book(paths: Paths, node: Any, time: float) -> None:
+    """Move a node to the list of its day."""
+    day = max((time - paths.at.new_year) * paths.days_in_a_unit, paths.at.day)
+    head = np.uint32(len(paths.infected_at) + int(min(day, _LATER)))
+    rows = paths.rows
+    before, after = np.uint32(rows[node].before), np.uint32(rows[node].after)
+    rows[before].after = after
+    rows[after].before = before
+    first = np.uint32(rows[head].after)
+    rows[node].before = head
+    rows[node].after = first
+    rows[first].before = node
+    rows[head].after = node
+
+
+@inlined
+def _take_next_day(paths: Paths) -> bool:
+    """Take the cases of the next day that has any, which may be today again."""
+    at = paths.at
+    at.today = at.done = 0
+    while at.booked > 0 and at.today == 0:
+        head = np.uint32(len(paths.infected_at) + at.day)
+        row = np.uint32(paths.rows[head].after)
+        while row != head:
+            following = np.uint32(paths.rows[row].after)
+            paths.rows[row].before = paths.rows[row].after = row
+            paths.today[at.today] = row
+            at.today += 1
+            row = following
+        paths.rows[head].before = paths.rows[head].after = head
+        if at.day == _LATER:
+            _start_a_year(paths)
+        elif at.today == 0:
+            at.day += 1
+    at.booked -= at.today
+    return at.today > 0
+
+
+@inlined
+def _start_a_year(paths: Paths) -> None:
+    """`today` holds all the bookings, which are filed anew from the earliest on."""
+    at = paths.at
+    at.day = 0
+    at.new_year = np.inf
+    for place in range(at.today):
+        at.new_year = min(at.new_year, paths.infected_at[paths.today[place]])
+    for place in range(at.today):
+        node = np.uint32(paths.today[place])
+        _book(paths, node, paths.infected_at[node])
+    at.today = 0
+
+
+@inlined
+def _finish(starts: Starts, number: int, paths: Paths, log: Log) -> None:
+    """Note the cases, date the changes, and reset the nodes."""
+    at = paths.at
+    row = log.rows[number]
+    row.first_cases = log.generations[number, 0] = at.first_cases
+    row.cases = at.reached
+    kept = 0
+    for place in range(at.changes):
+        time = paths.changes[place].time + paths.infected_at[np.uint32(paths.changes[place].node)]
+        if time <= starts.until:
+            paths.changes[kept] = paths.changes[place]
+            paths.changes[kept].time = time
+            row.duration = max(row.duration, time)
+            kept += 1
+    at.changes = kept
+    for place in range(at.first_cases, at.reached):
+        node = np.uint32(paths.reached[place])
+        interval = paths.infected_at[node] - paths.infected_at[np.uint32(paths.rows[node].infector)]
+        count_infection(log, number, paths.rows[node].generation, interval)
+    for place in range(at.reached):
+        node = np.uint32(paths.reached[place])
+        paths.times[place] = paths.infected_at[node]
+        paths.infected_at[node] = np.inf
+        paths.states[node] = FIRST
+        if len(log.group_of) > 0 and log.group_of[node] >= 0:
+            log.by_group[number, log.group_of[node]] += 1
+    for place in range(starts.immune.shape[1]):
+        paths.infected_at[starts.immune[number % len(starts.immune), place]] = np.inf
+    unmark_immune(starts, number, paths.states)

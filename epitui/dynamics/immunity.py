@@ -1,0 +1,93 @@
+"""Strategies of immunization: the order in which each takes the nodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from epitui.networks.arcs import NO_GROUP, Arcs, Groups, Reals
+from epitui.networks.network import Network, Nodes
+from epitui.running.progress import checkpoint
+
+#: A node without neighbors comes last, and not never.
+_NEVER_NAMED = 1e-100
+#: Collective influence is worked out anew after each such share of the nodes.
+_ROUND = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Strategy:
+    """The highest priority goes first. Equals race, each at its own rate."""
+
+    priority: Reals | None = None
+    rates: Reals | None = None
+
+    def orders(self, nodes: int, count: int, draws: np.random.Generator) -> Nodes:
+        """A row for each of `count` runs."""
+        clocks = draws.exponential(size=(count, nodes))
+        if self.rates is not None:
+            clocks /= self.rates
+        if self.priority is None:
+            return np.argsort(clocks).astype(np.int32)
+        return np.lexsort((clocks, np.broadcast_to(-self.priority, clocks.shape))).astype(np.int32)
+
+
+RANDOM = Strategy()
+
+
+def hubs(arcs: Arcs) -> Strategy:
+    # Sums of the same weights in another order differ in their last digits, and are still equal.
+    return Strategy(priority=arcs.strengths().astype(np.float32).astype(float))
+
+
+def acquaintance(network: Network) -> Strategy:
+    """Naming a random neighbor of a random node, again and again, is a race of these rates."""
+    named = network.matrix() @ (1 / np.maximum(network.degrees, 1))
+    return Strategy(rates=np.maximum(named, _NEVER_NAMED))
+
+
+def group_order(groups: Groups, arcs: Arcs) -> Nodes:
+    """From the one whose members have the most contact down."""
+    belongs = groups.of_node != NO_GROUP
+    totals = np.bincount(groups.of_node[belongs], arcs.strengths()[belongs], len(groups.names))
+    return np.argsort(-totals / groups.sizes(), kind="stable").astype(np.int32)
+
+
+def by_group(groups: Groups, arcs: Arcs) -> Strategy:
+    # Nodes without a group find the last entry.
+    priority_of_group = np.zeros(len(groups.names) + 1)
+    priority_of_group[group_order(groups, arcs)] = np.arange(len(groups.names), 0, -1)
+    return Strategy(priority=priority_of_group[groups.of_node])
+
+
+def collective(arcs: Arcs, exposure: float, immune: Nodes, most: int) -> Strategy:
+    """Collective influence, after Morone and Makse (2015), for arcs that transmit by chance.
+
+    A node scores the chains of transmission that pass through it, two steps in and two steps out. The
+    best are taken, and the rest scored again, up to `most` nodes. `exposure` is a typical case's.
+    """
+    chances = arcs.matrix()
+    chances.data = 1 - 1 / (1 + exposure * chances.data)
+    incoming = chances.T.tocsr() if arcs.directed else chances
+    there_and_back = scipy.sparse.csr_array(chances.multiply(incoming))
+    is_free = np.ones(arcs.nodes)
+    is_free[immune] = 0
+    priority = np.zeros(arcs.nodes)
+    batch = max(1, round(_ROUND * arcs.nodes))
+    for taken in range(0, most, batch):
+        checkpoint(doing=f"choosing by collective influence {taken / most:.0%}")
+        returns = there_and_back @ is_free
+        outward = _within_two_steps(chances, is_free) - returns
+        inward = _within_two_steps(incoming, is_free) - returns if arcs.directed else outward
+        # The 1 is for the node itself: it may be the first case, or the last.
+        scores = np.where(is_free > 0, (1 + inward) * (1 + outward) - returns, -np.inf)
+        best = np.argpartition(-scores, batch - 1)[:batch]
+        best = best[np.argsort(-scores[best], kind="stable")]
+        best = best[is_free[best] > 0]
+        priority[best] = arcs.nodes - taken - np.arange(len(best))
+        is_free[best] = 0
+    return Strategy(priority=priority)
+
+
+def _within_two_steps(chances: scipy.sparse.csr_array, is_free: Reals) -> Reals:
+    return chances @ (is_free * (1 + chances @ is_free))
