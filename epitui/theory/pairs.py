@@ -1,0 +1,69 @@
+"""The pair approximation of Markov SIS and SIR, with a class for each degree.
+
+It is the compact form of House and Keeling (2011). Pairs are counted from both ends, for each node.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epitui.models.model import FIRST, Model
+from epitui.models.syntax import RATE
+from epitui.networks.network import Network
+from epitui.results import Array
+from epitui.theory.numerics import integrate
+
+_TINY = 1e-300
+
+
+class Markov(NamedTuple):
+    transmission: float
+    recovery: float
+    is_sis: bool
+
+
+def markov(model: Model) -> Markov | None:
+    """Its rates, if the model is SIS or SIR under any names."""
+    if len(model.rules) != 2 or len(model.contact_rules) != 1:
+        return None
+    (infection,) = model.contact_rules
+    recoveries = model.exits(model.initial)
+    is_plain = all(rule.law.name == RATE and len(rule.targets) == 1 for rule in model.rules)
+    infects_directly = (infection.origin, infection.by, *infection.targets) == (
+        FIRST,
+        model.initial,
+        model.initial,
+    )
+    if not (is_plain and infects_directly and recoveries):
+        return None
+    return Markov(infection.law.rate, recoveries[0].law.rate, recoveries[0].targets == (FIRST,))
+
+
+def infected(rates: Markov, network: Network, first: float, immune: float, times: Array) -> Array:
+    """The share of nodes infected, from these shares of random first cases and immune nodes."""
+    degrees, counts = network.degree_counts
+    classes = counts / network.nodes
+    free = 1 - first - immune
+    ends = degrees @ classes
+    transmission, recovery, is_sis = rates
+
+    def change(state: Array) -> Array:
+        susceptible = state[4:]
+        ss, si, ii, prevalence = state[:4]
+        stubs = degrees @ susceptible + _TINY
+        closure = (degrees * (degrees - 1)) @ susceptible / stubs / stubs
+        infections = transmission * si
+        d_susceptible = -infections * degrees * susceptible / stubs
+        d_ss = -2 * closure * ss * infections
+        d_si = closure * (ss - si) * infections - infections - recovery * si
+        d_ii = 2 * closure * si * infections + 2 * infections - 2 * recovery * ii
+        if is_sis:
+            d_susceptible += recovery * ((1 - immune) * classes - susceptible)
+            d_ss += 2 * recovery * si
+            d_si += recovery * ii
+        return np.append([d_ss, d_si, d_ii, infections - recovery * prevalence], d_susceptible)
+
+    pairs = ends * np.array([free * free, free * first, first * first])
+    return integrate(change, np.concatenate([pairs, [first], free * classes]), times, rtol=1e-5)[
+        :, 3
+    ]
