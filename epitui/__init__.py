@@ -11,11 +11,11 @@ from epitui.errors import InputError
 from epitui.version import __version__
 
 if TYPE_CHECKING:
-    from epitui.api import run
+    from epitui.api import run, save
     from epitui.results import Result
 
-__all__ = ["InputError", "Result", "__version__", "run"]
-_HOMES = {"run": "epitui.api", "Result": "epitui.results"}
+__all__ = ["InputError", "Result", "__version__", "run", "save"]
+_HOMES = {"run": "epitui.api", "save": "epitui.api", "Result": "epitui.results"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,9 @@
-"""`epitui.run`."""
+"""`epitui.run` and `epitui.save`."""
 
 import os
 from collections.abc import Iterable, Mapping, Set
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,12 +11,13 @@ import scipy
 
 from epitui.errors import InputError
 from epitui.networks.kinds.objects import GIVEN_GROUPS, Loan
+from epitui.parameters.settings import Settings, flatten
 from epitui.presets import library
 from epitui.results import Result
 from epitui.running.background import last_result
 from epitui.running.runner import Runner
 from epitui.studies.compute import compute
-from epitui.studies.study import Study
+from epitui.studies.study import Study, combinations
 
 
 def run(
@@ -24,14 +27,20 @@ def run(
     full: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
+    compare: Mapping[str, Any] | None = None,
+    sweep: Mapping[str, Any] | None = None,
+    of: str | None = None,
     **parameters: Any,
 ) -> Result:
     """Run a preset, a saved result, an experiment or a network file, as `epitui run` does.
 
     `network=` takes a dict such as `{"kind": "ws"}`, a path, a table, a networkx graph or a scipy
-    sparse matrix; with options, these go in as `{"data": table, "time": "t"}`. Bad input raises
-    `epitui.InputError`. If Ctrl+C or a failed cluster ends the run, the
-    exception's `result` is what had finished, marked partial, or None if nothing had.
+    sparse matrix; with options, these go in as `{"data": table, "time": "t"}`. `compare` gives values
+    by parameter, or changes by label. `sweep` gives the values of one or two parameters, and `of`
+    the number to draw.
+
+    Bad input raises `epitui.InputError`. If Ctrl+C or a failed cluster ends the run, the exception's
+    `result` is what had finished, marked partial, or None if nothing had.
 
     >>> run("sis.prevalence", spreading_rate=0.3, network={"kind": "ws"}).summary["prevalence"]
     """
@@ -41,15 +50,54 @@ def run(
             " run('network.summary', network=graph)"
         )
     preset = library.find(os.fspath(what))
-    if preset.result and not parameters and not full:
-        return preset.result
+    if preset.result and not (parameters or full or compare or sweep or of):
+        return replace(preset.result, origin=preset)
     # A Python object is only lent: `loan` holds on to it until the run is over.
     loan, changes = _changes(parameters)
     study = preset.sized(full).changed(changes)
     if loan:
         study = _lent(loan, study)
+    study = _varied(study, compare, sweep, of)
     with Runner(workers, scheduler) as runner:
-        return last_result(compute(study, runner), runner)
+        result = last_result(compute(study, runner), runner)
+    return replace(result, origin=preset.showing(study))
+
+
+def save(result: Result, path: str | os.PathLike[str], /, *, table: str | None = None) -> None:
+    """Write a result of `run` as `--out` does, or with `table`, that table as .csv or .json."""
+    from epitui.charts.look import Look
+    from epitui.export import formats, tables
+
+    if not isinstance(result, Result) or result.origin is None:
+        raise InputError("save takes a result that epitui.run has returned, and then a path")
+    file = Path(os.path.expanduser(path))
+    if table is None:
+        formats.write(file, result.origin, result, Look())
+    else:
+        tables.write_table(file, tables.named_table(result.tables, table), result.origin.study)
+
+
+def _varied(study: Study, compare: Any, sweep: Any, of: str | None) -> Study:
+    for name, given in (("compare", compare), ("sweep", sweep)):
+        if not isinstance(given, Mapping | None):
+            raise InputError(f'{name} takes a dict, such as {{"seed": [1, 2]}}')
+    if compare:
+        study = study.compared(_settings_to_compare(_plain(compare)))
+    if sweep:
+        return study.swept(of, flatten(_plain(sweep)))
+    if of and not study.sweep:
+        raise InputError("`of` needs a sweep")
+    return study.swept(of, study.sweep.over) if of and study.sweep else study
+
+
+def _settings_to_compare(compare: dict[str, Any]) -> dict[str, Settings]:
+    if all(isinstance(changes, dict) for changes in compare.values()):
+        return {str(label): changes for label, changes in compare.items()}
+    if all(isinstance(values, list) and values for values in compare.values()):
+        return combinations(compare)
+    raise InputError(
+        "compare takes a list of values for each parameter, or a dict of changes for each label"
+    )
 
 
 def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:

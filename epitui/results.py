@@ -8,7 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-Style = Literal["line", "dashed", "points", "band", "vertical", "horizontal", "arrows", "text"]
+Style = Literal[
+    "line", "dashed", "points", "cloud", "bars", "band", "vertical", "horizontal", "arrows", "text"
+]
+#: Columns by name: arrays of numbers, or lists of text with None for a gap.
+Table = dict[str, Any]
 #: Marks a field that most results leave empty.
 SAVED_ONLY_IF_SET = {"optional": True}
 
@@ -62,6 +66,7 @@ class Series:
     """One entry of a chart's legend. NaN is a gap.
 
     - `line`, `dashed`, `points`: y against x, with the standard error of y in `error`.
+    - `cloud`: points in no order; `bars`: a histogram, with x at the middle of each bar.
     - `band`: the range y ± error.
     - `vertical`, `horizontal`: a rule at each x, or at each y.
     - `arrows`: the direction (dx, dy) at each point.
@@ -107,6 +112,10 @@ def mark(
     return Series(
         label, np.array([x]), np.array([y]), style, group=group, minor=minor, marker=marker
     )
+
+
+def band(label: str, x: Array, low: Array, high: Array, *, group: int | None = None) -> Series:
+    return Series(label, x, (low + high) / 2, "band", (high - low) / 2, group=group, minor=True)
 
 
 def _style_of_a_mark(x: float, y: float) -> Style:
@@ -186,7 +195,7 @@ class Chart:
 class Result:
     """In `summary`, an error goes under NAME_error, and None means "no number".
 
-    An experiment fills the first three fields; the rest say what was run.
+    An experiment fills the first three fields and `tables`; the rest say what was run.
     """
 
     charts: list[Chart] = field(default_factory=list)
@@ -195,6 +204,9 @@ class Result:
     experiment: str = ""
     parameters: dict[str, Any] = field(default_factory=dict)
     partial: bool = False
+    tables: dict[str, Table] = field(default_factory=dict)
+    #: For `epitui.save`: the preset that gave it. It is not public.
+    origin: Any = field(default=None, repr=False)
 
 
 def measured(name: str, value: Any, error: Any = None) -> dict[str, float | None]:

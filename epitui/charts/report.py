@@ -43,6 +43,8 @@ def report(result: Result, width: int, height: int, look: Look) -> Iterator[Text
     longest = max(map(len, shown), default=0)
     for name, value in shown.items():
         yield Text.assemble(name.ljust(longest + 2), (value, "bold"))
+    if result.tables:
+        yield Text(f"Tables, for --table NAME=FILE: {printable(', '.join(result.tables))}")
     if result.partial:
         yield Text("Partial: the run was stopped before it finished.")
     for note in result.notes:

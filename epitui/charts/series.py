@@ -17,7 +17,18 @@ from epitui.results import Array, Series
 _SOLID, _HOLLOW, _RULES = "●■▲◆▼×+*", "○□△◇▽×+*", "┊╎│┃"
 _ARROWS = "→↗↑↖←↙↓↘"
 #: From the bottom up.
-_LAYERS = ("arrows", "band", "vertical", "horizontal", "dashed", "line", "points", "text")
+_LAYERS = (
+    "arrows",
+    "band",
+    "vertical",
+    "horizontal",
+    "bars",
+    "dashed",
+    "line",
+    "cloud",
+    "points",
+    "text",
+)
 _GUIDES = ("arrows", "vertical", "horizontal", "text")
 #: In the legend, with {} for the marker.
 _SAMPLES = {"line": "─{}─", "dashed": "·{}·", "band": "::", "horizontal": "╌╌", "arrows": "→"}

@@ -106,6 +106,10 @@ def _run(
         list[Path] | None,
         Option(metavar="FILE", help="Also write .toml, .json, .csv, .txt, .png, .svg or .pdf."),
     ] = None,
+    table: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=FILE", help="Also write one of the result's tables as .csv or .json."),
+    ] = None,
     full: Full = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -125,7 +129,7 @@ def _run(
 ) -> None:
     """Compute without the interface: progress on stderr, charts and summary on stdout."""
     from epitui.cli.request import request, varied
-    from epitui.cli.run import run
+    from epitui.cli.run import Outputs, run, table_files
 
     preset, study = request(what, settings or [], full)
     study = varied(
@@ -136,7 +140,8 @@ def _run(
         sweep=sweep or [],
         of=of,
     )
-    raise typer.Exit(run(preset, study, json, out or [], workers, scheduler, _chosen(markers)))
+    outputs = Outputs(json, out or [], table_files(table or []))
+    raise typer.Exit(run(preset, study, outputs, workers, scheduler, _chosen(markers)))
 
 
 @app.command("list")

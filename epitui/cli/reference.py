@@ -104,6 +104,10 @@ def _parameter(entry: Entry) -> tuple[str, str]:
     about = entry.about
     name = f"{about.label} {about.symbol}".strip()
     words = f"{name}. {about.help}"
+    if about.examples:
+        words += f" Named: {', '.join(about.examples)}."
+    if entry.fallback is not None:
+        words += f" Unset, it is {to_text(entry.fallback)}."
     if entry.choices:
         words += f" One of {', '.join(map(to_text, entry.choices))}."
     elif about.bounds:

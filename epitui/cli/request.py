@@ -1,6 +1,5 @@
 """From the words of a command line to a study."""
 
-import itertools
 import re
 import shlex
 import sys
@@ -9,7 +8,7 @@ from epitui.errors import InputError
 from epitui.parameters.values import to_floats, to_text
 from epitui.presets import library
 from epitui.presets.preset import Preset
-from epitui.studies.study import Study
+from epitui.studies.study import Study, combinations
 
 _RANGE = re.compile(r"[^:,]+:[^:,]+:\d+(:log)?")
 
@@ -24,7 +23,8 @@ def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
         study = study.changed(changes)
         # These can matter without being a line of the panel.
         used = study.keys_in_use() | {"network.kind", "network.checksum", "network.groups_checksum"}
-        for key in sorted(changes.keys() - used):
+        # A model's values are checked later, since a compared model may use them.
+        for key in sorted(changes.keys() - used - set(study.named_keys())):
             print(f"epitui: {key} has no effect with these settings", file=sys.stderr)
     return preset, study
 
@@ -46,7 +46,9 @@ def varied(
             raise InputError(f"{key} is both set and varied; leave one out")
     if compared or settings:
         labeled = dict(_setting(study, text) for text in settings)
-        study = study.compared(_combinations(compared) | labeled)
+        study = study.compared(
+            combinations({key: _listed(key, text) for key, text in compared.items()}) | labeled
+        )
     if swept:
         return study.swept(of, swept)
     if of and study.sweep:
@@ -56,25 +58,26 @@ def varied(
     return study
 
 
-def _combinations(compared: dict[str, str]) -> dict[str, dict[str, str]]:
-    """A setting for each, labeled with its values."""
-    if not compared:
-        return {}
-    combinations = {}
-    for values in itertools.product(*(_listed(key, text) for key, text in compared.items())):
-        changes = dict(zip(compared, values, strict=True))
-        label = ", ".join(f"{key}={value}" for key, value in changes.items())
-        combinations[label] = changes
-    return combinations
-
-
 def _listed(key: str, text: str) -> list[str]:
     if not _RANGE.fullmatch(text):
-        return [value.strip() for value in text.split(",")]
+        return _split_outside_brackets(text)
     try:
         return [to_text(value) for value in to_floats(text)]
     except ValueError as error:
         raise InputError(f"the comparison of {key} {error}") from None
+
+
+def _split_outside_brackets(text: str) -> list[str]:
+    """So that `gamma(4, 2)` in a model stays whole."""
+    values = [""]
+    depth = 0
+    for character in text:
+        depth += {"(": 1, ")": -1}.get(character, 0)
+        if character == "," and depth <= 0:
+            values.append("")
+        else:
+            values[-1] += character
+    return [value.strip() for value in values]
 
 
 def _setting(study: Study, text: str) -> tuple[str, dict[str, str]]:

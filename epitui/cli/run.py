@@ -1,16 +1,19 @@
 """`epitui run`."""
 
+import os
 import shutil
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from epitui.charts.look import Look, Markers, is_utf8
 from epitui.charts.report import report
 from epitui.cli import terminal
 from epitui.cli.finish import finish
 from epitui.cli.verify import claims_table
+from epitui.errors import InputError
 from epitui.export import formats
+from epitui.export.tables import check_table_file, named_table, write_table
 from epitui.presets import files
 from epitui.presets.preset import Preset
 from epitui.results import Result
@@ -24,17 +27,37 @@ _COLUMNS_FOR_A_ROW = 4
 _MOST_COLUMNS, _LEAST_ROWS = 120, 18
 
 
+class Outputs(NamedTuple):
+    json: bool
+    files: list[Path]
+    #: Each with the name of its table.
+    tables: list[tuple[str, Path]]
+
+
+def table_files(words: list[str]) -> list[tuple[str, Path]]:
+    """The name of a compared setting's table may itself hold an equals sign."""
+    found = []
+    for word in words:
+        name, _, file = word.rpartition("=")
+        if not (name and file):
+            raise InputError(f"--table takes NAME=FILE, such as runs=runs.csv, not '{word}'")
+        found.append((name, Path(os.path.expanduser(file))))
+    return found
+
+
 def run(
     preset: Preset,
     study: Study,
-    json: bool,
-    outs: list[Path],
+    outputs: Outputs,
     workers: int | None,
     scheduler: str | None,
     markers: Any,
 ) -> int:
+    json, outs, tables = outputs
     for out in outs:
         formats.check(out, study)
+    for _, out in tables:
+        check_table_file(out, study)
     look = _look(markers)
 
     def keep(result: Result) -> None:
@@ -42,6 +65,9 @@ def run(
         try:
             for out in outs:
                 formats.write(out, shown, result, look)
+            for name, out in tables:
+                if name in result.tables or not result.partial:
+                    write_table(out, named_table(result.tables, name), study)
         finally:  # a file that cannot be written must not cost the result
             if json:
                 sys.stdout.write(files.result_text(shown, result))

@@ -20,6 +20,7 @@ from epitui.presets.preset import Preset
 from epitui.results import Result
 from epitui.storage import check_writable, write_atomically
 from epitui.studies.study import Study
+from epitui.text.spreadsheets import inert
 
 #: The size of a chart in a text file.
 _TEXT_COLUMNS, _TEXT_ROWS = 100, 28
@@ -50,15 +51,10 @@ def _table(job: _Job) -> bytes:
         for label, *numbers in data.rows(chart):
             words = [chart.title + partial, label, chart.x.label, chart.y.label]
             finite = [number if math.isfinite(number) else "" for number in numbers]
-            writer.writerow([*map(_inert, words), *finite])
+            writer.writerow([*map(inert, words), *finite])
     for name, value in job.result.summary.items():
-        writer.writerow(["summary" + partial, _inert(name), "", "", "", "", "", value])
+        writer.writerow(["summary" + partial, inert(name), "", "", "", "", "", value])
     return out.getvalue().encode("utf-8-sig")  # the mark tells spreadsheets the encoding
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe leads."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def _text(job: _Job) -> bytes:

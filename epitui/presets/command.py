@@ -19,7 +19,7 @@ def differences(start: Study, values: Settings) -> Settings:
         reached = settings.overlay(start.experiment.parameters, start.values, changes)
         missing = {
             key: value
-            for key, value in values.items()
+            for key, value in (dict.fromkeys(start.named_keys()) | values).items()
             if to_text(reached.get(key)) != to_text(value)
         }
         kinds = {key: value for key, value in missing.items() if key.endswith(".kind")}

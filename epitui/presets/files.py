@@ -14,7 +14,7 @@ from epitui.errors import InputError
 from epitui.parameters.values import to_text
 from epitui.presets.document import from_document, to_document
 from epitui.presets.preset import Preset
-from epitui.results import Axis, Chart, Film, HeatMap, Result, Series
+from epitui.results import Axis, Chart, Film, HeatMap, Result, Series, Table
 from epitui.text.decoding import marked_encoding
 from epitui.version import __version__
 
@@ -70,6 +70,8 @@ def result_text(preset: Preset, result: Result, folder: Path | None = None) -> s
     document = to_document(replace(preset, claims=(), full={}, full_compare={}), folder)
     document = {"format": document["format"], "version": __version__} | document
     document |= {key: getattr(result, key) for key in _RESULT_KEYS}
+    if result.tables:
+        document["tables"] = result.tables
     return json.dumps(plain(document), allow_nan=False) + "\n"
 
 
@@ -81,6 +83,8 @@ def plain(value: Any) -> Any:
             for field in fields(value)
             if not field.metadata.get("optional") or _is_set(getattr(value, field.name))
         }
+    if isinstance(value, np.ndarray) and (value.dtype.kind in "iu" or np.isfinite(value).all()):
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     if isinstance(value, dict):
@@ -99,7 +103,7 @@ def _is_set(value: Any) -> bool:
 def _read_result(document: dict[str, Any], folder: Path) -> Preset:
     if "experiment" not in document and "format" not in document:
         raise InputError("this JSON is not a result saved by epitui")
-    own_keys = (*_RESULT_KEYS, "version")
+    own_keys = (*_RESULT_KEYS, "tables", "version")
     tables = {key: value for key, value in document.items() if key not in own_keys}
     preset = from_document(tables, folder)
     try:
@@ -110,6 +114,7 @@ def _read_result(document: dict[str, Any], folder: Path) -> Preset:
             experiment=document["experiment"],
             parameters=document["parameters"],
             partial=bool(document.get("partial")),
+            tables={name: _table(table) for name, table in document.get("tables", {}).items()},
         )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
@@ -121,6 +126,19 @@ def _number(value: Any) -> float | None:
     if value is not None and not isinstance(value, int | float):
         raise TypeError("a summary number is not a number")
     return value
+
+
+def _table(columns: dict[str, list[Any]]) -> Table:
+    if len({len(values) for values in columns.values()}) > 1:
+        raise ValueError("the columns of a table differ in length")
+    return {name: _column(values) for name, values in columns.items()}
+
+
+def _column(values: list[Any]) -> Any:
+    types = set(map(type, values))
+    if types <= {str, type(None)} and isinstance(values, list):
+        return values
+    return np.array(values, np.int64 if types == {int} else float).reshape(len(values))
 
 
 def _chart(title: str, x: Any, y: Any, series: Any, heat: Any = None, film: Any = None) -> Chart:
