@@ -25,6 +25,7 @@ class About:
     physics: bool
     clears: tuple[str, ...]
     lead: bool
+    examples: tuple[str, ...] = ()
 
     def allows(self, value: float) -> bool:
         return (
@@ -62,6 +63,7 @@ def param(
     physics: bool = True,
     clears: tuple[str, ...] = (),
     lead: bool = False,
+    examples: tuple[str, ...] = (),
 ) -> Any:
     """Define a parameter.
 
@@ -69,6 +71,9 @@ def param(
     without one climbs 1, 2, 5, 10. The parameter shows only if `when(parameters)`. With
     `physics=False` a change affects precision or display alone, so a preset's claims still apply.
     Setting it unsets the parameters in `clears`. A tab opens with its last `lead` selected.
+    Text with `examples` is edited in a dialog, and an arrow key steps through those.
+
+    A default of `{}` makes a table of numbers, whose names come from `named_values`.
     """
     about = About(
         label=label,
@@ -83,6 +88,7 @@ def param(
         physics=physics,
         clears=clears,
         lead=lead,
+        examples=examples,
     )
     return _field(default, about)
 
@@ -107,6 +113,10 @@ class Group(BaseModel):
     def like(cls, name: str, default: Any) -> Any:
         """The definition of `name` with another default, for a subclass or a sibling."""
         return _field(default, cls.about(name))
+
+    def named_values(self) -> dict[str, float | None]:
+        """The names that its table of numbers takes, each with the value that it has if unset."""
+        return {}
 
     @field_validator("*", mode="before")
     @classmethod
@@ -167,6 +177,8 @@ class Parameters(Group):
 
     #: Parameters of the network that this experiment sets itself.
     overridden: ClassVar[tuple[str, ...]] = ()
+    #: Parameters, and groups of them, that follow the user between the tabs that all list them.
+    follows: ClassVar[tuple[str, ...]] = ()
 
     seed: Int = param(
         1,

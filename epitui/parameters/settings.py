@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
 
-from epitui.errors import InputError, unknown
+from epitui.errors import InputError, nearest_name, unknown
 from epitui.parameters.definitions import About, Family, Group
 
 G = TypeVar("G", bound=Group)
@@ -30,6 +30,8 @@ class Entry:
     applies: bool
     #: For the `kind` of a family, the chosen class.
     kind: type[Family] | None = None
+    #: The value that holds while it is unset, if that is known.
+    fallback: Any = None
 
     @property
     def is_number(self) -> bool:
@@ -47,6 +49,8 @@ def entries(group: Group, prefix: str = "") -> Iterator[Entry]:
     for name in sorted(cls.model_fields, key=place):
         if isinstance(getattr(group, name), Family):
             yield from _family_entries(group, name)
+        elif name in tables_of_numbers(cls):
+            yield from _named_entries(group, name)
         else:
             yield _entry(group, name, prefix)
 
@@ -71,14 +75,37 @@ def _family_entries(group: Group, name: str) -> Iterator[Entry]:
         yield replace(entry, applies=entry.applies and entry.key not in overridden)
 
 
+def tables_of_numbers(cls: type[Group]) -> list[str]:
+    return [name for name, field in cls.model_fields.items() if field.default == {}]
+
+
+def _named_entries(group: Group, table: str) -> Iterator[Entry]:
+    """One that is set and not used does not apply."""
+    about = group.about(table)
+    given = getattr(group, table)
+    used = group.named_values()
+    for place, name in enumerate(used | given):
+        yield Entry(
+            key=f"{table}.{name}",
+            about=replace(about, label=name, lead=about.lead and place == 0, least=0),
+            value=given.get(name),
+            base=float,
+            is_list=False,
+            choices=(),
+            applies=name in used,
+            fallback=used.get(name),
+        )
+
+
 def _entry(group: Group, name: str, prefix: str) -> Entry:
     about = group.about(name)
     annotation = type(group).model_fields[name].annotation
     types = _types_within(annotation)
     base: type
-    if get_origin(annotation) is Literal:
+    literals = [part for part in (annotation, *get_args(annotation)) if get_origin(part) is Literal]
+    if literals:
         base = str
-        choices = get_args(annotation)
+        choices = get_args(literals[0])
     else:
         base = next(candidate for candidate in (bool, int, float, str) if candidate in types)
         choices = (False, True) if base is bool else ()
@@ -137,9 +164,11 @@ def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Set
         changes[f"{table}.kind"] = kind.kind
         groups[table] = kind
     for key in changes:
+        table, _, name = key.rpartition(".")
+        if table in tables_of_numbers(cls):
+            continue
         if key not in flat:
             raise _unknown_key(cls, key, flat)
-        table, _, name = key.rpartition(".")
         if name in groups[table].model_fields:
             prefix = key.removesuffix(name)
             flat |= {prefix + other: None for other in groups[table].about(name).clears}
@@ -185,6 +214,10 @@ def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
     if key in families:
         return InputError(f"'{key}' is a group of parameters; set {key}.kind or {key}.file")
     table, _, name = key.rpartition(".")
+    for numbers in tables_of_numbers(cls):
+        if not table and nearest_name(key, flat) is None:
+            example = f"{numbers}.{'NAME' if key == numbers else key}"
+            return InputError(f"unknown parameter '{key}'; a model's own are set as in {example}=1")
     if table not in families:
         return unknown("parameter", key, flat)
     kinds = families[table].kinds()

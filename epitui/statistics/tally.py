@@ -18,6 +18,7 @@ LEAST_SAMPLES = 4
 _MOST_BATCHES = 20
 #: The share of a normal distribution that lies below its mean plus two deviations.
 _BELOW_TWO_DEVIATIONS = 0.97725
+_FREEDOMS = np.geomspace(LEAST_SAMPLES - 1, 1e5, 3000)
 
 
 @dataclass(frozen=True)
@@ -32,19 +33,22 @@ class Tally:
     is_share: bool = False
     #: Whether to keep it batch by batch too, as errors need. A huge array had better not.
     batched: bool = True
+    #: Whether it is a difference, whose mean may be near 0 however many runs bear on it.
+    is_signed: bool = False
 
     @classmethod
-    def of(cls, values: ArrayLike) -> "Tally":
+    def of(cls, values: ArrayLike, *, batched: bool = True, is_signed: bool = False) -> "Tally":
         """From values whose first axis counts the runs."""
         is_share = np.asarray(values).dtype == bool
         values = np.asarray(values, float)
-        return cls(len(values), values.sum(axis=0), np.square(values).sum(axis=0), is_share)
+        squares = np.square(values).sum(axis=0)
+        return cls(len(values), values.sum(axis=0), squares, is_share, batched, is_signed)
 
     @classmethod
-    def of_events(cls, runs: int, counts: ArrayLike) -> "Tally":
+    def of_events(cls, runs: int, counts: ArrayLike, *, batched: bool = True) -> "Tally":
         """From how many of the runs showed an event."""
         counts = np.array(counts, float)
-        return cls(runs, counts, counts, is_share=True)
+        return cls(runs, counts, counts, is_share=True, batched=batched)
 
     def __add__(self, other: "Tally") -> "Tally":
         return replace(
@@ -75,11 +79,20 @@ class Tally:
             return self.total * np.nan
         if self.is_share:
             return self._error_of_a_share()
+        if self.is_signed:
+            return _widened(self.spread / np.sqrt(self.runs), self.runs - 1)
         # Where most runs give zero, the mean rests on the few that do not (Kish's effective size).
         bearing = np.square(self.total) / np.where(self.squares > 0, self.squares, np.nan)
         freedom = np.minimum(bearing, self.runs - 1)
         freedom = np.where(freedom >= LEAST_SAMPLES - 1, freedom, np.nan)
         return _widened(self.spread / np.sqrt(self.runs), freedom)
+
+    @staticmethod
+    def error_among(counts: Any, total: Any, squares: Any) -> Any:
+        """The errors of means that each rest on their own count of runs."""
+        enough = np.where(counts >= LEAST_SAMPLES, counts, np.nan)
+        variance = np.maximum(squares - total * total / enough, 0) / (enough - 1)
+        return _widened(np.sqrt(variance / enough), enough - 1)
 
     def _error_of_a_share(self) -> Any:
         """With two more runs of each outcome (after Agresti and Coull, 1998). It rests on the runs
@@ -90,7 +103,16 @@ class Tally:
         return np.where(rarer >= LEAST_SAMPLES - 1, error, np.nan)
 
 
-Tallies = dict[str, Tally]
+@dataclass(frozen=True)
+class Kept:
+    """What is not averaged but collected, in the order of the tasks, up to `most` items."""
+
+    items: list[Any]
+    most: int | None = None
+
+
+#: Of `Tally`, but for a few that are `Kept`.
+Tallies = dict[str, Any]
 Means = Mapping[str, Any]
 
 
@@ -107,16 +129,23 @@ class Averages:
         self._independent_runs = independent_runs
         self._whole: Tallies = {}
         self._batches: dict[int, Tallies] = {}
+        self._kept: dict[str, list[Any]] = {}
 
     def add(self, tallies: Tallies, sample: int = 0) -> None:
         batch = self._batches.setdefault(sample % _MOST_BATCHES, {})
         for name, tally in tallies.items():
+            if isinstance(tally, Kept):
+                self._kept[name] = (self._kept.get(name, []) + tally.items)[: tally.most]
+                continue
             _add_to(self._whole, name, tally)
             if tally.batched:
                 _add_to(batch, name, tally)
 
     def __getitem__(self, name: str) -> Tally:
         return self._whole[name]
+
+    def kept(self, name: str) -> list[Any]:
+        return self._kept[name]
 
     def mean(self, name: str) -> Any:
         return self[name].mean
@@ -160,4 +189,7 @@ def _means_without(batch: Tallies, whole: Tallies) -> Means:
 
 
 def _widened(standard_error: Any, freedom: Any) -> Any:
-    return standard_error * scipy.special.stdtrit(freedom, _BELOW_TWO_DEVIATIONS) / 2
+    if np.size(freedom) <= len(_FREEDOMS):
+        return standard_error * scipy.special.stdtrit(freedom, _BELOW_TWO_DEVIATIONS) / 2
+    # For a million nodes, that function would take seconds.
+    return standard_error * np.interp(freedom, _FREEDOMS, _widened(1, _FREEDOMS))

@@ -14,9 +14,11 @@ def merge(results: Mapping[str, Result]) -> Result:
     """Summary names read LABEL.NAME. Maps and films cannot overlap, so each keeps its own chart."""
     charts = [_overlay(alike) for alike in _alike_charts(results)]
     summary: dict[str, float | None] = {}
+    tables = {}
     for label, result in results.items():
+        tables |= {f"{label}.{name}": table for name, table in result.tables.items()}
         summary |= {f"{label}.{name}": value for name, value in result.summary.items()}
-    return Result(charts, summary, _notes(results))
+    return Result(charts, summary, _notes(results), tables=tables)
 
 
 def _alike_charts(results: Mapping[str, Result]) -> list[dict[str, Chart]]:

@@ -15,6 +15,7 @@ from epitui.studies.study import Study
 
 def compute(study: Study, runner: Runner) -> Iterator[Result]:
     """Ever better results, all marked `partial` but the last. Consume them in one thread."""
+    study.refuse_unused_values()
     if runner.scheduler:
         runner.executor.check()
     else:
@@ -29,7 +30,9 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
         if result is None:
             break
         summary = {name: _plain(value) for name, value in result.summary.items()}
-        latest = replace(blank, charts=result.charts, summary=summary, notes=result.notes)
+        latest = replace(
+            blank, charts=result.charts, summary=summary, notes=result.notes, tables=result.tables
+        )
         yield replace(latest, partial=True)
     yield latest
 

@@ -60,13 +60,17 @@ class Ensemble(OnNetwork):
         """A rough forecast for all the runs on one network."""
         raise NotImplementedError
 
+    def run_bytes(self, nodes: float) -> float:
+        """What a task needs beyond that of the papers' models."""
+        return 0
+
     def cost(self) -> Cost:
         build = self.network.cost()
         nodes, links = self.network.extent()
         # Millions of nodes no longer fit the cache, and run up to three times slower.
         cache_misses = 1 + min(2, nodes / 1e6)
         seconds = build.seconds + cache_misses * self.run_seconds(nodes, links)
-        return Cost(self.realizations * seconds, build.memory)
+        return Cost(self.realizations * seconds, build.memory + self.run_bytes(nodes))
 
 
 def ensemble(
@@ -75,17 +79,19 @@ def ensemble(
     measure: Callable[..., Tallies],
     batch: int = 1,
     drafts: bool = False,
+    numbered: bool = False,
 ) -> Iterator[Averages]:
     """Growing averages of `measure(p, network, runs, rng)`, at most `batch` runs in a task.
 
-    With `drafts`, rough ones come while the first task is still running.
+    With `drafts`, rough ones come while the first task is still running. If `numbered`,
+    `measure` is also given the number of its first run among all, from 0.
     """
     source: Source | Network = p.network
     if not p.network.random:
         source = runner.executor.share(p.first_network())
     first_runs = range(0, p.runs, batch)
     tasks = (
-        (measure, p, source, index, min(batch, p.runs - first), first)
+        (measure, p, source, index, min(batch, p.runs - first), first, numbered)
         for index in range(p.realizations)
         for first in first_runs
     )
@@ -95,7 +101,7 @@ def ensemble(
         tasks,
         count=p.realizations * len(first_runs),
         memory=p.cost().memory,
-        tasks_in_a_sample=len(first_runs) if p.network.random else 1,
+        tasks_in_a_sample=len(first_runs) if p.network.random and not p.independent_runs else 1,
         independent_runs=p.independent_runs,
         drafts=drafts,
     )
@@ -143,7 +149,11 @@ def _on_network(
     index: int,
     runs: int,
     first: int,
+    numbered: bool,
 ) -> Tallies:
     network = source if isinstance(source, Network) else source.network(p.seed, index)
     checkpoint()  # clears the word that the network is being built
-    return measure(p, network, runs, stream(p.seed, "runs", index, first))
+    rng = stream(p.seed, "runs", index, first)
+    if numbered:
+        return measure(p, network, runs, rng, index * p.runs + first)
+    return measure(p, network, runs, rng)

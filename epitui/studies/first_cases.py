@@ -51,10 +51,10 @@ class FirstCases(Parameters):
 
     def vet(self, network: Network) -> list[str]:
         """Refuse first cases that do not fit before any task starts; give the network's notes."""
-        self.start(network)
+        self.starting(network)
         return network.plain_notes
 
-    def start(self, network: Network) -> Start:
+    def starting(self, network: Network) -> Start:
         cases = self.cases(network.nodes)
         if self.initial_nodes:
             return Start(network.find(self.initial_nodes), cases)

@@ -10,7 +10,7 @@ from epitui.errors import InputError, unknown
 from epitui.parameters import settings
 from epitui.parameters.definitions import Cost, Parameters
 from epitui.parameters.settings import Entry, Settings
-from epitui.parameters.values import to_floats, to_ints
+from epitui.parameters.values import to_floats, to_ints, to_text
 from epitui.studies.catalog import Experiment
 
 MOST_POINTS = 40_000
@@ -63,6 +63,35 @@ class Study:
             keys |= {key for key, entry in setting.entries().items() if entry.applies}
         return keys
 
+    def _all_entries(self) -> dict[str, Entry]:
+        """With those that only a compared setting has."""
+        found: dict[str, Entry] = {}
+        for _, setting in self.settings():
+            found |= setting.entries()
+        return found | self.entries()
+
+    def named_keys(self) -> list[str]:
+        """Those of the numbers that are set by name."""
+        tables = settings.tables_of_numbers(self.experiment.parameters)
+        return [key for key in self.values if key.partition(".")[0] in tables]
+
+    def unused_values(self) -> list[str]:
+        """Numbers that are set by name, and that no model of the study has."""
+        given = [key for _, setting in self.settings() for key in setting.named_keys()]
+        in_use = self.keys_in_use() if given else set()
+        return [key for key in given if key not in in_use]
+
+    def refuse_unused_values(self) -> None:
+        for key in self.unused_values():
+            raise self._unused(key)
+
+    def _unused(self, key: str) -> InputError:
+        table, _, _ = key.partition(".")
+        used = sorted(other for other in self.keys_in_use() if other.startswith(f"{table}."))
+        return InputError(
+            f"the model does not use {key}; it has {', '.join(used) or 'no named values'}"
+        )
+
     @property
     def compared_keys(self) -> set[str]:
         return {key for changes in self.compare.values() for key in changes}
@@ -85,8 +114,7 @@ class Study:
         if not fixed & self.compared_keys:
             study = study.compared(self.compare)
         if self.sweep:
-            still_free = values.keys() - fixed
-            over = {key: grid for key, grid in self.sweep.over.items() if key in still_free}
+            over = {key: grid for key, grid in self.sweep.over.items() if key not in fixed}
             if over:
                 study = replace(study, sweep=Sweep(self.sweep.of, over))
         return study
@@ -98,7 +126,7 @@ class Study:
                 values = settings.flatten(self.parameters(changes))
             except InputError as error:
                 raise InputError(f"in setting '{label}': {error}") from None
-            checked[label] = {key: values[key] for key in settings.flatten(changes)}
+            checked[label] = {key: values.get(key) for key in settings.flatten(changes)}
         return replace(self, compare=checked)
 
     def swept(self, of: str | None, over: Mapping[str, Any]) -> "Study":
@@ -117,7 +145,11 @@ class Study:
 
     def _grid(self, key: str, span: Any) -> tuple[float, ...]:
         settings.overlay(self.experiment.parameters, self.values, {key: 0})  # checks the name
-        entry = self.entries().get(key)
+        entry = self._all_entries().get(key)
+        if entry is None and key.partition(".")[0] in settings.tables_of_numbers(
+            self.experiment.parameters
+        ):
+            raise self._unused(key)
         if entry is None or not entry.is_number:
             raise InputError(f"{key} is not a single number, so it cannot be swept")
         if key in self.compared_keys:
@@ -161,3 +193,14 @@ class Study:
             }
             found += [label, physical]
         return found
+
+
+def combinations(compared: Mapping[str, list[Any]]) -> dict[str, Settings]:
+    """A setting for each combination of these values, labeled with them."""
+    if not compared:
+        return {}
+    found = {}
+    for values in itertools.product(*compared.values()):
+        changes = dict(zip(compared, values, strict=True))
+        found[", ".join(f"{key}={to_text(value)}" for key, value in changes.items())] = changes
+    return found

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.errors import InputError, unknown
+from epitui.parameters import settings
 from epitui.parameters.definitions import About
 from epitui.parameters.settings import Settings
 from epitui.results import Array, Axis, Chart, HeatMap, Result, Series
@@ -89,7 +90,9 @@ def _summary(sweep: Sweep, values: Array) -> dict[str, float | None]:
 
 
 def _chart(study: Study, sweep: Sweep, values: Array, errors: Array) -> Chart:
-    entries = study.entries()
+    # A compared model may lack a value that another has.
+    unused = {key: 0 for key in sweep.over if key not in study.entries()}
+    entries = {entry.key: entry for entry in settings.entries(study.parameters(unused))}
     abouts = [entries[key].about for key in sweep.over]
     grids = [np.array(grid) for grid in sweep.over.values()]
     label = study.experiment.numbers.get(sweep.of, sweep.of)

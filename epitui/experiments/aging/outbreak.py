@@ -61,7 +61,7 @@ class Outbreak(FirstCases, _Keep):
 
 
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
-    start = p.start(network)
+    start = p.starting(network)
     nodes = network.nodes
     (kept,) = thinned(network, [p.keep], rng)
     found = outbreaks(kept, p.process, p.spreading_rate, start, runs, rng, timed=True)

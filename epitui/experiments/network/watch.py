@@ -122,7 +122,7 @@ class _Outbreak:
 
 
 def _simulate(p: Watch, network: Network) -> _Outbreak:
-    start = p.start(network)
+    start = p.starting(network)
     rng = stream(p.seed, "runs")
     if p.process == "sis":
         # One unit of the kernel's time is one frame.

@@ -36,7 +36,7 @@ def _measure(p: Epidemic, network: Network, runs: int, rng: Stream) -> Tallies:
     histogram = np.zeros((len(rates), len(_EDGES)))
     late, alive = [], []
     for _ in stages(range(runs)):
-        run = stationary(network, p.sis(0), rates, p.start(network), rng)
+        run = stationary(network, p.sis(0), rates, p.starting(network), rng)
         late.append(run.late)
         alive.append(run.alive)
         histogram[range(len(rates)), np.searchsorted(_EDGES, run.late)] += 1

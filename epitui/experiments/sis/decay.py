@@ -83,7 +83,7 @@ class Decay(AtManyRates):
 
 
 def _measure(p: Decay, network: Network, runs: int, rng: Stream) -> Tallies:
-    crowd = p.start(network)
+    crowd = p.starting(network)
     one_node = Start.anywhere(network.nodes)
     tallies = {}
     for i, rate in enumerate(stages(list(p.rising))):

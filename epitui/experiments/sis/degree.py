@@ -26,7 +26,7 @@ class ByDegree(AtOneRate):
 
 
 def _measure(p: ByDegree, network: Network, runs: int, rng: Stream) -> Tallies:
-    run = on_frontier(network, p.process, p.start(network), 1, rng, by_degree=True)
+    run = on_frontier(network, p.process, p.starting(network), 1, rng, by_degree=True)
     infected = run["by_degree"].total
     nodes = np.bincount(network.degrees).astype(float)
     k = np.arange(len(nodes))

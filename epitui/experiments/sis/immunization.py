@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epitui.dynamics import immunity
 from epitui.dynamics.sis.measurements import Immunized, stationary
 from epitui.experiments.sis.process import PREVALENCE, AtOneRate
 from epitui.networks.network import Network, Nodes
@@ -16,8 +17,6 @@ from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 
 STRATEGIES = ("random", "hubs", "acquaintance")
-#: A node without neighbors comes last, and not never.
-_NEVER_NAMED = 1e-100
 
 
 class Immunization(AtOneRate):
@@ -41,14 +40,12 @@ class Immunization(AtOneRate):
 
 def order(network: Network, strategy: str, rng: Stream) -> Nodes:
     """The nodes in the order in which a strategy immunizes them."""
-    clocks = generator(rng).exponential(size=network.nodes)
+    chosen = immunity.RANDOM
     if strategy == "hubs":
-        return np.lexsort((clocks, -network.degrees)).astype(np.int32)
-    if strategy == "acquaintance":
-        # Naming a random neighbor of a random node, again and again, is a race of these rates.
-        named = network.matrix() @ (1 / np.maximum(network.degrees, 1))
-        clocks /= np.maximum(named, _NEVER_NAMED)
-    return np.argsort(clocks).astype(np.int32)
+        chosen = immunity.hubs(network.plain_arcs)
+    elif strategy == "acquaintance":
+        chosen = immunity.acquaintance(network)
+    return chosen.orders(network.nodes, 1, generator(rng))[0]
 
 
 def _measure(p: Immunization, network: Network, runs: int, rng: Stream) -> Tallies:
@@ -57,7 +54,7 @@ def _measure(p: Immunization, network: Network, runs: int, rng: Stream) -> Talli
     tallies = {}
     for strategy in stages(STRATEGIES):
         immunized = Immunized(order(network, strategy, rng), counts)
-        run = stationary(network, p.process, rates, p.start(network), rng, immunized)
+        run = stationary(network, p.process, rates, p.starting(network), rng, immunized)
         tallies[strategy] = Tally.of([run.late])
         tallies[f"{strategy} alive"] = Tally.of([run.alive])
     return tallies

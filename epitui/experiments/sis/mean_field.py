@@ -91,7 +91,7 @@ class ScaleFree(Parameters):
 
 
 def _measure(p: AtManyRates, network: Network, runs: int, rng: Stream) -> Tallies:
-    run = stationary(network, p.sis(0), p.rising, p.start(network), rng)
+    run = stationary(network, p.sis(0), p.rising, p.starting(network), rng)
     return {"late": Tally.of([run.late])}
 
 

@@ -42,7 +42,7 @@ class Outbreak(AtOneRate):
 
 
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
-    return on_frontier(network, p.process, p.start(network), runs, rng)
+    return on_frontier(network, p.process, p.starting(network), runs, rng)
 
 
 @experiment(

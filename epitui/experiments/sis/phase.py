@@ -43,7 +43,7 @@ class Phase(AtManyRates):
 
 
 def _measure(p: Phase, network: Network, runs: int, rng: Stream) -> Tallies:
-    run = stationary(network, p.sis(0), p.rising, p.start(network), rng)
+    run = stationary(network, p.sis(0), p.rising, p.starting(network), rng)
     return {
         "late": Tally.of([run.late]),
         "late if alive": Tally.of([run.late * run.alive]),

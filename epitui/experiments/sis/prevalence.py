@@ -36,12 +36,12 @@ class Prevalence(AtOneRate):
 
 
 def _measure(p: Prevalence, network: Network, runs: int, rng: Stream) -> Tallies:
-    return time_course(network, p.process, p.start(network), runs, rng)
+    return time_course(network, p.process, p.starting(network), runs, rng)
 
 
 def _start_by_degree(p: Prevalence, network: Network) -> Array:
     """The expected share of first cases among the nodes of each degree."""
-    start = p.start(network)
+    start = p.starting(network)
     degrees, nodes = network.degree_counts
     in_pool = np.bincount(network.degrees[start.pool], minlength=degrees[-1] + 1)[degrees]
     return in_pool / nodes * start.cases / max(len(start.pool), 1)

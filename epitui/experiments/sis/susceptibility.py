@@ -33,7 +33,7 @@ class Susceptibility(AtManyRates):
 
 
 def _measure(p: Susceptibility, network: Network, runs: int, rng: Stream) -> Tallies:
-    start = p.start(network)
+    start = p.starting(network)
     mean = np.empty(len(p.rising))
     mean_square = np.empty(len(p.rising))
     for i, rate in enumerate(stages(list(p.rising))):

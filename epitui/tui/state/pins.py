@@ -49,7 +49,11 @@ class Pins:
             {label: layer.result for label, layer in zip(labels, layers, strict=True)}
         )
         return replace(
-            outcome.result, charts=merged.charts, summary=merged.summary, notes=merged.notes
+            outcome.result,
+            charts=merged.charts,
+            summary=merged.summary,
+            notes=merged.notes,
+            tables=merged.tables,
         )
 
     def as_comparison(self, study: Study) -> Study:

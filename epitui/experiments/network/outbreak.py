@@ -1,0 +1,206 @@
+from collections.abc import Iterator
+
+import numpy as np
+
+from epitui.dynamics.epidemic.simulator import Simulator
+from epitui.dynamics.epidemic.state import Log, Starts
+from epitui.errors import InputError
+from epitui.experiments.network import outbreak_charts
+from epitui.experiments.network.outbreak_charts import Course
+from epitui.experiments.network.repeated import Repeated
+from epitui.experiments.network.scenario import Scenario
+from epitui.networks.network import Network
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Int
+from epitui.randomness import Stream
+from epitui.results import Array, Result, Table, measured
+from epitui.running.runner import Runner
+from epitui.statistics.tally import Averages, Kept, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import ensemble
+from epitui.theory import message_passing
+
+#: The median and its band rest on this many runs, and the table of runs has that many rows.
+_MOST_CURVES = 400
+_MOST_ROWS = 100_000
+
+
+class Outbreak(Repeated):
+    run: Int | None = param(
+        None,
+        "Listed run",
+        least=1,
+        step=1,
+        physics=False,
+        help="The run whose cases and infectors are in the table. Unset, the first major one.",
+    )
+
+
+@experiment(
+    "network.outbreak",
+    Outbreak,
+    tab="Outbreak",
+    order=12,
+    numbers={
+        "final_fraction": "final size",
+        "major_share": "major outbreaks",
+        "duration": "duration",
+        "message_passing": "message passing",
+        "reproduction_number": "R of a first case",
+        "generation_interval": "generation interval",
+        "peak": "peak",
+        "ever": "ever",
+        "end": "at the end",
+    },
+)
+def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
+    """Your disease on your contacts: its course, how large it gets, and whom it reaches.
+
+    Numbers are means over all runs, those that die out early too, and are shares of the nodes. A case
+    is a first case, or a node that a `by` rule has moved.
+    """
+    network = p.first_network()
+    p, choices = p.settle(network)
+    if p.run and p.run > p.runs * p.realizations:
+        raise InputError(f"run is {p.run:,}, but there are only {p.runs * p.realizations:,} runs")
+    scenario = Scenario(p, network)
+    why_not = scenario.why_no_shortcut(scenario.model)
+    notes = [*choices.notes, *scenario.notes()]
+    predicted = None
+    if why_not:
+        notes.append(f"Message passing does not apply, since {why_not}.")
+    elif runner.summary_only in ("", "message_passing"):
+        predicted = message_passing.final_fraction(
+            scenario.model, scenario.setting.arcs, scenario.seeds()
+        )
+        notes.append(_ON_MESSAGE_PASSING)
+    for found in ensemble(runner, p, _measure, p.batch(network.nodes), numbered=True):
+        summary = _summary(scenario, found) | {"message_passing": predicted} | choices.summary
+        if runner.summary_only:
+            yield Result([], summary, notes)
+            continue
+        charts = outbreak_charts.charts(scenario, found, predicted)
+        tables, table_notes = _tables(p, found)
+        yield Result(charts, summary, notes + table_notes, tables=tables)
+
+
+def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: int) -> Tallies:
+    scenario = Scenario(p, network)
+    simulator = Simulator(scenario.model, scenario.setting)
+    starts = scenario.starts(runs, rng)
+    nodes = network.nodes
+    log = Log.empty(
+        runs,
+        len(scenario.model.compartments),
+        curves=min(runs, _curves_wanted(p, first_run)),
+        group_of=outbreak_charts.shown_group_of(network),
+        major=p.major * nodes,
+    )
+    rows = simulator.fill(log, starts).rows
+    table = {
+        "cases": rows["cases"],
+        "final_fraction": rows["cases"] / nodes,
+        "peak": rows["peak_infected"],
+        "duration": rows["duration"],
+    }
+    courses = [
+        Course(
+            log.curves[run] / nodes,
+            rows["curve_step"][run],
+            rows["duration"][run],
+            log.is_major[run],
+        )
+        for run in range(len(log.curves))
+    ]
+    return {
+        "final_fraction": Tally.of(table["final_fraction"]),
+        "duration": Tally.of(rows["duration"]),
+        "major_share": Tally.of(log.is_major),
+        "reproduction_number": Tally.of(log.generations[:, 1] / np.maximum(rows["first_cases"], 1)),
+        "end": Tally.of(log.ends / nodes),
+        "ever": Tally.of(log.evers / nodes),
+        "peak": Tally.of(log.peaks / nodes),
+        "generations": Tally.of(log.generations),
+        "infections": Tally.of(rows["infections"]),
+        "interval_sum": Tally.of(rows["intervals"]),
+        "intervals": Tally(runs, log.intervals, np.nan, batched=False),
+        "by_group": Tally.of(log.by_group),
+        "courses": Kept(courses, _MOST_CURVES),
+        "rows": Kept([table] if first_run < _MOST_ROWS else []),
+        "cases": Kept(_listed_run(p, network, simulator, starts, log, first_run)),
+    }
+
+
+def _curves_wanted(p: Outbreak, first_run: int) -> int:
+    """Each network gives its share of them, from its first runs."""
+    from_each = -(-_MOST_CURVES // p.realizations)
+    return max(0, from_each - first_run % p.runs)
+
+
+def _listed_run(
+    p: Outbreak, network: Network, simulator: Simulator, starts: Starts, log: Log, first_run: int
+) -> list[tuple[int, Table]]:
+    """Its number from 1 and its cases, if it is one of this task's."""
+    if p.run:
+        number = p.run - 1 - first_run
+    elif first_run == 0:
+        number = int(log.is_major.argmax() if log.is_major.any() else log.rows["cases"].argmax())
+    else:
+        return []
+    if not 0 <= number < len(log.rows):
+        return []
+    cases = simulator.cases_of(starts, number)
+    table: Table = {
+        "case": network.labels_of(cases["node"]),
+        "infector": network.labels_of(cases["infector"]),
+        "time": cases["time"],
+        "generation": cases["generation"].astype(np.int64),
+    }
+    if network.groups:
+        table["group"] = network.groups.names_of(cases["node"])
+    return [(first_run + number + 1, table)]
+
+
+def _summary(scenario: Scenario, found: Averages) -> dict[str, float | None]:
+    summary: dict[str, float | None] = {}
+    for name in ("final_fraction", "major_share", "duration", "reproduction_number"):
+        summary |= measured(name, found.mean(name), found.error(name))
+    interval = found.estimate(
+        lambda means: means["interval_sum"] / (means["infections"] or np.nan),
+        "interval_sum",
+        "infections",
+    )
+    summary |= measured("generation_interval", *interval)
+    model = scenario.model
+    for kind in ("peak", "ever", "end"):
+        errors: Array = found.error(kind)
+        for place, name in enumerate(model.compartments):
+            is_surely_empty = kind == "end" and scenario.p.until is None and model.exits(place)
+            error = 0 if is_surely_empty else errors[place]
+            summary |= measured(f"{kind}_{name}", found.mean(kind)[place], error)
+    return summary
+
+
+def _tables(p: Outbreak, found: Averages) -> tuple[dict[str, Table], list[str]]:
+    parts = found.kept("rows")
+    runs: Table = {
+        name: np.concatenate([part[name] for part in parts])[:_MOST_ROWS] for name in parts[0]
+    }
+    tables = {"runs": {"run": np.arange(1, len(runs["cases"]) + 1)} | runs}
+    notes = []
+    if found["duration"].runs > _MOST_ROWS:
+        notes.append(
+            f"The table of runs and the chart of final sizes have the first {_MOST_ROWS:,} runs."
+        )
+    for number, cases in found.kept("cases"):
+        tables["cases"] = cases
+        notes.append(
+            f"The table of cases lists who infected whom in run {number:,}, each case once."
+        )
+    return tables, notes
+
+
+_ON_MESSAGE_PASSING = (
+    "Message passing gives the size of an outbreak that takes off, and so lies above the mean if some"
+    " do not. Short loops in the network raise it further."
+)

@@ -1,0 +1,172 @@
+"""The charts of the Outbreak tab."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from epitui.dynamics.epidemic.state import CURVE_STEPS, GENERATIONS, interval_edges
+from epitui.experiments.network.contact_charts import largest_groups
+from epitui.experiments.network.scenario import Scenario
+from epitui.networks.arcs import NO_GROUP
+from epitui.networks.network import Network, Nodes
+from epitui.results import Array, Axis, Chart, Series, band, mark
+from epitui.statistics.tally import Averages
+from epitui.text.display import counted
+from epitui.theory import pairs
+
+_POINTS = 128
+_INCIDENCE_BINS = 32
+_SIZE_BINS = 25
+_INTERVAL_BINS = 40
+#: The time axis ends when this share of the runs is over, and that of intervals at this share of them.
+_MOST_RUNS, _MOST_INTERVALS = 0.9, 0.99
+#: With fewer major outbreaks than this, the curves are those of all runs.
+_LEAST_MAJOR = 5
+#: A generation is drawn if it has this many cases over all runs.
+_LEAST_CASES = 30
+_SHARE = Axis("share of nodes", low=0)
+
+
+class Course(NamedTuple):
+    """One run: by step, each compartment's share of the nodes, and then the infections so far."""
+
+    shares: Array
+    step: float
+    duration: float
+    is_major: bool
+
+    def at(self, times: Array) -> Array:
+        # The margin keeps a time that is meant to be on a step from falling just short of it.
+        return self.shares[np.minimum(times / self.step + 1e-6, CURVE_STEPS).astype(int)]
+
+
+def shown_group_of(network: Network) -> Nodes | None:
+    """Each node's place among the groups that are drawn."""
+    if network.groups is None:
+        return None
+    shown = largest_groups(network.groups)
+    places = np.full(len(network.groups.names) + 1, NO_GROUP, np.int32)
+    places[shown] = range(len(shown))
+    return places[network.groups.of_node]
+
+
+def charts(scenario: Scenario, found: Averages, predicted: float | None) -> list[Chart]:
+    courses: list[Course] = found.kept("courses")
+    major = [course for course in courses if course.is_major]
+    if len(major) >= _LEAST_MAJOR and len(major) < len(courses):
+        courses, which = major, counted(len(major), "major outbreak")
+    else:
+        which = counted(len(courses), "run")
+    end = float(np.quantile([course.duration for course in courses], _MOST_RUNS)) or 1.0
+    time = Axis("days" if scenario.network.timeline else "time", low=0, high=end)
+    drawn = [
+        _compartments(scenario, courses, time, which),
+        _final_sizes(scenario, found, predicted),
+        _incidence(courses, time, which),
+    ]
+    if scenario.network.groups:
+        drawn.insert(2, by_group(scenario.network, found.mean("by_group"), found.error("by_group")))
+    return [*drawn, _reproduction(found), _intervals(found, time.label)]
+
+
+def _compartments(scenario: Scenario, courses: list[Course], time: Axis, which: str) -> Chart:
+    model = scenario.model
+    times = np.linspace(0, time.high or 1, _POINTS + 1)
+    low, median, high = np.quantile(
+        [course.at(times) for course in courses], [0.25, 0.5, 0.75], axis=0
+    )
+    series = []
+    for place, name in enumerate(model.compartments):
+        # A comparison is legible with the infected alone.
+        is_minor = bool(model.infected) and place not in model.infected
+        series.append(Series(name, times, median[:, place], group=place + 1, minor=is_minor))
+        series.append(band("", times, low[:, place], high[:, place], group=place + 1))
+    series += _pair_approximation(scenario, times)
+    return Chart(f"Compartments: median and quartiles of {which}", time, _SHARE, series)
+
+
+def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
+    p, network, model = scenario.p, scenario.network, scenario.model
+    rates = pairs.markov(model)
+    starts_anywhere = p.first_cases == "random" and not (p.initial_nodes or p.immune_nodes)
+    if rates is None or network.own_arcs or p.distancing > 0 or not starts_anywhere:
+        return []
+    infected = pairs.infected(rates, network, scenario.first_count / network.nodes, p.immune, times)
+    label = f"{model.compartments[model.initial]}, pair approximation"
+    return [Series(label, times, infected, "dashed", group=model.initial + 1, minor=True)]
+
+
+def _incidence(courses: list[Course], time: Axis, which: str) -> Chart:
+    edges = np.linspace(0, time.high or 1, _INCIDENCE_BINS + 1)
+    rates = [np.diff(course.at(edges)[:, -1]) / np.diff(edges) for course in courses]
+    low, median, high = np.quantile(rates, [0.25, 0.5, 0.75], axis=0)
+    times = (edges[:-1] + edges[1:]) / 2
+    series = [
+        Series("median", times, median, group=1, minor=True),
+        band("", times, low, high, group=1),
+        Series("mean", times, np.mean(rates, axis=0), group=2),
+    ]
+    unit = "a day" if time.label == "days" else "in a unit of time"
+    return Chart(f"Incidence in {which}", time, Axis(f"share infected {unit}", low=0), series)
+
+
+def _final_sizes(scenario: Scenario, found: Averages, predicted: float | None) -> Chart:
+    nodes = scenario.network.nodes
+    cases = np.concatenate([part["cases"] for part in found.kept("rows")])
+    # Each bin takes the same number of whole sizes.
+    width = math.ceil((cases.max() + 1) / _SIZE_BINS)
+    shares = np.bincount(cases // width) / len(cases)
+    centers = (np.arange(len(shares)) * width + (width - 1) / 2) / nodes
+    series = [
+        Series("runs", centers, shares, "bars", group=1),
+        mark("mean", found.mean("final_fraction")),
+    ]
+    if predicted is not None:
+        series.append(mark("message passing", predicted))
+    across = Axis("final size, as a share of the nodes", low=0)
+    return Chart("Final sizes", across, Axis("share of runs", low=0), series)
+
+
+def by_group(network: Network, cases: Array, errors: Array) -> Chart:
+    """From the mean cases in each of the groups that are drawn."""
+    assert network.groups is not None
+    shown = largest_groups(network.groups)
+    sizes = network.groups.sizes()[shown]
+    series = Series("attack rate", np.arange(len(shown)), cases / sizes, "points", errors / sizes)
+    across = Axis.of("group", [network.groups.names[group] for group in shown])
+    return Chart("Attack rate by group", across, Axis("share who become cases", low=0), [series])
+
+
+def _reproduction(found: Averages) -> Chart:
+    # The last generation holds all later ones too.
+    is_enough = found["generations"].total[: GENERATIONS - 1] >= _LEAST_CASES
+    count = max(1, int(is_enough.sum()))
+
+    def ratios(means: dict[str, Array]) -> Array:
+        cases = means["generations"]
+        return cases[1 : count + 1] / np.where(cases[:count] > 0, cases[:count], np.nan)
+
+    values, errors = found.estimate(ratios, "generations")  # type: ignore[arg-type]
+    series = [Series("R", np.arange(count), values, "points", errors), mark("R = 1", y=1)]
+    across = Axis("generation, from 0 for the first cases")
+    return Chart(
+        "Reproduction number by generation", across, Axis("infections by a case", low=0), series
+    )
+
+
+def _intervals(found: Averages, unit: str) -> Chart:
+    counts = found["intervals"].total
+    series = []
+    if counts.any():
+        edges = interval_edges()
+        below = np.append(0, np.cumsum(counts)) / counts.sum()
+        even = np.linspace(0, edges[np.searchsorted(below, _MOST_INTERVALS)], _INTERVAL_BINS + 1)
+        density = np.diff(np.interp(even, edges, below)) / np.diff(even)
+        mean = found.mean("interval_sum") / found.mean("infections")
+        series = [
+            Series("infections", (even[:-1] + even[1:]) / 2, density, "bars", group=1),
+            mark("mean", mean),
+        ]
+    across = Axis(f"{unit} since the infector's infection", low=0)
+    return Chart("Generation interval", across, Axis("density", low=0), series)

@@ -1,0 +1,168 @@
+"""What the Risk tab shows of its nodes: the table, the charts, and who stands out."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from epitui.experiments.network.outbreak_charts import by_group
+from epitui.experiments.network.scenario import Scenario
+from epitui.networks.network import Network
+from epitui.results import Array, Axis, Chart, Series, Table
+from epitui.statistics.tally import Averages, Tally
+from epitui.text.display import listed
+
+_NAMED = 3
+_DRAWN = 10
+#: A cloud of more nodes than this is thinned.
+_MOST_POINTS = 400
+#: Degrees or contacts that span this factor get a log axis.
+_WIDE = 30
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Each array has an entry for each node, and NaN where nothing was measured."""
+
+    network: Network
+    contact: Array
+    risk: Array
+    risk_error: Array
+    time: Array
+    time_error: Array
+    influence: Array
+    influence_error: Array
+    early: Array
+    early_error: Array
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, found: Averages, sampled: Array | None, reported: Array
+    ) -> "Nodes":
+        network = scenario.network
+        influence = np.full((2, network.nodes), np.nan)
+        measured = slice(None) if sampled is None else sampled
+        influence[:, measured] = found["influence"].mean, found["influence"].error
+        if sampled is not None:
+            own_runs = np.setdiff1d(reported, scenario.named_immune)
+            influence[:, own_runs] = found["reported"].mean, found["reported"].error
+        influence[:, scenario.named_immune] = np.nan
+        early = found["early"]
+        nothing = np.full(network.nodes, np.nan)
+        time, time_error = _mean_times(found["times"], found["infected"].total)
+        return cls(
+            network=network,
+            contact=scenario.mean_arcs.strengths(),
+            risk=found["risk"].mean,
+            risk_error=found["risk"].error,
+            time=time,
+            time_error=time_error,
+            influence=influence[0],
+            influence_error=influence[1],
+            early=early.mean if early.runs else nothing,
+            early_error=early.error if early.runs else nothing,
+        )
+
+    def table(self) -> Table:
+        """From the highest risk down."""
+        order = _falling(self.risk)
+        best, worst = _ranks(self.risk, self.risk_error)
+        table: Table = {"node": self.network.labels_of(order)}
+        if self.network.groups:
+            table["group"] = self.network.groups.names_of(order)
+        columns = {
+            "degree": self.network.degrees.astype(np.int64),
+            "risk": self.risk,
+            "risk_error": self.risk_error,
+            "best_rank": best,
+            "worst_rank": worst,
+            "time": self.time,
+            "time_error": self.time_error,
+            "influence": self.influence,
+            "influence_error": self.influence_error,
+            "early": self.early,
+            "early_error": self.early_error,
+        }
+        return table | {name: values[order] for name, values in columns.items()}
+
+    def notes(self) -> list[str]:
+        found = [
+            self._leaders("Most at risk", self.risk, self.risk_error),
+            self._leaders(
+                "Sentinels, most often among the first infected", self.early, self.early_error
+            ),
+            self._leaders("Most influential", self.influence, self.influence_error),
+        ]
+        return [note for note in found if note]
+
+    def _leaders(self, title: str, values: Array, errors: Array) -> str:
+        leaders = [node for node in _falling(values)[:_NAMED] if values[node] > 0]
+        if not leaders:
+            return ""
+        said = f"{title}: {listed([self.network.label(node) for node in leaders])}."
+        _, worst = _ranks(values, errors)
+        others = worst[leaders[-1]] - len(leaders)
+        if others > 0:
+            return f"{said} Noise cannot tell the last of these from {others:,} more."
+        if any(worst[node] > place for place, node in enumerate(leaders, 1)):
+            return f"{said} Their order is within the noise."
+        return said
+
+    def charts(self, found: Averages) -> list[Chart]:
+        risk = Axis("chance to become a case", low=0)
+        top = _falling(self.risk)[:_DRAWN]
+        leaders = Series(
+            "risk", np.arange(len(top)), self.risk[top], "points", self.risk_error[top]
+        )
+        names = Axis.of("node", [self.network.label(node) for node in top])
+        charts = [
+            self._against("degree", self.network.degrees, "Risk", risk, self.risk),
+            Chart("The nodes most at risk", names, risk, [leaders]),
+            self._against(
+                "degree",
+                self.network.degrees,
+                "Influence",
+                Axis("final size", low=0),
+                self.influence,
+            ),
+        ]
+        if self.network.timeline or self.network.arcs.weights is not None:
+            what = "mean contacts at a time" if self.network.timeline else "strength"
+            charts.append(self._against(what, self.contact, "Risk", risk, self.risk))
+        if self.network.groups:
+            groups = by_group(self.network, found.mean("by_group"), found.error("by_group"))
+            charts.insert(0, replace(groups, title="Risk by group"))
+        return charts
+
+    def _against(self, name: str, x: Array, title: str, up: Axis, values: Array) -> Chart:
+        known = np.flatnonzero(np.isfinite(values))
+        order = known[np.argsort(-x[known], kind="stable")]
+        label = "nodes"
+        if len(order) > _MOST_POINTS:  # the hubs, and ever fewer of the rest
+            order = order[np.unique(np.geomspace(1, len(order), _MOST_POINTS).astype(int)) - 1]
+            label = f"{len(order)} of the nodes"
+        positive = x[order][x[order] > 0]
+        is_wide = len(positive) > 0 and positive.max() >= _WIDE * positive.min()
+        series = Series(label, x[order], values[order], "cloud")
+        return Chart(f"{title} against {name}", Axis(name, log=bool(is_wide)), up, [series])
+
+
+def _mean_times(times: Tally, counts: Array) -> tuple[Array, Array]:
+    """Over the runs in which each node was infected."""
+    some = np.where(counts > 0, counts, np.nan)
+    return times.total / some, Tally.error_among(counts, times.total, times.squares)
+
+
+def _falling(values: Array) -> Array:
+    return np.argsort(-np.nan_to_num(values, nan=-1), kind="stable")
+
+
+def _ranks(values: Array, errors: Array) -> tuple[Array, Array]:
+    """The best and the worst rank that noise allows: two differ if √2 of their errors lie between."""
+    largest = np.nanmax(errors, initial=0, where=np.isfinite(errors)) or np.inf
+    margin = np.sqrt(2) * np.nan_to_num(errors, nan=largest, posinf=np.inf)
+    values = np.nan_to_num(values, nan=-np.inf)
+    margin[np.isinf(values)] = 0
+    lows, highs = values - margin, values + margin
+    clearly_above = len(values) - np.searchsorted(np.sort(lows), highs, "right")
+    clearly_below = np.searchsorted(np.sort(highs), lows, "left")
+    return clearly_above + 1, len(values) - clearly_below

@@ -1,0 +1,229 @@
+"""A model on one network, ready to run: what the parameters come to once the network is known."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import scipy
+
+from epitui.dynamics.epidemic.exposure import Distancing
+from epitui.dynamics.epidemic.simulator import Setting
+from epitui.dynamics.epidemic.state import Starts
+from epitui.errors import InputError
+from epitui.experiments.network.spreading import Spreading
+from epitui.models.model import Model
+from epitui.models.named import TRANSMISSION
+from epitui.models.resolve import resolve
+from epitui.networks.arcs import Arcs
+from epitui.networks.network import Network, Nodes
+from epitui.randomness import Stream, bits, generator
+from epitui.text.display import number
+from epitui.theory.message_passing import Seeds
+
+P = TypeVar("P", bound=Spreading)
+#: A model that never ends runs for this many of its slowest clock.
+_CLOCKS_IN_A_RUN = 20
+#: A chosen transmission lets a case of one unit of time infect so many, or that share of its links.
+_INFECTIONS, _MOST_SHARE = 2, 0.75
+NO_NODES = np.empty(0, np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    p: Spreading
+    network: Network
+
+    @cached_property
+    def model(self) -> Model:
+        return self.model_with({})
+
+    def model_with(self, values: dict[str, float]) -> Model:
+        model = resolve(self.p.syntax, self.p.values | values, self.p.initial_state)
+        if model.has_timed_attempts and (
+            self.network.timeline or self.network.arcs.weights is not None
+        ):
+            raise InputError("a rule with `by … after` needs a network without weights or times")
+        return model
+
+    @cached_property
+    def mean_arcs(self) -> Arcs:
+        """With times, weighted by the share of the span spent in contact."""
+        timeline = self.network.timeline
+        return (
+            replace(self.network.arcs, weights=timeline.mean_weights())
+            if timeline
+            else self.network.arcs
+        )
+
+    @cached_property
+    def setting(self) -> Setting:
+        p = self.p
+        distancing = Distancing()
+        if p.distancing > 0:
+            end = math.inf if p.distancing_until is None else p.distancing_until
+            distancing = Distancing(1.0 - p.distancing, float(p.distancing_from), float(end))
+        if self.network.timeline and p.timing == "recorded":
+            return Setting(self.network.arcs, self.network.timeline, p.repeat, distancing)
+        return Setting(self.mean_arcs, distancing=distancing)
+
+    @property
+    def until(self) -> float:
+        return math.inf if self.p.until is None else float(self.p.until)
+
+    def default_until(self, model: Model) -> float | None:
+        if not model.can_go_on_for_ever:
+            return None
+        strength = max(self.mean_arcs.strengths().mean(), 1e-100)
+        return float(f"{_CLOCKS_IN_A_RUN * model.slowest_clock(strength):.2g}")
+
+    def showing_transmission(self) -> float:
+        """It depends on the network alone, so that other values can be changed against it."""
+        arcs = self.mean_arcs
+        weights = np.ones(1) if arcs.weights is None else arcs.weights[arcs.weights > 0]
+        if len(arcs.targets) == 0 or len(weights) == 0:
+            return 1.0
+        wanted = min(_INFECTIONS * arcs.nodes / len(arcs.targets), _MOST_SHARE)
+        odds = math.log(wanted / (1 - wanted))
+        logs = np.log(weights)
+        logarithm = scipy.optimize.brentq(
+            lambda rate: scipy.special.expit(rate + logs).mean() - wanted,
+            odds - logs.max() - 1,
+            odds - logs.min() + 1,
+            xtol=1e-3,
+        )
+        return float(f"{math.exp(logarithm):.2g}")
+
+    # Who is immune, and who is a first case
+
+    @cached_property
+    def named_immune(self) -> Nodes:
+        return self.network.find(self.p.immune_nodes or ())
+
+    @cached_property
+    def named_first(self) -> Nodes:
+        named = self.network.find(self.p.initial_nodes or ())
+        for node in np.intersect1d(named, self.named_immune):
+            raise InputError(f"'{self.network.label(node)}' cannot be both a first case and immune")
+        return named
+
+    @cached_property
+    def first_count(self) -> int:
+        count = len(self.named_first) or self.p.cases(self.network.nodes)
+        free = self.network.nodes - len(self.named_immune) - self._drawn_immune
+        if count > free:
+            who = "nodes" if free == self.network.nodes else "nodes that are not immune"
+            raise InputError(f"there are {count:,} first cases, but only {max(free, 0):,} {who}")
+        return count
+
+    @property
+    def _drawn_immune(self) -> int:
+        return round(self.p.immune * self.network.nodes)
+
+    @cached_property
+    def _first_candidates(self) -> Nodes:
+        if self.p.initial_nodes or self.p.first_cases == "random":
+            return self.named_first
+        return np.argsort(-self.mean_arcs.strengths(), kind="stable").astype(np.int32)
+
+    def starts(self, runs: int, rng: Stream, first: Nodes | None = None) -> Starts:
+        """With `first`, run r starts from that one node alone, going round them."""
+        spared = self.named_first if first is None else NO_NODES
+        immune = self.named_immune[None]
+        if self._drawn_immune:
+            pool = np.setdiff1d(np.arange(self.network.nodes), np.append(self.named_immune, spared))
+            draws = generator(rng)
+            rows = []
+            for run in range(runs):
+                own = pool if first is None else pool[pool != first[run % len(first)]]
+                drawn = draws.choice(
+                    own, min(self._drawn_immune, len(own)), replace=False, shuffle=False
+                )
+                rows.append(np.append(self.named_immune, drawn))
+            immune = np.array(rows, np.int32)
+        return Starts(
+            first=self._first_candidates[None] if first is None else first.reshape(-1, 1),
+            count=self.first_count if first is None else 1,
+            immune=immune,
+            offset=self._offset,
+            until=self.until,
+            key=np.uint64(bits(rng)),
+            first_run=0,
+        )
+
+    @property
+    def _offset(self) -> float:
+        if self.setting.timeline is None:
+            return 0.0
+        return math.nan if self.p.start == "random" else float(self.p.start)
+
+    def seeds(self) -> Seeds:
+        """The same as chances, for theory."""
+        nodes = self.network.nodes
+        is_open = np.ones(nodes)
+        is_open[self.named_immune] = 0
+        first = np.zeros(nodes)
+        if len(self._first_candidates):
+            chosen = self._first_candidates[is_open[self._first_candidates] > 0]
+            first[chosen[: self.first_count]] = 1
+        else:
+            first = is_open * self.first_count / max(is_open.sum(), 1)
+        others = is_open - first
+        return Seeds(first, others * (1 - self._drawn_immune / max(others.sum(), 1)))
+
+    # What follows
+
+    def why_no_shortcut(self, model: Model) -> str:
+        """Empty if the final size depends only on which arcs would transmit."""
+        if self.setting.timeline:
+            return "contacts have times"
+        if self.p.distancing > 0:
+            return "rates change with distancing"
+        if model.why_not_once_only:
+            return model.why_not_once_only
+        return "runs are cut off at `until`" if self.p.until is not None else ""
+
+    def notes(self) -> list[str]:
+        timeline = self.setting.timeline
+        found = list(self.network.notes)
+        if timeline and not self.p.repeat and self._offset >= timeline.span:
+            found.insert(
+                0, f"The contacts are over after {number(timeline.span)} days, before the start."
+            )
+        return found
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What was left unset, and how it was chosen."""
+
+    summary: dict[str, float | None]
+    notes: list[str]
+
+
+def settled(
+    p: P, network: Network, also: list[dict[str, float]] | None = None
+) -> tuple[P, Choices]:
+    """With a value for all that is chosen from the first network, so that every run has the same.
+
+    `also` are further values at which the model will run. Bad input is refused before any task starts.
+    """
+    summary: dict[str, float | None] = {}
+    notes = []
+    changes: dict[str, Any] = {}
+    if p.chooses_transmission:
+        rate = summary[TRANSMISSION] = Scenario(p, network).showing_transmission()
+        p = p.model_copy(update={"values": p.values | {TRANSMISSION: rate}})
+        notes.append(
+            f"values.transmission is unset, so it is {rate:g}, at which an outbreak shows here."
+        )
+    scenario = Scenario(p, network)
+    ends = [scenario.default_until(scenario.model_with(values)) for values in [{}, *(also or [])]]
+    if p.until is None and any(ends):
+        changes["until"] = summary["until"] = max(filter(None, ends))
+        notes.append(
+            f"This model can go on for ever, so runs are cut off at until = {changes['until']:g}."
+        )
+    scenario.first_count  # noqa: B018
+    return p.model_copy(update=changes), Choices(summary, notes)

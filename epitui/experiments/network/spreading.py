@@ -1,0 +1,189 @@
+"""The parameters that the Network screen's tabs share: the disease, and how it meets the contacts."""
+
+import math
+from contextlib import suppress
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, field_validator, model_validator
+
+from epitui.errors import InputError
+from epitui.models.named import NAMED, TRANSMISSION, syntax_of, to_model
+from epitui.models.resolve import first_cases_compartment
+from epitui.models.syntax import Syntax
+from epitui.models.values import Values
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Int, Name, to_float
+from epitui.studies.ensemble import OnNetwork
+from epitui.studies.first_cases import FirstCases
+from epitui.studies.label_files import LabelsOrFile
+
+ModelText = Annotated[str, BeforeValidator(to_model)]
+
+
+def _to_start(value: Any) -> float | str:
+    if isinstance(value, str) and value.strip().lower() == "random":
+        return "random"
+    try:
+        return to_float(value)
+    except ValueError:
+        raise ValueError(f"must be a number of days or random, not '{value}'") from None
+
+
+def _has_a_model(p: Any) -> bool:
+    return p.model is not None
+
+
+def _has_times(p: Any) -> bool:
+    return _has_a_model(p) and p.network.has_times
+
+
+def _plays_times(p: Any) -> bool:
+    return _has_times(p) and p.timing == "recorded"
+
+
+# A base class's parameters come first in the panel.
+class Disease(OnNetwork):
+    model: ModelText = param(
+        "sir",
+        "Model",
+        help="A named model, rules as text, or a file of rules. In the app, enter edits the rules.",
+        examples=tuple(NAMED),
+    )
+    values: dict[str, Float] = param(
+        {},
+        "Value",
+        help="A number that the model names. It overrides the text's; clear it to go back to that.",
+        lead=True,
+        when=_has_a_model,
+    )
+
+    @field_validator("values", mode="before")
+    @classmethod
+    def _without_unset(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            raise ValueError("must be set one by one, as in values.recovery=0.5")
+        return {name: value for name, value in values.items() if value not in (None, "")}
+
+    @property
+    def syntax(self) -> Syntax:
+        return syntax_of(self.model)
+
+    def named_values(self) -> dict[str, float | None]:
+        if self.model is None:
+            return {}
+        found: dict[str, float | None] = {}
+        for name, token in self.syntax.names.items():
+            found[name] = None
+            others = {other: value for other, value in self.values.items() if other != name}
+            with suppress(InputError):
+                found[name] = Values(self.syntax, others).of_name(token)
+        return found
+
+    @property
+    def chooses_transmission(self) -> bool:
+        is_given = TRANSMISSION in self.values or TRANSMISSION in self.syntax.definitions
+        return TRANSMISSION in self.syntax.names and not is_given
+
+
+class Spreading(FirstCases, Disease):
+    follows: ClassVar[tuple[str, ...]] = (
+        *(
+            "network",
+            "model",
+            "values",
+            "initial_state",
+            "initial",
+            "initial_count",
+            "initial_nodes",
+        ),
+        *("first_cases", "immune", "immune_nodes", "until", "start", "repeat", "timing", "major"),
+        *("distancing", "distancing_from", "distancing_until"),
+    )
+
+    initial_count: Int | None = FirstCases.like("initial_count", 1)
+    initial_state: Name | None = param(
+        None,
+        "Initial state",
+        help="The compartment of the first cases. Unset, it is the first one named after `by`.",
+        when=_has_a_model,
+    )
+    immune: Float = param(
+        0,
+        "Immune share",
+        least=0,
+        most=1,
+        step=0.05,
+        help="The share of nodes, drawn anew for each run, that never change or transmit.",
+        when=_has_a_model,
+    )
+    immune_nodes: LabelsOrFile | None = param(
+        None,
+        "Immune nodes",
+        help="Their labels, with commas between them, or a .csv, .json or .txt file that lists them.",
+        when=_has_a_model,
+    )
+    distancing: Float = param(
+        0,
+        "Distancing",
+        least=0,
+        most=1,
+        step=0.1,
+        help="The share by which every rate of transmission falls.",
+        when=_has_a_model,
+    )
+    distancing_from: Float = param(
+        0,
+        "… from",
+        least=0,
+        step=1,
+        help="When distancing begins.",
+        when=lambda p: p.distancing > 0,
+    )
+    distancing_until: Float | None = param(
+        None,
+        "… until",
+        least=0,
+        step=1,
+        help="When distancing ends; unset, never.",
+        when=lambda p: p.distancing > 0,
+    )
+    timing: Literal["recorded", "averaged"] = param(
+        "recorded",
+        "Timing",
+        help="Contacts at their own times, or a static network whose weights are the share of the"
+        " time spent in contact.",
+        when=_has_times,
+    )
+    start: Annotated[float | str, BeforeValidator(_to_start)] = param(
+        0,
+        "Start",
+        least=0,
+        step=0.25,
+        help="The days after the first contact at which a run starts, or random.",
+        when=_plays_times,
+    )
+    repeat: bool = param(
+        True,
+        "Repeat",
+        help="Whether the contacts play again and again. If not, they end and the clocks run on.",
+        when=_plays_times,
+    )
+    until: Float | None = param(
+        None,
+        "Until",
+        above=0,
+        most=1e100,
+        help="When a run is cut off. Unset, it goes on until nothing can change, or for 20 of the"
+        " slowest clock if that never comes.",
+        when=_has_a_model,
+    )
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if self.distancing_from > (
+            math.inf if self.distancing_until is None else self.distancing_until
+        ):
+            raise ValueError("distancing_until cannot be before distancing_from")
+        if self.model is not None:
+            first_cases_compartment(self.syntax, self.initial_state)
+        return self
