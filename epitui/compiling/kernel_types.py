@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
+#: A kernel makes an index unsigned where that spares numba's test for one that counts from the end.
+Index = int | np.integer[Any]
+
 
 def counters(**types: type) -> Any:
     """Named numbers, all zero at first, that a kernel can change and keep between its calls."""

@@ -63,8 +63,9 @@ def by_group(groups: Groups, arcs: Arcs) -> Strategy:
 def collective(arcs: Arcs, exposure: float, immune: Nodes, most: int) -> Strategy:
     """Collective influence, after Morone and Makse (2015), for arcs that transmit by chance.
 
-    A node scores the chains of transmission that pass through it, two steps in and two steps out. The
-    best are taken, and the rest scored again, up to `most` nodes. `exposure` is a typical case's.
+    A node scores the chains of transmission that pass through it, two steps in and two steps out.
+    The best are taken, and the rest scored again, up to `most` nodes. `exposure` is a typical
+    case's.
     """
     chances = arcs.matrix()
     chances.data = 1 - 1 / (1 + exposure * chances.data)

@@ -127,7 +127,7 @@ class Model:
 
     @cached_property
     def first_cases_are_typical(self) -> bool:
-        """Whether every later case passes through their compartment, and transmits nothing before."""
+        """Whether every later case passes through their compartment before it transmits."""
         waiting = [target for rule in self.contact_rules for target in rule.targets]
         seen = {self.initial}
         while waiting:

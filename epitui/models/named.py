@@ -4,10 +4,10 @@ from os.path import expanduser
 from pathlib import Path
 from typing import Any
 
-from epitui.errors import InputError, unknown
+from epitui.errors import InputError
 from epitui.models.parser import parse
 from epitui.models.syntax import Syntax
-from epitui.models.tokens import MOST_CHARACTERS
+from epitui.models.tokens import LONGEST_NAME, MOST_CHARACTERS
 from epitui.text.decoding import marked_encoding
 
 #: Without a value, this one is chosen from the network.
@@ -55,7 +55,8 @@ def _from_a_file(value: str) -> str:
             return value
         if "." in value or "/" in value:
             raise InputError(f"cannot read {value}: {getattr(error, 'strerror', error)}") from None
-        raise unknown("model", value, NAMED) from None
+        word = value[:LONGEST_NAME]
+        raise InputError(f"'{word}' is none of {', '.join(NAMED)}, no rule and no file") from None
     try:
         return data.decode(marked_encoding(data) or "utf-8")
     except UnicodeDecodeError:

@@ -1,5 +1,6 @@
 """A model as it is written, before its names have values."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -68,6 +69,12 @@ class Syntax:
             for token in rule.compartments():
                 found.setdefault(token.text, token)
         return found
+
+    def rule_around(self, token: Token) -> str:
+        """The rule or the definition in which it stands, as written."""
+        before = re.split(r"[;\n]", self.text[: token.start])[-1]
+        after = re.split(r"[;\n#]", self.text[token.start :])[0]
+        return (before + after).strip()
 
     @cached_property
     def has_a_cycle(self) -> bool:

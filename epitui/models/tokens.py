@@ -4,8 +4,10 @@ import re
 from typing import NamedTuple
 
 from epitui.errors import InputError
+from epitui.text.display import printable
 
 MOST_CHARACTERS = 20_000
+LONGEST_NAME = 60
 _TOKEN = re.compile(
     r"(?P<blank>[^\S\n]+|#[^\n]*)"
     r"|(?P<end>[;\n])"
@@ -45,7 +47,7 @@ def _place(text: str, start: int) -> str:
         after = after[:_AFTER] + "…"
     line = text.count("\n", 0, start) + 1
     where = f"line {line}" if "\n" in text.strip() else "the rule"
-    return f" (in {where}: {before}>>{after})"
+    return printable(f" (in {where}: {before}>>{after})")
 
 
 def tokens(text: str) -> list[Token]:
@@ -57,7 +59,9 @@ def tokens(text: str) -> list[Token]:
     while place < len(text):
         match = _TOKEN.match(text, place)
         if match is None:
-            raise ModelError(f"'{text[place]}' has no meaning in a model", text, place)
+            raise ModelError(f"'{printable(text[place])}' has no meaning in a model", text, place)
+        if match.lastgroup == "name" and len(match[0]) > LONGEST_NAME:
+            raise ModelError(f"a name can have at most {LONGEST_NAME} characters", text, place)
         spelled = _PLAIN_SIGNS.get(match[0], match[0])
         if match.lastgroup == "sign" or spelled in _WORDS:
             found.append(Token(spelled, spelled, place))

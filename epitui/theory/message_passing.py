@@ -86,8 +86,8 @@ def _pass_messages(
 
 
 def threshold(model_at: Callable[[float], Model], near: float, arcs: Arcs, free: Reals) -> float:
-    """The value at which the non-backtracking matrix, weighted by each arc's chance to transmit, has
-    radius 1. NaN if there is none. `free` is each node's chance not to be immune."""
+    """The value at which the non-backtracking matrix, weighted by each arc's chance to transmit,
+    has radius 1. NaN if there is none. `free` is each node's chance not to be immune."""
     graph = _Graph.of(arcs)
     weights = _weights(arcs)
     free_source = free[arcs.sources()]
@@ -130,7 +130,7 @@ def _radius(graph: _Graph, chances: Reals, vector: Reals) -> float:
 
 @kernel
 def _step_forward(graph: _Graph, chances: Reals, vector: Reals, following: Reals) -> float:
-    """Carry each arc's amount on to all that continue it without turning back; return the growth."""
+    """Pass each arc's amount to all that continue it without turning back. Return the growth."""
     before = after = 0.0
     for node in range(len(graph.starts) - 1):
         arriving = 0.0

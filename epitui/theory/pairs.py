@@ -29,12 +29,8 @@ def markov(model: Model) -> Markov | None:
     (infection,) = model.contact_rules
     recoveries = model.exits(model.initial)
     is_plain = all(rule.law.name == RATE and len(rule.targets) == 1 for rule in model.rules)
-    infects_directly = (infection.origin, infection.by, *infection.targets) == (
-        FIRST,
-        model.initial,
-        model.initial,
-    )
-    if not (is_plain and infects_directly and recoveries):
+    is_direct = infection.by == model.initial and infection.targets == (model.initial,)
+    if not (is_plain and infection.origin == FIRST and is_direct and recoveries):
         return None
     return Markov(infection.law.rate, recoveries[0].law.rate, recoveries[0].targets == (FIRST,))
 
@@ -64,6 +60,5 @@ def infected(rates: Markov, network: Network, first: float, immune: float, times
         return np.append([d_ss, d_si, d_ii, infections - recovery * prevalence], d_susceptible)
 
     pairs = ends * np.array([free * free, free * first, first * first])
-    return integrate(change, np.concatenate([pairs, [first], free * classes]), times, rtol=1e-5)[
-        :, 3
-    ]
+    states = integrate(change, np.concatenate([pairs, [first], free * classes]), times, rtol=1e-5)
+    return states[:, 3]

@@ -44,12 +44,9 @@ def _chance(model: Model, entries: dict[int, float], weights: Array) -> Array:
         """The chance that nothing passes, from entering it on."""
         total = np.zeros(len(grid))
         for rule, stays, chances in _ways_out(model, compartment):
-            later = 1.0
+            later = np.ones(len(grid))
             if rule is not None:
-                later = sum(
-                    share * escapes(target)
-                    for target, share in zip(rule.targets, rule.shares, strict=True)
-                )
+                later = np.dot(rule.shares, [escapes(target) for target in rule.targets])
             total += later * (_escape(model, compartment, grid, stays) @ chances)
         return total
 

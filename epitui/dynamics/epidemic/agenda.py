@@ -1,8 +1,8 @@
 """The queue of coming events, at most one for each node, in memory that does not grow with them.
 
-Entries are only ever added; one is stale once its node has a newer. Today's are in a small heap, and
-later ones in a list for each day. From time to time the stale ones are cleared out, and the length of
-a day is chosen anew. A small outbreak has only one endless day.
+Entries are only ever added; one is stale once its node has a newer. Today's are in a small heap,
+and later ones in a list for each day. From time to time the stale ones are cleared out, and the
+length of a day is chosen anew. A small outbreak has only one endless day.
 
 Plain twin: a search for the earliest time, in tests/twins/epidemic.py.
 """
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.compiling.jit import inlined, prefetch
-from epitui.compiling.kernel_types import counters
+from epitui.compiling.kernel_types import Index, counters
 from epitui.dynamics.epidemic.heap import pop, push
 
 NONE = -1
@@ -72,7 +72,7 @@ def clear(agenda: Agenda) -> None:
 
 
 @inlined
-def book(agenda: Agenda, node: int, time: float) -> None:
+def book(agenda: Agenda, node: Index, time: float) -> None:
     """In place of the node's earlier booking."""
     entry = agenda.at.used
     agenda.at.used += 1

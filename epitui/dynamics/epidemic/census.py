@@ -100,10 +100,10 @@ def _sum_by_bin(
         for column in range(infected + 1):
             census.counts[place + 1, column] = census.entries[place, column] = 0
     for change in changes:
-        place = np.uint64(min(np.ceil(change.time * bins_in_a_unit), bins))
+        its_bin = np.uint64(min(np.ceil(change.time * bins_in_a_unit), bins))
         old, new = np.uint8(change.old), np.uint8(change.new)
-        census.entries[place, new] += 1
-        census.counts[place + np.uint64(1), old] += 1
+        census.entries[its_bin, new] += 1
+        census.counts[its_bin + np.uint64(1), old] += 1
 
 
 @inlined
@@ -134,7 +134,7 @@ def _add_up(disease: Disease, free: int, first_cases: int, bins: int, census: Ce
 def _find_peaks(
     disease: Disease, changes: NDArray[Any], bins: int, bins_in_a_unit: float, census: Census
 ) -> None:
-    """`peaks` holds the highest counts between bins. Within one, they rise by its entries at most."""
+    """`peaks` holds the highest counts between bins. In one, they rise by its entries at most."""
     infected = len(disease.is_infected)
     for place in range(bins + 1):
         census.may_peak[place] = False

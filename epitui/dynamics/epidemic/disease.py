@@ -25,7 +25,8 @@ _RULE = np.dtype(
     ],
     align=True,
 )
-#: A visit has a draw for each rule's clock, or a stream for its links, and this draw for the branch that ends it.
+#: A visit has a draw for each rule's clock, or a stream for its links, and this draw for the branch
+#: that ends it.
 _BRANCH = -1
 
 

@@ -1,12 +1,12 @@
 """The rule of any model. Plain twin: `outbreak` in tests/twins/epidemic.py.
 
-Each node has one coming event: the earliest of its own exit and of what its neighbors do to it. A node
-that enters a compartment sets its clocks, *pushes* events to the neighbors that it can change, and
-*pulls* them from those that can change it. If the source of an event has left by then, the node pulls
-again, which is exact since rates have no memory.
+Each node has one coming event: the earliest of its own exit and of what its neighbors do to it. A
+node that enters a compartment sets its clocks, *pushes* events to the neighbors that it can change,
+and *pulls* them from those that can change it. If the source of an event has left by then, the node
+pulls again, which is exact since rates have no memory.
 
-Every draw is a hash of the run, the node and its visit. So a timed attempt is the same whether it is
-pushed or pulled, and runs that differ only in immunity or in a rate share their luck.
+Every draw is a hash of the run, the node and its visit. So a timed attempt is the same whether it
+is pushed or pulled, and runs that differ only in immunity or in a rate share their luck.
 """
 
 import math
@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from epitui.compiling.jit import bare_kernel, inlined, prefetch
+from epitui.compiling.kernel_types import Index
 from epitui.dynamics.epidemic.agenda import NONE, Agenda, book, clear_out, earliest, take
 from epitui.dynamics.epidemic.disease import (
     EXPONENTIAL,
@@ -109,7 +110,7 @@ def _fetch_ahead(exposure: Exposure, agenda: Agenda, run: Run) -> None:
 
 
 @inlined
-def _visit_key(run: Run, node: int) -> np.uint64:
+def _visit_key(run: Run, node: Index) -> np.uint64:
     return visit_key(run.at.key, node, run.nodes[node].visits)
 
 
@@ -134,6 +135,7 @@ def _carry_out(disease: Disease, run: Run, log: Log, node: int) -> bool:
             add_case(run, log, node, source)
     elif disease.is_infected[new] and not disease.is_infected[old]:  # from outside the network
         record.infected_at = run.at.now
+        record.infector = NOBODY
         record.generation = 0
     run.states[node] = new
     run.counts[old] -= 1
@@ -238,7 +240,7 @@ def _attempt(
 
 
 @inlined
-def _offer(run: Run, node: int, time: float, rule: int, source: int) -> bool:
+def _offer(run: Run, node: Index, time: float, rule: int, source: Index) -> bool:
     """Make it the node's next event, if it is the earliest so far."""
     record = run.nodes[node]
     if time >= record.next_time:
@@ -276,6 +278,7 @@ def _book_next(
         # With the time in it, a second pull gets draws of its own.
         key = subkey(_visit_key(run, node) ^ np.float64(now).view(np.uint64), number)
         hits = 0
+        arc: Index
         for arc in range(np.uint32(side.starts[node]), np.uint32(side.starts[node + 1])):
             run.hits[np.uint64(hits)] = arc
             hits += run.states[np.uint32(side.others[arc])] == rule.by

@@ -1,7 +1,7 @@
 """When a link has been open long enough to transmit.
 
-A link's exposure is its weight, summed over time. With times it is indexed, so that finding the next
-transmission takes one search, however many contacts lie between.
+A link's exposure is its weight, summed over time. With times it is indexed, so that finding the
+next transmission takes one search, however many contacts lie between.
 """
 
 import math
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.compiling.jit import inlined
+from epitui.compiling.kernel_types import Index
 from epitui.networks.arcs import PERIODS, Arcs, Numbers, Reals, Timeline
 
 #: A link's contacts, in order of time.
@@ -115,7 +116,7 @@ def periods_within(exposure: Exposure, begin: float, length: float) -> np.uint64
 
 @inlined
 def time_exposed(
-    exposure: Exposure, side: Side, arc: int, now: float, needed: float, offset: float
+    exposure: Exposure, side: Side, arc: Index, now: float, needed: float, offset: float
 ) -> float:
     """When the arc will have had the `needed` exposure; a run's clock is `offset` into the span."""
     weight = side.weights[arc] if exposure.is_weighted else 1.0

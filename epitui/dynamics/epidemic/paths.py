@@ -1,8 +1,8 @@
 """The engine's shortcut for a once-only model on a static network: shortest paths.
 
-A node's life after infection, and the delay of each of its arcs, do not depend on when it is infected.
-So coming infections wait in a calendar of short days, a day's are taken in any order, and a node whose
-time improves is simply done again. The draws are those of `engine`, which is its twin.
+A node's life after infection, and the delay of each of its arcs, do not depend on when it is
+infected. So coming infections wait in a calendar of short days, a day's are taken in any order, and
+a node whose time improves is simply done again. The draws are those of `engine`, which is its twin.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.compiling.jit import bare_kernel, inlined, prefetch
-from epitui.compiling.kernel_types import counters
+from epitui.compiling.kernel_types import Index, counters
 from epitui.dynamics.epidemic.census import CHANGE, Census, take_census
 from epitui.dynamics.epidemic.disease import (
     EXPONENTIAL,
@@ -148,7 +148,7 @@ def _begin(starts: Starts, number: int, paths: Paths) -> None:
     at.free = place_first_cases(starts, number, at.key, paths.states, paths.reached)
     for place in range(starts.immune.shape[1]):
         paths.infected_at[starts.immune[number % len(starts.immune), place]] = -np.inf
-    at.first_cases = at.reached = at.today = min(starts.count, at.free)
+    at.first_cases = at.reached = at.today = min(starts.first_cases, at.free)
     at.changes = at.done = at.booked = at.day = 0
     at.new_year = 0.0
     for place in range(at.first_cases):
@@ -236,6 +236,7 @@ def _infect(
     if not is_weighted:
         bound = 1 - math.exp(-bound)
     hits = 0
+    arc: Index
     for arc in range(np.uint32(side.starts[node]), np.uint32(side.starts[node + 1])):
         other = np.uint32(side.others[arc])
         weight = side.weights[arc] if is_weighted else 1.0

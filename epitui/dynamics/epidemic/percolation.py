@@ -1,7 +1,8 @@
 """Final sizes without a clock, for a once-only model with constant rates on a static network.
 
-A case's exposure is its rate of transmission, summed over its life. An arc transmits if an exponential
-draw is below that exposure times its weight. Both shortcuts are tested against the engine.
+A case's exposure is its rate of transmission, summed over its life. An arc transmits if an
+exponential draw is below that exposure times its weight. Both shortcuts are tested against the
+engine.
 """
 
 import math
@@ -96,7 +97,7 @@ def _least_factors(
     following = np.empty(len(listed), np.int32)
     for run in range(first, stop):
         key = subkey(starts.key, starts.first_run + run)
-        first_cases = min(starts.count, place_first_cases(starts, run, key, states, listed))
+        first_cases = min(starts.first_cases, place_first_cases(starts, run, key, states, listed))
         for level in range(never):
             heads[level] = _END
         for entry in range(first_cases):

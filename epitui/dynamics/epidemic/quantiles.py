@@ -1,8 +1,8 @@
 """Draws from any continuous law by inverting it: one lookup and one polynomial, with no branch.
 
-Each tail is cut into 16 pieces for every halving of its chance, so the piece is told by the top bits
-of a float. On it, the quantile is a polynomial of degree 5. The chance that this gives to any range of
-times is within 10⁻⁶ of the law's own.
+Each tail is cut into 16 pieces for every halving of its chance, so the piece is told by the top
+bits of a float. On it, the quantile is a polynomial of degree 5. The chance that this gives to any
+range of times is within 10⁻⁶ of the law's own.
 """
 
 from functools import lru_cache

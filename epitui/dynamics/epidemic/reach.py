@@ -47,7 +47,7 @@ def reach(drawn: Drawn) -> Numbers:
 
 @kernel
 def _strong_components(drawn: Drawn) -> tuple[Numbers, Numbers]:
-    """Tarjan's search, with a stack of its own. Gives each node's component, and the nodes by those."""
+    """By Tarjan's search: each node's component, and the nodes in the order of those."""
     nodes = len(drawn.starts) - 1
     component = np.full(nodes, _UNSEEN, np.int32)
     found_as = np.full(nodes, _UNSEEN, np.int32)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from epitui.compiling.jit import inlined
+from epitui.compiling.kernel_types import Index
 from epitui.dynamics.epidemic.agenda import NONE, Agenda, clear
 from epitui.dynamics.epidemic.disease import NO_RULE, NOBODY, Disease, subkey
 from epitui.dynamics.epidemic.state import (
@@ -27,7 +28,7 @@ _EARLY_SHARE = 0.1
 
 
 @inlined
-def touch(run: Run, node: int) -> None:
+def touch(run: Run, node: Index) -> None:
     """Make ready a node that this run has not met yet."""
     record = run.nodes[node]
     if not record.is_touched:
@@ -54,7 +55,7 @@ def begin(disease: Disease, starts: Starts, span: float, run: Run, log: Log) -> 
     log.rows[at.run].curve_step = least_curve_step(starts.until)
 
     free = place_first_cases(starts, at.run, at.key, run.states, run.touched)
-    count = min(starts.count, free)
+    count = min(starts.first_cases, free)
     for place in range(count):
         node = run.touched[place]
         touch(run, node)
@@ -85,7 +86,7 @@ def least_curve_step(until: float) -> float:
 def place_first_cases(
     starts: Starts, number: int, key: np.uint64, states: np.ndarray, chosen: np.ndarray
 ) -> int:
-    """Mark run `number`'s immune nodes and choose its first cases; return how many are not immune."""
+    """Mark run `number`'s immune nodes, and choose its first cases. Return the nodes not immune."""
     free = len(states)
     immune_row = number % len(starts.immune)
     for place in range(starts.immune.shape[1]):
@@ -96,7 +97,7 @@ def place_first_cases(
     candidates = starts.first.shape[1]
     draws = subkey(key, _FIRST_CASES)
     count = tried = 0
-    while count < min(starts.count, free):
+    while count < min(starts.first_cases, free):
         if tried < candidates:
             node = starts.first[first_row, tried]
         else:
@@ -134,6 +135,7 @@ def add_infection(run: Run, log: Log, node: int, infector: int) -> None:
     source = run.nodes[infector]
     generation = min(source.generation + 1, np.iinfo(np.int16).max)
     run.nodes[node].generation = generation
+    run.nodes[node].infector = infector
     run.nodes[node].infected_at = run.at.now
     count_infection(log, run.at.run, generation, run.at.now - source.infected_at)
 
@@ -141,7 +143,7 @@ def add_infection(run: Run, log: Log, node: int, infector: int) -> None:
 @inlined
 def count_infection(log: Log, number: int, generation: int, interval: float) -> None:
     place = (np.float64(interval).view(np.int64) >> INTERVAL_SHIFT) - LEAST_INTERVAL
-    log.intervals[min(max(place, 0), INTERVAL_BINS - 1)] += 1
+    log.intervals[min(max(int(place), 0), INTERVAL_BINS - 1)] += 1
     log.generations[number, min(generation, GENERATIONS)] += 1
     log.rows[number].infections += 1
     log.rows[number].intervals += interval

@@ -14,7 +14,8 @@ IMMUNE = 31
 GENERATIONS = 24
 #: A curve has this many steps. When it is full, every other point goes, and the step doubles.
 CURVE_STEPS = 256
-#: Intervals are counted by the top bits of their floats: 16 bins for each doubling, over 80 of those.
+#: Intervals are counted by the top bits of their floats: 16 bins for each doubling, over 80 of
+#: those.
 INTERVAL_SHIFT = 48
 INTERVAL_BINS = 16 * 80
 LEAST_INTERVAL = int(np.float64(2.0**-40).view(np.int64)) >> INTERVAL_SHIFT
@@ -25,14 +26,14 @@ _NODE = np.dtype(
         "names": [
             *("entered", "leaves", "leaves_by", "visits"),
             *("next_time", "next_rule", "next_source", "source_visits"),
-            *("infected_at", "generation", "ever", "is_case", "is_touched"),
+            *("infected_at", "generation", "ever", "infector", "is_case", "is_touched"),
         ],
         "formats": [
             *(float, float, np.int32, np.uint32),
             *(float, np.int32, np.int32, np.uint32),
-            *(float, np.int16, np.int32, bool, bool),
+            *(float, np.int16, np.int32, np.int32, bool, bool),
         ],
-        "offsets": [0, 8, 16, 20, 24, 32, 36, 40, 48, 56, 44, 58, 59],
+        "offsets": [0, 8, 16, 20, 24, 32, 36, 40, 48, 56, 44, 60, 58, 59],
         "itemsize": 64,
     }
 )
@@ -59,7 +60,7 @@ class Starts(NamedTuple):
 
     #: Candidates for first cases, in order. With no column, they are drawn among those not immune.
     first: NDArray[np.int32]
-    count: int
+    first_cases: int
     immune: NDArray[np.int32]
     #: How far into the span of timed contacts a run starts; NaN for anywhere.
     offset: float

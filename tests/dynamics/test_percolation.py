@@ -1,0 +1,106 @@
+"""The shortcuts for thresholds and influence, against the general engine."""
+
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import epitui
+from epitui.dynamics.epidemic import percolation
+from epitui.dynamics.epidemic.percolation import Drawn
+from epitui.dynamics.epidemic.reach import reach
+from epitui.experiments.network import risk
+
+CARRIERS = (
+    "S -> E by I at b; S -> E by A at b/2; E -> A (0.3) or I after lognormal(2, 1);"
+    " A -> R at 1; I -> R after gamma(1, 0.5)"
+)
+#: So late that it cuts nothing off, and yet it rules out the shortcuts.
+LATE = 1e6
+KARATE = {"data": nx.karate_club_graph(), "weight": "weight"}
+
+
+def agree(one, other, name):
+    error = math.hypot(one[f"{name}_error"], other[f"{name}_error"])
+    return abs(one[name] - other[name]) < 4 * error
+
+
+@given(st.integers(1, 60), st.floats(0, 3), st.integers(0, 10**6))
+def test_reach_counts_each_nodes_descendants(nodes, degree, seed):
+    graph = nx.gnp_random_graph(nodes, degree / nodes, seed=seed, directed=True)
+    matrix = nx.to_scipy_sparse_array(graph)
+    drawn = Drawn(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
+    assert reach(drawn).tolist() == [1 + len(nx.descendants(graph, node)) for node in graph]
+
+
+@pytest.fixture
+def shortcuts_taken(monkeypatch):
+    taken = []
+    for module, name in ((percolation, "sizes_by_factor"), (risk, "_influence_of_all")):
+        shortcut = getattr(module, name)
+
+        def noted(*arguments, function=shortcut):
+            taken.append(function)
+            return function(*arguments)
+
+        monkeypatch.setattr(module, name, noted)
+    return taken
+
+
+def test_one_search_gives_the_size_at_every_rate(shortcuts_taken):
+    rates = [0.03, 0.1, 0.4]
+    given = {"network": KARATE, "model": CARRIERS, "immune": 0.1, "runs": 20_000}
+    given |= {"rates": rates, "report": rates}
+    general = epitui.run("network.threshold", **given, until=LATE).summary
+    assert not shortcuts_taken
+    quick = epitui.run("network.threshold", **given).summary
+    assert shortcuts_taken
+    assert all(agree(quick, general, f"final_fraction_at_{rate}") for rate in rates)
+
+
+def test_one_draw_gives_every_nodes_influence(shortcuts_taken):
+    given = {"network": KARATE, "model": "seir", "values": {"transmission": 0.15}, "runs": 10_000}
+    given |= {"report": [0, 11, 25], "immune_nodes": [33]}
+    general = epitui.run("network.risk", **given, until=LATE).summary
+    assert not shortcuts_taken
+    quick = epitui.run("network.risk", **given).summary
+    assert shortcuts_taken
+    assert all(agree(quick, general, f"influence_of_{node}") for node in (0, 11, 25))
+
+
+@pytest.mark.parametrize(
+    ("experiment", "given"),
+    [
+        ("threshold", {"model": "sirs"}),
+        ("threshold", {"distancing": 0.5, "distancing_from": 1}),
+        ("threshold", {"vary": "recovery"}),
+        ("threshold", {"model": "S -> I by I at b*b; I -> R at 1; b = 1"}),
+        ("threshold", {"model": "S -> I by I at b; I -> R at b; b = 1"}),
+        ("threshold", {"network": {"kind": "activity", "nodes": 40}}),
+        ("risk", {"model": "sis"}),
+        ("risk", {"model": CARRIERS + "; b = 1"}),  # a first case is never silent
+        ("risk", {"model": "S -> I by I at 1; I -> R at 1; I -> Q at 1; I -> Q by Q at 1"}),
+    ],
+)
+def test_no_shortcut_is_taken_where_it_does_not_hold(experiment, given, shortcuts_taken):
+    epitui.run(f"network.{experiment}", **{"network": KARATE, "runs": 16} | given)
+    assert not shortcuts_taken
+
+
+@pytest.mark.parametrize(
+    ("experiment", "given", "names"),
+    [
+        ("outbreak", {}, ["final_fraction", "major_share"]),
+        ("threshold", {"rates": [0.1], "report": [0.1]}, ["final_fraction_at_0.1"]),
+        ("risk", {"report": [5]}, ["risk_of_5", "influence_of_5"]),
+        ("control", {"shares": [0.1], "report": [0.1]}, ["hubs_at_0.1", "random_at_0.1"]),
+    ],
+)
+def test_a_latent_period_changes_no_final_size(experiment, given, names):
+    given = given | {"network": KARATE, "values": {"transmission": 0.15}, "runs": 10_000}
+    sir = epitui.run(f"network.{experiment}", model="sir", **given).summary
+    seir = epitui.run(f"network.{experiment}", model="seir", seed=2, **given).summary
+    assert all(agree(sir, seir, name) for name in names)
