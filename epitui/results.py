@@ -161,15 +161,32 @@ class Film:
     times: Array
     states: NDArray[np.int8]
     names: tuple[str, ...]
+    #: Node i stands in `groups[group_of[i]]`.
+    groups: tuple[str, ...] = field(default=(), metadata=SAVED_ONLY_IF_SET)
+    group_of: Array | None = field(default=None, metadata=SAVED_ONLY_IF_SET)
+    #: Rows of a frame and two nodes: an infector and its case, or two who are in contact just then.
+    transmissions: Array | None = field(default=None, metadata=SAVED_ONLY_IF_SET)
+    contacts: Array | None = field(default=None, metadata=SAVED_ONLY_IF_SET)
 
     def __post_init__(self) -> None:
+        _require_text(*self.names, *self.groups)
+        _as_arrays(self, "group_of", "transmissions", "contacts", dtype=np.int32)
+        pairs = [np.ravel(self.links)]
+        for name in ("transmissions", "contacts"):
+            if (rows := getattr(self, name)) is not None:
+                object.__setattr__(self, name, rows.reshape(-1, 3))
+                pairs.append(rows.reshape(-1, 3)[:, 1:].ravel())
         _as_arrays(self, "x", "y", "times")
         _as_arrays(self, "states", dtype=np.int8)
         object.__setattr__(self, "links", np.array(self.links, np.int32).reshape(-1, 2))
         nodes = len(self.x)
         frames_fit = self.states.shape == (len(self.times), nodes) and len(self.y) == nodes
-        links_fit = np.isin(self.links, range(nodes)).all()
-        if not (frames_fit and links_fit):
+        links_fit = np.isin(np.concatenate(pairs), range(nodes)).all()
+        groups_fit = self.group_of is None or (
+            self.group_of.shape == (nodes,)
+            and np.isin(self.group_of, range(len(self.groups))).all()
+        )
+        if not (frames_fit and links_fit and groups_fit and self.names and nodes):
             raise ValueError("a film's frames and links do not fit its nodes")
 
     @property
@@ -205,8 +222,28 @@ class Result:
     parameters: dict[str, Any] = field(default_factory=dict)
     partial: bool = False
     tables: dict[str, Table] = field(default_factory=dict)
-    #: For `epitui.save`: the preset that gave it. It is not public.
+    #: These are not public: the labels of compared settings, and the preset for `epitui.save`.
+    settings: tuple[str, ...] = field(default=(), repr=False)
     origin: Any = field(default=None, repr=False)
+
+    def by_setting(self) -> dict[str, dict[str, float | None]]:
+        """The summary of each compared setting, or the whole one without a label."""
+        found: dict[str, dict[str, float | None]] = {label: {} for label in self.settings or [""]}
+        longest_first = sorted(self.settings, key=len, reverse=True)
+        for name, value in self.summary.items():
+            label = next((label for label in longest_first if name.startswith(f"{label}.")), "")
+            found.setdefault(label, {})[name.removeprefix(f"{label}.") if label else name] = value
+        return found
+
+
+@dataclass(frozen=True)
+class Framing:
+    """The user's zoom and log axes for a chart. What is None stays as the chart has it."""
+
+    log_x: bool | None = None
+    log_y: bool | None = None
+    x: tuple[float, float] | None = None
+    y: tuple[float, float] | None = None
 
 
 def measured(name: str, value: Any, error: Any = None) -> dict[str, float | None]:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import plotext
 
-from epitui.charts.grid import Grid
+from epitui.charts.grid import BLANK, Cell, Grid
 from epitui.charts.look import Markers
+from epitui.charts.pens import SOLID, Dash
 from epitui.results import Array
 
 
@@ -27,8 +28,6 @@ class _Kind(NamedTuple):
 _KINDS = {"braille": _Kind("braille", 2, 4), "block": _Kind("hd", 2, 2), "ascii": _Kind("*", 1, 1)}
 #: A point this little outside the canvas counts as on its edge.
 _SLACK = 1e-6
-#: A dashed line keeps one dot in this many.
-_DASH = 3
 #: A curve with more points than this for each column of dots is thinned first.
 _MOST_POINTS_IN_A_COLUMN = 8
 _EMPTY_BRAILLE, _FULL_BRAILLE = "⠀", "⣿"
@@ -44,6 +43,7 @@ class Canvas(Grid):
         self.markers = markers
         self._in_a_cell = np.array([_KINDS[markers].across, _KINDS[markers].up])
         self._dots = np.array([width, height]) * self._in_a_cell
+        self._shades: dict[tuple[int, int], Cell] = {}
 
     def cell(self, x: float, y: float) -> tuple[int, int]:
         """The column and the row from the top."""
@@ -54,27 +54,43 @@ class Canvas(Grid):
         if -_SLACK <= x <= 1 + _SLACK and -_SLACK <= y <= 1 + _SLACK:
             self.write(*self.cell(x, y), glyph, style)
 
-    def path(
-        self, x: Array, y: Array, style: str, *, dashed: bool = False, plain: str = "*"
-    ) -> None:
-        """Join the points, with a gap at each NaN. `plain` is the glyph for ASCII."""
+    def shade(self, lows: Array, highs: Array, shade: Cell) -> None:
+        """Mark the cells whose middles lie between the two heights of their column."""
+        middles = 1 - (np.arange(self.height) + 0.5) / self.height
+        is_within = (lows <= middles[:, None]) & (middles[:, None] <= highs)
+        for row, column in np.argwhere(is_within).tolist():
+            self._shades[row, column] = shade
+
+    def apply_shades(self) -> None:
+        """Once all is drawn: a tint goes behind it, and a texture around it."""
+        for (row, column), (texture, shade) in self._shades.items():
+            glyph, style = self.rows[row][column]
+            if (glyph, style) == BLANK:
+                self.rows[row][column] = (texture, shade)
+            elif shade.startswith("on ") and " on " not in f" {style}":
+                self.rows[row][column] = (glyph, f"{style} {shade}")
+
+    def path(self, x: Array, y: Array, style: str, dash: Dash = SOLID) -> None:
+        """Join the points, with a gap at each NaN."""
         points = _thinned(np.column_stack([x, y]), self._dots[0])
         if len(points):
             # Each point is also a segment, so that one between two gaps shows.
             doubled = np.repeat(points, 2, axis=0)
-            self.strokes(doubled[:-1], doubled[1:], style, dashed=dashed, plain=plain)
+            self.strokes(doubled[:-1], doubled[1:], style, dash)
 
     def strokes(
-        self, tails: Array, heads: Array, style: str, *, dashed: bool = False, plain: str = "*"
+        self, tails: Array, heads: Array, style: str, dash: Dash = SOLID, glyph: str = ""
     ) -> None:
-        """Draw straight segments."""
+        """Draw straight segments. `glyph` replaces that of the dash in ASCII."""
+        plain = glyph or dash.glyph
         dots = self._dots_along(*_clipped(tails, heads))
         if len(dots) == 0:
             return
-        if dashed and self.markers != "ascii":
+        if dash != SOLID and self.markers != "ascii":
             moves = np.abs(np.diff(dots, axis=0)).max(axis=1)
             traveled = np.append(0, np.cumsum(moves))
-            dots = dots[traveled % _DASH == 0]
+            is_drawn = np.array([dot == "1" for dot in dash.pattern])
+            dots = dots[is_drawn[traveled % len(is_drawn)]]
         distinct = np.unique(dots, axis=0).tobytes()  # as bytes, they can be a key of the cache
         for row, column, glyph in _plot(distinct, self.width, self.height, self.markers):
             under, _ = self.rows[row][column]

@@ -36,7 +36,8 @@ def rows(chart: Chart) -> Iterator[Row]:
         errors = np.full(len(series.y), np.nan) if series.error is None else series.error
         for x, y, error in zip(series.x, series.y, errors, strict=True):
             name = chart.x.word(x) or chart.y.word(y)
-            yield Row(f"{series.label}: {name}" if name else series.label, x, y, error)
+            label = series.label or series.style
+            yield Row(f"{label}: {name}" if name else label, x, y, error)
 
 
 def reading(chart: Chart, plot: Plot, x: float, y: float) -> list[str]:
@@ -45,7 +46,7 @@ def reading(chart: Chart, plot: Plot, x: float, y: float) -> list[str]:
         return _heat_reading(chart, chart.heat, plot, x, y)
     found = []
     for series in chart.series:
-        if series.style not in ("line", "dashed", "points"):
+        if series.style not in ("line", "dashed", "points", "cloud", "bars"):
             continue
         i = _nearest_point(series, plot, x, y)
         if i is not None:

@@ -5,73 +5,120 @@ from dataclasses import replace
 import numpy as np
 
 from epitui.charts.canvas import Canvas
-from epitui.charts.grid import Cell, Grid, cells
+from epitui.charts.grid import Cell, Grid, cells, shorten
 from epitui.charts.look import Look, to_ascii
+from epitui.charts.pens import FAINT
 from epitui.charts.plot import plot, scales
-from epitui.charts.scale import Scale
+from epitui.charts.seating import Seating, seating
 from epitui.results import Axis, Chart, Film
 
-#: The glyph and color number of susceptible, infected and recovered nodes.
-STATES = (("○", 0), ("●", 5), ("×", 2))
-_INFECTED = 1
-#: A drawing gets at most one link for this many cells, since more only blacken it.
-_CELLS_FOR_A_LINK = 5
-#: In a narrower drawing the links are dashed, and in a narrower frame the states go by initials.
-_LEAST_FOR_SOLID_LINKS, _LEAST_FOR_NAMES = 40, 71
+#: For a film whose curves do not say: the symbol and color of susceptible, infected and recovered.
+_PLAIN_STATES = (("○", 0), ("●", 5), ("×", 2))
+#: What a large node is filled with, so that states differ without color too.
+_FILLS = {"○": "░", "◐": "▒", "●": "█", "×": "▓", "·": "·"}
+#: Links are drawn only if each gets this many cells, since more only blacken the picture.
+_CELLS_FOR_A_LINK = 12
+#: A narrower frame has no room for the curves.
+_LEAST_FOR_CURVES = 64
+_LIT = 4
 
 
 def frame(chart: Chart, film: Film, index: int, width: int, height: int, look: Look) -> Grid:
     grid = Grid(width, height)
-    split = width * 3 // 5
-    if split < 4 or height < 3:
+    if width < 8 or height < 3:
         return grid
-    grid.paste(0, 0, _drawing(film, index, Canvas(split - 1, height - 1, look.markers), look))
-    grid.put(0, height - 1, _key(film, index, width, look))
-    curves = _so_far(chart, film.times[index])
-    grid.paste(split, 0, plot(curves, width - split, height - 1, look, entries=[]).grid)
+    split = width * 5 // 8 if width >= _LEAST_FOR_CURVES else width
+    states = marks(chart, film)
+    canvas = Canvas(split - 1, height - 1, look.markers)
+    seats = seating(film, canvas.width, canvas.height)
+    _draw_links(canvas, film, index, seats, look)
+    _draw_nodes(canvas, film.states[index], states, seats, look)
+    grid.paste(0, 0, canvas)
+    grid.put(0, height - 1, _key(film, index, states, seats, width, look))
+    if split < width:
+        curves = _so_far(chart, states, film.times[index])
+        grid.paste(split, 0, plot(curves, width - split, height - 1, look, is_labeled=False).grid)
     return grid
 
 
-def _marks(look: Look) -> list[Cell]:
-    """The glyph and color of each state."""
-    return [
-        (to_ascii(glyph) if look.markers == "ascii" else glyph, look.color(color))
-        for glyph, color in STATES
-    ]
+def marks(chart: Chart, film: Film) -> list[tuple[str, int | None]]:
+    """Each state's symbol and color, which are those of its curve. One without a curve is faint."""
+    found: list[tuple[str, int | None]] = []
+    for state in range(len(film.names)):
+        if state >= len(chart.series):
+            found.append(("·", None))
+        elif (curve := chart.series[state]).marker and curve.group:
+            found.append((curve.marker, curve.group - 1))
+        else:
+            found.append(_PLAIN_STATES[state % len(_PLAIN_STATES)])
+    return found
 
 
-def _drawing(film: Film, index: int, canvas: Canvas, look: Look) -> Canvas:
-    x = Scale.fit(Axis(""), film.x).share(film.x)
-    y = Scale.fit(Axis(""), film.y).share(film.y)
-    places = np.column_stack([x, y])
-    most_links = canvas.width * canvas.height // _CELLS_FOR_A_LINK + 1
-    stride = 1 + len(film.links) // most_links
-    tails, heads = film.links[::stride].T
-    dashed = canvas.width < _LEAST_FOR_SOLID_LINKS
-    canvas.strokes(places[tails], places[heads], f"dim {look.faint}", dashed=dashed, plain=".")
-    states = film.states[index]
-    marks = _marks(look)
-    for node in np.argsort(states == _INFECTED, kind="stable"):  # the infected on top
-        glyph, color = marks[states[node] % len(marks)]
-        canvas.mark(x[node], y[node], glyph, f"bold {color}")
-    return canvas
+def _cell(symbol: str, color: int | None, seats: Seating, look: Look) -> Cell:
+    glyph = _FILLS.get(symbol, symbol) if seats.node_width > 1 else symbol
+    style = look.faint if color is None else look.color(color)
+    return to_ascii(glyph) if look.markers == "ascii" else glyph, style
 
 
-def _key(film: Film, index: int, width: int, look: Look) -> list[Cell]:
-    key = cells(f"t = {film.times[index]:.2f}".ljust(10))
-    for state, (name, (glyph, color)) in enumerate(zip(film.names, _marks(look), strict=False)):
-        word = name if width >= _LEAST_FOR_NAMES else name[:1].upper()
-        count = np.sum(film.states[index] == state)
-        key += cells(f" {glyph} ", color) + cells(f"{word} {count} ")
-    return key
+def _draw_links(canvas: Canvas, film: Film, index: int, seats: Seating, look: Look) -> None:
+    centers = seats.centers(canvas.width, canvas.height)
+    links = film.links
+    if film.contacts is not None:
+        links = film.contacts[film.contacts[:, 0] == index, 1:]
+    most = canvas.width * canvas.height // _CELLS_FOR_A_LINK
+    if film.contacts is not None or len(links) <= most:
+        tails, heads = links[:most].T
+        canvas.strokes(centers[tails], centers[heads], f"dim {look.faint}", FAINT)
+    if film.transmissions is not None:
+        _, tails, heads = film.transmissions[film.transmissions[:, 0] == index][:most].T
+        canvas.strokes(centers[tails], centers[heads], f"bold {look.color(_LIT)}")
 
 
-def _so_far(chart: Chart, now: float) -> Chart:
+def _draw_nodes(
+    canvas: Canvas,
+    states: np.ndarray,
+    of_state: list[tuple[str, int | None]],
+    seats: Seating,
+    look: Look,
+) -> None:
+    for column, row, name in seats.captions:
+        canvas.put(column, row, name)
+    fills = [[_cell(symbol, color, seats, look)] * seats.node_width for symbol, color in of_state]
+    is_infectious = np.array([symbol == "●" for symbol, _ in of_state])
+    states = states % len(of_state)
+    for node in np.argsort(is_infectious[states], kind="stable"):  # on top, if they share a seat
+        for line in range(seats.node_height):
+            canvas.put(seats.columns[node], seats.rows[node] + line, fills[states[node]])
+
+
+def _key(
+    film: Film,
+    index: int,
+    of_state: list[tuple[str, int | None]],
+    seats: Seating,
+    width: int,
+    look: Look,
+) -> list[Cell]:
+    for letters in (None, 3, 1):
+        key = cells(f"t = {film.times[index]:.2f}".ljust(10))
+        for state, (name, (symbol, color)) in enumerate(zip(film.names, of_state, strict=True)):
+            count = np.sum(film.states[index] == state)
+            key += [
+                *cells(" "),
+                _cell(symbol, color, seats, look),
+                *cells(f" {name[:letters]} {count} "),
+            ]
+        if len(key) <= width:
+            break
+    return shorten(key, width)
+
+
+def _so_far(chart: Chart, of_state: list[tuple[str, int | None]], now: float) -> Chart:
     """The curves up to now, on the axes of the whole."""
     across, up = scales(chart)
     series = [
-        replace(one, y=np.where(one.x <= now, one.y, np.nan), marker=glyph, group=color + 1)
-        for one, (glyph, color) in zip(chart.series, STATES, strict=False)
+        replace(one, y=np.where(one.x <= now, one.y, np.nan), group=(color or 0) + 1)
+        for one, (_, color) in zip(chart.series, of_state, strict=False)
     ]
     x = Axis(chart.x.label, chart.x.log, *across.value([0, 1]))
     y = Axis(chart.y.label, chart.y.log, *up.value([0, 1]))

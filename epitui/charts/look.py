@@ -12,9 +12,12 @@ MARKERS: tuple[Markers, ...] = get_args(Markers)
 
 _ON_DARK = ("#56b4e9", "#f0a030", "#3fcf8e", "#e586c0", "#e8dc50", "#ff6e5a", "#a99bff", "#5fe0d8")
 _ON_LIGHT = ("#0065a8", "#b85c00", "#00795a", "#a8327f", "#7d7000", "#c62d1f", "#5b45c9", "#007c86")
+#: The gray of the two themes' backgrounds, and how much color a band adds to it.
+_DARK_PAPER, _LIGHT_PAPER, _TINT = 0x12, 0xE0, 0.25
 # Each group is an ASCII character, then those that it stands in for.
 _GROUPS = (
-    "-─╌–−—▔▁▄⁻ =━╸╺ |│┃▌▐▏▕▊▎ :┊▒ !╎≠ +┤┬└╭╮╰╯┌┐┘├┴┼✓ o● #■█▀ ^▲↑ %◆ v▼↓ν O○ 0□ A△ V◇ U▽ x×χ X✗"
+    "-─╌┄–−—▔⁻ _▁▂▃ =━╸╺ |│┃▌▐▏▕▊▎ :┊▒ !╎≠ +┤┬└╭╮╰╯┌┐┘├┴┼✓ o● @◐ #■█▀▄▅▆▇"
+    " ^▲↑ %◆ v▼↓ν O○ 0□ A△ V◇ U▽ x×χ X✗"
     " <◂←≤⟨ >▸→≥⟩ /↗↙╱ \\↖↘ .·…░ ~±≈∝ *▓• '′ SΣ∫ aα bβ gγ dδ eε hη tτθ TΘ lλ LΛ mμ rρ sσ fφ"
 )
 _LOOKALIKES = {fancy: group[0] for group in _GROUPS.split() for fancy in group[1:]}
@@ -32,6 +35,17 @@ class Look:
     def color(self, index: int) -> str:
         palette = _ON_DARK if self.dark else _ON_LIGHT
         return palette[index % len(palette)]
+
+    def shade(self, index: int | None) -> tuple[str, str]:
+        """The cell of a band: a tint of the color, or where there are no tints, a light texture."""
+        color = self.faint if index is None else self.color(index)
+        if self.markers == "ascii":
+            return ":", f"dim {color}"
+        if not self.many_colors:
+            return "░", f"dim {color}"
+        paper = _DARK_PAPER if self.dark else _LIGHT_PAPER
+        tint = [round(paper + _TINT * (ink - paper)) for ink in bytes.fromhex(color[1:])]
+        return " ", f"on #{bytes(tint).hex()}"
 
     @property
     def faint(self) -> str:

@@ -1,148 +1,157 @@
-"""Draws series, each told apart by marker as well as by color."""
+"""Draws series: symbols are measured points, lines are curves, and a band is a spread."""
 
-import itertools
 import math
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from epitui.charts.canvas import Canvas
-from epitui.charts.grid import Cell, cells, shorten
+from epitui.charts.grid import cells
 from epitui.charts.look import Look
+from epitui.charts.pens import FAINT, Pen, pens
 from epitui.charts.scale import Scale, is_inside
 from epitui.results import Array, Series
 
-_SOLID, _HOLLOW, _RULES = "●■▲◆▼×+*", "○□△◇▽×+*", "┊╎│┃"
 _ARROWS = "→↗↑↖←↙↓↘"
+_EIGHTHS = " ▁▂▃▄▅▆▇█"
 #: From the bottom up.
 _LAYERS = (
-    "arrows",
-    "band",
-    "vertical",
-    "horizontal",
-    "bars",
-    "dashed",
-    "line",
-    "cloud",
-    "points",
-    "text",
+    *("arrows", "band", "vertical", "bars", "horizontal"),
+    *("cloud", "points", "dashed", "line", "text"),
 )
-_GUIDES = ("arrows", "vertical", "horizontal", "text")
-#: In the legend, with {} for the marker.
-_SAMPLES = {"line": "─{}─", "dashed": "·{}·", "band": "::", "horizontal": "╌╌", "arrows": "→"}
-_LONGEST_LABEL = 44
-#: Points with fewer columns each fuse into a rope; a line with a few markers reads better.
-_LEAST_COLUMNS_FOR_A_POINT = 2.5
-#: The cells between the markers on a curve, and on such a line.
-_CURVE_GAP, _CROWD_GAP = 16, 6
-_MOST_MARKERS = 24
-
-
-@dataclass(frozen=True)
-class Pen:
-    color: str
-    #: Empty for a curve that is the only one of its style.
-    marker: str
-
-
-def color_numbers(series: list[Series]) -> list[int | None]:
-    """A group keeps its color whatever else is drawn; guides without a group have none."""
-    taken = {one.group - 1 for one in series if one.group}
-    free = (number for number in itertools.count() if number not in taken)
-    numbers: list[int | None] = []
-    for one in series:
-        if one.group:
-            numbers.append(one.group - 1)
-        elif one.style in _GUIDES:
-            numbers.append(None)
-        else:
-            numbers.append(next(free))
-    return numbers
-
-
-def pens(series: list[Series], look: Look) -> list[Pen]:
-    of_each_style = Counter(one.style for one in series)
-    rules = itertools.cycle(_RULES)
-    found = []
-    for one, number in zip(series, color_numbers(series), strict=True):
-        if one.style == "vertical":
-            marker = next(rules)
-        elif one.style != "points" and of_each_style[one.style] == 1:
-            marker = ""
-        else:
-            markers = _HOLLOW if one.style == "dashed" else _SOLID
-            marker = markers[(number or 0) % len(markers)]
-        color = look.faint if number is None else look.color(number)
-        found.append(Pen(color, one.marker or marker))
-    return found
-
-
-def legend(series: list[Series], look: Look) -> list[list[Cell]]:
-    entries = []
-    for one, pen in zip(series, pens(series, look), strict=True):
-        if one.label and one.style != "text":
-            sample = _SAMPLES.get(one.style, "{}").format(pen.marker)
-            label = shorten(cells(one.label), _LONGEST_LABEL)
-            entries.append(cells(sample + " ", pen.color) + label)
-    return entries
+#: Symbols closer than this many columns fuse into a rope, so only some points get one.
+_LEAST_GAP = 3
+#: A bar of a named value takes this share of its place.
+_NAMED_BAR = 0.7
 
 
 def draw(canvas: Canvas, series: list[Series], across: Scale, up: Scale, look: Look) -> None:
-    def layer(pair: tuple[Series, Pen]) -> tuple[int, bool]:
-        """Guides lie under data, and a lone marker, such as an equilibrium, lies over them."""
-        one, _ = pair
-        return _LAYERS.index(one.style), bool(one.marker)
-
-    drawing = sorted(zip(series, pens(series, look), strict=True), key=layer)
-    crowded = any(_is_crowded(one, canvas, across, up) for one in series)
-    markers = []
-    for number, (one, pen) in enumerate(drawing):
+    drawing = sorted(
+        zip(series, pens(series, look), strict=True), key=lambda pair: _LAYERS.index(pair[0].style)
+    )
+    for one, pen in drawing:
         x, y = across.share(one.x), up.share(one.y)
-        marked: Iterable[int] = ()
         match one.style:
             case "line" | "dashed":
-                dashed = one.style == "dashed"
-                canvas.path(x, y, pen.color, dashed=dashed, plain="." if dashed else "*")
-                if pen.marker:
-                    marked = _spaced(canvas, x, y, _CURVE_GAP, number)
-            case "points":
-                _error_bars(canvas, one, x, up, pen)
-                marked = shown = np.flatnonzero(is_inside(x) & is_inside(y))
-                if crowded and len(shown) > 2:
-                    canvas.path(x, y, pen.color)
-                    marked = _spaced(canvas, x, y, _CROWD_GAP, number)
+                _shade(canvas, one, x, up, pen, look)
+                canvas.path(x, y, pen.color, pen.dash)
             case "band":
-                for edge in _edges(one, up):
-                    canvas.path(x, edge, f"dim {pen.color}", dashed=True, plain=":")
+                _shade(canvas, one, x, up, pen, look)
+            case "points":
+                if is_joined(one, has_names=bool(across.names)):
+                    canvas.path(x, y, f"dim {pen.color}", FAINT)
+                _error_bars(canvas, one, x, up, pen)
+            case "cloud":
+                for place in zip(x, y, strict=True):
+                    canvas.mark(*place, "•", pen.color)
+            case "bars":
+                _bars(canvas, one, across, up, pen)
             case "vertical":
                 _vertical_rules(canvas, x, pen)
             case "horizontal":
                 _horizontal_rules(canvas, y, pen)
             case "arrows":
                 _arrows(canvas, one, across, up, pen)
-        markers += [(x[i], y[i], pen.marker, pen.color) for i in marked]
-    # No line covers a marker, and nothing covers words.
-    for marker in markers:
-        canvas.mark(*marker)
+    # No line covers a symbol, and nothing covers words.
+    _symbols(canvas, [(one, pen) for one, pen in drawing if one.style == "points"], across, up)
     for one, pen in drawing:
         if one.style == "text":
             _words(canvas, one, across, up, pen)
+    canvas.apply_shades()
 
 
-def _is_crowded(one: Series, canvas: Canvas, across: Scale, up: Scale) -> bool:
-    if one.style != "points":
-        return False
-    shown = is_inside(across.share(one.x)) & np.isfinite(up.share(one.y))
-    return bool(shown.sum() > canvas.width / _LEAST_COLUMNS_FOR_A_POINT)
+def is_joined(one: Series, has_names: bool) -> bool:
+    """Whether its points follow each other along x, so that a line helps the eye."""
+    is_a_mark = one.marker is not None
+    return not (is_a_mark or has_names) and bool((one.x[1:] > one.x[:-1]).all())
+
+
+def _symbols(canvas: Canvas, points: list[tuple[Series, Pen]], across: Scale, up: Scale) -> None:
+    """Series take turns where they meet. A lone mark, such as an equilibrium, always shows."""
+    taken: set[tuple[int, int]] = set()
+    waiting = []
+    for turn, (one, pen) in enumerate(points):
+        x, y = across.share(one.x), up.share(one.y)
+        inside = is_inside(x) & is_inside(y)
+        places = _spaced(
+            [
+                canvas.cell(*np.clip(place, 0, 1))
+                for place in zip(x[inside], y[inside], strict=True)
+            ],
+            turn,
+        )
+        for count, place in enumerate(places):
+            waiting.append((one.marker is None, (count - turn) % len(points), place, pen))
+    for _, _, (column, row), pen in sorted(waiting, key=lambda item: item[:2]):
+        if (column, row) not in taken:
+            taken.add((column, row))
+            canvas.write(column, row, pen.symbol, pen.color)
+
+
+def _spaced(places: list[tuple[int, int]], turn: int) -> list[tuple[int, int]]:
+    """Without those that would touch the one before. Crowded series start one after the other."""
+    is_crowded = len(places) > 2 and abs(places[1][0] - places[0][0]) < _LEAST_GAP - 1
+    kept: list[tuple[int, int]] = []
+    for column, row in places[turn % _LEAST_GAP if is_crowded else 0 :]:
+        if not kept or abs(column - kept[-1][0]) >= _LEAST_GAP or abs(row - kept[-1][1]) > 1:
+            kept.append((column, row))
+    return kept
+
+
+def _edges(one: Series, up: Scale) -> tuple[Array, Array]:
+    error = np.nan if one.error is None else one.error
+    with np.errstate(all="ignore"):
+        low, high = up.share(one.y - error), up.share(one.y + error)
+    # Below 0 on a log axis, it is off the chart.
+    return np.where(np.isnan(low) & np.isfinite(high), -1, low), high
+
+
+def _shade(canvas: Canvas, one: Series, x: Array, up: Scale, pen: Pen, look: Look) -> None:
+    low, high = _edges(one, up)
+    known = np.isfinite(x) & np.isfinite(high)
+    if known.sum() < 2:
+        return
+    order = np.argsort(x[known])
+    columns = np.linspace(0, 1, canvas.width)
+    lows, highs = (
+        np.interp(columns, x[known][order], edge[known][order], left=np.nan, right=np.nan)
+        for edge in (low, high)
+    )
+    canvas.shade(lows, highs, look.shade(pen.number))
+
+
+def _error_bars(canvas: Canvas, one: Series, x: Array, up: Scale, pen: Pen) -> None:
+    low, high = _edges(one, up)
+    taller_than_a_cell = (high - low) * canvas.height > 1
+    bottoms = np.column_stack([x, low])[taller_than_a_cell]
+    tops = np.column_stack([x, high])[taller_than_a_cell]
+    canvas.strokes(bottoms, tops, f"dim {pen.color}", glyph="|")
+
+
+def bar_width(one: Series, has_names: bool) -> float:
+    if has_names:
+        return _NAMED_BAR
+    gaps = np.diff(np.unique(one.x[np.abs(one.x) < 1e100]))
+    return float(gaps.min()) if len(gaps) else 0.0
+
+
+def _bars(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> None:
+    half = bar_width(one, bool(across.names)) / 2
+    lefts, rights = across.share(one.x - half), across.share(one.x + half)
+    heights = np.clip(up.share(one.y), 0, 1) * (canvas.height - 0.5) + 0.5
+    for left, right, height, value in zip(lefts, rights, heights, one.y, strict=True):
+        if not (right >= 0 and left <= 1 and value > 0 and height > 0):
+            continue
+        first, last = (canvas.cell(np.clip(share, 0, 1), 0)[0] for share in (left, right))
+        for level in range(math.ceil(height)):
+            block = _EIGHTHS[max(1, round(min(height - level, 1) * 8))]
+            canvas.write(first, canvas.height - 1 - level, block * max(last - first, 1), pen.color)
 
 
 def _vertical_rules(canvas: Canvas, x: Array, pen: Pen) -> None:
     for share in x[is_inside(x)]:
         column, _ = canvas.cell(np.clip(share, 0, 1), 0)
         for row in range(canvas.height):
-            canvas.write(column, row, pen.marker, pen.color)
+            canvas.write(column, row, pen.symbol, pen.color)
 
 
 def _horizontal_rules(canvas: Canvas, y: Array, pen: Pen) -> None:
@@ -158,45 +167,6 @@ def _words(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> N
             column, row = canvas.cell(x, y)
             start = min(column - len(text) // 2, canvas.width - len(text))
             canvas.put(max(0, start), row, text)
-
-
-def _edges(one: Series, up: Scale) -> list[Array]:
-    if one.error is None:
-        return []
-    with np.errstate(all="ignore"):
-        return [up.share(one.y - one.error), up.share(one.y + one.error)]
-
-
-def _error_bars(canvas: Canvas, one: Series, x: Array, up: Scale, pen: Pen) -> None:
-    if one.error is None:
-        return
-    low, high = _edges(one, up)
-    low = np.nan_to_num(low, nan=-1)  # below 0 on a log axis, so off the chart
-    taller_than_a_cell = (high - low) * canvas.height > 1
-    bottoms = np.column_stack([x, low])[taller_than_a_cell]
-    tops = np.column_stack([x, high])[taller_than_a_cell]
-    canvas.strokes(bottoms, tops, f"dim {pen.color}", plain="|")
-
-
-def _spaced(canvas: Canvas, x: Array, y: Array, gap: int, number: int) -> Array:
-    """Points about `gap` cells apart along a curve, staggered from one curve to the next."""
-    inside = np.flatnonzero(is_inside(x) & is_inside(y))
-    if len(inside) < 2:
-        return inside
-    x, y = x[inside], y[inside]
-    steps = np.abs(np.diff(x)) * canvas.width
-    is_an_orbit = (np.diff(x) < 0).any()
-    if is_an_orbit:
-        steps = np.hypot(steps, 2 * canvas.height * np.diff(y))  # a cell is twice as tall as wide
-    traveled = np.append(0, np.cumsum(steps))
-    spacing = max(gap, traveled[-1] / _MOST_MARKERS)
-    # Steps of the golden section keep any few curves' markers apart.
-    first = min((0.3 + 0.38 * number) % 1 * spacing, traveled[-1])
-    targets = first + spacing * np.arange((traveled[-1] - first) // spacing + 1)
-    # A marker sits in the middle of its cell, so prefer a nearby point that does too.
-    off_center = np.abs(y * (canvas.height - 0.25) % 1 - 0.375)
-    best = [np.argmin(off_center + (2 * (traveled - target) / spacing) ** 2) for target in targets]
-    return inside[best]
 
 
 def _arrows(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> None:

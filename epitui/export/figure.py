@@ -9,10 +9,13 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from epitui.charts import labels
+from epitui.charts.film import marks
 from epitui.charts.look import Look
+from epitui.charts.pens import color_numbers
 from epitui.charts.plot import scales
 from epitui.charts.scale import Scale
-from epitui.charts.series import color_numbers
+from epitui.charts.series import bar_width, is_joined
 from epitui.errors import InputError
 from epitui.results import Array, Axis, Chart, Film, HeatMap, Result, Series
 from epitui.text.display import printable
@@ -24,6 +27,10 @@ _SHAPE_OF = {"×": "X", "◆": "D"}
 #: In inches.
 _WIDTH, _HEIGHT_OF_A_CHART = 6.4, 3.8
 _MOST_TICKS = 7
+#: About as many characters as fit across a chart, and lines up it.
+_COLUMNS, _ROWS = 90, 23
+#: More links than this only blacken a drawing.
+_LINKS_FOR_A_NODE = 4
 _GRAYS = ("0.7", "0.92", "0.5")
 # Users' text is not TeX, and text stays editable in a PDF or an SVG.
 _STYLE: Any = {"text.parse_math": False, "font.size": 9, "pdf.fonttype": 42, "svg.fonttype": "none"}
@@ -42,7 +49,7 @@ def figure(result: Result, kind: str) -> bytes:
             part.suptitle(printable(title), fontsize=10)
             if chart.film:
                 left, right = part.subplots(1, 2)
-                _network(left, chart.film)
+                _network(left, chart, chart.film)
                 _chart(right, chart)
             else:
                 _chart(part.subplots(), chart)
@@ -58,14 +65,30 @@ def _chart(axes: Any, chart: Chart) -> None:
     _label_axis(axes.xaxis, chart.x, across)
     _label_axis(axes.yaxis, chart.y, up)
     entries = _heat(axes, chart.heat) if chart.heat else []
+    at_their_ends = _label_ends(axes, chart, across, up)
     for one, number in zip(chart.series, color_numbers(chart.series), strict=True):
         color = _LOOK.faint if number is None else _LOOK.color(number)
-        drawn = _series(axes, one, color, _SHAPES[(number or 0) % len(_SHAPES)])
-        if drawn and one.label:
+        drawn = _series(
+            axes, one, color, _SHAPES[(number or 0) % len(_SHAPES)], bool(chart.x.names)
+        )
+        if drawn and one.label and one not in at_their_ends:
             entries.append((drawn, printable(one.label)))
     if entries:
-        handles, labels = zip(*entries, strict=True)
-        axes.legend(handles, labels, frameon=bool(chart.heat), fontsize=8)
+        handles, names = zip(*entries, strict=True)
+        axes.legend(handles, names, frameon=bool(chart.heat), fontsize=8)
+
+
+def _label_ends(axes: Any, chart: Chart, across: Scale, up: Scale) -> list[Series]:
+    """Where a wide terminal would; return the series that got a label."""
+    ends, _ = labels.place(chart.series, across, up, _COLUMNS, _ROWS, _LOOK)
+    by_row = sorted(ends, key=lambda end: -end.height)
+    for end, (row, text) in zip(by_row, labels.spread_out(ends, _ROWS), strict=True):
+        _, color = text[-1]
+        place = (1.02, 1 - (row + 0.5) / _ROWS)
+        axes.annotate(
+            printable(end.series.label), place, xycoords="axes fraction", va="center", color=color
+        )
+    return [end.series for end in ends]
 
 
 def _label_axis(drawn: Any, axis: Axis, scale: Scale) -> None:
@@ -74,9 +97,11 @@ def _label_axis(drawn: Any, axis: Axis, scale: Scale) -> None:
     drawn.set_label_text(printable(axis.label))
     drawn.set_ticks(scale.value([share for share, _ in ticks]), [label for _, label in ticks])
     drawn.set_minor_formatter("")
+    if drawn.axis_name == "x" and sum(len(label) + 1 for _, label in ticks) > _COLUMNS * 2 / 3:
+        drawn.set_tick_params(rotation=45)
 
 
-def _series(axes: Any, one: Series, color: str, shape: str) -> Any:
+def _series(axes: Any, one: Series, color: str, shape: str, has_names: bool) -> Any:
     """Return what stands for it in the legend, if anything."""
     error = np.zeros(len(one.y)) if one.error is None else np.nan_to_num(one.error)
     low, high = one.y - error, one.y + error
@@ -87,7 +112,16 @@ def _series(axes: Any, one: Series, color: str, shape: str) -> Any:
             (line,) = axes.plot(one.x, one.y, dashes, color=color, linewidth=1.2)
             return line
         case "points":
+            if is_joined(one, has_names):
+                axes.plot(one.x, one.y, color=color, linewidth=0.6, alpha=0.5)
             return _points(axes, one, error, color, shape)
+        case "cloud":
+            return axes.scatter(one.x, one.y, 6, color, alpha=0.6, linewidths=0)
+        case "bars":
+            width = bar_width(one, has_names) or 0.01
+            return axes.bar(
+                one.x, one.y, width, yerr=error if error.any() else None, color=color, alpha=0.7
+            )
         case "band":
             return axes.fill_between(one.x, low, high, color=color, alpha=0.15, linewidth=0)
         case "vertical":
@@ -149,12 +183,24 @@ def _heat(axes: Any, heat: HeatMap) -> list[tuple[Any, str]]:
     return entries
 
 
-def _network(axes: Any, film: Film) -> None:
+def _network(axes: Any, chart: Chart, film: Film) -> None:
     peak = film.fullest_frame
-    axes.plot(film.x[film.links.T], film.y[film.links.T], c="0.8", lw=0.5, zorder=0)
-    for state, name in enumerate(film.names):
+    if len(film.links) <= _LINKS_FOR_A_NODE * len(film.x) and film.group_of is None:
+        axes.plot(film.x[film.links.T], film.y[film.links.T], c="0.85", lw=0.5, zorder=0)
+    for group, name in enumerate(film.groups):
+        members = film.group_of == group
+        place = film.x[members].mean(), film.y[members].max() + 0.06
+        axes.annotate(printable(name), place, ha="center", fontsize=7)
+    for state, (name, (_, number)) in enumerate(zip(film.names, marks(chart, film), strict=True)):
         there = film.states[peak] == state
-        color = _LOOK.color(state)
-        axes.scatter(film.x[there], film.y[there], 16, color, marker=_SHAPES[state], label=name)
+        color = _LOOK.faint if number is None else _LOOK.color(number)
+        axes.scatter(
+            film.x[there],
+            film.y[there],
+            24,
+            color,
+            marker=_SHAPES[state % len(_SHAPES)],
+            label=name,
+        )
     axes.set_axis_off()
-    axes.legend(title=f"t = {film.times[peak]:.3g}", frameon=False, fontsize=8)
+    axes.set_title(f"t = {film.times[peak]:.3g}", fontsize=8)

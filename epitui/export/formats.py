@@ -5,12 +5,13 @@ import importlib.util
 import io
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rich.console import Console
 
 from epitui.charts import data
+from epitui.charts.framing import framed
 from epitui.charts.look import Look
 from epitui.charts.report import report
 from epitui.errors import InputError
@@ -57,11 +58,26 @@ def _table(job: _Job) -> bytes:
     return out.getvalue().encode("utf-8-sig")  # the mark tells spreadsheets the encoding
 
 
+def framed_result(preset: Preset, result: Result) -> Result:
+    """With the preset's zoom and log axes on the chart that it opens on."""
+    charts = [
+        framed(chart, preset.framing) if number == preset.chart else chart
+        for number, chart in enumerate(result.charts, 1)
+    ]
+    return replace(result, charts=charts)
+
+
 def _text(job: _Job) -> bytes:
     out = io.StringIO()
     console = Console(file=out, width=_TEXT_COLUMNS, color_system=None)
     look = Look(job.look.markers, many_colors=False)
-    for item in report(job.result, _TEXT_COLUMNS, _TEXT_ROWS, look):
+    for item in report(
+        framed_result(job.preset, job.result),
+        job.preset.study.experiment,
+        _TEXT_COLUMNS,
+        _TEXT_ROWS,
+        look,
+    ):
         console.print(item)
     return "".join(line.rstrip() + "\n" for line in out.getvalue().splitlines()).encode()
 
@@ -69,7 +85,7 @@ def _text(job: _Job) -> bytes:
 def _figure(job: _Job) -> bytes:
     from epitui.export.figure import figure
 
-    return figure(job.result, job.path.suffix.lower().removeprefix("."))
+    return figure(framed_result(job.preset, job.result), job.path.suffix.lower().removeprefix("."))
 
 
 _WRITERS: dict[str, Callable[[_Job], bytes]] = {

@@ -1,5 +1,7 @@
 """The chart adapter draws what it is given, and nothing can bring it down."""
 
+from typing import get_args
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -11,14 +13,12 @@ from epitui.charts.grid import cells
 from epitui.charts.look import MARKERS, Look, to_ascii
 from epitui.charts.plot import plot
 from epitui.charts.scale import Scale
-from epitui.results import Axis, Chart, HeatMap, Series
+from epitui.results import Axis, Chart, HeatMap, Series, Style
 
 NUMBERS = (
     st.floats() | st.sampled_from([0, 1, -1, 1e-300, 1e300, 1 + 1e-15, 5e-324]) | st.floats(-3, 3)
 )
-STYLES = st.sampled_from(
-    ["line", "dashed", "points", "band", "vertical", "horizontal", "arrows", "text"]
-)
+STYLES = st.sampled_from(get_args(Style))
 AXES = st.builds(Axis, st.text(max_size=9), st.booleans(), st.none() | NUMBERS, st.none() | NUMBERS)
 
 
@@ -102,13 +102,43 @@ def test_ticks_are_round():
     ]
 
 
-def test_series_differ_by_marker_and_the_legend_lies_outside():
-    drawn = plot(
-        chart(Series("up", [0, 1], [0, 1]), Series("down", [0, 1], [1, 0])), 60, 16, Look()
-    )
-    lines = drawn.grid.text().splitlines()
-    assert "─●─ up  ─■─ down" in lines[-1]
-    assert {"●", "■"} <= set("".join(lines[:-3]))
+UP, DOWN = Series("up", [0, 1], [0, 1]), Series("down", [0, 1], [1, 0])
+
+
+def test_curves_carry_no_symbols_and_are_named_at_their_ends():
+    lines = plot(chart(UP, DOWN), 60, 16, Look()).grid.text().splitlines()
+    assert lines[1].rstrip().endswith(" up")
+    assert lines[-4].rstrip().endswith(" down")
+    assert not {"●", "■"} & set("".join(lines))
+
+
+def test_without_color_curves_differ_by_their_dashes():
+    text = plot(chart(UP, DOWN), 60, 16, Look(colorless=True)).grid.text()
+    assert "── up" in text
+    assert "·· down" in text
+
+
+def test_points_that_coincide_take_turns_and_are_joined():
+    x = np.linspace(0, 1, 8)
+    alike = [Series(name, x, x, "points") for name in "ab"]
+    drawn = plot(chart(*alike), 60, 16, Look())
+    area = "".join(line[: drawn.left + drawn.width] for line in drawn.grid.text().splitlines())
+    assert (area.count("●"), area.count("■")) == (4, 4)
+    assert sum("⠁" <= glyph <= "⣿" for glyph in area) > 15
+
+
+def test_a_band_is_a_tint_behind_its_curve():
+    x = np.linspace(0, 1, 9)
+    drawn = plot(chart(Series("mean", x, x * 0, error=x * 0 + 1), UP), 60, 16, Look())
+    on_the_band = [glyph for row in drawn.grid.rows for glyph, style in row if "on #" in style]
+    assert " " in on_the_band
+    assert any("⠁" <= glyph <= "⣿" for glyph in on_the_band)
+
+
+def test_many_pins_all_keep_a_label():
+    pins = [Series(f"spreading rate={i / 10}", [0, 0.5], [0, i]) for i in range(1, 10)]
+    text = plot(chart(*pins, UP), 47, 17, Look()).grid.text()
+    assert all(f"0.{i}" in text.split("┬")[-1] for i in range(1, 10))
 
 
 def test_ascii_markers_need_no_other_glyphs():
