@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 
 from rich.console import RenderableType
 from rich.table import Table
@@ -48,10 +49,16 @@ def show_list(as_json: bool) -> None:
         return
     terminal.show(
         "Presets",
-        _table((preset.name, preset.title) for preset in presets),
+        *_by_paper(presets),
         "\nExperiments",
         _table((found.name, found.about.partition("\n")[0]) for found in experiments),
     )
+
+
+def _by_paper(presets: list[Preset]) -> Iterator[RenderableType]:
+    for paper, own in groupby(presets, key=lambda preset: library.paper_of(preset.name)):
+        yield f"\n{paper}"
+        yield _table((preset.name, preset.question or preset.title) for preset in own)
 
 
 def describe(what: str) -> None:

@@ -22,7 +22,12 @@ def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
         changes = _pairs(study, words)
         study = study.changed(changes)
         # These can matter without being a line of the panel.
-        used = study.keys_in_use() | {"network.kind", "network.checksum", "network.groups_checksum"}
+        used = study.keys_in_use() | {
+            "seed",
+            "network.kind",
+            "network.checksum",
+            "network.groups_checksum",
+        }
         # A model's values are checked later, since a compared model may use them.
         for key in sorted(changes.keys() - used - set(study.named_keys())):
             print(f"epitui: {key} has no effect with these settings", file=sys.stderr)

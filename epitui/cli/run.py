@@ -104,7 +104,15 @@ def _look(markers: Any) -> Look:
 def _show(preset: Preset, study: Study, result: Result, look: Look) -> None:
     width = min(shutil.get_terminal_size().columns, _MOST_COLUMNS)
     height = max(_LEAST_ROWS, width // _COLUMNS_FOR_A_ROW)
-    terminal.show(*report(result, width, height, look))
+    terminal.show(
+        *report(
+            formats.framed_result(preset.showing(study), result),
+            study.experiment,
+            width,
+            height,
+            look,
+        )
+    )
     if judgments := preset.judge(study, result):
         terminal.show("", *claims_table(judgments))
 

@@ -9,6 +9,7 @@ from pydantic import model_validator
 from epitui.networks.files.options import Options
 from epitui.networks.files.stamps import checksum, stamp
 from epitui.networks.source import Source
+from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Labels, Name
 
@@ -36,6 +37,7 @@ class Described(Source):
         "Group column",
         help="The column to take from a file of nodes, by name or number.",
         when=lambda source: bool(source.groups),
+        section=sections.FILE,
     )
     groups_checksum: str | None = param(
         None,
@@ -63,12 +65,16 @@ class Recorded(Described):
     """Rows of contacts, which may also have times."""
 
     columns: Labels | None = param(
-        None, "Columns", help="The columns of sources and of targets, by name or number: 2,3."
+        None,
+        "Columns",
+        help="The columns of sources and of targets, by name or number: 2,3.",
+        section=sections.FILE,
     )
     missing: Labels | None = param(
         None,
         "Nobody",
         help="Labels that mean nobody, such as -1,-2. With none, even NA is a name.",
+        section=sections.FILE,
     )
     time: Name | None = param(
         None, "Time", help="The column of times, as numbers or dates, by name or number."
@@ -84,6 +90,7 @@ class Recorded(Described):
         "Date order",
         help="How to read 01/02/2024, if no date settles it.",
         when=lambda source: bool(source.time),
+        section=sections.FILE,
     )
     contact_length: Float | None = param(
         None,
@@ -92,18 +99,21 @@ class Recorded(Described):
         help="How long each contact lasts, in the file's unit. Unset, it is the smallest gap"
         " between two times.",
         when=lambda source: bool(source.time) and not (source.end or source.duration),
+        section=sections.FILE,
     )
     end: Name | None = param(
         None,
         "End",
         help="The column of each contact's end.",
         when=lambda source: bool(source.time) and not source.duration,
+        section=sections.FILE,
     )
     duration: Name | None = param(
         None,
         "Duration",
         help="The column of each contact's length.",
         when=lambda source: bool(source.time) and not source.end,
+        section=sections.FILE,
     )
 
     @model_validator(mode="after")

@@ -1,7 +1,7 @@
 """Parameter definitions. The panel, the command line, presets and help all derive from them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
@@ -26,6 +26,7 @@ class About:
     clears: tuple[str, ...]
     lead: bool
     examples: tuple[str, ...] = ()
+    section: str = ""
 
     def allows(self, value: float) -> bool:
         return (
@@ -64,6 +65,7 @@ def param(
     clears: tuple[str, ...] = (),
     lead: bool = False,
     examples: tuple[str, ...] = (),
+    section: str = "",
 ) -> Any:
     """Define a parameter.
 
@@ -71,7 +73,8 @@ def param(
     without one climbs 1, 2, 5, 10. The parameter shows only if `when(parameters)`. With
     `physics=False` a change affects precision or display alone, so a preset's claims still apply.
     Setting it unsets the parameters in `clears`. A tab opens with its last `lead` selected.
-    Text with `examples` is edited in a dialog, and an arrow key steps through those.
+    Text with `examples` is edited in a dialog, and an arrow key steps through those. Without a
+    `section`, it stands under Model, Network or Sampling.
 
     A default of `{}` makes a table of numbers, whose names come from `named_values`.
     """
@@ -89,6 +92,7 @@ def param(
         clears=clears,
         lead=lead,
         examples=examples,
+        section=section,
     )
     return _field(default, about)
 
@@ -110,13 +114,17 @@ class Group(BaseModel):
         return next(item for item in metadata if isinstance(item, About))
 
     @classmethod
-    def like(cls, name: str, default: Any) -> Any:
+    def like(cls, name: str, default: Any, **changes: Any) -> Any:
         """The definition of `name` with another default, for a subclass or a sibling."""
-        return _field(default, cls.about(name))
+        return _field(default, replace(cls.about(name), **changes))
 
     def named_values(self) -> dict[str, float | None]:
         """The names that its table of numbers takes, each with the value that it has if unset."""
         return {}
+
+    def help_on_value(self, name: str) -> str:
+        """What one of `named_values` stands for."""
+        return ""
 
     @field_validator("*", mode="before")
     @classmethod
@@ -188,7 +196,17 @@ class Parameters(Group):
         most=2**53,
         step=1,
         physics=False,
+        when=lambda p: p.is_random,
     )
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the seed can change the answer."""
+        return True
+
+    def hides(self, key: str) -> bool:
+        """Whether a parameter of the network cannot change this experiment's answer."""
+        return key in self.overridden
 
     def cost(self) -> Cost:
         return Cost()

@@ -8,7 +8,8 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 from pydantic import ValidationError
 
 from epitui.errors import InputError, nearest_name, unknown
-from epitui.parameters.definitions import About, Family, Group
+from epitui.parameters import sections
+from epitui.parameters.definitions import About, Family, Group, Parameters
 
 G = TypeVar("G", bound=Group)
 Settings = dict[str, Any]
@@ -32,21 +33,37 @@ class Entry:
     kind: type[Family] | None = None
     #: The value that holds while it is unset, if that is known.
     fallback: Any = None
+    is_default: bool = False
+    #: Whether it is one of a table of numbers, such as a model's values.
+    is_named: bool = False
+
+    @property
+    def section(self) -> str:
+        if self.about.section:
+            return self.about.section
+        if self.key.startswith("network."):
+            return sections.NETWORK
+        return sections.MODEL if self.about.physics else sections.SAMPLING
 
     @property
     def is_number(self) -> bool:
         return self.base in (int, float) and not self.is_list
 
 
+@dataclass(frozen=True)
+class Heading:
+    """A line of the panel that stands above some entries."""
+
+    key: str
+    can_fold: bool
+    is_folded: bool
+
+
 def entries(group: Group, prefix: str = "") -> Iterator[Entry]:
-    """All parameters: those of the physics first, and those that are seldom set last."""
+    """All parameters, in their order but for the seed, which comes last."""
     cls = type(group)
 
-    def place(name: str) -> tuple[bool, bool, bool]:
-        is_optional = cls.model_fields[name].default is None
-        return is_optional, name == "seed", not cls.about(name).physics
-
-    for name in sorted(cls.model_fields, key=place):
+    for name in sorted(cls.model_fields, key=lambda name: name == "seed"):
         if isinstance(getattr(group, name), Family):
             yield from _family_entries(group, name)
         elif name in tables_of_numbers(cls):
@@ -70,9 +87,12 @@ def _family_entries(group: Group, name: str) -> Iterator[Entry]:
         applies=len(kinds) > 1,
         kind=type(member),
     )
-    overridden = getattr(group, "overridden", ())
     for entry in entries(member, f"{name}."):
-        yield replace(entry, applies=entry.applies and entry.key not in overridden)
+        yield replace(
+            entry,
+            applies=entry.applies
+            and not (isinstance(group, Parameters) and group.hides(entry.key)),
+        )
 
 
 def tables_of_numbers(cls: type[Group]) -> list[str]:
@@ -85,15 +105,17 @@ def _named_entries(group: Group, table: str) -> Iterator[Entry]:
     given = getattr(group, table)
     used = group.named_values()
     for place, name in enumerate(used | given):
+        help = f"{group.help_on_value(name)} {about.help}" if name in used else about.help
         yield Entry(
             key=f"{table}.{name}",
-            about=replace(about, label=name, lead=about.lead and place == 0, least=0),
+            about=replace(about, label=name, help=help, lead=about.lead and place == 0, least=0),
             value=given.get(name),
             base=float,
             is_list=False,
             choices=(),
             applies=name in used,
             fallback=used.get(name),
+            is_named=True,
         )
 
 
@@ -117,6 +139,7 @@ def _entry(group: Group, name: str, prefix: str) -> Entry:
         is_list=tuple in types,
         choices=choices,
         applies=about.when is None or about.when(group),
+        is_default=getattr(group, name) == type(group).model_fields[name].default,
     )
 
 

@@ -10,7 +10,7 @@ from typing import Any, Generic, Self, TypeVar
 from epitui.errors import InputError
 from epitui.running import machine
 from epitui.running.executor import Executor, run_watched
-from epitui.running.progress import Pace, Watch, checkpoint, watching
+from epitui.running.progress import COMPILING, Pace, Watch, checkpoint, watching
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.04
@@ -122,7 +122,10 @@ class Runner:
                 future, watch = flight[0]
                 while not _finishes(future):
                     done = finished + sum(other.done for _, other in flight)
-                    checkpoint(done / count, doing=executor.check() or watch.doing)
+                    doing = next((other.doing for _, other in flight if other.doing), "")
+                    # Tasks wait for whichever of them compiles.
+                    doing = doing if doing == COMPILING else watch.doing
+                    checkpoint(done / count, doing=executor.check() or doing)
                     if finished == 0 and watch.draft and pace.due():
                         yield Draft(watch.draft())
                 flight.popleft()

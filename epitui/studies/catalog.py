@@ -29,6 +29,9 @@ class Experiment:
     parameters: type[Parameters]
     #: The summary's names, most important first, with their labels.
     numbers: dict[str, str]
+    #: The few of them that answer its question, and how many of its first notes do so too.
+    headline: tuple[str, ...]
+    answering_notes: int
     compute: Compute
     #: Settings with which the app opens the tab, where the defaults make a dull first picture.
     opening: dict[str, Any]
@@ -67,9 +70,14 @@ def experiment(
     tab: str,
     order: int,
     numbers: dict[str, str],
+    headline: tuple[str, ...] = (),
+    answering_notes: int = 0,
     opening: dict[str, Any] | None = None,
 ) -> Callable[[C], C]:
-    """Register a generator of ever better results. Its docstring tells users what it shows."""
+    """Register a generator of ever better results. Its docstring tells users what it shows.
+
+    Without a `headline`, the first two numbers are.
+    """
 
     def register(compute: C) -> C:
         REGISTER[name] = Experiment(
@@ -79,6 +87,8 @@ def experiment(
             about=unwrap(compute.__doc__),
             parameters=parameters,
             numbers=numbers,
+            headline=headline or tuple(numbers)[:2],
+            answering_notes=answering_notes,
             compute=compute,
             opening=opening or {},
         )

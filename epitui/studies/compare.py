@@ -7,18 +7,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from epitui.results import Axis, Chart, Result, Series
+from epitui.results import Axis, Chart, Result, Series, Table
 
 
 def merge(results: Mapping[str, Result]) -> Result:
     """Summary names read LABEL.NAME. Maps and films cannot overlap, so each keeps its own chart."""
     charts = [_overlay(alike) for alike in _alike_charts(results)]
     summary: dict[str, float | None] = {}
-    tables = {}
+    tables: dict[str, Table] = {}
     for label, result in results.items():
         tables |= {f"{label}.{name}": table for name, table in result.tables.items()}
         summary |= {f"{label}.{name}": value for name, value in result.summary.items()}
-    return Result(charts, summary, _notes(results), tables=tables)
+    settings = tuple(
+        f"{label}.{own}" if own else label
+        for label, result in results.items()
+        for own in result.settings or [""]
+    )
+    return Result(charts, summary, _notes(results), tables=tables, settings=settings)
 
 
 def _alike_charts(results: Mapping[str, Result]) -> list[dict[str, Chart]]:
@@ -31,7 +36,7 @@ def _alike_charts(results: Mapping[str, Result]) -> list[dict[str, Chart]]:
         seen = Counter[tuple[object, ...]]()
         for chart in result.charts:
             owner = label if chart.heat or chart.film else None
-            axes = (chart.x.label, chart.y.label, owner)
+            axes = (chart.x.label, chart.y.label, chart.x.names, owner)
             seen[axes] += 1
             alike.setdefault((*axes, seen[axes]), {})[label] = chart
     return list(alike.values())
@@ -67,7 +72,10 @@ def _main_series(charts: Mapping[str, Chart]) -> list[Series]:
             group = groups.setdefault((label, series.group or series.label), len(groups) + 1)
             is_alone = len(main) == 1 and series.style != "text"
             name = label if is_alone else f"{label}: {series.label}"
-            merged.append(replace(series, label=name, group=group))
+            style = series.style
+            if style == "bars":  # they would hide each other
+                style = "points" if chart.x.names else "line"
+            merged.append(replace(series, label=name, group=group, style=style))
     return merged
 
 

@@ -31,7 +31,7 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
             break
         summary = {name: _plain(value) for name, value in result.summary.items()}
         latest = replace(
-            blank, charts=result.charts, summary=summary, notes=result.notes, tables=result.tables
+            result, summary=summary, experiment=blank.experiment, parameters=blank.parameters
         )
         yield replace(latest, partial=True)
     yield latest

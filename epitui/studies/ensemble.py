@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 from epitui.networks.network import Network
@@ -16,10 +16,19 @@ from epitui.statistics.tally import LEAST_SAMPLES, Averages, Tallies
 
 #: Cheap runs are split into about this many tasks, to share out and to compare.
 _TASKS = 16
+_BEYOND_THE_PLAIN_GRAPH = ("weight", "directed", "time", "groups")
 
 
 class OnNetwork(Parameters):
     network: Source = param(BarabasiAlbert(), "Network", help="The kind of network, or a file.")
+
+    #: Whether it uses weights, directions, times and groups.
+    uses_contacts: ClassVar[bool] = False
+
+    def hides(self, key: str) -> bool:
+        name = key.removeprefix("network.")
+        is_unset = name in _BEYOND_THE_PLAIN_GRAPH and not getattr(self.network, name)
+        return super().hides(key) or (is_unset and not self.uses_contacts)
 
     def first_network(self) -> Network:
         return self.network.network(self.seed)

@@ -5,6 +5,7 @@ from typing import Literal
 from epitui.dynamics.start import Start
 from epitui.errors import InputError
 from epitui.networks.network import Network
+from epitui.parameters import sections
 from epitui.parameters.definitions import Parameters, param
 from epitui.parameters.values import Float, Int, Labels
 
@@ -19,6 +20,7 @@ class FirstCases(Parameters):
         help="The share infected at the start. Above 0, it is at least one node.",
         when=lambda p: p.initial_count is None and not p.initial_nodes,
         clears=("initial_count", "initial_nodes"),
+        section=sections.START,
     )
     initial_count: Int | None = param(
         None,
@@ -27,17 +29,20 @@ class FirstCases(Parameters):
         when=lambda p: not p.initial_nodes,
         help="The number infected at the start. It replaces the share; clear it to use that.",
         clears=("initial_nodes",),
+        section=sections.START,
     )
     initial_nodes: Labels | None = param(
         None,
         "Initial nodes",
         help='The labels of the first cases, with commas between them: Ann, "Lee, Bo".',
+        section=sections.START,
     )
     first_cases: Literal["random", "hubs"] = param(
         "random",
         "First cases",
         when=lambda p: not p.initial_nodes,
         help="Random nodes, new for each run, or those of the highest degree.",
+        section=sections.START,
     )
 
     def cases(self, nodes: float) -> int:

@@ -63,12 +63,12 @@ class Study:
             keys |= {key for key, entry in setting.entries().items() if entry.applies}
         return keys
 
-    def _all_entries(self) -> dict[str, Entry]:
+    def all_entries(self) -> dict[str, Entry]:
         """With those that only a compared setting has."""
-        found: dict[str, Entry] = {}
-        for _, setting in self.settings():
-            found |= setting.entries()
-        return found | self.entries()
+        found = self.entries()
+        for _, setting in self.settings() if self.compare else ():
+            found |= {key: entry for key, entry in setting.entries().items() if key not in found}
+        return found
 
     def named_keys(self) -> list[str]:
         """Those of the numbers that are set by name."""
@@ -145,7 +145,7 @@ class Study:
 
     def _grid(self, key: str, span: Any) -> tuple[float, ...]:
         settings.overlay(self.experiment.parameters, self.values, {key: 0})  # checks the name
-        entry = self._all_entries().get(key)
+        entry = self.all_entries().get(key)
         if entry is None and key.partition(".")[0] in settings.tables_of_numbers(
             self.experiment.parameters
         ):

@@ -9,13 +9,12 @@ Plain twin: `continuous_run` in tests/twins/sis.py.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epitui.compiling.jit import kernel, prefetch
-from epitui.compiling.kernel_types import counters
 from epitui.dynamics.sis.frontier import INFECTED, SPARE_ROOM, SUSCEPTIBLE, Frontier, list_of_nodes
 from epitui.dynamics.sis.process import SIS
 from epitui.networks.network import Network, Nodes
@@ -56,13 +55,9 @@ class Continuous(NamedTuple):
     act_clocks: Array
     #: What each act will probably touch.
     guesses: Integers
-    #: If `traced`, it notes who was `ever` infected, and the `peak` of the count in `trace`.
-    traced: bool
-    ever: NDArray[np.bool_]
-    trace: Any
 
     @classmethod
-    def on(cls, network: Network, sis: SIS, *, traced: bool = False) -> "Continuous":
+    def on(cls, network: Network, sis: SIS) -> "Continuous":
         degrees, nodes = network.degree_counts
         _, powers = np.frexp(np.maximum(degrees - 1, 0))  # 1, 2, 3–4, 5–8, …
         _, lowest, groups = np.unique(powers, return_index=True, return_inverse=True)
@@ -83,9 +78,6 @@ class Continuous(NamedTuple):
             act_links=np.zeros(_MOST_ACTS, np.int64),
             act_clocks=np.zeros(_MOST_ACTS),
             guesses=np.zeros(_MOST_ACTS, np.int64),
-            traced=traced,
-            ever=np.zeros(network.nodes if traced else 0, bool),
-            trace=counters(peak=np.int64),
         )
 
 
@@ -102,7 +94,7 @@ def continuous_step(
     group_of, seated, first_seats, sizes = rule.group_of, rule.seated, rule.first_seats, rule.sizes
     seat_rates, rates_before = rule.seat_rates, rule.rates_before
     act_groups, act_seats, act_links = rule.act_groups, rule.act_seats, rule.act_links
-    act_clocks, ever = rule.act_clocks, rule.ever
+    act_clocks = rule.act_clocks
     groups = len(sizes)
 
     for i in range(count):
@@ -175,9 +167,6 @@ def continuous_step(
                     flags[target] = INFECTED
                     sizes[joined] += 1
                     count += 1
-                    if rule.traced:
-                        ever[target] = True
-                        rule.trace.peak = max(rule.trace.peak, count)
 
     count = 0
     for group in range(groups):

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.dynamics.sis.coins import ALL, LANES, IndependentCoins, SharedCoins, Words
-from epitui.dynamics.sis.continuous import Continuous, continuous_step
+from epitui.dynamics.sis.continuous import Continuous
 from epitui.dynamics.sis.discrete import AnyNeighbor, PerLink
-from epitui.dynamics.sis.frontier import IMMUNE, INFECTED, Frontier
+from epitui.dynamics.sis.frontier import IMMUNE, Frontier
 from epitui.dynamics.sis.lanes import Counts, Lanes, infect_each_lane, run_lanes, states
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.quasi_stationary import EarlierStates
@@ -202,34 +202,6 @@ def _vulnerable(network: Network, immunized: Immunized, runs: range) -> Words:
         run = runs[min(lane, len(runs) - 1)]
         vulnerable[immunized.in_run(run)] ^= np.uint64(1 << lane)
     return vulnerable
-
-
-@dataclass(frozen=True)
-class Trace:
-    """One run, seen at each unit of time. The two counts are exact: they miss nothing between."""
-
-    #: Who is infected, with a row for each time.
-    states: NDArray[np.int8]
-    reached: int
-    peak: int
-
-
-def trace(network: Network, sis: SIS, start: Start, rng: Stream) -> Trace:
-    """One run of the continuous rule."""
-    rule = Continuous.on(network, sis, traced=True)
-    frontier = Frontier.healthy(network)
-    count = start.cases
-    first_cases = start.draw(rng)
-    frontier.infected[:count] = first_cases
-    frontier.flags[first_cases] = INFECTED
-    rule.ever[first_cases] = True
-    rule.trace.peak = count
-    rows = [frontier.flags.copy()]
-    for step in range(sis.steps):
-        checkpoint(step / sis.steps)
-        count, _ = continuous_step(rule, frontier, count, rng)
-        rows.append(frontier.flags.copy())
-    return Trace(np.array(rows, np.int8), reached=int(rule.ever.sum()), peak=int(rule.trace.peak))
 
 
 def _late_sum(sis: SIS, first_step: int, counts: Counts) -> Counts:

@@ -64,6 +64,7 @@ def _measure(p: Structure, index: int) -> Tallies:
     tab="Structure",
     order=50,
     numbers={f"{name}_ratio": f"{label}, last/first" for name, label in _MEASURES.items()},
+    headline=("width_ratio", "clustering_ratio"),
 )
 def aging_structure(p: Structure, runner: Runner) -> Iterator[Result]:
     """Why aging keeps a spread local: the degree distribution narrows, clustering rises and paths

@@ -126,6 +126,10 @@ class Equations(Parameters):
         return rate
 
     @property
+    def is_random(self) -> bool:
+        return False
+
+    @property
     def degrees(self) -> Array:
         """Of the classes."""
         if by_degree(self):

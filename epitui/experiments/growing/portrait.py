@@ -57,6 +57,7 @@ class Portrait(MeanField):
         "stable_infected": "stable I",
     }
     | NUMBERS,
+    headline=("equilibria", "stable_infected"),
 )
 def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
     """The plane of I and S: nullclines, direction field, a trajectory, and the equilibria.

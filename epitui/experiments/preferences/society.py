@@ -145,5 +145,9 @@ class Infection(Rates, AnySociety):
         return self
 
     @property
+    def is_random(self) -> bool:
+        return False
+
+    @property
     def epidemic(self) -> Epidemic:
         return Epidemic(self.people, self.equation, self.spreading_rate, self.recovery)

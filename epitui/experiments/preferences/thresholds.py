@@ -27,6 +27,10 @@ class Thresholds(AnySociety):
     )
 
     @property
+    def is_random(self) -> bool:
+        return False
+
+    @property
     def printed(self) -> bool:
         return self.structured and self.formula == "printed"
 

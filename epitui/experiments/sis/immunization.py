@@ -66,6 +66,7 @@ def _measure(p: Immunization, network: Network, runs: int, rng: Stream) -> Talli
     tab="Immunization",
     order=80,
     numbers={f"{strategy}_needed": f"g needed, {strategy}" for strategy in STRATEGIES},
+    headline=("random_needed", "hubs_needed", "acquaintance_needed"),
 )
 def immunization(p: Immunization, runner: Runner) -> Iterator[Result]:
     """Stationary prevalence, among all nodes, against the share immunized: at random, from the

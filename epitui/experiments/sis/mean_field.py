@@ -64,6 +64,10 @@ class ScaleFree(Parameters):
     )
 
     @property
+    def is_random(self) -> bool:
+        return self.simulate
+
+    @property
     def widest(self) -> float:
         """The right edge of the chart: beyond any threshold, and beyond the chosen rate."""
         return max(1.2 / self.m, 1.25 * self.spreading_rate)
@@ -107,6 +111,7 @@ def _measure(p: AtManyRates, network: Network, runs: int, rng: Stream) -> Tallie
         "exponent": "exponent β",
         "simulated": "simulated ρ",
     },
+    headline=("prevalence", "threshold", "exponent"),
 )
 def mean_field(p: ScaleFree, runner: Runner) -> Iterator[Result]:
     """The theory of Section V for P(k) ∝ k^(−2−γ), with a simulation beside it.

@@ -7,6 +7,7 @@ from epitui.dynamics.sis.measurements import stationary
 from epitui.experiments.sis.onset import Foot, among_survivors
 from epitui.experiments.sis.process import LOG_PREVALENCE, PREVALENCE, RATE, AtManyRates
 from epitui.networks.network import Network
+from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Floats, Int, to_text
 from epitui.randomness import Stream
@@ -33,6 +34,7 @@ class Phase(AtManyRates):
         least=0,
         physics=False,
         help="Rates whose prevalence goes into the summary, as prevalence_at_RATE.",
+        section=sections.OUTPUT,
     )
 
     @property
@@ -57,6 +59,7 @@ def _measure(p: Phase, network: Network, runs: int, rng: Stream) -> Tallies:
     tab="Phase diagram",
     order=20,
     numbers={"threshold": "fitted λc", "exponent": "exponent β", "inverse_c": "1/C"},
+    headline=("threshold", "exponent", "inverse_c"),
 )
 def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     """Stationary prevalence against the spreading rate, with two fits to its onset.

@@ -54,6 +54,7 @@ def _measure(p: Susceptibility, network: Network, runs: int, rng: Stream) -> Tal
         "mean_field_threshold": "⟨k⟩/⟨k²⟩",
         "spectral_threshold": "1/Λ",
     },
+    headline=("threshold", "mean_field_threshold", "spectral_threshold"),
 )
 def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
     """The threshold of a finite network, as the peak of χ = N(⟨ρ²⟩ − ⟨ρ⟩²)/⟨ρ⟩.

@@ -11,6 +11,7 @@ from epitui.networks.files.stamps import checksum, stamp
 from epitui.networks.network import Network
 from epitui.networks.recorded import Recorded
 from epitui.networks.source import Source
+from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Name, to_text
 from epitui.randomness import Stream
@@ -59,21 +60,30 @@ class File(Recorded, _Path):
     order = 100
     implied_by = "file"
 
-    format: Format = param("auto", "Format", help="The format, if the content leaves it open.")
+    format: Format = param(
+        "auto", "Format", help="The format, if the content leaves it open.", section=sections.FILE
+    )
     header: Literal["auto", "yes", "no"] = param(
-        "auto", "Header", help="Whether the first row is a header and not data."
+        "auto",
+        "Header",
+        help="Whether the first row is a header and not data.",
+        section=sections.FILE,
     )
     separator: Literal["auto", "comma", "semicolon", "tab", "space", "bar"] = param(
-        "auto", "Separator", help="What stands between the fields of a row."
+        "auto", "Separator", help="What stands between the fields of a row.", section=sections.FILE
     )
     encoding: str | None = param(
-        None, "Encoding", help="The text encoding, such as cp1250, if it is not Unicode."
+        None,
+        "Encoding",
+        help="The text encoding, such as cp1250, if it is not Unicode.",
+        section=sections.FILE,
     )
     sheet: Name | None = param(
         None,
         "Sheet",
         help="The sheet of a workbook, by name.",
         when=lambda source: bool(source.sheet) or source.file.lower().endswith(_WORKBOOKS),
+        section=sections.FILE,
     )
     checksum: str | None = param(
         None,
