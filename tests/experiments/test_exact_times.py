@@ -90,12 +90,22 @@ def assert_exact_peak_and_reach(measured, graph, first, rate, recovered, until):
     assert (np.abs(np.mean(measured, axis=0) - mean) <= 4.5 * error).all()
 
 
-def test_an_sis_trace_misses_no_case_and_no_peak_between_its_frames():
-    network, start, rng = convert(PATH), Start(np.array([0], np.int32), 1), stream(1)
-    process = SIS("continuous", spreading_rate=1.5, recovery=1, steps=2)
-    runs = [sis.trace(network, process, start, rng) for _ in range(3000)]
-    measured = [(run.peak, run.reached) for run in runs]
-    assert_exact_peak_and_reach(measured, PATH, "ISS", 1.5, "S", until=2)
+def test_watching_sis_misses_no_case_and_no_peak_between_its_frames():
+    settings = {"network": PATH, "model": "sis", "initial_nodes": 0, "until": 2}
+    measured = [
+        epitui.run(
+            "network.watch",
+            values={"transmission": 1.5},
+            sweep={"seed": range(400)},
+            of=number,
+            **settings,
+        )
+        .charts[0]
+        .series[0]
+        .y
+        for number in ("peak", "reached")
+    ]
+    assert_exact_peak_and_reach(np.transpose(measured), PATH, "ISS", 1.5, "S", until=2)
 
 
 def test_watch_gives_the_exact_peak_of_sir(cli):

@@ -55,7 +55,7 @@ def test_an_isolated_first_case_reaches_only_itself(process):
 def test_every_experiment_copes_with_isolated_nodes_without_a_warning(name, text):
     result = epitui.run(name, network=file(text))
     assert all(value is None or np.isfinite(value) for value in result.summary.values())
-    assert list(report(result, 80, 20, Look()))
+    assert list(report(result, catalog.get(result.experiment), 80, 20, Look()))
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -75,7 +75,7 @@ def test_no_spread_or_no_first_case_gives_a_flat_answer(rule, settings, runs):
 def test_every_experiment_answers_without_a_first_case(name):
     result = epitui.run(name, initial_count=0)
     assert result.summary
-    assert list(report(result, 80, 20, Look()))
+    assert list(report(result, catalog.get(result.experiment), 80, 20, Look()))
 
 
 def test_a_tiny_share_is_one_case_and_too_many_cases_are_an_error():
@@ -113,9 +113,9 @@ def test_a_graph_and_its_sparse_matrix_are_the_same_network():
         epitui.run("network.summary", network=np.ones((2, 3)))
 
 
-def test_a_network_too_large_to_watch_keeps_its_own_numbers_and_gets_a_stand_in():
+def test_a_network_too_large_to_watch_whole_keeps_its_own_numbers():
     graph = nx.disjoint_union(nx.empty_graph(1900), nx.complete_graph(100))
     result = epitui.run("network.watch", network=graph, initial_nodes=[1950], spreading_rate=100)
-    assert "2,000 nodes are too many" in result.notes[0]
+    assert "of the nodes, by their distance" in result.notes[0]
     assert result.summary["reached"] == 100
-    assert [c.film and c.film.states.shape[1] for c in result.charts] == [None, 77]
+    assert result.charts[0].film.groups == ("first", "1 away", "apart")

@@ -12,6 +12,7 @@ from epitui.errors import InputError
 from epitui.experiments.network.repeated import Repeated
 from epitui.experiments.network.scenario import Scenario
 from epitui.networks.network import Network, Nodes
+from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, to_text
 from epitui.randomness import Stream, generator, stream
@@ -25,6 +26,8 @@ from epitui.text.display import listed
 
 STRATEGIES = ("random", "acquaintance", "groups", "hubs", "collective")
 _ADVANTAGE = "collective over hubs"
+#: With two, one share in twenty would get a verdict by chance.
+_ERRORS_FOR_A_VERDICT = 3
 #: Over all shares, an outbreak costs about this share of one without immunity.
 _SHARE_OF_THE_COST = 0.2
 _chosen: weakref.WeakKeyDictionary[Network, tuple[object, Strategy]] = weakref.WeakKeyDictionary()
@@ -37,6 +40,7 @@ class Control(Repeated):
         least=0,
         most=1,
         help="The shares of nodes made immune before the start, as FROM:TO:COUNT or a list.",
+        section=sections.QUESTION,
     )
     rare: Float = param(
         0.05,
@@ -45,9 +49,14 @@ class Control(Repeated):
         most=1,
         step=0.01,
         help="Major outbreaks are rare once at most this share of the runs has one.",
+        section=sections.OUTPUT,
     )
     strategy: Literal["collective", "hubs", "groups", "acquaintance", "random"] = param(
-        "collective", "List by", help="The strategy whose list is in the table.", physics=False
+        "collective",
+        "List by",
+        help="The strategy whose list is in the table.",
+        physics=False,
+        section=sections.QUESTION,
     )
     list_share: Float | None = param(
         None,
@@ -57,6 +66,7 @@ class Control(Repeated):
         step=0.05,
         physics=False,
         help="The share of nodes on the list. Unset, as many as make major outbreaks rare.",
+        section=sections.QUESTION,
     )
     report: Floats | None = param(
         None,
@@ -64,6 +74,7 @@ class Control(Repeated):
         least=0,
         most=1,
         help="Shares at which the summary gives the final sizes.",
+        section=sections.OUTPUT,
     )
 
     @property
@@ -79,15 +90,18 @@ class Control(Repeated):
     Control,
     tab="Control",
     order=18,
-    numbers={name: name for name in reversed(STRATEGIES)},
+    numbers={f"{name}_needed": f"{name} needs" for name in reversed(STRATEGIES)}
+    | {name: name for name in STRATEGIES},
+    headline=tuple(f"{name}_needed" for name in reversed(STRATEGIES)),
+    answering_notes=1,
 )
 def control(p: Control, runner: Runner) -> Iterator[Result]:
-    """What helps: the final size against the share immunized, for each strategy. The table (t) lists
-    whom to immunize.
+    """What helps: the final size against the share immunized, for each strategy. The table (t)
+    lists whom to immunize.
 
-    Acquaintance takes a random neighbor of a random node; groups, whole groups from the one with the
-    most contact; hubs, the nodes with the most contact; and collective, again and again the node on
-    the most chains of infection. All share their random numbers.
+    Acquaintance takes a random neighbor of a random node; groups, whole groups from the one with
+    the most contact; hubs, the nodes with the most contact; and collective, again and again the
+    node on the most chains of infection. All share their random numbers.
     """
     network = p.first_network()
     p, choices = p.settle(network)
@@ -109,7 +123,8 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         notes = [
             _in_words(p, needed),
             _against_hubs(shares, found),
-            f"The table lists the first {listed_share:.0%} by {p.strategy}; immune_nodes takes its file.",
+            f"The table lists the first {listed_share:.0%} by {p.strategy}; immune_nodes takes its"
+            " file.",
             *_on_groups(scenario),
             *choices.notes,
             *scenario.notes(),
@@ -193,30 +208,37 @@ def _list(p: Control, scenario: Scenario, strategy: Strategy, share: float) -> T
 def _in_words(p: Control, needed: dict[str, float | None]) -> str:
     if all(share == 0 for share in needed.values()):
         return "Major outbreaks are rare even with nobody immunized."
-    beyond = f"over {p.all_shares[-1]:.0%}"
-    ranked = sorted(
-        reversed(needed), key=lambda name: np.inf if needed[name] is None else needed[name]
-    )
-    parts = [
-        f"{beyond if needed[name] is None else format(needed[name], '.0%')} by {name}"
-        for name in ranked
-    ]
-    return (
-        f"To make major outbreaks rare (at most {p.rare:.0%} of runs), immunize {', '.join(parts)}."
-    )
+    # Of equals, the later strategy is named first.
+    enough = {name: share for name, share in reversed(needed.items()) if share is not None}
+    parts = [f"{enough[name]:.0%} by {name}" for name in sorted(enough, key=enough.__getitem__)]
+    if failing := [name for name in reversed(needed) if name not in enough]:
+        parts.append(f"over {p.all_shares[-1]:.0%} by {listed(failing)}")
+    aim = f"To make major outbreaks rare (at most {p.rare:.0%} of runs)"
+    return f"{aim}, immunize {', '.join(parts)}."
 
 
 def _against_hubs(shares: Array, found: Averages) -> str:
-    advantage, error = found.mean(_ADVANTAGE), found.error(_ADVANTAGE)
-    verdicts = {"better": advantage > 2 * error, "worse": advantage < -2 * error}
+    advantage = found.mean(_ADVANTAGE)
+    margin = _ERRORS_FOR_A_VERDICT * found.error(_ADVANTAGE)
+    verdicts = {"better": advantage > margin, "worse": advantage < -margin}
     parts = [
-        f"{verdict} at {listed([format(share, '.0%') for share in shares[where]])}"
+        f"{verdict} at {_ranges(shares, where)}"
         for verdict, where in verdicts.items()
         if where.any()
     ]
     if not parts:
         return "Collective does no better than hubs here, as far as the runs can tell."
     return f"Against hubs, collective does {', and '.join(parts)}; elsewhere the runs cannot tell."
+
+
+def _ranges(shares: Array, where: Array) -> str:
+    """Those of the shares, with neighbors taken together."""
+    places = np.flatnonzero(where)
+    words = []
+    for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1):
+        first, last = (f"{shares[place]:.0%}" for place in (run[0], run[-1]))
+        words.append(first if len(run) == 1 else f"{first} to {last}")
+    return listed(words)
 
 
 def _on_groups(scenario: Scenario) -> list[str]:

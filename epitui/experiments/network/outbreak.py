@@ -10,6 +10,7 @@ from epitui.experiments.network.outbreak_charts import Course
 from epitui.experiments.network.repeated import Repeated
 from epitui.experiments.network.scenario import Scenario
 from epitui.networks.network import Network
+from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Int
 from epitui.randomness import Stream
@@ -33,6 +34,7 @@ class Outbreak(Repeated):
         step=1,
         physics=False,
         help="The run whose cases and infectors are in the table. Unset, the first major one.",
+        section=sections.OUTPUT,
     )
 
 
@@ -56,13 +58,13 @@ class Outbreak(Repeated):
 def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     """Your disease on your contacts: its course, how large it gets, and whom it reaches.
 
-    Numbers are means over all runs, those that die out early too, and are shares of the nodes. A case
-    is a first case, or a node that a `by` rule has moved.
+    Numbers are means over all runs, those that die out early too, and are shares of the nodes. A
+    case is a first case, or a node that a `by` rule has moved.
     """
     network = p.first_network()
     p, choices = p.settle(network)
-    if p.run and p.run > p.runs * p.realizations:
-        raise InputError(f"run is {p.run:,}, but there are only {p.runs * p.realizations:,} runs")
+    if p.run and p.run > p.all_runs:
+        raise InputError(f"run is {p.run:,}, but there are only {p.all_runs:,} runs")
     scenario = Scenario(p, network)
     why_not = scenario.why_no_shortcut(scenario.model)
     notes = [*choices.notes, *scenario.notes()]
@@ -134,7 +136,7 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
 def _curves_wanted(p: Outbreak, first_run: int) -> int:
     """Each network gives its share of them, from its first runs."""
     from_each = -(-_MOST_CURVES // p.realizations)
-    return max(0, from_each - first_run % p.runs)
+    return max(0, from_each - first_run % p.runs_on_a_network)
 
 
 def _listed_run(
@@ -201,6 +203,6 @@ def _tables(p: Outbreak, found: Averages) -> tuple[dict[str, Table], list[str]]:
 
 
 _ON_MESSAGE_PASSING = (
-    "Message passing gives the size of an outbreak that takes off, and so lies above the mean if some"
-    " do not. Short loops in the network raise it further."
+    "Message passing gives the size of an outbreak that takes off, and so lies above the mean if"
+    " some do not. Short loops in the network raise it further."
 )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.dynamics.epidemic.state import CURVE_STEPS, GENERATIONS, interval_edges
+from epitui.experiments.network import palette
 from epitui.experiments.network.contact_charts import largest_groups
 from epitui.experiments.network.scenario import Scenario
 from epitui.networks.arcs import NO_GROUP
@@ -19,8 +20,11 @@ _POINTS = 128
 _INCIDENCE_BINS = 32
 _SIZE_BINS = 25
 _INTERVAL_BINS = 40
-#: The time axis ends when this share of the runs is over, and that of intervals at this share of them.
+#: The time axis ends when this share of the runs is over, and that of intervals at this share of
+#: them.
 _MOST_RUNS, _MOST_INTERVALS = 0.9, 0.99
+#: A change shows if it is this share of the largest, and the axis goes on by that factor.
+_VISIBLE, _AFTERMATH = 0.01, 1.2
 #: With fewer major outbreaks than this, the curves are those of all runs.
 _LEAST_MAJOR = 5
 #: A generation is drawn if it has this many cases over all runs.
@@ -36,9 +40,15 @@ class Course(NamedTuple):
     duration: float
     is_major: bool
 
+    def settles_at(self) -> float:
+        """A little after the last change that would show, since a few cases may linger for long."""
+        to_come = np.abs(self.shares - self.shares[-1]).max(axis=1)
+        last = np.flatnonzero(to_come >= _VISIBLE * to_come.max()).max()
+        return min(_AFTERMATH * (last + 1) * self.step, self.duration)
+
     def at(self, times: Array) -> Array:
-        # The margin keeps a time that is meant to be on a step from falling just short of it.
-        return self.shares[np.minimum(times / self.step + 1e-6, CURVE_STEPS).astype(int)]
+        steps = np.arange(CURVE_STEPS + 1) * self.step
+        return np.column_stack([np.interp(times, steps, column) for column in self.shares.T])
 
 
 def shown_group_of(network: Network) -> Nodes | None:
@@ -58,7 +68,7 @@ def charts(scenario: Scenario, found: Averages, predicted: float | None) -> list
         courses, which = major, counted(len(major), "major outbreak")
     else:
         which = counted(len(courses), "run")
-    end = float(np.quantile([course.duration for course in courses], _MOST_RUNS)) or 1.0
+    end = float(np.quantile([course.settles_at() for course in courses], _MOST_RUNS)) or 1.0
     time = Axis("days" if scenario.network.timeline else "time", low=0, high=end)
     drawn = [
         _compartments(scenario, courses, time, which),
@@ -77,11 +87,12 @@ def _compartments(scenario: Scenario, courses: list[Course], time: Axis, which: 
         [course.at(times) for course in courses], [0.25, 0.5, 0.75], axis=0
     )
     series = []
-    for place, name in enumerate(model.compartments):
+    for place, (group, _) in enumerate(palette.marks(model)):
+        name = model.compartments[place]
         # A comparison is legible with the infected alone.
         is_minor = bool(model.infected) and place not in model.infected
-        series.append(Series(name, times, median[:, place], group=place + 1, minor=is_minor))
-        series.append(band("", times, low[:, place], high[:, place], group=place + 1))
+        series.append(Series(name, times, median[:, place], group=group, minor=is_minor))
+        series.append(band("", times, low[:, place], high[:, place], group=group))
     series += _pair_approximation(scenario, times)
     return Chart(f"Compartments: median and quartiles of {which}", time, _SHARE, series)
 
@@ -90,11 +101,12 @@ def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
     p, network, model = scenario.p, scenario.network, scenario.model
     rates = pairs.markov(model)
     starts_anywhere = p.first_cases == "random" and not (p.initial_nodes or p.immune_nodes)
-    if rates is None or network.own_arcs or p.distancing > 0 or not starts_anywhere:
+    is_plain = network.links > 0 and network.own_arcs is None and p.distancing == 0
+    if rates is None or not is_plain or not starts_anywhere:
         return []
     infected = pairs.infected(rates, network, scenario.first_count / network.nodes, p.immune, times)
-    label = f"{model.compartments[model.initial]}, pair approximation"
-    return [Series(label, times, infected, "dashed", group=model.initial + 1, minor=True)]
+    label = f"{model.compartments[model.initial]}, pair approx."
+    return [Series(label, times, infected, "dashed", group=5, minor=True)]
 
 
 def _incidence(courses: list[Course], time: Axis, which: str) -> Chart:
@@ -108,7 +120,7 @@ def _incidence(courses: list[Course], time: Axis, which: str) -> Chart:
         Series("mean", times, np.mean(rates, axis=0), group=2),
     ]
     unit = "a day" if time.label == "days" else "in a unit of time"
-    return Chart(f"Incidence in {which}", time, Axis(f"share infected {unit}", low=0), series)
+    return Chart(f"Incidence, in {which}", time, Axis(f"share infected {unit}", low=0), series)
 
 
 def _final_sizes(scenario: Scenario, found: Averages, predicted: float | None) -> Chart:
@@ -133,7 +145,7 @@ def by_group(network: Network, cases: Array, errors: Array) -> Chart:
     assert network.groups is not None
     shown = largest_groups(network.groups)
     sizes = network.groups.sizes()[shown]
-    series = Series("attack rate", np.arange(len(shown)), cases / sizes, "points", errors / sizes)
+    series = Series("attack rate", np.arange(len(shown)), cases / sizes, "bars", errors / sizes)
     across = Axis.of("group", [network.groups.names[group] for group in shown])
     return Chart("Attack rate by group", across, Axis("share who become cases", low=0), [series])
 

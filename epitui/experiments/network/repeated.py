@@ -5,6 +5,7 @@ from typing import Self
 from epitui.experiments.network.scenario import Choices, settled
 from epitui.experiments.network.spreading import Spreading
 from epitui.networks.network import Network
+from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
 from epitui.studies.ensemble import Ensemble, batch_for
@@ -29,8 +30,9 @@ class Repeated(Ensemble, Spreading):
         least=0,
         most=1,
         step=0.01,
-        help="An outbreak is major if it infects more than this share of the nodes, beyond the first"
-        " cases.",
+        help="An outbreak is major if it infects more than this share of the nodes, beyond the"
+        " first cases.",
+        section=sections.OUTPUT,
     )
     runs: Int | None = param(  # type: ignore[assignment]
         None,
@@ -40,6 +42,15 @@ class Repeated(Ensemble, Spreading):
         most=10**9,
         physics=False,
     )
+
+    @property
+    def runs_on_a_network(self) -> int:
+        assert self.runs is not None, "`settle` comes first"
+        return self.runs
+
+    @property
+    def all_runs(self) -> int:
+        return self.runs_on_a_network * self.realizations
 
     def outbreaks_in_a_run(self) -> float:
         """What one of `runs` costs, in major outbreaks."""
@@ -56,9 +67,8 @@ class Repeated(Ensemble, Spreading):
         return max(1, int(float(f"{in_all / self.realizations:.1g}")))
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        return (self.runs or self._enough_runs(nodes, links)) * self._seconds_for_a_run(
-            nodes, links
-        )
+        runs = self.runs or self._enough_runs(nodes, links)
+        return runs * self._seconds_for_a_run(nodes, links)
 
     def run_bytes(self, nodes: float) -> float:
         return _BYTES_FOR_A_NODE * nodes

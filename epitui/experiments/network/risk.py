@@ -13,6 +13,7 @@ from epitui.experiments.network.outbreak_charts import shown_group_of
 from epitui.experiments.network.repeated import Repeated
 from epitui.experiments.network.scenario import Scenario
 from epitui.networks.network import Network, Nodes
+from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Int, Labels
 from epitui.randomness import Stream, bits
@@ -40,7 +41,10 @@ class Risk(Repeated):
         when=lambda _: False,
     )
     report: Labels | None = param(
-        None, "Report on", help="The labels of nodes whose risk and influence the summary gives."
+        None,
+        "Report on",
+        help="The labels of nodes whose risk and influence the summary gives.",
+        section=sections.OUTPUT,
     )
 
     @property
@@ -69,10 +73,12 @@ class Risk(Repeated):
         "risk": "risk",
         "influence": "influence",
     },
+    headline=("mean_risk", "highest_risk"),
+    answering_notes=3,
 )
 def risk(p: Risk, runner: Runner) -> Iterator[Result]:
-    """Who is at risk: each node's chance to become a case, how soon, and its influence, which is the
-    final size when it is the only first case. The table (t) has them all.
+    """Who is at risk: each node's chance to become a case, how soon, and its influence, which is
+    the final size when it is the only first case. The table (t) has them all.
 
     A sentinel is a node that is often among the first tenth infected in a major outbreak.
     """
@@ -84,8 +90,8 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
     notes = [*choices.notes, *scenario.notes()]
     if sampled is not None and len(sampled) + len(scenario.named_immune) < network.nodes:
         notes.append(
-            f"Influence is measured for the {len(sampled):,} nodes with the most contact, and for those"
-            " in `report`; more runs take in more."
+            f"Influence is measured for the {len(sampled):,} nodes with the most contact, and for"
+            " those in `report`; more runs take in more."
         )
     if p.network.random:
         notes.append("These are the nodes of one network; another seed gives another.")
@@ -103,7 +109,9 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
             yield Result([], summary | choices.summary, notes)
         else:
             charts, tables = nodes.charts(found), {"nodes": nodes.table()}
-            yield Result(charts, summary | choices.summary, nodes.notes() + notes, tables=tables)
+            yield Result(
+                charts, summary | choices.summary, nodes.notes(found) + notes, tables=tables
+            )
 
 
 def _has_a_shortcut(scenario: Scenario) -> bool:
@@ -118,7 +126,7 @@ def _sampled(p: Risk, scenario: Scenario) -> Nodes:
     """The nodes whose influence is simulated."""
     by_contact = np.argsort(-scenario.mean_arcs.strengths(), kind="stable").astype(np.int32)
     free = by_contact[~np.isin(by_contact, scenario.named_immune)]
-    return free[: p.runs * _MORE_RUNS_FOR_INFLUENCE // _LEAST_RUNS_FOR_A_NODE]
+    return free[: p.all_runs * _MORE_RUNS_FOR_INFLUENCE // _LEAST_RUNS_FOR_A_NODE]
 
 
 def _measure(p: Risk, network: Network, runs: int, rng: Stream) -> Tallies:

@@ -1,5 +1,6 @@
 """What the Risk tab shows of its nodes: the table, the charts, and who stands out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,35 +85,30 @@ class Nodes:
         }
         return table | {name: values[order] for name, values in columns.items()}
 
-    def notes(self) -> list[str]:
-        found = [
-            self._leaders("Most at risk", self.risk, self.risk_error),
-            self._leaders(
-                "Sentinels, most often among the first infected", self.early, self.early_error
-            ),
-            self._leaders("Most influential", self.influence, self.influence_error),
+    def notes(self, found: Averages) -> list[str]:
+        label = self.network.label
+        sentinels = "Sentinels, most often among the first infected"
+        notes = [
+            _leaders("Most at risk", label, self.risk, self.risk_error),
+            _leaders(sentinels, label, self.early, self.early_error),
+            _leaders("Most influential", label, self.influence, self.influence_error),
         ]
-        return [note for note in found if note]
+        if self.network.groups:
+            chart = self._by_group(found)
+            (rates,) = chart.series
+            assert rates.error is not None
+            name = chart.x.names.__getitem__
+            notes.insert(0, _leaders("Groups most at risk", name, rates.y, rates.error))
+        return [note for note in notes if note]
 
-    def _leaders(self, title: str, values: Array, errors: Array) -> str:
-        leaders = [node for node in _falling(values)[:_NAMED] if values[node] > 0]
-        if not leaders:
-            return ""
-        said = f"{title}: {listed([self.network.label(node) for node in leaders])}."
-        _, worst = _ranks(values, errors)
-        others = worst[leaders[-1]] - len(leaders)
-        if others > 0:
-            return f"{said} Noise cannot tell the last of these from {others:,} more."
-        if any(worst[node] > place for place, node in enumerate(leaders, 1)):
-            return f"{said} Their order is within the noise."
-        return said
+    def _by_group(self, found: Averages) -> Chart:
+        chart = by_group(self.network, found.mean("by_group"), found.error("by_group"))
+        return replace(chart, title="Risk by group")
 
     def charts(self, found: Averages) -> list[Chart]:
         risk = Axis("chance to become a case", low=0)
         top = _falling(self.risk)[:_DRAWN]
-        leaders = Series(
-            "risk", np.arange(len(top)), self.risk[top], "points", self.risk_error[top]
-        )
+        leaders = Series("risk", np.arange(len(top)), self.risk[top], "bars", self.risk_error[top])
         names = Axis.of("node", [self.network.label(node) for node in top])
         charts = [
             self._against("degree", self.network.degrees, "Risk", risk, self.risk),
@@ -129,8 +125,7 @@ class Nodes:
             what = "mean contacts at a time" if self.network.timeline else "strength"
             charts.append(self._against(what, self.contact, "Risk", risk, self.risk))
         if self.network.groups:
-            groups = by_group(self.network, found.mean("by_group"), found.error("by_group"))
-            charts.insert(0, replace(groups, title="Risk by group"))
+            charts.insert(0, self._by_group(found))
         return charts
 
     def _against(self, name: str, x: Array, title: str, up: Axis, values: Array) -> Chart:
@@ -146,6 +141,20 @@ class Nodes:
         return Chart(f"{title} against {name}", Axis(name, log=bool(is_wide)), up, [series])
 
 
+def _leaders(title: str, name: Callable[[int], str], values: Array, errors: Array) -> str:
+    leaders = [place for place in _falling(values)[:_NAMED] if values[place] > 0]
+    if not leaders:
+        return ""
+    said = f"{title}: {listed([name(place) for place in leaders])}."
+    _, worst = _ranks(values, errors)
+    others = worst[leaders[-1]] - len(leaders)
+    if others > 0:
+        return f"{said} {others:,} more are within the noise."
+    if any(worst[place] > rank for rank, place in enumerate(leaders, 1)):
+        return f"{said} Their order is within the noise."
+    return said
+
+
 def _mean_times(times: Tally, counts: Array) -> tuple[Array, Array]:
     """Over the runs in which each node was infected."""
     some = np.where(counts > 0, counts, np.nan)
@@ -157,7 +166,7 @@ def _falling(values: Array) -> Array:
 
 
 def _ranks(values: Array, errors: Array) -> tuple[Array, Array]:
-    """The best and the worst rank that noise allows: two differ if √2 of their errors lie between."""
+    """The best and worst rank that noise allows. Two differ if √2 of their errors lie between."""
     largest = np.nanmax(errors, initial=0, where=np.isfinite(errors)) or np.inf
     margin = np.sqrt(2) * np.nan_to_num(errors, nan=largest, posinf=np.inf)
     values = np.nan_to_num(values, nan=-np.inf)

@@ -144,7 +144,7 @@ class Scenario:
             immune = np.array(rows, np.int32)
         return Starts(
             first=self._first_candidates[None] if first is None else first.reshape(-1, 1),
-            count=self.first_count if first is None else 1,
+            first_cases=self.first_count if first is None else 1,
             immune=immune,
             offset=self._offset,
             until=self.until,
@@ -207,7 +207,8 @@ def settled(
 ) -> tuple[P, Choices]:
     """With a value for all that is chosen from the first network, so that every run has the same.
 
-    `also` are further values at which the model will run. Bad input is refused before any task starts.
+    `also` are further values at which the model will run. Bad input is refused before any task
+    starts.
     """
     summary: dict[str, float | None] = {}
     notes = []
@@ -215,9 +216,7 @@ def settled(
     if p.chooses_transmission:
         rate = summary[TRANSMISSION] = Scenario(p, network).showing_transmission()
         p = p.model_copy(update={"values": p.values | {TRANSMISSION: rate}})
-        notes.append(
-            f"values.transmission is unset, so it is {rate:g}, at which an outbreak shows here."
-        )
+        notes.append(f"Unset, transmission is {rate:g}, at which an outbreak shows here.")
     scenario = Scenario(p, network)
     ends = [scenario.default_until(scenario.model_with(values)) for values in [{}, *(also or [])]]
     if p.until is None and any(ends):

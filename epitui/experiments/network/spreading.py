@@ -1,4 +1,4 @@
-"""The parameters that the Network screen's tabs share: the disease, and how it meets the contacts."""
+"""The parameters that the Network tabs share: the disease, and how it meets the contacts."""
 
 import math
 from contextlib import suppress
@@ -11,6 +11,7 @@ from epitui.models.named import NAMED, TRANSMISSION, syntax_of, to_model
 from epitui.models.resolve import first_cases_compartment
 from epitui.models.syntax import Syntax
 from epitui.models.values import Values
+from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int, Name, to_float
 from epitui.studies.ensemble import OnNetwork
@@ -43,6 +44,8 @@ def _plays_times(p: Any) -> bool:
 
 # A base class's parameters come first in the panel.
 class Disease(OnNetwork):
+    uses_contacts = True
+
     model: ModelText = param(
         "sir",
         "Model",
@@ -52,7 +55,7 @@ class Disease(OnNetwork):
     values: dict[str, Float] = param(
         {},
         "Value",
-        help="A number that the model names. It overrides the text's; clear it to go back to that.",
+        help="Clear it to go back to the model's own number.",
         lead=True,
         when=_has_a_model,
     )
@@ -78,6 +81,9 @@ class Disease(OnNetwork):
             with suppress(InputError):
                 found[name] = Values(self.syntax, others).of_name(token)
         return found
+
+    def help_on_value(self, name: str) -> str:
+        return f"In the rule: {self.syntax.rule_around(self.syntax.names[name])}."
 
     @property
     def chooses_transmission(self) -> bool:
@@ -106,6 +112,7 @@ class Spreading(FirstCases, Disease):
         "Initial state",
         help="The compartment of the first cases. Unset, it is the first one named after `by`.",
         when=_has_a_model,
+        section=sections.START,
     )
     immune: Float = param(
         0,
@@ -115,12 +122,14 @@ class Spreading(FirstCases, Disease):
         step=0.05,
         help="The share of nodes, drawn anew for each run, that never change or transmit.",
         when=_has_a_model,
+        section=sections.MEASURES,
     )
     immune_nodes: LabelsOrFile | None = param(
         None,
         "Immune nodes",
-        help="Their labels, with commas between them, or a .csv, .json or .txt file that lists them.",
+        help="Their labels, with commas between them, or a .csv, .json or .txt file of them.",
         when=_has_a_model,
+        section=sections.MEASURES,
     )
     distancing: Float = param(
         0,
@@ -130,6 +139,7 @@ class Spreading(FirstCases, Disease):
         step=0.1,
         help="The share by which every rate of transmission falls.",
         when=_has_a_model,
+        section=sections.MEASURES,
     )
     distancing_from: Float = param(
         0,
@@ -138,6 +148,7 @@ class Spreading(FirstCases, Disease):
         step=1,
         help="When distancing begins.",
         when=lambda p: p.distancing > 0,
+        section=sections.MEASURES,
     )
     distancing_until: Float | None = param(
         None,
@@ -146,6 +157,7 @@ class Spreading(FirstCases, Disease):
         step=1,
         help="When distancing ends; unset, never.",
         when=lambda p: p.distancing > 0,
+        section=sections.MEASURES,
     )
     timing: Literal["recorded", "averaged"] = param(
         "recorded",
@@ -153,6 +165,7 @@ class Spreading(FirstCases, Disease):
         help="Contacts at their own times, or a static network whose weights are the share of the"
         " time spent in contact.",
         when=_has_times,
+        section=sections.TIME,
     )
     start: Annotated[float | str, BeforeValidator(_to_start)] = param(
         0,
@@ -161,12 +174,14 @@ class Spreading(FirstCases, Disease):
         step=0.25,
         help="The days after the first contact at which a run starts, or random.",
         when=_plays_times,
+        section=sections.TIME,
     )
     repeat: bool = param(
         True,
         "Repeat",
         help="Whether the contacts play again and again. If not, they end and the clocks run on.",
         when=_plays_times,
+        section=sections.TIME,
     )
     until: Float | None = param(
         None,
@@ -176,6 +191,7 @@ class Spreading(FirstCases, Disease):
         help="When a run is cut off. Unset, it goes on until nothing can change, or for 20 of the"
         " slowest clock if that never comes.",
         when=_has_a_model,
+        section=sections.TIME,
     )
 
     @model_validator(mode="after")

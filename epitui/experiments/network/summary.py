@@ -21,6 +21,13 @@ _BYTES_FOR_A_LINK = 50
 
 
 class Summary(OnNetwork):
+    follows = ("network",)
+    uses_contacts = True
+
+    @property
+    def is_random(self) -> bool:
+        return self.network.random
+
     def cost(self) -> Cost:
         build = self.network.cost()
         nodes, links = self.network.extent()
@@ -74,6 +81,8 @@ _SLOW_MEASURES: list[Callable[[Network], dict[str, float | None]]] = [
         "exponent": "exponent γ",
         "total_weight": "total weight",
     },
+    headline=("nodes", "links", "span", "mean_degree", "spectral_threshold"),
+    answering_notes=1,
 )
 def summary(p: Summary, runner: Runner) -> Iterator[Result]:
     """A network's counts, components, clustering, hubs and degree distribution, and the two

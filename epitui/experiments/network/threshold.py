@@ -13,6 +13,7 @@ from epitui.models.model import Model
 from epitui.models.named import TRANSMISSION
 from epitui.models.values import Values
 from epitui.networks.network import Network
+from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Floats, Name, to_text
 from epitui.randomness import Stream
@@ -37,15 +38,21 @@ class Threshold(Repeated):
         None,
         "Vary",
         help="The name of the value to vary. Unset, it is transmission, or else the model's first.",
+        section=sections.QUESTION,
     )
     rates: Floats | None = param(
         None,
         "Its values",
         least=0,
         help="As FROM:TO:COUNT or a list. Unset, from 0 to well above the present one.",
+        section=sections.QUESTION,
     )
     report: Floats | None = param(
-        None, "Report at", least=0, help="Values at which the summary gives the final size."
+        None,
+        "Report at",
+        least=0,
+        help="Values at which the summary gives the final size.",
+        section=sections.OUTPUT,
     )
 
     @property
@@ -163,7 +170,7 @@ def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
             late[:, place] = rows["late_infected"]
     return {
         "final_fraction": Tally.of(cases / network.nodes),
-        "major_share": Tally.of(cases - starts.count > p.major * network.nodes),
+        "major_share": Tally.of(cases - starts.first_cases > p.major * network.nodes),
         "late": Tally.of(late / network.nodes),
     }
 

@@ -1,41 +1,50 @@
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
-import scipy
-from numpy.typing import NDArray
 
+from epitui.dynamics.epidemic.disease import NOBODY
+from epitui.dynamics.epidemic.simulator import Simulator
+from epitui.dynamics.epidemic.state import IMMUNE, Log, Starts
 from epitui.dynamics.outbreaks.runs import one_outbreak
-from epitui.dynamics.sis.measurements import trace
-from epitui.dynamics.sis.process import SIS
+from epitui.experiments.network import palette
+from epitui.experiments.network.footage import FRAMES, Footage, cast_of, film_of
+from epitui.experiments.network.palette import Mark
+from epitui.experiments.network.scenario import Scenario, settled
+from epitui.experiments.network.spreading import ModelText, Spreading
 from epitui.networks.kinds.sample import Sample
 from epitui.networks.network import Network
-from epitui.networks.source import Generated, Source
+from epitui.networks.source import Source
+from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
-from epitui.parameters.values import Float, Int
+from epitui.parameters.values import Float
 from epitui.randomness import stream
-from epitui.results import Array, Axis, Chart, Film, Result, Series
+from epitui.results import Axis, Chart, Result, Series
 from epitui.running.runner import Runner
 from epitui.studies.catalog import experiment
-from epitui.studies.ensemble import OnNetwork
-from epitui.studies.first_cases import FirstCases
+from epitui.text.display import counted
 
-MOST_NODES = 500
-_STAND_IN_NODES = 100
-_FRAMES = 80
 _SIS_DURATION = 16
-_INFECTED, _RECOVERED = 1, 2
-#: For the forecast: each node or link, and each node of a frame with its working copies.
+#: A run has taken off once it infects this share of the nodes.
+_TAKEN_OFF = 0.1
+_MOST_TRIES = 30
+_IN_WORDS = ("susceptible", "infected", "recovered")
+#: For the forecast: each node or link, and the memory of a node.
 _SECONDS_FOR_EACH = 3e-7
-_BYTES_FOR_A_STATE = 3
+_BYTES_FOR_A_NODE = 250
 
 
-# A base class's parameters come first in the panel.
-class _Process(OnNetwork):
-    network: Source = OnNetwork.like("network", Sample())
-    process: Literal["sir", "sis", "rumor"] = param(
-        "sir", "Process", help="SIR or SIS in continuous time, or the rumor of the Aging screen."
+class Watch(Spreading):
+    network: Source = Spreading.like("network", Sample())
+    model: ModelText | None = Spreading.like("model", None, clears=("process",))  # type: ignore[assignment]
+    first_cases: Literal["random", "hubs"] = Spreading.like("first_cases", "hubs")
+    process: Literal["sir", "sis", "rumor"] | None = param(
+        "sir",
+        "Process",
+        help="In place of a model, on the plain graph: SIR, SIS, or the rumor of the Aging screen.",
+        clears=("model",),
+        when=lambda p: p.model is None,
     )
     spreading_rate: Float = param(
         0.5,
@@ -44,34 +53,24 @@ class _Process(OnNetwork):
         least=0,
         most=100,
         step=0.05,
-        when=lambda p: p.process != "rumor",
+        when=lambda p: p.model is None and p.process != "rumor",
         lead=True,
         help="The rate per link; recovery has rate 1.",
     )
 
-
-class Watch(FirstCases, _Process):
-    initial_count: Int | None = FirstCases.like("initial_count", 1)
-    first_cases: Literal["random", "hubs"] = FirstCases.like("first_cases", "hubs")
+    takes_off: bool = param(
+        False,
+        "Must take off",
+        help="Pass over runs that die out early, and show the first that does not.",
+        when=lambda p: p.process != "rumor",
+        section=sections.START,
+    )
 
     def cost(self) -> Cost:
         build = self.network.cost()
         nodes, links = self.network.extent()
         seconds = build.seconds + _SECONDS_FOR_EACH * (nodes + links)
-        return Cost(seconds, build.memory + _BYTES_FOR_A_STATE * _FRAMES * nodes)
-
-
-def _layout(network: Network, seed: int) -> tuple[Array, Array]:
-    import networkx
-
-    graph = networkx.empty_graph(network.nodes)
-    graph.add_edges_from(network.pairs().tolist())
-    by_node = networkx.spring_layout(graph, iterations=100, seed=seed % 2**32)
-    places = np.array(list(by_node.values()))
-    # Cells are coarse, so even out the crowded middle: go mostly by rank.
-    ranks = scipy.stats.rankdata(places, axis=0) / network.nodes
-    x, y = (places / 2 + 2 * ranks).T
-    return x, y
+        return Cost(seconds, build.memory + _BYTES_FOR_A_NODE * nodes)
 
 
 @experiment(
@@ -80,105 +79,143 @@ def _layout(network: Network, seed: int) -> tuple[Array, Array]:
     tab="Watch",
     order=20,
     numbers={"reached": "nodes reached", "peak": "most infected at once"},
+    opening={"model": "sir", "takes_off": True},
 )
 def watch(p: Watch, runner: Runner) -> Iterator[Result]:
-    """One outbreak, played on a drawing of a small network, with its curve beside it.
+    """One outbreak as a film: each node in the color of its state, and a link lit as it transmits.
 
-    A network of over 500 nodes gets its curve and numbers, and a small one is drawn in its place.
+    Nodes stand by group if there are groups. Of a large network a sample is shown, by its distance
+    from the first cases; the curves and numbers are those of the whole.
     """
     network = p.first_network()
-    outbreak = _simulate(p, network)
-    summary: dict[str, float | None] = {"reached": outbreak.reached, "peak": outbreak.peak}
-    notes = network.plain_notes
+    summary: dict[str, float | None] = {}
+    if p.model is not None:
+        p, choices = settled(p, network)
+        summary, notes = choices.summary, [*choices.notes, *Scenario(p, network).notes()]
+        footage = _of_a_model(p, network)
+    else:
+        notes = network.plain_notes
+        network = replace(network, own_arcs=None, timeline=None)
+        footage = _of_a_rumor(p, network) if p.process == "rumor" else _of_a_process(p, network)
+    if footage.passed_over:
+        notes = [f"{counted(footage.passed_over, 'run')} died out before this one.", *notes]
+    summary = {"reached": footage.reached, "peak": footage.peak} | summary
     if runner.summary_only:
         yield Result([], summary, notes)
-    elif network.nodes <= MOST_NODES:
-        yield Result([_with_film(p, network, outbreak)], summary, notes)
-    else:
-        curves = _curves(p, network, outbreak)
-        # A small network of the same kind says more than the curves; a stranger says less.
-        if isinstance(p.network, Generated):
-            charts = [_stand_in(p, p.network.resized(_STAND_IN_NODES)), curves]
-            place = 1
-        else:
-            charts = [curves, _stand_in(p, Sample())]
-            place = 2
-        too_many = (
-            f"{network.nodes:,} nodes are too many to draw; chart {place} plays a stand-in."
-            f" The numbers are those of the whole network. Up to {MOST_NODES} nodes can be drawn."
-        )
-        yield Result(charts, summary, [too_many, *notes])
+        return
+    name = (p.model or p.process or "sir") if "->" not in (p.model or "") else "your model"
+    curves = _curves(footage, f"One outbreak ({name}) on {network.nodes:,} nodes", network)
+    charts = [replace(curves, film=film_of(footage, network, p.seed))]
+    if len(footage.cast.nodes) < network.nodes:
+        charts.append(curves)
+        notes = [
+            f"The film shows {len(footage.cast.nodes)} of the nodes, {footage.cast.how}.",
+            *notes,
+        ]
+    yield Result(charts, summary, notes)
 
 
-@dataclass(frozen=True)
-class _Outbreak:
-    """Node i is in state `names[states[f, i]]` at `times[f]`. The counts do not rest on frames."""
+def _of_a_process(p: Watch, network: Network) -> Footage:
+    kept = ("seed", "initial", "initial_count", "initial_nodes", "first_cases", "takes_off")
+    as_a_model = Watch(
+        **{name: getattr(p, name) for name in kept},
+        model=p.process or "sir",
+        values={"transmission": p.spreading_rate},
+        until=_SIS_DURATION if p.process == "sis" else None,
+    )
+    footage = _of_a_model(as_a_model, network)
+    return replace(footage, names=_IN_WORDS[: len(footage.names)])
 
-    names: tuple[str, ...]
-    times: Array
-    states: NDArray[np.int8]
-    reached: int
-    peak: int
 
-
-def _simulate(p: Watch, network: Network) -> _Outbreak:
-    start = p.starting(network)
-    rng = stream(p.seed, "runs")
-    if p.process == "sis":
-        # One unit of the kernel's time is one frame.
-        process = SIS("continuous", p.spreading_rate, _SIS_DURATION / _FRAMES, _FRAMES)
-        run = trace(network, process, start, rng)
-        return _Outbreak(
-            names=("susceptible", "infected"),
-            times=np.linspace(0, _SIS_DURATION, _FRAMES + 1),
-            states=run.states,
-            reached=run.reached,
-            peak=run.peak,
-        )
-    infected_at, recovered_at = one_outbreak(network, p.process, p.spreading_rate, start, rng)
-    reached = np.isfinite(infected_at)
-    times = np.linspace(0, recovered_at[reached].max(initial=1), _FRAMES + 1)
-    states = np.zeros((len(times), network.nodes), np.int8)
-    states[infected_at <= times[:, None]] = _INFECTED
-    states[recovered_at <= times[:, None]] = _RECOVERED
-    return _Outbreak(
-        names=("susceptible", "infected", "recovered"),
+def _of_a_model(p: Watch, network: Network) -> Footage:
+    """It runs twice with the same draws: first to learn how long it takes."""
+    scenario = Scenario(p, network)
+    model = scenario.model
+    simulator = Simulator(model, scenario.setting, shortcut=False)
+    passed_over, starts, row = _chosen_run(p, scenario, simulator)
+    is_endless = model.can_go_on_for_ever and p.until is not None
+    times = np.linspace(0, scenario.until if is_endless else row["duration"] or 1, FRAMES + 1)
+    states, counts, transmissions = [], [], []
+    for frame, run in enumerate(simulator.play(starts, 0, times)):
+        if frame == 0:
+            cast = cast_of(network, run.cases["node"][: row["first_cases"]], p.seed)
+            offset = run.at.offset
+        records = run.nodes[cast.nodes]
+        is_new = records["is_touched"] & (records["infected_at"] > times[max(frame - 1, 0)])
+        is_new &= records["infector"] != NOBODY
+        for infector, case in zip(records["infector"][is_new], cast.nodes[is_new], strict=True):
+            transmissions.append((frame, infector, case))
+        shown = run.states[cast.nodes]
+        states.append(np.where(shown == IMMUNE, len(model.compartments), shown))
+        counts.append(run.counts.copy())
+    return Footage(
+        names=model.compartments + (("immune",) if starts.immune.size else ()),
+        marks=palette.marks(model),
         times=times,
-        states=states,
-        reached=int(reached.sum()),
-        peak=_most_at_once(infected_at[reached], recovered_at[reached]),
+        cast=cast,
+        states=np.array(states, np.int8),
+        counts=np.array(counts),
+        transmissions=np.array(transmissions, np.int64).reshape(-1, 3),
+        reached=int(row["cases"]),
+        peak=int(row["peak_infected"]),
+        timeline=scenario.setting.timeline,
+        offset=offset,
+        repeats=p.repeat,
+        passed_over=passed_over,
     )
 
 
-def _most_at_once(infected_at: Array, recovered_at: Array) -> int:
-    """The count peaks just after some infection."""
-    infections = np.sort(infected_at)
-    infected_by_then = np.arange(1, len(infections) + 1)
-    recovered_by_then = np.searchsorted(np.sort(recovered_at), infections, "right")
-    return int((infected_by_then - recovered_by_then).max(initial=0))
+def _chosen_run(p: Watch, scenario: Scenario, simulator: Simulator) -> tuple[int, Starts, Any]:
+    """How many came before it, its start, and its row of the log. If none takes off, the first."""
+    rng = stream(p.seed, "runs")
+    tried = []
+    for number in range(_MOST_TRIES if p.takes_off else 1):
+        starts = scenario.starts(1, rng)
+        major = _TAKEN_OFF * scenario.network.nodes
+        log = simulator.fill(Log.empty(1, len(scenario.model.compartments), major=major), starts)
+        tried.append((number, starts, log.rows[0]))
+        if log.is_major[0]:
+            return tried[-1]
+    return tried[0]
 
 
-def _curves(p: Watch, network: Network, outbreak: _Outbreak) -> Chart:
+def _of_a_rumor(p: Watch, network: Network) -> Footage:
+    infected_at, recovered_at = one_outbreak(
+        network, "rumor", 0, p.starting(network), stream(p.seed, "runs")
+    )
+    reached = np.isfinite(infected_at)
+    times = np.linspace(0, recovered_at[reached].max(initial=1), FRAMES + 1)
+    cast = cast_of(network, np.flatnonzero(infected_at == 0), p.seed)
+    infections, recoveries = np.sort(infected_at[reached]), np.sort(recovered_at[reached])
+    ever, recovered = (
+        np.searchsorted(moments, times, "right") for moments in (infections, recoveries)
+    )
+    # The count peaks just after some infection.
+    at_once = np.arange(1, len(infections) + 1) - np.searchsorted(recoveries, infections, "right")
+    has_been = [moments[cast.nodes] <= times[:, None] for moments in (infected_at, recovered_at)]
+    return Footage(
+        names=_IN_WORDS,
+        marks=[Mark(1, "○"), Mark(6, "●"), Mark(3, "×")],
+        times=times,
+        cast=cast,
+        states=np.sum(has_been, axis=0).astype(np.int8),
+        counts=np.column_stack([network.nodes - ever, ever - recovered, recovered]),
+        transmissions=np.empty((0, 3), np.int64),
+        reached=len(infections),
+        peak=int(at_once.max(initial=0)),
+    )
+
+
+def _curves(footage: Footage, title: str, network: Network) -> Chart:
     series = [
-        Series(name, outbreak.times, (outbreak.states == state).sum(axis=1))
-        for state, name in enumerate(outbreak.names)
+        Series(
+            footage.names[state],
+            footage.times,
+            footage.counts[:, state],
+            group=group,
+            marker=symbol,
+        )
+        for state, (group, symbol) in enumerate(footage.marks)
     ]
-    return Chart(
-        f"One outbreak ({p.process}) on {network.nodes:,} nodes",
-        Axis("time t"),
-        Axis("nodes", low=0, high=network.nodes),
-        series,
-    )
-
-
-def _with_film(p: Watch, network: Network, outbreak: _Outbreak) -> Chart:
-    x, y = _layout(network, p.seed)
-    film = Film(x, y, network.pairs(), outbreak.times, outbreak.states, outbreak.names)
-    return replace(_curves(p, network, outbreak), film=film)
-
-
-def _stand_in(p: Watch, source: Source) -> Chart:
-    small = Watch(network=source, process=p.process, spreading_rate=p.spreading_rate, seed=p.seed)
-    network = small.first_network()
-    chart = _with_film(small, network, _simulate(small, network))
-    return replace(chart, title=f"Stand-in: one outbreak ({p.process}) on {network.nodes:,} nodes")
+    time = Axis("days" if network.timeline else "time t")
+    return Chart(title, time, Axis("nodes", low=0, high=network.nodes), series)
