@@ -120,6 +120,18 @@ class Judgment:
             words += f", allowing {to_text(self.claim.tolerance)}"
         return words
 
+    def sentence(self, word: Callable[[str], str]) -> str:
+        """For the screen, with each summary name put into words by `word`."""
+        claim = self.claim
+        quantity, expected = claim.quantity(word), _in_words(claim.published)
+        if claim.basis == "words":
+            said = claim.source.rstrip(".")
+            return f"{said}. We read that as {quantity} {expected}, and find {self.measured}."
+        whose = {"printed": "The paper has", "figure": "Its figure shows", None: "Expected:"}[
+            claim.basis
+        ]
+        return f"{whose} {quantity} {expected}; we find {self.measured}."
+
     @property
     def remark(self) -> str:
         words = f"{self.claim.source.rstrip('.')}."

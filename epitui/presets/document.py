@@ -3,10 +3,11 @@
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError
 
 from epitui.errors import InputError, unknown
 from epitui.networks.files.stamps import checksum
@@ -15,6 +16,7 @@ from epitui.parameters.settings import Settings
 from epitui.parameters.values import to_text
 from epitui.presets.claims import Claim
 from epitui.presets.preset import Preset
+from epitui.results import Framing
 from epitui.studies import catalog
 from epitui.studies.study import Study, Sweep
 from epitui.text.display import unwrap
@@ -33,12 +35,21 @@ class _Sweep(_Table):
     over: dict[str, Any]
 
 
+class _View(_Table):
+    log_x: bool | None = None
+    log_y: bool | None = None
+    x: tuple[FiniteFloat, FiniteFloat] | None = None
+    y: tuple[FiniteFloat, FiniteFloat] | None = None
+
+
 class _Document(_Table):
     format: int
     title: str = ""
+    question: str = ""
     about: str = ""
     experiment: str
     chart: int = Field(default=1, ge=1)
+    view: _View = _View()
     parameters: dict[str, Any] = {}
     full: dict[str, Any] = {}
     compare: list[dict[str, Any]] = []
@@ -62,7 +73,9 @@ def from_document(document: Mapping[str, Any], folder: Path) -> Preset:
         study,
         title=found.title,
         about=unwrap(found.about),
+        question=found.question,
         chart=found.chart,
+        framing=Framing(**dict(found.view)),
         full=_read_table(found.full, folder),
         full_compare=full_compare,
         claims=tuple(found.claims),
@@ -105,7 +118,9 @@ def _read_comparison(tables: Any, folder: Path) -> dict[str, Settings]:
 def _explained(error: ValidationError) -> InputError:
     for problem in error.errors():
         if problem["type"] == "extra_forbidden":
-            table: Any = {"claims": Claim, "sweep": _Sweep}.get(str(problem["loc"][0]), _Document)
+            table: Any = {"claims": Claim, "sweep": _Sweep, "view": _View}.get(
+                str(problem["loc"][0]), _Document
+            )
             return unknown("key", str(problem["loc"][-1]), table.model_fields)
     return InputError(settings.explain(error))
 
@@ -129,8 +144,10 @@ def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
     if preset.full_compare:
         full["compare"] = labeled(preset.full_compare)
     optional = {
+        "question": preset.question,
         "about": preset.about,
         "chart": preset.chart if preset.chart > 1 else None,
+        "view": {key: value for key, value in asdict(preset.framing).items() if value is not None},
         "full": full,
         "compare": labeled(study.compare),
         "sweep": _sweep_table(study.sweep) if study.sweep else None,

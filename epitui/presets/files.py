@@ -114,6 +114,7 @@ def _read_result(document: dict[str, Any], folder: Path) -> Preset:
             experiment=document["experiment"],
             parameters=document["parameters"],
             partial=bool(document.get("partial")),
+            settings=tuple(preset.study.compare),
             tables={name: _table(table) for name, table in document.get("tables", {}).items()},
         )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:

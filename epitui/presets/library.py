@@ -18,6 +18,17 @@ from epitui.text.decoding import marked_encoding
 _PACKAGE = Path(__file__).parents[1]
 #: A wheel carries the presets inside the package; a checkout has them beside it.
 BUILT_IN = _PACKAGE / "builtin" if (_PACKAGE / "builtin").is_dir() else _PACKAGE.parent / "presets"
+#: The heading of the presets whose names start so.
+PAPERS = {
+    "sis-": "Pastor-Satorras and Vespignani (2001): SIS on complex networks",
+    "preferences-": "Volchenkov, Volchenkova and Blanchard (2002): preferences",
+    "aging-": "Chan, Zheng and Hui (2004): aging and removed links",
+    "growing-": "Hayashi, Minoura and Matsukubo (2004): growing e-mail networks",
+    "growing-correlated-": "Hayashi (2003): correlated growing networks",
+    "network-": "Any disease, on any contacts",
+}
+#: The Network screen's presets have no figures to order them.
+_LESSONS = ("watch", "latent", "shape", "waves", "timing", "threshold", "risk", "control")
 #: A preset or a result gives its format within this many bytes.
 _HEAD_BYTES = 2000
 _FORMAT_LINE = re.compile(r'^format *= *\d|\A\s*\{\s*"format"', re.MULTILINE)
@@ -39,12 +50,20 @@ def paths(*folders: Path) -> dict[str, Path]:
     return {name: found[name] for name in sorted(found, key=_place)}
 
 
-def _place(name: str) -> tuple[int, list[str]]:
-    """The user's own first, then by screen, and with fig2 before fig10."""
-    model, _, _ = name.partition("-")
-    screen = list(MODELS).index(model) if model in MODELS else -1
-    parts = re.split(r"(\d+)", name)
-    return screen, [part.zfill(9) if part.isdigit() else part for part in parts]
+def _place(name: str) -> tuple[int, int, bool, list[str]]:
+    """The user's own first; then by paper, its figures before the rest, and fig2 before fig10."""
+    prefixes = [prefix for prefix in PAPERS if name.startswith(prefix)]
+    paper = list(PAPERS).index(max(prefixes, key=len)) if prefixes else -1
+    topic = name.removeprefix("network-")
+    lesson = _LESSONS.index(topic) if topic != name and topic in _LESSONS else len(_LESSONS)
+    parts = [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
+    return paper, lesson, "-fig" not in name, parts
+
+
+def paper_of(name: str) -> str:
+    paper, *_ = _place(name)
+    is_built_in = paper >= 0 and (BUILT_IN / f"{name}.toml").exists()
+    return list(PAPERS.values())[paper] if is_built_in else "Your own"
 
 
 def listing() -> tuple[list[Preset], list[InputError]]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from epitui.parameters.settings import Settings
 from epitui.presets.claims import Claim, Judgment
-from epitui.results import Result
+from epitui.results import Framing, Result
 from epitui.studies.study import Study
 
 
@@ -15,8 +15,11 @@ class Preset:
     about: str = ""
     #: How to open it again by name, if there is a way.
     name: str = ""
+    #: What it answers, for the tour of presets.
+    question: str = ""
     #: Which of the result's charts it is about, from 1.
     chart: int = 1
+    framing: Framing = field(default_factory=Framing)
     full: Settings = field(default_factory=dict)
     full_compare: dict[str, Settings] = field(default_factory=dict)
     claims: tuple[Claim, ...] = ()

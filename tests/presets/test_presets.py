@@ -43,7 +43,7 @@ def test_every_preset_runs_at_a_small_size_and_gives_what_its_claims_name(name):
     assert preset.about
     assert preset.chart <= len(result.charts)
     assert all(chart.title and chart.x.label and chart.y.label for chart in result.charts)
-    assert list(report(result, 48, 15, Look()))
+    assert list(report(result, catalog.get(result.experiment), 48, 15, Look()))
     full = preset.sized(True)
     for claim in preset.claims:
         for number in filter(None, (claim.name, claim.minus, claim.over)):
