@@ -35,12 +35,12 @@ def run(
     """Run a preset, a saved result, an experiment or a network file, as `epitui run` does.
 
     `network=` takes a dict such as `{"kind": "ws"}`, a path, a table, a networkx graph or a scipy
-    sparse matrix; with options, these go in as `{"data": table, "time": "t"}`. `compare` gives values
-    by parameter, or changes by label. `sweep` gives the values of one or two parameters, and `of`
-    the number to draw.
+    sparse matrix; with options, these go in as `{"data": table, "time": "t"}`. `compare` gives
+    values by parameter, or changes by label. `sweep` gives the values of one or two parameters, and
+    `of` the number to draw.
 
-    Bad input raises `epitui.InputError`. If Ctrl+C or a failed cluster ends the run, the exception's
-    `result` is what had finished, marked partial, or None if nothing had.
+    Bad input raises `epitui.InputError`. If Ctrl+C or a failed cluster ends the run, the
+    exception's `result` is what had finished, marked partial, or None if nothing had.
 
     >>> run("sis.prevalence", spreading_rate=0.3, network={"kind": "ws"}).summary["prevalence"]
     """

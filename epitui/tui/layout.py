@@ -4,6 +4,8 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
 
+from epitui.charts.answer import answer
+from epitui.charts.framing import framed
 from epitui.charts.look import Look
 from epitui.results import Result
 from epitui.studies import catalog
@@ -18,8 +20,13 @@ from epitui.tui.widgets.summary import Findings, Summary
 from epitui.tui.widgets.view import View
 
 _LEAST_COLUMNS, _LEAST_ROWS = 64, 18
-#: From these sizes on, the panel is wider, the summary is taller, and more charts show.
-_WIDE_COLUMNS, _TALL_ROWS, _ROWS_FOR_MORE_CHARTS = 110, 34, 50
+_WIDE_COLUMNS = 110
+#: From this size on, further charts show below the main one, each in at least so many columns.
+_COLUMNS_FOR_MORE_CHARTS, _ROWS_FOR_MORE_CHARTS = 130, 38
+_COLUMNS_FOR_A_CHART = 46
+_MOST_OTHER_CHARTS = 4
+#: The summary takes at most this share of the rows.
+_SUMMARY_SHARE = 0.22
 
 
 class Layout(Vertical):
@@ -32,7 +39,7 @@ class Layout(Vertical):
         self.chart = ChartView("chart", has_cursor=True)
         self.status = Status()
         self._summary = Summary()
-        self._other_charts = [ChartView(), ChartView()]
+        self._other_charts = [ChartView() for _ in range(_MOST_OTHER_CHARTS)]
         self._row_of_others = Horizontal(*self._other_charts, id="others")
         self._screens = Menu("screens")
         self._tabs = Menu("tabs")
@@ -52,7 +59,6 @@ class Layout(Vertical):
         width, height = self.size
         self.set_class(width < _LEAST_COLUMNS or height < _LEAST_ROWS, "-small")
         self.set_class(width >= _WIDE_COLUMNS, "-wide")
-        self.set_class(height >= _TALL_ROWS, "-tall")
         self.call_after_refresh(self.show)
 
     def set_look(self, look: Look) -> None:
@@ -74,7 +80,8 @@ class Layout(Vertical):
     def _listing(self) -> Listing:
         tab = self._session.tab
         return Listing(
-            entries=tab.entries(),
+            title=tab.preset.title if tab.preset.name != tab.experiment.name else "Parameters",
+            entries=tab.lines(),
             selected=tab.selected(),
             varied=tab.study.varied,
             refusal=self._session.refusal,
@@ -106,19 +113,30 @@ class Layout(Vertical):
         result = tab.result() or Result()
         sent = self._show_charts(result)
         findings = Findings(
-            result=result,
+            answer=answer(result, tab.experiment.headline, tab.experiment.numbers),
+            notes=result.notes,
+            answering_notes=0
+            if result.settings or tab.study.sweep
+            else tab.experiment.answering_notes,
             labels=tab.experiment.numbers,
             judgments=tab.judgments(),
             reading=self.chart.reading(),
             error=self._session.error,
         )
-        return sent + self._summary.show(findings)
+        most_rows = max(2, int(_SUMMARY_SHARE * self.size.height))
+        return sent + self._summary.show(findings, most_rows, may_shrink=not self._session.is_busy)
 
     def _show_charts(self, result: Result) -> int:
         session = self._session
-        charts = result.charts
+        framings = session.tab.framings
+        charts = [
+            framed(chart, framings[place]) if place in framings else chart
+            for place, chart in enumerate(result.charts)
+        ]
         front = session.tab.chart if session.tab.chart < len(charts) else 0
         marks = captions.chart_marks(session)
+        if result.tables:
+            marks.append("t: tables" if len(result.tables) > 1 else "t: table")
         if len(charts) > 1:
             marks.append(f"v: chart {front + 1} of {len(charts)}")
         sent = self.chart.show(
@@ -128,9 +146,14 @@ class Layout(Vertical):
         )
 
         others = []
-        if self.size.height >= _ROWS_FOR_MORE_CHARTS:
+        is_large = (
+            self.size.width >= _COLUMNS_FOR_MORE_CHARTS
+            and self.size.height >= _ROWS_FOR_MORE_CHARTS
+        )
+        if is_large and not self.chart.film:
             following = charts[front + 1 :] + charts[:front]
-            others = [chart for chart in following if not chart.film]
+            room = max(1, self.chart.outer_size.width // _COLUMNS_FOR_A_CHART)
+            others = [chart for chart in following if not chart.film][:room]
         # A run's first results have fewer charts, and the layout should not jump for them.
         if others or not session.is_busy:
             self._row_of_others.display = bool(others)

@@ -15,6 +15,11 @@ QUIT = Item("q", "quit", "app.quit")
 _LEAST_WIDTH_FOR_THE_NAME = 72
 _RUN_KEY_WORDS = {"running": "stop", "playing": "pause", "paused": "play"}
 _WHILE_TYPING = [Item("enter", "accept"), Item("esc", "cancel", "escape")]
+_ON_THE_NETWORK_SCREEN = [
+    Item("f", "file", "file"),
+    Item("M", "model", "model"),
+    Item("t", "table", "table"),
+]
 _WITH_THE_CURSOR = [
     Item("←→↑↓", "move"),
     Item("+", "zoom in", "zoom(0.5)"),
@@ -53,8 +58,8 @@ def keys(mode: Mode, screen: str) -> list[Item]:
             items.append(Item(action.shown, _RUN_KEY_WORDS.get(mode, action.word), "run"))
             if mode in ("playing", "paused"):
                 items.append(Item(", .", "step", "frame(1)"))
-        elif action.action == "file" and screen == "network":  # where it matters most
-            items.insert(0, Item(action.shown, action.word, action.action))
         elif action.word:
             items.append(Item(action.shown, action.word, action.action))
+    if screen == "network":
+        return _ON_THE_NETWORK_SCREEN + [item for item in items if item.action != "file"]
     return items

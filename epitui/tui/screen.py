@@ -15,7 +15,9 @@ from textual.widgets import Input
 
 from epitui.errors import InputError
 from epitui.networks.files.options import Unsettled
+from epitui.parameters.settings import Entry, Heading
 from epitui.presets.preset import Preset
+from epitui.results import Framing
 from epitui.studies import catalog
 from epitui.studies.models import MODELS
 from epitui.studies.study import Study
@@ -26,10 +28,11 @@ from epitui.tui.dialogs.command import Copied
 from epitui.tui.dialogs.export import export
 from epitui.tui.dialogs.help import help_page
 from epitui.tui.dialogs.info import info_page
+from epitui.tui.dialogs.model import edit_model
 from epitui.tui.dialogs.presets import choose_preset
 from epitui.tui.dialogs.save import save
 from epitui.tui.dialogs.sweep import choose_sweep
-from epitui.tui.dialogs.table import Table
+from epitui.tui.dialogs.table import Tables
 from epitui.tui.keys import EVERY, UNLISTED
 from epitui.tui.layout import Layout
 from epitui.tui.state.display import Display
@@ -37,6 +40,7 @@ from epitui.tui.state.runs import Plan, Run, Where
 from epitui.tui.state.session import Remark, Session
 from epitui.tui.state.tab import Tab
 from epitui.tui.theme import apply_theme, look_of
+from epitui.tui.widgets.chart import ChartView
 from epitui.tui.widgets.menu import Menu
 from epitui.tui.widgets.parameters import Parameters
 
@@ -204,6 +208,9 @@ class Explorer(Screen[None]):
     def on_chart_view_changed(self) -> None:
         self._update()
 
+    def on_chart_view_zoomed(self, event: ChartView.Zoomed) -> None:
+        self.action_zoom(event.factor)
+
     # Keys: moving about
 
     def _open(self, tab: Tab) -> None:
@@ -227,10 +234,14 @@ class Explorer(Screen[None]):
 
     def action_presets(self) -> None:
         async def dialogs() -> None:
-            if preset := await choose_preset(self.app, self.session.tab.experiment.model):
+            if preset := await choose_preset(self.app, self.session.tab.preset):
                 self._open(Tab.of(preset))
 
         self._converse(dialogs)
+
+    def action_next_preset(self, step: int) -> None:
+        self.parts.chart.cursor = None
+        self._update(self.session.next_preset(step))
 
     def action_file(self) -> None:
         self._converse(self._choose_file)
@@ -278,14 +289,25 @@ class Explorer(Screen[None]):
         self.session.select(entry.key)
         self.parts.parameters.display = True
         self.parts.chart.cursor = None
-        if entry.choices:
-            self._converse(self._choose_value)
+        if isinstance(entry, Heading):
+            self.session.nudge(1 if entry.is_folded else -1)
+        elif entry.about.examples:
+            self.action_model()
+        elif entry.choices:
+            self._converse(partial(self._choose_value, entry))
         else:
-            self.parts.parameters.edit()
+            self.parts.parameters.edit(entry)
         self._update()
 
-    async def _choose_value(self) -> str:
-        changes = await choose_value(self.app, self.session.tab.selected(), self.session.tabs.file)
+    def action_model(self) -> None:
+        async def dialogs() -> None:
+            if model := await edit_model(self.app, self.session.tab.study):
+                self.session.set_model(model)
+
+        self._converse(dialogs)
+
+    async def _choose_value(self, entry: Entry) -> str:
+        changes = await choose_value(self.app, entry, self.session.tabs.file)
         if changes == {"network.kind": "file"}:
             return await self._choose_file()
         if changes:
@@ -313,8 +335,7 @@ class Explorer(Screen[None]):
         self._update()
 
     def action_seed(self) -> None:
-        self.session.new_seed()
-        self._update()
+        self._update(self.session.new_seed())
 
     def action_full(self) -> None:
         self._update(self.session.full_size())
@@ -346,13 +367,8 @@ class Explorer(Screen[None]):
         if tab.shown is None or result is None:
             self._update("There is no result to export yet; s saves the settings.")
             return
-        # The chart on screen keeps its zoom and its log axes.
-        charts = list(result.charts)
-        if tab.chart < len(charts):
-            charts[tab.chart] = self.parts.chart.adjusted() or charts[tab.chart]
         preset = tab.as_preset(tab.shown.study, tab.shown.result)
-        as_seen = replace(result, charts=charts)
-        self._converse(lambda: export(self.app, preset, as_seen, self.parts.chart.look))
+        self._converse(lambda: export(self.app, preset, result, self.parts.chart.look))
 
     def action_copy(self) -> None:
         line = self.session.tab.command()
@@ -378,17 +394,20 @@ class Explorer(Screen[None]):
             self.parts.chart.toggle_cursor()
             self._update()
 
-    def action_zoom(self, factor: float) -> None:
-        self.parts.chart.zoom(factor)
+    def _frame(self, framing: Framing) -> None:
+        self.session.tab.framings[self.session.tab.chart] = framing
         self._update()
+
+    def action_zoom(self, factor: float) -> None:
+        self._frame(self.parts.chart.zoomed(self.session.tab.framing, factor))
 
     def action_reset_zoom(self) -> None:
-        self.parts.chart.reset_zoom()
-        self._update()
+        self._frame(replace(self.session.tab.framing, x=None, y=None))
 
     def action_log(self, axis: str) -> None:
-        self.parts.chart.toggle_log(axis)
-        self._update()
+        if chart := self.parts.chart.chart:
+            switched = {f"log_{axis}": not getattr(chart, axis).log}
+            self._frame(replace(self.session.tab.framing, x=None, y=None, **switched))
 
     def action_frame(self, step: int) -> None:
         self.parts.chart.play(False)
@@ -399,8 +418,17 @@ class Explorer(Screen[None]):
         self.parts.parameters.display = not self.parts.parameters.display
 
     def action_table(self) -> None:
-        if self.parts.chart.chart:
-            self.app.push_screen(Table(self.parts.chart.chart))
+        async def dialogs() -> str:
+            tab = self.session.tab
+            tables = tab.tables()
+            if not tables:
+                return ""
+            choice = await self.app.push_screen_wait(
+                Tables(tables, tab.study, self.parts.chart.look)
+            )
+            return self.session.mark_node(*choice) if choice else ""
+
+        self._converse(dialogs)
 
     def action_info(self) -> None:
         self.app.push_screen(info_page(self.session.tab, self.session.error))

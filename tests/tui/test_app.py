@@ -56,7 +56,7 @@ async def test_every_tab_of_every_screen_draws_by_itself(monkeypatch):
                 assert user.tab.is_fresh
                 assert experiment.tab in user.screen.splitlines()[1]
                 assert "Nothing to draw" not in user.screen
-                assert "┤" in user.screen
+                assert "┤" in user.screen or "t = " in user.screen  # axes, or a film
                 await user.press("tab")
 
 
@@ -123,11 +123,11 @@ async def test_a_preset_is_found_by_search_and_shows_its_claim_until_the_physics
     async with opened(THEORY) as user:
         await user.press("o")
         await user.answer("Presets", "curing restores")
-        await user.sees("paper 0.375 ✓")
+        await user.sees("✓ The paper")
         await user.press("n")
-        assert "paper 0.375 ✓" in user.screen
+        assert "✓ The paper" in user.screen
         await user.press("right")
-        assert "paper 0.375" not in user.screen
+        assert "The paper" not in user.screen
         await user.press("r", "i")
         assert "reproduced" in user.screen
 
@@ -138,7 +138,7 @@ async def test_pins_are_labeled_by_what_differs_and_save_as_a_comparison():
         await user.press("p", "right", "s")
         await user.answer("Save as a preset", "mine")
         await user.sees("Saved as mine")
-        assert "─●─ λ=1 " in user.screen
+        assert "λ=1 " in user.screen
         assert "λ=1.05" in user.screen
         assert epitui.run("mine").summary == user.tab.result().summary
         await user.press("P")
@@ -203,8 +203,10 @@ async def test_a_file_from_the_picker_is_then_offered_on_other_screens():
         for screen in "13":
             await user.press(screen, "enter", "escape")
             user.tab.selected_key = "network.kind"
-            while "[b]ward.csv" not in "".join(user.screen.splitlines()[2:8]):
-                await user.press("left")
+            for _ in user.tab.selected().choices:
+                if user.tab.file is None:
+                    await user.press("left")
+            assert "[b]ward.csv" in user.screen
             assert user.tab.is_fresh
 
 
@@ -214,7 +216,8 @@ async def test_a_file_follows_to_the_next_tab_and_is_listed_by_name_on_other_scr
     async with opened("ward.csv") as user:
         await user.answer("source")
         await user.press("tab")
-        assert "on 3 nodes" in user.screen
+        assert "ward.csv" in user.screen
+        assert user.tab.experiment.tab == "Outbreak"
         await user.press("3")
         assert "ward.csv is on offer" in user.screen
         user.tab.selected_key = "network.kind"

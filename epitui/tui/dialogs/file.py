@@ -61,11 +61,10 @@ class FilePicker(Picker):
             self.action_finish(str(value))
 
     def action_complete(self) -> None:
-        highlighted = self.query_one(OptionList).highlighted
-        if highlighted is None:
+        choice = self._choice_at(self.query_one(OptionList).highlighted)
+        if choice is None:
             return
         field = self.query_one(Input)
-        choice = self._found[highlighted]
         path = os.path.normpath(choice.value)
         is_folder = choice.name.endswith("/")
         if is_folder and not path.endswith(os.sep):

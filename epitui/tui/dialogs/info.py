@@ -2,7 +2,7 @@
 
 from rich.console import RenderableType
 
-from epitui.charts.report import label_of, numbers
+from epitui.charts.answer import label_of, numbers
 from epitui.tui.dialogs.parts.dialog import text
 from epitui.tui.dialogs.parts.reader import Reader, heading, pairs
 from epitui.tui.state.tab import Tab

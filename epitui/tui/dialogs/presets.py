@@ -11,13 +11,21 @@ from epitui.presets.preset import Preset
 from epitui.tui.dialogs.parts.picker import Choice, Picker
 
 
-async def choose_preset(app: App[Any], screen: str) -> Preset | None:
-    """Those of this screen come first. Choosing one that cannot be read raises its error."""
+async def choose_preset(app: App[Any], present: Preset) -> Preset | None:
+    """It opens on the present one, or its screen's first. An unreadable one raises its error."""
     presets, faults = await asyncio.to_thread(library.listing)
-    presets.sort(key=lambda preset: preset.study.experiment.model != screen)
-    choices = [Choice(preset, preset.name, preset.title, preset.about) for preset in presets]
+    own = [preset for preset in presets if preset.name == present.name]
+    own += [preset for preset in presets if preset.name.startswith(present.study.experiment.model)]
+    choices = [_choice(preset) for preset in presets]
     choices += [Choice(fault, "(unreadable)", str(fault), str(fault)) for fault in faults]
-    chosen = await app.push_screen_wait(Picker("Presets", choices))
+    chosen = await app.push_screen_wait(Picker("Presets", choices, first=own[0] if own else None))
     if isinstance(chosen, InputError):
         raise chosen
     return chosen
+
+
+def _choice(preset: Preset) -> Choice:
+    detail = f"{preset.title}. {preset.about}"
+    return Choice(
+        preset, preset.name, preset.question or preset.title, detail, library.paper_of(preset.name)
+    )

@@ -18,7 +18,7 @@ _POINTS = 11
 
 async def choose_sweep(app: App[Any], study: Study, selected_key: str) -> Study | None:
     """A parameter with named choices, such as the rule, gives a comparison of them instead."""
-    entries = study.entries()
+    entries = study.all_entries()
     free = [e for e in entries.values() if e.applies and e.key not in study.compared_keys]
     choices = [_choice(entry) for entry in free if entry.is_number or _has_named_choices(entry)]
     first = await app.push_screen_wait(Picker("Sweep which parameter?", choices, selected_key))
@@ -69,7 +69,7 @@ async def _with_values(
 
 def _likely_span(entry: Entry) -> str:
     """A range around the current value: in its steps, or without any, on a log scale."""
-    value = entry.value or 0
+    value = entry.value if isinstance(entry.value, int | float) else entry.fallback or 0
     if value and not entry.about.step:
         low, high = _within_bounds(entry, value / 10, value * 2)
         return f"{_short(low)}:{_short(high)}:{_POINTS}:log"

@@ -1,47 +1,152 @@
-"""A chart's data as a table."""
+"""A result's tables and the chart's data: to scroll, sort, search and export."""
 
-import math
+import asyncio
+import os
+import re
 from collections.abc import Iterable
-from itertools import islice
-from typing import ClassVar
+from pathlib import Path
+from typing import ClassVar, NamedTuple
 
+from textual import events
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
-from textual.widgets import DataTable
+from textual.widgets import Static
 
-from epitui.charts import data
-from epitui.results import Chart
+from epitui.charts.look import Look
+from epitui.errors import InputError
+from epitui.export.tables import check_table_file, write_table
+from epitui.results import Table
+from epitui.studies.study import Study
+from epitui.tui.dialogs.parts.confirm import may_write
 from epitui.tui.dialogs.parts.dialog import Dialog, text
+from epitui.tui.dialogs.parts.prompt import Prompt
+from epitui.tui.state.table import TableView
+from epitui.tui.widgets.rows import Rows, Window
 
-#: More would take seconds to lay out.
-_MOST_ROWS = 5000
+_FAR = 10**9
+_WHEEL_ROWS = 3
 
 
-class Table(Dialog[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("q,t", "finish")]
-    KEYS = "↑↓ scroll  esc close"
+class NodeChoice(NamedTuple):
+    """What to make of a node: "first case" or "immune"."""
 
-    def __init__(self, chart: Chart) -> None:
-        rows = list(islice(data.rows(chart), _MOST_ROWS + 1))
-        title = chart.title
-        if len(rows) > _MOST_ROWS:
-            title += f" (the first {_MOST_ROWS:,} rows; export has all)"
-        super().__init__(title)
-        self._chart = chart
-        self._rows = rows[:_MOST_ROWS]
+    role: str
+    label: str
+
+
+class Tables(Dialog[NodeChoice]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("q,t", "finish"),
+        Binding("up", "move(-1, 0)"),
+        Binding("down", "move(1, 0)"),
+        Binding("left", "move(0, -1)"),
+        Binding("right", "move(0, 1)"),
+        Binding("home", f"move({-_FAR}, 0)"),
+        Binding("end", f"move({_FAR}, 0)"),
+        Binding("pageup", "page(-1)"),
+        Binding("pagedown,space", "page(1)"),
+        Binding("tab", "table(1)"),
+        Binding("shift+tab", "table(-1)"),
+        Binding("s,enter", "sort"),
+        Binding("slash", "find"),
+        Binding("e", "export"),
+        Binding("f", "choose('first case')"),
+        Binding("i", "choose('immune')"),
+    ]
+    KEYS = "arrows move  s sort  / find  e export  esc close"
+
+    def __init__(self, tables: dict[str, Table], study: Study, look: Look) -> None:
+        super().__init__("Tables")
+        self._views = {name: TableView(table) for name, table in tables.items()}
+        self._shown = next(iter(tables))
+        self._study = study
+        self._rows = Rows()
+        self._rows.look = look
+        self._sought = ""
+
+    @property
+    def _view(self) -> TableView:
+        return self._views[self._shown]
 
     def parts(self) -> Iterable[Widget]:
-        return [DataTable(cursor_type="row")]
+        return [Static(id="names"), self._rows, Static(id="hint")]
 
     def on_mount(self) -> None:
-        chart = self._chart
-        table = self.query_one(DataTable)
-        last_column = chart.heat.label if chart.heat else "error"
-        table.add_columns(*map(text, ["series", chart.x.label, chart.y.label, last_column]))
-        for row in self._rows:
-            numbers = [row.x, row.y, row.value if chart.heat else row.error]
-            table.add_row(text(row.label), *(text(_written(number)) for number in numbers))
+        self._show()
 
+    def _show(self, said: str = "") -> None:
+        view = self._view
+        headings = [name.replace("_", " ") for name in view.names]
+        if view.sorting:
+            column, falling = view.sorting
+            headings[column] += " ↓" if falling else " ↑"
+        is_text = [view.is_text(name) for name in view.names]
+        self._rows.show(Window(headings, is_text, len(view), view.texts, view.row, view.column))
+        title = text(self._shown, "bold") + text(
+            f"  row {min(view.row + 1, len(view)):,} of {len(view):,}", "not bold"
+        )
+        if len(self._views) > 1:
+            title += text(f"   tab: {self._neighbor(1)}", "not bold dim")
+        self.query_one("#names", Static).update(title)
+        if not said and view.node is not None:
+            said = f"f makes {view.node} the first case, and i immune."
+        self.query_one("#hint", Static).update(text(said))
 
-def _written(number: float) -> str:
-    return f"{number:.6g}" if math.isfinite(number) else ""
+    def _neighbor(self, step: int) -> str:
+        names = list(self._views)
+        return names[(names.index(self._shown) + step) % len(names)]
+
+    def action_move(self, rows: int, columns: int) -> None:
+        self._view.move(rows, columns)
+        self._show()
+
+    def action_page(self, pages: int) -> None:
+        self.action_move(pages * self._rows.page, 0)
+
+    def on_mouse_scroll_down(self, _: events.MouseScrollDown) -> None:
+        self.action_move(_WHEEL_ROWS, 0)
+
+    def on_mouse_scroll_up(self, _: events.MouseScrollUp) -> None:
+        self.action_move(-_WHEEL_ROWS, 0)
+
+    def action_table(self, step: int) -> None:
+        self._shown = self._neighbor(step)
+        self._show()
+
+    def action_sort(self) -> None:
+        self._view.sort()
+        self._show()
+
+    def action_choose(self, role: str) -> None:
+        if self._view.node is not None:
+            self.action_finish(NodeChoice(role, self._view.node))
+
+    def action_find(self) -> None:
+        def find(wanted: str | None) -> None:
+            if wanted:
+                self._sought = wanted
+                self._show("" if self._view.find(wanted) else f"No row has '{wanted}'.")
+
+        self.app.push_screen(Prompt("Find", self._sought, "A label, or a part of one.", str), find)
+
+    def action_export(self) -> None:
+        def read(name: str) -> Path:
+            path = Path(os.path.expanduser(name.replace("\0", "")))
+            check_table_file(path, self._study)
+            return path
+
+        async def export(path: Path) -> None:
+            try:
+                if await may_write(self.app, path):
+                    await asyncio.to_thread(write_table, path, self._view.as_seen(), self._study)
+                    self._show(f"Wrote {path}.")
+            except InputError as error:
+                self._show(str(error))
+
+        def start(path: Path | None) -> None:
+            if path:
+                self.run_worker(export(path))
+
+        suggestion = re.sub(r"\W+", "-", self._shown).strip("-")[:40] + ".csv"
+        prompt = Prompt("Export this table", suggestion, "As .csv or .json, in this order.", read)
+        self.app.push_screen(prompt, start)

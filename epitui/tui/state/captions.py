@@ -10,7 +10,8 @@ def status(session: Session, unseen_notes: list[str]) -> Remark:
         return Remark(session.run.progress, "quiet")
     if session.remark:
         return session.remark
-    if unseen_notes and tab.is_fresh:
+    is_on_the_tour = tab.preset.question and tab.study == tab.preset.study
+    if unseen_notes and tab.is_fresh and not is_on_the_tour:
         return Remark(unseen_notes[0], "quiet")
     text = tab.preset.name
     if tab.study != tab.preset.study:
@@ -18,7 +19,7 @@ def status(session: Session, unseen_notes: list[str]) -> Remark:
     if tab.preset.name == tab.experiment.name:
         text += " · tab: next experiment · o: the papers' figures"
     else:
-        text += f": {tab.preset.title}"
+        text += f": {tab.preset.question or tab.preset.title}"
     return Remark(text, "quiet")
 
 

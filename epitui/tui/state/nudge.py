@@ -1,6 +1,7 @@
 """What an arrow key does to a value."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,23 @@ from epitui.parameters.settings import Entry
 _STRETCH = 1.25
 #: The first step up from 0, for a number that has no step of its own.
 _LEAST_FLOAT = 0.001
+_LEADS = (0.5, 1, 2, 5, 10)
+_FINE_LEADS = (0.8, 1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 #: Numbers closer than this share count as equal.
 _ROUNDING = 1e-9
 
 
 def nudged(entry: Entry, direction: int) -> Any:
     """The next value up (+1) or down (−1), or the same one if there is none."""
-    if entry.choices:
-        place = entry.choices.index(entry.value) if entry.value in entry.choices else 0
-        return entry.choices[(place + direction) % len(entry.choices)]
+    if choices := entry.choices or entry.about.examples:
+        place = choices.index(entry.value) if entry.value in choices else 0
+        return choices[(place + direction) % len(choices)]
     if entry.base is str:
         return entry.value
+    if isinstance(entry.value, str):  # a word in place of a number, such as random
+        return 0
+    if entry.value is None and entry.fallback is not None:
+        entry = replace(entry, value=entry.fallback)
     if entry.value is None:
         return 1 if direction > 0 and not entry.is_list else None
     if entry.is_list:
@@ -40,16 +47,20 @@ def _stepped(entry: Entry, direction: int) -> float:
 
 
 def _rung(entry: Entry, direction: int) -> float:
-    """The next of 1, 2, 5, 10, …."""
+    """The next of 1, 2, 5, 10, …, or for a model's own value, of finer such steps."""
     if entry.value <= 0:
         if direction < 0:
             return 0
         return 1 if entry.base is int else _LEAST_FLOAT
     power = 10.0 ** math.floor(math.log10(entry.value) + _ROUNDING)
-    rungs = [lead * power for lead in (0.5, 1, 2, 5, 10)]
+    leads = _FINE_LEADS if entry.is_named else _LEADS
+    return _next_of([lead * power for lead in leads], entry.value, direction)
+
+
+def _next_of(rungs: list[float], value: float, direction: int) -> float:
     if direction > 0:
-        return min(rung for rung in rungs if rung > entry.value * (1 + _ROUNDING))
-    return max(rung for rung in rungs if rung < entry.value * (1 - _ROUNDING))
+        return min(rung for rung in rungs if rung > value * (1 + _ROUNDING))
+    return max(rung for rung in rungs if rung < value * (1 - _ROUNDING))
 
 
 def _stretched(entry: Entry, direction: int) -> Any:

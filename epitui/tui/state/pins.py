@@ -48,12 +48,9 @@ class Pins:
         merged = compare.merge(
             {label: layer.result for label, layer in zip(labels, layers, strict=True)}
         )
+        own = outcome.result
         return replace(
-            outcome.result,
-            charts=merged.charts,
-            summary=merged.summary,
-            notes=merged.notes,
-            tables=merged.tables,
+            merged, experiment=own.experiment, parameters=own.parameters, partial=own.partial
         )
 
     def as_comparison(self, study: Study) -> Study:

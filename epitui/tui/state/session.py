@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from epitui.errors import InputError
+from epitui.parameters.settings import Heading
+from epitui.presets import library
 from epitui.running.runner import Runner
 from epitui.studies.study import Study
 from epitui.text.display import duration
+from epitui.tui.state import panel
 from epitui.tui.state.nudge import nudged
 from epitui.tui.state.pins import Outcome
 from epitui.tui.state.runs import Cause, Plan, Run, Where, plan
@@ -17,6 +20,9 @@ from epitui.tui.state.tabs import Tabs, file_settings
 
 #: A new seed stays short enough to read out.
 _SEEDS = 100_000
+#: These name things of one model or of one network, and are unset when that is replaced.
+_OF_A_MODEL = ("initial_state", "vary")
+_OF_A_NETWORK = ("initial_nodes", "immune_nodes")
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,7 @@ class Session:
         last = self.tabs.open(tab)
         if tab.shows_a_saved_result:  # even a partial one stays
             self._clear()
-        elif tab.study == tab.preset.study:
+        elif tab.study == tab.preset.study or not tab.history:
             self._request(Cause.OPENED)
         else:
             self._request(Cause.REPLACED)
@@ -64,6 +70,21 @@ class Session:
         elif self.tabs.file and tab.takes_files and not file_settings(tab.study):
             offer = f"{self.tabs.file_name} is on offer: choose it under Network."
             self.remark = Remark(offer, "quiet")
+
+    def next_preset(self, step: int) -> str:
+        """Along the tour, from this preset or from the start of this screen's."""
+        names = list(library.paths(library.BUILT_IN))
+        if self.tab.preset.name in names:
+            place = (names.index(self.tab.preset.name) + step) % len(names)
+        else:
+            place = next(
+                at for at, name in enumerate(names) if name.startswith(self.tab.experiment.model)
+            )
+        try:
+            self.open(Tab.of(library.find(names[place])))
+        except InputError as error:  # the user's own of that name
+            return str(error)
+        return ""
 
     def bring_back(self) -> str:
         tab = self.tabs.from_last_start()
@@ -78,7 +99,10 @@ class Session:
             name = self.tab.experiment.tab
             said = f"{name} cannot use a file, so it opens on the Network screen."
             self.open(self.tabs.of_experiment("network.summary"))
-        self.change(settings)
+        is_another = settings["network.file"] != self.tab.study.values.get("network.file")
+        self.change(
+            dict.fromkeys(self._set_among(_OF_A_NETWORK) if is_another else []) | dict(settings)
+        )
         return said
 
     # Changing the settings
@@ -94,20 +118,66 @@ class Session:
     def change(self, changes: Mapping[str, Any]) -> bool:
         """Return whether they were valid. If not, all stays as it was."""
         try:
+            if "model" in changes:
+                changes = dict.fromkeys(self._set_among(_OF_A_MODEL)) | dict(changes)
             study = self.tab.study.changed(changes)
+            study = (
+                study.changed(dict.fromkeys(study.unused_values()))
+                if study.unused_values()
+                else study
+            )
         except InputError as error:
-            self.refusal = str(error)
+            self.refusal = panel.in_its_words(str(error), self.tab.entries())
             return False
         self.tab.change(study)
         self._request(Cause.ADJUSTED)
         return True
 
+    def _set_among(self, keys: tuple[str, ...]) -> list[str]:
+        return [key for key in keys if self.tab.study.values.get(key) is not None]
+
+    def set_model(self, model: str) -> None:
+        """A number that the user has just rewritten in the text must not stay overridden."""
+        study = self.tab.study
+        before = study.entries()
+        try:
+            after = study.changed(
+                dict.fromkeys(self._set_among(_OF_A_MODEL)) | {"model": model}
+            ).entries()
+        except InputError:
+            after = before
+        rewritten = [
+            key for key in study.named_keys() if after[key].fallback != before[key].fallback
+        ]
+        self.change({"model": model} | dict.fromkeys(rewritten))
+
+    def mark_node(self, role: str, label: str) -> str:
+        """Make it the only "first case", or one more that is "immune"."""
+        values = self.tab.study.values
+        if "immune_nodes" not in values:
+            return ""
+        first = [other for other in values["initial_nodes"] or () if other != label]
+        immune = [other for other in values["immune_nodes"] or () if other != label]
+        if role == "immune":
+            immune.append(label)
+        else:
+            first = [label]
+        self.change({"initial_nodes": first or None, "immune_nodes": immune or None})
+        return (
+            f"{label} is now {'immune' if role == 'immune' else 'the first case'}; u undoes that."
+        )
+
     def nudge(self, steps: int) -> None:
         """Step the selected parameter up or down. A choice or a list moves by one step at most."""
         entry = self.tab.selected()
         self.select(entry.key)
+        if isinstance(entry, Heading):
+            self.tab.opened = (
+                self.tab.opened | {entry.key} if steps > 0 else self.tab.opened - {entry.key}
+            )
+            return
         direction = 1 if steps > 0 else -1
-        count = 1 if entry.choices or entry.is_list else abs(steps)
+        count = abs(steps) if entry.is_number else 1
         for _ in range(count):
             entry = replace(entry, value=nudged(entry, direction))
         if not (entry.kind and entry.value == "file"):
@@ -136,9 +206,12 @@ class Session:
         self.tab.pins.clear()
         self.replace_study(self.tab.preset.study)
 
-    def new_seed(self) -> None:
+    def new_seed(self) -> str:
+        if "seed" not in self.tab.study.keys_in_use():
+            return "Nothing is random here."
         other = self.tab.study.values["seed"] + random.randrange(1, _SEEDS)
         self.change({"seed": other % _SEEDS})
+        return ""
 
     def full_size(self) -> str:
         if not self.tab.preset.has_full:

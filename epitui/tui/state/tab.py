@@ -3,14 +3,16 @@
 from dataclasses import dataclass, field, replace
 
 from epitui.networks.kinds.file import File
-from epitui.parameters.settings import Entry
+from epitui.parameters import sections
+from epitui.parameters.settings import Entry, Heading
 from epitui.presets import library
 from epitui.presets.claims import Judgment
 from epitui.presets.command import command
 from epitui.presets.preset import Preset
-from epitui.results import Result
+from epitui.results import Framing, Result, Table
 from epitui.studies.catalog import Experiment
 from epitui.studies.study import Study
+from epitui.tui.state import panel, table
 from epitui.tui.state.pins import Outcome, Pins
 
 _MOST_UNDOS = 200
@@ -27,12 +29,16 @@ class Tab:
     history: list[Study] = field(default_factory=list)
     #: Which of the result's charts is in front, from 0.
     chart: int = 0
-    #: The parameter that the user last selected.
+    #: The zoom and log axes of those charts that have any.
+    framings: dict[int, Framing] = field(default_factory=dict)
+    #: The line of the panel that the user last selected, and the headings that they have opened.
     selected_key: str = ""
+    opened: set[str] = field(default_factory=set)
 
     @classmethod
     def of(cls, preset: Preset, study: Study | None = None) -> "Tab":
         tab = cls(preset, study or preset.study, chart=preset.chart - 1)
+        tab.framings[tab.chart] = preset.framing
         if preset.result and tab.study == preset.study:
             tab.shown = Outcome(tab.study, preset.result)
         return tab
@@ -72,28 +78,42 @@ class Tab:
     def change(self, study: Study) -> None:
         if study != self.study:
             self.history = [*self.history, self.study][-_MOST_UNDOS:]
+            if study.sweep != self.study.sweep:  # the axes are others
+                self.framings.clear()
             self.study = study
 
     def entries(self) -> list[Entry]:
-        """The lines of the panel."""
+        """Those that can change the answer."""
         in_use = self.study.keys_in_use()
-        return [entry for entry in self.study.entries().values() if entry.key in in_use]
+        result = self.shown.result if self.shown else None
+        return [
+            panel.with_what_was_chosen(entry, result)
+            for entry in self.study.all_entries().values()
+            if entry.key in in_use
+        ]
 
-    def selected(self) -> Entry:
+    def lines(self) -> list[panel.Line]:
+        return panel.lines(self.entries(), self.opened, {self.selected_key, *self.study.varied})
+
+    def selected(self) -> panel.Line:
         """Until the user chooses, one that an arrow key does something interesting to."""
-        entries = self.entries()
-        for entry in entries:
-            if entry.key == self.selected_key:
-                return entry
+        lines = self._selectable()
+        for line in lines:
+            if line.key == self.selected_key:
+                return line
+        entries = [line for line in lines if isinstance(line, Entry)]
         free = [entry for entry in entries if entry.key not in self.study.varied]
         leads = [entry for entry in free if entry.about.lead]
         if leads:
-            return leads[-1]
+            return min(reversed(leads), key=lambda entry: sections.ORDER.index(entry.section))
         numbers = [entry for entry in free if entry.is_number]
-        return numbers[0] if numbers else entries[0]
+        return numbers[0] if numbers else lines[0]
+
+    def _selectable(self) -> list[panel.Line]:
+        return [line for line in self.lines() if not isinstance(line, Heading) or line.can_fold]
 
     def move_selection(self, step: int) -> None:
-        keys = [entry.key for entry in self.entries()]
+        keys = [line.key for line in self._selectable()]
         place = keys.index(self.selected().key)
         self.selected_key = keys[(place + step) % len(keys)]
 
@@ -114,10 +134,20 @@ class Tab:
         """With the pins."""
         return self.pins.merged_with(self.shown) if self.shown else None
 
+    def tables(self) -> dict[str, Table]:
+        """The result's own, and then the data of the chart in front."""
+        result = self.result() or Result()
+        front = result.charts[self.chart : self.chart + 1] or result.charts[:1]
+        return result.tables | {chart.title: table.of_chart(chart) for chart in front}
+
     def judgments(self) -> list[Judgment]:
         if self.shown is None or not self.is_fresh or self.pins.beside(self.study):
             return []
         return self.preset.judge(self.study, self.shown.result)
+
+    @property
+    def framing(self) -> Framing:
+        return self.framings.get(self.chart, Framing())
 
     def next_chart(self) -> None:
         result = self.result()
@@ -134,7 +164,7 @@ class Tab:
     def as_preset(self, study: Study, result: Result | None = None) -> Preset:
         """With the pins as a comparison, and opening on the chart in front."""
         preset = self.preset.showing(self.pins.as_comparison(study), result)
-        return replace(preset, chart=self.chart + 1)
+        return replace(preset, chart=self.chart + 1, framing=self.framing)
 
     def command(self) -> str:
         return command(self.preset, self.pins.as_comparison(self.study))

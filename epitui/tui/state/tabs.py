@@ -1,8 +1,10 @@
 """The tabs that the user has visited, and the network file that follows them about."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from epitui.errors import InputError
 from epitui.parameters.settings import Settings
 from epitui.presets import library
 from epitui.presets.preset import Preset
@@ -11,12 +13,18 @@ from epitui.studies.study import Study
 from epitui.tui.state import last_settings
 from epitui.tui.state.tab import Tab
 
+_FIRST_CASES = ("initial", "initial_count", "initial_nodes")
+
 
 def file_settings(study: Study) -> Settings:
     """Those of its network file, if it has one."""
     if study.values.get("network.kind") != "file":
         return {}
     return {key: value for key, value in study.values.items() if key.startswith("network.")}
+
+
+def _settings_under(name: str, study: Study) -> Settings:
+    return {key: value for key, value in study.values.items() if key.partition(".")[0] == name}
 
 
 class Tabs:
@@ -28,6 +36,9 @@ class Tabs:
         self._of_screen: dict[str, Tab] = {}
         #: Each screen's settings from the last start, read before this one overwrites them.
         self._last_start: dict[str, Preset | None] = {}
+        #: The settings that follow the user between tabs, by parameter or group, once they are
+        #: changed.
+        self._following: dict[str, Settings] = {}
 
     @property
     def file_name(self) -> str:
@@ -49,13 +60,45 @@ class Tabs:
         return self._of_screen.get(screen) or Tab.opening(catalog.of_model(screen)[0])
 
     def of_experiment(self, name: str) -> Tab:
-        """Within a screen, a network file follows the user to each tab that is still untouched."""
+        """Within a screen, a network file follows the user to each tab that is still untouched.
+        What an experiment lists in `follows` does so always."""
         tab = self._of_experiment.get(name) or Tab.opening(catalog.get(name))
+        self._note_what_follows()
+        if tab.experiment.parameters.follows:
+            self._let_follow(tab)
         file = file_settings(self.current.study)
         same_screen = tab.experiment.model == self.current.experiment.model
         if file and same_screen and tab.is_untouched and tab.takes_files:
             tab.study = tab.study.changed(file)
         return tab
+
+    def _note_what_follows(self) -> None:
+        study = self.current.study
+        opening = Tab.opening(study.experiment).study
+        for name in study.experiment.parameters.follows:
+            own = _settings_under(name, study)
+            has_no_model = study.values.get("model", "") is None and name in ("model", "values")
+            if (
+                own != _settings_under(name, opening) or name in self._following
+            ) and not has_no_model:
+                self._following[name] = own
+
+    def _let_follow(self, tab: Tab) -> None:
+        changes: Settings = {}
+        for name in tab.experiment.parameters.follows:
+            own = _settings_under(name, tab.study)
+            if self._following.get(name, own) != own:
+                left_out = [key for key in tab.study.named_keys() if key in own]
+                changes |= dict.fromkeys(left_out) | self._following[name]
+        if "model" in changes and tab.study.values.get("vary"):
+            changes["vary"] = None
+        # Each that clears another must come with it.
+        if changes.keys() & set(_FIRST_CASES):
+            changes = {
+                key: self._following.get(key, tab.study.values)[key] for key in _FIRST_CASES
+            } | changes
+        with suppress(InputError):
+            tab.study = tab.study.changed(changes)
 
     def neighbor(self, step: int) -> Tab:
         experiments = catalog.of_model(self.current.experiment.model)

@@ -1,6 +1,6 @@
 """A chart that can be read with a cursor, zoomed, put on log axes, or played as a film."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from rich.text import Text
 from textual import events
@@ -8,9 +8,9 @@ from textual.message import Message
 
 from epitui.charts import data, film
 from epitui.charts.grid import BLANK, Grid
-from epitui.charts.plot import Plot, plot, with_logs
+from epitui.charts.plot import Plot, plot
 from epitui.charts.scale import Scale
-from epitui.results import Axis, Chart, Film
+from epitui.results import Chart, Film, Framing
 from epitui.text.display import printable
 from epitui.tui.widgets.lines import wrap
 from epitui.tui.widgets.view import View
@@ -24,6 +24,10 @@ class ChartView(View):
     class Changed(Message):
         """The cursor or the film did something by itself, or by mouse."""
 
+    @dataclass
+    class Zoomed(Message):
+        factor: float
+
     def __init__(self, id: str | None = None, *, has_cursor: bool = False) -> None:
         super().__init__(id)
         self.chart: Chart | None = None
@@ -34,9 +38,6 @@ class ChartView(View):
         self._has_cursor = has_cursor
         self._placeholder = ""
         self._titles = ("", "")
-        #: The axes that are switched between linear and logarithmic: "x", "y" or both.
-        self._switched: set[str] = set()
-        self._zoom: tuple[Axis, Axis] | None = None
         self._plot: Plot | None = None
 
     def on_mount(self) -> None:
@@ -48,9 +49,6 @@ class ChartView(View):
 
     def show(self, chart: Chart | None, subtitle: str = "", placeholder: str = "") -> int:
         """Return about how many bytes that sends."""
-        if not _have_the_same_axes(self.chart, chart):
-            self._switched = set()
-            self._zoom = None
         earlier_film = self.film
         self.chart = chart
         self._placeholder = placeholder
@@ -68,20 +66,10 @@ class ChartView(View):
             self.border_title = Text(printable(title))
             self.border_subtitle = Text(printable(subtitle))
 
-    def adjusted(self) -> Chart | None:
-        """The chart with the zoom and the log axes of this view."""
-        if self.chart is None:
-            return None
-        chart = with_logs(self.chart, x="x" in self._switched, y="y" in self._switched)
-        if self._zoom:
-            x, y = self._zoom
-            return replace(chart, x=x, y=y)
-        return chart
-
     # Drawing
 
     def draw(self, grid: Grid) -> None:
-        chart = self.adjusted()
+        chart = self.chart
         self._plot = None
         if chart is None:
             self._draw_placeholder(grid)
@@ -121,7 +109,7 @@ class ChartView(View):
             self.redraw()
 
     def reading(self) -> list[str]:
-        chart = self.adjusted()
+        chart = self.chart
         if chart is None or self._plot is None or self.cursor is None:
             return []
         return data.reading(chart, self._plot, *self.cursor)
@@ -139,33 +127,24 @@ class ChartView(View):
 
     # The axes
 
-    def toggle_log(self, axis: str) -> None:
-        self._switched ^= {axis}
-        self.reset_zoom()
-
-    def reset_zoom(self) -> None:
-        self._zoom = None
-        self.redraw()
-
-    def zoom(self, factor: float) -> None:
-        """Scale the span about the cursor. Along a curve, y then follows the data."""
-        chart = self.adjusted()
-        if chart is None or self._plot is None:
-            return
+    def zoomed(self, framing: Framing, factor: float) -> Framing:
+        """With the span scaled about the cursor. Along a curve, y then follows the data."""
+        if self.chart is None or self._plot is None:
+            return framing
         x, y = self.cursor or _MIDDLE
-        is_a_plane = chart.heat or any(series.style == "arrows" for series in chart.series)
-        if is_a_plane:
-            up = _zoomed(chart.y, self._plot.up, y, factor)
-        else:
-            up = replace(chart.y, low=None, high=None)
-        self._zoom = _zoomed(chart.x, self._plot.across, x, factor), up
-        self.redraw()
+        is_a_plane = self.chart.heat or any(
+            series.style == "arrows" for series in self.chart.series
+        )
+        up = _zoomed(self._plot.up, y, factor) if is_a_plane else None
+        return replace(framing, x=_zoomed(self._plot.across, x, factor), y=up)
 
     def on_mouse_scroll_up(self) -> None:
-        self.zoom(1 / _WHEEL_ZOOM)
+        if self._has_cursor:
+            self.post_message(self.Zoomed(1 / _WHEEL_ZOOM))
 
     def on_mouse_scroll_down(self) -> None:
-        self.zoom(_WHEEL_ZOOM)
+        if self._has_cursor:
+            self.post_message(self.Zoomed(_WHEEL_ZOOM))
 
     # The film
 
@@ -189,16 +168,10 @@ class ChartView(View):
         self.redraw()
 
 
-def _have_the_same_axes(one: Chart | None, other: Chart | None) -> bool:
-    if one is None or other is None:
-        return False
-    return one.x.label == other.x.label and one.y.label == other.y.label
-
-
 def _moved(share: float, cells: int, length: int) -> float:
     return min(max(share + cells / max(length - 1, 1), 0), 1)
 
 
-def _zoomed(axis: Axis, scale: Scale, about: float, factor: float) -> Axis:
-    low, high = scale.value([about - about * factor, about + (1 - about) * factor])
-    return replace(axis, low=low, high=high)
+def _zoomed(scale: Scale, about: float, factor: float) -> tuple[float, float]:
+    low, high = scale.value([about - about * factor, about + (1 - about) * factor]).tolist()
+    return low, high

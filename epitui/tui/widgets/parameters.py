@@ -3,27 +3,29 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from rich.text import Text
 from textual import events
 from textual.message import Message
 from textual.widgets import Input
 
 from epitui.charts.grid import Grid, cells, shorten
-from epitui.parameters.settings import Entry
+from epitui.parameters.settings import Entry, Heading
 from epitui.parameters.values import to_text
-from epitui.text.display import unwrap
+from epitui.text.display import printable, unwrap
 from epitui.tui.widgets.lines import Line, clip, wrap
 from epitui.tui.widgets.view import View
 
 #: The list leaves this many rows for the explanation, but itself keeps that many.
-_LEAST_HELP_ROWS, _LEAST_LIST_ROWS = 4, 3
+_LEAST_HELP_ROWS, _LEAST_LIST_ROWS = 3, 3
 #: The preset's words show only if they leave this many rows, so that they do not come and go.
 _ROWS_KEPT_FOR_HELP = 8
 
 
 @dataclass(frozen=True)
 class Listing:
-    entries: list[Entry]
-    selected: Entry
+    title: str
+    entries: list[Entry | Heading]
+    selected: Entry | Heading
     #: The keys of those that a comparison or a sweep sets.
     varied: set[str]
     #: Why the last value was refused.
@@ -33,8 +35,6 @@ class Listing:
 
 
 class Parameters(View):
-    BORDER_TITLE = "Parameters"
-
     @dataclass
     class Selected(Message):
         key: str
@@ -62,6 +62,8 @@ class Parameters(View):
         self._editor: Input | None = None
 
     def show(self, listing: Listing) -> None:
+        if listing.title != self._listing.title or not self.border_title:
+            self.border_title = Text(printable(listing.title))
         self._listing = listing
         self.redraw()
 
@@ -71,8 +73,7 @@ class Parameters(View):
     def is_editing(self) -> bool:
         return self._editor is not None
 
-    def edit(self) -> None:
-        entry = self._listing.selected
+    def edit(self, entry: Entry) -> None:
         row = self._listing.entries.index(entry) - self._top
         self._editor = Input(to_text(entry.value), compact=True, name=entry.key)
         self._editor.cursor_blink = False  # an idle app sends nothing
@@ -100,7 +101,13 @@ class Parameters(View):
         self._scroll_to_selected()
         shown = self._listing.entries[self._top : self._top + self._rows]
         for row, entry in enumerate(shown):
-            grid.put(0, row, self._line(entry, grid.width))
+            grid.put(
+                0,
+                row,
+                self._heading(entry)
+                if isinstance(entry, Heading)
+                else self._line(entry, grid.width),
+            )
         self._draw_more(grid)
         self._draw_explanation(grid)
 
@@ -108,24 +115,35 @@ class Parameters(View):
         entries = self._listing.entries
         place = entries.index(self._listing.selected)
         highest = max(0, place - self._rows + 1)
-        lowest = min(place, len(entries) - self._rows)
+        has_a_heading = place > 0 and isinstance(entries[place - 1], Heading) and self._rows > 1
+        lowest = min(place - 1 if has_a_heading else place, len(entries) - self._rows)
         self._top = min(max(self._top, highest), lowest)
+
+    def _heading(self, heading: Heading) -> Line:
+        accent = self.look.color(0)
+        is_selected = heading == self._listing.selected
+        line = cells("▌" if is_selected else "", accent) + cells(heading.key, f"bold {accent}")
+        if heading.can_fold:
+            line += cells(" ▸" if heading.is_folded else " ▼", accent)
+        return line
 
     def _line(self, entry: Entry, width: int) -> Line:
         accent = self.look.color(0)
         is_selected = entry == self._listing.selected
         style = "bold" if is_selected else ""
-        name = cells("▌" if is_selected else " ", accent) + cells(entry.about.label, style)
+        name = cells("▌" if is_selected else " ", accent) + shorten(
+            cells(entry.about.label, style), width * 2 // 3
+        )
         if entry.about.symbol:
             name += cells(f" {entry.about.symbol}", accent)
         if entry.key in self._listing.varied:
             value = cells("varied", "italic")
         else:
-            value = cells(_shown_value(entry), style)
+            value = cells(_shown_value(entry), f"{style} italic" if entry.value is None else style)
 
         room = width - len(name) - 2
         with_arrows = cells("◂ ", accent) + value + cells(" ▸", accent)
-        takes_arrows = entry.base is not str or entry.choices
+        takes_arrows = entry.base is not str or entry.choices or entry.about.examples
         if is_selected and takes_arrows and len(with_arrows) <= room + 1:
             value = with_arrows
         elif len(value) < room:
@@ -163,6 +181,10 @@ class Parameters(View):
 
     def _help(self) -> str:
         entry = self._listing.selected
+        if isinstance(entry, Heading):
+            return (
+                "→ or enter opens these settings." if entry.is_folded else "← or enter folds these."
+            )
         text = unwrap(entry.kind.__doc__) if entry.kind else entry.about.help
         if entry.key in self._listing.varied:
             return f"Varied in this view; changing it keeps one value. {text}"
@@ -177,7 +199,12 @@ class Parameters(View):
         self.close_editor()
         entry = self._listing.entries[self._top + place.y]
         near = [glyph for glyph, _ in self.grid.rows[place.y][max(place.x - 1, 0) : place.x + 2]]
-        if entry != self._listing.selected:
+        if isinstance(entry, Heading) and not entry.can_fold:
+            return
+        if isinstance(entry, Heading):
+            self.post_message(self.Selected(entry.key))
+            self.post_message(self.EditWanted())
+        elif entry != self._listing.selected:
             self.post_message(self.Selected(entry.key))
         elif "◂" in near:
             self.post_message(self.Nudged(-1))
@@ -198,8 +225,12 @@ class Parameters(View):
 def _shown_value(entry: Entry) -> str:
     if entry.kind:
         return entry.kind.title
-    if entry.key == "network.file":
+    if entry.value is None and entry.fallback is not None:
+        return f"{entry.fallback:,.6g}"
+    if entry.key in ("network.file", "network.groups") and entry.value:
         return Path(entry.value).name
+    if entry.about.examples and entry.value and entry.value not in entry.about.examples:
+        return "own rules"
     if type(entry.value) is int and entry.key != "seed":
         return f"{entry.value:,}"
     return to_text(entry.value) or "–"

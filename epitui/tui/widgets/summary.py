@@ -1,25 +1,32 @@
-"""The lines under the chart: the numbers with the claims beside them, and the notes."""
+"""The lines under the chart: the answer, the paper's claims in words, and the first notes."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
-from epitui.charts.grid import Grid, cells
-from epitui.charts.report import label_of, numbers
+from epitui.charts.answer import Answer, answer_lines, label_of
+from epitui.charts.grid import BLANK, Grid, cells, shorten
 from epitui.presets.claims import Judgment
-from epitui.results import Result
 from epitui.tui.widgets.lines import Line, clip, flow, wrap
 from epitui.tui.widgets.view import View
 
 _GAP = 3
 _VERDICT_COLORS = {"reproduced": 2, "differs": 1, "failed": 5}
+#: Claims stand beside a table if that leaves them this many columns.
+_LEAST_FOR_CLAIMS = 30
+#: Notes that are not the answer show only on a tall screen, and then in few rows.
+_LEAST_ROWS_FOR_NOTES, _MOST_NOTE_ROWS = 8, 2
 
 
 @dataclass(frozen=True)
 class Findings:
-    result: Result = field(default_factory=Result)
-    #: The experiment's summary names in words, most important first.
+    answer: Answer = field(default_factory=lambda: Answer([], {}))
+    #: The experiment's summary names in words.
     labels: dict[str, str] = field(default_factory=dict)
     judgments: list[Judgment] = field(default_factory=list)
-    #: Either of these is shown instead of the numbers: what the cursor reads, or an error.
+    notes: list[str] = field(default_factory=list)
+    #: How many of the first notes are part of the answer.
+    answering_notes: int = 0
+    #: Either of these is shown instead: what the cursor reads, or an error.
     reading: list[str] = field(default_factory=list)
     error: str = ""
 
@@ -28,67 +35,92 @@ class Summary(View):
     def __init__(self) -> None:
         super().__init__()
         self._findings = Findings()
+        self._most_rows = 1
+        self._rows = 1
         #: The notes for which there was no room.
         self.unseen_notes: list[str] = []
 
-    def show(self, findings: Findings) -> int:
-        """Return about how many bytes that sends."""
+    def show(self, findings: Findings, most_rows: int, *, may_shrink: bool) -> int:
+        """It takes only the rows that it needs. Return about how many bytes that sends."""
         self._findings = findings
+        self._most_rows = most_rows
+        rows = max(len(self._lines(self.size.width)), 1) if self.size.width else 1
+        if rows > self._rows or (may_shrink and rows < self._rows):
+            self._rows = self.styles.height = rows
         return self.redraw()
 
     def draw(self, grid: Grid) -> None:
+        for row, line in enumerate(self._lines(grid.width)):
+            grid.put(0, row, line)
+
+    def _lines(self, width: int) -> list[Line]:
         findings = self._findings
         self.unseen_notes = []
         if findings.error:
-            lines = wrap(findings.error, grid.width, f"bold {self.look.color(5)}")
+            lines = wrap(findings.error, width, f"bold {self.look.color(5)}")
         elif findings.reading:
-            items = [cells(text, self.look.color(4)) for text in findings.reading]
-            lines = flow(items, grid.width, _GAP)
+            lines = flow(
+                [cells(text, self.look.color(4)) for text in findings.reading], width, _GAP
+            )
         else:
-            lines = self._numbers_and_notes(grid.width, grid.height)
-        more = cells(" … i more", self.look.color(0))
-        for row, line in enumerate(clip(lines, grid.width, grid.height, more)):
-            grid.put(0, row, line)
+            lines = self._with_notes(self._answer_and_claims(width), width)
+        return clip(lines, width, self._most_rows, self._more)
 
-    def _numbers_and_notes(self, width: int, height: int) -> list[Line]:
-        notes = self._findings.result.notes
-        claims = [self._claim(judgment) for judgment in self._findings.judgments]
-        lines = flow(claims + self._other_numbers(), width, _GAP)
-        if notes and height > 2:  # there is room to keep a line for them
-            lines = clip(lines, width, height - 1, cells(" …"))
-        if len(lines) >= height:
-            self.unseen_notes = notes
+    @property
+    def _more(self) -> Line:
+        return cells(" … i more", self.look.color(0))
+
+    def _answer_and_claims(self, width: int) -> list[Line]:
+        table = answer_lines(self._findings.answer, width, self.look.faint)
+        table_width = max(map(len, table), default=0) + _GAP
+        if len(table) < 2 or width - table_width < _LEAST_FOR_CLAIMS:
+            return table + self._claims(width, self._most_rows - len(table))
+        claims = self._claims(width - table_width, self._most_rows)
+        table += [[]] * (len(claims) - len(table))
+        claims += [[]] * (len(table) - len(claims))
+        return [
+            left + [BLANK] * (table_width - len(left)) + right
+            for left, right in zip(table, claims, strict=True)
+        ]
+
+    def _claims(self, width: int, rows: int) -> list[Line]:
+        """All in words if they fit; or else their count, and first those not reproduced."""
+        judgments = self._findings.judgments
+        lines = [line for judgment in judgments for line in self._claim(judgment, width)]
+        if len(lines) <= rows or not judgments:
             return lines
-        for note in notes:
-            lines += wrap(note, width, self.look.faint)
+        lines = [shorten(self._count(judgments), width)]
+        for judgment in sorted(judgments, key=lambda judgment: judgment.verdict == "reproduced"):
+            claim = self._claim(judgment, width)
+            if len(lines) + len(claim) > rows:
+                break
+            lines += claim
         return lines
 
-    def _claim(self, judgment: Judgment) -> Line:
-        name = judgment.claim.quantity(lambda name: label_of(name, self._findings.labels))
-        verdict = f"  {judgment.claim.expectation} {judgment.sign}"
+    def _claim(self, judgment: Judgment, width: int) -> list[Line]:
+        sentence = judgment.sentence(lambda name: label_of(name, self._findings.labels))
         if judgment.verdict != "reproduced":
-            verdict += f" {judgment.verdict}"
-        color = self.look.color(_VERDICT_COLORS[judgment.verdict])
-        return self._number(name, judgment.measured) + cells(verdict, color)
+            sentence = f"{judgment.verdict.capitalize()}. {sentence}"
+        first, *others = wrap(sentence, width - 2) or [[]]
+        sign = cells(
+            f"{judgment.sign} ", f"bold {self.look.color(_VERDICT_COLORS[judgment.verdict])}"
+        )
+        return [sign + first, *([BLANK] * 2 + line for line in others)]
 
-    def _other_numbers(self) -> list[Line]:
-        """Of those that are missing, only the most important shows, as a dash."""
+    def _count(self, judgments: list[Judgment]) -> Line:
+        line = cells("Claims:", self.look.faint)
+        for (sign, verdict), count in Counter((one.sign, one.verdict) for one in judgments).items():
+            line += cells(f" {sign} {count} {verdict}", self.look.color(_VERDICT_COLORS[verdict]))
+        return line + cells(" (i)", self.look.color(0))
+
+    def _with_notes(self, lines: list[Line], width: int) -> list[Line]:
         findings = self._findings
-        claims = [judgment.claim for judgment in findings.judgments]
-        shown_with_a_claim = {claim.name for claim in claims if not (claim.minus or claim.over)}
-        texts = numbers(findings.result.summary)
-        items = []
-        for name in sorted(texts, key=self._rank):
-            is_worth_showing = findings.result.summary[name] is not None or self._rank(name) == 0
-            if is_worth_showing and name not in shown_with_a_claim:
-                items.append(self._number(label_of(name, findings.labels), texts[name]))
-        return items
-
-    def _rank(self, name: str) -> int:
-        for rank, known in enumerate(self._findings.labels):
-            if name == known or name.endswith(f".{known}"):
-                return rank
-        return len(self._findings.labels)
-
-    def _number(self, name: str, value: str) -> Line:
-        return cells(f"{name} ", self.look.faint) + cells(value, "bold")
+        answering = findings.notes[: findings.answering_notes]
+        self.unseen_notes = findings.notes[findings.answering_notes :]
+        lines = lines + [line for note in answering for line in wrap(note, width)]
+        room = min(self._most_rows - len(lines), _MOST_NOTE_ROWS)
+        if self._most_rows < _LEAST_ROWS_FOR_NOTES or room < 1:
+            return lines
+        others = [line for note in self.unseen_notes for line in wrap(note, width, self.look.faint)]
+        self.unseen_notes = []
+        return lines + clip(others, width, room, self._more)

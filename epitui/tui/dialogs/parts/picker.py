@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any, ClassVar, NamedTuple
 
-from rich.text import Text
 from textual.binding import Binding, BindingType
 from textual.widget import Widget
 from textual.widgets import Input, OptionList, Static
+from textual.widgets.option_list import Option
 
 from epitui.tui.dialogs.parts.dialog import Dialog, text, text_field
 
@@ -19,6 +19,8 @@ class Choice(NamedTuple):
     name: str
     label: str = ""
     detail: str = ""
+    #: Until something is typed, choices stand under their headings.
+    heading: str = ""
 
 
 class Picker(Dialog[Any]):
@@ -37,7 +39,8 @@ class Picker(Dialog[Any]):
         super().__init__(title)
         self._choices = choices
         self._first = first
-        self._found: list[Choice] = []
+        #: For each line of the list; None for a heading.
+        self._found: list[Choice | None] = []
 
     def parts(self) -> Iterable[Widget]:
         options = OptionList(compact=True)
@@ -71,35 +74,49 @@ class Picker(Dialog[Any]):
         self._narrow(event.value)
 
     def _narrow(self, typed: str) -> None:
-        self._found = self.matching(typed)
+        choices = self.matching(typed)
+        width = self._width_of_names(choices[:_ALIGNED])
+        lines = []
+        self._found = []
+        heading = ""
+        for choice in choices:
+            if not typed and choice.heading != heading:
+                heading = choice.heading
+                lines.append(Option(text(heading, "underline"), disabled=True))
+                self._found.append(None)
+                width = self._width_of_names([one for one in choices if one.heading == heading])
+            name = text(choice.name.ljust(width) + "  ", "bold")
+            lines.append(Option(name + text(choice.label, "not bold")))
+            self._found.append(choice)
         options = self.query_one(OptionList)
-        options.set_options(self._lines())
-        values = [choice.value for choice in self._found]
-        if not values:
+        options.set_options(lines)
+        if not choices:
             self.query_one("#detail", Static).update("Nothing matches.")
-        elif not typed and self._first in values:
-            options.highlighted = values.index(self._first)
-        else:
-            options.highlighted = 0
+            return
+        wanted = [choice for choice in choices if not typed and choice.value == self._first]
+        place = self._found.index((wanted or choices)[0])
+        options.highlighted = place
+        if place > 0 and self._found[place - 1] is None:  # show its heading, and what follows
+            self.call_after_refresh(options.scroll_to, y=place - 1, animate=False)
 
-    def _lines(self) -> list[Text]:
-        longest = max((len(choice.name) for choice in self._found[:_ALIGNED]), default=0)
-        width = min(longest, self.app.size.width // 2)
-        return [
-            text(choice.name.ljust(width) + "  ", "bold") + text(choice.label, "not bold")
-            for choice in self._found
-        ]
+    def _width_of_names(self, choices: list[Choice]) -> int:
+        longest = max((len(choice.name) for choice in choices), default=0)
+        return min(longest, self.app.size.width // 2)
+
+    def _choice_at(self, line: int | None) -> Choice | None:
+        """The list may have narrowed meanwhile."""
+        return self._found[line] if line is not None and line < len(self._found) else None
 
     async def action_in_list(self, action: str) -> None:
         await self.query_one(OptionList).run_action(action)
 
     def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
-        if event.option_index < len(self._found):  # the list may have narrowed meanwhile
-            detail = self._found[event.option_index].detail
-            self.query_one("#detail", Static).update(text(detail))
+        if choice := self._choice_at(event.option_index):
+            self.query_one("#detail", Static).update(text(choice.detail))
 
     def on_input_submitted(self) -> None:
         self.query_one(OptionList).action_select()
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.take(self._found[event.option_index].value)
+        if choice := self._choice_at(event.option_index):
+            self.take(choice.value)

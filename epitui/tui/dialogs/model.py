@@ -1,0 +1,129 @@
+"""Edit a model's rules, with its faults shown at their place while typing."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+from rich.text import Text
+from textual import events
+from textual.app import App
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+from textual.widgets import Static, TextArea
+
+from epitui.errors import InputError
+from epitui.studies.study import Study
+from epitui.tui.dialogs.parts.dialog import Dialog, text
+from epitui.tui.state.model_text import STARTING_POINTS, Verdict, as_setting, check, text_of
+
+_GRAMMAR = (
+    "S -> E by I at b     E -> A (0.3) or I at 1/4     b = 0.5",
+    "I -> R after gamma(4, 2)    or fixed(4), lognormal(4, 2), weibull(4, 2)",
+)
+
+
+async def edit_model(app: App[Any], study: Study) -> str | None:
+    settings = study.values
+    if "initial_state" not in settings:
+        raise InputError("this tab has no model to edit; go to Outbreak on the Network screen (5)")
+    values = {key.partition(".")[2]: settings[key] for key in study.named_keys()}
+    return await app.push_screen_wait(
+        ModelEditor(settings["model"] or "sir", values, settings["initial_state"])
+    )
+
+
+class _Editor(TextArea):
+    async def _on_key(self, event: events.Key) -> None:
+        """Enter on an empty last line accepts, so that no chord is needed."""
+        row, _ = self.cursor_location
+        is_on_the_last = row == self.document.line_count - 1
+        if event.key == "enter" and is_on_the_last and not self.document.get_line(row).strip():
+            event.stop()
+            event.prevent_default()
+            await self.screen.run_action("accept")
+
+
+class ModelEditor(Dialog[str]):
+    """It gives the new value of `model`."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("tab", "start_from(1)", priority=True),
+        Binding("shift+tab", "start_from(-1)", priority=True),
+        Binding("ctrl+d", "accept", priority=True),
+        Binding("ctrl+l", "clear", priority=True),
+        Binding("escape", "finish", priority=True),
+    ]
+    KEYS = "enter on an empty line accepts  ctrl+l clear  esc cancel"
+
+    def __init__(self, model: str, values: Mapping[str, float], initial_state: str | None) -> None:
+        super().__init__("The model")
+        self._values = values
+        self._initial_state = initial_state
+        #: What was typed stays within reach while the user looks at the starting points.
+        self._texts = dict(STARTING_POINTS)
+        self._shown = model if model in self._texts else "yours"
+        self._texts[self._shown] = text_of(model)
+        self._editor = _Editor(self._texts[self._shown], compact=True, highlight_cursor_line=False)
+        self._editor.cursor_blink = False  # an idle app sends nothing
+
+    def parts(self) -> Iterable[Widget]:
+        grammar = Text("\n".join(_GRAMMAR), "dim")
+        return [
+            Static(id="names"),
+            self._editor,
+            Static(id="verdict"),
+            Static(grammar, id="grammar"),
+        ]
+
+    def takes(self, key: str) -> bool:
+        return self.focused is self._editor
+
+    def on_mount(self) -> None:
+        self._editor.focus()
+        self._editor.move_cursor(self._editor.document.end)
+        self._show()
+
+    def on_text_area_changed(self) -> None:
+        if self._editor.text != self._texts[self._shown]:
+            self._shown = "yours"
+            self._texts["yours"] = self._editor.text
+        self._show()
+
+    def action_start_from(self, step: int) -> None:
+        names = list(self._texts)
+        self._shown = names[(names.index(self._shown) + step) % len(names)]
+        self._editor.load_text(self._texts[self._shown])
+        self._editor.move_cursor(self._editor.document.end)
+
+    def action_clear(self) -> None:
+        self._editor.clear()
+
+    def action_accept(self) -> None:
+        verdict = self._verdict()
+        if verdict.is_usable:
+            self.action_finish(as_setting(self._editor.text))
+        else:
+            self._editor.move_cursor((verdict.row, verdict.column))
+
+    def _verdict(self) -> Verdict:
+        return check(self._editor.text, self._values, self._initial_state)
+
+    def _show(self) -> None:
+        names = text("tab starts from: ", "dim")
+        for name in self._texts:
+            names += text(name, "reverse not dim" if name == self._shown else "not dim") + text(" ")
+        self.query_one("#names", Static).update(names)
+        verdict = self._verdict()
+        if verdict.line is None:
+            said = (
+                text(f"✓ {verdict.words}") if verdict.is_usable else text(verdict.words, "bold red")
+            )
+        else:
+            start = max(0, verdict.column - self.size.width // 2)
+            mark = " " * (verdict.column - start) + "^"
+            lines = [
+                text(verdict.line[start:]),
+                text(mark, "bold red"),
+                text(verdict.words, "bold red"),
+            ]
+            said = Text("\n").join(lines)
+        self.query_one("#verdict", Static).update(said)

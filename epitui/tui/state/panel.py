@@ -1,0 +1,63 @@
+"""The lines of the panel: headings, and under them the parameters that are not folded away."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+from epitui.parameters import sections
+from epitui.parameters.settings import Entry, Heading
+from epitui.results import Result
+
+Line = Entry | Heading
+
+
+def lines(entries: list[Entry], opened: Collection[str], shown: Collection[str]) -> list[Line]:
+    """The keys in `shown` are never folded away."""
+    found: list[Line] = []
+    for title in sections.ORDER:
+        own = [entry for entry in entries if entry.section == title]
+        visible = own
+        if title in sections.FOLDED and title not in opened:
+            visible = [entry for entry in own if entry.key in shown or _stands_out(entry)]
+        if own:
+            is_folded = len(visible) < len(own)
+            found += [
+                Heading(title, can_fold=is_folded or title in opened, is_folded=is_folded),
+                *visible,
+            ]
+    return found
+
+
+def _stands_out(entry: Entry) -> bool:
+    return entry.about.lead or (entry.about.physics and not entry.is_default)
+
+
+def with_what_was_chosen(entry: Entry, result: Result | None) -> Entry:
+    """A result gives the number that it chose for an unset parameter, under that one's name."""
+    if (
+        result is None
+        or entry.value is not None
+        or entry.fallback is not None
+        or not entry.is_number
+    ):
+        return entry
+    _, _, name = entry.key.rpartition(".")
+    first_setting = next(iter(result.by_setting().values()))
+    return replace(entry, fallback=first_setting.get(name))
+
+
+def in_its_words(message: str, entries: list[Entry]) -> str:
+    """An error, with the panel's labels in place of the command line's names."""
+    labels = {entry.key: entry.about.label for entry in entries}
+    if message.startswith("network: "):  # such a one names the network's own parameters bare
+        labels = {
+            key.removeprefix("network."): label for key, label in labels.items() if "." in key
+        }
+        message = message.removeprefix("network: ")
+
+    def label(word: re.Match[str]) -> str:
+        # Elsewhere, a plain word such as "model" may be meant as a word.
+        is_a_name = word.start() == 0 or "_" in word[0] or "." in word[0]
+        return labels.get(word[0], word[0]) if is_a_name else word[0]
+
+    return re.sub(r"'[^']*'|[a-z_]+(?:\.\w+)?", label, message)

@@ -1,0 +1,122 @@
+"""A table being read: its order, the selected row and column, and what is searched for."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from epitui.charts import data
+from epitui.results import Chart, Table
+from epitui.text.display import number
+
+#: A row with one of these columns is about a node.
+_NODE_COLUMNS = ("node", "case")
+
+
+def of_chart(chart: Chart) -> Table:
+    rows = list(data.rows(chart))
+    last = np.array([row.value if chart.heat else row.error for row in rows], float)
+    columns = [
+        ("series", [row.label for row in rows]),
+        (chart.x.label, np.array([row.x for row in rows], float)),
+        (chart.y.label, np.array([row.y for row in rows], float)),
+        (chart.heat.label if chart.heat else "error", last),
+    ]
+    table: Table = {}
+    for name, values in columns:
+        table[f"{name} " if name in table else name] = values
+    return table
+
+
+class TableView:
+    """A column NAME_error shows with the column NAME."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.names = [
+            name for name in table if name.removesuffix("_error") not in set(table) - {name}
+        ]
+        self.order = np.arange(len(next(iter(table.values()), [])))
+        self.row = 0
+        self.column = 0
+        #: The column by which it is sorted, and whether falling.
+        self.sorting: tuple[int, bool] | None = None
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    def is_text(self, name: str) -> bool:
+        return not isinstance(self.table[name], np.ndarray)
+
+    def texts(self, place: int) -> list[str]:
+        row = self.order[place]
+        return [self._text(name, row) for name in self.names]
+
+    def _text(self, name: str, row: int) -> str:
+        value = self.table[name][row]
+        if self.is_text(name):
+            return value or ""
+        if isinstance(value, np.integer):
+            return f"{value:,}"
+        errors = self.table.get(f"{name}_error")
+        if errors is not None and not self.is_text(f"{name}_error"):
+            return number(value, errors[row])
+        return f"{value:.6g}" if math.isfinite(value) else ""
+
+    def move(self, rows: int, columns: int = 0) -> None:
+        self.row = max(min(self.row + rows, len(self) - 1), 0)
+        self.column = max(min(self.column + columns, len(self.names) - 1), 0)
+
+    def sort(self) -> None:
+        """By the selected column: numbers falling and text rising, and next time the other way."""
+        if not self.names:
+            return
+        name = self.names[self.column]
+        is_again = self.sorting is not None and self.sorting[0] == self.column
+        falling = not self.sorting[1] if self.sorting and is_again else not self.is_text(name)
+        if self.is_text(name):
+            keys = [
+                (len(text), text) if text.isdigit() else (math.inf, text.casefold())
+                for text in self._column(name)
+            ]
+            self.order = np.array(
+                sorted(range(len(keys)), key=keys.__getitem__, reverse=falling), int
+            )
+        else:  # gaps come last either way
+            self.order = np.argsort(
+                -self.table[name] if falling else self.table[name], kind="stable"
+            )
+        self.sorting = (self.column, falling)
+        self.row = 0
+
+    def _column(self, name: str) -> list[str]:
+        return [text or "" for text in self.table[name]]
+
+    def find(self, wanted: str) -> bool:
+        """Go to the next row with that text: as a whole label if any has it, or else as a part."""
+        columns = [self._column(name) for name in self.names if self.is_text(name)]
+        folded = wanted.casefold()
+        for matches in (wanted.__eq__, lambda text: folded in text.casefold()):
+            for column in columns:
+                places = np.flatnonzero(
+                    np.fromiter(map(matches, column), bool, len(column))[self.order]
+                )
+                if len(places):
+                    self.row = int(places[np.searchsorted(places, self.row, "right") % len(places)])
+                    return True
+        return False
+
+    @property
+    def node(self) -> Any:
+        """The label of the selected row's node, if it has one."""
+        for name in _NODE_COLUMNS:
+            if name in self.table and self.is_text(name) and len(self):
+                return self.table[name][self.order[self.row]]
+        return None
+
+    def as_seen(self) -> Table:
+        rows = self.order.tolist()
+        return {
+            name: [values[row] for row in rows] if self.is_text(name) else values[self.order]
+            for name, values in self.table.items()
+        }

@@ -1,0 +1,87 @@
+"""A window on a table of any length. It asks only for the rows that it shows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from epitui.charts.grid import BLANK, Cell, Grid, cells, shorten
+from epitui.tui.widgets.view import View
+
+_MOST_WIDTH, _GAP = 30, 2
+
+
+@dataclass(frozen=True)
+class Window:
+    headings: list[str]
+    is_text: list[bool]
+    count: int
+    texts: Callable[[int], list[str]]
+    row: int
+    column: int
+
+
+class Rows(View):
+    def __init__(self) -> None:
+        super().__init__()
+        self._window: Window | None = None
+        self._top = 0
+        self._widths: dict[str, int] = {}
+
+    @property
+    def page(self) -> int:
+        return max(self.size.height - 1, 1)
+
+    def show(self, window: Window) -> None:
+        self._window = window
+        self.redraw()
+
+    def draw(self, grid: Grid) -> None:
+        window = self._window
+        if window is None or not window.headings:
+            return
+        self._top = min(max(self._top, window.row - self.page + 1), window.row)
+        places = range(self._top, min(self._top + self.page, window.count))
+        rows = [window.headings, *map(window.texts, places)]
+        widths = [self._width(column) for column in zip(*rows, strict=True)]
+        shown = self._columns_shown(widths, window.column, grid.width - 2)
+        for line, texts in enumerate(rows):
+            is_selected = line > 0 and places[line - 1] == window.row
+            content = cells("▌" if is_selected else " ", self.look.color(4))
+            for column in shown:
+                style = "bold" if is_selected else ""
+                if line == 0:
+                    style = (
+                        f"bold underline {self.look.color(4)}"
+                        if column == window.column
+                        else self.look.faint
+                    )
+                content += _padded(
+                    cells(texts[column], style), widths[column], window.is_text[column]
+                )
+            grid.put(0, line, content)
+        if shown[-1] < len(widths) - 1:
+            grid.write(grid.width - 1, 0, "▸", self.look.color(0))
+
+    def _width(self, column: tuple[str, ...]) -> int:
+        """It only grows, so that scrolling does not shake the columns."""
+        heading = column[0].rstrip(" ↓↑")
+        longest = max(len(cells(heading)) + 2, *(len(cells(text)) for text in column))
+        self._widths[heading] = min(max(longest, self._widths.get(heading, 0)), _MOST_WIDTH)
+        return self._widths[heading]
+
+    def _columns_shown(self, widths: list[int], selected: int, room: int) -> list[int]:
+        """The first always, since it names the rows, and then those around the selected one."""
+        for first in range(1, max(selected, 1) + 1):
+            shown = [0]
+            for column in range(first, len(widths)):
+                if sum(widths[own] + _GAP for own in [*shown, column]) - _GAP > room:
+                    break
+                shown.append(column)
+            if selected in shown:
+                break
+        return shown
+
+
+def _padded(text: list[Cell], width: int, is_text: bool) -> list[Cell]:
+    text = shorten(text, width)
+    padding = [BLANK] * (width - len(text))
+    return (text + padding if is_text else padding + text) + [BLANK] * _GAP

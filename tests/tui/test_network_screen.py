@@ -1,0 +1,132 @@
+"""The Network screen, and what makes every screen readable, driven by keys."""
+
+from pathlib import Path
+
+from driver import driven, opened
+
+import epitui
+from epitui.presets import library
+from epitui.tui.state.runs import Run
+
+SMALL = ("network.kind=sample", "runs=50")
+
+
+@driven
+async def test_a_fault_in_a_model_shows_at_its_place_and_each_value_gets_a_line():
+    async with opened("network.outbreak", *SMALL, size=(80, 24)) as user:
+        await user.press("M")
+        await user.sees("I -> R at recovery")
+        await user.press("ctrl+l", *"S -> I by I at contact; I -> R aftr")
+        await user.sees("not 'aftr'")
+        lines = user.screen.splitlines()
+        row = next(row for row, line in enumerate(lines) if "^" in line)
+        assert lines[row].index("^") == lines[row - 1].index("aftr")
+        await user.press("backspace", *"er fixed(2); contact = 0.3", "enter", "enter")
+        await user.sees("own rules")
+        assert user.tab.selected().key == "values.contact"
+        before = user.tab.result().summary["final_fraction"]
+        await user.press("left")
+        assert user.tab.result().summary["final_fraction"] < before
+
+
+@driven
+async def test_the_network_the_model_and_its_values_follow_across_the_tabs():
+    words = ("network.kind=sample", "model=seir", "values.onset=3")
+    async with opened("network.outbreak", *words) as user:
+        for _ in ("Threshold", "Risk", "Control", "Watch"):
+            await user.press("tab")
+            values = user.tab.study.values
+            assert (values["network.kind"], values["model"]) == ("sample", "seir")
+            assert values["values.onset"] == 3
+            assert user.tab.is_fresh
+
+
+@driven
+async def test_a_node_is_found_in_the_table_and_one_key_makes_it_immune_or_the_first_case():
+    async with opened("network.risk", *SMALL) as user:
+        await user.press("t", "slash")
+        await user.answer("Find", "cosette")
+        await user.sees("f makes Cosette")
+        await user.press("i")
+        await user.sees("Cosette is now immune")
+        await user.press("t", "right", "s")
+        await user.sees("f makes Valjean")  # the highest degree
+        await user.press("f")
+        await user.until(lambda: user.tab.study.values["initial_nodes"] and user.tab.is_fresh)
+        table = user.tab.result().tables["nodes"]
+        risk = dict(zip(table["node"], table["risk"], strict=True))
+        assert (risk["Valjean"], risk["Cosette"]) == (1, 0)
+        await user.press("t", "e")
+        await user.answer("Export this table")
+        await user.sees("Wrote nodes.csv")
+        assert '"Valjean"' in Path("nodes.csv").read_text().splitlines()[1]
+
+
+@driven
+async def test_the_panel_folds_what_is_seldom_touched_and_hides_what_changes_nothing():
+    async with opened("preferences.stationary") as user:
+        assert "Sampling" not in user.screen
+        await user.press("1")
+        assert "Sampling ▸" in user.screen
+        assert "Seed" not in user.screen
+        await user.press("up", "enter")
+        assert "Seed" in user.screen
+
+
+@driven
+async def test_an_error_in_the_panel_uses_its_labels():
+    async with opened("preferences.stationary") as user:
+        await user.press("enter", *"-1", "enter")
+        assert "Spreading rate must be" in user.screen
+
+
+@driven
+async def test_compared_settings_are_a_table_here_and_on_the_command_line(cli):
+    async with opened("preferences.stationary", size=(80, 24)) as user:
+        await user.press("p", "right", "s")
+        await user.answer("Save as a preset", "mine")
+        await user.sees("Saved as mine")
+        table = [line.split() for line in user.screen.splitlines()[-5:-2]]
+    assert [row[0] for row in table[1:]] == ["λ=1", "λ=1.05"]
+    printed = [line.split() for line in cli("run", "mine").out.splitlines()]
+    assert all(row in printed for row in table)
+
+
+@driven
+async def test_a_large_terminal_shows_the_other_charts_too():
+    async with opened("network.outbreak", *SMALL, size=(140, 45)) as user:
+        assert "Final sizes" in user.screen
+        await user.pilot.resize_terminal(80, 24)
+        await user.until(lambda: "Final sizes" not in user.screen)
+
+
+@driven
+async def test_the_tour_goes_by_figure_and_a_tab_keeps_its_result(monkeypatch):
+    async with opened("preferences-fig1a") as user:
+        await user.press("greater_than_sign")
+        assert f"preferences-fig1b: {user.tab.preset.question}" in user.screen
+        await user.press("1")
+        started = []
+        monkeypatch.setattr(Run, "start", started.append)
+        await user.press("2")
+        assert user.tab.is_fresh
+        assert not started
+
+
+@driven
+async def test_zoom_and_log_axes_are_saved_in_a_preset():
+    async with opened("preferences.stationary") as user:
+        await user.press("y", "plus", "s")
+        await user.answer("Save as a preset", "mine")
+        await user.sees("Saved as mine")
+        chart = user.app.explorer.parts.chart.chart
+    async with opened("mine") as user:
+        again = user.app.explorer.parts.chart.chart
+    assert again.y.log
+    assert (again.x, again.y) == (chart.x, chart.y)
+    assert epitui.run("mine").summary
+
+
+def test_every_preset_asks_a_question():
+    presets, _ = library.listing()
+    assert all(preset.question.endswith("?") for preset in presets)
