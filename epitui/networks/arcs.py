@@ -59,6 +59,8 @@ class Arcs:
     @cached_property
     def reverses(self) -> Numbers:
         """For each arc, the one that leads back; −1 if there is none."""
+        if len(self.targets) == 0:
+            return self.targets
         numbered = scipy.sparse.csr_array(
             (np.arange(1, len(self.targets) + 1, dtype=np.int32), self.targets.copy(), self.starts),
             shape=(self.nodes, self.nodes),
