@@ -58,6 +58,7 @@ class Canvas(Grid):
         """Mark the cells whose middles lie between the two heights of their column."""
         middles = 1 - (np.arange(self.height) + 0.5) / self.height
         is_within = (lows <= middles[:, None]) & (middles[:, None] <= highs)
+        is_within &= (highs - lows) * self.height >= 1  # a thinner band would be stray patches
         for row, column in np.argwhere(is_within).tolist():
             self._shades[row, column] = shade
 

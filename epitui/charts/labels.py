@@ -65,7 +65,7 @@ def _end_label(one: Series, pen: Pen, across: Scale, up: Scale, look: Look) -> E
     shown = np.flatnonzero(is_inside(x) & is_inside(y))
     if len(shown) < 2 or x[shown[-1]] < _AT_THE_EDGE:
         return None
-    needs_a_sample = one.style == "points" or look.colorless or look.markers == "ascii"
+    needs_a_sample = look.colorless or look.markers == "ascii"
     before = [*sample(one, pen, look), BLANK] if needs_a_sample else []
     return EndLabel(one, float(y[shown[-1]]), before + cells(one.label, pen.color))
 

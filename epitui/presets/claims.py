@@ -126,11 +126,9 @@ class Judgment:
         quantity, expected = claim.quantity(word), _in_words(claim.published)
         if claim.basis == "words":
             said = claim.source.rstrip(".")
-            return f"{said}. We read that as {quantity} {expected}, and find {self.measured}."
-        whose = {"printed": "The paper has", "figure": "Its figure shows", None: "Expected:"}[
-            claim.basis
-        ]
-        return f"{whose} {quantity} {expected}; we find {self.measured}."
+            return f"{said}. We read that as {expected} for {quantity}, and find {self.measured}."
+        whose = {"printed": "The paper has", "figure": "The figure shows", None: "Expected:"}
+        return f"{whose[claim.basis]} {expected} for {quantity}; we find {self.measured}."
 
     @property
     def remark(self) -> str:

@@ -1,5 +1,7 @@
 """The widgets of the main screen: where they stand, and what each is given of the session."""
 
+from itertools import zip_longest
+
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
@@ -7,7 +9,7 @@ from textual.widgets import Static
 from epitui.charts.answer import answer
 from epitui.charts.framing import framed
 from epitui.charts.look import Look
-from epitui.results import Result
+from epitui.results import Chart, Result
 from epitui.studies import catalog
 from epitui.tui import menus
 from epitui.tui.state import captions
@@ -25,6 +27,7 @@ _WIDE_COLUMNS = 110
 _COLUMNS_FOR_MORE_CHARTS, _ROWS_FOR_MORE_CHARTS = 130, 38
 _COLUMNS_FOR_A_CHART = 46
 _MOST_OTHER_CHARTS = 4
+_MOST_CURVES_IN_A_SMALL_CHART = 6
 #: The summary takes at most this share of the rows.
 _SUMMARY_SHARE = 0.22
 
@@ -41,6 +44,7 @@ class Layout(Vertical):
         self._summary = Summary()
         self._other_charts = [ChartView() for _ in range(_MOST_OTHER_CHARTS)]
         self._row_of_others = Horizontal(*self._other_charts, id="others")
+        self._tab_of_others = session.tab
         self._screens = Menu("screens")
         self._tabs = Menu("tabs")
         self._keys = Menu("keys")
@@ -112,12 +116,11 @@ class Layout(Vertical):
         tab = self._session.tab
         result = tab.result() or Result()
         sent = self._show_charts(result)
+        is_one_setting = not (result.settings or tab.study.sweep)
         findings = Findings(
             answer=answer(result, tab.experiment.headline, tab.experiment.numbers),
             notes=result.notes,
-            answering_notes=0
-            if result.settings or tab.study.sweep
-            else tab.experiment.answering_notes,
+            answering_notes=tab.experiment.answering_notes if is_one_setting else 0,
             labels=tab.experiment.numbers,
             judgments=tab.judgments(),
             reading=self.chart.reading(),
@@ -145,20 +148,28 @@ class Layout(Vertical):
             placeholder=captions.in_place_of_a_chart(session),
         )
 
+        return sent + self._show_other_charts(charts[front + 1 :] + charts[:front])
+
+    def _show_other_charts(self, charts: list[Chart]) -> int:
+        width, height = self.size
         others = []
-        is_large = (
-            self.size.width >= _COLUMNS_FOR_MORE_CHARTS
-            and self.size.height >= _ROWS_FOR_MORE_CHARTS
-        )
+        is_large = width >= _COLUMNS_FOR_MORE_CHARTS and height >= _ROWS_FOR_MORE_CHARTS
         if is_large and not self.chart.film:
-            following = charts[front + 1 :] + charts[:front]
             room = max(1, self.chart.outer_size.width // _COLUMNS_FOR_A_CHART)
-            others = [chart for chart in following if not chart.film][:room]
+            others = [chart for chart in charts if _reads_well_small(chart)][:room]
         # A run's first results have fewer charts, and the layout should not jump for them.
-        if others or not session.is_busy:
+        tab = self._session.tab
+        if others or not self._session.is_busy or tab is not self._tab_of_others:
             self._row_of_others.display = bool(others)
-        for place, view in enumerate(self._other_charts):
-            chart = others[place] if place < len(others) else None
-            view.display = chart is not None
-            sent += view.show(chart)
+            for place, view in enumerate(self._other_charts):
+                view.display = place < len(others)
+        self._tab_of_others = tab
+        sent = 0
+        for view, chart in zip_longest(self._other_charts, others[:_MOST_OTHER_CHARTS]):
+            sent += view.show(chart, placeholder="Computing…")
         return sent
+
+
+def _reads_well_small(chart: Chart) -> bool:
+    curves = [series for series in chart.series if series.label and not series.minor]
+    return chart.film is None and len(curves) <= _MOST_CURVES_IN_A_SMALL_CHART

@@ -84,7 +84,7 @@ def _summary(agings: Array, values: Array, errors: Array) -> dict[str, float | N
 def _chart(p: Phase, agings: Array, values: Array, errors: Array) -> Chart:
     known = ~np.isnan(values)
     heights = np.minimum(values[known], 1)
-    boundary = Series("p_c", agings[known], heights, error=errors[known], group=1)
+    boundary = Series("p_c", agings[known], heights, "points", errors[known], group=1)
     series = [boundary]
     if p.process == "rumor" and p.network.m == _PAPERS_LINKS:
         series.append(_PAPER)

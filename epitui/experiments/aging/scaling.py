@@ -48,7 +48,7 @@ def _summary(p: Scaling, keeps: list[float], found: Averages) -> dict[str, float
 def _chart(p: Scaling, keeps: list[float], found: Averages) -> Chart:
     mean, error = found.mean("fraction"), found.error("fraction")
     series = [
-        Series(f"p = {keep:g}", np.array(p.rising), mean[:, column], error=error[:, column])
+        Series(f"p = {keep:g}", np.array(p.rising), mean[:, column], "points", error[:, column])
         for column, keep in enumerate(keeps)
     ]
     return Chart(

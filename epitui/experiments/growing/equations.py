@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from pydantic import field_validator
 
+from epitui.parameters import sections
 from epitui.parameters.definitions import Parameters, param
 from epitui.parameters.values import Float, Int
 from epitui.results import Array
@@ -28,6 +29,7 @@ class Equations(Parameters):
         "Mixing",
         help="One class for all, or one for each degree: uncorrelated, with tunable correlation, or"
         " linked as in the Krapivsky–Redner tree.",
+        section=sections.NETWORK,
     )
     correlation: Float = param(
         0.5,
@@ -38,6 +40,7 @@ class Equations(Parameters):
         step=0.1,
         when=lambda p: p.mixing == "tunable",
         help="The share of contacts that stay within one's own degree.",
+        section=sections.NETWORK,
     )
     immune_rate: Float = param(
         0.1,
@@ -66,6 +69,7 @@ class Equations(Parameters):
         most=10**9,
         when=_power_law,
         help="Class k grows at the rate aₖ = A k^−ν.",
+        section=sections.NETWORK,
     )
     exponent: Float = param(
         2.2,
@@ -76,6 +80,7 @@ class Equations(Parameters):
         step=0.1,
         when=_power_law,
         help="Degrees follow k^−ν, and the ends of links cₖ = (ν − 2) k^(1 − ν).",
+        section=sections.NETWORK,
     )
     arrivals: Float = param(
         1,
@@ -86,6 +91,7 @@ class Equations(Parameters):
         when=lambda p: not _power_law(p),
         lead=True,
         help="New users in a unit of time.",
+        section=sections.NETWORK,
     )
     mean_degree: Float = param(
         6.6,
@@ -96,6 +102,7 @@ class Equations(Parameters):
         step=0.5,
         when=lambda p: not by_degree(p),
         help="Everyone's number of contacts.",
+        section=sections.NETWORK,
     )
     infection: Float = param(
         0.1, "Infection", "b", least=0, most=1, help="The rate of infection for each contact."
@@ -116,6 +123,7 @@ class Equations(Parameters):
         most=1000,
         when=by_degree,
         help="Sums stop here, and are not renormalized.",
+        section=sections.NETWORK,
     )
 
     @field_validator("immune_rate")

@@ -4,6 +4,7 @@ from typing import Literal
 import numpy as np
 
 from epitui.experiments.growing.equations import Equations, by_degree
+from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float
 from epitui.results import Array, Axis, Chart, Result, Series, mark
@@ -22,13 +23,31 @@ class MeanField(Equations):
         "sir", "Model", help="After detection a node is immune (sir) or susceptible again (sis)."
     )
     first_susceptible: Float = param(
-        400, "Start with", "S", least=0, most=10**9, help="The susceptible at the start."
+        400,
+        "Start with",
+        "S",
+        least=0,
+        most=10**9,
+        help="The susceptible at the start.",
+        section=sections.START,
     )
     first_infected: Float = param(
-        5, "Start with", "I", least=1e-9, most=10**9, help="The infected at the start."
+        5,
+        "Start with",
+        "I",
+        least=1e-9,
+        most=10**9,
+        help="The infected at the start.",
+        section=sections.START,
     )
     duration: Float = param(
-        100, "Duration", "t", least=0.001, most=10**6, help="How long to follow it."
+        100,
+        "Duration",
+        "t",
+        least=0.001,
+        most=10**6,
+        help="How long to follow it.",
+        section=sections.TIME,
     )
 
     def start(self) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from epitui.experiments.growing.equations import by_degree
 from epitui.experiments.growing.mean_field import NUMBERS, MeanField, outcome
+from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
 from epitui.results import Array, Axis, Chart, Result, Series, mark
@@ -29,12 +30,22 @@ class Portrait(MeanField):
     first_susceptible: Float = MeanField.like("first_susceptible", 60)
     first_infected: Float = MeanField.like("first_infected", 1)
     duration: Float = MeanField.like("duration", 2000)
-    degree: Int = param(1, "Class", "k", least=1, step=1, when=by_degree, help="The class to draw.")
+    degree: Int = param(
+        1,
+        "Class",
+        "k",
+        least=1,
+        step=1,
+        when=by_degree,
+        help="The class to draw.",
+        section=sections.QUESTION,
+    )
     others: Literal["equilibrium", "healthy"] = param(
         "equilibrium",
         "Other classes",
         when=by_degree,
         help="The section: other classes are held at their equilibrium, or free of the virus.",
+        section=sections.QUESTION,
     )
 
     @model_validator(mode="after")

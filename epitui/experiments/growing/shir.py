@@ -7,6 +7,7 @@ from pydantic import model_validator
 from epitui.dynamics import shir
 from epitui.dynamics.start import recorded_times
 from epitui.networks.kinds.email import RING, Email
+from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, Parameters, param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import stream
@@ -57,7 +58,10 @@ class Virus(Parameters):
         help="The chance, for each infected mail and step, that the virus is found for good.",
     )
     immunization: shir.Strategy = param(
-        "none", "Immunization", help="Whom campaigns choose: anyone, or the highest out-degrees."
+        "none",
+        "Immunization",
+        help="Whom campaigns choose: anyone, or the highest out-degrees.",
+        section=sections.MEASURES,
     )
     share: Float = param(
         0.3,
@@ -67,20 +71,44 @@ class Virus(Parameters):
         step=0.05,
         when=_campaigns,
         help="How many a campaign immunizes, as a share.",
+        section=sections.MEASURES,
     )
     share_of: Literal["growth", "network"] = param(
         "growth",
         "Share of",
         when=_campaigns,
         help="The growth since the last campaign, which gives the paper's results, or everyone.",
+        section=sections.MEASURES,
     )
     period: Int = param(
-        30, "Period", least=1, step=5, when=_campaigns, help="Steps between campaigns."
+        30,
+        "Period",
+        least=1,
+        step=5,
+        when=_campaigns,
+        help="Steps between campaigns.",
+        section=sections.MEASURES,
     )
-    nodes: Int = param(400, "First nodes", "N₀", least=RING, help="The size at the start.")
-    initial_count: Int = param(5, "Initial count", least=0, help="Infectious nodes at the start.")
-    links: Float = Email.like("links", 6.6)
-    steps: Int = param(400, "Steps", least=1, most=10**7, help="The length of a run, in days.")
+    nodes: Int = param(
+        400,
+        "First nodes",
+        "N₀",
+        least=RING,
+        help="The size at the start.",
+        section=sections.NETWORK,
+    )
+    initial_count: Int = param(
+        5, "Initial count", least=0, help="Infectious nodes at the start.", section=sections.START
+    )
+    links: Float = Email.like("links", 6.6, section=sections.NETWORK)
+    steps: Int = param(
+        400,
+        "Steps",
+        least=1,
+        most=10**7,
+        help="The length of a run, in days.",
+        section=sections.TIME,
+    )
     average: Literal["all", "survivors"] = param(
         "all",
         "Average over",

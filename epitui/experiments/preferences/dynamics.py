@@ -4,6 +4,7 @@ from typing import get_args
 import numpy as np
 
 from epitui.experiments.preferences.society import PREVALENCE, Infection
+from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float
 from epitui.results import Array, Axis, Chart, Result, Series
@@ -28,8 +29,17 @@ class Dynamics(Infection):
         least=1e-9,
         under=1,
         help="The share infected at the start: evenly, among the hubs, or among the leaves.",
+        section=sections.START,
     )
-    duration: Float = param(50, "Duration", "t", above=0, most=1e15, help="How long to follow it.")
+    duration: Float = param(
+        50,
+        "Duration",
+        "t",
+        above=0,
+        most=1e15,
+        help="How long to follow it.",
+        section=sections.TIME,
+    )
 
     def cost(self) -> Cost:
         return Cost(seconds=0.1)

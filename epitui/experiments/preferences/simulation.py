@@ -9,6 +9,7 @@ from epitui.dynamics.population import Population, advance
 from epitui.dynamics.start import recorded_times
 from epitui.experiments.preferences.dynamics import Dynamics
 from epitui.experiments.preferences.society import PREVALENCE, PowerSociety, Rates
+from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import generator, stream
@@ -30,10 +31,19 @@ _BYTES_FOR_A_STEP = 8
 
 
 class Simulation(Rates, PowerSociety):
-    nodes: Int = param(10_000, "Individuals", "N", help="The size of the population.", least=2)
+    nodes: Int = param(
+        10_000,
+        "Individuals",
+        "N",
+        help="The size of the population.",
+        least=2,
+        section=sections.NETWORK,
+    )
     start: Seeding = param("everywhere", "Start", help="Who is infected at first.")
     initial: Float = Dynamics.like("initial", 0.05)
-    steps: Int = param(120, "Steps", help="The length of a run.", least=1, most=10**8)
+    steps: Int = param(
+        120, "Steps", help="The length of a run.", least=1, most=10**8, section=sections.TIME
+    )
     runs: Int = Ensemble.like("runs", 8)
 
     @model_validator(mode="after")

@@ -13,6 +13,7 @@ _GAP = 3
 _VERDICT_COLORS = {"reproduced": 2, "differs": 1, "failed": 5}
 #: Claims stand beside a table if that leaves them this many columns.
 _LEAST_FOR_CLAIMS = 30
+_MOST_CLAIM_ROWS = 4
 #: Notes that are not the answer show only on a tall screen, and then in few rows.
 _LEAST_ROWS_FOR_NOTES, _MOST_NOTE_ROWS = 8, 2
 
@@ -74,7 +75,7 @@ class Summary(View):
         table = answer_lines(self._findings.answer, width, self.look.faint)
         table_width = max(map(len, table), default=0) + _GAP
         if len(table) < 2 or width - table_width < _LEAST_FOR_CLAIMS:
-            return table + self._claims(width, self._most_rows - len(table))
+            return table + self._claims(width, min(self._most_rows - len(table), _MOST_CLAIM_ROWS))
         claims = self._claims(width - table_width, self._most_rows)
         table += [[]] * (len(claims) - len(table))
         claims += [[]] * (len(table) - len(claims))
