@@ -15,7 +15,7 @@ from epitui.results import Axis, Chart, Film
 #: For a film whose curves do not say: the symbol and color of susceptible, infected and recovered.
 _PLAIN_STATES = (("○", 0), ("●", 5), ("×", 2))
 #: What a large node is filled with, so that states differ without color too.
-_FILLS = {"○": "░", "◐": "▒", "●": "█", "×": "▓", "·": "·"}
+_FILLS = {"○": "░", "◐": "▓", "●": "█", "×": "▒", "·": "·"}
 #: Links are drawn only if each gets this many cells, since more only blacken the picture.
 _CELLS_FOR_A_LINK = 12
 #: A narrower frame has no room for the curves.

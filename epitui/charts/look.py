@@ -12,6 +12,27 @@ MARKERS: tuple[Markers, ...] = get_args(Markers)
 
 _ON_DARK = ("#56b4e9", "#f0a030", "#3fcf8e", "#e586c0", "#e8dc50", "#ff6e5a", "#a99bff", "#5fe0d8")
 _ON_LIGHT = ("#0065a8", "#b85c00", "#00795a", "#a8327f", "#7d7000", "#c62d1f", "#5b45c9", "#007c86")
+#: Rounded to 16 colors, blue and green above would become one, and so would orange and red.
+_FEW_ON_DARK = (
+    "#55ffff",
+    "#ffff55",
+    "#55ff55",
+    "#ff55ff",
+    "#ffffff",
+    "#ff5555",
+    "#5555ff",
+    "#00aaaa",
+)
+_FEW_ON_LIGHT = (
+    "#0000aa",
+    "#aa5500",
+    "#00aa00",
+    "#aa00aa",
+    "#000000",
+    "#aa0000",
+    "#5555ff",
+    "#00aaaa",
+)
 #: The gray of the two themes' backgrounds, and how much color a band adds to it.
 _DARK_PAPER, _LIGHT_PAPER, _TINT = 0x12, 0xE0, 0.25
 # Each group is an ASCII character, then those that it stands in for.
@@ -34,6 +55,8 @@ class Look:
 
     def color(self, index: int) -> str:
         palette = _ON_DARK if self.dark else _ON_LIGHT
+        if not (self.many_colors or self.colorless):
+            palette = _FEW_ON_DARK if self.dark else _FEW_ON_LIGHT
         return palette[index % len(palette)]
 
     def shade(self, index: int | None) -> tuple[str, str]:

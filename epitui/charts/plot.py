@@ -47,7 +47,7 @@ def scales(chart: Chart) -> tuple[Scale, Scale]:
         shares = across.share(one.x)
         seen = is_inside(shares) | np.isnan(shares)  # a horizontal rule has no x
         ys.append(one.y[seen])
-        if one.style == "band" and one.error is not None:
+        if one.style in ("band", "bars") and one.error is not None:
             with np.errstate(all="ignore"):
                 ys.append((one.y + one.error)[seen])
     return across, Scale.fit(chart.y, _joined(ys), roomy=not chart.heat)

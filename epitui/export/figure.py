@@ -27,6 +27,7 @@ _SHAPE_OF = {"×": "X", "◆": "D"}
 #: In inches.
 _WIDTH, _HEIGHT_OF_A_CHART = 6.4, 3.8
 _MOST_TICKS = 7
+_MOST_ENTRIES_INSIDE = 6
 #: About as many characters as fit across a chart, and lines up it.
 _COLUMNS, _ROWS = 90, 23
 #: More links than this only blacken a drawing.
@@ -75,7 +76,11 @@ def _chart(axes: Any, chart: Chart) -> None:
             entries.append((drawn, printable(one.label)))
     if entries:
         handles, names = zip(*entries, strict=True)
-        axes.legend(handles, names, frameon=bool(chart.heat), fontsize=8)
+        if len(entries) > _MOST_ENTRIES_INSIDE:
+            below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "ncols": 4}
+            axes.legend(handles, names, frameon=False, fontsize=7, **below)
+        else:
+            axes.legend(handles, names, frameon=bool(chart.heat), fontsize=8)
 
 
 def _label_ends(axes: Any, chart: Chart, across: Scale, up: Scale) -> list[Series]:

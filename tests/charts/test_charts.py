@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rich.cells import cell_len
+from rich.color import Color, ColorSystem
 
 from epitui.charts import data
 from epitui.charts.grid import cells
@@ -139,6 +140,13 @@ def test_many_pins_all_keep_a_label():
     pins = [Series(f"spreading rate={i / 10}", [0, 0.5], [0, i]) for i in range(1, 10)]
     text = plot(chart(*pins, UP), 47, 17, Look()).grid.text()
     assert all(f"0.{i}" in text.split("┬")[-1] for i in range(1, 10))
+
+
+@pytest.mark.parametrize("dark", [True, False])
+def test_the_colors_stay_apart_among_sixteen(dark):
+    look = Look(dark=dark, many_colors=False)
+    rounded = {Color.parse(look.color(i)).downgrade(ColorSystem.STANDARD).number for i in range(8)}
+    assert len(rounded) == 8
 
 
 def test_ascii_markers_need_no_other_glyphs():
