@@ -21,7 +21,8 @@ CHANGE = np.dtype(
     [("time", float), ("node", np.int32), ("old", np.int8), ("new", np.int8)], align=True
 )
 _MOST_BINS = 16 * CURVE_STEPS
-_CHANGES_IN_A_BIN = 8
+_CHANGES_IN_A_BIN, _CHANGES_IN_A_SLOT = 8, 2
+_END = -1
 
 
 class Census(NamedTuple):
@@ -32,7 +33,12 @@ class Census(NamedTuple):
     peaks: NDArray[np.int64]
     #: The counts in the middle of a bin.
     running: NDArray[np.int64]
-    may_peak: NDArray[np.bool_]
+    #: A bin that may hold a peak is cut into slots: these are its first one and their number.
+    first_slot: NDArray[np.int64]
+    slots: NDArray[np.int64]
+    #: The changes of a slot are a list: its first, and the one that follows each.
+    heads: Numbers
+    following: Numbers
     heap_times: Reals
     heap_entries: Numbers
 
@@ -43,7 +49,10 @@ class Census(NamedTuple):
             entries=np.empty((_MOST_BINS + 1, compartments + 1), np.int64),
             peaks=np.empty(compartments + 1, np.int64),
             running=np.empty(compartments + 1, np.int64),
-            may_peak=np.empty(_MOST_BINS + 1, bool),
+            first_slot=np.empty(_MOST_BINS + 1, np.int64),
+            slots=np.empty(_MOST_BINS + 1, np.int64),
+            heads=np.empty(most_changes // _CHANGES_IN_A_SLOT + _MOST_BINS + 1, np.int32),
+            following=np.empty(most_changes, np.int32),
             heap_times=np.empty(most_changes + 1),
             heap_entries=np.empty(most_changes + 1, np.int32),
         )
@@ -72,7 +81,10 @@ def take_census(
     bins_in_a_unit = bins / (step * CURVE_STEPS)
     _sum_by_bin(disease, changes, bins, bins_in_a_unit, census)
     _add_up(disease, free, row.first_cases, bins, census)
-    _find_peaks(disease, changes, bins, bins_in_a_unit, census)
+    _cut_into_slots(len(disease.is_infected), bins, census)
+    _fill_slots(changes, bins, bins_in_a_unit, census)
+    for place in range(bins + 1):
+        _find_peaks(disease, changes, place, census)
 
     infected = len(disease.is_infected)
     row.peak_infected = census.peaks[infected]
@@ -131,36 +143,57 @@ def _add_up(disease: Disease, free: int, first_cases: int, bins: int, census: Ce
 
 
 @inlined
-def _find_peaks(
-    disease: Disease, changes: NDArray[Any], bins: int, bins_in_a_unit: float, census: Census
-) -> None:
+def _cut_into_slots(compartments: int, bins: int, census: Census) -> None:
     """`peaks` holds the highest counts between bins. In one, they rise by its entries at most."""
-    infected = len(disease.is_infected)
+    used = 0
     for place in range(bins + 1):
-        census.may_peak[place] = False
-        for column in range(infected + 1):
+        may_peak = False
+        changes = 0
+        for column in range(compartments + 1):
             highest = census.counts[place, column] + census.entries[place, column]
-            census.may_peak[place] |= highest > census.peaks[column]
-    size = 0
+            may_peak |= highest > census.peaks[column]
+        for compartment in range(compartments):
+            changes += census.entries[place, compartment]
+        census.first_slot[place] = used
+        census.slots[place] = changes // _CHANGES_IN_A_SLOT + 1 if may_peak else 0
+        used += census.slots[place]
+    for slot in range(used):
+        census.heads[slot] = _END
+
+
+@inlined
+def _fill_slots(changes: NDArray[Any], bins: int, bins_in_a_unit: float, census: Census) -> None:
     for entry in range(len(changes)):
-        time = changes[entry].time
-        if census.may_peak[np.uint64(min(np.ceil(time * bins_in_a_unit), bins))]:
-            push(census.heap_times, census.heap_entries, size, time, entry)
+        position = changes[entry].time * bins_in_a_unit
+        place = int(min(np.ceil(position), bins))
+        slots = census.slots[place]
+        if slots > 0:
+            slot = census.first_slot[place] + min(int((position - place + 1) * slots), slots - 1)
+            census.following[entry] = census.heads[slot]
+            census.heads[slot] = entry
+
+
+@inlined
+def _find_peaks(disease: Disease, changes: NDArray[Any], place: int, census: Census) -> None:
+    """Go through the changes of one bin in order of time."""
+    infected = len(disease.is_infected)
+    for column in range(infected + 1):
+        census.running[column] = census.counts[place, column]
+    for slot in range(census.first_slot[place], census.first_slot[place] + census.slots[place]):
+        size = 0
+        entry = census.heads[slot]
+        while entry != _END:
+            push(census.heap_times, census.heap_entries, size, changes[entry].time, entry)
             size += 1
-    while size > 0:
-        change = changes[census.heap_entries[0]]
-        pop(census.heap_times, census.heap_entries, size)
-        size -= 1
-        place = int(min(np.ceil(change.time * bins_in_a_unit), bins))
-        if census.may_peak[place]:  # its first change
-            census.may_peak[place] = False
-            for column in range(infected + 1):
-                census.running[column] = census.counts[place, column]
-        census.running[change.old] -= 1
-        census.running[change.new] += 1
-        census.running[infected] += np.int64(disease.is_infected[change.new]) - np.int64(
-            disease.is_infected[change.old]
-        )
-        if size == 0 or census.heap_times[0] > change.time:  # what happens at once counts as one
-            for column in range(infected + 1):
-                census.peaks[column] = max(census.peaks[column], census.running[column])
+            entry = census.following[entry]
+        while size > 0:
+            change = changes[census.heap_entries[0]]
+            pop(census.heap_times, census.heap_entries, size)
+            size -= 1
+            census.running[change.old] -= 1
+            census.running[change.new] += 1
+            census.running[infected] -= disease.is_infected[change.old]
+            census.running[infected] += disease.is_infected[change.new]
+            if size == 0 or census.heap_times[0] > change.time:  # what happens at once is one step
+                for column in range(infected + 1):
+                    census.peaks[column] = max(census.peaks[column], census.running[column])

@@ -41,6 +41,8 @@ _NODE = np.dtype(
     [("before", np.int32), ("after", np.int32), ("infector", np.int32), ("generation", np.int32)]
 )
 _DONE = 1
+#: Memory is asked for so many cases ahead, for so many of their arcs, and in plain loops.
+_AHEAD, _ARCS_AHEAD, _FAR_AHEAD = 2, 6, 24
 
 
 class Paths(NamedTuple):
@@ -163,9 +165,7 @@ def _spread(disease: Disease, side: Side, until: float, paths: Paths, work: int)
     """Return the work that is left, which is none unless the run is over."""
     at = paths.at
     while at.done < at.today or _take_next_day(paths):
-        last = at.today - 1
-        prefetch(side.others, side.starts[paths.today[min(at.done + 4, last)]])
-        prefetch(side.starts, paths.today[min(at.done + 8, last)])
+        _fetch_ahead(side, paths)
         node = np.uint32(paths.today[at.done])
         at.done += 1
         _live(disease, side, until, paths, node)
@@ -173,6 +173,22 @@ def _spread(disease: Disease, side: Side, until: float, paths: Paths, work: int)
         if work <= 0:
             return 0
     return max(work, 1)
+
+
+@inlined
+def _fetch_ahead(side: Side, paths: Paths) -> None:
+    """What today's coming cases will need. Each step uses what the one before it has fetched."""
+    done, last = paths.at.done, paths.at.today - 1
+    far = paths.today[min(done + 3 * _AHEAD, last)]
+    prefetch(side.starts, far)
+    prefetch(paths.infected_at, far)
+    prefetch(paths.states, far)
+    prefetch(side.others, side.starts[np.uint32(paths.today[min(done + 2 * _AHEAD, last)])])
+    first_arc = side.starts[np.uint32(paths.today[min(done + _AHEAD, last)])]
+    # A fixed number of arcs, be they the node's own or not, needs no branch.
+    for arc in range(first_arc, min(first_arc + _ARCS_AHEAD, len(side.others))):
+        prefetch(paths.infected_at, side.others[np.uint32(arc)])
+        prefetch(paths.rows, side.others[np.uint32(arc)])
 
 
 @inlined
@@ -199,17 +215,8 @@ def _live(disease: Disease, side: Side, until: float, paths: Paths, node: Any) -
         while disease.pushes[state, place] != NO_RULE:
             number = disease.pushes[state, place]
             entered = paths.infected_at[node] + age
-            _infect(
-                disease,
-                disease.rules[number],
-                subkey(key, number),
-                side,
-                paths,
-                node,
-                entered,
-                stay,
-                until,
-            )
+            rule, draws = disease.rules[number], subkey(key, number)
+            _infect(disease, rule, draws, side, paths, node, entered, stay, until)
             place += 1
         if exit_rule == NO_RULE:
             return
@@ -242,6 +249,8 @@ def _infect(
         weight = side.weights[arc] if is_weighted else 1.0
         paths.hits[np.uint64(hits)] = arc
         hits += (paths.infected_at[other] > entered) & (hashed(key, other) < bound * weight)
+    for hit in range(hits):
+        prefetch(paths.rows, side.others[np.uint32(paths.hits[hit])])
     for hit in range(hits):
         arc = np.uint32(paths.hits[hit])
         other = np.uint32(side.others[arc])
@@ -283,20 +292,34 @@ def _take_next_day(paths: Paths) -> bool:
     at.today = at.done = 0
     while at.booked > 0 and at.today == 0:
         head = np.uint32(len(paths.infected_at) + at.day)
-        row = np.uint32(paths.rows[head].after)
-        while row != head:
-            following = np.uint32(paths.rows[row].after)
-            paths.rows[row].before = paths.rows[row].after = row
-            paths.today[at.today] = row
-            at.today += 1
-            row = following
-        paths.rows[head].before = paths.rows[head].after = head
+        _take_list(paths, head)
         if at.day == _LATER:
             _start_a_year(paths)
         elif at.today == 0:
             at.day += 1
     at.booked -= at.today
     return at.today > 0
+
+
+@inlined
+def _take_list(paths: Paths, head: Index) -> None:
+    """From both ends at once, so that two waits for memory overlap."""
+    rows = paths.rows
+    front, back = np.uint32(rows[head].after), np.uint32(rows[head].before)
+    rows[head].before = rows[head].after = head
+    while rows[front].after != front and rows[back].after != back:
+        following, preceding = np.uint32(rows[front].after), np.uint32(rows[back].before)
+        _take(paths, front)
+        if back != front:
+            _take(paths, back)
+        front, back = following, preceding
+
+
+@inlined
+def _take(paths: Paths, row: Index) -> None:
+    paths.rows[row].before = paths.rows[row].after = row
+    paths.today[paths.at.today] = row
+    paths.at.today += 1
 
 
 @inlined
@@ -322,6 +345,7 @@ def _finish(starts: Starts, number: int, paths: Paths, log: Log) -> None:
     row.cases = at.reached
     kept = 0
     for place in range(at.changes):
+        prefetch(paths.infected_at, paths.changes[min(place + _FAR_AHEAD, at.changes - 1)].node)
         time = paths.changes[place].time + paths.infected_at[np.uint32(paths.changes[place].node)]
         if time <= starts.until:
             paths.changes[kept] = paths.changes[place]
@@ -329,7 +353,13 @@ def _finish(starts: Starts, number: int, paths: Paths, log: Log) -> None:
             row.duration = max(row.duration, time)
             kept += 1
     at.changes = kept
+    last = at.reached - 1
     for place in range(at.first_cases, at.reached):
+        far = paths.reached[min(place + 2 * _FAR_AHEAD, last)]
+        near = paths.reached[min(place + _FAR_AHEAD, last)]
+        prefetch(paths.rows, far)
+        prefetch(paths.infected_at, near)
+        prefetch(paths.infected_at, paths.rows[np.uint32(near)].infector)
         node = np.uint32(paths.reached[place])
         interval = paths.infected_at[node] - paths.infected_at[np.uint32(paths.rows[node].infector)]
         count_infection(log, number, paths.rows[node].generation, interval)
