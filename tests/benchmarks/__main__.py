@@ -1,6 +1,6 @@
 """Runs epitui and each installed peer in turn, on one thread, and prints the ratios.
 
-    python tests/benchmarks [--python PYTHON]... [peers|scaling|theory|interface|calibration]...
+    python tests/benchmarks [--python PYTHON]... [PART]...
 
 Peers are looked for in this Python, in /usr/bin/python3 and in each --python.
 """
@@ -29,6 +29,9 @@ CONTESTS = [
     ("One run at λ = 0.1, a step", engine.single, "graph_tool", "graph_tool_single", 30),
     ("Continuous SIS at λ = 0.15, a time unit", engine.continuous, "hyperSIS", "hypersis", 10),
     ("One major SIR outbreak at λ = 0.5", engine.sir, "EoN", "eon_sir", 200),
+    ("SEIR", engine.seir, "EoN", "eon_seir", 300),
+    ("SIRS to time 30", engine.sirs, "EoN", "eon_sirs", 100),
+    ("SIR with gamma times", engine.gamma, "EoN", "eon_gamma", 100),
     (
         "Building BA, a million nodes",
         lambda: engine.build("ba", nodes=10**6),
@@ -104,6 +107,31 @@ def scaling(_):
     return True
 
 
+def models(_):
+    for kernel in (engine.seir, engine.sirs, engine.gamma):
+        ratio = kernel(10**6)[0] / kernel()[0]
+        print(f"{kernel.__name__}: ten times the nodes take {ratio:.1f}× as long")
+    few, many = (
+        engine.timed_sir(engine.KINDS["activity"](steps=steps).network(1), 200, runs=200)[0]
+        for steps in (500, 5000)
+    )
+    print(f"Timed SIR: ten times the contacts take {many / few:.1f}× as long")
+    outbreak, curve, influence = engine.shortcuts()
+    print(
+        f"64 rates cost {curve / outbreak:.1f} outbreaks, all influences {influence / outbreak:.1f}"
+    )
+    ward = {"file": os.environ.get("HOSPITAL"), "time": 1}
+    if ward["file"] is None:
+        print("Set HOSPITAL to the file of SocioPatterns' hospital ward to time it too.")
+        return True
+    seconds, size = engine.timed_sir(engine.KINDS["file"](**ward).network(1))
+    print(f"The ward, without repeats: {1 / seconds:,.0f} runs a second; final size {size:.3f}")
+    for name in ("outbreak", "threshold", "risk", "control"):
+        seconds = engine.run_seconds(f"network.{name}", network=ward, workers=1)
+        print(f"network.{name} on the ward: {seconds:.2f} s")
+    return True
+
+
 def theory(_):
     with tempfile.TemporaryDirectory() as folder:
         for society, other in (
@@ -130,12 +158,13 @@ def theory(_):
 PARTS = {
     "peers": peers,
     "scaling": scaling,
+    "models": models,
     "theory": theory,
     "interface": interface.measure,
     "calibration": lambda _: calibration.calibrate(),
 }
 #: The calibration takes a quarter of an hour, so it runs only by name.
-TIMED_PARTS = ["peers", "scaling", "theory", "interface"]
+TIMED_PARTS = ["peers", "scaling", "models", "theory", "interface"]
 
 
 def main():

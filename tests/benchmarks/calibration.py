@@ -44,6 +44,11 @@ CASES = [
     ("growing.shir", {"immunization": "hubs", "share": 0.2}),
     ("growing.network", {}),
     ("network.summary", {}),
+    ("network.outbreak", {"network": {"nodes": 2000}, "runs": 30}),
+    ("network.outbreak", {"network": KARATE, "model": "sirs", "runs": 500}),
+    ("network.threshold", {"network": {"nodes": 2000}, "runs": 30, "report": 0.3}),
+    ("network.risk", {"network": KARATE, "report": [0, 11], "runs": 1000}),
+    ("network.control", {"network": KARATE, "shares": [0.1], "report": [0.1], "runs": 500}),
 ]
 
 

@@ -1,5 +1,6 @@
 """Our side of the benchmark. Each function gives seconds, and a value for the peer to match."""
 
+import math
 import time
 
 import numba
@@ -7,10 +8,17 @@ import numpy as np
 from peers import RATES, timed
 
 import epitui
+from epitui.dynamics.epidemic import percolation
+from epitui.dynamics.epidemic.disease import Disease
+from epitui.dynamics.epidemic.reach import reach
+from epitui.dynamics.epidemic.simulator import Setting, Simulator
+from epitui.dynamics.epidemic.state import Log, Starts
 from epitui.dynamics.outbreaks.runs import outbreaks
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
+from epitui.models.named import syntax_of
+from epitui.models.resolve import resolve
 from epitui.networks.source import Source
 from epitui.randomness import stream
 
@@ -67,6 +75,65 @@ def sir():
     )
     major = sizes[sizes > graph.nodes / 2]
     return seconds / len(major), major.mean() / graph.nodes
+
+
+def _model_runs(graph, text, values, runs, first_cases=100, until=math.inf, **setting):
+    """The seconds for one run with all that the Outbreak tab records, and the log."""
+    model = resolve(syntax_of(text), values)
+    simulator = Simulator(model, Setting(graph.arcs, graph.timeline, **setting))
+    curves = min(runs, 400)
+    starts = _starts(first_cases, until)
+    seconds, log = best(
+        lambda: simulator.fill(Log.empty(runs, len(model.compartments), curves=curves), starts), 5
+    )
+    return seconds / runs, log
+
+
+def _starts(first_cases, until=math.inf):
+    nobody = np.empty((1, 0), np.int32)
+    return Starts(nobody, first_cases, nobody, math.nan, float(until), np.uint64(1), 0)
+
+
+def _any_model(text, values, nodes=100_000, until=math.inf):
+    """With the share of nodes that are not susceptible at the end."""
+    seconds, log = _model_runs(network(nodes), text, values, 2, nodes // 1000, until)
+    return seconds, 1 - log.ends[:, 0].mean() / nodes
+
+
+def seir(nodes=100_000):
+    return _any_model("seir", {"transmission": 0.5, "onset": 0.5}, nodes)
+
+
+def sirs(nodes=100_000):
+    return _any_model("sirs", {"transmission": 0.5}, nodes, until=30)
+
+
+def gamma(nodes=100_000):
+    return _any_model("S -> I by I after gamma(1.5, 0.866); I -> R after gamma(1, 0.5)", {}, nodes)
+
+
+def timed_sir(graph, transmission=43.42, runs=20_000):
+    values = {"transmission": transmission, "recovery": 0.4973}
+    seconds, log = _model_runs(graph, "sir", values, runs, first_cases=1, repeats=False)
+    return seconds, log.rows["cases"].mean() / graph.nodes
+
+
+def shortcuts():
+    """The seconds for a major outbreak, a draw of 64 rates, and a draw of every influence."""
+    graph = network()
+    model = resolve(syntax_of("sir"), {"transmission": 0.5})
+    outbreak, _ = _any_model("sir", {"transmission": 0.5})
+    factors = np.linspace(0.02, 1.28, 64)
+    curve, _ = best(
+        lambda: percolation.sizes_by_factor(model, graph.arcs, _starts(100), 1, factors)
+    )
+    nobody = np.zeros(graph.nodes, bool)
+    influence, _ = best(
+        lambda: reach(
+            percolation.transmitting_arcs(Disease.of(model), graph.arcs, nobody, np.uint64(1))
+        )
+    )
+    return outbreak, curve, influence
 
 
 def build(kind, **parameters):

@@ -25,6 +25,7 @@ STREAMS = [
     ("sis.prevalence", "network.nodes=200", "runs=1", "networks=1e5", "steps=2000"),
     ("growing.shir", "runs=1e5"),
     ("aging-sir", "runs=1e5"),
+    ("network.outbreak", "network.kind=sample", "runs=1e7"),
 ]
 
 
@@ -36,7 +37,7 @@ def first(pattern, *command, **environment):
 def measure(_):
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(XDG_CONFIG_HOME=folder, XDG_STATE_HOME=folder, LC_ALL="C.UTF-8")
-        curve = r"survival"
+        curve = r"prevalence ρ\S* \S*0\.\d"
         print(f"First curve on a new install: {first(curve, EPITUI, NUMBA_CACHE_DIR=folder):.1f} s")
         print(f"First curve after that: {first(curve, EPITUI, NUMBA_CACHE_DIR=folder):.1f} s")
         empty, ours = (
