@@ -1,16 +1,29 @@
-"""## Your own network
+"""## Your contacts, your disease
 
 Press **f** to open a file: a list of links, contacts or cases, a matrix, a workbook, or a format
 such as GraphML or Pajek. Mark the columns of weights, times and groups that you want read; **C**
 shows them again. The SIS and Aging screens offer the file too, as a plain graph.
 
-Two predictions of the SIS threshold follow from the structure alone:
+The network, the model and its values follow you across the tabs: **Outbreak** shows how large it
+gets, **Threshold** how contagious it must be, **Risk** whom it reaches, and **Control** what helps.
+**t** shows their tables. **Watch** plays one run: **space** pauses, and the comma and the full stop
+step.
+
+**M** edits the model. Everyone starts in the first compartment named, and first cases in the first
+one named after `by`. Each named number gets a line in the panel.
+
+    S -> E by I at b             at rate b × weight, for each link from a node in I
+    E -> A (0.3) or I at 1/4     by itself, at a constant rate; 3 in 10 go to A
+    I -> R after gamma(4, 2)     mean and standard deviation; or lognormal, weibull
+    A -> R after fixed(5)
+    b = 0.5
+
+With times, the model's unit is a day, and a link transmits only during its contacts.
+
+**Summary** gives two predictions of the SIS threshold:
 
     λc = ⟨k⟩/⟨k²⟩     the degree-based mean field
     λc = 1/Λ          with Λ the largest eigenvalue of the adjacency matrix
-
-**Watch** plays one outbreak on a drawing of a small network: **space** pauses, and the comma and
-the full stop step.
 
 Sources: R. Pastor-Satorras and A. Vespignani, Phys. Rev. E 63, 066117 (2001); for the fitted
 exponent, A. Clauset, C. R. Shalizi and M. E. J. Newman, SIAM Review 51, 661 (2009).
