@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.compiling.jit import kernel, prefetch
+from epitui.compiling.jit import inlined, prefetch
+from epitui.dynamics.sis.exposed import Exposed, flip_coins, lay_out
 from epitui.dynamics.sis.frontier import INFECTED, REACHED, SUSCEPTIBLE, Frontier, list_of_nodes
 from epitui.dynamics.sis.process import SIS
 from epitui.networks.network import Network, Nodes
@@ -26,16 +27,18 @@ _VARIES = -1
 
 
 class AnyNeighbor(NamedTuple):
-    """A node with any infected neighbor is infected with the chance `infection`."""
+    """A node with any infected neighbor is infected with one chance, whatever their number."""
 
-    infection: float
+    exposed: Exposed
     recovery: float
     reached: Nodes
 
     @classmethod
     def on(cls, network: Network, sis: SIS) -> "AnyNeighbor":
         return cls(
-            infection=sis.infection, recovery=float(sis.recovery), reached=list_of_nodes(network)
+            exposed=Exposed.on(network, sis.infection),
+            recovery=float(sis.recovery),
+            reached=list_of_nodes(network),
         )
 
 
@@ -79,41 +82,35 @@ def _gap_table(scale: float) -> NDArray[np.int16]:
     return np.append(_VARIES, np.where(same_at_both_ends, gaps[1:], _VARIES)).astype(np.int16)
 
 
-@kernel
+@inlined
 def any_neighbor_step(
     rule: AnyNeighbor, frontier: Frontier, count: int, rng: Stream
 ) -> tuple[int, float]:
     """Return the new count of the infected, and the time that passed."""
-    flags = frontier.flags
-    infected = frontier.infected
-    reached = rule.reached
-    exposed = _reach_along_all_links(frontier, count, reached)
+    caught = _reach_along_all_links(rule, frontier, count, bits(rng))
     count = _recover(frontier, count, rule.recovery, rng)
-    for i in range(exposed):
-        node = np.uint32(reached[i])
-        caught = uniform(rng) < rule.infection
-        infected[np.uint64(count)] = node
-        flags[node] = INFECTED * caught
-        count += caught
-    return count, 1.0
+    return _infect(frontier, count, rule.reached, caught), 1.0
 
 
-@kernel
+@inlined
 def per_link_step(rule: PerLink, frontier: Frontier, count: int, rng: Stream) -> tuple[int, float]:
     """Return the new count of the infected, and the time that passed."""
-    flags = frontier.flags
-    infected = frontier.infected
-    reached = rule.reached
     caught = _reach_along_transmitting_links(rule, frontier, count, rng)
     count = _recover(frontier, count, rule.recovery, rng)
+    return _infect(frontier, count, rule.reached, caught), 1.0
+
+
+@inlined
+def _infect(frontier: Frontier, count: int, reached: Nodes, caught: int) -> int:
     for i in range(caught):
         node = np.uint32(reached[i])
-        infected[np.uint64(count + i)] = node
-        flags[node] = INFECTED
-    return count + caught, 1.0
+        frontier.infected[np.uint64(count + i)] = node
+        frontier.flags[node] = INFECTED
+        prefetch(frontier.neighbors, frontier.starts[node])
+    return count + caught
 
 
-@kernel
+@inlined
 def _recover(frontier: Frontier, count: int, recovery: float, rng: Stream) -> int:
     """Drop those who recover from the list; return how many stay."""
     flags = frontier.flags
@@ -128,29 +125,29 @@ def _recover(frontier: Frontier, count: int, recovery: float, rng: Stream) -> in
     return kept
 
 
-@kernel
-def _reach_along_all_links(frontier: Frontier, count: int, reached: Nodes) -> int:
-    """List each susceptible neighbor of the infected once; return how many there are."""
+@inlined
+def _reach_along_all_links(rule: AnyNeighbor, frontier: Frontier, count: int, key: np.uint64) -> int:
+    """List each neighbor that is caught once; return how many there are."""
     starts, neighbors, flags, infected = frontier
-    found = 0
-    for i in range(count):
-        prefetch(starts, infected[min(i + 16, count - 1)])
-        prefetch(neighbors, starts[infected[min(i + 8, count - 1)]])
-        node = np.uint32(infected[i])
-        for link in range(starts[node], starts[node + 1]):
-            other = np.uint32(neighbors[np.uint64(link)])
+    exposed = rule.exposed
+    found = done = 0
+    while done < count:
+        done, laid = lay_out(exposed, starts, neighbors, infected, done, count)
+        for hit in range(flip_coins(exposed, laid, key)):
+            other = np.uint32(exposed.nodes[np.uint32(exposed.hits[hit])])
             is_new = flags[other] == SUSCEPTIBLE
-            reached[np.uint64(found)] = other
+            rule.reached[np.uint64(found)] = other
             flags[other] |= REACHED * is_new
             found += is_new
+            prefetch(starts, other)
     return found
 
 
-@kernel
+@inlined
 def _reach_along_transmitting_links(
     rule: PerLink, frontier: Frontier, count: int, rng: Stream
 ) -> int:
-    """The same along transmitting links only: lay the links of the infected end to end, and skip
+    """The same, by the links that transmit: lay the links of the infected end to end, and skip
     from one that transmits to the next."""
     starts, neighbors, flags, infected = frontier
     reached = rule.reached

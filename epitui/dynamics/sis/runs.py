@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.compiling.jit import kernel
+from epitui.compiling.jit import bare_kernel, inlined
 from epitui.compiling.kernel_types import by_type, counters
 from epitui.dynamics.sis.continuous import Continuous, continuous_step
 from epitui.dynamics.sis.discrete import AnyNeighbor, PerLink, any_neighbor_step, per_link_step
@@ -67,7 +67,7 @@ class Record(NamedTuple):
         return float(self.cursor.run + self.cursor.time / (self.times[-1] + 1))
 
 
-@kernel
+@bare_kernel
 def advance(
     rule: AnyRule,
     frontier: Frontier,
@@ -124,7 +124,7 @@ def advance(
         cursor.late = 0
 
 
-@kernel
+@inlined
 def _infect_first_cases(frontier: Frontier, start: Start, rng: Stream) -> int:
     """Return how many there are: the immune among them do not count."""
     shuffle(rng, start.pool, 0, start.cases)

@@ -1,0 +1,93 @@
+"""Finds the neighbors of the infected whose coins come up, with hardly a branch.
+
+A node's coin is a hash of the step's key, and so the same for all who reach it. Neighbors are first
+laid end to end, so that their coins run on vector instructions; only the few that come up cost a
+look at memory.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.compiling.jit import inlined, prefetch
+from epitui.compiling.pieces import PIECE, copy_piece
+from epitui.networks.network import Network, Nodes
+
+#: About this many neighbors are handled at a time, so that they stay in the fastest cache.
+_BATCH = 1024
+_AHEAD = 8
+COIN_BITS = 32
+
+
+class Exposed(NamedTuple):
+    """Room for a batch."""
+
+    #: The neighbors end to end, their coins, and the places among them of those that come up.
+    nodes: Nodes
+    coins: NDArray[np.uint32]
+    hits: Nodes
+    #: A coin comes up if it is below this.
+    limit: int
+
+    @classmethod
+    def on(cls, network: Network, chance: float) -> "Exposed":
+        degrees, _ = network.degree_counts
+        room = _BATCH + degrees[-1] + PIECE
+        return cls(
+            nodes=np.empty(room, np.int32),
+            coins=np.empty(room, np.uint32),
+            hits=np.empty(room, np.int32),
+            limit=round(chance * 2**COIN_BITS),
+        )
+
+
+@inlined
+def lay_out(
+    exposed: Exposed, starts: Nodes, neighbors: Nodes, infected: Nodes, first: int, count: int
+) -> tuple[int, int]:
+    """Lay out the neighbors of `infected` from `first` on. Return where it stopped, and how many."""
+    laid = 0
+    while first < count and laid < _BATCH:
+        prefetch(starts, infected[np.uint64(min(first + 2 * _AHEAD, count - 1))])
+        prefetch(neighbors, starts[np.uint32(infected[np.uint64(min(first + _AHEAD, count - 1))])])
+        node = np.uint64(np.uint32(infected[np.uint64(first)]))
+        start, stop = starts[node], starts[node + np.uint64(1)]
+        if stop + PIECE <= len(neighbors):  # what is copied beyond its own is overwritten next
+            copy_piece(exposed.nodes, laid, neighbors, start)
+            for offset in range(PIECE, stop - start, PIECE):
+                copy_piece(exposed.nodes, laid + offset, neighbors, start + offset)
+        else:
+            for offset in range(stop - start):
+                exposed.nodes[laid + offset] = neighbors[start + offset]
+        laid += stop - start
+        first += 1
+    return first, laid
+
+
+@inlined
+def flip_coins(exposed: Exposed, laid: int, key: np.uint64) -> int:
+    """Return how many come up."""
+    nodes, coins, hits, limit = exposed
+    for place in range(laid):
+        coins[place] = coin(key, nodes[place])
+    count = 0
+    for place in range(laid):
+        hits[np.uint64(count)] = place
+        count += coins[place] < limit
+    return count
+
+
+@inlined
+def coin(key: np.uint64, index: int) -> np.uint32:
+    """Wellons's hash `triple32`, with half of the key before its first round and half after."""
+    word = np.uint32(np.uint32(index) ^ np.uint32(key))
+    word = _round(word, 17, 0xED5AD4BB)
+    word = np.uint32(word + np.uint32(key >> np.uint64(32)))
+    word = _round(word, 11, 0xAC4C1B51)
+    return _round(word, 15, 0x31848BAB)
+
+
+@inlined
+def _round(word: np.uint32, shift: int, factor: int) -> np.uint32:
+    return np.uint32(np.uint32(word ^ (word >> np.uint32(shift))) * np.uint32(factor))
