@@ -15,8 +15,12 @@ def copy_piece(typing_context: Any, target: Any, place: Any, source: Any, origin
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def address(array: int) -> Any:
-            data = context.make_array(signature.args[array])(context, builder, arguments[array]).data
-            index = context.cast(builder, arguments[array + 1], signature.args[array + 1], numba.intp)
+            data = context.make_array(signature.args[array])(
+                context, builder, arguments[array]
+            ).data
+            index = context.cast(
+                builder, arguments[array + 1], signature.args[array + 1], numba.intp
+            )
             return builder.gep(data, [index])
 
         count = context.get_constant(numba.intp, PIECE)

@@ -108,11 +108,13 @@ class Network:
         """All nodes, from the highest degree down."""
         return np.argsort(-self.degrees, kind="stable").astype(np.int32)
 
-    def pairs(self) -> Nodes:
+    def pairs(self, out: Nodes | None = None) -> Nodes:
         """Each link once, as a row (i, j) with i < j."""
-        owners = np.repeat(np.arange(self.nodes, dtype=np.int32), self.degrees)
-        once = owners < self.neighbors
-        return np.column_stack([owners[once], self.neighbors[once]])
+        pairs = np.empty((self.links, 2), np.int32) if out is None else out
+        count = 0
+        for start, stop in slices(self.nodes, "listing links", first=1 << 16):
+            count = _list_pairs(self.starts, self.neighbors, start, stop, pairs, count)
+        return pairs
 
     def matrix(self) -> Any:
         """The adjacency matrix, as a scipy sparse array."""
@@ -164,6 +166,19 @@ def _fill(ends: Nodes, places: Nodes, neighbors: Nodes) -> None:
         node = ends[end]
         neighbors[places[node]] = ends[end ^ 1]
         places[node] += 1
+
+
+@kernel
+def _list_pairs(
+    starts: Nodes, neighbors: Nodes, start: int, stop: int, pairs: Nodes, count: int
+) -> int:
+    for node in range(start, stop):
+        for link in range(starts[node], starts[node + 1]):
+            if node < neighbors[link]:
+                pairs[count, 0] = node
+                pairs[count, 1] = neighbors[link]
+                count += 1
+    return count
 
 
 @kernel

@@ -10,9 +10,10 @@ from exact import NETWORK, STATES, assert_mean, assert_same_means, distributions
 from graphs import convert
 from twins import sis as twins
 
-from epitui.dynamics.sis import coins, lanes
+from epitui.dynamics.sis import coins, lanes, sparse_lanes
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
+from epitui.dynamics.sis.stationary import Immunized, stationary
 from epitui.dynamics.start import Start
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 from epitui.networks.network import Network
@@ -63,24 +64,74 @@ def test_independent_lanes_follow_the_exact_chain(rule, recovery):
 
 @pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(RULES, [1, 0.4])))
 def test_each_rate_of_a_sweep_follows_the_exact_chain(rule, recovery):
-    (network, start), rates = copies(), np.linspace(0, 1, 70 if rule in DISCRETE else 4)
-    late = sis.stationary(network, SIS(rule, 0, recovery, 2), rates, start, stream(1)).late
+    (network, start), rates = copies(), np.linspace(0, 1, 70)
+    late = stationary(network, SIS(rule, 0, recovery, 2), rates, start, stream(1)).late
     chances = [distributions(sis_step(rule, r * recovery, recovery), [0, 5], 2)[-1] for r in rates]
     assert_mean(late, np.array(chances), PREVALENCE, COPIES)
 
 
+@pytest.fixture
+def always_listed(monkeypatch):
+    monkeypatch.setattr(sparse_lanes, "_FEW", 2)
+    monkeypatch.setattr(sparse_lanes, "_MANY", 2)
+
+
+@pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(DISCRETE, [1, 0.4])))
+def test_each_rate_follows_the_exact_chain_when_the_infected_are_listed(
+    rule, recovery, always_listed
+):
+    (network, start), rates = copies(), np.linspace(0, 0.9, 64)
+    late = stationary(network, SIS(rule, 0, recovery, STEPS), rates, start, stream(1)).late
+    chances = [distributions(sis_step(rule, r * recovery, recovery), [0, 5], STEPS) for r in rates]
+    # A mean over steps scatters no more than one step does.
+    assert_mean(late, np.array(chances)[:, 4:].mean(axis=1), PREVALENCE, COPIES)
+
+
 @pytest.mark.parametrize("rule", RULES)
-def test_immune_nodes_neither_catch_nor_pass_the_infection(rule):
+@pytest.mark.parametrize("runs", [2, 4])
+def test_immune_nodes_neither_catch_nor_pass_the_infection(rule, runs, always_listed):
     network, start = copies()
-    order, counts = (7 * np.arange(COPIES) + 4).astype(np.int32), np.array([0, COPIES])
-    process, rates = SIS(rule, 0, 0.5, 2), np.array([1.2, 1.2])
-    late = sis.stationary(
-        network, process, rates, start, stream(1), sis.Immunized(order, counts)
-    ).late
+    order, counts = (7 * np.arange(COPIES) + 4).astype(np.int32), np.tile([0, COPIES], runs // 2)
+    process, rates = SIS(rule, 0, 0.5, 2), np.full(runs, 1.2)
+    late = stationary(network, process, rates, start, stream(1), Immunized(order, counts)).late
     chances = [
         distributions(sis_step(rule, 0.6, 0.5, immune), [0, 5], 2)[-1] for immune in ([], [4])
     ]
-    assert_mean(late, np.array(chances), PREVALENCE, COPIES)
+    assert_mean(late, np.array(chances * (runs // 2)), PREVALENCE, COPIES)
+
+
+def test_continuous_lanes_without_infection_only_recover():
+    network, start = copies()
+    late = stationary(network, SIS("continuous", 0, 1, 1), np.zeros(3), start, stream(1)).late
+    assert_mean(
+        late, distributions(sis_step("continuous", 0, 1), [0, 5], 1)[-1], PREVALENCE, COPIES
+    )
+
+
+def test_each_quasi_stationary_lane_finds_its_leading_eigenvector():
+    rates, process = np.array([0.2, 0.5, 1.5]), SIS("continuous", 0, 0.6, 800_000)
+    found = stationary(NETWORK, process, rates, first(0), stream(1), quasi_stationary=True)
+    for lane, rate in enumerate(rates):
+        values, vectors = np.linalg.eig(sis_step("continuous", 0.6 * rate, 0.6)[1:, 1:].T)
+        chances = vectors[:, values.real.argmax()].real
+        chances /= chances.sum()
+        assert found.late[lane] == pytest.approx(chances @ PREVALENCE[1:], rel=0.01)
+        assert found.late_square[lane] == pytest.approx(chances @ PREVALENCE[1:] ** 2, rel=0.02)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_sweep_does_not_depend_on_where_the_slices_fall(rule, monkeypatch):
+    def measure():
+        """From few cases to many, so that listing the infected begins and ends."""
+        network = BarabasiAlbert(nodes=3000).build(stream(1))
+        rates, start = np.array([0.1, 0.3, 0.9]), Start.anywhere(3000, 10)
+        found = stationary(network, SIS(rule, 0, 0.5, 41), rates, start, stream(2))
+        return [*found.late, *found.late_square]
+
+    usual = measure()
+    monkeypatch.setattr(progress, "SLICE_SECONDS", 1e-7)
+    assert measure() == usual
+    assert usual[2] > 0.25
 
 
 @pytest.mark.parametrize("rule", RULES)

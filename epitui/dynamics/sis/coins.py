@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from epitui.compiling.jit import kernel
+from epitui.compiling.jit import inlined, kernel
 from epitui.compiling.kernel_types import by_type
 from epitui.randomness import STRIDE, Stream, bits, scramble, uniform
 
@@ -73,19 +73,30 @@ def block_of_flips() -> Words:
 @kernel
 def flip_shared(coins: SharedCoins, out: Words, count: int, rng: Stream) -> None:
     """One random word picks five buckets; the rare undecided one gets a finer draw."""
-    chances, words = coins
     for first in range(0, count, _BUCKETS_IN_A_WORD):
         random_bits = bits(rng)
         for place in range(_BUCKETS_IN_A_WORD):
             bucket = random_bits & np.uint64(_BUCKETS - 1)
             random_bits >>= np.uint64(_BUCKET_BITS)
-            heads = words[bucket]
+            heads = coins.words[bucket]
             if heads == _UNDECIDED:
-                draw = (bucket + uniform(rng)) / _BUCKETS
-                heads = NONE
-                for lane in range(LANES):
-                    heads |= np.uint64(chances[lane] > draw) << np.uint64(lane)
+                heads = _lanes_above(coins.chances, (bucket + uniform(rng)) / _BUCKETS)
             out[np.uint64(first + place)] = heads
+
+
+@inlined
+def heads_for(coins: SharedCoins, draw: np.uint32) -> np.uint64:
+    """The flips for a uniform draw of 32 bits."""
+    heads = coins.words[np.uint32(draw >> np.uint32(32 - _BUCKET_BITS))]
+    return _lanes_above(coins.chances, (draw + 0.5) / 2**32) if heads == _UNDECIDED else heads
+
+
+@inlined
+def _lanes_above(chances: NDArray[np.float64], draw: float) -> np.uint64:
+    heads = NONE
+    for lane in range(LANES):
+        heads |= np.uint64(chances[lane] > draw) << np.uint64(lane)
+    return heads
 
 
 @kernel

@@ -126,14 +126,16 @@ def _recover(frontier: Frontier, count: int, recovery: float, rng: Stream) -> in
 
 
 @inlined
-def _reach_along_all_links(rule: AnyNeighbor, frontier: Frontier, count: int, key: np.uint64) -> int:
+def _reach_along_all_links(
+    rule: AnyNeighbor, frontier: Frontier, count: int, key: np.uint64
+) -> int:
     """List each neighbor that is caught once; return how many there are."""
     starts, neighbors, flags, infected = frontier
     exposed = rule.exposed
     found = done = 0
     while done < count:
         done, laid = lay_out(exposed, starts, neighbors, infected, done, count)
-        for hit in range(flip_coins(exposed, laid, key)):
+        for hit in range(flip_coins(exposed, exposed.nodes, laid, key)):
             other = np.uint32(exposed.nodes[np.uint32(exposed.hits[hit])])
             is_new = flags[other] == SUSCEPTIBLE
             rule.reached[np.uint64(found)] = other

@@ -27,6 +27,8 @@ class Exposed(NamedTuple):
     nodes: Nodes
     coins: NDArray[np.uint32]
     hits: Nodes
+    #: For each infected node of the batch, the place at which its neighbors end.
+    ends: Nodes
     #: A coin comes up if it is below this.
     limit: int
 
@@ -38,6 +40,7 @@ class Exposed(NamedTuple):
             nodes=np.empty(room, np.int32),
             coins=np.empty(room, np.uint32),
             hits=np.empty(room, np.int32),
+            ends=np.empty(_BATCH, np.int32),
             limit=round(chance * 2**COIN_BITS),
         )
 
@@ -46,9 +49,10 @@ class Exposed(NamedTuple):
 def lay_out(
     exposed: Exposed, starts: Nodes, neighbors: Nodes, infected: Nodes, first: int, count: int
 ) -> tuple[int, int]:
-    """Lay out the neighbors of `infected` from `first` on. Return where it stopped, and how many."""
+    """Lay out the neighbors of `infected` from `first` on. Return the next, and how many."""
     laid = 0
-    while first < count and laid < _BATCH:
+    began = first
+    while first < min(count, began + _BATCH) and laid < _BATCH:
         prefetch(starts, infected[np.uint64(min(first + 2 * _AHEAD, count - 1))])
         prefetch(neighbors, starts[np.uint32(infected[np.uint64(min(first + _AHEAD, count - 1))])])
         node = np.uint64(np.uint32(infected[np.uint64(first)]))
@@ -61,16 +65,17 @@ def lay_out(
             for offset in range(stop - start):
                 exposed.nodes[laid + offset] = neighbors[start + offset]
         laid += stop - start
+        exposed.ends[np.uint64(first - began)] = laid
         first += 1
     return first, laid
 
 
 @inlined
-def flip_coins(exposed: Exposed, laid: int, key: np.uint64) -> int:
-    """Return how many come up."""
-    nodes, coins, hits, limit = exposed
+def flip_coins(exposed: Exposed, indices: Nodes, laid: int, key: np.uint64) -> int:
+    """Return how many come up. Places with the same index have the same coin."""
+    coins, hits, limit = exposed.coins, exposed.hits, exposed.limit
     for place in range(laid):
-        coins[place] = coin(key, nodes[place])
+        coins[place] = coin(key, indices[place])
     count = 0
     for place in range(laid):
         hits[np.uint64(count)] = place
@@ -80,7 +85,7 @@ def flip_coins(exposed: Exposed, laid: int, key: np.uint64) -> int:
 
 @inlined
 def coin(key: np.uint64, index: int) -> np.uint32:
-    """Wellons's hash `triple32`, with half of the key before its first round and half after."""
+    """After Wellons's hash `triple32`. Half of the key goes in before its first round."""
     word = np.uint32(np.uint32(index) ^ np.uint32(key))
     word = _round(word, 17, 0xED5AD4BB)
     word = np.uint32(word + np.uint32(key >> np.uint64(32)))

@@ -25,7 +25,7 @@ _AHEAD = 48
 _NEXT_NODE = 1 << 31
 _LOWER_NODE = _NEXT_NODE - 1
 #: The two words of a node.
-_STATE, _REACHED = 0, 1
+STATE, REACHED = 0, 1
 #: A byte can add up this many words without overflowing; a multiple of 32 suits vectors.
 _WORDS_IN_A_SUM = 224
 _LOWEST_BIT_OF_EACH_BYTE = 0x0101010101010101
@@ -67,7 +67,7 @@ class Lanes(NamedTuple):
 
 def states(lanes: Lanes) -> Words:
     """A view of each node's state, to set the first cases in."""
-    return lanes.words[_STATE::2]
+    return lanes.words[STATE::2]
 
 
 def infect_each_lane(state: Words, start: Start, used: int, rng: Stream) -> None:
@@ -87,9 +87,9 @@ def run_lanes(
     """
     for start, stop in slices(steps):
         counts = np.zeros((stop - start, LANES), np.int64)
-        alive = _advance(lanes, infection, recovery, counts, rng)
+        sweep(lanes, infection, recovery, counts, 1, rng)
         yield start + 1, counts
-        if not alive:
+        if not counts[-1].any():
             return
 
 
@@ -131,8 +131,10 @@ def _select(state: Words, pool: Nodes, first: int, stop: int, wanted: Array, rng
 
 
 @kernel
-def _advance(lanes: Lanes, infection: Coins, recovery: Coins, counts: Counts, rng: Stream) -> bool:
-    """Take a step for each row of `counts`; return whether any lane is alive.
+def sweep(
+    lanes: Lanes, infection: Coins, recovery: Coins, counts: Counts, least: int, rng: Stream
+) -> int:
+    """Take a step for each row of `counts`, until no lane has `least` infected; return how many.
 
     A susceptible node is infected if a coin comes up: its own, given any infected neighbor, or
     that of any link to one. An infected node recovers if its other coin comes up.
@@ -140,9 +142,9 @@ def _advance(lanes: Lanes, infection: Coins, recovery: Coins, counts: Counts, rn
     for step in range(len(counts)):
         _reach_along_links(lanes, infection, rng)
         _update_nodes(lanes, infection, recovery, counts[step], rng)
-        if not counts[step].any():
-            return False
-    return True
+        if counts[step].max() < least:
+            return step + 1
+    return len(counts)
 
 
 @kernel
@@ -150,7 +152,7 @@ def _reach_along_links(lanes: Lanes, infection: Coins, rng: Stream) -> None:
     """In a lane, a link can transmit one way at most, so one coin serves both its directions."""
     links, words, flips, per_link = lanes.links, lanes.words, lanes.infection_flips, lanes.per_link
     two = np.uint64(2)
-    reached = np.uint64(_REACHED)
+    reached = np.uint64(REACHED)
     lower_node = np.uint32(_LOWER_NODE)
     # `higher` and `lower` are places in `words`. The first link moves `higher` on to node 0.
     higher = NONE - two
@@ -183,16 +185,16 @@ def _update_nodes(
         if not lanes.all_recover:
             flip(recovery, recovery_flips, size, rng)
         for i in range(size):
-            state = block[2 * i + _STATE]
-            caught = block[2 * i + _REACHED] & ~state
+            state = block[2 * i + STATE]
+            caught = block[2 * i + REACHED] & ~state
             if not lanes.per_link:
                 caught &= infection_flips[i]
             if lanes.has_immune:
                 caught &= vulnerable[np.uint64(first + i)]
             kept = NONE if lanes.all_recover else state & ~recovery_flips[i]
             new_states[i] = kept | caught
-            block[2 * i + _STATE] = kept | caught
-            block[2 * i + _REACHED] = NONE
+            block[2 * i + STATE] = kept | caught
+            block[2 * i + REACHED] = NONE
         count_lanes(new_states[:size], counts)
 
 

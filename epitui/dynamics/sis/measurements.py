@@ -1,16 +1,14 @@
-"""SIS measurements, each made with the engine that suits it."""
+"""SIS runs at one rate, each made with the engine that suits it."""
 
-from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from epitui.dynamics.sis.coins import ALL, LANES, IndependentCoins, SharedCoins, Words
+from epitui.dynamics.sis.coins import LANES, IndependentCoins
 from epitui.dynamics.sis.continuous import Continuous
 from epitui.dynamics.sis.discrete import AnyNeighbor, PerLink
 from epitui.dynamics.sis.frontier import IMMUNE, Frontier
-from epitui.dynamics.sis.lanes import Counts, Lanes, infect_each_lane, run_lanes, states
+from epitui.dynamics.sis.lanes import Lanes, infect_each_lane, run_lanes, states
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.quasi_stationary import EarlierStates
 from epitui.dynamics.sis.runs import AnyRule, Record, advance
@@ -18,7 +16,7 @@ from epitui.dynamics.start import Start, recorded_times
 from epitui.networks.network import Network, Nodes
 from epitui.randomness import Stream
 from epitui.results import Array
-from epitui.running.progress import checkpoint, stages
+from epitui.running.progress import checkpoint
 from epitui.statistics.tally import Tallies, Tally
 
 #: A sweep of the lanes costs about as much as this many runs on the frontier,
@@ -27,10 +25,6 @@ LEAST_RUNS_FOR_LANES = 6
 _LEAST_SHARE_FOR_LANES = 0.01
 #: Updating this many infected nodes takes a few hundredths of a second.
 _WORK_IN_A_SLICE = 200_000
-#: In its first steps a run still shows its start, not its rate.
-_SETTLING_STEPS = 40
-#: Even a run that dies at once costs about as much as one at this rate.
-_LEAST_COSTLY_RATE = 0.01
 
 
 def time_course(network: Network, sis: SIS, start: Start, runs: int, rng: Stream) -> Tallies:
@@ -55,7 +49,7 @@ def in_lanes(network: Network, sis: SIS, start: Start, runs: int, rng: Stream) -
         passed = times < step + len(counts)
         new = passed & (times >= step)
         course[:, new] = counts[times[new] - step, :runs].T
-        late += _late_sum(sis, step, counts)[:runs]
+        late += sis.late_rows(step, counts).sum(axis=0)[:runs]
         so_far = np.where(passed, course / network.nodes, np.nan)
         checkpoint(draft=partial(_draft_of_course, so_far))
     return {
@@ -118,95 +112,6 @@ def _rule(network: Network, sis: SIS) -> AnyRule:
     if sis.rule == "per-link":
         return PerLink.on(network, sis)
     return Continuous.on(network, sis)
-
-
-@dataclass(frozen=True)
-class Immunized:
-    """In run i, the first `counts[i]` nodes of `order` are immune."""
-
-    order: Nodes
-    counts: NDArray[np.int64]
-
-    def in_run(self, run: int) -> Nodes:
-        return self.order[: self.counts[run]]
-
-
-@dataclass(frozen=True)
-class Stationary:
-    """For each run: its late mean prevalence, and 1 if it survived."""
-
-    late: Array
-    alive: Array
-
-    def draft(self) -> Tallies:
-        """Whether a run survives is not known yet."""
-        return {"late": Tally.of([self.late]), "alive": Tally.of([np.zeros(len(self.alive))])}
-
-
-def stationary(
-    network: Network,
-    sis: SIS,
-    rates: Array,
-    start: Start,
-    rng: Stream,
-    immunized: Immunized | None = None,
-) -> Stationary:
-    """One run at each of the rising `rates`. Those of a discrete rule share their draws."""
-    if sis.rule == "continuous":
-        return _stationary_on_frontier(network, sis, rates, start, rng, immunized)
-    return _stationary_in_lanes(network, sis, rates, start, rng, immunized)
-
-
-def _stationary_on_frontier(
-    network: Network, sis: SIS, rates: Array, start: Start, rng: Stream, immunized: Immunized | None
-) -> Stationary:
-    found = Stationary(late=np.full(len(rates), np.nan), alive=np.zeros(len(rates)))
-    for run in stages(range(len(rates)), weights=list(rates + _LEAST_COSTLY_RATE)):
-        process = replace(sis, spreading_rate=rates[run])
-        immune = immunized.in_run(run) if immunized else None
-        tallies = on_frontier(network, process, start, 1, rng, immune=immune)
-        found.late[run] = tallies["late"].mean
-        found.alive[run] = tallies["alive"].mean[-1]
-        checkpoint(draft=found.draft)
-    return found
-
-
-def _stationary_in_lanes(
-    network: Network, sis: SIS, rates: Array, start: Start, rng: Stream, immunized: Immunized | None
-) -> Stationary:
-    found = Stationary(late=np.full(len(rates), np.nan), alive=np.zeros(len(rates)))
-    for first in stages(range(0, len(rates), LANES)):
-        runs = range(first, min(first + LANES, len(rates)))
-        vulnerable = _vulnerable(network, immunized, runs) if immunized else None
-        lanes = Lanes.healthy(network, sis, vulnerable)
-        first_cases = start.draw(rng)
-        states(lanes)[first_cases] = ALL if vulnerable is None else vulnerable[first_cases]
-        infection = SharedCoins.of(np.minimum(rates[runs] * sis.recovery, 1))
-        recovery = SharedCoins.of(sis.recovery)
-        late = np.zeros(LANES)
-        for step, counts in run_lanes(lanes, sis.steps, infection, recovery, rng):
-            late += _late_sum(sis, step, counts)
-            latest = counts[-1, : len(runs)]
-            found.alive[runs] = latest > 0
-            found.late[runs] = latest / network.nodes
-            settled = step + len(counts) > _SETTLING_STEPS
-            checkpoint(draft=found.draft if settled else None)
-        found.late[runs] = late[: len(runs)] / (network.nodes * sis.late_steps)
-    return found
-
-
-def _vulnerable(network: Network, immunized: Immunized, runs: range) -> Words:
-    """By node, the lanes in which it is not immune. Spare lanes repeat the last run."""
-    vulnerable = np.full(network.nodes, ALL)
-    for lane in range(LANES):
-        run = runs[min(lane, len(runs) - 1)]
-        vulnerable[immunized.in_run(run)] ^= np.uint64(1 << lane)
-    return vulnerable
-
-
-def _late_sum(sis: SIS, first_step: int, counts: Counts) -> Counts:
-    early_rows = max(0, sis.steps // 2 + 1 - first_step)
-    return counts[early_rows:].sum(axis=0)
 
 
 def _draft_of_record(record: Record, nodes: int) -> Tallies:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from epitui.results import Array
+
 Rule = Literal["any-neighbor", "per-link", "continuous"]
 
 
@@ -25,3 +27,7 @@ class SIS:
     def late_steps(self) -> int:
         """How many steps the second half has."""
         return self.steps - self.steps // 2
+
+    def late_rows(self, first_step: int, rows: Array) -> Array:
+        """Those of the second half, of rows that stand for the steps from that one on."""
+        return rows[max(0, self.steps // 2 + 1 - first_step) :]

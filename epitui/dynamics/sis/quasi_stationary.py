@@ -11,9 +11,10 @@ from epitui.compiling.kernel_types import counters
 from epitui.dynamics.sis.frontier import INFECTED, Frontier
 from epitui.randomness import Stream, below, uniform
 
-_MOST_STATES = 100
+MOST_STATES = 100
 #: The stored states span about the last tenth of the run, and so forget its start.
 _SPANS_IN_A_RUN = 10
+_NOT_NOW = -1
 
 
 class EarlierStates(NamedTuple):
@@ -24,7 +25,7 @@ class EarlierStates(NamedTuple):
 
     @classmethod
     def empty(cls, nodes: int) -> "EarlierStates":
-        rows = np.zeros((_MOST_STATES, nodes // 64 + 1), np.uint64)
+        rows = np.zeros((MOST_STATES, nodes // 64 + 1), np.uint64)
         return cls(rows=rows, kept=counters(filled=np.int64))
 
 
@@ -38,15 +39,20 @@ def remember_or_resume(
         kept.filled = 0
     if count == 0 and kept.filled > 0:
         count = _restore(rows[below(rng, kept.filled)], frontier)
-    span = 1 + time // _SPANS_IN_A_RUN
-    if count > 0 and uniform(rng) * span < len(rows):
-        if kept.filled >= min(span, len(rows)):
-            row = below(rng, kept.filled)
-        else:
-            row = kept.filled
-            kept.filled += 1
+    row = row_to_store(kept.filled, time, rng) if count > 0 else _NOT_NOW
+    if row != _NOT_NOW:
+        kept.filled = max(kept.filled, row + 1)
         _store(rows[row], frontier, count)
     return count
+
+
+@kernel
+def row_to_store(filled: int, time: int, rng: Stream) -> int:
+    """Where the present state goes; negative if it is not stored."""
+    span = 1 + time // _SPANS_IN_A_RUN
+    if uniform(rng) * span >= MOST_STATES:
+        return _NOT_NOW
+    return below(rng, filled) if filled >= min(span, MOST_STATES) else filled
 
 
 @kernel

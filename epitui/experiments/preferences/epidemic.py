@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.dynamics.sis.measurements import stationary
+from epitui.dynamics.sis.stationary import stationary
 from epitui.experiments.sis.process import PREVALENCE, RATE, AtManyRates
 from epitui.networks.kinds.evolutionary import Evolutionary
 from epitui.networks.network import Network

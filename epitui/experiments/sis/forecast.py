@@ -7,6 +7,7 @@ import numpy as np
 
 from epitui.dynamics.sis.coins import LANES
 from epitui.dynamics.sis.process import Rule
+from epitui.dynamics.sis.stationary import uses_lanes
 from epitui.results import Array
 
 #: On the frontier: updating an infected node, and each link that a node has on average.
@@ -21,6 +22,10 @@ _SECONDS_FOR_A_RUN = 1e-6
 #: In lanes: each node or link of a step, and the step itself.
 _SECONDS_FOR_A_WORD = 1.5e-9
 _SECONDS_FOR_A_SWEEP = 1e-6
+_SECONDS_FOR_AN_EVENT = 4e-9
+#: Lanes with few infected are listed after some steps, and then cost this many runs on the
+#: frontier.
+_SWEPT_STEPS, _COST_OF_A_LISTED_WORD = 10, 1.5
 #: Without hubs, λ⟨k⟩ at the threshold. With them, ρ ≈ amplitude × exp(−_DEPTH/λ⟨k⟩).
 _THRESHOLD = 0.98
 _DEPTH = 2.3
@@ -58,11 +63,16 @@ class Forecast:
         step = _SECONDS_FOR_A_WORD * (self.nodes + self.links) + _SECONDS_FOR_A_SWEEP
         return math.ceil(runs / LANES) * self.steps * step
 
-    def at_rates(self, rates: Array) -> float:
-        """One endemic run at each rate."""
-        if self.rule == "continuous":
+    def at_rates(self, rates: Array, *, quasi_stationary: bool = False) -> float:
+        """One endemic run at each of the rising rates."""
+        if not uses_lanes(self.rule, len(rates), self.nodes, quasi_stationary=quasi_stationary):
             return sum(self.on_frontier(rate) for rate in rates)
-        return self.in_lanes(len(rates))
+        words = math.ceil(len(rates) / LANES)
+        if self.rule == "continuous":
+            events = self.nodes + rates[-1] * self.links
+            return words * self.steps * (_SECONDS_FOR_AN_EVENT * events + _SECONDS_FOR_A_SWEEP)
+        listed = words * _COST_OF_A_LISTED_WORD * self.on_frontier(rates[-1])
+        return min(self.in_lanes(len(rates)), listed + self.in_lanes(1) * _SWEPT_STEPS / self.steps)
 
     def _contacts(self, rate: float) -> float:
         """λ⟨k⟩."""

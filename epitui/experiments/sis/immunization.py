@@ -3,7 +3,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.dynamics import immunity
-from epitui.dynamics.sis.measurements import Immunized, stationary
+from epitui.dynamics.sis.stationary import Immunized, stationary
 from epitui.experiments.sis.process import PREVALENCE, AtOneRate
 from epitui.networks.network import Network, Nodes
 from epitui.parameters.definitions import param

@@ -3,7 +3,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epitui.dynamics.sis.measurements import stationary
+from epitui.dynamics.sis.stationary import stationary
 from epitui.experiments.sis.onset import Foot, among_survivors
 from epitui.experiments.sis.process import LOG_PREVALENCE, PREVALENCE, RATE, AtManyRates
 from epitui.networks.network import Network

@@ -2,8 +2,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.sis.process import Rule
+from epitui.dynamics.sis.stationary import stationary
 from epitui.experiments.sis.process import RATE, AtManyRates
 from epitui.networks import structure
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
@@ -13,7 +13,6 @@ from epitui.networks.spectrum import spectral_threshold
 from epitui.parameters.values import Floats, Int
 from epitui.randomness import Stream
 from epitui.results import Axis, Chart, Result, Series, mark, measured
-from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics import fits
 from epitui.statistics.tally import Averages, Tallies, Tally
@@ -29,18 +28,13 @@ class Susceptibility(AtManyRates):
     runs: Int = AtManyRates.like("runs", 1)
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        return self.runs * sum(self.forecast.on_frontier(rate) for rate in self.rates)
+        return self.runs * self.forecast.at_rates(self.rising, quasi_stationary=True)
 
 
 def _measure(p: Susceptibility, network: Network, runs: int, rng: Stream) -> Tallies:
-    start = p.starting(network)
-    mean = np.empty(len(p.rising))
-    mean_square = np.empty(len(p.rising))
-    for i, rate in enumerate(stages(list(p.rising))):
-        run = on_frontier(network, p.sis(rate), start, 1, rng, quasi_stationary=True)
-        mean[i] = run["late"].mean
-        mean_square[i] = run["late_square"].mean
-    susceptibility = network.nodes * (mean_square / fits.positive(mean) - mean)
+    run = stationary(network, p.sis(0), p.rising, p.starting(network), rng, quasi_stationary=True)
+    mean = run.late
+    susceptibility = network.nodes * (run.late_square / fits.positive(mean) - mean)
     return {"prevalence": Tally.of([mean]), "susceptibility": Tally.of([susceptibility])}
 
 

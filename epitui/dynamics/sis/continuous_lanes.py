@@ -1,0 +1,183 @@
+"""Continuous time in 64 lanes, by the graphical construction of the contact process.
+
+All lanes share one stream of events, drawn at the highest rate. A recovery clears a node's word. A
+contact along a link gives each end the other's infections, in the lanes whose rate exceeds one
+uniform draw; in a lane it can work one way at most, so one event serves both directions. Each lane
+is exact. Plain twin, for one lane: `continuous_run` in tests/twins/sis.py.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.compiling.jit import inlined, kernel, prefetch
+from epitui.dynamics.sis.coins import (
+    ALL,
+    BLOCK,
+    LANES,
+    NONE,
+    SharedCoins,
+    Words,
+    block_of_flips,
+    flip_shared,
+)
+from epitui.dynamics.sis.lanes import Counts, count_lanes
+from epitui.dynamics.sis.quasi_stationary import MOST_STATES, row_to_store
+from epitui.networks.network import Network, Nodes
+from epitui.randomness import Stream, below, bits, generator, hashed
+from epitui.results import Array
+from epitui.running.progress import slices
+
+#: Events are drawn at no lower a spreading rate than this, so that links have a share of them.
+_LEAST_RATE = 1e-6
+#: The words of a larger network do not stay in the cache.
+_LEAST_NODES_TO_LOOK_AHEAD = 50_000
+
+
+class ContinuousLanes(NamedTuple):
+    #: By node.
+    states: Words
+    has_immune: bool
+    vulnerable: Words
+    #: The two ends of each link, and then each node twice, for its recovery.
+    pairs: Nodes
+    links: int
+    #: The rate of all events, and the share of it that is contacts.
+    total_rate: float
+    contact_share: float
+    coins: SharedCoins
+    #: Room for a block of events: their rows of `pairs`, and the lanes in which they transmit.
+    rows: NDArray[np.int64]
+    flips: Words
+    #: With rows, each a copy of `states`, the lanes are quasi-stationary. `stored[0]` counts those.
+    earlier: Words
+    stored: NDArray[np.int64]
+
+    @classmethod
+    def healthy(
+        cls,
+        network: Network,
+        infections: Array,
+        recovery: float,
+        vulnerable: Words | None = None,
+        *,
+        quasi_stationary: bool = False,
+    ) -> "ContinuousLanes":
+        """`infections` are the lanes' rising rates along a link."""
+        highest = max(infections[-1], _LEAST_RATE * recovery)
+        contact_rate = highest * network.links
+        total_rate = contact_rate + recovery * network.nodes
+        pairs = np.empty((network.links + network.nodes, 2), np.int32)
+        network.pairs(out=pairs[: network.links])
+        pairs[network.links :] = np.arange(network.nodes, dtype=np.int32)[:, None]
+        return cls(
+            states=np.zeros(network.nodes, np.uint64),
+            has_immune=vulnerable is not None,
+            vulnerable=np.empty(0, np.uint64) if vulnerable is None else vulnerable,
+            pairs=pairs,
+            links=network.links,
+            total_rate=float(total_rate),
+            contact_share=float(contact_rate / total_rate),
+            coins=SharedCoins.of(infections / highest),
+            rows=np.zeros(BLOCK, np.int64),
+            flips=block_of_flips(),
+            earlier=np.zeros((MOST_STATES if quasi_stationary else 0, network.nodes), np.uint64),
+            stored=np.zeros(1, np.int64),
+        )
+
+
+def run_continuous_lanes(
+    lanes: ContinuousLanes, steps: int, rng: Stream
+) -> Iterator[tuple[int, Counts]]:
+    """As `run_lanes`, with a unit of time for a step."""
+    draws = generator(rng)
+    if len(lanes.earlier):
+        lanes.earlier[0] = lanes.states
+        lanes.stored[0] = 1
+    for start, stop in slices(steps):
+        counts = np.zeros((stop - start, LANES), np.int64)
+        _advance(lanes, draws.poisson(lanes.total_rate, stop - start), start + 1, counts, rng)
+        yield start + 1, counts
+        if not counts[-1].any():
+            return
+
+
+@kernel
+def _advance(
+    lanes: ContinuousLanes, events: Counts, first_step: int, counts: Counts, rng: Stream
+) -> None:
+    """Carry out so many events for each row of `counts`, until all lanes are dead."""
+    for step in range(len(counts)):
+        for done in range(0, events[step], BLOCK):
+            size = min(BLOCK, events[step] - done)
+            _draw_rows(lanes, size, bits(rng))
+            flip_shared(lanes.coins, lanes.flips, size, rng)
+            if len(lanes.states) >= _LEAST_NODES_TO_LOOK_AHEAD:
+                _look_ahead(lanes, size)
+            _carry_out(lanes, size)
+        count_lanes(lanes.states, counts[step])
+        if len(lanes.earlier) > 0:
+            _remember_or_resume(lanes, first_step + step, counts[step], rng)
+        if counts[step].max() == 0:
+            return
+
+
+@inlined
+def _draw_rows(lanes: ContinuousLanes, size: int, key: np.uint64) -> None:
+    """One draw says whether an event is a contact or a recovery, and whose."""
+    share, links, last = lanes.contact_share, lanes.links, len(lanes.pairs) - 1
+    links_in_the_share = links / share if share > 0 else 0.0
+    nodes_in_the_rest = len(lanes.states) / (1 - share) if share < 1 else 0.0
+    for event in range(size):
+        draw = hashed(key, event)
+        # The lesser and the greater stand for an `if`, which would be hard to predict.
+        row = min(draw, share) * links_in_the_share + max(draw - share, 0.0) * nodes_in_the_rest
+        lanes.rows[event] = min(int(row), last)
+
+
+@inlined
+def _look_ahead(lanes: ContinuousLanes, size: int) -> None:
+    for event in range(size):
+        prefetch(lanes.pairs, 2 * lanes.rows[event])
+    for event in range(size):
+        row = np.uint64(lanes.rows[event])
+        prefetch(lanes.states, lanes.pairs[row, 0])
+        prefetch(lanes.states, lanes.pairs[row, 1])
+
+
+@inlined
+def _carry_out(lanes: ContinuousLanes, size: int) -> None:
+    states, pairs = lanes.states, lanes.pairs
+    for event in range(size):
+        row = np.uint64(lanes.rows[event])
+        one, other = np.uint32(pairs[row, 0]), np.uint32(pairs[row, 1])
+        of_one, of_other = states[one], states[other]
+        passed = (of_one | of_other) & lanes.flips[event]
+        if lanes.has_immune:
+            passed &= lanes.vulnerable[one] & lanes.vulnerable[other]
+        kept = ALL * np.uint64(one != other)  # none at a recovery, without a branch
+        states[one] = (of_one | passed) & kept
+        states[other] = (of_other | passed) & kept
+
+
+@inlined
+def _remember_or_resume(lanes: ContinuousLanes, time: int, counts: Counts, rng: Stream) -> None:
+    """The quasi-stationary method, lane by lane."""
+    states, earlier = lanes.states, lanes.earlier
+    dead = NONE
+    for lane in range(LANES):
+        dead |= np.uint64(counts[lane] == 0) << np.uint64(lane)
+    if dead != NONE:
+        row = below(rng, lanes.stored[0])
+        for node in range(len(states)):
+            states[node] |= earlier[row, node] & dead
+        for lane in range(LANES):
+            counts[lane] = 0
+        count_lanes(states, counts)
+    row = row_to_store(lanes.stored[0], time, rng)
+    if row >= 0:
+        lanes.stored[0] = max(lanes.stored[0], row + 1)
+        for node in range(len(states)):
+            earlier[row, node] = states[node]

@@ -1,0 +1,156 @@
+"""The late prevalence at many rates, which share the lanes of a word where that is cheaper."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.dynamics.sis.coins import ALL, LANES, SharedCoins, Words
+from epitui.dynamics.sis.continuous_lanes import ContinuousLanes, run_continuous_lanes
+from epitui.dynamics.sis.lanes import Counts, Lanes, states
+from epitui.dynamics.sis.measurements import on_frontier
+from epitui.dynamics.sis.process import SIS
+from epitui.dynamics.sis.sparse_lanes import run_shared_lanes
+from epitui.dynamics.start import Start
+from epitui.networks.network import Network, Nodes
+from epitui.randomness import Stream
+from epitui.results import Array
+from epitui.running.progress import checkpoint, stages
+from epitui.statistics.tally import Tallies, Tally
+
+#: In continuous time, fewer rates than this are cheaper one by one.
+_LEAST_RATES_FOR_LANES = 3
+#: Quasi-stationary lanes store 800 bytes a node, and on more nodes few are infected near a
+#: threshold.
+_MOST_QUASI_STATIONARY_NODES = 100_000
+#: In its first steps a run still shows its start, not its rate.
+_SETTLING_STEPS = 40
+#: Even a run that dies at once costs about as much as one at this rate.
+_LEAST_COSTLY_RATE = 0.01
+
+
+@dataclass(frozen=True)
+class Immunized:
+    """In run i, the first `counts[i]` nodes of `order` are immune."""
+
+    order: Nodes
+    counts: NDArray[np.int64]
+
+    def in_run(self, run: int) -> Nodes:
+        return self.order[: self.counts[run]]
+
+
+@dataclass(frozen=True)
+class Stationary:
+    """For each run: the late means of its prevalence and of the square, and 1 if it survived."""
+
+    late: Array
+    late_square: Array
+    alive: Array
+
+    def draft(self) -> Tallies:
+        """Whether a run survives is not known yet."""
+        return {"late": Tally.of([self.late]), "alive": Tally.of([np.zeros(len(self.alive))])}
+
+
+@dataclass(frozen=True)
+class _Runs:
+    network: Network
+    sis: SIS
+    rates: Array
+    start: Start
+    immunized: Immunized | None
+    quasi_stationary: bool
+
+
+def uses_lanes(rule: str, rates: int, nodes: float, *, quasi_stationary: bool = False) -> bool:
+    if rule != "continuous":
+        return not quasi_stationary
+    is_too_large = quasi_stationary and nodes > _MOST_QUASI_STATIONARY_NODES
+    return rates >= _LEAST_RATES_FOR_LANES and not is_too_large
+
+
+def stationary(
+    network: Network,
+    sis: SIS,
+    rates: Array,
+    start: Start,
+    rng: Stream,
+    immunized: Immunized | None = None,
+    *,
+    quasi_stationary: bool = False,
+) -> Stationary:
+    """One run at each of the rising `rates`. Those in lanes share their draws."""
+    runs = _Runs(network, sis, rates, start, immunized, quasi_stationary)
+    count = len(rates)
+    found = Stationary(np.full(count, np.nan), np.zeros(count), np.zeros(count))
+    if uses_lanes(sis.rule, count, network.nodes, quasi_stationary=quasi_stationary):
+        for first in stages(range(0, count, LANES)):
+            _in_lanes(runs, range(first, min(first + LANES, count)), found, rng)
+    else:
+        for run in stages(range(count), weights=list(rates + _LEAST_COSTLY_RATE)):
+            _on_frontier(runs, run, found, rng)
+    return found
+
+
+def _on_frontier(runs: _Runs, run: int, found: Stationary, rng: Stream) -> None:
+    tallies = on_frontier(
+        runs.network,
+        replace(runs.sis, spreading_rate=runs.rates[run]),
+        runs.start,
+        1,
+        rng,
+        immune=runs.immunized.in_run(run) if runs.immunized else None,
+        quasi_stationary=runs.quasi_stationary,
+    )
+    found.late[run] = tallies["late"].mean
+    found.late_square[run] = tallies["late_square"].mean
+    found.alive[run] = tallies["alive"].mean[-1]
+    checkpoint(draft=found.draft)
+
+
+def _in_lanes(runs: _Runs, some: range, found: Stationary, rng: Stream) -> None:
+    nodes, sis = runs.network.nodes, runs.sis
+    late, late_square = np.zeros((2, len(some)))
+    for step, all_counts in _steps_in_lanes(runs, some, rng):
+        counts = all_counts[:, : len(some)].astype(float)
+        late += sis.late_rows(step, counts).sum(axis=0)
+        late_square = _add_in_order(late_square, sis.late_rows(step, counts) ** 2)
+        found.alive[some] = counts[-1] > 0
+        found.late[some] = counts[-1] / nodes
+        checkpoint(draft=found.draft if step + len(counts) > _SETTLING_STEPS else None)
+    found.late[some] = late / (nodes * sis.late_steps)
+    found.late_square[some] = late_square / (nodes**2 * sis.late_steps)
+
+
+def _add_in_order(total: Array, rows: Array) -> Array:
+    """Large squares round, and their sum must not depend on where the steps were cut."""
+    return np.vstack([total, rows]).cumsum(axis=0)[-1]
+
+
+def _steps_in_lanes(runs: _Runs, some: range, rng: Stream) -> Iterator[tuple[int, Counts]]:
+    network, sis = runs.network, runs.sis
+    vulnerable = _vulnerable(network, runs.immunized, some) if runs.immunized else None
+    first_cases = runs.start.draw(rng)
+    first_words = ALL if vulnerable is None else vulnerable[first_cases]
+    infections = runs.rates[some] * sis.recovery
+    if sis.rule == "continuous":
+        continuous = ContinuousLanes.healthy(
+            network, infections, sis.recovery, vulnerable, quasi_stationary=runs.quasi_stationary
+        )
+        continuous.states[first_cases] = first_words
+        return run_continuous_lanes(continuous, sis.steps, rng)
+    lanes = Lanes.healthy(network, sis, vulnerable)
+    states(lanes)[first_cases] = first_words
+    coins = SharedCoins.of(np.minimum(infections, 1))
+    return run_shared_lanes(network, lanes, sis.steps, coins, float(sis.recovery), rng)
+
+
+def _vulnerable(network: Network, immunized: Immunized, runs: range) -> Words:
+    """By node, the lanes in which it is not immune. Spare lanes repeat the last run."""
+    vulnerable = np.full(network.nodes, ALL)
+    for lane in range(LANES):
+        run = runs[min(lane, len(runs) - 1)]
+        vulnerable[immunized.in_run(run)] ^= np.uint64(1 << lane)
+    return vulnerable
