@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 from epitui.networks.network import Network
 from epitui.running.progress import checkpoint
 
-_MOST_NETWORKS = 16
+_MOST_NETWORKS = 128
 _MOST_BYTES = 200e6
 _POLL_SECONDS = 0.04
 _kept: OrderedDict[Hashable, Network] = OrderedDict()
@@ -41,11 +41,10 @@ def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes:
 
 
 def _make_room(needed: float) -> None:
-    while _kept:
-        taken = sum(_bytes(network) for network in _kept.values())
-        if len(_kept) < _MOST_NETWORKS and taken + needed <= _MOST_BYTES:
-            return
-        _kept.popitem(last=False)
+    taken = sum(_bytes(network) for network in _kept.values())
+    while _kept and (len(_kept) >= _MOST_NETWORKS or taken + needed > _MOST_BYTES):
+        _, oldest = _kept.popitem(last=False)
+        taken -= _bytes(oldest)
 
 
 def _bytes(network: Network) -> int:

@@ -64,12 +64,13 @@ def ramp(values: Array, low: float, high: float) -> Array:
 
 def line(x: ArrayLike, y: ArrayLike, least: int = 3, weights: ArrayLike = 1) -> Line:
     """Least squares through the finite points that have a weight, if there are at least `least`."""
-    points = np.array(np.broadcast_arrays(x, y, positive(weights)), float)
+    points = np.empty((3, np.size(x)))
+    points[0], points[1], points[2] = x, y, positive(weights)
     xs, ys, ws = points[:, np.isfinite(points).all(axis=0)]
-    if len(xs) < least or np.ptp(xs) == 0:
+    if len(xs) < least or xs.min() == xs.max():
         return Line()
-    x_mean = np.average(xs, weights=ws)
-    y_mean = np.average(ys, weights=ws)
+    x_mean = xs @ ws / ws.sum()
+    y_mean = ys @ ws / ws.sum()
     dx = (xs - x_mean) * np.sqrt(ws)
     dy = (ys - y_mean) * np.sqrt(ws)
     slope = dx @ dy / (dx @ dx)

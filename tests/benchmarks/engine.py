@@ -16,6 +16,7 @@ from epitui.dynamics.epidemic.state import Log, Starts
 from epitui.dynamics.outbreaks.runs import outbreaks
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
+from epitui.dynamics.sis.stationary import stationary
 from epitui.dynamics.start import Start
 from epitui.models.named import syntax_of
 from epitui.models.resolve import resolve
@@ -44,7 +45,7 @@ def _per_step(measure, nodes, rule, rate, steps):
 
 def sweep(nodes=100_000):
     def measure(graph, process, start, rng):
-        return sis.stationary(graph, process, RATES, start, rng).late.mean()
+        return stationary(graph, process, RATES, start, rng).late.mean()
 
     return _per_step(measure, nodes, "per-link", 0, 200)
 

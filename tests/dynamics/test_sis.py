@@ -162,6 +162,17 @@ def test_every_engine_agrees_with_its_plain_twin(engine, rule):
     assert_same_means(plain, ours)
 
 
+def test_tiles_of_links_change_no_number_of_the_any_neighbor_rule(monkeypatch):
+    def measure():
+        network, process = BarabasiAlbert(nodes=3000).build(stream(1)), SIS(RULES[0], 0.4, 1, 20)
+        found = sis.in_lanes(network, process, Start.anywhere(3000, 100), 8, stream(2))
+        return found["prevalence"].total.tolist()
+
+    whole = measure()
+    monkeypatch.setattr(lanes, "_NODES_IN_A_TILE", 700)
+    assert measure() == whole
+
+
 def flips(made, count=400_000):
     block, rng, words = coins.block_of_flips(), stream(3), []
     for _ in range(count // 1000):

@@ -11,6 +11,7 @@ from epitui.results import Array
 class History(NamedTuple):
     """The nodes that a run `reached`, and by node, when each was infected and recovered."""
 
+    #: With room for one more.
     reached: Nodes
     #: Infinite for a node that was not reached.
     infected_at: Array
@@ -19,7 +20,7 @@ class History(NamedTuple):
     @classmethod
     def empty(cls, nodes: int) -> "History":
         return cls(
-            reached=np.empty(nodes, np.int32),
+            reached=np.empty(nodes + 1, np.int32),
             infected_at=np.full(nodes, np.inf),
             recovered_at=np.empty(nodes),
         )

@@ -31,7 +31,7 @@ TIMES = np.append(
     _EVEN_STEP * _EVEN_TIMES * _LATER_RATIO ** np.arange(_LATER_TIMES),
 )
 #: Even if all of this many nodes are reached, the first slice of runs is soon over.
-_NODES_IN_A_FIRST_SLICE = 20_000
+_NODES_IN_A_FIRST_SLICE = 1_000_000
 
 _spread = by_type({Rumor: spread_rumor, SIR: spread_sir})
 
@@ -40,7 +40,7 @@ _spread = by_type({Rumor: spread_rumor, SIR: spread_sir})
 class Outbreaks:
     #: By run.
     sizes: Integers
-    #: Of all runs together, up to each of `TIMES`; zero unless they were `timed`.
+    #: Of all runs together, up to each of `TIMES`; empty unless they were `timed`.
     infections: Integers
     recoveries: Integers
 
@@ -55,11 +55,11 @@ def outbreaks(
     *,
     timed: bool = False,
 ) -> Outbreaks:
-    rule = _rule(network, process, rate)
+    rule = _rule(network, process, rate, timed)
     history = History.empty(network.nodes)
     sizes = np.empty(runs, np.int64)
-    infections = np.zeros(len(TIMES), np.int64)
-    recoveries = np.zeros(len(TIMES), np.int64)
+    infections = np.zeros(len(TIMES) if timed else 0, np.int64)
+    recoveries = np.zeros_like(infections)
     for first, stop in slices(runs, first=1 + _NODES_IN_A_FIRST_SLICE // network.nodes):
         _repeat(rule, start, history, sizes[first:stop], timed, infections, recoveries, rng)
     return Outbreaks(sizes, infections.cumsum(), recoveries.cumsum())
@@ -70,13 +70,13 @@ def one_outbreak(
 ) -> tuple[Array, Array]:
     """When each node was infected and when it recovered; infinite for those never reached."""
     history = History.empty(network.nodes)
-    _spread(_rule(network, process, rate), start, history, rng)
+    _spread(_rule(network, process, rate, timed=True), start, history, rng)
     reached = np.isfinite(history.infected_at)
     return history.infected_at, np.where(reached, history.recovered_at, np.inf)
 
 
-def _rule(network: Network, process: Process, rate: float) -> Rumor | SIR:
-    return Rumor.on(network) if process == "rumor" else SIR.on(network, rate)
+def _rule(network: Network, process: Process, rate: float, timed: bool) -> Rumor | SIR:
+    return Rumor.on(network, is_timed=timed) if process == "rumor" else SIR.on(network, rate)
 
 
 @kernel

@@ -21,9 +21,9 @@ from epitui.running.progress import slices
 Counts = NDArray[np.int64]
 #: How many links ahead the far end is prefetched.
 _AHEAD = 48
-#: The top bit of a listed link, and the others.
-_NEXT_NODE = 1 << 31
-_LOWER_NODE = _NEXT_NODE - 1
+#: The words of this many nodes stay in the last cache. So links are taken in tiles, by their lower
+#: ends, unless there would be so many tiles that each wasted more on its higher ends.
+_NODES_IN_A_TILE, _MOST_TILES = 1 << 19, 12
 #: The two words of a node.
 STATE, REACHED = 0, 1
 #: A byte can add up this many words without overflowing; a multiple of 32 suits vectors.
@@ -37,9 +37,8 @@ class Lanes(NamedTuple):
     per_link: bool
     #: Whether the recovery is 1, so that it needs no coins.
     all_recover: bool
-    #: Each link once, as its lower node, in order of its higher node; the top bit marks where that
-    #: changes. A node without such links gets a harmless loop.
-    links: NDArray[np.uint32]
+    #: Each link once, as a row of its lower and its higher end, and then rows to look ahead into.
+    links: Nodes
     #: By node, side by side in one cache line: its state, and the lanes in which it is reached.
     words: Words
     #: If `has_immune`: by node, the lanes in which it can be infected.
@@ -93,27 +92,36 @@ def run_lanes(
             return
 
 
-def _listed_links(network: Network) -> NDArray[np.uint32]:
-    links = np.zeros(network.links + network.nodes + _AHEAD + 1, np.uint32)
+def _listed_links(network: Network) -> Nodes:
+    links = np.zeros((network.links + _AHEAD, 2), np.int32)
+    is_tiled = network.nodes <= _MOST_TILES * _NODES_IN_A_TILE
+    width = _NODES_IN_A_TILE if is_tiled else network.nodes
     count = 0
-    for start, stop in slices(network.nodes, "preparing the lanes", first=1 << 16):
-        count = _list_links(network.starts, network.neighbors, start, stop, links, count)
-    return links[: count + _AHEAD]
+    for low in range(0, network.nodes, width):
+        for start, stop in slices(network.nodes - low, "preparing the lanes", first=1 << 16):
+            higher_ends, lower_ends = (low + start, low + stop), (low, low + width)
+            count = _list_links(
+                network.starts, network.neighbors, higher_ends, lower_ends, links, count
+            )
+    return links
 
 
 @kernel
 def _list_links(
-    starts: Nodes, neighbors: Nodes, start: int, stop: int, links: NDArray[np.uint32], count: int
+    starts: Nodes,
+    neighbors: Nodes,
+    higher_ends: tuple[int, int],
+    lower_ends: tuple[int, int],
+    links: Nodes,
+    count: int,
 ) -> int:
-    for node in range(start, stop):
-        first = count
+    """Those whose ends lie in these ranges."""
+    low, high = lower_ends
+    for node in range(higher_ends[0], higher_ends[1]):
         for link in range(starts[node], starts[node + 1]):
-            links[count] = neighbors[link]
-            count += neighbors[link] < node
-        links[count] = node
-        needs_a_loop = count == first
-        count += needs_a_loop
-        links[first] |= _NEXT_NODE
+            links[count, 0] = neighbors[link]
+            links[count, 1] = node
+            count += (low <= neighbors[link]) & (neighbors[link] < min(high, node))
     return count
 
 
@@ -153,19 +161,18 @@ def _reach_along_links(lanes: Lanes, infection: Coins, rng: Stream) -> None:
     links, words, flips, per_link = lanes.links, lanes.words, lanes.infection_flips, lanes.per_link
     two = np.uint64(2)
     reached = np.uint64(REACHED)
-    lower_node = np.uint32(_LOWER_NODE)
-    # `higher` and `lower` are places in `words`. The first link moves `higher` on to node 0.
-    higher = NONE - two
     count = len(links) - _AHEAD
     for first in range(0, count, BLOCK):
         size = min(BLOCK, count - first)
         if per_link:
             flip(infection, flips, size, rng)
         for i in range(size):
-            prefetch(words, 2 * (links[np.uint64(first + i + _AHEAD)] & lower_node))
-            link = links[np.uint64(first + i)]
-            higher += two * np.uint64(link >> 31)
-            lower = two * np.uint64(link & lower_node)
+            row, later = np.uint64(first + i), np.uint64(first + i + _AHEAD)
+            prefetch(words, two * np.uint64(np.uint32(links[later, 0])))
+            prefetch(words, two * np.uint64(np.uint32(links[later, 1])))
+            # These are places in `words`.
+            lower = two * np.uint64(np.uint32(links[row, 0]))
+            higher = two * np.uint64(np.uint32(links[row, 1]))
             passes = flips[i] if per_link else ALL
             words[higher + reached] |= words[lower] & passes
             words[lower + reached] |= words[higher] & passes

@@ -11,9 +11,10 @@ from epitui.dynamics.start import Start
 from epitui.networks.kinds.aging import Aging
 from epitui.networks.network import Network
 from epitui.networks.source import Generated, Source
+from epitui.networks.thinning import Thinning
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float, Int, Ints
-from epitui.randomness import Stream, generator, stream
+from epitui.randomness import Stream, stream
 from epitui.results import Array
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
@@ -23,9 +24,9 @@ from epitui.studies.ensemble import Ensemble, average
 #: The runs of a task share one draw of the kept links.
 RUNS_IN_A_TASK = 1000
 #: For forecasts: each node that an outbreak reaches.
-SECONDS_FOR_A_NODE = {"rumor": 3e-8, "sir": 9e-8}
+SECONDS_FOR_A_NODE = {"rumor": 2e-8, "sir": 9e-8}
 #: With the smaller sizes and the thinned copies, in units of building the largest network.
-_BUILDS, _COPIES = 4, 3
+_BUILDS, _COPIES = 2, 3
 
 
 class Spread(Ensemble):
@@ -47,14 +48,9 @@ class Spread(Ensemble):
 
 def thinned(network: Network, keeps: Sequence[float], rng: Stream) -> Iterator[Network]:
     """The network with each link kept by chance, for each chance. They share their draws."""
-    if min(keeps) < 1:
-        pairs = network.pairs()
-        draws = generator(rng).random(len(pairs))
+    thinning = Thinning(network, rng) if min(keeps) < 1 else None
     for keep in stages(keeps):
-        if keep == 1:
-            yield network
-        else:
-            yield Network.from_links(network.nodes, pairs[draws < keep], simple=True)
+        yield thinning.keeping(keep) if thinning else network
 
 
 class AtManySizes(Spread):

@@ -1,5 +1,5 @@
 from epitui.networks.aging_growth import Growth, grow
-from epitui.networks.kinds.barabasi_albert import Attached
+from epitui.networks.kinds.barabasi_albert import Attached, BarabasiAlbert
 from epitui.networks.network import BUILDING, Network
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float, Int
@@ -34,6 +34,8 @@ class Aging(Attached):
         return Cost(_COST_OF_AGING * plain.seconds, plain.memory)
 
     def build(self, rng: Stream) -> Network:
+        if self.aging == 0:  # the same law, several times as fast
+            return BarabasiAlbert(nodes=self.nodes, m=self.m).build(rng)
         ends, filled = self.founding_ends()
         growth = Growth.founded(self.nodes, self.founders, self.m, self.aging, ends)
         for start, stop in slices(self.nodes - self.founders, BUILDING, first=512):

@@ -1,0 +1,60 @@
+"""A network with each link kept by chance."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.compiling.jit import kernel
+from epitui.networks.network import Network, Nodes
+from epitui.randomness import Stream, bits, hashed
+from epitui.running.progress import slices
+
+
+class Thinning:
+    """One draw for each link, so that a higher chance keeps all that a lower one does."""
+
+    def __init__(self, network: Network, rng: Stream) -> None:
+        self._network = network
+        self._draws = np.empty(len(network.neighbors), np.float32)
+        key = np.uint64(bits(rng))
+        for start, stop in slices(network.nodes, "cutting links", first=1 << 17):
+            _draw(network.starts, network.neighbors, key, self._draws, start, stop)
+
+    def keeping(self, chance: float) -> Network:
+        if chance == 1:
+            return self._network
+        network = self._network
+        return Network(*_kept(network.starts, network.neighbors, self._draws, float(chance)))
+
+
+@kernel
+def _draw(
+    starts: Nodes,
+    neighbors: Nodes,
+    key: np.uint64,
+    draws: NDArray[np.float32],
+    start: int,
+    stop: int,
+) -> None:
+    """A hash of the two ends, so that both directions get the same."""
+    for node in range(start, stop):
+        for link in range(np.uint32(starts[node]), np.uint32(starts[node + 1])):
+            other = int(neighbors[link])
+            draws[link] = hashed(key, min(node, other) * 2**32 + max(node, other))
+
+
+@kernel
+def _kept(
+    starts: Nodes, neighbors: Nodes, draws: NDArray[np.float32], chance: float
+) -> tuple[Nodes, Nodes]:
+    kept = np.empty(len(neighbors) + 1, np.int32)
+    kept_before = np.empty(len(neighbors) + 1, np.int32)
+    count = 0
+    for link in range(len(neighbors)):
+        kept_before[link] = count
+        kept[np.uint64(count)] = neighbors[link]
+        count += draws[link] < chance  # without a branch
+    kept_before[-1] = count
+    new_starts = np.empty(len(starts), np.int32)
+    for node in range(len(starts)):
+        new_starts[node] = kept_before[np.uint32(starts[node])]
+    return new_starts, kept[:count]
