@@ -1,5 +1,6 @@
 """`epitui.run` and `epitui.save`."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
@@ -26,7 +27,8 @@ def run(
     *,
     full: bool = False,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Any = None,
+    fresh: bool = False,
     compare: Mapping[str, Any] | None = None,
     sweep: Mapping[str, Any] | None = None,
     of: str | None = None,
@@ -58,8 +60,13 @@ def run(
     if loan:
         study = _lent(loan, study)
     study = _varied(study, compare, sweep, of)
-    with Runner(workers, scheduler) as runner:
+    with Runner(workers, _address(scheduler), fresh=fresh) as runner:
         result = last_result(compute(study, runner), runner)
+    if runner.watch.kept:
+        logging.getLogger("epitui").warning(
+            "resumed; %.0f%% came from an earlier run (fresh=True drops it)",
+            100 * runner.watch.kept,
+        )
     return replace(result, origin=preset.showing(study))
 
 
@@ -75,6 +82,17 @@ def save(result: Result, path: str | os.PathLike[str], /, *, table: str | None =
         formats.write(file, result.origin, result, Look())
     else:
         tables.write_table(file, tables.named_table(result.tables, table), result.origin.study)
+
+
+def _address(scheduler: Any) -> str | None:
+    """Dask's clusters and clients know theirs."""
+    if scheduler is None or isinstance(scheduler, str):
+        return scheduler
+    address = getattr(scheduler, "scheduler_address", None)
+    address = address or getattr(getattr(scheduler, "scheduler", None), "address", None)
+    if not isinstance(address, str):
+        raise InputError("scheduler takes an address, or a Dask cluster or client")
+    return address
 
 
 def _varied(study: Study, compare: Any, sweep: Any, of: str | None) -> Study:

@@ -9,6 +9,7 @@ import typer
 from typer import Argument, Option
 
 from epitui.errors import InputError
+from epitui.running.where import Where
 from epitui.version import __version__
 
 COMMANDS = ("open", "run", "list", "describe", "verify")
@@ -35,6 +36,9 @@ Workers = Annotated[
 ]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
+]
+Fresh = Annotated[
+    bool, Option("--fresh", help="Start afresh, and not from what a stopped run has kept.")
 ]
 Markers = Annotated[MarkerChoice | None, Option(help="What curves are drawn with.")]
 
@@ -68,6 +72,7 @@ def _open(
     full: Full = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    fresh: Fresh = False,
     markers: Markers = None,
 ) -> None:
     """Open the explorer. This is the default, so the word `open` can be left out."""
@@ -81,7 +86,7 @@ def _open(
         raise InputError("the explorer needs a terminal; without one, use `epitui run WHAT`")
     from epitui.tui.launch import launch
 
-    raise typer.Exit(launch(start, workers, scheduler, _chosen(markers)))
+    raise typer.Exit(launch(start, Where(workers, scheduler, fresh), _chosen(markers)))
 
 
 def _what_and_settings(words: list[str]) -> tuple[str, list[str]]:
@@ -113,6 +118,7 @@ def _run(
     full: Full = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    fresh: Fresh = False,
     compare: Annotated[
         list[str] | None, Option(metavar="KEY=A,B", help="Draw several values on one chart.")
     ] = None,
@@ -141,7 +147,9 @@ def _run(
         of=of,
     )
     outputs = Outputs(json, out or [], table_files(table or []))
-    raise typer.Exit(run(preset, study, outputs, workers, scheduler, _chosen(markers)))
+    raise typer.Exit(
+        run(preset, study, outputs, Where(workers, scheduler, fresh), _chosen(markers))
+    )
 
 
 @app.command("list")
@@ -170,8 +178,9 @@ def _verify(
     full: Full = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    fresh: Fresh = False,
 ) -> None:
     """Recompute the papers' claims and compare. Exits 1 if one fails."""
     from epitui.cli.verify import verify
 
-    raise typer.Exit(verify(presets or [], json, seed, full, workers, scheduler))
+    raise typer.Exit(verify(presets or [], json, seed, full, Where(workers, scheduler, fresh)))

@@ -20,6 +20,7 @@ from epitui.results import Result
 from epitui.running.background import kept
 from epitui.running.executor import ClusterError
 from epitui.running.runner import Runner
+from epitui.running.where import Where
 from epitui.studies.study import Study
 
 #: A chart is about twice as wide as tall, and a cell twice as tall as wide.
@@ -49,8 +50,7 @@ def run(
     preset: Preset,
     study: Study,
     outputs: Outputs,
-    workers: int | None,
-    scheduler: str | None,
+    where: Where,
     markers: Any,
 ) -> int:
     json, outs, tables = outputs
@@ -76,7 +76,7 @@ def run(
         status, result = 0, preset.result
     else:
         try:
-            with Runner(workers, scheduler) as runner:
+            with Runner.at(where) as runner:
                 status, result = finish(preset.name, study, runner)
         except ClusterError as error:
             partial = kept(error)

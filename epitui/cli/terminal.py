@@ -65,6 +65,10 @@ def progress(name: str, watch: Watch) -> Iterator[None]:
     finally:
         over.set()
         reporter.join()
+        if watch.kept:
+            _write(
+                f"{name}: resumed; {watch.kept:.0%} came from an earlier run (--fresh drops it)\n"
+            )
 
 
 def _write(text: str) -> None:

@@ -17,6 +17,7 @@ from epitui.presets import files, library
 from epitui.presets.claims import Basis, Judgment, Verdict
 from epitui.presets.preset import Preset
 from epitui.running.runner import Runner
+from epitui.running.where import Where
 from epitui.text.display import printable
 
 _HEADINGS: dict[Basis | None, str] = {
@@ -32,8 +33,7 @@ def verify(
     as_json: bool,
     seed: int | None,
     full: bool,
-    workers: int | None,
-    scheduler: str | None,
+    where: Where,
 ) -> int:
     records = []
     judged: list[Judgment] = []
@@ -41,7 +41,7 @@ def verify(
         study = preset.sized(full)
         if seed is not None:
             study = study.changed({"seed": seed})
-        with Runner(workers, scheduler) as runner:
+        with Runner.at(where) as runner:
             status, result = finish(preset.name, study, runner)
         if status:
             return status

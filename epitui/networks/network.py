@@ -1,7 +1,8 @@
 """The network type: an undirected simple graph in compressed sparse rows, and what else it has."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -120,6 +121,20 @@ class Network:
         """The adjacency matrix, as a scipy sparse array."""
         arrays = np.ones(len(self.neighbors)), self.neighbors.copy(), self.starts
         return scipy.sparse.csr_array(arrays, shape=(self.nodes, self.nodes))
+
+    def checksum(self) -> str:
+        """Of all that a run can depend on."""
+        parts = [self.starts, self.neighbors, self.labels, self.ids]
+        for extra in (self.own_arcs, self.timeline, self.groups):
+            parts += [getattr(extra, field.name) for field in fields(extra)] if extra else [None]
+        digest = hashlib.sha256()
+        for part in parts:
+            if isinstance(part, np.ndarray) and part.dtype != object:
+                digest.update(np.ascontiguousarray(part).data.cast("B") if part.size else b"")
+            else:
+                digest.update(repr(list(part) if isinstance(part, Iterable) else part).encode())
+            digest.update(b"|")
+        return digest.hexdigest()
 
     def label(self, node: int) -> str:
         return str(node if self.labels is None else self.labels[node])

@@ -13,6 +13,7 @@ from epitui.text.display import duration
 T = TypeVar("T")
 SLICE_SECONDS = 0.04
 COMPILING = "compiling kernels (first time only)"
+RESUMED = "going on from an earlier run"
 NO_ANSWER = "the scheduler does not answer"
 #: A slice is at most this many times as wide as the last, which may have been quick by chance.
 _MOST_GROWTH = 4
@@ -20,6 +21,7 @@ _FIRST_PREVIEW_SECONDS = 0.2
 _PREVIEW_SECONDS = 0.3
 #: A shorter time says too little about the pace to forecast the rest.
 _LEAST_FORECAST_SECONDS = 0.5
+_ROUNDING = 1e-9
 _local = threading.local()
 
 
@@ -35,6 +37,8 @@ class Watch:
     stage: tuple[float, float] = (0.0, 1.0)
     #: The seconds and the progress from which to judge the pace: compiling says nothing about it.
     since: tuple[float, float] = (0.0, 0.0)
+    #: The part of `done` that an earlier try had kept, which says nothing about it either.
+    kept: float = 0.0
 
 
 def _current() -> Watch | None:
@@ -77,6 +81,13 @@ def announce(doing: str) -> None:
     """Describe work that cannot be interrupted; the next checkpoint clears it."""
     if watch := _current():
         watch.doing = doing
+
+
+def resumed(share: float) -> None:
+    """Note that this share of the stage was not computed, but kept from an earlier try."""
+    if watch := _current():
+        _, width = watch.stage
+        watch.kept += width * share
 
 
 def slices(total: int, doing: str = "", first: int = 1) -> Iterator[tuple[int, int]]:
@@ -137,16 +148,22 @@ class Pace:
 
 def status(watch: Watch, elapsed: float) -> str:
     """How far a job is, in a few words."""
+    words = _how_far(watch, elapsed)
+    return f"{words} ({RESUMED})" if watch.kept else words
+
+
+def _how_far(watch: Watch, elapsed: float) -> str:
+    computed = watch.done - watch.kept
     if watch.doing == COMPILING:
-        watch.since = elapsed, watch.done
+        watch.since = elapsed, computed
     if watch.doing:
         return watch.doing
     if watch.done <= 0:
         return "starting"
     share = f"{min(watch.done, 0.99):.0%}"  # 100% would say that it is over
-    elapsed_before, done_before = watch.since
+    elapsed_before, computed_before = watch.since
     seconds = elapsed - elapsed_before
-    done = watch.done - done_before
-    if seconds <= _LEAST_FORECAST_SECONDS or done <= 0:
+    done = computed - computed_before
+    if seconds <= _LEAST_FORECAST_SECONDS or done <= _ROUNDING:
         return share
     return f"{share}, {duration(seconds * (1 - watch.done) / done)} left"

@@ -1,6 +1,7 @@
 """Runs an experiment's tasks on threads or a cluster, and hands the results back in order."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,7 +11,9 @@ from typing import Any, Generic, Self, TypeVar
 from epitui.errors import InputError
 from epitui.running import machine
 from epitui.running.executor import Executor, run_watched
-from epitui.running.progress import COMPILING, Pace, Watch, checkpoint, watching
+from epitui.running.journal import Journal, Series
+from epitui.running.progress import COMPILING, Pace, Watch, checkpoint, resumed, watching
+from epitui.running.where import Where
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.04
@@ -23,6 +26,18 @@ class Draft(Generic[T]):
     """A rough version of the first task's result, to draw until the real one comes."""
 
     value: T
+
+
+@dataclass
+class _Task(Generic[T]):
+    """One that is under way, or whose result waits its turn."""
+
+    number: int
+    future: Future[T]
+    watch: Watch
+    #: Whether its result comes from the journal, and whether that has it now.
+    was_kept: bool = False
+    is_kept: bool = False
 
 
 class Threads:
@@ -53,17 +68,26 @@ class Threads:
 class Runner:
     """One job. Other threads may read its `watch` and call `stop`."""
 
-    def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
+    def __init__(
+        self, workers: int | None = None, scheduler: str | None = None, *, fresh: bool = False
+    ) -> None:
         if workers is not None and workers < 1:
             raise InputError(f"workers must be at least 1, not {workers}")
         self.workers = workers
         self.scheduler = scheduler
+        #: Whether to drop what an earlier try at the same job has kept.
+        self.fresh = fresh
+        self.journal: Journal | None = None
         #: The one summary number that a sweep wants; an experiment may then skip all else.
         self.summary_only = ""
         self._stop = threading.Event()
         self._executor: Executor | None = None
         #: For checkpoints in the thread that drives the experiment.
         self.watch = Watch(self._stop.is_set)
+
+    @classmethod
+    def at(cls, where: Where) -> Self:
+        return cls(where.workers, where.scheduler, fresh=where.fresh)
 
     def __enter__(self) -> Self:
         return self
@@ -101,40 +125,68 @@ class Runner:
         tasks: Iterable[tuple[Any, ...]],
         count: int,
         memory: float = 0,
+        checksum: Callable[[], str] = str,
     ) -> Iterator[T | Draft[T]]:
         """Yield `function(*task)` for each of `count` tasks, in order, after drafts of the first.
 
         `memory` is one task's, in bytes. The function and its arguments must pickle, since they may
-        go to a cluster.
+        go to a cluster. `checksum` is that of a loaded network among the arguments.
         """
-        executor = self.executor
-        waiting = iter(tasks)
-        capacity = executor.capacity(memory)
-        flight: deque[tuple[Future[T], Watch]] = deque()
+        waiting = enumerate(tasks)
+        capacity = self.executor.capacity(memory)
+        flight: deque[_Task[T]] = deque()
         abandoned = threading.Event()
+        series = self.journal.next_series(checksum) if self.journal else None
+
+        def start(number: int, arguments: tuple[Any, ...]) -> _Task[T]:
+            watch = Watch(lambda: self.stopped or abandoned.is_set())
+            kept = series.take(number) if series else None
+            if kept is None:
+                return _Task(number, self.executor.submit(watch, function, *arguments), watch)
+            future: Future[T] = Future()
+            future.set_result(kept)
+            return _Task(number, future, watch, was_kept=True, is_kept=True)
+
         pace = Pace()
         try:
             for finished in range(count):
                 while len(flight) < min(capacity, count - finished):
-                    watch = Watch(lambda: self.stopped or abandoned.is_set())
-                    future = executor.submit(watch, function, *next(waiting))
-                    flight.append((future, watch))
-                future, watch = flight[0]
-                while not _finishes(future):
-                    done = finished + sum(other.done for _, other in flight)
-                    doing = next((other.doing for _, other in flight if other.doing), "")
-                    # Tasks wait for whichever of them compiles.
-                    doing = doing if doing == COMPILING else watch.doing
-                    checkpoint(done / count, doing=executor.check() or doing)
-                    if finished == 0 and watch.draft and pace.due():
-                        yield Draft(watch.draft())
+                    flight.append(start(*next(waiting)))
+                first = flight[0]
+                while not self._wait_a_moment(flight, series):
+                    done = finished + sum(task.watch.done for task in flight)
+                    checkpoint(done / count, doing=self.executor.check() or _doing(flight))
+                    if finished == 0 and first.watch.draft and pace.due():
+                        yield Draft(first.watch.draft())
                 flight.popleft()
                 checkpoint((finished + 1) / count)
-                yield future.result()
+                if first.was_kept:
+                    resumed(1 / count)
+                yield first.future.result()
         finally:
             abandoned.set()
-            for future, _ in flight:
-                future.cancel()
+            for task in flight:
+                task.future.cancel()
+
+    def _wait_a_moment(self, flight: deque[_Task[Any]], series: Series | None) -> bool:
+        """Return whether the first task has finished. The journal gets all that have."""
+        began = time.monotonic()
+        has_finished = _finishes(flight[0].future)
+        if self.journal and series:
+            for task in [flight[0]] if has_finished else flight:
+                if not task.is_kept and task.future.done() and task.future.exception() is None:
+                    self.journal.add(series, task.number, task.future.result())
+                    task.is_kept = True
+            if _doing(flight) != COMPILING:
+                self.journal.pass_time(time.monotonic() - began)
+        return has_finished
+
+
+def _doing(flight: deque[_Task[Any]]) -> str:
+    """All tasks wait for whichever of them compiles."""
+    if any(task.watch.doing == COMPILING for task in flight):
+        return COMPILING
+    return flight[0].watch.doing
 
 
 def _finishes(future: Future[Any]) -> bool:

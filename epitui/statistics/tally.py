@@ -12,6 +12,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from epitui.running.plain_data import storable
+
 #: With fewer independent samples, an honest error is over twice the true scatter.
 LEAST_SAMPLES = 4
 #: More batches would cost analyses, and narrow an error by only a few percent.
@@ -21,6 +23,7 @@ _BELOW_TWO_DEVIATIONS = 0.97725
 _FREEDOMS = np.geomspace(LEAST_SAMPLES - 1, 1e5, 3000)
 
 
+@storable
 @dataclass(frozen=True)
 class Tally:
     """The sum, and the sum of squares, of a number or an array over some runs."""
@@ -103,6 +106,7 @@ class Tally:
         return np.where(rarer >= LEAST_SAMPLES - 1, error, np.nan)
 
 
+@storable
 @dataclass(frozen=True)
 class Kept:
     """What is not averaged but collected, in the order of the tasks, up to `most` items."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 from epitui.parameters import settings
 from epitui.results import Result
 from epitui.running import machine
+from epitui.running.journal import Journal
 from epitui.running.progress import stages, watching
 from epitui.running.runner import Runner
 from epitui.studies import compare, sweep
@@ -20,6 +21,16 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
         runner.executor.check()
     else:
         machine.require_memory(study.cost().memory)
+    job = repr((study.experiment.name, sorted(study.values.items()), study.compare, study.sweep))
+    journal = runner.journal = Journal(job, fresh=runner.fresh)
+    try:
+        yield from _ever_better(study, runner)
+    finally:
+        journal.write()
+        runner.journal = None
+
+
+def _ever_better(study: Study, runner: Runner) -> Iterator[Result]:
     blank = Result(experiment=study.experiment.name, parameters=settings.nest(study.values))
     results = _compared(study, runner) if study.compare else _single(study, runner)
     latest = blank
@@ -34,6 +45,8 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
             result, summary=summary, experiment=blank.experiment, parameters=blank.parameters
         )
         yield replace(latest, partial=True)
+    if runner.journal:
+        runner.journal.remove()
     yield latest
 
 

@@ -96,8 +96,10 @@ def ensemble(
     `measure` is also given the number of its first run among all, from 0.
     """
     source: Source | Network = p.network
+    checksum: Callable[[], str] = str
     if not p.network.random:
         source = runner.executor.share(p.first_network())
+        checksum = p.first_network().checksum
     first_runs = range(0, p.runs, batch)
     tasks = (
         (measure, p, source, index, min(batch, p.runs - first), first, numbered)
@@ -113,6 +115,7 @@ def ensemble(
         tasks_in_a_sample=len(first_runs) if p.network.random and not p.independent_runs else 1,
         independent_runs=p.independent_runs,
         drafts=drafts,
+        checksum=checksum,
     )
 
 
@@ -126,13 +129,14 @@ def average(
     tasks_in_a_sample: int = 1,
     independent_runs: bool = False,
     drafts: bool = False,
+    checksum: Callable[[], str] = str,
 ) -> Iterator[Averages]:
     """Growing averages of `function(*task)`. The tasks of a sample come in a row, and share a
     network."""
     averages = Averages(independent_runs=independent_runs)
     pace = Pace()
     finished = 0
-    for outcome in runner.stream(function, tasks, count, memory):
+    for outcome in runner.stream(function, tasks, count, memory, checksum):
         if isinstance(outcome, Draft):
             if drafts and not runner.summary_only:
                 rough = Averages(draft=True)

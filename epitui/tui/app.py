@@ -13,6 +13,7 @@ from textual.screen import Screen
 from textual.widgets import Input, Static
 
 from epitui.charts.look import Markers, is_utf8
+from epitui.running.where import Where
 from epitui.tui import menus
 from epitui.tui.dialogs.parts.dialog import Dialog
 from epitui.tui.state.display import Display
@@ -35,8 +36,7 @@ class Epitui(TypeAhead):
     def __init__(
         self,
         start: "tuple[Preset, Study] | None" = None,
-        workers: int | None = None,
-        scheduler: str | None = None,
+        where: Where | None = None,
         markers: Markers | None = None,
     ) -> None:
         self._only_ascii = not is_utf8()
@@ -45,8 +45,7 @@ class Epitui(TypeAhead):
         self.animation_level = "none"
         self.explorer: Explorer | None = None
         self._start = start
-        self._threads = workers
-        self._scheduler = scheduler
+        self._where = where or Where()
         self.choices = Display.remembered(only_ascii=self._only_ascii)
         if markers:
             self.choices.choose_markers(markers)
@@ -81,7 +80,7 @@ class Epitui(TypeAhead):
     async def _explore(self) -> None:
         from epitui.tui.screen import Explorer
 
-        screen = Explorer(self._start, self._threads, self._scheduler, self.choices)
+        screen = Explorer(self._start, self._where, self.choices)
         await self.push_screen(screen)
         self.explorer = screen
 

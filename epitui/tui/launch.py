@@ -7,6 +7,7 @@ import sys
 import threading
 from typing import TYPE_CHECKING, Any
 
+from epitui.running.where import Where
 from epitui.tui.app import Epitui
 
 if TYPE_CHECKING:
@@ -21,11 +22,9 @@ _TURN_SECONDS = 0.001
 _SIGNALLED = 128
 
 
-def launch(
-    start: "tuple[Preset, Study] | None", workers: int | None, scheduler: str | None, markers: Any
-) -> int:
+def launch(start: "tuple[Preset, Study] | None", where: Where, markers: Any) -> int:
     sys.setswitchinterval(_TURN_SECONDS)
-    app = Epitui(start, workers, scheduler, markers)
+    app = Epitui(start, where, markers)
 
     def end(number: int, _: object = None) -> None:
         status = _SIGNALLED + number

@@ -18,6 +18,7 @@ from epitui.networks.files.options import Unsettled
 from epitui.parameters.settings import Entry, Heading
 from epitui.presets.preset import Preset
 from epitui.results import Framing
+from epitui.running.where import Where
 from epitui.studies import catalog
 from epitui.studies.models import MODELS
 from epitui.studies.study import Study
@@ -36,7 +37,7 @@ from epitui.tui.dialogs.table import Tables
 from epitui.tui.keys import EVERY, UNLISTED
 from epitui.tui.layout import Layout
 from epitui.tui.state.display import Display
-from epitui.tui.state.runs import Plan, Run, Where
+from epitui.tui.state.runs import Plan, Run
 from epitui.tui.state.session import Remark, Session
 from epitui.tui.state.tab import Tab
 from epitui.tui.theme import apply_theme, look_of
@@ -68,13 +69,12 @@ class Explorer(Screen[None]):
     def __init__(
         self,
         start: tuple[Preset, Study] | None,
-        workers: int | None,
-        scheduler: str | None,
+        where: Where,
         display: Display,
     ) -> None:
         super().__init__()
         first = Tab.of(*start) if start else Tab.opening(catalog.of_model("sis")[0])
-        self.session = Session(first, Where(workers, scheduler))
+        self.session = Session(first, where)
         self.parts = Layout(self.session)
         self._choices = display
         self._is_open = False

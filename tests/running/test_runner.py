@@ -5,6 +5,7 @@ import signal
 import socket
 import threading
 import time
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -13,7 +14,7 @@ import pytest
 import epitui
 from epitui.errors import Stopped
 from epitui.presets.files import plain
-from epitui.running import machine
+from epitui.running import journal, machine
 from epitui.running.progress import watching
 from epitui.running.runner import Runner
 from epitui.studies import catalog
@@ -115,11 +116,28 @@ def executing(cluster):
         ("aging.outbreak", {"network": nx.karate_club_graph()}),
         ("aging.threshold", {"sizes": [100, 400], "networks": 5}),
         ("growing.shir", {"steps": 60}),
+        ("network.outbreak", {"network": nx.karate_club_graph(), "model": "seir", "runs": 50}),
+        ("network.control", {"network": {"nodes": 200}, "runs": 4}),
     ],
 )
 def test_a_cluster_gives_exactly_the_numbers_of_threads(cluster, name, settings):
-    remote = epitui.run(name, scheduler=cluster.scheduler.address, **settings)
-    assert plain(remote) == plain(epitui.run(name, **settings))
+    remote = epitui.run(name, scheduler=cluster, **settings)
+    assert plain(replace(remote, origin=None)) == plain(
+        replace(epitui.run(name, **settings), origin=None)
+    )
+
+
+@pytest.mark.xdist_group("cluster")
+def test_a_job_stopped_on_a_cluster_goes_on_on_threads(cluster, monkeypatch, caplog):
+    monkeypatch.setattr(journal, "LONG_SECONDS", 0)
+    settings = {"network": {"nodes": 2000}, "networks": 100}
+    with Runner(scheduler=cluster.scheduler.address) as runner, pytest.raises(Stopped):
+        for result in compute(Study.of(catalog.get("sis.phase"), settings), runner):
+            if result.summary:
+                runner.stop()
+    resumed = epitui.run("sis.phase", **settings)
+    assert "resumed" in caplog.text
+    assert resumed.summary == epitui.run("sis.phase", **settings).summary
 
 
 @pytest.mark.xdist_group("cluster")

@@ -12,6 +12,7 @@ from epitui.experiments.network.scenario import Scenario
 from epitui.networks.arcs import NO_GROUP
 from epitui.networks.network import Network, Nodes
 from epitui.results import Array, Axis, Chart, Series, band, mark
+from epitui.running.plain_data import storable
 from epitui.statistics.tally import Averages
 from epitui.text.display import counted
 from epitui.theory import pairs
@@ -32,6 +33,7 @@ _LEAST_CASES = 30
 _SHARE = Axis("share of nodes", low=0)
 
 
+@storable
 class Course(NamedTuple):
     """One run: by step, each compartment's share of the nodes, and then the infections so far."""
 

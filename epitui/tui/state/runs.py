@@ -12,6 +12,7 @@ from epitui.networks.files.options import Unsettled
 from epitui.results import Result
 from epitui.running import machine, progress
 from epitui.running.runner import Runner
+from epitui.running.where import Where
 from epitui.studies.compute import compute
 from epitui.studies.study import Study
 
@@ -36,12 +37,6 @@ class Cause(Enum):
 
 #: A run that should take more seconds than this waits for the run key.
 _PATIENCE = {Cause.ADJUSTED: 4, Cause.REPLACED: 4, Cause.OPENED: 30, Cause.ASKED: math.inf}
-
-
-@dataclass(frozen=True)
-class Where:
-    workers: int | None = None
-    scheduler: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

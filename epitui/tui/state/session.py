@@ -9,12 +9,13 @@ from epitui.errors import InputError
 from epitui.parameters.settings import Heading
 from epitui.presets import library
 from epitui.running.runner import Runner
+from epitui.running.where import Where
 from epitui.studies.study import Study
 from epitui.text.display import duration
 from epitui.tui.state import panel
 from epitui.tui.state.nudge import nudged
 from epitui.tui.state.pins import Outcome
-from epitui.tui.state.runs import Cause, Plan, Run, Where, plan
+from epitui.tui.state.runs import Cause, Plan, Run, plan
 from epitui.tui.state.tab import Tab
 from epitui.tui.state.tabs import Tabs, file_settings
 
@@ -257,7 +258,7 @@ class Session:
             wait = duration(due.expected_seconds)
             self.remark = Remark(f"This should take about {wait}: press space to run.")
         else:
-            self.run = Run(self.tab.study, Runner(self._where.workers, self._where.scheduler))
+            self.run = Run(self.tab.study, Runner.at(self._where))
             self.run.start(finished)
 
     def take_latest(self) -> bool:
@@ -275,6 +276,8 @@ class Session:
             return
         self.run = None
         self.error = run.error
+        if run.runner.watch.kept:
+            self.remark = Remark("Finished, after going on from an earlier run.", "quiet")
         if run.latest and not run.error:
             self.tab.shown = Outcome(run.study, run.latest)
             if self.tab.pin_when_done == run.study:

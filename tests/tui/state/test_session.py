@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pytest
 
+from epitui.running.where import Where
 from epitui.studies import catalog
 from epitui.studies.study import Study
 from epitui.tui.state import captions
-from epitui.tui.state.runs import Cause, Where, plan
+from epitui.tui.state.runs import Cause, plan
 from epitui.tui.state.session import Session
 from epitui.tui.state.tab import Tab
 
