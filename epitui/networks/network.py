@@ -105,9 +105,13 @@ class Network:
         present = np.flatnonzero(counts)
         return present, counts[present]
 
-    def hubs(self) -> Nodes:
-        """All nodes, from the highest degree down."""
-        return np.argsort(-self.degrees, kind="stable").astype(np.int32)
+    def hubs(self, count: int) -> Nodes:
+        """So many nodes, from the highest degree down."""
+        present, counts = self.degree_counts
+        are_enough = np.cumsum(counts[::-1])[::-1] >= min(count, self.nodes)
+        degrees = self.degrees
+        candidates = np.flatnonzero(degrees >= present[are_enough][-1]).astype(np.int32)
+        return candidates[np.argsort(-degrees[candidates], kind="stable")[:count]]
 
     def pairs(self, out: Nodes | None = None) -> Nodes:
         """Each link once, as a row (i, j) with i < j."""

@@ -1,18 +1,21 @@
 """The largest eigenvalue of a network's matrix."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy
 
-from epitui.networks.arcs import Arcs
+from epitui.compiling.jit import kernel
+from epitui.networks.arcs import Arcs, Reals
+from epitui.networks.product import GIVEN, SUM, add_product
 from epitui.running.progress import checkpoint
 
 #: Under this many nodes, all the eigenvalues of a dense matrix come sooner.
 _LEAST_NODES_TO_ITERATE = 200
 _MOST_LANCZOS_STEPS = 2000
-_STEPS_BETWEEN_CHECKS = 5
+_STEPS_BETWEEN_CHECKS = 2
 _MOST_RESTARTS = 300
 _PRECISION = 1e-9
 _DOING = "finding the largest eigenvalue"
@@ -22,29 +25,30 @@ def spectral_threshold(arcs: Arcs) -> float:
     """1/Λ. NaN if no path leads back to its start, so that Λ is 0."""
     if len(arcs.targets) == 0:
         return math.nan
-    matrix = arcs.matrix()
-    scale = matrix.data.max()
-    matrix.data /= scale
-    largest = _of_any(matrix) if arcs.directed else _of_a_symmetric(matrix)
+    scale = 1.0 if arcs.weights is None else arcs.weights.max()
+    if arcs.directed:
+        largest = _of_any(arcs.matrix() / scale)
+    elif arcs.nodes < _LEAST_NODES_TO_ITERATE:
+        largest = np.linalg.eigvalsh(arcs.matrix().toarray() / scale)[-1]
+    else:
+        largest = _of_a_symmetric(
+            arcs if arcs.weights is None else replace(arcs, weights=arcs.weights / scale)
+        )
     return 1 / (largest * scale) if largest > 0 else math.nan
 
 
-def _of_a_symmetric(matrix: Any) -> float:
-    """Lanczos without restarts: it needs three vectors, and copes with the tiny gaps of rings."""
-    size = matrix.shape[0]
-    if size < _LEAST_NODES_TO_ITERATE:
-        return np.linalg.eigvalsh(matrix.toarray())[-1]
-    vector = np.full(size, size**-0.5)
-    before = np.zeros(size)
+def _of_a_symmetric(arcs: Arcs) -> float:
+    """Lanczos without restarts: it needs two vectors, and copes with the tiny gaps of rings."""
+    vectors = np.zeros((arcs.nodes, 2))
+    vectors[:, SUM] = arcs.strengths()  # nearer to the eigenvector than an even vector is
     diagonal: list[float] = []
     off_diagonal: list[float] = []
-    norm = largest = 0.0
+    norm, largest = _orthogonalize(vectors, 0.0), 0.0
     for step in range(_MOST_LANCZOS_STEPS):
-        checkpoint(doing=_DOING)
-        following = matrix @ vector - norm * before
-        diagonal.append(float((following * vector).sum()))
-        following -= diagonal[-1] * vector
-        norm = math.sqrt(np.square(following).sum())
+        _move_on(vectors, norm)
+        add_product(arcs, vectors, _DOING)
+        diagonal.append(_overlap(vectors))
+        norm = _orthogonalize(vectors, diagonal[-1])
         is_exhausted = norm < _PRECISION
         if is_exhausted or step % _STEPS_BETWEEN_CHECKS == 0:
             earlier = largest
@@ -54,9 +58,34 @@ def _of_a_symmetric(matrix: Any) -> float:
             if is_exhausted or largest - earlier < _PRECISION * largest:
                 break
         off_diagonal.append(norm)
-        before = vector
-        vector = following / norm
     return largest
+
+
+@kernel
+def _move_on(vectors: Reals, norm: float) -> None:
+    """The sum becomes the given vector, and the next sum starts from the one before."""
+    for row in range(len(vectors)):
+        before = vectors[row, GIVEN]
+        vectors[row, GIVEN] = vectors[row, SUM] / norm
+        vectors[row, SUM] = -norm * before
+
+
+@kernel
+def _overlap(vectors: Reals) -> float:
+    total = 0.0
+    for row in range(len(vectors)):
+        total += vectors[row, GIVEN] * vectors[row, SUM]
+    return total
+
+
+@kernel
+def _orthogonalize(vectors: Reals, overlap: float) -> float:
+    """Return the norm of what is left of the sum."""
+    squares = 0.0
+    for row in range(len(vectors)):
+        vectors[row, SUM] -= overlap * vectors[row, GIVEN]
+        squares += vectors[row, SUM] ** 2
+    return math.sqrt(squares)
 
 
 def _of_any(matrix: Any) -> float:

@@ -3,15 +3,17 @@
 import math
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
-from epitui.compiling.jit import kernel
+from epitui.compiling.jit import inlined, kernel, prefetch
 from epitui.networks.network import Network, Nodes
+from epitui.networks.product import GIVEN, SUM, add_product
 from epitui.randomness import Stream, generator
 from epitui.running.progress import checkpoint, slices
 
 _PRECISION = 1e-9
+#: Memory is asked for this many links ahead.
+_AHEAD = 32
 
 
 def mean_field_threshold(network: Network) -> float:
@@ -22,55 +24,120 @@ def mean_field_threshold(network: Network) -> float:
     return 2 * network.links / float(degrees**2.0 @ counts)
 
 
-def component_sizes(network: Network) -> NDArray[np.int64]:
-    _, component_of = scipy.sparse.csgraph.connected_components(network.matrix(), directed=False)
-    return np.bincount(component_of)
+def component_sizes(network: Network) -> Nodes:
+    # A root holds minus the size of its tree.
+    parents = np.full(network.nodes, -1, np.int32)
+    for start, stop in slices(network.nodes, "finding the components", first=1 << 16):
+        _join(network.starts, network.neighbors, parents, start, stop)
+    return -parents[parents < 0]
+
+
+@kernel
+def _join(starts: Nodes, neighbors: Nodes, parents: Nodes, start: int, stop: int) -> None:
+    """Union by size. scipy's search would need copies of the network, several times its size."""
+    for node in range(start, stop):
+        for link in range(starts[node], starts[node + 1]):
+            prefetch(parents, neighbors[min(link + _AHEAD, len(neighbors) - 1)])
+            if neighbors[link] > node:
+                continue
+            larger, smaller = _root(parents, node), _root(parents, neighbors[link])
+            if parents[larger] > parents[smaller]:
+                larger, smaller = smaller, larger
+            if larger != smaller:
+                parents[larger] += parents[smaller]
+                parents[smaller] = larger
+
+
+@inlined
+def _root(parents: Nodes, node: int) -> int:
+    while parents[node] >= 0:
+        node = parents[node]
+    return node
 
 
 def assortativity(network: Network) -> float:
     """The correlation between the degrees at the two ends of a link (Newman, 2002)."""
     if not network.links:
         return math.nan
-    degrees = network.degrees.astype(float)
-    centered = degrees - np.average(degrees, weights=degrees)
-    variance = degrees @ centered**2
+    degrees, counts = network.degree_counts
+    mean = np.average(degrees, weights=degrees * counts)
+    variance = (degrees * counts) @ (degrees - mean) ** 2
     if variance <= _PRECISION:  # all degrees are equal
         return math.nan
-    return centered @ (network.matrix() @ centered) / variance
+    vectors = np.zeros((network.nodes, 2))
+    np.subtract(network.degrees, mean, out=vectors[:, GIVEN])
+    add_product(network.plain_arcs, vectors, "correlating degrees")
+    return np.einsum("i,i", vectors[:, GIVEN], vectors[:, SUM]) / variance
 
 
 def clustering(network: Network) -> float:
     """The mean share of a node's pairs of neighbors that are linked; 0 under degree 2."""
     degrees = network.degrees
-    rank = np.empty(network.nodes, np.int32)
-    rank[network.hubs()] = np.arange(network.nodes)
-    upward = rank[network.neighbors] < np.repeat(rank, degrees)
-    starts = np.append(0, np.cumsum(upward, dtype=np.int32))[network.starts]
-    higher = network.neighbors[upward]
-    seen = np.full(network.nodes, -1, np.int32)
+    starts = np.zeros(network.nodes + 1, np.int32)
+    higher = np.zeros(network.links + 1, np.int32)
+    for start, stop in slices(network.nodes, "ordering links", first=1 << 16):
+        _list_upward(network.starts, network.neighbors, degrees, starts, higher, start, stop)
+    is_marked = np.zeros(network.nodes // 8 + 1, np.uint8)
     triangles = np.zeros(network.nodes, np.int64)
     for start, stop in slices(network.nodes, "counting triangles", first=256):
-        _triangles(starts, higher, seen, triangles, start, stop)
-    return float(np.mean(2 * triangles / np.maximum(degrees * (degrees - 1.0), 1)))
+        _triangles(starts, higher, is_marked, triangles, start, stop)
+    some = np.flatnonzero(triangles)
+    pairs = degrees[some] * (degrees[some] - 1.0) / 2
+    return float((triangles[some] / pairs).sum() / network.nodes)
+
+
+@kernel
+def _list_upward(
+    starts: Nodes,
+    neighbors: Nodes,
+    degrees: Nodes,
+    new_starts: Nodes,
+    higher: Nodes,
+    start: int,
+    stop: int,
+) -> None:
+    """Each link once, from its end of lower degree, or of equals from the lower number."""
+    count = new_starts[start]
+    for node in range(start, stop):
+        for link in range(starts[node], starts[node + 1]):
+            prefetch(degrees, neighbors[min(link + _AHEAD, len(neighbors) - 1)])
+            other = neighbors[link]
+            higher[count] = other
+            count += degrees[other] + (other > node) > degrees[node]
+        new_starts[node + 1] = count
 
 
 @kernel
 def _triangles(
-    starts: Nodes, higher: Nodes, seen: Nodes, triangles: NDArray[np.int64], start: int, stop: int
+    starts: Nodes,
+    higher: Nodes,
+    is_marked: NDArray[np.uint8],
+    triangles: NDArray[np.int64],
+    start: int,
+    stop: int,
 ) -> None:
     """Following links only towards higher degree finds each triangle once, and spares the hubs.
 
-    Plain twin: networkx's `average_clustering`, in tests/networks/test_structure.py.
+    `is_marked` has a bit for each node. Plain twin: networkx's `average_clustering`, in
+    tests/networks/test_structure.py.
     """
+    last = len(higher) - 1
     for a in range(start, stop):
-        for b in higher[starts[a] : starts[a + 1]]:
-            seen[b] = a
-        for b in higher[starts[a] : starts[a + 1]]:
-            for c in higher[starts[b] : starts[b + 1]]:
-                if seen[c] == a:
+        own = range(starts[a], starts[a + 1])
+        for link in own:
+            is_marked[higher[link] >> 3] |= 1 << (higher[link] & 7)
+        for link in own:
+            prefetch(starts, higher[min(link + _AHEAD, last)])
+            prefetch(higher, starts[higher[min(link + _AHEAD // 2, last)]])
+            b = higher[link]
+            for onward in range(starts[b], starts[b + 1]):
+                c = higher[onward]
+                if is_marked[c >> 3] >> (c & 7) & 1:
                     triangles[a] += 1
                     triangles[b] += 1
                     triangles[c] += 1
+        for link in own:
+            is_marked[higher[link] >> 3] = 0
 
 
 def path_length(network: Network, sources: int, rng: Stream) -> float:

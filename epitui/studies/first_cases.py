@@ -68,5 +68,5 @@ class FirstCases(Parameters):
                 f"initial_count is {cases:,}, but the network has only {network.nodes:,} nodes"
             )
         if self.first_cases == "hubs":
-            return Start(network.hubs()[:cases], cases)
+            return Start(network.hubs(cases), cases)
         return Start.anywhere(network.nodes, cases)

@@ -16,8 +16,8 @@ from epitui.studies.ensemble import OnNetwork
 
 _NAMED_HUBS = 5
 #: For the forecast: all the measures together, for each node or link.
-_SECONDS_FOR_EACH = 4e-7
-_BYTES_FOR_A_LINK = 50
+_SECONDS_FOR_EACH = 2e-7
+_BYTES_FOR_A_LINK = 4
 
 
 class Summary(OnNetwork):
@@ -106,7 +106,7 @@ def summary(p: Summary, runner: Runner) -> Iterator[Result]:
 
 def _largest_hubs(network: Network) -> str:
     degree_of = network.degrees
-    hubs = [f"{network.label(hub)} ({degree_of[hub]:,})" for hub in network.hubs()[:_NAMED_HUBS]]
+    hubs = [f"{network.label(hub)} ({degree_of[hub]:,})" for hub in network.hubs(_NAMED_HUBS)]
     return f"Largest hubs, with their degrees: {', '.join(hubs)}."
 
 

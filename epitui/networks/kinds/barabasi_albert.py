@@ -3,13 +3,15 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.compiling.jit import kernel
+from epitui.compiling.jit import kernel, prefetch
 from epitui.networks.network import BUILDING, Network, Nodes
 from epitui.networks.source import Generated
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Int
-from epitui.randomness import Stream, below
+from epitui.randomness import Stream, below, hashed
 from epitui.running.progress import slices
+
+_AHEAD = 8
 
 
 class Attached(Generated):
@@ -58,6 +60,8 @@ def _attach(ends: Nodes, filled: int, start: int, stop: int, m: int, rng: Stream
     for node in range(start, stop):
         old = filled
         while filled < old + 2 * m:
+            # Unless a node comes up twice before then, this is what it draws a few nodes on.
+            prefetch(ends, int(hashed(rng[0], _AHEAD * m + 1) * (old + _AHEAD * 2 * m)))
             target = ends[below(rng, old)]
             is_taken = False
             for earlier in range(old + 1, filled, 2):
