@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 # Tests get a home of their own, but share the compiled kernels.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(platformdirs.user_cache_path("epitui") / "kernels"))
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["EPITUI_WARM"] = "0"
 os.environ["LC_ALL"] = "C.UTF-8"
 os.environ["MPLCONFIGDIR"] = str(Path(tempfile.gettempdir(), "epitui-tests-matplotlib"))
 for name in ("NO_COLOR", "COLORFGBG", "FORCE_COLOR"):

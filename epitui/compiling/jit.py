@@ -57,11 +57,11 @@ def _compiled(function: F, **options: Any) -> F:
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
         function
     )
-    compiled._cache = KernelCache(function, _cache_root() / _fingerprint(function))
+    compiled._cache = KernelCache(function, cache_root() / _fingerprint(function))
     return cast(F, compiled)
 
 
-def _cache_root() -> Path:
+def cache_root() -> Path:
     if numba.config.CACHE_DIR:
         return Path(numba.config.CACHE_DIR)
     return platformdirs.user_cache_path("epitui") / "kernels"

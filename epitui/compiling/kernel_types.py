@@ -8,6 +8,8 @@ from numba.extending import overload
 
 #: A kernel makes an index unsigned where that spares numba's test for one that counts from the end.
 Index = int | np.integer[Any]
+#: A kernel that is handed a count which starts as a plain 0 is compiled twice, once for just that.
+ZERO: Any = np.int64(0)
 
 
 def counters(**types: type) -> Any:

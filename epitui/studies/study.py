@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from epitui.errors import InputError, unknown
@@ -54,6 +55,10 @@ class Study:
         return settings.build(self.experiment.parameters, values)
 
     def entries(self) -> dict[str, Entry]:
+        return dict(self._entries)
+
+    @cached_property
+    def _entries(self) -> dict[str, Entry]:
         return {entry.key: entry for entry in settings.entries(self.parameters())}
 
     def keys_in_use(self) -> set[str]:
@@ -162,9 +167,14 @@ class Study:
 
     def settings(self) -> Iterator[tuple[str, "Study"]]:
         """Each compared setting as a study of its own, or else this one without a label."""
-        for label, changes in (self.compare or {"": {}}).items():
-            values = settings.flatten(self.parameters(changes))
-            yield label, replace(self, values=values, compare={})
+        return iter(self._compared.items() if self.compare else [("", self)])
+
+    @cached_property
+    def _compared(self) -> dict[str, "Study"]:
+        return {
+            label: replace(self, values=settings.flatten(self.parameters(changes)), compare={})
+            for label, changes in self.compare.items()
+        }
 
     def cost(self) -> Cost:
         """A sweep is judged by a sample of its points."""

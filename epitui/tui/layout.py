@@ -68,6 +68,7 @@ class Layout(Vertical):
     def set_look(self, look: Look) -> None:
         for view in self.query(View):
             view.look = look
+            view.redraw()
 
     def show(self) -> None:
         experiment = self._session.tab.experiment

@@ -41,6 +41,7 @@ from epitui.tui.state.runs import Plan, Run
 from epitui.tui.state.session import Remark, Session
 from epitui.tui.state.tab import Tab
 from epitui.tui.theme import apply_theme, look_of
+from epitui.tui.warming import start_warming
 from epitui.tui.widgets.chart import ChartView
 from epitui.tui.widgets.menu import Menu
 from epitui.tui.widgets.parameters import Parameters
@@ -50,8 +51,6 @@ _POLL_SECONDS = 0.25
 _BYTES_A_SECOND = 12_000
 #: A rest that ends this soon after a poll does not cost a whole further one.
 _SLACK_SECONDS = 0.05
-#: Textual's timers need a delay above 0.
-_AT_ONCE = 0.001
 
 
 class Explorer(Screen[None]):
@@ -80,6 +79,7 @@ class Explorer(Screen[None]):
         self._is_open = False
         self._timed_plan: Plan | None = None
         self._resting_until = 0.0
+        self._has_begun_warming = False
 
     def compose(self) -> ComposeResult:
         yield self.parts
@@ -124,7 +124,10 @@ class Explorer(Screen[None]):
         plan = self.session.plan
         if plan and plan is not self._timed_plan:
             self._timed_plan = plan
-            self.set_timer(max(plan.pause, _AT_ONCE), partial(self._carry_out, plan))
+            if plan.pause:
+                self.set_timer(plan.pause, partial(self._end_pause, plan))
+            else:  # it computes while the screen is drawn
+                self._carry_out_plan()
         if said:
             self._tell(Remark(said))
         self.parts.show()
@@ -136,16 +139,15 @@ class Explorer(Screen[None]):
             text = printable(remark.text)
             self.notify(text, severity="error" if is_error else "information", markup=False)
 
-    def _carry_out(self, plan: Plan) -> None:
-        if plan is not self.session.plan:  # a newer request has replaced it
-            return
-        self.session.carry_out_plan(lambda run: self.post_message(self.Finished(run)))
-        if self.session.run:
-            self._poller.reset()
-            self._poller.resume()
-            self.parts.show_status()
-        else:
+    def _end_pause(self, plan: Plan) -> None:
+        if plan is self.session.plan:  # and no newer request has replaced it
+            self._carry_out_plan()
             self.parts.show()
+
+    def _carry_out_plan(self) -> None:
+        self.session.carry_out_plan(lambda run: self.post_message(self.Finished(run)))
+        self._poller.reset()
+        self._poller.resume()
 
     def _poll(self) -> None:
         if self.session.run is None:
@@ -160,6 +162,9 @@ class Explorer(Screen[None]):
         is_current = event.run is self.session.run
         self.session.finish(event.run)
         self._update()
+        if not self._has_begun_warming:
+            self._has_begun_warming = True
+            self._warmer = start_warming()
         if is_current and event.run.question and self.is_current:
             self._converse(partial(self._settle, event.run.question))
 

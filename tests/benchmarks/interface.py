@@ -48,7 +48,7 @@ def measure(_):
         began = time.perf_counter()
         subprocess.run([EPITUI, "--help"], capture_output=True, check=True)
         print(f"--help: {time.perf_counter() - began:.2f} s")
-        with Terminal(EPITUI) as terminal:
+        with Terminal(EPITUI, EPITUI_WARM="0") as terminal:
             terminal.expect(curve)
             waits = []
             for _ in range(9):

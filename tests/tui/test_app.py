@@ -35,13 +35,13 @@ async def test_it_opens_on_a_curve_that_an_arrow_moves():
 
 
 @driven
-async def test_sixteen_presses_make_one_run(monkeypatch):
+async def test_sixteen_presses_make_a_run_at_once_and_one_after_the_last(monkeypatch):
     async with opened(THEORY) as user:
         started, start = [], Run.start
         monkeypatch.setattr(Run, "start", lambda *a: (started.append(a[0].study), start(*a)))
         monkeypatch.setattr("epitui.tui.state.runs.PAUSE_SECONDS", 1.5)  # the pilot types slowly
         await user.press(*["right"] * 16)
-        assert [study.values["spreading_rate"] for study in started] == [1.8]
+        assert [study.values["spreading_rate"] for study in started] == [1.05, 1.8]
 
 
 @driven
@@ -240,8 +240,8 @@ async def test_a_burst_of_keys_reaches_the_dialogs_that_it_opens():
 async def test_a_pin_during_a_run_is_taken_when_it_ends(monkeypatch):
     monkeypatch.setattr("epitui.tui.state.runs.PAUSE_SECONDS", 1.5)
     async with opened(THEORY) as user:
-        await user.press("right", "p")
-        assert [pin.study.values["spreading_rate"] for pin in user.tab.pins.outcomes] == [1.05]
+        await user.press("right", "right", "p")
+        assert [pin.study.values["spreading_rate"] for pin in user.tab.pins.outcomes] == [1.1]
 
 
 @driven

@@ -4,10 +4,16 @@ import json
 import signal
 import sys
 import termios
+import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 from terminal import Terminal
+
+import epitui
+from epitui.experiments import warm_up
 
 #: It holds the locks that the real compiler holds, which Python's orderly exit also takes.
 ENDLESS_COMPILING = """
@@ -59,3 +65,27 @@ def test_a_signal_ends_a_run_that_compiles_in_its_own_thread(number):
         terminal.process.send_signal(number)
         assert terminal.status() == 128 + number
     assert json.loads(Path("kept.json").read_text())["partial"]
+
+
+def test_the_process_that_warms_kernels_ends_with_the_app():
+    marked = "import epitui.tui.warming as warming, pathlib\n"
+    marked += "warming._mark_of_a_warm_cache = lambda: pathlib.Path('mark')\n"
+    script = f"{marked}from epitui.cli import main\nmain()"
+    with Terminal(sys.executable, "-c", script, "preferences.stationary", EPITUI_WARM="1") as app:
+        app.expect("0.4866")
+        parent = psutil.Process(app.process.pid)
+        while not parent.children():
+            assert app.process.poll() is None
+            app.read(0.02)
+        (warmer,) = parent.children()
+    deadline = time.monotonic() + 60
+    with suppress(psutil.NoSuchProcess):
+        while warmer.status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+    assert not Path("mark").exists()
+
+
+def test_every_run_that_warms_kernels_succeeds():
+    for name, settings in warm_up.RUNS:
+        assert epitui.run(name, **settings).summary

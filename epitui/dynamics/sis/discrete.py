@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.compiling.jit import inlined, prefetch
+from epitui.compiling.kernel_types import ZERO
 from epitui.dynamics.sis.exposed import Exposed, flip_coins, lay_out
 from epitui.dynamics.sis.frontier import INFECTED, REACHED, SUSCEPTIBLE, Frontier, list_of_nodes
 from epitui.dynamics.sis.process import SIS
@@ -132,7 +133,7 @@ def _reach_along_all_links(
     """List each neighbor that is caught once; return how many there are."""
     starts, neighbors, flags, infected = frontier
     exposed = rule.exposed
-    found = done = 0
+    found = done = ZERO
     while done < count:
         done, laid = lay_out(exposed, starts, neighbors, infected, done, count)
         for hit in range(flip_coins(exposed, exposed.nodes, laid, key)):

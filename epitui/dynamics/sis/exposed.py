@@ -87,12 +87,7 @@ def flip_coins(exposed: Exposed, indices: Nodes, laid: int, key: np.uint64) -> i
 def coin(key: np.uint64, index: int) -> np.uint32:
     """After Wellons's hash `triple32`. Half of the key goes in before its first round."""
     word = np.uint32(np.uint32(index) ^ np.uint32(key))
-    word = _round(word, 17, 0xED5AD4BB)
+    word = np.uint32(np.uint32(word ^ (word >> np.uint32(17))) * np.uint32(0xED5AD4BB))
     word = np.uint32(word + np.uint32(key >> np.uint64(32)))
-    word = _round(word, 11, 0xAC4C1B51)
-    return _round(word, 15, 0x31848BAB)
-
-
-@inlined
-def _round(word: np.uint32, shift: int, factor: int) -> np.uint32:
-    return np.uint32(np.uint32(word ^ (word >> np.uint32(shift))) * np.uint32(factor))
+    word = np.uint32(np.uint32(word ^ (word >> np.uint32(11))) * np.uint32(0xAC4C1B51))
+    return np.uint32(np.uint32(word ^ (word >> np.uint32(15))) * np.uint32(0x31848BAB))

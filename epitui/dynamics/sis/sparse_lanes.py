@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.compiling.jit import inlined, kernel, prefetch
+from epitui.compiling.kernel_types import ZERO
 from epitui.dynamics.sis.coins import LANES, NONE, SharedCoins, Words, heads_for
 from epitui.dynamics.sis.exposed import Exposed, flip_coins, lay_out
 from epitui.dynamics.sis.frontier import list_of_nodes
@@ -116,7 +117,7 @@ def _spread(lanes: Lanes, listed: Listed, count: int, infection: SharedCoins, rn
     exposed = listed.exposed
     indices = listed.places if lanes.per_link else exposed.nodes
     key = bits(rng)
-    found = done = 0
+    found = done = ZERO
     while done < count:
         first = done
         done, laid = lay_out(exposed, listed.starts, listed.neighbors, listed.infected, done, count)

@@ -16,7 +16,7 @@ from epitui.running.where import Where
 from epitui.studies.compute import compute
 from epitui.studies.study import Study
 
-#: Someone who leans on an arrow key makes one run, after the last press.
+#: Someone who leans on an arrow key makes a run at the first press, and one after the last.
 PAUSE_SECONDS = 0.12
 #: Workers share the memory's bandwidth, so n of them are n to this power times as fast as one.
 _SPEEDUP_POWER = 0.9
@@ -25,8 +25,10 @@ _SPEEDUP_POWER = 0.9
 class Cause(Enum):
     """Why the settings are to run."""
 
-    #: An arrow key or a typed value, which more may follow.
+    #: An arrow key or a typed value.
     ADJUSTED = auto()
+    #: The same, on the heels of another, so that more may follow.
+    REPEATED = auto()
     #: A reset, a sweep, or a return to changed settings.
     REPLACED = auto()
     #: A tab or a preset that the user has just asked for.
@@ -36,7 +38,13 @@ class Cause(Enum):
 
 
 #: A run that should take more seconds than this waits for the run key.
-_PATIENCE = {Cause.ADJUSTED: 4, Cause.REPLACED: 4, Cause.OPENED: 30, Cause.ASKED: math.inf}
+_PATIENCE = {
+    Cause.ADJUSTED: 4,
+    Cause.REPEATED: 4,
+    Cause.REPLACED: 4,
+    Cause.OPENED: 30,
+    Cause.ASKED: math.inf,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +58,13 @@ class Plan:
     refusal: str = ""
 
 
+def cause_of_a_change(seconds_since_the_last: float) -> Cause:
+    return Cause.REPEATED if seconds_since_the_last < 2 * PAUSE_SECONDS else Cause.ADJUSTED
+
+
 def plan(study: Study, cause: Cause, where: Where) -> Plan:
     """The one place that decides when a change runs by itself."""
-    pause = PAUSE_SECONDS if cause is Cause.ADJUSTED else 0
+    pause = PAUSE_SECONDS if cause is Cause.REPEATED else 0
     cost = study.cost()
     if not where.scheduler:
         try:

@@ -1,6 +1,8 @@
 """All that the user can do to the settings, and the loop from settings to a run to a result."""
 
+import math
 import random
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -15,7 +17,7 @@ from epitui.text.display import duration
 from epitui.tui.state import panel
 from epitui.tui.state.nudge import nudged
 from epitui.tui.state.pins import Outcome
-from epitui.tui.state.runs import Cause, Plan, Run, plan
+from epitui.tui.state.runs import Cause, Plan, Run, cause_of_a_change, plan
 from epitui.tui.state.tab import Tab
 from epitui.tui.state.tabs import Tabs, file_settings
 
@@ -38,6 +40,7 @@ class Session:
     def __init__(self, first: Tab, where: Where) -> None:
         self.tabs = Tabs(first)
         self._where = where
+        self._changed_at = -math.inf
         #: What happens after the pause, and then the run under way.
         self.plan: Plan | None = None
         self.run: Run | None = None
@@ -122,16 +125,13 @@ class Session:
             if "model" in changes:
                 changes = dict.fromkeys(self._set_among(_OF_A_MODEL)) | dict(changes)
             study = self.tab.study.changed(changes)
-            study = (
-                study.changed(dict.fromkeys(study.unused_values()))
-                if study.unused_values()
-                else study
-            )
+            if unused := study.unused_values():
+                study = study.changed(dict.fromkeys(unused))
         except InputError as error:
             self.refusal = panel.in_its_words(str(error), self.tab.entries())
             return False
         self.tab.change(study)
-        self._request(Cause.ADJUSTED)
+        self._request_after_a_change()
         return True
 
     def _set_among(self, keys: tuple[str, ...]) -> list[str]:
@@ -200,7 +200,7 @@ class Session:
         if not self.tab.history:
             return "There is nothing to undo."
         self.tab.study = self.tab.history.pop()
-        self._request(Cause.ADJUSTED)
+        self._request_after_a_change()
         return ""
 
     def reset(self) -> None:
@@ -251,7 +251,6 @@ class Session:
         due, self.plan = self.plan, None
         if due is None:
             return
-        self.tabs.keep_for_next_start()
         if due.refusal:
             self.error = due.refusal
         elif due.expected_seconds is not None:
@@ -260,6 +259,7 @@ class Session:
         else:
             self.run = Run(self.tab.study, Runner.at(self._where))
             self.run.start(finished)
+        self.tabs.keep_for_next_start()
 
     def take_latest(self) -> bool:
         """Show the run's newest result; return whether there was a new one."""
@@ -295,6 +295,11 @@ class Session:
         self.remark = None
         self.refusal = ""
         self.error = ""
+
+    def _request_after_a_change(self) -> None:
+        now = time.monotonic()
+        self._request(cause_of_a_change(now - self._changed_at))
+        self._changed_at = now
 
     def _request(self, cause: Cause) -> None:
         self._clear()

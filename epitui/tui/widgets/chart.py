@@ -39,6 +39,7 @@ class ChartView(View):
         self._placeholder = ""
         self._titles = ("", "")
         self._plot: Plot | None = None
+        self._drawn_cursor: tuple[float, float] | None = None
 
     def on_mount(self) -> None:
         self._player = self.set_interval(_FRAME_SECONDS, lambda: self.step(1), pause=True)
@@ -50,6 +51,7 @@ class ChartView(View):
     def show(self, chart: Chart | None, subtitle: str = "", placeholder: str = "") -> int:
         """Return about how many bytes that sends."""
         earlier_film = self.film
+        is_drawn = chart is self.chart and chart is not None and not chart.film
         self.chart = chart
         self._placeholder = placeholder
         if self.film is not earlier_film:
@@ -57,7 +59,7 @@ class ChartView(View):
             self.cursor = None
             self.play(self.film is not None)
         self._set_titles(chart.title if chart else "", subtitle)
-        return self.redraw()
+        return 0 if is_drawn and self._drawn_cursor == self.cursor else self.redraw()
 
     def _set_titles(self, title: str, subtitle: str) -> None:
         """Only if they have changed, since that repaints the whole widget."""
@@ -71,6 +73,7 @@ class ChartView(View):
     def draw(self, grid: Grid) -> None:
         chart = self.chart
         self._plot = None
+        self._drawn_cursor = self.cursor
         if chart is None:
             self._draw_placeholder(grid)
         elif chart.film:

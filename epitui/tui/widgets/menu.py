@@ -34,9 +34,10 @@ class Menu(View):
         self._actions: list[tuple[range, str]] = []
 
     def show(self, items: list[Item], last: Item | None = None) -> None:
-        self._items = items
-        self._last = last
-        self.redraw()
+        if (items, last) != (self._items, self._last):
+            self._items = items
+            self._last = last
+            self.redraw()
 
     def draw(self, grid: Grid) -> None:
         self._actions = []

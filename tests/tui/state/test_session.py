@@ -44,6 +44,7 @@ def test_the_state_loads_no_textual():
     ("steps", "cause", "runs_by_itself"),
     [
         (400, Cause.ADJUSTED, True),
+        (400, Cause.REPEATED, True),
         (20_000, Cause.ADJUSTED, False),
         (20_000, Cause.OPENED, True),
         (10**7, Cause.OPENED, False),
@@ -54,7 +55,7 @@ def test_the_longer_a_run_the_more_plainly_it_must_be_asked_for(steps, cause, ru
     study = Study.of(catalog.get("sis.phase"), {"steps": steps})
     decided = plan(study, cause, Where(workers=1))
     assert (decided.expected_seconds is None) == runs_by_itself
-    assert (decided.pause > 0) == (cause is Cause.ADJUSTED)
+    assert (decided.pause > 0) == (cause is Cause.REPEATED)
 
 
 def test_what_does_not_fit_this_machine_is_refused_unless_it_goes_to_a_cluster(monkeypatch):

@@ -1,0 +1,59 @@
+"""A program that compiles the tabs' kernels into the cache, by running each at a tiny size.
+
+It touches the file that it is given when it is done, and ends at once when its input closes.
+"""
+
+import os
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+_LOWEST_PRIORITY = 19
+_TINY = {"network.nodes": 100, "networks": 1, "runs": 2}
+#: The likeliest next steps first.
+RUNS: list[tuple[str, dict[str, Any]]] = [
+    ("sis.phase", _TINY),
+    ("network.summary", {"network.nodes": 300}),
+    ("network.outbreak", _TINY),
+    ("aging.outbreak", _TINY | {"network.aging": 1, "keep": 0.5}),
+    ("growing.shir", {"steps": 5, "runs": 1}),
+    ("network.risk", _TINY),
+    ("network.threshold", _TINY),
+    ("sis.phase", _TINY | {"network.kind": "ws", "rates": [0.1, 0.15]}),
+    ("sis.prevalence", _TINY | {"runs": 8}),
+    ("sis.susceptibility", _TINY | {"steps": 10}),
+    ("sis.mean-field", {"nodes": 100, "runs": 1}),
+    ("preferences.simulation", {"nodes": 100, "runs": 1}),
+    ("preferences.epidemic", _TINY | {"steps": 10}),
+    ("aging.structure", {"network.nodes": 100, "networks": 1}),
+    ("aging.outbreak", _TINY | {"process": "sir"}),
+    ("sis.prevalence", _TINY | {"rule": "per-link", "network.kind": "er"}),
+    ("sis.prevalence", _TINY | {"rule": "continuous"}),
+]
+
+
+def warm_up() -> None:
+    # These imports are slow, and so come after the priority is lowered.
+    from epitui.running.background import last_result
+    from epitui.running.runner import Runner
+    from epitui.studies import catalog
+    from epitui.studies.compute import compute
+    from epitui.studies.study import Study
+
+    for name, settings in RUNS:
+        with Runner(workers=1) as runner:
+            last_result(compute(Study.of(catalog.get(name), settings), runner), runner)
+
+
+def _end_with_the_input() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    if hasattr(os, "nice"):
+        os.nice(_LOWEST_PRIORITY)
+    threading.Thread(target=_end_with_the_input, daemon=True).start()
+    warm_up()
+    Path(sys.argv[1]).touch()
