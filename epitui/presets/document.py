@@ -99,7 +99,16 @@ def _check_format(version: Any) -> None:
 def _read_table(table: Mapping[str, Any], folder: Path) -> Settings:
     flat = settings.flatten(table)
     files = files_in(flat, folder)
-    return flat | {key: os.path.normpath(folder / file) for key, file in files.items()}
+    saved = {key: flat.get(_CHECKSUMS[key]) for key in files}
+    return flat | {key: _found(file, saved[key], folder) for key, file in files.items()}
+
+
+def _found(file: str, saved_checksum: Any, folder: Path) -> str:
+    """Where the preset says; or if it is gone from there, the very same file beside the preset."""
+    recorded, beside = os.path.normpath(folder / file), str(folder / Path(file).name)
+    if saved_checksum and not os.path.exists(recorded) and checksum(beside) == saved_checksum:  # noqa: PTH110
+        return beside
+    return recorded
 
 
 def _read_comparison(tables: Any, folder: Path) -> dict[str, Settings]:

@@ -48,7 +48,10 @@ def read(path: Path) -> Preset:
 
 def preset_text(preset: Preset, folder: Path | None) -> str:
     if preset.study.values.get("network.kind") == "object":
-        raise InputError("a network given from Python cannot be saved in a preset")
+        raise InputError(
+            "a network given from Python cannot be saved in a preset; run it from a file, or save"
+            " the result as .json"
+        )
     return tomli_w.dumps(_for_toml(to_document(preset, folder)))
 
 
