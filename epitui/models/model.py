@@ -1,5 +1,6 @@
 """A model with all its numbers, and what follows from its rules."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -120,6 +121,26 @@ class Model:
             if own != rule:
                 return False
         return True
+
+    def doubts(self) -> list[str]:
+        """What is allowed, but more often a slip of the pen."""
+        found = [
+            f"{one} and {other} are two compartments."
+            for one, other in itertools.combinations(self.compartments, 2)
+            if one.casefold() == other.casefold()
+        ]
+        targets = {target for rule in self.rules for target in rule.targets}
+        if self.contact_rules and self.initial not in targets | {FIRST}:
+            found.append(
+                f"No rule leads to {self.compartments[self.initial]}: only first cases are there."
+            )
+        return found
+
+    @property
+    def ends(self) -> list[int]:
+        """The compartments that nobody leaves."""
+        origins = {rule.origin for rule in self.rules}
+        return [own for own in range(len(self.compartments)) if own not in origins]
 
     @property
     def has_timed_attempts(self) -> bool:

@@ -56,7 +56,9 @@ def _from_a_file(value: str) -> str:
         if "." in value or "/" in value:
             raise InputError(f"cannot read {value}: {getattr(error, 'strerror', error)}") from None
         word = value[:LONGEST_NAME]
-        raise InputError(f"'{word}' is none of {', '.join(NAMED)}, no rule and no file") from None
+        raise InputError(
+            f"unknown model '{word}'; give one of {', '.join(NAMED)}, or rules, or a file of them"
+        ) from None
     try:
         return data.decode(marked_encoding(data) or "utf-8")
     except UnicodeDecodeError:

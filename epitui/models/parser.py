@@ -93,6 +93,8 @@ class _Parser:
             branches.append(self._branch())
         self._check_branches(origin, branches)
         by = self._expect("name", "a compartment") if self._take("by") else None
+        if by and self._next.kind in ("or", ","):
+            raise self._error("a rule has one source; write another rule for the next", self._next)
         if self._take("at"):
             return WrittenRule(origin, tuple(branches), by, RATE, (self._expression(),))
         self._expect("after", "'at RATE' or 'after DURATION'" if by else "'by', 'at' or 'after'")

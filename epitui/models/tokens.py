@@ -58,6 +58,8 @@ def tokens(text: str) -> list[Token]:
     place = 0
     while place < len(text):
         match = _TOKEN.match(text, place)
+        if text[place] == "%":
+            raise ModelError("write a share as a fraction, such as 0.3 for 30%", text, place)
         if match is None:
             raise ModelError(f"'{printable(text[place])}' has no meaning in a model", text, place)
         if match.lastgroup == "name" and len(match[0]) > LONGEST_NAME:

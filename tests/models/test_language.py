@@ -102,6 +102,8 @@ def test_one_branch_takes_the_rest():
         ("S -> I by I at 1;" * 101, "at most 100 rules"),
         ("S -> I by I at 1" + " " * 20_000 + "+ 1", "20,000 characters"),
         ("sier", "seir"),
+        ("S -> E by I or A at 1", "one source"),
+        ("S -> I (30%) or A by I at 1", "0.3 for 30%"),
     ],
     ids=lambda value: value[:30],
 )

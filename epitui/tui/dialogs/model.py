@@ -10,7 +10,6 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 from textual.widgets import Static, TextArea
 
-from epitui.errors import InputError
 from epitui.studies.study import Study
 from epitui.tui.dialogs.parts.dialog import Dialog, text
 from epitui.tui.state.model_text import STARTING_POINTS, Verdict, as_setting, check, text_of
@@ -23,8 +22,6 @@ _GRAMMAR = (
 
 async def edit_model(app: App[Any], study: Study) -> str | None:
     settings = study.values
-    if "initial_state" not in settings:
-        raise InputError("this tab has no model to edit; go to Outbreak on the Network screen (5)")
     values = {key.partition(".")[2]: settings[key] for key in study.named_keys()}
     return await app.push_screen_wait(
         ModelEditor(settings["model"] or "sir", values, settings["initial_state"])
@@ -113,7 +110,9 @@ class ModelEditor(Dialog[str]):
             names += text(name, "reverse not dim" if name == self._shown else "not dim") + text(" ")
         self.query_one("#names", Static).update(names)
         verdict = self._verdict()
-        if verdict.line is None:
+        if verdict.doubts:
+            said = text(f"Check: {verdict.doubts} ", "bold") + text(verdict.words, "not bold")
+        elif verdict.line is None:
             said = (
                 text(f"✓ {verdict.words}") if verdict.is_usable else text(verdict.words, "bold red")
             )

@@ -29,6 +29,7 @@ class Verdict:
     line: str | None = None
     row: int = 0
     column: int = 0
+    doubts: str = ""
 
 
 def text_of(model: str) -> str:
@@ -52,7 +53,11 @@ def check(text: str, values: Mapping[str, float], initial_state: str | None) -> 
         column = error.start - text.rfind("\n", 0, error.start) - 1
         return Verdict(False, f"Line {row + 1}: {error.cause}", text.split("\n")[row], row, column)
     names = model.compartments
-    said = f"Everyone starts in {names[0]}, and first cases in {names[model.initial]}."
+    said = f"All start in {names[0]}, first cases in {names[model.initial]}."
+    if model.sources:
+        said += f" It spreads from {listed([names[own] for own in sorted(model.sources)])}."
+    if model.ends:
+        said += f" Nobody leaves {listed([names[own] for own in model.ends])}."
     if syntax.names:
-        said += f" The panel gets a line for {listed(list(syntax.names))}."
-    return Verdict(True, said)
+        said += f" The panel gets {listed(list(syntax.names))}."
+    return Verdict(True, said, doubts=" ".join(model.doubts()))
