@@ -9,7 +9,7 @@ from epitui.networks.network import Network
 from epitui.networks.source import Source
 from epitui.parameters.definitions import Cost, Parameters, param
 from epitui.parameters.values import Int
-from epitui.randomness import stream
+from epitui.randomness import Stream, stream
 from epitui.running.progress import Pace, checkpoint
 from epitui.running.runner import Draft, Runner
 from epitui.statistics.tally import LEAST_SAMPLES, Averages, Tallies
@@ -155,6 +155,19 @@ def batch_for(p: Ensemble, most: int = 10**6) -> int:
     return min(most, math.ceil(p.runs / tasks_for_each_network))
 
 
+def task_of_run(p: Ensemble, batch: int, number: int) -> tuple[Network, int, Stream, int]:
+    """The network, runs and stream of the task that has this run, and the run's place in it."""
+    index, on_its_network = divmod(number, p.runs)
+    place = on_its_network % batch
+    first = on_its_network - place
+    network = p.network.network(p.seed, index)
+    return network, min(batch, p.runs - first), _stream_of(p, index, first), place
+
+
+def _stream_of(p: Ensemble, index: int, first: int) -> Stream:
+    return stream(p.seed, "runs", index, first)
+
+
 def _on_network(
     measure: Callable[..., Tallies],
     p: Ensemble,
@@ -166,7 +179,7 @@ def _on_network(
 ) -> Tallies:
     network = source if isinstance(source, Network) else source.network(p.seed, index)
     checkpoint()  # clears the word that the network is being built
-    rng = stream(p.seed, "runs", index, first)
+    rng = _stream_of(p, index, first)
     if numbered:
         return measure(p, network, runs, rng, index * p.runs + first)
     return measure(p, network, runs, rng)

@@ -1,9 +1,11 @@
+import math
 from collections.abc import Iterator
+from functools import lru_cache, partial
 
 import numpy as np
 
 from epitui.dynamics.epidemic.simulator import Simulator
-from epitui.dynamics.epidemic.state import Log, Starts
+from epitui.dynamics.epidemic.state import Log
 from epitui.errors import InputError
 from epitui.experiments.network import outbreak_charts
 from epitui.experiments.network.outbreak_charts import Course
@@ -18,7 +20,7 @@ from epitui.results import Array, Result, Table, measured
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Kept, Tallies, Tally
 from epitui.studies.catalog import experiment
-from epitui.studies.ensemble import ensemble
+from epitui.studies.ensemble import ensemble, task_of_run
 from epitui.theory import message_passing
 
 #: The median and its band rest on this many runs, and the table of runs has that many rows.
@@ -76,14 +78,24 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
             scenario.model, scenario.setting.arcs, scenario.seeds()
         )
         notes.append(_ON_MESSAGE_PASSING)
-    for found in ensemble(runner, p, _measure, p.batch(network.nodes), numbered=True):
+    if p.all_runs > _MOST_ROWS:
+        notes.append(
+            f"The table of runs and the chart of sizes have the first {_MOST_ROWS:,} runs."
+        )
+    batch = p.batch(network.nodes)
+    cases_of = lru_cache(1)(partial(_cases_of, p, batch))
+    for found in ensemble(runner, p, _measure, batch, numbered=True):
         summary = _summary(scenario, found) | {"message_passing": predicted} | choices.summary
         if runner.summary_only:
             yield Result([], summary, notes)
             continue
+        runs = _runs(found)
+        listed = _listed_run(p, runs)
+        on_cases = f"The table of cases lists who infected whom in run {listed:,}, each case once."
         charts = outbreak_charts.charts(scenario, found, predicted)
-        tables, table_notes = _tables(p, found)
-        yield Result(charts, summary, notes + table_notes, tables=tables)
+        yield Result(
+            charts, summary, [*notes, on_cases], tables={"runs": runs, "cases": cases_of(listed)}
+        )
 
 
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: int) -> Tallies:
@@ -104,6 +116,7 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
         "final_fraction": rows["cases"] / nodes,
         "peak": rows["peak_infected"],
         "duration": rows["duration"],
+        "major": log.is_major.astype(np.int64),
     }
     courses = [
         Course(
@@ -129,29 +142,29 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
         "by_group": Tally.of(log.by_group),
         "courses": Kept(courses, _MOST_CURVES),
         "rows": Kept([table] if first_run < _MOST_ROWS else []),
-        "cases": Kept(_listed_run(p, network, simulator, starts, log, first_run)),
     }
 
 
 def _curves_wanted(p: Outbreak, first_run: int) -> int:
     """Each network gives its share of them, from its first runs."""
-    from_each = -(-_MOST_CURVES // p.realizations)
+    from_each = math.ceil(_MOST_CURVES / p.realizations)
     return max(0, from_each - first_run % p.runs_on_a_network)
 
 
-def _listed_run(
-    p: Outbreak, network: Network, simulator: Simulator, starts: Starts, log: Log, first_run: int
-) -> list[tuple[int, Table]]:
-    """Its number from 1 and its cases, if it is one of this task's."""
+def _listed_run(p: Outbreak, runs: Table) -> int:
+    """Its number from 1: the one asked for, or the first major one, or else the largest."""
     if p.run:
-        number = p.run - 1 - first_run
-    elif first_run == 0:
-        number = int(log.is_major.argmax() if log.is_major.any() else log.rows["cases"].argmax())
-    else:
-        return []
-    if not 0 <= number < len(log.rows):
-        return []
-    cases = simulator.cases_of(starts, number)
+        return p.run
+    is_major = runs["major"] > 0
+    return 1 + int(is_major.argmax() if is_major.any() else runs["cases"].argmax())
+
+
+def _cases_of(p: Outbreak, batch: int, run: int) -> Table:
+    """That run is done again, with the draws that it had in its task."""
+    network, runs, rng, place = task_of_run(p, batch, run - 1)
+    scenario = Scenario(p, network)
+    simulator = Simulator(scenario.model, scenario.setting)
+    cases = simulator.cases_of(scenario.starts(runs, rng), place)
     table: Table = {
         "case": network.labels_of(cases["node"]),
         "infector": network.labels_of(cases["infector"]),
@@ -160,7 +173,7 @@ def _listed_run(
     }
     if network.groups:
         table["group"] = network.groups.names_of(cases["node"])
-    return [(first_run + number + 1, table)]
+    return table
 
 
 def _summary(scenario: Scenario, found: Averages) -> dict[str, float | None]:
@@ -183,23 +196,11 @@ def _summary(scenario: Scenario, found: Averages) -> dict[str, float | None]:
     return summary
 
 
-def _tables(p: Outbreak, found: Averages) -> tuple[dict[str, Table], list[str]]:
+def _runs(found: Averages) -> Table:
     parts = found.kept("rows")
-    runs: Table = {
-        name: np.concatenate([part[name] for part in parts])[:_MOST_ROWS] for name in parts[0]
-    }
-    tables = {"runs": {"run": np.arange(1, len(runs["cases"]) + 1)} | runs}
-    notes = []
-    if found["duration"].runs > _MOST_ROWS:
-        notes.append(
-            f"The table of runs and the chart of final sizes have the first {_MOST_ROWS:,} runs."
-        )
-    for number, cases in found.kept("cases"):
-        tables["cases"] = cases
-        notes.append(
-            f"The table of cases lists who infected whom in run {number:,}, each case once."
-        )
-    return tables, notes
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    count = min(len(columns["cases"]), _MOST_ROWS)
+    return {"run": np.arange(1, count + 1)} | {name: own[:count] for name, own in columns.items()}
 
 
 _ON_MESSAGE_PASSING = (
