@@ -215,13 +215,13 @@ class Result:
     An experiment fills the first three fields and `tables`; the rest say what was run.
     """
 
-    charts: list[Chart] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list, repr=False)
     summary: dict[str, float | None] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     experiment: str = ""
     parameters: dict[str, Any] = field(default_factory=dict)
     partial: bool = False
-    tables: dict[str, Table] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict, repr=False)
     #: These are not public: the labels of compared settings, and the preset for `epitui.save`.
     settings: tuple[str, ...] = field(default=(), repr=False)
     origin: Any = field(default=None, repr=False)

@@ -69,7 +69,7 @@ def _draw_links(canvas: Canvas, film: Film, index: int, seats: Seating, look: Lo
     if film.contacts is not None or len(links) <= most:
         tails, heads = links[:most].T
         canvas.strokes(centers[tails], centers[heads], f"dim {look.faint}", FAINT)
-    if film.transmissions is not None:
+    if film.transmissions is not None and index < len(film.times) - 1:  # the last frame stays
         _, tails, heads = film.transmissions[film.transmissions[:, 0] == index][:most].T
         canvas.strokes(centers[tails], centers[heads], f"bold {look.color(_LIT)}")
 
@@ -99,15 +99,12 @@ def _key(
     width: int,
     look: Look,
 ) -> list[Cell]:
-    for letters in (None, 3, 1):
+    for letters, gap in ((None, " "), (3, " "), (3, ""), (1, "")):
         key = cells(f"t = {film.times[index]:.2f}".ljust(10))
         for state, (name, (symbol, color)) in enumerate(zip(film.names, of_state, strict=True)):
             count = np.sum(film.states[index] == state)
-            key += [
-                *cells(" "),
-                _cell(symbol, color, seats, look),
-                *cells(f" {name[:letters]} {count} "),
-            ]
+            key += [*cells(" "), _cell(symbol, color, seats, look)]
+            key += cells(f"{gap}{name[:letters]} {count}{gap}")
         if len(key) <= width:
             break
     return shorten(key, width)

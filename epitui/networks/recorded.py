@@ -77,7 +77,7 @@ class Recorded(Described):
         section=sections.FILE,
     )
     time: Name | None = param(
-        None, "Time", help="The column of times, as numbers or dates, by name or number."
+        None, "Time column", help="The column of times, as numbers or dates, by name or number."
     )
     time_unit: Literal["second", "minute", "hour", "day"] = param(
         "second",

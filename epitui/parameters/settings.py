@@ -243,6 +243,10 @@ def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
             return InputError(f"unknown parameter '{key}'; a model's own are set as in {example}=1")
     if table not in families:
         return unknown("parameter", key, flat)
+    if name in ("source", "target"):
+        return InputError(
+            f"unknown parameter '{key}'; name both ends, as in {table}.columns=from,to"
+        )
     kinds = families[table].kinds()
     having_it = [kind.kind for kind in kinds.values() if name in kind.model_fields]
     if having_it:

@@ -15,9 +15,13 @@ _ENDINGS = (".csv", ".tsv", ".txt", ".json", ".xlsx")
 _HEADERS = ("node", "nodes", "case", "label", "id")
 
 
+def looks_like_a_file(text: str) -> bool:
+    return text.strip().lower().endswith(_ENDINGS)
+
+
 def to_labels_or_file(value: Any) -> tuple[str, ...]:
     """A file is read now, so that a preset holds the labels themselves."""
-    if not (isinstance(value, str) and value.strip().lower().endswith(_ENDINGS)):
+    if not (isinstance(value, str) and looks_like_a_file(value)):
         return to_labels(value)
     path = Path(expanduser(value.strip()))
     if not path.is_file():  # then it may be a label; if not, that is said once the network is known
@@ -39,12 +43,15 @@ def _first_column(path: Path) -> list[str]:
     first_line = text.data.partition(b"\n")[0].decode()
     separator = text.separator or next((mark for mark in "\t;" if mark in first_line), ",")
     rows = list(Sheet(text.data, separator, comments=("# ",)).rows())
+    header = rows[0].fields if rows else []
+    named = [place for place, name in enumerate(header) if name.lower() in _HEADERS]
     column = 0
-    if rows and (
-        named := [at for at, name in enumerate(rows[0].fields) if name.lower() in _HEADERS]
-    ):
+    if named:
         column, rows = named[0], rows[1:]
-    return [restored(row.at(column)) for row in rows if row.at(column)]
+    labels = [restored(row.at(column)) for row in rows if row.at(column)]
+    if rows and not labels:
+        raise InputError(f"column {column + 1} holds no labels")
+    return labels
 
 
 def _from_json(data: bytes) -> list[str]:

@@ -140,7 +140,7 @@ class Layout(Vertical):
         front = session.tab.chart if session.tab.chart < len(charts) else 0
         marks = captions.chart_marks(session)
         if result.tables:
-            marks.append("t: tables" if len(result.tables) > 1 else "t: table")
+            marks.append(f"t: {', '.join(result.tables)}" if not result.settings else "t: tables")
         if len(charts) > 1:
             marks.append(f"v: chart {front + 1} of {len(charts)}")
         sent = self.chart.show(

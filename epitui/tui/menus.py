@@ -15,11 +15,9 @@ QUIT = Item("q", "quit", "app.quit")
 _LEAST_WIDTH_FOR_THE_NAME = 72
 _RUN_KEY_WORDS = {"running": "stop", "playing": "pause", "paused": "play"}
 _WHILE_TYPING = [Item("enter", "accept"), Item("esc", "cancel", "escape")]
-_ON_THE_NETWORK_SCREEN = [
-    Item("f", "file", "file"),
-    Item("M", "model", "model"),
-    Item("t", "table", "table"),
-]
+#: The keys of the footer, of which a narrow terminal shows the first.
+_ON_A_PAPERS_SCREEN = ("←→", "space", "o", ">", "p", "e", "s", "enter", "w", "f", "v", "i", "c")
+_ON_THE_NETWORK_SCREEN = ("f", "M", "←→", "space", "t", "e", "s", "enter", "o", "p", "w", "v", "i")
 _WITH_THE_CURSOR = [
     Item("←→↑↓", "move"),
     Item("+", "zoom in", "zoom(0.5)"),
@@ -52,14 +50,12 @@ def keys(mode: Mode, screen: str) -> list[Item]:
         return _WHILE_TYPING
     if mode == "cursor":
         return _WITH_THE_CURSOR
+    by_key = {action.shown: action for action in EVERY}
     items = []
-    for action in EVERY:
-        if action.action == "run":
-            items.append(Item(action.shown, _RUN_KEY_WORDS.get(mode, action.word), "run"))
-            if mode in ("playing", "paused"):
-                items.append(Item(", .", "step", "frame(1)"))
-        elif action.word:
-            items.append(Item(action.shown, action.word, action.action))
-    if screen == "network":
-        return _ON_THE_NETWORK_SCREEN + [item for item in items if item.action != "file"]
+    for key in _ON_THE_NETWORK_SCREEN if screen == "network" else _ON_A_PAPERS_SCREEN:
+        action = by_key[key]
+        word = _RUN_KEY_WORDS.get(mode, action.word) if action.action == "run" else action.word
+        items.append(Item(key, word, action.action))
+        if action.action == "run" and mode in ("playing", "paused"):
+            items.append(Item(", .", "step", "frame(1)"))
     return items

@@ -305,6 +305,9 @@ class Explorer(Screen[None]):
         self._update()
 
     def action_model(self) -> None:
+        if not self.session.tab.has_a_model:
+            self.action_experiment("network.outbreak")
+
         async def dialogs() -> None:
             if model := await edit_model(self.app, self.session.tab.study):
                 self.session.set_model(model)

@@ -138,6 +138,29 @@ def test_the_listed_run_is_the_one_in_the_table_of_runs():
         epitui.run("network.outbreak", **given, run=41)
 
 
+def test_the_listed_run_is_the_first_major_one_whichever_task_has_it():
+    for seed in range(4):
+        result = epitui.run(
+            "network.outbreak", network=REGULAR, values={"transmission": 0.6}, runs=48, seed=seed
+        )
+        sizes = result.tables["runs"]["cases"]
+        assert len(result.tables["cases"]["case"]) == sizes[sizes > 201][0]
+
+
+def test_a_slip_in_a_compartments_name_gets_a_note():
+    slip = "S -> E by I at 1; E -> i at 1; I -> R at 1"
+    notes = epitui.run("network.outbreak", network={"kind": "sample"}, model=slip, runs=16).notes
+    assert notes[:2] == [
+        "I and i are two compartments.",
+        "No rule leads to I: only first cases are there.",
+    ]
+
+
+def test_a_list_that_is_not_there_is_not_taken_for_a_label():
+    with pytest.raises(InputError, match=r"no such file: lst\.csv"):
+        epitui.run("network.outbreak", network={"kind": "sample"}, immune_nodes="lst.csv")
+
+
 def test_tables_are_saved_with_a_result_and_written_by_the_command_line(cli):
     words = ["run", "network.outbreak", "network.kind=sample", "runs=30"]
     assert cli(*words, "--out", "result.json", "--table", "runs=runs.json").status == 0

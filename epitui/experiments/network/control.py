@@ -25,6 +25,7 @@ from epitui.studies.ensemble import ensemble
 from epitui.text.display import listed
 
 STRATEGIES = ("random", "acquaintance", "groups", "hubs", "collective")
+_IN_FULL = {"collective": "collective influence"}
 _ADVANTAGE = "collective over hubs"
 #: With two, one share in twenty would get a verdict by chance.
 _ERRORS_FOR_A_VERDICT = 3
@@ -122,11 +123,11 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         table = _list(p, scenario, strategies[p.strategy], listed_share)
         notes = [
             _in_words(p, needed),
+            *choices.notes,
             _against_hubs(shares, found),
             f"The table lists the first {listed_share:.0%} by {p.strategy}; immune_nodes takes its"
             " file.",
             *_on_groups(scenario),
-            *choices.notes,
             *scenario.notes(),
         ]
         charts = _charts(p, list(strategies), found)
@@ -207,10 +208,13 @@ def _list(p: Control, scenario: Scenario, strategy: Strategy, share: float) -> T
 
 def _in_words(p: Control, needed: dict[str, float | None]) -> str:
     if all(share == 0 for share in needed.values()):
-        return "Major outbreaks are rare even with nobody immunized."
+        return "Major outbreaks are rare already, without immunizing anyone more."
     # Of equals, the later strategy is named first.
     enough = {name: share for name, share in reversed(needed.items()) if share is not None}
-    parts = [f"{enough[name]:.0%} by {name}" for name in sorted(enough, key=enough.__getitem__)]
+    parts = [
+        f"{enough[name]:.0%} by {_IN_FULL.get(name, name)}"
+        for name in sorted(enough, key=enough.__getitem__)
+    ]
     if failing := [name for name in reversed(needed) if name not in enough]:
         parts.append(f"over {p.all_shares[-1]:.0%} by {listed(failing)}")
     aim = f"To make major outbreaks rare (at most {p.rare:.0%} of runs)"

@@ -109,6 +109,8 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
             yield Result([], summary | choices.summary, notes)
         else:
             charts, tables = nodes.charts(found), {"nodes": nodes.table()}
+            if network.groups:
+                tables["groups"] = nodes.groups(found)
             yield Result(
                 charts, summary | choices.summary, nodes.notes(found) + notes, tables=tables
             )

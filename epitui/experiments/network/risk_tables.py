@@ -85,6 +85,15 @@ class Nodes:
         }
         return table | {name: values[order] for name, values in columns.items()}
 
+    def groups(self, found: Averages) -> Table:
+        """From the highest risk down."""
+        chart = self._by_group(found)
+        (rates,) = chart.series
+        assert rates.error is not None
+        order = _falling(rates.y)
+        names = [chart.x.names[group] for group in order]
+        return {"group": names, "risk": rates.y[order], "risk_error": rates.error[order]}
+
     def notes(self, found: Averages) -> list[str]:
         label = self.network.label
         sentinels = "Sentinels, most often among the first infected"
@@ -94,11 +103,8 @@ class Nodes:
             _leaders("Most influential", label, self.influence, self.influence_error),
         ]
         if self.network.groups:
-            chart = self._by_group(found)
-            (rates,) = chart.series
-            assert rates.error is not None
-            name = chart.x.names.__getitem__
-            notes.insert(0, _leaders("Groups most at risk", name, rates.y, rates.error))
+            names, risks, errors = self.groups(found).values()
+            notes.insert(0, _leaders("Groups most at risk", names.__getitem__, risks, errors))
         return [note for note in notes if note]
 
     def _by_group(self, found: Averages) -> Chart:
@@ -149,7 +155,7 @@ def _leaders(title: str, name: Callable[[int], str], values: Array, errors: Arra
     _, worst = _ranks(values, errors)
     others = worst[leaders[-1]] - len(leaders)
     if others > 0:
-        return f"{said} {others:,} more are within the noise."
+        return f"{said} Within the noise of these: {others:,} more."
     if any(worst[place] > rank for rank, place in enumerate(leaders, 1)):
         return f"{said} Their order is within the noise."
     return said

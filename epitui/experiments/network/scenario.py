@@ -19,6 +19,7 @@ from epitui.models.resolve import resolve
 from epitui.networks.arcs import Arcs
 from epitui.networks.network import Network, Nodes
 from epitui.randomness import Stream, bits, generator
+from epitui.studies.label_files import looks_like_a_file
 from epitui.text.display import number
 from epitui.theory.message_passing import Seeds
 
@@ -41,9 +42,8 @@ class Scenario:
 
     def model_with(self, values: dict[str, float]) -> Model:
         model = resolve(self.p.syntax, self.p.values | values, self.p.initial_state)
-        if model.has_timed_attempts and (
-            self.network.timeline or self.network.arcs.weights is not None
-        ):
+        is_plain = self.network.timeline is None and self.network.arcs.weights is None
+        if model.has_timed_attempts and not is_plain:
             raise InputError("a rule with `by … after` needs a network without weights or times")
         return model
 
@@ -51,11 +51,9 @@ class Scenario:
     def mean_arcs(self) -> Arcs:
         """With times, weighted by the share of the span spent in contact."""
         timeline = self.network.timeline
-        return (
-            replace(self.network.arcs, weights=timeline.mean_weights())
-            if timeline
-            else self.network.arcs
-        )
+        if timeline is None:
+            return self.network.arcs
+        return replace(self.network.arcs, weights=timeline.mean_weights())
 
     @cached_property
     def setting(self) -> Setting:
@@ -99,7 +97,11 @@ class Scenario:
 
     @cached_property
     def named_immune(self) -> Nodes:
-        return self.network.find(self.p.immune_nodes or ())
+        labels = self.p.immune_nodes or ()
+        for label in labels:
+            if looks_like_a_file(label) and self.network.node_labeled(label) is None:
+                raise InputError(f"immune_nodes: no such file: {label}")
+        return self.network.find(labels)
 
     @cached_property
     def named_first(self) -> Nodes:
@@ -216,8 +218,10 @@ def settled(
     if p.chooses_transmission:
         rate = summary[TRANSMISSION] = Scenario(p, network).showing_transmission()
         p = p.model_copy(update={"values": p.values | {TRANSMISSION: rate}})
-        notes.append(f"Unset, transmission is {rate:g}, at which an outbreak shows here.")
+        unit = " a day of contact" if network.timeline else ""
+        notes.append(f"Set transmission: {rate:g}{unit} is only a stand-in that shows an outbreak.")
     scenario = Scenario(p, network)
+    notes = [*scenario.model.doubts(), *notes]
     ends = [scenario.default_until(scenario.model_with(values)) for values in [{}, *(also or [])]]
     if p.until is None and any(ends):
         changes["until"] = summary["until"] = max(filter(None, ends))

@@ -83,7 +83,8 @@ class Disease(OnNetwork):
         return found
 
     def help_on_value(self, name: str) -> str:
-        return f"In the rule: {self.syntax.rule_around(self.syntax.names[name])}."
+        unit = " Time counts days." if self.network.has_times else ""
+        return f"In the rule: {self.syntax.rule_around(self.syntax.names[name])}.{unit}"
 
     @property
     def chooses_transmission(self) -> bool:

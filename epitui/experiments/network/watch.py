@@ -99,6 +99,8 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
         footage = _of_a_rumor(p, network) if p.process == "rumor" else _of_a_process(p, network)
     if footage.passed_over:
         notes = [f"{counted(footage.passed_over, 'run')} died out before this one.", *notes]
+    elif p.takes_off and p.process != "rumor" and footage.reached <= _TAKEN_OFF * network.nodes:
+        notes = [f"None of {_MOST_TRIES} runs took off; this is the first.", *notes]
     summary = {"reached": footage.reached, "peak": footage.peak} | summary
     if runner.summary_only:
         yield Result([], summary, notes)

@@ -204,6 +204,6 @@ def _charts(p: Decay, found: Averages, relaxations: list[_Relaxation]) -> list[C
         if np.isfinite(relaxation.line.slope):
             fitted = relaxation.line.at(p.rising)
             against_rate.append(
-                Series("fit", p.rising, fitted, "dashed", group=way.group, minor=True)
+                Series(f"fit {way.label}", p.rising, fitted, "dashed", group=way.group, minor=True)
             )
     return [*charts, Chart("Inverse relaxation time", RATE, Axis("1/τ", low=0), against_rate)]

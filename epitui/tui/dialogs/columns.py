@@ -153,6 +153,12 @@ class ColumnRoles(Dialog[Settings | InputError]):
             question = self._question.question
             said = f"{question[0].upper()}{question[1:]}. Here it is {what}; a tries another way."
             return text(said, f"bold {look.color(1)}")
+        for column in range(min(roles.table.width, _MOST_COLUMNS)):
+            if role := roles.suggestion(column):
+                guess = (
+                    f"Column {column + 1} may be the {role}, but is left out unless you mark it."
+                )
+                return text(f"Read as {what}. {guess}")
         return text(f"Read as {what}. Mark further columns, or just press enter.")
 
     def _keys(self, roles: Roles) -> list[dict[str, str]]:

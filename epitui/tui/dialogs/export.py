@@ -15,8 +15,8 @@ from epitui.tui.dialogs.parts.confirm import may_write
 from epitui.tui.dialogs.parts.prompt import Prompt
 
 _ENDINGS = (
-    "The ending chooses: .csv the data, .json the whole result, .toml the settings, .txt the"
-    " chart as text, .png .svg or .pdf a figure."
+    "The ending chooses: .csv the data, .json the whole result, .toml a preset to pass on, .txt"
+    " the charts as text, .png .svg or .pdf a figure of all charts."
 )
 
 

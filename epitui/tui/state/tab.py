@@ -64,6 +64,10 @@ class Tab:
         return kind is not None and "file" in kind.choices
 
     @property
+    def has_a_model(self) -> bool:
+        return "initial_state" in self.study.values
+
+    @property
     def file(self) -> File | None:
         source = getattr(self.study.parameters(), "network", None)
         return source if isinstance(source, File) else None

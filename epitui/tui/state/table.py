@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from epitui.charts import data
-from epitui.results import Chart, Table
+from epitui.results import Axis, Chart, Table
 from epitui.text.display import number
 
 #: A row with one of these columns is about a node.
@@ -18,14 +18,23 @@ def of_chart(chart: Chart) -> Table:
     last = np.array([row.value if chart.heat else row.error for row in rows], float)
     columns = [
         ("series", [row.label for row in rows]),
-        (chart.x.label, np.array([row.x for row in rows], float)),
-        (chart.y.label, np.array([row.y for row in rows], float)),
+        (chart.x.label, _along(chart.x, [row.x for row in rows])),
+        (chart.y.label, _along(chart.y, [row.y for row in rows])),
         (chart.heat.label if chart.heat else "error", last),
     ]
     table: Table = {}
     for name, values in columns:
         table[f"{name} " if name in table else name] = values
     return table
+
+
+def _sort_key(text: str) -> tuple[float, str]:
+    """Labels that are numbers come first, and 9 before 10."""
+    return (len(text), text) if text.isdigit() else (math.inf, text.casefold())
+
+
+def _along(axis: Axis, values: list[float]) -> Any:
+    return [axis.word(value) for value in values] if axis.names else np.array(values, float)
 
 
 class TableView:
@@ -75,17 +84,12 @@ class TableView:
         is_again = self.sorting is not None and self.sorting[0] == self.column
         falling = not self.sorting[1] if self.sorting and is_again else not self.is_text(name)
         if self.is_text(name):
-            keys = [
-                (len(text), text) if text.isdigit() else (math.inf, text.casefold())
-                for text in self._column(name)
-            ]
-            self.order = np.array(
-                sorted(range(len(keys)), key=keys.__getitem__, reverse=falling), int
-            )
+            keys = [_sort_key(text) for text in self._column(name)]
+            order = sorted(range(len(keys)), key=keys.__getitem__, reverse=falling)
+            self.order = np.array(order, int)
         else:  # gaps come last either way
-            self.order = np.argsort(
-                -self.table[name] if falling else self.table[name], kind="stable"
-            )
+            numbers = -self.table[name] if falling else self.table[name]
+            self.order = np.argsort(numbers, kind="stable")
         self.sorting = (self.column, falling)
         self.row = 0
 
