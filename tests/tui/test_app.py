@@ -1,9 +1,6 @@
 """The real app, driven by keys and judged by its screen."""
 
 import asyncio
-import random
-import threading
-import time
 from pathlib import Path
 
 import pytest
@@ -16,7 +13,6 @@ from epitui.studies import catalog
 from epitui.tui.app import Epitui
 from epitui.tui.keys import EVERY
 from epitui.tui.state.runs import Run
-from epitui.tui.state.session import Session
 
 THEORY = "preferences.stationary"
 
@@ -302,27 +298,3 @@ def test_no_binding_takes_a_key_that_terminals_own():
         k for a in EVERY for k in a.keys.split(",")
     }
     assert not taken & {"ctrl+a", "ctrl+b", "ctrl+s", "ctrl+z"}
-
-
-@driven
-async def test_random_keys_and_resizes_crash_nothing_and_leak_no_thread(monkeypatch):
-    rng, errors, finished = random.Random(1), [], Session.finish
-    monkeypatch.setattr(
-        Session, "finish", lambda self, run: (errors.append(run.error), finished(self, run))
-    )
-    keys = [action.keys.split(",")[0] for action in EVERY if action.keys and action.keys != "q"]
-    keys += [*"12345", *["left", "right", "up", "down", "escape", "escape", "tab"] * 3]
-    models = set()
-    async with opened(THEORY) as user:
-        for _ in range(400):
-            if rng.random() < 0.05:
-                await user.pilot.resize_terminal(rng.randint(1, 200), rng.randint(1, 60))
-            await user.pilot.press(rng.choice(keys))
-            models.add(user.tab.study.experiment.model)
-        assert user.app.is_running
-    assert models == set(catalog.MODELS)
-    assert not [error for error in errors if "failed with" in error]
-    deadline = time.monotonic() + 60
-    while any(thread.name.startswith("epitui") for thread in threading.enumerate()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)

@@ -1,0 +1,92 @@
+"""Three users, from the first key to what they leave with."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import workplace
+from driver import driven, opened
+
+import epitui
+from epitui.presets import library
+
+
+@driven
+async def test_a_student_tours_a_paper_pins_two_curves_and_exports_a_figure():
+    async with opened(size=(80, 24)) as user:
+        assert "e export" in user.screen
+        await user.press("o")
+        await user.answer("Presets", "preferences-fig1a")
+        for following in ("preferences-fig1b", "preferences-fig1b-printed"):
+            await user.press("greater_than_sign")
+            await user.sees(following)
+            assert user.tab.is_fresh
+        await user.press("1", "p", "right", "p", "right", "e")
+        await user.answer("Export to a file", "report.svg")
+        await user.sees("Wrote report.svg")
+    figure = Path("report.svg").read_text(encoding="utf-8")
+    assert all(f"λ={rate}<" in figure for rate in (0.2, 0.21, 0.22))
+
+
+@driven
+async def test_an_epidemiologist_leaves_with_a_list_and_a_preset_that_replays_elsewhere():
+    workplace.write_files()
+    async with opened(size=(80, 24)) as user:
+        await user.press("5", "f")
+        await user.answer("Open a network file", "contacts.csv")
+        await user.sees("may be the time")
+        await user.press("m", "f")
+        await user.answer("Open a file of nodes", "staff.csv")
+        await user.answer("staff.csv")
+        await user.sees("Contacts over time")
+
+        await user.press("M")
+        await user.sees("carriers")
+        await user.press(*["tab"] * 4)
+        await user.answer("silent = 0.3")
+        await user.sees("own rules")
+        await user.press("enter", *"8", "enter", "tab", "tab")
+        await user.sees("Groups most at risk: ward")
+
+        await user.press("tab")
+        await user.sees("To make major outbreaks rare")
+        await user.press("t", "e")
+        await user.answer("Export this table")
+        await user.sees("Wrote immunize.csv")
+        await user.press("escape", "s")
+        await user.answer("Save as a preset", "ours")
+        await user.sees("Saved as ours")
+        seen = user.tab.result()
+
+    listed = pd.read_csv("immunize.csv")
+    assert listed["group"][0] == "ward"
+    Path("elsewhere/work").mkdir(parents=True)
+    for file in (library.paths()["ours"], "contacts.csv", "staff.csv"):
+        shutil.move(file, "elsewhere/work")
+    replayed = epitui.run("elsewhere/work/ours.toml", workers=3)
+    assert replayed.summary == seen.summary
+    assert replayed.tables["immunize"]["node"] == listed["node"].tolist()
+
+
+def test_a_modeler_compares_sweeps_on_a_cluster_and_gets_who_infected_whom():
+    from distributed import LocalCluster
+
+    contacts = workplace.contacts()
+    given = {"network": {"data": contacts, "time": "time"}, "runs": 200}
+    compared = epitui.run(
+        "network.outbreak", **given, values={"transmission": 60}, compare={"model": ["sir", "seir"]}
+    )
+    assert compared.summary["model=seir.duration"] > compared.summary["model=sir.duration"]
+
+    sweep = {"values.transmission": [5, 20, 80]}
+    loopback = {"host": "127.0.0.1", "dashboard_address": None}
+    loopback["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster:
+        swept = epitui.run("network.outbreak", **given, sweep=sweep, scheduler=cluster)
+    assert swept.summary["final_fraction_trend"] == 1
+    assert swept.summary == epitui.run("network.outbreak", **given, sweep=sweep).summary
+
+    cases = pd.DataFrame(compared.tables["model=seir.cases"]).dropna()
+    met = {frozenset(pair) for pair in zip(contacts["person"], contacts["other"], strict=True)}
+    assert len(cases) > 2
+    assert all({*pair} in met for pair in zip(cases["case"], cases["infector"], strict=True))

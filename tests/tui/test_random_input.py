@@ -1,0 +1,62 @@
+"""Random keys, pastes and resizes give results or one-line refusals, and nothing else.
+
+EPITUI_FUZZ=FIRST:LAST runs those seeds, each much longer.
+"""
+
+import os
+import random
+import threading
+import time
+
+import pytest
+import workplace
+from driver import driven, opened
+from textual import events
+
+from epitui.tui.keys import EVERY
+from epitui.tui.state.session import Session
+
+LONG = os.environ.get("EPITUI_FUZZ")
+SEEDS = range(*map(int, LONG.split(":"))) if LONG else [0, 1]
+STEPS = 600 if LONG else 150
+KEYS = [action.keys.split(",")[0] for action in EVERY if action.keys not in ("", "q")]
+KEYS += ["left", "right", "up", "down", "down", "escape", "escape", "enter", "tab"] * 4
+KEYS += [*"12345", "slash", "backspace", "ctrl+l", "end", "pagedown", "M", "M", "t", "t", "C"]
+PASTES = [
+    *["", "0", "-1", "0.5", "1e308", "nan", "3,4", "0:1:3", "p3", "random", "seir", "contacts.csv"],
+    *["[/b]", "\x1b[2J", "a\0b", "漢" * 200, "one\ntwo", "; I -> S at 2\n", "S -> I by I at b"],
+]
+STARTS = [
+    ["network.risk", "network.file=contacts.csv", "network.time=time", "network.groups=staff.csv"],
+    ["preferences.stationary"],
+]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@driven
+async def test_nothing_crashes_and_no_thread_is_left(seed, monkeypatch):
+    rng, errors, finish = random.Random(seed), [], Session.finish
+
+    def noted(session, run):
+        errors.append((run.error, run.study.values))
+        finish(session, run)
+
+    monkeypatch.setattr(Session, "finish", noted)
+    workplace.write_files()
+    async with opened(*STARTS[seed % len(STARTS)], size=(80, 24)) as user:
+        for _ in range(STEPS):
+            draw = rng.random()
+            if draw < 0.04:
+                await user.pilot.resize_terminal(rng.randint(1, 160), rng.randint(1, 50))
+            elif draw < 0.16:
+                user.app.post_message(events.Paste(rng.choice(PASTES)))
+                await user.pilot.press("enter")
+            else:
+                await user.pilot.press(rng.choice(KEYS))
+        assert user.app.is_running
+    assert errors
+    assert not [error for error in errors if "failed with" in error[0]]
+    deadline = time.monotonic() + 60
+    while any(thread.name.startswith("epitui") for thread in threading.enumerate()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
