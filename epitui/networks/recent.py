@@ -10,7 +10,8 @@ from epitui.running.progress import checkpoint
 _MOST_NETWORKS = 128
 _MOST_BYTES = 200e6
 _POLL_SECONDS = 0.04
-_kept: OrderedDict[Hashable, Network] = OrderedDict()
+#: Each with its bytes.
+_kept: OrderedDict[Hashable, tuple[Network, int]] = OrderedDict()
 _being_built: dict[Hashable, threading.Event] = {}
 _lock = threading.Lock()
 
@@ -21,7 +22,8 @@ def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes:
         with _lock:
             if key in _kept:
                 _kept.move_to_end(key)
-                return _kept[key]
+                network, _ = _kept[key]
+                return network
             built = _being_built.get(key)
             if built is None:
                 _being_built[key] = threading.Event()
@@ -33,7 +35,7 @@ def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes:
     try:
         network = build()
         with _lock:
-            _kept[key] = network
+            _kept[key] = network, _bytes(network)
         return network
     finally:
         with _lock:
@@ -41,10 +43,10 @@ def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes:
 
 
 def _make_room(needed: float) -> None:
-    taken = sum(_bytes(network) for network in _kept.values())
+    taken = sum(size for _, size in _kept.values())
     while _kept and (len(_kept) >= _MOST_NETWORKS or taken + needed > _MOST_BYTES):
-        _, oldest = _kept.popitem(last=False)
-        taken -= _bytes(oldest)
+        _, (_, size) = _kept.popitem(last=False)
+        taken -= size
 
 
 def _bytes(network: Network) -> int:

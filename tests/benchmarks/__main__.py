@@ -19,6 +19,7 @@ import calibration
 import engine
 import interface
 import numpy as np
+import waits
 
 import epitui
 
@@ -159,12 +160,13 @@ PARTS = {
     "peers": peers,
     "scaling": scaling,
     "models": models,
+    "waits": lambda _: waits.measure(),
     "theory": theory,
     "interface": interface.measure,
     "calibration": lambda _: calibration.calibrate(),
 }
 #: The calibration takes a quarter of an hour, so it runs only by name.
-TIMED_PARTS = ["peers", "scaling", "models", "theory", "interface"]
+TIMED_PARTS = ["peers", "scaling", "models", "waits", "theory", "interface"]
 
 
 def main():

@@ -26,6 +26,7 @@ CASES = [
     ("sis.prevalence", {"network": KARATE, "spreading_rate": 0.9, "recovery": 0.5}),
     ("sis.phase", {"report": 0.2}),
     ("sis.phase", {"network": {"kind": "ws"}, "report": 0.2}),
+    ("sis.phase", {"network": {"nodes": 4000}, "rule": "continuous", "report": 0.2}),
     ("sis.degree", {}),
     ("sis.outbreak", {}),
     ("sis.outbreak", {"network": KARATE, "rule": "continuous", "spreading_rate": 0.2, "steps": 20}),

@@ -40,6 +40,7 @@ def measure(_):
         curve = r"prevalence ρ\S* \S*0\.\d"
         print(f"First curve on a new install: {first(curve, EPITUI, NUMBA_CACHE_DIR=folder):.1f} s")
         print(f"First curve after that: {first(curve, EPITUI, NUMBA_CACHE_DIR=folder):.1f} s")
+        os.environ["EPITUI_WARM"] = "0"
         empty, ours = (
             min(first("Preferences", *command) for _ in range(5))
             for command in ([sys.executable, "-c", EMPTY_APP], [EPITUI])
@@ -48,7 +49,7 @@ def measure(_):
         began = time.perf_counter()
         subprocess.run([EPITUI, "--help"], capture_output=True, check=True)
         print(f"--help: {time.perf_counter() - began:.2f} s")
-        with Terminal(EPITUI, EPITUI_WARM="0") as terminal:
+        with Terminal(EPITUI) as terminal:
             terminal.expect(curve)
             waits = []
             for _ in range(9):
