@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic, is_jitted
 
 from epitui.compiling.cache import KernelCache
+from epitui.compiling.folder import cache_root
 from epitui.running.progress import COMPILING, announce
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -59,12 +59,6 @@ def _compiled(function: F, **options: Any) -> F:
     )
     compiled._cache = KernelCache(function, cache_root() / _fingerprint(function))
     return cast(F, compiled)
-
-
-def cache_root() -> Path:
-    if numba.config.CACHE_DIR:
-        return Path(numba.config.CACHE_DIR)
-    return platformdirs.user_cache_path("epitui") / "kernels"
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:

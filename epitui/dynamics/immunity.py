@@ -90,5 +90,5 @@ def collective(arcs: Arcs, exposure: float, immune: Nodes, most: int) -> Strateg
     return Strategy(priority=priority)
 
 
-def _within_two_steps(chances: scipy.sparse.csr_array, is_free: Reals) -> Reals:
+def _within_two_steps(chances: "scipy.sparse.csr_array", is_free: Reals) -> Reals:
     return chances @ (is_free * (1 + chances @ is_free))

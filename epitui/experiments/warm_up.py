@@ -35,6 +35,11 @@ RUNS: list[tuple[str, dict[str, Any]]] = [
 
 def warm_up() -> None:
     # These imports are slow, and so come after the priority is lowered.
+    from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
+
+    # The first screen's network is ready by the time that the app has loaded.
+    BarabasiAlbert(nodes=100).network(seed=1)
+
     from epitui.running.background import last_result
     from epitui.running.runner import Runner
     from epitui.studies import catalog

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from epitui.running.where import Where
 from epitui.tui.app import Epitui
+from epitui.tui.warming import start_warming
 
 if TYPE_CHECKING:
     from epitui.presets.preset import Preset
@@ -24,6 +25,7 @@ _SIGNALLED = 128
 
 def launch(start: "tuple[Preset, Study] | None", where: Where, markers: Any) -> int:
     sys.setswitchinterval(_TURN_SECONDS)
+    warmer = start_warming()
     app = Epitui(start, where, markers)
 
     def end(number: int, _: object = None) -> None:
@@ -43,6 +45,8 @@ def launch(start: "tuple[Preset, Study] | None", where: Where, markers: Any) -> 
         signal.signal(signal.SIGHUP, end)
         threading.Thread(target=end_on_hangup, daemon=True).start()
     app.run()
+    if warmer:
+        warmer.kill()
     return app.return_code or 0
 
 

@@ -41,7 +41,6 @@ from epitui.tui.state.runs import Plan, Run
 from epitui.tui.state.session import Remark, Session
 from epitui.tui.state.tab import Tab
 from epitui.tui.theme import apply_theme, look_of
-from epitui.tui.warming import start_warming
 from epitui.tui.widgets.chart import ChartView
 from epitui.tui.widgets.menu import Menu
 from epitui.tui.widgets.parameters import Parameters
@@ -79,7 +78,6 @@ class Explorer(Screen[None]):
         self._is_open = False
         self._timed_plan: Plan | None = None
         self._resting_until = 0.0
-        self._has_begun_warming = False
 
     def compose(self) -> ComposeResult:
         yield self.parts
@@ -162,9 +160,6 @@ class Explorer(Screen[None]):
         is_current = event.run is self.session.run
         self.session.finish(event.run)
         self._update()
-        if not self._has_begun_warming:
-            self._has_begun_warming = True
-            self._warmer = start_warming()
         if is_current and event.run.question and self.is_current:
             self._converse(partial(self._settle, event.run.question))
 

@@ -1,4 +1,4 @@
-"""Has another process compile the other screens' kernels while the user looks at this one.
+"""Has another process compile kernels while the app loads, and while the user looks.
 
 It runs at the lowest priority and shares no lock with the app, so keys and quitting do not wait for
 it.
@@ -10,11 +10,10 @@ import platform
 import subprocess
 import sys
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
-import numba
-
-from epitui.compiling.jit import cache_root
+from epitui.compiling.folder import cache_root
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -39,6 +38,9 @@ def start_warming() -> subprocess.Popen[bytes] | None:
 
 def _mark_of_a_warm_cache() -> Path:
     """It holds for these files, this compiler and this machine, since a home may be shared."""
-    newest = max(file.stat().st_mtime for file in _PACKAGE.rglob("*.py"))
-    described = repr((str(_PACKAGE), newest, numba.__version__, sys.version, platform.node()))
+    files = list(_PACKAGE.rglob("*.py"))
+    if (numba := find_spec("numba")) and numba.origin:
+        files.append(Path(numba.origin))
+    newest = max(file.stat().st_mtime for file in files)
+    described = repr((str(_PACKAGE), newest, sys.version, platform.node()))
     return cache_root() / f"warm-{hashlib.sha256(described.encode()).hexdigest()[:16]}"

@@ -7,7 +7,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numba
 import pytest
 
 SOURCE = """
@@ -38,7 +37,7 @@ DAMAGES = {
 @pytest.fixture(autouse=True)
 def own_cache(monkeypatch):
     Path("triple.py").write_text(SOURCE)
-    monkeypatch.setattr(numba.config, "CACHE_DIR", "cache")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "cache")
 
 
 def cache_files():

@@ -72,12 +72,8 @@ def test_the_process_that_warms_kernels_ends_with_the_app():
     marked += "warming._mark_of_a_warm_cache = lambda: pathlib.Path('mark')\n"
     script = f"{marked}from epitui.cli import main\nmain()"
     with Terminal(sys.executable, "-c", script, "preferences.stationary", EPITUI_WARM="1") as app:
-        app.expect("0.4866")
-        parent = psutil.Process(app.process.pid)
-        while not parent.children():
-            assert app.process.poll() is None
-            app.read(0.02)
-        (warmer,) = parent.children()
+        app.expect("Preferences")
+        (warmer,) = psutil.Process(app.process.pid).children()
     deadline = time.monotonic() + 60
     with suppress(psutil.NoSuchProcess):
         while warmer.status() != psutil.STATUS_ZOMBIE:

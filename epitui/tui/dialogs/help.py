@@ -3,7 +3,6 @@
 import re
 
 from rich.console import RenderableType
-from rich.markdown import Markdown
 
 from epitui.charts.look import is_utf8
 from epitui.studies import catalog
@@ -26,6 +25,8 @@ def help_page(experiment: catalog.Experiment) -> Reader:
 
 def _prose(source: str) -> list[RenderableType]:
     """Markdown, but for indented blocks, which stay as they are drawn."""
+    from rich.markdown import Markdown  # slow to import, and seldom needed
+
     if not is_utf8():  # one lookalike for each of these would change the meaning
         source = _SUPERSCRIPTS.sub(r"^\g<0>", source).replace("≥", ">=").replace("≤", "<=")
     blocks: list[RenderableType] = []
