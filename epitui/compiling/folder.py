@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept. The app asks before its first frame, so this imports no numba."""
+"""Where compiled kernels are kept. It is asked before the first frame, so it imports no numba."""
 
 import os
 from pathlib import Path

@@ -12,7 +12,7 @@ import epitui
 from epitui.dynamics.epidemic import percolation
 from epitui.dynamics.epidemic.percolation import Drawn
 from epitui.dynamics.epidemic.reach import reach
-from epitui.experiments.network import risk
+from epitui.experiments.network import risk, threshold
 
 CARRIERS = (
     "S -> E by I at b; S -> E by A at b/2; E -> A (0.3) or I after lognormal(2, 1);"
@@ -59,6 +59,19 @@ def test_one_search_gives_the_size_at_every_rate(shortcuts_taken):
     quick = epitui.run("network.threshold", **given).summary
     assert shortcuts_taken
     assert all(agree(quick, general, f"final_fraction_at_{rate}") for rate in rates)
+
+
+def test_lanes_give_sis_at_every_rate(monkeypatch):
+    rates = [0.1, 0.3, 0.9]
+    given = {"network": nx.karate_club_graph(), "model": "sis", "values": {"recovery": 0.7}}
+    given |= {"immune": 0.1, "initial_count": 2, "until": 5, "rates": rates, "report": rates}
+    general = epitui.run("network.threshold", **given, runs=20_000)
+    monkeypatch.setattr(threshold, "_LEAST_NODES_FOR_LANES", 0)
+    monkeypatch.setattr(threshold, "Simulator", None)
+    quick = epitui.run("network.threshold", **given, runs=3000)
+    assert all(agree(quick.summary, general.summary, f"final_fraction_at_{rate}") for rate in rates)
+    one, other = (result.charts[0].series[0] for result in (quick, general))
+    assert (abs(one.y - other.y) < 4 * np.hypot(one.error, other.error)).all()  # late prevalence
 
 
 def test_one_draw_gives_every_nodes_influence(shortcuts_taken):

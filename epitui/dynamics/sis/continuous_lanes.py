@@ -41,6 +41,8 @@ class ContinuousLanes(NamedTuple):
     states: Words
     has_immune: bool
     vulnerable: Words
+    #: By node, the lanes in which it has recovered; empty unless they are wanted.
+    recovered: Words
     #: The two ends of each link, and then each node twice, for its recovery.
     pairs: Nodes
     links: int
@@ -64,6 +66,7 @@ class ContinuousLanes(NamedTuple):
         vulnerable: Words | None = None,
         *,
         quasi_stationary: bool = False,
+        notes_recoveries: bool = False,
     ) -> "ContinuousLanes":
         """`infections` are the lanes' rising rates along a link."""
         highest = max(infections[-1], _LEAST_RATE * recovery)
@@ -76,6 +79,7 @@ class ContinuousLanes(NamedTuple):
             states=np.zeros(network.nodes, np.uint64),
             has_immune=vulnerable is not None,
             vulnerable=np.empty(0, np.uint64) if vulnerable is None else vulnerable,
+            recovered=np.zeros(network.nodes if notes_recoveries else 0, np.uint64),
             pairs=pairs,
             links=network.links,
             total_rate=float(total_rate),
@@ -158,6 +162,8 @@ def _carry_out(lanes: ContinuousLanes, size: int) -> None:
         if lanes.has_immune:
             passed &= lanes.vulnerable[one] & lanes.vulnerable[other]
         kept = ALL * np.uint64(one != other)  # none at a recovery, without a branch
+        if len(lanes.recovered) > 0:
+            lanes.recovered[one] |= of_one & ~kept
         states[one] = (of_one | passed) & kept
         states[other] = (of_other | passed) & kept
 

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.dynamics.epidemic import percolation
+from epitui.dynamics.epidemic import percolation, sis_lanes
 from epitui.dynamics.epidemic.simulator import Simulator
 from epitui.dynamics.epidemic.state import Log
 from epitui.errors import unknown
@@ -23,7 +23,7 @@ from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
-from epitui.theory import message_passing
+from epitui.theory import message_passing, pairs
 
 #: Unset, there are this many rates, up to that multiple of the present one.
 _RATES, _REACH = 20, 2.5
@@ -31,6 +31,9 @@ _RATES, _REACH = 20, 2.5
 _MOST_PREDICTIONS = 24
 #: All rates together cost about as much as this many outbreaks, where the shortcut applies.
 _OUTBREAKS_BY_SHORTCUT = 2
+#: On fewer nodes, setting up the lanes of a run costs more than they save.
+_LEAST_NODES_FOR_LANES = 200
+_MORE_RUNS_IN_LANES = 5
 
 
 class Threshold(Repeated):
@@ -70,9 +73,8 @@ class Threshold(Repeated):
         return name
 
     def outbreaks_in_a_run(self) -> float:
-        is_steady = (
-            not (self.network.has_times and self.timing == "recorded") and not self.distancing
-        )
+        plays_times = self.network.has_times and self.timing == "recorded"
+        is_steady = not plays_times and self.distancing == 0
         if is_steady and not self.syntax.has_a_cycle and self.until is None:
             return _OUTBREAKS_BY_SHORTCUT
         return len(self.rates or range(_RATES)) / 2
@@ -104,6 +106,11 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
     p, choices = p.settle(network, also=[{name: rate} for rate in rates])
     p = p.model_copy(update={"rates": tuple(rates)})
     scenario = Scenario(p, network)
+    models = [scenario.model_with({name: rate}) for rate in rates]
+    is_quick = _scales_transmission_alone(rates, models) and _for_lanes(scenario, models[-1])
+    if is_quick and "runs" in choices.summary:
+        choices.summary["runs"] = runs = _MORE_RUNS_IN_LANES * p.runs_on_a_network
+        p = p.model_copy(update={"runs": runs})
     notes = [*choices.notes, *scenario.notes(), _on_the_prediction(name, why_not, predicted)]
     guides = [mark("predicted threshold", predicted)] if math.isfinite(predicted) else []
     if present is not None:
@@ -157,12 +164,17 @@ def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
     rates = np.array(p.rates, float)
     models = [scenario.model_with({p.varied: rate}) for rate in rates]
     late = np.zeros((runs, len(rates)))
-    if _scales_transmission_alone(scenario, rates, models):
+    top = models[-1]
+    is_a_factor = _scales_transmission_alone(rates, models)
+    if is_a_factor and not scenario.why_no_shortcut(top):
         cases = percolation.sizes_by_factor(
-            models[-1], scenario.setting.arcs, starts, runs, rates / rates[-1]
+            top, scenario.setting.arcs, starts, runs, rates / rates[-1]
         )
+    elif is_a_factor and (sis := _for_lanes(scenario, top)):
+        transmissions = sis.transmission * rates / rates[-1]
+        cases, late = sis_lanes.sis_at_rates(network, transmissions, sis.recovery, starts, runs)
     else:
-        simulator = Simulator(models[-1], scenario.setting)
+        simulator = Simulator(top, scenario.setting)
         cases = np.empty((runs, len(rates)), np.int64)
         for place, model in enumerate(stages(models)):
             rows = simulator.fill(Log.empty(runs, len(model.compartments)), starts, model).rows
@@ -175,15 +187,20 @@ def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
     }
 
 
-def _scales_transmission_alone(scenario: Scenario, rates: Array, models: list[Model]) -> bool:
+def _for_lanes(scenario: Scenario, model: Model) -> pairs.Markov | None:
+    """Its rates, if it is Markov SIS on a plain graph."""
+    network = scenario.network
+    is_plain = network.own_arcs is None and scenario.setting.is_steady
+    rates = pairs.markov(model)
+    if rates and rates.is_sis and is_plain and network.nodes >= _LEAST_NODES_FOR_LANES:
+        return rates
+    return None
+
+
+def _scales_transmission_alone(rates: Array, models: list[Model]) -> bool:
     """Whether the value multiplies every `by` rate and changes nothing else."""
     top = models[-1]
-    if (
-        scenario.why_no_shortcut(top)
-        or top.has_timed_attempts
-        or not top.contact_rules
-        or rates[-1] == 0
-    ):
+    if top.has_timed_attempts or not top.contact_rules or rates[-1] == 0:
         return False
     return all(
         model.is_scaled(top, rate / rates[-1]) for rate, model in zip(rates, models, strict=True)

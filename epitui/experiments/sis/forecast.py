@@ -15,7 +15,7 @@ _SECONDS_FOR_A_NODE = 2e-8
 _SECONDS_FOR_A_LINK = 1.2e-8
 #: A transmitting link costs this many times as much as one that is merely scanned.
 _COST_OF_A_TRANSMISSION = 4
-_COST_OF_CONTINUOUS_TIME = 2
+_COST_OF_A_RULE = {"any-neighbor": 0.45, "per-link": 1, "continuous": 2}
 #: A step without any infected costs about as much as this many of them.
 _COST_OF_AN_EMPTY_STEP = 2
 _SECONDS_FOR_A_RUN = 1e-6
@@ -27,13 +27,14 @@ _SECONDS_FOR_AN_EVENT = 4e-9
 #: frontier.
 _SWEPT_STEPS, _COST_OF_A_LISTED_WORD = 10, 1.5
 #: Without hubs, λ⟨k⟩ at the threshold. With them, ρ ≈ amplitude × exp(−_DEPTH/λ⟨k⟩).
-_THRESHOLD = 0.98
+_THRESHOLD = 0.986
 _DEPTH = 2.3
 _HIGHEST_PREVALENCE = 0.6
 #: With hubs, the mean outbreak grows at about this rate.
 _GROWTH_WITH_HUBS = 0.1
-#: A first case takes hold with about this many times the prevalence as its chance.
-_SURVIVAL_OVER_PREVALENCE = 10
+#: A first case takes hold with about this many times the prevalence as its chance, with hubs
+#: and without.
+_SURVIVAL_WITH_HUBS, _SURVIVAL_WITHOUT = 10, 4
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,8 @@ class Forecast:
     def from_cases(self, rate: float, cases: int) -> float:
         """One run that starts small, and may die."""
         prevalence = self._prevalence(rate)
-        survival = min(1, _SURVIVAL_OVER_PREVALENCE * prevalence * cases)
+        factor = _SURVIVAL_WITH_HUBS if self.has_hubs else _SURVIVAL_WITHOUT
+        survival = min(1, factor * prevalence * cases)
         ceiling = max(survival * prevalence * self.nodes, cases)
         growth = _GROWTH_WITH_HUBS if self.has_hubs else self._contacts(rate) - _THRESHOLD
         exponents = np.minimum(growth * np.linspace(0, self.steps, 50), math.log(self.nodes))
@@ -93,6 +95,4 @@ class Forecast:
         if self.rule != "any-neighbor":
             spreading *= _COST_OF_A_TRANSMISSION * rate
         seconds = _SECONDS_FOR_A_NODE + spreading
-        if self.rule == "continuous":
-            seconds *= _COST_OF_CONTINUOUS_TIME
-        return seconds
+        return seconds * _COST_OF_A_RULE[self.rule]
