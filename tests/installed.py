@@ -1,4 +1,4 @@
-"""Run with the Python of an installed epitui: it opens, lists every preset, and runs one."""
+"""For the Python of an installed epitui: it opens, lists every preset, and runs one and a model."""
 
 import json
 import os
@@ -20,8 +20,10 @@ def answer(*words):
 listed = {preset["name"] for preset in answer("list")["presets"]}
 assert listed == {path.stem for path in TESTS.parent.glob("presets/*.toml")}
 assert answer("run", "sis-rules")["summary"]["per-link.prevalence"] > 0.1
+line_list = f"network.file={TESTS / 'fixtures/awkward/line-list.csv'}"
+assert answer("run", "network.outbreak", line_list, "model=si")["summary"]["final_fraction"] > 0.4
 with Terminal(EPITUI) as terminal:
-    terminal.expect("survival")
+    terminal.expect(r"prevalence \S+ 0\.\d")
     terminal.type("q")
     assert terminal.status() == 0
-print(f"{EPITUI} opens, lists {len(listed)} presets and runs one")
+print(f"{EPITUI} opens, lists {len(listed)} presets and runs one and a model")

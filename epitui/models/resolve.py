@@ -49,8 +49,9 @@ def _check_reachable(syntax: Syntax, initial: str) -> None:
                 reached |= {branch.target.text for branch in rule.branches}
     lost = [token for name, token in syntax.compartments.items() if name not in reached]
     targets = {branch.target.text for rule in syntax.rules for branch in rule.branches}
-    # One that no rule leads to is the cause of the others.
-    for token in sorted(lost, key=lambda token: token.text in targets):
+    if lost:
+        # One that no rule leads to is the cause of the others.
+        token = min(lost, key=lambda token: token.text in targets)
         raise ModelError(f"nothing leads to compartment {token.text}", syntax.text, token.start)
 
 

@@ -25,11 +25,9 @@ class Values:
         definitions = self._syntax.definitions
         if name.text not in definitions:
             nearest = nearest_name(name.text, definitions.keys() - self._syntax.names.keys())
-            hint = (
-                f"did you mean '{nearest}'?"
-                if nearest
-                else f"add {name.text} = 1, or set values.{name.text}"
-            )
+            hint = f"add {name.text} = 1, or set values.{name.text}"
+            if nearest:
+                hint = f"did you mean '{nearest}'?"
             raise self.error(f"'{name.text}' has no value; {hint}", name.start)
         if name.text in self._being_worked_out:
             raise self.error(f"'{name.text}' is defined by itself", name.start)

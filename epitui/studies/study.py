@@ -87,8 +87,8 @@ class Study:
         return [key for key in given if key not in in_use]
 
     def refuse_unused_values(self) -> None:
-        for key in self.unused_values():
-            raise self._unused(key)
+        if unused := self.unused_values():
+            raise self._unused(unused[0])
 
     def _unused(self, key: str) -> InputError:
         table, _, _ = key.partition(".")
@@ -151,9 +151,8 @@ class Study:
     def _grid(self, key: str, span: Any) -> tuple[float, ...]:
         settings.overlay(self.experiment.parameters, self.values, {key: 0})  # checks the name
         entry = self.all_entries().get(key)
-        if entry is None and key.partition(".")[0] in settings.tables_of_numbers(
-            self.experiment.parameters
-        ):
+        table, _, _ = key.partition(".")
+        if entry is None and table in settings.tables_of_numbers(self.experiment.parameters):
             raise self._unused(key)
         if entry is None or not entry.is_number:
             raise InputError(f"{key} is not a single number, so it cannot be swept")

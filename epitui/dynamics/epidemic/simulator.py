@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.dynamics.epidemic.agenda import Agenda
+from epitui.dynamics.epidemic.calendar import Paths, days_in_a_unit
 from epitui.dynamics.epidemic.census import Census
 from epitui.dynamics.epidemic.disease import Disease
 from epitui.dynamics.epidemic.engine import advance
 from epitui.dynamics.epidemic.exposure import Distancing, Exposure
-from epitui.dynamics.epidemic.paths import Paths, cases_found, days_in_a_unit, search
+from epitui.dynamics.epidemic.paths import cases_found, search
 from epitui.dynamics.epidemic.state import Log, Run, Starts
 from epitui.models.model import Model
 from epitui.networks.arcs import Arcs, Timeline

@@ -9,6 +9,7 @@ from epitui.dynamics.epidemic.simulator import Simulator
 from epitui.dynamics.epidemic.state import Log
 from epitui.dynamics.immunity import Strategy
 from epitui.errors import InputError
+from epitui.experiments.network import control_words
 from epitui.experiments.network.repeated import Repeated
 from epitui.experiments.network.scenario import Scenario
 from epitui.networks.network import Network, Nodes
@@ -22,13 +23,9 @@ from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
-from epitui.text.display import listed
 
 STRATEGIES = ("random", "acquaintance", "groups", "hubs", "collective")
-_IN_FULL = {"collective": "collective influence"}
 _ADVANTAGE = "collective over hubs"
-#: With two, one share in twenty would get a verdict by chance.
-_ERRORS_FOR_A_VERDICT = 3
 #: Over all shares, an outbreak costs about this share of one without immunity.
 _SHARE_OF_THE_COST = 0.2
 _chosen: weakref.WeakKeyDictionary[Network, tuple[object, Strategy]] = weakref.WeakKeyDictionary()
@@ -122,12 +119,12 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         listed_share = _listed_share(p, needed[p.strategy])
         table = _list(p, scenario, strategies[p.strategy], listed_share)
         notes = [
-            _in_words(p, needed),
+            control_words.shares_needed(needed, p.rare, shares[-1]),
             *choices.notes,
-            _against_hubs(shares, found),
+            control_words.against_hubs(shares, found.mean(_ADVANTAGE), found.error(_ADVANTAGE)),
             f"The table lists the first {listed_share:.0%} by {p.strategy}; immune_nodes takes its"
             " file.",
-            *_on_groups(scenario),
+            *control_words.order_of_groups(scenario),
             *scenario.notes(),
         ]
         charts = _charts(p, list(strategies), found)
@@ -204,54 +201,6 @@ def _list(p: Control, scenario: Scenario, strategy: Strategy, share: float) -> T
     if network.groups:
         table["group"] = network.groups.names_of(chosen)
     return table | {"degree": network.degrees[chosen].astype(np.int64)}
-
-
-def _in_words(p: Control, needed: dict[str, float | None]) -> str:
-    if all(share == 0 for share in needed.values()):
-        return "Major outbreaks are rare already, without immunizing anyone more."
-    # Of equals, the later strategy is named first.
-    enough = {name: share for name, share in reversed(needed.items()) if share is not None}
-    parts = [
-        f"{enough[name]:.0%} by {_IN_FULL.get(name, name)}"
-        for name in sorted(enough, key=enough.__getitem__)
-    ]
-    if failing := [name for name in reversed(needed) if name not in enough]:
-        parts.append(f"over {p.all_shares[-1]:.0%} by {listed(failing)}")
-    aim = f"To make major outbreaks rare (at most {p.rare:.0%} of runs)"
-    return f"{aim}, immunize {', '.join(parts)}."
-
-
-def _against_hubs(shares: Array, found: Averages) -> str:
-    advantage = found.mean(_ADVANTAGE)
-    margin = _ERRORS_FOR_A_VERDICT * found.error(_ADVANTAGE)
-    verdicts = {"better": advantage > margin, "worse": advantage < -margin}
-    parts = [
-        f"{verdict} at {_ranges(shares, where)}"
-        for verdict, where in verdicts.items()
-        if where.any()
-    ]
-    if not parts:
-        return "Collective does no better than hubs here, as far as the runs can tell."
-    return f"Against hubs, collective does {', and '.join(parts)}; elsewhere the runs cannot tell."
-
-
-def _ranges(shares: Array, where: Array) -> str:
-    """Those of the shares, with neighbors taken together."""
-    places = np.flatnonzero(where)
-    words = []
-    for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1):
-        first, last = (f"{shares[place]:.0%}" for place in (run[0], run[-1]))
-        words.append(first if len(run) == 1 else f"{first} to {last}")
-    return listed(words)
-
-
-def _on_groups(scenario: Scenario) -> list[str]:
-    groups = scenario.network.groups
-    if groups is None:
-        return []
-    first = [groups.names[group] for group in immunity.group_order(groups, scenario.mean_arcs)[:8]]
-    more = ", …" if len(groups.names) > len(first) else "."
-    return [f"Groups go in the order {', '.join(first)}{more}"]
 
 
 def _charts(p: Control, names: list[str], found: Averages) -> list[Chart]:

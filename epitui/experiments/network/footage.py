@@ -61,11 +61,9 @@ def cast_of(network: Network, first_cases: Array, seed: int) -> Cast:
         names = [network.groups.names[group] for group in shown]
         place_of_group = np.full(len(network.groups.names) + 1, len(shown))
         place_of_group[shown] = range(len(shown))
-        group_of, names, how = (
-            place_of_group[network.groups.of_node],
-            [*names, "others"],
-            "by group",
-        )
+        group_of = place_of_group[network.groups.of_node]
+        names.append("others")
+        how = "by group"
     elif network.nodes > MOST_NODES:
         group_of, names = _by_distance(network, first_cases)
         how = "by their distance from the first cases"
@@ -83,11 +81,11 @@ def _by_distance(network: Network, first_cases: Array) -> tuple[Array, list[str]
     reachable = np.isfinite(steps)
     width = max(1, int(np.ceil(steps[reachable].max(initial=0) / (_MOST_DISTANCES - 1))))
     rings = np.where(reachable, np.ceil(steps / width), _MOST_DISTANCES).astype(int)
-    ranges = [
-        f"{ring * width - width + 1}–{ring * width}" if width > 1 else str(ring)
-        for ring in range(_MOST_DISTANCES)
-    ]
-    return rings, ["first", *(f"{steps} away" for steps in ranges[1:]), "apart"]
+    names = ["first"]
+    for farthest in range(width, _MOST_DISTANCES * width, width):
+        nearest = farthest - width + 1
+        names.append(f"{nearest}–{farthest} away" if width > 1 else f"{farthest} away")
+    return rings, [*names, "apart"]
 
 
 def _sample(group_of: Array, seed: int) -> Array:
@@ -111,11 +109,13 @@ def film_of(footage: Footage, network: Network, seed: int) -> Film:
         return rows[(rows >= 0).all(axis=1)]
 
     links = among_the_cast(network.pairs())
-    x, y = (
-        _by_springs(len(cast.nodes), links, seed)
-        if cast.group_of is None
-        else _in_discs(cast.group_of)
-    )
+    if cast.group_of is None:
+        x, y = _by_springs(len(cast.nodes), links, seed)
+    else:
+        x, y = _in_discs(cast.group_of)
+    contacts = None
+    if footage.timeline:
+        contacts = _contacts(footage, footage.timeline, network, place_of)
     return Film(
         x=x,
         y=y,
@@ -126,9 +126,7 @@ def film_of(footage: Footage, network: Network, seed: int) -> Film:
         groups=cast.groups,
         group_of=cast.group_of,
         transmissions=among_the_cast(footage.transmissions),
-        contacts=_contacts(footage, footage.timeline, network, place_of)
-        if footage.timeline
-        else None,
+        contacts=contacts,
     )
 
 
@@ -153,17 +151,15 @@ def _in_discs(group_of: Array) -> tuple[Array, Array]:
     for group, size in enumerate(sizes):
         number[group_of == group] = range(size)
     radius = 0.4 * np.sqrt(number / sizes.max())
-    return columns + radius * np.cos(_GOLDEN_ANGLE * number), radius * np.sin(
-        _GOLDEN_ANGLE * number
-    ) - rows
+    angle = _GOLDEN_ANGLE * number
+    return columns + radius * np.cos(angle), radius * np.sin(angle) - rows
 
 
 def _contacts(footage: Footage, timeline: Timeline, network: Network, place_of: Array) -> Array:
     """Rows of a frame and two of the cast who are in contact at its moment."""
     pair_of_link = np.empty((len(timeline.firsts) - 1, 2), np.int64)
-    pair_of_link[timeline.link_of_arc] = place_of[
-        np.column_stack([network.arcs.sources(), network.arcs.targets])
-    ]
+    ends_of_arcs = np.column_stack([network.arcs.sources(), network.arcs.targets])
+    pair_of_link[timeline.link_of_arc] = place_of[ends_of_arcs]
     pairs = pair_of_link[timeline.link_of_contact()]
     is_shown = (pairs >= 0).all(axis=1)
     pairs, begins, ends = pairs[is_shown], timeline.begins[is_shown], timeline.ends[is_shown]

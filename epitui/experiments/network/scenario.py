@@ -105,19 +105,22 @@ class Scenario:
 
     @cached_property
     def named_first(self) -> Nodes:
-        named = self.network.find(self.p.initial_nodes or ())
-        for node in np.intersect1d(named, self.named_immune):
-            raise InputError(f"'{self.network.label(node)}' cannot be both a first case and immune")
-        return named
+        return self.network.find(self.p.initial_nodes or ())
 
     @cached_property
     def first_count(self) -> int:
-        count = len(self.named_first) or self.p.cases(self.network.nodes)
+        return len(self.named_first) or self.p.cases(self.network.nodes)
+
+    def check_first_cases(self) -> None:
+        both = np.intersect1d(self.named_first, self.named_immune)
+        if len(both):
+            label = self.network.label(both[0])
+            raise InputError(f"'{label}' cannot be both a first case and immune")
+        count = self.first_count
         free = self.network.nodes - len(self.named_immune) - self._drawn_immune
         if count > free:
             who = "nodes" if free == self.network.nodes else "nodes that are not immune"
             raise InputError(f"there are {count:,} first cases, but only {max(free, 0):,} {who}")
-        return count
 
     @property
     def _drawn_immune(self) -> int:
@@ -228,5 +231,5 @@ def settled(
         notes.append(
             f"This model can go on for ever, so runs are cut off at until = {changes['until']:g}."
         )
-    scenario.first_count  # noqa: B018
+    scenario.check_first_cases()
     return p.model_copy(update=changes), Choices(summary, notes)

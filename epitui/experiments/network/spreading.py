@@ -1,6 +1,5 @@
 """The parameters that the Network tabs share: the disease, and how it meets the contacts."""
 
-import math
 from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -94,15 +93,8 @@ class Disease(OnNetwork):
 
 class Spreading(FirstCases, Disease):
     follows: ClassVar[tuple[str, ...]] = (
-        *(
-            "network",
-            "model",
-            "values",
-            "initial_state",
-            "initial",
-            "initial_count",
-            "initial_nodes",
-        ),
+        *("network", "model", "values", "initial_state"),
+        *("initial", "initial_count", "initial_nodes"),
         *("first_cases", "immune", "immune_nodes", "until", "start", "repeat", "timing", "major"),
         *("distancing", "distancing_from", "distancing_until"),
     )
@@ -197,9 +189,7 @@ class Spreading(FirstCases, Disease):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        if self.distancing_from > (
-            math.inf if self.distancing_until is None else self.distancing_until
-        ):
+        if self.distancing_until is not None and self.distancing_until < self.distancing_from:
             raise ValueError("distancing_until cannot be before distancing_from")
         if self.model is not None:
             first_cases_compartment(self.syntax, self.initial_state)

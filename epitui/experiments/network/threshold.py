@@ -210,14 +210,12 @@ def _scales_transmission_alone(rates: Array, models: list[Model]) -> bool:
 def _message_passing(scenario: Scenario, name: str, rates: Array) -> Series:
     some = rates[np.unique(np.linspace(0, len(rates) - 1, _MOST_PREDICTIONS).round().astype(int))]
     seeds = scenario.seeds()
-    models = [scenario.model_with({name: rate}) for rate in some]
-    sizes = [
-        math.nan
-        if model.why_not_once_only
-        else message_passing.final_fraction(model, scenario.setting.arcs, seeds)
-        for model in models
-    ]
-    return Series("message passing, if it takes off", some, np.array(sizes), "dashed", minor=True)
+    sizes = np.full(len(some), np.nan)
+    for place, rate in enumerate(some):
+        model = scenario.model_with({name: rate})
+        if not model.why_not_once_only:
+            sizes[place] = message_passing.final_fraction(model, scenario.setting.arcs, seeds)
+    return Series("message passing, if it takes off", some, sizes, "dashed", minor=True)
 
 
 def _reported(p: Threshold, present: float | None, found: Averages) -> dict[str, float | None]:

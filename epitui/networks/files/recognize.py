@@ -67,9 +67,8 @@ def links_of(
     if declared:
         return FORMATS[declared].read(text.data, options)
     sheet = delimited(text, options)
-    if options.format == "neighbors" or (
-        options.format == "auto" and _BY_NETWORKX.match(text.data)
-    ):
+    is_by_networkx = options.format == "auto" and _BY_NETWORKX.match(text.data)
+    if options.format == "neighbors" or is_by_networkx:
         return lists.read_neighbors(sheet, options)
     if not sheet.sample:
         raise InputError("it holds only comments")

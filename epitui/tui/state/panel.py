@@ -34,12 +34,8 @@ def _stands_out(entry: Entry) -> bool:
 
 def with_what_was_chosen(entry: Entry, result: Result | None) -> Entry:
     """A result gives the number that it chose for an unset parameter, under that one's name."""
-    if (
-        result is None
-        or entry.value is not None
-        or entry.fallback is not None
-        or not entry.is_number
-    ):
+    is_open = entry.is_number and entry.value is None and entry.fallback is None
+    if result is None or not is_open:
         return entry
     _, _, name = entry.key.rpartition(".")
     first_setting = next(iter(result.by_setting().values()))

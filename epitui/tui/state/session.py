@@ -104,9 +104,8 @@ class Session:
             said = f"{name} cannot use a file, so it opens on the Network screen."
             self.open(self.tabs.of_experiment("network.summary"))
         is_another = settings["network.file"] != self.tab.study.values.get("network.file")
-        self.change(
-            dict.fromkeys(self._set_among(_OF_A_NETWORK) if is_another else []) | dict(settings)
-        )
+        outdated = self._set_among(_OF_A_NETWORK) if is_another else []
+        self.change(dict.fromkeys(outdated) | dict(settings))
         return said
 
     # Changing the settings
@@ -142,9 +141,8 @@ class Session:
         study = self.tab.study
         before = study.entries()
         try:
-            after = study.changed(
-                dict.fromkeys(self._set_among(_OF_A_MODEL)) | {"model": model}
-            ).entries()
+            unset = dict.fromkeys(self._set_among(_OF_A_MODEL))
+            after = study.changed(unset | {"model": model}).entries()
         except InputError:
             after = before
         rewritten = [
@@ -173,9 +171,10 @@ class Session:
         entry = self.tab.selected()
         self.select(entry.key)
         if isinstance(entry, Heading):
-            self.tab.opened = (
-                self.tab.opened | {entry.key} if steps > 0 else self.tab.opened - {entry.key}
-            )
+            if steps > 0:
+                self.tab.opened.add(entry.key)
+            else:
+                self.tab.opened.discard(entry.key)
             return
         direction = 1 if steps > 0 else -1
         count = abs(steps) if entry.is_number else 1

@@ -78,9 +78,8 @@ class Tabs:
         for name in study.experiment.parameters.follows:
             own = _settings_under(name, study)
             has_no_model = study.values.get("model", "") is None and name in ("model", "values")
-            if (
-                own != _settings_under(name, opening) or name in self._following
-            ) and not has_no_model:
+            is_changed = own != _settings_under(name, opening) or name in self._following
+            if is_changed and not has_no_model:
                 self._following[name] = own
 
     def _let_follow(self, tab: Tab) -> None:
@@ -94,9 +93,10 @@ class Tabs:
             changes["vary"] = None
         # Each that clears another must come with it.
         if changes.keys() & set(_FIRST_CASES):
-            changes = {
+            together = {
                 key: self._following.get(key, tab.study.values)[key] for key in _FIRST_CASES
-            } | changes
+            }
+            changes = together | changes
         with suppress(InputError):
             tab.study = tab.study.changed(changes)
 

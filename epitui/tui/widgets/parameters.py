@@ -101,13 +101,10 @@ class Parameters(View):
         self._scroll_to_selected()
         shown = self._listing.entries[self._top : self._top + self._rows]
         for row, entry in enumerate(shown):
-            grid.put(
-                0,
-                row,
-                self._heading(entry)
-                if isinstance(entry, Heading)
-                else self._line(entry, grid.width),
-            )
+            if isinstance(entry, Heading):
+                grid.put(0, row, self._heading(entry))
+            else:
+                grid.put(0, row, self._line(entry, grid.width))
         self._draw_more(grid)
         self._draw_explanation(grid)
 

@@ -48,12 +48,10 @@ class Rows(View):
             content = cells("▌" if is_selected else " ", self.look.color(4))
             for column in shown:
                 style = "bold" if is_selected else ""
-                if line == 0:
-                    style = (
-                        f"bold underline {self.look.color(4)}"
-                        if column == window.column
-                        else self.look.faint
-                    )
+                if line == 0 and column == window.column:
+                    style = f"bold underline {self.look.color(4)}"
+                elif line == 0:
+                    style = self.look.faint
                 content += _padded(
                     cells(texts[column], style), widths[column], window.is_text[column]
                 )

@@ -64,7 +64,8 @@ class Declared:
             self._lines.append(line)
 
     def links(self, what: str) -> Links:
-        for node, line in self._undeclared.items():
+        if self._undeclared:
+            node, line = next(iter(self._undeclared.items()))
             raise InputError(f"{_at(line)}a link names node {quoted(node)}, which is not declared")
         ids = list(self._places)
         rows = self._link_attributes
