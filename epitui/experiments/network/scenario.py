@@ -221,7 +221,7 @@ def settled(
     if p.chooses_transmission:
         rate = summary[TRANSMISSION] = Scenario(p, network).showing_transmission()
         p = p.model_copy(update={"values": p.values | {TRANSMISSION: rate}})
-        unit = " a day of contact" if network.timeline else ""
+        unit = " a day" if network.timeline else ""
         notes.append(f"Set transmission: {rate:g}{unit} is only a stand-in that shows an outbreak.")
     scenario = Scenario(p, network)
     notes = [*scenario.model.doubts(), *notes]
