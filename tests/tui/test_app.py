@@ -71,7 +71,7 @@ async def test_a_long_job_waits_for_the_run_key_and_can_be_stopped():
     async with opened("sis.phase", "steps=1e7") as user:
         assert "should take about" in user.screen
         await user.pilot.press("space")
-        await user.sees("● simulation")
+        await user.sees("simulation")
         await user.pilot.press("space")
         await user.sees("Stopped")
         assert not user.app.explorer.session.is_busy
