@@ -132,8 +132,11 @@ class Connection:
                 result = await remote
             except InputError as error:
                 outcome.set_exception(error)
+            except (CancelledError, distributed.comm.CommClosedError):
+                # A result on its way can fail before the client knows that the scheduler has died.
+                self._lose()
             except Exception as error:
-                if isinstance(error, CancelledError) or self._client.status != "running":
+                if self._client.status != "running":
                     self._lose()
                 else:
                     outcome.set_exception(self._lost_task(error))

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import distributed
 import pytest
 from terminal import EPITUI, Terminal
 
@@ -152,6 +153,17 @@ def test_a_scheduler_that_dies_does_not_cost_what_had_finished(cli, monkeypatch)
     assert done.status == 2
     assert "has gone away" in done.err.splitlines()[-1]
     assert_kept()
+
+
+def test_a_line_that_drops_under_a_result_is_a_lost_scheduler_and_not_a_lost_task(cli, monkeypatch):
+    async def dropped(*_, **__):
+        raise distributed.comm.CommClosedError("Connection reset by peer")
+
+    monkeypatch.setattr(distributed.Client, "_gather", dropped)
+    with serving() as scheduler:
+        done = cli("run", *ENDLESS, "--scheduler", scheduler.address)
+    assert done.status == 2
+    assert "has gone away" in done.err.splitlines()[-1]
 
 
 def test_a_sweep_does_not_take_a_lost_scheduler_for_blank_points(cli, monkeypatch):
