@@ -19,7 +19,7 @@ def answer(*words):
 
 listed = {preset["name"] for preset in answer("list")["presets"]}
 assert listed == {path.stem for path in TESTS.parent.glob("presets/*.toml")}
-assert answer("run", "sis-rules")["summary"]["per-link.prevalence"] > 0.1
+assert answer("run", "sis-fig8")["summary"]["λ=0.1.theta"] > 0.01
 line_list = f"network.file={TESTS / 'fixtures/awkward/line-list.csv'}"
 assert answer("run", "network.outbreak", line_list, "model=si")["summary"]["final_fraction"] > 0.4
 with Terminal(EPITUI) as terminal:

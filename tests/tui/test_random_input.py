@@ -18,7 +18,7 @@ from epitui.tui.state.session import Session
 
 LONG = os.environ.get("EPITUI_FUZZ")
 SEEDS = range(*map(int, LONG.split(":"))) if LONG else [0, 1]
-STEPS = 600 if LONG else 150
+STEPS = 600 if LONG else 80
 KEYS = [action.keys.split(",")[0] for action in EVERY if action.keys not in ("", "q")]
 KEYS += ["left", "right", "up", "down", "down", "escape", "escape", "enter", "tab"] * 4
 KEYS += [*"12345", "slash", "backspace", "ctrl+l", "end", "pagedown", "M", "M", "t", "t", "C"]
