@@ -8,6 +8,7 @@ from epitui.charts.grid import BLANK, Cell, cells
 from epitui.charts.look import Look
 from epitui.charts.scale import Scale
 from epitui.results import Array, Axis, HeatMap
+from epitui.text.colors import RED
 
 # Five stops along the viridis color map, which also reads in gray.
 _STOPS = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]])
@@ -51,7 +52,7 @@ def _shade(level: int, look: Look) -> Cell:
 
 
 def _region(index: int, look: Look) -> Cell:
-    color = look.color(5) if index % 2 == 0 else look.faint
+    color = look.color(RED) if index % 2 == 0 else look.faint
     return _REGIONS[index % len(_REGIONS)], color
 
 

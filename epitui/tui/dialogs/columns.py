@@ -18,6 +18,7 @@ from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.preview import Preview, preview
 from epitui.parameters.settings import Settings
 from epitui.running.progress import Watch, watching
+from epitui.text.colors import ORANGE, RED
 from epitui.tui.dialogs.file import FilePicker
 from epitui.tui.dialogs.parts.dialog import Dialog, text
 from epitui.tui.state.roles import IGNORED, Roles
@@ -147,12 +148,12 @@ class ColumnRoles(Dialog[Settings | InputError]):
     def _reading(self, roles: Roles, refusal: str) -> Text:
         look = self._columns.look
         if refusal:
-            return text(refusal, f"bold {look.color(5)}")
+            return text(refusal, f"bold {look.color(RED)}")
         what, _, _ = roles.preview.links.what.partition(" (")
         if self._question:
             question = self._question.question
             said = f"{question[0].upper()}{question[1:]}. Here it is {what}; a tries another way."
-            return text(said, f"bold {look.color(1)}")
+            return text(said, f"bold {look.color(ORANGE)}")
         for column in range(min(roles.table.width, _MOST_COLUMNS)):
             if role := roles.suggestion(column):
                 guess = (

@@ -11,6 +11,7 @@ from epitui.charts.grid import BLANK, Grid
 from epitui.charts.plot import Plot, plot
 from epitui.charts.scale import Scale
 from epitui.results import Chart, Film, Framing
+from epitui.text.colors import YELLOW
 from epitui.text.display import printable
 from epitui.tui.widgets.lines import wrap
 from epitui.tui.widgets.view import View
@@ -95,7 +96,7 @@ class ChartView(View):
         column = area.left + round(x * (area.width - 1))
         for row in range(area.top, area.top + area.height):
             if grid.rows[row][column] == BLANK:
-                grid.write(column, row, "│", self.look.color(4))
+                grid.write(column, row, "│", self.look.color(YELLOW))
         grid.write(column, area.top + round((1 - y) * (area.height - 1)), "┼", "bold reverse")
 
     # The cursor

@@ -3,18 +3,19 @@
 from dataclasses import dataclass
 
 from epitui.charts.grid import Grid, cells, shorten
+from epitui.text.colors import BLUE, GREEN, ORANGE, PINK, YELLOW
 from epitui.tui.widgets.lines import flow
 from epitui.tui.widgets.view import View
 
 _LEAST_WIDTH, _MOST_WIDTH, _GAP = 9, 20, 1
 _ROLE_COLORS = {
-    "source": 0,
-    "target": 0,
-    "weight": 1,
-    "time": 2,
-    "end": 2,
-    "duration": 2,
-    "groups": 3,
+    "source": BLUE,
+    "target": BLUE,
+    "weight": ORANGE,
+    "time": GREEN,
+    "end": GREEN,
+    "duration": GREEN,
+    "groups": PINK,
 }
 
 
@@ -42,7 +43,7 @@ class Columns(View):
         self.redraw()
 
     def draw(self, grid: Grid) -> None:
-        accent = f"bold {self.look.color(0)}"
+        accent = f"bold {self.look.color(BLUE)}"
         lines = []
         for keys in self._keys:
             items = [cells(key, accent) + cells(f" {words}") for key, words in keys.items()]
@@ -60,11 +61,11 @@ class Columns(View):
             first += 1
         left = 0
         if first > 0:
-            grid.write(0, 0, "◂", self.look.color(0))
+            grid.write(0, 0, "◂", self.look.color(BLUE))
             left = 1
         for place in range(first, len(self._columns)):
             if left + widths[place] > grid.width:
-                grid.write(grid.width - 1, 0, "▸", self.look.color(0))
+                grid.write(grid.width - 1, 0, "▸", self.look.color(BLUE))
                 break
             self._draw_column(grid, place, left, widths[place] - _GAP)
             left += widths[place]
@@ -83,6 +84,6 @@ class Columns(View):
             cells(column.name, f"underline {color}"),
             *(cells(text, "" if column.role else self.look.faint) for text in column.cells),
         ]
-        bar = cells("▌" if is_selected else " ", self.look.color(4))
+        bar = cells("▌" if is_selected else " ", self.look.color(YELLOW))
         for row, line in enumerate(lines):
             grid.put(left, row, bar + shorten(line, width - 1))

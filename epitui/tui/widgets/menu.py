@@ -7,6 +7,7 @@ from textual import events
 from textual.message import Message
 
 from epitui.charts.grid import Cell, Grid, cells
+from epitui.text.colors import BLUE
 from epitui.tui.widgets.view import View
 
 #: For the two arrows that say that there is more.
@@ -48,12 +49,12 @@ class Menu(View):
         column = 0
         first = self._first_shown(room)
         if first > 0:
-            grid.write(0, 0, "◂", self.look.color(0))
+            grid.write(0, 0, "◂", self.look.color(BLUE))
             column = 1
         for item in self._items[first:]:
             if column + len(self._cells(item)) > room:
                 if not item.key:  # keys that do not fit are in the help, but tabs must be found
-                    grid.write(min(column, room - 1), 0, "▸", self.look.color(0))
+                    grid.write(min(column, room - 1), 0, "▸", self.look.color(BLUE))
                 break
             column += self._put(grid, column, item)
 
@@ -77,7 +78,7 @@ class Menu(View):
         style = self._chosen_style if item.chosen else ""
         content = []
         if item.key:
-            content += cells(f" {item.key}", style or f"bold {self.look.color(0)}")
+            content += cells(f" {item.key}", style or f"bold {self.look.color(BLUE)}")
         if item.label:
             content += cells(f" {item.label}", style)
         return content + cells(" ", style)
@@ -88,7 +89,7 @@ class Menu(View):
             return "bold reverse"
         # Not reversed: at 16 colors, xterm shows bold reversed black as white.
         paper = "#000000" if self.look.dark else "#ffffff"
-        return f"{paper} on {self.look.color(0)}"
+        return f"{paper} on {self.look.color(BLUE)}"
 
     def on_click(self, event: events.Click) -> None:
         for columns, action in self._actions:

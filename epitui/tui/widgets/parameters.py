@@ -11,6 +11,7 @@ from textual.widgets import Input
 from epitui.charts.grid import Grid, cells, shorten
 from epitui.parameters.settings import Entry, Heading
 from epitui.parameters.values import to_text
+from epitui.text.colors import BLUE, RED
 from epitui.text.display import printable, unwrap
 from epitui.tui.widgets.lines import Line, clip, wrap
 from epitui.tui.widgets.view import View
@@ -117,7 +118,7 @@ class Parameters(View):
         self._top = min(max(self._top, highest), lowest)
 
     def _heading(self, heading: Heading) -> Line:
-        accent = self.look.color(0)
+        accent = self.look.color(BLUE)
         is_selected = heading == self._listing.selected
         line = cells("▌" if is_selected else "", accent) + cells(heading.key, f"bold {accent}")
         if heading.can_fold:
@@ -125,7 +126,7 @@ class Parameters(View):
         return line
 
     def _line(self, entry: Entry, width: int) -> Line:
-        accent = self.look.color(0)
+        accent = self.look.color(BLUE)
         is_selected = entry == self._listing.selected
         style = "bold" if is_selected else ""
         name = cells("▌" if is_selected else " ", accent) + shorten(
@@ -163,7 +164,7 @@ class Parameters(View):
         listing = self._listing
         width = grid.width - 2
         room = grid.height - self._rows - 1
-        style = f"bold {self.look.color(5)}" if listing.refusal else self.look.faint
+        style = f"bold {self.look.color(RED)}" if listing.refusal else self.look.faint
         lines = wrap(listing.refusal or self._help(), width, style)
         if listing.refusal and len(lines) > room:  # it may cover parameters, to be read whole
             room = min(len(lines), grid.height - 1)

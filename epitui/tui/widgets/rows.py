@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from epitui.charts.grid import BLANK, Cell, Grid, cells, shorten
+from epitui.text.colors import BLUE, YELLOW
 from epitui.tui.widgets.view import View
 
 _MOST_WIDTH, _GAP = 30, 2
@@ -45,11 +46,11 @@ class Rows(View):
         shown = self._columns_shown(widths, window.column, grid.width - 2)
         for line, texts in enumerate(rows):
             is_selected = line > 0 and places[line - 1] == window.row
-            content = cells("▌" if is_selected else " ", self.look.color(4))
+            content = cells("▌" if is_selected else " ", self.look.color(YELLOW))
             for column in shown:
                 style = "bold" if is_selected else ""
                 if line == 0 and column == window.column:
-                    style = f"bold underline {self.look.color(4)}"
+                    style = f"bold underline {self.look.color(YELLOW)}"
                 elif line == 0:
                     style = self.look.faint
                 content += _padded(
@@ -57,7 +58,7 @@ class Rows(View):
                 )
             grid.put(0, line, content)
         if shown[-1] < len(widths) - 1:
-            grid.write(grid.width - 1, 0, "▸", self.look.color(0))
+            grid.write(grid.width - 1, 0, "▸", self.look.color(BLUE))
 
     def _width(self, column: tuple[str, ...]) -> int:
         """It only grows, so that scrolling does not shake the columns."""

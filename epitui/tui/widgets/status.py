@@ -1,6 +1,7 @@
 """The line that says how far the run is, or what else there is to say."""
 
 from epitui.charts.grid import Cell, Grid, cells, shorten
+from epitui.text.colors import BLUE, ORANGE, RED
 from epitui.tui.widgets.view import View
 
 
@@ -21,8 +22,8 @@ class Status(View):
     def draw(self, grid: Grid) -> None:
         styles = {
             "quiet": self.look.faint,
-            "alert": f"bold {self.look.color(1)}",
-            "error": f"bold {self.look.color(5)}",
+            "alert": f"bold {self.look.color(ORANGE)}",
+            "error": f"bold {self.look.color(RED)}",
         }
         line = self._bar(grid.width // 4) + cells(self.text, styles[self._tone])
         grid.put(0, 0, shorten(line, grid.width))
@@ -31,5 +32,5 @@ class Status(View):
         if self._share_done is None:
             return []
         full = round(self._share_done * width)
-        done = cells("━" * full, self.look.color(0))
+        done = cells("━" * full, self.look.color(BLUE))
         return done + cells("─" * (width - full) + " ", self.look.faint)

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from epitui.charts.answer import Answer, answer_lines, label_of
 from epitui.charts.grid import BLANK, Grid, cells, shorten
 from epitui.presets.claims import Judgment
+from epitui.text.colors import BLUE, GREEN, ORANGE, RED, YELLOW
 from epitui.tui.widgets.lines import Line, clip, flow, wrap
 from epitui.tui.widgets.view import View
 
 _GAP = 3
-_VERDICT_COLORS = {"reproduced": 2, "differs": 1, "failed": 5}
+_VERDICT_COLORS = {"reproduced": GREEN, "differs": ORANGE, "failed": RED}
 #: Claims stand beside a table if that leaves them this many columns.
 _LEAST_FOR_CLAIMS = 30
 _MOST_CLAIM_ROWS = 4
@@ -58,10 +59,10 @@ class Summary(View):
         findings = self._findings
         self.unseen_notes = []
         if findings.error:
-            lines = wrap(findings.error, width, f"bold {self.look.color(5)}")
+            lines = wrap(findings.error, width, f"bold {self.look.color(RED)}")
         elif findings.reading:
             lines = flow(
-                [cells(text, self.look.color(4)) for text in findings.reading], width, _GAP
+                [cells(text, self.look.color(YELLOW)) for text in findings.reading], width, _GAP
             )
         else:
             lines = self._with_notes(self._answer_and_claims(width), width)
@@ -69,7 +70,7 @@ class Summary(View):
 
     @property
     def _more(self) -> Line:
-        return cells(" … i more", self.look.color(0))
+        return cells(" … i more", self.look.color(BLUE))
 
     def _answer_and_claims(self, width: int) -> list[Line]:
         table = answer_lines(self._findings.answer, width, self.look.faint)
@@ -112,7 +113,7 @@ class Summary(View):
         line = cells("Claims:", self.look.faint)
         for (sign, verdict), count in Counter((one.sign, one.verdict) for one in judgments).items():
             line += cells(f" {sign} {count} {verdict}", self.look.color(_VERDICT_COLORS[verdict]))
-        return line + cells(" (i)", self.look.color(0))
+        return line + cells(" (i)", self.look.color(BLUE))
 
     def _with_notes(self, lines: list[Line], width: int) -> list[Line]:
         findings = self._findings
