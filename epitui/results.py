@@ -167,10 +167,12 @@ class Film:
     #: Rows of a frame and two nodes: an infector and its case, or two who are in contact just then.
     transmissions: Array | None = field(default=None, metadata=SAVED_ONLY_IF_SET)
     contacts: Array | None = field(default=None, metadata=SAVED_ONLY_IF_SET)
+    #: The states that count as infected. Unset, it is state 1, as in SIR.
+    infected: Array | None = field(default=None, metadata=SAVED_ONLY_IF_SET)
 
     def __post_init__(self) -> None:
         _require_text(*self.names, *self.groups)
-        _as_arrays(self, "group_of", "transmissions", "contacts", dtype=np.int32)
+        _as_arrays(self, "group_of", "transmissions", "contacts", "infected", dtype=np.int32)
         pairs = [np.ravel(self.links)]
         for name in ("transmissions", "contacts"):
             if (rows := getattr(self, name)) is not None:
@@ -189,10 +191,13 @@ class Film:
         if not (frames_fit and links_fit and groups_fit and self.names and nodes):
             raise ValueError("a film's frames and links do not fit its nodes")
 
+    def is_infected(self, states: NDArray[np.int8]) -> NDArray[np.bool_]:
+        return np.isin(states, 1 if self.infected is None else self.infected)
+
     @property
     def fullest_frame(self) -> int:
         """The one with the most infected, which stands for the film where it cannot play."""
-        return int((self.states == 1).sum(axis=1).argmax())
+        return int(self.is_infected(self.states).sum(axis=1).argmax())
 
 
 @dataclass(frozen=True, eq=False)

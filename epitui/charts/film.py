@@ -11,16 +11,16 @@ from epitui.charts.pens import FAINT
 from epitui.charts.plot import plot, scales
 from epitui.charts.seating import Seating, seating
 from epitui.results import Axis, Chart, Film
+from epitui.text.colors import BLUE, GREEN, RED, YELLOW
 
 #: For a film whose curves do not say: the symbol and color of susceptible, infected and recovered.
-_PLAIN_STATES = (("○", 0), ("●", 5), ("×", 2))
+_PLAIN_STATES = (("○", BLUE), ("●", RED), ("×", GREEN))
 #: What a large node is filled with, so that states differ without color too.
-_FILLS = {"○": "░", "◐": "▓", "●": "█", "×": "▒", "·": "·"}
+_FILLS = {"○": "░", "◐": "▓", "●": "█", "◆": "▞", "×": "▒", "·": "·"}
 #: Links are drawn only if each gets this many cells, since more only blacken the picture.
 _CELLS_FOR_A_LINK = 12
 #: A narrower frame has no room for the curves.
 _LEAST_FOR_CURVES = 64
-_LIT = 4
 
 
 def frame(chart: Chart, film: Film, index: int, width: int, height: int, look: Look) -> Grid:
@@ -32,7 +32,7 @@ def frame(chart: Chart, film: Film, index: int, width: int, height: int, look: L
     canvas = Canvas(split - 1, height - 1, look.markers)
     seats = seating(film, canvas.width, canvas.height)
     _draw_links(canvas, film, index, seats, look)
-    _draw_nodes(canvas, film.states[index], states, seats, look)
+    _draw_nodes(canvas, film, index, states, seats, look)
     grid.paste(0, 0, canvas)
     grid.put(0, height - 1, _key(film, index, states, seats, width, look))
     if split < width:
@@ -71,12 +71,13 @@ def _draw_links(canvas: Canvas, film: Film, index: int, seats: Seating, look: Lo
         canvas.strokes(centers[tails], centers[heads], f"dim {look.faint}", FAINT)
     if film.transmissions is not None and index < len(film.times) - 1:  # the last frame stays
         _, tails, heads = film.transmissions[film.transmissions[:, 0] == index][:most].T
-        canvas.strokes(centers[tails], centers[heads], f"bold {look.color(_LIT)}")
+        canvas.strokes(centers[tails], centers[heads], f"bold {look.color(YELLOW)}")
 
 
 def _draw_nodes(
     canvas: Canvas,
-    states: np.ndarray,
+    film: Film,
+    index: int,
     of_state: list[tuple[str, int | None]],
     seats: Seating,
     look: Look,
@@ -84,9 +85,9 @@ def _draw_nodes(
     for column, row, name in seats.captions:
         canvas.put(column, row, name)
     fills = [[_cell(symbol, color, seats, look)] * seats.node_width for symbol, color in of_state]
-    is_infectious = np.array([symbol == "●" for symbol, _ in of_state])
-    states = states % len(of_state)
-    for node in np.argsort(is_infectious[states], kind="stable"):  # on top, if they share a seat
+    states = film.states[index] % len(of_state)
+    # The infected come last, and so lie on top where nodes share a seat.
+    for node in np.argsort(film.is_infected(states), kind="stable"):
         for line in range(seats.node_height):
             canvas.put(seats.columns[node], seats.rows[node] + line, fills[states[node]])
 

@@ -202,6 +202,19 @@ def test_a_film_lights_only_links_along_which_the_disease_has_passed():
         assert film.states[frame - 1, case] == 0 != film.states[frame, case]
 
 
+def test_the_still_of_a_film_has_the_most_infected_of_all_compartments_together():
+    result = epitui.run("network.watch", model="seir", values={"onset": 5}, takes_off=True)
+    film = result.charts[0].film
+    _, exposed, infectious, _ = (series.y for series in result.charts[0].series)
+    assert film.fullest_frame == (exposed + infectious).argmax() != exposed.argmax()
+
+
+def test_silent_carriers_look_unlike_the_sick_even_without_color():
+    rules = "S -> I by I at 1; S -> I by A at 1; I -> A at 1; A -> R at 1"
+    series = epitui.run("network.watch", model=rules).charts[0].series
+    assert len({one.marker for one in series}) == len({one.group for one in series}) == 4
+
+
 def test_a_large_network_shows_its_own_outbreak():
     result = epitui.run("network.watch", network={"kind": "ba", "nodes": 5000}, model="si")
     assert result.summary["reached"] == 5000

@@ -53,6 +53,8 @@ class Footage:
     repeats: bool = True
     #: The runs before it that died out.
     passed_over: int = 0
+    #: The states that count as infected.
+    infected: tuple[int, ...] = (1,)
 
 
 def cast_of(network: Network, first_cases: Array, seed: int) -> Cast:
@@ -127,6 +129,7 @@ def film_of(footage: Footage, network: Network, seed: int) -> Film:
         group_of=cast.group_of,
         transmissions=among_the_cast(footage.transmissions),
         contacts=contacts,
+        infected=np.array(footage.infected),
     )
 
 

@@ -89,7 +89,8 @@ def _compartments(scenario: Scenario, courses: list[Course], time: Axis, which: 
         [course.at(times) for course in courses], [0.25, 0.5, 0.75], axis=0
     )
     series = []
-    for place, (group, _) in enumerate(palette.marks(model)):
+    groups = [own.group for own in palette.marks(model)]
+    for place, group in enumerate(groups):
         name = model.compartments[place]
         # A comparison is legible with the infected alone.
         is_minor = bool(model.infected) and place not in model.infected

@@ -3,33 +3,51 @@
 from typing import NamedTuple
 
 from epitui.models.model import FIRST, Model
+from epitui.text.colors import BLUE, GREEN, ORANGE, PINK, RED, TEAL, VIOLET, YELLOW
 
-#: A series' `group`: blue, and then for each part that a compartment plays, in order of use.
-_SUSCEPTIBLE = 1
-_INFECTIOUS, _LATENT, _OTHERS = (6, 4, 7), (2, 5), (3, 8, 7)
+#: For each part that a compartment can play, in order of use.
+_INFECTIOUS_COLORS = (RED, PINK, VIOLET)
+_LATENT_COLORS = (ORANGE, YELLOW)
+_OTHER_COLORS = (GREEN, TEAL, VIOLET)
+_SPARE_COLORS = (ORANGE, GREEN, PINK, YELLOW, RED, VIOLET, TEAL)
 
 
 class Mark(NamedTuple):
-    group: int
+    color: int
     symbol: str
+
+    @property
+    def group(self) -> int:
+        """The `group` of a series that gets this color."""
+        return self.color + 1
+
+
+SUSCEPTIBLE, INFECTIOUS, RECOVERED = Mark(BLUE, "○"), Mark(RED, "●"), Mark(GREEN, "×")
 
 
 def marks(model: Model) -> list[Mark]:
+    # The red dot is kept for the first cases' compartment, or else the first that infects.
+    main_source = min(model.sources - {FIRST}, default=None)
+    if model.initial in model.sources:
+        main_source = model.initial
+    taken = set() if main_source is None else {RED}
+
+    def first_free(colors: tuple[int, ...]) -> int:
+        free = [color for color in (*colors, *_SPARE_COLORS) if color not in taken]
+        return free[0] if free else colors[0]
+
     found: list[Mark] = []
-    colors: tuple[int, ...]
     for compartment in range(len(model.compartments)):
         if compartment == FIRST:
-            colors, symbol = (_SUSCEPTIBLE,), "○"
+            mark = SUSCEPTIBLE
+        elif compartment == main_source:
+            mark = INFECTIOUS
         elif compartment in model.sources:
-            colors, symbol = _INFECTIOUS, "●"
+            mark = Mark(first_free(_INFECTIOUS_COLORS), "◆")
         elif compartment in model.infected:
-            colors, symbol = _LATENT, "◐"
+            mark = Mark(first_free(_LATENT_COLORS), "◐")
         else:
-            colors, symbol = _OTHERS, "×"
-        # The first cases' compartment is the one that is red.
-        taken = {mark.group for mark in found}
-        if symbol == "●" and compartment != model.initial and model.initial in model.sources:
-            taken.add(_INFECTIOUS[0])
-        free = [color for color in (*colors, *range(2, 9)) if color not in taken]
-        found.append(Mark(free[0] if free else colors[0], symbol))
+            mark = Mark(first_free(_OTHER_COLORS), RECOVERED.symbol)
+        taken.add(mark.color)
+        found.append(mark)
     return found

@@ -10,7 +10,6 @@ from epitui.dynamics.epidemic.state import IMMUNE, Log, Starts
 from epitui.dynamics.outbreaks.runs import one_outbreak
 from epitui.experiments.network import palette
 from epitui.experiments.network.footage import FRAMES, Footage, cast_of, film_of
-from epitui.experiments.network.palette import Mark
 from epitui.experiments.network.scenario import Scenario, settled
 from epitui.experiments.network.spreading import ModelText, Spreading
 from epitui.networks.kinds.sample import Sample
@@ -164,6 +163,7 @@ def _of_a_model(p: Watch, network: Network) -> Footage:
         offset=offset,
         repeats=p.repeat,
         passed_over=passed_over,
+        infected=tuple(sorted(model.infected)),
     )
 
 
@@ -197,7 +197,7 @@ def _of_a_rumor(p: Watch, network: Network) -> Footage:
     has_been = [moments[cast.nodes] <= times[:, None] for moments in (infected_at, recovered_at)]
     return Footage(
         names=_IN_WORDS,
-        marks=[Mark(1, "○"), Mark(6, "●"), Mark(3, "×")],
+        marks=[palette.SUSCEPTIBLE, palette.INFECTIOUS, palette.RECOVERED],
         times=times,
         cast=cast,
         states=np.sum(has_been, axis=0).astype(np.int8),
@@ -214,10 +214,10 @@ def _curves(footage: Footage, title: str, network: Network) -> Chart:
             footage.names[state],
             footage.times,
             footage.counts[:, state],
-            group=group,
-            marker=symbol,
+            group=mark.group,
+            marker=mark.symbol,
         )
-        for state, (group, symbol) in enumerate(footage.marks)
+        for state, mark in enumerate(footage.marks)
     ]
     time = Axis("days" if network.timeline else "time t")
     return Chart(title, time, Axis("nodes", low=0, high=network.nodes), series)
