@@ -17,6 +17,7 @@ from epitui.networks.files.formats import (
     markup,
     matrix,
     matrix_layout,
+    matrix_likeness,
     metis,
     node_link,
     pajek,
@@ -107,12 +108,12 @@ def _is_sif(sheet: Sheet, ending: str) -> bool:
 
 
 def _matrix_layout(sheet: Sheet, options: Options) -> matrix_layout.Layout | None:
-    layout = matrix_layout.layout_of(sheet, options)
+    layout = matrix_likeness.layout_of(sheet, options)
     is_a_triangle = layout is not None and layout.slant != 0
     is_ragged = len({len(row.fields) for row in sheet.sample}) > 3
     if options.format == "auto" and is_ragged and not is_a_triangle:
         edge_list.refuse_lists_of_neighbors(sheet.sample)
-    if layout is None and matrix_layout.resembles_a_matrix(sheet.sample):
+    if layout is None and matrix_likeness.resembles_a_matrix(sheet.sample):
         raise InputError(
             "it looks like a matrix, but is not square with at most a row and a column of labels;"
             " remove what else it holds, or set network.format=edges"

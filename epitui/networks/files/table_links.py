@@ -88,7 +88,9 @@ def _is_a_footer(table: Table, columns: tuple[int, int], cells: Cells, row: int)
         return False
     if any(_FOOTER.fullmatch(text) for text in texts):
         others = [text for text in texts if not _FOOTER.fullmatch(text)]
-        return all(map(is_number, others)) or len(cells.texts) > len(texts) + 2
+        # Below a single link, a row with a word is as likely to be the second link.
+        has_nodes_above = len(cells.texts) - len(texts) > 2
+        return all(map(is_number, others)) or has_nodes_above
     if texts == ["-1", "-1"]:
         return True
     if len(texts) == 2:
@@ -127,7 +129,8 @@ def _refuse_broken_rows(table: TextTable, ends: Ends, cells: Cells, is_data: np.
                 f"line {cells.lines[overfull.argmax()]} has more fields than the header; put quotes"
                 " around a label that holds the separator"
             )
-    if is_data[-1:].all() and not ends.lists_cases:
+    ends_in_a_footer = len(is_data) > 0 and not is_data[-1]
+    if not (ends_in_a_footer or ends.lists_cases):
         _refuse_an_unfinished_line(table)
 
 

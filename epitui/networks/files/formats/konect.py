@@ -61,13 +61,14 @@ def _apply_removals(links: Links, options: Options, directed: bool) -> None:
         links.notes.append(
             f"Links come and go; these are the ones left after {removals} of removal."
         )
-    columns = {"": links.pairs[:, 0], " ": links.pairs[:, 1], "weight": np.ones(len(signs))}
+    names = ["", "", "weight"]
+    columns = [links.pairs[:, 0], links.pairs[:, 1], np.ones(len(signs))]
     links.own = {"weight": _WEIGHT}
     if has_times:
-        columns |= {"time": times, "end": until}
+        names += ["time", "end"]
+        columns += [times, until]
         links.own |= {"time": _TIME, "end": _TIME + 1}
-    lines = table.cells((0,)).lines
-    links.table = MemoryTable([name.strip() for name in columns], list(columns.values()), lines)
+    links.table = MemoryTable(names, columns, table.cells((0,)).lines)
     links.pairs = np.where(is_kept[:, None], links.pairs, NOBODY).astype(np.int32)
 
 

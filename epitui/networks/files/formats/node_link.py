@@ -91,21 +91,28 @@ def _node_link(nodes: list[Record], links: list[Record], directed: Any, options:
     ]
     ids = [_id(node.get("id", node.get("key", node.get("name")))) for node in nodes]
     names = [_id(node.get("label", node.get("name"))) for node in nodes]
-    named = {end for pair in ends for end in pair}
-    places: list[str | None] = [str(place) for place in range(len(nodes))]
-    if not named <= set(ids) and named <= set(places):  # older D3 gives places in the list
-        ids, names = places, [name or own for name, own in zip(names, ids, strict=True)]
+    if _ends_are_places(ends, ids):
+        names = [name or node_id for name, node_id in zip(names, ids, strict=True)]
+        ids = [str(place) for place in range(len(nodes))]
     found = Declared(options)
-    for own, name, node in zip(ids, names, nodes, strict=True):
-        found.node(own, name, 0, {key: node[key] for key in node if key not in ("id", "name")})
+    for node_id, name, node in zip(ids, names, nodes, strict=True):
+        attributes = {key: node[key] for key in node if key not in ("id", "name")}
+        found.node(node_id, name, 0, attributes)
     for count, (pair, link) in enumerate(zip(ends, links, strict=True)):
         if count % _RECORDS_BETWEEN_CHECKS == 0:
             checkpoint(doing=f"reading JSON {count / len(links):.0%}")
         found.link(pair, 0, link, directed=directed is True)
-    read = found.links("node-link JSON")
+    result = found.links("node-link JSON")
     if directed is None:
-        read.two_way = None
-    return read
+        result.two_way = None
+    return result
+
+
+def _ends_are_places(ends: list[tuple[str | None, str | None]], ids: list[str | None]) -> bool:
+    """Older D3 names a link's nodes by their places in the list of nodes."""
+    mentioned = {end for pair in ends for end in pair}
+    places = {str(place) for place in range(len(ids))}
+    return mentioned <= places and not mentioned <= set(ids)
 
 
 def _id(value: Any) -> str | None:

@@ -1,14 +1,10 @@
-"""Signs that two columns hold the nodes. Each gives points, for or against.
-
-Names outweigh content. Content outweighs position, but only where chance cannot explain it: small
-numbers, such as weights and nodes, share values by accident.
-"""
+"""Signs that two columns hold the nodes. Each gives some of the `points`, for or against."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from epitui.networks.files.roles import names
+from epitui.networks.files.roles import names, points
 from epitui.networks.files.roles.names import NODES, SOURCES, Meaning
 from epitui.networks.files.roles.profile import Profile
 from epitui.networks.files.tables.sheet import HEAD_ROWS
@@ -17,10 +13,21 @@ from epitui.networks.files.tables.sheet import HEAD_ROWS
 _CLEAR_OVERLAP = 0.2
 #: With fewer shared numbers, or fewer rows, a likeness may well be chance.
 _CONVINCING_NUMBERS, _CONVINCING_ROWS = 12, 20
-#: Real networks have up to about this share of loops.
-_USUAL_LOOPS = 0.02
+#: With fewer labels, a column's largest number says little of its range.
+_LEAST_LABELS_FOR_A_RANGE = 10
+#: The largest numbers of two columns of nodes differ by less than this factor.
+_LIKE_RANGES = 1.5
+#: Where chance would make fewer loops than this, their absence shows nothing.
+_TELLING_LOOPS = 3
+#: Shares of loops: what real networks have, what two people's roles have, and what a copy has.
+_USUAL_LOOPS, _LOOPS_OF_ROLES, _LOOPS_OF_A_COPY = 0.02, 0.2, 0.5
+#: Times reach this many times beyond the nodes, and share this many times fewer of their labels.
+_CLOCK_BEYOND, _CLOCK_APART = 3, 4
+#: The hub of a small star has a number below this.
+_SMALL_LABEL = 20
 #: Seconds since 1970 passed this in 1973.
 _LEAST_TIMESTAMP = 1e8
+_LARGEST_ID_BESIDE_TIMESTAMPS = _LEAST_TIMESTAMP / 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +70,20 @@ class Pair:
                 return infectors
         return None
 
+    @cached_property
+    def are_categories(self) -> bool:
+        """Such as the roles of the two people: the columns before them decide their values."""
+        left, right = self.places
+        if left < 2 or right != left + 1:
+            return False
+        one, other = self.candidates[left - 2 : left]
+        nodes = one.cells + other.cells
+        values = self.first.cells + self.second.cells
+        distinct = len(set(nodes))
+        nodes_repeat = distinct < len(nodes)
+        one_value_each = len(set(zip(nodes, values, strict=True))) == distinct
+        return nodes_repeat and one_value_each and len(set(values)) < distinct
+
 
 def _lists_cases(infectors: Profile, cases: Profile) -> bool:
     """Each case has one row, and infectors are cases too. A first case may have a mark for one."""
@@ -91,54 +112,57 @@ def without_fractions(columns: list[Profile]) -> list[Profile]:
 def named_as_ends(pair: Pair) -> float:
     one, other = pair.first, pair.second
     if names.are_partners(one.name, other.name) or names.are_partners(other.name, one.name):
-        return 30
+        return points.PARTNER_NAMES
     meanings = {one.meaning, other.meaning}
     if not meanings <= set(NODES):
-        return 4 if Meaning.INFECTOR in meanings else 0
+        return points.ONE_INFECTOR_NAME if Meaning.INFECTOR in meanings else 0
     if meanings & set(SOURCES) and Meaning.TARGET in meanings:
-        return 22
+        return points.SOURCE_AND_TARGET_NAMES
     if meanings == {Meaning.INFECTOR, Meaning.NODE}:
-        return 14
+        return points.INFECTOR_AND_NODE_NAMES
     if meanings <= set(SOURCES) or meanings == {Meaning.TARGET}:
         return 0
-    return 7
+    return points.TWO_NODE_NAMES
 
 
 def stand_first(pair: Pair) -> float:
     """Most files start with their nodes, and nearly all have them side by side."""
     left, right = pair.places
     if (left, right) == (0, 1):
-        return 3.5
-    return 1 if right == left + 1 else 0
+        return points.FIRST_TWO
+    return points.SIDE_BY_SIDE if right == left + 1 else 0
 
 
 def lead_a_short_file(pair: Pair) -> float:
     """In a few rows, first columns that share labels outweigh any likeness further right."""
     is_short = len(pair.first.cells) < _CONVINCING_ROWS
-    return 4 if is_short and pair.places == (0, 1) and pair.shared and pair.loops < 0.5 else 0
+    if is_short and pair.places == (0, 1) and pair.shared and pair.loops < _LOOPS_OF_A_COPY:
+        return points.FIRST_TWO_OF_A_SHORT_FILE
+    return 0
 
 
 def share_words(pair: Pair) -> float:
     """Words are not shared by chance. But both people's roles or sexes are, and often agree."""
-    agree_often = pair.loops >= _CLEAR_OVERLAP and pair.places != (0, 1)
-    if pair.are_numbers or not pair.shared or agree_often or are_categories(pair):
+    agree_often = pair.loops >= _LOOPS_OF_ROLES and pair.places != (0, 1)
+    if pair.are_numbers or not pair.shared or agree_often or pair.are_categories:
         return 0
-    return 6 if pair.overlap >= _CLEAR_OVERLAP else 3
+    return points.MANY_SHARED_WORDS if pair.overlap >= _CLEAR_OVERLAP else points.SOME_SHARED_WORDS
 
 
 def share_numbers(pair: Pair) -> float:
     if not pair.are_numbers:
         return 0
     conviction = min(1, len(pair.shared) / _CONVINCING_NUMBERS) ** 2
-    return 3 * conviction * min(1, pair.overlap / (2 * _CLEAR_OVERLAP))
+    return points.MANY_SHARED_NUMBERS * conviction * min(1, pair.overlap / (2 * _CLEAR_OVERLAP))
 
 
 def span_the_same_numbers(pair: Pair) -> float:
     """This shows even where a sample of a large network shares no label."""
-    if not pair.are_numbers or min(len(pair.first.counts), len(pair.second.counts)) < 10:
+    labels = min(len(pair.first.counts), len(pair.second.counts))
+    if not pair.are_numbers or labels < _LEAST_LABELS_FOR_A_RANGE:
         return 0
     smaller, larger = sorted(max(column.numbers) for column in (pair.first, pair.second))
-    return 1.5 if larger <= 1.5 * smaller else 0
+    return points.SAME_RANGE if larger <= _LIKE_RANGES * smaller else 0
 
 
 def avoid_each_other(pair: Pair) -> float:
@@ -146,29 +170,21 @@ def avoid_each_other(pair: Pair) -> float:
     rows = len(pair.first.cells)
     meetings = sum(pair.first.counts[label] * pair.second.counts[label] for label in pair.shared)
     by_chance = meetings / rows
-    if by_chance < 3:
+    if by_chance < _TELLING_LOOPS:
         return 0
     if pair.loops == 0:
-        return 2
-    return -1 if pair.loops * rows > by_chance / 2 else 0
+        return points.NO_LOOPS_AGAINST_CHANCE
+    return points.LOOPS_AS_BY_CHANCE if pair.loops * rows > by_chance / 2 else 0
 
 
 def agree_too_often(pair: Pair) -> float:
-    if pair.loops > 0.5:  # one is a copy of the other
-        return -5
-    return -1.5 if pair.loops > _USUAL_LOOPS else 0
+    if pair.loops > _LOOPS_OF_A_COPY:
+        return points.A_COPY
+    return points.MANY_LOOPS if pair.loops > _USUAL_LOOPS else 0
 
 
-def are_categories(pair: Pair) -> float:
-    """Such as the roles of the two people: the columns before them decide their values."""
-    left, right = pair.places
-    if left < 2 or right != left + 1:
-        return 0
-    one, other = pair.candidates[left - 2 : left]
-    nodes = one.cells + other.cells
-    values = pair.first.cells + pair.second.cells
-    are_decided = len(set(zip(nodes, values, strict=True))) == len(set(nodes)) < len(nodes)
-    return -2 if are_decided and len(set(values)) < len(set(nodes)) else 0
+def hold_categories(pair: Pair) -> float:
+    return points.CATEGORIES if pair.are_categories else 0
 
 
 def name_one_thing(pair: Pair) -> float:
@@ -176,32 +192,38 @@ def name_one_thing(pair: Pair) -> float:
     rows = len(pair.first.cells)
     distinct = len(set(zip(pair.first.cells, pair.second.cells, strict=True)))
     is_one_to_one = distinct == len(pair.first.counts) == len(pair.second.counts)
-    return -3 if is_one_to_one and 1 < distinct < rows and not pair.shared else 0
+    if is_one_to_one and 1 < distinct < rows and not pair.shared:
+        return points.TWO_NAMES_OF_ONE_THING
+    return 0
 
 
 def count_runs_and_steps(pair: Pair) -> float:
     """A simulator's counters stand still or creep up, and repeat, as no list of links would."""
     first, second = pair.first, pair.second
     creeps = (second.is_rising or second.is_constant) and not second.is_unique
-    return -8 if pair.are_numbers and first.is_constant and creeps else 0
+    return points.RUNS_AND_STEPS if pair.are_numbers and first.is_constant and creeps else 0
 
 
 def number_the_rows(pair: Pair) -> float:
     """A column called id that merely counts."""
     is_a_counter = pair.first.counts_rows and pair.first.name.lower() == "id"
-    return -5 if is_a_counter and pair.infector is None else 0
+    return points.ROW_NUMBERS if is_a_counter and pair.infector is None else 0
 
 
 def differ_in_kind(pair: Pair) -> float:
     """Numbers beside words. The two sides of a bipartite network may be so."""
     both_filled = pair.first.filled and pair.second.filled
-    return -1 if both_filled and bool(pair.first.numbers) != bool(pair.second.numbers) else 0
+    if both_filled and bool(pair.first.numbers) != bool(pair.second.numbers):
+        return points.NUMBERS_BESIDE_WORDS
+    return 0
 
 
 def follow_a_number(pair: Pair) -> float:
     """Two columns of words after one of numbers, which may be a time."""
     are_words = not (pair.first.numbers or pair.second.numbers)
-    return 1 if pair.places == (1, 2) and are_words and pair.candidates[0].numbers else 0
+    if pair.places == (1, 2) and are_words and pair.candidates[0].numbers:
+        return points.WORDS_AFTER_A_NUMBER
+    return 0
 
 
 def hold_one_word(pair: Pair) -> float:
@@ -209,7 +231,7 @@ def hold_one_word(pair: Pair) -> float:
     for column in (pair.first, pair.second):
         if column.is_constant and len(column.filled) > 2 and not column.numbers:
             is_a_sign = not column.filled[0][0].isalnum()
-            return -6 if is_a_sign else -0.5
+            return points.A_SIGN_IN_EVERY_ROW if is_a_sign else points.A_WORD_IN_EVERY_ROW
     return 0
 
 
@@ -221,14 +243,14 @@ def follow_a_clock(pair: Pair) -> float:
     if not times or pair.second.is_constant:
         return 0
     largest = max(pair.first.numbers + pair.second.numbers)
-    if min(times) > _LEAST_TIMESTAMP > 10 * largest:
-        return 6
-    is_beyond = min(times) > largest or max(times) > 3 * largest
+    if min(times) > _LEAST_TIMESTAMP and largest < _LARGEST_ID_BESIDE_TIMESTAMPS:
+        return points.AFTER_TIMESTAMPS
+    is_beyond = min(times) > largest or max(times) > _CLOCK_BEYOND * largest
     own = pair.candidates[0].labels
     shared_with_them = len(own & pair.first.labels) / len(own | pair.first.labels)
-    stands_apart = pair.overlap >= max(_CLEAR_OVERLAP, 4 * shared_with_them)
-    is_a_hub = len(set(times)) == 1 and len(times) < _CONVINCING_ROWS and times[0] < 20
-    return 5 if is_beyond and stands_apart and not is_a_hub else 0
+    stands_apart = pair.overlap >= max(_CLEAR_OVERLAP, _CLOCK_APART * shared_with_them)
+    is_a_hub = len(set(times)) == 1 and len(times) < _CONVINCING_ROWS and times[0] < _SMALL_LABEL
+    return points.AFTER_A_CLOCK if is_beyond and stands_apart and not is_a_hub else 0
 
 
 def list_cases(pair: Pair) -> float:
@@ -241,10 +263,10 @@ def list_cases(pair: Pair) -> float:
         return 0
     cases = pair.second if infectors is pair.first else pair.first
     if infectors.has_gaps:
-        return 6
+        return points.CASES_WITH_UNKNOWN_INFECTORS
     if pair.are_numbers and len(pair.shared) < _CONVINCING_NUMBERS / 2:
         return 0
-    return 1.5 if cases.counts_rows else 4
+    return points.CASES_THAT_COUNT_THE_ROWS if cases.counts_rows else points.CASES
 
 
 SIGNS: list[Callable[[Pair], float]] = [
@@ -256,7 +278,7 @@ SIGNS: list[Callable[[Pair], float]] = [
     span_the_same_numbers,
     avoid_each_other,
     agree_too_often,
-    are_categories,
+    hold_categories,
     name_one_thing,
     count_runs_and_steps,
     number_the_rows,

@@ -8,12 +8,11 @@ from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.roles import evidence, names
 from epitui.networks.files.roles.evidence import Pair
 from epitui.networks.files.roles.names import SOURCES, Meaning
+from epitui.networks.files.roles.points import CLEAR_LEAD
 from epitui.networks.files.roles.profile import Profile, profiles
 from epitui.networks.files.tables.fields import MISSING_WORDS
 from epitui.networks.files.tables.table import Table
 
-#: The best pair of columns must lead by this many points.
-_CLEAR_LEAD = 1.5
 _MOST_OFFERED = 3
 #: Beyond this many columns, only those with a telling name are tried.
 _MOST_UNNAMED = 16
@@ -37,7 +36,7 @@ def ends_of(table: Table, options: Options) -> Ends:
     points = [sum(sign(pair) for sign in evidence.SIGNS) for pair in pairs]
     ranked = sorted(zip(points, pairs, strict=True), key=lambda scored: -scored[0])
     most_points, best = ranked[0]
-    close = [pair for points, pair in ranked if points > most_points - _CLEAR_LEAD]
+    close = [pair for points, pair in ranked if points > most_points - CLEAR_LEAD]
     same_network = [pair for pair in pairs if _are_other_names(pair, best)]
     if all(pair in same_network for pair in close):
         return _oriented(same_network[0])

@@ -122,19 +122,21 @@ def _parse(data: Bytes, spans: NDArray[np.int64], values: NDArray[np.float64]) -
         is_negative = data[start] == _MINUS
         whole = 0
         digits = 0
-        divisor = 0.0  # until the point
+        has_point = False
+        divisor = 1.0
         for place in range(start + is_negative, stop):
-            if data[place] == _POINT and divisor == 0:
-                divisor = 1.0
+            if data[place] == _POINT and not has_point:
+                has_point = True
             elif _ZERO <= data[place] <= _NINE and digits < _EXACT_DIGITS:
                 whole = 10 * whole + (int(data[place]) - _ZERO)
                 digits += 1
-                divisor *= 10
+                if has_point:
+                    divisor *= 10
             else:
                 return False
         if digits == 0:
             return False
-        values[row] = (-whole if is_negative else whole) / max(divisor, 1.0)
+        values[row] = (-whole if is_negative else whole) / divisor
     return True
 
 
