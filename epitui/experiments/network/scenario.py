@@ -222,7 +222,7 @@ def settled(
         rate = summary[TRANSMISSION] = Scenario(p, network).showing_transmission()
         p = p.model_copy(update={"values": p.values | {TRANSMISSION: rate}})
         unit = " a day" if network.timeline else ""
-        notes.append(f"Set transmission: {rate:g}{unit} is only a stand-in that shows an outbreak.")
+        notes.append(f"Set transmission: {rate:g}{unit} is only a stand-in, from the network.")
     scenario = Scenario(p, network)
     notes = [*scenario.model.doubts(), *notes]
     ends = [scenario.default_until(scenario.model_with(values)) for values in [{}, *(also or [])]]
