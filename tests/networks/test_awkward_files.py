@@ -192,3 +192,104 @@ METIS = ["25 50", *(" ".join(map(str, TORUS[node])) for node in TORUS)]
 def test_what_is_not_read_is_refused_by_its_name(content, cause):
     with pytest.raises(epitui.InputError, match=cause):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (",A,B,C,All\nA,0,2,1,3\nB,2,0,0,2\nC,1,0,0,1\nAll,3,2,1,6\n", "A-B A-C"),
+        ('"A" "B" "C" "Sum"\n"A" 0 2 1 3\n"B" 2 0 0 2\n"C" 1 0 0 1\n"Sum" 3 2 1 6\n', "A-B A-C"),
+        (
+            "Row Labels,A,B,C,Grand Total\nA,,2,1,3\nB,2,,,2\nC,1,,,1\nGrand Total,3,2,1,6",
+            "A-B A-C",
+        ),
+        (",A,B,C\nA,0,2,1\nB,2,0,0\nC,1,0,0\nTotal,3,2,1\n", "A-B A-C"),
+        (";A;B;C;Total\nA;0;0,5;1;1,5\nB;0,5;0;0;0,5\nC;1;0;0;1\n", "A-B A-C"),
+        ("who,x,y,z,Total\nA,1,0,1,2\nB,0,1,0,1\nTotal,1,1,1,3\n", "A-x A-z B-y"),
+    ],
+)
+def test_the_totals_of_a_matrix_are_no_node(content, expected):
+    network = read(content)
+    assert described(network) == expected
+    assert any("as totals" in note for note in network.notes)
+
+
+def test_a_node_called_all_stays_in_a_matrix_that_it_does_not_sum():
+    assert described(read(",A,B,All\nA,0,1,0\nB,1,0,1\nAll,0,1,0\n")) == "A-B All-B"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "at,sus,inf\n2,15,11\n3,17,15\n3,18,11\n",
+        "id,who_infected\n15,11\n17,15\n18,11\n",
+        "id,contracted_from\n15,11\n17,15\n18,11\n",
+    ],
+)
+def test_infection_passes_from_the_infector_wherever_its_column_stands(content):
+    network = read(content, directed=True)
+    arcs = zip(network.arcs.sources(), network.arcs.targets, strict=True)
+    found = {f"{network.label(source)}>{network.label(target)}" for source, target in arcs}
+    assert found == {"11>15", "15>17", "11>18"}
+
+
+def test_a_survey_of_each_persons_contacts_is_not_taken_for_an_edge_list():
+    survey = "name,age,friend_1,friend_2\nA,30,B,C\nB,41,C,NA\nD,22,A,\n"
+    with pytest.raises(epitui.InputError, match=r"network\.format=neighbors"):
+        read(survey)
+    assert described(read(survey, format="neighbors")) == "A-B A-C A-D B-C"
+    assert described(read("who,c1\nA,B\n", format="neighbors", header="yes")) == "A-B"
+    assert described(read("id,partner1,partner2\n1,A,B\n2,B,C\n")) == "A-B B-C"
+
+
+@pytest.mark.parametrize("mark", ["none", "0", "999", "community"])
+def test_the_advice_on_an_infector_who_is_nobody_works_as_given(mark):
+    content = f"id,infector\n1,{mark}\n2,1\n3,{mark}\n"
+    advice = re.search(
+        r"should mean nobody, set network\.missing=(\S+)\.", str(read(content).notes)
+    )
+    assert described(read(content, missing=tuple(advice[1].split(",")))) == "1-2 3"
+
+
+def test_a_cell_with_several_infectors_is_not_a_further_person():
+    with pytest.raises(epitui.InputError, match="'1, 2' names several"):
+        read('id,infector\n1,\n2,1\n3,"1, 2"\n')
+
+
+def test_people_and_their_households_are_numbered_apart():
+    assert described(read("person_id,household_id\n1,1\n2,1\n3,2\n")) == "L1-R1 L2-R1 L3-R2"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a b {'weight': 2, 't': 0}\nb a {'weight': 1, 't': 20}\nb c {'weight': 1, 't': 20}\n",
+        "| from | to |\n|---|:-:|\n| a | b |\n| b | c |\n",
+    ],
+)
+def test_the_trimmings_of_networkx_and_markdown_are_no_nodes(content):
+    assert described(read(content)) == "a-b b-c"
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "days"),
+    [
+        ("from,to,t\na,b,20240130\nb,c,20240131\nc,d,20240201\n", {"time_unit": "day"}, 3),
+        ("from,to,t\na,b,0.1\nb,c,0.30000000000000004\nc,d,0.3\n", {"time_unit": "day"}, 0.4),
+        (
+            "from,to,t,end\na,b,2024-03-01 06:00,12:00\nb,c,2024-03-02 06:00,18:00\n",
+            {"end": "end"},
+            1.5,
+        ),
+        *(
+            (
+                "from,to,date,start,end\na,b,2024-03-01,06:00,12:00\nb,c,2024-03-02,06:00,18:00\n",
+                {"time": time, "end": "end"},
+                1.5,
+            )
+            for time in ("date", "start")
+        ),
+    ],
+)
+def test_the_span_is_that_of_the_calendar(content, options, days):
+    assert read(content, **{"time": "t"} | options).timeline.span == pytest.approx(days)

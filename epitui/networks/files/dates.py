@@ -35,6 +35,7 @@ _BEFORE_THE_CLOCK = re.compile(r",?(?:\s+at\s+|\s+|(?<=\d)T)(?=\d\d?:\d\d)")
 #: What numpy reads by itself, and far sooner.
 _ISO = re.compile(rb"0000-00-00([T ]00:00(:00(\.0{1,6})?)?)?")
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"000000000")
+_COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", re.ASCII)
 _EPOCH = date(1970, 1, 1)
 #: A year of two digits below this is in this century, as in POSIX.
 _PIVOT_YEAR = 69
@@ -52,6 +53,18 @@ def is_moment(text: str) -> bool:
 
 def is_clock(text: str) -> bool:
     return _CLOCK.fullmatch(text) is not None
+
+
+def is_compact(text: str) -> bool:
+    """Such as 20240131, which is a date only where a time is expected."""
+    return _COMPACT.fullmatch(text) is not None
+
+
+def compact_seconds(numbers: Array) -> Array:
+    distinct, places = np.unique(numbers, return_inverse=True)
+    texts = [f"{number:.0f}" for number in distinct]
+    dashed = [f"{text[:4]}-{text[4:6]}-{text[6:]}" if is_compact(text) else "" for text in texts]
+    return seconds(dashed, "auto")[places]
 
 
 def seconds(texts: Sequence[str], order: str) -> Array:

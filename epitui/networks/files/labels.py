@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.errors import InputError
 from epitui.networks.files.links import NOBODY, Labels, Links
 from epitui.networks.files.options import setting
 from epitui.networks.files.tables.cells import ABSENT, Cells
@@ -22,9 +23,11 @@ _DRESSINGS = (".0", "e+", "E+")
 _AGAIN_AND_AGAIN = 3
 #: These often mean nobody, but only the user can say so.
 _DOUBTFUL = re.compile(
-    r"(?i)-\d{1,4}|9{3,6}|0|[-?.]|unknown|unk|none|missing|index|seed|import(ed)?|external"
+    r"(?i)-\d{1,4}|9{3,6}|0|[-?.]|unknown|unk|not known|unlinked|none|missing"
+    r"|index|seed|import(ed)?|external|outside|community|travel"
 )
-_LONGEST_DOUBTFUL = 8
+_LONGEST_DOUBTFUL = 9
+_BETWEEN_INFECTORS = re.compile(r"\s*[,;/|&+]\s*|\s+(?:and|or)\s+")
 _MOST_NEGATIVE_MARKS = 4
 #: Two columns with this many rows and no label in common are worth a note.
 _MANY_ROWS = 10
@@ -55,7 +58,8 @@ def nodes_of(
     is_tidy = not missing and codes.min(initial=0) >= 0 and not cells.in_quotes.any()
     if is_tidy and joined.isascii() and _ALL_PLAIN_NUMBERS.fullmatch(joined):
         numbers = np.fromstring(joined.replace("\0", " "), np.int64, sep=" ")
-        return Found(numbers, codes, None, _sides_apart(codes))
+        notes = _doubtful(cells.texts, codes, lists_cases) if lists_cases else []
+        return Found(numbers, codes, None, notes + _sides_apart(codes))
 
     counts = _Counts(*(_count(column, len(cells.texts)) for column in codes.T))
     texts = cells.texts
@@ -68,6 +72,8 @@ def nodes_of(
     is_node[nobodies] = False
     labels, node_of_text = _numbered(texts, is_node)
     pairs = node_of_text[codes]
+    if lists_cases:
+        _refuse_several_infectors(labels, pairs)
     ids = None
     if texts is not cells.texts:
         ids = list(labels)
@@ -175,25 +181,38 @@ def _rows_with_nobody(texts: list[str], pairs: Nodes) -> list[str]:
     return [said]
 
 
+def _refuse_several_infectors(labels: list[str], pairs: Nodes) -> None:
+    is_a_case = _count(pairs[:, 1], len(labels)) > 0
+    no_cases = [labels[node] for node in np.flatnonzero(~is_a_case).tolist()]
+    split = [label for label in no_cases if _BETWEEN_INFECTORS.search(label)]
+    known = set(labels) if split else set()
+    for label in split:
+        if known.issuperset(_BETWEEN_INFECTORS.split(label)):
+            raise InputError(
+                f"the infector {quoted(label)} names several cases; give each a row of its own"
+            )
+
+
 def _doubtful(labels: list[str], pairs: Nodes, lists_cases: bool) -> list[str]:
     """Labels such as -1 or unknown that stand in one column only."""
-    found = []
-    negatives = 0
-    for node, text in enumerate(labels):
-        if len(text) > _LONGEST_DOUBTFUL or not _DOUBTFUL.fullmatch(text):
-            continue
-        if text.isdigit() and not lists_cases:
-            continue
-        if text.startswith("-"):
-            negatives += 1
-        if negatives > _MOST_NEGATIVE_MARKS:  # then they are ordinary labels
-            return []
-        as_source, as_target = ((column == node).sum() for column in pairs.T)
-        if min(as_source, as_target) == 0 and (lists_cases or as_source + as_target > 1):
-            found.append(text)
-    if not found:
+    as_source, as_target = (_count(column, len(labels)) for column in pairs.T)
+    if lists_cases:
+        is_suspect = as_target == 0
+    else:
+        is_suspect = (np.minimum(as_source, as_target) == 0) & (as_source + as_target > 1)
+    suspects = [labels[node] for node in np.flatnonzero(is_suspect).tolist()]
+    found = [
+        text
+        for text in suspects
+        if len(text) <= _LONGEST_DOUBTFUL
+        and _DOUBTFUL.fullmatch(text)
+        and (lists_cases or not text.isdigit())
+    ]
+    if not found or sum(text.startswith("-") for text in labels) > _MOST_NEGATIVE_MARKS:
         return []
     names = listed([quoted(text) for text in found])
+    if found == ["none"]:  # alone, that word would make every label a name
+        found.append("NA")
     return [f"If {names} should mean nobody, set {setting('missing', ','.join(found))}."]
 
 
@@ -224,6 +243,20 @@ def _sides_apart(pairs: Nodes) -> list[str]:
         if len(pairs) <= _MANY_ROWS or np.isin(sources[sources != NOBODY], targets).any():
             return []
     return ["The two columns share no label; if that is not meant, set network.columns."]
+
+
+def as_two_sides(found: Found) -> Found:
+    """Where the columns hold different kinds of nodes, a label in both names two of them."""
+    sources, targets = (np.unique(column[column != NOBODY]) for column in found.pairs.T)
+    if not np.isin(sources, targets).any():
+        return found
+    labels = [f"L{found.labels[node]}" for node in sources]
+    labels += [f"R{found.labels[node]}" for node in targets]
+    left = np.searchsorted(sources, found.pairs[:, 0])
+    right = np.searchsorted(targets, found.pairs[:, 1]) + len(sources)
+    pairs = np.where(found.pairs == NOBODY, NOBODY, np.column_stack([left, right]))
+    note = "The columns name two kinds of nodes that are numbered alike, so labels get L and R."
+    return Found(labels, pairs.astype(np.int32), None, [*found.notes, note])
 
 
 def drop_missing(links: Links, missing: tuple[str, ...]) -> None:

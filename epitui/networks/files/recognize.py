@@ -18,12 +18,13 @@ from epitui.networks.files.formats import (
     matrix,
     matrix_layout,
     matrix_likeness,
+    matrix_totals,
     metis,
     node_link,
     pajek,
 )
 from epitui.networks.files.links import Links
-from epitui.networks.files.options import Options
+from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.tables.separator import SEPARATORS, sheet_of
 from epitui.networks.files.tables.sheet import Sheet
 
@@ -77,6 +78,8 @@ def links_of(
     if options.format == "sif" or (is_open and _is_sif(sheet, ending)):
         return lists.read_sif(sheet, options)
     if is_open or options.format in ("matrix", "incidence"):
+        if links := _matrix_with_totals(sheet, options):
+            return links
         layout = _matrix_layout(sheet, options)
         if layout:
             return matrix.read(sheet, layout, options)
@@ -105,6 +108,22 @@ def _declared_format(text: Text, options: Options) -> str | None:
 
 def _is_sif(sheet: Sheet, ending: str) -> bool:
     return (ending == ".sif" and lists.has_the_shape_of_sif(sheet)) or lists.is_sif(sheet)
+
+
+def _matrix_with_totals(sheet: Sheet, options: Options) -> Links | None:
+    """None unless what is left without them is a matrix with labels."""
+    trimmed = matrix_totals.without_totals(sheet)
+    if trimmed is None or not trimmed.sheet.sample:
+        return None
+    try:
+        layout = matrix_likeness.layout_of(trimmed.sheet, options)
+    except Unsettled:
+        return None
+    if not (layout and layout.header and layout.has_margin):
+        return None
+    links = matrix.read(trimmed.sheet, layout, options)
+    links.notes.append(trimmed.note)
+    return links
 
 
 def _matrix_layout(sheet: Sheet, options: Options) -> matrix_layout.Layout | None:

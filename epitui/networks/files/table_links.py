@@ -10,6 +10,7 @@ from epitui.networks.files import labels
 from epitui.networks.files.contacts.values import column_values, numbers
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
+from epitui.networks.files.roles import names
 from epitui.networks.files.roles.weigh import Ends
 from epitui.networks.files.tables.cells import ABSENT, MOST_WIDTH, Cells
 from epitui.networks.files.tables.fields import is_number, quoted
@@ -41,6 +42,8 @@ def read(table: Table, ends: Ends, options: Options) -> Links:
     if isinstance(table, TextTable):
         _refuse_broken_rows(table, ends, cells, is_data)
     nodes = labels.nodes_of(cells, is_data, options.missing, ends.lists_cases)
+    if names.are_two_kinds(table.name(ends.source), table.name(ends.target)):
+        nodes = labels.as_two_sides(nodes)
     kind = "a list of cases" if ends.lists_cases else "an edge list"
     return Links(
         what=f"{kind} (columns {table.title(ends.source)} and {table.title(ends.target)})",

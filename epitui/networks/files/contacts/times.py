@@ -1,6 +1,7 @@
 """When each row's contact begins and ends."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ from epitui.results import Array
 from epitui.text.display import counted, number
 
 _DAY = dates.SECONDS_IN["day"]
+#: The name of a column with the time of day; it may have none.
+_CLOCK_NAME = re.compile(r"(?i)(((start|begin|end)[ _.]?)?time|start|begin|hour|clock|(uhr)?zeit)?")
 
 
 class Timing(NamedTuple):
@@ -42,7 +45,7 @@ def read(links: Links, options: Options, needed: Mask) -> Timing | None:
     # Dates are counted in seconds, and numbers stay in their own unit, which keeps them exact.
     unit = dates.SECONDS_IN[options.time_unit]
     counted_in = 1 if is_dated else unit
-    begins = _moments(table, column, options)
+    begins = _moments_with_their_other_half(table, column, options)
     refuse(table, column, needed & ~np.isfinite(begins), "which is no time")
     end_column = _end_column(links, options, column)
     if end_column is not None:
@@ -52,6 +55,8 @@ def read(links: Links, options: Options, needed: Mask) -> Timing | None:
         duration_column = own_or_chosen(links, "duration", options.duration, Meaning.DURATION)
         ends = begins + _durations(table, duration_column, unit, needed) * unit / counted_in
         lasting = f"each as long as column {table.title(duration_column)} says"
+        if is_dated and not _holds_dates(table, duration_column):
+            lasting += f", in {options.time_unit}s (network.time_unit)"
     else:
         length = _length(begins, options, scale=unit / counted_in, lone=_DAY if is_dated else 1)
         ends = begins + length
@@ -72,24 +77,41 @@ def notes(timing: Timing, timeline: Timeline, is_link: Mask) -> list[str]:
     return found
 
 
+def _sampled(table: Table, column: int) -> list[str]:
+    return [row[column] for row in table.sample if column < len(row) and row[column]]
+
+
+def _holds_only(is_of_the_kind: Callable[[str], bool], table: Table, column: int) -> bool:
+    cells = _sampled(table, column)
+    return bool(cells) and all(map(is_of_the_kind, cells))
+
+
 def _holds_dates(table: Table, column: int) -> bool:
-    cells = [row[column] for row in table.sample if column < len(row) and row[column]]
-    return 2 * sum(map(dates.is_moment, cells)) > len(cells)
+    cells = _sampled(table, column)
+    are_spelled_out = 2 * sum(map(dates.is_moment, cells)) > len(cells)
+    return are_spelled_out or _holds_only(dates.is_compact, table, column)
 
 
 def _moments(table: Table, column: int, options: Options) -> Array:
+    if _holds_only(dates.is_compact, table, column):
+        return dates.compact_seconds(column_values(table, column, numbers))
     if not _holds_dates(table, column):
         return column_values(table, column, numbers)
-    parse = partial(dates.seconds, order=options.date_order)
-    moments = column_values(table, column, parse)
+    return column_values(table, column, partial(dates.seconds, order=options.date_order))
+
+
+def _moments_with_their_other_half(table: Table, column: int, options: Options) -> Array:
+    """A date may have its time of day in the next column, and the user may name either."""
+    moments = _moments(table, column, options)
     if _has_its_clock_apart(table, column):
-        moments += column_values(table, column + 1, parse)
+        return moments + _moments(table, column + 1, options)
+    if column > 0 and _has_its_clock_apart(table, column - 1):
+        return moments + _moments(table, column - 1, options)
     return moments
 
 
 def _has_its_clock_apart(table: Table, column: int) -> bool:
-    """A date, with the time of day in the next column."""
-    if table.name(column + 1).lower() not in ("", "time", "hour", "clock", "zeit", "uhrzeit"):
+    if not _CLOCK_NAME.fullmatch(table.name(column + 1)) or not _holds_dates(table, column):
         return False
     return all(
         len(row) > column + 1 and ":" not in row[column] and dates.is_clock(row[column + 1])
@@ -112,7 +134,10 @@ def _ends(
     table = links.table
     if _holds_dates(table, column) != is_dated:
         raise InputError("network.time and network.end must both be dates, or both numbers")
-    ends = _moments(table, column, options)
+    ends = _moments_with_their_other_half(table, column, options)
+    has_no_date = not _has_its_clock_apart(table, max(column - 1, 0))
+    if has_no_date and _holds_only(dates.is_clock, table, column):  # so it has that of the start
+        ends = ends + np.floor(begins / _DAY) * _DAY
     if column == links.own.get("end"):  # there, a contact without an end lasts to the last moment
         last = np.nanmax(np.append(begins, ends), initial=-np.inf)
         ends = np.where(np.isnan(ends), last, ends)
@@ -140,7 +165,10 @@ def _length(begins: Array, options: Options, scale: float, lone: float) -> float
     """The user's, or the smallest gap between two times, or `lone` if there is only one."""
     if options.contact_length:
         return options.contact_length * scale
-    gaps = np.diff(np.unique(begins[np.isfinite(begins)]))
+    times = np.unique(begins[np.isfinite(begins)])
+    gaps = np.diff(times)
+    # 0.1 + 0.2 and 0.3 are one time, though they are two floats.
+    gaps = gaps[gaps > 2 * np.spacing(np.abs(times[1:]))]
     return float(gaps.min()) if len(gaps) else lone
 
 

@@ -11,7 +11,7 @@ from epitui.networks.files.formats import heading
 from epitui.networks.files.links import Links, as_numbers
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.roles import names, weigh
-from epitui.networks.files.tables.fields import is_count, quoted
+from epitui.networks.files.tables.fields import MISSING_WORDS, is_count, quoted
 from epitui.networks.files.tables.sheet import BLANKS, Row, Sheet
 from epitui.networks.files.tables.table import MemoryTable, TextTable
 from epitui.text.display import counted
@@ -23,7 +23,8 @@ _ITEM = re.compile(r"""['"](\w[^'"]*)['"]: *(?:np\.\w+\()?(?:['"]([^'"]*)|([^,})
 #: In a shorter file, a first row like the counts of a longer one is more likely a link.
 _LEAST_ROWS_FOR_A_CUT = 10
 _MOSTLY_BINARY = 0.6
-_UNIT = re.compile(r"[(\[][^\d]*[)\]]|-")
+#: A unit in brackets, or the rule under the header of a table in Markdown.
+_UNIT = re.compile(r"[(\[][^\d]*[)\]]|:?-+:?")
 
 
 def read(sheet: Sheet, options: Options) -> Links:
@@ -75,6 +76,9 @@ def _refuse_other_shapes(table: TextTable, has_header: bool) -> None:
     has_infectors = names.Meaning.INFECTOR in map(names.meaning, table.names)
     if starts_like_nodes and not (has_infectors or names.names_both_ends(table.names[2:])):
         raise InputError("this is a table of nodes (Id, Label); give the table of edges")
+    if _lists_each_persons_contacts(table):
+        question = "its columns seem to list each person's contacts"
+        raise Unsettled(question, "format", ["neighbors", "edges"])
     if has_header:
         return
     refuse_lists_of_neighbors(table.sheet.sample)
@@ -83,6 +87,17 @@ def _refuse_other_shapes(table: TextTable, has_header: bool) -> None:
             "its names seem to hold spaces, which also set off its columns; save it with commas or"
             " tabs, or choose the columns, as in network.columns=1,2"
         )
+
+
+def _lists_each_persons_contacts(table: TextTable) -> bool:
+    """Just two such columns, always filled, may also be the ends of a numbered link."""
+    contacts = names.columns_of_contacts(table.names)
+    if len(contacts) != 2:
+        return len(contacts) > 2
+    rows = table.sheet.sample
+    has_gaps = any(row.at(contacts[1]) in ("", *MISSING_WORDS) for row in rows)
+    people = {row.at(0) for row in rows if not is_count(row.at(0))}
+    return has_gaps or any(row.at(contacts[0]) in people for row in rows)
 
 
 def refuse_lists_of_neighbors(rows: list[Row]) -> None:

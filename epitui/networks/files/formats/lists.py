@@ -1,28 +1,53 @@
 """Rows that give a node and then all its neighbors: plain, or after a kind of relation (SIF)."""
 
+from collections.abc import Iterator
+
 from epitui.errors import InputError
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
 from epitui.networks.files.roles import names
-from epitui.networks.files.tables.fields import is_number
-from epitui.networks.files.tables.sheet import BLANKS, Sheet
+from epitui.networks.files.tables.fields import MISSING_WORDS, is_number, plain_whole
+from epitui.networks.files.tables.sheet import BLANKS, Row, Sheet
 
 #: Relations are of few kinds: at most one for this many rows.
 _ROWS_FOR_A_RELATION = 2
 
 
 def read_neighbors(sheet: Sheet, options: Options) -> Links:
-    return _links("lists of neighbors", sheet, first_neighbor=1)
+    first = sheet.sample[0] if sheet.sample else None
+    contacts = names.columns_of_contacts(first.fields) if first else []
+    has_header = options.header == "yes" or (options.header == "auto" and contacts)
+    if not (first and has_header):
+        return _links("lists of neighbors", sheet.rows(), first_neighbor=1)
+    rows = sheet.below(first.line).rows()
+    if contacts:
+        rows = _survey_rows(rows, first, contacts, options)
+    links = _links("lists of neighbors", rows, first_neighbor=1)
+    links.notes.append(f"Line {first.line} is the header.")
+    return links
+
+
+def _survey_rows(
+    rows: Iterator[Row], header: Row, contacts: list[int], options: Options
+) -> Iterator[Row]:
+    """Only the person and their contacts, of which the unused ones may be marked as missing."""
+    before = range(contacts[0])
+    named = [column for column in before if names.meaning(header.at(column)) in names.NODES]
+    person = named[0] if named else 0
+    unused = frozenset() if options.missing == ("none",) else MISSING_WORDS
+    for row in rows:
+        others = [row.at(column) for column in contacts if row.at(column) not in unused]
+        yield Row(row.line, [plain_whole(field) for field in (row.at(person), *others)])
 
 
 def read_sif(sheet: Sheet, options: Options) -> Links:
-    return _links("SIF", sheet, first_neighbor=2)
+    return _links("SIF", sheet.rows(), first_neighbor=2)
 
 
-def _links(what: str, sheet: Sheet, first_neighbor: int) -> Links:
+def _links(what: str, rows: Iterator[Row], first_neighbor: int) -> Links:
     places: dict[str, int] = {}
     ends: list[int] = []
-    for row in sheet.rows():
+    for row in rows:
         if 1 < row.width <= first_neighbor:
             raise InputError(f"line {row.line} has a relation but no target; it may be cut short")
         if not row.at(0):

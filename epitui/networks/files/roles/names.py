@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from itertools import permutations
 
+from epitui.networks.files.tables.fields import is_number
+
 
 class Meaning(Enum):
     #: The source in a list of cases.
@@ -43,13 +45,14 @@ _PARTNERS = {
     "von": "nach",
     "i": "j",
     "u": "v",
+    "inf": "sus",
 }
 #: These mean a node only beside their partner.
-_TOO_COMMON = {"i", "j", "u", "v", "infected"}
+_TOO_COMMON = {"i", "j", "u", "v", "inf", "sus", "infected"}
 _INFECTORS = (
     "infector|infecter|(infected|exposed|transmitted)(by|from)|contactof|ancestor|ances"
     "|(source|index|parent|primary)(case|patient)|(likely|suspected|probable)(source|infector)"
-    "|infectionsource|sourceofinfection"
+    "|infectionsource|sourceofinfection|whoinfected|(caught|contracted|acquired)from"
 )
 _PEOPLE = (
     "node|vertex|id|person|actor|user|name|individual|contact|friend|neighbou?r|partner|gene"
@@ -66,10 +69,17 @@ _PATTERNS = {
     Meaning.NODE: f"(id)?({_PEOPLE}){_SUFFIX}",
     Meaning.WEIGHT: "weights?|w|strength|count|frequency|freq|value|gewicht",
     Meaning.END: "(end|stop|finish)(time|date)?|(time|date|t)(end|stop)|terminus",
-    Meaning.TIME: "t|ts|time.*|date.*|.*(time|timestamp|date)|day|step|onset|start|begin|zeit",
+    Meaning.TIME: "t|ts|at|time.*|date.*|.*(time|timestamp|date)|day|step|onset|start|begin|zeit",
     Meaning.DURATION: "duration.*|dauer",
     Meaning.OTHER: "type|label|age|sex|gender|index|generation|run|rssi|unnamed0",
 }
+#: Where people meet, or what they have in common. These are numbered apart from the people.
+_PLACE = re.compile(
+    "(id)?(household|hh|family|event|group|class|school|venue|location|place|room|team|club"
+    "|item|movie|project)(id|no|num|number)?"
+)
+#: One of the columns in which a survey lists each person's contacts.
+_NTH_CONTACT = re.compile(r"(contact|friend|neighbou?r|partner|nominee|choice|alter|peer)\d+")
 #: The ends of links are among the first columns, if anywhere; a matrix may have thousands.
 _MOST_NAMES = 60
 
@@ -108,6 +118,20 @@ def _are_numbered_twins(first: str, second: str) -> bool:
     return differences in ([("1", "2")], [("a", "b")])
 
 
+def are_two_kinds(one: str, other: str) -> bool:
+    """Such as person_id and household_id."""
+    return any(
+        meaning(person) is Meaning.NODE and _PLACE.fullmatch(_squeezed(place))
+        for person, place in ((one, other), (other, one))
+    )
+
+
+def columns_of_contacts(header: Sequence[str]) -> list[int]:
+    """Such as friend_1, friend_2 and friend_3, after a column for whose they are."""
+    found = [place for place, name in enumerate(header) if _NTH_CONTACT.fullmatch(_squeezed(name))]
+    return found if len(found) > 1 and found[0] > 0 else []
+
+
 def names_both_ends(header: Sequence[str]) -> bool:
     """Whether a row reads like the header of a list of links."""
     header = header[:_MOST_NAMES]
@@ -118,4 +142,6 @@ def names_both_ends(header: Sequence[str]) -> bool:
     has_source = any(found in SOURCES for found in nodes)
     if has_source and (Meaning.TARGET in nodes or Meaning.NODE in nodes):
         return True
+    if header and is_number(header[0]):  # a log's row may hold the states sus and inf
+        return False
     return any(are_partners(*pair) for pair in permutations(header, 2))

@@ -26,6 +26,8 @@ class _Merit(NamedTuple):
     """Signs that a separator is the right one, the weightiest first."""
 
     is_a_grid_of_tabs: bool
+    #: networkx writes one after each link, with commas inside.
+    gives_dictionaries: bool
     gives_numbers: bool
     leaves_no_other_in_labels: bool
     gives_shared_labels: bool
@@ -106,6 +108,7 @@ def _merit(separator: str, bodies: dict[str, list[Row]]) -> _Merit:
     is_tab = separator == "\t"  # labels hardly ever hold one
     return _Merit(
         is_a_grid_of_tabs=is_tab and all(len(row.fields) > 2 for row in body),
+        gives_dictionaries=separator == BLANKS and all(row.at(2).startswith("{") for row in body),
         gives_numbers=_are_numbers(body),
         leaves_no_other_in_labels=is_tab or others.isdisjoint("".join(firsts | seconds)),
         gives_shared_labels=is_tab or bool(firsts & seconds),
