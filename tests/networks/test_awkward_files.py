@@ -206,6 +206,7 @@ def test_what_is_not_read_is_refused_by_its_name(content, cause):
         (",A,B,C\nA,0,2,1\nB,2,0,0\nC,1,0,0\nTotal,3,2,1\n", "A-B A-C"),
         (";A;B;C;Total\nA;0;0,5;1;1,5\nB;0,5;0;0;0,5\nC;1;0;0;1\n", "A-B A-C"),
         ("who,x,y,z,Total\nA,1,0,1,2\nB,0,1,0,1\nTotal,1,1,1,3\n", "A-x A-z B-y"),
+        ("Visits,,\nwho,x,y,z,Sum\nA,1,0,1,2\nB,0,1,0,1\nSum,1,1,1,3\n,,,,\n", "A-x A-z B-y"),
     ],
 )
 def test_the_totals_of_a_matrix_are_no_node(content, expected):
@@ -239,6 +240,9 @@ def test_a_survey_of_each_persons_contacts_is_not_taken_for_an_edge_list():
         read(survey)
     assert described(read(survey, format="neighbors")) == "A-B A-C A-D B-C"
     assert described(read("who,c1\nA,B\n", format="neighbors", header="yes")) == "A-B"
+    assert described(read(f"Wave 1\n{survey}", format="neighbors")) == "A-B A-C A-D B-C"
+    peers = "x peer1 peer2\npeer1 peer2\n"
+    assert described(read(peers, format="neighbors")) == "peer1-peer2 peer1-x peer2-x"
     assert described(read("id,partner1,partner2\n1,A,B\n2,B,C\n")) == "A-B B-C"
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from epitui.errors import InputError
+from epitui.networks.files.formats import heading
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
 from epitui.networks.files.roles import names
@@ -11,20 +12,31 @@ from epitui.networks.files.tables.sheet import BLANKS, Row, Sheet
 
 #: Relations are of few kinds: at most one for this many rows.
 _ROWS_FOR_A_RELATION = 2
+_MOST_TITLES = 10
 
 
 def read_neighbors(sheet: Sheet, options: Options) -> Links:
-    first = sheet.sample[0] if sheet.sample else None
-    contacts = names.columns_of_contacts(first.fields) if first else []
-    has_header = options.header == "yes" or (options.header == "auto" and contacts)
-    if not (first and has_header):
+    header = _header(sheet, options)
+    if header is None:
         return _links("lists of neighbors", sheet.rows(), first_neighbor=1)
-    rows = sheet.below(first.line).rows()
-    if contacts:
-        rows = _survey_rows(rows, first, contacts, options)
+    rows = sheet.below(header.line).rows()
+    if contacts := names.columns_of_contacts(header.fields):
+        rows = _survey_rows(rows, header, contacts, options)
     links = _links("lists of neighbors", rows, first_neighbor=1)
-    links.notes.append(f"Line {first.line} is the header.")
+    links.notes.append(f"Line {header.line} is the header.")
     return links
+
+
+def _header(sheet: Sheet, options: Options) -> Row | None:
+    """That of a survey shows by its names, and may stand below titles."""
+    if options.header == "no" or not sheet.sample:
+        return None
+    for row in sheet.sample[:_MOST_TITLES]:
+        contacts = names.columns_of_contacts(row.fields)
+        # Nodes may be called peer1 and peer2 as well, but then they come up again.
+        if contacts and not heading.recurs(sheet, row.at(contacts[0]), row.line):
+            return row
+    return sheet.sample[0] if options.header == "yes" else None
 
 
 def _survey_rows(

@@ -5,13 +5,16 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from epitui.networks.files.formats.matrix_layout import value
+from epitui.errors import InputError
+from epitui.networks.files.formats.matrix_layout import value, without_titles
 from epitui.networks.files.tables.fields import quoted
-from epitui.networks.files.tables.sheet import BLANKS, Row, Sheet
+from epitui.networks.files.tables.sheet import Row, Sheet
 
 _TOTAL = re.compile(r"(?i)((grand|row|col|column) ?)?(totals?|sums?)|summe|gesamt\w*|totale|somme")
 #: The word of pandas, which can also be a name.
-_ALL = "All"
+_ALL = "all"
+#: Cells and totals are rounded apart.
+_ROUNDING = 1e-3
 
 
 class Trimmed(NamedTuple):
@@ -21,40 +24,52 @@ class Trimmed(NamedTuple):
 
 def without_totals(sheet: Sheet) -> Trimmed | None:
     """None if it has none. Lines keep their numbers."""
-    header, *body = sheet.sample
-    data = sheet.data.rstrip()
+    header, *body = without_titles(sheet.sample)
+    name = header.at(header.width - 1)
+    last = max((row.width for row in body), default=0) - 1
+    has_a_column = (name.lower() == _ALL or _TOTAL.fullmatch(name)) and _holds_sums(body, last)
     skipped = []
-    has_a_column = _ends_in_sums(header, body)
-    above, _, last_line = data.rpartition(b"\n")
-    label = _first_field(sheet, last_line)
-    if above and (_TOTAL.fullmatch(label) or (has_a_column and label == _ALL)):
-        data = above
+    start, label = _last_row(sheet)
+    if start > 0 and (_TOTAL.fullmatch(label) or (has_a_column and label.lower() == _ALL)):
+        sheet = replace(sheet, data=sheet.data[:start])
         skipped.append(f"the row {quoted(label)}")
     if has_a_column:
-        data = _without_last_fields(data, sheet.separator, header.fields[-1])
-        skipped.append(f"the column {quoted(header.fields[-1])}")
+        sheet = _without_the_last_column(sheet, header, last)
+        skipped.append(f"the column {quoted(name)}")
     if not skipped:
         return None
-    return Trimmed(replace(sheet, data=data + b"\n"), f"Skipped {' and '.join(skipped)} as totals.")
+    return Trimmed(sheet, f"Skipped {' and '.join(skipped)} as totals.")
 
 
-def _ends_in_sums(header: Row, body: list[Row]) -> bool:
-    name = header.fields[-1]
-    if not (body and (name == _ALL or _TOTAL.fullmatch(name))):
-        return False
-    return all(
-        math.isclose(sum(map(value, row.fields[1:-1])), value(row.fields[-1]), rel_tol=1e-3)
-        for row in body
-    )
+def _holds_sums(body: list[Row], column: int) -> bool:
+    """In most rows, of the cells between the row's label and that column."""
+    summed = 0
+    for row in body:
+        total = sum(map(value, row.fields[1:column]))
+        if math.isclose(total, value(row.at(column)), rel_tol=_ROUNDING):
+            summed += 1
+    return 2 * summed > len(body)
 
 
-def _first_field(sheet: Sheet, line: bytes) -> str:
-    separator = None if sheet.separator == BLANKS else sheet.separator
-    fields = line.decode().split(separator)
-    return sheet.unquoted(fields[0].strip()) if fields else ""
+def _last_row(sheet: Sheet) -> tuple[int, str]:
+    """Where it starts, and its label. The sample of a large file does not reach it."""
+    end = len(sheet.data)
+    while end > 0:
+        start = sheet.data.rfind(b"\n", 0, end) + 1
+        try:
+            row = next(replace(sheet, data=sheet.data[start:end]).rows(), None)
+        except InputError:  # the line ends a quoted field, so it is no row of totals
+            break
+        if row:
+            return start, row.at(0)
+        end = start - 1
+    return 0, ""
 
 
-def _without_last_fields(data: bytes, separator: str, name: str) -> bytes:
-    between = rb"[ \t]" if separator == BLANKS else re.escape(separator.encode())
-    last_field = rb'"?(?:%s|[-+.,\deE]*?)"?' % re.escape(name.encode())
-    return re.sub(rb"(?m)^(.*)%s *%s *$" % (between, last_field), rb"\1", data)
+def _without_the_last_column(sheet: Sheet, header: Row, last: int) -> Sheet:
+    lines = [""] * sheet.line_count
+    for row in sheet.raw_rows():
+        # R's header is one field short.
+        kept = header.width - 1 if row.line == header.line else last
+        lines[row.line - 1] = sheet.separator.join(row.fields[:kept])
+    return replace(sheet, data="\n".join(lines).encode())
