@@ -1,4 +1,4 @@
-"""The one list of actions. Bindings, the footer, the help and the palette derive from it."""
+"""The one list of actions. Bindings, the help and the palette derive from it."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ class Action(NamedTuple):
     #: A method of the screen, without its `action_`.
     action: str
     help: str
-    #: Its word in the footer, if it has one.
+    #: Its word in the footer, where `menus` lists it.
     word: str = ""
     in_palette: bool = True
 

@@ -15,7 +15,7 @@ global spread, and falls as 1/N for a local one. The threshold p_c is where
 
     d ln r / d ln N = −0.1
 
-so it depends on the range of N, most of all near β = 2.
+so it holds for the range of N that was run, and moves slowly with that range.
 
 Source: K. P. Chan, D. Zheng and P. M. Hui, "Effects of aging and links removal on epidemic dynamics
 in scale-free networks", cond-mat/0402063 (2004).
