@@ -1,14 +1,15 @@
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from epitui.dynamics.epidemic import percolation, sis_lanes
 from epitui.dynamics.epidemic.simulator import Simulator
 from epitui.dynamics.epidemic.state import Log
-from epitui.errors import unknown
+from epitui.errors import InputError, unknown
 from epitui.experiments.network.repeated import Repeated
-from epitui.experiments.network.scenario import Scenario, settled
+from epitui.experiments.network.scenario import Choices, Scenario, settled
 from epitui.models.model import Model
 from epitui.models.named import TRANSMISSION
 from epitui.models.values import Values
@@ -64,9 +65,7 @@ class Threshold(Repeated):
         if self.vary is None and names:
             return TRANSMISSION if TRANSMISSION in names else next(iter(names))
         if self.vary is None:
-            raise unknown(
-                "value to vary", TRANSMISSION, ["names in the model, as b in `at b; b = 2`"]
-            )
+            raise InputError("the model has no value to vary; name one, as b in `at b; b = 2`")
         name = self.vary.removeprefix("values.")
         if name not in names:
             raise unknown("value to vary", name, names)
@@ -77,7 +76,22 @@ class Threshold(Repeated):
         is_steady = not plays_times and self.distancing == 0
         if is_steady and not self.syntax.has_a_cycle and self.until is None:
             return _OUTBREAKS_BY_SHORTCUT
-        return len(self.rates or range(_RATES)) / 2
+        rates = len(self.rates) if self.rates else _RATES
+        return rates / 2  # about half of them lie below the threshold
+
+
+class _Plan(NamedTuple):
+    """All that is settled before the first run."""
+
+    #: With the rates, and whatever else was unset.
+    p: Threshold
+    scenario: Scenario
+    rates: Array
+    present: float | None
+    #: NaN where theory predicts none, and why it does not apply, if so.
+    predicted: float
+    why_no_theory: str
+    choices: Choices
 
 
 @experiment(
@@ -95,38 +109,54 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
     exact for a large network without short loops, and too low for others.
     """
     network = p.first_network()
-    name = p.varied
-    present = _present_value(p, network)
-    if present is None:  # the rates supply what the text lacks
-        p = p.model_copy(update={"values": p.values | {name: max(p.rates or [1.0])}})
-    first = Scenario(settled(p, network)[0], network)
-    why_not = first.why_no_shortcut(first.model)
-    predicted = math.nan if why_not else _predicted(first, name, present or 1.0)
-    rates = _rates(p, present, predicted)
-    p, choices = p.settle(network, also=[{name: rate} for rate in rates])
-    p = p.model_copy(update={"rates": tuple(rates)})
-    scenario = Scenario(p, network)
-    models = [scenario.model_with({name: rate}) for rate in rates]
-    is_quick = _scales_transmission_alone(rates, models) and _for_lanes(scenario, models[-1])
-    if is_quick and "runs" in choices.summary:
-        choices.summary["runs"] = runs = _MORE_RUNS_IN_LANES * p.runs_on_a_network
-        p = p.model_copy(update={"runs": runs})
-    notes = [*choices.notes, *scenario.notes(), _on_the_prediction(name, why_not, predicted)]
-    guides = [mark("predicted threshold", predicted)] if math.isfinite(predicted) else []
-    if present is not None:
-        guides.append(mark(f"now, {present:g}", present))
-    summary = {"predicted_threshold": predicted} | choices.summary
+    plan = _plan(p, network)
+    notes = [
+        *plan.choices.notes,
+        *plan.scenario.notes(),
+        _on_the_prediction(p.varied, plan.why_no_theory, plan.predicted),
+    ]
 
     def result(found: Averages, theory: list[Series]) -> Result:
-        reported = _reported(p, present, found)
-        return Result(
-            _charts(scenario, name, found, theory + guides, guides), summary | reported, notes
-        )
+        summary = {"predicted_threshold": plan.predicted} | plan.choices.summary
+        reported = _reported(plan.p, plan.present, found)
+        return Result(_charts(plan, found, theory), summary | reported, notes)
 
-    for found in ensemble(runner, p, _measure, p.batch(network.nodes)):
+    for found in ensemble(runner, plan.p, _measure, plan.p.batch(network.nodes)):
         yield result(found, [])
-    if not (why_not or runner.summary_only):
-        yield result(found, [_message_passing(scenario, name, rates)])
+    if not (plan.why_no_theory or runner.only_number):
+        yield result(found, [_message_passing(plan.scenario, p.varied, plan.rates)])
+
+
+def _plan(given: Threshold, network: Network) -> _Plan:
+    name = given.varied
+    present = _present_value(given, network)
+    if present is None:  # the rates supply what the text lacks
+        given = given.model_copy(
+            update={"values": given.values | {name: max(given.rates or [1.0])}}
+        )
+    first = Scenario(settled(given, network)[0], network)
+    why_no_theory = first.why_no_shortcut(first.model)
+    predicted = math.nan if why_no_theory else _predicted(first, name, present or 1.0)
+    rates = _rates(given, present, predicted)
+    p, choices = given.settle(network, also=[{name: rate} for rate in rates])
+    scenario = Scenario(p, network)
+    changes: dict[str, object] = {"rates": tuple(rates)}
+    if _runs_in_lanes(scenario, name, rates) and "runs" in choices.summary:
+        changes["runs"] = choices.summary["runs"] = _MORE_RUNS_IN_LANES * p.runs_on_a_network
+    return _Plan(
+        p=p.model_copy(update=changes),
+        scenario=scenario,
+        rates=rates,
+        present=present,
+        predicted=predicted,
+        why_no_theory=why_no_theory,
+        choices=choices,
+    )
+
+
+def _runs_in_lanes(scenario: Scenario, name: str, rates: Array) -> bool:
+    models = [scenario.model_with({name: rate}) for rate in rates]
+    return _scales_transmission_alone(rates, models) and bool(_for_lanes(scenario, models[-1]))
 
 
 def _present_value(p: Threshold, network: Network) -> float | None:
@@ -151,7 +181,8 @@ def _predicted(scenario: Scenario, name: str, near: float) -> float:
 def _rates(p: Threshold, present: float | None, predicted: float) -> Array:
     if p.rates:
         return np.unique([*p.rates, *(p.report or ())])
-    highest = _REACH * np.nanmax([present or 0, predicted]) or 1.0
+    landmarks = [rate for rate in (present, predicted) if rate is not None and rate > 0]
+    highest = _REACH * max(landmarks) if landmarks else 1.0
     if p.varied in p.syntax.shares:
         highest = min(highest, 1.0)
     even = [float(f"{rate:.3g}") for rate in highest * np.arange(1, _RATES + 1) / _RATES]
@@ -230,10 +261,19 @@ def _reported(p: Threshold, present: float | None, found: Averages) -> dict[str,
     return summary
 
 
-def _charts(
-    scenario: Scenario, name: str, found: Averages, with_sizes: list[Series], guides: list[Series]
-) -> list[Chart]:
-    rates = np.array(getattr(scenario.p, "rates", ()))
+def _guides(plan: _Plan) -> list[Series]:
+    guides = []
+    if math.isfinite(plan.predicted):
+        guides.append(mark("predicted threshold", plan.predicted))
+    if plan.present is not None:
+        guides.append(mark(f"now, {plan.present:g}", plan.present))
+    return guides
+
+
+def _charts(plan: _Plan, found: Averages, theory: list[Series]) -> list[Chart]:
+    scenario, name, rates = plan.scenario, plan.p.varied, plan.rates
+    guides = _guides(plan)
+    with_sizes = theory + guides
 
     def chart(title: str, tally: str, label: str, up: str, others: list[Series]) -> Chart:
         points = Series(label, rates, found.mean(tally), "points", found.error(tally), group=1)
