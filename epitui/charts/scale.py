@@ -10,7 +10,7 @@ from epitui.results import Array, Axis
 from epitui.text.display import printable, superscript
 
 #: Differences and products of these still fit a float.
-_HUGE, _TINY = 1e100, 1e-90
+HUGE, _TINY = 1e100, 1e-90
 _LARGEST_DECADE = 300
 #: The most that a log axis spans by itself.
 _MOST_DECADES = 16
@@ -35,7 +35,7 @@ def transform(values: ArrayLike, log: bool) -> Array:
     usable = np.isfinite(values)
     if log:
         usable &= values > 0
-    clipped = np.clip(np.where(usable, values, np.nan), -_HUGE, _HUGE)
+    clipped = np.clip(np.where(usable, values, np.nan), -HUGE, HUGE)
     return np.log10(clipped) if log else clipped
 
 

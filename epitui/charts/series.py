@@ -1,6 +1,7 @@
 """Draws series: symbols are measured points, lines are curves, and a band is a spread."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from epitui.charts.canvas import Canvas
 from epitui.charts.grid import cells
 from epitui.charts.look import Look
 from epitui.charts.pens import FAINT, Pen, pens
-from epitui.charts.scale import Scale, is_inside
+from epitui.charts.scale import HUGE, Scale, is_inside
 from epitui.results import Array, Series
 
 _ARROWS = "→↗↑↖←↙↓↘"
@@ -65,6 +66,14 @@ def is_joined(one: Series, has_names: bool) -> bool:
     return not (is_a_mark or has_names) and bool((one.x[1:] > one.x[:-1]).all())
 
 
+class _Symbol(NamedTuple):
+    #: Where two want one cell, a lone mark gets it, or else the one whose series is next in turn.
+    is_measured: bool
+    wait: int
+    cell: tuple[int, int]
+    pen: Pen
+
+
 def _symbols(canvas: Canvas, points: list[tuple[Series, Pen]], across: Scale, up: Scale) -> None:
     """Series take turns where they meet. A lone mark, such as an equilibrium, always shows."""
     taken: set[tuple[int, int]] = set()
@@ -80,18 +89,20 @@ def _symbols(canvas: Canvas, points: list[tuple[Series, Pen]], across: Scale, up
             turn,
         )
         for count, place in enumerate(places):
-            waiting.append((one.marker is None, (count - turn) % len(points), place, pen))
-    for _, _, (column, row), pen in sorted(waiting, key=lambda item: item[:2]):
-        if (column, row) not in taken:
-            taken.add((column, row))
-            canvas.write(column, row, pen.symbol, pen.color)
+            wait = (count - turn) % len(points)
+            waiting.append(_Symbol(is_measured=one.marker is None, wait=wait, cell=place, pen=pen))
+    for symbol in sorted(waiting, key=lambda symbol: (symbol.is_measured, symbol.wait)):
+        if symbol.cell not in taken:
+            taken.add(symbol.cell)
+            canvas.write(*symbol.cell, symbol.pen.symbol, symbol.pen.color)
 
 
 def _spaced(places: list[tuple[int, int]], turn: int) -> list[tuple[int, int]]:
     """Without those that would touch the one before. Crowded series start one after the other."""
     is_crowded = len(places) > 2 and abs(places[1][0] - places[0][0]) < _LEAST_GAP - 1
     kept: list[tuple[int, int]] = []
-    for column, row in places[turn % _LEAST_GAP if is_crowded else 0 :]:
+    first = turn % _LEAST_GAP if is_crowded else 0
+    for column, row in places[first:]:
         if not kept or abs(column - kept[-1][0]) >= _LEAST_GAP or abs(row - kept[-1][1]) > 1:
             kept.append((column, row))
     return kept
@@ -130,7 +141,7 @@ def _error_bars(canvas: Canvas, one: Series, x: Array, up: Scale, pen: Pen) -> N
 def bar_width(one: Series, has_names: bool) -> float:
     if has_names:
         return _NAMED_BAR
-    gaps = np.diff(np.unique(one.x[np.abs(one.x) < 1e100]))
+    gaps = np.diff(np.unique(one.x[np.abs(one.x) < HUGE]))
     return float(gaps.min()) if len(gaps) else 0.0
 
 

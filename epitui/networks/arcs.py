@@ -15,6 +15,8 @@ Reals = NDArray[np.float64]
 NO_GROUP = -1
 #: The span of timed contacts is cut into as many as a word has bits.
 PERIODS = 64
+#: Memory is fetched this many rows before it is needed, and its address twice as early.
+_AHEAD = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +122,9 @@ class Timeline:
             for times in (self.begins, self.ends)
         )
         every = ~np.uint64(0)
-        of_contact = every << first & every >> (np.uint64(PERIODS - 1) - last)
+        from_the_first = every << first
+        up_to_the_last = every >> (np.uint64(PERIODS - 1) - last)
+        of_contact = from_the_first & up_to_the_last
         of_link = np.zeros(len(self.firsts) - 1, np.uint64)
         np.bitwise_or.at(of_link, self.link_of_contact(), of_contact)
         return of_link[self.link_of_arc]
@@ -161,8 +165,8 @@ def in_order(keys: Numbers, count: int) -> tuple[Numbers, Numbers]:
     order = np.empty(len(keys), np.int32)
     last = len(keys) - 1
     for row in range(len(keys)):
-        prefetch(starts, keys[min(row + 32, last)] + 1)
-        prefetch(order, starts[keys[min(row + 16, last)] + 1])
+        prefetch(starts, keys[min(row + 2 * _AHEAD, last)] + 1)
+        prefetch(order, starts[keys[min(row + _AHEAD, last)] + 1])
         order[starts[keys[row] + 1]] = row
         starts[keys[row] + 1] += 1
     return starts[:-1], order

@@ -20,6 +20,10 @@ Nodes = NDArray[np.int32]
 MOST_NODES = 2_000_000_000
 MOST_LINKS = 1_000_000_000  # both ends of every link are indexed in 32 bits
 BUILDING = "building the network"
+#: Memory is fetched this many ends before it is needed, and its address twice as early.
+_AHEAD = 32
+#: No node's number is longer, and Python refuses to read very long ones.
+_MOST_DIGITS = 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +164,7 @@ class Network:
     def node_labeled(self, label: str) -> int | None:
         if self.labels is not None:
             return self._numbers.get(label)
-        is_a_number = label.isdecimal() and len(label) < 20 and str(int(label)) == label
+        is_a_number = label.isdecimal() and len(label) <= _MOST_DIGITS and str(int(label)) == label
         return int(label) if is_a_number and int(label) < self.nodes else None
 
     @cached_property
@@ -180,8 +184,8 @@ def _fill(ends: Nodes, places: Nodes, neighbors: Nodes) -> None:
     """Enter each end's other end, which is the entry beside it, in the row of its node."""
     last = len(ends) - 1
     for end in range(len(ends)):
-        prefetch(places, ends[min(end + 64, last)])
-        prefetch(neighbors, places[ends[min(end + 32, last)]])
+        prefetch(places, ends[min(end + 2 * _AHEAD, last)])
+        prefetch(neighbors, places[ends[min(end + _AHEAD, last)]])
         node = ends[end]
         neighbors[places[node]] = ends[end ^ 1]
         places[node] += 1

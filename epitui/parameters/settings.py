@@ -96,6 +96,7 @@ def _family_entries(group: Group, name: str) -> Iterator[Entry]:
 
 
 def tables_of_numbers(cls: type[Group]) -> list[str]:
+    """Those such as `values`, whose keys the user names. They alone start as empty tables."""
     return [name for name, field in cls.model_fields.items() if field.default == {}]
 
 
@@ -237,10 +238,10 @@ def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
     if key in families:
         return InputError(f"'{key}' is a group of parameters; set {key}.kind or {key}.file")
     table, _, name = key.rpartition(".")
-    for numbers in tables_of_numbers(cls):
-        if not table and nearest_name(key, flat) is None:
-            example = f"{numbers}.{'NAME' if key == numbers else key}"
-            return InputError(f"unknown parameter '{key}'; a model's own are set as in {example}=1")
+    numbers = next(iter(tables_of_numbers(cls)), None)
+    if numbers and not table and nearest_name(key, flat) is None:
+        example = f"{numbers}.{'NAME' if key == numbers else key}"
+        return InputError(f"unknown parameter '{key}'; a model's own are set as in {example}=1")
     if table not in families:
         return unknown("parameter", key, flat)
     if name in ("source", "target"):

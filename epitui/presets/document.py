@@ -68,7 +68,8 @@ def from_document(document: Mapping[str, Any], folder: Path) -> Preset:
     study = study.compared(_read_comparison(found.compare, folder))
     if found.sweep:
         study = study.swept(found.sweep.of, settings.flatten(found.sweep.over))
-    full_compare = _read_comparison(found.full.pop("compare", []), folder)
+    full_settings = {key: value for key, value in found.full.items() if key != "compare"}
+    full_compare = _read_comparison(found.full.get("compare", []), folder)
     preset = Preset(
         study,
         title=found.title,
@@ -76,7 +77,7 @@ def from_document(document: Mapping[str, Any], folder: Path) -> Preset:
         question=found.question,
         chart=found.chart,
         framing=Framing(**dict(found.view)),
-        full=_read_table(found.full, folder),
+        full=_read_table(full_settings, folder),
         full_compare=full_compare,
         claims=tuple(found.claims),
     )

@@ -79,7 +79,7 @@ class Runner:
         self.fresh = fresh
         self.journal: Journal | None = None
         #: The one summary number that a sweep wants; an experiment may then skip all else.
-        self.summary_only = ""
+        self.only_number = ""
         self._stop = threading.Event()
         self._executor: Executor | None = None
         #: For checkpoints in the thread that drives the experiment.

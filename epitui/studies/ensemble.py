@@ -138,14 +138,14 @@ def average(
     finished = 0
     for outcome in runner.stream(function, tasks, count, memory, checksum):
         if isinstance(outcome, Draft):
-            if drafts and not runner.summary_only:
+            if drafts and not runner.only_number:
                 rough = Averages(draft=True)
                 rough.add(outcome.value)
                 yield rough
             continue
         averages.add(outcome, finished // tasks_in_a_sample)
         finished += 1
-        if finished == count or (not runner.summary_only and pace.due()):
+        if finished == count or (not runner.only_number and pace.due()):
             yield averages
 
 

@@ -53,11 +53,11 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
 
 
 def _at(point: Settings, study: Study, sweep: Sweep, runner: Runner) -> Result:
-    runner.summary_only = sweep.of
+    runner.only_number = sweep.of
     try:
         *_, last = study.experiment.results(study.parameters(point), runner)
     finally:
-        runner.summary_only = ""
+        runner.only_number = ""
     return last
 
 

@@ -74,7 +74,7 @@ class Explorer(Screen[None]):
         first = Tab.of(*start) if start else Tab.opening(catalog.of_model("sis")[0])
         self.session = Session(first, where)
         self.parts = Layout(self.session)
-        self._choices = display
+        self._display = display
         self._is_open = False
         self._timed_plan: Plan | None = None
         self._resting_until = 0.0
@@ -84,7 +84,7 @@ class Explorer(Screen[None]):
 
     def on_mount(self) -> None:
         self._poller = self.set_interval(_POLL_SECONDS, self._poll, pause=True)
-        self.parts.set_look(look_of(self.app, self._choices))
+        self.parts.set_look(look_of(self.app, self._display))
         self.call_later(self._begin)
 
     def _begin(self) -> None:
@@ -397,20 +397,20 @@ class Explorer(Screen[None]):
             self.parts.chart.toggle_cursor()
             self._update()
 
-    def _frame(self, framing: Framing) -> None:
+    def _set_framing(self, framing: Framing) -> None:
         self.session.tab.framings[self.session.tab.chart] = framing
         self._update()
 
     def action_zoom(self, factor: float) -> None:
-        self._frame(self.parts.chart.zoomed(self.session.tab.framing, factor))
+        self._set_framing(self.parts.chart.zoomed(self.session.tab.framing, factor))
 
     def action_reset_zoom(self) -> None:
-        self._frame(replace(self.session.tab.framing, x=None, y=None))
+        self._set_framing(replace(self.session.tab.framing, x=None, y=None))
 
     def action_log(self, axis: str) -> None:
         if chart := self.parts.chart.chart:
             switched = {f"log_{axis}": not getattr(chart, axis).log}
-            self._frame(replace(self.session.tab.framing, x=None, y=None, **switched))
+            self._set_framing(replace(self.session.tab.framing, x=None, y=None, **switched))
 
     def action_frame(self, step: int) -> None:
         self.parts.chart.play(False)
@@ -440,12 +440,12 @@ class Explorer(Screen[None]):
         self.app.push_screen(help_page(self.session.tab.experiment))
 
     def action_markers(self) -> None:
-        self._choices.next_markers()
-        self.parts.set_look(look_of(self.app, self._choices))
-        self._update(f"Markers: {self._choices.markers}.")
+        self._display.next_markers()
+        self.parts.set_look(look_of(self.app, self._display))
+        self._update(f"Markers: {self._display.markers}.")
 
     def action_theme(self) -> None:
-        self._choices.switch_theme()
-        apply_theme(self.app, self._choices)
-        self.parts.set_look(look_of(self.app, self._choices))
+        self._display.switch_theme()
+        apply_theme(self.app, self._display)
+        self.parts.set_look(look_of(self.app, self._display))
         self._update()

@@ -86,9 +86,10 @@ def take_census(
     for place in range(bins + 1):
         _find_peaks(disease, changes, place, census)
 
-    infected = len(disease.is_infected)
-    row.peak_infected = census.peaks[infected]
-    for compartment in range(infected):
+    compartments = len(disease.is_infected)
+    all_infected = compartments
+    row.peak_infected = census.peaks[all_infected]
+    for compartment in range(compartments):
         log.peaks[number, compartment] = census.peaks[compartment]
         log.ends[number, compartment] = census.counts[bins + 1, compartment]
         ever = census.counts[0, compartment]
@@ -97,9 +98,10 @@ def take_census(
         log.evers[number, compartment] = ever
     for point in range(CURVE_STEPS + 1 if has_a_curve else 0):
         place = point * (bins // CURVE_STEPS) + 1
-        for compartment in range(infected):
+        for compartment in range(compartments):
             log.curves[number, point, compartment] = census.counts[place, compartment]
-        log.curves[number, point, infected] = census.counts[0, FIRST] - census.counts[place, FIRST]
+        cases = census.counts[0, FIRST] - census.counts[place, FIRST]
+        log.curves[number, point, compartments] = cases
 
 
 @inlined
@@ -107,9 +109,9 @@ def _sum_by_bin(
     disease: Disease, changes: NDArray[Any], bins: int, bins_in_a_unit: float, census: Census
 ) -> None:
     """For now, `counts[b + 1]` gets the nodes that leave each compartment in bin b."""
-    infected = len(disease.is_infected)
+    compartments = len(disease.is_infected)
     for place in range(bins + 1):
-        for column in range(infected + 1):
+        for column in range(compartments + 1):
             census.counts[place + 1, column] = census.entries[place, column] = 0
     for change in changes:
         its_bin = np.uint64(min(np.ceil(change.time * bins_in_a_unit), bins))
@@ -120,25 +122,26 @@ def _sum_by_bin(
 
 @inlined
 def _add_up(disease: Disease, free: int, first_cases: int, bins: int, census: Census) -> None:
-    infected = len(disease.is_infected)
-    for column in range(infected + 1):
+    compartments = len(disease.is_infected)
+    all_infected = compartments
+    for column in range(compartments + 1):
         census.counts[0, column] = 0
     census.counts[0, FIRST] = free - first_cases
     census.counts[0, disease.initial] = first_cases
-    census.counts[0, infected] = first_cases if disease.is_infected[disease.initial] else 0
-    for column in range(infected + 1):
+    census.counts[0, all_infected] = first_cases if disease.is_infected[disease.initial] else 0
+    for column in range(compartments + 1):
         census.peaks[column] = census.counts[0, column]
     for place in range(bins + 1):
-        for compartment in range(infected):
+        for compartment in range(compartments):
             entered = census.entries[place, compartment]
             count = (
                 census.counts[place, compartment] + entered - census.counts[place + 1, compartment]
             )
             census.counts[place + 1, compartment] = count
             if disease.is_infected[compartment]:
-                census.counts[place + 1, infected] += count
-                census.entries[place, infected] += entered
-        for column in range(infected + 1):
+                census.counts[place + 1, all_infected] += count
+                census.entries[place, all_infected] += entered
+        for column in range(compartments + 1):
             census.peaks[column] = max(census.peaks[column], census.counts[place + 1, column])
 
 
@@ -176,8 +179,9 @@ def _fill_slots(changes: NDArray[Any], bins: int, bins_in_a_unit: float, census:
 @inlined
 def _find_peaks(disease: Disease, changes: NDArray[Any], place: int, census: Census) -> None:
     """Go through the changes of one bin in order of time."""
-    infected = len(disease.is_infected)
-    for column in range(infected + 1):
+    compartments = len(disease.is_infected)
+    all_infected = compartments
+    for column in range(compartments + 1):
         census.running[column] = census.counts[place, column]
     for slot in range(census.first_slot[place], census.first_slot[place] + census.slots[place]):
         size = 0
@@ -192,8 +196,8 @@ def _find_peaks(disease: Disease, changes: NDArray[Any], place: int, census: Cen
             size -= 1
             census.running[change.old] -= 1
             census.running[change.new] += 1
-            census.running[infected] -= disease.is_infected[change.old]
-            census.running[infected] += disease.is_infected[change.new]
+            census.running[all_infected] -= disease.is_infected[change.old]
+            census.running[all_infected] += disease.is_infected[change.new]
             if size == 0 or census.heap_times[0] > change.time:  # what happens at once is one step
-                for column in range(infected + 1):
+                for column in range(compartments + 1):
                     census.peaks[column] = max(census.peaks[column], census.running[column])

@@ -78,9 +78,11 @@ def advance(
         else:
             entry = earliest(agenda, at.now, run.nodes, exposure.outgoing.starts)
             time = np.inf if entry == NONE else agenda.entries[entry].time
-            if time > pause or (time > starts.until and pause < np.inf):
+            is_past_the_end = time > starts.until
+            is_being_played = pause < np.inf  # then its last state must stay for the caller
+            if time > pause or (is_past_the_end and is_being_played):
                 return True
-            is_over = entry == NONE or time > starts.until
+            is_over = entry == NONE or is_past_the_end
             if time > at.now:
                 end = starts.until if starts.until < np.inf else at.now
                 pass_time(run, log, end if is_over else time, starts.until)
@@ -141,7 +143,8 @@ def _carry_out(disease: Disease, run: Run, log: Log, node: int) -> bool:
     run.counts[old] -= 1
     run.counts[new] += 1
     run.at.infected += np.int64(disease.is_infected[new]) - np.int64(disease.is_infected[old])
-    log.evers[run.at.run, new] += 1 - (record.ever >> new & 1)
+    is_first_visit = record.ever & (1 << new) == 0
+    log.evers[run.at.run, new] += is_first_visit
     log.rows[run.at.run].duration = run.at.now
     record.ever |= 1 << new
     record.entered = run.at.now
@@ -234,8 +237,11 @@ def _attempt(
 ) -> float:
     """The time of a link's one attempt; infinite if distancing stops it."""
     time = _after(entered, entered + waiting_time(disease, rule, hashed(key, target)))
-    left, begin, end = exposure.distancing
-    is_stopped = begin <= time < end and hashed(~key, target) >= left
+    distancing = exposure.distancing
+    another_key = ~key  # so that this draw is independent of the time's
+    is_stopped = (
+        distancing.begin <= time < distancing.end and hashed(another_key, target) >= distancing.kept
+    )
     return np.inf if is_stopped else time
 
 

@@ -34,9 +34,9 @@ class Side(NamedTuple):
 
 
 class Distancing(NamedTuple):
-    """Between the two times, only the share `left` of each rate is."""
+    """Between the two times, only this share of each rate is `kept`."""
 
-    left: float = 1.0
+    kept: float = 1.0
     begin: float = math.inf
     end: float = math.inf
 
@@ -123,9 +123,9 @@ def time_exposed(
     if not exposure.is_timed and exposure.distancing.begin == np.inf:
         return now + needed / weight
     link = side.links[arc] if exposure.is_timed else 0
-    left, begin, end = exposure.distancing
+    kept, begin, end = exposure.distancing
     while True:  # before, during and after distancing
-        share = left if begin <= now < end else 1.0
+        share = kept if begin <= now < end else 1.0
         change = begin if now < begin else end
         if now >= end:
             change = np.inf

@@ -152,7 +152,7 @@ def continuous_step(
             if place >= first_empty:
                 continue
             node = np.uint32(seated[np.uint64(place)])
-            if act_links[act] < 0:
+            if act_links[act] == _RECOVERY:
                 seated[np.uint64(place)] = seated[np.uint64(first_empty - 1)]
                 flags[node] = SUSCEPTIBLE
                 sizes[acting] -= 1
@@ -196,7 +196,8 @@ def _look_ahead(
     if len(neighbors) == 0:
         return
     for act in range(acts):
-        link = starts[np.uint64(guesses[act])] + act_links[act] if act_links[act] >= 0 else 0
+        is_an_attempt = act_links[act] != _RECOVERY
+        link = starts[np.uint64(guesses[act])] + act_links[act] if is_an_attempt else 0
         guesses[act] = min(link, len(neighbors) - 1)
         prefetch(neighbors, link)
     for act in range(acts):

@@ -87,7 +87,7 @@ def mean_field(p: MeanField, runner: Runner) -> Iterator[Result]:
     """
     system = p.system(sis=p.model == "sis")
     summary, notes = outcome(system)
-    if runner.summary_only and runner.summary_only != "final_infected":
+    if runner.only_number not in ("", "final_infected"):
         yield Result([], summary, notes)
         return
     # Closer together at first, where the outbreak is fast.

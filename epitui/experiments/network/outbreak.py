@@ -73,7 +73,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     predicted = None
     if why_not:
         notes.append(f"Message passing does not apply, since {why_not}.")
-    elif runner.summary_only in ("", "message_passing"):
+    elif runner.only_number in ("", "message_passing"):
         predicted = message_passing.final_fraction(
             scenario.model, scenario.setting.arcs, scenario.seeds()
         )
@@ -86,7 +86,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     cases_of = lru_cache(1)(partial(_cases_of, p, batch))
     for found in ensemble(runner, p, _measure, batch, numbered=True):
         summary = _summary(scenario, found) | {"message_passing": predicted} | choices.summary
-        if runner.summary_only:
+        if runner.only_number:
             yield Result([], summary, notes)
             continue
         runs = _runs(found)

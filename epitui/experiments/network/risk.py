@@ -105,7 +105,7 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
             summary |= measured(
                 f"influence_of_{label}", nodes.influence[node], nodes.influence_error[node]
             )
-        if runner.summary_only:
+        if runner.only_number:
             yield Result([], summary | choices.summary, notes)
         else:
             charts, tables = nodes.charts(found), {"nodes": nodes.table()}

@@ -101,7 +101,7 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
     elif p.takes_off and p.process != "rumor" and footage.reached <= _TAKEN_OFF * network.nodes:
         notes = [f"None of {_MOST_TRIES} runs took off; this is the first.", *notes]
     summary = {"reached": footage.reached, "peak": footage.peak} | summary
-    if runner.summary_only:
+    if runner.only_number:
         yield Result([], summary, notes)
         return
     name = (p.model or p.process or "sir") if "->" not in (p.model or "") else "your model"

@@ -88,7 +88,7 @@ class AnySociety(PowerSociety, _Choice):
         return self.society == "structured"
 
     @model_validator(mode="after")
-    def _kernel_is_normal(self) -> Self:
+    def _kernel_is_normalizable(self) -> Self:
         if self.structured and self.gamma <= 1 + self.epsilon + _ROUNDING:
             raise ValueError(
                 f"the model needs gamma > 1 + epsilon, but γ = {self.gamma:g} and"

@@ -30,7 +30,7 @@ def stationary(p: Infection, runner: Runner) -> Iterator[Result]:
         "prevalence": p.epidemic.prevalence(),
         "threshold": threshold,
     }
-    charts = [] if runner.summary_only else [_by_rate(p, threshold), _by_class(p, threshold)]
+    charts = [] if runner.only_number else [_by_rate(p, threshold), _by_class(p, threshold)]
     yield Result(charts, summary, p.notes)
 
 

@@ -50,7 +50,7 @@ def thresholds(p: Thresholds, runner: Runner) -> Iterator[Result]:
         "threshold": max(here, 0),  # the printed formula turns negative between its bands
         "integral": p.people.threshold_by_quadrature(),
     }
-    if runner.summary_only:
+    if runner.only_number:
         yield Result([], summary)
         return
     notes = []

@@ -123,8 +123,8 @@ def mean_field(p: ScaleFree, runner: Runner) -> Iterator[Result]:
     """
     summary = _solved(p)
     notes = [_regime(p.gamma)]
-    theory = [] if runner.summary_only else _theory(p)
-    onset = [] if runner.summary_only else [_onset_chart(p)]
+    theory = [] if runner.only_number else _theory(p)
+    onset = [] if runner.only_number else [_onset_chart(p)]
     yield Result([_diagram(theory), *onset], summary, notes)
     if not p.simulate:
         return

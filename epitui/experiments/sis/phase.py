@@ -69,7 +69,7 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     and relaxed, and show only if the data support them. Dead runs count as zero in the curve.
     """
     notes = p.vet(p.first_network())
-    theory = [] if runner.summary_only else _theory(p)
+    theory = [] if runner.only_number else _theory(p)
     yield Result([_diagram(p, theory)], notes=notes)
     for found in ensemble(runner, p, _measure, drafts=True):
         error = found.error("late")

@@ -66,7 +66,7 @@ def prevalence(p: Prevalence, runner: Runner) -> Iterator[Result]:
     field = MeanField.of(p.first_network(), p.rule, p.recovery)
     predicted = {"mean_field": field.prevalence(np.array([p.spreading_rate]))[0]}
     theory = []
-    if not runner.summary_only:
+    if not runner.only_number:
         course = field.course(p.spreading_rate, _start_by_degree(p, p.first_network()), times)
         theory.append(Series("mean field", times, course, "dashed", group=2, minor=True))
     yield Result([_chart(p, theory)], predicted, notes)

@@ -11,6 +11,7 @@ from epitui.parameters.settings import Settings
 
 #: Those that one column has, each of which is the option of its name. Two columns give groups.
 _OPTIONS = ("weight", "time", "end", "duration")
+_NODES_ARE_DECLARED = "This format says itself which columns hold the nodes."
 _ENDS = ("source", "target")
 IGNORED = "ignore"
 ROLES = (*_ENDS, *_OPTIONS, "groups", IGNORED)
@@ -54,7 +55,7 @@ class Roles:
         column = self.selected
         present = self.role(column)
         if not self.preview.links.has_free_columns and (role in _ENDS or present in _ENDS):
-            return "This format says itself which columns hold the nodes."
+            return _NODES_ARE_DECLARED
         holders = self._holders(role)
         room = 2 if role == "groups" else 1
         if role != IGNORED and column not in holders and len(holders) >= room:
@@ -70,7 +71,7 @@ class Roles:
         present = self.role(self.selected)
         taken = set(self._role_of.values()) - {present, "groups", IGNORED}
         if not self.preview.links.has_free_columns and present in _ENDS:
-            return self.assign(IGNORED)
+            return _NODES_ARE_DECLARED
         free = [role for role in ROLES if role not in taken]
         return self.assign(free[(free.index(present) + step) % len(free)])
 
@@ -107,7 +108,9 @@ class Roles:
     def with_the_next_answer(self, option: str, values: list[str]) -> Options:
         present = getattr(self.options, option)
         present = ",".join(present) if isinstance(present, tuple) else present
-        following = values[(values.index(present) + 1) % len(values) if present in values else 0]
+        following = values[0]
+        if present in values:
+            following = values[(values.index(present) + 1) % len(values)]
         return answered(replace(self.options, columns=None), option, following)
 
     def settings(self) -> Settings:

@@ -3,7 +3,7 @@
 import math
 import random
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -105,7 +105,7 @@ class Session:
             self.open(self.tabs.of_experiment("network.summary"))
         is_another = settings["network.file"] != self.tab.study.values.get("network.file")
         outdated = self._set_among(_OF_A_NETWORK) if is_another else []
-        self.change(dict.fromkeys(outdated) | dict(settings))
+        self.change(_unset(outdated) | dict(settings))
         return said
 
     # Changing the settings
@@ -122,10 +122,10 @@ class Session:
         """Return whether they were valid. If not, all stays as it was."""
         try:
             if "model" in changes:
-                changes = dict.fromkeys(self._set_among(_OF_A_MODEL)) | dict(changes)
+                changes = _unset(self._set_among(_OF_A_MODEL)) | dict(changes)
             study = self.tab.study.changed(changes)
             if unused := study.unused_values():
-                study = study.changed(dict.fromkeys(unused))
+                study = study.changed(_unset(unused))
         except InputError as error:
             self.refusal = panel.in_its_words(str(error), self.tab.entries())
             return False
@@ -141,14 +141,14 @@ class Session:
         study = self.tab.study
         before = study.entries()
         try:
-            unset = dict.fromkeys(self._set_among(_OF_A_MODEL))
-            after = study.changed(unset | {"model": model}).entries()
+            outdated = self._set_among(_OF_A_MODEL)
+            after = study.changed(_unset(outdated) | {"model": model}).entries()
         except InputError:
             after = before
         rewritten = [
             key for key in study.named_keys() if after[key].fallback != before[key].fallback
         ]
-        self.change({"model": model} | dict.fromkeys(rewritten))
+        self.change({"model": model} | _unset(rewritten))
 
     def mark_node(self, role: str, label: str) -> str:
         """Make it the only "first case", or one more that is "immune"."""
@@ -180,12 +180,13 @@ class Session:
         count = abs(steps) if entry.is_number else 1
         for _ in range(count):
             entry = replace(entry, value=nudged(entry, direction))
-        if not (entry.kind and entry.value == "file"):
-            self.change({entry.key: entry.value})
-        elif self.tabs.file:
+        has_reached_the_file = entry.kind and entry.value == "file"
+        if has_reached_the_file and self.tabs.file:
             self.change(self.tabs.file)
-        else:  # there is no file to go to, so pass over it
+        elif has_reached_the_file:  # there is none to go to, so pass over it
             self.change({entry.key: nudged(entry, direction)})
+        else:
+            self.change({entry.key: entry.value})
 
     def replace_study(self, study: Study) -> None:
         self.tab.change(study)
@@ -304,3 +305,8 @@ class Session:
         self._clear()
         if not self.tab.is_fresh:
             self.plan = plan(self.tab.study, cause, self._where)
+
+
+def _unset(keys: Iterable[str]) -> dict[str, None]:
+    """The changes that do so."""
+    return dict.fromkeys(keys)

@@ -20,6 +20,10 @@ class Item(NamedTuple):
     action: str = ""
     chosen: bool = False
 
+    @property
+    def is_a_tab(self) -> bool:
+        return not self.key
+
 
 class Menu(View):
     """If its items do not fit, it scrolls to the chosen one. The `last` stays at the right."""
@@ -53,7 +57,7 @@ class Menu(View):
             column = 1
         for item in self._items[first:]:
             if column + len(self._cells(item)) > room:
-                if not item.key:  # keys that do not fit are in the help, but tabs must be found
+                if item.is_a_tab:  # keys that do not fit are in the help, but tabs must be found
                     grid.write(min(column, room - 1), 0, "▸", self.look.color(BLUE))
                 break
             column += self._put(grid, column, item)
