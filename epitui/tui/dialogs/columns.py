@@ -152,7 +152,7 @@ class ColumnRoles(Dialog[Settings | InputError]):
         what, _, _ = roles.preview.links.what.partition(" (")
         if self._question:
             question = self._question.question
-            said = f"{question[0].upper()}{question[1:]}. Here it is {what}; a tries another way."
+            said = f"{question[0].upper()}{question[1:]}. Read here as {what}; a tries another way."
             return text(said, f"bold {look.color(ORANGE)}")
         for column in range(min(roles.table.width, _MOST_COLUMNS)):
             if role := roles.suggestion(column):
