@@ -124,14 +124,16 @@ async def test_a_preset_is_found_by_search_and_shows_its_claim_until_the_physics
         assert "✓ The paper" in user.screen
         await user.press("right")
         assert "The paper" not in user.screen
-        await user.press("r", "i")
+        await user.press("r")
+        await user.press("i")
         assert "reproduced" in user.screen
 
 
 @driven
 async def test_pins_are_labeled_by_what_differs_and_save_as_a_comparison():
     async with opened(THEORY) as user:
-        await user.press("p", "right", "s")
+        await user.press("p", "right")
+        await user.press("s")
         await user.answer("Save as a preset", "mine")
         await user.sees("Saved as mine")
         assert "λ=1 " in user.screen

@@ -83,7 +83,8 @@ async def test_an_error_in_the_panel_uses_its_labels():
 @driven
 async def test_compared_settings_are_a_table_here_and_on_the_command_line(cli):
     async with opened("preferences.stationary", size=(80, 24)) as user:
-        await user.press("p", "right", "s")
+        await user.press("p", "right")
+        await user.press("s")
         await user.answer("Save as a preset", "mine")
         await user.sees("Saved as mine")
         table = [line.split() for line in user.screen.splitlines()[-5:-2]]
