@@ -5,6 +5,7 @@ Compiling cannot be interrupted, and an exception from a signal can get lost ins
 
 import threading
 from collections.abc import Iterable
+from contextlib import suppress
 
 from epitui.errors import Stopped
 from epitui.results import Result
@@ -29,7 +30,8 @@ def last_result(results: Iterable[Result], runner: Runner) -> Result:
         return work.wait(runner)
     except (Stopped, KeyboardInterrupt, ClusterError) as error:
         runner.stop()
-        work.over.wait(_GRACE_SECONDS)
+        with suppress(KeyboardInterrupt):  # a second Ctrl+C ends the wait, and costs nothing else
+            work.over.wait(_GRACE_SECONDS)
         error.result = work.latest  # type: ignore[union-attr]
         raise
 

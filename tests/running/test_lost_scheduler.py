@@ -196,9 +196,11 @@ def test_ctrl_c_in_python_carries_what_had_finished_and_python_can_exit(schedule
 import os, signal, epitui, epitui.api
 
 def interfering(study, runner, compute=epitui.api.compute):
+    has_acted = False
     for result in compute(study, runner):
         yield result
-        if result.charts[0].series[0].label == {SIMULATION!r}:
+        if result.charts[0].series[0].label == {SIMULATION!r} and not has_acted:
+            has_acted = True
             os.kill({scheduler.process.pid}, signal.SIGSTOP)
             os.kill(os.getpid(), signal.SIGINT)
 
