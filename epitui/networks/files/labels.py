@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from epitui.errors import InputError
 from epitui.networks.files.links import NOBODY, Labels, Links
-from epitui.networks.files.options import setting
+from epitui.networks.files.options import NONE_MISSING, setting
 from epitui.networks.files.tables.cells import ABSENT, Cells
 from epitui.networks.files.tables.fields import MISSING_WORDS, is_number, plain_whole, quoted
 from epitui.networks.network import Nodes
@@ -115,7 +115,7 @@ def _nobodies(
 ) -> list[int]:
     given = {"", *(plain_whole(label) for label in missing or ()), *(missing or ())}
     words = MISSING_WORDS
-    if missing == ("none",):
+    if missing == NONE_MISSING:
         given, words = {""}, frozenset()
     special = given | words
     found = [code for code, text in enumerate(texts) if text in special]
@@ -211,7 +211,7 @@ def _doubtful(labels: list[str], pairs: Nodes, lists_cases: bool) -> list[str]:
     if not found or sum(text.startswith("-") for text in labels) > _MOST_NEGATIVE_MARKS:
         return []
     names = listed([quoted(text) for text in found])
-    if found == ["none"]:  # alone, that word would make every label a name
+    if tuple(found) == NONE_MISSING:  # alone, that word would make every label a name
         found.append("NA")
     return [f"If {names} should mean nobody, set {setting('missing', ','.join(found))}."]
 
@@ -262,7 +262,7 @@ def as_two_sides(found: Found) -> Found:
 def drop_missing(links: Links, missing: tuple[str, ...]) -> None:
     """For formats that declare their nodes."""
     is_node = np.array([str(label) not in missing for label in links.labels], bool)
-    if is_node.all() or missing == ("none",):
+    if is_node.all() or missing == NONE_MISSING:
         return
     kept = np.flatnonzero(is_node).tolist()
     links.labels, node_of_text = _numbered([str(label) for label in links.labels], is_node)

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 
 from epitui.errors import InputError
 
+#: The value of `missing` that makes every label a name.
+NONE_MISSING = ("none",)
+
 
 @dataclass(frozen=True)
 class Options:

@@ -13,7 +13,7 @@ from epitui.networks.files.links import NOBODY, Links
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.tables.fields import is_count, plain_whole, quoted
 from epitui.networks.files.tables.separator import sheet_of
-from epitui.networks.files.tables.sheet import Row
+from epitui.networks.files.tables.sheet import MOST_TITLES, Row
 from epitui.networks.files.tables.table import MemoryTable, Table
 from epitui.networks.network import Network
 from epitui.text.display import counted
@@ -21,7 +21,6 @@ from epitui.text.display import counted
 _GROUP_NAME = re.compile(
     r"(?i).*(group|role|class|dep(artmen)?t|team|ward|unit|categor|communit|household|status).*"
 )
-_MOST_TITLES = 10
 
 
 class _Membership:
@@ -102,7 +101,7 @@ def _from_a_file(path: Path, options: Options, network: Network, membership: _Me
 
     width = max(row.width for row in rows)
     matches = [len({node_at(row, column) for row in rows} - {None}) for column in range(width)]
-    header = _header(rows, [row for row in rows[:_MOST_TITLES] if row.width == width], network)
+    header = _header(rows, [row for row in rows[:MOST_TITLES] if row.width == width], network)
     body = [row for row in rows if header is None or row.line > header.line]
     names = header.fields[:width] if header else []
     table = MemoryTable(names, [[row.at(column) for row in body] for column in range(width)])

@@ -9,9 +9,8 @@ from epitui.networks.files import dates
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.roles import names
 from epitui.networks.files.tables.fields import MISSING_WORDS, is_count, is_number, quoted
-from epitui.networks.files.tables.sheet import BLANKS, Row, Sheet
+from epitui.networks.files.tables.sheet import BLANKS, MOST_TITLES, Row, Sheet
 
-_MOST_ABOVE = 10
 #: With fewer rows, none can be told from the rest by its spelling.
 _LEAST_ROWS_TO_COMPARE = 3
 _COUNTED_ROWS = 5
@@ -27,13 +26,13 @@ def split(sheet: Sheet, options: Options) -> Parts:
     rows = sheet.sample
     if options.header == "no":
         return Parts([], None, rows)
-    for place, row in enumerate(rows[:_MOST_ABOVE]):
+    for place, row in enumerate(rows[:MOST_TITLES]):
         is_named = names.names_both_ends(row.fields) or _has_a_wanted_name(row, options)
         if is_named and all(_is_foreign(sheet, title) for title in rows[:place]):
             return Parts(rows[:place], row, rows[place + 1 :])
     width, _ = Counter(row.width for row in rows[len(rows) // 2 :]).most_common(1)[0]
     first = 0
-    while first < min(_MOST_ABOVE, len(rows) - 1) and _is_a_title(sheet, rows[first:], width):
+    while first < min(MOST_TITLES, len(rows) - 1) and _is_a_title(sheet, rows[first:], width):
         first += 1
     row, rest = rows[first], rows[first + 1 :]
     if options.header == "yes" or (rest and _is_a_header(sheet, row, rest)):

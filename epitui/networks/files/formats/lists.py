@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from epitui.errors import InputError
 from epitui.networks.files.formats import heading
 from epitui.networks.files.links import Links
-from epitui.networks.files.options import Options
+from epitui.networks.files.options import NONE_MISSING, Options
 from epitui.networks.files.roles import names
 from epitui.networks.files.tables.fields import MISSING_WORDS, is_number, plain_whole
-from epitui.networks.files.tables.sheet import BLANKS, Row, Sheet
+from epitui.networks.files.tables.sheet import BLANKS, MOST_TITLES, Row, Sheet
 
 #: Relations are of few kinds: at most one for this many rows.
 _ROWS_FOR_A_RELATION = 2
-_MOST_TITLES = 10
 
 
 def read_neighbors(sheet: Sheet, options: Options) -> Links:
@@ -31,7 +30,7 @@ def _header(sheet: Sheet, options: Options) -> Row | None:
     """That of a survey shows by its names, and may stand below titles."""
     if options.header == "no" or not sheet.sample:
         return None
-    for row in sheet.sample[:_MOST_TITLES]:
+    for row in sheet.sample[:MOST_TITLES]:
         contacts = names.columns_of_contacts(row.fields)
         # Nodes may be called peer1 and peer2 as well, but then they come up again.
         if contacts and not heading.recurs(sheet, row.at(contacts[0]), row.line):
@@ -46,7 +45,7 @@ def _survey_rows(
     before = range(contacts[0])
     named = [column for column in before if names.meaning(header.at(column)) in names.NODES]
     person = named[0] if named else 0
-    unused = frozenset() if options.missing == ("none",) else MISSING_WORDS
+    unused = frozenset() if options.missing == NONE_MISSING else MISSING_WORDS
     for row in rows:
         others = [row.at(column) for column in contacts if row.at(column) not in unused]
         yield Row(row.line, [plain_whole(field) for field in (row.at(person), *others)])

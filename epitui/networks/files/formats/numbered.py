@@ -5,13 +5,13 @@ import numpy as np
 from epitui.errors import InputError
 from epitui.networks.files import table_links
 from epitui.networks.files.links import Links, as_numbers
-from epitui.networks.files.options import Options
+from epitui.networks.files.options import NONE_MISSING, Options
 from epitui.networks.files.roles.weigh import Ends
 from epitui.networks.files.tables.fields import is_count, quoted
 from epitui.networks.files.tables.sheet import Row, Sheet
 from epitui.networks.files.tables.table import TextTable
 
-_ALL_NAMES = Options(missing=("none",))
+_ALL_NAMES = Options(missing=NONE_MISSING)
 
 
 def rows_of(what: str, sheet: Sheet, columns: tuple[int, int] = (0, 1)) -> Links:

@@ -5,14 +5,12 @@ from typing import NamedTuple
 
 from epitui.errors import InputError
 from epitui.networks.files.tables.fields import HARD_SPACES, is_number, quoted
-from epitui.networks.files.tables.sheet import BLANKS, COMMENTS, Row, Sheet
+from epitui.networks.files.tables.sheet import BLANKS, COMMENTS, MOST_TITLES, Row, Sheet
 
 #: Of equally good ones, the first is taken.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": BLANKS}
 _HEAD_BYTES = 100_000
 _SEARCHED_BYTES = 1_000_000
-#: Up to this many rows at the top may be titles, which say nothing of the separator.
-_MOST_TITLES = 10
 _HASHTAG = re.compile(rb'(?m)^(?!# |%)[^\s,;]+[ \t,;]+"?#[^\s#]')
 _BESIDE_HASHTAGS = ("# ", "#\t", "#\n", "%")
 #: Excel's way to declare the separator.
@@ -68,7 +66,8 @@ def _likeliest(data: bytes, comments: tuple[str, ...]) -> Sheet:
             continue
         sheet = _split_by(data, separator, comments)
         try:
-            body = sheet.sample[min(len(sheet.sample) // 2, _MOST_TITLES) :]
+            # Titles say nothing of the separator.
+            body = sheet.sample[min(len(sheet.sample) // 2, MOST_TITLES) :]
         except InputError as fault:
             faults.append(fault)
             continue

@@ -22,6 +22,8 @@ _WORD = re.compile(r""""(?:[^"\\]|\\.|"")*+"(?![^ \t])|'[^']*'(?![^ \t])|[^ \t]+
 #: A file up to this size is its own sample. A larger one gives its first rows, and pieces.
 _WHOLE_SAMPLE_BYTES = 200_000
 HEAD_ROWS = 300
+#: Up to this many rows at the top may be titles.
+MOST_TITLES = 10
 _PIECES, _PIECE_BYTES, _PIECE_ROWS = 40, 5000, 50
 _LINES_BETWEEN_CHECKS = 1 << 14
 _LONG_LINE = 10_000
