@@ -297,3 +297,8 @@ def test_the_trimmings_of_networkx_and_markdown_are_no_nodes(content):
 )
 def test_the_span_is_that_of_the_calendar(content, options, days):
     assert read(content, **{"time": "t"} | options).timeline.span == pytest.approx(days)
+
+
+def test_elapsed_hours_beyond_a_day_are_not_taken_for_a_date():
+    content = "from,to,t,end\na,b,0:00,1:00\nb,c,30:00,36:00\n"
+    assert read(content, time="t", end="end").timeline.span == pytest.approx(1.5)

@@ -49,7 +49,7 @@ def read(links: Links, options: Options, needed: Mask) -> Timing | None:
     refuse(table, column, needed & ~np.isfinite(begins), "which is no time")
     end_column = _end_column(links, options, column)
     if end_column is not None:
-        ends = _ends(links, options, end_column, begins, needed, is_dated)
+        ends = _ends(links, options, end_column, column, begins, needed)
         lasting = f"each up to column {table.title(end_column)}"
     elif options.duration:
         duration_column = own_or_chosen(links, "duration", options.duration, Meaning.DURATION)
@@ -119,6 +119,11 @@ def _has_its_clock_apart(table: Table, column: int) -> bool:
     )
 
 
+def _lacks_a_date(table: Table, column: int) -> bool:
+    follows_its_date = column > 0 and _has_its_clock_apart(table, column - 1)
+    return _holds_only(dates.is_clock, table, column) and not follows_its_date
+
+
 def _end_column(links: Links, options: Options, time_column: int) -> int | None:
     if options.end:
         return own_or_chosen(links, "end", options.end, Meaning.END)
@@ -129,15 +134,14 @@ def _end_column(links: Links, options: Options, time_column: int) -> int | None:
 
 
 def _ends(
-    links: Links, options: Options, column: int, begins: Array, needed: Mask, is_dated: bool
+    links: Links, options: Options, column: int, time_column: int, begins: Array, needed: Mask
 ) -> Array:
     table = links.table
-    if _holds_dates(table, column) != is_dated:
+    if _holds_dates(table, column) != _holds_dates(table, time_column):
         raise InputError("network.time and network.end must both be dates, or both numbers")
     ends = _moments_with_their_other_half(table, column, options)
-    has_no_date = not _has_its_clock_apart(table, max(column - 1, 0))
-    if has_no_date and _holds_only(dates.is_clock, table, column):  # so it has that of the start
-        ends = ends + np.floor(begins / _DAY) * _DAY
+    if _lacks_a_date(table, column) and not _lacks_a_date(table, time_column):
+        ends = ends + np.floor(begins / _DAY) * _DAY  # the date of the start
     if column == links.own.get("end"):  # there, a contact without an end lasts to the last moment
         last = np.nanmax(np.append(begins, ends), initial=-np.inf)
         ends = np.where(np.isnan(ends), last, ends)
