@@ -10,6 +10,7 @@ import subprocess
 import sys
 import termios
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 EPITUI = str(Path(sys.executable).with_name("epitui"))
@@ -71,3 +72,33 @@ class Terminal:
         while self.process.poll() is None and self.side and time.monotonic() < deadline:
             self.read(0.02)
         return self.process.wait(30)
+
+
+def started(preparation, *words, **environment):
+    """The command, in a Python that first runs the code in `preparation`."""
+    script = f"{preparation}\nfrom epitui.cli import main\nmain()"
+    return Terminal(sys.executable, "-c", script, *words, **environment)
+
+
+@contextmanager
+def run_until_it_has(label, *words):
+    """`epitui run`, once it holds a result whose first series has this label.
+
+    Its progress does not tell: a forecast can come seconds before the first result.
+    """
+    preparation = f"""
+import epitui.cli.finish
+
+def telling(study, runner, compute=epitui.cli.finish.compute):
+    has_told = False
+    for result in compute(study, runner):
+        yield result
+        if result.charts[0].series[0].label == {label!r} and not has_told:
+            has_told = True
+            print("it has a result", flush=True)
+
+epitui.cli.finish.compute = telling
+"""
+    with started(preparation, "run", *words) as terminal:
+        terminal.expect("it has a result")
+        yield terminal

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import distributed
 import pytest
-from terminal import EPITUI, Terminal
+from terminal import EPITUI, Terminal, run_until_it_has
 
 import epitui
 from epitui.running import cluster
@@ -180,10 +180,8 @@ def test_a_sweep_does_not_take_a_lost_scheduler_for_blank_points(cli, monkeypatc
 
 
 def test_ctrl_c_ends_the_command_and_keeps_what_had_finished(scheduler):
-    words = "run", *ENDLESS, "--scheduler", scheduler.address, "--out", "kept.json"
-    with Terminal(EPITUI, *words) as terminal:
-        terminal.expect("left")
-        terminal.read(0.5)
+    words = *ENDLESS, "--scheduler", scheduler.address, "--out", "kept.json"
+    with run_until_it_has(SIMULATION, *words) as terminal:
         scheduler.freeze()
         terminal.expect("does not answer")
         terminal.process.send_signal(signal.SIGINT)

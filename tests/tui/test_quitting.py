@@ -2,7 +2,6 @@
 
 import json
 import signal
-import sys
 import termios
 import time
 from contextlib import suppress
@@ -10,7 +9,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from terminal import Terminal
+from terminal import started
 
 import epitui
 from epitui.experiments import warm_up
@@ -37,9 +36,8 @@ epitui.tui.app.import_module = lambda _: threading.Event().wait()
 """
 
 
-def started(preparation, *words):
-    script = f"{preparation}\nfrom epitui.cli import main\nmain()"
-    return Terminal(sys.executable, "-c", script, *words, NUMBA_CACHE_DIR="empty")
+def newly_installed(preparation, *words):
+    return started(preparation, *words, NUMBA_CACHE_DIR="empty")
 
 
 @pytest.mark.parametrize(
@@ -48,7 +46,7 @@ def started(preparation, *words):
     ids=["compiling", "loading"],
 )
 def test_q_ends_the_app_and_restores_the_terminal(preparation, shown):
-    with started(preparation) as terminal:
+    with newly_installed(preparation) as terminal:
         terminal.expect(shown)
         terminal.type("q")
         assert terminal.status() == 0
@@ -60,7 +58,7 @@ def test_q_ends_the_app_and_restores_the_terminal(preparation, shown):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_a_run_that_compiles_in_its_own_thread(number):
     Path("n.txt").write_text("1 2\n2 3\n")  # reading it is the first thing to compile
-    with started(ENDLESS_COMPILING, "run", "n.txt", "--out", "kept.json") as terminal:
+    with newly_installed(ENDLESS_COMPILING, "run", "n.txt", "--out", "kept.json") as terminal:
         terminal.expect("compiling")
         terminal.process.send_signal(number)
         assert terminal.status() == 128 + number
@@ -70,8 +68,7 @@ def test_a_signal_ends_a_run_that_compiles_in_its_own_thread(number):
 def test_the_process_that_warms_kernels_ends_with_the_app():
     marked = "import epitui.tui.warming as warming, pathlib\n"
     marked += "warming._mark_of_a_warm_cache = lambda: pathlib.Path('mark')\n"
-    script = f"{marked}from epitui.cli import main\nmain()"
-    with Terminal(sys.executable, "-c", script, "preferences.stationary", EPITUI_WARM="1") as app:
+    with started(marked, "preferences.stationary", EPITUI_WARM="1") as app:
         app.expect("Preferences")
         (warmer,) = psutil.Process(app.process.pid).children()
     deadline = time.monotonic() + 60

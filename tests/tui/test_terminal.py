@@ -6,7 +6,7 @@ import signal
 from pathlib import Path
 
 import pytest
-from terminal import EPITUI, Terminal
+from terminal import EPITUI, Terminal, run_until_it_has
 
 LONG = "sis.phase", "steps=1e8"
 
@@ -42,9 +42,8 @@ def test_the_process_ends_with_its_terminal_and_the_next_start_offers_its_settin
 
 
 def test_ctrl_c_exits_130_and_keeps_what_had_finished():
-    with Terminal(EPITUI, "run", "sis.phase", "runs=1e6", "--out", "kept.json") as terminal:
+    with run_until_it_has("simulation", "sis.phase", "runs=1e6", "--out", "kept.json") as terminal:
         terminal.expect("left")
-        terminal.read(1)
         terminal.process.send_signal(signal.SIGINT)
         assert terminal.status() == 130
         assert b"Traceback" not in terminal.output
