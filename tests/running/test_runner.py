@@ -12,10 +12,12 @@ import numpy as np
 import pytest
 
 import epitui
+from epitui.dynamics.sis import measurements
 from epitui.errors import Stopped
 from epitui.presets.files import plain
+from epitui.randomness import stream
 from epitui.running import journal, machine
-from epitui.running.progress import watching
+from epitui.running.progress import Watch, watching
 from epitui.running.runner import Runner
 from epitui.studies import catalog
 from epitui.studies.compute import compute
@@ -86,6 +88,22 @@ def test_every_rule_draws_a_draft_while_its_first_run_goes_on(name, settings, ru
         drawn = (result.charts[0].series[0] for result in compute(study, runner))
         draft = next(series for series in drawn if not series.minor)
     assert np.isfinite(draft.y[0])
+
+
+def test_there_is_no_draft_while_the_kernel_still_compiles(monkeypatch):
+    watch = Watch(lambda: False)
+    drafts = []
+
+    def advance(*_):
+        drafts.append(watch.draft)
+        raise Stopped
+
+    monkeypatch.setattr(measurements, "advance", advance)
+    p = Study.of(catalog.get("sis.prevalence"), {"network.nodes": 100}).parameters()
+    network = p.first_network()
+    with watching(watch), pytest.raises(Stopped):
+        measurements.time_course(network, p.sis(0.2), p.starting(network), 1, stream(1))
+    assert drafts == [None]
 
 
 @pytest.fixture(scope="module")

@@ -86,7 +86,8 @@ def on_frontier(
     attempts_of_a_node = max(1, sis.infection * 2 * network.links / network.nodes)
     work = int(_WORK_IN_A_SLICE / attempts_of_a_node) + 1
     while record.runs_done < runs:
-        checkpoint(record.runs_done / runs, draft=draft)
+        has_begun = record.runs_done > 0
+        checkpoint(record.runs_done / runs, draft=draft if has_begun else None)
         advance(rule, frontier, start, earlier, record, runs, work, rng)
 
     sums = record.sums
