@@ -104,7 +104,8 @@ def assert_kept():
     assert kept["charts"][0]["series"][0]["label"] == SIMULATION
 
 
-def test_a_run_says_that_there_is_no_answer_and_goes_on_when_there_is(scheduler):
+def test_a_run_says_that_there_is_no_answer_and_goes_on_when_there_is(scheduler, monkeypatch):
+    monkeypatch.setattr(cluster, "_connections", {})  # an earlier test may have connected
     settings = {"network.nodes": 200, "networks": 100}
     study = Study.of(catalog.get("sis.prevalence"), settings)
     over = threading.Event()
@@ -134,7 +135,7 @@ def test_a_run_says_that_there_is_no_answer_and_goes_on_when_there_is(scheduler)
 
 def test_a_batch_job_gives_up_in_one_line_and_keeps_what_had_finished(scheduler, cli, monkeypatch):
     def freeze():
-        monkeypatch.setattr(cluster, "GIVE_UP_SECONDS", 1.5)
+        monkeypatch.setattr(cluster, "GIVE_UP_SECONDS", 3)
         scheduler.freeze()
 
     once_something_has_finished(monkeypatch, freeze)
