@@ -5,6 +5,8 @@ import time
 from contextlib import asynccontextmanager
 from functools import wraps
 
+from waiting import HANG_SECONDS
+
 from epitui.cli.request import request
 from epitui.tui.app import Epitui
 
@@ -30,7 +32,7 @@ class User:
         return self.app.explorer.session.tab
 
     async def until(self, condition):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + HANG_SECONDS
         while not condition():
             assert time.monotonic() < deadline, self.screen
             await asyncio.sleep(0.02)

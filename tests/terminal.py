@@ -13,6 +13,8 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+from waiting import HANG_SECONDS
+
 EPITUI = str(Path(sys.executable).with_name("epitui"))
 _ESCAPE = re.compile(r"\x1b(\[[0-9;?<>=$ ]*[a-zA-Z]|\].*?\x07)")
 
@@ -63,7 +65,7 @@ class Terminal:
         """Wait for text to appear; returns the seconds that took."""
         began = time.monotonic()
         while not re.search(pattern, _ESCAPE.sub("", self.output.decode(errors="ignore"))):
-            assert time.monotonic() - began < 90, self.output[-2000:]
+            assert time.monotonic() - began < HANG_SECONDS, self.output[-2000:]
             self.read(0.005)
         return time.monotonic() - began
 

@@ -14,6 +14,7 @@ from pathlib import Path
 import distributed
 import pytest
 from terminal import EPITUI, Terminal, run_until_it_has
+from waiting import HANG_SECONDS
 
 import epitui
 from epitui.running import cluster
@@ -87,7 +88,7 @@ def once_something_has_finished(monkeypatch, action):
 
     def interfering(study, runner):
         acted = False
-        deadline = time.monotonic() + 90
+        deadline = time.monotonic() + HANG_SECONDS
         for result in compute(study, runner):
             assert time.monotonic() < deadline
             yield result
@@ -213,7 +214,7 @@ except KeyboardInterrupt as interrupt:
     print(interrupt.result.partial, interrupt.result.charts[0].series[0].label)
 """
     done = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, timeout=60
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=HANG_SECONDS
     )
     assert (done.returncode, done.stdout, done.stderr) == (0, f"True {SIMULATION}\n", "")
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+from waiting import HANG_SECONDS, until
 
 import epitui
 from epitui.dynamics.sis import measurements
@@ -24,13 +25,6 @@ from epitui.studies.compute import compute
 from epitui.studies.study import Study
 
 ENDLESS = Study.of(catalog.get("sis.phase"), {"steps": 10**9, "networks": 4})
-
-
-def until(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def test_a_containers_limit_counts_as_the_free_memory(tmp_path):
@@ -170,7 +164,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(cluster):
                 victim = os.kill(victim, signal.SIGKILL)
     assert not victim
     assert result.summary == epitui.run("sis.phase", network="n.txt", runs=60, steps=2000).summary
-    cluster.wait_for_workers(2, 60)
+    cluster.wait_for_workers(2, HANG_SECONDS)
 
 
 @pytest.mark.xdist_group("cluster")

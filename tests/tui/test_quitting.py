@@ -3,13 +3,13 @@
 import json
 import signal
 import termios
-import time
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 import pytest
 from terminal import started
+from waiting import until
 
 import epitui
 from epitui.experiments import warm_up
@@ -71,11 +71,8 @@ def test_the_process_that_warms_kernels_ends_with_the_app():
     with started(marked, "preferences.stationary", EPITUI_WARM="1") as app:
         app.expect("Preferences")
         (warmer,) = psutil.Process(app.process.pid).children()
-    deadline = time.monotonic() + 60
     with suppress(psutil.NoSuchProcess):
-        while warmer.status() != psutil.STATUS_ZOMBIE:
-            assert time.monotonic() < deadline
-            time.sleep(0.02)
+        until(lambda: warmer.status() == psutil.STATUS_ZOMBIE)
     assert not Path("mark").exists()
 
 

@@ -6,12 +6,12 @@ EPITUI_FUZZ=FIRST:LAST runs those seeds, each much longer.
 import os
 import random
 import threading
-import time
 
 import pytest
 import workplace
 from driver import driven, opened
 from textual import events
+from waiting import until
 
 from epitui.tui.keys import EVERY
 from epitui.tui.state.session import Session
@@ -56,7 +56,4 @@ async def test_nothing_crashes_and_no_thread_is_left(seed, monkeypatch):
         assert user.app.is_running
     assert errors
     assert not [error for error in errors if "failed with" in error[0]]
-    deadline = time.monotonic() + 60
-    while any(thread.name.startswith("epitui") for thread in threading.enumerate()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
+    until(lambda: not any(thread.name.startswith("epitui") for thread in threading.enumerate()))

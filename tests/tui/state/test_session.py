@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from waiting import HANG_SECONDS
 
 from epitui.running.where import Where
 from epitui.studies import catalog
@@ -21,7 +22,7 @@ def settle(session):
     finished = queue.Queue()
     session.carry_out_plan(finished.put)
     if session.run:
-        session.finish(finished.get(timeout=120))
+        session.finish(finished.get(timeout=HANG_SECONDS))
 
 
 def opened(name):
@@ -83,7 +84,7 @@ def test_the_result_of_a_replaced_run_is_not_shown():
     finished = queue.Queue()
     session.change({"spreading_rate": 2})
     session.carry_out_plan(finished.put)
-    overtaken = finished.get(timeout=120)
+    overtaken = finished.get(timeout=HANG_SECONDS)
     session.change({"spreading_rate": 3})
     session.finish(overtaken)
     assert session.tab.shown.study.values["spreading_rate"] == 1
