@@ -16,6 +16,7 @@ from pathlib import Path
 from waiting import HANG_SECONDS
 
 EPITUI = str(Path(sys.executable).with_name("epitui"))
+TESTS = str(Path(__file__).parent)
 _ESCAPE = re.compile(r"\x1b(\[[0-9;?<>=$ ]*[a-zA-Z]|\].*?\x07)")
 
 
@@ -90,17 +91,10 @@ def run_until_it_has(label, *words):
     """
     preparation = f"""
 import epitui.cli.finish
+from interfering import acting_once
 
-def telling(study, runner, compute=epitui.cli.finish.compute):
-    has_told = False
-    for result in compute(study, runner):
-        yield result
-        if result.charts[0].series[0].label == {label!r} and not has_told:
-            has_told = True
-            print("it has a result", flush=True)
-
-epitui.cli.finish.compute = telling
+epitui.cli.finish.compute = acting_once({label!r}, lambda: print("it has a result", flush=True))
 """
-    with started(preparation, "run", *words) as terminal:
+    with started(preparation, "run", *words, PYTHONPATH=TESTS) as terminal:
         terminal.expect("it has a result")
         yield terminal

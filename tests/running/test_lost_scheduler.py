@@ -1,19 +1,20 @@
 """A scheduler on loopback that freezes or dies costs neither the way out nor what had finished."""
 
 import json
+import os
 import re
 import signal
 import subprocess
 import sys
 import threading
-import time
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import distributed
 import pytest
-from terminal import EPITUI, Terminal, run_until_it_has
+from interfering import acting_once
+from terminal import EPITUI, TESTS, Terminal, run_until_it_has
 from waiting import HANG_SECONDS
 
 import epitui
@@ -79,24 +80,9 @@ def scheduler(lasting, monkeypatch):
     lasting.thaw()
 
 
-def has_simulation(result):
-    return result.charts[0].series[0].label == SIMULATION
-
-
 def once_something_has_finished(monkeypatch, action):
     """Make `epitui run`, in this process, call `action` in mid-run."""
-
-    def interfering(study, runner):
-        acted = False
-        deadline = time.monotonic() + HANG_SECONDS
-        for result in compute(study, runner):
-            assert time.monotonic() < deadline
-            yield result
-            if has_simulation(result) and not acted:
-                acted = True
-                action()
-
-    monkeypatch.setattr("epitui.cli.finish.compute", interfering)
+    monkeypatch.setattr("epitui.cli.finish.compute", acting_once(SIMULATION, action))
 
 
 def assert_kept():
@@ -194,17 +180,13 @@ def test_ctrl_c_ends_the_command_and_keeps_what_had_finished(scheduler):
 def test_ctrl_c_in_python_carries_what_had_finished_and_python_can_exit(scheduler):
     script = f"""
 import os, signal, epitui, epitui.api
+from interfering import acting_once
 
-def interfering(study, runner, compute=epitui.api.compute):
-    has_acted = False
-    for result in compute(study, runner):
-        yield result
-        if result.charts[0].series[0].label == {SIMULATION!r} and not has_acted:
-            has_acted = True
-            os.kill({scheduler.process.pid}, signal.SIGSTOP)
-            os.kill(os.getpid(), signal.SIGINT)
+def freeze_and_interrupt():
+    os.kill({scheduler.process.pid}, signal.SIGSTOP)
+    os.kill(os.getpid(), signal.SIGINT)
 
-epitui.api.compute = interfering
+epitui.api.compute = acting_once({SIMULATION!r}, freeze_and_interrupt)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
     epitui.run(
@@ -214,7 +196,11 @@ except KeyboardInterrupt as interrupt:
     print(interrupt.result.partial, interrupt.result.charts[0].series[0].label)
 """
     done = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, timeout=HANG_SECONDS
+        [sys.executable, "-c", script],
+        capture_output=True,
+        text=True,
+        timeout=HANG_SECONDS,
+        env=os.environ | {"PYTHONPATH": TESTS},
     )
     assert (done.returncode, done.stdout, done.stderr) == (0, f"True {SIMULATION}\n", "")
 

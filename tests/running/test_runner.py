@@ -10,7 +10,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
-from waiting import HANG_SECONDS, until
+from waiting import HANG_SECONDS, no_thread_is_left, until
 
 import epitui
 from epitui.dynamics.sis import measurements
@@ -64,7 +64,7 @@ def test_a_long_run_streams_drafts_and_a_stop_ends_its_threads():
             assert result.partial
             if result.charts[0].series[0].label == "simulation":
                 runner.stop()
-    until(lambda: not any(thread.name.startswith("epitui") for thread in threading.enumerate()))
+    until(no_thread_is_left)
 
 
 @pytest.mark.parametrize("rule", ["any-neighbor", "per-link", "continuous"])

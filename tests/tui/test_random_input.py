@@ -5,13 +5,12 @@ EPITUI_FUZZ=FIRST:LAST runs those seeds, each much longer.
 
 import os
 import random
-import threading
 
 import pytest
 import workplace
 from driver import driven, opened
 from textual import events
-from waiting import until
+from waiting import no_thread_is_left, until
 
 from epitui.tui.keys import EVERY
 from epitui.tui.state.session import Session
@@ -56,4 +55,4 @@ async def test_nothing_crashes_and_no_thread_is_left(seed, monkeypatch):
         assert user.app.is_running
     assert errors
     assert not [error for error in errors if "failed with" in error[0]]
-    until(lambda: not any(thread.name.startswith("epitui") for thread in threading.enumerate()))
+    until(no_thread_is_left)
