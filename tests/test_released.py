@@ -16,10 +16,28 @@ from epitui.studies import catalog
 from epitui.studies.study import Study
 
 FIXTURES = Path(__file__).parent / "fixtures"
+RELEASES = ("2ffaa56", "19260e6")
 SAVED = FIXTURES / "released-2ffaa56"
-SURFACE = tomllib.loads((FIXTURES / "surface-2ffaa56.toml").read_text(encoding="utf-8"))
+SURFACES = {
+    release: tomllib.loads((FIXTURES / f"surface-{release}.toml").read_text(encoding="utf-8"))
+    for release in RELEASES
+}
 #: Settings that make a run quick, and leave the names in its summary as they are.
 QUICK = {"runs": 2, "networks": 2, "outbreaks": 5, "sizes": [100, 300], "agings": [0, 1]}
+
+
+@pytest.fixture(params=RELEASES)
+def surface(request):
+    return SURFACES[request.param]
+
+
+def names_under(section):
+    return sorted({name for surface in SURFACES.values() for name in surface[section]})
+
+
+def as_released(section, name):
+    """What each release that had it offered."""
+    return [surface[section][name] for surface in SURFACES.values() if name in surface[section]]
 
 
 def assert_offers(study, released):
@@ -29,46 +47,53 @@ def assert_offers(study, released):
         assert set(choices) <= {to_text(choice) for choice in entries[key].choices}
 
 
-@pytest.mark.parametrize(("command", "flags"), SURFACE["commands"].items())
-def test_every_command_keeps_its_flags(cli, command, flags):
+@pytest.mark.parametrize("command", names_under("commands"))
+def test_every_command_keeps_its_flags(cli, command):
     done = cli(*command.split(), "--help")
     assert f"Usage: epitui {command}" in done.out
-    assert set(flags) <= set(re.findall(r"--?[a-z]+", done.out))
+    for flags in as_released("commands", command):
+        assert set(flags) <= set(re.findall(r"--?[a-z]+", done.out))
 
 
-def test_every_preset_and_experiment_is_still_listed(cli):
+def test_every_preset_and_experiment_is_still_listed(cli, surface):
     listed = cli("list", "--json").json
-    assert set(SURFACE["presets"]) <= {preset["name"] for preset in listed["presets"]}
-    assert set(SURFACE["experiments"]) <= {found["name"] for found in listed["experiments"]}
+    assert set(surface["presets"]) <= {preset["name"] for preset in listed["presets"]}
+    assert set(surface["experiments"]) <= {found["name"] for found in listed["experiments"]}
     assert {"name", "title", "experiment"} <= set(listed["presets"][0])
     assert {"name", "about"} <= set(listed["experiments"][0])
 
 
-@pytest.mark.parametrize("name", SURFACE["experiments"])
-def test_every_experiment_keeps_its_parameters_and_summary_names(name):
-    released = SURFACE["experiments"][name]
-    assert_offers(Study.of(catalog.get(name)), released)
-    quick = {key: value for key, value in QUICK.items() if key in released["parameters"]}
-    assert set(released["summary"]) <= set(epitui.run(name, **quick).summary)
+@pytest.mark.parametrize("name", names_under("experiments"))
+def test_every_experiment_keeps_its_parameters_summary_names_and_tables(name):
+    study = Study.of(catalog.get(name))
+    result = epitui.run(name, **{key: QUICK[key] for key in QUICK if key in study.values})
+    for released in as_released("experiments", name):
+        assert_offers(study, released)
+        assert set(released["summary"]) <= set(result.summary)
+        for table, columns in released.get("tables", {}).items():
+            assert set(columns) <= set(result.tables[table])
 
 
-@pytest.mark.parametrize("kind", SURFACE["kinds"])
+@pytest.mark.parametrize("kind", names_under("kinds"))
 def test_every_kind_of_network_keeps_its_parameters(kind):
     changes = {"network.kind": kind}
     if kind == "file":
         changes["network.file"] = "contacts.csv"
-    assert_offers(Study.of(catalog.get("network.summary"), changes), SURFACE["kinds"][kind])
+    for released in as_released("kinds", kind):
+        assert_offers(Study.of(catalog.get("network.summary"), changes), released)
 
 
-def test_python_keeps_its_names_and_arguments():
-    for name in SURFACE["python"]["names"]:
+def test_python_keeps_its_names_and_arguments(surface):
+    arguments = dict(surface["python"])
+    for name in arguments.pop("names"):
         assert name in epitui.__all__
         assert hasattr(epitui, name)
-    assert set(SURFACE["python"]["run"]) <= set(inspect.signature(epitui.run).parameters)
+    for function, released in arguments.items():
+        assert set(released) <= set(inspect.signature(getattr(epitui, function)).parameters)
     assert issubclass(epitui.InputError, ValueError)
 
 
-def test_a_result_and_its_parts_keep_their_attributes():
+def test_a_result_and_its_parts_keep_their_attributes(surface):
     result = epitui.run(SAVED / "network.watch.json")
     chart = result.charts[0]
     parts = {
@@ -79,18 +104,18 @@ def test_a_result_and_its_parts_keep_their_attributes():
         "Film": chart.film,
         "HeatMap": epitui.run(SAVED / "swept.json").charts[0].heat,
     }
-    for name, attributes in SURFACE["attributes"].items():
+    for name, attributes in surface["attributes"].items():
         assert [attribute for attribute in attributes if not hasattr(parts[name], attribute)] == []
 
 
-def test_a_result_is_still_built_from_its_arguments_in_their_order():
-    released = SURFACE["attributes"]["Result"]
+def test_a_result_is_still_built_from_its_arguments_in_their_order(surface):
+    released = surface["attributes"]["Result"]
     names = [field.name for field in dataclasses.fields(epitui.Result)]
     assert names[: len(released)] == released
 
 
 def test_every_export_is_still_written_and_the_table_keeps_its_columns(cli):
-    for ending in SURFACE["exports"]:
+    for ending in names_under("exports"):
         assert cli("run", SAVED / "aging.threshold.json", "--out", f"a{ending}").status == 0
         assert Path(f"a{ending}").stat().st_size > 0
     with Path("a.csv").open(encoding="utf-8-sig") as table:
@@ -112,12 +137,15 @@ def holds_all_of(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("path", sorted(SAVED.glob("*.json")), ids=lambda path: path.name)
-def test_a_saved_result_opens_whole(cli, path):
+@pytest.mark.parametrize(
+    "name", sorted(str(path.relative_to(FIXTURES)) for path in FIXTURES.glob("released-*/*.json"))
+)
+def test_a_saved_result_opens_whole(cli, name):
+    path = FIXTURES / name
     saved = json.loads(path.read_text(encoding="utf-8"))
     opened = cli("run", path, "--json").json
-    # A network file is saved as a relative path, and printed in full.
-    saved["parameters"].get("network", {}).pop("file", None)
+    for file in ("file", "groups"):  # saved as relative paths, and printed in full
+        saved["parameters"].get("network", {}).pop(file, None)
     del saved["version"], saved["format"]
     assert holds_all_of(opened, saved)
 
@@ -131,3 +159,13 @@ def test_a_saved_preset_gives_the_numbers_that_were_saved_with_it(name):
             # Both numbers have this error, and a later release may draw other random numbers.
             allowed = 4.5 * 2**0.5 * saved.get(f"{number}_error", 0)
             assert replayed[number] == pytest.approx(value, rel=1e-6, abs=allowed)
+
+
+@pytest.mark.parametrize("name", ["control", "immunized", "swept", "timed"])
+def test_a_saved_preset_of_the_network_screen_runs_with_every_setting_that_it_has(name):
+    path = FIXTURES / "released-19260e6" / f"{name}.toml"
+    saved = tomllib.loads(path.read_text(encoding="utf-8"))["parameters"]
+    result = epitui.run(path)
+    assert result.summary
+    for key in saved.keys() - {"network"}:
+        assert to_text(result.parameters[key]) == to_text(saved[key])
