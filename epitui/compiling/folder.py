@@ -1,12 +1,60 @@
-"""Where compiled kernels are kept. It is asked before the first frame, so it imports no numba."""
+"""Where compiled kernels are kept. It is asked before the first frame, so it imports no numba.
 
+Each installation has one folder, named after its source code. An edit or an upgrade thus starts an
+empty one, and the folders that nobody will read again are removed then.
+"""
+
+import hashlib
 import os
+import re
+import shutil
+import time
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import platformdirs
 
+from epitui.running import source_code
 
-def cache_root() -> Path:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return Path(chosen)
-    return platformdirs.user_cache_path("epitui") / "kernels"
+#: Another installation's folder is abandoned once it has not been used for this long.
+MOST_DAYS = 30
+_DAY = 86_400
+_OURS = re.compile(r"epitui-[0-9a-f]{8}-[0-9a-f]{16}")
+#: Releases up to 0.2.0 had a folder for each file of kernels, and marks beside them.
+_OLD_FOLDER, _OLD_MARK = re.compile(r"[0-9a-f]{16}"), re.compile(r"warm-[0-9a-f]{16}")
+
+
+def cache_folder() -> Path:
+    """Return the folder for this code, which is made if the disk allows it."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    root = Path(chosen) if chosen else platformdirs.user_cache_path("epitui") / "kernels"
+    return _prepared(root.absolute(), source_code.of_kernels())
+
+
+@cache
+def _prepared(root: Path, code: str) -> Path:
+    installation = hashlib.sha256(os.fsencode(source_code.PACKAGE)).hexdigest()[:8]
+    prefix = f"epitui-{installation}-"
+    folder = root / f"{prefix}{code[:16]}"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        os.utime(folder)  # its time is that of its last use
+        for other in root.iterdir():
+            if other != folder:
+                _remove_if_abandoned(other, prefix)
+    return folder
+
+
+def _remove_if_abandoned(path: Path, own_prefix: str) -> None:
+    """The root may be the user's NUMBA_CACHE_DIR, so all that is not surely ours stays."""
+    with suppress(OSError):
+        if _OURS.fullmatch(path.name):
+            is_unused = time.time() - path.stat().st_mtime > MOST_DAYS * _DAY
+            if is_unused or path.name.startswith(own_prefix):
+                shutil.rmtree(path)
+        elif _OLD_FOLDER.fullmatch(path.name):
+            if all(file.suffix == ".nbc" for file in path.iterdir()):
+                shutil.rmtree(path)
+        elif _OLD_MARK.fullmatch(path.name):
+            path.unlink()

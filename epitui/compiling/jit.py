@@ -1,19 +1,16 @@
 """The one way to compile a kernel, with a cache that is never stale and never required."""
 
-import hashlib
-import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils, event
-from numba.extending import intrinsic, is_jitted
+from numba.extending import intrinsic
 
-from epitui.compiling.cache import KernelCache
-from epitui.compiling.folder import cache_root
+from epitui.compiling.cache import attach_cache
 from epitui.running.progress import COMPILING, announce
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -31,56 +28,38 @@ event.register("numba:compile", _Announcer())
 
 
 def kernel(function: F) -> F:
-    """Compile with numba, free of the interpreter lock.
-
-    The cache folder is named after the kernel's file and the files of the kernels and named tuples
-    that it imports, which must be imported by name: `from x import helper`.
-    """
+    """Compile with numba, free of the interpreter lock, and keep the machine code on disk."""
     return _compiled(function)
 
 
 def bare_kernel(function: F) -> F:
-    """One that makes no arrays. It counts no references to those that it is given, which would
-    cost more than its own work where it hands many of them on."""
+    """Compile a kernel that makes no arrays. It counts no references to those that it is given,
+    which would cost more than its own work where it hands many of them on."""
     return _compiled(function, _nrt=False)
 
 
 def inlined(function: F) -> F:
-    """A bare kernel that only other kernels call, and that melts into them."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(
-        F, numba.njit(error_model="numpy", _nrt=False, forceinline=True, **options)(function)
+    """Compile a bare kernel that only other kernels call, and that is inlined into them."""
+    options = _supported(
+        _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
     )
+    return cast(F, numba.njit(error_model="numpy", **options)(function))
 
 
-def _compiled(function: F, **options: Any) -> F:
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
-    compiled._cache = KernelCache(function, cache_root() / _fingerprint(function))
+def _compiled(function: F, **tuning: bool) -> F:
+    options = _supported(no_cfunc_wrapper=True, **tuning)
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    attach_cache(compiled, function)
     return cast(F, compiled)
 
 
-def _fingerprint(function: Callable[..., Any]) -> str:
-    files = {__file__}
-    pending = [function.__globals__]
-    while pending:
-        module = pending.pop()
-        if module["__file__"] in files:
-            continue
-        files.add(module["__file__"])
-        for value in module.values():
-            if is_jitted(value):
-                pending.append(value.py_func.__globals__)
-            elif isinstance(value, type) and hasattr(value, "_fields"):  # a named tuple
-                pending.append(vars(sys.modules[value.__module__]))
-    sources = b"".join(_source(file) for file in sorted(files))
-    return hashlib.sha256(sources).hexdigest()[:16]
-
-
 @cache
-def _source(file: str) -> bytes:
-    return Path(file).read_bytes()
+def _supported(**tuning: bool) -> dict[str, bool]:
+    """Return those of numba's private options that this version has. They only add speed."""
+    with suppress(AttributeError):
+        known = numba.core.cpu.CPUTargetOptions
+        return {name: value for name, value in tuning.items() if hasattr(known, name)}
+    return {}
 
 
 @intrinsic

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar, cast
 
-from epitui.errors import InputError
+from epitui.running import source_code
 from epitui.running.connection import Connection, Shared, withdrawn
 from epitui.running.executor import ClusterError, run_watched
 from epitui.running.progress import NO_ANSWER, SLICE_SECONDS, Watch, checkpoint
@@ -50,7 +50,7 @@ class Cluster:
         shared = {i: value for i, value in enumerate(arguments) if isinstance(value, Shared)}
         others = [None if isinstance(value, Shared) else value for value in arguments]
         # Our own pickles keep Dask from reading meaning into tuples, and a retry starts afresh.
-        task = __version__, pickle.dumps(function), pickle.dumps(others)
+        task = _identity(), pickle.dumps(function), pickle.dumps(others)
         future = self._connection.submit(_run, task, shared)
         self._under_way.add(future)
         future.add_done_callback(self._under_way.discard)
@@ -99,10 +99,18 @@ def _connection_to(address: str) -> Connection:
         return _connections[address]
 
 
-def _run(version: str, function: bytes, others: bytes, shared: dict[int, Any]) -> Any:
+def _identity() -> str:
+    """Return the version with the code's checksum, since two checkouts can share a version."""
+    return f"{__version__} (code {source_code.of_tasks()[:12]})"
+
+
+def _run(client: str, function: bytes, others: bytes, shared: dict[int, Any]) -> Any:
     """On a worker. Dask cannot interrupt a task, so its checkpoints look for a withdrawal."""
-    if version != __version__:
-        raise InputError(f"a worker has epitui {__version__}, but this is {version}; match them")
+    if client != _identity():
+        raise ClusterError(
+            f"a worker has epitui {_identity()}, but this is {client}; install the same on both,"
+            " and start the workers again"
+        )
     arguments = pickle.loads(others)
     for place, value in shared.items():
         arguments[place] = value

@@ -11,13 +11,14 @@ import shutil
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import platformdirs
 
+from epitui.running import source_code
 from epitui.running.plain_data import decode, encode
 
 #: A job is long once its tasks have taken this many seconds. It then writes a piece so often.
@@ -128,14 +129,8 @@ class Series:
 
     @cached_property
     def _owner(self) -> bytes:
-        return f"{_code()} {np.__version__} {self._checksum()} {self._number}".encode()
-
-
-@cache
-def _code() -> str:
-    """The checksum of the package, which changes with its version, and between two."""
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+        code = source_code.of_tasks()
+        return f"{code} {np.__version__} {self._checksum()} {self._number}".encode()
 
 
 def clear_abandoned() -> None:

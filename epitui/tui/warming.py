@@ -13,9 +13,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from epitui.compiling.folder import cache_root
-
-_PACKAGE = Path(__file__).parents[1]
+from epitui.compiling.folder import cache_folder
 
 
 def start_warming() -> subprocess.Popen[bytes] | None:
@@ -24,7 +22,6 @@ def start_warming() -> subprocess.Popen[bytes] | None:
         return None
     with suppress(OSError):
         mark = _mark_of_a_warm_cache()
-        mark.parent.mkdir(parents=True, exist_ok=True)
         if not mark.exists() and os.access(mark.parent, os.W_OK):
             return subprocess.Popen(
                 # -P keeps the user's own files from standing in for modules.
@@ -37,10 +34,8 @@ def start_warming() -> subprocess.Popen[bytes] | None:
 
 
 def _mark_of_a_warm_cache() -> Path:
-    """It holds for these files, this compiler and this machine, since a home may be shared."""
-    files = list(_PACKAGE.rglob("*.py"))
-    if (numba := find_spec("numba")) and numba.origin:
-        files.append(Path(numba.origin))
-    newest = max(file.stat().st_mtime for file in files)
-    described = repr((str(_PACKAGE), newest, sys.version, platform.node()))
-    return cache_root() / f"warm-{hashlib.sha256(described.encode()).hexdigest()[:16]}"
+    """It holds for this compiler and this machine, since a home may be shared."""
+    numba = find_spec("numba")
+    installed = Path(numba.origin).stat().st_mtime if numba and numba.origin else None
+    described = repr((installed, sys.version, platform.node()))
+    return cache_folder() / f"warm-{hashlib.sha256(described.encode()).hexdigest()[:16]}"

@@ -15,7 +15,7 @@ from driver import driven, opened
 import epitui
 from epitui.errors import Stopped
 from epitui.presets.files import plain
-from epitui.running import journal, progress
+from epitui.running import journal, progress, source_code
 from epitui.running.runner import Runner, Threads
 from epitui.studies import catalog
 from epitui.studies.compute import compute
@@ -122,7 +122,7 @@ def test_what_was_kept_belongs_to_one_job_network_and_version(change, computed, 
         graph[0][1]["weight"] = 100
         nx.write_weighted_edgelist(graph, "n.txt")
     elif change == "code":
-        monkeypatch.setattr(journal, "_code", lambda: "another")
+        monkeypatch.setattr(source_code, "of_tasks", lambda: "another")
     computed.clear()
     epitui.run("network.outbreak", fresh=change == "fresh", **settings)
     assert len(computed) == 16

@@ -17,7 +17,7 @@ from epitui.dynamics.sis import measurements
 from epitui.errors import Stopped
 from epitui.presets.files import plain
 from epitui.randomness import stream
-from epitui.running import journal, machine
+from epitui.running import journal, machine, source_code
 from epitui.running.progress import Watch, watching
 from epitui.running.runner import Runner
 from epitui.studies import catalog
@@ -177,6 +177,13 @@ def test_a_stop_frees_the_workers(cluster):
         threading.Thread(target=stop_once_busy).start()
         list(compute(ENDLESS, runner))
     until(lambda: not any(executing(cluster).values()))
+
+
+@pytest.mark.xdist_group("cluster")
+def test_workers_with_other_code_of_the_same_version_are_refused(cluster, monkeypatch):
+    monkeypatch.setattr(source_code, "of_tasks", lambda: "edited")
+    with pytest.raises(epitui.InputError, match=r"a worker has epitui .* \(code edited\)"):
+        epitui.run("sis.phase", scheduler=cluster, sweep={"steps": [10, 20]})
 
 
 def test_a_scheduler_that_is_not_there_is_one_clear_line(cli):
