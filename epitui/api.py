@@ -2,6 +2,7 @@
 
 import logging
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +20,7 @@ from epitui.running.background import last_result
 from epitui.running.runner import Runner
 from epitui.studies.compute import compute
 from epitui.studies.study import Study, combinations
+from epitui.text.display import printable
 
 
 def run(
@@ -41,6 +43,7 @@ def run(
     values by parameter, or changes by label. `sweep` gives the values of one or two parameters, and
     `of` the number to draw.
 
+    Each of the result's `warnings` is also issued as a `UserWarning`.
     Bad input raises `epitui.InputError`. If Ctrl+C or a failed cluster ends the run, the
     exception's `result` is what had finished, marked partial, or None if nothing had.
 
@@ -53,7 +56,7 @@ def run(
         )
     preset = library.find(os.fspath(what))
     if preset.result and not (parameters or full or compare or sweep or of):
-        return replace(preset.result, origin=preset)
+        return _with_its_warnings(replace(preset.result, origin=preset))
     # A Python object is only lent: `loan` holds on to it until the run is over.
     loan, changes = _changes(parameters)
     study = preset.sized(full).changed(changes)
@@ -67,7 +70,14 @@ def run(
             "resumed; %.0f%% came from an earlier run (fresh=True drops it)",
             100 * runner.watch.kept,
         )
-    return replace(result, origin=preset.showing(study))
+    return _with_its_warnings(replace(result, origin=preset.showing(study)))
+
+
+def _with_its_warnings(result: Result) -> Result:
+    """Issue each as a Python warning, at the line that has called `run`."""
+    for warning in result.warnings:
+        warnings.warn(printable(warning), UserWarning, stacklevel=3)
+    return result
 
 
 def save(result: Result, path: str | os.PathLike[str], /, *, table: str | None = None) -> None:

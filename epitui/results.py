@@ -1,4 +1,4 @@
-"""What an experiment gives: charts as plain data, named numbers, and notes."""
+"""What an experiment gives: charts as plain data, named numbers, warnings and notes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -213,11 +213,19 @@ class Chart:
         _require_text(self.title)
 
 
+class WarningNote(str):
+    """A note about a guess or an assumption on which the answer depends.
+
+    It can travel in any list of notes. A `Result` that is given one lists it in `warnings`.
+    """
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """In `summary`, an error goes under NAME_error, and None means "no number".
 
-    An experiment fills the first three fields and `tables`; the rest say what was run.
+    An experiment fills the first three fields and `tables`; the rest say what was run. The
+    `warnings` are also the first of the `notes`.
     """
 
     charts: list[Chart] = field(default_factory=list, repr=False)
@@ -227,9 +235,20 @@ class Result:
     parameters: dict[str, Any] = field(default_factory=dict)
     partial: bool = False
     tables: dict[str, Table] = field(default_factory=dict, repr=False)
+    warnings: list[str] = field(default_factory=list)
     #: These are not public: the labels of compared settings, and the preset for `epitui.save`.
     settings: tuple[str, ...] = field(default=(), repr=False)
     origin: Any = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        marked = [str(note) for note in self.notes if isinstance(note, WarningNote)]
+        object.__setattr__(self, "warnings", list(dict.fromkeys([*self.warnings, *marked])))
+        object.__setattr__(self, "notes", [*self.warnings, *self.other_notes])
+
+    @property
+    def other_notes(self) -> list[str]:
+        """The notes that are not warnings."""
+        return [note for note in self.notes if note not in self.warnings]
 
     def by_setting(self) -> dict[str, dict[str, float | None]]:
         """The summary of each compared setting, or the whole one without a label."""

@@ -1,4 +1,4 @@
-"""A whole result as text: its charts, its summary and its notes."""
+"""A whole result as text: its charts, warnings, summary and notes."""
 
 from collections.abc import Iterator
 
@@ -12,6 +12,7 @@ from epitui.charts.look import Look
 from epitui.charts.plot import plot
 from epitui.results import Chart, Result
 from epitui.studies.catalog import Experiment
+from epitui.text.colors import ORANGE
 from epitui.text.display import printable
 
 
@@ -22,6 +23,8 @@ def report(
         yield Text(printable(chart.title), "bold")
         yield _picture(chart, width, height, look)
         yield Text()
+    for warning in result.warnings:
+        yield Text(f"Warning: {printable(warning)}", f"bold {look.color(ORANGE)}")
     table = answer_lines(answer(result, experiment.headline, experiment.numbers), width, look.faint)
     if table:
         grid = Grid(width, len(table))
@@ -37,7 +40,7 @@ def report(
         yield Text(f"Tables, for --table NAME=FILE: {printable(', '.join(result.tables))}")
     if result.partial:
         yield Text("Partial: the run was stopped before it finished.")
-    for note in result.notes:
+    for note in result.other_notes:
         yield Text(f"Note: {printable(note)}")
 
 

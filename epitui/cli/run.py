@@ -84,6 +84,7 @@ def run(
                 raise
             keep(partial)
             raise ClusterError(f"{error}{_where_kept(outs)}") from None
+    terminal.warn(result.warnings)
     try:
         keep(result)
     finally:

@@ -10,6 +10,7 @@ from rich.console import Console, RenderableType
 
 from epitui.charts.look import is_utf8, to_ascii
 from epitui.running.progress import NO_ANSWER, Watch, status
+from epitui.text.display import printable
 
 _TICK_SECONDS = 0.25
 _LEAST_LOG_SECONDS = 2
@@ -29,6 +30,17 @@ def show(*items: RenderableType) -> None:
             out.print(item)
     text = captured.get() if is_utf8() else to_ascii(captured.get())
     sys.stdout.write("".join(line.rstrip() + "\n" for line in text.splitlines()))
+
+
+def tell(message: str) -> None:
+    """Write one line to stderr."""
+    _write(f"epitui: {printable(message)}\n")
+
+
+def warn(warnings: list[str]) -> None:
+    """Write each to stderr, where a script that reads only stdout still leaves it to be seen."""
+    for warning in warnings:
+        tell(f"warning: {warning}")
 
 
 @contextmanager

@@ -45,6 +45,7 @@ def verify(
             status, result = finish(preset.name, study, runner)
         if status:
             return status
+        terminal.warn(result.warnings)
         judgments = [claim.judge(result.summary) for claim in preset.claims]
         judged += judgments
         records += [_record(preset.name, judgment) for judgment in judgments]

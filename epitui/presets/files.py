@@ -19,7 +19,7 @@ from epitui.text.decoding import marked_encoding
 from epitui.version import __version__
 
 #: What a saved result holds beyond its preset and the version that wrote it.
-_RESULT_KEYS = ("summary", "charts", "notes", "partial")
+_RESULT_KEYS = ("summary", "charts", "notes", "warnings", "partial")
 
 
 def read(path: Path) -> Preset:
@@ -114,6 +114,7 @@ def _read_result(document: dict[str, Any], folder: Path) -> Preset:
             summary={name: _number(value) for name, value in document["summary"].items()},
             charts=[_chart(**chart) for chart in document["charts"]],
             notes=[str(note) for note in document["notes"]],
+            warnings=[str(warning) for warning in document.get("warnings", [])],
             experiment=document["experiment"],
             parameters=document["parameters"],
             partial=bool(document.get("partial")),

@@ -23,7 +23,9 @@ def merge(results: Mapping[str, Result]) -> Result:
         for label, result in results.items()
         for own in result.settings or [""]
     )
-    return Result(charts, summary, _notes(results), tables=tables, settings=settings)
+    notes = _labeled({label: result.other_notes for label, result in results.items()})
+    warnings = _labeled({label: result.warnings for label, result in results.items()})
+    return Result(charts, summary, notes, tables=tables, warnings=warnings, settings=settings)
 
 
 def _alike_charts(results: Mapping[str, Result]) -> list[dict[str, Chart]]:
@@ -42,12 +44,12 @@ def _alike_charts(results: Mapping[str, Result]) -> list[dict[str, Chart]]:
     return list(alike.values())
 
 
-def _notes(results: Mapping[str, Result]) -> list[str]:
-    """A note that all settings share stands once, without a label."""
+def _labeled(by_setting: Mapping[str, list[str]]) -> list[str]:
+    """Name each note's setting. A note that all settings share stands once, without a label."""
     notes = []
-    for label, result in results.items():
-        for note in result.notes:
-            is_shared = all(note in other.notes for other in results.values())
+    for label, own in by_setting.items():
+        for note in own:
+            is_shared = all(note in others for others in by_setting.values())
             notes.append(note if is_shared else f"{label}: {note}")
     return list(dict.fromkeys(notes))
 

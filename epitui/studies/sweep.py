@@ -1,7 +1,7 @@
 """Any summary number against one parameter as a curve, or against two as a heat map."""
 
 import math
-from collections import Counter
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,6 +17,7 @@ from epitui.running.runner import Runner
 from epitui.studies.study import Study, Sweep
 
 _MOST_NOTES = 4
+_NUMBER = re.compile(r"\d+(?:[.,]\d+)*(?:e[-+]?\d+)?")
 #: A grid gets a log axis if it spans this factor, and its steps there vary by less than this share.
 _LEAST_LOG_SPAN = 8
 _MOST_LOG_UNEVENNESS = 0.2
@@ -28,9 +29,19 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
     values = np.full(len(points), np.nan)
     errors = np.full(len(points), np.nan)
     refusals: list[InputError] = []
-    notes = Counter[str]()
+    notes, warnings = _Remarks(), _Remarks()
+
+    def so_far(done: int) -> Result:
+        computed = done - len(refusals)
+        return Result(
+            charts=[_chart(study, sweep, values, errors)],
+            summary=_summary(sweep, values),
+            notes=notes.in_words(computed)[:_MOST_NOTES] + _on_blanks(len(points), refusals),
+            warnings=warnings.in_words(computed),
+        )
+
     pace = Pace()
-    yield _result(study, sweep, values, errors)
+    yield so_far(0)
     for i, point in enumerate(stages(points)):
         try:
             result = _at(point, study, sweep, runner)
@@ -43,13 +54,40 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
             raise unknown("summary number", sweep.of, result.summary)
         values[i] = _finite(result.summary.get(sweep.of))
         errors[i] = _finite(result.summary.get(f"{sweep.of}_error"))
-        notes.update(result.notes)
+        notes.add(i, result.other_notes)
+        warnings.add(i, result.warnings)
         if pace.due():
-            yield _result(study, sweep, values, errors)
+            yield so_far(i + 1)
     if len(refusals) == len(points):
         raise refusals[0]
-    final = _result(study, sweep, values, errors)
-    yield Result(final.charts, final.summary, _notes(len(points), notes, refusals))
+    yield so_far(len(points))
+
+
+class _Remarks:
+    """The notes or the warnings of all points. Those that differ only in numbers count as one."""
+
+    def __init__(self) -> None:
+        #: By their text without its numbers: what each point that has one says.
+        self._alike: dict[str, dict[int, list[str]]] = {}
+
+    def add(self, point: int, remarks: list[str]) -> None:
+        for remark in remarks:
+            by_point = self._alike.setdefault(_NUMBER.sub("", remark), {})
+            by_point.setdefault(point, []).append(remark)
+
+    def in_words(self, points: int) -> list[str]:
+        """Return the commonest first, each with how many of that many points have it."""
+        found = []
+        for by_point in sorted(self._alike.values(), key=len, reverse=True):
+            first, *others = by_point.values()
+            where = f"At {len(by_point)} of {points} points"
+            if any(other != first for other in others):
+                found += [f"{remark} ({where}, with numbers of their own.)" for remark in first]
+            elif len(by_point) < points:
+                found += [f"{where}: {remark}" for remark in first]
+            else:
+                found += first
+        return found
 
 
 def _at(point: Settings, study: Study, sweep: Sweep, runner: Runner) -> Result:
@@ -65,18 +103,10 @@ def _finite(value: float | None) -> float:
     return value if value is not None and math.isfinite(value) else math.nan
 
 
-def _notes(points: int, counts: Counter[str], refusals: list[InputError]) -> list[str]:
-    notes = []
-    for note, count in counts.most_common(_MOST_NOTES):
-        holds_everywhere = count == points - len(refusals)
-        notes.append(note if holds_everywhere else f"At {count} of {points} points: {note}")
-    if refusals:
-        notes.append(f"{len(refusals)} of {points} points are blank; at the first, {refusals[0]}.")
-    return notes
-
-
-def _result(study: Study, sweep: Sweep, values: Array, errors: Array) -> Result:
-    return Result([_chart(study, sweep, values, errors)], _summary(sweep, values))
+def _on_blanks(points: int, refusals: list[InputError]) -> list[str]:
+    if not refusals:
+        return []
+    return [f"{len(refusals)} of {points} points are blank; at the first, {refusals[0]}."]
 
 
 def _summary(sweep: Sweep, values: Array) -> dict[str, float | None]:

@@ -120,7 +120,8 @@ class Layout(Vertical):
         is_one_setting = not (result.settings or tab.study.sweep)
         findings = Findings(
             answer=answer(result, tab.experiment.headline, tab.experiment.numbers),
-            notes=result.notes,
+            warnings=result.warnings,
+            notes=result.other_notes,
             answering_notes=tab.experiment.answering_notes if is_one_setting else 0,
             labels=tab.experiment.numbers,
             judgments=tab.judgments(),

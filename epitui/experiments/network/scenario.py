@@ -19,6 +19,7 @@ from epitui.models.resolve import resolve
 from epitui.networks.arcs import Arcs
 from epitui.networks.network import Network, Nodes
 from epitui.randomness import Stream, bits, generator
+from epitui.results import WarningNote
 from epitui.studies.label_files import looks_like_a_file
 from epitui.text.display import number
 from epitui.theory.message_passing import Seeds
@@ -222,7 +223,9 @@ def settled(
         rate = summary[TRANSMISSION] = Scenario(p, network).showing_transmission()
         p = p.model_copy(update={"values": p.values | {TRANSMISSION: rate}})
         unit = " a day" if network.timeline else ""
-        notes.append(f"Set transmission: {rate:g}{unit} is only a stand-in, from the network.")
+        notes.append(
+            WarningNote(f"Set transmission: {rate:g}{unit} is only a stand-in, from the network.")
+        )
     scenario = Scenario(p, network)
     notes = [*scenario.model.doubts(), *notes]
     ends = [scenario.default_until(scenario.model_with(values)) for values in [{}, *(also or [])]]

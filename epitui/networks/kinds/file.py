@@ -15,6 +15,7 @@ from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Name, to_text
 from epitui.randomness import Stream
+from epitui.results import WarningNote
 
 Format = Literal[
     "auto",
@@ -132,7 +133,9 @@ class File(Recorded, _Path):
                 )
         network = read(self.path, self.options())
         changes = [
-            f"{Path(file).name} has changed since this was saved, so the numbers may differ."
+            WarningNote(
+                f"{Path(file).name} has changed since this was saved, so the numbers may differ."
+            )
             for file in self.changed_files()
         ]
         return replace(network, notes=(*changes, *network.notes))

@@ -1,4 +1,4 @@
-"""All of a result's numbers, notes and claims."""
+"""All of a result's numbers, warnings, notes and claims."""
 
 from rich.console import RenderableType
 
@@ -12,6 +12,9 @@ def info_page(tab: Tab, error: str) -> Reader:
     content: list[RenderableType] = []
     if error:
         content += [text(error, "bold red"), ""]
+    result = tab.result()
+    if result and result.warnings:
+        content += [heading("Warnings"), *(text(f"! {one}", "bold") for one in result.warnings), ""]
     about = tab.preset.about or tab.experiment.about
     content += [text(line) for line in about.split("\n")]
     if judgments := tab.judgments():
@@ -19,9 +22,8 @@ def info_page(tab: Tab, error: str) -> Reader:
         for judgment in judgments:
             verdict = text(f"{judgment.verdict}: ", f"bold {judgment.color}")
             content += [verdict + text(judgment.line), text(judgment.remark, "dim")]
-    result = tab.result()
-    if result and result.notes:
-        content += ["", heading("Notes"), *map(text, result.notes)]
+    if result and result.other_notes:
+        content += ["", heading("Notes"), *map(text, result.other_notes)]
     if result and result.summary:
         rows = [
             (label_of(name, tab.experiment.numbers), value)

@@ -1,4 +1,4 @@
-"""The lines under the chart: the answer, the paper's claims in words, and the first notes."""
+"""The lines under the chart: warnings, the answer, the paper's claims, and the first notes."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -25,6 +25,7 @@ class Findings:
     #: The experiment's summary names in words.
     labels: dict[str, str] = field(default_factory=dict)
     judgments: list[Judgment] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     #: How many of the first notes are part of the answer.
     answering_notes: int = 0
@@ -66,7 +67,18 @@ class Summary(View):
             )
         else:
             lines = self._with_notes(self._answer_and_claims(width), width)
+            return self._warnings(width) + clip(lines, width, self._most_rows, self._more)
         return clip(lines, width, self._most_rows, self._more)
+
+    def _warnings(self, width: int) -> list[Line]:
+        """They get rows of their own: all in full if those suffice, or else one for each."""
+        style = f"bold {self.look.color(ORANGE)}"
+        rows = max(self._most_rows * 3 // 5, 1)
+        wrapped = [wrap(f"! {warning}", width, style) for warning in self._findings.warnings]
+        if sum(map(len, wrapped)) > rows:
+            wrapped = [clip(lines, width, 1, self._more) for lines in wrapped]
+        more = cells(f" … i: {len(wrapped)} warnings", self.look.color(BLUE))
+        return clip([line for lines in wrapped for line in lines], width, rows, more)
 
     @property
     def _more(self) -> Line:
