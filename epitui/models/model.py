@@ -1,9 +1,8 @@
 """A model with all its numbers, and what follows from its rules."""
 
-import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from epitui.models.laws import Law
@@ -22,6 +21,8 @@ class Rule:
     shares: tuple[float, ...]
     by: int | None
     law: Law
+    #: False for a contact that vaccinates or traces, and for every change that comes by itself.
+    infects: bool
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,13 @@ class Model:
     sources: frozenset[int]
     #: How many rules it has with `by`, whatever their rates.
     written_contact_rules: int
+    #: The compartments that count as infected, and those whose contacts infect.
+    infected: frozenset[int]
+    infectious: frozenset[int]
+    #: Whether a node that takes an infecting rule's branch out of the infected is a case too.
+    counts_every_branch: bool
+    #: What the user should be told of how it was read, with the warnings among them.
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def exits(self, compartment: int) -> list[Rule]:
         """The ways in which a node leaves it by itself."""
@@ -45,31 +53,17 @@ class Model:
     def contact_rules(self) -> list[Rule]:
         return [rule for rule in self.rules if rule.by is not None]
 
-    def after(self, starts: Iterable[int], *, by_itself: bool = False) -> set[int]:
+    def after(self, starts: Iterable[int]) -> set[int]:
         """The compartments that follow these in one step or more."""
         found: set[int] = set()
         waiting = list(starts)
         while waiting:
             origin = waiting.pop()
             rules = [rule for rule in self.rules if rule.origin == origin]
-            if by_itself:
-                rules = [rule for rule in rules if rule.by is None and origin != FIRST]
             new = {target for rule in rules for target in rule.targets} - found
             found |= new
             waiting += new
         return found
-
-    @cached_property
-    def infected(self) -> frozenset[int]:
-        """The compartments that transmit, or lead there by themselves."""
-        sources = self.sources - {FIRST}
-        every = range(len(self.compartments))
-        leading = {own for own in every if self.after([own], by_itself=True) & sources}
-        return frozenset(sources | leading)
-
-    def infects(self, rule: Rule) -> bool:
-        """As opposed to a contact that changes someone who is infected already, as tracing does."""
-        return rule.by is not None and rule.origin not in self.infected
 
     @cached_property
     def can_go_on_for_ever(self) -> bool:
@@ -83,13 +77,9 @@ class Model:
     def typical_exposure(self) -> float:
         """Roughly the rate times the time for which a case transmits along a link of weight 1."""
         total = 0.0
-        for source in self.sources:
+        for source in self.infectious:
             leaving = sum(rule.law.rate for rule in self.exits(source)) or math.ulp(1.0)
-            rates = [
-                rule.law.rate
-                for rule in self.contact_rules
-                if rule.by == source and self.infects(rule)
-            ]
+            rates = [rule.law.rate for rule in self.rules if rule.by == source and rule.infects]
             total = max(total, max(rates, default=0) / leaving)
         return total
 
@@ -100,12 +90,19 @@ class Model:
         rules = self.contact_rules
         if self.can_go_on_for_ever:
             return "nodes can return to a compartment"
-        if any(rule.origin != FIRST or rule.by == FIRST for rule in rules):
+        if any(rule.origin != FIRST or rule.by == FIRST or not rule.infects for rule in rules):
             return "contacts do more than infect the first compartment"
         if self.exits(FIRST) or self.initial == FIRST:
             return "nodes leave the first compartment without a contact"
         if len({(rule.targets, rule.shares) for rule in rules}) > 1:
             return "what an infection leads to depends on its source"
+        if not self.counts_every_branch and any(
+            not self.infected.issuperset(rule.targets) for rule in rules
+        ):
+            return "a branch of the infection makes no case"
+        uninfected = set(range(len(self.compartments))) - self.infected
+        if any(self.infected & set(rule.targets) for own in uninfected for rule in self.exits(own)):
+            return "nodes become infected without a contact"
         return ""
 
     def is_scaled(self, other: "Model", factor: float) -> bool:
@@ -121,20 +118,6 @@ class Model:
             if own != rule:
                 return False
         return True
-
-    def doubts(self) -> list[str]:
-        """What is allowed, but more often a slip of the pen."""
-        found = [
-            f"{one} and {other} are two compartments."
-            for one, other in itertools.combinations(self.compartments, 2)
-            if one.casefold() == other.casefold()
-        ]
-        targets = {target for rule in self.rules for target in rule.targets}
-        if self.contact_rules and self.initial not in targets | {FIRST}:
-            found.append(
-                f"No rule leads to {self.compartments[self.initial]}: only first cases are there."
-            )
-        return found
 
     @property
     def ends(self) -> list[int]:

@@ -1,6 +1,7 @@
 """From a model's text to its syntax, by recursive descent.
 
 statement   NAME = sum  |  NAME -> branch {or branch} [by NAME] (at sum | after LAW(sum {, sum}))
+            |  infected : NAME {, NAME}
 branch      NAME [(sum)]
 sum         product {(+ | -) product}
 product     factor {(* | /) factor}
@@ -9,7 +10,7 @@ factor      NUMBER | NAME | (sum) | - factor
 
 from functools import lru_cache
 
-from epitui.errors import nearest_name
+from epitui.errors import nearest_name, unknown
 from epitui.models.syntax import LAWS, RATE, Branch, Expression, Syntax, WrittenRule
 from epitui.models.tokens import ModelError, Token, tokens
 
@@ -37,7 +38,18 @@ def parse(text: str) -> Syntax:
             raise ModelError(
                 f"'{name}' is a compartment, so it cannot be a number", text, token.start
             )
+    for token in syntax.infected:
+        _check_infected(token, syntax)
     return syntax
+
+
+def _check_infected(token: Token, syntax: Syntax) -> None:
+    first, *others = syntax.compartments
+    if token.text == first:
+        cause = f"everyone starts in {first}, so it cannot count as infected"
+        raise ModelError(cause, syntax.text, token.start)
+    if token.text not in others:
+        raise ModelError(str(unknown("compartment", token.text, others)), syntax.text, token.start)
 
 
 class _Parser:
@@ -73,6 +85,7 @@ class _Parser:
     def model(self) -> Syntax:
         rules = []
         definitions: dict[str, Expression] = {}
+        infected: tuple[Token, ...] = ()
         while self._place < len(self._tokens):
             if self._take("end"):
                 continue
@@ -81,11 +94,25 @@ class _Parser:
                 if name.text in definitions:
                     raise self._error(f"'{name.text}' is given a value twice", name)
                 definitions[name.text] = self._expression()
+            elif self._take(":"):
+                if infected:
+                    raise self._error("name all infected compartments in one line", name)
+                infected = self._infected(name)
             else:
                 self._expect("->", "'->' or '='")
                 rules.append(self._rule(name))
             self._expect("end", "';' or a new line")
-        return Syntax(self._text, tuple(rules), definitions)
+        return Syntax(self._text, tuple(rules), definitions, infected)
+
+    def _infected(self, heading: Token) -> tuple[Token, ...]:
+        if heading.text.lower() != "infected":
+            raise self._error("only 'infected' takes a colon, as in infected: E, I", heading)
+        names = [self._expect("name", "a compartment")]
+        while self._take(","):
+            names.append(self._expect("name", "a compartment"))
+        if self._next.kind != "end":
+            raise self._unexpected("',' between compartments")
+        return tuple(names)
 
     def _rule(self, origin: Token) -> WrittenRule:
         branches = [self._branch()]

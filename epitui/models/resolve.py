@@ -1,14 +1,18 @@
 """From a model's syntax and the user's values to a model, refusing what makes no sense."""
 
+import itertools
 import math
 from collections.abc import Mapping
 
 from epitui.errors import unknown
+from epitui.models.case_definition import CaseDefinition
 from epitui.models.laws import LEAST_SPREAD, MOST_SPREAD, Law
 from epitui.models.model import Model, Rule
 from epitui.models.syntax import LAWS, RATE, Syntax, WrittenRule
 from epitui.models.tokens import ModelError
 from epitui.models.values import Values
+from epitui.results import WarningNote
+from epitui.text.display import listed
 
 #: Shares such as 1/3, 1/3 and 1/3 add up to 1 within this.
 _ROUNDING = 1e-9
@@ -21,14 +25,42 @@ def resolve(syntax: Syntax, given: Mapping[str, float], initial_state: str | Non
     initial = first_cases_compartment(syntax, initial_state)
     _check_reachable(syntax, initial)
     values = Values(syntax, given)
-    rules = [_rule(written, values, places) for written in syntax.rules]
+    cases = CaseDefinition(syntax, initial)
+    rules = [_rule(written, values, places, cases.infects(written)) for written in syntax.rules]
+    doubts = [*_likely_slips(syntax, initial), *_unused_values(syntax, values)]
     return Model(
         compartments=tuple(places),
         rules=tuple(rule for rule in rules if math.isfinite(rule.law.mean)),
         initial=places[initial],
         sources=frozenset(rule.by for rule in rules if rule.by is not None),
         written_contact_rules=sum(rule.by is not None for rule in rules),
+        infected=frozenset(places[name] for name in cases.infected),
+        infectious=frozenset(rule.by for rule in rules if rule.by is not None and rule.infects),
+        counts_every_branch=not cases.is_declared,
+        notes=(*map(WarningNote, doubts), *cases.notes()),
     )
+
+
+def _likely_slips(syntax: Syntax, initial: str) -> list[str]:
+    """Return what is allowed, but more often a slip of the pen."""
+    found = [
+        f"{one} and {other} are two compartments."
+        for one, other in itertools.combinations(syntax.compartments, 2)
+        if one.casefold() == other.casefold()
+    ]
+    entered = {target for rule in syntax.rules for target in rule.targets}
+    entered.add(syntax.rules[0].origin.text)
+    if any(rule.by for rule in syntax.rules) and initial not in entered:
+        found.append(f"No rule leads to {initial}: only first cases are there.")
+    return found
+
+
+def _unused_values(syntax: Syntax, values: Values) -> list[str]:
+    """A value is also unused where a setting has replaced the definition that used it."""
+    unused = [name for name in syntax.definitions if name not in values.used]
+    if not unused:
+        return []
+    return [f"No rule uses {listed(unused, 'or')}, so that changes nothing."]
 
 
 def first_cases_compartment(syntax: Syntax, chosen: str | None) -> str:
@@ -46,16 +78,16 @@ def _check_reachable(syntax: Syntax, initial: str) -> None:
     for _ in syntax.rules:
         for rule in syntax.rules:
             if rule.origin.text in reached and (rule.by is None or rule.by.text in reached):
-                reached |= {branch.target.text for branch in rule.branches}
+                reached |= set(rule.targets)
     lost = [token for name, token in syntax.compartments.items() if name not in reached]
-    targets = {branch.target.text for rule in syntax.rules for branch in rule.branches}
+    targets = {target for rule in syntax.rules for target in rule.targets}
     if lost:
         # One that no rule leads to is the cause of the others.
         token = min(lost, key=lambda token: token.text in targets)
         raise ModelError(f"nothing leads to compartment {token.text}", syntax.text, token.start)
 
 
-def _rule(written: WrittenRule, values: Values, places: dict[str, int]) -> Rule:
+def _rule(written: WrittenRule, values: Values, places: dict[str, int], infects: bool) -> Rule:
     shares = _shares(written, values)
     possible = [
         (places[branch.target.text], share)
@@ -68,6 +100,7 @@ def _rule(written: WrittenRule, values: Values, places: dict[str, int]) -> Rule:
         shares=tuple(share for _, share in possible),
         by=places[written.by.text] if written.by else None,
         law=_law(written, values),
+        infects=infects,
     )
 
 

@@ -44,6 +44,10 @@ class WrittenRule:
     law: str
     arguments: tuple[Expression, ...]
 
+    @property
+    def targets(self) -> list[str]:
+        return [branch.target.text for branch in self.branches]
+
     def expressions(self) -> Iterator[Expression]:
         yield from (branch.share for branch in self.branches if branch.share)
         yield from self.arguments
@@ -60,6 +64,8 @@ class Syntax:
     text: str
     rules: tuple[WrittenRule, ...]
     definitions: dict[str, Expression]
+    #: The compartments of its `infected:` line, if it has one.
+    infected: tuple[Token, ...] = ()
 
     @cached_property
     def compartments(self) -> dict[str, Token]:

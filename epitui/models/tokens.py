@@ -13,7 +13,7 @@ _TOKEN = re.compile(
     r"|(?P<end>[;\n])"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[^\W\d]\w*)"
-    r"|(?P<sign>->|[-+*/(),=→−×])"
+    r"|(?P<sign>->|[-+*/(),=:→−×])"
 )
 #: As word processors and papers write them.
 _PLAIN_SIGNS = {"→": "->", "−": "-", "×": "*"}

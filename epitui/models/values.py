@@ -18,8 +18,11 @@ class Values:
         self._syntax = syntax
         self._known = dict(given)
         self._being_worked_out: set[str] = set()
+        #: The names whose values have been asked for.
+        self.used: set[str] = set()
 
     def of_name(self, name: Token) -> float:
+        self.used.add(name.text)
         if name.text in self._known:
             return self._known[name.text]
         definitions = self._syntax.definitions

@@ -30,7 +30,9 @@ def markov(model: Model) -> Markov | None:
     recoveries = model.exits(model.initial)
     is_plain = all(rule.law.name == RATE and len(rule.targets) == 1 for rule in model.rules)
     is_direct = infection.by == model.initial and infection.targets == (model.initial,)
-    if not (is_plain and infection.origin == FIRST and is_direct and recoveries):
+    if not (
+        is_plain and infection.origin == FIRST and infection.infects and is_direct and recoveries
+    ):
         return None
     return Markov(infection.law.rate, recoveries[0].law.rate, recoveries[0].targets == (FIRST,))
 

@@ -102,6 +102,7 @@ def agrees_with_the_twin(summary, model, nodes, twin):
         "S -> I by I after gamma(0.6, 0.3); I -> S after fixed(1)",
         "S -> I by I at 1; I -> R after fixed(1); I -> Q at 0.5; I -> Q by Q at 2;"
         " Q -> S after fixed(1)",
+        "S -> I by I at 1; S -> I at 0.1; I -> Q at 1; S -> V by Q at 2; Q -> R after fixed(1)",
     ],
 )
 def test_durations_agree_with_the_twin(text):
@@ -166,7 +167,7 @@ def test_the_shortcut_gives_the_very_runs_of_the_engine(text, until):
         for shortcut in (True, False)
     )
     assert quick.rows["cases"].max() > 100
-    for name in ("cases", "peak_infected", "duration", "intervals"):
+    for name in ("cases", "by_first_cases", "peak_infected", "duration", "intervals"):
         assert quick.rows[name] == pytest.approx(general.rows[name]), name
     for name in ("ends", "evers", "peaks", "generations", "curves"):
         assert np.array_equal(getattr(quick, name), getattr(general, name)), name

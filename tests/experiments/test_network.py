@@ -86,7 +86,7 @@ def test_on_a_path_risk_time_and_influence_are_the_closed_forms():
 
 def test_nodes_that_are_alike_are_not_ranked_without_a_word():
     result = epitui.run("network.risk", network=nx.complete_graph(12), runs=2000)
-    assert "noise" in result.notes[0]
+    assert "noise" in result.other_notes[0]
     assert (result.tables["nodes"]["worst_rank"] > 3).all()
 
 
@@ -147,9 +147,10 @@ def test_the_listed_run_is_the_first_major_one_whichever_task_has_it():
         assert len(result.tables["cases"]["case"]) == sizes[sizes > 201][0]
 
 
-def test_a_slip_in_a_compartments_name_gets_a_note():
+def test_a_slip_in_a_compartments_name_gets_a_warning():
     slip = "S -> E by I at 1; E -> i at 1; I -> R at 1"
-    notes = epitui.run("network.outbreak", network={"kind": "sample"}, model=slip, runs=16).notes
+    with pytest.warns(UserWarning):
+        notes = epitui.run("network.outbreak", network=nx.path_graph(3), model=slip, runs=16).notes
     assert notes[:2] == [
         "I and i are two compartments.",
         "No rule leads to I: only first cases are there.",

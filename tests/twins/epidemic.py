@@ -26,9 +26,10 @@ def outbreak(model, nodes, arcs, first, until, rng, weight_at=lambda arc, time: 
     """The last states, the cases, and the time of the last change.
 
     `weight_at` is at most 1. Rates are tried at their full value, and then succeed with that
-    chance.
+    chance. Those in E, A and I are the infected, whatever the product works out.
     """
     states, cases = [0] * nodes, {first}
+    infected = [place for place, name in enumerate(model.compartments) if name in "EAI"]
     clocks = {}  # by the node whose leaving cancels them: (time, rule, the node that it moves)
 
     def enter(node, state, now):
@@ -52,8 +53,10 @@ def outbreak(model, nodes, arcs, first, until, rng, weight_at=lambda arc, time: 
                 clocks[owner].append((now + duration(rule.law, rng), rule, node))
             if states[node] != rule.origin or rng.random() >= weight_at((owner, node), now):
                 continue
+        target = rng.choices(rule.targets, rule.shares)[0]
+        if target in infected:
             cases.add(node)
-        enter(node, rng.choices(rule.targets, rule.shares)[0], now)
+        enter(node, target, now)
         last_change = now
     return states, cases, last_change
 

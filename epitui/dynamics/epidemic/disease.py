@@ -42,6 +42,7 @@ class Disease(NamedTuple):
     pushes: NDArray[np.int32]
     pulls: NDArray[np.int32]
     is_infected: NDArray[np.bool_]
+    counts_every_branch: bool
     initial: int
 
     @classmethod
@@ -57,7 +58,7 @@ class Disease(NamedTuple):
             law = {RATE: EXPONENTIAL, "fixed": FIXED}.get(rule.law.name, len(tables))
             if law == len(tables):
                 tables.append(table_of(rule.law))
-            rules[place] = (rule.law.mean, law, rule.origin, by, model.infects(rule))
+            rules[place] = (rule.law.mean, law, rule.origin, by, rule.infects)
             targets[place, : len(rule.targets)] = rule.targets
             shares[place, : len(rule.targets) - 1] = np.cumsum(rule.shares[:-1])
         compartments = np.arange(len(model.compartments))[:, None]
@@ -71,6 +72,7 @@ class Disease(NamedTuple):
             pushes=_listed(rules["by"] == compartments),
             pulls=_listed(is_own & (rules["by"] != NOBODY)),
             is_infected=np.isin(compartments[:, 0], list(model.infected)),
+            counts_every_branch=model.counts_every_branch,
             initial=model.initial,
         )
 

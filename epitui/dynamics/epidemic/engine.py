@@ -30,7 +30,6 @@ from epitui.dynamics.epidemic.disease import (
 )
 from epitui.dynamics.epidemic.exposure import Exposure, periods_within, reach, time_exposed
 from epitui.dynamics.epidemic.recording import (
-    add_case,
     add_infection,
     begin,
     finish,
@@ -130,15 +129,11 @@ def _carry_out(disease: Disease, run: Run, log: Log, node: int) -> bool:
         return False
     old = run.states[node]
     new = branch(disease, record.next_rule, _visit_key(run, node))
-    if source != NOBODY and new != old:
-        if disease.rules[record.next_rule].infects:
-            add_infection(run, log, node, source)
-        if not record.is_case:
-            add_case(run, log, node, source)
-    elif disease.is_infected[new] and not disease.is_infected[old]:  # from outside the network
-        record.infected_at = run.at.now
-        record.infector = NOBODY
-        record.generation = 0
+    is_infection = disease.is_infected[new] and not disease.is_infected[old]
+    if disease.counts_every_branch and disease.rules[record.next_rule].infects:
+        is_infection = new != old
+    if is_infection:
+        add_infection(disease, run, log, node, source)
     run.states[node] = new
     run.counts[old] -= 1
     run.counts[new] += 1
@@ -185,7 +180,7 @@ def _push(
             other = np.uint32(side.others[arc])
             if rule.law == EXPONENTIAL:
                 needed = -rule.mean * math.log(1 - hashed(key, other))
-                time = time_exposed(exposure, side, arc, now, needed, run.at.offset)
+                time = time_exposed(exposure, side, arc, now, needed, run.at.offset, rule.infects)
             else:
                 time = _attempt(disease, exposure, rule, now, key, other)
             if time < leaves and time <= until:
@@ -239,9 +234,8 @@ def _attempt(
     time = _after(entered, entered + waiting_time(disease, rule, hashed(key, target)))
     distancing = exposure.distancing
     another_key = ~key  # so that this draw is independent of the time's
-    is_stopped = (
-        distancing.begin <= time < distancing.end and hashed(another_key, target) >= distancing.kept
-    )
+    is_distanced = rule.infects and distancing.begin <= time < distancing.end
+    is_stopped = is_distanced and hashed(another_key, target) >= distancing.kept
     return np.inf if is_stopped else time
 
 
@@ -302,7 +296,8 @@ def _book_next(
                 continue
             else:
                 needed = -rule.mean * math.log(1 - hashed(key, other))
-                time = _after(now, time_exposed(exposure, side, arc, now, needed, run.at.offset))
+                time = time_exposed(exposure, side, arc, now, needed, run.at.offset, rule.infects)
+                time = _after(now, time)
             if time < source.leaves:
                 _offer(run, node, time, number, other)
         place += 1

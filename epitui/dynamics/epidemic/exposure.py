@@ -34,7 +34,7 @@ class Side(NamedTuple):
 
 
 class Distancing(NamedTuple):
-    """Between the two times, only this share of each rate is `kept`."""
+    """Between the two times, only this share of each rate of infection is `kept`."""
 
     kept: float = 1.0
     begin: float = math.inf
@@ -116,14 +116,25 @@ def periods_within(exposure: Exposure, begin: float, length: float) -> np.uint64
 
 @inlined
 def time_exposed(
-    exposure: Exposure, side: Side, arc: Index, now: float, needed: float, offset: float
+    exposure: Exposure,
+    side: Side,
+    arc: Index,
+    now: float,
+    needed: float,
+    offset: float,
+    infects: bool,
 ) -> float:
-    """When the arc will have had the `needed` exposure; a run's clock is `offset` into the span."""
+    """When the arc will have had the `needed` exposure; a run's clock is `offset` into the span.
+
+    Distancing slows only a rule that `infects`.
+    """
     weight = side.weights[arc] if exposure.is_weighted else 1.0
     if not exposure.is_timed and exposure.distancing.begin == np.inf:
         return now + needed / weight
     link = side.links[arc] if exposure.is_timed else 0
     kept, begin, end = exposure.distancing
+    if not infects:
+        begin = end = np.inf
     while True:  # before, during and after distancing
         share = kept if begin <= now < end else 1.0
         change = begin if now < begin else end

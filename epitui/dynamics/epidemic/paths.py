@@ -27,7 +27,7 @@ from epitui.dynamics.epidemic.disease import (
     waiting_time,
 )
 from epitui.dynamics.epidemic.exposure import Side
-from epitui.dynamics.epidemic.recording import count_infection, place_first_cases, unmark_immune
+from epitui.dynamics.epidemic.recording import count_transmission, place_first_cases, unmark_immune
 from epitui.dynamics.epidemic.state import CASE, Log, Starts
 from epitui.models.model import FIRST
 from epitui.randomness import hashed
@@ -222,7 +222,8 @@ def _finish(starts: Starts, number: int, paths: Paths, log: Log) -> None:
         prefetch(paths.infected_at, paths.rows[np.uint32(near)].infector)
         node = np.uint32(paths.reached[place])
         interval = paths.infected_at[node] - paths.infected_at[np.uint32(paths.rows[node].infector)]
-        count_infection(log, number, paths.rows[node].generation, interval)
+        generation = paths.rows[node].generation
+        count_transmission(log, number, generation, interval, generation == 1)
     for place in range(at.reached):
         node = np.uint32(paths.reached[place])
         paths.times[place] = paths.infected_at[node]

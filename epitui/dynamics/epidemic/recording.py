@@ -1,5 +1,7 @@
 """The engine's bookkeeping: how a run begins, what is noted as it goes, and how it ends."""
 
+from typing import Any
+
 import numpy as np
 
 from epitui.compiling.jit import inlined
@@ -131,21 +133,53 @@ def add_case(run: Run, log: Log, node: int, infector: int) -> None:
 
 
 @inlined
-def add_infection(run: Run, log: Log, node: int, infector: int) -> None:
-    source = run.nodes[infector]
-    generation = min(source.generation + 1, np.iinfo(np.int16).max)
-    run.nodes[node].generation = generation
-    run.nodes[node].infector = infector
-    run.nodes[node].infected_at = run.at.now
-    count_infection(log, run.at.run, generation, run.at.now - source.infected_at)
+def add_infection(disease: Disease, run: Run, log: Log, node: int, infector: int) -> None:
+    """Record an infection, and a new case unless it is a reinfection.
+
+    One that no case has caused starts a chain of its own, at generation 0.
+    """
+    record = run.nodes[node]
+    if infector != NOBODY and run.nodes[infector].is_case:
+        source = run.nodes[infector]
+        record.generation = min(source.generation + 1, np.iinfo(np.int16).max)
+        interval = run.at.now - source.infected_at
+        count_transmission(log, run.at.run, record.generation, interval, _is_a_first_case(source))
+    elif _is_a_first_case(record) and not _was_ever_infected(disease, record):
+        return  # it has started in a compartment that only leads to the infected
+    else:
+        record.generation = 0
+        log.generations[run.at.run, 0] += 1
+        log.rows[run.at.run].infections += 1
+    record.infector = infector
+    record.infected_at = run.at.now
+    if not record.is_case:
+        add_case(run, log, node, infector)
 
 
 @inlined
-def count_infection(log: Log, number: int, generation: int, interval: float) -> None:
+def _is_a_first_case(record: Any) -> bool:
+    """Until it is infected again. Every later infection comes after time 0."""
+    return record.is_case and record.infected_at == 0
+
+
+@inlined
+def _was_ever_infected(disease: Disease, record: Any) -> bool:
+    for compartment in range(len(disease.is_infected)):
+        if disease.is_infected[compartment] and record.ever & (1 << compartment):
+            return True
+    return False
+
+
+@inlined
+def count_transmission(
+    log: Log, number: int, generation: int, interval: float, is_by_a_first_case: bool
+) -> None:
     place = (np.float64(interval).view(np.int64) >> INTERVAL_SHIFT) - LEAST_INTERVAL
     log.intervals[min(max(int(place), 0), INTERVAL_BINS - 1)] += 1
     log.generations[number, min(generation, GENERATIONS)] += 1
     log.rows[number].infections += 1
+    log.rows[number].transmissions += 1
+    log.rows[number].by_first_cases += is_by_a_first_case
     log.rows[number].intervals += interval
 
 

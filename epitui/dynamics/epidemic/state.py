@@ -45,7 +45,11 @@ _ROW = np.dtype(
     [
         ("first_cases", np.int64),
         ("cases", np.int64),
+        # Reinfections too, and those from outside the network.
         ("infections", np.int64),
+        # The infections whose source is a case, and those whose source is a first case.
+        ("transmissions", np.int64),
+        ("by_first_cases", np.int64),
         ("peak_infected", np.int64),
         ("duration", float),
         ("intervals", float),

@@ -17,6 +17,7 @@ one named after `by`. Each named number gets a line in the panel.
     I -> R after gamma(4, 2)     mean and standard deviation; or lognormal, weibull
     A -> R after fixed(5)
     b = 0.5
+    infected: E, A, I            who counts as a case; left out, it is worked out
 
 With times, the model's unit is a day, and a link transmits only during its contacts.
 

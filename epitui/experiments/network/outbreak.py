@@ -61,7 +61,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     """Your disease on your contacts: its course, how large it gets, and whom it reaches.
 
     Numbers are means over all runs, those that die out early too, and are shares of the nodes. A
-    case is a first case, or a node that a `by` rule has moved.
+    case is a first case, or a node that has entered an infected compartment.
     """
     network = p.first_network()
     p, choices = p.settle(network)
@@ -131,12 +131,14 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
         "final_fraction": Tally.of(table["final_fraction"]),
         "duration": Tally.of(rows["duration"]),
         "major_share": Tally.of(log.is_major),
-        "reproduction_number": Tally.of(log.generations[:, 1] / np.maximum(rows["first_cases"], 1)),
+        "reproduction_number": Tally.of(
+            rows["by_first_cases"] / np.maximum(rows["first_cases"], 1)
+        ),
         "end": Tally.of(log.ends / nodes),
         "ever": Tally.of(log.evers / nodes),
         "peak": Tally.of(log.peaks / nodes),
         "generations": Tally.of(log.generations),
-        "infections": Tally.of(rows["infections"]),
+        "transmissions": Tally.of(rows["transmissions"]),
         "interval_sum": Tally.of(rows["intervals"]),
         "intervals": Tally(runs, log.intervals, np.nan, batched=False),
         "by_group": Tally.of(log.by_group),
@@ -181,9 +183,9 @@ def _summary(scenario: Scenario, found: Averages) -> dict[str, float | None]:
     for name in ("final_fraction", "major_share", "duration", "reproduction_number"):
         summary |= measured(name, found.mean(name), found.error(name))
     interval = found.estimate(
-        lambda means: means["interval_sum"] / (means["infections"] or np.nan),
+        lambda means: means["interval_sum"] / (means["transmissions"] or np.nan),
         "interval_sum",
-        "infections",
+        "transmissions",
     )
     summary |= measured("generation_interval", *interval)
     model = scenario.model

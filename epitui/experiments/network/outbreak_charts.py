@@ -164,7 +164,7 @@ def _reproduction(found: Averages) -> Chart:
 
     values, errors = found.estimate(ratios, "generations")  # type: ignore[arg-type]
     series = [Series("R", np.arange(count), values, "points", errors), mark("R = 1", y=1)]
-    across = Axis("generation, from 0 for the first cases")
+    across = Axis("generation, from 0 for first and imported cases")
     return Chart(
         "Reproduction number by generation", across, Axis("infections by a case", low=0), series
     )
@@ -178,7 +178,7 @@ def _intervals(found: Averages, unit: str) -> Chart:
         below = np.append(0, np.cumsum(counts)) / counts.sum()
         even = np.linspace(0, edges[np.searchsorted(below, _MOST_INTERVALS)], _INTERVAL_BINS + 1)
         density = np.diff(np.interp(even, edges, below)) / np.diff(even)
-        mean = found.mean("interval_sum") / found.mean("infections")
+        mean = found.mean("interval_sum") / found.mean("transmissions")
         series = [
             Series("infections", (even[:-1] + even[1:]) / 2, density, "bars", group=1),
             mark("mean", mean),

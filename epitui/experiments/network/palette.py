@@ -27,8 +27,8 @@ SUSCEPTIBLE, INFECTIOUS, RECOVERED = Mark(BLUE, "○"), Mark(RED, "●"), Mark(G
 
 def marks(model: Model) -> list[Mark]:
     # The red dot is kept for the first cases' compartment, or else the first that infects.
-    main_source = min(model.sources - {FIRST}, default=None)
-    if model.initial in model.sources:
+    main_source = min(model.infectious - {FIRST}, default=None)
+    if model.initial in model.infectious:
         main_source = model.initial
     taken = set() if main_source is None else {RED}
 
@@ -42,7 +42,7 @@ def marks(model: Model) -> list[Mark]:
             mark = SUSCEPTIBLE
         elif compartment == main_source:
             mark = INFECTIOUS
-        elif compartment in model.sources:
+        elif compartment in model.infectious:
             mark = Mark(first_free(_INFECTIOUS_COLORS), "◆")
         elif compartment in model.infected:
             mark = Mark(first_free(_LATENT_COLORS), "◐")

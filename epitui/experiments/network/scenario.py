@@ -217,7 +217,7 @@ def settled(
     starts.
     """
     summary: dict[str, float | None] = {}
-    notes = []
+    notes: list[str] = []
     changes: dict[str, Any] = {}
     if p.chooses_transmission:
         rate = summary[TRANSMISSION] = Scenario(p, network).showing_transmission()
@@ -227,7 +227,7 @@ def settled(
             WarningNote(f"Set transmission: {rate:g}{unit} is only a stand-in, from the network.")
         )
     scenario = Scenario(p, network)
-    notes = [*scenario.model.doubts(), *notes]
+    notes = [*scenario.model.notes, *notes]
     ends = [scenario.default_until(scenario.model_with(values)) for values in [{}, *(also or [])]]
     if p.until is None and any(ends):
         changes["until"] = summary["until"] = max(filter(None, ends))

@@ -130,7 +130,7 @@ class Spreading(FirstCases, Disease):
         least=0,
         most=1,
         step=0.1,
-        help="The share by which every rate of transmission falls.",
+        help="The share by which every rate of infection falls.",
         when=_has_a_model,
         section=sections.MEASURES,
     )

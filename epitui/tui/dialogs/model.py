@@ -15,7 +15,7 @@ from epitui.tui.dialogs.parts.dialog import Dialog, text
 from epitui.tui.state.model_text import STARTING_POINTS, Verdict, as_setting, check, text_of
 
 _GRAMMAR = (
-    "S -> E by I at b     E -> A (0.3) or I at 1/4     b = 0.5",
+    "S -> E by I at b    E -> A (0.3) or I at 1/4    b = 0.5    infected: E, I",
     "I -> R after gamma(4, 2)    or fixed(4), lognormal(4, 2), weibull(4, 2)",
 )
 

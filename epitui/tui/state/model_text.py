@@ -7,6 +7,7 @@ from epitui.models.named import NAMED, TRANSMISSION
 from epitui.models.parser import parse
 from epitui.models.resolve import resolve
 from epitui.models.tokens import ModelError
+from epitui.results import WarningNote
 from epitui.text.display import listed
 
 STARTING_POINTS = NAMED | {
@@ -54,10 +55,13 @@ def check(text: str, values: Mapping[str, float], initial_state: str | None) -> 
         return Verdict(False, f"Line {row + 1}: {error.cause}", text.split("\n")[row], row, column)
     names = model.compartments
     said = f"All start in {names[0]}, first cases in {names[model.initial]}."
-    if model.sources:
-        said += f" It spreads from {listed([names[own] for own in sorted(model.sources)])}."
+    if model.infectious:
+        said += f" It spreads from {listed([names[own] for own in sorted(model.infectious)])}."
+    if model.infected != model.infectious:
+        said += f" Infected: {', '.join(names[own] for own in sorted(model.infected))}."
     if model.ends:
         said += f" Nobody leaves {listed([names[own] for own in model.ends])}."
     if syntax.names:
         said += f" The panel gets {listed(list(syntax.names))}."
-    return Verdict(True, said, doubts=" ".join(model.doubts()))
+    doubts = [note for note in model.notes if isinstance(note, WarningNote)]
+    return Verdict(True, said, doubts=" ".join(doubts))

@@ -1,0 +1,150 @@
+"""Which compartments count as infected, which rules infect, and so who is a case.
+
+It rests on the rules as written and not on their rates, so turning a rate down to 0 changes nobody
+from a case into none. docs/models.md states the definition.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from epitui.models.syntax import Syntax, WrittenRule
+from epitui.results import WarningNote
+from epitui.text.display import listed
+
+
+@dataclass(frozen=True, eq=False)
+class CaseDefinition:
+    syntax: Syntax
+    #: The compartment of the first cases.
+    initial: str
+
+    @property
+    def is_declared(self) -> bool:
+        """Whether the text has an `infected:` line."""
+        return bool(self.syntax.infected)
+
+    @cached_property
+    def infected(self) -> set[str]:
+        if self.is_declared:
+            return {token.text for token in self.syntax.infected}
+        return self._worked_out(with_doubtful=True)
+
+    def infects(self, rule: WrittenRule) -> bool:
+        """Whether it is a contact that moves a node from outside the infected into them."""
+        is_from_outside = rule.origin.text not in self.infected
+        return rule.by is not None and is_from_outside and bool(self.infected & set(rule.targets))
+
+    # Working the infected out
+
+    @property
+    def _first(self) -> str:
+        return self.syntax.rules[0].origin.text
+
+    @cached_property
+    def _susceptible(self) -> set[str]:
+        """The first compartment, and each that some contact moves to where it moves the first."""
+        contacts = [
+            (rule.origin.text, (target, rule.by.text))
+            for rule in self.syntax.rules
+            for target in rule.targets
+            if rule.by and target != rule.origin.text
+        ]
+        of_the_first = {move for origin, move in contacts if origin == self._first}
+        return {self._first} | {origin for origin, move in contacts if move in of_the_first}
+
+    def _worked_out(self, *, with_doubtful: bool) -> set[str]:
+        """Return the least set that holds the first cases and all that its members imply."""
+        found = {self.initial} - {self._first}
+        while True:
+            implied = {name for rule in self.syntax.rules for name in self._implied(rule, found)}
+            if with_doubtful:
+                implied |= self._doubtful(found)
+            new = implied - found - {self._first}
+            if not new:
+                return found
+            found |= new
+
+    def _implied(self, rule: WrittenRule, infected: set[str]) -> list[str]:
+        """Return the compartment that leads to infection by itself, or that transmits it."""
+        if not infected & set(rule.targets):
+            return []
+        is_of_the_susceptible = rule.origin.text in self._susceptible
+        if rule.by is None:
+            return [] if is_of_the_susceptible else [rule.origin.text]
+        return [rule.by.text] if is_of_the_susceptible else []
+
+    def _doubtful(self, infected: set[str]) -> set[str]:
+        """Return each X of `S -> X by Z`: a mild dead end or a second strain, or else no case."""
+        return {
+            rule.targets[0]
+            for rule in self.syntax.rules
+            if rule.origin.text == self._first
+            and len(rule.targets) == 1
+            and rule.by
+            and rule.by.text in infected | set(rule.targets)
+        }
+
+    # What the user is told
+
+    def notes(self) -> list[str]:
+        """Return warnings where the rules leave doubt, and a note on contacts that infect none."""
+        found: list[str] = [WarningNote(doubt) for doubt in self._doubts()]
+        harmless = [
+            f"{rule.origin.text} -> {' or '.join(rule.targets)} by {rule.by.text}"
+            for rule in self.syntax.rules
+            if rule.by and not self.infects(rule)
+        ]
+        if harmless:
+            found.append(
+                f"Cases are those who enter {self._in_words(self.infected, 'or')}, so these"
+                f" contacts are no infections, and distancing leaves them as they are:"
+                f" {'; '.join(dict.fromkeys(harmless))}. To count others, name them in a line such"
+                f" as '{self._line(self.infected)}'."
+            )
+        return found
+
+    def _doubts(self) -> list[str]:
+        if self.is_declared:
+            if self.initial in self.infected:
+                return []
+            return [f"First cases start in {self.initial}, not in 'infected:'; set initial_state."]
+        doubts = []
+        sure = self._worked_out(with_doubtful=False) - self._entered_without_contact()
+        if guessed := self.infected - sure:
+            doubts.append(
+                f"Those in {self._in_words(guessed)} count as cases; if they are none, add the line"
+                f" '{self._line(sure or guessed)}'."
+            )
+        if other_branches := self._other_branches():
+            doubts.append(
+                f"Those whom an infection sends to {self._in_words(other_branches, 'or')} count as"
+                f" cases; if they are none, add the line '{self._line(self.infected)}'."
+            )
+        return doubts
+
+    def _entered_without_contact(self) -> set[str]:
+        """Return the infected that no infection leads to, as V in `S -> V at 1; V -> I at 0.01`."""
+        rules = self.syntax.rules
+        reached = {self.initial} | {rule.by.text for rule in rules if rule.by}
+        for _ in self.infected:
+            for rule in rules:
+                if self.infects(rule) or rule.origin.text in reached & self.infected:
+                    reached |= set(rule.targets)
+        return self.infected - reached
+
+    def _other_branches(self) -> set[str]:
+        return {
+            target
+            for rule in filter(self.infects, self.syntax.rules)
+            for target in rule.targets
+            if target not in self.infected and target != rule.origin.text
+        }
+
+    def _in_words(self, names: set[str], conjunction: str = "and") -> str:
+        return listed(self._in_order(names), conjunction) or "no compartment"
+
+    def _line(self, names: set[str]) -> str:
+        return f"infected: {', '.join(self._in_order(names))}"
+
+    def _in_order(self, names: set[str]) -> list[str]:
+        return [name for name in self.syntax.compartments if name in names]
