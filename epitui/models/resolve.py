@@ -132,8 +132,10 @@ def _law(written: WrittenRule, values: Values) -> Law:
             bound = "above 0" if number < 1 else f"at most {_MOST:g}"
             cause = f"the {name} of {written.law} must be {bound}, not {number:g}"
             raise values.error(cause, argument.start)
+    if written.law == "fixed":  # so that fixed(3 * 0.1) is the same float as fixed(0.3)
+        return Law(written.law, float(f"{numbers[0]:.14g}"))
     law = Law(written.law, *numbers)
-    if written.law != "fixed" and not LEAST_SPREAD <= law.deviation / law.mean <= MOST_SPREAD:
+    if not LEAST_SPREAD <= law.deviation / law.mean <= MOST_SPREAD:
         cause = f"the deviation must be from {LEAST_SPREAD:g} to {MOST_SPREAD} times the mean"
         raise values.error(cause, written.arguments[1].start)
     return law

@@ -1,6 +1,6 @@
 """What contacts hold beyond who is linked: weights, directions, times and groups."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +13,8 @@ from epitui.compiling.jit import kernel, prefetch
 Numbers = NDArray[np.int32]
 Reals = NDArray[np.float64]
 NO_GROUP = -1
-#: The span of timed contacts is cut into as many as a word has bits.
-PERIODS = 64
+#: The period of timed contacts is cut into as many windows as a word has bits.
+WINDOWS = 64
 #: Memory is fetched this many rows before it is needed, and its address twice as early.
 _AHEAD = 16
 
@@ -90,6 +90,24 @@ class Timeline:
     firsts: Numbers
     #: A row for each contact, with the four columns below.
     table: Reals
+    #: The days without contacts that follow the span, before the contacts repeat.
+    gap: float = 0.0
+
+    @property
+    def period(self) -> float:
+        return self.span + self.gap
+
+    def repeating_every(self, period: float) -> "Timeline":
+        """Return it with that period. The tasks of a job get one object, and share its tables."""
+        last = self._with_last_period
+        found = last.get(period) or replace(self, gap=max(period - self.span, 0.0))
+        last.clear()
+        last[period] = found
+        return found
+
+    @cached_property
+    def _with_last_period(self) -> dict[float, "Timeline"]:
+        return {}
 
     @property
     def begins(self) -> Reals:
@@ -115,15 +133,15 @@ class Timeline:
         return np.where(has_contacts, self.exposure[self.firsts[1:] - 1], 0)[self.link_of_arc]
 
     @cached_property
-    def arc_periods(self) -> NDArray[np.uint64]:
-        """For each arc, a bit for each period in which it has a contact."""
+    def arc_windows(self) -> NDArray[np.uint64]:
+        """For each arc, a bit for each window in which it has a contact."""
         first, last = (
-            np.minimum(times / self.span * PERIODS, PERIODS - 1).astype(np.uint64)
+            np.minimum(times / self.period * WINDOWS, WINDOWS - 1).astype(np.uint64)
             for times in (self.begins, self.ends)
         )
         every = ~np.uint64(0)
         from_the_first = every << first
-        up_to_the_last = every >> (np.uint64(PERIODS - 1) - last)
+        up_to_the_last = every >> (np.uint64(WINDOWS - 1) - last)
         of_contact = from_the_first & up_to_the_last
         of_link = np.zeros(len(self.firsts) - 1, np.uint64)
         np.bitwise_or.at(of_link, self.link_of_contact(), of_contact)
@@ -134,8 +152,8 @@ class Timeline:
         return np.repeat(np.arange(links, dtype=np.int32), np.diff(self.firsts))
 
     def mean_weights(self) -> Reals:
-        """Each arc's weight, averaged over the span."""
-        return self.arc_exposures / self.span
+        """Each arc's weight, averaged over the period."""
+        return self.arc_exposures / self.period
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,7 +79,7 @@ class Recorded(Described):
     time: Name | None = param(
         None, "Time column", help="The column of times, as numbers or dates, by name or number."
     )
-    time_unit: Literal["second", "minute", "hour", "day"] = param(
+    time_unit: Literal["millisecond", "second", "minute", "hour", "day", "week"] = param(
         "second",
         "Time unit",
         help="What the file's times and lengths count. The model's time is then in days.",

@@ -211,6 +211,10 @@ class Parameters(Group):
     def cost(self) -> Cost:
         return Cost()
 
+    def default_until(self) -> float | None:
+        """The time at which runs would be cut off, if they may never end and `until` is unset."""
+        return None
+
     def why_no_error(self) -> str:
         """The end of the note on numbers that were measured without an error."""
         return "too few runs bear on it for an honest one. Raise the runs."

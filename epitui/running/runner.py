@@ -80,6 +80,8 @@ class Runner:
         self.journal: Journal | None = None
         #: The one summary number that a sweep wants; an experiment may then skip all else.
         self.only_number = ""
+        #: The cut-off that the endless runs of a sweep or a comparison share.
+        self.shared_until: float | None = None
         self._stop = threading.Event()
         self._executor: Executor | None = None
         #: For checkpoints in the thread that drives the experiment.

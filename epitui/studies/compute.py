@@ -32,6 +32,8 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
 
 def _ever_better(study: Study, runner: Runner) -> Iterator[Result]:
     blank = Result(experiment=study.experiment.name, parameters=settings.nest(study.values))
+    with watching(runner.watch):
+        runner.shared_until = study.longest_default_until()
     results = _compared(study, runner) if study.compare else _single(study, runner)
     latest = blank
     while True:

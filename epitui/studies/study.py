@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,7 @@ from epitui.parameters import settings
 from epitui.parameters.definitions import Cost, Parameters
 from epitui.parameters.settings import Entry, Settings
 from epitui.parameters.values import to_floats, to_ints, to_text
+from epitui.running.progress import checkpoint
 from epitui.studies.catalog import Experiment
 
 MOST_POINTS = 40_000
@@ -190,6 +192,18 @@ class Study:
         seconds = sum(cost.seconds + _SECONDS_FOR_A_POINT for cost in costs)
         memory = max((cost.memory for cost in costs), default=0)
         return Cost(seconds * len(points) / len(sample), memory)
+
+    def longest_default_until(self) -> float | None:
+        """The cut-off that its endless settings and points share, so that they can be compared."""
+        if "until" not in self.values or not self.varied:
+            return None
+        points = self.sweep.points() if self.sweep else [{}]
+        cutoffs = []
+        for changes, point in itertools.product(self.compare.values() or [{}], points):
+            checkpoint()
+            with suppress(InputError):  # it is refused when its turn comes
+                cutoffs.append(self.parameters(changes, point).default_until())
+        return max(filter(None, cutoffs), default=None)
 
     def physics(self) -> list[Any]:
         """Equal for studies that differ only in seed, precision or display."""

@@ -30,12 +30,13 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
     errors = np.full(len(points), np.nan)
     refusals: list[InputError] = []
     notes, warnings = _Remarks(), _Remarks()
+    cutoff: dict[str, float | None] = {}
 
     def so_far(done: int) -> Result:
         computed = done - len(refusals)
         return Result(
             charts=[_chart(study, sweep, values, errors)],
-            summary=_summary(sweep, values),
+            summary=_summary(sweep, values) | cutoff,
             notes=notes.in_words(computed)[:_MOST_NOTES] + _on_blanks(len(points), refusals),
             warnings=warnings.in_words(computed),
         )
@@ -54,6 +55,8 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
             raise unknown("summary number", sweep.of, result.summary)
         values[i] = _finite(result.summary.get(sweep.of))
         errors[i] = _finite(result.summary.get(f"{sweep.of}_error"))
+        if "until" in result.summary:
+            cutoff["until"] = result.summary["until"]
         notes.add(i, result.other_notes)
         warnings.add(i, result.warnings)
         if pace.due():

@@ -60,6 +60,12 @@ def number(value: float | None, error: float | None = None) -> str:
     return f"{value:z.4g}"
 
 
+def days(count: float) -> str:
+    """A length of time in days, or in hours if it is under one."""
+    amount, unit = (number(count), "day") if count >= 1 else (number(24 * count), "hour")
+    return f"1 {unit}" if amount == "1" else f"{amount} {unit}s"
+
+
 def duration(seconds: float) -> str:
     """In the largest unit of which it rounds to two or more."""
     for unit, length in _SECONDS_IN.items():

@@ -329,7 +329,8 @@ def test_a_preset_records_its_file_of_groups(cli):
     Path("study").rename("moved")
     assert "2 groups" in " ".join(epitui.run("moved/mine.toml").notes)
     Path("moved/nodes.txt").write_text("1 x\n2 x\n3 x\n")
-    assert "nodes.txt has changed" in epitui.run("moved/mine.toml").notes[0]
+    with pytest.warns(UserWarning, match="nodes.txt has changed"):
+        assert "nodes.txt has changed" in epitui.run("moved/mine.toml").notes[0]
     Path("moved/nodes.txt").unlink()
     assert "has moved or is gone" in cli("run", "moved/mine.toml").err
 

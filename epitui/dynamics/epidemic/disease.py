@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from epitui.compiling.jit import inlined
 from epitui.dynamics.epidemic.quantiles import ROWS, TERMS, quantile, table_of
+from epitui.dynamics.epidemic.time_grid import on_grid, steps_in_a_unit
 from epitui.models.model import Model
 from epitui.models.syntax import RATE
 from epitui.randomness import STRIDE, hashed, scramble
@@ -44,6 +45,8 @@ class Disease(NamedTuple):
     is_infected: NDArray[np.bool_]
     counts_every_branch: bool
     initial: int
+    #: Of the grid on which fixed durations end.
+    steps_in_a_unit: float
 
     @classmethod
     def of(cls, model: Model) -> "Disease":
@@ -74,6 +77,7 @@ class Disease(NamedTuple):
             is_infected=np.isin(compartments[:, 0], list(model.infected)),
             counts_every_branch=model.counts_every_branch,
             initial=model.initial,
+            steps_in_a_unit=steps_in_a_unit(model),
         )
 
 
@@ -110,6 +114,14 @@ def first_exit(disease: Disease, state: int, key: np.uint64) -> tuple[float, int
             first = number
         place += 1
     return stay, first
+
+
+@inlined
+def end_of_wait(disease: Disease, rule: int, start: float, wait: float) -> float:
+    """Return `start + wait`, such that fixed durations add up as they do on paper."""
+    if disease.steps_in_a_unit > 0 and rule != NO_RULE and disease.rules[rule].law == FIXED:
+        return on_grid(start + wait, disease.steps_in_a_unit)
+    return start + wait
 
 
 @inlined

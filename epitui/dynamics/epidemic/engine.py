@@ -23,12 +23,13 @@ from epitui.dynamics.epidemic.disease import (
     NOBODY,
     Disease,
     branch,
+    end_of_wait,
     first_exit,
     subkey,
     visit_key,
     waiting_time,
 )
-from epitui.dynamics.epidemic.exposure import Exposure, periods_within, reach, time_exposed
+from epitui.dynamics.epidemic.exposure import Exposure, reach, time_exposed, windows_within
 from epitui.dynamics.epidemic.recording import (
     add_infection,
     begin,
@@ -64,7 +65,7 @@ def advance(
         if not at.is_running:
             if at.run == len(log.rows):
                 return True
-            begin(disease, starts, exposure.span, run, log)
+            begin(disease, starts, exposure.period, run, log)
             work -= at.starting + starts.immune.shape[1] + 1
 
         is_starting = at.started < at.starting
@@ -151,7 +152,7 @@ def _carry_out(disease: Disease, run: Run, log: Log, node: int) -> bool:
 @inlined
 def _set_own_clocks(disease: Disease, run: Run, node: int) -> None:
     stay, rule = first_exit(disease, run.states[node], _visit_key(run, node))
-    run.nodes[node].leaves = _after(run.at.now, run.at.now + stay)
+    run.nodes[node].leaves = _after(run.at.now, end_of_wait(disease, rule, run.at.now, stay))
     run.nodes[node].leaves_by = rule
 
 
@@ -182,7 +183,7 @@ def _push(
                 needed = -rule.mean * math.log(1 - hashed(key, other))
                 time = time_exposed(exposure, side, arc, now, needed, run.at.offset, rule.infects)
             else:
-                time = _attempt(disease, exposure, rule, now, key, other)
+                time = _attempt(disease, exposure, number, now, key, other)
             if time < leaves and time <= until:
                 touch(run, other)
                 if _offer(run, other, _after(now, time), number, node):
@@ -199,10 +200,10 @@ def _in_state(exposure: Exposure, run: Run, node: int, state: int, leaves: float
     first, last = np.uint32(side.starts[node]), np.uint32(side.starts[node + 1])
     hits = 0
     if exposure.is_timed:
-        periods = periods_within(exposure, run.at.offset + run.at.now, leaves - run.at.now)
+        windows = windows_within(exposure, run.at.offset + run.at.now, leaves - run.at.now)
         for arc in range(first, last):
             run.hits[np.uint64(hits)] = arc
-            is_open = side.periods[arc] & periods != 0
+            is_open = side.windows[arc] & windows != 0
             hits += (run.states[np.uint32(side.others[arc])] == state) & is_open
     else:
         for arc in range(first, last):
@@ -228,10 +229,12 @@ def _draw_under(bound: float, key: np.uint64, exposure: Exposure, run: Run, coun
 
 @inlined
 def _attempt(
-    disease: Disease, exposure: Exposure, rule: Any, entered: float, key: np.uint64, target: Any
+    disease: Disease, exposure: Exposure, number: int, entered: float, key: np.uint64, target: Any
 ) -> float:
     """The time of a link's one attempt; infinite if distancing stops it."""
-    time = _after(entered, entered + waiting_time(disease, rule, hashed(key, target)))
+    rule = disease.rules[number]
+    wait = waiting_time(disease, rule, hashed(key, target))
+    time = _after(entered, end_of_wait(disease, number, entered, wait))
     distancing = exposure.distancing
     another_key = ~key  # so that this draw is independent of the time's
     is_distanced = rule.infects and distancing.begin <= time < distancing.end
@@ -288,7 +291,7 @@ def _book_next(
             source = run.nodes[other]
             if rule.law != EXPONENTIAL:
                 pushed = subkey(_visit_key(run, other), number)
-                time = _attempt(disease, exposure, rule, source.entered, pushed, node)
+                time = _attempt(disease, exposure, number, source.entered, pushed, node)
                 is_spent = time < now or (time == now and record.entered == now)
                 if is_spent:
                     continue

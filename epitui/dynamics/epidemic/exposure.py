@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from epitui.compiling.jit import inlined
 from epitui.compiling.kernel_types import Index
-from epitui.networks.arcs import PERIODS, Arcs, Numbers, Reals, Timeline
+from epitui.networks.arcs import WINDOWS, Arcs, Numbers, Reals, Timeline
 
 #: A link's contacts, in order of time.
 _SPELL = np.dtype([("begin", float), ("end", float), ("weight", float), ("exposure", float)])
-#: In periods: more than any rounding.
+#: In windows: more than any rounding.
 _SLACK = 0.01
 
 
@@ -29,8 +29,8 @@ class Side(NamedTuple):
     weights: Reals
     #: Empty without times.
     links: Numbers
-    #: A bit for each 64th of the span in which the arc has a contact.
-    periods: NDArray[np.uint64]
+    #: A bit for each 64th of the period in which the arc has a contact.
+    windows: NDArray[np.uint64]
 
 
 class Distancing(NamedTuple):
@@ -47,7 +47,7 @@ class Exposure(NamedTuple):
     is_weighted: bool
     is_timed: bool
     repeats: bool
-    span: float
+    period: float
     firsts: Numbers
     spells: NDArray[Any]
     distancing: Distancing
@@ -59,13 +59,13 @@ class Exposure(NamedTuple):
         weights = np.empty(0) if arcs.weights is None else arcs.weights
         links = firsts = np.empty(0, np.int32)
         spells = np.empty(0, _SPELL)
-        periods = np.empty(0, np.uint64)
+        windows = np.empty(0, np.uint64)
         if timeline:
             weights = timeline.arc_exposures
-            periods = timeline.arc_periods
+            windows = timeline.arc_windows
             links, firsts = timeline.link_of_arc, timeline.firsts
             spells = timeline.table.view(_SPELL).reshape(-1)
-        outgoing = incoming = Side(arcs.starts, arcs.targets, weights, links, periods)
+        outgoing = incoming = Side(arcs.starts, arcs.targets, weights, links, windows)
         if arcs.directed:
             starts, order = arcs.by_target
             incoming = Side(
@@ -73,7 +73,7 @@ class Exposure(NamedTuple):
                 others=arcs.sources()[order],
                 weights=weights[order] if len(weights) else weights,
                 links=links[order] if timeline else links,
-                periods=periods[order] if timeline else periods,
+                windows=windows[order] if timeline else windows,
             )
         return cls(
             outgoing=outgoing,
@@ -81,7 +81,7 @@ class Exposure(NamedTuple):
             is_weighted=len(weights) > 0,
             is_timed=timeline is not None,
             repeats=repeats,
-            span=timeline.span if timeline else math.inf,
+            period=timeline.period if timeline else math.inf,
             firsts=firsts,
             spells=spells,
             distancing=distancing,
@@ -93,25 +93,25 @@ def reach(exposure: Exposure, length: float) -> float:
     """An arc's weight times this bounds its exposure over that length of time."""
     if not exposure.is_timed:
         return length
-    return np.ceil(length / exposure.span) if exposure.repeats else 1.0
+    return np.ceil(length / exposure.period) if exposure.repeats else 1.0
 
 
 @inlined
-def periods_within(exposure: Exposure, begin: float, length: float) -> np.uint64:
-    """The bits of `Side.periods` that this time touches."""
+def windows_within(exposure: Exposure, begin: float, length: float) -> np.uint64:
+    """The bits of `Side.windows` that this time touches."""
     every = ~np.uint64(0)
-    if begin >= exposure.span and not exposure.repeats:
+    if begin >= exposure.period and not exposure.repeats:
         return np.uint64(0)
-    first = (begin / exposure.span) % 1 * PERIODS - _SLACK
-    last = first + length / exposure.span * PERIODS + 2 * _SLACK
+    first = (begin / exposure.period) % 1 * WINDOWS - _SLACK
+    last = first + length / exposure.period * WINDOWS + 2 * _SLACK
     from_the_first = every << np.uint64(max(first, 0))
-    if first < 0 or last >= first + PERIODS - 1:
+    if first < 0 or last >= first + WINDOWS - 1:
         return every if exposure.repeats else from_the_first
-    if last < PERIODS:
-        return from_the_first & every >> np.uint64(PERIODS - 1 - int(last))
+    if last < WINDOWS:
+        return from_the_first & every >> np.uint64(WINDOWS - 1 - int(last))
     if not exposure.repeats:
         return from_the_first
-    return from_the_first | every >> np.uint64(2 * PERIODS - 1 - int(last))
+    return from_the_first | every >> np.uint64(2 * WINDOWS - 1 - int(last))
 
 
 @inlined
@@ -124,7 +124,7 @@ def time_exposed(
     offset: float,
     infects: bool,
 ) -> float:
-    """When the arc will have had the `needed` exposure; a run's clock is `offset` into the span.
+    """When the arc will have had the `needed` exposure; a run's clock is `offset` into the period.
 
     Distancing slows only a rule that `infects`.
     """
@@ -157,11 +157,11 @@ def _exposure_at(exposure: Exposure, link: int, weight: float, time: float) -> f
     if not exposure.is_timed:
         return weight * time
     laps = 0.0
-    if time >= exposure.span:
+    if time >= exposure.period:
         if not exposure.repeats:
             return weight
-        laps = np.floor(time / exposure.span)
-        time -= laps * exposure.span
+        laps = np.floor(time / exposure.period)
+        time -= laps * exposure.period
     # The first contact that is not over, or else the last. The search does not branch.
     place = exposure.firsts[link]
     count = exposure.firsts[link + 1] - place
@@ -191,4 +191,4 @@ def _time_at(exposure: Exposure, link: int, weight: float, total: float) -> floa
         place += half * (exposure.spells[np.uint64(place + half - 1)].exposure <= total)
         count -= half
     spell = exposure.spells[place]
-    return laps * exposure.span + spell.end - (spell.exposure - total) / spell.weight
+    return laps * exposure.period + spell.end - (spell.exposure - total) / spell.weight

@@ -21,6 +21,7 @@ from epitui.dynamics.epidemic.disease import (
     NOBODY,
     Disease,
     branch,
+    end_of_wait,
     first_exit,
     subkey,
     visit_key,
@@ -149,7 +150,7 @@ def _live(disease: Disease, side: Side, until: float, paths: Paths, node: Any) -
             return
         old = state
         state = branch(disease, exit_rule, key)
-        age += stay
+        age = end_of_wait(disease, exit_rule, age, stay)
         visits += 1
 
 

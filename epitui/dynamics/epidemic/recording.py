@@ -45,10 +45,10 @@ def touch(run: Run, node: Index) -> None:
 
 
 @inlined
-def begin(disease: Disease, starts: Starts, span: float, run: Run, log: Log) -> None:
+def begin(disease: Disease, starts: Starts, period: float, run: Run, log: Log) -> None:
     at = run.at
     at.key = subkey(starts.key, starts.first_run + at.run)
-    at.offset = span * hashed(at.key, _OFFSET) if np.isnan(starts.offset) else starts.offset
+    at.offset = period * hashed(at.key, _OFFSET) if np.isnan(starts.offset) else starts.offset
     at.is_running = True
     at.now = at.point_time = 0.0
     at.started = at.point = 0

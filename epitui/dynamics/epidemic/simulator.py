@@ -17,6 +17,7 @@ from epitui.dynamics.epidemic.engine import advance
 from epitui.dynamics.epidemic.exposure import Distancing, Exposure
 from epitui.dynamics.epidemic.paths import cases_found, search
 from epitui.dynamics.epidemic.state import Log, Run, Starts
+from epitui.dynamics.epidemic.time_grid import aligned
 from epitui.models.model import Model
 from epitui.networks.arcs import Arcs, Timeline
 from epitui.running.progress import checkpoint
@@ -84,6 +85,7 @@ class Simulator:
         paths = self._paths._replace(days_in_a_unit=days_in_a_unit(model, self._setting.arcs))
         paths.at.run = 0
         disease = Disease.of(model)
+        starts = starts._replace(until=aligned(starts.until, disease.steps_in_a_unit))
         while not search(disease, self._exposure.outgoing, starts, paths, self._census, log, _WORK):
             checkpoint(paths.at.run / len(log.rows))
 
@@ -109,13 +111,19 @@ class Simulator:
         return self._run.cases[: log.rows["cases"][0]].copy()
 
     def _has_a_shortcut(self, model: Model) -> bool:
-        return self._takes_shortcut and not model.why_not_once_only
+        # Such attempts make nodes' events coincide, which only the engine keeps exact.
+        has_fixed_attempts = any(rule.law.name == "fixed" for rule in model.contact_rules)
+        return self._takes_shortcut and not model.why_not_once_only and not has_fixed_attempts
 
     def _advance(self, disease: Disease, starts: Starts, log: Log, pause: float) -> None:
         at = self._run.at
-        while not advance(
-            disease, self._exposure, starts, self._agenda, self._run, log, _WORK, pause
-        ):
+        kept, begin, end = self._exposure.distancing
+        begin, end, until = (
+            aligned(time, disease.steps_in_a_unit) for time in (begin, end, starts.until)
+        )
+        exposure = self._exposure._replace(distancing=Distancing(kept, begin, end))
+        starts = starts._replace(until=until)
+        while not advance(disease, exposure, starts, self._agenda, self._run, log, _WORK, pause):
             within_the_run = at.now / starts.until if at.is_running else 0
             checkpoint((at.run + within_the_run) / len(log.rows))
 

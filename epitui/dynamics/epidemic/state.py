@@ -66,7 +66,7 @@ class Starts(NamedTuple):
     first: NDArray[np.int32]
     first_cases: int
     immune: NDArray[np.int32]
-    #: How far into the span of timed contacts a run starts; NaN for anywhere.
+    #: How far into the period of timed contacts a run starts; NaN for anywhere.
     offset: float
     until: float
     #: Run r draws from stream `first_run + r` within this one.

@@ -10,6 +10,7 @@ from epitui.dynamics.epidemic.state import Log
 from epitui.dynamics.immunity import Strategy
 from epitui.errors import InputError
 from epitui.experiments.network import control_words
+from epitui.experiments.network.assumptions import on_a_fixed_start
 from epitui.experiments.network.repeated import Repeated
 from epitui.experiments.network.scenario import Scenario
 from epitui.networks.network import Network, Nodes
@@ -102,7 +103,7 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
     node on the most chains of infection. All share their random numbers.
     """
     network = p.first_network()
-    p, choices = p.settle(network)
+    p, choices = p.settle(network, runner.shared_until)
     scenario = Scenario(p, network)
     strategies = _strategies(p, scenario)
     if p.strategy not in strategies:
@@ -125,7 +126,8 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
             f"The table lists the first {listed_share:.0%} by {p.strategy}; immune_nodes takes its"
             " file.",
             *control_words.order_of_groups(scenario),
-            *scenario.notes(),
+            *on_a_fixed_start(scenario),
+            *network.notes,
         ]
         charts = _charts(p, list(strategies), found)
         yield Result(charts, summary | choices.summary, notes, tables={"immunize": table})

@@ -168,7 +168,7 @@ def _contacts(footage: Footage, timeline: Timeline, network: Network, place_of: 
     pairs, begins, ends = pairs[is_shown], timeline.begins[is_shown], timeline.ends[is_shown]
     moments = footage.offset + footage.times
     if footage.repeats:
-        moments %= timeline.span
+        moments %= timeline.period
     rows = []
     for frame, moment in enumerate(moments):
         meeting = pairs[(begins <= moment) & (moment < ends)][:_MOST_CONTACTS_IN_A_FRAME]

@@ -64,12 +64,12 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     case is a first case, or a node that has entered an infected compartment.
     """
     network = p.first_network()
-    p, choices = p.settle(network)
+    p, choices = p.settle(network, runner.shared_until)
     if p.run and p.run > p.all_runs:
         raise InputError(f"run is {p.run:,}, but there are only {p.all_runs:,} runs")
     scenario = Scenario(p, network)
     why_not = scenario.why_no_shortcut(scenario.model)
-    notes = [*choices.notes, *scenario.notes()]
+    notes = [*choices.notes, *network.notes]
     predicted = None
     if why_not:
         notes.append(f"Message passing does not apply, since {why_not}.")

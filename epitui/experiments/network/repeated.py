@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from epitui.experiments.network.scenario import Choices, settled
+from epitui.experiments.network.assumptions import Choices, default_until, settled
 from epitui.experiments.network.spreading import Spreading
 from epitui.networks.network import Network
 from epitui.parameters import sections
@@ -73,10 +73,16 @@ class Repeated(Ensemble, Spreading):
     def run_bytes(self, nodes: float) -> float:
         return _BYTES_FOR_A_NODE * nodes
 
+    def default_until(self) -> float | None:
+        return default_until(self)
+
     def settle(
-        self, network: Network, also: list[dict[str, float]] | None = None
+        self,
+        network: Network,
+        shared_until: float | None,
+        also: list[dict[str, float]] | None = None,
     ) -> tuple[Self, Choices]:
-        p, choices = settled(self, network, also)
+        p, choices = settled(self, network, shared_until, also)
         if p.runs is None:
             runs = choices.summary["runs"] = self._enough_runs(network.nodes, network.links)
             p = p.model_copy(update={"runs": runs})

@@ -9,6 +9,7 @@ from epitui.dynamics.epidemic.reach import reach
 from epitui.dynamics.epidemic.simulator import Simulator
 from epitui.dynamics.epidemic.state import ByNode, Log
 from epitui.experiments.network import risk_tables
+from epitui.experiments.network.assumptions import on_a_fixed_start
 from epitui.experiments.network.outbreak_charts import shown_group_of
 from epitui.experiments.network.repeated import Repeated
 from epitui.experiments.network.scenario import Scenario
@@ -83,11 +84,11 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
     A sentinel is a node that is often among the first tenth infected in a major outbreak.
     """
     network = p.first_network()
-    p, choices = p.settle(network)
+    p, choices = p.settle(network, runner.shared_until)
     scenario = Scenario(p, network)
     reported = network.find(p.report or ())
     sampled = None if _has_a_shortcut(scenario) else _sampled(p, scenario)
-    notes = [*choices.notes, *scenario.notes()]
+    notes = [*choices.notes, *on_a_fixed_start(scenario), *network.notes]
     if sampled is not None and len(sampled) + len(scenario.named_immune) < network.nodes:
         notes.append(
             f"Influence is measured for the {len(sampled):,} nodes with the most contact, and for"

@@ -3,10 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
-import scipy
 
 from epitui.dynamics.epidemic.exposure import Distancing
 from epitui.dynamics.epidemic.simulator import Setting
@@ -14,21 +12,15 @@ from epitui.dynamics.epidemic.state import Starts
 from epitui.errors import InputError
 from epitui.experiments.network.spreading import Spreading
 from epitui.models.model import Model
-from epitui.models.named import TRANSMISSION
 from epitui.models.resolve import resolve
-from epitui.networks.arcs import Arcs
+from epitui.networks.arcs import Arcs, Timeline
 from epitui.networks.network import Network, Nodes
 from epitui.randomness import Stream, bits, generator
-from epitui.results import WarningNote
 from epitui.studies.label_files import looks_like_a_file
-from epitui.text.display import number
 from epitui.theory.message_passing import Seeds
 
-P = TypeVar("P", bound=Spreading)
-#: A model that never ends runs for this many of its slowest clock.
-_CLOCKS_IN_A_RUN = 20
-#: A chosen transmission lets a case of one unit of time infect so many, or that share of its links.
-_INFECTIONS, _MOST_SHARE = 2, 0.75
+#: A period that is this share below the span differs from it only by rounding.
+_ROUNDING = 1e-9
 NO_NODES = np.empty(0, np.int32)
 
 
@@ -49,12 +41,24 @@ class Scenario:
         return model
 
     @cached_property
+    def timeline(self) -> Timeline | None:
+        """The timed contacts, with the user's period if they repeat."""
+        timeline, period = self.network.timeline, self.p.period
+        if timeline is None or period is None or not self.p.repeats_contacts:
+            return timeline
+        if period < timeline.span * (1 - _ROUNDING):
+            raise InputError(
+                f"period must be at least the span of the contacts, {timeline.span:.10g} days,"
+                f" not {period:.10g}"
+            )
+        return timeline.repeating_every(period)
+
+    @cached_property
     def mean_arcs(self) -> Arcs:
-        """With times, weighted by the share of the span spent in contact."""
-        timeline = self.network.timeline
-        if timeline is None:
+        """The arcs, weighted by the share of the period in contact if they have times."""
+        if self.timeline is None:
             return self.network.arcs
-        return replace(self.network.arcs, weights=timeline.mean_weights())
+        return replace(self.network.arcs, weights=self.timeline.mean_weights())
 
     @cached_property
     def setting(self) -> Setting:
@@ -63,36 +67,13 @@ class Scenario:
         if p.distancing > 0:
             end = math.inf if p.distancing_until is None else p.distancing_until
             distancing = Distancing(1.0 - p.distancing, float(p.distancing_from), float(end))
-        if self.network.timeline and p.timing == "recorded":
-            return Setting(self.network.arcs, self.network.timeline, p.repeat, distancing)
+        if self.timeline and p.timing == "recorded":
+            return Setting(self.network.arcs, self.timeline, p.repeat, distancing)
         return Setting(self.mean_arcs, distancing=distancing)
 
     @property
     def until(self) -> float:
         return math.inf if self.p.until is None else float(self.p.until)
-
-    def default_until(self, model: Model) -> float | None:
-        if not model.can_go_on_for_ever:
-            return None
-        strength = max(self.mean_arcs.strengths().mean(), 1e-100)
-        return float(f"{_CLOCKS_IN_A_RUN * model.slowest_clock(strength):.2g}")
-
-    def showing_transmission(self) -> float:
-        """It depends on the network alone, so that other values can be changed against it."""
-        arcs = self.mean_arcs
-        weights = np.ones(1) if arcs.weights is None else arcs.weights[arcs.weights > 0]
-        if len(arcs.targets) == 0 or len(weights) == 0:
-            return 1.0
-        wanted = min(_INFECTIONS * arcs.nodes / len(arcs.targets), _MOST_SHARE)
-        odds = math.log(wanted / (1 - wanted))
-        logs = np.log(weights)
-        logarithm = scipy.optimize.brentq(
-            lambda rate: scipy.special.expit(rate + logs).mean() - wanted,
-            odds - logs.max() - 1,
-            odds - logs.min() + 1,
-            xtol=1e-3,
-        )
-        return float(f"{math.exp(logarithm):.2g}")
 
     # Who is immune, and who is a first case
 
@@ -189,50 +170,3 @@ class Scenario:
         if model.why_not_once_only:
             return model.why_not_once_only
         return "runs are cut off at `until`" if self.p.until is not None else ""
-
-    def notes(self) -> list[str]:
-        timeline = self.setting.timeline
-        found = list(self.network.notes)
-        if timeline and not self.p.repeat and self._offset >= timeline.span:
-            found.insert(
-                0, f"The contacts are over after {number(timeline.span)} days, before the start."
-            )
-        return found
-
-
-@dataclass(frozen=True)
-class Choices:
-    """What was left unset, and how it was chosen."""
-
-    summary: dict[str, float | None]
-    notes: list[str]
-
-
-def settled(
-    p: P, network: Network, also: list[dict[str, float]] | None = None
-) -> tuple[P, Choices]:
-    """With a value for all that is chosen from the first network, so that every run has the same.
-
-    `also` are further values at which the model will run. Bad input is refused before any task
-    starts.
-    """
-    summary: dict[str, float | None] = {}
-    notes: list[str] = []
-    changes: dict[str, Any] = {}
-    if p.chooses_transmission:
-        rate = summary[TRANSMISSION] = Scenario(p, network).showing_transmission()
-        p = p.model_copy(update={"values": p.values | {TRANSMISSION: rate}})
-        unit = " a day" if network.timeline else ""
-        notes.append(
-            WarningNote(f"Set transmission: {rate:g}{unit} is only a stand-in, from the network.")
-        )
-    scenario = Scenario(p, network)
-    notes = [*scenario.model.notes, *notes]
-    ends = [scenario.default_until(scenario.model_with(values)) for values in [{}, *(also or [])]]
-    if p.until is None and any(ends):
-        changes["until"] = summary["until"] = max(filter(None, ends))
-        notes.append(
-            f"This model can go on for ever, so runs are cut off at until = {changes['until']:g}."
-        )
-    scenario.check_first_cases()
-    return p.model_copy(update=changes), Choices(summary, notes)

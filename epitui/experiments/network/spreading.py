@@ -95,7 +95,8 @@ class Spreading(FirstCases, Disease):
     follows: ClassVar[tuple[str, ...]] = (
         *("network", "model", "values", "initial_state"),
         *("initial", "initial_count", "initial_nodes"),
-        *("first_cases", "immune", "immune_nodes", "until", "start", "repeat", "timing", "major"),
+        *("first_cases", "immune", "immune_nodes", "until", "major"),
+        *("timing", "start", "repeat", "period"),
         *("distancing", "distancing_from", "distancing_until"),
     )
 
@@ -176,16 +177,38 @@ class Spreading(FirstCases, Disease):
         when=_plays_times,
         section=sections.TIME,
     )
+    period: Float | None = param(
+        None,
+        "Period",
+        above=0,
+        most=1e100,
+        step=1,
+        help="The days after which the contacts repeat: 1 for a working day, 7 for a working week."
+        " Unset, it is their span, so they start again as soon as they end.",
+        when=lambda p: _has_a_model(p) and p.repeats_contacts,
+        section=sections.TIME,
+    )
     until: Float | None = param(
         None,
         "Until",
         above=0,
         most=1e100,
-        help="When a run is cut off. Unset, it goes on until nothing can change, or for 20 of the"
-        " slowest clock if that never comes.",
+        help="When a run is cut off. Unset, it goes on until nothing can change. If that never"
+        " comes, it ends 20 of the longest mean stay after the last change of distancing.",
         when=_has_a_model,
         section=sections.TIME,
     )
+
+    @property
+    def repeats_contacts(self) -> bool:
+        """Whether timed contacts go on after their span, as averaged ones always do."""
+        return self.network.has_times and (self.repeat or self.timing == "averaged")
+
+    @property
+    def last_scheduled_change(self) -> float:
+        if self.distancing == 0:
+            return 0.0
+        return max(self.distancing_from, self.distancing_until or 0.0)
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -8,8 +8,9 @@ from epitui.dynamics.epidemic import percolation, sis_lanes
 from epitui.dynamics.epidemic.simulator import Simulator
 from epitui.dynamics.epidemic.state import Log
 from epitui.errors import InputError, unknown
+from epitui.experiments.network.assumptions import Choices, settled, stand_in_transmission
 from epitui.experiments.network.repeated import Repeated
-from epitui.experiments.network.scenario import Choices, Scenario, settled
+from epitui.experiments.network.scenario import Scenario
 from epitui.models.model import Model
 from epitui.models.named import TRANSMISSION
 from epitui.models.values import Values
@@ -71,6 +72,11 @@ class Threshold(Repeated):
             raise unknown("value to vary", name, names)
         return name
 
+    def default_until(self) -> float | None:
+        if self.until is not None or not self.syntax.has_a_cycle:
+            return None
+        return _plan(self, self.first_network(), None).p.until
+
     def outbreaks_in_a_run(self) -> float:
         plays_times = self.network.has_times and self.timing == "recorded"
         is_steady = not plays_times and self.distancing == 0
@@ -109,10 +115,10 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
     exact for a large network without short loops, and too low for others.
     """
     network = p.first_network()
-    plan = _plan(p, network)
+    plan = _plan(p, network, runner.shared_until)
     notes = [
         *plan.choices.notes,
-        *plan.scenario.notes(),
+        *network.notes,
         _on_the_prediction(p.varied, plan.why_no_theory, plan.predicted),
     ]
 
@@ -127,7 +133,7 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
         yield result(found, [_message_passing(plan.scenario, p.varied, plan.rates)])
 
 
-def _plan(given: Threshold, network: Network) -> _Plan:
+def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Plan:
     name = given.varied
     present = _present_value(given, network)
     if present is None:  # the rates supply what the text lacks
@@ -138,7 +144,7 @@ def _plan(given: Threshold, network: Network) -> _Plan:
     why_no_theory = first.why_no_shortcut(first.model)
     predicted = math.nan if why_no_theory else _predicted(first, name, present or 1.0)
     rates = _rates(given, present, predicted)
-    p, choices = given.settle(network, also=[{name: rate} for rate in rates])
+    p, choices = given.settle(network, shared_until, also=[{name: rate} for rate in rates])
     scenario = Scenario(p, network)
     changes: dict[str, object] = {"rates": tuple(rates)}
     if _runs_in_lanes(scenario, name, rates) and "runs" in choices.summary:
@@ -162,7 +168,7 @@ def _runs_in_lanes(scenario: Scenario, name: str, rates: Array) -> bool:
 def _present_value(p: Threshold, network: Network) -> float | None:
     name = p.varied
     if name == TRANSMISSION and p.chooses_transmission:
-        return Scenario(p, network).showing_transmission()
+        return stand_in_transmission(network)
     if name not in p.values and name not in p.syntax.definitions:
         return None
     return Values(p.syntax, settled(p, network)[0].values).of_name(p.syntax.names[name])

@@ -9,8 +9,9 @@ from epitui.dynamics.epidemic.simulator import Simulator
 from epitui.dynamics.epidemic.state import IMMUNE, Log, Starts
 from epitui.dynamics.outbreaks.runs import one_outbreak
 from epitui.experiments.network import palette
+from epitui.experiments.network.assumptions import default_until, settled
 from epitui.experiments.network.footage import FRAMES, Footage, cast_of, film_of
-from epitui.experiments.network.scenario import Scenario, settled
+from epitui.experiments.network.scenario import Scenario
 from epitui.experiments.network.spreading import ModelText, Spreading
 from epitui.networks.kinds.sample import Sample
 from epitui.networks.network import Network
@@ -65,6 +66,9 @@ class Watch(Spreading):
         section=sections.START,
     )
 
+    def default_until(self) -> float | None:
+        return default_until(self)
+
     def cost(self) -> Cost:
         build = self.network.cost()
         nodes, links = self.network.extent()
@@ -89,8 +93,8 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
     network = p.first_network()
     summary: dict[str, float | None] = {}
     if p.model is not None:
-        p, choices = settled(p, network)
-        summary, notes = choices.summary, [*choices.notes, *Scenario(p, network).notes()]
+        p, choices = settled(p, network, runner.shared_until)
+        summary, notes = choices.summary, [*choices.notes, *network.notes]
         footage = _of_a_model(p, network)
     else:
         notes = network.plain_notes

@@ -11,7 +11,14 @@ from epitui.networks.files.options import Unsettled
 from epitui.results import Array
 from epitui.running.progress import slices
 
-SECONDS_IN = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
+SECONDS_IN: dict[str, float] = {
+    "millisecond": 0.001,
+    "second": 1,
+    "minute": 60,
+    "hour": 3600,
+    "day": 86_400,
+    "week": 604_800,
+}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"

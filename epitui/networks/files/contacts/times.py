@@ -23,7 +23,7 @@ from epitui.networks.files.options import Options
 from epitui.networks.files.roles.names import Meaning
 from epitui.networks.files.tables.table import Table
 from epitui.results import Array
-from epitui.text.display import counted, number
+from epitui.text.display import counted, days, number
 
 _DAY = dates.SECONDS_IN["day"]
 #: The name of a column with the time of day; it may have none.
@@ -70,7 +70,8 @@ def read(links: Links, options: Options, needed: Mask) -> Timing | None:
 
 
 def notes(timing: Timing, timeline: Timeline, is_link: Mask) -> list[str]:
-    found = [f"The contacts span {number(timeline.span)} days, the model's unit. {timing.how}"]
+    span = f"The contacts span {days(timeline.span)}, and the model's time counts days."
+    found = [f"{span} {timing.how}"]
     instants = int((timing.times.ends == timing.times.begins)[is_link].sum())
     if instants:
         found.append(f"Nothing can pass in the {counted(instants, 'contact')} of no length.")
