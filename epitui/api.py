@@ -63,7 +63,7 @@ def run(
     if loan:
         study = _lent(loan, study)
     study = _varied(study, compare, sweep, of)
-    with Runner(workers, _address(scheduler), fresh=fresh) as runner:
+    with Runner(workers, scheduler, fresh=fresh) as runner:
         result = last_result(compute(study, runner), runner)
     if runner.watch.kept:
         logging.getLogger("epitui").warning(
@@ -89,20 +89,15 @@ def save(result: Result, path: str | os.PathLike[str], /, *, table: str | None =
         raise InputError("save takes a result that epitui.run has returned, and then a path")
     file = Path(os.path.expanduser(path))
     if table is None:
-        formats.write(file, result.origin, result, Look())
+        copy = formats.write(file, result.origin, result, Look())
     else:
-        tables.write_table(file, tables.named_table(result.tables, table), result.origin.study)
-
-
-def _address(scheduler: Any) -> str | None:
-    """Dask's clusters and clients know theirs."""
-    if scheduler is None or isinstance(scheduler, str):
-        return scheduler
-    address = getattr(scheduler, "scheduler_address", None)
-    address = address or getattr(getattr(scheduler, "scheduler", None), "address", None)
-    if not isinstance(address, str):
-        raise InputError("scheduler takes an address, or a Dask cluster or client")
-    return address
+        tables.check_table_name(table, result.tables)
+        study = result.origin.study
+        copy = tables.write_table(file, result.tables[table], study, is_partial=result.partial)
+    if copy:
+        warnings.warn(
+            f"the result is partial, so the earlier {file} is kept as {copy}", stacklevel=2
+        )
 
 
 def _varied(study: Study, compare: Any, sweep: Any, of: str | None) -> Study:

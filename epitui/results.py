@@ -250,6 +250,15 @@ class Result:
         """The notes that are not warnings."""
         return [note for note in self.notes if note not in self.warnings]
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing has been computed yet, as at the start of a sweep."""
+        values = [np.array(list(self.summary.values()), float)]
+        for chart in self.charts:
+            values += [series.y for series in chart.series]
+            values += [chart.heat.values] if chart.heat else []
+        return not any(np.isfinite(array).any() for array in values)
+
     def by_setting(self) -> dict[str, dict[str, float | None]]:
         """The summary of each compared setting, or the whole one without a label."""
         found: dict[str, dict[str, float | None]] = {label: {} for label in self.settings or [""]}

@@ -7,6 +7,7 @@ import shutil
 import stat
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from epitui.errors import InputError
@@ -35,6 +36,23 @@ def write_atomically(path: Path, data: bytes, *, make_folder: bool = False) -> N
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def keep_a_copy(path: Path) -> Path | None:
+    """Copy a file that is about to be replaced to a free name beside it, and return that name."""
+    if not path.is_file():
+        return None
+    copy = path.with_stem(f"{path.stem}.previous")
+    numbers = count(2)
+    while os.path.lexists(copy):
+        copy = path.with_stem(f"{path.stem}.previous-{next(numbers)}")
+    try:
+        shutil.copy2(path, copy)
+    except OSError as error:
+        with suppress(OSError):
+            copy.unlink()
+        raise InputError(f"cannot keep {path} as {copy}, so it stays: {error.strerror}") from None
+    return copy
 
 
 def check_writable(path: Path) -> None:

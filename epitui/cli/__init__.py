@@ -68,5 +68,6 @@ def _prepare_output() -> None:
 
 
 def _refuse(message: str) -> int:
-    print(f"epitui: {printable(message)}", file=sys.stderr, flush=True)
+    with suppress(OSError):  # the terminal may be what has failed
+        print(f"epitui: {printable(message)}", file=sys.stderr, flush=True)
     return _REFUSED

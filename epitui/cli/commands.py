@@ -134,8 +134,9 @@ def _run(
     markers: Markers = None,
 ) -> None:
     """Compute without the interface: progress on stderr, charts and summary on stdout."""
+    from epitui.cli.outputs import Outputs
     from epitui.cli.request import request, varied
-    from epitui.cli.run import Outputs, run, table_files
+    from epitui.cli.run import run
 
     preset, study = request(what, settings or [], full)
     study = varied(
@@ -146,10 +147,9 @@ def _run(
         sweep=sweep or [],
         of=of,
     )
-    outputs = Outputs(json, out or [], table_files(table or []))
-    raise typer.Exit(
-        run(preset, study, outputs, Where(workers, scheduler, fresh), _chosen(markers))
-    )
+    outputs = Outputs.of(out or [], table or [])
+    where = Where(workers, scheduler, fresh)
+    raise typer.Exit(run(preset, study, outputs, where, _chosen(markers), as_json=json))
 
 
 @app.command("list")

@@ -11,6 +11,7 @@ from epitui.parameters import settings
 from epitui.results import Result
 from epitui.running.background import kept, last_result
 from epitui.running.runner import Runner
+from epitui.running.where import Where
 from epitui.studies.compute import compute
 from epitui.studies.study import Study
 
@@ -18,13 +19,19 @@ from epitui.studies.study import Study
 _SIGNALLED = 128
 
 
-def finish(name: str, study: Study, runner: Runner) -> tuple[int, Result]:
-    """The exit status, and the last result, which is partial if a signal stopped the run."""
-    with _stopping_on_signals(runner) as caught, terminal.progress(name, runner.watch):
-        try:
-            return 0, last_result(compute(study, runner), runner)
-        except Stopped as stop:
-            return _SIGNALLED + caught[0], kept(stop) or _empty(study)
+@contextmanager
+def finishing(name: str, study: Study, where: Where) -> Iterator[tuple[int, Result]]:
+    """Give the exit status and the last result, which is partial if a signal has stopped the run.
+
+    Write the outputs within it: until it ends, signals are held off and the journal is kept.
+    """
+    with Runner.at(where) as runner, _stopping_on_signals(runner) as caught:
+        with terminal.progress(name, runner.watch):
+            try:
+                outcome = 0, last_result(compute(study, runner), runner)
+            except Stopped as stop:
+                outcome = _SIGNALLED + caught[0], kept(stop) or _empty(study)
+        yield outcome
 
 
 def _empty(study: Study) -> Result:
@@ -43,10 +50,18 @@ def _stopping_on_signals(runner: Runner) -> Iterator[list[int]]:
 
     before = {}
     if threading.current_thread() is threading.main_thread():  # no other may handle signals
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in _stopping_signals():
             before[number] = signal.signal(number, stop)
     try:
         yield caught
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def _stopping_signals() -> list[int]:
+    """A dropped SSH line sends SIGHUP, which Windows lacks, and which `nohup` has us ignore."""
+    numbers: list[int] = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    return numbers

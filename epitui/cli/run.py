@@ -1,25 +1,21 @@
 """`epitui run`."""
 
-import os
 import shutil
 import sys
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from epitui.charts.look import Look, Markers, is_utf8
 from epitui.charts.report import report
 from epitui.cli import terminal
-from epitui.cli.finish import finish
+from epitui.cli.finish import finishing
+from epitui.cli.outputs import Outputs
 from epitui.cli.verify import claims_table
-from epitui.errors import InputError
 from epitui.export import formats
-from epitui.export.tables import check_table_file, named_table, write_table
 from epitui.presets import files
 from epitui.presets.preset import Preset
 from epitui.results import Result
 from epitui.running.background import kept
 from epitui.running.executor import ClusterError
-from epitui.running.runner import Runner
 from epitui.running.where import Where
 from epitui.studies.study import Study
 
@@ -28,70 +24,41 @@ _COLUMNS_FOR_A_ROW = 4
 _MOST_COLUMNS, _LEAST_ROWS = 120, 18
 
 
-class Outputs(NamedTuple):
-    json: bool
-    files: list[Path]
-    #: Each with the name of its table.
-    tables: list[tuple[str, Path]]
-
-
-def table_files(words: list[str]) -> list[tuple[str, Path]]:
-    """The name of a compared setting's table may itself hold an equals sign."""
-    found = []
-    for word in words:
-        name, _, file = word.rpartition("=")
-        if not (name and file):
-            raise InputError(f"--table takes NAME=FILE, such as runs=runs.csv, not '{word}'")
-        found.append((name, Path(os.path.expanduser(file))))
-    return found
-
-
 def run(
-    preset: Preset,
-    study: Study,
-    outputs: Outputs,
-    where: Where,
-    markers: Any,
+    preset: Preset, study: Study, outputs: Outputs, where: Where, markers: Any, *, as_json: bool
 ) -> int:
-    json, outs, tables = outputs
-    for out in outs:
-        formats.check(out, study)
-    for _, out in tables:
-        check_table_file(out, study)
+    saved = preset.result if study == preset.study else None
+    outputs.check(study, list(saved.tables) if saved else study.table_names())
     look = _look(markers)
 
-    def keep(result: Result) -> None:
+    def deliver(result: Result, *, is_stopped: bool) -> str:
+        """Write the files, and then print. Return what to say of a partial result's files."""
         shown = preset.showing(study, result)
+        terminal.warn(result.warnings)
         try:
-            for out in outs:
-                formats.write(out, shown, result, look)
-            for name, out in tables:
-                if name in result.tables or not result.partial:
-                    write_table(out, named_table(result.tables, name), study)
+            return outputs.write(shown, result, look)
         finally:  # a file that cannot be written must not cost the result
-            if json:
+            if as_json:
                 sys.stdout.write(files.result_text(shown, result))
+            elif not is_stopped:
+                _show(preset, study, result, look)
+            sys.stdout.flush()
 
-    if preset.result is not None and study == preset.study:
-        status, result = 0, preset.result
-    else:
-        try:
-            with Runner.at(where) as runner:
-                status, result = finish(preset.name, study, runner)
-        except ClusterError as error:
-            partial = kept(error)
-            if partial is None:
-                raise
-            keep(partial)
-            raise ClusterError(f"{error}{_where_kept(outs)}") from None
-    terminal.warn(result.warnings)
+    if saved:
+        where_kept = deliver(saved, is_stopped=False)
+        if saved.partial and where_kept:
+            terminal.tell(f"this result is partial{where_kept}")
+        return 0
     try:
-        keep(result)
-    finally:
-        if not json and not status:
-            _show(preset, study, result, look)
+        with finishing(preset.name, study, where) as (status, result):
+            where_kept = deliver(result, is_stopped=status != 0)
+    except ClusterError as error:
+        partial = kept(error)
+        if partial is None:
+            raise
+        raise ClusterError(f"{error}{deliver(partial, is_stopped=True)}") from None
     if status:
-        print(f"epitui: stopped{_where_kept(outs)}", file=sys.stderr)
+        terminal.tell(f"stopped{where_kept}")
     return status
 
 
@@ -116,9 +83,3 @@ def _show(preset: Preset, study: Study, result: Result, look: Look) -> None:
     )
     if judgments := preset.judge(study, result):
         terminal.show("", *claims_table(judgments))
-
-
-def _where_kept(outs: list[Path]) -> str:
-    if not outs:
-        return ""
-    return f"; what had finished is in {', '.join(map(str, outs))}, marked partial"

@@ -11,12 +11,11 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from epitui.cli import terminal
-from epitui.cli.finish import finish
+from epitui.cli.finish import finishing
 from epitui.errors import InputError
 from epitui.presets import files, library
 from epitui.presets.claims import Basis, Judgment, Verdict
 from epitui.presets.preset import Preset
-from epitui.running.runner import Runner
 from epitui.running.where import Where
 from epitui.text.display import printable
 
@@ -41,10 +40,9 @@ def verify(
         study = preset.sized(full)
         if seed is not None:
             study = study.changed({"seed": seed})
-        with Runner.at(where) as runner:
-            status, result = finish(preset.name, study, runner)
-        if status:
-            return status
+        with finishing(preset.name, study, where) as (status, result):
+            if status:
+                return status
         terminal.warn(result.warnings)
         judgments = [claim.judge(result.summary) for claim in preset.claims]
         judged += judgments

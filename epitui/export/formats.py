@@ -19,12 +19,13 @@ from epitui.presets import files
 from epitui.presets.document import files_in
 from epitui.presets.preset import Preset
 from epitui.results import Result
-from epitui.storage import check_writable, write_atomically
+from epitui.storage import check_writable, keep_a_copy, write_atomically
 from epitui.studies.study import Study
 from epitui.text.spreadsheets import inert
 
 #: The size of a chart in a text file.
 _TEXT_COLUMNS, _TEXT_ROWS = 100, 28
+_INPUTS = {"network.file": "network file", files.ITS_OWN_FILE: "preset or result that was run"}
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def _table(job: _Job) -> bytes:
             writer.writerow([*map(inert, words), *finite])
     for name, value in job.result.summary.items():
         writer.writerow(["summary" + partial, inert(name), "", "", "", "", "", value])
-    return out.getvalue().encode("utf-8-sig")  # the mark tells spreadsheets the encoding
+    return out.getvalue().encode("utf-8-sig", "replace")  # the mark tells spreadsheets the encoding
 
 
 def framed_result(preset: Preset, result: Result) -> Result:
@@ -109,12 +110,22 @@ def check(path: Path, study: Study) -> None:
             f"{path.suffix} needs matplotlib: run `pip install matplotlib` where epitui is"
             " installed, or install epitui with its `figures` extra"
         )
+    check_place(path, study, may_replace_its_preset=writer in (_preset, _result))
+    if writer is _preset:
+        files.preset_text(Preset(study), path.resolve().parent)
+
+
+def check_place(path: Path, study: Study, *, may_replace_its_preset: bool = False) -> None:
+    """Refuse a path that cannot be written, or that holds something that the study reads."""
     check_writable(path)
+    inputs = dict(study.read_files)
     for _, setting in study.settings():
-        for key, file in files_in(setting.values).items():
-            if _is_the_same(path, file):
-                what = "network file" if key == "network.file" else f"file of {key}"
-                raise InputError(f"cannot write {path}: it is the {what}; choose another name")
+        inputs |= {file: key for key, file in files_in(setting.values).items()}
+    for file, key in inputs.items():
+        is_exempt = may_replace_its_preset and key == files.ITS_OWN_FILE
+        if _is_the_same(path, file) and not is_exempt:
+            what = _INPUTS.get(key, f"file of {key}")
+            raise InputError(f"cannot write {path}: it is the {what}; choose another name")
 
 
 def _is_the_same(path: Path, file: str) -> bool:
@@ -124,7 +135,15 @@ def _is_the_same(path: Path, file: str) -> bool:
         return False
 
 
-def write(path: Path, preset: Preset, result: Result, look: Look) -> None:
+def write(path: Path, preset: Preset, result: Result, look: Look) -> Path | None:
+    """Return where the file that a partial result has replaced is kept, if there was one."""
     check(path, preset.study)
     writer = _WRITERS[path.suffix.lower()]
-    write_atomically(path, writer(_Job(path, preset, result, look)))
+    return replace_file(path, writer(_Job(path, preset, result, look)), is_partial=result.partial)
+
+
+def replace_file(path: Path, content: bytes, *, is_partial: bool) -> Path | None:
+    """Write the file. If the content is partial, keep what it replaces, and return where."""
+    copy = keep_a_copy(path) if is_partial else None
+    write_atomically(path, content)
+    return copy

@@ -4,17 +4,16 @@ import csv
 import io
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from epitui.errors import InputError, unknown
-from epitui.export.formats import check
+from epitui.export.formats import check_place, replace_file
 from epitui.presets.files import plain
 from epitui.results import Table
-from epitui.storage import write_atomically
 from epitui.studies.study import Study
 from epitui.text.spreadsheets import inert
 
@@ -22,23 +21,24 @@ from epitui.text.spreadsheets import inert
 def check_table_file(path: Path, study: Study) -> None:
     if path.suffix.lower() not in (".csv", ".json"):
         raise InputError(f"cannot write {path}: a table's name must end in .csv or .json")
-    check(path, study)
+    check_place(path, study)
 
 
-def named_table(tables: Mapping[str, Table], name: str) -> Table:
-    if not tables:
+def check_table_name(name: str, names: Collection[str]) -> None:
+    if not names:
         raise InputError("this result has no tables")
-    if name not in tables:
-        raise unknown("table", name, tables)
-    return tables[name]
+    if name not in names:
+        raise unknown("table", name, names)
 
 
-def write_table(path: Path, table: Table, study: Study) -> None:
+def write_table(path: Path, table: Table, study: Study, *, is_partial: bool = False) -> Path | None:
+    """Return where the file that a partial table has replaced is kept, if there was one."""
     check_table_file(path, study)
     if path.suffix.lower() == ".json":
-        write_atomically(path, (json.dumps(plain(table), allow_nan=False) + "\n").encode())
+        content = (json.dumps(plain(table), allow_nan=False) + "\n").encode()
     else:
-        write_atomically(path, _as_csv(table))
+        content = _as_csv(table)
+    return replace_file(path, content, is_partial=is_partial)
 
 
 def _as_csv(table: Table) -> bytes:

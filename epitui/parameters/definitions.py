@@ -211,6 +211,10 @@ class Parameters(Group):
     def cost(self) -> Cost:
         return Cost()
 
+    def table_names(self) -> tuple[str, ...]:
+        """Those of the tables that its result will have."""
+        return ()
+
     def default_until(self) -> float | None:
         """The time at which runs would be cut off, if they may never end and `until` is unset."""
         return None

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import tomllib
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
@@ -11,21 +12,30 @@ import numpy as np
 import tomli_w
 
 from epitui.errors import InputError
+from epitui.networks.files.limits import MOST_BYTES
 from epitui.parameters.values import to_text
 from epitui.presets.document import from_document, to_document
 from epitui.presets.preset import Preset
 from epitui.results import Axis, Chart, Film, HeatMap, Result, Series, Table
+from epitui.running.machine import require_memory
+from epitui.text import display
 from epitui.text.decoding import marked_encoding
 from epitui.version import __version__
 
 #: What a saved result holds beyond its preset and the version that wrote it.
 _RESULT_KEYS = ("summary", "charts", "notes", "warnings", "partial")
+#: Among a study's `read_files`, this marks the preset or result that it came from.
+ITS_OWN_FILE = "preset"
+#: Parsed, a byte of JSON or TOML takes about this many of memory.
+_BYTES_FOR_A_BYTE = 8
+_BYTES_AT_ONCE = 1 << 26
+_MOST_QUOTED = 60
 
 
 def read(path: Path) -> Preset:
     """A preset, or a saved result with its preset."""
     try:
-        data = path.read_bytes()
+        data = content(path)
         text = data.decode(marked_encoding(data) or "utf-8")
         text = text.replace("\r\n", "\n").replace("\r", "\n")
         folder = path.resolve().parent
@@ -33,7 +43,8 @@ def read(path: Path) -> Preset:
             preset = _read_result(json.loads(text), folder)
         else:
             preset = from_document(tomllib.loads(text), folder)
-        return replace(preset, name=str(path))
+        study = preset.study.having_read({os.path.realpath(path): ITS_OWN_FILE})
+        return replace(preset, study=study, name=str(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError as error:
@@ -46,13 +57,40 @@ def read(path: Path) -> Preset:
         raise InputError(f"{path}: {error}") from None
 
 
+def content(path: Path) -> bytes:
+    """Return the bytes of a preset or a result, unless it is too large to be parsed."""
+
+    def check(size: int) -> None:
+        if size >= MOST_BYTES:
+            limit = display.size(MOST_BYTES)
+            raise InputError(f"it is too large: a preset or a result must be under {limit}")
+        require_memory(_BYTES_FOR_A_BYTE * size, advice="the file is too large to open here")
+
+    check(path.stat().st_size)
+    data = bytearray()
+    with path.open("rb") as file:
+        while piece := file.read(_BYTES_AT_ONCE):  # a pipe or a device gives no size beforehand
+            data += piece
+            check(len(data))
+    return bytes(data)
+
+
 def preset_text(preset: Preset, folder: Path | None) -> str:
     if preset.study.values.get("network.kind") == "object":
         raise InputError(
             "a network given from Python cannot be saved in a preset; run it from a file, or save"
             " the result as .json"
         )
-    return tomli_w.dumps(_for_toml(to_document(preset, folder)))
+    text = tomli_w.dumps(_for_toml(to_document(preset, folder)))
+    try:
+        text.encode()
+    except UnicodeEncodeError as error:
+        line = text.split("\n")[text.count("\n", 0, error.start)]
+        raise InputError(
+            f"a preset cannot hold {line[-_MOST_QUOTED:]}, which is not UTF-8; rename it, or save"
+            " the result as .json"
+        ) from None
+    return text
 
 
 def _for_toml(value: Any) -> Any:

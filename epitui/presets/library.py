@@ -131,8 +131,8 @@ def _is_ours(path: Path) -> bool:
             head = _as_text(file.read(_HEAD_BYTES))
         if _FORMAT_LINE.search(head):
             return True
-        return ending == ".json" and not _is_a_network(_as_text(path.read_bytes()))
-    except OSError:
+        return ending == ".json" and not _is_a_network(_as_text(files.content(path)))
+    except (OSError, InputError):  # reading it as ours says what is wrong
         return ending == ".json"
 
 

@@ -11,6 +11,7 @@ from epitui.running import source_code
 from epitui.running.connection import Connection, Shared, withdrawn
 from epitui.running.executor import ClusterError, run_watched
 from epitui.running.progress import NO_ANSWER, SLICE_SECONDS, Watch, checkpoint
+from epitui.running.where import Scheduler
 from epitui.text.display import duration
 from epitui.version import __version__
 
@@ -26,14 +27,14 @@ _LEAST_TASKS = 64
 _TASKS_PER_THREAD = 3
 
 #: One connection to each scheduler serves all jobs, with the values that it has been sent.
-_connections: dict[str, Connection] = {}
+_connections: dict[Scheduler, Connection] = {}
 _lock = threading.Lock()
 
 
 class Cluster:
-    def __init__(self, address: str) -> None:
+    def __init__(self, scheduler: Scheduler) -> None:
         """Waits for the scheduler's first answer, with checkpoints."""
-        self._connection = _connection_to(address)
+        self._connection = _connection_to(scheduler)
         self._under_way: set[Future[Any]] = set()
         self._answers = 0
         self._checked = time.monotonic()
@@ -92,11 +93,11 @@ class Cluster:
         return self._silence
 
 
-def _connection_to(address: str) -> Connection:
+def _connection_to(scheduler: Scheduler) -> Connection:
     with _lock:
-        if address not in _connections or _connections[address].failure:
-            _connections[address] = Connection(address)
-        return _connections[address]
+        if scheduler not in _connections or _connections[scheduler].failure:
+            _connections[scheduler] = Connection(scheduler)
+        return _connections[scheduler]
 
 
 def _identity() -> str:

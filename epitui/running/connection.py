@@ -18,6 +18,7 @@ from typing import Any
 
 from epitui.errors import InputError
 from epitui.running.executor import ClusterError
+from epitui.running.where import Scheduler
 
 try:
     import distributed
@@ -42,8 +43,9 @@ class Shared:
 class Connection:
     """Other threads may read its public attributes and call its public methods; none waits."""
 
-    def __init__(self, address: str) -> None:
-        self.address = address
+    def __init__(self, scheduler: Scheduler) -> None:
+        self.address = scheduler.address
+        self._security = scheduler.security
         #: How often the scheduler has answered, and how many worker threads it last had.
         self.answers = 0
         self.threads = 0
@@ -90,14 +92,15 @@ class Connection:
     async def _keep_in_touch(self) -> None:
         try:
             self._client = distributed.Client(
-                self.address, timeout=_CONNECT_SECONDS, set_as_default=False, asynchronous=True
+                self.address,
+                security=self._security,
+                timeout=_CONNECT_SECONDS,
+                set_as_default=False,
+                asynchronous=True,
             )
             await self._client
-        except Exception:  # each kind of bad address has an error of its own
-            self.failure = (
-                f"no Dask scheduler answers at '{self.address}'; start one with `dask scheduler`,"
-                " and give its address as tcp://HOST:PORT"
-            )
+        except Exception as error:  # each kind of bad address has an error of its own
+            self.failure = _why_not_connected(self.address, error)
         else:
             await self._ask_while_connected()
         with suppress(Exception):
@@ -154,9 +157,35 @@ class Connection:
         return value.remote
 
     def _lost_task(self, error: Exception) -> ClusterError:
-        first_line = str(error).partition("\n")[0]
-        cause = f"{type(error).__name__}: {first_line}"
-        return ClusterError(f"the cluster at {self.address} lost a task ({cause})")
+        return ClusterError(f"the cluster at {self.address} lost a task ({_in_a_line(error)})")
+
+
+def _why_not_connected(address: str, error: BaseException) -> str:
+    """Name the first cause: Dask wraps it in errors of its own, such as a timeout."""
+    chain = [error]
+    while cause := chain[-1].__cause__ or getattr(chain[-1], "real_error", None):
+        chain.append(cause)
+    first_cause = _in_a_line(chain[-1])
+    if "ssl" in repr(chain).lower():
+        return (
+            f"TLS fails with the Dask scheduler at '{address}' ({first_cause}); set its"
+            " certificates in Dask's configuration, or in Python pass the cluster or a client"
+        )
+    # Dask tries a closed port again and again, so its last try may be cut short.
+    if any(isinstance(one, ConnectionRefusedError | TimeoutError) for one in chain):
+        return (
+            f"no Dask scheduler answers at '{address}'; start one with `dask scheduler`,"
+            " and give its address as tcp://HOST:PORT"
+        )
+    return (
+        f"cannot connect to a Dask scheduler at '{address}' ({first_cause}); its address reads"
+        " tcp://HOST:PORT, or tls://HOST:PORT if it uses TLS"
+    )
+
+
+def _in_a_line(error: BaseException) -> str:
+    first_line, _, _ = str(error).partition("\n")
+    return f"{type(error).__name__}: {first_line}".removesuffix(": ")
 
 
 def withdrawn() -> bool:

@@ -1,8 +1,9 @@
-"""What this process may use: cores and memory, a container's or batch job's limits included."""
+"""What this process may use: cores and memory, within a container's, job's or shell's limits."""
 
 import ctypes
 import math
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -57,10 +58,12 @@ def cores(root: Path = Path("/")) -> int:
 
 def free_memory(root: Path = Path("/")) -> float:
     """The bytes that can still be taken; infinite where the system does not say."""
-    return max(0, min([math.inf, *_system_memory(root), *_group_memory(root)]))
+    return max(
+        0, min([math.inf, *_system_memory(root), *_group_memory(root), *_process_memory(root)])
+    )
 
 
-def require_memory(needed: float) -> None:
+def require_memory(needed: float, advice: str = "choose a smaller size") -> None:
     """Refuse a job that cannot fit."""
     if needed <= SMALL_MEMORY:
         return
@@ -68,7 +71,7 @@ def require_memory(needed: float) -> None:
     if needed > free:
         raise InputError(
             f"this needs about {display.size(needed)} of memory and {display.size(free)} is free;"
-            " choose a smaller size"
+            f" {advice}"
         )
 
 
@@ -99,6 +102,21 @@ def _system_memory(root: Path) -> Iterator[int]:
             yield pages * os.sysconf("SC_PAGE_SIZE")
     with suppress(OSError, KeyError, ValueError):
         yield _table(root / "proc/meminfo")["MemAvailable:"] * 1024
+
+
+def _process_memory(root: Path) -> Iterator[int]:
+    """What `ulimit -v` and `ulimit -d` leave."""
+    if sys.platform == "win32":
+        return
+    import resource
+
+    for kind, used in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
+        limit, _ = resource.getrlimit(kind)
+        if limit != resource.RLIM_INFINITY:
+            with suppress(OSError):  # only Linux tells
+                for kilobytes in re.findall(rf"{used}:\s*(\d+)", _read(root / "proc/self/status")):
+                    limit -= 1024 * int(kilobytes)
+            yield limit
 
 
 def _group_memory(root: Path) -> Iterator[int]:

@@ -13,7 +13,7 @@ from epitui.running import machine
 from epitui.running.executor import Executor, run_watched
 from epitui.running.journal import Journal, Series
 from epitui.running.progress import COMPILING, Pace, Watch, checkpoint, resumed, watching
-from epitui.running.where import Where
+from epitui.running.where import Scheduler, Where
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.04
@@ -69,15 +69,19 @@ class Runner:
     """One job. Other threads may read its `watch` and call `stop`."""
 
     def __init__(
-        self, workers: int | None = None, scheduler: str | None = None, *, fresh: bool = False
+        self, workers: int | None = None, scheduler: Any = None, *, fresh: bool = False
     ) -> None:
+        """`scheduler` is an address, or a Dask cluster or client."""
         if workers is not None and workers < 1:
             raise InputError(f"workers must be at least 1, not {workers}")
         self.workers = workers
-        self.scheduler = scheduler
+        self.scheduler = None if scheduler in (None, "") else Scheduler.of(scheduler)
         #: Whether to drop what an earlier try at the same job has kept.
         self.fresh = fresh
         self.journal: Journal | None = None
+        #: Once this is set, leaving the runner without an exception removes the journal. So a
+        #: caller that writes its outputs before it leaves cannot lose the work.
+        self.has_finished = False
         #: The one summary number that a sweep wants; an experiment may then skip all else.
         self.only_number = ""
         #: The cut-off that the endless runs of a sweep or a comparison share.
@@ -94,8 +98,10 @@ class Runner:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, exception: object, *_: object) -> None:
         self.stop()
+        if self.journal and self.has_finished and exception is None:
+            self.journal.remove()
         if self._executor:
             self._executor.close()
 
@@ -115,11 +121,11 @@ class Runner:
                 self._executor = Threads(self.workers)
         return self._executor
 
-    def _connect(self, address: str) -> Executor:
+    def _connect(self, scheduler: Scheduler) -> Executor:
         from epitui.running.cluster import Cluster  # Dask is optional, and slow to import
 
         with watching(self.watch):
-            return Cluster(address)
+            return Cluster(scheduler)
 
     def stream(
         self,

@@ -27,7 +27,6 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
         yield from _ever_better(study, runner)
     finally:
         journal.write()
-        runner.journal = None
 
 
 def _ever_better(study: Study, runner: Runner) -> Iterator[Result]:
@@ -47,8 +46,7 @@ def _ever_better(study: Study, runner: Runner) -> Iterator[Result]:
             result, summary=summary, experiment=blank.experiment, parameters=blank.parameters
         )
         yield replace(latest, partial=True)
-    if runner.journal:
-        runner.journal.remove()
+    runner.has_finished = True
     yield latest
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -45,6 +46,8 @@ class Study:
     values: Settings
     compare: dict[str, Settings] = field(default_factory=dict)
     sweep: Sweep | None = None
+    #: The files whose content it holds, such as a model's rules, with the parameter that each gave.
+    read_files: dict[str, str] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, experiment: Experiment, changes: Mapping[str, Any] | None = None) -> "Study":
@@ -117,7 +120,9 @@ class Study:
         }
         gone = self.values.keys() - values.keys()
         fixed = set(settings.flatten(changes)) | new_kinds | gone
-        study = Study(self.experiment, values)
+        study = Study(self.experiment, values).having_read(
+            self.read_files | _files_among(changes, values)
+        )
         if not fixed & self.compared_keys:
             study = study.compared(self.compare)
         if self.sweep:
@@ -128,13 +133,32 @@ class Study:
 
     def compared(self, compare: Mapping[str, Mapping[str, Any]]) -> "Study":
         checked = {}
+        read_files: dict[str, str] = {}
         for label, changes in compare.items():
             try:
                 values = settings.flatten(self.parameters(changes))
             except InputError as error:
                 raise InputError(f"in setting '{label}': {error}") from None
             checked[label] = {key: values.get(key) for key in settings.flatten(changes)}
-        return replace(self, compare=checked)
+            read_files |= _files_among(changes, values)
+        return replace(self, compare=checked).having_read(read_files)
+
+    def having_read(self, files: Mapping[str, str]) -> "Study":
+        return replace(self, read_files=self.read_files | dict(files))
+
+    def alone(self) -> "Study":
+        """Return it without its comparison and its sweep."""
+        return replace(self, compare={}, sweep=None)
+
+    def table_names(self) -> list[str]:
+        """Return the names that its result's tables will have."""
+        if self.sweep:
+            return []
+        return [
+            f"{label}.{name}" if label else name
+            for label, setting in self.settings()
+            for name in setting.parameters().table_names()
+        ]
 
     def swept(self, of: str | None, over: Mapping[str, Any]) -> "Study":
         """Without `of`, it draws the experiment's first number."""
@@ -216,6 +240,17 @@ class Study:
             }
             found += [label, physical]
         return found
+
+
+def _files_among(changes: Mapping[str, Any], values: Settings) -> dict[str, str]:
+    """Return the files that the changes name, and that validation has replaced by their text."""
+    found = {}
+    for key, given in settings.flatten(changes).items():
+        if isinstance(given, str) and to_text(values.get(key)) != given:
+            path = os.path.expanduser(given.strip())
+            if os.path.isfile(path):  # noqa: PTH113 - pathlib raises on a name that is too long
+                found[os.path.realpath(path)] = key
+    return found
 
 
 def combinations(compared: Mapping[str, list[Any]]) -> dict[str, Settings]:

@@ -69,7 +69,7 @@ def test_a_saved_preset_and_result_replay_the_same_numbers(experiment, cli):
 
 def test_a_saved_result_reopens_without_computing(cli, monkeypatch):
     cli("run", "preferences.thresholds", "--out", "a.json")
-    monkeypatch.setattr("epitui.cli.run.finish", pytest.fail)
+    monkeypatch.setattr("epitui.cli.run.finishing", pytest.fail)
     assert "outside the model" in cli("run", "a.json").out
 
 

@@ -1,8 +1,11 @@
 """Threads, memory, and a real cluster on loopback."""
 
 import os
+import re
 import signal
 import socket
+import subprocess
+import sys
 import threading
 import time
 from dataclasses import replace
@@ -25,6 +28,11 @@ from epitui.studies.compute import compute
 from epitui.studies.study import Study
 
 ENDLESS = Study.of(catalog.get("sis.phase"), {"steps": 10**9, "networks": 4})
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+}
 
 
 def test_a_containers_limit_counts_as_the_free_memory(tmp_path):
@@ -40,6 +48,14 @@ def test_a_containers_limit_counts_as_the_free_memory(tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)
     assert machine.free_memory(tmp_path) == 2500
+
+
+@pytest.mark.parametrize("option", ["-v", "-d"])
+def test_a_job_beyond_the_shells_limit_is_refused_before_it_starts(option):
+    line = f"ulimit {option} 3000000; {sys.executable} -m epitui run sis.phase nodes=5e7"
+    done = subprocess.run(["bash", "-c", line], capture_output=True, text=True)
+    assert done.returncode == 2
+    assert re.fullmatch(r".*needs about 4.4 GB of memory and [123]\.\d GB is free.*\n", done.stderr)
 
 
 def test_tasks_in_flight_fit_the_memory_and_come_back_in_order(monkeypatch):
@@ -104,13 +120,8 @@ def test_there_is_no_draft_while_the_kernel_still_compiles(monkeypatch):
 def cluster():
     from distributed import Client, LocalCluster
 
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as local,
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as local,
         Client(local, set_as_default=False) as client,
     ):
         yield client
@@ -184,6 +195,28 @@ def test_workers_with_other_code_of_the_same_version_are_refused(cluster, monkey
     monkeypatch.setattr(source_code, "of_tasks", lambda: "edited")
     with pytest.raises(epitui.InputError, match=r"a worker has epitui .* \(code edited\)"):
         epitui.run("sis.phase", scheduler=cluster, sweep={"steps": [10, 20]})
+
+
+def test_a_cluster_with_tls_works_and_a_lack_of_its_certificates_is_named():
+    from distributed import Client, LocalCluster
+
+    given = {"network": {"nodes": 200}, "networks": 1}
+    options = {"security": True, "protocol": "tls://", "processes": False, "n_workers": 1}
+    with (
+        LocalCluster(**options, **LOOPBACK) as secure,
+        Client(secure, set_as_default=False) as client,
+    ):
+        for scheduler in (secure, client):
+            remote = epitui.run("sis.prevalence", scheduler=scheduler, **given)
+            assert remote.summary == epitui.run("sis.prevalence", **given).summary
+        with pytest.raises(epitui.InputError, match=r"TLS fails .* certificates"):
+            epitui.run("sis.prevalence", scheduler=secure.scheduler_address)
+
+
+def test_a_wrong_address_is_not_called_an_absent_scheduler(cli):
+    assert (
+        "unknown address scheme" in cli("run", "sis.phase", "--scheduler", "tpc://127.0.0.1:1").err
+    )
 
 
 def test_a_scheduler_that_is_not_there_is_one_clear_line(cli):

@@ -80,6 +80,9 @@ class Control(Repeated):
     def all_shares(self) -> Array:
         return np.unique([*self.shares, *(self.report or ())])
 
+    def table_names(self) -> tuple[str, ...]:
+        return ("immunize",)
+
     def outbreaks_in_a_run(self) -> float:
         return max(1, _SHARE_OF_THE_COST * len(STRATEGIES) * len(self.all_shares))
 

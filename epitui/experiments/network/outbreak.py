@@ -39,6 +39,9 @@ class Outbreak(Repeated):
         section=sections.OUTPUT,
     )
 
+    def table_names(self) -> tuple[str, ...]:
+        return "runs", "cases"
+
 
 @experiment(
     "network.outbreak",

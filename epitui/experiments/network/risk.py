@@ -59,6 +59,9 @@ class Risk(Repeated):
     def why_no_error(self) -> str:
         return "too few runs bear on it for an honest one. Raise the runs."
 
+    def table_names(self) -> tuple[str, ...]:
+        return ("nodes", "groups") if getattr(self.network, "groups", None) else ("nodes",)
+
     def outbreaks_in_a_run(self) -> float:
         return 4 + len(self.report or ())
 

@@ -32,5 +32,6 @@ async def export(app: App[Any], preset: Preset, result: Result, look: Look) -> s
     path = await app.push_screen_wait(Prompt("Export to a file", suggestion, _ENDINGS, read))
     if path is None or not await may_write(app, path):
         return ""
-    await asyncio.to_thread(formats.write, path, preset, result, look)
+    if copy := await asyncio.to_thread(formats.write, path, preset, result, look):
+        return f"Wrote {path}, marked partial. The earlier file is now {copy}."
     return f"Wrote {path}, marked partial." if result.partial else f"Wrote {path}."

@@ -58,7 +58,7 @@ class Pins:
         layers = [*(pin.study for pin in self.beside(study)), study]
         if len(layers) == 1:
             return study
-        base = Study(study.experiment, study.values)
+        base = study.alone()
         settings = {}
         for label, layer in zip(_labels(layers), layers, strict=True):
             for own_label, setting in layer.settings():

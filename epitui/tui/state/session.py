@@ -231,7 +231,7 @@ class Session:
         """Without pins, it ends the comparison or the sweep."""
         study = self.tab.study
         if not self.tab.pins.outcomes:
-            study = Study(study.experiment, study.values)
+            study = study.alone()
         self.tab.pins.clear()
         self.replace_study(study)
 

@@ -64,6 +64,7 @@ class Tabs:
         What an experiment lists in `follows` does so always."""
         tab = self._of_experiment.get(name) or Tab.opening(catalog.get(name))
         self._note_what_follows()
+        tab.study = tab.study.having_read(self.current.study.read_files)
         if tab.experiment.parameters.follows:
             self._let_follow(tab)
         file = file_settings(self.current.study)
