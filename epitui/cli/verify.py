@@ -21,6 +21,7 @@ from epitui.text.display import printable
 
 _HEADINGS: dict[Basis | None, str] = {
     "printed": "Printed numbers",
+    "formula": "Printed formulas, at our values",
     "figure": "Values read off figures",
     "words": "Our readings of words",
     None: "Basis unstated",

@@ -12,13 +12,14 @@ from epitui.text.display import number
 
 Range = tuple[float, float]
 Verdict = Literal["reproduced", "differs", "failed"]
-#: Where an expected value comes from: a number or formula that the paper prints, a value read from
-#: one of its figures, or our reading of its words.
-Basis = Literal["printed", "figure", "words"]
+#: Where an expected value comes from: a number that the paper prints, one of its formulas at values
+#: of ours, a value read from one of its figures, or our reading of its words.
+Basis = Literal["printed", "formula", "figure", "words"]
 
 #: What stands before an expected value. Only a printed one is the paper's own.
 _WHOSE: dict[Basis | None, str] = {
     "printed": "paper",
+    "formula": "by its formula",
     "figure": "read off the figure",
     "words": "our reading",
     None: "expected",
@@ -127,7 +128,12 @@ class Judgment:
         if claim.basis == "words":
             said = claim.source.rstrip(".")
             return f"{said}. We read that as {expected} for {quantity}, and find {self.measured}."
-        whose = {"printed": "The paper has", "figure": "The figure shows", None: "Expected:"}
+        whose = {
+            "printed": "The paper has",
+            "formula": "At our values, the paper's formula gives",
+            "figure": "The figure shows",
+            None: "Expected:",
+        }
         return f"{whose[claim.basis]} {expected} for {quantity}; we find {self.measured}."
 
     @property

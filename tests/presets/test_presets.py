@@ -136,13 +136,14 @@ def test_a_wrong_claim_makes_verify_fail(cli, claim, verdict, status):
 
 def test_every_built_in_claim_has_a_basis_and_no_range_is_the_papers():
     claims = [c for name in library.paths(library.BUILT_IN) for c in library.find(name).claims]
-    assert {claim.basis for claim in claims} == {"printed", "figure", "words"}
+    assert {claim.basis for claim in claims} == {"printed", "formula", "figure", "words"}
     assert {claim.basis for claim in claims if isinstance(claim.published, tuple)} == {"words"}
 
 
 @pytest.mark.parametrize(
     ("basis", "line", "total"),
     [
+        ("basis = 'formula'", "by its formula 0.2 to 0.3", "Printed formulas, at our values"),
         ("basis = 'printed'", "paper 0.2 to 0.3", "Printed numbers"),
         ("basis = 'figure'", "read off the figure 0.2 to 0.3", "Values read off figures"),
         ("basis = 'words'", "our reading 0.2 to 0.3", "Our readings of words"),
