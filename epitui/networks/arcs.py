@@ -1,5 +1,6 @@
 """What contacts hold beyond who is linked: weights, directions, times and groups."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -154,6 +155,11 @@ class Timeline:
     def mean_weights(self) -> Reals:
         """Each arc's weight, averaged over the period."""
         return self.arc_exposures / self.period
+
+
+def whole_days(span: float) -> int:
+    """Return the least whole number of days that holds the span, but for rounding errors."""
+    return math.ceil(float(f"{span:.10g}"))
 
 
 @dataclass(frozen=True, eq=False)

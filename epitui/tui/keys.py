@@ -34,7 +34,7 @@ ACTIONS = {
         Action("w", "w", "sweep", "Sweep one parameter, or two for a heat map", "sweep"),
         Action("M", "M", "model", "Edit the model's rules", "model"),
         Action("u", "u", "undo", "Undo the last change"),
-        Action("r", "r", "reset", "Reset to the preset"),
+        Action("r", "r", "reset", "Reset to the preset, but for your own file and model"),
         Action("n", "n", "seed", "Take a new seed"),
         Action("F", "F", "full", "Take the paper's full sizes"),
         Action("b", "b", "back", "Bring back this screen's settings from last time"),

@@ -85,7 +85,7 @@ class Layout(Vertical):
     def _listing(self) -> Listing:
         tab = self._session.tab
         return Listing(
-            title=tab.preset.title if tab.preset.name != tab.experiment.name else "Parameters",
+            title=tab.preset.title if tab.has_a_preset else "Parameters",
             entries=tab.lines(),
             selected=tab.selected(),
             varied=tab.study.varied,

@@ -155,11 +155,13 @@ class Explorer(Screen[None]):
         if time.monotonic() >= self._resting_until and self.session.take_latest():
             rest = self.parts.show_result() / _BYTES_A_SECOND
             self._resting_until = time.monotonic() + rest - _SLACK_SECONDS
+            if said := self.session.propose_a_period():
+                self._update(said)
 
     def on_explorer_finished(self, event: Finished) -> None:
         is_current = event.run is self.session.run
         self.session.finish(event.run)
-        self._update()
+        self._update(self.session.propose_a_period())
         if is_current and event.run.question and self.is_current:
             self._converse(partial(self._settle, event.run.question))
 
@@ -334,8 +336,7 @@ class Explorer(Screen[None]):
         self._update(self.session.undo())
 
     def action_reset(self) -> None:
-        self.session.reset()
-        self._update()
+        self._update(self.session.reset())
 
     def action_seed(self) -> None:
         self._update(self.session.new_seed())

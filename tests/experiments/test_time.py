@@ -50,7 +50,7 @@ def test_a_period_below_the_span_is_refused_with_a_span_that_can_be_typed():
     [
         (8, {}, "every 8 hours, which drops part of a day: set period=1", ""),
         (48, {}, "assumed to repeat every 2 days", ""),
-        (8, {"period": 1}, "", "repeat every 1 day"),
+        (8, {"period": 1}, "", "period of 1 day"),
         (8, {"repeat": False}, "", ""),
         (8, {"until": 0.3}, "", ""),
     ],
@@ -58,7 +58,7 @@ def test_a_period_below_the_span_is_refused_with_a_span_that_can_be_typed():
 def test_the_user_is_told_that_contacts_repeat(hours, more, warning, note):
     result = epitui.run("network.outbreak", **one_working_day(hours), **more, runs=2)
     assert [warning in one for one in result.warnings] == ([True] if warning else [])
-    about_it = [one for one in result.other_notes if "repeat every" in one]
+    about_it = [one for one in result.other_notes if "contacts repeat" in one]
     assert [note in one for one in about_it] == ([True] if note else [])
 
 

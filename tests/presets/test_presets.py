@@ -175,7 +175,8 @@ def test_a_network_file_is_recorded_relative_to_the_preset_and_missed_if_it_chan
     shutil.move("project", "moved")
     assert "changed" not in " ".join(epitui.run("moved/p.toml").notes)
     Path("moved/data/n.csv").write_text("a,b\nb,c\nc,d\n")
-    assert "n.csv has changed" in epitui.run("moved/p.toml").notes[0]
+    with pytest.warns(UserWarning, match="n.csv has changed"):
+        assert "n.csv has changed" in epitui.run("moved/p.toml").notes[0]
     Path("moved/data/n.csv").unlink()
     assert "has moved" in cli("run", "moved/p.toml").err
 
@@ -186,7 +187,8 @@ def test_a_reopened_result_keeps_the_checksum_of_the_file_that_it_came_from(cli)
     Path("n.csv").write_text("a,b\nb,c\nc,d\n")
     cli("run", "first.json", "--out", "again.json", "--out", "again.toml")
     assert Path("again.json").read_text() == Path("first.json").read_text()
-    assert "n.csv has changed" in epitui.run("again.toml").notes[0]
+    with pytest.warns(UserWarning, match="n.csv has changed"):
+        assert "n.csv has changed" in epitui.run("again.toml").notes[0]
 
 
 def test_a_preset_of_ones_own_is_listed_and_a_broken_one_hides_nothing(cli):

@@ -119,11 +119,11 @@ async def test_a_preset_is_found_by_search_and_shows_its_claim_until_the_physics
     async with opened(THEORY) as user:
         await user.press("o")
         await user.answer("Presets", "curing restores")
-        await user.sees("✓ The paper")
+        await user.sees("✓ At our values")
         await user.press("n")
-        assert "✓ The paper" in user.screen
+        assert "✓ At our values" in user.screen
         await user.press("right")
-        assert "The paper" not in user.screen
+        assert "At our values" not in user.screen
         await user.press("r")
         await user.press("i")
         assert "reproduced" in user.screen

@@ -1,6 +1,5 @@
 """Quitting waits neither for the compiler nor for an import. Here they never end."""
 
-import json
 import signal
 import termios
 from contextlib import suppress
@@ -62,7 +61,7 @@ def test_a_signal_ends_a_run_that_compiles_in_its_own_thread(number):
         terminal.expect("compiling")
         terminal.process.send_signal(number)
         assert terminal.status() == 128 + number
-    assert json.loads(Path("kept.json").read_text())["partial"]
+    assert not Path("kept.json").exists()  # nothing had finished
 
 
 def test_the_process_that_warms_kernels_ends_with_the_app():

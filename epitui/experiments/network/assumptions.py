@@ -10,6 +10,7 @@ import scipy
 from epitui.experiments.network.scenario import Scenario
 from epitui.experiments.network.spreading import Spreading
 from epitui.models.named import TRANSMISSION
+from epitui.networks.arcs import whole_days
 from epitui.networks.network import Network
 from epitui.results import WarningNote
 from epitui.text.display import days, number
@@ -120,7 +121,7 @@ def _on_timed_contacts(scenario: Scenario) -> list[str]:
     if not is_averaged and p.start != "random" and start + scenario.until <= timeline.span:
         return []  # no run gets to the end of them
     if p.period is not None or p.network.random:  # generated contacts have no nights to drop
-        return [f"The contacts repeat every {days(timeline.period)}, for as long as a run lasts."]
+        return [f"The contacts repeat with a period of {days(timeline.period)}."]
     period = whole_days(timeline.span)
     if period - timeline.span > _NEGLIGIBLE_DAYS:
         said = f"Contacts repeat every {span}, which drops part of a day: set period={period}"
@@ -128,11 +129,6 @@ def _on_timed_contacts(scenario: Scenario) -> list[str]:
     if is_averaged:
         return [WarningNote(f"Contacts are averaged over {span}, and assumed to go on so.")]
     return [WarningNote(f"Contacts are assumed to repeat every {span}; repeat=no plays them once.")]
-
-
-def whole_days(span: float) -> int:
-    """Return the least whole number of days that holds the span."""
-    return math.ceil(float(f"{span:.10g}"))
 
 
 def on_a_fixed_start(scenario: Scenario) -> list[str]:

@@ -1,5 +1,6 @@
 """The short texts around the chart, as they follow from the session."""
 
+from epitui.tui.state.reset import after_a_reset
 from epitui.tui.state.session import Remark, Session
 
 
@@ -14,9 +15,9 @@ def status(session: Session, unseen_notes: list[str]) -> Remark:
     if unseen_notes and tab.is_fresh and not is_on_the_tour:
         return Remark(unseen_notes[0], "quiet")
     text = tab.preset.name
-    if tab.study != tab.preset.study:
+    if tab.study != after_a_reset(tab):
         text += " (changed; r resets)"
-    if tab.preset.name == tab.experiment.name:
+    if not tab.has_a_preset:
         text += " · tab: next experiment · o: the papers' figures"
     else:
         text += f": {tab.preset.question or tab.preset.title}"

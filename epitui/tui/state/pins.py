@@ -21,6 +21,11 @@ class Outcome:
     study: Study
     result: Result
 
+    def with_its_cutoff(self) -> Study:
+        """Return the study with `until` as it was chosen, which a comparison would choose anew."""
+        until = self.result.summary.get("until")
+        return self.study.changed({"until": until}) if until else self.study
+
 
 class Pins:
     def __init__(self) -> None:
@@ -53,14 +58,17 @@ class Pins:
             merged, experiment=own.experiment, parameters=own.parameters, partial=own.partial
         )
 
-    def as_comparison(self, study: Study) -> Study:
+    def as_comparison(self, study: Study, shown: Outcome | None) -> Study:
         """One study that gives `study` and the pins together."""
-        layers = [*(pin.study for pin in self.beside(study)), study]
-        if len(layers) == 1:
+        pins = self.beside(study)
+        if not pins:
             return study
+        labels = _labels([*(pin.study for pin in pins), study])
+        own = shown if shown and shown.study == study else Outcome(study, Result())
+        layers = [outcome.with_its_cutoff() for outcome in [*pins, own]]
         base = study.alone()
         settings = {}
-        for label, layer in zip(_labels(layers), layers, strict=True):
+        for label, layer in zip(labels, layers, strict=True):
             for own_label, setting in layer.settings():
                 name = f"{label}.{own_label}" if own_label else label
                 settings[name] = differences(base, setting.values)

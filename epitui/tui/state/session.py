@@ -8,15 +8,17 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from epitui.errors import InputError
+from epitui.networks.arcs import whole_days
 from epitui.parameters.settings import Heading
 from epitui.presets import library
 from epitui.running.runner import Runner
 from epitui.running.where import Where
 from epitui.studies.study import Study
-from epitui.text.display import duration
+from epitui.text.display import days, duration
 from epitui.tui.state import panel
 from epitui.tui.state.nudge import nudged
 from epitui.tui.state.pins import Outcome
+from epitui.tui.state.reset import after_a_reset
 from epitui.tui.state.runs import Cause, Plan, Run, cause_of_a_change, plan
 from epitui.tui.state.tab import Tab
 from epitui.tui.state.tabs import Tabs, file_settings
@@ -25,7 +27,8 @@ from epitui.tui.state.tabs import Tabs, file_settings
 _SEEDS = 100_000
 #: These name things of one model or of one network, and are unset when that is replaced.
 _OF_A_MODEL = ("initial_state", "vary")
-_OF_A_NETWORK = ("initial_nodes", "immune_nodes")
+_OF_A_NETWORK: tuple[str, ...] = ("initial_nodes", "immune_nodes")
+_OF_THE_TIMES = ("network.time", "network.time_unit", "network.end", "network.duration")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Session:
         self.tabs = Tabs(first)
         self._where = where
         self._changed_at = -math.inf
+        #: Set when times are marked, until a run has read the file and so knows their span.
+        self._proposes_a_period = False
         #: What happens after the pause, and then the run under way.
         self.plan: Plan | None = None
         self.run: Run | None = None
@@ -104,8 +109,16 @@ class Session:
             said = f"{name} cannot use a file, so it opens on the Network screen."
             self.open(self.tabs.of_experiment("network.summary"))
         is_another = settings["network.file"] != self.tab.study.values.get("network.file")
-        outdated = self._set_among(_OF_A_NETWORK) if is_another else []
-        self.change(_unset(outdated) | dict(settings))
+        before = self.tab.study.values
+        has_other_times = is_another or any(
+            settings.get(key) != before.get(key) for key in _OF_THE_TIMES
+        )
+        outdated = _OF_A_NETWORK if is_another else ()
+        if has_other_times:
+            outdated += ("period",)
+            self._proposes_a_period = bool(settings.get("network.time"))
+        self.tabs.share(_unset(outdated))
+        self.change(_unset(self._set_among(outdated)) | dict(settings))
         return said
 
     # Changing the settings
@@ -203,9 +216,14 @@ class Session:
         self._request_after_a_change()
         return ""
 
-    def reset(self) -> None:
+    def reset(self) -> str:
         self.tab.pins.clear()
-        self.replace_study(self.tab.preset.study)
+        self.replace_study(after_a_reset(self.tab))
+        if self.tab.study == self.tab.preset.study:
+            return ""
+        if self.tab.study == after_a_reset(self.tab):
+            return "Reset, but for your own file and model."
+        return "This tab's own settings are reset; r again resets those that tabs share."
 
     def new_seed(self) -> str:
         if "seed" not in self.tab.study.keys_in_use():
@@ -270,6 +288,25 @@ class Session:
             return False
         self.tab.shown = Outcome(self.run.study, latest)
         return True
+
+    def propose_a_period(self) -> str:
+        """Once newly marked times are read, make them repeat in whole days, from any start."""
+        shown = self.tab.shown
+        if not (self._proposes_a_period and shown and shown.study == self.tab.study):
+            return ""
+        summary = next(iter(shown.result.by_setting().values()))
+        span = summary.get("span") or summary.get("period")
+        if not (span and file_settings(shown.study)):
+            return ""
+        self._proposes_a_period = False
+        period = float(whole_days(span))
+        proposal = {"period": period, "start": "random"}
+        self.tabs.share(proposal)
+        if "period" in self.tab.study.values:
+            self.change(proposal)
+        return (
+            f"Set under Time: contacts repeat every {days(whole_days(span))}, from a random start."
+        )
 
     def finish(self, run: Run) -> None:
         if run is not self.run:  # a newer request has replaced it

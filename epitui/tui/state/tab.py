@@ -55,8 +55,13 @@ class Tab:
     # Settings
 
     @property
+    def has_a_preset(self) -> bool:
+        """As opposed to the experiment's defaults."""
+        return self.preset.name != self.experiment.name
+
+    @property
     def is_untouched(self) -> bool:
-        return self.preset.name == self.experiment.name and not self.history
+        return not self.has_a_preset and not self.history
 
     @property
     def takes_files(self) -> bool:
@@ -167,8 +172,8 @@ class Tab:
 
     def as_preset(self, study: Study, result: Result | None = None) -> Preset:
         """With the pins as a comparison, and opening on the chart in front."""
-        preset = self.preset.showing(self.pins.as_comparison(study), result)
+        preset = self.preset.showing(self.pins.as_comparison(study, self.shown), result)
         return replace(preset, chart=self.chart + 1, framing=self.framing)
 
     def command(self) -> str:
-        return command(self.preset, self.pins.as_comparison(self.study))
+        return command(self.preset, self.pins.as_comparison(self.study, self.shown))

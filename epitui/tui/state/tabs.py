@@ -73,6 +73,10 @@ class Tabs:
             tab.study = tab.study.changed(file)
         return tab
 
+    def share(self, settings: Settings) -> None:
+        """Make these follow the user to the other tabs, though the present one may lack them."""
+        self._following |= {name: {name: value} for name, value in settings.items()}
+
     def _note_what_follows(self) -> None:
         study = self.current.study
         opening = Tab.opening(study.experiment).study

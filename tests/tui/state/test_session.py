@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from waiting import HANG_SECONDS
 
+from epitui.presets import library
 from epitui.running.where import Where
 from epitui.studies import catalog
 from epitui.studies.study import Study
@@ -121,3 +122,54 @@ def test_the_next_start_offers_the_last_settings():
     assert "b brings back" in second.remark.text
     second.bring_back()
     assert rate(second) == 2
+
+
+def with_a_file_of_times(tab):
+    Path("day.csv").write_text("source,target,hour\na,b,0\nb,c,1\nc,a,31\n")
+    session = opened(tab)
+    times = {"network.time": "hour", "network.time_unit": "hour"}
+    session.open_file({"network.file": "day.csv"} | times)
+    settle(session)
+    assert "every 2 days" in session.propose_a_period()
+    return session
+
+
+@pytest.mark.parametrize("tab", ["network.summary", "network.outbreak"])
+def test_marking_times_proposes_whole_days_and_a_random_start_until_another_file_comes(tab):
+    session = with_a_file_of_times(tab)
+    session.open(session.tabs.of_experiment("network.risk"))
+    assert (session.tab.study.values["period"], session.tab.study.values["start"]) == (2, "random")
+    session.open(session.tabs.of_experiment(tab))
+    Path("other.csv").write_text("a,b\nb,c\n")
+    session.open_file({"network.file": "other.csv", "network.time": None})
+    session.open(session.tabs.of_experiment("network.risk"))
+    assert session.tab.study.values["period"] is None
+
+
+def test_a_reset_takes_the_tabs_own_settings_then_the_shared_ones_and_never_the_file_or_model():
+    session = with_a_file_of_times("network.threshold")
+    session.change({"model": "S -> I by I at b; I -> R at 1", "values.b": 3})
+    mine = session.tab.study
+    session.change({"rates": "1,2", "distancing": 0.5})
+    assert "r again" in session.reset()
+    assert session.tab.study == mine.changed({"distancing": 0.5})
+    for _ in range(2):
+        assert "your own file and model" in session.reset()
+        assert session.tab.study == mine
+
+
+def test_a_preset_of_the_network_screen_resets_to_itself():
+    session = Session(Tab.of(library.find("network-timing")), Where(workers=1))
+    session.change({"model": "seir", "values.transmission": 3, "timing": "averaged"})
+    session.reset()
+    assert session.tab.study == session.tab.preset.study
+
+
+def test_pins_of_an_endless_model_replay_with_the_cutoffs_that_they_had():
+    session = opened("network.outbreak")
+    for changes in ({"model": "sis", "network.nodes": 50, "runs": 4}, {"values.recovery": 0.5}):
+        session.change(changes)
+        settle(session)
+        session.pin()
+    saved = session.tab.as_preset(session.tab.study).study
+    assert [setting.values["until"] for _, setting in saved.settings()] == [20, 40]

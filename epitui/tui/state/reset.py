@@ -1,0 +1,51 @@
+"""What the reset key keeps: the user's own file and model are work, and not a setting to undo."""
+
+from epitui.models.named import NAMED
+from epitui.parameters.settings import Settings
+from epitui.studies.study import Study
+from epitui.tui.state.tab import Tab
+
+_OF_A_FILE = ("network", "period", "start", "repeat", "timing")
+_OF_A_MODEL = ("model", "values", "initial_state")
+
+
+def after_a_reset(tab: Tab) -> Study:
+    """Return the tab's preset, with what is kept of the present settings.
+
+    On a tab without a preset, all that it shares with other tabs stays too, as long as one of its
+    own settings is left to reset.
+    """
+    follows = tab.experiment.parameters.follows
+    if not follows:
+        return tab.preset.study
+    if not tab.has_a_preset:
+        with_the_shared = _preset_with(tab, follows)
+        if with_the_shared != tab.study:
+            return with_the_shared
+    return _preset_with(tab, _users_own(tab))
+
+
+def _users_own(tab: Tab) -> tuple[str, ...]:
+    values, presets = tab.study.values, tab.preset.study.values
+    model = values.get("model")
+    has_a_file = values["network.kind"] == "file"
+    has_another_model = model != presets.get("model")
+    if tab.has_a_preset:  # stepping through the named models is only exploring it
+        has_a_file = has_a_file and values["network.file"] != presets.get("network.file")
+        has_another_model = has_another_model and model not in NAMED
+    if has_a_file:
+        return _OF_A_FILE + _OF_A_MODEL
+    return _OF_A_MODEL if has_another_model else ()
+
+
+def _preset_with(tab: Tab, kept: tuple[str, ...]) -> Study:
+    preset = tab.preset.study
+    unset: Settings = dict.fromkeys(preset.named_keys())
+    changes = {
+        key: value
+        for key, value in (unset | tab.study.values).items()
+        if key.partition(".")[0] in kept
+    }
+    if all(preset.values.get(key) == value for key, value in changes.items()):
+        return preset.having_read(tab.study.read_files)
+    return preset.changed(changes).having_read(tab.study.read_files)
