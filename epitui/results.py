@@ -95,6 +95,11 @@ class Series:
         if self.x.ndim > 1 or not _all_of_shape(self.x.shape, self.y, self.error, self.dx, self.dy):
             raise ValueError(f"the arrays of series '{self.label}' differ in length")
 
+    @property
+    def is_a_guide(self) -> bool:
+        """Whether it only helps to read the chart, as a rule or a word does."""
+        return self.style in ("arrows", "vertical", "horizontal", "text")
+
 
 def mark(
     label: str,
@@ -255,7 +260,7 @@ class Result:
         """Whether nothing has been computed yet, as at the start of a sweep."""
         values = [np.array(list(self.summary.values()), float)]
         for chart in self.charts:
-            values += [series.y for series in chart.series]
+            values += [one.y for one in chart.series if not (one.is_a_guide or one.marker)]
             values += [chart.heat.values] if chart.heat else []
         return not any(np.isfinite(array).any() for array in values)
 

@@ -304,9 +304,7 @@ class Session:
         self.tabs.share(proposal)
         if "period" in self.tab.study.values:
             self.change(proposal)
-        return (
-            f"Set under Time: contacts repeat every {days(whole_days(span))}, from a random start."
-        )
+        return f"Set under Time: Period is {days(period)}, and Start is random."
 
     def finish(self, run: Run) -> None:
         if run is not self.run:  # a newer request has replaced it
