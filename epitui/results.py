@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -15,6 +16,14 @@ Style = Literal[
 Table = dict[str, Any]
 #: Marks a field that most results leave empty.
 SAVED_ONLY_IF_SET = {"optional": True}
+
+
+class Ink(IntEnum):
+    """The values of a series' `group` that choose its color."""
+
+    BLUE, ORANGE, GREEN, PINK, YELLOW, RED, VIOLET, TEAL = range(1, 9)
+    #: No color, for where the colors mean something else; and faint, for what stays behind.
+    PLAIN, GRAY = -1, -2
 
 
 def _as_arrays(item: object, *names: str, dtype: type = float) -> None:
@@ -74,6 +83,7 @@ class Series:
 
     Series of one `group` share a color. A comparison leaves out the `minor` ones.
     `marker` is one character that replaces the automatic marker of `points`.
+    In a comparison it has its `setting`, and if settings have several, the name of its `curve`.
     """
 
     label: str
@@ -86,10 +96,12 @@ class Series:
     group: int | None = None
     minor: bool = False
     marker: str | None = None
+    setting: str = field(default="", metadata=SAVED_ONLY_IF_SET)
+    curve: str = field(default="", metadata=SAVED_ONLY_IF_SET)
 
     def __post_init__(self) -> None:
         _as_arrays(self, "x", "y", "error", "dx", "dy")
-        _require_text(self.label, self.marker or "")
+        _require_text(self.label, self.marker or "", self.setting, self.curve)
         if self.style not in get_args(Style) or not isinstance(self.group or 0, int):
             raise ValueError(f"series '{self.label}' has an unknown style or group")
         if self.x.ndim > 1 or not _all_of_shape(self.x.shape, self.y, self.error, self.dx, self.dy):
@@ -244,11 +256,14 @@ class Result:
     #: These are not public: the labels of compared settings, and the preset for `epitui.save`.
     settings: tuple[str, ...] = field(default=(), repr=False)
     origin: Any = field(default=None, repr=False)
+    #: Those of the notes that answer the experiment's question, and so stand under the chart.
+    answers: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         marked = [str(note) for note in self.notes if isinstance(note, WarningNote)]
         object.__setattr__(self, "warnings", list(dict.fromkeys([*self.warnings, *marked])))
-        object.__setattr__(self, "notes", [*self.warnings, *self.other_notes])
+        notes = dict.fromkeys([*self.warnings, *self.answers, *self.notes])
+        object.__setattr__(self, "notes", list(notes))
 
     @property
     def other_notes(self) -> list[str]:

@@ -30,36 +30,48 @@ _KINDS = {"braille": _Kind("braille", 2, 4), "block": _Kind("hd", 2, 2), "ascii"
 _SLACK = 1e-6
 #: A curve with more points than this for each column of dots is thinned first.
 _MOST_POINTS_IN_A_COLUMN = 8
+#: A curve of which less than this share shows is covered, and then gets stretches of this length.
+_LEAST_SEEN, _COLUMNS_IN_A_TURN = 0.3, 3
 _EMPTY_BRAILLE, _FULL_BRAILLE = "⠀", "⣿"
 #: plotext has one figure for the whole process.
 _lock = threading.Lock()
 
 
 class Canvas(Grid):
-    """Positions are shares of the width and the height, from the lower left."""
+    """Positions are shares of the axes: 0 is the middle of the first cell, and 1 that of the last.
+
+    So a value that has a tick is drawn level with it.
+    """
 
     def __init__(self, width: int, height: int, markers: Markers) -> None:
         super().__init__(width, height)
         self.markers = markers
-        self._in_a_cell = np.array([_KINDS[markers].across, _KINDS[markers].up])
-        self._dots = np.array([width, height]) * self._in_a_cell
+        in_a_cell = np.array([_KINDS[markers].across, _KINDS[markers].up])
+        self._dots = np.array([width, height]) * in_a_cell
+        self._first_dot = (in_a_cell - 1) // 2
+        self._dots_in_an_axis = self._dots - in_a_cell
         self._shades: dict[tuple[int, int], Cell] = {}
+        #: For each curve, the cell that it has drawn at each row and column.
+        self._curves: list[dict[tuple[int, int], Cell]] = []
 
     def cell(self, x: float, y: float) -> tuple[int, int]:
         """The column and the row from the top."""
-        column, up = np.rint(np.array([x, y]) * (self._dots - 1)) // self._in_a_cell
-        return int(column), self.height - 1 - int(up)
+        return round(x * (self.width - 1)), self.height - 1 - round(y * (self.height - 1))
 
     def mark(self, x: float, y: float, glyph: str, style: str) -> None:
         if -_SLACK <= x <= 1 + _SLACK and -_SLACK <= y <= 1 + _SLACK:
             self.write(*self.cell(x, y), glyph, style)
 
     def shade(self, lows: Array, highs: Array, shade: Cell) -> None:
-        """Mark the cells whose middles lie between the two heights of their column."""
-        middles = 1 - (np.arange(self.height) + 0.5) / self.height
-        is_within = (lows <= middles[:, None]) & (middles[:, None] <= highs)
-        is_within &= (highs - lows) * self.height >= 1  # a thinner band would be stray patches
-        for row, column in np.argwhere(is_within).tolist():
+        """Mark the cells between the two heights of each column, as one piece without holes."""
+        lowest, highest = (np.rint(edge * (self.height - 1)) for edge in (lows, highs))
+        # Where it is steep, each column reaches to the one before.
+        lowest[1:], highest[1:] = (
+            np.where(lowest[1:] > highest[:-1], highest[:-1] + 1, lowest[1:]),
+            np.where(highest[1:] < lowest[:-1], lowest[:-1] - 1, highest[1:]),
+        )
+        levels = np.arange(self.height)[::-1, None]
+        for row, column in np.argwhere((lowest <= levels) & (levels <= highest)).tolist():
             self._shades[row, column] = shade
 
     def apply_shades(self) -> None:
@@ -71,22 +83,40 @@ class Canvas(Grid):
             elif shade.startswith("on ") and " on " not in f" {style}":
                 self.rows[row][column] = (glyph, f"{style} {shade}")
 
-    def path(self, x: Array, y: Array, style: str, dash: Dash = SOLID) -> None:
-        """Join the points, with a gap at each NaN."""
+    def path(
+        self, x: Array, y: Array, style: str, dash: Dash = SOLID, *, stays_behind: bool = False
+    ) -> None:
+        """Join the points, with a gap at each NaN. One that stays behind may stay covered."""
         points = _thinned(np.column_stack([x, y]), self._dots[0])
         if len(points):
             # Each point is also a segment, so that one between two gaps shows.
             doubled = np.repeat(points, 2, axis=0)
-            self.strokes(doubled[:-1], doubled[1:], style, dash)
+            drawn = self.strokes(doubled[:-1], doubled[1:], style, dash)
+            self._curves += [] if stays_behind else [drawn]
+
+    def reveal_covered_curves(self) -> None:
+        """Let curves that lie on each other take turns, so that each of them can be seen."""
+
+        def is_covered(curve: dict[tuple[int, int], Cell]) -> bool:
+            seen = sum(self.rows[row][at][1] == style for (row, at), (_, style) in curve.items())
+            return seen < _LEAST_SEEN * len(curve)
+
+        covered = list(filter(is_covered, self._curves))
+        for turn, curve in enumerate(covered):
+            for (row, column), (glyph, style) in curve.items():
+                if column // _COLUMNS_IN_A_TURN % (len(covered) + 1) == turn:
+                    shared, _ = self.rows[row][column]
+                    self.rows[row][column] = (glyph if self.markers == "ascii" else shared, style)
 
     def strokes(
         self, tails: Array, heads: Array, style: str, dash: Dash = SOLID, glyph: str = ""
-    ) -> None:
-        """Draw straight segments. `glyph` replaces that of the dash in ASCII."""
+    ) -> dict[tuple[int, int], Cell]:
+        """Draw straight segments, and return their cells. `glyph` replaces the dash's in ASCII."""
         plain = glyph or dash.glyph
-        dots = self._dots_along(*_clipped(tails, heads))
+        dots = self._dots_along(*clipped(tails, heads))
+        drawn: dict[tuple[int, int], Cell] = {}
         if len(dots) == 0:
-            return
+            return drawn
         if dash != SOLID and self.markers != "ascii":
             moves = np.abs(np.diff(dots, axis=0)).max(axis=1)
             traveled = np.append(0, np.cumsum(moves))
@@ -99,11 +129,12 @@ class Canvas(Grid):
                 glyph = plain
             elif self.markers == "braille" and _EMPTY_BRAILLE <= under <= _FULL_BRAILLE:
                 glyph = chr(ord(glyph) | ord(under))  # keep the dots of both
-            self.rows[row][column] = (glyph, style)
+            self.rows[row][column] = drawn[row, column] = (glyph, style)
+        return drawn
 
     def _dots_along(self, tails: Array, heads: Array) -> Array:
-        tails = tails * (self._dots - 1)
-        heads = heads * (self._dots - 1)
+        tails = self._first_dot + tails * self._dots_in_an_axis
+        heads = self._first_dot + heads * self._dots_in_an_axis
         lengths = np.ceil(np.abs(heads - tails).max(axis=1, initial=0)).astype(int) + 1
         # For each dot: its segment, and how far along that it lies.
         segment = np.repeat(np.arange(len(tails)), lengths)
@@ -133,7 +164,7 @@ def _thinned(points: Array, columns: int) -> Array:
     return points[keep]
 
 
-def _clipped(tails: Array, heads: Array) -> tuple[Array, Array]:
+def clipped(tails: Array, heads: Array) -> tuple[Array, Array]:
     """The parts of the segments inside the unit square (Liang–Barsky)."""
     finite = np.isfinite(tails + heads).all(axis=1)
     steps = (heads - tails)[finite]

@@ -20,6 +20,9 @@ class Row(NamedTuple):
     error: float = math.nan
     #: For a heat map, the value at (x, y).
     value: float = math.nan
+    #: For a band, its limits.
+    low: float = math.nan
+    high: float = math.nan
 
 
 def rows(chart: Chart) -> Iterator[Row]:
@@ -34,10 +37,17 @@ def rows(chart: Chart) -> Iterator[Row]:
         if series.style in ("arrows", "text"):
             continue
         errors = np.full(len(series.y), np.nan) if series.error is None else series.error
+        label = _label_of(series, chart)
         for x, y, error in zip(series.x, series.y, errors, strict=True):
             name = chart.x.word(x) or chart.y.word(y)
-            label = series.label or series.style
-            yield Row(f"{label}: {name}" if name else label, x, y, error)
+            row = Row(f"{label}: {name}" if name else label, x, y, error)
+            yield row._replace(low=y - error, high=y + error) if series.style == "band" else row
+
+
+def _label_of(series: Series, chart: Chart) -> str:
+    """A band that a release has saved without a label is named after its curve."""
+    curves = [one.label for one in chart.series if one.group == series.group and one.label]
+    return series.label or " ".join([*curves[:1], series.style])
 
 
 def reading(chart: Chart, plot: Plot, x: float, y: float) -> list[str]:

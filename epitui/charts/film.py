@@ -37,7 +37,7 @@ def frame(chart: Chart, film: Film, index: int, width: int, height: int, look: L
     grid.put(0, height - 1, _key(film, index, states, seats, width, look))
     if split < width:
         curves = _so_far(chart, states, film.times[index])
-        grid.paste(split, 0, plot(curves, width - split, height - 1, look, is_labeled=False).grid)
+        grid.paste(split, 0, plot(curves, width - split, height - 1, look, names_series=False).grid)
     return grid
 
 

@@ -60,22 +60,34 @@ def draw(canvas: Canvas, heat: HeatMap, across: Scale, up: Scale, look: Look) ->
     """In color, a cell shows two values, one in each half."""
     if not heat.values.size:
         return
-    columns = nearest(heat.x, across, np.linspace(0, 1, canvas.width))
-    halves = nearest(heat.y, up, np.linspace(1, 0, 2 * canvas.height))
+    x, y = np.linspace(0, 1, canvas.width), np.linspace(1, 0, canvas.height)
+    quarter = 0.25 / max(canvas.height - 1, 1)
+    columns = nearest(heat.x, across, x)
+    halves = nearest(heat.y, up, np.column_stack([y + quarter, y - quarter]).ravel())
     shares = _value_scale(heat).share(heat.values)
     regions = np.zeros(shares.shape, int) if heat.region is None else heat.region
     levels = np.rint(np.clip(shares, 0, 1) * (_LEVELS - 1))
     levels = np.where(np.isnan(shares) | (regions > 0), _NO_VALUE, levels).astype(int)
     shown = np.ix_(halves, columns)
     level_at, region_at = levels[shown].tolist(), regions[shown].tolist()
-    for row in range(canvas.height):
-        for column in range(canvas.width):
+    for row in _covered(heat.y, up, y):
+        for column in _covered(heat.x, across, x):
             region = region_at[2 * row][column]
             if region > 0:
                 cell = _region(region - 1, look)
             else:
                 cell = _two_levels(level_at[2 * row][column], level_at[2 * row + 1][column], look)
             canvas.rows[row][column] = cell
+
+
+def _covered(grid: Array, scale: Scale, places: Array) -> list[int]:
+    """Return the cells of an axis that the map reaches, since the axis may go on beyond it."""
+    shares = scale.share(grid)
+    shares = np.unique(shares[np.isfinite(shares)])
+    if len(shares) < 2:
+        return list(range(len(places)))
+    reach = max(np.diff(shares).min(), 1 / len(places)) / 2
+    return np.flatnonzero((places >= shares[0] - reach) & (places <= shares[-1] + reach)).tolist()
 
 
 def _two_levels(upper: int, lower: int, look: Look) -> Cell:
@@ -93,7 +105,7 @@ def legend(heat: HeatMap, look: Look) -> list[list[Cell]]:
         levels = np.linspace(0, _LEVELS - 1, _CELLS_IN_THE_LEGEND).astype(int)
         bar = [_shade(level, look) for level in levels]
         label = f"{heat.label} (log)" if heat.log else heat.label
-        entries.append(cells(f"{label} {low:.3g} ") + bar + cells(f" {high:.3g}"))
+        entries.append(cells(f"{label} {low:.2g} ") + bar + cells(f" {high:.3g}"))
     for index, name in enumerate(heat.regions):
         if heat.region is not None and (heat.region == index + 1).any():
             entries.append([_region(index, look)] * 2 + cells(f" {name}"))

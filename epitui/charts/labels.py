@@ -1,23 +1,25 @@
-"""Names the series: at their right ends where there is room, and otherwise in a legend below."""
+"""Names the series: at their right ends where there is room, and otherwise in a legend."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from epitui.charts.grid import BLANK, Cell, cells, shorten
+from epitui.charts.grid import BLANK, cells, shorten
+from epitui.charts.lines import Line
 from epitui.charts.look import Look
-from epitui.charts.pens import Pen, pens, sample
+from epitui.charts.pens import SOLID, Pen, curve_names, sample
 from epitui.charts.scale import Scale, is_inside
 from epitui.results import Series
 
-Line = list[Cell]
+Drawn = list[tuple[Series, Pen]]
 _GAP = [BLANK] * 2
 _CURVES = ("line", "dashed", "points")
-#: Labels at the ends take at most this share of the width.
-_MOST_MARGIN = 0.27
 #: A curve that gets this far across has its end at the edge.
 _AT_THE_EDGE = 0.9
-_LONGEST, _SHORTEST = 44, 7
+_SHORTEST = 7
+#: A comparison of more curves than this gets a key of colors and a key of dashes.
+_MOST_NAMED_ONE_BY_ONE = 4
 
 
 class EndLabel(NamedTuple):
@@ -31,43 +33,89 @@ class Entry(NamedTuple):
     sample: Line
     label: Line
 
+    @property
+    def text(self) -> Line:
+        return [*self.sample, BLANK, *self.label] if self.label else self.sample
 
-def place(
-    series: list[Series], across: Scale, up: Scale, width: int, rows: int, look: Look
-) -> tuple[list[EndLabel], list[Entry]]:
-    if len(series) == 1 and series[0].style == "bars":  # the axes say it all
-        return [], []
-    named = [
+
+def to_be_named(drawn: Drawn, y_label: str) -> Drawn:
+    """Return those that the axes and the title do not name already."""
+    if len(drawn) == 1 and (drawn[0][0].style in ("bars", "cloud") or drawn[0][0].label == y_label):
+        return []
+    has_many_bands = sum(one.style == "band" for one, _ in drawn) > 1  # each in its curve's color
+    return [
         (one, pen)
-        for one, pen in zip(series, pens(series, look), strict=True)
-        if one.label and one.style != "text"
+        for one, pen in drawn
+        if one.label and one.style != "text" and not (one.style == "band" and has_many_bands)
     ]
-    ends = {id(one): _end_label(one, pen, across, up, look) for one, pen in named}
-    fitting = {
-        key: end for key, end in ends.items() if end and len(end.text) <= _MOST_MARGIN * width
-    }
+
+
+def at_the_ends(
+    named: Drawn, across: Scale, up: Scale, most_columns: int, rows: int, look: Look
+) -> list[EndLabel]:
+    """Return the labels that can stand at their curves' right ends."""
+    if _has_two_keys(named, look):
+        return []
+    ends = [_end_label(one, pen, across, up, look) for one, pen in named]
+    fitting = [end for end in ends if end and len(end.text) <= most_columns]
+    labeled = [end.series for end in fitting]
     # One label alone, or only some of a kind, would be harder to find than a legend is.
-    curves = [one for one, _ in named if one.style in _CURVES and len(one.x) > 1 and not one.minor]
-    if not 2 <= len(fitting) <= rows or not all(id(one) in fitting for one in curves):
-        fitting = {}
-    legend = [
-        Entry(sample(one, pen, look), cells(one.label))
-        for one, pen in named
-        if id(one) not in fitting
+    missing = [
+        one for one, _ in named if one.style in _CURVES and len(one.x) > 1 and one not in labeled
     ]
-    return list(fitting.values()), legend
+    if missing:
+        fitting = [end for end in fitting if not end.series.minor]
+    is_whole = all(one.minor for one in missing)
+    return fitting if is_whole and 2 <= len(fitting) <= rows else []
+
+
+def in_the_legend(named: Drawn, look: Look) -> Drawn:
+    """Return what a legend lists. In a large comparison, that is each color and each dash once."""
+    if not _has_two_keys(named, look):
+        return named
+    compared = [(one, pen) for one, pen in named if one.curve]
+    settings = {
+        one.setting: (replace(one, label=one.setting, style="line"), _solid(pen))
+        for one, pen in compared
+    }
+    curves = []
+    for name in curve_names([one for one, _ in compared]):
+        one, pen = next((one, pen) for one, pen in compared if one.curve == name)
+        curves.append((replace(one, label=name), replace(pen, color=look.color(-1), number=None)))
+    return [*settings.values(), *curves, *((one, pen) for one, pen in named if not one.curve)]
+
+
+def entries(listed: Drawn, look: Look) -> list[Entry]:
+    return [Entry(sample(one, pen, look), cells(one.label)) for one, pen in listed]
+
+
+def _solid(pen: Pen) -> Pen:
+    return replace(pen, dash=SOLID, variant=0)
+
+
+def _has_two_keys(named: Drawn, look: Look) -> bool:
+    compared = [one for one, _ in named if one.curve]
+    return len(compared) > _MOST_NAMED_ONE_BY_ONE and not look.needs_patterns
+
+
+def right_end(one: Series, across: Scale, up: Scale) -> tuple[float, float]:
+    """Return where a curve's visible part ends on the right, as shares; NaN if it has none."""
+    x, y = across.share(one.x), up.share(one.y)
+    shown = np.flatnonzero(is_inside(x) & is_inside(y))
+    if len(shown) < 2:
+        return np.nan, np.nan
+    end = shown[-1] if x[shown[-1]] >= x[shown[0]] else shown[0]
+    return float(x[end]), float(y[end])
 
 
 def _end_label(one: Series, pen: Pen, across: Scale, up: Scale, look: Look) -> EndLabel | None:
     if one.style not in _CURVES or across.names:
         return None
-    x, y = across.share(one.x), up.share(one.y)
-    shown = np.flatnonzero(is_inside(x) & is_inside(y))
-    if len(shown) < 2 or x[shown[-1]] < _AT_THE_EDGE:
+    x, y = right_end(one, across, up)
+    if not x >= _AT_THE_EDGE:
         return None
-    needs_a_sample = look.colorless or look.markers == "ascii"
-    before = [*sample(one, pen, look), BLANK] if needs_a_sample else []
-    return EndLabel(one, float(y[shown[-1]]), before + cells(one.label, pen.color))
+    before = [*sample(one, pen, look), BLANK] if look.needs_patterns or pen.variant else []
+    return EndLabel(one, y, before + cells(one.label, pen.color))
 
 
 def spread_out(ends: list[EndLabel], rows: int) -> list[tuple[int, Line]]:
@@ -82,23 +130,27 @@ def spread_out(ends: list[EndLabel], rows: int) -> list[tuple[int, Line]]:
     return [(row, end.text) for row, end in zip(places, ends, strict=True)]
 
 
-def footer(entries: list[Entry], x_label: Line, width: int, most_rows: int) -> list[Line]:
-    """The x label at the right of the first line, with the legend flowing around it.
+def footer(legend: list[Entry], x_label: Line, width: int, most_rows: int) -> list[Line]:
+    """Return the legend's lines, with any x label at the right of the first.
 
     If there are too many, their labels lose their middles, and only then are some left out.
     """
-    for longest in range(_LONGEST, _SHORTEST - 1, -1):
-        items = [[*entry.sample, BLANK, *_abridged(entry.label, longest)] for entry in entries]
-        lines = _flowed(items, width, first_room=width - len(x_label) - len(_GAP))
-        if len(lines) <= most_rows:
+    if not (legend or x_label):
+        return []
+    first_room = width - len(x_label) - len(_GAP) if x_label else width
+    longest = min(max((len(entry.label) for entry in legend), default=0), width)
+    while True:
+        items = [Entry(entry.sample, _abridged(entry.label, longest)).text for entry in legend]
+        lines = _flowed(items, width, first_room)
+        if len(lines) <= most_rows or longest <= _SHORTEST:
             break
+        longest -= 1
     if len(lines) > most_rows:
-        more = cells(f"+{sum(map(len, lines[most_rows:]))}")
+        more = cells(f"+{sum(map(len, lines[most_rows:])) + 1}")
         lines = lines[:most_rows]
         lines[-1] = [*lines[-1][:-1], more] if len(lines[-1]) > 1 else lines[-1]
     joined = [[cell for item in line for cell in item + _GAP] for line in lines]
-    before_the_label = max(0, width - len(x_label))
-    joined[0] = (joined[0] + [BLANK] * width)[:before_the_label] + x_label
+    joined[0] = (joined[0] + [BLANK] * width)[: max(0, width - len(x_label))] + x_label
     return joined
 
 
@@ -106,7 +158,7 @@ def _flowed(items: list[Line], width: int, first_room: int) -> list[list[Line]]:
     lines: list[list[Line]] = [[]]
     room = first_room
     for item in items:
-        if len(item) > room:
+        if len(item) > room and room < width:
             lines.append([])
             room = width
         lines[-1].append(shorten(item, width))

@@ -10,6 +10,7 @@ from typing import Literal, get_args
 Markers = Literal["braille", "block", "ascii"]
 MARKERS: tuple[Markers, ...] = get_args(Markers)
 
+COLORS = 8
 _ON_DARK = ("#56b4e9", "#f0a030", "#3fcf8e", "#e586c0", "#e8dc50", "#ff6e5a", "#a99bff", "#5fe0d8")
 _ON_LIGHT = ("#0065a8", "#b85c00", "#00795a", "#a8327f", "#7d7000", "#c62d1f", "#5b45c9", "#007c86")
 #: Rounded to 16 colors, blue and green above would become one, and so would orange and red.
@@ -37,9 +38,9 @@ _FEW_ON_LIGHT = (
 _DARK_PAPER, _LIGHT_PAPER, _TINT = 0x12, 0xE0, 0.25
 # Each group is an ASCII character, then those that it stands in for.
 _GROUPS = (
-    "-─╌┄–−—▔⁻ _▁▂▃ =━╸╺ |│┃▌▐▏▕▊▎ :┊▒ !╎≠ +┤┬└╭╮╰╯┌┐┘├┴┼✓ o● @◐ #■█▀▄▅▆▇"
+    "-─╌┄┈╶–−—▔⁻ _▁▂▃ =━╸╺ |│┃▌▐▏▕▊▎ :┊▒ !╎≠ +┤┬└╭╮╰╯┌┐┘├┴┼✓ o● @◐ #■█▀▄▅▆▇"
     " ^▲↑ %◆▞ v▼↓ν O○ 0□ A△ V◇ U▽ x×χ X✗"
-    " <◂←≤⟨ >▸→≥⟩ /↗↙╱ \\↖↘ .·…░ ~±≈∝ *▓• '′ SΣ∫ aα bβ gγ dδ eε hη tτθ TΘ lλ LΛ mμ rρ sσ fφ"
+    " <◂←≤⟨ >▸→≥⟩ /↗↙╱ \\↖↘ .·‥…░ ~±≈∝ *▓• '′ SΣ∫ aα bβ gγ dδ eε hη tτθ TΘ lλ LΛ mμ rρ sσ fφ"
 )
 _LOOKALIKES = {fancy: group[0] for group in _GROUPS.split() for fancy in group[1:]}
 
@@ -54,6 +55,9 @@ class Look:
     colorless: bool = False
 
     def color(self, index: int) -> str:
+        """Return the palette's color, or for a negative index, that of plain text."""
+        if index < 0:
+            return "#c4c4c4" if self.dark else "#303030"
         palette = _ON_DARK if self.dark else _ON_LIGHT
         if not (self.many_colors or self.colorless):
             palette = _FEW_ON_DARK if self.dark else _FEW_ON_LIGHT
@@ -69,6 +73,11 @@ class Look:
         paper = _DARK_PAPER if self.dark else _LIGHT_PAPER
         tint = [round(paper + _TINT * (ink - paper)) for ink in bytes.fromhex(color[1:])]
         return " ", f"on #{bytes(tint).hex()}"
+
+    @property
+    def needs_patterns(self) -> bool:
+        """Whether curves must differ by more than color, as in text that is copied or saved."""
+        return self.colorless or self.markers == "ascii"
 
     @property
     def faint(self) -> str:

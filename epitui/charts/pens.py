@@ -1,14 +1,14 @@
 """How each series is told from the others: by color, and by symbol or dash."""
 
 import itertools
+from collections import Counter
 from dataclasses import dataclass
 
 from epitui.charts.grid import Cell, cells
-from epitui.charts.look import Look
-from epitui.results import Series
+from epitui.charts.look import COLORS, Look
+from epitui.results import Ink, Series
 
-_SYMBOLS, _RULES = "●■▲◆▼×+*", "┊╎│┃"
-_GUIDES = ("arrows", "vertical", "horizontal", "text")
+_SYMBOLS, _RULES = "●■▲◆▼×+*", "┊│╎┃"
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,17 @@ class Dash:
 
 SOLID = Dash("1", "──", "*")
 THEORY = Dash("1111000", "╌╌", ".")
-FAINT = Dash("10", "··", ".")
-#: Without color, measured curves take these in turn.
-_WITHOUT_COLOR = (
+FAINT = Dash("10", "┈┈", "-")
+#: Curves that share a color, or have none, take these in turn: measured ones, and theory.
+_DASHES = (
     SOLID,
     Dash("100", "··", "+"),
     Dash("111111001000", "─·", "="),
     Dash("1100", "┄┄", "~"),
+    Dash("1111111100000", "─ ", "#"),
+    Dash("1010000", "‥ ", "x"),
 )
+_THEORY_DASHES = (THEORY, Dash("11000", "╶╶", ","), Dash("111001000", "╌·", "'"))
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,12 @@ class Pen:
     #: For measured points, and for a vertical rule.
     symbol: str
     dash: Dash
+    #: 0, unless something else than color has to tell it from another series.
+    variant: int
+
+    @property
+    def is_faint(self) -> bool:
+        return self.number is None
 
 
 def color_numbers(series: list[Series]) -> list[int | None]:
@@ -47,26 +56,49 @@ def color_numbers(series: list[Series]) -> list[int | None]:
     free = (number for number in itertools.count() if number not in taken)
     numbers: list[int | None] = []
     for one in series:
-        if one.group:
-            numbers.append(one.group - 1)
-        elif one.style in _GUIDES:
+        if one.group == Ink.GRAY or (one.is_a_guide and not one.group):
             numbers.append(None)
         else:
-            numbers.append(next(free))
+            numbers.append(one.group - 1 if one.group else next(free))
     return numbers
 
 
-def pens(series: list[Series], look: Look) -> list[Pen]:
-    rules = itertools.cycle(_RULES)
-    dashes = itertools.cycle(_WITHOUT_COLOR)
+def curve_names(series: list[Series]) -> list[str]:
+    """Return the curves of a comparison in the order of their dashes, the commonest first."""
+    return [name for name, _ in Counter(one.curve for one in series if one.curve).most_common()]
+
+
+def _variants(series: list[Series], numbers: list[int | None]) -> list[int]:
+    """In a comparison the dash tells the curve. Elsewhere it parts series that would look alike."""
+    curves = curve_names(series)
+    alike = Counter[tuple[object, ...]]()
     found = []
-    for one, number in zip(series, color_numbers(series), strict=True):
-        symbol = next(rules) if one.style == "vertical" else _SYMBOLS[(number or 0) % len(_SYMBOLS)]
-        dash = THEORY if one.style == "dashed" else SOLID
-        if one.style == "line" and (look.colorless or look.markers == "ascii"):
-            dash = next(dashes)
+    for one, number in zip(series, numbers, strict=True):
+        if one.curve:
+            found.append(curves.index(one.curve) + len(curves) * (max(number or 0, 0) // COLORS))
+            continue
+        color = number if number is None or number < 0 else number % COLORS
+        looks = (color, "line" if one.style == "points" else one.style, one.marker)
+        found.append(alike[looks])
+        alike[looks] += 1
+    return found
+
+
+def pens(series: list[Series], look: Look) -> list[Pen]:
+    numbers = color_numbers(series)
+    seen = Counter[str]()
+    rules = curve_names([one for one in series if one.style == "vertical"])
+    found = []
+    for one, number, variant in zip(series, numbers, _variants(series, numbers), strict=True):
+        turn = seen[one.style] if look.needs_patterns else variant
+        dashes = _THEORY_DASHES if one.style == "dashed" else _DASHES
+        symbol = _SYMBOLS[(variant if one.curve else max(number or 0, 0) + variant) % len(_SYMBOLS)]
+        if one.style == "vertical":
+            place = rules.index(one.curve) if one.curve else seen[one.style]
+            symbol = _RULES[place % len(_RULES)]
         color = look.faint if number is None else look.color(number)
-        found.append(Pen(color, number, one.marker or symbol, dash))
+        found.append(Pen(color, number, one.marker or symbol, dashes[turn % len(dashes)], variant))
+        seen[one.style] += 1
     return found
 
 
@@ -74,7 +106,8 @@ def sample(one: Series, pen: Pen, look: Look) -> list[Cell]:
     """What stands for a series in the legend."""
     if one.style == "band":
         return [look.shade(pen.number)] * 2
-    if one.style in ("line", "dashed"):
-        return cells(2 * pen.dash.glyph if look.markers == "ascii" else pen.dash.sample, pen.color)
-    samples = {"horizontal": "╌╌", "arrows": "→", "cloud": "•", "bars": "█"}
+    if one.style in ("line", "dashed", "horizontal"):
+        dash = FAINT if one.style == "horizontal" else pen.dash
+        return cells(2 * dash.glyph if look.markers == "ascii" else dash.sample, pen.color)
+    samples = {"arrows": "→", "cloud": "·", "bars": "█"}
     return cells(samples.get(one.style, pen.symbol), pen.color)

@@ -4,17 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epitui.charts import heat, labels, series
+from epitui.charts import alignment, heat, labels, series, visible
 from epitui.charts.canvas import Canvas
 from epitui.charts.grid import BLANK, Cell, Grid, cells, shorten
+from epitui.charts.labels import Drawn
+from epitui.charts.lines import Line
 from epitui.charts.look import Look, to_ascii
+from epitui.charts.pens import pens
 from epitui.charts.scale import Scale, is_inside, transform
-from epitui.results import Array, Chart
+from epitui.results import Array, Chart, Series
 
 _SHORTEST_NAME = 4
-#: The y label above the plotting area, and the axis and its numbers below.
-_ROWS_AROUND = 3
+#: The x axis and its numbers.
+_ROWS_BELOW = 2
 _LEAST_COLUMNS, _LEAST_ROWS = 8, 2
+#: Labels at the right take at most this share of the width, which at 80 columns leaves 57 or more.
+_MOST_MARGIN = 0.18
 
 
 @dataclass(frozen=True)
@@ -30,15 +35,14 @@ class Plot:
     height: int = 0
 
 
-def scales(chart: Chart) -> tuple[Scale, Scale]:
-    """Each axis spans only what the other can show."""
+def scales(chart: Chart, *, roomy: bool = False) -> tuple[Scale, Scale]:
+    """Return the axes that just hold the data. Each spans only what the other can show."""
     xs = [chart.heat.x] if chart.heat else []
     for one in chart.series:
         if one.style == "vertical":
             xs.append(one.x)
         elif one.style == "bars":
-            half = series.bar_width(one, bool(chart.x.names)) / 2
-            xs += [one.x - half, one.x + half]
+            xs += series.bar_edges(one, log=chart.x.log, has_names=bool(chart.x.names))
         else:
             xs.append(one.x[np.isfinite(transform(one.y, chart.y.log))])
     across = Scale.fit(chart.x, _joined(xs))
@@ -50,49 +54,112 @@ def scales(chart: Chart) -> tuple[Scale, Scale]:
         if one.style in ("band", "bars") and one.error is not None:
             with np.errstate(all="ignore"):
                 ys.append((one.y + one.error)[seen])
-    return across, Scale.fit(chart.y, _joined(ys), roomy=not chart.heat)
+    return across, Scale.fit(chart.y, _joined(ys), roomy=roomy and not chart.heat)
 
 
 def _joined(arrays: list[Array]) -> Array:
     return np.concatenate([np.empty(0), *arrays])
 
 
-def plot(chart: Chart, width: int, height: int, look: Look, *, is_labeled: bool = True) -> Plot:
-    """Draw everything but the title. Unless `is_labeled`, nothing names the series."""
+def drawn_with(chart_series: list[Series], across: Scale, up: Scale, look: Look) -> Drawn:
+    """Return the visible series with their pens, which do not depend on what is visible."""
+    every = zip(chart_series, pens(chart_series, look), strict=True)
+    return [(one, pen) for one, pen in every if visible.is_visible(one, across, up)]
+
+
+@dataclass(frozen=True)
+class _Legend:
+    """The names of the series: at their ends, in a list at the right, and in lines below."""
+
+    ends: list[labels.EndLabel]
+    beside: list[Line]
+    below: list[Line]
+
+    @property
+    def margin(self) -> int:
+        texts = [end.text for end in self.ends] + self.beside
+        return max((len(text) + 1 for text in texts), default=0)
+
+
+def plot(
+    chart: Chart,
+    width: int,
+    height: int,
+    look: Look,
+    *,
+    names_series: bool = True,
+    names_axes: bool = True,
+) -> Plot:
+    """Draw everything but the title. A frame around it may name the axes instead."""
     grid = Grid(width, height)
     across, up = scales(chart)
-    ends: list[labels.EndLabel] = []
-    entries: list[labels.Entry] = []
-    if is_labeled:
-        ends, entries = labels.place(
-            chart.series, across, up, width, height - _ROWS_AROUND - 2, look
-        )
-    if is_labeled and chart.heat:
-        entries = [labels.Entry(entry, []) for entry in heat.legend(chart.heat, look)] + entries
-    footer = labels.footer(entries, cells(chart.x.label, "italic"), width, max(1, height // 4))
-    margin = max((len(end.text) + 1 for end in ends), default=0)
+    top = 1 if names_axes else 0
     is_staggered = _names_crowd(across, width)
-    rows = height - _ROWS_AROUND - len(footer) - (1 if is_staggered else 0)
-    # Ticks come every other row at first, and ever more sparsely on a taller chart.
+    rows = height - top - _ROWS_BELOW - (1 if is_staggered else 0)
+    drawn = drawn_with(visible.as_drawn(chart.series, across, up, rows - 1), across, up, look)
+    x_label = cells(chart.x.label, "italic") if names_axes else []
+    legend = _legend(chart, drawn if names_series else [], x_label, width, rows, look)
+    rows -= len(legend.below)
+    up = alignment.for_rows(up, rows) if rows >= _LEAST_ROWS else up
+    # Ticks that are not aligned come every other row at first, and then ever more sparsely.
     y_ticks = up.ticks(min(rows // 2, 3 + rows // 6))
     left = max((len(cells(label)) for _, label in y_ticks), default=0) + 1
-    columns = width - left - margin
+    columns = width - left - legend.margin
     if rows < _LEAST_ROWS or columns < _LEAST_COLUMNS:
         grid.write(0, 0, "Too small to draw", look.faint)
         return Plot(grid, across, up)
 
-    canvas = _area(chart, Canvas(columns, rows, look.markers), across, up, look)
-    grid.write(0, 0, chart.y.label, "italic")
-    grid.paste(left, 1, canvas)
-    _draw_y_axis(grid, canvas, left, y_ticks, look)
-    _draw_x_axis(grid, canvas, left, across, is_staggered, look)
+    across = alignment.for_columns(across, columns)
+    canvas = _area(chart, drawn, Canvas(columns, rows, look.markers), across, up, look)
+    area = Plot(grid, across, up, left=left, top=top, width=columns, height=rows)
+    grid.paste(left, top, canvas)
+    _draw_y_axis(area, canvas, y_ticks, look)
+    _draw_x_axis(area, canvas, is_staggered, look)
     if look.markers == "ascii":
         _make_ascii(grid)
-    for row, text in labels.spread_out(ends, rows):
-        grid.put(left + columns + 1, 1 + max(row, -1), _with_ascii_samples(text, look))
-    for row, content in enumerate(footer, height - len(footer)):
+    if names_axes:
+        grid.write(0, 0, chart.y.label, "italic")
+    _draw_legend(area, legend, look)
+    return area
+
+
+def _legend(
+    chart: Chart, drawn: Drawn, x_label: Line, width: int, rows: int, look: Look
+) -> _Legend:
+    most_columns = int(_MOST_MARGIN * width) - 1
+    named = labels.to_be_named(drawn, chart.y.label)
+    ends = labels.at_the_ends(named, *scales(chart), most_columns, rows - 2, look)
+    if ends and len(ends) < len(named):  # one legend is easier to read than two, if it is short
+        whole = labels.footer(labels.entries(named, look), x_label, width, most_rows=2)
+        ends = [] if len(whole) == 1 else ends
+    at_their_ends = [end.series for end in ends]
+    others = [(one, pen) for one, pen in named if one not in at_their_ends]
+    entries = labels.entries(labels.in_the_legend(others, look), look)
+    if chart.heat:
+        entries = [labels.Entry(entry, []) for entry in heat.legend(chart.heat, look)] + entries
+    below = labels.footer(entries, x_label, width, most_rows=max(1, rows // 2))
+    is_narrow = all(len(entry.text) <= most_columns for entry in entries)
+    if len(below) > 1 and is_narrow and not ends and len(entries) < rows:  # rows are dearer
+        return _Legend([], [entry.text for entry in entries], labels.footer([], x_label, width, 1))
+    return _Legend(ends, [], below)
+
+
+def _draw_legend(area: Plot, legend: _Legend, look: Look) -> None:
+    grid, right = area.grid, area.left + area.width
+    for row, text in enumerate(legend.beside, area.top):
+        grid.put(right + 1, row, _with_ascii_samples(text, look))
+    # The axis may go on beyond the curves, and their labels should not.
+    in_the_area = [row[:right] for row in grid.rows[area.top : area.top + area.height]]
+    while legend.ends and all(row[right - 1] == BLANK for row in in_the_area):
+        right -= 1
+    ends = [
+        end._replace(height=labels.right_end(end.series, area.across, area.up)[1])
+        for end in legend.ends
+    ]
+    for row, text in labels.spread_out(ends, area.height):
+        grid.put(right + 1, area.top + row, _with_ascii_samples(text, look))
+    for row, content in enumerate(legend.below, grid.height - len(legend.below)):
         grid.put(0, row, _with_ascii_samples(content, look))
-    return Plot(grid, across, up, left=left, top=1, width=columns, height=rows)
 
 
 def _names_crowd(across: Scale, width: int) -> bool:
@@ -101,39 +168,37 @@ def _names_crowd(across: Scale, width: int) -> bool:
     return len(names) * (max(map(len, names), default=0) + 1) > width - _LEAST_COLUMNS
 
 
-def _area(chart: Chart, canvas: Canvas, across: Scale, up: Scale, look: Look) -> Canvas:
+def _area(
+    chart: Chart, drawn: Drawn, canvas: Canvas, across: Scale, up: Scale, look: Look
+) -> Canvas:
     if chart.heat:
         heat.draw(canvas, chart.heat, across, up, look)
-    series.draw(canvas, chart.series, across, up, look)
-    if not chart.heat and all(cell == BLANK for row in canvas.rows for cell in row):
+    series.draw(canvas, drawn, across, up, look)
+    if not chart.heat and not drawn:
         canvas.write(2, canvas.height // 2, "Nothing to draw on these axes yet", look.faint)
     return canvas
 
 
-def _draw_y_axis(
-    grid: Grid, canvas: Canvas, left: int, ticks: list[tuple[float, str]], look: Look
-) -> None:
-    for row in range(canvas.height):
-        grid.write(left - 1, 1 + row, "│", look.faint)
+def _draw_y_axis(area: Plot, canvas: Canvas, ticks: list[tuple[float, str]], look: Look) -> None:
+    for row in range(area.height):
+        area.grid.write(area.left - 1, area.top + row, "│", look.faint)
     for share, label in ticks:
         _, row = canvas.cell(0, share)
-        grid.write(0, 1 + row, label.rjust(left - 1) + "┤", look.faint)
+        area.grid.write(0, area.top + row, label.rjust(area.left - 1) + "┤", look.faint)
 
 
-def _draw_x_axis(
-    grid: Grid, canvas: Canvas, left: int, across: Scale, is_staggered: bool, look: Look
-) -> None:
-    row = canvas.height + 1
-    grid.write(left - 1, row, "└" + "─" * canvas.width, look.faint)
-    # Ticks come every seven columns at first, and ever more sparsely on a wider chart.
-    ticks = across.ticks(min(canvas.width // 7, 4 + canvas.width // 25))
+def _draw_x_axis(area: Plot, canvas: Canvas, is_staggered: bool, look: Look) -> None:
+    grid, row = area.grid, area.top + area.height
+    grid.write(area.left - 1, row, "└" + "─" * area.width, look.faint)
+    # Ticks that are not aligned come every seven columns at first, and then ever more sparsely.
+    ticks = area.across.ticks(min(area.width // 7, 4 + area.width // 25))
     first_free = [0, 0] if is_staggered else [0]
     for count, (share, label) in enumerate(ticks):
         text = cells(label, look.faint)
         if is_staggered:
-            text = shorten(text, max(2 * canvas.width // len(ticks) - 1, _SHORTEST_NAME))
+            text = shorten(text, max(2 * area.width // len(ticks) - 1, _SHORTEST_NAME))
         line = count % len(first_free)
-        column = left + canvas.cell(share, 0)[0]
+        column = area.left + canvas.cell(share, 0)[0]
         start = max(0, min(column - len(text) // 2, grid.width - len(text)))
         if start >= first_free[line]:
             grid.write(column, row, "┬", look.faint)
@@ -142,9 +207,7 @@ def _draw_x_axis(
 
 
 def _make_ascii(grid: Grid) -> None:
-    """All but the label of the y axis."""
-    for row in range(1, grid.height):
-        grid.rows[row] = [(to_ascii(text)[:1], style) for text, style in grid.rows[row]]
+    grid.rows = [[(to_ascii(text)[:1], style) for text, style in row] for row in grid.rows]
 
 
 def _with_ascii_samples(line: list[Cell], look: Look) -> list[Cell]:

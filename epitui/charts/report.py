@@ -6,8 +6,8 @@ from rich.segment import Segment, Segments
 from rich.text import Text
 
 from epitui.charts import film
-from epitui.charts.answer import answer, answer_lines, numbers
 from epitui.charts.grid import Grid
+from epitui.charts.headline import headline, headline_lines, numbers
 from epitui.charts.look import Look
 from epitui.charts.plot import plot
 from epitui.results import Chart, Result
@@ -17,16 +17,20 @@ from epitui.text.display import printable
 
 
 def report(
-    result: Result, experiment: Experiment, width: int, height: int, look: Look
+    result: Result, experiment: Experiment, answer: str, width: int, height: int, look: Look
 ) -> Iterator[Text | Segments]:
+    """`answer` is that of a preset to its question, if it has one."""
     for chart in result.charts:
         yield Text(printable(chart.title), "bold")
         yield _picture(chart, width, height, look)
         yield Text()
     for warning in result.warnings:
         yield Text(f"Warning: {printable(warning)}", f"bold {look.color(ORANGE)}")
-    table = answer_lines(answer(result, experiment.headline, experiment.numbers), width, look.faint)
-    if table:
+    in_words = [answer] if answer else list(result.answers)
+    for sentence in in_words:
+        yield Text(printable(sentence), "bold")
+    found = headline(result, experiment.headline, experiment.numbers)
+    if table := headline_lines(found, width, look.faint):
         grid = Grid(width, len(table))
         for row, line in enumerate(table):
             grid.put(0, row, line)
@@ -41,7 +45,8 @@ def report(
     if result.partial:
         yield Text("Partial: the run was stopped before it finished.")
     for note in result.other_notes:
-        yield Text(f"Note: {printable(note)}")
+        if note not in in_words:
+            yield Text(f"Note: {printable(note)}")
 
 
 def _picture(chart: Chart, width: int, height: int, look: Look) -> Segments:

@@ -21,7 +21,7 @@ _MARGIN = 0.001
 #: Free limits move outwards in steps of which a linear and a log axis have about this many.
 _LINEAR_STEPS, _LOG_STEPS = 6, 8
 #: In decades: a log axis has even ticks below the first span, and whole decades from the second.
-_LEAST_LOG_SPAN, _LEAST_SPAN_FOR_DECADES = 0.7, 3
+LEAST_LOG_SPAN, _LEAST_SPAN_FOR_DECADES = 0.7, 3
 
 _LONGEST_NAME = 12
 
@@ -51,10 +51,14 @@ class Scale:
     high: float
     log: bool
     names: tuple[str, ...] = ()
+    #: Once it is fitted to cells: the transformed distance between ticks, and on a log axis the
+    #: leading digits that get one in each decade.
+    step: float = 0.0
+    leads: tuple[int, ...] = (1,)
 
     @classmethod
     def fit(cls, axis: Axis, values: ArrayLike, *, roomy: bool = False) -> "Scale":
-        """`roomy` rounds free limits outwards, so that they stay put while data streams in."""
+        """`roomy` rounds free limits outwards."""
         shown = transform(values, axis.log)
         shown = shown[np.isfinite(shown)]
         low, high = (float(shown.min()), float(shown.max())) if len(shown) else (0.0, 0.0)
@@ -93,14 +97,20 @@ class Scale:
             return 10 ** np.clip(plotted, -_LARGEST_DECADE, _LARGEST_DECADE)
         return plotted
 
-    def ticks(self, most: int) -> list[Tick]:
-        """Up to about `most` round values."""
+    def ticks(self, most: int = 2) -> list[Tick]:
+        """Return those of its `step`, or without one, up to about `most` round values."""
         if self.names:  # all of them: where there is no room, some are left out in drawing
             names = [_shortened(name) for name in self.names]
             return self._inside(list(map(float, range(len(names)))), names)
+        if self.step and not self.log:
+            return self._multiples_of(self.step)
+        if len(self.leads) > 1:
+            return self._ticks_within_decades(self.leads)
+        if self.step:
+            return self._decade_ticks(every=round(self.step))
         most = max(most, 2)
         span = self.high - self.low
-        if not self.log or span < _LEAST_LOG_SPAN:
+        if not self.log or span < LEAST_LOG_SPAN:
             return self._even_ticks(most)
         if span < _LEAST_SPAN_FOR_DECADES:
             for leads in ((1, 2, 5), (1, 3)):
@@ -133,11 +143,14 @@ class Scale:
         low, high = self.value([0, 1]).tolist()
         if not high - low > 10.0**-_LARGEST_DECADE:
             return []
-        step = _round_step((high - low) / most)
+        ticks = self._multiples_of(_round_step((high - low) / most))
+        return ticks if len(ticks) >= 2 else self._even_ticks(most + 1)
+
+    def _multiples_of(self, step: float) -> list[Tick]:
+        low, high = self.value([0, 1]).tolist()
         values = [i * step for i in range(math.floor(low / step), math.ceil(high / step) + 1)]
         scientific = not 1e-3 <= max(abs(low), abs(high)) < 1e6
-        ticks = self._inside(values, [_label(value, scientific) for value in values])
-        return ticks if len(ticks) >= 2 else self._even_ticks(most + 1)
+        return self._inside(values, [_label(value, scientific) for value in values])
 
     def _inside(self, values: list[float], labels: list[str]) -> list[Tick]:
         return [

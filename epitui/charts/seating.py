@@ -46,8 +46,8 @@ class Seating:
 
     def centers(self, width: int, height: int) -> Array:
         """As shares of the picture, from the lower left."""
-        x = (self.columns + self.node_width / 2) / width
-        y = 1 - (self.rows + self.node_height / 2) / height
+        x = (self.columns + (self.node_width - 1) / 2) / max(width - 1, 1)
+        y = 1 - (self.rows + (self.node_height - 1) / 2) / max(height - 1, 1)
         return np.column_stack([x, y])
 
 

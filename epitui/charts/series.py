@@ -1,4 +1,4 @@
-"""Draws series: symbols are measured points, lines are curves, and a band is a spread."""
+"""Draws series: symbols for a few points, lines for curves, dots for scatter, tints for spreads."""
 
 import math
 from typing import NamedTuple
@@ -8,8 +8,9 @@ import numpy as np
 from epitui.charts.canvas import Canvas
 from epitui.charts.grid import cells
 from epitui.charts.look import Look
-from epitui.charts.pens import FAINT, Pen, pens
-from epitui.charts.scale import HUGE, Scale, is_inside
+from epitui.charts.pens import FAINT, Pen
+from epitui.charts.scale import HUGE, Scale, is_inside, transform
+from epitui.charts.visible import edges, edges_by_column, is_joined
 from epitui.results import Array, Series
 
 _ARROWS = "→↗↑↖←↙↓↘"
@@ -25,25 +26,25 @@ _LEAST_GAP = 3
 _NAMED_BAR = 0.7
 
 
-def draw(canvas: Canvas, series: list[Series], across: Scale, up: Scale, look: Look) -> None:
-    drawing = sorted(
-        zip(series, pens(series, look), strict=True), key=lambda pair: _LAYERS.index(pair[0].style)
-    )
+def draw(
+    canvas: Canvas, drawing: list[tuple[Series, Pen]], across: Scale, up: Scale, look: Look
+) -> None:
+    drawing = sorted(drawing, key=lambda pair: (not pair[1].is_faint, _LAYERS.index(pair[0].style)))
     for one, pen in drawing:
         x, y = across.share(one.x), up.share(one.y)
         match one.style:
             case "line" | "dashed":
-                _shade(canvas, one, x, up, pen, look)
-                canvas.path(x, y, pen.color, pen.dash)
+                _shade(canvas, one, across, up, pen, look)
+                canvas.path(x, y, pen.color, pen.dash, stays_behind=pen.is_faint)
             case "band":
-                _shade(canvas, one, x, up, pen, look)
+                _shade(canvas, one, across, up, pen, look)
             case "points":
                 if is_joined(one, has_names=bool(across.names)):
                     canvas.path(x, y, f"dim {pen.color}", FAINT)
                 _error_bars(canvas, one, x, up, pen)
             case "cloud":
-                for place in zip(x, y, strict=True):
-                    canvas.mark(*place, "•", pen.color)
+                dots = np.column_stack([x, y])
+                canvas.strokes(dots, dots, pen.color)
             case "bars":
                 _bars(canvas, one, across, up, pen)
             case "vertical":
@@ -52,18 +53,13 @@ def draw(canvas: Canvas, series: list[Series], across: Scale, up: Scale, look: L
                 _horizontal_rules(canvas, y, pen)
             case "arrows":
                 _arrows(canvas, one, across, up, pen)
+    canvas.reveal_covered_curves()
     # No line covers a symbol, and nothing covers words.
     _symbols(canvas, [(one, pen) for one, pen in drawing if one.style == "points"], across, up)
     for one, pen in drawing:
         if one.style == "text":
             _words(canvas, one, across, up, pen)
     canvas.apply_shades()
-
-
-def is_joined(one: Series, has_names: bool) -> bool:
-    """Whether its points follow each other along x, so that a line helps the eye."""
-    is_a_mark = one.marker is not None
-    return not (is_a_mark or has_names) and bool((one.x[1:] > one.x[:-1]).all())
 
 
 class _Symbol(NamedTuple):
@@ -108,47 +104,33 @@ def _spaced(places: list[tuple[int, int]], turn: int) -> list[tuple[int, int]]:
     return kept
 
 
-def _edges(one: Series, up: Scale) -> tuple[Array, Array]:
-    error = np.nan if one.error is None else one.error
-    with np.errstate(all="ignore"):
-        low, high = up.share(one.y - error), up.share(one.y + error)
-    # Below 0 on a log axis, it is off the chart.
-    return np.where(np.isnan(low) & np.isfinite(high), -1, low), high
-
-
-def _shade(canvas: Canvas, one: Series, x: Array, up: Scale, pen: Pen, look: Look) -> None:
-    low, high = _edges(one, up)
-    known = np.isfinite(x) & np.isfinite(high)
-    if known.sum() < 2:
-        return
-    order = np.argsort(x[known])
-    columns = np.linspace(0, 1, canvas.width)
-    lows, highs = (
-        np.interp(columns, x[known][order], edge[known][order], left=np.nan, right=np.nan)
-        for edge in (low, high)
-    )
-    canvas.shade(lows, highs, look.shade(pen.number))
+def _shade(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen, look: Look) -> None:
+    if one.error is not None:
+        canvas.shade(*edges_by_column(one, across, up, canvas.width), look.shade(pen.number))
 
 
 def _error_bars(canvas: Canvas, one: Series, x: Array, up: Scale, pen: Pen) -> None:
-    low, high = _edges(one, up)
+    low, high = edges(one, up)
     taller_than_a_cell = (high - low) * canvas.height > 1
     bottoms = np.column_stack([x, low])[taller_than_a_cell]
     tops = np.column_stack([x, high])[taller_than_a_cell]
     canvas.strokes(bottoms, tops, f"dim {pen.color}", glyph="|")
 
 
-def bar_width(one: Series, has_names: bool) -> float:
+def bar_edges(one: Series, *, log: bool, has_names: bool) -> tuple[Array, Array]:
+    """Return the left and right ends of bars, each as wide as their least gap on the axis."""
+    x = transform(one.x, log)
+    gaps = np.diff(np.unique(x[np.abs(x) < HUGE]))
+    half = gaps.min() / 2 if len(gaps) else 0.0
     if has_names:
-        return _NAMED_BAR
-    gaps = np.diff(np.unique(one.x[np.abs(one.x) < HUGE]))
-    return float(gaps.min()) if len(gaps) else 0.0
+        half = _NAMED_BAR / 2
+    with np.errstate(over="ignore"):
+        return (10 ** (x - half), 10 ** (x + half)) if log else (x - half, x + half)
 
 
 def _bars(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> None:
-    half = bar_width(one, bool(across.names)) / 2
-    lefts, rights = across.share(one.x - half), across.share(one.x + half)
-    heights = np.clip(up.share(one.y), 0, 1) * (canvas.height - 0.5) + 0.5
+    lefts, rights = map(across.share, bar_edges(one, log=across.log, has_names=bool(across.names)))
+    heights = np.clip(up.share(one.y), 0, 1) * (canvas.height - 1) + 0.5
     for left, right, height, value in zip(lefts, rights, heights, one.y, strict=True):
         if not (right >= 0 and left <= 1 and value > 0 and height > 0):
             continue
@@ -167,8 +149,7 @@ def _vertical_rules(canvas: Canvas, x: Array, pen: Pen) -> None:
 
 def _horizontal_rules(canvas: Canvas, y: Array, pen: Pen) -> None:
     for share in y[is_inside(y)]:
-        _, row = canvas.cell(0, np.clip(share, 0, 1))
-        canvas.write(0, row, "╌" * canvas.width, pen.color)
+        canvas.strokes(np.array([[0, share]]), np.array([[1, share]]), pen.color, FAINT)
 
 
 def _words(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> None:

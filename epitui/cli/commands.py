@@ -115,6 +115,9 @@ def _run(
         list[str] | None,
         Option(metavar="NAME=FILE", help="Also write one of the result's tables as .csv or .json."),
     ] = None,
+    chart: Annotated[
+        int | None, Option(min=1, metavar="N", help="Show and export only this chart, from 1.")
+    ] = None,
     full: Full = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -147,7 +150,7 @@ def _run(
         sweep=sweep or [],
         of=of,
     )
-    outputs = Outputs.of(out or [], table or [])
+    outputs = Outputs.of(out or [], table or [], chart)
     where = Where(workers, scheduler, fresh)
     raise typer.Exit(run(preset, study, outputs, where, _chosen(markers), as_json=json))
 

@@ -11,6 +11,7 @@ from epitui.export.tables import check_table_file, check_table_name, write_table
 from epitui.presets.preset import Preset
 from epitui.results import Result
 from epitui.studies.study import Study
+from epitui.text.display import counted
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,13 @@ class Outputs:
     files: list[Path]
     #: Each with the name of its table.
     tables: list[tuple[str, Path]]
+    #: The one chart that is wanted, from 1.
+    chart: int | None
 
     @classmethod
-    def of(cls, files: list[Path], tables: list[str]) -> "Outputs":
-        """From the values of --out and of --table."""
-        return cls(files, [_table_file(word) for word in tables])
+    def of(cls, files: list[Path], tables: list[str], chart: int | None) -> "Outputs":
+        """From the values of --out, --table and --chart."""
+        return cls(files, [_table_file(word) for word in tables], chart)
 
     def check(self, study: Study, table_names: list[str]) -> None:
         for path in self.files:
@@ -40,9 +43,12 @@ class Outputs:
         if result.partial and result.is_empty:
             has_any = self.files or self.tables
             return "; nothing had finished, so nothing was written" if has_any else ""
+        if self.chart and self.chart > len(result.charts) and not result.partial:
+            has = counted(len(result.charts), "chart")
+            raise InputError(f"--chart is {self.chart}, but this result has {has}")
         copies: dict[Path, Path | None] = {}
         for path in dict.fromkeys(self.files):
-            copies[path] = formats.write(path, preset, result, look)
+            copies[path] = formats.write(path, preset, result, look, self.chart)
         for name, path in dict.fromkeys(self.tables):
             if name in result.tables or not result.partial:
                 check_table_name(name, result.tables)

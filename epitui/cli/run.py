@@ -41,7 +41,7 @@ def run(
             if as_json:
                 sys.stdout.write(files.result_text(shown, result))
             elif not is_stopped:
-                _show(preset, study, result, look)
+                _show(preset, study, result, outputs.chart, look)
             sys.stdout.flush()
 
     if saved:
@@ -69,13 +69,14 @@ def _look(markers: Any) -> Look:
     return Look(markers or default_markers, many_colors=many_colors)
 
 
-def _show(preset: Preset, study: Study, result: Result, look: Look) -> None:
+def _show(preset: Preset, study: Study, result: Result, chart: int | None, look: Look) -> None:
     width = min(shutil.get_terminal_size().columns, _MOST_COLUMNS)
     height = max(_LEAST_ROWS, width // _COLUMNS_FOR_A_ROW)
     terminal.show(
         *report(
-            formats.framed_result(preset.showing(study), result),
+            formats.as_shown(preset.showing(study), result, chart),
             study.experiment,
+            preset.answer(study, result),
             width,
             height,
             look,

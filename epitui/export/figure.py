@@ -1,99 +1,131 @@
 """Figures for print, through matplotlib."""
 
 import io
+import math
+import textwrap
+import threading
 from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from epitui.charts import labels
 from epitui.charts.film import marks
 from epitui.charts.look import Look
-from epitui.charts.pens import color_numbers
-from epitui.charts.plot import scales
+from epitui.charts.pens import Pen
+from epitui.charts.plot import drawn_with, scales
 from epitui.charts.scale import Scale
-from epitui.charts.series import bar_width, is_joined
+from epitui.charts.series import bar_edges
+from epitui.charts.visible import is_joined
 from epitui.errors import InputError
-from epitui.results import Array, Axis, Chart, Film, HeatMap, Result, Series
+from epitui.results import Axis, Chart, Film, HeatMap, Result, Series
 from epitui.text.display import printable
 
 _LOOK = Look(dark=False)
-_SHAPES = "os^DvXP*"
-#: matplotlib's shapes for the markers that a series can ask for.
-_SHAPE_OF = {"×": "X", "◆": "D"}
+#: matplotlib's shapes for the terminal's symbols.
+_SHAPES = dict(zip("●■▲◆▼×+*○", "os^DvXP*o", strict=True))
+#: For each variant of a color: measured curves, theory, and rules.
+_DASHES: dict[str, list[Any]] = {
+    "line": ["-", (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)), (0, (3, 1.5)), (0, (9, 2)), (0, (1, 3))],
+    "dashed": ["--", (0, (2, 2)), "-."],
+    "rule": [":", (0, (4, 2)), (0, (5, 2, 1, 2))],
+}
 #: In inches.
-_WIDTH, _HEIGHT_OF_A_CHART = 6.4, 3.8
+_WIDTH, _HEIGHT_OF_A_CHART, _HEIGHT_OF_A_LINE = 6.4, 3.8, 0.18
 _MOST_TICKS = 7
-_MOST_ENTRIES_INSIDE = 6
-#: About as many characters as fit across a chart, and lines up it.
-_COLUMNS, _ROWS = 90, 23
+#: About as many characters as fit across a title, and across a legend or a warning.
+_TITLE_COLUMNS, _COLUMNS = 72, 92
+#: What an entry of a legend takes beside its label, in characters.
+_SAMPLE_COLUMNS = 9
+#: More points than this get smaller symbols.
+_MANY_POINTS = 30
 #: More links than this only blacken a drawing.
 _LINKS_FOR_A_NODE = 4
 _GRAYS = ("0.7", "0.92", "0.5")
 # Users' text is not TeX, and text stays editable in a PDF or an SVG.
 _STYLE: Any = {"text.parse_math": False, "font.size": 9, "pdf.fonttype": 42, "svg.fonttype": "none"}
+#: matplotlib's style belongs to the whole process, and the app exports in the background.
+_lock = threading.Lock()
 
 
 def figure(result: Result, kind: str) -> bytes:
-    """All charts, one above the other."""
-    if not result.charts:
-        raise InputError("there is no chart to draw yet")
+    """Return the file of a figure of that kind, such as png."""
     out = io.BytesIO()
-    with matplotlib.rc_context(_STYLE):
-        page = Figure((_WIDTH, _HEIGHT_OF_A_CHART * len(result.charts)), layout="constrained")
-        parts: Any = page.subfigures(len(result.charts), squeeze=False)[:, 0]
-        for part, chart in zip(parts, result.charts, strict=True):
-            title = f"{chart.title} (partial)" if result.partial else chart.title
-            part.suptitle(printable(title), fontsize=10)
-            if chart.film:
-                left, right = part.subplots(1, 2)
-                _network(left, chart, chart.film)
-                _chart(right, chart)
-            else:
-                _chart(part.subplots(), chart)
-        page.savefig(out, format=kind, dpi=300)
+    with _lock, matplotlib.rc_context(_STYLE):
+        page(result).savefig(out, format=kind, dpi=300)
     return out.getvalue()
 
 
-def _chart(axes: Any, chart: Chart) -> None:
-    across, up = scales(chart)
+def page(result: Result) -> Figure:
+    """Lay out all charts, one above the other, each with its legend below it."""
+    if not result.charts:
+        raise InputError("there is no chart to draw yet")
+    warnings = [_wrapped(f"Warning: {warning}", _COLUMNS) for warning in result.warnings]
+    whole = Figure(layout="constrained")
+    FigureCanvasAgg(whole)
+    grid = whole.add_gridspec(len(result.charts))
+    heights = []
+    for place, chart in enumerate(result.charts):
+        part: Any = whole.add_subfigure(grid[place])
+        title = f"{chart.title} (partial)" if result.partial else chart.title
+        part.suptitle(_wrapped(title, _TITLE_COLUMNS), fontsize=10)
+        if chart.film:
+            left, axes = part.subplots(1, 2)
+            _network(left, chart, chart.film)
+        else:
+            axes = part.subplots()
+        legend_rows = _legend(part, _chart(axes, chart))
+        heights.append(_HEIGHT_OF_A_CHART + _HEIGHT_OF_A_LINE * legend_rows)
+    footnote = "\n".join(warnings)
+    if footnote:
+        whole.supxlabel(footnote, fontsize=8, x=0.01, ha="left")
+    footnote_height = _HEIGHT_OF_A_LINE * len(footnote.splitlines())
+    whole.set_size_inches(_WIDTH, len(heights) * max(heights) + footnote_height)
+    return whole
+
+
+def _wrapped(text: str, columns: int) -> str:
+    return textwrap.fill(printable(text), columns)
+
+
+def _chart(axes: Any, chart: Chart) -> list[tuple[Any, str]]:
+    """Draw it, and return the entries of its legend."""
+    across, up = scales(chart, roomy=True)
     # A little beyond the limits, so that a point on one is drawn whole.
     axes.set(xlim=across.value([-0.01, 1.01]), xscale="log" if chart.x.log else "linear")
     axes.set(ylim=up.value([-0.01, 1.01]), yscale="log" if chart.y.log else "linear")
     _label_axis(axes.xaxis, chart.x, across)
     _label_axis(axes.yaxis, chart.y, up)
     entries = _heat(axes, chart.heat) if chart.heat else []
-    at_their_ends = _label_ends(axes, chart, across, up)
-    for one, number in zip(chart.series, color_numbers(chart.series), strict=True):
-        color = _LOOK.faint if number is None else _LOOK.color(number)
-        drawn = _series(
-            axes, one, color, _SHAPES[(number or 0) % len(_SHAPES)], bool(chart.x.names)
-        )
-        if drawn and one.label and one not in at_their_ends:
-            entries.append((drawn, printable(one.label)))
-    if entries:
-        handles, names = zip(*entries, strict=True)
-        if len(entries) > _MOST_ENTRIES_INSIDE:
-            below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "ncols": 4}
-            axes.legend(handles, names, frameon=False, fontsize=7, **below)
-        else:
-            axes.legend(handles, names, frameon=bool(chart.heat), fontsize=8)
+    drawn = drawn_with(chart.series, across, up, _LOOK)
+    for one, pen in drawn:
+        _series(axes, one, pen, chart)
+    listed = labels.in_the_legend(labels.to_be_named(drawn, chart.y.label), _LOOK)
+    return entries + [(_sample(one, pen), one.label) for one, pen in listed]
 
 
-def _label_ends(axes: Any, chart: Chart, across: Scale, up: Scale) -> list[Series]:
-    """Where a wide terminal would; return the series that got a label."""
-    ends, _ = labels.place(chart.series, across, up, _COLUMNS, _ROWS, _LOOK)
-    by_row = sorted(ends, key=lambda end: -end.height)
-    for end, (row, text) in zip(by_row, labels.spread_out(ends, _ROWS), strict=True):
-        _, color = text[-1]
-        place = (1.02, 1 - (row + 0.5) / _ROWS)
-        axes.annotate(
-            printable(end.series.label), place, xycoords="axes fraction", va="center", color=color
-        )
-    return [end.series for end in ends]
+def _legend(part: Any, entries: list[tuple[Any, str]]) -> int:
+    """Put it below the chart, in as many columns as fit. Return its rows."""
+    if not entries:
+        return 0
+    names = [_wrapped(name, _COLUMNS - _SAMPLE_COLUMNS) for _, name in entries]
+    widest = min(max(map(len, names)) + _SAMPLE_COLUMNS, _COLUMNS)
+    rows = math.ceil(len(names) / (_COLUMNS // widest))
+    part.legend(
+        [handle for handle, _ in entries],
+        names,
+        loc="outside lower center",
+        ncols=math.ceil(len(names) / rows),
+        frameon=False,
+        fontsize=8,
+        handlelength=3,
+    )
+    return rows + sum(name.count("\n") for name in names)
 
 
 def _label_axis(drawn: Any, axis: Axis, scale: Scale) -> None:
@@ -106,58 +138,63 @@ def _label_axis(drawn: Any, axis: Axis, scale: Scale) -> None:
         drawn.set_tick_params(rotation=45)
 
 
-def _series(axes: Any, one: Series, color: str, shape: str, has_names: bool) -> Any:
-    """Return what stands for it in the legend, if anything."""
+def _series(axes: Any, one: Series, pen: Pen, chart: Chart) -> None:
     error = np.zeros(len(one.y)) if one.error is None else np.nan_to_num(one.error)
     low, high = one.y - error, one.y + error
+    color, has_names = pen.color, bool(chart.x.names)
     match one.style:
         case "line" | "dashed":
             axes.fill_between(one.x, low, high, color=color, alpha=0.2, linewidth=0)
-            dashes = "-" if one.style == "line" else "--"
-            (line,) = axes.plot(one.x, one.y, dashes, color=color, linewidth=1.2)
-            return line
+            axes.plot(one.x, one.y, **_look_of(one, pen))
         case "points":
             if is_joined(one, has_names):
-                axes.plot(one.x, one.y, color=color, linewidth=0.6, alpha=0.5)
-            return _points(axes, one, error, color, shape)
+                axes.plot(one.x, one.y, color=color, linewidth=0.7, alpha=0.6)
+            axes.errorbar(one.x, one.y, error, elinewidth=0.8, **_look_of(one, pen))
         case "cloud":
-            return axes.scatter(one.x, one.y, 6, color, alpha=0.6, linewidths=0)
+            axes.plot(one.x, one.y, alpha=0.6, **_look_of(one, pen))
         case "bars":
-            width = bar_width(one, has_names) or 0.01
-            return axes.bar(
-                one.x, one.y, width, yerr=error if error.any() else None, color=color, alpha=0.7
-            )
+            left, right = bar_edges(one, log=chart.x.log, has_names=has_names)
+            widths = np.where(right > left, right - left, 0.01)
+            axes.bar(left, one.y, widths, align="edge", color=color, alpha=0.7)
+            if error.any():
+                axes.errorbar(one.x, one.y, error, fmt="none", color="black", linewidth=0.8)
         case "band":
-            return axes.fill_between(one.x, low, high, color=color, alpha=0.15, linewidth=0)
+            axes.fill_between(one.x, low, high, color=color, alpha=0.15, linewidth=0)
         case "vertical":
-            return _rules(axes.axvline, one.x, color)
+            for place in one.x[np.isfinite(one.x)]:
+                axes.axvline(place, **_look_of(one, pen))
         case "horizontal":
-            return _rules(axes.axhline, one.y, color)
+            for place in one.y[np.isfinite(one.y)]:
+                axes.axhline(place, **_look_of(one, pen))
         case "arrows":
             _arrows(axes, one)
         case "text":
             for place in zip(one.x, one.y, strict=True):
                 axes.annotate(printable(one.label), place, ha="center", color=color, weight="bold")
-    return None
 
 
-def _points(axes: Any, one: Series, error: Array, color: str, shape: str) -> Any:
-    return axes.errorbar(
-        one.x,
-        one.y,
-        error,
-        fmt=_SHAPE_OF.get(one.marker, "o") if one.marker else shape,
-        color=color,
-        markerfacecolor="white" if one.marker == "○" else color,
-        markersize=7 if one.marker else 3.5,
-        linewidth=0.8,
-    )
+def _look_of(one: Series, pen: Pen) -> dict[str, Any]:
+    """Return the properties of its line or its symbols, for the chart and the legend alike."""
+    if one.style == "points":
+        size = 2.5 if len(one.x) > _MANY_POINTS else 4
+        if one.marker:
+            size = 7
+        symbol = {"marker": _SHAPES.get(pen.symbol, "o"), "markersize": size}
+        face = "white" if pen.symbol == "○" else pen.color
+        return symbol | {"color": pen.color, "markerfacecolor": face, "linestyle": "none"}
+    if one.style in ("cloud", "arrows"):
+        marker = "." if one.style == "cloud" else "4"
+        return {"color": pen.color, "marker": marker, "markersize": 5, "linestyle": "none"}
+    dashes = _DASHES.get(one.style, _DASHES["rule"])
+    turn = pen.variant + (1 if one.style == "horizontal" else 0)
+    width = 1 if one.is_a_guide else 1.3
+    return {"color": pen.color, "linestyle": dashes[turn % len(dashes)], "linewidth": width}
 
 
-def _rules(draw: Any, places: Array, color: str) -> Any:
-    finite = places[np.isfinite(places)]
-    drawn = [draw(place, color=color, linestyle=":", linewidth=1) for place in finite]
-    return drawn[0] if drawn else None
+def _sample(one: Series, pen: Pen) -> Any:
+    if one.style in ("band", "bars"):
+        return Patch(color=pen.color, alpha=0.15 if one.style == "band" else 0.7, linewidth=0)
+    return Line2D([], [], **_look_of(one, pen))
 
 
 def _arrows(axes: Any, one: Series) -> None:
@@ -184,7 +221,7 @@ def _heat(axes: Any, heat: HeatMap) -> list[tuple[Any, str]]:
             gray = _GRAYS[index % len(_GRAYS)]
             area = np.where(inside, 1, np.nan)
             axes.pcolormesh(heat.x, heat.y, area, cmap=ListedColormap([gray]), rasterized=True)
-            entries.append((Patch(color=gray), printable(name)))
+            entries.append((Patch(color=gray), name))
     return entries
 
 
@@ -204,7 +241,7 @@ def _network(axes: Any, chart: Chart, film: Film) -> None:
             film.y[there],
             24,
             color,
-            marker=_SHAPES[state % len(_SHAPES)],
+            marker=list(_SHAPES.values())[state % len(_SHAPES)],
             label=name,
         )
     axes.set_axis_off()

@@ -34,6 +34,11 @@ class _Job:
     preset: Preset
     result: Result
     look: Look
+    #: The number of the one chart to write, from 1; unset, all.
+    chart: int | None
+
+    def shown(self) -> Result:
+        return as_shown(self.preset, self.result, self.chart)
 
 
 def _preset(job: _Job) -> bytes:
@@ -47,23 +52,26 @@ def _result(job: _Job) -> bytes:
 def _table(job: _Job) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(["chart", "series", "x_name", "y_name", "x", "y", "error", "value"])
+    writer.writerow(
+        ["chart", "series", "x_name", "y_name", "x", "y", "error", "value", "low", "high"]
+    )
     partial = " (partial)" if job.result.partial else ""
-    for chart in job.result.charts:
+    for chart in job.shown().charts:
         for label, *numbers in data.rows(chart):
             words = [chart.title + partial, label, chart.x.label, chart.y.label]
             finite = [number if math.isfinite(number) else "" for number in numbers]
             writer.writerow([*map(inert, words), *finite])
     for name, value in job.result.summary.items():
-        writer.writerow(["summary" + partial, inert(name), "", "", "", "", "", value])
+        writer.writerow(["summary" + partial, inert(name), "", "", "", "", "", value, "", ""])
     return out.getvalue().encode("utf-8-sig", "replace")  # the mark tells spreadsheets the encoding
 
 
-def framed_result(preset: Preset, result: Result) -> Result:
-    """With the preset's zoom and log axes on the chart that it opens on."""
+def as_shown(preset: Preset, result: Result, only: int | None) -> Result:
+    """Return it with the preset's zoom and log axes, and perhaps with only one chart."""
     charts = [
         framed(chart, preset.framing) if number == preset.chart else chart
         for number, chart in enumerate(result.charts, 1)
+        if only in (None, number)
     ]
     return replace(result, charts=charts)
 
@@ -73,8 +81,9 @@ def _text(job: _Job) -> bytes:
     console = Console(file=out, width=_TEXT_COLUMNS, color_system=None)
     look = Look(job.look.markers, many_colors=False)
     for item in report(
-        framed_result(job.preset, job.result),
+        job.shown(),
         job.preset.study.experiment,
+        job.preset.answer(job.preset.study, job.result),
         _TEXT_COLUMNS,
         _TEXT_ROWS,
         look,
@@ -86,7 +95,7 @@ def _text(job: _Job) -> bytes:
 def _figure(job: _Job) -> bytes:
     from epitui.export.figure import figure
 
-    return figure(framed_result(job.preset, job.result), job.path.suffix.lower().removeprefix("."))
+    return figure(job.shown(), job.path.suffix.lower().removeprefix("."))
 
 
 _WRITERS: dict[str, Callable[[_Job], bytes]] = {
@@ -135,11 +144,18 @@ def _is_the_same(path: Path, file: str) -> bool:
         return False
 
 
-def write(path: Path, preset: Preset, result: Result, look: Look) -> Path | None:
-    """Return where the file that a partial result has replaced is kept, if there was one."""
+def write(
+    path: Path, preset: Preset, result: Result, look: Look, chart: int | None = None
+) -> Path | None:
+    """Write it, with only that `chart` unless the file is a whole preset or result.
+
+    Return where the file that a partial result has replaced is kept, if there was one.
+    """
     check(path, preset.study)
     writer = _WRITERS[path.suffix.lower()]
-    return replace_file(path, writer(_Job(path, preset, result, look)), is_partial=result.partial)
+    return replace_file(
+        path, writer(_Job(path, preset, result, look, chart)), is_partial=result.partial
+    )
 
 
 def replace_file(path: Path, content: bytes, *, is_partial: bool) -> Path | None:

@@ -211,6 +211,10 @@ class Parameters(Group):
     def cost(self) -> Cost:
         return Cost()
 
+    def rule_in_words(self) -> str:
+        """The model's rule or equation as these settings have it. Line ends are kept."""
+        return ""
+
     def table_names(self) -> tuple[str, ...]:
         """Those of the tables that its result will have."""
         return ()

@@ -8,7 +8,8 @@ from typing import Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from epitui.parameters.values import to_text
-from epitui.text.display import number
+from epitui.text.colors import GREEN, ORANGE, RED
+from epitui.text.display import number, unwrap
 
 Range = tuple[float, float]
 Verdict = Literal["reproduced", "differs", "failed"]
@@ -25,6 +26,7 @@ _WHOSE: dict[Basis | None, str] = {
     None: "expected",
 }
 _SIGNS: dict[Verdict, str] = {"reproduced": "✓", "differs": "≠", "failed": "✗"}
+VERDICT_COLORS: dict[Verdict, int] = {"reproduced": GREEN, "differs": ORANGE, "failed": RED}
 _COLORS: dict[Verdict, str] = {"reproduced": "green", "differs": "yellow", "failed": "red"}
 
 
@@ -43,6 +45,8 @@ class Claim(BaseModel):
     tolerance: float = Field(default=0, ge=0)
     basis: Basis | None = None
     source: str
+    #: For a reader, with {measured} and perhaps {published} for the numbers.
+    sentence: str | None = None
     reason: str | None = None
     measured: Range | None = None
 
@@ -115,16 +119,25 @@ class Judgment:
 
     @property
     def line(self) -> str:
-        words = f"{self.claim.quantity()} {self.measured}, {self.claim.expectation}"
-        if self.claim.tolerance:
-            # Not as ±, which would read as the paper's own error.
-            words += f", allowing {to_text(self.claim.tolerance)}"
-        return words
+        """Its sentence if it has one, and otherwise its names and numbers."""
+        if self.claim.sentence:
+            return self.sentence()
+        return f"{self.claim.quantity()} {self.measured}, {self._criterion}"
 
-    def sentence(self, word: Callable[[str], str]) -> str:
-        """For the screen, with each summary name put into words by `word`."""
+    @property
+    def _criterion(self) -> str:
+        if not self.claim.tolerance:
+            return self.claim.expectation
+        # Not as ±, which would read as the paper's own error.
+        return f"{self.claim.expectation}, allowing {to_text(self.claim.tolerance)}"
+
+    def sentence(self, word: Callable[[str], str] = str) -> str:
+        """Return the claim's own, or else one made of its names, put into words by `word`."""
         claim = self.claim
         quantity, expected = claim.quantity(word), _in_words(claim.published)
+        if claim.sentence:
+            written = unwrap(claim.sentence)
+            return written.replace("{measured}", self.measured).replace("{published}", expected)
         if claim.basis == "words":
             said = claim.source.rstrip(".")
             return f"{said}. We read that as {expected} for {quantity}, and find {self.measured}."
@@ -138,7 +151,8 @@ class Judgment:
 
     @property
     def remark(self) -> str:
-        words = f"{self.claim.source.rstrip('.')}."
+        source = self.claim.source.rstrip(".")
+        words = f"{source} ({self._criterion})." if self.claim.sentence else f"{source}."
         if self.verdict == "differs":
             words += f" {self.claim.reason}"
         return " ".join(words.split())

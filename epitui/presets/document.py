@@ -14,6 +14,7 @@ from epitui.networks.files.stamps import checksum
 from epitui.parameters import settings
 from epitui.parameters.settings import Settings
 from epitui.parameters.values import to_text
+from epitui.presets.answers import Answer
 from epitui.presets.claims import Claim
 from epitui.presets.preset import Preset
 from epitui.results import Framing
@@ -54,6 +55,7 @@ class _Document(_Table):
     full: dict[str, Any] = {}
     compare: list[dict[str, Any]] = []
     sweep: _Sweep | None = None
+    answers: list[Answer] = []
     claims: list[Claim] = []
 
 
@@ -75,6 +77,7 @@ def from_document(document: Mapping[str, Any], folder: Path) -> Preset:
         title=found.title,
         about=unwrap(found.about),
         question=found.question,
+        answers=tuple(found.answers),
         chart=found.chart,
         framing=Framing(**dict(found.view)),
         full=_read_table(full_settings, folder),
@@ -128,7 +131,7 @@ def _read_comparison(tables: Any, folder: Path) -> dict[str, Settings]:
 def _explained(error: ValidationError) -> InputError:
     for problem in error.errors():
         if problem["type"] == "extra_forbidden":
-            table: Any = {"claims": Claim, "sweep": _Sweep, "view": _View}.get(
+            table: Any = {"answers": Answer, "claims": Claim, "sweep": _Sweep, "view": _View}.get(
                 str(problem["loc"][0]), _Document
             )
             return unknown("key", str(problem["loc"][-1]), table.model_fields)
@@ -161,6 +164,7 @@ def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
         "full": full,
         "compare": labeled(study.compare),
         "sweep": _sweep_table(study.sweep) if study.sweep else None,
+        "answers": [answer.model_dump(mode="json") for answer in preset.answers],
         "claims": [claim.model_dump(exclude_defaults=True) for claim in preset.claims],
     }
     return {

@@ -111,6 +111,8 @@ def result_text(preset: Preset, result: Result, folder: Path | None = None) -> s
     document = to_document(replace(preset, claims=(), full={}, full_compare={}), folder)
     document = {"format": document["format"], "version": __version__} | document
     document |= {key: getattr(result, key) for key in _RESULT_KEYS}
+    if result.answers:
+        document["answering_notes"] = result.answers
     if result.tables:
         document["tables"] = result.tables
     return json.dumps(plain(document), allow_nan=False) + "\n"
@@ -144,7 +146,7 @@ def _is_set(value: Any) -> bool:
 def _read_result(document: dict[str, Any], folder: Path) -> Preset:
     if "experiment" not in document and "format" not in document:
         raise InputError("this JSON is not a result saved by epitui")
-    own_keys = (*_RESULT_KEYS, "tables", "version")
+    own_keys = (*_RESULT_KEYS, "tables", "answering_notes", "version")
     tables = {key: value for key, value in document.items() if key not in own_keys}
     preset = from_document(tables, folder)
     try:
@@ -153,6 +155,7 @@ def _read_result(document: dict[str, Any], folder: Path) -> Preset:
             charts=[_chart(**chart) for chart in document["charts"]],
             notes=[str(note) for note in document["notes"]],
             warnings=[str(warning) for warning in document.get("warnings", [])],
+            answers=tuple(map(str, document.get("answering_notes", []))),
             experiment=document["experiment"],
             parameters=document["parameters"],
             partial=bool(document.get("partial")),

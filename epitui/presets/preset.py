@@ -1,8 +1,10 @@
 """A preset: a study with a title, the paper's sizes and the paper's claims."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 from epitui.parameters.settings import Settings
+from epitui.presets.answers import Answer, Facts
 from epitui.presets.claims import Claim, Judgment
 from epitui.results import Framing, Result
 from epitui.studies.study import Study
@@ -17,6 +19,7 @@ class Preset:
     name: str = ""
     #: What it answers, for the tour of presets.
     question: str = ""
+    answers: tuple[Answer, ...] = ()
     #: Which of the result's charts it is about, from 1.
     chart: int = 1
     framing: Framing = field(default_factory=Framing)
@@ -36,6 +39,31 @@ class Preset:
             return self.study
         study = self.study.changed(self.full)
         return study.compared(self.full_compare) if self.full_compare else study
+
+    @property
+    def heading(self) -> str:
+        """Its question, after the figure or equation that its title starts with."""
+        source, colon, _ = self.title.partition(": ")
+        if colon and re.search(r"\b(Figs?\.|Eq\.|Section) ", source):
+            return f"{source}: {self.question}"
+        return self.question
+
+    def is_about(self, study: Study) -> bool:
+        """Whether its question still applies: the study differs from it in numbers alone."""
+
+        def outline(one: Study) -> list[object]:
+            choices = {key: value for key, value in one.values.items() if isinstance(value, str)}
+            return [one.experiment.name, choices, one.compare, one.sweep]
+
+        return outline(study) in (outline(self.study), outline(self.sized(full=True)))
+
+    def answer(self, study: Study, result: Result) -> str:
+        """Return the answer that this finished result gives to its question, if it has one."""
+        if not self.answers or result.partial or not self.is_about(study):
+            return ""
+        chart = result.charts[self.chart - 1] if self.chart <= len(result.charts) else None
+        facts = Facts(result.summary, study.values, chart)
+        return next(filter(None, (answer.in_words(facts) for answer in self.answers)), "")
 
     def judge(self, study: Study, result: Result) -> list[Judgment]:
         """The verdicts, or none if the physics has changed or the run is unfinished."""

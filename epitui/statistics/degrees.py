@@ -34,7 +34,10 @@ def distribution(label: str, counts: Histogram, group: int | None = None) -> Ser
     nodes = binned(counts.astype(float), edges)
     centers = np.sqrt(edges[:-1] * (edges[1:] - 1))
     shares = nodes / np.diff(edges) / counts.sum()
-    return Series(label, centers[nodes > 0], shares[nodes > 0], "points", group=group)
+    # An empty bin is a gap, so that no line crosses it.
+    shown = slice(*np.flatnonzero(nodes)[[0, -1]] + [0, 1]) if nodes.any() else slice(0)
+    shares = np.where(nodes > 0, shares, np.nan)
+    return Series(label, centers[shown], shares[shown], "points", group=group)
 
 
 def describe(histograms: Mapping[str, Histogram], names: Mapping[str, str]) -> Result:

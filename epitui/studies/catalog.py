@@ -2,8 +2,10 @@
 
 import importlib
 import inspect
+import itertools
 import math
 import pkgutil
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -11,7 +13,7 @@ from typing import Any, TypeVar
 
 from epitui.errors import unknown
 from epitui.parameters.definitions import Parameters
-from epitui.results import Result
+from epitui.results import Result, Series
 from epitui.running.runner import Runner
 from epitui.studies.models import MODELS
 from epitui.text.display import unwrap
@@ -29,9 +31,11 @@ class Experiment:
     parameters: type[Parameters]
     #: The summary's names, most important first, with their labels.
     numbers: dict[str, str]
-    #: The few of them that answer its question, and how many of its first notes do so too.
+    #: The few of them that answer its question, and what to say under a table of those.
     headline: tuple[str, ...]
-    answering_notes: int
+    caption: str
+    #: What the columns of its tables mean.
+    columns: dict[str, str]
     compute: Compute
     #: Settings with which the app opens the tab, where the defaults make a dull first picture.
     opening: dict[str, Any]
@@ -43,12 +47,27 @@ class Experiment:
     def results(self, parameters: Parameters, runner: Runner) -> Iterator[Result]:
         """Ever better results. The last one says why, if a measured number has no error."""
         result = Result()
-        for result in self.compute(parameters, runner):
+        for result in map(_with_colors, self.compute(parameters, runner)):
             yield result
         if bare := _without_errors(result.summary):
             names = ", ".join(self.numbers.get(name, name.replace("_", " ")) for name in bare)
             note = f"No error bar for {names}: {parameters.why_no_error()}"
             yield replace(result, notes=[*result.notes, note])
+
+
+def _with_colors(result: Result) -> Result:
+    """Give each label that has no color one of its own, the same on all the result's charts."""
+    taken = {series.group for chart in result.charts for series in chart.series}
+    free = (group for group in itertools.count(1) if group not in taken)
+    group_of = defaultdict[str, int](lambda: next(free))
+
+    def colored(series: Series) -> Series:
+        if series.group or series.is_a_guide:
+            return series
+        return replace(series, group=group_of[series.label])
+
+    charts = [replace(chart, series=list(map(colored, chart.series))) for chart in result.charts]
+    return replace(result, charts=charts)
 
 
 def _without_errors(summary: dict[str, float | None]) -> list[str]:
@@ -71,7 +90,8 @@ def experiment(
     order: int,
     numbers: dict[str, str],
     headline: tuple[str, ...] = (),
-    answering_notes: int = 0,
+    caption: str = "",
+    columns: dict[str, str] | None = None,
     opening: dict[str, Any] | None = None,
 ) -> Callable[[C], C]:
     """Register a generator of ever better results. Its docstring tells users what it shows.
@@ -88,7 +108,8 @@ def experiment(
             parameters=parameters,
             numbers=numbers,
             headline=headline or tuple(numbers)[:2],
-            answering_notes=answering_notes,
+            caption=caption,
+            columns=columns or {},
             compute=compute,
             opening=opening or {},
         )

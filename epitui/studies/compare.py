@@ -7,25 +7,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from epitui.results import Axis, Chart, Result, Series, Table
+from epitui.results import Axis, Chart, Ink, Result, Series, Table
 
 
 def merge(results: Mapping[str, Result]) -> Result:
     """Summary names read LABEL.NAME. Maps and films cannot overlap, so each keeps its own chart."""
-    charts = [_overlay(alike) for alike in _alike_charts(results)]
     summary: dict[str, float | None] = {}
     tables: dict[str, Table] = {}
     for label, result in results.items():
         tables |= {f"{label}.{name}": table for name, table in result.tables.items()}
         summary |= {f"{label}.{name}": value for name, value in result.summary.items()}
     settings = tuple(
-        f"{label}.{own}" if own else label
-        for label, result in results.items()
-        for own in result.settings or [""]
+        _within(label, own) for label, result in results.items() for own in result.settings or [""]
     )
+    charts = [_overlay(alike, settings) for alike in _alike_charts(results)]
     notes = _labeled({label: result.other_notes for label, result in results.items()})
     warnings = _labeled({label: result.warnings for label, result in results.items()})
     return Result(charts, summary, notes, tables=tables, warnings=warnings, settings=settings)
+
+
+def _within(label: str, own: str) -> str:
+    """The name of a setting of a result that is itself a comparison, as a pinned one may be."""
+    return f"{label}.{own}" if own else label
 
 
 def _alike_charts(results: Mapping[str, Result]) -> list[dict[str, Chart]]:
@@ -54,30 +57,44 @@ def _labeled(by_setting: Mapping[str, list[str]]) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def _overlay(charts: Mapping[str, Chart]) -> Chart:
+def _overlay(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> Chart:
     first_label, first = next(iter(charts.items()))
     if first.heat or first.film:
         return replace(first, title=f"{first_label}: {first.title}")
     x = _spanning([chart.x for chart in charts.values()])
     y = _spanning([chart.y for chart in charts.values()])
     title = _shared([chart.title for chart in charts.values()]) or f"{y.label} against {x.label}"
-    return Chart(title, x, y, _main_series(charts) + _common_guides(list(charts.values())))
+    guides = _common_guides(list(charts.values()))
+    return Chart(title, x, y, _main_series(charts, settings) + guides)
 
 
-def _main_series(charts: Mapping[str, Chart]) -> list[Series]:
-    """Named for their setting, and in a color for each setting and group."""
+def _main_series(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> list[Series]:
+    """Name each for its setting, which also gives its color on every chart."""
+    main = {
+        label: [series for series in chart.series if not series.minor]
+        for label, chart in charts.items()
+    }
     merged = []
-    groups: dict[tuple[str, object], int] = {}
-    for label, chart in charts.items():
-        main = [series for series in chart.series if not series.minor]
-        for series in main:
-            group = groups.setdefault((label, series.group or series.label), len(groups) + 1)
-            is_alone = len(main) == 1 and series.style != "text"
-            name = label if is_alone else f"{label}: {series.label}"
+    groups = {setting: group for group, setting in enumerate(settings, 1)}
+    has_several = any(len(own) > 1 for own in main.values())
+    for label, own in main.items():
+        for series in own:
+            setting = _within(label, series.setting)
+            is_alone = len(own) == 1 and series.style != "text"
             style = series.style
             if style == "bars":  # they would hide each other
-                style = "points" if chart.x.names else "line"
-            merged.append(replace(series, label=name, group=group, style=style))
+                style = "points" if charts[label].x.names else "line"
+            curve = series.label if has_several and not series.setting else series.curve
+            merged.append(
+                replace(
+                    series,
+                    label=label if is_alone else f"{label}: {series.label}",
+                    group=groups.setdefault(setting, len(groups) + 1),
+                    style=style,
+                    setting=setting,
+                    curve=curve,
+                )
+            )
     return merged
 
 
@@ -87,7 +104,7 @@ def _common_guides(charts: list[Chart]) -> list[Series]:
     if not others:
         return []
     return [
-        replace(series, group=None)
+        replace(series, group=Ink.GRAY)
         for series in first.series
         if series.minor and all(_has(chart, series) for chart in others)
     ]

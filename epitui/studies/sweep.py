@@ -57,7 +57,7 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
         errors[i] = _finite(result.summary.get(f"{sweep.of}_error"))
         if "until" in result.summary:
             cutoff["until"] = result.summary["until"]
-        notes.add(i, result.other_notes)
+        notes.add(i, [note for note in result.other_notes if note not in result.answers])
         warnings.add(i, result.warnings)
         if pace.due():
             yield so_far(i + 1)

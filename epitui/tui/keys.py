@@ -41,7 +41,13 @@ ACTIONS = {
     ],
     "Keep": [
         Action("s", "s", "save", "Save as a preset of your own", "save"),
-        Action("e", "e", "export", "Export: .toml .json .csv .txt .png .svg .pdf", "export"),
+        Action(
+            "e",
+            "e",
+            "export",
+            "Export this chart or all, as a picture or as data",
+            "export",
+        ),
         Action("l", "l", "copy", "Copy the command line for this view"),
         Action("f", "f", "file", "Open a network file", "file"),
         Action("C", "C", "columns", "See the file's columns, and change their roles"),
@@ -56,7 +62,7 @@ ACTIONS = {
         Action("x", "x", "log('x')", "Log or linear x axis"),
         Action("y", "y", "log('y')", "Log or linear y axis"),
         Action("t", "t", "table", "The result's tables, and the chart's data", "table"),
-        Action("z", "z", "wide", "Hide or show the parameters"),
+        Action("z", "z", "wide", "Fold the parameters to one line, or unfold them"),
         Action("full_stop", ".", "frame(1)", "Step a film forward"),
         Action("comma", ",", "frame(-1)", "Step a film back"),
     ],

@@ -6,8 +6,8 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
 
-from epitui.charts.answer import answer
 from epitui.charts.framing import framed
+from epitui.charts.headline import headline
 from epitui.charts.look import Look
 from epitui.results import Chart, Result
 from epitui.studies import catalog
@@ -16,13 +16,15 @@ from epitui.tui.state import captions
 from epitui.tui.state.session import Session
 from epitui.tui.widgets.chart import ChartView
 from epitui.tui.widgets.menu import Menu
-from epitui.tui.widgets.parameters import Listing, Parameters
+from epitui.tui.widgets.parameters import Listing, ParameterLine, Parameters
 from epitui.tui.widgets.status import Status
 from epitui.tui.widgets.summary import Findings, Summary
 from epitui.tui.widgets.view import View
 
 _LEAST_COLUMNS, _LEAST_ROWS = 64, 18
 _WIDE_COLUMNS = 110
+#: Below this, a preset opens with its panel folded.
+_COLUMNS_FOR_PANEL_AND_FIGURE = 100
 #: From this size on, further charts show below the main one, each in at least so many columns.
 _COLUMNS_FOR_MORE_CHARTS, _ROWS_FOR_MORE_CHARTS = 130, 38
 _COLUMNS_FOR_A_CHART = 46
@@ -39,10 +41,13 @@ class Layout(Vertical):
         super().__init__()
         self._session = session
         self.parameters = Parameters(self._listing())
+        self._parameter_line = ParameterLine(self._listing())
         self.chart = ChartView("chart", has_cursor=True)
         self.status = Status()
         self._summary = Summary()
         self._other_charts = [ChartView() for _ in range(_MOST_OTHER_CHARTS)]
+        for view in self._other_charts:
+            view.display = False
         self._row_of_others = Horizontal(*self._other_charts, id="others")
         self._tab_of_others = session.tab
         self._screens = Menu("screens")
@@ -52,6 +57,7 @@ class Layout(Vertical):
     def compose(self) -> ComposeResult:
         yield self._screens
         yield self._tabs
+        yield self._parameter_line
         yield Horizontal(self.parameters, Vertical(self.chart, self._row_of_others), id="body")
         yield self._summary
         yield self.status
@@ -80,23 +86,39 @@ class Layout(Vertical):
         self.show_status()
 
     def show_parameters(self) -> None:
-        self.parameters.show(self._listing())
+        listing = self._listing()
+        self.parameters.display = not self.is_folded
+        self._parameter_line.display = self.is_folded
+        self.parameters.show(listing)
+        self._parameter_line.show(listing)
+
+    @property
+    def is_folded(self) -> bool:
+        tab = self._session.tab
+        if tab.is_folded is None:
+            return tab.has_a_preset and self.app.size.width < _COLUMNS_FOR_PANEL_AND_FIGURE
+        return tab.is_folded
+
+    def fold(self, is_folded: bool) -> None:
+        self._session.tab.is_folded = is_folded
+        self.show_parameters()
 
     def _listing(self) -> Listing:
         tab = self._session.tab
         return Listing(
-            title=tab.preset.title if tab.has_a_preset else "Parameters",
             entries=tab.lines(),
             selected=tab.selected(),
             varied=tab.study.varied,
             refusal=self._session.refusal,
-            about=tab.preset.about,
+            rule=tab.study.parameters().rule_in_words(),
+            about=tab.preset.about if tab.preset.is_about(tab.study) else tab.experiment.about,
         )
 
     def show_status(self) -> None:
         session = self._session
         remark = captions.status(session, self._summary.unseen_notes)
-        self.status.show(remark.text, remark.tone, session.run.share_done if session.run else None)
+        share_done = session.run.share_done if session.run else None
+        self.status.show(remark.text, remark.tone, share_done, session.tab.judgments())
         mode = self.mode
         last = None if mode == "typing" else menus.QUIT
         self._keys.show(menus.keys(mode, session.tab.experiment.model), last)
@@ -117,12 +139,15 @@ class Layout(Vertical):
         tab = self._session.tab
         result = tab.result() or Result()
         sent = self._show_charts(result)
-        is_one_setting = not (result.settings or tab.study.sweep)
+        answer = tab.answer()
+        is_awaited = tab.asks_its_question and tab.preset.answers and not tab.is_fresh
         findings = Findings(
-            answer=answer(result, tab.experiment.headline, tab.experiment.numbers),
+            answers=[answer] if answer else list(result.answers),
+            headline=headline(result, tab.experiment.headline, tab.experiment.numbers),
+            caption=tab.experiment.caption,
+            meanwhile=tab.preset.about if is_awaited and not answer else "",
             warnings=result.warnings,
-            notes=result.other_notes,
-            answering_notes=tab.experiment.answering_notes if is_one_setting else 0,
+            notes=[note for note in result.other_notes if note not in result.answers],
             labels=tab.experiment.numbers,
             judgments=tab.judgments(),
             reading=self.chart.reading(),
@@ -139,39 +164,38 @@ class Layout(Vertical):
             for place, chart in enumerate(result.charts)
         ]
         front = session.tab.chart if session.tab.chart < len(charts) else 0
-        marks = captions.chart_marks(session)
-        if result.tables:
-            marks.append(f"t: {', '.join(result.tables)}" if not result.settings else "t: tables")
-        if len(charts) > 1:
-            marks.append(f"v: chart {front + 1} of {len(charts)}")
+        chart = charts[front] if charts else None
         sent = self.chart.show(
-            charts[front] if charts else None,
-            subtitle=" · ".join(marks),
+            chart,
+            title=captions.chart_title(session, chart),
+            hints=captions.chart_hints(session, result, front),
             placeholder=captions.in_place_of_a_chart(session),
         )
-
         return sent + self._show_other_charts(charts[front + 1 :] + charts[:front])
 
     def _show_other_charts(self, charts: list[Chart]) -> int:
         width, height = self.size
-        others = []
+        room = 0
         is_large = width >= _COLUMNS_FOR_MORE_CHARTS and height >= _ROWS_FOR_MORE_CHARTS
         if is_large and not self.chart.film:
-            room = max(1, self.chart.outer_size.width // _COLUMNS_FOR_A_CHART)
-            others = [chart for chart in charts if _reads_well_small(chart)][:room]
+            room = min(self.chart.outer_size.width // _COLUMNS_FOR_A_CHART, _MOST_OTHER_CHARTS)
+        others = [chart for chart in charts if _reads_well_small(chart)][:room]
+        boxes = len(others)
         # A run's first results have fewer charts, and the layout should not jump for them.
         tab = self._session.tab
-        if others or not self._session.is_busy or tab is not self._tab_of_others:
-            self._row_of_others.display = bool(others)
-            for place, view in enumerate(self._other_charts):
-                view.display = place < len(others)
+        if self._session.is_busy and tab is self._tab_of_others:
+            boxes = min(max(boxes, sum(view.display for view in self._other_charts)), room)
         self._tab_of_others = tab
+        self._row_of_others.display = boxes > 0
         sent = 0
-        for view, chart in zip_longest(self._other_charts, others[:_MOST_OTHER_CHARTS]):
-            sent += view.show(chart, placeholder="Computing…")
+        for place, (view, chart) in enumerate(zip_longest(self._other_charts, others)):
+            view.display = place < boxes
+            sent += view.show(chart, chart.title if chart else "", placeholder="Computing…")
         return sent
 
 
 def _reads_well_small(chart: Chart) -> bool:
     curves = [series for series in chart.series if series.label and not series.minor]
-    return chart.film is None and len(curves) <= _MOST_CURVES_IN_A_SMALL_CHART
+    return (
+        chart.film is None and 0 < len(curves) + bool(chart.heat) <= _MOST_CURVES_IN_A_SMALL_CHART
+    )

@@ -1,5 +1,6 @@
 """The main screen. It only wires: a key or a message goes to the state, and that to the widgets."""
 
+import asyncio
 import time
 from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import dataclass, replace
@@ -26,7 +27,7 @@ from epitui.text.display import printable
 from epitui.tui.dialogs import network_file
 from epitui.tui.dialogs.choices import choose_value
 from epitui.tui.dialogs.command import Copied
-from epitui.tui.dialogs.export import export
+from epitui.tui.dialogs.export import Export, choose_export
 from epitui.tui.dialogs.help import help_page
 from epitui.tui.dialogs.info import info_page
 from epitui.tui.dialogs.model import edit_model
@@ -167,16 +168,16 @@ class Explorer(Screen[None]):
 
     def _converse(self, dialogs: Callable[[], Awaitable[str | None]]) -> None:
         """Go through some dialogs. What they return or refuse is told to the user."""
-
-        async def attempt() -> None:
-            try:
-                self._update(await dialogs() or "")
-            except InputError as error:
-                self._tell(Remark(str(error), "error"))
-                self._update()
-
         if not self._is_in_a_dialog:
-            self.run_worker(attempt, group="dialogs")  # type: ignore[arg-type]
+            work = partial(self._tell_the_outcome, dialogs)
+            self.run_worker(work, group="dialogs")  # type: ignore[arg-type]
+
+    async def _tell_the_outcome(self, work: Callable[[], Awaitable[str | None]]) -> None:
+        try:
+            self._update(await work() or "")
+        except InputError as error:
+            self._tell(Remark(str(error), "error"))
+            self._update()
 
     @property
     def _is_in_a_dialog(self) -> bool:
@@ -198,6 +199,9 @@ class Explorer(Screen[None]):
     def on_parameters_nudged(self, event: Parameters.Nudged) -> None:
         self.session.nudge(event.step)
         self._update()
+
+    def on_parameter_line_clicked(self) -> None:
+        self.parts.fold(False)
 
     def on_parameters_edit_wanted(self) -> None:
         self.action_edit()
@@ -275,6 +279,8 @@ class Explorer(Screen[None]):
         if self.parts.chart.cursor:
             self.parts.chart.move_cursor(0, -step)
             self.parts.show_result()
+        elif self.parts.is_folded:
+            self.parts.fold(False)
         else:
             self.session.move_selection(step)
             self.parts.show_parameters()
@@ -289,7 +295,7 @@ class Explorer(Screen[None]):
     def action_edit(self) -> None:
         entry = self.session.tab.selected()
         self.session.select(entry.key)
-        self.parts.parameters.display = True
+        self.parts.fold(False)
         self.parts.chart.cursor = None
         if isinstance(entry, Heading):
             self.session.nudge(1 if entry.is_folded else -1)
@@ -372,7 +378,18 @@ class Explorer(Screen[None]):
             self._update("There is no result to export yet; s saves the settings.")
             return
         preset = tab.as_preset(tab.shown.study, tab.shown.result)
-        self._converse(lambda: export(self.app, preset, result, self.parts.chart.look))
+
+        async def dialogs() -> str:
+            export = await choose_export(self.app, preset, result)
+            if export is None:
+                return ""
+            self.run_worker(self._write(export), group="exports")  # the keys go on working
+            return f"Writing {export.path}…"
+
+        self._converse(dialogs)
+
+    async def _write(self, export: Export) -> None:
+        await self._tell_the_outcome(lambda: asyncio.to_thread(export.write, self.parts.chart.look))
 
     def action_copy(self) -> None:
         line = self.session.tab.command()
@@ -419,7 +436,7 @@ class Explorer(Screen[None]):
         self._update()
 
     def action_wide(self) -> None:
-        self.parts.parameters.display = not self.parts.parameters.display
+        self.parts.fold(not self.parts.is_folded)
 
     def action_table(self) -> None:
         async def dialogs() -> str:

@@ -73,17 +73,22 @@ def chart(*curves, log=False):
 def test_a_power_law_is_the_diagonal_of_log_axes(markers):
     x = np.geomspace(1, 1e4, 50)
     drawn = plot(chart(Series("s", x, x**-2), log=True), 60, 20, Look(markers))
-    assert len(inked(drawn)) >= drawn.width
-    assert all(abs(c / (drawn.width - 1) - r / (drawn.height - 1)) < 0.07 for c, r in inked(drawn))
+    assert len(inked(drawn)) >= 0.9 * drawn.width
+    for column, row in inked(drawn):
+        place = drawn.across.value(column / (drawn.width - 1))
+        assert abs((1 - drawn.up.share(place**-2)) * (drawn.height - 1) - row) <= 1
 
 
 def test_a_million_points_keep_their_one_spike_and_their_gap():
     y = np.zeros(10**6)
     y[250_000], y[600_000:800_000] = 1, np.nan
     drawn = plot(chart(Series("s", np.arange(10**6), y)), 84, 20, Look())
-    assert {c for c, r in inked(drawn) if r == 0} <= {19, 20}
-    assert any(r == 0 for _, r in inked(drawn))
-    assert not any(50 <= c <= 62 for c, _ in inked(drawn))
+    spike, gap, resumed = drawn.across.share([250_000, 600_000, 800_000]) * (drawn.width - 1)
+    top = round((1 - drawn.up.share(1)) * (drawn.height - 1))
+    columns = {column for column, row in inked(drawn) if row == top}
+    assert columns
+    assert all(abs(column - spike) <= 1 for column in columns)
+    assert not any(gap + 1 < column < resumed - 1 for column, _ in inked(drawn))
 
 
 def test_a_mark_on_a_wide_character_takes_no_cell_of_its_own():
@@ -108,8 +113,8 @@ UP, DOWN = Series("up", [0, 1], [0, 1]), Series("down", [0, 1], [1, 0])
 
 def test_curves_carry_no_symbols_and_are_named_at_their_ends():
     lines = plot(chart(UP, DOWN), 60, 16, Look()).grid.text().splitlines()
-    assert lines[1].rstrip().endswith(" up")
-    assert lines[-4].rstrip().endswith(" down")
+    assert next(line for line in lines if line.lstrip().startswith("1┤")).rstrip().endswith(" up")
+    assert next(line for line in lines if line.lstrip().startswith("0┤")).rstrip().endswith(" down")
     assert not {"●", "■"} & set("".join(lines))
 
 
@@ -120,11 +125,11 @@ def test_without_color_curves_differ_by_their_dashes():
 
 
 def test_points_that_coincide_take_turns_and_are_joined():
-    x = np.linspace(0, 1, 8)
+    x = np.linspace(0, 1, 4)
     alike = [Series(name, x, x, "points") for name in "ab"]
     drawn = plot(chart(*alike), 60, 16, Look())
     area = "".join(line[: drawn.left + drawn.width] for line in drawn.grid.text().splitlines())
-    assert (area.count("●"), area.count("■")) == (4, 4)
+    assert (area.count("●"), area.count("■")) == (2, 2)
     assert sum("⠁" <= glyph <= "⣿" for glyph in area) > 15
 
 
@@ -134,6 +139,65 @@ def test_a_band_is_a_tint_behind_its_curve():
     on_the_band = [glyph for row in drawn.grid.rows for glyph, style in row if "on #" in style]
     assert " " in on_the_band
     assert any("⠁" <= glyph <= "⣿" for glyph in on_the_band)
+
+
+def area_of(drawn):
+    lines = drawn.grid.text().splitlines()[drawn.top : drawn.top + drawn.height]
+    return [line[drawn.left : drawn.left + drawn.width] for line in lines]
+
+
+def is_braille(text):
+    return all("⠁" <= glyph <= "⣿" for glyph in text.replace(" ", ""))
+
+
+def test_many_precise_points_become_a_line_and_noisy_ones_keep_their_symbols():
+    x = np.linspace(0, 1, 20)
+    precise, noisy = (Series("s", x, x, "points", 0 * x + error) for error in (1e-4, 0.2))
+    assert is_braille("".join(area_of(plot(chart(precise), 70, 18, Look()))))
+    assert "●" in "".join(area_of(plot(chart(noisy), 70, 18, Look())))
+
+
+def test_a_scatter_is_dots():
+    x, y = np.random.default_rng(0).random((2, 30))
+    drawn = plot(chart(Series("s", x, y, "cloud")), 70, 18, Look())
+    assert is_braille("".join(area_of(drawn)))
+    assert 25 <= len(inked(drawn)) <= 30
+
+
+@given(st.floats(1e-3, 1e6), st.floats(1e-3, 1e6), st.integers(60, 140), st.integers(12, 45))
+def test_equal_steps_get_equal_gaps_and_zero_lies_on_its_tick(right, top, width, height):
+    curve = Series("s", [0, right / 2, right], [0, 0, top])
+    drawn = plot(chart(curve), width, height, Look())
+    lines = drawn.grid.text().splitlines()
+    rows = [row for row, line in enumerate(lines) if "┤" in line]
+    columns = [at for at, glyph in enumerate(lines[drawn.top + drawn.height]) if glyph == "┬"]
+    assert len(set(np.diff(rows))) == len(set(np.diff(columns))) == 1
+    zero = lines[rows[-1]]
+    assert zero.lstrip().startswith("0┤")
+    assert " " not in zero[drawn.left : drawn.left + drawn.width // 3]
+
+
+@given(st.lists(st.floats(0, 0.4), min_size=12, max_size=12))
+def test_a_band_is_continuous_or_absent(spreads):
+    x = np.linspace(0, 1, 12)
+    spread = Series("spread", x, x, "band", spreads, group=1)
+    drawn = plot(chart(Series("mean", x, x, group=1), spread), 70, 18, Look())
+    rows = drawn.grid.rows[drawn.top : drawn.top + drawn.height]
+    tinted = sorted({at for row in rows for at, (_, style) in enumerate(row) if "on #" in style})
+    assert ("spread" in drawn.grid.text()) == bool(tinted)
+    assert not tinted or tinted == list(range(tinted[0], tinted[-1] + 1))
+
+
+def test_a_legend_names_nothing_that_is_not_drawn():
+    unseen = [
+        Series("beyond", [0, 1], [5, 6]),
+        Series("unknown", [0, 1], [np.nan, np.nan]),
+        Series("rule", [3], [np.nan], "vertical"),
+    ]
+    framed = Chart("", Axis("x", high=1), Axis("y", high=1), [UP, *unseen])
+    text = plot(framed, 70, 18, Look()).grid.text()
+    assert "up" in text
+    assert not any(one.label in text for one in unseen)
 
 
 def test_many_pins_all_keep_a_label():

@@ -84,9 +84,26 @@ def test_on_a_path_risk_time_and_influence_are_the_closed_forms():
     assert table["best_rank"].tolist() == table["worst_rank"].tolist() == [1, 2, 3]
 
 
+def test_a_node_that_stands_out_is_named():
+    result = epitui.run("network.risk", network=nx.star_graph(8), values={"transmission": 1})
+    assert "Most at risk: 0." in result.answers
+
+
+def test_an_outbreak_leads_with_its_chance_to_take_off_and_its_size_if_it_does():
+    # A first case in the clique infects all of it at once, and an isolated one nobody.
+    graph = nx.disjoint_union(nx.complete_graph(30), nx.empty_graph(10))
+    result = epitui.run("network.outbreak", network=graph, values={"transmission": 1e9}, runs=2000)
+    assert abs(result.summary["major_share"] - 0.75) < 4 * result.summary["major_share_error"]
+    assert result.summary["major_cases"] == pytest.approx(30)
+    (answer,) = result.answers
+    assert f"takes off in {100 * result.summary['major_share']:.1f} ±" in answer
+    assert "reaches 30 of the 40 people" in answer
+    assert "“Major” is 3 or more cases beyond the first; the rest end at 1.0." in answer
+
+
 def test_nodes_that_are_alike_are_not_ranked_without_a_word():
     result = epitui.run("network.risk", network=nx.complete_graph(12), runs=2000)
-    assert "noise" in result.other_notes[0]
+    assert result.answers[1:] == ("No node stands out from the noise of 2,000 runs.",)
     assert (result.tables["nodes"]["worst_rank"] > 3).all()
 
 
@@ -107,9 +124,9 @@ def test_the_list_of_whom_to_immunize_goes_back_in(ending):
 def test_control_says_where_collective_influence_wins_and_where_it_does_not():
     given = {"values": {"transmission": 2}, "shares": [0, 0.2], "initial_count": 5, "runs": 400}
     sparse = epitui.run("network.control", network=nx.gnm_random_graph(1000, 2000, seed=1), **given)
-    assert "collective does better at 20%" in sparse.notes[1]
+    assert "collective does better at 20%" in " ".join(sparse.notes)
     alike = epitui.run("network.control", network=nx.complete_graph(20), **given)
-    assert "no better than hubs" in alike.notes[1]
+    assert "no better than hubs" in " ".join(alike.notes)
     assert alike.summary["hubs_needed"] is None
 
 

@@ -55,7 +55,7 @@ def test_an_isolated_first_case_reaches_only_itself(process):
 def test_every_experiment_copes_with_isolated_nodes_without_a_warning(name, text):
     result = epitui.run(name, network=file(text))
     assert all(value is None or np.isfinite(value) for value in result.summary.values())
-    assert list(report(result, catalog.get(result.experiment), 80, 20, Look()))
+    assert list(report(result, catalog.get(result.experiment), "", 80, 20, Look()))
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -75,7 +75,7 @@ def test_no_spread_or_no_first_case_gives_a_flat_answer(rule, settings, runs):
 def test_every_experiment_answers_without_a_first_case(name):
     result = epitui.run(name, initial_count=0)
     assert result.summary
-    assert list(report(result, catalog.get(result.experiment), 80, 20, Look()))
+    assert list(report(result, catalog.get(result.experiment), "", 80, 20, Look()))
 
 
 def test_a_tiny_share_is_one_case_and_too_many_cases_are_an_error():

@@ -53,4 +53,4 @@ def test_a_sweep_keeps_a_warning_whose_number_differs_from_point_to_point():
 @driven
 async def test_the_screen_shows_a_warning_above_the_answer():
     async with opened(*WORDS[1:], size=(80, 24)) as user:
-        assert user.screen.index("! Set transmission") < user.screen.index("final size 0.")
+        assert user.screen.index("! Set transmission") < user.screen.index("takes off")

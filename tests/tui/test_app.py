@@ -119,11 +119,11 @@ async def test_a_preset_is_found_by_search_and_shows_its_claim_until_the_physics
     async with opened(THEORY) as user:
         await user.press("o")
         await user.answer("Presets", "curing restores")
-        await user.sees("✓ At our values")
+        await user.sees("✓ its claim holds")
         await user.press("n")
-        assert "✓ At our values" in user.screen
+        assert "✓ its claim holds" in user.screen
         await user.press("right")
-        assert "At our values" not in user.screen
+        assert "its claim" not in user.screen
         await user.press("r")
         await user.press("i")
         assert "reproduced" in user.screen

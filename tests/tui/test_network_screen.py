@@ -105,7 +105,7 @@ async def test_a_large_terminal_shows_the_other_charts_too():
 async def test_the_tour_goes_by_figure_and_a_tab_keeps_its_result(monkeypatch):
     async with opened("preferences-fig1a") as user:
         await user.press("greater_than_sign")
-        assert f"preferences-fig1b: {user.tab.preset.question}" in user.screen
+        assert f"Fig. 1b: {user.tab.preset.question}" in user.screen
         await user.press("1")
         started = []
         monkeypatch.setattr(Run, "start", started.append)

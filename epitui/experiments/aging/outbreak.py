@@ -1,16 +1,17 @@
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from epitui.dynamics.outbreaks.runs import TIMES, outbreaks
+from epitui.experiments import take_off
 from epitui.experiments.aging.spread import RUNS_IN_A_TASK, SECONDS_FOR_A_NODE, Spread, thinned
 from epitui.networks.network import Network
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream
-from epitui.results import Axis, Chart, Result, Series, measured
+from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.runner import Runner
-from epitui.statistics import degrees
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import batch_for, ensemble
@@ -60,17 +61,21 @@ class Outbreak(FirstCases, _Keep):
         return self.runs * nodes * self.keep * SECONDS_FOR_A_NODE[self.process]
 
 
+def _size_edges(nodes: int) -> Array:
+    """Return the edges of bins that double: 1, then 2 and 3, then 4 to 7, and so on."""
+    return 2 ** np.arange(nodes.bit_length() + 1)
+
+
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
     start = p.starting(network)
     nodes = network.nodes
     (kept,) = thinned(network, [p.keep], rng)
     found = outbreaks(kept, p.process, p.spreading_rate, start, runs, rng, timed=True)
     is_global = found.sizes - start.cases >= p.global_size * nodes
-    in_each_bin, _ = np.histogram(found.sizes, degrees.bins(nodes))
+    in_each_bin, _ = np.histogram(found.sizes, _size_edges(nodes))
     return {
         "fraction": Tally.of(found.sizes / nodes),
-        "global": Tally.of(is_global),
-        "global_fraction": Tally.of(np.where(is_global, found.sizes / nodes, 0)),
+        **take_off.tallies(found.sizes, is_global),
         "reached": Tally(runs, found.infections / nodes, np.nan),
         "recovered": Tally(runs, found.recoveries / nodes, np.nan),
         "sizes": Tally.of_events(runs, in_each_bin),
@@ -87,6 +92,8 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
         "global_share": "global runs",
         "global_fraction": "r of global runs",
     },
+    headline=("global_share", "global_fraction", "final_fraction"),
+    caption="Global: it takes off (see Global from). r is the share of the nodes reached.",
 )
 def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     """S, I and R over time, and the distribution of final sizes, after links are cut at random.
@@ -95,15 +102,19 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     """
     notes = p.vet(p.first_network())
     nodes = p.first_network().nodes
+    least_cases = math.ceil(p.global_size * nodes)
     for found in ensemble(runner, p, _measure, batch_for(p, RUNS_IN_A_TASK)):
-        yield Result([_course(p, found), _final_sizes(nodes, found)], _summary(found), notes)
+        charts = [_course(p, found), _final_sizes(nodes, least_cases + p.cases(nodes), found)]
+        answer = take_off.TakeOff.of(found).in_words(nodes, "global", least_cases)
+        yield Result(charts, _summary(nodes, found), notes, answers=(answer,))
 
 
-def _summary(found: Averages) -> dict[str, float | None]:
-    share = found.mean("global")
+def _summary(nodes: int, found: Averages) -> dict[str, float | None]:
+    taken_off = take_off.TakeOff.of(found)
+    cases, _ = taken_off.major_cases
     summary = measured("final_fraction", found.mean("fraction"), found.error("fraction"))
-    summary |= measured("global_share", share, found.error("global"))
-    summary["global_fraction"] = found.mean("global_fraction") / share if share else None
+    summary |= measured("global_share", *taken_off.chance)
+    summary["global_fraction"] = cases / nodes if np.isfinite(cases) else None
     return summary
 
 
@@ -114,23 +125,25 @@ def _course(p: Outbreak, found: Averages) -> Chart:
     active, done = (
         ("spreaders", "refractory") if p.process == "rumor" else ("infected", "recovered")
     )
-    curves = {"susceptible": 1 - reached, active: reached - recovered, done: recovered}
+    curves = [
+        ("susceptible", 1 - reached, Ink.BLUE),
+        (active, reached - recovered, Ink.RED),
+        (done, recovered, Ink.GREEN),
+    ]
     return Chart(
         f"Mean of all runs ({p.process})",
         Axis("time t"),
         Axis("share of the nodes", low=0, high=1),
-        [Series(label, TIMES[:shown], curve[:shown]) for label, curve in curves.items()],
+        [Series(label, TIMES[:shown], curve[:shown], group=ink) for label, curve, ink in curves],
     )
 
 
-def _final_sizes(nodes: int, found: Averages) -> Chart:
-    edges = degrees.bins(nodes)
-    centers = np.sqrt(edges[:-1] * np.minimum(edges[1:] - 1, nodes))
-    shares = found.mean("sizes")
-    seen = shares > 0
-    return Chart(
-        "Final sizes",
-        Axis("nodes reached", log=True),
-        Axis("share of the runs", log=True),
-        [Series("runs, in ten bins a decade", centers[seen], shares[seen], "points")],
-    )
+def _final_sizes(nodes: int, least_global: int, found: Averages) -> Chart:
+    edges = _size_edges(nodes)
+    centers = np.sqrt(edges[:-1] * edges[1:])
+    series = [
+        Series("runs, in bins that double", centers, found.mean("sizes"), "bars", group=Ink.VIOLET),
+        mark("global from here", least_global),
+    ]
+    across = Axis("nodes reached", log=True)
+    return Chart("Final sizes", across, Axis("share of the runs", low=0), series)

@@ -6,7 +6,7 @@ from epitui.experiments.aging.threshold import Threshold, threshold
 from epitui.networks.kinds.aging import Aging
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Floats, Int, to_text
-from epitui.results import Array, Axis, Chart, Result, Series, mark, measured
+from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.studies.catalog import experiment
@@ -16,7 +16,7 @@ _PAPER = Series(
     np.array([0, 0.5, 1, 1.5]),
     np.array([0.2, 0.25, 0.3, 0.35]),
     "points",
-    group=2,
+    group=Ink.ORANGE,
     minor=True,
     marker="○",
 )
@@ -53,7 +53,7 @@ class Phase(Threshold):
 def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     """The boundary p_c(β) between local and global spread, with the paper's four points.
 
-    Where the spread stays local even at p = 1, the boundary is drawn at 1. The summary gives each
+    Where the spread stays local even at p = 1, a cross is drawn at 1. The summary gives each
     point as threshold_at_BETA, and the first also as threshold.
     """
     agings = np.unique(p.agings)
@@ -83,13 +83,17 @@ def _summary(agings: Array, values: Array, errors: Array) -> dict[str, float | N
 
 def _chart(p: Phase, agings: Array, values: Array, errors: Array) -> Chart:
     known = ~np.isnan(values)
-    heights = np.minimum(values[known], 1)
-    boundary = Series("p_c", agings[known], heights, "points", errors[known], group=1)
-    series = [boundary]
+    is_local = np.isinf(values)
+    heights = np.where(is_local, np.nan, values)[known]
+    series = [Series("p_c", agings[known], heights, "points", errors[known], group=Ink.BLUE)]
+    if is_local.any():
+        tops = np.ones(is_local.sum())
+        label = "local even at p = 1"
+        series.append(Series(label, agings[is_local], tops, "points", group=Ink.BLUE, marker="×"))
     if p.process == "rumor" and p.network.m == _PAPERS_LINKS:
         series.append(_PAPER)
     if known.sum() > 1:
-        series += _region_labels(agings, boundary)
+        series += _region_labels(agings, agings[known], np.minimum(values[known], 1))
     return Chart(
         f"Phase diagram, over {p.span}",
         Axis("aging β", low=agings[0], high=agings[-1]),
@@ -98,10 +102,10 @@ def _chart(p: Phase, agings: Array, values: Array, errors: Array) -> Chart:
     )
 
 
-def _region_labels(agings: Array, boundary: Series) -> list[Series]:
+def _region_labels(agings: Array, known_agings: Array, boundary: Array) -> list[Series]:
     """Where each region is widest: above the boundary on the left, and below it on the right."""
     left, right = agings[0] + np.array([0.3, 0.8]) * np.ptp(agings)
-    at_left, at_right = np.interp([left, right], boundary.x, boundary.y)
+    at_left, at_right = np.interp([left, right], known_agings, boundary)
     return [
         mark("global spread", left, (at_left + 1) / 2, style="text"),
         mark("local spread", right, 0.4 * at_right, style="text"),

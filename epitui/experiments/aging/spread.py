@@ -45,6 +45,14 @@ class Spread(Ensemble):
         help="The rate per link; recovery has rate 1.",
     )
 
+    def rule_in_words(self) -> str:
+        if self.process == "sir":
+            return "Links are kept with chance p. Each transmits at rate λ; recovery has rate 1."
+        return (
+            "Links are kept with chance p. A spreader calls a random neighbor: a susceptible one"
+            " becomes a spreader, and otherwise the caller stops."
+        )
+
 
 def thinned(network: Network, keeps: Sequence[float], rng: Stream) -> Iterator[Network]:
     """The network with each link kept by chance, for each chance. They share their draws."""

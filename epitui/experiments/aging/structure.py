@@ -8,7 +8,7 @@ from epitui.networks.kinds.aging import Aging
 from epitui.parameters.definitions import Cost, Parameters, param
 from epitui.parameters.values import Floats, Int
 from epitui.randomness import stream
-from epitui.results import Array, Axis, Chart, Result, Series
+from epitui.results import Array, Axis, Chart, Ink, Result, Series
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics import degrees
@@ -34,6 +34,9 @@ class Structure(Parameters):
     network: Aging = param(Aging(), "Network", help="The generator.")
     agings: Floats = Phase.like("agings", "0:2.5:6")
     networks: Int = Ensemble.like("networks", 4)
+
+    def rule_in_words(self) -> str:
+        return "Each new node links to m old ones, chosen with the weight\ndegree × age^(−β)"
 
     def cost(self) -> Cost:
         build = self.network.cost()
@@ -77,7 +80,7 @@ def aging_structure(p: Structure, runner: Runner) -> Iterator[Result]:
         summary = {}
         for name, label in _MEASURES.items():
             mean = found.mean(name)
-            points = Series(label, agings, mean, "points", found.error(name))
+            points = Series(label, agings, mean, "points", found.error(name), group=Ink.PLAIN)
             charts.append(
                 Chart(f"Aging and {label}", Axis("aging β"), Axis(label, low=0), [points])
             )

@@ -137,6 +137,11 @@ class Equations(Parameters):
     def is_random(self) -> bool:
         return False
 
+    def rule_in_words(self) -> str:
+        if not by_degree(self):
+            return "dS/dt = a − b⟨k⟩SI − δS\ndI/dt = b⟨k⟩SI − (δ₀ + δ)I"
+        return "dSₖ/dt = aₖ − bkSₖΘ − δₖSₖ\ndIₖ/dt = bkSₖΘ − (δ₀ + δₖ)Iₖ"
+
     @property
     def degrees(self) -> Array:
         """Of the classes."""

@@ -9,7 +9,7 @@ import scipy
 from epitui.experiments.growing.equations import Equations
 from epitui.parameters.definitions import Cost
 from epitui.parameters.values import Float
-from epitui.results import Array, Axis, Chart, Result, Series, mark
+from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark
 from epitui.running.progress import checkpoint
 from epitui.running.runner import Runner
 from epitui.statistics.degrees import DEGREE
@@ -21,10 +21,11 @@ _SECONDS_FOR_A_CUBE = 3e-8
 #: The critical immune rate is sought between the exponentials of minus and plus this.
 _LOG_RATE_RANGE = 40
 #: The diagram reaches this far beyond the chosen growth, the critical rate, and the chosen rate.
-_BEYOND_GROWTH, _BEYOND_CRITICAL, _BEYOND_RATE = 1.5, 2.5, 1.2
+_BEYOND_GROWTH, _BEYOND_CRITICAL, _BEYOND_RATE = 1.5, 2, 1.2
 #: The tree is drawn at least up to this degree.
 _LEAST_TREE_DEGREE = 10
 _RATE_LABEL = "immune rate δ"
+_COLORS = {"random": Ink.YELLOW, "hubs": Ink.VIOLET, "printed": Ink.GRAY, "corrected": Ink.PLAIN}
 
 
 class Extinction(Equations):
@@ -145,21 +146,21 @@ def _diagram(p: Extinction) -> Chart:
     with np.errstate(divide="ignore"):
         for strategy, bias in p.strategies.items():
             growth = 1 / np.array([_reproduction(unit, bias, rate) for rate in rates])
-            series.append(Series(f"R₀ = 1, {strategy}", growth, rates))
+            series.append(Series(strategy, growth, rates, group=_COLORS[strategy]))
         weakest_class = 1 / (unit.arrivals * unit.contact.diagonal()).max()
     printed = weakest_class * rates * (rates + 2 * p.detection) / 4
     corrected = weakest_class * rates * (rates + p.detection)
     bounds = np.array(_growth_bounds(p))
     series += [
-        Series("Eq. 7 printed", printed, rates, "dashed", minor=True),
-        Series("corrected", corrected, rates, "dashed", minor=True),
-        Series("growth bounds", bounds, np.full(2, np.nan), "vertical", minor=True),
-        mark("your setting", p.scale, p.immune_rate, group=6, marker="◆"),
+        Series("Eq. 7 printed", printed, rates, "dashed", group=_COLORS["printed"], minor=True),
+        Series("corrected", corrected, rates, "dashed", group=_COLORS["corrected"], minor=True),
+        Series("bounds", bounds, np.full(2, np.nan), "vertical", minor=True),
+        mark("here", p.scale, p.immune_rate, group=Ink.PLAIN, marker="◆"),
         mark("dies out", 0.1 * widest, 0.85 * highest, style="text"),
         mark("persists", 0.88 * widest, 0.15 * highest, style="text"),
     ]
     return Chart(
-        "Extinction diagram",
+        "Where R₀ = 1",
         Axis("growth", low=0, high=widest),
         Axis(_RATE_LABEL, low=0, high=highest),
         series,
@@ -168,10 +169,17 @@ def _diagram(p: Extinction) -> Chart:
 
 def _class_by_class(p: Extinction) -> Chart:
     needed = [
-        Series(f"needed, {form}", p.degrees, need) for form, need in _needs(p.system()).items()
+        Series(f"needed, {form}", p.degrees, need, group=_COLORS[form])
+        for form, need in _needs(p.system()).items()
     ]
     given = [
-        Series(f"given, {strategy}", p.degrees, p.immune_rate * bias, "dashed", minor=True)
+        Series(
+            f"given, {strategy}",
+            p.degrees,
+            p.immune_rate * bias,
+            group=_COLORS[strategy],
+            minor=True,
+        )
         for strategy, bias in p.strategies.items()
     ]
     return Chart("Eq. 7, class by class", DEGREE, Axis(_RATE_LABEL, log=True), needed + given)
@@ -181,8 +189,10 @@ def _tree_chart(p: Extinction) -> Chart:
     k = p.tree_degrees
     bound = (1 + 2 * p.detection) / (4 * k * (p.infection or np.nan))
     series = [
-        Series("Krapivsky–Redner tree", k, tree_pairs(k, k)),
-        Series("tightest bound, 1/4k", k, 1 / (4 * k), "dashed"),
-        Series("bound at your b and δ₀", k, bound, "dashed"),
+        Series("the tree", k, tree_pairs(k, k), group=Ink.PLAIN),
+        Series("tightest", k, 1 / (4 * k), "dashed", group=Ink.GRAY),
+        Series("bound here", k, bound, "dashed", group=Ink.GRAY),
     ]
-    return Chart("The bound on nₖₖ", DEGREE, Axis("nₖₖ", log=True), series)
+    return Chart(
+        "nₖₖ of the Krapivsky–Redner tree, and its bounds", DEGREE, Axis("nₖₖ", log=True), series
+    )

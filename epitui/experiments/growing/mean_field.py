@@ -3,11 +3,12 @@ from typing import Literal
 
 import numpy as np
 
+from epitui.experiments.growing import palette
 from epitui.experiments.growing.equations import Equations, by_degree
 from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float
-from epitui.results import Array, Axis, Chart, Result, Series, mark
+from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark
 from epitui.running.runner import Runner
 from epitui.statistics.degrees import DEGREE
 from epitui.studies.catalog import experiment
@@ -49,6 +50,10 @@ class MeanField(Equations):
         help="How long to follow it.",
         section=sections.TIME,
     )
+
+    def rule_in_words(self) -> str:
+        relapse = "\nIn SIS, S also gains δ₀I." if self.model == "sis" else ""
+        return super().rule_in_words() + relapse
 
     def start(self) -> tuple[Array, Array]:
         shares = self.profile / self.profile.sum()
@@ -104,8 +109,8 @@ def _course(
     p: MeanField, times: Array, susceptible: Array, infected: Array, equilibrium: Array
 ) -> Chart:
     series = [
-        Series("infected", times, infected.sum(axis=1)),
-        Series("susceptible", times, susceptible.sum(axis=1)),
+        Series("infected", times, infected.sum(axis=1), group=palette.INFECTED),
+        Series("susceptible", times, susceptible.sum(axis=1), group=palette.SUSCEPTIBLE),
     ]
     if np.isfinite(equilibrium).all():
         series.append(mark("equilibrium", y=equilibrium.sum()))
@@ -115,7 +120,7 @@ def _course(
 
 def _classes(p: MeanField, at_the_end: Array, equilibrium: Array) -> Chart:
     series = [
-        Series(f"at t = {p.duration:g}", p.degrees, at_the_end, group=1),
-        Series("equilibrium", p.degrees, equilibrium, "dashed", group=2, minor=True),
+        Series(f"at t = {p.duration:g}", p.degrees, at_the_end, group=palette.INFECTED),
+        Series("equilibrium", p.degrees, equilibrium, "dashed", group=Ink.GRAY, minor=True),
     ]
     return Chart("Infected by degree", DEGREE, Axis("Iₖ", log=True), series)

@@ -4,12 +4,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from epitui.experiments.growing import palette
 from epitui.experiments.growing.equations import by_degree
 from epitui.experiments.growing.mean_field import NUMBERS, MeanField, outcome
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
-from epitui.results import Array, Axis, Chart, Result, Series, mark
+from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark
 from epitui.running.runner import Runner
 from epitui.studies.catalog import experiment
 from epitui.theory.growing import Equilibrium, System
@@ -87,7 +88,7 @@ def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
     susceptible, infected = section.course(
         first_susceptible[[drawn]], first_infected[[drawn]], times
     )
-    trajectory = Series("trajectory", infected[:, 0], susceptible[:, 0], group=1)
+    trajectory = Series("trajectory", infected[:, 0], susceptible[:, 0], group=Ink.YELLOW)
     points = section.equilibria()
     charts = [_plane(p, section, trajectory, points), _over_time(p, times, trajectory)]
     yield Result(charts, _counts(points) | summary | _stable_point(points), notes)
@@ -128,14 +129,25 @@ def _which_class(p: Portrait) -> str:
 
 def _plane(p: Portrait, section: System, trajectory: Series, points: list[Equilibrium]) -> Chart:
     left, right = _window([*trajectory.x, *(point.infected for point in points)])
-    bottom, top = _window([*trajectory.y, *(point.susceptible for point in points)])
     # At I = 0 itself a nullcline is 0/0.
     infected = np.linspace(max(left, 1e-9 * right), right, 300)
     steady_susceptible, steady_infected = section.nullclines(infected)
+    # Without an equilibrium, it is the gap between the nullclines that has to show.
+    landmarks = [point.susceptible for point in points] or [steady_infected[-1]]
+    bottom, top = _window([*trajectory.y, *filter(np.isfinite, landmarks)])
     series = [
         trajectory,
-        Series("dS/dt = 0", infected, steady_susceptible, "dashed", group=2, minor=True),
-        Series("dI/dt = 0", infected, steady_infected, "dashed", group=3, minor=True),
+        Series(
+            "dS/dt = 0",
+            infected,
+            steady_susceptible,
+            "dashed",
+            group=palette.SUSCEPTIBLE,
+            minor=True,
+        ),
+        Series(
+            "dI/dt = 0", infected, steady_infected, "dashed", group=palette.INFECTED, minor=True
+        ),
         _flow(section, _centers(left, right, _ARROWS_ACROSS), _centers(bottom, top, _ARROWS_UP)),
         *(_marker(point) for point in points),
     ]
@@ -176,12 +188,15 @@ def _marker(point: Equilibrium) -> Series:
         point.stability,
         point.infected,
         point.susceptible,
-        group=6 if point.kind == "stable" else 4,
+        group=Ink.PLAIN,
         marker=_MARKERS[point.kind],
     )
 
 
 def _over_time(p: Portrait, times: Array, trajectory: Series) -> Chart:
-    series = [Series("infected", times, trajectory.x), Series("susceptible", times, trajectory.y)]
+    series = [
+        Series("infected", times, trajectory.x, group=palette.INFECTED),
+        Series("susceptible", times, trajectory.y, group=palette.SUSCEPTIBLE),
+    ]
     title = f"The trajectory over time{_which_class(p)}"
     return Chart(title, Axis("time t"), Axis("nodes", low=0), series)

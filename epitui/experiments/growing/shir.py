@@ -6,12 +6,13 @@ from pydantic import model_validator
 
 from epitui.dynamics import shir
 from epitui.dynamics.start import recorded_times
+from epitui.experiments.growing import palette
 from epitui.networks.kinds.email import RING, Email
 from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, Parameters, param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import stream
-from epitui.results import Axis, Chart, Result, Series, measured
+from epitui.results import Axis, Chart, Ink, Result, Series, measured
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
@@ -126,6 +127,12 @@ class Virus(Parameters):
         self.network()  # refuses a final size that the generator cannot have
         return self
 
+    def rule_in_words(self) -> str:
+        return (
+            "With n infected mails, in a day:\nthe virus runs, 1 − (1 − λ)ⁿ\n"
+            "or is found, 1 − (1 − δ)ⁿ\nIf it runs, it mails each contact."
+        )
+
     def network(self) -> Email:
         return Email(links=self.links).resized(self.nodes + self.growth * self.steps)
 
@@ -226,20 +233,20 @@ def _charts(p: Virus, found: Averages) -> list[Chart]:
         counts = found.mean("surviving") / (found.mean("alive") or np.nan)
         error = None
     susceptible, hidden, infectious, detected, immunized, already = counts
-    infected = [Series(label, times, hidden + infectious, error=error, group=1)]
+    infected = [Series(label, times, hidden + infectious, error=error, group=palette.INFECTED)]
     for run in range(1, min(_SINGLE_RUNS, found["alive"].runs) + 1):
         name = f"run {run}"
-        infected.append(Series(name, times, found.mean(name), "dashed", group=run + 1, minor=True))
+        infected.append(Series(name, times, found.mean(name), group=Ink.GRAY, minor=True))
     compartments = [
-        Series("susceptible", times, susceptible),
-        Series("hidden", times, hidden),
-        Series("infectious", times, infectious),
-        Series("recovered", times, detected + immunized),
+        Series("susceptible", times, susceptible, group=palette.SUSCEPTIBLE),
+        Series("hidden", times, hidden, group=palette.HIDDEN),
+        Series("infectious", times, infectious, group=palette.INFECTIOUS),
+        Series("recovered", times, detected + immunized, group=palette.RECOVERED),
     ]
     recovered = [
-        Series("detected", times, detected),
-        Series("immunized", times, immunized),
-        Series("already recovered when chosen", times, already),
+        Series("detected", times, detected, group=palette.DETECTED),
+        Series("immunized", times, immunized, group=palette.IMMUNIZED),
+        Series("chosen, but recovered already", times, already, group=Ink.PLAIN),
     ]
     return [
         Chart(f"Infected: {label}", _TIME, Axis("hidden + infectious", low=0), infected),

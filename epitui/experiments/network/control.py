@@ -95,7 +95,11 @@ class Control(Repeated):
     numbers={f"{name}_needed": f"{name} needs" for name in reversed(STRATEGIES)}
     | {name: name for name in STRATEGIES},
     headline=tuple(f"{name}_needed" for name in reversed(STRATEGIES)),
-    answering_notes=1,
+    caption="Each is the share to immunize, by that strategy, for major outbreaks to be rare.",
+    columns={
+        "order": "Its place on the list: immunize 1 first.",
+        "degree": "The number of other nodes that it has contact with.",
+    },
 )
 def control(p: Control, runner: Runner) -> Iterator[Result]:
     """What helps: the final size against the share immunized, for each strategy. The table (t)
@@ -123,7 +127,6 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         listed_share = _listed_share(p, needed[p.strategy])
         table = _list(p, scenario, strategies[p.strategy], listed_share)
         notes = [
-            control_words.shares_needed(needed, p.rare, shares[-1]),
             *choices.notes,
             control_words.against_hubs(shares, found.mean(_ADVANTAGE), found.error(_ADVANTAGE)),
             f"The table lists the first {listed_share:.0%} by {p.strategy}; immune_nodes takes its"
@@ -133,7 +136,12 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
             *network.notes,
         ]
         charts = _charts(p, list(strategies), found)
-        yield Result(charts, summary | choices.summary, notes, tables={"immunize": table})
+        answers = (
+            control_words.shares_needed(needed, p.rare, shares[-1]),
+            control_words.STRATEGIES,
+        )
+        tables = {"immunize": table}
+        yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
 
 
 def _strategies(p: Control, scenario: Scenario) -> dict[str, Strategy]:

@@ -7,6 +7,7 @@ import numpy as np
 from epitui.dynamics.epidemic.simulator import Simulator
 from epitui.dynamics.epidemic.state import Log
 from epitui.errors import InputError
+from epitui.experiments import take_off
 from epitui.experiments.network import outbreak_charts
 from epitui.experiments.network.outbreak_charts import Course
 from epitui.experiments.network.repeated import Repeated
@@ -51,6 +52,7 @@ class Outbreak(Repeated):
     numbers={
         "final_fraction": "final size",
         "major_share": "major outbreaks",
+        "major_cases": "cases in one",
         "duration": "duration",
         "message_passing": "message passing",
         "reproduction_number": "R of a first case",
@@ -59,12 +61,23 @@ class Outbreak(Repeated):
         "ever": "ever",
         "end": "at the end",
     },
+    headline=("major_share", "major_cases", "final_fraction"),
+    caption="Major: it takes off (see Major above). Final size: the mean share, in all runs.",
+    columns={
+        "cases": "The first cases, and all who entered an infected compartment.",
+        "final_fraction": "The cases, as a share of the nodes.",
+        "peak": "The most who were infected at one time.",
+        "major": "1 if the outbreak took off: see the setting Major above.",
+        "time": "When the case was infected.",
+        "generation": "The number of infections that lead to this case from a first one.",
+    },
 )
 def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     """Your disease on your contacts: its course, how large it gets, and whom it reaches.
 
-    Numbers are means over all runs, those that die out early too, and are shares of the nodes. A
-    case is a first case, or a node that has entered an infected compartment.
+    A case is a first case, or a node that has entered an infected compartment. Apart from the cases
+    in a major outbreak, numbers are means over all runs, those that die out early too, and sizes
+    are shares of the nodes.
     """
     network = p.first_network()
     p, choices = p.settle(network, runner.shared_until)
@@ -95,9 +108,14 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         runs = _runs(found)
         listed = _listed_run(p, runs)
         on_cases = f"The table of cases lists who infected whom in run {listed:,}, each case once."
-        charts = outbreak_charts.charts(scenario, found, predicted)
+        charts = outbreak_charts.charts(scenario, found, p.major, predicted)
+        least_cases = math.floor(p.major * network.nodes) + 1
         yield Result(
-            charts, summary, [*notes, on_cases], tables={"runs": runs, "cases": cases_of(listed)}
+            charts,
+            summary,
+            [*notes, on_cases],
+            tables={"runs": runs, "cases": cases_of(listed)},
+            answers=(take_off.TakeOff.of(found).in_words(network.nodes, "major", least_cases),),
         )
 
 
@@ -133,7 +151,7 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
     return {
         "final_fraction": Tally.of(table["final_fraction"]),
         "duration": Tally.of(rows["duration"]),
-        "major_share": Tally.of(log.is_major),
+        **take_off.tallies(rows["cases"], log.is_major),
         "reproduction_number": Tally.of(
             rows["by_first_cases"] / np.maximum(rows["first_cases"], 1)
         ),
@@ -182,8 +200,12 @@ def _cases_of(p: Outbreak, batch: int, run: int) -> Table:
 
 
 def _summary(scenario: Scenario, found: Averages) -> dict[str, float | None]:
-    summary: dict[str, float | None] = {}
-    for name in ("final_fraction", "major_share", "duration", "reproduction_number"):
+    major = take_off.TakeOff.of(found)
+    summary = measured(
+        "final_fraction", found.mean("final_fraction"), found.error("final_fraction")
+    )
+    summary |= measured("major_share", *major.chance) | measured("major_cases", *major.major_cases)
+    for name in ("duration", "reproduction_number"):
         summary |= measured(name, found.mean(name), found.error(name))
     interval = found.estimate(
         lambda means: means["interval_sum"] / (means["transmissions"] or np.nan),

@@ -11,7 +11,7 @@ from epitui.experiments.network.contact_charts import largest_groups
 from epitui.experiments.network.scenario import Scenario
 from epitui.networks.arcs import NO_GROUP
 from epitui.networks.network import Network, Nodes
-from epitui.results import Array, Axis, Chart, Series, band, mark
+from epitui.results import Array, Axis, Chart, Ink, Series, band, mark
 from epitui.running.plain_data import storable
 from epitui.statistics.tally import Averages
 from epitui.text.display import counted
@@ -63,7 +63,10 @@ def shown_group_of(network: Network) -> Nodes | None:
     return places[network.groups.of_node]
 
 
-def charts(scenario: Scenario, found: Averages, predicted: float | None) -> list[Chart]:
+def charts(
+    scenario: Scenario, found: Averages, major_share: float, predicted: float | None
+) -> list[Chart]:
+    """An outbreak is major if it infects more than `major_share` of the nodes."""
     courses: list[Course] = found.kept("courses")
     major = [course for course in courses if course.is_major]
     if len(major) >= _LEAST_MAJOR and len(major) < len(courses):
@@ -74,7 +77,7 @@ def charts(scenario: Scenario, found: Averages, predicted: float | None) -> list
     time = Axis("days" if scenario.network.timeline else "time", low=0, high=end)
     drawn = [
         _compartments(scenario, courses, time, which),
-        _final_sizes(scenario, found, predicted),
+        _final_sizes(scenario, found, major_share, predicted),
         _incidence(courses, time, which),
     ]
     if scenario.network.groups:
@@ -95,9 +98,9 @@ def _compartments(scenario: Scenario, courses: list[Course], time: Axis, which: 
         # A comparison is legible with the infected alone.
         is_minor = bool(model.infected) and place not in model.infected
         series.append(Series(name, times, median[:, place], group=group, minor=is_minor))
-        series.append(band("", times, low[:, place], high[:, place], group=group))
+        series.append(band(f"{name} quartiles", times, low[:, place], high[:, place], group=group))
     series += _pair_approximation(scenario, times)
-    return Chart(f"Compartments: median and quartiles of {which}", time, _SHARE, series)
+    return Chart(f"Median and quartiles of {which}", time, _SHARE, series)
 
 
 def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
@@ -109,7 +112,7 @@ def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
         return []
     infected = pairs.infected(rates, network, scenario.first_count / network.nodes, p.immune, times)
     label = f"{model.compartments[model.initial]}, pair approx."
-    return [Series(label, times, infected, "dashed", group=5, minor=True)]
+    return [Series(label, times, infected, "dashed", group=Ink.PLAIN, minor=True)]
 
 
 def _incidence(courses: list[Course], time: Axis, which: str) -> Chart:
@@ -118,15 +121,17 @@ def _incidence(courses: list[Course], time: Axis, which: str) -> Chart:
     low, median, high = np.quantile(rates, [0.25, 0.5, 0.75], axis=0)
     times = (edges[:-1] + edges[1:]) / 2
     series = [
-        Series("median", times, median, group=1, minor=True),
-        band("", times, low, high, group=1),
-        Series("mean", times, np.mean(rates, axis=0), group=2),
+        Series("mean", times, np.mean(rates, axis=0), group=Ink.PLAIN),
+        Series("median", times, median, group=Ink.GRAY, minor=True),
+        band("quartiles", times, low, high, group=Ink.GRAY),
     ]
     unit = "a day" if time.label == "days" else "in a unit of time"
     return Chart(f"Incidence, in {which}", time, Axis(f"share infected {unit}", low=0), series)
 
 
-def _final_sizes(scenario: Scenario, found: Averages, predicted: float | None) -> Chart:
+def _final_sizes(
+    scenario: Scenario, found: Averages, major: float, predicted: float | None
+) -> Chart:
     nodes = scenario.network.nodes
     cases = np.concatenate([part["cases"] for part in found.kept("rows")])
     # Each bin takes the same number of whole sizes.
@@ -134,8 +139,8 @@ def _final_sizes(scenario: Scenario, found: Averages, predicted: float | None) -
     shares = np.bincount(cases // width) / len(cases)
     centers = (np.arange(len(shares)) * width + (width - 1) / 2) / nodes
     series = [
-        Series("runs", centers, shares, "bars", group=1),
-        mark("mean", found.mean("final_fraction")),
+        Series("runs", centers, shares, "bars", group=Ink.GRAY),
+        mark("major from here", scenario.first_count / nodes + major),
     ]
     if predicted is not None:
         series.append(mark("message passing", predicted))
@@ -148,7 +153,9 @@ def by_group(network: Network, cases: Array, errors: Array) -> Chart:
     assert network.groups is not None
     shown = largest_groups(network.groups)
     sizes = network.groups.sizes()[shown]
-    series = Series("attack rate", np.arange(len(shown)), cases / sizes, "bars", errors / sizes)
+    series = Series(
+        "attack rate", np.arange(len(shown)), cases / sizes, "bars", errors / sizes, group=Ink.GRAY
+    )
     across = Axis.of("group", [network.groups.names[group] for group in shown])
     return Chart("Attack rate by group", across, Axis("share who become cases", low=0), [series])
 
@@ -163,7 +170,10 @@ def _reproduction(found: Averages) -> Chart:
         return cases[1 : count + 1] / np.where(cases[:count] > 0, cases[:count], np.nan)
 
     values, errors = found.estimate(ratios, "generations")  # type: ignore[arg-type]
-    series = [Series("R", np.arange(count), values, "points", errors), mark("R = 1", y=1)]
+    series = [
+        Series("R", np.arange(count), values, "points", errors, group=Ink.PLAIN),
+        mark("R = 1", y=1),
+    ]
     across = Axis("generation, from 0 for first and imported cases")
     return Chart(
         "Reproduction number by generation", across, Axis("infections by a case", low=0), series
@@ -180,7 +190,7 @@ def _intervals(found: Averages, unit: str) -> Chart:
         density = np.diff(np.interp(even, edges, below)) / np.diff(even)
         mean = found.mean("interval_sum") / found.mean("transmissions")
         series = [
-            Series("infections", (even[:-1] + even[1:]) / 2, density, "bars", group=1),
+            Series("infections", (even[:-1] + even[1:]) / 2, density, "bars", group=Ink.GRAY),
             mark("mean", mean),
         ]
     across = Axis(f"{unit} since the infector's infection", low=0)

@@ -78,7 +78,8 @@ class Risk(Repeated):
         "influence": "influence",
     },
     headline=("mean_risk", "highest_risk"),
-    answering_notes=3,
+    caption="A node's risk is its chance to become a case.",
+    columns=risk_tables.COLUMNS,
 )
 def risk(p: Risk, runner: Runner) -> Iterator[Result]:
     """Who is at risk: each node's chance to become a case, how soon, and its influence, which is
@@ -115,9 +116,8 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
             charts, tables = nodes.charts(found), {"nodes": nodes.table()}
             if network.groups:
                 tables["groups"] = nodes.groups(found)
-            yield Result(
-                charts, summary | choices.summary, nodes.notes(found) + notes, tables=tables
-            )
+            answers = nodes.answers(found)
+            yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
 
 
 def _has_a_shortcut(scenario: Scenario) -> bool:

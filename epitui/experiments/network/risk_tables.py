@@ -2,22 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
 from epitui.experiments.network.outbreak_charts import by_group
 from epitui.experiments.network.scenario import Scenario
 from epitui.networks.network import Network
-from epitui.results import Array, Axis, Chart, Series, Table
+from epitui.results import Array, Axis, Chart, Ink, Series, Table
 from epitui.statistics.tally import Averages, Tally
-from epitui.text.display import listed
+from epitui.text.display import counted, listed
 
 _NAMED = 3
+#: A leader is named only if noise cannot move it below this rank, or into the lower half.
+_WORST_NAMED_RANK = 10
 _DRAWN = 10
 #: A cloud of more nodes than this is thinned.
 _MOST_POINTS = 400
 #: Degrees or contacts that span this factor get a log axis.
 _WIDE = 30
+COLUMNS = {
+    "degree": "The number of other nodes that it has contact with.",
+    "risk": "The chance to become a case.",
+    "best_rank": "The highest place by risk that the noise of the runs allows; 1 is the top.",
+    "worst_rank": "The lowest place by risk that the noise of the runs allows.",
+    "time": "The mean time of infection, in the runs in which it is infected.",
+    "influence": "The mean share who become cases if it is the only first case.",
+    "early": "The chance to be among the first tenth infected in a major outbreak, as a sentinel.",
+}
 
 
 @dataclass(frozen=True)
@@ -94,18 +106,25 @@ class Nodes:
         names = [chart.x.names[group] for group in order]
         return {"group": names, "risk": rates.y[order], "risk_error": rates.error[order]}
 
-    def notes(self, found: Averages) -> list[str]:
+    def answers(self, found: Averages) -> tuple[str, ...]:
+        """The level of risk, and those who stand out from the noise."""
         label = self.network.label
-        sentinels = "Sentinels, most often among the first infected"
-        notes = [
+        level = (
+            f"Risk, the chance to become a case, is {found.mean('mean_risk'):.0%} on average and at"
+            f" most {self.risk.max():.0%}."
+        )
+        rankings = [
             _leaders("Most at risk", label, self.risk, self.risk_error),
-            _leaders(sentinels, label, self.early, self.early_error),
-            _leaders("Most influential", label, self.influence, self.influence_error),
+            _leaders("Start the largest outbreaks", label, self.influence, self.influence_error),
+            _leaders("Most often infected early", label, self.early, self.early_error),
         ]
+        if not any(rankings):
+            runs = counted(found["risk"].runs, "run")
+            rankings = [f"No node stands out from the noise of {runs}."]
         if self.network.groups:
             names, risks, errors = self.groups(found).values()
-            notes.insert(0, _leaders("Groups most at risk", names.__getitem__, risks, errors))
-        return [note for note in notes if note]
+            rankings.insert(0, _leaders("Groups most at risk", names.__getitem__, risks, errors))
+        return (level, *filter(None, rankings))
 
     def _by_group(self, found: Averages) -> Chart:
         chart = by_group(self.network, found.mean("by_group"), found.error("by_group"))
@@ -114,7 +133,14 @@ class Nodes:
     def charts(self, found: Averages) -> list[Chart]:
         risk = Axis("chance to become a case", low=0)
         top = _falling(self.risk)[:_DRAWN]
-        leaders = Series("risk", np.arange(len(top)), self.risk[top], "bars", self.risk_error[top])
+        leaders = Series(
+            "risk",
+            np.arange(len(top)),
+            self.risk[top],
+            "bars",
+            self.risk_error[top],
+            group=Ink.BLUE,
+        )
         names = Axis.of("node", [self.network.label(node) for node in top])
         charts = [
             self._against("degree", self.network.degrees, "Risk", risk, self.risk),
@@ -143,22 +169,23 @@ class Nodes:
             label = f"{len(order)} of the nodes"
         positive = x[order][x[order] > 0]
         is_wide = len(positive) > 0 and positive.max() >= _WIDE * positive.min()
-        series = Series(label, x[order], values[order], "cloud")
+        series = Series(label, x[order], values[order], "cloud", group=Ink.BLUE)
         return Chart(f"{title} against {name}", Axis(name, log=bool(is_wide)), up, [series])
 
 
 def _leaders(title: str, name: Callable[[int], str], values: Array, errors: Array) -> str:
-    leaders = [place for place in _falling(values)[:_NAMED] if values[place] > 0]
+    _, worst = _ranks(values, errors)
+    lowest_rank = min(_WORST_NAMED_RANK, np.isfinite(values).sum() / 2)
+    leaders = list(takewhile(lambda place: worst[place] <= lowest_rank, _falling(values)[:_NAMED]))
     if not leaders:
         return ""
-    said = f"{title}: {listed([name(place) for place in leaders])}."
-    _, worst = _ranks(values, errors)
+    said = f"{title}: {listed([name(place) for place in leaders])}"
     others = worst[leaders[-1]] - len(leaders)
     if others > 0:
-        return f"{said} Within the noise of these: {others:,} more."
+        return f"{said} ({others:,} more within noise)."
     if any(worst[place] > rank for rank, place in enumerate(leaders, 1)):
-        return f"{said} Their order is within the noise."
-    return said
+        return f"{said} (order within noise)."
+    return f"{said}."
 
 
 def _mean_times(times: Tally, counts: Array) -> tuple[Array, Array]:

@@ -70,6 +70,9 @@ class Disease(OnNetwork):
     def syntax(self) -> Syntax:
         return syntax_of(self.model)
 
+    def rule_in_words(self) -> str:
+        return "" if self.model is None else NAMED.get(self.model, self.model)
+
     def named_values(self) -> dict[str, float | None]:
         if self.model is None:
             return {}

@@ -7,12 +7,13 @@ from epitui.networks import structure
 from epitui.networks.network import Network
 from epitui.networks.spectrum import spectral_threshold
 from epitui.parameters.definitions import Cost
-from epitui.results import Result
+from epitui.results import Result, WarningNote
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics import degrees
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import OnNetwork
+from epitui.text.display import counted, days, number
 
 _NAMED_HUBS = 5
 #: For the forecast: all the measures together, for each node or link.
@@ -82,7 +83,6 @@ _SLOW_MEASURES: list[Callable[[Network], dict[str, float | None]]] = [
         "total_weight": "total weight",
     },
     headline=("nodes", "links", "span", "mean_degree", "spectral_threshold"),
-    answering_notes=1,
 )
 def summary(p: Summary, runner: Runner) -> Iterator[Result]:
     """A network's counts, components, clustering, hubs and degree distribution, and the two
@@ -98,10 +98,18 @@ def summary(p: Summary, runner: Runner) -> Iterator[Result]:
         notes.append(_OF_THE_PLAIN_GRAPH)
     charts = contact_charts.charts(network) + tail.charts
     found = _counts(network)
+    first_note = next(note for note in notes if not isinstance(note, WarningNote))
+    answers = (_size_in_words(network), first_note)
     for measure in stages(_SLOW_MEASURES):
-        yield Result(charts, found | tail.summary, notes)
+        yield Result(charts, found | tail.summary, notes, answers=answers)
         found |= measure(network)
-    yield Result(charts, found | tail.summary, notes)
+    yield Result(charts, found | tail.summary, notes, answers=answers)
+
+
+def _size_in_words(network: Network) -> str:
+    span = f" over {days(network.timeline.span)}" if network.timeline else ""
+    counts = f"{counted(network.nodes, 'node')} and {counted(network.arcs.links, 'link')}{span}"
+    return f"{counts}, with a mean degree of {number(2 * network.links / network.nodes)}."
 
 
 def _largest_hubs(network: Network) -> str:

@@ -252,7 +252,7 @@ def _message_passing(scenario: Scenario, name: str, rates: Array) -> Series:
         model = scenario.model_with({name: rate})
         if not model.why_not_once_only:
             sizes[place] = message_passing.final_fraction(model, scenario.setting.arcs, seeds)
-    return Series("message passing, if it takes off", some, sizes, "dashed", minor=True)
+    return Series("theory, if it takes off", some, sizes, "dashed", minor=True)
 
 
 def _reported(p: Threshold, present: float | None, found: Averages) -> dict[str, float | None]:
@@ -270,7 +270,7 @@ def _reported(p: Threshold, present: float | None, found: Averages) -> dict[str,
 def _guides(plan: _Plan) -> list[Series]:
     guides = []
     if math.isfinite(plan.predicted):
-        guides.append(mark("predicted threshold", plan.predicted))
+        guides.append(mark("predicted", plan.predicted))
     if plan.present is not None:
         guides.append(mark(f"now, {plan.present:g}", plan.present))
     return guides

@@ -43,6 +43,12 @@ class PowerSociety(Parameters):
     def structured(self) -> bool:
         return False
 
+    def rule_in_words(self) -> str:
+        choice = (
+            "just above one's own degree k, as (s − k)^(ε − 1)" if self.structured else "as s^β"
+        )
+        return f"Degrees follow k^−γ, and cures k^α. Partners of degree s are chosen {choice}."
+
     @model_validator(mode="after")
     def _in_the_domain(self) -> Self:
         self._require_below_the_tail("alpha", "α", self.alpha)
@@ -147,6 +153,10 @@ class Infection(Rates, AnySociety):
     @property
     def is_random(self) -> bool:
         return False
+
+    def rule_in_words(self) -> str:
+        infection = "[1 − (1 − νΘ)ᵏ]" if self.equation == "exact" else "νkΘ"
+        return f"{super().rule_in_words()}\ndφ/dt = (1 − φ){infection} − δμφ"
 
     @property
     def epidemic(self) -> Epidemic:

@@ -13,7 +13,7 @@ from epitui.studies.catalog import experiment
 
 #: The printed formula has poles, which would swamp the scale.
 _HIGHEST_THRESHOLD = 10
-_REGIONS = ("no threshold", "outside the model")
+_REGIONS = ("no threshold", "undefined")
 _HAS_THRESHOLD, _NO_THRESHOLD, _OUTSIDE = range(3)
 
 
@@ -95,5 +95,5 @@ def _map(p: Thresholds) -> Chart:
     title = f"Threshold, {p.society} society"
     if p.printed:
         title += f" (Eq. 22 as printed, up to {_HIGHEST_THRESHOLD})"
-    you = mark("your setting", p.alpha, getattr(p, name), group=2, marker="◆")
+    you = mark("here", p.alpha, getattr(p, name), group=2, marker="◆")
     return Chart(title, Axis("cure policy α"), Axis(label), [you], heat)

@@ -13,7 +13,7 @@ from epitui.networks.source import Source
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int
 from epitui.randomness import Stream
-from epitui.results import Array, Axis, Chart, Result, Series, measured
+from epitui.results import Array, Axis, Chart, Ink, Result, Series, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics import fits
@@ -49,7 +49,7 @@ _BY_PREVALENCE = _Way(
     title="Decay: mean of all runs",
     axis=LOG_PREVALENCE,
     label="from ρ(t)",
-    group=1,
+    group=Ink.VIOLET,
     summary_prefix="",
 )
 _BY_SURVIVAL = _Way(
@@ -57,7 +57,7 @@ _BY_SURVIVAL = _Way(
     title="Survival from one node",
     axis=SURVIVAL,
     label="from Pₛ(t)",
-    group=2,
+    group=Ink.TEAL,
     summary_prefix="survival_",
 )
 
@@ -195,7 +195,7 @@ def _charts(p: Decay, found: Averages, relaxations: list[_Relaxation]) -> list[C
     for relaxation in relaxations:
         way = relaxation.way
         curves = [
-            dying_curve(f"λ = {rate:.4g}", times, found, f"{way.tally} {i}")
+            dying_curve(f"λ={rate:.4g}", times, found, f"{way.tally} {i}")
             for i, rate in enumerate(p.rising)
         ]
         charts.append(Chart(f"{way.title} ({p.rule})", TIME, way.axis, curves))

@@ -8,7 +8,7 @@ from epitui.experiments.sis.process import AtOneRate
 from epitui.networks.network import MOST_NODES, Network
 from epitui.parameters.values import Int
 from epitui.randomness import Stream
-from epitui.results import Array, Axis, Chart, Result, Series, measured
+from epitui.results import Array, Axis, Chart, Ink, Result, Series, measured
 from epitui.running.runner import Runner
 from epitui.statistics import degrees, fits
 from epitui.statistics.tally import Averages, Means, Tallies, Tally
@@ -123,5 +123,5 @@ def _inverse_chart(points: Series, line: fits.Line) -> Chart:
     x = 1 / points.x
     series = [Series("simulation", x, 1 / fits.positive(points.y), "points", group=1)]
     if _is_straight(line):
-        series.append(Series("straight line", x, line.at(x), group=2, minor=True))
+        series.append(Series("straight line", x, line.at(x), "dashed", group=Ink.PINK, minor=True))
     return Chart("The form of Eq. 8", Axis("1/k", low=0), Axis("1/ρₖ", low=0), series)

@@ -9,7 +9,7 @@ from epitui.parameters import settings
 from epitui.parameters.definitions import Cost, Parameters, param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream
-from epitui.results import Array, Axis, Chart, Result, Series, mark, measured
+from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.runner import Runner
 from epitui.statistics import fits
 from epitui.statistics.tally import Tallies, Tally
@@ -66,6 +66,9 @@ class ScaleFree(Parameters):
     @property
     def is_random(self) -> bool:
         return self.simulate
+
+    def rule_in_words(self) -> str:
+        return "ρₖ = kλΘ / (1 + kλΘ)\nΘ = Σ k P(k) ρₖ / ⟨k⟩"
 
     @property
     def widest(self) -> float:
@@ -193,7 +196,7 @@ def _onset_chart(p: ScaleFree) -> Chart:
     asymptote = scale_free.asymptote(p.gamma, p.m, rates)
     series = [
         Series("theory", distances, prevalence, group=1),
-        Series("asymptotic form", distances, asymptote, "dashed", group=2, minor=True),
+        Series("asymptotic form", distances, asymptote, "dashed", group=Ink.PINK, minor=True),
     ]
     lowest = max(_LEAST_PREVALENCE, np.nanmin(fits.positive(prevalence), initial=1))
     up = Axis("prevalence ρ", log=True, low=lowest)

@@ -11,7 +11,7 @@ from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Floats, Int, to_text
 from epitui.randomness import Stream
-from epitui.results import Array, Axis, Chart, Result, Series, mark, measured
+from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.runner import Runner
 from epitui.statistics import fits
 from epitui.statistics.tally import Averages, Means, Tallies, Tally
@@ -188,4 +188,4 @@ def _charts(p: Phase, found: Averages, diagram: list[Series], laws: _Laws) -> li
 
 
 def _fitted(label: str, x: Array, y: Array) -> Series:
-    return Series(label, x, y, group=2, minor=True)
+    return Series(label, x, y, "dashed", group=Ink.PINK, minor=True)

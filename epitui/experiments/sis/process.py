@@ -19,6 +19,14 @@ PREVALENCE = Axis("prevalence ρ", low=0)
 LOG_PREVALENCE = Axis("prevalence ρ", log=True)
 #: A product that is meant to be 1 may come out this much higher.
 _ROUNDING = 1e-12
+_RULES: dict[Rule, str] = {
+    "any-neighbor": "In a step, a node with any infected neighbor is infected with chance ν = λδ,"
+    " and an infected one recovers with chance δ.",
+    "per-link": "In a step, each infected neighbor infects with chance ν = λδ, and an infected node"
+    " recovers with chance δ.",
+    "continuous": "Each infected neighbor infects at the rate ν = λδ, and an infected node recovers"
+    " at the rate δ.",
+}
 
 
 class Rules(Ensemble):
@@ -44,6 +52,9 @@ class Rules(Ensemble):
         most=10**9,
         help="The length of a run: steps, or units of continuous time.",
     )
+
+    def rule_in_words(self) -> str:
+        return _RULES[self.rule]
 
     def check_chance(self, name: str, rate: float) -> None:
         if self.rule != "continuous" and rate * self.recovery > 1 + _ROUNDING:

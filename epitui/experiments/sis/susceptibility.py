@@ -61,8 +61,8 @@ def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
     spectral = spectral_threshold(p.first_network().plain_arcs)
     predicted = {"mean_field_threshold": mean_field, "spectral_threshold": spectral}
     rules = [
-        mark("⟨k⟩/⟨k²⟩", mean_field, style="vertical", group=2),
-        mark("1/Λ", spectral, style="vertical", group=3),
+        mark("⟨k⟩/⟨k²⟩", mean_field, group=2, minor=False),
+        mark("1/Λ", spectral, group=3, minor=False),
     ]
     yield Result(_charts(p, rules, None), dict(predicted), notes)
     for found in ensemble(runner, p, _measure):

@@ -1,37 +1,79 @@
-"""Export the result to a file."""
+"""Ask what to export, and where to."""
 
-import asyncio
 import os
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 from textual.app import App
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+from textual.widgets import Static
 
 from epitui.charts.look import Look
 from epitui.export import formats
 from epitui.presets.preset import Preset
 from epitui.results import Result
 from epitui.tui.dialogs.parts.confirm import may_write
+from epitui.tui.dialogs.parts.dialog import text
 from epitui.tui.dialogs.parts.prompt import Prompt
 
 _ENDINGS = (
-    "The ending chooses: .csv the data, .json the whole result, .toml a preset to pass on, .txt"
-    " the charts as text, .png .svg or .pdf a figure of all charts."
+    "The ending chooses: .png .svg or .pdf a figure, .csv the data, .txt the chart as text. Always"
+    " whole are .json, the result, and .toml, a preset to pass on."
 )
 
 
-async def export(app: App[Any], preset: Preset, result: Result, look: Look) -> str:
-    """Return what to tell the user."""
+class Export(NamedTuple):
+    path: Path
+    preset: Preset
+    result: Result
+    #: The number of the one chart to write; unset, all.
+    chart: int | None
 
-    def read(name: str) -> Path:
-        path = Path(os.path.expanduser(name.replace("\0", "")))
-        formats.check(path, preset.study)
-        return path
+    def write(self, look: Look) -> str:
+        """Return what to tell the user. It can take seconds, so call it in a thread."""
+        if copy := formats.write(self.path, self.preset, self.result, look, self.chart):
+            return f"Wrote {self.path}, marked partial. The earlier file is now {copy}."
+        return f"Wrote {self.path}{', marked partial' if self.result.partial else ''}."
 
-    suggestion = f"{preset.study.experiment.name.replace('.', '-')}.csv"
-    path = await app.push_screen_wait(Prompt("Export to a file", suggestion, _ENDINGS, read))
+
+async def choose_export(app: App[Any], preset: Preset, result: Result) -> Export | None:
+    """`preset` opens on the chart in view."""
+    prompt = _ExportPrompt(preset, len(result.charts))
+    path = await app.push_screen_wait(prompt)
     if path is None or not await may_write(app, path):
-        return ""
-    if copy := await asyncio.to_thread(formats.write, path, preset, result, look):
-        return f"Wrote {path}, marked partial. The earlier file is now {copy}."
-    return f"Wrote {path}, marked partial." if result.partial else f"Wrote {path}."
+        return None
+    return Export(path, preset, result, None if prompt.takes_all else preset.chart)
+
+
+class _ExportPrompt(Prompt[Path]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "switch", priority=True)]
+
+    def __init__(self, preset: Preset, charts: int) -> None:
+        def read(name: str) -> Path:
+            path = Path(os.path.expanduser(name.replace("\0", "")))
+            formats.check(path, preset.study)
+            return path
+
+        suggestion = f"{preset.study.experiment.name.replace('.', '-')}.csv"
+        super().__init__("Export to a file", suggestion, _ENDINGS, read)
+        self._charts = charts
+        self._choice = Static(id="choice")
+        self.takes_all = charts < 2
+
+    def parts(self) -> Iterable[Widget]:
+        return [*super().parts(), *([self._choice] if self._charts > 1 else [])]
+
+    def on_mount(self) -> None:
+        self._show()
+
+    def action_switch(self) -> None:
+        self.takes_all = not self.takes_all or self._charts < 2
+        self._show()
+
+    def _show(self) -> None:
+        line = text("tab chooses: ")
+        for label, is_all in (("the chart in view", False), (f"all {self._charts} charts", True)):
+            line += text(f" {label} ", "reverse" if is_all == self.takes_all else "") + text(" ")
+        self._choice.update(line)

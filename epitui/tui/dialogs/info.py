@@ -2,7 +2,7 @@
 
 from rich.console import RenderableType
 
-from epitui.charts.answer import label_of, numbers
+from epitui.charts.headline import label_of, numbers
 from epitui.tui.dialogs.parts.dialog import text
 from epitui.tui.dialogs.parts.reader import Reader, heading, pairs
 from epitui.tui.state.tab import Tab
@@ -16,6 +16,8 @@ def info_page(tab: Tab, error: str) -> Reader:
     if result and result.warnings:
         content += [heading("Warnings"), *(text(f"! {one}", "bold") for one in result.warnings), ""]
     about = tab.preset.about or tab.experiment.about
+    if answer := tab.answer():
+        content += [heading(tab.preset.question), text(answer), ""]
     content += [text(line) for line in about.split("\n")]
     if judgments := tab.judgments():
         content += ["", heading("Claims")]

@@ -69,7 +69,7 @@ class Tables(Dialog[NodeChoice]):
         return self._views[self._shown]
 
     def parts(self) -> Iterable[Widget]:
-        return [Static(id="names"), self._rows, Static(id="hint")]
+        return [Static(id="names"), self._rows, Static(id="meaning"), Static(id="hint")]
 
     def on_mount(self) -> None:
         self._show()
@@ -88,6 +88,10 @@ class Tables(Dialog[NodeChoice]):
         if len(self._views) > 1:
             title += text(f"   tab: {self._neighbor(1)}", "not bold dim")
         self.query_one("#names", Static).update(title)
+        name = view.names[view.column] if view.names else ""
+        meaning = self._study.experiment.columns.get(name, "")
+        explained = text(f"{name.replace('_', ' ')}: ", "bold") + text(meaning, "not bold")
+        self.query_one("#meaning", Static).update(explained if meaning else "")
         if not said and view.node is not None:
             said = f"f makes {view.node} the first case, and i immune."
         self.query_one("#hint", Static).update(text(said))
@@ -138,6 +142,7 @@ class Tables(Dialog[NodeChoice]):
         async def export(path: Path) -> None:
             try:
                 if await may_write(self.app, path):
+                    self._show(f"Writing {path}…")
                     await asyncio.to_thread(write_table, path, self._view.as_seen(), self._study)
                     self._show(f"Wrote {path}.")
             except InputError as error:

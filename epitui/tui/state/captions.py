@@ -1,5 +1,7 @@
 """The short texts around the chart, as they follow from the session."""
 
+from epitui.charts.frame import Hint
+from epitui.results import Chart, Result
 from epitui.tui.state.reset import after_a_reset
 from epitui.tui.state.session import Remark, Session
 
@@ -20,19 +22,31 @@ def status(session: Session, unseen_notes: list[str]) -> Remark:
     if not tab.has_a_preset:
         text += " · tab: next experiment · o: the papers' figures"
     else:
-        text += f": {tab.preset.question or tab.preset.title}"
+        text += " · >: next preset" if tab.asks_its_question else f": {tab.preset.title}"
     return Remark(text, "quiet")
 
 
-def chart_marks(session: Session) -> list[str]:
-    """What the chart's frame says of it."""
+def chart_title(session: Session, chart: Chart | None) -> str:
+    """The preset's question, on the chart that answers it; otherwise the chart's own title."""
     tab = session.tab
-    marks = []
+    if tab.asks_its_question and tab.chart == tab.preset.chart - 1:
+        return tab.preset.heading
+    return chart.title if chart else ""
+
+
+def chart_hints(session: Session, result: Result, front: int) -> list[Hint]:
+    """What the chart's frame says of it, and of the keys that show more."""
+    tab = session.tab
+    hints = []
     if tab.shown and tab.shown.study != tab.study and not session.is_busy:
-        marks.append("earlier settings")
+        hints.append(Hint("earlier settings", "earlier"))
     if pins := tab.pins.fitting(tab.study):
-        marks.append(f"{len(pins)} pinned")
-    return marks
+        hints.append(Hint(f"{len(pins)} pinned", f"{len(pins)} pinned"))
+    if result.tables:
+        hints.append(Hint(f"t: {'tables' if result.settings else ', '.join(result.tables)}", "t"))
+    if (count := len(result.charts)) > 1:
+        hints.append(Hint(f"v: chart {front + 1} of {count}", f"v {front + 1}/{count}"))
+    return hints
 
 
 def in_place_of_a_chart(session: Session) -> str:

@@ -34,6 +34,8 @@ class Tab:
     #: The line of the panel that the user last selected, and the headings that they have opened.
     selected_key: str = ""
     opened: set[str] = field(default_factory=set)
+    #: Whether the user has folded the panel to one line, or unfolded it.
+    is_folded: bool | None = None
 
     @classmethod
     def of(cls, preset: Preset, study: Study | None = None) -> "Tab":
@@ -149,6 +151,17 @@ class Tab:
         front = result.charts[self.chart : self.chart + 1] or result.charts[:1]
         return result.tables | {chart.title: table.of_chart(chart) for chart in front}
 
+    @property
+    def asks_its_question(self) -> bool:
+        """Whether the screen is about the preset's question: nothing is pinned or replaced."""
+        is_alone = not self.pins.beside(self.study)
+        return bool(self.preset.question) and is_alone and self.preset.is_about(self.study)
+
+    def answer(self) -> str:
+        if self.shown is None or not self.asks_its_question:
+            return ""
+        return self.preset.answer(self.shown.study, self.shown.result)
+
     def judgments(self) -> list[Judgment]:
         if self.shown is None or not self.is_fresh or self.pins.beside(self.study):
             return []
@@ -173,7 +186,9 @@ class Tab:
     def as_preset(self, study: Study, result: Result | None = None) -> Preset:
         """With the pins as a comparison, and opening on the chart in front."""
         preset = self.preset.showing(self.pins.as_comparison(study, self.shown), result)
-        return replace(preset, chart=self.chart + 1, framing=self.framing)
+        charts = len(self.shown.result.charts) if self.shown else self.chart + 1
+        front = self.chart if self.chart < charts else 0
+        return replace(preset, chart=front + 1, framing=self.framing)
 
     def command(self) -> str:
         return command(self.preset, self.pins.as_comparison(self.study, self.shown))

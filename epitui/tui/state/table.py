@@ -22,6 +22,9 @@ def of_chart(chart: Chart) -> Table:
         (chart.y.label, _along(chart.y, [row.y for row in rows])),
         (chart.heat.label if chart.heat else "error", last),
     ]
+    if any(series.style == "band" for series in chart.series):
+        columns.append(("low", np.array([row.low for row in rows], float)))
+        columns.append(("high", np.array([row.high for row in rows], float)))
     table: Table = {}
     for name, values in columns:
         table[f"{name} " if name in table else name] = values

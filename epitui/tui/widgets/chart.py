@@ -1,19 +1,19 @@
 """A chart that can be read with a cursor, zoomed, put on log axes, or played as a film."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from rich.text import Text
 from textual import events
 from textual.message import Message
 
-from epitui.charts import data, film
+from epitui.charts import data, film, frame
+from epitui.charts.frame import Hint
 from epitui.charts.grid import BLANK, Grid
+from epitui.charts.lines import wrap
 from epitui.charts.plot import Plot, plot
 from epitui.charts.scale import Scale
 from epitui.results import Chart, Film, Framing
 from epitui.text.colors import YELLOW
-from epitui.text.display import printable
-from epitui.tui.widgets.lines import wrap
 from epitui.tui.widgets.view import View
 
 _FRAME_SECONDS = 0.12
@@ -38,8 +38,10 @@ class ChartView(View):
         self.is_playing = False
         self._has_cursor = has_cursor
         self._placeholder = ""
-        self._titles = ("", "")
-        self._plot: Plot | None = None
+        self._title = ""
+        self._hints: Sequence[Hint] = ()
+        #: Where the curves lie within the widget.
+        self.area: Plot | None = None
         self._drawn_cursor: tuple[float, float] | None = None
 
     def on_mount(self) -> None:
@@ -49,48 +51,43 @@ class ChartView(View):
     def film(self) -> Film | None:
         return self.chart.film if self.chart else None
 
-    def show(self, chart: Chart | None, subtitle: str = "", placeholder: str = "") -> int:
+    def show(
+        self, chart: Chart | None, title: str, hints: Sequence[Hint] = (), placeholder: str = ""
+    ) -> int:
         """Return about how many bytes that sends."""
         earlier_film = self.film
         is_drawn = chart is self.chart and chart is not None and not chart.film
+        is_drawn &= (title, hints) == (self._title, self._hints)
         self.chart = chart
+        self._title, self._hints = title, hints
         self._placeholder = placeholder
         if self.film is not earlier_film:
             self.frame = 0
             self.cursor = None
             self.play(self.film is not None)
-        self._set_titles(chart.title if chart else "", subtitle)
         return 0 if is_drawn and self._drawn_cursor == self.cursor else self.redraw()
-
-    def _set_titles(self, title: str, subtitle: str) -> None:
-        """Only if they have changed, since that repaints the whole widget."""
-        if (title, subtitle) != self._titles:
-            self._titles = (title, subtitle)
-            self.border_title = Text(printable(title))
-            self.border_subtitle = Text(printable(subtitle))
 
     # Drawing
 
     def draw(self, grid: Grid) -> None:
         chart = self.chart
-        self._plot = None
+        self.area = None
         self._drawn_cursor = self.cursor
+        names = (chart.x.label, chart.y.label) if chart and not chart.film else ("", "")
+        left, top, width, height = frame.draw(grid, self._title, *names, self._hints, self.look)
         if chart is None:
-            self._draw_placeholder(grid)
+            lines = wrap(self._placeholder, width - 4, self.look.faint)[:height]
+            for row, line in enumerate(lines, top + (height - len(lines)) // 2):
+                grid.put((grid.width - len(line)) // 2, row, line)
         elif chart.film:
-            frame = film.frame(chart, chart.film, self.frame, grid.width, grid.height, self.look)
-            grid.paste(0, 0, frame)
+            picture = film.frame(chart, chart.film, self.frame, width, height, self.look)
+            grid.paste(left, top, picture)
         else:
-            self._plot = plot(chart, grid.width - 1, grid.height, self.look)
-            grid.paste(0, 0, self._plot.grid)
-            if self.cursor and self._plot.width:
-                self._draw_cursor(grid, self._plot, *self.cursor)
-
-    def _draw_placeholder(self, grid: Grid) -> None:
-        lines = wrap(self._placeholder, grid.width - 4, self.look.faint)
-        top = max(0, (grid.height - len(lines)) // 2)
-        for row, line in enumerate(lines, top):
-            grid.put((grid.width - len(line)) // 2, row, line)
+            drawn = plot(chart, width, height, self.look, names_axes=False)
+            grid.paste(left, top, drawn.grid)
+            self.area = replace(drawn, left=left + drawn.left, top=top + drawn.top)
+            if self.cursor and drawn.width:
+                self._draw_cursor(grid, self.area, *self.cursor)
 
     def _draw_cursor(self, grid: Grid, area: Plot, x: float, y: float) -> None:
         column = area.left + round(x * (area.width - 1))
@@ -107,20 +104,20 @@ class ChartView(View):
 
     def move_cursor(self, across: int, up: int) -> None:
         """By cells."""
-        if self.cursor and self._plot:
+        if self.cursor and self.area:
             x, y = self.cursor
-            self.cursor = _moved(x, across, self._plot.width), _moved(y, up, self._plot.height)
+            self.cursor = _moved(x, across, self.area.width), _moved(y, up, self.area.height)
             self.redraw()
 
     def reading(self) -> list[str]:
         chart = self.chart
-        if chart is None or self._plot is None or self.cursor is None:
+        if chart is None or self.area is None or self.cursor is None:
             return []
-        return data.reading(chart, self._plot, *self.cursor)
+        return data.reading(chart, self.area, *self.cursor)
 
     def on_click(self, event: events.Click) -> None:
         place = event.get_content_offset(self)
-        area = self._plot
+        area = self.area
         if not (self._has_cursor and place and area and area.width):
             return
         x = (place.x - area.left) / (area.width - 1)
@@ -133,14 +130,14 @@ class ChartView(View):
 
     def zoomed(self, framing: Framing, factor: float) -> Framing:
         """With the span scaled about the cursor. Along a curve, y then follows the data."""
-        if self.chart is None or self._plot is None:
+        if self.chart is None or self.area is None:
             return framing
         x, y = self.cursor or _MIDDLE
         is_a_plane = self.chart.heat or any(
             series.style == "arrows" for series in self.chart.series
         )
-        up = _zoomed(self._plot.up, y, factor) if is_a_plane else None
-        return replace(framing, x=_zoomed(self._plot.across, x, factor), y=up)
+        up = _zoomed(self.area.up, y, factor) if is_a_plane else None
+        return replace(framing, x=_zoomed(self.area.across, x, factor), y=up)
 
     def on_mouse_scroll_up(self) -> None:
         if self._has_cursor:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from epitui.charts.grid import Grid, cells, shorten
+from epitui.charts.lines import flow
 from epitui.text.colors import BLUE, GREEN, ORANGE, PINK, YELLOW
-from epitui.tui.widgets.lines import flow
 from epitui.tui.widgets.view import View
 
 _LEAST_WIDTH, _MOST_WIDTH, _GAP = 9, 20, 1

@@ -3,35 +3,35 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from rich.text import Text
 from textual import events
 from textual.message import Message
 from textual.widgets import Input
 
 from epitui.charts.grid import Grid, cells, shorten
+from epitui.charts.lines import Line, clip, wrap
 from epitui.parameters.settings import Entry, Heading
 from epitui.parameters.values import to_text
 from epitui.text.colors import BLUE, RED
-from epitui.text.display import printable, unwrap
-from epitui.tui.widgets.lines import Line, clip, wrap
+from epitui.text.display import unwrap
 from epitui.tui.widgets.view import View
 
 #: The list leaves this many rows for the explanation, but itself keeps that many.
 _LEAST_HELP_ROWS, _LEAST_LIST_ROWS = 3, 3
-#: The preset's words show only if they leave this many rows, so that they do not come and go.
-_ROWS_KEPT_FOR_HELP = 8
+#: The rule and the preset's words leave this many rows, so that they do not come and go.
+_ROWS_KEPT_FOR_HELP = 6
+_UNFOLD = "↑↓ all settings"
 
 
 @dataclass(frozen=True)
 class Listing:
-    title: str
     entries: list[Entry | Heading]
     selected: Entry | Heading
     #: The keys of those that a comparison or a sweep sets.
     varied: set[str]
     #: Why the last value was refused.
     refusal: str
-    #: What the preset or the experiment shows.
+    #: The model's rule, and what the preset or the experiment shows.
+    rule: str
     about: str
 
 
@@ -59,12 +59,11 @@ class Parameters(View):
     def __init__(self, listing: Listing) -> None:
         super().__init__()
         self._listing = listing
+        self.border_title = "Parameters"
         self._top = 0
         self._editor: Input | None = None
 
     def show(self, listing: Listing) -> None:
-        if listing.title != self._listing.title or not self.border_title:
-            self.border_title = Text(printable(listing.title))
         self._listing = listing
         self.redraw()
 
@@ -171,11 +170,24 @@ class Parameters(View):
             grid.paste(0, grid.height - room, Grid(grid.width, room))
         for row, line in enumerate(clip(lines, width, room, cells("…", style)), grid.height - room):
             grid.put(1, row, line)
-        first_paragraph, _, _ = listing.about.partition("\n")
-        about = wrap(first_paragraph, width, "italic")
-        if len(lines) < _ROWS_KEPT_FOR_HELP <= room - len(about):
-            for row, line in enumerate(about, grid.height - len(about)):
-                grid.put(1, row, line)
+        self._draw_background(grid, room - max(len(lines) + 1, _ROWS_KEPT_FOR_HELP))
+
+    def _draw_background(self, grid: Grid, room: int) -> None:
+        """At the bottom, what to look for and the model's rule, each only if it fits whole."""
+        first_paragraph, _, _ = self._listing.about.partition("\n")
+        bottom = grid.height
+        for title, text in (
+            ("What to look for", first_paragraph),
+            ("The rule", self._listing.rule),
+        ):
+            block = [cells(title, f"bold {self.look.color(BLUE)}")]
+            for paragraph in text.splitlines():
+                block += [cells(" ") + line for line in wrap(paragraph, grid.width - 2)]
+            if text and len(block) <= room:
+                for row, line in enumerate(block, bottom - len(block)):
+                    grid.put(0, row, line)
+                bottom -= len(block) + 1
+                room -= len(block) + 1
 
     def _help(self) -> str:
         entry = self._listing.selected
@@ -218,6 +230,54 @@ class Parameters(View):
     def on_mouse_scroll_up(self) -> None:
         if not self.is_editing:
             self.post_message(self.Scrolled(-1))
+
+
+class ParameterLine(View):
+    """The panel folded to one line: the selected parameter, and as many others as fit."""
+
+    class Clicked(Message):
+        pass
+
+    def __init__(self, listing: Listing) -> None:
+        super().__init__()
+        self._listing = listing
+
+    def show(self, listing: Listing) -> None:
+        self._listing = listing
+        self.redraw()
+
+    def draw(self, grid: Grid) -> None:
+        listing = self._listing
+        if listing.refusal:
+            grid.write(1, 0, listing.refusal, f"bold {self.look.color(RED)}")
+            return
+        room = grid.width - len(_UNFOLD) - 4
+        others = [
+            entry
+            for entry in listing.entries
+            if entry != listing.selected and entry.key not in listing.varied
+        ]
+        line: Line = []
+        for entry in [listing.selected, *others]:
+            item = self._item(entry) if isinstance(entry, Entry) else []
+            if item and (not line or len(line) + len(item) <= room):
+                line += item + cells("   ")
+        grid.put(1, 0, shorten(line, room + 3))
+        grid.write(grid.width - len(_UNFOLD) - 1, 0, _UNFOLD, self.look.faint)
+
+    def _item(self, entry: Entry) -> Line:
+        accent = self.look.color(BLUE)
+        is_selected = entry == self._listing.selected
+        name = cells(f"{entry.about.label} ", "bold" if is_selected else self.look.faint)
+        if entry.about.symbol:
+            name += cells(f"{entry.about.symbol} ", accent)
+        if not is_selected:
+            is_unset = entry.value is None and entry.fallback is None
+            return [] if is_unset else name + cells(_shown_value(entry))
+        return name + cells("◂ ", accent) + cells(_shown_value(entry), "bold") + cells(" ▸", accent)
+
+    def on_click(self) -> None:
+        self.post_message(self.Clicked())
 
 
 def _shown_value(entry: Entry) -> str:

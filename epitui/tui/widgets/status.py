@@ -1,8 +1,15 @@
-"""The line that says how far the run is, or what else there is to say."""
+"""The line that says how far the run is, or what else there is to say, and how the claims fare."""
 
 from epitui.charts.grid import Cell, Grid, cells, shorten
+from epitui.presets.claims import VERDICT_COLORS, Judgment
 from epitui.text.colors import BLUE, ORANGE, RED
 from epitui.tui.widgets.view import View
+
+_VERBS = {
+    "reproduced": ("holds", "hold"),
+    "differs": ("differs", "differ"),
+    "failed": ("fails", "fail"),
+}
 
 
 class Status(View):
@@ -11,12 +18,16 @@ class Status(View):
         self.text = ""
         self._tone = "quiet"
         self._share_done: float | None = None
+        self._judgments: list[Judgment] = []
 
-    def show(self, text: str, tone: str, share_done: float | None) -> None:
+    def show(
+        self, text: str, tone: str, share_done: float | None, judgments: list[Judgment]
+    ) -> None:
         """`tone` is quiet, alert or error; `share_done` adds a progress bar."""
         self.text = text
         self._tone = tone
         self._share_done = share_done
+        self._judgments = judgments
         self.redraw()
 
     def draw(self, grid: Grid) -> None:
@@ -26,7 +37,24 @@ class Status(View):
             "error": f"bold {self.look.color(RED)}",
         }
         line = self._bar(grid.width // 4) + cells(self.text, styles[self._tone])
-        grid.put(0, 0, shorten(line, grid.width))
+        claims = self._claims()
+        if self._tone != "quiet" and len(line) + len(claims) >= grid.width:
+            claims = []
+        grid.put(0, 0, shorten(line, grid.width - len(claims)))
+        grid.put(grid.width - len(claims), 0, claims)
+
+    def _claims(self) -> list[Cell]:
+        """Return their count in a few words, by the worst verdict among them."""
+        if not self._judgments:
+            return []
+        worst = max(self._judgments, key=lambda judgment: list(_VERBS).index(judgment.verdict))
+        count = sum(judgment.verdict == worst.verdict for judgment in self._judgments)
+        one, many = _VERBS[worst.verdict]
+        said = f"{count} of {len(self._judgments)} claims {one if count == 1 else many}"
+        if len(self._judgments) == 1:
+            said = f"its claim {one}"
+        color = self.look.color(VERDICT_COLORS[worst.verdict])
+        return cells(f"  {worst.sign} {said}", color) + cells(" (i)", self.look.color(BLUE))
 
     def _bar(self, width: int) -> list[Cell]:
         if self._share_done is None:

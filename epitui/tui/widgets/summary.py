@@ -1,34 +1,40 @@
-"""The lines under the chart: warnings, the answer, the paper's claims, and the first notes."""
+"""The lines under the chart: warnings, the answer, and on a tall screen the claims and notes."""
 
-from collections import Counter
+import re
 from dataclasses import dataclass, field
 
-from epitui.charts.answer import Answer, answer_lines, label_of
-from epitui.charts.grid import BLANK, Grid, cells, shorten
-from epitui.presets.claims import Judgment
-from epitui.text.colors import BLUE, GREEN, ORANGE, RED, YELLOW
-from epitui.tui.widgets.lines import Line, clip, flow, wrap
+from epitui.charts.grid import BLANK, Grid, cells
+from epitui.charts.headline import Headline, headline_lines, label_of
+from epitui.charts.lines import Line, clip, flow, wrap
+from epitui.presets.claims import VERDICT_COLORS, Judgment
+from epitui.text.colors import BLUE, ORANGE, RED, YELLOW
 from epitui.tui.widgets.view import View
 
 _GAP = 3
-_VERDICT_COLORS = {"reproduced": GREEN, "differs": ORANGE, "failed": RED}
-#: Claims stand beside a table if that leaves them this many columns.
-_LEAST_FOR_CLAIMS = 30
-_MOST_CLAIM_ROWS = 4
-#: Notes that are not the answer show only on a tall screen, and then in few rows.
-_LEAST_ROWS_FOR_NOTES, _MOST_NOTE_ROWS = 8, 2
+#: Claims and notes show only where it has this many rows, and notes then in few of them.
+_LEAST_ROWS_FOR_MORE, _MOST_NOTE_ROWS = 7, 2
+#: Warnings get this share of its rows, and leave the answer that many.
+_SHARE_FOR_WARNINGS, _LEAST_ANSWER_ROWS = 0.6, 3
+#: The rows of a preset's answer, which its description keeps free until then.
+_ROWS_MEANWHILE = 2
+#: A word, or a short formula, which no line end should part.
+_WORD = re.compile(r"(?:Eq\. )?\S+(?: [±=<>+−] \S+){0,3}")
+_NUMBER = re.compile(r"(?<![\w/.])(?<!Eq\. )([-−]?\d(?:[\d.,]*\d)?%?)(?![\w/])")
 
 
 @dataclass(frozen=True)
 class Findings:
-    answer: Answer = field(default_factory=lambda: Answer([], {}))
+    #: Sentences that answer the question. Without any, the `headline` does, above its `caption`.
+    answers: list[str] = field(default_factory=list)
+    headline: Headline = field(default_factory=lambda: Headline([], {}))
+    caption: str = ""
+    #: What to read while a preset's answer is being computed.
+    meanwhile: str = ""
     #: The experiment's summary names in words.
     labels: dict[str, str] = field(default_factory=dict)
     judgments: list[Judgment] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    #: How many of the first notes are part of the answer.
-    answering_notes: int = 0
     #: Either of these is shown instead: what the cursor reads, or an error.
     reading: list[str] = field(default_factory=list)
     error: str = ""
@@ -45,6 +51,7 @@ class Summary(View):
 
     def show(self, findings: Findings, most_rows: int, *, may_shrink: bool) -> int:
         """It takes only the rows that it needs. Return about how many bytes that sends."""
+        may_shrink |= most_rows < self._most_rows
         self._findings = findings
         self._most_rows = most_rows
         rows = max(len(self._lines(self.size.width)), 1) if self.size.width else 1
@@ -61,80 +68,73 @@ class Summary(View):
         self.unseen_notes = []
         if findings.error:
             lines = wrap(findings.error, width, f"bold {self.look.color(RED)}")
-        elif findings.reading:
-            lines = flow(
-                [cells(text, self.look.color(YELLOW)) for text in findings.reading], width, _GAP
-            )
-        else:
-            lines = self._with_notes(self._answer_and_claims(width), width)
-            return self._warnings(width) + clip(lines, width, self._most_rows, self._more)
-        return clip(lines, width, self._most_rows, self._more)
+            return clip(lines, width, self._most_rows, self._more)
+        if findings.reading:
+            values = [cells(text, self.look.color(YELLOW)) for text in findings.reading]
+            return clip(flow(values, width, _GAP), width, self._most_rows, self._more)
+        warnings = self._warnings(width)
+        room = max(self._most_rows - len(warnings), min(_LEAST_ANSWER_ROWS, self._most_rows))
+        lines = clip(self._answer(width, room), width, room, self._more)
+        self.unseen_notes = findings.notes
+        if self._most_rows >= _LEAST_ROWS_FOR_MORE:
+            lines += self._claims(width, room - len(lines))
+            lines += self._notes(width, min(room - len(lines), _MOST_NOTE_ROWS))
+        return warnings + lines
+
+    @property
+    def _more(self) -> Line:
+        return cells(" … i more", self.look.color(BLUE))
 
     def _warnings(self, width: int) -> list[Line]:
-        """They get rows of their own: all in full if those suffice, or else one for each."""
+        """All in full if their rows suffice, or else a line for each."""
         style = f"bold {self.look.color(ORANGE)}"
-        rows = max(self._most_rows * 3 // 5, 1)
+        rows = max(int(_SHARE_FOR_WARNINGS * self._most_rows), 1)
         wrapped = [wrap(f"! {warning}", width, style) for warning in self._findings.warnings]
         if sum(map(len, wrapped)) > rows:
             wrapped = [clip(lines, width, 1, self._more) for lines in wrapped]
         more = cells(f" … i: {len(wrapped)} warnings", self.look.color(BLUE))
         return clip([line for lines in wrapped for line in lines], width, rows, more)
 
-    @property
-    def _more(self) -> Line:
-        return cells(" … i more", self.look.color(BLUE))
-
-    def _answer_and_claims(self, width: int) -> list[Line]:
-        table = answer_lines(self._findings.answer, width, self.look.faint)
-        table_width = max(map(len, table), default=0) + _GAP
-        if len(table) < 2 or width - table_width < _LEAST_FOR_CLAIMS:
-            return table + self._claims(width, min(self._most_rows - len(table), _MOST_CLAIM_ROWS))
-        claims = self._claims(width - table_width, self._most_rows)
-        table += [[]] * (len(claims) - len(table))
-        claims += [[]] * (len(table) - len(claims))
-        return [
-            left + [BLANK] * (table_width - len(left)) + right
-            for left, right in zip(table, claims, strict=True)
-        ]
+    def _answer(self, width: int, rows: int) -> list[Line]:
+        findings = self._findings
+        if findings.meanwhile:
+            lines = wrap(findings.meanwhile, width, self.look.faint)
+            return clip(lines, width, _ROWS_MEANWHILE, self._more)
+        if findings.answers:
+            return [line for answer in findings.answers for line in _sentence(answer, width)]
+        table = headline_lines(findings.headline, width, self.look.faint)
+        caption = wrap(findings.caption, width, self.look.faint) if len(table) > 1 else []
+        return table + caption if len(table) + len(caption) <= rows else table
 
     def _claims(self, width: int, rows: int) -> list[Line]:
-        """All in words if they fit; or else their count, and first those not reproduced."""
-        judgments = self._findings.judgments
-        lines = [line for judgment in judgments for line in self._claim(judgment, width)]
-        if len(lines) <= rows or not judgments:
-            return lines
-        lines = [shorten(self._count(judgments), width)]
-        for judgment in sorted(judgments, key=lambda judgment: judgment.verdict == "reproduced"):
-            claim = self._claim(judgment, width)
-            if len(lines) + len(claim) > rows:
+        """As many as fit whole, and first those not reproduced. The status line counts them all."""
+        lines: list[Line] = []
+        for judgment in sorted(
+            self._findings.judgments, key=lambda one: one.verdict == "reproduced"
+        ):
+            sentence = judgment.sentence(lambda name: label_of(name, self._findings.labels))
+            first, *others = wrap(sentence, width - 2) or [[]]
+            if len(lines) + 1 + len(others) > rows:
                 break
-            lines += claim
+            color = self.look.color(VERDICT_COLORS[judgment.verdict])
+            lines.append(cells(f"{judgment.sign} ", f"bold {color}") + first)
+            lines += [[BLANK] * 2 + line for line in others]
         return lines
 
-    def _claim(self, judgment: Judgment, width: int) -> list[Line]:
-        sentence = judgment.sentence(lambda name: label_of(name, self._findings.labels))
-        if judgment.verdict != "reproduced":
-            sentence = f"{judgment.verdict.capitalize()}. {sentence}"
-        first, *others = wrap(sentence, width - 2) or [[]]
-        sign = cells(
-            f"{judgment.sign} ", f"bold {self.look.color(_VERDICT_COLORS[judgment.verdict])}"
-        )
-        return [sign + first, *([BLANK] * 2 + line for line in others)]
-
-    def _count(self, judgments: list[Judgment]) -> Line:
-        line = cells("Claims:", self.look.faint)
-        for (sign, verdict), count in Counter((one.sign, one.verdict) for one in judgments).items():
-            line += cells(f" {sign} {count} {verdict}", self.look.color(_VERDICT_COLORS[verdict]))
-        return line + cells(" (i)", self.look.color(BLUE))
-
-    def _with_notes(self, lines: list[Line], width: int) -> list[Line]:
-        findings = self._findings
-        answering = findings.notes[: findings.answering_notes]
-        self.unseen_notes = findings.notes[findings.answering_notes :]
-        lines = lines + [line for note in answering for line in wrap(note, width)]
-        room = min(self._most_rows - len(lines), _MOST_NOTE_ROWS)
-        if self._most_rows < _LEAST_ROWS_FOR_NOTES or room < 1:
-            return lines
-        others = [line for note in self.unseen_notes for line in wrap(note, width, self.look.faint)]
+    def _notes(self, width: int, rows: int) -> list[Line]:
+        if rows < 1 or self._findings.judgments:
+            return []
         self.unseen_notes = []
-        return lines + clip(others, width, room, self._more)
+        lines = [
+            line for note in self._findings.notes for line in wrap(note, width, self.look.faint)
+        ]
+        return clip(lines, width, rows, self._more)
+
+
+def _sentence(text: str, width: int) -> list[Line]:
+    return flow([_with_bold_numbers(word) for word in _WORD.findall(text)], width)
+
+
+def _with_bold_numbers(word: str) -> Line:
+    parts = enumerate(_NUMBER.split(word))
+    return [cell for place, part in parts for cell in cells(part, "bold" if place % 2 else "")]

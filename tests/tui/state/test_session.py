@@ -90,7 +90,7 @@ def test_the_result_of_a_replaced_run_is_not_shown():
     session.finish(overtaken)
     assert session.tab.shown.study.values["spreading_rate"] == 1
     session.run_or_stop()
-    assert captions.chart_marks(session) == ["earlier settings"]
+    assert captions.chart_hints(session, session.tab.result(), 0)[0].long == "earlier settings"
 
 
 def test_pins_are_named_by_what_differs_and_become_a_comparison():
@@ -130,7 +130,7 @@ def with_a_file_of_times(tab):
     times = {"network.time": "hour", "network.time_unit": "hour"}
     session.open_file({"network.file": "day.csv"} | times)
     settle(session)
-    assert "every 2 days" in session.propose_a_period()
+    assert "Period is 2 days" in session.propose_a_period()
     return session
 
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from epitui.charts.grid import BLANK, Cell, cells, shorten
+from epitui.charts.grid import BLANK, cells, shorten
+from epitui.charts.lines import Line
 from epitui.results import Result
 from epitui.text.display import number
 
-Line = list[Cell]
 #: Numbers that the user has asked for by `report`, and those of a sweep.
 _REPORTED = re.compile(r".*_(at|of)_.+")
 _OF_A_SWEEP = ("_min", "_max")
@@ -17,7 +17,7 @@ _MOST_LABEL_SHARE = 0.4
 
 
 @dataclass(frozen=True)
-class Answer:
+class Headline:
     headings: list[str]
     #: By the label of the setting, which is empty if there is only one.
     rows: dict[str, list[str]]
@@ -44,10 +44,10 @@ def label_of(name: str, labels: Mapping[str, str]) -> str:
     return re.sub(r"_|\.(?=[a-z_]+(_[-\d.e]+)?$)", " ", name)
 
 
-def answer(result: Result, headline: Sequence[str], labels: Mapping[str, str]) -> Answer:
+def headline(result: Result, leading_names: Sequence[str], labels: Mapping[str, str]) -> Headline:
     by_setting = {label: numbers(own) for label, own in result.by_setting().items()}
     names = list(dict.fromkeys(name for own in by_setting.values() for name in own))
-    leading = [name for name in headline if name in names]
+    leading = [name for name in leading_names if name in names]
     if not leading:
         leading = [name for name in names if name.endswith(_OF_A_SWEEP)]
     chosen = leading + [name for name in names if _REPORTED.fullmatch(name) and name not in leading]
@@ -57,10 +57,10 @@ def answer(result: Result, headline: Sequence[str], labels: Mapping[str, str]) -
     ]
     shown = known or chosen[:1]
     rows = {label: [own.get(name, "–") for name in shown] for label, own in by_setting.items()}
-    return Answer([label_of(name, labels) for name in shown], rows if shown else {})
+    return Headline([label_of(name, labels) for name in shown], rows if shown else {})
 
 
-def answer_lines(found: Answer, width: int, faint: str) -> list[Line]:
+def headline_lines(found: Headline, width: int, faint: str) -> list[Line]:
     """One setting takes a line. Columns that do not fit are left out."""
     if list(found.rows) == [""]:
         items = [

@@ -1,0 +1,109 @@
+"""A preset's answer to its question: the first of its sentences whose conditions the result meets.
+
+Both are written with placeholders such as {WS.threshold}, which docs/presets.md lists.
+"""
+
+import math
+import operator
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, field_validator
+
+from epitui.results import Chart
+from epitui.text.display import number, unwrap
+
+_PLACEHOLDER = re.compile(r"\{([^{}]+?)(?::(,?\.\d[%fg]))?\}")
+_NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
+_OPERAND = rf"(?:\{{[^{{}}]+\}}|{_NUMBER})"
+_CONDITION = re.compile(rf"no \{{[^{{}}]+\}}|{_OPERAND}(?: (?:<=?|>=?|==) {_OPERAND})+")
+_COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+}
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What placeholders can name: summary numbers, parameters, and points of the preset's chart."""
+
+    summary: Mapping[str, float | None]
+    parameters: Mapping[str, Any]
+    chart: Chart | None
+
+    def value(self, term: str) -> float:
+        """Return the number for a name, `A / B` or `A - B`; NaN if there is none."""
+        dividend, slash, divisor = term.partition(" / ")
+        if slash:
+            return self.value(dividend) / (self.value(divisor) or math.nan)
+        minuend, minus, subtrahend = term.partition(" - ")
+        if minus:
+            return self.value(minuend) - self.value(subtrahend)
+        found = self.summary.get(term, self.parameters.get(term))
+        return float(found) if isinstance(found, int | float) else self._on_the_chart(term)
+
+    def _on_the_chart(self, term: str) -> float:
+        place = re.fullmatch(rf"(.+) at ({_NUMBER})", term)
+        if place is None or self.chart is None:
+            return math.nan
+        name, at = place[1], float(place[2])
+        heat = self.chart.heat
+        if heat and name == "lowest" and heat.values.size:
+            row = heat.values[np.abs(heat.y - at).argmin()]
+            lowest = heat.x[row == np.nanmin(row, initial=np.inf)]
+            return float(lowest.mean()) if len(lowest) else math.nan
+        for series in self.chart.series:
+            if series.label == name and len(series.x):
+                return float(np.interp(at, series.x, series.y, left=np.nan, right=np.nan))
+        return math.nan
+
+
+class Answer(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    when: tuple[str, ...] = ()
+    text: str
+
+    @field_validator("when")
+    @classmethod
+    def _are_conditions(cls, conditions: tuple[str, ...]) -> tuple[str, ...]:
+        for condition in conditions:
+            if not _CONDITION.fullmatch(condition):
+                raise ValueError(
+                    f"must read as in '0 < {{a}} <= 2' or 'no {{a}}', not '{condition}'"
+                )
+        return conditions
+
+    def in_words(self, facts: Facts) -> str:
+        """Return the text with its numbers, or nothing if it does not hold or lacks one."""
+        text = unwrap(self.text)
+        terms = [term for term, _ in _PLACEHOLDER.findall(text)]
+        is_whole = all(math.isfinite(facts.value(term)) for term in terms)
+        if not (is_whole and all(_holds(condition, facts) for condition in self.when)):
+            return ""
+
+        def filled(placeholder: re.Match[str]) -> str:
+            term, style = placeholder.groups()
+            if style:
+                return format(facts.value(term), f"z{style}")
+            return number(facts.value(term), facts.summary.get(f"{term}_error"))
+
+        return _PLACEHOLDER.sub(filled, text)
+
+
+def _holds(condition: str, facts: Facts) -> bool:
+    parts = re.findall(rf"{_OPERAND}|<=?|>=?|==", condition)
+    values = [facts.value(part[1:-1]) if part[0] == "{" else float(part) for part in parts[::2]]
+    if condition.startswith("no "):
+        return math.isnan(values[0])
+    signs = parts[1::2]
+    return all(
+        _COMPARISONS[sign](*pair) for sign, pair in zip(signs, pairwise(values), strict=True)
+    )
