@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from small_sizes import PRESETS, SMALL, small, small_result
 
 import epitui
 from epitui.charts.look import Look
@@ -20,32 +21,22 @@ from epitui.studies.compute import compute
 from epitui.studies.study import Study
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-SMALL = {"network.nodes": 300, "nodes": 300, "steps": 30, "runs": 2, "networks": 2, "outbreaks": 5}
 HEAD = 'format = 1\ntitle = "Mine"\nexperiment = "sis.mean-field"\n'
 QUICK = "[parameters]\ngamma = 3\nsimulate = false\n"
 
 
-def small(study):
-    changes = {k: v for k, v in (SMALL | {"sizes": [100, 300]}).items() if k in study.values}
-    compare = {
-        label: {k: changes.get(k, v) for k, v in own.items()}
-        for label, own in study.compare.items()
-    }
-    return replace(study, compare={}).changed(changes).compared(compare)
-
-
-@pytest.mark.parametrize("name", library.paths(library.BUILT_IN))
+@pytest.mark.parametrize("name", PRESETS)
 def test_every_preset_runs_at_a_small_size_and_gives_what_its_claims_name(name):
     preset = library.find(name)
-    with Runner() as runner:
-        result = deque(compute(small(preset.study), runner), 1)[0]
+    result = small_result(name)
     assert preset.title
     assert preset.about
     assert preset.chart <= len(result.charts)
     assert all(chart.title and chart.x.label and chart.y.label for chart in result.charts)
-    assert list(report(result, catalog.get(result.experiment), 48, 15, Look()))
+    assert list(report(result, catalog.get(result.experiment), "", 48, 15, Look()))
     full = preset.sized(True)
     for claim in preset.claims:
+        assert "{measured}" in claim.sentence
         for number in filter(None, (claim.name, claim.minus, claim.over)):
             assert number in result.summary
             assert not full.compare or number.startswith(tuple(full.compare))
@@ -70,7 +61,7 @@ def test_a_saved_preset_and_result_replay_the_same_numbers(experiment, cli):
 def test_a_saved_result_reopens_without_computing(cli, monkeypatch):
     cli("run", "preferences.thresholds", "--out", "a.json")
     monkeypatch.setattr("epitui.cli.run.finishing", pytest.fail)
-    assert "outside the model" in cli("run", "a.json").out
+    assert "no threshold" in cli("run", "a.json").out
 
 
 def test_format_1_files_still_open_whole(cli):

@@ -1,0 +1,27 @@
+"""Presets at sizes that run in a moment."""
+
+from collections import deque
+from dataclasses import replace
+from functools import cache
+
+from epitui.presets import library
+from epitui.running.runner import Runner
+from epitui.studies.compute import compute
+
+SMALL = {"network.nodes": 300, "nodes": 300, "steps": 30, "runs": 2, "networks": 2, "outbreaks": 5}
+PRESETS = list(library.paths(library.BUILT_IN))
+
+
+def small(study):
+    changes = {k: v for k, v in (SMALL | {"sizes": [100, 300]}).items() if k in study.values}
+    compare = {
+        label: {k: changes.get(k, v) for k, v in own.items()}
+        for label, own in study.compare.items()
+    }
+    return replace(study, compare={}).changed(changes).compared(compare)
+
+
+@cache
+def small_result(name):
+    with Runner() as runner:
+        return deque(compute(small(library.find(name).study), runner), 1)[0]
