@@ -42,7 +42,7 @@ def to_be_named(drawn: Drawn, y_label: str) -> Drawn:
     """Return those that the axes and the title do not name already."""
     if len(drawn) == 1 and (drawn[0][0].style in ("bars", "cloud") or drawn[0][0].label == y_label):
         return []
-    has_many_bands = sum(one.style == "band" for one, _ in drawn) > 1  # each in its curve's color
+    has_many_bands = sum(one.style == "band" for one, _ in drawn) > 2  # each in its curve's color
     return [
         (one, pen)
         for one, pen in drawn

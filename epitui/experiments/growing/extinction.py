@@ -190,7 +190,7 @@ def _tree_chart(p: Extinction) -> Chart:
     bound = (1 + 2 * p.detection) / (4 * k * (p.infection or np.nan))
     series = [
         Series("the tree", k, tree_pairs(k, k), group=Ink.PLAIN),
-        Series("tightest", k, 1 / (4 * k), "dashed", group=Ink.GRAY),
+        Series("tightest 1/4k", k, 1 / (4 * k), "dashed", group=Ink.GRAY),
         Series("bound here", k, bound, "dashed", group=Ink.GRAY),
     ]
     return Chart(

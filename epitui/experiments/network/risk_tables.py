@@ -115,7 +115,7 @@ class Nodes:
         )
         rankings = [
             _leaders("Most at risk", label, self.risk, self.risk_error),
-            _leaders("Start the largest outbreaks", label, self.influence, self.influence_error),
+            _leaders("Spread it most", label, self.influence, self.influence_error),
             _leaders("Most often infected early", label, self.early, self.early_error),
         ]
         if not any(rankings):

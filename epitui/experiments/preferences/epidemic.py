@@ -9,7 +9,7 @@ from epitui.networks.network import Network
 from epitui.networks.source import Source
 from epitui.parameters.values import Floats, Int
 from epitui.randomness import Stream
-from epitui.results import Array, Chart, Ink, Result, Series, measured
+from epitui.results import Array, Chart, Ink, Result, Series, band, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies, Tally
@@ -88,8 +88,7 @@ def _chart(p: Epidemic, found: Averages) -> Chart:
     series = [
         Series("mean", rates, mean, error=found.error("late"), group=1),
         Series("deviation", rates, mean, "band", found["late"].spread, group=1, minor=True),
-        Series("first quartile", rates, first_quartile, group=Ink.GRAY, minor=True),
-        Series("third quartile", rates, third_quartile, group=Ink.GRAY, minor=True),
+        band("quartiles", rates, first_quartile, third_quartile, group=Ink.ORANGE),
     ]
     return Chart(f"SIS over many runs ({p.rule})", RATE, PREVALENCE, series)
 
