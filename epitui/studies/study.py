@@ -201,6 +201,12 @@ class Study:
             for label, changes in self.compare.items()
         }
 
+    @cached_property
+    def rule_in_words(self) -> str:
+        """Empty if the compared settings follow different rules."""
+        rules = {own.parameters().rule_in_words() for own in self._compared.values() or [self]}
+        return rules.pop() if len(rules) == 1 else ""
+
     def cost(self) -> Cost:
         """A sweep is judged by a sample of its points."""
         points = self.sweep.points() if self.sweep else [{}]

@@ -110,7 +110,7 @@ class Layout(Vertical):
             selected=tab.selected(),
             varied=tab.study.varied,
             refusal=self._session.refusal,
-            rule=tab.study.parameters().rule_in_words(),
+            rule=tab.study.rule_in_words,
             about=tab.preset.about if tab.preset.is_about(tab.study) else tab.experiment.about,
         )
 

@@ -154,9 +154,9 @@ def _diagram(p: Extinction) -> Chart:
     series += [
         Series("Eq. 7 printed", printed, rates, "dashed", group=_COLORS["printed"], minor=True),
         Series("corrected", corrected, rates, "dashed", group=_COLORS["corrected"], minor=True),
-        Series("bounds", bounds, np.full(2, np.nan), "vertical", minor=True),
+        Series("growth bounds", bounds, np.full(2, np.nan), "vertical", minor=True),
         mark("here", p.scale, p.immune_rate, group=Ink.PLAIN, marker="◆"),
-        mark("dies out", 0.1 * widest, 0.85 * highest, style="text"),
+        mark("dies out", 0.35 * widest, 0.85 * highest, style="text"),
         mark("persists", 0.88 * widest, 0.15 * highest, style="text"),
     ]
     return Chart(
@@ -169,7 +169,13 @@ def _diagram(p: Extinction) -> Chart:
 
 def _class_by_class(p: Extinction) -> Chart:
     needed = [
-        Series(f"needed, {form}", p.degrees, need, group=_COLORS[form])
+        Series(
+            f"needed, {form}",
+            p.degrees,
+            need,
+            "dashed" if form == "printed" else "line",
+            group=_COLORS[form],
+        )
         for form, need in _needs(p.system()).items()
     ]
     given = [
@@ -191,8 +197,6 @@ def _tree_chart(p: Extinction) -> Chart:
     series = [
         Series("the tree", k, tree_pairs(k, k), group=Ink.PLAIN),
         Series("tightest 1/4k", k, 1 / (4 * k), "dashed", group=Ink.GRAY),
-        Series("bound here", k, bound, "dashed", group=Ink.GRAY),
+        Series("your bound", k, bound, "dashed", group=Ink.GRAY),
     ]
-    return Chart(
-        "nₖₖ of the Krapivsky–Redner tree, and its bounds", DEGREE, Axis("nₖₖ", log=True), series
-    )
+    return Chart("The tree's nₖₖ and its bounds", DEGREE, Axis("nₖₖ", log=True), series)

@@ -19,6 +19,12 @@ _SURVEYS = (
 class Degrees(Parameters):
     network: Email = param(Email(nodes=20_350), "Network", help="The generator.")
 
+    def rule_in_words(self) -> str:
+        return (
+            "A link points to the new node with chance α, and starts at it with chance β. Other"
+            " ends are old nodes, picked by their in- or out-degree."
+        )
+
     def cost(self) -> Cost:
         return self.network.cost()
 

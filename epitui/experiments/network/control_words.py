@@ -7,10 +7,7 @@ from epitui.experiments.network.scenario import Scenario
 from epitui.results import Array
 from epitui.text.display import listed
 
-STRATEGIES = (
-    "Collective takes those on the most chains of infection, hubs those with the most contact, and"
-    " acquaintance a random contact of a random node."
-)
+STRATEGIES = "Hubs: most contact. Collective: most chains. Acquaintance: a random contact."
 _IN_FULL = {"collective": "collective influence"}
 _NAMED_GROUPS = 8
 #: With two, one share in twenty would get a verdict by chance.

@@ -144,7 +144,7 @@ def _final_sizes(
     ]
     if predicted is not None:
         series.append(mark("message passing", predicted))
-    across = Axis("final size, as a share of the nodes", low=0)
+    across = Axis("share who become cases", low=0)
     return Chart("Final sizes", across, Axis("share of runs", low=0), series)
 
 

@@ -29,6 +29,12 @@ class Degrees(Parameters):
         help="The stubs as drawn, which the exact laws describe, or the links left after matching.",
     )
 
+    def rule_in_words(self) -> str:
+        return (
+            "A node gains links for as long as random draws stay under its threshold, which is"
+            " kept between draws with chance η."
+        )
+
     def cost(self) -> Cost:
         return self.network.cost()
 

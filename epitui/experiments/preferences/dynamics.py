@@ -7,7 +7,7 @@ from epitui.experiments.preferences.society import PREVALENCE, Infection
 from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float
-from epitui.results import Array, Axis, Chart, Result, Series
+from epitui.results import Array, Axis, Chart, Ink, Result, Series
 from epitui.running.runner import Runner
 from epitui.statistics.degrees import DEGREE
 from epitui.studies.catalog import experiment
@@ -73,7 +73,9 @@ def dynamics(p: Dynamics, runner: Runner) -> Iterator[Result]:
         courses[seeding], by_eq_25 = p.epidemic.course(seeding, p.initial, times)
         solved.append(Series(seeding, drawn, courses[seeding][is_drawn], group=group))
         label = f"Eq. 25, {seeding}"
-        frozen.append(Series(label, drawn, by_eq_25[is_drawn], "dashed", group=group, minor=True))
+        frozen.append(
+            Series(label, drawn, by_eq_25[is_drawn], "dashed", group=Ink.GRAY, minor=True)
+        )
     relaxation = _relaxation_times(p)
     memory = _memory(times, np.array(list(courses.values())))
     summary = {

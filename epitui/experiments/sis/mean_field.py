@@ -175,7 +175,7 @@ def _theory(p: ScaleFree) -> list[Series]:
     ]
     threshold = scale_free.threshold(p.gamma, p.m)
     if threshold > 0:
-        series.append(mark("λc", threshold))
+        series.append(mark("λc", threshold, minor=False))
     return series
 
 

@@ -11,8 +11,8 @@ from epitui.text.colors import BLUE, ORANGE, RED, YELLOW
 from epitui.tui.widgets.view import View
 
 _GAP = 3
-#: Claims and notes show only where it has this many rows, and notes then in few of them.
-_LEAST_ROWS_FOR_MORE, _MOST_NOTE_ROWS = 7, 2
+#: Claims and notes show only where it has this many rows, and then in few of them.
+_LEAST_ROWS_FOR_MORE, _MOST_ROWS_FOR_MORE = 7, 2
 #: Warnings get this share of its rows, and leave the answer that many.
 _SHARE_FOR_WARNINGS, _LEAST_ANSWER_ROWS = 0.6, 3
 #: The rows of a preset's answer, which its description keeps free until then.
@@ -77,8 +77,8 @@ class Summary(View):
         lines = clip(self._answer(width, room), width, room, self._more)
         self.unseen_notes = findings.notes
         if self._most_rows >= _LEAST_ROWS_FOR_MORE:
-            lines += self._claims(width, room - len(lines))
-            lines += self._notes(width, min(room - len(lines), _MOST_NOTE_ROWS))
+            lines += self._claims(width, min(room - len(lines), _MOST_ROWS_FOR_MORE))
+            lines += self._notes(width, min(room - len(lines), _MOST_ROWS_FOR_MORE))
         return warnings + lines
 
     @property
