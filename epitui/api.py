@@ -140,7 +140,18 @@ def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:
         loan.groups = network["groups"]
         network["groups"] = GIVEN_GROUPS
     changes = parameters | {"network": network} if "network" in parameters else parameters
+    if hasattr(changes.get("immune_nodes"), "columns"):
+        changes = changes | {"immune_nodes": _labels_in(changes["immune_nodes"])}
     return loan, {key: _plain(value) for key, value in changes.items()}
+
+
+def _labels_in(table: Any) -> list[str]:
+    from epitui.tables import frames, lists
+
+    labels, doubt = lists.labels_in(frames.Frame.of(table))
+    if doubt:
+        warnings.warn(printable(f"From immune_nodes, {doubt}."), UserWarning, stacklevel=4)
+    return labels
 
 
 def _lent(loan: Loan, study: Study) -> Study:

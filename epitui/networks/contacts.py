@@ -84,6 +84,21 @@ def connect(nodes: int, contacts: Contacts) -> Network:
     return replace(plain, own_arcs=arcs, timeline=timeline)
 
 
+def repeats_so_far(pairs: Numbers, times: Times) -> Reals:
+    """Number the rows that have the same source, target and start, from 1 for the longest.
+
+    With these as weights, the largest weight that is open is the number of rows that are.
+    """
+    checkpoint(doing=_SORTING)
+    links = pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1].astype(np.uint32)
+    order = np.lexsort((-times.ends, times.begins, links))
+    is_new = np.append(True, (np.diff(links[order]) != 0) | (np.diff(times.begins[order]) != 0))
+    places = np.arange(len(order))
+    numbers = np.empty(len(order))
+    numbers[order] = 1 + places - np.maximum.accumulate(np.where(is_new, places, 0))
+    return numbers
+
+
 def _with_return_rows(contacts: Contacts) -> Contacts:
     if contacts.two_way is None or not contacts.two_way.any():
         return contacts

@@ -7,11 +7,15 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from epitui.networks.files.options import Options
-from epitui.networks.files.stamps import checksum, stamp
 from epitui.networks.source import Source
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Labels, Name
+from epitui.tables.files.stamps import checksum, stamp
+
+TimeUnit = Literal[
+    "auto", "nanosecond", "microsecond", "millisecond", "second", "minute", "hour", "day", "week"
+]
 
 
 class Described(Source):
@@ -67,7 +71,8 @@ class Recorded(Described):
     columns: Labels | None = param(
         None,
         "Columns",
-        help="The columns of sources and of targets, by name or number: 2,3.",
+        help="The columns of sources and of targets, by name or number: 2,3. An id in two"
+        " columns is written h1+m1,h2+m2.",
         section=sections.FILE,
     )
     missing: Labels | None = param(
@@ -79,10 +84,11 @@ class Recorded(Described):
     time: Name | None = param(
         None, "Time column", help="The column of times, as numbers or dates, by name or number."
     )
-    time_unit: Literal["millisecond", "second", "minute", "hour", "day", "week"] = param(
-        "second",
+    time_unit: TimeUnit = param(
+        "auto",
         "Time unit",
-        help="What the file's times and lengths count. The model's time is then in days.",
+        help="What the file's times and lengths count. With auto, seconds, or the finer unit that"
+        " a time since 1970 shows by its size. The model's time is in days.",
         when=lambda source: bool(source.time),
     )
     date_order: Literal["auto", "day-first", "month-first"] = param(

@@ -10,7 +10,6 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError
 
 from epitui.errors import InputError, unknown
-from epitui.networks.files.stamps import checksum
 from epitui.parameters import settings
 from epitui.parameters.settings import Settings
 from epitui.parameters.values import to_text
@@ -20,6 +19,7 @@ from epitui.presets.preset import Preset
 from epitui.results import Framing
 from epitui.studies import catalog
 from epitui.studies.study import Study, Sweep
+from epitui.tables.files.stamps import checksum
 from epitui.text.display import unwrap
 
 FORMAT = 1

@@ -12,12 +12,12 @@ import numpy as np
 import tomli_w
 
 from epitui.errors import InputError
-from epitui.networks.files.limits import MOST_BYTES
 from epitui.parameters.values import to_text
 from epitui.presets.document import from_document, to_document
 from epitui.presets.preset import Preset
 from epitui.results import Axis, Chart, Film, HeatMap, Result, Series, Table
 from epitui.running.machine import require_memory
+from epitui.tables.files.limits import MOST_BYTES
 from epitui.text import display
 from epitui.text.decoding import marked_encoding
 from epitui.version import __version__

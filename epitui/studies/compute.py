@@ -43,7 +43,11 @@ def _ever_better(study: Study, runner: Runner) -> Iterator[Result]:
             break
         summary = {name: _plain(value) for name, value in result.summary.items()}
         latest = replace(
-            result, summary=summary, experiment=blank.experiment, parameters=blank.parameters
+            result,
+            summary=summary,
+            experiment=blank.experiment,
+            parameters=blank.parameters,
+            warnings=[*study.file_warnings.values(), *result.warnings],
         )
         yield replace(latest, partial=True)
     runner.has_finished = True

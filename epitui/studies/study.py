@@ -16,6 +16,7 @@ from epitui.parameters.settings import Entry, Settings
 from epitui.parameters.values import to_floats, to_ints, to_text
 from epitui.running.progress import checkpoint
 from epitui.studies.catalog import Experiment
+from epitui.studies.label_files import warning_on
 
 MOST_POINTS = 40_000
 #: About this many points of a sweep are costed. A prime keeps them off one row of a map.
@@ -48,6 +49,8 @@ class Study:
     sweep: Sweep | None = None
     #: The files whose content it holds, such as a model's rules, with the parameter that each gave.
     read_files: dict[str, str] = field(default_factory=dict, compare=False)
+    #: The doubts about those files, by parameter.
+    file_warnings: dict[str, str] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, experiment: Experiment, changes: Mapping[str, Any] | None = None) -> "Study":
@@ -120,9 +123,9 @@ class Study:
         }
         gone = self.values.keys() - values.keys()
         fixed = set(settings.flatten(changes)) | new_kinds | gone
-        study = Study(self.experiment, values).having_read(
-            self.read_files | _files_among(changes, values)
-        )
+        kept = {key: said for key, said in self.file_warnings.items() if key not in fixed}
+        study = Study(self.experiment, values, read_files=self.read_files, file_warnings=kept)
+        study = study._having_just_read(_files_among(changes, values), values)
         if not fixed & self.compared_keys:
             study = study.compared(self.compare)
         if self.sweep:
@@ -133,18 +136,23 @@ class Study:
 
     def compared(self, compare: Mapping[str, Mapping[str, Any]]) -> "Study":
         checked = {}
-        read_files: dict[str, str] = {}
+        study = self
         for label, changes in compare.items():
             try:
                 values = settings.flatten(self.parameters(changes))
             except InputError as error:
                 raise InputError(f"in setting '{label}': {error}") from None
             checked[label] = {key: values.get(key) for key in settings.flatten(changes)}
-            read_files |= _files_among(changes, values)
-        return replace(self, compare=checked).having_read(read_files)
+            study = study._having_just_read(_files_among(changes, values), values)
+        return replace(study, compare=checked)
 
     def having_read(self, files: Mapping[str, str]) -> "Study":
         return replace(self, read_files=self.read_files | dict(files))
+
+    def _having_just_read(self, files: Mapping[str, str], values: Settings) -> "Study":
+        lists = {file: key for file, key in files.items() if isinstance(values.get(key), tuple)}
+        warnings = {key: said for file, key in lists.items() if (said := warning_on(file))}
+        return replace(self, file_warnings=self.file_warnings | warnings).having_read(files)
 
     def alone(self) -> "Study":
         """Return it without its comparison and its sweep."""

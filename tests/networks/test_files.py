@@ -18,11 +18,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epitui
-from epitui.networks.files import limits, reading
+from epitui.networks.files import reading
 from epitui.networks.files.options import Options
-from epitui.networks.files.tables.cells import plain_cells
-from epitui.networks.files.tables.sheet import Sheet
-from epitui.networks.files.tables.splitter import compiled_cells, compiled_numbers
+from epitui.tables.delimited.cells import plain_cells
+from epitui.tables.delimited.sheet import Sheet
+from epitui.tables.delimited.splitter import compiled_cells, compiled_numbers
+from epitui.tables.files import limits
 
 REAL = Path(__file__).parents[3] / "shared" / "networks"
 CASES = json.loads((REAL / "cases.json").read_text()) if REAL.is_dir() else []
@@ -278,7 +279,7 @@ BOMB = '<!DOCTYPE g [<!ENTITY a "a"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>
         (",a,b,c,d\na,0,1,0,1\nb,1,0,1,0\nc,0,1,0,0\n", "cut short or not square"),
         ("# Nodes: 4 Edges: 5\n0\t1\n1\t2\n", "line 1 declares 5 links"),
         ("*Vertices 5\n*Edges\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n1 3 ", "line 7 ends early"),
-        ("(0, 0) (0, 1)\n(0, 1) (1, 1)\n(1, 1) (1, 0)\n", "cut at a separator"),
+        ("[0, 0] [0, 1]\n[0, 1] [1, 1]\n[1, 1] [1, 0]\n", "cut at a separator"),
         ("chart,series,x_name,y_name\na,b,c,d\n", "a result's table"),
         ("% sym\n% 9 4 4\n1 2\n", "cut short"),
         ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "cut short"),

@@ -124,7 +124,7 @@ class Spreading(FirstCases, Disease):
     immune_nodes: LabelsOrFile | None = param(
         None,
         "Immune nodes",
-        help="Their labels, with commas between them, or a .csv, .json or .txt file of them.",
+        help="Their labels, with commas between them, or a file of them, such as a .csv or .txt.",
         when=_has_a_model,
         section=sections.MEASURES,
     )

@@ -2,10 +2,9 @@
 
 | Stage     | Gives                                            | In                        |
 |-----------|--------------------------------------------------|---------------------------|
-| bytes     | the content, out of any archive                  | `unpack`                  |
-| text      | UTF-8, from any encoding or a workbook           | `decode`                  |
+| content   | text or a data frame, from `epitui.tables`       | `content`                 |
 | format    | the reader for it                                | `recognize`, `formats/`   |
-| table     | named columns of cells                           | `tables/`                 |
 | roles     | `Links`: the nodes, and the rows that link them  | `roles/`, `table_links`   |
 | contacts  | a `Network`, with weights, times and groups      | `contacts/`               |
+| doubts    | a question or a warning, if the result looks odd | `doubts/`                 |
 """

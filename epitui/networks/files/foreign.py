@@ -1,27 +1,9 @@
-"""Formats that are known but not read, so that they are refused by name and never misread."""
+"""Graph formats that are known but not read, so that they are refused by name."""
 
 import re
 
 from epitui.errors import InputError
 
-_BINARY = {
-    "a Parquet file": rb"PAR1\x15",
-    "an Arrow or Feather file": rb"ARROW1\0|FEA1\0",
-    "an HDF5 file": rb"\x89HDF",
-    "a MATLAB file": rb"MATLAB \d\.\d MAT",
-    "a NumPy array": rb"\x93NUMPY",
-    "a Python pickle": rb"\x80[\x02-\x05][\x95c}\]]",
-    "an R data file": rb"(RD[XA][23]\n)?[XA]\n(\0\0\0[\x02\x03]|[23]\n\d{6}\n)",
-    "an SQLite database": rb"SQLite format 3",
-    "a Stata file": rb"<stata_dta>",
-    "an SPSS file": rb"\$FL[23]@",
-    "a SAS file": rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIBRARY",
-    "a graph-tool file": rb"\xe2\x9b\xbe gt",
-    "a PDF document": rb"%PDF-",
-    "a Zstandard archive": rb"\x28\xb5\x2f\xfd",
-    "a 7-Zip archive": rb"7z\xbc\xaf",
-    "a RAR archive": rb"Rar!\x1a",
-}
 _C_COMMENTS = rb"(?:\s|//[^\n]*+|#[^\n]*+|/\*(?s:.*?)\*/)*+"
 _TEXT = {
     "a Graphviz (DOT) file": _C_COMMENTS + rb'(?i:(strict\s+)?(di)?graph)\s*("[^"]*"|\w+)?\s*\{',
@@ -39,26 +21,17 @@ _TEXT = {
 _HEAD_BYTES = 20_000
 
 
-def refuse_binary(data: bytes) -> None:
-    _refuse(_BINARY, data)
-
-
 def refuse_text(data: bytes) -> None:
     if data.startswith(b"chart,series,x_name,"):
         raise InputError("this is a result's table; save a result as .json to reopen it")
-    _refuse(_TEXT, data)
+    for name, sign in _TEXT.items():
+        if re.match(sign, data[:_HEAD_BYTES]):
+            raise InputError(f"this is {name}, which is not read; save it as CSV or GraphML")
     if _is_lgl(data[:_HEAD_BYTES]):
         raise InputError(
             "this looks like LGL, which is not read; save it as GraphML, or set"
             " network.format=edges if its # lines are comments"
         )
-
-
-def _refuse(signs: dict[str, bytes], data: bytes) -> None:
-    head = data[:_HEAD_BYTES]
-    for name, sign in signs.items():
-        if re.match(sign, head):
-            raise InputError(f"this is {name}, which is not read; save it as CSV or GraphML")
 
 
 def _is_lgl(data: bytes) -> bool:

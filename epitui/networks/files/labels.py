@@ -1,37 +1,28 @@
 """From the cells of two columns to nodes: which texts are one node, and which are nobody."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epitui.errors import InputError
-from epitui.networks.files.links import NOBODY, Labels, Links
+from epitui.networks.files.links import JOINT, NOBODY, Ends, Labels, Links
 from epitui.networks.files.options import NONE_MISSING, setting
-from epitui.networks.files.tables.cells import ABSENT, Cells
-from epitui.networks.files.tables.fields import MISSING_WORDS, is_number, plain_whole, quoted
 from epitui.networks.network import Nodes
+from epitui.results import WarningNote
 from epitui.running.progress import checkpoint
+from epitui.tables.fields import ERROR_VALUES, MISSING_WORDS, is_number, plain_whole, quoted
+from epitui.tables.table import ABSENT, Cells, Mask, Table
 from epitui.text.display import counted, listed
 from epitui.text.spreadsheets import restored
 
-Mask = NDArray[np.bool_]
 _ALL_PLAIN_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\0)*+")
 _DRESSINGS = (".0", "e+", "E+")
 #: A word for a missing value that stands this often in one column, and never in the other, is one.
 _AGAIN_AND_AGAIN = 3
-#: These often mean nobody, but only the user can say so.
-_DOUBTFUL = re.compile(
-    r"(?i)-\d{1,4}|9{3,6}|0|[-?.]|unknown|unk|not known|unlinked|none|missing"
-    r"|index|seed|import(ed)?|external|outside|community|travel"
-)
-_LONGEST_DOUBTFUL = 9
 _BETWEEN_INFECTORS = re.compile(r"\s*[,;/|&+]\s*|\s+(?:and|or)\s+")
-_MOST_NEGATIVE_MARKS = 4
-#: Two columns with this many rows and no label in common are worth a note.
-_MANY_ROWS = 10
-_SAMPLED_ROWS = 100_000
 
 
 class Found(NamedTuple):
@@ -58,8 +49,7 @@ def nodes_of(
     is_tidy = not missing and codes.min(initial=0) >= 0 and not cells.in_quotes.any()
     if is_tidy and joined.isascii() and _ALL_PLAIN_NUMBERS.fullmatch(joined):
         numbers = np.fromstring(joined.replace("\0", " "), np.int64, sep=" ")
-        notes = _doubtful(cells.texts, codes, lists_cases) if lists_cases else []
-        return Found(numbers, codes, None, notes + _sides_apart(codes))
+        return Found(numbers, codes, None, [])
 
     counts = _Counts(*(_count(column, len(cells.texts)) for column in codes.T))
     texts = cells.texts
@@ -81,9 +71,27 @@ def nodes_of(
             if node != NOBODY and text != labels[node]:
                 ids[node] = text
     notes = _rows_with_nobody([texts[code] for code in nobodies], pairs[is_data])
-    if missing is None:
-        notes += _doubtful(labels, pairs, lists_cases)
-    return Found(labels, pairs, ids, notes + _lookalikes(labels) + _sides_apart(pairs))
+    return Found(labels, pairs, ids, notes + _lookalikes(labels))
+
+
+def joined(table: Table, ends: Ends, missing: tuple[str, ...] | None) -> Cells:
+    """Return two columns whose texts are ids such as P+1. An id that lacks a part is empty."""
+    source, target = ends.sides
+    cells = table.cells((*source, *target))
+    gaps = (
+        {""} if missing == NONE_MISSING else {"", *MISSING_WORDS, *ERROR_VALUES, *(missing or ())}
+    )
+    parts = [plain_whole(text) for text in (*cells.texts, "")]  # an absent cell has the code −1
+    codes = cells.codes.reshape(-1, len(source))
+    id_of_cell = np.zeros(len(codes), np.int64)
+    for column in codes.T:
+        keys = id_of_cell * len(parts) + column + 1
+        _, firsts, id_of_cell = np.unique(keys, return_index=True, return_inverse=True)
+    in_order = np.argsort(firsts)
+    ids = [[parts[code] for code in row] for row in codes[firsts[in_order]].tolist()]
+    texts = [JOINT.join(own) if gaps.isdisjoint(own) else "" for own in ids]
+    codes = np.argsort(in_order).astype(np.int32)[id_of_cell].reshape(-1, 2)
+    return replace(cells, codes=codes, texts=texts, in_quotes=np.zeros(len(texts), bool))
 
 
 def _count(codes: Nodes, texts: int) -> NDArray[np.intp]:
@@ -113,7 +121,7 @@ def _nobodies(
     missing: tuple[str, ...] | None,
     lists_cases: bool,
 ) -> list[int]:
-    given = {"", *(plain_whole(label) for label in missing or ()), *(missing or ())}
+    given = {"", *ERROR_VALUES, *(plain_whole(label) for label in missing or ()), *(missing or ())}
     words = MISSING_WORDS
     if missing == NONE_MISSING:
         given, words = {""}, frozenset()
@@ -176,6 +184,8 @@ def _rows_with_nobody(texts: list[str], pairs: Nodes) -> list[str]:
     if "" in texts or not words:
         words.append("an empty cell")
     said = f"Took {listed(words)} as nobody in {counted(rows, 'row')}, which give no link."
+    if not ERROR_VALUES.isdisjoint(texts):
+        return [WarningNote(f"Cells hold a spreadsheet's errors in place of nodes. {said}")]
     if not MISSING_WORDS.isdisjoint(texts):
         said += f" {setting('missing', 'none')} makes every label a name."
     return [said]
@@ -191,29 +201,6 @@ def _refuse_several_infectors(labels: list[str], pairs: Nodes) -> None:
             raise InputError(
                 f"the infector {quoted(label)} names several cases; give each a row of its own"
             )
-
-
-def _doubtful(labels: list[str], pairs: Nodes, lists_cases: bool) -> list[str]:
-    """Labels such as -1 or unknown that stand in one column only."""
-    as_source, as_target = (_count(column, len(labels)) for column in pairs.T)
-    if lists_cases:
-        is_suspect = as_target == 0
-    else:
-        is_suspect = (np.minimum(as_source, as_target) == 0) & (as_source + as_target > 1)
-    suspects = [labels[node] for node in np.flatnonzero(is_suspect).tolist()]
-    found = [
-        text
-        for text in suspects
-        if len(text) <= _LONGEST_DOUBTFUL
-        and _DOUBTFUL.fullmatch(text)
-        and (lists_cases or not text.isdigit())
-    ]
-    if not found or sum(text.startswith("-") for text in labels) > _MOST_NEGATIVE_MARKS:
-        return []
-    names = listed([quoted(text) for text in found])
-    if tuple(found) == NONE_MISSING:  # alone, that word would make every label a name
-        found.append("NA")
-    return [f"If {names} should mean nobody, set {setting('missing', ','.join(found))}."]
 
 
 def _lookalikes(labels: list[str]) -> list[str]:
@@ -235,14 +222,6 @@ def _lookalikes(labels: list[str]) -> list[str]:
     return [
         f"{said}, as are {counted(len(twins) - 1, 'more such pair')}." if twins[1:] else f"{said}."
     ]
-
-
-def _sides_apart(pairs: Nodes) -> list[str]:
-    for rows in (pairs[:_SAMPLED_ROWS], pairs):
-        sources, targets = rows.T
-        if len(pairs) <= _MANY_ROWS or np.isin(sources[sources != NOBODY], targets).any():
-            return []
-    return ["The two columns share no label; if that is not meant, set network.columns."]
 
 
 def as_two_sides(found: Found) -> Found:

@@ -2,20 +2,49 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.networks.files.tables.fields import is_count
-from epitui.networks.files.tables.table import MemoryTable, Table
 from epitui.networks.network import Nodes
+from epitui.tables.fields import is_count
+from epitui.tables.table import MemoryTable, Table
 
 Labels = Sequence[str] | NDArray[np.integer]
 #: In place of a node. A row with such an end gives no link.
 NOBODY = -1
+#: Between the parts of an id, both in `network.columns` and in a label.
+JOINT = "+"
 #: Longer numbers do not fit 64 bits.
 _MOST_DIGITS = 18
+
+
+class Ends(NamedTuple):
+    """The columns that name the two nodes of each row."""
+
+    source: int
+    target: int
+    #: Whether each row is a case, and its source an infector who may be unknown.
+    lists_cases: bool = False
+    #: For ids of several parts, the columns that come before the source's and the target's.
+    prefixes: tuple[tuple[int, ...], tuple[int, ...]] = ((), ())
+
+    @property
+    def sides(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """All the columns of the source, and all of the target."""
+        return (*self.prefixes[0], self.source), (*self.prefixes[1], self.target)
+
+    @classmethod
+    def of_sides(cls, source: Sequence[int], target: Sequence[int]) -> "Ends":
+        return cls(source[-1], target[-1], prefixes=(tuple(source[:-1]), tuple(target[:-1])))
+
+    def keys(self, table: Table) -> tuple[str, ...]:
+        """Return the value of `network.columns` that chooses them."""
+        return tuple(JOINT.join(map(table.key, side)) for side in self.sides)
+
+
+_FIRST_TWO = Ends(0, 1)
 
 
 @dataclass
@@ -26,8 +55,7 @@ class Links:
     #: For each row of the table, two places in `labels`.
     pairs: Nodes
     table: Table
-    #: The table's columns of sources and of targets.
-    columns: tuple[int, int] = (0, 1)
+    ends: Ends = _FIRST_TWO
     #: The columns that the format itself marks as "weight", "time" or "end".
     own: dict[str, int] = field(default_factory=dict)
     #: The rows that the format declares to have no direction. None if it does not say.
@@ -36,8 +64,6 @@ class Links:
     ids: Sequence[str] | None = None
     #: By name, a value for each node.
     node_attributes: dict[str, Sequence[str]] = field(default_factory=dict)
-    #: Whether each row is a case, which is its target.
-    lists_cases: bool = False
     #: Whether the columns of nodes were found, and not declared, so that the user may change them.
     has_free_columns: bool = False
     notes: list[str] = field(default_factory=list)
@@ -60,6 +86,10 @@ class Links:
             row[:2] = [str(labels[int(node)]) for node in row[:2]]
         own = {"weight": names.index("weight")} if "weight" in attributes else {}
         return cls(what, labels, pairs, table, own=own)
+
+    @property
+    def node_columns(self) -> set[int]:
+        return {column for side in self.ends.sides for column in side}
 
     def declare_direction(self, directed: bool) -> None:
         self.two_way = np.broadcast_to(not directed, len(self.pairs))

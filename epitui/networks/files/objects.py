@@ -8,71 +8,53 @@ import numpy as np
 import scipy
 
 from epitui.errors import InputError
-from epitui.networks.files import labels, table_links
+from epitui.networks.files import labels
+from epitui.networks.files.formats import data_frames
 from epitui.networks.files.formats.declared import Declared
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.networks.files.roles import weigh
-from epitui.networks.files.tables.fields import as_field, tidy
-from epitui.networks.files.tables.table import MemoryTable
+from epitui.tables.fields import as_field, tidy
+from epitui.tables.frames import frame_of
 
 
 def links_of(data: Any, options: Options) -> Links:
-    columns = columns_of(data)
-    if columns is not None:
-        table = MemoryTable([tidy(str(name)) for name in columns], list(columns.values()))
-        if table.width < 2 or not table.sample:
-            raise InputError("a table of links needs two columns and at least one row")
-        return table_links.read(table, weigh.ends_of(table, options), options)
-    if hasattr(data, "edges") and hasattr(data, "nodes"):
+    if hasattr(data, "edges") and hasattr(data, "nodes") and not hasattr(data, "columns"):
         links = _from_networkx(data, options)
+    elif _lists_neighbors(data):
+        raise InputError("this dict lists each node's neighbors; give networkx.Graph(it)")
+    elif frame := frame_of(data):
+        links = data_frames.read(frame, options)
     else:
         links = _from_matrix(data)
-    if options.missing:
+    if options.missing and not links.has_free_columns:
         labels.drop_missing(links, options.missing)
     return links
 
 
-def columns_of(data: Any) -> dict[Any, Any] | None:
-    """Those of a pandas or polars table, or of a dict of lists. None for anything else."""
-    if hasattr(data, "collect") and hasattr(data, "collect_schema"):  # a lazy table of polars
-        data = data.collect()
-    if isinstance(data, Mapping) and not scipy.sparse.issparse(data):
-        try:
-            columns = {name: list(values) for name, values in data.items()}
-        except TypeError:
-            raise InputError("a table given as a dict needs a list for each column") from None
-        if len(set(map(len, columns.values()))) > 1:
-            raise InputError("the columns of the table differ in length")
-        return columns
-    if not hasattr(data, "columns"):
-        return None
-    if len(set(data.columns)) < len(data.columns):
-        raise InputError("two columns of the table have the same name")
-    return {name: _values(data[name]) for name in data.columns}
-
-
-def _values(column: Any) -> Any:
-    """As an array if they are plain numbers. Whole numbers with gaps must not become floats."""
-    array = column.to_numpy()
-    is_whole = "int" in str(column.dtype).lower()
-    if array.dtype.kind in "biu" or (array.dtype.kind == "f" and not is_whole):
-        return array
-    return column.to_list()
+def _lists_neighbors(data: Any) -> bool:
+    """Whether it is a dict whose keys come up again in its lists, or above dicts of attributes."""
+    if not isinstance(data, Mapping) or scipy.sparse.issparse(data) or not data:
+        return False
+    keys = set(map(str, data))
+    for others in data.values():
+        if isinstance(others, Mapping):
+            if not all(isinstance(attributes, Mapping) for attributes in others.values()):
+                return False
+        elif not (isinstance(others, list | set | tuple) and keys.issuperset(map(str, others))):
+            return False
+    return any(data.values())
 
 
 def groups_of(given: Any) -> dict[str, str]:
-    """From a dict or a pandas Series by label, or from a table of labels and groups."""
-    if hasattr(given, "columns"):
-        columns = list((columns_of(given) or {}).values())
-        if len(columns) != 2:
-            raise InputError("a table of groups needs two columns: the labels, and their groups")
-        items: Any = zip(*columns, strict=True)
-    elif hasattr(given, "items"):
-        items = given.items()
-    else:
+    """Return each label's group, from a dict or a pandas Series, or from a table of two columns."""
+    if not hasattr(given, "columns") and hasattr(given, "items"):
+        return {tidy(as_field(label)): tidy(as_field(group)) for label, group in given.items()}
+    frame = frame_of(given)
+    if frame is None:
         raise InputError("network.groups must be a name, a path, a dict or a table")
-    return {tidy(as_field(label)): tidy(as_field(group)) for label, group in items}
+    if 2 not in (frame.width, frame.width - frame.index_width):
+        raise InputError("a table of groups needs two columns: the labels, and their groups")
+    return dict(zip(frame.texts(frame.width - 2), frame.texts(frame.width - 1), strict=True))
 
 
 def _from_networkx(graph: Any, options: Options) -> Links:

@@ -23,7 +23,7 @@ class Options:
     weight: str | None = None
     directed: bool = False
     time: str | None = None
-    time_unit: str = "second"
+    time_unit: str = "auto"
     date_order: str = "auto"
     contact_length: float | None = None
     end: str | None = None
@@ -44,13 +44,16 @@ class Unsettled(InputError):
     question: str
     option: str
     values: list[str] = field(default_factory=list)
+    #: When to take that advice, such as "if they are the nodes".
+    condition: str = ""
 
     def __str__(self) -> str:
         settings = [setting(self.option, value) for value in self.values]
-        return f"{self.question}; set {' or '.join(settings)}"
+        lead = f"{self.condition}, set" if self.condition else "set"
+        return f"{self.question}; {lead} {' or '.join(settings)}"
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Unsettled, (self.question, self.option, self.values)
+        return Unsettled, (self.question, self.option, self.values, self.condition)
 
 
 def setting(option: str, value: object) -> str:

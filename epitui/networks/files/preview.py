@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 
 from epitui.errors import InputError
+from epitui.networks.files import doubts
 from epitui.networks.files.contacts import offers
-from epitui.networks.files.decode import text_of
+from epitui.networks.files.content import content_of
 from epitui.networks.files.formats import edge_list
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.reading import ending_of
 from epitui.networks.files.recognize import links_of
 from epitui.networks.files.roles import weigh
-from epitui.networks.files.tables.sheet import Sheet
+from epitui.tables.delimited.sheet import Sheet
+from epitui.tables.files.decode import Text
 
 #: A larger table is judged by its sample alone.
 _READ_WHOLE_BYTES = 1_000_000
@@ -39,6 +41,7 @@ def preview(path: Path, options: Options) -> Preview:
     while True:
         try:
             links, fault = _links(path, options)
+            doubts.about_the_nodes(links, options)
         except Unsettled as question:
             if question.option in [asked.option for asked in questions]:
                 raise InputError(f"{path}: {question}") from None
@@ -47,8 +50,20 @@ def preview(path: Path, options: Options) -> Preview:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         else:
-            suggestions = offers.suggestions(links, options, repeats=0)
-            return Preview(links, options, questions, suggestions, fault)
+            return Preview(links, options, questions, _suggestions(links, options), fault)
+
+
+def _suggestions(links: Links, options: Options) -> dict[str, str]:
+    """Return some that go together: with a time, a column of lengths is no weight."""
+    found = offers.suggestions(links, options, repeats=0)
+    if "time" not in found:
+        return found
+    timed = replace(options, time=found["time"])
+    timed = replace(timed, duration=offers.suggestions(links, timed, repeats=0).get("duration"))
+    further = offers.suggestions(links, timed, repeats=0)
+    return (
+        {"time": found["time"]} | ({"duration": timed.duration} if timed.duration else {}) | further
+    )
 
 
 def answered(options: Options, option: str, value: str) -> Options:
@@ -58,8 +73,8 @@ def answered(options: Options, option: str, value: str) -> Options:
 
 def _links(path: Path, options: Options) -> tuple[Links, str]:
     """A table that cannot be read is still shown, since other roles may mend it."""
-    text = text_of(path, options)
-    if len(text.data) > _READ_WHOLE_BYTES:
+    text, _ = content_of(path, options)
+    if isinstance(text, Text) and len(text.data) > _READ_WHOLE_BYTES:
         return links_of(text, options, ending_of(path), _by_its_sample), ""
     try:
         return links_of(text, options, ending_of(path)), ""
@@ -78,7 +93,6 @@ def _by_its_sample(sheet: Sheet, options: Options) -> Links:
         labels=list(labels),
         pairs=np.empty((0, 2), np.int32),
         table=table,
-        columns=(ends.source, ends.target),
-        lists_cases=ends.lists_cases,
+        ends=ends,
         has_free_columns=True,
     )

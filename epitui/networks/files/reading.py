@@ -4,8 +4,8 @@ from pathlib import Path
 
 from epitui.errors import InputError
 from epitui.networks.files import labels
-from epitui.networks.files.contacts.assemble import assemble
-from epitui.networks.files.decode import text_of
+from epitui.networks.files.assemble import assemble
+from epitui.networks.files.content import content_of
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.recognize import links_of
 from epitui.networks.network import Network
@@ -13,11 +13,11 @@ from epitui.networks.network import Network
 
 def read(path: Path, options: Options) -> Network:
     try:
-        text = text_of(path, options)
-        links = links_of(text, options, ending_of(path))
+        content, notes = content_of(path, options)
+        links = links_of(content, options, ending_of(path))
         if options.missing and not links.has_free_columns:
             labels.drop_missing(links, options.missing)
-        return assemble(links, options, path.name, text.notes)
+        return assemble(links, options, path.name, notes)
     except Unsettled as unsettled:
         unsettled.question = f"{path}: {unsettled.question}"
         raise

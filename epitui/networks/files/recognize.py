@@ -1,13 +1,15 @@
-"""The third stage: from text to its format, and by that format's reader to links."""
+"""From a file's content to its format, and by that format's reader to links."""
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from epitui.errors import InputError
 from epitui.networks.files import foreign
-from epitui.networks.files.decode import Text
+from epitui.networks.files.doubts import shapes
 from epitui.networks.files.formats import (
+    data_frames,
     dimacs,
     edge_list,
     gml,
@@ -22,14 +24,26 @@ from epitui.networks.files.formats import (
     metis,
     node_link,
     pajek,
+    tgf,
 )
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options, Unsettled
-from epitui.networks.files.tables.separator import SEPARATORS, sheet_of
-from epitui.networks.files.tables.sheet import Sheet
+from epitui.tables.delimited.separator import SEPARATORS, sheet_of
+from epitui.tables.delimited.sheet import Sheet
+from epitui.tables.fields import quoted
+from epitui.tables.files.decode import Text
+from epitui.tables.frames import Frame
+from epitui.tables.opening import Content
 
 _HEAD_BYTES = 20_000
 _BY_NETWORKX = re.compile(rb"#.*\n# GMT .*\n#")
+_TITLE_IN_BRACKETS = re.compile(rb'\s*(?P<line>(\{\s*"|\[\s*[\[{])[^\n]*)\n\s*+[^{\[]')
+#: The label of a node of a grid, as Python prints it: (0, 1).
+_TUPLE = rb'\([^()\n",]*,[^()\n"]*\)'
+_TWO_TUPLES = re.compile(rb"(?m)^%s(?P<separator>[ ,;]) *%s" % (_TUPLE, _TUPLE))
+_TUPLE_AS_A_FIELD = re.compile(rb"(?<![^\s,;])%s(?![^\s,;])" % _TUPLE)
+
+EdgeReader = Callable[[Sheet, Options], Links]
 
 
 class Format(NamedTuple):
@@ -55,20 +69,43 @@ FORMATS = {
     "konect": Format(konect.HEADING.match, konect.read),
     "dimacs": Format(dimacs.PROBLEM.match, dimacs.read),
     "metis": Format(metis.is_metis, metis.read),
+    "tgf": Format(tgf.is_tgf, tgf.read),
 }
 
 
 def links_of(
-    text: Text,
+    content: Content,
     options: Options,
     ending: str = "",
-    read_edges: Callable[[Sheet, Options], Links] = edge_list.read,
+    read_edges: EdgeReader = edge_list.read,
 ) -> Links:
     """`ending` is that of the file's name, which alone tells a small SIF file from other rows."""
-    declared = _declared_format(text, options)
-    if declared:
+    if isinstance(content, Frame):
+        return data_frames.read(content, options)
+    text, skipped = _without_a_title_in_brackets(content, options)
+    if options.format == "auto" and ending == ".tgf" and tgf.has_its_divider(text.data):
+        options = replace(options, format="tgf")
+    if declared := _declared_format(text, options):
         return FORMATS[declared].read(text.data, options)
-    sheet = delimited(text, options)
+    links = _from_rows(text, options, ending, read_edges)
+    links.notes += skipped
+    return links
+
+
+def _without_a_title_in_brackets(text: Text, options: Options) -> tuple[Text, list[str]]:
+    """Blank out a first line that is JSON, or looks like it, above lines that are not."""
+    title = _TITLE_IN_BRACKETS.match(text.data, 0, _HEAD_BYTES)
+    if not title or options.format in FORMATS:
+        return text, []
+    line = title["line"].decode()
+    if sum(map(line.count, "{[")) != sum(map(line.count, "}]")):
+        return text, []
+    data = text.data[: title.start("line")] + text.data[title.end("line") :]
+    return text._replace(data=data), [f"Skipped the title {quoted(line)}."]
+
+
+def _from_rows(text: Text, options: Options, ending: str, read_edges: EdgeReader) -> Links:
+    sheet = _delimited(text, options)
     is_by_networkx = options.format == "auto" and _BY_NETWORKX.match(text.data)
     if options.format == "neighbors" or is_by_networkx:
         return lists.read_neighbors(sheet, options)
@@ -86,8 +123,13 @@ def links_of(
     return read_edges(sheet, options)
 
 
-def delimited(text: Text, options: Options) -> Sheet:
-    return sheet_of(text.data, text.separator or SEPARATORS.get(options.separator))
+def _delimited(text: Text, options: Options) -> Sheet:
+    data, head = text.data, text.data[:_HEAD_BYTES]
+    separator = text.separator or SEPARATORS.get(options.separator)
+    if b'"' not in head and b"\t" not in head and (two := _TWO_TUPLES.search(head)):
+        data = _TUPLE_AS_A_FIELD.sub(rb'"\g<0>"', data)
+        separator = separator or two["separator"].decode()
+    return sheet_of(data, separator)
 
 
 def _declared_format(text: Text, options: Options) -> str | None:
@@ -100,7 +142,7 @@ def _declared_format(text: Text, options: Options) -> str | None:
         foreign.refuse_text(text.data)
         name = next(shown, None)
         is_left_to_the_user = options.columns or options.header != "auto"
-        return None if is_left_to_the_user and name in ("konect", "metis") else name
+        return None if is_left_to_the_user and name in ("konect", "metis", "tgf") else name
     # These keep their meaning when they are read as what they also are.
     also = {"edges": ("konect", "dimacs"), "incidence": ("matrix-market",)}.get(options.format, ())
     return next((name for name in shown if name in also and not options.columns), None)
@@ -131,7 +173,7 @@ def _matrix_layout(sheet: Sheet, options: Options) -> matrix_layout.Layout | Non
     is_a_triangle = layout is not None and layout.slant != 0
     is_ragged = len({len(row.fields) for row in sheet.sample}) > 3
     if options.format == "auto" and is_ragged and not is_a_triangle:
-        edge_list.refuse_lists_of_neighbors(sheet.sample)
+        shapes.refuse_lists_of_neighbors(sheet.sample)
     if layout is None and matrix_likeness.resembles_a_matrix(sheet.sample):
         raise InputError(
             "it looks like a matrix, but is not square with at most a row and a column of labels;"

@@ -7,21 +7,22 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.networks.files import labels
-from epitui.networks.files.contacts.values import column_values, numbers
-from epitui.networks.files.links import Links
+from epitui.networks.files.links import JOINT, Ends, Links
 from epitui.networks.files.options import Options
 from epitui.networks.files.roles import names
-from epitui.networks.files.roles.weigh import Ends
-from epitui.networks.files.tables.cells import ABSENT, MOST_WIDTH, Cells
-from epitui.networks.files.tables.fields import is_number, quoted
-from epitui.networks.files.tables.sheet import BLANKS
-from epitui.networks.files.tables.table import Table, TextTable
+from epitui.tables.delimited.cells import MOST_WIDTH
+from epitui.tables.delimited.sheet import BLANKS
+from epitui.tables.delimited.text_table import TextTable
+from epitui.tables.fields import is_number, quoted
+from epitui.tables.numbers import numbers_in
+from epitui.tables.table import ABSENT, Cells, Table
 
 _FOOTER = re.compile(
     r"(?i)\W*(((grand|sub) ?)?totals?|sums?|summe|gesamt\w*|totale|totaal|somme|mean|average"
     r"|end|eof|end of (file|data|list|report)|\(\d+( rows?\))?|\d+ (rows|records))\W*"
     r"|totals?\b[: ].*|[-=*_]{3,}|\\\."
 )
+_END_MARK = "-1"
 _MOST_FOOTERS = 3
 #: Of two rows, the second is the sum of the first only by chance.
 _LEAST_ROWS_IN_A_SUM = 2
@@ -41,18 +42,20 @@ def read(table: Table, ends: Ends, options: Options) -> Links:
         notes.append(f"Skipped {table.place(row)}, {quoted(shown)}, as a total or an end mark.")
     if isinstance(table, TextTable):
         _refuse_broken_rows(table, ends, cells, is_data)
+    if any(ends.prefixes):
+        cells = labels.joined(table, ends, options.missing)
     nodes = labels.nodes_of(cells, is_data, options.missing, ends.lists_cases)
     if names.are_two_kinds(table.name(ends.source), table.name(ends.target)):
         nodes = labels.as_two_sides(nodes)
     kind = "a list of cases" if ends.lists_cases else "an edge list"
+    source, target = (JOINT.join(map(table.title, side)) for side in ends.sides)
     return Links(
-        what=f"{kind} (columns {table.title(ends.source)} and {table.title(ends.target)})",
+        what=f"{kind} (columns {source} and {target})",
         labels=nodes.labels,
         pairs=nodes.pairs,
         table=table,
-        columns=columns,
+        ends=ends,
         ids=nodes.ids,
-        lists_cases=ends.lists_cases,
         has_free_columns=True,
         notes=notes + nodes.notes,
     )
@@ -60,7 +63,7 @@ def read(table: Table, ends: Ends, options: Options) -> Links:
 
 def starts_like_a_footer(fields: list[str]) -> bool:
     first = next((field for field in fields if field), "")
-    return _FOOTER.fullmatch(first) is not None
+    return _FOOTER.fullmatch(first) is not None or fields == [_END_MARK]
 
 
 def _repeats_the_header(table: Table, columns: tuple[int, int], cells: Cells) -> np.ndarray:
@@ -86,6 +89,8 @@ def _footers(table: Table, columns: tuple[int, int], cells: Cells) -> list[int]:
 def _is_a_footer(table: Table, columns: tuple[int, int], cells: Cells, row: int) -> bool:
     """It names no node of the rows above, and shows by a word or by a sum what it is instead."""
     texts = [text for text in cells.texts_in(row) if text]
+    if (cells.codes[row] == ABSENT).any() and table.cells((0,)).texts_in(row) == [_END_MARK]:
+        return True
     own_codes = [code for code in cells.codes[row] if code != ABSENT and cells.texts[code]]
     if any((cells.codes[:row] == code).any() for code in own_codes):
         return False
@@ -94,7 +99,7 @@ def _is_a_footer(table: Table, columns: tuple[int, int], cells: Cells, row: int)
         # Below a single link, a row with a word is as likely to be the second link.
         has_nodes_above = len(cells.texts) - len(texts) > 2
         return all(map(is_number, others)) or has_nodes_above
-    if texts == ["-1", "-1"]:
+    if texts and set(texts) == {_END_MARK}:
         return True
     if len(texts) == 2:
         return False
@@ -108,7 +113,7 @@ def _has_a_sum(table: Table, columns: tuple[int, int], row: int) -> bool:
         sampled = [fields[column] for fields in table.sample if column < len(fields)]
         if column in columns or not any(map(is_number, sampled)):
             continue
-        values = column_values(table, column, numbers)
+        values = numbers_in(table, column)
         if values[row] > 0 and np.isclose(np.nansum(values[:row]), values[row], rtol=1e-6):
             return True
     return False

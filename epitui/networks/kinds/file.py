@@ -7,7 +7,6 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from epitui.errors import InputError
-from epitui.networks.files.stamps import checksum, stamp
 from epitui.networks.network import Network
 from epitui.networks.recorded import Recorded
 from epitui.networks.source import Source
@@ -16,6 +15,7 @@ from epitui.parameters.definitions import param
 from epitui.parameters.values import Name, to_text
 from epitui.randomness import Stream
 from epitui.results import WarningNote
+from epitui.tables.files.stamps import checksum, stamp
 
 Format = Literal[
     "auto",
@@ -33,13 +33,14 @@ Format = Literal[
     "konect",
     "metis",
     "sif",
+    "tgf",
 ]
 _OTHER_SPELLINGS = {"true": "yes", "false": "no", "1": "yes", "0": "no"}
 #: For forecasts, from a file's size alone.
-_PACKED = (".gz", ".bz2", ".xz", ".zip", ".xlsx")
+_PACKED = (".gz", ".bz2", ".xz", ".zip", ".xlsx", ".parquet", ".rds", ".rda")
 _PACKING_FACTOR = 4
 _BYTES_FOR_A_NODE, _BYTES_FOR_A_LINK = 80, 16
-_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_WITH_SHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".rds", ".rda", ".rdata")
 
 
 def _yes_or_no(value: Any) -> Any:
@@ -82,8 +83,8 @@ class File(Recorded, _Path):
     sheet: Name | None = param(
         None,
         "Sheet",
-        help="The sheet of a workbook, by name.",
-        when=lambda source: bool(source.sheet) or source.file.lower().endswith(_WORKBOOKS),
+        help="The sheet of a workbook, or the data frame of an R file, by name.",
+        when=lambda source: bool(source.sheet) or source.file.lower().endswith(_WITH_SHEETS),
         section=sections.FILE,
     )
     checksum: str | None = param(

@@ -28,7 +28,7 @@ class Loan:
 
     def _built(self, options: Options) -> Network:
         from epitui.networks.files import objects
-        from epitui.networks.files.contacts.assemble import assemble
+        from epitui.networks.files.assemble import assemble
 
         links = objects.links_of(self.data, options)
         notes = []

@@ -43,7 +43,7 @@ class Sample(Described, _Named):
     def build(self, rng: Stream) -> Network:
         import networkx
 
-        from epitui.networks.files.contacts.assemble import assemble
+        from epitui.networks.files.assemble import assemble
         from epitui.networks.files.objects import links_of
 
         function, credit = _SAMPLES[self.name]

@@ -18,7 +18,8 @@ from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.preview import Preview, preview
 from epitui.parameters.settings import Settings
 from epitui.running.progress import Watch, watching
-from epitui.text.colors import ORANGE, RED
+from epitui.text.colors import BLUE, ORANGE, RED
+from epitui.text.display import listed
 from epitui.tui.dialogs.file import FilePicker
 from epitui.tui.dialogs.parts.dialog import Dialog, text
 from epitui.tui.state.roles import IGNORED, Roles
@@ -46,6 +47,9 @@ class ColumnRoles(Dialog[Settings | InputError]):
         Binding("up", "change('next_role', -1)"),
         Binding("down", "change('next_role', 1)"),
         *(Binding(key, f"change('assign', '{role}')") for key, role in _ROLE_KEYS.items()),
+        Binding("S", "change('add_to', 'source')"),
+        Binding("T", "change('add_to', 'target')"),
+        Binding("y", "accept_all"),
         Binding("d", "change('switch_direction')"),
         Binding("u", "change('next_unit')"),
         Binding("c", "change('switch_counting')"),
@@ -138,6 +142,11 @@ class ColumnRoles(Dialog[Settings | InputError]):
             except InputError as error:
                 self._show(str(error))
 
+    def action_accept_all(self) -> None:
+        if self._roles:
+            self._roles.take_the_proposals()
+            self.action_accept()
+
     def _show(self, refusal: str) -> None:
         roles = self._roles
         assert roles is not None
@@ -150,17 +159,18 @@ class ColumnRoles(Dialog[Settings | InputError]):
         if refusal:
             return text(refusal, f"bold {look.color(RED)}")
         what, _, _ = roles.preview.links.what.partition(" (")
+        said = Text()
         if self._question:
             question = self._question.question
-            said = f"{question[0].upper()}{question[1:]}. Read here as {what}; a tries another way."
-            return text(said, f"bold {look.color(ORANGE)}")
-        for column in range(min(roles.table.width, _MOST_COLUMNS)):
-            if role := roles.suggestion(column):
-                guess = (
-                    f"Column {column + 1} may be the {role}, but is left out unless you mark it."
-                )
-                return text(f"Read as {what}. {guess}")
-        return text(f"Read as {what}. Mark further columns, or just press enter.")
+            said += text(f"{question[0].upper()}{question[1:]}. ", f"bold {look.color(ORANGE)}")
+        has_others = self._question and len(self._question.values) > 1
+        said += text(f"Read as {what}; a tries another way." if has_others else f"Read as {what}.")
+        if proposed := [_proposal(roles, role, value) for role, value in roles.proposals().items()]:
+            said += Text("\nPress ") + text("y", f"bold {look.color(BLUE)}")
+            said += text(f" to open it with {listed(proposed)}, or enter for what is marked.")
+        elif not self._question:
+            said += text(" Mark further columns, or just press enter.")
+        return said
 
     def _keys(self, roles: Roles) -> list[dict[str, str]]:
         options = roles.options
@@ -169,9 +179,16 @@ class ColumnRoles(Dialog[Settings | InputError]):
         if roles.has_times:
             switches["u"] = f"time unit: {options.time_unit}"
         if roles.preview.links.has_free_columns:
+            switches["S T"] = "add to an id"
             switches["h"] = f"header: {'yes' if any(roles.table.names) else 'no'}"
         switches["f"] = f"file of groups: {Path(options.groups).name if options.groups else 'none'}"
         return [_ROLE_KEYS, switches]
+
+
+def _proposal(roles: Roles, role: str, value: str) -> str:
+    """Return a few words for it. One that no column shows, such as an attribute, is named."""
+    is_shown = any(roles.suggestion(column) == role for column in range(roles.table.width))
+    return f"the {role}" if is_shown else f"the {role} ({value})"
 
 
 def _column(roles: Roles, place: int) -> Column:

@@ -4,17 +4,25 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 
 from epitui.errors import InputError
-from epitui.networks.files.dates import SECONDS_IN
+from epitui.networks.files.links import Ends
 from epitui.networks.files.options import Options
 from epitui.networks.files.preview import Preview, answered
 from epitui.parameters.settings import Settings
 
-#: Those that one column has, each of which is the option of its name. Two columns give groups.
-_OPTIONS = ("weight", "time", "end", "duration")
+_LENGTHS = ("end", "duration")
+#: Each is also the option of its name. Two columns give groups, and one any of the others.
+_FURTHER = ("weight", "time", *_LENGTHS, "groups")
 _NODES_ARE_DECLARED = "This format says itself which columns hold the nodes."
 _ENDS = ("source", "target")
+#: The likeliest first, after auto, which is mostly seconds.
+_UNITS = (
+    *("auto", "minute", "hour", "day", "week"),
+    *("second", "millisecond", "microsecond", "nanosecond"),
+)
 IGNORED = "ignore"
-ROLES = (*_ENDS, *_OPTIONS, "groups", IGNORED)
+#: A column that is part of both ids, such as their household.
+BOTH = "both"
+ROLES = (*_ENDS, *_FURTHER, IGNORED)
 
 
 class Roles:
@@ -24,11 +32,13 @@ class Roles:
         #: What no column's role says, such as the direction.
         self.options = preview.options
         self.selected = 0
-        self._role_of = dict(zip(preview.links.columns, _ENDS, strict=True))
-        for role in (*_OPTIONS, "groups"):
-            for column in self._columns_called(role, getattr(self.options, role)):
-                self._role_of[column] = role
-                self.options = replace(self.options, **{role: None})  # type: ignore[arg-type]
+        #: The columns of each role. An id may have several, and both ends may share one of those.
+        self._columns: dict[str, list[int]] = {role: [] for role in ROLES}
+        for role, side in zip(_ENDS, preview.links.ends.sides, strict=True):
+            self._columns[role] = list(side)
+        for role in _FURTHER:
+            if columns := self._columns_called(role, getattr(self.options, role)):
+                self._give(role, columns)
 
     def _columns_called(self, role: str, value: str | None) -> list[int]:
         if value == "auto" and role in self.preview.links.own:
@@ -37,15 +47,45 @@ class Roles:
             return [self.table.find(key) for key in value.split(",")] if value else []
         return []
 
+    def _give(self, role: str, columns: list[int]) -> None:
+        """Make these the role's only columns, and take any other role from them."""
+        for other, own in self._columns.items():
+            self._columns[other] = [column for column in own if column not in columns]
+        self._columns[role] = columns
+        if role in _FURTHER:
+            self.options = replace(self.options, **{role: None})  # type: ignore[arg-type]
+
     def role(self, column: int) -> str:
-        return self._role_of.get(column, IGNORED)
+        roles = [role for role in ROLES if column in self._columns[role]]
+        return BOTH if len(roles) > 1 else next(iter(roles), IGNORED)
+
+    def proposals(self) -> dict[str, str]:
+        """Return the settings that the reader proposes, for roles and columns that are free."""
+        found = {}
+        for role, value in self.preview.suggestions.items():
+            if role not in _FURTHER or self._columns[role] or getattr(self.options, role):
+                continue
+            is_a_length = role in _LENGTHS
+            if is_a_length and any(self._columns[length] for length in _LENGTHS):
+                continue
+            if all(self.role(column) == IGNORED for column in self._columns_called(role, value)):
+                found[role] = value
+        if not (self.has_times or "time" in found):
+            found = {role: value for role, value in found.items() if role not in _LENGTHS}
+        return found
 
     def suggestion(self, column: int) -> str | None:
-        for role, value in self.preview.suggestions.items():
-            is_free = role in ROLES and role not in self._role_of.values()
-            if is_free and column in self._columns_called(role, value):
+        for role, value in self.proposals().items():
+            if column in self._columns_called(role, value):
                 return role
         return None
+
+    def take_the_proposals(self) -> None:
+        for role, value in self.proposals().items():
+            if columns := self._columns_called(role, value):
+                self._give(role, columns)
+            else:  # such as an attribute of the nodes
+                self.options = replace(self.options, **{role: value})  # type: ignore[arg-type]
 
     def move(self, step: int) -> None:
         self.selected = (self.selected + step) % self.table.width
@@ -56,49 +96,68 @@ class Roles:
         present = self.role(column)
         if not self.preview.links.has_free_columns and (role in _ENDS or present in _ENDS):
             return _NODES_ARE_DECLARED
-        holders = self._holders(role)
-        room = 2 if role == "groups" else 1
-        if role != IGNORED and column not in holders and len(holders) >= room:
-            # Source and target change places.
-            self._role_of[holders[0]] = present if {role, present} == set(_ENDS) else IGNORED
-        self._role_of[column] = role
-        if role in (*_OPTIONS, "groups"):
-            self.options = replace(self.options, **{role: None})  # type: ignore[arg-type]
+        if {role, present} == set(_ENDS):
+            source, target = (self._columns[end] for end in _ENDS)
+            self._columns |= {"source": target, "target": source}
+        elif role == "groups":
+            self._give(role, self._with_its_partner(column))
+        elif role == IGNORED:
+            self._give(role, [column])
+            self._columns[role] = []
+        else:
+            self._give(role, [column])
+        return ""
+
+    def _with_its_partner(self, column: int) -> list[int]:
+        """Return this column of groups, and the one that is marked or proposed with it."""
+        proposed = self._columns_called("groups", self.proposals().get("groups"))
+        if column in proposed:
+            return proposed
+        others = [other for other in self._columns["groups"] if other != column]
+        return sorted([*others[-1:], column])
+
+    def add_to(self, end: str) -> str:
+        """Make the selected column one more part of the source's or the target's id."""
+        if not self.preview.links.has_free_columns:
+            return _NODES_ARE_DECLARED
+        if self.role(self.selected) not in (*_ENDS, BOTH):
+            self.assign(IGNORED)
+        self._columns[end] = sorted({*self._columns[end], self.selected})
         return ""
 
     def next_role(self, step: int) -> str:
         """Past those that another column has."""
         present = self.role(self.selected)
-        taken = set(self._role_of.values()) - {present, "groups", IGNORED}
         if not self.preview.links.has_free_columns and present in _ENDS:
             return _NODES_ARE_DECLARED
-        free = [role for role in ROLES if role not in taken]
-        return self.assign(free[(free.index(present) + step) % len(free)])
-
-    def _holders(self, role: str) -> list[int]:
-        return sorted(column for column, own in self._role_of.items() if own == role)
+        may_be_shared = (present, "groups", IGNORED)
+        free = [role for role in ROLES if role in may_be_shared or not self._columns[role]]
+        place = free.index(present if present in free else IGNORED)
+        role = free[(place + step) % len(free)]
+        if role != "groups":
+            return self.assign(role)
+        # On the way to another role, no partner is drawn in.
+        self._give(role, sorted({*self._columns[role][-1:], self.selected}))
+        return ""
 
     @property
     def has_times(self) -> bool:
-        return bool(self._holders("time"))
+        return bool(self._columns["time"])
 
     def switch_direction(self) -> None:
         self.options = replace(self.options, directed=not self.options.directed)
 
     def next_unit(self) -> None:
-        units = list(SECONDS_IN)
-        following = units[(units.index(self.options.time_unit) + 1) % len(units)]
+        following = _UNITS[(_UNITS.index(self.options.time_unit) + 1) % len(_UNITS)]
         self.options = replace(self.options, time_unit=following)
 
     def switch_counting(self) -> None:
         """Whether a link weighs as much as it has rows."""
-        for column in self._holders("weight"):
-            self._role_of[column] = IGNORED
+        self._columns["weight"] = []
         self.options = replace(self.options, weight=None if self.options.weight else "count")
 
     def take_groups_from(self, file: str) -> None:
-        for column in self._holders("groups"):
-            self._role_of[column] = IGNORED
+        self._columns["groups"] = []
         self.options = replace(self.options, groups=file, group_column=None)
 
     def with_the_other_header(self) -> Options:
@@ -117,15 +176,18 @@ class Roles:
         """The changes that read the file so. Raises if the roles are not enough."""
         options = asdict(self.options)
         for role in _ENDS:
-            if not self._holders(role):
+            if not self._columns[role]:
                 raise InputError(f"Mark a column as the {role}.")
-        ends = (self._holders("source")[0], self._holders("target")[0])
-        if ends != self.preview.links.columns:
-            options["columns"] = tuple(map(self.table.key, ends))
-        for role in (*_OPTIONS, "groups"):
-            if holders := self._holders(role):
-                options[role] = ",".join(map(self.table.key, holders))
-        lengths = [role for role in ("end", "duration") if options[role]]
+        source, target = (self._columns[end] for end in _ENDS)
+        if len(source) != len(target):
+            raise InputError("Give the source and the target as many columns, with S and T.")
+        ends = Ends.of_sides(source, target)
+        if ends.sides != self.preview.links.ends.sides:
+            options["columns"] = ends.keys(self.table)
+        for role in _FURTHER:
+            if self._columns[role]:
+                options[role] = ",".join(map(self.table.key, self._columns[role]))
+        lengths = [role for role in _LENGTHS if options[role]]
         if lengths and not options["time"]:
             raise InputError(
                 f"A contact's {lengths[0]} needs its start: mark a column as the time."
@@ -134,6 +196,6 @@ class Roles:
             raise InputError("Mark either the end or the duration.")
         if lengths or not options["time"]:
             options["contact_length"] = None
-        if len(self._holders("groups")) == 1 and not self.preview.links.lists_cases:
+        if len(self._columns["groups"]) == 1 and not self.preview.links.ends.lists_cases:
             raise InputError("Mark two columns as groups: one for the source, one for the target.")
         return {f"network.{name}": value for name, value in options.items()}

@@ -11,6 +11,7 @@ _LEAST_WIDTH, _MOST_WIDTH, _GAP = 9, 20, 1
 _ROLE_COLORS = {
     "source": BLUE,
     "target": BLUE,
+    "both": BLUE,
     "weight": ORANGE,
     "time": GREEN,
     "end": GREEN,

@@ -1,1 +1,1 @@
-"""The last stage: from links and the user's options to a network with all that was asked for."""
+"""What the rows hold besides their nodes: weights, times and groups."""

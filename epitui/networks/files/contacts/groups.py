@@ -3,24 +3,35 @@
 import re
 from os.path import expanduser, isfile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from epitui.errors import InputError, unknown
 from epitui.networks.arcs import NO_GROUP, Groups
-from epitui.networks.files.decode import text_of
-from epitui.networks.files.links import NOBODY, Links
+from epitui.networks.files.content import parts_of
+from epitui.networks.files.links import JOINT, NOBODY, Links
 from epitui.networks.files.options import Options, Unsettled
-from epitui.networks.files.tables.fields import is_count, plain_whole, quoted
-from epitui.networks.files.tables.separator import sheet_of
-from epitui.networks.files.tables.sheet import MOST_TITLES, Row
-from epitui.networks.files.tables.table import MemoryTable, Table
 from epitui.networks.network import Network
+from epitui.tables import opening, records
+from epitui.tables.delimited.sheet import Row
+from epitui.tables.fields import ERROR_VALUES, is_count, plain_whole, quoted
+from epitui.tables.frames import Frame
+from epitui.tables.table import Table
 from epitui.text.display import counted
 
 _GROUP_NAME = re.compile(
     r"(?i).*(group|role|class|dep(artmen)?t|team|ward|unit|categor|communit|household|status).*"
 )
+
+
+class _Labels(NamedTuple):
+    """What some columns of a table say, row by row, and the nodes that have those labels."""
+
+    columns: range
+    texts: list[str]
+    nodes: list[int | None]
+    matches: int
 
 
 class _Membership:
@@ -72,7 +83,7 @@ def _from_columns(links: Links, key: str, membership: _Membership) -> None:
         )
     if len(keys) == 2:
         sides = [0, 1]
-    elif len(keys) == 1 and links.lists_cases:
+    elif len(keys) == 1 and links.ends.lists_cases:
         sides = [1]
     else:
         raise InputError(
@@ -89,52 +100,82 @@ def _from_columns(links: Links, key: str, membership: _Membership) -> None:
 
 
 def _from_a_file(path: Path, options: Options, network: Network, membership: _Membership) -> None:
-    text = text_of(path, Options(encoding=options.encoding))
-    rows = list(sheet_of(text.data, text.separator).rows())
-    if not rows:
-        raise InputError("it holds only comments")
-
-    def node_at(row: Row, column: int) -> int | None:
-        label = row.at(column)
-        node = network.node_labeled(label)
-        return network.node_labeled(plain_whole(label)) if node is None else node
-
-    width = max(row.width for row in rows)
-    matches = [len({node_at(row, column) for row in rows} - {None}) for column in range(width)]
-    header = _header(rows, [row for row in rows[:MOST_TITLES] if row.width == width], network)
-    body = [row for row in rows if header is None or row.line > header.line]
-    names = header.fields[:width] if header else []
-    table = MemoryTable(names, [[row.at(column) for row in body] for column in range(width)])
-    if names and not names[0] and max(matches[1:], default=0) > 0 and width > 2:
-        matches[0] = 0  # the index of pandas or R
-    if max(matches) == 0:
-        raise InputError(f"it names no node of the network, such as {quoted(network.label(0))}")
-    node_column = matches.index(max(matches))
-    group_column = _group_column(table, node_column, options.group_column)
-    for row in body:
-        node = node_at(row, node_column)
+    table, labels = _table_of_nodes(path, options, network)
+    groups = table.texts(_group_column(table, labels.columns, options.group_column))
+    for label, node, group in zip(labels.texts, labels.nodes, groups, strict=True):
         if node is None:
-            membership.strangers.add(row.at(node_column))
-        else:
-            membership.add(node, row.at(group_column))
+            membership.strangers.add(label)
+        elif group not in ERROR_VALUES:
+            membership.add(node, group)
 
 
-def _header(rows: list[Row], full_rows: list[Row], network: Network) -> Row | None:
-    """The first full row, if it names no node and its words stand nowhere else."""
-    if not full_rows:
-        return None
-    first = full_rows[0]
-    words = set(filter(None, first.fields))
-    if any(network.node_labeled(word) is not None or is_count(word) for word in words):
-        return None
-    recurs = any(not words.isdisjoint(row.fields) for row in rows if row.line > first.line)
-    return None if recurs else first
+def _table_of_nodes(path: Path, options: Options, network: Network) -> tuple[Table, _Labels]:
+    """Return the file's table, or among several the one that names most nodes, once each."""
+    parts = opening.visible(parts_of(path, options))
+    found = []
+    for part in parts:
+        try:
+            table = _table(part.read(), network)
+            found.append((table, _labels(table, network)))
+        except InputError:
+            if part is parts[-1] and not found:
+                raise
+    return max(found, key=lambda one: one[1].matches ** 2 / len(one[1].texts))
 
 
-def _group_column(table: Table, node_column: int, chosen: str | None) -> int:
+def _table(content: opening.Content, network: Network) -> Table:
+    if isinstance(content, Frame):
+        return content
+    rows = records.rows_of(content)
+    width = max(row.width for row in rows)
+    first_full_row = next(row for row in rows if row.width == width)
+
+    def is_header(row: Row, below: list[Row]) -> bool:
+        """Whether it is full, names no node, and has words that stand nowhere else."""
+        words = set(filter(None, row.fields))
+        lacks_row_names = row is rows[0] and all(other.width == row.width + 1 for other in below)
+        if not (row is first_full_row or (lacks_row_names and row.width > 1)):
+            return False
+        if any(network.node_labeled(word) is not None or is_count(word) for word in words):
+            return False
+        return all(words.isdisjoint(other.fields) for other in below)
+
+    return records.table_of(rows, is_header)
+
+
+def _labels(table: Table, network: Network) -> _Labels:
+    """Return the column that names most nodes, or the neighboring columns of an id with parts."""
+    parts = network.label(0).count(JOINT) + 1
+    texts = [table.texts(column) for column in range(table.width)]
+    candidates = [
+        _matched(range(column, column + 1), texts, network) for column in range(len(texts))
+    ]
+    if table.names and not table.names[0] and table.width > 2:  # the index of pandas or R
+        index = candidates.pop(0)
+        candidates.append(index._replace(matches=min(index.matches, 1)))
+    if parts > 1:
+        firsts = range(table.width - parts + 1)
+        candidates += [_matched(range(first, first + parts), texts, network) for first in firsts]
+    best = max(candidates, key=lambda candidate: candidate.matches)
+    if best.matches == 0:
+        raise InputError(f"it names no node of the network, such as {quoted(network.label(0))}")
+    return best
+
+
+def _matched(columns: range, texts: list[list[str]], network: Network) -> _Labels:
+    rows = list(zip(*(texts[column] for column in columns), strict=True))
+    labels = [JOINT.join(parts) for parts in rows]
+    nodes = [network.node_labeled(label) for label in labels]
+    for row, parts in enumerate(rows):
+        if nodes[row] is None:
+            nodes[row] = network.node_labeled(JOINT.join(map(plain_whole, parts)))
+    return _Labels(columns, labels, nodes, len(set(nodes) - {None}))
+
+
+def _group_column(table: Table, node_columns: range, chosen: str | None) -> int:
     if chosen:
         return table.find(chosen)
-    others = [column for column in range(table.width) if column != node_column]
+    others = [column for column in range(table.width) if column not in node_columns]
     if not others:
         raise InputError("it has no column of groups beside the nodes")
     named = [column for column in others if _GROUP_NAME.fullmatch(table.name(column))]

@@ -36,9 +36,9 @@ def suggestions(links: Links, options: Options, repeats: int) -> dict[str, str]:
     spare = [
         column
         for column in columns
-        if column.column not in links.columns
+        if column.column not in links.node_columns
         and column.filled
-        and taken.isdisjoint([column.name, str(column.column + 1)])
+        and taken.isdisjoint([column.name, links.table.key(column.column), str(column.column + 1)])
     ]
     found = {}
     time = _likely_time(links, spare)
@@ -81,8 +81,8 @@ def _likely_weight(
         return "auto"
     for wanted in (Meaning.WEIGHT, Meaning.DURATION, Meaning.UNKNOWN):
         for column in varying:
-            is_usable = min(column.numbers) >= 0 and column.column > min(links.columns)
-            if column.meaning is wanted and is_usable and not links.lists_cases:
+            is_usable = min(column.numbers) >= 0 and column.column > min(links.node_columns)
+            if column.meaning is wanted and is_usable and not links.ends.lists_cases:
                 return links.table.key(column.column)
     # Listing each link both ways repeats up to half of the rows.
     return "count" if 2 * repeats > len(links.pairs) else None
@@ -91,8 +91,8 @@ def _likely_weight(
 def _has_directions(links: Links) -> bool:
     if links.two_way is not None:
         return not links.two_way.all()
-    names_a_source = meaning(links.table.name(links.columns[0])) in SOURCES
-    return links.lists_cases or (links.has_free_columns and names_a_source)
+    names_a_source = meaning(links.table.name(links.ends.source)) in SOURCES
+    return links.ends.lists_cases or (links.has_free_columns and names_a_source)
 
 
 def _lengths(links: Links, spare: list[Profile]) -> dict[str, str]:
@@ -112,11 +112,14 @@ def _likely_groups(links: Links, columns: list[Profile], spare: list[Profile]) -
         for column in spare
         if not (column.numbers or column.holds_dates) and _has_few(column.labels, len(links.labels))
     ]
-    if links.lists_cases and words:
+    if links.ends.lists_cases and words:
         return links.table.key(words[0].column)
-    if max(links.columns) >= len(columns):
+    if max(links.node_columns) >= len(columns):
         return None
-    ends = [columns[column] for column in links.columns]
+    ends = [
+        list(zip(*(columns[column].cells for column in side), strict=True))
+        for side in links.ends.sides
+    ]
     for two in combinations(words, 2):
         if _describe(ends, two):
             return ",".join(links.table.key(column.column) for column in two)
@@ -127,7 +130,7 @@ def _has_few(values: set[str], nodes: int) -> bool:
     return 1 < len(values) <= min(_MOST_GROUPS, nodes / 2)
 
 
-def _describe(ends: list[Profile], values: tuple[Profile, Profile]) -> bool:
+def _describe(ends: list[list[tuple[str, ...]]], values: tuple[Profile, Profile]) -> bool:
     """Whether each node has one value, at whichever end it stands."""
-    nodes = ends[0].cells + ends[1].cells
+    nodes = ends[0] + ends[1]
     return len(set(zip(nodes, values[0].cells + values[1].cells, strict=True))) == len(set(nodes))

@@ -1,128 +1,173 @@
 """When each row's contact begins and ends."""
 
-import re
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from epitui.errors import InputError
 from epitui.networks.arcs import Timeline
 from epitui.networks.contacts import Times
-from epitui.networks.files import dates
-from epitui.networks.files.contacts.values import (
-    Mask,
-    column_values,
-    numbers,
-    own_or_chosen,
-    refuse,
-)
+from epitui.networks.files.contacts.values import own_or_chosen
 from epitui.networks.files.links import Links
-from epitui.networks.files.options import Options
+from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.roles.names import Meaning
-from epitui.networks.files.tables.table import Table
-from epitui.results import Array
+from epitui.results import Array, WarningNote
+from epitui.tables import dates, moments
+from epitui.tables.dates import SECONDS_IN
+from epitui.tables.moments import DAY, Moments
+from epitui.tables.numbers import numbers_in
+from epitui.tables.table import Mask, Table
 from epitui.text.display import counted, days, number
 
-_DAY = dates.SECONDS_IN["day"]
-#: The name of a column with the time of day; it may have none.
-_CLOCK_NAME = re.compile(r"(?i)(((start|begin|end)[ _.]?)?time|start|begin|hour|clock|(uhr)?zeit)?")
+#: The seconds from 1970 to 1990 and to 2100. Only one unit puts a time between the two.
+_RECENT = 6.3e8, 4.1e9
+#: Databases write a date such as 9999-12-31 for "no end yet". This is the year 2900.
+_NEVER = 2.9e10
 
 
-class Timing(NamedTuple):
+@dataclass(frozen=True)
+class Timing:
     times: Times
-    #: How they were read, for a note.
-    how: str
+    column: int
+    #: Whether that column holds dates, and what the file's numbers count.
+    is_dated: bool
+    unit: str
+    #: The column of the contacts' lengths, if it holds numbers.
+    lengths: int | None
+    #: How the ends were found, for a note, and the warnings on what was assumed for that.
+    lasting: str
+    warnings: list[str]
 
 
 def read(links: Links, options: Options, needed: Mask) -> Timing | None:
     if not options.time:
         return None
-    table = links.table
-    column = own_or_chosen(links, "time", options.time, Meaning.TIME)
-    is_dated = _holds_dates(table, column)
-    # Dates are counted in seconds, and numbers stay in their own unit, which keeps them exact.
-    unit = dates.SECONDS_IN[options.time_unit]
-    counted_in = 1 if is_dated else unit
-    begins = _moments_with_their_other_half(table, column, options)
-    refuse(table, column, needed & ~np.isfinite(begins), "which is no time")
-    end_column = _end_column(links, options, column)
-    if end_column is not None:
-        ends = _ends(links, options, end_column, column, begins, needed)
-        lasting = f"each up to column {table.title(end_column)}"
-    elif options.duration:
-        duration_column = own_or_chosen(links, "duration", options.duration, Meaning.DURATION)
-        ends = begins + _durations(table, duration_column, unit, needed) * unit / counted_in
-        lasting = f"each as long as column {table.title(duration_column)} says"
-        if is_dated and not _holds_dates(table, duration_column):
-            lasting += f", in {options.time_unit}s (network.time_unit)"
-    else:
-        length = _length(begins, options, scale=unit / counted_in, lone=_DAY if is_dated else 1)
-        ends = begins + length
-        lasting = f"each {_in_words(length * counted_in)} long"
-    source = "dates" if is_dated else f"{options.time_unit}s (network.time_unit)"
-    how = f"Times are read as {source}, and contacts are {lasting}."
-    is_named_for_days = re.search("(?i)date|day", table.name(column))
-    if is_named_for_days and not is_dated and options.time_unit == "second":
-        how += " If the numbers count days, as a spreadsheet's dates do, set network.time_unit=day."
-    return Timing(Times(begins, ends, units_in_a_day=_DAY / counted_in), how)
+    try:
+        return _Reader(links, options, needed).timing()
+    except dates.AmbiguousDate as doubt:
+        raise Unsettled(str(doubt), "date_order", ["day-first", "month-first"]) from None
 
 
 def notes(timing: Timing, timeline: Timeline, is_link: Mask) -> list[str]:
-    span = f"The contacts span {days(timeline.span)}, and the model's time counts days."
-    found = [f"{span} {timing.how}"]
+    source = "dates" if timing.is_dated else f"{timing.unit}s (network.time_unit)"
+    found = [
+        f"The contacts span {days(timeline.span)}, and the model's time counts days. Times are"
+        f" read as {source}, and contacts are {timing.lasting}.",
+        *map(WarningNote, timing.warnings),
+    ]
     instants = int((timing.times.ends == timing.times.begins)[is_link].sum())
     if instants:
         found.append(f"Nothing can pass in the {counted(instants, 'contact')} of no length.")
     return found
 
 
-def _sampled(table: Table, column: int) -> list[str]:
-    return [row[column] for row in table.sample if column < len(row) and row[column]]
+class _Reader:
+    """Dates are counted in seconds. Numbers stay in their own unit, which keeps them exact."""
+
+    def __init__(self, links: Links, options: Options, needed: Mask) -> None:
+        self._links = links
+        self._table = table = links.table
+        self._options = options
+        self._needed = needed
+        self._warnings: list[str] = []
+        self._column = column = own_or_chosen(links, "time", options.time or "", Meaning.TIME)
+        self._end_column = _end_column(links, options, column)
+        self._order = options.date_order
+        self._starts: Moments | None = None
+        if moments.holds_dates(table, column):
+            if self._order == "auto":
+                used = [column] if self._end_column is None else [column, self._end_column]
+                self._order = moments.date_order(table, used)
+            self._starts = moments.moments_in(table, column, self._order)
+        self._begins = self._starts.universal if self._starts else numbers_in(table, column)
+        table.refuse(column, needed & ~np.isfinite(self._begins), "which is no time")
+        self._unit = options.time_unit
+        if self._unit == "auto":
+            self._unit = "second" if self._starts else _unit_by_size(self._begins[needed])
+
+    def timing(self) -> Timing:
+        table, options, begins = self._table, self._options, self._begins
+        unit = SECONDS_IN[self._unit]
+        counted_in = 1 if self._starts else unit
+        lengths = None
+        if self._end_column is not None:
+            ends = self._ends(self._end_column)
+            lasting = f"each up to column {table.title(self._end_column)}"
+        elif options.duration:
+            column = own_or_chosen(self._links, "duration", options.duration, Meaning.DURATION)
+            ends = begins + _durations(table, column, unit, self._needed) * unit / counted_in
+            lasting = f"each as long as column {table.title(column)} says"
+            lengths = None if moments.holds_dates(table, column) else column
+            if self._starts and lengths is not None:
+                lasting += f", in {self._unit}s (network.time_unit)"
+        elif slot_ends := self._slot_ends():
+            ends = self._after_the_starts(slot_ends)
+            table.refuse(self._column, self._needed & np.isnan(ends), "which is no slot of time")
+            lasting = "each as long as its slot"
+        else:
+            length = _length(begins, options, unit / counted_in, lone=DAY if self._starts else 1)
+            ends = begins + length
+            lasting = f"each {_in_words(length * counted_in)} long"
+        return Timing(
+            times=Times(begins, ends, units_in_a_day=DAY / counted_in),
+            column=self._column,
+            is_dated=self._starts is not None,
+            unit=self._unit,
+            lengths=lengths,
+            lasting=lasting,
+            warnings=self._warnings,
+        )
+
+    def _slot_ends(self) -> Moments | None:
+        if self._starts is None or self._options.contact_length:
+            return None
+        return moments.slot_ends_in(self._table, self._column)
+
+    def _ends(self, column: int) -> Array:
+        table, begins = self._table, self._begins
+        is_dated = moments.holds_dates(table, column)
+        if is_dated != bool(self._starts) and not moments.holds_no_time(table, column):
+            raise InputError("network.time and network.end must both be dates, or both numbers")
+        if self._starts:
+            ends = self._after_the_starts(moments.moments_in(table, column, self._order))
+        else:
+            ends = numbers_in(table, column)
+        is_open = ends > _NEVER if self._starts else np.zeros(len(ends), bool)
+        if not np.isfinite(ends).all():
+            is_open |= moments.is_unset(table, column)
+        if is_open.any():
+            known = np.append(begins, ends[~is_open])
+            ends = np.where(is_open, known.max(where=np.isfinite(known), initial=-np.inf), ends)
+        count = int((is_open & self._needed).sum())
+        if count and column != self._links.own.get("end"):  # there, the format says so itself
+            self._warnings.append(
+                f"Column {table.title(column)} gives no end for {counted(count, 'contact')}, so"
+                " such a contact lasts until the file's last moment."
+            )
+        table.refuse(column, self._needed & ~np.isfinite(ends), "which is no time")
+        table.refuse(column, self._needed & (ends < begins), "which is before the contact's start")
+        return ends
+
+    def _after_the_starts(self, ends: Moments) -> Array:
+        """Return ends that take the day and the zone of their starts, where they have none."""
+        assert self._starts is not None
+        found = ends.on_the_days_of(self._starts).universal
+        is_overnight = (found < self._begins) & (not ends.has_days)
+        if count := int((is_overnight & self._needed).sum()):
+            self._warnings.append(
+                f"In {counted(count, 'row')} the end is earlier in the day than the start, and is"
+                " taken to be on the next day."
+            )
+        return np.where(is_overnight, found + DAY, found)
 
 
-def _holds_only(is_of_the_kind: Callable[[str], bool], table: Table, column: int) -> bool:
-    cells = _sampled(table, column)
-    return bool(cells) and all(map(is_of_the_kind, cells))
-
-
-def _holds_dates(table: Table, column: int) -> bool:
-    cells = _sampled(table, column)
-    are_spelled_out = 2 * sum(map(dates.is_moment, cells)) > len(cells)
-    return are_spelled_out or _holds_only(dates.is_compact, table, column)
-
-
-def _moments(table: Table, column: int, options: Options) -> Array:
-    if _holds_only(dates.is_compact, table, column):
-        return dates.compact_seconds(column_values(table, column, numbers))
-    if not _holds_dates(table, column):
-        return column_values(table, column, numbers)
-    return column_values(table, column, partial(dates.seconds, order=options.date_order))
-
-
-def _moments_with_their_other_half(table: Table, column: int, options: Options) -> Array:
-    """A date may have its time of day in the next column, and the user may name either."""
-    moments = _moments(table, column, options)
-    if _has_its_clock_apart(table, column):
-        return moments + _moments(table, column + 1, options)
-    if column > 0 and _has_its_clock_apart(table, column - 1):
-        return moments + _moments(table, column - 1, options)
-    return moments
-
-
-def _has_its_clock_apart(table: Table, column: int) -> bool:
-    if not _CLOCK_NAME.fullmatch(table.name(column + 1)) or not _holds_dates(table, column):
-        return False
-    return all(
-        len(row) > column + 1 and ":" not in row[column] and dates.is_clock(row[column + 1])
-        for row in table.sample
-    )
-
-
-def _lacks_a_date(table: Table, column: int) -> bool:
-    follows_its_date = column > 0 and _has_its_clock_apart(table, column - 1)
-    return _holds_only(dates.is_clock, table, column) and not follows_its_date
+def _unit_by_size(times: Array) -> str:
+    """Return the unit in which all are recent times since 1970, or else the second."""
+    for unit in ("nanosecond", "microsecond", "millisecond"):
+        seconds = times * SECONDS_IN[unit]
+        if len(times) and _RECENT[0] < seconds.min() and seconds.max() < _RECENT[1]:
+            return unit
+    return "second"
 
 
 def _end_column(links: Links, options: Options, time_column: int) -> int | None:
@@ -134,35 +179,14 @@ def _end_column(links: Links, options: Options, time_column: int) -> int | None:
     return None
 
 
-def _ends(
-    links: Links, options: Options, column: int, time_column: int, begins: Array, needed: Mask
-) -> Array:
-    table = links.table
-    if _holds_dates(table, column) != _holds_dates(table, time_column):
-        raise InputError("network.time and network.end must both be dates, or both numbers")
-    ends = _moments_with_their_other_half(table, column, options)
-    if _lacks_a_date(table, column) and not _lacks_a_date(table, time_column):
-        ends = ends + np.floor(begins / _DAY) * _DAY  # the date of the start
-    if column == links.own.get("end"):  # there, a contact without an end lasts to the last moment
-        last = np.nanmax(np.append(begins, ends), initial=-np.inf)
-        ends = np.where(np.isnan(ends), last, ends)
-    refuse(table, column, needed & ~np.isfinite(ends), "which is no time")
-    refuse(table, column, needed & (ends < begins), "which is before the contact's start")
-    return ends
-
-
 def _durations(table: Table, column: int, unit: float, needed: Mask) -> Array:
-    """In the user's unit."""
-    if _holds_dates(table, column):  # such as 0:05:00
-        in_seconds = column_values(
-            table, column, lambda texts: np.array([*map(dates.clock_seconds, texts)], float)
-        )
-        durations = in_seconds / unit
+    """Return them in the user's unit."""
+    if moments.holds_dates(table, column):  # such as 0:05:00
+        durations = moments.lengths_in(table, column) / unit
     else:
-        durations = column_values(table, column, numbers)
-    refuse(
-        table, column, needed & ~(np.isfinite(durations) & (durations >= 0)), "which is no duration"
-    )
+        durations = numbers_in(table, column)
+    is_a_duration = np.isfinite(durations) & (durations >= 0)
+    table.refuse(column, needed & ~is_a_duration, "which is no duration")
     return durations
 
 
@@ -178,7 +202,7 @@ def _length(begins: Array, options: Options, scale: float, lone: float) -> float
 
 
 def _in_words(seconds: float) -> str:
-    for unit, length in reversed(dates.SECONDS_IN.items()):
+    for unit, length in reversed(SECONDS_IN.items()):
         if seconds >= length:
             count = seconds / length
             return f"{number(count)} {unit}" + ("" if count == 1 else "s")

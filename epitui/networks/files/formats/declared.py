@@ -9,8 +9,8 @@ import numpy as np
 from epitui.errors import InputError
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.networks.files.tables.fields import as_field, quoted, tidy
-from epitui.networks.files.tables.sheet import HEAD_ROWS
+from epitui.tables.fields import as_field, quoted, tidy
+from epitui.tables.table import HEAD_ROWS
 
 #: What these formats call the columns that they mark themselves.
 _OWN_NAMES = {"weight": ("weight", "value"), "time": ("start", "timestamp"), "end": ("end",)}

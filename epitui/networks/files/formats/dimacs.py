@@ -7,7 +7,7 @@ from epitui.networks.files import limits
 from epitui.networks.files.formats import numbered
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.networks.files.tables.sheet import Sheet
+from epitui.tables.delimited.sheet import Sheet
 
 PROBLEM = re.compile(
     rb"(?:[ \t]*(?:c\b.*|[#%].*)?\n)*+[ \t]*p[ \t]+(?:(?P<kind>[A-Za-z]+)[ \t]+)?"

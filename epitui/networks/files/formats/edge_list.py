@@ -7,22 +7,23 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.networks.files import limits, table_links
+from epitui.networks.files.doubts import shapes
 from epitui.networks.files.formats import heading
 from epitui.networks.files.links import Links, as_numbers
 from epitui.networks.files.options import Options, Unsettled
-from epitui.networks.files.roles import names, weigh
-from epitui.networks.files.tables.fields import MISSING_WORDS, is_count, quoted
-from epitui.networks.files.tables.sheet import BLANKS, Row, Sheet
-from epitui.networks.files.tables.table import MemoryTable, TextTable
+from epitui.networks.files.roles import weigh
+from epitui.results import WarningNote
+from epitui.tables.delimited.sheet import BLANKS, Row, Sheet
+from epitui.tables.delimited.text_table import TextTable
+from epitui.tables.fields import is_count, quoted
+from epitui.tables.table import MemoryTable
 from epitui.text.display import counted
 
 _SNAP = re.compile(rb"(?m)^# Nodes: (\d{1,30})\s+Edges: (\d{1,30})")
-_OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 #: An item of the dictionary that networkx writes after each link.
 _ITEM = re.compile(r"""['"](\w[^'"]*)['"]: *(?:np\.\w+\()?(?:['"]([^'"]*)|([^,})]*))""")
 #: In a shorter file, a first row like the counts of a longer one is more likely a link.
 _LEAST_ROWS_FOR_A_CUT = 10
-_MOSTLY_BINARY = 0.6
 #: A unit in brackets, or the rule under the header of a table in Markdown.
 _UNIT = re.compile(r"[(\[][^\d]*[)\]]|:?-+:?")
 
@@ -30,11 +31,9 @@ _UNIT = re.compile(r"[(\[][^\d]*[)\]]|:?-+:?")
 def read(sheet: Sheet, options: Options) -> Links:
     above, header, table = table_of(sheet, options)
     if options.format == "auto" and not options.columns:
-        _refuse_other_shapes(table, has_header=header is not None)
+        shapes.refuse_other_shapes(table, has_header=header is not None)
     ends = weigh.ends_of(table, options)
-    _refuse_cut_labels(table, ends.source)
-    if options.format == "auto" and not options.columns:
-        _refuse_cells_of_a_matrix(table, ends)
+    shapes.refuse_cut_labels(table, ends.source)
     links = table_links.read(table, ends, options)
     first = table.sheet.sample[0]
     if options.header == "auto" and not (header or above) and _gives_the_counts(first, links):
@@ -69,94 +68,6 @@ def table_of(sheet: Sheet, options: Options) -> tuple[list[Row], Row | None, Tex
 
 def _gives_units(row: Row) -> bool:
     return all(_UNIT.fullmatch(field) for field in row.fields if field)
-
-
-def _refuse_other_shapes(table: TextTable, has_header: bool) -> None:
-    starts_like_nodes = [name.lower() for name in table.names[:2]] == ["id", "label"]
-    has_infectors = names.Meaning.INFECTOR in map(names.meaning, table.names)
-    if starts_like_nodes and not (has_infectors or names.names_both_ends(table.names[2:])):
-        raise InputError("this is a table of nodes (Id, Label); give the table of edges")
-    if _lists_each_persons_contacts(table):
-        question = "its columns seem to list each person's contacts"
-        raise Unsettled(question, "format", ["neighbors", "edges"])
-    if has_header:
-        return
-    refuse_lists_of_neighbors(table.sheet.sample)
-    if table.sheet.separator == BLANKS and _has_spaced_names(table.sample):
-        raise InputError(
-            "its names seem to hold spaces, which also set off its columns; save it with commas or"
-            " tabs, or choose the columns, as in network.columns=1,2"
-        )
-
-
-def _lists_each_persons_contacts(table: TextTable) -> bool:
-    """Just two such columns, always filled, may also be the ends of a numbered link."""
-    contacts = names.columns_of_contacts(table.names)
-    if len(contacts) != 2:
-        return len(contacts) > 2
-    rows = table.sheet.sample
-    has_gaps = any(row.at(contacts[1]) in ("", *MISSING_WORDS) for row in rows)
-    people = {row.at(0) for row in rows if not is_count(row.at(0))}
-    return has_gaps or any(row.at(contacts[0]) in people for row in rows)
-
-
-def refuse_lists_of_neighbors(rows: list[Row]) -> None:
-    nodes = {field for row in rows for field in row.fields[:2]}
-    further = [field for row in rows for field in row.fields[2 : row.width]]
-    has_a_row_for_each_node = len({row.fields[0] for row in rows}) == len(rows)
-    is_ragged = len({row.width for row in rows}) > 2
-    further_are_nodes = 2 * sum(field in nodes for field in further) > len(further)
-    if has_a_row_for_each_node and is_ragged and further_are_nodes:
-        question = "its rows differ in length like lists of neighbors"
-        raise Unsettled(question, "format", ["neighbors", "edges"])
-
-
-def _has_spaced_names(sample: list[list[str]]) -> bool:
-    """Two words that start a row come up together again further right, as `Bo Wu` does in
-    `Ann Lee Bo Wu`; or rows differ in length, and their last words are labels."""
-    rows = [_leading_words(row) for row in sample]
-    starts = {tuple(row[:2]) for row in rows if len(row) > 2}
-    if any(len(row) > 2 and tuple(row[-2:]) in starts for row in rows):
-        has_own_links = not {row[0] for row in rows if row}.isdisjoint(b for _, b in starts)
-        if not has_own_links:
-            return True
-    labels = {word for row in rows for word in row[:2]}
-    is_ragged = len({len(row) for row in rows if row}) > 1
-    return is_ragged and any(len(row) > 2 and row[-1] in labels for row in rows)
-
-
-def _leading_words(row: list[str]) -> list[str]:
-    words = []
-    for field in row:
-        if not field[:1].isalpha():
-            break
-        words.append(field)
-    return words
-
-
-def _refuse_cut_labels(table: TextTable, column: int) -> None:
-    """Such as `(0, 1)`, the label of a node of a grid."""
-    rows = table.sheet.sample
-    if len(rows) > 2 and all(_OPEN_BRACKET.fullmatch(row.at(column)) for row in rows):
-        raise InputError(
-            f"line {rows[0].line} has the label {quoted(rows[0].at(column))}, cut at a separator;"
-            " remove the brackets, or put quotes around each label"
-        )
-
-
-def _refuse_cells_of_a_matrix(table: TextTable, ends: weigh.Ends) -> None:
-    """Two columns of nearly nothing but 0 and 1, beside more of those, name no nodes."""
-    if table.width < 3 or len(table.sample) < 4:
-        return
-    chosen = [field for row in table.sample for field in row[min(ends[:2]) : max(ends[:2]) + 1]]
-    further = [field for row in table.sample for field in row[2:]]
-    for fields in (chosen, further):
-        if sum(field in ("0", "1") for field in fields) < _MOSTLY_BINARY * len(fields):
-            return
-    raise InputError(
-        "it looks like a matrix with further rows or columns, or with damage; remove those, or"
-        " choose the columns of an edge list, as in network.columns=1,2"
-    )
 
 
 def _gives_the_counts(first: Row, links: Links) -> bool:
@@ -210,10 +121,18 @@ def _hold_to_its_counts(links: Links, sheet: Sheet, above: list[Row]) -> None:
             links.add_numbered_nodes(nodes)
     snap = _SNAP.search(sheet.data, 0, sheet.offset(sheet.from_line))
     if snap:
-        counts_both_ways = int(snap[2]) == 2 * rows
+        line = sheet.data.count(b"\n", 0, snap.start()) + 1
+        nodes, declared = int(snap[1]), int(snap[2])
+        limits.check_declared(line, nodes)
+        counts_both_ways = declared == 2 * rows
         if not counts_both_ways:
-            line = sheet.data.count(b"\n", 0, snap.start()) + 1
-            limits.check_whole(line, int(snap[2]), rows)
+            limits.check_whole(line, declared, rows)
+        links.add_numbered_nodes(nodes)
+        if len(links.labels) < nodes:
+            said = (
+                f"Line {line} declares {nodes:,} nodes, but only {len(links.labels):,} are named."
+            )
+            links.notes.append(WarningNote(said))
         if sheet.data.startswith(b"# Directed graph"):
             links.declare_direction(True)
 

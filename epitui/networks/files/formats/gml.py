@@ -8,11 +8,13 @@ from epitui.errors import InputError
 from epitui.networks.files.formats.declared import Declared
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.networks.files.tables.fields import quoted
 from epitui.running.progress import checkpoint
+from epitui.tables.fields import quoted
 
 _TOKEN = re.compile(r'"[^"]*"|[\[\]\n"]|#.*|[^\s\[\]"]+')
 _TOKENS_BETWEEN_CHECKS = 1 << 16
+#: networkx writes numpy's numbers as their repr: NP.FLOAT64(2.5).
+_NUMPY_NUMBER = re.compile(r"(?i)np\.(?:float|u?int)\d+\((.*)\)")
 
 
 class _Block(NamedTuple):
@@ -32,6 +34,12 @@ def read(data: bytes, options: Options) -> Links:
             reader.take(token)
         reader.line += token.count("\n")
     return reader.links()
+
+
+def _value(token: str) -> str:
+    text = html.unescape(token.strip('"'))
+    number = _NUMPY_NUMBER.fullmatch(text)
+    return number[1] if number else text
 
 
 class _Reader:
@@ -59,7 +67,7 @@ class _Reader:
             if token == "[":
                 self._start(_Block(self._key, self.line, {}))
             elif self._open:
-                self._open[-1].values.setdefault(self._key, html.unescape(token.strip('"')))
+                self._open[-1].values.setdefault(self._key, _value(token))
             self._key = None
 
     def _start(self, block: _Block) -> None:

@@ -5,11 +5,11 @@ from collections import Counter
 from itertools import groupby
 from typing import NamedTuple
 
-from epitui.networks.files import dates
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.roles import names
-from epitui.networks.files.tables.fields import MISSING_WORDS, is_count, is_number, quoted
-from epitui.networks.files.tables.sheet import BLANKS, MOST_TITLES, Row, Sheet
+from epitui.tables import dates
+from epitui.tables.delimited.sheet import BLANKS, MOST_TITLES, Row, Sheet
+from epitui.tables.fields import MISSING_WORDS, is_count, is_number, quoted
 
 #: With fewer rows, none can be told from the rest by its spelling.
 _LEAST_ROWS_TO_COMPARE = 3
@@ -135,6 +135,10 @@ def _is_a_header(sheet: Sheet, row: Row, rest: list[Row]) -> bool:
             return True
     if _has_lone_pairs(rest) and not _stands_out(sheet, row, rest):
         return False
+    if any(
+        names.meaning(word) in names.NODES and not word[-1].isdigit() for word in row.fields[:2]
+    ):
+        return True
     shown = quoted(sheet.separator.join(row.fields))
     raise Unsettled(f"line {row.line}, {shown}, may be a header or a link", "header", ["yes", "no"])
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.networks.files import limits
-from epitui.networks.files.contacts.values import column_values, numbers, refuse
 from epitui.networks.files.formats import numbered
 from epitui.networks.files.links import NOBODY, Links
 from epitui.networks.files.options import Options
-from epitui.networks.files.tables.sheet import Sheet
-from epitui.networks.files.tables.table import MemoryTable
 from epitui.results import Array
+from epitui.tables.delimited.sheet import Sheet
+from epitui.tables.numbers import numbers_in
+from epitui.tables.table import MemoryTable
 from epitui.text.display import counted
 
 HEADING = re.compile(
@@ -47,12 +47,10 @@ def read(data: bytes, options: Options) -> Links:
 def _apply_removals(links: Links, options: Options, directed: bool) -> None:
     """Rows add a link (+1) or remove it (−1). With times, it lasts until its next row."""
     table = links.table
-    signs = column_values(table, _WEIGHT, numbers)
-    refuse(table, _WEIGHT, ~np.isfinite(signs), "which is neither +1 nor -1")
+    signs = numbers_in(table, _WEIGHT)
+    table.refuse(_WEIGHT, ~np.isfinite(signs), "which is neither +1 nor -1")
     has_times = "time" in links.own
-    times = (
-        column_values(table, _TIME, numbers) if has_times else np.arange(len(signs), dtype=float)
-    )
+    times = numbers_in(table, _TIME) if has_times else np.arange(len(signs), dtype=float)
     until = _next_times(links.pairs if directed else np.sort(links.pairs, axis=1), times)
     is_kept = signs > 0
     if not options.time:

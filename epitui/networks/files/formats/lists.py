@@ -7,8 +7,8 @@ from epitui.networks.files.formats import heading
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import NONE_MISSING, Options
 from epitui.networks.files.roles import names
-from epitui.networks.files.tables.fields import MISSING_WORDS, is_number, plain_whole
-from epitui.networks.files.tables.sheet import BLANKS, MOST_TITLES, Row, Sheet
+from epitui.tables.delimited.sheet import BLANKS, MOST_TITLES, Row, Sheet
+from epitui.tables.fields import MISSING_WORDS, is_number, plain_whole
 
 #: Relations are of few kinds: at most one for this many rows.
 _ROWS_FOR_A_RELATION = 2

@@ -7,8 +7,8 @@ from epitui.networks.files import limits
 from epitui.networks.files.formats import numbered
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.networks.files.tables.fields import is_count, is_number, quoted
-from epitui.networks.files.tables.sheet import Row, Sheet
+from epitui.tables.delimited.sheet import Row, Sheet
+from epitui.tables.fields import is_count, is_number, quoted
 
 _WHAT = "Matrix Market"
 _BANNER_BYTES = 200

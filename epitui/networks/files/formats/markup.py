@@ -4,10 +4,13 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from epitui.errors import InputError
+from epitui.networks.files.formats import spells
 from epitui.networks.files.formats.declared import Declared
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
+from epitui.results import WarningNote
 from epitui.running.progress import checkpoint
+from epitui.text.display import listed
 
 _FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
 _PIECE_BYTES = 1 << 20
@@ -28,7 +31,15 @@ def read(data: bytes, options: Options) -> Links:
         raise InputError(
             f"line {error.lineno}: {expat.ErrorString(error.code)}; the XML is damaged or cut short"
         ) from None
-    return reader.found.links(_FORMATS[reader.root])
+    links = reader.found.links(_FORMATS[reader.root])
+    if options.weight and reader.averaged:
+        links.notes.append(
+            WarningNote(
+                f"The links' {listed(sorted(reader.averaged))} changes in time, and is read as the"
+                " mean of each link's values; network.time=auto reads the changes."
+            )
+        )
+    return links
 
 
 @dataclass
@@ -40,12 +51,16 @@ class _Element:
     #: For a node or an edge: its data by name, and the times at which it is there.
     values: dict[str, str] = field(default_factory=dict)
     spells: list[dict[str, str]] = field(default_factory=list)
+    #: The values that an edge has only for a time, by name: each `attvalue`'s own attributes.
+    changing: dict[str, list[dict[str, str]]] = field(default_factory=dict)
 
 
 class _Reader:
     def __init__(self, options: Options) -> None:
         self.found = Declared(options)
         self.root = ""
+        #: The attributes whose changes in time were not read.
+        self.averaged: set[str] = set()
         self._wants_spells = bool(options.time)
         self._open: list[_Element] = []
         #: For nodes and for edges: the name of each key, and the defaults by name.
@@ -100,7 +115,12 @@ class _Reader:
             self._value(parent, element.attributes.get("key", ""), "".join(element.text))
         elif element.tag == "attvalue" and len(self._open) > 1:
             key = element.attributes.get("for") or element.attributes.get("id", "")
-            self._value(self._open[-2], key, element.attributes.get("value", ""))
+            owner = self._open[-2]
+            if owner.tag == "edge" and spells.has_a_time(element.attributes):
+                name = self._names["edge"].get(key, key)
+                owner.changing.setdefault(name, []).append(element.attributes)
+            else:
+                self._value(owner, key, element.attributes.get("value", ""))
         elif element.tag in ("spell", "slice") and len(self._open) > 1:
             self._open[-2].spells.append(element.attributes)
         elif element.tag == "default":
@@ -136,6 +156,10 @@ class _Reader:
         own_direction = attributes.get("directed") or attributes.get("type")
         directed = own_direction in ("true", "directed") if own_direction else self._is_directed
         ends = attributes.get("source"), attributes.get("target")
-        spells = element.spells if self._wants_spells else element.spells[:1]
-        for spell in spells or [{}]:
-            self.found.link(ends, element.line, values | spell, directed=directed)
+        if self._wants_spells:
+            rows = spells.rows_in_time(values, element.spells, element.changing)
+        else:
+            rows = [values | spells.averages(element.changing) | next(iter(element.spells), {})]
+            self.averaged |= {name for name, own in element.changing.items() if len(own) > 1}
+        for row in rows:
+            self.found.link(ends, element.line, row, directed=directed)

@@ -10,9 +10,9 @@ from epitui.errors import InputError
 from epitui.networks.files.formats.matrix_layout import Layout, folded, value
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.networks.files.tables.fields import quoted
-from epitui.networks.files.tables.sheet import Row, Sheet
 from epitui.results import Array
+from epitui.tables.delimited.sheet import Row, Sheet
+from epitui.tables.fields import quoted
 
 _OTHER_READINGS = (
     "if rows and columns are different nodes, set network.format=incidence; for an edge list,"

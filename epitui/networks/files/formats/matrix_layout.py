@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from epitui.networks.files.tables.fields import is_number
-from epitui.networks.files.tables.sheet import Row
 from epitui.results import Array
+from epitui.tables.delimited.sheet import Row
+from epitui.tables.fields import is_number
 
 _NO_LINK = ("", "false", "no", "na", "nan", "n/a", "-", ".")
 _A_LINK = ("true", "yes", "x")

@@ -11,8 +11,8 @@ from epitui.networks.files.formats.matrix_layout import (
 )
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.roles import names
-from epitui.networks.files.tables.fields import is_number
-from epitui.networks.files.tables.sheet import Row, Sheet
+from epitui.tables.delimited.sheet import Row, Sheet
+from epitui.tables.fields import is_number
 
 #: A table this small can look like a matrix by chance, and one this large hardly can.
 _TINY, _LARGE = 3, 8

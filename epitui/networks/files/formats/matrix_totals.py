@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from epitui.errors import InputError
 from epitui.networks.files.formats.matrix_layout import value, without_titles
-from epitui.networks.files.tables.fields import quoted
-from epitui.networks.files.tables.sheet import Row, Sheet
+from epitui.tables.delimited.sheet import Row, Sheet
+from epitui.tables.fields import quoted
 
 _TOTAL = re.compile(r"(?i)((grand|row|col|column) ?)?(totals?|sums?)|summe|gesamt\w*|totale|somme")
 #: The word of pandas, which can also be a name.

@@ -11,9 +11,9 @@ from epitui.networks.files import limits
 from epitui.networks.files.formats import numbered
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.networks.files.tables.fields import is_count, quoted
-from epitui.networks.files.tables.sheet import Row
 from epitui.running.progress import checkpoint
+from epitui.tables.delimited.sheet import Row
+from epitui.tables.fields import is_count, quoted
 
 _HEAD_BYTES = 100_000
 _LINES_BETWEEN_CHECKS = 1 << 12

@@ -9,9 +9,9 @@ from epitui.networks.files.formats.declared import Declared
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
 from epitui.networks.files.roles import weigh
-from epitui.networks.files.tables.fields import as_field
-from epitui.networks.files.tables.table import MemoryTable
 from epitui.running.progress import checkpoint
+from epitui.tables.fields import as_field
+from epitui.tables.table import MemoryTable
 
 Record = dict[str, Any]
 _NOT_A_NETWORK = "this JSON is no network: it needs a list of nodes and one of links or edges"

@@ -4,12 +4,11 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.networks.files import table_links
-from epitui.networks.files.links import Links, as_numbers
+from epitui.networks.files.links import Ends, Links, as_numbers
 from epitui.networks.files.options import NONE_MISSING, Options
-from epitui.networks.files.roles.weigh import Ends
-from epitui.networks.files.tables.fields import is_count, quoted
-from epitui.networks.files.tables.sheet import Row, Sheet
-from epitui.networks.files.tables.table import TextTable
+from epitui.tables.delimited.sheet import Row, Sheet
+from epitui.tables.delimited.text_table import TextTable
+from epitui.tables.fields import is_count, quoted
 
 _ALL_NAMES = Options(missing=NONE_MISSING)
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.networks.files import limits
-from epitui.networks.files.contacts.values import column_values, numbers
 from epitui.networks.files.formats import numbered
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.networks.files.tables.fields import is_count, is_number, quoted
-from epitui.networks.files.tables.sheet import Sheet
 from epitui.results import Array
+from epitui.tables.delimited.sheet import Row, Sheet
+from epitui.tables.fields import is_count, is_number, quoted
+from epitui.tables.numbers import numbers_in
 
 _NOT_LINKS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
@@ -109,7 +109,7 @@ def _part(section: _Section, vertices: _Section, options: Options) -> _Part:
     links = numbered.counted_from_one("Pajek", sheet, nodes)
     table = links.table
     if options.weight:
-        weights = np.nan_to_num(column_values(table, 2, numbers), nan=1)
+        weights = np.nan_to_num(numbers_in(table, 2), nan=1)
         return _Part(links.pairs, weights, table.cells((0,)).lines, directed)
     # Unless weights are wanted, a few are enough to offer them.
     sampled = [float(row[2]) for row in table.sample if row[2:] and _is_plain_number(row[2])]
@@ -122,7 +122,10 @@ def _is_plain_number(field: str) -> bool:
 
 def _lists(sheet: Sheet, nodes: int, directed: bool) -> _Part:
     pairs, lines = [], []
-    for row in sheet.rows():
+    for line, fields in sheet.rows():
+        row = Row(
+            line, [field.removeprefix("-") for field in fields]
+        )  # a sign marks a negative tie
         for column in range(1, row.width):
             pairs.append((numbered.node_at(row, 0, nodes), numbered.node_at(row, column, nodes)))
             lines.append(row.line)

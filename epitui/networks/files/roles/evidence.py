@@ -7,7 +7,7 @@ from functools import cached_property
 from epitui.networks.files.roles import names, points
 from epitui.networks.files.roles.names import NODES, SOURCES, Meaning
 from epitui.networks.files.roles.profile import Profile
-from epitui.networks.files.tables.sheet import HEAD_ROWS
+from epitui.tables.table import HEAD_ROWS
 
 #: Two columns that have this share of their labels in common draw on one set of them.
 _CLEAR_OVERLAP = 0.2

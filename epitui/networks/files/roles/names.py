@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from itertools import permutations
 
-from epitui.networks.files.tables.fields import is_number
+from epitui.tables.fields import is_number, words_in
 
 
 class Meaning(Enum):
@@ -78,6 +78,22 @@ _PLACE = re.compile(
     "(id)?(household|hh|family|event|group|class|school|venue|location|place|room|team|club"
     "|item|movie|project)(id|no|num|number)?"
 )
+#: Each person has one of these, within which they may be numbered.
+_HOMES = {"household", "hh", "hhid", "hid", "house", "family", "fam", "village", "class", "herd"}
+_MEASUREMENTS = {
+    *("age", "ages", "agegroup", "sex", "gender", "duration", "frequency", "minutes", "height"),
+    *(
+        "length",
+        "width",
+        "size",
+        "income",
+        "score",
+        "temperature",
+        "occupation",
+        "physical",
+        "phys",
+    ),
+}
 #: One of the columns in which a survey lists each person's contacts.
 _NTH_CONTACT = re.compile(r"(contact|friend|neighbou?r|partner|nominee|choice|alter|peer)\d+")
 #: The ends of links are among the first columns, if anywhere; a matrix may have thousands.
@@ -112,7 +128,12 @@ def are_partners(source: str, target: str) -> bool:
 
 
 def _are_numbered_twins(first: str, second: str) -> bool:
-    if meaning(first) is not Meaning.NODE or len(first) != len(second):
+    return meaning(first) is Meaning.NODE and are_twins(first, second)
+
+
+def are_twins(first: str, second: str) -> bool:
+    """Whether they are like tag1 and tag2, or a and b."""
+    if len(first) != len(second):
         return False
     differences = [(a, b) for a, b in zip(first.lower(), second.lower(), strict=False) if a != b]
     return differences in ([("1", "2")], [("a", "b")])
@@ -124,6 +145,22 @@ def are_two_kinds(one: str, other: str) -> bool:
         meaning(person) is Meaning.NODE and _PLACE.fullmatch(_squeezed(place))
         for person, place in ((one, other), (other, one))
     )
+
+
+def is_a_home(name: str) -> bool:
+    words = set(words_in(name))
+    return bool(words & _HOMES) and not words & {"member", "person", "size"}
+
+
+def is_a_measurement(name: str) -> bool:
+    """Whether it is like cnt_age_exact or sex2."""
+    words = set(words_in(name))
+    return bool(words & _MEASUREMENTS) and not words & {"id", "name", "node"}
+
+
+def name_nodes(source: str, target: str) -> bool:
+    """Whether these two names say that their columns hold the ends of links."""
+    return are_partners(source, target) or {meaning(source), meaning(target)} <= set(NODES)
 
 
 def columns_of_contacts(header: Sequence[str]) -> list[int]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from epitui.networks.files import dates
 from epitui.networks.files.roles import names
-from epitui.networks.files.tables.fields import MISSING_WORDS, is_number, plain_whole
-from epitui.networks.files.tables.table import Table
+from epitui.tables import dates
+from epitui.tables.fields import ERROR_VALUES, MISSING_WORDS, is_number, plain_whole
+from epitui.tables.table import Table
 
 #: A column is of one kind if this share of its filled cells is; the rest may be typing errors.
 _MOSTLY = 0.9
@@ -60,6 +60,12 @@ class Profile:
         return not all(number.is_integer() for number in self.numbers)
 
     @property
+    def may_be_an_id(self) -> bool:
+        is_named_otherwise = self.meaning not in (*names.NODES, names.Meaning.UNKNOWN)
+        is_measured = self.has_fractions or self.holds_dates or names.is_a_measurement(self.name)
+        return not (is_named_otherwise or is_measured)
+
+    @property
     def is_constant(self) -> bool:
         return len(self.counts) == 1
 
@@ -82,7 +88,10 @@ def profiles(table: Table, nobody: frozenset[str] = MISSING_WORDS) -> list[Profi
     found = []
     for column in range(min(table.width, _MOST_COLUMNS)):
         cells = [row[column] if column < len(row) else "" for row in table.sample]
-        spelled = {cell: "" if cell in nobody else plain_whole(cell) for cell in set(cells)}
+        spelled = {
+            cell: "" if cell in nobody or cell in ERROR_VALUES else plain_whole(cell)
+            for cell in set(cells)
+        }
         has_gaps = any(column < len(row) and not spelled[row[column]] for row in table.sample)
         cells = [spelled[cell] for cell in cells]
         found.append(Profile(column, table.name(column), cells, has_gaps))

@@ -1,28 +1,21 @@
 """The one place where the evidence is weighed. If no reading is clearly best, it asks."""
 
 from itertools import combinations
-from typing import NamedTuple
 
 from epitui.errors import InputError
+from epitui.networks.files.links import JOINT, Ends
 from epitui.networks.files.options import Options, Unsettled
-from epitui.networks.files.roles import evidence, names
+from epitui.networks.files.roles import evidence, names, two_part_ids
 from epitui.networks.files.roles.evidence import Pair
 from epitui.networks.files.roles.names import SOURCES, Meaning
 from epitui.networks.files.roles.points import CLEAR_LEAD
 from epitui.networks.files.roles.profile import Profile, profiles
-from epitui.networks.files.tables.fields import MISSING_WORDS
-from epitui.networks.files.tables.table import Table
+from epitui.tables.fields import MISSING_WORDS
+from epitui.tables.table import Table
 
 _MOST_OFFERED = 3
 #: Beyond this many columns, only those with a telling name are tried.
 _MOST_UNNAMED = 16
-
-
-class Ends(NamedTuple):
-    source: int
-    target: int
-    #: Whether each row is a case, and its source an infector who may be unknown.
-    lists_cases: bool = False
 
 
 def ends_of(table: Table, options: Options) -> Ends:
@@ -41,21 +34,28 @@ def ends_of(table: Table, options: Options) -> Ends:
     if all(pair in same_network for pair in close):
         return _oriented(same_network[0])
     readings = [_oriented(pair) for pair in close[:_MOST_OFFERED]]
-    raise Unsettled(
-        "it is ambiguous which columns hold the nodes",
-        "columns",
-        [f"{table.key(ends.source)},{table.key(ends.target)}" for ends in readings],
-    )
+    if joined := two_part_ids.likely(readings[0], columns):
+        readings.insert(0, joined)
+    values = [",".join(ends.keys(table)) for ends in readings]
+    raise Unsettled("it is ambiguous which columns hold the nodes", "columns", values)
 
 
 def _chosen(table: Table, keys: tuple[str, ...], columns: list[Profile]) -> Ends:
-    chosen = [table.find(key) for key in keys]
+    chosen = [_parts(table, key) for key in keys]
     if len(chosen) != 2 or chosen[0] == chosen[1]:
         raise InputError("network.columns must name two different columns, such as 2,3")
-    source, target = chosen
-    if max(chosen) >= len(columns):
-        return Ends(source, target)
-    return Ends(source, target, _lists_cases(columns[source], columns[target]))
+    if len(chosen[0]) != len(chosen[1]):
+        raise InputError("network.columns must give both ids as many parts, as in h1+m1,h2+m2")
+    ends = Ends.of_sides(*chosen)
+    if max(ends[:2]) >= len(columns):
+        return ends
+    return ends._replace(lists_cases=_lists_cases(columns[ends.source], columns[ends.target]))
+
+
+def _parts(table: Table, key: str) -> list[int]:
+    """Return the columns of one id. A column's own name may have a plus sign too."""
+    parts = [key] if table.named(key) is not None else key.split(JOINT)
+    return [table.find(part.strip()) for part in parts]
 
 
 def _candidates(table: Table, options: Options, columns: list[Profile]) -> list[Profile]:
@@ -66,11 +66,21 @@ def _candidates(table: Table, options: Options, columns: list[Profile]) -> list[
             taken.add(table.find(key))
     if table.names and not table.names[0]:  # the index of pandas, or R's names for its rows
         taken.add(0)
+    taken |= {index.column for index in columns[: table.index_width] if _is_a_key(index, columns)}
     free = [column for column in columns if column.column not in taken]
     possible = [column for column in free if not evidence.cannot_be_nodes(column)]
     possible = evidence.without_fractions(possible)
     named = [column for column in possible[_MOST_UNNAMED:] if column.meaning in names.NODES]
     return possible[:_MOST_UNNAMED] + named
+
+
+def _is_a_key(index: Profile, columns: list[Profile]) -> bool:
+    """Whether a data frame's index only tells its rows apart."""
+    others = [column for column in columns if column is not index]
+    is_shared = any(not index.labels.isdisjoint(other.labels) for other in others)
+    has_nodes_beside_it = any(one.labels & other.labels for one, other in combinations(others, 2))
+    is_apart = index.counts_rows or not is_shared
+    return index.is_unique and is_apart and has_nodes_beside_it and index.meaning not in names.NODES
 
 
 def _are_other_names(pair: Pair, best: Pair) -> bool:

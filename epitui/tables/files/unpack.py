@@ -1,4 +1,4 @@
-"""The first stage: from a path to the bytes inside whatever packs them."""
+"""From a path to the bytes inside whatever packs them."""
 
 import bz2
 import gzip
@@ -13,8 +13,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from epitui.errors import InputError
-from epitui.networks.files.limits import check_bytes
 from epitui.running.progress import checkpoint
+from epitui.tables.files.limits import check_bytes
 from epitui.text import display
 
 _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
@@ -26,7 +26,7 @@ _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 #: A zip archive with one of these is a document, such as a workbook.
 _DOCUMENT_PARTS = {"[Content_Types].xml", "mimetype"}
 _TAR_SIGN = slice(257, 262)
-#: What comes with a network in an archive.
+#: What comes with the data in an archive.
 _ASIDE = re.compile(r"(?i)\.|readme|licen[cs]e|citation|meta\.|ent\.|.*\.(md|html?|pdf|png)$")
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 #: Such as a .tar.gz in a .zip.
@@ -67,15 +67,15 @@ def _inside(data: bytes) -> bytes | None:
         if _DOCUMENT_PARTS & sizes.keys():
             check_bytes(sum(sizes.values()))
             return None
-        return _drain(archive.open(_the_network(sizes)))
+        return _drain(archive.open(_the_one_file(sizes)))
     if data[_TAR_SIGN] == b"ustar" and b"\0" in data[: _TAR_SIGN.start]:
         with tarfile.open(fileobj=io.BytesIO(data)) as bundle:
             sizes = {item.name: item.size for item in bundle if item.isfile()}
-            return _drain(bundle.extractfile(_the_network(sizes)))
+            return _drain(bundle.extractfile(_the_one_file(sizes)))
     return None
 
 
-def _the_network(sizes: dict[str, int]) -> str:
+def _the_one_file(sizes: dict[str, int]) -> str:
     wanted = [name for name in sizes if not _ASIDE.match(PurePosixPath(name).name)] or list(sizes)
     if wanted and all(name.endswith(".npy") for name in wanted):
         raise InputError("this is a NumPy or SciPy archive; load it, and give it from Python")

@@ -1,24 +1,49 @@
 """A table: the names of its columns, a sample of its rows, and whole columns on demand."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epitui.errors import InputError, unknown
-from epitui.networks.files.tables.cells import Cells, plain_cells
-from epitui.networks.files.tables.fields import as_field, is_count, quoted, tidy
-from epitui.networks.files.tables.sheet import HEAD_ROWS, Sheet
-from epitui.networks.files.tables.splitter import compiled_cells, compiled_numbers
 from epitui.results import Array
 from epitui.running.progress import checkpoint
+from epitui.tables.fields import as_field, is_count, quoted, tidy
 
-#: Under this many bytes, plain Python is done before the compiler would be.
-_WORTH_COMPILING = 1_000_000
+Mask = NDArray[np.bool_]
+#: The code of a cell beyond the end of its row, which is not the same as an empty one.
+ABSENT = -1
+#: A sample starts with this many rows from the top of its table.
+HEAD_ROWS = 300
 _SAMPLED_ROWS = 4000
 
 
+@dataclass(frozen=True)
+class Cells:
+    """The cell in row r of the c-th column that was asked for holds `texts[codes[r, c]]`.
+
+    Texts come in order of appearance. One may stand twice, if it was spelled in two ways.
+    """
+
+    codes: NDArray[np.int32]
+    texts: list[str]
+    #: Whether each text stood in quotes.
+    in_quotes: NDArray[np.bool_]
+    #: Each row's line, and its number of fields up to the last filled one.
+    lines: NDArray[np.int32]
+    widths: NDArray[np.uint16]
+
+    def texts_in(self, row: int) -> list[str]:
+        return ["" if code == ABSENT else self.texts[code] for code in self.codes[row]]
+
+
 class Table:
+    #: The first columns of a data frame hold its index. Numbers count the columns after them.
+    index_width = 0
+
     def __init__(self, names: list[str], sample: list[list[str]]) -> None:
         #: Empty without a header.
         self.names = names
@@ -40,6 +65,24 @@ class Table:
         """For a message."""
         raise NotImplementedError
 
+    def sampled(self, column: int) -> list[str]:
+        """Return the column's filled cells in the sample."""
+        return [row[column] for row in self.sample if column < len(row) and row[column]]
+
+    def texts(self, column: int) -> list[str]:
+        """Return a whole column as text."""
+        cells = self.cells((column,))
+        return np.array([*cells.texts, ""], object)[cells.codes[:, 0]].tolist()
+
+    def refuse(self, column: int, is_wrong: Mask, why: str) -> None:
+        """Raise an error that shows the first wrong cell of a column, if there is one."""
+        if not is_wrong.any():
+            return
+        row = int(is_wrong.argmax())
+        (text,) = self.cells((column,)).texts_in(row)
+        holds = quoted(text) if text else "nothing"
+        raise InputError(f"{self.place(row)} has {holds} in column {self.title(column)}, {why}")
+
     def name(self, column: int) -> str:
         return self.names[column] if column < len(self.names) else ""
 
@@ -47,11 +90,14 @@ class Table:
         """What a setting calls a column: its name if that finds it, or else its number."""
         name = self.name(column)
         is_plain = name and not is_count(name) and not set(name) & set(',"') and name != "auto"
-        return name if is_plain and self.named(name) == column else str(column + 1)
+        return name if is_plain and self.named(name) == column else self._number(column)
 
     def title(self, column: int) -> str:
         """What a message calls it."""
-        return quoted(self.name(column)) if self.name(column) else str(column + 1)
+        return quoted(self.name(column)) if self.name(column) else self._number(column)
+
+    def _number(self, column: int) -> str:
+        return str(column + 1 - self.index_width)
 
     def named(self, name: str) -> int | None:
         if name in self.names:
@@ -62,37 +108,15 @@ class Table:
     def find(self, key: str) -> int:
         """By name, or by number from 1."""
         if is_count(key) and int(key) > 0:
-            if int(key) > self.width:
-                raise InputError(f"it has no column {key}, only {self.width}")
-            return int(key) - 1
+            if int(key) > self.width - self.index_width:
+                raise InputError(f"it has no column {key}, only {self.width - self.index_width}")
+            return int(key) - 1 + self.index_width
         column = self.named(key)
         if column is not None:
             return column
         if not any(self.names):
             raise InputError(f"it has no header, so give a column's number and not '{key}'")
         raise unknown("column", key, filter(None, self.names))
-
-
-class TextTable(Table):
-    def __init__(
-        self, sheet: Sheet, names: list[str], sample: list[list[str]] | None = None
-    ) -> None:
-        super().__init__(names, [row.fields for row in sheet.sample] if sample is None else sample)
-        self.sheet = sheet
-
-    def cells(self, columns: tuple[int, ...]) -> Cells:
-        cells = None
-        if len(self.sheet.data) > _WORTH_COMPILING:
-            cells = compiled_cells(self.sheet, columns)
-        return cells or plain_cells(self.sheet, columns)
-
-    def ready_numbers(self, column: int) -> Array | None:
-        if len(self.sheet.data) > _WORTH_COMPILING:
-            return compiled_numbers(self.sheet, column)
-        return None
-
-    def place(self, row: int) -> str:
-        return f"line {self.cells((0,)).lines[row]}"
 
 
 class MemoryTable(Table):
@@ -103,20 +127,20 @@ class MemoryTable(Table):
     ) -> None:
         self._columns = columns
         self._lines = lines
-        self._rows = min(map(len, columns), default=0)
+        self.row_count = min(map(len, columns), default=0)
         sample = [[tidy(as_field(column[row])) for column in columns] for row in self._sampled()]
         super().__init__(names, sample)
 
     def _sampled(self) -> list[int]:
-        head = range(min(self._rows, HEAD_ROWS))
-        stride = max(1, self._rows // _SAMPLED_ROWS)
-        return [*head, *range(len(head), self._rows, stride)]
+        head = range(min(self.row_count, HEAD_ROWS))
+        stride = max(1, self.row_count // _SAMPLED_ROWS)
+        return [*head, *range(len(head), self.row_count, stride)]
 
     def cells(self, columns: tuple[int, ...]) -> Cells:
         checkpoint(doing="reading the table")
+        rows = zip(*map(self._fields, columns), strict=True)
         places: dict[str, int] = {}
-        rows = zip(*(_as_list(self._columns[column]) for column in columns), strict=True)
-        codes = [places.setdefault(as_field(value), len(places)) for row in rows for value in row]
+        codes = [places.setdefault(field, len(places)) for field in chain.from_iterable(rows)]
         count = len(codes) // len(columns)
         return Cells(
             codes=np.array(codes, np.int32).reshape(-1, len(columns)),
@@ -126,6 +150,17 @@ class MemoryTable(Table):
             widths=np.zeros(count, np.uint16),
         )
 
+    def _fields(self, column: int) -> list[str]:
+        values = self._columns[column]
+        if isinstance(values, np.ndarray):
+            values = values.astype(str).tolist() if values.dtype.kind == "M" else values.tolist()
+        kinds = set(map(type, values))
+        if kinds & {list, set, np.ndarray}:
+            raise InputError(
+                f"column {self.title(column)} holds lists; give each item a row, as explode() does"
+            )
+        return values if kinds == {str} else [as_field(value) for value in values]
+
     def ready_numbers(self, column: int) -> Array | None:
         values = self._columns[column]
         if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
@@ -134,7 +169,3 @@ class MemoryTable(Table):
 
     def place(self, row: int) -> str:
         return f"row {row + 1}" if self._lines is None else f"line {self._lines[row]}"
-
-
-def _as_list(column: Any) -> list[Any]:
-    return column.tolist() if isinstance(column, np.ndarray) else column

@@ -1,35 +1,13 @@
-"""Whole columns, with each distinct text kept once."""
+"""Splits delimited text into cells, in plain Python."""
 
 from array import array
-from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from epitui.networks.files.tables.sheet import Sheet
+from epitui.tables.delimited.sheet import Sheet
+from epitui.tables.table import ABSENT, Cells
 
-#: The code of a cell beyond the end of its row, which is not the same as an empty one.
-ABSENT = -1
 MOST_WIDTH = np.iinfo(np.uint16).max
-
-
-@dataclass(frozen=True)
-class Cells:
-    """The cell in row r of the c-th column that was asked for holds `texts[codes[r, c]]`.
-
-    Texts come in order of appearance. One may stand twice, if it was spelled in two ways.
-    """
-
-    codes: NDArray[np.int32]
-    texts: list[str]
-    #: Whether each text stood in quotes.
-    in_quotes: NDArray[np.bool_]
-    #: Each row's line, and its number of fields up to the last filled one.
-    lines: NDArray[np.int32]
-    widths: NDArray[np.uint16]
-
-    def texts_in(self, row: int) -> list[str]:
-        return ["" if code == ABSENT else self.texts[code] for code in self.codes[row]]
 
 
 def plain_cells(sheet: Sheet, columns: tuple[int, ...]) -> Cells:

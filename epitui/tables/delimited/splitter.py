@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from epitui.compiling.jit import kernel
 from epitui.compiling.kernel_types import counters
-from epitui.networks.files.tables.cells import MOST_WIDTH, Cells
-from epitui.networks.files.tables.dictionary import Bytes, Dictionary
-from epitui.networks.files.tables.fields import tidy, tidy_all
-from epitui.networks.files.tables.sheet import BLANKS, Sheet
 from epitui.running.progress import checkpoint
+from epitui.tables.delimited.cells import MOST_WIDTH
+from epitui.tables.delimited.dictionary import Bytes, Dictionary
+from epitui.tables.delimited.sheet import BLANKS, Sheet
+from epitui.tables.fields import tidy, tidy_all
+from epitui.tables.table import Cells
 
 _ROWS_AT_ONCE = 1 << 15
 _NEWLINE, _TAB, _SPACE, _QUOTE, _APOSTROPHE, _BACKSLASH = b"\n\t \"'\\"

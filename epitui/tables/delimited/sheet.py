@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.errors import InputError
-from epitui.networks.files.tables.fields import tidy
 from epitui.running.progress import checkpoint
+from epitui.tables.fields import tidy
+from epitui.tables.table import HEAD_ROWS
 
 COMMENTS = ("#", "%", "// ")
 #: Any run of spaces and tabs.
@@ -21,7 +22,6 @@ BLANKS = " "
 _WORD = re.compile(r""""(?:[^"\\]|\\.|"")*+"(?![^ \t])|'[^']*'(?![^ \t])|[^ \t]+""")
 #: A file up to this size is its own sample. A larger one gives its first rows, and pieces.
 _WHOLE_SAMPLE_BYTES = 200_000
-HEAD_ROWS = 300
 #: Up to this many rows at the top may be titles.
 MOST_TITLES = 10
 _PIECES, _PIECE_BYTES, _PIECE_ROWS = 40, 5000, 50

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from epitui.compiling.jit import kernel, prefetch
 from epitui.compiling.kernel_types import counters
-from epitui.networks.files.tables.cells import ABSENT
 from epitui.randomness import scramble
+from epitui.tables.table import ABSENT
 
 Bytes = NDArray[np.uint8]
 Spans = NDArray[np.int64]

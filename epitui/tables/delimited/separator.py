@@ -4,14 +4,19 @@ import re
 from typing import NamedTuple
 
 from epitui.errors import InputError
-from epitui.networks.files.tables.fields import HARD_SPACES, is_number, quoted
-from epitui.networks.files.tables.sheet import BLANKS, COMMENTS, MOST_TITLES, Row, Sheet
+from epitui.tables.delimited.sheet import BLANKS, COMMENTS, MOST_TITLES, Row, Sheet
+from epitui.tables.fields import ERROR_VALUES, HARD_SPACES, is_number, quoted
 
 #: Of equally good ones, the first is taken.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": BLANKS}
 _HEAD_BYTES = 100_000
 _SEARCHED_BYTES = 1_000_000
-_HASHTAG = re.compile(rb'(?m)^(?!# |%)[^\s,;]+[ \t,;]+"?#[^\s#]')
+#: A field that starts with #: a hashtag in column 2, or a spreadsheet's error in column 1.
+_HASHTAG = re.compile(
+    rb'(?m)^(?!# |%)[^\s,;]+[ \t,;]+"?#[^\s#]|^('
+    + "|".join(map(re.escape, ERROR_VALUES)).encode()
+    + b")"
+)
 _BESIDE_HASHTAGS = ("# ", "#\t", "#\n", "%")
 #: Excel's way to declare the separator.
 _DECLARATION = re.compile(rb"sep=(.)\n")
@@ -96,7 +101,7 @@ def _by_any_row(sheets: dict[str, Sheet]) -> Sheet:
     if not sheets[BLANKS].sample:
         raise InputError("it holds only comments")
     line, (field,) = sheets[BLANKS].sample[0]
-    raise InputError(f"line {line} has one field, {quoted(field)}, but a link needs two")
+    raise InputError(f"line {line} has one field, {quoted(field)}, but two are needed")
 
 
 def _merit(separator: str, bodies: dict[str, list[Row]]) -> _Merit:

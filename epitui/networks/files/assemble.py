@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from epitui.errors import InputError
-from epitui.networks.contacts import Contacts, connect
-from epitui.networks.files import limits
+from epitui.networks.contacts import Contacts, connect, repeats_so_far
+from epitui.networks.files import doubts, limits
 from epitui.networks.files.contacts import groups, offers, times, values
 from epitui.networks.files.links import NOBODY, Links
 from epitui.networks.files.options import Options
@@ -17,7 +17,7 @@ from epitui.text.display import counted, listed
 
 def assemble(links: Links, options: Options, name: str, notes: Sequence[str] = ()) -> Network:
     _check_size(links)
-    notes = [*notes, *links.notes]
+    notes = [*notes, *links.notes, *doubts.about_the_nodes(links, options)]
     sources, targets = links.pairs.T
     is_link = (sources != NOBODY) & (targets != NOBODY)
     is_loop = is_link & (sources == targets)
@@ -29,6 +29,8 @@ def assemble(links: Links, options: Options, name: str, notes: Sequence[str] = (
         if weightless.any():
             notes.append(f"Dropped {counted(weightless.sum(), 'row')} of weight 0.")
     timing = times.read(links, options, is_link)
+    if timing and values.counts_rows(links, options.weight):
+        weights = repeats_so_far(links.pairs, timing.times)
     contacts = Contacts(
         pairs=links.pairs,
         weights=weights,
@@ -44,6 +46,7 @@ def assemble(links: Links, options: Options, name: str, notes: Sequence[str] = (
     network = replace(network, labels=links.labels, ids=links.ids)
     if timing and network.timeline:
         notes += times.notes(timing, network.timeline, is_link)
+        notes += doubts.about_the_times(links, options, timing, is_link)
     if options.groups:
         found, group_notes = groups.read(links, options, network)
         network = replace(network, groups=found)

@@ -10,6 +10,13 @@ import numpy as np
 MISSING_WORDS = frozenset(
     ["NA", "N/A", "n/a", "\\N", "NULL", "null", "NaN", "nan", "<NA>", "#N/A", "NaT"]
 )
+#: What a spreadsheet shows in place of a value that it could not compute.
+ERROR_VALUES = frozenset(
+    ["#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#N/A", "#SPILL!", "#CALC!"]
+)
+#: The answers to a question of yes or no, in small letters.
+YES = frozenset(["yes", "y", "true", "t", "ja", "oui", "si", "sí", "sim"])
+NO = frozenset(["no", "n", "false", "f", "nein", "nee", "non", "não"])
 HARD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
 _INVISIBLE = "\u200b\u2060\u200e\u200f"
 _TIDY = str.maketrans(HARD_SPACES, " " * len(HARD_SPACES), _INVISIBLE)
@@ -55,6 +62,11 @@ def plain_whole(field: str) -> str:
     return str(int(value)) if value.is_integer() and abs(value) < _MOST_EXACT else field
 
 
+def words_in(name: str) -> list[str]:
+    """Return the words of a column's name, in small letters: cnt and age for `cntAge_2`."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
 def as_field(value: Any) -> str:
     """A value of a workbook, a data frame or a graph, as a file would spell it."""
     if isinstance(value, str):
@@ -65,6 +77,8 @@ def as_field(value: Any) -> str:
         if np.isnan(value):
             return ""
         return str(int(value)) if float(value).is_integer() else repr(float(value))
+    if isinstance(value, np.datetime64):
+        return "" if np.isnat(value) else str(value)
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, timedelta):

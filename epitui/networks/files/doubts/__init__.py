@@ -1,0 +1,28 @@
+"""Looks at what a reading has given, for every format, and asks or warns if that looks wrong.
+
+A wrong guess is mended here, by a doubt, and not by one more sign in `roles/`. A doubt is a
+question only if the reading can hardly be right; otherwise the file opens, with a warning.
+"""
+
+from collections.abc import Iterable
+
+from epitui.networks.files.contacts.times import Timing
+from epitui.networks.files.doubts import columns, labels, times
+from epitui.networks.files.doubts.doubt import Doubt
+from epitui.networks.files.links import Links
+from epitui.networks.files.options import Options
+from epitui.tables.table import Mask
+
+
+def about_the_nodes(links: Links, options: Options) -> list[str]:
+    """Return warnings on the columns and the labels that were taken for nodes, or raise."""
+    return _voiced([*columns.doubts(links, options), *labels.doubts(links, options)])
+
+
+def about_the_times(links: Links, options: Options, timing: Timing, is_link: Mask) -> list[str]:
+    """Return warnings on the times of the rows that are links, or raise."""
+    return _voiced(times.doubts(links, options, timing, is_link))
+
+
+def _voiced(doubts: Iterable[Doubt]) -> list[str]:
+    return [doubt.warning_or_raise() for doubt in doubts]

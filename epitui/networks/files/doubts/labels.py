@@ -1,0 +1,126 @@
+"""Doubts that each label is a person, and that each row is a link."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from epitui.networks.files.doubts.doubt import Doubt
+from epitui.networks.files.links import Links
+from epitui.networks.files.options import NONE_MISSING, Options
+from epitui.networks.files.roles.names import Meaning
+from epitui.networks.files.roles.profile import profiles
+from epitui.results import Array
+from epitui.tables.fields import is_count, quoted
+from epitui.text.display import listed
+
+#: Surveys and sensors write these for someone else, or for someone unknown.
+_CODE = re.compile(
+    r"(?i)-\d{1,4}|9+[89]|8{2,}|7{2,}|0+|[-?.x]+|unk(nown)?|(not|don'?t) ?know?n?|unlinked|none"
+    r"|missing|others?|(some|no)(one|body)( else)?|strangers?|anon(ymous)?|not listed|refused"
+)
+#: In a list of cases, these stand for an infection from outside.
+_OUTSIDE = re.compile(r"(?i)index|seed|import(ed)?|external|outside|community|travel")
+#: A label stands out if it has this many times the rows of any ordinary one.
+_FAR_MORE = 3
+#: With fewer rows, one label may well be in half of them.
+_MANY_ROWS = 20
+#: Only so many of the most frequent labels are looked at.
+_MOST_SUSPECTS = 2000
+#: A file with more negative labels than this numbers its nodes that way.
+_MOST_NEGATIVE_CODES = 4
+_LEAST_NODES_OF_A_GRID = 3
+
+
+def doubts(links: Links, options: Options) -> Iterator[Doubt]:
+    if len(links.pairs) == 0:
+        return
+    if options.missing != NONE_MISSING:
+        yield from _codes_for_nobody(links, options)
+    if links.has_free_columns and not options.weight and not options.time:
+        yield from _every_pair(links)
+
+
+def _codes_for_nobody(links: Links, options: Options) -> Iterator[Doubt]:
+    # The first count is that of NOBODY, which is −1.
+    as_source, as_target = (
+        np.bincount(column + 1, minlength=len(links.labels) + 1)[1:] for column in links.pairs.T
+    )
+    rows = as_source + as_target
+    if links.ends.lists_cases:
+        is_one_sided = as_target == 0
+    else:
+        is_one_sided = (np.minimum(as_source, as_target) == 0) & (rows > 1)
+    hub, *others = _most_frequent(rows, np.arange(len(rows)), 2)
+    towers = bool(others) and rows[hub] >= _FAR_MORE * rows[others[0]]
+    suspects = _most_frequent(rows, np.flatnonzero(is_one_sided), _MOST_SUSPECTS)
+    if rows[hub] >= _MANY_ROWS / 2:
+        suspects += _most_frequent(rows, np.flatnonzero(~is_one_sided), _MOST_NEGATIVE_CODES)
+    found = [node for node in suspects if _is_a_code(links, node, node == hub and towers)]
+    is_in_half = len(links.pairs) >= _MANY_ROWS and rows[hub] >= len(links.pairs) / 2
+    if towers and is_in_half and links.has_free_columns and hub not in found:
+        found.append(hub)
+    if not found:
+        return
+    texts = [str(links.labels[node]) for node in found]
+    verb = "stands" if len(found) == 1 else "stand"
+    missing = [*(options.missing or ()), *texts]
+    if tuple(missing) == NONE_MISSING:  # alone, that word would make every label a name
+        missing.append("NA")
+    yield Doubt(
+        f"{listed([*map(quoted, texts)])} {verb} in {rows[found].sum():,} of"
+        f" {len(links.pairs):,} rows, as if a person",
+        "if that should mean nobody",
+        "missing",
+        [",".join(missing)],
+    )
+
+
+def _most_frequent(rows: Array, nodes: Array, count: int) -> list[int]:
+    if len(nodes) > count:
+        nodes = np.sort(nodes[np.argpartition(-rows[nodes], count)[:count]])
+    return nodes[np.argsort(-rows[nodes], kind="stable")].tolist()
+
+
+def _is_a_code(links: Links, node: int, towers: bool) -> bool:
+    text = str(links.labels[node])
+    if links.ends.lists_cases:
+        is_a_case = (links.pairs[:, 1] == node).any() if _CODE.fullmatch(text) else False
+        return bool(_CODE.fullmatch(text) or _OUTSIDE.fullmatch(text)) and not is_a_case
+    if not _CODE.fullmatch(text) or text in ("x", "X"):
+        return False
+    if is_count(text):  # 0 and 99 are ordinary labels beside 1 and 98, and 0 is often a hub
+        return (towers and int(text) > 0) or not _has_a_neighboring_number(links, int(text))
+    if text.startswith("-") and len(text) > 1:
+        return sum(str(label).startswith("-") for label in links.labels) <= _MOST_NEGATIVE_CODES
+    return True
+
+
+def _has_a_neighboring_number(links: Links, number: int) -> bool:
+    """Whether another label is a number from the same range, as in a run of serial numbers."""
+    labels = links.labels
+    if not isinstance(labels, np.ndarray):
+        labels = np.array([float(label) for label in labels if is_count(label)])
+    others = np.sort(labels[labels != number])
+    if len(others) < 2:
+        return len(others) == len(links.labels) - 1
+    usual_gap = (others[-1] - others[0]) / (len(others) - 1)
+    return bool(np.abs(others - number).min() <= _FAR_MORE * usual_gap)
+
+
+def _every_pair(links: Links) -> Iterator[Doubt]:
+    """Yield a doubt if rows list pairs whether they met or not, as a matrix in long form does."""
+    nodes, table = len(links.labels), links.table
+    if nodes < _LEAST_NODES_OF_A_GRID or len(links.pairs) < nodes * (nodes - 1) / 2:
+        return
+    ends = np.sort(links.pairs, axis=1).astype(np.int64)
+    keys = (ends[:, 0] * nodes + ends[:, 1])[(ends[:, 0] != ends[:, 1]) & (ends[:, 0] >= 0)]
+    if np.count_nonzero(np.bincount(keys)) < nodes * (nodes - 1) // 2:
+        return
+    for column in profiles(table):
+        is_spare = column.column not in links.node_columns and column.column >= table.index_width
+        may_weigh = column.meaning in (Meaning.WEIGHT, Meaning.DURATION, Meaning.UNKNOWN)
+        if is_spare and may_weigh and column.numbers.count(0) > 1 and not column.is_rising:
+            finding = f"every pair is linked, though column {table.title(column.column)} has zeros"
+            yield Doubt(finding, "if 0 is no link", "weight", [table.key(column.column)])
+            return

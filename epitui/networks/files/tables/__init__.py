@@ -1,1 +1,0 @@
-"""Tables: rows of fields from delimited text or from memory, before any column has a role."""

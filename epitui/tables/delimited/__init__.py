@@ -1,0 +1,1 @@
+"""Delimited text, such as CSV: its separator, its rows, and its cells."""

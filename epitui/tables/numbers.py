@@ -1,0 +1,73 @@
+"""Columns of numbers, with either decimal mark and with marks between thousands."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from epitui.errors import InputError
+from epitui.results import Array
+from epitui.tables.fields import is_number, quoted
+from epitui.tables.table import Table
+
+_TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_GROUPED_BY_COMMAS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_GROUPED_BY_POINTS = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
+_GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
+
+
+def numbers_in(table: Table, column: int, blank: float = np.nan) -> Array:
+    """Return a whole column as numbers, with NaN for a cell that holds something else."""
+    ready = table.ready_numbers(column)
+    return parsed(table, column, _numbers, blank) if ready is None else ready
+
+
+def parsed(
+    table: Table, column: int, parse: Callable[[list[str]], Array], blank: float = np.nan
+) -> Array:
+    """Return what `parse` makes of each cell of a column. It sees each distinct text once."""
+    cells = table.cells((column,))
+    is_filled = np.fromiter(map(bool, cells.texts), bool, len(cells.texts))
+    values = parse(list(filter(None, cells.texts)))
+    # An absent cell has the code −1, which finds the last entry.
+    by_code = np.full((len(cells.texts) + 1, *values.shape[1:]), blank)
+    by_code[:-1][is_filled] = values
+    return by_code.take(cells.codes[:, 0], axis=0)
+
+
+def _numbers(texts: list[str]) -> Array:
+    """NaN for what is none. The decimal mark is told from the whole column."""
+    try:
+        if "_" not in "".join(texts):  # Python alone takes that between digits
+            return np.fromiter(map(float, texts), float, len(texts))
+    except ValueError:
+        pass
+    texts = [_GROUPING_SPACE.sub("", text).replace("−", "-") for text in texts]
+    if _has_decimal_commas(texts):
+        texts = [_with_a_decimal_point(text) for text in texts]
+    else:
+        texts = [text.replace(",", "") for text in texts]
+    return np.array([_number(text) for text in texts], float)
+
+
+def _has_decimal_commas(texts: list[str]) -> bool:
+    with_commas = [text for text in texts if "," in text]
+    if not all(_GROUPED_BY_COMMAS.fullmatch(text) for text in with_commas):
+        return True
+    settles_it = any("." in text or text.count(",") > 1 for text in texts)
+    if with_commas and not settles_it:
+        raise InputError(
+            f"it is ambiguous whether the comma in {quoted(with_commas[0])} marks thousands or"
+            " decimals; save the numbers without thousands, or with decimal points"
+        )
+    return False
+
+
+def _with_a_decimal_point(text: str) -> str:
+    if _GROUPED_BY_POINTS.fullmatch(text):
+        text = text.replace(".", "")
+    return text.replace(",", ".")
+
+
+def _number(text: str) -> float:
+    return float(text) if is_number(text) else _TRUTHS.get(text.lower(), np.nan)

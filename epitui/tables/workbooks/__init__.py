@@ -1,0 +1,1 @@
+"""Excel and OpenDocument workbooks. A sheet goes on as tab-separated text."""
