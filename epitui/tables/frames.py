@@ -39,7 +39,7 @@ class Frame(MemoryTable):
         levels = {
             name or _INDEX: values
             for name, values in index.items()
-            if name not in columns and (name or len(columns) == 1 or _are_words(values))
+            if name not in columns and (name or _holds_labels(values, is_needed=len(columns) == 1))
         }
         self.index_width = len(levels)
         names = [tidy(as_field(name)) for name in (*levels, *columns)]
@@ -103,8 +103,11 @@ def _values(column: Any) -> Any:
     return column.to_list()
 
 
-def _are_words(values: Any) -> bool:
-    return len(values) > 0 and isinstance(values[0], str) and not values[0].isdigit()
+def _holds_labels(index: Any, is_needed: bool) -> bool:
+    """Whether an index holds words; or, beside a single column, anything but the rows' numbers."""
+    if len(index) > 0 and isinstance(index[0], str) and not index[0].isdigit():
+        return True
+    return is_needed and list(index) != list(range(len(index)))
 
 
 def _named_levels(names: list[Any], levels: list[Any]) -> dict[str | None, Any]:
@@ -159,4 +162,4 @@ def _from_a_dict_of_dicts(data: Mapping[Any, Mapping[Any, Any]]) -> Frame:
     if inner_are_names and (not outer_are_names or len(outer) > len(inner)):
         return Frame(_columns_of_records(list(data.values())), _index_of(outer))
     columns = {_flat(name): [values[key] for key in inner] for name, values in data.items()}
-    return Frame(columns, _index_of(inner))
+    return Frame(columns, {None: inner} if set(inner) == set(outer) else _index_of(inner))

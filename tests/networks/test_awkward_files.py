@@ -10,36 +10,28 @@ from pathlib import Path
 import networkx as nx
 import openpyxl
 import pytest
+from reading import described, read
 
 import epitui
-from epitui.networks.files import reading
-from epitui.networks.files.options import Options
 
 AWKWARD = Path(__file__).parents[1] / "fixtures" / "awkward"
-CASES = json.loads((AWKWARD / "cases.json").read_text())
+CASES = [
+    case
+    for name in ("cases.json", "tables.json")
+    for case in json.loads((AWKWARD / name).read_text())
+]
 
 
-def read(content, **options):
-    Path("network").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return reading.read(Path("network"), Options(**options))
-
-
-def described(network):
-    """Its links as A-B, then its isolated nodes."""
-    links = sorted("-".join(sorted(map(network.label, pair))) for pair in network.pairs())
-    alone = sorted(network.label(n) for n in range(network.nodes) if not network.degrees[n])
-    return " ".join(links + alone)
-
-
-@pytest.mark.parametrize("case", CASES, ids=[case["with"]["network.file"] for case in CASES])
+@pytest.mark.parametrize("case", CASES, ids=[" ".join(map(str, c["with"].values())) for c in CASES])
 def test_each_is_read_rightly_or_refused_by_its_cause(case, cli):
-    settings = case["with"] | {"network.file": AWKWARD / case["with"]["network.file"]}
+    key = "network.file" if "network.file" in case["with"] else "immune_nodes"
+    settings = case["with"] | {key: AWKWARD / case["with"][key]}
     done = cli("run", case["run"], *(f"{key}={value}" for key, value in settings.items()), "--json")
     if done.status or "expect" not in case:
-        assert re.search(case["refuse"], done.err.replace(str(settings["network.file"]), ""))
+        assert re.search(case["refuse"], done.err.replace(str(settings[key]), ""))
         return
-    for name, (expected, _) in case["expect"].items():
-        assert done.json["summary"][name] == expected
+    for name, (low, high) in case["expect"].items():
+        assert low <= done.json["summary"][name] <= high
     assert re.search(case.get("note", ""), " ".join(done.json["notes"]))
 
 
@@ -80,7 +72,17 @@ def test_each_is_read_rightly_or_refused_by_its_cause(case, cli):
         ('{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}]}', "a-b"),
         ('{"elements": {"edges": [{"data": {"source": "a", "target": "b"}}]}}', "a-b"),
         ("[[1, 2], [2, 3]]", "1-2 2-3"),
+        ("a Ann Lee\nb Bo\nc\n#\na b knows well\n", "Ann Lee-Bo c"),
+        ("1 2\n2 3\n3 1\n#\n1 3\n", "1-2 1-3 2-3"),
+        ("# Nodes: 4 Edges: 1\n1\t2\n", "1-2 3 4"),
+        ('{"title": "ward"}\n"from","to"\n"a","b"\n', "a-b"),
+        ("[[draft]] contacts\n1 2\n2 3\n", "1-2 2-3"),
+        ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "(0, 0)-(0, 1) (0, 1)-(1, 1)"),
+        ("from,to\n('a', 1),('b', 2)\n", "('a', 1)-('b', 2)"),
+        ("#REF!,a\na,b\nb,c\nc,#N/A\n", "a-b b-c"),
         # Last rows
+        ("t,i,j\n20,1,2\n40,2,3\n-1\n", "1-2 2-3"),
+        ("1,2,5\n2,3,5\n-1,,\n", "1-2 2-3"),
         ("1 2\n2 3\nEND\n", "1-2 2-3"),
         ("1 2\n2 3\n-1 -1\n", "1-2 2-3"),
         ("from,to,n\na,b,2\nb,c,3\nAlle,,5\n", "a-b b-c"),
@@ -175,6 +177,7 @@ METIS = ["25 50", *(" ".join(map(str, TORUS[node])) for node in TORUS)]
         ("digraph {\n a -> b\n}\n", "Graphviz"),
         ("DL N=3\nFORMAT = FULLMATRIX\nDATA:\n0 1 0\n1 0 1\n0 1 0\n", "UCINET"),
         ("nodedef>name VARCHAR\na\nedgedef>node1,node2\n", "GDF"),
+        (b"\x89HDF\r\n", "HDF5"),
         (b"PAR1\x15\x04\0", "Parquet"),
         (b"X\n\0\0\0\x03\0", "R data"),
         (document(), "no workbook"),

@@ -15,11 +15,10 @@ import scipy
 from graphs import convert
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reading import read
 from twins.contacts import static_weights, weight_at
 
 import epitui
-from epitui.networks.files import reading
-from epitui.networks.files.options import Options
 from epitui.networks.kinds.activity import Activity
 
 NAMES = ["Ann", "Bo Wu", "Zoë", "d4", "E", "f,g"]
@@ -35,12 +34,6 @@ TIMED = st.lists(
     min_size=1,
     max_size=25,
 )
-
-
-def read(content, name="network", **options):
-    if content is not None:
-        Path(name).write_text(content, encoding="utf-8")
-    return reading.read(Path(name), Options(**options))
 
 
 def arcs_of(network):

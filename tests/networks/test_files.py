@@ -16,10 +16,9 @@ import pytest
 import scipy
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reading import described, read
 
 import epitui
-from epitui.networks.files import reading
-from epitui.networks.files.options import Options
 from epitui.tables.delimited.cells import plain_cells
 from epitui.tables.delimited.sheet import Sheet
 from epitui.tables.delimited.splitter import compiled_cells, compiled_numbers
@@ -28,18 +27,6 @@ from epitui.tables.files import limits
 REAL = Path(__file__).parents[3] / "shared" / "networks"
 CASES = json.loads((REAL / "cases.json").read_text()) if REAL.is_dir() else []
 PATH = "1-2 2-3 3-4"
-
-
-def read(content, **hints):
-    Path("network").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return reading.read(Path("network"), Options(**hints))
-
-
-def described(network):
-    """Its links as A-B, then its isolated nodes."""
-    links = sorted("-".join(sorted(map(network.label, pair))) for pair in network.pairs())
-    alone = sorted(network.label(n) for n in range(network.nodes) if not network.degrees[n])
-    return " ".join(links + alone)
 
 
 @pytest.mark.parametrize("case", CASES, ids=[case["with"]["network.file"] for case in CASES])

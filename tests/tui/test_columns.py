@@ -47,3 +47,44 @@ async def test_a_doubtful_header_and_a_doubtful_date_are_asked_in_turn():
     async with opened("dated.csv", "network.time=date") as user:
         await user.answer("Which date order", "month")
         assert user.tab.result().summary["span"] == 2
+
+
+WARD = "t,i,j,role_i,role_j,duration\n" + "".join(
+    f"{9000 * n},{n % 8},{(n + 1) % 8},{'np'[n % 2]},{'pn'[n % 2]},{20 + n}\n" for n in range(24)
+)
+
+
+@driven
+async def test_one_key_accepts_all_that_is_proposed():
+    Path("ward.csv").write_text(WARD)
+    async with opened("ward.csv", size=(80, 24)) as user:
+        await user.sees("Press y to open it with the time, the duration and the groups")
+        await user.press("y")
+        await user.sees("Contacts over time")
+        values = user.tab.study.values
+        chosen = [values[f"network.{role}"] for role in ("time", "duration", "groups", "weight")]
+        assert chosen == ["t", "duration", "role_i,role_j", None]
+
+
+@driven
+async def test_marking_one_column_of_groups_marks_its_partner():
+    Path("ward.csv").write_text(WARD)
+    async with opened("ward.csv") as user:
+        await user.sees("groups?")
+        await user.press("left", "left", "g", "enter")
+        assert user.tab.study.values["network.groups"] == "role_i,role_j"
+
+
+@driven
+async def test_an_id_in_two_columns_is_proposed_and_can_be_marked():
+    rows = [f"{home},{a},{home},{a + 1}\n" for home in "PQR" for a in (1, 2, 3)]
+    Path("homes.csv").write_text("h1,m1,h2,m2\n" + "".join(rows))
+    async with opened("homes.csv") as user:
+        await user.sees("two parts")
+        await user.press("enter")
+        assert user.tab.result().summary["nodes"] == 12
+    async with opened("homes.csv", "network.columns=m1,m2") as user:
+        await user.press("C")
+        await user.sees("add to an id")
+        await user.press("S", "right", "right", "T", "enter")
+        assert user.tab.study.values["network.columns"] == ("h1+m1", "h2+m2")

@@ -11,6 +11,7 @@ from epitui.networks.files.links import NOBODY, Ends, Links
 from epitui.networks.files.options import Options
 from epitui.networks.files.roles import names, two_part_ids
 from epitui.networks.files.roles.evidence import Pair
+from epitui.networks.files.roles.names import Meaning
 from epitui.networks.files.roles.profile import Profile, profiles
 from epitui.tables.fields import NO, YES, words_in
 from epitui.tables.table import HEAD_ROWS
@@ -42,7 +43,9 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
         return
     source, target = columns[ends.source], columns[ends.target]
     # Names such as from and to vouch for their columns, so content alone does not overrule them.
-    is_vouched_for = names.name_nodes(source.name, target.name)
+    is_vouched_for = names.name_nodes(source.name, target.name) or _are_grouped(
+        links, source, target
+    )
     as_read = [",".join(ends.keys(table))]
     if joined := two_part_ids.likely(ends, columns):
         is_a_home = any(names.is_a_home(table.name(side[0])) for side in joined.sides)
@@ -63,6 +66,13 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
         )
     elif finding := _odd_nodes(links, source, target, is_vouched_for):
         yield Doubt(finding, "if that is meant", "columns", as_read)
+
+
+def _are_grouped(links: Links, source: Profile, target: Profile) -> bool:
+    """Whether both are levels of a data frame's index, with labels in common, as groupby gives."""
+    are_in_the_index = max(source.column, target.column) < links.table.index_width
+    is_measured = names.is_a_measurement(source.name) or names.is_a_measurement(target.name)
+    return are_in_the_index and not (is_measured or source.labels.isdisjoint(target.labels))
 
 
 def _both(links: Links, ends: Ends | None = None) -> str:
@@ -123,6 +133,9 @@ def _odd_nodes(links: Links, source: Profile, target: Profile, is_vouched_for: b
     nodes = len(links.labels)
     if not is_vouched_for and 0 < nodes <= _FEW_NODES and rows >= _ROWS_FOR_EACH * nodes:
         return f"{both} give only {counted(nodes, 'node')} in {rows:,} rows"
+    for column in (source, target):
+        if column.meaning in (Meaning.WEIGHT, Meaning.DURATION) and not is_vouched_for:
+            return f"of {both}, {table.title(column.column)} is named like a weight"
     is_explained = is_vouched_for or links.ends.lists_cases
     if source.counts_rows and table.width > 2 and not is_explained:
         return f"of {both}, the first only numbers the rows"

@@ -38,7 +38,7 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
     if options.missing != NONE_MISSING:
         yield from _codes_for_nobody(links, options)
     if links.has_free_columns and not options.weight and not options.time:
-        yield from _every_pair(links)
+        yield from _pairs_that_never_met(links, options)
 
 
 def _codes_for_nobody(links: Links, options: Options) -> Iterator[Doubt]:
@@ -108,19 +108,32 @@ def _has_a_neighboring_number(links: Links, number: int) -> bool:
     return bool(np.abs(others - number).min() <= _FAR_MORE * usual_gap)
 
 
-def _every_pair(links: Links) -> Iterator[Doubt]:
+def _pairs_that_never_met(links: Links, options: Options) -> Iterator[Doubt]:
     """Yield a doubt if rows list pairs whether they met or not, as a matrix in long form does."""
-    nodes, table = len(links.labels), links.table
-    if nodes < _LEAST_NODES_OF_A_GRID or len(links.pairs) < nodes * (nodes - 1) / 2:
-        return
-    ends = np.sort(links.pairs, axis=1).astype(np.int64)
-    keys = (ends[:, 0] * nodes + ends[:, 1])[(ends[:, 0] != ends[:, 1]) & (ends[:, 0] >= 0)]
-    if np.count_nonzero(np.bincount(keys)) < nodes * (nodes - 1) // 2:
+    table = links.table
+    is_grouped = max(links.node_columns) < table.index_width
+    if not (is_grouped or _lists_every_pair(links)):
         return
     for column in profiles(table):
         is_spare = column.column not in links.node_columns and column.column >= table.index_width
         may_weigh = column.meaning in (Meaning.WEIGHT, Meaning.DURATION, Meaning.UNKNOWN)
         if is_spare and may_weigh and column.numbers.count(0) > 1 and not column.is_rising:
-            finding = f"every pair is linked, though column {table.title(column.column)} has zeros"
-            yield Doubt(finding, "if 0 is no link", "weight", [table.key(column.column)])
+            yield Doubt(
+                f"rows with 0 in column {table.title(column.column)} are taken as links too",
+                "if they are none",
+                "weight",
+                [table.key(column.column)],
+                is_a_question=is_grouped
+                and column.meaning is Meaning.WEIGHT
+                and not options.columns,
+            )
             return
+
+
+def _lists_every_pair(links: Links) -> bool:
+    nodes = len(links.labels)
+    pairs = nodes * (nodes - 1) // 2
+    if nodes < _LEAST_NODES_OF_A_GRID or len(links.pairs) < pairs:
+        return False
+    low, high = np.sort(links.pairs, axis=1).astype(np.int64).T
+    return np.count_nonzero(np.bincount((low * nodes + high)[(low >= 0) & (low < high)])) == pairs

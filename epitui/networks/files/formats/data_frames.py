@@ -26,26 +26,35 @@ def read(frame: Frame, options: Options) -> Links:
 
 
 def _as_a_matrix(frame: Frame) -> Links | None:
-    """Return None unless rows and columns have the same labels, or it is a cross table."""
+    """Return None unless it is a square of a network's numbers, or a cross table."""
     first = frame.index_width
     header = frame.names[first:]
+    margin = None
     if frame.row_count == len(header) - 1 and set(frame.texts(first)) == set(header[1:]):
         margin = frame.texts(first)  # as polars has it, which knows no index
         first, header = first + 1, header[1:]
-    elif frame.row_labels is not None and (frame.is_pivoted or frame.row_count == len(header)):
-        margin = [tidy(as_field(label)) for label in frame.row_labels]
-    else:
+    elif frame.row_count != len(header) and not frame.is_pivoted:
         return None
-    have_the_same_labels = sorted(margin) == sorted(header)
-    is_a_cross_table = frame.is_pivoted and not names.names_both_ends(header)
-    if not (have_the_same_labels or is_a_cross_table) or not _hold_numbers(frame, first):
+    elif frame.row_labels is not None:
+        margin = [tidy(as_field(label)) for label in frame.row_labels]
+    have_the_same_labels = sorted(margin or []) == sorted(header)
+    if not _hold_numbers(frame, first) or (
+        names.names_both_ends(header) and not have_the_same_labels
+    ):
         return None
     cells = np.column_stack([numbers_in(frame, column) for column in range(first, frame.width)])
     cells = np.nan_to_num(cells)
-    may_be_links = len(header) <= _USUAL_EDGE_COLUMNS and all(map(is_count, header))
-    if may_be_links and not (frame.is_pivoted or _is_like_an_adjacency_matrix(cells)):
-        return None
-    return _links(frame, margin, header, cells)
+    is_small = len(header) <= _USUAL_EDGE_COLUMNS
+    is_plain = frame.is_pivoted or (have_the_same_labels and not (is_small and is_count(header[0])))
+    if is_plain and margin is not None:
+        return _links(frame, margin, header, cells)
+    if have_the_same_labels or (frame.index_width == 0 and len(header) > 2):
+        is_square = cells.shape[0] == cells.shape[1]
+        if is_square and _is_like_an_adjacency_matrix(cells):
+            return _links(
+                frame, margin if margin and have_the_same_labels else header, header, cells
+            )
+    return None
 
 
 def _hold_numbers(frame: Frame, first: int) -> bool:

@@ -25,12 +25,16 @@ def likely(ends: Ends, columns: list[Profile]) -> Ends | None:
     """Return the reading with two columns for each node, if these ends look like half of one."""
     if max(ends[:2]) >= len(columns):
         return None
-    chosen = columns[ends.source], columns[ends.target]
-    for others in _beside(chosen, columns):
-        for households, members in ((others, chosen), (chosen, others)):
-            if _are_parts(households, members, chosen):
-                sides = zip(households, members, strict=True)
-                return Ends.of_sides(*([first.column, last.column] for first, last in sides))
+    readings = [(ends.source, ends.target)]
+    if ends.target == ends.source + 1 and ends.target + 2 < len(columns):
+        readings.append((ends.target, ends.target + 2))  # both may be the parts of one id
+    for source, target in readings:
+        chosen = columns[source], columns[target]
+        for others in _beside(chosen, columns):
+            for households, members in ((others, chosen), (chosen, others)):
+                if _are_parts(households, members, (columns[ends.source], columns[ends.target])):
+                    sides = zip(households, members, strict=True)
+                    return Ends.of_sides(*([first.column, last.column] for first, last in sides))
     return None
 
 
@@ -58,7 +62,7 @@ def _numbers_anew(homes: Profile, members: Two) -> bool:
 def _are_parts(households: Two, members: Two, chosen: Two) -> bool:
     is_named = all(names.is_a_home(household.name) for household in households)
     numbers = members[0].labels | members[1].labels
-    if any(len(label) > _LONGEST_MEMBER for label in numbers):
+    if numbers <= {"0", "1"} or any(len(label) > _LONGEST_MEMBER for label in numbers):
         return False
     if len(numbers) > _MOST_MEMBERS and not is_named:
         return False
@@ -80,5 +84,14 @@ def _are_parts(households: Two, members: Two, chosen: Two) -> bool:
     if loops > _USUAL_LOOPS * len(rows):
         return False
     # The chosen columns alone would have people meet themselves.
-    has_false_loops = members is chosen and loops == 0 and namesakes > _USUAL_LOOPS * len(rows)
-    return is_named or has_false_loops or at_home >= _NEARLY_ALL * len(rows)
+    has_false_loops = members == chosen and loops == 0 and namesakes > _USUAL_LOOPS * len(rows)
+    are_at_home = at_home >= _NEARLY_ALL * len(rows)
+    return is_named or has_false_loops or are_at_home or _are_headed_alike(households, members)
+
+
+def _are_headed_alike(households: Two, members: Two) -> bool:
+    """Whether the header is like h1,m1,h2,m2, above members that are numbered from 1."""
+    are_twins = all(names.are_twins(one.name, other.name) for one, other in (households, members))
+    are_unnamed = all(column.meaning not in names.NODES for column in (*households, *members))
+    follow = members[0].column == households[0].column + 1
+    return are_twins and are_unnamed and follow and min(members[0].numbers, default=0) == 1

@@ -66,10 +66,15 @@ def _candidates(table: Table, options: Options, columns: list[Profile]) -> list[
             taken.add(table.find(key))
     if table.names and not table.names[0]:  # the index of pandas, or R's names for its rows
         taken.add(0)
-    taken |= {index.column for index in columns[: table.index_width] if _is_a_key(index, columns)}
+    if table.index_width == 1 and _is_a_key(columns[0], columns):
+        taken.add(0)
     free = [column for column in columns if column.column not in taken]
     possible = [column for column in free if not evidence.cannot_be_nodes(column)]
     possible = evidence.without_fractions(possible)
+    keys = [column for column in possible if column.column < table.index_width]
+    are_pairs = any(one.labels & other.labels for one, other in combinations(keys, 2))
+    if are_pairs and not names.names_both_ends(table.names[table.index_width :]):
+        return keys  # groupby has put the nodes in the index, and sums of any size beside it
     named = [column for column in possible[_MOST_UNNAMED:] if column.meaning in names.NODES]
     return possible[:_MOST_UNNAMED] + named
 

@@ -1,0 +1,122 @@
+"""A reading that looks wrong is asked about or warned of, and a right one is left alone."""
+
+import random
+import re
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from reading import described, read, warned
+
+import epitui
+
+rng = random.Random(1)
+PEOPLE = [(home, member) for home in range(1, 9) for member in range(1, 3 + home % 4)]
+AT_HOME = [(a, b) for a in PEOPLE for b in PEOPLE if a < b and a[0] == b[0]]
+ACROSS = [(a, b) for a, b in (rng.sample(PEOPLE, 2) for _ in range(120)) if a[0] != b[0]]
+
+
+def table(header, rows):
+    return "\n".join([header, *(",".join(map(str, row)) for row in rows)]).strip() + "\n"
+
+
+def first_advice(content, option, **options):
+    with pytest.raises(epitui.InputError) as refusal:
+        read(content, **options)
+    return re.search(rf"network\.{option}=(\S+)", str(refusal.value))[1]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "pairs"),
+    [
+        ("h1,m1,h2,m2", lambda a, b: (*a, *b), AT_HOME),
+        ("h1,m1,h2,m2,age1,age2", lambda a, b: (*a, *b, 9 * a[1], 9 * b[1]), ACROSS),
+        ("", lambda a, b: (f"H{a[0]}", a[1], f"H{b[0]}", b[1]), AT_HOME),
+        ("from_household,from_member,to_household,to_member", lambda a, b: (*a, *b), ACROSS),
+        ("hh_a,hh_b,person_a,person_b", lambda a, b: (a[0], b[0], a[1], b[1]), AT_HOME),
+        ("household,person1,person2", lambda a, b: (*a, b[1]), AT_HOME),
+    ],
+)
+def test_an_id_in_two_columns_is_asked_about_and_the_advice_reads_it(header, row, pairs):
+    content = table(header, [row(a, b) for a, b in pairs])
+    network = read(content, columns=tuple(first_advice(content, "columns").split(",")))
+    expected = {frozenset(f"{home}+{member}" for home, member in pair) for pair in pairs}
+    found = {frozenset(network.label(n).lstrip("H") for n in pair) for pair in network.pairs()}
+    assert found == expected
+
+
+def test_an_id_that_lacks_a_part_is_nobody_and_groups_join_by_both_parts():
+    Path("people.csv").write_text("home,member,role\nP,1,adult\nP,2,child\nQ,1,adult\n")
+    content = "h1,m1,h2,m2\nP,1,P,2.0\nQ,1,P,1\nQ,1,Q,NA\n"
+    network = read(content, columns=("h1+m1", "h2+m2"), groups="people.csv")
+    assert described(network) == "P+1-P+2 P+1-Q+1"
+    assert network.groups.of_node.tolist() == [0, 1, 0]
+    assert described(read("a+b,c\nx,y\n", columns=("a+b", "c"))) == "x-y"
+    with pytest.raises(epitui.InputError, match="as many parts"):
+        read(content, columns=("h1+m1", "m2"))
+
+
+DIARY = [(person, nth) for person in range(1, 13) for nth in range(1, 2 + person % 5)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("part_age,cnt_age", lambda person, nth: (20 + person, rng.randrange(80))),
+        ("who,home,work", lambda person, nth: (person, *rng.sample(["Yes", "No"], 2))),
+        ("participant_id,contact_no,age", lambda person, nth: (person, nth, rng.randrange(80))),
+        ("respondentAge,contactAge,place", lambda person, nth: (person, nth * 7, "home")),
+        ("part,indoors,touch", lambda person, nth: (100 + person, nth % 2, person % 2)),
+    ],
+)
+def test_a_diary_is_no_network_unless_the_user_says_so(header, row):
+    content = table(header, [row(*entry) for entry in DIARY])
+    assert read(content, columns=tuple(first_advice(content, "columns").split(","))).links > 0
+
+
+RING = [(200 + n, 200 + (n + 1) % 40) for n in range(40)]
+
+
+@pytest.mark.parametrize("code", ["99", "-1", "999", "9998", "0", "unknown", "Someone else"])
+@pytest.mark.parametrize("both_ways", [False, True])
+def test_a_code_for_someone_else_is_warned_of_and_the_advice_removes_it(code, both_ways):
+    rows = [(a, code) for a, _ in RING[::3]] + ([(code, 201)] if both_ways else [])
+    content = table("from,to", RING + rows)
+    assert f"'{code}' stands in {len(rows)} of" in warned(read(content))
+    network = read(content, missing=(code,))
+    assert (network.nodes, network.links, warned(network)) == (40, 40, "")
+
+
+def test_a_code_is_noticed_in_a_graph_format_too_and_reaches_python():
+    nx.write_gml(nx.Graph(RING + [(a, -1) for a, _ in RING]), "ring.gml")
+    with pytest.warns(UserWarning, match=r"network\.missing=-1"):
+        assert "'-1' stands" in epitui.run("ring.gml").warnings[0]
+
+
+def test_one_label_in_half_of_the_rows_is_warned_of():
+    assert "'500' stands in 40 of 80" in warned(read(table("", RING + [(a, 500) for a, _ in RING])))
+
+
+@pytest.mark.parametrize("header", ["", "from,to", "i,j"])
+@pytest.mark.parametrize("first", [0, 1])
+def test_ordinary_networks_raise_no_doubt(header, first):
+    for seed in range(10):
+        for graph in (nx.barabasi_albert_graph(150, 2, seed), nx.gnm_random_graph(110, 300, seed)):
+            rows = [(a + first, b + first) for a, b in graph.edges]
+            assert warned(read(table(header, rows))) == ""
+
+
+@pytest.mark.parametrize(
+    ("content", "finding"),
+    [
+        (table("", [("NUR", "PAT"), ("PAT", "MED"), ("MED", "NUR")] * 60), "only 3 nodes"),
+        (table("actor,film", [(f"a{n % 7}", f"f{n % 5}") for n in range(20)]), "share no label"),
+        (table("entry,exit,cens", [(a, b, "died") for a, b in RING[::-1]]), "hold numbers"),
+        (table("person,household", [(f"p{n}", f"h{n // 3}") for n in range(9)]), "roster"),
+        (table("from,to,n", [(a, b, int(a == "y")) for a in "xyz" for b in "xyz"]), "rows with 0"),
+        ("from,to\na,b\nb,#REF!\n", "#REF!"),
+        ("# Nodes: 9 Edges: 1\n100\t200\n", "declares 9 nodes"),
+    ],
+)
+def test_an_odd_reading_opens_with_a_warning(content, finding):
+    assert finding in warned(read(content))
