@@ -113,7 +113,7 @@ def test_ordinary_networks_raise_no_doubt(header, first):
         (table("actor,film", [(f"a{n % 7}", f"f{n % 5}") for n in range(20)]), "share no label"),
         (table("entry,exit,cens", [(a, b, "died") for a, b in RING[::-1]]), "hold numbers"),
         (table("person,household", [(f"p{n}", f"h{n // 3}") for n in range(9)]), "roster"),
-        (table("from,to,n", [(a, b, int(a == "y")) for a in "xyz" for b in "xyz"]), "rows with 0"),
+        (table("from,to,n", [(a, b, int(a == "y")) for a in "xyz" for b in "xyz"]), "Rows with 0"),
         ("from,to\na,b\nb,#REF!\n", "#REF!"),
         ("# Nodes: 9 Edges: 1\n100\t200\n", "declares 9 nodes"),
     ],
