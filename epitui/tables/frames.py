@@ -8,7 +8,7 @@ import scipy
 
 from epitui.errors import InputError
 from epitui.tables.fields import as_field, tidy
-from epitui.tables.table import MemoryTable
+from epitui.tables.table import Coded, MemoryTable
 
 #: The parts of `to_dict("split")`.
 _SPLIT = {"columns", "data"}
@@ -94,6 +94,9 @@ def _flat(name: Any) -> Any:
 
 def _values(column: Any) -> Any:
     """Return an array for plain numbers and dates. Whole numbers with gaps must not be floats."""
+    if str(column.dtype) in ("str", "string", "category") and hasattr(column, "factorize"):
+        codes, distinct = column.factorize()
+        return Coded(codes, [*map(as_field, distinct.tolist()), ""])  # a gap has the code −1
     array = column.to_numpy()
     is_whole = "int" in str(column.dtype).lower()
     if array.dtype.kind in "biu" or (array.dtype.kind == "f" and not is_whole):

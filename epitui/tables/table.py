@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -38,6 +37,20 @@ class Cells:
 
     def texts_in(self, row: int) -> list[str]:
         return ["" if code == ABSENT else self.texts[code] for code in self.codes[row]]
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A column of text in dictionary encoding: row r holds `texts[codes[r]]`."""
+
+    codes: NDArray[np.integer]
+    texts: list[str]
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, row: int) -> str:
+        return self.texts[self.codes[row]]
 
 
 class Table:
@@ -120,7 +133,7 @@ class Table:
 
 
 class MemoryTable(Table):
-    """Its columns are lists or arrays. `lines` are those of its rows, if it came from a file."""
+    """Its columns are lists, arrays or `Coded`. `lines` are its rows', if it came from a file."""
 
     def __init__(
         self, names: list[str], columns: list[Any], lines: Sequence[int] | Array | None = None
@@ -138,28 +151,44 @@ class MemoryTable(Table):
 
     def cells(self, columns: tuple[int, ...]) -> Cells:
         checkpoint(doing="reading the table")
-        rows = zip(*map(self._fields, columns), strict=True)
         places: dict[str, int] = {}
-        codes = [places.setdefault(field, len(places)) for field in chain.from_iterable(rows)]
-        count = len(codes) // len(columns)
+        codes = np.empty((self.row_count, len(columns)), np.int32)
+        for side, column in enumerate(columns):
+            own = self._coded(column)
+            shared = [places.setdefault(text, len(places)) for text in own.texts]
+            codes[:, side] = np.array(shared, np.int32)[own.codes[: self.row_count]]
+        first_cells = np.full(len(places), codes.size)
+        np.minimum.at(first_cells, codes.ravel(), np.arange(codes.size))
+        in_order = np.argsort(first_cells)[: np.count_nonzero(first_cells < codes.size)]
+        renumbered = np.empty(len(places), np.int32)
+        renumbered[in_order] = np.arange(len(in_order))
+        texts = list(places)
         return Cells(
-            codes=np.array(codes, np.int32).reshape(-1, len(columns)),
-            texts=[tidy(text) for text in places],
-            in_quotes=np.zeros(len(places), bool),
-            lines=np.arange(1, count + 1, dtype=np.int32),
-            widths=np.zeros(count, np.uint16),
+            codes=renumbered[codes],
+            texts=[tidy(texts[code]) for code in in_order.tolist()],
+            in_quotes=np.zeros(len(in_order), bool),
+            lines=np.arange(1, self.row_count + 1, dtype=np.int32),
+            widths=np.zeros(self.row_count, np.uint16),
         )
 
-    def _fields(self, column: int) -> list[str]:
+    def _coded(self, column: int) -> Coded:
         values = self._columns[column]
-        if isinstance(values, np.ndarray):
-            values = values.astype(str).tolist() if values.dtype.kind == "M" else values.tolist()
-        kinds = set(map(type, values))
-        if kinds & {list, set, np.ndarray}:
+        if isinstance(values, Coded):
+            return values
+        if isinstance(values, np.ndarray) and values.dtype.kind in "biufM":
+            distinct, codes = np.unique(values, return_inverse=True)
+            is_dated = values.dtype.kind == "M"
+            texts = (
+                distinct.astype(str).tolist() if is_dated else [*map(as_field, distinct.tolist())]
+            )
+            return Coded(codes, texts)
+        if set(map(type, values)) & {list, set, np.ndarray}:
             raise InputError(
                 f"column {self.title(column)} holds lists; give each item a row, as explode() does"
             )
-        return values if kinds == {str} else [as_field(value) for value in values]
+        places: dict[str, int] = {}
+        found = [places.setdefault(as_field(value), len(places)) for value in values]
+        return Coded(np.array(found, np.int32), list(places))
 
     def ready_numbers(self, column: int) -> Array | None:
         values = self._columns[column]

@@ -159,17 +159,25 @@ class ColumnRoles(Dialog[Settings | InputError]):
         if refusal:
             return text(refusal, f"bold {look.color(RED)}")
         what, _, _ = roles.preview.links.what.partition(" (")
+        key = f"bold {look.color(BLUE)}"
         said = Text()
         if self._question:
             question = self._question.question
             said += text(f"{question[0].upper()}{question[1:]}. ", f"bold {look.color(ORANGE)}")
-        has_others = self._question and len(self._question.values) > 1
-        said += text(f"Read as {what}; a tries another way." if has_others else f"Read as {what}.")
+            if len(self._question.values) == 1:
+                return said + text("Mark other columns, or press enter to go on all the same.")
+        said += text(f"Read as {what}. ")
+        if self._question:
+            said += text("Press ") + text("a", key) + text(" for another reading. ")
         if proposed := [_proposal(roles, role, value) for role, value in roles.proposals().items()]:
-            said += Text("\nPress ") + text("y", f"bold {look.color(BLUE)}")
-            said += text(f" to open it with {listed(proposed)}, or enter for what is marked.")
+            said += (
+                Text("\nPress ")
+                + text("y", key)
+                + text(f" to open it with {listed(proposed)}, or ")
+            )
+            said += text("enter", key) + text(" without.")
         elif not self._question:
-            said += text(" Mark further columns, or just press enter.")
+            said += text("Mark further columns, or just press enter.")
         return said
 
     def _keys(self, roles: Roles) -> list[dict[str, str]]:
