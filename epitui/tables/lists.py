@@ -49,7 +49,7 @@ def read(path: Path) -> Listed:
         return labels_in(content)
     if path.suffix.lower() == ".json":
         return _from_json(content.data)
-    rows = list(Sheet(content.data, _separator(content), comments=("# ", "sep=")).rows())
+    rows = list(Sheet(content.data, _separator(content), comments=("# ", "sep=", "```")).rows())
     if len(rows) == 1 and not _is_header(rows[0], []):
         return Listed(_on_one_line(rows[0]))
     table = records.table_of(_below_a_title(rows), _is_header)
@@ -61,7 +61,7 @@ def read(path: Path) -> Listed:
 def labels_in(table: Table) -> Listed:
     """Return the labels of a table, without those whose row says no."""
     if not table.sample:
-        return Listed([])
+        return Listed([], "no label is taken, since it has no rows")
     column = _column_of_labels(table)
     labels = [restored(label) for label in table.texts(column)]
     if not any(labels):
@@ -81,8 +81,10 @@ def labels_in(table: Table) -> Listed:
 
 def _separator(text: Text) -> str:
     """Labels may hold spaces, so those separate nothing."""
-    head = text.data[:_HEAD_BYTES].decode(errors="ignore")
-    return text.separator or next((mark for mark in "\t;|" if mark in head), ",")
+    lines = text.data[:_HEAD_BYTES].decode(errors="ignore").split("\n")
+    lines = [line for line in lines if line.strip()]
+    frequent = (mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) > len(lines))
+    return text.separator or next(frequent, ",")
 
 
 def _on_one_line(row: Row) -> list[str]:

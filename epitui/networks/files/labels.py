@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from epitui.errors import InputError
 from epitui.networks.files.links import JOINT, NOBODY, Ends, Labels, Links
+from epitui.networks.files.lookalikes import lookalikes
 from epitui.networks.files.options import NONE_MISSING, setting
 from epitui.networks.network import Nodes
 from epitui.results import WarningNote
@@ -71,7 +72,7 @@ def nodes_of(
             if node != NOBODY and text != labels[node]:
                 ids[node] = text
     notes = _rows_with_nobody([texts[code] for code in nobodies], pairs[is_data])
-    return Found(labels, pairs, ids, notes + _lookalikes(labels))
+    return Found(labels, pairs, ids, notes + lookalikes(labels, "nodes"))
 
 
 def joined(table: Table, ends: Ends, missing: tuple[str, ...] | None) -> Cells:
@@ -201,27 +202,6 @@ def _refuse_several_infectors(labels: list[str], pairs: Nodes) -> None:
             raise InputError(
                 f"the infector {quoted(label)} names several cases; give each a row of its own"
             )
-
-
-def _lookalikes(labels: list[str]) -> list[str]:
-    """The first two labels that differ only in case, spaces or a last dot."""
-    joined = "\0".join(labels) + "\0"
-    folded = joined.casefold().replace(".0\0", "\0").replace(".\0", "\0").replace("  ", " ")
-    if folded == joined:
-        return []
-    keys = folded.split("\0")[:-1]
-    if len(set(keys)) == len(keys):
-        return []
-    first_spelling: dict[str, str] = {}
-    twins = []
-    for key, label in zip(keys, labels, strict=True):
-        if first_spelling.setdefault(key, label) != label:
-            twins.append((first_spelling[key], label))
-    one, other = twins[0]
-    said = f"Labels are text, so {quoted(one)} and {quoted(other)} are different nodes"
-    return [
-        f"{said}, as are {counted(len(twins) - 1, 'more such pair')}." if twins[1:] else f"{said}."
-    ]
 
 
 def as_two_sides(found: Found) -> Found:

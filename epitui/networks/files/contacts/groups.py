@@ -11,6 +11,7 @@ from epitui.errors import InputError, unknown
 from epitui.networks.arcs import NO_GROUP, Groups
 from epitui.networks.files.content import parts_of
 from epitui.networks.files.links import JOINT, NOBODY, Links
+from epitui.networks.files.lookalikes import lookalikes
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.network import Network
 from epitui.tables import opening, records
@@ -215,4 +216,4 @@ def _notes(membership: _Membership, nodes: int) -> list[str]:
     if membership.torn:
         torn = counted(len(membership.torn), "node")
         said += f" With several groups, of which the first is kept: {torn}."
-    return [said]
+    return [said, *lookalikes(list(dict.fromkeys(membership.group_of.values())), "groups")]
