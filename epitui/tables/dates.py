@@ -41,7 +41,7 @@ _CLOCK = re.compile(
     r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?",
     re.IGNORECASE | re.ASCII,
 )
-_BEFORE_THE_CLOCK = re.compile(r",?(?:\s+at\s+|\s+|(?<=\d)T)(?=\d\d?:\d\d)")
+_BEFORE_THE_CLOCK = re.compile(r",?(?:\s+at\s+|\s+|(?<=\d)T|(?<=[A-Za-z]\d{4}):)(?=\d\d?:\d\d)")
 #: What numpy reads by itself, and far sooner.
 _ISO = re.compile(rb"0000-00-00([T ]00:00(:00(\.0{1,6})?)?)?")
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"000000000")

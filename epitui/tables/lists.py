@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from epitui.errors import InputError
 from epitui.tables import opening, records
-from epitui.tables.delimited.sheet import Row, Sheet
+from epitui.tables.delimited.sheet import BLANKS, Row, Sheet
 from epitui.tables.fields import (
     ERROR_VALUES,
     MISSING_WORDS,
@@ -31,6 +31,11 @@ _LABEL_WORDS = (
 )
 #: The name of a column that says who is on the list.
 _SELECTS = re.compile(r"(?i)(is[ _.]?)?(immun|vacc|protect|select|includ|chosen|geimpft).*")
+_STATUS_WORDS = {"status", "result", "dose", "doses", "outcome", "consent"}
+#: The name of a column that numbers the rows.
+_ROW_NUMBERS = re.compile(r"(?i)|#|no\.?|nr\.?|n|row|rank|order")
+#: A row of R's write.table.
+_NAMED_ROW = re.compile(r'"\d+" \S')
 _HEAD_BYTES = 10_000
 
 
@@ -83,6 +88,8 @@ def _separator(text: Text) -> str:
     """Labels may hold spaces, so those separate nothing."""
     lines = text.data[:_HEAD_BYTES].decode(errors="ignore").split("\n")
     lines = [line for line in lines if line.strip()]
+    if lines and _NAMED_ROW.match(lines[-1]):
+        return BLANKS
     frequent = (mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) > len(lines))
     return text.separator or next(frequent, ",")
 
@@ -116,6 +123,8 @@ def _rank(name: str) -> int | None:
 
 
 def _is_header(row: Row, below: list[Row]) -> bool:
+    if row.fields == ["", "0"]:  # as pandas saves a Series
+        return True
     if any(map(is_number, row.fields)):
         return False
     if any(row.width < other.width - 1 for other in below[:1]):  # a title
@@ -130,7 +139,7 @@ def _column_of_labels(table: Table) -> int:
     named = [column for column, rank in ranks.items() if rank is not None]
     if named:
         return min(named, key=lambda column: ranks[column] or 0)
-    has_an_index = table.width > 1 and bool(table.names) and not table.names[0]
+    has_an_index = table.width > 1 and bool(table.names) and _ROW_NUMBERS.fullmatch(table.names[0])
     return 1 if has_an_index else 0
 
 
@@ -161,14 +170,11 @@ def _doubt(table: Table, others: list[int]) -> str:
         says_no = answers is not None and not all(answers)
         if says_no and len(others) == 1:
             raise InputError(
-                f"column {table.title(column)} says no in some rows; keep only the rows that you"
-                " mean, or call that column `selected`"
+                f"column {table.title(column)} says no in some rows; keep only those you mean"
             )
         name = table.name(column)
-        is_a_status = _SELECTS.fullmatch(name) or "status" in words_in(name)
-        cells = set(table.texts(column))
-        has_gaps_or_kinds = "" in cells or len(cells) == 2 or "status" in words_in(name)
-        if says_no or (is_a_status and len(cells) > 1 and has_gaps_or_kinds):
+        is_a_status = _SELECTS.fullmatch(name) or _STATUS_WORDS.intersection(words_in(name))
+        if says_no or (is_a_status and len(set(table.texts(column))) > 1):
             return f"all {rows:,} rows are taken, whatever column {table.title(column)} says"
     if not table.names and table.width > 1:
         return f"only the first column is taken, and not {quoted(table.sample[0][1])} beside it"

@@ -1,6 +1,5 @@
 """Columns of dates and times of day."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,15 +7,14 @@ import numpy as np
 
 from epitui.results import Array
 from epitui.tables import dates
-from epitui.tables.fields import MISSING_WORDS
+from epitui.tables.fields import MISSING_WORDS, words_in
 from epitui.tables.numbers import parsed
 from epitui.tables.table import Mask, Table
 
 DAY = dates.SECONDS_IN["day"]
-#: The name of a column with the time of day; it may have none.
-_CLOCK_NAME = re.compile(
-    r"(?i)(((start|begin|end)[ _.]?)?time|start|begin|hours?|clock|(uhr)?zeit|(time[ _.]?)?slot)?"
-)
+#: A column of times of day with such a word is not the time of the date before it.
+_NO_START = {"duration", "length", "dauer", "elapsed", "out", "stop", "until", "to", "departure"}
+_NO_DAY_OF_A_ROW = {"birth", "dob", "born"}
 #: What stands, in small letters, for a time that has not come yet.
 _NOT_YET = {word.lower() for word in MISSING_WORDS} | {
     *("-", ".", "none", "inf", "+inf", "infinity", "open", "ongoing", "present", "current", "now")
@@ -85,9 +83,27 @@ def date_order(table: Table, columns: list[int]) -> str:
     return dates.order_of(texts)
 
 
-def moments_in(table: Table, column: int, order: str) -> Moments:
-    """Return a column's dates. Of a slot such as 09:00-12:00, that is the start."""
-    first, *clock = (_parsed(table, half, order) for half in _halves(table, column))
+def column_of_days(table: Table, column: int) -> int | None:
+    """Return the column with the dates of these times of day, if it is not the one before them."""
+    if _halves(table, column) != [column] or not _holds_only(dates.is_clock, table, column):
+        return None
+    days = [
+        other
+        for other in range(min(table.width, _MOST_COLUMNS))
+        if holds_dates(table, other)
+        and not any(":" in text for text in table.sampled(other))
+        and _NO_DAY_OF_A_ROW.isdisjoint(words_in(table.name(other)))
+    ]
+    return min(days, key=lambda other: abs(other - column), default=None)
+
+
+def moments_in(table: Table, column: int, order: str, days: int | None = None) -> Moments:
+    """Return a column's dates, or its times of day on the dates of the column `days`.
+
+    Of a slot such as 09:00-12:00, that is the start.
+    """
+    halves = _halves(table, column) if days is None else [days, column]
+    first, *clock = (_parsed(table, half, order) for half in halves)
     if clock:
         return Moments(first.local + clock[0].local, clock[0].zone, has_days=True)
     return first
@@ -141,7 +157,9 @@ def _halves(table: Table, column: int) -> list[int]:
 
 
 def _has_its_clock_apart(table: Table, column: int) -> bool:
-    if not _CLOCK_NAME.fullmatch(table.name(column + 1)) or not holds_dates(table, column):
+    own, following = (set(words_in(table.name(place))) for place in (column, column + 1))
+    is_another_time = (following - own) & (_NO_START | {"end"}) and following != {"end", "time"}
+    if is_another_time or not holds_dates(table, column):
         return False
     rows = [row[column : column + 2] for row in table.sample]
     dated = [row for row in rows if row and row[0] and row[0].lower() not in _NOT_YET]

@@ -18,6 +18,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 import calibration
 import engine
 import interface
+import kernels
 import numpy as np
 import waits
 
@@ -160,13 +161,14 @@ PARTS = {
     "peers": peers,
     "scaling": scaling,
     "models": models,
+    "kernels": lambda _: kernels.measure(),
     "waits": lambda _: waits.measure(),
     "theory": theory,
     "interface": interface.measure,
     "calibration": lambda _: calibration.calibrate(),
 }
 #: The calibration takes a quarter of an hour, so it runs only by name.
-TIMED_PARTS = ["peers", "scaling", "models", "waits", "theory", "interface"]
+TIMED_PARTS = ["peers", "scaling", "models", "kernels", "waits", "theory", "interface"]
 
 
 def main():

@@ -179,3 +179,30 @@ def test_a_gexf_weight_holds_for_its_own_time(content, days, weights):
     assert (timeline.ends - timeline.begins).tolist() == days
     assert timeline.weights.tolist() == weights
     assert "changes in time" in warned(read(content, weight="auto"))
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "time"),
+    [
+        ("Date,Time in,Time out", "{day},{start},{end}", "Date"),
+        ("Date,Time in,Time out", "{day},{start},{end}", "Time in"),
+        ("Time in,Time out,Date", "{start},{end},{day}", "Time in"),
+        ("Date,Ward,Time in,Time out", "{day},B,{start},{end}", "Time in"),
+    ],
+)
+def test_times_of_day_find_their_dates(header, row, time):
+    cells = [row.format(day=f"2024-03-0{n}", start="09:00", end=f"1{n}:00") for n in (1, 2)]
+    network = read(timed(*cells, header=header), time=time, end="Time out")
+    assert hours(network) == [(0, 2), (24, 27)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "finding"),
+    [
+        ("time", ["0900", "1400"], "times of day as 09:00"),
+        ("time,day", ["09:00,1", "10:00,2"], "on one day"),
+        ("time", ["-Inf", "100000"], "-Inf"),
+    ],
+)
+def test_times_that_may_mean_something_else_are_warned_of(header, cells, finding):
+    assert finding in warned(read(timed(*cells, header=header), time="time"))

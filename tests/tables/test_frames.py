@@ -31,6 +31,7 @@ FORMS = {
     "rows named": lambda table, ends: table.set_axis([*"pqrst"]),
     "rows reordered": lambda table, ends: table.iloc[[4, 3, 2, 1]],
     "cross table": lambda table, ends: pd.crosstab(table[ends[0]], table[ends[1]]),
+    "with totals": lambda table, ends: pd.crosstab(table[ends[0]], table[ends[1]], margins=True),
     "arrow": lambda table, ends: pa.table(table),
     "polars": lambda table, ends: pl.from_pandas(table).group_by(ends).len(),
     **{
@@ -126,3 +127,12 @@ def test_a_missing_library_gives_the_command_that_installs_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "rdata", None)
     with pytest.raises(epitui.InputError, match="`formats`: run `pip install rdata"):
         read(None, R / "cases.rds")
+
+
+def test_a_saved_cross_table_need_not_be_square():
+    graph = nx.relabel_nodes(nx.karate_club_graph(), "n{}".format)
+    links = pd.DataFrame([sorted(link) for link in graph.edges])
+    links = pd.concat([links, links[::2].rename(columns={0: 1, 1: 0})], ignore_index=True)
+    table = pd.crosstab(links[0].rename("from"), links[1].rename("to"))
+    assert table.shape[0] < 34
+    assert described(read(table.to_csv())) == described(convert(graph))

@@ -72,6 +72,8 @@ def nodes_of(
             if node != NOBODY and text != labels[node]:
                 ids[node] = text
     notes = _rows_with_nobody([texts[code] for code in nobodies], pairs[is_data])
+    if not lists_cases and any(texts[code] == "" for code in nobodies):
+        notes = [*map(WarningNote, notes)]  # an empty cell may mean "as above"
     return Found(labels, pairs, ids, notes + lookalikes(labels, "nodes"))
 
 

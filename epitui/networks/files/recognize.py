@@ -117,6 +117,8 @@ def _from_rows(text: Text, options: Options, ending: str, read_edges: EdgeReader
     if is_open or options.format in ("matrix", "incidence"):
         if links := _matrix_with_totals(sheet, options):
             return links
+        if options.format != "incidence" and (frame := data_frames.of_a_cross_table(sheet)):
+            return data_frames.read(frame, options)
         layout = _matrix_layout(sheet, options)
         if layout:
             return matrix.read(sheet, layout, options)

@@ -21,16 +21,21 @@ from epitui.text.display import counted, days, number
 
 #: The seconds from 1970 to 1990 and to 2100. Only one unit puts a time between the two.
 _RECENT = 6.3e8, 4.1e9
-#: Databases write a date such as 9999-12-31 for "no end yet". This is the year 2900.
-_NEVER = 2.9e10
+#: Databases write a date such as 2099-12-31 or 9999-12-31 for "no end yet".
+_NEVER = 4.07e9
+#: Contacts of no length get a warning if they are more than this share.
+_FEW = 0.05
 
 
 @dataclass(frozen=True)
 class Timing:
     times: Times
     column: int
-    #: Whether that column holds dates, and what the file's numbers count.
+    #: Whether that column holds dates or times of day, and not numbers.
     is_dated: bool
+    #: Whether the times are times of day alone.
+    lacks_days: bool
+    #: What the file's numbers count.
     unit: str
     #: The column of the contacts' lengths, if it holds numbers.
     lengths: int | None
@@ -57,7 +62,8 @@ def notes(timing: Timing, timeline: Timeline, is_link: Mask) -> list[str]:
     ]
     instants = int((timing.times.ends == timing.times.begins)[is_link].sum())
     if instants:
-        found.append(f"Nothing can pass in the {counted(instants, 'contact')} of no length.")
+        said = f"Nothing can pass in the {counted(instants, 'contact')} of no length."
+        found.append(WarningNote(said) if instants > _FEW * is_link.sum() else said)
     return found
 
 
@@ -75,11 +81,16 @@ class _Reader:
         self._order = options.date_order
         self._starts: Moments | None = None
         if moments.holds_dates(table, column):
+            day_column = moments.column_of_days(table, column)
             if self._order == "auto":
-                used = [column] if self._end_column is None else [column, self._end_column]
+                used = [own for own in (column, day_column, self._end_column) if own is not None]
                 self._order = moments.date_order(table, used)
-            self._starts = moments.moments_in(table, column, self._order)
+            self._starts = moments.moments_in(table, column, self._order, day_column)
         self._begins = self._starts.universal if self._starts else numbers_in(table, column)
+        if (is_early := needed & (self._begins == -np.inf)).any():
+            first = self._begins.min(where=np.isfinite(self._begins), initial=np.inf)
+            self._begins = np.where(is_early, first, self._begins)
+            self._warnings.append("Contacts that start at -Inf start with the file's first one.")
         table.refuse(column, needed & ~np.isfinite(self._begins), "which is no time")
         self._unit = options.time_unit
         if self._unit == "auto":
@@ -112,6 +123,7 @@ class _Reader:
             times=Times(begins, ends, units_in_a_day=DAY / counted_in),
             column=self._column,
             is_dated=self._starts is not None,
+            lacks_days=self._starts is not None and not self._starts.has_days,
             unit=self._unit,
             lengths=lengths,
             lasting=lasting,

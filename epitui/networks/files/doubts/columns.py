@@ -13,12 +13,11 @@ from epitui.networks.files.roles import names, two_part_ids
 from epitui.networks.files.roles.evidence import Pair
 from epitui.networks.files.roles.names import Meaning
 from epitui.networks.files.roles.profile import Profile, profiles
-from epitui.tables.fields import NO, YES, words_in
+from epitui.tables.fields import NO, YES
 from epitui.tables.table import HEAD_ROWS
 from epitui.text.display import counted
 
 _ANSWERS = YES | NO | {"m", "f", "male", "female", "man", "woman"}
-_DIARY_WORDS = {"part", "participant", "respondent", "ego", "cnt"}
 #: With fewer rows, few labels or no shared ones may well be chance.
 _MANY_ROWS = 10
 #: So few nodes, with so many rows for each, are more likely classes of people.
@@ -133,6 +132,8 @@ def _odd_nodes(links: Links, source: Profile, target: Profile, is_vouched_for: b
     nodes = len(links.labels)
     if not is_vouched_for and 0 < nodes <= _FEW_NODES and rows >= _ROWS_FOR_EACH * nodes:
         return f"{both} give only {counted(nodes, 'node')} in {rows:,} rows"
+    if source.name and all(table.names.count(column.name) > 1 for column in (source, target)):
+        return f"{both} stand twice in the header, and only the first two are read"
     for column in (source, target):
         if column.meaning in (Meaning.WEIGHT, Meaning.DURATION) and not is_vouched_for:
             return f"of {both}, {table.title(column.column)} is named like a weight"
@@ -204,6 +205,4 @@ def _numbers_the_rows_of(people: Profile, column: Profile) -> bool:
 def _is_a_diary(links: Links, contacts: Profile) -> bool:
     """Whether the header speaks of participants and measurements, beside this column."""
     others = [name for name in links.table.names if name != contacts.name]
-    has_participants = any(_DIARY_WORDS.intersection(words_in(name)) for name in others)
-    is_measured = any(map(names.is_a_measurement, others))
-    return has_participants and is_measured and not links.ends.lists_cases
+    return names.head_a_diary(others) and not links.ends.lists_cases

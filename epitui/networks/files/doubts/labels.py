@@ -1,7 +1,7 @@
 """Doubts that each label is a person, and that each row is a link."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -35,17 +35,50 @@ _LEAST_NODES_OF_A_GRID = 3
 def doubts(links: Links, options: Options) -> Iterator[Doubt]:
     if len(links.pairs) == 0:
         return
-    if options.missing != NONE_MISSING:
-        yield from _codes_for_nobody(links, options)
-    if links.has_free_columns and not options.weight and not options.time:
-        yield from _pairs_that_never_met(links, options)
-
-
-def _codes_for_nobody(links: Links, options: Options) -> Iterator[Doubt]:
     # The first count is that of NOBODY, which is −1.
     as_source, as_target = (
         np.bincount(column + 1, minlength=len(links.labels) + 1)[1:] for column in links.pairs.T
     )
+    if options.missing != NONE_MISSING:
+        yield from _codes_for_nobody(links, options, as_source, as_target)
+    if not isinstance(links.labels, np.ndarray):
+        yield from _several_in_a_cell(links.labels)
+        if links.has_free_columns and options.header == "auto":
+            yield from _rows_apart(links, as_source + as_target)
+    if links.has_free_columns and not options.weight and not options.time:
+        yield from _pairs_that_never_met(links, options)
+
+
+def _several_in_a_cell(labels: Sequence[str]) -> Iterator[Doubt]:
+    some = labels[:_MOST_SUSPECTS]
+    known = set(some)
+    for label in some:
+        parts = re.split(r"\s*[,;]\s*", label)
+        if len(parts) > 1 and 2 * len(known.intersection(parts)) >= len(parts):
+            yield Doubt(f"{quoted(label)} is one node; if it names several, give each its own row")
+            return
+
+
+def _rows_apart(links: Links, rows: Array) -> Iterator[Doubt]:
+    """Yield a doubt if only the first or the last row has nodes that stand in no other row."""
+    if len(links.pairs) < _MANY_ROWS / 2:
+        return
+    is_a_loop = links.pairs[:, 0] == links.pairs[:, 1]
+    is_apart = (np.append(rows, 0)[links.pairs].sum(axis=1) == 2 + 2 * is_a_loop) & (
+        links.pairs.min(axis=1) >= 0
+    )
+    if is_apart[1:-1].any():
+        return
+    for row, what in ((0, "a header"), (len(is_apart) - 1, "a remark")):
+        texts = [str(links.labels[node]) for node in links.pairs[row]]
+        if is_apart[row] and not any(text[-1].isdigit() for text in texts):
+            place = links.table.place(row)
+            yield Doubt(f"{place}, {quoted(' '.join(texts))}, is read as a link, but may be {what}")
+
+
+def _codes_for_nobody(
+    links: Links, options: Options, as_source: Array, as_target: Array
+) -> Iterator[Doubt]:
     rows = as_source + as_target
     if links.ends.lists_cases:
         is_one_sided = as_target == 0

@@ -1,5 +1,6 @@
 """Doubts about the unit of time, and about times that do not belong with the rest."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -35,6 +36,8 @@ _UNIT_OF_A_WORD = {
 _SHORT_SPAN = 2 * SECONDS_IN["hour"]
 #: Days and weeks come in steps of at most 7. Sensors that record for a short time have longer ones.
 _SMALL_STEP = 7
+#: Seconds since 1970 passed this in 1973.
+_TIMESTAMP = 1e8
 _CENTURY = 100 * 365 * DAY
 #: A gap that is this share of the span sets a few strays apart, if they are this share at most.
 _MOST_OF_THE_SPAN, _FEW = 0.95, 0.02
@@ -45,6 +48,8 @@ def doubts(links: Links, options: Options, timing: Timing, is_link: Mask) -> Ite
     if options.time_unit == "auto":
         yield from _unit_of_times(links, timing, begins)
         yield from _unit_of_lengths(links, options, timing)
+    if timing.lacks_days:
+        yield from _days_left_out(links, timing)
     yield from _strays(links, timing, begins, is_link)
     if options.weight and not counts_rows(links, options.weight) and links.has_free_columns:
         yield from _repeats(links, timing, is_link)
@@ -58,8 +63,9 @@ def _named_unit(name: str) -> str | None:
 def _unit_of_times(links: Links, timing: Timing, seconds: Array) -> Iterator[Doubt]:
     if timing.is_dated or timing.unit != "second":
         return
-    title = links.table.title(timing.column)
-    named = _named_unit(links.table.name(timing.column))
+    table = links.table
+    title = table.title(timing.column)
+    named = _named_unit(table.name(timing.column))
     span = np.ptp(seconds)
     spans = f"read as seconds, the times in column {title} span {days(span / DAY)}"
     if seconds.max() > 10 * _CENTURY or (named and SECONDS_IN[named] < 1):
@@ -69,9 +75,11 @@ def _unit_of_times(links: Links, timing: Timing, seconds: Array) -> Iterator[Dou
         return
     elif named and span < _SHORT_SPAN:
         yield Doubt(spans, "", "time_unit", [named, "second"], is_a_question=True)
-    elif named and named != "day":  # a column called date often holds seconds since 1970
+    elif named and seconds.min() < _TIMESTAMP:  # a column called date may hold seconds since 1970
         yield Doubt(spans, f"if they count {named}s", "time_unit", [named])
-    elif span < _SHORT_SPAN and (named or _has_small_steps(seconds)):
+    elif any(len(text) > 3 and re.match(r"0\d", text) for text in table.sampled(timing.column)):
+        yield Doubt(f"{spans}; write dates as 2024-03-01, and times of day as 09:00")
+    elif span < _SHORT_SPAN and _has_small_steps(seconds):
         yield Doubt(spans, "if they count days, as a spreadsheet's dates do", "time_unit", ["day"])
 
 
@@ -93,6 +101,16 @@ def _unit_of_lengths(links: Links, options: Options, timing: Timing) -> Iterator
             yield Doubt(f"{finding}, as the times are, though its name says {named}s")
     elif timing.unit != "second" and not named:
         yield Doubt(f"the times are in {timing.unit}s, and the lengths are read in them too")
+
+
+def _days_left_out(links: Links, timing: Timing) -> Iterator[Doubt]:
+    table = links.table
+    for column, name in enumerate(table.names):
+        is_varied = column != timing.column and len(set(table.sampled(column))) > 1
+        if is_varied and _named_unit(name) == "day":
+            yield Doubt(
+                f"all contacts are put on one day, since column {quoted(name)} has no dates"
+            )
 
 
 def _strays(links: Links, timing: Timing, seconds: Array, is_link: Mask) -> Iterator[Doubt]:

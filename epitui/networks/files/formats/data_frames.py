@@ -4,10 +4,12 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.networks.files import labels, table_links
+from epitui.networks.files.formats.matrix_layout import folded
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
 from epitui.networks.files.roles import names, weigh
 from epitui.results import Array
+from epitui.tables.delimited.sheet import Sheet
 from epitui.tables.fields import as_field, is_count, is_number, tidy
 from epitui.tables.frames import Frame
 from epitui.tables.numbers import numbers_in
@@ -47,6 +49,8 @@ def _as_a_matrix(frame: Frame) -> Links | None:
     is_small = len(header) <= _USUAL_EDGE_COLUMNS
     is_plain = frame.is_pivoted or (have_the_same_labels and not (is_small and is_count(header[0])))
     if is_plain and margin is not None:
+        if _has_totals(margin, header, cells):
+            margin, header, cells = margin[:-1], header[:-1], cells[:-1, :-1]
         return _links(frame, margin, header, cells)
     if have_the_same_labels or (frame.index_width == 0 and len(header) > 2):
         is_square = cells.shape[0] == cells.shape[1]
@@ -55,6 +59,37 @@ def _as_a_matrix(frame: Frame) -> Links | None:
                 frame, margin if margin and have_the_same_labels else header, header, cells
             )
     return None
+
+
+def of_a_cross_table(sheet: Sheet) -> Frame | None:
+    """Return the frame of a saved cross table, in which some nodes lack a row or a column."""
+    first, *body = sheet.sample
+    header, margin = first.fields[1:], [row.at(0) for row in body]
+    if any(row.width != first.width for row in body) or any(map(is_number, header + margin)):
+        return None
+    shared = set(header) & set(margin)
+    are_distinct = len(set(header)) == len(header) and len(set(margin)) == len(margin)
+    if not are_distinct or len(shared) <= max(2, len(header) / 2):
+        return None
+    # These are the square matrix's to read or to refuse.
+    rows, columns = ([folded(label) for label in labels] for labels in (margin, header))
+    is_cut = rows == columns[: len(rows)] or columns == rows[: len(columns)]
+    is_a_triangle = rows[: len(columns) - 1] == columns[1:] or rows[:-1] == columns[1:]
+    is_in_order = [own for own in header if own in shared] == [
+        own for own in margin if own in shared
+    ]
+    is_misspelled = len(rows) == len(columns) == len(shared) + 1
+    if is_cut or is_a_triangle or is_misspelled or not is_in_order:
+        return None
+    body = list(sheet.below(first.line).rows())
+    cells = {name: [row.at(at) for row in body] for at, name in enumerate(header, 1)}
+    return Frame(cells, {None: [row.at(0) for row in body]}, pivot="")
+
+
+def _has_totals(margin: list[str], header: list[str], cells: Array) -> bool:
+    """Whether the last row and column are the margins that pandas and R can add."""
+    are_named = margin[-1] == header[-1] and len(header) > 2
+    return are_named and np.allclose(cells[:-1].sum(axis=0), cells[-1]) and cells[-1, -1] > 0
 
 
 def _hold_numbers(frame: Frame, first: int) -> bool:

@@ -79,7 +79,11 @@ _PLACE = re.compile(
     "|item|movie|project)(id|no|num|number)?"
 )
 #: Each person has one of these, within which they may be numbered.
-_HOMES = {"household", "hh", "hhid", "hid", "house", "family", "fam", "village", "class", "herd"}
+_HOMES = {
+    *("household", "hh", "hhid", "hid", "house", "family", "fam"),
+    *("village", "school", "class", "farm", "herd"),
+}
+_PARTICIPANTS = {"part", "participant", "respondent", "ego", "cnt"}
 _MEASUREMENTS = {
     *("age", "ages", "agegroup", "sex", "gender", "duration", "frequency", "minutes", "height"),
     *(
@@ -156,6 +160,12 @@ def is_a_measurement(name: str) -> bool:
     """Whether it is like cnt_age_exact or sex2."""
     words = set(words_in(name))
     return bool(words & _MEASUREMENTS) and not words & {"id", "name", "node"}
+
+
+def head_a_diary(header: Sequence[str]) -> bool:
+    """Whether they speak of participants and of measurements, as in POLYMOD's contact diaries."""
+    has_participants = any(_PARTICIPANTS.intersection(words_in(name)) for name in header)
+    return has_participants and any(map(is_a_measurement, header))
 
 
 def name_nodes(source: str, target: str) -> bool:

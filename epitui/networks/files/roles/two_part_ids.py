@@ -48,7 +48,8 @@ def _beside(chosen: Two, columns: list[Profile]) -> Iterator[Two]:
         if source + step in free and target + step in free:
             yield free[source + step], free[target + step]
     homes = [column for column in free.values() if names.is_a_home(column.name)]
-    if len(homes) == 1 and _numbers_anew(homes[0], chosen):
+    is_one_a_home = any(names.is_a_home(column.name) for column in chosen)
+    if len(homes) == 1 and not is_one_a_home and _numbers_anew(homes[0], chosen):
         yield homes[0], homes[0]
 
 
@@ -61,6 +62,8 @@ def _numbers_anew(homes: Profile, members: Two) -> bool:
 
 def _are_parts(households: Two, members: Two, chosen: Two) -> bool:
     is_named = all(names.is_a_home(household.name) for household in households)
+    if any(names.is_a_home(member.name) for member in members):
+        return False
     numbers = members[0].labels | members[1].labels
     if numbers <= {"0", "1"} or any(len(label) > _LONGEST_MEMBER for label in numbers):
         return False

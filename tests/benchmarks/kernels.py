@@ -1,0 +1,78 @@
+"""Times each special SIS and SIR kernel at its own job, against the more general one."""
+
+import numpy as np
+from engine import KINDS, _runs, _starts, best, network, shortcuts
+from peers import RATES
+
+from epitui.dynamics.epidemic.simulator import Setting, Simulator
+from epitui.dynamics.epidemic.state import Log
+from epitui.dynamics.outbreaks.runs import outbreaks
+from epitui.dynamics.sis import measurements
+from epitui.dynamics.sis.process import SIS
+from epitui.dynamics.sis.stationary import stationary
+from epitui.dynamics.start import Start
+from epitui.models.named import syntax_of
+from epitui.models.resolve import resolve
+from epitui.randomness import stream
+
+
+def _general(graph, text, rate, runs, first_cases, until=np.inf, *, shortcut):
+    """The seconds for these runs, without curves."""
+    model = resolve(syntax_of(text), {"transmission": rate})
+    simulator = Simulator(model, Setting(graph.arcs), shortcut=shortcut)
+    starts = _starts(first_cases, until)
+    return best(lambda: simulator.fill(Log.empty(runs, len(model.compartments)), starts), 5)[0]
+
+
+def _aging(graph, rate, runs):
+    start = Start.anywhere(graph.nodes)
+    return best(lambda: outbreaks(graph, "sir", rate, start, runs, stream(1)), 5)[0]
+
+
+def _sis(work, graph, rule, rate, steps=100):
+    start = Start.anywhere(graph.nodes, graph.nodes // 2)
+    return best(lambda: work(graph, SIS(rule, rate, 1, steps), start, stream(1)))[0]
+
+
+def _one_by_one(runs):
+    return lambda graph, sis, start, rng: measurements.on_frontier(graph, sis, start, runs, rng)
+
+
+def _sweep(rates):
+    return lambda graph, sis, start, rng: stationary(graph, sis, rates, start, rng)
+
+
+def _in_turn(graph, rule, rates):
+    return sum(_sis(_one_by_one(1), graph, rule, rate) for rate in rates)
+
+
+def _contests():
+    """Yield a job, and the seconds of its own kernel and of the more general one."""
+    large, small = network(), network(10_000)
+    aging = KINDS["aging"](nodes=4000).network(1)
+    by_paths = _general(large, "sir", 0.5, 2, 100, shortcut=True)
+    yield "SIR by shortest paths", by_paths, _general(large, "sir", 0.5, 2, 100, shortcut=False)
+    for what, graph, rate, runs in (
+        ("small outbreaks", aging, 0.03, 100_000),
+        ("near the threshold", aging, 0.08, 10_000),
+        ("large outbreaks", aging, 1.0, 200),
+        ("100,000 nodes", large, 0.5, 20),
+    ):
+        general = _general(graph, "sir", rate, runs, 1, shortcut=True)
+        yield f"Aging's SIR, {what}", _aging(graph, rate, runs), general
+    outbreak, curve, influence = shortcuts()
+    yield "SIR at 64 rates", curve, 32 * outbreak
+    yield "SIR from each of 100,000 nodes", influence, 50_000 * outbreak
+    general = _general(small, "sis", 0.15, 4, 5000, until=100, shortcut=False)
+    yield "Continuous SIS", _sis(_one_by_one(4), small, "continuous", 0.15), general
+    for rule in ("continuous", "any-neighbor"):
+        together = _sis(_sweep(RATES), small, rule, 0)
+        yield f"64 rates, {rule}", together, _in_turn(small, rule, RATES)
+    together = _sis(_runs(64), small, "any-neighbor", 0.3)
+    yield "64 runs, any-neighbor", together, _sis(_one_by_one(64), small, "any-neighbor", 0.3)
+
+
+def measure():
+    for job, own, general in _contests():
+        print(f"{job:38}{1e3 * own:9.1f} ms, {general / own:.3g}× as fast", flush=True)
+    return True
