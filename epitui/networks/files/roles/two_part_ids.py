@@ -87,7 +87,8 @@ def _are_parts(households: Two, members: Two, chosen: Two) -> bool:
     if loops > _USUAL_LOOPS * len(rows):
         return False
     # The chosen columns alone would have people meet themselves.
-    has_false_loops = members == chosen and loops == 0 and namesakes > _USUAL_LOOPS * len(rows)
+    are_many = namesakes > max(2, _USUAL_LOOPS * len(rows))
+    has_false_loops = members == chosen and bool(members[0].numbers) and loops == 0 and are_many
     are_at_home = at_home >= _NEARLY_ALL * len(rows)
     return is_named or has_false_loops or are_at_home or _are_headed_alike(households, members)
 
