@@ -10,6 +10,7 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import IntArray
 from epitui.compiling.jit import kernel
 
 Stream = NDArray[np.uint64]
@@ -90,7 +91,7 @@ def gap(rng: Stream, scale: float) -> int:
 
 
 @kernel
-def shuffle(rng: Stream, values: NDArray[np.int32], start: int, stop: int) -> None:
+def shuffle(rng: Stream, values: IntArray, start: int, stop: int) -> None:
     """Fill places start … stop − 1 with random picks from the rest (Fisher–Yates)."""
     for i in range(start, stop):
         j = i + below(rng, len(values) - i)

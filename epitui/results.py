@@ -8,7 +8,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from epitui.arrays import Array, BoolArray, IntArray
+
 Style = Literal[
     "line", "dashed", "points", "cloud", "bars", "band", "vertical", "horizontal", "arrows", "text"
 ]
@@ -174,7 +175,7 @@ class Film:
 
     x: Array
     y: Array
-    links: NDArray[np.int32]
+    links: IntArray
     times: Array
     states: NDArray[np.int8]
     names: tuple[str, ...]
@@ -208,7 +209,7 @@ class Film:
         if not (frames_fit and links_fit and groups_fit and self.names and nodes):
             raise ValueError("a film's frames and links do not fit its nodes")
 
-    def is_infected(self, states: NDArray[np.int8]) -> NDArray[np.bool_]:
+    def is_infected(self, states: NDArray[np.int8]) -> BoolArray:
         return np.isin(states, 1 if self.infected is None else self.infected)
 
     @property

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 import plotext
 
+from epitui.arrays import Array
 from epitui.charts.grid import BLANK, Cell, Grid
 from epitui.charts.look import Markers
 from epitui.charts.pens import SOLID, Dash
-from epitui.results import Array
 
 
 class _Kind(NamedTuple):

@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import Array
 from epitui.charts.canvas import Canvas
 from epitui.charts.grid import BLANK, Cell, cells
 from epitui.charts.look import Look
 from epitui.charts.scale import Scale
-from epitui.results import Array, Axis, HeatMap
+from epitui.results import Axis, HeatMap
 from epitui.text.colors import RED
 
 # Five stops along the viridis color map, which also reads in gray.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.charts import alignment, heat, labels, series, visible
 from epitui.charts.canvas import Canvas
 from epitui.charts.grid import BLANK, Cell, Grid, cells, shorten
@@ -12,7 +13,7 @@ from epitui.charts.lines import Line
 from epitui.charts.look import Look, to_ascii
 from epitui.charts.pens import pens
 from epitui.charts.scale import Scale, is_inside, transform
-from epitui.results import Array, Chart, Series
+from epitui.results import Chart, Series
 
 _SHORTEST_NAME = 4
 #: The x axis and its numbers.

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epitui.results import Array, Axis
+from epitui.arrays import Array
+from epitui.results import Axis
 from epitui.text.display import printable, superscript
 
 #: Differences and products of these still fit a float.

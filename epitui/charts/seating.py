@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from epitui.arrays import Array
 from epitui.charts.grid import Cell, cells, shorten
 from epitui.charts.scale import Scale
-from epitui.results import Array, Axis, Film
+from epitui.results import Axis, Film
 
 
 class _Size(NamedTuple):

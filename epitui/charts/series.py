@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.charts.canvas import Canvas
 from epitui.charts.grid import cells
 from epitui.charts.look import Look
 from epitui.charts.pens import FAINT, Pen
 from epitui.charts.scale import HUGE, Scale, is_inside, transform
 from epitui.charts.visible import edges, edges_by_column, is_joined
-from epitui.results import Array, Series
+from epitui.results import Series
 
 _ARROWS = "→↗↑↖←↙↓↘"
 _EIGHTHS = " ▁▂▃▄▅▆▇█"

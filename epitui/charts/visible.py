@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.charts.canvas import clipped
 from epitui.charts.scale import Scale, is_inside
-from epitui.results import Array, Series
+from epitui.results import Series
 
 #: From this many points on, symbols would fuse, or zigzag as each snaps to a cell.
 _MANY_POINTS = 6

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from epitui.networks.arcs import NO_GROUP, Arcs, Groups, Reals
-from epitui.networks.network import Network, Nodes
+from epitui.arrays import FloatArray, IntArray
+from epitui.networks.arcs import NO_GROUP, Arcs, Groups
+from epitui.networks.network import Network
 from epitui.running.progress import checkpoint
 
 #: A node without neighbors comes last, and not never.
@@ -19,10 +20,10 @@ _ROUND = 0.005
 class Strategy:
     """The highest priority goes first. Equals race, each at its own rate."""
 
-    priority: Reals | None = None
-    rates: Reals | None = None
+    priority: FloatArray | None = None
+    rates: FloatArray | None = None
 
-    def orders(self, nodes: int, count: int, draws: np.random.Generator) -> Nodes:
+    def orders(self, nodes: int, count: int, draws: np.random.Generator) -> IntArray:
         """A row for each of `count` runs."""
         clocks = draws.exponential(size=(count, nodes))
         if self.rates is not None:
@@ -46,7 +47,7 @@ def acquaintance(network: Network) -> Strategy:
     return Strategy(rates=np.maximum(named, _NEVER_NAMED))
 
 
-def group_order(groups: Groups, arcs: Arcs) -> Nodes:
+def group_order(groups: Groups, arcs: Arcs) -> IntArray:
     """From the one whose members have the most contact down."""
     belongs = groups.of_node != NO_GROUP
     totals = np.bincount(groups.of_node[belongs], arcs.strengths()[belongs], len(groups.names))
@@ -60,7 +61,7 @@ def by_group(groups: Groups, arcs: Arcs) -> Strategy:
     return Strategy(priority=priority_of_group[groups.of_node])
 
 
-def collective(arcs: Arcs, exposure: float, immune: Nodes, most: int) -> Strategy:
+def collective(arcs: Arcs, exposure: float, immune: IntArray, most: int) -> Strategy:
     """Collective influence, after Morone and Makse (2015), for arcs that transmit by chance.
 
     A node scores the chains of transmission that pass through it, two steps in and two steps out.
@@ -90,5 +91,5 @@ def collective(arcs: Arcs, exposure: float, immune: Nodes, most: int) -> Strateg
     return Strategy(priority=priority)
 
 
-def _within_two_steps(chances: "scipy.sparse.csr_array", is_free: Reals) -> Reals:
+def _within_two_steps(chances: "scipy.sparse.csr_array", is_free: FloatArray) -> FloatArray:
     return chances @ (is_free * (1 + chances @ is_free))

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from epitui.networks.network import Nodes
+from epitui.arrays import Int64Array, IntArray
 from epitui.randomness import Stream, shuffle
 
 _MOST_TIMES = 2000
@@ -16,19 +15,19 @@ _EARLY_TIMES = 400
 class Start(NamedTuple):
     """Each run infects `cases` random nodes of `pool`, which it reorders."""
 
-    pool: Nodes
+    pool: IntArray
     cases: int
 
     @classmethod
     def anywhere(cls, nodes: int, cases: int = 1) -> "Start":
         return cls(pool=np.arange(nodes, dtype=np.int32), cases=cases)
 
-    def draw(self, rng: Stream) -> Nodes:
+    def draw(self, rng: Stream) -> IntArray:
         shuffle(rng, self.pool, 0, self.cases)
         return self.pool[: self.cases]
 
 
-def recorded_times(steps: int) -> NDArray[np.int64]:
+def recorded_times(steps: int) -> Int64Array:
     """Every step, or for a long run a selection that suits linear and log axes alike."""
     if steps <= _MOST_TIMES:
         return np.arange(steps + 1)

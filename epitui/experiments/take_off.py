@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epitui.results import Array
+from epitui.arrays import Array
 from epitui.statistics.tally import Averages, Means, Tallies, Tally
 from epitui.text.display import counted, number
 

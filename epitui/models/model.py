@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from epitui.models.laws import Law
+from epitui.models.distributions import Law
 from epitui.models.syntax import RATE
 
 #: Everyone starts in the first compartment.

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from epitui.errors import unknown
 from epitui.models.case_definition import CaseDefinition
-from epitui.models.laws import LEAST_SPREAD, MOST_SPREAD, Law
+from epitui.models.distributions import LEAST_SPREAD, MOST_SPREAD, Law
 from epitui.models.model import Model, Rule
 from epitui.models.syntax import LAWS, RATE, Syntax, WrittenRule
 from epitui.models.tokens import ModelError

@@ -9,10 +9,9 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from epitui.arrays import Array, FloatArray, Int64Array, IntArray
 from epitui.compiling.jit import kernel, prefetch
 
-Numbers = NDArray[np.int32]
-Reals = NDArray[np.float64]
 NO_GROUP = -1
 #: The period of timed contacts is cut into as many windows as a word has bits.
 WINDOWS = 64
@@ -24,10 +23,10 @@ _AHEAD = 16
 class Arcs:
     """Node i can infect `targets[starts[i]:starts[i + 1]]`. A two-way link is two arcs."""
 
-    starts: Numbers
-    targets: Numbers
+    starts: IntArray
+    targets: IntArray
     #: None where each weighs 1.
-    weights: Reals | None = None
+    weights: FloatArray | None = None
     directed: bool = False
 
     @property
@@ -45,22 +44,22 @@ class Arcs:
         total = float(self.weights.sum())
         return total if self.directed else total / 2
 
-    def sources(self) -> Numbers:
+    def sources(self) -> IntArray:
         return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.starts))
 
-    def strengths(self) -> Reals:
+    def strengths(self) -> FloatArray:
         """Each node's outgoing weight."""
         if self.weights is None:
             return np.diff(self.starts).astype(float)
         return np.bincount(self.sources(), self.weights, self.nodes).astype(float)
 
     @cached_property
-    def by_target(self) -> tuple[Numbers, Numbers]:
+    def by_target(self) -> tuple[IntArray, IntArray]:
         """Where each node's incoming arcs start, in an order of the arcs; and that order."""
         return in_order(self.targets, self.nodes)
 
     @cached_property
-    def reverses(self) -> Numbers:
+    def reverses(self) -> IntArray:
         """For each arc, the one that leads back; −1 if there is none."""
         if len(self.targets) == 0:
             return self.targets
@@ -87,10 +86,10 @@ class Timeline:
     """
 
     span: float
-    link_of_arc: Numbers
-    firsts: Numbers
+    link_of_arc: IntArray
+    firsts: IntArray
     #: A row for each contact, with the four columns below.
-    table: Reals
+    table: FloatArray
     #: The days without contacts that follow the span, before the contacts repeat.
     gap: float = 0.0
 
@@ -111,24 +110,24 @@ class Timeline:
         return {}
 
     @property
-    def begins(self) -> Reals:
+    def begins(self) -> FloatArray:
         return self.table[:, 0]
 
     @property
-    def ends(self) -> Reals:
+    def ends(self) -> FloatArray:
         return self.table[:, 1]
 
     @property
-    def weights(self) -> Reals:
+    def weights(self) -> FloatArray:
         return self.table[:, 2]
 
     @property
-    def exposure(self) -> Reals:
+    def exposure(self) -> FloatArray:
         """The link's time in contact, times its weights, up to the end of this contact."""
         return self.table[:, 3]
 
     @cached_property
-    def arc_exposures(self) -> Reals:
+    def arc_exposures(self) -> FloatArray:
         """Each arc's, over the whole span."""
         has_contacts = np.diff(self.firsts) > 0
         return np.where(has_contacts, self.exposure[self.firsts[1:] - 1], 0)[self.link_of_arc]
@@ -148,11 +147,11 @@ class Timeline:
         np.bitwise_or.at(of_link, self.link_of_contact(), of_contact)
         return of_link[self.link_of_arc]
 
-    def link_of_contact(self) -> Numbers:
+    def link_of_contact(self) -> IntArray:
         links = len(self.firsts) - 1
         return np.repeat(np.arange(links, dtype=np.int32), np.diff(self.firsts))
 
-    def mean_weights(self) -> Reals:
+    def mean_weights(self) -> FloatArray:
         """Each arc's weight, averaged over the period."""
         return self.arc_exposures / self.period
 
@@ -167,18 +166,18 @@ class Groups:
     """Node i belongs to `names[of_node[i]]`, or to none."""
 
     names: tuple[str, ...]
-    of_node: Numbers
+    of_node: IntArray
 
-    def names_of(self, nodes: NDArray[Any]) -> list[str | None]:
+    def names_of(self, nodes: Array) -> list[str | None]:
         names = [*self.names, None]  # NO_GROUP finds the last
         return [names[group] for group in self.of_node[nodes].tolist()]
 
-    def sizes(self) -> NDArray[np.int64]:
+    def sizes(self) -> Int64Array:
         return np.bincount(self.of_node[self.of_node != NO_GROUP], minlength=len(self.names))
 
 
 @kernel
-def in_order(keys: Numbers, count: int) -> tuple[Numbers, Numbers]:
+def in_order(keys: IntArray, count: int) -> tuple[IntArray, IntArray]:
     """A stable counting sort of keys below `count`: where each key starts, and the order."""
     starts = np.zeros(count + 2, np.int32)
     for key in keys:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import BoolArray, FloatArray, IntArray
 from epitui.compiling.jit import kernel
 from epitui.errors import InputError
-from epitui.networks.arcs import Arcs, Numbers, Reals, Timeline, in_order
+from epitui.networks.arcs import Arcs, Timeline, in_order
 from epitui.networks.network import Network
 from epitui.running.progress import checkpoint, slices
 
@@ -21,8 +22,8 @@ _ROUNDING = 1e-9
 class Times(NamedTuple):
     """In any unit and from any origin."""
 
-    begins: Reals
-    ends: Reals
+    begins: FloatArray
+    ends: FloatArray
     units_in_a_day: float
 
 
@@ -30,12 +31,12 @@ class Times(NamedTuple):
 class Contacts:
     """Row i goes from `pairs[i, 0]` to `pairs[i, 1]`. Only a plain network's may be loops."""
 
-    pairs: Numbers
-    weights: Reals | None = None
+    pairs: IntArray
+    weights: FloatArray | None = None
     times: Times | None = None
     directed: bool = False
     #: The rows that go both ways even so.
-    two_way: NDArray[np.bool_] | None = None
+    two_way: BoolArray | None = None
 
     @property
     def is_plain(self) -> bool:
@@ -84,7 +85,7 @@ def connect(nodes: int, contacts: Contacts) -> Network:
     return replace(plain, own_arcs=arcs, timeline=timeline)
 
 
-def repeats_so_far(pairs: Numbers, times: Times) -> Reals:
+def repeats_so_far(pairs: IntArray, times: Times) -> FloatArray:
     """Number the rows that have the same source, target and start, from 1 for the longest.
 
     With these as weights, the largest weight that is open is the number of rows that are.
@@ -108,7 +109,7 @@ def _with_return_rows(contacts: Contacts) -> Contacts:
     return doubled
 
 
-def _links(nodes: int, pairs: Numbers, one_way: bool) -> tuple[Numbers, NDArray[np.intp]]:
+def _links(nodes: int, pairs: IntArray, one_way: bool) -> tuple[IntArray, NDArray[np.intp]]:
     """The distinct pairs, and each row's place among them."""
     checkpoint(doing=_SORTING)
     first, second = pairs.T
@@ -118,7 +119,7 @@ def _links(nodes: int, pairs: Numbers, one_way: bool) -> tuple[Numbers, NDArray[
     return np.column_stack(np.divmod(keys, nodes)).astype(np.int32), link_of_row
 
 
-def _arcs(nodes: int, link_pairs: Numbers, one_way: bool) -> tuple[Numbers, Numbers, Numbers]:
+def _arcs(nodes: int, link_pairs: IntArray, one_way: bool) -> tuple[IntArray, IntArray, IntArray]:
     """The start of each node's arcs, their targets, and their links."""
     checkpoint(doing=_SORTING)
     ends = link_pairs if one_way else np.concatenate([link_pairs, link_pairs[:, ::-1]])
@@ -128,7 +129,7 @@ def _arcs(nodes: int, link_pairs: Numbers, one_way: bool) -> tuple[Numbers, Numb
 
 def _added_weights(
     contacts: Contacts, link_of_row: NDArray[np.intp], links: int, one_way: bool
-) -> Reals | None:
+) -> FloatArray | None:
     """Rows add up, unless the second way only mirrors the first, as in a symmetric matrix."""
     if contacts.weights is None:
         return None
@@ -143,7 +144,7 @@ def _added_weights(
 
 def _weights_of_distinct_contacts(
     contacts: Contacts, link_of_row: NDArray[np.intp]
-) -> Reals | None:
+) -> FloatArray | None:
     """The same pair at the same time counts once, at its largest weight."""
     if contacts.weights is None or contacts.times is None:
         return None
@@ -153,7 +154,7 @@ def _weights_of_distinct_contacts(
     return np.bincount(link_of_row[firsts], largest).astype(float)
 
 
-def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: Numbers) -> Timeline:
+def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: IntArray) -> Timeline:
     """From contacts in order of link, and then of time."""
     times = contacts.times
     assert times is not None
@@ -188,10 +189,10 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: Nu
 class _Spells(NamedTuple):
     """Those of a link run from `firsts[link]` up to `firsts[link + 1]`."""
 
-    firsts: Numbers
-    begins: Reals
-    ends: Reals
-    weights: Reals
+    firsts: IntArray
+    begins: FloatArray
+    ends: FloatArray
+    weights: FloatArray
 
 
 @kernel
@@ -234,7 +235,7 @@ def _merge(given: _Spells, merged: _Spells, start: int, stop: int) -> None:
 
 
 @kernel
-def _exposure(spells: _Spells) -> Reals:
+def _exposure(spells: _Spells) -> FloatArray:
     exposure = np.empty(spells.firsts[-1])
     for link in range(len(spells.firsts) - 1):
         total = 0.0

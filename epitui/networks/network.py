@@ -8,15 +8,14 @@ from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
+from epitui.arrays import Array, Int64Array, IntArray
 from epitui.compiling.jit import kernel, prefetch
 from epitui.errors import InputError
 from epitui.networks.arcs import Arcs, Groups, Timeline
 from epitui.running.progress import slices
 from epitui.text.display import listed
 
-Nodes = NDArray[np.int32]
 MOST_NODES = 2_000_000_000
 MOST_LINKS = 1_000_000_000  # both ends of every link are indexed in 32 bits
 BUILDING = "building the network"
@@ -35,9 +34,9 @@ class Network:
     The papers' models use this plain graph alone; the Network screen uses `arcs` and `timeline`.
     """
 
-    starts: Nodes
-    neighbors: Nodes
-    labels: Sequence[str] | NDArray[Any] | None = None
+    starts: IntArray
+    neighbors: IntArray
+    labels: Sequence[str] | Array | None = None
     ids: Sequence[str] | None = None
     notes: tuple[str, ...] = ()
     #: Set if it has weights, directions or times.
@@ -46,7 +45,7 @@ class Network:
     groups: Groups | None = None
 
     @classmethod
-    def from_links(cls, nodes: int, ends: NDArray[Any], *, simple: bool = False) -> "Network":
+    def from_links(cls, nodes: int, ends: Array, *, simple: bool = False) -> "Network":
         """From pairs of node numbers, flat or in rows. Loops are dropped and repeats merged,
         unless the caller promises with `simple` that there are none."""
         if ends.size > 2 * MOST_LINKS:
@@ -99,17 +98,17 @@ class Network:
         return [f"This model uses the plain graph, without its {listed(unused)}.", *self.notes]
 
     @property
-    def degrees(self) -> Nodes:
+    def degrees(self) -> IntArray:
         return np.diff(self.starts)
 
     @cached_property
-    def degree_counts(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    def degree_counts(self) -> tuple[Int64Array, Int64Array]:
         """The degrees that occur, rising, and the number of nodes with each."""
         counts = np.bincount(self.degrees)
         present = np.flatnonzero(counts)
         return present, counts[present]
 
-    def hubs(self, count: int) -> Nodes:
+    def hubs(self, count: int) -> IntArray:
         """So many nodes, from the highest degree down."""
         present, counts = self.degree_counts
         are_enough = np.cumsum(counts[::-1])[::-1] >= min(count, self.nodes)
@@ -117,7 +116,7 @@ class Network:
         candidates = np.flatnonzero(degrees >= present[are_enough][-1]).astype(np.int32)
         return candidates[np.argsort(-degrees[candidates], kind="stable")[:count]]
 
-    def pairs(self, out: Nodes | None = None) -> Nodes:
+    def pairs(self, out: IntArray | None = None) -> IntArray:
         """Each link once, as a row (i, j) with i < j."""
         pairs = np.empty((self.links, 2), np.int32) if out is None else out
         count = 0
@@ -147,11 +146,11 @@ class Network:
     def label(self, node: int) -> str:
         return str(node if self.labels is None else self.labels[node])
 
-    def labels_of(self, nodes: NDArray[Any]) -> list[str | None]:
+    def labels_of(self, nodes: Array) -> list[str | None]:
         """None for −1, which is nobody."""
         return [None if node < 0 else self.label(node) for node in nodes.tolist()]
 
-    def find(self, labels: Sequence[str]) -> Nodes:
+    def find(self, labels: Sequence[str]) -> IntArray:
         """The nodes with these labels, each once."""
         found = []
         for label in dict.fromkeys(labels):
@@ -174,13 +173,13 @@ class Network:
 
 
 @kernel
-def _count(ends: Nodes, degrees: Nodes) -> None:
+def _count(ends: IntArray, degrees: IntArray) -> None:
     for node in ends:
         degrees[node] += 1
 
 
 @kernel
-def _fill(ends: Nodes, places: Nodes, neighbors: Nodes) -> None:
+def _fill(ends: IntArray, places: IntArray, neighbors: IntArray) -> None:
     """Enter each end's other end, which is the entry beside it, in the row of its node."""
     last = len(ends) - 1
     for end in range(len(ends)):
@@ -193,7 +192,7 @@ def _fill(ends: Nodes, places: Nodes, neighbors: Nodes) -> None:
 
 @kernel
 def _list_pairs(
-    starts: Nodes, neighbors: Nodes, start: int, stop: int, pairs: Nodes, count: int
+    starts: IntArray, neighbors: IntArray, start: int, stop: int, pairs: IntArray, count: int
 ) -> int:
     for node in range(start, stop):
         for link in range(starts[node], starts[node + 1]):
@@ -206,7 +205,7 @@ def _list_pairs(
 
 @kernel
 def _simplify(
-    old: Nodes, starts: Nodes, neighbors: Nodes, seen: Nodes, start: int, stop: int
+    old: IntArray, starts: IntArray, neighbors: IntArray, seen: IntArray, start: int, stop: int
 ) -> None:
     """Drop loops and repeats in place. `seen` holds the last row to name a node."""
     kept = starts[start]

@@ -8,8 +8,8 @@ from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
 
+from epitui.networks.cache import recall_or_build
 from epitui.networks.network import MOST_LINKS, MOST_NODES, Network
-from epitui.networks.recent import recall_or_build
 from epitui.parameters.definitions import Cost, Family, param
 from epitui.parameters.settings import build
 from epitui.parameters.values import Int

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import IntArray
 from epitui.compiling.jit import kernel
-from epitui.networks.network import Network, Nodes
+from epitui.networks.network import Network
 from epitui.randomness import Stream, bits, hashed
 from epitui.running.progress import slices
 
@@ -28,8 +29,8 @@ class Thinning:
 
 @kernel
 def _draw(
-    starts: Nodes,
-    neighbors: Nodes,
+    starts: IntArray,
+    neighbors: IntArray,
     key: np.uint64,
     draws: NDArray[np.float32],
     start: int,
@@ -44,8 +45,8 @@ def _draw(
 
 @kernel
 def _kept(
-    starts: Nodes, neighbors: Nodes, draws: NDArray[np.float32], chance: float
-) -> tuple[Nodes, Nodes]:
+    starts: IntArray, neighbors: IntArray, draws: NDArray[np.float32], chance: float
+) -> tuple[IntArray, IntArray]:
     kept = np.empty(len(neighbors) + 1, np.int32)
     kept_before = np.empty(len(neighbors) + 1, np.int32)
     count = 0

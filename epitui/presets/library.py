@@ -11,7 +11,7 @@ from epitui.errors import InputError, nearest_name
 from epitui.presets import files
 from epitui.presets.preset import Preset
 from epitui.studies import catalog
-from epitui.studies.models import MODELS
+from epitui.studies.screens import SCREENS
 from epitui.studies.study import Study
 from epitui.text.decoding import marked_encoding
 
@@ -108,9 +108,9 @@ def _existing(what: str) -> Path | None:
 
 def _not_found(what: str, presets: list[str]) -> InputError:
     experiments = [experiment.name for experiment in catalog.everything()]
-    model, dot, _ = what.partition(".")
+    screen, dot, _ = what.partition(".")
     has_folder = "/" in what or os.sep in what
-    has_ending = dot and model not in MODELS
+    has_ending = dot and screen not in SCREENS
     if has_folder or has_ending:
         nearest = nearest_name(what, experiments)
         hint = f"; did you mean '{nearest}'?" if nearest else ""

@@ -12,7 +12,7 @@ from epitui.version import __version__
 
 PACKAGE = Path(__file__).parents[1]
 _ABOVE_TASKS = ("cli", "tui", "api.py", "export", "charts", "presets")
-_ABOVE_KERNELS = (*_ABOVE_TASKS, "experiments", "studies")
+_ABOVE_KERNELS = (*_ABOVE_TASKS, "experiments", "scenario", "studies")
 
 
 def checksum(files: Iterable[Path]) -> str:

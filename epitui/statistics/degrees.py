@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
-from epitui.results import Array, Axis, Chart, Result, Series, measured
+from epitui.arrays import Array, Int64Array
+from epitui.results import Axis, Chart, Result, Series, measured
 from epitui.statistics.power_laws import PowerLaw, fit_tail
 
 DEGREE = Axis("degree k", log=True)
-Histogram = NDArray[np.int64]
+Histogram = Int64Array
 _BINS_IN_A_DECADE = 10
 #: Keeps a power of ten that comes out a hair too high from being rounded up.
 _ROUNDING = 1e-9
 
 
-def bins(largest: int) -> NDArray[np.int64]:
+def bins(largest: int) -> Int64Array:
     """The first degree of each bin, from 1: single degrees at first, then ten bins a decade."""
     step = 1 / _BINS_IN_A_DECADE
     # A little over one more step, so that the last bin is closed.
@@ -23,7 +23,7 @@ def bins(largest: int) -> NDArray[np.int64]:
     return np.unique(np.ceil(10**logarithms - _ROUNDING)).astype(int)
 
 
-def binned(by_degree: Array, edges: NDArray[np.int64]) -> Array:
+def binned(by_degree: Array, edges: Int64Array) -> Array:
     """The sums, bin by bin, of values given for degree 0, 1, 2, …."""
     places = np.minimum(edges, len(by_degree))
     return np.diff(np.append(0, np.cumsum(by_degree))[places])

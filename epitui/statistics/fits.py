@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from epitui.results import Array
+from epitui.arrays import Array
 
 #: An onset has three parameters, and takes one more point to be tested.
 LEAST_ONSET_POINTS = 4

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from epitui.arrays import Array
 from epitui.randomness import generator, stream
-from epitui.results import Array
 from epitui.running.progress import checkpoint
 
 _LEAST_NODES = 50

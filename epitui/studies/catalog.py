@@ -1,4 +1,4 @@
-"""The register of experiments. Defining one in a model's package is all it takes to be listed."""
+"""The register of experiments. Defining one in a screen's package is all it takes to be listed."""
 
 import importlib
 import inspect
@@ -15,7 +15,7 @@ from epitui.errors import unknown
 from epitui.parameters.definitions import Parameters
 from epitui.results import Result, Series
 from epitui.running.runner import Runner
-from epitui.studies.models import MODELS
+from epitui.studies.screens import SCREENS
 from epitui.text.display import unwrap
 
 Compute = Callable[[Any, Runner], Iterator[Result]]
@@ -41,7 +41,7 @@ class Experiment:
     opening: dict[str, Any]
 
     @property
-    def model(self) -> str:
+    def screen(self) -> str:
         return self.name.partition(".")[0]
 
     def results(self, parameters: Parameters, runner: Runner) -> Iterator[Result]:
@@ -119,29 +119,29 @@ def experiment(
 
 
 @cache
-def _load(model: str) -> None:
-    """Importing a model's modules registers its experiments."""
-    package = importlib.import_module(f"epitui.experiments.{model}")
-    for module in pkgutil.iter_modules(package.__path__):
-        importlib.import_module(f"{package.__name__}.{module.name}")
+def _load(screen: str) -> None:
+    """Importing a screen's modules registers its experiments."""
+    package = importlib.import_module(f"epitui.experiments.{screen}")
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        importlib.import_module(module.name)
 
 
-def of_model(model: str) -> list[Experiment]:
-    _load(model)
-    # A copy, since another thread may be loading another model.
+def of_screen(screen: str) -> list[Experiment]:
+    _load(screen)
+    # A copy, since another thread may be loading another screen.
     registered = list(REGISTER.values())
-    own = [found for found in registered if found.model == model]
+    own = [found for found in registered if found.screen == screen]
     return sorted(own, key=lambda found: found.order)
 
 
 def everything() -> list[Experiment]:
-    return [found for model in MODELS for found in of_model(model)]
+    return [found for screen in SCREENS for found in of_screen(screen)]
 
 
 def lookup(name: str) -> Experiment | None:
-    model, _, _ = name.partition(".")
-    if model in MODELS:
-        _load(model)
+    screen, _, _ = name.partition(".")
+    if screen in SCREENS:
+        _load(screen)
     return REGISTER.get(name)
 
 
@@ -151,6 +151,6 @@ def get(name: str) -> Experiment:
     raise unknown("experiment", name, [known.name for known in everything()])
 
 
-def model_help(model: str) -> str:
+def screen_help(screen: str) -> str:
     """The model's rule, equations and source, as Markdown."""
-    return inspect.getdoc(importlib.import_module(f"epitui.experiments.{model}")) or ""
+    return inspect.getdoc(importlib.import_module(f"epitui.experiments.{screen}")) or ""

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.errors import InputError, unknown
 from epitui.parameters import settings
 from epitui.parameters.definitions import About
 from epitui.parameters.settings import Settings
-from epitui.results import Array, Axis, Chart, HeatMap, Result, Series
+from epitui.results import Axis, Chart, HeatMap, Result, Series
 from epitui.running.executor import ClusterError
 from epitui.running.progress import Pace, stages
 from epitui.running.runner import Runner

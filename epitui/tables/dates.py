@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.errors import InputError
-from epitui.results import Array
 from epitui.running.progress import slices
 
 SECONDS_IN: dict[str, float] = {

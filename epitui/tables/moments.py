@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epitui.results import Array
+from epitui.arrays import Array, BoolArray
 from epitui.tables import dates
 from epitui.tables.fields import MISSING_WORDS, words_in
 from epitui.tables.numbers import parsed
-from epitui.tables.table import Mask, Table
+from epitui.tables.table import Table
 
 DAY = dates.SECONDS_IN["day"]
 #: A column of times of day with such a word is not the time of the date before it.
@@ -52,7 +52,7 @@ def holds_dates(table: Table, column: int) -> bool:
     return are_spelled_out or _holds_only(dates.is_compact, table, column)
 
 
-def is_unset(table: Table, column: int) -> Mask:
+def is_unset(table: Table, column: int) -> BoolArray:
     """Return the rows whose cell is empty, or says by a word such as NA that it has no time yet."""
 
     def say_so(texts: list[str]) -> Array:

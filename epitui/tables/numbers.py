@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.errors import InputError
-from epitui.results import Array
 from epitui.tables.fields import is_number, quoted
 from epitui.tables.table import Table
 

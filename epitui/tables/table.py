@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import Array, BoolArray, IntArray
 from epitui.errors import InputError, unknown
-from epitui.results import Array
 from epitui.running.progress import checkpoint
 from epitui.tables.fields import as_field, is_count, quoted, tidy
 
-Mask = NDArray[np.bool_]
 #: The code of a cell beyond the end of its row, which is not the same as an empty one.
 ABSENT = -1
 #: A sample starts with this many rows from the top of its table.
@@ -27,12 +26,12 @@ class Cells:
     Texts come in order of appearance. One may stand twice, if it was spelled in two ways.
     """
 
-    codes: NDArray[np.int32]
+    codes: IntArray
     texts: list[str]
     #: Whether each text stood in quotes.
-    in_quotes: NDArray[np.bool_]
+    in_quotes: BoolArray
     #: Each row's line, and its number of fields up to the last filled one.
-    lines: NDArray[np.int32]
+    lines: IntArray
     widths: NDArray[np.uint16]
 
     def texts_in(self, row: int) -> list[str]:
@@ -87,7 +86,7 @@ class Table:
         cells = self.cells((column,))
         return np.array([*cells.texts, ""], object)[cells.codes[:, 0]].tolist()
 
-    def refuse(self, column: int, is_wrong: Mask, why: str) -> None:
+    def refuse(self, column: int, is_wrong: BoolArray, why: str) -> None:
         """Raise an error that shows the first wrong cell of a column, if there is one."""
         if not is_wrong.any():
             return

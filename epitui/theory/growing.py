@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epitui.results import Array
+from epitui.arrays import Array
 from epitui.running.progress import checkpoint
 from epitui.theory.numerics import LARGEST_LOG, integrate
 

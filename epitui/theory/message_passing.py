@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from epitui.arrays import FloatArray, IntArray
 from epitui.compiling.jit import kernel
 from epitui.errors import InputError
 from epitui.models.model import Model
-from epitui.networks.arcs import Arcs, Numbers, Reals
+from epitui.networks.arcs import Arcs
 from epitui.running.progress import checkpoint
 from epitui.theory import transmissibility
 
@@ -28,23 +29,23 @@ _STEP, _MOST_STEPS = 4, 15
 class Seeds(NamedTuple):
     """By node: the chance to be a first case, and to be neither that nor immune."""
 
-    first: Reals
-    free: Reals
+    first: FloatArray
+    free: FloatArray
 
 
 class _Graph(NamedTuple):
-    starts: Numbers
-    reverses: Numbers
+    starts: IntArray
+    reverses: IntArray
     #: The arcs that reach a node are `incoming[incoming_starts[node]:incoming_starts[node + 1]]`.
-    incoming_starts: Numbers
-    incoming: Numbers
+    incoming_starts: IntArray
+    incoming: IntArray
 
     @classmethod
     def of(cls, arcs: Arcs) -> "_Graph":
         return cls(arcs.starts, arcs.reverses, *arcs.by_target)
 
 
-def _weights(arcs: Arcs) -> Reals:
+def _weights(arcs: Arcs) -> FloatArray:
     return np.ones(len(arcs.targets)) if arcs.weights is None else arcs.weights
 
 
@@ -66,7 +67,7 @@ def final_fraction(model: Model, arcs: Arcs, seeds: Seeds) -> float:
 
 @kernel
 def _pass_messages(
-    graph: _Graph, seeds: Seeds, first: Reals, later: Reals, escapes: Reals
+    graph: _Graph, seeds: Seeds, first: FloatArray, later: FloatArray, escapes: FloatArray
 ) -> float:
     """Renew each arc's chance to pass nothing, and return the expected cases."""
     cases = 0.0
@@ -85,7 +86,9 @@ def _pass_messages(
     return cases
 
 
-def threshold(model_at: Callable[[float], Model], near: float, arcs: Arcs, free: Reals) -> float:
+def threshold(
+    model_at: Callable[[float], Model], near: float, arcs: Arcs, free: FloatArray
+) -> float:
     """The value at which the non-backtracking matrix, weighted by each arc's chance to transmit,
     has radius 1. NaN if there is none. `free` is each node's chance not to be immune."""
     graph = _Graph.of(arcs)
@@ -110,7 +113,7 @@ def threshold(model_at: Callable[[float], Model], near: float, arcs: Arcs, free:
     return math.nan
 
 
-def _radius(graph: _Graph, chances: Reals, vector: Reals) -> float:
+def _radius(graph: _Graph, chances: FloatArray, vector: FloatArray) -> float:
     """By powers, from and into `vector`. Keeping a third of the old one damps any oscillation."""
     radius = math.inf
     following = np.empty(len(vector))
@@ -129,7 +132,9 @@ def _radius(graph: _Graph, chances: Reals, vector: Reals) -> float:
 
 
 @kernel
-def _step_forward(graph: _Graph, chances: Reals, vector: Reals, following: Reals) -> float:
+def _step_forward(
+    graph: _Graph, chances: FloatArray, vector: FloatArray, following: FloatArray
+) -> float:
     """Pass each arc's amount to all that continue it without turning back. Return the growth."""
     before = after = 0.0
     for node in range(len(graph.starts) - 1):

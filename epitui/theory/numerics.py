@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import scipy
 
+from epitui.arrays import Array
 from epitui.errors import InputError
-from epitui.results import Array
 from epitui.running.progress import checkpoint
 
 NODES_IN_A_PANEL = 8

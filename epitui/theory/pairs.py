@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.models.model import FIRST, Model
 from epitui.models.syntax import RATE
 from epitui.networks.network import Network
-from epitui.results import Array
 from epitui.theory.numerics import integrate
 
 _TINY = 1e-300

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from epitui.results import Array
+from epitui.arrays import Array
 from epitui.running.progress import checkpoint
 from epitui.theory.numerics import ALMOST_CERTAIN, LARGEST_LOG, solve_share
 from epitui.theory.society import Classes, Seeding, Society

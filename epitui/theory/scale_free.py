@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from epitui.results import Array
+from epitui.arrays import Array
 from epitui.theory.numerics import even_panels, solve_share
 
 #: Beyond xu = e³², the fraction xu/(1 + xu) is 1 to within rounding.

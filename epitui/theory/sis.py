@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from epitui.arrays import Array
 from epitui.networks.network import Network
-from epitui.results import Array
 from epitui.running.progress import checkpoint
 from epitui.theory.numerics import ALMOST_CERTAIN, integrate, solve_share
 

@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from epitui.results import Array
+from epitui.arrays import Array
 from epitui.theory.numerics import NODES_IN_A_PANEL, panels
 
 Seeding = Literal["everywhere", "hubs", "leaves"]

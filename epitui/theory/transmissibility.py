@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.models.model import Model, Rule
 from epitui.models.syntax import RATE
-from epitui.results import Array
 
 #: More distinct weights than this are interpolated.
 _MOST_WEIGHTS = 600

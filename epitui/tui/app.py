@@ -71,7 +71,7 @@ class Epitui(TypeAhead):
     def _load(self) -> None:
         try:
             import_module("epitui.tui.screen")
-            import_module("epitui.studies.catalog").of_model("sis")
+            import_module("epitui.studies.catalog").of_screen("sis")
         except Exception as error:  # a broken installation must not look like a slow one
             self.call_later(_raise, error)
         else:

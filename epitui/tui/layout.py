@@ -78,8 +78,8 @@ class Layout(Vertical):
 
     def show(self) -> None:
         experiment = self._session.tab.experiment
-        titles = {found.name: found.tab for found in catalog.of_model(experiment.model)}
-        self._screens.show(menus.screens(experiment.model, self.size.width), last=menus.HELP)
+        titles = {found.name: found.tab for found in catalog.of_screen(experiment.screen)}
+        self._screens.show(menus.screens(experiment.screen, self.size.width), last=menus.HELP)
         self._tabs.show(menus.tabs(titles, experiment.name))
         self.show_parameters()
         self.show_result()
@@ -121,7 +121,7 @@ class Layout(Vertical):
         self.status.show(remark.text, remark.tone, share_done, session.tab.judgments())
         mode = self.mode
         last = None if mode == "typing" else menus.QUIT
-        self._keys.show(menus.keys(mode, session.tab.experiment.model), last)
+        self._keys.show(menus.keys(mode, session.tab.experiment.screen), last)
 
     @property
     def mode(self) -> menus.Mode:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from epitui.studies.models import MODELS
+from epitui.studies.screens import SCREENS
 from epitui.tui.keys import EVERY
 from epitui.tui.widgets.menu import Item
 
@@ -32,7 +32,7 @@ _WITH_THE_CURSOR = [
 def screens(current: str, width: int) -> list[Item]:
     items = [
         Item(str(number), name, f"screen('{screen}')", chosen=screen == current)
-        for number, (screen, name) in enumerate(MODELS.items(), 1)
+        for number, (screen, name) in enumerate(SCREENS.items(), 1)
     ]
     return [Item("epitui", ""), *items] if width >= _LEAST_WIDTH_FOR_THE_NAME else items
 

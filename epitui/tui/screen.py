@@ -21,7 +21,7 @@ from epitui.presets.preset import Preset
 from epitui.results import Framing
 from epitui.running.where import Where
 from epitui.studies import catalog
-from epitui.studies.models import MODELS
+from epitui.studies.screens import SCREENS
 from epitui.studies.study import Study
 from epitui.text.display import printable
 from epitui.tui.dialogs import network_file
@@ -58,7 +58,7 @@ class Explorer(Screen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         *(Binding(action.keys, action.action) for action in EVERY if action.keys),
         *(Binding(key, action) for key, action in UNLISTED.items()),
-        *(Binding(str(number), f"screen('{name}')") for number, name in enumerate(MODELS, 1)),
+        *(Binding(str(number), f"screen('{name}')") for number, name in enumerate(SCREENS, 1)),
     ]
 
     @dataclass
@@ -72,7 +72,7 @@ class Explorer(Screen[None]):
         display: Display,
     ) -> None:
         super().__init__()
-        first = Tab.of(*start) if start else Tab.opening(catalog.of_model("sis")[0])
+        first = Tab.of(*start) if start else Tab.opening(catalog.of_screen("sis")[0])
         self.session = Session(first, where)
         self.parts = Layout(self.session)
         self._display = display
@@ -113,7 +113,7 @@ class Explorer(Screen[None]):
                 carry_out = partial(self.run_action, action.action)
                 yield SystemCommand(action.help, f"Key: {action.shown}", carry_out)
         for found in catalog.everything():
-            title = f"Go to {MODELS[found.model]}: {found.tab}"
+            title = f"Go to {SCREENS[found.screen]}: {found.tab}"
             yield SystemCommand(title, found.name, partial(self.action_experiment, found.name))
 
     # From the state to the widgets, and to the clock

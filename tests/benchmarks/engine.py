@@ -8,12 +8,12 @@ import numpy as np
 from peers import RATES, timed
 
 import epitui
-from epitui.dynamics.epidemic import percolation
-from epitui.dynamics.epidemic.disease import Disease
-from epitui.dynamics.epidemic.reach import reach
-from epitui.dynamics.epidemic.simulator import Setting, Simulator
-from epitui.dynamics.epidemic.state import Log, Starts
-from epitui.dynamics.outbreaks.runs import outbreaks
+from epitui.dynamics.aging.runs import outbreaks
+from epitui.dynamics.general import percolation
+from epitui.dynamics.general.model_arrays import Disease
+from epitui.dynamics.general.out_components import reach
+from epitui.dynamics.general.simulator import Setting, Simulator
+from epitui.dynamics.general.state import Log, Starts
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.stationary import stationary

@@ -4,9 +4,9 @@ import numpy as np
 from engine import KINDS, _runs, _starts, best, network, shortcuts
 from peers import RATES
 
-from epitui.dynamics.epidemic.simulator import Setting, Simulator
-from epitui.dynamics.epidemic.state import Log
-from epitui.dynamics.outbreaks.runs import outbreaks
+from epitui.dynamics.aging.runs import outbreaks
+from epitui.dynamics.general.simulator import Setting, Simulator
+from epitui.dynamics.general.state import Log
 from epitui.dynamics.sis import measurements
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.stationary import stationary

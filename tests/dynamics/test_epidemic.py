@@ -16,9 +16,9 @@ from twins.epidemic import master_equation, outbreak
 
 import epitui
 from epitui.compiling.jit import kernel
-from epitui.dynamics.epidemic.disease import Disease, waiting_time
-from epitui.dynamics.epidemic.simulator import Setting, Simulator
-from epitui.dynamics.epidemic.state import Log, Starts
+from epitui.dynamics.general.model_arrays import Disease, waiting_time
+from epitui.dynamics.general.simulator import Setting, Simulator
+from epitui.dynamics.general.state import Log, Starts
 from epitui.errors import InputError, Stopped
 from epitui.models.named import syntax_of
 from epitui.models.resolve import resolve

@@ -13,8 +13,8 @@ from graphs import convert
 from twins import outbreaks as twins
 
 import epitui
-from epitui.dynamics import shir
-from epitui.dynamics.outbreaks import runs as outbreaks
+from epitui.dynamics.aging import runs as outbreaks
+from epitui.dynamics.growing import shir
 from epitui.networks.kinds.email import Email
 from epitui.randomness import stream
 

@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epitui
-from epitui.dynamics.epidemic import percolation
-from epitui.dynamics.epidemic.percolation import Drawn
-from epitui.dynamics.epidemic.reach import reach
-from epitui.experiments.network import risk, threshold
+from epitui.dynamics.general import percolation
+from epitui.dynamics.general.out_components import reach
+from epitui.dynamics.general.percolation import Drawn
+from epitui.experiments.network.risk import experiment as risk
+from epitui.experiments.network.threshold import experiment as threshold
 
 CARRIERS = (
     "S -> E by I at b; S -> E by A at b/2; E -> A (0.3) or I after lognormal(2, 1);"

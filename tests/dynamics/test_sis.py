@@ -10,7 +10,8 @@ from exact import NETWORK, STATES, assert_mean, assert_same_means, distributions
 from graphs import convert
 from twins import sis as twins
 
-from epitui.dynamics.sis import coins, lanes, sparse_lanes
+from epitui.dynamics.sis import bernoulli as coins
+from epitui.dynamics.sis import lanes, sparse_lanes
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.stationary import Immunized, stationary

@@ -6,7 +6,7 @@ import pytest
 from graphs import convert
 
 import epitui
-from epitui.networks import structure
+from epitui.networks.analysis import structure
 from epitui.randomness import stream
 
 

@@ -45,9 +45,9 @@ async def test_every_tab_of_every_screen_draws_by_itself(monkeypatch):
     phase = catalog.get("aging.phase")
     monkeypatch.setitem(phase.opening, "sizes", [100, 400])
     async with opened(size=(80, 24)) as user:
-        for number, model in enumerate(catalog.MODELS, 1):
+        for number, model in enumerate(catalog.SCREENS, 1):
             await user.press(str(number))
-            for experiment in catalog.of_model(model):
+            for experiment in catalog.of_screen(model):
                 assert user.tab.study.experiment is experiment
                 assert user.tab.is_fresh
                 assert experiment.tab in user.screen.splitlines()[1]

@@ -14,14 +14,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import Array, Int64Array, IntArray
 from epitui.compiling.jit import kernel, prefetch
 from epitui.dynamics.sis.frontier import INFECTED, SPARE_ROOM, SUSCEPTIBLE, Frontier, list_of_nodes
 from epitui.dynamics.sis.process import SIS
-from epitui.networks.network import Network, Nodes
+from epitui.networks.network import Network
 from epitui.randomness import Stream, uniform
-from epitui.results import Array
 
-Integers = NDArray[np.int64]
 _MOST_ACTS = SPARE_ROOM
 #: A batch is so small that about one act in this many falls on an empty seat.
 _ACTS_FOR_EACH_EMPTY_ONE = 10
@@ -41,20 +40,20 @@ class Continuous(NamedTuple):
     #: By node.
     group_of: NDArray[np.uint8]
     #: The infected of group g are seated[first_seats[g]:][:sizes[g]].
-    seated: Nodes
-    first_seats: Integers
-    sizes: Integers
+    seated: IntArray
+    first_seats: Int64Array
+    sizes: Int64Array
     #: By group: the rate at which one seat acts, and the total rate of the groups before it.
     seat_rates: Array
     rates_before: Array
     #: By act of a batch: its group, its seat, which of that node's links it tries, and
     #: exp(−total rate × its time since the batch began).
-    act_groups: Integers
-    act_seats: Integers
-    act_links: Integers
+    act_groups: Int64Array
+    act_seats: Int64Array
+    act_links: Int64Array
     act_clocks: Array
     #: What each act will probably touch.
-    guesses: Integers
+    guesses: Int64Array
 
     @classmethod
     def on(cls, network: Network, sis: SIS) -> "Continuous":
@@ -181,10 +180,10 @@ def continuous_step(
 def _look_ahead(
     frontier: Frontier,
     group_of: NDArray[np.uint8],
-    seated: Nodes,
-    act_seats: Integers,
-    act_links: Integers,
-    guesses: Integers,
+    seated: IntArray,
+    act_seats: Int64Array,
+    act_links: Int64Array,
+    guesses: Int64Array,
     acts: int,
 ) -> None:
     """Fetch what a batch will probably touch: its nodes, then their links, then the far ends."""

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from epitui.arrays import Array, Int64Array, IntArray
 from epitui.compiling.jit import inlined, kernel, prefetch
-from epitui.dynamics.sis.coins import (
+from epitui.dynamics.sis.bernoulli import (
     ALL,
     BLOCK,
     LANES,
@@ -23,11 +23,10 @@ from epitui.dynamics.sis.coins import (
     block_of_flips,
     flip_shared,
 )
-from epitui.dynamics.sis.lanes import Counts, count_lanes
+from epitui.dynamics.sis.lanes import count_lanes
 from epitui.dynamics.sis.quasi_stationary import MOST_STATES, row_to_store
-from epitui.networks.network import Network, Nodes
+from epitui.networks.network import Network
 from epitui.randomness import Stream, below, bits, generator, hashed
-from epitui.results import Array
 from epitui.running.progress import slices
 
 #: Events are drawn at no lower a spreading rate than this, so that links have a share of them.
@@ -44,18 +43,18 @@ class ContinuousLanes(NamedTuple):
     #: By node, the lanes in which it has recovered; empty unless they are wanted.
     recovered: Words
     #: The two ends of each link, and then each node twice, for its recovery.
-    pairs: Nodes
+    pairs: IntArray
     links: int
     #: The rate of all events, and the share of it that is contacts.
     total_rate: float
     contact_share: float
     coins: SharedCoins
     #: Room for a block of events: their rows of `pairs`, and the lanes in which they transmit.
-    rows: NDArray[np.int64]
+    rows: Int64Array
     flips: Words
     #: With rows, each a copy of `states`, the lanes are quasi-stationary. `stored[0]` counts those.
     earlier: Words
-    stored: NDArray[np.int64]
+    stored: Int64Array
 
     @classmethod
     def healthy(
@@ -94,7 +93,7 @@ class ContinuousLanes(NamedTuple):
 
 def run_continuous_lanes(
     lanes: ContinuousLanes, steps: int, rng: Stream
-) -> Iterator[tuple[int, Counts]]:
+) -> Iterator[tuple[int, Int64Array]]:
     """As `run_lanes`, with a unit of time for a step."""
     draws = generator(rng)
     if len(lanes.earlier):
@@ -110,7 +109,7 @@ def run_continuous_lanes(
 
 @kernel
 def _advance(
-    lanes: ContinuousLanes, events: Counts, first_step: int, counts: Counts, rng: Stream
+    lanes: ContinuousLanes, events: Int64Array, first_step: int, counts: Int64Array, rng: Stream
 ) -> None:
     """Carry out so many events for each row of `counts`, until all lanes are dead."""
     for step in range(len(counts)):
@@ -169,7 +168,7 @@ def _carry_out(lanes: ContinuousLanes, size: int) -> None:
 
 
 @inlined
-def _remember_or_resume(lanes: ContinuousLanes, time: int, counts: Counts, rng: Stream) -> None:
+def _remember_or_resume(lanes: ContinuousLanes, time: int, counts: Int64Array, rng: Stream) -> None:
     """The quasi-stationary method, lane by lane."""
     states, earlier = lanes.states, lanes.earlier
     dead = NONE

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import Int64Array, IntArray
 from epitui.compiling.jit import inlined, prefetch
 from epitui.compiling.kernel_types import ZERO
 from epitui.dynamics.sis.exposed import Exposed, flip_coins, lay_out
 from epitui.dynamics.sis.frontier import INFECTED, REACHED, SUSCEPTIBLE, Frontier, list_of_nodes
 from epitui.dynamics.sis.process import SIS
-from epitui.networks.network import Network, Nodes
+from epitui.networks.network import Network
 from epitui.randomness import LONGEST_GAP, Stream, bits, gap, gap_scale, uniform
 
-Integers = NDArray[np.int64]
 #: This many nodes or links are handled at a time, so that they stay in the fastest cache.
 _BATCH = 256
 _BUCKETS = 4096
@@ -32,7 +32,7 @@ class AnyNeighbor(NamedTuple):
 
     exposed: Exposed
     recovery: float
-    reached: Nodes
+    reached: IntArray
 
     @classmethod
     def on(cls, network: Network, sis: SIS) -> "AnyNeighbor":
@@ -48,17 +48,17 @@ class PerLink(NamedTuple):
     geometric."""
 
     recovery: float
-    reached: Nodes
+    reached: IntArray
     gap_scale: float
     #: The gap for each bucket of uniform draws, which spares a logarithm.
     gaps: NDArray[np.int16]
     #: With a batch of nodes' links laid end to end: where each node's end, and what to add to a
     #: place among them to get the network's number of that link.
-    ends: Integers
-    shifts: Integers
+    ends: Int64Array
+    shifts: Int64Array
     #: A batch of transmitting links: their places, and then what lies at their far ends.
-    places: Integers
-    targets: Integers
+    places: Int64Array
+    targets: Int64Array
 
     @classmethod
     def on(cls, network: Network, sis: SIS) -> "PerLink":
@@ -102,7 +102,7 @@ def per_link_step(rule: PerLink, frontier: Frontier, count: int, rng: Stream) ->
 
 
 @inlined
-def _infect(frontier: Frontier, count: int, reached: Nodes, caught: int) -> int:
+def _infect(frontier: Frontier, count: int, reached: IntArray, caught: int) -> int:
     for i in range(caught):
         node = np.uint32(reached[i])
         frontier.infected[np.uint64(count + i)] = node

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import IntArray
 from epitui.compiling.jit import inlined, prefetch
 from epitui.compiling.pieces import PIECE, copy_piece
-from epitui.networks.network import Network, Nodes
+from epitui.networks.network import Network
 
 #: About this many neighbors are handled at a time, so that they stay in the fastest cache.
 _BATCH = 1024
@@ -24,11 +25,11 @@ class Exposed(NamedTuple):
     """Room for a batch."""
 
     #: The neighbors end to end, their coins, and the places among them of those that come up.
-    nodes: Nodes
+    nodes: IntArray
     coins: NDArray[np.uint32]
-    hits: Nodes
+    hits: IntArray
     #: For each infected node of the batch, the place at which its neighbors end.
-    ends: Nodes
+    ends: IntArray
     #: A coin comes up if it is below this.
     limit: int
 
@@ -47,7 +48,12 @@ class Exposed(NamedTuple):
 
 @inlined
 def lay_out(
-    exposed: Exposed, starts: Nodes, neighbors: Nodes, infected: Nodes, first: int, count: int
+    exposed: Exposed,
+    starts: IntArray,
+    neighbors: IntArray,
+    infected: IntArray,
+    first: int,
+    count: int,
 ) -> tuple[int, int]:
     """Lay out the neighbors of `infected` from `first` on. Return the next, and how many."""
     laid = 0
@@ -71,7 +77,7 @@ def lay_out(
 
 
 @inlined
-def flip_coins(exposed: Exposed, indices: Nodes, laid: int, key: np.uint64) -> int:
+def flip_coins(exposed: Exposed, indices: IntArray, laid: int, key: np.uint64) -> int:
     """Return how many come up. Places with the same index have the same coin."""
     coins, hits, limit = exposed.coins, exposed.hits, exposed.limit
     for place in range(laid):

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.networks.network import Network, Nodes
+from epitui.arrays import IntArray
+from epitui.networks.network import Network
 
 #: The bits of a node's flags. Within a discrete step, REACHED marks those exposed so far.
 SUSCEPTIBLE, INFECTED, REACHED, IMMUNE = 0, 1, 2, 4
@@ -16,10 +17,10 @@ SPARE_ROOM = 128
 class Frontier(NamedTuple):
     """A network and a run's state. Whoever calls a rule keeps the count of the `infected`."""
 
-    starts: Nodes
-    neighbors: Nodes
+    starts: IntArray
+    neighbors: IntArray
     flags: NDArray[np.uint8]
-    infected: Nodes
+    infected: IntArray
 
     @classmethod
     def healthy(cls, network: Network) -> "Frontier":
@@ -31,5 +32,5 @@ class Frontier(NamedTuple):
         )
 
 
-def list_of_nodes(network: Network) -> Nodes:
+def list_of_nodes(network: Network) -> IntArray:
     return np.zeros(network.nodes + SPARE_ROOM, np.int32)

@@ -7,18 +7,25 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from epitui.arrays import Array, Int64Array, IntArray
 from epitui.compiling.jit import kernel, prefetch
-from epitui.dynamics.sis.coins import ALL, BLOCK, LANES, NONE, Coins, Words, block_of_flips, flip
+from epitui.dynamics.sis.bernoulli import (
+    ALL,
+    BLOCK,
+    LANES,
+    NONE,
+    Coins,
+    Words,
+    block_of_flips,
+    flip,
+)
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
-from epitui.networks.network import Network, Nodes
+from epitui.networks.network import Network
 from epitui.randomness import Stream, bits, hashed
-from epitui.results import Array
 from epitui.running.progress import slices
 
-Counts = NDArray[np.int64]
 #: How many links ahead the far end is prefetched.
 _AHEAD = 48
 #: The words of this many nodes stay in the last cache. So links are taken in tiles, by their lower
@@ -38,7 +45,7 @@ class Lanes(NamedTuple):
     #: Whether the recovery is 1, so that it needs no coins.
     all_recover: bool
     #: Each link once, as a row of its lower and its higher end, and then rows to look ahead into.
-    links: Nodes
+    links: IntArray
     #: By node, side by side in one cache line: its state, and the lanes in which it is reached.
     words: Words
     #: If `has_immune`: by node, the lanes in which it can be infected.
@@ -79,7 +86,7 @@ def infect_each_lane(state: Words, start: Start, used: int, rng: Stream) -> None
 
 def run_lanes(
     lanes: Lanes, steps: int, infection: Coins, recovery: Coins, rng: Stream
-) -> Iterator[tuple[int, Counts]]:
+) -> Iterator[tuple[int, Int64Array]]:
     """Yield a step's number, and the infected by lane with a row for each step from that one on.
 
     It ends once all lanes are dead.
@@ -92,7 +99,7 @@ def run_lanes(
             return
 
 
-def _listed_links(network: Network) -> Nodes:
+def _listed_links(network: Network) -> IntArray:
     links = np.zeros((network.links + _AHEAD, 2), np.int32)
     is_tiled = network.nodes <= _MOST_TILES * _NODES_IN_A_TILE
     width = _NODES_IN_A_TILE if is_tiled else network.nodes
@@ -108,11 +115,11 @@ def _listed_links(network: Network) -> Nodes:
 
 @kernel
 def _list_links(
-    starts: Nodes,
-    neighbors: Nodes,
+    starts: IntArray,
+    neighbors: IntArray,
     higher_ends: tuple[int, int],
     lower_ends: tuple[int, int],
-    links: Nodes,
+    links: IntArray,
     count: int,
 ) -> int:
     """Those whose ends lie in these ranges."""
@@ -126,7 +133,9 @@ def _list_links(
 
 
 @kernel
-def _select(state: Words, pool: Nodes, first: int, stop: int, wanted: Array, rng: Stream) -> None:
+def _select(
+    state: Words, pool: IntArray, first: int, stop: int, wanted: Array, rng: Stream
+) -> None:
     """Take each node with the chance (still wanted)/(still to come): the count is exact."""
     for i in range(first, stop):
         key = bits(rng)
@@ -140,7 +149,7 @@ def _select(state: Words, pool: Nodes, first: int, stop: int, wanted: Array, rng
 
 @kernel
 def sweep(
-    lanes: Lanes, infection: Coins, recovery: Coins, counts: Counts, least: int, rng: Stream
+    lanes: Lanes, infection: Coins, recovery: Coins, counts: Int64Array, least: int, rng: Stream
 ) -> int:
     """Take a step for each row of `counts`, until no lane has `least` infected; return how many.
 
@@ -180,7 +189,7 @@ def _reach_along_links(lanes: Lanes, infection: Coins, rng: Stream) -> None:
 
 @kernel
 def _update_nodes(
-    lanes: Lanes, infection: Coins, recovery: Coins, counts: Counts, rng: Stream
+    lanes: Lanes, infection: Coins, recovery: Coins, counts: Int64Array, rng: Stream
 ) -> None:
     infection_flips, recovery_flips = lanes.infection_flips, lanes.recovery_flips
     vulnerable, new_states = lanes.vulnerable, lanes.new_states
@@ -206,7 +215,7 @@ def _update_nodes(
 
 
 @kernel
-def count_lanes(words: Words, counts: Counts) -> None:
+def count_lanes(words: Words, counts: Int64Array) -> None:
     """Add up each lane, eight at a time in the bytes of a word."""
     for start in range(0, len(words), _WORDS_IN_A_SUM):
         piece = words[start : start + _WORDS_IN_A_SUM]

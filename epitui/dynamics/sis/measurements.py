@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from epitui.dynamics.sis.coins import LANES, IndependentCoins
+from epitui.arrays import Array, IntArray
+from epitui.dynamics.sis.bernoulli import LANES, IndependentCoins
 from epitui.dynamics.sis.continuous import Continuous
 from epitui.dynamics.sis.discrete import AnyNeighbor, PerLink
 from epitui.dynamics.sis.frontier import IMMUNE, Frontier
@@ -13,9 +14,8 @@ from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.quasi_stationary import EarlierStates
 from epitui.dynamics.sis.runs import AnyRule, Record, advance
 from epitui.dynamics.start import Start, recorded_times
-from epitui.networks.network import Network, Nodes
+from epitui.networks.network import Network
 from epitui.randomness import Stream
-from epitui.results import Array
 from epitui.running.progress import checkpoint
 from epitui.statistics.tally import Tallies, Tally
 
@@ -66,7 +66,7 @@ def on_frontier(
     runs: int,
     rng: Stream,
     *,
-    immune: Nodes | None = None,
+    immune: IntArray | None = None,
     by_degree: bool = False,
     quasi_stationary: bool = False,
     drafts: bool = False,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from epitui.results import Array
+from epitui.arrays import Array
 
 Rule = Literal["any-neighbor", "per-link", "continuous"]
 

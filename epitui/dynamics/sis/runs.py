@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from epitui.arrays import Array, Int64Array
 from epitui.compiling.jit import bare_kernel, inlined
 from epitui.compiling.kernel_types import by_type, counters
 from epitui.dynamics.sis.continuous import Continuous, continuous_step
@@ -13,7 +13,6 @@ from epitui.dynamics.sis.frontier import INFECTED, SUSCEPTIBLE, Frontier
 from epitui.dynamics.sis.quasi_stationary import EarlierStates, remember_or_resume
 from epitui.dynamics.start import Start, recorded_times
 from epitui.randomness import Stream, shuffle
-from epitui.results import Array
 
 AnyRule = AnyNeighbor | PerLink | Continuous
 #: A step without any infected costs as much as updating this many.
@@ -27,7 +26,7 @@ _step = by_type(
 class Record(NamedTuple):
     """Sums over runs, with n the number infected. "Late" is the second half of the steps."""
 
-    times: NDArray[np.int64]
+    times: Int64Array
     #: At each of the times: the sums of n, of n², and of the runs with n > 0.
     infected: Array
     infected_squared: Array
@@ -37,7 +36,7 @@ class Record(NamedTuple):
     cursor: Any
     #: If `counts_nodes`: the late steps that each node spent infected.
     counts_nodes: bool
-    late_by_node: NDArray[np.int64]
+    late_by_node: Int64Array
 
     @classmethod
     def empty(cls, nodes: int, steps: int, *, counts_nodes: bool) -> "Record":

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epitui.arrays import Int64Array, IntArray
 from epitui.compiling.jit import inlined, kernel, prefetch
 from epitui.compiling.kernel_types import ZERO
-from epitui.dynamics.sis.coins import LANES, NONE, SharedCoins, Words, heads_for
+from epitui.dynamics.sis.bernoulli import LANES, NONE, SharedCoins, Words, heads_for
 from epitui.dynamics.sis.exposed import Exposed, flip_coins, lay_out
 from epitui.dynamics.sis.frontier import list_of_nodes
-from epitui.dynamics.sis.lanes import REACHED, STATE, Counts, Lanes, count_lanes, states, sweep
-from epitui.networks.network import Network, Nodes
+from epitui.dynamics.sis.lanes import REACHED, STATE, Lanes, count_lanes, states, sweep
+from epitui.networks.network import Network
 from epitui.randomness import Stream, bits, uniform
 from epitui.running.progress import slices
 
@@ -26,17 +27,17 @@ _AHEAD = 16
 
 
 class Listed(NamedTuple):
-    starts: Nodes
-    neighbors: Nodes
+    starts: IntArray
+    neighbors: IntArray
     exposed: Exposed
     #: 0, 1, 2, …: with these for indices, each link of a batch has a coin of its own.
-    places: Nodes
+    places: IntArray
     #: For each hit of a batch, the place of its source in the list.
-    sources: Nodes
+    sources: IntArray
     #: The nodes that are infected in any lane, their words, and those of the next step.
-    infected: Nodes
+    infected: IntArray
     words: Words
-    following: Nodes
+    following: IntArray
 
     @classmethod
     def on(cls, network: Network, infection: SharedCoins) -> "Listed":
@@ -61,7 +62,7 @@ class Listed(NamedTuple):
 
 def run_shared_lanes(
     network: Network, lanes: Lanes, steps: int, infection: SharedCoins, recovery: float, rng: Stream
-) -> Iterator[tuple[int, Counts]]:
+) -> Iterator[tuple[int, Int64Array]]:
     """As `run_lanes`, with each step taken in the cheaper way."""
     listed = Listed.on(network, infection)
     recovery_coins = SharedCoins.of(recovery)
@@ -93,7 +94,7 @@ def _advance(
     count: int,
     infection: SharedCoins,
     recovery: float,
-    counts: Counts,
+    counts: Int64Array,
     most: int,
     rng: Stream,
 ) -> tuple[int, int]:

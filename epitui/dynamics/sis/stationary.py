@@ -4,18 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from epitui.dynamics.sis.coins import ALL, LANES, SharedCoins, Words
+from epitui.arrays import Array, Int64Array, IntArray
+from epitui.dynamics.sis.bernoulli import ALL, LANES, SharedCoins, Words
 from epitui.dynamics.sis.continuous_lanes import ContinuousLanes, run_continuous_lanes
-from epitui.dynamics.sis.lanes import Counts, Lanes, states
+from epitui.dynamics.sis.lanes import Lanes, states
 from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.sparse_lanes import run_shared_lanes
 from epitui.dynamics.start import Start
-from epitui.networks.network import Network, Nodes
+from epitui.networks.network import Network
 from epitui.randomness import Stream
-from epitui.results import Array
 from epitui.running.progress import checkpoint, stages
 from epitui.statistics.tally import Tallies, Tally
 
@@ -34,10 +33,10 @@ _LEAST_COSTLY_RATE = 0.01
 class Immunized:
     """In run i, the first `counts[i]` nodes of `order` are immune."""
 
-    order: Nodes
-    counts: NDArray[np.int64]
+    order: IntArray
+    counts: Int64Array
 
-    def in_run(self, run: int) -> Nodes:
+    def in_run(self, run: int) -> IntArray:
         return self.order[: self.counts[run]]
 
 
@@ -129,7 +128,7 @@ def _add_in_order(total: Array, rows: Array) -> Array:
     return np.vstack([total, rows]).cumsum(axis=0)[-1]
 
 
-def _steps_in_lanes(runs: _Runs, some: range, rng: Stream) -> Iterator[tuple[int, Counts]]:
+def _steps_in_lanes(runs: _Runs, some: range, rng: Stream) -> Iterator[tuple[int, Int64Array]]:
     network, sis = runs.network, runs.sis
     vulnerable = _vulnerable(network, runs.immunized, some) if runs.immunized else None
     first_cases = runs.start.draw(rng)

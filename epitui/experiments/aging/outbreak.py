@@ -3,14 +3,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.dynamics.outbreaks.runs import TIMES, outbreaks
+from epitui.arrays import Array
+from epitui.dynamics.aging.runs import TIMES, outbreaks
 from epitui.experiments import take_off
 from epitui.experiments.aging.spread import RUNS_IN_A_TASK, SECONDS_FOR_A_NODE, Spread, thinned
 from epitui.networks.network import Network
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream
-from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark, measured
+from epitui.results import Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment

@@ -2,11 +2,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.experiments.aging.threshold import Threshold, threshold
 from epitui.networks.kinds.aging import Aging
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Floats, Int, to_text
-from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark, measured
+from epitui.results import Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.studies.catalog import experiment

@@ -6,7 +6,8 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.dynamics.outbreaks.runs import Process, outbreaks
+from epitui.arrays import Array
+from epitui.dynamics.aging.runs import Process, outbreaks
 from epitui.dynamics.start import Start
 from epitui.networks.kinds.aging import Aging
 from epitui.networks.network import Network
@@ -15,7 +16,6 @@ from epitui.networks.thinning import Thinning
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float, Int, Ints
 from epitui.randomness import Stream, stream
-from epitui.results import Array
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies, Tally

@@ -2,13 +2,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.experiments.aging.phase import Phase
-from epitui.networks import structure
+from epitui.networks.analysis import structure
 from epitui.networks.kinds.aging import Aging
 from epitui.parameters.definitions import Cost, Parameters, param
 from epitui.parameters.values import Floats, Int
 from epitui.randomness import stream
-from epitui.results import Array, Axis, Chart, Ink, Result, Series
+from epitui.results import Axis, Chart, Ink, Result, Series
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics import degrees

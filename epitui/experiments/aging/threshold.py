@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from epitui.arrays import Array
 from epitui.experiments.aging.spread import AtManySizes, final_fractions, slopes
 from epitui.parameters.definitions import Cost
-from epitui.results import Array, Axis, Chart, Result, Series, mark, measured
+from epitui.results import Axis, Chart, Result, Series, mark, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics import fits

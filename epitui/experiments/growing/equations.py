@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 from pydantic import field_validator
 
+from epitui.arrays import Array
 from epitui.parameters import sections
 from epitui.parameters.definitions import Parameters, param
 from epitui.parameters.values import Float, Int
-from epitui.results import Array
 from epitui.theory.growing import System, tree_degrees, tree_pairs
 
 #: R₀ divides by the immune rate twice, and could overflow below this.

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
+from epitui.arrays import Array
 from epitui.experiments.growing.equations import Equations
 from epitui.parameters.definitions import Cost
 from epitui.parameters.values import Float
-from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark
+from epitui.results import Axis, Chart, Ink, Result, Series, mark
 from epitui.running.progress import checkpoint
 from epitui.running.runner import Runner
 from epitui.statistics.degrees import DEGREE

@@ -3,12 +3,13 @@ from typing import Literal
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.experiments.growing import palette
 from epitui.experiments.growing.equations import Equations, by_degree
 from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float
-from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark
+from epitui.results import Axis, Chart, Ink, Result, Series, mark
 from epitui.running.runner import Runner
 from epitui.statistics.degrees import DEGREE
 from epitui.studies.catalog import experiment

@@ -4,13 +4,14 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from epitui.arrays import Array
 from epitui.experiments.growing import palette
 from epitui.experiments.growing.equations import by_degree
 from epitui.experiments.growing.mean_field import NUMBERS, MeanField, outcome
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
-from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark
+from epitui.results import Axis, Chart, Ink, Result, Series, mark
 from epitui.running.runner import Runner
 from epitui.studies.catalog import experiment
 from epitui.theory.growing import Equilibrium, System

@@ -4,7 +4,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.dynamics import shir
+from epitui.dynamics.growing import shir
 from epitui.dynamics.start import recorded_times
 from epitui.experiments.growing import palette
 from epitui.networks.kinds.email import RING, Email

@@ -4,10 +4,11 @@ from typing import Literal
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.networks.kinds.evolutionary import Evolutionary
 from epitui.parameters.definitions import Cost, Parameters, param
 from epitui.randomness import stream
-from epitui.results import Array, Axis, Chart, Result, Series
+from epitui.results import Axis, Chart, Result, Series
 from epitui.running.runner import Runner
 from epitui.statistics import degrees, fits
 from epitui.studies.catalog import experiment

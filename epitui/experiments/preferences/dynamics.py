@@ -3,11 +3,12 @@ from typing import get_args
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.experiments.preferences.society import PREVALENCE, Infection
 from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float
-from epitui.results import Array, Axis, Chart, Ink, Result, Series
+from epitui.results import Axis, Chart, Ink, Result, Series
 from epitui.running.runner import Runner
 from epitui.statistics.degrees import DEGREE
 from epitui.studies.catalog import experiment

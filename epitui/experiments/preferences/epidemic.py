@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.dynamics.sis.stationary import stationary
 from epitui.experiments.sis.process import PREVALENCE, RATE, AtManyRates
 from epitui.networks.kinds.evolutionary import Evolutionary
@@ -9,7 +10,7 @@ from epitui.networks.network import Network
 from epitui.networks.source import Source
 from epitui.parameters.values import Floats, Int
 from epitui.randomness import Stream
-from epitui.results import Array, Chart, Ink, Result, Series, band, measured
+from epitui.results import Chart, Ink, Result, Series, band, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies, Tally

@@ -5,7 +5,8 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.dynamics.population import Population, advance
+from epitui.arrays import Array
+from epitui.dynamics.preferences.population import Population, advance
 from epitui.dynamics.start import recorded_times
 from epitui.experiments.preferences.dynamics import Dynamics
 from epitui.experiments.preferences.society import PREVALENCE, PowerSociety, Rates
@@ -13,7 +14,7 @@ from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import generator, stream
-from epitui.results import Array, Axis, Chart, Result, Series, mark, measured
+from epitui.results import Axis, Chart, Result, Series, mark, measured
 from epitui.running.progress import slices
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Tallies, Tally

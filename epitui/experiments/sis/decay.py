@@ -3,6 +3,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.start import Start, recorded_times
 from epitui.experiments.sis.dying import ENOUGH, SURVIVAL, decays, dying_curve
@@ -13,7 +14,7 @@ from epitui.networks.source import Source
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int
 from epitui.randomness import Stream
-from epitui.results import Array, Axis, Chart, Ink, Result, Series, measured
+from epitui.results import Axis, Chart, Ink, Result, Series, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics import fits

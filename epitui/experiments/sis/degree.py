@@ -3,12 +3,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.dynamics.sis.measurements import on_frontier
 from epitui.experiments.sis.process import AtOneRate
 from epitui.networks.network import MOST_NODES, Network
 from epitui.parameters.values import Int
 from epitui.randomness import Stream
-from epitui.results import Array, Axis, Chart, Ink, Result, Series, measured
+from epitui.results import Axis, Chart, Ink, Result, Series, measured
 from epitui.running.runner import Runner
 from epitui.statistics import degrees, fits
 from epitui.statistics.tally import Averages, Means, Tallies, Tally

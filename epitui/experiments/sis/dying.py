@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from epitui.results import Array, Axis, Series
+from epitui.arrays import Array
+from epitui.results import Axis, Series
 from epitui.statistics import fits
 from epitui.statistics.tally import Averages
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epitui.dynamics.sis.coins import LANES
+from epitui.arrays import Array
+from epitui.dynamics.sis.bernoulli import LANES
 from epitui.dynamics.sis.process import Rule
 from epitui.dynamics.sis.stationary import uses_lanes
-from epitui.results import Array
 
 #: On the frontier: updating an infected node, and each link that a node has on average.
 _SECONDS_FOR_A_NODE = 2e-8

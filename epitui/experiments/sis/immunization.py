@@ -2,14 +2,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epitui.arrays import Array, IntArray
 from epitui.dynamics import immunity
 from epitui.dynamics.sis.stationary import Immunized, stationary
 from epitui.experiments.sis.process import PREVALENCE, AtOneRate
-from epitui.networks.network import Network, Nodes
+from epitui.networks.network import Network
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int
 from epitui.randomness import Stream, generator
-from epitui.results import Array, Axis, Chart, Result, Series
+from epitui.results import Axis, Chart, Result, Series
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies, Tally
@@ -38,7 +39,7 @@ class Immunization(AtOneRate):
         return len(STRATEGIES) * self.runs * self.forecast.at_rates(rates)
 
 
-def order(network: Network, strategy: str, rng: Stream) -> Nodes:
+def order(network: Network, strategy: str, rng: Stream) -> IntArray:
     """The nodes in the order in which a strategy immunizes them."""
     chosen = immunity.RANDOM
     if strategy == "hubs":

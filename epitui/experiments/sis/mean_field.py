@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.dynamics.sis.stationary import stationary
 from epitui.experiments.sis.process import PREVALENCE, RATE, AtManyRates, AtOneRate
 from epitui.networks.network import Network
@@ -9,7 +10,7 @@ from epitui.parameters import settings
 from epitui.parameters.definitions import Cost, Parameters, param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream
-from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark, measured
+from epitui.results import Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.runner import Runner
 from epitui.statistics import fits
 from epitui.statistics.tally import Tallies, Tally

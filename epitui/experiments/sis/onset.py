@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epitui.results import Array
+from epitui.arrays import Array
 from epitui.statistics import fits
 from epitui.statistics.tally import Means
 

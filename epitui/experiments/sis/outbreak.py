@@ -3,6 +3,7 @@ from typing import Literal
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.start import recorded_times
 from epitui.experiments.sis.dying import ENOUGH, SURVIVAL, decays, dying_curve
@@ -11,7 +12,7 @@ from epitui.networks.network import Network
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream
-from epitui.results import Array, Axis, Chart, Result, Series, measured
+from epitui.results import Axis, Chart, Result, Series, measured
 from epitui.running.runner import Runner
 from epitui.statistics import fits
 from epitui.statistics.tally import Averages, Means, Tallies

@@ -3,6 +3,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.dynamics.sis.stationary import stationary
 from epitui.experiments.sis.onset import Foot, among_survivors
 from epitui.experiments.sis.process import LOG_PREVALENCE, PREVALENCE, RATE, AtManyRates
@@ -11,7 +12,7 @@ from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Floats, Int, to_text
 from epitui.randomness import Stream
-from epitui.results import Array, Axis, Chart, Ink, Result, Series, mark, measured
+from epitui.results import Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.runner import Runner
 from epitui.statistics import fits
 from epitui.statistics.tally import Averages, Means, Tallies, Tally

@@ -3,14 +3,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from epitui.dynamics.sis.coins import LANES
+from epitui.arrays import Array
+from epitui.dynamics.sis.bernoulli import LANES
 from epitui.dynamics.sis.measurements import LEAST_RUNS_FOR_LANES, time_course
 from epitui.dynamics.start import recorded_times
 from epitui.experiments.sis.process import PREVALENCE, TIME, AtOneRate
 from epitui.networks.network import Network
 from epitui.parameters.values import Int
 from epitui.randomness import Stream
-from epitui.results import Array, Chart, Result, Series, measured
+from epitui.results import Chart, Result, Series, measured
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies
 from epitui.studies.catalog import experiment

@@ -5,11 +5,12 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from epitui.arrays import Array
 from epitui.dynamics.sis.process import SIS, Rule
 from epitui.experiments.sis.forecast import Forecast
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int, to_text
-from epitui.results import Array, Axis
+from epitui.results import Axis
 from epitui.studies.ensemble import Ensemble
 from epitui.studies.first_cases import FirstCases
 

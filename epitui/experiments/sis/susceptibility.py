@@ -5,11 +5,11 @@ import numpy as np
 from epitui.dynamics.sis.process import Rule
 from epitui.dynamics.sis.stationary import stationary
 from epitui.experiments.sis.process import RATE, AtManyRates
-from epitui.networks import structure
+from epitui.networks.analysis import structure
+from epitui.networks.analysis.spectrum import spectral_threshold
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 from epitui.networks.network import Network
 from epitui.networks.source import Source
-from epitui.networks.spectrum import spectral_threshold
 from epitui.parameters.values import Floats, Int
 from epitui.randomness import Stream
 from epitui.results import Axis, Chart, Result, Series, mark, measured

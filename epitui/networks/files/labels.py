@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import BoolArray, IntArray
 from epitui.errors import InputError
 from epitui.networks.files.links import JOINT, NOBODY, Ends, Labels, Links
 from epitui.networks.files.lookalikes import lookalikes
 from epitui.networks.files.options import NONE_MISSING, setting
-from epitui.networks.network import Nodes
 from epitui.results import WarningNote
 from epitui.running.progress import checkpoint
 from epitui.tables.fields import ERROR_VALUES, MISSING_WORDS, is_number, plain_whole, quoted
-from epitui.tables.table import ABSENT, Cells, Mask, Table
+from epitui.tables.table import ABSENT, Cells, Table
 from epitui.text.display import counted, listed
 from epitui.text.spreadsheets import restored
 
@@ -28,7 +28,7 @@ _BETWEEN_INFECTORS = re.compile(r"\s*[,;/|&+]\s*|\s+(?:and|or)\s+")
 
 class Found(NamedTuple):
     labels: Labels
-    pairs: Nodes
+    pairs: IntArray
     #: The spellings in the file, where they are not the labels.
     ids: list[str] | None
     notes: list[str]
@@ -42,7 +42,7 @@ class _Counts(NamedTuple):
 
 
 def nodes_of(
-    cells: Cells, is_data: Mask, missing: tuple[str, ...] | None, lists_cases: bool
+    cells: Cells, is_data: BoolArray, missing: tuple[str, ...] | None, lists_cases: bool
 ) -> Found:
     checkpoint(doing="numbering the nodes")
     codes = cells.codes if is_data.all() else np.where(is_data[:, None], cells.codes, ABSENT)
@@ -97,7 +97,7 @@ def joined(table: Table, ends: Ends, missing: tuple[str, ...] | None) -> Cells:
     return replace(cells, codes=codes, texts=texts, in_quotes=np.zeros(len(texts), bool))
 
 
-def _count(codes: Nodes, texts: int) -> NDArray[np.intp]:
+def _count(codes: IntArray, texts: int) -> NDArray[np.intp]:
     return np.bincount(codes + 1, minlength=texts + 1)[1:]  # an absent cell has the code −1
 
 
@@ -119,7 +119,7 @@ def _undressed(texts: list[str], counts: _Counts) -> list[str]:
 
 def _nobodies(
     texts: list[str],
-    in_quotes: Mask,
+    in_quotes: BoolArray,
     counts: _Counts,
     missing: tuple[str, ...] | None,
     lists_cases: bool,
@@ -142,14 +142,16 @@ def _nobodies(
     ]
 
 
-def _is_bare_among_quoted(code: int, texts: list[str], in_quotes: Mask, is_ordinary: Mask) -> bool:
+def _is_bare_among_quoted(
+    code: int, texts: list[str], in_quotes: BoolArray, is_ordinary: BoolArray
+) -> bool:
     """As R writes a missing value."""
     if in_quotes[code] or not in_quotes[is_ordinary].any():
         return False
     return all(is_number(texts[other]) for other in np.flatnonzero(is_ordinary & ~in_quotes))
 
 
-def _is_among_numbers(code: int, texts: list[str], counts: _Counts, is_ordinary: Mask) -> bool:
+def _is_among_numbers(code: int, texts: list[str], counts: _Counts, is_ordinary: BoolArray) -> bool:
     beside_it = np.zeros(len(texts), bool)
     for count in counts:
         if count[code] > 0:
@@ -167,7 +169,7 @@ def _stands_on_one_side(code: int, counts: _Counts, lists_cases: bool) -> bool:
     return min(as_source, as_target) == 0 and max(as_source, as_target) >= _AGAIN_AND_AGAIN
 
 
-def _numbered(texts: list[str], is_node: Mask) -> tuple[list[str], Nodes]:
+def _numbered(texts: list[str], is_node: BoolArray) -> tuple[list[str], IntArray]:
     """The labels, and each text's node. The code −1 of an absent cell finds a last NOBODY."""
     kept = texts if is_node.all() else [texts[code] for code in np.flatnonzero(is_node).tolist()]
     node_of_text = np.full(len(texts) + 1, NOBODY, np.int32)
@@ -179,7 +181,7 @@ def _numbered(texts: list[str], is_node: Mask) -> tuple[list[str], Nodes]:
     return list(places), node_of_text
 
 
-def _rows_with_nobody(texts: list[str], pairs: Nodes) -> list[str]:
+def _rows_with_nobody(texts: list[str], pairs: IntArray) -> list[str]:
     rows = int(((pairs[:, 0] == NOBODY) | (pairs[:, 1] == NOBODY)).sum())
     if rows == 0:
         return []
@@ -194,7 +196,7 @@ def _rows_with_nobody(texts: list[str], pairs: Nodes) -> list[str]:
     return [said]
 
 
-def _refuse_several_infectors(labels: list[str], pairs: Nodes) -> None:
+def _refuse_several_infectors(labels: list[str], pairs: IntArray) -> None:
     is_a_case = _count(pairs[:, 1], len(labels)) > 0
     no_cases = [labels[node] for node in np.flatnonzero(~is_a_case).tolist()]
     split = [label for label in no_cases if _BETWEEN_INFECTORS.search(label)]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.networks.network import Nodes
+from epitui.arrays import BoolArray, IntArray
 from epitui.tables.fields import is_count
 from epitui.tables.table import MemoryTable, Table
 
@@ -53,13 +53,13 @@ class Links:
     what: str
     labels: Labels
     #: For each row of the table, two places in `labels`.
-    pairs: Nodes
+    pairs: IntArray
     table: Table
     ends: Ends = _FIRST_TWO
     #: The columns that the format itself marks as "weight", "time" or "end".
     own: dict[str, int] = field(default_factory=dict)
     #: The rows that the format declares to have no direction. None if it does not say.
-    two_way: NDArray[np.bool_] | None = None
+    two_way: BoolArray | None = None
     #: The file's other names for the nodes.
     ids: Sequence[str] | None = None
     #: By name, a value for each node.

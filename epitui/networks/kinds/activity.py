@@ -1,13 +1,13 @@
 import numpy as np
 
+from epitui.arrays import Array, IntArray
 from epitui.errors import InputError
 from epitui.networks.contacts import Contacts, Times, connect
-from epitui.networks.network import BUILDING, Network, Nodes
+from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream, generator
-from epitui.results import Array
 from epitui.running.progress import checkpoint
 
 #: Sorting timed contacts costs this much more than a plain generator.
@@ -83,7 +83,7 @@ class Activity(Generated):
         times = Times(begins, begins + 1, units_in_a_day=self.steps_a_day)
         return connect(self.nodes, Contacts(np.concatenate(pairs).astype(np.int32), times=times))
 
-    def _partners(self, active: Array, draws: np.random.Generator) -> Nodes:
+    def _partners(self, active: Array, draws: np.random.Generator) -> IntArray:
         """For each, m different others (Floyd's sampling)."""
         others = self.nodes - 1
         chosen = np.empty((len(active), self.m), np.int32)

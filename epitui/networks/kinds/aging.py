@@ -1,4 +1,4 @@
-from epitui.networks.aging_growth import Growth, grow
+from epitui.networks.kinds.aging_growth import Growth, grow
 from epitui.networks.kinds.barabasi_albert import Attached, BarabasiAlbert
 from epitui.networks.network import BUILDING, Network
 from epitui.parameters.definitions import Cost, param

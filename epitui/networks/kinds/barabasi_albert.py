@@ -3,8 +3,9 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from epitui.arrays import IntArray
 from epitui.compiling.jit import kernel, prefetch
-from epitui.networks.network import BUILDING, Network, Nodes
+from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Int
@@ -32,7 +33,7 @@ class Attached(Generated):
     def extent(self) -> tuple[float, float]:
         return self.nodes, self.nodes * min(self.m, self.nodes)
 
-    def founding_ends(self) -> tuple[Nodes, int]:
+    def founding_ends(self) -> tuple[IntArray, int]:
         """Room for the ends of all links with the founders' filled in, and how many those are."""
         first = np.column_stack(np.triu_indices(self.founders, 1)).ravel()
         ends = np.empty(len(first) + 2 * self.m * (self.nodes - self.founders), np.int32)
@@ -55,7 +56,7 @@ class BarabasiAlbert(Attached):
 
 
 @kernel
-def _attach(ends: Nodes, filled: int, start: int, stop: int, m: int, rng: Stream) -> int:
+def _attach(ends: IntArray, filled: int, start: int, stop: int, m: int, rng: Stream) -> int:
     """A node stands in `ends` once for each of its links, so a random entry is a draw by degree."""
     for node in range(start, stop):
         old = filled

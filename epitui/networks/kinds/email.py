@@ -4,8 +4,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import Int64Array, IntArray
 from epitui.compiling.jit import kernel
-from epitui.networks.network import BUILDING, Network, Nodes
+from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float, Int
@@ -62,7 +63,7 @@ class Email(Generated):
         plain = super().cost()
         return Cost(_MORE_TIME * plain.seconds, _MORE_MEMORY * plain.memory)
 
-    def arcs(self, rng: Stream) -> tuple[Nodes, NDArray[np.int64]]:
+    def arcs(self, rng: Stream) -> tuple[IntArray, Int64Array]:
         """Rows of (origin, terminal) in order of time, and how many there are at each size."""
         arcs = np.empty((self.nodes * math.ceil(self.links), 2), np.int32)
         arcs[:RING] = np.column_stack([range(RING), np.roll(range(RING), -1)])
@@ -103,8 +104,8 @@ def _is_new(known: NDArray[np.uint64], origin: int, terminal: int) -> bool:
 @kernel
 def _grow(
     rule: _Rule,
-    arcs: Nodes,
-    counts: NDArray[np.int64],
+    arcs: IntArray,
+    counts: Int64Array,
     known: NDArray[np.uint64],
     start: int,
     stop: int,

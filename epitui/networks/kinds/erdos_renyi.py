@@ -3,8 +3,9 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from epitui.arrays import IntArray
 from epitui.compiling.jit import kernel
-from epitui.networks.network import BUILDING, Network, Nodes
+from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float
@@ -48,7 +49,7 @@ class ErdosRenyi(Generated):
 
 
 @kernel
-def _link(ends: Nodes, links: int, start: int, stop: int, scale: float, rng: Stream) -> int:
+def _link(ends: IntArray, links: int, start: int, stop: int, scale: float, rng: Stream) -> int:
     """Skip straight from one linked pair to the next."""
     for node in range(start, stop):
         other = gap(rng, scale)

@@ -3,13 +3,13 @@ import math
 import numpy as np
 import scipy
 
+from epitui.arrays import Array, IntArray
 from epitui.compiling.jit import kernel
-from epitui.networks.network import BUILDING, Network, Nodes
+from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float
 from epitui.randomness import Stream, shuffle, uniform
-from epitui.results import Array
 from epitui.running.machine import require_memory
 from epitui.running.progress import slices
 
@@ -92,7 +92,7 @@ class Evolutionary(Generated):
         mean = 1 + gained / is_the_last if is_the_last > 0 else self.nodes
         return self.nodes, self.nodes * min(mean, self.nodes)
 
-    def stubs(self, rng: Stream) -> Nodes:
+    def stubs(self, rng: Stream) -> IntArray:
         """The numbers of outgoing and of incoming stubs, in two rows."""
         counts = np.empty((2, self.nodes), np.int32)
         for row, kept in zip(counts, self.kept, strict=True):
@@ -100,7 +100,7 @@ class Evolutionary(Generated):
                 _draw(row[start:stop], self.nodes - 1, kept, self.exponent - 1, self.skew, rng)
         return counts
 
-    def arcs(self, stubs: Nodes, rng: Stream) -> Nodes:
+    def arcs(self, stubs: IntArray, rng: Stream) -> IntArray:
         """Rows of (origin, terminal), with loops and repeats still among them."""
         require_memory(_BYTES_FOR_A_STUB * float(stubs.sum()))
         sides = [np.repeat(np.arange(self.nodes, dtype=np.int32), counts) for counts in stubs]
@@ -114,7 +114,7 @@ class Evolutionary(Generated):
 
 
 @kernel
-def _draw(counts: Nodes, most: int, kept: float, tail: float, skew: float, rng: Stream) -> None:
+def _draw(counts: IntArray, most: int, kept: float, tail: float, skew: float, rng: Stream) -> None:
     """`chance` is that of a draw staying under the current threshold."""
     for node in range(len(counts)):
         count = 1

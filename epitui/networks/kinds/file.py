@@ -7,8 +7,8 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from epitui.errors import InputError
+from epitui.networks.kinds.recorded import Recorded
 from epitui.networks.network import Network
-from epitui.networks.recorded import Recorded
 from epitui.networks.source import Source
 from epitui.parameters import sections
 from epitui.parameters.definitions import param

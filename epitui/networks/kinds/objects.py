@@ -5,8 +5,8 @@ from typing import Any
 
 from epitui.errors import InputError
 from epitui.networks.files.options import Options
+from epitui.networks.kinds.recorded import Recorded
 from epitui.networks.network import Network
-from epitui.networks.recorded import Recorded
 from epitui.parameters.definitions import param
 
 #: The value of `network.groups` for groups that were given as an object.

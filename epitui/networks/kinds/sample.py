@@ -1,8 +1,8 @@
 from dataclasses import replace
 from typing import Literal
 
+from epitui.networks.kinds.recorded import Described
 from epitui.networks.network import Network
-from epitui.networks.recorded import Described
 from epitui.networks.source import Source
 from epitui.parameters.definitions import param
 from epitui.randomness import Stream

@@ -3,8 +3,9 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from epitui.arrays import IntArray
 from epitui.compiling.jit import kernel
-from epitui.networks.network import BUILDING, Network, Nodes
+from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
@@ -52,7 +53,7 @@ class WattsStrogatz(Generated):
 
 
 @kernel
-def _ring(ends: Nodes, start: int, stop: int) -> None:
+def _ring(ends: IntArray, start: int, stop: int) -> None:
     for node in range(start, stop):
         for link in range(ends.shape[1]):
             ends[node, link, 0] = node
@@ -60,7 +61,7 @@ def _ring(ends: Nodes, start: int, stop: int) -> None:
 
 
 @kernel
-def _rewire(ends: Nodes, start: int, stop: int, chance: float, rng: Stream) -> None:
+def _rewire(ends: IntArray, start: int, stop: int, chance: float, rng: Stream) -> None:
     """A link may land where it was, so there is a legal place even in a complete graph."""
     nodes, k, _ = ends.shape
     for node in range(start, stop):

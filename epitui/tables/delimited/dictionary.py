@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitui.arrays import Array, Int64Array, IntArray
 from epitui.compiling.jit import kernel, prefetch
 from epitui.compiling.kernel_types import counters
 from epitui.randomness import scramble
 from epitui.tables.table import ABSENT
 
 Bytes = NDArray[np.uint8]
-Spans = NDArray[np.int64]
+Spans = Int64Array
 #: A field of up to this many bytes is its own key. A longer one is hashed, and then compared.
 _SHORT = 7
 _LONG_MARK = np.uint64(1 << 63)
@@ -25,10 +26,10 @@ _AHEAD = 16
 class _Store(NamedTuple):
     #: A hash table with a power of two in slots. The key of a free slot is 0.
     keys: NDArray[np.uint64]
-    codes: NDArray[np.int32]
+    codes: IntArray
     #: The fields end to end, each followed by a zero, and where each starts.
     pool: Bytes
-    offsets: NDArray[np.int64]
+    offsets: Int64Array
 
 
 class Dictionary:
@@ -41,7 +42,7 @@ class Dictionary:
         )
         self._used = counters(fields=np.int64, bytes=np.int64)
 
-    def look_up(self, data: Bytes, spans: Spans, codes: NDArray[np.int32]) -> bool:
+    def look_up(self, data: Bytes, spans: Spans, codes: IntArray) -> bool:
         """Give the field at each span its code. False if two long fields share a hash."""
         present = spans[:, 0] >= 0
         most_bytes = int((spans[:, 1] - spans[:, 0] + 1).sum(where=present))
@@ -61,7 +62,7 @@ class Dictionary:
         self._store = _Store(keys, codes, _with_room(pool, size), _with_room(offsets, fields))
 
 
-def _with_room(values: NDArray[Any], size: int) -> NDArray[Any]:
+def _with_room(values: Array, size: int) -> Array:
     if size <= len(values):
         return values
     larger = np.empty(2 * size, values.dtype)
@@ -71,8 +72,8 @@ def _with_room(values: NDArray[Any], size: int) -> NDArray[Any]:
 
 @kernel
 def _rehashed(
-    old_keys: NDArray[np.uint64], old_codes: NDArray[np.int32], slots: int
-) -> tuple[NDArray[np.uint64], NDArray[np.int32]]:
+    old_keys: NDArray[np.uint64], old_codes: IntArray, slots: int
+) -> tuple[NDArray[np.uint64], IntArray]:
     keys = np.zeros(slots, np.uint64)
     codes = np.empty(slots, np.int32)
     for old in range(len(old_keys)):
@@ -110,7 +111,7 @@ def _keys(data: Bytes, spans: Spans) -> NDArray[np.uint64]:
 
 
 @kernel
-def _look_up(store: _Store, used: Any, data: Bytes, spans: Spans, codes: NDArray[np.int32]) -> None:
+def _look_up(store: _Store, used: Any, data: Bytes, spans: Spans, codes: IntArray) -> None:
     keys = _keys(data, spans)
     slots = len(store.keys)
     for field in range(len(spans)):
@@ -139,7 +140,7 @@ def _look_up(store: _Store, used: Any, data: Bytes, spans: Spans, codes: NDArray
 
 
 @kernel
-def _all_match(store: _Store, data: Bytes, spans: Spans, codes: NDArray[np.int32]) -> bool:
+def _all_match(store: _Store, data: Bytes, spans: Spans, codes: IntArray) -> bool:
     """In a pass of its own, since only then can the known fields be fetched ahead."""
     last = len(spans) - 1
     for field in range(len(spans)):

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from epitui.arrays import BoolArray, FloatArray, Int64Array, IntArray
 from epitui.compiling.jit import kernel
 from epitui.compiling.kernel_types import counters
 from epitui.running.progress import checkpoint
@@ -27,16 +27,16 @@ _EXACT_DIGITS = 15
 
 class _Rules(NamedTuple):
     separator: int
-    columns: NDArray[np.int64]
+    columns: Int64Array
     #: A row for each start of a comment, ended by zeros.
     comments: Bytes
 
 
 class _Rows(NamedTuple):
     #: Where each wanted field starts and stops; −1 for one that its row lacks.
-    spans: NDArray[np.int64]
-    lines: NDArray[np.int32]
-    widths: NDArray[np.int32]
+    spans: Int64Array
+    lines: IntArray
+    widths: IntArray
 
 
 def compiled_cells(sheet: Sheet, columns: tuple[int, ...]) -> Cells | None:
@@ -59,7 +59,7 @@ def compiled_cells(sheet: Sheet, columns: tuple[int, ...]) -> Cells | None:
     return Cells(codes[:done], texts, in_quotes, lines[:done], widths[:done])
 
 
-def compiled_numbers(sheet: Sheet, column: int) -> NDArray[np.float64] | None:
+def compiled_numbers(sheet: Sheet, column: int) -> FloatArray | None:
     """None unless every row has a plain decimal there, such as -12.5."""
     data = np.frombuffer(sheet.data, np.uint8)
     values = np.empty(sheet.line_count)
@@ -98,7 +98,7 @@ def _padded(comments: tuple[str, ...]) -> Bytes:
     return np.frombuffer(joined, np.uint8).reshape(-1, width)
 
 
-def _tidied(joined: str) -> tuple[list[str], NDArray[np.bool_]]:
+def _tidied(joined: str) -> tuple[list[str], BoolArray]:
     checkpoint(doing="tidying the labels")
     if '"' not in joined:
         return tidy_all(joined), np.zeros(joined.count("\0"), bool)
@@ -114,7 +114,7 @@ def _tidied(joined: str) -> tuple[list[str], NDArray[np.bool_]]:
 
 
 @kernel
-def _parse(data: Bytes, spans: NDArray[np.int64], values: NDArray[np.float64]) -> bool:
+def _parse(data: Bytes, spans: Int64Array, values: FloatArray) -> bool:
     """A whole number that a float holds, over a power of ten, is rounded just as Python would."""
     for row in range(len(spans)):
         start, stop = spans[row, 0], spans[row, 1]

@@ -1,6 +1,6 @@
 """A table whose cells stay in the text of its file until a column is asked for."""
 
-from epitui.results import Array
+from epitui.arrays import Array
 from epitui.tables.delimited.cells import plain_cells
 from epitui.tables.delimited.sheet import Sheet
 from epitui.tables.delimited.splitter import compiled_cells, compiled_numbers

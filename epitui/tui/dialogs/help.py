@@ -6,7 +6,7 @@ from rich.console import RenderableType
 
 from epitui.charts.look import is_utf8
 from epitui.studies import catalog
-from epitui.studies.models import MODELS
+from epitui.studies.screens import SCREENS
 from epitui.tui.dialogs.parts.reader import Reader, heading, pairs
 from epitui.tui.keys import ACTIONS
 
@@ -15,12 +15,12 @@ _SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴-⁹ⁿᵏ]+")
 
 
 def help_page(experiment: catalog.Experiment) -> Reader:
-    content = _prose(catalog.model_help(experiment.model))
+    content = _prose(catalog.screen_help(experiment.screen))
     content += ["", heading(f"This tab: {experiment.name}"), experiment.about]
     for group, actions in ACTIONS.items():
         keys = pairs([(action.shown, action.help) for action in actions], _WIDTH_OF_KEYS)
         content += ["", heading(f"Keys: {group.lower()}"), keys]
-    return Reader(f"Help: {MODELS[experiment.model]}, and the keys at the end", content)
+    return Reader(f"Help: {SCREENS[experiment.screen]}, and the keys at the end", content)
 
 
 def _prose(source: str) -> list[RenderableType]:

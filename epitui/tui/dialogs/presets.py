@@ -15,7 +15,7 @@ async def choose_preset(app: App[Any], present: Preset) -> Preset | None:
     """It opens on the present one, or its screen's first. An unreadable one raises its error."""
     presets, faults = await asyncio.to_thread(library.listing)
     own = [preset for preset in presets if preset.name == present.name]
-    own += [preset for preset in presets if preset.name.startswith(present.study.experiment.model)]
+    own += [preset for preset in presets if preset.name.startswith(present.study.experiment.screen)]
     choices = [_choice(preset) for preset in presets]
     choices += [Choice(fault, "(unreadable)", str(fault), str(fault)) for fault in faults]
     chosen = await app.push_screen_wait(Picker("Presets", choices, first=own[0] if own else None))

@@ -21,7 +21,7 @@ def read(screen: str) -> Preset | None:
 def write(preset: Preset) -> None:
     with suppress(InputError):
         content = files.preset_text(preset, folder=None).encode()
-        write_atomically(_path(preset.study.experiment.model), content, make_folder=True)
+        write_atomically(_path(preset.study.experiment.screen), content, make_folder=True)
 
 
 def _path(screen: str) -> Path:

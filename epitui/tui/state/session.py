@@ -87,7 +87,7 @@ class Session:
             place = (names.index(self.tab.preset.name) + step) % len(names)
         else:
             place = next(
-                at for at, name in enumerate(names) if name.startswith(self.tab.experiment.model)
+                at for at, name in enumerate(names) if name.startswith(self.tab.experiment.screen)
             )
         try:
             self.open(Tab.of(library.find(names[place])))

@@ -46,7 +46,7 @@ class Tabs:
 
     def open(self, tab: Tab) -> Preset | None:
         """On the first visit to a screen, return its last settings if they are other ones."""
-        screen = tab.experiment.model
+        screen = tab.experiment.screen
         self.current = tab
         self._of_experiment[tab.experiment.name] = tab
         self._of_screen[screen] = tab
@@ -57,7 +57,7 @@ class Tabs:
         return last if last and last.study != tab.study else None
 
     def of_screen(self, screen: str) -> Tab:
-        return self._of_screen.get(screen) or Tab.opening(catalog.of_model(screen)[0])
+        return self._of_screen.get(screen) or Tab.opening(catalog.of_screen(screen)[0])
 
     def of_experiment(self, name: str) -> Tab:
         """Within a screen, a network file follows the user to each tab that is still untouched.
@@ -68,7 +68,7 @@ class Tabs:
         if tab.experiment.parameters.follows:
             self._let_follow(tab)
         file = file_settings(self.current.study)
-        same_screen = tab.experiment.model == self.current.experiment.model
+        same_screen = tab.experiment.screen == self.current.experiment.screen
         if file and same_screen and tab.is_untouched and tab.takes_files:
             tab.study = tab.study.changed(file)
         return tab
@@ -106,12 +106,12 @@ class Tabs:
             tab.study = tab.study.changed(changes)
 
     def neighbor(self, step: int) -> Tab:
-        experiments = catalog.of_model(self.current.experiment.model)
+        experiments = catalog.of_screen(self.current.experiment.screen)
         place = experiments.index(self.current.experiment)
         return self.of_experiment(experiments[(place + step) % len(experiments)].name)
 
     def from_last_start(self) -> Tab | None:
-        last = self._last_start.get(self.current.experiment.model)
+        last = self._last_start.get(self.current.experiment.screen)
         if last is None:
             return None
         if last.claims:  # without its name, which is only that of the file that kept it
@@ -121,6 +121,6 @@ class Tabs:
     def keep_for_next_start(self) -> None:
         """Merely opening a screen does not overwrite what it had."""
         tab = self.current
-        first = catalog.of_model(tab.experiment.model)[0]
+        first = catalog.of_screen(tab.experiment.screen)[0]
         if tab.history or tab.study != Tab.opening(first).study:
             last_settings.write(tab.preset.showing(tab.study))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epitui.arrays import Array, BoolArray
 from epitui.errors import InputError
 from epitui.networks.arcs import Timeline
 from epitui.networks.contacts import Times
@@ -11,12 +12,12 @@ from epitui.networks.files.contacts.values import own_or_chosen
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.roles.names import Meaning
-from epitui.results import Array, WarningNote
+from epitui.results import WarningNote
 from epitui.tables import dates, moments
 from epitui.tables.dates import SECONDS_IN
 from epitui.tables.moments import DAY, Moments
 from epitui.tables.numbers import numbers_in
-from epitui.tables.table import Mask, Table
+from epitui.tables.table import Table
 from epitui.text.display import counted, days, number
 
 #: The seconds from 1970 to 1990 and to 2100. Only one unit puts a time between the two.
@@ -44,7 +45,7 @@ class Timing:
     warnings: list[str]
 
 
-def read(links: Links, options: Options, needed: Mask) -> Timing | None:
+def read(links: Links, options: Options, needed: BoolArray) -> Timing | None:
     if not options.time:
         return None
     try:
@@ -53,7 +54,7 @@ def read(links: Links, options: Options, needed: Mask) -> Timing | None:
         raise Unsettled(str(doubt), "date_order", ["day-first", "month-first"]) from None
 
 
-def notes(timing: Timing, timeline: Timeline, is_link: Mask) -> list[str]:
+def notes(timing: Timing, timeline: Timeline, is_link: BoolArray) -> list[str]:
     source = "dates" if timing.is_dated else f"{timing.unit}s (network.time_unit)"
     found = [
         f"The contacts span {days(timeline.span)}, and the model's time counts days. Times are"
@@ -70,7 +71,7 @@ def notes(timing: Timing, timeline: Timeline, is_link: Mask) -> list[str]:
 class _Reader:
     """Dates are counted in seconds. Numbers stay in their own unit, which keeps them exact."""
 
-    def __init__(self, links: Links, options: Options, needed: Mask) -> None:
+    def __init__(self, links: Links, options: Options, needed: BoolArray) -> None:
         self._links = links
         self._table = table = links.table
         self._options = options
@@ -191,7 +192,7 @@ def _end_column(links: Links, options: Options, time_column: int) -> int | None:
     return None
 
 
-def _durations(table: Table, column: int, unit: float, needed: Mask) -> Array:
+def _durations(table: Table, column: int, unit: float, needed: BoolArray) -> Array:
     """Return them in the user's unit."""
     if moments.holds_dates(table, column):  # such as 0:05:00
         durations = moments.lengths_in(table, column) / unit

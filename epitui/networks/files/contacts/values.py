@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from epitui.arrays import Array, BoolArray
 from epitui.errors import InputError
 from epitui.networks.files.links import Links
 from epitui.networks.files.roles.names import Meaning, meaning
-from epitui.results import Array
 from epitui.tables.numbers import numbers_in
-from epitui.tables.table import Mask
 
 
 def own_or_chosen(links: Links, role: str, key: str, by_name: Meaning) -> int:
@@ -45,7 +44,7 @@ def counts_rows(links: Links, key: str | None) -> bool:
     return key == "count" and links.table.named(key) is None
 
 
-def weights(links: Links, key: str, needed: Mask) -> Array:
+def weights(links: Links, key: str, needed: BoolArray) -> Array:
     """For each row. Only those that are `needed` must have one."""
     table = links.table
     if counts_rows(links, key):

@@ -6,12 +6,12 @@ question only if the reading can hardly be right; otherwise the file opens, with
 
 from collections.abc import Iterable
 
+from epitui.arrays import BoolArray
 from epitui.networks.files.contacts.times import Timing
 from epitui.networks.files.doubts import columns, labels, times
 from epitui.networks.files.doubts.doubt import Doubt
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.tables.table import Mask
 
 
 def about_the_nodes(links: Links, options: Options) -> list[str]:
@@ -19,7 +19,9 @@ def about_the_nodes(links: Links, options: Options) -> list[str]:
     return _voiced([*columns.doubts(links, options), *labels.doubts(links, options)])
 
 
-def about_the_times(links: Links, options: Options, timing: Timing, is_link: Mask) -> list[str]:
+def about_the_times(
+    links: Links, options: Options, timing: Timing, is_link: BoolArray
+) -> list[str]:
     """Return warnings on the times of the rows that are links, or raise."""
     return _voiced(times.doubts(links, options, timing, is_link))
 

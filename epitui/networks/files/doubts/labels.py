@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.networks.files.doubts.doubt import Doubt
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import NONE_MISSING, Options
 from epitui.networks.files.roles.names import Meaning
 from epitui.networks.files.roles.profile import profiles
-from epitui.results import Array
 from epitui.tables.fields import is_count, quoted
 from epitui.text.display import listed
 

@@ -5,17 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epitui.arrays import Array, BoolArray
 from epitui.networks.contacts import repeats_so_far
 from epitui.networks.files.contacts.times import Timing
 from epitui.networks.files.contacts.values import counts_rows
 from epitui.networks.files.doubts.doubt import Doubt
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.results import Array
 from epitui.tables.dates import SECONDS_IN
 from epitui.tables.fields import quoted, words_in
 from epitui.tables.moments import DAY
-from epitui.tables.table import Mask
 from epitui.text.display import counted, days
 
 _UNIT_OF_A_WORD = {
@@ -43,7 +42,7 @@ _CENTURY = 100 * 365 * DAY
 _MOST_OF_THE_SPAN, _FEW = 0.95, 0.02
 
 
-def doubts(links: Links, options: Options, timing: Timing, is_link: Mask) -> Iterator[Doubt]:
+def doubts(links: Links, options: Options, timing: Timing, is_link: BoolArray) -> Iterator[Doubt]:
     begins = timing.times.begins[is_link] / timing.times.units_in_a_day * DAY
     if options.time_unit == "auto":
         yield from _unit_of_times(links, timing, begins)
@@ -113,7 +112,7 @@ def _days_left_out(links: Links, timing: Timing) -> Iterator[Doubt]:
             )
 
 
-def _strays(links: Links, timing: Timing, seconds: Array, is_link: Mask) -> Iterator[Doubt]:
+def _strays(links: Links, timing: Timing, seconds: Array, is_link: BoolArray) -> Iterator[Doubt]:
     """Yield a doubt if a few times lie far from all others, as a mistyped year or a 0 does."""
     few = int(_FEW * len(seconds))
     if few == 0:
@@ -128,7 +127,7 @@ def _strays(links: Links, timing: Timing, seconds: Array, is_link: Mask) -> Iter
         )
 
 
-def _repeats(links: Links, timing: Timing, is_link: Mask) -> Iterator[Doubt]:
+def _repeats(links: Links, timing: Timing, is_link: BoolArray) -> Iterator[Doubt]:
     repeats = int((repeats_so_far(links.pairs, timing.times)[is_link] > 1).sum())
     if repeats:
         yield Doubt(

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.errors import InputError
 from epitui.networks.files import labels, table_links
 from epitui.networks.files.formats.matrix_layout import folded
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
 from epitui.networks.files.roles import names, weigh
-from epitui.results import Array
 from epitui.tables.delimited.sheet import Sheet
 from epitui.tables.fields import as_field, is_count, is_number, tidy
 from epitui.tables.frames import Frame

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.errors import InputError
 from epitui.networks.files import limits
 from epitui.networks.files.formats import numbered
 from epitui.networks.files.links import NOBODY, Links
 from epitui.networks.files.options import Options
-from epitui.results import Array
 from epitui.tables.delimited.sheet import Sheet
 from epitui.tables.numbers import numbers_in
 from epitui.tables.table import MemoryTable

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.errors import InputError
 from epitui.networks.files.formats.matrix_layout import Layout, folded, value
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.results import Array
 from epitui.tables.delimited.sheet import Row, Sheet
 from epitui.tables.fields import quoted
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from epitui.results import Array
+from epitui.arrays import Array
 from epitui.tables.delimited.sheet import Row
 from epitui.tables.fields import is_number
 

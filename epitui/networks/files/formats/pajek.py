@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.errors import InputError
 from epitui.networks.files import limits
 from epitui.networks.files.formats import numbered
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.results import Array
 from epitui.tables.delimited.sheet import Row, Sheet
 from epitui.tables.fields import is_count, is_number, quoted
 from epitui.tables.numbers import numbers_in

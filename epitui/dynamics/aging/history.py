@@ -1,0 +1,25 @@
+"""What a run of an outbreak leaves behind."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epitui.arrays import Array, IntArray
+
+
+class History(NamedTuple):
+    """The nodes that a run `reached`, and by node, when each was infected and recovered."""
+
+    #: With room for one more.
+    reached: IntArray
+    #: Infinite for a node that was not reached.
+    infected_at: Array
+    recovered_at: Array
+
+    @classmethod
+    def empty(cls, nodes: int) -> "History":
+        return cls(
+            reached=np.empty(nodes + 1, np.int32),
+            infected_at=np.full(nodes, np.inf),
+            recovered_at=np.empty(nodes),
+        )

@@ -1,0 +1,108 @@
+"""Runs of the rumor or of SIR, and when their events fell."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from epitui.arrays import Array, Int64Array
+from epitui.compiling.jit import kernel
+from epitui.compiling.kernel_types import by_type
+from epitui.dynamics.aging.history import History
+from epitui.dynamics.aging.rumor import Rumor, spread_rumor
+from epitui.dynamics.aging.sir import SIR, spread_sir
+from epitui.dynamics.start import Start
+from epitui.networks.network import Network
+from epitui.randomness import Stream
+from epitui.running.progress import slices
+
+Process = Literal["rumor", "sir"]
+_EVEN_STEP = 0.05
+_EVEN_TIMES = 500
+_LATER_RATIO = 1.01
+#: These reach beyond 10⁹, which a rumor on the longest chain does not.
+_LATER_TIMES = 1800
+#: The recorded times: even at first, then geometric, since nobody knows how long a run will take.
+TIMES = np.append(
+    _EVEN_STEP * np.arange(_EVEN_TIMES),
+    _EVEN_STEP * _EVEN_TIMES * _LATER_RATIO ** np.arange(_LATER_TIMES),
+)
+#: Even if all of this many nodes are reached, the first slice of runs is soon over.
+_NODES_IN_A_FIRST_SLICE = 1_000_000
+
+_spread = by_type({Rumor: spread_rumor, SIR: spread_sir})
+
+
+@dataclass(frozen=True)
+class Outbreaks:
+    #: By run.
+    sizes: Int64Array
+    #: Of all runs together, up to each of `TIMES`; empty unless they were `timed`.
+    infections: Int64Array
+    recoveries: Int64Array
+
+
+def outbreaks(
+    network: Network,
+    process: Process,
+    rate: float,
+    start: Start,
+    runs: int,
+    rng: Stream,
+    *,
+    timed: bool = False,
+) -> Outbreaks:
+    rule = _rule(network, process, rate, timed)
+    history = History.empty(network.nodes)
+    sizes = np.empty(runs, np.int64)
+    infections = np.zeros(len(TIMES) if timed else 0, np.int64)
+    recoveries = np.zeros_like(infections)
+    for first, stop in slices(runs, first=1 + _NODES_IN_A_FIRST_SLICE // network.nodes):
+        _repeat(rule, start, history, sizes[first:stop], timed, infections, recoveries, rng)
+    return Outbreaks(sizes, infections.cumsum(), recoveries.cumsum())
+
+
+def one_outbreak(
+    network: Network, process: Process, rate: float, start: Start, rng: Stream
+) -> tuple[Array, Array]:
+    """When each node was infected and when it recovered; infinite for those never reached."""
+    history = History.empty(network.nodes)
+    _spread(_rule(network, process, rate, timed=True), start, history, rng)
+    reached = np.isfinite(history.infected_at)
+    return history.infected_at, np.where(reached, history.recovered_at, np.inf)
+
+
+def _rule(network: Network, process: Process, rate: float, timed: bool) -> Rumor | SIR:
+    return Rumor.on(network, is_timed=timed) if process == "rumor" else SIR.on(network, rate)
+
+
+@kernel
+def _repeat(
+    rule: Rumor | SIR,
+    start: Start,
+    history: History,
+    sizes: Int64Array,
+    timed: bool,
+    infections: Int64Array,
+    recoveries: Int64Array,
+    rng: Stream,
+) -> None:
+    reached, infected_at, recovered_at = history
+    for run in range(len(sizes)):
+        sizes[run] = _spread(rule, start, history, rng)
+        for i in range(sizes[run]):
+            node = reached[i]
+            if timed:
+                infections[_next_recorded(infected_at[node])] += 1
+                recoveries[_next_recorded(recovered_at[node])] += 1
+            infected_at[node] = np.inf
+
+
+@kernel
+def _next_recorded(time: float) -> int:
+    """The place of the first of `TIMES` that is not before this one."""
+    place = time / _EVEN_STEP
+    if place > _EVEN_TIMES:
+        place = _EVEN_TIMES + math.log(place / _EVEN_TIMES) / math.log(_LATER_RATIO)
+    return min(math.ceil(place - 1e-9), _EVEN_TIMES + _LATER_TIMES - 1)

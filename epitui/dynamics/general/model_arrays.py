@@ -1,0 +1,143 @@
+"""A model as arrays, so that one compiled engine runs them all; and draws from its laws."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epitui.arrays import Array, BoolArray, FloatArray, IntArray
+from epitui.compiling.jit import inlined
+from epitui.dynamics.general.quantiles import ROWS, TERMS, quantile, table_of
+from epitui.dynamics.general.time_grid import on_grid, steps_in_a_unit
+from epitui.models.model import Model
+from epitui.models.syntax import RATE
+from epitui.randomness import STRIDE, hashed, scramble
+
+NO_RULE = NOBODY = -1
+#: A rule's law is one of these, or the place of its table of quantiles.
+EXPONENTIAL, FIXED = -1, -2
+_RULE = np.dtype(
+    [
+        ("mean", float),
+        ("law", np.int32),
+        ("origin", np.int32),
+        ("by", np.int32),
+        ("infects", bool),
+    ],
+    align=True,
+)
+#: A visit has a draw for each rule's clock, or a stream for its links, and this draw for the branch
+#: that ends it.
+_BRANCH = -1
+
+
+class Disease(NamedTuple):
+    rules: Array
+    #: A row for each rule: its targets, and their shares, added up.
+    targets: IntArray
+    shares: FloatArray
+    quantiles: FloatArray
+    #: A row for each compartment, ended by NO_RULE: the rules by which a node leaves it by itself,
+    #: by which it changes others, and by which others change it.
+    exits: IntArray
+    pushes: IntArray
+    pulls: IntArray
+    is_infected: BoolArray
+    counts_every_branch: bool
+    initial: int
+    #: Of the grid on which fixed durations end.
+    steps_in_a_unit: float
+
+    @classmethod
+    def of(cls, model: Model) -> "Disease":
+        count = len(model.rules)
+        rules = np.zeros(count, _RULE)
+        most_branches = max((len(rule.targets) for rule in model.rules), default=1)
+        targets = np.zeros((count, most_branches), np.int32)
+        shares = np.full((count, most_branches), np.inf)
+        tables: list[FloatArray] = []
+        for place, rule in enumerate(model.rules):
+            by = NOBODY if rule.by is None else rule.by
+            law = {RATE: EXPONENTIAL, "fixed": FIXED}.get(rule.law.name, len(tables))
+            if law == len(tables):
+                tables.append(table_of(rule.law))
+            rules[place] = (rule.law.mean, law, rule.origin, by, rule.infects)
+            targets[place, : len(rule.targets)] = rule.targets
+            shares[place, : len(rule.targets) - 1] = np.cumsum(rule.shares[:-1])
+        compartments = np.arange(len(model.compartments))[:, None]
+        is_own = rules["origin"] == compartments
+        return cls(
+            rules=rules,
+            targets=targets,
+            shares=shares,
+            quantiles=np.array(tables, float).reshape(-1, ROWS, TERMS),
+            exits=_listed(is_own & (rules["by"] == NOBODY)),
+            pushes=_listed(rules["by"] == compartments),
+            pulls=_listed(is_own & (rules["by"] != NOBODY)),
+            is_infected=np.isin(compartments[:, 0], list(model.infected)),
+            counts_every_branch=model.counts_every_branch,
+            initial=model.initial,
+            steps_in_a_unit=steps_in_a_unit(model),
+        )
+
+
+def _listed(belongs: BoolArray) -> IntArray:
+    rows = np.full((len(belongs), belongs.sum(axis=1).max() + 1), NO_RULE, np.int32)
+    for row, own in zip(rows, belongs, strict=True):
+        row[: own.sum()] = np.flatnonzero(own)
+    return rows
+
+
+@inlined
+def subkey(key: np.uint64, index: Any) -> np.uint64:
+    """The key of one of the streams within a stream."""
+    return scramble(key + np.uint64(index) * STRIDE)
+
+
+@inlined
+def visit_key(run_key: np.uint64, node: Any, visits: Any) -> np.uint64:
+    """The key of all that a node draws in one stay in a compartment."""
+    return subkey(run_key, (np.int64(visits) << 32) + np.int64(node))
+
+
+@inlined
+def first_exit(disease: Disease, state: int, key: np.uint64) -> tuple[float, int]:
+    """How long a node stays if left alone, and the rule by which it then leaves."""
+    stay = np.inf
+    first = NO_RULE
+    place = 0
+    while disease.exits[state, place] != NO_RULE:
+        number = disease.exits[state, place]
+        wait = waiting_time(disease, disease.rules[number], hashed(key, number))
+        if wait < stay:
+            stay = wait
+            first = number
+        place += 1
+    return stay, first
+
+
+@inlined
+def end_of_wait(disease: Disease, rule: int, start: float, wait: float) -> float:
+    """Return `start + wait`, such that fixed durations add up as they do on paper."""
+    if disease.steps_in_a_unit > 0 and rule != NO_RULE and disease.rules[rule].law == FIXED:
+        return on_grid(start + wait, disease.steps_in_a_unit)
+    return start + wait
+
+
+@inlined
+def branch(disease: Disease, rule: int, key: np.uint64) -> int:
+    place = 0
+    if disease.shares[rule, 0] < np.inf:
+        drawn = hashed(key, _BRANCH)
+        while drawn >= disease.shares[rule, place]:
+            place += 1
+    return disease.targets[rule, place]
+
+
+@inlined
+def waiting_time(disease: Disease, rule: Any, uniform: float) -> float:
+    if rule.law == EXPONENTIAL:
+        return -rule.mean * math.log(1 - uniform)
+    if rule.law == FIXED:
+        return rule.mean
+    return quantile(disease.quantiles, rule.law, uniform)

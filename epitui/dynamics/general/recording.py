@@ -1,0 +1,262 @@
+"""The engine's bookkeeping: how a run begins, what is noted as it goes, and how it ends."""
+
+from typing import Any
+
+import numpy as np
+
+from epitui.compiling.jit import inlined
+from epitui.compiling.kernel_types import Index
+from epitui.dynamics.general.event_queue import NONE, Agenda, clear
+from epitui.dynamics.general.model_arrays import NO_RULE, NOBODY, Disease, subkey
+from epitui.dynamics.general.state import (
+    CURVE_STEPS,
+    GENERATIONS,
+    IMMUNE,
+    INTERVAL_BINS,
+    INTERVAL_SHIFT,
+    LEAST_INTERVAL,
+    Log,
+    Run,
+    Starts,
+)
+from epitui.models.model import FIRST
+from epitui.randomness import hashed
+
+#: The streams of a run that are no node's.
+_FIRST_CASES, _OFFSET = -1, -2
+#: A curve's step can double this often before it reaches to a run's `until`.
+_DOUBLINGS = 40
+_EARLY_SHARE = 0.1
+
+
+@inlined
+def touch(run: Run, node: Index) -> None:
+    """Make ready a node that this run has not met yet."""
+    record = run.nodes[node]
+    if not record.is_touched:
+        record.is_touched = True
+        record.is_case = False
+        record.visits = record.generation = 0
+        record.entered = record.infected_at = 0.0
+        record.leaves = record.next_time = np.inf
+        record.ever = 1 << FIRST
+        run.touched[run.at.touched] = node
+        run.at.touched += 1
+
+
+@inlined
+def begin(disease: Disease, starts: Starts, period: float, run: Run, log: Log) -> None:
+    at = run.at
+    at.key = subkey(starts.key, starts.first_run + at.run)
+    at.offset = period * hashed(at.key, _OFFSET) if np.isnan(starts.offset) else starts.offset
+    at.is_running = True
+    at.now = at.point_time = 0.0
+    at.started = at.point = 0
+    if at.run >= len(log.curves):
+        at.point_time = np.inf
+    log.rows[at.run].curve_step = least_curve_step(starts.until)
+
+    free = place_first_cases(starts, at.run, at.key, run.states, run.touched)
+    count = min(starts.first_cases, free)
+    for place in range(count):
+        node = run.touched[place]
+        touch(run, node)
+        run.states[node] = disease.initial
+        run.nodes[node].ever = 1 << disease.initial
+        add_case(run, log, node, NOBODY)
+    for compartment in range(len(run.counts)):
+        run.counts[compartment] = 0
+    run.counts[FIRST] = free - count
+    run.counts[disease.initial] += count
+    for compartment in range(len(run.counts)):
+        log.evers[at.run, compartment] = run.counts[compartment]
+    at.infected = count if disease.is_infected[disease.initial] else 0
+    log.rows[at.run].first_cases = log.generations[at.run, 0] = count
+    if disease.exits[FIRST, 0] != NO_RULE or disease.pushes[FIRST, 0] != NO_RULE:
+        for node in range(len(run.states)):  # everyone has clocks from the start
+            if run.states[node] != IMMUNE:
+                touch(run, node)
+    at.starting = at.touched
+
+
+@inlined
+def least_curve_step(until: float) -> float:
+    return (until if until < np.inf else 1.0) / CURVE_STEPS / 2.0**_DOUBLINGS
+
+
+@inlined
+def place_first_cases(
+    starts: Starts, number: int, key: np.uint64, states: np.ndarray, chosen: np.ndarray
+) -> int:
+    """Mark run `number`'s immune nodes, and choose its first cases. Return the nodes not immune."""
+    free = len(states)
+    immune_row = number % len(starts.immune)
+    for place in range(starts.immune.shape[1]):
+        node = starts.immune[immune_row, place]
+        free -= states[node] != IMMUNE
+        states[node] = IMMUNE
+    first_row = number % len(starts.first)
+    candidates = starts.first.shape[1]
+    draws = subkey(key, _FIRST_CASES)
+    count = tried = 0
+    while count < min(starts.first_cases, free):
+        if tried < candidates:
+            node = starts.first[first_row, tried]
+        else:
+            node = int(hashed(draws, tried) * len(states))
+        tried += 1
+        if states[node] != IMMUNE:
+            states[node] = IMMUNE  # for now, so that it is not drawn again
+            chosen[count] = node
+            count += 1
+    for place in range(count):
+        states[chosen[place]] = FIRST
+    return free
+
+
+@inlined
+def unmark_immune(starts: Starts, number: int, states: np.ndarray) -> None:
+    for place in range(starts.immune.shape[1]):
+        states[starts.immune[number % len(starts.immune), place]] = FIRST
+
+
+@inlined
+def add_case(run: Run, log: Log, node: int, infector: int) -> None:
+    row = log.rows[run.at.run]
+    case = run.cases[row.cases]
+    case.node = node
+    case.infector = infector
+    case.time = run.at.now
+    case.generation = run.nodes[node].generation
+    run.nodes[node].is_case = True
+    row.cases += 1
+
+
+@inlined
+def add_infection(disease: Disease, run: Run, log: Log, node: int, infector: int) -> None:
+    """Record an infection, and a new case unless it is a reinfection.
+
+    One that no case has caused starts a chain of its own, at generation 0.
+    """
+    record = run.nodes[node]
+    if infector != NOBODY and run.nodes[infector].is_case:
+        source = run.nodes[infector]
+        record.generation = min(source.generation + 1, np.iinfo(np.int16).max)
+        interval = run.at.now - source.infected_at
+        count_transmission(log, run.at.run, record.generation, interval, _is_a_first_case(source))
+    elif _is_a_first_case(record) and not _was_ever_infected(disease, record):
+        return  # it has started in a compartment that only leads to the infected
+    else:
+        record.generation = 0
+        log.generations[run.at.run, 0] += 1
+        log.rows[run.at.run].infections += 1
+    record.infector = infector
+    record.infected_at = run.at.now
+    if not record.is_case:
+        add_case(run, log, node, infector)
+
+
+@inlined
+def _is_a_first_case(record: Any) -> bool:
+    """Until it is infected again. Every later infection comes after time 0."""
+    return record.is_case and record.infected_at == 0
+
+
+@inlined
+def _was_ever_infected(disease: Disease, record: Any) -> bool:
+    for compartment in range(len(disease.is_infected)):
+        if disease.is_infected[compartment] and record.ever & (1 << compartment):
+            return True
+    return False
+
+
+@inlined
+def count_transmission(
+    log: Log, number: int, generation: int, interval: float, is_by_a_first_case: bool
+) -> None:
+    place = (np.float64(interval).view(np.int64) >> INTERVAL_SHIFT) - LEAST_INTERVAL
+    log.intervals[min(max(int(place), 0), INTERVAL_BINS - 1)] += 1
+    log.generations[number, min(generation, GENERATIONS)] += 1
+    log.rows[number].infections += 1
+    log.rows[number].transmissions += 1
+    log.rows[number].by_first_cases += is_by_a_first_case
+    log.rows[number].intervals += interval
+
+
+@inlined
+def pass_time(run: Run, log: Log, time: float, until: float) -> None:
+    """Note the counts, which hold from now up to that time."""
+    at = run.at
+    row = log.rows[at.run]
+    for compartment in range(len(run.counts)):
+        log.peaks[at.run, compartment] = max(
+            log.peaks[at.run, compartment], run.counts[compartment]
+        )
+    row.peak_infected = max(row.peak_infected, at.infected)
+    if time > until / 2:
+        row.late_infected += at.infected * (time - max(at.now, until / 2)) / (until / 2)
+    while at.point_time < time:
+        _add_point(run, log)
+    at.now = time
+
+
+@inlined
+def _add_point(run: Run, log: Log) -> None:
+    at = run.at
+    row = log.rows[at.run]
+    columns = len(run.counts)
+    if at.point > CURVE_STEPS:
+        for point in range(CURVE_STEPS // 2 + 1):
+            for column in range(columns + 1):
+                log.curves[at.run, point, column] = log.curves[at.run, 2 * point, column]
+        at.point = CURVE_STEPS // 2 + 1
+        row.curve_step *= 2
+    else:
+        for column in range(columns):
+            log.curves[at.run, at.point, column] = run.counts[column]
+        log.curves[at.run, at.point, columns] = row.infections
+        at.point += 1
+    at.point_time = at.point * row.curve_step
+
+
+@inlined
+def finish(starts: Starts, agenda: Agenda, run: Run, log: Log) -> None:
+    at = run.at
+    row = log.rows[at.run]
+    if at.run < len(log.curves):
+        while at.point != CURVE_STEPS + 1 or row.curve_step * CURVE_STEPS < row.duration:
+            _add_point(run, log)
+    for compartment in range(len(run.counts)):
+        log.ends[at.run, compartment] = run.counts[compartment]
+    if len(log.group_of) > 0:
+        for place in range(row.cases):
+            group = log.group_of[run.cases[place].node]
+            if group >= 0:
+                log.by_group[at.run, group] += 1
+    if len(log.by_node.cases) > 0:
+        _add_by_node(run, log)
+    for place in range(at.touched):
+        node = run.touched[place]
+        run.states[node] = FIRST
+        run.nodes[node].is_touched = False
+        agenda.newest[node] = NONE
+    unmark_immune(starts, at.run, run.states)
+    clear(agenda)
+    at.touched = 0
+    at.is_running = False
+    at.run += 1
+
+
+@inlined
+def _add_by_node(run: Run, log: Log) -> None:
+    row = log.rows[run.at.run]
+    infected = row.cases - row.first_cases
+    early = np.ceil(_EARLY_SHARE * infected) if infected > log.major else 0.0
+    for place in range(row.cases):
+        case = run.cases[place]
+        log.by_node.cases[case.node] += 1
+        if place >= row.first_cases:
+            log.by_node.infected[case.node] += 1
+            log.by_node.times[case.node] += case.time
+            log.by_node.squared_times[case.node] += case.time**2
+            log.by_node.early[case.node] += place < row.first_cases + early

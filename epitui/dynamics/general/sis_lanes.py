@@ -1,0 +1,77 @@
+"""Markov SIS on a plain graph at many rates at once, in the lanes of the SIS screen.
+
+It is tested against the engine.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.arrays import Array, Int64Array, IntArray
+from epitui.compiling.jit import kernel
+from epitui.dynamics.general.model_arrays import subkey
+from epitui.dynamics.general.recording import place_first_cases
+from epitui.dynamics.general.state import IMMUNE, Starts
+from epitui.dynamics.sis.bernoulli import ALL, LANES, NONE
+from epitui.dynamics.sis.continuous_lanes import ContinuousLanes, run_continuous_lanes
+from epitui.dynamics.sis.lanes import count_lanes
+from epitui.networks.network import Network
+from epitui.running.progress import stages
+
+#: A run is cut into so many steps, at whose ends the infected are counted.
+_STEPS = 64
+
+
+class AtRates(NamedTuple):
+    """A row for each run, and a column for each rate."""
+
+    cases: Int64Array
+    #: The mean number infected in the second half of the run.
+    late: Array
+
+
+def sis_at_rates(
+    network: Network, transmissions: Array, recovery: float, starts: Starts, runs: int
+) -> AtRates:
+    """The `transmissions` rise."""
+    found = AtRates(
+        np.zeros((runs, len(transmissions)), np.int64), np.zeros((runs, len(transmissions)))
+    )
+    step = starts.until / _STEPS
+    for first in stages(range(0, len(transmissions), LANES)):
+        some = slice(first, first + LANES)
+        rates = transmissions[some] * step
+        vulnerable = np.empty(network.nodes, np.uint64)
+        lanes = ContinuousLanes.healthy(
+            network, rates, recovery * step, vulnerable, notes_recoveries=True
+        )
+        for run in stages(range(runs)):
+            cases, late = _one_run(lanes, starts, run)
+            found.cases[run, some] = cases[: len(rates)]
+            found.late[run, some] = late[: len(rates)]
+    return found
+
+
+def _one_run(lanes: ContinuousLanes, starts: Starts, run: int) -> tuple[Array, Array]:
+    states = np.zeros(len(lanes.states), np.int8)
+    first_cases, key = _start(starts, run, states)
+    lanes.vulnerable[:] = np.where(states == IMMUNE, NONE, ALL)
+    lanes.states[:] = lanes.recovered[:] = NONE
+    lanes.states[first_cases] = ALL
+    infected = np.zeros((_STEPS + 1, LANES))
+    for step, counts in run_continuous_lanes(lanes, _STEPS, np.array([key], np.uint64)):
+        infected[step : step + len(counts)] = counts
+    cases = np.zeros(LANES, np.int64)
+    count_lanes(lanes.states | lanes.recovered, cases)
+    late = infected[_STEPS // 2 :]
+    return cases, (late[:-1] + late[1:]).mean(axis=0) / 2
+
+
+@kernel
+def _start(starts: Starts, run: int, states: NDArray[np.int8]) -> tuple[IntArray, np.uint64]:
+    """Mark the immune; give the first cases, and a key for the events."""
+    key = subkey(starts.key, starts.first_run + run)
+    chosen = np.empty(starts.first_cases, np.int32)
+    free = place_first_cases(starts, run, key, states, chosen)
+    return chosen[:free], subkey(key, 0)

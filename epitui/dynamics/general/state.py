@@ -1,0 +1,188 @@
+"""What the engine keeps: of each node, of the run under way, and of the finished runs."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.arrays import Array, BoolArray, FloatArray, Int64Array, IntArray
+from epitui.compiling.kernel_types import counters
+
+#: The state of an immune node, which is in no compartment.
+IMMUNE = 31
+#: Infections are counted by generation up to this one, which takes all later ones too.
+GENERATIONS = 24
+#: A curve has this many steps. When it is full, every other point goes, and the step doubles.
+CURVE_STEPS = 256
+#: Intervals are counted by the top bits of their floats: 16 bins for each doubling, over 80 of
+#: those.
+INTERVAL_SHIFT = 48
+INTERVAL_BINS = 16 * 80
+LEAST_INTERVAL = int(np.float64(2.0**-40).view(np.int64)) >> INTERVAL_SHIFT
+
+#: It fills one line of the processor's cache.
+_NODE = np.dtype(
+    {
+        "names": [
+            *("entered", "leaves", "leaves_by", "visits"),
+            *("next_time", "next_rule", "next_source", "source_visits"),
+            *("infected_at", "generation", "ever", "infector", "is_case", "is_touched"),
+        ],
+        "formats": [
+            *(float, float, np.int32, np.uint32),
+            *(float, np.int32, np.int32, np.uint32),
+            *(float, np.int16, np.int32, np.int32, bool, bool),
+        ],
+        "offsets": [0, 8, 16, 20, 24, 32, 36, 40, 48, 56, 44, 60, 58, 59],
+        "itemsize": 64,
+    }
+)
+CASE = np.dtype(
+    [("time", float), ("node", np.int32), ("infector", np.int32), ("generation", np.int32)],
+    align=True,
+)
+_ROW = np.dtype(
+    [
+        ("first_cases", np.int64),
+        ("cases", np.int64),
+        # Reinfections too, and those from outside the network.
+        ("infections", np.int64),
+        # The infections whose source is a case, and those whose source is a first case.
+        ("transmissions", np.int64),
+        ("by_first_cases", np.int64),
+        ("peak_infected", np.int64),
+        ("duration", float),
+        ("intervals", float),
+        ("late_infected", float),
+        ("curve_step", float),
+    ]
+)
+
+
+class Starts(NamedTuple):
+    """How runs start. Run r takes row r of each table, or its only row."""
+
+    #: Candidates for first cases, in order. With no column, they are drawn among those not immune.
+    first: IntArray
+    first_cases: int
+    immune: IntArray
+    #: How far into the period of timed contacts a run starts; NaN for anywhere.
+    offset: float
+    until: float
+    #: Run r draws from stream `first_run + r` within this one.
+    key: np.uint64
+    first_run: int
+
+
+class Run(NamedTuple):
+    """The one under way."""
+
+    states: NDArray[np.int8]
+    #: When each entered its compartment and will leave it, its next event, and its last infection.
+    nodes: Array
+    #: The nodes to reset afterwards, and the cases in order of time.
+    touched: IntArray
+    cases: Array
+    #: By compartment.
+    counts: Int64Array
+    #: Room for the arcs of one node that may transmit.
+    hits: IntArray
+    at: Any
+
+    @classmethod
+    def empty(cls, nodes: int, compartments: int, most_arcs: int) -> "Run":
+        at = counters(
+            run=np.int64,
+            is_running=bool,
+            key=np.uint64,
+            offset=np.float64,
+            now=np.float64,
+            #: How many nodes have had their first clocks set, and how many are to.
+            started=np.int64,
+            starting=np.int64,
+            touched=np.int64,
+            infected=np.int64,
+            #: The next point of the curve, and its time.
+            point=np.int64,
+            point_time=np.float64,
+        )
+        return cls(
+            states=np.zeros(nodes, np.int8),
+            nodes=np.zeros(nodes, _NODE),
+            touched=np.empty(nodes, np.int32),
+            cases=np.empty(nodes, CASE),
+            counts=np.zeros(compartments, np.int64),
+            hits=np.empty(most_arcs + 1, np.int32),
+            at=at,
+        )
+
+
+class ByNode(NamedTuple):
+    """Sums over runs. The times leave out first cases, and `early` all runs but major ones."""
+
+    cases: Int64Array
+    infected: Int64Array
+    times: FloatArray
+    squared_times: FloatArray
+    #: How often it was among the first tenth of those infected.
+    early: Int64Array
+
+    @classmethod
+    def zeros(cls, nodes: int) -> "ByNode":
+        counts = [np.zeros(nodes, np.int64) for _ in range(3)]
+        return cls(counts[0], counts[1], np.zeros(nodes), np.zeros(nodes), counts[2])
+
+
+class Log(NamedTuple):
+    """Most have a row for each run. What has no room is not recorded."""
+
+    rows: Array
+    #: By compartment: the nodes in it at the end, ever, and at most.
+    ends: Int64Array
+    evers: Int64Array
+    peaks: Int64Array
+    generations: Int64Array
+    #: For the first few runs: by step, each compartment's count, and then the infections so far.
+    curves: Int64Array
+    intervals: Int64Array
+    #: Each node's column in `by_group`, which counts cases.
+    group_of: IntArray
+    by_group: Int64Array
+    by_node: ByNode
+    #: A run with more cases than this, beyond the first ones, is major.
+    major: float
+
+    @classmethod
+    def empty(
+        cls,
+        runs: int,
+        compartments: int,
+        *,
+        curves: int = 0,
+        group_of: IntArray | None = None,
+        by_node: ByNode | None = None,
+        major: float = np.inf,
+    ) -> "Log":
+        group_of = np.empty(0, np.int32) if group_of is None else group_of
+        return cls(
+            rows=np.zeros(runs, _ROW),
+            ends=np.zeros((runs, compartments), np.int64),
+            evers=np.zeros((runs, compartments), np.int64),
+            peaks=np.zeros((runs, compartments), np.int64),
+            generations=np.zeros((runs, GENERATIONS + 1), np.int64),
+            curves=np.zeros((curves, CURVE_STEPS + 1, compartments + 1), np.int64),
+            intervals=np.zeros(INTERVAL_BINS, np.int64),
+            group_of=group_of,
+            by_group=np.zeros((runs, group_of.max(initial=-1) + 1), np.int64),
+            by_node=by_node or ByNode.zeros(0),
+            major=float(major),
+        )
+
+    @property
+    def is_major(self) -> BoolArray:
+        return self.rows["cases"] - self.rows["first_cases"] > self.major
+
+
+def interval_edges() -> FloatArray:
+    bins = np.arange(INTERVAL_BINS + 1) + LEAST_INTERVAL
+    return (bins << INTERVAL_SHIFT).view(np.float64)

@@ -1,0 +1,208 @@
+"""An e-mail virus on a growing directed network: susceptible, hidden, infectious, recovered.
+
+Plain twin: `shir` in tests/twins/outbreaks.py.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.arrays import BoolArray, Int64Array, IntArray
+from epitui.compiling.jit import kernel
+from epitui.randomness import Stream, generator, uniform
+from epitui.running.progress import checkpoint
+
+Strategy = Literal["none", "random", "hubs"]
+#: The rows of a run's counts. "Already" were recovered when a campaign chose them.
+COUNTS = SUSCEPTIBLE, HIDDEN, INFECTIOUS, DETECTED, IMMUNIZED, ALREADY = range(6)
+#: Even with everyone infected, updating this many nodes takes a few hundredths of a second.
+_NODES_IN_A_SLICE = 400_000
+
+
+@dataclass(frozen=True)
+class SHIR:
+    nodes: int
+    growth: int
+    steps: int
+    cases: int
+    execution: float
+    detection: float
+    strategy: Strategy = "none"
+    period: int = 30
+    share: float = 0
+    #: Whether `share` is of the whole network, and not of its growth since the last campaign.
+    of_network: bool = False
+
+
+class _Virus(NamedTuple):
+    """The rule, the network as it will be at the end, and a run's state."""
+
+    first_nodes: int
+    growth: int
+    execution: float
+    detection: float
+    #: Links are numbered in order of time, and `links_at[n]` of them exist at n nodes.
+    links_at: Int64Array
+    terminals: IntArray
+    #: Node i's links are by_origin[starts[i]:starts[i + 1]], and it has mailed up to mailed[i].
+    starts: Int64Array
+    by_origin: Int64Array
+    mailed: Int64Array
+    #: By node: its state, and the infected mails that it has received.
+    states: NDArray[np.int8]
+    received: IntArray
+    #: Lists of the hidden and infectious, and of those who mail on this step.
+    active: IntArray
+    senders: IntArray
+    counts: Int64Array
+
+
+def run(shir: SHIR, arcs: IntArray, links_at: Int64Array, rng: Stream) -> Int64Array:
+    """The `COUNTS` at each step. `links_at[n]` of the `arcs` exist at n nodes."""
+    picks = generator(rng)
+    virus = _at_the_start(shir, arcs, links_at, picks)
+    final_nodes = len(virus.states)
+    course = np.zeros((shir.steps + 1, len(COUNTS)), np.int64)
+    course[0] = virus.counts
+    chosen = np.zeros(final_nodes, bool)
+    active = shir.cases
+    steps_in_a_slice = 1 + _NODES_IN_A_SLICE // final_nodes
+    for last_campaign in range(0, shir.steps, shir.period):
+        end = min(last_campaign + shir.period, shir.steps)
+        for step in range(last_campaign, end, steps_in_a_slice):
+            checkpoint(step / shir.steps)
+            active = _advance(virus, active, step, min(step + steps_in_a_slice, end), course, rng)
+        if shir.strategy != "none" and end % shir.period == 0:
+            nodes = shir.nodes + shir.growth * end
+            origins = arcs[: links_at[nodes], 0]
+            _campaign(shir, virus, chosen[:nodes], origins, picks)
+            course[end] = virus.counts
+    return course.T
+
+
+def _at_the_start(
+    shir: SHIR, arcs: IntArray, links_at: Int64Array, picks: np.random.Generator
+) -> _Virus:
+    nodes = len(links_at) - 1
+    starts = np.append(0, np.cumsum(np.bincount(arcs[:, 0], minlength=nodes)))
+    virus = _Virus(
+        first_nodes=shir.nodes,
+        growth=shir.growth,
+        execution=float(shir.execution),
+        detection=float(shir.detection),
+        links_at=links_at,
+        terminals=arcs[:, 1].copy(),
+        starts=starts,
+        by_origin=_sorted_by_origin(arcs, starts[:-1].copy()),
+        mailed=starts[:-1].copy(),
+        states=np.zeros(nodes, np.int8),
+        received=np.zeros(nodes, np.int32),
+        active=np.empty(nodes, np.int32),
+        senders=np.empty(nodes, np.int32),
+        counts=np.zeros(len(COUNTS), np.int64),
+    )
+    first_cases = picks.choice(shir.nodes, shir.cases, replace=False)
+    virus.active[: shir.cases] = first_cases
+    virus.states[first_cases] = INFECTIOUS
+    virus.received[first_cases] = 1
+    virus.counts[SUSCEPTIBLE] = shir.nodes - shir.cases
+    virus.counts[INFECTIOUS] = shir.cases
+    return virus
+
+
+def _campaign(
+    shir: SHIR, virus: _Virus, chosen: BoolArray, origins: IntArray, picks: np.random.Generator
+) -> None:
+    """Immunize nodes that no campaign has chosen yet: at random, or by highest out-degree."""
+    candidates = np.flatnonzero(~chosen)
+    whole = len(chosen) if shir.of_network else shir.growth * shir.period
+    count = min(round(shir.share * whole), len(candidates))
+    merit = picks.random(len(candidates))  # which also breaks ties between hubs
+    if shir.strategy == "hubs":
+        merit += np.bincount(origins, minlength=len(chosen))[candidates]
+    targets = candidates[np.argpartition(-merit, count - 1)[:count]]
+    chosen[targets] = True
+    before = np.bincount(virus.states[targets], minlength=len(COUNTS))
+    for state in (SUSCEPTIBLE, HIDDEN, INFECTIOUS):
+        virus.counts[state] -= before[state]
+        virus.counts[IMMUNIZED] += before[state]
+    virus.counts[ALREADY] += before[DETECTED]
+    virus.states[targets] = IMMUNIZED
+
+
+@kernel
+def _sorted_by_origin(arcs: IntArray, next_places: Int64Array) -> Int64Array:
+    by_origin = np.empty(len(arcs), np.int64)
+    for link in range(len(arcs)):
+        origin = arcs[link, 0]
+        by_origin[next_places[origin]] = link
+        next_places[origin] += 1
+    return by_origin
+
+
+@kernel
+def _advance(
+    virus: _Virus, active: int, begin: int, end: int, course: Int64Array, rng: Stream
+) -> int:
+    """Take the steps after `begin` up to `end`; return the number still active."""
+    for step in range(begin + 1, end + 1):
+        virus.counts[SUSCEPTIBLE] += virus.growth
+        active, senders = _detect_or_execute(virus, active, rng)
+        links = virus.links_at[virus.first_nodes + virus.growth * step]
+        active = _mail(virus, senders, links, active)
+        for row in range(len(virus.counts)):
+            course[step, row] = virus.counts[row]
+    return active
+
+
+@kernel
+def _detect_or_execute(virus: _Virus, count: int, rng: Stream) -> tuple[int, int]:
+    """Return the number still active, and the number of senders: those who were infectious.
+
+    With n infected mails received, a node detects the virus with chance 1 − (1 − δ)ⁿ. Failing
+    that, a hidden one executes it with chance 1 − (1 − λ)ⁿ.
+    """
+    states, received, counts = virus.states, virus.received, virus.counts
+    active, senders = virus.active, virus.senders
+    kept = 0
+    sending = 0
+    for i in range(count):
+        node = active[i]
+        state = states[node]
+        if state == IMMUNIZED:
+            continue
+        senders[sending] = node
+        sending += state == INFECTIOUS
+        if uniform(rng) >= (1 - virus.detection) ** received[node]:
+            states[node] = DETECTED
+        elif state == HIDDEN and uniform(rng) >= (1 - virus.execution) ** received[node]:
+            states[node] = INFECTIOUS
+        counts[state] -= 1
+        counts[states[node]] += 1
+        active[kept] = node
+        kept += states[node] != DETECTED
+    return kept, sending
+
+
+@kernel
+def _mail(virus: _Virus, senders: int, links: int, active: int) -> int:
+    """Each sender mails along those of the first `links` that it has not used before.
+
+    Return the new number of the active.
+    """
+    starts, by_origin, mailed = virus.starts, virus.by_origin, virus.mailed
+    terminals, states, received = virus.terminals, virus.states, virus.received
+    for node in virus.senders[:senders]:
+        while mailed[node] < starts[node + 1] and by_origin[mailed[node]] < links:
+            receiver = terminals[by_origin[mailed[node]]]
+            mailed[node] += 1
+            received[receiver] += 1
+            if states[receiver] == SUSCEPTIBLE:
+                states[receiver] = HIDDEN
+                virus.active[active] = receiver
+                active += 1
+                virus.counts[SUSCEPTIBLE] -= 1
+                virus.counts[HIDDEN] += 1
+    return active

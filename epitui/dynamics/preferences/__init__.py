@@ -1,0 +1,1 @@
+"""The kernel of the Preferences screen (Volchenkov et al.)."""

@@ -1,0 +1,47 @@
+"""SIS with partners redrawn on each step: Eq. 9 of Volchenkov et al. as a rule."""
+
+import math
+from typing import NamedTuple
+
+from epitui.arrays import Array, BoolArray
+from epitui.compiling.jit import kernel
+from epitui.randomness import Stream, uniform
+
+
+class Population(NamedTuple):
+    """An entry for each individual."""
+
+    infected: BoolArray
+    degrees: Array
+    #: The chance to be the partner that someone chooses.
+    chosen: Array
+    cure_chances: Array
+
+
+@kernel
+def advance(population: Population, infection: float, prevalence: Array, rng: Stream) -> None:
+    """Take a step for each entry of `prevalence`, and fill it in.
+
+    A partner is infected with chance Θ. A healthy individual of degree k is infected with chance
+    1 − (1 − νΘ)ᵏ, and an infected one is cured with its own chance.
+    """
+    infected = population.infected
+    degrees = population.degrees
+    chosen = population.chosen
+    cure_chances = population.cure_chances
+    for step in range(len(prevalence)):
+        theta = 0.0
+        for i in range(len(infected)):
+            theta += chosen[i] * infected[i]
+        hazard = -math.log1p(-min(infection * theta, 1.0))
+        count = 0
+        for i in range(len(infected)):
+            draw = uniform(rng)
+            exposure = hazard * degrees[i]
+            if infected[i]:
+                infected[i] = draw >= cure_chances[i]
+            else:
+                # The first test nearly always spares the exponential.
+                infected[i] = draw < exposure and draw < -math.expm1(-exposure)
+            count += infected[i]
+        prevalence[step] = count / len(infected)

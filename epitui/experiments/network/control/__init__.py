@@ -1,0 +1,1 @@
+"""The Control tab: whom to immunize."""

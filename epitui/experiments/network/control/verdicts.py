@@ -1,0 +1,65 @@
+"""What the Control tab says of its strategies."""
+
+import numpy as np
+
+from epitui.arrays import Array
+from epitui.dynamics import immunity
+from epitui.scenario.scenario import Scenario
+from epitui.text.display import listed
+
+STRATEGIES = "Hubs: most contact. Collective: most chains. Acquaintance: a random contact."
+_IN_FULL = {"collective": "collective influence"}
+_NAMED_GROUPS = 8
+#: With two, one share in twenty would get a verdict by chance.
+_ERRORS_FOR_A_VERDICT = 3
+
+
+def shares_needed(needed: dict[str, float | None], rare: float, highest: float) -> str:
+    if all(share == 0 for share in needed.values()):
+        return "Major outbreaks are rare already, without immunizing anyone more."
+    # Of equals, the later strategy is named first.
+    enough = {name: share for name, share in reversed(needed.items()) if share is not None}
+    parts = [
+        f"{enough[name]:.0%} by {_IN_FULL.get(name, name)}"
+        for name in sorted(enough, key=enough.__getitem__)
+    ]
+    if failing := [name for name in reversed(needed) if name not in enough]:
+        parts.append(f"over {highest:.0%} by {listed(failing)}")
+    aim = f"To make major outbreaks rare (at most {rare:.0%} of runs)"
+    return f"{aim}, immunize {', '.join(parts)}."
+
+
+def against_hubs(shares: Array, advantage: Array, errors: Array) -> str:
+    """`advantage` is how much smaller the final size is by collective influence."""
+    margin = _ERRORS_FOR_A_VERDICT * errors
+    verdicts = {"better": advantage > margin, "worse": advantage < -margin}
+    parts = [
+        f"{verdict} at {_ranges(shares, where)}"
+        for verdict, where in verdicts.items()
+        if where.any()
+    ]
+    if not parts:
+        return "Collective does no better than hubs here, as far as the runs can tell."
+    return f"Against hubs, collective does {', and '.join(parts)}; elsewhere the runs cannot tell."
+
+
+def _ranges(shares: Array, where: Array) -> str:
+    """Those of the shares, with neighbors taken together."""
+    places = np.flatnonzero(where)
+    words = []
+    for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1):
+        first, last = (f"{shares[place]:.0%}" for place in (run[0], run[-1]))
+        words.append(first if len(run) == 1 else f"{first} to {last}")
+    return listed(words)
+
+
+def order_of_groups(scenario: Scenario) -> list[str]:
+    groups = scenario.network.groups
+    if groups is None:
+        return []
+    first = [
+        groups.names[group]
+        for group in immunity.group_order(groups, scenario.mean_arcs)[:_NAMED_GROUPS]
+    ]
+    more = ", …" if len(groups.names) > len(first) else "."
+    return [f"Groups go in the order {', '.join(first)}{more}"]

@@ -1,0 +1,1 @@
+"""The Outbreak tab: how large an outbreak gets, and how fast."""

@@ -1,0 +1,174 @@
+"""The charts of the Outbreak tab."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from epitui.arrays import Array
+from epitui.dynamics.general.state import CURVE_STEPS, GENERATIONS, interval_edges
+from epitui.experiments.network import palette
+from epitui.experiments.network.groups import by_group
+from epitui.results import Axis, Chart, Ink, Series, band, mark
+from epitui.running.plain_data import storable
+from epitui.scenario.scenario import Scenario
+from epitui.statistics.tally import Averages
+from epitui.text.display import counted
+from epitui.theory import pairs
+
+_POINTS = 128
+_INCIDENCE_BINS = 32
+_SIZE_BINS = 25
+_INTERVAL_BINS = 40
+#: The time axis ends when this share of the runs is over, and that of intervals at this share of
+#: them.
+_MOST_RUNS, _MOST_INTERVALS = 0.9, 0.99
+#: A change shows if it is this share of the largest, and the axis goes on by that factor.
+_VISIBLE, _AFTERMATH = 0.01, 1.2
+#: With fewer major outbreaks than this, the curves are those of all runs.
+_LEAST_MAJOR = 5
+#: A generation is drawn if it has this many cases over all runs.
+_LEAST_CASES = 30
+_SHARE = Axis("share of nodes", low=0)
+
+
+@storable
+class Course(NamedTuple):
+    """One run: by step, each compartment's share of the nodes, and then the infections so far."""
+
+    shares: Array
+    step: float
+    duration: float
+    is_major: bool
+
+    def settles_at(self) -> float:
+        """A little after the last change that would show, since a few cases may linger for long."""
+        to_come = np.abs(self.shares - self.shares[-1]).max(axis=1)
+        last = np.flatnonzero(to_come >= _VISIBLE * to_come.max()).max()
+        return min(_AFTERMATH * (last + 1) * self.step, self.duration)
+
+    def at(self, times: Array) -> Array:
+        steps = np.arange(CURVE_STEPS + 1) * self.step
+        return np.column_stack([np.interp(times, steps, column) for column in self.shares.T])
+
+
+def charts(
+    scenario: Scenario, found: Averages, major_share: float, predicted: float | None
+) -> list[Chart]:
+    """An outbreak is major if it infects more than `major_share` of the nodes."""
+    courses: list[Course] = found.kept("courses")
+    major = [course for course in courses if course.is_major]
+    if len(major) >= _LEAST_MAJOR and len(major) < len(courses):
+        courses, which = major, counted(len(major), "major outbreak")
+    else:
+        which = counted(len(courses), "run")
+    end = float(np.quantile([course.settles_at() for course in courses], _MOST_RUNS)) or 1.0
+    time = Axis("days" if scenario.network.timeline else "time", low=0, high=end)
+    drawn = [
+        _compartments(scenario, courses, time, which),
+        _final_sizes(scenario, found, major_share, predicted),
+        _incidence(courses, time, which),
+    ]
+    if scenario.network.groups:
+        drawn.insert(2, by_group(scenario.network, found.mean("by_group"), found.error("by_group")))
+    return [*drawn, _reproduction(found), _intervals(found, time.label)]
+
+
+def _compartments(scenario: Scenario, courses: list[Course], time: Axis, which: str) -> Chart:
+    model = scenario.model
+    times = np.linspace(0, time.high or 1, _POINTS + 1)
+    low, median, high = np.quantile(
+        [course.at(times) for course in courses], [0.25, 0.5, 0.75], axis=0
+    )
+    series = []
+    groups = [own.group for own in palette.marks(model)]
+    for place, group in enumerate(groups):
+        name = model.compartments[place]
+        # A comparison is legible with the infected alone.
+        is_minor = bool(model.infected) and place not in model.infected
+        series.append(Series(name, times, median[:, place], group=group, minor=is_minor))
+        series.append(band(f"{name} quartiles", times, low[:, place], high[:, place], group=group))
+    series += _pair_approximation(scenario, times)
+    return Chart(f"Median and quartiles of {which}", time, _SHARE, series)
+
+
+def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
+    p, network, model = scenario.p, scenario.network, scenario.model
+    rates = pairs.markov(model)
+    starts_anywhere = p.first_cases == "random" and not (p.initial_nodes or p.immune_nodes)
+    is_plain = network.links > 0 and network.own_arcs is None and p.distancing == 0
+    if rates is None or not is_plain or not starts_anywhere:
+        return []
+    infected = pairs.infected(rates, network, scenario.first_count / network.nodes, p.immune, times)
+    label = f"{model.compartments[model.initial]}, pair approx."
+    return [Series(label, times, infected, "dashed", group=Ink.PLAIN, minor=True)]
+
+
+def _incidence(courses: list[Course], time: Axis, which: str) -> Chart:
+    edges = np.linspace(0, time.high or 1, _INCIDENCE_BINS + 1)
+    rates = [np.diff(course.at(edges)[:, -1]) / np.diff(edges) for course in courses]
+    low, median, high = np.quantile(rates, [0.25, 0.5, 0.75], axis=0)
+    times = (edges[:-1] + edges[1:]) / 2
+    series = [
+        Series("mean", times, np.mean(rates, axis=0), group=Ink.PLAIN),
+        Series("median", times, median, group=Ink.GRAY, minor=True),
+        band("quartiles", times, low, high, group=Ink.GRAY),
+    ]
+    unit = "a day" if time.label == "days" else "in a unit of time"
+    return Chart(f"Incidence, in {which}", time, Axis(f"share infected {unit}", low=0), series)
+
+
+def _final_sizes(
+    scenario: Scenario, found: Averages, major: float, predicted: float | None
+) -> Chart:
+    nodes = scenario.network.nodes
+    cases = np.concatenate([part["cases"] for part in found.kept("rows")])
+    # Each bin takes the same number of whole sizes.
+    width = math.ceil((cases.max() + 1) / _SIZE_BINS)
+    shares = np.bincount(cases // width) / len(cases)
+    centers = (np.arange(len(shares)) * width + (width - 1) / 2) / nodes
+    series = [
+        Series("runs", centers, shares, "bars", group=Ink.GRAY),
+        mark("major from here", scenario.first_count / nodes + major),
+    ]
+    if predicted is not None:
+        series.append(mark("message passing", predicted))
+    across = Axis("share who become cases", low=0)
+    return Chart("Final sizes", across, Axis("share of runs", low=0), series)
+
+
+def _reproduction(found: Averages) -> Chart:
+    # The last generation holds all later ones too.
+    is_enough = found["generations"].total[: GENERATIONS - 1] >= _LEAST_CASES
+    count = max(1, int(is_enough.sum()))
+
+    def ratios(means: dict[str, Array]) -> Array:
+        cases = means["generations"]
+        return cases[1 : count + 1] / np.where(cases[:count] > 0, cases[:count], np.nan)
+
+    values, errors = found.estimate(ratios, "generations")  # type: ignore[arg-type]
+    series = [
+        Series("R", np.arange(count), values, "points", errors, group=Ink.PLAIN),
+        mark("R = 1", y=1),
+    ]
+    across = Axis("generation, from 0 for first and imported cases")
+    return Chart(
+        "Reproduction number by generation", across, Axis("infections by a case", low=0), series
+    )
+
+
+def _intervals(found: Averages, unit: str) -> Chart:
+    counts = found["intervals"].total
+    series = []
+    if counts.any():
+        edges = interval_edges()
+        below = np.append(0, np.cumsum(counts)) / counts.sum()
+        even = np.linspace(0, edges[np.searchsorted(below, _MOST_INTERVALS)], _INTERVAL_BINS + 1)
+        density = np.diff(np.interp(even, edges, below)) / np.diff(even)
+        mean = found.mean("interval_sum") / found.mean("transmissions")
+        series = [
+            Series("infections", (even[:-1] + even[1:]) / 2, density, "bars", group=Ink.GRAY),
+            mark("mean", mean),
+        ]
+    across = Axis(f"{unit} since the infector's infection", low=0)
+    return Chart("Generation interval", across, Axis("density", low=0), series)

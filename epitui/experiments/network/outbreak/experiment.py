@@ -1,0 +1,238 @@
+import math
+from collections.abc import Iterator
+from functools import lru_cache, partial
+
+import numpy as np
+
+from epitui.arrays import Array
+from epitui.dynamics.general.simulator import Simulator
+from epitui.dynamics.general.state import Log
+from epitui.errors import InputError
+from epitui.experiments import take_off
+from epitui.experiments.network.groups import shown_group_of
+from epitui.experiments.network.outbreak import charts as outbreak_charts
+from epitui.experiments.network.outbreak.charts import Course
+from epitui.networks.network import Network
+from epitui.parameters import sections
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Int
+from epitui.randomness import Stream
+from epitui.results import Result, Table, measured
+from epitui.running.runner import Runner
+from epitui.scenario.runs import Repeated
+from epitui.scenario.scenario import Scenario
+from epitui.statistics.tally import Averages, Kept, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import ensemble, task_of_run
+from epitui.theory import message_passing
+
+#: The median and its band rest on this many runs, and the table of runs has that many rows.
+_MOST_CURVES = 400
+_MOST_ROWS = 100_000
+
+
+class Outbreak(Repeated):
+    run: Int | None = param(
+        None,
+        "Listed run",
+        least=1,
+        step=1,
+        physics=False,
+        help="The run whose cases and infectors are in the table. Unset, the first major one.",
+        section=sections.OUTPUT,
+    )
+
+    def table_names(self) -> tuple[str, ...]:
+        return "runs", "cases"
+
+
+@experiment(
+    "network.outbreak",
+    Outbreak,
+    tab="Outbreak",
+    order=12,
+    numbers={
+        "final_fraction": "final size",
+        "major_share": "major outbreaks",
+        "major_cases": "cases in one",
+        "duration": "duration",
+        "message_passing": "message passing",
+        "reproduction_number": "R of a first case",
+        "generation_interval": "generation interval",
+        "peak": "peak",
+        "ever": "ever",
+        "end": "at the end",
+    },
+    headline=("major_share", "major_cases", "final_fraction"),
+    caption="Major: it takes off (see Major above). Final size: the mean share, in all runs.",
+    columns={
+        "cases": "The first cases, and all who entered an infected compartment.",
+        "final_fraction": "The cases, as a share of the nodes.",
+        "peak": "The most who were infected at one time.",
+        "major": "1 if the outbreak took off: see the setting Major above.",
+        "time": "When the case was infected.",
+        "generation": "The number of infections that lead to this case from a first one.",
+    },
+)
+def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
+    """Your disease on your contacts: its course, how large it gets, and whom it reaches.
+
+    A case is a first case, or a node that has entered an infected compartment. Apart from the cases
+    in a major outbreak, numbers are means over all runs, those that die out early too, and sizes
+    are shares of the nodes.
+    """
+    network = p.first_network()
+    p, choices = p.settle(network, runner.shared_until)
+    if p.run and p.run > p.all_runs:
+        raise InputError(f"run is {p.run:,}, but there are only {p.all_runs:,} runs")
+    scenario = Scenario(p, network)
+    why_not = scenario.why_no_shortcut(scenario.model)
+    notes = [*choices.notes, *network.notes]
+    predicted = None
+    if why_not:
+        notes.append(f"Message passing does not apply, since {why_not}.")
+    elif runner.only_number in ("", "message_passing"):
+        predicted = message_passing.final_fraction(
+            scenario.model, scenario.setting.arcs, scenario.seeds()
+        )
+        notes.append(_ON_MESSAGE_PASSING)
+    if p.all_runs > _MOST_ROWS:
+        notes.append(
+            f"The table of runs and the chart of sizes have the first {_MOST_ROWS:,} runs."
+        )
+    batch = p.batch(network.nodes)
+    cases_of = lru_cache(1)(partial(_cases_of, p, batch))
+    for found in ensemble(runner, p, _measure, batch, numbered=True):
+        summary = _summary(scenario, found) | {"message_passing": predicted} | choices.summary
+        if runner.only_number:
+            yield Result([], summary, notes)
+            continue
+        runs = _runs(found)
+        listed = _listed_run(p, runs)
+        on_cases = f"The table of cases lists who infected whom in run {listed:,}, each case once."
+        charts = outbreak_charts.charts(scenario, found, p.major, predicted)
+        least_cases = math.floor(p.major * network.nodes) + 1
+        yield Result(
+            charts,
+            summary,
+            [*notes, on_cases],
+            tables={"runs": runs, "cases": cases_of(listed)},
+            answers=(take_off.TakeOff.of(found).in_words(network.nodes, "major", least_cases),),
+        )
+
+
+def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: int) -> Tallies:
+    scenario = Scenario(p, network)
+    simulator = Simulator(scenario.model, scenario.setting)
+    starts = scenario.starts(runs, rng)
+    nodes = network.nodes
+    log = Log.empty(
+        runs,
+        len(scenario.model.compartments),
+        curves=min(runs, _curves_wanted(p, first_run)),
+        group_of=shown_group_of(network),
+        major=p.major * nodes,
+    )
+    rows = simulator.fill(log, starts).rows
+    table = {
+        "cases": rows["cases"],
+        "final_fraction": rows["cases"] / nodes,
+        "peak": rows["peak_infected"],
+        "duration": rows["duration"],
+        "major": log.is_major.astype(np.int64),
+    }
+    courses = [
+        Course(
+            log.curves[run] / nodes,
+            rows["curve_step"][run],
+            rows["duration"][run],
+            log.is_major[run],
+        )
+        for run in range(len(log.curves))
+    ]
+    return {
+        "final_fraction": Tally.of(table["final_fraction"]),
+        "duration": Tally.of(rows["duration"]),
+        **take_off.tallies(rows["cases"], log.is_major),
+        "reproduction_number": Tally.of(
+            rows["by_first_cases"] / np.maximum(rows["first_cases"], 1)
+        ),
+        "end": Tally.of(log.ends / nodes),
+        "ever": Tally.of(log.evers / nodes),
+        "peak": Tally.of(log.peaks / nodes),
+        "generations": Tally.of(log.generations),
+        "transmissions": Tally.of(rows["transmissions"]),
+        "interval_sum": Tally.of(rows["intervals"]),
+        "intervals": Tally(runs, log.intervals, np.nan, batched=False),
+        "by_group": Tally.of(log.by_group),
+        "courses": Kept(courses, _MOST_CURVES),
+        "rows": Kept([table] if first_run < _MOST_ROWS else []),
+    }
+
+
+def _curves_wanted(p: Outbreak, first_run: int) -> int:
+    """Each network gives its share of them, from its first runs."""
+    from_each = math.ceil(_MOST_CURVES / p.realizations)
+    return max(0, from_each - first_run % p.runs_on_a_network)
+
+
+def _listed_run(p: Outbreak, runs: Table) -> int:
+    """Its number from 1: the one asked for, or the first major one, or else the largest."""
+    if p.run:
+        return p.run
+    is_major = runs["major"] > 0
+    return 1 + int(is_major.argmax() if is_major.any() else runs["cases"].argmax())
+
+
+def _cases_of(p: Outbreak, batch: int, run: int) -> Table:
+    """That run is done again, with the draws that it had in its task."""
+    network, runs, rng, place = task_of_run(p, batch, run - 1)
+    scenario = Scenario(p, network)
+    simulator = Simulator(scenario.model, scenario.setting)
+    cases = simulator.cases_of(scenario.starts(runs, rng), place)
+    table: Table = {
+        "case": network.labels_of(cases["node"]),
+        "infector": network.labels_of(cases["infector"]),
+        "time": cases["time"],
+        "generation": cases["generation"].astype(np.int64),
+    }
+    if network.groups:
+        table["group"] = network.groups.names_of(cases["node"])
+    return table
+
+
+def _summary(scenario: Scenario, found: Averages) -> dict[str, float | None]:
+    major = take_off.TakeOff.of(found)
+    summary = measured(
+        "final_fraction", found.mean("final_fraction"), found.error("final_fraction")
+    )
+    summary |= measured("major_share", *major.chance) | measured("major_cases", *major.major_cases)
+    for name in ("duration", "reproduction_number"):
+        summary |= measured(name, found.mean(name), found.error(name))
+    interval = found.estimate(
+        lambda means: means["interval_sum"] / (means["transmissions"] or np.nan),
+        "interval_sum",
+        "transmissions",
+    )
+    summary |= measured("generation_interval", *interval)
+    model = scenario.model
+    for kind in ("peak", "ever", "end"):
+        errors: Array = found.error(kind)
+        for place, name in enumerate(model.compartments):
+            is_surely_empty = kind == "end" and scenario.p.until is None and model.exits(place)
+            error = 0 if is_surely_empty else errors[place]
+            summary |= measured(f"{kind}_{name}", found.mean(kind)[place], error)
+    return summary
+
+
+def _runs(found: Averages) -> Table:
+    parts = found.kept("rows")
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    count = min(len(columns["cases"]), _MOST_ROWS)
+    return {"run": np.arange(1, count + 1)} | {name: own[:count] for name, own in columns.items()}
+
+
+_ON_MESSAGE_PASSING = (
+    "Message passing gives the size of an outbreak that takes off, and so lies above the mean if"
+    " some do not. Short loops in the network raise it further."
+)

@@ -1,0 +1,1 @@
+"""The Risk tab: who is infected, and who spreads it."""

@@ -1,0 +1,206 @@
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from epitui.arrays import IntArray
+from epitui.dynamics.general import percolation
+from epitui.dynamics.general.model_arrays import Disease
+from epitui.dynamics.general.out_components import reach
+from epitui.dynamics.general.simulator import Simulator
+from epitui.dynamics.general.state import ByNode, Log
+from epitui.experiments.network.groups import shown_group_of
+from epitui.experiments.network.risk import tables as risk_tables
+from epitui.networks.network import Network
+from epitui.parameters import sections
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Int, Labels
+from epitui.randomness import Stream, bits
+from epitui.results import Result, measured
+from epitui.running.progress import checkpoint, stages
+from epitui.running.runner import Runner
+from epitui.scenario.assumptions import on_a_fixed_start
+from epitui.scenario.runs import Repeated
+from epitui.scenario.scenario import Scenario
+from epitui.statistics.tally import Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import ensemble
+
+#: Without the shortcut, influence gets this many times the runs, and a node at least that many.
+_MORE_RUNS_FOR_INFLUENCE = 6
+_LEAST_RUNS_FOR_A_NODE = 40
+#: A task's tables of immune nodes have at most this many cells at a time.
+_MOST_CELLS = 2_000_000
+
+
+class Risk(Repeated):
+    networks: Int = param(
+        1,
+        "Networks",
+        help="Risk is that of one network.",
+        least=1,
+        physics=False,
+        when=lambda _: False,
+    )
+    report: Labels | None = param(
+        None,
+        "Report on",
+        help="The labels of nodes whose risk and influence the summary gives.",
+        section=sections.OUTPUT,
+    )
+
+    @property
+    def realizations(self) -> int:
+        return 1
+
+    @property
+    def independent_runs(self) -> bool:
+        return True
+
+    def why_no_error(self) -> str:
+        return "too few runs bear on it for an honest one. Raise the runs."
+
+    def table_names(self) -> tuple[str, ...]:
+        return ("nodes", "groups") if getattr(self.network, "groups", None) else ("nodes",)
+
+    def outbreaks_in_a_run(self) -> float:
+        return 4 + len(self.report or ())
+
+
+@experiment(
+    "network.risk",
+    Risk,
+    tab="Risk",
+    order=16,
+    numbers={
+        "mean_risk": "mean risk",
+        "highest_risk": "highest",
+        "risk": "risk",
+        "influence": "influence",
+    },
+    headline=("mean_risk", "highest_risk"),
+    caption="A node's risk is its chance to become a case.",
+    columns=risk_tables.COLUMNS,
+)
+def risk(p: Risk, runner: Runner) -> Iterator[Result]:
+    """Who is at risk: each node's chance to become a case, how soon, and its influence, which is
+    the final size when it is the only first case. The table (t) has them all.
+
+    A sentinel is a node that is often among the first tenth infected in a major outbreak.
+    """
+    network = p.first_network()
+    p, choices = p.settle(network, runner.shared_until)
+    scenario = Scenario(p, network)
+    reported = network.find(p.report or ())
+    sampled = None if _has_a_shortcut(scenario) else _sampled(p, scenario)
+    notes = [*choices.notes, *on_a_fixed_start(scenario), *network.notes]
+    if sampled is not None and len(sampled) + len(scenario.named_immune) < network.nodes:
+        notes.append(
+            f"Influence is measured for the {len(sampled):,} nodes with the most contact, and for"
+            " those in `report`; more runs take in more."
+        )
+    if p.network.random:
+        notes.append("These are the nodes of one network; another seed gives another.")
+    for found in ensemble(runner, p, _measure, p.batch(network.nodes)):
+        nodes = risk_tables.NodeRisks.of(scenario, found, sampled, reported)
+        summary = measured("mean_risk", found.mean("mean_risk"), found.error("mean_risk"))
+        summary["highest_risk"] = nodes.risk.max()
+        for label in p.report or ():
+            (node,) = network.find([label])
+            summary |= measured(f"risk_of_{label}", nodes.risk[node], nodes.risk_error[node])
+            summary |= measured(
+                f"influence_of_{label}", nodes.influence[node], nodes.influence_error[node]
+            )
+        if runner.only_number:
+            yield Result([], summary | choices.summary, notes)
+        else:
+            charts, tables = nodes.charts(found), {"nodes": nodes.table()}
+            if network.groups:
+                tables["groups"] = nodes.groups(found)
+            answers = nodes.answers(found)
+            yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
+
+
+def _has_a_shortcut(scenario: Scenario) -> bool:
+    """One draw then serves every node as the first case."""
+    model = scenario.model
+    if scenario.why_no_shortcut(model) or model.has_timed_attempts or not model.contact_rules:
+        return False
+    return model.first_cases_are_typical and scenario.p.immune == 0
+
+
+def _sampled(p: Risk, scenario: Scenario) -> IntArray:
+    """The nodes whose influence is simulated."""
+    by_contact = np.argsort(-scenario.mean_arcs.strengths(), kind="stable").astype(np.int32)
+    free = by_contact[~np.isin(by_contact, scenario.named_immune)]
+    return free[: p.all_runs * _MORE_RUNS_FOR_INFLUENCE // _LEAST_RUNS_FOR_A_NODE]
+
+
+def _measure(p: Risk, network: Network, runs: int, rng: Stream) -> Tallies:
+    scenario = Scenario(p, network)
+    simulator = Simulator(scenario.model, scenario.setting)
+    tallies: Tallies = {}
+    for part in stages(["risk", "influence"], weights=[1, 2]):
+        if part == "risk":
+            tallies |= _risks(p, scenario, simulator, runs, rng)
+        elif _has_a_shortcut(scenario):
+            tallies["influence"] = _influence_of_all(scenario, runs, rng)
+        else:
+            sampled = _sampled(p, scenario)
+            reported = np.setdiff1d(network.find(p.report or ()), scenario.named_immune)
+            each = math.ceil(runs * _MORE_RUNS_FOR_INFLUENCE / max(len(sampled), 1))
+            tallies["influence"] = _influence_of(sampled, each, scenario, simulator, rng)
+            tallies["reported"] = _influence_of(reported, runs, scenario, simulator, rng)
+    return tallies
+
+
+def _risks(p: Risk, scenario: Scenario, simulator: Simulator, runs: int, rng: Stream) -> Tallies:
+    nodes = scenario.network.nodes
+    log = Log.empty(
+        runs,
+        len(scenario.model.compartments),
+        group_of=shown_group_of(scenario.network),
+        by_node=ByNode.zeros(nodes),
+        major=p.major * nodes,
+    )
+    sums = simulator.fill(log, scenario.starts(runs, rng)).by_node
+    return {
+        "mean_risk": Tally.of(log.rows["cases"] / nodes),
+        "by_group": Tally.of(log.by_group),
+        "risk": Tally.of_events(runs, sums.cases, batched=False),
+        "early": Tally.of_events(int(log.is_major.sum()), sums.early, batched=False),
+        "infected": Tally.of_events(runs, sums.infected, batched=False),
+        "times": Tally(runs, sums.times, sums.squared_times, batched=False),
+    }
+
+
+def _influence_of_all(scenario: Scenario, runs: int, rng: Stream) -> Tally:
+    nodes = scenario.network.nodes
+    disease = Disease.of(scenario.model)
+    is_immune = np.isin(np.arange(nodes), scenario.named_immune)
+    total, squares = np.zeros(nodes), np.zeros(nodes)
+    for run in range(runs):
+        checkpoint(run / runs)
+        drawn = percolation.transmitting_arcs(
+            disease, scenario.setting.arcs, is_immune, np.uint64(bits(rng))
+        )
+        shares = reach(drawn) / nodes
+        total += shares
+        squares += shares * shares
+    return Tally(runs, total, squares, batched=False)
+
+
+def _influence_of(
+    first: IntArray, each: int, scenario: Scenario, simulator: Simulator, rng: Stream
+) -> Tally:
+    nodes = scenario.network.nodes
+    sizes = np.empty((each, len(first)))
+    at_once = max(1, _MOST_CELLS // (each * nodes)) if scenario.p.immune > 0 else max(len(first), 1)
+    for start in range(0, len(first), at_once):
+        some = first[start : start + at_once]
+        runs = each * len(some)
+        log = simulator.fill(
+            Log.empty(runs, len(scenario.model.compartments)), scenario.starts(runs, rng, some)
+        )
+        sizes[:, start : start + at_once] = log.rows["cases"].reshape(each, -1) / nodes
+    return Tally.of(sizes, batched=False)

@@ -1,0 +1,1 @@
+"""The Summary tab: the network's structure, times and groups."""

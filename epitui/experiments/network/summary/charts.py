@@ -1,0 +1,96 @@
+"""The Summary tab's charts of what contacts hold beyond their links."""
+
+import numpy as np
+
+from epitui.arrays import Array
+from epitui.experiments.network.groups import largest_groups
+from epitui.networks.arcs import NO_GROUP, Arcs, Groups, Timeline
+from epitui.networks.network import Network
+from epitui.results import Axis, Chart, HeatMap, Series
+
+_TIME_BINS = 200
+#: A distribution is drawn at no more than this many of its values.
+_MOST_POINTS = 60
+_HOURS_IN_A_DAY = 24
+
+
+def charts(network: Network) -> list[Chart]:
+    found = []
+    if network.timeline:
+        found.append(_over_time(network.timeline))
+    if network.groups:
+        found.append(_mixing(network, network.groups))
+    if network.arcs.weights is not None:
+        found.append(_strengths(network.arcs))
+    if network.arcs.directed:
+        found.append(_in_and_out_degrees(network.arcs))
+    return found
+
+
+def _over_time(timeline: Timeline) -> Chart:
+    edges = np.linspace(0, timeline.span, _TIME_BINS + 1)
+    in_contact = _days_since(timeline.begins, edges) - _days_since(timeline.ends, edges)
+    pairs = np.maximum(np.diff(in_contact) / np.diff(edges), 0)
+    series = Series("pairs in contact", (edges[:-1] + edges[1:]) / 2, pairs)
+    time = Axis("days", low=0, high=timeline.span)
+    return Chart("Contacts over time", time, Axis("pairs in contact", low=0), [series])
+
+
+def _days_since(moments: Array, times: Array) -> Array:
+    """At each time, the days that have passed since all earlier moments, summed."""
+    moments = np.sort(moments)
+    earlier = np.searchsorted(moments, times)
+    return earlier * times - np.append(0, np.cumsum(moments))[earlier]
+
+
+def _mixing(network: Network, groups: Groups) -> Chart:
+    arcs = network.arcs
+    label, weights = "links a member", arcs.weights
+    if network.timeline:
+        label, weights = "hours a day a member", _HOURS_IN_A_DAY * network.timeline.mean_weights()
+    elif weights is not None:
+        label = "weight a member"
+    shown = largest_groups(groups)
+    count = len(shown)
+    # All other nodes go to one more row and column, which are then cut off.
+    place_of_group = np.full(len(groups.names) + 1, count)
+    place_of_group[shown] = range(count)
+    place_of_group[NO_GROUP] = count
+    places = place_of_group[groups.of_node]
+    cells = places[arcs.sources()] * (count + 1) + places[arcs.targets]
+    totals = np.bincount(cells, weights, (count + 1) ** 2).reshape(count + 1, -1)[:count, :count]
+    values = totals / groups.sizes()[shown, None]
+    names = [groups.names[group] for group in shown]
+    title = "Mixing between groups"
+    if count < len(groups.names):
+        title += f", the {count} largest"
+    heat = HeatMap(label, np.arange(count), np.arange(count), values)
+    return Chart(title, Axis.of("with group", names), Axis.of("group", names), heat=heat)
+
+
+def _strengths(arcs: Arcs) -> Chart:
+    series = [_at_least("outgoing" if arcs.directed else "strengths", arcs.strengths())]
+    if arcs.directed:
+        series.append(_at_least("incoming", np.bincount(arcs.targets, arcs.weights, arcs.nodes)))
+    across = Axis("strength s, the sum of a node's weights", log=True)
+    return Chart("Cumulative strength distribution", across, Axis("P(≥ s)", log=True), series)
+
+
+def _in_and_out_degrees(arcs: Arcs) -> Chart:
+    series = [
+        _at_least("out-degree", np.diff(arcs.starts)),
+        _at_least("in-degree", np.bincount(arcs.targets, minlength=arcs.nodes)),
+    ]
+    return Chart(
+        "In- and out-degrees", Axis("degree k", log=True), Axis("P(≥ k)", log=True), series
+    )
+
+
+def _at_least(label: str, values: Array) -> Series:
+    distinct, counts = np.unique(values[values > 0], return_counts=True)
+    shares = np.cumsum(counts[::-1])[::-1] / len(values)
+    if len(distinct) > _MOST_POINTS:
+        wanted = np.geomspace(distinct[0], distinct[-1], _MOST_POINTS)
+        kept = np.unique(np.searchsorted(distinct, wanted).clip(max=len(distinct) - 1))
+        distinct, shares = distinct[kept], shares[kept]
+    return Series(label, distinct, shares, "points")

@@ -1,0 +1,1 @@
+"""The Threshold tab: the final size against a rate."""

@@ -1,0 +1,310 @@
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from epitui.arrays import Array
+from epitui.dynamics.general import percolation, sis_lanes
+from epitui.dynamics.general.simulator import Simulator
+from epitui.dynamics.general.state import Log
+from epitui.errors import InputError, unknown
+from epitui.models.model import Model
+from epitui.models.named import TRANSMISSION
+from epitui.models.values import Values
+from epitui.networks.network import Network
+from epitui.parameters import sections
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Floats, Name, to_text
+from epitui.randomness import Stream
+from epitui.results import Axis, Chart, Result, Series, mark, measured
+from epitui.running.progress import stages
+from epitui.running.runner import Runner
+from epitui.scenario.assumptions import Choices, settled, stand_in_transmission
+from epitui.scenario.runs import Repeated
+from epitui.scenario.scenario import Scenario
+from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.studies.catalog import experiment
+from epitui.studies.ensemble import ensemble
+from epitui.theory import message_passing, pairs
+
+#: Unset, there are this many rates, up to that multiple of the present one.
+_RATES, _REACH = 20, 2.5
+#: Message passing is worked out at no more than this many.
+_MOST_PREDICTIONS = 24
+#: All rates together cost about as much as this many outbreaks, where the shortcut applies.
+_OUTBREAKS_BY_SHORTCUT = 2
+#: On fewer nodes, setting up the lanes of a run costs more than they save.
+_LEAST_NODES_FOR_LANES = 200
+_MORE_RUNS_IN_LANES = 5
+
+
+class Threshold(Repeated):
+    vary: Name | None = param(
+        None,
+        "Vary",
+        help="The name of the value to vary. Unset, it is transmission, or else the model's first.",
+        section=sections.QUESTION,
+    )
+    rates: Floats | None = param(
+        None,
+        "Its values",
+        least=0,
+        help="As FROM:TO:COUNT or a list. Unset, from 0 to well above the present one.",
+        section=sections.QUESTION,
+    )
+    report: Floats | None = param(
+        None,
+        "Report at",
+        least=0,
+        help="Values at which the summary gives the final size.",
+        section=sections.OUTPUT,
+    )
+
+    @property
+    def varied(self) -> str:
+        names = self.syntax.names
+        if self.vary is None and names:
+            return TRANSMISSION if TRANSMISSION in names else next(iter(names))
+        if self.vary is None:
+            raise InputError("the model has no value to vary; name one, as b in `at b; b = 2`")
+        name = self.vary.removeprefix("values.")
+        if name not in names:
+            raise unknown("value to vary", name, names)
+        return name
+
+    def default_until(self) -> float | None:
+        if self.until is not None or not self.syntax.has_a_cycle:
+            return None
+        return _plan(self, self.first_network(), None).p.until
+
+    def outbreaks_in_a_run(self) -> float:
+        plays_times = self.network.has_times and self.timing == "recorded"
+        is_steady = not plays_times and self.distancing == 0
+        if is_steady and not self.syntax.has_a_cycle and self.until is None:
+            return _OUTBREAKS_BY_SHORTCUT
+        rates = len(self.rates) if self.rates else _RATES
+        return rates / 2  # about half of them lie below the threshold
+
+
+class _Plan(NamedTuple):
+    """All that is settled before the first run."""
+
+    #: With the rates, and whatever else was unset.
+    p: Threshold
+    scenario: Scenario
+    rates: Array
+    present: float | None
+    #: NaN where theory predicts none, and why it does not apply, if so.
+    predicted: float
+    why_no_theory: str
+    choices: Choices
+
+
+@experiment(
+    "network.threshold",
+    Threshold,
+    tab="Threshold",
+    order=14,
+    numbers={"predicted_threshold": "predicted threshold", "final_fraction": "final size"},
+)
+def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
+    """How contagious before it spreads: the final size and the chance of a major outbreak against a
+    rate, beside what theory predicts.
+
+    The prediction is where a chain of infections that never turns back just sustains itself. It is
+    exact for a large network without short loops, and too low for others.
+    """
+    network = p.first_network()
+    plan = _plan(p, network, runner.shared_until)
+    notes = [
+        *plan.choices.notes,
+        *network.notes,
+        _on_the_prediction(p.varied, plan.why_no_theory, plan.predicted),
+    ]
+
+    def result(found: Averages, theory: list[Series]) -> Result:
+        summary = {"predicted_threshold": plan.predicted} | plan.choices.summary
+        reported = _reported(plan.p, plan.present, found)
+        return Result(_charts(plan, found, theory), summary | reported, notes)
+
+    for found in ensemble(runner, plan.p, _measure, plan.p.batch(network.nodes)):
+        yield result(found, [])
+    if not (plan.why_no_theory or runner.only_number):
+        yield result(found, [_message_passing(plan.scenario, p.varied, plan.rates)])
+
+
+def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Plan:
+    name = given.varied
+    present = _present_value(given, network)
+    if present is None:  # the rates supply what the text lacks
+        given = given.model_copy(
+            update={"values": given.values | {name: max(given.rates or [1.0])}}
+        )
+    first = Scenario(settled(given, network)[0], network)
+    why_no_theory = first.why_no_shortcut(first.model)
+    predicted = math.nan if why_no_theory else _predicted(first, name, present or 1.0)
+    rates = _rates(given, present, predicted)
+    p, choices = given.settle(network, shared_until, also=[{name: rate} for rate in rates])
+    scenario = Scenario(p, network)
+    changes: dict[str, object] = {"rates": tuple(rates)}
+    if _runs_in_lanes(scenario, name, rates) and "runs" in choices.summary:
+        changes["runs"] = choices.summary["runs"] = _MORE_RUNS_IN_LANES * p.runs_on_a_network
+    return _Plan(
+        p=p.model_copy(update=changes),
+        scenario=scenario,
+        rates=rates,
+        present=present,
+        predicted=predicted,
+        why_no_theory=why_no_theory,
+        choices=choices,
+    )
+
+
+def _runs_in_lanes(scenario: Scenario, name: str, rates: Array) -> bool:
+    models = [scenario.model_with({name: rate}) for rate in rates]
+    return _scales_transmission_alone(rates, models) and bool(_for_lanes(scenario, models[-1]))
+
+
+def _present_value(p: Threshold, network: Network) -> float | None:
+    name = p.varied
+    if name == TRANSMISSION and p.chooses_transmission:
+        return stand_in_transmission(network)
+    if name not in p.values and name not in p.syntax.definitions:
+        return None
+    return Values(p.syntax, settled(p, network)[0].values).of_name(p.syntax.names[name])
+
+
+def _predicted(scenario: Scenario, name: str, near: float) -> float:
+    seeds = scenario.seeds()
+    return message_passing.threshold(
+        lambda value: scenario.model_with({name: value}),
+        near=abs(near),
+        arcs=scenario.setting.arcs,
+        free=seeds.first + seeds.free,
+    )
+
+
+def _rates(p: Threshold, present: float | None, predicted: float) -> Array:
+    if p.rates:
+        return np.unique([*p.rates, *(p.report or ())])
+    landmarks = [rate for rate in (present, predicted) if rate is not None and rate > 0]
+    highest = _REACH * max(landmarks) if landmarks else 1.0
+    if p.varied in p.syntax.shares:
+        highest = min(highest, 1.0)
+    even = [float(f"{rate:.3g}") for rate in highest * np.arange(1, _RATES + 1) / _RATES]
+    return np.unique([*even, *(p.report or ()), *([present] if present else [])])
+
+
+def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
+    scenario = Scenario(p, network)
+    starts = scenario.starts(runs, rng)
+    rates = np.array(p.rates, float)
+    models = [scenario.model_with({p.varied: rate}) for rate in rates]
+    late = np.zeros((runs, len(rates)))
+    top = models[-1]
+    is_a_factor = _scales_transmission_alone(rates, models)
+    if is_a_factor and not scenario.why_no_shortcut(top):
+        cases = percolation.sizes_by_factor(
+            top, scenario.setting.arcs, starts, runs, rates / rates[-1]
+        )
+    elif is_a_factor and (sis := _for_lanes(scenario, top)):
+        transmissions = sis.transmission * rates / rates[-1]
+        cases, late = sis_lanes.sis_at_rates(network, transmissions, sis.recovery, starts, runs)
+    else:
+        simulator = Simulator(top, scenario.setting)
+        cases = np.empty((runs, len(rates)), np.int64)
+        for place, model in enumerate(stages(models)):
+            rows = simulator.fill(Log.empty(runs, len(model.compartments)), starts, model).rows
+            cases[:, place] = rows["cases"]
+            late[:, place] = rows["late_infected"]
+    return {
+        "final_fraction": Tally.of(cases / network.nodes),
+        "major_share": Tally.of(cases - starts.first_cases > p.major * network.nodes),
+        "late": Tally.of(late / network.nodes),
+    }
+
+
+def _for_lanes(scenario: Scenario, model: Model) -> pairs.Markov | None:
+    """Its rates, if it is Markov SIS on a plain graph."""
+    network = scenario.network
+    is_plain = network.own_arcs is None and scenario.setting.is_steady
+    rates = pairs.markov(model)
+    if rates and rates.is_sis and is_plain and network.nodes >= _LEAST_NODES_FOR_LANES:
+        return rates
+    return None
+
+
+def _scales_transmission_alone(rates: Array, models: list[Model]) -> bool:
+    """Whether the value multiplies every `by` rate and changes nothing else."""
+    top = models[-1]
+    if top.has_timed_attempts or not top.contact_rules or rates[-1] == 0:
+        return False
+    return all(
+        model.is_scaled(top, rate / rates[-1]) for rate, model in zip(rates, models, strict=True)
+    )
+
+
+def _message_passing(scenario: Scenario, name: str, rates: Array) -> Series:
+    some = rates[np.unique(np.linspace(0, len(rates) - 1, _MOST_PREDICTIONS).round().astype(int))]
+    seeds = scenario.seeds()
+    sizes = np.full(len(some), np.nan)
+    for place, rate in enumerate(some):
+        model = scenario.model_with({name: rate})
+        if not model.why_not_once_only:
+            sizes[place] = message_passing.final_fraction(model, scenario.setting.arcs, seeds)
+    return Series("theory, if it takes off", some, sizes, "dashed", minor=True)
+
+
+def _reported(p: Threshold, present: float | None, found: Averages) -> dict[str, float | None]:
+    rates = list(p.rates or ())
+    means, errors = found.mean("final_fraction"), found.error("final_fraction")
+    summary: dict[str, float | None] = {}
+    for rate in p.report or [rate for rate in rates if rate == present]:
+        place = rates.index(rate)
+        summary |= measured(
+            f"final_fraction_at_{to_text(float(rate))}", means[place], errors[place]
+        )
+    return summary
+
+
+def _guides(plan: _Plan) -> list[Series]:
+    guides = []
+    if math.isfinite(plan.predicted):
+        guides.append(mark("predicted", plan.predicted))
+    if plan.present is not None:
+        guides.append(mark(f"now, {plan.present:g}", plan.present))
+    return guides
+
+
+def _charts(plan: _Plan, found: Averages, theory: list[Series]) -> list[Chart]:
+    scenario, name, rates = plan.scenario, plan.p.varied, plan.rates
+    guides = _guides(plan)
+    with_sizes = theory + guides
+
+    def chart(title: str, tally: str, label: str, up: str, others: list[Series]) -> Chart:
+        points = Series(label, rates, found.mean(tally), "points", found.error(tally), group=1)
+        return Chart(
+            f"{title} against {name}", Axis(name, low=0), Axis(up, low=0), [points, *others]
+        )
+
+    charts = [
+        chart(
+            "Final size", "final_fraction", "mean of all runs", "share who become cases", with_sizes
+        ),
+        chart("Chance of a major outbreak", "major_share", "simulation", "share of runs", guides),
+    ]
+    if scenario.model.can_go_on_for_ever:
+        label = f"from time {scenario.until / 2:g} to {scenario.until:g}"
+        charts.insert(0, chart("Late prevalence", "late", label, "share infected", guides))
+    return charts
+
+
+def _on_the_prediction(name: str, why_not: str, predicted: float) -> str:
+    if why_not:
+        return f"Theory predicts no threshold or size here, since {why_not}."
+    if math.isnan(predicted):
+        return (
+            f"No value of {name} lets chains of infection just sustain themselves on this network."
+        )
+    return "On a small network or one with short loops, the real onset is gradual and comes later."

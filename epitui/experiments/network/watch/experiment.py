@@ -1,0 +1,227 @@
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from epitui.dynamics.aging.runs import one_outbreak
+from epitui.dynamics.general.model_arrays import NOBODY
+from epitui.dynamics.general.simulator import Simulator
+from epitui.dynamics.general.state import IMMUNE, Log, Starts
+from epitui.experiments.network import palette
+from epitui.experiments.network.watch.film import FRAMES, Footage, cast_of, film_of
+from epitui.networks.kinds.sample import Sample
+from epitui.networks.network import Network
+from epitui.networks.source import Source
+from epitui.parameters import sections
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Float
+from epitui.randomness import stream
+from epitui.results import Axis, Chart, Result, Series
+from epitui.running.runner import Runner
+from epitui.scenario.assumptions import default_until, settled
+from epitui.scenario.parameters import ModelText, Spreading
+from epitui.scenario.scenario import Scenario
+from epitui.studies.catalog import experiment
+from epitui.text.display import counted
+
+_SIS_DURATION = 16
+#: A run has taken off once it infects this share of the nodes.
+_TAKEN_OFF = 0.1
+_MOST_TRIES = 30
+_IN_WORDS = ("susceptible", "infected", "recovered")
+#: For the forecast: each node or link, and the memory of a node.
+_SECONDS_FOR_EACH = 3e-7
+_BYTES_FOR_A_NODE = 250
+
+
+class Watch(Spreading):
+    network: Source = Spreading.like("network", Sample())
+    model: ModelText | None = Spreading.like("model", None, clears=("process",))  # type: ignore[assignment]
+    first_cases: Literal["random", "hubs"] = Spreading.like("first_cases", "hubs")
+    process: Literal["sir", "sis", "rumor"] | None = param(
+        "sir",
+        "Process",
+        help="In place of a model, on the plain graph: SIR, SIS, or the rumor of the Aging screen.",
+        clears=("model",),
+        when=lambda p: p.model is None,
+    )
+    spreading_rate: Float = param(
+        0.5,
+        "Spreading rate",
+        "λ",
+        least=0,
+        most=100,
+        step=0.05,
+        when=lambda p: p.model is None and p.process != "rumor",
+        lead=True,
+        help="The rate per link; recovery has rate 1.",
+    )
+
+    takes_off: bool = param(
+        False,
+        "Must take off",
+        help="Pass over runs that die out early, and show the first that does not.",
+        when=lambda p: p.process != "rumor",
+        section=sections.START,
+    )
+
+    def default_until(self) -> float | None:
+        return default_until(self)
+
+    def cost(self) -> Cost:
+        build = self.network.cost()
+        nodes, links = self.network.extent()
+        seconds = build.seconds + _SECONDS_FOR_EACH * (nodes + links)
+        return Cost(seconds, build.memory + _BYTES_FOR_A_NODE * nodes)
+
+
+@experiment(
+    "network.watch",
+    Watch,
+    tab="Watch",
+    order=20,
+    numbers={"reached": "nodes reached", "peak": "most infected at once"},
+    opening={"model": "sir", "takes_off": True},
+)
+def watch(p: Watch, runner: Runner) -> Iterator[Result]:
+    """One outbreak as a film: each node in the color of its state, and a link lit as it transmits.
+
+    Nodes stand by group if there are groups. Of a large network a sample is shown, by its distance
+    from the first cases; the curves and numbers are those of the whole.
+    """
+    network = p.first_network()
+    summary: dict[str, float | None] = {}
+    if p.model is not None:
+        p, choices = settled(p, network, runner.shared_until)
+        summary, notes = choices.summary, [*choices.notes, *network.notes]
+        footage = _of_a_model(p, network)
+    else:
+        notes = network.plain_notes
+        network = replace(network, own_arcs=None, timeline=None)
+        footage = _of_a_rumor(p, network) if p.process == "rumor" else _of_a_process(p, network)
+    if footage.passed_over:
+        notes = [f"{counted(footage.passed_over, 'run')} died out before this one.", *notes]
+    elif p.takes_off and p.process != "rumor" and footage.reached <= _TAKEN_OFF * network.nodes:
+        notes = [f"None of {_MOST_TRIES} runs took off; this is the first.", *notes]
+    summary = {"reached": footage.reached, "peak": footage.peak} | summary
+    if runner.only_number:
+        yield Result([], summary, notes)
+        return
+    name = (p.model or p.process or "sir") if "->" not in (p.model or "") else "your model"
+    curves = _curves(footage, f"One outbreak ({name}) on {network.nodes:,} nodes", network)
+    charts = [replace(curves, film=film_of(footage, network, p.seed))]
+    if len(footage.cast.nodes) < network.nodes:
+        charts.append(curves)
+        notes = [
+            f"The film shows {len(footage.cast.nodes)} of the nodes, {footage.cast.how}.",
+            *notes,
+        ]
+    yield Result(charts, summary, notes)
+
+
+def _of_a_process(p: Watch, network: Network) -> Footage:
+    kept = ("seed", "initial", "initial_count", "initial_nodes", "first_cases", "takes_off")
+    as_a_model = Watch(
+        **{name: getattr(p, name) for name in kept},
+        model=p.process or "sir",
+        values={"transmission": p.spreading_rate},
+        until=_SIS_DURATION if p.process == "sis" else None,
+    )
+    footage = _of_a_model(as_a_model, network)
+    return replace(footage, names=_IN_WORDS[: len(footage.names)])
+
+
+def _of_a_model(p: Watch, network: Network) -> Footage:
+    """It runs twice with the same draws: first to learn how long it takes."""
+    scenario = Scenario(p, network)
+    model = scenario.model
+    simulator = Simulator(model, scenario.setting, shortcut=False)
+    passed_over, starts, row = _chosen_run(p, scenario, simulator)
+    is_endless = model.can_go_on_for_ever and p.until is not None
+    times = np.linspace(0, scenario.until if is_endless else row["duration"] or 1, FRAMES + 1)
+    states, counts, transmissions = [], [], []
+    for frame, run in enumerate(simulator.play(starts, 0, times)):
+        if frame == 0:
+            cast = cast_of(network, run.cases["node"][: row["first_cases"]], p.seed)
+            offset = run.at.offset
+        records = run.nodes[cast.nodes]
+        is_new = records["is_touched"] & (records["infected_at"] > times[max(frame - 1, 0)])
+        is_new &= records["infector"] != NOBODY
+        for infector, case in zip(records["infector"][is_new], cast.nodes[is_new], strict=True):
+            transmissions.append((frame, infector, case))
+        shown = run.states[cast.nodes]
+        states.append(np.where(shown == IMMUNE, len(model.compartments), shown))
+        counts.append(run.counts.copy())
+    return Footage(
+        names=model.compartments + (("immune",) if starts.immune.size else ()),
+        marks=palette.marks(model),
+        times=times,
+        cast=cast,
+        states=np.array(states, np.int8),
+        counts=np.array(counts),
+        transmissions=np.array(transmissions, np.int64).reshape(-1, 3),
+        reached=int(row["cases"]),
+        peak=int(row["peak_infected"]),
+        timeline=scenario.setting.timeline,
+        offset=offset,
+        repeats=p.repeat,
+        passed_over=passed_over,
+        infected=tuple(sorted(model.infected)),
+    )
+
+
+def _chosen_run(p: Watch, scenario: Scenario, simulator: Simulator) -> tuple[int, Starts, Any]:
+    """How many came before it, its start, and its row of the log. If none takes off, the first."""
+    rng = stream(p.seed, "runs")
+    tried = []
+    for number in range(_MOST_TRIES if p.takes_off else 1):
+        starts = scenario.starts(1, rng)
+        major = _TAKEN_OFF * scenario.network.nodes
+        log = simulator.fill(Log.empty(1, len(scenario.model.compartments), major=major), starts)
+        tried.append((number, starts, log.rows[0]))
+        if log.is_major[0]:
+            return tried[-1]
+    return tried[0]
+
+
+def _of_a_rumor(p: Watch, network: Network) -> Footage:
+    infected_at, recovered_at = one_outbreak(
+        network, "rumor", 0, p.starting(network), stream(p.seed, "runs")
+    )
+    reached = np.isfinite(infected_at)
+    times = np.linspace(0, recovered_at[reached].max(initial=1), FRAMES + 1)
+    cast = cast_of(network, np.flatnonzero(infected_at == 0), p.seed)
+    infections, recoveries = np.sort(infected_at[reached]), np.sort(recovered_at[reached])
+    ever, recovered = (
+        np.searchsorted(moments, times, "right") for moments in (infections, recoveries)
+    )
+    # The count peaks just after some infection.
+    at_once = np.arange(1, len(infections) + 1) - np.searchsorted(recoveries, infections, "right")
+    has_been = [moments[cast.nodes] <= times[:, None] for moments in (infected_at, recovered_at)]
+    return Footage(
+        names=_IN_WORDS,
+        marks=[palette.SUSCEPTIBLE, palette.INFECTIOUS, palette.RECOVERED],
+        times=times,
+        cast=cast,
+        states=np.sum(has_been, axis=0).astype(np.int8),
+        counts=np.column_stack([network.nodes - ever, ever - recovered, recovered]),
+        transmissions=np.empty((0, 3), np.int64),
+        reached=len(infections),
+        peak=int(at_once.max(initial=0)),
+    )
+
+
+def _curves(footage: Footage, title: str, network: Network) -> Chart:
+    series = [
+        Series(
+            footage.names[state],
+            footage.times,
+            footage.counts[:, state],
+            group=mark.group,
+            marker=mark.symbol,
+        )
+        for state, mark in enumerate(footage.marks)
+    ]
+    time = Axis("days" if network.timeline else "time t")
+    return Chart(title, time, Axis("nodes", low=0, high=network.nodes), series)

@@ -1,0 +1,1 @@
+"""Computes a network's structure and its spectrum."""

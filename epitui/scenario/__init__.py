@@ -1,0 +1,10 @@
+"""A scenario is a model on a network with its settings, ready for the general engine to run.
+
+| Module        | What it holds                                                  |
+|---------------|----------------------------------------------------------------|
+| `parameters`  | the settings that all tabs of the Network screen share         |
+| `runs`        | the settings of many runs, and how many are enough             |
+| `assumptions` | the values that stand in for unset ones, with their warnings   |
+| `scenario`    | `Scenario`, which turns all that into the engine's arrays      |
+| `shortcuts`   | which faster method, or which theory, applies to a scenario    |
+"""

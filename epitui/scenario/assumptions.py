@@ -1,0 +1,138 @@
+"""What is assumed where the user has left a setting unset, and the warnings that say so."""
+
+import math
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import scipy
+
+from epitui.models.named import TRANSMISSION
+from epitui.networks.arcs import whole_days
+from epitui.networks.network import Network
+from epitui.results import WarningNote
+from epitui.scenario.parameters import Spreading
+from epitui.scenario.scenario import Scenario
+from epitui.text.display import days, number
+
+P = TypeVar("P", bound=Spreading)
+#: A model that never ends runs for this many times its longest mean stay.
+_STAYS_IN_A_RUN = 20
+#: The stand-in lets a case of one unit of time infect so many, or that share of its links.
+_INFECTIONS, _MOST_SHARE = 2, 0.75
+#: A span that lacks less than this of a whole number of days, about a minute, counts as whole.
+_NEGLIGIBLE_DAYS = 0.001
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The numbers that were chosen for unset parameters, and all notes on the scenario."""
+
+    summary: dict[str, float | None]
+    notes: list[str]
+
+
+def settled(
+    p: P,
+    network: Network,
+    shared_until: float | None = None,
+    also: list[dict[str, float]] | None = None,
+) -> tuple[P, Choices]:
+    """Return `p` with all that is chosen from the first network, so that every run has the same.
+
+    `shared_until` is the cut-off of a whole sweep or comparison, and `also` are further values at
+    which the model will run. Bad input is refused before any task starts.
+    """
+    summary: dict[str, float | None] = {}
+    warnings = []
+    if p.chooses_transmission:
+        rate = summary[TRANSMISSION] = stand_in_transmission(network)
+        p = p.model_copy(update={"values": p.values | {TRANSMISSION: rate}})
+        unit = " a day" if network.timeline else ""
+        warnings.append(f"Set transmission: {rate:g}{unit} is only a stand-in, from the network.")
+    scenario = Scenario(p, network)
+    scenario.check_first_cases()
+    if own_until := _default_until(scenario, also or []):
+        until = summary["until"] = max(own_until, shared_until or 0)
+        p = p.model_copy(update={"until": until})
+        warnings.append(f"Runs are cut off at until = {number(until)}: this model may never end.")
+    if p.distancing > 0 and p.until is not None and p.distancing_from >= p.until:
+        warnings.append("Distancing changes nothing: it starts after runs are cut off at until.")
+    if scenario.timeline and p.repeats_contacts and p.period is None:
+        summary["period"] = scenario.timeline.span
+    notes = [
+        *scenario.model.notes,
+        *map(WarningNote, warnings),
+        *_on_timed_contacts(Scenario(p, network)),
+    ]
+    return p, Choices(summary, notes)
+
+
+def stand_in_transmission(network: Network) -> float:
+    """Return a rate that shows an outbreak. It depends on the network alone, so that every other
+    setting can be changed against it."""
+    arcs = network.arcs
+    weights = network.timeline.mean_weights() if network.timeline else arcs.weights
+    weights = np.ones(1) if weights is None else weights[weights > 0]
+    if len(arcs.targets) == 0 or len(weights) == 0:
+        return 1.0
+    wanted = min(_INFECTIONS * arcs.nodes / len(arcs.targets), _MOST_SHARE)
+    odds = math.log(wanted / (1 - wanted))
+    logs = np.log(weights)
+    logarithm = scipy.optimize.brentq(
+        lambda rate: scipy.special.expit(rate + logs).mean() - wanted,
+        odds - logs.max() - 1,
+        odds - logs.min() + 1,
+        xtol=1e-3,
+    )
+    return float(f"{math.exp(logarithm):.2g}")
+
+
+def default_until(p: Spreading) -> float | None:
+    """Return the cut-off that these settings would get by themselves, if they need one."""
+    if p.model is None or p.until is not None or not p.syntax.has_a_cycle:
+        return None
+    _, choices = settled(p, p.first_network())
+    return choices.summary.get("until")
+
+
+def _default_until(scenario: Scenario, also: list[dict[str, float]]) -> float | None:
+    models = [scenario.model, *map(scenario.model_with, also)]
+    endless = [model for model in models if model.can_go_on_for_ever]
+    if scenario.p.until is not None or not endless:
+        return None
+    strength = max(scenario.mean_arcs.strengths().mean(), 1e-100)
+    longest_stay = max(model.slowest_clock(strength) for model in endless)
+    # To more digits than matter, since rounding would make results depend on the unit of time.
+    return float(f"{scenario.p.last_scheduled_change + _STAYS_IN_A_RUN * longest_stay:.14g}")
+
+
+def _on_timed_contacts(scenario: Scenario) -> list[str]:
+    p, timeline = scenario.p, scenario.timeline
+    if timeline is None:
+        return []
+    span = days(timeline.span)
+    start = 0.0 if p.start == "random" else float(p.start)
+    if not p.repeats_contacts:
+        is_too_late = start >= timeline.span
+        over = f"The contacts are over after {span}, before the start."
+        return [WarningNote(over)] if is_too_late else []
+    is_averaged = p.timing == "averaged"
+    if not is_averaged and p.start != "random" and start + scenario.until <= timeline.span:
+        return []  # no run gets to the end of them
+    if p.period is not None or p.network.random:  # generated contacts have no nights to drop
+        return [f"The contacts repeat with a period of {days(timeline.period)}."]
+    period = whole_days(timeline.span)
+    if period - timeline.span > _NEGLIGIBLE_DAYS:
+        said = f"Contacts repeat every {span}, which drops part of a day: set period={period}"
+        return [WarningNote(f"{said}." if is_averaged else f"{said}, or repeat=no.")]
+    if is_averaged:
+        return [WarningNote(f"Contacts are averaged over {span}, and assumed to go on so.")]
+    return [WarningNote(f"Contacts are assumed to repeat every {span}; repeat=no plays them once.")]
+
+
+def on_a_fixed_start(scenario: Scenario) -> list[str]:
+    """Return the warning for tabs that rank people, if every run starts at the same moment."""
+    if scenario.setting.timeline is None or scenario.p.start == "random":
+        return []
+    return [WarningNote("Set start=random: a fixed start makes those recorded first stand out.")]

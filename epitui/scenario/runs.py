@@ -1,0 +1,95 @@
+"""The parameters of many runs of a model, and how many are enough where the user does not say."""
+
+from typing import Self
+
+from epitui.networks.network import Network
+from epitui.parameters import sections
+from epitui.parameters.definitions import param
+from epitui.parameters.values import Float, Int
+from epitui.scenario.assumptions import Choices, default_until, settled
+from epitui.scenario.parameters import Spreading
+from epitui.studies.ensemble import Ensemble, batch_for
+
+#: For a node or an arc, in one major outbreak.
+_SECONDS_FOR_EACH = 3.5e-8
+_SECONDS_FOR_A_RUN = 3e-6
+#: A model that never ends costs about as much as this many outbreaks.
+_OUTBREAKS_IN_AN_ENDLESS_RUN = 20
+#: Unset, the runs take about this long on one core, and are within these bounds in all.
+_SECONDS = 1.0
+_LEAST_RUNS, _MOST_RUNS = 16, 5000
+#: A task's tables of immune nodes have at most this many cells, and its runs this many rows.
+_MOST_CELLS, _MOST_ROWS = 2_000_000, 10_000
+_BYTES_FOR_A_NODE = 250
+
+
+class Repeated(Ensemble, Spreading):
+    major: Float = param(
+        0.05,
+        "Major above",
+        least=0,
+        most=1,
+        step=0.01,
+        help="An outbreak is major if it infects more than this share of the nodes, beyond the"
+        " first cases.",
+        section=sections.OUTPUT,
+    )
+    runs: Int | None = param(  # type: ignore[assignment]
+        None,
+        "Runs",
+        help="Independent runs on each network. Unset, as many as take about a second.",
+        least=1,
+        most=10**9,
+        physics=False,
+    )
+
+    @property
+    def runs_on_a_network(self) -> int:
+        assert self.runs is not None, "`settle` comes first"
+        return self.runs
+
+    @property
+    def all_runs(self) -> int:
+        return self.runs_on_a_network * self.realizations
+
+    def outbreaks_in_a_run(self) -> float:
+        """What one of `runs` costs, in major outbreaks."""
+        return 1
+
+    def _seconds_for_a_run(self, nodes: float, links: float) -> float:
+        seconds = _SECONDS_FOR_A_RUN + _SECONDS_FOR_EACH * (nodes + 2 * links)
+        if self.syntax.has_a_cycle:
+            seconds *= _OUTBREAKS_IN_AN_ENDLESS_RUN
+        return seconds * self.outbreaks_in_a_run()
+
+    def _enough_runs(self, nodes: float, links: float) -> int:
+        in_all = min(max(_SECONDS / self._seconds_for_a_run(nodes, links), _LEAST_RUNS), _MOST_RUNS)
+        return max(1, int(float(f"{in_all / self.realizations:.1g}")))
+
+    def run_seconds(self, nodes: float, links: float) -> float:
+        runs = self.runs or self._enough_runs(nodes, links)
+        return runs * self._seconds_for_a_run(nodes, links)
+
+    def run_bytes(self, nodes: float) -> float:
+        return _BYTES_FOR_A_NODE * nodes
+
+    def default_until(self) -> float | None:
+        return default_until(self)
+
+    def settle(
+        self,
+        network: Network,
+        shared_until: float | None,
+        also: list[dict[str, float]] | None = None,
+    ) -> tuple[Self, Choices]:
+        p, choices = settled(self, network, shared_until, also)
+        if p.runs is None:
+            runs = choices.summary["runs"] = self._enough_runs(network.nodes, network.links)
+            p = p.model_copy(update={"runs": runs})
+        return p, choices
+
+    def batch(self, nodes: int, *, draws_immune: bool = False) -> int:
+        """How many runs go into a task."""
+        if draws_immune or self.immune > 0:
+            return batch_for(self, most=max(1, min(_MOST_CELLS // nodes, _MOST_ROWS)))
+        return batch_for(self, most=_MOST_ROWS)

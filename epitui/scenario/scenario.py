@@ -1,0 +1,173 @@
+"""A model on one network, ready to run: what the parameters come to once the network is known."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from epitui.arrays import IntArray
+from epitui.dynamics.general.hazard import Distancing
+from epitui.dynamics.general.simulator import Setting
+from epitui.dynamics.general.state import Starts
+from epitui.errors import InputError
+from epitui.models.model import Model
+from epitui.models.resolve import resolve
+from epitui.networks.arcs import Arcs, Timeline
+from epitui.networks.network import Network
+from epitui.randomness import Stream, bits, generator
+from epitui.scenario.parameters import Spreading
+from epitui.studies.label_files import looks_like_a_file
+from epitui.theory.message_passing import Seeds
+
+#: A period that is this share below the span differs from it only by rounding.
+_ROUNDING = 1e-9
+NO_NODES = np.empty(0, np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    p: Spreading
+    network: Network
+
+    @cached_property
+    def model(self) -> Model:
+        return self.model_with({})
+
+    def model_with(self, values: dict[str, float]) -> Model:
+        model = resolve(self.p.syntax, self.p.values | values, self.p.initial_state)
+        is_plain = self.network.timeline is None and self.network.arcs.weights is None
+        if model.has_timed_attempts and not is_plain:
+            raise InputError("a rule with `by … after` needs a network without weights or times")
+        return model
+
+    @cached_property
+    def timeline(self) -> Timeline | None:
+        """The timed contacts, with the user's period if they repeat."""
+        timeline, period = self.network.timeline, self.p.period
+        if timeline is None or period is None or not self.p.repeats_contacts:
+            return timeline
+        if period < timeline.span * (1 - _ROUNDING):
+            raise InputError(
+                f"period must be at least the span of the contacts, {timeline.span:.10g} days,"
+                f" not {period:.10g}"
+            )
+        return timeline.repeating_every(period)
+
+    @cached_property
+    def mean_arcs(self) -> Arcs:
+        """The arcs, weighted by the share of the period in contact if they have times."""
+        if self.timeline is None:
+            return self.network.arcs
+        return replace(self.network.arcs, weights=self.timeline.mean_weights())
+
+    @cached_property
+    def setting(self) -> Setting:
+        p = self.p
+        distancing = Distancing()
+        if p.distancing > 0:
+            end = math.inf if p.distancing_until is None else p.distancing_until
+            distancing = Distancing(1.0 - p.distancing, float(p.distancing_from), float(end))
+        if self.timeline and p.timing == "recorded":
+            return Setting(self.network.arcs, self.timeline, p.repeat, distancing)
+        return Setting(self.mean_arcs, distancing=distancing)
+
+    @property
+    def until(self) -> float:
+        return math.inf if self.p.until is None else float(self.p.until)
+
+    # Who is immune, and who is a first case
+
+    @cached_property
+    def named_immune(self) -> IntArray:
+        labels = self.p.immune_nodes or ()
+        for label in labels:
+            if looks_like_a_file(label) and self.network.node_labeled(label) is None:
+                raise InputError(f"immune_nodes: no such file: {label}")
+        return self.network.find(labels)
+
+    @cached_property
+    def named_first(self) -> IntArray:
+        return self.network.find(self.p.initial_nodes or ())
+
+    @cached_property
+    def first_count(self) -> int:
+        return len(self.named_first) or self.p.cases(self.network.nodes)
+
+    def check_first_cases(self) -> None:
+        both = np.intersect1d(self.named_first, self.named_immune)
+        if len(both):
+            label = self.network.label(both[0])
+            raise InputError(f"'{label}' cannot be both a first case and immune")
+        count = self.first_count
+        free = self.network.nodes - len(self.named_immune) - self._drawn_immune
+        if count > free:
+            who = "nodes" if free == self.network.nodes else "nodes that are not immune"
+            raise InputError(f"there are {count:,} first cases, but only {max(free, 0):,} {who}")
+
+    @property
+    def _drawn_immune(self) -> int:
+        return round(self.p.immune * self.network.nodes)
+
+    @cached_property
+    def _first_candidates(self) -> IntArray:
+        if self.p.initial_nodes or self.p.first_cases == "random":
+            return self.named_first
+        return np.argsort(-self.mean_arcs.strengths(), kind="stable").astype(np.int32)
+
+    def starts(self, runs: int, rng: Stream, first: IntArray | None = None) -> Starts:
+        """With `first`, run r starts from that one node alone, going round them."""
+        spared = self.named_first if first is None else NO_NODES
+        immune = self.named_immune[None]
+        if self._drawn_immune:
+            pool = np.setdiff1d(np.arange(self.network.nodes), np.append(self.named_immune, spared))
+            draws = generator(rng)
+            rows = []
+            for run in range(runs):
+                own = pool if first is None else pool[pool != first[run % len(first)]]
+                drawn = draws.choice(
+                    own, min(self._drawn_immune, len(own)), replace=False, shuffle=False
+                )
+                rows.append(np.append(self.named_immune, drawn))
+            immune = np.array(rows, np.int32)
+        return Starts(
+            first=self._first_candidates[None] if first is None else first.reshape(-1, 1),
+            first_cases=self.first_count if first is None else 1,
+            immune=immune,
+            offset=self._offset,
+            until=self.until,
+            key=np.uint64(bits(rng)),
+            first_run=0,
+        )
+
+    @property
+    def _offset(self) -> float:
+        if self.setting.timeline is None:
+            return 0.0
+        return math.nan if self.p.start == "random" else float(self.p.start)
+
+    def seeds(self) -> Seeds:
+        """The same as chances, for theory."""
+        nodes = self.network.nodes
+        is_open = np.ones(nodes)
+        is_open[self.named_immune] = 0
+        first = np.zeros(nodes)
+        if len(self._first_candidates):
+            chosen = self._first_candidates[is_open[self._first_candidates] > 0]
+            first[chosen[: self.first_count]] = 1
+        else:
+            first = is_open * self.first_count / max(is_open.sum(), 1)
+        others = is_open - first
+        return Seeds(first, others * (1 - self._drawn_immune / max(others.sum(), 1)))
+
+    # What follows
+
+    def why_no_shortcut(self, model: Model) -> str:
+        """Empty if the final size depends only on which arcs would transmit."""
+        if self.setting.timeline:
+            return "contacts have times"
+        if self.p.distancing > 0:
+            return "rates change with distancing"
+        if model.why_not_once_only:
+            return model.why_not_once_only
+        return "runs are cut off at `until`" if self.p.until is not None else ""

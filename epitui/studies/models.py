@@ -1,9 +1,0 @@
-"""The five screens, by the name of their package of experiments. The first frame needs them."""
-
-MODELS = {
-    "sis": "SIS",
-    "preferences": "Preferences",
-    "aging": "Aging",
-    "growing": "Growing",
-    "network": "Network",
-}
