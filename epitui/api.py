@@ -65,10 +65,10 @@ def run(
     study = _varied(study, compare, sweep, of)
     with Runner(workers, scheduler, fresh=fresh) as runner:
         result = last_result(compute(study, runner), runner)
-    if runner.watch.kept:
+    if runner.monitor.kept:
         logging.getLogger("epitui").warning(
             "resumed; %.0f%% came from an earlier run (fresh=True drops it)",
-            100 * runner.watch.kept,
+            100 * runner.monitor.kept,
         )
     return _with_its_warnings(replace(result, origin=preset.showing(study)))
 

@@ -26,7 +26,7 @@ def finishing(name: str, study: Study, where: Where) -> Iterator[tuple[int, Resu
     Write the outputs within it: until it ends, signals are held off and the journal is kept.
     """
     with Runner.at(where) as runner, _stopping_on_signals(runner) as caught:
-        with terminal.progress(name, runner.watch):
+        with terminal.progress(name, runner.monitor):
             try:
                 outcome = 0, last_result(compute(study, runner), runner)
             except Stopped as stop:

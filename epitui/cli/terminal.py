@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from rich.console import Console, RenderableType
 
 from epitui.charts.look import is_utf8, to_ascii
-from epitui.running.progress import NO_ANSWER, Watch, status
+from epitui.running.progress import NO_ANSWER, Monitor, status
 from epitui.text.display import printable
 
 _TICK_SECONDS = 0.25
@@ -44,13 +44,13 @@ def warn(warnings: list[str]) -> None:
 
 
 @contextmanager
-def progress(name: str, watch: Watch) -> Iterator[None]:
+def progress(name: str, monitor: Monitor) -> Iterator[None]:
     """One line that rewrites itself on a terminal, or a line now and then in a log."""
     over = threading.Event()
     began = time.monotonic()
 
     def line() -> str:
-        return to_ascii(f"{name}: {status(watch, time.monotonic() - began)}")
+        return to_ascii(f"{name}: {status(monitor, time.monotonic() - began)}")
 
     def rewrite() -> None:
         while not over.wait(_TICK_SECONDS):
@@ -77,9 +77,9 @@ def progress(name: str, watch: Watch) -> Iterator[None]:
     finally:
         over.set()
         reporter.join()
-        if watch.kept:
+        if monitor.kept:
             _write(
-                f"{name}: resumed; {watch.kept:.0%} came from an earlier run (--fresh drops it)\n"
+                f"{name}: resumed; {monitor.kept:.0%} came from an earlier run (--fresh drops it)\n"
             )
 
 

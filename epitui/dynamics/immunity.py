@@ -61,15 +61,15 @@ def by_group(groups: Groups, arcs: Arcs) -> Strategy:
     return Strategy(priority=priority_of_group[groups.of_node])
 
 
-def collective(arcs: Arcs, exposure: float, immune: IntArray, most: int) -> Strategy:
+def collective(arcs: Arcs, hazard: float, immune: IntArray, most: int) -> Strategy:
     """Collective influence, after Morone and Makse (2015), for arcs that transmit by chance.
 
     A node scores the chains of transmission that pass through it, two steps in and two steps out.
-    The best are taken, and the rest scored again, up to `most` nodes. `exposure` is a typical
+    The best are taken, and the rest scored again, up to `most` nodes. `hazard` is a typical
     case's.
     """
     chances = arcs.matrix()
-    chances.data = 1 - 1 / (1 + exposure * chances.data)
+    chances.data = 1 - 1 / (1 + hazard * chances.data)
     incoming = chances.T.tocsr() if arcs.directed else chances
     there_and_back = scipy.sparse.csr_array(chances.multiply(incoming))
     is_free = np.ones(arcs.nodes)

@@ -16,7 +16,7 @@ _WEIBULL_SHAPES = (0.1, 1e5)
 
 
 @dataclass(frozen=True)
-class Law:
+class Distribution:
     """For a constant rate, the mean is its inverse, and may be infinite."""
 
     name: str

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from epitui.models.distributions import Law
+from epitui.models.distributions import Distribution
 from epitui.models.syntax import RATE
 
 #: Everyone starts in the first compartment.
@@ -18,9 +18,9 @@ class Rule:
 
     origin: int
     targets: tuple[int, ...]
-    shares: tuple[float, ...]
+    probabilities: tuple[float, ...]
     by: int | None
-    law: Law
+    distribution: Distribution
     #: False for a contact that vaccinates or traces, and for every change that comes by itself.
     infects: bool
 
@@ -71,15 +71,17 @@ class Model:
 
     def slowest_clock(self, strength: float) -> float:
         """The longest mean wait, for a node whose weights add up to `strength`."""
-        waits = [rule.law.mean for rule in self.rules if rule.by is None]
-        return max(waits or [rule.law.mean / strength for rule in self.rules], default=1.0)
+        waits = [rule.distribution.mean for rule in self.rules if rule.by is None]
+        return max(waits or [rule.distribution.mean / strength for rule in self.rules], default=1.0)
 
-    def typical_exposure(self) -> float:
+    def typical_hazard(self) -> float:
         """Roughly the rate times the time for which a case transmits along a link of weight 1."""
         total = 0.0
         for source in self.infectious:
-            leaving = sum(rule.law.rate for rule in self.exits(source)) or math.ulp(1.0)
-            rates = [rule.law.rate for rule in self.rules if rule.by == source and rule.infects]
+            leaving = sum(rule.distribution.rate for rule in self.exits(source)) or math.ulp(1.0)
+            rates = [
+                rule.distribution.rate for rule in self.rules if rule.by == source and rule.infects
+            ]
             total = max(total, max(rates, default=0) / leaving)
         return total
 
@@ -94,7 +96,7 @@ class Model:
             return "contacts do more than infect the first compartment"
         if self.exits(FIRST) or self.initial == FIRST:
             return "nodes leave the first compartment without a contact"
-        if len({(rule.targets, rule.shares) for rule in rules}) > 1:
+        if len({(rule.targets, rule.probabilities) for rule in rules}) > 1:
             return "what an infection leads to depends on its source"
         if not self.counts_every_branch and any(
             not self.infected.issuperset(rule.targets) for rule in rules
@@ -111,8 +113,10 @@ class Model:
         if len(expected) != len(self.rules):
             return False
         for own, rule in zip(self.rules, expected, strict=True):
-            if rule.by is not None and math.isclose(own.law.mean * factor, rule.law.mean):
-                rule = replace(rule, law=own.law)
+            if rule.by is not None and math.isclose(
+                own.distribution.mean * factor, rule.distribution.mean
+            ):
+                rule = replace(rule, distribution=own.distribution)
             elif rule.by is not None:
                 return False
             if own != rule:
@@ -126,8 +130,8 @@ class Model:
         return [own for own in range(len(self.compartments)) if own not in origins]
 
     @property
-    def has_timed_attempts(self) -> bool:
-        return any(rule.law.name != RATE for rule in self.contact_rules)
+    def has_contact_intervals(self) -> bool:
+        return any(rule.distribution.name != RATE for rule in self.contact_rules)
 
     @cached_property
     def first_cases_are_typical(self) -> bool:

@@ -125,39 +125,41 @@ class _Parser:
         if self._take("at"):
             return WrittenRule(origin, tuple(branches), by, RATE, (self._expression(),))
         self._expect("after", "'at RATE' or 'after DURATION'" if by else "'by', 'at' or 'after'")
-        law, arguments = self._duration()
-        return WrittenRule(origin, tuple(branches), by, law, arguments)
+        distribution, arguments = self._duration()
+        return WrittenRule(origin, tuple(branches), by, distribution, arguments)
 
     def _branch(self) -> Branch:
         target = self._expect("name", "a compartment")
         if not self._take("("):
             return Branch(target, None)
-        share = self._expression()
+        probability = self._expression()
         self._expect(")", "')'")
-        return Branch(target, share)
+        return Branch(target, probability)
 
     def _check_branches(self, origin: Token, branches: list[Branch]) -> None:
         if all(branch.target.text == origin.text for branch in branches):
             raise self._error("this rule changes nothing", branches[0].target)
-        without_share = [branch.target for branch in branches if branch.share is None]
+        without_share = [branch.target for branch in branches if branch.probability is None]
         if len(without_share) > 1:
             cause = "all branches but one need a share, as in A (0.3) or B"
             raise self._error(cause, without_share[0])
 
     def _duration(self) -> tuple[str, tuple[Expression, ...]]:
-        law = self._expect("name", "a duration such as fixed(2) or gamma(4, 2)")
-        if law.text not in LAWS:
-            nearest = nearest_name(law.text.lower(), LAWS)
+        distribution = self._expect("name", "a duration such as fixed(2) or gamma(4, 2)")
+        if distribution.text not in LAWS:
+            nearest = nearest_name(distribution.text.lower(), LAWS)
             hint = f"did you mean '{nearest}'?" if nearest else f"choose from {', '.join(LAWS)}"
-            raise self._error(f"unknown duration '{law.text}'; {hint}", law)
+            raise self._error(f"unknown duration '{distribution.text}'; {hint}", distribution)
         self._expect("(", "'('")
         arguments = [self._expression()]
         while self._take(","):
             arguments.append(self._expression())
         self._expect(")", "')'")
-        if len(arguments) != len(LAWS[law.text]):
-            raise self._error(f"write {law.text}({', '.join(LAWS[law.text])})", law)
-        return law.text, tuple(arguments)
+        if len(arguments) != len(LAWS[distribution.text]):
+            raise self._error(
+                f"write {distribution.text}({', '.join(LAWS[distribution.text])})", distribution
+            )
+        return distribution.text, tuple(arguments)
 
     def _expression(self) -> Expression:
         start = self._next.start

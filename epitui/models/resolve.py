@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from epitui.errors import unknown
 from epitui.models.case_definition import CaseDefinition
-from epitui.models.distributions import LEAST_SPREAD, MOST_SPREAD, Law
+from epitui.models.distributions import LEAST_SPREAD, MOST_SPREAD, Distribution
 from epitui.models.model import Model, Rule
 from epitui.models.syntax import LAWS, RATE, Syntax, WrittenRule
 from epitui.models.tokens import ModelError
@@ -30,7 +30,7 @@ def resolve(syntax: Syntax, given: Mapping[str, float], initial_state: str | Non
     doubts = [*_likely_slips(syntax, initial), *_unused_values(syntax, values)]
     return Model(
         compartments=tuple(places),
-        rules=tuple(rule for rule in rules if math.isfinite(rule.law.mean)),
+        rules=tuple(rule for rule in rules if math.isfinite(rule.distribution.mean)),
         initial=places[initial],
         sources=frozenset(rule.by for rule in rules if rule.by is not None),
         written_contact_rules=sum(rule.by is not None for rule in rules),
@@ -88,27 +88,31 @@ def _check_reachable(syntax: Syntax, initial: str) -> None:
 
 
 def _rule(written: WrittenRule, values: Values, places: dict[str, int], infects: bool) -> Rule:
-    shares = _shares(written, values)
+    probabilities = _probabilities(written, values)
     possible = [
-        (places[branch.target.text], share)
-        for branch, share in zip(written.branches, shares, strict=True)
-        if share > 0
+        (places[branch.target.text], probability)
+        for branch, probability in zip(written.branches, probabilities, strict=True)
+        if probability > 0
     ]
     return Rule(
         origin=places[written.origin.text],
         targets=tuple(target for target, _ in possible),
-        shares=tuple(share for _, share in possible),
+        probabilities=tuple(probability for _, probability in possible),
         by=places[written.by.text] if written.by else None,
-        law=_law(written, values),
+        distribution=_law(written, values),
         infects=infects,
     )
 
 
-def _shares(written: WrittenRule, values: Values) -> list[float]:
-    given = {branch: values.of(branch.share) for branch in written.branches if branch.share}
-    for branch, share in given.items():
-        if not 0 <= share <= 1:
-            raise values.error(f"a share must be from 0 to 1, not {share:g}", branch.target.start)
+def _probabilities(written: WrittenRule, values: Values) -> list[float]:
+    given = {
+        branch: values.of(branch.probability) for branch in written.branches if branch.probability
+    }
+    for branch, probability in given.items():
+        if not 0 <= probability <= 1:
+            raise values.error(
+                f"a share must be from 0 to 1, not {probability:g}", branch.target.start
+            )
     rest = 1 - sum(given.values())
     has_a_rest = len(given) < len(written.branches)
     if rest < -_ROUNDING or (rest > _ROUNDING and not has_a_rest):
@@ -117,25 +121,27 @@ def _shares(written: WrittenRule, values: Values) -> list[float]:
     return [given.get(branch, rest if rest > _ROUNDING else 0) for branch in written.branches]
 
 
-def _law(written: WrittenRule, values: Values) -> Law:
+def _law(written: WrittenRule, values: Values) -> Distribution:
     numbers = [values.of(argument) for argument in written.arguments]
     start = written.arguments[0].start
-    if written.law == RATE:
+    if written.distribution == RATE:
         (rate,) = numbers
         if rate < 0:
             raise values.error(f"a rate cannot be negative, and this is {rate:g}", start)
         if rate > _MOST:
             raise values.error(f"a rate can be at most {_MOST:g}", start)
-        return Law(RATE, 1 / rate if rate >= _LEAST else math.inf)
-    for name, number, argument in zip(LAWS[written.law], numbers, written.arguments, strict=True):
+        return Distribution(RATE, 1 / rate if rate >= _LEAST else math.inf)
+    for name, number, argument in zip(
+        LAWS[written.distribution], numbers, written.arguments, strict=True
+    ):
         if not _LEAST <= number <= _MOST:
             bound = "above 0" if number < 1 else f"at most {_MOST:g}"
-            cause = f"the {name} of {written.law} must be {bound}, not {number:g}"
+            cause = f"the {name} of {written.distribution} must be {bound}, not {number:g}"
             raise values.error(cause, argument.start)
-    if written.law == "fixed":  # so that fixed(3 * 0.1) is the same float as fixed(0.3)
-        return Law(written.law, float(f"{numbers[0]:.14g}"))
-    law = Law(written.law, *numbers)
-    if not LEAST_SPREAD <= law.deviation / law.mean <= MOST_SPREAD:
+    if written.distribution == "fixed":  # so that fixed(3 * 0.1) is the same float as fixed(0.3)
+        return Distribution(written.distribution, float(f"{numbers[0]:.14g}"))
+    distribution = Distribution(written.distribution, *numbers)
+    if not LEAST_SPREAD <= distribution.deviation / distribution.mean <= MOST_SPREAD:
         cause = f"the deviation must be from {LEAST_SPREAD:g} to {MOST_SPREAD} times the mean"
         raise values.error(cause, written.arguments[1].start)
-    return law
+    return distribution

@@ -33,7 +33,7 @@ class Expression:
 class Branch:
     target: Token
     #: None for the one that takes the rest.
-    share: Expression | None
+    probability: Expression | None
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class WrittenRule:
     origin: Token
     branches: tuple[Branch, ...]
     by: Token | None
-    law: str
+    distribution: str
     arguments: tuple[Expression, ...]
 
     @property
@@ -49,7 +49,7 @@ class WrittenRule:
         return [branch.target.text for branch in self.branches]
 
     def expressions(self) -> Iterator[Expression]:
-        yield from (branch.share for branch in self.branches if branch.share)
+        yield from (branch.probability for branch in self.branches if branch.probability)
         yield from self.arguments
 
     def compartments(self) -> Iterator[Token]:
@@ -96,10 +96,15 @@ class Syntax:
         return bool(steps)
 
     @cached_property
-    def shares(self) -> set[str]:
+    def probabilities(self) -> set[str]:
         """The names that stand for a branch's share."""
-        written = [branch.share for rule in self.rules for branch in rule.branches if branch.share]
-        return {token.text for share in written for token in share.names()}
+        written = [
+            branch.probability
+            for rule in self.rules
+            for branch in rule.branches
+            if branch.probability
+        ]
+        return {token.text for probability in written for token in probability.names()}
 
     @cached_property
     def names(self) -> dict[str, Token]:

@@ -23,7 +23,7 @@ _AHEAD = 16
 class Arcs:
     """Node i can infect `targets[starts[i]:starts[i + 1]]`. A two-way link is two arcs."""
 
-    starts: IntArray
+    indptr: IntArray
     targets: IntArray
     #: None where each weighs 1.
     weights: FloatArray | None = None
@@ -31,7 +31,7 @@ class Arcs:
 
     @property
     def nodes(self) -> int:
-        return len(self.starts) - 1
+        return len(self.indptr) - 1
 
     @property
     def links(self) -> int:
@@ -45,12 +45,12 @@ class Arcs:
         return total if self.directed else total / 2
 
     def sources(self) -> IntArray:
-        return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.starts))
+        return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.indptr))
 
     def strengths(self) -> FloatArray:
         """Each node's outgoing weight."""
         if self.weights is None:
-            return np.diff(self.starts).astype(float)
+            return np.diff(self.indptr).astype(float)
         return np.bincount(self.sources(), self.weights, self.nodes).astype(float)
 
     @cached_property
@@ -64,7 +64,7 @@ class Arcs:
         if len(self.targets) == 0:
             return self.targets
         numbered = scipy.sparse.csr_array(
-            (np.arange(1, len(self.targets) + 1, dtype=np.int32), self.targets.copy(), self.starts),
+            (np.arange(1, len(self.targets) + 1, dtype=np.int32), self.targets.copy(), self.indptr),
             shape=(self.nodes, self.nodes),
         )
         numbered.sort_indices()
@@ -73,7 +73,7 @@ class Arcs:
     def matrix(self) -> Any:
         """A scipy sparse array, with a row for each source."""
         weights = np.ones(len(self.targets)) if self.weights is None else self.weights.copy()
-        arrays = weights, self.targets.copy(), self.starts
+        arrays = weights, self.targets.copy(), self.indptr
         return scipy.sparse.csr_array(arrays, shape=(self.nodes, self.nodes))
 
 
@@ -122,15 +122,17 @@ class Timeline:
         return self.table[:, 2]
 
     @property
-    def exposure(self) -> FloatArray:
+    def cumulative_weights(self) -> FloatArray:
         """The link's time in contact, times its weights, up to the end of this contact."""
         return self.table[:, 3]
 
     @cached_property
-    def arc_exposures(self) -> FloatArray:
+    def arc_cumulative_weights(self) -> FloatArray:
         """Each arc's, over the whole span."""
         has_contacts = np.diff(self.firsts) > 0
-        return np.where(has_contacts, self.exposure[self.firsts[1:] - 1], 0)[self.link_of_arc]
+        return np.where(has_contacts, self.cumulative_weights[self.firsts[1:] - 1], 0)[
+            self.link_of_arc
+        ]
 
     @cached_property
     def arc_windows(self) -> NDArray[np.uint64]:
@@ -153,7 +155,7 @@ class Timeline:
 
     def mean_weights(self) -> FloatArray:
         """Each arc's weight, averaged over the period."""
-        return self.arc_exposures / self.period
+        return self.arc_cumulative_weights / self.period
 
 
 def whole_days(span: float) -> int:
@@ -179,17 +181,17 @@ class Groups:
 @kernel
 def in_order(keys: IntArray, count: int) -> tuple[IntArray, IntArray]:
     """A stable counting sort of keys below `count`: where each key starts, and the order."""
-    starts = np.zeros(count + 2, np.int32)
+    indptr = np.zeros(count + 2, np.int32)
     for key in keys:
-        starts[key + 2] += 1
+        indptr[key + 2] += 1
     for key in range(count):
-        starts[key + 2] += starts[key + 1]
+        indptr[key + 2] += indptr[key + 1]
     # Filling moves each key's start to its end, which is the next key's start.
     order = np.empty(len(keys), np.int32)
     last = len(keys) - 1
     for row in range(len(keys)):
-        prefetch(starts, keys[min(row + 2 * _AHEAD, last)] + 1)
-        prefetch(order, starts[keys[min(row + _AHEAD, last)] + 1])
-        order[starts[keys[row] + 1]] = row
-        starts[keys[row] + 1] += 1
-    return starts[:-1], order
+        prefetch(indptr, keys[min(row + 2 * _AHEAD, last)] + 1)
+        prefetch(order, indptr[keys[min(row + _AHEAD, last)] + 1])
+        order[indptr[keys[row] + 1]] = row
+        indptr[keys[row] + 1] += 1
+    return indptr[:-1], order

@@ -64,7 +64,7 @@ def connect(nodes: int, contacts: Contacts) -> Network:
     if one_way:
         contacts = _with_return_rows(contacts)
     link_pairs, link_of_row = _links(nodes, contacts.pairs, one_way)
-    starts, targets, link_of_arc = _arcs(nodes, link_pairs, one_way)
+    indptr, targets, link_of_arc = _arcs(nodes, link_pairs, one_way)
     timeline = None
     if contacts.times is None:
         weights = _added_weights(contacts, link_of_row, len(link_pairs), one_way)
@@ -77,7 +77,7 @@ def connect(nodes: int, contacts: Contacts) -> Network:
         weights = _weights_of_distinct_contacts(contacts, link_of_row)
         timeline = _timeline(contacts, link_of_row, link_of_arc)
     arcs = Arcs(
-        starts=starts,
+        indptr=indptr,
         targets=targets,
         weights=None if weights is None else weights[link_of_arc],
         directed=contacts.directed,
@@ -123,8 +123,8 @@ def _arcs(nodes: int, link_pairs: IntArray, one_way: bool) -> tuple[IntArray, In
     """The start of each node's arcs, their targets, and their links."""
     checkpoint(doing=_SORTING)
     ends = link_pairs if one_way else np.concatenate([link_pairs, link_pairs[:, ::-1]])
-    starts, order = in_order(np.ascontiguousarray(ends[:, 0]), nodes)
-    return starts, ends[:, 1][order], order % np.int32(max(len(link_pairs), 1))
+    indptr, order = in_order(np.ascontiguousarray(ends[:, 0]), nodes)
+    return indptr, ends[:, 1][order], order % np.int32(max(len(link_pairs), 1))
 
 
 def _added_weights(
@@ -181,7 +181,12 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
         link_of_arc=link_of_arc,
         firsts=merged.firsts,
         table=np.column_stack(
-            [merged.begins[:count], merged.ends[:count], merged.weights[:count], _exposure(merged)]
+            [
+                merged.begins[:count],
+                merged.ends[:count],
+                merged.weights[:count],
+                _cumulative_weights(merged),
+            ]
         ),
     )
 
@@ -235,11 +240,11 @@ def _merge(given: _Spells, merged: _Spells, start: int, stop: int) -> None:
 
 
 @kernel
-def _exposure(spells: _Spells) -> FloatArray:
-    exposure = np.empty(spells.firsts[-1])
+def _cumulative_weights(spells: _Spells) -> FloatArray:
+    cumulative_weights = np.empty(spells.firsts[-1])
     for link in range(len(spells.firsts) - 1):
         total = 0.0
         for spell in range(spells.firsts[link], spells.firsts[link + 1]):
             total += spells.weights[spell] * (spells.ends[spell] - spells.begins[spell])
-            exposure[spell] = total
-    return exposure
+            cumulative_weights[spell] = total
+    return cumulative_weights

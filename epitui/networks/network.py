@@ -34,7 +34,7 @@ class Network:
     The papers' models use this plain graph alone; the Network screen uses `arcs` and `timeline`.
     """
 
-    starts: IntArray
+    indptr: IntArray
     neighbors: IntArray
     labels: Sequence[str] | Array | None = None
     ids: Sequence[str] | None = None
@@ -62,15 +62,15 @@ class Network:
             _fill(ends[2 * start : 2 * stop], places[1:], neighbors)
         if simple:
             return cls(places[:-1], neighbors)
-        starts = np.zeros(nodes + 1, np.int32)
+        indptr = np.zeros(nodes + 1, np.int32)
         seen = np.full(nodes, -1, np.int32)
         for start, stop in slices(nodes, "merging links", first=1 << 14):
-            _simplify(places, starts, neighbors, seen, start, stop)
-        return cls(starts, neighbors[: starts[-1]])
+            _simplify(places, indptr, neighbors, seen, start, stop)
+        return cls(indptr, neighbors[: indptr[-1]])
 
     @property
     def nodes(self) -> int:
-        return len(self.starts) - 1
+        return len(self.indptr) - 1
 
     @property
     def links(self) -> int:
@@ -82,7 +82,7 @@ class Network:
 
     @property
     def plain_arcs(self) -> Arcs:
-        return Arcs(self.starts, self.neighbors)
+        return Arcs(self.indptr, self.neighbors)
 
     @property
     def plain_notes(self) -> list[str]:
@@ -99,7 +99,7 @@ class Network:
 
     @property
     def degrees(self) -> IntArray:
-        return np.diff(self.starts)
+        return np.diff(self.indptr)
 
     @cached_property
     def degree_counts(self) -> tuple[Int64Array, Int64Array]:
@@ -121,17 +121,17 @@ class Network:
         pairs = np.empty((self.links, 2), np.int32) if out is None else out
         count = 0
         for start, stop in slices(self.nodes, "listing links", first=1 << 16):
-            count = _list_pairs(self.starts, self.neighbors, start, stop, pairs, count)
+            count = _list_pairs(self.indptr, self.neighbors, start, stop, pairs, count)
         return pairs
 
     def matrix(self) -> Any:
         """The adjacency matrix, as a scipy sparse array."""
-        arrays = np.ones(len(self.neighbors)), self.neighbors.copy(), self.starts
+        arrays = np.ones(len(self.neighbors)), self.neighbors.copy(), self.indptr
         return scipy.sparse.csr_array(arrays, shape=(self.nodes, self.nodes))
 
     def checksum(self) -> str:
         """Of all that a run can depend on."""
-        parts = [self.starts, self.neighbors, self.labels, self.ids]
+        parts = [self.indptr, self.neighbors, self.labels, self.ids]
         for extra in (self.own_arcs, self.timeline, self.groups):
             parts += [getattr(extra, field.name) for field in fields(extra)] if extra else [None]
         digest = hashlib.sha256()
@@ -192,10 +192,10 @@ def _fill(ends: IntArray, places: IntArray, neighbors: IntArray) -> None:
 
 @kernel
 def _list_pairs(
-    starts: IntArray, neighbors: IntArray, start: int, stop: int, pairs: IntArray, count: int
+    indptr: IntArray, neighbors: IntArray, start: int, stop: int, pairs: IntArray, count: int
 ) -> int:
     for node in range(start, stop):
-        for link in range(starts[node], starts[node + 1]):
+        for link in range(indptr[node], indptr[node + 1]):
             if node < neighbors[link]:
                 pairs[count, 0] = node
                 pairs[count, 1] = neighbors[link]
@@ -205,10 +205,10 @@ def _list_pairs(
 
 @kernel
 def _simplify(
-    old: IntArray, starts: IntArray, neighbors: IntArray, seen: IntArray, start: int, stop: int
+    old: IntArray, indptr: IntArray, neighbors: IntArray, seen: IntArray, start: int, stop: int
 ) -> None:
     """Drop loops and repeats in place. `seen` holds the last row to name a node."""
-    kept = starts[start]
+    kept = indptr[start]
     for node in range(start, stop):
         seen[node] = node
         for link in range(old[node], old[node + 1]):
@@ -217,4 +217,4 @@ def _simplify(
                 seen[other] = node
                 neighbors[kept] = other
                 kept += 1
-        starts[node + 1] = kept
+        indptr[node + 1] = kept

@@ -18,18 +18,18 @@ class Thinning:
         self._draws = np.empty(len(network.neighbors), np.float32)
         key = np.uint64(bits(rng))
         for start, stop in slices(network.nodes, "cutting links", first=1 << 17):
-            _draw(network.starts, network.neighbors, key, self._draws, start, stop)
+            _draw(network.indptr, network.neighbors, key, self._draws, start, stop)
 
     def keeping(self, chance: float) -> Network:
         if chance == 1:
             return self._network
         network = self._network
-        return Network(*_kept(network.starts, network.neighbors, self._draws, float(chance)))
+        return Network(*_kept(network.indptr, network.neighbors, self._draws, float(chance)))
 
 
 @kernel
 def _draw(
-    starts: IntArray,
+    indptr: IntArray,
     neighbors: IntArray,
     key: np.uint64,
     draws: NDArray[np.float32],
@@ -38,14 +38,14 @@ def _draw(
 ) -> None:
     """A hash of the two ends, so that both directions get the same."""
     for node in range(start, stop):
-        for link in range(np.uint32(starts[node]), np.uint32(starts[node + 1])):
+        for link in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
             other = int(neighbors[link])
             draws[link] = hashed(key, min(node, other) * 2**32 + max(node, other))
 
 
 @kernel
 def _kept(
-    starts: IntArray, neighbors: IntArray, draws: NDArray[np.float32], chance: float
+    indptr: IntArray, neighbors: IntArray, draws: NDArray[np.float32], chance: float
 ) -> tuple[IntArray, IntArray]:
     kept = np.empty(len(neighbors) + 1, np.int32)
     kept_before = np.empty(len(neighbors) + 1, np.int32)
@@ -55,7 +55,7 @@ def _kept(
         kept[np.uint64(count)] = neighbors[link]
         count += draws[link] < chance  # without a branch
     kept_before[-1] = count
-    new_starts = np.empty(len(starts), np.int32)
-    for node in range(len(starts)):
-        new_starts[node] = kept_before[np.uint32(starts[node])]
+    new_starts = np.empty(len(indptr), np.int32)
+    for node in range(len(indptr)):
+        new_starts[node] = kept_before[np.uint32(indptr[node])]
     return new_starts, kept[:count]

@@ -9,8 +9,8 @@ from typing import Any, TypeVar, cast
 
 from epitui.running import source_code
 from epitui.running.connection import Connection, Shared, withdrawn
-from epitui.running.executor import ClusterError, run_watched
-from epitui.running.progress import NO_ANSWER, SLICE_SECONDS, Watch, checkpoint
+from epitui.running.executor import ClusterError, run_monitored
+from epitui.running.progress import NO_ANSWER, SLICE_SECONDS, Monitor, checkpoint
 from epitui.running.where import Scheduler
 from epitui.text.display import duration
 from epitui.version import __version__
@@ -47,7 +47,7 @@ class Cluster:
     def capacity(self, memory: float) -> int:
         return max(_LEAST_TASKS, _TASKS_PER_THREAD * self._connection.threads)
 
-    def submit(self, watch: Watch, function: Callable[..., T], *arguments: Any) -> Future[T]:
+    def submit(self, monitor: Monitor, function: Callable[..., T], *arguments: Any) -> Future[T]:
         shared = {i: value for i, value in enumerate(arguments) if isinstance(value, Shared)}
         others = [None if isinstance(value, Shared) else value for value in arguments]
         # Our own pickles keep Dask from reading meaning into tuples, and a retry starts afresh.
@@ -115,4 +115,4 @@ def _run(client: str, function: bytes, others: bytes, shared: dict[int, Any]) ->
     arguments = pickle.loads(others)
     for place, value in shared.items():
         arguments[place] = value
-    return run_watched(Watch(withdrawn), pickle.loads(function), *arguments)
+    return run_monitored(Monitor(withdrawn), pickle.loads(function), *arguments)

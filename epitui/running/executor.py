@@ -5,7 +5,7 @@ from concurrent.futures import Future
 from typing import Any, Protocol, TypeVar
 
 from epitui.errors import InputError
-from epitui.running.progress import Watch, watching
+from epitui.running.progress import Monitor, monitoring
 
 T = TypeVar("T")
 
@@ -20,7 +20,9 @@ class Executor(Protocol):
     def capacity(self, memory: float) -> int:
         """How many tasks of this size to have under way."""
 
-    def submit(self, watch: Watch, function: Callable[..., T], *arguments: Any) -> Future[T]: ...
+    def submit(
+        self, monitor: Monitor, function: Callable[..., T], *arguments: Any
+    ) -> Future[T]: ...
 
     def share(self, value: T) -> T:
         """A stand-in for a large argument, so that it travels once."""
@@ -31,9 +33,9 @@ class Executor(Protocol):
     def close(self) -> None: ...
 
 
-def run_watched(watch: Watch, function: Callable[..., T], *arguments: Any) -> T:
-    with watching(watch):
+def run_monitored(monitor: Monitor, function: Callable[..., T], *arguments: Any) -> T:
+    with monitoring(monitor):
         result = function(*arguments)
-    watch.done = 1.0
-    watch.doing = ""
+    monitor.done = 1.0
+    monitor.doing = ""
     return result

@@ -26,7 +26,7 @@ _local = threading.local()
 
 
 @dataclass
-class Watch:
+class Monitor:
     """The line between one task and whoever waits for it."""
 
     stopped: Callable[[], bool]
@@ -41,19 +41,19 @@ class Watch:
     kept: float = 0.0
 
 
-def _current() -> Watch | None:
-    return getattr(_local, "watch", None)
+def _current() -> Monitor | None:
+    return getattr(_local, "monitor", None)
 
 
 @contextmanager
-def watching(watch: Watch) -> Iterator[None]:
-    """Send this thread's checkpoints to `watch`."""
+def monitoring(monitor: Monitor) -> Iterator[None]:
+    """Send this thread's checkpoints to `monitor`."""
     before = _current()
-    _local.watch = watch
+    _local.monitor = monitor
     try:
         yield
     finally:
-        _local.watch = before
+        _local.monitor = before
 
 
 def checkpoint(
@@ -64,30 +64,30 @@ def checkpoint(
     `done` is the share of the stage that is finished. `doing` describes a preparation that does not
     count towards it. `draft` gives a rough version of what the task will return.
     """
-    watch = _current()
-    if watch is None:
+    monitor = _current()
+    if monitor is None:
         return
-    if watch.stopped():
+    if monitor.stopped():
         raise Stopped
-    watch.doing = doing
+    monitor.doing = doing
     if done is not None:
-        start, width = watch.stage
-        watch.done = max(watch.done, start + width * done)
+        start, width = monitor.stage
+        monitor.done = max(monitor.done, start + width * done)
     if draft is not None:
-        watch.draft = draft
+        monitor.draft = draft
 
 
 def announce(doing: str) -> None:
     """Describe work that cannot be interrupted; the next checkpoint clears it."""
-    if watch := _current():
-        watch.doing = doing
+    if monitor := _current():
+        monitor.doing = doing
 
 
 def resumed(share: float) -> None:
     """Note that this share of the stage was not computed, but kept from an earlier try."""
-    if watch := _current():
-        _, width = watch.stage
-        watch.kept += width * share
+    if monitor := _current():
+        _, width = monitor.stage
+        monitor.kept += width * share
 
 
 def slices(total: int, doing: str = "", first: int = 1) -> Iterator[tuple[int, int]]:
@@ -115,21 +115,21 @@ def slices(total: int, doing: str = "", first: int = 1) -> Iterator[tuple[int, i
 
 def stages(items: Sequence[T], weights: Sequence[float] | None = None) -> Iterator[T]:
     """Go through the parts of some work, giving each its share of the progress."""
-    watch = _current() or Watch(lambda: False)
-    whole = watch.stage
+    monitor = _current() or Monitor(lambda: False)
+    whole = monitor.stage
     start, width = whole
     if weights is None:
         weights = [1.0] * len(items)
     unit = width / (sum(weights) or 1)
     try:
         for item, weight in zip(items, weights, strict=True):
-            watch.stage = (start, unit * weight)
+            monitor.stage = (start, unit * weight)
             checkpoint(0)
             yield item
             start += unit * weight
-            watch.done = max(watch.done, start)
+            monitor.done = max(monitor.done, start)
     finally:
-        watch.stage = whole
+        monitor.stage = whole
 
 
 class Pace:
@@ -146,24 +146,24 @@ class Pace:
         return True
 
 
-def status(watch: Watch, elapsed: float) -> str:
+def status(monitor: Monitor, elapsed: float) -> str:
     """How far a job is, in a few words."""
-    words = _how_far(watch, elapsed)
-    return f"{words} ({RESUMED})" if watch.kept else words
+    words = _how_far(monitor, elapsed)
+    return f"{words} ({RESUMED})" if monitor.kept else words
 
 
-def _how_far(watch: Watch, elapsed: float) -> str:
-    computed = watch.done - watch.kept
-    if watch.doing == COMPILING:
-        watch.since = elapsed, computed
-    if watch.doing:
-        return watch.doing
-    if watch.done <= 0:
+def _how_far(monitor: Monitor, elapsed: float) -> str:
+    computed = monitor.done - monitor.kept
+    if monitor.doing == COMPILING:
+        monitor.since = elapsed, computed
+    if monitor.doing:
+        return monitor.doing
+    if monitor.done <= 0:
         return "starting"
-    share = f"{min(watch.done, 0.99):.0%}"  # 100% would say that it is over
-    elapsed_before, computed_before = watch.since
+    share = f"{min(monitor.done, 0.99):.0%}"  # 100% would say that it is over
+    elapsed_before, computed_before = monitor.since
     seconds = elapsed - elapsed_before
     done = computed - computed_before
     if seconds <= _LEAST_FORECAST_SECONDS or done <= _ROUNDING:
         return share
-    return f"{share}, {duration(seconds * (1 - watch.done) / done)} left"
+    return f"{share}, {duration(seconds * (1 - monitor.done) / done)} left"

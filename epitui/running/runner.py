@@ -10,9 +10,9 @@ from typing import Any, Generic, Self, TypeVar
 
 from epitui.errors import InputError
 from epitui.running import machine
-from epitui.running.executor import Executor, run_watched
+from epitui.running.executor import Executor, run_monitored
 from epitui.running.journal import Journal, Series
-from epitui.running.progress import COMPILING, Pace, Watch, checkpoint, resumed, watching
+from epitui.running.progress import COMPILING, Monitor, Pace, checkpoint, monitoring, resumed
 from epitui.running.where import Scheduler, Where
 
 T = TypeVar("T")
@@ -34,7 +34,7 @@ class _Task(Generic[T]):
 
     number: int
     future: Future[T]
-    watch: Watch
+    monitor: Monitor
     #: Whether its result comes from the journal, and whether that has it now.
     was_kept: bool = False
     is_kept: bool = False
@@ -52,8 +52,8 @@ class Threads:
                 return max(1, int(free / memory))
         return _TASKS_PER_THREAD * self._workers
 
-    def submit(self, watch: Watch, function: Callable[..., T], *arguments: Any) -> Future[T]:
-        return self._pool.submit(run_watched, watch, function, *arguments)
+    def submit(self, monitor: Monitor, function: Callable[..., T], *arguments: Any) -> Future[T]:
+        return self._pool.submit(run_monitored, monitor, function, *arguments)
 
     def share(self, value: T) -> T:
         return value
@@ -66,7 +66,7 @@ class Threads:
 
 
 class Runner:
-    """One job. Other threads may read its `watch` and call `stop`."""
+    """One job. Other threads may read its `monitor` and call `stop`."""
 
     def __init__(
         self, workers: int | None = None, scheduler: Any = None, *, fresh: bool = False
@@ -89,7 +89,7 @@ class Runner:
         self._stop = threading.Event()
         self._executor: Executor | None = None
         #: For checkpoints in the thread that drives the experiment.
-        self.watch = Watch(self._stop.is_set)
+        self.monitor = Monitor(self._stop.is_set)
 
     @classmethod
     def at(cls, where: Where) -> Self:
@@ -124,7 +124,7 @@ class Runner:
     def _connect(self, scheduler: Scheduler) -> Executor:
         from epitui.running.cluster import Cluster  # Dask is optional, and slow to import
 
-        with watching(self.watch):
+        with monitoring(self.monitor):
             return Cluster(scheduler)
 
     def stream(
@@ -147,13 +147,13 @@ class Runner:
         series = self.journal.next_series(checksum) if self.journal else None
 
         def start(number: int, arguments: tuple[Any, ...]) -> _Task[T]:
-            watch = Watch(lambda: self.stopped or abandoned.is_set())
+            monitor = Monitor(lambda: self.stopped or abandoned.is_set())
             kept = series.take(number) if series else None
             if kept is None:
-                return _Task(number, self.executor.submit(watch, function, *arguments), watch)
+                return _Task(number, self.executor.submit(monitor, function, *arguments), monitor)
             future: Future[T] = Future()
             future.set_result(kept)
-            return _Task(number, future, watch, was_kept=True, is_kept=True)
+            return _Task(number, future, monitor, was_kept=True, is_kept=True)
 
         pace = Pace()
         try:
@@ -162,10 +162,10 @@ class Runner:
                     flight.append(start(*next(waiting)))
                 first = flight[0]
                 while not self._wait_a_moment(flight, series):
-                    done = finished + sum(task.watch.done for task in flight)
+                    done = finished + sum(task.monitor.done for task in flight)
                     checkpoint(done / count, doing=self.executor.check() or _doing(flight))
-                    if finished == 0 and first.watch.draft and pace.due():
-                        yield Draft(first.watch.draft())
+                    if finished == 0 and first.monitor.draft and pace.due():
+                        yield Draft(first.monitor.draft())
                 flight.popleft()
                 checkpoint((finished + 1) / count)
                 if first.was_kept:
@@ -192,9 +192,9 @@ class Runner:
 
 def _doing(flight: deque[_Task[Any]]) -> str:
     """All tasks wait for whichever of them compiles."""
-    if any(task.watch.doing == COMPILING for task in flight):
+    if any(task.monitor.doing == COMPILING for task in flight):
         return COMPILING
-    return flight[0].watch.doing
+    return flight[0].monitor.doing
 
 
 def _finishes(future: Future[Any]) -> bool:

@@ -11,11 +11,11 @@ from epitui.models.named import TRANSMISSION
 from epitui.networks.arcs import whole_days
 from epitui.networks.network import Network
 from epitui.results import WarningNote
-from epitui.scenario.parameters import Spreading
+from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.scenario import Scenario
 from epitui.text.display import days, number
 
-P = TypeVar("P", bound=Spreading)
+P = TypeVar("P", bound=ScenarioParameters)
 #: A model that never ends runs for this many times its longest mean stay.
 _STAYS_IN_A_RUN = 20
 #: The stand-in lets a case of one unit of time infect so many, or that share of its links.
@@ -88,7 +88,7 @@ def stand_in_transmission(network: Network) -> float:
     return float(f"{math.exp(logarithm):.2g}")
 
 
-def default_until(p: Spreading) -> float | None:
+def default_until(p: ScenarioParameters) -> float | None:
     """Return the cut-off that these settings would get by themselves, if they need one."""
     if p.model is None or p.until is not None or not p.syntax.has_a_cycle:
         return None

@@ -42,7 +42,7 @@ def _plays_times(p: Any) -> bool:
 
 
 # A base class's parameters come first in the panel.
-class Disease(OnNetwork):
+class ModelParameters(OnNetwork):
     uses_contacts = True
 
     model: ModelText = param(
@@ -94,7 +94,7 @@ class Disease(OnNetwork):
         return TRANSMISSION in self.syntax.names and not is_given
 
 
-class Spreading(FirstCases, Disease):
+class ScenarioParameters(FirstCases, ModelParameters):
     follows: ClassVar[tuple[str, ...]] = (
         *("network", "model", "values", "initial_state"),
         *("initial", "initial_count", "initial_nodes"),

@@ -7,7 +7,7 @@ from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
 from epitui.scenario.assumptions import Choices, default_until, settled
-from epitui.scenario.parameters import Spreading
+from epitui.scenario.parameters import ScenarioParameters
 from epitui.studies.ensemble import Ensemble, batch_for
 
 #: For a node or an arc, in one major outbreak.
@@ -23,7 +23,7 @@ _MOST_CELLS, _MOST_ROWS = 2_000_000, 10_000
 _BYTES_FOR_A_NODE = 250
 
 
-class Repeated(Ensemble, Spreading):
+class ManyRuns(Ensemble, ScenarioParameters):
     major: Float = param(
         0.05,
         "Major above",

@@ -8,15 +8,16 @@ import numpy as np
 
 from epitui.arrays import IntArray
 from epitui.dynamics.general.hazard import Distancing
-from epitui.dynamics.general.simulator import Setting
-from epitui.dynamics.general.state import Starts
+from epitui.dynamics.general.simulator import ContactSetting, Simulator
+from epitui.dynamics.general.state import RunConditions
 from epitui.errors import InputError
 from epitui.models.model import Model
 from epitui.models.resolve import resolve
 from epitui.networks.arcs import Arcs, Timeline
 from epitui.networks.network import Network
 from epitui.randomness import Stream, bits, generator
-from epitui.scenario.parameters import Spreading
+from epitui.scenario.parameters import ScenarioParameters
+from epitui.scenario.shortcuts import Shortcuts
 from epitui.studies.label_files import looks_like_a_file
 from epitui.theory.message_passing import Seeds
 
@@ -27,7 +28,7 @@ NO_NODES = np.empty(0, np.int32)
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    p: Spreading
+    p: ScenarioParameters
     network: Network
 
     @cached_property
@@ -37,7 +38,7 @@ class Scenario:
     def model_with(self, values: dict[str, float]) -> Model:
         model = resolve(self.p.syntax, self.p.values | values, self.p.initial_state)
         is_plain = self.network.timeline is None and self.network.arcs.weights is None
-        if model.has_timed_attempts and not is_plain:
+        if model.has_contact_intervals and not is_plain:
             raise InputError("a rule with `by … after` needs a network without weights or times")
         return model
 
@@ -62,15 +63,15 @@ class Scenario:
         return replace(self.network.arcs, weights=self.timeline.mean_weights())
 
     @cached_property
-    def setting(self) -> Setting:
+    def setting(self) -> ContactSetting:
         p = self.p
         distancing = Distancing()
         if p.distancing > 0:
             end = math.inf if p.distancing_until is None else p.distancing_until
             distancing = Distancing(1.0 - p.distancing, float(p.distancing_from), float(end))
         if self.timeline and p.timing == "recorded":
-            return Setting(self.network.arcs, self.timeline, p.repeat, distancing)
-        return Setting(self.mean_arcs, distancing=distancing)
+            return ContactSetting(self.network.arcs, self.timeline, p.repeat, distancing)
+        return ContactSetting(self.mean_arcs, distancing=distancing)
 
     @property
     def until(self) -> float:
@@ -115,7 +116,7 @@ class Scenario:
             return self.named_first
         return np.argsort(-self.mean_arcs.strengths(), kind="stable").astype(np.int32)
 
-    def starts(self, runs: int, rng: Stream, first: IntArray | None = None) -> Starts:
+    def conditions(self, runs: int, rng: Stream, first: IntArray | None = None) -> RunConditions:
         """With `first`, run r starts from that one node alone, going round them."""
         spared = self.named_first if first is None else NO_NODES
         immune = self.named_immune[None]
@@ -130,7 +131,7 @@ class Scenario:
                 )
                 rows.append(np.append(self.named_immune, drawn))
             immune = np.array(rows, np.int32)
-        return Starts(
+        return RunConditions(
             first=self._first_candidates[None] if first is None else first.reshape(-1, 1),
             first_cases=self.first_count if first is None else 1,
             immune=immune,
@@ -160,14 +161,12 @@ class Scenario:
         others = is_open - first
         return Seeds(first, others * (1 - self._drawn_immune / max(others.sum(), 1)))
 
-    # What follows
+    # How it is run
 
-    def why_no_shortcut(self, model: Model) -> str:
-        """Empty if the final size depends only on which arcs would transmit."""
-        if self.setting.timeline:
-            return "contacts have times"
-        if self.p.distancing > 0:
-            return "rates change with distancing"
-        if model.why_not_once_only:
-            return model.why_not_once_only
-        return "runs are cut off at `until`" if self.p.until is not None else ""
+    @cached_property
+    def shortcuts(self) -> Shortcuts:
+        return Shortcuts(self.p, self.network, self.setting)
+
+    def simulator(self, model: Model | None = None) -> Simulator:
+        """Return a simulator that takes shortest paths wherever they apply."""
+        return Simulator(model or self.model, self.setting, self.shortcuts.shortest_paths)

@@ -8,7 +8,7 @@ from epitui.parameters import settings
 from epitui.results import Result
 from epitui.running import machine
 from epitui.running.journal import Journal
-from epitui.running.progress import stages, watching
+from epitui.running.progress import monitoring, stages
 from epitui.running.runner import Runner
 from epitui.studies import compare, sweep
 from epitui.studies.study import Study
@@ -31,13 +31,13 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
 
 def _ever_better(study: Study, runner: Runner) -> Iterator[Result]:
     blank = Result(experiment=study.experiment.name, parameters=settings.nest(study.values))
-    with watching(runner.watch):
+    with monitoring(runner.monitor):
         runner.shared_until = study.longest_default_until()
     results = _compared(study, runner) if study.compare else _single(study, runner)
     latest = blank
     while True:
         # The caller's own work between two results must not reach this job's checkpoints.
-        with watching(runner.watch):
+        with monitoring(runner.monitor):
             result = next(results, None)
         if result is None:
             break

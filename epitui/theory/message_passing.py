@@ -34,15 +34,15 @@ class Seeds(NamedTuple):
 
 
 class _Graph(NamedTuple):
-    starts: IntArray
+    indptr: IntArray
     reverses: IntArray
     #: The arcs that reach a node are `incoming[incoming_starts[node]:incoming_starts[node + 1]]`.
-    incoming_starts: IntArray
+    incoming_indptr: IntArray
     incoming: IntArray
 
     @classmethod
     def of(cls, arcs: Arcs) -> "_Graph":
-        return cls(arcs.starts, arcs.reverses, *arcs.by_target)
+        return cls(arcs.indptr, arcs.reverses, *arcs.by_target)
 
 
 def _weights(arcs: Arcs) -> FloatArray:
@@ -71,12 +71,12 @@ def _pass_messages(
 ) -> float:
     """Renew each arc's chance to pass nothing, and return the expected cases."""
     cases = 0.0
-    for node in range(len(graph.starts) - 1):
+    for node in range(len(graph.indptr) - 1):
         spared = 1.0
-        for place in range(graph.incoming_starts[node], graph.incoming_starts[node + 1]):
+        for place in range(graph.incoming_indptr[node], graph.incoming_indptr[node + 1]):
             spared *= escapes[graph.incoming[place]]
         cases += seeds.first[node] + seeds.free[node] * (1 - spared)
-        for arc in range(graph.starts[node], graph.starts[node + 1]):
+        for arc in range(graph.indptr[node], graph.indptr[node + 1]):
             back = graph.reverses[arc]
             by_the_others = spared / escapes[back] if back >= 0 else spared
             passes = seeds.first[node] * first[arc] + seeds.free[node] * later[arc] * (
@@ -137,12 +137,12 @@ def _step_forward(
 ) -> float:
     """Pass each arc's amount to all that continue it without turning back. Return the growth."""
     before = after = 0.0
-    for node in range(len(graph.starts) - 1):
+    for node in range(len(graph.indptr) - 1):
         arriving = 0.0
-        for place in range(graph.incoming_starts[node], graph.incoming_starts[node + 1]):
+        for place in range(graph.incoming_indptr[node], graph.incoming_indptr[node + 1]):
             arriving += vector[graph.incoming[place]]
         before += arriving
-        for arc in range(graph.starts[node], graph.starts[node + 1]):
+        for arc in range(graph.indptr[node], graph.indptr[node + 1]):
             back = graph.reverses[arc]
             following[arc] = chances[arc] * max(arriving - (vector[back] if back >= 0 else 0), 0)
             after += following[arc]

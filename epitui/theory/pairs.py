@@ -28,13 +28,19 @@ def markov(model: Model) -> Markov | None:
         return None
     (infection,) = model.contact_rules
     recoveries = model.exits(model.initial)
-    is_plain = all(rule.law.name == RATE and len(rule.targets) == 1 for rule in model.rules)
+    is_plain = all(
+        rule.distribution.name == RATE and len(rule.targets) == 1 for rule in model.rules
+    )
     is_direct = infection.by == model.initial and infection.targets == (model.initial,)
     if not (
         is_plain and infection.origin == FIRST and infection.infects and is_direct and recoveries
     ):
         return None
-    return Markov(infection.law.rate, recoveries[0].law.rate, recoveries[0].targets == (FIRST,))
+    return Markov(
+        infection.distribution.rate,
+        recoveries[0].distribution.rate,
+        recoveries[0].targets == (FIRST,),
+    )
 
 
 def infected(rates: Markov, network: Network, first: float, immune: float, times: Array) -> Array:

@@ -24,7 +24,9 @@ def of_later_cases(model: Model, weights: Array) -> Array:
     if not model.contact_rules:
         return np.zeros(len(weights))
     infection = model.contact_rules[0]
-    return _chance(model, dict(zip(infection.targets, infection.shares, strict=True)), weights)
+    return _chance(
+        model, dict(zip(infection.targets, infection.probabilities, strict=True)), weights
+    )
 
 
 def of_first_cases(model: Model, weights: Array) -> Array:
@@ -46,7 +48,7 @@ def _chance(model: Model, entries: dict[int, float], weights: Array) -> Array:
         for rule, stays, chances in _ways_out(model, compartment):
             later = np.ones(len(grid))
             if rule is not None:
-                later = np.dot(rule.shares, [escapes(target) for target in rule.targets])
+                later = np.dot(rule.probabilities, [escapes(target) for target in rule.targets])
             total += later * (_escape(model, compartment, grid, stays) @ chances)
         return total
 
@@ -61,10 +63,10 @@ def _escape(model: Model, compartment: int, weights: Array, stays: Array) -> Arr
     """For each weight and each length of stay."""
     found = np.ones((len(weights), len(stays)))
     for rule in model.contact_rules:
-        if rule.by == compartment and rule.law.name == RATE:
-            found *= np.exp(-np.outer(weights * rule.law.rate, stays))
+        if rule.by == compartment and rule.distribution.name == RATE:
+            found *= np.exp(-np.outer(weights * rule.distribution.rate, stays))
         elif rule.by == compartment:
-            found *= rule.law.survival(stays)
+            found *= rule.distribution.survival(stays)
     return found
 
 
@@ -73,13 +75,15 @@ def _ways_out(model: Model, compartment: int) -> list[tuple[Rule | None, Array, 
     exits = model.exits(compartment)
     if not exits:
         return [(None, np.array([math.inf]), np.ones(1))]
-    fixed = [rule for rule in exits if rule.law.name == "fixed"]
-    first_fixed = min(fixed, key=lambda rule: rule.law.mean, default=None)
-    longest = first_fixed.law.mean if first_fixed else math.inf
+    fixed = [rule for rule in exits if rule.distribution.name == "fixed"]
+    first_fixed = min(fixed, key=lambda rule: rule.distribution.mean, default=None)
+    longest = first_fixed.distribution.mean if first_fixed else math.inf
     # A fixed attempt makes a step, at which the integral is cut in two.
-    steps = {rule.law.mean for rule in model.contact_rules if rule.law.name == "fixed"}
+    steps = {
+        rule.distribution.mean for rule in model.contact_rules if rule.distribution.name == "fixed"
+    }
     edges = np.array([0, *sorted(step for step in steps if step < longest), longest])
-    continuous = [rule for rule in exits if rule.law.name != "fixed"]
+    continuous = [rule for rule in exits if rule.distribution.name != "fixed"]
     ways: list[tuple[Rule | None, Array, Array]] = []
     for rule in [*continuous, *filter(None, [first_fixed])]:
         if rule is first_fixed:
@@ -88,16 +92,16 @@ def _ways_out(model: Model, compartment: int) -> list[tuple[Rule | None, Array, 
             stays, chances = _quadrature(rule, edges)
         for rival in continuous:
             if rival is not rule:
-                chances = chances * rival.law.survival(stays)
+                chances = chances * rival.distribution.survival(stays)
         ways.append((rule, stays, chances))
     return ways
 
 
 def _quadrature(rule: Rule, edges: Array) -> tuple[Array, Array]:
     levels, chances = [], []
-    for high, low in pairwise(rule.law.survival(edges)):
+    for high, low in pairwise(rule.distribution.survival(edges)):
         levels.append(low + (high - low) * _PLACES)
         chances.append((high - low) * _SHARES)
-    return rule.law.time_outlasted_by(np.clip(np.concatenate(levels), _TINY, 1)), np.concatenate(
-        chances
-    )
+    return rule.distribution.time_outlasted_by(
+        np.clip(np.concatenate(levels), _TINY, 1)
+    ), np.concatenate(chances)

@@ -38,7 +38,7 @@ from epitui.tui.dialogs.table import Tables
 from epitui.tui.keys import EVERY, UNLISTED
 from epitui.tui.layout import Layout
 from epitui.tui.state.display import Display
-from epitui.tui.state.runs import Plan, Run
+from epitui.tui.state.runs import Job, Plan
 from epitui.tui.state.session import Remark, Session
 from epitui.tui.state.tab import Tab
 from epitui.tui.theme import apply_theme, look_of
@@ -63,7 +63,7 @@ class Explorer(Screen[None]):
 
     @dataclass
     class Finished(Message):
-        run: Run
+        run: Job
 
     def __init__(
         self,

@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import partial
 
 import numba
 import numpy as np
@@ -10,10 +11,10 @@ from peers import RATES, timed
 import epitui
 from epitui.dynamics.aging.runs import outbreaks
 from epitui.dynamics.general import percolation
-from epitui.dynamics.general.model_arrays import Disease
-from epitui.dynamics.general.out_components import reach
-from epitui.dynamics.general.simulator import Setting, Simulator
-from epitui.dynamics.general.state import Log, Starts
+from epitui.dynamics.general.model_arrays import ModelArrays
+from epitui.dynamics.general.out_components import out_component_sizes
+from epitui.dynamics.general.simulator import ContactSetting, Simulator
+from epitui.dynamics.general.state import Log, RunConditions
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.stationary import stationary
@@ -22,6 +23,7 @@ from epitui.models.named import syntax_of
 from epitui.models.resolve import resolve
 from epitui.networks.source import Source
 from epitui.randomness import stream
+from epitui.scenario.shortcuts import allows_shortest_paths
 
 KINDS = Source.kinds()
 
@@ -81,18 +83,20 @@ def sir():
 def _model_runs(graph, text, values, runs, first_cases=100, until=math.inf, **setting):
     """The seconds for one run with all that the Outbreak tab records, and the log."""
     model = resolve(syntax_of(text), values)
-    simulator = Simulator(model, Setting(graph.arcs, graph.timeline, **setting))
+    contacts = ContactSetting(graph.arcs, graph.timeline, **setting)
+    simulator = Simulator(model, contacts, partial(allows_shortest_paths, contacts))
     curves = min(runs, 400)
-    starts = _starts(first_cases, until)
+    conditions = _starts(first_cases, until)
     seconds, log = best(
-        lambda: simulator.fill(Log.empty(runs, len(model.compartments), curves=curves), starts), 5
+        lambda: simulator.fill(Log.empty(runs, len(model.compartments), curves=curves), conditions),
+        5,
     )
     return seconds / runs, log
 
 
 def _starts(first_cases, until=math.inf):
     nobody = np.empty((1, 0), np.int32)
-    return Starts(nobody, first_cases, nobody, math.nan, float(until), np.uint64(1), 0)
+    return RunConditions(nobody, first_cases, nobody, math.nan, float(until), np.uint64(1), 0)
 
 
 def _any_model(text, values, nodes=100_000, until=math.inf):
@@ -130,8 +134,8 @@ def shortcuts():
     )
     nobody = np.zeros(graph.nodes, bool)
     influence, _ = best(
-        lambda: reach(
-            percolation.transmitting_arcs(Disease.of(model), graph.arcs, nobody, np.uint64(1))
+        lambda: out_component_sizes(
+            percolation.transmitting_arcs(ModelArrays.of(model), graph.arcs, nobody, np.uint64(1))
         )
     )
     return outbreak, curve, influence

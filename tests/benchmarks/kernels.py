@@ -5,7 +5,7 @@ from engine import KINDS, _runs, _starts, best, network, shortcuts
 from peers import RATES
 
 from epitui.dynamics.aging.runs import outbreaks
-from epitui.dynamics.general.simulator import Setting, Simulator
+from epitui.dynamics.general.simulator import ContactSetting, Simulator
 from epitui.dynamics.general.state import Log
 from epitui.dynamics.sis import measurements
 from epitui.dynamics.sis.process import SIS
@@ -19,9 +19,9 @@ from epitui.randomness import stream
 def _general(graph, text, rate, runs, first_cases, until=np.inf, *, shortcut):
     """The seconds for these runs, without curves."""
     model = resolve(syntax_of(text), {"transmission": rate})
-    simulator = Simulator(model, Setting(graph.arcs), shortcut=shortcut)
-    starts = _starts(first_cases, until)
-    return best(lambda: simulator.fill(Log.empty(runs, len(model.compartments)), starts), 5)[0]
+    simulator = Simulator(model, ContactSetting(graph.arcs), lambda _: shortcut)
+    conditions = _starts(first_cases, until)
+    return best(lambda: simulator.fill(Log.empty(runs, len(model.compartments)), conditions), 5)[0]
 
 
 def _aging(graph, rate, runs):

@@ -4,6 +4,7 @@ import math
 import random
 import threading
 import tracemalloc
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -16,13 +17,14 @@ from twins.epidemic import master_equation, outbreak
 
 import epitui
 from epitui.compiling.jit import kernel
-from epitui.dynamics.general.model_arrays import Disease, waiting_time
-from epitui.dynamics.general.simulator import Setting, Simulator
-from epitui.dynamics.general.state import Log, Starts
+from epitui.dynamics.general.model_arrays import ModelArrays, waiting_time
+from epitui.dynamics.general.simulator import ContactSetting, Simulator
+from epitui.dynamics.general.state import Log, RunConditions
 from epitui.errors import InputError, Stopped
 from epitui.models.named import syntax_of
 from epitui.models.resolve import resolve
-from epitui.running.progress import Watch, watching
+from epitui.running.progress import Monitor, monitoring
+from epitui.scenario.shortcuts import allows_shortest_paths
 
 CARRIERS = (
     "S -> E by I at 0.9; S -> E by A at 0.4; E -> A (0.3) or I after lognormal(1, 0.5);"
@@ -35,7 +37,7 @@ def model_of(text):
 
 
 def starts_at(first=None, count=1, immune=(), until=math.inf):
-    return Starts(
+    return RunConditions(
         first=np.array([[] if first is None else [first]], np.int32),
         first_cases=count,
         immune=np.array([immune], np.int32),
@@ -75,7 +77,10 @@ def test_any_markov_model_follows_its_master_equation(text, seed, directed):
     arcs = convert(graph, weight="weight", directed=directed).arcs
     runs = 20_000
     log = Log.empty(runs, len(model.compartments))
-    Simulator(model, Setting(arcs)).fill(log, starts_at(0, until=1.5))
+    setting = ContactSetting(arcs)
+    Simulator(model, setting, partial(allows_shortest_paths, setting)).fill(
+        log, starts_at(0, until=1.5)
+    )
     mean, variance = master_equation(model, weights, first=0, time=1.5)
     # Some 200 numbers are compared, hence 4.5 errors; and a rare state may be hit a few times.
     assert (abs(log.ends.mean(axis=0) - mean) <= 4.5 * np.sqrt(variance / runs) + 3 / runs).all()
@@ -158,13 +163,13 @@ def test_times_weights_and_distancing_agree_with_the_twin(text, repeat, tmp_path
 @pytest.mark.parametrize("until", [3, math.inf])
 def test_the_shortcut_gives_the_very_runs_of_the_engine(text, until):
     model = model_of(text)
-    setting = Setting(convert(nx.barabasi_albert_graph(800, 3, seed=1)).arcs)
-    starts = starts_at(count=4, immune=[0, 5, 9], until=until)
+    setting = ContactSetting(convert(nx.barabasi_albert_graph(800, 3, seed=1)).arcs)
+    conditions = starts_at(count=4, immune=[0, 5, 9], until=until)
     quick, general = (
-        Simulator(model, setting, shortcut=shortcut).fill(
-            Log.empty(30, len(model.compartments), curves=5), starts
+        Simulator(model, setting, allowed).fill(
+            Log.empty(30, len(model.compartments), curves=5), conditions
         )
-        for shortcut in (True, False)
+        for allowed in (partial(allows_shortest_paths, setting), lambda _: False)
     )
     assert quick.rows["cases"].max() > 100
     for name in ("cases", "by_first_cases", "peak_infected", "duration", "intervals"):
@@ -182,7 +187,7 @@ def waits(disease, uniforms):
 @pytest.mark.parametrize("deviation", [0.001, 1, 2, 8])
 def test_a_duration_has_its_law_mean_and_deviation(name, deviation):
     model = model_of(f"I -> R after {name}(2, {deviation})")
-    shape, scale = model.rules[0].law.shape_and_scale
+    shape, scale = model.rules[0].distribution.shape_and_scale
     law = {
         "gamma": lambda: scipy.stats.gamma(shape, scale=scale),
         "lognormal": lambda: scipy.stats.lognorm(shape, scale=math.exp(scale)),
@@ -191,18 +196,18 @@ def test_a_duration_has_its_law_mean_and_deviation(name, deviation):
     assert (law.mean(), law.std()) == pytest.approx((2, deviation), rel=1e-4)
     tail = np.geomspace(1e-12, 0.5, 3000)
     uniforms = np.append(tail, 1 - tail)
-    assert abs(law.cdf(waits(Disease.of(model), uniforms)) - uniforms).max() < 1e-6
+    assert abs(law.cdf(waits(ModelArrays.of(model), uniforms)) - uniforms).max() < 1e-6
 
 
 def test_a_model_that_cycles_very_fast_can_be_stopped_and_takes_no_more_memory():
-    setting = Setting(convert(nx.complete_graph(30)).arcs)
+    setting = ContactSetting(convert(nx.complete_graph(30)).arcs)
     warm = Simulator(model_of("S -> I by I at 1; I -> S at 1"), setting)
     warm.fill(Log.empty(1, 2, curves=1), starts_at(0, until=1))
     simulator = Simulator(model_of("S -> I by I at 1e12; I -> S at 1e12"), setting)
     stop = threading.Event()
     threading.Timer(0.5, stop.set).start()
     tracemalloc.start()
-    with watching(Watch(stop.is_set)), pytest.raises(Stopped):
+    with monitoring(Monitor(stop.is_set)), pytest.raises(Stopped):
         simulator.fill(Log.empty(1, 2, curves=1), starts_at(count=20, until=100))
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()

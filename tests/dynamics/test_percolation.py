@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 
 import epitui
 from epitui.dynamics.general import percolation
-from epitui.dynamics.general.out_components import reach
-from epitui.dynamics.general.percolation import Drawn
+from epitui.dynamics.general.out_components import out_component_sizes
+from epitui.dynamics.general.percolation import PercolationNetwork
 from epitui.experiments.network.risk import experiment as risk
-from epitui.experiments.network.threshold import experiment as threshold
+from epitui.scenario import shortcuts
+from epitui.scenario.scenario import Scenario
 
 CARRIERS = (
     "S -> E by I at b; S -> E by A at b/2; E -> A (0.3) or I after lognormal(2, 1);"
@@ -33,8 +34,10 @@ def agree(one, other, name):
 def test_reach_counts_each_nodes_descendants(nodes, degree, seed):
     graph = nx.gnp_random_graph(nodes, degree / nodes, seed=seed, directed=True)
     matrix = nx.to_scipy_sparse_array(graph)
-    drawn = Drawn(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
-    assert reach(drawn).tolist() == [1 + len(nx.descendants(graph, node)) for node in graph]
+    drawn = PercolationNetwork(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
+    assert out_component_sizes(drawn).tolist() == [
+        1 + len(nx.descendants(graph, node)) for node in graph
+    ]
 
 
 @pytest.fixture
@@ -67,8 +70,8 @@ def test_lanes_give_sis_at_every_rate(monkeypatch):
     given = {"network": nx.karate_club_graph(), "model": "sis", "values": {"recovery": 0.7}}
     given |= {"immune": 0.1, "initial_count": 2, "until": 5, "rates": rates, "report": rates}
     general = epitui.run("network.threshold", **given, runs=20_000)
-    monkeypatch.setattr(threshold, "_LEAST_NODES_FOR_LANES", 0)
-    monkeypatch.setattr(threshold, "Simulator", None)
+    monkeypatch.setattr(shortcuts, "_LEAST_NODES_FOR_LANES", 0)
+    monkeypatch.setattr(Scenario, "simulator", None)
     quick = epitui.run("network.threshold", **given, runs=3000)
     assert all(agree(quick.summary, general.summary, f"final_fraction_at_{rate}") for rate in rates)
     one, other = (result.charts[0].series[0] for result in (quick, general))

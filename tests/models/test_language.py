@@ -74,14 +74,14 @@ def test_a_damaged_model_gives_a_model_or_one_line(text, data):
 
 def test_arithmetic_goes_by_the_usual_rules_and_a_setting_overrides_the_text():
     text = "S -> I by I at -(1 - b) * 3 / 2 + c  # a remark\nc = b - 1 - 1; b = 5"
-    assert read(text).rules[0].law.rate == pytest.approx(9)
-    assert read(text, b=3).rules[0].law.rate == pytest.approx(4)
+    assert read(text).rules[0].distribution.rate == pytest.approx(9)
+    assert read(text, b=3).rules[0].distribution.rate == pytest.approx(4)
 
 
 def test_one_branch_takes_the_rest():
     model = read("S -> A (0.2) or B or C (1/2) by A at 1")
     assert model.compartments == ("S", "A", "B", "C")
-    assert model.rules[0].shares == pytest.approx((0.2, 0.3, 0.5))
+    assert model.rules[0].probabilities == pytest.approx((0.2, 0.3, 0.5))
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_a_fault_is_named_with_its_place(text, words):
 def test_names_that_double_at_each_step_are_worked_out_once():
     steps = [f"v{i} = v{i + 1} + v{i + 1}" for i in range(90)]
     model = read("; ".join(["S -> I by I at v0", *steps, "v90 = 1"]))
-    assert model.rules[0].law.rate == pytest.approx(2.0**90)
+    assert model.rules[0].distribution.rate == pytest.approx(2.0**90)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

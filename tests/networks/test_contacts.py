@@ -147,7 +147,7 @@ def assert_holds(network, rows, directed, units_in_a_day):
             is_open = (timeline.begins[own] <= now) & (now < timeline.ends[own])
             assert timeline.weights[own][is_open].sum() == weight
         assert mean * timeline.span == pytest.approx(sum(expected) / units_in_a_day)
-        assert timeline.exposure[own][-1] == pytest.approx(sum(expected) / units_in_a_day)
+        assert timeline.cumulative_weights[own][-1] == pytest.approx(sum(expected) / units_in_a_day)
 
 
 def written(hours, style):

@@ -95,7 +95,7 @@ def test_extreme_aging_gives_a_chain_or_a_star():
 )
 def test_the_evolutionary_law_has_its_two_closed_forms(settings, law):
     source = KINDS["evolutionary"](**settings)
-    assert source.law(source.kept[0], 30) == pytest.approx(law(np.arange(1.0, 31)))
+    assert source.distribution(source.kept[0], 30) == pytest.approx(law(np.arange(1.0, 31)))
 
 
 def test_evolutionary_stubs_follow_the_exact_law_between_those():
@@ -103,7 +103,7 @@ def test_evolutionary_stubs_follow_the_exact_law_between_those():
         nodes=200_000, persistence=0.8, redraw=0.5, exponent=2.5, skew=-0.5
     )
     for counts, kept in zip(source.stubs(stream(1)), (0.8, 0.4), strict=True):
-        law = source.law(kept, 10)
+        law = source.distribution(kept, 10)
         assert (np.abs(np.bincount(counts)[1:11] / 2e5 - law) < 4.5 * np.sqrt(law / 2e5)).all()
     assert KINDS["evolutionary"](nodes=200_000, exponent=5).stubs(
         stream(1)

@@ -156,8 +156,8 @@ def test_abandoned_jobs_are_bounded_in_age_and_size(monkeypatch):
 
 
 def test_the_forecast_leaves_out_what_was_kept():
-    watch = progress.Watch(lambda: False, done=0.6, kept=0.5)
-    assert progress.status(watch, 10) == f"60%, 40 s left ({progress.RESUMED})"
+    monitor = progress.Monitor(lambda: False, done=0.6, kept=0.5)
+    assert progress.status(monitor, 10) == f"60%, 40 s left ({progress.RESUMED})"
 
 
 @driven

@@ -100,8 +100,8 @@ def test_a_run_says_that_there_is_no_answer_and_goes_on_when_there_is(scheduler,
 
     def thaw_when_missed():
         while not over.wait(0.05):
-            if NO_ANSWER in runner.watch.doing:
-                thaws.append(runner.watch.done)
+            if NO_ANSWER in runner.monitor.doing:
+                thaws.append(runner.monitor.done)
                 scheduler.thaw()
 
     scheduler.freeze()  # before it connects, and again when it has

@@ -21,7 +21,7 @@ from epitui.errors import Stopped
 from epitui.presets.files import plain
 from epitui.randomness import stream
 from epitui.running import journal, machine, source_code
-from epitui.running.progress import Watch, watching
+from epitui.running.progress import Monitor, monitoring
 from epitui.running.runner import Runner
 from epitui.studies import catalog
 from epitui.studies.compute import compute
@@ -69,7 +69,7 @@ def test_tasks_in_flight_fit_the_memory_and_come_back_in_order(monkeypatch):
         active.remove(i)
         return i
 
-    with Runner(8) as runner, watching(runner.watch):
+    with Runner(8) as runner, monitoring(runner.monitor):
         assert list(runner.stream(task, [(i,) for i in range(12)], 12, 1e9)) == list(range(12))
     assert max(most) == 2
 
@@ -101,17 +101,17 @@ def test_every_rule_draws_a_draft_while_its_first_run_goes_on(name, settings, ru
 
 
 def test_there_is_no_draft_while_the_kernel_still_compiles(monkeypatch):
-    watch = Watch(lambda: False)
+    monitor = Monitor(lambda: False)
     drafts = []
 
     def advance(*_):
-        drafts.append(watch.draft)
+        drafts.append(monitor.draft)
         raise Stopped
 
     monkeypatch.setattr(measurements, "advance", advance)
     p = Study.of(catalog.get("sis.prevalence"), {"network.nodes": 100}).parameters()
     network = p.first_network()
-    with watching(watch), pytest.raises(Stopped):
+    with monitoring(monitor), pytest.raises(Stopped):
         measurements.time_course(network, p.sis(0.2), p.starting(network), 1, stream(1))
     assert drafts == [None]
 
@@ -171,7 +171,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(cluster):
     with Runner(scheduler=cluster.scheduler.address) as runner:
         for result in compute(study, runner):
             if victim and result.summary:
-                assert runner.watch.done < 1
+                assert runner.monitor.done < 1
                 victim = os.kill(victim, signal.SIGKILL)
     assert not victim
     assert result.summary == epitui.run("sis.phase", network="n.txt", runs=60, steps=2000).summary

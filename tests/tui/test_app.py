@@ -12,7 +12,7 @@ from epitui.presets import library
 from epitui.studies import catalog
 from epitui.tui.app import Epitui
 from epitui.tui.keys import EVERY
-from epitui.tui.state.runs import Run
+from epitui.tui.state.runs import Job
 
 THEORY = "preferences.stationary"
 
@@ -33,8 +33,8 @@ async def test_it_opens_on_a_curve_that_an_arrow_moves():
 @driven
 async def test_sixteen_presses_make_a_run_at_once_and_one_after_the_last(monkeypatch):
     async with opened(THEORY) as user:
-        started, start = [], Run.start
-        monkeypatch.setattr(Run, "start", lambda *a: (started.append(a[0].study), start(*a)))
+        started, start = [], Job.start
+        monkeypatch.setattr(Job, "start", lambda *a: (started.append(a[0].study), start(*a)))
         monkeypatch.setattr("epitui.tui.state.runs.PAUSE_SECONDS", 1.5)  # the pilot types slowly
         await user.press(*["right"] * 16)
         assert [study.values["spreading_rate"] for study in started] == [1.05, 1.8]

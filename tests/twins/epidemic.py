@@ -34,10 +34,12 @@ def outbreak(model, nodes, arcs, first, until, rng, weight_at=lambda arc, time: 
 
     def enter(node, state, now):
         states[node] = state
-        clocks[node] = [(now + duration(rule.law, rng), rule, node) for rule in model.exits(state)]
+        clocks[node] = [
+            (now + duration(rule.distribution, rng), rule, node) for rule in model.exits(state)
+        ]
         for rule, (source, target) in itertools.product(model.contact_rules, arcs):
             if source == node and rule.by == state:
-                clocks[node].append((now + duration(rule.law, rng), rule, target))
+                clocks[node].append((now + duration(rule.distribution, rng), rule, target))
 
     for node in range(nodes):
         enter(node, model.initial if node == first else 0, 0)
@@ -49,11 +51,11 @@ def outbreak(model, nodes, arcs, first, until, rng, weight_at=lambda arc, time: 
             break
         clocks[owner].remove((now, rule, node))
         if rule.by is not None:
-            if rule.law.name == "rate":
-                clocks[owner].append((now + duration(rule.law, rng), rule, node))
+            if rule.distribution.name == "rate":
+                clocks[owner].append((now + duration(rule.distribution, rng), rule, node))
             if states[node] != rule.origin or rng.random() >= weight_at((owner, node), now):
                 continue
-        target = rng.choices(rule.targets, rule.shares)[0]
+        target = rng.choices(rule.targets, rule.probabilities)[0]
         if target in infected:
             cases.add(node)
         enter(node, target, now)
@@ -74,10 +76,10 @@ def master_equation(model, weights, first, time):
         if state[node] != rule.origin:
             continue
         pressure = 1 if rule.by is None else weights[np.equal(state, rule.by), node].sum()
-        for target, share in zip(rule.targets, rule.shares, strict=True):
+        for target, share in zip(rule.targets, rule.probabilities, strict=True):
             after = (*state[:node], target, *state[node + 1 :])
-            flow[place[after], place[state]] += pressure * share / rule.law.mean
-            flow[place[state], place[state]] -= pressure * share / rule.law.mean
+            flow[place[after], place[state]] += pressure * share / rule.distribution.mean
+            flow[place[state], place[state]] -= pressure * share / rule.distribution.mean
     start = np.zeros(len(states))
     start[place[tuple(model.initial if node == first else 0 for node in range(nodes))]] = 1
     chances = scipy.sparse.linalg.expm_multiply(flow.tocsc() * time, start)

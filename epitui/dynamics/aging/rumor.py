@@ -25,7 +25,7 @@ _LOWER_HALF = np.uint64(2**32 - 1)
 
 
 class Rumor(NamedTuple):
-    starts: IntArray
+    indptr: IntArray
     neighbors: IntArray
     #: Side by side, with room for one more: the spreaders, and whom each will call.
     spreaders: IntArray
@@ -37,7 +37,7 @@ class Rumor(NamedTuple):
     @classmethod
     def on(cls, network: Network, *, is_timed: bool) -> "Rumor":
         return cls(
-            starts=network.starts,
+            indptr=network.indptr,
             neighbors=network.neighbors if network.links else np.zeros(1, np.int32),
             spreaders=np.zeros(network.nodes + 1, np.int32),
             calls=np.zeros(network.nodes + 1, np.int32),
@@ -93,8 +93,8 @@ def spread_rumor(rumor: Rumor, start: Start, history: History, rng: Stream) -> i
 @inlined
 def _next_call(rumor: Rumor, node: np.uint32, draw: np.uint64) -> np.uint32:
     """From 32 random bits. A spreader without neighbors calls itself, and so gives up."""
-    first = np.uint64(rumor.starts[node])
-    degree = np.uint64(rumor.starts[np.uint64(node) + np.uint64(1)]) - first
+    first = np.uint64(rumor.indptr[node])
+    degree = np.uint64(rumor.indptr[np.uint64(node) + np.uint64(1)]) - first
     link = min(first + (draw * degree >> _HALF), np.uint64(len(rumor.neighbors) - 1))
     neighbor = np.uint32(rumor.neighbors[link])
     return neighbor if degree > 0 else node

@@ -28,7 +28,7 @@ class SIR(NamedTuple):
     """Infection at `rate` along each link, and recovery at rate 1."""
 
     rate: float
-    starts: IntArray
+    indptr: IntArray
     neighbors: IntArray
     #: The nodes infected on the current day.
     today: IntArray
@@ -44,7 +44,7 @@ class SIR(NamedTuple):
         degrees, _ = network.degree_counts
         return cls(
             rate=float(rate),
-            starts=network.starts,
+            indptr=network.indptr,
             neighbors=network.neighbors,
             today=np.empty(network.nodes, np.int32),
             calendar=np.column_stack([rows, rows]),
@@ -55,7 +55,7 @@ class SIR(NamedTuple):
 @kernel
 def spread_sir(sir: SIR, start: Start, history: History, rng: Stream) -> int:
     """Return the number of nodes reached."""
-    rate, starts, neighbors, today, calendar, hits = sir
+    rate, indptr, neighbors, today, calendar, hits = sir
     reached, infected_at, recovered_at = history
     nodes = len(infected_at)
     days_in_a_unit = _DAYS_IN_A_GENERATION + _DAYS_IN_A_GENERATION * rate * len(neighbors) / nodes
@@ -72,15 +72,15 @@ def spread_sir(sir: SIR, start: Start, history: History, rng: Stream) -> int:
     while count > 0:
         # Today's cases book those whom they infect sooner than anyone has so far.
         for i in range(count):
-            prefetch(neighbors, starts[today[min(i + 4, count - 1)]])
-            prefetch(starts, today[min(i + 8, count - 1)])
+            prefetch(neighbors, indptr[today[min(i + 4, count - 1)]])
+            prefetch(indptr, today[min(i + 8, count - 1)])
             node = np.uint32(today[i])
             now = infected_at[node]
             illness = -math.log(1 - hashed(key, len(neighbors) + node))
             recovered_at[node] = now + illness
             chance = 1 - math.exp(-rate * illness)
             found = 0
-            for link in range(starts[node], starts[node + 1]):
+            for link in range(indptr[node], indptr[node + 1]):
                 hits[np.uint64(found)] = link
                 is_later = infected_at[np.uint32(neighbors[np.uint64(link)])] > now
                 found += is_later & (hashed(key, link) < chance)

@@ -11,7 +11,7 @@ import numpy as np
 from epitui.arrays import Array, FloatArray, Int64Array, IntArray
 from epitui.compiling.jit import inlined
 from epitui.dynamics.general.heap import pop, push
-from epitui.dynamics.general.model_arrays import Disease
+from epitui.dynamics.general.model_arrays import ModelArrays
 from epitui.dynamics.general.recording import least_curve_step
 from epitui.dynamics.general.state import CURVE_STEPS, Log
 from epitui.models.model import FIRST
@@ -59,7 +59,7 @@ class Census(NamedTuple):
 
 @inlined
 def take_census(
-    disease: Disease,
+    model: ModelArrays,
     changes: Array,
     free: int,
     until: float,
@@ -78,14 +78,14 @@ def take_census(
     while bins < _MOST_BINS and bins * _CHANGES_IN_A_BIN < len(changes):
         bins *= 2
     bins_in_a_unit = bins / (step * CURVE_STEPS)
-    _sum_by_bin(disease, changes, bins, bins_in_a_unit, census)
-    _add_up(disease, free, row.first_cases, bins, census)
-    _cut_into_slots(len(disease.is_infected), bins, census)
+    _sum_by_bin(model, changes, bins, bins_in_a_unit, census)
+    _add_up(model, free, row.first_cases, bins, census)
+    _cut_into_slots(len(model.is_infected), bins, census)
     _fill_slots(changes, bins, bins_in_a_unit, census)
     for place in range(bins + 1):
-        _find_peaks(disease, changes, place, census)
+        _find_peaks(model, changes, place, census)
 
-    compartments = len(disease.is_infected)
+    compartments = len(model.is_infected)
     all_infected = compartments
     row.peak_infected = census.peaks[all_infected]
     for compartment in range(compartments):
@@ -105,10 +105,10 @@ def take_census(
 
 @inlined
 def _sum_by_bin(
-    disease: Disease, changes: Array, bins: int, bins_in_a_unit: float, census: Census
+    model: ModelArrays, changes: Array, bins: int, bins_in_a_unit: float, census: Census
 ) -> None:
     """For now, `counts[b + 1]` gets the nodes that leave each compartment in bin b."""
-    compartments = len(disease.is_infected)
+    compartments = len(model.is_infected)
     for place in range(bins + 1):
         for column in range(compartments + 1):
             census.counts[place + 1, column] = census.entries[place, column] = 0
@@ -120,14 +120,14 @@ def _sum_by_bin(
 
 
 @inlined
-def _add_up(disease: Disease, free: int, first_cases: int, bins: int, census: Census) -> None:
-    compartments = len(disease.is_infected)
+def _add_up(model: ModelArrays, free: int, first_cases: int, bins: int, census: Census) -> None:
+    compartments = len(model.is_infected)
     all_infected = compartments
     for column in range(compartments + 1):
         census.counts[0, column] = 0
     census.counts[0, FIRST] = free - first_cases
-    census.counts[0, disease.initial] = first_cases
-    census.counts[0, all_infected] = first_cases if disease.is_infected[disease.initial] else 0
+    census.counts[0, model.initial] = first_cases
+    census.counts[0, all_infected] = first_cases if model.is_infected[model.initial] else 0
     for column in range(compartments + 1):
         census.peaks[column] = census.counts[0, column]
     for place in range(bins + 1):
@@ -137,7 +137,7 @@ def _add_up(disease: Disease, free: int, first_cases: int, bins: int, census: Ce
                 census.counts[place, compartment] + entered - census.counts[place + 1, compartment]
             )
             census.counts[place + 1, compartment] = count
-            if disease.is_infected[compartment]:
+            if model.is_infected[compartment]:
                 census.counts[place + 1, all_infected] += count
                 census.entries[place, all_infected] += entered
         for column in range(compartments + 1):
@@ -176,9 +176,9 @@ def _fill_slots(changes: Array, bins: int, bins_in_a_unit: float, census: Census
 
 
 @inlined
-def _find_peaks(disease: Disease, changes: Array, place: int, census: Census) -> None:
+def _find_peaks(model: ModelArrays, changes: Array, place: int, census: Census) -> None:
     """Go through the changes of one bin in order of time."""
-    compartments = len(disease.is_infected)
+    compartments = len(model.is_infected)
     all_infected = compartments
     for column in range(compartments + 1):
         census.running[column] = census.counts[place, column]
@@ -195,8 +195,8 @@ def _find_peaks(disease: Disease, changes: Array, place: int, census: Census) ->
             size -= 1
             census.running[change.old] -= 1
             census.running[change.new] += 1
-            census.running[all_infected] -= disease.is_infected[change.old]
-            census.running[all_infected] += disease.is_infected[change.new]
+            census.running[all_infected] -= model.is_infected[change.old]
+            census.running[all_infected] += model.is_infected[change.new]
             if size == 0 or census.heap_times[0] > change.time:  # what happens at once is one step
                 for column in range(compartments + 1):
                     census.peaks[column] = max(census.peaks[column], census.running[column])

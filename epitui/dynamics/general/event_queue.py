@@ -17,26 +17,26 @@ from epitui.compiling.kernel_types import Index, counters
 from epitui.dynamics.general.heap import pop, push
 
 NONE = -1
-_ENTRY = np.dtype([("time", float), ("node", np.int32), ("following", np.int32)])
-_EVENTS_IN_A_DAY = 12
+_ENTRY = np.dtype([("time", float), ("node", np.int32), ("next_entry", np.int32)])
+_EVENTS_PER_BUCKET = 12
 #: A heap of up to this many is as quick as days are.
 _SMALL_HEAP = 64
 #: A day's length changes by at most this factor at a time.
 _MOST_CHANGE = 8
 
 
-class Agenda(NamedTuple):
+class EventQueue(NamedTuple):
     entries: Array
     #: Each node's newest entry.
     newest: IntArray
     #: The first entry of each day.
-    days: IntArray
+    buckets: IntArray
     heap_times: FloatArray
     heap_entries: IntArray
     at: Any
 
     @classmethod
-    def empty(cls, nodes: int, most_at_once: int) -> "Agenda":
+    def empty(cls, nodes: int, most_at_once: int) -> "EventQueue":
         """One event may book `most_at_once` others."""
         room = 2 * nodes + 2 * most_at_once + 4 * _SMALL_HEAP
         at = counters(
@@ -47,16 +47,16 @@ class Agenda(NamedTuple):
             #: The entries that were kept at the last clearing, and the events taken since.
             kept=np.int64,
             taken=np.int64,
-            today=np.int64,
-            day_count=np.int64,
+            current=np.int64,
+            bucket_count=np.int64,
             origin=np.float64,
-            days_in_a_unit=np.float64,
+            buckets_per_time=np.float64,
         )
         at.full = room - most_at_once - 1
         return cls(
             entries=np.empty(room, _ENTRY),
             newest=np.full(nodes, NONE, np.int32),
-            days=np.empty(nodes // 2 + _SMALL_HEAP, np.int32),
+            buckets=np.empty(nodes // 2 + _SMALL_HEAP, np.int32),
             heap_times=np.empty(room + 1),
             heap_entries=np.empty(room + 1, np.int32),
             at=at,
@@ -64,125 +64,125 @@ class Agenda(NamedTuple):
 
 
 @inlined
-def clear(agenda: Agenda) -> None:
+def clear(queue: EventQueue) -> None:
     """The caller also sets `newest` to NONE for each node that it has booked."""
-    at = agenda.at
-    at.used = at.heap = at.kept = at.taken = at.today = at.day_count = 0
-    at.origin = at.days_in_a_unit = 0.0
+    at = queue.at
+    at.used = at.heap = at.kept = at.taken = at.current = at.bucket_count = 0
+    at.origin = at.buckets_per_time = 0.0
 
 
 @inlined
-def book(agenda: Agenda, node: Index, time: float) -> None:
+def schedule(queue: EventQueue, node: Index, time: float) -> None:
     """In place of the node's earlier booking."""
-    entry = agenda.at.used
-    agenda.at.used += 1
-    agenda.entries[entry].time = time
-    agenda.entries[entry].node = node
-    agenda.newest[node] = entry
-    _file(agenda, entry, time)
+    entry = queue.at.used
+    queue.at.used += 1
+    queue.entries[entry].time = time
+    queue.entries[entry].node = node
+    queue.newest[node] = entry
+    _insert(queue, entry, time)
 
 
 @inlined
-def _file(agenda: Agenda, entry: int, time: float) -> None:
+def _insert(queue: EventQueue, entry: int, time: float) -> None:
     """What lies beyond the last day waits for the next clearing."""
-    at = agenda.at
-    day = (time - at.origin) * at.days_in_a_unit
-    if day < at.today + 1:
-        _push(agenda, entry, time)
-    elif day < at.day_count:
-        agenda.entries[entry].following = agenda.days[int(day)]
-        agenda.days[int(day)] = entry
+    at = queue.at
+    bucket = (time - at.origin) * at.buckets_per_time
+    if bucket < at.current + 1:
+        _push(queue, entry, time)
+    elif bucket < at.bucket_count:
+        queue.entries[entry].next_entry = queue.buckets[int(bucket)]
+        queue.buckets[int(bucket)] = entry
 
 
 @inlined
-def earliest(agenda: Agenda, now: float, records: Array, starts: IntArray) -> int:
-    """The entry of the next event, or NONE. Its node's `records` and `starts` are fetched ahead."""
-    at = agenda.at
+def earliest(queue: EventQueue, now: float, records: Array, indptr: IntArray) -> int:
+    """The entry of the next event, or NONE. Its node's `records` and `indptr` are fetched ahead."""
+    at = queue.at
     while True:
         is_crowded = at.heap > _SMALL_HEAP and 4 * at.taken >= at.kept
-        is_over = at.heap == 0 and at.today + 1 >= at.day_count
-        if is_over and at.day_count == 0:
+        is_over = at.heap == 0 and at.current + 1 >= at.bucket_count
+        if is_over and at.bucket_count == 0:
             return NONE
         if is_over or is_crowded or at.used > at.full:
-            clear_out(agenda, now)
+            rebuild(queue, now)
             if at.kept == 0:
                 return NONE
-        while at.heap == 0 and at.today + 1 < at.day_count:
-            at.today += 1
-            entry = agenda.days[at.today]
+        while at.heap == 0 and at.current + 1 < at.bucket_count:
+            at.current += 1
+            entry = queue.buckets[at.current]
             while entry != NONE:
-                node = agenda.entries[entry].node
+                node = queue.entries[entry].node
                 prefetch(records, node)
-                prefetch(starts, node)
-                prefetch(agenda.newest, node)
-                _push(agenda, entry, agenda.entries[entry].time)
-                entry = agenda.entries[entry].following
-            if at.today + 1 < at.day_count:
-                prefetch(agenda.entries, agenda.days[at.today + 1])
+                prefetch(indptr, node)
+                prefetch(queue.newest, node)
+                _push(queue, entry, queue.entries[entry].time)
+                entry = queue.entries[entry].next_entry
+            if at.current + 1 < at.bucket_count:
+                prefetch(queue.entries, queue.buckets[at.current + 1])
         while at.heap > 0:
-            entry = agenda.heap_entries[0]
-            if agenda.newest[agenda.entries[entry].node] == entry:
+            entry = queue.heap_entries[0]
+            if queue.newest[queue.entries[entry].node] == entry:
                 return entry
-            _pop(agenda)
+            _pop(queue)
 
 
 @inlined
-def take(agenda: Agenda, node: int) -> None:
+def take(queue: EventQueue, node: int) -> None:
     """Remove the earliest event, which is that node's."""
-    agenda.newest[node] = NONE
-    agenda.at.taken += 1
-    _pop(agenda)
+    queue.newest[node] = NONE
+    queue.at.taken += 1
+    _pop(queue)
 
 
 @inlined
-def clear_out(agenda: Agenda, now: float) -> None:
-    at = agenda.at
-    pace = _days_in_a_unit(agenda, now)
+def rebuild(queue: EventQueue, now: float) -> None:
+    at = queue.at
+    per_time = _buckets_per_time(queue, now)
     kept = 0
     first = np.inf
     for entry in range(at.used):
-        time = agenda.entries[entry].time
-        node = agenda.entries[entry].node
-        if time >= now and agenda.newest[node] == entry:
-            agenda.entries[kept].time = time
-            agenda.entries[kept].node = node
-            agenda.newest[node] = kept
+        time = queue.entries[entry].time
+        node = queue.entries[entry].node
+        if time >= now and queue.newest[node] == entry:
+            queue.entries[kept].time = time
+            queue.entries[kept].node = node
+            queue.newest[node] = kept
             first = min(first, time)
             kept += 1
-    clear(agenda)
+    clear(queue)
     at.used = at.kept = kept
-    if 2 * kept > _SMALL_HEAP and 0 < pace < np.inf:
+    if 2 * kept > _SMALL_HEAP and 0 < per_time < np.inf:
         at.origin = first
-        at.days_in_a_unit = pace
-        at.day_count = min(kept // 2 + _SMALL_HEAP, len(agenda.days))
-        for day in range(at.day_count):
-            agenda.days[day] = NONE
+        at.buckets_per_time = per_time
+        at.bucket_count = min(kept // 2 + _SMALL_HEAP, len(queue.buckets))
+        for bucket in range(at.bucket_count):
+            queue.buckets[bucket] = NONE
     for entry in range(kept):
-        _file(agenda, entry, agenda.entries[entry].time)
+        _insert(queue, entry, queue.entries[entry].time)
 
 
 @inlined
-def _days_in_a_unit(agenda: Agenda, now: float) -> float:
+def _buckets_per_time(queue: EventQueue, now: float) -> float:
     """From the events that crowd the heap, or else from how many the last days had."""
-    at = agenda.at
+    at = queue.at
     if at.heap > _SMALL_HEAP:
         # The first 2ⁿ places of a heap hold early events, and their mean lies near the 2ⁿth.
         waits = 0.0
         for place in range(_SMALL_HEAP // 2):
-            waits += agenda.heap_times[place] - now
-        return (_SMALL_HEAP // 2) ** 2 / (waits * _EVENTS_IN_A_DAY)
-    events_in_a_day = at.taken / (at.today + 1)
-    change = min(max(events_in_a_day / _EVENTS_IN_A_DAY, 1 / _MOST_CHANGE), _MOST_CHANGE)
-    return at.days_in_a_unit * change
+            waits += queue.heap_times[place] - now
+        return (_SMALL_HEAP // 2) ** 2 / (waits * _EVENTS_PER_BUCKET)
+    events_per_bucket = at.taken / (at.current + 1)
+    change = min(max(events_per_bucket / _EVENTS_PER_BUCKET, 1 / _MOST_CHANGE), _MOST_CHANGE)
+    return at.buckets_per_time * change
 
 
 @inlined
-def _push(agenda: Agenda, entry: int, time: float) -> None:
-    push(agenda.heap_times, agenda.heap_entries, agenda.at.heap, time, entry)
-    agenda.at.heap += 1
+def _push(queue: EventQueue, entry: int, time: float) -> None:
+    push(queue.heap_times, queue.heap_entries, queue.at.heap, time, entry)
+    queue.at.heap += 1
 
 
 @inlined
-def _pop(agenda: Agenda) -> None:
-    pop(agenda.heap_times, agenda.heap_entries, agenda.at.heap)
-    agenda.at.heap -= 1
+def _pop(queue: EventQueue) -> None:
+    pop(queue.heap_times, queue.heap_entries, queue.at.heap)
+    queue.at.heap -= 1

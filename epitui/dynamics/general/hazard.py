@@ -16,16 +16,18 @@ from epitui.compiling.kernel_types import Index
 from epitui.networks.arcs import WINDOWS, Arcs, Timeline
 
 #: A link's contacts, in order of time.
-_SPELL = np.dtype([("begin", float), ("end", float), ("weight", float), ("exposure", float)])
+_SPELL = np.dtype(
+    [("begin", float), ("end", float), ("weight", float), ("cumulative_weight", float)]
+)
 #: In windows: more than any rounding.
 _SLACK = 0.01
 
 
-class Side(NamedTuple):
+class Adjacency(NamedTuple):
     """The arcs that leave each node, or those that reach it."""
 
-    starts: IntArray
-    others: IntArray
+    indptr: IntArray
+    indices: IntArray
     #: Empty unless weighted. With times, an arc weighs its exposure over the whole span.
     weights: FloatArray
     #: Empty without times.
@@ -42,36 +44,36 @@ class Distancing(NamedTuple):
     end: float = math.inf
 
 
-class Exposure(NamedTuple):
-    outgoing: Side
-    incoming: Side
+class ContactArrays(NamedTuple):
+    outgoing: Adjacency
+    incoming: Adjacency
     is_weighted: bool
     is_timed: bool
     repeats: bool
     period: float
-    firsts: IntArray
+    spell_indptr: IntArray
     spells: Array
     distancing: Distancing
 
     @classmethod
     def of(
         cls, arcs: Arcs, timeline: Timeline | None, repeats: bool, distancing: Distancing
-    ) -> "Exposure":
+    ) -> "ContactArrays":
         weights = np.empty(0) if arcs.weights is None else arcs.weights
-        links = firsts = np.empty(0, np.int32)
+        links = spell_indptr = np.empty(0, np.int32)
         spells = np.empty(0, _SPELL)
         windows = np.empty(0, np.uint64)
         if timeline:
-            weights = timeline.arc_exposures
+            weights = timeline.arc_cumulative_weights
             windows = timeline.arc_windows
-            links, firsts = timeline.link_of_arc, timeline.firsts
+            links, spell_indptr = timeline.link_of_arc, timeline.firsts
             spells = timeline.table.view(_SPELL).reshape(-1)
-        outgoing = incoming = Side(arcs.starts, arcs.targets, weights, links, windows)
+        outgoing = incoming = Adjacency(arcs.indptr, arcs.targets, weights, links, windows)
         if arcs.directed:
-            starts, order = arcs.by_target
-            incoming = Side(
-                starts=starts,
-                others=arcs.sources()[order],
+            indptr, order = arcs.by_target
+            incoming = Adjacency(
+                indptr=indptr,
+                indices=arcs.sources()[order],
                 weights=weights[order] if len(weights) else weights,
                 links=links[order] if timeline else links,
                 windows=windows[order] if timeline else windows,
@@ -83,42 +85,42 @@ class Exposure(NamedTuple):
             is_timed=timeline is not None,
             repeats=repeats,
             period=timeline.period if timeline else math.inf,
-            firsts=firsts,
+            spell_indptr=spell_indptr,
             spells=spells,
             distancing=distancing,
         )
 
 
 @inlined
-def reach(exposure: Exposure, length: float) -> float:
+def hazard_bound(contacts: ContactArrays, length: float) -> float:
     """An arc's weight times this bounds its exposure over that length of time."""
-    if not exposure.is_timed:
+    if not contacts.is_timed:
         return length
-    return np.ceil(length / exposure.period) if exposure.repeats else 1.0
+    return np.ceil(length / contacts.period) if contacts.repeats else 1.0
 
 
 @inlined
-def windows_within(exposure: Exposure, begin: float, length: float) -> np.uint64:
+def windows_within(contacts: ContactArrays, begin: float, length: float) -> np.uint64:
     """The bits of `Side.windows` that this time touches."""
     every = ~np.uint64(0)
-    if begin >= exposure.period and not exposure.repeats:
+    if begin >= contacts.period and not contacts.repeats:
         return np.uint64(0)
-    first = (begin / exposure.period) % 1 * WINDOWS - _SLACK
-    last = first + length / exposure.period * WINDOWS + 2 * _SLACK
+    first = (begin / contacts.period) % 1 * WINDOWS - _SLACK
+    last = first + length / contacts.period * WINDOWS + 2 * _SLACK
     from_the_first = every << np.uint64(max(first, 0))
     if first < 0 or last >= first + WINDOWS - 1:
-        return every if exposure.repeats else from_the_first
+        return every if contacts.repeats else from_the_first
     if last < WINDOWS:
         return from_the_first & every >> np.uint64(WINDOWS - 1 - int(last))
-    if not exposure.repeats:
+    if not contacts.repeats:
         return from_the_first
     return from_the_first | every >> np.uint64(2 * WINDOWS - 1 - int(last))
 
 
 @inlined
-def time_exposed(
-    exposure: Exposure,
-    side: Side,
+def time_of_hazard(
+    contacts: ContactArrays,
+    arcs: Adjacency,
     arc: Index,
     now: float,
     needed: float,
@@ -129,11 +131,11 @@ def time_exposed(
 
     Distancing slows only a rule that `infects`.
     """
-    weight = side.weights[arc] if exposure.is_weighted else 1.0
-    if not exposure.is_timed and exposure.distancing.begin == np.inf:
+    weight = arcs.weights[arc] if contacts.is_weighted else 1.0
+    if not contacts.is_timed and contacts.distancing.begin == np.inf:
         return now + needed / weight
-    link = side.links[arc] if exposure.is_timed else 0
-    kept, begin, end = exposure.distancing
+    link = arcs.links[arc] if contacts.is_timed else 0
+    kept, begin, end = contacts.distancing
     if not infects:
         begin = end = np.inf
     while True:  # before, during and after distancing
@@ -141,55 +143,55 @@ def time_exposed(
         change = begin if now < begin else end
         if now >= end:
             change = np.inf
-        so_far = _exposure_at(exposure, link, weight, offset + now)
+        so_far = _cumulative_weight_at(contacts, link, weight, offset + now)
         if share > 0:
-            time = _time_at(exposure, link, weight, so_far + needed / share) - offset
+            time = _time_at(contacts, link, weight, so_far + needed / share) - offset
             if time <= change:
                 return time
         if change == np.inf:
             return np.inf
-        needed -= share * (_exposure_at(exposure, link, weight, offset + change) - so_far)
+        needed -= share * (_cumulative_weight_at(contacts, link, weight, offset + change) - so_far)
         needed = max(needed, 0.0)
         now = change
 
 
 @inlined
-def _exposure_at(exposure: Exposure, link: int, weight: float, time: float) -> float:
-    if not exposure.is_timed:
+def _cumulative_weight_at(contacts: ContactArrays, link: int, weight: float, time: float) -> float:
+    if not contacts.is_timed:
         return weight * time
-    laps = 0.0
-    if time >= exposure.period:
-        if not exposure.repeats:
+    periods = 0.0
+    if time >= contacts.period:
+        if not contacts.repeats:
             return weight
-        laps = np.floor(time / exposure.period)
-        time -= laps * exposure.period
+        periods = np.floor(time / contacts.period)
+        time -= periods * contacts.period
     # The first contact that is not over, or else the last. The search does not branch.
-    place = exposure.firsts[link]
-    count = exposure.firsts[link + 1] - place
+    place = contacts.spell_indptr[link]
+    count = contacts.spell_indptr[link + 1] - place
     while count > 1:
         half = count >> 1
-        place += half * (exposure.spells[np.uint64(place + half - 1)].end <= time)
+        place += half * (contacts.spells[np.uint64(place + half - 1)].end <= time)
         count -= half
-    spell = exposure.spells[place]
+    spell = contacts.spells[place]
     to_come = max(spell.end - max(time, spell.begin), 0.0)
-    return laps * weight + spell.exposure - spell.weight * to_come
+    return periods * weight + spell.cumulative_weight - spell.weight * to_come
 
 
 @inlined
-def _time_at(exposure: Exposure, link: int, weight: float, total: float) -> float:
-    if not exposure.is_timed:
+def _time_at(contacts: ContactArrays, link: int, weight: float, total: float) -> float:
+    if not contacts.is_timed:
         return total / weight
-    laps = 0.0
+    periods = 0.0
     if total >= weight:
-        if not exposure.repeats:
+        if not contacts.repeats:
             return np.inf
-        laps = np.floor(total / weight)
-        total -= laps * weight
-    place = exposure.firsts[link]
-    count = exposure.firsts[link + 1] - place
+        periods = np.floor(total / weight)
+        total -= periods * weight
+    place = contacts.spell_indptr[link]
+    count = contacts.spell_indptr[link + 1] - place
     while count > 1:
         half = count >> 1
-        place += half * (exposure.spells[np.uint64(place + half - 1)].exposure <= total)
+        place += half * (contacts.spells[np.uint64(place + half - 1)].cumulative_weight <= total)
         count -= half
-    spell = exposure.spells[place]
-    return laps * exposure.period + spell.end - (spell.exposure - total) / spell.weight
+    spell = contacts.spells[place]
+    return periods * contacts.period + spell.end - (spell.cumulative_weight - total) / spell.weight

@@ -19,7 +19,7 @@ EXPONENTIAL, FIXED = -1, -2
 _RULE = np.dtype(
     [
         ("mean", float),
-        ("law", np.int32),
+        ("distribution", np.int32),
         ("origin", np.int32),
         ("by", np.int32),
         ("infects", bool),
@@ -31,11 +31,11 @@ _RULE = np.dtype(
 _BRANCH = -1
 
 
-class Disease(NamedTuple):
+class ModelArrays(NamedTuple):
     rules: Array
     #: A row for each rule: its targets, and their shares, added up.
     targets: IntArray
-    shares: FloatArray
+    cumulative_probabilities: FloatArray
     quantiles: FloatArray
     #: A row for each compartment, ended by NO_RULE: the rules by which a node leaves it by itself,
     #: by which it changes others, and by which others change it.
@@ -49,27 +49,31 @@ class Disease(NamedTuple):
     steps_in_a_unit: float
 
     @classmethod
-    def of(cls, model: Model) -> "Disease":
+    def of(cls, model: Model) -> "ModelArrays":
         count = len(model.rules)
         rules = np.zeros(count, _RULE)
         most_branches = max((len(rule.targets) for rule in model.rules), default=1)
         targets = np.zeros((count, most_branches), np.int32)
-        shares = np.full((count, most_branches), np.inf)
+        cumulative_probabilities = np.full((count, most_branches), np.inf)
         tables: list[FloatArray] = []
         for place, rule in enumerate(model.rules):
             by = NOBODY if rule.by is None else rule.by
-            law = {RATE: EXPONENTIAL, "fixed": FIXED}.get(rule.law.name, len(tables))
-            if law == len(tables):
-                tables.append(table_of(rule.law))
-            rules[place] = (rule.law.mean, law, rule.origin, by, rule.infects)
+            distribution = {RATE: EXPONENTIAL, "fixed": FIXED}.get(
+                rule.distribution.name, len(tables)
+            )
+            if distribution == len(tables):
+                tables.append(table_of(rule.distribution))
+            rules[place] = (rule.distribution.mean, distribution, rule.origin, by, rule.infects)
             targets[place, : len(rule.targets)] = rule.targets
-            shares[place, : len(rule.targets) - 1] = np.cumsum(rule.shares[:-1])
+            cumulative_probabilities[place, : len(rule.targets) - 1] = np.cumsum(
+                rule.probabilities[:-1]
+            )
         compartments = np.arange(len(model.compartments))[:, None]
         is_own = rules["origin"] == compartments
         return cls(
             rules=rules,
             targets=targets,
-            shares=shares,
+            cumulative_probabilities=cumulative_probabilities,
             quantiles=np.array(tables, float).reshape(-1, ROWS, TERMS),
             exits=_listed(is_own & (rules["by"] == NOBODY)),
             pushes=_listed(rules["by"] == compartments),
@@ -101,14 +105,14 @@ def visit_key(run_key: np.uint64, node: Any, visits: Any) -> np.uint64:
 
 
 @inlined
-def first_exit(disease: Disease, state: int, key: np.uint64) -> tuple[float, int]:
+def first_exit(model: ModelArrays, state: int, key: np.uint64) -> tuple[float, int]:
     """How long a node stays if left alone, and the rule by which it then leaves."""
     stay = np.inf
     first = NO_RULE
     place = 0
-    while disease.exits[state, place] != NO_RULE:
-        number = disease.exits[state, place]
-        wait = waiting_time(disease, disease.rules[number], hashed(key, number))
+    while model.exits[state, place] != NO_RULE:
+        number = model.exits[state, place]
+        wait = waiting_time(model, model.rules[number], hashed(key, number))
         if wait < stay:
             stay = wait
             first = number
@@ -117,27 +121,27 @@ def first_exit(disease: Disease, state: int, key: np.uint64) -> tuple[float, int
 
 
 @inlined
-def end_of_wait(disease: Disease, rule: int, start: float, wait: float) -> float:
+def end_of_wait(model: ModelArrays, rule: int, start: float, wait: float) -> float:
     """Return `start + wait`, such that fixed durations add up as they do on paper."""
-    if disease.steps_in_a_unit > 0 and rule != NO_RULE and disease.rules[rule].law == FIXED:
-        return on_grid(start + wait, disease.steps_in_a_unit)
+    if model.steps_in_a_unit > 0 and rule != NO_RULE and model.rules[rule].distribution == FIXED:
+        return on_grid(start + wait, model.steps_in_a_unit)
     return start + wait
 
 
 @inlined
-def branch(disease: Disease, rule: int, key: np.uint64) -> int:
+def branch(model: ModelArrays, rule: int, key: np.uint64) -> int:
     place = 0
-    if disease.shares[rule, 0] < np.inf:
+    if model.cumulative_probabilities[rule, 0] < np.inf:
         drawn = hashed(key, _BRANCH)
-        while drawn >= disease.shares[rule, place]:
+        while drawn >= model.cumulative_probabilities[rule, place]:
             place += 1
-    return disease.targets[rule, place]
+    return model.targets[rule, place]
 
 
 @inlined
-def waiting_time(disease: Disease, rule: Any, uniform: float) -> float:
-    if rule.law == EXPONENTIAL:
+def waiting_time(model: ModelArrays, rule: Any, uniform: float) -> float:
+    if rule.distribution == EXPONENTIAL:
         return -rule.mean * math.log(1 - uniform)
-    if rule.law == FIXED:
+    if rule.distribution == FIXED:
         return rule.mean
-    return quantile(disease.quantiles, rule.law, uniform)
+    return quantile(model.quantiles, rule.distribution, uniform)

@@ -12,7 +12,7 @@ import numpy as np
 
 from epitui.arrays import BoolArray, IntArray
 from epitui.compiling.jit import kernel
-from epitui.dynamics.general.percolation import Drawn
+from epitui.dynamics.general.percolation import PercolationNetwork
 from epitui.running.progress import slices
 
 _UNSEEN = -1
@@ -24,15 +24,15 @@ class _Components(NamedTuple):
 
     of_node: IntArray
     sizes: IntArray
-    starts: IntArray
+    indptr: IntArray
     targets: IntArray
     is_below_largest: BoolArray
     is_above_largest: BoolArray
 
 
-def reach(drawn: Drawn) -> IntArray:
+def out_component_sizes(network: PercolationNetwork) -> IntArray:
     """Each node counts itself."""
-    components, below = _condensed(drawn)
+    components, below = _condensed(network)
     count = len(components.sizes)
     reached = np.empty(count, np.int32)
     seen_by = np.full(count, _UNSEEN, np.int32)
@@ -45,13 +45,13 @@ def reach(drawn: Drawn) -> IntArray:
 
 
 @kernel
-def _strong_components(drawn: Drawn) -> tuple[IntArray, IntArray]:
+def _strong_components(network: PercolationNetwork) -> tuple[IntArray, IntArray]:
     """By Tarjan's search: each node's component, and the nodes in the order of those."""
-    nodes = len(drawn.starts) - 1
+    nodes = len(network.indptr) - 1
     component = np.full(nodes, _UNSEEN, np.int32)
     found_as = np.full(nodes, _UNSEEN, np.int32)
     lowest = np.empty(nodes, np.int32)
-    next_arc = drawn.starts[:-1].copy()
+    next_arc = network.indptr[:-1].copy()
     path = np.empty(nodes, np.int32)
     waiting = np.empty(nodes, np.int32)
     members = np.empty(nodes, np.int32)
@@ -68,8 +68,8 @@ def _strong_components(drawn: Drawn) -> tuple[IntArray, IntArray]:
                 found += 1
                 waiting[waiting_count] = node
                 waiting_count += 1
-            if next_arc[node] < drawn.starts[node + 1]:
-                other = drawn.targets[next_arc[node]]
+            if next_arc[node] < network.indptr[node + 1]:
+                other = network.targets[next_arc[node]]
                 if found_as[other] == _UNSEEN:  # its arc is looked at again afterwards
                     path[depth] = other
                     depth += 1
@@ -90,13 +90,13 @@ def _strong_components(drawn: Drawn) -> tuple[IntArray, IntArray]:
 
 
 @kernel
-def _condensed(drawn: Drawn) -> tuple[_Components, int]:
+def _condensed(network: PercolationNetwork) -> tuple[_Components, int]:
     """With the number of nodes that the largest component reaches."""
-    of_node, members = _strong_components(drawn)
+    of_node, members = _strong_components(network)
     count = of_node[members[-1]] + 1
     sizes = np.zeros(count, np.int32)
-    starts = np.zeros(count + 1, np.int32)
-    targets = np.empty(len(drawn.targets), np.int32)
+    indptr = np.zeros(count + 1, np.int32)
+    targets = np.empty(len(network.targets), np.int32)
     last_named_by = np.full(count, _UNSEEN, np.int32)
     arcs = largest = 0
     for node in members:
@@ -105,13 +105,13 @@ def _condensed(drawn: Drawn) -> tuple[_Components, int]:
         if sizes[own] > sizes[largest]:
             largest = own
         last_named_by[own] = own
-        for arc in range(drawn.starts[node], drawn.starts[node + 1]):
-            other = of_node[drawn.targets[arc]]
+        for arc in range(network.indptr[node], network.indptr[node + 1]):
+            other = of_node[network.targets[arc]]
             if last_named_by[other] != own:
                 last_named_by[other] = own
                 targets[arcs] = other
                 arcs += 1
-        starts[own + 1] = arcs
+        indptr[own + 1] = arcs
 
     is_below = np.zeros(count, np.bool_)
     is_above = np.zeros(count, np.bool_)
@@ -120,19 +120,19 @@ def _condensed(drawn: Drawn) -> tuple[_Components, int]:
     for own in range(largest, -1, -1):
         if is_below[own]:
             below += sizes[own]
-            for arc in range(starts[own], starts[own + 1]):
+            for arc in range(indptr[own], indptr[own + 1]):
                 is_below[targets[arc]] = True
     for own in range(largest, count):
-        for arc in range(starts[own], starts[own + 1]):
+        for arc in range(indptr[own], indptr[own + 1]):
             is_above[own] |= is_above[targets[arc]]
-    return _Components(of_node, sizes, starts, targets, is_below, is_above), below
+    return _Components(of_node, sizes, indptr, targets, is_below, is_above), below
 
 
 @kernel
 def _search(
     components: _Components, below: int, seen_by: IntArray, reached: IntArray, start: int, stop: int
 ) -> None:
-    _, sizes, starts, targets, is_below, is_above = components
+    _, sizes, indptr, targets, is_below, is_above = components
     waiting = np.empty(len(sizes), np.int32)
     for root in range(start, stop):
         total = below if is_above[root] else 0
@@ -144,7 +144,7 @@ def _search(
             if is_above[root] and is_below[own]:
                 continue
             total += sizes[own]
-            for arc in range(starts[own], starts[own + 1]):
+            for arc in range(indptr[own], indptr[own + 1]):
                 if seen_by[targets[arc]] != root:
                     seen_by[targets[arc]] = root
                     waiting[count] = targets[arc]

@@ -14,14 +14,14 @@ from epitui.arrays import BoolArray, FloatArray, Int64Array, IntArray
 from epitui.compiling.jit import inlined, kernel, prefetch
 from epitui.dynamics.general.model_arrays import (
     NO_RULE,
-    Disease,
+    ModelArrays,
     branch,
     first_exit,
     subkey,
     visit_key,
 )
 from epitui.dynamics.general.recording import place_first_cases, unmark_immune
-from epitui.dynamics.general.state import IMMUNE, Starts
+from epitui.dynamics.general.state import IMMUNE, RunConditions
 from epitui.models.model import FIRST, Model
 from epitui.networks.arcs import Arcs
 from epitui.randomness import hashed
@@ -34,59 +34,59 @@ _END = -1
 _NODES_IN_A_FIRST_SLICE = 20_000
 
 
-class Drawn(NamedTuple):
+class PercolationNetwork(NamedTuple):
     """The arcs that transmit in one run."""
 
-    starts: IntArray
+    indptr: IntArray
     targets: IntArray
 
 
 class _Arcs(NamedTuple):
-    starts: IntArray
+    indptr: IntArray
     targets: IntArray
     #: Empty where each weighs 1.
     weights: FloatArray
 
     @classmethod
     def of(cls, arcs: Arcs) -> "_Arcs":
-        return cls(arcs.starts, arcs.targets, np.empty(0) if arcs.weights is None else arcs.weights)
+        return cls(arcs.indptr, arcs.targets, np.empty(0) if arcs.weights is None else arcs.weights)
 
 
 @inlined
-def _exposure(disease: Disease, run_key: np.uint64, node: Any, is_first: bool) -> float:
-    state, visits = disease.initial, 0
+def _lifetime_hazard(model: ModelArrays, run_key: np.uint64, node: Any, is_first: bool) -> float:
+    state, visits = model.initial, 0
     if not is_first:
-        state, visits = branch(disease, disease.pulls[FIRST, 0], visit_key(run_key, node, 0)), 1
+        state, visits = branch(model, model.pulls[FIRST, 0], visit_key(run_key, node, 0)), 1
     total = 0.0
     while True:
         key = visit_key(run_key, node, visits)
-        stay, exit_rule = first_exit(disease, state, key)
+        stay, exit_rule = first_exit(model, state, key)
         place = 0
-        while disease.pushes[state, place] != NO_RULE:
-            total += stay / disease.rules[disease.pushes[state, place]].mean
+        while model.pushes[state, place] != NO_RULE:
+            total += stay / model.rules[model.pushes[state, place]].mean
             place += 1
         if exit_rule == NO_RULE:
             return total
-        state = branch(disease, exit_rule, key)
+        state = branch(model, exit_rule, key)
         visits += 1
 
 
 def sizes_by_factor(
-    model: Model, arcs: Arcs, starts: Starts, runs: int, factors: FloatArray
+    model: Model, arcs: Arcs, conditions: RunConditions, runs: int, factors: FloatArray
 ) -> Int64Array:
     """For each run, its cases with all `by` rates multiplied by each of the rising factors."""
     sizes = np.zeros((runs, len(factors) + 1), np.int64)
-    disease = Disease.of(model)
+    arrays = ModelArrays.of(model)
     for first, stop in slices(runs, first=1 + _NODES_IN_A_FIRST_SLICE // arcs.nodes):
-        _least_factors(disease, _Arcs.of(arcs), starts, factors, sizes, first, stop)
+        _minimax_search(arrays, _Arcs.of(arcs), conditions, factors, sizes, first, stop)
     return sizes[:, :-1].cumsum(axis=1)
 
 
 @kernel
-def _least_factors(
-    disease: Disease,
+def _minimax_search(
+    model: ModelArrays,
     arcs: _Arcs,
-    starts: Starts,
+    conditions: RunConditions,
     factors: FloatArray,
     sizes: Int64Array,
     first: int,
@@ -94,7 +94,7 @@ def _least_factors(
 ) -> None:
     """Count the nodes by the least factor at which they are infected: over all paths to them, the
     least of the largest that an arc on it needs. Nodes wait in a list for each factor."""
-    nodes = len(arcs.starts) - 1
+    nodes = len(arcs.indptr) - 1
     never = len(factors)
     states = np.zeros(nodes, np.int8)
     levels = np.full(nodes, never, np.int16)
@@ -102,8 +102,10 @@ def _least_factors(
     listed = np.empty(len(arcs.targets) + nodes, np.int32)
     following = np.empty(len(listed), np.int32)
     for run in range(first, stop):
-        key = subkey(starts.key, starts.first_run + run)
-        first_cases = min(starts.first_cases, place_first_cases(starts, run, key, states, listed))
+        key = subkey(conditions.key, conditions.first_run + run)
+        first_cases = min(
+            conditions.first_cases, place_first_cases(conditions, run, key, states, listed)
+        )
         for level in range(never):
             heads[level] = _END
         for entry in range(first_cases):
@@ -119,17 +121,17 @@ def _least_factors(
                 if levels[node] < level:
                     continue
                 sizes[run, level] += 1
-                exposure = _exposure(disease, key, node, entry < first_cases)
+                hazard = _lifetime_hazard(model, key, node, entry < first_cases)
                 draws = visit_key(key, node, _ARCS)
-                for arc in range(np.uint32(arcs.starts[node]), np.uint32(arcs.starts[node + 1])):
+                for arc in range(np.uint32(arcs.indptr[node]), np.uint32(arcs.indptr[node + 1])):
                     other = np.uint32(arcs.targets[arc])
                     if levels[other] <= level or states[other] == IMMUNE:
                         continue
                     weight = arcs.weights[arc] if len(arcs.weights) > 0 else 1.0
-                    needed = -math.log(1 - hashed(draws, other)) / (weight * exposure)
+                    needed = -math.log(1 - hashed(draws, other)) / (weight * hazard)
                     its_level = max(level, _count_up_to(factors, needed))
                     if its_level < levels[other]:
-                        prefetch(arcs.targets, arcs.starts[other])
+                        prefetch(arcs.targets, arcs.indptr[other])
                         levels[other] = its_level
                         listed[used] = other
                         following[used] = heads[its_level]
@@ -137,7 +139,7 @@ def _least_factors(
                         used += 1
         for entry in range(used):
             levels[listed[entry]] = never
-        unmark_immune(starts, run, states)
+        unmark_immune(conditions, run, states)
 
 
 @inlined
@@ -152,28 +154,30 @@ def _count_up_to(values: FloatArray, limit: float) -> int:
     return place + (not values[place] > limit)
 
 
-def transmitting_arcs(disease: Disease, arcs: Arcs, is_immune: BoolArray, key: np.uint64) -> Drawn:
+def transmitting_arcs(
+    model: ModelArrays, arcs: Arcs, is_immune: BoolArray, key: np.uint64
+) -> PercolationNetwork:
     """One epidemic percolation network (Kenah and Robins, 2007)."""
-    return Drawn(*_draw(disease, _Arcs.of(arcs), is_immune, key))
+    return PercolationNetwork(*_draw(model, _Arcs.of(arcs), is_immune, key))
 
 
 @kernel
 def _draw(
-    disease: Disease, arcs: _Arcs, is_immune: BoolArray, key: np.uint64
+    model: ModelArrays, arcs: _Arcs, is_immune: BoolArray, key: np.uint64
 ) -> tuple[IntArray, IntArray]:
-    nodes = len(arcs.starts) - 1
-    starts = np.zeros(nodes + 1, np.int32)
+    nodes = len(arcs.indptr) - 1
+    indptr = np.zeros(nodes + 1, np.int32)
     targets = np.empty(len(arcs.targets) + 1, np.int32)
     count = 0
     for node in range(nodes):
-        exposure = 0.0 if is_immune[node] else _exposure(disease, key, node, True)
-        chance = 1 - math.exp(-exposure)
+        hazard = 0.0 if is_immune[node] else _lifetime_hazard(model, key, node, True)
+        chance = 1 - math.exp(-hazard)
         draws = visit_key(key, node, _ARCS)
-        for arc in range(np.uint32(arcs.starts[node]), np.uint32(arcs.starts[node + 1])):
+        for arc in range(np.uint32(arcs.indptr[node]), np.uint32(arcs.indptr[node + 1])):
             other = np.uint32(arcs.targets[arc])
             if len(arcs.weights) > 0:
-                chance = 1 - math.exp(-exposure * arcs.weights[arc])
+                chance = 1 - math.exp(-hazard * arcs.weights[arc])
             targets[np.uint64(count)] = other
             count += (hashed(draws, other) < chance) & (not is_immune[other])  # without a branch
-        starts[node + 1] = count
-    return starts, targets[:count]
+        indptr[node + 1] = count
+    return indptr, targets[:count]

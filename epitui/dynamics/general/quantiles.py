@@ -11,7 +11,7 @@ import numpy as np
 
 from epitui.arrays import FloatArray
 from epitui.compiling.jit import inlined
-from epitui.models.distributions import Law
+from epitui.models.distributions import Distribution
 
 TERMS = 6
 #: Of a float's 52 bits of fraction, 4 choose the piece and the rest the place on it.
@@ -25,12 +25,14 @@ ROWS = 2 * _PIECES
 
 
 @lru_cache(64)
-def table_of(law: Law) -> FloatArray:
+def table_of(distribution: Distribution) -> FloatArray:
     """A row of coefficients for each piece."""
     edges = ((np.arange(_PIECES + 1) + _FIRST_PIECE) << _PLACE_BITS).view(np.float64)
     places = (1 - np.cos(np.pi * np.arange(TERMS) / (TERMS - 1))) / 2  # Chebyshev's
     tails = edges[:-1, None] + np.diff(edges)[:, None] * places
-    times = np.concatenate([law.time_reached_by(tails), law.time_outlasted_by(tails)])
+    times = np.concatenate(
+        [distribution.time_reached_by(tails), distribution.time_outlasted_by(tails)]
+    )
     return np.ascontiguousarray(np.linalg.solve(np.vander(places), times.T).T)
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from epitui.compiling.jit import inlined
 from epitui.compiling.kernel_types import Index
-from epitui.dynamics.general.event_queue import NONE, Agenda, clear
-from epitui.dynamics.general.model_arrays import NO_RULE, NOBODY, Disease, subkey
+from epitui.dynamics.general.event_queue import NONE, EventQueue, clear
+from epitui.dynamics.general.model_arrays import NO_RULE, NOBODY, ModelArrays, subkey
 from epitui.dynamics.general.state import (
     CURVE_STEPS,
     GENERATIONS,
@@ -16,8 +16,8 @@ from epitui.dynamics.general.state import (
     INTERVAL_SHIFT,
     LEAST_INTERVAL,
     Log,
-    Run,
-    Starts,
+    RunConditions,
+    RunState,
 )
 from epitui.models.model import FIRST
 from epitui.randomness import hashed
@@ -30,7 +30,7 @@ _EARLY_SHARE = 0.1
 
 
 @inlined
-def touch(run: Run, node: Index) -> None:
+def touch(run: RunState, node: Index) -> None:
     """Make ready a node that this run has not met yet."""
     record = run.nodes[node]
     if not record.is_touched:
@@ -45,34 +45,38 @@ def touch(run: Run, node: Index) -> None:
 
 
 @inlined
-def begin(disease: Disease, starts: Starts, period: float, run: Run, log: Log) -> None:
+def begin(
+    model: ModelArrays, conditions: RunConditions, period: float, run: RunState, log: Log
+) -> None:
     at = run.at
-    at.key = subkey(starts.key, starts.first_run + at.run)
-    at.offset = period * hashed(at.key, _OFFSET) if np.isnan(starts.offset) else starts.offset
+    at.key = subkey(conditions.key, conditions.first_run + at.run)
+    at.offset = (
+        period * hashed(at.key, _OFFSET) if np.isnan(conditions.offset) else conditions.offset
+    )
     at.is_running = True
     at.now = at.point_time = 0.0
     at.started = at.point = 0
     if at.run >= len(log.curves):
         at.point_time = np.inf
-    log.rows[at.run].curve_step = least_curve_step(starts.until)
+    log.rows[at.run].curve_step = least_curve_step(conditions.until)
 
-    free = place_first_cases(starts, at.run, at.key, run.states, run.touched)
-    count = min(starts.first_cases, free)
+    free = place_first_cases(conditions, at.run, at.key, run.states, run.touched)
+    count = min(conditions.first_cases, free)
     for place in range(count):
         node = run.touched[place]
         touch(run, node)
-        run.states[node] = disease.initial
-        run.nodes[node].ever = 1 << disease.initial
+        run.states[node] = model.initial
+        run.nodes[node].ever = 1 << model.initial
         add_case(run, log, node, NOBODY)
     for compartment in range(len(run.counts)):
         run.counts[compartment] = 0
     run.counts[FIRST] = free - count
-    run.counts[disease.initial] += count
+    run.counts[model.initial] += count
     for compartment in range(len(run.counts)):
         log.evers[at.run, compartment] = run.counts[compartment]
-    at.infected = count if disease.is_infected[disease.initial] else 0
+    at.infected = count if model.is_infected[model.initial] else 0
     log.rows[at.run].first_cases = log.generations[at.run, 0] = count
-    if disease.exits[FIRST, 0] != NO_RULE or disease.pushes[FIRST, 0] != NO_RULE:
+    if model.exits[FIRST, 0] != NO_RULE or model.pushes[FIRST, 0] != NO_RULE:
         for node in range(len(run.states)):  # everyone has clocks from the start
             if run.states[node] != IMMUNE:
                 touch(run, node)
@@ -86,22 +90,22 @@ def least_curve_step(until: float) -> float:
 
 @inlined
 def place_first_cases(
-    starts: Starts, number: int, key: np.uint64, states: np.ndarray, chosen: np.ndarray
+    conditions: RunConditions, number: int, key: np.uint64, states: np.ndarray, chosen: np.ndarray
 ) -> int:
     """Mark run `number`'s immune nodes, and choose its first cases. Return the nodes not immune."""
     free = len(states)
-    immune_row = number % len(starts.immune)
-    for place in range(starts.immune.shape[1]):
-        node = starts.immune[immune_row, place]
+    immune_row = number % len(conditions.immune)
+    for place in range(conditions.immune.shape[1]):
+        node = conditions.immune[immune_row, place]
         free -= states[node] != IMMUNE
         states[node] = IMMUNE
-    first_row = number % len(starts.first)
-    candidates = starts.first.shape[1]
+    first_row = number % len(conditions.first)
+    candidates = conditions.first.shape[1]
     draws = subkey(key, _FIRST_CASES)
     count = tried = 0
-    while count < min(starts.first_cases, free):
+    while count < min(conditions.first_cases, free):
         if tried < candidates:
-            node = starts.first[first_row, tried]
+            node = conditions.first[first_row, tried]
         else:
             node = int(hashed(draws, tried) * len(states))
         tried += 1
@@ -115,13 +119,13 @@ def place_first_cases(
 
 
 @inlined
-def unmark_immune(starts: Starts, number: int, states: np.ndarray) -> None:
-    for place in range(starts.immune.shape[1]):
-        states[starts.immune[number % len(starts.immune), place]] = FIRST
+def unmark_immune(conditions: RunConditions, number: int, states: np.ndarray) -> None:
+    for place in range(conditions.immune.shape[1]):
+        states[conditions.immune[number % len(conditions.immune), place]] = FIRST
 
 
 @inlined
-def add_case(run: Run, log: Log, node: int, infector: int) -> None:
+def add_case(run: RunState, log: Log, node: int, infector: int) -> None:
     row = log.rows[run.at.run]
     case = run.cases[row.cases]
     case.node = node
@@ -133,7 +137,7 @@ def add_case(run: Run, log: Log, node: int, infector: int) -> None:
 
 
 @inlined
-def add_infection(disease: Disease, run: Run, log: Log, node: int, infector: int) -> None:
+def add_infection(model: ModelArrays, run: RunState, log: Log, node: int, infector: int) -> None:
     """Record an infection, and a new case unless it is a reinfection.
 
     One that no case has caused starts a chain of its own, at generation 0.
@@ -144,7 +148,7 @@ def add_infection(disease: Disease, run: Run, log: Log, node: int, infector: int
         record.generation = min(source.generation + 1, np.iinfo(np.int16).max)
         interval = run.at.now - source.infected_at
         count_transmission(log, run.at.run, record.generation, interval, _is_a_first_case(source))
-    elif _is_a_first_case(record) and not _was_ever_infected(disease, record):
+    elif _is_a_first_case(record) and not _was_ever_infected(model, record):
         return  # it has started in a compartment that only leads to the infected
     else:
         record.generation = 0
@@ -163,9 +167,9 @@ def _is_a_first_case(record: Any) -> bool:
 
 
 @inlined
-def _was_ever_infected(disease: Disease, record: Any) -> bool:
-    for compartment in range(len(disease.is_infected)):
-        if disease.is_infected[compartment] and record.ever & (1 << compartment):
+def _was_ever_infected(model: ModelArrays, record: Any) -> bool:
+    for compartment in range(len(model.is_infected)):
+        if model.is_infected[compartment] and record.ever & (1 << compartment):
             return True
     return False
 
@@ -184,7 +188,7 @@ def count_transmission(
 
 
 @inlined
-def pass_time(run: Run, log: Log, time: float, until: float) -> None:
+def pass_time(run: RunState, log: Log, time: float, until: float) -> None:
     """Note the counts, which hold from now up to that time."""
     at = run.at
     row = log.rows[at.run]
@@ -201,7 +205,7 @@ def pass_time(run: Run, log: Log, time: float, until: float) -> None:
 
 
 @inlined
-def _add_point(run: Run, log: Log) -> None:
+def _add_point(run: RunState, log: Log) -> None:
     at = run.at
     row = log.rows[at.run]
     columns = len(run.counts)
@@ -220,7 +224,7 @@ def _add_point(run: Run, log: Log) -> None:
 
 
 @inlined
-def finish(starts: Starts, agenda: Agenda, run: Run, log: Log) -> None:
+def finish(conditions: RunConditions, queue: EventQueue, run: RunState, log: Log) -> None:
     at = run.at
     row = log.rows[at.run]
     if at.run < len(log.curves):
@@ -239,16 +243,16 @@ def finish(starts: Starts, agenda: Agenda, run: Run, log: Log) -> None:
         node = run.touched[place]
         run.states[node] = FIRST
         run.nodes[node].is_touched = False
-        agenda.newest[node] = NONE
-    unmark_immune(starts, at.run, run.states)
-    clear(agenda)
+        queue.newest[node] = NONE
+    unmark_immune(conditions, at.run, run.states)
+    clear(queue)
     at.touched = 0
     at.is_running = False
     at.run += 1
 
 
 @inlined
-def _add_by_node(run: Run, log: Log) -> None:
+def _add_by_node(run: RunState, log: Log) -> None:
     row = log.rows[run.at.run]
     infected = row.cases - row.first_cases
     early = np.ceil(_EARLY_SHARE * infected) if infected > log.major else 0.0

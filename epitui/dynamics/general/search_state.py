@@ -68,7 +68,7 @@ class Paths(NamedTuple):
             reached=np.empty(nodes, np.int32),
             times=np.empty(nodes),
             changes=np.empty(nodes * (len(model.compartments) - 1), CHANGE),
-            hits=np.empty(np.diff(arcs.starts).max(initial=0) + 1, np.int32),
+            hits=np.empty(np.diff(arcs.indptr).max(initial=0) + 1, np.int32),
             days_in_a_unit=0.0,
             at=at,
         )
@@ -79,10 +79,10 @@ def days_in_a_unit(model: Model, arcs: Arcs) -> float:
     strength = arcs.total_weight * (1 if arcs.directed else 2) / arcs.nodes
     paces = [1e-100]
     for rule in model.contact_rules:
-        leaving = sum(own.law.rate for own in model.exits(rule.by or 0))
-        wait = 1 / (leaving + rule.law.rate * max(strength, 1e-100))
+        leaving = sum(own.distribution.rate for own in model.exits(rule.by or 0))
+        wait = 1 / (leaving + rule.distribution.rate * max(strength, 1e-100))
         for target in set(rule.targets) - model.sources:  # a latent period comes first
-            wait += min((own.law.mean for own in model.exits(target)), default=0) / 4
+            wait += min((own.distribution.mean for own in model.exits(target)), default=0) / 4
         paces.append(1 / wait)
     return _DAYS_IN_A_GENERATION * max(paces)
 

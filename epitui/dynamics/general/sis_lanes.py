@@ -12,7 +12,7 @@ from epitui.arrays import Array, Int64Array, IntArray
 from epitui.compiling.jit import kernel
 from epitui.dynamics.general.model_arrays import subkey
 from epitui.dynamics.general.recording import place_first_cases
-from epitui.dynamics.general.state import IMMUNE, Starts
+from epitui.dynamics.general.state import IMMUNE, RunConditions
 from epitui.dynamics.sis.bernoulli import ALL, LANES, NONE
 from epitui.dynamics.sis.continuous_lanes import ContinuousLanes, run_continuous_lanes
 from epitui.dynamics.sis.lanes import count_lanes
@@ -32,13 +32,13 @@ class AtRates(NamedTuple):
 
 
 def sis_at_rates(
-    network: Network, transmissions: Array, recovery: float, starts: Starts, runs: int
+    network: Network, transmissions: Array, recovery: float, conditions: RunConditions, runs: int
 ) -> AtRates:
     """The `transmissions` rise."""
     found = AtRates(
         np.zeros((runs, len(transmissions)), np.int64), np.zeros((runs, len(transmissions)))
     )
-    step = starts.until / _STEPS
+    step = conditions.until / _STEPS
     for first in stages(range(0, len(transmissions), LANES)):
         some = slice(first, first + LANES)
         rates = transmissions[some] * step
@@ -47,15 +47,15 @@ def sis_at_rates(
             network, rates, recovery * step, vulnerable, notes_recoveries=True
         )
         for run in stages(range(runs)):
-            cases, late = _one_run(lanes, starts, run)
+            cases, late = _one_run(lanes, conditions, run)
             found.cases[run, some] = cases[: len(rates)]
             found.late[run, some] = late[: len(rates)]
     return found
 
 
-def _one_run(lanes: ContinuousLanes, starts: Starts, run: int) -> tuple[Array, Array]:
+def _one_run(lanes: ContinuousLanes, conditions: RunConditions, run: int) -> tuple[Array, Array]:
     states = np.zeros(len(lanes.states), np.int8)
-    first_cases, key = _start(starts, run, states)
+    first_cases, key = _start(conditions, run, states)
     lanes.vulnerable[:] = np.where(states == IMMUNE, NONE, ALL)
     lanes.states[:] = lanes.recovered[:] = NONE
     lanes.states[first_cases] = ALL
@@ -69,9 +69,11 @@ def _one_run(lanes: ContinuousLanes, starts: Starts, run: int) -> tuple[Array, A
 
 
 @kernel
-def _start(starts: Starts, run: int, states: NDArray[np.int8]) -> tuple[IntArray, np.uint64]:
+def _start(
+    conditions: RunConditions, run: int, states: NDArray[np.int8]
+) -> tuple[IntArray, np.uint64]:
     """Mark the immune; give the first cases, and a key for the events."""
-    key = subkey(starts.key, starts.first_run + run)
-    chosen = np.empty(starts.first_cases, np.int32)
-    free = place_first_cases(starts, run, key, states, chosen)
+    key = subkey(conditions.key, conditions.first_run + run)
+    chosen = np.empty(conditions.first_cases, np.int32)
+    free = place_first_cases(conditions, run, key, states, chosen)
     return chosen[:free], subkey(key, 0)

@@ -59,7 +59,7 @@ _ROW = np.dtype(
 )
 
 
-class Starts(NamedTuple):
+class RunConditions(NamedTuple):
     """How runs start. Run r takes row r of each table, or its only row."""
 
     #: Candidates for first cases, in order. With no column, they are drawn among those not immune.
@@ -74,7 +74,7 @@ class Starts(NamedTuple):
     first_run: int
 
 
-class Run(NamedTuple):
+class RunState(NamedTuple):
     """The one under way."""
 
     states: NDArray[np.int8]
@@ -90,7 +90,7 @@ class Run(NamedTuple):
     at: Any
 
     @classmethod
-    def empty(cls, nodes: int, compartments: int, most_arcs: int) -> "Run":
+    def empty(cls, nodes: int, compartments: int, most_arcs: int) -> "RunState":
         at = counters(
             run=np.int64,
             is_running=bool,

@@ -23,7 +23,9 @@ _MOST_DENOMINATOR = 10**6
 
 def steps_in_a_unit(model: Model) -> float:
     """Return the grid's steps in one unit of time, or 0 if the model has no fixed duration."""
-    durations = [rule.law.mean for rule in model.rules if rule.law.name == "fixed"]
+    durations = [
+        rule.distribution.mean for rule in model.rules if rule.distribution.name == "fixed"
+    ]
     if not durations:
         return 0.0
     shortest = min(durations)

@@ -47,7 +47,7 @@ class _Virus(NamedTuple):
     links_at: Int64Array
     terminals: IntArray
     #: Node i's links are by_origin[starts[i]:starts[i + 1]], and it has mailed up to mailed[i].
-    starts: Int64Array
+    indptr: Int64Array
     by_origin: Int64Array
     mailed: Int64Array
     #: By node: its state, and the infected mails that it has received.
@@ -86,7 +86,7 @@ def _at_the_start(
     shir: SHIR, arcs: IntArray, links_at: Int64Array, picks: np.random.Generator
 ) -> _Virus:
     nodes = len(links_at) - 1
-    starts = np.append(0, np.cumsum(np.bincount(arcs[:, 0], minlength=nodes)))
+    indptr = np.append(0, np.cumsum(np.bincount(arcs[:, 0], minlength=nodes)))
     virus = _Virus(
         first_nodes=shir.nodes,
         growth=shir.growth,
@@ -94,9 +94,9 @@ def _at_the_start(
         detection=float(shir.detection),
         links_at=links_at,
         terminals=arcs[:, 1].copy(),
-        starts=starts,
-        by_origin=_sorted_by_origin(arcs, starts[:-1].copy()),
-        mailed=starts[:-1].copy(),
+        indptr=indptr,
+        by_origin=_sorted_by_origin(arcs, indptr[:-1].copy()),
+        mailed=indptr[:-1].copy(),
         states=np.zeros(nodes, np.int8),
         received=np.zeros(nodes, np.int32),
         active=np.empty(nodes, np.int32),
@@ -192,10 +192,10 @@ def _mail(virus: _Virus, senders: int, links: int, active: int) -> int:
 
     Return the new number of the active.
     """
-    starts, by_origin, mailed = virus.starts, virus.by_origin, virus.mailed
+    indptr, by_origin, mailed = virus.indptr, virus.by_origin, virus.mailed
     terminals, states, received = virus.terminals, virus.states, virus.received
     for node in virus.senders[:senders]:
-        while mailed[node] < starts[node + 1] and by_origin[mailed[node]] < links:
+        while mailed[node] < indptr[node + 1] and by_origin[mailed[node]] < links:
             receiver = terminals[by_origin[mailed[node]]]
             mailed[node] += 1
             received[receiver] += 1

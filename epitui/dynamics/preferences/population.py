@@ -37,11 +37,11 @@ def advance(population: Population, infection: float, prevalence: Array, rng: St
         count = 0
         for i in range(len(infected)):
             draw = uniform(rng)
-            exposure = hazard * degrees[i]
+            own_hazard = hazard * degrees[i]
             if infected[i]:
                 infected[i] = draw >= cure_chances[i]
             else:
                 # The first test nearly always spares the exponential.
-                infected[i] = draw < exposure and draw < -math.expm1(-exposure)
+                infected[i] = draw < own_hazard and draw < -math.expm1(-own_hazard)
             count += infected[i]
         prevalence[step] = count / len(infected)

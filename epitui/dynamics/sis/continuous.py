@@ -89,7 +89,7 @@ def continuous_step(
     The passes over a batch stand in one function, since on a small outbreak a batch is a single
     act, and a call would cost more than it.
     """
-    starts, neighbors, flags, infected = frontier
+    indptr, neighbors, flags, infected = frontier
     group_of, seated, first_seats, sizes = rule.group_of, rule.seated, rule.first_seats, rule.sizes
     seat_rates, rates_before = rule.seat_rates, rule.rates_before
     act_groups, act_seats, act_links = rule.act_groups, rule.act_seats, rule.act_links
@@ -158,8 +158,8 @@ def continuous_step(
                 count -= 1
                 if count == 0:
                     lived = began - math.log(act_clocks[act]) / total_rate
-            elif starts[node] + act_links[act] < starts[node + 1]:
-                target = np.uint32(neighbors[np.uint64(starts[node] + act_links[act])])
+            elif indptr[node] + act_links[act] < indptr[node + 1]:
+                target = np.uint32(neighbors[np.uint64(indptr[node] + act_links[act])])
                 if flags[target] == SUSCEPTIBLE:
                     joined = group_of[target]
                     seated[np.uint64(first_seats[joined] + sizes[joined])] = target
@@ -187,16 +187,16 @@ def _look_ahead(
     acts: int,
 ) -> None:
     """Fetch what a batch will probably touch: its nodes, then their links, then the far ends."""
-    starts, neighbors, flags, _ = frontier
+    indptr, neighbors, flags, _ = frontier
     for act in range(acts):
         guesses[act] = seated[np.uint64(act_seats[act])]
-        prefetch(starts, guesses[act])
+        prefetch(indptr, guesses[act])
         prefetch(flags, guesses[act])
     if len(neighbors) == 0:
         return
     for act in range(acts):
         is_an_attempt = act_links[act] != _RECOVERY
-        link = starts[np.uint64(guesses[act])] + act_links[act] if is_an_attempt else 0
+        link = indptr[np.uint64(guesses[act])] + act_links[act] if is_an_attempt else 0
         guesses[act] = min(link, len(neighbors) - 1)
         prefetch(neighbors, link)
     for act in range(acts):

@@ -107,7 +107,7 @@ def _infect(frontier: Frontier, count: int, reached: IntArray, caught: int) -> i
         node = np.uint32(reached[i])
         frontier.infected[np.uint64(count + i)] = node
         frontier.flags[node] = INFECTED
-        prefetch(frontier.neighbors, frontier.starts[node])
+        prefetch(frontier.neighbors, frontier.indptr[node])
     return count + caught
 
 
@@ -131,18 +131,18 @@ def _reach_along_all_links(
     rule: AnyNeighbor, frontier: Frontier, count: int, key: np.uint64
 ) -> int:
     """List each neighbor that is caught once; return how many there are."""
-    starts, neighbors, flags, infected = frontier
+    indptr, neighbors, flags, infected = frontier
     exposed = rule.exposed
     found = done = ZERO
     while done < count:
-        done, laid = lay_out(exposed, starts, neighbors, infected, done, count)
+        done, laid = lay_out(exposed, indptr, neighbors, infected, done, count)
         for hit in range(flip_coins(exposed, exposed.nodes, laid, key)):
             other = np.uint32(exposed.nodes[np.uint32(exposed.hits[hit])])
             is_new = flags[other] == SUSCEPTIBLE
             rule.reached[np.uint64(found)] = other
             flags[other] |= REACHED * is_new
             found += is_new
-            prefetch(starts, other)
+            prefetch(indptr, other)
     return found
 
 
@@ -152,7 +152,7 @@ def _reach_along_transmitting_links(
 ) -> int:
     """The same, by the links that transmit: lay the links of the infected end to end, and skip
     from one that transmits to the next."""
-    starts, neighbors, flags, infected = frontier
+    indptr, neighbors, flags, infected = frontier
     reached = rule.reached
     gaps = rule.gaps
     ends = rule.ends
@@ -164,8 +164,8 @@ def _reach_along_transmitting_links(
         links = 0
         for i in range(min(_BATCH, count - first)):
             node = np.uint32(infected[np.uint64(first + i)])
-            shifts[i] = starts[node] - links
-            links += starts[node + 1] - starts[node]
+            shifts[i] = indptr[node] - links
+            links += indptr[node + 1] - indptr[node]
             ends[i] = links
         place = gap(rng, rule.gap_scale)
         owner = 0
@@ -202,5 +202,5 @@ def _reach_along_transmitting_links(
                 reached[np.uint64(found)] = other
                 flags[other] |= REACHED * is_new
                 found += is_new
-                prefetch(starts, other)
+                prefetch(indptr, other)
     return found

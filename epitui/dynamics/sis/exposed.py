@@ -49,7 +49,7 @@ class Exposed(NamedTuple):
 @inlined
 def lay_out(
     exposed: Exposed,
-    starts: IntArray,
+    indptr: IntArray,
     neighbors: IntArray,
     infected: IntArray,
     first: int,
@@ -59,10 +59,10 @@ def lay_out(
     laid = 0
     began = first
     while first < min(count, began + _BATCH) and laid < _BATCH:
-        prefetch(starts, infected[np.uint64(min(first + 2 * _AHEAD, count - 1))])
-        prefetch(neighbors, starts[np.uint32(infected[np.uint64(min(first + _AHEAD, count - 1))])])
+        prefetch(indptr, infected[np.uint64(min(first + 2 * _AHEAD, count - 1))])
+        prefetch(neighbors, indptr[np.uint32(infected[np.uint64(min(first + _AHEAD, count - 1))])])
         node = np.uint64(np.uint32(infected[np.uint64(first)]))
-        start, stop = starts[node], starts[node + np.uint64(1)]
+        start, stop = indptr[node], indptr[node + np.uint64(1)]
         if stop + PIECE <= len(neighbors):  # what is copied beyond its own is overwritten next
             copy_piece(exposed.nodes, laid, neighbors, start)
             for offset in range(PIECE, stop - start, PIECE):

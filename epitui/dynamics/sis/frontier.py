@@ -17,7 +17,7 @@ SPARE_ROOM = 128
 class Frontier(NamedTuple):
     """A network and a run's state. Whoever calls a rule keeps the count of the `infected`."""
 
-    starts: IntArray
+    indptr: IntArray
     neighbors: IntArray
     flags: NDArray[np.uint8]
     infected: IntArray
@@ -25,7 +25,7 @@ class Frontier(NamedTuple):
     @classmethod
     def healthy(cls, network: Network) -> "Frontier":
         return cls(
-            starts=network.starts,
+            indptr=network.indptr,
             neighbors=network.neighbors,
             flags=np.zeros(network.nodes, np.uint8),
             infected=list_of_nodes(network),

@@ -108,14 +108,14 @@ def _listed_links(network: Network) -> IntArray:
         for start, stop in slices(network.nodes - low, "preparing the lanes", first=1 << 16):
             higher_ends, lower_ends = (low + start, low + stop), (low, low + width)
             count = _list_links(
-                network.starts, network.neighbors, higher_ends, lower_ends, links, count
+                network.indptr, network.neighbors, higher_ends, lower_ends, links, count
             )
     return links
 
 
 @kernel
 def _list_links(
-    starts: IntArray,
+    indptr: IntArray,
     neighbors: IntArray,
     higher_ends: tuple[int, int],
     lower_ends: tuple[int, int],
@@ -125,7 +125,7 @@ def _list_links(
     """Those whose ends lie in these ranges."""
     low, high = lower_ends
     for node in range(higher_ends[0], higher_ends[1]):
-        for link in range(starts[node], starts[node + 1]):
+        for link in range(indptr[node], indptr[node + 1]):
             links[count, 0] = neighbors[link]
             links[count, 1] = node
             count += (low <= neighbors[link]) & (neighbors[link] < min(high, node))

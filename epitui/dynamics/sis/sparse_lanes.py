@@ -27,7 +27,7 @@ _AHEAD = 16
 
 
 class Listed(NamedTuple):
-    starts: IntArray
+    indptr: IntArray
     neighbors: IntArray
     exposed: Exposed
     #: 0, 1, 2, …: with these for indices, each link of a batch has a coin of its own.
@@ -43,7 +43,7 @@ class Listed(NamedTuple):
     def on(cls, network: Network, infection: SharedCoins) -> "Listed":
         exposed = Exposed.on(network, infection.chances[-1])
         return cls(
-            starts=network.starts,
+            indptr=network.indptr,
             neighbors=network.neighbors,
             exposed=exposed,
             places=np.arange(len(exposed.nodes), dtype=np.int32),
@@ -121,7 +121,7 @@ def _spread(lanes: Lanes, listed: Listed, count: int, infection: SharedCoins, rn
     found = done = ZERO
     while done < count:
         first = done
-        done, laid = lay_out(exposed, listed.starts, listed.neighbors, listed.infected, done, count)
+        done, laid = lay_out(exposed, listed.indptr, listed.neighbors, listed.infected, done, count)
         hits = flip_coins(exposed, indices, laid, bits(rng) if lanes.per_link else key)
         for hit in range(hits):
             prefetch(lanes.words, 2 * np.int64(exposed.nodes[np.uint32(exposed.hits[hit])]))

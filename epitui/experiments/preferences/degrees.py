@@ -107,7 +107,7 @@ def _exact_laws(source: Evolutionary, k: Array) -> list[Series]:
         labels["exact law, in"] = kept_in
     laws = []
     for group, (label, kept) in enumerate(labels.items(), 3):
-        law = source.law(kept, len(k))
+        law = source.distribution(kept, len(k))
         visible = np.where(law > _LEAST_EXPECTED / source.nodes / k, law, np.nan)
         laws.append(Series(label, k, visible, "dashed", group=group, minor=True))
     return laws
@@ -115,6 +115,6 @@ def _exact_laws(source: Evolutionary, k: Array) -> list[Series]:
 
 def _distance_from_the_law(source: Evolutionary, shares: Array) -> float:
     kept_out, _ = source.kept
-    gaps = np.cumsum(shares - source.law(kept_out, len(shares)))
+    gaps = np.cumsum(shares - source.distribution(kept_out, len(shares)))
     # Stubs are capped at N − 1, where the law no longer holds.
     return np.abs(gaps[: source.nodes - 2]).max(initial=0)

@@ -20,12 +20,12 @@ def add_product(arcs: Arcs, vectors: FloatArray, doing: str) -> None:
     """`vectors[:, SUM] += matrix @ vectors[:, GIVEN]`."""
     weights = np.empty(0) if arcs.weights is None else arcs.weights
     for start, stop in slices(arcs.nodes, doing, first=1 << 17):
-        _add(arcs.starts, arcs.targets, weights, vectors, start, stop)
+        _add(arcs.indptr, arcs.targets, weights, vectors, start, stop)
 
 
 @kernel
 def _add(
-    starts: IntArray,
+    indptr: IntArray,
     targets: IntArray,
     weights: FloatArray,
     vectors: FloatArray,
@@ -36,7 +36,7 @@ def _add(
     for node in range(start, stop):
         own = vectors[node, GIVEN]
         total = 0.0
-        for arc in range(np.uint32(starts[node]), np.uint32(starts[node + 1])):
+        for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
             coming = int(targets[np.uint64(min(int(arc) + _AHEAD, last))])
             prefetch(vectors, 2 * min(coming, node))
             if targets[arc] < node:

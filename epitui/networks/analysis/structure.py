@@ -29,15 +29,15 @@ def component_sizes(network: Network) -> IntArray:
     # A root holds minus the size of its tree.
     parents = np.full(network.nodes, -1, np.int32)
     for start, stop in slices(network.nodes, "finding the components", first=1 << 16):
-        _join(network.starts, network.neighbors, parents, start, stop)
+        _join(network.indptr, network.neighbors, parents, start, stop)
     return -parents[parents < 0]
 
 
 @kernel
-def _join(starts: IntArray, neighbors: IntArray, parents: IntArray, start: int, stop: int) -> None:
+def _join(indptr: IntArray, neighbors: IntArray, parents: IntArray, start: int, stop: int) -> None:
     """Union by size. scipy's search would need copies of the network, several times its size."""
     for node in range(start, stop):
-        for link in range(starts[node], starts[node + 1]):
+        for link in range(indptr[node], indptr[node + 1]):
             prefetch(parents, neighbors[min(link + _AHEAD, len(neighbors) - 1)])
             if neighbors[link] > node:
                 continue
@@ -74,14 +74,14 @@ def assortativity(network: Network) -> float:
 def clustering(network: Network) -> float:
     """The mean share of a node's pairs of neighbors that are linked; 0 under degree 2."""
     degrees = network.degrees
-    starts = np.zeros(network.nodes + 1, np.int32)
+    indptr = np.zeros(network.nodes + 1, np.int32)
     higher = np.zeros(network.links + 1, np.int32)
     for start, stop in slices(network.nodes, "ordering links", first=1 << 16):
-        _list_upward(network.starts, network.neighbors, degrees, starts, higher, start, stop)
+        _list_upward(network.indptr, network.neighbors, degrees, indptr, higher, start, stop)
     is_marked = np.zeros(network.nodes // 8 + 1, np.uint8)
     triangles = np.zeros(network.nodes, np.int64)
     for start, stop in slices(network.nodes, "counting triangles", first=256):
-        _triangles(starts, higher, is_marked, triangles, start, stop)
+        _triangles(indptr, higher, is_marked, triangles, start, stop)
     some = np.flatnonzero(triangles)
     pairs = degrees[some] * (degrees[some] - 1.0) / 2
     return float((triangles[some] / pairs).sum() / network.nodes)
@@ -89,7 +89,7 @@ def clustering(network: Network) -> float:
 
 @kernel
 def _list_upward(
-    starts: IntArray,
+    indptr: IntArray,
     neighbors: IntArray,
     degrees: IntArray,
     new_starts: IntArray,
@@ -100,7 +100,7 @@ def _list_upward(
     """Each link once, from its end of lower degree, or of equals from the lower number."""
     count = new_starts[start]
     for node in range(start, stop):
-        for link in range(starts[node], starts[node + 1]):
+        for link in range(indptr[node], indptr[node + 1]):
             prefetch(degrees, neighbors[min(link + _AHEAD, len(neighbors) - 1)])
             other = neighbors[link]
             higher[count] = other
@@ -110,7 +110,7 @@ def _list_upward(
 
 @kernel
 def _triangles(
-    starts: IntArray,
+    indptr: IntArray,
     higher: IntArray,
     is_marked: NDArray[np.uint8],
     triangles: Int64Array,
@@ -124,14 +124,14 @@ def _triangles(
     """
     last = len(higher) - 1
     for a in range(start, stop):
-        own = range(starts[a], starts[a + 1])
+        own = range(indptr[a], indptr[a + 1])
         for link in own:
             is_marked[higher[link] >> 3] |= 1 << (higher[link] & 7)
         for link in own:
-            prefetch(starts, higher[min(link + _AHEAD, last)])
-            prefetch(higher, starts[higher[min(link + _AHEAD // 2, last)]])
+            prefetch(indptr, higher[min(link + _AHEAD, last)])
+            prefetch(higher, indptr[higher[min(link + _AHEAD // 2, last)]])
             b = higher[link]
-            for onward in range(starts[b], starts[b + 1]):
+            for onward in range(indptr[b], indptr[b + 1]):
                 c = higher[onward]
                 if is_marked[c >> 3] >> (c & 7) & 1:
                     triangles[a] += 1
@@ -146,16 +146,16 @@ def path_length(network: Network, sources: int, rng: Stream) -> float:
     total = pairs = 0
     for source in generator(rng).choice(network.nodes, min(sources, network.nodes), replace=False):
         checkpoint(doing="measuring paths")
-        distances, reached = _distances(network.starts, network.neighbors, source)
+        distances, reached = _distances(network.indptr, network.neighbors, source)
         total += distances
         pairs += reached
     return total / pairs if pairs else math.nan
 
 
 @kernel
-def _distances(starts: IntArray, neighbors: IntArray, source: int) -> tuple[int, int]:
+def _distances(indptr: IntArray, neighbors: IntArray, source: int) -> tuple[int, int]:
     """The sum of the distances to the other nodes that can be reached, and their number."""
-    nodes = len(starts) - 1
+    nodes = len(indptr) - 1
     distance = np.full(nodes, -1, np.int32)
     distance[source] = 0
     queue = np.empty(nodes, np.int32)
@@ -167,7 +167,7 @@ def _distances(starts: IntArray, neighbors: IntArray, source: int) -> tuple[int,
         node = queue[done]
         done += 1
         total += distance[node]
-        for other in neighbors[starts[node] : starts[node + 1]]:
+        for other in neighbors[indptr[node] : indptr[node + 1]]:
             if distance[other] < 0:
                 distance[other] = distance[node] + 1
                 queue[queued] = other

@@ -74,7 +74,7 @@ class Evolutionary(Generated):
         tail = self.exponent - 1
         return kept ** (n - 1) * tail * scipy.special.beta(1 + n * (1 + self.skew), tail)
 
-    def law(self, kept: float, largest: int) -> Array:
+    def distribution(self, kept: float, largest: int) -> Array:
         """The exact chance of 1 … `largest` stubs, by renewal at each change of threshold."""
         streaks = self._streaks(kept, np.arange(1.0, largest + 1))
         # The chance to pass n draws: in one streak, or in a shorter one and then afresh.

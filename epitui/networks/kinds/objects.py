@@ -45,7 +45,7 @@ class Loan:
     def lend(self, options: Options) -> str:
         """The checksum under which it can be found."""
         network = self.network(options)
-        content = hashlib.sha256(network.starts.tobytes() + network.neighbors.tobytes())
+        content = hashlib.sha256(network.indptr.tobytes() + network.neighbors.tobytes())
         content.update(repr([network.label(node) for node in range(network.nodes)]).encode())
         # Another caller may have lent the same links, with other weights or times.
         while _loans.setdefault(content.hexdigest(), self) is not self:

@@ -17,7 +17,7 @@ from epitui.errors import InputError, Stopped
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.preview import Preview, preview
 from epitui.parameters.settings import Settings
-from epitui.running.progress import Watch, watching
+from epitui.running.progress import Monitor, monitoring
 from epitui.text.colors import BLUE, ORANGE, RED
 from epitui.text.display import listed
 from epitui.tui.dialogs.file import FilePicker
@@ -90,7 +90,7 @@ class ColumnRoles(Dialog[Settings | InputError]):
     def _read(self, options: Options) -> None:
         def work() -> None:
             try:
-                with watching(Watch(lambda: self._is_closed)):
+                with monitoring(Monitor(lambda: self._is_closed)):
                     self.post_message(self.Read(preview(self._path, options)))
             except Stopped:
                 return

@@ -78,7 +78,7 @@ def plan(study: Study, cause: Cause, where: Where) -> Plan:
 
 
 @dataclass
-class Run:
+class Job:
     """Its thread writes `latest` and `error`; the app reads them when it likes."""
 
     study: Study
@@ -89,7 +89,7 @@ class Run:
     #: Set if the error is a question that the user can answer.
     question: Unsettled | None = None
 
-    def start(self, finished: Callable[["Run"], object]) -> None:
+    def start(self, finished: Callable[["Job"], object]) -> None:
         """`finished` is called from the run's thread, unless the run is stopped."""
         threading.Thread(target=self._work, args=[finished], name="epitui-job", daemon=True).start()
 
@@ -99,13 +99,13 @@ class Run:
 
     @property
     def share_done(self) -> float:
-        return self.runner.watch.done
+        return self.runner.monitor.done
 
     @property
     def progress(self) -> str:
-        return progress.status(self.runner.watch, time.monotonic() - self.began)
+        return progress.status(self.runner.monitor, time.monotonic() - self.began)
 
-    def _work(self, finished: Callable[["Run"], object]) -> None:
+    def _work(self, finished: Callable[["Job"], object]) -> None:
         try:
             with self.runner:
                 for result in compute(self.study, self.runner):

@@ -19,7 +19,7 @@ from epitui.tui.state import panel
 from epitui.tui.state.nudge import nudged
 from epitui.tui.state.pins import Outcome
 from epitui.tui.state.reset import after_a_reset
-from epitui.tui.state.runs import Cause, Plan, Run, cause_of_a_change, plan
+from epitui.tui.state.runs import Cause, Job, Plan, cause_of_a_change, plan
 from epitui.tui.state.tab import Tab
 from epitui.tui.state.tabs import Tabs, file_settings
 
@@ -48,7 +48,7 @@ class Session:
         self._proposes_a_period = False
         #: What happens after the pause, and then the run under way.
         self.plan: Plan | None = None
-        self.run: Run | None = None
+        self.run: Job | None = None
         #: For the status line, while nothing runs.
         self.remark: Remark | None = None
         #: Why a value was refused, and why the run failed.
@@ -264,7 +264,7 @@ class Session:
             self.tab.shown = Outcome(shown.study, replace(shown.result, partial=True))
         self._request(Cause.ASKED)
 
-    def carry_out_plan(self, finished: Callable[[Run], object]) -> None:
+    def carry_out_plan(self, finished: Callable[[Job], object]) -> None:
         """Call it when the plan's pause is over. `finished` is called from another thread."""
         due, self.plan = self.plan, None
         if due is None:
@@ -275,7 +275,7 @@ class Session:
             wait = duration(due.expected_seconds)
             self.remark = Remark(f"This should take about {wait}: press space to run.")
         else:
-            self.run = Run(self.tab.study, Runner.at(self._where))
+            self.run = Job(self.tab.study, Runner.at(self._where))
             self.run.start(finished)
         self.tabs.keep_for_next_start()
 
@@ -306,12 +306,12 @@ class Session:
             self.change(proposal)
         return f"Set under Time: Period is {days(period)}, and Start is random."
 
-    def finish(self, run: Run) -> None:
+    def finish(self, run: Job) -> None:
         if run is not self.run:  # a newer request has replaced it
             return
         self.run = None
         self.error = run.error
-        if run.runner.watch.kept:
+        if run.runner.monitor.kept:
             self.remark = Remark("Finished, after going on from an earlier run.", "quiet")
         if run.latest and not run.error:
             self.tab.shown = Outcome(run.study, run.latest)

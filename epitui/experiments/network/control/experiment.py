@@ -6,7 +6,6 @@ import numpy as np
 
 from epitui.arrays import Array, IntArray
 from epitui.dynamics import immunity
-from epitui.dynamics.general.simulator import Simulator
 from epitui.dynamics.general.state import Log
 from epitui.dynamics.immunity import Strategy
 from epitui.errors import InputError
@@ -20,7 +19,7 @@ from epitui.results import Axis, Chart, Result, Series, Table, mark, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import on_a_fixed_start
-from epitui.scenario.runs import Repeated
+from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
@@ -33,7 +32,7 @@ _SHARE_OF_THE_COST = 0.2
 _chosen: weakref.WeakKeyDictionary[Network, tuple[object, Strategy]] = weakref.WeakKeyDictionary()
 
 
-class Control(Repeated):
+class Control(ManyRuns):
     shares: Floats = param(
         "0:0.7:15",
         "Immunized",
@@ -156,7 +155,7 @@ def _strategies(p: Control, scenario: Scenario) -> dict[str, Strategy]:
 def _collective(p: Control, scenario: Scenario) -> Strategy:
     """It rests on the network and the model, and on no run. A network's tasks work it out once."""
     network = scenario.network
-    exposure = scenario.model.typical_exposure()
+    exposure = scenario.model.typical_hazard()
     most = round(max(p.all_shares[-1], p.list_share or 0) * network.nodes)
     given = (exposure, most, p.immune_nodes)
     known, strategy = _chosen.get(network, (None, immunity.RANDOM))
@@ -175,9 +174,9 @@ def _orders(scenario: Scenario, strategy: Strategy, runs: int, rng: Stream) -> I
 
 def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
     scenario = Scenario(p, network)
-    simulator = Simulator(scenario.model, scenario.setting)
-    starts = scenario.starts(runs, rng)
-    already = np.broadcast_to(starts.immune, (runs, starts.immune.shape[1]))
+    simulator = scenario.simulator()
+    conditions = scenario.conditions(runs, rng)
+    already = np.broadcast_to(conditions.immune, (runs, conditions.immune.shape[1]))
     counts = [round(share * network.nodes) for share in p.all_shares]
     tallies: Tallies = {}
     sizes = {}
@@ -187,7 +186,7 @@ def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
         for count in stages(counts):
             log = Log.empty(runs, len(scenario.model.compartments), major=p.major * network.nodes)
             immune = np.concatenate([already, orders[:, :count]], axis=1)
-            logs.append(simulator.fill(log, starts._replace(immune=immune)))
+            logs.append(simulator.fill(log, conditions._replace(immune=immune)))
         sizes[name] = np.column_stack([log.rows["cases"] for log in logs]) / network.nodes
         tallies[name] = Tally.of(sizes[name])
         tallies[f"{name} major"] = Tally.of(np.column_stack([log.is_major for log in logs]))

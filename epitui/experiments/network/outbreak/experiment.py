@@ -5,7 +5,6 @@ from functools import lru_cache, partial
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.dynamics.general.simulator import Simulator
 from epitui.dynamics.general.state import Log
 from epitui.errors import InputError
 from epitui.experiments import take_off
@@ -19,7 +18,7 @@ from epitui.parameters.values import Int
 from epitui.randomness import Stream
 from epitui.results import Result, Table, measured
 from epitui.running.runner import Runner
-from epitui.scenario.runs import Repeated
+from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages, Kept, Tallies, Tally
 from epitui.studies.catalog import experiment
@@ -31,7 +30,7 @@ _MOST_CURVES = 400
 _MOST_ROWS = 100_000
 
 
-class Outbreak(Repeated):
+class Outbreak(ManyRuns):
     run: Int | None = param(
         None,
         "Listed run",
@@ -86,7 +85,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     if p.run and p.run > p.all_runs:
         raise InputError(f"run is {p.run:,}, but there are only {p.all_runs:,} runs")
     scenario = Scenario(p, network)
-    why_not = scenario.why_no_shortcut(scenario.model)
+    why_not = scenario.shortcuts.why_no_percolation(scenario.model)
     notes = [*choices.notes, *network.notes]
     predicted = None
     if why_not:
@@ -123,8 +122,8 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
 
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: int) -> Tallies:
     scenario = Scenario(p, network)
-    simulator = Simulator(scenario.model, scenario.setting)
-    starts = scenario.starts(runs, rng)
+    simulator = scenario.simulator()
+    conditions = scenario.conditions(runs, rng)
     nodes = network.nodes
     log = Log.empty(
         runs,
@@ -133,7 +132,7 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
         group_of=shown_group_of(network),
         major=p.major * nodes,
     )
-    rows = simulator.fill(log, starts).rows
+    rows = simulator.fill(log, conditions).rows
     table = {
         "cases": rows["cases"],
         "final_fraction": rows["cases"] / nodes,
@@ -188,8 +187,8 @@ def _cases_of(p: Outbreak, batch: int, run: int) -> Table:
     """That run is done again, with the draws that it had in its task."""
     network, runs, rng, place = task_of_run(p, batch, run - 1)
     scenario = Scenario(p, network)
-    simulator = Simulator(scenario.model, scenario.setting)
-    cases = simulator.cases_of(scenario.starts(runs, rng), place)
+    simulator = scenario.simulator()
+    cases = simulator.cases_of(scenario.conditions(runs, rng), place)
     table: Table = {
         "case": network.labels_of(cases["node"]),
         "infector": network.labels_of(cases["infector"]),

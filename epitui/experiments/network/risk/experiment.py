@@ -5,8 +5,8 @@ import numpy as np
 
 from epitui.arrays import IntArray
 from epitui.dynamics.general import percolation
-from epitui.dynamics.general.model_arrays import Disease
-from epitui.dynamics.general.out_components import reach
+from epitui.dynamics.general.model_arrays import ModelArrays
+from epitui.dynamics.general.out_components import out_component_sizes
 from epitui.dynamics.general.simulator import Simulator
 from epitui.dynamics.general.state import ByNode, Log
 from epitui.experiments.network.groups import shown_group_of
@@ -20,7 +20,7 @@ from epitui.results import Result, measured
 from epitui.running.progress import checkpoint, stages
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import on_a_fixed_start
-from epitui.scenario.runs import Repeated
+from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Tallies, Tally
 from epitui.studies.catalog import experiment
@@ -33,7 +33,7 @@ _LEAST_RUNS_FOR_A_NODE = 40
 _MOST_CELLS = 2_000_000
 
 
-class Risk(Repeated):
+class Risk(ManyRuns):
     networks: Int = param(
         1,
         "Networks",
@@ -92,7 +92,11 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
     p, choices = p.settle(network, runner.shared_until)
     scenario = Scenario(p, network)
     reported = network.find(p.report or ())
-    sampled = None if _has_a_shortcut(scenario) else _sampled(p, scenario)
+    sampled = (
+        None
+        if scenario.shortcuts.percolation_from_all_nodes(scenario.model)
+        else _sampled(p, scenario)
+    )
     notes = [*choices.notes, *on_a_fixed_start(scenario), *network.notes]
     if sampled is not None and len(sampled) + len(scenario.named_immune) < network.nodes:
         notes.append(
@@ -121,14 +125,6 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
             yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
 
 
-def _has_a_shortcut(scenario: Scenario) -> bool:
-    """One draw then serves every node as the first case."""
-    model = scenario.model
-    if scenario.why_no_shortcut(model) or model.has_timed_attempts or not model.contact_rules:
-        return False
-    return model.first_cases_are_typical and scenario.p.immune == 0
-
-
 def _sampled(p: Risk, scenario: Scenario) -> IntArray:
     """The nodes whose influence is simulated."""
     by_contact = np.argsort(-scenario.mean_arcs.strengths(), kind="stable").astype(np.int32)
@@ -138,12 +134,12 @@ def _sampled(p: Risk, scenario: Scenario) -> IntArray:
 
 def _measure(p: Risk, network: Network, runs: int, rng: Stream) -> Tallies:
     scenario = Scenario(p, network)
-    simulator = Simulator(scenario.model, scenario.setting)
+    simulator = scenario.simulator()
     tallies: Tallies = {}
     for part in stages(["risk", "influence"], weights=[1, 2]):
         if part == "risk":
             tallies |= _risks(p, scenario, simulator, runs, rng)
-        elif _has_a_shortcut(scenario):
+        elif scenario.shortcuts.percolation_from_all_nodes(scenario.model):
             tallies["influence"] = _influence_of_all(scenario, runs, rng)
         else:
             sampled = _sampled(p, scenario)
@@ -163,7 +159,7 @@ def _risks(p: Risk, scenario: Scenario, simulator: Simulator, runs: int, rng: St
         by_node=ByNode.zeros(nodes),
         major=p.major * nodes,
     )
-    sums = simulator.fill(log, scenario.starts(runs, rng)).by_node
+    sums = simulator.fill(log, scenario.conditions(runs, rng)).by_node
     return {
         "mean_risk": Tally.of(log.rows["cases"] / nodes),
         "by_group": Tally.of(log.by_group),
@@ -176,7 +172,7 @@ def _risks(p: Risk, scenario: Scenario, simulator: Simulator, runs: int, rng: St
 
 def _influence_of_all(scenario: Scenario, runs: int, rng: Stream) -> Tally:
     nodes = scenario.network.nodes
-    disease = Disease.of(scenario.model)
+    disease = ModelArrays.of(scenario.model)
     is_immune = np.isin(np.arange(nodes), scenario.named_immune)
     total, squares = np.zeros(nodes), np.zeros(nodes)
     for run in range(runs):
@@ -184,7 +180,7 @@ def _influence_of_all(scenario: Scenario, runs: int, rng: Stream) -> Tally:
         drawn = percolation.transmitting_arcs(
             disease, scenario.setting.arcs, is_immune, np.uint64(bits(rng))
         )
-        shares = reach(drawn) / nodes
+        shares = out_component_sizes(drawn) / nodes
         total += shares
         squares += shares * shares
     return Tally(runs, total, squares, batched=False)
@@ -200,7 +196,7 @@ def _influence_of(
         some = first[start : start + at_once]
         runs = each * len(some)
         log = simulator.fill(
-            Log.empty(runs, len(scenario.model.compartments)), scenario.starts(runs, rng, some)
+            Log.empty(runs, len(scenario.model.compartments)), scenario.conditions(runs, rng, some)
         )
         sizes[:, start : start + at_once] = log.rows["cases"].reshape(each, -1) / nodes
     return Tally.of(sizes, batched=False)

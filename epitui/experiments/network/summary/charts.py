@@ -78,7 +78,7 @@ def _strengths(arcs: Arcs) -> Chart:
 
 def _in_and_out_degrees(arcs: Arcs) -> Chart:
     series = [
-        _at_least("out-degree", np.diff(arcs.starts)),
+        _at_least("out-degree", np.diff(arcs.indptr)),
         _at_least("in-degree", np.bincount(arcs.targets, minlength=arcs.nodes)),
     ]
     return Chart(

@@ -6,10 +6,8 @@ import numpy as np
 
 from epitui.arrays import Array
 from epitui.dynamics.general import percolation, sis_lanes
-from epitui.dynamics.general.simulator import Simulator
 from epitui.dynamics.general.state import Log
 from epitui.errors import InputError, unknown
-from epitui.models.model import Model
 from epitui.models.named import TRANSMISSION
 from epitui.models.values import Values
 from epitui.networks.network import Network
@@ -21,12 +19,13 @@ from epitui.results import Axis, Chart, Result, Series, mark, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import Choices, settled, stand_in_transmission
-from epitui.scenario.runs import Repeated
+from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
+from epitui.scenario.shortcuts import may_allow_percolation
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
-from epitui.theory import message_passing, pairs
+from epitui.theory import message_passing
 
 #: Unset, there are this many rates, up to that multiple of the present one.
 _RATES, _REACH = 20, 2.5
@@ -34,12 +33,10 @@ _RATES, _REACH = 20, 2.5
 _MOST_PREDICTIONS = 24
 #: All rates together cost about as much as this many outbreaks, where the shortcut applies.
 _OUTBREAKS_BY_SHORTCUT = 2
-#: On fewer nodes, setting up the lanes of a run costs more than they save.
-_LEAST_NODES_FOR_LANES = 200
 _MORE_RUNS_IN_LANES = 5
 
 
-class Threshold(Repeated):
+class Threshold(ManyRuns):
     vary: Name | None = param(
         None,
         "Vary",
@@ -79,9 +76,7 @@ class Threshold(Repeated):
         return _plan(self, self.first_network(), None).p.until
 
     def outbreaks_in_a_run(self) -> float:
-        plays_times = self.network.has_times and self.timing == "recorded"
-        is_steady = not plays_times and self.distancing == 0
-        if is_steady and not self.syntax.has_a_cycle and self.until is None:
+        if may_allow_percolation(self):
             return _OUTBREAKS_BY_SHORTCUT
         rates = len(self.rates) if self.rates else _RATES
         return rates / 2  # about half of them lie below the threshold
@@ -142,13 +137,14 @@ def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Pl
             update={"values": given.values | {name: max(given.rates or [1.0])}}
         )
     first = Scenario(settled(given, network)[0], network)
-    why_no_theory = first.why_no_shortcut(first.model)
+    why_no_theory = first.shortcuts.why_no_percolation(first.model)
     predicted = math.nan if why_no_theory else _predicted(first, name, present or 1.0)
     rates = _rates(given, present, predicted)
     p, choices = given.settle(network, shared_until, also=[{name: rate} for rate in rates])
     scenario = Scenario(p, network)
     changes: dict[str, object] = {"rates": tuple(rates)}
-    if _runs_in_lanes(scenario, name, rates) and "runs" in choices.summary:
+    models = [scenario.model_with({name: rate}) for rate in rates]
+    if scenario.shortcuts.sis_in_lanes(rates, models) and "runs" in choices.summary:
         changes["runs"] = choices.summary["runs"] = _MORE_RUNS_IN_LANES * p.runs_on_a_network
     return _Plan(
         p=p.model_copy(update=changes),
@@ -159,11 +155,6 @@ def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Pl
         why_no_theory=why_no_theory,
         choices=choices,
     )
-
-
-def _runs_in_lanes(scenario: Scenario, name: str, rates: Array) -> bool:
-    models = [scenario.model_with({name: rate}) for rate in rates]
-    return _scales_transmission_alone(rates, models) and bool(_for_lanes(scenario, models[-1]))
 
 
 def _present_value(p: Threshold, network: Network) -> float | None:
@@ -190,7 +181,7 @@ def _rates(p: Threshold, present: float | None, predicted: float) -> Array:
         return np.unique([*p.rates, *(p.report or ())])
     landmarks = [rate for rate in (present, predicted) if rate is not None and rate > 0]
     highest = _REACH * max(landmarks) if landmarks else 1.0
-    if p.varied in p.syntax.shares:
+    if p.varied in p.syntax.probabilities:
         highest = min(highest, 1.0)
     even = [float(f"{rate:.3g}") for rate in highest * np.arange(1, _RATES + 1) / _RATES]
     return np.unique([*even, *(p.report or ()), *([present] if present else [])])
@@ -198,51 +189,30 @@ def _rates(p: Threshold, present: float | None, predicted: float) -> Array:
 
 def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
     scenario = Scenario(p, network)
-    starts = scenario.starts(runs, rng)
+    conditions = scenario.conditions(runs, rng)
     rates = np.array(p.rates, float)
     models = [scenario.model_with({p.varied: rate}) for rate in rates]
     late = np.zeros((runs, len(rates)))
     top = models[-1]
-    is_a_factor = _scales_transmission_alone(rates, models)
-    if is_a_factor and not scenario.why_no_shortcut(top):
+    if scenario.shortcuts.percolation_at_all_rates(rates, models):
         cases = percolation.sizes_by_factor(
-            top, scenario.setting.arcs, starts, runs, rates / rates[-1]
+            top, scenario.setting.arcs, conditions, runs, rates / rates[-1]
         )
-    elif is_a_factor and (sis := _for_lanes(scenario, top)):
+    elif sis := scenario.shortcuts.sis_in_lanes(rates, models):
         transmissions = sis.transmission * rates / rates[-1]
-        cases, late = sis_lanes.sis_at_rates(network, transmissions, sis.recovery, starts, runs)
+        cases, late = sis_lanes.sis_at_rates(network, transmissions, sis.recovery, conditions, runs)
     else:
-        simulator = Simulator(top, scenario.setting)
+        simulator = scenario.simulator(top)
         cases = np.empty((runs, len(rates)), np.int64)
         for place, model in enumerate(stages(models)):
-            rows = simulator.fill(Log.empty(runs, len(model.compartments)), starts, model).rows
+            rows = simulator.fill(Log.empty(runs, len(model.compartments)), conditions, model).rows
             cases[:, place] = rows["cases"]
             late[:, place] = rows["late_infected"]
     return {
         "final_fraction": Tally.of(cases / network.nodes),
-        "major_share": Tally.of(cases - starts.first_cases > p.major * network.nodes),
+        "major_share": Tally.of(cases - conditions.first_cases > p.major * network.nodes),
         "late": Tally.of(late / network.nodes),
     }
-
-
-def _for_lanes(scenario: Scenario, model: Model) -> pairs.Markov | None:
-    """Its rates, if it is Markov SIS on a plain graph."""
-    network = scenario.network
-    is_plain = network.own_arcs is None and scenario.setting.is_steady
-    rates = pairs.markov(model)
-    if rates and rates.is_sis and is_plain and network.nodes >= _LEAST_NODES_FOR_LANES:
-        return rates
-    return None
-
-
-def _scales_transmission_alone(rates: Array, models: list[Model]) -> bool:
-    """Whether the value multiplies every `by` rate and changes nothing else."""
-    top = models[-1]
-    if top.has_timed_attempts or not top.contact_rules or rates[-1] == 0:
-        return False
-    return all(
-        model.is_scaled(top, rate / rates[-1]) for rate, model in zip(rates, models, strict=True)
-    )
 
 
 def _message_passing(scenario: Scenario, name: str, rates: Array) -> Series:

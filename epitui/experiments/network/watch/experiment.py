@@ -7,7 +7,7 @@ import numpy as np
 from epitui.dynamics.aging.runs import one_outbreak
 from epitui.dynamics.general.model_arrays import NOBODY
 from epitui.dynamics.general.simulator import Simulator
-from epitui.dynamics.general.state import IMMUNE, Log, Starts
+from epitui.dynamics.general.state import IMMUNE, Log, RunConditions
 from epitui.experiments.network import palette
 from epitui.experiments.network.watch.film import FRAMES, Footage, cast_of, film_of
 from epitui.networks.kinds.sample import Sample
@@ -20,7 +20,7 @@ from epitui.randomness import stream
 from epitui.results import Axis, Chart, Result, Series
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import default_until, settled
-from epitui.scenario.parameters import ModelText, Spreading
+from epitui.scenario.parameters import ModelText, ScenarioParameters
 from epitui.scenario.scenario import Scenario
 from epitui.studies.catalog import experiment
 from epitui.text.display import counted
@@ -35,10 +35,10 @@ _SECONDS_FOR_EACH = 3e-7
 _BYTES_FOR_A_NODE = 250
 
 
-class Watch(Spreading):
-    network: Source = Spreading.like("network", Sample())
-    model: ModelText | None = Spreading.like("model", None, clears=("process",))  # type: ignore[assignment]
-    first_cases: Literal["random", "hubs"] = Spreading.like("first_cases", "hubs")
+class Watch(ScenarioParameters):
+    network: Source = ScenarioParameters.like("network", Sample())
+    model: ModelText | None = ScenarioParameters.like("model", None, clears=("process",))  # type: ignore[assignment]
+    first_cases: Literal["random", "hubs"] = ScenarioParameters.like("first_cases", "hubs")
     process: Literal["sir", "sis", "rumor"] | None = param(
         "sir",
         "Process",
@@ -136,12 +136,12 @@ def _of_a_model(p: Watch, network: Network) -> Footage:
     """It runs twice with the same draws: first to learn how long it takes."""
     scenario = Scenario(p, network)
     model = scenario.model
-    simulator = Simulator(model, scenario.setting, shortcut=False)
-    passed_over, starts, row = _chosen_run(p, scenario, simulator)
+    simulator = Simulator(model, scenario.setting)
+    passed_over, conditions, row = _chosen_run(p, scenario, simulator)
     is_endless = model.can_go_on_for_ever and p.until is not None
     times = np.linspace(0, scenario.until if is_endless else row["duration"] or 1, FRAMES + 1)
     states, counts, transmissions = [], [], []
-    for frame, run in enumerate(simulator.play(starts, 0, times)):
+    for frame, run in enumerate(simulator.play(conditions, 0, times)):
         if frame == 0:
             cast = cast_of(network, run.cases["node"][: row["first_cases"]], p.seed)
             offset = run.at.offset
@@ -154,7 +154,7 @@ def _of_a_model(p: Watch, network: Network) -> Footage:
         states.append(np.where(shown == IMMUNE, len(model.compartments), shown))
         counts.append(run.counts.copy())
     return Footage(
-        names=model.compartments + (("immune",) if starts.immune.size else ()),
+        names=model.compartments + (("immune",) if conditions.immune.size else ()),
         marks=palette.marks(model),
         times=times,
         cast=cast,
@@ -171,15 +171,19 @@ def _of_a_model(p: Watch, network: Network) -> Footage:
     )
 
 
-def _chosen_run(p: Watch, scenario: Scenario, simulator: Simulator) -> tuple[int, Starts, Any]:
+def _chosen_run(
+    p: Watch, scenario: Scenario, simulator: Simulator
+) -> tuple[int, RunConditions, Any]:
     """How many came before it, its start, and its row of the log. If none takes off, the first."""
     rng = stream(p.seed, "runs")
     tried = []
     for number in range(_MOST_TRIES if p.takes_off else 1):
-        starts = scenario.starts(1, rng)
+        conditions = scenario.conditions(1, rng)
         major = _TAKEN_OFF * scenario.network.nodes
-        log = simulator.fill(Log.empty(1, len(scenario.model.compartments), major=major), starts)
-        tried.append((number, starts, log.rows[0]))
+        log = simulator.fill(
+            Log.empty(1, len(scenario.model.compartments), major=major), conditions
+        )
+        tried.append((number, conditions, log.rows[0]))
         if log.is_major[0]:
             return tried[-1]
     return tried[0]

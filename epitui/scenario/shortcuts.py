@@ -1,0 +1,88 @@
+"""Says which faster method, or which theory, applies to a model on given contacts.
+
+Each shortcut is exact where it applies. docs/contributing.md lists them, with what they gain.
+"""
+
+from dataclasses import dataclass
+
+from epitui.arrays import Array
+from epitui.dynamics.general.simulator import ContactSetting
+from epitui.models.model import Model
+from epitui.networks.network import Network
+from epitui.scenario.parameters import ScenarioParameters
+from epitui.theory import pairs
+
+#: On fewer nodes, setting up the lanes of a run costs more than they save.
+_LEAST_NODES_FOR_LANES = 200
+
+
+def allows_shortest_paths(setting: ContactSetting, model: Model) -> bool:
+    """Whether a run's times of infection are the lengths of shortest paths."""
+    # Fixed contact intervals make events coincide, which only the general engine keeps exact.
+    has_fixed_intervals = any(rule.distribution.name == "fixed" for rule in model.contact_rules)
+    return setting.is_steady and not model.why_not_once_only and not has_fixed_intervals
+
+
+def may_allow_percolation(p: ScenarioParameters) -> bool:
+    """Whether percolation is likely to apply, for a forecast of cost before a network is built."""
+    plays_times = p.network.has_times and p.timing == "recorded"
+    is_steady = not plays_times and p.distancing == 0
+    return is_steady and not p.syntax.has_a_cycle and p.until is None
+
+
+@dataclass(frozen=True)
+class Shortcuts:
+    """The shortcuts of one scenario. They take a model, since a tab may vary its numbers."""
+
+    p: ScenarioParameters
+    network: Network
+    setting: ContactSetting
+
+    def shortest_paths(self, model: Model) -> bool:
+        """Whether whole runs can be found by shortest paths."""
+        return allows_shortest_paths(self.setting, model)
+
+    def why_no_percolation(self, model: Model) -> str:
+        """Return why the final size is not that of bond percolation, or nothing if it is.
+
+        Message passing needs this too.
+        """
+        if self.setting.timeline:
+            return "contacts have times"
+        if self.p.distancing > 0:
+            return "rates change with distancing"
+        if model.why_not_once_only:
+            return model.why_not_once_only
+        return "runs are cut off at `until`" if self.p.until is not None else ""
+
+    def percolation_at_all_rates(self, rates: Array, models: list[Model]) -> bool:
+        """Whether one draw gives the final size of each model, which are those at rising rates."""
+        return _differ_by_a_factor(rates, models) and not self.why_no_percolation(models[-1])
+
+    def percolation_from_all_nodes(self, model: Model) -> bool:
+        """Whether one draw gives the final size with each node as the first case."""
+        if self.why_no_percolation(model) or not _has_only_rates_of_contact(model):
+            return False
+        return model.first_cases_are_typical and self.p.immune == 0
+
+    def sis_in_lanes(self, rates: Array, models: list[Model]) -> pairs.Markov | None:
+        """Return the last model's rates if all are Markov SIS on a plain graph, and else None."""
+        is_plain = self.network.own_arcs is None and self.setting.is_steady
+        if not is_plain or self.network.nodes < _LEAST_NODES_FOR_LANES:
+            return None
+        markov = pairs.markov(models[-1])
+        return markov if markov and markov.is_sis and _differ_by_a_factor(rates, models) else None
+
+
+def _has_only_rates_of_contact(model: Model) -> bool:
+    return bool(model.contact_rules) and not model.has_contact_intervals
+
+
+def _differ_by_a_factor(rates: Array, models: list[Model]) -> bool:
+    """Whether the rate multiplies that of every `by` rule, and changes nothing else."""
+    top = models[-1]
+    if not _has_only_rates_of_contact(top) or rates[-1] == 0:
+        return False
+    return all(
+        model.is_scaled(top, rate / rates[-1]) for rate, model in zip(rates, models, strict=True)
+    )
