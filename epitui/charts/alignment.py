@@ -8,27 +8,29 @@ from itertools import pairwise
 
 from epitui.charts.scale import LEAST_LOG_SPAN, Scale, Tick
 
-#: The steps between ticks, each with the share of the axis that it must gain to beat a round one.
+#: Leading digits of a tick step, each with its penalty: the share of the axis that the data must
+#: gain for it to beat a round step.
 _LINEAR_STEPS = {1: 0, 2: 0, 5: 0, 4: 0.08, 3: 0.1, 2.5: 0.1, 6: 0.12, 1.5: 0.16, 8: 0.16}
+#: On a log axis: the decades between ticks, and the leading digits that get a tick in a decade.
 _DECADES = (1, 2, 3, 4, 5, 10, 20, 50)
 _LEADS = ((1, 2, 5), (1, 3), (1,))
-#: Twice or half the ticks that are wanted cost as much as this share of the axis.
+#: The penalty for twice or half the wanted number of ticks, as a share of the axis.
 _COST_OF_A_DOUBLING = 0.1
-#: And this, to have no more than two.
+#: The penalty for having only two ticks.
 _COST_OF_TWO_TICKS = 0.15
-#: In cells.
+#: The tolerance for rounding errors, in cells.
 _ROUNDING = 1e-6
 
 
 @lru_cache(64)
 def for_rows(scale: Scale, rows: int) -> Scale:
-    """Return the y axis for so many rows. Ticks come ever more sparsely on a taller chart."""
+    """Return the y axis aligned to `rows` rows. A taller chart gets sparser ticks."""
     return _aligned(scale, rows, wanted=3 + rows / 7, least_gap=lambda _: 2)
 
 
 @lru_cache(64)
 def for_columns(scale: Scale, columns: int) -> Scale:
-    """Return the x axis for so many columns, with room between its numbers."""
+    """Return the x axis aligned to `columns` columns, with room between its tick labels."""
 
     def least_gap(ticks: list[Tick]) -> int:
         return max(len(label) for _, label in ticks) + 3
@@ -39,6 +41,7 @@ def for_columns(scale: Scale, columns: int) -> Scale:
 def _aligned(
     scale: Scale, cells: int, wanted: float, least_gap: Callable[[list[Tick]], int]
 ) -> Scale:
+    """Return the candidate axis that the data fill best, less penalties; `scale` if none fits."""
     if scale.names:
         return _on_cells(scale, cells, step=1) or scale
     best, best_score = scale, -math.inf
@@ -56,7 +59,7 @@ def _aligned(
 
 
 def _candidates(scale: Scale, cells: int) -> Iterator[tuple[Scale, float]]:
-    """Yield each way to tick it, with the cost of its step. A short log axis has none."""
+    """Yield each aligned version of the axis, with its penalty. A short log axis has none."""
     span = scale.high - scale.low
     if not scale.log:
         for power in (math.floor(math.log10(span)) - 1, math.floor(math.log10(span))):

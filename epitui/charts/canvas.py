@@ -17,20 +17,25 @@ from epitui.charts.look import Markers
 from epitui.charts.pens import SOLID, Dash
 
 
-class _Kind(NamedTuple):
-    """plotext's marker, and the dots that a cell holds."""
+class _Resolution(NamedTuple):
+    """A marker of plotext, and the dots across and up that one cell holds with it."""
 
     marker: str
     across: int
     up: int
 
 
-_KINDS = {"braille": _Kind("braille", 2, 4), "block": _Kind("hd", 2, 2), "ascii": _Kind("*", 1, 1)}
-#: A point this little outside the canvas counts as on its edge.
+_RESOLUTIONS = {
+    "braille": _Resolution("braille", 2, 4),
+    "block": _Resolution("hd", 2, 2),
+    "ascii": _Resolution("*", 1, 1),
+}
+#: A point at most this far outside the canvas counts as on its edge.
 _SLACK = 1e-6
 #: A curve with more points than this for each column of dots is thinned first.
 _MOST_POINTS_IN_A_COLUMN = 8
-#: A curve of which less than this share shows is covered, and then gets stretches of this length.
+#: A curve counts as covered if less than the first share of it shows. It is then brought to the
+#: front in stretches of the second number of columns.
 _LEAST_SEEN, _COLUMNS_IN_A_TURN = 0.3, 3
 _EMPTY_BRAILLE, _FULL_BRAILLE = "⠀", "⣿"
 #: plotext has one figure for the whole process.
@@ -38,15 +43,16 @@ _lock = threading.Lock()
 
 
 class Canvas(Grid):
-    """Positions are shares of the axes: 0 is the middle of the first cell, and 1 that of the last.
+    """A grid of cells on which curves, symbols and bands are drawn.
 
-    So a value that has a tick is drawn level with it.
+    Positions are shares of the axes: 0 is the middle of the first cell, and 1 that of the last. So
+    a value that has a tick is drawn level with it.
     """
 
     def __init__(self, width: int, height: int, markers: Markers) -> None:
         super().__init__(width, height)
         self.markers = markers
-        in_a_cell = np.array([_KINDS[markers].across, _KINDS[markers].up])
+        in_a_cell = np.array([_RESOLUTIONS[markers].across, _RESOLUTIONS[markers].up])
         self._dots = np.array([width, height]) * in_a_cell
         self._first_dot = (in_a_cell - 1) // 2
         self._dots_in_an_axis = self._dots - in_a_cell
@@ -55,7 +61,7 @@ class Canvas(Grid):
         self._curves: list[dict[tuple[int, int], Cell]] = []
 
     def cell(self, x: float, y: float) -> tuple[int, int]:
-        """The column and the row from the top."""
+        """Return the column and the row, counted from the top, of a position."""
         return round(x * (self.width - 1)), self.height - 1 - round(y * (self.height - 1))
 
     def mark(self, x: float, y: float, glyph: str, style: str) -> None:
@@ -63,9 +69,9 @@ class Canvas(Grid):
             self.write(*self.cell(x, y), glyph, style)
 
     def shade(self, lows: Array, highs: Array, shade: Cell) -> None:
-        """Mark the cells between the two heights of each column, as one piece without holes."""
+        """Record a band between two heights in each column, without holes, for `apply_shades`."""
         lowest, highest = (np.rint(edge * (self.height - 1)) for edge in (lows, highs))
-        # Where it is steep, each column reaches to the one before.
+        # Where the band is steep, each column is extended to touch the one before.
         lowest[1:], highest[1:] = (
             np.where(lowest[1:] > highest[:-1], highest[:-1] + 1, lowest[1:]),
             np.where(highest[1:] < lowest[:-1], lowest[:-1] - 1, highest[1:]),
@@ -75,7 +81,7 @@ class Canvas(Grid):
             self._shades[row, column] = shade
 
     def apply_shades(self) -> None:
-        """Once all is drawn: a tint goes behind it, and a texture around it."""
+        """Paint the bands, last of all: a tint behind the drawing, or a texture around it."""
         for (row, column), (texture, shade) in self._shades.items():
             glyph, style = self.rows[row][column]
             if (glyph, style) == BLANK:
@@ -86,7 +92,10 @@ class Canvas(Grid):
     def path(
         self, x: Array, y: Array, style: str, dash: Dash = SOLID, *, stays_behind: bool = False
     ) -> None:
-        """Join the points, with a gap at each NaN. One that stays behind may stay covered."""
+        """Draw a line through the points, with a gap at each NaN.
+
+        With `stays_behind`, `reveal_covered_curves` leaves it covered.
+        """
         points = _thinned(np.column_stack([x, y]), self._dots[0])
         if len(points):
             # Each point is also a segment, so that one between two gaps shows.
@@ -133,6 +142,7 @@ class Canvas(Grid):
         return drawn
 
     def _dots_along(self, tails: Array, heads: Array) -> Array:
+        """Rasterize the segments: return the coordinates of the dots along each."""
         tails = self._first_dot + tails * self._dots_in_an_axis
         heads = self._first_dot + heads * self._dots_in_an_axis
         lengths = np.ceil(np.abs(heads - tails).max(axis=1, initial=0)).astype(int) + 1
@@ -145,7 +155,7 @@ class Canvas(Grid):
 
 
 def _thinned(points: Array, columns: int) -> Array:
-    """For a long function of x, keep the ends, peaks and gaps of each column of dots."""
+    """Downsample a long function of x, keeping the ends, extremes and gaps of each dot column."""
     x, y = points.T
     is_a_function = (np.diff(x) >= 0).all()
     if len(x) <= _MOST_POINTS_IN_A_COLUMN * columns or not is_a_function:
@@ -165,7 +175,7 @@ def _thinned(points: Array, columns: int) -> Array:
 
 
 def clipped(tails: Array, heads: Array) -> tuple[Array, Array]:
-    """The parts of the segments inside the unit square (Liang–Barsky)."""
+    """Return the parts of the segments inside the unit square (Liang–Barsky clipping)."""
     finite = np.isfinite(tails + heads).all(axis=1)
     steps = (heads - tails)[finite]
     tails = tails[finite]
@@ -184,10 +194,10 @@ def clipped(tails: Array, heads: Array) -> tuple[Array, Array]:
 
 @lru_cache(64)
 def _plot(dots: bytes, width: int, height: int, markers: Markers) -> list[tuple[int, int, str]]:
-    """The row, column and glyph of each cell that has any of the dots."""
-    kind = _KINDS[markers]
+    """Return the row, column and glyph of each cell that has any of the dots, using plotext."""
+    resolution = _RESOLUTIONS[markers]
     centers = np.frombuffer(dots, np.int32).reshape(-1, 2) + 0.5
-    x, y = (centers / [kind.across, kind.up]).T.tolist()
+    x, y = (centers / [resolution.across, resolution.up]).T.tolist()
     with _lock:
         plotext.terminal.limit(False, False)
         figure = plotext.figure
@@ -199,7 +209,7 @@ def _plot(dots: bytes, width: int, height: int, markers: Markers) -> list[tuple[
             ruler.lim(0, cells)
             ruler.alignment(lim="edge")
             ruler.frequency(0)
-        figure.draw(figure.signal(x, y, marker=kind.marker))
+        figure.draw(figure.signal(x, y, marker=resolution.marker))
         lines = figure.build().string(colorless=True).splitlines()
     return [
         (row, column, glyph)

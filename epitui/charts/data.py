@@ -12,11 +12,13 @@ from epitui.results import Axis, Chart, HeatMap, Series
 from epitui.text.display import number
 
 
-class Row(NamedTuple):
+class DataPoint(NamedTuple):
+    """One point of a series or one cell of a heat map, as a row of a table."""
+
     label: str
     x: float
     y: float
-    #: Of y.
+    #: The error of y.
     error: float = math.nan
     #: For a heat map, the value at (x, y).
     value: float = math.nan
@@ -25,14 +27,15 @@ class Row(NamedTuple):
     high: float = math.nan
 
 
-def rows(chart: Chart) -> Iterator[Row]:
+def rows(chart: Chart) -> Iterator[DataPoint]:
+    """Yield every data point of a chart. Arrows and text are left out."""
     if heat := chart.heat:
         for (j, i), value in np.ndenumerate(heat.values):
             region = _region(heat, j, i)
             label = f"{heat.label}: {region}" if region else heat.label
             if heat.values.shape == (len(chart.y.names), len(chart.x.names)):
                 label += f": {chart.y.names[j]} with {chart.x.names[i]}"
-            yield Row(label, float(heat.x[i]), float(heat.y[j]), value=value)
+            yield DataPoint(label, float(heat.x[i]), float(heat.y[j]), value=value)
     for series in chart.series:
         if series.style in ("arrows", "text"):
             continue
@@ -40,18 +43,18 @@ def rows(chart: Chart) -> Iterator[Row]:
         label = _label_of(series, chart)
         for x, y, error in zip(series.x, series.y, errors, strict=True):
             name = chart.x.word(x) or chart.y.word(y)
-            row = Row(f"{label}: {name}" if name else label, x, y, error)
+            row = DataPoint(f"{label}: {name}" if name else label, x, y, error)
             yield row._replace(low=y - error, high=y + error) if series.style == "band" else row
 
 
 def _label_of(series: Series, chart: Chart) -> str:
-    """A band that a release has saved without a label is named after its curve."""
+    """Return a series' label. A band that a release saved without one is named after its curve."""
     curves = [one.label for one in chart.series if one.group == series.group and one.label]
     return series.label or " ".join([*curves[:1], series.style])
 
 
 def reading(chart: Chart, plot: Plot, x: float, y: float) -> list[str]:
-    """The values at a position, given as shares of the axes: each curve's nearest point."""
+    """Return the cursor's readout: each curve's point nearest to (x, y), in shares of the axes."""
     if chart.heat and chart.heat.values.size:
         return _heat_reading(chart, chart.heat, plot, x, y)
     found = []

@@ -7,9 +7,9 @@ import numpy as np
 from epitui.charts.canvas import Canvas
 from epitui.charts.grid import Cell, Grid, cells, shorten
 from epitui.charts.look import Look, to_ascii
+from epitui.charts.node_layout import NodeLayout, node_layout
 from epitui.charts.pens import FAINT
 from epitui.charts.plot import plot, scales
-from epitui.charts.seating import Seating, seating
 from epitui.results import Axis, Chart, Film
 from epitui.text.colors import BLUE, GREEN, RED, YELLOW
 
@@ -24,17 +24,18 @@ _LEAST_FOR_CURVES = 64
 
 
 def frame(chart: Chart, film: Film, index: int, width: int, height: int, look: Look) -> Grid:
+    """Draw frame `index`: the network, a key with counts and, if there is room, the curves."""
     grid = Grid(width, height)
     if width < 8 or height < 3:
         return grid
     split = width * 5 // 8 if width >= _LEAST_FOR_CURVES else width
     states = marks(chart, film)
     canvas = Canvas(split - 1, height - 1, look.markers)
-    seats = seating(film, canvas.width, canvas.height)
-    _draw_links(canvas, film, index, seats, look)
-    _draw_nodes(canvas, film, index, states, seats, look)
+    layout = node_layout(film, canvas.width, canvas.height)
+    _draw_links(canvas, film, index, layout, look)
+    _draw_nodes(canvas, film, index, states, layout, look)
     grid.paste(0, 0, canvas)
-    grid.put(0, height - 1, _key(film, index, states, seats, width, look))
+    grid.put(0, height - 1, _key(film, index, states, layout, width, look))
     if split < width:
         curves = _so_far(chart, states, film.times[index])
         grid.paste(split, 0, plot(curves, width - split, height - 1, look, names_series=False).grid)
@@ -42,7 +43,7 @@ def frame(chart: Chart, film: Film, index: int, width: int, height: int, look: L
 
 
 def marks(chart: Chart, film: Film) -> list[tuple[str, int | None]]:
-    """Each state's symbol and color, which are those of its curve. One without a curve is faint."""
+    """Return each state's symbol and color: those of its curve, or a faint dot if it has none."""
     found: list[tuple[str, int | None]] = []
     for state in range(len(film.names)):
         if state >= len(chart.series):
@@ -54,14 +55,14 @@ def marks(chart: Chart, film: Film) -> list[tuple[str, int | None]]:
     return found
 
 
-def _cell(symbol: str, color: int | None, seats: Seating, look: Look) -> Cell:
-    glyph = _FILLS.get(symbol, symbol) if seats.node_width > 1 else symbol
+def _cell(symbol: str, color: int | None, layout: NodeLayout, look: Look) -> Cell:
+    glyph = _FILLS.get(symbol, symbol) if layout.node_width > 1 else symbol
     style = look.faint if color is None else look.color(color)
     return to_ascii(glyph) if look.markers == "ascii" else glyph, style
 
 
-def _draw_links(canvas: Canvas, film: Film, index: int, seats: Seating, look: Look) -> None:
-    centers = seats.centers(canvas.width, canvas.height)
+def _draw_links(canvas: Canvas, film: Film, index: int, layout: NodeLayout, look: Look) -> None:
+    centers = layout.centers(canvas.width, canvas.height)
     links = film.links
     if film.contacts is not None:
         links = film.contacts[film.contacts[:, 0] == index, 1:]
@@ -78,45 +79,48 @@ def _draw_nodes(
     canvas: Canvas,
     film: Film,
     index: int,
-    of_state: list[tuple[str, int | None]],
-    seats: Seating,
+    state_marks: list[tuple[str, int | None]],
+    layout: NodeLayout,
     look: Look,
 ) -> None:
-    for column, row, name in seats.captions:
+    for column, row, name in layout.captions:
         canvas.put(column, row, name)
-    fills = [[_cell(symbol, color, seats, look)] * seats.node_width for symbol, color in of_state]
-    states = film.states[index] % len(of_state)
-    # The infected come last, and so lie on top where nodes share a seat.
+    fills = [
+        [_cell(symbol, color, layout, look)] * layout.node_width for symbol, color in state_marks
+    ]
+    states = film.states[index] % len(state_marks)
+    # The infected come last, and so lie on top where nodes share a position.
     for node in np.argsort(film.is_infected(states), kind="stable"):
-        for line in range(seats.node_height):
-            canvas.put(seats.columns[node], seats.rows[node] + line, fills[states[node]])
+        for line in range(layout.node_height):
+            canvas.put(layout.columns[node], layout.rows[node] + line, fills[states[node]])
 
 
 def _key(
     film: Film,
     index: int,
-    of_state: list[tuple[str, int | None]],
-    seats: Seating,
+    state_marks: list[tuple[str, int | None]],
+    layout: NodeLayout,
     width: int,
     look: Look,
 ) -> list[Cell]:
+    """Return the line with the time and each state's count, abbreviated until it fits."""
     for letters, gap in ((None, " "), (3, " "), (3, ""), (1, "")):
         key = cells(f"t = {film.times[index]:.2f}".ljust(10))
-        for state, (name, (symbol, color)) in enumerate(zip(film.names, of_state, strict=True)):
+        for state, (name, (symbol, color)) in enumerate(zip(film.names, state_marks, strict=True)):
             count = np.sum(film.states[index] == state)
-            key += [*cells(" "), _cell(symbol, color, seats, look)]
+            key += [*cells(" "), _cell(symbol, color, layout, look)]
             key += cells(f"{gap}{name[:letters]} {count}{gap}")
         if len(key) <= width:
             break
     return shorten(key, width)
 
 
-def _so_far(chart: Chart, of_state: list[tuple[str, int | None]], now: float) -> Chart:
-    """The curves up to now, on the axes of the whole."""
+def _so_far(chart: Chart, state_marks: list[tuple[str, int | None]], now: float) -> Chart:
+    """Return the chart with its curves cut off at `now`, on the axes of the whole outbreak."""
     across, up = scales(chart)
     series = [
         replace(one, y=np.where(one.x <= now, one.y, np.nan), group=(color or 0) + 1)
-        for one, (_, color) in zip(chart.series, of_state, strict=False)
+        for one, (_, color) in zip(chart.series, state_marks, strict=False)
     ]
     x = Axis(chart.x.label, chart.x.log, *across.value([0, 1]))
     y = Axis(chart.y.label, chart.y.log, *up.value([0, 1]))

@@ -10,20 +10,22 @@ from epitui.charts.grid import Grid, cells
 from epitui.charts.lines import Line, wrap
 from epitui.charts.look import Look
 
-#: A corner and a piece of the line at each end, and the spaces and the line between two texts.
+#: The columns that a border needs for its two ends, and between two texts.
 _ENDS, _BETWEEN = 6, 4
 #: A title may take this share of the rows, which only a user's very long one would.
 _MOST_TITLE_SHARE = 0.3
 
 
 class Hint(NamedTuple):
-    """What a key would do, in full and for a narrow frame."""
+    """A hint at what a key does, in full and for a narrow frame."""
 
     long: str
     short: str
 
 
 class Inside(NamedTuple):
+    """The rectangle of cells that is left for the chart inside a frame."""
+
     left: int
     top: int
     width: int

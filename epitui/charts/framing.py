@@ -6,6 +6,7 @@ from epitui.results import Axis, Chart, Framing
 
 
 def framed(chart: Chart, framing: Framing) -> Chart:
+    """Return the chart with the user's zoom and log axes applied."""
     x = _framed(chart.x, framing.log_x, framing.x)
     y = _framed(chart.y, framing.log_y, framing.y)
     if framing.x and not framing.y:  # y then follows the data

@@ -16,6 +16,7 @@ _style = lru_cache(4096)(Style.parse)
 
 
 def cells(text: str, style: str = "") -> list[Cell]:
+    """Convert text to terminal cells, allowing for wide and combining characters."""
     found: list[Cell] = []
     for character in printable(text):
         width = cell_len(character)
@@ -31,6 +32,7 @@ def cells(text: str, style: str = "") -> list[Cell]:
 
 
 def shorten(row: list[Cell], width: int) -> list[Cell]:
+    """Cut a row to `width` cells, ending it in an ellipsis if it was longer."""
     if len(row) <= width:
         return row
     if width <= 0:
@@ -45,7 +47,7 @@ class Grid:
         self.rows = [[BLANK] * self.width for _ in range(self.height)]
 
     def put(self, column: int, row: int, content: list[Cell]) -> None:
-        """What falls outside is left out."""
+        """Place cells from that position rightwards, dropping those outside the grid."""
         if 0 <= row < self.height:
             for at, cell in enumerate(content, column):
                 if 0 <= at < self.width:
@@ -60,18 +62,20 @@ class Grid:
 
     def segments(self, row: int) -> list[Segment]:
         segments = []
-        for style, run in groupby(_mended(self.rows[row]), key=lambda cell: cell[1]):
+        for style, run in groupby(
+            _without_split_characters(self.rows[row]), key=lambda cell: cell[1]
+        ):
             text = "".join(text for text, _ in run)
             segments.append(Segment(text, _style(style) if style else None))
         return segments
 
     def text(self) -> str:
-        lines = ["".join(text for text, _ in _mended(row)) for row in self.rows]
+        lines = ["".join(text for text, _ in _without_split_characters(row)) for row in self.rows]
         return "\n".join(line.rstrip() for line in lines)
 
 
-def _mended(row: list[Cell]) -> list[Cell]:
-    """With a space for each half of a wide character whose other half was overwritten."""
+def _without_split_characters(row: list[Cell]) -> list[Cell]:
+    """Return the row with a space for each wide character of which a half was overwritten."""
     mended = []
     for i, (text, style) in enumerate(row):
         if text == "":

@@ -9,7 +9,7 @@ from epitui.charts.lines import Line
 from epitui.results import Result
 from epitui.text.display import number
 
-#: Numbers that the user has asked for by `report`, and those of a sweep.
+#: How to recognize the summary numbers that the user has asked for by `report`, and a sweep's.
 _REPORTED = re.compile(r".*_(at|of)_.+")
 _OF_A_SWEEP = ("_min", "_max")
 _GAP = 3
@@ -19,12 +19,12 @@ _MOST_LABEL_SHARE = 0.4
 @dataclass(frozen=True)
 class Headline:
     headings: list[str]
-    #: By the label of the setting, which is empty if there is only one.
+    #: The formatted numbers by the label of their setting, which is empty if there is only one.
     rows: dict[str, list[str]]
 
 
 def numbers(summary: Mapping[str, float | None]) -> dict[str, str]:
-    """Each summary number with its error."""
+    """Return each summary number as text, joined with its error."""
     errors = {f"{name}_error" for name in summary}
     return {
         name: number(value, summary.get(f"{name}_error"))
@@ -34,7 +34,7 @@ def numbers(summary: Mapping[str, float | None]) -> dict[str, str]:
 
 
 def label_of(name: str, labels: Mapping[str, str]) -> str:
-    """A summary name in words, such as WS.threshold_at_2, with its setting and its suffix."""
+    """Return a summary name such as WS.threshold_at_2 in words, with its setting and suffix."""
     for known in sorted(labels, key=len, reverse=True):
         parts = re.fullmatch(rf"(?:(?P<setting>.*)\.)?{re.escape(known)}(?P<suffix>_.*)?", name)
         if parts:
@@ -45,13 +45,14 @@ def label_of(name: str, labels: Mapping[str, str]) -> str:
 
 
 def headline(result: Result, leading_names: Sequence[str], labels: Mapping[str, str]) -> Headline:
+    """Choose the numbers to show: the leading ones or else a sweep's, then those of `report`."""
     by_setting = {label: numbers(own) for label, own in result.by_setting().items()}
     names = list(dict.fromkeys(name for own in by_setting.values() for name in own))
     leading = [name for name in leading_names if name in names]
     if not leading:
         leading = [name for name in names if name.endswith(_OF_A_SWEEP)]
     chosen = leading + [name for name in names if _REPORTED.fullmatch(name) and name not in leading]
-    # Of numbers that no setting has, only the most important shows, as a dash.
+    # Numbers that no setting has are left out. If that is all of them, the first shows as a dash.
     known = [
         name for name in chosen if any(own.get(name, "–") != "–" for own in by_setting.values())
     ]
@@ -61,7 +62,7 @@ def headline(result: Result, leading_names: Sequence[str], labels: Mapping[str, 
 
 
 def headline_lines(found: Headline, width: int, faint: str) -> list[Line]:
-    """One setting takes a line. Columns that do not fit are left out."""
+    """Lay out the table, or one line for a single setting. Columns that do not fit are dropped."""
     if list(found.rows) == [""]:
         items = [
             cells(f"{heading} ", faint) + cells(value, "bold")

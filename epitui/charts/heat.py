@@ -1,4 +1,4 @@
-"""Draws a heat map and its scale."""
+"""Draws a heat map and its color bar."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ _STOPS = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [2
 _LEVELS = 24
 _REGIONS = "╱×○+"
 _SHADES, _ASCII_SHADES = "·░▒▓█", ".:-=+*#@"
-#: In place of a level.
+#: The color level of a cell that has no value.
 _NO_VALUE = -1
 _CELLS_IN_THE_LEGEND = 10
 
@@ -31,7 +31,7 @@ _COLORS = [_color(level) for level in range(_LEVELS)]
 
 
 def nearest(grid: Array, scale: Scale, shares: Array) -> NDArray[np.intp]:
-    """For each position on an axis, the index of the closest grid value."""
+    """Return the index of the grid value closest to each position on an axis."""
     distance = np.abs(scale.share(grid)[None, :] - shares[:, None])
     return np.nan_to_num(distance, nan=np.inf).argmin(1)
 
@@ -58,7 +58,7 @@ def _region(index: int, look: Look) -> Cell:
 
 
 def draw(canvas: Canvas, heat: HeatMap, across: Scale, up: Scale, look: Look) -> None:
-    """In color, a cell shows two values, one in each half."""
+    """Fill the canvas with the heat map. In color, a cell shows two values, one in each half."""
     if not heat.values.size:
         return
     x, y = np.linspace(0, 1, canvas.width), np.linspace(1, 0, canvas.height)
@@ -82,13 +82,15 @@ def draw(canvas: Canvas, heat: HeatMap, across: Scale, up: Scale, look: Look) ->
 
 
 def _covered(grid: Array, scale: Scale, places: Array) -> list[int]:
-    """Return the cells of an axis that the map reaches, since the axis may go on beyond it."""
+    """Return the cells of an axis that the map covers, since the axis may go on beyond it."""
     shares = scale.share(grid)
     shares = np.unique(shares[np.isfinite(shares)])
     if len(shares) < 2:
         return list(range(len(places)))
-    reach = max(np.diff(shares).min(), 1 / len(places)) / 2
-    return np.flatnonzero((places >= shares[0] - reach) & (places <= shares[-1] + reach)).tolist()
+    half_cell = max(np.diff(shares).min(), 1 / len(places)) / 2
+    return np.flatnonzero(
+        (places >= shares[0] - half_cell) & (places <= shares[-1] + half_cell)
+    ).tolist()
 
 
 def _two_levels(upper: int, lower: int, look: Look) -> Cell:
@@ -100,6 +102,7 @@ def _two_levels(upper: int, lower: int, look: Look) -> Cell:
 
 
 def legend(heat: HeatMap, look: Look) -> list[list[Cell]]:
+    """Return the legend's entries: the color bar, and each region that occurs."""
     entries = []
     if np.isfinite(heat.values).any():
         low, high = _value_scale(heat).value([0, 1])

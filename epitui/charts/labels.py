@@ -12,24 +12,29 @@ from epitui.charts.pens import SOLID, Pen, curve_names, sample
 from epitui.charts.scale import Scale, is_inside
 from epitui.results import Series
 
-Drawn = list[tuple[Series, Pen]]
+SeriesWithPens = list[tuple[Series, Pen]]
 _GAP = [BLANK] * 2
 _CURVES = ("line", "dashed", "points")
-#: A curve that gets this far across has its end at the edge.
+#: A curve can be labeled at its end only if it gets to this share of the x axis.
 _AT_THE_EDGE = 0.9
+#: A label is never abridged to fewer cells than this.
 _SHORTEST = 7
 #: A comparison of more curves than this gets a key of colors and a key of dashes.
 _MOST_NAMED_ONE_BY_ONE = 4
 
 
 class EndLabel(NamedTuple):
+    """A series' name, written beside the right end of its curve."""
+
     series: Series
-    #: As a share of the y axis.
+    #: Where the curve ends, as a share of the y axis.
     height: float
     text: Line
 
 
-class Entry(NamedTuple):
+class LegendEntry(NamedTuple):
+    """A sample of a series' line or symbol, and its label."""
+
     sample: Line
     label: Line
 
@@ -38,8 +43,8 @@ class Entry(NamedTuple):
         return [*self.sample, BLANK, *self.label] if self.label else self.sample
 
 
-def to_be_named(drawn: Drawn, y_label: str) -> Drawn:
-    """Return those that the axes and the title do not name already."""
+def to_be_named(drawn: SeriesWithPens, y_label: str) -> SeriesWithPens:
+    """Return the series that need a label: those that the axes and the title do not name."""
     if len(drawn) == 1 and (drawn[0][0].style in ("bars", "cloud") or drawn[0][0].label == y_label):
         return []
     has_many_bands = sum(one.style == "band" for one, _ in drawn) > 2  # each in its curve's color
@@ -51,7 +56,7 @@ def to_be_named(drawn: Drawn, y_label: str) -> Drawn:
 
 
 def at_the_ends(
-    named: Drawn, across: Scale, up: Scale, most_columns: int, rows: int, look: Look
+    named: SeriesWithPens, across: Scale, up: Scale, most_columns: int, rows: int, look: Look
 ) -> list[EndLabel]:
     """Return the labels that can stand at their curves' right ends."""
     if _has_two_keys(named, look):
@@ -69,7 +74,7 @@ def at_the_ends(
     return fitting if is_whole and 2 <= len(fitting) <= rows else []
 
 
-def in_the_legend(named: Drawn, look: Look) -> Drawn:
+def in_the_legend(named: SeriesWithPens, look: Look) -> SeriesWithPens:
     """Return what a legend lists. In a large comparison, that is each color and each dash once."""
     if not _has_two_keys(named, look):
         return named
@@ -85,15 +90,16 @@ def in_the_legend(named: Drawn, look: Look) -> Drawn:
     return [*settings.values(), *curves, *((one, pen) for one, pen in named if not one.curve)]
 
 
-def entries(listed: Drawn, look: Look) -> list[Entry]:
-    return [Entry(sample(one, pen, look), cells(one.label)) for one, pen in listed]
+def entries(listed: SeriesWithPens, look: Look) -> list[LegendEntry]:
+    return [LegendEntry(sample(one, pen, look), cells(one.label)) for one, pen in listed]
 
 
 def _solid(pen: Pen) -> Pen:
     return replace(pen, dash=SOLID, variant=0)
 
 
-def _has_two_keys(named: Drawn, look: Look) -> bool:
+def _has_two_keys(named: SeriesWithPens, look: Look) -> bool:
+    """Whether the legend lists colors (settings) and dashes (curves) apart, not each pair."""
     compared = [one for one, _ in named if one.curve]
     return len(compared) > _MOST_NAMED_ONE_BY_ONE and not look.needs_patterns
 
@@ -119,7 +125,7 @@ def _end_label(one: Series, pen: Pen, across: Scale, up: Scale, look: Look) -> E
 
 
 def spread_out(ends: list[EndLabel], rows: int) -> list[tuple[int, Line]]:
-    """Each with a row of its own, from the top, as near to its curve as the others allow."""
+    """Give each end label a row of its own, counted from the top, as near its curve as possible."""
     ends = sorted(ends, key=lambda end: -end.height)
     places = [round((1 - end.height) * (rows - 1)) for end in ends]
     for i in range(1, len(places)):
@@ -130,17 +136,19 @@ def spread_out(ends: list[EndLabel], rows: int) -> list[tuple[int, Line]]:
     return [(row, end.text) for row, end in zip(places, ends, strict=True)]
 
 
-def footer(legend: list[Entry], x_label: Line, width: int, most_rows: int) -> list[Line]:
+def footer(legend: list[LegendEntry], x_label: Line, width: int, most_rows: int) -> list[Line]:
     """Return the legend's lines, with any x label at the right of the first.
 
-    If there are too many, their labels lose their middles, and only then are some left out.
+    If they exceed `most_rows`, labels are abridged in the middle, and only then are some left out.
     """
     if not (legend or x_label):
         return []
     first_room = width - len(x_label) - len(_GAP) if x_label else width
     longest = min(max((len(entry.label) for entry in legend), default=0), width)
     while True:
-        items = [Entry(entry.sample, _abridged(entry.label, longest)).text for entry in legend]
+        items = [
+            LegendEntry(entry.sample, _abridged(entry.label, longest)).text for entry in legend
+        ]
         lines = _flowed(items, width, first_room)
         if len(lines) <= most_rows or longest <= _SHORTEST:
             break

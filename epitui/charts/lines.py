@@ -10,7 +10,7 @@ def wrap(text: str, width: int, style: str = "") -> list[Line]:
 
 
 def flow(items: list[Line], width: int, gap: int = 1) -> list[Line]:
-    """Items in lines, of which one that is too long is folded."""
+    """Fill lines of `width` cells with the items, splitting an item that is longer than a line."""
     lines: list[Line] = []
     for item in items:
         if lines and len(lines[-1]) + gap + len(item) <= width:
@@ -21,7 +21,7 @@ def flow(items: list[Line], width: int, gap: int = 1) -> list[Line]:
 
 
 def clip(lines: list[Line], width: int, height: int, more: Line) -> list[Line]:
-    """At most `height` lines, ending in `more` if some were left out."""
+    """Return at most `height` lines, ending in `more` if some were left out."""
     if height < 1:
         return []
     if len(lines) <= height:

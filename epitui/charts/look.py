@@ -13,7 +13,7 @@ MARKERS: tuple[Markers, ...] = get_args(Markers)
 COLORS = 8
 _ON_DARK = ("#56b4e9", "#f0a030", "#3fcf8e", "#e586c0", "#e8dc50", "#ff6e5a", "#a99bff", "#5fe0d8")
 _ON_LIGHT = ("#0065a8", "#b85c00", "#00795a", "#a8327f", "#7d7000", "#c62d1f", "#5b45c9", "#007c86")
-#: Rounded to 16 colors, blue and green above would become one, and so would orange and red.
+#: Palettes for 16-color terminals, on which the above would merge blue with green, orange with red.
 _FEW_ON_DARK = (
     "#55ffff",
     "#ffff55",
@@ -47,6 +47,8 @@ _LOOKALIKES = {fancy: group[0] for group in _GROUPS.split() for fancy in group[1
 
 @dataclass(frozen=True)
 class Look:
+    """The glyphs and colors to draw with, given the terminal and the theme."""
+
     markers: Markers = "braille"
     dark: bool = True
     #: Whether there are enough colors for a smooth scale.
@@ -64,7 +66,7 @@ class Look:
         return palette[index % len(palette)]
 
     def shade(self, index: int | None) -> tuple[str, str]:
-        """The cell of a band: a tint of the color, or where there are no tints, a light texture."""
+        """Return a band's cell: a tint of the color, or with few colors, a light texture."""
         color = self.faint if index is None else self.color(index)
         if self.markers == "ascii":
             return ":", f"dim {color}"
@@ -85,7 +87,7 @@ class Look:
 
 
 def is_utf8() -> bool:
-    """Whether the locale promises UTF-8. Python itself swaps LANG=C for C.UTF-8; that is none."""
+    """Whether the locale promises UTF-8. Python's own coercion of LANG=C does not count."""
     swapped = os.environ.get("LC_CTYPE") == "C.UTF-8" and not os.environ.get("LC_ALL")
     if swapped and os.environ.get("LANG") in ("C", "POSIX"):
         return False
@@ -93,7 +95,7 @@ def is_utf8() -> bool:
 
 
 def to_ascii(text: str) -> str:
-    """Each character replaced by a lookalike of the same width."""
+    """Replace each character by an ASCII lookalike of the same width."""
     return text if text.isascii() else "".join(map(_lookalike, text))
 
 

@@ -13,8 +13,11 @@ _SYMBOLS, _RULES = "●■▲◆▼×+*", "┊│╎┃"
 
 @dataclass(frozen=True)
 class Dash:
-    #: Which dots along a curve are drawn, its sample in the legend, and its glyph in ASCII.
+    """A line style."""
+
+    #: Which dots along a curve are drawn (1) and skipped (0), repeated.
     pattern: str
+    #: Its sample in the legend, and the character that draws it in ASCII.
     sample: str
     glyph: str
 
@@ -36,13 +39,15 @@ _THEORY_DASHES = (THEORY, Dash("11000", "╶╶", ","), Dash("111001000", "╌·
 
 @dataclass(frozen=True)
 class Pen:
+    """The color, symbol and line style with which one series is drawn."""
+
     color: str
-    #: The number of its color; None for a guide, which is faint.
+    #: The color's index in the palette; None for a guide, which is faint.
     number: int | None
-    #: For measured points, and for a vertical rule.
+    #: The character that draws a measured point, or a vertical rule.
     symbol: str
     dash: Dash
-    #: 0, unless something else than color has to tell it from another series.
+    #: Chooses the dash and the symbol. It is 0 unless color alone cannot tell the series apart.
     variant: int
 
     @property
@@ -51,7 +56,10 @@ class Pen:
 
 
 def color_numbers(series: list[Series]) -> list[int | None]:
-    """A group keeps its color whatever else is drawn; guides without a group have none."""
+    """Return each series' index in the palette, or None for gray and for ungrouped guides.
+
+    A group keeps its color whatever else is drawn.
+    """
     taken = {one.group - 1 for one in series if one.group}
     free = (number for number in itertools.count() if number not in taken)
     numbers: list[int | None] = []
@@ -69,7 +77,10 @@ def curve_names(series: list[Series]) -> list[str]:
 
 
 def _variants(series: list[Series], numbers: list[int | None]) -> list[int]:
-    """In a comparison the dash tells the curve. Elsewhere it parts series that would look alike."""
+    """Return each series' `Pen.variant`.
+
+    In a comparison it identifies the curve. Elsewhere it separates series that would look alike.
+    """
     curves = curve_names(series)
     alike = Counter[tuple[object, ...]]()
     found = []
@@ -85,6 +96,7 @@ def _variants(series: list[Series], numbers: list[int | None]) -> list[int]:
 
 
 def pens(series: list[Series], look: Look) -> list[Pen]:
+    """Choose a pen for each series, so that they can be told apart."""
     numbers = color_numbers(series)
     seen = Counter[str]()
     rules = curve_names([one for one in series if one.style == "vertical"])
@@ -103,7 +115,7 @@ def pens(series: list[Series], look: Look) -> list[Pen]:
 
 
 def sample(one: Series, pen: Pen, look: Look) -> list[Cell]:
-    """What stands for a series in the legend."""
+    """Return the piece of line, symbol or tint that stands for a series in the legend."""
     if one.style == "band":
         return [look.shade(pen.number)] * 2
     if one.style in ("line", "dashed", "horizontal"):

@@ -8,7 +8,7 @@ from epitui.arrays import Array
 from epitui.charts import alignment, heat, labels, series, visible
 from epitui.charts.canvas import Canvas
 from epitui.charts.grid import BLANK, Cell, Grid, cells, shorten
-from epitui.charts.labels import Drawn
+from epitui.charts.labels import SeriesWithPens
 from epitui.charts.lines import Line
 from epitui.charts.look import Look, to_ascii
 from epitui.charts.pens import pens
@@ -16,7 +16,7 @@ from epitui.charts.scale import Scale, is_inside, transform
 from epitui.results import Chart, Series
 
 _SHORTEST_NAME = 4
-#: The x axis and its numbers.
+#: The rows that the x axis and its tick labels take.
 _ROWS_BELOW = 2
 _LEAST_COLUMNS, _LEAST_ROWS = 8, 2
 #: Labels at the right take at most this share of the width, which at 80 columns leaves 57 or more.
@@ -28,6 +28,7 @@ class Plot:
     """A drawn chart, and where its plotting area lies in the grid."""
 
     grid: Grid
+    #: The x axis and the y axis.
     across: Scale
     up: Scale
     left: int = 0
@@ -37,7 +38,7 @@ class Plot:
 
 
 def scales(chart: Chart, *, roomy: bool = False) -> tuple[Scale, Scale]:
-    """Return the axes that just hold the data. Each spans only what the other can show."""
+    """Return the x and y axes that just hold the data. Each spans only what the other can show."""
     xs = [chart.heat.x] if chart.heat else []
     for one in chart.series:
         if one.style == "vertical":
@@ -62,7 +63,7 @@ def _joined(arrays: list[Array]) -> Array:
     return np.concatenate([np.empty(0), *arrays])
 
 
-def drawn_with(chart_series: list[Series], across: Scale, up: Scale, look: Look) -> Drawn:
+def drawn_with(chart_series: list[Series], across: Scale, up: Scale, look: Look) -> SeriesWithPens:
     """Return the visible series with their pens, which do not depend on what is visible."""
     every = zip(chart_series, pens(chart_series, look), strict=True)
     return [(one, pen) for one, pen in every if visible.is_visible(one, across, up)]
@@ -125,8 +126,9 @@ def plot(
 
 
 def _legend(
-    chart: Chart, drawn: Drawn, x_label: Line, width: int, rows: int, look: Look
+    chart: Chart, drawn: SeriesWithPens, x_label: Line, width: int, rows: int, look: Look
 ) -> _Legend:
+    """Decide where each series is named: at its end, beside the chart, or below it."""
     most_columns = int(_MOST_MARGIN * width) - 1
     named = labels.to_be_named(drawn, chart.y.label)
     ends = labels.at_the_ends(named, *scales(chart), most_columns, rows - 2, look)
@@ -137,10 +139,12 @@ def _legend(
     others = [(one, pen) for one, pen in named if one not in at_their_ends]
     entries = labels.entries(labels.in_the_legend(others, look), look)
     if chart.heat:
-        entries = [labels.Entry(entry, []) for entry in heat.legend(chart.heat, look)] + entries
+        entries = [
+            labels.LegendEntry(entry, []) for entry in heat.legend(chart.heat, look)
+        ] + entries
     below = labels.footer(entries, x_label, width, most_rows=max(1, rows // 2))
     is_narrow = all(len(entry.text) <= most_columns for entry in entries)
-    if len(below) > 1 and is_narrow and not ends and len(entries) < rows:  # rows are dearer
+    if len(below) > 1 and is_narrow and not ends and len(entries) < rows:  # rows are scarcer
         return _Legend([], [entry.text for entry in entries], labels.footer([], x_label, width, 1))
     return _Legend(ends, [], below)
 
@@ -164,13 +168,13 @@ def _draw_legend(area: Plot, legend: _Legend, look: Look) -> None:
 
 
 def _names_crowd(across: Scale, width: int) -> bool:
-    """Whether the names of the x axis need two rows."""
+    """Whether the category names along the x axis need two rows."""
     names = [name for _, name in across.ticks(0)] if across.names else []
     return len(names) * (max(map(len, names), default=0) + 1) > width - _LEAST_COLUMNS
 
 
 def _area(
-    chart: Chart, drawn: Drawn, canvas: Canvas, across: Scale, up: Scale, look: Look
+    chart: Chart, drawn: SeriesWithPens, canvas: Canvas, across: Scale, up: Scale, look: Look
 ) -> Canvas:
     if chart.heat:
         heat.draw(canvas, chart.heat, across, up, look)
@@ -212,7 +216,7 @@ def _make_ascii(grid: Grid) -> None:
 
 
 def _with_ascii_samples(line: list[Cell], look: Look) -> list[Cell]:
-    """The letters of labels stay as they are."""
+    """In ASCII mode, convert a legend line's samples, but not the letters of its labels."""
     if look.markers != "ascii":
         return line
     return [

@@ -19,7 +19,7 @@ from epitui.text.display import printable
 def report(
     result: Result, experiment: Experiment, answer: str, width: int, height: int, look: Look
 ) -> Iterator[Text | Segments]:
-    """`answer` is that of a preset to its question, if it has one."""
+    """Yield a result as rich renderables. `answer` is a preset's answer to its question, or ""."""
     for chart in result.charts:
         yield Text(printable(chart.title), "bold")
         yield _picture(chart, width, height, look)

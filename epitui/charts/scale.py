@@ -10,14 +10,14 @@ from epitui.arrays import Array
 from epitui.results import Axis
 from epitui.text.display import printable, superscript
 
-#: Differences and products of these still fit a float.
+#: Bounds on plotted magnitudes, within which differences and products still fit a float.
 HUGE, _TINY = 1e100, 1e-90
 _LARGEST_DECADE = 300
-#: The most that a log axis spans by itself.
+#: The most decades that a log axis spans, unless its lower limit is fixed.
 _MOST_DECADES = 16
 #: Limits or steps closer than this share count as equal, and ticks this far outside as inside.
 _ROUNDING, _SLACK = 1e-9, 1e-6
-#: A point this little outside an axis is still drawn, on its edge.
+#: A point at most this share outside an axis is still drawn, on its edge.
 _MARGIN = 0.001
 #: Free limits move outwards in steps of which a linear and a log axis have about this many.
 _LINEAR_STEPS, _LOG_STEPS = 6, 8
@@ -31,7 +31,7 @@ Tick = tuple[float, str]
 
 
 def transform(values: ArrayLike, log: bool) -> Array:
-    """As plotted: NaN for what the axis cannot show."""
+    """Return values as plotted: their log10 on a log axis, and NaN for what it cannot show."""
     values = np.asarray(values, float)
     usable = np.isfinite(values)
     if log:
@@ -46,20 +46,20 @@ def is_inside(shares: Array) -> Array:
 
 @dataclass(frozen=True)
 class Scale:
-    """`low` and `high` are transformed values."""
+    """The mapping between data values and shares of an axis. `low` and `high` are transformed."""
 
     low: float
     high: float
     log: bool
     names: tuple[str, ...] = ()
-    #: Once it is fitted to cells: the transformed distance between ticks, and on a log axis the
+    #: Set by `alignment`: the transformed distance between ticks, and on a log axis the
     #: leading digits that get one in each decade.
     step: float = 0.0
     leads: tuple[int, ...] = (1,)
 
     @classmethod
     def fit(cls, axis: Axis, values: ArrayLike, *, roomy: bool = False) -> "Scale":
-        """`roomy` rounds free limits outwards."""
+        """Return the scale that holds the values. `roomy` rounds free limits outwards."""
         shown = transform(values, axis.log)
         shown = shown[np.isfinite(shown)]
         low, high = (float(shown.min()), float(shown.max())) if len(shown) else (0.0, 0.0)
@@ -84,22 +84,23 @@ class Scale:
 
     @classmethod
     def _around(cls, value: float, log: bool, *, also_below: bool) -> "Scale":
-        """For data that have no range."""
+        """Return a scale around one value, for data that have no range."""
         room = 1.0 if log or abs(value) < _TINY else abs(value) / 2
         return cls(value - room if also_below else value, value + room, log)
 
     def share(self, values: ArrayLike) -> Array:
-        """0 at the low end and 1 at the high end."""
+        """Return the values' positions along the axis: 0 at the low end and 1 at the high end."""
         return (transform(values, self.log) - self.low) / (self.high - self.low)
 
     def value(self, share: ArrayLike) -> Array:
+        """Return the data value at a share of the axis; the inverse of `share`."""
         plotted = self.low + np.asarray(share, float) * (self.high - self.low)
         if self.log:
             return 10 ** np.clip(plotted, -_LARGEST_DECADE, _LARGEST_DECADE)
         return plotted
 
     def ticks(self, most: int = 2) -> list[Tick]:
-        """Return those of its `step`, or without one, up to about `most` round values."""
+        """Return the ticks: one at each `step`, or without one, up to about `most` round values."""
         if self.names:  # all of them: where there is no room, some are left out in drawing
             names = [_shortened(name) for name in self.names]
             return self._inside(list(map(float, range(len(names)))), names)
@@ -162,7 +163,7 @@ class Scale:
 
 
 def _plotted_limit(limit: float | None, log: bool) -> float | None:
-    """None also for a limit that the axis cannot show."""
+    """Return a limit transformed, or None if it is unset or the axis cannot show it."""
     if limit is None:
         return None
     plotted = float(transform(limit, log))
@@ -175,14 +176,14 @@ def _shortened(name: str) -> str:
 
 
 def _round_step(least: float) -> float:
-    """The first of 1, 2, 5, 10, … times a power of ten that is no smaller."""
+    """Return the smallest of 1, 2 or 5 times a power of ten that is at least `least`."""
     power = 10.0 ** math.floor(math.log10(least))
     steps = [lead * power for lead in (1, 2, 5, 10)]
     return next(step for step in steps if step >= least * (1 - _ROUNDING))
 
 
 def _label(value: float, scientific: bool) -> str:
-    """To eleven digits, which drops the traces of rounding."""
+    """Format a tick's value to eleven digits, which hides rounding errors."""
     if value == 0:
         return "0"
     if not scientific:

@@ -16,14 +16,14 @@ from epitui.results import Series
 
 _ARROWS = "→↗↑↖←↙↓↘"
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
-#: From the bottom up.
+#: The order in which styles are drawn; later ones cover earlier ones.
 _LAYERS = (
     *("arrows", "band", "vertical", "bars", "horizontal"),
     *("cloud", "points", "dashed", "line", "text"),
 )
-#: Symbols closer than this many columns fuse into a rope, so only some points get one.
+#: Symbols closer than this many columns run together, so only some points get one.
 _LEAST_GAP = 3
-#: A bar of a named value takes this share of its place.
+#: On a categorical axis, a bar takes this share of its category's width.
 _NAMED_BAR = 0.7
 
 
@@ -64,7 +64,8 @@ def draw(
 
 
 class _Symbol(NamedTuple):
-    #: Where two want one cell, a lone mark gets it, or else the one whose series is next in turn.
+    #: The sort key where two fall on one cell: a lone mark wins, or else the one with less `wait`,
+    #: which rotates among the series.
     is_measured: bool
     wait: int
     cell: tuple[int, int]
@@ -72,7 +73,10 @@ class _Symbol(NamedTuple):
 
 
 def _symbols(canvas: Canvas, points: list[tuple[Series, Pen]], across: Scale, up: Scale) -> None:
-    """Series take turns where they meet. A lone mark, such as an equilibrium, always shows."""
+    """Draw the points' symbols, with series taking turns where they coincide.
+
+    A lone mark, such as an equilibrium, always shows.
+    """
     taken: set[tuple[int, int]] = set()
     waiting = []
     for turn, (one, pen) in enumerate(points):
@@ -95,7 +99,7 @@ def _symbols(canvas: Canvas, points: list[tuple[Series, Pen]], across: Scale, up
 
 
 def _spaced(places: list[tuple[int, int]], turn: int) -> list[tuple[int, int]]:
-    """Without those that would touch the one before. Crowded series start one after the other."""
+    """Drop the symbols that would touch the one before. Crowded series start staggered."""
     is_crowded = len(places) > 2 and abs(places[1][0] - places[0][0]) < _LEAST_GAP - 1
     kept: list[tuple[int, int]] = []
     first = turn % _LEAST_GAP if is_crowded else 0
@@ -166,8 +170,8 @@ def _arrows(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> 
     if one.dx is None or one.dy is None:
         return
     with np.errstate(all="ignore"):
-        rightward = _speed(one.dx, one.x, across) * canvas.width
-        upward = _speed(one.dy, one.y, up) * 2 * canvas.height
+        rightward = _axis_velocity(one.dx, one.x, across) * canvas.width
+        upward = _axis_velocity(one.dy, one.y, up) * 2 * canvas.height
     turns = np.arctan2(upward, rightward) / math.tau
     for x, y, turn in zip(across.share(one.x), up.share(one.y), turns, strict=True):
         if np.isfinite(turn):
@@ -175,8 +179,8 @@ def _arrows(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> 
             canvas.mark(x, y, arrow, f"dim {pen.color}")
 
 
-def _speed(change: Array, at: Array, scale: Scale) -> Array:
-    """In shares of the axis."""
+def _axis_velocity(change: Array, at: Array, scale: Scale) -> Array:
+    """Convert a rate of change at the values `at` from data units to shares of the axis."""
     if scale.log:
         change = change / (at * math.log(10))
     return change / (scale.high - scale.low)

@@ -18,7 +18,7 @@ _LEAST_THICK = 0.4
 
 
 def as_drawn(series: list[Series], across: Scale, up: Scale, rows: int) -> list[Series]:
-    """Return them with many precise points as a line, and without errors too small to shade."""
+    """Simplify the series: many precise points become a line, and errors too small to shade go."""
     joined = [one for one in series if one.style == "points" and is_joined(one, bool(across.names))]
     precise = [one for one in joined if _is_precise(one, up, rows)]
     if not any(np.isfinite(one.y).sum() >= _MANY_POINTS for one in precise):
@@ -36,7 +36,7 @@ def as_drawn(series: list[Series], across: Scale, up: Scale, rows: int) -> list[
 
 
 def is_joined(one: Series, has_names: bool) -> bool:
-    """Whether its points follow each other along x, so that a line helps the eye."""
+    """Whether a series' points are monotonic in x, so that a line through them helps the eye."""
     if one.marker is not None or has_names:
         return False
     x = one.x[np.isfinite(one.x)]
@@ -44,7 +44,7 @@ def is_joined(one: Series, has_names: bool) -> bool:
 
 
 def is_visible(one: Series, across: Scale, up: Scale) -> bool:
-    """Whether any of it, as `as_drawn` gives it, lies within the axes."""
+    """Whether any of a series, as `as_drawn` gives it, lies within the axes."""
     x, y = across.share(one.x), up.share(one.y)
     match one.style:
         case "band":
@@ -63,16 +63,16 @@ def is_visible(one: Series, across: Scale, up: Scale) -> bool:
 
 
 def edges(one: Series, up: Scale) -> tuple[Array, Array]:
-    """Return y less and plus its error, as shares of the axis."""
+    """Return y − error and y + error, as shares of the axis."""
     error = np.nan if one.error is None else one.error
     with np.errstate(all="ignore"):
         low, high = up.share(one.y - error), up.share(one.y + error)
-    # Below 0 on a log axis, it is off the chart.
+    # On a log axis, a lower edge below 0 is put off the bottom of the chart.
     return np.where(np.isnan(low) & np.isfinite(high), -1, low), high
 
 
 def edges_by_column(one: Series, across: Scale, up: Scale, columns: int) -> tuple[Array, Array]:
-    """Return `edges` at each of so many columns, with NaN where the series has no values."""
+    """Return `edges` interpolated at each column, with NaN where the series has no values."""
     x = across.share(one.x)
     low, high = edges(one, up)
     known = np.isfinite(x) & np.isfinite(high)

@@ -1,4 +1,4 @@
-"""The chart adapter draws what it is given, and nothing can bring it down."""
+"""Charts draw what they are given, and no data or size makes them crash."""
 
 from typing import get_args
 
@@ -55,7 +55,7 @@ def test_any_data_at_any_size_gives_a_picture_of_that_size(chart, width, height,
 
 
 def inked(drawn):
-    """The (column, row) of the plotting area's marks."""
+    """Return the (column, row) of each cell of the plotting area that is not blank."""
     rows = drawn.grid.rows[drawn.top : drawn.top + drawn.height]
     return {
         (c, r)
