@@ -1,1 +1,1 @@
-"""Results → files: the data, the settings, the text, or a figure."""
+"""Writes results to files: the data, the settings, the text, or a figure."""

@@ -29,7 +29,7 @@ from epitui.text.display import printable
 _LOOK = Look(dark=False)
 #: matplotlib's shapes for the terminal's symbols.
 _SHAPES = dict(zip("●■▲◆▼×+*○", "os^DvXP*o", strict=True))
-#: For each variant of a color: measured curves, theory, and rules.
+#: matplotlib's line styles by `Pen.variant`, for measured curves, theory, and rules.
 _DASHES: dict[str, list[Any]] = {
     "line": ["-", (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)), (0, (3, 1.5)), (0, (9, 2)), (0, (1, 3))],
     "dashed": ["--", (0, (2, 2)), "-."],
@@ -54,7 +54,7 @@ _lock = threading.Lock()
 
 
 def figure(result: Result, kind: str) -> bytes:
-    """Return the file of a figure of that kind, such as png."""
+    """Return the bytes of a figure file in the format `kind`, such as png."""
     out = io.BytesIO()
     with _lock, matplotlib.rc_context(_STYLE):
         page(result).savefig(out, format=kind, dpi=300)
@@ -94,7 +94,7 @@ def _wrapped(text: str, columns: int) -> str:
 
 
 def _chart(axes: Any, chart: Chart) -> list[tuple[Any, str]]:
-    """Draw it, and return the entries of its legend."""
+    """Draw a chart on matplotlib's axes, and return the entries of its legend."""
     across, up = scales(chart, roomy=True)
     # A little beyond the limits, so that a point on one is drawn whole.
     axes.set(xlim=across.value([-0.01, 1.01]), xscale="log" if chart.x.log else "linear")
@@ -110,7 +110,7 @@ def _chart(axes: Any, chart: Chart) -> list[tuple[Any, str]]:
 
 
 def _legend(part: Any, entries: list[tuple[Any, str]]) -> int:
-    """Put it below the chart, in as many columns as fit. Return its rows."""
+    """Put the legend below the chart, in as many columns as fit. Return its number of rows."""
     if not entries:
         return 0
     names = [_wrapped(name, _COLUMNS - _SAMPLE_COLUMNS) for _, name in entries]
@@ -129,7 +129,7 @@ def _legend(part: Any, entries: list[tuple[Any, str]]) -> int:
 
 
 def _label_axis(drawn: Any, axis: Axis, scale: Scale) -> None:
-    """With our own ticks: matplotlib's log labels are TeX, which is switched off."""
+    """Label an axis with our own ticks: matplotlib's log labels are TeX, which is switched off."""
     ticks = scale.ticks(_MOST_TICKS)
     drawn.set_label_text(printable(axis.label))
     drawn.set_ticks(scale.value([share for share, _ in ticks]), [label for _, label in ticks])
@@ -174,7 +174,7 @@ def _series(axes: Any, one: Series, pen: Pen, chart: Chart) -> None:
 
 
 def _look_of(one: Series, pen: Pen) -> dict[str, Any]:
-    """Return the properties of its line or its symbols, for the chart and the legend alike."""
+    """Return matplotlib's properties of a series' line or symbols, for chart and legend alike."""
     if one.style == "points":
         size = 2.5 if len(one.x) > _MANY_POINTS else 4
         if one.marker:
@@ -198,7 +198,7 @@ def _sample(one: Series, pen: Pen) -> Any:
 
 
 def _arrows(axes: Any, one: Series) -> None:
-    """All of one length, in the direction that the flow has on the page."""
+    """Draw a direction field: arrows of one length, pointing as the flow does on the page."""
     if one.dx is None or one.dy is None:
         return
     dx = _WIDTH * one.dx / np.ptp(axes.get_xlim())
@@ -208,6 +208,7 @@ def _arrows(axes: Any, one: Series) -> None:
 
 
 def _heat(axes: Any, heat: HeatMap) -> list[tuple[Any, str]]:
+    """Draw a heat map with its color bar, and return the legend's entries for its regions."""
     region = np.zeros(heat.values.shape) if heat.region is None else heat.region
     values = np.where(region > 0, np.nan, heat.values)
     norm = "log" if heat.log and (values > 0).any() else "linear"
@@ -226,6 +227,7 @@ def _heat(axes: Any, heat: HeatMap) -> list[tuple[Any, str]]:
 
 
 def _network(axes: Any, chart: Chart, film: Film) -> None:
+    """Draw a film's network at the frame with the most infected."""
     peak = film.fullest_frame
     if len(film.links) <= _LINKS_FOR_A_NODE * len(film.x) and film.group_of is None:
         axes.plot(film.x[film.links.T], film.y[film.links.T], c="0.85", lw=0.5, zorder=0)

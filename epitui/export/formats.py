@@ -29,7 +29,9 @@ _INPUTS = {"network.file": "network file", files.ITS_OWN_FILE: "preset or result
 
 
 @dataclass(frozen=True)
-class _Job:
+class _Request:
+    """What a writer needs to make one file."""
+
     path: Path
     preset: Preset
     result: Result
@@ -41,33 +43,33 @@ class _Job:
         return as_shown(self.preset, self.result, self.chart)
 
 
-def _preset(job: _Job) -> bytes:
-    return files.preset_text(job.preset, job.path.resolve().parent).encode()
+def _preset(request: _Request) -> bytes:
+    return files.preset_text(request.preset, request.path.resolve().parent).encode()
 
 
-def _result(job: _Job) -> bytes:
-    return files.result_text(job.preset, job.result, job.path.resolve().parent).encode()
+def _result(request: _Request) -> bytes:
+    return files.result_text(request.preset, request.result, request.path.resolve().parent).encode()
 
 
-def _table(job: _Job) -> bytes:
+def _table(request: _Request) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out)
     writer.writerow(
         ["chart", "series", "x_name", "y_name", "x", "y", "error", "value", "low", "high"]
     )
-    partial = " (partial)" if job.result.partial else ""
-    for chart in job.shown().charts:
+    partial = " (partial)" if request.result.partial else ""
+    for chart in request.shown().charts:
         for label, *numbers in data.rows(chart):
             words = [chart.title + partial, label, chart.x.label, chart.y.label]
             finite = [number if math.isfinite(number) else "" for number in numbers]
             writer.writerow([*map(inert, words), *finite])
-    for name, value in job.result.summary.items():
+    for name, value in request.result.summary.items():
         writer.writerow(["summary" + partial, inert(name), "", "", "", "", "", value, "", ""])
-    return out.getvalue().encode("utf-8-sig", "replace")  # the mark tells spreadsheets the encoding
+    return out.getvalue().encode("utf-8-sig", "replace")  # the BOM tells spreadsheets the encoding
 
 
 def as_shown(preset: Preset, result: Result, only: int | None) -> Result:
-    """Return it with the preset's zoom and log axes, and perhaps with only one chart."""
+    """Return the result with the preset's zoom and log axes, and with just chart `only`, if set."""
     charts = [
         framed(chart, preset.framing) if number == preset.chart else chart
         for number, chart in enumerate(result.charts, 1)
@@ -76,14 +78,14 @@ def as_shown(preset: Preset, result: Result, only: int | None) -> Result:
     return replace(result, charts=charts)
 
 
-def _text(job: _Job) -> bytes:
+def _text(request: _Request) -> bytes:
     out = io.StringIO()
     console = Console(file=out, width=_TEXT_COLUMNS, color_system=None)
-    look = Look(job.look.markers, many_colors=False)
+    look = Look(request.look.markers, many_colors=False)
     for item in report(
-        job.shown(),
-        job.preset.study.experiment,
-        job.preset.answer(job.preset.study, job.result),
+        request.shown(),
+        request.preset.study.experiment,
+        request.preset.answer(request.preset.study, request.result),
         _TEXT_COLUMNS,
         _TEXT_ROWS,
         look,
@@ -92,13 +94,13 @@ def _text(job: _Job) -> bytes:
     return "".join(line.rstrip() + "\n" for line in out.getvalue().splitlines()).encode()
 
 
-def _figure(job: _Job) -> bytes:
+def _figure(request: _Request) -> bytes:
     from epitui.export.figure import figure
 
-    return figure(job.shown(), job.path.suffix.lower().removeprefix("."))
+    return figure(request.shown(), request.path.suffix.lower().removeprefix("."))
 
 
-_WRITERS: dict[str, Callable[[_Job], bytes]] = {
+_WRITERS: dict[str, Callable[[_Request], bytes]] = {
     ".toml": _preset,
     ".json": _result,
     ".csv": _table,
@@ -110,7 +112,7 @@ _WRITERS: dict[str, Callable[[_Job], bytes]] = {
 
 
 def check(path: Path, study: Study) -> None:
-    """Refuse before a long run what would fail after it, or would destroy its input."""
+    """Refuse, before a long run, an export that would fail after it or would destroy its input."""
     writer = _WRITERS.get(path.suffix.lower())
     if writer is None:
         raise InputError(f"cannot write {path}: its name must end in {', '.join(_WRITERS)}")
@@ -147,14 +149,14 @@ def _is_the_same(path: Path, file: str) -> bool:
 def write(
     path: Path, preset: Preset, result: Result, look: Look, chart: int | None = None
 ) -> Path | None:
-    """Write it, with only that `chart` unless the file is a whole preset or result.
+    """Export a result to `path`, with only that `chart` unless it is a whole preset or result.
 
-    Return where the file that a partial result has replaced is kept, if there was one.
+    If a partial result replaces a file, return where the old file is kept.
     """
     check(path, preset.study)
     writer = _WRITERS[path.suffix.lower()]
     return replace_file(
-        path, writer(_Job(path, preset, result, look, chart)), is_partial=result.partial
+        path, writer(_Request(path, preset, result, look, chart)), is_partial=result.partial
     )
 
 

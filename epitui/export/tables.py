@@ -32,7 +32,7 @@ def check_table_name(name: str, names: Collection[str]) -> None:
 
 
 def write_table(path: Path, table: Table, study: Study, *, is_partial: bool = False) -> Path | None:
-    """Return where the file that a partial table has replaced is kept, if there was one."""
+    """Write a table as CSV or JSON. If a partial one replaces a file, return where that is kept."""
     check_table_file(path, study)
     if path.suffix.lower() == ".json":
         content = (json.dumps(plain(table), allow_nan=False) + "\n").encode()
@@ -50,7 +50,7 @@ def _as_csv(table: Table) -> bytes:
         column.tolist() if isinstance(column, np.ndarray) else column for column in table.values()
     ]
     writer.writerows(map(_cell, row) for row in zip(*columns, strict=True))
-    return out.getvalue().encode("utf-8-sig", "replace")  # the mark tells spreadsheets the encoding
+    return out.getvalue().encode("utf-8-sig", "replace")  # the BOM tells spreadsheets the encoding
 
 
 def _cell(value: Any) -> Any:
