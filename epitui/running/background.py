@@ -14,12 +14,12 @@ from epitui.running.runner import Runner
 
 #: How soon a stop is noticed. On Windows, a signal too is handled only between two waits.
 _POLL_SECONDS = 0.05
-#: A stopped run gets this long to hand in what it has. One that is compiling is left behind.
+#: A stopped run gets this long to yield its last result. One that is compiling is left behind.
 _GRACE_SECONDS = 0.2
 
 
 def last_result(results: Iterable[Result], runner: Runner) -> Result:
-    """Wait for the last of ever better results, which `runner` computes.
+    """Consume ever better results, which `runner` computes, in a thread, and return the last.
 
     A stop, Ctrl+C or a failed cluster raises its exception, with what had finished as its `result`.
     That is None if nothing had.
@@ -37,11 +37,13 @@ def last_result(results: Iterable[Result], runner: Runner) -> Result:
 
 
 def kept(error: BaseException) -> Result | None:
-    """What had finished when `error` ended the wait for the last result."""
+    """Return the partial result that `last_result` attached to `error`, if there is one."""
     return getattr(error, "result", None)
 
 
 class _Work(threading.Thread):
+    """A daemon thread that consumes the results, and holds the latest and any exception."""
+
     def __init__(self, results: Iterable[Result]) -> None:
         super().__init__(name="epitui-job", daemon=True)
         self._results = results

@@ -16,13 +16,14 @@ from epitui.text.display import duration
 from epitui.version import __version__
 
 T = TypeVar("T")
-#: A busy scheduler is often silent for a second or two.
+#: Silence is reported after this long; a busy scheduler is often silent for a second or two.
 SILENT_SECONDS = 3.0
-#: Long enough for a scheduler to recover, and little of a batch job's allowance.
+#: The run fails after this much silence: time to recover, yet little of a batch job's allowance.
 GIVE_UP_SECONDS = 120.0
 #: A longer gap between two checks means that this process was suspended, or busy.
 _LONGEST_GAP_SECONDS = 1.0
-#: Workers that join later must find work, and none should idle while a result travels.
+#: How many tasks to keep submitted: workers that join later must find work, and none should idle
+#: while a result travels.
 _LEAST_TASKS = 64
 _TASKS_PER_THREAD = 3
 
@@ -32,8 +33,10 @@ _lock = threading.Lock()
 
 
 class Cluster:
+    """The `Executor` that sends tasks to a Dask scheduler, and notices when it falls silent."""
+
     def __init__(self, scheduler: Scheduler) -> None:
-        """Waits for the scheduler's first answer, with checkpoints."""
+        """Connect, and wait for the scheduler's first answer. The wait can be stopped."""
         self._connection = _connection_to(scheduler)
         self._under_way: set[Future[Any]] = set()
         self._answers = 0
@@ -83,6 +86,7 @@ class Cluster:
             future.cancel()
 
     def _seconds_of_silence(self) -> float:
+        """Return the time since the scheduler's last answer, less any that we were suspended."""
         now = time.monotonic()
         if self._connection.answers == self._answers:
             self._silence += min(now - self._checked, _LONGEST_GAP_SECONDS)
@@ -106,7 +110,10 @@ def _identity() -> str:
 
 
 def _run(client: str, function: bytes, others: bytes, shared: dict[int, Any]) -> Any:
-    """On a worker. Dask cannot interrupt a task, so its checkpoints look for a withdrawal."""
+    """Run one task on a worker, unless the worker's code differs from the client's.
+
+    Dask cannot interrupt a task, so its checkpoints ask whether it has been cancelled.
+    """
     if client != _identity():
         raise ClusterError(
             f"a worker has epitui {_identity()}, but this is {client}; install the same on both,"

@@ -29,7 +29,7 @@ except ImportError:
     ) from None
 
 _CONNECT_SECONDS = 4
-_ASK_SECONDS = 0.5
+_POLL_SECONDS = 0.5
 
 
 @dataclass
@@ -41,7 +41,10 @@ class Shared:
 
 
 class Connection:
-    """Other threads may read its public attributes and call its public methods; none waits."""
+    """A Dask client in an event loop of its own, which polls the scheduler as a heartbeat.
+
+    Other threads may read its public attributes and call its public methods; none blocks.
+    """
 
     def __init__(self, scheduler: Scheduler) -> None:
         self.address = scheduler.address
@@ -87,9 +90,9 @@ class Connection:
     def _serve(self) -> None:
         self._loop.set_exception_handler(lambda *_: None)  # Dask's would print over the charts
         with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
-            runner.run(self._keep_in_touch())
+            runner.run(self._connect_and_poll())
 
-    async def _keep_in_touch(self) -> None:
+    async def _connect_and_poll(self) -> None:
         try:
             self._client = distributed.Client(
                 self.address,
@@ -102,11 +105,11 @@ class Connection:
         except Exception as error:  # each kind of bad address has an error of its own
             self.failure = _why_not_connected(self.address, error)
         else:
-            await self._ask_while_connected()
+            await self._poll_while_connected()
         with suppress(Exception):
             await self._client.close()
 
-    async def _ask_while_connected(self) -> None:
+    async def _poll_while_connected(self) -> None:
         # Dask may connect anew by itself, but the scheduler has then forgotten our tasks.
         stream = self._client.scheduler_comm
         while not self.failure and not stream.comm.closed():
@@ -114,10 +117,10 @@ class Connection:
                 threads_by_worker = await self._client.nthreads()
                 self.threads = sum(threads_by_worker.values())
                 self.answers += 1
-            await asyncio.sleep(_ASK_SECONDS)
-        self._lose()
+            await asyncio.sleep(_POLL_SECONDS)
+        self._mark_as_lost()
 
-    def _lose(self) -> None:
+    def _mark_as_lost(self) -> None:
         self.failure = f"the scheduler at {self.address} has gone away"
 
     async def _relay(
@@ -127,6 +130,7 @@ class Connection:
         arguments: tuple[Any, ...],
         shared: dict[int, Shared],
     ) -> None:
+        """Submit one task to Dask, and pass its result or exception on to `outcome`."""
         remote = None
         with suppress(InvalidStateError):  # the outcome was cancelled meanwhile
             try:
@@ -137,10 +141,10 @@ class Connection:
                 outcome.set_exception(error)
             except (CancelledError, distributed.comm.CommClosedError):
                 # A result on its way can fail before the client knows that the scheduler has died.
-                self._lose()
+                self._mark_as_lost()
             except Exception as error:
                 if self._client.status != "running":
-                    self._lose()
+                    self._mark_as_lost()
                 else:
                     outcome.set_exception(self._lost_task(error))
             else:
@@ -150,7 +154,10 @@ class Connection:
                     remote.release()
 
     def _sent(self, value: Shared) -> Any:
-        """As a task and not by scattering: the scheduler can then replace a lost copy."""
+        """Return the Dask future of a shared value, sending the value on first use.
+
+        It goes as a task and not by scattering: the scheduler can then replace a lost copy.
+        """
         if value.remote is None:
             value.remote = self._client.submit(pickle.loads, value.pickled, pure=False)
             value.pickled = b""
@@ -161,7 +168,7 @@ class Connection:
 
 
 def _why_not_connected(address: str, error: BaseException) -> str:
-    """Name the first cause: Dask wraps it in errors of its own, such as a timeout."""
+    """Return a message that names the root cause, which Dask wraps in errors such as a timeout."""
     chain = [error]
     while cause := chain[-1].__cause__ or getattr(chain[-1], "real_error", None):
         chain.append(cause)
@@ -189,7 +196,7 @@ def _in_a_line(error: BaseException) -> str:
 
 
 def withdrawn() -> bool:
-    """In a task on a worker: whether nobody wants its result any more.
+    """Whether the calling task, on a worker, has been cancelled: nobody wants its result.
 
     The worker knows this without asking the scheduler, even of a client that was killed.
     """
@@ -199,7 +206,7 @@ def withdrawn() -> bool:
 
 
 def _quieten_dask() -> None:
-    """It would print over the charts."""
+    """Silence Dask's logging and warnings, which would print over the charts."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
     warnings.filterwarnings("ignore", message="Sending large graph")

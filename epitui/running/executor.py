@@ -1,4 +1,4 @@
-"""What a place to run tasks must offer. Threads and clusters both do."""
+"""The interface for running tasks, which the thread pool and the Dask cluster implement."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -15,17 +15,17 @@ class ClusterError(InputError):
 
 
 class Executor(Protocol):
-    """Where tasks run. No method waits."""
+    """A place where tasks run. No method blocks."""
 
     def capacity(self, memory: float) -> int:
-        """How many tasks of this size to have under way."""
+        """Return how many tasks to keep submitted at once, if each needs `memory` bytes."""
 
     def submit(
         self, monitor: Monitor, function: Callable[..., T], *arguments: Any
     ) -> Future[T]: ...
 
     def share(self, value: T) -> T:
-        """A stand-in for a large argument, so that it travels once."""
+        """Return a handle to pass in place of a large argument, so that it is sent only once."""
 
     def check(self) -> str:
         """Say what holds the tasks up, if anything does. Raise if they can no longer finish."""
@@ -34,6 +34,7 @@ class Executor(Protocol):
 
 
 def run_monitored(monitor: Monitor, function: Callable[..., T], *arguments: Any) -> T:
+    """Call the function with its checkpoints sent to `monitor`, and then mark that as done."""
     with monitoring(monitor):
         result = function(*arguments)
     monitor.done = 1.0

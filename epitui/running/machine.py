@@ -13,14 +13,14 @@ from typing import NamedTuple
 from epitui.errors import InputError
 from epitui.text import display
 
-#: So few bytes fit anywhere, which is not worth reading a dozen files to learn.
+#: This many bytes are assumed to fit, since checking the free memory reads a dozen files.
 SMALL_MEMORY = 2e7
 #: In /proc/self/cgroup, the one hierarchy of cgroups v2 goes by no name.
 _V2 = ""
 
 
 class _MemoryFiles(NamedTuple):
-    """What one version of cgroups calls things."""
+    """The names of the memory controller and its files in one version of cgroups."""
 
     controller: str
     limit: str
@@ -36,7 +36,7 @@ _MEMORY_FILES = (
 
 
 class _WindowsMemory(ctypes.Structure):
-    """MEMORYSTATUSEX."""
+    """The MEMORYSTATUSEX structure of the Windows API."""
 
     _fields_ = (
         ("length", ctypes.c_uint32),
@@ -48,7 +48,7 @@ class _WindowsMemory(ctypes.Structure):
 
 
 def cores(root: Path = Path("/")) -> int:
-    """How many threads can run at once. A quota of 1.5 cores takes two threads to use."""
+    """Return how many threads can run at once. A quota of 1.5 cores takes two threads to use."""
     if hasattr(os, "sched_getaffinity"):
         present = len(os.sched_getaffinity(0))
     else:
@@ -57,9 +57,9 @@ def cores(root: Path = Path("/")) -> int:
 
 
 def free_memory(root: Path = Path("/")) -> float:
-    """The bytes that can still be taken; infinite where the system does not say."""
+    """Return the bytes that can still be allocated; infinite where the system does not say."""
     return max(
-        0, min([math.inf, *_system_memory(root), *_group_memory(root), *_process_memory(root)])
+        0, min([math.inf, *_system_memory(root), *_cgroup_memory(root), *_process_memory(root)])
     )
 
 
@@ -76,12 +76,12 @@ def require_memory(needed: float, advice: str = "choose a smaller size") -> None
 
 
 def _cpu_quotas(root: Path) -> Iterator[float]:
-    """In cores."""
-    for folder in _groups(root, _V2):
+    """Yield the CPU quota, in cores, of each cgroup (v2 or v1) that limits this process."""
+    for folder in _cgroup_folders(root, _V2):
         with suppress(OSError, ValueError):  # no such group, or "max"
             quota, period = _read(folder / "cpu.max").split()
             yield int(quota) / int(period)
-    for folder in _groups(root, "cpu"):
+    for folder in _cgroup_folders(root, "cpu"):
         with suppress(OSError, ValueError):
             quota = _read(folder / "cpu.cfs_quota_us")
             period = _read(folder / "cpu.cfs_period_us")
@@ -90,6 +90,7 @@ def _cpu_quotas(root: Path) -> Iterator[float]:
 
 
 def _system_memory(root: Path) -> Iterator[int]:
+    """Yield the operating system's bounds on the free memory, in bytes."""
     if sys.platform == "win32":
         status = _WindowsMemory(length=ctypes.sizeof(_WindowsMemory))
         if ctypes.windll.kernel32.GlobalMemoryStatusEx(ctypes.pointer(status)):
@@ -105,7 +106,7 @@ def _system_memory(root: Path) -> Iterator[int]:
 
 
 def _process_memory(root: Path) -> Iterator[int]:
-    """What `ulimit -v` and `ulimit -d` leave."""
+    """Yield the bytes that are left under `ulimit -v` and `ulimit -d`, where they are set."""
     if sys.platform == "win32":
         return
     import resource
@@ -119,9 +120,10 @@ def _process_memory(root: Path) -> Iterator[int]:
             yield limit
 
 
-def _group_memory(root: Path) -> Iterator[int]:
+def _cgroup_memory(root: Path) -> Iterator[int]:
+    """Yield the bytes that are left under each cgroup's memory limit."""
     for files in _MEMORY_FILES:
-        for folder in _groups(root, files.controller):
+        for folder in _cgroup_folders(root, files.controller):
             with suppress(OSError, ValueError):  # no such group, or "max"
                 limit = int(_read(folder / files.limit))
                 used = int(_read(folder / files.used))
@@ -129,8 +131,8 @@ def _group_memory(root: Path) -> Iterator[int]:
                 yield limit - used + reclaimable
 
 
-def _groups(root: Path, controller: str) -> Iterator[Path]:
-    """The folders of this process's control group and of its ancestors, whose limits all bind."""
+def _cgroup_folders(root: Path, controller: str) -> Iterator[Path]:
+    """Yield the folders of this process's cgroup and of its ancestors, whose limits all apply."""
     group = Path()
     with suppress(OSError, ValueError):
         for line in _read(root / "proc/self/cgroup").splitlines():

@@ -1,4 +1,7 @@
-"""Tasks' results as JSON and back, exactly. Reading runs no code, and makes only listed classes."""
+"""Serializes tasks' results to JSON and back, exactly.
+
+Decoding runs no code from the data, and makes only the classes that are marked `storable`.
+"""
 
 import base64
 import dataclasses
@@ -19,7 +22,7 @@ def storable(cls: T) -> T:
 
 
 def encode(value: Any) -> Any:
-    """All that is not a plain number or text becomes a list that starts with its kind."""
+    """Convert a value for JSON: all but plain numbers and text become lists tagged by type."""
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in _NUMBERS:
         shape = value.shape if isinstance(value, np.ndarray) else None
         return ["array", value.dtype.str, shape, base64.b64encode(value.tobytes()).decode()]
@@ -38,6 +41,7 @@ def encode(value: Any) -> Any:
 
 
 def decode(data: Any) -> Any:
+    """Rebuild the value that `encode` converted."""
     if not isinstance(data, list):
         return data
     kind, *parts = data

@@ -1,4 +1,4 @@
-"""How long work stays stoppable and says how far it is, wherever it runs."""
+"""Progress reports and cooperative cancellation for long work, wherever it runs."""
 
 import threading
 import time
@@ -27,17 +27,18 @@ _local = threading.local()
 
 @dataclass
 class Monitor:
-    """The line between one task and whoever waits for it."""
+    """The progress and the stop signal that a task shares with whoever waits for it."""
 
     stopped: Callable[[], bool]
+    #: The finished share of the work, and what `checkpoint` was last given as `doing` and `draft`.
     done: float = 0.0
     doing: str = ""
     draft: Callable[[], Any] | None = None
     #: The start and width of the current stage, as shares of the whole.
     stage: tuple[float, float] = (0.0, 1.0)
-    #: The seconds and the progress from which to judge the pace: compiling says nothing about it.
+    #: The elapsed seconds and the progress when compiling ended; the forecast counts from there.
     since: tuple[float, float] = (0.0, 0.0)
-    #: The part of `done` that an earlier try had kept, which says nothing about it either.
+    #: The part of `done` that was restored from the journal, which the forecast leaves out.
     kept: float = 0.0
 
 
@@ -59,7 +60,7 @@ def monitoring(monitor: Monitor) -> Iterator[None]:
 def checkpoint(
     done: float | None = None, *, doing: str = "", draft: Callable[[], Any] | None = None
 ) -> None:
-    """Raise `Stopped` if asked to stop. Call it about every 50 ms.
+    """Report progress, and raise `Stopped` if asked to stop. Call it about every 50 ms.
 
     `done` is the share of the stage that is finished. `doing` describes a preparation that does not
     count towards it. `draft` gives a rough version of what the task will return.
@@ -84,7 +85,7 @@ def announce(doing: str) -> None:
 
 
 def resumed(share: float) -> None:
-    """Note that this share of the stage was not computed, but kept from an earlier try."""
+    """Record that this share of the stage was restored from the journal, and not computed."""
     if monitor := _current():
         _, width = monitor.stage
         monitor.kept += width * share
@@ -114,7 +115,7 @@ def slices(total: int, doing: str = "", first: int = 1) -> Iterator[tuple[int, i
 
 
 def stages(items: Sequence[T], weights: Sequence[float] | None = None) -> Iterator[T]:
-    """Go through the parts of some work, giving each its share of the progress."""
+    """Yield the parts of some work, giving each a share of the progress by its weight."""
     monitor = _current() or Monitor(lambda: False)
     whole = monitor.stage
     start, width = whole
@@ -133,12 +134,13 @@ def stages(items: Sequence[T], weights: Sequence[float] | None = None) -> Iterat
 
 
 class Pace:
-    """Spaces out previews, so that preparing them takes a small share of the time."""
+    """A rate limit for previews, so that preparing them takes a small share of the time."""
 
     def __init__(self) -> None:
         self._next = time.monotonic() + _FIRST_PREVIEW_SECONDS
 
     def due(self) -> bool:
+        """Return whether it is time for a preview, and if so, start the next interval."""
         now = time.monotonic()
         if now < self._next:
             return False
@@ -147,7 +149,7 @@ class Pace:
 
 
 def status(monitor: Monitor, elapsed: float) -> str:
-    """How far a job is, in a few words."""
+    """Return a job's progress in a few words, such as "60%, 40 s left"."""
     words = _how_far(monitor, elapsed)
     return f"{words} ({RESUMED})" if monitor.kept else words
 

@@ -11,7 +11,7 @@ from typing import Any, Generic, Self, TypeVar
 from epitui.errors import InputError
 from epitui.running import machine
 from epitui.running.executor import Executor, run_monitored
-from epitui.running.journal import Journal, Series
+from epitui.running.journal import Journal, TaskSequence
 from epitui.running.progress import COMPILING, Monitor, Pace, checkpoint, monitoring, resumed
 from epitui.running.where import Scheduler, Where
 
@@ -30,17 +30,19 @@ class Draft(Generic[T]):
 
 @dataclass
 class _Task(Generic[T]):
-    """One that is under way, or whose result waits its turn."""
+    """A task that is under way, or whose result waits its turn to be yielded."""
 
     number: int
     future: Future[T]
     monitor: Monitor
-    #: Whether its result comes from the journal, and whether that has it now.
+    #: Whether its result was restored from the journal, and whether the journal has it by now.
     was_kept: bool = False
     is_kept: bool = False
 
 
 class Threads:
+    """The `Executor` that runs tasks in a thread pool, as many at once as fit in memory."""
+
     def __init__(self, workers: int | None) -> None:
         self._workers = workers or machine.cores()
         self._pool = ThreadPoolExecutor(self._workers, "epitui-task")
@@ -66,17 +68,17 @@ class Threads:
 
 
 class Runner:
-    """One job. Other threads may read its `monitor` and call `stop`."""
+    """Runs the tasks of one job. Other threads may read its `monitor` and call `stop`."""
 
     def __init__(
         self, workers: int | None = None, scheduler: Any = None, *, fresh: bool = False
     ) -> None:
-        """`scheduler` is an address, or a Dask cluster or client."""
+        """Use `workers` threads, or a `scheduler`: an address, or a Dask cluster or client."""
         if workers is not None and workers < 1:
             raise InputError(f"workers must be at least 1, not {workers}")
         self.workers = workers
         self.scheduler = None if scheduler in (None, "") else Scheduler.of(scheduler)
-        #: Whether to drop what an earlier try at the same job has kept.
+        #: Whether to discard the journal of an earlier try at the same job.
         self.fresh = fresh
         self.journal: Journal | None = None
         #: Once this is set, leaving the runner without an exception removes the journal. So a
@@ -84,11 +86,11 @@ class Runner:
         self.has_finished = False
         #: The one summary number that a sweep wants; an experiment may then skip all else.
         self.only_number = ""
-        #: The cut-off that the endless runs of a sweep or a comparison share.
+        #: The cut-off time that all runs of a sweep or a comparison share, if they may never end.
         self.shared_until: float | None = None
         self._stop = threading.Event()
         self._executor: Executor | None = None
-        #: For checkpoints in the thread that drives the experiment.
+        #: Receives the checkpoints of the thread that drives the experiment.
         self.monitor = Monitor(self._stop.is_set)
 
     @classmethod
@@ -142,13 +144,13 @@ class Runner:
         """
         waiting = enumerate(tasks)
         capacity = self.executor.capacity(memory)
-        flight: deque[_Task[T]] = deque()
+        in_flight: deque[_Task[T]] = deque()
         abandoned = threading.Event()
-        series = self.journal.next_series(checksum) if self.journal else None
+        sequence = self.journal.next_sequence(checksum) if self.journal else None
 
         def start(number: int, arguments: tuple[Any, ...]) -> _Task[T]:
             monitor = Monitor(lambda: self.stopped or abandoned.is_set())
-            kept = series.take(number) if series else None
+            kept = sequence.take(number) if sequence else None
             if kept is None:
                 return _Task(number, self.executor.submit(monitor, function, *arguments), monitor)
             future: Future[T] = Future()
@@ -158,46 +160,50 @@ class Runner:
         pace = Pace()
         try:
             for finished in range(count):
-                while len(flight) < min(capacity, count - finished):
-                    flight.append(start(*next(waiting)))
-                first = flight[0]
-                while not self._wait_a_moment(flight, series):
-                    done = finished + sum(task.monitor.done for task in flight)
-                    checkpoint(done / count, doing=self.executor.check() or _doing(flight))
+                while len(in_flight) < min(capacity, count - finished):
+                    in_flight.append(start(*next(waiting)))
+                first = in_flight[0]
+                while not self._wait_a_moment(in_flight, sequence):
+                    done = finished + sum(task.monitor.done for task in in_flight)
+                    checkpoint(done / count, doing=self.executor.check() or _doing(in_flight))
                     if finished == 0 and first.monitor.draft and pace.due():
                         yield Draft(first.monitor.draft())
-                flight.popleft()
+                in_flight.popleft()
                 checkpoint((finished + 1) / count)
                 if first.was_kept:
                     resumed(1 / count)
                 yield first.future.result()
         finally:
             abandoned.set()
-            for task in flight:
+            for task in in_flight:
                 task.future.cancel()
 
-    def _wait_a_moment(self, flight: deque[_Task[Any]], series: Series | None) -> bool:
-        """Return whether the first task has finished. The journal gets all that have."""
+    def _wait_a_moment(self, in_flight: deque[_Task[Any]], sequence: TaskSequence | None) -> bool:
+        """Wait briefly for the first task, and return whether it has finished.
+
+        Finished tasks are added to the journal, even while an earlier one still runs.
+        """
         began = time.monotonic()
-        has_finished = _finishes(flight[0].future)
-        if self.journal and series:
-            for task in [flight[0]] if has_finished else flight:
+        has_finished = _finishes(in_flight[0].future)
+        if self.journal and sequence:
+            for task in [in_flight[0]] if has_finished else in_flight:
                 if not task.is_kept and task.future.done() and task.future.exception() is None:
-                    self.journal.add(series, task.number, task.future.result())
+                    self.journal.add(sequence, task.number, task.future.result())
                     task.is_kept = True
-            if _doing(flight) != COMPILING:
+            if _doing(in_flight) != COMPILING:
                 self.journal.pass_time(time.monotonic() - began)
         return has_finished
 
 
-def _doing(flight: deque[_Task[Any]]) -> str:
-    """All tasks wait for whichever of them compiles."""
-    if any(task.monitor.doing == COMPILING for task in flight):
+def _doing(in_flight: deque[_Task[Any]]) -> str:
+    """Return what the first task is doing, or COMPILING if any compiles: all wait for that."""
+    if any(task.monitor.doing == COMPILING for task in in_flight):
         return COMPILING
-    return flight[0].monitor.doing
+    return in_flight[0].monitor.doing
 
 
 def _finishes(future: Future[Any]) -> bool:
+    """Return whether the future finishes within one polling interval."""
     try:
         future.exception(_POLL_SECONDS)
     except TimeoutError:

@@ -1,4 +1,4 @@
-"""Checksums of the source code, which tell whether a kept kernel or result, or a worker, is ours.
+"""Checksums of the source code, to detect a stale cached kernel, saved result or worker.
 
 Each covers a layer of the package and all that it can import, as the import contracts have it.
 """
@@ -25,7 +25,7 @@ def checksum(files: Iterable[Path]) -> str:
 
 
 def python_files(folder: Path) -> list[Path]:
-    """Return those directly in a folder, without the lock files that editors leave there."""
+    """Return the Python files directly in a folder, without the lock files that editors leave."""
     return list(folder.glob("[!.]*.py"))
 
 

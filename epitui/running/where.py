@@ -8,9 +8,11 @@ from epitui.errors import InputError
 
 @dataclass(frozen=True)
 class Where:
+    """The user's options for running a job: a number of threads, or a Dask scheduler's address."""
+
     workers: int | None = None
     scheduler: str | None = None
-    #: Whether to drop what an earlier try at the same job has kept.
+    #: Whether to discard the journal of an earlier try at the same job.
     fresh: bool = False
 
 
@@ -24,7 +26,7 @@ class Scheduler:
 
     @classmethod
     def of(cls, given: Any) -> "Scheduler":
-        """From an address, or from a Dask cluster or client, which knows its own."""
+        """Make one from an address, or from a Dask cluster or client, which knows its own."""
         if isinstance(given, str):
             return cls(given)
         address = getattr(given, "scheduler_address", None)

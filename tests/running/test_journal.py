@@ -1,4 +1,4 @@
-"""A long job goes on from where it was stopped, with the very same numbers."""
+"""A long job resumes from where it was stopped, with the very same numbers."""
 
 import errno
 import json
@@ -32,7 +32,7 @@ def every_job_is_long(monkeypatch):
 
 @pytest.fixture
 def computed(monkeypatch):
-    """Has an entry for each task that was sent to a thread."""
+    """Return a list that gains an entry for each task that is sent to a thread."""
     sent, submit = [], Threads.submit
 
     def noted(*arguments):
@@ -134,7 +134,7 @@ def test_a_short_job_writes_nothing(monkeypatch):
     assert not journal.folder_of_jobs().exists()
 
 
-def test_a_full_disk_costs_only_the_keeping(monkeypatch):
+def test_a_full_disk_does_not_fail_the_job(monkeypatch):
     unbroken = epitui.run("sis.phase", **PHASE)
 
     def full(*_):

@@ -1,4 +1,4 @@
-"""A scheduler on loopback that freezes or dies costs neither the way out nor what had finished."""
+"""If a scheduler on loopback freezes or dies, the user can quit and keeps what had finished."""
 
 import json
 import os
