@@ -38,7 +38,7 @@ class About:
 
     @property
     def bounds(self) -> str:
-        """In words."""
+        """The bounds in words, such as "at least 0 and below 1"."""
         limits = {
             "at least": self.least,
             "above": self.above,
@@ -70,11 +70,11 @@ def param(
     """Define a parameter.
 
     The bounds hold for a number, or for each number of a list. An arrow key adds `step`, or
-    without one climbs 1, 2, 5, 10. The parameter shows only if `when(parameters)`. With
+    without one goes 1, 2, 5, 10. The parameter shows only if `when(parameters)`. With
     `physics=False` a change affects precision or display alone, so a preset's claims still apply.
-    Setting it unsets the parameters in `clears`. A tab opens with its last `lead` selected.
-    Text with `examples` is edited in a dialog, and an arrow key steps through those. Without a
-    `section`, it stands under Model, Network or Sampling.
+    Setting it unsets the parameters in `clears`. A tab opens with the last of its `lead`
+    parameters selected. Text with `examples` is edited in a dialog, and an arrow key steps through
+    those. Without a `section`, it stands under Model, Network or Sampling.
 
     A default of `{}` makes a table of numbers, whose names come from `named_values`.
     """
@@ -110,20 +110,21 @@ class Group(BaseModel):
 
     @classmethod
     def about(cls, name: str) -> About:
+        """Return how the parameter `name` is shown and bounded."""
         metadata = cls.model_fields[name].metadata
         return next(item for item in metadata if isinstance(item, About))
 
     @classmethod
     def like(cls, name: str, default: Any, **changes: Any) -> Any:
-        """The definition of `name` with another default, for a subclass or a sibling."""
+        """Return the definition of `name` with another default, for a subclass or a sibling."""
         return _field(default, replace(cls.about(name), **changes))
 
     def named_values(self) -> dict[str, float | None]:
-        """The names that its table of numbers takes, each with the value that it has if unset."""
+        """Return the names that its table of numbers takes, each with its value if unset."""
         return {}
 
     def help_on_value(self, name: str) -> str:
-        """What one of `named_values` stands for."""
+        """Return a sentence on what one of `named_values` stands for."""
         return ""
 
     @field_validator("*", mode="before")
@@ -147,7 +148,7 @@ class Group(BaseModel):
 
 
 class Family(Group):
-    """A nested group that comes in kinds, each a subclass with parameters of its own."""
+    """A nested group that comes in kinds (a tagged union), each a subclass with its parameters."""
 
     kind: ClassVar[str]
     #: The kind's name in words.
@@ -162,12 +163,12 @@ class Family(Group):
 
     @classmethod
     def every_kind(cls) -> dict[str, Any]:
-        """All kinds of the whole family, by name."""
+        """Return all kinds of the whole family, by name."""
         raise NotImplementedError
 
     @classmethod
     def kinds(cls) -> dict[str, type[Self]]:
-        """The kinds on offer where this class is expected."""
+        """Return the kinds that users can choose where this class is expected, by name."""
         every = cls.every_kind().items()
         return {name: kind for name, kind in every if issubclass(kind, cls) and kind.offered}
 
@@ -185,7 +186,7 @@ class Parameters(Group):
 
     #: Parameters of the network that this experiment sets itself.
     overridden: ClassVar[tuple[str, ...]] = ()
-    #: Parameters, and groups of them, that follow the user between the tabs that all list them.
+    #: Parameters, and groups of them, whose values carry over between the tabs that list them here.
     follows: ClassVar[tuple[str, ...]] = ()
 
     seed: Int = param(
@@ -212,17 +213,17 @@ class Parameters(Group):
         return Cost()
 
     def rule_in_words(self) -> str:
-        """The model's rule or equation as these settings have it. Line ends are kept."""
+        """Return the model's rule or equation for these settings. Its line breaks are kept."""
         return ""
 
     def table_names(self) -> tuple[str, ...]:
-        """Those of the tables that its result will have."""
+        """Return the names of the tables that the result will have."""
         return ()
 
     def default_until(self) -> float | None:
-        """The time at which runs would be cut off, if they may never end and `until` is unset."""
+        """Return the cut-off time of runs that may never end, if `until` is unset; else None."""
         return None
 
     def why_no_error(self) -> str:
-        """The end of the note on numbers that were measured without an error."""
+        """Return why a measured number has no error bar, to end the note that says so."""
         return "too few runs bear on it for an honest one. Raise the runs."

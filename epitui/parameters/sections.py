@@ -11,5 +11,5 @@ OUTPUT = "Output"
 SAMPLING = "Sampling"
 
 ORDER = (MODEL, QUESTION, NETWORK, FILE, MEASURES, START, TIME, OUTPUT, SAMPLING)
-#: These are seldom touched. The panel shows of them only what is set, until they are opened.
+#: Sections that are seldom changed. Until one is opened, the panel shows only what is set in it.
 FOLDED = (FILE, START, TIME, OUTPUT, SAMPLING)

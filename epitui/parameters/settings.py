@@ -24,10 +24,11 @@ class Entry:
     key: str
     about: About
     value: Any
-    #: bool, int, float or str: of the value, or of its items if it is a list.
+    #: The type of the value, or of its items if it is a list: bool, int, float or str.
     base: type
     is_list: bool
     choices: tuple[Any, ...]
+    #: Whether the parameter has any effect, given the others.
     applies: bool
     #: For the `kind` of a family, the chosen class.
     kind: type[Family] | None = None
@@ -60,7 +61,7 @@ class Heading:
 
 
 def entries(group: Group, prefix: str = "") -> Iterator[Entry]:
-    """All parameters, in their order but for the seed, which comes last."""
+    """Yield an entry for each parameter of a group, in their order but with the seed last."""
     cls = type(group)
 
     for name in sorted(cls.model_fields, key=lambda name: name == "seed"):
@@ -73,7 +74,7 @@ def entries(group: Group, prefix: str = "") -> Iterator[Entry]:
 
 
 def _family_entries(group: Group, name: str) -> Iterator[Entry]:
-    """The choice of its kind, and then that kind's own parameters."""
+    """Yield the entry that chooses a family's kind, and then that kind's own parameters."""
     member = getattr(group, name)
     family: Any = type(group).model_fields[name].annotation
     kinds = tuple(family.kinds())
@@ -96,12 +97,12 @@ def _family_entries(group: Group, name: str) -> Iterator[Entry]:
 
 
 def tables_of_numbers(cls: type[Group]) -> list[str]:
-    """Those such as `values`, whose keys the user names. They alone start as empty tables."""
+    """Return the fields, such as `values`, whose keys the user names. Only they default to {}."""
     return [name for name, field in cls.model_fields.items() if field.default == {}]
 
 
 def _named_entries(group: Group, table: str) -> Iterator[Entry]:
-    """One that is set and not used does not apply."""
+    """Yield an entry for each name in a table of numbers. One set but unused does not apply."""
     about = group.about(table)
     given = getattr(group, table)
     used = group.named_values()
@@ -145,7 +146,7 @@ def _entry(group: Group, name: str, prefix: str) -> Entry:
 
 
 def _types_within(annotation: Any) -> list[Any]:
-    """Such as tuple, float and None within `tuple[float, ...] | None`."""
+    """Return every type in an annotation: tuple, float and None in `tuple[float, ...] | None`."""
     types = [get_origin(annotation) or annotation]
     for argument in get_args(annotation):
         types += _types_within(argument)
@@ -153,6 +154,7 @@ def _types_within(annotation: Any) -> list[Any]:
 
 
 def flatten(nested: Mapping[str, Any] | Group, prefix: str = "") -> Settings:
+    """Convert nested tables or groups to settings with dotted keys."""
     flat = {f"{prefix}kind": nested.kind} if isinstance(nested, Family) else {}
     for name, value in dict(nested).items():
         if isinstance(value, Mapping | Group):
@@ -163,7 +165,7 @@ def flatten(nested: Mapping[str, Any] | Group, prefix: str = "") -> Settings:
 
 
 def nest(flat: Settings) -> dict[str, Any]:
-    """As plain tables and lists, the way that files hold them."""
+    """Convert flat settings to nested tables and lists, the way that files hold them."""
     nested: dict[str, Any] = {}
     for key, value in flat.items():
         table, _, name = key.rpartition(".")
@@ -177,7 +179,7 @@ def defaults(cls: type[Group], prefix: str = "") -> Settings:
 
 
 def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Settings:
-    """`base`, which is complete, with `changes` on top. Names are checked, values not yet."""
+    """Return the complete settings `base` with `changes` on top. Names are checked, values not."""
     flat = dict(base)
     changes = flatten(changes)
     groups: dict[str, type[Group]] = {"": cls}
@@ -207,7 +209,7 @@ def _families(cls: type[Group]) -> dict[str, Any]:
 def _wanted_kind(
     table: str, family: type[Family], flat: Settings, changes: Settings
 ) -> type[Family]:
-    """The one that `changes` names or implies, or else the present one."""
+    """Return the kind that `changes` names or implies, or else the present one."""
     key = f"{table}.kind"
     every = family.every_kind()
     implied = [name for name, kind in every.items() if f"{table}.{kind.implied_by}" in changes]
@@ -223,7 +225,7 @@ def _wanted_kind(
 
 
 def _with_kind(table: str, kind: type[Family], flat: Settings) -> Settings:
-    """With that kind's defaults in place of the old kind's parameters, but for the shared ones."""
+    """Switch a family to `kind`: its defaults replace the old parameters, but for shared ones."""
     prefix = f"{table}."
     fresh = defaults(kind, prefix)
     for name in kind.shared:
@@ -234,6 +236,7 @@ def _with_kind(table: str, kind: type[Family], flat: Settings) -> Settings:
 
 
 def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
+    """Return the error for an unknown parameter, with the likeliest remedy."""
     families = _families(cls)
     if key in families:
         return InputError(f"'{key}' is a group of parameters; set {key}.kind or {key}.file")
@@ -241,12 +244,12 @@ def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
     numbers = next(iter(tables_of_numbers(cls)), None)
     if numbers and not table and nearest_name(key, flat) is None:
         example = f"{numbers}.{'NAME' if key == numbers else key}"
-        return InputError(f"unknown parameter '{key}'; a model's own are set as in {example}=1")
+        return InputError(f"unknown parameter '{key}'; set a model's values as in {example}=1")
     if table not in families:
         return unknown("parameter", key, flat)
     if name in ("source", "target"):
         return InputError(
-            f"unknown parameter '{key}'; name both ends, as in {table}.columns=from,to"
+            f"unknown parameter '{key}'; name both ends' columns, as in {table}.columns=from,to"
         )
     kinds = families[table].kinds()
     having_it = [kind.kind for kind in kinds.values() if name in kind.model_fields]
@@ -260,7 +263,7 @@ def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
 
 
 def build(cls: type[G], flat: Settings) -> G:
-    """Validate complete settings."""
+    """Validate complete flat settings, and return them as an instance of `cls`."""
     nested = nest(flat)
     for name, family in _families(cls).items():
         kind = family.every_kind()[nested[name].pop("kind")]
@@ -276,7 +279,7 @@ def _validate(cls: type[G], values: dict[str, Any], table: str) -> G:
 
 
 def explain(error: ValidationError, table: str = "") -> str:
-    """pydantic's first complaint, as one line of ours."""
+    """Reword pydantic's first validation error as a one-line message for users."""
     problem = error.errors()[0]
     # People count the items of a list from 1.
     path = [str(part + 1) if isinstance(part, int) else part for part in problem["loc"]]

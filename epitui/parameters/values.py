@@ -1,4 +1,4 @@
-"""Parameter values as people type them, and back."""
+"""Parses parameter values as people type them, and formats them back."""
 
 import csv
 import math
@@ -35,7 +35,7 @@ def to_float(value: Any) -> float:
 
 
 def to_int(value: Any) -> int:
-    """Accepts 1e6, 1_000_000 and 1,000,000."""
+    """Parse a whole number, such as 1e6, 1_000_000 or 1,000,000."""
     if isinstance(value, str) and _GROUPED_DIGITS.fullmatch(value):
         return int(value.replace(",", ""))
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
@@ -47,9 +47,9 @@ def to_int(value: Any) -> int:
 
 
 def to_floats(value: Any) -> tuple[float, ...]:
-    """Accepts a list, `A,B,C`, `FROM:TO:COUNT` and `FROM:TO:COUNT:log`."""
+    """Parse numbers from a list, `A,B,C`, `FROM:TO:COUNT` or `FROM:TO:COUNT:log`."""
     if isinstance(value, str) and ":" in value:
-        return _spread(value)
+        return _parse_range(value)
     values = tuple(map(to_float, _items(value)))
     if not 1 <= len(values) <= MOST_VALUES:
         raise ValueError(f"must have 1 to {MOST_VALUES:,} values")
@@ -57,13 +57,14 @@ def to_floats(value: Any) -> tuple[float, ...]:
 
 
 def to_ints(value: Any) -> tuple[int, ...]:
+    """Parse whole numbers as `to_floats` does. A range is rounded, and its repeats dropped."""
     if isinstance(value, str) and ":" in value:
-        return tuple(dict.fromkeys(map(round, _spread(value))))
+        return tuple(dict.fromkeys(map(round, _parse_range(value))))
     return tuple(map(to_int, to_floats(value)))
 
 
 def to_labels(value: Any) -> tuple[str, ...]:
-    """Accepts a list, or `A,B,C` with double quotes around a label that holds a comma."""
+    """Parse labels from a list, or `A,B,C` with double quotes around one that holds a comma."""
     if isinstance(value, str) and '"' in value:
         try:
             value = next(csv.reader([value.strip()], skipinitialspace=True, strict=True))
@@ -80,7 +81,8 @@ def _items(value: Any) -> list[Any]:
     return [value]
 
 
-def _spread(text: str) -> tuple[float, ...]:
+def _parse_range(text: str) -> tuple[float, ...]:
+    """Expand `FROM:TO:COUNT` to evenly spaced values, or with `:log` to geometrically spaced."""
     parts = [part.strip() for part in text.split(":")]
     is_log = len(parts) == 4 and parts[3] == "log"
     if len(parts) != 3 and not is_log:
@@ -102,7 +104,7 @@ def _spread(text: str) -> tuple[float, ...]:
 
 
 def to_text(value: Any) -> str:
-    """The shortest text that reads back as exactly this value."""
+    """Return the shortest text that reads back as exactly this value."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
@@ -113,6 +115,7 @@ def to_text(value: Any) -> str:
 
 
 def _as_range(values: Sequence[Any]) -> str | None:
+    """Return the `FROM:TO:COUNT` text that reads back as exactly these values, if there is one."""
     if len(values) < _LEAST_IN_A_RANGE or isinstance(values[0], str):
         return None
     even = f"{to_text(values[0])}:{to_text(values[-1])}:{len(values)}"
