@@ -16,7 +16,7 @@ class Stopped(Exception):
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for a name that does not exist, with the nearest one that does."""
+    """Return the error for a name that does not exist, suggesting the nearest one that does."""
     names = list(known)
     nearest = nearest_name(name, names)
     if nearest:
@@ -27,7 +27,7 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
 
 
 def nearest_name(name: str, known: Iterable[str]) -> str | None:
-    """The one that only adds a prefix, as network.m does to m; or else the most similar."""
+    """Return the known name that only adds a prefix, as network.m does to m, else the closest."""
     names = list(known)
     with_prefix = [other for other in names if other.endswith(f".{name}")]
     candidates = with_prefix or get_close_matches(name, names, n=1)

@@ -15,7 +15,7 @@ Style = Literal[
 ]
 #: Columns by name: arrays of numbers, or lists of text with None for a gap.
 Table = dict[str, Any]
-#: Marks a field that most results leave empty.
+#: Marks a field that most results leave empty, and that is then left out of a saved file.
 SAVED_ONLY_IF_SET = {"optional": True}
 
 
@@ -23,12 +23,12 @@ class Ink(IntEnum):
     """The values of a series' `group` that choose its color."""
 
     BLUE, ORANGE, GREEN, PINK, YELLOW, RED, VIOLET, TEAL = range(1, 9)
-    #: No color, for where the colors mean something else; and faint, for what stays behind.
+    #: The color of text, for where colors mean something else; and gray, for background series.
     PLAIN, GRAY = -1, -2
 
 
 def _as_arrays(item: object, *names: str, dtype: type = float) -> None:
-    """A saved result gives lists, and these classes are frozen."""
+    """Convert the named fields of a frozen dataclass to arrays: a saved result gives lists."""
     for name in names:
         values = getattr(item, name)
         if values is not None:
@@ -46,7 +46,10 @@ def _require_text(*labels: object) -> None:
 
 @dataclass(frozen=True)
 class Axis:
-    """Limits that are left out follow the data. With `names`, the value i stands for `names[i]`."""
+    """A chart's axis, whose unset limits follow the data.
+
+    With `names` it is categorical: the value i stands for `names[i]`.
+    """
 
     label: str
     log: bool = False
@@ -56,10 +59,11 @@ class Axis:
 
     @classmethod
     def of(cls, label: str, names: Sequence[str]) -> "Axis":
+        """Return a categorical axis with these names."""
         return cls(label, low=-0.5, high=len(names) - 0.5, names=tuple(names))
 
     def word(self, value: float) -> str | None:
-        """The name at a value, if there is one."""
+        """Return the category's name at a value, if there is one."""
         return self.names[round(value)] if -0.5 < value < len(self.names) - 0.5 else None
 
     def __post_init__(self) -> None:
@@ -73,7 +77,7 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One entry of a chart's legend. NaN is a gap.
+    """A curve or other set of marks on a chart, with one entry in the legend. NaN is a gap.
 
     - `line`, `dashed`, `points`: y against x, with the standard error of y in `error`.
     - `cloud`: points in no order; `bars`: a histogram, with x at the middle of each bar.
@@ -124,7 +128,10 @@ def mark(
     minor: bool = True,
     marker: str | None = None,
 ) -> Series:
-    """A vertical rule at x, a horizontal one at y, or with both, a point or a text."""
+    """Return an annotation: a vertical rule at x, a horizontal one at y, or a point or text.
+
+    It is a point if both x and y are given, unless `style` says otherwise.
+    """
     if style is None:
         style = _style_of_a_mark(x, y)
     return Series(
@@ -133,6 +140,7 @@ def mark(
 
 
 def band(label: str, x: Array, low: Array, high: Array, *, group: int | None = None) -> Series:
+    """Return a series that shades the range from `low` to `high`."""
     return Series(label, x, (low + high) / 2, "band", (high - low) / 2, group=group, minor=True)
 
 
@@ -146,7 +154,7 @@ def _style_of_a_mark(x: float, y: float) -> Style:
 
 @dataclass(frozen=True, eq=False)
 class HeatMap:
-    """`values[j, i]` at (x[i], y[j]); NaN is blank.
+    """A grid of values drawn as colors: `values[j, i]` is at (x[i], y[j]), and NaN is blank.
 
     Where `region[j, i]` is r > 0, the cell is shown as belonging to `regions[r - 1]` instead.
     """
@@ -171,7 +179,7 @@ class HeatMap:
 
 @dataclass(frozen=True, eq=False)
 class Film:
-    """An outbreak on a drawn network: node i is in state `names[states[f, i]]` in frame f."""
+    """An animation of an outbreak on a network: node i is `names[states[f, i]]` in frame f."""
 
     x: Array
     y: Array
@@ -182,7 +190,7 @@ class Film:
     #: Node i stands in `groups[group_of[i]]`.
     groups: tuple[str, ...] = field(default=(), metadata=SAVED_ONLY_IF_SET)
     group_of: Array | None = field(default=None, metadata=SAVED_ONLY_IF_SET)
-    #: Rows of a frame and two nodes: an infector and its case, or two who are in contact just then.
+    #: Rows (frame, infector, infected node), and rows (frame, node, node) of those then in contact.
     transmissions: Array | None = field(default=None, metadata=SAVED_ONLY_IF_SET)
     contacts: Array | None = field(default=None, metadata=SAVED_ONLY_IF_SET)
     #: The states that count as infected. Unset, it is state 1, as in SIR.
@@ -214,7 +222,7 @@ class Film:
 
     @property
     def fullest_frame(self) -> int:
-        """The one with the most infected, which stands for the film where it cannot play."""
+        """The index of the frame with the most infected, shown where the film cannot play."""
         return int(self.is_infected(self.states).sum(axis=1).argmax())
 
 
@@ -240,7 +248,9 @@ class WarningNote(str):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """In `summary`, an error goes under NAME_error, and None means "no number".
+    """The charts, summary numbers, notes and tables that an experiment gives.
+
+    In `summary`, an error goes under NAME_error, and None means "no number".
 
     An experiment fills the first three fields and `tables`; the rest say what was run. The
     `warnings` are also the first of the `notes`.
@@ -257,7 +267,7 @@ class Result:
     #: These are not public: the labels of compared settings, and the preset for `epitui.save`.
     settings: tuple[str, ...] = field(default=(), repr=False)
     origin: Any = field(default=None, repr=False)
-    #: Those of the notes that answer the experiment's question, and so stand under the chart.
+    #: The notes that answer the experiment's question, and so stand under the chart.
     answers: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
@@ -281,7 +291,7 @@ class Result:
         return not any(np.isfinite(array).any() for array in values)
 
     def by_setting(self) -> dict[str, dict[str, float | None]]:
-        """The summary of each compared setting, or the whole one without a label."""
+        """Split the summary by compared setting. Without a comparison, its one label is ""."""
         found: dict[str, dict[str, float | None]] = {label: {} for label in self.settings or [""]}
         longest_first = sorted(self.settings, key=len, reverse=True)
         for name, value in self.summary.items():
@@ -301,7 +311,7 @@ class Framing:
 
 
 def measured(name: str, value: Any, error: Any = None) -> dict[str, float | None]:
-    """The summary entries of a number and its error."""
+    """Return the summary entries of a number and its error: NAME and NAME_error."""
     return {
         name: None if value is None else float(value),
         f"{name}_error": None if error is None else float(error),

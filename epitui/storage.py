@@ -18,24 +18,24 @@ _RETRY_SECONDS = (0.02, 0.1, 0.3)
 
 
 def write_atomically(path: Path, data: bytes, *, make_folder: bool = False) -> None:
-    """The file ends up whole or stays as it was."""
+    """Write a temporary file and rename it, so that `path` ends up whole or stays as it was."""
     target = Path(os.path.realpath(path))
-    draft = _draft_in(target.parent)
+    temporary = _temporary_path_in(target.parent)
     try:
         if make_folder:
             target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             file.write(data)
             file.flush()
             _sync(file.fileno())
         with suppress(OSError):  # a new file, or a file system without permissions
-            shutil.copymode(target, draft)
-        _replace(draft, target)
+            shutil.copymode(target, temporary)
+        _replace(temporary, target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
 def keep_a_copy(path: Path) -> Path | None:
@@ -51,11 +51,14 @@ def keep_a_copy(path: Path) -> Path | None:
     except OSError as error:
         with suppress(OSError):
             copy.unlink()
-        raise InputError(f"cannot keep {path} as {copy}, so it stays: {error.strerror}") from None
+        raise InputError(
+            f"cannot keep {path} as {copy}, so it was not replaced: {error.strerror}"
+        ) from None
     return copy
 
 
 def check_writable(path: Path) -> None:
+    """Raise an `InputError` that says why, if `path` cannot be written."""
     try:
         fault = _fault(path)
     except OSError as error:
@@ -78,8 +81,8 @@ def _fault(path: Path) -> str | None:
 
 
 def _takes_files(folder: Path) -> bool:
-    """Found by trying: on Windows, os.access calls every folder writable."""
-    probe = _draft_in(folder)
+    """Whether a file can be made in the folder, by trying: on Windows, os.access always says so."""
+    probe = _temporary_path_in(folder)
     try:
         probe.touch(exist_ok=False)
     except PermissionError:
@@ -89,7 +92,7 @@ def _takes_files(folder: Path) -> bool:
     return True
 
 
-def _draft_in(folder: Path) -> Path:
+def _temporary_path_in(folder: Path) -> Path:
     return folder / f".epitui-{secrets.token_hex(4)}.tmp"
 
 
@@ -102,11 +105,12 @@ def _sync(descriptor: int) -> None:
             raise
 
 
-def _replace(draft: Path, target: Path) -> None:
+def _replace(temporary: Path, target: Path) -> None:
+    """Rename `temporary` to `target`, retrying while Windows has the target locked."""
     for seconds in _RETRY_SECONDS:
         try:
-            draft.replace(target)
+            temporary.replace(target)
             return
         except PermissionError:
             time.sleep(seconds)
-    draft.replace(target)
+    temporary.replace(target)

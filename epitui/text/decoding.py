@@ -1,4 +1,4 @@
-"""Tells the encoding of what people save."""
+"""Detects a text file's Unicode encoding from its first bytes."""
 
 import codecs
 
@@ -13,7 +13,7 @@ _SAMPLED_BYTES = 400
 
 
 def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray."""
+    """Return the encoding that a byte-order mark declares, or UTF-16's zero bytes show, or None."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

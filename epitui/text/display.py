@@ -13,7 +13,7 @@ _SECONDS_IN = {"days": 86400, "h": 3600, "min": 60}
 
 
 def printable(text: str) -> str:
-    """One line that is safe on a terminal: control characters are spelled out."""
+    """Return the text as one line that is safe on a terminal, with control characters escaped."""
     if text.isprintable():
         return text
     return "".join(map(_printable_character, text))
@@ -27,17 +27,18 @@ def _printable_character(character: str) -> str:
 
 
 def unwrap(prose: str | None) -> str:
-    """With each paragraph on one line."""
+    """Join the lines of each paragraph into one."""
     paragraphs = (prose or "").strip().split("\n\n")
     return "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
 
 
 def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, as in "1 run" or "2,000 runs"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def listed(items: Sequence[str], conjunction: str = "and") -> str:
-    """As in "a, b and c"."""
+    """Join the items as in "a, b and c"."""
     if len(items) < 2:
         return "".join(items)
     return f"{', '.join(items[:-1])} {conjunction} {items[-1]}"
@@ -48,7 +49,7 @@ def superscript(power: int) -> str:
 
 
 def number(value: float | None, error: float | None = None) -> str:
-    """A number to four digits, or to the digits that its error leaves."""
+    """Format a number to four significant digits, or with its error, to the error's precision."""
     if value is None or not math.isfinite(value):
         return "–"
     if error is not None and _LEAST_ERROR < error < _MOST_ERROR:
@@ -61,13 +62,13 @@ def number(value: float | None, error: float | None = None) -> str:
 
 
 def days(count: float) -> str:
-    """A length of time in days, or in hours if it is under one."""
+    """Format a length of time in days, or in hours if it is under a day."""
     amount, unit = (number(count), "day") if count >= 1 else (number(24 * count), "hour")
     return f"1 {unit}" if amount == "1" else f"{amount} {unit}s"
 
 
 def duration(seconds: float) -> str:
-    """In the largest unit of which it rounds to two or more."""
+    """Format a duration in the largest unit of which it rounds to two or more."""
     for unit, length in _SECONDS_IN.items():
         if seconds >= 1.5 * length:
             return f"{seconds / length:,.0f} {unit}"
@@ -75,7 +76,7 @@ def duration(seconds: float) -> str:
 
 
 def size(count: float) -> str:
-    """A number of bytes."""
+    """Format a number of bytes in MB or GB."""
     if count >= 1e9:
         return f"{count / 1e9:,.1f} GB"
     return f"{count / 1e6:,.0f} MB"

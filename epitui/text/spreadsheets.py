@@ -1,15 +1,15 @@
-"""Keeps users' text from running as a formula in a spreadsheet."""
+"""Keeps users' text from running as a formula in a spreadsheet (CSV injection)."""
 
 _FORMULA = ("=", "+", "-", "@")
 
 
 def inert(text: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe leads."""
+    """Escape text that starts like a formula with an apostrophe, so that no spreadsheet runs it."""
     return f"'{text}" if _needs_an_apostrophe(text) else text
 
 
 def restored(text: str) -> str:
-    """What `inert` was given."""
+    """Undo the escaping of `inert`."""
     return text[1:] if text.startswith("'") and _needs_an_apostrophe(text[1:]) else text
 
 
