@@ -18,7 +18,8 @@ from epitui.text.display import days, number
 P = TypeVar("P", bound=ScenarioParameters)
 #: A model that never ends runs for this many times its longest mean stay.
 _STAYS_IN_A_RUN = 20
-#: The stand-in lets a case of one unit of time infect so many, or that share of its links.
+#: At the stand-in rate, a case that lasts one unit of time infects so many neighbors, but at most
+#: that share of them.
 _INFECTIONS, _MOST_SHARE = 2, 0.75
 #: A span that lacks less than this of a whole number of days, about a minute, counts as whole.
 _NEGLIGIBLE_DAYS = 0.001
@@ -69,8 +70,10 @@ def settled(
 
 
 def stand_in_transmission(network: Network) -> float:
-    """Return a rate that shows an outbreak. It depends on the network alone, so that every other
-    setting can be changed against it."""
+    """Return a rate of transmission that is high enough to show an outbreak.
+
+    It depends on the network alone, so that every other setting can be changed against it.
+    """
     arcs = network.arcs
     weights = network.timeline.mean_weights() if network.timeline else arcs.weights
     weights = np.ones(1) if weights is None else weights[weights > 0]
@@ -108,6 +111,7 @@ def _default_until(scenario: Scenario, also: list[dict[str, float]]) -> float | 
 
 
 def _on_timed_contacts(scenario: Scenario) -> list[str]:
+    """Return the note or the warning on how timed contacts go on after their span."""
     p, timeline = scenario.p, scenario.timeline
     if timeline is None:
         return []

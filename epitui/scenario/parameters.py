@@ -43,6 +43,8 @@ def _plays_times(p: Any) -> bool:
 
 # A base class's parameters come first in the panel.
 class ModelParameters(OnNetwork):
+    """The model's rules and its named values."""
+
     uses_contacts = True
 
     model: ModelText = param(
@@ -90,11 +92,14 @@ class ModelParameters(OnNetwork):
 
     @property
     def chooses_transmission(self) -> bool:
+        """Whether the model has a rate of transmission that is unset, and needs a stand-in."""
         is_given = TRANSMISSION in self.values or TRANSMISSION in self.syntax.definitions
         return TRANSMISSION in self.syntax.names and not is_given
 
 
 class ScenarioParameters(FirstCases, ModelParameters):
+    """All that defines one run: the model, its first cases, the measures, and time."""
+
     follows: ClassVar[tuple[str, ...]] = (
         *("network", "model", "values", "initial_state"),
         *("initial", "initial_count", "initial_nodes"),
@@ -197,7 +202,8 @@ class ScenarioParameters(FirstCases, ModelParameters):
         above=0,
         most=1e100,
         help="When a run is cut off. Unset, it goes on until nothing can change. If that never"
-        " comes, it ends 20 of the longest mean stay after the last change of distancing.",
+        " comes, it ends after 20 times the longest mean stay in a compartment, counted from the"
+        " last change of distancing.",
         when=_has_a_model,
         section=sections.TIME,
     )

@@ -10,7 +10,7 @@ from epitui.scenario.assumptions import Choices, default_until, settled
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.studies.ensemble import Ensemble, batch_for
 
-#: For a node or an arc, in one major outbreak.
+#: The cost of one node or one arc in a major outbreak.
 _SECONDS_FOR_EACH = 3.5e-8
 _SECONDS_FOR_A_RUN = 3e-6
 #: A model that never ends costs about as much as this many outbreaks.
@@ -24,6 +24,8 @@ _BYTES_FOR_A_NODE = 250
 
 
 class ManyRuns(Ensemble, ScenarioParameters):
+    """The parameters of a tab that repeats a scenario, with a forecast of their cost."""
+
     major: Float = param(
         0.05,
         "Major above",
@@ -53,7 +55,7 @@ class ManyRuns(Ensemble, ScenarioParameters):
         return self.runs_on_a_network * self.realizations
 
     def outbreaks_in_a_run(self) -> float:
-        """What one of `runs` costs, in major outbreaks."""
+        """Return what one of `runs` costs, counted in major outbreaks."""
         return 1
 
     def _seconds_for_a_run(self, nodes: float, links: float) -> float:
@@ -82,6 +84,7 @@ class ManyRuns(Ensemble, ScenarioParameters):
         shared_until: float | None,
         also: list[dict[str, float]] | None = None,
     ) -> tuple[Self, Choices]:
+        """Return these parameters with every unset value chosen, and what was chosen."""
         p, choices = settled(self, network, shared_until, also)
         if p.runs is None:
             runs = choices.summary["runs"] = self._enough_runs(network.nodes, network.links)
@@ -89,7 +92,7 @@ class ManyRuns(Ensemble, ScenarioParameters):
         return p, choices
 
     def batch(self, nodes: int, *, draws_immune: bool = False) -> int:
-        """How many runs go into a task."""
+        """Return how many runs go into one task."""
         if draws_immune or self.immune > 0:
             return batch_for(self, most=max(1, min(_MOST_CELLS // nodes, _MOST_ROWS)))
         return batch_for(self, most=_MOST_ROWS)

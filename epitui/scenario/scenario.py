@@ -28,6 +28,8 @@ NO_NODES = np.empty(0, np.int32)
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """Turns the parameters and a network into the model, the contacts and the first cases."""
+
     p: ScenarioParameters
     network: Network
 
@@ -36,6 +38,7 @@ class Scenario:
         return self.model_with({})
 
     def model_with(self, values: dict[str, float]) -> Model:
+        """Return the model with these named values in place of the user's."""
         model = resolve(self.p.syntax, self.p.values | values, self.p.initial_state)
         is_plain = self.network.timeline is None and self.network.arcs.weights is None
         if model.has_contact_intervals and not is_plain:
@@ -96,6 +99,7 @@ class Scenario:
         return len(self.named_first) or self.p.cases(self.network.nodes)
 
     def check_first_cases(self) -> None:
+        """Raise if a first case is immune, or if too few nodes are left to be first cases."""
         both = np.intersect1d(self.named_first, self.named_immune)
         if len(both):
             label = self.network.label(both[0])
@@ -112,12 +116,16 @@ class Scenario:
 
     @cached_property
     def _first_candidates(self) -> IntArray:
+        """The nodes that become first cases, in order. Empty if they are drawn at random."""
         if self.p.initial_nodes or self.p.first_cases == "random":
             return self.named_first
         return np.argsort(-self.mean_arcs.strengths(), kind="stable").astype(np.int32)
 
     def conditions(self, runs: int, rng: Stream, first: IntArray | None = None) -> RunConditions:
-        """With `first`, run r starts from that one node alone, going round them."""
+        """Return the first cases and the immune nodes of so many runs, and their cut-off.
+
+        With `first`, each run starts from one of those nodes alone, in turn.
+        """
         spared = self.named_first if first is None else NO_NODES
         immune = self.named_immune[None]
         if self._drawn_immune:
@@ -148,7 +156,7 @@ class Scenario:
         return math.nan if self.p.start == "random" else float(self.p.start)
 
     def seeds(self) -> Seeds:
-        """The same as chances, for theory."""
+        """Return each node's probabilities to be a first case and to be susceptible, for theory."""
         nodes = self.network.nodes
         is_open = np.ones(nodes)
         is_open[self.named_immune] = 0

@@ -1,1 +1,1 @@
-"""Outbreaks that end, at a cost that follows their size: `runs` repeats the `rumor` or `sir`."""
+"""The kernels of the Aging screen (Chan et al.): `runs` repeats the `rumor` or `sir`."""

@@ -1,4 +1,4 @@
-"""What a run of an outbreak leaves behind."""
+"""The record of one outbreak: who was reached, and when."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from epitui.arrays import Array, IntArray
 class History(NamedTuple):
     """The nodes that a run `reached`, and by node, when each was infected and recovered."""
 
-    #: With room for one more.
+    #: It has one spare place, since the rumor writes a node there before it knows if it is new.
     reached: IntArray
     #: Infinite for a node that was not reached.
     infected_at: Array

@@ -1,4 +1,4 @@
-"""The rumor of Chan et al. Plain twin: `rumor` in tests/twins/outbreaks.py.
+"""The Maki–Thompson rumor, as in Chan et al., by random sequential updates.
 
 A random spreader calls a random neighbor. A susceptible one becomes a spreader; otherwise the
 caller turns refractory. A move takes 1/(number of spreaders).
@@ -6,6 +6,8 @@ caller turns refractory. A move takes 1/(number of spreaders).
 Each spreader has chosen its next call in advance, so that a move need not wait for memory. And a
 move does the work of both outcomes and keeps one, since a branch between them would be hard to
 predict.
+
+Plain twin: `rumor` in tests/twins/outbreaks.py.
 """
 
 from typing import NamedTuple
@@ -25,13 +27,15 @@ _LOWER_HALF = np.uint64(2**32 - 1)
 
 
 class Rumor(NamedTuple):
+    """A network in CSR form, and the working memory of a rumor on it."""
+
     indptr: IntArray
     neighbors: IntArray
     #: Side by side, with room for one more: the spreaders, and whom each will call.
     spreaders: IntArray
     calls: IntArray
     has_heard: NDArray[np.uint8]
-    #: If not, the history's times are left alone.
+    #: Whether the history gets its times.
     is_timed: bool
 
     @classmethod
@@ -48,7 +52,7 @@ class Rumor(NamedTuple):
 
 @kernel
 def spread_rumor(rumor: Rumor, start: Start, history: History, rng: Stream) -> int:
-    """Return the number of nodes reached."""
+    """Simulate one rumor into `history`, and return the number of nodes reached."""
     spreaders, calls, has_heard = rumor.spreaders, rumor.calls, rumor.has_heard
     reached, infected_at, recovered_at = history
     count = size = start.cases
@@ -92,7 +96,7 @@ def spread_rumor(rumor: Rumor, start: Start, history: History, rng: Stream) -> i
 
 @inlined
 def _next_call(rumor: Rumor, node: np.uint32, draw: np.uint64) -> np.uint32:
-    """From 32 random bits. A spreader without neighbors calls itself, and so gives up."""
+    """Return a random neighbor, from 32 bits. A node without any calls itself, and so gives up."""
     first = np.uint64(rumor.indptr[node])
     degree = np.uint64(rumor.indptr[np.uint64(node) + np.uint64(1)]) - first
     link = min(first + (draw * degree >> _HALF), np.uint64(len(rumor.neighbors) - 1))

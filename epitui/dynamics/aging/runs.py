@@ -1,4 +1,4 @@
-"""Runs of the rumor or of SIR, and when their events fell."""
+"""Repeats the rumor or SIR, and counts their infections and recoveries over time."""
 
 import math
 from dataclasses import dataclass
@@ -36,9 +36,9 @@ _spread = by_type({Rumor: spread_rumor, SIR: spread_sir})
 
 @dataclass(frozen=True)
 class Outbreaks:
-    #: By run.
+    #: Each run's final size.
     sizes: Int64Array
-    #: Of all runs together, up to each of `TIMES`; empty unless they were `timed`.
+    #: The events of all runs together, up to each of `TIMES`; empty unless they were `timed`.
     infections: Int64Array
     recoveries: Int64Array
 
@@ -53,8 +53,9 @@ def outbreaks(
     *,
     timed: bool = False,
 ) -> Outbreaks:
-    rule = _rule(network, process, rate, timed)
+    """Simulate so many outbreaks. `rate` is SIR's rate of infection along a link."""
     history = History.empty(network.nodes)
+    rule = _rule(network, process, rate, history, timed)
     sizes = np.empty(runs, np.int64)
     infections = np.zeros(len(TIMES) if timed else 0, np.int64)
     recoveries = np.zeros_like(infections)
@@ -66,15 +67,19 @@ def outbreaks(
 def one_outbreak(
     network: Network, process: Process, rate: float, start: Start, rng: Stream
 ) -> tuple[Array, Array]:
-    """When each node was infected and when it recovered; infinite for those never reached."""
+    """Return when each node was infected and when it recovered, or infinity if it never was."""
     history = History.empty(network.nodes)
-    _spread(_rule(network, process, rate, timed=True), start, history, rng)
+    _spread(_rule(network, process, rate, history, timed=True), start, history, rng)
     reached = np.isfinite(history.infected_at)
     return history.infected_at, np.where(reached, history.recovered_at, np.inf)
 
 
-def _rule(network: Network, process: Process, rate: float, timed: bool) -> Rumor | SIR:
-    return Rumor.on(network, is_timed=timed) if process == "rumor" else SIR.on(network, rate)
+def _rule(
+    network: Network, process: Process, rate: float, history: History, timed: bool
+) -> Rumor | SIR:
+    if process == "rumor":
+        return Rumor.on(network, is_timed=timed)
+    return SIR.on(network, rate, history)
 
 
 @kernel
@@ -88,6 +93,7 @@ def _repeat(
     recoveries: Int64Array,
     rng: Stream,
 ) -> None:
+    """Simulate an outbreak for each of `sizes`, and add its events to the two histograms."""
     reached, infected_at, recovered_at = history
     for run in range(len(sizes)):
         sizes[run] = _spread(rule, start, history, rng)
@@ -101,7 +107,7 @@ def _repeat(
 
 @kernel
 def _next_recorded(time: float) -> int:
-    """The place of the first of `TIMES` that is not before this one."""
+    """Return the index of the first of `TIMES` that is not before this one."""
     place = time / _EVEN_STEP
     if place > _EVEN_TIMES:
         place = _EVEN_TIMES + math.log(place / _EVEN_TIMES) / math.log(_LATER_RATIO)

@@ -1,4 +1,17 @@
-"""Any compartment model, exactly, on static, weighted, directed or timed contacts.
+"""The general engine: any compartment model, exactly, on static, weighted or timed contacts.
 
-`simulator` is the way in. `engine` holds the rule, and `percolation` its two shortcuts.
+| Module                           | What it holds                                               |
+|----------------------------------|-------------------------------------------------------------|
+| `simulator`                      | the way in                                                  |
+| `engine`                         | the next-reaction method, which runs any model              |
+| `event_queue`, `heap`            | its queue of coming events                                  |
+| `model_arrays`, `hazard`         | the model and the contacts, as arrays                       |
+| `quantiles`, `time_grid`         | draws from distributions; exact sums of fixed durations     |
+| `state`, `recording`             | a run's state, and the log of finished runs                 |
+| `shortest_paths`, `search_state` | a shortcut for whole runs without reinfection               |
+| `census`                         | that shortcut's counts over time                            |
+| `percolation`, `out_components`  | shortcuts for final sizes, at all rates or from all nodes   |
+| `sis_lanes`                      | a shortcut for Markov SIS at many rates                     |
+
+`epitui.scenario.shortcuts` says when each shortcut applies.
 """

@@ -1,7 +1,7 @@
-"""A run's counts over time, from its changes in any order.
+"""Finds a run's counts over time and its exact peaks, from its changes of compartment in any order.
 
-Sorting them all would take as long as the run. So they are summed in bins of time, and only the few
-bins that could hold a peak are gone through in order.
+Sorting all changes would take as long as the run. So they are summed in a histogram over time, and
+only the few bins that could hold a peak are sorted, by a bucket sort with a heap for each slot.
 """
 
 from typing import NamedTuple
@@ -25,6 +25,8 @@ _END = -1
 
 
 class Census(NamedTuple):
+    """The working memory of `take_census`."""
+
     #: A row for each bin: the counts at its start, and the nodes that enter each compartment in it.
     #: After the compartments come all the infected together.
     counts: Int64Array
@@ -67,7 +69,10 @@ def take_census(
     log: Log,
     number: int,
 ) -> None:
-    """Bin b holds the changes after b − 1 widths, up to b widths. `free` nodes are not immune."""
+    """Record the curve, the peaks and the final counts of run `number` in `log`.
+
+    Bin b holds the changes after b − 1 widths, up to b widths. `free` nodes are not immune.
+    """
     row = log.rows[number]
     has_a_curve = number < len(log.curves)
     step = least_curve_step(until) if has_a_curve else max(row.duration, 1e-100) / CURVE_STEPS
@@ -107,7 +112,7 @@ def take_census(
 def _sum_by_bin(
     model: ModelArrays, changes: Array, bins: int, bins_in_a_unit: float, census: Census
 ) -> None:
-    """For now, `counts[b + 1]` gets the nodes that leave each compartment in bin b."""
+    """Count the entries in each bin b, and put its exits, for now, into `counts[b + 1]`."""
     compartments = len(model.is_infected)
     for place in range(bins + 1):
         for column in range(compartments + 1):
@@ -121,6 +126,7 @@ def _sum_by_bin(
 
 @inlined
 def _add_up(model: ModelArrays, free: int, first_cases: int, bins: int, census: Census) -> None:
+    """Turn the entries and exits into the counts at the start of each bin, by prefix sums."""
     compartments = len(model.is_infected)
     all_infected = compartments
     for column in range(compartments + 1):
@@ -146,7 +152,7 @@ def _add_up(model: ModelArrays, free: int, first_cases: int, bins: int, census: 
 
 @inlined
 def _cut_into_slots(compartments: int, bins: int, census: Census) -> None:
-    """`peaks` holds the highest counts between bins. In one, they rise by its entries at most."""
+    """Give slots to each bin that may hold a peak. Its entries bound how far a count rises."""
     used = 0
     for place in range(bins + 1):
         may_peak = False
@@ -165,6 +171,7 @@ def _cut_into_slots(compartments: int, bins: int, census: Census) -> None:
 
 @inlined
 def _fill_slots(changes: Array, bins: int, bins_in_a_unit: float, census: Census) -> None:
+    """Add each change of such a bin to the linked list of its slot."""
     for entry in range(len(changes)):
         position = changes[entry].time * bins_in_a_unit
         place = int(min(np.ceil(position), bins))
@@ -177,7 +184,7 @@ def _fill_slots(changes: Array, bins: int, bins_in_a_unit: float, census: Census
 
 @inlined
 def _find_peaks(model: ModelArrays, changes: Array, place: int, census: Census) -> None:
-    """Go through the changes of one bin in order of time."""
+    """Replay the changes of one bin in order of time, and raise the peaks."""
     compartments = len(model.is_infected)
     all_infected = compartments
     for column in range(compartments + 1):

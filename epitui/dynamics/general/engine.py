@@ -1,12 +1,14 @@
-"""The rule of any model. Plain twin: `outbreak` in tests/twins/epidemic.py.
+"""Event-driven simulation of any model, by the next-reaction method (Gibson and Bruck, 2000).
 
 Each node has one coming event: the earliest of its own exit and of what its neighbors do to it. A
 node that enters a compartment sets its clocks, *pushes* events to the neighbors that it can change,
 and *pulls* them from those that can change it. If the source of an event has left by then, the node
 pulls again, which is exact since rates have no memory.
 
-Every draw is a hash of the run, the node and its visit. So a timed attempt is the same whether it
-is pushed or pulled, and runs that differ only in immunity or in a rate share their luck.
+Every draw is a hash of the run, the node and its visit. So a contact interval is the same whether
+it is pushed or pulled, and runs that differ only in immunity or in a rate share their draws.
+
+Plain twin: `outbreak` in tests/twins/epidemic.py.
 """
 
 import math
@@ -61,9 +63,9 @@ def advance(
     work: int,
     pause: float,
 ) -> bool:
-    """Go on with the runs of `log` for about that much work, in events and arcs.
+    """Simulate one outbreak for each row of `log`, pausing after about `work` events and arcs.
 
-    True once all are over, or the run under way has nothing left to do up to the time `pause`.
+    Return whether all are over, or the run under way has nothing left to do up to the time `pause`.
     """
     at = run.at
     while work > 0:
@@ -111,7 +113,7 @@ def advance(
 
 @inlined
 def _fetch_ahead(contacts: ContactArrays, queue: EventQueue, run: RunState) -> None:
-    """What the likely next event will need."""
+    """Prefetch what the likely next event will need."""
     if queue.at.heap > 0:
         node = np.uint32(queue.entries[queue.heap_entries[0]].node)
         prefetch(contacts.outgoing.indices, contacts.outgoing.indptr[node])
@@ -125,12 +127,13 @@ def _visit_key(run: RunState, node: Index) -> np.uint64:
 
 @inlined
 def _after(now: float, time: float) -> float:
+    """Return the time, or the next float after now if it is no later."""
     return max(time, now + now * _TICK, _LEAST_TIME)
 
 
 @inlined
 def _carry_out(model: ModelArrays, run: RunState, log: Log, node: int) -> bool:
-    """Move the node by its event. False if that has lapsed, because its source has left."""
+    """Move the node by its event. Return False if that has lapsed, as its source has left."""
     record = run.nodes[node]
     source = record.next_source
     if source != NOBODY and run.nodes[source].visits != record.source_visits:
@@ -172,7 +175,7 @@ def _push(
     run: RunState,
     node: int,
 ) -> int:
-    """Book each neighbor that the node changes before it leaves. Return the arcs looked at."""
+    """Schedule each neighbor that the node changes before it leaves. Return the arcs scanned."""
     arcs = contacts.outgoing
     state = run.states[node]
     now = run.at.now
@@ -206,8 +209,10 @@ def _push(
 
 @inlined
 def _in_state(contacts: ContactArrays, run: RunState, node: int, state: int, leaves: float) -> int:
-    """List in `hits` the node's arcs to those in that state, with times only if they have a contact
-    before it leaves. Here and below, adding up booleans saves a branch that is hard to predict."""
+    """List in `hits` the node's arcs to nodes in that state, and return their number.
+
+    A timed arc is listed only if it may have a contact before the node leaves.
+    """
     arcs = contacts.outgoing
     first, last = np.uint32(arcs.indptr[node]), np.uint32(arcs.indptr[node + 1])
     hits = 0
@@ -228,7 +233,7 @@ def _in_state(contacts: ContactArrays, run: RunState, node: int, state: int, lea
 def _draw_under(
     bound: float, key: np.uint64, contacts: ContactArrays, run: RunState, count: int
 ) -> int:
-    """Keep those of `hits` whose draw is under the bound times their weight."""
+    """Keep the `hits` whose draw is under the bound times their weight. Return their number."""
     arcs = contacts.outgoing
     kept = 0
     for hit in range(count):
@@ -250,7 +255,7 @@ def _contact_time(
     key: np.uint64,
     target: Any,
 ) -> float:
-    """The time of a link's one attempt; infinite if distancing stops it."""
+    """Return when a link's contact interval ends, or infinity if distancing stops that contact."""
     rule = model.rules[number]
     wait = waiting_time(model, rule, hashed(key, target))
     time = _after(entered, end_of_wait(model, number, entered, wait))
@@ -263,7 +268,7 @@ def _contact_time(
 
 @inlined
 def _offer(run: RunState, node: Index, time: float, rule: int, source: Index) -> bool:
-    """Make it the node's next event, if it is the earliest so far."""
+    """Make this the node's next event if it is the earliest so far, and return whether it is."""
     record = run.nodes[node]
     if time >= record.next_time:
         return False
@@ -285,7 +290,7 @@ def _schedule_next(
     node: int,
     pulls: bool,
 ) -> int:
-    """Book the earliest of its own exit and what it pulls. Return the arcs looked at."""
+    """Schedule the earliest of the node's exit and what it pulls. Return the arcs scanned."""
     record = run.nodes[node]
     arcs = contacts.incoming
     state = run.states[node]

@@ -1,8 +1,8 @@
-"""The queue of coming events, at most one for each node, in memory that does not grow with them.
+"""The event queue: a calendar queue (Brown, 1988) with a binary heap for its current bucket.
 
-Entries are only ever added; one is stale once its node has a newer. Today's are in a small heap,
-and later ones in a list for each day. From time to time the stale ones are cleared out, and the
-length of a day is chosen anew. A small outbreak has only one endless day.
+It holds at most one live event for each node, in memory that does not grow. Deletion is lazy: an
+entry is stale once its node has a newer one. From time to time the queue is rebuilt without the
+stale entries, and with a new width of bucket. A small outbreak uses the heap alone.
 
 Plain twin: a search for the earliest time, in tests/twins/epidemic.py.
 """
@@ -19,9 +19,9 @@ from epitui.dynamics.general.heap import pop, push
 NONE = -1
 _ENTRY = np.dtype([("time", float), ("node", np.int32), ("next_entry", np.int32)])
 _EVENTS_PER_BUCKET = 12
-#: A heap of up to this many is as quick as days are.
+#: A heap of up to this many entries is as quick as buckets are.
 _SMALL_HEAP = 64
-#: A day's length changes by at most this factor at a time.
+#: A bucket's width changes by at most this factor at each rebuilding.
 _MOST_CHANGE = 8
 
 
@@ -29,7 +29,7 @@ class EventQueue(NamedTuple):
     entries: Array
     #: Each node's newest entry.
     newest: IntArray
-    #: The first entry of each day.
+    #: The first entry in each bucket's linked list.
     buckets: IntArray
     heap_times: FloatArray
     heap_entries: IntArray
@@ -37,14 +37,14 @@ class EventQueue(NamedTuple):
 
     @classmethod
     def empty(cls, nodes: int, most_at_once: int) -> "EventQueue":
-        """One event may book `most_at_once` others."""
+        """Return a queue with room for one event to schedule `most_at_once` others."""
         room = 2 * nodes + 2 * most_at_once + 4 * _SMALL_HEAP
         at = counters(
             used=np.int64,
             #: With more entries than this, the next event may not fit.
             full=np.int64,
             heap=np.int64,
-            #: The entries that were kept at the last clearing, and the events taken since.
+            #: The entries that were kept at the last rebuilding, and the events taken since.
             kept=np.int64,
             taken=np.int64,
             current=np.int64,
@@ -65,7 +65,7 @@ class EventQueue(NamedTuple):
 
 @inlined
 def clear(queue: EventQueue) -> None:
-    """The caller also sets `newest` to NONE for each node that it has booked."""
+    """Empty the queue. The caller also sets `newest` to NONE for each node it has scheduled."""
     at = queue.at
     at.used = at.heap = at.kept = at.taken = at.current = at.bucket_count = 0
     at.origin = at.buckets_per_time = 0.0
@@ -73,7 +73,7 @@ def clear(queue: EventQueue) -> None:
 
 @inlined
 def schedule(queue: EventQueue, node: Index, time: float) -> None:
-    """In place of the node's earlier booking."""
+    """Add an event for a node, in place of any that it had."""
     entry = queue.at.used
     queue.at.used += 1
     queue.entries[entry].time = time
@@ -84,7 +84,7 @@ def schedule(queue: EventQueue, node: Index, time: float) -> None:
 
 @inlined
 def _insert(queue: EventQueue, entry: int, time: float) -> None:
-    """What lies beyond the last day waits for the next clearing."""
+    """Put an entry into the heap or its bucket. One beyond the last waits for a rebuilding."""
     at = queue.at
     bucket = (time - at.origin) * at.buckets_per_time
     if bucket < at.current + 1:
@@ -96,7 +96,7 @@ def _insert(queue: EventQueue, entry: int, time: float) -> None:
 
 @inlined
 def earliest(queue: EventQueue, now: float, records: Array, indptr: IntArray) -> int:
-    """The entry of the next event, or NONE. Its node's `records` and `indptr` are fetched ahead."""
+    """Return the entry of the next event, or NONE. It prefetches from `records` and `indptr`."""
     at = queue.at
     while True:
         is_crowded = at.heap > _SMALL_HEAP and 4 * at.taken >= at.kept
@@ -136,6 +136,7 @@ def take(queue: EventQueue, node: int) -> None:
 
 @inlined
 def rebuild(queue: EventQueue, now: float) -> None:
+    """Drop the stale entries, choose the width of a bucket anew, and insert the rest again."""
     at = queue.at
     per_time = _buckets_per_time(queue, now)
     kept = 0
@@ -163,7 +164,7 @@ def rebuild(queue: EventQueue, now: float) -> None:
 
 @inlined
 def _buckets_per_time(queue: EventQueue, now: float) -> float:
-    """From the events that crowd the heap, or else from how many the last days had."""
+    """Return a new density of buckets, from a crowded heap or from how full the last were."""
     at = queue.at
     if at.heap > _SMALL_HEAP:
         # The first 2ⁿ places of a heap hold early events, and their mean lies near the 2ⁿth.

@@ -1,7 +1,8 @@
-"""When a link has been open long enough to transmit.
+"""Finds the time of a transmission, by inverting the arc's cumulative hazard.
 
-A link's exposure is its weight, summed over time. With times it is indexed, so that finding the
-next transmission takes one search, however many contacts lie between.
+The hazard is a rule's rate times the arc's weight, times what distancing leaves. Timed contacts
+keep their cumulative weight in a table, so the next transmission takes a binary search, however
+many contacts lie before it.
 """
 
 import math
@@ -15,29 +16,29 @@ from epitui.compiling.jit import inlined
 from epitui.compiling.kernel_types import Index
 from epitui.networks.arcs import WINDOWS, Arcs, Timeline
 
-#: A link's contacts, in order of time.
+#: One contact of a link, with the link's weight integrated over time up to the contact's end.
 _SPELL = np.dtype(
     [("begin", float), ("end", float), ("weight", float), ("cumulative_weight", float)]
 )
-#: In windows: more than any rounding.
+#: A margin, in windows, that is wider than any rounding error.
 _SLACK = 0.01
 
 
 class Adjacency(NamedTuple):
-    """The arcs that leave each node, or those that reach it."""
+    """The arcs that leave each node, or those that enter it, in CSR form."""
 
     indptr: IntArray
     indices: IntArray
-    #: Empty unless weighted. With times, an arc weighs its exposure over the whole span.
+    #: Empty unless weighted. With times, it is the arc's weight integrated over one period.
     weights: FloatArray
-    #: Empty without times.
+    #: Each arc's link, which has the timed contacts. Empty without times.
     links: IntArray
-    #: A bit for each 64th of the period in which the arc has a contact.
+    #: A bit for each window, a 64th of the period, in which the arc has a contact.
     windows: NDArray[np.uint64]
 
 
 class Distancing(NamedTuple):
-    """Between the two times, only this share of each rate of infection is `kept`."""
+    """A stretch of time in which only the share `kept` of each rate of infection applies."""
 
     kept: float = 1.0
     begin: float = math.inf
@@ -45,6 +46,8 @@ class Distancing(NamedTuple):
 
 
 class ContactArrays(NamedTuple):
+    """The contacts as the engine reads them. `spell_indptr` gives each link's `spells`."""
+
     outgoing: Adjacency
     incoming: Adjacency
     is_weighted: bool
@@ -93,7 +96,7 @@ class ContactArrays(NamedTuple):
 
 @inlined
 def hazard_bound(contacts: ContactArrays, length: float) -> float:
-    """An arc's weight times this bounds its exposure over that length of time."""
+    """Return a factor that, times an arc's weight, bounds its cumulative weight in that time."""
     if not contacts.is_timed:
         return length
     return np.ceil(length / contacts.period) if contacts.repeats else 1.0
@@ -101,7 +104,7 @@ def hazard_bound(contacts: ContactArrays, length: float) -> float:
 
 @inlined
 def windows_within(contacts: ContactArrays, begin: float, length: float) -> np.uint64:
-    """The bits of `Side.windows` that this time touches."""
+    """Return the bits of `Adjacency.windows` that this stretch of time touches."""
     every = ~np.uint64(0)
     if begin >= contacts.period and not contacts.repeats:
         return np.uint64(0)
@@ -127,9 +130,9 @@ def time_of_hazard(
     offset: float,
     infects: bool,
 ) -> float:
-    """When the arc will have had the `needed` exposure; a run's clock is `offset` into the period.
+    """Return when the arc's weight, integrated from now, reaches `needed`.
 
-    Distancing slows only a rule that `infects`.
+    A run's time 0 lies `offset` into the period. Distancing slows only a rule that `infects`.
     """
     weight = arcs.weights[arc] if contacts.is_weighted else 1.0
     if not contacts.is_timed and contacts.distancing.begin == np.inf:
@@ -157,6 +160,7 @@ def time_of_hazard(
 
 @inlined
 def _cumulative_weight_at(contacts: ContactArrays, link: int, weight: float, time: float) -> float:
+    """Return the link's weight, integrated from 0 up to that time."""
     if not contacts.is_timed:
         return weight * time
     periods = 0.0
@@ -165,7 +169,7 @@ def _cumulative_weight_at(contacts: ContactArrays, link: int, weight: float, tim
             return weight
         periods = np.floor(time / contacts.period)
         time -= periods * contacts.period
-    # The first contact that is not over, or else the last. The search does not branch.
+    # A branchless binary search for the first contact that is not over, or else the last.
     place = contacts.spell_indptr[link]
     count = contacts.spell_indptr[link + 1] - place
     while count > 1:
@@ -179,6 +183,7 @@ def _cumulative_weight_at(contacts: ContactArrays, link: int, weight: float, tim
 
 @inlined
 def _time_at(contacts: ContactArrays, link: int, weight: float, total: float) -> float:
+    """Return the time at which the link's cumulative weight reaches `total`."""
     if not contacts.is_timed:
         return total / weight
     periods = 0.0

@@ -1,4 +1,4 @@
-"""A binary heap of entries by time, in two arrays. Its caller keeps the size."""
+"""A binary min-heap of entries by time, in two arrays. Its caller keeps the size."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from epitui.compiling.jit import inlined
 
 @inlined
 def push(times: FloatArray, entries: IntArray, size: int, time: float, entry: int) -> None:
+    """Add an entry, and sift it up."""
     place = np.uint64(size)
     while place > 0:
         parent = (place - np.uint64(1)) >> np.uint64(1)
@@ -22,7 +23,7 @@ def push(times: FloatArray, entries: IntArray, size: int, time: float, entry: in
 
 @inlined
 def pop(times: FloatArray, entries: IntArray, size: int) -> None:
-    """Remove the first."""
+    """Remove the earliest entry, and sift the last one down from the root."""
     last = np.uint64(size - 1)
     time, entry = times[last], entries[last]
     one = np.uint64(1)

@@ -1,4 +1,8 @@
-"""A model as arrays, so that one compiled engine runs them all; and draws from its laws."""
+"""A model as arrays, so that one compiled engine runs any model; and its random draws.
+
+The draws are counter-based: each is a hash of the run, the node, and the node's visit, which is its
+stay in one compartment.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -14,7 +18,7 @@ from epitui.models.syntax import RATE
 from epitui.randomness import STRIDE, hashed, scramble
 
 NO_RULE = NOBODY = -1
-#: A rule's law is one of these, or the place of its table of quantiles.
+#: A rule's distribution is one of these, or the index of its table of quantiles.
 EXPONENTIAL, FIXED = -1, -2
 _RULE = np.dtype(
     [
@@ -33,7 +37,7 @@ _BRANCH = -1
 
 class ModelArrays(NamedTuple):
     rules: Array
-    #: A row for each rule: its targets, and their shares, added up.
+    #: A row for each rule: its targets, and their cumulative probabilities.
     targets: IntArray
     cumulative_probabilities: FloatArray
     quantiles: FloatArray
@@ -43,9 +47,11 @@ class ModelArrays(NamedTuple):
     pushes: IntArray
     pulls: IntArray
     is_infected: BoolArray
+    #: Whether any move by an infecting rule is a case, even into a compartment not infected.
     counts_every_branch: bool
+    #: The compartment of the first cases.
     initial: int
-    #: Of the grid on which fixed durations end.
+    #: The steps, in one unit of time, of the grid on which fixed durations end.
     steps_in_a_unit: float
 
     @classmethod
@@ -86,6 +92,7 @@ class ModelArrays(NamedTuple):
 
 
 def _listed(belongs: BoolArray) -> IntArray:
+    """Return for each row of a mask the indices that are true, padded with NO_RULE."""
     rows = np.full((len(belongs), belongs.sum(axis=1).max() + 1), NO_RULE, np.int32)
     for row, own in zip(rows, belongs, strict=True):
         row[: own.sum()] = np.flatnonzero(own)
@@ -94,19 +101,19 @@ def _listed(belongs: BoolArray) -> IntArray:
 
 @inlined
 def subkey(key: np.uint64, index: Any) -> np.uint64:
-    """The key of one of the streams within a stream."""
+    """Return the key of one of the streams within a stream."""
     return scramble(key + np.uint64(index) * STRIDE)
 
 
 @inlined
 def visit_key(run_key: np.uint64, node: Any, visits: Any) -> np.uint64:
-    """The key of all that a node draws in one stay in a compartment."""
+    """Return the key of all that a node draws in one stay in a compartment."""
     return subkey(run_key, (np.int64(visits) << 32) + np.int64(node))
 
 
 @inlined
 def first_exit(model: ModelArrays, state: int, key: np.uint64) -> tuple[float, int]:
-    """How long a node stays if left alone, and the rule by which it then leaves."""
+    """Return how long a node stays if left alone, and the rule whose clock rings first."""
     stay = np.inf
     first = NO_RULE
     place = 0
@@ -130,6 +137,7 @@ def end_of_wait(model: ModelArrays, rule: int, start: float, wait: float) -> flo
 
 @inlined
 def branch(model: ModelArrays, rule: int, key: np.uint64) -> int:
+    """Return the compartment to which a rule leads, drawn among its branches."""
     place = 0
     if model.cumulative_probabilities[rule, 0] < np.inf:
         drawn = hashed(key, _BRANCH)
@@ -140,6 +148,7 @@ def branch(model: ModelArrays, rule: int, key: np.uint64) -> int:
 
 @inlined
 def waiting_time(model: ModelArrays, rule: Any, uniform: float) -> float:
+    """Return a draw from the rule's distribution, by inverse transform sampling."""
     if rule.distribution == EXPONENTIAL:
         return -rule.mean * math.log(1 - uniform)
     if rule.distribution == FIXED:

@@ -1,7 +1,7 @@
-"""How many nodes each node can reach along some arcs, for all nodes at once.
+"""The size of every node's out-component, by Tarjan's algorithm and a search of the condensation.
 
-Those of one strong component reach the same. Whatever reaches the largest one reaches all that it
-does, which is counted once; what is left to search is then small.
+The nodes of one strongly connected component reach the same nodes. Whatever reaches the largest
+component reaches all that it does, which is counted once; what is left to search is then small.
 
 Plain twin: networkx's `descendants`, in tests/dynamics/test_percolation.py.
 """
@@ -20,7 +20,7 @@ _FIRST_SLICE = 4096
 
 
 class _Components(NamedTuple):
-    """They are numbered so that arcs lead only to lower numbers."""
+    """The condensation: strongly connected components, whose arcs lead only to lower numbers."""
 
     of_node: IntArray
     sizes: IntArray
@@ -31,7 +31,7 @@ class _Components(NamedTuple):
 
 
 def out_component_sizes(network: PercolationNetwork) -> IntArray:
-    """Each node counts itself."""
+    """Return how many nodes each node can reach, itself included."""
     components, below = _condensed(network)
     count = len(components.sizes)
     reached = np.empty(count, np.int32)
@@ -46,44 +46,44 @@ def out_component_sizes(network: PercolationNetwork) -> IntArray:
 
 @kernel
 def _strong_components(network: PercolationNetwork) -> tuple[IntArray, IntArray]:
-    """By Tarjan's search: each node's component, and the nodes in the order of those."""
+    """Return each node's component, and the nodes sorted by it: Tarjan's algorithm, iteratively."""
     nodes = len(network.indptr) - 1
     component = np.full(nodes, _UNSEEN, np.int32)
-    found_as = np.full(nodes, _UNSEEN, np.int32)
-    lowest = np.empty(nodes, np.int32)
+    index = np.full(nodes, _UNSEEN, np.int32)
+    lowlink = np.empty(nodes, np.int32)
     next_arc = network.indptr[:-1].copy()
     path = np.empty(nodes, np.int32)
-    waiting = np.empty(nodes, np.int32)
+    stack = np.empty(nodes, np.int32)
     members = np.empty(nodes, np.int32)
-    found = waiting_count = placed = components = 0
+    found = stack_size = placed = components = 0
     for root in range(nodes):
         depth = 0
-        if found_as[root] == _UNSEEN:
+        if index[root] == _UNSEEN:
             path[0] = root
             depth = 1
         while depth > 0:
             node = path[depth - 1]
-            if found_as[node] == _UNSEEN:
-                found_as[node] = lowest[node] = found
+            if index[node] == _UNSEEN:
+                index[node] = lowlink[node] = found
                 found += 1
-                waiting[waiting_count] = node
-                waiting_count += 1
+                stack[stack_size] = node
+                stack_size += 1
             if next_arc[node] < network.indptr[node + 1]:
                 other = network.targets[next_arc[node]]
-                if found_as[other] == _UNSEEN:  # its arc is looked at again afterwards
+                if index[other] == _UNSEEN:  # its arc is looked at again afterwards
                     path[depth] = other
                     depth += 1
                     continue
                 if component[other] == _UNSEEN:
-                    lowest[node] = min(lowest[node], lowest[other])
+                    lowlink[node] = min(lowlink[node], lowlink[other])
                 next_arc[node] += 1
                 continue
             depth -= 1
-            if lowest[node] == found_as[node]:
+            if lowlink[node] == index[node]:
                 while component[node] == _UNSEEN:
-                    waiting_count -= 1
-                    component[waiting[waiting_count]] = components
-                    members[placed] = waiting[waiting_count]
+                    stack_size -= 1
+                    component[stack[stack_size]] = components
+                    members[placed] = stack[stack_size]
                     placed += 1
                 components += 1
     return component, members
@@ -91,7 +91,7 @@ def _strong_components(network: PercolationNetwork) -> tuple[IntArray, IntArray]
 
 @kernel
 def _condensed(network: PercolationNetwork) -> tuple[_Components, int]:
-    """With the number of nodes that the largest component reaches."""
+    """Return the condensation, and the number of nodes that its largest component reaches."""
     of_node, members = _strong_components(network)
     count = of_node[members[-1]] + 1
     sizes = np.zeros(count, np.int32)
@@ -132,21 +132,22 @@ def _condensed(network: PercolationNetwork) -> tuple[_Components, int]:
 def _search(
     components: _Components, below: int, seen_by: IntArray, reached: IntArray, start: int, stop: int
 ) -> None:
+    """Count the nodes that each of a range of components reaches, by depth-first search."""
     _, sizes, indptr, targets, is_below, is_above = components
-    waiting = np.empty(len(sizes), np.int32)
+    stack = np.empty(len(sizes), np.int32)
     for root in range(start, stop):
         total = below if is_above[root] else 0
-        waiting[0] = root
+        stack[0] = root
         count = 1
         while count > 0:
             count -= 1
-            own = waiting[count]
+            own = stack[count]
             if is_above[root] and is_below[own]:
                 continue
             total += sizes[own]
             for arc in range(indptr[own], indptr[own + 1]):
                 if seen_by[targets[arc]] != root:
                     seen_by[targets[arc]] = root
-                    waiting[count] = targets[arc]
+                    stack[count] = targets[arc]
                     count += 1
         reached[root] = total

@@ -1,8 +1,9 @@
-"""Final sizes without a clock, for a once-only model with constant rates on a static network.
+"""Final sizes by directed bond percolation, without simulating time (Kenah and Robins, 2007).
 
-A case's exposure is its rate of transmission, summed over its life. An arc transmits if an
-exponential draw is below that exposure times its weight. Both shortcuts are tested against the
-engine.
+It applies where each node is infected at most once, with constant rates on a static network. A
+case's cumulative hazard is its rate of transmission, integrated over its illness. An arc transmits
+if an exponential draw is below that hazard times the arc's weight. A search for minimax paths gives
+the size at every rate from one such draw. Both shortcuts are tested against the engine.
 """
 
 import math
@@ -35,7 +36,7 @@ _NODES_IN_A_FIRST_SLICE = 20_000
 
 
 class PercolationNetwork(NamedTuple):
-    """The arcs that transmit in one run."""
+    """An epidemic percolation network: the arcs that would transmit in one run, in CSR form."""
 
     indptr: IntArray
     targets: IntArray
@@ -44,7 +45,7 @@ class PercolationNetwork(NamedTuple):
 class _Arcs(NamedTuple):
     indptr: IntArray
     targets: IntArray
-    #: Empty where each weighs 1.
+    #: Empty if each arc weighs 1.
     weights: FloatArray
 
     @classmethod
@@ -54,6 +55,7 @@ class _Arcs(NamedTuple):
 
 @inlined
 def _lifetime_hazard(model: ModelArrays, run_key: np.uint64, node: Any, is_first: bool) -> float:
+    """Return a case's cumulative hazard of transmission along an arc of weight 1."""
     state, visits = model.initial, 0
     if not is_first:
         state, visits = branch(model, model.pulls[FIRST, 0], visit_key(run_key, node, 0)), 1
@@ -74,7 +76,7 @@ def _lifetime_hazard(model: ModelArrays, run_key: np.uint64, node: Any, is_first
 def sizes_by_factor(
     model: Model, arcs: Arcs, conditions: RunConditions, runs: int, factors: FloatArray
 ) -> Int64Array:
-    """For each run, its cases with all `by` rates multiplied by each of the rising factors."""
+    """Return each run's cases, with all `by` rates multiplied by each of the rising factors."""
     sizes = np.zeros((runs, len(factors) + 1), np.int64)
     arrays = ModelArrays.of(model)
     for first, stop in slices(runs, first=1 + _NODES_IN_A_FIRST_SLICE // arcs.nodes):
@@ -92,8 +94,11 @@ def _minimax_search(
     first: int,
     stop: int,
 ) -> None:
-    """Count the nodes by the least factor at which they are infected: over all paths to them, the
-    least of the largest that an arc on it needs. Nodes wait in a list for each factor."""
+    """Count the nodes by the least factor at which they are infected, by Dial's algorithm.
+
+    Each arc needs some factor to transmit, and a path needs the largest of its arcs'. A node's
+    factor is that of its minimax path. The bucket queue has a bucket for each factor.
+    """
     nodes = len(arcs.indptr) - 1
     never = len(factors)
     states = np.zeros(nodes, np.int8)
@@ -144,7 +149,10 @@ def _minimax_search(
 
 @inlined
 def _count_up_to(values: FloatArray, limit: float) -> int:
-    """A search without branches. A limit of NaN is above all."""
+    """Return how many values are at most the limit, by a branchless binary search.
+
+    A limit of NaN is above all.
+    """
     place = 0
     count = len(values)
     while count > 1:
@@ -157,7 +165,7 @@ def _count_up_to(values: FloatArray, limit: float) -> int:
 def transmitting_arcs(
     model: ModelArrays, arcs: Arcs, is_immune: BoolArray, key: np.uint64
 ) -> PercolationNetwork:
-    """One epidemic percolation network (Kenah and Robins, 2007)."""
+    """Draw one epidemic percolation network."""
     return PercolationNetwork(*_draw(model, _Arcs.of(arcs), is_immune, key))
 
 
@@ -165,6 +173,7 @@ def transmitting_arcs(
 def _draw(
     model: ModelArrays, arcs: _Arcs, is_immune: BoolArray, key: np.uint64
 ) -> tuple[IntArray, IntArray]:
+    """Keep each arc with its probability of transmission, and return those kept in CSR form."""
     nodes = len(arcs.indptr) - 1
     indptr = np.zeros(nodes + 1, np.int32)
     targets = np.empty(len(arcs.targets) + 1, np.int32)

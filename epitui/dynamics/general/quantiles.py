@@ -1,8 +1,8 @@
-"""Draws from any continuous law by inverting it: one lookup and one polynomial, with no branch.
+"""Inverse transform sampling from any continuous distribution, by a piecewise polynomial.
 
-Each tail is cut into 16 pieces for every halving of its chance, so the piece is told by the top
-bits of a float. On it, the quantile is a polynomial of degree 5. The chance that this gives to any
-range of times is within 10⁻⁶ of the law's own.
+Each tail is cut into 16 pieces for every halving of its probability, so the top bits of a float
+tell the piece. On it, the quantile is a polynomial of degree 5, so a draw needs no branch.
+The probability that this gives to any range of times is within 10⁻⁶ of the true one.
 """
 
 from functools import lru_cache
@@ -26,9 +26,9 @@ ROWS = 2 * _PIECES
 
 @lru_cache(64)
 def table_of(distribution: Distribution) -> FloatArray:
-    """A row of coefficients for each piece."""
+    """Return a row of coefficients for each piece, interpolated at Chebyshev points."""
     edges = ((np.arange(_PIECES + 1) + _FIRST_PIECE) << _PLACE_BITS).view(np.float64)
-    places = (1 - np.cos(np.pi * np.arange(TERMS) / (TERMS - 1))) / 2  # Chebyshev's
+    places = (1 - np.cos(np.pi * np.arange(TERMS) / (TERMS - 1))) / 2
     tails = edges[:-1, None] + np.diff(edges)[:, None] * places
     times = np.concatenate(
         [distribution.time_reached_by(tails), distribution.time_outlasted_by(tails)]
@@ -38,6 +38,7 @@ def table_of(distribution: Distribution) -> FloatArray:
 
 @inlined
 def quantile(tables: np.ndarray, table: int, uniform: float) -> float:
+    """Return the quantile of a uniform draw, by Horner's rule on its piece."""
     is_upper = uniform >= 0.5
     bits = np.float64(max(min(uniform, 1 - uniform), _LEAST_TAIL)).view(np.int64)
     row = np.uint64((bits >> _PLACE_BITS) - _FIRST_PIECE + _PIECES * is_upper)

@@ -1,4 +1,4 @@
-"""The engine's bookkeeping: how a run begins, what is noted as it goes, and how it ends."""
+"""The engine's bookkeeping: how a run begins, what is recorded as it goes, and how it ends."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ from epitui.dynamics.general.state import (
 from epitui.models.model import FIRST
 from epitui.randomness import hashed
 
-#: The streams of a run that are no node's.
+#: The indices of a run's random streams that belong to no node.
 _FIRST_CASES, _OFFSET = -1, -2
 #: A curve's step can double this often before it reaches to a run's `until`.
 _DOUBLINGS = 40
@@ -31,7 +31,7 @@ _EARLY_SHARE = 0.1
 
 @inlined
 def touch(run: RunState, node: Index) -> None:
-    """Make ready a node that this run has not met yet."""
+    """Initialize a node's record when a run first meets it, so that small runs cost little."""
     record = run.nodes[node]
     if not record.is_touched:
         record.is_touched = True
@@ -48,6 +48,7 @@ def touch(run: RunState, node: Index) -> None:
 def begin(
     model: ModelArrays, conditions: RunConditions, period: float, run: RunState, log: Log
 ) -> None:
+    """Set up the next run: its random key, its immune nodes, its first cases and its counts."""
     at = run.at
     at.key = subkey(conditions.key, conditions.first_run + at.run)
     at.offset = (
@@ -85,6 +86,7 @@ def begin(
 
 @inlined
 def least_curve_step(until: float) -> float:
+    """Return the step with which a curve starts, before any doubling."""
     return (until if until < np.inf else 1.0) / CURVE_STEPS / 2.0**_DOUBLINGS
 
 
@@ -92,7 +94,7 @@ def least_curve_step(until: float) -> float:
 def place_first_cases(
     conditions: RunConditions, number: int, key: np.uint64, states: np.ndarray, chosen: np.ndarray
 ) -> int:
-    """Mark run `number`'s immune nodes, and choose its first cases. Return the nodes not immune."""
+    """Mark a run's immune nodes and put its first cases in `chosen`. Count those not immune."""
     free = len(states)
     immune_row = number % len(conditions.immune)
     for place in range(conditions.immune.shape[1]):
@@ -162,7 +164,7 @@ def add_infection(model: ModelArrays, run: RunState, log: Log, node: int, infect
 
 @inlined
 def _is_a_first_case(record: Any) -> bool:
-    """Until it is infected again. Every later infection comes after time 0."""
+    """Whether a node is a first case that has not been infected again since time 0."""
     return record.is_case and record.infected_at == 0
 
 
@@ -178,6 +180,7 @@ def _was_ever_infected(model: ModelArrays, record: Any) -> bool:
 def count_transmission(
     log: Log, number: int, generation: int, interval: float, is_by_a_first_case: bool
 ) -> None:
+    """Record an infection by a case, with its generation and its generation interval."""
     place = (np.float64(interval).view(np.int64) >> INTERVAL_SHIFT) - LEAST_INTERVAL
     log.intervals[min(max(int(place), 0), INTERVAL_BINS - 1)] += 1
     log.generations[number, min(generation, GENERATIONS)] += 1
@@ -189,7 +192,7 @@ def count_transmission(
 
 @inlined
 def pass_time(run: RunState, log: Log, time: float, until: float) -> None:
-    """Note the counts, which hold from now up to that time."""
+    """Advance the clock, and record the counts that hold from now up to that time."""
     at = run.at
     row = log.rows[at.run]
     for compartment in range(len(run.counts)):
@@ -206,6 +209,7 @@ def pass_time(run: RunState, log: Log, time: float, until: float) -> None:
 
 @inlined
 def _add_point(run: RunState, log: Log) -> None:
+    """Add a point to the run's curve, or halve a full curve and double its step."""
     at = run.at
     row = log.rows[at.run]
     columns = len(run.counts)
@@ -225,6 +229,7 @@ def _add_point(run: RunState, log: Log) -> None:
 
 @inlined
 def finish(conditions: RunConditions, queue: EventQueue, run: RunState, log: Log) -> None:
+    """Record the end of the run, and reset the nodes that it has touched."""
     at = run.at
     row = log.rows[at.run]
     if at.run < len(log.curves):
@@ -253,6 +258,7 @@ def finish(conditions: RunConditions, queue: EventQueue, run: RunState, log: Log
 
 @inlined
 def _add_by_node(run: RunState, log: Log) -> None:
+    """Add the run's cases to each node's sums."""
     row = log.rows[run.at.run]
     infected = row.cases - row.first_cases
     early = np.ceil(_EARLY_SHARE * infected) if infected > log.major else 0.0

@@ -1,4 +1,4 @@
-"""Runs a model on contacts, in pieces between which it can be stopped."""
+"""Runs the general engine, or its search for shortest paths, in slices that can be stopped."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -13,7 +13,7 @@ from epitui.dynamics.general.engine import advance
 from epitui.dynamics.general.event_queue import EventQueue
 from epitui.dynamics.general.hazard import ContactArrays, Distancing
 from epitui.dynamics.general.model_arrays import ModelArrays
-from epitui.dynamics.general.search_state import Paths, days_in_a_unit
+from epitui.dynamics.general.search_state import SearchState, buckets_per_time
 from epitui.dynamics.general.shortest_paths import cases_found, search
 from epitui.dynamics.general.state import Log, RunConditions, RunState
 from epitui.dynamics.general.time_grid import aligned
@@ -21,13 +21,13 @@ from epitui.models.model import Model
 from epitui.networks.arcs import Arcs, Timeline
 from epitui.running.progress import checkpoint
 
-#: Events and arcs between two checkpoints: some 20 ms.
+#: The events and arcs between two checkpoints, which take some 20 ms.
 _WORK = 400_000
 
 
 @dataclass(frozen=True)
 class ContactSetting:
-    """Who can meet whom, and when."""
+    """Who can meet whom, and when: the arcs, their timed contacts, and any distancing."""
 
     arcs: Arcs
     timeline: Timeline | None = None
@@ -41,7 +41,10 @@ class ContactSetting:
 
 
 class Simulator:
-    """It keeps its working memory from one call to the next, so one thread alone may use it."""
+    """Simulates a model on contacts.
+
+    It keeps its working memory from one call to the next, so only one thread may use it.
+    """
 
     def __init__(
         self,
@@ -70,15 +73,18 @@ class Simulator:
         )
 
     @cached_property
-    def _paths(self) -> Paths:
-        return Paths.empty(self.model, self._setting.arcs)
+    def _search_state(self) -> SearchState:
+        return SearchState.empty(self.model, self._setting.arcs)
 
     @cached_property
     def _census(self) -> Census:
-        return Census.empty(len(self.model.compartments), len(self._paths.changes))
+        return Census.empty(len(self.model.compartments), len(self._search_state.changes))
 
     def fill(self, log: Log, conditions: RunConditions, model: Model | None = None) -> Log:
-        """Do a run for each of its rows. Another `model` may differ in its numbers alone."""
+        """Simulate one outbreak for each row of `log`, and record it there.
+
+        A `model` takes the place of the simulator's own, and may differ in its numbers alone.
+        """
         model = model or self.model
         if self._allows_shortest_paths(model) and len(log.by_node.cases) == 0:
             self._search(model, conditions, log)
@@ -88,19 +94,20 @@ class Simulator:
         return log
 
     def _search(self, model: Model, conditions: RunConditions, log: Log) -> None:
-        paths = self._paths._replace(days_in_a_unit=days_in_a_unit(model, self._setting.arcs))
-        paths.at.run = 0
+        state = self._search_state
+        state.queue.at.buckets_per_time = buckets_per_time(model, self._setting.arcs)
+        state.at.run = 0
         arrays = ModelArrays.of(model)
         conditions = conditions._replace(until=aligned(conditions.until, arrays.steps_in_a_unit))
         while not search(
-            arrays, self._contacts.outgoing, conditions, paths, self._census, log, _WORK
+            arrays, self._contacts.outgoing, conditions, state, self._census, log, _WORK
         ):
-            checkpoint(paths.at.run / len(log.rows))
+            checkpoint(state.at.run / len(log.rows))
 
     def play(
         self, conditions: RunConditions, number: int, times: Iterable[float]
     ) -> Iterator[RunState]:
-        """Run `number` of these starts, paused at each of the rising, finite times."""
+        """Simulate run `number`, and yield its state at each of the rising, finite times."""
         alone = _alone(conditions, number)
         arrays = ModelArrays.of(self.model)
         log = Log.empty(1, len(self.model.compartments))
@@ -111,12 +118,12 @@ class Simulator:
         self._advance(arrays, alone, log, pause=math.inf)
 
     def cases_of(self, conditions: RunConditions, number: int) -> Array:
-        """Those of one run, in order of time, with their infectors and generations."""
+        """Return the cases of run `number` in order of time, with infectors and generations."""
         log = Log.empty(1, len(self.model.compartments))
         alone = _alone(conditions, number)
         if self._allows_shortest_paths(self.model):
             self._search(self.model, alone, log)
-            return cases_found(self._paths)
+            return cases_found(self._search_state)
         self.fill(log, alone)
         return self._run.cases[: log.rows["cases"][0]].copy()
 
@@ -136,6 +143,7 @@ class Simulator:
 
 
 def _alone(conditions: RunConditions, number: int) -> RunConditions:
+    """Return the conditions under which run 0 is the same as run `number` of these."""
     first_row, immune_row = number % len(conditions.first), number % len(conditions.immune)
     return conditions._replace(
         first=conditions.first[first_row : first_row + 1],

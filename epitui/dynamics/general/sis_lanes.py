@@ -1,6 +1,7 @@
-"""Markov SIS on a plain graph at many rates at once, in the lanes of the SIS screen.
+"""Markov SIS on a plain graph at up to 64 rates at once, by multi-spin coding.
 
-It is tested against the engine.
+It runs the graphical construction of `sis.continuous_lanes` with the general engine's first cases
+and immune nodes, and is tested against that engine.
 """
 
 from typing import NamedTuple
@@ -24,7 +25,7 @@ _STEPS = 64
 
 
 class AtRates(NamedTuple):
-    """A row for each run, and a column for each rate."""
+    """The results of SIS, with a row for each run and a column for each rate."""
 
     cases: Int64Array
     #: The mean number infected in the second half of the run.
@@ -34,7 +35,7 @@ class AtRates(NamedTuple):
 def sis_at_rates(
     network: Network, transmissions: Array, recovery: float, conditions: RunConditions, runs: int
 ) -> AtRates:
-    """The `transmissions` rise."""
+    """Simulate `runs` outbreaks at each of the `transmissions`, which must be in rising order."""
     found = AtRates(
         np.zeros((runs, len(transmissions)), np.int64), np.zeros((runs, len(transmissions)))
     )
@@ -54,6 +55,7 @@ def sis_at_rates(
 
 
 def _one_run(lanes: ContinuousLanes, conditions: RunConditions, run: int) -> tuple[Array, Array]:
+    """Return each lane's cases, and its mean number infected in the second half of the run."""
     states = np.zeros(len(lanes.states), np.int8)
     first_cases, key = _start(conditions, run, states)
     lanes.vulnerable[:] = np.where(states == IMMUNE, NONE, ALL)
@@ -72,7 +74,7 @@ def _one_run(lanes: ContinuousLanes, conditions: RunConditions, run: int) -> tup
 def _start(
     conditions: RunConditions, run: int, states: NDArray[np.int8]
 ) -> tuple[IntArray, np.uint64]:
-    """Mark the immune; give the first cases, and a key for the events."""
+    """Mark the immune nodes. Return the first cases, and a random key for the events."""
     key = subkey(conditions.key, conditions.first_run + run)
     chosen = np.empty(conditions.first_cases, np.int32)
     free = place_first_cases(conditions, run, key, states, chosen)

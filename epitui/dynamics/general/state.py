@@ -1,4 +1,4 @@
-"""What the engine keeps: of each node, of the run under way, and of the finished runs."""
+"""The engine's data: how runs start, the state of the run under way, and the log of all runs."""
 
 from typing import Any, NamedTuple
 
@@ -14,13 +14,13 @@ IMMUNE = 31
 GENERATIONS = 24
 #: A curve has this many steps. When it is full, every other point goes, and the step doubles.
 CURVE_STEPS = 256
-#: Intervals are counted by the top bits of their floats: 16 bins for each doubling, over 80 of
-#: those.
+#: Generation intervals go into a histogram by the top bits of their floats: 16 bins for each of
+#: 80 doublings.
 INTERVAL_SHIFT = 48
 INTERVAL_BINS = 16 * 80
 LEAST_INTERVAL = int(np.float64(2.0**-40).view(np.int64)) >> INTERVAL_SHIFT
 
-#: It fills one line of the processor's cache.
+#: A node's record, which fills one cache line.
 _NODE = np.dtype(
     {
         "names": [
@@ -60,7 +60,7 @@ _ROW = np.dtype(
 
 
 class RunConditions(NamedTuple):
-    """How runs start. Run r takes row r of each table, or its only row."""
+    """How runs start and end. Run r takes row r of each table, or its only row."""
 
     #: Candidates for first cases, in order. With no column, they are drawn among those not immune.
     first: IntArray
@@ -75,15 +75,15 @@ class RunConditions(NamedTuple):
 
 
 class RunState(NamedTuple):
-    """The one under way."""
+    """The state of the run under way."""
 
     states: NDArray[np.int8]
-    #: When each entered its compartment and will leave it, its next event, and its last infection.
+    #: By node: when it entered its compartment and will leave, its next event, its last infection.
     nodes: Array
     #: The nodes to reset afterwards, and the cases in order of time.
     touched: IntArray
     cases: Array
-    #: By compartment.
+    #: The number of nodes in each compartment.
     counts: Int64Array
     #: Room for the arcs of one node that may transmit.
     hits: IntArray
@@ -118,13 +118,13 @@ class RunState(NamedTuple):
 
 
 class ByNode(NamedTuple):
-    """Sums over runs. The times leave out first cases, and `early` all runs but major ones."""
+    """Each node's sums over runs. The times leave out first cases; `early` counts major runs."""
 
     cases: Int64Array
     infected: Int64Array
     times: FloatArray
     squared_times: FloatArray
-    #: How often it was among the first tenth of those infected.
+    #: How often a node was among the first tenth of those infected.
     early: Int64Array
 
     @classmethod
@@ -134,7 +134,7 @@ class ByNode(NamedTuple):
 
 
 class Log(NamedTuple):
-    """Most have a row for each run. What has no room is not recorded."""
+    """The record of a batch of runs, with a row for each. An empty array is not recorded."""
 
     rows: Array
     #: By compartment: the nodes in it at the end, ever, and at most.
@@ -184,5 +184,6 @@ class Log(NamedTuple):
 
 
 def interval_edges() -> FloatArray:
+    """Return the edges of the bins of `Log.intervals`."""
     bins = np.arange(INTERVAL_BINS + 1) + LEAST_INTERVAL
     return (bins << INTERVAL_SHIFT).view(np.float64)
