@@ -10,8 +10,7 @@ from exact import NETWORK, STATES, assert_mean, assert_same_means, distributions
 from graphs import convert
 from twins import sis as twins
 
-from epitui.dynamics.sis import bernoulli as coins
-from epitui.dynamics.sis import lanes, sparse_lanes
+from epitui.dynamics.sis import bernoulli, lanes, sparse_lanes
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.stationary import Immunized, stationary
@@ -28,7 +27,7 @@ STEPS, COPIES = 6, 20_000
 
 
 def copies():
-    """Many separate copies of the graph, each with nodes 0 and 5 infected: as many runs in one."""
+    """Return many separate copies of the graph, with nodes 0 and 5 infected in each, as one run."""
     offsets = NETWORK.nodes * np.arange(COPIES)[:, None]
     network = Network.from_links(COPIES * NETWORK.nodes, offsets + NETWORK.pairs().ravel())
     return network, first(*(offsets + np.array([0, 5])).ravel())
@@ -38,9 +37,9 @@ def copies():
 def test_the_frontier_follows_the_exact_chain(rule, recovery):
     process, runs = SIS(rule, 0.7, recovery, STEPS), 100_000
     found = sis.on_frontier(NETWORK, process, first(0, 5), runs, stream(1))
-    chances = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
-    assert_mean(found["prevalence"].mean, chances, PREVALENCE, runs)
-    assert_mean(found["alive"].mean, chances, ALIVE, runs)
+    probabilities = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
+    assert_mean(found["prevalence"].mean, probabilities, PREVALENCE, runs)
+    assert_mean(found["alive"].mean, probabilities, ALIVE, runs)
     assert found["late"].mean == pytest.approx(found["prevalence"].mean[4:].mean())
 
 
@@ -48,18 +47,20 @@ def test_the_frontier_follows_the_exact_chain(rule, recovery):
 def test_the_frontier_stays_exact_when_it_works_in_full_batches(rule, recovery):
     network, start = copies()
     found = sis.on_frontier(network, SIS(rule, 0.7, recovery, STEPS), start, 5, stream(1))
-    chances = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
-    assert_mean(found["prevalence"].mean, chances, PREVALENCE, 5 * COPIES)
+    probabilities = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
+    assert_mean(found["prevalence"].mean, probabilities, PREVALENCE, 5 * COPIES)
 
 
 @pytest.mark.parametrize(("rule", "recovery"), list(itertools.product(DISCRETE, [1, 0.4])))
 def test_independent_lanes_follow_the_exact_chain(rule, recovery):
     network, start = copies()
     found = sis.in_lanes(network, SIS(rule, 0.7, recovery, STEPS), start, 64, stream(1))
-    chances = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
-    assert_mean(found["prevalence"].mean, chances, PREVALENCE, 64 * COPIES)
+    probabilities = distributions(sis_step(rule, 0.7 * recovery, recovery), [0, 5], STEPS)
+    assert_mean(found["prevalence"].mean, probabilities, PREVALENCE, 64 * COPIES)
     # Lanes that shared their draws would agree with each other far better than this.
-    spread = np.sqrt((chances[-1] @ PREVALENCE**2 - (chances[-1] @ PREVALENCE) ** 2) / COPIES)
+    spread = np.sqrt(
+        (probabilities[-1] @ PREVALENCE**2 - (probabilities[-1] @ PREVALENCE) ** 2) / COPIES
+    )
     assert found["prevalence"].spread[-1] == pytest.approx(spread, rel=0.35)
 
 
@@ -67,12 +68,15 @@ def test_independent_lanes_follow_the_exact_chain(rule, recovery):
 def test_each_rate_of_a_sweep_follows_the_exact_chain(rule, recovery):
     (network, start), rates = copies(), np.linspace(0, 1, 70)
     late = stationary(network, SIS(rule, 0, recovery, 2), rates, start, stream(1)).late
-    chances = [distributions(sis_step(rule, r * recovery, recovery), [0, 5], 2)[-1] for r in rates]
-    assert_mean(late, np.array(chances), PREVALENCE, COPIES)
+    probabilities = [
+        distributions(sis_step(rule, r * recovery, recovery), [0, 5], 2)[-1] for r in rates
+    ]
+    assert_mean(late, np.array(probabilities), PREVALENCE, COPIES)
 
 
 @pytest.fixture
 def always_listed(monkeypatch):
+    """Keep shared lanes on the active list, however many nodes are infected."""
     monkeypatch.setattr(sparse_lanes, "_FEW", 2)
     monkeypatch.setattr(sparse_lanes, "_MANY", 2)
 
@@ -83,9 +87,11 @@ def test_each_rate_follows_the_exact_chain_when_the_infected_are_listed(
 ):
     (network, start), rates = copies(), np.linspace(0, 0.9, 64)
     late = stationary(network, SIS(rule, 0, recovery, STEPS), rates, start, stream(1)).late
-    chances = [distributions(sis_step(rule, r * recovery, recovery), [0, 5], STEPS) for r in rates]
+    probabilities = [
+        distributions(sis_step(rule, r * recovery, recovery), [0, 5], STEPS) for r in rates
+    ]
     # A mean over steps scatters no more than one step does.
-    assert_mean(late, np.array(chances)[:, 4:].mean(axis=1), PREVALENCE, COPIES)
+    assert_mean(late, np.array(probabilities)[:, 4:].mean(axis=1), PREVALENCE, COPIES)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -95,10 +101,10 @@ def test_immune_nodes_neither_catch_nor_pass_the_infection(rule, runs, always_li
     order, counts = (7 * np.arange(COPIES) + 4).astype(np.int32), np.tile([0, COPIES], runs // 2)
     process, rates = SIS(rule, 0, 0.5, 2), np.full(runs, 1.2)
     late = stationary(network, process, rates, start, stream(1), Immunized(order, counts)).late
-    chances = [
+    probabilities = [
         distributions(sis_step(rule, 0.6, 0.5, immune), [0, 5], 2)[-1] for immune in ([], [4])
     ]
-    assert_mean(late, np.array(chances * (runs // 2)), PREVALENCE, COPIES)
+    assert_mean(late, np.array(probabilities * (runs // 2)), PREVALENCE, COPIES)
 
 
 def test_continuous_lanes_without_infection_only_recover():
@@ -114,16 +120,18 @@ def test_each_quasi_stationary_lane_finds_its_leading_eigenvector():
     found = stationary(NETWORK, process, rates, first(0), stream(1), quasi_stationary=True)
     for lane, rate in enumerate(rates):
         values, vectors = np.linalg.eig(sis_step("continuous", 0.6 * rate, 0.6)[1:, 1:].T)
-        chances = vectors[:, values.real.argmax()].real
-        chances /= chances.sum()
-        assert found.late[lane] == pytest.approx(chances @ PREVALENCE[1:], rel=0.01)
-        assert found.late_square[lane] == pytest.approx(chances @ PREVALENCE[1:] ** 2, rel=0.02)
+        probabilities = vectors[:, values.real.argmax()].real
+        probabilities /= probabilities.sum()
+        assert found.late[lane] == pytest.approx(probabilities @ PREVALENCE[1:], rel=0.01)
+        assert found.late_square[lane] == pytest.approx(
+            probabilities @ PREVALENCE[1:] ** 2, rel=0.02
+        )
 
 
 @pytest.mark.parametrize("rule", RULES)
 def test_a_sweep_does_not_depend_on_where_the_slices_fall(rule, monkeypatch):
     def measure():
-        """From few cases to many, so that listing the infected begins and ends."""
+        """Run from few cases to many, so that the active list takes over and hands back."""
         network = BarabasiAlbert(nodes=3000).build(stream(1))
         rates, start = np.array([0.1, 0.3, 0.9]), Start.anywhere(3000, 10)
         found = stationary(network, SIS(rule, 0, 0.5, 41), rates, start, stream(2))
@@ -138,12 +146,14 @@ def test_a_sweep_does_not_depend_on_where_the_slices_fall(rule, monkeypatch):
 @pytest.mark.parametrize("rule", RULES)
 def test_quasi_stationary_runs_find_the_leading_eigenvector(rule):
     values, vectors = np.linalg.eig(sis_step(rule, 0.3, 0.6)[1:, 1:].T)
-    chances = vectors[:, values.real.argmax()].real
+    probabilities = vectors[:, values.real.argmax()].real
     process = SIS(rule, 0.5, 0.6, 200_000)
     found = sis.on_frontier(NETWORK, process, first(0), 4, stream(1), quasi_stationary=True)
-    assert found["late"].mean == pytest.approx(chances @ PREVALENCE[1:] / chances.sum(), rel=0.01)
+    assert found["late"].mean == pytest.approx(
+        probabilities @ PREVALENCE[1:] / probabilities.sum(), rel=0.01
+    )
     assert found["late_square"].mean == pytest.approx(
-        chances @ PREVALENCE[1:] ** 2 / chances.sum(), rel=0.02
+        probabilities @ PREVALENCE[1:] ** 2 / probabilities.sum(), rel=0.02
     )
 
 
@@ -174,20 +184,26 @@ def test_tiles_of_links_change_no_number_of_the_any_neighbor_rule(monkeypatch):
     assert measure() == whole
 
 
-def flips(made, count=400_000):
-    block, rng, words = coins.block_of_flips(), stream(3), []
+def masks(source, count=400_000):
+    """Draw `count` Bernoulli masks, and return their bits with a column for each lane."""
+    block, rng, words = bernoulli.mask_buffer(), stream(3), []
     for _ in range(count // 1000):
-        coins.flip(made, block, 1000, rng)
+        bernoulli.draw_masks(source, block, 1000, rng)
         words.append(block[:1000].copy())
     return np.unpackbits(np.concatenate(words).view(np.uint8), bitorder="little").reshape(count, 64)
 
 
-def test_chances_finer_than_the_table_are_kept():
-    chances = np.sort([0, 1, *np.geomspace(2e-5, 0.9999, 62)])
-    error = np.sqrt(chances * (1 - chances) / 400_000)
-    assert (np.abs(flips(coins.SharedCoins.of(chances)).mean(0) - chances) <= 4.5 * error).all()
-    # All of this chance lies in digits beyond the rounds that run without a branch.
-    assert flips(coins.IndependentCoins.of(1e-4)).mean() == pytest.approx(1e-4, abs=4.5 * 2e-6)
+def test_probabilities_finer_than_the_table_are_kept():
+    probabilities = np.sort([0, 1, *np.geomspace(2e-5, 0.9999, 62)])
+    error = np.sqrt(probabilities * (1 - probabilities) / 400_000)
+    assert (
+        np.abs(masks(bernoulli.SharedBernoulli.of(probabilities)).mean(0) - probabilities)
+        <= 4.5 * error
+    ).all()
+    # All of this probability lies in digits beyond the rounds that run without a branch.
+    assert masks(bernoulli.IndependentBernoulli.of(1e-4)).mean() == pytest.approx(
+        1e-4, abs=4.5 * 2e-6
+    )
 
 
 def test_each_lane_starts_with_exactly_its_cases_anywhere_in_the_pool():

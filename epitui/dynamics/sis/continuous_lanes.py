@@ -1,9 +1,12 @@
-"""Continuous time in 64 lanes, by the graphical construction of the contact process.
+"""Continuous-time SIS in 64 lanes, by the graphical construction of the contact process.
 
-All lanes share one stream of events, drawn at the highest rate. A recovery clears a node's word. A
-contact along a link gives each end the other's infections, in the lanes whose rate exceeds one
-uniform draw; in a lane it can work one way at most, so one event serves both directions. Each lane
-is exact. Plain twin, for one lane: `continuous_run` in tests/twins/sis.py.
+Lanes are multi-spin coding: a node's state is one word, with a bit for each run. All lanes share
+one stream of events, drawn at the highest rate and thinned for the lower ones. A recovery clears a
+node's word. A contact along a link gives each end the other's infections, in the lanes whose rate
+exceeds one uniform draw; in a lane it can work one way at most, so one event serves both
+directions. Each lane is exact.
+
+Plain twin, for one lane: `continuous_run` in tests/twins/sis.py.
 """
 
 from collections.abc import Iterator
@@ -18,10 +21,10 @@ from epitui.dynamics.sis.bernoulli import (
     BLOCK,
     LANES,
     NONE,
-    SharedCoins,
+    SharedBernoulli,
     Words,
-    block_of_flips,
-    flip_shared,
+    draw_shared_masks,
+    mask_buffer,
 )
 from epitui.dynamics.sis.lanes import count_lanes
 from epitui.dynamics.sis.quasi_stationary import MOST_STATES, row_to_store
@@ -36,8 +39,11 @@ _LEAST_NODES_TO_LOOK_AHEAD = 50_000
 
 
 class ContinuousLanes(NamedTuple):
-    #: By node.
+    """A network, the event rates, and the state of 64 continuous-time runs."""
+
+    #: By node, the lanes in which it is infected.
     states: Words
+    #: If `has_immune`: by node, the lanes in which it can be infected.
     has_immune: bool
     vulnerable: Words
     #: By node, the lanes in which it has recovered; empty unless they are wanted.
@@ -45,14 +51,15 @@ class ContinuousLanes(NamedTuple):
     #: The two ends of each link, and then each node twice, for its recovery.
     pairs: IntArray
     links: int
-    #: The rate of all events, and the share of it that is contacts.
+    #: The rate of all events, and the probability that an event is a contact.
     total_rate: float
-    contact_share: float
-    coins: SharedCoins
+    contact_probability: float
+    bernoulli: SharedBernoulli
     #: Room for a block of events: their rows of `pairs`, and the lanes in which they transmit.
     rows: Int64Array
-    flips: Words
-    #: With rows, each a copy of `states`, the lanes are quasi-stationary. `stored[0]` counts those.
+    masks: Words
+    #: For the quasi-stationary method, and otherwise empty: a row for each stored copy of `states`.
+    #: `stored[0]` is the number of rows in use.
     earlier: Words
     stored: Int64Array
 
@@ -67,7 +74,7 @@ class ContinuousLanes(NamedTuple):
         quasi_stationary: bool = False,
         notes_recoveries: bool = False,
     ) -> "ContinuousLanes":
-        """`infections` are the lanes' rising rates along a link."""
+        """Return lanes with nobody infected. `infections` are their rising rates along a link."""
         highest = max(infections[-1], _LEAST_RATE * recovery)
         contact_rate = highest * network.links
         total_rate = contact_rate + recovery * network.nodes
@@ -82,10 +89,10 @@ class ContinuousLanes(NamedTuple):
             pairs=pairs,
             links=network.links,
             total_rate=float(total_rate),
-            contact_share=float(contact_rate / total_rate),
-            coins=SharedCoins.of(infections / highest),
+            contact_probability=float(contact_rate / total_rate),
+            bernoulli=SharedBernoulli.of(infections / highest),
             rows=np.zeros(BLOCK, np.int64),
-            flips=block_of_flips(),
+            masks=mask_buffer(),
             earlier=np.zeros((MOST_STATES if quasi_stationary else 0, network.nodes), np.uint64),
             stored=np.zeros(1, np.int64),
         )
@@ -94,7 +101,11 @@ class ContinuousLanes(NamedTuple):
 def run_continuous_lanes(
     lanes: ContinuousLanes, steps: int, rng: Stream
 ) -> Iterator[tuple[int, Int64Array]]:
-    """As `run_lanes`, with a unit of time for a step."""
+    """Simulate up to `steps` units of time, and stop once all lanes are extinct.
+
+    For each slice of steps, yield its first step's number and the counts of the infected, with a
+    row for each step and a column for each lane.
+    """
     draws = generator(rng)
     if len(lanes.earlier):
         lanes.earlier[0] = lanes.states
@@ -111,12 +122,12 @@ def run_continuous_lanes(
 def _advance(
     lanes: ContinuousLanes, events: Int64Array, first_step: int, counts: Int64Array, rng: Stream
 ) -> None:
-    """Carry out so many events for each row of `counts`, until all lanes are dead."""
+    """Carry out `events[step]` events for each row of `counts`, until all lanes are extinct."""
     for step in range(len(counts)):
         for done in range(0, events[step], BLOCK):
             size = min(BLOCK, events[step] - done)
             _draw_rows(lanes, size, bits(rng))
-            flip_shared(lanes.coins, lanes.flips, size, rng)
+            draw_shared_masks(lanes.bernoulli, lanes.masks, size, rng)
             if len(lanes.states) >= _LEAST_NODES_TO_LOOK_AHEAD:
                 _look_ahead(lanes, size)
             _carry_out(lanes, size)
@@ -129,19 +140,20 @@ def _advance(
 
 @inlined
 def _draw_rows(lanes: ContinuousLanes, size: int, key: np.uint64) -> None:
-    """One draw says whether an event is a contact or a recovery, and whose."""
-    share, links, last = lanes.contact_share, lanes.links, len(lanes.pairs) - 1
+    """Draw `size` events. One draw says whether an event is a contact or a recovery, and whose."""
+    share, links, last = lanes.contact_probability, lanes.links, len(lanes.pairs) - 1
     links_in_the_share = links / share if share > 0 else 0.0
     nodes_in_the_rest = len(lanes.states) / (1 - share) if share < 1 else 0.0
     for event in range(size):
         draw = hashed(key, event)
-        # The lesser and the greater stand for an `if`, which would be hard to predict.
+        # `min` and `max` stand for an `if`, which would be hard to predict.
         row = min(draw, share) * links_in_the_share + max(draw - share, 0.0) * nodes_in_the_rest
         lanes.rows[event] = min(int(row), last)
 
 
 @inlined
 def _look_ahead(lanes: ContinuousLanes, size: int) -> None:
+    """Prefetch the rows of `pairs` that a block of events needs, and then their nodes' states."""
     for event in range(size):
         prefetch(lanes.pairs, 2 * lanes.rows[event])
     for event in range(size):
@@ -152,12 +164,13 @@ def _look_ahead(lanes: ContinuousLanes, size: int) -> None:
 
 @inlined
 def _carry_out(lanes: ContinuousLanes, size: int) -> None:
+    """Apply a block of contacts and recoveries to all lanes, in order."""
     states, pairs = lanes.states, lanes.pairs
     for event in range(size):
         row = np.uint64(lanes.rows[event])
         one, other = np.uint32(pairs[row, 0]), np.uint32(pairs[row, 1])
         of_one, of_other = states[one], states[other]
-        passed = (of_one | of_other) & lanes.flips[event]
+        passed = (of_one | of_other) & lanes.masks[event]
         if lanes.has_immune:
             passed &= lanes.vulnerable[one] & lanes.vulnerable[other]
         kept = ALL * np.uint64(one != other)  # none at a recovery, without a branch
@@ -169,7 +182,10 @@ def _carry_out(lanes: ContinuousLanes, size: int) -> None:
 
 @inlined
 def _remember_or_resume(lanes: ContinuousLanes, time: int, counts: Int64Array, rng: Stream) -> None:
-    """The quasi-stationary method, lane by lane."""
+    """Apply the quasi-stationary method to each lane.
+
+    Extinct lanes resume from a stored state, and now and then the present state is stored.
+    """
     states, earlier = lanes.states, lanes.earlier
     dead = NONE
     for lane in range(LANES):

@@ -1,4 +1,7 @@
-"""One step of the two discrete rules on the frontier. All nodes update together.
+"""One synchronous step of discrete-time SIS on the frontier, an active list of the infected.
+
+The any-neighbor rule gives each neighbor of the infected one hashed Bernoulli trial. The per-link
+rule finds the links that transmit by geometric skipping.
 
 Plain twin: `discrete_run` in tests/twins/sis.py.
 """
@@ -12,13 +15,13 @@ from numpy.typing import NDArray
 from epitui.arrays import Int64Array, IntArray
 from epitui.compiling.jit import inlined, prefetch
 from epitui.compiling.kernel_types import ZERO
-from epitui.dynamics.sis.exposed import Exposed, flip_coins, lay_out
 from epitui.dynamics.sis.frontier import INFECTED, REACHED, SUSCEPTIBLE, Frontier, list_of_nodes
+from epitui.dynamics.sis.neighbor_batch import NeighborBatch, bernoulli_trials, gather_neighbors
 from epitui.dynamics.sis.process import SIS
 from epitui.networks.network import Network
 from epitui.randomness import LONGEST_GAP, Stream, bits, gap, gap_scale, uniform
 
-#: This many nodes or links are handled at a time, so that they stay in the fastest cache.
+#: This many nodes or links are handled at a time, so that they stay in the L1 cache.
 _BATCH = 256
 _BUCKETS = 4096
 #: One random word gives four draws of this many bits.
@@ -28,32 +31,40 @@ _VARIES = -1
 
 
 class AnyNeighbor(NamedTuple):
-    """A node with any infected neighbor is infected with one chance, whatever their number."""
+    """The any-neighbor rule and its work arrays.
 
-    exposed: Exposed
+    A node with infected neighbors is infected with one probability, whatever their number.
+    """
+
+    batch: NeighborBatch
     recovery: float
+    #: The nodes that this step infects.
     reached: IntArray
 
     @classmethod
     def on(cls, network: Network, sis: SIS) -> "AnyNeighbor":
         return cls(
-            exposed=Exposed.on(network, sis.infection),
+            batch=NeighborBatch.on(network, sis.infection),
             recovery=float(sis.recovery),
             reached=list_of_nodes(network),
         )
 
 
 class PerLink(NamedTuple):
-    """Each link from an infected node transmits by itself, so the gaps between those that do are
-    geometric."""
+    """The per-link rule and its work arrays.
+
+    Each link from an infected node transmits independently, so the gaps between those that do are
+    geometric.
+    """
 
     recovery: float
+    #: The nodes that this step infects.
     reached: IntArray
     gap_scale: float
     #: The gap for each bucket of uniform draws, which spares a logarithm.
     gaps: NDArray[np.int16]
-    #: With a batch of nodes' links laid end to end: where each node's end, and what to add to a
-    #: place among them to get the network's number of that link.
+    #: With a batch of nodes' links laid end to end: where each node's links end, and what to add
+    #: to a place among them to get that link's index in `neighbors`.
     ends: Int64Array
     shifts: Int64Array
     #: A batch of transmitting links: their places, and then what lies at their far ends.
@@ -76,6 +87,7 @@ class PerLink(NamedTuple):
 
 
 def _gap_table(scale: float) -> NDArray[np.int16]:
+    """Return the geometric gap for each bucket of uniform draws, or `_VARIES`."""
     upper_ends = np.arange(1, _BUCKETS + 1) / _BUCKETS
     # At a scale of 10⁹ every bucket varies already, and a larger one could overflow.
     gaps = np.floor(-np.log(upper_ends) * min(scale, 1e9))
@@ -87,7 +99,7 @@ def _gap_table(scale: float) -> NDArray[np.int16]:
 def any_neighbor_step(
     rule: AnyNeighbor, frontier: Frontier, count: int, rng: Stream
 ) -> tuple[int, float]:
-    """Return the new count of the infected, and the time that passed."""
+    """Take one any-neighbor step. Return the new count of the infected, and the time taken."""
     caught = _reach_along_all_links(rule, frontier, count, bits(rng))
     count = _recover(frontier, count, rule.recovery, rng)
     return _infect(frontier, count, rule.reached, caught), 1.0
@@ -95,7 +107,7 @@ def any_neighbor_step(
 
 @inlined
 def per_link_step(rule: PerLink, frontier: Frontier, count: int, rng: Stream) -> tuple[int, float]:
-    """Return the new count of the infected, and the time that passed."""
+    """Take one per-link step. Return the new count of the infected, and the time taken."""
     caught = _reach_along_transmitting_links(rule, frontier, count, rng)
     count = _recover(frontier, count, rule.recovery, rng)
     return _infect(frontier, count, rule.reached, caught), 1.0
@@ -103,6 +115,7 @@ def per_link_step(rule: PerLink, frontier: Frontier, count: int, rng: Stream) ->
 
 @inlined
 def _infect(frontier: Frontier, count: int, reached: IntArray, caught: int) -> int:
+    """Append the first `caught` nodes of `reached` to the infected; return the new count."""
     for i in range(caught):
         node = np.uint32(reached[i])
         frontier.infected[np.uint64(count + i)] = node
@@ -130,14 +143,17 @@ def _recover(frontier: Frontier, count: int, recovery: float, rng: Stream) -> in
 def _reach_along_all_links(
     rule: AnyNeighbor, frontier: Frontier, count: int, key: np.uint64
 ) -> int:
-    """List each neighbor that is caught once; return how many there are."""
+    """List the newly infected in `rule.reached`, once each, and return how many there are.
+
+    Each neighbor of the infected has one Bernoulli trial, however many links lead to it.
+    """
     indptr, neighbors, flags, infected = frontier
-    exposed = rule.exposed
+    batch = rule.batch
     found = done = ZERO
     while done < count:
-        done, laid = lay_out(exposed, indptr, neighbors, infected, done, count)
-        for hit in range(flip_coins(exposed, exposed.nodes, laid, key)):
-            other = np.uint32(exposed.nodes[np.uint32(exposed.hits[hit])])
+        done, gathered = gather_neighbors(batch, indptr, neighbors, infected, done, count)
+        for hit in range(bernoulli_trials(batch, batch.nodes, gathered, key)):
+            other = np.uint32(batch.nodes[np.uint32(batch.hits[hit])])
             is_new = flags[other] == SUSCEPTIBLE
             rule.reached[np.uint64(found)] = other
             flags[other] |= REACHED * is_new
@@ -150,8 +166,11 @@ def _reach_along_all_links(
 def _reach_along_transmitting_links(
     rule: PerLink, frontier: Frontier, count: int, rng: Stream
 ) -> int:
-    """The same, by the links that transmit: lay the links of the infected end to end, and skip
-    from one that transmits to the next."""
+    """List the newly infected in `rule.reached`, once each, and return how many there are.
+
+    This is geometric skipping: lay the links of the infected end to end, and skip from one that
+    transmits to the next.
+    """
     indptr, neighbors, flags, infected = frontier
     reached = rule.reached
     gaps = rule.gaps
@@ -183,7 +202,7 @@ def _reach_along_transmitting_links(
                 places[np.uint64(hits)] = place
                 hits += 1
                 place += 1 + int(skip)
-            # Walk along the places and their owners together, to number those links.
+            # Merge the places with `ends`, to find each link's node and its index in `neighbors`.
             hit = 0
             while hit < hits:
                 is_owners = places[np.uint64(hit)] < ends[np.uint64(owner)]
@@ -192,7 +211,7 @@ def _reach_along_transmitting_links(
                 prefetch(neighbors, link)
                 hit += is_owners
                 owner += 1 - is_owners
-            # Follow them.
+            # Follow the links to their far ends.
             for hit in range(hits):
                 targets[hit] = neighbors[np.uint64(targets[hit])]
                 prefetch(flags, targets[hit])

@@ -1,4 +1,7 @@
-"""Discrete SIS in 64 lanes at once: a node's state is one word, with a bit for each lane.
+"""Discrete-time SIS by multi-spin coding: 64 runs at once, in synchronous sweeps of all links.
+
+A node's state is one word, with a bit, or lane, for each run. Bernoulli masks decide infection and
+recovery in all lanes at once.
 
 Plain twin, for one lane: `discrete_run` in tests/twins/sis.py.
 """
@@ -15,10 +18,10 @@ from epitui.dynamics.sis.bernoulli import (
     BLOCK,
     LANES,
     NONE,
-    Coins,
+    Bernoulli,
     Words,
-    block_of_flips,
-    flip,
+    draw_masks,
+    mask_buffer,
 )
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.start import Start
@@ -28,10 +31,10 @@ from epitui.running.progress import slices
 
 #: How many links ahead the far end is prefetched.
 _AHEAD = 48
-#: The words of this many nodes stay in the last cache. So links are taken in tiles, by their lower
-#: ends, unless there would be so many tiles that each wasted more on its higher ends.
+#: The words of this many nodes stay in the last-level cache. So links are taken in tiles, by their
+#: lower ends, unless there would be so many tiles that each wasted more on its higher ends.
 _NODES_IN_A_TILE, _MOST_TILES = 1 << 19, 12
-#: The two words of a node.
+#: The offsets of a node's two words in `Lanes.words`.
 STATE, REACHED = 0, 1
 #: A byte can add up this many words without overflowing; a multiple of 32 suits vectors.
 _WORDS_IN_A_SUM = 224
@@ -42,7 +45,7 @@ class Lanes(NamedTuple):
     """A network, a discrete rule, and the state of 64 runs."""
 
     per_link: bool
-    #: Whether the recovery is 1, so that it needs no coins.
+    #: Whether the recovery probability is 1, so that it needs no masks.
     all_recover: bool
     #: Each link once, as a row of its lower and its higher end, and then rows to look ahead into.
     links: IntArray
@@ -51,9 +54,9 @@ class Lanes(NamedTuple):
     #: If `has_immune`: by node, the lanes in which it can be infected.
     has_immune: bool
     vulnerable: Words
-    #: Room for a block of each.
-    infection_flips: Words
-    recovery_flips: Words
+    #: Work arrays, each for one block of links or nodes.
+    infection_masks: Words
+    recovery_masks: Words
     new_states: Words
 
     @classmethod
@@ -61,18 +64,18 @@ class Lanes(NamedTuple):
         return cls(
             per_link=sis.rule == "per-link",
             all_recover=bool(sis.recovery >= 1),
-            links=_listed_links(network),
+            links=_tiled_links(network),
             words=np.zeros(2 * network.nodes, np.uint64),
             has_immune=vulnerable is not None,
             vulnerable=np.empty(0, np.uint64) if vulnerable is None else vulnerable,
-            infection_flips=block_of_flips(),
-            recovery_flips=block_of_flips(),
-            new_states=block_of_flips(),
+            infection_masks=mask_buffer(),
+            recovery_masks=mask_buffer(),
+            new_states=mask_buffer(),
         )
 
 
 def states(lanes: Lanes) -> Words:
-    """A view of each node's state, to set the first cases in."""
+    """Return a writable view of each node's state word, in which to set the first cases."""
     return lanes.words[STATE::2]
 
 
@@ -85,11 +88,12 @@ def infect_each_lane(state: Words, start: Start, used: int, rng: Stream) -> None
 
 
 def run_lanes(
-    lanes: Lanes, steps: int, infection: Coins, recovery: Coins, rng: Stream
+    lanes: Lanes, steps: int, infection: Bernoulli, recovery: Bernoulli, rng: Stream
 ) -> Iterator[tuple[int, Int64Array]]:
-    """Yield a step's number, and the infected by lane with a row for each step from that one on.
+    """Simulate up to `steps` steps, and stop once all lanes are extinct.
 
-    It ends once all lanes are dead.
+    For each slice of steps, yield its first step's number and the counts of the infected, with a
+    row for each step and a column for each lane.
     """
     for start, stop in slices(steps):
         counts = np.zeros((stop - start, LANES), np.int64)
@@ -99,7 +103,8 @@ def run_lanes(
             return
 
 
-def _listed_links(network: Network) -> IntArray:
+def _tiled_links(network: Network) -> IntArray:
+    """Return each link once, ordered in tiles by its lower end (cache blocking)."""
     links = np.zeros((network.links + _AHEAD, 2), np.int32)
     is_tiled = network.nodes <= _MOST_TILES * _NODES_IN_A_TILE
     width = _NODES_IN_A_TILE if is_tiled else network.nodes
@@ -122,7 +127,7 @@ def _list_links(
     links: IntArray,
     count: int,
 ) -> int:
-    """Those whose ends lie in these ranges."""
+    """Append to `links` those whose ends lie in the two ranges, and return the new count."""
     low, high = lower_ends
     for node in range(higher_ends[0], higher_ends[1]):
         for link in range(indptr[node], indptr[node + 1]):
@@ -136,7 +141,10 @@ def _list_links(
 def _select(
     state: Words, pool: IntArray, first: int, stop: int, wanted: Array, rng: Stream
 ) -> None:
-    """Take each node with the chance (still wanted)/(still to come): the count is exact."""
+    """Infect nodes of `pool[first:stop]` in each lane by selection sampling (Knuth's Algorithm S).
+
+    Each node is taken with probability (still wanted)/(still to come), so the count is exact.
+    """
     for i in range(first, stop):
         key = bits(rng)
         word = NONE
@@ -149,12 +157,18 @@ def _select(
 
 @kernel
 def sweep(
-    lanes: Lanes, infection: Coins, recovery: Coins, counts: Int64Array, least: int, rng: Stream
+    lanes: Lanes,
+    infection: Bernoulli,
+    recovery: Bernoulli,
+    counts: Int64Array,
+    least: int,
+    rng: Stream,
 ) -> int:
-    """Take a step for each row of `counts`, until no lane has `least` infected; return how many.
+    """Take a synchronous step for each row of `counts`, and return the number of steps taken.
 
-    A susceptible node is infected if a coin comes up: its own, given any infected neighbor, or
-    that of any link to one. An infected node recovers if its other coin comes up.
+    It stops early once no lane has `least` infected. A susceptible node is infected if a Bernoulli
+    trial succeeds: its own, given any infected neighbor, or that of any link to one. An infected
+    node recovers by another trial.
     """
     for step in range(len(counts)):
         _reach_along_links(lanes, infection, rng)
@@ -165,16 +179,19 @@ def sweep(
 
 
 @kernel
-def _reach_along_links(lanes: Lanes, infection: Coins, rng: Stream) -> None:
-    """In a lane, a link can transmit one way at most, so one coin serves both its directions."""
-    links, words, flips, per_link = lanes.links, lanes.words, lanes.infection_flips, lanes.per_link
+def _reach_along_links(lanes: Lanes, infection: Bernoulli, rng: Stream) -> None:
+    """Mark, for each node, the lanes in which a link from an infected neighbor reaches it.
+
+    In a lane, a link can transmit one way at most, so one mask serves both its directions.
+    """
+    links, words, masks, per_link = lanes.links, lanes.words, lanes.infection_masks, lanes.per_link
     two = np.uint64(2)
     reached = np.uint64(REACHED)
     count = len(links) - _AHEAD
     for first in range(0, count, BLOCK):
         size = min(BLOCK, count - first)
         if per_link:
-            flip(infection, flips, size, rng)
+            draw_masks(infection, masks, size, rng)
         for i in range(size):
             row, later = np.uint64(first + i), np.uint64(first + i + _AHEAD)
             prefetch(words, two * np.uint64(np.uint32(links[later, 0])))
@@ -182,32 +199,33 @@ def _reach_along_links(lanes: Lanes, infection: Coins, rng: Stream) -> None:
             # These are places in `words`.
             lower = two * np.uint64(np.uint32(links[row, 0]))
             higher = two * np.uint64(np.uint32(links[row, 1]))
-            passes = flips[i] if per_link else ALL
+            passes = masks[i] if per_link else ALL
             words[higher + reached] |= words[lower] & passes
             words[lower + reached] |= words[higher] & passes
 
 
 @kernel
 def _update_nodes(
-    lanes: Lanes, infection: Coins, recovery: Coins, counts: Int64Array, rng: Stream
+    lanes: Lanes, infection: Bernoulli, recovery: Bernoulli, counts: Int64Array, rng: Stream
 ) -> None:
-    infection_flips, recovery_flips = lanes.infection_flips, lanes.recovery_flips
+    """Infect the reached nodes, let the infected recover, and add up each lane in `counts`."""
+    infection_masks, recovery_masks = lanes.infection_masks, lanes.recovery_masks
     vulnerable, new_states = lanes.vulnerable, lanes.new_states
     for first in range(0, len(lanes.words) // 2, BLOCK):
         block = lanes.words[2 * first : 2 * (first + BLOCK)]
         size = len(block) // 2
         if not lanes.per_link:
-            flip(infection, infection_flips, size, rng)
+            draw_masks(infection, infection_masks, size, rng)
         if not lanes.all_recover:
-            flip(recovery, recovery_flips, size, rng)
+            draw_masks(recovery, recovery_masks, size, rng)
         for i in range(size):
             state = block[2 * i + STATE]
             caught = block[2 * i + REACHED] & ~state
             if not lanes.per_link:
-                caught &= infection_flips[i]
+                caught &= infection_masks[i]
             if lanes.has_immune:
                 caught &= vulnerable[np.uint64(first + i)]
-            kept = NONE if lanes.all_recover else state & ~recovery_flips[i]
+            kept = NONE if lanes.all_recover else state & ~recovery_masks[i]
             new_states[i] = kept | caught
             block[2 * i + STATE] = kept | caught
             block[2 * i + REACHED] = NONE
@@ -216,7 +234,10 @@ def _update_nodes(
 
 @kernel
 def count_lanes(words: Words, counts: Int64Array) -> None:
-    """Add up each lane, eight at a time in the bytes of a word."""
+    """Add to `counts[lane]` the number of `words` with that bit set (a positional popcount).
+
+    Eight lanes are summed at a time, in the bytes of a word.
+    """
     for start in range(0, len(words), _WORDS_IN_A_SUM):
         piece = words[start : start + _WORDS_IN_A_SUM]
         for bit in range(8):

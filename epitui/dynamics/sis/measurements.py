@@ -1,18 +1,21 @@
-"""SIS runs at one rate, each made with the engine that suits it."""
+"""SIS runs at one rate, each made with the engine that suits it.
+
+The engines are the frontier (an active list of the infected) and lanes (multi-spin coding).
+"""
 
 from functools import partial
 
 import numpy as np
 
 from epitui.arrays import Array, IntArray
-from epitui.dynamics.sis.bernoulli import LANES, IndependentCoins
+from epitui.dynamics.sis.bernoulli import LANES, IndependentBernoulli
 from epitui.dynamics.sis.continuous import Continuous
 from epitui.dynamics.sis.discrete import AnyNeighbor, PerLink
 from epitui.dynamics.sis.frontier import IMMUNE, Frontier
 from epitui.dynamics.sis.lanes import Lanes, infect_each_lane, run_lanes, states
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.quasi_stationary import EarlierStates
-from epitui.dynamics.sis.runs import AnyRule, Record, advance
+from epitui.dynamics.sis.runs import AnyRule, RunTotals, advance
 from epitui.dynamics.start import Start, recorded_times
 from epitui.networks.network import Network
 from epitui.randomness import Stream
@@ -28,7 +31,10 @@ _WORK_IN_A_SLICE = 200_000
 
 
 def time_course(network: Network, sis: SIS, start: Start, runs: int, rng: Stream) -> Tallies:
-    """`prevalence` and `alive` at the recorded times, and each run's `late` mean prevalence."""
+    """Simulate `runs` runs with the cheaper engine, and return their tallies.
+
+    These are `prevalence` and `alive` at the recorded times, and each run's `late` mean prevalence.
+    """
     crowded = start.cases >= _LEAST_SHARE_FOR_LANES * network.nodes
     if sis.rule != "continuous" and crowded and LEAST_RUNS_FOR_LANES <= runs <= LANES:
         return in_lanes(network, sis, start, runs, rng)
@@ -36,15 +42,15 @@ def time_course(network: Network, sis: SIS, start: Start, runs: int, rng: Stream
 
 
 def in_lanes(network: Network, sis: SIS, start: Start, runs: int, rng: Stream) -> Tallies:
-    """`time_course` of up to 64 runs of a discrete rule, side by side."""
+    """Return the tallies of `time_course` for up to 64 runs of a discrete rule, a lane each."""
     lanes = Lanes.healthy(network, sis)
     infect_each_lane(states(lanes), start, runs, rng)
     times = recorded_times(sis.steps)
     course = np.zeros((runs, len(times)))
     course[:, 0] = start.cases
     late = np.zeros(runs)
-    infection = IndependentCoins.of(sis.infection)
-    recovery = IndependentCoins.of(sis.recovery)
+    infection = IndependentBernoulli.of(sis.infection)
+    recovery = IndependentBernoulli.of(sis.recovery)
     for step, counts in run_lanes(lanes, sis.steps, infection, recovery, rng):
         passed = times < step + len(counts)
         new = passed & (times >= step)
@@ -71,43 +77,45 @@ def on_frontier(
     quasi_stationary: bool = False,
     drafts: bool = False,
 ) -> Tallies:
-    """`time_course` at a cost that follows the outbreak.
+    """Return the tallies of `time_course` from the frontier, whose cost follows the outbreak.
 
     It also gives the `lifetime`, the `late_square` of the prevalence, and on request the late
-    prevalence summed `by_degree`. The last two have no squares: their errors compare tasks.
+    prevalence summed `by_degree`. The last two have no sums of squares: their errors come from
+    comparing tasks.
     """
     rule = _rule(network, sis)
     frontier = Frontier.healthy(network)
     if immune is not None:
         frontier.flags[immune] = IMMUNE
     earlier = EarlierStates.empty(network.nodes) if quasi_stationary else None
-    record = Record.empty(network.nodes, sis.steps, counts_nodes=by_degree)
-    draft = partial(_draft_of_record, record, network.nodes) if drafts else None
+    totals = RunTotals.empty(network.nodes, sis.steps, counts_nodes=by_degree)
+    draft = partial(_draft_of_totals, totals, network.nodes) if drafts else None
     attempts_of_a_node = max(1, sis.infection * 2 * network.links / network.nodes)
     work = int(_WORK_IN_A_SLICE / attempts_of_a_node) + 1
-    while record.runs_done < runs:
-        has_begun = record.runs_done > 0
-        checkpoint(record.runs_done / runs, draft=draft if has_begun else None)
-        advance(rule, frontier, start, earlier, record, runs, work, rng)
+    while totals.runs_done < runs:
+        has_begun = totals.runs_done > 0
+        checkpoint(totals.runs_done / runs, draft=draft if has_begun else None)
+        advance(rule, frontier, start, earlier, totals, runs, work, rng)
 
-    sums = record.sums
+    sums = totals.sums
     late_share = 1 / (network.nodes * sis.late_steps)
     tallies = {
-        "prevalence": Tally(runs, record.infected, record.infected_squared).scaled(
+        "prevalence": Tally(runs, totals.infected, totals.infected_squared).scaled(
             1 / network.nodes
         ),
-        "alive": Tally.of_events(runs, record.alive),
+        "alive": Tally.of_events(runs, totals.alive),
         "late": Tally(runs, sums.late, sums.late_squared).scaled(late_share),
         "late_square": Tally(runs, sums.late_n_squared * late_share / network.nodes, np.nan),
         "lifetime": Tally(runs, sums.lifetime, sums.lifetime_squared),
     }
     if by_degree:
-        infected = np.bincount(network.degrees, record.late_by_node / sis.late_steps)
+        infected = np.bincount(network.degrees, totals.late_by_node / sis.late_steps)
         tallies["by_degree"] = Tally(runs, infected, np.nan)
     return tallies
 
 
 def _rule(network: Network, sis: SIS) -> AnyRule:
+    """Return the parameters and work arrays of the step that `sis.rule` names."""
     if sis.rule == "any-neighbor":
         return AnyNeighbor.on(network, sis)
     if sis.rule == "per-link":
@@ -115,14 +123,15 @@ def _rule(network: Network, sis: SIS) -> AnyRule:
     return Continuous.on(network, sis)
 
 
-def _draft_of_record(record: Record, nodes: int) -> Tallies:
-    """The mean at each time, over the runs that have got that far."""
-    runs = record.cursor.run + (record.times < record.cursor.time)
-    prevalence = record.infected / (np.where(runs > 0, runs, np.nan) * nodes)
+def _draft_of_totals(totals: RunTotals, nodes: int) -> Tallies:
+    """Return provisional tallies: the mean at each time, over the runs that have got that far."""
+    runs = totals.cursor.run + (totals.times < totals.cursor.time)
+    prevalence = totals.infected / (np.where(runs > 0, runs, np.nan) * nodes)
     return _draft_of_course(np.array([prevalence]))
 
 
 def _draft_of_course(prevalence: Array) -> Tallies:
+    """Return provisional tallies of unfinished runs, whose `late` mean is not known yet."""
     return {
         "prevalence": Tally.of(prevalence),
         "alive": Tally.of(prevalence > 0),

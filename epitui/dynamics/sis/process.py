@@ -1,4 +1,4 @@
-"""Which SIS process is meant."""
+"""The definition of an SIS process: its update rule, its rates and its length."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -19,15 +19,15 @@ class SIS:
 
     @property
     def infection(self) -> float:
-        """ν: a rate in continuous time, and otherwise a chance."""
+        """The infection parameter ν = λδ: a rate in continuous time, otherwise a probability."""
         rate = self.spreading_rate * self.recovery
         return float(rate if self.rule == "continuous" else min(rate, 1))
 
     @property
     def late_steps(self) -> int:
-        """How many steps the second half has."""
+        """The number of steps in the second half of a run, over which it is averaged."""
         return self.steps - self.steps // 2
 
     def late_rows(self, first_step: int, rows: Array) -> Array:
-        """Those of the second half, of rows that stand for the steps from that one on."""
+        """Return the `rows` in the run's second half, given one for each step from `first_step`."""
         return rows[max(0, self.steps // 2 + 1 - first_step) :]

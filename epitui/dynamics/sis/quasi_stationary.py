@@ -1,5 +1,7 @@
-"""The quasi-stationary method (de Oliveira and Dickman, 2005): now and then store the state, and on
-extinction resume from a stored one."""
+"""The quasi-stationary method (de Oliveira and Dickman, 2005).
+
+A run stores its state now and then, and on extinction resumes from a random stored one.
+"""
 
 from typing import Any, NamedTuple
 
@@ -18,9 +20,11 @@ _NOT_NOW = -1
 
 
 class EarlierStates(NamedTuple):
+    """The stored states from which an extinct run resumes."""
+
     #: A row for each state, with a bit for each node.
     rows: NDArray[np.uint64]
-    #: How many of the rows are `filled`.
+    #: One counter, `filled`: the number of rows in use.
     kept: Any
 
     @classmethod
@@ -33,7 +37,10 @@ class EarlierStates(NamedTuple):
 def remember_or_resume(
     earlier: EarlierStates, frontier: Frontier, count: int, time: int, rng: Stream
 ) -> int:
-    """Call it after each step; it returns the count of the infected to go on with."""
+    """Resume an extinct run from a stored state, and now and then store the present one.
+
+    Call it after each step. It returns the count of the infected to go on with.
+    """
     rows, kept = earlier
     if time == 0:
         kept.filled = 0
@@ -48,7 +55,7 @@ def remember_or_resume(
 
 @kernel
 def row_to_store(filled: int, time: int, rng: Stream) -> int:
-    """Where the present state goes; negative if it is not stored."""
+    """Return the row in which to store the present state, or a negative number to skip it."""
     span = 1 + time // _SPANS_IN_A_RUN
     if uniform(rng) * span >= MOST_STATES:
         return _NOT_NOW
@@ -57,6 +64,7 @@ def row_to_store(filled: int, time: int, rng: Stream) -> int:
 
 @kernel
 def _store(words: NDArray[np.uint64], frontier: Frontier, count: int) -> None:
+    """Write the infected into `words` as a bit set."""
     for word in range(len(words)):
         words[word] = 0
     for i in range(count):
@@ -66,6 +74,7 @@ def _store(words: NDArray[np.uint64], frontier: Frontier, count: int) -> None:
 
 @kernel
 def _restore(words: NDArray[np.uint64], frontier: Frontier) -> int:
+    """Infect the nodes in the bit set `words`, and return their count."""
     count = 0
     for word in range(len(words)):
         if words[word] == 0:

@@ -1,4 +1,8 @@
-"""Whole SIS runs on the frontier, one after another without leaving compiled code."""
+"""Whole SIS runs on the frontier (an active list of the infected), and their totals.
+
+Runs follow one another without leaving compiled code. Each repeats a synchronous step of
+`discrete`, or a unit of time of Gillespie's algorithm in `continuous`.
+"""
 
 from typing import Any, NamedTuple
 
@@ -23,7 +27,7 @@ _step = by_type(
 )
 
 
-class Record(NamedTuple):
+class RunTotals(NamedTuple):
     """Sums over runs, with n the number infected. "Late" is the second half of the steps."""
 
     times: Int64Array
@@ -31,15 +35,16 @@ class Record(NamedTuple):
     infected: Array
     infected_squared: Array
     alive: Array
+    #: The sums that are single numbers; `empty` lists them.
     sums: Any
-    #: Where the last call stopped.
+    #: Where the last call of `advance` stopped.
     cursor: Any
     #: If `counts_nodes`: the late steps that each node spent infected.
     counts_nodes: bool
     late_by_node: Int64Array
 
     @classmethod
-    def empty(cls, nodes: int, steps: int, *, counts_nodes: bool) -> "Record":
+    def empty(cls, nodes: int, steps: int, *, counts_nodes: bool) -> "RunTotals":
         times = recorded_times(steps)
         return cls(
             times=times,
@@ -62,7 +67,7 @@ class Record(NamedTuple):
 
     @property
     def runs_done(self) -> float:
-        """With the share of the one under way."""
+        """The number of finished runs, plus the finished fraction of the one under way."""
         return float(self.cursor.run + self.cursor.time / (self.times[-1] + 1))
 
 
@@ -72,7 +77,7 @@ def advance(
     frontier: Frontier,
     start: Start,
     earlier: EarlierStates | None,
-    record: Record,
+    totals: RunTotals,
     runs: int,
     work: int,
     rng: Stream,
@@ -81,8 +86,8 @@ def advance(
 
     With `earlier` states, they are quasi-stationary.
     """
-    cursor, sums = record.cursor, record.sums
-    steps = record.times[-1]
+    cursor, sums = totals.cursor, totals.sums
+    steps = totals.times[-1]
     while cursor.run < runs and work > 0:
         time = cursor.time
         if time == 0:
@@ -96,17 +101,17 @@ def advance(
         cursor.count = count
         work -= count + _WORK_OF_AN_EMPTY_STEP
 
-        if time == record.times[cursor.column]:
-            record.infected[cursor.column] += count
-            record.infected_squared[cursor.column] += count * count
-            record.alive[cursor.column] += count > 0
+        if time == totals.times[cursor.column]:
+            totals.infected[cursor.column] += count
+            totals.infected_squared[cursor.column] += count * count
+            totals.alive[cursor.column] += count > 0
             cursor.column += 1
         if time > steps // 2:
             cursor.late += count
             sums.late_n_squared += count * count
-            if record.counts_nodes:
+            if totals.counts_nodes:
                 for i in range(count):
-                    record.late_by_node[frontier.infected[i]] += 1
+                    totals.late_by_node[frontier.infected[i]] += 1
 
         if count > 0 and time < steps:
             cursor.time += 1
@@ -125,7 +130,7 @@ def advance(
 
 @inlined
 def _infect_first_cases(frontier: Frontier, start: Start, rng: Stream) -> int:
-    """Return how many there are: the immune among them do not count."""
+    """Infect random first cases, and return their count. The immune among them are left out."""
     shuffle(rng, start.pool, 0, start.cases)
     count = 0
     for i in range(start.cases):

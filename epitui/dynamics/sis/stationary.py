@@ -1,4 +1,8 @@
-"""The late prevalence at many rates, which share the lanes of a word where that is cheaper."""
+"""The stationary prevalence of SIS at many rates, averaged over the late (second) half of a run.
+
+Where it is cheaper, the rates share the lanes of a word (multi-spin coding). Otherwise each has its
+own run on the frontier (an active list of the infected).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epitui.arrays import Array, Int64Array, IntArray
-from epitui.dynamics.sis.bernoulli import ALL, LANES, SharedCoins, Words
+from epitui.dynamics.sis.bernoulli import ALL, LANES, SharedBernoulli, Words
 from epitui.dynamics.sis.continuous_lanes import ContinuousLanes, run_continuous_lanes
 from epitui.dynamics.sis.lanes import Lanes, states
 from epitui.dynamics.sis.measurements import on_frontier
@@ -23,7 +27,7 @@ _LEAST_RATES_FOR_LANES = 3
 #: Quasi-stationary lanes store 800 bytes a node, and on more nodes few are infected near a
 #: threshold.
 _MOST_QUASI_STATIONARY_NODES = 100_000
-#: In its first steps a run still shows its start, not its rate.
+#: No draft is shown for this many steps, in which a run still reflects its start, not its rate.
 _SETTLING_STEPS = 40
 #: Even a run that dies at once costs about as much as one at this rate.
 _LEAST_COSTLY_RATE = 0.01
@@ -31,7 +35,7 @@ _LEAST_COSTLY_RATE = 0.01
 
 @dataclass(frozen=True)
 class Immunized:
-    """In run i, the first `counts[i]` nodes of `order` are immune."""
+    """The immune nodes of each run: in run i, the first `counts[i]` nodes of `order`."""
 
     order: IntArray
     counts: Int64Array
@@ -49,12 +53,14 @@ class Stationary:
     alive: Array
 
     def draft(self) -> Tallies:
-        """Whether a run survives is not known yet."""
+        """Return provisional tallies, in which no run is known to survive yet."""
         return {"late": Tally.of([self.late]), "alive": Tally.of([np.zeros(len(self.alive))])}
 
 
 @dataclass(frozen=True)
 class _Runs:
+    """The arguments of `stationary` that all its runs share."""
+
     network: Network
     sis: SIS
     rates: Array
@@ -64,6 +70,7 @@ class _Runs:
 
 
 def uses_lanes(rule: str, rates: int, nodes: float, *, quasi_stationary: bool = False) -> bool:
+    """Return whether `stationary` runs this many `rates` in lanes, and not one by one."""
     if rule != "continuous":
         return not quasi_stationary
     is_too_large = quasi_stationary and nodes > _MOST_QUASI_STATIONARY_NODES
@@ -80,7 +87,7 @@ def stationary(
     *,
     quasi_stationary: bool = False,
 ) -> Stationary:
-    """One run at each of the rising `rates`. Those in lanes share their draws."""
+    """Simulate one run at each of the rising `rates`. Runs in lanes share their random draws."""
     runs = _Runs(network, sis, rates, start, immunized, quasi_stationary)
     count = len(rates)
     found = Stationary(np.full(count, np.nan), np.zeros(count), np.zeros(count))
@@ -94,6 +101,7 @@ def stationary(
 
 
 def _on_frontier(runs: _Runs, run: int, found: Stationary, rng: Stream) -> None:
+    """Simulate the rate with index `run` on the frontier, and write its results to `found`."""
     tallies = on_frontier(
         runs.network,
         replace(runs.sis, spreading_rate=runs.rates[run]),
@@ -110,6 +118,7 @@ def _on_frontier(runs: _Runs, run: int, found: Stationary, rng: Stream) -> None:
 
 
 def _in_lanes(runs: _Runs, some: range, found: Stationary, rng: Stream) -> None:
+    """Simulate the rates with indices `some`, a lane each, and write their results to `found`."""
     nodes, sis = runs.network.nodes, runs.sis
     late, late_square = np.zeros((2, len(some)))
     for step, all_counts in _steps_in_lanes(runs, some, rng):
@@ -124,11 +133,15 @@ def _in_lanes(runs: _Runs, some: range, found: Stationary, rng: Stream) -> None:
 
 
 def _add_in_order(total: Array, rows: Array) -> Array:
-    """Large squares round, and their sum must not depend on where the steps were cut."""
+    """Add `rows` to `total` strictly one after another.
+
+    Large squares round, and their sum must not depend on where the steps were cut into slices.
+    """
     return np.vstack([total, rows]).cumsum(axis=0)[-1]
 
 
 def _steps_in_lanes(runs: _Runs, some: range, rng: Stream) -> Iterator[tuple[int, Int64Array]]:
+    """Start a lane for each rate in `some`; return the slices of counts, as `run_lanes` does."""
     network, sis = runs.network, runs.sis
     vulnerable = _vulnerable(network, runs.immunized, some) if runs.immunized else None
     first_cases = runs.start.draw(rng)
@@ -142,12 +155,12 @@ def _steps_in_lanes(runs: _Runs, some: range, rng: Stream) -> Iterator[tuple[int
         return run_continuous_lanes(continuous, sis.steps, rng)
     lanes = Lanes.healthy(network, sis, vulnerable)
     states(lanes)[first_cases] = first_words
-    coins = SharedCoins.of(np.minimum(infections, 1))
-    return run_shared_lanes(network, lanes, sis.steps, coins, float(sis.recovery), rng)
+    bernoulli = SharedBernoulli.of(np.minimum(infections, 1))
+    return run_shared_lanes(network, lanes, sis.steps, bernoulli, float(sis.recovery), rng)
 
 
 def _vulnerable(network: Network, immunized: Immunized, runs: range) -> Words:
-    """By node, the lanes in which it is not immune. Spare lanes repeat the last run."""
+    """Return, by node, the lanes in which it is not immune. Spare lanes repeat the last run."""
     vulnerable = np.full(network.nodes, ALL)
     for lane in range(LANES):
         run = runs[min(lane, len(runs) - 1)]
