@@ -14,28 +14,30 @@ from epitui.arrays import IntArray
 from epitui.compiling.jit import kernel
 
 Stream = NDArray[np.uint64]
+#: What each draw adds to the counter: 2⁶⁴ divided by the golden ratio.
 STRIDE = np.uint64(0x9E3779B97F4A7C15)
-#: No network has this many links, and it still fits a 64-bit integer.
+#: The cap on a `gap`. No network has this many links, and it still fits a 64-bit integer.
 LONGEST_GAP = 1e18
-#: A chance below this counts as this, which keeps its logarithm finite.
-_LEAST_CHANCE = 1e-300
+#: A probability below this counts as this, which keeps its logarithm finite.
+_LEAST_PROBABILITY = 1e-300
 
 
 def stream(seed: int, *path: int | str) -> Stream:
-    """The stream of one task. It depends on the seed and the task's place, and on nothing else."""
+    """Return one task's stream, which depends only on the seed and the task's `path`."""
     key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in path]
     sequence = np.random.SeedSequence(seed, spawn_key=key)
     return sequence.generate_state(1, np.uint64).astype(np.uint64)
 
 
 def generator(rng: Stream) -> np.random.Generator:
-    """A numpy generator split off a stream, for draws outside kernels."""
+    """Return a numpy generator split off a stream, for draws outside kernels."""
     rng += STRIDE
     return np.random.default_rng(int(rng[0]))
 
 
 @kernel
 def scramble(counter: np.uint64) -> np.uint64:
+    """Return the 64 random bits for a value of the counter: SplitMix64's mixing function."""
     z = (counter ^ (counter >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return z ^ (z >> np.uint64(31))
@@ -43,50 +45,51 @@ def scramble(counter: np.uint64) -> np.uint64:
 
 @kernel
 def bits(rng: Stream) -> np.uint64:
+    """Advance the stream, and return 64 random bits."""
     rng[0] += STRIDE
     return scramble(rng[0])
 
 
 @kernel
 def _fraction(word: np.uint64) -> float:
-    """The top 53 bits, which is all that a float holds, as a number in [0, 1)."""
+    """Return the top 53 bits, which is all that a float holds, as a number in [0, 1)."""
     return float(np.int64(word >> np.uint64(11))) * 2.0**-53
 
 
 @kernel
 def uniform(rng: Stream) -> float:
-    """Uniform on [0, 1)."""
+    """Return a uniform draw on [0, 1)."""
     return _fraction(bits(rng))
 
 
 @kernel
 def hashed(key: np.uint64, index: int | np.integer) -> float:
-    """Uniform on [0, 1): draw number `index` of the stream that starts at `key`."""
+    """Return draw number `index` of the stream that starts at `key`, uniform on [0, 1)."""
     return _fraction(scramble(key + np.uint64(index) * STRIDE))
 
 
 @kernel
 def below(rng: Stream, count: int) -> int:
-    """Uniform on 0 … count − 1."""
+    """Return a uniform draw from the integers 0 … count − 1."""
     return int(uniform(rng) * count)
 
 
 @kernel
 def exponential(rng: Stream) -> float:
-    """Exponential with mean 1."""
+    """Return an exponential draw with mean 1."""
     return -math.log(1.0 - uniform(rng))
 
 
-def gap_scale(chance: float) -> float:
-    """The `scale` that `gap` needs for trials that succeed with this chance."""
-    if chance >= 1:
+def gap_scale(probability: float) -> float:
+    """Return the `scale` that `gap` needs for trials that succeed with this probability."""
+    if probability >= 1:
         return 0.0
-    return -1 / math.log1p(-max(chance, _LEAST_CHANCE))
+    return -1 / math.log1p(-max(probability, _LEAST_PROBABILITY))
 
 
 @kernel
 def gap(rng: Stream, scale: float) -> int:
-    """The number of failures before the next success."""
+    """Return a geometric draw: the number of failures before the next success."""
     return int(min(exponential(rng) * scale, LONGEST_GAP))
 
 

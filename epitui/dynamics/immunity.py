@@ -10,21 +10,24 @@ from epitui.networks.arcs import NO_GROUP, Arcs, Groups
 from epitui.networks.network import Network
 from epitui.running.progress import checkpoint
 
-#: A node without neighbors comes last, and not never.
-_NEVER_NAMED = 1e-100
-#: Collective influence is worked out anew after each such share of the nodes.
-_ROUND = 0.005
+#: The rate of a node that nobody names, so that it comes last instead of never.
+_LEAST_RATE = 1e-100
+#: Collective influence is worked out anew each time this share of the nodes has been taken.
+_SHARE_PER_ROUND = 0.005
 
 
 @dataclass(frozen=True, eq=False)
 class Strategy:
-    """The highest priority goes first. Equals race, each at its own rate."""
+    """An order of immunization: the highest `priority` goes first.
+
+    Ties are broken by a race of exponential clocks, each node's at its entry of `rates`.
+    """
 
     priority: FloatArray | None = None
     rates: FloatArray | None = None
 
     def orders(self, nodes: int, count: int, draws: np.random.Generator) -> IntArray:
-        """A row for each of `count` runs."""
+        """Return the nodes in order of immunization, with a row for each of `count` runs."""
         clocks = draws.exponential(size=(count, nodes))
         if self.rates is not None:
             clocks /= self.rates
@@ -37,24 +40,29 @@ RANDOM = Strategy()
 
 
 def hubs(arcs: Arcs) -> Strategy:
+    """Return targeted immunization: the nodes of highest strength (weighted degree) go first."""
     # Sums of the same weights in another order differ in their last digits, and are still equal.
     return Strategy(priority=arcs.strengths().astype(np.float32).astype(float))
 
 
 def acquaintance(network: Network) -> Strategy:
-    """Naming a random neighbor of a random node, again and again, is a race of these rates."""
+    """Return acquaintance immunization: again and again, a random node names a random neighbor.
+
+    That is a race in which a node's rate is the sum of 1/degree over its neighbors.
+    """
     named = network.matrix() @ (1 / np.maximum(network.degrees, 1))
-    return Strategy(rates=np.maximum(named, _NEVER_NAMED))
+    return Strategy(rates=np.maximum(named, _LEAST_RATE))
 
 
 def group_order(groups: Groups, arcs: Arcs) -> IntArray:
-    """From the one whose members have the most contact down."""
+    """Return the groups in falling order of their members' mean strength."""
     belongs = groups.of_node != NO_GROUP
     totals = np.bincount(groups.of_node[belongs], arcs.strengths()[belongs], len(groups.names))
     return np.argsort(-totals / groups.sizes(), kind="stable").astype(np.int32)
 
 
 def by_group(groups: Groups, arcs: Arcs) -> Strategy:
+    """Return immunization of whole groups, in `group_order`. Nodes without a group go last."""
     # Nodes without a group find the last entry.
     priority_of_group = np.zeros(len(groups.names) + 1)
     priority_of_group[group_order(groups, arcs)] = np.arange(len(groups.names), 0, -1)
@@ -62,24 +70,25 @@ def by_group(groups: Groups, arcs: Arcs) -> Strategy:
 
 
 def collective(arcs: Arcs, hazard: float, immune: IntArray, most: int) -> Strategy:
-    """Collective influence, after Morone and Makse (2015), for arcs that transmit by chance.
+    """Return immunization by collective influence, after Morone and Makse (2015).
 
-    A node scores the chains of transmission that pass through it, two steps in and two steps out.
-    The best are taken, and the rest scored again, up to `most` nodes. `hazard` is a typical
-    case's.
+    Here arcs transmit with a probability. A node scores the chains of transmission that pass
+    through it, two steps in and two steps out. The best are taken, and the rest scored again, up to
+    `most` nodes. `hazard` is a typical case's cumulative hazard along an arc of weight 1.
     """
-    chances = arcs.matrix()
-    chances.data = 1 - 1 / (1 + hazard * chances.data)
-    incoming = chances.T.tocsr() if arcs.directed else chances
-    there_and_back = scipy.sparse.csr_array(chances.multiply(incoming))
+    probabilities = arcs.matrix()
+    probabilities.data = 1 - 1 / (1 + hazard * probabilities.data)
+    incoming = probabilities.T.tocsr() if arcs.directed else probabilities
+    there_and_back = scipy.sparse.csr_array(probabilities.multiply(incoming))
+    # A free node is one that is not immune yet.
     is_free = np.ones(arcs.nodes)
     is_free[immune] = 0
     priority = np.zeros(arcs.nodes)
-    batch = max(1, round(_ROUND * arcs.nodes))
+    batch = max(1, round(_SHARE_PER_ROUND * arcs.nodes))
     for taken in range(0, most, batch):
         checkpoint(doing=f"choosing by collective influence {taken / most:.0%}")
         returns = there_and_back @ is_free
-        outward = _within_two_steps(chances, is_free) - returns
+        outward = _within_two_steps(probabilities, is_free) - returns
         inward = _within_two_steps(incoming, is_free) - returns if arcs.directed else outward
         # The 1 is for the node itself: it may be the first case, or the last.
         scores = np.where(is_free > 0, (1 + inward) * (1 + outward) - returns, -np.inf)
@@ -91,5 +100,6 @@ def collective(arcs: Arcs, hazard: float, immune: IntArray, most: int) -> Strate
     return Strategy(priority=priority)
 
 
-def _within_two_steps(chances: "scipy.sparse.csr_array", is_free: FloatArray) -> FloatArray:
-    return chances @ (is_free * (1 + chances @ is_free))
+def _within_two_steps(probabilities: "scipy.sparse.csr_array", is_free: FloatArray) -> FloatArray:
+    """Return each node's sum of the probabilities of walks of one or two steps over free nodes."""
+    return probabilities @ (is_free * (1 + probabilities @ is_free))

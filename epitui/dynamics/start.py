@@ -7,13 +7,14 @@ import numpy as np
 from epitui.arrays import Int64Array, IntArray
 from epitui.randomness import Stream, shuffle
 
+#: A run is recorded at no more than about this many times.
 _MOST_TIMES = 2000
 #: Of those, this many are evenly spaced on a log axis.
 _EARLY_TIMES = 400
 
 
 class Start(NamedTuple):
-    """Each run infects `cases` random nodes of `pool`, which it reorders."""
+    """The initial condition: each run infects `cases` random nodes of `pool`, which it reorders."""
 
     pool: IntArray
     cases: int
@@ -23,12 +24,13 @@ class Start(NamedTuple):
         return cls(pool=np.arange(nodes, dtype=np.int32), cases=cases)
 
     def draw(self, rng: Stream) -> IntArray:
+        """Return random first cases, as a view of `pool` that the next draw overwrites."""
         shuffle(rng, self.pool, 0, self.cases)
         return self.pool[: self.cases]
 
 
 def recorded_times(steps: int) -> Int64Array:
-    """Every step, or for a long run a selection that suits linear and log axes alike."""
+    """Return the steps to record: all, or for a long run a selection for linear and log axes."""
     if steps <= _MOST_TIMES:
         return np.arange(steps + 1)
     even = np.linspace(0, steps, _MOST_TIMES - _EARLY_TIMES)

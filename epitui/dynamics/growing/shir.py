@@ -1,5 +1,8 @@
 """An e-mail virus on a growing directed network: susceptible, hidden, infectious, recovered.
 
+The SHIR model of Hayashi et al. is simulated in synchronous steps, on an active list of the hidden
+and infectious. Immunization campaigns come at regular intervals.
+
 Plain twin: `shir` in tests/twins/outbreaks.py.
 """
 
@@ -15,7 +18,7 @@ from epitui.randomness import Stream, generator, uniform
 from epitui.running.progress import checkpoint
 
 Strategy = Literal["none", "random", "hubs"]
-#: The rows of a run's counts. "Already" were recovered when a campaign chose them.
+#: The rows of a run's counts. ALREADY counts those who had recovered when a campaign chose them.
 COUNTS = SUSCEPTIBLE, HIDDEN, INFECTIOUS, DETECTED, IMMUNIZED, ALREADY = range(6)
 #: Even with everyone infected, updating this many nodes takes a few hundredths of a second.
 _NODES_IN_A_SLICE = 400_000
@@ -23,13 +26,18 @@ _NODES_IN_A_SLICE = 400_000
 
 @dataclass(frozen=True)
 class SHIR:
+    """The parameters of a run: the network's growth, the virus, and the immunization campaigns."""
+
+    #: The nodes at the start, and the nodes added on each step.
     nodes: int
     growth: int
     steps: int
     cases: int
+    #: The probabilities λ and δ, for each infected mail received and each step.
     execution: float
     detection: float
     strategy: Strategy = "none"
+    #: The steps between campaigns, and the share of nodes that each immunizes.
     period: int = 30
     share: float = 0
     #: Whether `share` is of the whole network, and not of its growth since the last campaign.
@@ -45,8 +53,9 @@ class _Virus(NamedTuple):
     detection: float
     #: Links are numbered in order of time, and `links_at[n]` of them exist at n nodes.
     links_at: Int64Array
+    #: By link, the node that it leads to.
     terminals: IntArray
-    #: Node i's links are by_origin[starts[i]:starts[i + 1]], and it has mailed up to mailed[i].
+    #: CSR: node i's links are by_origin[indptr[i]:indptr[i + 1]]; it has mailed up to mailed[i].
     indptr: Int64Array
     by_origin: Int64Array
     mailed: Int64Array
@@ -60,7 +69,10 @@ class _Virus(NamedTuple):
 
 
 def run(shir: SHIR, arcs: IntArray, links_at: Int64Array, rng: Stream) -> Int64Array:
-    """The `COUNTS` at each step. `links_at[n]` of the `arcs` exist at n nodes."""
+    """Simulate one run, and return a row for each of the `COUNTS` and a column for each step.
+
+    `arcs` are in order of time, and `links_at[n]` of them exist at n nodes.
+    """
     picks = generator(rng)
     virus = _at_the_start(shir, arcs, links_at, picks)
     final_nodes = len(virus.states)
@@ -85,6 +97,7 @@ def run(shir: SHIR, arcs: IntArray, links_at: Int64Array, rng: Stream) -> Int64A
 def _at_the_start(
     shir: SHIR, arcs: IntArray, links_at: Int64Array, picks: np.random.Generator
 ) -> _Virus:
+    """Return the state at step 0, with random first cases."""
     nodes = len(links_at) - 1
     indptr = np.append(0, np.cumsum(np.bincount(arcs[:, 0], minlength=nodes)))
     virus = _Virus(
@@ -134,6 +147,7 @@ def _campaign(
 
 @kernel
 def _sorted_by_origin(arcs: IntArray, next_places: Int64Array) -> Int64Array:
+    """Return the links' numbers in CSR order, by a counting sort that keeps their order in time."""
     by_origin = np.empty(len(arcs), np.int64)
     for link in range(len(arcs)):
         origin = arcs[link, 0]
@@ -159,10 +173,12 @@ def _advance(
 
 @kernel
 def _detect_or_execute(virus: _Virus, count: int, rng: Stream) -> tuple[int, int]:
-    """Return the number still active, and the number of senders: those who were infectious.
+    """Let each active node detect or execute the virus.
 
-    With n infected mails received, a node detects the virus with chance 1 − (1 − δ)ⁿ. Failing
-    that, a hidden one executes it with chance 1 − (1 − λ)ⁿ.
+    Return the number still active, and the number of senders: those who were infectious.
+
+    With n infected mails received, a node detects the virus with probability 1 − (1 − δ)ⁿ. Failing
+    that, a hidden one executes it with probability 1 − (1 − λ)ⁿ.
     """
     states, received, counts = virus.states, virus.received, virus.counts
     active, senders = virus.active, virus.senders
@@ -188,9 +204,9 @@ def _detect_or_execute(virus: _Virus, count: int, rng: Stream) -> tuple[int, int
 
 @kernel
 def _mail(virus: _Virus, senders: int, links: int, active: int) -> int:
-    """Each sender mails along those of the first `links` that it has not used before.
+    """Send the virus along each sender's links that exist by now and that it has not used before.
 
-    Return the new number of the active.
+    The first `links` links exist. Return the new number of active nodes.
     """
     indptr, by_origin, mailed = virus.indptr, virus.by_origin, virus.mailed
     terminals, states, received = virus.terminals, virus.states, virus.received

@@ -1,4 +1,7 @@
-"""SIS with partners redrawn on each step: Eq. 9 of Volchenkov et al. as a rule."""
+"""SIS with partners redrawn on each step (an annealed network), in synchronous steps.
+
+It is an individual-based simulation of Eq. 9 of Volchenkov et al.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,21 +12,21 @@ from epitui.randomness import Stream, uniform
 
 
 class Population(NamedTuple):
-    """An entry for each individual."""
+    """The state and traits of a population, with an entry for each individual in each array."""
 
     infected: BoolArray
     degrees: Array
-    #: The chance to be the partner that someone chooses.
+    #: The probability of being the partner that someone chooses.
     chosen: Array
     cure_chances: Array
 
 
 @kernel
 def advance(population: Population, infection: float, prevalence: Array, rng: Stream) -> None:
-    """Take a step for each entry of `prevalence`, and fill it in.
+    """Take a synchronous step for each entry of `prevalence`, and fill it in.
 
-    A partner is infected with chance Θ. A healthy individual of degree k is infected with chance
-    1 − (1 − νΘ)ᵏ, and an infected one is cured with its own chance.
+    A partner is infected with probability Θ. A healthy individual of degree k is infected with
+    probability 1 − (1 − νΘ)ᵏ, and an infected one is cured with its own probability.
     """
     infected = population.infected
     degrees = population.degrees
