@@ -52,6 +52,7 @@ class KernelCache:
             return None
 
     def save_overload(self, *arguments: Any, **options: Any) -> None:
+        """Write the compiled kernel to disk, if that is possible."""
         with suppress(Exception):  # a full disk or a read-only home, or numba has changed
             self._save(*arguments, **options)
 
@@ -74,7 +75,7 @@ class KernelCache:
         _write(self._path(key), _checksum(key, code) + code)
 
     def _key(self, signature: Any, codegen: Any) -> bytes:
-        """All that the machine code depends on."""
+        """Return the cache key, which holds all that the machine code depends on."""
         function = self._function
         place = function.__module__, function.__qualname__, function.__code__.co_firstlineno
         captured = [cell.cell_contents for cell in function.__closure__ or ()]
@@ -89,7 +90,11 @@ class KernelCache:
 
 
 def _other_source(file: Path) -> str:
-    """For a kernel outside the usual layers, such as a test's: the checksum of what lies around."""
+    """Return a checksum of the further source that a kernel in `file` may depend on.
+
+    It is empty for the usual kernel files. For another kernel, such as a test's, it covers the
+    tasks' code and the Python files around `file`.
+    """
     if file in _kernel_files():
         return ""
     return source_code.of_tasks() + source_code.checksum(source_code.python_files(file.parent))
@@ -105,7 +110,10 @@ def _checksum(key: bytes, code: bytes) -> bytes:
 
 
 def _write(path: Path, content: bytes) -> None:
-    """In place, so that a killed process leaves no temporary file. The checksum guards readers."""
+    """Write a cache file in place, so that a killed process leaves no temporary file.
+
+    The checksum guards readers against a half-written one.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     path.unlink(missing_ok=True)
     file = path.open("xb")  # of two processes at once, only one gets to write

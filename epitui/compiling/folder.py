@@ -1,7 +1,9 @@
-"""Where compiled kernels are kept. It is asked before the first frame, so it imports no numba.
+"""The folder in which compiled kernels are kept.
 
 Each installation has one folder, named after its source code. An edit or an upgrade thus starts an
 empty one, and the folders that nobody will read again are removed then.
+
+The folder is needed before the TUI's first frame, so this module imports no numba.
 """
 
 import hashlib
@@ -34,6 +36,7 @@ def cache_folder() -> Path:
 
 @cache
 def _prepared(root: Path, code: str) -> Path:
+    """Make the folder for the checksum `code`, remove abandoned ones, and return it."""
     installation = hashlib.sha256(os.fsencode(source_code.PACKAGE)).hexdigest()[:8]
     prefix = f"epitui-{installation}-"
     folder = root / f"{prefix}{code[:16]}"
@@ -47,7 +50,10 @@ def _prepared(root: Path, code: str) -> Path:
 
 
 def _remove_if_abandoned(path: Path, own_prefix: str) -> None:
-    """The root may be the user's NUMBA_CACHE_DIR, so all that is not surely ours stays."""
+    """Remove `path` if it is an epitui cache that nobody will read again.
+
+    The root may be the user's NUMBA_CACHE_DIR, so all that is not surely ours stays.
+    """
     with suppress(OSError):
         if _OURS.fullmatch(path.name):
             is_unused = time.time() - path.stat().st_mtime > MOST_DAYS * _DAY

@@ -17,6 +17,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 class _Announcer(event.Listener):
+    """A listener that reports the start of each numba compilation as progress."""
+
     def on_start(self, _: object) -> None:
         announce(COMPILING)
 
@@ -33,8 +35,10 @@ def kernel(function: F) -> F:
 
 
 def bare_kernel(function: F) -> F:
-    """Compile a kernel that makes no arrays. It counts no references to those that it is given,
-    which would cost more than its own work where it hands many of them on."""
+    """Compile a kernel that allocates no arrays, without numba's reference counting.
+
+    Counting references would cost more than the kernel's own work where it hands many arrays on.
+    """
     return _compiled(function, _nrt=False)
 
 

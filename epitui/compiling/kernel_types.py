@@ -1,4 +1,4 @@
-"""Small types for kernels: named numbers that can change, and a choice of kernel by type."""
+"""Small types for kernels: mutable named numbers, and dispatch on an argument's type."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -6,21 +6,23 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-#: A kernel makes an index unsigned where that spares numba's test for one that counts from the end.
+#: An array index. Kernels make one unsigned where that spares numba's test for a negative index.
 Index = int | np.integer[Any]
-#: A kernel that is handed a count which starts as a plain 0 is compiled twice, once for just that.
+#: The start for a count that is handed to a kernel. With a plain 0, numba would compile that kernel
+#: twice, once for the literal.
 ZERO: Any = np.int64(0)
 
 
 def counters(**types: type) -> Any:
-    """Named numbers, all zero at first, that a kernel can change and keep between its calls."""
+    """Return a record of named numbers, all zero, that a kernel can change and keep."""
     return np.zeros(1, list(types.items())).view(np.recarray)[0]
 
 
 def by_type(kernels: Mapping[type, Any]) -> Callable[..., Any]:
-    """One name for several kernels, chosen by the named tuple that is their first argument.
+    """Return a function that dispatches to one of `kernels`, by its first argument's type.
 
-    A kernel that calls it is compiled once for each type in use, with the choice already made.
+    That type is a named tuple. A kernel that calls the function is compiled once for each type in
+    use, with the choice already made.
     """
 
     def call(*arguments: Any) -> Any:

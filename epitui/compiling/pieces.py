@@ -1,4 +1,4 @@
-"""Copies a few numbers in one instruction, which numba does not do by itself."""
+"""A numba intrinsic that copies a few numbers in one instruction: a memcpy of fixed size."""
 
 from typing import Any
 

@@ -33,7 +33,7 @@ PROGRAM = "from epitui.dynamics.user import answer; print(answer(), len(answer.s
 
 @pytest.fixture
 def copy():
-    """An installation of its own, with a kernel that uses two other files."""
+    """Copy the package as an installation of its own, with a kernel that uses two other files."""
     shutil.copytree(source_code.PACKAGE, "epitui", ignore=shutil.ignore_patterns("__pycache__"))
     Path("epitui/dynamics/user.py").write_text(KERNEL)
     Path("epitui/dynamics/helper.py").write_text(HELPER)
