@@ -1,3 +1,5 @@
+"""The SIS Decay tab: the relaxation time τ below the threshold, by fits to exponential tails."""
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -6,7 +8,7 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.start import Start, recorded_times
-from epitui.experiments.sis.dying import ENOUGH, SURVIVAL, decays, dying_curve
+from epitui.experiments.sis.dying import LEAST_TAIL_COUNT, SURVIVAL, decays, dying_curve
 from epitui.experiments.sis.process import LOG_PREVALENCE, RATE, TIME, AtManyRates
 from epitui.networks.kinds.watts_strogatz import WattsStrogatz
 from epitui.networks.network import Network
@@ -22,20 +24,22 @@ from epitui.statistics.tally import Averages, Means, Tallies
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import batch_for, ensemble
 
-#: A curve is on its way out if it ends under this share of what it was an eighth of the way in.
+#: A curve dies out if it ends below this fraction of its value at one eighth of the times.
 _GONE = 0.05
-#: Below this, 1/τ against λ is noise or a bend, and no line is drawn through it.
+#: Below this R², 1/τ against λ is noisy or curved, and no line is drawn through it.
 _LEAST_R_SQUARED = 0.9
-#: The infected come in clusters of about this many, so a tail takes that many more of them.
+#: Infected nodes come in clusters of about this many, so a tail of ρ(t) needs this many times the
+#: count that independent nodes would.
 _CLUSTER = 4
-#: For the forecast: all who descend from a first case are ill for about this many recovery times.
+#: For the cost forecast: the total infected time of a first case and all its descendants, in
+#: recovery times.
 _RECOVERY_TIMES_OF_A_CASE = 10
 _SECONDS_FOR_AN_UPDATE = 6e-8
 
 
 @dataclass(frozen=True)
-class _Way:
-    """One way to watch the decay."""
+class _Observable:
+    """A quantity whose decay is fitted: the prevalence, or the survival probability."""
 
     tally: str
     title: str
@@ -45,7 +49,7 @@ class _Way:
     summary_prefix: str
 
 
-_BY_PREVALENCE = _Way(
+_BY_PREVALENCE = _Observable(
     tally="prevalence",
     title="Decay: mean of all runs",
     axis=LOG_PREVALENCE,
@@ -53,7 +57,7 @@ _BY_PREVALENCE = _Way(
     group=Ink.VIOLET,
     summary_prefix="",
 )
-_BY_SURVIVAL = _Way(
+_BY_SURVIVAL = _Observable(
     tally="alive",
     title="Survival from one node",
     axis=SURVIVAL,
@@ -74,7 +78,8 @@ class Decay(AtManyRates):
         least=1,
         most=10**7,
         physics=False,
-        help="Outbreaks from one random node, for the survival probability, with each run.",
+        help="For each run, how many outbreaks from one random node measure the survival"
+        " probability.",
     )
 
     def run_seconds(self, nodes: float, links: float) -> float:
@@ -84,11 +89,12 @@ class Decay(AtManyRates):
 
 
 def _measure(p: Decay, network: Network, runs: int, rng: Stream) -> Tallies:
-    crowd = p.starting(network)
+    """Tally, at each rate, ρ(t) from the first cases and the survival Pₛ(t) from one node."""
+    many_nodes = p.starting(network)
     one_node = Start.anywhere(network.nodes)
     tallies = {}
     for i, rate in enumerate(stages(list(p.rising))):
-        parts = [("prevalence", crowd, runs), ("alive", one_node, runs * p.outbreaks)]
+        parts = [("prevalence", many_nodes, runs), ("alive", one_node, runs * p.outbreaks)]
         for name, start, count in stages(parts):
             tallies[f"{name} {i}"] = on_frontier(network, p.sis(rate), start, count, rng)[name]
     return tallies
@@ -111,12 +117,15 @@ def _measure(p: Decay, network: Network, runs: int, rng: Stream) -> Tallies:
 def decay(p: Decay, runner: Runner) -> Iterator[Result]:
     """Below the threshold, prevalence and the survival from one node both decay as exp(−t/τ).
 
-    The fitted line is 1/τ = intercept − slope × λ; the mean field (Eq. 5) has intercept 1 and
-    slope ⟨k⟩. Each τ is fitted to the last two thirds of the time for which there are enough cases.
+    The fitted line is 1/τ = intercept − slope × λ; at δ = 1 the mean field (Eq. 5) has
+    intercept 1 and slope ⟨k⟩. Each τ is fitted to the last two thirds of the time for which there
+    are enough cases.
     """
     network_notes = p.vet(p.first_network())
     for found in ensemble(runner, p, _measure, batch_for(p)):
-        relaxations = [_relaxation(p, found, way) for way in (_BY_PREVALENCE, _BY_SURVIVAL)]
+        relaxations = [
+            _relaxation(p, found, observable) for observable in (_BY_PREVALENCE, _BY_SURVIVAL)
+        ]
         summary: dict[str, float | None] = {}
         for relaxation in relaxations:
             summary |= _summary(relaxation)
@@ -127,20 +136,22 @@ def decay(p: Decay, runner: Runner) -> Iterator[Result]:
 class _Relaxation:
     """1/τ at each rate and the line through them, with NaN for what the data do not support."""
 
-    way: _Way
+    observable: _Observable
     inverse_times: Array
     errors: Array
     line: fits.Line
     line_errors: fits.Line
-    #: The least R² of the curves that die out, whether or not they count as exponential.
+    #: The least R² of the tail fits, whether or not they count as exponential. NaN unless every
+    #: curve dies out.
     straightness: float
 
 
-def _relaxation(p: Decay, found: Averages, way: _Way) -> _Relaxation:
+def _relaxation(p: Decay, found: Averages, observable: _Observable) -> _Relaxation:
+    """Fit 1/τ to the tail at each rate, and a line to 1/τ against λ, with jackknife errors."""
     times = recorded_times(p.steps).astype(float)
-    names = [f"{way.tally} {i}" for i in range(len(p.rising))]
-    floor = ENOUGH / found[names[0]].runs
-    if way is _BY_PREVALENCE:
+    names = [f"{observable.tally} {i}" for i in range(len(p.rising))]
+    floor = LEAST_TAIL_COUNT / found[names[0]].runs
+    if observable is _BY_PREVALENCE:
         floor *= _CLUSTER / p.first_network().nodes
     curves = [found.mean(name) for name in names]
     dies_out = np.array(
@@ -162,11 +173,11 @@ def _relaxation(p: Decay, found: Averages, way: _Way) -> _Relaxation:
     if not (line.slope < 0 and line.r_squared >= _LEAST_R_SQUARED):
         line, line_errors = fits.Line(), fits.Line()
     least = np.min(straightness) if dies_out.all() else np.nan
-    return _Relaxation(way, values, errors, line, line_errors, least)
+    return _Relaxation(observable, values, errors, line, line_errors, least)
 
 
 def _summary(relaxation: _Relaxation) -> dict[str, float | None]:
-    prefix = relaxation.way.summary_prefix
+    prefix = relaxation.observable.summary_prefix
     line, errors = relaxation.line, relaxation.line_errors
     summary = measured(f"{prefix}slope", -line.slope, errors.slope)
     summary |= measured(f"{prefix}intercept", line.intercept, errors.intercept)
@@ -184,7 +195,7 @@ def _notes(relaxations: list[_Relaxation]) -> list[str]:
     for relaxation in relaxations:
         if np.isnan(relaxation.line.slope):
             notes.append(
-                f"No line {relaxation.way.label}: it takes two rates or more whose 1/τ falls"
+                f"No line {relaxation.observable.label}: it takes two rates or more whose 1/τ falls"
                 " steadily with λ."
             )
     return notes
@@ -194,17 +205,26 @@ def _charts(p: Decay, found: Averages, relaxations: list[_Relaxation]) -> list[C
     times = recorded_times(p.steps).astype(float)
     charts, against_rate = [], []
     for relaxation in relaxations:
-        way = relaxation.way
+        observable = relaxation.observable
         curves = [
-            dying_curve(f"λ={rate:.4g}", times, found, f"{way.tally} {i}")
+            dying_curve(f"λ={rate:.4g}", times, found, f"{observable.tally} {i}")
             for i, rate in enumerate(p.rising)
         ]
-        charts.append(Chart(f"{way.title} ({p.rule})", TIME, way.axis, curves))
+        charts.append(Chart(f"{observable.title} ({p.rule})", TIME, observable.axis, curves))
         values, errors = relaxation.inverse_times, relaxation.errors
-        against_rate.append(Series(way.label, p.rising, values, "points", errors, group=way.group))
+        against_rate.append(
+            Series(observable.label, p.rising, values, "points", errors, group=observable.group)
+        )
         if np.isfinite(relaxation.line.slope):
             fitted = relaxation.line.at(p.rising)
             against_rate.append(
-                Series(f"fit {way.label}", p.rising, fitted, "dashed", group=way.group, minor=True)
+                Series(
+                    f"fit {observable.label}",
+                    p.rising,
+                    fitted,
+                    "dashed",
+                    group=observable.group,
+                    minor=True,
+                )
             )
     return [*charts, Chart("Inverse relaxation time", RATE, Axis("1/τ", low=0), against_rate)]

@@ -1,3 +1,5 @@
+"""The SIS By degree tab: the stationary prevalence ρₖ, and a least-squares test of Eq. 8."""
+
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -18,7 +20,7 @@ from epitui.studies.ensemble import ensemble
 from epitui.theory.sis import MeanField
 
 _BINS = degrees.bins(MOST_NODES)
-#: Below this, 1/ρₖ against 1/k is too far from a straight line to extend it to the hubs.
+#: Below this R², 1/ρₖ against 1/k is too far from a straight line to extrapolate to the hubs.
 _LEAST_R_SQUARED = 0.9
 
 
@@ -27,6 +29,7 @@ class ByDegree(AtOneRate):
 
 
 def _measure(p: ByDegree, network: Network, runs: int, rng: Stream) -> Tallies:
+    """Simulate one run; tally Θ, and by degree bin the infected, the nodes and the link ends."""
     run = on_frontier(network, p.process, p.starting(network), 1, rng, by_degree=True)
     infected = run["by_degree"].total
     nodes = np.bincount(network.degrees).astype(float)
@@ -48,12 +51,12 @@ def _prevalences(means: Means) -> Array:
 
 
 def _line(means: Means) -> fits.Line:
-    """1/ρₖ against 1/k."""
+    """Return the least-squares line of 1/ρₖ against 1/k."""
     return fits.line(1 / _mean_degrees(means), 1 / fits.positive(_prevalences(means)))
 
 
 def _is_straight(line: fits.Line) -> bool:
-    """With an intercept that a prevalence can have."""
+    """Return whether the line fits well and has a positive intercept, as 1/ρ of hubs must."""
     return line.r_squared >= _LEAST_R_SQUARED and line.intercept > 0
 
 
@@ -67,8 +70,8 @@ def _is_straight(line: fits.Line) -> bool:
 def by_degree(p: ByDegree, runner: Runner) -> Iterator[Result]:
     """The stationary prevalence ρₖ among nodes of degree k, against two theories.
 
-    Eq. 8, at the measured Θ, makes 1/ρₖ a straight line in 1/k that meets 1 for hubs. It describes
-    the continuous rule: under any-neighbor, hubs level off at λ/(1 + λ).
+    Eq. 8, at the measured Θ, makes 1/ρₖ a straight line in 1/k with intercept 1, the limit for
+    hubs. It describes the continuous rule: under any-neighbor, hubs level off at λ/(1 + λ).
     """
     notes = p.vet(p.first_network())
     field = MeanField.of(p.first_network(), p.rule, p.recovery)
@@ -109,7 +112,7 @@ def _notes(line: fits.Line) -> list[str]:
     if np.isnan(line.r_squared):
         return [
             "No fit: fewer than three degrees stayed infected. Raise the spreading rate or the"
-            " nodes."
+            " number of nodes."
         ]
     if not _is_straight(line):
         return ["No ρ of hubs: 1/ρₖ against 1/k is not a straight line with a positive intercept."]

@@ -10,14 +10,15 @@ from epitui.statistics import fits
 from epitui.statistics.tally import Averages
 
 SURVIVAL = Axis("survival probability Pₛ", log=True)
-#: A tail is fitted while at least this many runs, or infected nodes in all, make it up.
-ENOUGH = 50
-#: Clean decays explain over 0.99 of the variance; noise on a short tail takes off a little.
+#: A tail is fitted only while it rests on at least this many live runs, or infected nodes summed
+#: over the runs.
+LEAST_TAIL_COUNT = 50
+#: A clean exponential decay has R² over 0.99; noise on a short tail lowers that a little.
 _LEAST_R_SQUARED = 0.95
 
 
 def decays(times: Array, values: Array, floor: float) -> bool:
-    """Whether the tail is straight on a log axis, for at least one of its own decay times."""
+    """Return whether the tail is exponential, and spans at least one decay time τ."""
     line = fits.tail(times, values, floor)
     if math.isnan(line.slope):
         return False
@@ -26,4 +27,5 @@ def decays(times: Array, values: Array, floor: float) -> bool:
 
 
 def dying_curve(label: str, times: Array, found: Averages, name: str) -> Series:
+    """Return the mean of the tally `name` over time, with its standard error."""
     return Series(label, times, found.mean(name), error=found.error(name))

@@ -1,3 +1,5 @@
+"""The SIS Immunization tab: prevalence under random, targeted and acquaintance immunization."""
+
 from collections.abc import Iterator
 
 import numpy as np
@@ -34,13 +36,13 @@ class Immunization(AtOneRate):
     )
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        # Over all the shares, immunity about halves the spread.
+        # Averaged over the shares, immunization costs about as much as halving the rate.
         rates = np.full(len(self.shares), self.spreading_rate / 2)
         return len(STRATEGIES) * self.runs * self.forecast.at_rates(rates)
 
 
 def order(network: Network, strategy: str, rng: Stream) -> IntArray:
-    """The nodes in the order in which a strategy immunizes them."""
+    """Return the nodes in the order in which a strategy immunizes them."""
     chosen = immunity.RANDOM
     if strategy == "hubs":
         chosen = immunity.hubs(network.plain_arcs)
@@ -89,7 +91,7 @@ def immunization(p: Immunization, runner: Runner) -> Iterator[Result]:
 
 
 def _needed(shares: Array, alive: Array) -> float | None:
-    """The share that follows the last one at which a run survived."""
+    """Return the least share from which every run died, or None if one survived the largest."""
     following = np.flatnonzero(alive > 0).max(initial=-1) + 1
     return shares[following] if following < len(shares) else None
 
@@ -102,4 +104,4 @@ def _chart(p: Immunization, shares: Array, found: Averages) -> Chart:
     return Chart(f"Immunization ({p.rule})", Axis("share immunized g"), PREVALENCE, series)
 
 
-_NOT_ENOUGH = "Under some strategy the infection outlasts the largest share. Raise the shares."
+_NOT_ENOUGH = "Under some strategy the infection survives even the largest share. Raise the shares."

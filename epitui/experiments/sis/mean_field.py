@@ -1,3 +1,5 @@
+"""The SIS Mean field tab: heterogeneous mean-field theory for a power law, beside simulation."""
+
 from collections.abc import Iterator
 
 import numpy as np
@@ -35,15 +37,18 @@ class ScaleFree(Parameters):
         above=0,
         most=50,
         step=0.1,
-        help="P(k) ∝ k^(−2−γ), so γ = 1 is Barabási–Albert. There is a threshold only above 1.",
+        help="Degrees follow P(k) ∝ k^(−2−γ), so γ = 1 is Barabási–Albert. There is an epidemic"
+        " threshold only for γ > 1.",
     )
-    m: Int = param(3, "Least degree", "m", help="The smallest degree.", least=1, most=1000, step=1)
+    m: Int = param(
+        3, "Least degree", "m", help="The smallest degree in P(k).", least=1, most=1000, step=1
+    )
     spreading_rate: Float = AtOneRate.like("spreading_rate", 0.2)
     simulate: bool = param(
         True,
         "Simulate",
         physics=False,
-        help="Also run the continuous rule on a power-law network with this tail.",
+        help="Also simulate continuous-time SIS on a power-law network with the same exponent.",
     )
     nodes: Int = param(
         4000,
@@ -77,6 +82,7 @@ class ScaleFree(Parameters):
         return max(1.2 / self.m, 1.25 * self.spreading_rate)
 
     def simulation(self) -> AtManyRates:
+        """Return the parameters of the simulation that is drawn beside the theory."""
         inner = np.linspace(0, self.widest, _SIMULATED_RATES + 2)[1:-1].round(6)
         changes = {
             "network.kind": "power-law",
@@ -122,8 +128,8 @@ def mean_field(p: ScaleFree, runner: Runner) -> Iterator[Result]:
 
     Up to γ = 1 there is no threshold. Between 1 and 2 there is one, approached with vanishing
     slope; above 2 the approach is linear. The exponent is measured on the solved equations, as the
-    slope of ln ρ against ln(λ − λc) at the onset. The simulated network has whole degrees up to √N,
-    so its own mean field is drawn too.
+    slope of ln ρ against ln(λ − λc) at the onset. The simulated network has integer degrees up to
+    √N, so its own mean field is drawn too.
     """
     summary = _solved(p)
     notes = [_regime(p.gamma)]
@@ -144,7 +150,7 @@ def mean_field(p: ScaleFree, runner: Runner) -> Iterator[Result]:
 
 
 def _distances(p: ScaleFree) -> Array:
-    """Values of λ − λc, from the very onset up."""
+    """Return log-spaced values of λ − λc, from just above the threshold."""
     return np.geomspace(1e-4, 1, 41) / p.m
 
 
@@ -154,6 +160,7 @@ def _prevalence(p: ScaleFree, rates: Array) -> Array:
 
 
 def _solved(p: ScaleFree) -> dict[str, float | None]:
+    """Return the theory's summary; β is the log-log slope at the two points nearest to λc."""
     threshold = scale_free.threshold(p.gamma, p.m)
     nearest = _distances(p)[:2]
     theta, prevalence = scale_free.solve(
@@ -181,6 +188,7 @@ def _theory(p: ScaleFree) -> list[Series]:
 
 
 def _mean_field_of(network: Network, widest: float) -> Series:
+    """Return the mean-field curve for the network's own degree distribution."""
     rates = np.linspace(0, widest, 41)
     prevalence = MeanField.of(network, "continuous", 1).prevalence(rates)
     return Series("mean field of its degrees", rates, prevalence, "dashed", group=2, minor=True)
@@ -205,6 +213,7 @@ def _onset_chart(p: ScaleFree) -> Chart:
 
 
 def _regime(gamma: float) -> str:
+    """Return the note that says how ρ vanishes at this γ."""
     if gamma == 1:
         return "No threshold: ρ ≈ 2 exp(−1/mλ), which vanishes faster than any power."
     power = f"{scale_free.exponent(gamma):.3g}"

@@ -1,4 +1,7 @@
-"""The two laws fitted to the foot of a phase diagram, and the tests that each must pass."""
+"""Weighted least-squares fits to the onset of a phase diagram, and the tests that each must pass.
+
+The two forms are the power law ρ = A(λ − λc)^β, and ρ ∝ exp(−C/λ).
+"""
 
 import numpy as np
 
@@ -6,41 +9,48 @@ from epitui.arrays import Array
 from epitui.statistics import fits
 from epitui.statistics.tally import Means
 
-#: At the threshold ρ falls like 1/t, so a run may still be on its way down until ρ × t is about 3.
+#: At the threshold ρ falls like 1/t, so a run may not have relaxed until ρ × t is about 3. A rate's
+#: weight rises from 0 to 1 between these values of ρ × t.
 _UNRELAXED, _RELAXED = 2.5, 3.5
-#: A rate counts more as the share of its runs that survive rises from this to 1.
+#: A rate's weight grows from 0 as the fraction of its runs that survive rises from this to 1.
 _LEAST_SURVIVAL = 0.5
-#: The power law takes the usable rates within this factor of the lowest, and at least this many.
+#: The power law is fitted to the usable rates within this factor of the lowest, but to at least
+#: this many.
 _NEAR_FACTOR, _NEAR_RATES = 1.2, 6
 #: exp(−C/λ) holds only while the prevalence is small: up to about 0.05.
 _LOW, _NO_LONGER_LOW = 0.04, 0.06
-#: Both laws explain over 0.999 of the variance on the networks that they are meant for.
+#: Both forms have R² over 0.999 on the networks that they are meant for.
 _LEAST_R_SQUARED = 0.99
-#: A prevalence that grows less than this over the window is far from any onset.
+#: A prevalence that grows by less than this factor over the fitted rates is far from any onset.
 _LEAST_GROWTH = 2
-#: Over a narrower range of rates, any smooth curve is a straight line against 1/λ.
+#: Over rates that span less than this factor, any smooth curve looks straight against 1/λ.
 _LEAST_RANGE = 1.25
 
 
 def among_survivors(means: Means) -> Array:
-    """The prevalence of the runs that did not die by chance."""
+    """Return the mean prevalence conditional on survival, since a finite run can die by chance."""
     return means["late if alive"] / fits.positive(means["alive"])
 
 
-class Foot:
-    """The lowest rates at which most runs survived and relaxed, with their weights in each fit."""
+class OnsetRegion:
+    """The onset region: the lowest rates at which most runs survived and relaxed.
+
+    Each rate has three weights from 0 to 1: `usable` for having survived and relaxed, `near` for
+    the power-law fit, and `low` for the exponential fit.
+    """
 
     def __init__(self, rates: Array, means: Means, recovery_times: float) -> None:
         self.rates = rates
         self.prevalence = among_survivors(means)
         relaxed = fits.ramp(self.prevalence * recovery_times, _UNRELAXED, _RELAXED)
         usable = np.nan_to_num(relaxed) * fits.ramp(means["alive"], _LEAST_SURVIVAL, 1)
-        # A rate is no more usable than any above it.
+        # Running minimum from the top: a rate is no more usable than any higher one.
         self.usable = np.minimum.accumulate(usable[::-1])[::-1]
         self.near = self._near_weights()
         self.low = self.usable * (1 - fits.ramp(self.prevalence, _LOW, _NO_LONGER_LOW))
 
     def _near_weights(self) -> Array:
+        """Return the weights of the power-law fit: `usable`, cut off above the lowest few rates."""
         if not self.usable.any():
             return self.usable
         lowest = self.rates[self.usable > 0][0]
@@ -49,16 +59,16 @@ class Foot:
         return np.diff(taken, prepend=0)
 
     def power_law(self) -> fits.Onset:
-        """ρ = A(λ − λc)^β."""
+        """Fit ρ = A(λ − λc)^β to the rates nearest the onset."""
         near = self.near > 0
         return fits.onset(self.rates[near], self.prevalence[near], self.near[near])
 
     def exponential_law(self) -> fits.Line:
-        """ln ρ against 1/λ, whose slope is −C."""
+        """Fit a line to ln ρ against 1/λ; its slope is −C."""
         return fits.line(1 / fits.positive(self.rates), fits.log(self.prevalence), weights=self.low)
 
     def against_power_law(self) -> str:
-        """Why the data do not support it; empty if they do."""
+        """Return why the data do not support the power law, or an empty string if they do."""
         prevalence = self.prevalence[self.near > 0]
         if len(prevalence) < fits.LEAST_ONSET_POINTS:
             return (
@@ -78,7 +88,7 @@ class Foot:
         return ""
 
     def against_exponential_law(self) -> str:
-        """Why the data do not support it; empty if they do."""
+        """Return why the data do not support exp(−C/λ), or an empty string if they do."""
         law = self.exponential_law()
         rates = self.rates[self.low > 0]
         if np.isnan(law.slope) or rates[-1] < _LEAST_RANGE * rates[0]:

@@ -1,3 +1,5 @@
+"""The SIS Outbreak tab: survival from a few cases, and least-squares growth and decay rates."""
+
 from collections.abc import Iterator
 from typing import Literal
 
@@ -6,7 +8,7 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.dynamics.sis.measurements import on_frontier
 from epitui.dynamics.start import recorded_times
-from epitui.experiments.sis.dying import ENOUGH, SURVIVAL, decays, dying_curve
+from epitui.experiments.sis.dying import LEAST_TAIL_COUNT, SURVIVAL, decays, dying_curve
 from epitui.experiments.sis.process import LOG_PREVALENCE, TIME, AtOneRate
 from epitui.networks.network import Network
 from epitui.parameters.definitions import param
@@ -21,9 +23,9 @@ from epitui.studies.ensemble import batch_for, ensemble
 
 #: Growth ends when the mean reaches this share of its largest value.
 _GROWN = 0.9
-#: Each exponent is measured over this factor in time.
+#: Each exponent is fitted over a window whose last time is this many times its first.
 _WINDOW = 4
-#: Below this, ln ρ against ln t is noise or a bend, and has no one slope.
+#: Below this R², ln ρ against ln t is noisy or curved, and has no single slope.
 _LEAST_R_SQUARED = 0.9
 
 
@@ -35,7 +37,8 @@ class Outbreak(AtOneRate):
         "all",
         "Average over",
         physics=False,
-        help="All runs, with the dead ones as zero, or only those still alive at each time.",
+        help="What the growth curve averages: all runs, with extinct ones as zero, or only those"
+        " still alive at each time.",
     )
 
     def run_seconds(self, nodes: float, links: float) -> float:
@@ -63,9 +66,9 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     """Outbreaks from one node, or a few: their growth, and the chance that they are still alive.
 
     Growth ends when the mean of all runs reaches 90% of its largest value. The two exponents are
-    slopes of ln ρ against ln t: from 1/16 to 1/4 of that time, and from there on. They agree for
-    algebraic growth; for exponential growth the late one is larger. The lifetime counts survivors
-    as lasting to the last step.
+    slopes of ln ρ against ln t: from 1/16 to 1/4 of that time, and from 1/4 to its end. They agree
+    for power-law growth; for exponential growth the late one is larger. The lifetime counts
+    survivors as lasting to the last step.
     """
     network_notes = p.vet(p.first_network())
     times = recorded_times(p.steps).astype(float)
@@ -79,6 +82,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
 
 
 def _growth_lines(times: Array, prevalence: Array) -> dict[str, fits.Line]:
+    """Fit ln ρ against ln t over the early and the late window of growth."""
     grown_at = times[np.argmax(prevalence >= _GROWN * prevalence.max())]
     lines = {}
     for name, end in (("early_exponent", grown_at / _WINDOW), ("late_exponent", grown_at)):
@@ -103,7 +107,8 @@ def _growth_exponents(times: Array, found: Averages) -> dict[str, float | None]:
 
 
 def _decay_rate(times: Array, found: Averages) -> dict[str, float | None]:
-    floor = ENOUGH / found["alive"].runs
+    """Return 1/τ of the survival probability, or None for it if the tail is not exponential."""
+    floor = LEAST_TAIL_COUNT / found["alive"].runs
     if not decays(times, found.mean("alive"), floor):
         return measured("decay_rate", None)
     rate, error = found.estimate(

@@ -1,3 +1,5 @@
+"""The SIS Phase diagram tab: stationary prevalence against λ, with least-squares onset fits."""
+
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -5,7 +7,7 @@ import numpy as np
 
 from epitui.arrays import Array
 from epitui.dynamics.sis.stationary import stationary
-from epitui.experiments.sis.onset import Foot, among_survivors
+from epitui.experiments.sis.onset import OnsetRegion, among_survivors
 from epitui.experiments.sis.process import LOG_PREVALENCE, PREVALENCE, RATE, AtManyRates
 from epitui.networks.network import Network
 from epitui.parameters import sections
@@ -34,13 +36,13 @@ class Phase(AtManyRates):
         "λ",
         least=0,
         physics=False,
-        help="Rates whose prevalence goes into the summary, as prevalence_at_RATE.",
+        help="Spreading rates whose prevalence goes into the summary, as prevalence_at_RATE.",
         section=sections.OUTPUT,
     )
 
     @property
     def rising(self) -> Array:
-        """A reported rate between two others is run too: interpolating would bias it."""
+        """The sorted rates to run, with the reported ones between them: interpolation is biased."""
         between = [rate for rate in self.report or () if min(self.rates) < rate < max(self.rates)]
         return np.unique([*self.rates, *between])
 
@@ -67,7 +69,7 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
 
     ρ ∝ (λ − λc)^β suits a network with a threshold; on a scale-free one its λc is only apparent.
     ρ ∝ exp(−C/λ) suits Barabási–Albert. Both use the surviving runs at rates where most survived
-    and relaxed, and show only if the data support them. Dead runs count as zero in the curve.
+    and relaxed, and show only if the data support them. The curve counts extinct runs as zero.
     """
     notes = p.vet(p.first_network())
     theory = [] if runner.only_number else _theory(p)
@@ -78,16 +80,16 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
         if found.draft:
             yield Result([_diagram(p, [points, *theory])], notes=notes)
             continue
-        laws = _fit(p, found)
+        onset = _fit(p, found)
         yield Result(
-            _charts(p, found, [points, *theory], laws),
-            _summary(p, found, laws),
-            notes + _notes(p, laws),
+            _charts(p, found, [points, *theory], onset),
+            _summary(p, found, onset),
+            notes + _notes(p, onset),
         )
 
 
 def _theory(p: Phase) -> list[Series]:
-    """The mean field of the rule in use, and the paper's Eq. 7."""
+    """Return the mean-field curves of the rule in use and of the paper's Eq. 7."""
     rates = np.linspace(p.rising[0], p.rising[-1], _THEORY_POINTS)
     labels = {p.rule: "mean field", "continuous": "Eq. 7 (continuous rule)"}
     curves = []
@@ -98,38 +100,40 @@ def _theory(p: Phase) -> list[Series]:
 
 
 @dataclass(frozen=True)
-class _Laws:
-    """A law that the data do not support is all NaN, and so are its errors."""
+class _OnsetFits:
+    """The two fits to the onset. One that the data do not support is NaN, as are its errors."""
 
-    foot: Foot
+    region: OnsetRegion
     power: fits.Onset
     power_errors: fits.Onset
     exponential: fits.Line
     inverse_c_error: float
 
 
-def _fit(p: Phase, found: Averages) -> _Laws:
-    def foot_of(means: Means) -> Foot:
-        return Foot(p.rising, means, p.steps * p.recovery)
+def _fit(p: Phase, found: Averages) -> _OnsetFits:
+    """Fit each form that the data support, with jackknife errors."""
 
-    foot = foot_of(found.means())
+    def region_of(means: Means) -> OnsetRegion:
+        return OnsetRegion(p.rising, means, p.steps * p.recovery)
+
+    region = region_of(found.means())
     power, power_errors = fits.Onset(), fits.Onset()
-    if not foot.against_power_law():
-        values, errors = found.estimate(lambda means: foot_of(means).power_law())
+    if not region.against_power_law():
+        values, errors = found.estimate(lambda means: region_of(means).power_law())
         power, power_errors = fits.Onset(*values), fits.Onset(*errors)
     exponential, inverse_c_error = fits.Line(), np.nan
-    if not foot.against_exponential_law():
-        exponential = foot.exponential_law()
+    if not region.against_exponential_law():
+        exponential = region.exponential_law()
         _, inverse_c_error = found.estimate(
-            lambda means: -1 / foot_of(means).exponential_law().slope
+            lambda means: -1 / region_of(means).exponential_law().slope
         )
-    return _Laws(foot, power, power_errors, exponential, inverse_c_error)
+    return _OnsetFits(region, power, power_errors, exponential, inverse_c_error)
 
 
-def _summary(p: Phase, found: Averages, laws: _Laws) -> dict[str, float | None]:
-    summary = measured("threshold", laws.power.threshold, laws.power_errors.threshold)
-    summary |= measured("exponent", laws.power.exponent, laws.power_errors.exponent)
-    summary |= measured("inverse_c", -1 / laws.exponential.slope, laws.inverse_c_error)
+def _summary(p: Phase, found: Averages, onset: _OnsetFits) -> dict[str, float | None]:
+    summary = measured("threshold", onset.power.threshold, onset.power_errors.threshold)
+    summary |= measured("exponent", onset.power.exponent, onset.power_errors.exponent)
+    summary |= measured("inverse_c", -1 / onset.exponential.slope, onset.inverse_c_error)
     prevalence = dict(zip(p.rising, found.mean("late"), strict=True))
     errors = dict(zip(p.rising, found.error("late"), strict=True))
     for rate in p.report or ():
@@ -138,16 +142,16 @@ def _summary(p: Phase, found: Averages, laws: _Laws) -> dict[str, float | None]:
     return summary
 
 
-def _notes(p: Phase, laws: _Laws) -> list[str]:
+def _notes(p: Phase, onset: _OnsetFits) -> list[str]:
     notes = []
-    if reason := laws.foot.against_power_law():
+    if reason := onset.region.against_power_law():
         notes.append(f"No threshold: {reason}")
     else:
         if _has_hubs(p.first_network()):
             notes.append("With hubs λc is only apparent: the curve fades out smoothly.")
-        near = p.rising[laws.foot.near > 0]
+        near = p.rising[onset.region.near > 0]
         notes.append(f"λc and β are fitted over λ = {near[0]:g} to {near[-1]:g}.")
-    if reason := laws.foot.against_exponential_law():
+    if reason := onset.region.against_exponential_law():
         notes.append(f"No 1/C: {reason}")
     return notes
 
@@ -161,25 +165,25 @@ def _diagram(p: Phase, series: list[Series]) -> Chart:
     return Chart(f"Stationary prevalence ({p.rule})", RATE, PREVALENCE, series)
 
 
-def _charts(p: Phase, found: Averages, diagram: list[Series], laws: _Laws) -> list[Chart]:
+def _charts(p: Phase, found: Averages, diagram: list[Series], onset: _OnsetFits) -> list[Chart]:
     rates = p.rising
     prevalence, error = found.estimate(among_survivors)
-    prevalence[laws.foot.usable == 0] = np.nan
+    prevalence[onset.region.usable == 0] = np.nan
     usable = Series("simulation", rates, prevalence, "points", error, group=1)
     above_threshold = []
     against_inverse = [replace(usable, x=1 / fits.positive(rates))]
-    if np.isfinite(laws.power.threshold):
-        threshold, exponent, amplitude, _ = laws.power
-        distance = rates[laws.foot.near > 0] - threshold
+    if np.isfinite(onset.power.threshold):
+        threshold, exponent, amplitude, _ = onset.power
+        distance = rates[onset.region.near > 0] - threshold
         diagram = [*diagram, mark("fitted λc", threshold)]
         above_threshold = [
             replace(usable, x=rates - threshold),
             _fitted(f"fit, β = {exponent:.2f}", distance, amplitude * distance**exponent),
         ]
-    if np.isfinite(laws.exponential.slope):
-        inverse = 1 / rates[laws.foot.low > 0]
-        label = f"fit, 1/C = {-1 / laws.exponential.slope:.2f}"
-        against_inverse.append(_fitted(label, inverse, np.exp(laws.exponential.at(inverse))))
+    if np.isfinite(onset.exponential.slope):
+        inverse = 1 / rates[onset.region.low > 0]
+        label = f"fit, 1/C = {-1 / onset.exponential.slope:.2f}"
+        against_inverse.append(_fitted(label, inverse, np.exp(onset.exponential.at(inverse))))
     distance_axis = Axis("λ − λc", log=True)
     return [
         _diagram(p, diagram),

@@ -1,3 +1,5 @@
+"""The SIS Prevalence tab: Monte Carlo ρ(t), beside the heterogeneous mean field."""
+
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -18,8 +20,8 @@ from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 from epitui.theory.sis import MeanField
 
-#: Lanes with coins of their own take this much longer than lanes that share them.
-_COST_OF_OWN_COINS = 1.5
+#: Lanes with independent random draws take this many times as long as lanes that share them.
+_COST_OF_INDEPENDENT_LANES = 1.5
 
 
 class Prevalence(AtOneRate):
@@ -28,11 +30,12 @@ class Prevalence(AtOneRate):
 
     @property
     def uses_lanes(self) -> bool:
+        """Whether the runs are simulated 64 to a word (multi-spin coding)."""
         return self.rule != "continuous" and self.runs >= LEAST_RUNS_FOR_LANES
 
     def run_seconds(self, nodes: float, links: float) -> float:
         if self.uses_lanes:
-            return _COST_OF_OWN_COINS * self.forecast.in_lanes(self.runs)
+            return _COST_OF_INDEPENDENT_LANES * self.forecast.in_lanes(self.runs)
         return super().run_seconds(nodes, links)
 
 
@@ -41,7 +44,7 @@ def _measure(p: Prevalence, network: Network, runs: int, rng: Stream) -> Tallies
 
 
 def _start_by_degree(p: Prevalence, network: Network) -> Array:
-    """The expected share of first cases among the nodes of each degree."""
+    """Return the expected fraction of first cases among the nodes of each degree."""
     start = p.starting(network)
     degrees, nodes = network.degree_counts
     in_pool = np.bincount(network.degrees[start.pool], minlength=degrees[-1] + 1)[degrees]

@@ -18,7 +18,7 @@ TIME = Axis("time t", low=0)
 RATE = Axis("spreading rate λ")
 PREVALENCE = Axis("prevalence ρ", low=0)
 LOG_PREVALENCE = Axis("prevalence ρ", log=True)
-#: A product that is meant to be 1 may come out this much higher.
+#: Rounding can push a product that should be exactly 1 above it by this much.
 _ROUNDING = 1e-12
 _RULES: dict[Rule, str] = {
     "any-neighbor": "In a step, a node with any infected neighbor is infected with chance ν = λδ,"
@@ -31,10 +31,12 @@ _RULES: dict[Rule, str] = {
 
 
 class Rules(Ensemble):
+    """The update rule, the recovery rate and the length of a run."""
+
     rule: Rule = param(
         "any-neighbor",
         "Rule",
-        help="With n infected neighbors: chance ν (any-neighbor, the paper's), chance 1 − (1 − ν)ⁿ"
+        help="Infection by n neighbors: chance ν (any-neighbor, the paper's), chance 1 − (1 − ν)ⁿ"
         " (per-link), or rate νn (continuous).",
     )
     recovery: Float = param(
@@ -58,6 +60,7 @@ class Rules(Ensemble):
         return _RULES[self.rule]
 
     def check_chance(self, name: str, rate: float) -> None:
+        """Raise ValueError if, under a discrete rule, `rate` makes the probability ν exceed 1."""
         if self.rule != "continuous" and rate * self.recovery > 1 + _ROUNDING:
             raise ValueError(
                 f"{name} × recovery is the infection probability ν, which must be at most 1,"
@@ -83,7 +86,7 @@ class _Rate(Ensemble):
         most=1000,
         step=0.01,
         lead=True,
-        help="λ = ν/δ: infection relative to recovery.",
+        help="λ = ν/δ: the chance or rate of infection ν, divided by that of recovery δ.",
     )
 
 
@@ -100,6 +103,8 @@ class _Rates(Ensemble):
 
 
 class AtOneRate(FirstCases, Rules, _Rate):
+    """The parameters of an SIS experiment at one spreading rate."""
+
     @model_validator(mode="after")
     def _is_a_chance(self) -> Self:
         self.check_chance("spreading_rate", self.spreading_rate)
@@ -114,6 +119,8 @@ class AtOneRate(FirstCases, Rules, _Rate):
 
 
 class AtManyRates(FirstCases, Rules, _Rates):
+    """The parameters of an SIS experiment over a list of spreading rates."""
+
     @model_validator(mode="after")
     def _are_chances(self) -> Self:
         self.check_chance("the largest of rates", max(self.rates))
@@ -121,6 +128,7 @@ class AtManyRates(FirstCases, Rules, _Rates):
 
     @property
     def rising(self) -> Array:
+        """The distinct rates, in ascending order."""
         return np.unique(self.rates)
 
     def run_seconds(self, nodes: float, links: float) -> float:

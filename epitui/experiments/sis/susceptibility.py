@@ -1,3 +1,5 @@
+"""The SIS Susceptibility tab: the threshold as the peak of χ, by the quasi-stationary method."""
+
 from collections.abc import Iterator
 
 import numpy as np
@@ -53,33 +55,36 @@ def _measure(p: Susceptibility, network: Network, runs: int, rng: Stream) -> Tal
 def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
     """The threshold of a finite network, as the peak of χ = N(⟨ρ²⟩ − ⟨ρ⟩²)/⟨ρ⟩.
 
-    Runs are quasi-stationary: one that dies resumes from a stored earlier state. The two rules mark
-    the predictions ⟨k⟩/⟨k²⟩ and 1/Λ, with Λ the largest eigenvalue of the first network.
+    Runs are quasi-stationary: one that dies resumes from a stored earlier state. Vertical lines
+    mark the predictions ⟨k⟩/⟨k²⟩ and 1/Λ, with Λ the first network's largest adjacency eigenvalue.
     """
     notes = p.vet(p.first_network())
     mean_field = structure.mean_field_threshold(p.first_network())
     spectral = spectral_threshold(p.first_network().plain_arcs)
     predicted = {"mean_field_threshold": mean_field, "spectral_threshold": spectral}
-    rules = [
+    predictions = [
         mark("⟨k⟩/⟨k²⟩", mean_field, group=2, minor=False),
         mark("1/Λ", spectral, group=3, minor=False),
     ]
-    yield Result(_charts(p, rules, None), dict(predicted), notes)
+    yield Result(_charts(p, predictions, None), dict(predicted), notes)
     for found in ensemble(runner, p, _measure):
         peak, error = found.estimate(lambda means: fits.peak(p.rising, means["susceptibility"]))
         yield Result(
-            _charts(p, rules, found),
+            _charts(p, predictions, found),
             measured("threshold", peak, error) | predicted,
             notes if np.isfinite(peak) else [*notes, _NO_PEAK],
         )
 
 
-def _charts(p: Susceptibility, rules: list[Series], found: Averages | None) -> list[Chart]:
+def _charts(p: Susceptibility, predictions: list[Series], found: Averages | None) -> list[Chart]:
     def series(name: str) -> list[Series]:
         if found is None:
-            return rules
+            return predictions
         error = found.error(name)
-        return [Series("simulation", p.rising, found.mean(name), "points", error, group=1), *rules]
+        return [
+            Series("simulation", p.rising, found.mean(name), "points", error, group=1),
+            *predictions,
+        ]
 
     return [
         Chart(f"Susceptibility ({p.rule})", RATE, Axis("χ", low=0), series("susceptibility")),
@@ -87,4 +92,4 @@ def _charts(p: Susceptibility, rules: list[Series], found: Averages | None) -> l
     ]
 
 
-_NO_PEAK = "No threshold: χ has no peak inside these rates. Move them around the two predictions."
+_NO_PEAK = "No threshold: χ has no peak inside these rates. Move them around ⟨k⟩/⟨k²⟩ and 1/Λ."
