@@ -10,8 +10,9 @@ Its "SIR" is a **rumor**: a random spreader calls a random neighbor. A susceptib
 spreader, and otherwise the caller turns refractory. **sir** is the standard process in continuous
 time, with rate λ per link and recovery rate 1.
 
-The final fraction r = ⟨N_R⟩/N averages all runs, those that fizzle too. It is flat in N for a
-global spread, and falls as 1/N for a local one. The threshold p_c is where
+The final fraction r = ⟨N_R⟩/N is the share of nodes reached, averaged over all runs, those that
+fizzle too. It is flat in N for a global spread, and falls as 1/N for a local one. The threshold
+p_c is where
 
     d ln r / d ln N = −0.1
 

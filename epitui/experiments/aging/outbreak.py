@@ -1,3 +1,5 @@
+"""The Aging Outbreak tab: Monte Carlo time course and final sizes after random link removal."""
+
 import math
 from collections.abc import Iterator
 
@@ -18,10 +20,10 @@ from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import batch_for, ensemble
 from epitui.studies.first_cases import FirstCases
 
-#: The curves are drawn a tenth longer than it takes this share of the cases to recover,
+#: The curves are drawn until this fraction of the cases has recovered, times the margin.
 _NEARLY_ALL = 0.998
 _MARGIN = 1.1
-#: and over at least this many times.
+#: The curves show at least this many recorded times.
 _LEAST_TIMES = 20
 
 
@@ -35,7 +37,7 @@ class _Keep(Spread):
         most=1,
         step=0.05,
         lead=True,
-        help="The chance that a link is kept.",
+        help="The chance that each link is kept; the others are removed before the outbreak.",
     )
 
 
@@ -55,7 +57,7 @@ class Outbreak(FirstCases, _Keep):
 
     @property
     def independent_runs(self) -> bool:
-        """The runs of a task share one draw of the kept links."""
+        """Whether runs are independent: not if links are cut, since a task's runs share the cut."""
         return super().independent_runs and self.keep == 1
 
     def run_seconds(self, nodes: float, links: float) -> float:

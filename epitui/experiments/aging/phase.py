@@ -1,3 +1,5 @@
+"""The Aging Phase diagram tab: the threshold p_c(β), by finite-size scaling at each β."""
+
 from collections.abc import Iterator
 
 import numpy as np
@@ -35,7 +37,8 @@ class Phase(Threshold):
         "β",
         least=-(10**6),
         most=10**6,
-        help="The values of β, as FROM:TO:COUNT or a list.",
+        help="The aging exponents to compare, as FROM:TO:COUNT or a list. A node attracts links in"
+        " proportion to degree × age^(−β).",
     )
     networks: Int = Threshold.like("networks", 12)
 
@@ -58,7 +61,7 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     point as threshold_at_BETA, and the first also as threshold.
     """
     agings = np.unique(p.agings)
-    # NaN is not computed yet, and infinity is local at every p.
+    # NaN marks a point not yet computed, and infinity one where the spread is local at every p.
     values = np.full(len(agings), np.nan)
     errors = np.full(len(agings), np.nan)
     yield Result([_chart(p, agings, values, errors)], _summary(agings, values, errors))
@@ -104,7 +107,10 @@ def _chart(p: Phase, agings: Array, values: Array, errors: Array) -> Chart:
 
 
 def _region_labels(agings: Array, known_agings: Array, boundary: Array) -> list[Series]:
-    """Where each region is widest: above the boundary on the left, and below it on the right."""
+    """Return the labels of the two phases, each placed where its region is widest.
+
+    That is above the boundary on the left for global spread, and below it on the right for local.
+    """
     left, right = agings[0] + np.array([0.3, 0.8]) * np.ptp(agings)
     at_left, at_right = np.interp([left, right], known_agings, boundary)
     return [

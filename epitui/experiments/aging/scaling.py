@@ -1,3 +1,5 @@
+"""The Aging Scaling tab: finite-size scaling of the final fraction r, by log-log slopes."""
+
 from collections.abc import Iterator
 
 import numpy as np
@@ -24,7 +26,7 @@ class Scaling(AtManySizes):
     )
 
     def cost(self) -> Cost:
-        # An outbreak reaches about half the share of the links that are kept.
+        # An outbreak reaches a fraction of about p/2 of the nodes.
         return self.forecast(self.runs * sum(self.keeps) / 2)
 
 

@@ -21,18 +21,22 @@ from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.ensemble import Ensemble, average
 
-#: The runs of a task share one draw of the kept links.
+#: The most runs in one task. They all share one draw of the kept links.
 RUNS_IN_A_TASK = 1000
-#: For forecasts: each node that an outbreak reaches.
+#: For the cost forecast: the seconds for each node that an outbreak reaches.
 SECONDS_FOR_A_NODE = {"rumor": 2e-8, "sir": 9e-8}
-#: With the smaller sizes and the thinned copies, in units of building the largest network.
+#: The time and the memory for all sizes and their thinned copies, as multiples of those for
+#: building the largest network.
 _BUILDS, _COPIES = 2, 3
 
 
 class Spread(Ensemble):
     network: Source = Ensemble.like("network", Aging(nodes=4000))
     process: Process = param(
-        "rumor", "Process", help="The paper's rumor, or standard SIR in continuous time."
+        "rumor",
+        "Process",
+        help="The paper's rumor, whose spreaders stop on calling someone who has heard it, or"
+        " standard SIR in continuous time.",
     )
     spreading_rate: Float = param(
         0.5,
@@ -42,7 +46,7 @@ class Spread(Ensemble):
         most=10**6,
         step=0.05,
         when=lambda p: p.process == "sir",
-        help="The rate per link; recovery has rate 1.",
+        help="The rate of infection along each link; recovery has rate 1.",
     )
 
     def rule_in_words(self) -> str:
@@ -55,13 +59,18 @@ class Spread(Ensemble):
 
 
 def thinned(network: Network, keeps: Sequence[float], rng: Stream) -> Iterator[Network]:
-    """The network with each link kept by chance, for each chance. They share their draws."""
+    """Yield the network after bond percolation at each probability in `keeps`.
+
+    All use the same random draws, so a link kept at one probability is kept at any higher one.
+    """
     thinning = Thinning(network, rng) if min(keeps) < 1 else None
     for keep in stages(keeps):
         yield thinning.keeping(keep) if thinning else network
 
 
 class AtManySizes(Spread):
+    """The parameters of finite-size scaling: one process on networks of several sizes."""
+
     overridden: ClassVar[tuple[str, ...]] = ("network.nodes",)
 
     network: Generated = Spread.like("network", Aging())
@@ -81,10 +90,11 @@ class AtManySizes(Spread):
 
     @property
     def rising(self) -> list[int]:
+        """The distinct sizes, in ascending order."""
         return sorted(set(self.sizes))
 
     def forecast(self, outbreaks: float) -> Cost:
-        """For about this many global outbreaks on each network."""
+        """Return the cost of about `outbreaks` global outbreaks on each network."""
         build = self.network.resized(max(self.sizes)).cost()
         spreading = SECONDS_FOR_A_NODE[self.process] * sum(self.sizes) * outbreaks
         return Cost(self.networks * (_BUILDS * build.seconds + spreading), _COPIES * build.memory)
@@ -93,7 +103,7 @@ class AtManySizes(Spread):
 def final_fractions(
     runner: Runner, p: AtManySizes, keeps: Sequence[float], runs: int, name: str = ""
 ) -> Iterator[Averages]:
-    """Growing averages of `fraction`, with a row for each size and a column for each p."""
+    """Yield running averages of `fraction`, with a row for each size and a column for each p."""
     firsts = range(0, runs, RUNS_IN_A_TASK)
     tasks = (
         (p, keeps, min(RUNS_IN_A_TASK, runs - first), index, stream(p.seed, name, index, first))
@@ -122,6 +132,6 @@ def _measure(p: AtManySizes, keeps: Sequence[float], runs: int, index: int, rng:
 
 
 def slopes(sizes: Sequence[int], fractions: Array) -> Array:
-    """Of ln r against ln N, for each p."""
+    """Return the least-squares slope of ln r against ln N, for each p."""
     slope, _ = np.polyfit(np.log(sizes), np.log(fractions), 1)
     return slope

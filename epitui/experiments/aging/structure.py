@@ -1,3 +1,5 @@
+"""The Aging Structure tab: degree distribution, clustering and sampled path length against β."""
+
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,10 +19,11 @@ from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import Ensemble, average
 
+#: The mean path length is sampled from this many source nodes.
 _SOURCES = 20
 #: More degree distributions than this would hide each other.
 _MOST_DISTRIBUTIONS = 4
-#: Measuring a network takes about twice as much time and memory again as building it.
+#: Building and measuring a network takes about this many times the time and memory of a build.
 _COST_IN_BUILDS = 3
 _MEASURES = {
     "width": "degree spread σ/⟨k⟩",
@@ -32,7 +35,7 @@ _MEASURES = {
 class Structure(Parameters):
     overridden = ("network.aging",)
 
-    network: Aging = param(Aging(), "Network", help="The generator.")
+    network: Aging = param(Aging(), "Network", help="The model that generates the network.")
     agings: Floats = Phase.like("agings", "0:2.5:6")
     networks: Int = Ensemble.like("networks", 4)
 

@@ -1,3 +1,5 @@
+"""The Aging Threshold tab: p_c by finite-size scaling, on a coarse grid of p, then a fine one."""
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,18 +17,22 @@ from epitui.statistics import fits
 from epitui.statistics.tally import Averages, Means
 from epitui.studies.catalog import experiment
 
+#: The spread is global where the slope of ln r against ln N lies above this.
 CRITERION = -0.1
-#: p_c averages criteria within a factor exp(this) of that one, over this many values of p.
+#: p_c is averaged over criteria within a factor exp(_BLUR) of that one, on a grid of _FINE_POINTS
+#: values of p.
 _BLUR = 0.3
 _FINE_POINTS = 2000
-#: The survey is finer where thresholds mostly lie, and gets this share of the runs.
+#: The survey is the first, coarse pass. Its values of p are denser where thresholds mostly lie, and
+#: it gets this fraction of the runs.
 _SURVEY = np.round([0.01, 0.025, *np.arange(1, 10) / 20, *np.arange(5, 11) / 10], 3)
 _SURVEY_SHARE = 0.1
-#: The full runs go to these multiples of the survey's threshold.
+#: The second pass spends the full runs at these multiples of the survey's threshold.
 _CLOSE = np.linspace(0.8, 1.2, 7)
-#: If the threshold turns out to lie outside those, they move to it, up to this many times in all.
+#: If the threshold lies outside the second pass, that is recentered and repeated, up to this many
+#: passes in all.
 _MOST_TRIES = 4
-#: For the forecast: all the values of p together cost as much as this many global outbreaks.
+#: For the cost forecast: one run at every p costs as much as this many global outbreaks.
 _OUTBREAKS_IN_A_RUN = 1.5
 
 
@@ -40,15 +46,16 @@ class Threshold(AtManySizes):
 
 
 def crossing(keeps: Array, values: Array) -> float:
-    """Where the slopes at the rising `keeps` pass the criterion; NaN if they never do.
+    """Return the p at which the slopes `values`, at the ascending `keeps`, cross the criterion.
 
-    It is the length of p over which they lie below it. A sharp criterion would rest on two noisy
-    points alone, whose difference says little about its error, so it is blurred a little.
+    It is measured as the length of the range of p over which they lie below it. A sharp criterion
+    would rest on two noisy points alone, whose difference says little about its error, so it is
+    smoothed by a ramp. The result is NaN if the slopes' isotonic regression never crosses.
     """
     if scipy.optimize.isotonic_regression(values).x[-1] <= CRITERION:
         return math.nan
     fine = (np.arange(_FINE_POINTS) + 0.5) / _FINE_POINTS * keeps[-1]
-    # At p = 0, r = 1/N.
+    # At p = 0, r = 1/N, so the slope is −1.
     slopes_there = np.interp(fine, np.append(0, keeps), np.append(-1, values))
     steepness = np.maximum(slopes_there / CRITERION, math.exp(-_BLUR))
     is_local = fits.ramp(np.log(steepness), -_BLUR, _BLUR)
@@ -57,6 +64,8 @@ def crossing(keeps: Array, values: Array) -> float:
 
 @dataclass(frozen=True)
 class _Slopes:
+    """The slope of ln r against ln N at each p, with its jackknife error."""
+
     keeps: Array
     values: Array
     errors: Array
@@ -77,7 +86,7 @@ class _Slopes:
 def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
     """The slope of ln r against ln N for each p, and the threshold p_c where it passes −0.1.
 
-    A survey of all p, with a tenth of the runs, finds the place; the runs are then spent around it.
+    A survey of all p, with a tenth of the runs, locates p_c; the full runs are then made near it.
     """
     yield Result([_chart(p, [])])
     for stage in stages(["survey", "close runs"]):
@@ -91,7 +100,10 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
 
 
 def _close_in(p: Threshold, survey: _Slopes, runner: Runner) -> Iterator[Result]:
-    """The error covers only the close runs, so the threshold has to lie among their values of p."""
+    """Yield the results of the second pass, recentered until it brackets the threshold.
+
+    The error covers only this pass, so the threshold has to lie among its values of p.
+    """
     center = crossing(survey.keeps, survey.values)
     if math.isnan(center):
         center = 1
