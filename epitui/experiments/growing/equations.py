@@ -16,10 +16,12 @@ _LEAST_IMMUNE_RATE = 1e-30
 
 
 def by_degree(p: "Equations") -> bool:
+    """Return whether the model has a class for each degree."""
     return p.mixing != "homogeneous"
 
 
 def _power_law(p: "Equations") -> bool:
+    """Return whether the classes grow as A k^−ν."""
     return p.mixing in ("uncorrelated", "tunable")
 
 
@@ -27,8 +29,8 @@ class Equations(Parameters):
     mixing: Literal["homogeneous", "uncorrelated", "tunable", "krapivsky-redner"] = param(
         "uncorrelated",
         "Mixing",
-        help="One class for all, or one for each degree: uncorrelated, with tunable correlation, or"
-        " linked as in the Krapivsky–Redner tree.",
+        help="Who meets whom: all alike, or by degree: uncorrelated, with tunable correlation, or"
+        " as in the Krapivsky–Redner tree.",
         section=sections.NETWORK,
     )
     correlation: Float = param(
@@ -39,7 +41,8 @@ class Equations(Parameters):
         most=1,
         step=0.1,
         when=lambda p: p.mixing == "tunable",
-        help="The share of contacts that stay within one's own degree.",
+        help="The share of a node's contacts reserved for nodes of its own degree; 0 is"
+        " uncorrelated.",
         section=sections.NETWORK,
     )
     immune_rate: Float = param(
@@ -49,7 +52,7 @@ class Equations(Parameters):
         least=0,
         most=10**6,
         lead=True,
-        help="Class k is immunized at this rate times k^τ; 0 is no immunization.",
+        help="Nodes of degree k are immunized at this rate times k^τ; 0 is no immunization.",
     )
     tau: Float = param(
         0,
@@ -59,7 +62,7 @@ class Equations(Parameters):
         most=3,
         step=0.5,
         when=by_degree,
-        help="0 immunizes at random, and 1 in proportion to degree.",
+        help="Immunization goes as k^τ: 0 immunizes at random, and 1 in proportion to degree.",
     )
     growth: Float = param(
         60,
@@ -68,7 +71,7 @@ class Equations(Parameters):
         least=0,
         most=10**9,
         when=_power_law,
-        help="Class k grows at the rate aₖ = A k^−ν.",
+        help="New susceptible nodes of degree k arrive at the rate aₖ = A k^−ν.",
         section=sections.NETWORK,
     )
     exponent: Float = param(
@@ -79,7 +82,8 @@ class Equations(Parameters):
         most=10,
         step=0.1,
         when=_power_law,
-        help="Degrees follow k^−ν, and the ends of links cₖ = (ν − 2) k^(1 − ν).",
+        help="Degrees follow k^−ν, and a link leads to degree k with weight cₖ = (ν − 2) k^(1 −"
+        " ν).",
         section=sections.NETWORK,
     )
     arrivals: Float = param(
@@ -114,7 +118,7 @@ class Equations(Parameters):
         least=1e-9,
         most=1,
         step=0.01,
-        help="The rate at which the infected find the virus by themselves.",
+        help="The rate at which an infected user detects and removes the virus unaided.",
     )
     max_degree: Int = param(
         100,
@@ -122,7 +126,8 @@ class Equations(Parameters):
         least=1,
         most=1000,
         when=by_degree,
-        help="Sums stop here, and are not renormalized.",
+        help="The equations cover degrees 1 to this. Sums over k stop here, and are not"
+        " renormalized.",
         section=sections.NETWORK,
     )
 
@@ -144,19 +149,19 @@ class Equations(Parameters):
 
     @property
     def degrees(self) -> Array:
-        """Of the classes."""
+        """The degree of each class; the homogeneous model has one class, of the mean degree."""
         if by_degree(self):
             return np.arange(1.0, self.max_degree + 1)
         return np.array([self.mean_degree])
 
     @property
     def scale(self) -> float:
-        """The growth parameter in use."""
+        """The growth parameter in use: A for a power law, and otherwise a."""
         return self.growth if _power_law(self) else self.arrivals
 
     @property
     def profile(self) -> Array:
-        """aₖ for a growth of 1."""
+        """Each class's arrival rate aₖ when the growth parameter is 1."""
         if self.mixing == "homogeneous":
             return np.ones(1)
         if self.mixing == "krapivsky-redner":
@@ -165,7 +170,7 @@ class Equations(Parameters):
 
     @property
     def contacts(self) -> Array:
-        """nₖₗ/nₖ."""
+        """The mixing matrix nₖₗ/nₖ: the weight of class l among the contacts of class k."""
         k = self.degrees
         if self.mixing == "homogeneous":
             return np.ones((1, 1))
@@ -177,7 +182,7 @@ class Equations(Parameters):
 
     @property
     def hub_bias(self) -> Array:
-        """δₖ for an immune rate of 1."""
+        """Each class's immunization rate δₖ when `immune_rate` is 1."""
         return self.degrees**self.tau if by_degree(self) else np.ones(1)
 
     def system(self, sis: bool = False) -> System:

@@ -1,3 +1,5 @@
+"""The Growing Extinction tab: where R₀ = 1, by next-generation matrix and Brent's method."""
+
 import math
 import sys
 from collections.abc import Iterator
@@ -17,11 +19,12 @@ from epitui.statistics.degrees import DEGREE
 from epitui.studies.catalog import experiment
 from epitui.theory.growing import System, tree_pairs
 
-#: For the forecast: the eigenvalues of all the matrices, for each cubed class.
+#: For the cost forecast: all the eigenvalue problems take this long, times the number of classes
+#: cubed.
 _SECONDS_FOR_A_CUBE = 3e-8
-#: The critical immune rate is sought between the exponentials of minus and plus this.
+#: The logarithm of the critical immune rate is sought between minus and plus this.
 _LOG_RATE_RANGE = 40
-#: The diagram reaches this far beyond the chosen growth, the critical rate, and the chosen rate.
+#: The diagram extends to these multiples of the chosen growth, critical rate and chosen rate.
 _BEYOND_GROWTH, _BEYOND_CRITICAL, _BEYOND_RATE = 1.5, 2, 1.2
 #: The tree is drawn at least up to this degree.
 _LEAST_TREE_DEGREE = 10
@@ -38,12 +41,12 @@ class Extinction(Equations):
 
     @property
     def strategies(self) -> dict[str, Array]:
-        """δₖ for an immune rate of 1."""
+        """For each strategy, the classes' immunization rates δₖ when `immune_rate` is 1."""
         return {"random": np.ones(len(self.degrees)), "hubs": self.hub_bias}
 
     @property
     def tree_degrees(self) -> Array:
-        """Two nodes of degree 1 are never linked."""
+        """The degrees at which the tree's nₖₖ is drawn: from 2, as two leaves are never linked."""
         return np.arange(2.0, max(self.max_degree, _LEAST_TREE_DEGREE) + 1)
 
 
@@ -69,22 +72,23 @@ def extinction(p: Extinction, runner: Runner) -> Iterator[Result]:
     """Where the virus dies out: the exact boundary R₀ = 1 over growth and immune rate, for random
     and for hub immunization, beside the papers' conditions.
 
-    Their Eq. 7 looks at each class alone, so it is only necessary, and as printed it lacks a factor
-    ½. The summary gives the degree from which it holds, and from which their bound on growth does.
-    The last chart sets nₖₖ of the Krapivsky–Redner tree against the second paper's bound at its
-    tightest, b = 1 and δ₀ = 0.
+    Their Eq. 7 looks at each degree alone, so it is necessary but not sufficient, and as printed it
+    lacks a factor ½. The summary gives the degrees from which it and their bound on growth hold.
+    The last chart sets the Krapivsky–Redner tree's nₖₖ (links within degree k) against the second
+    paper's bound at its tightest, b = 1 and δ₀ = 0.
     """
     charts = [_diagram(p), _class_by_class(p), _tree_chart(p)]
     yield Result(charts, _summary(p))
 
 
 def _reproduction(system: System, bias: Array, rate: float) -> float:
+    """Return R₀ when each class is immunized at `rate` times its `bias`."""
     checkpoint()
     return replace(system, immune=rate * bias).reproduction_number()
 
 
 def _critical_rate(system: System, bias: Array) -> float:
-    """The immune rate at which R₀ = 1."""
+    """Return the immune rate at which R₀ = 1, by Brent's method on log scales."""
 
     def log_reproduction(log_rate: float) -> float:
         reproduction = _reproduction(system, bias, math.exp(log_rate))
@@ -97,7 +101,7 @@ def _critical_rate(system: System, bias: Array) -> float:
 
 
 def _needs(system: System) -> dict[str, Array]:
-    """The immune rate that each class needs by Eq. 7, in both its forms."""
+    """Return the immune rate that each class needs by Eq. 7, as printed and as corrected."""
     return {
         "printed": system.class_condition(printed=True),
         "corrected": system.class_condition(printed=False),
@@ -105,7 +109,10 @@ def _needs(system: System) -> dict[str, Array]:
 
 
 def _growth_bounds(p: Extinction) -> tuple[float, float]:
-    """Of the first and the second paper. Both come from δ < 1 in Eq. 7, at the least degree."""
+    """Return the upper bounds on growth of the first paper and of the second.
+
+    Both come from δ < 1 in Eq. 7, at the least degree.
+    """
     own = p.system().contact.diagonal()
     with np.errstate(divide="ignore"):
         first = (1 + 2 * p.detection) / (4 * own.max())
@@ -114,7 +121,7 @@ def _growth_bounds(p: Extinction) -> tuple[float, float]:
 
 
 def _first_class(holds: Array) -> float | None:
-    """The k from which a condition holds for all classes."""
+    """Return the least k from which a condition holds for every class, or None if there is none."""
     if not holds[-1]:
         return None
     failing_degrees = np.flatnonzero(~holds) + 1

@@ -1,3 +1,5 @@
+"""The Growing Mean field tab: the ODEs over time, R₀, and the equilibrium by Newton's method."""
+
 from collections.abc import Iterator
 from typing import Literal
 
@@ -16,7 +18,8 @@ from epitui.studies.catalog import experiment
 from epitui.theory.growing import System
 
 NUMBERS = {"reproduction_number": "R₀", "infected": "infected at equilibrium"}
-#: For the forecast: the solver's linear algebra, for each cubed class.
+#: For the cost forecast: the solver's linear algebra takes this long, times the number of classes
+#: cubed.
 _SECONDS_FOR_A_CUBE = 1e-8
 
 
@@ -30,7 +33,7 @@ class MeanField(Equations):
         "S",
         least=0,
         most=10**9,
-        help="The susceptible at the start.",
+        help="The number of susceptible nodes at the start.",
         section=sections.START,
     )
     first_infected: Float = param(
@@ -39,7 +42,7 @@ class MeanField(Equations):
         "I",
         least=1e-9,
         most=10**9,
-        help="The infected at the start.",
+        help="The number of infected nodes at the start.",
         section=sections.START,
     )
     duration: Float = param(
@@ -48,7 +51,7 @@ class MeanField(Equations):
         "t",
         least=0.001,
         most=10**6,
-        help="How long to follow it.",
+        help="The time up to which the equations are integrated.",
         section=sections.TIME,
     )
 
@@ -57,6 +60,7 @@ class MeanField(Equations):
         return super().rule_in_words() + relapse
 
     def start(self) -> tuple[Array, Array]:
+        """Return Sₖ and Iₖ at t = 0, divided among the classes in proportion to their growth."""
         shares = self.profile / self.profile.sum()
         return self.first_susceptible * shares, self.first_infected * shares
 
@@ -65,7 +69,7 @@ class MeanField(Equations):
 
 
 def outcome(system: System) -> tuple[dict[str, float | None], list[str]]:
-    """The summary of the long run, and what it means."""
+    """Return R₀ and the infected at equilibrium as a summary, and a note on the virus's fate."""
     reproduction = system.reproduction_number()
     infected = system.infected().sum()
     if reproduction <= 1:
@@ -96,7 +100,7 @@ def mean_field(p: MeanField, runner: Runner) -> Iterator[Result]:
     if runner.only_number not in ("", "final_infected"):
         yield Result([], summary, notes)
         return
-    # Closer together at first, where the outbreak is fast.
+    # The times are denser at first, where the outbreak is fast.
     times = p.duration * np.linspace(0, 1, 400) ** 1.5
     susceptible, infected = system.course(*p.start(), times)
     equilibrium = system.infected()

@@ -1,3 +1,5 @@
+"""The Growing E-mail network tab: in- and out-degree distributions, with power-law fits."""
+
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,7 +19,9 @@ _SURVEYS = (
 
 
 class Degrees(Parameters):
-    network: Email = param(Email(nodes=20_350), "Network", help="The generator.")
+    network: Email = param(
+        Email(nodes=20_350), "Network", help="The model that generates the network."
+    )
 
     def rule_in_words(self) -> str:
         return (

@@ -3,6 +3,6 @@
 from epitui.results import Ink
 
 SUSCEPTIBLE = Ink.BLUE
-#: The infected are the hidden and the infectious; the recovered, the detected and the immunized.
+#: Infected means hidden plus infectious; recovered means detected plus immunized.
 INFECTED, HIDDEN, INFECTIOUS = Ink.RED, Ink.ORANGE, Ink.PINK
 RECOVERED, DETECTED, IMMUNIZED = Ink.GREEN, Ink.TEAL, Ink.VIOLET

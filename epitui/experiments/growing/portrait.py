@@ -1,3 +1,5 @@
+"""The Growing Phase portrait tab: nullclines, flow and linear stability in the (I, S) plane."""
+
 from collections.abc import Iterator
 from typing import Literal, Self
 
@@ -39,14 +41,15 @@ class Portrait(MeanField):
         least=1,
         step=1,
         when=by_degree,
-        help="The class to draw.",
+        help="The degree whose S and I are drawn.",
         section=sections.QUESTION,
     )
     others: Literal["equilibrium", "healthy"] = param(
         "equilibrium",
         "Other classes",
         when=by_degree,
-        help="The section: other classes are held at their equilibrium, or free of the virus.",
+        help="While one degree is drawn, the others are held fixed: at their equilibrium, or free"
+        " of the virus (healthy).",
         section=sections.QUESTION,
     )
 
@@ -75,15 +78,15 @@ class Portrait(MeanField):
 def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
     """The plane of I and S: nullclines, direction field, a trajectory, and the equilibria.
 
-    With degree classes it is the papers' section: one class, while the others are held fixed. The
-    damping and frequency come from the slowest eigenvalue at the section's stable point; R₀ and the
+    With degree classes it shows one class while the others are held fixed, as the papers do. The
+    damping and frequency come from the slowest eigenvalue at that class's stable point; R₀ and the
     infected at equilibrium are those of the whole system.
     """
     whole = p.system(sis=p.model == "sis")
     summary, notes = outcome(whole)
     drawn = p.degree - 1 if by_degree(p) else 0
     section = whole.section(drawn, _held_infected(p, whole))
-    # Closer together at first, where the outbreak is fast.
+    # The times are denser at first, where the outbreak is fast.
     times = p.duration * np.linspace(0, 1, 1500) ** 2
     first_susceptible, first_infected = p.start()
     susceptible, infected = section.course(
@@ -96,7 +99,7 @@ def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
 
 
 def _held_infected(p: Portrait, whole: System) -> Array:
-    """Where the other classes are held. Without an equilibrium, that is at their start."""
+    """Return the Iₖ at which the other classes are held: their start, if no equilibrium exists."""
     if p.others == "healthy":
         return np.zeros(len(p.degrees))
     equilibrium = whole.infected()
@@ -112,6 +115,7 @@ def _counts(points: list[Equilibrium]) -> dict[str, float | None]:
 
 
 def _stable_point(points: list[Equilibrium]) -> dict[str, float | None]:
+    """Return I at the stable equilibrium, and the damping and frequency of its slowest mode."""
     stable = [point for point in points if point.kind == "stable"]
     if not stable:
         return {}
@@ -161,6 +165,7 @@ def _plane(p: Portrait, section: System, trajectory: Series, points: list[Equili
 
 
 def _window(values: list[float]) -> tuple[float, float]:
+    """Return axis limits that hold the values with a margin, and do not go below 0."""
     low, high = min(values), max(values)
     if high > low:
         margin = _MARGIN * (high - low)
@@ -172,12 +177,13 @@ def _window(values: list[float]) -> tuple[float, float]:
 
 
 def _centers(low: float, high: float, count: int) -> Array:
-    """Of `count` equal parts."""
+    """Return the midpoints of `count` equal parts of the interval."""
     edges_and_centers = np.linspace(low, high, 2 * count + 1)
     return edges_and_centers[1::2]
 
 
 def _flow(section: System, across: Array, up: Array) -> Series:
+    """Return the direction field, as arrows on the grid of I (`across`) and S (`up`)."""
     infected = np.tile(across, len(up))
     susceptible = np.repeat(up, len(across))
     ds, di = section.change(susceptible[:, None], infected[:, None])

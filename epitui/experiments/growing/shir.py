@@ -1,3 +1,5 @@
+"""The Growing SHIR tab: discrete-time Monte Carlo of an e-mail virus on a growing network."""
+
 from collections.abc import Iterator
 from typing import Literal, Self
 
@@ -19,11 +21,12 @@ from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import average
 
 _TIME = Axis("time t (days)")
+#: This many individual runs are drawn beside the mean.
 _SINGLE_RUNS = 2
-#: For the forecast: a run costs little more than building its network.
+#: For the cost forecast: a run's time and memory, as multiples of building its network.
 _TIME_IN_BUILDS, _MEMORY_IN_BUILDS = 1.2, 1.5
 _SECONDS_FOR_A_STEP = 5e-6
-#: Six counts, and two sums of the infected.
+#: Each step stores six counts and two sums of the infected, at 8 bytes each.
 _BYTES_FOR_A_STEP = 64
 
 
@@ -47,7 +50,8 @@ class Virus(Parameters):
         least=0,
         most=1,
         step=0.01,
-        help="The chance, for each infected mail and step, that the virus is run.",
+        help="The chance, for each infected mail and step, that the user runs the virus and becomes"
+        " infectious.",
     )
     detection: Float = param(
         0.04,
@@ -56,12 +60,14 @@ class Virus(Parameters):
         least=0,
         most=1,
         step=0.01,
-        help="The chance, for each infected mail and step, that the virus is found for good.",
+        help="The chance, for each infected mail and step, that the user detects the virus and"
+        " becomes immune.",
     )
     immunization: shir.Strategy = param(
         "none",
         "Immunization",
-        help="Whom campaigns choose: anyone, or the highest out-degrees.",
+        help="Whom periodic campaigns immunize: nobody, random nodes, or those of highest"
+        " out-degree (hubs).",
         section=sections.MEASURES,
     )
     share: Float = param(
@@ -71,14 +77,16 @@ class Virus(Parameters):
         most=1,
         step=0.05,
         when=_campaigns,
-        help="How many a campaign immunizes, as a share.",
+        help="How many nodes a campaign immunizes, as a share of the growth or of the network (see"
+        " Share of).",
         section=sections.MEASURES,
     )
     share_of: Literal["growth", "network"] = param(
         "growth",
         "Share of",
         when=_campaigns,
-        help="The growth since the last campaign, which gives the paper's results, or everyone.",
+        help="What Share refers to: the nodes added since the last campaign, which gives the"
+        " paper's results, or the whole network.",
         section=sections.MEASURES,
     )
     period: Int = param(
@@ -87,7 +95,7 @@ class Virus(Parameters):
         least=1,
         step=5,
         when=_campaigns,
-        help="Steps between campaigns.",
+        help="Steps between immunization campaigns.",
         section=sections.MEASURES,
     )
     nodes: Int = param(
@@ -95,7 +103,7 @@ class Virus(Parameters):
         "First nodes",
         "N₀",
         least=RING,
-        help="The size at the start.",
+        help="The number of nodes at the start.",
         section=sections.NETWORK,
     )
     initial_count: Int = param(
@@ -114,7 +122,7 @@ class Virus(Parameters):
         "all",
         "Average over",
         physics=False,
-        help="What the curves average: all runs, or those still alive at the end.",
+        help="What the curves average: all runs, or those in which the virus survives to the end.",
     )
     runs: Int = param(
         20, "Runs", least=1, most=10**9, physics=False, help="Runs, each on a network of its own."
@@ -134,6 +142,7 @@ class Virus(Parameters):
         )
 
     def network(self) -> Email:
+        """Return the network generator, at the size that a run ends with."""
         return Email(links=self.links).resized(self.nodes + self.growth * self.steps)
 
     def cost(self) -> Cost:
@@ -143,6 +152,7 @@ class Virus(Parameters):
 
 
 def _run(p: Virus, index: int) -> Tallies:
+    """Grow network number `index`, simulate one run on it, and return its tallies."""
     process = shir.SHIR(
         nodes=p.nodes,
         growth=p.growth,
