@@ -1,3 +1,5 @@
+"""The Preferences Dynamics tab: prevalence from three starts, by an exponential integrator."""
+
 from collections.abc import Iterator
 from typing import get_args
 
@@ -17,9 +19,9 @@ from epitui.theory.society import Seeding
 _DRAWN_TIMES = 300
 #: The summary is read off this many more times, evenly spaced on a log scale.
 _FINE_TIMES = 2000
-#: The first of those, as a share of the time in which the equations change.
+#: The first of those times, as a fraction of the equations' time scale (or a shorter duration).
 _EARLIEST = 1e-4
-#: Starts count as apart while they differ by this share of the largest prevalence.
+#: Two starts count as distinct while they differ by this fraction of the largest prevalence.
 _DIFFERENCE = 0.1
 
 
@@ -29,7 +31,8 @@ class Dynamics(Infection):
         "Initial share",
         least=1e-9,
         under=1,
-        help="The share infected at the start: evenly, among the hubs, or among the leaves.",
+        help="The share infected at the start: at all degrees evenly, at the highest (hubs), or at"
+        " the lowest (leaves).",
         section=sections.START,
     )
     duration: Float = param(
@@ -38,7 +41,7 @@ class Dynamics(Infection):
         "t",
         above=0,
         most=1e15,
-        help="How long to follow it.",
+        help="The time up to which the equations are integrated.",
         section=sections.TIME,
     )
 
@@ -66,7 +69,7 @@ def dynamics(p: Dynamics, runner: Runner) -> Iterator[Result]:
     The lead of hubs is the most by which their outbreak is ahead of the leaves'.
     """
     drawn = np.linspace(0, p.duration, _DRAWN_TIMES)
-    # The starts may be forgotten long before the second drawn time.
+    # Add log-spaced times: the three curves may merge long before the second drawn time.
     times = np.union1d(drawn, np.geomspace(_EARLIEST * _early_span(p), p.duration, _FINE_TIMES))
     is_drawn = np.isin(times, drawn)
     courses, solved, frozen = {}, [], []
@@ -91,7 +94,9 @@ def dynamics(p: Dynamics, runner: Runner) -> Iterator[Result]:
     ]
     notes = []
     if memory is None:
-        notes.append("The start is still remembered at the end. Raise the duration.")
+        notes.append(
+            "No memory time: the three starts still differ at the end. Raise the duration."
+        )
     yield Result(charts, summary, notes + p.notes)
 
 
@@ -100,6 +105,7 @@ def _early_span(p: Dynamics) -> float:
 
 
 def _relaxation_times(p: Dynamics) -> Series:
+    """Return the relaxation time T(k) of Eq. 24, at the stationary Θ."""
     degrees = np.geomspace(1, 1000, 64)
     log_k = np.log(degrees)
     theta = p.epidemic.theta(p.people.classes(log_k, shares=np.zeros(len(log_k))))
@@ -107,7 +113,10 @@ def _relaxation_times(p: Dynamics) -> Series:
 
 
 def _memory(times: Array, courses: Array) -> float | None:
-    """When the courses last differ by the criterion; None if they still do at the end."""
+    """Return the last time at which the curves differ by `_DIFFERENCE`, by linear interpolation.
+
+    The result is None if they still differ at the end.
+    """
     excess = np.ptp(courses, axis=0) - _DIFFERENCE * courses.max()
     apart = np.flatnonzero(excess > 0)
     if len(apart) == 0:

@@ -1,3 +1,5 @@
+"""The Preferences Epidemic tab: Monte Carlo SIS on the evolutionary network, with quartiles."""
+
 from collections.abc import Iterator
 
 import numpy as np
@@ -49,7 +51,7 @@ def _measure(p: Epidemic, network: Network, runs: int, rng: Stream) -> Tallies:
 
 
 def _quantile(histogram: Array, share: float) -> Array:
-    """For each rate, the middle of the bin in which this share of the runs is reached."""
+    """Return the `share` quantile of the prevalence at each rate, as the midpoint of its bin."""
     reached = histogram.cumsum(axis=1) >= share - 1e-9  # the sum is rounded
     upper_edges = _EDGES[reached.argmax(axis=1)]
     return np.maximum(upper_edges - _EDGES[1] / 2, 0)
@@ -66,11 +68,14 @@ def epidemic(p: Epidemic, runner: Runner) -> Iterator[Result]:
     """SIS on the evolutionary network: the mean, deviation and quartiles of the prevalence.
 
     The threshold is the largest rate at which most runs died within the steps, or 0 if there is
-    none. With a recovery so slow that the steps do not relax, nothing has had time to die.
+    none. If recovery is too slow for a run to relax within the steps, none has time to die.
     """
     notes = p.vet(p.first_network())
     if p.steps * p.recovery < _RECOVERY_TIMES:
-        notes.append("These steps last under ten recovery times: the start is not yet forgotten.")
+        notes.append(
+            "These steps last under ten recovery times (1/δ), so the prevalence still depends on"
+            " the start. Raise the steps."
+        )
     for found in ensemble(runner, p, _measure, batch_for(p, _MOST_RUNS_IN_A_TASK)):
         lowest = measured("lowest", found.mean("late")[0], found.error("late")[0])
         most_die = found.mean("alive") < 0.5

@@ -1,3 +1,5 @@
+"""The Preferences Simulation tab: Eq. 9 as discrete-time Monte Carlo on an annealed network."""
+
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
@@ -25,7 +27,8 @@ from epitui.theory.society import Seeding
 
 #: exp(x) overflows soon beyond this.
 _LARGEST_EXPONENT = 700
-#: For the forecast: one individual and step, the arrays of an individual, and one step's record.
+#: For the cost forecast: the time to update one individual, and the memory for one individual and
+#: for one step's record.
 _SECONDS_FOR_AN_UPDATE = 1e-8
 _BYTES_FOR_AN_INDIVIDUAL = 100.0
 _BYTES_FOR_A_STEP = 8
@@ -40,10 +43,20 @@ class Simulation(Rates, PowerSociety):
         least=2,
         section=sections.NETWORK,
     )
-    start: Seeding = param("everywhere", "Start", help="Who is infected at first.")
+    start: Seeding = param(
+        "everywhere",
+        "Start",
+        help="Who is infected at first: all degrees evenly, the highest (hubs), or the lowest"
+        " (leaves).",
+    )
     initial: Float = Dynamics.like("initial", 0.05)
     steps: Int = param(
-        120, "Steps", help="The length of a run.", least=1, most=10**8, section=sections.TIME
+        120,
+        "Steps",
+        help="The length of a run, in time steps.",
+        least=1,
+        most=10**8,
+        section=sections.TIME,
     )
     runs: Int = Ensemble.like("runs", 8)
 
@@ -53,15 +66,16 @@ class Simulation(Rates, PowerSociety):
         return self
 
     def log_degrees(self) -> Array:
-        """The degrees that all runs and the theory share: evenly spaced quantiles of p(k).
+        """Return ln k of each individual, at evenly spaced quantiles of p(k).
 
-        A random sample would move the result from seed to seed by far more than its error.
+        All runs and the theory share them. A random sample would move the result from seed to seed
+        by far more than its error.
         """
         share_above = (np.arange(self.nodes) + 0.5) / self.nodes
         return -np.log(share_above) / (self.gamma - 1)
 
     def cure_chances(self, log_k: Array) -> Array:
-        """δμ(k), which may pass 1."""
+        """Return each individual's cure probability δμ(k), not yet capped at 1."""
         policy = np.exp(np.minimum(self.alpha * log_k, _LARGEST_EXPONENT))
         return self.recovery * self.people.cure_scale * policy
 
@@ -100,7 +114,7 @@ def _run(p: Simulation, index: int) -> Tallies:
     numbers={"prevalence": "simulated F", "sample": "Eq. 10, same sample", "infinite": "N = ∞"},
 )
 def simulation(p: Simulation, runner: Runner) -> Iterator[Result]:
-    """The power-law society as N individuals whose partners are redrawn each step, over its theory.
+    """The power-law society as N individuals whose partners are redrawn each step, and its theory.
 
     A healthy one of degree k is infected with chance 1 − (1 − νΘ)ᵏ, and an infected one cured with
     chance δμ(k). The summary averages the second half of the steps.
@@ -124,6 +138,7 @@ def simulation(p: Simulation, runner: Runner) -> Iterator[Result]:
 
 
 def _expected_for_the_sample(p: Simulation) -> float:
+    """Return the stationary prevalence of Eq. 10 for the N simulated degrees, with cures capped."""
     log_k = p.log_degrees()
     capped = replace(p.epidemic, capped=True)
     theta = capped.theta(p.people.sample(log_k))

@@ -12,11 +12,13 @@ from epitui.theory.society import Society
 
 PREVALENCE = Axis("prevalence F", low=0)
 CLOSURE = "Structured results use the local closure: Θ(k) stands for Θ(s) inside the integral."
-#: A value that is meant to lie on a bound may miss it by this much.
+#: Rounding can move a value that should lie exactly on a bound by this much.
 _ROUNDING = 1e-12
 
 
 class PowerSociety(Parameters):
+    """The parameters of the power-law society, where partners are chosen by degree alone."""
+
     gamma: Float = param(
         3, "Exponent", "γ", above=1, most=20, step=0.1, help="Degrees follow p(k) ∝ k^−γ."
     )
@@ -27,7 +29,8 @@ class PowerSociety(Parameters):
         least=-10,
         step=0.1,
         lead=True,
-        help="Cures go out as k^α: above 0 they favor hubs. It must be below γ − 1.",
+        help="The cure rate at degree k is proportional to k^α, so α > 0 favors hubs. It must be"
+        " below γ − 1.",
     )
     beta: Float = param(
         1,
@@ -36,7 +39,8 @@ class PowerSociety(Parameters):
         least=-10,
         step=0.1,
         when=lambda p: not p.structured,
-        help="A partner of degree s is chosen as s^β. It must be below γ − 1.",
+        help="A partner of degree s is chosen with weight s^β, so β > 0 favors hubs. It must be"
+        " below γ − 1.",
     )
 
     @property
@@ -65,6 +69,7 @@ class PowerSociety(Parameters):
 
     @property
     def people(self) -> Society:
+        """The `Society` that these parameters describe."""
         return Society(self.gamma, self.alpha, self.beta, epsilon=None)
 
 
@@ -73,11 +78,14 @@ class _Choice(Parameters):
     society: Literal["power", "structured"] = param(
         "power",
         "Society",
-        help="Partners chosen by their degree alone (power), or just above one's own (structured).",
+        help="Partners are chosen by their degree alone (power), or mostly from degrees just above"
+        " one's own (structured).",
     )
 
 
 class AnySociety(PowerSociety, _Choice):
+    """The parameters of either society, power-law or structured."""
+
     epsilon: Float = param(
         0.5,
         "Range",
@@ -86,7 +94,8 @@ class AnySociety(PowerSociety, _Choice):
         under=1,
         step=0.05,
         when=lambda p: p.structured,
-        help="Partners of degree s > k are chosen as (s − k)^(ε − 1): small ε keeps them close.",
+        help="Degree k chooses partners of degree s > k with weight (s − k)^(ε − 1): small ε keeps"
+        " s close to k.",
     )
 
     @property
@@ -120,7 +129,7 @@ class Rates(Parameters):
         most=10**6,
         step=0.05,
         lead=True,
-        help="λ = ν/δ: infection relative to cure.",
+        help="λ = ν/δ: the infection rate ν divided by the cure rate δ.",
     )
     recovery: Float = param(
         0.1,
@@ -128,10 +137,11 @@ class Rates(Parameters):
         "δ",
         least=1e-12,
         most=1,
-        help="The mean rate of cure. In the simplified equation it only sets the pace.",
+        help="The mean rate of cure. In the simplified equation it only sets the time scale.",
     )
 
     def check_chance(self) -> None:
+        """Raise ValueError if the infection probability ν = λδ exceeds 1."""
         chance = self.spreading_rate * self.recovery
         if chance > 1 + _ROUNDING:
             raise ValueError(
@@ -140,8 +150,13 @@ class Rates(Parameters):
 
 
 class Infection(Rates, AnySociety):
+    """The parameters of an epidemic in either society, under either equation."""
+
     equation: Equation = param(
-        "simplified", "Equation", help="Eq. 13, for rare infection, or the exact Eq. 9."
+        "simplified",
+        "Equation",
+        help="The force of infection: νkΘ (simplified, Eq. 13, for rare infection), or 1 − (1 −"
+        " νΘ)ᵏ (exact, Eq. 9).",
     )
 
     @model_validator(mode="after")

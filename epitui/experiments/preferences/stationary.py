@@ -1,3 +1,5 @@
+"""The Preferences Stationary tab: the endemic state, from the self-consistency equation for Θ."""
+
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -36,7 +38,7 @@ def stationary(p: Infection, runner: Runner) -> Iterator[Result]:
 
 def _by_rate(p: Infection, threshold: float) -> Chart:
     widest = max(2, np.ceil(1.1 * p.spreading_rate))
-    if p.equation == "exact":  # where ν = λδ is a chance
+    if p.equation == "exact":  # ν = λδ is a probability, so λ ≤ 1/δ
         widest = min(widest, 1 / p.recovery)
     rates = np.linspace(0, widest, _POINTS)
     curve = np.array([replace(p.epidemic, spreading_rate=rate).prevalence() for rate in rates])

@@ -1,3 +1,5 @@
+"""The Preferences Thresholds tab: λc in closed form, checked by quadrature of Eq. 18."""
+
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
@@ -22,8 +24,8 @@ class Thresholds(AnySociety):
         "corrected",
         "Formula",
         when=lambda p: p.structured,
-        help="Eq. 22 as it follows from Eq. 18, or as printed: with a stray Γ(ε), and bands where"
-        " the integral diverges.",
+        help="Eq. 22 for λc, as derived from Eq. 18, or as printed: with a stray factor Γ(ε), and"
+        " false bands where the integral diverges.",
     )
 
     @property
@@ -69,7 +71,10 @@ def _by_class(p: Thresholds, here: float) -> Chart:
 
 
 def _map(p: Thresholds) -> Chart:
-    """Over α and the society's other parameter, to a little beyond the model's edge at γ − 1."""
+    """Return the heat map of λc over α and the society's other parameter, β or ε.
+
+    It extends a little beyond the edge of the model's domain at γ − 1.
+    """
     beyond_the_edge = p.gamma - 0.5
     if p.structured:
         name, label = "epsilon", "range ε"
