@@ -1,1 +1,1 @@
-"""Parameters → results. Each package is a screen, and each experiment in it a tab."""
+"""Experiments turn parameters into results. A package is a screen, an experiment a tab."""

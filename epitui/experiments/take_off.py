@@ -1,4 +1,7 @@
-"""The answer of the Outbreak tabs. A mean of all runs would lie between the two humps of sizes."""
+"""The probability and size of a major outbreak, as the Outbreak tabs state them.
+
+Final sizes are bimodal, so a mean of all runs would lie between the minor and the major outbreaks.
+"""
 
 from dataclasses import dataclass
 
@@ -8,10 +11,12 @@ from epitui.arrays import Array
 from epitui.statistics.tally import Averages, Means, Tallies, Tally
 from epitui.text.display import counted, number
 
+#: A value and its standard error.
 Estimate = tuple[float, float]
 
 
 def tallies(cases: Array, is_major: Array) -> Tallies:
+    """Return the tallies for `TakeOff.of`, from each run's cases and whether it is major."""
     return {
         "major": Tally.of(is_major),
         "cases if major": Tally.of(np.where(is_major, cases, 0)),
@@ -21,8 +26,10 @@ def tallies(cases: Array, is_major: Array) -> Tallies:
 
 @dataclass(frozen=True)
 class TakeOff:
+    """How often an outbreak takes off (becomes major), and its mean size if it does or does not."""
+
     runs: int
-    #: Each with its standard error: the chance of a major outbreak, and the mean cases in one.
+    #: The probability of a major outbreak, and the mean number of cases in one.
     chance: Estimate
     major_cases: Estimate
     minor_cases: float
@@ -42,7 +49,10 @@ class TakeOff:
         )
 
     def in_words(self, people: int, term: str, least_cases: int) -> str:
-        """`term` is the tab's word for an outbreak with `least_cases` beyond the first, or more."""
+        """Return the probability and the sizes as sentences for the user.
+
+        `term` is the tab's word for an outbreak with at least `least_cases` beyond the first.
+        """
         chance, error = self.chance
         meaning = f"“{term.capitalize()}” is {least_cases:,} or more cases beyond the first"
         if chance == 0:

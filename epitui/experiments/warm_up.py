@@ -1,6 +1,6 @@
-"""A program that compiles the tabs' kernels into the cache, by running each at a tiny size.
+"""A program that compiles the tabs' numba kernels into the cache, by running each at a tiny size.
 
-It touches the file that it is given when it is done, and ends at once when its input closes.
+When done, it touches the file named by its argument. It exits at once if its standard input closes.
 """
 
 import os
@@ -11,7 +11,7 @@ from typing import Any
 
 _LOWEST_PRIORITY = 19
 _TINY = {"network.nodes": 100, "networks": 1, "runs": 2}
-#: The likeliest next steps first.
+#: The experiments to run and their settings; those that a user is likeliest to open come first.
 RUNS: list[tuple[str, dict[str, Any]]] = [
     ("sis.phase", _TINY),
     ("network.summary", {"network.nodes": 300}),
@@ -37,7 +37,7 @@ def warm_up() -> None:
     # These imports are slow, and so come after the priority is lowered.
     from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 
-    # The first screen's network is ready by the time that the app has loaded.
+    # Compile this first, so that the first screen's generator is ready when the app has loaded.
     BarabasiAlbert(nodes=100).network(seed=1)
 
     from epitui.running.background import last_result
@@ -52,6 +52,7 @@ def warm_up() -> None:
 
 
 def _end_with_the_input() -> None:
+    """Block until standard input closes, then exit the process, even in mid-compilation."""
     os.read(sys.stdin.fileno(), 1)
     os._exit(0)
 
