@@ -20,18 +20,19 @@ CARRIERS = (
     "S -> E by I at b; S -> E by A at b/2; E -> A (0.3) or I after lognormal(2, 1);"
     " A -> R at 1; I -> R after gamma(1, 0.5)"
 )
-#: So late that it cuts nothing off, and yet it rules out the shortcuts.
+#: An `until` so late that it cuts nothing off, and yet rules out the shortcuts.
 LATE = 1e6
 KARATE = {"data": nx.karate_club_graph(), "weight": "weight"}
 
 
 def agree(one, other, name):
+    """Whether two summaries agree on a number within four standard errors of the difference."""
     error = math.hypot(one[f"{name}_error"], other[f"{name}_error"])
     return abs(one[name] - other[name]) < 4 * error
 
 
 @given(st.integers(1, 60), st.floats(0, 3), st.integers(0, 10**6))
-def test_reach_counts_each_nodes_descendants(nodes, degree, seed):
+def test_an_out_component_is_a_node_and_its_descendants(nodes, degree, seed):
     graph = nx.gnp_random_graph(nodes, degree / nodes, seed=seed, directed=True)
     matrix = nx.to_scipy_sparse_array(graph)
     drawn = PercolationNetwork(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
@@ -42,6 +43,7 @@ def test_reach_counts_each_nodes_descendants(nodes, degree, seed):
 
 @pytest.fixture
 def shortcuts_taken(monkeypatch):
+    """A list that records each call of a percolation shortcut."""
     taken = []
     for module, name in ((percolation, "sizes_by_factor"), (risk, "_influence_of_all")):
         shortcut = getattr(module, name)

@@ -2,24 +2,25 @@
 
 Press **f** to open a file: a list of links, contacts or cases, a matrix, a workbook, or a format
 such as GraphML or Pajek. Mark the columns of weights, times and groups that you want read; **C**
-shows them again. The SIS and Aging screens offer the file too, as a plain graph.
+shows them again. The SIS and Aging screens offer the file too, but use only its links.
 
-The network, the model and its values follow you across the tabs: **Outbreak** shows how large it
-gets, **Threshold** how contagious it must be, **Risk** whom it reaches, and **Control** what helps.
-**t** shows their tables. **Watch** plays one run: **space** pauses, and the comma and the full stop
-step.
+The network, the model and its values follow you across the tabs: **Outbreak** shows how large an
+outbreak gets, **Threshold** how contagious a disease must be to spread, **Risk** whom it reaches,
+and **Control** whom to immunize. **t** shows their tables. **Watch** plays one run: **space**
+pauses, and the comma and the full stop step back and forward.
 
 **M** edits the model. Everyone starts in the first compartment named, and first cases in the first
-one named after `by`. Each named number gets a line in the panel.
+one named after `by`. Each named number, such as b, becomes a parameter in the panel.
 
     S -> E by I at b             at rate b × weight, for each link from a node in I
     E -> A (0.3) or I at 1/4     by itself, at a constant rate; 3 in 10 go to A
     I -> R after gamma(4, 2)     mean and standard deviation; or lognormal, weibull
     A -> R after fixed(5)
     b = 0.5
-    infected: E, A, I            who counts as a case; left out, it is worked out
+    infected: E, A, I            who counts as a case; left out, it is inferred
 
-With times, the model's unit is a day, and a link transmits only during its contacts.
+If contacts have times, the model's unit of time is a day, and a link transmits only during its
+contacts.
 
 **Summary** gives two predictions of the SIS threshold:
 

@@ -12,12 +12,12 @@ MOST_GROUPS = 30
 
 
 def largest_groups(groups: Groups) -> Array:
-    """In the order of their names."""
+    """Return the indices of the `MOST_GROUPS` largest groups, in the order of their names."""
     return np.sort(np.argsort(-groups.sizes(), kind="stable")[:MOST_GROUPS])
 
 
 def shown_group_of(network: Network) -> IntArray | None:
-    """Each node's place among the groups that are drawn."""
+    """Return each node's index among the drawn groups, or `NO_GROUP`; None without groups."""
     if network.groups is None:
         return None
     shown = largest_groups(network.groups)
@@ -27,7 +27,7 @@ def shown_group_of(network: Network) -> IntArray | None:
 
 
 def by_group(network: Network, cases: Array, errors: Array) -> Chart:
-    """From the mean cases in each of the groups that are drawn."""
+    """Chart the attack rates, given the mean cases in each drawn group and their errors."""
     assert network.groups is not None
     shown = largest_groups(network.groups)
     sizes = network.groups.sizes()[shown]

@@ -5,14 +5,16 @@ from typing import NamedTuple
 from epitui.models.model import FIRST, Model
 from epitui.text.colors import BLUE, GREEN, ORANGE, PINK, RED, TEAL, VIOLET, YELLOW
 
-#: For each part that a compartment can play, in order of use.
+#: The colors for each role of a compartment, in order of use.
 _INFECTIOUS_COLORS = (RED, PINK, VIOLET)
 _LATENT_COLORS = (ORANGE, YELLOW)
 _OTHER_COLORS = (GREEN, TEAL, VIOLET)
 _SPARE_COLORS = (ORANGE, GREEN, PINK, YELLOW, RED, VIOLET, TEAL)
 
 
-class Mark(NamedTuple):
+class Style(NamedTuple):
+    """How a compartment is drawn."""
+
     color: int
     symbol: str
 
@@ -22,10 +24,11 @@ class Mark(NamedTuple):
         return self.color + 1
 
 
-SUSCEPTIBLE, INFECTIOUS, RECOVERED = Mark(BLUE, "○"), Mark(RED, "●"), Mark(GREEN, "×")
+SUSCEPTIBLE, INFECTIOUS, RECOVERED = Style(BLUE, "○"), Style(RED, "●"), Style(GREEN, "×")
 
 
-def marks(model: Model) -> list[Mark]:
+def styles(model: Model) -> list[Style]:
+    """Return each compartment's style, by its role: susceptible, infectious, latent or other."""
     # The red dot is kept for the first cases' compartment, or else the first that infects.
     main_source = min(model.infectious - {FIRST}, default=None)
     if model.initial in model.infectious:
@@ -36,18 +39,18 @@ def marks(model: Model) -> list[Mark]:
         free = [color for color in (*colors, *_SPARE_COLORS) if color not in taken]
         return free[0] if free else colors[0]
 
-    found: list[Mark] = []
+    found: list[Style] = []
     for compartment in range(len(model.compartments)):
         if compartment == FIRST:
-            mark = SUSCEPTIBLE
+            style = SUSCEPTIBLE
         elif compartment == main_source:
-            mark = INFECTIOUS
+            style = INFECTIOUS
         elif compartment in model.infectious:
-            mark = Mark(first_free(_INFECTIOUS_COLORS), "◆")
+            style = Style(first_free(_INFECTIOUS_COLORS), "◆")
         elif compartment in model.infected:
-            mark = Mark(first_free(_LATENT_COLORS), "◐")
+            style = Style(first_free(_LATENT_COLORS), "◐")
         else:
-            mark = Mark(first_free(_OTHER_COLORS), RECOVERED.symbol)
-        taken.add(mark.color)
-        found.append(mark)
+            style = Style(first_free(_OTHER_COLORS), RECOVERED.symbol)
+        taken.add(style.color)
+        found.append(style)
     return found

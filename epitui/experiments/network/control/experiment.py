@@ -1,3 +1,5 @@
+"""The `network.control` experiment: immunization strategies, compared at rising coverage."""
+
 import weakref
 from collections.abc import Iterator
 from typing import Literal
@@ -26,10 +28,12 @@ from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 
 STRATEGIES = ("random", "acquaintance", "groups", "hubs", "collective")
+#: The tally of the final size with hubs immunized, minus that with collective influence.
 _ADVANTAGE = "collective over hubs"
-#: Over all shares, an outbreak costs about this share of one without immunity.
+#: Averaged over the immunized shares, a run costs about this fraction of one without immunity.
 _SHARE_OF_THE_COST = 0.2
-_chosen: weakref.WeakKeyDictionary[Network, tuple[object, Strategy]] = weakref.WeakKeyDictionary()
+#: For each network, the last strategy of collective influence, after the inputs that gave it.
+_cache: weakref.WeakKeyDictionary[Network, tuple[object, Strategy]] = weakref.WeakKeyDictionary()
 
 
 class Control(ManyRuns):
@@ -38,7 +42,7 @@ class Control(ManyRuns):
         "Immunized",
         least=0,
         most=1,
-        help="The shares of nodes made immune before the start, as FROM:TO:COUNT or a list.",
+        help="Coverages to try: shares of nodes immune at the start, as FROM:TO:COUNT or a list.",
         section=sections.QUESTION,
     )
     rare: Float = param(
@@ -47,13 +51,13 @@ class Control(ManyRuns):
         above=0,
         most=1,
         step=0.01,
-        help="Major outbreaks are rare once at most this share of the runs has one.",
+        help="The target: major outbreaks count as rare if at most this share of runs has one.",
         section=sections.OUTPUT,
     )
     strategy: Literal["collective", "hubs", "groups", "acquaintance", "random"] = param(
         "collective",
         "List by",
-        help="The strategy whose list is in the table.",
+        help="The strategy that chooses the nodes in the table of whom to immunize.",
         physics=False,
         section=sections.QUESTION,
     )
@@ -64,7 +68,7 @@ class Control(ManyRuns):
         most=1,
         step=0.05,
         physics=False,
-        help="The share of nodes on the list. Unset, as many as make major outbreaks rare.",
+        help="The share of nodes to list in the table. Unset, enough to make major outbreaks rare.",
         section=sections.QUESTION,
     )
     report: Floats | None = param(
@@ -72,7 +76,7 @@ class Control(ManyRuns):
         "Report at",
         least=0,
         most=1,
-        help="Shares at which the summary gives the final sizes.",
+        help="Immunized shares at which each strategy's final size is added to the summary.",
         section=sections.OUTPUT,
     )
 
@@ -97,17 +101,17 @@ class Control(ManyRuns):
     headline=tuple(f"{name}_needed" for name in reversed(STRATEGIES)),
     caption="Each is the share to immunize, by that strategy, for major outbreaks to be rare.",
     columns={
-        "order": "Its place on the list: immunize 1 first.",
-        "degree": "The number of other nodes that it has contact with.",
+        "order": "The node's priority: immunize 1 first.",
+        "degree": "The number of other nodes that this one has contact with.",
     },
 )
 def control(p: Control, runner: Runner) -> Iterator[Result]:
     """What helps: the final size against the share immunized, for each strategy. The table (t)
     lists whom to immunize.
 
-    Acquaintance takes a random neighbor of a random node; groups, whole groups from the one with
-    the most contact; hubs, the nodes with the most contact; and collective, again and again the
-    node on the most chains of infection. All share their random numbers.
+    Acquaintance immunizes random contacts of random nodes. Groups takes whole groups, and hubs
+    single nodes, those with the most contact first. Collective influence repeatedly takes the node
+    on the most chains of infection. All are tested with the same random numbers.
     """
     network = p.first_network()
     p, choices = p.settle(network, runner.shared_until)
@@ -125,7 +129,7 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
                 key = f"{name}_at_{to_text(share)}"
                 summary |= measured(key, found.mean(name)[place], found.error(name)[place])
         listed_share = _listed_share(p, needed[p.strategy])
-        table = _list(p, scenario, strategies[p.strategy], listed_share)
+        table = _immunization_list(p, scenario, strategies[p.strategy], listed_share)
         notes = [
             *choices.notes,
             verdicts.against_hubs(shares, found.mean(_ADVANTAGE), found.error(_ADVANTAGE)),
@@ -138,7 +142,7 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         charts = _charts(p, list(strategies), found)
         answers = (
             verdicts.shares_needed(needed, p.rare, shares[-1]),
-            verdicts.STRATEGIES,
+            verdicts.GLOSSARY,
         )
         tables = {"immunize": table}
         yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
@@ -153,26 +157,30 @@ def _strategies(p: Control, scenario: Scenario) -> dict[str, Strategy]:
 
 
 def _collective(p: Control, scenario: Scenario) -> Strategy:
-    """It rests on the network and the model, and on no run. A network's tasks work it out once."""
+    """Return the strategy of collective influence.
+
+    It depends on the network and the model but on no run, so a network's tasks compute it once.
+    """
     network = scenario.network
-    exposure = scenario.model.typical_hazard()
+    hazard = scenario.model.typical_hazard()
     most = round(max(p.all_shares[-1], p.list_share or 0) * network.nodes)
-    given = (exposure, most, p.immune_nodes)
-    known, strategy = _chosen.get(network, (None, immunity.RANDOM))
+    given = (hazard, most, p.immune_nodes)
+    known, strategy = _cache.get(network, (None, immunity.RANDOM))
     if known != given:
-        strategy = immunity.collective(scenario.mean_arcs, exposure, scenario.named_immune, most)
-        _chosen[network] = given, strategy
+        strategy = immunity.collective(scenario.mean_arcs, hazard, scenario.named_immune, most)
+        _cache[network] = given, strategy
     return strategy
 
 
 def _orders(scenario: Scenario, strategy: Strategy, runs: int, rng: Stream) -> IntArray:
-    """Without those who are first cases by name, or are immune already."""
+    """Return each run's order of immunization, without the named first cases and immune nodes."""
     orders = strategy.orders(scenario.network.nodes, runs, generator(rng))
-    passed_over = np.append(scenario.named_first, scenario.named_immune)
-    return orders[~np.isin(orders, passed_over)].reshape(runs, -1) if len(passed_over) else orders
+    excluded = np.append(scenario.named_first, scenario.named_immune)
+    return orders[~np.isin(orders, excluded)].reshape(runs, -1) if len(excluded) else orders
 
 
 def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
+    """Tally the final sizes for each strategy and share, with common random numbers."""
     scenario = Scenario(p, network)
     simulator = scenario.simulator()
     conditions = scenario.conditions(runs, rng)
@@ -195,18 +203,23 @@ def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
 
 
 def _needed(p: Control, major: Array) -> float | None:
-    """The share that follows the last one at which major outbreaks were not rare."""
+    """Return the least share from which on major outbreaks are rare, or None if there is none.
+
+    `major` is the probability of a major outbreak at each of `p.all_shares`.
+    """
     following = np.flatnonzero(major > p.rare).max(initial=-1) + 1
     return p.all_shares[following] if following < len(major) else None
 
 
 def _listed_share(p: Control, needed: float | None) -> float:
+    """Return the share to list: the one asked for, the one needed, or else the highest tried."""
     if p.list_share is not None:
         return p.list_share
     return p.all_shares[-1] if needed is None else needed
 
 
-def _list(p: Control, scenario: Scenario, strategy: Strategy, share: float) -> Table:
+def _immunization_list(p: Control, scenario: Scenario, strategy: Strategy, share: float) -> Table:
+    """Return the table of the nodes that the strategy immunizes, up to this share."""
     network = scenario.network
     (order,) = _orders(scenario, strategy, 1, stream(p.seed, "list"))
     chosen = order[: round(share * network.nodes)]

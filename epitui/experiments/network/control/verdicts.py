@@ -1,4 +1,4 @@
-"""What the Control tab says of its strategies."""
+"""The sentences in which the Control tab compares its immunization strategies."""
 
 import numpy as np
 
@@ -7,14 +7,21 @@ from epitui.dynamics import immunity
 from epitui.scenario.scenario import Scenario
 from epitui.text.display import listed
 
-STRATEGIES = "Hubs: most contact. Collective: most chains. Acquaintance: a random contact."
+GLOSSARY = (
+    "Hubs have the most contact. Collective picks those on the most chains of infection;"
+    " acquaintance, random contacts of random nodes."
+)
 _IN_FULL = {"collective": "collective influence"}
 _NAMED_GROUPS = 8
-#: With two, one share in twenty would get a verdict by chance.
+#: A difference counts from this many standard errors. With two, one in twenty would by chance.
 _ERRORS_FOR_A_VERDICT = 3
 
 
 def shares_needed(needed: dict[str, float | None], rare: float, highest: float) -> str:
+    """Say what share each strategy must immunize for major outbreaks to be rare.
+
+    A share in `needed` is None if even the `highest` that was tried is not enough.
+    """
     if all(share == 0 for share in needed.values()):
         return "Major outbreaks are rare already, without immunizing anyone more."
     # Of equals, the later strategy is named first.
@@ -30,7 +37,10 @@ def shares_needed(needed: dict[str, float | None], rare: float, highest: float) 
 
 
 def against_hubs(shares: Array, advantage: Array, errors: Array) -> str:
-    """`advantage` is how much smaller the final size is by collective influence."""
+    """Say at which shares collective influence does better or worse than hubs.
+
+    `advantage` is how much smaller the final size is by collective influence.
+    """
     margin = _ERRORS_FOR_A_VERDICT * errors
     verdicts = {"better": advantage > margin, "worse": advantage < -margin}
     parts = [
@@ -44,7 +54,7 @@ def against_hubs(shares: Array, advantage: Array, errors: Array) -> str:
 
 
 def _ranges(shares: Array, where: Array) -> str:
-    """Those of the shares, with neighbors taken together."""
+    """List the shares at which `where` is true, with consecutive ones joined into ranges."""
     places = np.flatnonzero(where)
     words = []
     for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1):
@@ -54,6 +64,7 @@ def _ranges(shares: Array, where: Array) -> str:
 
 
 def order_of_groups(scenario: Scenario) -> list[str]:
+    """Return a note on the order in which groups are immunized, if there are groups."""
     groups = scenario.network.groups
     if groups is None:
         return []

@@ -20,21 +20,28 @@ _POINTS = 128
 _INCIDENCE_BINS = 32
 _SIZE_BINS = 25
 _INTERVAL_BINS = 40
-#: The time axis ends when this share of the runs is over, and that of intervals at this share of
-#: them.
-_MOST_RUNS, _MOST_INTERVALS = 0.9, 0.99
-#: A change shows if it is this share of the largest, and the axis goes on by that factor.
-_VISIBLE, _AFTERMATH = 0.01, 1.2
+#: The time axis ends at this quantile of the runs' `settles_at`.
+_END_QUANTILE = 0.9
+#: The axis of generation intervals ends at this quantile of them.
+_INTERVAL_QUANTILE = 0.99
+#: A change in a curve is visible if it is at least this share of the largest change.
+_VISIBLE_CHANGE = 0.01
+#: A run is drawn up to this multiple of the time of its last visible change.
+_TIME_MARGIN = 1.2
 #: With fewer major outbreaks than this, the curves are those of all runs.
 _LEAST_MAJOR = 5
-#: A generation is drawn if it has this many cases over all runs.
+#: A generation is drawn if it has at least this many cases over all runs.
 _LEAST_CASES = 30
 _SHARE = Axis("share of nodes", low=0)
 
 
 @storable
 class Course(NamedTuple):
-    """One run: by step, each compartment's share of the nodes, and then the infections so far."""
+    """The time course of one run.
+
+    `shares` has a row for every `step` of time. Its columns are each compartment's share of the
+    nodes, and last the cumulative infections, also as a share.
+    """
 
     shares: Array
     step: float
@@ -42,27 +49,28 @@ class Course(NamedTuple):
     is_major: bool
 
     def settles_at(self) -> float:
-        """A little after the last change that would show, since a few cases may linger for long."""
+        """Return a time a little after the last visible change, as a few cases may linger long."""
         to_come = np.abs(self.shares - self.shares[-1]).max(axis=1)
-        last = np.flatnonzero(to_come >= _VISIBLE * to_come.max()).max()
-        return min(_AFTERMATH * (last + 1) * self.step, self.duration)
+        last = np.flatnonzero(to_come >= _VISIBLE_CHANGE * to_come.max()).max()
+        return min(_TIME_MARGIN * (last + 1) * self.step, self.duration)
 
     def at(self, times: Array) -> Array:
+        """Return `shares` interpolated at these times."""
         steps = np.arange(CURVE_STEPS + 1) * self.step
         return np.column_stack([np.interp(times, steps, column) for column in self.shares.T])
 
 
-def charts(
+def outbreak_charts(
     scenario: Scenario, found: Averages, major_share: float, predicted: float | None
 ) -> list[Chart]:
-    """An outbreak is major if it infects more than `major_share` of the nodes."""
+    """Return the tab's charts. A major outbreak infects more than `major_share` of the nodes."""
     courses: list[Course] = found.kept("courses")
     major = [course for course in courses if course.is_major]
     if len(major) >= _LEAST_MAJOR and len(major) < len(courses):
         courses, which = major, counted(len(major), "major outbreak")
     else:
         which = counted(len(courses), "run")
-    end = float(np.quantile([course.settles_at() for course in courses], _MOST_RUNS)) or 1.0
+    end = float(np.quantile([course.settles_at() for course in courses], _END_QUANTILE)) or 1.0
     time = Axis("days" if scenario.network.timeline else "time", low=0, high=end)
     drawn = [
         _compartments(scenario, courses, time, which),
@@ -75,16 +83,17 @@ def charts(
 
 
 def _compartments(scenario: Scenario, courses: list[Course], time: Axis, which: str) -> Chart:
+    """Chart each compartment's median and quartiles over time. `which` names the runs."""
     model = scenario.model
     times = np.linspace(0, time.high or 1, _POINTS + 1)
     low, median, high = np.quantile(
         [course.at(times) for course in courses], [0.25, 0.5, 0.75], axis=0
     )
     series = []
-    groups = [own.group for own in palette.marks(model)]
+    groups = [own.group for own in palette.styles(model)]
     for place, group in enumerate(groups):
         name = model.compartments[place]
-        # A comparison is legible with the infected alone.
+        # A comparison drops minor series, and stays legible with only the infected compartments.
         is_minor = bool(model.infected) and place not in model.infected
         series.append(Series(name, times, median[:, place], group=group, minor=is_minor))
         series.append(band(f"{name} quartiles", times, low[:, place], high[:, place], group=group))
@@ -93,6 +102,7 @@ def _compartments(scenario: Scenario, courses: list[Course], time: Axis, which: 
 
 
 def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
+    """Return the pair approximation's curve of prevalence, or none where it does not apply."""
     p, network, model = scenario.p, scenario.network, scenario.model
     rates = pairs.markov(model)
     starts_anywhere = p.first_cases == "random" and not (p.initial_nodes or p.immune_nodes)
@@ -121,6 +131,7 @@ def _incidence(courses: list[Course], time: Axis, which: str) -> Chart:
 def _final_sizes(
     scenario: Scenario, found: Averages, major: float, predicted: float | None
 ) -> Chart:
+    """Chart the histogram of final sizes, with the limit for major ones and the prediction."""
     nodes = scenario.network.nodes
     cases = np.concatenate([part["cases"] for part in found.kept("rows")])
     # Each bin takes the same number of whole sizes.
@@ -138,7 +149,8 @@ def _final_sizes(
 
 
 def _reproduction(found: Averages) -> Chart:
-    # The last generation holds all later ones too.
+    """Chart R by generation: the cases in the next generation over those in this one."""
+    # The last generation is left out, since its count includes all later ones.
     is_enough = found["generations"].total[: GENERATIONS - 1] >= _LEAST_CASES
     count = max(1, int(is_enough.sum()))
 
@@ -158,12 +170,13 @@ def _reproduction(found: Averages) -> Chart:
 
 
 def _intervals(found: Averages, unit: str) -> Chart:
+    """Chart the density of the generation interval, rebinned to equal widths."""
     counts = found["intervals"].total
     series = []
     if counts.any():
         edges = interval_edges()
         below = np.append(0, np.cumsum(counts)) / counts.sum()
-        even = np.linspace(0, edges[np.searchsorted(below, _MOST_INTERVALS)], _INTERVAL_BINS + 1)
+        even = np.linspace(0, edges[np.searchsorted(below, _INTERVAL_QUANTILE)], _INTERVAL_BINS + 1)
         density = np.diff(np.interp(even, edges, below)) / np.diff(even)
         mean = found.mean("interval_sum") / found.mean("transmissions")
         series = [

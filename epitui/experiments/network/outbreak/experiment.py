@@ -1,3 +1,5 @@
+"""The `network.outbreak` experiment: many runs of a model, with their sizes and time courses."""
+
 import math
 from collections.abc import Iterator
 from functools import lru_cache, partial
@@ -9,8 +11,7 @@ from epitui.dynamics.general.state import Log
 from epitui.errors import InputError
 from epitui.experiments import take_off
 from epitui.experiments.network.groups import shown_group_of
-from epitui.experiments.network.outbreak import charts as outbreak_charts
-from epitui.experiments.network.outbreak.charts import Course
+from epitui.experiments.network.outbreak.charts import Course, outbreak_charts
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
@@ -25,8 +26,9 @@ from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble, task_of_run
 from epitui.theory import message_passing
 
-#: The median and its band rest on this many runs, and the table of runs has that many rows.
+#: The median and quartile curves come from at most this many runs.
 _MOST_CURVES = 400
+#: The table of runs has at most this many rows.
 _MOST_ROWS = 100_000
 
 
@@ -37,7 +39,7 @@ class Outbreak(ManyRuns):
         least=1,
         step=1,
         physics=False,
-        help="The run whose cases and infectors are in the table. Unset, the first major one.",
+        help="The run whose line list is in the table of cases. Unset, the first major outbreak.",
         section=sections.OUTPUT,
     )
 
@@ -63,22 +65,22 @@ class Outbreak(ManyRuns):
         "end": "at the end",
     },
     headline=("major_share", "major_cases", "final_fraction"),
-    caption="Major: it takes off (see Major above). Final size: the mean share, in all runs.",
+    caption="Major: over the setting “Major above”. Final size: mean attack rate, all runs.",
     columns={
         "cases": "The first cases, and all who entered an infected compartment.",
-        "final_fraction": "The cases, as a share of the nodes.",
+        "final_fraction": "The attack rate: the cases, as a share of the nodes.",
         "peak": "The most who were infected at one time.",
-        "major": "1 if the outbreak took off: see the setting Major above.",
+        "major": "1 if the outbreak took off, by the setting “Major above”; otherwise 0.",
         "time": "When the case was infected.",
-        "generation": "The number of infections that lead to this case from a first one.",
+        "generation": "0 for a first or imported case, 1 for those whom it infects, and so on.",
     },
 )
 def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     """Your disease on your contacts: its course, how large it gets, and whom it reaches.
 
-    A case is a first case, or a node that has entered an infected compartment. Apart from the cases
-    in a major outbreak, numbers are means over all runs, those that die out early too, and sizes
-    are shares of the nodes.
+    A case is a first case, or a node that has entered an infected compartment. Numbers are means
+    over all runs, even those that die out early, and sizes are shares of the nodes. Only “cases in
+    one” differs: it is the mean number of cases in a major outbreak.
     """
     network = p.first_network()
     p, choices = p.settle(network, runner.shared_until)
@@ -109,7 +111,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         runs = _runs(found)
         listed = _listed_run(p, runs)
         on_cases = f"The table of cases lists who infected whom in run {listed:,}, each case once."
-        charts = outbreak_charts.charts(scenario, found, p.major, predicted)
+        charts = outbreak_charts(scenario, found, p.major, predicted)
         least_cases = math.floor(p.major * network.nodes) + 1
         yield Result(
             charts,
@@ -121,6 +123,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
 
 
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: int) -> Tallies:
+    """Simulate one task's runs, and tally their sizes, time courses and generations."""
     scenario = Scenario(p, network)
     simulator = scenario.simulator()
     conditions = scenario.conditions(runs, rng)
@@ -170,13 +173,16 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
 
 
 def _curves_wanted(p: Outbreak, first_run: int) -> int:
-    """Each network gives its share of them, from its first runs."""
+    """Return how many curves the task starting at `first_run` should record, at most.
+
+    Each network gives an equal part of `_MOST_CURVES`, from its first runs.
+    """
     from_each = math.ceil(_MOST_CURVES / p.realizations)
     return max(0, from_each - first_run % p.runs_on_a_network)
 
 
 def _listed_run(p: Outbreak, runs: Table) -> int:
-    """Its number from 1: the one asked for, or the first major one, or else the largest."""
+    """Return the run to list, from 1: the one asked for, the first major one, or the largest."""
     if p.run:
         return p.run
     is_major = runs["major"] > 0
@@ -184,7 +190,7 @@ def _listed_run(p: Outbreak, runs: Table) -> int:
 
 
 def _cases_of(p: Outbreak, batch: int, run: int) -> Table:
-    """That run is done again, with the draws that it had in its task."""
+    """Return the line list of a run, by repeating it with the random numbers of its task."""
     network, runs, rng, place = task_of_run(p, batch, run - 1)
     scenario = Scenario(p, network)
     simulator = scenario.simulator()
@@ -225,6 +231,7 @@ def _summary(scenario: Scenario, found: Averages) -> dict[str, float | None]:
 
 
 def _runs(found: Averages) -> Table:
+    """Return the table of runs, joined from the tasks' parts."""
     parts = found.kept("rows")
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     count = min(len(columns["cases"]), _MOST_ROWS)

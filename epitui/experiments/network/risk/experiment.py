@@ -1,3 +1,5 @@
+"""The `network.risk` experiment: each node's probability of infection, and its influence."""
+
 import math
 from collections.abc import Iterator
 
@@ -10,7 +12,7 @@ from epitui.dynamics.general.out_components import out_component_sizes
 from epitui.dynamics.general.simulator import Simulator
 from epitui.dynamics.general.state import ByNode, Log
 from epitui.experiments.network.groups import shown_group_of
-from epitui.experiments.network.risk import tables as risk_tables
+from epitui.experiments.network.risk.tables import COLUMNS, NodeRisks
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
@@ -26,8 +28,9 @@ from epitui.statistics.tally import Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 
-#: Without the shortcut, influence gets this many times the runs, and a node at least that many.
+#: Where percolation does not apply, influence is simulated in this many times the runs of risk.
 _MORE_RUNS_FOR_INFLUENCE = 6
+#: Those runs are shared among as many nodes as can each get this many.
 _LEAST_RUNS_FOR_A_NODE = 40
 #: A task's tables of immune nodes have at most this many cells at a time.
 _MOST_CELLS = 2_000_000
@@ -37,7 +40,7 @@ class Risk(ManyRuns):
     networks: Int = param(
         1,
         "Networks",
-        help="Risk is that of one network.",
+        help="Always 1, since a node's risk belongs to one network.",
         least=1,
         physics=False,
         when=lambda _: False,
@@ -45,7 +48,7 @@ class Risk(ManyRuns):
     report: Labels | None = param(
         None,
         "Report on",
-        help="The labels of nodes whose risk and influence the summary gives.",
+        help="Nodes, by label, whose risk and influence are added to the summary.",
         section=sections.OUTPUT,
     )
 
@@ -80,7 +83,7 @@ class Risk(ManyRuns):
     },
     headline=("mean_risk", "highest_risk"),
     caption="A node's risk is its chance to become a case.",
-    columns=risk_tables.COLUMNS,
+    columns=COLUMNS,
 )
 def risk(p: Risk, runner: Runner) -> Iterator[Result]:
     """Who is at risk: each node's chance to become a case, how soon, and its influence, which is
@@ -101,12 +104,12 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
     if sampled is not None and len(sampled) + len(scenario.named_immune) < network.nodes:
         notes.append(
             f"Influence is measured for the {len(sampled):,} nodes with the most contact, and for"
-            " those in `report`; more runs take in more."
+            " those in `report`; raise the runs to cover more nodes."
         )
     if p.network.random:
-        notes.append("These are the nodes of one network; another seed gives another.")
+        notes.append("These are the nodes of one generated network; another seed gives another.")
     for found in ensemble(runner, p, _measure, p.batch(network.nodes)):
-        nodes = risk_tables.NodeRisks.of(scenario, found, sampled, reported)
+        nodes = NodeRisks.of(scenario, found, sampled, reported)
         summary = measured("mean_risk", found.mean("mean_risk"), found.error("mean_risk"))
         summary["highest_risk"] = nodes.risk.max()
         for label in p.report or ():
@@ -126,13 +129,14 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
 
 
 def _sampled(p: Risk, scenario: Scenario) -> IntArray:
-    """The nodes whose influence is simulated."""
+    """Return the nodes whose influence is simulated: the non-immune of highest strength."""
     by_contact = np.argsort(-scenario.mean_arcs.strengths(), kind="stable").astype(np.int32)
     free = by_contact[~np.isin(by_contact, scenario.named_immune)]
     return free[: p.all_runs * _MORE_RUNS_FOR_INFLUENCE // _LEAST_RUNS_FOR_A_NODE]
 
 
 def _measure(p: Risk, network: Network, runs: int, rng: Stream) -> Tallies:
+    """Tally one task's risks, and then its influences, by percolation where that applies."""
     scenario = Scenario(p, network)
     simulator = scenario.simulator()
     tallies: Tallies = {}
@@ -151,6 +155,7 @@ def _measure(p: Risk, network: Network, runs: int, rng: Stream) -> Tallies:
 
 
 def _risks(p: Risk, scenario: Scenario, simulator: Simulator, runs: int, rng: Stream) -> Tallies:
+    """Simulate outbreaks, and tally how often, when and how early each node is infected."""
     nodes = scenario.network.nodes
     log = Log.empty(
         runs,
@@ -171,14 +176,18 @@ def _risks(p: Risk, scenario: Scenario, simulator: Simulator, runs: int, rng: St
 
 
 def _influence_of_all(scenario: Scenario, runs: int, rng: Stream) -> Tally:
+    """Tally every node's influence as the size of its out-component, by percolation.
+
+    Each run draws the arcs that would transmit, which serves for all first cases at once.
+    """
     nodes = scenario.network.nodes
-    disease = ModelArrays.of(scenario.model)
+    model_arrays = ModelArrays.of(scenario.model)
     is_immune = np.isin(np.arange(nodes), scenario.named_immune)
     total, squares = np.zeros(nodes), np.zeros(nodes)
     for run in range(runs):
         checkpoint(run / runs)
         drawn = percolation.transmitting_arcs(
-            disease, scenario.setting.arcs, is_immune, np.uint64(bits(rng))
+            model_arrays, scenario.setting.arcs, is_immune, np.uint64(bits(rng))
         )
         shares = out_component_sizes(drawn) / nodes
         total += shares
@@ -189,6 +198,7 @@ def _influence_of_all(scenario: Scenario, runs: int, rng: Stream) -> Tally:
 def _influence_of(
     first: IntArray, each: int, scenario: Scenario, simulator: Simulator, rng: Stream
 ) -> Tally:
+    """Tally the final sizes of `each` simulated outbreaks from each node of `first` alone."""
     nodes = scenario.network.nodes
     sizes = np.empty((each, len(first)))
     at_once = max(1, _MOST_CELLS // (each * nodes)) if scenario.p.immune > 0 else max(len(first), 1)

@@ -14,30 +14,33 @@ from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages, Tally
 from epitui.text.display import counted, listed
 
+#: A ranking in words names at most this many nodes or groups.
 _NAMED = 3
-#: A leader is named only if noise cannot move it below this rank, or into the lower half.
+#: A top node is named only if sampling error cannot put it below this rank, or in the lower half.
 _WORST_NAMED_RANK = 10
+#: The bar chart shows this many nodes.
 _DRAWN = 10
-#: A cloud of more nodes than this is thinned.
+#: A scatter plot of more nodes than this is subsampled.
 _MOST_POINTS = 400
 #: Degrees or contacts that span this factor get a log axis.
-_WIDE = 30
+_LEAST_LOG_SPAN = 30
 COLUMNS = {
-    "degree": "The number of other nodes that it has contact with.",
+    "degree": "The number of other nodes that this one has contact with.",
     "risk": "The chance to become a case.",
-    "best_rank": "The highest place by risk that the noise of the runs allows; 1 is the top.",
-    "worst_rank": "The lowest place by risk that the noise of the runs allows.",
+    "best_rank": "The highest rank by risk that sampling error allows; 1 is most at risk.",
+    "worst_rank": "The lowest rank by risk that sampling error allows.",
     "time": "The mean time of infection, in the runs in which it is infected.",
-    "influence": "The mean share who become cases if it is the only first case.",
-    "early": "The chance to be among the first tenth infected in a major outbreak, as a sentinel.",
+    "influence": "The mean attack rate when this node is the only first case.",
+    "early": "The chance to be in the first tenth of a major outbreak; high for a good sentinel.",
 }
 
 
 @dataclass(frozen=True)
 class NodeRisks:
-    """Each array has an entry for each node, and NaN where nothing was measured."""
+    """The estimates for each node, as arrays with NaN where nothing was measured."""
 
     network: Network
+    #: Each node's strength; with times, its mean number of contacts at a time.
     contact: Array
     risk: Array
     risk_error: Array
@@ -52,6 +55,11 @@ class NodeRisks:
     def of(
         cls, scenario: Scenario, found: Averages, sampled: Array | None, reported: Array
     ) -> "NodeRisks":
+        """Collect the estimates from the tallies.
+
+        Influence was measured for the `sampled` and `reported` nodes, or for all if `sampled` is
+        None.
+        """
         network = scenario.network
         influence = np.full((2, network.nodes), np.nan)
         measured = slice(None) if sampled is None else sampled
@@ -77,9 +85,9 @@ class NodeRisks:
         )
 
     def table(self) -> Table:
-        """From the highest risk down."""
-        order = _falling(self.risk)
-        best, worst = _ranks(self.risk, self.risk_error)
+        """Return the table of nodes, from the highest risk down."""
+        order = _descending_order(self.risk)
+        best, worst = _rank_bounds(self.risk, self.risk_error)
         table: Table = {"node": self.network.labels_of(order)}
         if self.network.groups:
             table["group"] = self.network.groups.names_of(order)
@@ -99,16 +107,16 @@ class NodeRisks:
         return table | {name: values[order] for name, values in columns.items()}
 
     def groups(self, found: Averages) -> Table:
-        """From the highest risk down."""
+        """Return the table of groups, from the highest risk down."""
         chart = self._by_group(found)
         (rates,) = chart.series
         assert rates.error is not None
-        order = _falling(rates.y)
+        order = _descending_order(rates.y)
         names = [chart.x.names[group] for group in order]
         return {"group": names, "risk": rates.y[order], "risk_error": rates.error[order]}
 
     def answers(self, found: Averages) -> tuple[str, ...]:
-        """The level of risk, and those who stand out from the noise."""
+        """Return sentences on the level of risk, and on who stands out from sampling error."""
         label = self.network.label
         level = (
             f"Risk, the chance to become a case, is {found.mean('mean_risk'):.0%} on average and at"
@@ -133,7 +141,7 @@ class NodeRisks:
 
     def charts(self, found: Averages) -> list[Chart]:
         risk = Axis("chance to become a case", low=0)
-        top = _falling(self.risk)[:_DRAWN]
+        top = _descending_order(self.risk)[:_DRAWN]
         leaders = Series(
             "risk",
             np.arange(len(top)),
@@ -162,6 +170,7 @@ class NodeRisks:
         return charts
 
     def _against(self, name: str, x: Array, title: str, up: Axis, values: Array) -> Chart:
+        """Return a scatter plot of the nodes' `values` against `x`."""
         known = np.flatnonzero(np.isfinite(values))
         order = known[np.argsort(-x[known], kind="stable")]
         label = "nodes"
@@ -169,38 +178,45 @@ class NodeRisks:
             order = order[np.unique(np.geomspace(1, len(order), _MOST_POINTS).astype(int)) - 1]
             label = f"{len(order)} of the nodes"
         positive = x[order][x[order] > 0]
-        is_wide = len(positive) > 0 and positive.max() >= _WIDE * positive.min()
+        is_wide = len(positive) > 0 and positive.max() >= _LEAST_LOG_SPAN * positive.min()
         series = Series(label, x[order], values[order], "cloud", group=Ink.BLUE)
         return Chart(f"{title} against {name}", Axis(name, log=bool(is_wide)), up, [series])
 
 
 def _leaders(title: str, name: Callable[[int], str], values: Array, errors: Array) -> str:
-    _, worst = _ranks(values, errors)
+    """Return a sentence that names those who clearly rank highest, or "" if none does."""
+    _, worst = _rank_bounds(values, errors)
     lowest_rank = min(_WORST_NAMED_RANK, np.isfinite(values).sum() / 2)
-    leaders = list(takewhile(lambda place: worst[place] <= lowest_rank, _falling(values)[:_NAMED]))
+    leaders = list(
+        takewhile(lambda place: worst[place] <= lowest_rank, _descending_order(values)[:_NAMED])
+    )
     if not leaders:
         return ""
     said = f"{title}: {listed([name(place) for place in leaders])}"
     others = worst[leaders[-1]] - len(leaders)
     if others > 0:
-        return f"{said} ({others:,} more within noise)."
+        return f"{said} ({others:,} more tied within noise)."
     if any(worst[place] > rank for rank, place in enumerate(leaders, 1)):
-        return f"{said} (order within noise)."
+        return f"{said} (their order is uncertain)."
     return f"{said}."
 
 
 def _mean_times(times: Tally, counts: Array) -> tuple[Array, Array]:
-    """Over the runs in which each node was infected."""
+    """Return each node's mean time of infection and its error, over the runs that infect it."""
     some = np.where(counts > 0, counts, np.nan)
     return times.total / some, Tally.error_among(counts, times.total, times.squares)
 
 
-def _falling(values: Array) -> Array:
+def _descending_order(values: Array) -> Array:
+    """Return the indices that sort the values from the largest down, with NaN last."""
     return np.argsort(-np.nan_to_num(values, nan=-1), kind="stable")
 
 
-def _ranks(values: Array, errors: Array) -> tuple[Array, Array]:
-    """The best and worst rank that noise allows. Two differ if √2 of their errors lie between."""
+def _rank_bounds(values: Array, errors: Array) -> tuple[Array, Array]:
+    """Return the best and the worst rank of each value that sampling error allows.
+
+    Two values differ if their intervals of ±√2 standard errors do not overlap.
+    """
     largest = np.nanmax(errors, initial=0, where=np.isfinite(errors)) or np.inf
     margin = np.sqrt(2) * np.nan_to_num(errors, nan=largest, posinf=np.inf)
     values = np.nan_to_num(values, nan=-np.inf)

@@ -1,4 +1,4 @@
-"""The Summary tab's charts of what contacts hold beyond their links."""
+"""The Summary tab's charts of a network's times, groups, weights and directions."""
 
 import numpy as np
 
@@ -14,7 +14,8 @@ _MOST_POINTS = 60
 _HOURS_IN_A_DAY = 24
 
 
-def charts(network: Network) -> list[Chart]:
+def contact_charts(network: Network) -> list[Chart]:
+    """Return a chart for each of times, groups, weights and directions that the network has."""
     found = []
     if network.timeline:
         found.append(_over_time(network.timeline))
@@ -28,6 +29,7 @@ def charts(network: Network) -> list[Chart]:
 
 
 def _over_time(timeline: Timeline) -> Chart:
+    """Chart the mean number of pairs in contact in each bin of time."""
     edges = np.linspace(0, timeline.span, _TIME_BINS + 1)
     in_contact = _days_since(timeline.begins, edges) - _days_since(timeline.ends, edges)
     pairs = np.maximum(np.diff(in_contact) / np.diff(edges), 0)
@@ -37,13 +39,14 @@ def _over_time(timeline: Timeline) -> Chart:
 
 
 def _days_since(moments: Array, times: Array) -> Array:
-    """At each time, the days that have passed since all earlier moments, summed."""
+    """Return, for each of `times`, the sum of the days elapsed since each earlier moment."""
     moments = np.sort(moments)
     earlier = np.searchsorted(moments, times)
     return earlier * times - np.append(0, np.cumsum(moments))[earlier]
 
 
 def _mixing(network: Network, groups: Groups) -> Chart:
+    """Chart the mixing matrix: the contact that a member of one group has with each group."""
     arcs = network.arcs
     label, weights = "links a member", arcs.weights
     if network.timeline:
@@ -69,24 +72,25 @@ def _mixing(network: Network, groups: Groups) -> Chart:
 
 
 def _strengths(arcs: Arcs) -> Chart:
-    series = [_at_least("outgoing" if arcs.directed else "strengths", arcs.strengths())]
+    series = [_ccdf("outgoing" if arcs.directed else "strengths", arcs.strengths())]
     if arcs.directed:
-        series.append(_at_least("incoming", np.bincount(arcs.targets, arcs.weights, arcs.nodes)))
+        series.append(_ccdf("incoming", np.bincount(arcs.targets, arcs.weights, arcs.nodes)))
     across = Axis("strength s, the sum of a node's weights", log=True)
     return Chart("Cumulative strength distribution", across, Axis("P(≥ s)", log=True), series)
 
 
 def _in_and_out_degrees(arcs: Arcs) -> Chart:
     series = [
-        _at_least("out-degree", np.diff(arcs.indptr)),
-        _at_least("in-degree", np.bincount(arcs.targets, minlength=arcs.nodes)),
+        _ccdf("out-degree", np.diff(arcs.indptr)),
+        _ccdf("in-degree", np.bincount(arcs.targets, minlength=arcs.nodes)),
     ]
     return Chart(
         "In- and out-degrees", Axis("degree k", log=True), Axis("P(≥ k)", log=True), series
     )
 
 
-def _at_least(label: str, values: Array) -> Series:
+def _ccdf(label: str, values: Array) -> Series:
+    """Return the complementary cumulative distribution, P(≥ x), at the positive values."""
     distinct, counts = np.unique(values[values > 0], return_counts=True)
     shares = np.cumsum(counts[::-1])[::-1] / len(values)
     if len(distinct) > _MOST_POINTS:

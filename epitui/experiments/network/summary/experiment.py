@@ -1,8 +1,10 @@
+"""The `network.summary` experiment: a network's structure, without any simulation."""
+
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from epitui.experiments.network.summary import charts as contact_charts
+from epitui.experiments.network.summary.charts import contact_charts
 from epitui.networks.analysis import structure
 from epitui.networks.analysis.spectrum import spectral_threshold
 from epitui.networks.network import Network
@@ -16,7 +18,7 @@ from epitui.studies.ensemble import OnNetwork
 from epitui.text.display import counted, days, number
 
 _NAMED_HUBS = 5
-#: For the forecast: all the measures together, for each node or link.
+#: For the cost forecast: the time of all measures for each node or link, and their memory.
 _SECONDS_FOR_EACH = 2e-7
 _BYTES_FOR_A_LINK = 4
 
@@ -53,7 +55,7 @@ def _components(network: Network) -> dict[str, float | None]:
     return {"components": len(sizes), "largest_component": int(sizes.max())}
 
 
-#: These take a while on a large network, so each shows as it comes.
+#: These take a while on a large network, so a result is yielded after each.
 _SLOW_MEASURES: list[Callable[[Network], dict[str, float | None]]] = [
     lambda network: {"spectral_threshold": spectral_threshold(network.arcs)},
     _components,
@@ -88,15 +90,15 @@ def summary(p: Summary, runner: Runner) -> Iterator[Result]:
     """A network's counts, components, clustering, hubs and degree distribution, and the two
     predictions of its epidemic threshold; and its times, groups, weights and directions, if read.
 
-    The exponent is that of the likeliest power law for the tail, and is given only if that law
-    fits clearly better than an exponential.
+    The exponent is that of the likeliest power law for the tail of the degrees, and is given only
+    if the power law fits clearly better than an exponential.
     """
     network = p.first_network()
     tail = degrees.describe({"degrees": np.bincount(network.degrees)}, {"degrees": "exponent"})
     notes = [*network.notes, _largest_hubs(network), *(tail.notes or [_POWER_LAW])]
     if network.own_arcs:
         notes.append(_OF_THE_PLAIN_GRAPH)
-    charts = contact_charts.charts(network) + tail.charts
+    charts = contact_charts(network) + tail.charts
     found = _counts(network)
     first_note = next(note for note in notes if not isinstance(note, WarningNote))
     answers = (_size_in_words(network), first_note)

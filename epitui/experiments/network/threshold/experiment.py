@@ -1,3 +1,5 @@
+"""The `network.threshold` experiment: the final size against a rate, beside message passing."""
+
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -27,12 +29,15 @@ from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 from epitui.theory import message_passing
 
-#: Unset, there are this many rates, up to that multiple of the present one.
-_RATES, _REACH = 20, 2.5
-#: Message passing is worked out at no more than this many.
+#: If `rates` is unset, this many evenly spaced ones are tried.
+_DEFAULT_RATE_COUNT = 20
+#: They go up to this multiple of the present value or the predicted threshold, whichever is larger.
+_HIGHEST_RATE_FACTOR = 2.5
+#: Message passing is solved at no more than this many rates.
 _MOST_PREDICTIONS = 24
-#: All rates together cost about as much as this many outbreaks, where the shortcut applies.
-_OUTBREAKS_BY_SHORTCUT = 2
+#: All rates together cost about as much as this many outbreaks, where percolation applies.
+_OUTBREAKS_BY_PERCOLATION = 2
+#: SIS in lanes simulates many rates at once, so its default runs are multiplied by this.
 _MORE_RUNS_IN_LANES = 5
 
 
@@ -40,26 +45,27 @@ class Threshold(ManyRuns):
     vary: Name | None = param(
         None,
         "Vary",
-        help="The name of the value to vary. Unset, it is transmission, or else the model's first.",
+        help="Which named value of the model to vary. Unset, transmission, or else its first one.",
         section=sections.QUESTION,
     )
     rates: Floats | None = param(
         None,
         "Its values",
         least=0,
-        help="As FROM:TO:COUNT or a list. Unset, from 0 to well above the present one.",
+        help="Values to try, as FROM:TO:COUNT or a list. Unset, 0 to well above the present one.",
         section=sections.QUESTION,
     )
     report: Floats | None = param(
         None,
         "Report at",
         least=0,
-        help="Values at which the summary gives the final size.",
+        help="Values of the varied rate at which the final size is added to the summary.",
         section=sections.OUTPUT,
     )
 
     @property
     def varied(self) -> str:
+        """The name of the model's value that is varied."""
         names = self.syntax.names
         if self.vary is None and names:
             return TRANSMISSION if TRANSMISSION in names else next(iter(names))
@@ -77,21 +83,23 @@ class Threshold(ManyRuns):
 
     def outbreaks_in_a_run(self) -> float:
         if may_allow_percolation(self):
-            return _OUTBREAKS_BY_SHORTCUT
-        rates = len(self.rates) if self.rates else _RATES
+            return _OUTBREAKS_BY_PERCOLATION
+        rates = len(self.rates) if self.rates else _DEFAULT_RATE_COUNT
         return rates / 2  # about half of them lie below the threshold
 
 
 class _Plan(NamedTuple):
-    """All that is settled before the first run."""
+    """Everything that is decided before the first run."""
 
-    #: With the rates, and whatever else was unset.
+    #: The parameters, with the rates and all else that was unset filled in.
     p: Threshold
     scenario: Scenario
     rates: Array
+    #: The model's own value of the varied rate, if it has one.
     present: float | None
-    #: NaN where theory predicts none, and why it does not apply, if so.
+    #: The predicted threshold, or NaN if there is none.
     predicted: float
+    #: Why message passing does not apply; empty if it does.
     why_no_theory: str
     choices: Choices
 
@@ -104,11 +112,11 @@ class _Plan(NamedTuple):
     numbers={"predicted_threshold": "predicted threshold", "final_fraction": "final size"},
 )
 def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
-    """How contagious before it spreads: the final size and the chance of a major outbreak against a
-    rate, beside what theory predicts.
+    """How contagious a disease must be to spread: the final size and the chance of a major outbreak
+    against a rate, beside what theory predicts.
 
-    The prediction is where a chain of infections that never turns back just sustains itself. It is
-    exact for a large network without short loops, and too low for others.
+    The predicted threshold is where the reproduction number, from the non-backtracking matrix, is
+    1. It is exact for a large network without short loops, and too low for others.
     """
     network = p.first_network()
     plan = _plan(p, network, runner.shared_until)
@@ -130,9 +138,10 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
 
 
 def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Plan:
+    """Predict the threshold, choose the rates, and fill in the parameters that are unset."""
     name = given.varied
     present = _present_value(given, network)
-    if present is None:  # the rates supply what the text lacks
+    if present is None:  # the model gives it no value, so one of the rates stands in
         given = given.model_copy(
             update={"values": given.values | {name: max(given.rates or [1.0])}}
         )
@@ -158,6 +167,7 @@ def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Pl
 
 
 def _present_value(p: Threshold, network: Network) -> float | None:
+    """Return the value that the varied rate has in the model, or None if it has none."""
     name = p.varied
     if name == TRANSMISSION and p.chooses_transmission:
         return stand_in_transmission(network)
@@ -167,6 +177,7 @@ def _present_value(p: Threshold, network: Network) -> float | None:
 
 
 def _predicted(scenario: Scenario, name: str, near: float) -> float:
+    """Return the non-backtracking threshold of the value `name`, searching around `near`."""
     seeds = scenario.seeds()
     return message_passing.threshold(
         lambda value: scenario.model_with({name: value}),
@@ -177,17 +188,22 @@ def _predicted(scenario: Scenario, name: str, near: float) -> float:
 
 
 def _rates(p: Threshold, present: float | None, predicted: float) -> Array:
+    """Return the rates to simulate, in rising order, including those in `report`."""
     if p.rates:
         return np.unique([*p.rates, *(p.report or ())])
     landmarks = [rate for rate in (present, predicted) if rate is not None and rate > 0]
-    highest = _REACH * max(landmarks) if landmarks else 1.0
+    highest = _HIGHEST_RATE_FACTOR * max(landmarks) if landmarks else 1.0
     if p.varied in p.syntax.probabilities:
         highest = min(highest, 1.0)
-    even = [float(f"{rate:.3g}") for rate in highest * np.arange(1, _RATES + 1) / _RATES]
+    even = [
+        float(f"{rate:.3g}")
+        for rate in highest * np.arange(1, _DEFAULT_RATE_COUNT + 1) / _DEFAULT_RATE_COUNT
+    ]
     return np.unique([*even, *(p.report or ()), *([present] if present else [])])
 
 
 def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
+    """Tally the outcomes at each rate: by percolation, by SIS in lanes, or one rate at a time."""
     scenario = Scenario(p, network)
     conditions = scenario.conditions(runs, rng)
     rates = np.array(p.rates, float)
@@ -216,6 +232,7 @@ def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
 
 
 def _message_passing(scenario: Scenario, name: str, rates: Array) -> Series:
+    """Return the curve of the final size of a major outbreak, as message passing predicts it."""
     some = rates[np.unique(np.linspace(0, len(rates) - 1, _MOST_PREDICTIONS).round().astype(int))]
     seeds = scenario.seeds()
     sizes = np.full(len(some), np.nan)
@@ -227,6 +244,7 @@ def _message_passing(scenario: Scenario, name: str, rates: Array) -> Series:
 
 
 def _reported(p: Threshold, present: float | None, found: Averages) -> dict[str, float | None]:
+    """Return the summary's final sizes: at the rates in `report`, or else at the present one."""
     rates = list(p.rates or ())
     means, errors = found.mean("final_fraction"), found.error("final_fraction")
     summary: dict[str, float | None] = {}
@@ -239,6 +257,7 @@ def _reported(p: Threshold, present: float | None, found: Averages) -> dict[str,
 
 
 def _guides(plan: _Plan) -> list[Series]:
+    """Return the vertical lines at the predicted threshold and at the present value."""
     guides = []
     if math.isfinite(plan.predicted):
         guides.append(mark("predicted", plan.predicted))
@@ -274,7 +293,5 @@ def _on_the_prediction(name: str, why_not: str, predicted: float) -> str:
     if why_not:
         return f"Theory predicts no threshold or size here, since {why_not}."
     if math.isnan(predicted):
-        return (
-            f"No value of {name} lets chains of infection just sustain themselves on this network."
-        )
+        return f"Theory predicts no threshold: no value of {name} gives a reproduction number of 1."
     return "On a small network or one with short loops, the real onset is gradual and comes later."

@@ -1,3 +1,5 @@
+"""The `network.watch` experiment: records one run of a model or a built-in process."""
+
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Literal
@@ -9,7 +11,7 @@ from epitui.dynamics.general.model_arrays import NOBODY
 from epitui.dynamics.general.simulator import Simulator
 from epitui.dynamics.general.state import IMMUNE, Log, RunConditions
 from epitui.experiments.network import palette
-from epitui.experiments.network.watch.film import FRAMES, Footage, cast_of, film_of
+from epitui.experiments.network.watch.film import FRAMES, RecordedRun, choose_shown_nodes, film_of
 from epitui.networks.kinds.sample import Sample
 from epitui.networks.network import Network
 from epitui.networks.source import Source
@@ -29,8 +31,8 @@ _SIS_DURATION = 16
 #: A run has taken off once it infects this share of the nodes.
 _TAKEN_OFF = 0.1
 _MOST_TRIES = 30
-_IN_WORDS = ("susceptible", "infected", "recovered")
-#: For the forecast: each node or link, and the memory of a node.
+_STATE_NAMES = ("susceptible", "infected", "recovered")
+#: For the cost forecast: the time for each node or link, and the memory for each node.
 _SECONDS_FOR_EACH = 3e-7
 _BYTES_FOR_A_NODE = 250
 
@@ -42,7 +44,7 @@ class Watch(ScenarioParameters):
     process: Literal["sir", "sis", "rumor"] | None = param(
         "sir",
         "Process",
-        help="In place of a model, on the plain graph: SIR, SIS, or the rumor of the Aging screen.",
+        help="Used without a model: SIR, SIS or the Aging screen's rumor. Only the links count.",
         clears=("model",),
         when=lambda p: p.model is None,
     )
@@ -55,13 +57,13 @@ class Watch(ScenarioParameters):
         step=0.05,
         when=lambda p: p.model is None and p.process != "rumor",
         lead=True,
-        help="The rate per link; recovery has rate 1.",
+        help="The transmission rate per link; recovery has rate 1.",
     )
 
     takes_off: bool = param(
         False,
         "Must take off",
-        help="Pass over runs that die out early, and show the first that does not.",
+        help="Skip runs that die out early, and show the first that infects over a tenth of all.",
         when=lambda p: p.process != "rumor",
         section=sections.START,
     )
@@ -87,40 +89,41 @@ class Watch(ScenarioParameters):
 def watch(p: Watch, runner: Runner) -> Iterator[Result]:
     """One outbreak as a film: each node in the color of its state, and a link lit as it transmits.
 
-    Nodes stand by group if there are groups. Of a large network a sample is shown, by its distance
-    from the first cases; the curves and numbers are those of the whole.
+    Nodes are laid out by group, if there are groups. A large network shows as a sample, by group or
+    by distance from the first cases; the curves and numbers are those of the whole network.
     """
     network = p.first_network()
     summary: dict[str, float | None] = {}
     if p.model is not None:
         p, choices = settled(p, network, runner.shared_until)
         summary, notes = choices.summary, [*choices.notes, *network.notes]
-        footage = _of_a_model(p, network)
+        recorded = _record_model(p, network)
     else:
         notes = network.plain_notes
         network = replace(network, own_arcs=None, timeline=None)
-        footage = _of_a_rumor(p, network) if p.process == "rumor" else _of_a_process(p, network)
-    if footage.passed_over:
-        notes = [f"{counted(footage.passed_over, 'run')} died out before this one.", *notes]
-    elif p.takes_off and p.process != "rumor" and footage.reached <= _TAKEN_OFF * network.nodes:
+        recorded = (
+            _record_rumor(p, network) if p.process == "rumor" else _record_process(p, network)
+        )
+    if recorded.skipped_runs:
+        notes = [f"{counted(recorded.skipped_runs, 'run')} died out before this one.", *notes]
+    elif p.takes_off and p.process != "rumor" and recorded.reached <= _TAKEN_OFF * network.nodes:
         notes = [f"None of {_MOST_TRIES} runs took off; this is the first.", *notes]
-    summary = {"reached": footage.reached, "peak": footage.peak} | summary
+    summary = {"reached": recorded.reached, "peak": recorded.peak} | summary
     if runner.only_number:
         yield Result([], summary, notes)
         return
     name = (p.model or p.process or "sir") if "->" not in (p.model or "") else "your model"
-    curves = _curves(footage, f"One outbreak ({name}) on {network.nodes:,} nodes", network)
-    charts = [replace(curves, film=film_of(footage, network, p.seed))]
-    if len(footage.cast.nodes) < network.nodes:
+    curves = _curves(recorded, f"One outbreak ({name}) on {network.nodes:,} nodes", network)
+    charts = [replace(curves, film=film_of(recorded, network, p.seed))]
+    shown = recorded.shown
+    if len(shown.nodes) < network.nodes:
         charts.append(curves)
-        notes = [
-            f"The film shows {len(footage.cast.nodes)} of the nodes, {footage.cast.how}.",
-            *notes,
-        ]
+        notes = [f"The film shows {len(shown.nodes)} of the nodes, {shown.arrangement}.", *notes]
     yield Result(charts, summary, notes)
 
 
-def _of_a_process(p: Watch, network: Network) -> Footage:
+def _record_process(p: Watch, network: Network) -> RecordedRun:
+    """Record SIR or SIS, by running it as the named model with the spreading rate."""
     kept = ("seed", "initial", "initial_count", "initial_nodes", "first_cases", "takes_off")
     as_a_model = Watch(
         **{name: getattr(p, name) for name in kept},
@@ -128,36 +131,40 @@ def _of_a_process(p: Watch, network: Network) -> Footage:
         values={"transmission": p.spreading_rate},
         until=_SIS_DURATION if p.process == "sis" else None,
     )
-    footage = _of_a_model(as_a_model, network)
-    return replace(footage, names=_IN_WORDS[: len(footage.names)])
+    recorded = _record_model(as_a_model, network)
+    return replace(recorded, names=_STATE_NAMES[: len(recorded.names)])
 
 
-def _of_a_model(p: Watch, network: Network) -> Footage:
-    """It runs twice with the same draws: first to learn how long it takes."""
+def _record_model(p: Watch, network: Network) -> RecordedRun:
+    """Record one run of the model.
+
+    It is simulated twice with the same random numbers: first to learn its duration, which sets the
+    times of the frames.
+    """
     scenario = Scenario(p, network)
     model = scenario.model
     simulator = Simulator(model, scenario.setting)
-    passed_over, conditions, row = _chosen_run(p, scenario, simulator)
+    skipped_runs, conditions, row = _chosen_run(p, scenario, simulator)
     is_endless = model.can_go_on_for_ever and p.until is not None
     times = np.linspace(0, scenario.until if is_endless else row["duration"] or 1, FRAMES + 1)
     states, counts, transmissions = [], [], []
     for frame, run in enumerate(simulator.play(conditions, 0, times)):
         if frame == 0:
-            cast = cast_of(network, run.cases["node"][: row["first_cases"]], p.seed)
+            shown = choose_shown_nodes(network, run.cases["node"][: row["first_cases"]], p.seed)
             offset = run.at.offset
-        records = run.nodes[cast.nodes]
+        records = run.nodes[shown.nodes]
         is_new = records["is_touched"] & (records["infected_at"] > times[max(frame - 1, 0)])
         is_new &= records["infector"] != NOBODY
-        for infector, case in zip(records["infector"][is_new], cast.nodes[is_new], strict=True):
+        for infector, case in zip(records["infector"][is_new], shown.nodes[is_new], strict=True):
             transmissions.append((frame, infector, case))
-        shown = run.states[cast.nodes]
-        states.append(np.where(shown == IMMUNE, len(model.compartments), shown))
+        current = run.states[shown.nodes]
+        states.append(np.where(current == IMMUNE, len(model.compartments), current))
         counts.append(run.counts.copy())
-    return Footage(
+    return RecordedRun(
         names=model.compartments + (("immune",) if conditions.immune.size else ()),
-        marks=palette.marks(model),
+        styles=palette.styles(model),
         times=times,
-        cast=cast,
+        shown=shown,
         states=np.array(states, np.int8),
         counts=np.array(counts),
         transmissions=np.array(transmissions, np.int64).reshape(-1, 3),
@@ -166,7 +173,7 @@ def _of_a_model(p: Watch, network: Network) -> Footage:
         timeline=scenario.setting.timeline,
         offset=offset,
         repeats=p.repeat,
-        passed_over=passed_over,
+        skipped_runs=skipped_runs,
         infected=tuple(sorted(model.infected)),
     )
 
@@ -174,7 +181,10 @@ def _of_a_model(p: Watch, network: Network) -> Footage:
 def _chosen_run(
     p: Watch, scenario: Scenario, simulator: Simulator
 ) -> tuple[int, RunConditions, Any]:
-    """How many came before it, its start, and its row of the log. If none takes off, the first."""
+    """Return the run to show: how many were skipped, its conditions, and its row of the log.
+
+    With `takes_off` it is the first that takes off, or the very first if none does.
+    """
     rng = stream(p.seed, "runs")
     tried = []
     for number in range(_MOST_TRIES if p.takes_off else 1):
@@ -189,25 +199,26 @@ def _chosen_run(
     return tried[0]
 
 
-def _of_a_rumor(p: Watch, network: Network) -> Footage:
+def _record_rumor(p: Watch, network: Network) -> RecordedRun:
+    """Record one run of the Aging screen's rumor, from its times of infection and recovery."""
     infected_at, recovered_at = one_outbreak(
         network, "rumor", 0, p.starting(network), stream(p.seed, "runs")
     )
     reached = np.isfinite(infected_at)
     times = np.linspace(0, recovered_at[reached].max(initial=1), FRAMES + 1)
-    cast = cast_of(network, np.flatnonzero(infected_at == 0), p.seed)
+    shown = choose_shown_nodes(network, np.flatnonzero(infected_at == 0), p.seed)
     infections, recoveries = np.sort(infected_at[reached]), np.sort(recovered_at[reached])
     ever, recovered = (
         np.searchsorted(moments, times, "right") for moments in (infections, recoveries)
     )
     # The count peaks just after some infection.
     at_once = np.arange(1, len(infections) + 1) - np.searchsorted(recoveries, infections, "right")
-    has_been = [moments[cast.nodes] <= times[:, None] for moments in (infected_at, recovered_at)]
-    return Footage(
-        names=_IN_WORDS,
-        marks=[palette.SUSCEPTIBLE, palette.INFECTIOUS, palette.RECOVERED],
+    has_been = [moments[shown.nodes] <= times[:, None] for moments in (infected_at, recovered_at)]
+    return RecordedRun(
+        names=_STATE_NAMES,
+        styles=[palette.SUSCEPTIBLE, palette.INFECTIOUS, palette.RECOVERED],
         times=times,
-        cast=cast,
+        shown=shown,
         states=np.sum(has_been, axis=0).astype(np.int8),
         counts=np.column_stack([network.nodes - ever, ever - recovered, recovered]),
         transmissions=np.empty((0, 3), np.int64),
@@ -216,16 +227,16 @@ def _of_a_rumor(p: Watch, network: Network) -> Footage:
     )
 
 
-def _curves(footage: Footage, title: str, network: Network) -> Chart:
+def _curves(recorded: RecordedRun, title: str, network: Network) -> Chart:
     series = [
         Series(
-            footage.names[state],
-            footage.times,
-            footage.counts[:, state],
-            group=mark.group,
-            marker=mark.symbol,
+            recorded.names[state],
+            recorded.times,
+            recorded.counts[:, state],
+            group=style.group,
+            marker=style.symbol,
         )
-        for state, mark in enumerate(footage.marks)
+        for state, style in enumerate(recorded.styles)
     ]
     time = Axis("days" if network.timeline else "time t")
     return Chart(title, time, Axis("nodes", low=0, high=network.nodes), series)

@@ -1,4 +1,4 @@
-"""From one run to a film: which nodes are shown, where they stand, and the links of each frame."""
+"""Turns a recorded run into a film: the shown nodes, their layout, and each frame's links."""
 
 from dataclasses import dataclass
 
@@ -8,15 +8,17 @@ from numpy.typing import NDArray
 
 from epitui.arrays import Array, IntArray
 from epitui.experiments.network.groups import largest_groups
-from epitui.experiments.network.palette import Mark
+from epitui.experiments.network.palette import Style
 from epitui.networks.arcs import Timeline
 from epitui.networks.network import Network
 from epitui.randomness import generator, stream
 from epitui.results import Film
 
 FRAMES = 80
+#: Of a larger network than this, a sample of at most `_SAMPLED_NODES` is shown.
 MOST_NODES = 500
 _SAMPLED_NODES = 160
+#: Without groups, it is stratified into this many bands of distance from the first cases.
 _MOST_DISTANCES = 8
 _MOST_CONTACTS_IN_A_FRAME = 100
 #: Each next node of a group turns by this angle, which fills a disc evenly.
@@ -24,60 +26,73 @@ _GOLDEN_ANGLE = 2.39996
 
 
 @dataclass(frozen=True)
-class Cast:
-    """The nodes that are shown, in rising order, and the groups in which they stand."""
+class ShownNodes:
+    """The nodes that the film shows, in rising order, and the groups of their layout."""
 
     nodes: IntArray
     groups: tuple[str, ...] = ()
     group_of: Array | None = None
-    how: str = ""
+    #: How they are grouped, in words for a note.
+    arrangement: str = ""
 
 
 @dataclass(frozen=True)
-class Footage:
-    """In frame f, node `cast.nodes[i]` is in state `names[states[f, i]]`."""
+class RecordedRun:
+    """One run, recorded at the times of the frames.
+
+    In frame f, node `shown.nodes[i]` is in state `names[states[f, i]]`.
+    """
 
     names: tuple[str, ...]
-    marks: list[Mark]
+    styles: list[Style]
     times: Array
-    cast: Cast
+    shown: ShownNodes
     states: NDArray[np.int8]
-    #: Of the whole network, by frame and state.
+    #: The number of nodes in the whole network, by frame and state.
     counts: Array
     #: Rows of frame, infector and case.
     transmissions: Array
-    #: These two do not rest on frames.
+    #: The cases and the most infected at once. Both are exact, not read from the frames.
     reached: int
     peak: int
     timeline: Timeline | None = None
+    #: The time in `timeline` at which the run starts, and whether the timeline repeats.
     offset: float = 0.0
     repeats: bool = True
-    #: The runs before it that died out.
-    passed_over: int = 0
+    #: The number of earlier runs that died out, and were skipped.
+    skipped_runs: int = 0
     #: The states that count as infected.
     infected: tuple[int, ...] = (1,)
 
 
-def cast_of(network: Network, first_cases: Array, seed: int) -> Cast:
+def choose_shown_nodes(network: Network, first_cases: Array, seed: int) -> ShownNodes:
+    """Choose all nodes of a small network, or a sample stratified by group or by distance."""
     if network.groups:
-        shown = largest_groups(network.groups)
-        names = [network.groups.names[group] for group in shown]
-        place_of_group = np.full(len(network.groups.names) + 1, len(shown))
-        place_of_group[shown] = range(len(shown))
+        largest = largest_groups(network.groups)
+        names = [network.groups.names[group] for group in largest]
+        place_of_group = np.full(len(network.groups.names) + 1, len(largest))
+        place_of_group[largest] = range(len(largest))
         group_of = place_of_group[network.groups.of_node]
         names.append("others")
-        how = "by group"
+        arrangement = "by group"
     elif network.nodes > MOST_NODES:
         group_of, names = _by_distance(network, first_cases)
-        how = "by their distance from the first cases"
+        arrangement = "by their distance from the first cases"
     else:
-        return Cast(np.arange(network.nodes, dtype=np.int32))
-    nodes = np.arange(network.nodes) if network.nodes <= MOST_NODES else _sample(group_of, seed)
+        return ShownNodes(np.arange(network.nodes, dtype=np.int32))
+    nodes = (
+        np.arange(network.nodes)
+        if network.nodes <= MOST_NODES
+        else _stratified_sample(group_of, seed)
+    )
     present, places = np.unique(group_of[nodes], return_inverse=True)
-    return Cast(nodes.astype(np.int32), tuple(names[group] for group in present), places, how)
+    return ShownNodes(
+        nodes.astype(np.int32), tuple(names[group] for group in present), places, arrangement
+    )
 
 
 def _by_distance(network: Network, first_cases: Array) -> tuple[Array, list[str]]:
+    """Return each node's band of distance from the first cases, and the names of the bands."""
     steps = np.full(network.nodes, np.inf)
     if len(first_cases):
         steps = scipy.sparse.csgraph.dijkstra(network.matrix(), indices=first_cases, min_only=True)
@@ -91,9 +106,9 @@ def _by_distance(network: Network, first_cases: Array) -> tuple[Array, list[str]
     return rings, [*names, "apart"]
 
 
-def _sample(group_of: Array, seed: int) -> Array:
-    """As many of each group, so that small ones show too."""
-    draws = generator(stream(seed, "cast"))
+def _stratified_sample(group_of: Array, seed: int) -> Array:
+    """Draw equally many nodes from each group, so that small groups show too."""
+    draws = generator(stream(seed, "cast"))  # another key would change the seeded sample
     groups = np.flatnonzero(np.bincount(group_of))
     each = _SAMPLED_NODES // len(groups)
     members = [np.flatnonzero(group_of == group) for group in groups]
@@ -102,39 +117,42 @@ def _sample(group_of: Array, seed: int) -> Array:
     )
 
 
-def film_of(footage: Footage, network: Network, seed: int) -> Film:
-    cast = footage.cast
+def film_of(recorded: RecordedRun, network: Network, seed: int) -> Film:
+    """Lay out the shown nodes, and return the film of the run."""
+    shown = recorded.shown
     place_of = np.full(network.nodes, -1)
-    place_of[cast.nodes] = range(len(cast.nodes))
+    place_of[shown.nodes] = range(len(shown.nodes))
 
-    def among_the_cast(rows: Array) -> Array:
+    def among_the_shown(rows: Array) -> Array:
+        """Keep the rows that end in two shown nodes, and renumber those as in the film."""
         rows = np.column_stack([rows[:, :-2], place_of[rows[:, -2:]]])
         return rows[(rows >= 0).all(axis=1)]
 
-    links = among_the_cast(network.pairs())
-    if cast.group_of is None:
-        x, y = _by_springs(len(cast.nodes), links, seed)
+    links = among_the_shown(network.pairs())
+    if shown.group_of is None:
+        x, y = _spring_layout(len(shown.nodes), links, seed)
     else:
-        x, y = _in_discs(cast.group_of)
+        x, y = _disc_layout(shown.group_of)
     contacts = None
-    if footage.timeline:
-        contacts = _contacts(footage, footage.timeline, network, place_of)
+    if recorded.timeline:
+        contacts = _contacts(recorded, recorded.timeline, network, place_of)
     return Film(
         x=x,
         y=y,
         links=links,
-        times=footage.times,
-        states=footage.states,
-        names=footage.names,
-        groups=cast.groups,
-        group_of=cast.group_of,
-        transmissions=among_the_cast(footage.transmissions),
+        times=recorded.times,
+        states=recorded.states,
+        names=recorded.names,
+        groups=shown.groups,
+        group_of=shown.group_of,
+        transmissions=among_the_shown(recorded.transmissions),
         contacts=contacts,
-        infected=np.array(footage.infected),
+        infected=np.array(recorded.infected),
     )
 
 
-def _by_springs(nodes: int, links: Array, seed: int) -> tuple[Array, Array]:
+def _spring_layout(nodes: int, links: Array, seed: int) -> tuple[Array, Array]:
+    """Return x and y from the Fruchterman–Reingold force-directed layout."""
     import networkx
 
     graph = networkx.empty_graph(nodes)
@@ -142,13 +160,14 @@ def _by_springs(nodes: int, links: Array, seed: int) -> tuple[Array, Array]:
     places = np.array(
         list(networkx.spring_layout(graph, iterations=100, seed=seed % 2**32).values())
     )
-    # Cells are coarse, so even out the crowded middle: go mostly by rank.
+    # Terminal cells are coarse, so spread the crowded middle by placing nodes mostly by rank.
     ranks = places.argsort(axis=0).argsort(axis=0) / nodes
     x, y = (places / 2 + 2 * ranks).T
     return x, y
 
 
-def _in_discs(group_of: Array) -> tuple[Array, Array]:
+def _disc_layout(group_of: Array) -> tuple[Array, Array]:
+    """Return x and y with the groups on a grid, each filling a disc in a sunflower spiral."""
     sizes = np.bincount(group_of)
     rows, columns = np.divmod(group_of, int(np.ceil(np.sqrt(len(sizes)))))
     number = np.empty(len(group_of))
@@ -159,16 +178,18 @@ def _in_discs(group_of: Array) -> tuple[Array, Array]:
     return columns + radius * np.cos(angle), radius * np.sin(angle) - rows
 
 
-def _contacts(footage: Footage, timeline: Timeline, network: Network, place_of: Array) -> Array:
-    """Rows of a frame and two of the cast who are in contact at its moment."""
+def _contacts(
+    recorded: RecordedRun, timeline: Timeline, network: Network, place_of: Array
+) -> Array:
+    """Return rows of a frame and two shown nodes that are in contact at that frame's time."""
     pair_of_link = np.empty((len(timeline.firsts) - 1, 2), np.int64)
     ends_of_arcs = np.column_stack([network.arcs.sources(), network.arcs.targets])
     pair_of_link[timeline.link_of_arc] = place_of[ends_of_arcs]
     pairs = pair_of_link[timeline.link_of_contact()]
     is_shown = (pairs >= 0).all(axis=1)
     pairs, begins, ends = pairs[is_shown], timeline.begins[is_shown], timeline.ends[is_shown]
-    moments = footage.offset + footage.times
-    if footage.repeats:
+    moments = recorded.offset + recorded.times
+    if recorded.repeats:
         moments %= timeline.period
     rows = []
     for frame, moment in enumerate(moments):
