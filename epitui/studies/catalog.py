@@ -1,4 +1,4 @@
-"""The register of experiments. Defining one in a screen's package is all it takes to be listed."""
+"""The registry of experiments. Defining one in a screen's package is enough to list it."""
 
 import importlib
 import inspect
@@ -24,6 +24,8 @@ C = TypeVar("C", bound=Compute)
 
 @dataclass(frozen=True)
 class Experiment:
+    """A registered experiment, which is one tab of a screen."""
+
     name: str
     tab: str
     order: int
@@ -31,7 +33,7 @@ class Experiment:
     parameters: type[Parameters]
     #: The summary's names, most important first, with their labels.
     numbers: dict[str, str]
-    #: The few of them that answer its question, and what to say under a table of those.
+    #: The few numbers that answer the experiment's question, and the caption under their table.
     headline: tuple[str, ...]
     caption: str
     #: What the columns of its tables mean.
@@ -45,7 +47,7 @@ class Experiment:
         return self.name.partition(".")[0]
 
     def results(self, parameters: Parameters, runner: Runner) -> Iterator[Result]:
-        """Ever better results. The last one says why, if a measured number has no error."""
+        """Yield successively better results. The last says why, if a number has no error."""
         result = Result()
         for result in map(_with_colors, self.compute(parameters, runner)):
             yield result
@@ -71,6 +73,8 @@ def _with_colors(result: Result) -> Result:
 
 
 def _without_errors(summary: dict[str, float | None]) -> list[str]:
+    """Return the names of the measured numbers that have a value but no standard error."""
+
     def is_known(name: str) -> bool:
         value = summary[name]
         return value is not None and math.isfinite(value)
@@ -94,9 +98,9 @@ def experiment(
     columns: dict[str, str] | None = None,
     opening: dict[str, Any] | None = None,
 ) -> Callable[[C], C]:
-    """Register a generator of ever better results. Its docstring tells users what it shows.
+    """Register a generator of successively better results. Its docstring is shown to users.
 
-    Without a `headline`, the first two numbers are.
+    `headline` defaults to the first two of `numbers`.
     """
 
     def register(compute: C) -> C:
@@ -120,13 +124,14 @@ def experiment(
 
 @cache
 def _load(screen: str) -> None:
-    """Importing a screen's modules registers its experiments."""
+    """Import a screen's modules, which registers its experiments."""
     package = importlib.import_module(f"epitui.experiments.{screen}")
     for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
         importlib.import_module(module.name)
 
 
 def of_screen(screen: str) -> list[Experiment]:
+    """Return a screen's experiments, in the order of their tabs."""
     _load(screen)
     # A copy, since another thread may be loading another screen.
     registered = list(REGISTER.values())
@@ -152,5 +157,5 @@ def get(name: str) -> Experiment:
 
 
 def screen_help(screen: str) -> str:
-    """The model's rule, equations and source, as Markdown."""
+    """Return the screen's help as Markdown: its model's rule, equations and source."""
     return inspect.getdoc(importlib.import_module(f"epitui.experiments.{screen}")) or ""

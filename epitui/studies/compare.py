@@ -11,7 +11,11 @@ from epitui.results import Axis, Chart, Ink, Result, Series, Table
 
 
 def merge(results: Mapping[str, Result]) -> Result:
-    """Summary names read LABEL.NAME. Maps and films cannot overlap, so each keeps its own chart."""
+    """Merge the results of compared settings, given by label, into one.
+
+    Summary numbers and tables are named LABEL.NAME. Heat maps and films cannot be overlaid, so each
+    keeps its own chart.
+    """
     summary: dict[str, float | None] = {}
     tables: dict[str, Table] = {}
     for label, result in results.items():
@@ -27,12 +31,12 @@ def merge(results: Mapping[str, Result]) -> Result:
 
 
 def _within(label: str, own: str) -> str:
-    """The name of a setting of a result that is itself a comparison, as a pinned one may be."""
+    """Return the label of a setting within a nested comparison, such as a pinned one."""
     return f"{label}.{own}" if own else label
 
 
 def _alike_charts(results: Mapping[str, Result]) -> list[dict[str, Chart]]:
-    """Charts that can share their axes, by the label of their setting.
+    """Group the charts that can share their axes; each group is keyed by the settings' labels.
 
     They are not matched by title, which may name the very thing that is compared.
     """
@@ -48,7 +52,7 @@ def _alike_charts(results: Mapping[str, Result]) -> list[dict[str, Chart]]:
 
 
 def _labeled(by_setting: Mapping[str, list[str]]) -> list[str]:
-    """Name each note's setting. A note that all settings share stands once, without a label."""
+    """Prefix each note with its setting's label; one that all share appears once, without any."""
     notes = []
     for label, own in by_setting.items():
         for note in own:
@@ -58,6 +62,7 @@ def _labeled(by_setting: Mapping[str, list[str]]) -> list[str]:
 
 
 def _overlay(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> Chart:
+    """Return one chart with the main series of all, and the guides that they have in common."""
     first_label, first = next(iter(charts.items()))
     if first.heat or first.film:
         return replace(first, title=f"{first_label}: {first.title}")
@@ -69,7 +74,7 @@ def _overlay(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> Chart:
 
 
 def _main_series(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> list[Series]:
-    """Name each for its setting, which also gives its color on every chart."""
+    """Return all series but the minor ones, each named and colored by its setting."""
     main = {
         label: [series for series in chart.series if not series.minor]
         for label, chart in charts.items()
@@ -99,7 +104,7 @@ def _main_series(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> list
 
 
 def _common_guides(charts: list[Chart]) -> list[Series]:
-    """The minor series that are the same under every setting, such as a criterion."""
+    """Return the minor series that are the same under every setting, such as a criterion."""
     first, *others = charts
     if not others:
         return []
@@ -111,7 +116,7 @@ def _common_guides(charts: list[Chart]) -> list[Series]:
 
 
 def _shared(titles: list[str]) -> str:
-    """The clauses that all the titles have."""
+    """Return a title made of the clauses that all these titles have."""
     first, *others = (re.split(r"(?=, |: | \()", title) for title in titles)
     clauses = [clause for clause in first if all(clause in other for other in others)]
     return "".join(clauses).lstrip(",: ")
@@ -126,6 +131,7 @@ def _has(chart: Chart, series: Series) -> bool:
 
 
 def _spanning(axes: list[Axis]) -> Axis:
+    """Return an axis whose limits cover those of all the axes."""
     lows = [axis.low for axis in axes if axis.low is not None]
     highs = [axis.high for axis in axes if axis.high is not None]
     return replace(

@@ -15,7 +15,10 @@ from epitui.studies.study import Study
 
 
 def compute(study: Study, runner: Runner) -> Iterator[Result]:
-    """Ever better results, all marked `partial` but the last. Consume them in one thread."""
+    """Yield successively better results of the study, all marked `partial` but the last.
+
+    Consume them in one thread.
+    """
     study.refuse_unused_values()
     if runner.scheduler:
         runner.executor.check()
@@ -24,12 +27,13 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
     job = repr((study.experiment.name, sorted(study.values.items()), study.compare, study.sweep))
     journal = runner.journal = Journal(job, fresh=runner.fresh)
     try:
-        yield from _ever_better(study, runner)
+        yield from _successive_results(study, runner)
     finally:
         journal.write()
 
 
-def _ever_better(study: Study, runner: Runner) -> Iterator[Result]:
+def _successive_results(study: Study, runner: Runner) -> Iterator[Result]:
+    """Yield the results with their parameters and file warnings, and the last again as final."""
     blank = Result(experiment=study.experiment.name, parameters=settings.nest(study.values))
     with monitoring(runner.monitor):
         runner.shared_until = study.longest_default_until()
@@ -41,7 +45,7 @@ def _ever_better(study: Study, runner: Runner) -> Iterator[Result]:
             result = next(results, None)
         if result is None:
             break
-        summary = {name: _plain(value) for name, value in result.summary.items()}
+        summary = {name: _json_number(value) for name, value in result.summary.items()}
         latest = replace(
             result,
             summary=summary,
@@ -55,6 +59,7 @@ def _ever_better(study: Study, runner: Runner) -> Iterator[Result]:
 
 
 def _single(study: Study, runner: Runner) -> Iterator[Result]:
+    """Yield the results of a study without a comparison: a sweep or one experiment."""
     if study.sweep:
         yield from sweep.run(study, study.sweep, runner)
     else:
@@ -62,6 +67,7 @@ def _single(study: Study, runner: Runner) -> Iterator[Result]:
 
 
 def _compared(study: Study, runner: Runner) -> Iterator[Result]:
+    """Run the compared settings in turn, and yield the merged results so far."""
     results: dict[str, Result] = {}
     parts = list(study.settings())
     seconds = [part.cost().seconds for _, part in parts]
@@ -71,8 +77,8 @@ def _compared(study: Study, runner: Runner) -> Iterator[Result]:
             yield compare.merge(results)
 
 
-def _plain(value: float | None) -> float | None:
-    """As JSON can hold it: no numpy types, and None for what is not a finite number."""
+def _json_number(value: float | None) -> float | None:
+    """Return the value as a Python int or float, or None if it is not a finite number."""
     if value is None or not math.isfinite(value):
         return None
     return value if type(value) is int else float(value)

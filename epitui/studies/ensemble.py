@@ -14,15 +14,17 @@ from epitui.running.progress import Pace, checkpoint
 from epitui.running.runner import Draft, Runner
 from epitui.statistics.tally import LEAST_SAMPLES, Averages, Tallies
 
-#: Cheap runs are split into about this many tasks, to share out and to compare.
+#: Cheap runs are split into about this many tasks, to spread over workers and estimate errors.
 _TASKS = 16
 _BEYOND_THE_PLAIN_GRAPH = ("weight", "directed", "time", "groups")
 
 
 class OnNetwork(Parameters):
+    """The parameters of an experiment on a network."""
+
     network: Source = param(BarabasiAlbert(), "Network", help="The kind of network, or a file.")
 
-    #: Whether it uses weights, directions, times and groups.
+    #: Whether the experiment uses weights, directions, times and groups.
     uses_contacts: ClassVar[bool] = False
 
     def hides(self, key: str) -> bool:
@@ -31,6 +33,7 @@ class OnNetwork(Parameters):
         return super().hides(key) or (is_unset and not self.uses_contacts)
 
     def first_network(self) -> Network:
+        """Return the first realization of the network, which for a file is the only one."""
         return self.network.network(self.seed)
 
     def cost(self) -> Cost:
@@ -38,13 +41,15 @@ class OnNetwork(Parameters):
 
 
 class Ensemble(OnNetwork):
+    """The parameters of an experiment that averages over runs and network realizations."""
+
     runs: Int = param(
         8, "Runs", help="Independent runs on each network.", least=1, most=10**9, physics=False
     )
     networks: Int = param(
         8,
         "Networks",
-        help="Independent realizations of a generated network.",
+        help="How many random networks to generate and average over.",
         least=1,
         most=10**6,
         physics=False,
@@ -66,11 +71,11 @@ class Ensemble(OnNetwork):
         return super().why_no_error()
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        """A rough forecast for all the runs on one network."""
+        """Return a rough forecast of the seconds for all the runs on one network."""
         raise NotImplementedError
 
     def run_bytes(self, nodes: float) -> float:
-        """What a task needs beyond that of the papers' models."""
+        """Return the memory that a task needs, beyond what the papers' models need."""
         return 0
 
     def cost(self) -> Cost:
@@ -90,10 +95,10 @@ def ensemble(
     drafts: bool = False,
     numbered: bool = False,
 ) -> Iterator[Averages]:
-    """Growing averages of `measure(p, network, runs, rng)`, at most `batch` runs in a task.
+    """Yield running averages of `measure(p, network, runs, rng)`, at most `batch` runs a task.
 
-    With `drafts`, rough ones come while the first task is still running. If `numbered`,
-    `measure` is also given the number of its first run among all, from 0.
+    With `drafts`, rough averages come while the first task is still running. If `numbered`,
+    `measure` is also given the index of its first run among all runs, from 0.
     """
     source: Source | Network = p.network
     checksum: Callable[[], str] = str
@@ -131,8 +136,11 @@ def average(
     drafts: bool = False,
     checksum: Callable[[], str] = str,
 ) -> Iterator[Averages]:
-    """Growing averages of `function(*task)`. The tasks of a sample come in a row, and share a
-    network."""
+    """Yield running averages of `function(*task)` as the `count` tasks finish.
+
+    Every `tasks_in_a_sample` consecutive tasks share a network, and count as one sample for the
+    errors.
+    """
     averages = Averages(independent_runs=independent_runs)
     pace = Pace()
     finished = 0
@@ -150,13 +158,13 @@ def average(
 
 
 def batch_for(p: Ensemble, most: int = 10**6) -> int:
-    """How many cheap runs to put in a task."""
+    """Return how many cheap runs to put in a task."""
     tasks_for_each_network = math.ceil(_TASKS / p.realizations)
     return min(most, math.ceil(p.runs / tasks_for_each_network))
 
 
 def task_of_run(p: Ensemble, batch: int, number: int) -> tuple[Network, int, Stream, int]:
-    """The network, runs and stream of the task that has this run, and the run's place in it."""
+    """Return the network, runs and stream of the task with run `number`, and its index there."""
     index, on_its_network = divmod(number, p.runs)
     place = on_its_network % batch
     first = on_its_network - place
@@ -177,8 +185,9 @@ def _on_network(
     first: int,
     numbered: bool,
 ) -> Tallies:
+    """Run one task: build realization `index` unless a network is given, and measure on it."""
     network = source if isinstance(source, Network) else source.network(p.seed, index)
-    checkpoint()  # clears the word that the network is being built
+    checkpoint()  # clears the progress message that the network is being built
     rng = _stream_of(p, index, first)
     if numbered:
         return measure(p, network, runs, rng, index * p.runs + first)

@@ -17,7 +17,7 @@ class FirstCases(Parameters):
         "ρ₀",
         least=0,
         most=1,
-        help="The share infected at the start. Above 0, it is at least one node.",
+        help="The share of nodes infected at the start. If above 0, at least one node is.",
         when=lambda p: p.initial_count is None and not p.initial_nodes,
         clears=("initial_count", "initial_nodes"),
         section=sections.START,
@@ -27,7 +27,7 @@ class FirstCases(Parameters):
         "Initial count",
         least=0,
         when=lambda p: not p.initial_nodes,
-        help="The number infected at the start. It replaces the share; clear it to use that.",
+        help="The number infected at the start. Clear it to use the initial share instead.",
         clears=("initial_nodes",),
         section=sections.START,
     )
@@ -41,11 +41,12 @@ class FirstCases(Parameters):
         "random",
         "First cases",
         when=lambda p: not p.initial_nodes,
-        help="Random nodes, new for each run, or those of the highest degree.",
+        help="Who is infected first: random nodes, new for each run, or the best connected (hubs).",
         section=sections.START,
     )
 
     def cases(self, nodes: float) -> int:
+        """Return the number of first cases on a network of this many nodes."""
         if self.initial_nodes:
             return len(set(self.initial_nodes))
         if self.initial_count is not None:
@@ -55,11 +56,12 @@ class FirstCases(Parameters):
         return max(round(self.initial * nodes), 1)
 
     def vet(self, network: Network) -> list[str]:
-        """Refuse first cases that do not fit before any task starts; give the network's notes."""
+        """Refuse first cases that do not fit before any task starts; return the network's notes."""
         self.starting(network)
         return network.plain_notes
 
     def starting(self, network: Network) -> Start:
+        """Return the nodes that the first cases are drawn from, and how many are drawn."""
         cases = self.cases(network.nodes)
         if self.initial_nodes:
             return Start(network.find(self.initial_nodes), cases)

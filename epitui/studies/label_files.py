@@ -20,19 +20,23 @@ def looks_like_a_file(text: str) -> bool:
 
 
 def to_labels_or_file(value: Any) -> tuple[str, ...]:
-    """A file is read now, so that a preset holds the labels themselves."""
+    """Return the labels that were typed, or those in the file that `value` names.
+
+    The file is read now, so that a preset holds the labels themselves.
+    """
     if not (isinstance(value, str) and looks_like_a_file(value)):
         return to_labels(value)
     path = Path(expanduser(value.strip()))
-    if not path.is_file():  # then it may be a label; if not, that is said once the network is known
+    if not path.is_file():
+        # It may be a label. If not, the missing file is reported once the network is known.
         return to_labels(value)
     return tuple(_read(path).labels)
 
 
 def warning_on(file: str) -> str:
-    """Return the doubt about a file of labels, or nothing."""
-    doubt = _read(Path(file)).warning if looks_like_a_file(file) else ""
-    return doubt and f"From {Path(file).name}, {doubt}."
+    """Return the reader's warning about a file of labels, or "" if it has none."""
+    warning = _read(Path(file)).warning if looks_like_a_file(file) else ""
+    return warning and f"From {Path(file).name}, {warning}."
 
 
 def _read(path: Path) -> "Listed":

@@ -19,9 +19,9 @@ from epitui.studies.catalog import Experiment
 from epitui.studies.label_files import warning_on
 
 MOST_POINTS = 40_000
-#: About this many points of a sweep are costed. A prime keeps them off one row of a map.
+#: A sweep's cost is estimated from about this many points. A prime spreads them over a heat map.
 _SAMPLED_POINTS = 23
-#: Validating a point and gathering its result.
+#: The overhead of validating a point and gathering its result.
 _SECONDS_FOR_A_POINT = 0.001
 
 
@@ -33,7 +33,7 @@ class Sweep:
     over: dict[str, tuple[float, ...]]
 
     def points(self) -> list[Settings]:
-        """With the first parameter changing fastest."""
+        """Return the settings of every grid point, with the first parameter changing fastest."""
         keys = list(reversed(self.over))
         grid = itertools.product(*(self.over[key] for key in keys))
         return [dict(zip(keys, point, strict=True)) for point in grid]
@@ -41,7 +41,10 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Study:
-    """`values` is complete and valid. `compare` maps each setting's label to its changes."""
+    """An experiment with its parameter values, and perhaps a comparison and a sweep.
+
+    `values` is complete and valid. `compare` maps each setting's label to its changes.
+    """
 
     experiment: Experiment
     values: Settings
@@ -49,7 +52,7 @@ class Study:
     sweep: Sweep | None = None
     #: The files whose content it holds, such as a model's rules, with the parameter that each gave.
     read_files: dict[str, str] = field(default_factory=dict, compare=False)
-    #: The doubts about those files, by parameter.
+    #: The warnings about those files, by parameter.
     file_warnings: dict[str, str] = field(default_factory=dict, compare=False)
 
     @classmethod
@@ -57,6 +60,7 @@ class Study:
         return cls(experiment, settings.defaults(experiment.parameters)).changed(changes or {})
 
     def parameters(self, *changes: Mapping[str, Any]) -> Parameters:
+        """Return the validated parameters, with each of `changes` applied in turn."""
         values = self.values
         for layer in changes:
             values = settings.overlay(self.experiment.parameters, values, layer)
@@ -70,26 +74,26 @@ class Study:
         return {entry.key: entry for entry in settings.entries(self.parameters())}
 
     def keys_in_use(self) -> set[str]:
-        """The parameters that apply to it, or to one of its compared settings."""
+        """Return the parameters that apply to the study, or to one of its compared settings."""
         keys = set()
         for _, setting in self.settings():
             keys |= {key for key, entry in setting.entries().items() if entry.applies}
         return keys
 
     def all_entries(self) -> dict[str, Entry]:
-        """With those that only a compared setting has."""
+        """Return the parameters' entries, including those that only a compared setting has."""
         found = self.entries()
         for _, setting in self.settings() if self.compare else ():
             found |= {key: entry for key, entry in setting.entries().items() if key not in found}
         return found
 
     def named_keys(self) -> list[str]:
-        """Those of the numbers that are set by name."""
+        """Return the keys of a model's named values that are set, such as `values.recovery`."""
         tables = settings.tables_of_numbers(self.experiment.parameters)
         return [key for key in self.values if key.partition(".")[0] in tables]
 
     def unused_values(self) -> list[str]:
-        """Numbers that are set by name, and that no model of the study has."""
+        """Return the keys of named values that are set, but that no model of the study has."""
         given = [key for _, setting in self.settings() for key in setting.named_keys()]
         in_use = self.keys_in_use() if given else set()
         return [key for key in given if key not in in_use]
@@ -116,7 +120,10 @@ class Study:
         return self.compared_keys | swept
 
     def changed(self, changes: Mapping[str, Any]) -> "Study":
-        """Giving a varied parameter one value ends its comparison, or its axis of the sweep."""
+        """Return the study with these changes.
+
+        Giving a varied parameter one value ends its comparison, or its axis of the sweep.
+        """
         values = settings.flatten(self.parameters(changes))
         new_kinds = {
             key for key in values if key.endswith(".kind") and values[key] != self.values[key]
@@ -135,6 +142,7 @@ class Study:
         return study
 
     def compared(self, compare: Mapping[str, Mapping[str, Any]]) -> "Study":
+        """Return the study with this comparison, after validating each setting."""
         checked = {}
         study = self
         for label, changes in compare.items():
@@ -147,15 +155,17 @@ class Study:
         return replace(study, compare=checked)
 
     def having_read(self, files: Mapping[str, str]) -> "Study":
+        """Return the study with these added to `read_files`, so that no output overwrites them."""
         return replace(self, read_files=self.read_files | dict(files))
 
     def _having_just_read(self, files: Mapping[str, str], values: Settings) -> "Study":
+        """Return the study with these files recorded, and the warnings on any lists of labels."""
         lists = {file: key for file, key in files.items() if isinstance(values.get(key), tuple)}
         warnings = {key: said for file, key in lists.items() if (said := warning_on(file))}
         return replace(self, file_warnings=self.file_warnings | warnings).having_read(files)
 
     def alone(self) -> "Study":
-        """Return it without its comparison and its sweep."""
+        """Return the study without its comparison and its sweep."""
         return replace(self, compare={}, sweep=None)
 
     def table_names(self) -> list[str]:
@@ -169,7 +179,7 @@ class Study:
         ]
 
     def swept(self, of: str | None, over: Mapping[str, Any]) -> "Study":
-        """Without `of`, it draws the experiment's first number."""
+        """Return the study with a sweep of the number `of`, by default the experiment's first."""
         if not 1 <= len(over) <= 2:
             raise InputError(f"a sweep takes one or two parameters, not {len(over)}")
         numbers = self.experiment.numbers
@@ -183,6 +193,7 @@ class Study:
         return replace(self, sweep=Sweep(of, grids))
 
     def _grid(self, key: str, span: Any) -> tuple[float, ...]:
+        """Return the sorted values of one axis of a sweep, or refuse a key that cannot be swept."""
         settings.overlay(self.experiment.parameters, self.values, {key: 0})  # checks the name
         entry = self.all_entries().get(key)
         table, _, _ = key.partition(".")
@@ -199,7 +210,7 @@ class Study:
         return tuple(sorted(set(values)))
 
     def settings(self) -> Iterator[tuple[str, "Study"]]:
-        """Each compared setting as a study of its own, or else this one without a label."""
+        """Iterate over (label, study) for each compared setting, or just ("", self) if none."""
         return iter(self._compared.items() if self.compare else [("", self)])
 
     @cached_property
@@ -211,12 +222,12 @@ class Study:
 
     @cached_property
     def rule_in_words(self) -> str:
-        """Empty if the compared settings follow different rules."""
+        """The model's rule in words; empty if the compared settings follow different rules."""
         rules = {own.parameters().rule_in_words() for own in self._compared.values() or [self]}
         return rules.pop() if len(rules) == 1 else ""
 
     def cost(self) -> Cost:
-        """A sweep is judged by a sample of its points."""
+        """Forecast the time and memory; for a sweep, from a sample of its points."""
         points = self.sweep.points() if self.sweep else [{}]
         stride = max(1, len(points) // _SAMPLED_POINTS)
         # From the last point back, since that is most often the largest.
@@ -232,7 +243,10 @@ class Study:
         return Cost(seconds * len(points) / len(sample), memory)
 
     def longest_default_until(self) -> float | None:
-        """The cut-off that its endless settings and points share, so that they can be compared."""
+        """Return the longest default `until` among the compared settings and swept points.
+
+        Those that would never end share this cut-off, so that they can be compared.
+        """
         if "until" not in self.values or not self.varied:
             return None
         points = self.sweep.points() if self.sweep else [{}]
@@ -244,7 +258,7 @@ class Study:
         return max(filter(None, cutoffs), default=None)
 
     def physics(self) -> list[Any]:
-        """Equal for studies that differ only in seed, precision or display."""
+        """Return a key that is equal for studies that differ only in seed, precision or display."""
         found: list[Any] = [self.experiment.name, self.sweep]
         for label, study in self.settings():
             physical = {
@@ -268,7 +282,7 @@ def _files_among(changes: Mapping[str, Any], values: Settings) -> dict[str, str]
 
 
 def combinations(compared: Mapping[str, list[Any]]) -> dict[str, Settings]:
-    """A setting for each combination of these values, labeled with them."""
+    """Return a setting for each combination of these values, labeled with them."""
     if not compared:
         return {}
     found = {}

@@ -19,13 +19,14 @@ from epitui.studies.study import Study, Sweep
 
 _MOST_NOTES = 4
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)*(?:e[-+]?\d+)?")
-#: A grid gets a log axis if it spans this factor, and its steps there vary by less than this share.
+#: A grid gets a log axis if it spans this factor, and the coefficient of variation of its
+#: logarithmic steps is below the second number.
 _LEAST_LOG_SPAN = 8
 _MOST_LOG_UNEVENNESS = 0.2
 
 
 def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
-    """Points that the model refuses stay blank."""
+    """Run the experiment at each point, and yield the chart so far. Invalid points stay blank."""
     points = sweep.points()
     values = np.full(len(points), np.nan)
     errors = np.full(len(points), np.nan)
@@ -71,7 +72,7 @@ class _Remarks:
     """The notes or the warnings of all points. Those that differ only in numbers count as one."""
 
     def __init__(self) -> None:
-        #: By their text without its numbers: what each point that has one says.
+        #: The remarks, by their text with its numbers removed, and then by point.
         self._alike: dict[str, dict[int, list[str]]] = {}
 
     def add(self, point: int, remarks: list[str]) -> None:
@@ -80,13 +81,13 @@ class _Remarks:
             by_point.setdefault(point, []).append(remark)
 
     def in_words(self, points: int) -> list[str]:
-        """Return the commonest first, each with how many of that many points have it."""
+        """Return the remarks, commonest first, each with how many of the `points` have it."""
         found = []
         for by_point in sorted(self._alike.values(), key=len, reverse=True):
             first, *others = by_point.values()
             where = f"At {len(by_point)} of {points} points"
             if any(other != first for other in others):
-                found += [f"{remark} ({where}, with numbers of their own.)" for remark in first]
+                found += [f"{remark} ({where}; its numbers vary by point.)" for remark in first]
             elif len(by_point) < points:
                 found += [f"{where}: {remark}" for remark in first]
             else:
@@ -95,6 +96,7 @@ class _Remarks:
 
 
 def _at(point: Settings, study: Study, sweep: Sweep, runner: Runner) -> Result:
+    """Return the final result at one point. The experiment may skip all but the swept number."""
     runner.only_number = sweep.of
     try:
         *_, last = study.experiment.results(study.parameters(point), runner)
@@ -114,6 +116,7 @@ def _on_blanks(points: int, refusals: list[InputError]) -> list[str]:
 
 
 def _summary(sweep: Sweep, values: Array) -> dict[str, float | None]:
+    """Return the swept number's extremes and, over one parameter, its ends and its trend."""
     known = values[np.isfinite(values)]
     summary = {"min": known.min(initial=np.inf), "max": known.max(initial=-np.inf)}
     if len(sweep.over) == 1:
@@ -142,7 +145,7 @@ def _chart(study: Study, sweep: Sweep, values: Array, errors: Array) -> Chart:
 
 
 def _capitalized(label: str) -> str:
-    """Unless it starts with a symbol, whose capital would mean something else."""
+    """Capitalize a label, unless it starts with a symbol, whose case carries meaning."""
     if not label[:2].isascii():
         return label
     return label[0].upper() + label[1:]

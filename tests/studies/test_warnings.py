@@ -1,4 +1,4 @@
-"""A warning comes first, and reaches the user by every way out."""
+"""A warning comes first, and reaches the user in Python, the CLI, saved files and the app."""
 
 import warnings
 from pathlib import Path
