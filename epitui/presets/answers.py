@@ -1,6 +1,6 @@
 """A preset's answer to its question: the first of its sentences whose conditions the result meets.
 
-Both are written with placeholders such as {WS.threshold}, which docs/presets.md lists.
+Sentences and conditions use placeholders such as {WS.threshold}, which docs/presets.md lists.
 """
 
 import math
@@ -50,6 +50,7 @@ class Facts:
         return float(found) if isinstance(found, int | float) else self._on_the_chart(term)
 
     def _on_the_chart(self, term: str) -> float:
+        """Return the value of `SERIES at X`, or for `lowest at Y`, the x of that row's minimum."""
         place = re.fullmatch(rf"(.+) at ({_NUMBER})", term)
         if place is None or self.chart is None:
             return math.nan
@@ -66,6 +67,8 @@ class Facts:
 
 
 class Answer(BaseModel):
+    """A sentence with placeholders, which applies if all the conditions in `when` hold."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     when: tuple[str, ...] = ()
@@ -82,7 +85,7 @@ class Answer(BaseModel):
         return conditions
 
     def in_words(self, facts: Facts) -> str:
-        """Return the text with its numbers, or nothing if it does not hold or lacks one."""
+        """Return the text with its numbers, or "" if a condition fails or a number is missing."""
         text = unwrap(self.text)
         terms = [term for term, _ in _PLACEHOLDER.findall(text)]
         is_whole = all(math.isfinite(facts.value(term)) for term in terms)

@@ -17,7 +17,7 @@ Verdict = Literal["reproduced", "differs", "failed"]
 #: of ours, a value read from one of its figures, or our reading of its words.
 Basis = Literal["printed", "formula", "figure", "words"]
 
-#: What stands before an expected value. Only a printed one is the paper's own.
+#: The words before an expected value, by its basis. Only a printed one is the paper's own.
 _WHOSE: dict[Basis | None, str] = {
     "printed": "paper",
     "formula": "by its formula",
@@ -31,9 +31,10 @@ _COLORS: dict[Verdict, str] = {"reproduced": "green", "differs": "yellow", "fail
 
 
 class Claim(BaseModel):
-    """The number `name`, less `minus` or divided by `over` if given, lies at `published`.
+    """A paper's claim that the summary number `name` lies at `published`.
 
-    A known discrepancy gives its `reason` and the range that we find, `measured`.
+    The number `minus` is first subtracted, and the result divided by `over`, if these are given. A
+    known discrepancy gives its `reason` and the range that we find, `measured`.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
@@ -45,7 +46,7 @@ class Claim(BaseModel):
     tolerance: float = Field(default=0, ge=0)
     basis: Basis | None = None
     source: str
-    #: For a reader, with {measured} and perhaps {published} for the numbers.
+    #: The claim in words, with the placeholders {measured} and perhaps {published}.
     sentence: str | None = None
     reason: str | None = None
     measured: Range | None = None
@@ -60,7 +61,7 @@ class Claim(BaseModel):
         return self
 
     def quantity(self, word: Callable[[str], str] = str) -> str:
-        """What is claimed about, with each summary name put into words by `word`."""
+        """Return the claimed quantity as text, with each summary name put into words by `word`."""
         words = word(self.name)
         if self.minus:
             words += f" − {word(self.minus)}"
@@ -74,6 +75,7 @@ class Claim(BaseModel):
         return f"{_WHOSE[self.basis]} {_in_words(self.published)}"
 
     def judge(self, summary: Mapping[str, float | None]) -> "Judgment":
+        """Compare the claim with a result's summary. A missing number fails."""
         value = summary.get(self.name)
         minus = summary.get(self.minus) if self.minus else 0
         over = summary.get(self.over) if self.over else 1
@@ -108,6 +110,8 @@ def _in_words(published: float | Range) -> str:
 
 @dataclass(frozen=True)
 class Judgment:
+    """A claim with the value that we measure, its error, and the verdict."""
+
     claim: Claim
     value: float | None
     error: float | None
@@ -119,7 +123,7 @@ class Judgment:
 
     @property
     def line(self) -> str:
-        """Its sentence if it has one, and otherwise its names and numbers."""
+        """The claim's sentence if it has one, and otherwise its names and numbers."""
         if self.claim.sentence:
             return self.sentence()
         return f"{self.claim.quantity()} {self.measured}, {self._criterion}"
@@ -132,7 +136,7 @@ class Judgment:
         return f"{self.claim.expectation}, allowing {to_text(self.claim.tolerance)}"
 
     def sentence(self, word: Callable[[str], str] = str) -> str:
-        """Return the claim's own, or else one made of its names, put into words by `word`."""
+        """Return the claim's sentence with its numbers, or compose one, naming them by `word`."""
         claim = self.claim
         quantity, expected = claim.quantity(word), _in_words(claim.published)
         if claim.sentence:
@@ -151,6 +155,7 @@ class Judgment:
 
     @property
     def remark(self) -> str:
+        """The claim's source, and for a known discrepancy, its reason."""
         source = self.claim.source.rstrip(".")
         words = f"{source} ({self._criterion})." if self.claim.sentence else f"{source}."
         if self.verdict == "differs":

@@ -12,7 +12,7 @@ from epitui.studies.study import Study
 
 
 def differences(start: Study, values: Settings) -> Settings:
-    """The least changes that lead from `start` to `values`."""
+    """Return the fewest changes that lead from `start` to `values`."""
     changes: Settings = {}
     # A change can reset other parameters, as a new kind of network does, so look again after each.
     while True:
@@ -29,7 +29,10 @@ def differences(start: Study, values: Settings) -> Settings:
 
 
 def command(preset: Preset, study: Study) -> str:
-    """From the preset's name if that is enough, and otherwise from the experiment's."""
+    """Return the `epitui run` command that reproduces the study.
+
+    It starts from the preset's name if that is enough, and otherwise from the experiment's.
+    """
     if preset.name and not preset.result:
         changes = differences(preset.study, study.values)
         if preset.study.varied and preset.study.changed(changes) == study:
@@ -46,7 +49,7 @@ def command(preset: Preset, study: Study) -> str:
 
 
 def _inner(word: str) -> str:
-    """Double quotes, which read better than single ones inside the shell's."""
+    """Quote a word of --setting in double quotes, which read better inside single ones."""
     if shlex.quote(word) == word:
         return word
     escaped = word.replace("\\", "\\\\").replace('"', '\\"')
@@ -54,6 +57,7 @@ def _inner(word: str) -> str:
 
 
 def _pairs(changes: Settings) -> list[str]:
+    """Return the changes as KEY=VALUE words, with absolute paths."""
     for key, file in files_in(changes).items():
         # Forward slashes need no quoting in any shell, and Windows reads them too.
         changes = changes | {key: os.path.realpath(file).replace(os.sep, "/")}

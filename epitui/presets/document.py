@@ -1,4 +1,4 @@
-"""A preset as the tables of a file, and back."""
+"""Converts between a preset and its document: the nested tables of a TOML or JSON file."""
 
 import os
 from collections.abc import Mapping
@@ -44,6 +44,8 @@ class _View(_Table):
 
 
 class _Document(_Table):
+    """The schema of a preset's file."""
+
     format: int
     title: str = ""
     question: str = ""
@@ -60,7 +62,7 @@ class _Document(_Table):
 
 
 def from_document(document: Mapping[str, Any], folder: Path) -> Preset:
-    """From a file's tables. Network files are taken as relative to its `folder`."""
+    """Build a preset from a file's tables. Network files are taken as relative to `folder`."""
     _check_format(document.get("format"))
     try:
         found = _Document.model_validate(document)
@@ -101,14 +103,15 @@ def _check_format(version: Any) -> None:
 
 
 def _read_table(table: Mapping[str, Any], folder: Path) -> Settings:
+    """Flatten a table of settings, and resolve the paths in it against `folder`."""
     flat = settings.flatten(table)
     files = files_in(flat, folder)
     saved = {key: flat.get(_CHECKSUMS[key]) for key in files}
-    return flat | {key: _found(file, saved[key], folder) for key, file in files.items()}
+    return flat | {key: _located(file, saved[key], folder) for key, file in files.items()}
 
 
-def _found(file: str, saved_checksum: Any, folder: Path) -> str:
-    """Where the preset says; or if it is gone from there, the very same file beside the preset."""
+def _located(file: str, saved_checksum: Any, folder: Path) -> str:
+    """Return the recorded path, or if it is gone, a file of that name and checksum in `folder`."""
     recorded, beside = os.path.normpath(folder / file), str(folder / Path(file).name)
     if saved_checksum and not os.path.exists(recorded) and checksum(beside) == saved_checksum:  # noqa: PTH110
         return beside
@@ -129,6 +132,7 @@ def _read_comparison(tables: Any, folder: Path) -> dict[str, Settings]:
 
 
 def _explained(error: ValidationError) -> InputError:
+    """Turn a validation error into a message, with a suggestion for a misspelled key."""
     for problem in error.errors():
         if problem["type"] == "extra_forbidden":
             table: Any = {"answers": Answer, "claims": Claim, "sweep": _Sweep, "view": _View}.get(
@@ -139,7 +143,10 @@ def _explained(error: ValidationError) -> InputError:
 
 
 def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
-    """The tables of a file in `folder`. A network file is recorded relative to it, and hashed."""
+    """Return the tables of a preset's file in `folder`.
+
+    A network file is recorded by its path relative to `folder`, and its checksum.
+    """
 
     def table(flat: Settings) -> dict[str, Any]:
         flat = dict(flat)
@@ -180,7 +187,7 @@ def _sweep_table(sweep: Sweep) -> dict[str, Any]:
 
 
 def _recorded(file: str, folder: Path | None) -> str:
-    """The path as a file in `folder` gives it, with forward slashes, which every system reads."""
+    """Return the path relative to `folder`, with forward slashes, which every system reads."""
     path = os.path.abspath(file)  # noqa: PTH100
     if folder:
         with suppress(ValueError):  # on Windows, no relative path leads to another drive
@@ -189,7 +196,7 @@ def _recorded(file: str, folder: Path | None) -> str:
 
 
 def files_in(flat: Mapping[str, Any], folder: Path = Path()) -> dict[str, str]:
-    """The settings that name a file. Groups may also be an attribute, or columns."""
+    """Return the settings that name a file. `network.groups` may name an attribute or columns."""
     files = {}
     for key, checksum_key in _CHECKSUMS.items():
         value = flat.get(key)

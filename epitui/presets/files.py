@@ -1,4 +1,4 @@
-"""Presets as TOML, and results as JSON."""
+"""Reads and writes presets as TOML, and results as JSON."""
 
 import json
 import math
@@ -33,7 +33,7 @@ _MOST_QUOTED = 60
 
 
 def read(path: Path) -> Preset:
-    """A preset, or a saved result with its preset."""
+    """Read a preset, or a saved result with its preset."""
     try:
         data = content(path)
         text = data.decode(marked_encoding(data) or "utf-8")
@@ -76,6 +76,7 @@ def content(path: Path) -> bytes:
 
 
 def preset_text(preset: Preset, folder: Path | None) -> str:
+    """Return the preset as TOML, for a file in `folder`."""
     if preset.study.values.get("network.kind") == "object":
         raise InputError(
             "a network given from Python cannot be saved in a preset; run it from a file, or save"
@@ -94,7 +95,10 @@ def preset_text(preset: Preset, folder: Path | None) -> str:
 
 
 def _for_toml(value: Any) -> Any:
-    """TOML has no null, so an unset value is empty text. Long even lists read better as ranges."""
+    """Adapt a value to TOML, which has no null: None becomes empty text.
+
+    A long, evenly spaced list becomes a range, which reads better.
+    """
     if isinstance(value, dict):
         return {key: _for_toml(item) for key, item in value.items()}
     if isinstance(value, list) and value and isinstance(value[0], int | float):
@@ -107,7 +111,7 @@ def _for_toml(value: Any) -> Any:
 
 
 def result_text(preset: Preset, result: Result, folder: Path | None = None) -> str:
-    """Strict JSON: the preset's tables, without its claims and sizes, and then the result."""
+    """Return strict JSON: the preset's tables, without claims and [full], and then the result."""
     document = to_document(replace(preset, claims=(), full={}, full_compare={}), folder)
     document = {"format": document["format"], "version": __version__} | document
     document |= {key: getattr(result, key) for key in _RESULT_KEYS}
@@ -119,7 +123,7 @@ def result_text(preset: Preset, result: Result, folder: Path | None = None) -> s
 
 
 def plain(value: Any) -> Any:
-    """As JSON holds it: lists, tables, and null for what is not a finite number."""
+    """Convert a value to JSON's types: lists, dicts, and None for a number that is not finite."""
     if is_dataclass(value):
         return {
             field.name: plain(getattr(value, field.name))
@@ -181,6 +185,7 @@ def _table(columns: dict[str, list[Any]]) -> Table:
 
 
 def _column(values: list[Any]) -> Any:
+    """Return a saved column as a list of labels, or else as an array of numbers."""
     types = set(map(type, values))
     if types <= {str, type(None)} and isinstance(values, list):
         return values

@@ -18,7 +18,7 @@ from epitui.text.decoding import marked_encoding
 _PACKAGE = Path(__file__).parents[1]
 #: A wheel carries the presets inside the package; a checkout has them beside it.
 BUILT_IN = _PACKAGE / "builtin" if (_PACKAGE / "builtin").is_dir() else _PACKAGE.parent / "presets"
-#: The heading of the presets whose names start so.
+#: The heading under which presets are listed, by the prefix of their names.
 PAPERS = {
     "sis-": "Pastor-Satorras and Vespignani (2001): SIS on complex networks",
     "preferences-": "Volchenkov, Volchenkova and Blanchard (2002): preferences",
@@ -27,8 +27,8 @@ PAPERS = {
     "growing-correlated-": "Hayashi (2003): correlated growing networks",
     "network-": "Any disease, on any contacts",
 }
-#: The Network screen's presets have no figures to order them.
-_LESSONS = ("watch", "latent", "shape", "waves", "timing", "threshold", "risk", "control")
+#: The order of the Network screen's presets, which have no figure numbers to sort by.
+_NETWORK_ORDER = ("watch", "latent", "shape", "waves", "timing", "threshold", "risk", "control")
 #: A preset or a result gives its format within this many bytes.
 _HEAD_BYTES = 2000
 _FORMAT_LINE = re.compile(r'^format *= *\d|\A\s*\{\s*"format"', re.MULTILINE)
@@ -40,34 +40,39 @@ def user_folder() -> Path:
 
 
 def paths(*folders: Path) -> dict[str, Path]:
-    """Preset files by name, model by model. The user's own hides a built-in one of its name."""
+    """Return the preset files by name, paper by paper. A user's file hides a built-in namesake."""
     folders = folders or (BUILT_IN, user_folder())
     found = {}
     for folder in folders:
         for path in folder.glob("*.toml"):
-            if not path.name.startswith("._"):  # macOS keeps a file's attributes in such a twin
+            if not path.name.startswith("._"):  # macOS keeps another file's attributes in these
                 found[path.stem] = path
-    return {name: found[name] for name in sorted(found, key=_place)}
+    return {name: found[name] for name in sorted(found, key=_sort_key)}
 
 
-def _place(name: str) -> tuple[int, int, bool, list[str]]:
-    """The user's own first; then by paper, its figures before the rest, and fig2 before fig10."""
+def _sort_key(name: str) -> tuple[int, int, bool, list[str]]:
+    """Sort the user's presets first; then by paper, figures first, and fig2 before fig10."""
     prefixes = [prefix for prefix in PAPERS if name.startswith(prefix)]
     paper = list(PAPERS).index(max(prefixes, key=len)) if prefixes else -1
     topic = name.removeprefix("network-")
-    lesson = _LESSONS.index(topic) if topic != name and topic in _LESSONS else len(_LESSONS)
+    position = (
+        _NETWORK_ORDER.index(topic)
+        if topic != name and topic in _NETWORK_ORDER
+        else len(_NETWORK_ORDER)
+    )
     parts = [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
-    return paper, lesson, "-fig" not in name, parts
+    return paper, position, "-fig" not in name, parts
 
 
 def paper_of(name: str) -> str:
-    paper, *_ = _place(name)
+    """Return the heading under which a preset is listed."""
+    paper, *_ = _sort_key(name)
     is_built_in = paper >= 0 and (BUILT_IN / f"{name}.toml").exists()
     return list(PAPERS.values())[paper] if is_built_in else "Your own"
 
 
 def listing() -> tuple[list[Preset], list[InputError]]:
-    """All presets that open, and what is wrong with the others."""
+    """Return all presets that can be read, and the errors of the others."""
     presets, faults = [], []
     for name, path in paths().items():
         try:
@@ -78,12 +83,17 @@ def listing() -> tuple[list[Preset], list[InputError]]:
 
 
 def of_experiment(experiment: catalog.Experiment) -> Preset:
+    """Return a preset of the experiment with its default parameters."""
     return Preset(
         Study.of(experiment), title=experiment.tab, about=experiment.about, name=experiment.name
     )
 
 
 def find(what: str) -> Preset:
+    """Return the preset for an experiment's name, a preset's name or a path, tried in that order.
+
+    A network file opens on `network.summary`.
+    """
     if experiment := catalog.lookup(what):
         return of_experiment(experiment)
     presets = paths()
@@ -92,7 +102,7 @@ def find(what: str) -> Preset:
     path = _existing(what)
     if path is None:
         raise _not_found(what, list(presets))
-    if _is_ours(path):
+    if _is_preset_or_result(path):
         return files.read(path)
     summary = of_experiment(catalog.get("network.summary"))
     return replace(summary, study=summary.study.changed({"network.file": what}))
@@ -120,7 +130,8 @@ def _not_found(what: str, presets: list[str]) -> InputError:
     return InputError(f"no preset, experiment or file is named '{what}'; {hint}")
 
 
-def _is_ours(path: Path) -> bool:
+def _is_preset_or_result(path: Path) -> bool:
+    """Whether the file is a preset or a saved result, as opposed to a network."""
     ending = path.suffix.lower()
     if ending == ".toml":
         return True
@@ -132,7 +143,7 @@ def _is_ours(path: Path) -> bool:
         if _FORMAT_LINE.search(head):
             return True
         return ending == ".json" and not _is_a_network(_as_text(files.content(path)))
-    except (OSError, InputError):  # reading it as ours says what is wrong
+    except (OSError, InputError):  # reading it as a result will report the error
         return ending == ".json"
 
 

@@ -15,14 +15,15 @@ class Preset:
     study: Study
     title: str = ""
     about: str = ""
-    #: How to open it again by name, if there is a way.
+    #: The name or path that opens it again; empty if there is none.
     name: str = ""
-    #: What it answers, for the tour of presets.
+    #: The question that it answers, for the tour of presets.
     question: str = ""
     answers: tuple[Answer, ...] = ()
-    #: Which of the result's charts it is about, from 1.
+    #: The number of the chart that it is about, from 1.
     chart: int = 1
     framing: Framing = field(default_factory=Framing)
+    #: The changes, and the comparison, that give the paper's own sizes.
     full: Settings = field(default_factory=dict)
     full_compare: dict[str, Settings] = field(default_factory=dict)
     claims: tuple[Claim, ...] = ()
@@ -34,7 +35,7 @@ class Preset:
         return bool(self.full or self.full_compare)
 
     def sized(self, full: bool) -> Study:
-        """The study, at the paper's own size if `full`; without [full] it has that size."""
+        """Return the study, at the paper's size if `full`. Without [full], it has that already."""
         if not (full and self.has_full):
             return self.study
         study = self.study.changed(self.full)
@@ -42,7 +43,7 @@ class Preset:
 
     @property
     def heading(self) -> str:
-        """Its question, after the figure or equation that its title starts with."""
+        """The question, after the figure or equation that the title starts with."""
         source, colon, _ = self.title.partition(": ")
         if colon and re.search(r"\b(Figs?\.|Eq\.|Section) ", source):
             return f"{source}: {self.question}"
@@ -66,7 +67,7 @@ class Preset:
         return next(filter(None, (answer.in_words(facts) for answer in self.answers)), "")
 
     def judge(self, study: Study, result: Result) -> list[Judgment]:
-        """The verdicts, or none if the physics has changed or the run is unfinished."""
+        """Return the claims' verdicts, or none if the physics has changed or the run is partial."""
         if not self.claims or result.partial:
             return []
         claimed = [self.study.physics(), self.sized(full=True).physics()]
@@ -75,8 +76,11 @@ class Preset:
         return [claim.judge(result.summary) for claim in self.claims]
 
     def showing(self, study: Study, result: Result | None = None) -> "Preset":
-        """What to save of `study`: this preset's words and claims stay if the physics does, and
-        its saved result if that is the one shown."""
+        """Return the preset to save for `study`.
+
+        It keeps this preset's texts and claims if the physics is unchanged, and its saved result if
+        that is the one shown.
+        """
         if study.physics() == self.study.physics():
             return replace(self, study=study, result=result if result is self.result else None)
         return Preset(study, study.experiment.name)

@@ -76,7 +76,7 @@ def test_format_1_files_still_open_whole(cli):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
-def test_a_mark_utf16_or_crlf_changes_nothing(encoding):
+def test_a_byte_order_mark_utf16_or_crlf_changes_nothing(encoding):
     Path("a.toml").write_bytes((HEAD + QUICK).replace("\n", "\r\n").encode(encoding))
     assert epitui.run("a.toml").summary["threshold"] == pytest.approx(2 / 9)
 
