@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from epitui.results import Result
 
 __all__ = ["InputError", "Result", "__version__", "run", "save"]
-_HOMES = {"run": "epitui.api", "save": "epitui.api", "Result": "epitui.results"}
+_MODULE_OF = {"run": "epitui.api", "save": "epitui.api", "Result": "epitui.results"}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'epitui' has no attribute '{name}'")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:

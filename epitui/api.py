@@ -1,4 +1,4 @@
-"""`epitui.run` and `epitui.save`."""
+"""The Python interface: `epitui.run` and `epitui.save`."""
 
 import logging
 import os
@@ -57,7 +57,7 @@ def run(
     preset = library.find(os.fspath(what))
     if preset.result and not (parameters or full or compare or sweep or of):
         return _with_its_warnings(replace(preset.result, origin=preset))
-    # A Python object is only lent: `loan` holds on to it until the run is over.
+    # Settings cannot hold a graph or a table, so `loan` keeps it alive until the run is over.
     loan, changes = _changes(parameters)
     study = preset.sized(full).changed(changes)
     if loan:
@@ -74,7 +74,7 @@ def run(
 
 
 def _with_its_warnings(result: Result) -> Result:
-    """Issue each as a Python warning, at the line that has called `run`."""
+    """Issue the result's warnings as Python warnings, at the line that has called `run`."""
     for warning in result.warnings:
         warnings.warn(printable(warning), UserWarning, stacklevel=3)
     return result
@@ -101,6 +101,7 @@ def save(result: Result, path: str | os.PathLike[str], /, *, table: str | None =
 
 
 def _varied(study: Study, compare: Any, sweep: Any, of: str | None) -> Study:
+    """Return the study with the caller's comparison and sweep."""
     for name, given in (("compare", compare), ("sweep", sweep)):
         if not isinstance(given, Mapping | None):
             raise InputError(f'{name} takes a dict, such as {{"seed": [1, 2]}}')
@@ -114,6 +115,7 @@ def _varied(study: Study, compare: Any, sweep: Any, of: str | None) -> Study:
 
 
 def _settings_to_compare(compare: dict[str, Any]) -> dict[str, Settings]:
+    """Return the changes by label, from either form that `compare` takes."""
     if all(isinstance(changes, dict) for changes in compare.values()):
         return {str(label): changes for label, changes in compare.items()}
     if all(isinstance(values, list) and values for values in compare.values()):
@@ -124,7 +126,7 @@ def _settings_to_compare(compare: dict[str, Any]) -> dict[str, Settings]:
 
 
 def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:
-    """As plain settings, with any graph or table taken out."""
+    """Split `run`'s keywords into a `Loan` of any graph or table, and plain settings."""
     given = parameters.get("network", {})
     is_a_dict = isinstance(given, Mapping) and not scipy.sparse.issparse(given)
     network = dict(given) if is_a_dict else {"data": given}
@@ -146,21 +148,23 @@ def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:
 
 
 def _labels_in(table: Any) -> list[str]:
+    """Return the node labels in a table that was given as `immune_nodes`."""
     from epitui.tables import frames, lists
 
-    labels, doubt = lists.labels_in(frames.Frame.of(table))
-    if doubt:
-        warnings.warn(printable(f"From immune_nodes, {doubt}."), UserWarning, stacklevel=4)
+    labels, warning = lists.labels_in(frames.Frame.of(table))
+    if warning:
+        warnings.warn(printable(f"From immune_nodes, {warning}."), UserWarning, stacklevel=4)
     return labels
 
 
 def _lent(loan: Loan, study: Study) -> Study:
+    """Read the caller's graph or table, and return the study that refers to it by checksum."""
     source: Any = dict(study.parameters())["network"]
     return study.changed({"network.checksum": loan.lend(source.options())})
 
 
 def _plain(value: Any) -> Any:
-    """Paths as text, and any collection, such as a set or a graph's nodes, as a list."""
+    """Turn paths into text, and any collection, such as a set or a graph's nodes, into a list."""
     if isinstance(value, Mapping) and not isinstance(value, Set):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray):

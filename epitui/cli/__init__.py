@@ -1,4 +1,4 @@
-"""The command line. Heavy imports wait inside the commands, so that --help is quick."""
+"""The command line. Heavy imports are deferred to the commands, so that --help is quick."""
 
 import logging
 import os
@@ -68,6 +68,7 @@ def _prepare_output() -> None:
 
 
 def _refuse(message: str) -> int:
+    """Print the error on stderr, and return the exit status for bad input."""
     with suppress(OSError):  # the terminal may be what has failed
         print(f"epitui: {printable(message)}", file=sys.stderr, flush=True)
     return _REFUSED

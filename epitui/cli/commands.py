@@ -28,18 +28,16 @@ class MarkerChoice(StrEnum):
 
 
 _WHAT = "A preset, a saved result, an experiment or a network file"
-What = Annotated[str, Argument(metavar="WHAT", help=f"{_WHAT}.")]
+What = Annotated[str, Argument(metavar="WHAT", help=f"{_WHAT}; see `epitui list`.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Full = Annotated[bool, Option("--full", help="Use the paper's own sizes.")]
+Full = Annotated[bool, Option("--full", help="Use the paper's own sizes, which take longer.")]
 Workers = Annotated[
     int | None, Option(min=1, max=4096, metavar="N", help="Threads to use; by default, all cores.")
 ]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
 ]
-Fresh = Annotated[
-    bool, Option("--fresh", help="Start afresh, and not from what a stopped run has kept.")
-]
+Fresh = Annotated[bool, Option("--fresh", help="Start afresh, instead of resuming a stopped run.")]
 Markers = Annotated[MarkerChoice | None, Option(help="What curves are drawn with.")]
 
 
@@ -67,7 +65,8 @@ def _epitui(
 @app.command("open")
 def _open(
     words: Annotated[
-        list[str] | None, Argument(metavar="[WHAT] [KEY=VALUE]...", help=f"{_WHAT}, and settings.")
+        list[str] | None,
+        Argument(metavar="[WHAT] [KEY=VALUE]...", help=f"{_WHAT}, and parameters to change."),
     ] = None,
     full: Full = False,
     workers: Workers = None,
@@ -90,7 +89,10 @@ def _open(
 
 
 def _what_and_settings(words: list[str]) -> tuple[str, list[str]]:
-    """WHAT may be left out, and a file's name may hold an equals sign."""
+    """Split the words into WHAT and its settings.
+
+    WHAT may be left out, and a file's name may hold an equals sign.
+    """
     if words and ("=" not in words[0] or Path(words[0]).exists()):
         return words[0], words[1:]
     return "sis.prevalence", words
@@ -116,14 +118,15 @@ def _run(
         Option(metavar="NAME=FILE", help="Also write one of the result's tables as .csv or .json."),
     ] = None,
     chart: Annotated[
-        int | None, Option(min=1, metavar="N", help="Show and export only this chart, from 1.")
+        int | None, Option(min=1, metavar="N", help="Show and export only chart N; 1 is the first.")
     ] = None,
     full: Full = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
     compare: Annotated[
-        list[str] | None, Option(metavar="KEY=A,B", help="Draw several values on one chart.")
+        list[str] | None,
+        Option(metavar="KEY=A,B", help="Compare several values of a parameter on one chart."),
     ] = None,
     setting: Annotated[
         list[str] | None,
@@ -131,9 +134,11 @@ def _run(
     ] = None,
     sweep: Annotated[
         list[str] | None,
-        Option(metavar="KEY=FROM:TO:COUNT", help="Sweep a parameter; twice for a heat map."),
+        Option(metavar="KEY=FROM:TO:COUNT", help="Vary a parameter; use twice for a heat map."),
     ] = None,
-    of: Annotated[str | None, Option(metavar="NAME", help="The summary number to sweep.")] = None,
+    of: Annotated[
+        str | None, Option(metavar="NAME", help="The summary number that a sweep draws.")
+    ] = None,
     markers: Markers = None,
 ) -> None:
     """Compute without the interface: progress on stderr, charts and summary on stdout."""
@@ -165,7 +170,7 @@ def _list(json: Json = False) -> None:
 
 @app.command("describe")
 def _describe(what: What) -> None:
-    """Say what it shows, and give its parameters with their ranges and values."""
+    """Explain a preset or an experiment, and list its parameters with their ranges and values."""
     from epitui.cli.reference import describe
 
     describe(what)
@@ -174,7 +179,8 @@ def _describe(what: What) -> None:
 @app.command("verify")
 def _verify(
     presets: Annotated[
-        list[str] | None, Argument(metavar="[PRESET]...", help="By default, all built-in ones.")
+        list[str] | None,
+        Argument(metavar="[PRESET]...", help="Presets to check; by default, all built-in ones."),
     ] = None,
     json: Json = False,
     seed: Annotated[int | None, Option(metavar="N", help="Use another seed.")] = None,
@@ -183,7 +189,7 @@ def _verify(
     scheduler: Scheduler = None,
     fresh: Fresh = False,
 ) -> None:
-    """Recompute the papers' claims and compare. Exits 1 if one fails."""
+    """Recompute the papers' claims and compare. The exit status is 1 if one fails."""
     from epitui.cli.verify import verify
 
     raise typer.Exit(verify(presets or [], json, seed, full, Where(workers, scheduler, fresh)))

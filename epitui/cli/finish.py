@@ -21,9 +21,9 @@ _SIGNALLED = 128
 
 @contextmanager
 def finishing(name: str, study: Study, where: Where) -> Iterator[tuple[int, Result]]:
-    """Give the exit status and the last result, which is partial if a signal has stopped the run.
+    """Run the study, and yield the exit status and the last result, partial after a signal.
 
-    Write the outputs within it: until it ends, signals are held off and the journal is kept.
+    Write the outputs in the block: until it ends, signals are held off and the journal is kept.
     """
     with Runner.at(where) as runner, _stopping_on_signals(runner) as caught:
         with terminal.progress(name, runner.monitor):
@@ -41,7 +41,7 @@ def _empty(study: Study) -> Result:
 
 @contextmanager
 def _stopping_on_signals(runner: Runner) -> Iterator[list[int]]:
-    """Gives the list of the signals that have come."""
+    """Make signals stop the runner within the block, and yield the list of those caught."""
     caught: list[int] = []
 
     def stop(number: int, _: object) -> None:
@@ -60,7 +60,10 @@ def _stopping_on_signals(runner: Runner) -> Iterator[list[int]]:
 
 
 def _stopping_signals() -> list[int]:
-    """A dropped SSH line sends SIGHUP, which Windows lacks, and which `nohup` has us ignore."""
+    """Return the signals that stop a run.
+
+    A dropped SSH connection sends SIGHUP, which Windows lacks, and which `nohup` has us ignore.
+    """
     numbers: list[int] = [signal.SIGINT, signal.SIGTERM]
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)

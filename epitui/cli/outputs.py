@@ -17,17 +17,18 @@ from epitui.text.display import counted
 @dataclass(frozen=True)
 class Outputs:
     files: list[Path]
-    #: Each with the name of its table.
+    #: Pairs of a table's name and its file.
     tables: list[tuple[str, Path]]
-    #: The one chart that is wanted, from 1.
+    #: The number of the only chart to export, from 1, or None for all.
     chart: int | None
 
     @classmethod
     def of(cls, files: list[Path], tables: list[str], chart: int | None) -> "Outputs":
-        """From the values of --out, --table and --chart."""
+        """Build the outputs from the values of --out, --table and --chart."""
         return cls(files, [_table_file(word) for word in tables], chart)
 
     def check(self, study: Study, table_names: list[str]) -> None:
+        """Refuse any output that cannot or must not be written."""
         for path in self.files:
             formats.check(path, study)
         for name, path in self.tables:
@@ -39,7 +40,7 @@ class Outputs:
                 raise InputError(f"cannot write {path}: it is named for two outputs")
 
     def write(self, preset: Preset, result: Result, look: Look) -> str:
-        """Write all that can be written. Return what to say of them if the run was stopped."""
+        """Write all that can be written. Return the end of the message for a stopped run."""
         if result.partial and result.is_empty:
             has_any = self.files or self.tables
             return "; nothing had finished, so nothing was written" if has_any else ""
@@ -65,7 +66,7 @@ class Outputs:
 
 
 def _table_file(word: str) -> tuple[str, Path]:
-    """The name of a compared setting's table may itself hold an equals sign."""
+    """Split NAME=FILE at the last equals sign, since a compared setting's NAME may hold one."""
     name, _, file = word.rpartition("=")
     if not (name and file):
         raise InputError(f"--table takes NAME=FILE, such as runs=runs.csv, not '{word}'")

@@ -86,7 +86,7 @@ def describe(what: str) -> None:
 
 
 def _other_kinds(entry: Entry) -> Iterator[RenderableType]:
-    """For a choice of network, the parameters that each other choice would bring."""
+    """For the choice of network, yield the parameters that each other kind would bring."""
     if entry.kind is None:
         return
     for name, kind in entry.kind.every_kind().items():
@@ -97,6 +97,7 @@ def _other_kinds(entry: Entry) -> Iterator[RenderableType]:
 
 
 def _variations(preset: Preset) -> Iterator[tuple[str, str]]:
+    """Yield a row for each compared setting, the sweep, and the changes of --full."""
     for label, changes in preset.study.compare.items():
         yield label, _words(changes)
     if sweep := preset.study.sweep:
@@ -108,6 +109,7 @@ def _variations(preset: Preset) -> Iterator[tuple[str, str]]:
 
 
 def _parameter(entry: Entry) -> tuple[str, str]:
+    """Return a parameter's row: KEY=VALUE, and its help with its choices or bounds."""
     about = entry.about
     name = f"{about.label} {about.symbol}".strip()
     words = f"{name}. {about.help}"

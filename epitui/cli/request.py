@@ -1,4 +1,4 @@
-"""From the words of a command line to a study."""
+"""Parses the words of a command line into a study."""
 
 import re
 import shlex
@@ -14,6 +14,7 @@ _RANGE = re.compile(r"[^:,]+:[^:,]+:\d+(:log)?")
 
 
 def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
+    """Return the preset `what` and its study with the KEY=VALUE `words`; warn of unused ones."""
     preset = library.find(what)
     study = preset.sized(full)
     if full and not preset.has_full:
@@ -21,7 +22,7 @@ def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
     if words:
         changes = _pairs(study, words)
         study = study.changed(changes)
-        # These can matter without being a line of the panel.
+        # These can have an effect although the parameter panel does not list them.
         used = study.keys_in_use() | {
             "seed",
             "network.kind",
@@ -43,7 +44,7 @@ def varied(
     sweep: list[str],
     of: str | None,
 ) -> Study:
-    """With the command line's comparison and sweep, which replace the preset's."""
+    """Return the study with the command line's comparison and sweep, replacing the preset's."""
     compared = _pairs(study, compare)
     swept = _pairs(study, sweep)
     for key in _pairs(study, words):
@@ -64,6 +65,7 @@ def varied(
 
 
 def _listed(key: str, text: str) -> list[str]:
+    """Return the values of --compare, from a list or from FROM:TO:COUNT."""
     if not _RANGE.fullmatch(text):
         return _split_outside_brackets(text)
     try:
@@ -73,7 +75,7 @@ def _listed(key: str, text: str) -> list[str]:
 
 
 def _split_outside_brackets(text: str) -> list[str]:
-    """So that `gamma(4, 2)` in a model stays whole."""
+    """Split at commas outside parentheses, so that `gamma(4, 2)` in a model stays whole."""
     values = [""]
     depth = 0
     for character in text:
@@ -86,6 +88,7 @@ def _split_outside_brackets(text: str) -> list[str]:
 
 
 def _setting(study: Study, text: str) -> tuple[str, dict[str, str]]:
+    """Parse the text of --setting into its label and its changes."""
     try:
         label, *words = shlex.split(text)
     except ValueError:
@@ -94,7 +97,10 @@ def _setting(study: Study, text: str) -> tuple[str, dict[str, str]]:
 
 
 def _pairs(study: Study, words: list[str]) -> dict[str, str]:
-    """`nodes` is short for `network.nodes`, unless the experiment has a parameter of that name."""
+    """Parse KEY=VALUE words.
+
+    `nodes` is short for `network.nodes`, unless the experiment has a parameter of that name.
+    """
     pairs: dict[str, str] = {}
     for word in words:
         key, equals, value = word.partition("=")

@@ -1,4 +1,4 @@
-"""`epitui run`."""
+"""`epitui run`: computes a study, writes its files and prints its result."""
 
 import shutil
 import sys
@@ -27,6 +27,7 @@ _MOST_COLUMNS, _LEAST_ROWS = 120, 18
 def run(
     preset: Preset, study: Study, outputs: Outputs, where: Where, markers: Any, *, as_json: bool
 ) -> int:
+    """Compute the study, or take its saved result; write and print it; return the exit status."""
     saved = preset.result if study == preset.study else None
     outputs.check(study, list(saved.tables) if saved else study.table_names())
     look = _look(markers)

@@ -24,6 +24,7 @@ def console() -> Console:
 
 
 def show(*items: RenderableType) -> None:
+    """Print to stdout without trailing spaces, and in ASCII if it cannot take UTF-8."""
     out = console()
     with out.capture() as captured:
         for item in items:
@@ -38,14 +39,14 @@ def tell(message: str) -> None:
 
 
 def warn(warnings: list[str]) -> None:
-    """Write each to stderr, where a script that reads only stdout still leaves it to be seen."""
+    """Write warnings to stderr, where they are seen even if a script captures stdout."""
     for warning in warnings:
         tell(f"warning: {warning}")
 
 
 @contextmanager
 def progress(name: str, monitor: Monitor) -> Iterator[None]:
-    """One line that rewrites itself on a terminal, or a line now and then in a log."""
+    """Report progress on stderr: one rewritten line on a terminal, or a few lines in a log."""
     over = threading.Event()
     began = time.monotonic()
 
@@ -58,7 +59,7 @@ def progress(name: str, monitor: Monitor) -> Iterator[None]:
         _write(f"\r{_ERASE_REST}")
 
     def log() -> None:
-        """Ever more rarely, but at once when the scheduler falls silent or comes back."""
+        """Write lines ever more rarely, but at once if the scheduler falls silent or returns."""
         due: float = _LEAST_LOG_SECONDS
         was_silent = False
         while not over.wait(_TICK_SECONDS):

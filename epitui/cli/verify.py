@@ -1,4 +1,4 @@
-"""`epitui verify`."""
+"""`epitui verify`: recomputes presets and judges their claims."""
 
 import json
 from collections import Counter
@@ -35,6 +35,7 @@ def verify(
     full: bool,
     where: Where,
 ) -> int:
+    """Run the presets, print the verdicts on their claims, and return the exit status."""
     records = []
     judged: list[Judgment] = []
     for preset in _presets(names):
@@ -59,7 +60,7 @@ def verify(
 
 
 def _presets(names: list[str]) -> list[Preset]:
-    """Those named, or else all the built-in ones that have claims."""
+    """Return the named presets, or else all the built-in ones that have claims."""
     if not names:
         paths = library.paths(library.BUILT_IN)
         built_in = [replace(files.read(path), name=name) for name, path in paths.items()]
@@ -72,7 +73,7 @@ def _presets(names: list[str]) -> list[Preset]:
 
 
 def _totals(judgments: list[Judgment]) -> Iterator[str]:
-    """A line for each basis, since meeting our own range says less than meeting a printed one."""
+    """Yield totals by basis, since meeting our own range says less than meeting a printed value."""
     for basis, heading in _HEADINGS.items():
         if of_basis := [judgment for judgment in judgments if judgment.claim.basis == basis]:
             yield f"{heading}: {_counts(of_basis)}"

@@ -138,6 +138,7 @@ def test_labels_stay_text_in_the_terminal(cli):
 
 
 def modules_after(code):
+    """Return the modules that a fresh interpreter has imported after running this code."""
     script = f"import sys\n{code}\nprint(*sys.modules)"
     return set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
 

@@ -1,4 +1,4 @@
-"""No stop, slip or odd name costs a good file, or the work of a long run."""
+"""No interruption, typo or odd file name costs a good file, or the work of a long run."""
 
 import errno
 import json
@@ -63,7 +63,7 @@ def test_a_partial_result_and_table_go_where_asked_and_what_they_replace_is_kept
     assert "runs.csv is now runs.previous.csv" in done.err
 
 
-def test_a_dropped_line_keeps_what_had_finished():
+def test_a_dropped_connection_keeps_what_had_finished():
     with run_until_it_has("simulation", *ENDLESS, "--out", "a.json") as terminal:
         terminal.hang_up()
         terminal.process.send_signal(signal.SIGHUP)
@@ -71,7 +71,7 @@ def test_a_dropped_line_keeps_what_had_finished():
     assert json.loads(Path("a.json").read_text())["partial"]
 
 
-def test_under_nohup_a_dropped_line_stops_nothing(cli, monkeypatch):
+def test_under_nohup_a_dropped_connection_stops_nothing(cli, monkeypatch):
     def hang_up():
         signal.raise_signal(signal.SIGHUP)
 
