@@ -1,4 +1,7 @@
-"""What contacts hold beyond who is linked: weights, directions, times and groups."""
+"""What contacts hold beyond who is linked: weights, directions, times and groups.
+
+The one kernel, `in_order`, is a counting sort, which builds the rows of a CSR matrix.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,19 +16,22 @@ from epitui.arrays import Array, FloatArray, Int64Array, IntArray
 from epitui.compiling.jit import kernel, prefetch
 
 NO_GROUP = -1
-#: The period of timed contacts is cut into as many windows as a word has bits.
+#: The period of timed contacts is cut into this many windows, so that a set of them is a bit mask.
 WINDOWS = 64
-#: Memory is fetched this many rows before it is needed, and its address twice as early.
+#: The prefetch distance, in rows. The index that gives the address is prefetched twice as far.
 _AHEAD = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """Node i can infect `targets[starts[i]:starts[i + 1]]`. A two-way link is two arcs."""
+    """Directed, weighted links in CSR form: node i can infect `targets[indptr[i]:indptr[i + 1]]`.
+
+    A two-way link is two arcs.
+    """
 
     indptr: IntArray
     targets: IntArray
-    #: None where each weighs 1.
+    #: Each arc's weight, or None if all are 1.
     weights: FloatArray | None = None
     directed: bool = False
 
@@ -45,22 +51,23 @@ class Arcs:
         return total if self.directed else total / 2
 
     def sources(self) -> IntArray:
+        """Return the node that each arc leaves."""
         return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.indptr))
 
     def strengths(self) -> FloatArray:
-        """Each node's outgoing weight."""
+        """Return the sum of each node's outgoing weights."""
         if self.weights is None:
             return np.diff(self.indptr).astype(float)
         return np.bincount(self.sources(), self.weights, self.nodes).astype(float)
 
     @cached_property
     def by_target(self) -> tuple[IntArray, IntArray]:
-        """Where each node's incoming arcs start, in an order of the arcs; and that order."""
+        """The transpose in CSR form: its `indptr`, and the arcs' numbers sorted by target."""
         return in_order(self.targets, self.nodes)
 
     @cached_property
     def reverses(self) -> IntArray:
-        """For each arc, the one that leads back; −1 if there is none."""
+        """The number of each arc's reverse arc, or −1 if it has none."""
         if len(self.targets) == 0:
             return self.targets
         numbered = scipy.sparse.csr_array(
@@ -71,7 +78,7 @@ class Arcs:
         return np.asarray(numbered[self.targets, self.sources()], np.int32).reshape(-1) - 1
 
     def matrix(self) -> Any:
-        """A scipy sparse array, with a row for each source."""
+        """Return the adjacency matrix as a scipy sparse array, with a row for each source."""
         weights = np.ones(len(self.targets)) if self.weights is None else self.weights.copy()
         arrays = weights, self.targets.copy(), self.indptr
         return scipy.sparse.csr_array(arrays, shape=(self.nodes, self.nodes))
@@ -81,14 +88,14 @@ class Arcs:
 class Timeline:
     """When each link is in contact, in days from the first contact.
 
-    The contacts of a link are those from `firsts[link]` up to `firsts[link + 1]`. They are in order
-    of time, and do not overlap.
+    `firsts` is a CSR `indptr`: a link's contacts are `table[firsts[link]:firsts[link + 1]]`. They
+    are in order of time, and do not overlap.
     """
 
     span: float
     link_of_arc: IntArray
     firsts: IntArray
-    #: A row for each contact, with the four columns below.
+    #: A row for each contact, with the columns `begins`, `ends`, `weights`, `cumulative_weights`.
     table: FloatArray
     #: The days without contacts that follow the span, before the contacts repeat.
     gap: float = 0.0
@@ -98,7 +105,10 @@ class Timeline:
         return self.span + self.gap
 
     def repeating_every(self, period: float) -> "Timeline":
-        """Return it with that period. The tasks of a job get one object, and share its tables."""
+        """Return this timeline with its contacts repeating every `period` days.
+
+        The last result is cached, so that the tasks of a job share one object and its tables.
+        """
         last = self._with_last_period
         found = last.get(period) or replace(self, gap=max(period - self.span, 0.0))
         last.clear()
@@ -123,12 +133,12 @@ class Timeline:
 
     @property
     def cumulative_weights(self) -> FloatArray:
-        """The link's time in contact, times its weights, up to the end of this contact."""
+        """For each contact, the time integral of its link's weight up to the contact's end."""
         return self.table[:, 3]
 
     @cached_property
     def arc_cumulative_weights(self) -> FloatArray:
-        """Each arc's, over the whole span."""
+        """For each arc, the integral of its weight over the whole span."""
         has_contacts = np.diff(self.firsts) > 0
         return np.where(has_contacts, self.cumulative_weights[self.firsts[1:] - 1], 0)[
             self.link_of_arc
@@ -136,7 +146,7 @@ class Timeline:
 
     @cached_property
     def arc_windows(self) -> NDArray[np.uint64]:
-        """For each arc, a bit for each window in which it has a contact."""
+        """For each arc, a bit mask of the `WINDOWS` in which it has a contact."""
         first, last = (
             np.minimum(times / self.period * WINDOWS, WINDOWS - 1).astype(np.uint64)
             for times in (self.begins, self.ends)
@@ -154,7 +164,7 @@ class Timeline:
         return np.repeat(np.arange(links, dtype=np.int32), np.diff(self.firsts))
 
     def mean_weights(self) -> FloatArray:
-        """Each arc's weight, averaged over the period."""
+        """Return each arc's weight, averaged over the period."""
         return self.arc_cumulative_weights / self.period
 
 
@@ -165,13 +175,13 @@ def whole_days(span: float) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """Node i belongs to `names[of_node[i]]`, or to none."""
+    """The nodes' groups: node i is in `names[of_node[i]]`, or in none if that is `NO_GROUP`."""
 
     names: tuple[str, ...]
     of_node: IntArray
 
     def names_of(self, nodes: Array) -> list[str | None]:
-        names = [*self.names, None]  # NO_GROUP finds the last
+        names = [*self.names, None]  # NO_GROUP is −1, so it indexes the None
         return [names[group] for group in self.of_node[nodes].tolist()]
 
     def sizes(self) -> Int64Array:
@@ -180,7 +190,10 @@ class Groups:
 
 @kernel
 def in_order(keys: IntArray, count: int) -> tuple[IntArray, IntArray]:
-    """A stable counting sort of keys below `count`: where each key starts, and the order."""
+    """Sort keys below `count` by a stable counting sort, and return `indptr` and `order`.
+
+    The rows that hold a key are `order[indptr[key]:indptr[key + 1]]`.
+    """
     indptr = np.zeros(count + 2, np.int32)
     for key in keys:
         indptr[key + 2] += 1

@@ -1,4 +1,4 @@
-"""The last few networks, kept so that a change of rate builds nothing."""
+"""A least-recently-used cache of networks, so that a change of rate builds nothing."""
 
 import threading
 from collections import OrderedDict
@@ -10,14 +10,17 @@ from epitui.running.progress import checkpoint
 _MOST_NETWORKS = 128
 _MOST_BYTES = 200e6
 _POLL_SECONDS = 0.04
-#: Each with its bytes.
+#: Each cached network with its size in bytes, from the least recently used to the most.
 _kept: OrderedDict[Hashable, tuple[Network, int]] = OrderedDict()
 _being_built: dict[Hashable, threading.Event] = {}
 _lock = threading.Lock()
 
 
 def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes: float) -> Network:
-    """Of several threads that want one network, the first builds it and the others wait."""
+    """Return the network cached under `key`, building it if there is none.
+
+    Of several threads that want one network, the first builds it and the others wait.
+    """
     while True:
         with _lock:
             if key in _kept:
@@ -43,6 +46,7 @@ def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes:
 
 
 def _make_room(needed: float) -> None:
+    """Evict the least recently used networks until one more, of `needed` bytes, fits."""
     taken = sum(size for _, size in _kept.values())
     while _kept and (len(_kept) >= _MOST_NETWORKS or taken + needed > _MOST_BYTES):
         _, (_, size) = _kept.popitem(last=False)

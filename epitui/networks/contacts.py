@@ -1,4 +1,8 @@
-"""From rows of contacts, which may repeat and overlap, to a network."""
+"""Builds a network from rows of contacts, which may repeat and overlap.
+
+Rows are grouped by link with a counting sort. A sweep line with a max-heap then merges each link's
+timed contacts into disjoint intervals, and a prefix sum integrates their weights.
+"""
 
 import heapq
 from dataclasses import dataclass, replace
@@ -15,12 +19,12 @@ from epitui.networks.network import Network
 from epitui.running.progress import checkpoint, slices
 
 _SORTING = "sorting the contacts"
-#: The two ways of a link count as equal within this share.
+#: The weights of a link's two directions count as equal within this relative tolerance.
 _ROUNDING = 1e-9
 
 
 class Times(NamedTuple):
-    """In any unit and from any origin."""
+    """When each contact begins and ends, in any unit and from any origin."""
 
     begins: FloatArray
     ends: FloatArray
@@ -29,13 +33,16 @@ class Times(NamedTuple):
 
 @dataclass(frozen=True)
 class Contacts:
-    """Row i goes from `pairs[i, 0]` to `pairs[i, 1]`. Only a plain network's may be loops."""
+    """Rows of contacts: row i goes from `pairs[i, 0]` to `pairs[i, 1]`.
+
+    Rows may be loops only if `is_plain`.
+    """
 
     pairs: IntArray
     weights: FloatArray | None = None
     times: Times | None = None
     directed: bool = False
-    #: The rows that go both ways even so.
+    #: Which rows go both ways although the contacts are `directed`.
     two_way: BoolArray | None = None
 
     @property
@@ -56,6 +63,7 @@ class Contacts:
 
 
 def connect(nodes: int, contacts: Contacts) -> Network:
+    """Return the network of these contacts, with any weights, directions and times they have."""
     plain = Network.from_links(nodes, contacts.pairs)
     if contacts.is_plain:
         return plain
@@ -88,7 +96,8 @@ def connect(nodes: int, contacts: Contacts) -> Network:
 def repeats_so_far(pairs: IntArray, times: Times) -> FloatArray:
     """Number the rows that have the same source, target and start, from 1 for the longest.
 
-    With these as weights, the largest weight that is open is the number of rows that are.
+    With these numbers as weights, the largest weight among those rows that are still in progress
+    is their count. Merging by the largest weight then counts them.
     """
     checkpoint(doing=_SORTING)
     links = pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1].astype(np.uint32)
@@ -101,6 +110,7 @@ def repeats_so_far(pairs: IntArray, times: Times) -> FloatArray:
 
 
 def _with_return_rows(contacts: Contacts) -> Contacts:
+    """Return the contacts with a reversed copy of each `two_way` row appended."""
     if contacts.two_way is None or not contacts.two_way.any():
         return contacts
     count = len(contacts.pairs)
@@ -110,7 +120,7 @@ def _with_return_rows(contacts: Contacts) -> Contacts:
 
 
 def _links(nodes: int, pairs: IntArray, one_way: bool) -> tuple[IntArray, NDArray[np.intp]]:
-    """The distinct pairs, and each row's place among them."""
+    """Return the distinct pairs, which are the links, and the index of each row's link."""
     checkpoint(doing=_SORTING)
     first, second = pairs.T
     if not one_way:
@@ -120,7 +130,7 @@ def _links(nodes: int, pairs: IntArray, one_way: bool) -> tuple[IntArray, NDArra
 
 
 def _arcs(nodes: int, link_pairs: IntArray, one_way: bool) -> tuple[IntArray, IntArray, IntArray]:
-    """The start of each node's arcs, their targets, and their links."""
+    """Return the arcs in CSR form: `indptr`, each arc's target, and each arc's link."""
     checkpoint(doing=_SORTING)
     ends = link_pairs if one_way else np.concatenate([link_pairs, link_pairs[:, ::-1]])
     indptr, order = in_order(np.ascontiguousarray(ends[:, 0]), nodes)
@@ -130,7 +140,11 @@ def _arcs(nodes: int, link_pairs: IntArray, one_way: bool) -> tuple[IntArray, In
 def _added_weights(
     contacts: Contacts, link_of_row: NDArray[np.intp], links: int, one_way: bool
 ) -> FloatArray | None:
-    """Rows add up, unless the second way only mirrors the first, as in a symmetric matrix."""
+    """Return each link's weight, the sum over its rows; None if the rows have no weights.
+
+    If the two directions mirror each other on every link, as in a symmetric matrix, only one
+    counts.
+    """
     if contacts.weights is None:
         return None
     total = np.bincount(link_of_row, contacts.weights, links).astype(float)
@@ -145,7 +159,11 @@ def _added_weights(
 def _weights_of_distinct_contacts(
     contacts: Contacts, link_of_row: NDArray[np.intp]
 ) -> FloatArray | None:
-    """The same pair at the same time counts once, at its largest weight."""
+    """Return each link's weight, the sum over its timed rows; None if the rows have no weights.
+
+    Rows with the same pair and start count once, at their largest weight. The rows must be sorted
+    by link, and then by time.
+    """
     if contacts.weights is None or contacts.times is None:
         return None
     is_new = (np.diff(link_of_row) != 0) | (np.diff(contacts.times.begins) != 0)
@@ -155,7 +173,7 @@ def _weights_of_distinct_contacts(
 
 
 def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: IntArray) -> Timeline:
-    """From contacts in order of link, and then of time."""
+    """Return the timeline of contacts that are sorted by link, and then by time."""
     times = contacts.times
     assert times is not None
     if not (times.ends > times.begins).any():
@@ -164,7 +182,7 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
     first_rows = np.append(0, np.cumsum(np.bincount(link_of_row)))
     links = len(first_rows) - 1
     origin = times.begins.min()
-    given = _Spells(
+    given = _Intervals(
         firsts=first_rows.astype(np.int32),
         begins=(times.begins - origin) / times.units_in_a_day,
         ends=(times.ends - origin) / times.units_in_a_day,
@@ -172,7 +190,9 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
     )
     # A heavier contact can cut a lighter one in two.
     room = rows if contacts.weights is None else 2 * rows
-    merged = _Spells(np.zeros(links + 1, np.int32), np.empty(room), np.empty(room), np.empty(room))
+    merged = _Intervals(
+        np.zeros(links + 1, np.int32), np.empty(room), np.empty(room), np.empty(room)
+    )
     for start, stop in slices(links, "merging the contacts", first=1 << 12):
         _merge(given, merged, start, stop)
     count = merged.firsts[-1]
@@ -191,8 +211,8 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
     )
 
 
-class _Spells(NamedTuple):
-    """Those of a link run from `firsts[link]` up to `firsts[link + 1]`."""
+class _Intervals(NamedTuple):
+    """Weighted intervals of time in CSR form: a link's are `firsts[link]:firsts[link + 1]`."""
 
     firsts: IntArray
     begins: FloatArray
@@ -201,13 +221,16 @@ class _Spells(NamedTuple):
 
 
 @kernel
-def _merge(given: _Spells, merged: _Spells, start: int, stop: int) -> None:
-    """At each moment a link has the largest weight among its open contacts, which a heap holds.
+def _merge(given: _Intervals, merged: _Intervals, start: int, stop: int) -> None:
+    """Merge the overlapping contacts of links `start` to `stop` into disjoint intervals.
+
+    A line sweeps through time, and a max-heap with lazy deletion holds the contacts in progress. At
+    each moment a link has the largest weight among them.
 
     Plain twin: `weight_at` in tests/twins/contacts.py.
     """
     count = merged.firsts[start]
-    open_contacts = [(0.0, 0.0)]  # minus the weight, and the end
+    open_contacts = [(0.0, 0.0)]  # (−weight, end), since heapq is a min-heap
     for link in range(start, stop):
         open_contacts.clear()
         row = given.firsts[link]
@@ -240,11 +263,14 @@ def _merge(given: _Spells, merged: _Spells, start: int, stop: int) -> None:
 
 
 @kernel
-def _cumulative_weights(spells: _Spells) -> FloatArray:
-    cumulative_weights = np.empty(spells.firsts[-1])
-    for link in range(len(spells.firsts) - 1):
+def _cumulative_weights(intervals: _Intervals) -> FloatArray:
+    """Return the prefix sums of weight × duration, which start again at each link."""
+    cumulative_weights = np.empty(intervals.firsts[-1])
+    for link in range(len(intervals.firsts) - 1):
         total = 0.0
-        for spell in range(spells.firsts[link], spells.firsts[link + 1]):
-            total += spells.weights[spell] * (spells.ends[spell] - spells.begins[spell])
-            cumulative_weights[spell] = total
+        for interval in range(intervals.firsts[link], intervals.firsts[link + 1]):
+            total += intervals.weights[interval] * (
+                intervals.ends[interval] - intervals.begins[interval]
+            )
+            cumulative_weights[interval] = total
     return cumulative_weights

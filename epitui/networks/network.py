@@ -1,4 +1,8 @@
-"""The network type: an undirected simple graph in compressed sparse rows, and what else it has."""
+"""The network type: an undirected simple graph in compressed sparse rows (CSR), with its extras.
+
+The kernels build the rows from a list of links by a counting sort (`_count`, `_fill`), and drop
+loops and repeats in one pass with a marker array (`_simplify`).
+"""
 
 import hashlib
 from collections.abc import Iterable, Sequence
@@ -19,19 +23,19 @@ from epitui.text.display import listed
 MOST_NODES = 2_000_000_000
 MOST_LINKS = 1_000_000_000  # both ends of every link are indexed in 32 bits
 BUILDING = "building the network"
-#: Memory is fetched this many ends before it is needed, and its address twice as early.
+#: The prefetch distance, in ends. The index that gives the address is prefetched twice as far.
 _AHEAD = 32
-#: No node's number is longer, and Python refuses to read very long ones.
+#: No node's number has more digits, and Python's `int` refuses very long strings.
 _MOST_DIGITS = 19
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The neighbors of node i are `neighbors[starts[i]:starts[i + 1]]`, in no special order.
+    """A graph in CSR form: node i's neighbors are `neighbors[indptr[i]:indptr[i + 1]]`, unsorted.
 
-    `labels` holds text or integers; without it a node's label is its number. `ids` are a
-    file's other names for the nodes. `notes` tell the user what was read and what was dropped.
-    The papers' models use this plain graph alone; the Network screen uses `arcs` and `timeline`.
+    `labels` holds text or integers; without it a node's label is its number. `ids` are a file's
+    other names for the nodes. `notes` tell the user what was read and what was dropped. The papers'
+    screens use this plain graph alone; the Network screen uses `arcs` and `timeline`.
     """
 
     indptr: IntArray
@@ -39,19 +43,22 @@ class Network:
     labels: Sequence[str] | Array | None = None
     ids: Sequence[str] | None = None
     notes: tuple[str, ...] = ()
-    #: Set if it has weights, directions or times.
+    #: The arcs of a network that has weights, directions or times; None for a plain graph.
     own_arcs: Arcs | None = None
     timeline: Timeline | None = None
     groups: Groups | None = None
 
     @classmethod
     def from_links(cls, nodes: int, ends: Array, *, simple: bool = False) -> "Network":
-        """From pairs of node numbers, flat or in rows. Loops are dropped and repeats merged,
-        unless the caller promises with `simple` that there are none."""
+        """Build a network from pairs of node numbers, flat or in rows.
+
+        Loops are dropped and repeats merged, unless the caller promises with `simple` that there
+        are none.
+        """
         if ends.size > 2 * MOST_LINKS:
             raise InputError(f"a network can have at most {MOST_LINKS:,} links")
         ends = np.ascontiguousarray(ends, np.int32).reshape(-1)
-        # Counted two places up, the sums give each row's start one place up.
+        # Node i is counted at index i + 2, so the prefix sums put the start of its row at i + 1.
         places = np.zeros(nodes + 2, np.int32)
         for start, stop in slices(len(ends), "counting links", first=1 << 18):
             _count(ends[start:stop], places[2:])
@@ -82,6 +89,7 @@ class Network:
 
     @property
     def plain_arcs(self) -> Arcs:
+        """The arcs of the plain graph: two for each link, without weights."""
         return Arcs(self.indptr, self.neighbors)
 
     @property
@@ -109,7 +117,7 @@ class Network:
         return present, counts[present]
 
     def hubs(self, count: int) -> IntArray:
-        """So many nodes, from the highest degree down."""
+        """Return the `count` nodes of highest degree, from the highest down."""
         present, counts = self.degree_counts
         are_enough = np.cumsum(counts[::-1])[::-1] >= min(count, self.nodes)
         degrees = self.degrees
@@ -117,7 +125,7 @@ class Network:
         return candidates[np.argsort(-degrees[candidates], kind="stable")[:count]]
 
     def pairs(self, out: IntArray | None = None) -> IntArray:
-        """Each link once, as a row (i, j) with i < j."""
+        """Return each link once, as a row (i, j) with i < j."""
         pairs = np.empty((self.links, 2), np.int32) if out is None else out
         count = 0
         for start, stop in slices(self.nodes, "listing links", first=1 << 16):
@@ -125,12 +133,12 @@ class Network:
         return pairs
 
     def matrix(self) -> Any:
-        """The adjacency matrix, as a scipy sparse array."""
+        """Return the adjacency matrix, as a scipy sparse array."""
         arrays = np.ones(len(self.neighbors)), self.neighbors.copy(), self.indptr
         return scipy.sparse.csr_array(arrays, shape=(self.nodes, self.nodes))
 
     def checksum(self) -> str:
-        """Of all that a run can depend on."""
+        """Return the SHA-256 of everything in the network that a run can depend on."""
         parts = [self.indptr, self.neighbors, self.labels, self.ids]
         for extra in (self.own_arcs, self.timeline, self.groups):
             parts += [getattr(extra, field.name) for field in fields(extra)] if extra else [None]
@@ -147,11 +155,11 @@ class Network:
         return str(node if self.labels is None else self.labels[node])
 
     def labels_of(self, nodes: Array) -> list[str | None]:
-        """None for −1, which is nobody."""
+        """Return the labels of these nodes, with None for −1, which stands for no node."""
         return [None if node < 0 else self.label(node) for node in nodes.tolist()]
 
     def find(self, labels: Sequence[str]) -> IntArray:
-        """The nodes with these labels, each once."""
+        """Return the nodes with these labels, each once. An unknown label is an `InputError`."""
         found = []
         for label in dict.fromkeys(labels):
             node = self.node_labeled(label)
@@ -168,19 +176,25 @@ class Network:
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
+        """The node of each label and id. A label wins over an id that is spelled the same."""
         by_id = {name: node for node, name in enumerate(self.ids or ())}
         return by_id | {self.label(node): node for node in range(self.nodes)}
 
 
 @kernel
 def _count(ends: IntArray, degrees: IntArray) -> None:
+    """Add each node's number of ends to `degrees`: the counting pass of the counting sort."""
     for node in ends:
         degrees[node] += 1
 
 
 @kernel
 def _fill(ends: IntArray, places: IntArray, neighbors: IntArray) -> None:
-    """Enter each end's other end, which is the entry beside it, in the row of its node."""
+    """Write each end's neighbor into its node's row: the scatter pass of the counting sort.
+
+    `places` holds each row's next free index. The two ends of a link lie side by side in `ends`, so
+    `end ^ 1` is the other one.
+    """
     last = len(ends) - 1
     for end in range(len(ends)):
         prefetch(places, ends[min(end + 2 * _AHEAD, last)])
@@ -194,6 +208,7 @@ def _fill(ends: IntArray, places: IntArray, neighbors: IntArray) -> None:
 def _list_pairs(
     indptr: IntArray, neighbors: IntArray, start: int, stop: int, pairs: IntArray, count: int
 ) -> int:
+    """Append the links (i, j), i < j, of rows `start` to `stop`; return the new count of pairs."""
     for node in range(start, stop):
         for link in range(indptr[node], indptr[node + 1]):
             if node < neighbors[link]:
@@ -207,7 +222,11 @@ def _list_pairs(
 def _simplify(
     old: IntArray, indptr: IntArray, neighbors: IntArray, seen: IntArray, start: int, stop: int
 ) -> None:
-    """Drop loops and repeats in place. `seen` holds the last row to name a node."""
+    """Drop loops and repeats from rows `start` to `stop`, compacting `neighbors` in place.
+
+    `old` is the `indptr` from before. The marker array `seen` holds the last row in which each node
+    appeared, so it never needs clearing.
+    """
     kept = indptr[start]
     for node in range(start, stop):
         seen[node] = node

@@ -15,13 +15,13 @@ from epitui.parameters.settings import build
 from epitui.parameters.values import Int
 from epitui.randomness import Stream, stream
 
-#: For forecasts: building each node or link, and the memory of building and running on them.
+#: For forecasts: the time to build a node or a link, and the memory to build and run on each.
 _SECONDS_FOR_EACH = 3e-8
 _BYTES_FOR_A_NODE = 40
 _BYTES_FOR_A_LINK = 16
-#: Both ends of a link, in the finished network.
+#: A link in the finished, cached network takes two 32-bit entries.
 _BYTES_FOR_A_KEPT_LINK = 8
-#: A size that someone types may be too large even for a float.
+#: A cap on the size in a forecast of memory, since a typed size may overflow a float.
 _ABSURD_NODES = 10**30
 
 
@@ -33,7 +33,7 @@ class Source(Family):
     random: ClassVar[bool] = False
     #: Whether to expect hubs; this only informs forecasts of time.
     has_hubs: ClassVar[bool] = True
-    #: The place in the list of kinds.
+    #: The sort key of this kind in the list of kinds.
     order: ClassVar[int]
 
     @classmethod
@@ -41,14 +41,15 @@ class Source(Family):
         return _all_kinds()
 
     def build(self, rng: Stream) -> Network:
+        """Generate or read one network, without the cache."""
         raise NotImplementedError
 
     def extent(self) -> tuple[float, float]:
-        """The nodes and links to expect, without building or reading the network."""
+        """Return the numbers of nodes and links to expect, without building or reading anything."""
         raise NotImplementedError
 
     def cost(self) -> Cost:
-        """Of building one network and running one task on it."""
+        """Return the forecast cost of building one network and running one task on it."""
         nodes, links = self.extent()
         memory = _BYTES_FOR_A_NODE * nodes + _BYTES_FOR_A_LINK * links
         return Cost(_SECONDS_FOR_EACH * (nodes + links), memory)
@@ -58,11 +59,11 @@ class Source(Family):
         return False
 
     def identity(self) -> Hashable:
-        """Equal for sources that give the same networks."""
+        """Return a cache key, which is equal for sources that give the same networks."""
         return self
 
     def network(self, seed: int, index: int = 0) -> Network:
-        """Realization `index`. The last few are kept, so a change of rate builds nothing."""
+        """Return realization `index`. The last few are cached, so a change of rate builds none."""
         key = (self.identity(), seed, index) if self.random else self.identity()
         _, links = self.extent()
         return recall_or_build(
@@ -73,6 +74,8 @@ class Source(Family):
 
 
 class Generated(Source):
+    """A kind of network that is drawn at random, in a size that the user sets."""
+
     random = True
 
     nodes: Int = param(10_000, "Nodes", "N", help="The size of the network.", least=2)
@@ -97,6 +100,7 @@ class Generated(Source):
 
 @cache
 def _all_kinds() -> dict[str, type[Source]]:
+    """Import every module of `networks.kinds`, and return the kinds by name, in their order."""
     package = importlib.import_module("epitui.networks.kinds")
     for module in pkgutil.iter_modules(package.__path__):
         importlib.import_module(f"{package.__name__}.{module.name}")

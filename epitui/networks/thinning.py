@@ -1,4 +1,7 @@
-"""A network with each link kept by chance."""
+"""Bond percolation: a network with each link kept independently with one probability.
+
+The kernels give each link a uniform number by hashing its ends, and filter the CSR rows by it.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +14,10 @@ from epitui.running.progress import slices
 
 
 class Thinning:
-    """One draw for each link, so that a higher chance keeps all that a lower one does."""
+    """The thinned copies of one network, coupled by one uniform draw for each link.
+
+    A higher probability therefore keeps every link that a lower one keeps.
+    """
 
     def __init__(self, network: Network, rng: Stream) -> None:
         self._network = network
@@ -21,6 +27,7 @@ class Thinning:
             _draw(network.indptr, network.neighbors, key, self._draws, start, stop)
 
     def keeping(self, chance: float) -> Network:
+        """Return the network of the links whose draws are below `chance`."""
         if chance == 1:
             return self._network
         network = self._network
@@ -36,7 +43,7 @@ def _draw(
     start: int,
     stop: int,
 ) -> None:
-    """A hash of the two ends, so that both directions get the same."""
+    """Fill `draws` with a hash of each link's two ends, so that both directions get one number."""
     for node in range(start, stop):
         for link in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
             other = int(neighbors[link])
@@ -47,6 +54,7 @@ def _draw(
 def _kept(
     indptr: IntArray, neighbors: IntArray, draws: NDArray[np.float32], chance: float
 ) -> tuple[IntArray, IntArray]:
+    """Return the CSR arrays of the links with draws below `chance`, by stream compaction."""
     kept = np.empty(len(neighbors) + 1, np.int32)
     kept_before = np.empty(len(neighbors) + 1, np.int32)
     count = 0
@@ -55,7 +63,7 @@ def _kept(
         kept[np.uint64(count)] = neighbors[link]
         count += draws[link] < chance  # without a branch
     kept_before[-1] = count
-    new_starts = np.empty(len(indptr), np.int32)
+    new_indptr = np.empty(len(indptr), np.int32)
     for node in range(len(indptr)):
-        new_starts[node] = kept_before[np.uint32(indptr[node])]
-    return new_starts, kept[:count]
+        new_indptr[node] = kept_before[np.uint32(indptr[node])]
+    return new_indptr, kept[:count]

@@ -1,4 +1,4 @@
-"""Generators against their rules."""
+"""The network generators against their rules and their exact degree distributions."""
 
 import networkx as nx
 import numpy as np
@@ -29,11 +29,11 @@ def test_every_generator_gives_a_simple_symmetric_graph(kind, nodes):
     assert not matrix.diagonal().any()
 
 
-def test_barabasi_albert_has_its_exact_degree_law():
+def test_barabasi_albert_has_its_exact_degree_distribution():
     shares = np.bincount(KINDS["ba"](nodes=200_000).build(stream(1)).degrees)[3:12] / 200_000
     k = np.arange(3, 12)
-    law = 24 / (k * (k + 1) * (k + 2))
-    assert (np.abs(shares - law) < 4.5 * np.sqrt(law / 200_000)).all()
+    exact = 24 / (k * (k + 1) * (k + 2))
+    assert (np.abs(shares - exact) < 4.5 * np.sqrt(exact / 200_000)).all()
 
 
 def test_watts_strogatz_runs_from_the_ring_to_k_plus_poisson():
@@ -68,7 +68,7 @@ def test_the_aging_generator_chooses_as_the_quadratic_rule_does(aging):
 
 @pytest.mark.parametrize("aging", [-1.5, 1, 2.5])
 def test_aging_links_have_the_ages_that_the_rule_expects_in_a_large_network(aging):
-    """With m = 1, each choice falls in each octave of age with a chance that is known exactly."""
+    """With m = 1, each choice falls in each octave of age with an exactly known probability."""
     targets = dict(
         map(reversed, KINDS["aging"](nodes=3000, m=1, aging=aging).build(stream(1)).pairs())
     )
@@ -90,21 +90,21 @@ def test_extreme_aging_gives_a_chain_or_a_star():
 
 
 @pytest.mark.parametrize(
-    ("settings", "law"),
+    ("settings", "exact"),
     [({"persistence": 0}, lambda k: 0.5**k), ({"persistence": 1}, lambda k: 1 / (k * (k + 1)))],
 )
-def test_the_evolutionary_law_has_its_two_closed_forms(settings, law):
+def test_the_evolutionary_distribution_has_its_two_closed_forms(settings, exact):
     source = KINDS["evolutionary"](**settings)
-    assert source.distribution(source.kept[0], 30) == pytest.approx(law(np.arange(1.0, 31)))
+    assert source.distribution(source.kept[0], 30) == pytest.approx(exact(np.arange(1.0, 31)))
 
 
-def test_evolutionary_stubs_follow_the_exact_law_between_those():
+def test_evolutionary_stubs_follow_the_exact_distribution_at_partial_persistence():
     source = KINDS["evolutionary"](
         nodes=200_000, persistence=0.8, redraw=0.5, exponent=2.5, skew=-0.5
     )
     for counts, kept in zip(source.stubs(stream(1)), (0.8, 0.4), strict=True):
-        law = source.distribution(kept, 10)
-        assert (np.abs(np.bincount(counts)[1:11] / 2e5 - law) < 4.5 * np.sqrt(law / 2e5)).all()
+        exact = source.distribution(kept, 10)
+        assert (np.abs(np.bincount(counts)[1:11] / 2e5 - exact) < 4.5 * np.sqrt(exact / 2e5)).all()
     assert KINDS["evolutionary"](nodes=200_000, exponent=5).stubs(
         stream(1)
     ).mean() == pytest.approx(4 / 3, abs=0.007)

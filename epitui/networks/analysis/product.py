@@ -1,8 +1,8 @@
-"""A symmetric network's matrix times a vector, without the matrix's memory.
+"""The sparse matrix–vector product (SpMV) of a symmetric network, without a copy of its matrix.
 
-Each link is taken once, from its higher end. A node's entries of the two vectors lie side by side,
-so that the link costs one wait for memory, and in a grown network mostly at an old node, which is
-cached.
+Only the lower triangle is used: each link is taken once, from its higher-numbered end. The input
+and output vectors are interleaved, so that a link costs one cache miss at most. In a grown network
+that access mostly goes to an old node, which is in the cache.
 """
 
 import numpy as np
@@ -12,12 +12,14 @@ from epitui.compiling.jit import kernel, prefetch
 from epitui.networks.arcs import Arcs
 from epitui.running.progress import slices
 
+#: The columns of `vectors`: the input vector, and the output to which the product is added.
 GIVEN, SUM = 0, 1
+#: The prefetch distance, in arcs.
 _AHEAD = 96
 
 
 def add_product(arcs: Arcs, vectors: FloatArray, doing: str) -> None:
-    """`vectors[:, SUM] += matrix @ vectors[:, GIVEN]`."""
+    """Compute `vectors[:, SUM] += matrix @ vectors[:, GIVEN]` for undirected `arcs`."""
     weights = np.empty(0) if arcs.weights is None else arcs.weights
     for start, stop in slices(arcs.nodes, doing, first=1 << 17):
         _add(arcs.indptr, arcs.targets, weights, vectors, start, stop)
@@ -32,6 +34,10 @@ def _add(
     start: int,
     stop: int,
 ) -> None:
+    """Do the symmetric SpMV for rows `start` to `stop`: each entry adds to both of its nodes.
+
+    Empty `weights` mean that all are 1.
+    """
     last = len(targets) - 1
     for node in range(start, stop):
         own = vectors[node, GIVEN]

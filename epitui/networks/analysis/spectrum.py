@@ -1,4 +1,8 @@
-"""The largest eigenvalue of a network's matrix."""
+"""The largest eigenvalue Λ of a network's weighted adjacency matrix.
+
+An undirected network gets the Lanczos iteration, whose vector operations are the kernels here. A
+directed one gets ARPACK's restarted Arnoldi iteration, and a small one a dense solver.
+"""
 
 import math
 from dataclasses import replace
@@ -13,7 +17,7 @@ from epitui.networks.analysis.product import GIVEN, SUM, add_product
 from epitui.networks.arcs import Arcs
 from epitui.running.progress import checkpoint
 
-#: Under this many nodes, all the eigenvalues of a dense matrix come sooner.
+#: Under this many nodes, a dense solver for all the eigenvalues is faster than iterating.
 _LEAST_NODES_TO_ITERATE = 200
 _MOST_LANCZOS_STEPS = 2000
 _STEPS_BETWEEN_CHECKS = 2
@@ -23,32 +27,35 @@ _DOING = "finding the largest eigenvalue"
 
 
 def spectral_threshold(arcs: Arcs) -> float:
-    """1/Λ. NaN if no path leads back to its start, so that Λ is 0."""
+    """Return 1/Λ, or NaN if the network has no cycle of arcs, so that Λ is 0."""
     if len(arcs.targets) == 0:
         return math.nan
     scale = 1.0 if arcs.weights is None else arcs.weights.max()
     if arcs.directed:
-        largest = _of_any(arcs.matrix() / scale)
+        largest = _largest_of_directed(arcs.matrix() / scale)
     elif arcs.nodes < _LEAST_NODES_TO_ITERATE:
         largest = np.linalg.eigvalsh(arcs.matrix().toarray() / scale)[-1]
     else:
-        largest = _of_a_symmetric(
+        largest = _largest_of_undirected(
             arcs if arcs.weights is None else replace(arcs, weights=arcs.weights / scale)
         )
     return 1 / (largest * scale) if largest > 0 else math.nan
 
 
-def _of_a_symmetric(arcs: Arcs) -> float:
-    """Lanczos without restarts: it needs two vectors, and copes with the tiny gaps of rings."""
+def _largest_of_undirected(arcs: Arcs) -> float:
+    """Return Λ of an undirected network, by the Lanczos iteration without restarts.
+
+    It needs only two vectors, and copes with the tiny spectral gaps of rings.
+    """
     vectors = np.zeros((arcs.nodes, 2))
     vectors[:, SUM] = arcs.strengths()  # nearer to the eigenvector than an even vector is
     diagonal: list[float] = []
     off_diagonal: list[float] = []
     norm, largest = _orthogonalize(vectors, 0.0), 0.0
     for step in range(_MOST_LANCZOS_STEPS):
-        _move_on(vectors, norm)
+        _begin_lanczos_step(vectors, norm)
         add_product(arcs, vectors, _DOING)
-        diagonal.append(_overlap(vectors))
+        diagonal.append(_dot_product(vectors))
         norm = _orthogonalize(vectors, diagonal[-1])
         is_exhausted = norm < _PRECISION
         if is_exhausted or step % _STEPS_BETWEEN_CHECKS == 0:
@@ -63,8 +70,11 @@ def _of_a_symmetric(arcs: Arcs) -> float:
 
 
 @kernel
-def _move_on(vectors: FloatArray, norm: float) -> None:
-    """The sum becomes the given vector, and the next sum starts from the one before."""
+def _begin_lanczos_step(vectors: FloatArray, norm: float) -> None:
+    """Begin a Lanczos step: normalize the residual in SUM into GIVEN, the next Lanczos vector.
+
+    SUM becomes −`norm` times the previous vector, the last term of the three-term recurrence.
+    """
     for row in range(len(vectors)):
         before = vectors[row, GIVEN]
         vectors[row, GIVEN] = vectors[row, SUM] / norm
@@ -72,7 +82,8 @@ def _move_on(vectors: FloatArray, norm: float) -> None:
 
 
 @kernel
-def _overlap(vectors: FloatArray) -> float:
+def _dot_product(vectors: FloatArray) -> float:
+    """Return the dot product of the two vectors, a diagonal entry of the Lanczos matrix."""
     total = 0.0
     for row in range(len(vectors)):
         total += vectors[row, GIVEN] * vectors[row, SUM]
@@ -81,7 +92,7 @@ def _overlap(vectors: FloatArray) -> float:
 
 @kernel
 def _orthogonalize(vectors: FloatArray, overlap: float) -> float:
-    """Return the norm of what is left of the sum."""
+    """Subtract `overlap` times GIVEN from SUM (a Gram–Schmidt step); return the residual's norm."""
     squares = 0.0
     for row in range(len(vectors)):
         vectors[row, SUM] -= overlap * vectors[row, GIVEN]
@@ -89,8 +100,12 @@ def _orthogonalize(vectors: FloatArray, overlap: float) -> float:
     return math.sqrt(squares)
 
 
-def _of_any(matrix: Any) -> float:
-    """Only arcs on cycles count. The others would only drown it in rounding errors."""
+def _largest_of_directed(matrix: Any) -> float:
+    """Return Λ of a directed network, by Arnoldi iteration; NaN if that does not converge.
+
+    Only arcs within strongly connected components are kept. The others leave Λ unchanged, and would
+    drown it in rounding errors.
+    """
     _, component = scipy.sparse.csgraph.connected_components(matrix, connection="strong")
     cells = matrix.tocoo()
     on_a_cycle = component[cells.row] == component[cells.col]

@@ -1,4 +1,8 @@
-"""The structure of a network, in numbers."""
+"""A network's structural statistics.
+
+Components come from union–find, clustering from triangle listing in order of degree (the forward
+algorithm), and path lengths from breadth-first search.
+"""
 
 import math
 
@@ -13,12 +17,12 @@ from epitui.randomness import Stream, generator
 from epitui.running.progress import checkpoint, slices
 
 _PRECISION = 1e-9
-#: Memory is asked for this many links ahead.
+#: The prefetch distance, in links.
 _AHEAD = 32
 
 
 def mean_field_threshold(network: Network) -> float:
-    """⟨k⟩/⟨k²⟩."""
+    """Return ⟨k⟩/⟨k²⟩, the epidemic threshold of the degree-based mean field."""
     degrees, counts = network.degree_counts
     if not network.links:
         return math.nan
@@ -26,7 +30,8 @@ def mean_field_threshold(network: Network) -> float:
 
 
 def component_sizes(network: Network) -> IntArray:
-    # A root holds minus the size of its tree.
+    """Return the size of each connected component."""
+    # A union–find forest, in which a root holds minus the size of its tree.
     parents = np.full(network.nodes, -1, np.int32)
     for start, stop in slices(network.nodes, "finding the components", first=1 << 16):
         _join(network.indptr, network.neighbors, parents, start, stop)
@@ -35,7 +40,10 @@ def component_sizes(network: Network) -> IntArray:
 
 @kernel
 def _join(indptr: IntArray, neighbors: IntArray, parents: IntArray, start: int, stop: int) -> None:
-    """Union by size. scipy's search would need copies of the network, several times its size."""
+    """Unite the two ends of each link of nodes `start` to `stop`: union–find, with union by size.
+
+    scipy's search for components would need copies of the network, several times its size.
+    """
     for node in range(start, stop):
         for link in range(indptr[node], indptr[node + 1]):
             prefetch(parents, neighbors[min(link + _AHEAD, len(neighbors) - 1)])
@@ -51,13 +59,14 @@ def _join(indptr: IntArray, neighbors: IntArray, parents: IntArray, start: int, 
 
 @inlined
 def _root(parents: IntArray, node: int) -> int:
+    """Return the root of a node's tree: the find of union–find, without path compression."""
     while parents[node] >= 0:
         node = parents[node]
     return node
 
 
 def assortativity(network: Network) -> float:
-    """The correlation between the degrees at the two ends of a link (Newman, 2002)."""
+    """Return the Pearson correlation of the degrees at the two ends of a link (Newman, 2002)."""
     if not network.links:
         return math.nan
     degrees, counts = network.degree_counts
@@ -72,12 +81,12 @@ def assortativity(network: Network) -> float:
 
 
 def clustering(network: Network) -> float:
-    """The mean share of a node's pairs of neighbors that are linked; 0 under degree 2."""
+    """Return the mean local clustering coefficient, in which a node under degree 2 counts as 0."""
     degrees = network.degrees
     indptr = np.zeros(network.nodes + 1, np.int32)
     higher = np.zeros(network.links + 1, np.int32)
     for start, stop in slices(network.nodes, "ordering links", first=1 << 16):
-        _list_upward(network.indptr, network.neighbors, degrees, indptr, higher, start, stop)
+        _orient_by_degree(network.indptr, network.neighbors, degrees, indptr, higher, start, stop)
     is_marked = np.zeros(network.nodes // 8 + 1, np.uint8)
     triangles = np.zeros(network.nodes, np.int64)
     for start, stop in slices(network.nodes, "counting triangles", first=256):
@@ -88,24 +97,27 @@ def clustering(network: Network) -> float:
 
 
 @kernel
-def _list_upward(
+def _orient_by_degree(
     indptr: IntArray,
     neighbors: IntArray,
     degrees: IntArray,
-    new_starts: IntArray,
+    new_indptr: IntArray,
     higher: IntArray,
     start: int,
     stop: int,
 ) -> None:
-    """Each link once, from its end of lower degree, or of equals from the lower number."""
-    count = new_starts[start]
+    """Orient each link towards its end of higher degree, and on a tie towards the higher number.
+
+    The result is the CSR pair `new_indptr` and `higher`, for the forward algorithm.
+    """
+    count = new_indptr[start]
     for node in range(start, stop):
         for link in range(indptr[node], indptr[node + 1]):
             prefetch(degrees, neighbors[min(link + _AHEAD, len(neighbors) - 1)])
             other = neighbors[link]
             higher[count] = other
             count += degrees[other] + (other > node) > degrees[node]
-        new_starts[node + 1] = count
+        new_indptr[node + 1] = count
 
 
 @kernel
@@ -117,10 +129,12 @@ def _triangles(
     start: int,
     stop: int,
 ) -> None:
-    """Following links only towards higher degree finds each triangle once, and spares the hubs.
+    """Count the triangles at each node by the forward algorithm, from nodes `start` to `stop`.
 
-    `is_marked` has a bit for each node. Plain twin: networkx's `average_clustering`, in
-    tests/networks/test_structure.py.
+    Following links only towards higher degree finds each triangle once, and keeps the hubs' rows
+    short. `is_marked` is a bit set of the current node's higher neighbors.
+
+    Plain twin: networkx's `average_clustering`, in tests/networks/test_structure.py.
     """
     last = len(higher) - 1
     for a in range(start, stop):
@@ -142,7 +156,7 @@ def _triangles(
 
 
 def path_length(network: Network, sources: int, rng: Stream) -> float:
-    """The mean distance between connected nodes, measured from a sample of them."""
+    """Return the mean distance between connected nodes, from a random sample of `sources` nodes."""
     total = pairs = 0
     for source in generator(rng).choice(network.nodes, min(sources, network.nodes), replace=False):
         checkpoint(doing="measuring paths")
@@ -154,7 +168,10 @@ def path_length(network: Network, sources: int, rng: Stream) -> float:
 
 @kernel
 def _distances(indptr: IntArray, neighbors: IntArray, source: int) -> tuple[int, int]:
-    """The sum of the distances to the other nodes that can be reached, and their number."""
+    """Return the total distance to the other reachable nodes, and their count.
+
+    The distances come from a breadth-first search from `source`.
+    """
     nodes = len(indptr) - 1
     distance = np.full(nodes, -1, np.int32)
     distance[source] = 0

@@ -1,3 +1,5 @@
+"""The activity-driven temporal network, drawn step by step with numpy."""
+
 import numpy as np
 
 from epitui.arrays import Array, IntArray
@@ -10,7 +12,7 @@ from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream, generator
 from epitui.running.progress import checkpoint
 
-#: Sorting timed contacts costs this much more than a plain generator.
+#: The cost as a multiple of a plain generator's, since timed contacts must be sorted.
 _MORE_TIME, _MORE_MEMORY = 15, 12
 
 
@@ -23,7 +25,7 @@ class Activity(Generated):
     order = 80
 
     m: Int = param(
-        2, "Partners", "m", least=1, most=100, step=1, help="How many an active node meets."
+        2, "Partners", "m", least=1, most=100, step=1, help="How many others an active node meets."
     )
     exponent: Float = param(
         2.8,
@@ -32,7 +34,7 @@ class Activity(Generated):
         least=0,
         most=10,
         step=0.1,
-        help="The chances to be active are spread as a^−γ, from the least up to 1.",
+        help="A node's chance a to be active has density ∝ a^−γ, from the least activity to 1.",
     )
     least_activity: Float = param(
         0.01,
@@ -52,6 +54,7 @@ class Activity(Generated):
         return True
 
     def _activities(self, quantiles: Array) -> Array:
+        """Return the activities at these quantiles of their truncated power law."""
         power = 1 - self.exponent
         if power == 0:
             return self.least_activity ** (1 - quantiles)
@@ -84,7 +87,7 @@ class Activity(Generated):
         return connect(self.nodes, Contacts(np.concatenate(pairs).astype(np.int32), times=times))
 
     def _partners(self, active: Array, draws: np.random.Generator) -> IntArray:
-        """For each, m different others (Floyd's sampling)."""
+        """Draw m distinct other nodes for each active one, by Floyd's sampling algorithm."""
         others = self.nodes - 1
         chosen = np.empty((len(active), self.m), np.int32)
         for place, highest in enumerate(range(others - self.m, others)):

@@ -1,3 +1,5 @@
+"""Preferential attachment with aging. Its kernel is in `aging_growth`."""
+
 from epitui.networks.kinds.aging_growth import Growth, grow
 from epitui.networks.kinds.barabasi_albert import Attached, BarabasiAlbert
 from epitui.networks.network import BUILDING, Network
@@ -6,7 +8,7 @@ from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream
 from epitui.running.progress import slices
 
-#: It takes this many times as long as plain preferential attachment.
+#: Growth with aging takes this many times as long as plain preferential attachment.
 _COST_OF_AGING = 5
 
 
@@ -34,7 +36,7 @@ class Aging(Attached):
         return Cost(_COST_OF_AGING * plain.seconds, plain.memory)
 
     def build(self, rng: Stream) -> Network:
-        if self.aging == 0:  # the same law, several times as fast
+        if self.aging == 0:  # the same distribution, several times as fast
             return BarabasiAlbert(nodes=self.nodes, m=self.m).build(rng)
         ends, filled = self.founding_ends()
         growth = Growth.founded(self.nodes, self.founders, self.m, self.aging, ends)

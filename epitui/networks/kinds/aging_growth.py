@@ -1,7 +1,8 @@
-"""Growth by degree × age^−β, in near-linear time.
+"""Preferential attachment by degree × age^−β, by composition–rejection sampling.
 
-Nodes are grouped by age. A link picks a group by its degree sum times its largest age factor, picks
-in it by degree, and accepts by the true age factor.
+Nodes are grouped by age, in geometric ranges. A link picks a group by its degree sum times its
+largest age factor, picks a node in it by degree from a Fenwick tree, and accepts it by the ratio of
+its true age factor to that bound. Growth takes near-linear time.
 
 Plain twin: `aging_degrees` in tests/twins/networks.py.
 """
@@ -16,23 +17,25 @@ from epitui.compiling.jit import kernel
 from epitui.compiling.kernel_types import counters
 from epitui.randomness import Stream, below, uniform
 
-#: One group for each doubling of the age serves up to this β; steeper aging gets up to 8.
+#: Each doubling of the age gets one group for this much of |β|, but at least 1 and at most 8.
 _AGING_FOR_A_GROUP = 1.5
 _MOST_GROUPS_IN_A_DOUBLING = 8
 #: Above this β the youngest m nodes are nearly sure to be picked, so each gets a group.
 _STEEP_AGING = 3
-#: Factors are scaled anew once the largest has drifted by e²⁰⁰, and none passes e³⁰⁰.
+#: Against overflow, age factors are rescaled once the largest drifts by e²⁰⁰, and capped at e³⁰⁰.
 _MOST_DRIFT, _LARGEST_LOG = 200, 300
 
 
 class Growth(NamedTuple):
+    """The state of a growing network, which `grow` updates in place."""
+
     founders: int
     links_of_a_node: int
     aging: float
     #: The two ends of each link so far.
     ends: IntArray
     degrees: IntArray
-    #: A Fenwick tree over the degrees, from index 1, of a power of two in length.
+    #: A Fenwick tree over the degrees, from index 1. Its length is a power of two.
     tree: IntArray
     #: Group g holds the ages from ages[g] up to ages[g + 1], and its degrees add up to sums[g].
     ages: Int64Array
@@ -44,7 +47,7 @@ class Growth(NamedTuple):
 
     @classmethod
     def founded(cls, nodes: int, founders: int, m: int, aging: float, ends: IntArray) -> "Growth":
-        """`ends` starts with the links among the founders."""
+        """Return the state with only the founders, whose links `ends` must already hold."""
         ages = _first_ages(nodes, m, aging)
         most_appealing = ages[:-1] if aging >= 0 else ages[1:] - 1.0
         growth = cls(
@@ -63,12 +66,13 @@ class Growth(NamedTuple):
         growth.scale.level = np.inf  # so that the first node sets the factors
         for founder in range(founders):
             growth.degrees[founder] = founders - 1
-            _add(growth.tree, founder, founders - 1)
+            _fenwick_add(growth.tree, founder, founders - 1)
         growth.sums[0] = founders * (founders - 1)
         return growth
 
 
 def _first_ages(nodes: int, m: int, aging: float) -> Int64Array:
+    """Return the age at which each group begins."""
     in_a_doubling = min(max(abs(aging) / _AGING_FOR_A_GROUP, 1), _MOST_GROUPS_IN_A_DOUBLING)
     ages = np.ceil(2 ** (np.arange(in_a_doubling * math.log2(nodes) + 2) / in_a_doubling))
     if aging > _STEEP_AGING:
@@ -78,10 +82,10 @@ def _first_ages(nodes: int, m: int, aging: float) -> Int64Array:
 
 @kernel
 def grow(growth: Growth, filled: int, start: int, stop: int, rng: Stream) -> int:
-    """Add these nodes; return how many ends are filled then.
+    """Attach nodes `start` to `stop` by composition–rejection; return how many ends are filled.
 
-    A node that comes up twice is set aside until the new one is done, or steep aging would offer
-    it for ever.
+    A target that is drawn twice loses its weight until the new node has all its links. With steep
+    aging it would otherwise be drawn and rejected for ever.
     """
     founders, m, aging, ends, degrees, tree, ages, sums, bounds, factors, scale = growth
     groups_picked = np.empty(m, np.int64)
@@ -105,9 +109,9 @@ def grow(growth: Growth, filled: int, start: int, stop: int, rng: Stream) -> int
                 passed += sums[other] * factors[other]
                 group += passed > draw
                 older_ends += sums[other] * (passed <= draw)
-            if sums[group] == 0:  # by rounding
+            if sums[group] == 0:  # only a rounding error picks an empty group
                 continue
-            target = _owner(tree, older_ends + below(rng, sums[group]))
+            target = _fenwick_search(tree, older_ends + below(rng, sums[group]))
             age = node - max(target, founders - 1)
             accepted = uniform(rng) < math.exp(-aging * math.log(age) - bounds[group])
             for link in range(links):
@@ -115,7 +119,7 @@ def grow(growth: Growth, filled: int, start: int, stop: int, rng: Stream) -> int
                     accepted = False
                     set_aside[link] = degrees[target]
                     sums[group] -= degrees[target]
-                    _add(tree, target, -degrees[target])
+                    _fenwick_add(tree, target, -degrees[target])
                     total = _total_weight(sums, bounds, factors, scale, groups, aging)
             ends[filled + 2 * links] = node
             ends[filled + 2 * links + 1] = target
@@ -126,7 +130,7 @@ def grow(growth: Growth, filled: int, start: int, stop: int, rng: Stream) -> int
             target = ends[filled + 2 * link + 1]
             degrees[target] += 1
             sums[groups_picked[link]] += set_aside[link] + 1
-            _add(tree, target, set_aside[link] + 1)
+            _fenwick_add(tree, target, set_aside[link] + 1)
             set_aside[link] = 0
         filled += 2 * m
 
@@ -140,7 +144,7 @@ def grow(growth: Growth, filled: int, start: int, stop: int, rng: Stream) -> int
                     sums[group + 1] += degrees[old]
         degrees[node] = m
         sums[0] += m
-        _add(tree, node, m)
+        _fenwick_add(tree, node, m)
     return filled
 
 
@@ -148,7 +152,7 @@ def grow(growth: Growth, filled: int, start: int, stop: int, rng: Stream) -> int
 def _total_weight(
     sums: Int64Array, bounds: Array, factors: Array, scale: Any, groups: int, aging: float
 ) -> float:
-    """The weight of all groups, rescaled if the factors are about to overflow or vanish."""
+    """Return the groups' total weight, first rescaling factors about to overflow or underflow."""
     best = 0 if aging >= 0 else groups - 1
     while sums[best] == 0:
         best += 1
@@ -163,7 +167,8 @@ def _total_weight(
 
 
 @kernel
-def _add(tree: IntArray, node: int, amount: int) -> None:
+def _fenwick_add(tree: IntArray, node: int, amount: int) -> None:
+    """Add `amount` to a node's degree in the Fenwick tree."""
     place = node + 1
     while place < len(tree):
         tree[np.uint64(place)] += amount
@@ -171,8 +176,11 @@ def _add(tree: IntArray, node: int, amount: int) -> None:
 
 
 @kernel
-def _owner(tree: IntArray, end: int) -> int:
-    """The node that holds this end, with the ends laid out node by node."""
+def _fenwick_search(tree: IntArray, end: int) -> int:
+    """Return the node that holds end number `end`, with the ends laid out node by node.
+
+    This is a binary descent of the Fenwick tree, to the first prefix sum above `end`.
+    """
     node = 0
     step = len(tree) >> 1
     while step > 0:

@@ -1,3 +1,5 @@
+"""Preferential attachment in linear time, from the list of ends (Batagelj and Brandes, 2005)."""
+
 from typing import Self
 
 import numpy as np
@@ -12,6 +14,7 @@ from epitui.parameters.values import Int
 from epitui.randomness import Stream, below, hashed
 from epitui.running.progress import slices
 
+#: The prefetch distance, in new nodes.
 _AHEAD = 8
 
 
@@ -34,7 +37,7 @@ class Attached(Generated):
         return self.nodes, self.nodes * min(self.m, self.nodes)
 
     def founding_ends(self) -> tuple[IntArray, int]:
-        """Room for the ends of all links with the founders' filled in, and how many those are."""
+        """Return an array for the ends of all links, and how many the founders have filled."""
         first = np.column_stack(np.triu_indices(self.founders, 1)).ravel()
         ends = np.empty(len(first) + 2 * self.m * (self.nodes - self.founders), np.int32)
         ends[: len(first)] = first
@@ -57,11 +60,15 @@ class BarabasiAlbert(Attached):
 
 @kernel
 def _attach(ends: IntArray, filled: int, start: int, stop: int, m: int, rng: Stream) -> int:
-    """A node stands in `ends` once for each of its links, so a random entry is a draw by degree."""
+    """Attach nodes `start` to `stop` preferentially; return how many ends are filled.
+
+    A node appears in `ends` once for each of its links, so a uniform entry is a draw by degree. A
+    target that the new node already has is rejected and redrawn.
+    """
     for node in range(start, stop):
         old = filled
         while filled < old + 2 * m:
-            # Unless a node comes up twice before then, this is what it draws a few nodes on.
+            # Prefetch the entry that will be drawn `_AHEAD` nodes on, if no draw is rejected first.
             prefetch(ends, int(hashed(rng[0], _AHEAD * m + 1) * (old + _AHEAD * 2 * m)))
             target = ends[below(rng, old)]
             is_taken = False

@@ -1,3 +1,8 @@
+"""Directed preferential attachment, by uniform draws from the list of earlier arcs.
+
+A hash set with linear probing rejects repeated arcs.
+"""
+
 import math
 from typing import NamedTuple
 
@@ -13,8 +18,9 @@ from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream, below, scramble, uniform
 from epitui.running.progress import slices
 
+#: Growth starts from a directed ring of this many nodes.
 RING = 10
-#: Directions and the set of known links cost this much more than a plain generator.
+#: The cost as a multiple of a plain generator's, for the directions and the hash set.
 _MORE_TIME, _MORE_MEMORY = 2, 2.5
 
 
@@ -64,10 +70,10 @@ class Email(Generated):
         return Cost(_MORE_TIME * plain.seconds, _MORE_MEMORY * plain.memory)
 
     def arcs(self, rng: Stream) -> tuple[IntArray, Int64Array]:
-        """Rows of (origin, terminal) in order of time, and how many there are at each size."""
+        """Return rows of (origin, terminal) in order of time, and their count at each size."""
         arcs = np.empty((self.nodes * math.ceil(self.links), 2), np.int32)
         arcs[:RING] = np.column_stack([range(RING), np.roll(range(RING), -1)])
-        # A hash set, with a power of two in slots of which a fifth or more stay free.
+        # The hash set's size is a power of two, and its load factor at most 0.8.
         known = np.zeros(1 << (len(arcs) * 5 // 4).bit_length(), np.uint64)
         for origin, terminal in arcs[:RING].tolist():
             _is_new(known, origin, terminal)
@@ -90,7 +96,7 @@ class _Rule(NamedTuple):
 
 @kernel
 def _is_new(known: NDArray[np.uint64], origin: int, terminal: int) -> bool:
-    """Whether a link was missing from the hash set, which holds it from now on."""
+    """Insert an arc into the hash set by linear probing, and return whether it was missing."""
     key = np.uint64(origin << 32 | terminal)
     mask = np.uint64(len(known) - 1)
     slot = scramble(key) & mask
@@ -111,8 +117,11 @@ def _grow(
     stop: int,
     rng: Stream,
 ) -> None:
-    """An end of a random old link is a draw by degree. Loops and repeats are redrawn, and so is a
-    last link that would leave the new node without any."""
+    """Add nodes `start` to `stop` with their arcs, by directed preferential attachment.
+
+    The origin or terminal of a uniformly drawn old arc is a draw by out- or in-degree. Loops and
+    repeats are rejected and redrawn, and so is a last arc that would leave the new node isolated.
+    """
     for node in range(start, stop):
         old = counts[node]
         filled = old

@@ -1,3 +1,5 @@
+"""G(n, p) in time linear in its size, by geometric skipping (Batagelj and Brandes, 2005)."""
+
 from typing import Self
 
 import numpy as np
@@ -12,7 +14,7 @@ from epitui.parameters.values import Float
 from epitui.randomness import Stream, gap, gap_scale
 from epitui.running.progress import slices
 
-#: There is room for so many more links than expected that it never runs out.
+#: Room beyond the expected links, in standard deviations and in links, so that it never runs out.
 _SPARE_DEVIATIONS, _SPARE_LINKS = 12, 50
 
 
@@ -50,7 +52,10 @@ class ErdosRenyi(Generated):
 
 @kernel
 def _link(ends: IntArray, links: int, start: int, stop: int, scale: float, rng: Stream) -> int:
-    """Skip straight from one linked pair to the next."""
+    """Link nodes `start` to `stop` to lower ones, and return the new count of links.
+
+    The gap from one linked pair to the next is geometric, so unlinked pairs cost nothing.
+    """
     for node in range(start, stop):
         other = gap(rng, scale)
         while other < node and links < len(ends):

@@ -1,3 +1,8 @@
+"""A directed configuration model, whose degrees come from a random threshold process.
+
+The kernel simulates that process draw by draw. A partial Fisher–Yates shuffle matches the stubs.
+"""
+
 import math
 
 import numpy as np
@@ -13,7 +18,7 @@ from epitui.randomness import Stream, shuffle, uniform
 from epitui.running.machine import require_memory
 from epitui.running.progress import slices
 
-#: In its own list, in the matched rows, and in the network.
+#: A stub takes 4 bytes each in the list of stubs, in the matched rows, and in the network.
 _BYTES_FOR_A_STUB = 12
 
 
@@ -66,18 +71,21 @@ class Evolutionary(Generated):
 
     @property
     def kept(self) -> tuple[float, float]:
-        """The chance that a threshold is kept, for outgoing and for incoming stubs."""
+        """The probability that a threshold is kept, for outgoing and for incoming stubs."""
         return self.persistence, self.persistence * (1 - self.redraw)
 
     def _streaks(self, kept: float, n: Array) -> Array:
-        """The chance that one threshold lasts for n draws and passes them all."""
+        """Return the probability that one threshold is kept for n draws, and all stay under it."""
         tail = self.exponent - 1
         return kept ** (n - 1) * tail * scipy.special.beta(1 + n * (1 + self.skew), tail)
 
     def distribution(self, kept: float, largest: int) -> Array:
-        """The exact chance of 1 … `largest` stubs, by renewal at each change of threshold."""
+        """Return the exact probabilities of 1 … `largest` stubs.
+
+        They follow from a renewal equation, since the process restarts at each change of threshold.
+        """
         streaks = self._streaks(kept, np.arange(1.0, largest + 1))
-        # The chance to pass n draws: in one streak, or in a shorter one and then afresh.
+        # n draws pass either under one threshold, or in a shorter streak and then after a renewal.
         passes = np.ones(largest + 1)
         for n in range(1, largest + 1):
             the_rest = passes[n - 1 : 0 : -1]
@@ -85,7 +93,10 @@ class Evolutionary(Generated):
         return -np.diff(passes)
 
     def extent(self) -> tuple[float, float]:
-        """Each threshold gains some stubs, and with some chance leads to another threshold."""
+        """Return the nodes and links to expect, from a geometric series over the thresholds.
+
+        Each threshold gains some stubs, and with some probability leads to another threshold.
+        """
         n = np.unique(np.geomspace(1, float(self.nodes), 100).round())
         gained = float(self._streaks(self.persistence, n) @ np.diff(n, prepend=0))
         is_the_last = 1 - (1 - self.persistence) * gained
@@ -93,7 +104,7 @@ class Evolutionary(Generated):
         return self.nodes, self.nodes * min(mean, self.nodes)
 
     def stubs(self, rng: Stream) -> IntArray:
-        """The numbers of outgoing and of incoming stubs, in two rows."""
+        """Draw each node's numbers of outgoing and of incoming stubs, as two rows."""
         counts = np.empty((2, self.nodes), np.int32)
         for row, kept in zip(counts, self.kept, strict=True):
             for start, stop in slices(self.nodes, BUILDING, first=256):
@@ -101,7 +112,7 @@ class Evolutionary(Generated):
         return counts
 
     def arcs(self, stubs: IntArray, rng: Stream) -> IntArray:
-        """Rows of (origin, terminal), with loops and repeats still among them."""
+        """Match the stubs at random into rows of (origin, terminal), keeping loops and repeats."""
         require_memory(_BYTES_FOR_A_STUB * float(stubs.sum()))
         sides = [np.repeat(np.arange(self.nodes, dtype=np.int32), counts) for counts in stubs]
         fewer, more = sorted(sides, key=len)
@@ -115,7 +126,11 @@ class Evolutionary(Generated):
 
 @kernel
 def _draw(counts: IntArray, most: int, kept: float, tail: float, skew: float, rng: Stream) -> None:
-    """`chance` is that of a draw staying under the current threshold."""
+    """Fill `counts` with numbers of stubs, by direct simulation of the threshold process.
+
+    Thresholds are drawn by inverse transform sampling. `chance` is the probability that a draw
+    stays under the current one.
+    """
     for node in range(len(counts)):
         count = 1
         chance = 0.0

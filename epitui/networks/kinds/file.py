@@ -1,3 +1,5 @@
+"""The parameters of a network file. `networks.files` reads it."""
+
 from collections.abc import Hashable
 from dataclasses import replace
 from os.path import expanduser
@@ -36,9 +38,10 @@ Format = Literal[
     "tgf",
 ]
 _OTHER_SPELLINGS = {"true": "yes", "false": "no", "1": "yes", "0": "no"}
-#: For forecasts, from a file's size alone.
+#: Forecasts go by a file's size alone, and take these formats to be compressed by this factor.
 _PACKED = (".gz", ".bz2", ".xz", ".zip", ".xlsx", ".parquet", ".rds", ".rda")
 _PACKING_FACTOR = 4
+#: Forecasts expect one node, and one link, for this many bytes of an uncompressed file.
 _BYTES_FOR_A_NODE, _BYTES_FOR_A_LINK = 80, 16
 _WITH_SHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".rds", ".rda", ".rdata")
 
@@ -48,7 +51,7 @@ def _yes_or_no(value: Any) -> Any:
     return _OTHER_SPELLINGS.get(text.lower(), text)
 
 
-# A base class's parameters come first in the panel.
+# `file` has a base class of its own, since a base class's parameters come first in the panel.
 class _Path(Source):
     file: str = param("", "File", help="The path of a network file.", clears=("checksum",))
 

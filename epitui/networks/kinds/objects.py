@@ -1,3 +1,5 @@
+"""Networks given as Python objects, which the parameters refer to by checksum."""
+
 import hashlib
 import weakref
 from dataclasses import dataclass, field, replace
@@ -15,7 +17,10 @@ GIVEN_GROUPS = "(given)"
 
 @dataclass(eq=False)
 class Loan:
-    """A caller's graph, matrix or table. It can be run on for as long as they hold on to this."""
+    """A caller's graph, matrix or table, registered weakly under a checksum.
+
+    Experiments can run on it for as long as the caller holds a reference to the loan.
+    """
 
     data: Any
     groups: Any = None
@@ -43,7 +48,7 @@ class Loan:
         return replace(network, notes=(*network.notes, *notes))
 
     def lend(self, options: Options) -> str:
-        """The checksum under which it can be found."""
+        """Register this loan, and return the checksum under which `Object` finds it."""
         network = self.network(options)
         content = hashlib.sha256(network.indptr.tobytes() + network.neighbors.tobytes())
         content.update(repr([network.label(node) for node in range(network.nodes)]).encode())

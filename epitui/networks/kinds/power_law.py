@@ -1,3 +1,5 @@
+"""The erased configuration model, with its stubs matched by a Fisher–Yates shuffle."""
+
 import math
 from typing import Literal, Self
 
@@ -12,7 +14,7 @@ from epitui.randomness import Stream, generator, shuffle
 from epitui.running.machine import require_memory
 from epitui.running.progress import slices
 
-#: In its own list, and in the network.
+#: A stub takes 4 bytes in the list of stubs, and 4 in the network.
 _BYTES_FOR_A_STUB = 8
 
 
@@ -42,6 +44,7 @@ class PowerLaw(Generated):
 
     @property
     def largest(self) -> int:
+        """The largest degree that can be drawn."""
         if self.cutoff == "structural":
             return max(self.m, math.isqrt(self.nodes))
         return self.nodes - 1

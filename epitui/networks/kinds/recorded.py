@@ -52,6 +52,7 @@ class Described(Source):
     )
 
     def options(self) -> Options:
+        """Return the readers' `Options`, from those of their fields that this kind has."""
         own = type(self).model_fields
         return Options(**{f.name: getattr(self, f.name) for f in fields(Options) if f.name in own})
 
@@ -59,7 +60,7 @@ class Described(Source):
         return self, stamp(self.groups or "")
 
     def changed_files(self) -> list[str]:
-        """Those that are no longer as they were when a preset was saved."""
+        """Return the files whose checksums have changed since a preset was saved."""
         if self.groups and self.groups_checksum not in (None, checksum(self.groups)):
             return [self.groups]
         return []

@@ -1,3 +1,5 @@
+"""The small real networks that come with networkx."""
+
 from dataclasses import replace
 from typing import Literal
 
@@ -17,7 +19,7 @@ _SAMPLES = {
 }
 
 
-# A base class's parameters come first in the panel.
+# `name` has a base class of its own, since a base class's parameters come first in the panel.
 class _Named(Source):
     name: Literal["les-miserables", "karate", "florentine"] = param(
         "les-miserables",
@@ -37,7 +39,7 @@ class Sample(Described, _Named):
     implied_by = "name"
 
     def extent(self) -> tuple[float, float]:
-        """Of the largest sample, roughly."""
+        """Return roughly the nodes and links of the largest sample."""
         return 80, 250
 
     def build(self, rng: Stream) -> Network:

@@ -1,3 +1,5 @@
+"""The Watts–Strogatz network: a ring lattice, rewired by rejection sampling."""
+
 from typing import Self
 
 import numpy as np
@@ -54,6 +56,7 @@ class WattsStrogatz(Generated):
 
 @kernel
 def _ring(ends: IntArray, start: int, stop: int) -> None:
+    """Lay the ring lattice: link nodes `start` to `stop` to their k clockwise neighbors."""
     for node in range(start, stop):
         for link in range(ends.shape[1]):
             ends[node, link, 0] = node
@@ -62,7 +65,11 @@ def _ring(ends: IntArray, start: int, stop: int) -> None:
 
 @kernel
 def _rewire(ends: IntArray, start: int, stop: int, chance: float, rng: Stream) -> None:
-    """A link may land where it was, so there is a legal place even in a complete graph."""
+    """Move each link's far end, with probability `chance`, to a uniformly drawn node.
+
+    Loops and repeats are rejected and redrawn. A link may land where it was, so there is a legal
+    target even in a complete graph.
+    """
     nodes, k, _ = ends.shape
     for node in range(start, stop):
         for link in range(k):
@@ -70,7 +77,7 @@ def _rewire(ends: IntArray, start: int, stop: int, chance: float, rng: Stream) -
                 continue
             taken = True
             while taken:
-                ends[node, link, 1] = node  # freed, and a loop counts as taken
+                ends[node, link, 1] = node  # frees the old target, and makes a loop count as taken
                 target = below(rng, nodes)
                 taken = False
                 for other in range(k):
