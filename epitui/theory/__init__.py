@@ -1,1 +1,1 @@
-"""Mean-field equations."""
+"""Deterministic predictions: mean-field equations, the pair approximation and message passing."""

@@ -2,6 +2,8 @@
 
 dSₖ/dt = aₖ − Fₖ Sₖ − δₖ Sₖ  (+ δ₀ Iₖ in SIS)        Fₖ = Σₗ contact[k, l] Iₗ
 dIₖ/dt = Fₖ Sₖ − (δ₀ + δₖ) Iₖ
+
+In `System`, aₖ is `arrivals`, δₖ is `immune` (the rate of immunization) and δ₀ is `detection`.
 """
 
 import math
@@ -21,17 +23,19 @@ _PRECISION = 1e-12
 
 
 def tree_degrees(k: Array) -> Array:
-    """nₖ of the Krapivsky–Redner tree."""
+    """Return nₖ, the fraction of nodes of degree k in the Krapivsky–Redner tree."""
     return 4 / (k * (k + 1) * (k + 2))
 
 
 def tree_pairs(k: Array, ancestor: Array) -> Array:
-    """nₖₗ of the Krapivsky–Redner tree: nodes of degree k attached to one of degree l."""
+    """Return nₖₗ of the Krapivsky–Redner tree: nodes of degree k whose ancestor has degree l."""
     both = k + ancestor
     return (4 / (k + 1) + 12 / (both - 1)) * (ancestor - 1) / (k * both * (both + 1) * (both + 2))
 
 
 class Equilibrium(NamedTuple):
+    """A fixed point of one class's equations, with the eigenvalues of the Jacobian there."""
+
     susceptible: float
     infected: float
     eigenvalues: Array
@@ -51,7 +55,10 @@ class Equilibrium(NamedTuple):
 
 @dataclass(frozen=True)
 class System:
-    """`outside` is a constant force of infection from classes that are held fixed."""
+    """The module's equations, for a set of degree classes.
+
+    `outside` is a constant force of infection from classes that are held fixed.
+    """
 
     arrivals: Array
     contact: Array
@@ -70,7 +77,10 @@ class System:
         return self.detection if self.sis else 0.0
 
     def reproduction_number(self) -> float:
-        """The spectral radius of the next generation at the virus-free state; ∞ if S has none."""
+        """Return R₀, the spectral radius of the next-generation matrix at the virus-free state.
+
+        It is ∞ if some class is never immunized, since its S then grows without bound.
+        """
         if not (self.arrivals.any() and self.contact.any()):
             return 0.0
         if not self.immune.all():
@@ -84,13 +94,16 @@ class System:
         return float(np.abs(np.linalg.eigvals(generation)).max())
 
     def _saturation(self) -> tuple[Array, Array]:
-        """At equilibrium, I = most × F / (F + half)."""
+        """Return `most` and `half`, such that at equilibrium I = most × F / (F + half)."""
         if self.sis:
             return self.arrivals / self.immune, self.removal
         return self.arrivals / self.removal, self.immune
 
     def infected(self) -> Array:
-        """Iₖ in the long run. The equations are concave, so Newton's method descends to it."""
+        """Return Iₖ in the long run, by Newton's method.
+
+        The equations are concave, so the iterates descend to it from the upper bound `most`.
+        """
         if self.reproduction_number() <= 1:
             return np.zeros(len(self.arrivals))
         if not self.immune.all():
@@ -109,7 +122,7 @@ class System:
         return infected
 
     def change(self, susceptible: ArrayLike, infected: ArrayLike) -> tuple[Array, Array]:
-        """dS/dt and dI/dt, with the classes along the last axis."""
+        """Return dS/dt and dI/dt, with the classes along the last axis."""
         susceptible, infected = np.asarray(susceptible), np.asarray(infected)
         new = (infected @ self.contact.T + self.outside) * susceptible
         ds = self.arrivals - new - self.immune * susceptible + self.relapse * infected
@@ -117,7 +130,10 @@ class System:
         return ds, di
 
     def course(self, susceptible: Array, infected: Array, times: Array) -> tuple[Array, Array]:
-        """Sₖ and Iₖ, a row for each time. Integrating ln I keeps deep troughs from passing zero."""
+        """Integrate the equations, and return Sₖ and Iₖ with a row for each time.
+
+        The variable is ln I, which keeps deep troughs from passing zero.
+        """
         classes = len(infected)
 
         def change(state: Array) -> Array:
@@ -137,7 +153,7 @@ class System:
         return np.maximum(states[:, :classes], 0), np.exp(states[:, classes:])
 
     def section(self, k: int, others: Array) -> "System":
-        """Class number k alone, with the infected of all others held at `others`."""
+        """Return the system of class number k alone, with the others' infected held at `others`."""
         one = slice(k, k + 1)
         outside = float(np.delete(self.contact[k] * others, k).sum())
         return replace(
@@ -149,14 +165,14 @@ class System:
         )
 
     def nullclines(self, infected: Array) -> tuple[Array, Array]:
-        """For one class: the S at which dS/dt = 0, and the S at which dI/dt = 0."""
+        """Return the S at which dS/dt = 0, and the S at which dI/dt = 0, for a one-class system."""
         force = self.contact[0, 0] * infected + self.outside
         supply = self.arrivals + self.relapse * infected
         with np.errstate(divide="ignore", invalid="ignore"):
             return supply / (force + self.immune), self.removal * infected / force
 
     def equilibria(self) -> list[Equilibrium]:
-        """For one class: all of them, with the eigenvalues of their Jacobian."""
+        """Return all the equilibria of a one-class system."""
         if self.sis and not self.immune[0]:
             return []
         (most,), (half,) = self._saturation()
@@ -177,7 +193,10 @@ class System:
         return found
 
     def class_condition(self, *, printed: bool) -> Array:
-        """The immune rate that each class needs on its own (Eq. 7), which as printed lacks a ½."""
+        """Return the rate of immunization that each class needs on its own (Eq. 7).
+
+        With `printed`, use the equation as the paper prints it, which lacks a factor ½.
+        """
         root = np.sqrt(self.detection**2 + 4 * self.arrivals * self.contact.diagonal())
         if printed:
             return root - self.detection

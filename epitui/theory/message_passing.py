@@ -1,6 +1,10 @@
-"""Predictions for a once-only model that are exact on a tree (Karrer and Newman, 2010).
+"""Message passing for a once-only model, which is exact on a tree (Karrer and Newman, 2010).
 
-Loops make them too high for the final size, and too low for the threshold.
+In a once-only model, such as SIR, no node is infected twice. The final size is a fixed point of the
+messages (belief propagation). The threshold is where the weighted non-backtracking matrix has
+spectral radius 1, which power iteration finds.
+
+On a network with cycles, the final size comes out too high and the threshold too low.
 """
 
 import math
@@ -20,23 +24,25 @@ from epitui.theory import transmissibility
 
 _MOST_SWEEPS = 1000
 _SIZE_PRECISION, _RADIUS_PRECISION = 1e-6, 1e-8
-#: It keeps a message from being 0, so that it can be divided out again.
+#: A cap on transmissibility. It keeps a message above 0, so that it can be divided out again.
 _ALMOST_CERTAIN = 1 - 1e-12
-#: The threshold is looked for in steps of this factor, so many to each side.
+#: The threshold is bracketed in steps of this factor, with at most this many to each side.
 _STEP, _MOST_STEPS = 4, 15
 
 
 class Seeds(NamedTuple):
-    """By node: the chance to be a first case, and to be neither that nor immune."""
+    """Each node's probability to be a first case, and to be susceptible (`free`), at the start."""
 
     first: FloatArray
     free: FloatArray
 
 
 class _Graph(NamedTuple):
+    """The outgoing and incoming arcs in CSR form, with each arc's reverse, for the kernels."""
+
     indptr: IntArray
     reverses: IntArray
-    #: The arcs that reach a node are `incoming[incoming_starts[node]:incoming_starts[node + 1]]`.
+    #: The arcs into a node are `incoming[incoming_indptr[node]:incoming_indptr[node + 1]]`.
     incoming_indptr: IntArray
     incoming: IntArray
 
@@ -50,10 +56,11 @@ def _weights(arcs: Arcs) -> FloatArray:
 
 
 def final_fraction(model: Model, arcs: Arcs, seeds: Seeds) -> float:
+    """Return the expected fraction of nodes ever infected, at the messages' fixed point."""
     weights = _weights(arcs)
     later = np.minimum(transmissibility.of_later_cases(model, weights), _ALMOST_CERTAIN)
     first = np.minimum(transmissibility.of_first_cases(model, weights), _ALMOST_CERTAIN)
-    # From everyone infected, it falls to the answer far sooner than it would rise from the seeds.
+    # Start with everyone infected: the iteration converges far sooner from above than from below.
     escapes = 1 - np.maximum(later, first)
     graph = _Graph.of(arcs)
     cases = math.inf
@@ -69,7 +76,12 @@ def final_fraction(model: Model, arcs: Arcs, seeds: Seeds) -> float:
 def _pass_messages(
     graph: _Graph, seeds: Seeds, first: FloatArray, later: FloatArray, escapes: FloatArray
 ) -> float:
-    """Renew each arc's chance to pass nothing, and return the expected cases."""
+    """Do one sweep of belief propagation, in place, and return the expected number of cases.
+
+    An arc's message, in `escapes`, is the probability that it transmits nothing. `first` and
+    `later` are its transmissibilities from a first case and from a later one. Dividing the reverse
+    arc out of the product of a node's incoming messages gives the cavity probability.
+    """
     cases = 0.0
     for node in range(len(graph.indptr) - 1):
         spared = 1.0
@@ -89,8 +101,12 @@ def _pass_messages(
 def threshold(
     model_at: Callable[[float], Model], near: float, arcs: Arcs, free: FloatArray
 ) -> float:
-    """The value at which the non-backtracking matrix, weighted by each arc's chance to transmit,
-    has radius 1. NaN if there is none. `free` is each node's chance not to be immune."""
+    """Return the argument of `model_at` at the epidemic threshold, or NaN if there is none.
+
+    There the non-backtracking matrix, weighted by each arc's transmissibility, has spectral radius
+    1. The root is bracketed outwards from `near`, and found by Brent's method. `free` is each
+    node's probability not to be immune.
+    """
     graph = _Graph.of(arcs)
     weights = _weights(arcs)
     free_source = free[arcs.sources()]
@@ -99,10 +115,10 @@ def threshold(
     def excess(logarithm: float) -> float:
         try:
             model = model_at(math.exp(logarithm))
-        except InputError:  # such as a share above 1
+        except InputError:  # such as a branch's probability above 1
             return math.nan
-        chances = transmissibility.of_later_cases(model, weights) * free_source
-        return _radius(graph, chances, vector) - 1
+        transmissibilities = transmissibility.of_later_cases(model, weights) * free_source
+        return _spectral_radius(graph, transmissibilities, vector) - 1
 
     middle = math.log(near)
     at_the_middle = excess(middle)
@@ -113,29 +129,40 @@ def threshold(
     return math.nan
 
 
-def _radius(graph: _Graph, chances: FloatArray, vector: FloatArray) -> float:
-    """By powers, from and into `vector`. Keeping a third of the old one damps any oscillation."""
+def _spectral_radius(graph: _Graph, transmissibilities: FloatArray, vector: FloatArray) -> float:
+    """Return the spectral radius of the weighted non-backtracking matrix, by power iteration.
+
+    `vector` is the starting guess, and is updated in place for the next call. Each step keeps a
+    third of the old vector, which damps any oscillation.
+    """
     radius = math.inf
     following = np.empty(len(vector))
     for _ in range(_MOST_SWEEPS):
         checkpoint(doing="finding the threshold")
-        earlier, radius = radius, _step_forward(graph, chances, vector, following)
+        earlier, radius = (
+            radius,
+            _non_backtracking_product(graph, transmissibilities, vector, following),
+        )
         if not radius > 0:
             vector[:] = 1
             return 0
         vector /= 3
         vector += following * (2 / 3 / radius)
-        # Far from 1, only the side matters.
+        # Far from 1 the tolerance is looser, since the root finder needs only the side.
         if abs(radius - earlier) <= _RADIUS_PRECISION * radius + 1e-3 * abs(radius - 1):
             break
     return radius
 
 
 @kernel
-def _step_forward(
-    graph: _Graph, chances: FloatArray, vector: FloatArray, following: FloatArray
+def _non_backtracking_product(
+    graph: _Graph, transmissibilities: FloatArray, vector: FloatArray, following: FloatArray
 ) -> float:
-    """Pass each arc's amount to all that continue it without turning back. Return the growth."""
+    """Multiply `vector` by the weighted non-backtracking matrix, into `following`.
+
+    An arc gets the sum over the arcs into its source, less its own reverse, so the matrix is never
+    built. Return the ratio of the two vectors' sums, which estimates the spectral radius.
+    """
     before = after = 0.0
     for node in range(len(graph.indptr) - 1):
         arriving = 0.0
@@ -144,6 +171,8 @@ def _step_forward(
         before += arriving
         for arc in range(graph.indptr[node], graph.indptr[node + 1]):
             back = graph.reverses[arc]
-            following[arc] = chances[arc] * max(arriving - (vector[back] if back >= 0 else 0), 0)
+            following[arc] = transmissibilities[arc] * max(
+                arriving - (vector[back] if back >= 0 else 0), 0
+            )
             after += following[arc]
     return after / before

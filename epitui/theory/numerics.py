@@ -18,7 +18,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(NODES_IN_A_PANEL)
 LEAST_LOG = -300.0
 #: The product of two numbers with logarithms up to this still fits a float.
 LARGEST_LOG = 300
-#: The largest chance whose complement has a logarithm.
+#: The largest probability whose complement has a logarithm.
 ALMOST_CERTAIN = 1 - 1e-16
 #: False position needs a dozen steps or so; this only rules out an endless loop.
 _MOST_STEPS = 200
@@ -27,24 +27,26 @@ _NEGLIGIBLE_EXCESS = 1e-15
 
 
 def panels(edges: Array) -> tuple[Array, Array]:
-    """Gauss–Legendre nodes and weights, eight between each two edges."""
+    """Return the nodes and weights of composite Gauss–Legendre quadrature between these edges."""
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
 
 
 def even_panels(length: float, width: float) -> tuple[Array, Array]:
+    """Return `panels` over [0, length], all of one width that is at most `width`."""
     return panels(np.linspace(0, length, math.ceil(length / width) + 1))
 
 
-def solve_share(gain: Callable[[Array], Array], cases: int) -> Array:
-    """For each case, the Θ in (0, 1] at which a falling `gain(Θ)` is 1, or else 0.
+def solve_theta(gain: Callable[[Array], Array], cases: int) -> Array:
+    """Return, for each case, the Θ in (0, 1] at which a decreasing `gain(Θ)` is 1, or else 0.
 
-    Θ can be exponentially small, so this works on ln Θ: it steps down until the gain passes 1,
-    then closes in by the Illinois variant of false position.
+    This solves a self-consistency equation Θ = f(Θ), given gain(Θ) = f(Θ)/Θ. Θ can be exponentially
+    small, so the unknown is ln Θ. It steps down until the root is bracketed, then closes in by the
+    Illinois variant of false position.
     """
 
-    def excess(log_share: Array) -> Array:
-        return np.log(np.maximum(gain(np.exp(log_share)), sys.float_info.min))
+    def excess(log_theta: Array) -> Array:
+        return np.log(np.maximum(gain(np.exp(log_theta)), sys.float_info.min))
 
     # Bracket each root between `new` and `old`.
     new, old = np.zeros(cases), np.full(cases, -1.0)
@@ -71,7 +73,7 @@ def solve_share(gain: Callable[[Array], Array], cases: int) -> Array:
         at_guess = excess(guess)
         crossed = at_guess * at_new < 0
         old = np.where(crossed, new, old)
-        # Halving the value at an end that stays is what keeps that end from holding things up.
+        # The Illinois step: halve the value at a retained end, or convergence would stall there.
         at_old = np.where(crossed, at_new, at_old / 2)
         new, at_new = guess, at_guess
     return np.where(has_a_root | is_everyone, np.exp(new), 0.0)
@@ -80,7 +82,7 @@ def solve_share(gain: Callable[[Array], Array], cases: int) -> Array:
 def integrate(
     change: Callable[[Array], Array], start: Array, times: Array, **options: Any
 ) -> Array:
-    """The solution of dy/dt = change(y) at `times`, one row each, by a solver fit for stiffness."""
+    """Solve dy/dt = change(y) by LSODA, which copes with stiffness; return a row for each time."""
 
     def checked(_: float, state: Array) -> Array:
         checkpoint()

@@ -17,13 +17,15 @@ _TINY = 1e-300
 
 
 class Markov(NamedTuple):
+    """The rates of Markov SIS or SIR."""
+
     transmission: float
     recovery: float
     is_sis: bool
 
 
 def markov(model: Model) -> Markov | None:
-    """Its rates, if the model is SIS or SIR under any names."""
+    """Return the model's rates if it is Markov SIS or SIR under any names, and otherwise None."""
     if len(model.rules) != 2 or len(model.contact_rules) != 1:
         return None
     (infection,) = model.contact_rules
@@ -44,11 +46,15 @@ def markov(model: Model) -> Markov | None:
 
 
 def infected(rates: Markov, network: Network, first: float, immune: float, times: Array) -> Array:
-    """The share of nodes infected, from these shares of random first cases and immune nodes."""
+    """Return the prevalence at each time, in the pair approximation.
+
+    At the start, the fractions `first` and `immune` of the nodes are infected and immune, at
+    random.
+    """
     degrees, counts = network.degree_counts
     classes = counts / network.nodes
     free = 1 - first - immune
-    ends = degrees @ classes
+    mean_degree = degrees @ classes
     transmission, recovery, is_sis = rates
 
     def change(state: Array) -> Array:
@@ -67,6 +73,6 @@ def infected(rates: Markov, network: Network, first: float, immune: float, times
             d_si += recovery * ii
         return np.append([d_ss, d_si, d_ii, infections - recovery * prevalence], d_susceptible)
 
-    pairs = ends * np.array([free * free, free * first, first * first])
+    pairs = mean_degree * np.array([free * free, free * first, first * first])
     states = integrate(change, np.concatenate([pairs, [first], free * classes]), times, rtol=1e-5)
     return states[:, 3]

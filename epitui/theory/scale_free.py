@@ -9,16 +9,16 @@ import math
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.theory.numerics import even_panels, solve_share
+from epitui.theory.numerics import even_panels, solve_theta
 
 #: Beyond xu = e³², the fraction xu/(1 + xu) is 1 to within rounding.
 _SATURATED = 32
-#: For a power above 1.5, the integrand falls by e⁴⁰ long before that.
+#: For a power above 1.5, the integral ends sooner: where the integrand has fallen by e⁴⁰.
 _STEEP, _NEGLIGIBLE = 1.5, 40
 
 
 def _hypergeometric(power: float, x: Array) -> Array:
-    """F(1, p, 1 + p, −1/x) = p ∫ u^(−1−p) xu/(1 + xu) du over u ≥ 1."""
+    """Return ₂F₁(1, p; 1 + p; −1/x) = p ∫ u^(−1−p) xu/(1 + xu) du over u ≥ 1, with p = `power`."""
     length = _SATURATED - math.log(np.min(x, initial=1, where=x > 0))
     if power > _STEEP:
         length = min(length, _NEGLIGIBLE / (power - 1))
@@ -30,26 +30,26 @@ def _hypergeometric(power: float, x: Array) -> Array:
 
 
 def threshold(gamma: float, m: float) -> float:
-    """Eq. 27."""
+    """Return the epidemic threshold λc of Eq. 27."""
     return max(0.0, (gamma - 1) / (m * gamma))
 
 
 def exponent(gamma: float) -> float:
-    """β of ρ ∝ (λ − λc)^β. At γ = 1, ρ vanishes faster than any power."""
+    """Return β of ρ ∝ (λ − λc)^β, or NaN at γ = 1, where ρ vanishes faster than any power."""
     return math.nan if gamma == 1 else max(1.0, 1 / abs(gamma - 1))
 
 
 def solve(gamma: float, m: float, rates: Array) -> tuple[Array, Array]:
-    """Θ and ρ at each rate."""
+    """Return the stationary Θ and ρ at each spreading rate."""
     theta = np.zeros(len(rates))
     endemic = rates > threshold(gamma, m)
     scale = m * rates[endemic]
-    theta[endemic] = solve_share(lambda t: _hypergeometric(gamma, scale * t) / t, len(scale))
+    theta[endemic] = solve_theta(lambda t: _hypergeometric(gamma, scale * t) / t, len(scale))
     return theta, _hypergeometric(gamma + 1, m * rates * theta)
 
 
 def asymptote(gamma: float, m: float, rates: Array) -> Array:
-    """The leading form of ρ near the threshold: Eq. 20 with Eq. 12, 22, 25 or 29.
+    """Return the leading form of ρ near the threshold: Eq. 20 with Eq. 12, 22, 25 or 29.
 
     At γ = 2, which the paper leaves out, 1 − λc/λ = x ln(1/x), here to leading order.
     """

@@ -1,6 +1,6 @@
 """The degree-based mean field of SIS on a given network, for each of the three rules.
 
-With Θ the chance that a link leads to an infected node, a node of degree k is infected at the
+With Θ the probability that a link leads to an infected node, a node of degree k is infected at the
 force f = νkΘ (continuous), 1 − (1 − νΘ)ᵏ (per-link) or ν[1 − (1 − Θ)ᵏ] (any-neighbor), and
 ρₖ changes by (1 − ρₖ) f − δρₖ. The continuous rule is Eq. 7 of Pastor-Satorras and Vespignani.
 """
@@ -13,21 +13,23 @@ from numpy.typing import ArrayLike
 from epitui.arrays import Array
 from epitui.networks.network import Network
 from epitui.running.progress import checkpoint
-from epitui.theory.numerics import ALMOST_CERTAIN, integrate, solve_share
+from epitui.theory.numerics import ALMOST_CERTAIN, integrate, solve_theta
 
-#: A discrete course has settled once two steps change Θ by under this share, plus this much.
+#: The relative and absolute change of Θ in two steps below which discrete time has converged.
 _SETTLED_SHARE, _SETTLED_CHANGE = 1e-8, 1e-15
 
 
 def any_of(chance: ArrayLike, trials: ArrayLike) -> Array:
-    """1 − (1 − chance)^trials, exact for tiny chances."""
+    """Return 1 − (1 − chance)^trials, without losing precision for tiny probabilities."""
     return -np.expm1(np.multiply(trials, np.log1p(-np.clip(chance, 0, ALMOST_CERTAIN))))
 
 
 @dataclass(frozen=True)
 class MeanField:
+    """The mean-field equations of one network and one rule, with a class for each degree."""
+
     degrees: Array
-    #: The share of the nodes, and of the ends of links, in each class.
+    #: The fraction of the nodes in each class, P(k), and of the ends of links, kP(k)/⟨k⟩.
     nodes: Array
     ends: Array
     rule: str
@@ -40,7 +42,7 @@ class MeanField:
         return cls(degrees.astype(float), counts / network.nodes, ends, rule, recovery)
 
     def force(self, spreading_rate: ArrayLike, theta: ArrayLike) -> Array:
-        """By degree along the last axis."""
+        """Return the force of infection f, with the degrees along the last axis."""
         infection = np.asarray(spreading_rate)[..., None] * self.recovery
         theta = np.asarray(theta)[..., None]
         if self.rule == "continuous":
@@ -50,27 +52,27 @@ class MeanField:
         return infection * any_of(theta, self.degrees)
 
     def balance(self, spreading_rate: ArrayLike, theta: ArrayLike) -> Array:
-        """The stationary ρₖ at a given Θ."""
+        """Return the stationary ρₖ at a given Θ."""
         force = self.force(spreading_rate, theta)
         return force / (force + self.recovery)
 
     def by_degree(self, rates: Array) -> Array:
-        """The self-consistent ρₖ, a row for each rate."""
-        theta = solve_share(lambda t: self.balance(rates, t) @ self.ends / t, len(rates))
+        """Return the self-consistent ρₖ, with a row for each spreading rate."""
+        theta = solve_theta(lambda t: self.balance(rates, t) @ self.ends / t, len(rates))
         return self.balance(rates, theta)
 
     def prevalence(self, rates: Array) -> Array:
         return self.by_degree(rates) @ self.nodes
 
     def course(self, spreading_rate: float, start: Array, times: Array) -> Array:
-        """ρ(t) from ρₖ(0) = `start`."""
+        """Return the prevalence ρ at each time, from ρₖ(0) = `start`."""
 
         if self.rule == "continuous":
             return (
                 integrate(lambda rho: self._change(spreading_rate, rho), start, times) @ self.nodes
             )
         steps = self._steps_until_settled(spreading_rate, start, times[-1])
-        # Once settled, it repeats with a period of at most two steps.
+        # Once converged, ρ repeats with a period of at most two steps.
         last = len(steps) - 1
         same_as = np.where(times > last, last - (times - last) % 2, times)
         return steps[same_as.astype(int)]
@@ -79,6 +81,7 @@ class MeanField:
         return (1 - rho) * self.force(spreading_rate, rho @ self.ends) - self.recovery * rho
 
     def _steps_until_settled(self, spreading_rate: float, start: Array, most: float) -> Array:
+        """Return ρ at each discrete step, until it has converged or `most` steps have passed."""
         prevalences = [start @ self.nodes]
         earlier = rho = start
         while len(prevalences) <= most:

@@ -17,11 +17,12 @@ from epitui.arrays import Array
 from epitui.theory.numerics import NODES_IN_A_PANEL, panels
 
 Seeding = Literal["everywhere", "hubs", "leaves"]
-#: The panels in ln k: even at first, and then ever wider, up to 10⁴.
+#: The edges of the quadrature panels in ln k: even at first, and then ever wider, up to 10⁴.
 _EDGES = np.concatenate([[0, 0.5], np.arange(1, 12), 12 * 1.2 ** np.arange(38)])
-#: The structured society solves for Θ at every node, so it gets few panels, as shares of the span.
+#: Fewer edges, as fractions of the range of ln k, for the structured society, which solves for Θ
+#: at every quadrature node.
 _FEW_EDGES = np.array([0, 0.06, 0.2, 0.5, 1])
-#: Partners and people are followed until their share has fallen by e to these powers.
+#: The integrals over partners and over people end where their tails fall to e⁻²⁵ and e⁻³⁰.
 _DEPTH_OF_PARTNERS, _DEPTH_OF_PEOPLE = 25, 30
 #: A margin that is meant to be 0 may come out this large.
 _ROUNDING = 1e-12
@@ -31,15 +32,20 @@ _ROUNDING = 1e-12
 class Classes:
     """A population in degree classes, and the partners whose infection drives each.
 
-    Row d of `partners` gives Θ[d] = reach[d] × (their prevalence @ chosen). Either one row drives
-    all classes, or each class has a row of its own.
+    Row d of `partners` gives Θ[d] = partner_mass[d] × (their prevalence @ chosen). Either one row
+    drives all classes, or each class has a row of its own.
     """
 
     log_k: Array
+    #: The fraction of the population in each class.
     shares: Array
+    #: The partners' log degrees.
     partners: Array
+    #: The probability of choosing the partners of each column.
     chosen: Array
-    reach: Array
+    #: Each row's ∫ σ(k, s) p(s) ds, the total mass of the preference σ over partners s, which is Θ
+    #: if all are infected: 1 in the power-law society, (γ − ε − 1)k^(ε − γ) in the structured one.
+    partner_mass: Array
 
 
 @dataclass(frozen=True)
@@ -53,21 +59,25 @@ class Society:
 
     @property
     def cure_scale(self) -> float:
-        """μ(k) = cure_scale × k^α."""
+        """The normalizing constant of the cure policy, μ(k) = cure_scale × k^α."""
         return (self.gamma - self.alpha - 1) / (self.gamma - 1)
 
     @property
     def partner_tail(self) -> float:
-        """The share of partners above degree s falls as s to the minus this."""
+        """The tail exponent of partners' degrees: the fraction above s falls as s^−partner_tail."""
         return self.gamma - (self.beta + 1 if self.epsilon is None else self.epsilon)
 
     @property
     def margin(self) -> float:
-        """Eq. 18 converges, and so there is a threshold, where this is positive."""
+        """The decay exponent of Eq. 18's integral. If it is positive, there is a threshold."""
         return self.partner_tail + self.alpha - 1
 
     def threshold(self, k: ArrayLike = 1.0, *, printed: bool = False) -> Array:
-        """Eq. 20 or 22. As printed, Eq. 22 has a stray Γ(ε), and is used where Eq. 18 diverges."""
+        """Return the threshold λc at degree k: Eq. 20 or 22.
+
+        With `printed`, use Eq. 22 as the paper does: with a stray Γ(ε), and even where Eq. 18
+        diverges.
+        """
         k = np.asarray(k, float)
         gamma, alpha, epsilon = self.gamma, self.alpha, self.epsilon
         diverges = self.margin <= _ROUNDING
@@ -84,18 +94,24 @@ class Society:
         return self.cure_scale * ratio * stray_factor * k**self.margin
 
     def threshold_by_quadrature(self) -> float:
-        """Eq. 18 at k = 1. Where it diverges, this is 0 to within the cut-off, ln k = 10⁴."""
-        steps, log_weights = self._kernel(_EDGES)
-        log_gain = scipy.special.logsumexp(log_weights + (1 - self.alpha) * steps)
-        reach = 1 if self.epsilon is None else self.gamma - self.epsilon - 1
-        return self.cure_scale * math.exp(-log_gain) / reach
+        """Return the threshold at k = 1, by integrating Eq. 18 numerically.
 
-    def _kernel(self, edges: Array) -> tuple[Array, Array]:
-        """How far above ln 1, or above one's own ln k, partners lie, and the log of their share."""
+        Where the integral diverges, the result is 0 to within the cut-off, ln k = 10⁴.
+        """
+        steps, log_weights = self._partner_quadrature(_EDGES)
+        log_gain = scipy.special.logsumexp(log_weights + (1 - self.alpha) * steps)
+        partner_mass = 1 if self.epsilon is None else self.gamma - self.epsilon - 1
+        return self.cure_scale * math.exp(-log_gain) / partner_mass
+
+    def _partner_quadrature(self, edges: Array) -> tuple[Array, Array]:
+        """Return quadrature nodes for a partner's degree s, and their log probabilities.
+
+        A node is ln s in the power-law society, and ln(s/k) in the structured one.
+        """
         steps, weights = panels(edges)
         if self.epsilon is None:
             return steps, np.log(weights * self.partner_tail) - self.partner_tail * steps
-        # The first panel carries the singularity v^(ε − 1) in its weights.
+        # The first panel is Gauss–Jacobi, whose weights absorb the singularity v^(ε − 1) at 0.
         nodes, singular = _jacobi(self.epsilon)
         first = slice(NODES_IN_A_PANEL)
         half = edges[1] / 2
@@ -106,7 +122,7 @@ class Society:
         return steps, np.log(weights) + shape - log_total
 
     def classes(self, log_k: Array, shares: Array, split: float | None = None) -> Classes:
-        """`split` is a ln k at which the prevalence may jump."""
+        """Return these classes with their partners. The prevalence may jump at ln k = `split`."""
         edges = _EDGES
         slowest = min(self.partner_tail, self.margin)
         if slowest > 0:
@@ -114,16 +130,24 @@ class Society:
             edges = _EDGES[: last + 1]
         if split and self.epsilon is None:
             edges = np.union1d(edges, [split])
-        steps, log_weights = self._kernel(edges)
+        steps, log_weights = self._partner_quadrature(edges)
         chosen = np.exp(log_weights)
         if self.epsilon is None:
-            chosen[-1] += math.exp(-self.partner_tail * edges[-1])  # all those beyond
-            return Classes(log_k, shares, partners=steps[None], chosen=chosen, reach=np.ones(1))
-        reach = (self.gamma - self.epsilon - 1) * np.exp(-self.partner_tail * log_k)
-        return Classes(log_k, shares, partners=log_k[:, None] + steps, chosen=chosen, reach=reach)
+            chosen[-1] += math.exp(-self.partner_tail * edges[-1])  # the tail beyond the last edge
+            return Classes(
+                log_k, shares, partners=steps[None], chosen=chosen, partner_mass=np.ones(1)
+            )
+        partner_mass = (self.gamma - self.epsilon - 1) * np.exp(-self.partner_tail * log_k)
+        return Classes(
+            log_k, shares, partners=log_k[:, None] + steps, chosen=chosen, partner_mass=partner_mass
+        )
 
     def population(self, spreading_rate: float, split: float | None = None) -> Classes:
-        """Everyone; or without a `split`, just those who stay infected at this rate."""
+        """Return the population as classes at quadrature nodes, with a panel's edge at `split`.
+
+        Without a `split`, a structured society has only the degrees that stay infected at this
+        rate.
+        """
         last = _DEPTH_OF_PEOPLE / (self.gamma - 1)
         if self.epsilon is None or split:
             edges = np.append(_EDGES[last > _EDGES], last)
@@ -141,18 +165,18 @@ class Society:
         return self.classes(log_k, shares, split)
 
     def sample(self, log_k: Array) -> Classes:
-        """The power-law society of these individuals."""
+        """Return the power-law society of a finite sample, with a class for each individual."""
         chosen = scipy.special.softmax(self.beta * log_k)
         shares = np.full(len(log_k), 1 / len(log_k))
-        return Classes(log_k, shares, partners=log_k[None], chosen=chosen, reach=np.ones(1))
+        return Classes(log_k, shares, partners=log_k[None], chosen=chosen, partner_mass=np.ones(1))
 
     def border(self, seeding: Seeding, share: float) -> float:
-        """The ln k that sets this share of hubs, or of leaves, apart."""
+        """Return the ln k above which the hubs, or below which the leaves, make up this share."""
         share_above = share if seeding == "hubs" else 1 - share
         return -math.log(share_above) / (self.gamma - 1)
 
     def seeded(self, log_k: Array, seeding: Seeding, share: float) -> Array:
-        """The share of each class that is infected at the start."""
+        """Return the fraction of each class that is infected at the start."""
         if seeding == "everywhere":
             return np.full(log_k.shape, share)
         above = log_k > self.border(seeding, share)
@@ -162,4 +186,5 @@ class Society:
 
 @lru_cache(64)
 def _jacobi(epsilon: float) -> tuple[Array, Array]:
+    """Return the Gauss–Jacobi nodes and weights for the weight function (1 + x)^(ε − 1)."""
     return scipy.special.roots_jacobi(NODES_IN_A_PANEL, 0, epsilon - 1)

@@ -1,4 +1,8 @@
-"""The chance that a case ever transmits along a link, in a once-only model."""
+"""Transmissibility: the probability that a case ever transmits along a link of a given weight.
+
+It is defined for a once-only model, and computed by recursion over the compartments that a case
+passes through, with a quadrature over its sojourn time in each.
+"""
 
 import math
 from functools import cache
@@ -10,30 +14,36 @@ from epitui.arrays import Array
 from epitui.models.model import Model, Rule
 from epitui.models.syntax import RATE
 
-#: More distinct weights than this are interpolated.
+#: With more distinct link weights than this, results are interpolated from a geometric grid.
 _MOST_WEIGHTS = 600
-#: Tanh-sinh quadrature, which copes with the steep ends of quantiles.
+#: Tanh-sinh quadrature on (0, 1), which copes with the steep ends of a quantile function.
 _STEPS = np.linspace(-3.2, 3.2, 161)
-_PLACES = 1 / (1 + np.exp(-np.pi * np.sinh(_STEPS)))
-_SHARES = np.cosh(_STEPS) / np.cosh(np.pi / 2 * np.sinh(_STEPS)) ** 2
-_SHARES /= _SHARES.sum()
+_TANH_SINH_NODES = 1 / (1 + np.exp(-np.pi * np.sinh(_STEPS)))
+_TANH_SINH_WEIGHTS = np.cosh(_STEPS) / np.cosh(np.pi / 2 * np.sinh(_STEPS)) ** 2
+_TANH_SINH_WEIGHTS /= _TANH_SINH_WEIGHTS.sum()
 _TINY = 1e-300
 
 
 def of_later_cases(model: Model, weights: Array) -> Array:
+    """Return the transmissibility at each weight, for a node that was infected by a contact."""
     if not model.contact_rules:
         return np.zeros(len(weights))
     infection = model.contact_rules[0]
-    return _chance(
+    return _transmissibility(
         model, dict(zip(infection.targets, infection.probabilities, strict=True)), weights
     )
 
 
 def of_first_cases(model: Model, weights: Array) -> Array:
-    return _chance(model, {model.initial: 1.0}, weights)
+    """Return the transmissibility at each weight, for a node that starts as a first case."""
+    return _transmissibility(model, {model.initial: 1.0}, weights)
 
 
-def _chance(model: Model, entries: dict[int, float], weights: Array) -> Array:
+def _transmissibility(model: Model, entries: dict[int, float], weights: Array) -> Array:
+    """Return the transmissibility at each weight.
+
+    `entries` gives the probability that the case starts in each compartment.
+    """
     positive = weights[weights > 0]
     if len(positive) == 0:
         return np.zeros(len(weights))
@@ -43,7 +53,7 @@ def _chance(model: Model, entries: dict[int, float], weights: Array) -> Array:
 
     @cache
     def escapes(compartment: int) -> Array:
-        """The chance that nothing passes, from entering it on."""
+        """Return the probability that a case transmits nothing from this compartment onwards."""
         total = np.zeros(len(grid))
         for rule, stays, chances in _ways_out(model, compartment):
             later = np.ones(len(grid))
@@ -52,7 +62,9 @@ def _chance(model: Model, entries: dict[int, float], weights: Array) -> Array:
             total += later * (_escape(model, compartment, grid, stays) @ chances)
         return total
 
-    chances = np.clip(1 - sum(share * escapes(entry) for entry, share in entries.items()), _TINY, 1)
+    chances = np.clip(
+        1 - sum(probability * escapes(entry) for entry, probability in entries.items()), _TINY, 1
+    )
     if len(grid) == 1:
         return np.where(weights > 0, chances[0], 0)
     found = np.exp(np.interp(np.log(np.maximum(weights, _TINY)), np.log(grid), np.log(chances)))
@@ -60,7 +72,7 @@ def _chance(model: Model, entries: dict[int, float], weights: Array) -> Array:
 
 
 def _escape(model: Model, compartment: int, weights: Array, stays: Array) -> Array:
-    """For each weight and each length of stay."""
+    """Return the probability of no transmission in one stay, by weight (rows) and sojourn time."""
     found = np.ones((len(weights), len(stays)))
     for rule in model.contact_rules:
         if rule.by == compartment and rule.distribution.name == RATE:
@@ -71,14 +83,17 @@ def _escape(model: Model, compartment: int, weights: Array, stays: Array) -> Arr
 
 
 def _ways_out(model: Model, compartment: int) -> list[tuple[Rule | None, Array, Array]]:
-    """For each exit: lengths of stay, and the chance to leave by it after each."""
+    """Return each exit's rule, sojourn times, and the probability to leave by it at each time.
+
+    The exits are competing risks. A compartment without any gets one infinite stay, with no rule.
+    """
     exits = model.exits(compartment)
     if not exits:
         return [(None, np.array([math.inf]), np.ones(1))]
     fixed = [rule for rule in exits if rule.distribution.name == "fixed"]
     first_fixed = min(fixed, key=lambda rule: rule.distribution.mean, default=None)
     longest = first_fixed.distribution.mean if first_fixed else math.inf
-    # A fixed attempt makes a step, at which the integral is cut in two.
+    # A fixed contact interval makes the integrand jump, so the integral is split there.
     steps = {
         rule.distribution.mean for rule in model.contact_rules if rule.distribution.name == "fixed"
     }
@@ -98,10 +113,14 @@ def _ways_out(model: Model, compartment: int) -> list[tuple[Rule | None, Array, 
 
 
 def _quadrature(rule: Rule, edges: Array) -> tuple[Array, Array]:
+    """Return quadrature times for a rule's waiting time, and the probability of each.
+
+    Each interval between two edges is integrated over its quantiles.
+    """
     levels, chances = [], []
     for high, low in pairwise(rule.distribution.survival(edges)):
-        levels.append(low + (high - low) * _PLACES)
-        chances.append((high - low) * _SHARES)
+        levels.append(low + (high - low) * _TANH_SINH_NODES)
+        chances.append((high - low) * _TANH_SINH_WEIGHTS)
     return rule.distribution.time_outlasted_by(
         np.clip(np.concatenate(levels), _TINY, 1)
     ), np.concatenate(chances)

@@ -76,6 +76,7 @@ def test_the_threshold_formulas_equal_eq_18_and_the_infection_starts_there(socie
 
 
 def infected(equation, s, theta, gamma, alpha, rate=1.0, recovery=0.1):
+    """Return the stationary prevalence of degree s at a given Θ, straight from Eq. 10 or 14."""
     chance = rate * recovery * theta
     force = chance * s if equation == "simplified" else -math.expm1(s * math.log1p(-chance))
     return force / (force + recovery * (gamma - alpha - 1) / (gamma - 1) * s**alpha)
@@ -83,8 +84,10 @@ def infected(equation, s, theta, gamma, alpha, rate=1.0, recovery=0.1):
 
 @pytest.mark.parametrize("equation", ["simplified", "exact"])
 def test_a_heavy_tail_needs_no_cut_off(equation):
-    """Partners thin out as s^−0.1, so half of them lie beyond degree 1,000. In u = s^−0.1 the
-    integral has no cut-off at all."""
+    """Partners thin out as s^−0.1, so half of them lie beyond degree 1,000.
+
+    The reference integrates in u = s^−0.1, where it needs no cut-off at all.
+    """
 
     def share(theta, power):
         return integrate.quad(
