@@ -16,7 +16,7 @@ _ROUNDING = 1e-9
 
 
 def bins(largest: int) -> Int64Array:
-    """The first degree of each bin, from 1: single degrees at first, then ten bins a decade."""
+    """Return the edges of logarithmic bins from degree 1: single degrees, then ten a decade."""
     step = 1 / _BINS_IN_A_DECADE
     # A little over one more step, so that the last bin is closed.
     logarithms = np.arange(0, np.log10(max(largest, 1)) + 1.1 * step, step)
@@ -24,12 +24,13 @@ def bins(largest: int) -> Int64Array:
 
 
 def binned(by_degree: Array, edges: Int64Array) -> Array:
-    """The sums, bin by bin, of values given for degree 0, 1, 2, …."""
+    """Return the sum in each bin of values that are given for degree 0, 1, 2, …."""
     places = np.minimum(edges, len(by_degree))
     return np.diff(np.append(0, np.cumsum(by_degree))[places])
 
 
 def distribution(label: str, counts: Histogram, group: int | None = None) -> Series:
+    """Return P(k) as a series of points, averaged over logarithmic bins."""
     edges = bins(len(counts) - 1)
     nodes = binned(counts.astype(float), edges)
     centers = np.sqrt(edges[:-1] * (edges[1:] - 1))
@@ -41,7 +42,7 @@ def distribution(label: str, counts: Histogram, group: int | None = None) -> Ser
 
 
 def describe(histograms: Mapping[str, Histogram], names: Mapping[str, str]) -> Result:
-    """The plain and the cumulative distributions, with a line for each tail that is a power law.
+    """Return charts of P(k) and P(≥ k), with a fitted line for each tail that is a power law.
 
     `names` gives the summary name of each label's exponent.
     """
@@ -69,7 +70,7 @@ def describe(histograms: Mapping[str, Histogram], names: Mapping[str, str]) -> R
 
 
 def _fitted_lines(law: PowerLaw, at_least: Array, group: int) -> tuple[Series, Series]:
-    """P(k) and P(≥ k). A whole degree k stands for the range from k − ½ to k + ½."""
+    """Return the fit's P(k) and P(≥ k). An integer k stands for the range from k − ½ to k + ½."""
     k = np.geomspace(law.start, np.flatnonzero(at_least)[-1], 20)
     beyond = at_least[law.start] * ((k - 0.5) / (law.start - 0.5)) ** (1 - law.exponent)
     density = beyond * (law.exponent - 1) / (k - 0.5)

@@ -1,6 +1,6 @@
 """Fits that give NaN, never a guess, where there are too few points.
 
-Each also says how much of the variance it explains, so that its user can test it before showing it.
+`Line` and `Onset` carry their R², so that the caller can test a fit before showing it.
 """
 
 import math
@@ -16,18 +16,18 @@ from epitui.arrays import Array
 LEAST_ONSET_POINTS = 4
 #: The range searched for ln(1 − c/x₀), with x₀ the lowest point: c runs from almost x₀ down to 0.
 _CLOSEST_GAP, _WIDEST_GAP = -9, 0
-#: A best gap this near an end of its range is no minimum.
+#: An optimum this near an end of that range lies on the boundary, and is rejected.
 _GAP_MARGIN = 0.01
-#: A peak is fitted to the points above this share of its height.
+#: A peak is fitted to the points above this fraction of its height.
 _PEAK_LEVEL = 0.7
-#: Noise on a flat curve has a highest point too, so both ends must lie below this share of it.
+#: Noise on a flat curve has a highest point too, so both ends must be below this fraction of it.
 _PEAK_CLEARANCE = 0.8
 
 
 class Line(NamedTuple):
     slope: float = math.nan
     intercept: float = math.nan
-    #: The share of the variance that the line explains.
+    #: The fraction of the variance that the line explains.
     r_squared: float = math.nan
 
     def at(self, x: Array) -> Array:
@@ -35,7 +35,7 @@ class Line(NamedTuple):
 
 
 class Onset(NamedTuple):
-    """y = amplitude × (x − threshold)^exponent."""
+    """A power law above a threshold: y = amplitude × (x − threshold)^exponent."""
 
     threshold: float = math.nan
     exponent: float = math.nan
@@ -44,7 +44,7 @@ class Onset(NamedTuple):
 
 
 def positive(values: ArrayLike) -> Array:
-    """The values, with NaN for those that a logarithm or a division cannot take."""
+    """Return the values with NaN for any not above 0, so that logarithms and divisions are safe."""
     values = np.asarray(values, float)
     return np.where(values > 0, values, np.nan)
 
@@ -54,7 +54,7 @@ def log(values: ArrayLike) -> Array:
 
 
 def ramp(values: Array, low: float, high: float) -> Array:
-    """Weights that rise from 0 at `low` to 1 at `high`.
+    """Return weights that rise linearly from 0 at `low` to 1 at `high`.
 
     At a sharp edge, noise would move a whole point in or out of a fit, and the fit would jump by
     more than its error shows.
@@ -63,7 +63,7 @@ def ramp(values: Array, low: float, high: float) -> Array:
 
 
 def line(x: ArrayLike, y: ArrayLike, least: int = 3, weights: ArrayLike = 1) -> Line:
-    """Least squares through the finite points that have a weight, if there are at least `least`."""
+    """Fit a line by weighted least squares, given `least` finite points with a weight."""
     points = np.empty((3, np.size(x)))
     points[0], points[1], points[2] = x, y, positive(weights)
     xs, ys, ws = points[:, np.isfinite(points).all(axis=0)]
@@ -79,9 +79,10 @@ def line(x: ArrayLike, y: ArrayLike, least: int = 3, weights: ArrayLike = 1) -> 
 
 
 def onset(x: Array, y: Array, weights: ArrayLike = 1) -> Onset:
-    """The power law whose threshold lies between 0 and the lowest of the rising x.
+    """Fit a power law whose threshold lies between 0 and x[0]. The x must be increasing.
 
-    The fit is to ln y with further weights y², since the noise in y itself is about even.
+    The threshold maximizes the R² of a line through ln y against ln(x − threshold). The points get
+    further weights y², since the noise in y itself is about constant.
     """
     if len(x) < LEAST_ONSET_POINTS or x[0] <= 0:
         return Onset()
@@ -108,7 +109,7 @@ def onset(x: Array, y: Array, weights: ArrayLike = 1) -> Onset:
 
 
 def tail_span(times: Array, values: Array, floor: float) -> slice:
-    """The last two thirds of the time before the values sink under `floor`."""
+    """Return the slice of the last two thirds of the time before the values sink under `floor`."""
     sunk = np.flatnonzero(~(values >= floor))
     end = sunk[0] if len(sunk) else len(times)
     last_time = times[max(end - 1, 0)]
@@ -116,10 +117,10 @@ def tail_span(times: Array, values: Array, floor: float) -> slice:
 
 
 def tail(times: Array, values: Array, floor: float) -> Line:
-    """ln(values) against time, over their `tail_span`.
+    """Fit an exponential decay: a line through ln(values) against time, over their `tail_span`.
 
     The weights are the values, since the logarithm of a count n has a variance of about 1/n. R² is
-    that of the plain fit, so that a bend late in the tail still shows.
+    that of the unweighted fit, so that a bend late in the tail still shows.
     """
     span = tail_span(times, values, floor)
     x = times[span]
@@ -129,7 +130,7 @@ def tail(times: Array, values: Array, floor: float) -> Line:
 
 
 def peak(x: Array, y: Array) -> float:
-    """Where y is highest, by a parabola through its top. NaN unless the top stands clear."""
+    """Return the x at which y peaks, by a parabola through its top; NaN without a clear peak."""
     if not np.isfinite(y).any():
         return math.nan
     top = int(np.nanargmax(y))

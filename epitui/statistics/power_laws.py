@@ -1,8 +1,8 @@
 """Whether the tail of a degree distribution is a power law, and with which exponent.
 
-The method is that of Clauset, Shalizi and Newman, SIAM Review 51, 661 (2009): the discrete maximum
-likelihood, from the start that brings it closest to the data; a likelihood ratio against an
-exponential; and an error from resampling, which covers the choice of the start.
+The method is that of Clauset, Shalizi and Newman, SIAM Review 51, 661 (2009): discrete maximum
+likelihood, from the k_min (`start`) with the least Kolmogorov–Smirnov distance; Vuong's likelihood
+ratio test against an exponential; and a bootstrap error, which covers the choice of k_min.
 """
 
 import math
@@ -19,20 +19,20 @@ _LEAST_NODES = 50
 _LEAST_DEGREES = 5
 #: A tail may start at any of this many lowest degrees.
 _MOST_STARTS = 100
-#: Beyond those, the distance from the data is measured at this many more degrees.
+#: The Kolmogorov–Smirnov distance is measured at those degrees, and at this many higher ones.
 _FAR_DEGREES = 50
 _LEAST_EXPONENT, _MOST_EXPONENT = 1.01, 40
-#: Each halves the range of the exponent, which leaves a few millionths.
+#: This many bisections narrow the range of the exponent to a few millionths.
 _BISECTIONS = 24
-#: Vuong's statistic passes this by chance one time in twenty, where both laws are equally good.
+#: The one-sided 5% critical value of Vuong's statistic, which is normal if both fit equally well.
 _SIGNIFICANT = 1.645
-#: This many give the error to about a tenth of itself.
+#: This many bootstrap samples give the error to about a tenth of itself.
 _RESAMPLES = 50
 
 
 @dataclass(frozen=True)
 class PowerLaw:
-    """P(k) ∝ k^−exponent from the degree `start` on."""
+    """A fitted tail: P(k) ∝ k^−exponent from the degree `start` on."""
 
     exponent: float
     start: int
@@ -45,21 +45,24 @@ class NoPowerLaw:
 
 
 def fit_tail(counts: Array) -> PowerLaw | NoPowerLaw:
-    """From the number of nodes of each degree 0, 1, 2, …."""
+    """Fit a power law to the tail, or say why none fits. `counts[k]` nodes have degree k."""
     degrees = np.flatnonzero(counts[1:]) + 1
     nodes = counts[degrees].astype(float)
-    law = _closest_law(degrees, nodes)
+    law = _closest_power_law(degrees, nodes)
     if law is None:
         return NoPowerLaw(
             f"the fit needs a tail of {_LEAST_NODES} nodes over {_LEAST_DEGREES} degrees"
         )
-    if not _lead_over_exponential(law, degrees, nodes) > _SIGNIFICANT:
+    if not _vuong_statistic(law, degrees, nodes) > _SIGNIFICANT:
         return NoPowerLaw("a power law does not fit the tail clearly better than an exponential")
-    return PowerLaw(law.exponent, law.start, _resampled_error(degrees, nodes))
+    return PowerLaw(law.exponent, law.start, _bootstrap_error(degrees, nodes))
 
 
-def _closest_law(degrees: Array, nodes: Array) -> PowerLaw | None:
-    """The likeliest law from each start; of those, the one at the least Kolmogorov distance."""
+def _closest_power_law(degrees: Array, nodes: Array) -> PowerLaw | None:
+    """Fit a power law from each start; return the one at the least Kolmogorov–Smirnov distance.
+
+    Return None if no tail has enough nodes and degrees.
+    """
     in_tail = np.cumsum(nodes[::-1])[::-1]
     candidates = min(
         int(np.sum(in_tail >= _LEAST_NODES)), len(degrees) - _LEAST_DEGREES + 1, _MOST_STARTS
@@ -83,23 +86,26 @@ def _closest_law(degrees: Array, nodes: Array) -> PowerLaw | None:
 
 
 def _likeliest_exponents(starts: Array, mean_logs: Array) -> Array:
-    """The misfit is convex, so its slope says on which side the best exponent lies."""
+    """Return the maximum-likelihood exponent for each start, given its tail's mean ln k.
 
-    def misfit(exponents: Array) -> Array:
+    The negative log-likelihood is convex, so this bisects on the sign of its slope.
+    """
+
+    def negative_log_likelihood(exponents: Array) -> Array:
         return exponents * mean_logs + np.log(scipy.special.zeta(exponents, starts))
 
     low = np.full(len(starts), _LEAST_EXPONENT, float)
     high = np.full(len(starts), _MOST_EXPONENT, float)
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        rising = misfit(middle + 1e-5) > misfit(middle - 1e-5)
+        rising = negative_log_likelihood(middle + 1e-5) > negative_log_likelihood(middle - 1e-5)
         low = np.where(rising, low, middle)
         high = np.where(rising, middle, high)
     return (low + high) / 2
 
 
-def _lead_over_exponential(law: PowerLaw, degrees: Array, nodes: Array) -> float:
-    """Vuong's statistic: the tail's log-likelihood ratio, in units of its standard error."""
+def _vuong_statistic(law: PowerLaw, degrees: Array, nodes: Array) -> float:
+    """Return Vuong's statistic: the log-likelihood ratio to an exponential, in standard errors."""
     in_tail = degrees >= law.start
     k = degrees[in_tail]
     weights = nodes[in_tail]
@@ -112,13 +118,14 @@ def _lead_over_exponential(law: PowerLaw, degrees: Array, nodes: Array) -> float
     return float(mean / math.sqrt(variance / weights.sum()))
 
 
-def _resampled_error(degrees: Array, nodes: Array) -> float:
+def _bootstrap_error(degrees: Array, nodes: Array) -> float:
+    """Return the exponent's bootstrap standard error; NaN unless most resamples can be fitted."""
     # Not from the user's seed: the same degrees should always get the same error.
     draws = generator(stream(0, "resampling"))
     exponents = []
     for resampled in draws.multinomial(int(nodes.sum()), nodes / nodes.sum(), _RESAMPLES):
         checkpoint(doing="fitting the tail")
         present = resampled > 0
-        if law := _closest_law(degrees[present], resampled[present]):
+        if law := _closest_power_law(degrees[present], resampled[present]):
             exponents.append(law.exponent)
     return float(np.std(exponents, ddof=1)) if len(exponents) > _RESAMPLES / 2 else math.nan

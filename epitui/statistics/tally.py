@@ -16,10 +16,11 @@ from epitui.running.plain_data import storable
 
 #: With fewer independent samples, an honest error is over twice the true scatter.
 LEAST_SAMPLES = 4
-#: More batches would cost analyses, and narrow an error by only a few percent.
+#: The jackknife repeats an analysis for each batch, and more would narrow errors by a few percent.
 _MOST_BATCHES = 20
-#: The share of a normal distribution that lies below its mean plus two deviations.
+#: Φ(2): the probability that a normal variable lies below its mean plus two standard deviations.
 _BELOW_TWO_DEVIATIONS = 0.97725
+#: The degrees of freedom between which Student's quantile is interpolated for large arrays.
 _FREEDOMS = np.geomspace(LEAST_SAMPLES - 1, 1e5, 3000)
 
 
@@ -30,18 +31,18 @@ class Tally:
 
     runs: int
     total: Any
-    #: NaN where they were not kept.
+    #: The sum of squares, or NaN where it was not kept.
     squares: Any
     #: Whether each run gave 0 or 1, so that the mean is a share of the runs.
     is_share: bool = False
-    #: Whether to keep it batch by batch too, as errors need. A huge array had better not.
+    #: Whether it is also kept for each batch, as the jackknife needs. Turn it off for huge arrays.
     batched: bool = True
-    #: Whether it is a difference, whose mean may be near 0 however many runs bear on it.
+    #: Whether it is a difference, whose mean may be near 0 however many runs contribute.
     is_signed: bool = False
 
     @classmethod
     def of(cls, values: ArrayLike, *, batched: bool = True, is_signed: bool = False) -> "Tally":
-        """From values whose first axis counts the runs."""
+        """Tally values whose first axis counts the runs."""
         is_share = np.asarray(values).dtype == bool
         values = np.asarray(values, float)
         squares = np.square(values).sum(axis=0)
@@ -49,7 +50,7 @@ class Tally:
 
     @classmethod
     def of_events(cls, runs: int, counts: ArrayLike, *, batched: bool = True) -> "Tally":
-        """From how many of the runs showed an event."""
+        """Tally events, from the number of runs in which each happened."""
         counts = np.array(counts, float)
         return cls(runs, counts, counts, is_share=True, batched=batched)
 
@@ -84,22 +85,24 @@ class Tally:
             return self._error_of_a_share()
         if self.is_signed:
             return _widened(self.spread / np.sqrt(self.runs), self.runs - 1)
-        # Where most runs give zero, the mean rests on the few that do not (Kish's effective size).
-        bearing = np.square(self.total) / np.where(self.squares > 0, self.squares, np.nan)
-        freedom = np.minimum(bearing, self.runs - 1)
+        # Where most runs give zero, the mean rests on the rest: Kish's effective sample size.
+        effective_runs = np.square(self.total) / np.where(self.squares > 0, self.squares, np.nan)
+        freedom = np.minimum(effective_runs, self.runs - 1)
         freedom = np.where(freedom >= LEAST_SAMPLES - 1, freedom, np.nan)
         return _widened(self.spread / np.sqrt(self.runs), freedom)
 
     @staticmethod
     def error_among(counts: Any, total: Any, squares: Any) -> Any:
-        """The errors of means that each rest on their own count of runs."""
+        """Return the errors of means that each rest on their own count of runs."""
         enough = np.where(counts >= LEAST_SAMPLES, counts, np.nan)
         variance = np.maximum(squares - total * total / enough, 0) / (enough - 1)
         return _widened(np.sqrt(variance / enough), enough - 1)
 
     def _error_of_a_share(self) -> Any:
-        """With two more runs of each outcome (after Agresti and Coull, 1998). It rests on the runs
-        of the rarer outcome."""
+        """Return the error of a proportion, after Agresti and Coull (1998).
+
+        It adds two runs of each outcome, and is NaN if the rarer outcome has too few real ones.
+        """
         share = (self.total + 2) / (self.runs + 4)
         rarer = np.minimum(self.total, self.runs - self.total)
         error = np.sqrt(share * (1 - share) / self.runs)
@@ -109,13 +112,13 @@ class Tally:
 @storable
 @dataclass(frozen=True)
 class Kept:
-    """What is not averaged but collected, in the order of the tasks, up to `most` items."""
+    """Items that are collected and not averaged: the first `most`, in the order of the tasks."""
 
     items: list[Any]
     most: int | None = None
 
 
-#: Of `Tally`, but for a few that are `Kept`.
+#: A task's measurements by name. Each is a `Tally`, but for a few that are `Kept`.
 Tallies = dict[str, Any]
 Means = Mapping[str, Any]
 
@@ -136,6 +139,7 @@ class Averages:
         self._kept: dict[str, list[Any]] = {}
 
     def add(self, tallies: Tallies, sample: int = 0) -> None:
+        """Add a task's tallies to the totals, and to the batch of its `sample`."""
         batch = self._batches.setdefault(sample % _MOST_BATCHES, {})
         for name, tally in tallies.items():
             if isinstance(tally, Kept):
@@ -158,6 +162,10 @@ class Averages:
         return {name: tally.mean for name, tally in self._whole.items()}
 
     def error(self, name: str) -> Any:
+        """Return a mean's error: the larger of those between runs and between batches.
+
+        With `independent_runs`, only that between runs counts.
+        """
         between_runs = self[name].error
         if self._independent_runs:
             return between_runs
@@ -166,9 +174,10 @@ class Averages:
         return np.maximum(between_runs, between_batches)
 
     def estimate(self, analysis: Callable[[Means], Any], *only: str) -> tuple[Any, Any]:
-        """`analysis` of the means, and its jackknife error.
+        """Return `analysis` of the means, and its jackknife error over the batches.
 
-        The error covers only what `analysis` does, so that is where a fit chooses its window.
+        The error covers only what `analysis` does, so a fit must choose its window inside it.
+        If `only` names any tallies, `analysis` gets just those.
         """
         whole = {name: self._whole[name] for name in only or self._whole}
         value = np.array(analysis({name: tally.mean for name, tally in whole.items()}), float)
@@ -186,6 +195,7 @@ def _add_to(tallies: Tallies, name: str, tally: Tally) -> None:
 
 
 def _means_without(batch: Tallies, whole: Tallies) -> Means:
+    """Return the means with one batch left out: a jackknife replicate."""
     return {
         name: (tally.total - batch[name].total) / (tally.runs - batch[name].runs)
         for name, tally in whole.items()
@@ -193,7 +203,8 @@ def _means_without(batch: Tallies, whole: Tallies) -> Means:
 
 
 def _widened(standard_error: Any, freedom: Any) -> Any:
+    """Scale a standard error by Student's t, so that two errors cover what 2σ of a normal does."""
     if np.size(freedom) <= len(_FREEDOMS):
         return standard_error * scipy.special.stdtrit(freedom, _BELOW_TWO_DEVIATIONS) / 2
-    # For a million nodes, that function would take seconds.
+    # For a million nodes `stdtrit` would take seconds, so interpolate.
     return standard_error * np.interp(freedom, _FREEDOMS, _widened(1, _FREEDOMS))

@@ -20,6 +20,7 @@ UNEVEN_RUN = {"rule": "per-link", "spreading_rate": 0.1, "recovery": 0.5, "steps
 
 
 def share_beyond_two_errors(values, errors, truth):
+    """Return the fraction of the values that miss the truth by over twice their stated error."""
     stated = np.isfinite(errors)
     return np.mean(np.abs(values - truth)[stated] > 2 * errors[stated])
 
@@ -83,7 +84,7 @@ def test_the_errors_of_a_phase_diagram_hold_over_seeds():
         values = np.array([summary[name] for summary in results], float)
         errors = np.array([summary[f"{name}_error"] for summary in results], float)
         assert np.isfinite(errors).mean() > 0.8
-        # One in twenty gives over 10 of 60 about once in ten thousand tries.
+        # At a true miss rate of 5%, over 10 of 60 miss about once in ten thousand tries.
         assert share_beyond_two_errors(values, errors, np.nanmean(values)) <= 10 / 60
         assert np.nanmedian(errors) < 2 * np.nanstd(values)
 
