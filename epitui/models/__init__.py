@@ -1,1 +1,1 @@
-"""The language of compartment models: from text to `syntax`, and with values to a `Model`."""
+"""The language of compartment models: text is parsed to a `Syntax`, and resolved to a `Model`."""

@@ -1,7 +1,7 @@
 """Which compartments count as infected, which rules infect, and so who is a case.
 
-It rests on the rules as written and not on their rates, so turning a rate down to 0 changes nobody
-from a case into none. docs/models.md states the definition.
+The definition rests on the rules as written and not on their rates, so turning a rate down to 0
+does not change who counts as a case. docs/models.md states it in full.
 """
 
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ from epitui.text.display import listed
 
 @dataclass(frozen=True, eq=False)
 class CaseDefinition:
+    """The infected compartments of a model, as declared or as inferred from its rules."""
+
     syntax: Syntax
     #: The compartment of the first cases.
     initial: str
@@ -27,14 +29,14 @@ class CaseDefinition:
     def infected(self) -> set[str]:
         if self.is_declared:
             return {token.text for token in self.syntax.infected}
-        return self._worked_out(with_doubtful=True)
+        return self._inferred(with_doubtful=True)
 
     def infects(self, rule: WrittenRule) -> bool:
-        """Whether it is a contact that moves a node from outside the infected into them."""
+        """Return whether a rule is a contact that moves an uninfected node into the infected."""
         is_from_outside = rule.origin.text not in self.infected
         return rule.by is not None and is_from_outside and bool(self.infected & set(rule.targets))
 
-    # Working the infected out
+    # Inferring the infected compartments
 
     @property
     def _first(self) -> str:
@@ -42,7 +44,7 @@ class CaseDefinition:
 
     @cached_property
     def _susceptible(self) -> set[str]:
-        """The first compartment, and each that some contact moves to where it moves the first."""
+        """The first compartment S, and each X with both `X -> Y by Z` and `S -> Y by Z`."""
         contacts = [
             (rule.origin.text, (target, rule.by.text))
             for rule in self.syntax.rules
@@ -52,8 +54,11 @@ class CaseDefinition:
         of_the_first = {move for origin, move in contacts if origin == self._first}
         return {self._first} | {origin for origin, move in contacts if move in of_the_first}
 
-    def _worked_out(self, *, with_doubtful: bool) -> set[str]:
-        """Return the least set that holds the first cases and all that its members imply."""
+    def _inferred(self, *, with_doubtful: bool) -> set[str]:
+        """Infer the infected: the least fixed point of `_implied`, from the first cases.
+
+        With `with_doubtful`, the `_doubtful` compartments count too.
+        """
         found = {self.initial} - {self._first}
         while True:
             implied = {name for rule in self.syntax.rules for name in self._implied(rule, found)}
@@ -65,7 +70,11 @@ class CaseDefinition:
             found |= new
 
     def _implied(self, rule: WrittenRule, infected: set[str]) -> list[str]:
-        """Return the compartment that leads to infection by itself, or that transmits it."""
+        """Return the compartment, if any, that a rule into the infected shows to be infected too.
+
+        That is the origin of a spontaneous rule, unless it is susceptible; or the source of a
+        contact that infects the susceptible.
+        """
         if not infected & set(rule.targets):
             return []
         is_of_the_susceptible = rule.origin.text in self._susceptible
@@ -74,7 +83,10 @@ class CaseDefinition:
         return [rule.by.text] if is_of_the_susceptible else []
 
     def _doubtful(self, infected: set[str]) -> set[str]:
-        """Return each X of `S -> X by Z`: a mild dead end or a second strain, or else no case."""
+        """Return each X of `S -> X by Z`, where Z is infected or is X itself.
+
+        Such an X may be a mild dead end or a second strain, or may be no case at all.
+        """
         return {
             rule.targets[0]
             for rule in self.syntax.rules
@@ -109,16 +121,16 @@ class CaseDefinition:
                 return []
             return [f"First cases start in {self.initial}, not in 'infected:'; set initial_state."]
         doubts = []
-        sure = self._worked_out(with_doubtful=False) - self._entered_without_contact()
+        sure = self._inferred(with_doubtful=False) - self._entered_without_contact()
         if guessed := self.infected - sure:
             doubts.append(
-                f"Those in {self._in_words(guessed)} count as cases; if they are none, add the line"
-                f" '{self._line(sure or guessed)}'."
+                f"Those in {self._in_words(guessed)} count as cases; if they should not, add the"
+                f" line '{self._line(sure or guessed)}'."
             )
         if other_branches := self._other_branches():
             doubts.append(
                 f"Those whom an infection sends to {self._in_words(other_branches, 'or')} count as"
-                f" cases; if they are none, add the line '{self._line(self.infected)}'."
+                f" cases; if they should not, add the line '{self._line(self.infected)}'."
             )
         return doubts
 
@@ -133,6 +145,7 @@ class CaseDefinition:
         return self.infected - reached
 
     def _other_branches(self) -> set[str]:
+        """Return the uninfected compartments to which a branch of an infection leads."""
         return {
             target
             for rule in filter(self.infects, self.syntax.rules)

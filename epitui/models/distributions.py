@@ -1,4 +1,4 @@
-"""The laws of waiting times, given as papers report them: by mean and standard deviation."""
+"""Distributions of waiting times, given as papers report them: by mean and standard deviation."""
 
 import math
 from dataclasses import dataclass
@@ -10,14 +10,18 @@ import scipy
 from epitui.arrays import Array
 from epitui.models.syntax import RATE
 
-#: A deviation lies within these multiples of its mean, beyond which no law can be drawn accurately.
-LEAST_SPREAD, MOST_SPREAD = 1e-4, 4
+#: The bounds on the coefficient of variation, beyond which times cannot be drawn accurately.
+LEAST_VARIATION, MOST_VARIATION = 1e-4, 4
+#: The bracket in which a Weibull shape is sought.
 _WEIBULL_SHAPES = (0.1, 1e5)
 
 
 @dataclass(frozen=True)
 class Distribution:
-    """For a constant rate, the mean is its inverse, and may be infinite."""
+    """The distribution of a waiting time.
+
+    For a constant rate it is exponential: the mean is the rate's inverse, and may be infinite.
+    """
 
     name: str
     mean: float
@@ -29,24 +33,31 @@ class Distribution:
 
     @cached_property
     def shape_and_scale(self) -> tuple[float, float]:
-        """For a lognormal, the deviation and the mean of the logarithm."""
+        """The shape and scale that give this mean and deviation (the method of moments).
+
+        For a lognormal, they are the standard deviation and the mean of the logarithm.
+        """
         if self.name in (RATE, "fixed"):
             return 1.0, self.mean
-        spread = (self.deviation / self.mean) ** 2
+        variation_squared = (self.deviation / self.mean) ** 2
         if self.name == "gamma":
-            return 1 / spread, self.mean * spread
+            return 1 / variation_squared, self.mean * variation_squared
         if self.name == "lognormal":
-            variance = math.log1p(spread)
+            variance = math.log1p(variation_squared)
             return math.sqrt(variance), math.log(self.mean) - variance / 2
 
         def excess(shape: float) -> float:
-            return math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape) - math.log1p(spread)
+            return (
+                math.lgamma(1 + 2 / shape)
+                - 2 * math.lgamma(1 + 1 / shape)
+                - math.log1p(variation_squared)
+            )
 
         shape = scipy.optimize.brentq(excess, *_WEIBULL_SHAPES)
         return shape, self.mean / math.gamma(1 + 1 / shape)
 
     def survival(self, times: Array) -> Array:
-        """The chance to wait at least so long."""
+        """Return the survival function: the probability to wait at least each of these times."""
         shape, scale = self.shape_and_scale
         with np.errstate(all="ignore"):
             if self.name == "fixed":
@@ -58,7 +69,7 @@ class Distribution:
             return np.exp(-((times / scale) ** shape))
 
     def time_outlasted_by(self, share: Array) -> Array:
-        """The inverse of that, for any law but `fixed`."""
+        """Return the inverse survival function at `share`, for any distribution but `fixed`."""
         if self.name == "gamma":
             shape, scale = self.shape_and_scale
             return scale * scipy.special.gammainccinv(shape, share)
@@ -67,7 +78,10 @@ class Distribution:
         return self._weibull_at(-np.log(share))
 
     def time_reached_by(self, share: Array) -> Array:
-        """The same from the other end, which keeps the precision of a small share."""
+        """Return the quantile function at `share`, for any distribution but `fixed`.
+
+        It equals `time_outlasted_by(1 - share)`, but keeps the precision of a small share.
+        """
         if self.name == "gamma":
             shape, scale = self.shape_and_scale
             return scale * scipy.special.gammaincinv(shape, share)
@@ -80,6 +94,6 @@ class Distribution:
         return np.exp(mean + deviation * normal)
 
     def _weibull_at(self, hazard: Array) -> Array:
-        """A constant rate is the Weibull law of shape 1."""
+        """Return the Weibull time at this cumulative hazard. A constant rate has shape 1."""
         shape, scale = self.shape_and_scale
         return scale * hazard ** (1 / shape)

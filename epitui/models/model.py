@@ -14,39 +14,45 @@ FIRST = 0
 
 @dataclass(frozen=True)
 class Rule:
-    """Compartments go by their places. `by` is None for a change that comes by itself."""
+    """A transition between compartments, which are given by index.
+
+    `by` is the compartment whose contact causes it, or None for a spontaneous transition.
+    """
 
     origin: int
     targets: tuple[int, ...]
     probabilities: tuple[float, ...]
     by: int | None
     distribution: Distribution
-    #: False for a contact that vaccinates or traces, and for every change that comes by itself.
+    #: Whether it is an infection: not a contact that vaccinates or traces, nor a spontaneous rule.
     infects: bool
 
 
 @dataclass(frozen=True)
 class Model:
-    """It has only the rules and branches that can happen: none with a rate or a share of 0."""
+    """A compartment model with all its values filled in.
+
+    It has only the rules and branches that can happen: none with a rate or a probability of 0.
+    """
 
     compartments: tuple[str, ...]
     rules: tuple[Rule, ...]
     #: The compartment of the first cases.
     initial: int
-    #: Those that the text names after `by`.
+    #: The compartments that the text names after `by`.
     sources: frozenset[int]
-    #: How many rules it has with `by`, whatever their rates.
+    #: The number of rules written with `by`, including those with a rate of 0.
     written_contact_rules: int
     #: The compartments that count as infected, and those whose contacts infect.
     infected: frozenset[int]
     infectious: frozenset[int]
     #: Whether a node that takes an infecting rule's branch out of the infected is a case too.
     counts_every_branch: bool
-    #: What the user should be told of how it was read, with the warnings among them.
+    #: Notes and warnings for the user on how the text was read.
     notes: tuple[str, ...] = field(default=(), compare=False)
 
     def exits(self, compartment: int) -> list[Rule]:
-        """The ways in which a node leaves it by itself."""
+        """Return the spontaneous rules by which a node leaves a compartment."""
         return [rule for rule in self.rules if rule.origin == compartment and rule.by is None]
 
     @cached_property
@@ -54,7 +60,7 @@ class Model:
         return [rule for rule in self.rules if rule.by is not None]
 
     def after(self, starts: Iterable[int]) -> set[int]:
-        """The compartments that follow these in one step or more."""
+        """Return the compartments that can be reached from these in one transition or more."""
         found: set[int] = set()
         waiting = list(starts)
         while waiting:
@@ -67,15 +73,19 @@ class Model:
 
     @cached_property
     def can_go_on_for_ever(self) -> bool:
+        """Whether the transitions have a cycle, so that a node can return to a compartment."""
         return any(own in self.after([own]) for own in range(len(self.compartments)))
 
     def slowest_clock(self, strength: float) -> float:
-        """The longest mean wait, for a node whose weights add up to `strength`."""
+        """Return the longest mean waiting time of a spontaneous rule.
+
+        Without such rules, use the contact rules, for a node whose weights add up to `strength`.
+        """
         waits = [rule.distribution.mean for rule in self.rules if rule.by is None]
         return max(waits or [rule.distribution.mean / strength for rule in self.rules], default=1.0)
 
     def typical_hazard(self) -> float:
-        """Roughly the rate times the time for which a case transmits along a link of weight 1."""
+        """Return roughly a case's cumulative hazard along a link of weight 1: rate × duration."""
         total = 0.0
         for source in self.infectious:
             leaving = sum(rule.distribution.rate for rule in self.exits(source)) or math.ulp(1.0)
@@ -87,8 +97,12 @@ class Model:
 
     @cached_property
     def why_not_once_only(self) -> str:
-        """Empty if each node is infected at most once, always in the same way, and then goes its
-        own way. Whether a link transmits can then be drawn once, whenever that comes."""
+        """The reason why the model is not once-only, or "" if it is.
+
+        In a once-only model each node is infected at most once, always in the same way, and then
+        progresses independently of its contacts. Whether a link transmits can then be drawn once,
+        regardless of when its source is infected.
+        """
         rules = self.contact_rules
         if self.can_go_on_for_ever:
             return "nodes can return to a compartment"
@@ -108,7 +122,7 @@ class Model:
         return ""
 
     def is_scaled(self, other: "Model", factor: float) -> bool:
-        """Whether it is the other with every `by` rate multiplied by the factor."""
+        """Return whether this model is `other` with every `by` rate multiplied by `factor`."""
         expected = [rule for rule in other.rules if rule.by is None or factor > 0]
         if len(expected) != len(self.rules):
             return False
@@ -125,17 +139,18 @@ class Model:
 
     @property
     def ends(self) -> list[int]:
-        """The compartments that nobody leaves."""
+        """The absorbing compartments, which nobody leaves."""
         origins = {rule.origin for rule in self.rules}
         return [own for own in range(len(self.compartments)) if own not in origins]
 
     @property
     def has_contact_intervals(self) -> bool:
+        """Whether some contact rule makes one attempt `after` a duration, and has no rate."""
         return any(rule.distribution.name != RATE for rule in self.contact_rules)
 
     @cached_property
     def first_cases_are_typical(self) -> bool:
-        """Whether every later case passes through their compartment before it transmits."""
+        """Whether every later case enters the first cases' compartment before it transmits."""
         waiting = [target for rule in self.contact_rules for target in rule.targets]
         seen = {self.initial}
         while waiting:

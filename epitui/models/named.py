@@ -10,7 +10,7 @@ from epitui.models.syntax import Syntax
 from epitui.models.tokens import LONGEST_NAME, MOST_CHARACTERS
 from epitui.text.decoding import marked_encoding
 
-#: Without a value, this one is chosen from the network.
+#: The name of the one value that, if it is not given, is chosen from the network.
 TRANSMISSION = "transmission"
 _INFECTION = "S -> I by I at transmission\n"
 _EXPOSURE = "S -> E by I at transmission\nE -> I at onset\n"
@@ -23,7 +23,7 @@ NAMED = {
     "seirs": _EXPOSURE
     + "I -> R at recovery\nR -> S at waning\nonset = 1\nrecovery = 1\nwaning = 0.1\n",
 }
-#: UTF-32 takes this many for a character.
+#: The most bytes that a character takes, as in UTF-32.
 _BYTES_FOR_A_CHARACTER = 4
 
 
@@ -32,7 +32,10 @@ def syntax_of(model: str) -> Syntax:
 
 
 def to_model(value: Any) -> str:
-    """A name, or checked text. A file is read now, so that a preset holds its text."""
+    """Validate the `model` parameter, and return a built-in model's name or the text of rules.
+
+    A file is read now, so that a preset holds its text.
+    """
     if not isinstance(value, str):
         raise InputError(f"must be a name, rules as text, or a file of rules, not {value}")
     if value.strip().lower() in NAMED:
@@ -46,7 +49,11 @@ def to_model(value: Any) -> str:
 
 
 def _from_a_file(value: str) -> str:
-    """Text with spaces that is no file goes on to the parser, which finds its fault."""
+    """Return the text of the file that `value` names.
+
+    If there is no such file and `value` looks like rules, return it, so that the parser names its
+    fault.
+    """
     try:
         with Path(expanduser(value)).open("rb") as file:
             data = file.read(_BYTES_FOR_A_CHARACTER * (MOST_CHARACTERS + 1))

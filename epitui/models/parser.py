@@ -1,7 +1,8 @@
 """From a model's text to its syntax, by recursive descent.
 
-statement   NAME = sum  |  NAME -> branch {or branch} [by NAME] (at sum | after LAW(sum {, sum}))
+statement   NAME = sum  |  NAME -> branch {or branch} [by NAME] (at sum | after duration)
             |  infected : NAME {, NAME}
+duration    DISTRIBUTION(sum {, sum})
 branch      NAME [(sum)]
 sum         product {(+ | -) product}
 product     factor {(* | /) factor}
@@ -11,7 +12,7 @@ factor      NUMBER | NAME | (sum) | - factor
 from functools import lru_cache
 
 from epitui.errors import nearest_name, unknown
-from epitui.models.syntax import LAWS, RATE, Branch, Expression, Syntax, WrittenRule
+from epitui.models.syntax import DISTRIBUTIONS, RATE, Branch, Expression, Syntax, WrittenRule
 from epitui.models.tokens import ModelError, Token, tokens
 
 MOST_COMPARTMENTS = 30
@@ -22,6 +23,7 @@ MOST_NESTING = 20
 
 @lru_cache(64)
 def parse(text: str) -> Syntax:
+    """Parse a model's text and check its size and names. Raise `ModelError` at the first fault."""
     syntax = _Parser(text).model()
     if not syntax.rules:
         raise ModelError("a model needs a rule, such as S -> I by I at 0.5")
@@ -53,6 +55,8 @@ def _check_infected(token: Token, syntax: Syntax) -> None:
 
 
 class _Parser:
+    """A recursive-descent parser, which emits expressions in postfix order."""
+
     def __init__(self, text: str) -> None:
         self._text = text
         self._tokens = tokens(text)
@@ -63,6 +67,7 @@ class _Parser:
         return self._tokens[self._place]
 
     def _take(self, *kinds: str) -> Token | None:
+        """Consume and return the next token if it is of one of these kinds; else return None."""
         token = self._next
         if token.kind not in kinds:
             return None
@@ -70,6 +75,7 @@ class _Parser:
         return token
 
     def _expect(self, kind: str, wanted: str) -> Token:
+        """Consume and return a token of this kind, or raise an error that asks for `wanted`."""
         token = self._take(kind)
         if token is None:
             raise self._unexpected(wanted)
@@ -139,25 +145,30 @@ class _Parser:
     def _check_branches(self, origin: Token, branches: list[Branch]) -> None:
         if all(branch.target.text == origin.text for branch in branches):
             raise self._error("this rule changes nothing", branches[0].target)
-        without_share = [branch.target for branch in branches if branch.probability is None]
-        if len(without_share) > 1:
+        without_probability = [branch.target for branch in branches if branch.probability is None]
+        if len(without_probability) > 1:
             cause = "all branches but one need a share, as in A (0.3) or B"
-            raise self._error(cause, without_share[0])
+            raise self._error(cause, without_probability[0])
 
     def _duration(self) -> tuple[str, tuple[Expression, ...]]:
         distribution = self._expect("name", "a duration such as fixed(2) or gamma(4, 2)")
-        if distribution.text not in LAWS:
-            nearest = nearest_name(distribution.text.lower(), LAWS)
-            hint = f"did you mean '{nearest}'?" if nearest else f"choose from {', '.join(LAWS)}"
+        if distribution.text not in DISTRIBUTIONS:
+            nearest = nearest_name(distribution.text.lower(), DISTRIBUTIONS)
+            hint = (
+                f"did you mean '{nearest}'?"
+                if nearest
+                else f"choose from {', '.join(DISTRIBUTIONS)}"
+            )
             raise self._error(f"unknown duration '{distribution.text}'; {hint}", distribution)
         self._expect("(", "'('")
         arguments = [self._expression()]
         while self._take(","):
             arguments.append(self._expression())
         self._expect(")", "')'")
-        if len(arguments) != len(LAWS[distribution.text]):
+        if len(arguments) != len(DISTRIBUTIONS[distribution.text]):
             raise self._error(
-                f"write {distribution.text}({', '.join(LAWS[distribution.text])})", distribution
+                f"write {distribution.text}({', '.join(DISTRIBUTIONS[distribution.text])})",
+                distribution,
             )
         return distribution.text, tuple(arguments)
 
@@ -191,7 +202,9 @@ class _Parser:
             raise self._unexpected("a number or a name")
         if operand.kind == "name" and self._next.kind == "(":
             hint = (
-                "a duration follows 'after'" if operand.text in LAWS else "use + - * / and brackets"
+                "a duration follows 'after'"
+                if operand.text in DISTRIBUTIONS
+                else "use + - * / and brackets"
             )
             raise self._error(f"there is no function '{operand.text}' here; {hint}", operand)
         return [operand]

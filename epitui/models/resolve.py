@@ -6,21 +6,22 @@ from collections.abc import Mapping
 
 from epitui.errors import unknown
 from epitui.models.case_definition import CaseDefinition
-from epitui.models.distributions import LEAST_SPREAD, MOST_SPREAD, Distribution
+from epitui.models.distributions import LEAST_VARIATION, MOST_VARIATION, Distribution
 from epitui.models.model import Model, Rule
-from epitui.models.syntax import LAWS, RATE, Syntax, WrittenRule
+from epitui.models.syntax import DISTRIBUTIONS, RATE, Syntax, WrittenRule
 from epitui.models.tokens import ModelError
 from epitui.models.values import Values
 from epitui.results import WarningNote
 from epitui.text.display import listed
 
-#: Shares such as 1/3, 1/3 and 1/3 add up to 1 within this.
+#: Probabilities such as 1/3, 1/3 and 1/3 add up to 1 within this.
 _ROUNDING = 1e-9
 #: Sums and products of rates and times within these bounds still fit a float.
 _LEAST, _MOST = 1e-100, 1e100
 
 
 def resolve(syntax: Syntax, given: Mapping[str, float], initial_state: str | None = None) -> Model:
+    """Return the model that a syntax describes, with `given` overriding the text's values."""
     places = {name: place for place, name in enumerate(syntax.compartments)}
     initial = first_cases_compartment(syntax, initial_state)
     _check_reachable(syntax, initial)
@@ -42,7 +43,7 @@ def resolve(syntax: Syntax, given: Mapping[str, float], initial_state: str | Non
 
 
 def _likely_slips(syntax: Syntax, initial: str) -> list[str]:
-    """Return what is allowed, but more often a slip of the pen."""
+    """Return warnings on what is allowed, but is more often a typing error."""
     found = [
         f"{one} and {other} are two compartments."
         for one, other in itertools.combinations(syntax.compartments, 2)
@@ -56,7 +57,10 @@ def _likely_slips(syntax: Syntax, initial: str) -> list[str]:
 
 
 def _unused_values(syntax: Syntax, values: Values) -> list[str]:
-    """A value is also unused where a setting has replaced the definition that used it."""
+    """Return a warning on the defined values that no rule uses, if there are any.
+
+    A value is also unused where a setting has replaced the definition that used it.
+    """
     unused = [name for name in syntax.definitions if name not in values.used]
     if not unused:
         return []
@@ -64,6 +68,7 @@ def _unused_values(syntax: Syntax, values: Values) -> list[str]:
 
 
 def first_cases_compartment(syntax: Syntax, chosen: str | None) -> str:
+    """Return `chosen`, or else the first compartment after `by`, or else the second compartment."""
     if chosen is not None:
         if chosen not in syntax.compartments:
             raise unknown("initial_state", chosen, syntax.compartments)
@@ -73,7 +78,10 @@ def first_cases_compartment(syntax: Syntax, chosen: str | None) -> str:
 
 
 def _check_reachable(syntax: Syntax, initial: str) -> None:
-    """By the rules alone, so that a rate can be turned down to 0."""
+    """Raise `ModelError` if no rules lead to some compartment.
+
+    Rates are ignored, so that one can be turned down to 0.
+    """
     reached = {syntax.rules[0].origin.text, initial}
     for _ in syntax.rules:
         for rule in syntax.rules:
@@ -82,7 +90,7 @@ def _check_reachable(syntax: Syntax, initial: str) -> None:
     lost = [token for name, token in syntax.compartments.items() if name not in reached]
     targets = {target for rule in syntax.rules for target in rule.targets}
     if lost:
-        # One that no rule leads to is the cause of the others.
+        # Blame one that is no rule's target: the others are unreachable because of it.
         token = min(lost, key=lambda token: token.text in targets)
         raise ModelError(f"nothing leads to compartment {token.text}", syntax.text, token.start)
 
@@ -99,12 +107,13 @@ def _rule(written: WrittenRule, values: Values, places: dict[str, int], infects:
         targets=tuple(target for target, _ in possible),
         probabilities=tuple(probability for _, probability in possible),
         by=places[written.by.text] if written.by else None,
-        distribution=_law(written, values),
+        distribution=_distribution(written, values),
         infects=infects,
     )
 
 
 def _probabilities(written: WrittenRule, values: Values) -> list[float]:
+    """Return each branch's probability. A branch without one takes the remainder."""
     given = {
         branch: values.of(branch.probability) for branch in written.branches if branch.probability
     }
@@ -121,7 +130,8 @@ def _probabilities(written: WrittenRule, values: Values) -> list[float]:
     return [given.get(branch, rest if rest > _ROUNDING else 0) for branch in written.branches]
 
 
-def _law(written: WrittenRule, values: Values) -> Distribution:
+def _distribution(written: WrittenRule, values: Values) -> Distribution:
+    """Return the distribution of a rule's waiting time, after checking its arguments."""
     numbers = [values.of(argument) for argument in written.arguments]
     start = written.arguments[0].start
     if written.distribution == RATE:
@@ -132,7 +142,7 @@ def _law(written: WrittenRule, values: Values) -> Distribution:
             raise values.error(f"a rate can be at most {_MOST:g}", start)
         return Distribution(RATE, 1 / rate if rate >= _LEAST else math.inf)
     for name, number, argument in zip(
-        LAWS[written.distribution], numbers, written.arguments, strict=True
+        DISTRIBUTIONS[written.distribution], numbers, written.arguments, strict=True
     ):
         if not _LEAST <= number <= _MOST:
             bound = "above 0" if number < 1 else f"at most {_MOST:g}"
@@ -141,7 +151,7 @@ def _law(written: WrittenRule, values: Values) -> Distribution:
     if written.distribution == "fixed":  # so that fixed(3 * 0.1) is the same float as fixed(0.3)
         return Distribution(written.distribution, float(f"{numbers[0]:.14g}"))
     distribution = Distribution(written.distribution, *numbers)
-    if not LEAST_SPREAD <= distribution.deviation / distribution.mean <= MOST_SPREAD:
-        cause = f"the deviation must be from {LEAST_SPREAD:g} to {MOST_SPREAD} times the mean"
+    if not LEAST_VARIATION <= distribution.deviation / distribution.mean <= MOST_VARIATION:
+        cause = f"the deviation must be from {LEAST_VARIATION:g} to {MOST_VARIATION} times the mean"
         raise values.error(cause, written.arguments[1].start)
     return distribution

@@ -7,20 +7,20 @@ from functools import cached_property
 
 from epitui.models.tokens import Token
 
-#: Each law of durations, with the names of its arguments.
-LAWS = {
+#: Each distribution that may follow `after`, with the names of its arguments.
+DISTRIBUTIONS = {
     "fixed": ("mean",),
     "gamma": ("mean", "deviation"),
     "lognormal": ("mean", "deviation"),
     "weibull": ("mean", "deviation"),
 }
-#: The law of a rule with `at`.
+#: The name of the exponential distribution, which a rule with `at` has.
 RATE = "rate"
 
 
 @dataclass(frozen=True)
 class Expression:
-    """Numbers, names and operators in postfix order. `negate` is the minus before a number."""
+    """Numbers, names and operators in postfix order. `negate` is the unary minus."""
 
     steps: tuple[Token, ...]
     start: int
@@ -32,12 +32,14 @@ class Expression:
 @dataclass(frozen=True)
 class Branch:
     target: Token
-    #: None for the one that takes the rest.
+    #: None for the branch that takes the remaining probability.
     probability: Expression | None
 
 
 @dataclass(frozen=True)
 class WrittenRule:
+    """A rule as parsed, with its probabilities and arguments still unevaluated."""
+
     origin: Token
     branches: tuple[Branch, ...]
     by: Token | None
@@ -61,6 +63,8 @@ class WrittenRule:
 
 @dataclass(frozen=True)
 class Syntax:
+    """The syntax tree of a model's text."""
+
     text: str
     rules: tuple[WrittenRule, ...]
     definitions: dict[str, Expression]
@@ -69,7 +73,7 @@ class Syntax:
 
     @cached_property
     def compartments(self) -> dict[str, Token]:
-        """Each with its first mention, in that order."""
+        """Each compartment's name with the token of its first mention, in order of mention."""
         found: dict[str, Token] = {}
         for rule in self.rules:
             for token in rule.compartments():
@@ -77,14 +81,17 @@ class Syntax:
         return found
 
     def rule_around(self, token: Token) -> str:
-        """The rule or the definition in which it stands, as written."""
+        """Return the text of the rule or definition that holds this token."""
         before = re.split(r"[;\n]", self.text[: token.start])[-1]
         after = re.split(r"[;\n#]", self.text[token.start :])[0]
         return (before + after).strip()
 
     @cached_property
     def has_a_cycle(self) -> bool:
-        """Whatever the values. Compartments that lead nowhere are struck out, until none is."""
+        """Whether the transitions have a cycle, whatever the values.
+
+        Sinks are removed again and again, as in a topological sort; only a cycle leaves anything.
+        """
         steps = {
             (rule.origin.text, branch.target.text)
             for rule in self.rules
@@ -97,7 +104,7 @@ class Syntax:
 
     @cached_property
     def probabilities(self) -> set[str]:
-        """The names that stand for a branch's share."""
+        """The names that stand for a branch's probability."""
         written = [
             branch.probability
             for rule in self.rules
@@ -108,7 +115,7 @@ class Syntax:
 
     @cached_property
     def names(self) -> dict[str, Token]:
-        """The values that the rules rest on, each with its first mention."""
+        """Each name that the rules use, directly or through definitions, with its first token."""
         found: dict[str, Token] = {}
         waiting = [part for rule in self.rules for part in rule.expressions()]
         while waiting:

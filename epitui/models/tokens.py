@@ -15,7 +15,7 @@ _TOKEN = re.compile(
     r"|(?P<name>[^\W\d]\w*)"
     r"|(?P<sign>->|[-+*/(),=:→−×])"
 )
-#: As word processors and papers write them.
+#: The typographic signs of word processors and papers, with their ASCII forms.
 _PLAIN_SIGNS = {"→": "->", "−": "-", "×": "*"}
 _WORDS = ("by", "at", "after", "or")
 #: A message quotes this much of the rule before and after the place.
@@ -39,6 +39,7 @@ class ModelError(InputError):
 
 
 def _place(text: str, start: int) -> str:
+    """Return the end of an error message: the text around `start`, with >> marking the place."""
     before = re.split(r"[;\n]", text[:start])[-1].lstrip()
     after = re.split(r"[;\n#]", text[start:])[0].rstrip()
     if len(before) > _BEFORE:
@@ -51,7 +52,7 @@ def _place(text: str, start: int) -> str:
 
 
 def tokens(text: str) -> list[Token]:
-    """The last is always an end."""
+    """Split a model's text into tokens, of which the last is always of kind "end"."""
     if len(text) > MOST_CHARACTERS:
         raise ModelError(f"a model can have at most {MOST_CHARACTERS:,} characters")
     found = []

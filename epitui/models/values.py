@@ -1,4 +1,4 @@
-"""Works out a model's numbers. They are never evaluated as Python."""
+"""Evaluates a model's expressions on a stack. They are never evaluated as Python."""
 
 import math
 import operator
@@ -12,7 +12,7 @@ _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": oper
 
 
 class Values:
-    """The `given` ones override those of the text."""
+    """The named values of a model, evaluated on demand. Those `given` override the text's."""
 
     def __init__(self, syntax: Syntax, given: Mapping[str, float]) -> None:
         self._syntax = syntax
@@ -22,6 +22,7 @@ class Values:
         self.used: set[str] = set()
 
     def of_name(self, name: Token) -> float:
+        """Return a name's value, evaluating its definition once and refusing a circular one."""
         self.used.add(name.text)
         if name.text in self._known:
             return self._known[name.text]
@@ -42,6 +43,7 @@ class Values:
         return self._known[name.text]
 
     def of(self, expression: Expression) -> float:
+        """Evaluate a postfix expression."""
         stack: list[float] = []
         for step in expression.steps:
             if step.kind == "number":

@@ -48,6 +48,7 @@ def read(text, **values):
 
 
 def is_a_model_or_one_line(text):
+    """Assert that the text gives a model or a one-line error, and that the editor can check it."""
     try:
         read(text, transmission=1)
     except InputError as error:
