@@ -1,1 +1,1 @@
-"""The explorer. `screen` wires the `state`, which knows no Textual, to `widgets` and `dialogs`."""
+"""The terminal app. `screen` wires `state`, which knows no Textual, to `widgets` and `dialogs`."""

@@ -1,4 +1,4 @@
-"""The application. It paints a first frame, and loads the screen and the numerics behind it."""
+"""The application. It paints a first frame, then loads the main screen and numpy in a thread."""
 
 import threading
 from collections.abc import Iterable, Sequence
@@ -24,7 +24,7 @@ from epitui.tui.widgets.menu import Menu
 if TYPE_CHECKING:  # these load numpy, which the first frame must not wait for
     from epitui.presets.preset import Preset
     from epitui.studies.study import Study
-    from epitui.tui.screen import Explorer
+    from epitui.tui.screen.explorer import Explorer
 
 
 class Epitui(TypeAhead):
@@ -69,8 +69,9 @@ class Epitui(TypeAhead):
         self.call_after_refresh(loader.start)
 
     def _load(self) -> None:
+        """Import the slow modules, in the loader thread, and then open the main screen."""
         try:
-            import_module("epitui.tui.screen")
+            import_module("epitui.tui.screen.explorer")
             import_module("epitui.studies.catalog").of_screen("sis")
         except Exception as error:  # a broken installation must not look like a slow one
             self.call_later(_raise, error)
@@ -78,7 +79,7 @@ class Epitui(TypeAhead):
             self.call_later(self._explore)
 
     async def _explore(self) -> None:
-        from epitui.tui.screen import Explorer
+        from epitui.tui.screen.explorer import Explorer
 
         screen = Explorer(self._start, self._where, self.choices)
         await self.push_screen(screen)
@@ -91,7 +92,10 @@ class Epitui(TypeAhead):
             await super().on_event(event)
 
     def _quits_while_loading(self, event: events.Event) -> bool:
-        """After other keys a q waits its turn, since it may be part of a name."""
+        """Return whether the event is a q that should quit before the main screen has loaded.
+
+        After other keys a q waits its turn, since it may be part of a name.
+        """
         if self.explorer or not isinstance(event, events.Key) or event.key != "q":
             return False
         return not any(isinstance(earlier, events.Key) for earlier in self.waiting_input)
@@ -113,7 +117,7 @@ class Epitui(TypeAhead):
         return ()
 
     def end(self, status: int) -> None:
-        """From any thread, or a signal handler."""
+        """Stop the job and exit with `status`. Any thread or signal handler may call this."""
         if self.explorer:
             self.explorer.session.stop()
         if self._loop:

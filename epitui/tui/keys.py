@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 
 class Action(NamedTuple):
-    #: Textual's names for the keys, and how they are shown.
+    """Something that a key does, with its texts for the help, the palette and the footer."""
+
+    #: Textual's names for the keys, with commas between them.
     keys: str
+    #: The keys as the help and the footer show them.
     shown: str
-    #: A method of the screen, without its `action_`.
+    #: The main screen's method, without its prefix `action_`, and any arguments.
     action: str
     help: str
-    #: Its word in the footer, where `menus` lists it.
+    #: The action's word in the footer, if `menus` lists it there.
     word: str = ""
     in_palette: bool = True
 
@@ -34,7 +37,7 @@ ACTIONS = {
         Action("w", "w", "sweep", "Sweep one parameter, or two for a heat map", "sweep"),
         Action("M", "M", "model", "Edit the model's rules", "model"),
         Action("u", "u", "undo", "Undo the last change"),
-        Action("r", "r", "reset", "Reset to the preset, but for your own file and model"),
+        Action("r", "r", "reset", "Reset to the preset, except for your own file and model"),
         Action("n", "n", "seed", "Take a new seed"),
         Action("F", "F", "full", "Take the paper's full sizes"),
         Action("b", "b", "back", "Bring back this screen's settings from last time"),
@@ -75,7 +78,7 @@ ACTIONS = {
     ],
 }
 EVERY = [action for group in ACTIONS.values() for action in group]
-#: The other halves of the arrows above, and the way out of the cursor or the editor.
+#: Bindings that the help does not list: the other arrows, and escape from the cursor or the editor.
 UNLISTED = {
     "up": "down(-1)",
     "left": "right(-1)",

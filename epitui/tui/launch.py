@@ -17,14 +17,15 @@ if TYPE_CHECKING:
 
 #: How long the app may take to close after a signal. A dead terminal can block it for ever.
 _GRACE_SECONDS = 1.0
-#: The compiler is Python code; short turns keep the keys answering while it runs.
-_TURN_SECONDS = 0.001
-#: Shells report an end by a signal as this plus the signal's number.
+#: Numba's compiler holds the GIL; switching threads often keeps the keys answering meanwhile.
+_SWITCH_INTERVAL_SECONDS = 0.001
+#: The exit status after a signal is, as in shells, this plus the signal's number.
 _SIGNALLED = 128
 
 
 def launch(start: "tuple[Preset, Study] | None", where: Where, markers: Any) -> int:
-    sys.setswitchinterval(_TURN_SECONDS)
+    """Run the app until the user quits or a signal ends it, and return the exit status."""
+    sys.setswitchinterval(_SWITCH_INTERVAL_SECONDS)
     warmer = start_warming()
     app = Epitui(start, where, markers)
 
@@ -51,9 +52,9 @@ def launch(start: "tuple[Preset, Study] | None", where: Where, markers: Any) -> 
 
 
 def _await_hangup() -> bool:
-    """Wait for the terminal to go, which not every process is told by a signal.
+    """Block until the terminal hangs up, and return True. Not every process gets a SIGHUP then.
 
-    False where a terminal cannot be polled, as on macOS.
+    Return False where a terminal cannot be polled, as on macOS.
     """
     if not hasattr(select, "poll"):
         return False

@@ -1,4 +1,4 @@
-"""The widgets of the main screen: where they stand, and what each is given of the session."""
+"""The widgets of the main screen: where they stand, and what data each gets from the session."""
 
 from itertools import zip_longest
 
@@ -16,35 +16,35 @@ from epitui.tui.state import captions
 from epitui.tui.state.session import Session
 from epitui.tui.widgets.chart import ChartView
 from epitui.tui.widgets.menu import Menu
-from epitui.tui.widgets.parameters import Listing, ParameterLine, Parameters
+from epitui.tui.widgets.parameters import Listing, ParameterLine, ParameterPanel
 from epitui.tui.widgets.status import Status
-from epitui.tui.widgets.summary import Findings, Summary
+from epitui.tui.widgets.summary import Findings, SummaryView
 from epitui.tui.widgets.view import View
 
 _LEAST_COLUMNS, _LEAST_ROWS = 64, 18
 _WIDE_COLUMNS = 110
-#: Below this, a preset opens with its panel folded.
+#: In a narrower terminal, a preset opens with its parameter panel folded.
 _COLUMNS_FOR_PANEL_AND_FIGURE = 100
 #: From this size on, further charts show below the main one, each in at least so many columns.
 _COLUMNS_FOR_MORE_CHARTS, _ROWS_FOR_MORE_CHARTS = 130, 38
 _COLUMNS_FOR_A_CHART = 46
 _MOST_OTHER_CHARTS = 4
 _MOST_CURVES_IN_A_SMALL_CHART = 6
-#: The summary takes at most this share of the rows.
+#: The summary takes at most this fraction of the rows.
 _SUMMARY_SHARE = 0.22
 
 
-class Layout(Vertical):
-    """Its `show` methods draw the session; the last two return about how many bytes that sends."""
+class MainLayout(Vertical):
+    """All the widgets of the main screen. Its `show` methods draw the session in them."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.parameters = Parameters(self._listing())
+        self.parameters = ParameterPanel(self._listing())
         self._parameter_line = ParameterLine(self._listing())
         self.chart = ChartView("chart", has_cursor=True)
         self.status = Status()
-        self._summary = Summary()
+        self._summary = SummaryView()
         self._other_charts = [ChartView() for _ in range(_MOST_OTHER_CHARTS)]
         for view in self._other_charts:
             view.display = False
@@ -94,6 +94,7 @@ class Layout(Vertical):
 
     @property
     def is_folded(self) -> bool:
+        """Whether the parameter panel is folded to one line, by the user or for lack of width."""
         tab = self._session.tab
         if tab.is_folded is None:
             return tab.has_a_preset and self.app.size.width < _COLUMNS_FOR_PANEL_AND_FIGURE
@@ -136,6 +137,7 @@ class Layout(Vertical):
         return "idle"
 
     def show_result(self) -> int:
+        """Draw the charts and the summary; return about how many bytes the terminal is sent."""
         tab = self._session.tab
         result = tab.result() or Result()
         sent = self._show_charts(result)
@@ -157,6 +159,7 @@ class Layout(Vertical):
         return sent + self._summary.show(findings, most_rows, may_shrink=not self._session.is_busy)
 
     def _show_charts(self, result: Result) -> int:
+        """Draw the front chart and the others; return about how many bytes the terminal is sent."""
         session = self._session
         framings = session.tab.framings
         charts = [
@@ -174,6 +177,7 @@ class Layout(Vertical):
         return sent + self._show_other_charts(charts[front + 1 :] + charts[:front])
 
     def _show_other_charts(self, charts: list[Chart]) -> int:
+        """Draw the small charts that fit below the main one; return roughly the bytes sent."""
         width, height = self.size
         room = 0
         is_large = width >= _COLUMNS_FOR_MORE_CHARTS and height >= _ROWS_FOR_MORE_CHARTS
@@ -195,6 +199,7 @@ class Layout(Vertical):
 
 
 def _reads_well_small(chart: Chart) -> bool:
+    """Return whether the chart is legible in a small box: no film, and few labeled curves."""
     curves = [series for series in chart.series if series.label and not series.minor]
     return (
         chart.film is None and 0 < len(curves) + bool(chart.heat) <= _MOST_CURVES_IN_A_SMALL_CHART

@@ -1,4 +1,4 @@
-"""What stands in the three menus: the screens, the tabs and the keys."""
+"""The items of the three menus: the screens, the tabs, and the keys in the footer."""
 
 from typing import Literal
 
@@ -6,7 +6,7 @@ from epitui.studies.screens import SCREENS
 from epitui.tui.keys import EVERY
 from epitui.tui.widgets.menu import Item
 
-#: What the keys do just now.
+#: The state of the main screen, which decides the keys in the footer.
 Mode = Literal["idle", "running", "playing", "paused", "cursor", "typing"]
 
 HELP = Item("?", "help", "help")
@@ -15,7 +15,7 @@ QUIT = Item("q", "quit", "app.quit")
 _LEAST_WIDTH_FOR_THE_NAME = 72
 _RUN_KEY_WORDS = {"running": "stop", "playing": "pause", "paused": "play"}
 _WHILE_TYPING = [Item("enter", "accept"), Item("esc", "cancel", "escape")]
-#: The keys of the footer, of which a narrow terminal shows the first.
+#: The keys of the footer, in order: a narrow terminal shows only the first few.
 _ON_A_PAPERS_SCREEN = ("←→", "space", "o", ">", "p", "e", "s", "enter", "w", "f", "v", "i", "c")
 _ON_THE_NETWORK_SCREEN = ("f", "M", "←→", "space", "t", "e", "s", "enter", "o", "p", "w", "v", "i")
 _WITH_THE_CURSOR = [
@@ -38,7 +38,7 @@ def screens(current: str, width: int) -> list[Item]:
 
 
 def tabs(titles: dict[str, str], current: str) -> list[Item]:
-    """`titles` are by the name of the experiment."""
+    """Return an item for each tab. `titles` maps experiments' names to their tabs' titles."""
     return [
         Item("", title, f"experiment('{name}')", chosen=name == current)
         for name, title in titles.items()
@@ -46,6 +46,7 @@ def tabs(titles: dict[str, str], current: str) -> list[Item]:
 
 
 def keys(mode: Mode, screen: str) -> list[Item]:
+    """Return the footer's items for this mode and screen."""
     if mode == "typing":
         return _WHILE_TYPING
     if mode == "cursor":

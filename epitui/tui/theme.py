@@ -1,4 +1,4 @@
-"""From the user's choices and the terminal's abilities to how things are drawn."""
+"""Turns the user's display choices and the terminal's abilities into a theme and a `Look`."""
 
 from typing import Any
 
@@ -11,6 +11,8 @@ from epitui.tui.state.display import Display
 
 
 class AsciiOnly(LineFilter):
+    """Replaces all other characters by ASCII ones, for a terminal without UTF-8."""
+
     def apply(self, segments: list[Segment], background: Any) -> list[Segment]:
         return [Segment(to_ascii(text), style, control) for text, style, control in segments]
 

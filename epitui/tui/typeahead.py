@@ -1,4 +1,7 @@
-"""Lets input that comes in a burst, as over a slow line, reach what the input before it opens."""
+"""Type-ahead: queues input, so that keys sent in a burst reach the dialogs that they open.
+
+Over a slow connection, a key can arrive before the dialog opened by the key before it is on screen.
+"""
 
 import asyncio
 from collections import deque
@@ -6,13 +9,13 @@ from collections import deque
 from textual import events
 from textual.app import App
 
-#: Turns of the event loop in which an event's messages get to their handlers.
+#: Iterations of the event loop to wait after each event, so that its messages reach their handlers.
 _TURNS = 30
 _POLL_SECONDS = 0.01
 
 
 class TypeAhead(App[None]):
-    """Hands on keys, pastes, clicks and turns of the wheel one at a time, in the order given."""
+    """An app that delivers keys, pastes and mouse events one at a time, in their order."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -20,7 +23,7 @@ class TypeAhead(App[None]):
         self._released: events.Event | None = None
 
     def takes_input(self, key: str) -> bool:
-        """Whether whatever should get the next event is on screen. `key` may be empty."""
+        """Return whether the next event's receiver is on screen. `key` is empty if it is no key."""
         raise NotImplementedError
 
     async def on_event(self, event: events.Event) -> None:
@@ -41,6 +44,7 @@ class TypeAhead(App[None]):
         return isinstance(event, events.Paste | events.MouseEvent)
 
     async def _release(self) -> None:
+        """Deliver the queued events in order, each once its receiver is ready."""
         while self.waiting_input:
             while not self.takes_input(getattr(self.waiting_input[0], "key", "")):
                 await asyncio.sleep(_POLL_SECONDS)

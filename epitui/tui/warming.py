@@ -1,7 +1,7 @@
-"""Has another process compile kernels while the app loads, and while the user looks.
+"""Warms numba's cache: another process compiles kernels while the app loads and the user reads.
 
-It runs at the lowest priority and shares no lock with the app, so keys and quitting do not wait for
-it.
+That process runs at the lowest priority and shares no lock with the app, so keys and quitting do
+not wait for it.
 """
 
 import hashlib
@@ -17,7 +17,10 @@ from epitui.compiling.folder import cache_folder
 
 
 def start_warming() -> subprocess.Popen[bytes] | None:
-    """Keep what it returns: the process ends once its input closes, however the app ends."""
+    """Start the compiling process and return it, or None if none is needed or possible.
+
+    Keep a reference to it: the process ends once its stdin closes, however the app ends.
+    """
     if os.environ.get("EPITUI_WARM") == "0":
         return None
     with suppress(OSError):
@@ -34,7 +37,10 @@ def start_warming() -> subprocess.Popen[bytes] | None:
 
 
 def _mark_of_a_warm_cache() -> Path:
-    """It holds for this compiler and this machine, since a home may be shared."""
+    """Return the path of the marker file that says that the kernels are compiled.
+
+    Its name depends on numba, Python and the host, since machines may share a home directory.
+    """
     numba = find_spec("numba")
     installed = Path(numba.origin).stat().st_mtime if numba and numba.origin else None
     described = repr((installed, sys.version, platform.node()))

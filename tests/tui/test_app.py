@@ -45,9 +45,9 @@ async def test_every_tab_of_every_screen_draws_by_itself(monkeypatch):
     phase = catalog.get("aging.phase")
     monkeypatch.setitem(phase.opening, "sizes", [100, 400])
     async with opened(size=(80, 24)) as user:
-        for number, model in enumerate(catalog.SCREENS, 1):
+        for number, screen in enumerate(catalog.SCREENS, 1):
             await user.press(str(number))
-            for experiment in catalog.of_screen(model):
+            for experiment in catalog.of_screen(screen):
                 assert user.tab.study.experiment is experiment
                 assert user.tab.is_fresh
                 assert experiment.tab in user.screen.splitlines()[1]
@@ -79,8 +79,8 @@ async def test_a_long_job_waits_for_the_run_key_and_can_be_stopped():
 
 @pytest.fixture
 def example(monkeypatch):
-    """The experiment that the contributors' page shows."""
-    monkeypatch.setattr(catalog, "REGISTER", {e.name: e for e in catalog.everything()})
+    """Register the example experiment of docs/contributing.md."""
+    monkeypatch.setattr(catalog, "REGISTRY", {e.name: e for e in catalog.everything()})
     page = Path(__file__).parents[2] / "docs" / "contributing.md"
     exec(page.read_text().split("```python")[1].split("```")[0], {"__name__": __name__})
 

@@ -1,4 +1,4 @@
-"""Quitting waits neither for the compiler nor for an import. Here they never end."""
+"""Quitting waits neither for the compiler nor for an import, which these tests make endless."""
 
 import signal
 import termios
@@ -13,7 +13,7 @@ from waiting import until
 import epitui
 from epitui.experiments import warm_up
 
-#: It holds the locks that the real compiler holds, which Python's orderly exit also takes.
+#: A fake compiler that holds the real one's locks, which Python's orderly exit also takes.
 ENDLESS_COMPILING = """
 import threading
 from llvmlite.binding import ffi
@@ -36,6 +36,7 @@ epitui.tui.app.import_module = lambda _: threading.Event().wait()
 
 
 def newly_installed(preparation, *words):
+    """Start epitui with an empty kernel cache, after running the code `preparation`."""
     return started(preparation, *words, NUMBA_CACHE_DIR="empty")
 
 

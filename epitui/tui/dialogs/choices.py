@@ -12,7 +12,10 @@ from epitui.tui.dialogs.parts.picker import Choice, Picker
 
 
 async def choose_value(app: App[Any], entry: Entry, file: Settings) -> Settings | None:
-    """Return the changes to make. Among networks, the `file` that the user opened comes first."""
+    """Ask for a parameter's value, and return the changes to make.
+
+    Among the kinds of network, the `file` that the user opened comes first.
+    """
     choices = [_choice(entry, value) for value in entry.choices]
     if file and entry.kind and "file" in entry.choices:
         name = Path(file["network.file"]).name

@@ -39,7 +39,7 @@ _SHOWN_ROWS, _MOST_COLUMNS = 12, 200
 
 
 class ColumnRoles(Dialog[Settings | InputError]):
-    """It gives the settings that read the file as marked, or why the file cannot be shown."""
+    """Asks for the columns' roles; returns the settings that read the file so, or a read error."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left,shift+tab", "change('move', -1)"),
@@ -88,6 +88,8 @@ class ColumnRoles(Dialog[Settings | InputError]):
         self._is_closed = True
 
     def _read(self, options: Options) -> None:
+        """Read the file's first rows in a thread, which then posts `Read`."""
+
         def work() -> None:
             try:
                 with monitoring(Monitor(lambda: self._is_closed)):
@@ -114,6 +116,7 @@ class ColumnRoles(Dialog[Settings | InputError]):
             self.action_finish(event.outcome)
 
     def action_change(self, method: str, *arguments: object) -> None:
+        """Call the named method of `Roles`, and show the outcome."""
         if self._roles:
             refusal = getattr(self._roles, method)(*arguments)
             self._show(refusal or "")
@@ -123,6 +126,7 @@ class ColumnRoles(Dialog[Settings | InputError]):
             self._read(self._roles.with_the_other_header())
 
     def action_another(self) -> None:
+        """Read the file again, with the next answer to the open question."""
         if self._roles and self._question:
             self._read(
                 self._roles.with_the_next_answer(self._question.option, self._question.values)
@@ -155,6 +159,7 @@ class ColumnRoles(Dialog[Settings | InputError]):
         self.query_one("#reading", Static).update(self._reading(roles, refusal))
 
     def _reading(self, roles: Roles, refusal: str) -> Text:
+        """Return the text above the table: a refusal, or how the file was read and what to do."""
         look = self._columns.look
         if refusal:
             return text(refusal, f"bold {look.color(RED)}")
@@ -181,6 +186,7 @@ class ColumnRoles(Dialog[Settings | InputError]):
         return said
 
     def _keys(self, roles: Roles) -> list[dict[str, str]]:
+        """Return the two groups of key hints: the roles, and the options with their values."""
         options = roles.options
         switches = {"d": f"directed: {'yes' if options.directed else 'no'}"}
         switches["c"] = f"rows as weights: {'yes' if options.weight == 'count' else 'no'}"
@@ -194,7 +200,7 @@ class ColumnRoles(Dialog[Settings | InputError]):
 
 
 def _proposal(roles: Roles, role: str, value: str) -> str:
-    """Return a few words for it. One that no column shows, such as an attribute, is named."""
+    """Return a few words for a proposed role, with its value if that is no column of the table."""
     is_shown = any(roles.suggestion(column) == role for column in range(roles.table.width))
     return f"the {role}" if is_shown else f"the {role} ({value})"
 

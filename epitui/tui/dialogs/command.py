@@ -1,4 +1,4 @@
-"""Shows a copied command line whole, for terminals that keep their clipboard to themselves."""
+"""Shows a copied command line whole, for terminals that do not let an app set the clipboard."""
 
 from rich.cells import chop_cells
 from rich.text import Text
@@ -11,7 +11,7 @@ from epitui.text.display import printable
 
 
 class Copied(ModalScreen[None]):
-    """From edge to edge and without a frame, so that the mouse can select it."""
+    """The command line at full width and without a frame, so that the mouse can select it."""
 
     def __init__(self, line: str) -> None:
         super().__init__()

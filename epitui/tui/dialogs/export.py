@@ -19,27 +19,29 @@ from epitui.tui.dialogs.parts.dialog import text
 from epitui.tui.dialogs.parts.prompt import Prompt
 
 _ENDINGS = (
-    "The ending chooses: .png .svg or .pdf a figure, .csv the data, .txt the chart as text. Always"
-    " whole are .json, the result, and .toml, a preset to pass on."
+    "End the name in .png, .svg or .pdf for a figure, .csv for the data, or .txt for the chart as"
+    " text. A .json holds the whole result, and a .toml a preset to pass on."
 )
 
 
 class Export(NamedTuple):
+    """An export that the user has asked for, ready to be written."""
+
     path: Path
     preset: Preset
     result: Result
-    #: The number of the one chart to write; unset, all.
+    #: The number of the one chart to write, or None for all.
     chart: int | None
 
     def write(self, look: Look) -> str:
-        """Return what to tell the user. It can take seconds, so call it in a thread."""
+        """Write the file, and return a message. This can take seconds, so call it in a thread."""
         if copy := formats.write(self.path, self.preset, self.result, look, self.chart):
             return f"Wrote {self.path}, marked partial. The earlier file is now {copy}."
         return f"Wrote {self.path}{', marked partial' if self.result.partial else ''}."
 
 
 async def choose_export(app: App[Any], preset: Preset, result: Result) -> Export | None:
-    """`preset` opens on the chart in view."""
+    """Ask for a file's name, and whether to export all charts or only `preset.chart`."""
     prompt = _ExportPrompt(preset, len(result.charts))
     path = await app.push_screen_wait(prompt)
     if path is None or not await may_write(app, path):

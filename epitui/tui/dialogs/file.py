@@ -1,4 +1,4 @@
-"""Browses for a file."""
+"""Browse for a file."""
 
 import os
 from contextlib import suppress
@@ -10,12 +10,12 @@ from textual.widgets import Input, OptionList
 
 from epitui.tui.dialogs.parts.picker import Choice, Picker
 
-#: More would make each key slow; typing narrows the list.
+#: The most files listed. More would make each key slow, and typing narrows the list.
 _MOST = 1000
 
 
 def _entries(folder: Path, part: str) -> list[os.DirEntry[str]]:
-    """Those with `part` in their names: an exact match first, then folders, then files."""
+    """Return a folder's entries with `part` in their names: an exact match, folders, then files."""
     found = []
     with suppress(OSError, ValueError), os.scandir(folder) as entries:
         for entry in entries:

@@ -1,4 +1,4 @@
-"""The screen's model, the tab's experiment, and all the keys."""
+"""The help page: the screen's model, the tab's experiment, and all the keys."""
 
 import re
 
@@ -24,10 +24,10 @@ def help_page(experiment: catalog.Experiment) -> Reader:
 
 
 def _prose(source: str) -> list[RenderableType]:
-    """Markdown, but for indented blocks, which stay as they are drawn."""
+    """Render a help text as Markdown, except for indented blocks, which stay verbatim."""
     from rich.markdown import Markdown  # slow to import, and seldom needed
 
-    if not is_utf8():  # one lookalike for each of these would change the meaning
+    if not is_utf8():  # a single ASCII lookalike would change what these characters mean
         source = _SUPERSCRIPTS.sub(r"^\g<0>", source).replace("≥", ">=").replace("≤", "<=")
     blocks: list[RenderableType] = []
     for block in source.split("\n\n"):

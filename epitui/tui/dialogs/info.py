@@ -1,4 +1,4 @@
-"""All of a result's numbers, warnings, notes and claims."""
+"""The info page: all of a result's numbers, warnings, notes and claims."""
 
 from rich.console import RenderableType
 

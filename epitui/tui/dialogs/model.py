@@ -1,4 +1,4 @@
-"""Edit a model's rules, with its faults shown at their place while typing."""
+"""Edit a model's rules, with errors shown at their place while typing."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
@@ -12,7 +12,7 @@ from textual.widgets import Static, TextArea
 
 from epitui.studies.study import Study
 from epitui.tui.dialogs.parts.dialog import Dialog, text
-from epitui.tui.state.model_text import STARTING_POINTS, Verdict, as_setting, check, text_of
+from epitui.tui.state.model_text import STARTING_POINTS, ModelCheck, as_setting, check, text_of
 
 _GRAMMAR = (
     "S -> E by I at b    E -> A (0.3) or I at 1/4    b = 0.5    infected: E, I",
@@ -21,6 +21,7 @@ _GRAMMAR = (
 
 
 async def edit_model(app: App[Any], study: Study) -> str | None:
+    """Open the editor on the study's model; return the new `model`, or None if canceled."""
     settings = study.values
     values = {key.partition(".")[2]: settings[key] for key in study.named_keys()}
     return await app.push_screen_wait(
@@ -30,7 +31,7 @@ async def edit_model(app: App[Any], study: Study) -> str | None:
 
 class _Editor(TextArea):
     async def _on_key(self, event: events.Key) -> None:
-        """Enter on an empty last line accepts, so that no chord is needed."""
+        """Accept the text on enter in an empty last line, so that no ctrl key is needed."""
         row, _ = self.cursor_location
         is_on_the_last = row == self.document.line_count - 1
         if event.key == "enter" and is_on_the_last and not self.document.get_line(row).strip():
@@ -40,7 +41,7 @@ class _Editor(TextArea):
 
 
 class ModelEditor(Dialog[str]):
-    """It gives the new value of `model`."""
+    """The editor of a model's rules, which returns the new value of `model`."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("tab", "start_from(1)", priority=True),
@@ -67,7 +68,7 @@ class ModelEditor(Dialog[str]):
         return [
             Static(id="names"),
             self._editor,
-            Static(id="verdict"),
+            Static(id="check"),
             Static(grammar, id="grammar"),
         ]
 
@@ -95,13 +96,13 @@ class ModelEditor(Dialog[str]):
         self._editor.clear()
 
     def action_accept(self) -> None:
-        verdict = self._verdict()
-        if verdict.is_usable:
+        checked = self._check()
+        if checked.is_usable:
             self.action_finish(as_setting(self._editor.text))
         else:
-            self._editor.move_cursor((verdict.row, verdict.column))
+            self._editor.move_cursor((checked.row, checked.column))
 
-    def _verdict(self) -> Verdict:
+    def _check(self) -> ModelCheck:
         return check(self._editor.text, self._values, self._initial_state)
 
     def _show(self) -> None:
@@ -109,20 +110,20 @@ class ModelEditor(Dialog[str]):
         for name in self._texts:
             names += text(name, "reverse not dim" if name == self._shown else "not dim") + text(" ")
         self.query_one("#names", Static).update(names)
-        verdict = self._verdict()
-        if verdict.doubts:
-            said = text(f"Check: {verdict.doubts} ", "bold") + text(verdict.words, "not bold")
-        elif verdict.line is None:
+        checked = self._check()
+        if checked.doubts:
+            said = text(f"Check: {checked.doubts} ", "bold") + text(checked.words, "not bold")
+        elif checked.line is None:
             said = (
-                text(f"✓ {verdict.words}") if verdict.is_usable else text(verdict.words, "bold red")
+                text(f"✓ {checked.words}") if checked.is_usable else text(checked.words, "bold red")
             )
         else:
-            start = max(0, verdict.column - self.size.width // 2)
-            mark = " " * (verdict.column - start) + "^"
+            start = max(0, checked.column - self.size.width // 2)
+            mark = " " * (checked.column - start) + "^"
             lines = [
-                text(verdict.line[start:]),
+                text(checked.line[start:]),
                 text(mark, "bold red"),
-                text(verdict.words, "bold red"),
+                text(checked.words, "bold red"),
             ]
             said = Text("\n").join(lines)
-        self.query_one("#verdict", Static).update(said)
+        self.query_one("#check", Static).update(said)

@@ -1,4 +1,4 @@
-"""The steps of opening a network file: choosing it, marking its columns, and answering for it."""
+"""Open a network file: choose it, mark its columns, and settle ambiguities."""
 
 from pathlib import Path
 from typing import Any
@@ -13,17 +13,21 @@ from epitui.parameters.settings import Settings
 from epitui.tui.dialogs.file import FilePicker
 from epitui.tui.dialogs.parts.picker import Choice, Picker
 
-#: A look at the first rows settles these.
+#: The options that are settled in the dialog of columns, where the user sees the first rows.
 _SHOWN_IN_THE_ROWS = ("columns", "header", "format", "sheet")
 
 
 async def choose_file(app: App[Any], folder: Path, look: Look) -> Settings | None:
-    """With every option at its default: those of the last file need not suit this one."""
+    """Ask for a network file and its columns' roles, and return the settings that read it.
+
+    Every option starts at its default, since those of the last file need not suit this one.
+    """
     file = await app.push_screen_wait(FilePicker(folder, "Open a network file"))
     return await mark_columns(app, File(file=file), look) if file else None
 
 
 async def mark_columns(app: App[Any], source: File, look: Look) -> Settings | None:
+    """Ask for the roles of a file's columns, and return the settings that read it so."""
     from epitui.tui.dialogs.columns import ColumnRoles  # it loads all the readers
 
     options: Options = source.options()
@@ -34,6 +38,7 @@ async def mark_columns(app: App[Any], source: File, look: Look) -> Settings | No
 
 
 async def settle(app: App[Any], source: File, open_one: Unsettled, look: Look) -> Settings | None:
+    """Ask the user to settle an ambiguous option of a file, and return the changes to make."""
     if open_one.option in _SHOWN_IN_THE_ROWS:
         return await mark_columns(app, source, look)
     key = f"network.{open_one.option}"

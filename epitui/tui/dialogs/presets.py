@@ -12,7 +12,10 @@ from epitui.tui.dialogs.parts.picker import Choice, Picker
 
 
 async def choose_preset(app: App[Any], present: Preset) -> Preset | None:
-    """It opens on the present one, or its screen's first. An unreadable one raises its error."""
+    """Ask for a preset, starting at the present one or else at its screen's first.
+
+    Choosing an unreadable preset raises its error.
+    """
     presets, faults = await asyncio.to_thread(library.listing)
     own = [preset for preset in presets if preset.name == present.name]
     own += [preset for preset in presets if preset.name.startswith(present.study.experiment.screen)]

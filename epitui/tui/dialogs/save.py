@@ -19,7 +19,7 @@ _NAME = re.compile(r"\w[\w.+ -]{0,80}")
 
 
 async def save(app: App[Any], preset: Preset) -> str:
-    """Return what to tell the user."""
+    """Ask for a name, save the preset under it, and return a message for the user."""
     folder = library.user_folder()
     suggestion = f"my-{preset.study.experiment.name.replace('.', '-')}"
     prompt = Prompt("Save as a preset", suggestion, f"It goes into {folder}.", _read_name)

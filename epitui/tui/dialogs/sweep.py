@@ -11,13 +11,16 @@ from epitui.tui.dialogs.parts.picker import Choice, Picker
 from epitui.tui.dialogs.parts.prompt import Prompt
 
 _NO_SECOND = Choice("", "no", "draw a curve")
-#: The range on offer reaches this many steps to each side, and has this many points.
+#: The suggested range extends this many steps to each side, and has this many points.
 _STEPS_TO_EACH_SIDE = 10
 _POINTS = 11
 
 
 async def choose_sweep(app: App[Any], study: Study, selected_key: str) -> Study | None:
-    """A parameter with named choices, such as the rule, gives a comparison of them instead."""
+    """Ask for one or two parameters, their values and the number to draw; return the sweep.
+
+    A parameter with named choices, such as the rule, gives a comparison of them instead.
+    """
     entries = study.all_entries()
     free = [e for e in entries.values() if e.applies and e.key not in study.compared_keys]
     choices = [_choice(entry) for entry in free if entry.is_number or _has_named_choices(entry)]
@@ -57,6 +60,8 @@ def _has_named_choices(entry: Entry) -> bool:
 async def _with_values(
     app: App[Any], study: Study, over: dict[str, str], entry: Entry
 ) -> dict[str, str] | None:
+    """Ask for the values of a parameter, and return the swept ranges `over` with them added."""
+
     def read(span: str) -> dict[str, str]:
         extended = over | {entry.key: span}
         study.swept(None, extended)  # refuses a span that cannot be swept
@@ -68,20 +73,20 @@ async def _with_values(
 
 
 def _likely_span(entry: Entry) -> str:
-    """A range around the current value: in its steps, or without any, on a log scale."""
+    """Return a range around the current value: linear if it has a step, and else logarithmic."""
     value = entry.value if isinstance(entry.value, int | float) else entry.fallback or 0
     if value and not entry.about.step:
         low, high = _within_bounds(entry, value / 10, value * 2)
         return f"{_short(low)}:{_short(high)}:{_POINTS}:log"
     step = entry.about.step or 1
-    reach = _STEPS_TO_EACH_SIDE * step
-    low, high = _within_bounds(entry, value - reach, value + reach)
+    half_width = _STEPS_TO_EACH_SIDE * step
+    low, high = _within_bounds(entry, value - half_width, value + half_width)
     count = max(2, round((high - low) / step) + 1) if entry.base is int else _POINTS
     return f"{_short(low)}:{_short(high)}:{count}"
 
 
 def _within_bounds(entry: Entry, low: float, high: float) -> tuple[float, float]:
-    """A bound that is itself not allowed is kept at a small distance."""
+    """Clip a range to the parameter's bounds, staying a little inside an exclusive bound."""
     about = entry.about
     if about.least is not None:
         low = max(low, about.least)

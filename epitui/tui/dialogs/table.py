@@ -20,21 +20,24 @@ from epitui.studies.study import Study
 from epitui.tui.dialogs.parts.confirm import may_write
 from epitui.tui.dialogs.parts.dialog import Dialog, text
 from epitui.tui.dialogs.parts.prompt import Prompt
-from epitui.tui.state.table import TableView
-from epitui.tui.widgets.rows import Rows, Window
+from epitui.tui.state.table import TableState
+from epitui.tui.widgets.rows import RowsView, Window
 
+#: A move by so many rows reaches either end of any table.
 _FAR = 10**9
 _WHEEL_ROWS = 3
 
 
 class NodeChoice(NamedTuple):
-    """What to make of a node: "first case" or "immune"."""
+    """A node's label, and the role that the user gave it: "first case" or "immune"."""
 
     role: str
     label: str
 
 
 class Tables(Dialog[NodeChoice]):
+    """The table browser. It returns a `NodeChoice` if the user marks a node."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("q,t", "finish"),
         Binding("up", "move(-1, 0)"),
@@ -57,16 +60,16 @@ class Tables(Dialog[NodeChoice]):
 
     def __init__(self, tables: dict[str, Table], study: Study, look: Look) -> None:
         super().__init__("Tables")
-        self._views = {name: TableView(table) for name, table in tables.items()}
+        self._tables = {name: TableState(table) for name, table in tables.items()}
         self._shown = next(iter(tables))
         self._study = study
-        self._rows = Rows()
+        self._rows = RowsView()
         self._rows.look = look
         self._sought = ""
 
     @property
-    def _view(self) -> TableView:
-        return self._views[self._shown]
+    def _table(self) -> TableState:
+        return self._tables[self._shown]
 
     def parts(self) -> Iterable[Widget]:
         return [Static(id="names"), self._rows, Static(id="meaning"), Static(id="hint")]
@@ -75,33 +78,33 @@ class Tables(Dialog[NodeChoice]):
         self._show()
 
     def _show(self, said: str = "") -> None:
-        view = self._view
-        headings = [name.replace("_", " ") for name in view.names]
-        if view.sorting:
-            column, falling = view.sorting
+        table = self._table
+        headings = [name.replace("_", " ") for name in table.names]
+        if table.sorting:
+            column, falling = table.sorting
             headings[column] += " ↓" if falling else " ↑"
-        is_text = [view.is_text(name) for name in view.names]
-        self._rows.show(Window(headings, is_text, len(view), view.texts, view.row, view.column))
+        is_text = [table.is_text(name) for name in table.names]
+        self._rows.show(Window(headings, is_text, len(table), table.texts, table.row, table.column))
         title = text(self._shown, "bold") + text(
-            f"  row {min(view.row + 1, len(view)):,} of {len(view):,}", "not bold"
+            f"  row {min(table.row + 1, len(table)):,} of {len(table):,}", "not bold"
         )
-        if len(self._views) > 1:
+        if len(self._tables) > 1:
             title += text(f"   tab: {self._neighbor(1)}", "not bold dim")
         self.query_one("#names", Static).update(title)
-        name = view.names[view.column] if view.names else ""
+        name = table.names[table.column] if table.names else ""
         meaning = self._study.experiment.columns.get(name, "")
         explained = text(f"{name.replace('_', ' ')}: ", "bold") + text(meaning, "not bold")
         self.query_one("#meaning", Static).update(explained if meaning else "")
-        if not said and view.node is not None:
-            said = f"f makes {view.node} the first case, and i immune."
+        if not said and table.node is not None:
+            said = f"f makes {table.node} the first case, and i immune."
         self.query_one("#hint", Static).update(text(said))
 
     def _neighbor(self, step: int) -> str:
-        names = list(self._views)
+        names = list(self._tables)
         return names[(names.index(self._shown) + step) % len(names)]
 
     def action_move(self, rows: int, columns: int) -> None:
-        self._view.move(rows, columns)
+        self._table.move(rows, columns)
         self._show()
 
     def action_page(self, pages: int) -> None:
@@ -118,18 +121,18 @@ class Tables(Dialog[NodeChoice]):
         self._show()
 
     def action_sort(self) -> None:
-        self._view.sort()
+        self._table.sort()
         self._show()
 
     def action_choose(self, role: str) -> None:
-        if self._view.node is not None:
-            self.action_finish(NodeChoice(role, self._view.node))
+        if self._table.node is not None:
+            self.action_finish(NodeChoice(role, self._table.node))
 
     def action_find(self) -> None:
         def find(wanted: str | None) -> None:
             if wanted:
                 self._sought = wanted
-                self._show("" if self._view.find(wanted) else f"No row has '{wanted}'.")
+                self._show("" if self._table.find(wanted) else f"No row has '{wanted}'.")
 
         self.app.push_screen(Prompt("Find", self._sought, "A label, or a part of one.", str), find)
 
@@ -143,7 +146,7 @@ class Tables(Dialog[NodeChoice]):
             try:
                 if await may_write(self.app, path):
                     self._show(f"Writing {path}…")
-                    await asyncio.to_thread(write_table, path, self._view.as_seen(), self._study)
+                    await asyncio.to_thread(write_table, path, self._table.as_seen(), self._study)
                     self._show(f"Wrote {path}.")
             except InputError as error:
                 self._show(str(error))

@@ -3,11 +3,12 @@
 from epitui.charts.frame import Hint
 from epitui.results import Chart, Result
 from epitui.tui.state.reset import after_a_reset
-from epitui.tui.state.session import Remark, Session
+from epitui.tui.state.run_loop import Remark
+from epitui.tui.state.session import Session
 
 
 def status(session: Session, unseen_notes: list[str]) -> Remark:
-    """`unseen_notes` are those for which the summary has no room."""
+    """Return the status line's text. `unseen_notes` are those that did not fit the summary."""
     tab = session.tab
     if session.run:
         return Remark(session.run.progress, "quiet")
@@ -27,7 +28,7 @@ def status(session: Session, unseen_notes: list[str]) -> Remark:
 
 
 def chart_title(session: Session, chart: Chart | None) -> str:
-    """The preset's question, on the chart that answers it; otherwise the chart's own title."""
+    """Return the preset's question on the chart that answers it, and else the chart's title."""
     tab = session.tab
     if tab.asks_its_question and tab.chart == tab.preset.chart - 1:
         return tab.preset.heading
@@ -35,7 +36,7 @@ def chart_title(session: Session, chart: Chart | None) -> str:
 
 
 def chart_hints(session: Session, result: Result, front: int) -> list[Hint]:
-    """What the chart's frame says of it, and of the keys that show more."""
+    """Return the hints on the chart's frame: its state, and the keys that show more."""
     tab = session.tab
     hints = []
     if tab.shown and tab.shown.study != tab.study and not session.is_busy:

@@ -24,6 +24,7 @@ class Display:
 
     @classmethod
     def remembered(cls, *, only_ascii: bool) -> "Display":
+        """Return the saved choices, with defaults that suit the terminal."""
         saved = _saved()
         markers: Markers = "braille"
         if only_ascii:
@@ -59,6 +60,6 @@ def _saved() -> dict[str, Any]:
 
 
 def _save(**changes: Any) -> None:
-    """The app works without a home to write to."""
+    """Save the changed choices, ignoring failure: the app must work without a writable home."""
     with suppress(InputError):
         write_atomically(_path(), json.dumps(_saved() | changes).encode(), make_folder=True)

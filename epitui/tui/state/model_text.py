@@ -1,4 +1,4 @@
-"""What the model's editor starts from, and what it says of the text so far."""
+"""The texts that the model editor starts from, and its check of the text typed so far."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -23,36 +23,43 @@ STARTING_POINTS = NAMED | {
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ModelCheck:
+    """What the editor says of a model's text: a description of the model, or its error."""
+
     is_usable: bool
     words: str
-    #: The line with the fault, and the place of that, from 0.
+    #: The line with the error, and the error's row and column, from 0.
     line: str | None = None
     row: int = 0
     column: int = 0
+    #: Warnings about a model that is usable.
     doubts: str = ""
 
 
 def text_of(model: str) -> str:
+    """Return the rules of `model`, which is a named model or already a text of rules."""
     return NAMED.get(model, model.rstrip() + "\n")
 
 
 def as_setting(text: str) -> str:
-    """A named model that was left as it is keeps its name."""
+    """Return the value of `model` for a text: a named model's name if it is unchanged."""
     return next((name for name, own in NAMED.items() if own.strip() == text.strip()), text)
 
 
-def check(text: str, values: Mapping[str, float], initial_state: str | None) -> Verdict:
+def check(text: str, values: Mapping[str, float], initial_state: str | None) -> ModelCheck:
+    """Parse and resolve a model's text, and describe the model or locate its error."""
     try:
         syntax = parse(text)
         first = initial_state if initial_state in syntax.compartments else None
         model = resolve(syntax, {TRANSMISSION: 1.0} | dict(values), first)
     except ModelError as error:
         if not text.strip():
-            return Verdict(False, error.cause)
+            return ModelCheck(False, error.cause)
         row = text.count("\n", 0, error.start)
         column = error.start - text.rfind("\n", 0, error.start) - 1
-        return Verdict(False, f"Line {row + 1}: {error.cause}", text.split("\n")[row], row, column)
+        return ModelCheck(
+            False, f"Line {row + 1}: {error.cause}", text.split("\n")[row], row, column
+        )
     names = model.compartments
     said = f"All start in {names[0]}, first cases in {names[model.initial]}."
     if model.infectious:
@@ -64,4 +71,4 @@ def check(text: str, values: Mapping[str, float], initial_state: str | None) -> 
     if syntax.names:
         said += f" The panel gets {listed(list(syntax.names))}."
     doubts = [note for note in model.notes if isinstance(note, WarningNote)]
-    return Verdict(True, said, doubts=" ".join(doubts))
+    return ModelCheck(True, said, doubts=" ".join(doubts))

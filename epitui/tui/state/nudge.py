@@ -8,18 +8,19 @@ import numpy as np
 
 from epitui.parameters.settings import Entry
 
-#: A list stretches by this factor.
+#: One press scales the range of a list of floats by this factor.
 _STRETCH = 1.25
 #: The first step up from 0, for a number that has no step of its own.
 _LEAST_FLOAT = 0.001
-_LEADS = (0.5, 1, 2, 5, 10)
-_FINE_LEADS = (0.8, 1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
-#: Numbers closer than this share count as equal.
+#: The round numbers of a decade, with a neighbor on each side.
+_MANTISSAS = (0.5, 1, 2, 5, 10)
+_FINE_MANTISSAS = (0.8, 1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+#: The relative tolerance within which two numbers count as equal.
 _ROUNDING = 1e-9
 
 
 def nudged(entry: Entry, direction: int) -> Any:
-    """The next value up (+1) or down (−1), or the same one if there is none."""
+    """Return a parameter's next value up (+1) or down (−1), or the same one if there is none."""
     if choices := entry.choices or entry.about.examples:
         place = choices.index(entry.value) if entry.value in choices else 0
         return choices[(place + direction) % len(choices)]
@@ -37,34 +38,35 @@ def nudged(entry: Entry, direction: int) -> Any:
 
 
 def _stepped(entry: Entry, direction: int) -> float:
+    """Return a number moved by its step, or else to the next round number, within its bounds."""
     if entry.about.step:
         value = entry.value + direction * entry.about.step
     else:
-        value = _rung(entry, direction)
+        value = _next_round_number(entry, direction)
     value = round(value) if entry.base is int else _rounded(value, digits=12)
     value = _bounded(entry, value)
     return entry.base(value) if entry.about.allows(value) else entry.value
 
 
-def _rung(entry: Entry, direction: int) -> float:
-    """The next of 1, 2, 5, 10, …, or for a model's own value, of finer such steps."""
+def _next_round_number(entry: Entry, direction: int) -> float:
+    """Return the next number of the series 1, 2, 5, 10, …; for a model's value, of a finer one."""
     if entry.value <= 0:
         if direction < 0:
             return 0
         return 1 if entry.base is int else _LEAST_FLOAT
     power = 10.0 ** math.floor(math.log10(entry.value) + _ROUNDING)
-    leads = _FINE_LEADS if entry.is_named else _LEADS
-    return _next_of([lead * power for lead in leads], entry.value, direction)
+    mantissas = _FINE_MANTISSAS if entry.is_named else _MANTISSAS
+    return _next_of([mantissa * power for mantissa in mantissas], entry.value, direction)
 
 
-def _next_of(rungs: list[float], value: float, direction: int) -> float:
+def _next_of(numbers: list[float], value: float, direction: int) -> float:
     if direction > 0:
-        return min(rung for rung in rungs if rung > value * (1 + _ROUNDING))
-    return max(rung for rung in rungs if rung < value * (1 - _ROUNDING))
+        return min(number for number in numbers if number > value * (1 + _ROUNDING))
+    return max(number for number in numbers if number < value * (1 - _ROUNDING))
 
 
 def _stretched(entry: Entry, direction: int) -> Any:
-    """Sizes all double; other lists stretch away from their lowest value."""
+    """Return a list scaled: integers double or halve, and floats stretch from their minimum."""
     if entry.base is int:
         return [round(value * 2**direction) for value in entry.value]
     values = np.array(entry.value, float)

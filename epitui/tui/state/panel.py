@@ -1,4 +1,4 @@
-"""The lines of the panel: headings, and under them the parameters that are not folded away."""
+"""The lines of the parameter panel: headings, and under them the parameters not folded away."""
 
 import re
 from collections.abc import Collection
@@ -8,12 +8,12 @@ from epitui.parameters import sections
 from epitui.parameters.settings import Entry, Heading
 from epitui.results import Result
 
-Line = Entry | Heading
+PanelLine = Entry | Heading
 
 
-def lines(entries: list[Entry], opened: Collection[str], shown: Collection[str]) -> list[Line]:
-    """The keys in `shown` are never folded away."""
-    found: list[Line] = []
+def lines(entries: list[Entry], opened: Collection[str], shown: Collection[str]) -> list[PanelLine]:
+    """Return the panel's lines. Sections in `opened` and keys in `shown` are never folded away."""
+    found: list[PanelLine] = []
     for title in sections.ORDER:
         own = [entry for entry in entries if entry.section == title]
         visible = own
@@ -29,11 +29,15 @@ def lines(entries: list[Entry], opened: Collection[str], shown: Collection[str])
 
 
 def _stands_out(entry: Entry) -> bool:
+    """Return whether a parameter shows even while its section is folded."""
     return entry.about.lead or (entry.about.physics and not entry.is_default)
 
 
 def with_what_was_chosen(entry: Entry, result: Result | None) -> Entry:
-    """A result gives the number that it chose for an unset parameter, under that one's name."""
+    """Return the entry with, as its fallback, the number that the run chose for it if it is unset.
+
+    A result's summary gives such a number under the parameter's name.
+    """
     is_open = entry.is_number and entry.value is None and entry.fallback is None
     if result is None or not is_open:
         return entry
@@ -43,9 +47,9 @@ def with_what_was_chosen(entry: Entry, result: Result | None) -> Entry:
 
 
 def in_its_words(message: str, entries: list[Entry]) -> str:
-    """An error, with the panel's labels in place of the command line's names."""
+    """Return an error message with the panel's labels in place of the command line's names."""
     labels = {entry.key: entry.about.label for entry in entries}
-    if message.startswith("network: "):  # such a one names the network's own parameters bare
+    if message.startswith("network: "):  # these name parameters without the prefix `network.`
         labels = {
             key.removeprefix("network."): label for key, label in labels.items() if "." in key
         }

@@ -10,7 +10,7 @@ from epitui.results import Result
 from epitui.studies import compare
 from epitui.studies.study import Study
 
-#: With the present result, these use up the colors.
+#: So many pins and the present result use up the chart's colors.
 MOST_PINS = 7
 
 
@@ -22,12 +22,14 @@ class Outcome:
     result: Result
 
     def with_its_cutoff(self) -> Study:
-        """Return the study with `until` as it was chosen, which a comparison would choose anew."""
+        """Return the study with `until` as its run chose it; a comparison would choose anew."""
         until = self.result.summary.get("until")
         return self.study.changed({"until": until}) if until else self.study
 
 
 class Pins:
+    """The results that the user has pinned on one tab, oldest first."""
+
     def __init__(self) -> None:
         self.outcomes: list[Outcome] = []
 
@@ -39,13 +41,15 @@ class Pins:
         self.outcomes = []
 
     def fitting(self, study: Study) -> list[Outcome]:
-        """Those that can share a chart with it."""
+        """Return the pins that can share a chart with `study`: those with the same sweep."""
         return [pin for pin in self.outcomes if pin.study.sweep == study.sweep]
 
     def beside(self, study: Study) -> list[Outcome]:
+        """Return the pins to draw beside `study`: those that fit, except its own."""
         return [pin for pin in self.fitting(study) if pin.study != study]
 
     def merged_with(self, outcome: Outcome) -> Result:
+        """Return the outcome's result merged with the pins, each labeled by what differs."""
         layers = [*self.beside(outcome.study), outcome]
         if len(layers) == 1:
             return outcome.result
@@ -59,7 +63,7 @@ class Pins:
         )
 
     def as_comparison(self, study: Study, shown: Outcome | None) -> Study:
-        """One study that gives `study` and the pins together."""
+        """Return one study that compares `study` with the pins."""
         pins = self.beside(study)
         if not pins:
             return study
@@ -76,7 +80,7 @@ class Pins:
 
 
 def _labels(studies: list[Study]) -> list[str]:
-    """Each study named by what sets it apart."""
+    """Return a label for each study, made of the parameters in which the studies differ."""
     labels: list[str] = []
     for number, study in enumerate(studies, 1):
         entries = [entry for entry in study.entries().values() if entry.applies]
@@ -91,7 +95,7 @@ def _differs(entry: Entry, studies: list[Study]) -> bool:
 
 
 def _in_words(entry: Entry) -> str:
-    """A named choice speaks for itself, and a file goes without its folder."""
+    """Return a parameter as name=value, or a named choice alone. A file loses its folder."""
     value = os.path.basename(to_text(entry.value)) or "none"  # noqa: PTH119
     if entry.choices and entry.base is str:
         return value

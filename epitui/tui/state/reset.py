@@ -10,10 +10,10 @@ _OF_A_MODEL = ("model", "values", "initial_state")
 
 
 def after_a_reset(tab: Tab) -> Study:
-    """Return the tab's preset, with what is kept of the present settings.
+    """Return the study that a reset gives: the preset's, with the user's own file and model.
 
-    On a tab without a preset, all that it shares with other tabs stays too, as long as one of its
-    own settings is left to reset.
+    On a tab without a preset, the settings shared with other tabs stay too, as long as one of the
+    tab's own settings is left to reset.
     """
     follows = tab.experiment.parameters.follows
     if not follows:
@@ -26,6 +26,7 @@ def after_a_reset(tab: Tab) -> Study:
 
 
 def _users_own(tab: Tab) -> tuple[str, ...]:
+    """Return the names of the settings that belong to the user's own file or model, if any."""
     values, presets = tab.study.values, tab.preset.study.values
     model = values.get("model")
     has_a_file = values["network.kind"] == "file"
@@ -39,6 +40,7 @@ def _users_own(tab: Tab) -> tuple[str, ...]:
 
 
 def _preset_with(tab: Tab, kept: tuple[str, ...]) -> Study:
+    """Return the preset's study, with the current values of the settings and groups in `kept`."""
     preset = tab.preset.study
     unset: Settings = dict.fromkeys(preset.named_keys())
     changes = {

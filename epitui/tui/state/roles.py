@@ -10,26 +10,28 @@ from epitui.networks.files.preview import Preview, answered
 from epitui.parameters.settings import Settings
 
 _LENGTHS = ("end", "duration")
-#: Each is also the option of its name. Two columns give groups, and one any of the others.
+#: The optional roles, each named as its file option. Groups take two columns, and the others one.
 _FURTHER = ("weight", "time", *_LENGTHS, "groups")
-_NODES_ARE_DECLARED = "This format says itself which columns hold the nodes."
+_NODES_ARE_DECLARED = "This file's format fixes which columns hold the nodes."
 _ENDS = ("source", "target")
-#: The likeliest first, after auto, which is mostly seconds.
+#: The units of time: auto, which mostly means seconds, and then the likeliest first.
 _UNITS = (
     *("auto", "minute", "hour", "day", "week"),
     *("second", "millisecond", "microsecond", "nanosecond"),
 )
 IGNORED = "ignore"
-#: A column that is part of both ids, such as their household.
+#: The role of a column that is part of both nodes' ids, such as their household.
 BOTH = "both"
 ROLES = (*_ENDS, *_FURTHER, IGNORED)
 
 
 class Roles:
+    """Which column of a network file is the source, the target, the weight, the time and so on."""
+
     def __init__(self, preview: Preview) -> None:
         self.preview = preview
         self.table = preview.links.table
-        #: What no column's role says, such as the direction.
+        #: The file's options that no column's role sets, such as the direction.
         self.options = preview.options
         self.selected = 0
         #: The columns of each role. An id may have several, and both ends may share one of those.
@@ -41,6 +43,7 @@ class Roles:
                 self._give(role, columns)
 
     def _columns_called(self, role: str, value: str | None) -> list[int]:
+        """Return the columns that `value`, the value of a role's option, refers to."""
         if value == "auto" and role in self.preview.links.own:
             return [self.preview.links.own[role]]
         with suppress(InputError):  # such as count, or a file of groups
@@ -48,7 +51,7 @@ class Roles:
         return []
 
     def _give(self, role: str, columns: list[int]) -> None:
-        """Make these the role's only columns, and take any other role from them."""
+        """Make these columns the role's only ones, and take any other role from them."""
         for other, own in self._columns.items():
             self._columns[other] = [column for column in own if column not in columns]
         self._columns[role] = columns
@@ -75,6 +78,7 @@ class Roles:
         return found
 
     def suggestion(self, column: int) -> str | None:
+        """Return the role that the reader proposes for a column, if any."""
         for role, value in self.proposals().items():
             if column in self._columns_called(role, value):
                 return role
@@ -91,7 +95,7 @@ class Roles:
         self.selected = (self.selected + step) % self.table.width
 
     def assign(self, role: str) -> str:
-        """Give it to the selected column. Return why not, if that cannot be."""
+        """Give a role to the selected column. Return why that is refused, or ""."""
         column = self.selected
         present = self.role(column)
         if not self.preview.links.has_free_columns and (role in _ENDS or present in _ENDS):
@@ -109,7 +113,7 @@ class Roles:
         return ""
 
     def _with_its_partner(self, column: int) -> list[int]:
-        """Return this column of groups, and the one that is marked or proposed with it."""
+        """Return a column of groups together with the other one, as marked or proposed."""
         proposed = self._columns_called("groups", self.proposals().get("groups"))
         if column in proposed:
             return proposed
@@ -126,7 +130,7 @@ class Roles:
         return ""
 
     def next_role(self, step: int) -> str:
-        """Past those that another column has."""
+        """Give the selected column the next role, skipping those that another column has."""
         present = self.role(self.selected)
         if not self.preview.links.has_free_columns and present in _ENDS:
             return _NODES_ARE_DECLARED
@@ -136,7 +140,7 @@ class Roles:
         role = free[(place + step) % len(free)]
         if role != "groups":
             return self.assign(role)
-        # On the way to another role, no partner is drawn in.
+        # The user may be only stepping past this role, so do not mark the partner column too.
         self._give(role, sorted({*self._columns[role][-1:], self.selected}))
         return ""
 
@@ -152,7 +156,7 @@ class Roles:
         self.options = replace(self.options, time_unit=following)
 
     def switch_counting(self) -> None:
-        """Whether a link weighs as much as it has rows."""
+        """Switch whether a link's weight is the number of rows that list it."""
         self._columns["weight"] = []
         self.options = replace(self.options, weight=None if self.options.weight else "count")
 
@@ -161,10 +165,12 @@ class Roles:
         self.options = replace(self.options, groups=file, group_column=None)
 
     def with_the_other_header(self) -> Options:
+        """Return the options with the opposite answer to whether the first row is a header."""
         header = "no" if any(self.table.names) else "yes"
         return replace(self.options, header=header, columns=None)
 
     def with_the_next_answer(self, option: str, values: list[str]) -> Options:
+        """Return the options with `option` set to the next of its possible `values`."""
         present = getattr(self.options, option)
         present = ",".join(present) if isinstance(present, tuple) else present
         following = values[0]
@@ -173,14 +179,14 @@ class Roles:
         return answered(replace(self.options, columns=None), option, following)
 
     def settings(self) -> Settings:
-        """The changes that read the file so. Raises if the roles are not enough."""
+        """Return the settings that read the file as marked, or raise if a role is missing."""
         options = asdict(self.options)
         for role in _ENDS:
             if not self._columns[role]:
                 raise InputError(f"Mark a column as the {role}.")
         source, target = (self._columns[end] for end in _ENDS)
         if len(source) != len(target):
-            raise InputError("Give the source and the target as many columns, with S and T.")
+            raise InputError("Source and target need equally many columns; S and T add one.")
         ends = Ends.of_sides(source, target)
         if ends.sides != self.preview.links.ends.sides:
             options["columns"] = ends.keys(self.table)

@@ -1,4 +1,4 @@
-"""When settings run by themselves, and a run in the background."""
+"""The rule for when settings run without the run key, and the background job that runs them."""
 
 import math
 import threading
@@ -16,18 +16,18 @@ from epitui.running.where import Where
 from epitui.studies.compute import compute
 from epitui.studies.study import Study
 
-#: Someone who leans on an arrow key makes a run at the first press, and one after the last.
+#: The debounce delay: holding an arrow key gives a run at the first press, and one after the last.
 PAUSE_SECONDS = 0.12
-#: Workers share the memory's bandwidth, so n of them are n to this power times as fast as one.
+#: Workers share the memory's bandwidth, so the speedup of n workers is n to this power.
 _SPEEDUP_POWER = 0.9
 
 
 class Cause(Enum):
-    """Why the settings are to run."""
+    """Why a run is requested."""
 
     #: An arrow key or a typed value.
     ADJUSTED = auto()
-    #: The same, on the heels of another, so that more may follow.
+    #: An adjustment just after another, so that more may follow.
     REPEATED = auto()
     #: A reset, a sweep, or a return to changed settings.
     REPLACED = auto()
@@ -38,7 +38,7 @@ class Cause(Enum):
 
 
 #: A run that should take more seconds than this waits for the run key.
-_PATIENCE = {
+_MOST_SECONDS_TO_AUTORUN = {
     Cause.ADJUSTED: 4,
     Cause.REPEATED: 4,
     Cause.REPLACED: 4,
@@ -49,12 +49,12 @@ _PATIENCE = {
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """What is to become of the current settings, after a pause in which they may change again."""
+    """Whether the current settings will run, after a pause in which they may change again."""
 
     pause: float
     #: If the run waits for the run key, the seconds that it should take.
     expected_seconds: float | None = None
-    #: If it cannot run at all, why.
+    #: Why the study cannot run at all, if it cannot.
     refusal: str = ""
 
 
@@ -63,7 +63,10 @@ def cause_of_a_change(seconds_since_the_last: float) -> Cause:
 
 
 def plan(study: Study, cause: Cause, where: Where) -> Plan:
-    """The one place that decides when a change runs by itself."""
+    """Decide, from the estimated cost, whether a study runs, waits for the run key, or is refused.
+
+    This is the only place that decides so.
+    """
     pause = PAUSE_SECONDS if cause is Cause.REPEATED else 0
     cost = study.cost()
     if not where.scheduler:
@@ -72,29 +75,29 @@ def plan(study: Study, cause: Cause, where: Where) -> Plan:
         except InputError as error:
             return Plan(pause, refusal=str(error))
     seconds = cost.seconds / (where.workers or machine.cores()) ** _SPEEDUP_POWER
-    if seconds > _PATIENCE[cause]:
+    if seconds > _MOST_SECONDS_TO_AUTORUN[cause]:
         return Plan(pause, expected_seconds=seconds)
     return Plan(pause)
 
 
 @dataclass
 class Job:
-    """Its thread writes `latest` and `error`; the app reads them when it likes."""
+    """A run of a study in a background thread, which writes `latest` and `error` for polling."""
 
     study: Study
     runner: Runner
     began: float = field(default_factory=time.monotonic)
     latest: Result | None = None
     error: str = ""
-    #: Set if the error is a question that the user can answer.
+    #: The error itself, if it is an ambiguity in a network file that the user can settle.
     question: Unsettled | None = None
 
     def start(self, finished: Callable[["Job"], object]) -> None:
-        """`finished` is called from the run's thread, unless the run is stopped."""
+        """Start the thread. It calls `finished` at its end, unless the job was stopped."""
         threading.Thread(target=self._work, args=[finished], name="epitui-job", daemon=True).start()
 
     def stop(self) -> None:
-        """At once: its threads wind down by themselves, and nobody listens to them."""
+        """Ask the job to stop, without waiting: its threads end by themselves, and are ignored."""
         self.runner.stop()
 
     @property

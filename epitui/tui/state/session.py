@@ -1,73 +1,48 @@
-"""All that the user can do to the settings, and the loop from settings to a run to a result."""
+"""All that the user can do to the settings. `run_loop` then runs them."""
 
-import math
 import random
-import time
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
 
 from epitui.errors import InputError
 from epitui.networks.arcs import whole_days
 from epitui.parameters.settings import Heading
 from epitui.presets import library
-from epitui.running.runner import Runner
 from epitui.running.where import Where
 from epitui.studies.study import Study
-from epitui.text.display import days, duration
+from epitui.text.display import days
 from epitui.tui.state import panel
 from epitui.tui.state.nudge import nudged
-from epitui.tui.state.pins import Outcome
 from epitui.tui.state.reset import after_a_reset
-from epitui.tui.state.runs import Cause, Job, Plan, cause_of_a_change, plan
+from epitui.tui.state.run_loop import Remark, RunLoop
+from epitui.tui.state.runs import Cause
 from epitui.tui.state.tab import Tab
-from epitui.tui.state.tabs import Tabs, file_settings
+from epitui.tui.state.tabs import file_settings
 
 #: A new seed stays short enough to read out.
 _SEEDS = 100_000
-#: These name things of one model or of one network, and are unset when that is replaced.
+#: Settings that refer to one model or to one network, and are unset when that is replaced.
 _OF_A_MODEL = ("initial_state", "vary")
 _OF_A_NETWORK: tuple[str, ...] = ("initial_nodes", "immune_nodes")
+#: Settings that decide a file's times; a change to them unsets the period.
 _OF_THE_TIMES = ("network.time", "network.time_unit", "network.end", "network.duration")
 
 
-@dataclass(frozen=True)
-class Remark:
-    text: str
-    tone: Literal["quiet", "alert", "error"] = "alert"
-
-
-class Session:
-    """A method that returns text has something to tell the user, unless that is empty."""
+class Session(RunLoop):
+    """The user's operations. Text that a method returns is a message for the user, unless empty."""
 
     def __init__(self, first: Tab, where: Where) -> None:
-        self.tabs = Tabs(first)
-        self._where = where
-        self._changed_at = -math.inf
+        super().__init__(first, where)
         #: Set when times are marked, until a run has read the file and so knows their span.
         self._proposes_a_period = False
-        #: What happens after the pause, and then the run under way.
-        self.plan: Plan | None = None
-        self.run: Job | None = None
-        #: For the status line, while nothing runs.
-        self.remark: Remark | None = None
-        #: Why a value was refused, and why the run failed.
-        self.refusal = ""
-        self.error = ""
 
-    @property
-    def tab(self) -> Tab:
-        return self.tabs.current
-
-    @property
-    def is_busy(self) -> bool:
-        return self.plan is not None or self.run is not None
-
-    # Moving about
+    # Opening tabs and files
 
     def open(self, tab: Tab) -> None:
+        """Make `tab` current and request its run, offering any earlier settings or open file."""
         last = self.tabs.open(tab)
-        if tab.shows_a_saved_result:  # even a partial one stays
+        if tab.shows_a_saved_result:  # it is not run again, even if it is partial
             self._clear()
         elif tab.study == tab.preset.study or not tab.history:
             self._request(Cause.OPENED)
@@ -81,7 +56,7 @@ class Session:
             self.remark = Remark(offer, "quiet")
 
     def next_preset(self, step: int) -> str:
-        """Along the tour, from this preset or from the start of this screen's."""
+        """Open the next or previous built-in preset; from outside the tour, this screen's first."""
         names = list(library.paths(library.BUILT_IN))
         if self.tab.preset.name in names:
             place = (names.index(self.tab.preset.name) + step) % len(names)
@@ -91,11 +66,12 @@ class Session:
             )
         try:
             self.open(Tab.of(library.find(names[place])))
-        except InputError as error:  # the user's own of that name
+        except InputError as error:  # the user's own preset of that name is unreadable
             return str(error)
         return ""
 
     def bring_back(self) -> str:
+        """Open the settings that this screen had when the app last ran."""
         tab = self.tabs.from_last_start()
         if tab is None:
             return "There are no earlier settings for this screen."
@@ -103,6 +79,7 @@ class Session:
         return ""
 
     def open_file(self, settings: Mapping[str, Any]) -> str:
+        """Use the network file in `settings`, and unset what suited only the previous file."""
         said = ""
         if not self.tab.takes_files:
             name = self.tab.experiment.tab
@@ -121,6 +98,23 @@ class Session:
         self.change(_unset(self._set_among(outdated)) | dict(settings))
         return said
 
+    def propose_a_period(self) -> str:
+        """Set a period of whole days and a random start, once a run has read newly marked times."""
+        shown = self.tab.shown
+        if not (self._proposes_a_period and shown and shown.study == self.tab.study):
+            return ""
+        summary = next(iter(shown.result.by_setting().values()))
+        span = summary.get("span") or summary.get("period")
+        if not (span and file_settings(shown.study)):
+            return ""
+        self._proposes_a_period = False
+        period = float(whole_days(span))
+        proposal = {"period": period, "start": "random"}
+        self.tabs.share(proposal)
+        if "period" in self.tab.study.values:
+            self.change(proposal)
+        return f"Set under Time: Period is {days(period)}, and Start is random."
+
     # Changing the settings
 
     def select(self, key: str) -> None:
@@ -132,7 +126,7 @@ class Session:
         self.refusal = ""
 
     def change(self, changes: Mapping[str, Any]) -> bool:
-        """Return whether they were valid. If not, all stays as it was."""
+        """Apply the changes and return True; if one is invalid, set `refusal` and return False."""
         try:
             if "model" in changes:
                 changes = _unset(self._set_among(_OF_A_MODEL)) | dict(changes)
@@ -150,7 +144,7 @@ class Session:
         return [key for key in keys if self.tab.study.values.get(key) is not None]
 
     def set_model(self, model: str) -> None:
-        """A number that the user has just rewritten in the text must not stay overridden."""
+        """Set the model's text, and drop the panel's override of each value that it rewrites."""
         study = self.tab.study
         before = study.entries()
         try:
@@ -164,7 +158,7 @@ class Session:
         self.change({"model": model} | _unset(rewritten))
 
     def mark_node(self, role: str, label: str) -> str:
-        """Make it the only "first case", or one more that is "immune"."""
+        """Make a node the only first case or, if `role` is "immune", one more immune node."""
         values = self.tab.study.values
         if "immune_nodes" not in values:
             return ""
@@ -196,7 +190,7 @@ class Session:
         has_reached_the_file = entry.kind and entry.value == "file"
         if has_reached_the_file and self.tabs.file:
             self.change(self.tabs.file)
-        elif has_reached_the_file:  # there is none to go to, so pass over it
+        elif has_reached_the_file:  # no file is open, so skip that choice
             self.change({entry.key: nudged(entry, direction)})
         else:
             self.change({entry.key: entry.value})
@@ -222,7 +216,7 @@ class Session:
         if self.tab.study == self.tab.preset.study:
             return ""
         if self.tab.study == after_a_reset(self.tab):
-            return "Reset, but for your own file and model."
+            return "Reset, except for your own file and model."
         return "This tab's own settings are reset; r again resets those that tabs share."
 
     def new_seed(self) -> str:
@@ -246,102 +240,14 @@ class Session:
         return "This run will be pinned if you let it finish."
 
     def unpin(self) -> None:
-        """Without pins, it ends the comparison or the sweep."""
+        """Clear the pins or, if there are none, end the comparison or the sweep."""
         study = self.tab.study
         if not self.tab.pins.outcomes:
             study = study.alone()
         self.tab.pins.clear()
         self.replace_study(study)
 
-    # Running
-
-    def run_or_stop(self) -> None:
-        if self.is_busy:
-            self.stop()
-            self.remark = Remark("Stopped; space runs it again.")
-            return
-        if shown := self.tab.shown:  # it stays on screen, but no longer counts as finished
-            self.tab.shown = Outcome(shown.study, replace(shown.result, partial=True))
-        self._request(Cause.ASKED)
-
-    def carry_out_plan(self, finished: Callable[[Job], object]) -> None:
-        """Call it when the plan's pause is over. `finished` is called from another thread."""
-        due, self.plan = self.plan, None
-        if due is None:
-            return
-        if due.refusal:
-            self.error = due.refusal
-        elif due.expected_seconds is not None:
-            wait = duration(due.expected_seconds)
-            self.remark = Remark(f"This should take about {wait}: press space to run.")
-        else:
-            self.run = Job(self.tab.study, Runner.at(self._where))
-            self.run.start(finished)
-        self.tabs.keep_for_next_start()
-
-    def take_latest(self) -> bool:
-        """Show the run's newest result; return whether there was a new one."""
-        latest = self.run.latest if self.run else None
-        if self.run is None or latest is None:
-            return False
-        if self.tab.shown and self.tab.shown.result is latest:
-            return False
-        self.tab.shown = Outcome(self.run.study, latest)
-        return True
-
-    def propose_a_period(self) -> str:
-        """Once newly marked times are read, make them repeat in whole days, from any start."""
-        shown = self.tab.shown
-        if not (self._proposes_a_period and shown and shown.study == self.tab.study):
-            return ""
-        summary = next(iter(shown.result.by_setting().values()))
-        span = summary.get("span") or summary.get("period")
-        if not (span and file_settings(shown.study)):
-            return ""
-        self._proposes_a_period = False
-        period = float(whole_days(span))
-        proposal = {"period": period, "start": "random"}
-        self.tabs.share(proposal)
-        if "period" in self.tab.study.values:
-            self.change(proposal)
-        return f"Set under Time: Period is {days(period)}, and Start is random."
-
-    def finish(self, run: Job) -> None:
-        if run is not self.run:  # a newer request has replaced it
-            return
-        self.run = None
-        self.error = run.error
-        if run.runner.monitor.kept:
-            self.remark = Remark("Finished, after going on from an earlier run.", "quiet")
-        if run.latest and not run.error:
-            self.tab.shown = Outcome(run.study, run.latest)
-            if self.tab.pin_when_done == run.study:
-                self.tab.pin()
-            self.tabs.file = file_settings(run.study) or self.tabs.file
-
-    def stop(self) -> None:
-        if self.run:
-            self.run.stop()
-        self.run = None
-        self.plan = None
-
-    def _clear(self) -> None:
-        self.stop()
-        self.remark = None
-        self.refusal = ""
-        self.error = ""
-
-    def _request_after_a_change(self) -> None:
-        now = time.monotonic()
-        self._request(cause_of_a_change(now - self._changed_at))
-        self._changed_at = now
-
-    def _request(self, cause: Cause) -> None:
-        self._clear()
-        if not self.tab.is_fresh:
-            self.plan = plan(self.tab.study, cause, self._where)
-
 
 def _unset(keys: Iterable[str]) -> dict[str, None]:
-    """The changes that do so."""
+    """Return the changes that unset these keys."""
     return dict.fromkeys(keys)

@@ -22,9 +22,10 @@ _MOST_UNDOS = 200
 class Tab:
     preset: Preset
     study: Study
-    #: What is on screen, which may come from earlier settings.
+    #: The result on screen, which may come from earlier settings.
     shown: Outcome | None = None
     pins: Pins = field(default_factory=Pins)
+    #: The study to pin once its run finishes.
     pin_when_done: Study | None = None
     history: list[Study] = field(default_factory=list)
     #: Which of the result's charts is in front, from 0.
@@ -34,11 +35,12 @@ class Tab:
     #: The line of the panel that the user last selected, and the headings that they have opened.
     selected_key: str = ""
     opened: set[str] = field(default_factory=set)
-    #: Whether the user has folded the panel to one line, or unfolded it.
+    #: Whether the user has folded the panel to one line; None until they choose.
     is_folded: bool | None = None
 
     @classmethod
     def of(cls, preset: Preset, study: Study | None = None) -> "Tab":
+        """Return a tab for a preset, with `study` in place of the preset's settings if given."""
         tab = cls(preset, study or preset.study, chart=preset.chart - 1)
         tab.framings[tab.chart] = preset.framing
         if preset.result and tab.study == preset.study:
@@ -47,6 +49,7 @@ class Tab:
 
     @classmethod
     def opening(cls, experiment: Experiment) -> "Tab":
+        """Return the tab with which the app opens an experiment."""
         preset = library.of_experiment(experiment)
         return cls.of(replace(preset, study=preset.study.changed(experiment.opening)))
 
@@ -58,7 +61,7 @@ class Tab:
 
     @property
     def has_a_preset(self) -> bool:
-        """As opposed to the experiment's defaults."""
+        """Whether the tab was opened on a preset, and not on the experiment's defaults."""
         return self.preset.name != self.experiment.name
 
     @property
@@ -81,20 +84,21 @@ class Tab:
 
     @property
     def is_a_bare_file(self) -> bool:
-        """Whether it was opened on a file, without a word on how to read that."""
+        """Whether the tab was opened on a network file with no options for reading it."""
         file = self.file
         is_the_summary = self.preset.name == "network.summary"
         return is_the_summary and file is not None and file == File(file=file.file)
 
     def change(self, study: Study) -> None:
+        """Replace the settings, and keep the old ones for undo."""
         if study != self.study:
             self.history = [*self.history, self.study][-_MOST_UNDOS:]
-            if study.sweep != self.study.sweep:  # the axes are others
+            if study.sweep != self.study.sweep:  # the charts will have other axes
                 self.framings.clear()
             self.study = study
 
     def entries(self) -> list[Entry]:
-        """Those that can change the answer."""
+        """Return the parameters that can change the result under the current settings."""
         in_use = self.study.keys_in_use()
         result = self.shown.result if self.shown else None
         return [
@@ -103,11 +107,11 @@ class Tab:
             if entry.key in in_use
         ]
 
-    def lines(self) -> list[panel.Line]:
+    def lines(self) -> list[panel.PanelLine]:
         return panel.lines(self.entries(), self.opened, {self.selected_key, *self.study.varied})
 
-    def selected(self) -> panel.Line:
-        """Until the user chooses, one that an arrow key does something interesting to."""
+    def selected(self) -> panel.PanelLine:
+        """Return the panel's selected line. Until the user chooses, it is one worth adjusting."""
         lines = self._selectable()
         for line in lines:
             if line.key == self.selected_key:
@@ -120,7 +124,7 @@ class Tab:
         numbers = [entry for entry in free if entry.is_number]
         return numbers[0] if numbers else lines[0]
 
-    def _selectable(self) -> list[panel.Line]:
+    def _selectable(self) -> list[panel.PanelLine]:
         return [line for line in self.lines() if not isinstance(line, Heading) or line.can_fold]
 
     def move_selection(self, step: int) -> None:
@@ -142,11 +146,11 @@ class Tab:
         return self.shown is not None and self.shown.result is self.preset.result
 
     def result(self) -> Result | None:
-        """With the pins."""
+        """Return the result on screen, merged with the pinned ones."""
         return self.pins.merged_with(self.shown) if self.shown else None
 
     def tables(self) -> dict[str, Table]:
-        """The result's own, and then the data of the chart in front."""
+        """Return the result's tables by name, and last the data of the chart in front."""
         result = self.result() or Result()
         front = result.charts[self.chart : self.chart + 1] or result.charts[:1]
         return result.tables | {chart.title: table.of_chart(chart) for chart in front}
@@ -158,11 +162,13 @@ class Tab:
         return bool(self.preset.question) and is_alone and self.preset.is_about(self.study)
 
     def answer(self) -> str:
+        """Return the answer to the preset's question, or "" if that no longer applies."""
         if self.shown is None or not self.asks_its_question:
             return ""
         return self.preset.answer(self.shown.study, self.shown.result)
 
     def judgments(self) -> list[Judgment]:
+        """Return the judgments of the preset's claims; none with pins or an outdated result."""
         if self.shown is None or not self.is_fresh or self.pins.beside(self.study):
             return []
         return self.preset.judge(self.study, self.shown.result)
@@ -181,14 +187,15 @@ class Tab:
             self.pins.add(self.shown)
         self.pin_when_done = None
 
-    # What leaves the app
+    # Saving and exporting
 
     def as_preset(self, study: Study, result: Result | None = None) -> Preset:
-        """With the pins as a comparison, and opening on the chart in front."""
+        """Return `study` as a preset with the pins as a comparison, opening on the front chart."""
         preset = self.preset.showing(self.pins.as_comparison(study, self.shown), result)
         charts = len(self.shown.result.charts) if self.shown else self.chart + 1
         front = self.chart if self.chart < charts else 0
         return replace(preset, chart=front + 1, framing=self.framing)
 
     def command(self) -> str:
+        """Return the command line that reproduces this view, with its pins."""
         return command(self.preset, self.pins.as_comparison(self.study, self.shown))

@@ -1,4 +1,4 @@
-"""A table being read: its order, the selected row and column, and what is searched for."""
+"""The state of a table being read: its sort order, the selected row and column, and search."""
 
 import math
 from typing import Any
@@ -14,6 +14,7 @@ _NODE_COLUMNS = ("node", "case")
 
 
 def of_chart(chart: Chart) -> Table:
+    """Return a chart's data as a table, with a row for each point."""
     rows = list(data.rows(chart))
     last = np.array([row.value if chart.heat else row.error for row in rows], float)
     columns = [
@@ -32,16 +33,17 @@ def of_chart(chart: Chart) -> Table:
 
 
 def _sort_key(text: str) -> tuple[float, str]:
-    """Labels that are numbers come first, and 9 before 10."""
+    """Return a key that sorts numeric labels first, 9 before 10, and then others ignoring case."""
     return (len(text), text) if text.isdigit() else (math.inf, text.casefold())
 
 
 def _along(axis: Axis, values: list[float]) -> Any:
+    """Return coordinates on an axis as a column: names if the axis has any, or else numbers."""
     return [axis.word(value) for value in values] if axis.names else np.array(values, float)
 
 
-class TableView:
-    """A column NAME_error shows with the column NAME."""
+class TableState:
+    """A table with its row order and selection. A column NAME_error shows within column NAME."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
@@ -51,7 +53,7 @@ class TableView:
         self.order = np.arange(len(next(iter(table.values()), [])))
         self.row = 0
         self.column = 0
-        #: The column by which it is sorted, and whether falling.
+        #: The column by which the rows are sorted, and whether in descending order.
         self.sorting: tuple[int, bool] | None = None
 
     def __len__(self) -> int:
@@ -61,6 +63,7 @@ class TableView:
         return not isinstance(self.table[name], np.ndarray)
 
     def texts(self, place: int) -> list[str]:
+        """Return the formatted cells of the row at `place` in the current order."""
         row = self.order[place]
         return [self._text(name, row) for name in self.names]
 
@@ -80,7 +83,7 @@ class TableView:
         self.column = max(min(self.column + columns, len(self.names) - 1), 0)
 
     def sort(self) -> None:
-        """By the selected column: numbers falling and text rising, and next time the other way."""
+        """Sort by the selected column: numbers descending, text ascending. A repeat reverses."""
         if not self.names:
             return
         name = self.names[self.column]
@@ -90,7 +93,7 @@ class TableView:
             keys = [_sort_key(text) for text in self._column(name)]
             order = sorted(range(len(keys)), key=keys.__getitem__, reverse=falling)
             self.order = np.array(order, int)
-        else:  # gaps come last either way
+        else:  # NaNs come last either way
             numbers = -self.table[name] if falling else self.table[name]
             self.order = np.argsort(numbers, kind="stable")
         self.sorting = (self.column, falling)
@@ -100,7 +103,10 @@ class TableView:
         return [text or "" for text in self.table[name]]
 
     def find(self, wanted: str) -> bool:
-        """Go to the next row with that text: as a whole label if any has it, or else as a part."""
+        """Select the next row with the text `wanted`, and return whether there is one.
+
+        Whole labels are tried first, and then parts of labels.
+        """
         columns = [self._column(name) for name in self.names if self.is_text(name)]
         folded = wanted.casefold()
         for matches in (wanted.__eq__, lambda text: folded in text.casefold()):
@@ -122,6 +128,7 @@ class TableView:
         return None
 
     def as_seen(self) -> Table:
+        """Return the table with its rows in the current order."""
         rows = self.order.tolist()
         return {
             name: [values[row] for row in rows] if self.is_text(name) else values[self.order]

@@ -1,4 +1,4 @@
-"""The tabs that the user has visited, and the network file that follows them about."""
+"""The tabs that the user has visited, and the settings that carry over from one to another."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -17,27 +17,27 @@ _FIRST_CASES = ("initial", "initial_count", "initial_nodes")
 
 
 def file_settings(study: Study) -> Settings:
-    """Those of its network file, if it has one."""
+    """Return the study's network settings if its network is a file, and else none."""
     if study.values.get("network.kind") != "file":
         return {}
     return {key: value for key, value in study.values.items() if key.startswith("network.")}
 
 
 def _settings_under(name: str, study: Study) -> Settings:
+    """Return the study's settings for the parameter or the group called `name`."""
     return {key: value for key, value in study.values.items() if key.partition(".")[0] == name}
 
 
 class Tabs:
     def __init__(self, first: Tab) -> None:
         self.current = first
-        #: The settings of the network file that was last read well.
+        #: The settings of the network file that was last read without an error.
         self.file: Settings = {}
         self._of_experiment: dict[str, Tab] = {}
         self._of_screen: dict[str, Tab] = {}
         #: Each screen's settings from the last start, read before this one overwrites them.
         self._last_start: dict[str, Preset | None] = {}
-        #: The settings that follow the user between tabs, by parameter or group, once they are
-        #: changed.
+        #: The changed settings that carry over between tabs, by parameter or group.
         self._following: dict[str, Settings] = {}
 
     @property
@@ -45,7 +45,7 @@ class Tabs:
         return Path(self.file["network.file"]).name
 
     def open(self, tab: Tab) -> Preset | None:
-        """On the first visit to a screen, return its last settings if they are other ones."""
+        """Make `tab` current. On a screen's first visit, return its last settings if different."""
         screen = tab.experiment.screen
         self.current = tab
         self._of_experiment[tab.experiment.name] = tab
@@ -57,11 +57,15 @@ class Tabs:
         return last if last and last.study != tab.study else None
 
     def of_screen(self, screen: str) -> Tab:
+        """Return the tab last open on a screen, or else its first tab."""
         return self._of_screen.get(screen) or Tab.opening(catalog.of_screen(screen)[0])
 
     def of_experiment(self, name: str) -> Tab:
-        """Within a screen, a network file follows the user to each tab that is still untouched.
-        What an experiment lists in `follows` does so always."""
+        """Return an experiment's tab, with the settings that carry over from the current one.
+
+        Those that the experiment lists in `follows` always do. Within a screen, a network file also
+        carries over to each tab that is still untouched.
+        """
         tab = self._of_experiment.get(name) or Tab.opening(catalog.get(name))
         self._note_what_follows()
         tab.study = tab.study.having_read(self.current.study.read_files)
@@ -74,10 +78,11 @@ class Tabs:
         return tab
 
     def share(self, settings: Settings) -> None:
-        """Make these follow the user to the other tabs, though the present one may lack them."""
+        """Make these settings carry over to other tabs, even if the current tab lacks them."""
         self._following |= {name: {name: value} for name, value in settings.items()}
 
     def _note_what_follows(self) -> None:
+        """Record the current tab's changes to the settings that carry over."""
         study = self.current.study
         opening = Tab.opening(study.experiment).study
         for name in study.experiment.parameters.follows:
@@ -88,6 +93,7 @@ class Tabs:
                 self._following[name] = own
 
     def _let_follow(self, tab: Tab) -> None:
+        """Apply the settings that carry over to `tab`, unless they are invalid there."""
         changes: Settings = {}
         for name in tab.experiment.parameters.follows:
             own = _settings_under(name, tab.study)
@@ -96,7 +102,7 @@ class Tabs:
                 changes |= dict.fromkeys(left_out) | self._following[name]
         if "model" in changes and tab.study.values.get("vary"):
             changes["vary"] = None
-        # Each that clears another must come with it.
+        # Setting one of the first-case parameters clears the others, so they carry over together.
         if changes.keys() & set(_FIRST_CASES):
             together = {
                 key: self._following.get(key, tab.study.values)[key] for key in _FIRST_CASES
@@ -111,6 +117,7 @@ class Tabs:
         return self.of_experiment(experiments[(place + step) % len(experiments)].name)
 
     def from_last_start(self) -> Tab | None:
+        """Return a tab with the settings that this screen had when the app last ran, if any."""
         last = self._last_start.get(self.current.experiment.screen)
         if last is None:
             return None
@@ -119,7 +126,7 @@ class Tabs:
         return Tab.of(library.of_experiment(last.study.experiment), last.study)
 
     def keep_for_next_start(self) -> None:
-        """Merely opening a screen does not overwrite what it had."""
+        """Save the current tab's settings, unless the user has merely opened the screen."""
         tab = self.current
         first = catalog.of_screen(tab.experiment.screen)[0]
         if tab.history or tab.study != Tab.opening(first).study:

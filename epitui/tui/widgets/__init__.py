@@ -1,4 +1,4 @@
 """The parts of the screen. Each is given plain data, draws it, and posts messages.
 
-None knows the app, the state, or another widget; `view` and `lines` are what they share.
+None knows the app, the state, or another widget; they share only `view` and `charts`.
 """

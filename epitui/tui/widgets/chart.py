@@ -23,7 +23,7 @@ _MIDDLE = (0.5, 0.5)
 
 class ChartView(View):
     class Changed(Message):
-        """The cursor or the film did something by itself, or by mouse."""
+        """Posted when a click moves the cursor, or a film reaches its end."""
 
     @dataclass
     class Zoomed(Message):
@@ -32,7 +32,7 @@ class ChartView(View):
     def __init__(self, id: str | None = None, *, has_cursor: bool = False) -> None:
         super().__init__(id)
         self.chart: Chart | None = None
-        #: As shares of the axes.
+        #: The cursor's position as fractions of the x and y axes, or None while it is off.
         self.cursor: tuple[float, float] | None = None
         self.frame = 0
         self.is_playing = False
@@ -54,7 +54,7 @@ class ChartView(View):
     def show(
         self, chart: Chart | None, title: str, hints: Sequence[Hint] = (), placeholder: str = ""
     ) -> int:
-        """Return about how many bytes that sends."""
+        """Show a chart, or else `placeholder`; return about how many bytes the terminal is sent."""
         earlier_film = self.film
         is_drawn = chart is self.chart and chart is not None and not chart.film
         is_drawn &= (title, hints) == (self._title, self._hints)
@@ -103,13 +103,14 @@ class ChartView(View):
         self.cursor = _MIDDLE if can_be_read and self.cursor is None else None
 
     def move_cursor(self, across: int, up: int) -> None:
-        """By cells."""
+        """Move the cursor by so many terminal cells."""
         if self.cursor and self.area:
             x, y = self.cursor
             self.cursor = _moved(x, across, self.area.width), _moved(y, up, self.area.height)
             self.redraw()
 
     def reading(self) -> list[str]:
+        """Return the values at the cursor, as texts."""
         chart = self.chart
         if chart is None or self.area is None or self.cursor is None:
             return []
@@ -129,7 +130,10 @@ class ChartView(View):
     # The axes
 
     def zoomed(self, framing: Framing, factor: float) -> Framing:
-        """With the span scaled about the cursor. Along a curve, y then follows the data."""
+        """Return `framing` with its ranges scaled by `factor` about the cursor.
+
+        Only heat maps and vector fields zoom in y; for curves, the y range follows the data.
+        """
         if self.chart is None or self.area is None:
             return framing
         x, y = self.cursor or _MIDDLE
@@ -170,9 +174,11 @@ class ChartView(View):
 
 
 def _moved(share: float, cells: int, length: int) -> float:
+    """Return a fraction of an axis, which is `length` cells long, moved by `cells`."""
     return min(max(share + cells / max(length - 1, 1), 0), 1)
 
 
 def _zoomed(scale: Scale, about: float, factor: float) -> tuple[float, float]:
+    """Return an axis's range scaled by `factor`, with the point at the fraction `about` fixed."""
     low, high = scale.value([about - about * factor, about + (1 - about) * factor]).tolist()
     return low, high

@@ -24,8 +24,9 @@ _ROLE_COLORS = {
 class Column:
     name: str
     cells: list[str]
-    #: Empty for one that is ignored, which may then have a role that it is likely to have.
+    #: Empty if the column is ignored.
     role: str
+    #: The role proposed for an ignored column, if any.
     likely_role: str
 
 
@@ -37,7 +38,7 @@ class Columns(View):
         self._keys: list[dict[str, str]] = []
 
     def show(self, columns: list[Column], selected: int, keys: list[dict[str, str]]) -> None:
-        """Each of `keys` starts a line below the table, of keys and their words."""
+        """Show the columns. Each dict in `keys` maps keys to their words, on a new line below."""
         self._keys = keys
         self._columns = columns
         self._selected = selected

@@ -10,11 +10,13 @@ from epitui.charts.grid import Cell, Grid, cells
 from epitui.text.colors import BLUE
 from epitui.tui.widgets.view import View
 
-#: For the two arrows that say that there is more.
+#: The columns kept for the two arrows that point to hidden items.
 _ROOM_FOR_ARROWS = 2
 
 
 class Item(NamedTuple):
+    """A menu's item: its key, its label, and the action that a click on it runs."""
+
     key: str
     label: str
     action: str = ""
@@ -26,7 +28,7 @@ class Item(NamedTuple):
 
 
 class Menu(View):
-    """If its items do not fit, it scrolls to the chosen one. The `last` stays at the right."""
+    """A line of items, which scrolls to the chosen one. The `last` item stays at the right."""
 
     @dataclass
     class Clicked(Message):
@@ -63,7 +65,7 @@ class Menu(View):
             column += self._put(grid, column, item)
 
     def _first_shown(self, room: int) -> int:
-        """So that the chosen item shows, and the one after it."""
+        """Return the index of the first item to draw, so that the chosen one and the next show."""
         widths = [len(self._cells(item)) for item in self._items]
         chosen = next((place for place, item in enumerate(self._items) if item.chosen), 0)
         first = 0
@@ -72,7 +74,7 @@ class Menu(View):
         return first
 
     def _put(self, grid: Grid, column: int, item: Item) -> int:
-        """Return its width."""
+        """Draw an item at a column, and return its width."""
         content = self._cells(item)
         grid.put(column, 0, content)
         self._actions.append((range(column, column + len(content)), item.action))

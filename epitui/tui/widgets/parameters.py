@@ -15,18 +15,20 @@ from epitui.text.colors import BLUE, RED
 from epitui.text.display import unwrap
 from epitui.tui.widgets.view import View
 
-#: The list leaves this many rows for the explanation, but itself keeps that many.
+#: The fewest rows for the selected parameter's help, and for the list, which comes first.
 _LEAST_HELP_ROWS, _LEAST_LIST_ROWS = 3, 3
-#: The rule and the preset's words leave this many rows, so that they do not come and go.
+#: Rows reserved for the help, so that the texts below do not come and go with its length.
 _ROWS_KEPT_FOR_HELP = 6
 _UNFOLD = "↑↓ all settings"
 
 
 @dataclass(frozen=True)
 class Listing:
+    """All that the parameter panel shows."""
+
     entries: list[Entry | Heading]
     selected: Entry | Heading
-    #: The keys of those that a comparison or a sweep sets.
+    #: The keys of the parameters that a comparison or a sweep sets.
     varied: set[str]
     #: Why the last value was refused.
     refusal: str
@@ -35,7 +37,7 @@ class Listing:
     about: str
 
 
-class Parameters(View):
+class ParameterPanel(View):
     @dataclass
     class Selected(Message):
         key: str
@@ -74,6 +76,7 @@ class Parameters(View):
         return self._editor is not None
 
     def edit(self, entry: Entry) -> None:
+        """Open a text field for the value, below the parameter's line."""
         row = self._listing.entries.index(entry) - self._top
         self._editor = Input(to_text(entry.value), compact=True, name=entry.key)
         self._editor.cursor_blink = False  # an idle app sends nothing
@@ -94,6 +97,7 @@ class Parameters(View):
 
     @property
     def _rows(self) -> int:
+        """The number of rows that the list of parameters takes."""
         room = max(self.size.height - _LEAST_HELP_ROWS - 1, _LEAST_LIST_ROWS)
         return min(len(self._listing.entries), room)
 
@@ -150,6 +154,7 @@ class Parameters(View):
         return name + cells(" " * (width - len(name) - len(value))) + value
 
     def _draw_more(self, grid: Grid) -> None:
+        """Draw arrows below the list if it goes on above or below."""
         arrows = ""
         if self._top > 0:
             arrows += "↑"
@@ -160,6 +165,7 @@ class Parameters(View):
             grid.write(grid.width - len(text) - 1, self._rows, text, self.look.faint)
 
     def _draw_explanation(self, grid: Grid) -> None:
+        """Draw the refusal, or else the selected parameter's help, below the list."""
         listing = self._listing
         width = grid.width - 2
         room = grid.height - self._rows - 1
@@ -173,7 +179,7 @@ class Parameters(View):
         self._draw_background(grid, room - max(len(lines) + 1, _ROWS_KEPT_FOR_HELP))
 
     def _draw_background(self, grid: Grid, room: int) -> None:
-        """At the bottom, what to look for and the model's rule, each only if it fits whole."""
+        """Draw "What to look for" and the model's rule at the bottom, each if it fits whole."""
         first_paragraph, _, _ = self._listing.about.partition("\n")
         bottom = grid.height
         for title, text in (
@@ -197,7 +203,7 @@ class Parameters(View):
             )
         text = unwrap(entry.kind.__doc__) if entry.kind else entry.about.help
         if entry.key in self._listing.varied:
-            return f"Varied in this view; changing it keeps one value. {text}"
+            return f"Varied in this view; a change fixes it at one value. {text}"
         return text
 
     # The mouse

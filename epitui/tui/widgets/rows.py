@@ -12,6 +12,11 @@ _MOST_WIDTH, _GAP = 30, 2
 
 @dataclass(frozen=True)
 class Window:
+    """What to show of a table: its headings, its `count` of rows, and the selected cell.
+
+    `texts` returns the formatted cells of one row.
+    """
+
     headings: list[str]
     is_text: list[bool]
     count: int
@@ -20,7 +25,7 @@ class Window:
     column: int
 
 
-class Rows(View):
+class RowsView(View):
     def __init__(self) -> None:
         super().__init__()
         self._window: Window | None = None
@@ -29,6 +34,7 @@ class Rows(View):
 
     @property
     def page(self) -> int:
+        """The number of rows that fit below the headings."""
         return max(self.size.height - 1, 1)
 
     def show(self, window: Window) -> None:
@@ -61,14 +67,14 @@ class Rows(View):
             grid.write(grid.width - 1, 0, "▸", self.look.color(BLUE))
 
     def _width(self, column: tuple[str, ...]) -> int:
-        """It only grows, so that scrolling does not shake the columns."""
+        """Return a column's width, which only grows, so that scrolling does not shift columns."""
         heading = column[0].rstrip(" ↓↑")
         longest = max(len(cells(heading)) + 2, *(len(cells(text)) for text in column))
         self._widths[heading] = min(max(longest, self._widths.get(heading, 0)), _MOST_WIDTH)
         return self._widths[heading]
 
     def _columns_shown(self, widths: list[int], selected: int, room: int) -> list[int]:
-        """The first always, since it names the rows, and then those around the selected one."""
+        """Return the columns that fit: the first, naming the rows, and those near `selected`."""
         for first in range(1, max(selected, 1) + 1):
             shown = [0]
             for column in range(first, len(widths)):
@@ -81,6 +87,7 @@ class Rows(View):
 
 
 def _padded(text: list[Cell], width: int, is_text: bool) -> list[Cell]:
+    """Return a cell padded to `width`: text aligned left, and numbers right."""
     text = shorten(text, width)
     padding = [BLANK] * (width - len(text))
     return (text + padding if is_text else padding + text) + [BLANK] * _GAP

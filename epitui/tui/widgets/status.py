@@ -1,4 +1,4 @@
-"""The line that says how far the run is, or what else there is to say, and how the claims fare."""
+"""The status line: the run's progress or a message, and how many of the preset's claims hold."""
 
 from epitui.charts.grid import Cell, Grid, cells, shorten
 from epitui.presets.claims import VERDICT_COLORS, Judgment
@@ -23,7 +23,7 @@ class Status(View):
     def show(
         self, text: str, tone: str, share_done: float | None, judgments: list[Judgment]
     ) -> None:
-        """`tone` is quiet, alert or error; `share_done` adds a progress bar."""
+        """Show a message. `tone` is quiet, alert or error; `share_done` adds a progress bar."""
         self.text = text
         self._tone = tone
         self._share_done = share_done
@@ -44,7 +44,7 @@ class Status(View):
         grid.put(grid.width - len(claims), 0, claims)
 
     def _claims(self) -> list[Cell]:
-        """Return their count in a few words, by the worst verdict among them."""
+        """Return a few words that count the claims with the worst verdict."""
         if not self._judgments:
             return []
         worst = max(self._judgments, key=lambda judgment: list(_VERBS).index(judgment.verdict))

@@ -11,36 +11,39 @@ from epitui.text.colors import BLUE, ORANGE, RED, YELLOW
 from epitui.tui.widgets.view import View
 
 _GAP = 3
-#: Claims and notes show only where it has this many rows, and then in few of them.
+#: Claims and notes show only if the summary may take the first number of rows, and each gets
+#: at most the second.
 _LEAST_ROWS_FOR_MORE, _MOST_ROWS_FOR_MORE = 7, 2
-#: Warnings get this share of its rows, and leave the answer that many.
+#: The fraction of the rows that warnings may take, and the rows that they leave for the answer.
 _SHARE_FOR_WARNINGS, _LEAST_ANSWER_ROWS = 0.6, 3
-#: The rows of a preset's answer, which its description keeps free until then.
+#: The rows that a preset's description fills until its answer is computed.
 _ROWS_MEANWHILE = 2
-#: A word, or a short formula, which no line end should part.
+#: A word, or a short formula, which no line break should split.
 _WORD = re.compile(r"(?:Eq\. )?\S+(?: [±=<>+−] \S+){0,3}")
 _NUMBER = re.compile(r"(?<![\w/.])(?<!Eq\. )([-−]?\d(?:[\d.,]*\d)?%?)(?![\w/])")
 
 
 @dataclass(frozen=True)
 class Findings:
+    """All that the summary may show of a result."""
+
     #: Sentences that answer the question. Without any, the `headline` does, above its `caption`.
     answers: list[str] = field(default_factory=list)
     headline: Headline = field(default_factory=lambda: Headline([], {}))
     caption: str = ""
     #: What to read while a preset's answer is being computed.
     meanwhile: str = ""
-    #: The experiment's summary names in words.
+    #: The label of each of the experiment's summary numbers.
     labels: dict[str, str] = field(default_factory=dict)
     judgments: list[Judgment] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    #: Either of these is shown instead: what the cursor reads, or an error.
+    #: The values at the cursor, or an error. Either replaces all of the above.
     reading: list[str] = field(default_factory=list)
     error: str = ""
 
 
-class Summary(View):
+class SummaryView(View):
     def __init__(self) -> None:
         super().__init__()
         self._findings = Findings()
@@ -50,7 +53,7 @@ class Summary(View):
         self.unseen_notes: list[str] = []
 
     def show(self, findings: Findings, most_rows: int, *, may_shrink: bool) -> int:
-        """It takes only the rows that it needs. Return about how many bytes that sends."""
+        """Show the findings in as few rows as they need; return about how many bytes that sends."""
         may_shrink |= most_rows < self._most_rows
         self._findings = findings
         self._most_rows = most_rows
@@ -83,10 +86,11 @@ class Summary(View):
 
     @property
     def _more(self) -> Line:
+        """The mark that ends clipped text, and points to the info page."""
         return cells(" … i more", self.look.color(BLUE))
 
     def _warnings(self, width: int) -> list[Line]:
-        """All in full if their rows suffice, or else a line for each."""
+        """Return the warnings in full if they fit their rows, and else clipped to a line each."""
         style = f"bold {self.look.color(ORANGE)}"
         rows = max(int(_SHARE_FOR_WARNINGS * self._most_rows), 1)
         wrapped = [wrap(f"! {warning}", width, style) for warning in self._findings.warnings]
@@ -107,7 +111,10 @@ class Summary(View):
         return table + caption if len(table) + len(caption) <= rows else table
 
     def _claims(self, width: int, rows: int) -> list[Line]:
-        """As many as fit whole, and first those not reproduced. The status line counts them all."""
+        """Return the lines of as many claims as fit whole, starting with those not reproduced.
+
+        The status line counts them all.
+        """
         lines: list[Line] = []
         for judgment in sorted(
             self._findings.judgments, key=lambda one: one.verdict == "reproduced"
@@ -132,6 +139,7 @@ class Summary(View):
 
 
 def _sentence(text: str, width: int) -> list[Line]:
+    """Wrap a sentence with its numbers in bold, never breaking a short formula."""
     return flow([_with_bold_numbers(word) for word in _WORD.findall(text)], width)
 
 

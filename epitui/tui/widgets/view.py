@@ -7,7 +7,7 @@ from textual.widget import Widget
 from epitui.charts.grid import Cell, Grid
 from epitui.charts.look import Look
 
-#: About what the terminal is sent for a span, for each of its cells, and for each change of style.
+#: About how many bytes are sent for a span, for each of its cells, and for each change of style.
 _BYTES_FOR_A_SPAN, _BYTES_FOR_A_CELL, _BYTES_FOR_A_STYLE = 50, 2, 40
 
 
@@ -18,10 +18,11 @@ class View(Widget):
         self.grid = Grid(0, 0)
 
     def draw(self, grid: Grid) -> None:
+        """Draw the widget's whole content on an empty grid."""
         raise NotImplementedError
 
     def redraw(self) -> int:
-        """Return about how many bytes that sends."""
+        """Draw anew and refresh what changed; return about how many bytes the terminal is sent."""
         old = self.grid
         self.grid = Grid(*self.size)
         if self.size.area:
@@ -46,12 +47,13 @@ class View(Widget):
 
 
 def _changed_span(before: list[Cell], after: list[Cell]) -> range:
-    """With a cell more on each side, for the other half of a wide character."""
+    """Return the columns in which two rows differ, and one more each side for wide characters."""
     changed = [column for column in range(len(after)) if before[column] != after[column]]
     return range(max(changed[0] - 1, 0), min(changed[-1] + 2, len(after)))
 
 
 def _bytes_for(row: list[Cell], span: range) -> int:
+    """Estimate the bytes that the terminal is sent for a span of a row."""
     styles = [style for _, style in row]
     changes = sum(styles[column] != styles[column - 1] for column in span)
     return _BYTES_FOR_A_SPAN + _BYTES_FOR_A_CELL * len(span) + _BYTES_FOR_A_STYLE * changes

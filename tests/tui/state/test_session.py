@@ -19,7 +19,7 @@ from epitui.tui.state.tab import Tab
 
 
 def settle(session):
-    """Do what the screen's clock does: carry out the plan, and wait for the run."""
+    """Carry out the session's plan and wait for the job, as the main screen would."""
     finished = queue.Queue()
     session.carry_out_plan(finished.put)
     if session.run:

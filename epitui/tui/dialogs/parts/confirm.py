@@ -26,6 +26,7 @@ class Confirm(Dialog[bool]):
 
 
 async def may_write(app: App[Any], path: Path) -> bool:
+    """Return whether `path` may be written: it is new, or the user agrees to replace it."""
     if not os.path.lexists(path):
         return True
     return bool(await app.push_screen_wait(Confirm("Overwrite?", f"{path} exists. Replace it?")))

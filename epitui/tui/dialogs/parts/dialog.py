@@ -17,6 +17,7 @@ T = TypeVar("T")
 
 
 def text(words: str, style: str = "") -> Text:
+    """Return `words` as styled text, with control characters escaped and no markup read."""
     return Text(printable(words), style)
 
 
@@ -27,7 +28,7 @@ def text_field(value: str = "", placeholder: str = "") -> Input:
 
 
 class Dialog(ModalScreen[T | None]):
-    """It gives its answer, or None if it was closed without one."""
+    """A framed modal screen, which returns its answer, or None if it is closed without one."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "finish")]
     KEYS = "esc close"
@@ -37,10 +38,11 @@ class Dialog(ModalScreen[T | None]):
         self._title = title
 
     def parts(self) -> Iterable[Widget]:
+        """Return the widgets inside the frame, from top to bottom."""
         raise NotImplementedError
 
     def takes(self, key: str) -> bool:
-        """Whether it is ready for a key. One with a text field is once that has the focus."""
+        """Return whether the dialog is ready for a key. One with a text field needs the focus."""
         return bool(self.focused) or not self.query(Input)
 
     def compose(self) -> ComposeResult:

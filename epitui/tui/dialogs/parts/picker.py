@@ -10,7 +10,7 @@ from textual.widgets.option_list import Option
 
 from epitui.tui.dialogs.parts.dialog import Dialog, text, text_field
 
-#: The choices that set the width of the names; one long name far down should not cramp them.
+#: So many first choices set the width of the names; a long name far down should not cramp them.
 _ALIGNED = 15
 
 
@@ -24,6 +24,8 @@ class Choice(NamedTuple):
 
 
 class Picker(Dialog[Any]):
+    """A searchable list, which returns the value of the chosen `Choice`."""
+
     # The text field keeps the focus, so the list's keys are passed on to it.
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up", "in_list('cursor_up')"),
@@ -35,11 +37,11 @@ class Picker(Dialog[Any]):
     PLACEHOLDER = "type to search"
 
     def __init__(self, title: str, choices: list[Choice], first: Any = None) -> None:
-        """It opens on the choice whose value is `first`."""
+        """Make a list that opens on the choice whose value is `first`."""
         super().__init__(title)
         self._choices = choices
         self._first = first
-        #: For each line of the list; None for a heading.
+        #: The choice on each line of the list, or None for a heading.
         self._found: list[Choice | None] = []
 
     def parts(self) -> Iterable[Widget]:
@@ -48,7 +50,10 @@ class Picker(Dialog[Any]):
         return [text_field(placeholder=self.PLACEHOLDER), options, Static(id="detail")]
 
     def matching(self, typed: str) -> list[Choice]:
-        """The exact name first, then matches in the name, in the label, and in the detail."""
+        """Return the choices that hold all typed words.
+
+        An exact name comes first, then matches in the name, in the label, and in the detail.
+        """
 
         def holds(*texts: str) -> bool:
             whole = " ".join(texts).lower()
@@ -74,6 +79,7 @@ class Picker(Dialog[Any]):
         self._narrow(event.value)
 
     def _narrow(self, typed: str) -> None:
+        """Fill the list with the choices that match the typed text."""
         choices = self.matching(typed)
         width = self._width_of_names(choices[:_ALIGNED])
         lines = []
@@ -104,7 +110,7 @@ class Picker(Dialog[Any]):
         return min(longest, self.app.size.width // 2)
 
     def _choice_at(self, line: int | None) -> Choice | None:
-        """The list may have narrowed meanwhile."""
+        """Return the choice on a line, or None for a heading or if the list has since narrowed."""
         return self._found[line] if line is not None and line < len(self._found) else None
 
     async def action_in_list(self, action: str) -> None:

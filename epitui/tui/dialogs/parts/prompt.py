@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 
 class Prompt(Dialog[T]):
-    """`read` turns the line into the answer, or refuses it with an `InputError`."""
+    """A text field. `read` turns its line into the answer, or refuses it with an `InputError`."""
 
     KEYS = "enter accept  esc cancel"
 

@@ -1,4 +1,4 @@
-"""A page to read, and what pages are made of."""
+"""A scrolling page of text, and the headings and tables for such pages."""
 
 from collections.abc import Iterable
 from typing import ClassVar
@@ -30,7 +30,7 @@ def heading(words: str) -> RenderableType:
 
 
 def pairs(rows: Iterable[tuple[str, str]], least_width: int = 0) -> Table:
-    """Names in bold, with their values in a second column."""
+    """Return a table of names in bold, with their values in a second column."""
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", min_width=least_width)
     table.add_column()
