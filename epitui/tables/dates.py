@@ -42,7 +42,7 @@ _CLOCK = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _BEFORE_THE_CLOCK = re.compile(r",?(?:\s+at\s+|\s+|(?<=\d)T|(?<=[A-Za-z]\d{4}):)(?=\d\d?:\d\d)")
-#: What numpy reads by itself, and far sooner.
+#: The ISO 8601 forms that numpy parses itself, far faster, with every digit written as 0.
 _ISO = re.compile(rb"0000-00-00([T ]00:00(:00(\.0{1,6})?)?)?")
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"000000000")
 _COMPACT = re.compile(
@@ -63,7 +63,7 @@ _PIVOT_YEAR = 69
 
 
 class AmbiguousDate(InputError):
-    """Nothing shows whether the day or the month comes first."""
+    """Raised if nothing shows whether the day or the month comes first."""
 
 
 class _Parts(NamedTuple):
@@ -72,16 +72,18 @@ class _Parts(NamedTuple):
 
 
 def is_moment(text: str) -> bool:
+    """Return whether a text is a date, a time of day, or both, or a slot that starts with one."""
     day, clock = _parts(slot_start(text))
     return (not day or _day_match(day) is not None) and (not clock or is_clock(clock))
 
 
 def is_clock(text: str) -> bool:
+    """Return whether a text is a time of day without a date, or a slot such as 09:00-12:00."""
     return _CLOCK.fullmatch(slot_start(text)) is not None
 
 
 def is_compact(text: str) -> bool:
-    """Whether it is like 20240131 or 20240131093000: a date only where a time is expected."""
+    """Whether a text is like 20240131 or 20240131093000: a date only where a time is expected."""
     return _COMPACT.fullmatch(text) is not None
 
 
@@ -95,9 +97,10 @@ def spelled_out(text: str) -> str:
 
 
 def are_slots(texts: Sequence[str]) -> bool:
-    """Whether all are like `09:00-12:00`, and what follows the hyphen is no time zone.
+    """Return whether all texts are time slots such as `09:00-12:00`.
 
-    It is one if all could be zones, and either they are in ISO form or a slot would run backward.
+    What follows the hyphen is a time zone instead if it could be one in every text, and either the
+    texts are in ISO form or a slot would run backward.
     """
     slots = [slot for text in texts if (slot := _SLOT.fullmatch(text))]
     if not slots or len(slots) < len(texts):
@@ -110,11 +113,13 @@ def are_slots(texts: Sequence[str]) -> bool:
 
 
 def slot_start(text: str) -> str:
+    """Return the start of a slot such as `09:00-12:00`, and any other text as it is."""
     slot = _SLOT.fullmatch(text)
     return slot["start"].strip() if slot else text
 
 
 def slot_end(text: str) -> str:
+    """Return the end of a slot such as `09:00-12:00`, and any other text as it is."""
     slot = _SLOT.fullmatch(text)
     return slot["to"] if slot else text
 
@@ -156,6 +161,7 @@ def clock_seconds(text: str) -> float:
 
 
 def _clock(text: str) -> tuple[float, float]:
+    """Return the seconds since midnight and the offset from UTC, each NaN if it is not given."""
     clock = _CLOCK.fullmatch(text)
     if clock is None:
         return np.nan, np.nan
@@ -171,6 +177,7 @@ def _clock(text: str) -> tuple[float, float]:
 
 
 def _parts(text: str) -> _Parts:
+    """Split a text into its date and its time of day, either of which may be empty."""
     if _CLOCK.fullmatch(text):
         return _Parts("", text)
     gap = _BEFORE_THE_CLOCK.search(text)
@@ -185,6 +192,7 @@ def _day_match(text: str) -> dict[str, str] | None:
 
 
 def _day_starts(texts: set[str], order: str) -> dict[str, float]:
+    """Return each date's midnight in seconds since 1970, or NaN if it is no date."""
     matches = {text: _day_match(text) for text in texts}
     if order == "auto":
         order = order_of(texts)
@@ -195,7 +203,7 @@ def _day_starts(texts: set[str], order: str) -> dict[str, float]:
     return {text: _day_start(found) if found else np.nan for text, found in matches.items()}
 
 
-def two_way_dates(texts: Iterable[str]) -> dict[str, tuple[int, int]]:
+def day_month_dates(texts: Iterable[str]) -> dict[str, tuple[int, int]]:
     """Return the dates such as 01/02/2024 among the texts, each with its first two numbers."""
     days = {_parts(slot_start(text)).day for text in texts}
     matches = {day: _day_match(day) or {} for day in days}
@@ -207,8 +215,8 @@ def two_way_dates(texts: Iterable[str]) -> dict[str, tuple[int, int]]:
 
 
 def shown_order(texts: Iterable[str]) -> str | None:
-    """Return the order that a number above 12 shows, since that is no month."""
-    numbers = two_way_dates(texts).values()
+    """Return the order of day and month if a number above 12 reveals it, or else None."""
+    numbers = day_month_dates(texts).values()
     if any(first > len(_MONTHS) for first, _ in numbers):
         return "day-first"
     if any(second > len(_MONTHS) for _, second in numbers):
@@ -220,7 +228,7 @@ def order_of(texts: set[str]) -> str:
     """Return the order of day and month, or raise if it matters and nothing shows it."""
     if order := shown_order(texts):
         return order
-    found = two_way_dates(texts)
+    found = day_month_dates(texts)
     # Dates with points have the day first.
     doubtful = [day for day, (first, second) in found.items() if "." not in day and first != second]
     if doubtful and len(found) > 1:

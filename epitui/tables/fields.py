@@ -21,9 +21,9 @@ HARD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
 _INVISIBLE = "\u200b\u2060\u200e\u200f"
 _TIDY = str.maketrans(HARD_SPACES, " " * len(HARD_SPACES), _INVISIBLE)
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
-#: As pandas, numpy and R write whole numbers: 1.0, 1.000e+00 and 1e+05.
-_DRESSED_WHOLE = re.compile(r"-?(0|[1-9]\d{0,17})\.0+|-?\d(\.\d+)?[eE]\+\d\d", re.ASCII)
-#: Python reads no longer number, and no count is.
+#: Integers in float notation, as pandas, numpy and R write them: 1.0, 1.000e+00 and 1e+05.
+_INTEGER_AS_FLOAT = re.compile(r"-?(0|[1-9]\d{0,17})\.0+|-?\d(\.\d+)?[eE]\+\d\d", re.ASCII)
+#: No count has this many digits, and Python refuses to convert very long integers.
 _MOST_DIGITS = 40
 _MOST_QUOTED = 40
 #: A float holds every whole number up to this.
@@ -31,30 +31,32 @@ _MOST_EXACT = 2**53
 
 
 def tidy(text: str) -> str:
-    """With plain spaces, and none at its ends."""
+    """Return a text stripped, with plain spaces for no-break ones and no invisible characters."""
     if not text.isascii():
         text = text.translate(_TIDY)
     return text.strip()
 
 
 def tidy_all(joined: str) -> list[str]:
-    """The same for many texts, each followed by a zero."""
+    """Split texts that are each followed by a NUL, and return them as `tidy` would."""
     if not joined.isascii():
         joined = joined.translate(_TIDY)
     return list(map(str.strip, joined.split("\0")[:-1]))
 
 
 def is_number(field: str) -> bool:
+    """Return whether a field is a number, with a point or a comma as its decimal mark."""
     return _NUMBER.fullmatch(field) is not None
 
 
 def is_count(field: str) -> bool:
+    """Return whether a field is a non-negative integer, written in digits alone."""
     return field.isascii() and field.isdigit() and len(field) < _MOST_DIGITS
 
 
 def plain_whole(field: str) -> str:
-    """1 for 1.0, and 100000 for 1e+05. Any other field stays as it is."""
-    if _DRESSED_WHOLE.fullmatch(field) is None:
+    """Return an integer in plain digits, as 1 for 1.0 or 100000 for 1e+05; other fields as is."""
+    if _INTEGER_AS_FLOAT.fullmatch(field) is None:
         return field
     if "+" not in field:
         return field.partition(".")[0]
@@ -68,7 +70,7 @@ def words_in(name: str) -> list[str]:
 
 
 def as_field(value: Any) -> str:
-    """A value of a workbook, a data frame or a graph, as a file would spell it."""
+    """Return a value of a workbook, a data frame or a graph as a text file would spell it."""
     if isinstance(value, str):
         return value
     if value is None or type(value).__name__ in ("NAType", "NaTType"):  # those of pandas
@@ -88,5 +90,5 @@ def as_field(value: Any) -> str:
 
 
 def quoted(text: str) -> str:
-    """For a message."""
+    """Return a text in quotes for a message, shortened if it is long."""
     return f"'{text[:_MOST_QUOTED]}…'" if len(text) > _MOST_QUOTED else f"'{text}'"

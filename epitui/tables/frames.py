@@ -58,7 +58,7 @@ class Frame(MemoryTable):
 
 
 def frame_of(data: Any) -> Frame | None:
-    """Return None for an object that is no kind of table."""
+    """Return a Python object as a `Frame`, or None if it is no kind of table."""
     if type(data).__name__.endswith("GroupBy"):
         raise InputError("this is a grouping and not yet a table; end it with .size() or .sum()")
     if hasattr(data, "collect") and hasattr(data, "collect_schema"):  # a lazy table of polars
@@ -93,7 +93,10 @@ def _flat(name: Any) -> Any:
 
 
 def _values(column: Any) -> Any:
-    """Return an array for plain numbers and dates. Whole numbers with gaps must not be floats."""
+    """Return a column as an array of numbers or dates, as `Coded` text, or else as a list.
+
+    Integers with missing values go in a list, since they must not become floats.
+    """
     if str(column.dtype) in ("str", "string", "category") and hasattr(column, "factorize"):
         codes, distinct = column.factorize()
         return Coded(codes, [*map(as_field, distinct.tolist()), ""])  # a gap has the code −1
@@ -154,7 +157,7 @@ def _from_a_dict(data: Mapping[Any, Any]) -> Frame:
 
 
 def _from_a_dict_of_dicts(data: Mapping[Any, Mapping[Any, Any]]) -> Frame:
-    """The outer keys are the columns, unless only the inner ones look like names."""
+    """Return the table whose columns are the outer keys, unless only the inner look like names."""
     outer = list(data)
     inner = list(data[outer[0]])
     if any(values.keys() != set(inner) for values in data.values()):

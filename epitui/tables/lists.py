@@ -40,12 +40,15 @@ _HEAD_BYTES = 10_000
 
 
 class Listed(NamedTuple):
+    """The labels that a file or a table lists."""
+
     labels: list[str]
-    #: Set if the file may mean only some of them.
+    #: A warning if the file may mean only some of the labels, and otherwise empty.
     warning: str = ""
 
 
 def read(path: Path) -> Listed:
+    """Return the labels in a file: text, JSON, a workbook or a data frame."""
     part, *others = opening.visible(opening.parts_of(path))
     if others:
         raise InputError("it holds several tables; save the list in a file of its own")
@@ -85,7 +88,7 @@ def labels_in(table: Table) -> Listed:
 
 
 def _separator(text: Text) -> str:
-    """Labels may hold spaces, so those separate nothing."""
+    """Return the separator of a list. Labels may hold spaces, so only R's rows split at those."""
     lines = text.data[:_HEAD_BYTES].decode(errors="ignore").split("\n")
     lines = [line for line in lines if line.strip()]
     if lines and _NAMED_ROW.match(lines[-1]):
@@ -163,7 +166,10 @@ def _answers(table: Table, column: int, with_digits: bool) -> list[bool] | None:
 
 
 def _doubt(table: Table, others: list[int]) -> str:
-    """Return why only some rows may be meant, if a column suggests so. Raise if it is plain."""
+    """Return a warning if another column suggests that only some rows are meant, or else "".
+
+    Raise an error if the only other column says no in some rows.
+    """
     rows = len(table.texts(0))
     for column in others:
         answers = _answers(table, column, with_digits=False)

@@ -14,6 +14,7 @@ from epitui.tables.table import Table
 DAY = dates.SECONDS_IN["day"]
 #: A column of times of day with such a word is not the time of the date before it.
 _NO_START = {"duration", "length", "dauer", "elapsed", "out", "stop", "until", "to", "departure"}
+#: A column of dates with such a word in its name does not date the row's event.
 _NO_DAY_OF_A_ROW = {"birth", "dob", "born"}
 #: What stands, in small letters, for a time that has not come yet.
 _NOT_YET = {word.lower() for word in MISSING_WORDS} | {
@@ -34,6 +35,7 @@ class Moments:
 
     @property
     def universal(self) -> Array:
+        """The times in UTC. A time without a zone is taken as it stands."""
         return self.local - np.nan_to_num(self.zone)
 
     def on_the_days_of(self, others: "Moments") -> "Moments":
@@ -62,14 +64,15 @@ def is_unset(table: Table, column: int) -> BoolArray:
 
 
 def holds_no_time(table: Table, column: int) -> bool:
+    """Return whether all sampled cells of a column are empty, or words such as NA."""
     return not _given(table, column)
 
 
 def date_order(table: Table, columns: list[int]) -> str:
-    """Return one order of day and month for all of a table. These columns have the first say."""
+    """Return one order of day and month for a whole table, judged first by these columns."""
     columns = [own for column in columns for own in _halves(table, column)]
     sampled = {text for column in columns for text in table.sampled(column)}
-    if not dates.two_way_dates(sampled):
+    if not dates.day_month_dates(sampled):
         return "auto"
     if order := dates.shown_order(sampled):
         return order
@@ -84,7 +87,10 @@ def date_order(table: Table, columns: list[int]) -> str:
 
 
 def column_of_days(table: Table, column: int) -> int | None:
-    """Return the column with the dates of these times of day, if it is not the one before them."""
+    """Return the nearest column of dates, for a column that holds only times of day.
+
+    Return None if there is none, or if the dates are in the column just before, as `_halves` finds.
+    """
     if _halves(table, column) != [column] or not _holds_only(dates.is_clock, table, column):
         return None
     days = [
@@ -124,6 +130,7 @@ def lengths_in(table: Table, column: int) -> Array:
 
 
 def _given(table: Table, column: int) -> list[str]:
+    """Return a column's sampled cells, without words such as NA that stand for no time."""
     return [text for text in table.sampled(column) if text.lower() not in _NOT_YET]
 
 
@@ -149,7 +156,7 @@ def _parsed(table: Table, column: int, order: str) -> Moments:
 
 
 def _halves(table: Table, column: int) -> list[int]:
-    """Return the column, or that of a date and the next one with its time of day."""
+    """Return the column alone, or the two adjacent columns that hold its date and time of day."""
     for first in (column, column - 1):
         if first >= 0 and _has_its_clock_apart(table, first):
             return [first, first + 1]
@@ -157,6 +164,7 @@ def _halves(table: Table, column: int) -> list[int]:
 
 
 def _has_its_clock_apart(table: Table, column: int) -> bool:
+    """Return whether a column holds dates whose times of day are in the next column."""
     own, following = (set(words_in(table.name(place))) for place in (column, column + 1))
     is_another_time = (following - own) & (_NO_START | {"end"}) and following != {"end", "time"}
     if is_another_time or not holds_dates(table, column):

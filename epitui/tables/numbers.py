@@ -36,9 +36,9 @@ def parsed(
 
 
 def _numbers(texts: list[str]) -> Array:
-    """NaN for what is none. The decimal mark is told from the whole column."""
+    """Parse texts as numbers, with NaN for any other. Together they decide the decimal mark."""
     try:
-        if "_" not in "".join(texts):  # Python alone takes that between digits
+        if "_" not in "".join(texts):  # `float` would read 1_000 as a number
             return np.fromiter(map(float, texts), float, len(texts))
     except ValueError:
         pass
@@ -51,6 +51,7 @@ def _numbers(texts: list[str]) -> Array:
 
 
 def _has_decimal_commas(texts: list[str]) -> bool:
+    """Return whether commas mark decimals and not thousands, or raise if that is ambiguous."""
     with_commas = [text for text in texts if "," in text]
     if not all(_GROUPED_BY_COMMAS.fullmatch(text) for text in with_commas):
         return True

@@ -17,7 +17,9 @@ _UNKNOWN_ENCODING = Encoding()
 
 @dataclass(frozen=True)
 class Part:
-    #: Empty in a file that can have only one part.
+    """One text, sheet or data frame of a file, which is read on demand."""
+
+    #: The part's name, which is empty in a file that can have only one part.
     name: str
     read: Callable[[], Content]
     #: Its first rows, among which is the header if it has one. Plain text has none here.
@@ -26,7 +28,7 @@ class Part:
 
 
 def parts_of(path: Path, encoding: Encoding = _UNKNOWN_ENCODING) -> list[Part]:
-    """Return at least one part. The file may be compressed, or be alone in an archive."""
+    """Return a file's parts, at least one. It may be compressed, or be alone in an archive."""
     data = unpack.content(path)
     if sheets.is_workbook(data):
         return [
@@ -43,7 +45,7 @@ def parts_of(path: Path, encoding: Encoding = _UNKNOWN_ENCODING) -> list[Part]:
 
 
 def visible(parts: list[Part]) -> list[Part]:
-    """Return those that a user sees on opening the file. The others are read only by name."""
+    """Return the parts that a user sees on opening the file. The others are read only by name."""
     return [part for part in parts if not part.is_hidden] or parts
 
 

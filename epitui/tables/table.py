@@ -21,9 +21,10 @@ _SAMPLED_ROWS = 4000
 
 @dataclass(frozen=True)
 class Cells:
-    """The cell in row r of the c-th column that was asked for holds `texts[codes[r, c]]`.
+    """Some columns of a table, in dictionary encoding.
 
-    Texts come in order of appearance. One may stand twice, if it was spelled in two ways.
+    The cell in row r of the c-th column that was asked for holds `texts[codes[r, c]]`. Texts come
+    in order of appearance. One may stand twice, if it was spelled in two ways.
     """
 
     codes: IntArray
@@ -53,13 +54,15 @@ class Coded:
 
 
 class Table:
-    #: The first columns of a data frame hold its index. Numbers count the columns after them.
+    """The base of all tables. Subclasses supply whole columns, from text or from memory."""
+
+    #: How many leading columns hold a data frame's index. Users' column numbers start after them.
     index_width = 0
 
     def __init__(self, names: list[str], sample: list[list[str]]) -> None:
-        #: Empty without a header.
+        #: The names of the columns. The list is empty without a header.
         self.names = names
-        #: It starts with the first rows.
+        #: A sample of the rows, which starts with the first ones.
         self.sample = sample
 
     @property
@@ -67,14 +70,15 @@ class Table:
         return max([len(self.names), *map(len, self.sample)])
 
     def cells(self, columns: tuple[int, ...]) -> Cells:
+        """Return these whole columns, in dictionary encoding."""
         raise NotImplementedError
 
     def ready_numbers(self, column: int) -> Array | None:
-        """The column, if it is one of plain numbers and there is a quick way to it."""
+        """Return a column of plain numbers if there is a fast path to it, or else None."""
         return None
 
     def place(self, row: int) -> str:
-        """For a message."""
+        """Return where a row is, for a message: "line 7" or "row 6"."""
         raise NotImplementedError
 
     def sampled(self, column: int) -> list[str]:
@@ -99,26 +103,27 @@ class Table:
         return self.names[column] if column < len(self.names) else ""
 
     def key(self, column: int) -> str:
-        """What a setting calls a column: its name if that finds it, or else its number."""
+        """Return what a setting calls a column: its name if that finds it, or else its number."""
         name = self.name(column)
         is_plain = name and not is_count(name) and not set(name) & set(',"') and name != "auto"
         return name if is_plain and self.named(name) == column else self._number(column)
 
     def title(self, column: int) -> str:
-        """What a message calls it."""
+        """Return what a message calls a column: its name in quotes, or else its number."""
         return quoted(self.name(column)) if self.name(column) else self._number(column)
 
     def _number(self, column: int) -> str:
         return str(column + 1 - self.index_width)
 
     def named(self, name: str) -> int | None:
+        """Return the column of this name, or None. Case is ignored if there is no exact match."""
         if name in self.names:
             return self.names.index(name)
         folded = [own.casefold() for own in self.names]
         return folded.index(name.casefold()) if name.casefold() in folded else None
 
     def find(self, key: str) -> int:
-        """By name, or by number from 1."""
+        """Return the column that a key gives by name or by number from 1, or raise an error."""
         if is_count(key) and int(key) > 0:
             if int(key) > self.width - self.index_width:
                 raise InputError(f"it has no column {key}, only {self.width - self.index_width}")
@@ -132,7 +137,10 @@ class Table:
 
 
 class MemoryTable(Table):
-    """Its columns are lists, arrays or `Coded`. `lines` are its rows', if it came from a file."""
+    """A table whose columns are lists, arrays or `Coded`.
+
+    `lines` gives each row's line number, if the table came from a file.
+    """
 
     def __init__(
         self, names: list[str], columns: list[Any], lines: Sequence[int] | Array | None = None

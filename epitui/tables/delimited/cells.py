@@ -11,6 +11,7 @@ MOST_WIDTH = np.iinfo(np.uint16).max
 
 
 def plain_cells(sheet: Sheet, columns: tuple[int, ...]) -> Cells:
+    """Return the dictionary-encoded cells of these columns, or raise at a malformed row."""
     places: dict[str, int] = {}
     codes, lines, widths = array("i"), array("i"), array("i")
     for line, fields in sheet.raw_rows():

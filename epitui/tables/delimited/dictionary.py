@@ -1,4 +1,9 @@
-"""Numbers the distinct fields of a large file, in order of appearance."""
+"""Dictionary encoding: numbers the distinct fields of a large file, in order of appearance.
+
+The fields go in a hash table with open addressing and linear probing, whose slots are prefetched. A
+short field's bytes are its key. A long field's key is an FNV-style hash, and a second pass checks
+those for collisions.
+"""
 
 from typing import Any, NamedTuple
 
@@ -17,9 +22,9 @@ Spans = Int64Array
 _SHORT = 7
 _LONG_MARK = np.uint64(1 << 63)
 _HASH_FACTOR = np.uint64(0x100000001B3)
-#: The hash table is at most this full.
+#: The hash table's largest load factor.
 _LOAD = 0.6
-#: Slots are fetched this many fields ahead.
+#: Slots are prefetched this many fields ahead.
 _AHEAD = 16
 
 
@@ -27,12 +32,14 @@ class _Store(NamedTuple):
     #: A hash table with a power of two in slots. The key of a free slot is 0.
     keys: NDArray[np.uint64]
     codes: IntArray
-    #: The fields end to end, each followed by a zero, and where each starts.
+    #: The fields end to end, each followed by a NUL, and where each starts.
     pool: Bytes
     offsets: Int64Array
 
 
 class Dictionary:
+    """The distinct fields seen so far, each with its code. It grows batch by batch."""
+
     def __init__(self) -> None:
         self._store = _Store(
             keys=np.zeros(1, np.uint64),
@@ -43,7 +50,7 @@ class Dictionary:
         self._used = counters(fields=np.int64, bytes=np.int64)
 
     def look_up(self, data: Bytes, spans: Spans, codes: IntArray) -> bool:
-        """Give the field at each span its code. False if two long fields share a hash."""
+        """Write each span's code to `codes`. Return False if two long fields share a hash."""
         present = spans[:, 0] >= 0
         most_bytes = int((spans[:, 1] - spans[:, 0] + 1).sum(where=present))
         self._make_room(self._used.fields + len(spans), self._used.bytes + most_bytes)
@@ -51,7 +58,7 @@ class Dictionary:
         return _all_match(self._store, data, spans, codes)
 
     def joined(self) -> str:
-        """The fields, each followed by a zero."""
+        """Return the distinct fields in the order of their codes, each followed by a NUL."""
         return self._store.pool[: self._used.bytes].tobytes().decode()
 
     def _make_room(self, fields: int, size: int) -> None:
@@ -63,6 +70,7 @@ class Dictionary:
 
 
 def _with_room(values: Array, size: int) -> Array:
+    """Return the array, or a larger copy if it has fewer than `size` elements."""
     if size <= len(values):
         return values
     larger = np.empty(2 * size, values.dtype)
@@ -74,6 +82,7 @@ def _with_room(values: Array, size: int) -> Array:
 def _rehashed(
     old_keys: NDArray[np.uint64], old_codes: IntArray, slots: int
 ) -> tuple[NDArray[np.uint64], IntArray]:
+    """Return the keys and codes, reinserted by linear probing in a table of `slots` slots."""
     keys = np.zeros(slots, np.uint64)
     codes = np.empty(slots, np.int32)
     for old in range(len(old_keys)):
@@ -88,11 +97,16 @@ def _rehashed(
 
 @kernel
 def _home(key: np.uint64, slots: int) -> int:
+    """Return the slot at which the probing for a key starts."""
     return int(np.int64(scramble(key) & np.uint64(slots - 1)))
 
 
 @kernel
 def _keys(data: Bytes, spans: Spans) -> NDArray[np.uint64]:
+    """Return each field's nonzero key: its packed bytes if it is short, or else their hash.
+
+    Absent fields have the key 0, as do `_AHEAD` extra entries that let prefetching run off the end.
+    """
     keys = np.zeros(len(spans) + _AHEAD, np.uint64)
     for field in range(len(spans)):
         start, stop = spans[field, 0], spans[field, 1]
@@ -112,6 +126,7 @@ def _keys(data: Bytes, spans: Spans) -> NDArray[np.uint64]:
 
 @kernel
 def _look_up(store: _Store, used: Any, data: Bytes, spans: Spans, codes: IntArray) -> None:
+    """Find each field's code by linear probing, and give a new field the next free code."""
     keys = _keys(data, spans)
     slots = len(store.keys)
     for field in range(len(spans)):
@@ -141,7 +156,10 @@ def _look_up(store: _Store, used: Any, data: Bytes, spans: Spans, codes: IntArra
 
 @kernel
 def _all_match(store: _Store, data: Bytes, spans: Spans, codes: IntArray) -> bool:
-    """In a pass of its own, since only then can the known fields be fetched ahead."""
+    """Return whether every long field equals the stored one with its code: no hash collided.
+
+    This is a pass of its own, since the stored fields can be prefetched only once codes are known.
+    """
     last = len(spans) - 1
     for field in range(len(spans)):
         start, stop = spans[field, 0], spans[field, 1]

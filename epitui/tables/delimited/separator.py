@@ -1,4 +1,4 @@
-"""Finds what stands between the fields of delimited text, and how its comments start."""
+"""Detects the separator of delimited text, and the prefixes that start its comments."""
 
 import re
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from epitui.errors import InputError
 from epitui.tables.delimited.sheet import BLANKS, COMMENTS, MOST_TITLES, Row, Sheet
 from epitui.tables.fields import ERROR_VALUES, HARD_SPACES, is_number, quoted
 
-#: Of equally good ones, the first is taken.
+#: The separators by name. Of equally good ones, the first is taken.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": BLANKS}
 _HEAD_BYTES = 100_000
 _SEARCHED_BYTES = 1_000_000
@@ -17,10 +17,11 @@ _HASHTAG = re.compile(
     + "|".join(map(re.escape, ERROR_VALUES)).encode()
     + b")"
 )
+#: The comment prefixes of a file in which fields may start with #.
 _BESIDE_HASHTAGS = ("# ", "#\t", "#\n", "%")
 #: Excel's way to declare the separator.
 _DECLARATION = re.compile(rb"sep=(.)\n")
-#: Around a table that was copied from Markdown.
+#: The code fence around a table that was copied from Markdown.
 _FENCE = "```"
 _HARD_SPACE = f"[{HARD_SPACES}]"
 
@@ -29,7 +30,7 @@ class _Merit(NamedTuple):
     """Signs that a separator is the right one, the weightiest first."""
 
     is_a_grid_of_tabs: bool
-    #: networkx writes one after each link, with commas inside.
+    #: networkx writes a dict after each link, with commas inside.
     gives_dictionaries: bool
     gives_numbers: bool
     leaves_no_other_in_labels: bool
@@ -37,7 +38,7 @@ class _Merit(NamedTuple):
 
 
 def sheet_of(data: bytes, chosen: str | None) -> Sheet:
-    """`chosen` is the separator, if it is known."""
+    """Return the text as a `Sheet`, with the separator `chosen`, or if None a detected one."""
     has_hashtags = _HASHTAG.search(data, 0, _HEAD_BYTES)
     comments = (*(_BESIDE_HASHTAGS if has_hashtags else COMMENTS), "sep=", _FENCE)
     declared = _DECLARATION.match(data)
@@ -55,7 +56,10 @@ def _split_by(data: bytes, separator: str, comments: tuple[str, ...]) -> Sheet:
 
 
 def _with_soft_spaces(data: bytes) -> bytes:
-    """A hard space holds a name together, unless it follows a number or is the only kind."""
+    """Replace the no-break spaces that separate fields with plain ones.
+
+    A no-break space holds a name together, unless it follows a digit or the text has no other kind.
+    """
     text = data.decode()
     if re.search("[ \t]", text):
         return re.sub(rf"{_HARD_SPACE}(?<=\d.)", " ", text).encode()
@@ -63,6 +67,7 @@ def _with_soft_spaces(data: bytes) -> bytes:
 
 
 def _likeliest(data: bytes, comments: tuple[str, ...]) -> Sheet:
+    """Return the sheet with the best `_Merit`, among the separators that split most rows."""
     sheets: dict[str, Sheet] = {}
     bodies: dict[str, list[Row]] = {}
     faults = []
@@ -94,7 +99,10 @@ def _mostly_split(rows: list[Row]) -> bool:
 
 
 def _by_any_row(sheets: dict[str, Sheet]) -> Sheet:
-    """A file of one good row among damage, or among lone nodes, still has a separator."""
+    """Return the first sheet whose separator splits any row, or raise if none does.
+
+    A file of one good row among damage, or among lone nodes, still has a separator.
+    """
     for sheet in sheets.values():
         if any(len(row.fields) > 1 for row in sheet.sample):
             return sheet

@@ -1,4 +1,4 @@
-"""Delimited text, row by row. `splitter` does the same in compiled code."""
+"""Reads delimited text row by row, in plain Python. `splitter` does so in compiled code."""
 
 import io
 import re
@@ -17,7 +17,7 @@ from epitui.tables.fields import tidy
 from epitui.tables.table import HEAD_ROWS
 
 COMMENTS = ("#", "%", "// ")
-#: Any run of spaces and tabs.
+#: The separator that stands for any run of spaces and tabs.
 BLANKS = " "
 _WORD = re.compile(r""""(?:[^"\\]|\\.|"")*+"(?![^ \t])|'[^']*'(?![^ \t])|[^ \t]+""")
 #: A file up to this size is its own sample. A larger one gives its first rows, and pieces.
@@ -32,24 +32,27 @@ _MOST_LINES_IN_A_FIELD = 200
 
 
 class Row(NamedTuple):
-    #: 0 for a row from somewhere in the middle of a large file.
+    #: The row's line number, or 0 for a row that was sampled from the middle of a large file.
     line: int
     fields: list[str]
 
     @property
     def width(self) -> int:
-        """Without the empty fields that spreadsheets pad rows with."""
+        """The number of fields, without the empty ones that spreadsheets pad rows with."""
         width = len(self.fields)
         while width > 0 and not self.fields[width - 1]:
             width -= 1
         return width
 
     def at(self, column: int) -> str:
+        """Return the field in a column, or an empty string past the end of the row."""
         return self.fields[column] if column < len(self.fields) else ""
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """Delimited text in UTF-8, with its separator and its comment prefixes."""
+
     data: bytes
     separator: str = BLANKS
     #: A line that starts with one of these is skipped.
@@ -59,24 +62,25 @@ class Sheet:
     from_line: int = 0
 
     def below(self, line: int) -> "Sheet":
+        """Return the same sheet, to be read from the line after this one."""
         return replace(self, from_line=line + 1)
 
     def offset(self, line: int) -> int:
-        """Where a line starts."""
+        """Return the byte offset at which a line starts."""
         place = 0
         for _ in range(line - self.first_line):
             place = self.data.find(b"\n", place) + 1 or len(self.data)
         return place
 
     def rows(self) -> Iterator[Row]:
-        """But for comments and empty rows."""
+        """Yield the rows with unquoted, tidied fields, skipping comments and empty rows."""
         for line, raw in self.raw_rows():
             row = Row(line, [self.unquoted(field) for field in raw])
             if any(row.fields):
                 yield row
 
     def raw_rows(self) -> Iterator[Row]:
-        """With each field's quotes still on."""
+        """Yield the rows with their fields still in quotes, skipping comments and empty rows."""
         lines = self._lines()
         for number, text in lines:
             if text.lstrip(" \t").startswith(self.comments):
@@ -105,7 +109,7 @@ class Sheet:
 
     @cached_property
     def sample(self) -> list[Row]:
-        """The first rows, and then rows from all along a large file."""
+        """All rows of a small file; of a large one, the first and some from all along it."""
         if len(self.data) <= _WHOLE_SAMPLE_BYTES:
             return list(self.rows())
         rows = list(islice(self.rows(), HEAD_ROWS))
@@ -128,7 +132,7 @@ class Sheet:
             yield number, raw.decode()
 
     def _split(self, text: str) -> list[str] | None:
-        """None if a quote is left open."""
+        """Return the fields of a line, or None if a quote is left open."""
         if self.separator == BLANKS:
             return _words(text)
         if '"' not in text:
@@ -145,6 +149,7 @@ class Sheet:
     def _split_with_further_lines(
         self, text: str, lines: Iterator[tuple[int, str]]
     ) -> list[str] | None:
+        """Return the fields of a row whose quoted field spans lines, or None if it never closes."""
         for _, further in islice(lines, _MOST_LINES_IN_A_FIELD):
             text += further
             if '"' in further and (fields := self._split(text.removesuffix("\n"))):
@@ -153,6 +158,7 @@ class Sheet:
 
 
 def _words(text: str) -> list[str] | None:
+    """Return the blank-separated fields, or None if one of the first two leaves a quote open."""
     words = _WORD.findall(text)
     for word in words[:2]:  # later ones may be free text
         if word.startswith('"') and word.count('"') == 1:

@@ -1,4 +1,4 @@
-"""From bytes to UTF-8 text with plain line ends."""
+"""Decodes a file's bytes to UTF-8 text with LF line ends."""
 
 import re
 import unicodedata
@@ -13,20 +13,23 @@ _DOS_END_OF_FILE = b"\x1a"
 
 
 class Text(NamedTuple):
+    """A file's text in UTF-8, with notes for the user on how it was decoded."""
+
     data: bytes
     notes: list[str]
-    #: Set where it is known, as it is for a sheet of a workbook.
+    #: The separator of fields where it is known, as it is for a sheet of a workbook.
     separator: str | None = None
 
 
 class Encoding(NamedTuple):
-    """The user's word on a file's encoding, and what a message tells them to do about it."""
+    """The encoding that the user chose, if any, and the advice that a message gives about it."""
 
     name: str | None = None
     advice: str = "save it as UTF-8"
 
 
 def text_of(data: bytes, chosen: Encoding) -> Text:
+    """Decode a file, detecting its encoding unless one is chosen. Refuse binary or empty data."""
     encoding = chosen.name or marked_encoding(data)
     notes = []
     if encoding is None and not data.isascii():
@@ -56,6 +59,7 @@ def normalized(text: str) -> bytes:
 
 
 def _shown_encoding(data: bytes) -> str | None:
+    """Return the encoding that the content shows or that its XML declares, or else None."""
     if _is_valid(data, "utf-8"):
         return "utf-8"
     declared = _XML_ENCODING.match(data)

@@ -22,6 +22,7 @@ _SIGNS = {
 
 
 def refuse_binary(data: bytes) -> None:
+    """Raise an error that names the format, if the data start with a known signature."""
     for name, sign in _SIGNS.items():
         if re.match(sign, data):
             raise InputError(f"this is {name}, which is not read; save it as CSV")

@@ -10,6 +10,7 @@ _COPIES = 3
 
 
 def check_bytes(size: int) -> None:
+    """Raise an error if a file of this unpacked size is over the limit or too large for memory."""
     if size > MOST_BYTES:
         raise InputError(f"its unpacked size is above the limit of {display.size(MOST_BYTES)}")
     require_memory(_COPIES * size)

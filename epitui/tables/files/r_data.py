@@ -21,7 +21,10 @@ _UNITS = {"secs": "s", "mins": "min", "hours": "h", "days": "D", "weeks": "W"}
 
 
 def data_frames(data: bytes) -> dict[str, Any]:
-    """Return them by name. Other objects are not converted, so that none of them can fail."""
+    """Return a file's data frames and matrices by name, as pandas tables.
+
+    Other objects are not converted, so that none of them can fail.
+    """
     with warnings.catch_warnings(action="ignore"):  # of each class that rdata does not know
         top = rdata.parser.parse_data(data).object
         if top.info.type in _VECTORS and "dim" not in _attributes(top):
@@ -60,6 +63,7 @@ def _attributes(value: Any) -> dict[str, Any]:
 
 
 def _frames_in(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
+    """Yield the name and the table of each data frame or matrix in an R object or its lists."""
     attributes = _attributes(value)
     classes = set(attributes.get("class", ()))
     if "data.frame" in classes:
@@ -73,7 +77,7 @@ def _frames_in(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
 
 
 def _matrix(value: Any) -> Any:
-    """Return it as a data frame. Rows and columns without names count from 1, as in R."""
+    """Return an R matrix as a data frame. Rows and columns without names count from 1, as in R."""
     attributes = dict(_pairs(value.attributes))
     shape = _converted(attributes["dim"])
     given = [None, None]
@@ -97,6 +101,7 @@ def _times(counts: Any, unit: str) -> Any:
 
 
 def _lengths(counts: Any, attributes: Mapping[str, Any]) -> Any:
+    """Return R's `difftime` as pandas' timedeltas."""
     numbers = np.ma.filled(counts.astype(float), np.nan)
     return pandas.to_timedelta(numbers, _UNITS[attributes["units"][0]]).array
 

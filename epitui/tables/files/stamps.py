@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class Stamp(NamedTuple):
-    """It changes when the file does. What is missing, or is a pipe, has all zeros."""
+    """A file's metadata, which change when it does. A missing file or a pipe has all zeros."""
 
     size: int = 0
     modified: int = 0
@@ -27,7 +27,7 @@ def stamp(file: str) -> Stamp:
 
 
 def checksum(file: str) -> str | None:
-    """None for what cannot be read, or, like a pipe, not twice."""
+    """Return a file's SHA-256, or None if it cannot be read, or, like a pipe, not twice."""
     current = stamp(file)
     try:
         return _digest(Path(expanduser(file)), current) if any(current) else None
@@ -37,5 +37,6 @@ def checksum(file: str) -> str | None:
 
 @lru_cache(16)
 def _digest(path: Path, _: Stamp) -> str:
+    """Return a file's SHA-256. The stamp is only part of the cache's key."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()

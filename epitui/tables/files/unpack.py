@@ -1,4 +1,4 @@
-"""From a path to the bytes inside whatever packs them."""
+"""Reads a file's bytes, decompressing it or extracting it from an archive if need be."""
 
 import bz2
 import gzip
@@ -26,16 +26,17 @@ _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 #: A zip archive with one of these is a document, such as a workbook.
 _DOCUMENT_PARTS = {"[Content_Types].xml", "mimetype"}
 _TAR_SIGN = slice(257, 262)
-#: What comes with the data in an archive.
+#: The names of files that accompany the data in an archive, and are ignored.
 _ASIDE = re.compile(r"(?i)\.|readme|licen[cs]e|citation|meta\.|ent\.|.*\.(md|html?|pdf|png)$")
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
-#: Such as a .tar.gz in a .zip.
+#: Packing may be nested this deep, as a .tar.gz in a .zip is.
 _MOST_LAYERS = 3
 _PIECE_BYTES = 1 << 22
 _MOST_NAMED = 4
 
 
 def content(path: Path) -> bytes:
+    """Return a file's bytes, with its layers of compression and archiving removed."""
     try:
         check_bytes(path.stat().st_size)
         with path.open("rb") as file:
@@ -58,6 +59,7 @@ def content(path: Path) -> bytes:
 
 
 def _inside(data: bytes) -> bytes | None:
+    """Return the data with one layer unpacked, or None if they are not packed or are a document."""
     for sign, opened in _PACKINGS.items():
         if re.match(sign, data):
             return _drain(opened(io.BytesIO(data)))
@@ -76,6 +78,7 @@ def _inside(data: bytes) -> bytes | None:
 
 
 def _the_one_file(sizes: dict[str, int]) -> str:
+    """Return the name of an archive's only data file, or raise if there is not exactly one."""
     wanted = [name for name in sizes if not _ASIDE.match(PurePosixPath(name).name)] or list(sizes)
     if wanted and all(name.endswith(".npy") for name in wanted):
         raise InputError("this is a NumPy or SciPy archive; load it, and give it from Python")
@@ -87,6 +90,7 @@ def _the_one_file(sizes: dict[str, int]) -> str:
 
 
 def _drain(stream: Any) -> bytes:
+    """Read a stream to its end in pieces, within the size limit, so that it can be stopped."""
     out = io.BytesIO()
     while piece := stream.read(_PIECE_BYTES):
         out.write(piece)

@@ -1,1 +1,1 @@
-"""Excel and OpenDocument workbooks. A sheet goes on as tab-separated text."""
+"""Excel and OpenDocument workbooks. Each sheet is converted to tab-separated text."""

@@ -9,7 +9,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 #: A row and a column, from 0.
-Cell = tuple[int, int]
+CellAddress = tuple[int, int]
 _ERROR_CELL = re.compile(
     rb'<(?:\w+:)?c\s(?=[^>]*\bt="e")[^>]*?\br="(?P<column>[A-Z]+)(?P<row>\d+)"[^>]*(?<!/)>'
     rb"(?:(?!</(?:\w+:)?c>).)*?<(?:\w+:)?v>(?P<error>[^<]*)",
@@ -21,15 +21,17 @@ _ANY_ERROR = "#VALUE!"
 
 @dataclass
 class Extras:
-    errors: dict[Cell, str] = field(default_factory=dict)
-    #: The first and the last cell of each range. Those of Excel come from calamine.
-    merged: list[tuple[Cell, Cell]] = field(default_factory=list)
+    """What calamine leaves out of one sheet."""
+
+    errors: dict[CellAddress, str] = field(default_factory=dict)
+    #: The first and the last cell of each merged range. For Excel, calamine gives these.
+    merged: list[tuple[CellAddress, CellAddress]] = field(default_factory=list)
     #: The last cell that the sheet declares, such as D20.
     last_cell: str = ""
 
 
 def extras_of(data: bytes) -> dict[str, Extras]:
-    """Return them by the sheet's name. The binary formats, .xls and .xlsb, have none."""
+    """Return each sheet's `Extras` by its name. The binary formats, .xls and .xlsb, have none."""
     found: dict[str, Extras] = defaultdict(Extras)
     if data.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -65,6 +67,7 @@ def _of_an_excel_sheet(markup: bytes) -> Extras:
 
 
 def _column_number(letters: bytes) -> int:
+    """Return the number of a spreadsheet's column: 1 for A, and 27 for AA."""
     number = 0
     for letter in letters:
         number = 26 * number + letter - ord("A") + 1
@@ -97,5 +100,5 @@ def _of_an_open_sheet(table: ElementTree.Element) -> Extras:
 
 
 def _attributes(element: Any) -> dict[Any, str]:
-    """Return them by their names without a namespace."""
+    """Return an XML element's attributes, by their names without a namespace."""
     return {name.rpartition("}")[2]: value for name, value in element.attrib.items()}

@@ -18,25 +18,25 @@ from epitui.tables.delimited.sheet import MOST_TITLES
 from epitui.tables.fields import as_field
 from epitui.tables.files.decode import Text, normalized
 from epitui.tables.workbooks import child
-from epitui.tables.workbooks.markup import Cell, Extras, extras_of
+from epitui.tables.workbooks.markup import CellAddress, Extras, extras_of
 
-#: A zip archive that unpacking has left whole, and the container of Excel 97.
+#: The signatures of a zip archive that unpacking has left whole, and the container of Excel 97.
 _SIGNS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-#: calamine gets this much memory, and so many bytes more for each of the unpacked workbook.
+#: calamine gets this much memory, and so many bytes more for each byte of the unpacked workbook.
 _LEAST_MEMORY, _MEMORY_FOR_A_BYTE = 1 << 30, 40
 _SECONDS_BETWEEN_CHECKS = 0.05
 _ROWS_BETWEEN_CHECKS = 1 << 14
 
 #: The filled rows by their number from 0, in order.
-Rows = dict[int, list[Any]]
+SheetRows = dict[int, list[Any]]
 
 
 @dataclass(frozen=True)
 class Worksheet:
     name: str
     is_hidden: bool
-    #: None for a sheet that is too large to read.
-    rows: Rows | None
+    #: The filled rows, or None for a sheet that is too large to read.
+    rows: SheetRows | None
     last_cell: str = ""
 
     def head(self) -> list[list[str]]:
@@ -44,7 +44,7 @@ class Worksheet:
         return [list(map(as_field, row)) for row in rows]
 
     def as_text(self) -> Text:
-        """Return lines that are the rows of the sheet, so that errors give their numbers."""
+        """Return the sheet as tab-separated text, whose line numbers are its row numbers."""
         if self.rows is None:
             raise _too_large(f"the sheet '{self.name}'", self.last_cell)
         lines = [""] * (max(self.rows) + 1)
@@ -60,7 +60,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheets_of(data: bytes) -> list[Worksheet]:
-    """Return those that are not empty."""
+    """Return the sheets of a workbook that are not empty."""
     listed, contents = _read(data)
     try:
         extras = extras_of(data)
@@ -77,7 +77,10 @@ def sheets_of(data: bytes) -> list[Worksheet]:
 
 
 def _read(data: bytes) -> tuple[list[tuple[str, bool]], list[Any]]:
-    """Return what `child` sends, with None for each sheet at which it has died."""
+    """Return each sheet's name and whether it is hidden, and the sheets' contents.
+
+    A sheet at which the `child` process dies has the content None, and a new process reads on.
+    """
     contents: list[Any] = []
     while True:
         sent = _run_child(data, first=len(contents))
@@ -94,6 +97,7 @@ def _read(data: bytes) -> tuple[list[tuple[str, bool]], list[Any]]:
 
 
 def _run_child(data: bytes, first: int) -> list[Any]:
+    """Run `child` on the sheets from `first` on, and return the objects that it sends."""
     memory = _LEAST_MEMORY + _MEMORY_FOR_A_BYTE * _unpacked_size(data)
     # -P keeps the script's folder off the path, where our modules could hide Python's own.
     command = [sys.executable, "-P", child.__file__, str(memory), str(first)]
@@ -132,7 +136,9 @@ def _damaged(cause: str) -> InputError:
     return InputError(f"this document is no workbook, or is locked or damaged ({cause})")
 
 
-def _as_shown(content: tuple[Rows, list[tuple[Cell, Cell]]], extras: Extras) -> Rows:
+def _as_shown(
+    content: tuple[SheetRows, list[tuple[CellAddress, CellAddress]]], extras: Extras
+) -> SheetRows:
     """Return the rows with their errors, and with a merged cell's value in each of its rows.
 
     A cell that is merged across columns is a title or a remark, and stays in the first of them.
@@ -152,6 +158,7 @@ def _as_shown(content: tuple[Rows, list[tuple[Cell, Cell]]], extras: Extras) -> 
 
 
 def _field(cell: Any) -> str:
+    """Return a cell as a field of tab-separated text."""
     text = " ".join(as_field(cell).splitlines())
     # Quotes keep it whole, and keep it from passing for a comment.
     if "\t" in text or text.startswith(('"', "#", "%", "//")):
