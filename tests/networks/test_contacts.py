@@ -132,14 +132,14 @@ def test_random_links_come_back_from_the_formats_without_direction(arcs, form):
 
 
 def assert_holds(network, rows, directed, units_in_a_day):
-    """Compares each arc's weight in the middle of each unit of time."""
+    """Compare each arc's weight with the plain twin's, in the middle of each unit of time."""
     timeline = network.timeline
     origin = min(row[3] for row in rows)
     assert timeline.span == pytest.approx((max(row[4] for row in rows) - origin) / units_in_a_day)
     for arc, link, mean in zip(
         arcs_of(network), timeline.link_of_arc, timeline.mean_weights(), strict=True
     ):
-        own = slice(timeline.firsts[link], timeline.firsts[link + 1])
+        own = slice(timeline.indptr[link], timeline.indptr[link + 1])
         assert (timeline.ends[own][:-1] <= timeline.begins[own][1:]).all()
         expected = [weight_at(rows, arc, origin + step + 0.5, directed) for step in range(30)]
         for step, weight in enumerate(expected):

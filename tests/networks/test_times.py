@@ -16,7 +16,7 @@ def timed(*cells, header="time"):
 
 
 def hours(network):
-    """When each contact begins and ends."""
+    """Return the hours at which each contact begins and ends."""
     timeline = network.timeline
     spells = zip(timeline.begins * 24, timeline.ends * 24, strict=True)
     return sorted((round(begin, 6), round(end, 6)) for begin, end in spells)

@@ -16,6 +16,10 @@ from epitui.text.display import counted, listed
 
 
 def assemble(links: Links, options: Options, name: str, notes: Sequence[str] = ()) -> Network:
+    """Build the `Network` with the weights, times and groups that the options ask for.
+
+    Its notes say what was read and dropped, what looks wrong, and what else the file may hold.
+    """
     _check_size(links)
     notes = [*notes, *links.notes, *doubts.about_the_nodes(links, options)]
     sources, targets = links.pairs.T

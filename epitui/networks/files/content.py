@@ -15,7 +15,7 @@ def parts_of(path: Path, options: Options) -> list[Part]:
 
 
 def content_of(path: Path, options: Options) -> tuple[Content, list[str]]:
-    """Return it with the notes on how it was found."""
+    """Return the text or the data frame that holds the links, with notes on how it was found."""
     parts = parts_of(path, options)
     part = _chosen(parts, options.sheet)
     content = part.read()

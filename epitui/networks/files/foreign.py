@@ -22,6 +22,7 @@ _HEAD_BYTES = 20_000
 
 
 def refuse_text(data: bytes) -> None:
+    """Raise an error that names the format, if the text is in one that is not read."""
     if data.startswith(b"chart,series,x_name,"):
         raise InputError("this is a result's table; save a result as .json to reopen it")
     for name, sign in _TEXT.items():
@@ -35,7 +36,10 @@ def refuse_text(data: bytes) -> None:
 
 
 def _is_lgl(data: bytes) -> bool:
-    """`# node` above each list of its neighbors, whose weights would read as nodes."""
+    """Return whether the text is LGL, which has `# node` above each list of neighbors.
+
+    As an edge list, its weights would read as nodes.
+    """
     above, *blocks = re.split(rb"(?m)^# (\S+)\n", data)
     if above:
         return False

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from epitui.arrays import BoolArray, IntArray
 from epitui.errors import InputError
-from epitui.networks.files.links import JOINT, NOBODY, Ends, Labels, Links
+from epitui.networks.files.links import JOINT, NOBODY, Ends, Links, NodeLabels
 from epitui.networks.files.lookalikes import lookalikes
 from epitui.networks.files.options import NONE_MISSING, setting
 from epitui.results import WarningNote
@@ -20,14 +20,16 @@ from epitui.text.display import counted, listed
 from epitui.text.spreadsheets import restored
 
 _ALL_PLAIN_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\0)*+")
-_DRESSINGS = (".0", "e+", "E+")
+_FLOAT_MARKS = (".0", "e+", "E+")
 #: A word for a missing value that stands this often in one column, and never in the other, is one.
 _AGAIN_AND_AGAIN = 3
 _BETWEEN_INFECTORS = re.compile(r"\s*[,;/|&+]\s*|\s+(?:and|or)\s+")
 
 
 class Found(NamedTuple):
-    labels: Labels
+    """The nodes that two columns name, and each row's pair of them."""
+
+    labels: NodeLabels
     pairs: IntArray
     #: The spellings in the file, where they are not the labels.
     ids: list[str] | None
@@ -44,6 +46,7 @@ class _Counts(NamedTuple):
 def nodes_of(
     cells: Cells, is_data: BoolArray, missing: tuple[str, ...] | None, lists_cases: bool
 ) -> Found:
+    """Number the nodes in two columns of cells. Missing values become `NOBODY`."""
     checkpoint(doing="numbering the nodes")
     codes = cells.codes if is_data.all() else np.where(is_data[:, None], cells.codes, ABSENT)
     joined = "\0".join(cells.texts) + "\0"
@@ -54,8 +57,8 @@ def nodes_of(
 
     counts = _Counts(*(_count(column, len(cells.texts)) for column in codes.T))
     texts = cells.texts
-    if any(sign in joined for sign in _DRESSINGS):
-        texts = _undressed(texts, counts)
+    if any(sign in joined for sign in _FLOAT_MARKS):
+        texts = _with_plain_integers(texts, counts)
     if lists_cases and "'" in joined:  # as our own export of one guards its labels
         texts = [restored(text) for text in texts]
     is_node = counts.sources + counts.targets > 0
@@ -101,8 +104,8 @@ def _count(codes: IntArray, texts: int) -> NDArray[np.intp]:
     return np.bincount(codes + 1, minlength=texts + 1)[1:]  # an absent cell has the code −1
 
 
-def _undressed(texts: list[str], counts: _Counts) -> list[str]:
-    """1.0 is 1 in a column of whole numbers. Beside 1.1 or words, it is a name."""
+def _with_plain_integers(texts: list[str], counts: _Counts) -> list[str]:
+    """Return the texts with 1.0 as 1 in a column of integers. Beside 1.1 or words, it is a name."""
     plain = [plain_whole(text) for text in texts]
     may_be_whole = np.array(
         [text.removeprefix("-").isdigit() or not text or text in MISSING_WORDS for text in plain]
@@ -112,8 +115,8 @@ def _undressed(texts: list[str], counts: _Counts) -> list[str]:
         if may_be_whole[count > 0].all():
             in_whole_column |= count > 0
     return [
-        whole if undress else text
-        for text, whole, undress in zip(texts, plain, in_whole_column.tolist(), strict=True)
+        whole if is_whole else text
+        for text, whole, is_whole in zip(texts, plain, in_whole_column.tolist(), strict=True)
     ]
 
 
@@ -124,6 +127,10 @@ def _nobodies(
     missing: tuple[str, ...] | None,
     lists_cases: bool,
 ) -> list[int]:
+    """Return the codes of the texts that are missing values.
+
+    A word such as NA can also be a name, so it counts only if the user or its context says so.
+    """
     given = {"", *ERROR_VALUES, *(plain_whole(label) for label in missing or ()), *(missing or ())}
     words = MISSING_WORDS
     if missing == NONE_MISSING:
@@ -145,13 +152,14 @@ def _nobodies(
 def _is_bare_among_quoted(
     code: int, texts: list[str], in_quotes: BoolArray, is_ordinary: BoolArray
 ) -> bool:
-    """As R writes a missing value."""
+    """Return whether a text is unquoted among quoted labels, as R writes a missing value."""
     if in_quotes[code] or not in_quotes[is_ordinary].any():
         return False
     return all(is_number(texts[other]) for other in np.flatnonzero(is_ordinary & ~in_quotes))
 
 
 def _is_among_numbers(code: int, texts: list[str], counts: _Counts, is_ordinary: BoolArray) -> bool:
+    """Return whether all ordinary labels in the same columns as this text are numbers."""
     beside_it = np.zeros(len(texts), bool)
     for count in counts:
         if count[code] > 0:
@@ -163,6 +171,7 @@ def _is_among_numbers(code: int, texts: list[str], counts: _Counts, is_ordinary:
 
 
 def _stands_on_one_side(code: int, counts: _Counts, lists_cases: bool) -> bool:
+    """Whether a text is an infector who is no case, or recurs in only one of the two columns."""
     as_source, as_target = counts.sources[code], counts.targets[code]
     if lists_cases and as_target == 0:  # an infector who is no case
         return True
@@ -170,7 +179,7 @@ def _stands_on_one_side(code: int, counts: _Counts, lists_cases: bool) -> bool:
 
 
 def _numbered(texts: list[str], is_node: BoolArray) -> tuple[list[str], IntArray]:
-    """The labels, and each text's node. The code −1 of an absent cell finds a last NOBODY."""
+    """Return the labels, and each text's node. An absent cell's code, −1, finds a last NOBODY."""
     kept = texts if is_node.all() else [texts[code] for code in np.flatnonzero(is_node).tolist()]
     node_of_text = np.full(len(texts) + 1, NOBODY, np.int32)
     if len(set(kept)) == len(kept):
@@ -182,6 +191,7 @@ def _numbered(texts: list[str], is_node: BoolArray) -> tuple[list[str], IntArray
 
 
 def _rows_with_nobody(texts: list[str], pairs: IntArray) -> list[str]:
+    """Return a note on the rows that give no link because an end is missing, if there are any."""
     rows = int(((pairs[:, 0] == NOBODY) | (pairs[:, 1] == NOBODY)).sum())
     if rows == 0:
         return []
@@ -209,7 +219,7 @@ def _refuse_several_infectors(labels: list[str], pairs: IntArray) -> None:
 
 
 def as_two_sides(found: Found) -> Found:
-    """Where the columns hold different kinds of nodes, a label in both names two of them."""
+    """Return the nodes of a bipartite network, prefixed L and R if its sides share a label."""
     sources, targets = (np.unique(column[column != NOBODY]) for column in found.pairs.T)
     if not np.isin(sources, targets).any():
         return found
@@ -223,7 +233,7 @@ def as_two_sides(found: Found) -> Found:
 
 
 def drop_missing(links: Links, missing: tuple[str, ...]) -> None:
-    """For formats that declare their nodes."""
+    """Remove the nodes with these labels, and their links, in a format that declares its nodes."""
     is_node = np.array([str(label) not in missing for label in links.labels], bool)
     if is_node.all() or missing == NONE_MISSING:
         return

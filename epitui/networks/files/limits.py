@@ -17,6 +17,7 @@ def check_declared(line: int, nodes: int, links: int = 0) -> None:
 
 
 def check_whole(line: int, declared: int, found: int, noun: str = "links") -> None:
+    """Raise an error if there are fewer items than the file declares on this line."""
     if found < declared:
         raise InputError(
             f"line {line} declares {declared:,} {noun}, but there are {found:,};"
@@ -25,6 +26,7 @@ def check_whole(line: int, declared: int, found: int, noun: str = "links") -> No
 
 
 def check_exact(line: int, declared: int, found: int, noun: str) -> None:
+    """Raise an error unless there are exactly as many items as the file declares on this line."""
     check_whole(line, declared, found, noun)
     if found > declared:
         raise InputError(

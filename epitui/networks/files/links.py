@@ -11,10 +11,10 @@ from epitui.arrays import BoolArray, IntArray
 from epitui.tables.fields import is_count
 from epitui.tables.table import MemoryTable, Table
 
-Labels = Sequence[str] | NDArray[np.integer]
-#: In place of a node. A row with such an end gives no link.
+NodeLabels = Sequence[str] | NDArray[np.integer]
+#: The index that stands for a missing node. A row with such an end gives no link.
 NOBODY = -1
-#: Between the parts of an id, both in `network.columns` and in a label.
+#: The sign between the parts of an id, both in `network.columns` and in a label.
 JOINT = "+"
 #: Longer numbers do not fit 64 bits.
 _MOST_DIGITS = 18
@@ -49,10 +49,12 @@ _FIRST_TWO = Ends(0, 1)
 
 @dataclass
 class Links:
+    """The nodes and the rows of links that a reader found, before they become a `Network`."""
+
     #: The format, in words.
     what: str
-    labels: Labels
-    #: For each row of the table, two places in `labels`.
+    labels: NodeLabels
+    #: For each row of the table, two indices into `labels`.
     pairs: IntArray
     table: Table
     ends: Ends = _FIRST_TWO
@@ -72,12 +74,12 @@ class Links:
     def of(
         cls,
         what: str,
-        labels: Labels,
+        labels: NodeLabels,
         pairs: Any,
         attributes: Mapping[str, Any] | None = None,
         lines: Any = None,
     ) -> "Links":
-        """For a format without a table of its own. An attribute called weight is its own weight."""
+        """Return the links of a format that has no table. An attribute "weight" is its weight."""
         pairs = np.asarray(pairs, np.int32).reshape(-1, 2)
         attributes = attributes or {}
         names = ["source", "target", *attributes]
@@ -95,7 +97,7 @@ class Links:
         self.two_way = np.broadcast_to(not directed, len(self.pairs))
 
     def name_nodes(self, names: Sequence[str | None]) -> None:
-        """The names become the labels, if they tell all nodes apart."""
+        """Make these names the labels, if they tell all nodes apart."""
         ids = [str(label) for label in self.labels]
         labels = [name or own for own, name in zip(ids, names, strict=True)]
         if len(set(labels)) < len(labels):
@@ -119,8 +121,8 @@ class Links:
             self.ids = None
 
 
-def as_numbers(labels: Labels) -> NDArray[np.integer] | None:
-    """If all are whole numbers, written plainly."""
+def as_numbers(labels: NodeLabels) -> NDArray[np.integer] | None:
+    """Return the labels as an array if all are integers in plain digits, or else None."""
     if isinstance(labels, np.ndarray):
         return labels
     for label in labels:

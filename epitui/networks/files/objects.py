@@ -18,6 +18,7 @@ from epitui.tables.frames import frame_of
 
 
 def links_of(data: Any, options: Options) -> Links:
+    """Return the links of a networkx graph, a table, or a dense or sparse adjacency matrix."""
     if hasattr(data, "edges") and hasattr(data, "nodes") and not hasattr(data, "columns"):
         links = _from_networkx(data, options)
     elif _lists_neighbors(data):
@@ -70,7 +71,7 @@ def _from_networkx(graph: Any, options: Options) -> Links:
 
 
 def _from_matrix(matrix: Any) -> Links:
-    """NaN is no link."""
+    """Return the links of a dense or sparse adjacency matrix. NaN is no link."""
     if not (scipy.sparse.issparse(matrix) or isinstance(matrix, np.ndarray)):
         raise InputError(
             "network must be a dict, a path, a table, a networkx graph or a scipy sparse matrix,"

@@ -1,4 +1,4 @@
-"""The user's word on a file, and the question that is asked where it leaves something open."""
+"""The user's options for reading a file, and the question that is asked if it is ambiguous."""
 
 import shlex
 from dataclasses import dataclass, field
@@ -38,8 +38,10 @@ class Options:
 
 @dataclass(eq=False)
 class Unsettled(InputError):
-    """A file can be read in several ways: one for each of the `values` of `option`, likeliest
-    first."""
+    """An error that asks the user how to read an ambiguous file.
+
+    There is one reading for each of the `values` of `option`, the likeliest first.
+    """
 
     question: str
     option: str
@@ -57,5 +59,5 @@ class Unsettled(InputError):
 
 
 def setting(option: str, value: object) -> str:
-    """As it can be pasted into a command line."""
+    """Return an option with its value, quoted so that it can be pasted into a command line."""
     return f"network.{option}={shlex.quote(str(value))}"

@@ -25,9 +25,9 @@ _READ_WHOLE_BYTES = 1_000_000
 
 @dataclass(frozen=True)
 class Preview:
-    #: Only its table and its columns are sure to be whole.
+    #: What was read. Only its table and its columns of nodes are sure to be complete.
     links: Links
-    #: The user's, with the likeliest answer to each of the `questions`.
+    #: The user's options, with the likeliest answer to each of the `questions`.
     options: Options
     questions: list[Unsettled]
     #: What the table may hold besides, by option.
@@ -37,6 +37,7 @@ class Preview:
 
 
 def preview(path: Path, options: Options) -> Preview:
+    """Read a file for display, taking the likeliest answer to each question that it raises."""
     questions: list[Unsettled] = []
     while True:
         try:
@@ -54,7 +55,7 @@ def preview(path: Path, options: Options) -> Preview:
 
 
 def _suggestions(links: Links, options: Options) -> dict[str, str]:
-    """Return some that go together: with a time, a column of lengths is no weight."""
+    """Return suggested options that go together: with a time, a column of lengths is no weight."""
     found = offers.suggestions(links, options, repeats=0)
     if "time" not in found:
         return found
@@ -67,12 +68,16 @@ def _suggestions(links: Links, options: Options) -> dict[str, str]:
 
 
 def answered(options: Options, option: str, value: str) -> Options:
+    """Return the options with one of them set to an answer, which is given as text."""
     answer: Any = tuple(value.split(",")) if option == "columns" else value
     return replace(options, **{option: answer})
 
 
 def _links(path: Path, options: Options) -> tuple[Links, str]:
-    """A table that cannot be read is still shown, since other roles may mend it."""
+    """Return the links, and the error that reading them gave, if any.
+
+    A table that cannot be read is still shown, since other roles for its columns may mend it.
+    """
     text, _ = content_of(path, options)
     if isinstance(text, Text) and len(text.data) > _READ_WHOLE_BYTES:
         return links_of(text, options, ending_of(path), _by_its_sample), ""
@@ -85,6 +90,7 @@ def _links(path: Path, options: Options) -> tuple[Links, str]:
 
 
 def _by_its_sample(sheet: Sheet, options: Options) -> Links:
+    """Return an edge list's table and columns of nodes, from its sample and without any links."""
     _, _, table = edge_list.table_of(sheet, options)
     ends = weigh.ends_of(table, options)
     labels = {field for row in table.sample for field in row[ends.source : ends.source + 1]}

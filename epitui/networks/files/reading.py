@@ -1,4 +1,4 @@
-"""All the stages, one after the other."""
+"""Reads a network file, by running all the stages one after the other."""
 
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from epitui.networks.network import Network
 
 
 def read(path: Path, options: Options) -> Network:
+    """Return the network in a file. Errors and questions start with its path."""
     try:
         content, notes = content_of(path, options)
         links = links_of(content, options, ending_of(path))
@@ -26,7 +27,7 @@ def read(path: Path, options: Options) -> Network:
 
 
 def ending_of(path: Path) -> str:
-    """But for that of its packing."""
+    """Return a file's extension in lower case, ignoring those of compression such as .gz."""
     endings = [ending.lower() for ending in path.suffixes]
     own = [ending for ending in endings if ending not in (".gz", ".bz2", ".xz", ".zip")]
     return own[-1] if own else ""

@@ -46,7 +46,7 @@ _TUPLE_AS_A_FIELD = re.compile(rb"(?<![^\s,;])%s(?![^\s,;])" % _TUPLE)
 EdgeReader = Callable[[Sheet, Options], Links]
 
 
-class Format(NamedTuple):
+class FormatReader(NamedTuple):
     #: Whether a file's content shows it to be of this format.
     shows: Callable[[bytes], object]
     read: Callable[[bytes, Options], Links]
@@ -56,20 +56,20 @@ def _sign(pattern: bytes) -> Callable[[bytes], object]:
     return lambda data: re.search(pattern, data[:_HEAD_BYTES])
 
 
-#: Those that announce themselves, by their value of `network.format`, in the order of trial.
+#: The formats that a file's content shows, by their value of `network.format`, in order of trial.
 FORMATS = {
-    "graphml": Format(
+    "graphml": FormatReader(
         _sign(rb"\A\s*<(\?xml|!--|!DOCTYPE|html|graph\s|(\w+:)?graphml)"), markup.read
     ),
-    "gexf": Format(_sign(rb"\A\s*<(\w+:)?gexf"), markup.read),
-    "json": Format(_sign(rb'\A\s*(\{\s*"|\[\s*[\[{])'), node_link.read),
-    "matrix-market": Format(_sign(rb"(?i)\A\s*%+ *MatrixMarket"), market.read),
-    "pajek": Format(_sign(rb"(?im)^[ \t]*\*vertices\s"), pajek.read),
-    "gml": Format(_sign(rb"(?i)(^|\s)graph\s*\[\s*(\w+\s|\]|#)"), gml.read),
-    "konect": Format(konect.HEADING.match, konect.read),
-    "dimacs": Format(dimacs.PROBLEM.match, dimacs.read),
-    "metis": Format(metis.is_metis, metis.read),
-    "tgf": Format(tgf.is_tgf, tgf.read),
+    "gexf": FormatReader(_sign(rb"\A\s*<(\w+:)?gexf"), markup.read),
+    "json": FormatReader(_sign(rb'\A\s*(\{\s*"|\[\s*[\[{])'), node_link.read),
+    "matrix-market": FormatReader(_sign(rb"(?i)\A\s*%+ *MatrixMarket"), market.read),
+    "pajek": FormatReader(_sign(rb"(?im)^[ \t]*\*vertices\s"), pajek.read),
+    "gml": FormatReader(_sign(rb"(?i)(^|\s)graph\s*\[\s*(\w+\s|\]|#)"), gml.read),
+    "konect": FormatReader(konect.HEADING.match, konect.read),
+    "dimacs": FormatReader(dimacs.PROBLEM.match, dimacs.read),
+    "metis": FormatReader(metis.is_metis, metis.read),
+    "tgf": FormatReader(tgf.is_tgf, tgf.read),
 }
 
 
@@ -79,7 +79,10 @@ def links_of(
     ending: str = "",
     read_edges: EdgeReader = edge_list.read,
 ) -> Links:
-    """`ending` is that of the file's name, which alone tells a small SIF file from other rows."""
+    """Recognize the format of a file's content, and return its links.
+
+    `ending` is the file's extension, which alone tells a small SIF file from other rows.
+    """
     if isinstance(content, Frame):
         return data_frames.read(content, options)
     text, skipped = _without_a_title_in_brackets(content, options)
@@ -105,6 +108,7 @@ def _without_a_title_in_brackets(text: Text, options: Options) -> tuple[Text, li
 
 
 def _from_rows(text: Text, options: Options, ending: str, read_edges: EdgeReader) -> Links:
+    """Read delimited text as adjacency lists, SIF, a matrix, or else an edge list."""
     sheet = _delimited(text, options)
     is_by_networkx = options.format == "auto" and _BY_NETWORKX.match(text.data)
     if options.format == "neighbors" or is_by_networkx:
@@ -126,6 +130,7 @@ def _from_rows(text: Text, options: Options, ending: str, read_edges: EdgeReader
 
 
 def _delimited(text: Text, options: Options) -> Sheet:
+    """Return the text as a `Sheet`, with quotes around labels that are tuples, such as (0, 1)."""
     data, head = text.data, text.data[:_HEAD_BYTES]
     separator = text.separator or SEPARATORS.get(options.separator)
     if b'"' not in head and b"\t" not in head and (two := _TWO_TUPLES.search(head)):
@@ -135,6 +140,7 @@ def _delimited(text: Text, options: Options) -> Sheet:
 
 
 def _declared_format(text: Text, options: Options) -> str | None:
+    """Return the key in `FORMATS` that the user or the content gives, or None for plain rows."""
     if options.format in FORMATS:
         return options.format
     if text.separator:  # a sheet of a workbook
@@ -145,7 +151,7 @@ def _declared_format(text: Text, options: Options) -> str | None:
         name = next(shown, None)
         is_left_to_the_user = options.columns or options.header != "auto"
         return None if is_left_to_the_user and name in ("konect", "metis", "tgf") else name
-    # These keep their meaning when they are read as what they also are.
+    # A KONECT file is an edge list too, for example, but still needs its own reader.
     also = {"edges": ("konect", "dimacs"), "incidence": ("matrix-market",)}.get(options.format, ())
     return next((name for name in shown if name in also and not options.columns), None)
 
@@ -155,7 +161,7 @@ def _is_sif(sheet: Sheet, ending: str) -> bool:
 
 
 def _matrix_with_totals(sheet: Sheet, options: Options) -> Links | None:
-    """None unless what is left without them is a matrix with labels."""
+    """Return the links of a labeled matrix with a row or a column of totals, or else None."""
     trimmed = matrix_totals.without_totals(sheet)
     if trimmed is None or not trimmed.sheet.sample:
         return None
@@ -170,7 +176,8 @@ def _matrix_with_totals(sheet: Sheet, options: Options) -> Links | None:
     return links
 
 
-def _matrix_layout(sheet: Sheet, options: Options) -> matrix_layout.Layout | None:
+def _matrix_layout(sheet: Sheet, options: Options) -> matrix_layout.MatrixLayout | None:
+    """Return the layout if the text is a matrix, or None. Raise if it only resembles one."""
     layout = matrix_likeness.layout_of(sheet, options)
     is_a_triangle = layout is not None and layout.slant != 0
     is_ragged = len({len(row.fields) for row in sheet.sample}) > 3

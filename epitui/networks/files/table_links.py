@@ -32,6 +32,7 @@ _LEAST_ROWS_ALIKE = 3
 
 
 def read(table: Table, ends: Ends, options: Options) -> Links:
+    """Return the links in these columns of a table, without repeated headers and footers."""
     columns = (ends.source, ends.target)
     cells = table.cells(columns)
     is_data = ~_repeats_the_header(table, columns, cells)
@@ -67,7 +68,7 @@ def starts_like_a_footer(fields: list[str]) -> bool:
 
 
 def _repeats_the_header(table: Table, columns: tuple[int, int], cells: Cells) -> np.ndarray:
-    """As it does in files that were joined end to end."""
+    """Return a mask of the rows that repeat the header, as in files that were concatenated."""
     source, target = (table.name(column) for column in columns)
     if not (source and target) or source not in cells.texts or is_number(source):
         return np.zeros(len(cells.codes), bool)
@@ -77,6 +78,7 @@ def _repeats_the_header(table: Table, columns: tuple[int, int], cells: Cells) ->
 
 
 def _footers(table: Table, columns: tuple[int, int], cells: Cells) -> list[int]:
+    """Return the rows at the end of the table that are totals or end marks."""
     found: list[int] = []
     rows = len(cells.codes)
     for row in range(rows - 1, max(rows - 1 - _MOST_FOOTERS, 0), -1):
@@ -87,7 +89,7 @@ def _footers(table: Table, columns: tuple[int, int], cells: Cells) -> list[int]:
 
 
 def _is_a_footer(table: Table, columns: tuple[int, int], cells: Cells, row: int) -> bool:
-    """It names no node of the rows above, and shows by a word or by a sum what it is instead."""
+    """Whether a row names no node from above, and a word or a sum shows it to be a footer."""
     texts = [text for text in cells.texts_in(row) if text]
     if (cells.codes[row] == ABSENT).any() and table.cells((0,)).texts_in(row) == [_END_MARK]:
         return True
@@ -109,6 +111,7 @@ def _is_a_footer(table: Table, columns: tuple[int, int], cells: Cells, row: int)
 
 
 def _has_a_sum(table: Table, columns: tuple[int, int], row: int) -> bool:
+    """Return whether a further column holds, in this row, the sum of the rows above."""
     for column in range(table.width):
         sampled = [fields[column] for fields in table.sample if column < len(fields)]
         if column in columns or not any(map(is_number, sampled)):
@@ -120,6 +123,7 @@ def _has_a_sum(table: Table, columns: tuple[int, int], row: int) -> bool:
 
 
 def _refuse_broken_rows(table: TextTable, ends: Ends, cells: Cells, is_data: np.ndarray) -> None:
+    """Raise an error for a row that lacks a node, has too many fields, or is cut short."""
     for side, column in enumerate((ends.source, ends.target)):
         may_be_left_off = ends.lists_cases and column == ends.source
         lacking = is_data & (cells.codes[:, side] == ABSENT)

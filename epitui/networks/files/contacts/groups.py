@@ -26,8 +26,8 @@ _GROUP_NAME = re.compile(
 )
 
 
-class _Labels(NamedTuple):
-    """What some columns of a table say, row by row, and the nodes that have those labels."""
+class _LabelColumns(NamedTuple):
+    """The labels in some columns of a table, row by row, and the nodes that have those labels."""
 
     columns: range
     texts: list[str]
@@ -36,15 +36,17 @@ class _Labels(NamedTuple):
 
 
 class _Membership:
+    """Each node's group so far. A node that is given several keeps the first."""
+
     def __init__(self) -> None:
         self.group_of: dict[int, str] = {}
         #: Listed nodes that the network lacks, and nodes that were given a second group.
-        self.strangers: set[str] = set()
-        self.torn: set[int] = set()
+        self.unmatched: set[str] = set()
+        self.conflicting: set[int] = set()
 
     def add(self, node: int, group: str) -> None:
         if group and self.group_of.setdefault(node, group) != group:
-            self.torn.add(node)
+            self.conflicting.add(node)
 
 
 def is_a_file(groups: object) -> bool:
@@ -52,6 +54,7 @@ def is_a_file(groups: object) -> bool:
 
 
 def read(links: Links, options: Options, network: Network) -> tuple[Groups, list[str]]:
+    """Return the groups that `network.groups` gives, and the notes on them."""
     key = options.groups or ""
     membership = _Membership()
     if is_a_file(key):
@@ -73,7 +76,7 @@ def read(links: Links, options: Options, network: Network) -> tuple[Groups, list
 
 
 def _from_columns(links: Links, key: str, membership: _Membership) -> None:
-    """Two columns give the groups of the two ends; in a list of cases, one gives the case's."""
+    """Add groups from the links' table: a column for each end, or one in a list of cases."""
     table = links.table
     keys = [key] if table.named(key) is not None else [part.strip() for part in key.split(",")]
     if not all(is_count(part) or table.named(part) is not None for part in keys):
@@ -105,12 +108,12 @@ def _from_a_file(path: Path, options: Options, network: Network, membership: _Me
     groups = table.texts(_group_column(table, labels.columns, options.group_column))
     for label, node, group in zip(labels.texts, labels.nodes, groups, strict=True):
         if node is None:
-            membership.strangers.add(label)
+            membership.unmatched.add(label)
         elif group not in ERROR_VALUES:
             membership.add(node, group)
 
 
-def _table_of_nodes(path: Path, options: Options, network: Network) -> tuple[Table, _Labels]:
+def _table_of_nodes(path: Path, options: Options, network: Network) -> tuple[Table, _LabelColumns]:
     """Return the file's table, or among several the one that names most nodes, once each."""
     parts = opening.visible(parts_of(path, options))
     found = []
@@ -144,7 +147,7 @@ def _table(content: opening.Content, network: Network) -> Table:
     return records.table_of(rows, is_header)
 
 
-def _labels(table: Table, network: Network) -> _Labels:
+def _labels(table: Table, network: Network) -> _LabelColumns:
     """Return the column that names most nodes, or the neighboring columns of an id with parts."""
     parts = network.label(0).count(JOINT) + 1
     texts = [table.texts(column) for column in range(table.width)]
@@ -163,17 +166,19 @@ def _labels(table: Table, network: Network) -> _Labels:
     return best
 
 
-def _matched(columns: range, texts: list[list[str]], network: Network) -> _Labels:
+def _matched(columns: range, texts: list[list[str]], network: Network) -> _LabelColumns:
+    """Look up the node of each row's label, whose parts are in these columns."""
     rows = list(zip(*(texts[column] for column in columns), strict=True))
     labels = [JOINT.join(parts) for parts in rows]
     nodes = [network.node_labeled(label) for label in labels]
     for row, parts in enumerate(rows):
         if nodes[row] is None:
             nodes[row] = network.node_labeled(JOINT.join(map(plain_whole, parts)))
-    return _Labels(columns, labels, nodes, len(set(nodes) - {None}))
+    return _LabelColumns(columns, labels, nodes, len(set(nodes) - {None}))
 
 
 def _group_column(table: Table, node_columns: range, chosen: str | None) -> int:
+    """Return the chosen column of groups, or else the only likely one. Ask if several are."""
     if chosen:
         return table.find(chosen)
     others = [column for column in range(table.width) if column not in node_columns]
@@ -201,7 +206,7 @@ def _groups(membership: _Membership, nodes: int) -> Groups:
 
 
 def _in_natural_order(name: str) -> tuple[list[str], str]:
-    """With class 2 before class 10."""
+    """Return a key for natural sorting, which puts class 2 before class 10."""
     parts = re.split(r"(\d+)", name.casefold())
     return [part.zfill(20) if part.isdigit() else part for part in parts], name
 
@@ -211,9 +216,9 @@ def _notes(membership: _Membership, nodes: int) -> list[str]:
     without = nodes - len(membership.group_of)
     if without:
         said += f" Without a group: {counted(without, 'node')} of the network."
-    if membership.strangers:
-        said += f" Not in the network: {counted(len(membership.strangers), 'listed node')}."
-    if membership.torn:
-        torn = counted(len(membership.torn), "node")
-        said += f" With several groups, of which the first is kept: {torn}."
+    if membership.unmatched:
+        said += f" Not in the network: {counted(len(membership.unmatched), 'listed node')}."
+    if membership.conflicting:
+        conflicting = counted(len(membership.conflicting), "node")
+        said += f" With several groups, of which the first is kept: {conflicting}."
     return [said, *lookalikes(list(dict.fromkeys(membership.group_of.values())), "groups")]

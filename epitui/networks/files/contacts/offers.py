@@ -22,6 +22,7 @@ _IN_WORDS = {
 
 
 def note(links: Links, options: Options, repeats: int) -> list[str]:
+    """Return a note on what else the file may hold, in a list that is empty if there is nothing."""
     offers = [
         f"{_IN_WORDS[option]} ({setting(option, value)})"
         for option, value in suggestions(links, options, repeats).items()
@@ -30,7 +31,7 @@ def note(links: Links, options: Options, repeats: int) -> list[str]:
 
 
 def suggestions(links: Links, options: Options, repeats: int) -> dict[str, str]:
-    """A value for each option that is unset and may apply. `repeats` counts repeated rows."""
+    """Return a value for each unset option that may apply. `repeats` counts repeated rows."""
     columns = profiles(links.table)
     taken = {options.weight, options.time, options.end, options.duration}
     spare = [
@@ -56,6 +57,7 @@ def suggestions(links: Links, options: Options, repeats: int) -> dict[str, str]:
 
 
 def _likely_time(links: Links, spare: list[Profile]) -> Profile | None:
+    """Return a column that is marked as a time or holds dates, or else a likely unnamed one."""
     for column in spare:
         is_marked = column.column == links.own.get("time") or column.meaning is Meaning.TIME
         if is_marked or column.holds_dates:
@@ -72,6 +74,7 @@ def _likely_time(links: Links, spare: list[Profile]) -> Profile | None:
 def _likely_weight(
     links: Links, spare: list[Profile], time: Profile | None, repeats: int
 ) -> str | None:
+    """Return the likeliest value of `network.weight`, or None."""
     varying = [
         column
         for column in spare
@@ -96,6 +99,7 @@ def _has_directions(links: Links) -> bool:
 
 
 def _lengths(links: Links, spare: list[Profile]) -> dict[str, str]:
+    """Return the setting for the first spare column that is named as an end or a duration."""
     options = {Meaning.END: "end", Meaning.DURATION: "duration"}
     for column in spare:
         if column.meaning in options:
@@ -104,6 +108,7 @@ def _lengths(links: Links, spare: list[Profile]) -> dict[str, str]:
 
 
 def _likely_groups(links: Links, columns: list[Profile], spare: list[Profile]) -> str | None:
+    """Return the likeliest value of `network.groups`: a node attribute or columns, or None."""
     for name, values in links.node_attributes.items():
         if _has_few(set(values) - {""}, len(values)):
             return name
@@ -131,6 +136,6 @@ def _has_few(values: set[str], nodes: int) -> bool:
 
 
 def _describe(ends: list[list[tuple[str, ...]]], values: tuple[Profile, Profile]) -> bool:
-    """Whether each node has one value, at whichever end it stands."""
+    """Return whether two columns give each node one value, at whichever end it stands."""
     nodes = ends[0] + ends[1]
     return len(set(zip(nodes, values[0].cells + values[1].cells, strict=True))) == len(set(nodes))

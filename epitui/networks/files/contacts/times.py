@@ -30,13 +30,15 @@ _FEW = 0.05
 
 @dataclass(frozen=True)
 class Timing:
+    """The times of the contacts, and how they were read."""
+
     times: Times
     column: int
     #: Whether that column holds dates or times of day, and not numbers.
     is_dated: bool
     #: Whether the times are times of day alone.
     lacks_days: bool
-    #: What the file's numbers count.
+    #: The unit of the file's numbers, such as "second".
     unit: str
     #: The column of the contacts' lengths, if it holds numbers.
     lengths: int | None
@@ -46,6 +48,7 @@ class Timing:
 
 
 def read(links: Links, options: Options, needed: BoolArray) -> Timing | None:
+    """Return the contacts' times, or None if none are asked for. `needed` rows must have one."""
     if not options.time:
         return None
     try:
@@ -55,6 +58,7 @@ def read(links: Links, options: Options, needed: BoolArray) -> Timing | None:
 
 
 def notes(timing: Timing, timeline: Timeline, is_link: BoolArray) -> list[str]:
+    """Return the notes on the contacts' span, on how times were read, and on what was assumed."""
     source = "dates" if timing.is_dated else f"{timing.unit}s (network.time_unit)"
     found = [
         f"The contacts span {days(timeline.span)}, and the model's time counts days. Times are"
@@ -69,7 +73,10 @@ def notes(timing: Timing, timeline: Timeline, is_link: BoolArray) -> list[str]:
 
 
 class _Reader:
-    """Dates are counted in seconds. Numbers stay in their own unit, which keeps them exact."""
+    """Reads the start and the end of each contact.
+
+    Dates are counted in seconds. Numbers stay in their own unit, which keeps them exact.
+    """
 
     def __init__(self, links: Links, options: Options, needed: BoolArray) -> None:
         self._links = links
@@ -98,6 +105,7 @@ class _Reader:
             self._unit = "second" if self._starts else _unit_by_size(self._begins[needed])
 
     def timing(self) -> Timing:
+        """Return the times, with ends from a column, durations, slots or one common length."""
         table, options, begins = self._table, self._options, self._begins
         unit = SECONDS_IN[self._unit]
         counted_in = 1 if self._starts else unit
@@ -137,6 +145,7 @@ class _Reader:
         return moments.slot_ends_in(self._table, self._column)
 
     def _ends(self, column: int) -> Array:
+        """Return the ends in a column. A contact without one lasts until the file's last moment."""
         table, begins = self._table, self._begins
         is_dated = moments.holds_dates(table, column)
         if is_dated != bool(self._starts) and not moments.holds_no_time(table, column):
@@ -175,7 +184,7 @@ class _Reader:
 
 
 def _unit_by_size(times: Array) -> str:
-    """Return the unit in which all are recent times since 1970, or else the second."""
+    """Return the unit in which all the times are recent Unix timestamps, or else "second"."""
     for unit in ("nanosecond", "microsecond", "millisecond"):
         seconds = times * SECONDS_IN[unit]
         if len(times) and _RECENT[0] < seconds.min() and seconds.max() < _RECENT[1]:
@@ -193,7 +202,7 @@ def _end_column(links: Links, options: Options, time_column: int) -> int | None:
 
 
 def _durations(table: Table, column: int, unit: float, needed: BoolArray) -> Array:
-    """Return them in the user's unit."""
+    """Return a column's durations in the user's unit, which is `unit` seconds long."""
     if moments.holds_dates(table, column):  # such as 0:05:00
         durations = moments.lengths_in(table, column) / unit
     else:
@@ -204,7 +213,10 @@ def _durations(table: Table, column: int, unit: float, needed: BoolArray) -> Arr
 
 
 def _length(begins: Array, options: Options, scale: float, lone: float) -> float:
-    """The user's, or the smallest gap between two times, or `lone` if there is only one."""
+    """Return the length of every contact: the user's, or the smallest gap between two times.
+
+    If all contacts start at one time, there is no gap, and the length is `lone`.
+    """
     if options.contact_length:
         return options.contact_length * scale
     times = np.unique(begins[np.isfinite(begins)])

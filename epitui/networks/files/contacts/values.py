@@ -10,7 +10,7 @@ from epitui.tables.numbers import numbers_in
 
 
 def own_or_chosen(links: Links, role: str, key: str, by_name: Meaning) -> int:
-    """The column for a role. `auto` takes the format's own, or the one that is named for it."""
+    """Return the column for a role. `auto` takes the format's own, or the one named for it."""
     if key != "auto" or links.table.named(key) is not None:
         column = links.table.find(key)
     elif role in links.own:
@@ -24,6 +24,7 @@ def own_or_chosen(links: Links, role: str, key: str, by_name: Meaning) -> int:
 
 
 def _only_one(links: Links, role: str, named: list[int]) -> int:
+    """Return the only column that can have this role, or raise an error that lists the choices."""
     table = links.table
     others = [column for column in range(table.width) if column not in links.node_columns]
     is_plain_triple = role == "weight" and links.ends[:2] == (0, 1) and others == [2]
@@ -41,11 +42,12 @@ def _only_one(links: Links, role: str, named: list[int]) -> int:
 
 
 def counts_rows(links: Links, key: str | None) -> bool:
+    """Return whether the weight `key` asks to count repeated rows, and names no column."""
     return key == "count" and links.table.named(key) is None
 
 
 def weights(links: Links, key: str, needed: BoolArray) -> Array:
-    """For each row. Only those that are `needed` must have one."""
+    """Return each row's weight. Only the rows that are `needed` must have one."""
     table = links.table
     if counts_rows(links, key):
         return np.ones(len(links.pairs))

@@ -1,6 +1,6 @@
-"""Looks at what a reading has given, for every format, and asks or warns if that looks wrong.
+"""Sanity checks on what was read, in any format, which ask or warn if it looks wrong.
 
-A wrong guess is mended here, by a doubt, and not by one more sign in `roles/`. A doubt is a
+A wrong guess is mended here, by a `Doubt`, and not by one more sign in `roles/`. A doubt is a
 question only if the reading can hardly be right; otherwise the file opens, with a warning.
 """
 

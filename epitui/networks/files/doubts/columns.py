@@ -1,4 +1,4 @@
-"""Doubts that the two columns which were guessed hold nodes."""
+"""Checks that the two columns which were guessed do hold nodes."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ _NO_NETWORK = "as in a survey or a contact diary, which is no network"
 
 
 def doubts(links: Links, options: Options) -> Iterator[Doubt]:
-    """Yield the first doubt that applies."""
+    """Yield the first doubt that applies to the guessed columns of nodes, if any does."""
     table, ends = links.table, links.ends
     if options.columns or not links.has_free_columns:
         return
@@ -166,7 +166,7 @@ def _share_a_label(links: Links) -> bool:
 
 
 def _are_cells(links: Links, source: Profile, target: Profile) -> bool:
-    """Whether both, and the columns beside them, hold mostly 0 and 1."""
+    """Whether the two columns, and those beside them, hold mostly 0 and 1, as a matrix does."""
     sample = links.table.sample
     if links.table.width < 3 or len(sample) < 4:
         return False
@@ -178,11 +178,15 @@ def _are_cells(links: Links, source: Profile, target: Profile) -> bool:
 
 
 def _are_reals(column: Profile, other: Profile) -> bool:
-    """Labels such as 1.1 and 1.2 have fractions too, but stand in both columns."""
+    """Return whether a column holds real-valued measurements.
+
+    Labels such as 1.1 and 1.2 have fractions too, but stand in both columns.
+    """
     return column.has_fractions and column.labels.isdisjoint(other.labels)
 
 
 def _are_answers(column: Profile, other: Profile) -> bool:
+    """Return whether a column holds a survey's answers, such as yes and no, or 0 and 1."""
     labels = {label.lower() for label in column.labels}
     if labels == {"0", "1"} or labels == {"1", "2"}:
         return len(column.filled) >= _MANY_ROWS and not 2 < len(other.labels) < _FEW_NODES
@@ -190,7 +194,7 @@ def _are_answers(column: Profile, other: Profile) -> bool:
 
 
 def _numbers_the_rows_of(people: Profile, column: Profile) -> bool:
-    """Whether it counts 1, 2, 3 for each person anew, and not as far for all of them."""
+    """Whether `column` counts 1, 2, 3 for each person anew, and not as far for all of them."""
     lists = defaultdict(list)
     for person, cell in zip(people.cells[:HEAD_ROWS], column.cells, strict=False):
         lists[person].append(cell)

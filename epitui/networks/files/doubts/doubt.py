@@ -8,9 +8,11 @@ from epitui.results import WarningNote
 
 
 class Doubt(NamedTuple):
+    """A sign of misreading, which becomes a warning or, if `is_a_question`, an `Unsettled`."""
+
     #: What was seen, as a clause.
     finding: str
-    #: Such as "if they count days", and the option with the values that would then apply.
+    #: When to take the advice, such as "if they count days", and the option and values to set.
     condition: str = ""
     option: str = ""
     values: Sequence[str] = ()

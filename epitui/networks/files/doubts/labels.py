@@ -1,4 +1,4 @@
-"""Doubts that each label is a person, and that each row is a link."""
+"""Checks that each label is a person, and that each row is a link."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -33,6 +33,7 @@ _LEAST_NODES_OF_A_GRID = 3
 
 
 def doubts(links: Links, options: Options) -> Iterator[Doubt]:
+    """Yield doubts about labels that may be no person, and about rows that may be no link."""
     if len(links.pairs) == 0:
         return
     # The first count is that of NOBODY, which is −1.
@@ -50,6 +51,7 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
 
 
 def _several_in_a_cell(labels: Sequence[str]) -> Iterator[Doubt]:
+    """Yield a doubt if a label looks like a list of other labels, such as `Bo, Cy`."""
     some = labels[:_MOST_SUSPECTS]
     known = set(some)
     for label in some:
@@ -79,19 +81,20 @@ def _rows_apart(links: Links, rows: Array) -> Iterator[Doubt]:
 def _codes_for_nobody(
     links: Links, options: Options, as_source: Array, as_target: Array
 ) -> Iterator[Doubt]:
+    """Yield a doubt if labels look like missing-value codes, such as 999 or "unknown"."""
     rows = as_source + as_target
     if links.ends.lists_cases:
         is_one_sided = as_target == 0
     else:
         is_one_sided = (np.minimum(as_source, as_target) == 0) & (rows > 1)
     hub, *others = _most_frequent(rows, np.arange(len(rows)), 2)
-    towers = bool(others) and rows[hub] >= _FAR_MORE * rows[others[0]]
+    dominates = bool(others) and rows[hub] >= _FAR_MORE * rows[others[0]]
     suspects = _most_frequent(rows, np.flatnonzero(is_one_sided), _MOST_SUSPECTS)
     if rows[hub] >= _MANY_ROWS / 2:
         suspects += _most_frequent(rows, np.flatnonzero(~is_one_sided), _MOST_NEGATIVE_CODES)
-    found = [node for node in suspects if _is_a_code(links, node, node == hub and towers)]
+    found = [node for node in suspects if _is_a_code(links, node, node == hub and dominates)]
     is_in_half = len(links.pairs) >= _MANY_ROWS and rows[hub] >= len(links.pairs) / 2
-    if towers and is_in_half and links.has_free_columns and hub not in found:
+    if dominates and is_in_half and links.has_free_columns and hub not in found:
         found.append(hub)
     if not found:
         return
@@ -110,12 +113,14 @@ def _codes_for_nobody(
 
 
 def _most_frequent(rows: Array, nodes: Array, count: int) -> list[int]:
+    """Return the `count` nodes that stand in most rows, the most frequent first."""
     if len(nodes) > count:
         nodes = np.sort(nodes[np.argpartition(-rows[nodes], count)[:count]])
     return nodes[np.argsort(-rows[nodes], kind="stable")].tolist()
 
 
-def _is_a_code(links: Links, node: int, towers: bool) -> bool:
+def _is_a_code(links: Links, node: int, dominates: bool) -> bool:
+    """Whether a node's label looks like a missing-value code. `dominates` marks a dominant hub."""
     text = str(links.labels[node])
     if links.ends.lists_cases:
         is_a_case = (links.pairs[:, 1] == node).any() if _CODE.fullmatch(text) else False
@@ -123,7 +128,7 @@ def _is_a_code(links: Links, node: int, towers: bool) -> bool:
     if not _CODE.fullmatch(text) or text in ("x", "X"):
         return False
     if is_count(text):  # 0 and 99 are ordinary labels beside 1 and 98, and 0 is often a hub
-        return (towers and int(text) > 0) or not _has_a_neighboring_number(links, int(text))
+        return (dominates and int(text) > 0) or not _has_a_neighboring_number(links, int(text))
     if text.startswith("-") and len(text) > 1:
         return sum(str(label).startswith("-") for label in links.labels) <= _MOST_NEGATIVE_CODES
     return True

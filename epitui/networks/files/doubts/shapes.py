@@ -1,4 +1,4 @@
-"""Doubts that delimited text has a link in each row, and that its labels are whole."""
+"""Checks that delimited text has a link in each row, and that its labels are not cut apart."""
 
 import re
 
@@ -13,6 +13,7 @@ _OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 
 
 def refuse_other_shapes(table: TextTable, has_header: bool) -> None:
+    """Raise an error for a table of nodes, adjacency lists, or names that are split at spaces."""
     starts_like_nodes = [name.lower() for name in table.names[:2]] == ["id", "label"]
     has_infectors = names.Meaning.INFECTOR in map(names.meaning, table.names)
     if starts_like_nodes and not (has_infectors or names.names_both_ends(table.names[2:])):
@@ -31,7 +32,10 @@ def refuse_other_shapes(table: TextTable, has_header: bool) -> None:
 
 
 def _lists_each_persons_contacts(table: TextTable) -> bool:
-    """Just two such columns, always filled, may also be the ends of a numbered link."""
+    """Return whether columns such as friend_1 and friend_2 list each person's contacts.
+
+    Just two such columns, always filled, may also be the ends of a numbered link.
+    """
     contacts = names.columns_of_contacts(table.names)
     if len(contacts) != 2:
         return len(contacts) > 2
@@ -42,6 +46,7 @@ def _lists_each_persons_contacts(table: TextTable) -> bool:
 
 
 def refuse_lists_of_neighbors(rows: list[Row]) -> None:
+    """Ask for the format if the rows look like adjacency lists."""
     nodes = {field for row in rows for field in row.fields[:2]}
     further = [field for row in rows for field in row.fields[2 : row.width]]
     has_a_row_for_each_node = len({row.fields[0] for row in rows}) == len(rows)
@@ -53,8 +58,11 @@ def refuse_lists_of_neighbors(rows: list[Row]) -> None:
 
 
 def _has_spaced_names(sample: list[list[str]]) -> bool:
-    """Two words that start a row come up together again further right, as `Bo Wu` does in
-    `Ann Lee Bo Wu`; or rows differ in length, and their last words are labels."""
+    """Return whether the names in blank-separated text seem to hold spaces.
+
+    Either two words that start a row come up together again further right, as `Bo Wu` does in `Ann
+    Lee Bo Wu`; or rows differ in length, and their last words are labels.
+    """
     rows = [_leading_words(row) for row in sample]
     starts = {tuple(row[:2]) for row in rows if len(row) > 2}
     if any(len(row) > 2 and tuple(row[-2:]) in starts for row in rows):
@@ -76,7 +84,7 @@ def _leading_words(row: list[str]) -> list[str]:
 
 
 def refuse_cut_labels(table: TextTable, column: int) -> None:
-    """Such as `[0, 1]` or `((0, 1), 2)`."""
+    """Raise an error if labels such as `[0, 1]` or `((0, 1), 2)` were cut at a separator."""
     rows = table.sheet.sample
     if len(rows) > 2 and all(_OPEN_BRACKET.fullmatch(row.at(column)) for row in rows):
         raise InputError(

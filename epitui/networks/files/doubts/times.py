@@ -1,4 +1,4 @@
-"""Doubts about the unit of time, and about times that do not belong with the rest."""
+"""Checks the unit of time, and looks for times that do not belong with the rest."""
 
 import re
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ _SMALL_STEP = 7
 #: Seconds since 1970 passed this in 1973.
 _TIMESTAMP = 1e8
 _CENTURY = 100 * 365 * DAY
-#: A gap that is this share of the span sets a few strays apart, if they are this share at most.
+#: Times are outliers if they stretch the span by the first share, and are at most the second.
 _MOST_OF_THE_SPAN, _FEW = 0.95, 0.02
 
 
@@ -55,11 +55,13 @@ def doubts(links: Links, options: Options, timing: Timing, is_link: BoolArray) -
 
 
 def _named_unit(name: str) -> str | None:
+    """Return the unit of time that a column's name gives, as `time_min` does, or None."""
     units = [_UNIT_OF_A_WORD[word] for word in words_in(name) if word in _UNIT_OF_A_WORD]
     return units[-1] if units else None
 
 
 def _unit_of_times(links: Links, timing: Timing, seconds: Array) -> Iterator[Doubt]:
+    """Yield a doubt if times that were read as seconds seem to be in another unit."""
     if timing.is_dated or timing.unit != "second":
         return
     table = links.table
@@ -88,6 +90,7 @@ def _has_small_steps(seconds: Array) -> bool:
 
 
 def _unit_of_lengths(links: Links, options: Options, timing: Timing) -> Iterator[Doubt]:
+    """Yield a doubt if the contacts' lengths may be in another unit than their times."""
     if timing.lengths is None and not options.contact_length:
         return
     name = "" if timing.lengths is None else links.table.name(timing.lengths)
@@ -103,6 +106,7 @@ def _unit_of_lengths(links: Links, options: Options, timing: Timing) -> Iterator
 
 
 def _days_left_out(links: Links, timing: Timing) -> Iterator[Doubt]:
+    """Yield a doubt if times of day were read alone, though a column seems to give their days."""
     table = links.table
     for column, name in enumerate(table.names):
         is_varied = column != timing.column and len(set(table.sampled(column))) > 1
@@ -128,6 +132,7 @@ def _strays(links: Links, timing: Timing, seconds: Array, is_link: BoolArray) ->
 
 
 def _repeats(links: Links, timing: Timing, is_link: BoolArray) -> Iterator[Doubt]:
+    """Yield a doubt if weighted rows share a pair and a time, since their weights are not added."""
     repeats = int((repeats_so_far(links.pairs, timing.times)[is_link] > 1).sum())
     if repeats:
         yield Doubt(

@@ -19,6 +19,7 @@ _USUAL_EDGE_COLUMNS = 4
 
 
 def read(frame: Frame, options: Options) -> Links:
+    """Return the links of a data frame, read as a matrix if it is one, or else as an edge list."""
     if frame.width < 2 or not frame.sample:
         raise InputError("a table of links needs two columns and at least one row")
     may_be_a_matrix = options.format != "edges" and not options.columns
@@ -28,7 +29,7 @@ def read(frame: Frame, options: Options) -> Links:
 
 
 def _as_a_matrix(frame: Frame) -> Links | None:
-    """Return None unless it is a square of a network's numbers, or a cross table."""
+    """Return the links of a frame that is an adjacency matrix or a cross table, or else None."""
     first = frame.index_width
     header = frame.names[first:]
     margin = None
@@ -71,7 +72,7 @@ def of_a_cross_table(sheet: Sheet) -> Frame | None:
     are_distinct = len(set(header)) == len(header) and len(set(margin)) == len(margin)
     if not are_distinct or len(shared) <= max(2, len(header) / 2):
         return None
-    # These are the square matrix's to read or to refuse.
+    # The following shapes are left to `matrix`, which reads or refuses them.
     rows, columns = ([folded(label) for label in labels] for labels in (margin, header))
     is_cut = rows == columns[: len(rows)] or columns == rows[: len(columns)]
     is_a_triangle = rows[: len(columns) - 1] == columns[1:] or rows[:-1] == columns[1:]

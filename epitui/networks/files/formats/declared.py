@@ -12,27 +12,32 @@ from epitui.networks.files.options import Options
 from epitui.tables.fields import as_field, quoted, tidy
 from epitui.tables.table import HEAD_ROWS
 
-#: What these formats call the columns that they mark themselves.
+#: By role, the attribute names that have that role in these formats.
 _OWN_NAMES = {"weight": ("weight", "value"), "time": ("start", "timestamp"), "end": ("end",)}
-Attributes = Mapping[str, Any]
+AttributeValues = Mapping[str, Any]
 
 
 class Declared:
-    """Unless they are wanted, attributes are kept only for the first few, to offer them."""
+    """A builder of `Links`, which takes declared nodes and links one at a time.
+
+    Unless the options want attributes, only those of the first few are kept, to suggest them.
+    """
 
     def __init__(self, options: Options) -> None:
         self._keeps_all = options.wants_attributes
         self._places: dict[str, int] = {}
         self._undeclared: dict[str, int] = {}
         self._names: dict[str, str | None] = {}
-        self._node_attributes: dict[int, Attributes] = {}
+        self._node_attributes: dict[int, AttributeValues] = {}
         self._ends = array("i")
         self._lines = array("i")
         self._two_way = array("b")
-        self._link_attributes: list[Attributes] = []
+        self._link_attributes: list[AttributeValues] = []
 
-    def node(self, node: str | None, name: str | None, line: int, attributes: Attributes) -> None:
-        """A `line` of 0 is unknown."""
+    def node(
+        self, node: str | None, name: str | None, line: int, attributes: AttributeValues
+    ) -> None:
+        """Add a node by its id, with its name if it has one. A `line` of 0 is unknown."""
         if node is None:
             raise InputError(f"{_at(line)}a node has no id")
         if node in self._names:
@@ -47,10 +52,11 @@ class Declared:
         self,
         ends: tuple[str | None, str | None],
         line: int,
-        attributes: Attributes,
+        attributes: AttributeValues,
         *,
         directed: bool,
     ) -> None:
+        """Add a link between two ids, which may be declared later."""
         for node in ends:
             if node is None:
                 raise InputError(f"{_at(line)}a link lacks its source or its target")
@@ -64,6 +70,7 @@ class Declared:
             self._lines.append(line)
 
     def links(self, what: str) -> Links:
+        """Return all that was added, as the format `what`. Raise if a node was never declared."""
         if self._undeclared:
             node, line = next(iter(self._undeclared.items()))
             raise InputError(f"{_at(line)}a link names node {quoted(node)}, which is not declared")
@@ -88,7 +95,7 @@ def _at(line: int) -> str:
     return f"line {line}: " if line else ""
 
 
-def _keys(rows: list[Attributes]) -> list[str]:
+def _keys(rows: list[AttributeValues]) -> list[str]:
     return list(dict.fromkeys(key for row in rows for key in row))
 
 

@@ -50,7 +50,7 @@ def read(sheet: Sheet, options: Options) -> Links:
 
 
 def table_of(sheet: Sheet, options: Options) -> tuple[list[Row], Row | None, TextTable]:
-    """The titles and counts above the data, the header, and the data."""
+    """Return the rows of titles and counts above the data, the header, and the data as a table."""
     if not sheet.sample:
         raise InputError("it holds only comments")
     above, header, body = heading.split(sheet, options)
@@ -99,6 +99,7 @@ def _gives_the_counts(first: Row, links: Links) -> bool:
 
 
 def _skipped(sheet: Sheet, above: list[Row]) -> list[str]:
+    """Return notes on the rows above the data, and on the comments among them."""
     notes = [f"Skipped line {row.line}, {quoted(' '.join(row.fields).strip())}." for row in above]
     start = sheet.offset(sheet.from_line)
     marks = [
@@ -111,6 +112,7 @@ def _skipped(sheet: Sheet, above: list[Row]) -> list[str]:
 
 
 def _hold_to_its_counts(links: Links, sheet: Sheet, above: list[Row]) -> None:
+    """Check the links against any counts above the data, and add declared isolated nodes."""
     rows = len(links.pairs)
     for row in above:
         fields = row.fields[: row.width]
@@ -138,7 +140,7 @@ def _hold_to_its_counts(links: Links, sheet: Sheet, above: list[Row]) -> None:
 
 
 def _add_dictionaries(links: Links, table: TextTable, options: Options) -> None:
-    """Their items become columns."""
+    """Turn the attribute dicts that networkx writes after each link into columns of the table."""
     sheet = replace(table.sheet, separator=BLANKS)
     rows = list(sheet.raw_rows()) if options.wants_attributes else table.sheet.sample[:100]
     items = [_items(" ".join(row.fields[2:])) for row in rows]

@@ -1,4 +1,4 @@
-"""GML. Not by networkx: it refuses repeated links, repeated labels and text beyond ASCII."""
+"""Reads GML, which networkx would refuse for repeated links or labels, or text beyond ASCII."""
 
 import html
 import re
@@ -43,7 +43,7 @@ def _value(token: str) -> str:
 
 
 class _Reader:
-    """Tokens come in turns: a key, and then its value or its block."""
+    """A parser that takes GML's tokens one at a time: a key, and then its value or its block."""
 
     def __init__(self, options: Options) -> None:
         self.line = 1

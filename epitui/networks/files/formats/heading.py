@@ -23,6 +23,7 @@ class Parts(NamedTuple):
 
 
 def split(sheet: Sheet, options: Options) -> Parts:
+    """Split the sampled rows into titles, the header and the data. Ask if the header is unclear."""
     rows = sheet.sample
     if options.header == "no":
         return Parts([], None, rows)
@@ -61,7 +62,7 @@ def _is_a_title(sheet: Sheet, rows: list[Row], width: int) -> bool:
 
 
 def _is_a_short_link(row: Row, rest: list[Row]) -> bool:
-    """A first case, whose infector is blank, beside other rows like it."""
+    """Return whether a row is an index case, whose infector is blank, beside rows like it."""
     same_length = all(len(other.fields) == len(row.fields) for other in rest)
     is_spelled_alike = any(_spelling(other.at(0)) == _spelling(row.at(0)) for other in rest)
     return len(row.fields) > 1 and same_length and is_spelled_alike and not is_count(row.at(0))
@@ -85,7 +86,7 @@ def _stands_out(sheet: Sheet, row: Row, rest: list[Row]) -> bool:
 
 
 def _spelling(label: str) -> str:
-    """Its runs of capitals, small letters and digits: `Ab12` is `Aa9`."""
+    """Return a label's pattern of capitals, small letters and digits: `Aa9` for `Ab12`."""
     return "".join(kind for kind, _ in groupby(map(_kind_of_character, label)))
 
 
@@ -96,7 +97,7 @@ def _kind_of_character(character: str) -> str:
 
 
 def recurs(sheet: Sheet, label: str, line: int) -> bool:
-    """Whether it stands as a whole field somewhere below that line."""
+    """Return whether a label stands as a whole field somewhere below this line."""
     edge = rb"""\s"'""" + re.escape(sheet.separator.encode())
     word = re.escape(label.encode())
     # With the word first, the search can skip from one occurrence to the next.
@@ -105,7 +106,7 @@ def recurs(sheet: Sheet, label: str, line: int) -> bool:
 
 
 def _is_a_header(sheet: Sheet, row: Row, rest: list[Row]) -> bool:
-    """For a first row whose names do not give it away."""
+    """Return whether a first row without known column names is a header, or ask if unclear."""
     has_a_gap_above_an_index = not row.at(0) and row.width > 2 and all(r.at(0) for r in rest)
     if has_a_gap_above_an_index:  # as pandas writes
         return row.fields[1:3] == ["0", "1"] or not all(map(is_number, row.fields[1:3]))
@@ -148,7 +149,7 @@ def _is_a_value(field: str) -> bool:
 
 
 def _columns_above_values(row: Row, rest: list[Row]) -> set[int]:
-    """Those in which a word stands above nothing but numbers or dates."""
+    """Return the columns in which `row` has a word above nothing but numbers or dates."""
     found = set()
     for column, word in enumerate(row.fields):
         below = {other.at(column) for other in rest if other.width > 1} - MISSING_WORDS - {""}
@@ -158,13 +159,13 @@ def _columns_above_values(row: Row, rest: list[Row]) -> set[int]:
 
 
 def _has_lone_pairs(rows: list[Row]) -> bool:
-    """Links between two labels that stand nowhere else, of which the first row may be one more."""
+    """Whether some row links two labels that stand nowhere else, as the first row then may too."""
     seen = Counter(field for row in rows for field in row.fields[:2])
     return any(all(seen[field] == 1 for field in row.fields[:2]) for row in rows)
 
 
 def column_names(sheet: Sheet, header: Row | None, body: list[Row]) -> list[str]:
-    """From the header, or from a comment just above the data, such as `# time source target`."""
+    """Return the header's names, or those in a comment just above the data: `# time from to`."""
     if header:
         return ["", *header.fields] if _has_row_names(header, body) else header.fields
     line = body[0].line
@@ -175,7 +176,7 @@ def column_names(sheet: Sheet, header: Row | None, body: list[Row]) -> list[str]
 
 
 def _has_row_names(header: Row, rows: list[Row]) -> bool:
-    """R and pandas write no name above them, so their header is one field short."""
+    """Whether rows start with row names, for which R and pandas leave the header a field short."""
     if any(row.width != len(header.fields) + 1 for row in rows):
         return False
     firsts, seconds, thirds = ([row.at(column) for row in rows] for column in range(3))
@@ -187,4 +188,5 @@ def _has_row_names(header: Row, rows: list[Row]) -> bool:
 
 
 def _overlap(one: list[str], other: list[str]) -> float:
+    """Return the Jaccard index of two columns' values."""
     return len(set(one) & set(other)) / len(set(one) | set(other))

@@ -45,7 +45,10 @@ def read(data: bytes, options: Options) -> Links:
 
 
 def _apply_removals(links: Links, options: Options, directed: bool) -> None:
-    """Rows add a link (+1) or remove it (−1). With times, it lasts until its next row."""
+    """Resolve a dynamic network, whose rows add a link (+1) or remove it (−1).
+
+    With times, a link lasts until its pair's next row. Without, the links left at the end are kept.
+    """
     table = links.table
     signs = numbers_in(table, _WEIGHT)
     table.refuse(_WEIGHT, ~np.isfinite(signs), "which is neither +1 nor -1")
@@ -71,7 +74,7 @@ def _apply_removals(links: Links, options: Options, directed: bool) -> None:
 
 
 def _next_times(pairs: Array, times: Array) -> Array:
-    """The time of the same pair's next row; NaN for its last."""
+    """Return for each row the time of the same pair's next row, or NaN for its last."""
     order = np.lexsort((times, pairs[:, 1], pairs[:, 0]))
     earlier, later = order[:-1], order[1:]
     same_pair = (pairs[earlier] == pairs[later]).all(axis=1)

@@ -1,4 +1,4 @@
-"""Rows that give a node and then all its neighbors: plain, or after a kind of relation (SIF)."""
+"""Adjacency lists: rows of a node and its neighbors, plain or after a kind of relation (SIF)."""
 
 from collections.abc import Iterator
 
@@ -27,7 +27,7 @@ def read_neighbors(sheet: Sheet, options: Options) -> Links:
 
 
 def _header(sheet: Sheet, options: Options) -> Row | None:
-    """That of a survey shows by its names, and may stand below titles."""
+    """Return the header, if any. That of a survey shows by its names, and may be below titles."""
     if options.header == "no" or not sheet.sample:
         return None
     for row in sheet.sample[:MOST_TITLES]:
@@ -41,7 +41,7 @@ def _header(sheet: Sheet, options: Options) -> Row | None:
 def _survey_rows(
     rows: Iterator[Row], header: Row, contacts: list[int], options: Options
 ) -> Iterator[Row]:
-    """Only the person and their contacts, of which the unused ones may be marked as missing."""
+    """Yield each row as only the person and their contacts, without those marked as missing."""
     before = range(contacts[0])
     named = [column for column in before if names.meaning(header.at(column)) in names.NODES]
     person = named[0] if named else 0
@@ -70,8 +70,10 @@ def _links(what: str, rows: Iterator[Row], first_neighbor: int) -> Links:
 
 
 def is_sif(sheet: Sheet) -> bool:
-    """A few words in the second column, between nodes. If all rows have three fields, they read as
-    well as an edge list."""
+    """Return whether the rows are SIF: a few distinct words in column 2, between nodes.
+
+    Rows that all have three fields do not count, since they read as well as an edge list.
+    """
     rows = sheet.sample
     widths = {row.width for row in rows[1:]}  # a title has another width, too
     is_ragged = len(widths) > 1 or (rows[0].width > 3 and widths != {rows[0].width})
@@ -88,7 +90,7 @@ def is_sif(sheet: Sheet) -> bool:
 
 
 def has_the_shape_of_sif(sheet: Sheet) -> bool:
-    """No row but a last, cut one stops after its relation, and none has a gap."""
+    """Whether no row has an empty field or stops after its relation. The last may be cut short."""
     return sheet.separator in (BLANKS, "\t") and all(
         row.width != 2 and all(row.fields) for row in sheet.sample[:-1]
     )

@@ -1,4 +1,4 @@
-"""Matrix Market. Not by scipy: it trusts the declared size, and refuses extra columns."""
+"""Reads Matrix Market. scipy's reader would trust the declared size, and refuse extra columns."""
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def read(data: bytes, options: Options) -> Links:
 
 
 def _dense(sheet: Sheet, size: Row, banner: list[bytes]) -> Links:
-    """It runs down the columns, and if symmetric, from the diagonal down."""
+    """Read the array format: column-major, and only the lower triangle if it is symmetric."""
     rows, columns = map(int, size.fields)
     values, lines = [], []
     for row in sheet.below(size.line).rows():

@@ -1,4 +1,4 @@
-"""GraphML and GEXF, as a stream, so that no odd element can stop it."""
+"""Reads GraphML and GEXF with a streaming parser, so that no unknown element can stop it."""
 
 from dataclasses import dataclass, field
 from xml.parsers import expat
@@ -56,6 +56,8 @@ class _Element:
 
 
 class _Reader:
+    """The handlers for expat's events, which collect nodes and edges in `found`."""
+
     def __init__(self, options: Options) -> None:
         self.found = Declared(options)
         self.root = ""
@@ -129,6 +131,7 @@ class _Reader:
             self._key(element, parent)
 
     def _key(self, element: _Element, parent: _Element) -> None:
+        """Record the name and the default of a declared attribute."""
         attributes = element.attributes
         name = attributes.get("attr.name") or attributes.get("title") or attributes.get("id", "")
         scope = attributes.get("for") or parent.attributes.get("class", "all")

@@ -8,7 +8,7 @@ import numpy as np
 
 from epitui.arrays import Array
 from epitui.errors import InputError
-from epitui.networks.files.formats.matrix_layout import Layout, folded, value
+from epitui.networks.files.formats.matrix_layout import MatrixLayout, folded, value
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
 from epitui.tables.delimited.sheet import Row, Sheet
@@ -32,7 +32,7 @@ class _Entries(NamedTuple):
     is_a_triangle: bool
 
 
-def read(sheet: Sheet, layout: Layout, options: Options) -> Links:
+def read(sheet: Sheet, layout: MatrixLayout, options: Options) -> Links:
     entries = _entries(sheet.below(layout.body[0].line - 1).rows(), layout)
     two_sides = options.format == "incidence" or (options.format == "auto" and layout.has_two_sides)
     if two_sides:
@@ -51,7 +51,7 @@ def read(sheet: Sheet, layout: Layout, options: Options) -> Links:
     return links
 
 
-def _entries(rows: Iterator[Row], layout: Layout) -> _Entries:
+def _entries(rows: Iterator[Row], layout: MatrixLayout) -> _Entries:
     row_of, column_of, weights, lines = array("i"), array("i"), array("d"), array("i")
     margin = []
     blank_above = blank_below = True
@@ -91,7 +91,8 @@ def _entries(rows: Iterator[Row], layout: Layout) -> _Entries:
     )
 
 
-def _two_sides(entries: _Entries, layout: Layout) -> tuple[list[str], Array, Array]:
+def _two_sides(entries: _Entries, layout: MatrixLayout) -> tuple[list[str], Array, Array]:
+    """Return the labels, sources and targets of an incidence matrix, which is bipartite."""
     left = entries.margin if layout.has_margin else _counted(len(entries.margin), 1)
     right = layout.header or _counted(layout.columns, 1)
     _refuse_repeats(left, entries)
@@ -101,11 +102,12 @@ def _two_sides(entries: _Entries, layout: Layout) -> tuple[list[str], Array, Arr
     return left + right, entries.rows, entries.columns + len(left)
 
 
-def _one_side(entries: _Entries, layout: Layout) -> tuple[list[str], Array, Array]:
+def _one_side(entries: _Entries, layout: MatrixLayout) -> tuple[list[str], Array, Array]:
+    """Return the labels, sources and targets of an adjacency matrix, whole or triangular."""
     rows = len(entries.margin)
     if layout.has_margin:
         _refuse_repeats(entries.margin, entries)
-    if layout.header and layout.has_margin and layout.strangers <= 1:
+    if layout.header and layout.has_margin and layout.unmatched_rows <= 1:
         return _by_label(entries, layout.header)
     if layout.slant:
         return _triangle(entries, layout)
@@ -119,7 +121,10 @@ def _one_side(entries: _Entries, layout: Layout) -> tuple[list[str], Array, Arra
 
 
 def _by_label(entries: _Entries, header: list[str]) -> tuple[list[str], Array, Array]:
-    """Rows may come in any order. A triangle may leave out its empty row and column."""
+    """Return the labels, sources and targets, matching each row to a column by its label.
+
+    Rows may come in any order. A triangle may leave out its empty row and column.
+    """
     labels = list(header)
     places = {folded(label): place for place, label in enumerate(header)}
     places |= {label: place for place, label in enumerate(header)}
@@ -145,8 +150,11 @@ def _by_label(entries: _Entries, header: list[str]) -> tuple[list[str], Array, A
     return labels, np.array(node_of_row)[entries.rows], entries.columns
 
 
-def _triangle(entries: _Entries, layout: Layout) -> tuple[list[str], Array, Array]:
-    """Without labels, it has its diagonal if that is all zeros."""
+def _triangle(entries: _Entries, layout: MatrixLayout) -> tuple[list[str], Array, Array]:
+    """Return the labels, sources and targets of a triangular matrix.
+
+    One without labels is taken to include its diagonal if that would be all zeros.
+    """
     rows = len(entries.margin)
     sources, targets = entries.rows, entries.columns
     if layout.has_margin:

@@ -23,7 +23,7 @@ _LEAST_ROWS_IN_A_TRIANGLE = 3
 
 
 def value(cell: str) -> float:
-    """NaN for what is no cell of a matrix."""
+    """Return a cell's value: its number, 1 or 0 for a word such as yes or no, or else NaN."""
     if is_number(cell):
         return float(cell.replace(",", "."))
     if cell.lower() in _A_LINK:
@@ -32,12 +32,15 @@ def value(cell: str) -> float:
 
 
 def folded(label: str) -> str:
-    """A header may spell a row's label in capitals, and R's does with dots and an X or a V."""
+    """Return a label normalized, to match a row with its column.
+
+    A header may spell a row's label in capitals, and R's does with dots and an X or a V.
+    """
     return re.sub(r"^[xv](?=\d)|\W", "", label.casefold()) or label
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layout:
+class MatrixLayout:
     """One way to read the first rows as a matrix."""
 
     #: The labels of the columns, if a header gives them, and whether its corner could be a cell.
@@ -61,7 +64,7 @@ class Layout:
 
     @cached_property
     def values(self) -> Array:
-        """The upper left corner."""
+        """The values of the upper left corner, of at most `CORNER` rows and columns."""
         corner = np.zeros((min(len(self.body), CORNER), min(self.columns, CORNER)))
         for place, row in enumerate(self.body[:CORNER]):
             cells = self.cells(row)[: corner.shape[1]]
@@ -86,26 +89,27 @@ class Layout:
         return bool((self.values == 0).mean() > _SPARSE)
 
     @property
-    def is_hollow(self) -> bool:
+    def has_zero_diagonal(self) -> bool:
+        """Whether the diagonal is all zeros."""
         return not self.values.diagonal().any()
 
     @property
-    def is_mirrored(self) -> bool:
+    def is_symmetric(self) -> bool:
         side = min(self.values.shape)
         return np.array_equal(self.values[:side, :side], self.values[:side, :side].T)
 
     @property
     def is_undirected(self) -> bool:
         """Whether its cells are those of a network without directions or loops."""
-        return self.is_hollow and self.is_mirrored
+        return self.has_zero_diagonal and self.is_symmetric
 
     @property
     def has_words_in_the_margin(self) -> bool:
         return not all(map(is_number, self.margin))
 
     @cached_property
-    def strangers(self) -> int:
-        """The rows whose label is not in the header."""
+    def unmatched_rows(self) -> int:
+        """The number of row labels that are not in the header."""
         return len({*map(folded, self.margin)} - {*map(folded, self.header or ())})
 
     @cached_property
@@ -117,10 +121,11 @@ class Layout:
         if self.is_square and (is_unnamed or self.is_undirected):
             return False
         counts_from_one = self.margin[0] == "1" and is_unnamed
-        return self.strangers == len(self.margin) or (counts_from_one and not self.is_square)
+        return self.unmatched_rows == len(self.margin) or (counts_from_one and not self.is_square)
 
 
 def without_titles(rows: list[Row]) -> list[Row]:
+    """Return the rows from the first one that is long enough to belong to a matrix."""
     if _slant(rows) or _slant(rows[1:]):
         return rows
     longest = max(len(row.fields) for row in rows)
@@ -133,12 +138,14 @@ def without_titles(rows: list[Row]) -> list[Row]:
 
 
 def _slant(rows: list[Row]) -> int:
+    """Return +1 or −1 if each row is one field longer or shorter than the last, or else 0."""
     steps = {len(after.fields) - len(before.fields) for before, after in pairwise(rows)}
     is_a_triangle = len(rows) >= _LEAST_ROWS_IN_A_TRIANGLE and steps in ({1}, {-1})
     return steps.pop() if is_a_triangle else 0
 
 
-def possible_layouts(rows: list[Row], is_complete: bool) -> list[Layout]:
+def possible_layouts(rows: list[Row], is_complete: bool) -> list[MatrixLayout]:
+    """Return the layouts with and without a header, and with and without row labels."""
     layouts = []
     for has_margin in (False, True):
         layouts.append(_without_a_header(rows, is_complete, has_margin))
@@ -147,13 +154,13 @@ def possible_layouts(rows: list[Row], is_complete: bool) -> list[Layout]:
     return layouts
 
 
-def _without_a_header(rows: list[Row], is_complete: bool, has_margin: bool) -> Layout:
+def _without_a_header(rows: list[Row], is_complete: bool, has_margin: bool) -> MatrixLayout:
     slant = _slant(rows)
     if slant:
         width = max(len(row.fields) for row in rows)
     else:
         width = max(row.width for row in rows[:2])
-    return Layout(
+    return MatrixLayout(
         has_margin=has_margin,
         columns=width - 1 if has_margin else width,
         body=rows,
@@ -162,7 +169,7 @@ def _without_a_header(rows: list[Row], is_complete: bool, has_margin: bool) -> L
     )
 
 
-def _with_a_header(rows: list[Row], is_complete: bool, has_margin: bool) -> Layout | None:
+def _with_a_header(rows: list[Row], is_complete: bool, has_margin: bool) -> MatrixLayout | None:
     first, rest = rows[0], rows[1:]
     if not rest:
         return None
@@ -176,7 +183,7 @@ def _with_a_header(rows: list[Row], is_complete: bool, has_margin: bool) -> Layo
     fits = all(row.width <= widest for row in rest[:2])
     if not (fits and all(header) and len(set(header)) == len(header)):
         return None
-    return Layout(
+    return MatrixLayout(
         header=header,
         has_a_number_in_the_corner=has_a_corner and is_number(first.at(0)),
         has_margin=has_margin,

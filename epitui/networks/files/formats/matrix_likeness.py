@@ -4,7 +4,7 @@ from enum import IntEnum
 
 from epitui.networks.files.formats.matrix_layout import (
     CORNER,
-    Layout,
+    MatrixLayout,
     possible_layouts,
     value,
     without_titles,
@@ -23,6 +23,8 @@ _LEAST_WIDTH_IF_DAMAGED, _LEAST_ZEROS_IF_DAMAGED, _MOST_EXTRA_ROWS = 6, 0.3, 5
 
 
 class Likeness(IntEnum):
+    """How much a layout looks like a matrix."""
+
     NONE = 0
     #: It may be a damaged matrix, or a small edge list.
     DOUBTFUL = 1
@@ -32,8 +34,8 @@ class Likeness(IntEnum):
     CERTAIN = 4
 
 
-def layout_of(sheet: Sheet, options: Options) -> Layout | None:
-    """None if it is no matrix."""
+def layout_of(sheet: Sheet, options: Options) -> MatrixLayout | None:
+    """Return the likeliest layout, or None if the text is no matrix. Ask if that is unclear."""
     is_forced = options.format != "auto"
     rows = without_titles([row for row in sheet.sample if row.line])
     is_complete = all(row.line for row in sheet.sample)
@@ -44,7 +46,7 @@ def layout_of(sheet: Sheet, options: Options) -> Layout | None:
         and _likeness(layout, is_forced) is not Likeness.NONE
     ]
     if not layouts and is_forced:
-        return Layout(columns=rows[0].width, body=rows, is_complete=is_complete)
+        return MatrixLayout(columns=rows[0].width, body=rows, is_complete=is_complete)
     if not layouts:
         return None
     best = max(layouts, key=lambda layout: _rank(layout, is_forced))
@@ -56,7 +58,7 @@ def layout_of(sheet: Sheet, options: Options) -> Layout | None:
 
 
 def resembles_a_matrix(rows: list[Row]) -> bool:
-    """Wide, about as long, and largely zeros: nothing to read two columns of as links."""
+    """Whether the rows are wide, about as many, and largely zeros, and so are no edge list."""
     width = max(row.width for row in rows)
     if width < _LEAST_WIDTH_IF_DAMAGED or len(rows) > width + _MOST_EXTRA_ROWS:
         return False
@@ -66,15 +68,16 @@ def resembles_a_matrix(rows: list[Row]) -> bool:
     return values.count(0) > _LEAST_ZEROS_IF_DAMAGED * len(values) or len(rows) == 1
 
 
-def _rank(layout: Layout, is_forced: bool) -> tuple[Likeness, int]:
-    """Between layouts that are as likely, a matrix's usual traits decide."""
-    traits = [layout.is_hollow, layout.is_mirrored].count(True)
+def _rank(layout: MatrixLayout, is_forced: bool) -> tuple[Likeness, int]:
+    """Return a layout's sort key: its likeness, and then how many traits of a matrix it has."""
+    traits = [layout.has_zero_diagonal, layout.is_symmetric].count(True)
     if layout.is_binary:
         traits += 2  # as telling as both of the others
     return _likeness(layout, is_forced), traits
 
 
-def _likeness(layout: Layout, is_forced: bool) -> Likeness:
+def _likeness(layout: MatrixLayout, is_forced: bool) -> Likeness:
+    """Rate a layout. `is_forced` means that the user has said that the file is a matrix."""
     labels_repeat = layout.has_margin and len(set(layout.margin)) < len(layout.margin)
     if layout.columns < 2 or labels_repeat or not layout.is_numeric:
         return Likeness.NONE
@@ -96,11 +99,11 @@ def _likeness(layout: Layout, is_forced: bool) -> Likeness:
 # With labels on rows and columns
 
 
-def _likeness_with_labels(layout: Layout, header: list[str], is_forced: bool) -> Likeness:
+def _likeness_with_labels(layout: MatrixLayout, header: list[str], is_forced: bool) -> Likeness:
     is_tiny = layout.columns <= _TINY
     if _labels_agree(layout, header):
         could_be_chance = is_tiny and not (
-            layout.has_words_in_the_margin or layout.is_binary or layout.is_hollow
+            layout.has_words_in_the_margin or layout.is_binary or layout.has_zero_diagonal
         )
         return Likeness.NONE if could_be_chance and not is_forced else Likeness.CERTAIN
     if layout.has_a_number_in_the_corner:
@@ -116,12 +119,14 @@ def _likeness_with_labels(layout: Layout, header: list[str], is_forced: bool) ->
     return Likeness.DOUBTFUL if layout.is_binary and layout.columns >= _TINY else Likeness.NONE
 
 
-def _labels_agree(layout: Layout, header: list[str]) -> bool:
+def _labels_agree(layout: MatrixLayout, header: list[str]) -> bool:
     """Whether rows and columns name the same nodes."""
     is_tiny = layout.columns <= _TINY
-    are_the_same = layout.strangers == 0 and (layout.is_square or not is_tiny)
+    are_the_same = layout.unmatched_rows == 0 and (layout.is_square or not is_tiny)
     # A triangle without its diagonal has one row that is no column.
-    are_shifted = layout.strangers == 1 and layout.margin[:-1] == header[1:] and layout.is_square
+    are_shifted = (
+        layout.unmatched_rows == 1 and layout.margin[:-1] == header[1:] and layout.is_square
+    )
     if not (are_the_same or are_shifted):
         return False
     if not layout.has_a_number_in_the_corner:
@@ -132,8 +137,11 @@ def _labels_agree(layout: Layout, header: list[str]) -> bool:
     return could_be_labels and are_in_one_order and not is_tiny
 
 
-def _marks_membership(layout: Layout, header: list[str]) -> bool:
-    """Cells of 0 and 1, or mostly zeros. But a list of cases has blanks and a few flags too."""
+def _marks_membership(layout: MatrixLayout, header: list[str]) -> bool:
+    """Return whether the cells look like an incidence matrix: 0 and 1, or mostly zeros.
+
+    A list of cases has blanks and a few flags too, so its column names rule it out.
+    """
     has_meanings = any(
         names.meaning(name) in (*names.SOURCES, names.Meaning.WEIGHT) for name in header
     )
@@ -147,8 +155,11 @@ def _marks_membership(layout: Layout, header: list[str]) -> bool:
 # By the cells alone
 
 
-def _likeness_of_a_triangle(layout: Layout, is_forced: bool) -> Likeness:
-    """Lists of neighbors can grow by one from row to row too, but hold only numbers of nodes."""
+def _likeness_of_a_triangle(layout: MatrixLayout, is_forced: bool) -> Likeness:
+    """Rate a triangular layout.
+
+    Adjacency lists can grow by one from row to row too, but hold only numbers of nodes.
+    """
     starts_with_a_number = is_number(layout.margin[-1])
     ends_in_zeros = all(row.fields[-1] == "0" for row in layout.body)
     if layout.has_margin and ends_in_zeros and starts_with_a_number:
@@ -159,29 +170,34 @@ def _likeness_of_a_triangle(layout: Layout, is_forced: bool) -> Likeness:
     return Likeness.NONE
 
 
-def _is_headed_like_an_edge_list(layout: Layout) -> bool:
-    is_plainly_a_matrix = layout.is_square and layout.is_hollow and layout.columns > _TINY
+def _is_headed_like_an_edge_list(layout: MatrixLayout) -> bool:
+    is_plainly_a_matrix = layout.is_square and layout.has_zero_diagonal and layout.columns > _TINY
     return names.names_both_ends(layout.header or []) and not is_plainly_a_matrix
 
 
-def _likeness_of_two_columns(layout: Layout) -> Likeness:
-    """Only the matrix of a single link is not better read as an edge list."""
+def _likeness_of_two_columns(layout: MatrixLayout) -> Likeness:
+    """Rate two columns, which read better as an edge list unless they are one link's matrix."""
     is_one_link = layout.is_square and layout.is_binary and layout.is_undirected
     return Likeness.LIKELY if is_one_link and not layout.has_margin else Likeness.NONE
 
 
-def _likeness_of_a_square(layout: Layout) -> Likeness:
+def _likeness_of_a_square(layout: MatrixLayout) -> Likeness:
     if layout.is_binary or layout.is_undirected:
         return Likeness.PLAIN
     if layout.columns <= _USUAL_EDGE_COLUMNS:
-        return Likeness.DOUBTFUL if layout.is_hollow else Likeness.NONE
-    if layout.is_hollow or layout.is_mirrored or layout.is_sparse or layout.columns > _LARGE:
+        return Likeness.DOUBTFUL if layout.has_zero_diagonal else Likeness.NONE
+    if (
+        layout.has_zero_diagonal
+        or layout.is_symmetric
+        or layout.is_sparse
+        or layout.columns > _LARGE
+    ):
         return Likeness.LIKELY
     return Likeness.NONE if layout.header or layout.has_margin else Likeness.DOUBTFUL
 
 
-def _likeness_of_an_oblong(layout: Layout) -> Likeness:
-    """It may be a matrix that was cut short."""
+def _likeness_of_an_oblong(layout: MatrixLayout) -> Likeness:
+    """Rate a layout that is not square, which may be a matrix that was cut short."""
     is_cut = layout.is_binary and len(layout.body) > 1
     is_cut_and_weighted = layout.columns >= _LARGE and layout.is_sparse
     return Likeness.DOUBTFUL if is_cut or is_cut_and_weighted else Likeness.NONE

@@ -11,9 +11,9 @@ from epitui.tables.delimited.sheet import Row, Sheet
 from epitui.tables.fields import quoted
 
 _TOTAL = re.compile(r"(?i)((grand|row|col|column) ?)?(totals?|sums?)|summe|gesamt\w*|totale|somme")
-#: The word of pandas, which can also be a name.
+#: pandas' label for totals, which can also be a node's name.
 _ALL = "all"
-#: Cells and totals are rounded apart.
+#: The relative tolerance of a sum, since cells and totals are rounded separately.
 _ROUNDING = 1e-3
 
 
@@ -23,7 +23,7 @@ class Trimmed(NamedTuple):
 
 
 def without_totals(sheet: Sheet) -> Trimmed | None:
-    """None if it has none. Lines keep their numbers."""
+    """Return the sheet without its totals, or None if it has none. Lines keep their numbers."""
     header, *body = without_titles(sheet.sample)
     name = header.at(header.width - 1)
     last = max((row.width for row in body), default=0) - 1
@@ -42,7 +42,7 @@ def without_totals(sheet: Sheet) -> Trimmed | None:
 
 
 def _holds_sums(body: list[Row], column: int) -> bool:
-    """In most rows, of the cells between the row's label and that column."""
+    """Whether in most rows this column holds the sum of the cells between the label and itself."""
     summed = 0
     for row in body:
         total = sum(map(value, row.fields[1:column]))
@@ -52,7 +52,7 @@ def _holds_sums(body: list[Row], column: int) -> bool:
 
 
 def _last_row(sheet: Sheet) -> tuple[int, str]:
-    """Where it starts, and its label. The sample of a large file does not reach it."""
+    """Return the last row's byte offset and label. The sample of a large file does not reach it."""
     end = len(sheet.data)
     while end > 0:
         start = sheet.data.rfind(b"\n", 0, end) + 1

@@ -25,13 +25,13 @@ class _Heading(NamedTuple):
     line: int
     nodes: int
     links: int
-    #: The numbers before a node's neighbors, and those that each neighbor takes.
+    #: How many fields come before a node's neighbors, and how many each neighbor takes.
     skipped: int
     stride: int
 
 
 def is_metis(data: bytes) -> bool:
-    """Its first lines are lists of neighbors that agree with each other."""
+    """Return whether the text starts with METIS's sizes and adjacency lists that are symmetric."""
     head = data if len(data) <= _HEAD_BYTES else data[:_HEAD_BYTES].rpartition(b"\n")[0]
     rows = _rows(head.rstrip())
     heading = _heading(next(rows, Row(0, [])))
@@ -91,7 +91,7 @@ def _weight(row: Row, column: int) -> float:
 
 
 def _rows(data: bytes) -> Iterator[Row]:
-    """From the first filled line on, and with the empty ones."""
+    """Yield the rows from the first filled one on, with empty ones, which are isolated nodes."""
     has_begun = False
     for number, line in enumerate(data.decode().split("\n"), 1):
         if number % _LINES_BETWEEN_CHECKS == 0:
@@ -102,7 +102,10 @@ def _rows(data: bytes) -> Iterator[Row]:
 
 
 def _heading(row: Row) -> _Heading | None:
-    """Three flags say whether nodes have sizes, nodes have weights, and links have weights."""
+    """Parse the line of sizes, or return None if the row is none.
+
+    Its three flags say whether nodes have sizes, nodes have weights, and links have weights.
+    """
     if not 2 <= len(row.fields) <= 4 or not all(map(is_count, row.fields)):
         return None
     flags = row.at(2).zfill(3)

@@ -13,7 +13,7 @@ from epitui.running.progress import checkpoint
 from epitui.tables.fields import as_field
 from epitui.tables.table import MemoryTable
 
-Record = dict[str, Any]
+JsonObject = dict[str, Any]
 _NOT_A_NETWORK = "this JSON is no network: it needs a list of nodes and one of links or edges"
 _RECORDS_BETWEEN_CHECKS = 1 << 14
 
@@ -52,8 +52,8 @@ def _parsed(data: bytes) -> Any:
         raise InputError("this JSON is nested too deeply, or has too long a number") from None
 
 
-def _records(items: Any) -> list[Record]:
-    """Cytoscape wraps each in `data`, and a link may be a bare pair."""
+def _records(items: Any) -> list[JsonObject]:
+    """Return a list's items as dicts. Cytoscape wraps each in `data`; a link may be a bare pair."""
     if not isinstance(items, list):
         raise InputError(_NOT_A_NETWORK)
     records = []
@@ -66,7 +66,7 @@ def _records(items: Any) -> list[Record]:
     return records
 
 
-def _nodes(items: Any) -> list[Record]:
+def _nodes(items: Any) -> list[JsonObject]:
     if isinstance(items, dict) and all(isinstance(item, dict) for item in items.values()):
         return [item | {"id": key} for key, item in items.items()]
     if not isinstance(items, list):
@@ -74,7 +74,8 @@ def _nodes(items: Any) -> list[Record]:
     return _records([item if isinstance(item, dict) else {"id": item} for item in items])
 
 
-def _from_adjacency(nodes: list[Record], lists: Any) -> list[Record]:
+def _from_adjacency(nodes: list[JsonObject], lists: Any) -> list[JsonObject]:
+    """Return the links of networkx's adjacency data, which has a list for each node."""
     if not isinstance(lists, list) or len(lists) != len(nodes):
         raise InputError(_NOT_A_NETWORK)
     return [
@@ -84,7 +85,9 @@ def _from_adjacency(nodes: list[Record], lists: Any) -> list[Record]:
     ]
 
 
-def _node_link(nodes: list[Record], links: list[Record], directed: Any, options: Options) -> Links:
+def _node_link(
+    nodes: list[JsonObject], links: list[JsonObject], directed: Any, options: Options
+) -> Links:
     ends = [
         (_id(link.get("source", link.get("from"))), _id(link.get("target", link.get("to"))))
         for link in links
@@ -109,7 +112,7 @@ def _node_link(nodes: list[Record], links: list[Record], directed: Any, options:
 
 
 def _ends_are_places(ends: list[tuple[str | None, str | None]], ids: list[str | None]) -> bool:
-    """Older D3 names a link's nodes by their places in the list of nodes."""
+    """Return whether links give their nodes by index in the list of nodes, as in older D3."""
     mentioned = {end for pair in ends for end in pair}
     places = {str(place) for place in range(len(ids))}
     return mentioned <= places and not mentioned <= set(ids)
@@ -122,6 +125,7 @@ def _id(value: Any) -> str | None:
 
 
 def _from_rows(rows: list[Any], options: Options) -> Links:
+    """Return the links of a bare list of records or pairs, read as a table."""
     records = _records(rows)
     keys = list(dict.fromkeys(key for record in records for key in record))
     if len(keys) < 2:

@@ -14,7 +14,7 @@ _ALL_NAMES = Options(missing=NONE_MISSING)
 
 
 def rows_of(what: str, sheet: Sheet, columns: tuple[int, int] = (0, 1)) -> Links:
-    """With the labels that the rows give."""
+    """Return the links in two columns, with the labels that the rows give, and none as missing."""
     links = table_links.read(TextTable(sheet, []), Ends(*columns), _ALL_NAMES)
     links.what = what
     links.notes = []
@@ -23,7 +23,7 @@ def rows_of(what: str, sheet: Sheet, columns: tuple[int, int] = (0, 1)) -> Links
 
 
 def counted_from_one(what: str, sheet: Sheet, nodes: int) -> Links:
-    """With the nodes 1 to `nodes`, and no other."""
+    """Return the links among exactly the nodes 1 to `nodes`, or raise if a row names another."""
     links = rows_of(what, sheet)
     numbers = as_numbers(links.labels)
     if numbers is None:
@@ -43,7 +43,7 @@ def _number(label: str, nodes: int) -> int:
 
 
 def node_at(row: Row, column: int, nodes: int) -> int:
-    """Counted from 0."""
+    """Return the index, from 0, of the node that a field numbers from 1. Raise if out of range."""
     number = _number(row.at(column), nodes)
     if not 1 <= number <= nodes:
         raise InputError(
@@ -53,7 +53,10 @@ def node_at(row: Row, column: int, nodes: int) -> int:
 
 
 def separate_sides(links: Links, left: int, right: int) -> None:
-    """For two sides that are each numbered from 1. Those that are declared count without links."""
+    """Relabel a bipartite network whose sides are each numbered from 1, with L and R.
+
+    `left` and `right` are the declared sizes of the sides, whose nodes count even without links.
+    """
     sides: list[str] = []
     pairs = np.empty_like(links.pairs)
     for column, (letter, declared) in enumerate((("L", left), ("R", right))):

@@ -1,4 +1,4 @@
-"""Pajek."""
+"""Pajek: a `*Vertices` section, and then sections of edges, arcs, adjacency lists or a matrix."""
 
 import re
 from typing import NamedTuple
@@ -29,6 +29,8 @@ class _Section(NamedTuple):
 
 
 class _Part(NamedTuple):
+    """The links of one section."""
+
     pairs: Array
     weights: Array
     lines: Array
@@ -55,7 +57,7 @@ def read(data: bytes, options: Options) -> Links:
 
 
 def _sections(data: bytes) -> tuple[list[_Section], dict[str, list[str]]]:
-    """Those of the network, and the partitions by name."""
+    """Return the sections of the network, and the partitions by name."""
     before, *pieces = re.split(rb"(?m)^[ \t]*\*", data)
     line = before.count(b"\n") + 1
     sections = []
@@ -78,6 +80,7 @@ def _sections(data: bytes) -> tuple[list[_Section], dict[str, list[str]]]:
 
 
 def _the_vertices(sections: list[_Section]) -> _Section:
+    """Return the `*Vertices` section, after checking that it is first and only links follow."""
     if not any(section.keyword == "vertices" for section in sections):
         raise InputError("it has no *Vertices line")
     first, *others = sections
@@ -133,7 +136,10 @@ def _lists(sheet: Sheet, nodes: int, directed: bool) -> _Part:
 
 
 def _matrix(sheet: Sheet, nodes: int, first_mode: int) -> _Part:
-    """A two-mode matrix has a row for each node of the first mode, and columns for the rest."""
+    """Return the links of a `*Matrix` section.
+
+    A two-mode matrix has a row for each node of the first mode, and columns for the rest.
+    """
     cells: list[float] = []
     lines: list[int] = []
     for row in sheet.rows():

@@ -5,20 +5,20 @@ from statistics import fmean
 
 from epitui.tables.fields import is_number
 
-Attributes = dict[str, str]
+XmlAttributes = dict[str, str]
 #: By the name of an attribute, its values, each with a start and an end or with a timestamp.
-Changes = dict[str, list[Attributes]]
+Changes = dict[str, list[XmlAttributes]]
 _TIMES = ("start", "end", "timestamp")
 #: Times compare as numbers, or as ISO dates, between these two.
 _Time = tuple[float, str]
 _EARLIEST, _LATEST = (-float("inf"), ""), (float("inf"), "")
 
 
-def has_a_time(attributes: Attributes) -> bool:
+def has_a_time(attributes: XmlAttributes) -> bool:
     return any(key in attributes for key in _TIMES)
 
 
-def averages(changes: Changes) -> Attributes:
+def averages(changes: Changes) -> XmlAttributes:
     """Return one value for each attribute: the mean of its numbers, or else its last text."""
     found = {}
     for name, values in changes.items():
@@ -28,7 +28,9 @@ def averages(changes: Changes) -> Attributes:
     return found
 
 
-def rows_in_time(fixed: Attributes, spells: list[Attributes], changes: Changes) -> list[Attributes]:
+def rows_in_time(
+    fixed: XmlAttributes, spells: list[XmlAttributes], changes: Changes
+) -> list[XmlAttributes]:
     """Return a row for each stretch of a spell in which no value changes.
 
     An edge without times of its own exists while it has values.
@@ -49,7 +51,8 @@ def rows_in_time(fixed: Attributes, spells: list[Attributes], changes: Changes) 
     return rows
 
 
-def _stretches(spell: Attributes, timed: list[Attributes]) -> list[Attributes]:
+def _stretches(spell: XmlAttributes, timed: list[XmlAttributes]) -> list[XmlAttributes]:
+    """Split a spell at each time within it at which a value starts or ends."""
     if "timestamp" in spell or not timed:
         return [spell]
     start, end = _interval(spell)
@@ -59,12 +62,12 @@ def _stretches(spell: Attributes, timed: list[Attributes]) -> list[Attributes]:
     return [spell | {"start": first, "end": last} for first, last in pairwise(bounds)]
 
 
-def _covers(value: Attributes, stretch: Attributes) -> bool:
+def _covers(value: XmlAttributes, stretch: XmlAttributes) -> bool:
     (start, end), (first, last) = _interval(value), _interval(stretch)
     return start <= first and last <= end
 
 
-def _interval(attributes: Attributes) -> tuple[_Time, _Time]:
+def _interval(attributes: XmlAttributes) -> tuple[_Time, _Time]:
     start = attributes.get("start") or attributes.get("timestamp")
     end = attributes.get("end") or attributes.get("timestamp")
     return _time(start) if start else _EARLIEST, _time(end) if end else _LATEST

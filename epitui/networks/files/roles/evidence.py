@@ -1,4 +1,4 @@
-"""Signs that two columns hold the nodes. Each gives some of the `points`, for or against."""
+"""Signs that two columns hold the nodes: heuristics that each score a pair, from `points`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -45,11 +45,12 @@ class Pair:
 
     @cached_property
     def overlap(self) -> float:
+        """The Jaccard index of the two columns' labels."""
         return len(self.shared) / max(len(self.first.labels | self.second.labels), 1)
 
     @cached_property
     def loops(self) -> float:
-        """The share of rows in which both are the same."""
+        """The share of rows in which both columns have the same label."""
         rows = zip(self.first.cells, self.second.cells, strict=True)
         return sum(bool(one) and one == other for one, other in rows) / len(self.first.cells)
 
@@ -59,12 +60,13 @@ class Pair:
 
     @property
     def places(self) -> tuple[int, int]:
+        """The positions of the two columns among the candidates."""
         columns = [candidate.column for candidate in self.candidates]
         return columns.index(self.first.column), columns.index(self.second.column)
 
     @cached_property
     def infector(self) -> Profile | None:
-        """The one that names the infectors, if the other lists cases."""
+        """The column that names the infectors if the other lists cases, or else None."""
         for infectors, cases in ((self.first, self.second), (self.second, self.first)):
             if self.loops == 0 and _lists_cases(infectors, cases):
                 return infectors
@@ -72,7 +74,7 @@ class Pair:
 
     @cached_property
     def are_categories(self) -> bool:
-        """Such as the roles of the two people: the columns before them decide their values."""
+        """Whether the two columns before these decide their values, as two people's roles are."""
         left, right = self.places
         if left < 2 or right != left + 1:
             return False
@@ -86,7 +88,10 @@ class Pair:
 
 
 def _lists_cases(infectors: Profile, cases: Profile) -> bool:
-    """Each case has one row, and infectors are cases too. A first case may have a mark for one."""
+    """Return whether each case has one row, and most infectors are cases too.
+
+    An index case may have a mark in place of an infector.
+    """
     if not cases.is_unique:
         return False
     known = set(cases.cells[:HEAD_ROWS])
@@ -102,7 +107,10 @@ def cannot_be_nodes(column: Profile) -> bool:
 
 
 def without_fractions(columns: list[Profile]) -> list[Profile]:
-    """Times and weights have fractions. But two such columns that share labels hold nodes."""
+    """Return the columns without those that have fractions, as times and weights do.
+
+    But two such columns that come first and share labels hold nodes.
+    """
     whole = [column for column in columns if not column.has_fractions]
     if len(whole) < 2 or (whole[0] not in columns[:2] and columns[0].labels & columns[1].labels):
         return columns
@@ -110,6 +118,7 @@ def without_fractions(columns: list[Profile]) -> list[Profile]:
 
 
 def named_as_ends(pair: Pair) -> float:
+    """Score names that suggest the two ends of a link, such as source and target."""
     one, other = pair.first, pair.second
     if names.are_partners(one.name, other.name) or names.are_partners(other.name, one.name):
         return points.PARTNER_NAMES
@@ -126,7 +135,7 @@ def named_as_ends(pair: Pair) -> float:
 
 
 def stand_first(pair: Pair) -> float:
-    """Most files start with their nodes, and nearly all have them side by side."""
+    """Score position: most files start with their nodes, and nearly all have them side by side."""
     left, right = pair.places
     if (left, right) == (0, 1):
         return points.FIRST_TWO
@@ -134,7 +143,7 @@ def stand_first(pair: Pair) -> float:
 
 
 def lead_a_short_file(pair: Pair) -> float:
-    """In a few rows, first columns that share labels outweigh any likeness further right."""
+    """Score a short file's first two columns if they share labels, to outweigh any accident."""
     is_short = len(pair.first.cells) < _CONVINCING_ROWS
     if is_short and pair.places == (0, 1) and pair.shared and pair.loops < _LOOPS_OF_A_COPY:
         return points.FIRST_TWO_OF_A_SHORT_FILE
@@ -142,7 +151,7 @@ def lead_a_short_file(pair: Pair) -> float:
 
 
 def share_words(pair: Pair) -> float:
-    """Words are not shared by chance. But both people's roles or sexes are, and often agree."""
+    """Score shared words, which are no accident, unless they are both people's roles or sexes."""
     agree_often = pair.loops >= _LOOPS_OF_ROLES and pair.places != (0, 1)
     if pair.are_numbers or not pair.shared or agree_often or pair.are_categories:
         return 0
@@ -150,6 +159,7 @@ def share_words(pair: Pair) -> float:
 
 
 def share_numbers(pair: Pair) -> float:
+    """Score shared numbers, but little if they are few enough to be chance."""
     if not pair.are_numbers:
         return 0
     conviction = min(1, len(pair.shared) / _CONVINCING_NUMBERS) ** 2
@@ -157,7 +167,7 @@ def share_numbers(pair: Pair) -> float:
 
 
 def span_the_same_numbers(pair: Pair) -> float:
-    """This shows even where a sample of a large network shares no label."""
+    """Score similar maxima, which show even where a large network's sample shares no label."""
     labels = min(len(pair.first.counts), len(pair.second.counts))
     if not pair.are_numbers or labels < _LEAST_LABELS_FOR_A_RANGE:
         return 0
@@ -166,7 +176,7 @@ def span_the_same_numbers(pair: Pair) -> float:
 
 
 def avoid_each_other(pair: Pair) -> float:
-    """Nobody meets themselves, where chance alone would make several rows agree."""
+    """Score the absence of loops, where chance alone would make several rows agree."""
     rows = len(pair.first.cells)
     meetings = sum(pair.first.counts[label] * pair.second.counts[label] for label in pair.shared)
     by_chance = meetings / rows
@@ -178,6 +188,7 @@ def avoid_each_other(pair: Pair) -> float:
 
 
 def agree_too_often(pair: Pair) -> float:
+    """Penalize columns that agree in more rows than a real network has loops."""
     if pair.loops > _LOOPS_OF_A_COPY:
         return points.A_COPY
     return points.MANY_LOOPS if pair.loops > _USUAL_LOOPS else 0
@@ -188,7 +199,7 @@ def hold_categories(pair: Pair) -> float:
 
 
 def name_one_thing(pair: Pair) -> float:
-    """Such as an airline's code and its number: again and again, each comes with the other."""
+    """Penalize columns that map one to one, such as an airline's code and its number."""
     rows = len(pair.first.cells)
     distinct = len(set(zip(pair.first.cells, pair.second.cells, strict=True)))
     is_one_to_one = distinct == len(pair.first.counts) == len(pair.second.counts)
@@ -198,20 +209,20 @@ def name_one_thing(pair: Pair) -> float:
 
 
 def count_runs_and_steps(pair: Pair) -> float:
-    """A simulator's counters stand still or creep up, and repeat, as no list of links would."""
+    """Penalize a simulator's counters, which stand still or creep up, as no list of links would."""
     first, second = pair.first, pair.second
     creeps = (second.is_rising or second.is_constant) and not second.is_unique
     return points.RUNS_AND_STEPS if pair.are_numbers and first.is_constant and creeps else 0
 
 
 def number_the_rows(pair: Pair) -> float:
-    """A column called id that merely counts."""
+    """Penalize a column called id that merely numbers the rows."""
     is_a_counter = pair.first.counts_rows and pair.first.name.lower() == "id"
     return points.ROW_NUMBERS if is_a_counter and pair.infector is None else 0
 
 
 def differ_in_kind(pair: Pair) -> float:
-    """Numbers beside words. The two sides of a bipartite network may be so."""
+    """Penalize numbers beside words, though the two sides of a bipartite network may be so."""
     both_filled = pair.first.filled and pair.second.filled
     if both_filled and bool(pair.first.numbers) != bool(pair.second.numbers):
         return points.NUMBERS_BESIDE_WORDS
@@ -219,7 +230,7 @@ def differ_in_kind(pair: Pair) -> float:
 
 
 def follow_a_number(pair: Pair) -> float:
-    """Two columns of words after one of numbers, which may be a time."""
+    """Score two columns of words after one of numbers, which may be a time."""
     are_words = not (pair.first.numbers or pair.second.numbers)
     if pair.places == (1, 2) and are_words and pair.candidates[0].numbers:
         return points.WORDS_AFTER_A_NUMBER
@@ -227,7 +238,10 @@ def follow_a_number(pair: Pair) -> float:
 
 
 def hold_one_word(pair: Pair) -> float:
-    """Such as the arrow in `a -> b`. But the hub of a star stands in every row too."""
+    """Penalize a constant column, such as the arrow in `a -> b`.
+
+    A constant word costs little, since the hub of a star stands in every row too.
+    """
     for column in (pair.first, pair.second):
         if column.is_constant and len(column.filled) > 2 and not column.numbers:
             is_a_sign = not column.filled[0][0].isalnum()
@@ -236,7 +250,7 @@ def hold_one_word(pair: Pair) -> float:
 
 
 def follow_a_clock(pair: Pair) -> float:
-    """The column before them counts far beyond any node, as times in lists of contacts do."""
+    """Score columns after one that counts far beyond any node, as times in contact lists do."""
     if pair.places != (1, 2) or not pair.are_numbers or pair.loops > _USUAL_LOOPS:
         return 0
     times = pair.candidates[0].numbers
@@ -254,9 +268,9 @@ def follow_a_clock(pair: Pair) -> float:
 
 
 def list_cases(pair: Pair) -> float:
-    """A line list, or a simulator's log of transmissions.
+    """Score the infectors and cases of a line list, or of a simulator's log of transmissions.
 
-    Any small number, such as an age, is among case numbers that merely count the rows.
+    Case numbers that merely count the rows score less: any small number, such as an age, is one.
     """
     infectors = pair.infector
     if infectors is None:

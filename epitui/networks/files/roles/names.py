@@ -105,6 +105,7 @@ _MOST_NAMES = 60
 
 
 def _squeezed(name: str) -> str:
+    """Return a name in lower case, with only its letters and digits."""
     return re.sub(r"[\W_]", "", name.lower())
 
 
@@ -117,7 +118,10 @@ def meaning(name: str) -> Meaning:
 
 
 def are_partners(source: str, target: str) -> bool:
-    """Such as from and to, source_airport and destination_airport, or person_a and person_b."""
+    """Return whether two names are a source and its usual target.
+
+    Examples are from and to, source_airport and destination_airport, or person_a and person_b.
+    """
     one, other = _squeezed(source), _squeezed(target)
     for word, partners in _PARTNERS.items():
         if word in _TOO_COMMON:
@@ -136,7 +140,7 @@ def _are_numbered_twins(first: str, second: str) -> bool:
 
 
 def are_twins(first: str, second: str) -> bool:
-    """Whether they are like tag1 and tag2, or a and b."""
+    """Return whether two names differ only as tag1 and tag2 do, or as a and b."""
     if len(first) != len(second):
         return False
     differences = [(a, b) for a, b in zip(first.lower(), second.lower(), strict=False) if a != b]
@@ -144,7 +148,7 @@ def are_twins(first: str, second: str) -> bool:
 
 
 def are_two_kinds(one: str, other: str) -> bool:
-    """Such as person_id and household_id."""
+    """Return whether the names are of a person and a place, such as person_id and household_id."""
     return any(
         meaning(person) is Meaning.NODE and _PLACE.fullmatch(_squeezed(place))
         for person, place in ((one, other), (other, one))
@@ -152,18 +156,19 @@ def are_two_kinds(one: str, other: str) -> bool:
 
 
 def is_a_home(name: str) -> bool:
+    """Return whether a name is of a unit within which people may be numbered, such as household."""
     words = set(words_in(name))
     return bool(words & _HOMES) and not words & {"member", "person", "size"}
 
 
 def is_a_measurement(name: str) -> bool:
-    """Whether it is like cnt_age_exact or sex2."""
+    """Return whether a name is that of a measurement, such as cnt_age_exact or sex2."""
     words = set(words_in(name))
     return bool(words & _MEASUREMENTS) and not words & {"id", "name", "node"}
 
 
 def head_a_diary(header: Sequence[str]) -> bool:
-    """Whether they speak of participants and of measurements, as in POLYMOD's contact diaries."""
+    """Whether a header names participants and measurements, as in POLYMOD's contact diaries."""
     has_participants = any(_PARTICIPANTS.intersection(words_in(name)) for name in header)
     return has_participants and any(map(is_a_measurement, header))
 
@@ -174,7 +179,7 @@ def name_nodes(source: str, target: str) -> bool:
 
 
 def columns_of_contacts(header: Sequence[str]) -> list[int]:
-    """Such as friend_1, friend_2 and friend_3, after a column for whose they are."""
+    """Return the columns such as friend_1 and friend_2, if they follow one for whose they are."""
     found = [place for place, name in enumerate(header) if _NTH_CONTACT.fullmatch(_squeezed(name))]
     return found if len(found) > 1 and found[0] > 0 else []
 

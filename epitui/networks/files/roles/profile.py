@@ -14,17 +14,19 @@ from epitui.tables.table import Table
 _MOSTLY = 0.9
 #: With a header, columns further right can still be nodes by their names.
 _MOST_COLUMNS = 60
-#: Further on, a sample leaves rows out.
+#: Only this many rows are tested for consecutive numbers, since further on a sample skips rows.
 _COUNTED_ROWS = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
+    """The sampled cells of one column, and their statistics."""
+
     column: int
     name: str
-    #: Those that stand for nobody are empty.
+    #: The sampled cells, in which missing values are empty.
     cells: list[str]
-    #: Whether some are empty, as opposed to being beyond the end of their row.
+    #: Whether some cells are empty, as opposed to being beyond the end of their row.
     has_gaps: bool
 
     @cached_property
@@ -45,7 +47,7 @@ class Profile:
 
     @cached_property
     def numbers(self) -> list[float]:
-        """Empty unless it is a column of numbers, which may have spaces between thousands."""
+        """The values of a column of numbers, or else none. They may have spaces in thousands."""
         squeezed = [cell.replace(" ", "") for cell in self.filled]
         numbers = [float(cell.replace(",", ".")) for cell in squeezed if is_number(cell)]
         return numbers if len(numbers) >= _MOSTLY * len(squeezed) else []
@@ -80,11 +82,13 @@ class Profile:
 
     @cached_property
     def counts_rows(self) -> bool:
+        """Whether the column numbers the rows, rising by 1 in each."""
         steps = [after - before for before, after in pairwise(self.numbers[:_COUNTED_ROWS])]
         return bool(steps) and set(steps) == {1}
 
 
 def profiles(table: Table, nobody: frozenset[str] = MISSING_WORDS) -> list[Profile]:
+    """Return the profiles of a table's first columns. The words in `nobody` count as empty."""
     found = []
     for column in range(min(table.width, _MOST_COLUMNS)):
         cells = [row[column] if column < len(row) else "" for row in table.sample]

@@ -18,7 +18,7 @@ _LONGEST_MEMBER, _MOST_MEMBERS = 3, 60
 #: The two sides have this share of their households in common.
 _LEAST_SHARED = 0.3
 
-Two = tuple[Profile, Profile]
+ColumnPair = tuple[Profile, Profile]
 
 
 def likely(ends: Ends, columns: list[Profile]) -> Ends | None:
@@ -38,7 +38,7 @@ def likely(ends: Ends, columns: list[Profile]) -> Ends | None:
     return None
 
 
-def _beside(chosen: Two, columns: list[Profile]) -> Iterator[Two]:
+def _beside(chosen: ColumnPair, columns: list[Profile]) -> Iterator[ColumnPair]:
     """Yield the pairs of columns that stand alike to the chosen two, and a shared household."""
     free = {
         column.column: column for column in columns if column not in chosen and column.may_be_an_id
@@ -53,14 +53,15 @@ def _beside(chosen: Two, columns: list[Profile]) -> Iterator[Two]:
         yield homes[0], homes[0]
 
 
-def _numbers_anew(homes: Profile, members: Two) -> bool:
+def _numbers_anew(homes: Profile, members: ColumnPair) -> bool:
     """Whether one label, such as 1, is in most homes."""
     pairs = {pair for side in members for pair in zip(homes.cells, side.cells, strict=True)}
     _, count = Counter(member for _, member in pairs).most_common(1)[0]
     return count > len(homes.labels) / 2
 
 
-def _are_parts(households: Two, members: Two, chosen: Two) -> bool:
+def _are_parts(households: ColumnPair, members: ColumnPair, chosen: ColumnPair) -> bool:
+    """Return whether these columns of households and of members together identify the nodes."""
     is_named = all(names.is_a_home(household.name) for household in households)
     if any(names.is_a_home(member.name) for member in members):
         return False
@@ -93,7 +94,7 @@ def _are_parts(households: Two, members: Two, chosen: Two) -> bool:
     return is_named or has_false_loops or are_at_home or _are_headed_alike(households, members)
 
 
-def _are_headed_alike(households: Two, members: Two) -> bool:
+def _are_headed_alike(households: ColumnPair, members: ColumnPair) -> bool:
     """Whether the header is like h1,m1,h2,m2, above members that are numbered from 1."""
     are_twins = all(names.are_twins(one.name, other.name) for one, other in (households, members))
     are_unnamed = all(column.meaning not in names.NODES for column in (*households, *members))

@@ -1,4 +1,4 @@
-"""The one place where the evidence is weighed. If no reading is clearly best, it asks."""
+"""Chooses the columns of nodes by adding up the evidence. If no pair is clearly best, it asks."""
 
 from itertools import combinations
 
@@ -19,6 +19,7 @@ _MOST_UNNAMED = 16
 
 
 def ends_of(table: Table, options: Options) -> Ends:
+    """Return the columns of nodes: the user's, or the pair that scores clearly most points."""
     columns = profiles(table, MISSING_WORDS | set(options.missing or ()))
     if options.columns:
         return _chosen(table, options.columns, columns)
@@ -44,6 +45,7 @@ def ends_of(table: Table, options: Options) -> Ends:
 
 
 def _chosen(table: Table, keys: tuple[str, ...], columns: list[Profile]) -> Ends:
+    """Return the columns that `network.columns` names."""
     chosen = [_parts(table, key) for key in keys]
     if len(chosen) != 2 or chosen[0] == chosen[1]:
         raise InputError("network.columns must name two different columns, such as 2,3")
@@ -62,7 +64,7 @@ def _parts(table: Table, key: str) -> list[int]:
 
 
 def _candidates(table: Table, options: Options, columns: list[Profile]) -> list[Profile]:
-    """The columns that nothing rules out."""
+    """Return the columns that nothing rules out as nodes."""
     taken = set()
     for key in (options.weight, options.time, options.end, options.duration):
         if key and (key.isdigit() or table.named(key) is not None):
@@ -92,7 +94,7 @@ def _is_a_key(index: Profile, columns: list[Profile]) -> bool:
 
 
 def _are_other_names(pair: Pair, best: Pair) -> bool:
-    """Whether both give the same network, as ids and the names beside them do."""
+    """Return whether two pairs give the same network, as ids and the names beside them do."""
     if pair is best:
         return True
     if not (pair.shared and best.shared):
