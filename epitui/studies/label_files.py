@@ -10,7 +10,7 @@ from epitui.errors import InputError
 from epitui.parameters.values import to_labels
 
 if TYPE_CHECKING:
-    from epitui.tables.lists import Listed
+    from epitui.tables.lists import LabelList
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xls", ".ods", ".parquet", ".rds", ".rda")
 
@@ -39,7 +39,7 @@ def warning_on(file: str) -> str:
     return warning and f"From {Path(file).name}, {warning}."
 
 
-def _read(path: Path) -> "Listed":
+def _read(path: Path) -> "LabelList":
     from epitui.tables import lists  # most runs need no reader
 
     try:

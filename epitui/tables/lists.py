@@ -39,7 +39,7 @@ _NAMED_ROW = re.compile(r'"\d+" \S')
 _HEAD_BYTES = 10_000
 
 
-class Listed(NamedTuple):
+class LabelList(NamedTuple):
     """The labels that a file or a table lists."""
 
     labels: list[str]
@@ -47,7 +47,7 @@ class Listed(NamedTuple):
     warning: str = ""
 
 
-def read(path: Path) -> Listed:
+def read(path: Path) -> LabelList:
     """Return the labels in a file: text, JSON, a workbook or a data frame."""
     part, *others = opening.visible(opening.parts_of(path))
     if others:
@@ -59,17 +59,17 @@ def read(path: Path) -> Listed:
         return _from_json(content.data)
     rows = list(Sheet(content.data, _separator(content), comments=("# ", "sep=", "```")).rows())
     if len(rows) == 1 and not _is_header(rows[0], []):
-        return Listed(_on_one_line(rows[0]))
+        return LabelList(_on_one_line(rows[0]))
     table = records.table_of(_below_a_title(rows), _is_header)
     if not table.names and _are_wrapped(table):
-        return Listed([restored(label) for row in rows for label in row.fields if label])
+        return LabelList([restored(label) for row in rows for label in row.fields if label])
     return labels_in(table)
 
 
-def labels_in(table: Table) -> Listed:
+def labels_in(table: Table) -> LabelList:
     """Return the labels of a table, without those whose row says no."""
     if not table.sample:
-        return Listed([], "no label is taken, since it has no rows")
+        return LabelList([], "no label is taken, since it has no rows")
     column = _column_of_labels(table)
     labels = [restored(label) for label in table.texts(column)]
     if not any(labels):
@@ -83,8 +83,8 @@ def labels_in(table: Table) -> Listed:
     for other in selecting:
         if (is_chosen := _answers(table, other, with_digits=True)) is not None:
             chosen = [label for label, yes in zip(labels, is_chosen, strict=True) if yes]
-            return Listed(list(filter(None, chosen)))
-    return Listed(list(filter(None, labels)), _doubt(table, others))
+            return LabelList(list(filter(None, chosen)))
+    return LabelList(list(filter(None, labels)), _doubt(table, others))
 
 
 def _separator(text: Text) -> str:
@@ -125,6 +125,12 @@ def _rank(name: str) -> int | None:
     return None
 
 
+def _names_a_column(row: Row) -> bool:
+    """Return whether a field reads like a column's name. One with a digit is a label."""
+    words = [field for field in row.fields if not any(map(str.isdigit, field))]
+    return any(_rank(word) is not None or _SELECTS.fullmatch(word) for word in words)
+
+
 def _is_header(row: Row, below: list[Row]) -> bool:
     if row.fields == ["", "0"]:  # as pandas saves a Series
         return True
@@ -132,8 +138,9 @@ def _is_header(row: Row, below: list[Row]) -> bool:
         return False
     if any(row.width < other.width - 1 for other in below[:1]):  # a title
         return False
-    if any(_rank(field) is not None or _SELECTS.fullmatch(field) for field in row.fields):
-        return not (below and _is_header(below[0], below[1:]))
+    if _names_a_column(row):
+        may_be_a_title = bool(below) and (row.width == 1 or row.width != below[0].width)
+        return not (may_be_a_title and _names_a_column(below[0]))
     return bool(below) and all(is_number(other.at(0)) for other in below)
 
 
@@ -187,7 +194,7 @@ def _doubt(table: Table, others: list[int]) -> str:
     return ""
 
 
-def _from_json(data: bytes) -> Listed:
+def _from_json(data: bytes) -> LabelList:
     try:
         found = json.loads(data)
     except (ValueError, RecursionError):

@@ -57,6 +57,7 @@ def test_a_lone_column_of_yes_and_no_is_not_passed_over():
 
 
 def test_a_column_that_may_choose_rows_is_warned_of_beside_the_answer():
+    assert listed("name,status\nAnn,vaccinated\nBo,declined\n").labels == ["Ann", "Bo"]
     Path("list.csv").write_text("node,age,status\n0,30,vaccinated\n2,40,declined\n")
     given = {"network": {"name": "karate"}, "values": {"transmission": 0}, "runs": 2}
     with pytest.warns(UserWarning, match="whatever column 'status' says"):
@@ -65,3 +66,8 @@ def test_a_column_that_may_choose_rows_is_warned_of_beside_the_answer():
     frame = pd.DataFrame({"node": [0, 2], "immune": [True, False]})
     again = epitui.run("network.outbreak", **given, immune_nodes=frame)
     assert list(again.parameters["immune_nodes"]) == ["0"]
+
+
+def test_labels_that_start_like_a_columns_name_are_all_kept():
+    labels = [f"vaccinee{number}" for number in range(2000)]
+    assert listed("\n".join(labels)).labels == labels
