@@ -68,7 +68,7 @@ class Distribution:
                 return scipy.special.ndtr((scale - np.log(times)) / shape)
             return np.exp(-((times / scale) ** shape))
 
-    def time_outlasted_by(self, share: Array) -> Array:
+    def inverse_survival(self, share: Array) -> Array:
         """Return the inverse survival function at `share`, for any distribution but `fixed`."""
         if self.name == "gamma":
             shape, scale = self.shape_and_scale
@@ -77,10 +77,10 @@ class Distribution:
             return self._lognormal_at(-scipy.special.ndtri(share))
         return self._weibull_at(-np.log(share))
 
-    def time_reached_by(self, share: Array) -> Array:
+    def quantile(self, share: Array) -> Array:
         """Return the quantile function at `share`, for any distribution but `fixed`.
 
-        It equals `time_outlasted_by(1 - share)`, but keeps the precision of a small share.
+        It equals `inverse_survival(1 - share)`, but keeps the precision of a small share.
         """
         if self.name == "gamma":
             shape, scale = self.shape_and_scale

@@ -1,6 +1,6 @@
 """What contacts hold beyond who is linked: weights, directions, times and groups.
 
-The one kernel, `in_order`, is a counting sort, which builds the rows of a CSR matrix.
+The one kernel, `counting_sort`, is a counting sort, which builds the rows of a CSR matrix.
 """
 
 import math
@@ -63,7 +63,7 @@ class Arcs:
     @cached_property
     def by_target(self) -> tuple[IntArray, IntArray]:
         """The transpose in CSR form: its `indptr`, and the arcs' numbers sorted by target."""
-        return in_order(self.targets, self.nodes)
+        return counting_sort(self.targets, self.nodes)
 
     @cached_property
     def reverses(self) -> IntArray:
@@ -88,13 +88,13 @@ class Arcs:
 class Timeline:
     """When each link is in contact, in days from the first contact.
 
-    `firsts` is a CSR `indptr`: a link's contacts are `table[firsts[link]:firsts[link + 1]]`. They
+    The table is in CSR form: a link's contacts are `table[indptr[link]:indptr[link + 1]]`. They
     are in order of time, and do not overlap.
     """
 
     span: float
     link_of_arc: IntArray
-    firsts: IntArray
+    indptr: IntArray
     #: A row for each contact, with the columns `begins`, `ends`, `weights`, `cumulative_weights`.
     table: FloatArray
     #: The days without contacts that follow the span, before the contacts repeat.
@@ -139,8 +139,8 @@ class Timeline:
     @cached_property
     def arc_cumulative_weights(self) -> FloatArray:
         """For each arc, the integral of its weight over the whole span."""
-        has_contacts = np.diff(self.firsts) > 0
-        return np.where(has_contacts, self.cumulative_weights[self.firsts[1:] - 1], 0)[
+        has_contacts = np.diff(self.indptr) > 0
+        return np.where(has_contacts, self.cumulative_weights[self.indptr[1:] - 1], 0)[
             self.link_of_arc
         ]
 
@@ -155,13 +155,13 @@ class Timeline:
         from_the_first = every << first
         up_to_the_last = every >> (np.uint64(WINDOWS - 1) - last)
         of_contact = from_the_first & up_to_the_last
-        of_link = np.zeros(len(self.firsts) - 1, np.uint64)
+        of_link = np.zeros(len(self.indptr) - 1, np.uint64)
         np.bitwise_or.at(of_link, self.link_of_contact(), of_contact)
         return of_link[self.link_of_arc]
 
     def link_of_contact(self) -> IntArray:
-        links = len(self.firsts) - 1
-        return np.repeat(np.arange(links, dtype=np.int32), np.diff(self.firsts))
+        links = len(self.indptr) - 1
+        return np.repeat(np.arange(links, dtype=np.int32), np.diff(self.indptr))
 
     def mean_weights(self) -> FloatArray:
         """Return each arc's weight, averaged over the period."""
@@ -189,7 +189,7 @@ class Groups:
 
 
 @kernel
-def in_order(keys: IntArray, count: int) -> tuple[IntArray, IntArray]:
+def counting_sort(keys: IntArray, count: int) -> tuple[IntArray, IntArray]:
     """Sort keys below `count` by a stable counting sort, and return `indptr` and `order`.
 
     The rows that hold a key are `order[indptr[key]:indptr[key + 1]]`.

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from epitui.arrays import BoolArray, FloatArray, IntArray
 from epitui.compiling.jit import kernel
 from epitui.errors import InputError
-from epitui.networks.arcs import Arcs, Timeline, in_order
+from epitui.networks.arcs import Arcs, Timeline, counting_sort
 from epitui.networks.network import Network
 from epitui.running.progress import checkpoint, slices
 
@@ -79,7 +79,7 @@ def connect(nodes: int, contacts: Contacts) -> Network:
     else:
         checkpoint(doing=_SORTING)
         by_time = np.argsort(contacts.times.begins, kind="stable")
-        order = by_time[in_order(link_of_row[by_time].astype(np.int32), len(link_pairs))[1]]
+        order = by_time[counting_sort(link_of_row[by_time].astype(np.int32), len(link_pairs))[1]]
         contacts = contacts.rows(order)
         link_of_row = link_of_row[order]
         weights = _weights_of_distinct_contacts(contacts, link_of_row)
@@ -133,7 +133,7 @@ def _arcs(nodes: int, link_pairs: IntArray, one_way: bool) -> tuple[IntArray, In
     """Return the arcs in CSR form: `indptr`, each arc's target, and each arc's link."""
     checkpoint(doing=_SORTING)
     ends = link_pairs if one_way else np.concatenate([link_pairs, link_pairs[:, ::-1]])
-    indptr, order = in_order(np.ascontiguousarray(ends[:, 0]), nodes)
+    indptr, order = counting_sort(np.ascontiguousarray(ends[:, 0]), nodes)
     return indptr, ends[:, 1][order], order % np.int32(max(len(link_pairs), 1))
 
 
@@ -167,9 +167,9 @@ def _weights_of_distinct_contacts(
     if contacts.weights is None or contacts.times is None:
         return None
     is_new = (np.diff(link_of_row) != 0) | (np.diff(contacts.times.begins) != 0)
-    firsts = np.flatnonzero(np.append(len(link_of_row) > 0, is_new))
-    largest = np.maximum.reduceat(contacts.weights, firsts)
-    return np.bincount(link_of_row[firsts], largest).astype(float)
+    indptr = np.flatnonzero(np.append(len(link_of_row) > 0, is_new))
+    largest = np.maximum.reduceat(contacts.weights, indptr)
+    return np.bincount(link_of_row[indptr], largest).astype(float)
 
 
 def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: IntArray) -> Timeline:
@@ -183,7 +183,7 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
     links = len(first_rows) - 1
     origin = times.begins.min()
     given = _Intervals(
-        firsts=first_rows.astype(np.int32),
+        indptr=first_rows.astype(np.int32),
         begins=(times.begins - origin) / times.units_in_a_day,
         ends=(times.ends - origin) / times.units_in_a_day,
         weights=np.ones(rows) if contacts.weights is None else contacts.weights,
@@ -195,11 +195,11 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
     )
     for start, stop in slices(links, "merging the contacts", first=1 << 12):
         _merge(given, merged, start, stop)
-    count = merged.firsts[-1]
+    count = merged.indptr[-1]
     return Timeline(
         span=float(given.ends.max()),
         link_of_arc=link_of_arc,
-        firsts=merged.firsts,
+        indptr=merged.indptr,
         table=np.column_stack(
             [
                 merged.begins[:count],
@@ -214,7 +214,7 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
 class _Intervals(NamedTuple):
     """Weighted intervals of time in CSR form: a link's are `firsts[link]:firsts[link + 1]`."""
 
-    firsts: IntArray
+    indptr: IntArray
     begins: FloatArray
     ends: FloatArray
     weights: FloatArray
@@ -229,12 +229,12 @@ def _merge(given: _Intervals, merged: _Intervals, start: int, stop: int) -> None
 
     Plain twin: `weight_at` in tests/twins/contacts.py.
     """
-    count = merged.firsts[start]
+    count = merged.indptr[start]
     open_contacts = [(0.0, 0.0)]  # (−weight, end), since heapq is a min-heap
     for link in range(start, stop):
         open_contacts.clear()
-        row = given.firsts[link]
-        last = given.firsts[link + 1]
+        row = given.indptr[link]
+        last = given.indptr[link + 1]
         now = 0.0
         while row < last or open_contacts:
             if not open_contacts:
@@ -249,7 +249,7 @@ def _merge(given: _Intervals, merged: _Intervals, start: int, stop: int) -> None
             if row < last:
                 end = min(end, given.begins[row])
             goes_on = (
-                count > merged.firsts[link]
+                count > merged.indptr[link]
                 and merged.ends[count - 1] == now
                 and merged.weights[count - 1] == -minus_weight
             )
@@ -259,16 +259,16 @@ def _merge(given: _Intervals, merged: _Intervals, start: int, stop: int) -> None
                 count += 1
             merged.ends[count - 1] = end
             now = end
-        merged.firsts[link + 1] = count
+        merged.indptr[link + 1] = count
 
 
 @kernel
 def _cumulative_weights(intervals: _Intervals) -> FloatArray:
     """Return the prefix sums of weight × duration, which start again at each link."""
-    cumulative_weights = np.empty(intervals.firsts[-1])
-    for link in range(len(intervals.firsts) - 1):
+    cumulative_weights = np.empty(intervals.indptr[-1])
+    for link in range(len(intervals.indptr) - 1):
         total = 0.0
-        for interval in range(intervals.firsts[link], intervals.firsts[link + 1]):
+        for interval in range(intervals.indptr[link], intervals.indptr[link + 1]):
             total += intervals.weights[interval] * (
                 intervals.ends[interval] - intervals.begins[interval]
             )

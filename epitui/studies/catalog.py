@@ -83,7 +83,7 @@ def _without_errors(summary: dict[str, float | None]) -> list[str]:
     return [name for name in measured if is_known(name) and not is_known(f"{name}_error")]
 
 
-REGISTER: dict[str, Experiment] = {}
+REGISTRY: dict[str, Experiment] = {}
 
 
 def experiment(
@@ -104,7 +104,7 @@ def experiment(
     """
 
     def register(compute: C) -> C:
-        REGISTER[name] = Experiment(
+        REGISTRY[name] = Experiment(
             name=name,
             tab=tab,
             order=order,
@@ -134,7 +134,7 @@ def of_screen(screen: str) -> list[Experiment]:
     """Return a screen's experiments, in the order of their tabs."""
     _load(screen)
     # A copy, since another thread may be loading another screen.
-    registered = list(REGISTER.values())
+    registered = list(REGISTRY.values())
     own = [found for found in registered if found.screen == screen]
     return sorted(own, key=lambda found: found.order)
 
@@ -147,7 +147,7 @@ def lookup(name: str) -> Experiment | None:
     screen, _, _ = name.partition(".")
     if screen in SCREENS:
         _load(screen)
-    return REGISTER.get(name)
+    return REGISTRY.get(name)
 
 
 def get(name: str) -> Experiment:

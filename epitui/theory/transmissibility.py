@@ -121,6 +121,6 @@ def _quadrature(rule: Rule, edges: Array) -> tuple[Array, Array]:
     for high, low in pairwise(rule.distribution.survival(edges)):
         levels.append(low + (high - low) * _TANH_SINH_NODES)
         chances.append((high - low) * _TANH_SINH_WEIGHTS)
-    return rule.distribution.time_outlasted_by(
+    return rule.distribution.inverse_survival(
         np.clip(np.concatenate(levels), _TINY, 1)
     ), np.concatenate(chances)

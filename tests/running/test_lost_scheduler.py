@@ -161,7 +161,7 @@ def test_a_sweep_does_not_take_a_lost_scheduler_for_blank_points(cli, monkeypatc
         yield epitui.Result(summary={"prevalence": 1})
 
     experiment = replace(catalog.get("sis.prevalence"), compute=interfering)
-    monkeypatch.setitem(catalog.REGISTER, "sis.prevalence", experiment)
+    monkeypatch.setitem(catalog.REGISTRY, "sis.prevalence", experiment)
     done = cli("run", "sis.prevalence", "--sweep", "seed=1:3:3")
     assert done.status == 2
     assert "has gone away" in done.err

@@ -69,7 +69,7 @@ class ContactArrays(NamedTuple):
         if timeline:
             weights = timeline.arc_cumulative_weights
             windows = timeline.arc_windows
-            links, spell_indptr = timeline.link_of_arc, timeline.firsts
+            links, spell_indptr = timeline.link_of_arc, timeline.indptr
             spells = timeline.table.view(_SPELL).reshape(-1)
         outgoing = incoming = Adjacency(arcs.indptr, arcs.targets, weights, links, windows)
         if arcs.directed:

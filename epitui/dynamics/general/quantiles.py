@@ -30,9 +30,7 @@ def table_of(distribution: Distribution) -> FloatArray:
     edges = ((np.arange(_PIECES + 1) + _FIRST_PIECE) << _PLACE_BITS).view(np.float64)
     places = (1 - np.cos(np.pi * np.arange(TERMS) / (TERMS - 1))) / 2
     tails = edges[:-1, None] + np.diff(edges)[:, None] * places
-    times = np.concatenate(
-        [distribution.time_reached_by(tails), distribution.time_outlasted_by(tails)]
-    )
+    times = np.concatenate([distribution.quantile(tails), distribution.inverse_survival(tails)])
     return np.ascontiguousarray(np.linalg.solve(np.vander(places), times.T).T)
 
 

@@ -17,7 +17,7 @@ from epitui.compiling.jit import kernel
 from epitui.randomness import Stream, generator, uniform
 from epitui.running.progress import checkpoint
 
-Strategy = Literal["none", "random", "hubs"]
+Targeting = Literal["none", "random", "hubs"]
 #: The rows of a run's counts. ALREADY counts those who had recovered when a campaign chose them.
 COUNTS = SUSCEPTIBLE, HIDDEN, INFECTIOUS, DETECTED, IMMUNIZED, ALREADY = range(6)
 #: Even with everyone infected, updating this many nodes takes a few hundredths of a second.
@@ -36,7 +36,7 @@ class SHIR:
     #: The probabilities λ and δ, for each infected mail received and each step.
     execution: float
     detection: float
-    strategy: Strategy = "none"
+    strategy: Targeting = "none"
     #: The steps between campaigns, and the share of nodes that each immunizes.
     period: int = 30
     share: float = 0

@@ -18,7 +18,7 @@ class Population(NamedTuple):
     degrees: Array
     #: The probability of being the partner that someone chooses.
     chosen: Array
-    cure_chances: Array
+    cure_probabilities: Array
 
 
 @kernel
@@ -31,7 +31,7 @@ def advance(population: Population, infection: float, prevalence: Array, rng: St
     infected = population.infected
     degrees = population.degrees
     chosen = population.chosen
-    cure_chances = population.cure_chances
+    cure_probabilities = population.cure_probabilities
     for step in range(len(prevalence)):
         theta = 0.0
         for i in range(len(infected)):
@@ -42,7 +42,7 @@ def advance(population: Population, infection: float, prevalence: Array, rng: St
             draw = uniform(rng)
             own_hazard = hazard * degrees[i]
             if infected[i]:
-                infected[i] = draw >= cure_chances[i]
+                infected[i] = draw >= cure_probabilities[i]
             else:
                 # The first test nearly always spares the exponential.
                 infected[i] = draw < own_hazard and draw < -math.expm1(-own_hazard)

@@ -5,14 +5,14 @@ from typing import Literal
 
 from epitui.arrays import Array
 
-Rule = Literal["any-neighbor", "per-link", "continuous"]
+UpdateRule = Literal["any-neighbor", "per-link", "continuous"]
 
 
 @dataclass(frozen=True)
 class SIS:
     """A process: its rule, its spreading rate λ = ν/δ, its recovery δ, and how long it runs."""
 
-    rule: Rule
+    rule: UpdateRule
     spreading_rate: float
     recovery: float
     steps: int

@@ -63,7 +63,7 @@ class Virus(Parameters):
         help="The chance, for each infected mail and step, that the user detects the virus and"
         " becomes immune.",
     )
-    immunization: shir.Strategy = param(
+    immunization: shir.Targeting = param(
         "none",
         "Immunization",
         help="Whom periodic campaigns immunize: nobody, random nodes, or those of highest"

@@ -74,7 +74,7 @@ class Simulation(Rates, PowerSociety):
         share_above = (np.arange(self.nodes) + 0.5) / self.nodes
         return -np.log(share_above) / (self.gamma - 1)
 
-    def cure_chances(self, log_k: Array) -> Array:
+    def cure_probabilities(self, log_k: Array) -> Array:
         """Return each individual's cure probability δμ(k), not yet capped at 1."""
         policy = np.exp(np.minimum(self.alpha * log_k, _LARGEST_EXPONENT))
         return self.recovery * self.people.cure_scale * policy
@@ -96,7 +96,7 @@ def _run(p: Simulation, index: int) -> Tallies:
         infected=generator(rng).random(p.nodes) < p.people.seeded(log_k, p.start, p.initial),
         degrees=np.exp(np.minimum(log_k, _LARGEST_EXPONENT)),
         chosen=p.people.sample(log_k).chosen,
-        cure_chances=p.cure_chances(log_k),
+        cure_probabilities=p.cure_probabilities(log_k),
     )
     course = np.empty(p.steps + 1)
     course[0] = population.infected.mean()
@@ -146,7 +146,7 @@ def _expected_for_the_sample(p: Simulation) -> float:
 
 
 def _notes(p: Simulation) -> list[str]:
-    capped = int(np.sum(p.cure_chances(p.log_degrees()) > 1))
+    capped = int(np.sum(p.cure_probabilities(p.log_degrees()) > 1))
     if capped == 0:
         return []
     return [f"The chance of a cure, δμ(k), is capped at 1 for {capped:,} of the individuals."]

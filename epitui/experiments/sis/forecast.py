@@ -11,7 +11,7 @@ import numpy as np
 
 from epitui.arrays import Array
 from epitui.dynamics.sis.bernoulli import LANES
-from epitui.dynamics.sis.process import Rule
+from epitui.dynamics.sis.process import UpdateRule
 from epitui.dynamics.sis.stationary import uses_lanes
 
 #: Frontier engine: the update of one infected node, plus a cost for each link per node.
@@ -45,7 +45,7 @@ _SURVIVAL_WITH_HUBS, _SURVIVAL_WITHOUT = 10, 4
 class Forecast:
     """A cost model for SIS runs on a network of a given size."""
 
-    rule: Rule
+    rule: UpdateRule
     steps: int
     nodes: float
     links: float

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from epitui.arrays import Array
-from epitui.dynamics.sis.process import SIS, Rule
+from epitui.dynamics.sis.process import SIS, UpdateRule
 from epitui.experiments.sis.forecast import Forecast
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int, to_text
@@ -20,7 +20,7 @@ PREVALENCE = Axis("prevalence ρ", low=0)
 LOG_PREVALENCE = Axis("prevalence ρ", log=True)
 #: Rounding can push a product that should be exactly 1 above it by this much.
 _ROUNDING = 1e-12
-_RULES: dict[Rule, str] = {
+_RULES: dict[UpdateRule, str] = {
     "any-neighbor": "In a step, a node with any infected neighbor is infected with chance ν = λδ,"
     " and an infected one recovers with chance δ.",
     "per-link": "In a step, each infected neighbor infects with chance ν = λδ, and an infected node"
@@ -33,7 +33,7 @@ _RULES: dict[Rule, str] = {
 class Rules(Ensemble):
     """The update rule, the recovery rate and the length of a run."""
 
-    rule: Rule = param(
+    rule: UpdateRule = param(
         "any-neighbor",
         "Rule",
         help="Infection by n neighbors: chance ν (any-neighbor, the paper's), chance 1 − (1 − ν)ⁿ"

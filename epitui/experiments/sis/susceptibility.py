@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.dynamics.sis.process import Rule
+from epitui.dynamics.sis.process import UpdateRule
 from epitui.dynamics.sis.stationary import stationary
 from epitui.experiments.sis.process import RATE, AtManyRates
 from epitui.networks.analysis import structure
@@ -25,7 +25,7 @@ from epitui.studies.ensemble import ensemble
 class Susceptibility(AtManyRates):
     network: Source = AtManyRates.like("network", BarabasiAlbert(nodes=2000))
     rates: Floats = AtManyRates.like("rates", "0.04:0.12:17")
-    rule: Rule = AtManyRates.like("rule", "continuous")
+    rule: UpdateRule = AtManyRates.like("rule", "continuous")
     steps: Int = AtManyRates.like("steps", 4000)
     runs: Int = AtManyRates.like("runs", 1)
 

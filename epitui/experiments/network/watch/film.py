@@ -182,7 +182,7 @@ def _contacts(
     recorded: RecordedRun, timeline: Timeline, network: Network, place_of: Array
 ) -> Array:
     """Return rows of a frame and two shown nodes that are in contact at that frame's time."""
-    pair_of_link = np.empty((len(timeline.firsts) - 1, 2), np.int64)
+    pair_of_link = np.empty((len(timeline.indptr) - 1, 2), np.int64)
     ends_of_arcs = np.column_stack([network.arcs.sources(), network.arcs.targets])
     pair_of_link[timeline.link_of_arc] = place_of[ends_of_arcs]
     pairs = pair_of_link[timeline.link_of_contact()]
