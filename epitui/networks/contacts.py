@@ -212,7 +212,7 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
 
 
 class _Intervals(NamedTuple):
-    """Weighted intervals of time in CSR form: a link's are `firsts[link]:firsts[link + 1]`."""
+    """Weighted intervals of time in CSR form: a link's are `indptr[link]:indptr[link + 1]`."""
 
     indptr: IntArray
     begins: FloatArray

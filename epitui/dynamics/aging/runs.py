@@ -1,4 +1,4 @@
-"""Repeats the rumor or SIR, and counts their infections and recoveries over time."""
+"""Repeats the rumor or SIR, in compiled code, and bins their events in a histogram over time."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""The engine's bookkeeping: how a run begins, what is recorded as it goes, and how it ends."""
+"""The engine's bookkeeping: how a run begins, what is recorded as it goes, and how it ends.
+
+There is no algorithm here. Only the nodes that a run has touched are initialized and reset.
+"""
 
 from typing import Any
 

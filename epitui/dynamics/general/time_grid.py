@@ -1,4 +1,4 @@
-"""Makes events that coincide on paper coincide in floating point.
+"""Rounds times to fixed point, so that events that coincide on paper coincide as floats.
 
 0.1 + 0.1 + 0.1 is not the float 0.3. So a time that a fixed duration leads to is rounded to a fine
 grid, of whose steps every fixed duration of the model is a whole number. Random times are left.

@@ -21,8 +21,8 @@ from epitui.text.spreadsheets import restored
 
 _ALL_PLAIN_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\0)*+")
 _FLOAT_MARKS = (".0", "e+", "E+")
-#: A word for a missing value that stands this often in one column, and never in the other, is one.
-_AGAIN_AND_AGAIN = 3
+#: A word such as NA means nobody if it stands this often in one column, and never in the other.
+_LEAST_ONE_SIDED_ROWS = 3
 _BETWEEN_INFECTORS = re.compile(r"\s*[,;/|&+]\s*|\s+(?:and|or)\s+")
 
 
@@ -59,7 +59,7 @@ def nodes_of(
     texts = cells.texts
     if any(sign in joined for sign in _FLOAT_MARKS):
         texts = _with_plain_integers(texts, counts)
-    if lists_cases and "'" in joined:  # as our own export of one guards its labels
+    if lists_cases and "'" in joined:  # our export puts one before labels like formulas
         texts = [restored(text) for text in texts]
     is_node = counts.sources + counts.targets > 0
     nobodies = _nobodies(texts, cells.in_quotes, counts, missing, lists_cases)
@@ -175,7 +175,7 @@ def _stands_on_one_side(code: int, counts: _Counts, lists_cases: bool) -> bool:
     as_source, as_target = counts.sources[code], counts.targets[code]
     if lists_cases and as_target == 0:  # an infector who is no case
         return True
-    return min(as_source, as_target) == 0 and max(as_source, as_target) >= _AGAIN_AND_AGAIN
+    return min(as_source, as_target) == 0 and max(as_source, as_target) >= _LEAST_ONE_SIDED_ROWS
 
 
 def _numbered(texts: list[str], is_node: BoolArray) -> tuple[list[str], IntArray]:

@@ -59,7 +59,7 @@ class Links:
     table: Table
     ends: Ends = _FIRST_TWO
     #: The columns that the format itself marks as "weight", "time" or "end".
-    own: dict[str, int] = field(default_factory=dict)
+    marked_columns: dict[str, int] = field(default_factory=dict)
     #: The rows that the format declares to have no direction. None if it does not say.
     two_way: BoolArray | None = None
     #: The file's other names for the nodes.
@@ -87,7 +87,7 @@ class Links:
         for row in table.sample:
             row[:2] = [str(labels[int(node)]) for node in row[:2]]
         own = {"weight": names.index("weight")} if "weight" in attributes else {}
-        return cls(what, labels, pairs, table, own=own)
+        return cls(what, labels, pairs, table, marked_columns=own)
 
     @property
     def node_columns(self) -> set[int]:

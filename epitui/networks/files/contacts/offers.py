@@ -49,7 +49,7 @@ def suggestions(links: Links, options: Options, repeats: int) -> dict[str, str]:
         found["directed"] = "yes"
     if not options.time and time:
         found["time"] = links.table.key(time.column)
-    if options.time and not (options.end or options.duration or "end" in links.own):
+    if options.time and not (options.end or options.duration or "end" in links.marked_columns):
         found |= _lengths(links, spare)
     if not options.groups and (groups := _likely_groups(links, columns, spare)):
         found["groups"] = groups
@@ -59,11 +59,11 @@ def suggestions(links: Links, options: Options, repeats: int) -> dict[str, str]:
 def _likely_time(links: Links, spare: list[Profile]) -> Profile | None:
     """Return a column that is marked as a time or holds dates, or else a likely unnamed one."""
     for column in spare:
-        is_marked = column.column == links.own.get("time") or column.meaning is Meaning.TIME
+        is_marked = column.column == links.marked_columns.get("time") or column.meaning is Meaning.TIME
         if is_marked or column.holds_dates:
             return column
     for column in spare:
-        if column.name or not column.numbers or column.column == links.own.get("weight"):
+        if column.name or not column.numbers or column.column == links.marked_columns.get("weight"):
             continue
         is_an_index = column.counts_rows and column.numbers[0] in (0, 1)
         if (column.is_rising and not is_an_index) or min(column.numbers) > _LEAST_TIMESTAMP:
@@ -80,7 +80,7 @@ def _likely_weight(
         for column in spare
         if column.numbers and column is not time and set(column.numbers) != {1}
     ]
-    if any(column.column == links.own.get("weight") for column in varying):
+    if any(column.column == links.marked_columns.get("weight") for column in varying):
         return "auto"
     for wanted in (Meaning.WEIGHT, Meaning.DURATION, Meaning.UNKNOWN):
         for column in varying:

@@ -161,7 +161,7 @@ class _Reader:
             known = np.append(begins, ends[~is_open])
             ends = np.where(is_open, known.max(where=np.isfinite(known), initial=-np.inf), ends)
         count = int((is_open & self._needed).sum())
-        if count and column != self._links.own.get("end"):  # there, the format says so itself
+        if count and column != self._links.marked_columns.get("end"):  # there, the format says so itself
             self._warnings.append(
                 f"Column {table.title(column)} gives no end for {counted(count, 'contact')}, so"
                 " such a contact lasts until the file's last moment."
@@ -196,8 +196,8 @@ def _end_column(links: Links, options: Options, time_column: int) -> int | None:
     if options.end:
         return own_or_chosen(links, "end", options.end, Meaning.END)
     is_left_to_the_format = not (options.duration or options.contact_length)
-    if is_left_to_the_format and links.own.get("time") == time_column:
-        return links.own.get("end")
+    if is_left_to_the_format and links.marked_columns.get("time") == time_column:
+        return links.marked_columns.get("end")
     return None
 
 

@@ -13,8 +13,8 @@ def own_or_chosen(links: Links, role: str, key: str, by_name: Meaning) -> int:
     """Return the column for a role. `auto` takes the format's own, or the one named for it."""
     if key != "auto" or links.table.named(key) is not None:
         column = links.table.find(key)
-    elif role in links.own:
-        column = links.own[role]
+    elif role in links.marked_columns:
+        column = links.marked_columns[role]
     else:
         named = [at for at, name in enumerate(links.table.names) if meaning(name) is by_name]
         column = _only_one(links, role, named)
@@ -53,7 +53,7 @@ def weights(links: Links, key: str, needed: BoolArray) -> Array:
         return np.ones(len(links.pairs))
     column = own_or_chosen(links, "weight", key, Meaning.WEIGHT)
     # In a format with weights of its own, a link without one weighs 1.
-    blank = 1.0 if links.own.get("weight") == column else np.nan
+    blank = 1.0 if links.marked_columns.get("weight") == column else np.nan
     found = numbers_in(table, column, blank)
     table.refuse(column, needed & ~np.isfinite(found), "which is no weight")
     table.refuse(column, needed & (found < 0), "but a weight cannot be negative")

@@ -45,7 +45,7 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
     if not isinstance(links.labels, np.ndarray):
         yield from _several_in_a_cell(links.labels)
         if links.has_free_columns and options.header == "auto":
-            yield from _rows_apart(links, as_source + as_target)
+            yield from _stray_header_or_footer(links, as_source + as_target)
     if links.has_free_columns and not options.weight and not options.time:
         yield from _pairs_that_never_met(links, options)
 
@@ -61,7 +61,7 @@ def _several_in_a_cell(labels: Sequence[str]) -> Iterator[Doubt]:
             return
 
 
-def _rows_apart(links: Links, rows: Array) -> Iterator[Doubt]:
+def _stray_header_or_footer(links: Links, rows: Array) -> Iterator[Doubt]:
     """Yield a doubt if only the first or the last row has nodes that stand in no other row."""
     if len(links.pairs) < _MANY_ROWS / 2:
         return

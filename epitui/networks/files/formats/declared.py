@@ -80,7 +80,7 @@ class Declared:
         columns = {str(key): [row.get(key) for row in rows] for key in keys}
         lines = self._lines if any(self._lines) else None
         links = Links.of(what, ids, np.array(self._ends, np.int32), columns, lines)
-        links.own = _own_columns(links.table.names)
+        links.marked_columns = _own_columns(links.table.names)
         links.two_way = np.array(self._two_way, bool)
         if any(self._names.values()):
             links.name_nodes([self._names[node] for node in ids])

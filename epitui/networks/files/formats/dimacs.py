@@ -35,5 +35,5 @@ def read(data: bytes, options: Options) -> Links:
     links.declare_direction(letter == "a")
     weight = _CAPACITY_COLUMN if problem["kind"] == b"min" else _WEIGHT_COLUMN
     if weight < links.table.width:
-        links.own = {"weight": weight}
+        links.marked_columns = {"weight": weight}
     return links

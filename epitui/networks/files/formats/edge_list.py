@@ -150,7 +150,7 @@ def _add_dictionaries(links: Links, table: TextTable, options: Options) -> None:
     if table.sheet.separator == BLANKS:
         lines = [row.line for row in rows]
         links.table = MemoryTable(["", "", *keys], ends + columns, lines)
-        links.own = {"weight": 2 + keys.index("weight")} if "weight" in keys else {}
+        links.marked_columns = {"weight": 2 + keys.index("weight")} if "weight" in keys else {}
 
 
 def _items(text: str) -> dict[str, str]:

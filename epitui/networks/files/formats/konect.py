@@ -33,13 +33,13 @@ def read(data: bytes, options: Options) -> Links:
     links = numbered.rows_of("KONECT", Sheet(data))
     limits.check_whole(_SIZE_LINE, declared, len(links.pairs))
     own = {"weight": _WEIGHT, "time": _TIME}
-    links.own = {role: column for role, column in own.items() if column < links.table.width}
+    links.marked_columns = {role: column for role, column in own.items() if column < links.table.width}
     links.declare_direction(heading["kind"] == b"asym")
     if heading["kind"] == b"bip":
         numbered.separate_sides(links, left, right)
     else:
         links.add_numbered_nodes(left)
-    if heading["weights"] == b"dynamic" and "weight" in links.own:
+    if heading["weights"] == b"dynamic" and "weight" in links.marked_columns:
         _apply_removals(links, options, directed=heading["kind"] == b"asym")
     return links
 
@@ -52,7 +52,7 @@ def _apply_removals(links: Links, options: Options, directed: bool) -> None:
     table = links.table
     signs = numbers_in(table, _WEIGHT)
     table.refuse(_WEIGHT, ~np.isfinite(signs), "which is neither +1 nor -1")
-    has_times = "time" in links.own
+    has_times = "time" in links.marked_columns
     times = numbers_in(table, _TIME) if has_times else np.arange(len(signs), dtype=float)
     until = _next_times(links.pairs if directed else np.sort(links.pairs, axis=1), times)
     is_kept = signs > 0
@@ -64,11 +64,11 @@ def _apply_removals(links: Links, options: Options, directed: bool) -> None:
         )
     names = ["", "", "weight"]
     columns = [links.pairs[:, 0], links.pairs[:, 1], np.ones(len(signs))]
-    links.own = {"weight": _WEIGHT}
+    links.marked_columns = {"weight": _WEIGHT}
     if has_times:
         names += ["time", "end"]
         columns += [times, until]
-        links.own |= {"time": _TIME, "end": _TIME + 1}
+        links.marked_columns |= {"time": _TIME, "end": _TIME + 1}
     links.table = MemoryTable(names, columns, table.cells((0,)).lines)
     links.pairs = np.where(is_kept[:, None], links.pairs, NOBODY).astype(np.int32)
 

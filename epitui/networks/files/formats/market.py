@@ -34,7 +34,7 @@ def read(data: bytes, options: Options) -> Links:
         links = numbered.counted_from_one(_WHAT, sheet.below(size.line), max(rows, columns))
         limits.check_exact(size.line, entries[0], len(links.pairs), "entries")
         if links.table.width > 2:
-            links.own = {"weight": 2}
+            links.marked_columns = {"weight": 2}
     links.declare_direction(b"general" in banner)
     if options.format == "incidence":
         numbered.separate_sides(links, rows, columns)

@@ -1,4 +1,4 @@
-"""What each sign in `evidence` counts for a pair of columns, all on one scale.
+"""The scores of the clues in `evidence`, for guessing which two columns hold the nodes.
 
 Names outweigh content. Content outweighs position, but only where chance cannot explain it: small
 numbers, such as weights and nodes, share values by accident.
@@ -30,11 +30,11 @@ SAME_RANGE = 1.5
 NO_LOOPS_AGAINST_CHANCE = 2
 CASES_WITH_UNKNOWN_INFECTORS = 6
 CASES = 4
-CASES_THAT_COUNT_THE_ROWS = 1.5
+CASES_THAT_COUNT_THE_ROWS = 1.5  # case ids 1, 2, 3, …, among which any small number is
 
 # Content that speaks against them
-RUNS_AND_STEPS = -8
-A_SIGN_IN_EVERY_ROW = -6
+RUNS_AND_STEPS = -8  # a simulator's run number and time step
+A_SIGN_IN_EVERY_ROW = -6  # such as the arrow in a -> b
 A_COPY = -5
 ROW_NUMBERS = -5
 TWO_NAMES_OF_ONE_THING = -3
