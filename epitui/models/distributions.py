@@ -12,8 +12,27 @@ from epitui.models.syntax import RATE
 
 #: The bounds on the coefficient of variation, beyond which times cannot be drawn accurately.
 LEAST_VARIATION, MOST_VARIATION = 1e-4, 4
+#: Sums and products of rates and times within these bounds still fit a float.
+LEAST_NUMBER, MOST_NUMBER = 1e-100, 1e100
+#: Probabilities such as 1/3, 1/3 and 1/3 add up to 1 within this.
+ROUNDING = 1e-9
 #: The bracket in which a Weibull shape is sought.
 _WEIBULL_SHAPES = (0.1, 1e5)
+
+
+def shapes_and_scales(name: str, means: Array, deviations: Array) -> tuple[Array, Array]:
+    """Return `Distribution.shape_and_scale` for many means and deviations at once."""
+    variations_squared = (deviations / means) ** 2
+    if name == "gamma":
+        return 1 / variations_squared, means * variations_squared
+    variances = np.log1p(variations_squared)
+    if name == "lognormal":
+        return np.sqrt(variances), np.log(means) - variances / 2
+    # A Weibull shape is interpolated between exact pairs, to some 10⁻⁸ of itself.
+    shapes = np.geomspace(_WEIBULL_SHAPES[1], _WEIBULL_SHAPES[0], 20_000)
+    known = scipy.special.gammaln(1 + 2 / shapes) - 2 * scipy.special.gammaln(1 + 1 / shapes)
+    found = np.exp(np.interp(np.log(variances), np.log(known), np.log(shapes)))
+    return found, means / scipy.special.gamma(1 + 1 / found)
 
 
 @dataclass(frozen=True)

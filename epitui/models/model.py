@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from epitui.models.distributions import Distribution
+from epitui.models.formula_rules import RuleTable
 from epitui.models.syntax import RATE
 
 #: Everyone starts in the first compartment.
@@ -26,6 +27,8 @@ class Rule:
     distribution: Distribution
     #: Whether it is an infection: not a contact that vaccinates or traces, nor a spontaneous rule.
     infects: bool
+    #: Set if its numbers are formulas. The probabilities and distribution are then only typical.
+    table: RuleTable | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Model:
     #: The compartments that count as infected, and those whose contacts infect.
     infected: frozenset[int]
     infectious: frozenset[int]
-    #: Whether a node that takes an infecting rule's branch out of the infected is a case too.
+    #: Whether an infection makes a case even if it leads to a compartment that is not infected.
     counts_every_branch: bool
     #: Notes and warnings for the user on how the text was read.
     notes: tuple[str, ...] = field(default=(), compare=False)
@@ -58,6 +61,10 @@ class Model:
     @cached_property
     def contact_rules(self) -> list[Rule]:
         return [rule for rule in self.rules if rule.by is not None]
+
+    @property
+    def has_formulas(self) -> bool:
+        return any(rule.table for rule in self.rules)
 
     def after(self, starts: Iterable[int]) -> set[int]:
         """Return the compartments that can be reached from these in one transition or more."""
@@ -104,6 +111,8 @@ class Model:
         regardless of when its source is infected.
         """
         rules = self.contact_rules
+        if self.has_formulas:
+            return "the model has formulas of nodes or links"
         if self.can_go_on_for_ever:
             return "nodes can return to a compartment"
         if any(rule.origin != FIRST or rule.by == FIRST or not rule.infects for rule in rules):
@@ -123,6 +132,8 @@ class Model:
 
     def is_scaled(self, other: "Model", factor: float) -> bool:
         """Return whether this model is `other` with every `by` rate multiplied by `factor`."""
+        if self.has_formulas:
+            return False
         expected = [rule for rule in other.rules if rule.by is None or factor > 0]
         if len(expected) != len(self.rules):
             return False

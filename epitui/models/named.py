@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from epitui.errors import InputError
+from epitui.formulas.tokens import LONGEST_NAME, MOST_CHARACTERS
 from epitui.models.parser import parse
 from epitui.models.syntax import Syntax
-from epitui.models.tokens import LONGEST_NAME, MOST_CHARACTERS
 from epitui.text.decoding import marked_encoding
 
 #: The name of the one value that, if it is not given, is chosen from the network.

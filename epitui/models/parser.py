@@ -1,24 +1,24 @@
 """From a model's text to its syntax, by recursive descent.
 
-statement   NAME = sum  |  NAME -> branch {or branch} [by NAME] (at sum | after duration)
-            |  infected : NAME {, NAME}
-duration    DISTRIBUTION(sum {, sum})
-branch      NAME [(sum)]
-sum         product {(+ | -) product}
-product     factor {(* | /) factor}
-factor      NUMBER | NAME | (sum) | - factor
+statement   NAME = formula  |  infected : NAME {, NAME}
+            |  NAME -> branch {or branch} [by NAME] (at formula | after duration)
+duration    DISTRIBUTION(formula {, formula})
+branch      NAME [(formula)]
+
+`formulas.parser` has the grammar of a formula.
 """
 
 from functools import lru_cache
 
 from epitui.errors import nearest_name, unknown
-from epitui.models.syntax import DISTRIBUTIONS, RATE, Branch, Expression, Syntax, WrittenRule
-from epitui.models.tokens import ModelError, Token, tokens
+from epitui.formulas.parser import Expression, FormulaParser
+from epitui.formulas.tokens import ModelError, Token
+from epitui.models.syntax import DISTRIBUTIONS, RATE, Branch, Syntax, WrittenRule
 
 MOST_COMPARTMENTS = 30
 MOST_RULES = 100
 MOST_VALUES = 100
-MOST_NESTING = 20
+LINK_ATTRIBUTES = ("layer", "size")
 
 
 @lru_cache(64)
@@ -30,19 +30,32 @@ def parse(text: str) -> Syntax:
     counts = (
         (len(syntax.compartments), MOST_COMPARTMENTS, "compartments"),
         (len(syntax.rules), MOST_RULES, "rules"),
-        (len(syntax.names.keys() | syntax.definitions.keys()), MOST_VALUES, "named values"),
+        (len(syntax.used_names.keys() | syntax.definitions.keys()), MOST_VALUES, "named values"),
     )
     for count, most, noun in counts:
         if count > most:
             raise ModelError(f"a model can have at most {most} {noun}, not {count}")
-    for name, token in syntax.names.items():
+    for name, token in syntax.used_names.items():
         if name in syntax.compartments:
             raise ModelError(
                 f"'{name}' is a compartment, so it cannot be a number", text, token.start
             )
+    for rule in syntax.rules:
+        _check_attributes(rule, syntax)
     for token in syntax.infected:
         _check_infected(token, syntax)
     return syntax
+
+
+def _check_attributes(rule: WrittenRule, syntax: Syntax) -> None:
+    for token in syntax.attributes_in(rule).values():
+        owner, _, name = token.text.partition(".")
+        if rule.by is None and owner != "node":
+            cause = f"{rule.origin.text} -> {rule.targets[0]} has no 'by', so it has no {owner}"
+            raise ModelError(cause, syntax.text, token.start)
+        if owner == "link" and name not in LINK_ATTRIBUTES:
+            cause = str(unknown("attribute of a link", name, LINK_ATTRIBUTES))
+            raise ModelError(cause, syntax.text, token.start)
 
 
 def _check_infected(token: Token, syntax: Syntax) -> None:
@@ -54,39 +67,8 @@ def _check_infected(token: Token, syntax: Syntax) -> None:
         raise ModelError(str(unknown("compartment", token.text, others)), syntax.text, token.start)
 
 
-class _Parser:
-    """A recursive-descent parser, which emits expressions in postfix order."""
-
-    def __init__(self, text: str) -> None:
-        self._text = text
-        self._tokens = tokens(text)
-        self._place = 0
-
-    @property
-    def _next(self) -> Token:
-        return self._tokens[self._place]
-
-    def _take(self, *kinds: str) -> Token | None:
-        """Consume and return the next token if it is of one of these kinds; else return None."""
-        token = self._next
-        if token.kind not in kinds:
-            return None
-        self._place += 1
-        return token
-
-    def _expect(self, kind: str, wanted: str) -> Token:
-        """Consume and return a token of this kind, or raise an error that asks for `wanted`."""
-        token = self._take(kind)
-        if token is None:
-            raise self._unexpected(wanted)
-        return token
-
-    def _unexpected(self, wanted: str) -> ModelError:
-        found = "the end of the rule" if self._next.kind == "end" else f"'{self._next.text[:20]}'"
-        return self._error(f"expected {wanted}, not {found}", self._next)
-
-    def _error(self, cause: str, token: Token) -> ModelError:
-        return ModelError(cause, self._text, token.start)
+class _Parser(FormulaParser):
+    """Parses the statements of a model, around its formulas."""
 
     def model(self) -> Syntax:
         rules = []
@@ -99,7 +81,7 @@ class _Parser:
             if self._take("="):
                 if name.text in definitions:
                     raise self._error(f"'{name.text}' is given a value twice", name)
-                definitions[name.text] = self._expression()
+                definitions[name.text] = self.expression()
             elif self._take(":"):
                 if infected:
                     raise self._error("name all infected compartments in one line", name)
@@ -129,7 +111,7 @@ class _Parser:
         if by and self._next.kind in ("or", ","):
             raise self._error("a rule has one source; write another rule for the next", self._next)
         if self._take("at"):
-            return WrittenRule(origin, tuple(branches), by, RATE, (self._expression(),))
+            return WrittenRule(origin, tuple(branches), by, RATE, (self.expression(),))
         self._expect("after", "'at RATE' or 'after DURATION'" if by else "'by', 'at' or 'after'")
         distribution, arguments = self._duration()
         return WrittenRule(origin, tuple(branches), by, distribution, arguments)
@@ -138,7 +120,7 @@ class _Parser:
         target = self._expect("name", "a compartment")
         if not self._take("("):
             return Branch(target, None)
-        probability = self._expression()
+        probability = self.expression()
         self._expect(")", "')'")
         return Branch(target, probability)
 
@@ -161,9 +143,9 @@ class _Parser:
             )
             raise self._error(f"unknown duration '{distribution.text}'; {hint}", distribution)
         self._expect("(", "'('")
-        arguments = [self._expression()]
+        arguments = [self.expression()]
         while self._take(","):
-            arguments.append(self._expression())
+            arguments.append(self.expression())
         self._expect(")", "')'")
         if len(arguments) != len(DISTRIBUTIONS[distribution.text]):
             raise self._error(
@@ -172,39 +154,7 @@ class _Parser:
             )
         return distribution.text, tuple(arguments)
 
-    def _expression(self) -> Expression:
-        start = self._next.start
-        return Expression(tuple(self._sum(depth=0)), start)
-
-    def _sum(self, depth: int) -> list[Token]:
-        steps = self._product(depth)
-        while operator := self._take("+", "-"):
-            steps += [*self._product(depth), operator]
-        return steps
-
-    def _product(self, depth: int) -> list[Token]:
-        steps = self._factor(depth)
-        while operator := self._take("*", "/"):
-            steps += [*self._factor(depth), operator]
-        return steps
-
-    def _factor(self, depth: int) -> list[Token]:
-        if depth > MOST_NESTING:
-            raise self._error(f"brackets can be nested at most {MOST_NESTING} deep", self._next)
-        if minus := self._take("-"):
-            return [*self._factor(depth + 1), minus._replace(kind="negate")]
-        if self._take("("):
-            steps = self._sum(depth + 1)
-            self._expect(")", "')'")
-            return steps
-        operand = self._take("number", "name")
-        if operand is None:
-            raise self._unexpected("a number or a name")
-        if operand.kind == "name" and self._next.kind == "(":
-            hint = (
-                "a duration follows 'after'"
-                if operand.text in DISTRIBUTIONS
-                else "use + - * / and brackets"
-            )
-            raise self._error(f"there is no function '{operand.text}' here; {hint}", operand)
-        return [operand]
+    def _function_hint(self, name: str) -> str:
+        if name in DISTRIBUTIONS:
+            return "a duration follows 'after'"
+        return super()._function_hint(name)

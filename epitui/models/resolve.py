@@ -5,29 +5,51 @@ import math
 from collections.abc import Mapping
 
 from epitui.errors import unknown
+from epitui.formulas.tokens import ModelError
 from epitui.models.case_definition import CaseDefinition
-from epitui.models.distributions import LEAST_VARIATION, MOST_VARIATION, Distribution
+from epitui.models.distributions import (
+    LEAST_NUMBER,
+    LEAST_VARIATION,
+    MOST_NUMBER,
+    MOST_VARIATION,
+    ROUNDING,
+    Distribution,
+)
+from epitui.models.formula_rules import RuleTable, table_of
 from epitui.models.model import Model, Rule
+from epitui.models.population import Population
 from epitui.models.syntax import DISTRIBUTIONS, RATE, Syntax, WrittenRule
-from epitui.models.tokens import ModelError
 from epitui.models.values import Values
 from epitui.results import WarningNote
 from epitui.text.display import listed
 
-#: Probabilities such as 1/3, 1/3 and 1/3 add up to 1 within this.
-_ROUNDING = 1e-9
-#: Sums and products of rates and times within these bounds still fit a float.
-_LEAST, _MOST = 1e-100, 1e100
 
+def resolve(
+    syntax: Syntax,
+    given: Mapping[str, float],
+    initial_state: str | None = None,
+    population: Population | None = None,
+) -> Model:
+    """Return the model that a syntax describes, with `given` overriding the text's values.
 
-def resolve(syntax: Syntax, given: Mapping[str, float], initial_state: str | None = None) -> Model:
-    """Return the model that a syntax describes, with `given` overriding the text's values."""
+    Formulas of nodes and links are worked out on the `population`.
+    """
     places = {name: place for place, name in enumerate(syntax.compartments)}
     initial = first_cases_compartment(syntax, initial_state)
     _check_reachable(syntax, initial)
     values = Values(syntax, given)
     cases = CaseDefinition(syntax, initial)
-    rules = [_rule(written, values, places, cases.infects(written)) for written in syntax.rules]
+    rules = []
+    for written in syntax.rules:
+        if attributes := syntax.attributes_in(written):
+            if population is None:
+                token = next(iter(attributes.values()))
+                raise ModelError(f"{token.text} needs a network", syntax.text, token.start)
+            table, used = table_of(written, syntax, given, population)
+            values.used |= used
+            rules.append(_rule_of_a_table(written, table, places, cases.infects(written)))
+        else:
+            rules.append(_rule(written, values, places, cases.infects(written)))
     doubts = [*_likely_slips(syntax, initial), *_unused_values(syntax, values)]
     return Model(
         compartments=tuple(places),
@@ -112,6 +134,20 @@ def _rule(written: WrittenRule, values: Values, places: dict[str, int], infects:
     )
 
 
+def _rule_of_a_table(
+    written: WrittenRule, table: RuleTable, places: dict[str, int], infects: bool
+) -> Rule:
+    return Rule(
+        origin=places[written.origin.text],
+        targets=tuple(places[target] for target in written.targets),
+        probabilities=tuple(float(own.mean()) for own in table.probabilities),
+        by=places[written.by.text] if written.by else None,
+        distribution=table.typical(written.distribution),
+        infects=infects,
+        table=table,
+    )
+
+
 def _probabilities(written: WrittenRule, values: Values) -> list[float]:
     """Return each branch's probability. A branch without one takes the remainder."""
     given = {
@@ -124,10 +160,10 @@ def _probabilities(written: WrittenRule, values: Values) -> list[float]:
             )
     rest = 1 - sum(given.values())
     has_a_rest = len(given) < len(written.branches)
-    if rest < -_ROUNDING or (rest > _ROUNDING and not has_a_rest):
+    if rest < -ROUNDING or (rest > ROUNDING and not has_a_rest):
         start = written.branches[0].target.start
         raise values.error(f"the shares add up to {1 - rest:g}, and not to 1", start)
-    return [given.get(branch, rest if rest > _ROUNDING else 0) for branch in written.branches]
+    return [given.get(branch, rest if rest > ROUNDING else 0) for branch in written.branches]
 
 
 def _distribution(written: WrittenRule, values: Values) -> Distribution:
@@ -138,14 +174,14 @@ def _distribution(written: WrittenRule, values: Values) -> Distribution:
         (rate,) = numbers
         if rate < 0:
             raise values.error(f"a rate cannot be negative, and this is {rate:g}", start)
-        if rate > _MOST:
-            raise values.error(f"a rate can be at most {_MOST:g}", start)
-        return Distribution(RATE, 1 / rate if rate >= _LEAST else math.inf)
+        if rate > MOST_NUMBER:
+            raise values.error(f"a rate can be at most {MOST_NUMBER:g}", start)
+        return Distribution(RATE, 1 / rate if rate >= LEAST_NUMBER else math.inf)
     for name, number, argument in zip(
         DISTRIBUTIONS[written.distribution], numbers, written.arguments, strict=True
     ):
-        if not _LEAST <= number <= _MOST:
-            bound = "above 0" if number < 1 else f"at most {_MOST:g}"
+        if not LEAST_NUMBER <= number <= MOST_NUMBER:
+            bound = "above 0" if number < 1 else f"at most {MOST_NUMBER:g}"
             cause = f"the {name} of {written.distribution} must be {bound}, not {number:g}"
             raise values.error(cause, argument.start)
     if written.distribution == "fixed":  # so that fixed(3 * 0.1) is the same float as fixed(0.3)

@@ -1,11 +1,12 @@
 """A model as it is written, before its names have values."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from epitui.models.tokens import Token
+from epitui.formulas.parser import Expression
+from epitui.formulas.tokens import Token
 
 #: Each distribution that may follow `after`, with the names of its arguments.
 DISTRIBUTIONS = {
@@ -16,17 +17,6 @@ DISTRIBUTIONS = {
 }
 #: The name of the exponential distribution, which a rule with `at` has.
 RATE = "rate"
-
-
-@dataclass(frozen=True)
-class Expression:
-    """Numbers, names and operators in postfix order. `negate` is the unary minus."""
-
-    steps: tuple[Token, ...]
-    start: int
-
-    def names(self) -> list[Token]:
-        return [step for step in self.steps if step.kind == "name"]
 
 
 @dataclass(frozen=True)
@@ -113,14 +103,40 @@ class Syntax:
         ]
         return {token.text for probability in written for token in probability.names()}
 
+    def operands_in(self, expressions: Iterable[Expression]) -> dict[str, Token]:
+        """Return the names, attributes and texts used, also through definitions, by spelling."""
+        found: dict[str, Token] = {}
+        waiting = list(expressions)
+        while waiting:
+            for token in waiting.pop(0).steps:
+                if token.kind in ("name", "attribute", "text") and token.text not in found:
+                    found[token.text] = token
+                    if token.text in self.definitions:
+                        waiting.append(self.definitions[token.text])
+        return found
+
+    def attributes_in(self, rule: WrittenRule) -> dict[str, Token]:
+        """Return the attributes, such as node.age, on which a rule's numbers depend."""
+        operands = self.operands_in(rule.expressions())
+        return {text: token for text, token in operands.items() if token.kind == "attribute"}
+
+    @cached_property
+    def has_formulas(self) -> bool:
+        """Whether any number depends on a node or a link."""
+        return any(map(self.attributes_in, self.rules))
+
+    @cached_property
+    def used_names(self) -> dict[str, Token]:
+        """Each name that the rules use, directly or through definitions, with its first token."""
+        operands = self.operands_in(part for rule in self.rules for part in rule.expressions())
+        return {text: token for text, token in operands.items() if token.kind == "name"}
+
     @cached_property
     def names(self) -> dict[str, Token]:
-        """Each name that the rules use, directly or through definitions, with its first token."""
-        found: dict[str, Token] = {}
-        waiting = [part for rule in self.rules for part in rule.expressions()]
-        while waiting:
-            for token in waiting.pop(0).names():
-                if token.text not in found and token.text in self.definitions:
-                    waiting.append(self.definitions[token.text])
-                found.setdefault(token.text, token)
-        return found
+        """The parameters: the used names that stand for one number."""
+
+        def is_a_number(name: str) -> bool:
+            definition = [self.definitions[name]] if name in self.definitions else []
+            return all(token.kind == "name" for token in self.operands_in(definition).values())
+
+        return {name: token for name, token in self.used_names.items() if is_a_number(name)}

@@ -1,65 +1,72 @@
-"""Evaluates a model's expressions on a stack. They are never evaluated as Python."""
+"""Evaluates a model's named values, on demand."""
 
-import math
-import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+
+import numpy as np
 
 from epitui.errors import nearest_name
-from epitui.models.syntax import Expression, Syntax
-from epitui.models.tokens import ModelError, Token
-
-_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+from epitui.formulas.evaluation import Evaluator, Value
+from epitui.formulas.parser import Expression
+from epitui.formulas.tokens import ModelError, Token
+from epitui.models.syntax import Syntax
 
 
 class Values:
-    """The named values of a model, evaluated on demand. Those `given` override the text's."""
+    """The named values of a model. Those `given` override the text's.
 
-    def __init__(self, syntax: Syntax, given: Mapping[str, float]) -> None:
+    `attribute` gives the value of a token such as node.age, for formulas that have one.
+    """
+
+    def __init__(
+        self,
+        syntax: Syntax,
+        given: Mapping[str, float],
+        attribute: Callable[[Token], Value] | None = None,
+    ) -> None:
         self._syntax = syntax
-        self._known = dict(given)
+        self._attribute = attribute
+        self._known = {name: Value(np.float64(number)) for name, number in given.items()}
         self._being_worked_out: set[str] = set()
+        self.evaluator = Evaluator(syntax.text, self._look_up)
         #: The names whose values have been asked for.
         self.used: set[str] = set()
 
     def of_name(self, name: Token) -> float:
-        """Return a name's value, evaluating its definition once and refusing a circular one."""
-        self.used.add(name.text)
-        if name.text in self._known:
-            return self._known[name.text]
-        definitions = self._syntax.definitions
-        if name.text not in definitions:
-            nearest = nearest_name(name.text, definitions.keys() - self._syntax.names.keys())
-            hint = f"add {name.text} = 1, or set values.{name.text}"
-            if nearest:
-                hint = f"did you mean '{nearest}'?"
-            raise self.error(f"'{name.text}' has no value; {hint}", name.start)
-        if name.text in self._being_worked_out:
-            raise self.error(f"'{name.text}' is defined by itself", name.start)
-        self._being_worked_out.add(name.text)
-        try:
-            self._known[name.text] = self.of(definitions[name.text])
-        finally:
-            self._being_worked_out.remove(name.text)
-        return self._known[name.text]
+        """Return the number that a parameter stands for."""
+        return self.of(Expression((name,), name.start))
 
     def of(self, expression: Expression) -> float:
-        """Evaluate a postfix expression."""
-        stack: list[float] = []
-        for step in expression.steps:
-            if step.kind == "number":
-                stack.append(float(step.text))
-            elif step.kind == "name":
-                stack.append(self.of_name(step))
-            elif step.kind == "negate":
-                stack.append(-stack.pop())
-            else:
-                right, left = stack.pop(), stack.pop()
-                if step.kind == "/" and right == 0:
-                    raise self.error("this divides by 0", step.start)
-                stack.append(_OPERATORS[step.kind](left, right))
-            if not math.isfinite(stack[-1]):
-                raise self.error("this number is too large", step.start)
-        return stack.pop()
+        """Return the value of an expression without attributes, or raise its fault."""
+        evaluator = self.evaluator
+        value = evaluator.as_numbers(evaluator.evaluate(expression), expression.steps[-1])
+        if value.faults:
+            raise evaluator.error(*evaluator.fault(int(value.faults)))
+        return float(value.data)
+
+    def _look_up(self, token: Token) -> Value:
+        """Return a name's value, evaluating its definition once and refusing a circular one."""
+        if token.kind == "attribute":
+            assert self._attribute is not None
+            return self._attribute(token)
+        name = token.text
+        self.used.add(name)
+        if name in self._known:
+            return self._known[name]
+        definitions = self._syntax.definitions
+        if name not in definitions:
+            nearest = nearest_name(name, definitions.keys() - self._syntax.used_names.keys())
+            hint = (
+                f"did you mean '{nearest}'?" if nearest else f"add {name} = 1, or set values.{name}"
+            )
+            raise self.error(f"'{name}' has no value; {hint}", token.start)
+        if name in self._being_worked_out:
+            raise self.error(f"'{name}' is defined by itself", token.start)
+        self._being_worked_out.add(name)
+        try:
+            self._known[name] = self.evaluator.evaluate(definitions[name])
+        finally:
+            self._being_worked_out.remove(name)
+        return self._known[name]
 
     def error(self, cause: str, start: int) -> ModelError:
         return ModelError(cause, self._syntax.text, start)

@@ -19,7 +19,7 @@ _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
 def numbers_in(table: Table, column: int, blank: float = np.nan) -> Array:
     """Return a whole column as numbers, with NaN for a cell that holds something else."""
     ready = table.ready_numbers(column)
-    return parsed(table, column, _numbers, blank) if ready is None else ready
+    return parsed(table, column, numbers_of, blank) if ready is None else ready
 
 
 def parsed(
@@ -35,7 +35,7 @@ def parsed(
     return by_code.take(cells.codes[:, 0], axis=0)
 
 
-def _numbers(texts: list[str]) -> Array:
+def numbers_of(texts: list[str]) -> Array:
     """Parse texts as numbers, with NaN for any other. Together they decide the decimal mark."""
     try:
         if "_" not in "".join(texts):  # `float` would read 1_000 as a number

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from epitui.formulas.tokens import ModelError
 from epitui.models.named import NAMED, TRANSMISSION
 from epitui.models.parser import parse
 from epitui.models.resolve import resolve
-from epitui.models.tokens import ModelError
 from epitui.results import WarningNote
 from epitui.text.display import listed
 

@@ -44,8 +44,8 @@ class Roles:
 
     def _columns_called(self, role: str, value: str | None) -> list[int]:
         """Return the columns that `value`, the value of a role's option, refers to."""
-        if value == "auto" and role in self.preview.links.own:
-            return [self.preview.links.own[role]]
+        if value == "auto" and role in self.preview.links.marked_columns:
+            return [self.preview.links.marked_columns[role]]
         with suppress(InputError):  # such as count, or a file of groups
             return [self.table.find(key) for key in value.split(",")] if value else []
         return []

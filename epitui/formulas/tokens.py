@@ -12,18 +12,30 @@ _TOKEN = re.compile(
     r"(?P<blank>[^\S\n]+|#[^\n]*)"
     r"|(?P<end>[;\n])"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"|(?P<attribute>(?:node|source|link)\.\w+)"
     r"|(?P<name>[^\W\d]\w*)"
-    r"|(?P<sign>->|[-+*/(),=:→−×])"
+    r'|(?P<text>["“„][^"“”\n]*["”“])'
+    r"|(?P<sign>->|[=!<>]=|[-+*/^(),=:<>→−×≤≥≠])"
 )
 #: The typographic signs of word processors and papers, with their ASCII forms.
-_PLAIN_SIGNS = {"→": "->", "−": "-", "×": "*"}
+_PLAIN_SIGNS = {"→": "->", "−": "-", "×": "*", "≤": "<=", "≥": ">=", "≠": "!="}
+#: What to say of a character that other languages use.
+_HINTS = {
+    "%": "write a share as a fraction, such as 0.3 for 30%",
+    "'": 'write text in double quotes, as in "home"',
+    '"': "this quote is not closed",
+    "&": "write 'and'",
+    "|": "write 'or'",
+    "!": "write 'not', or !=",
+    ".": "only node, source and link have attributes, as in node.age",
+}
 _WORDS = ("by", "at", "after", "or")
 #: A message quotes this much of the rule before and after the place.
 _BEFORE, _AFTER = 30, 16
 
 
 class Token(NamedTuple):
-    #: "name", "number", "end", or for a sign or a word of the language, its own text.
+    #: "name", "attribute", "number", "text" or "end"; for a sign or a reserved word, its own text.
     kind: str
     text: str
     start: int
@@ -59,11 +71,10 @@ def tokens(text: str) -> list[Token]:
     place = 0
     while place < len(text):
         match = _TOKEN.match(text, place)
-        if text[place] == "%":
-            raise ModelError("write a share as a fraction, such as 0.3 for 30%", text, place)
         if match is None:
-            raise ModelError(f"'{printable(text[place])}' has no meaning in a model", text, place)
-        if match.lastgroup == "name" and len(match[0]) > LONGEST_NAME:
+            cause = _HINTS.get(text[place], f"'{printable(text[place])}' has no meaning in a model")
+            raise ModelError(cause, text, place)
+        if match.lastgroup in ("name", "attribute") and len(match[0]) > LONGEST_NAME:
             raise ModelError(f"a name can have at most {LONGEST_NAME} characters", text, place)
         spelled = _PLAIN_SIGNS.get(match[0], match[0])
         if match.lastgroup == "sign" or spelled in _WORDS:

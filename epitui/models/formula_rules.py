@@ -1,0 +1,136 @@
+"""Turns a rule with formulas into a table of checked numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from epitui.arrays import Array, FloatArray
+from epitui.formulas.evaluation import NO_FAULT, Fault, Value, first_of
+from epitui.formulas.tokens import ModelError
+from epitui.models.distributions import (
+    LEAST_NUMBER,
+    LEAST_VARIATION,
+    MOST_NUMBER,
+    MOST_VARIATION,
+    ROUNDING,
+    Distribution,
+)
+from epitui.models.population import OWNERS, Classes, Population
+from epitui.models.syntax import DISTRIBUTIONS, RATE, Syntax, WrittenRule
+from epitui.models.tabulation import Grid, grid_of
+
+
+@dataclass(frozen=True, eq=False)
+class RuleTable:
+    """A rule's numbers, by the class of the source, of the link and of the node."""
+
+    classes: Classes
+    #: The rate; or the mean, and for most distributions the deviation.
+    arguments: list[FloatArray]
+    #: One array for each branch.
+    probabilities: list[FloatArray]
+    #: The attributes that the formulas use, such as link.size.
+    attributes: frozenset[str]
+
+    def typical(self, name: str) -> Distribution:
+        """Return one distribution to stand for all, in forecasts and in a run's default length."""
+        first = self.arguments[0]
+        if name == RATE:
+            rates = first[first > 0]
+            return Distribution(RATE, 1 / rates.mean() if len(rates) else np.inf)
+        place = np.unravel_index(first.argmax(), first.shape)
+        return Distribution(name, *(float(argument[place]) for argument in self.arguments))
+
+
+def table_of(
+    rule: WrittenRule, syntax: Syntax, given: Mapping[str, float], population: Population
+) -> tuple[RuleTable, set[str]]:
+    """Return a rule's table and the names that it uses. Raise if a number cannot be, for anyone."""
+    grid = grid_of(rule, syntax, given, population)
+    with np.errstate(all="ignore"):
+        arguments = _arguments(rule, grid)
+        probabilities = _probabilities(rule, grid)
+    faults = reduce(first_of, [own.faults for own in (*arguments, *probabilities)], NO_FAULT)
+    faults = np.broadcast_to(faults, grid.shape)
+    if faults.any():
+        _refuse_real_faults(rule, grid, faults, population)
+
+    def filled(value: Value, where_unused: float) -> FloatArray:
+        return np.where(faults > 0, where_unused, value.data).astype(float)
+
+    table = RuleTable(
+        classes=grid.classes,
+        arguments=[filled(own, 0 if rule.distribution == RATE else 1) for own in arguments],
+        probabilities=[filled(own, 1 / len(probabilities)) for own in probabilities],
+        attributes=frozenset(syntax.attributes_in(rule)),
+    )
+    return table, grid.values.used
+
+
+def _arguments(rule: WrittenRule, grid: Grid) -> list[Value]:
+    flagged = grid.values.evaluator.flagged
+    found = [grid.evaluate(argument) for argument in rule.arguments]
+    starts = [argument.steps[0]._replace(start=argument.start) for argument in rule.arguments]
+    if rule.distribution == RATE:
+        (rate,) = found
+        rate = flagged(rate, rate.data < 0, Fault("the rate is negative", starts[0]))
+        return [flagged(rate, rate.data > MOST_NUMBER, Fault("the rate is too high", starts[0]))]
+    for place, name in enumerate(DISTRIBUTIONS[rule.distribution]):
+        numbers = found[place].data
+        fault = Fault(f"the {name} is not from {LEAST_NUMBER:g} to {MOST_NUMBER:g}", starts[place])
+        below = Fault(f"the {name} of {rule.distribution} is not above 0", starts[place])
+        found[place] = flagged(found[place], numbers <= 0, below)
+        found[place] = flagged(
+            found[place], (numbers < LEAST_NUMBER) | (numbers > MOST_NUMBER), fault
+        )
+    if len(found) > 1:
+        variation = found[1].data / found[0].data
+        cause = f"the deviation is not from {LEAST_VARIATION:g} to {MOST_VARIATION} times the mean"
+        is_wrong = (variation < LEAST_VARIATION) | (variation > MOST_VARIATION)
+        found[1] = flagged(found[1], is_wrong, Fault(cause, starts[1]))
+    return found
+
+
+def _probabilities(rule: WrittenRule, grid: Grid) -> list[Value]:
+    """Return each branch's probability. A branch without one takes the remainder."""
+    flagged = grid.values.evaluator.flagged
+    given = {}
+    for branch in rule.branches:
+        if branch.probability:
+            own = grid.evaluate(branch.probability)
+            fault = Fault("a probability is not from 0 to 1", branch.target)
+            given[branch] = flagged(own, (own.data < 0) | (own.data > 1), fault)
+    rest = 1 - sum(own.data for own in given.values())
+    has_a_rest = len(given) < len(rule.branches)
+    is_wrong = (rest < -ROUNDING) | ((rest > ROUNDING) & (not has_a_rest))
+    fault = Fault("the probabilities do not add up to 1", rule.branches[0].target)
+    found = [given.get(branch, Value(np.maximum(rest, 0))) for branch in rule.branches]
+    return [*found[:-1], flagged(found[-1], is_wrong, fault)]
+
+
+def _refuse_real_faults(
+    rule: WrittenRule, grid: Grid, faults: Array, population: Population
+) -> None:
+    """Raise for a fault of some node, or of a link that exists."""
+    if rule.by is None:
+        node = int(grid.examples[-1][faults.ravel().astype(bool).argmax()])
+        rows: tuple[int, int, int] | None = 0, 0, node
+    else:
+        rows = population.a_link_among(faults > 0, grid.classes)
+    if rows is None:
+        return
+    cell = tuple(classes[row] for classes, row in zip(grid.classes, rows, strict=True))
+    evaluator = grid.values.evaluator
+    cause, token = evaluator.fault(int(faults[cell]))
+    source, link, node_words = (
+        population.describe(*pair) for pair in zip(OWNERS, rows, strict=True)
+    )
+    if token.text.startswith("source."):
+        where = source
+    elif rule.by is None or token.text.startswith("node."):
+        where = node_words
+    else:
+        where = f"{node_words}, from {source} {link}"
+    raise ModelError(f"{cause} for {where}".strip(), evaluator.text, token.start)
