@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from epitui.errors import InputError
-from epitui.networks.kinds.objects import GIVEN_GROUPS, Loan
+from epitui.networks.kinds.objects import GIVEN, Loan
 from epitui.parameters.settings import Settings, flatten
 from epitui.presets import library
 from epitui.results import Result
@@ -136,11 +136,14 @@ def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:
     elif "data" in network:
         loan = Loan(network.pop("data"))
         network["kind"] = "object"
-    if not isinstance(network.get("groups"), str | os.PathLike | None):
-        if loan is None:
-            raise InputError("beside a file, network.groups must be a path or a name")
-        loan.groups = network["groups"]
-        network["groups"] = GIVEN_GROUPS
+    for key in ("groups", "attributes"):
+        if not isinstance(network.get(key), str | os.PathLike | None):
+            if loan is None:
+                raise InputError(
+                    f"network.{key} can be a table only if the network is an object too"
+                )
+            setattr(loan, key, network[key])
+            network[key] = GIVEN
     changes = parameters | {"network": network} if "network" in parameters else parameters
     if hasattr(changes.get("immune_nodes"), "columns"):
         changes = changes | {"immune_nodes": _labels_in(changes["immune_nodes"])}

@@ -28,6 +28,7 @@ def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
             "network.kind",
             "network.checksum",
             "network.groups_checksum",
+            "network.attributes_checksum",
         }
         # A model's values are checked later, since a compared model may use them.
         for key in sorted(changes.keys() - used - set(study.named_keys())):

@@ -77,10 +77,17 @@ class Arcs:
         numbered.sort_indices()
         return np.asarray(numbered[self.targets, self.sources()], np.int32).reshape(-1) - 1
 
+    def merged(self) -> "Arcs":
+        """Return one arc for each source and target, with the weights of parallel ones added."""
+        matrix = self.matrix()
+        matrix.sum_duplicates()
+        arrays = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
+        return Arcs(*arrays, weights=matrix.data, directed=self.directed)
+
     def matrix(self) -> Any:
         """Return the adjacency matrix as a scipy sparse array, with a row for each source."""
         weights = np.ones(len(self.targets)) if self.weights is None else self.weights.copy()
-        arrays = weights, self.targets.copy(), self.indptr
+        arrays = weights, self.targets.copy(), self.indptr.copy()
         return scipy.sparse.csr_array(arrays, shape=(self.nodes, self.nodes))
 
 

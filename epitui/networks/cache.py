@@ -54,6 +54,9 @@ def _make_room(needed: float) -> None:
 
 
 def _bytes(network: Network) -> int:
-    parts = [part for part in (network.own_arcs, network.timeline) if part]
+    parts: list[object] = [
+        part for part in (network.own_arcs, network.timeline, network.places) if part
+    ]
+    parts += network.attributes.values()
     arrays = [value for part in parts for value in vars(part).values() if hasattr(value, "nbytes")]
     return network.neighbors.nbytes + sum(array.nbytes for array in arrays)

@@ -15,6 +15,7 @@ from epitui.arrays import BoolArray, FloatArray, IntArray
 from epitui.compiling.jit import kernel
 from epitui.errors import InputError
 from epitui.networks.arcs import Arcs, Timeline, counting_sort
+from epitui.networks.layers import Layers
 from epitui.networks.network import Network
 from epitui.running.progress import checkpoint, slices
 
@@ -29,6 +30,8 @@ class Times(NamedTuple):
     begins: FloatArray
     ends: FloatArray
     units_in_a_day: float
+    #: The first and the last moment of the record, if it is longer than its contacts.
+    bounds: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ class Contacts:
     directed: bool = False
     #: Which rows go both ways although the contacts are `directed`.
     two_way: BoolArray | None = None
+    #: Each row's layer, as a number.
+    layers: IntArray | None = None
 
     @property
     def is_plain(self) -> bool:
@@ -52,13 +57,14 @@ class Contacts:
     def rows(self, chosen: NDArray[np.integer]) -> "Contacts":
         times = self.times
         if times is not None:
-            times = Times(times.begins[chosen], times.ends[chosen], times.units_in_a_day)
+            times = times._replace(begins=times.begins[chosen], ends=times.ends[chosen])
         return Contacts(
             pairs=self.pairs.take(chosen, axis=0),
             weights=None if self.weights is None else self.weights[chosen],
             times=times,
             directed=self.directed,
             two_way=None if self.two_way is None else self.two_way[chosen],
+            layers=None if self.layers is None else self.layers[chosen],
         )
 
 
@@ -67,11 +73,29 @@ def connect(nodes: int, contacts: Contacts) -> Network:
     plain = Network.from_links(nodes, contacts.pairs)
     if contacts.is_plain:
         return plain
+    arcs, timeline, _ = _weighted_arcs(nodes, replace(contacts, layers=None))
+    return replace(plain, own_arcs=arcs, timeline=timeline)
+
+
+def connect_in_layers(nodes: int, contacts: Contacts, names: tuple[str, ...]) -> Network:
+    """Return the network of contacts without loops, in which each layer has links of its own."""
+    network = connect(nodes, contacts)
+    arcs, timeline, of_arc = _weighted_arcs(nodes, contacts)
+    if timeline is None and arcs.weights is not None:  # so that the layers' weights add up
+        network = replace(network, own_arcs=arcs.merged())
+    return replace(network, layers=Layers(names, arcs, of_arc, timeline))
+
+
+def _weighted_arcs(nodes: int, contacts: Contacts) -> tuple[Arcs, Timeline | None, IntArray]:
+    """Return an arc for each pair and layer, the timeline, and each arc's layer."""
     all_two_way = contacts.two_way is not None and contacts.two_way.all()
     one_way = contacts.directed and not all_two_way
     if one_way:
         contacts = _with_return_rows(contacts)
-    link_pairs, link_of_row = _links(nodes, contacts.pairs, one_way)
+    link_pairs, link_of_row = _links(nodes, contacts, one_way)
+    layer_of_link = np.zeros(len(link_pairs), np.int32)
+    if contacts.layers is not None:
+        layer_of_link[link_of_row] = contacts.layers
     indptr, targets, link_of_arc = _arcs(nodes, link_pairs, one_way)
     timeline = None
     if contacts.times is None:
@@ -90,7 +114,7 @@ def connect(nodes: int, contacts: Contacts) -> Network:
         weights=None if weights is None else weights[link_of_arc],
         directed=contacts.directed,
     )
-    return replace(plain, own_arcs=arcs, timeline=timeline)
+    return arcs, timeline, layer_of_link[link_of_arc]
 
 
 def repeats_so_far(pairs: IntArray, times: Times) -> FloatArray:
@@ -119,14 +143,17 @@ def _with_return_rows(contacts: Contacts) -> Contacts:
     return doubled
 
 
-def _links(nodes: int, pairs: IntArray, one_way: bool) -> tuple[IntArray, NDArray[np.intp]]:
-    """Return the distinct pairs, which are the links, and the index of each row's link."""
+def _links(nodes: int, contacts: Contacts, one_way: bool) -> tuple[IntArray, NDArray[np.intp]]:
+    """Return the links, which are each layer's distinct pairs, and the index of each row's link."""
     checkpoint(doing=_SORTING)
-    first, second = pairs.T
+    first, second = contacts.pairs.T
     if not one_way:
         first, second = np.minimum(first, second), np.maximum(first, second)
-    keys, link_of_row = np.unique(first.astype(np.int64) * nodes + second, return_inverse=True)
-    return np.column_stack(np.divmod(keys, nodes)).astype(np.int32), link_of_row
+    keys = first.astype(np.int64) * nodes + second
+    if contacts.layers is not None:
+        keys += contacts.layers.astype(np.int64) * nodes**2
+    keys, link_of_row = np.unique(keys, return_inverse=True)
+    return np.column_stack(np.divmod(keys % nodes**2, nodes)).astype(np.int32), link_of_row
 
 
 def _arcs(nodes: int, link_pairs: IntArray, one_way: bool) -> tuple[IntArray, IntArray, IntArray]:
@@ -181,7 +208,7 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
     rows = len(link_of_row)
     first_rows = np.append(0, np.cumsum(np.bincount(link_of_row)))
     links = len(first_rows) - 1
-    origin = times.begins.min()
+    origin, last = times.bounds or (times.begins.min(), times.ends.max())
     given = _Intervals(
         indptr=first_rows.astype(np.int32),
         begins=(times.begins - origin) / times.units_in_a_day,
@@ -197,7 +224,7 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
         _merge(given, merged, start, stop)
     count = merged.indptr[-1]
     return Timeline(
-        span=float(given.ends.max()),
+        span=float((last - origin) / times.units_in_a_day),
         link_of_arc=link_of_arc,
         indptr=merged.indptr,
         table=np.column_stack(

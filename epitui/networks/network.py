@@ -5,8 +5,8 @@ loops and repeats in one pass with a marker array (`_simplify`).
 """
 
 import hashlib
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +17,9 @@ from epitui.arrays import Array, Int64Array, IntArray
 from epitui.compiling.jit import kernel, prefetch
 from epitui.errors import InputError
 from epitui.networks.arcs import Arcs, Groups, Timeline
+from epitui.networks.layers import Layers, Places
 from epitui.running.progress import slices
+from epitui.tables.column import Column
 from epitui.text.display import listed
 
 MOST_NODES = 2_000_000_000
@@ -47,6 +49,11 @@ class Network:
     own_arcs: Arcs | None = None
     timeline: Timeline | None = None
     groups: Groups | None = None
+    layers: Layers | None = None
+    #: False if its places are too large to be spelled out. The graph then has no links.
+    has_pairs: bool = True
+    #: What is known of each node, by the name that formulas use.
+    attributes: Mapping[str, Column] = field(default_factory=dict)
 
     @classmethod
     def from_links(cls, nodes: int, ends: Array, *, simple: bool = False) -> "Network":
@@ -95,7 +102,11 @@ class Network:
     @property
     def plain_notes(self) -> list[str]:
         """The notes for an experiment that uses only the plain graph."""
+        self.require_pairs("this screen")
         loaded = {
+            "layers": self.layers is not None and not self.layers.has_everyone,
+            "layers or the place for everyone": self.layers is not None
+            and self.layers.has_everyone,
             "weights": self.arcs.weights is not None,
             "directions": self.arcs.directed,
             "times": self.timeline is not None,
@@ -106,8 +117,28 @@ class Network:
         return [f"This model uses the plain graph, without its {listed(unused)}.", *self.notes]
 
     @property
+    def places(self) -> Places | None:
+        return self.layers.places if self.layers else None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the graph is all that there is: no weights, directions, times or layers."""
+        return self.own_arcs is None and self.layers is None
+
+    def require_pairs(self, user: str) -> None:
+        if not self.has_pairs:
+            raise InputError(
+                f"{user} needs a list of pairs, and these places are too large for one"
+            )
+
+    @property
     def degrees(self) -> IntArray:
         return np.diff(self.indptr)
+
+    @property
+    def degrees_or_nan(self) -> Array:
+        """The degrees for a table, which are unknown without pairs."""
+        return self.degrees.astype(np.int64) if self.has_pairs else np.full(self.nodes, np.nan)
 
     @cached_property
     def degree_counts(self) -> tuple[Int64Array, Int64Array]:
@@ -139,9 +170,14 @@ class Network:
 
     def checksum(self) -> str:
         """Return the SHA-256 of everything in the network that a run can depend on."""
-        parts = [self.indptr, self.neighbors, self.labels, self.ids]
-        for extra in (self.own_arcs, self.timeline, self.groups):
-            parts += [getattr(extra, field.name) for field in fields(extra)] if extra else [None]
+        parts: list[Any] = [self.indptr, self.neighbors, self.labels, self.ids]
+        extras: list[Any] = [self.own_arcs, self.timeline, self.groups, *self.attributes.values()]
+        parts.append(list(self.attributes))
+        if layers := self.layers:
+            parts += [layers.names, layers.of_arc, layers.are_stays]
+            extras += [layers.arcs, layers.timeline, layers.places]
+        for extra in extras:
+            parts += [getattr(extra, own.name) for own in fields(extra)] if extra else [None]
         digest = hashlib.sha256()
         for part in parts:
             if isinstance(part, np.ndarray) and part.dtype != object:

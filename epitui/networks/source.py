@@ -58,6 +58,10 @@ class Source(Family):
     def has_times(self) -> bool:
         return False
 
+    @property
+    def has_places(self) -> bool:
+        return False
+
     def identity(self) -> Hashable:
         """Return a cache key, which is equal for sources that give the same networks."""
         return self

@@ -24,7 +24,11 @@ from epitui.text.display import unwrap
 
 FORMAT = 1
 #: The parameters that may name a file, with those that record its checksum.
-_CHECKSUMS = {"network.file": "network.checksum", "network.groups": "network.groups_checksum"}
+_CHECKSUMS = {
+    "network.file": "network.checksum",
+    "network.groups": "network.groups_checksum",
+    "network.attributes": "network.attributes_checksum",
+}
 
 
 class _Table(BaseModel):

@@ -6,22 +6,37 @@ from dataclasses import replace
 import numpy as np
 
 from epitui.errors import InputError
-from epitui.networks.contacts import Contacts, connect, repeats_so_far
-from epitui.networks.files import doubts, limits
-from epitui.networks.files.contacts import groups, offers, times, values
+from epitui.networks.contacts import Contacts, connect, connect_in_layers, repeats_so_far
+from epitui.networks.files import doubts, limits, rosters
+from epitui.networks.files.contacts import offers, people, selection, times, values
 from epitui.networks.files.links import NOBODY, Links
 from epitui.networks.files.options import Options
 from epitui.networks.network import Network
+from epitui.tables.frames import Frame
 from epitui.text.display import counted, listed
 
 
-def assemble(links: Links, options: Options, name: str, notes: Sequence[str] = ()) -> Network:
+def assemble(
+    links: Links,
+    options: Options,
+    name: str,
+    notes: Sequence[str] = (),
+    attributes: Frame | None = None,
+) -> Network:
     """Build the `Network` with the weights, times and groups that the options ask for.
 
     Its notes say what was read and dropped, what looks wrong, and what else the file may hold.
     """
+    source = people.AttributeSource(options, attributes)
+    if options.places:
+        return rosters.assemble(links, source, name, notes)
     _check_size(links)
-    notes = [*notes, *links.notes, *doubts.about_the_nodes(links, options)]
+    if options.where:
+        selection.select(links, options.where)
+    doubted = doubts.about_the_nodes(links, options)
+    if options.add_nodes:
+        people.add_listed_nodes(links, source)
+    notes = [*notes, *links.notes, *doubted]
     sources, targets = links.pairs.T
     is_link = (sources != NOBODY) & (targets != NOBODY)
     is_loop = is_link & (sources == targets)
@@ -35,27 +50,31 @@ def assemble(links: Links, options: Options, name: str, notes: Sequence[str] = (
     timing = times.read(links, options, is_link)
     if timing and values.counts_rows(links, options.weight):
         weights = repeats_so_far(links.pairs, timing.times)
+    layers = values.layers(links, options.layer, is_link) if options.layer else None
     contacts = Contacts(
         pairs=links.pairs,
         weights=weights,
         times=timing.times if timing else None,
         directed=options.directed,
         two_way=links.two_way,
+        layers=layers.codes if layers else None,
     )
     # A plain network drops its loops by itself, which saves a copy.
-    is_kept = is_link | is_loop if contacts.is_plain else is_link
+    is_kept = is_link | is_loop if contacts.is_plain and not layers else is_link
     if not is_kept.all():
         contacts = contacts.rows(np.flatnonzero(is_kept))
-    network = connect(len(links.labels), contacts)
+    if layers:
+        network = connect_in_layers(len(links.labels), contacts, tuple(layers.texts))
+        notes.append(f"Its layers are {listed(list(layers.texts))}.")
+    else:
+        network = connect(len(links.labels), contacts)
     network = replace(network, labels=links.labels, ids=links.ids)
     if timing and network.timeline:
         notes += times.notes(timing, network.timeline, is_link)
         notes += doubts.about_the_times(links, options, timing, is_link)
-    if options.groups:
-        found, group_notes = groups.read(links, options, network)
-        network = replace(network, groups=found)
-        notes += group_notes
-    repeats = int(is_link.sum()) - network.arcs.links
+    network, on_people = people.described(network, links, source)
+    notes += on_people
+    repeats = int(is_link.sum()) - (network.layers or network).arcs.links
     what = _what_was_read(name, links, options, network)
     what += _what_was_dropped(options, loops=int(is_loop.sum()), repeats=repeats)
     return replace(network, notes=(what, *notes, *offers.note(links, options, repeats)))

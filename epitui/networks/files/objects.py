@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from epitui.errors import InputError
-from epitui.networks.files import labels
+from epitui.networks.files import labels, rosters
 from epitui.networks.files.formats import data_frames
 from epitui.networks.files.formats.declared import Declared
 from epitui.networks.files.links import Links
@@ -24,9 +24,12 @@ def links_of(data: Any, options: Options) -> Links:
     elif _lists_neighbors(data):
         raise InputError("this dict lists each node's neighbors; give networkx.Graph(it)")
     elif frame := frame_of(data):
-        links = data_frames.read(frame, options)
+        read = rosters.rows_of if options.places else data_frames.read
+        links = read(frame, options)
     else:
         links = _from_matrix(data)
+    if options.places and not links.has_free_columns:
+        raise InputError("network.places needs a table with a row for each person")
     if options.missing and not links.has_free_columns:
         labels.drop_missing(links, options.missing)
     return links

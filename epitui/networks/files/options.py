@@ -30,10 +30,15 @@ class Options:
     duration: str | None = None
     groups: str | None = None
     group_column: str | None = None
+    attributes: str | None = None
+    add_nodes: bool = False
+    layer: str | None = None
+    places: tuple[str, ...] | None = None
+    where: str | None = None
 
     @property
     def wants_attributes(self) -> bool:
-        return bool(self.weight or self.time or self.groups)
+        return bool(self.weight or self.time or self.groups or self.layer or self.where)
 
 
 @dataclass(eq=False)

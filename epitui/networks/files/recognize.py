@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from epitui.errors import InputError
-from epitui.networks.files import foreign
+from epitui.networks.files import foreign, rosters
 from epitui.networks.files.doubts import shapes
 from epitui.networks.files.formats import (
     data_frames,
@@ -83,6 +83,8 @@ def links_of(
 
     `ending` is the file's extension, which alone tells a small SIF file from other rows.
     """
+    if options.places:
+        return rosters.rows_of(content, options)
     if isinstance(content, Frame):
         return data_frames.read(content, options)
     text, skipped = _without_a_title_in_brackets(content, options)

@@ -128,9 +128,10 @@ class File(Recorded, _Path):
         for file, saved, key in (
             (self.file, self.checksum, "file"),
             (self.groups, self.groups_checksum, "groups"),
+            (self.attributes, self.attributes_checksum, "attributes"),
         ):
             if file and saved and not Path(expanduser(file)).exists():
-                what = "network file" if key == "file" else "file of groups"
+                what = "network file" if key == "file" else f"file of {key}"
                 raise InputError(
                     f"{expanduser(file)}: the {what} has moved or is gone since this was saved;"
                     f" point network.{key} at it"

@@ -11,8 +11,8 @@ from epitui.networks.kinds.recorded import Recorded
 from epitui.networks.network import Network
 from epitui.parameters.definitions import param
 
-#: The value of `network.groups` for groups that were given as an object.
-GIVEN_GROUPS = "(given)"
+#: The value of `network.groups` or `network.attributes` where an object was given.
+GIVEN = "(given)"
 
 
 @dataclass(eq=False)
@@ -24,6 +24,7 @@ class Loan:
 
     data: Any
     groups: Any = None
+    attributes: Any = None
     _networks: dict[Options, Network] = field(default_factory=dict)
 
     def network(self, options: Options) -> Network:
@@ -34,17 +35,19 @@ class Loan:
     def _built(self, options: Options) -> Network:
         from epitui.networks.files import objects
         from epitui.networks.files.assemble import assemble
+        from epitui.tables.frames import Frame
 
         links = objects.links_of(self.data, options)
         notes = []
-        if options.groups == GIVEN_GROUPS:
+        if options.groups == GIVEN:
             group_of = objects.groups_of(self.groups)
             labels = [str(label) for label in links.labels]
-            links.node_attributes[GIVEN_GROUPS] = [group_of.get(label, "") for label in labels]
+            links.node_attributes[GIVEN] = [group_of.get(label, "") for label in labels]
             if strangers := len(group_of.keys() - set(labels)):
                 notes.append(f"Not in the network: {strangers:,} of the nodes with a group.")
         names = {"networkx": "the graph", "adjacency": "the matrix"}
-        network = assemble(links, options, names.get(links.what, "the table"))
+        attributes = Frame.of(self.attributes) if options.attributes == GIVEN else None
+        network = assemble(links, options, names.get(links.what, "the table"), (), attributes)
         return replace(network, notes=(*network.notes, *notes))
 
     def lend(self, options: Options) -> str:

@@ -51,19 +51,40 @@ class Described(Source):
         when=lambda _: False,
     )
 
+    attributes: str | None = param(
+        None,
+        "Attributes",
+        help="A file with a row for each node. Formulas can use its columns, as in node.age.",
+        clears=("attributes_checksum",),
+        section=sections.FILE,
+    )
+    add_nodes: bool = param(
+        False,
+        "Add nodes",
+        help="Whether people in the file of attributes who have no contacts are nodes too.",
+        when=lambda source: bool(source.attributes),
+        section=sections.FILE,
+    )
+    attributes_checksum: str | None = param(
+        None,
+        "Attributes' checksum",
+        help="The SHA-256 of the file of attributes when a preset was saved.",
+        physics=False,
+        when=lambda _: False,
+    )
+
     def options(self) -> Options:
         """Return the readers' `Options`, from those of their fields that this kind has."""
         own = type(self).model_fields
         return Options(**{f.name: getattr(self, f.name) for f in fields(Options) if f.name in own})
 
     def identity(self) -> Hashable:
-        return self, stamp(self.groups or "")
+        return self, stamp(self.groups or ""), stamp(self.attributes or "")
 
     def changed_files(self) -> list[str]:
         """Return the files whose checksums have changed since a preset was saved."""
-        if self.groups and self.groups_checksum not in (None, checksum(self.groups)):
-            return [self.groups]
-        return []
+        saved = ((self.groups, self.groups_checksum), (self.attributes, self.attributes_checksum))
+        return [file for file, own in saved if file and own not in (None, checksum(file))]
 
 
 class Recorded(Described):
@@ -80,6 +101,27 @@ class Recorded(Described):
         None,
         "Nobody",
         help="Labels that mean nobody, such as -1,-2. With none, even NA is a name.",
+        section=sections.FILE,
+    )
+    layer: Name | None = param(
+        None,
+        "Layer",
+        help="The column that names each link's layer, such as home or work.",
+        when=lambda source: not source.places,
+        section=sections.FILE,
+    )
+    places: Labels | None = param(
+        None,
+        "Places",
+        help="For a roster or a list of stays: its columns of places, such as household,school."
+        " All who share a place meet there, and everyone adds one place for all.",
+        when=lambda source: not source.layer,
+        section=sections.FILE,
+    )
+    where: str | None = param(
+        None,
+        "Where",
+        help="A condition that rows must meet to be read, such as duration > 60 and rssi > -80.",
         section=sections.FILE,
     )
     time: Name | None = param(
@@ -130,7 +172,17 @@ class Recorded(Described):
             raise ValueError(f"set either {given[0]} or {given[1]}, not both")
         if given and not self.time:
             raise ValueError(f"{given[0]} needs network.time, the column of the contacts' starts")
+        unfit = [name for name in ("layer", "weight", "directed") if getattr(self, name)]
+        if self.places and unfit:
+            raise ValueError(
+                f"places cannot go with {unfit[0]}:"
+                " each column of places is a layer of pairs of weight 1"
+            )
         return self
+
+    @property
+    def has_places(self) -> bool:
+        return bool(self.places)
 
     @property
     def has_times(self) -> bool:

@@ -291,7 +291,7 @@ def _shown_value(entry: Entry) -> str:
         return entry.kind.title
     if entry.value is None and entry.fallback is not None:
         return f"{entry.fallback:,.6g}"
-    if entry.key in ("network.file", "network.groups") and entry.value:
+    if entry.key in ("network.file", "network.groups", "network.attributes") and entry.value:
         return Path(entry.value).name
     if entry.about.examples and entry.value and entry.value not in entry.about.examples:
         return "own rules"

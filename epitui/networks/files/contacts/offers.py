@@ -59,7 +59,9 @@ def suggestions(links: Links, options: Options, repeats: int) -> dict[str, str]:
 def _likely_time(links: Links, spare: list[Profile]) -> Profile | None:
     """Return a column that is marked as a time or holds dates, or else a likely unnamed one."""
     for column in spare:
-        is_marked = column.column == links.marked_columns.get("time") or column.meaning is Meaning.TIME
+        is_marked = (
+            column.column == links.marked_columns.get("time") or column.meaning is Meaning.TIME
+        )
         if is_marked or column.holds_dates:
             return column
     for column in spare:

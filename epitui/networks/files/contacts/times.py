@@ -8,6 +8,7 @@ from epitui.arrays import Array, BoolArray
 from epitui.errors import InputError
 from epitui.networks.arcs import Timeline
 from epitui.networks.contacts import Times
+from epitui.networks.files.contacts.node_tables import column_name
 from epitui.networks.files.contacts.values import own_or_chosen
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options, Unsettled
@@ -161,7 +162,9 @@ class _Reader:
             known = np.append(begins, ends[~is_open])
             ends = np.where(is_open, known.max(where=np.isfinite(known), initial=-np.inf), ends)
         count = int((is_open & self._needed).sum())
-        if count and column != self._links.marked_columns.get("end"):  # there, the format says so itself
+        if count and column != self._links.marked_columns.get(
+            "end"
+        ):  # there, the format says so itself
             self._warnings.append(
                 f"Column {table.title(column)} gives no end for {counted(count, 'contact')}, so"
                 " such a contact lasts until the file's last moment."
@@ -208,6 +211,8 @@ def _durations(table: Table, column: int, unit: float, needed: BoolArray) -> Arr
     else:
         durations = numbers_in(table, column)
     is_a_duration = np.isfinite(durations) & (durations >= 0)
+    advice = f"network.where='{column_name(table, column)} >= 0' leaves such rows out"
+    table.refuse(column, needed & (durations < 0), f"which is no duration; {advice}")
     table.refuse(column, needed & ~is_a_duration, "which is no duration")
     return durations
 

@@ -1,4 +1,4 @@
-"""Finds the column that has a role, and reads the weights."""
+"""Finds the column that has a role, and reads the weights and the layers."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from epitui.arrays import Array, BoolArray
 from epitui.errors import InputError
 from epitui.networks.files.links import Links
 from epitui.networks.files.roles.names import Meaning, meaning
+from epitui.networks.layers import MOST_LAYERS
+from epitui.tables.column import EMPTY, Column
 from epitui.tables.numbers import numbers_in
 
 
@@ -58,3 +60,21 @@ def weights(links: Links, key: str, needed: BoolArray) -> Array:
     table.refuse(column, needed & ~np.isfinite(found), "which is no weight")
     table.refuse(column, needed & (found < 0), "but a weight cannot be negative")
     return found
+
+
+def layers(links: Links, key: str, needed: BoolArray) -> Column:
+    """Return each row's layer, among those of the `needed` rows, which must have one."""
+    table = links.table
+    column = table.find(key)
+    if column in links.node_columns:
+        raise InputError(f"column {table.title(column)} holds nodes, so it is no layer")
+    found = Column.of_table(table, column)
+    table.refuse(column, needed & (found.codes == EMPTY), "so its link has no layer")
+    used = np.unique(found.codes[needed])
+    if len(used) > MOST_LAYERS:
+        raise InputError(
+            f"column {table.title(column)} has {len(used):,} values, but there can be at most"
+            f" {MOST_LAYERS} layers"
+        )
+    codes = np.searchsorted(used, found.codes).astype(np.int32)
+    return Column(codes, [found.texts[code] for code in used], found.numbers[used])

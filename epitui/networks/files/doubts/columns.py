@@ -35,7 +35,7 @@ _NO_NETWORK = "as in a survey or a contact diary, which is no network"
 def doubts(links: Links, options: Options) -> Iterator[Doubt]:
     """Yield the first doubt that applies to the guessed columns of nodes, if any does."""
     table, ends = links.table, links.ends
-    if options.columns or not links.has_free_columns:
+    if options.columns or options.places or not links.has_free_columns:
         return
     columns = profiles(table)
     if max(ends[:2]) >= len(columns):
@@ -53,6 +53,16 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
             option="columns",
             values=[",".join(joined.keys(table)), *as_read],
             is_a_question=is_a_home or not is_vouched_for,
+        )
+    elif (places := names.columns_of_places(table.names)) and not _share_words(source, target):
+        is_bipartite = names.are_two_kinds(source.name, target.name)
+        yield Doubt(
+            "this looks like a roster of people and places"
+            + (", but is read with each place as a node that can fall ill" if is_bipartite else ""),
+            "if those who share a place meet",
+            "places",
+            [",".join(places)],
+            is_a_question=not is_bipartite and not links.ends.lists_cases,
         )
     elif finding := _no_nodes(links, options, source, target, is_vouched_for):
         yield Doubt(finding, "if those are the nodes", "columns", as_read, is_a_question=True)
@@ -72,6 +82,10 @@ def _are_grouped(links: Links, source: Profile, target: Profile) -> bool:
     are_in_the_index = max(source.column, target.column) < links.table.index_width
     is_measured = names.is_a_measurement(source.name) or names.is_a_measurement(target.name)
     return are_in_the_index and not (is_measured or source.labels.isdisjoint(target.labels))
+
+
+def _share_words(source: Profile, target: Profile) -> bool:
+    return not source.numbers and not source.labels.isdisjoint(target.labels)
 
 
 def _both(links: Links, ends: Ends | None = None) -> str:
@@ -142,8 +156,6 @@ def _odd_nodes(links: Links, source: Profile, target: Profile, is_vouched_for: b
         return f"of {both}, the first only numbers the rows"
     if rows > _MANY_ROWS and target.is_unique and _is_a_diary(links, target):
         return f"of {both}, the second names nobody twice, {_NO_NETWORK}"
-    if names.are_two_kinds(source.name, target.name):
-        return f"{both} look like a roster, so each place is a node too, and can fall ill"
     if rows > _MANY_ROWS and not _share_a_label(links):
         return f"{both} share no label"
     # Any two columns of numbers share some, so only their names can tell that they hold nodes.

@@ -45,8 +45,7 @@ class Declared:
         self._names[node] = tidy(name) if name else None
         place = self._places.setdefault(node, len(self._places))
         self._undeclared.pop(node, None)
-        if self._keeps_all or len(self._node_attributes) < HEAD_ROWS:
-            self._node_attributes[place] = attributes
+        self._node_attributes[place] = attributes
 
     def link(
         self,
@@ -84,8 +83,7 @@ class Declared:
         links.two_way = np.array(self._two_way, bool)
         if any(self._names.values()):
             links.name_nodes([self._names[node] for node in ids])
-        described = range(len(ids)) if self._keeps_all else self._node_attributes
-        nodes = [self._node_attributes[place] for place in described]
+        nodes = [self._node_attributes[place] for place in range(len(ids))]
         for key in _keys(nodes):
             links.node_attributes[str(key)] = [tidy(as_field(node.get(key))) for node in nodes]
         return links

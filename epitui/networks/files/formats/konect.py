@@ -33,7 +33,9 @@ def read(data: bytes, options: Options) -> Links:
     links = numbered.rows_of("KONECT", Sheet(data))
     limits.check_whole(_SIZE_LINE, declared, len(links.pairs))
     own = {"weight": _WEIGHT, "time": _TIME}
-    links.marked_columns = {role: column for role, column in own.items() if column < links.table.width}
+    links.marked_columns = {
+        role: column for role, column in own.items() if column < links.table.width
+    }
     links.declare_direction(heading["kind"] == b"asym")
     if heading["kind"] == b"bip":
         numbered.separate_sides(links, left, right)

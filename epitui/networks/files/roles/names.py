@@ -76,7 +76,7 @@ _PATTERNS = {
 #: Where people meet, or what they have in common. These are numbered apart from the people.
 _PLACE = re.compile(
     "(id)?(household|hh|family|event|group|class|school|venue|location|place|room|team|club"
-    "|item|movie|project)(id|no|num|number)?"
+    "|work|workplace|ward|farm|herd|item|movie|project)(id|no|num|number)?"
 )
 #: Each person has one of these, within which they may be numbered.
 _HOMES = {
@@ -197,3 +197,10 @@ def names_both_ends(header: Sequence[str]) -> bool:
     if header and is_number(header[0]):  # a log's row may hold the states sus and inf
         return False
     return any(are_partners(*pair) for pair in permutations(header, 2))
+
+
+def columns_of_places(header: Sequence[str]) -> list[str]:
+    """Return the names such as household or ward in a header that has one column of people."""
+    people = [name for name in header[:_MOST_NAMES] if meaning(name) in NODES]
+    found = [name for name in header[1:_MOST_NAMES] if _PLACE.fullmatch(_squeezed(name))]
+    return found if len(people) == 1 and not names_both_ends(header) else []

@@ -38,6 +38,10 @@ def ends_of(table: Table, options: Options) -> Ends:
     if joined := two_part_ids.likely(readings[0], columns):
         readings.insert(0, joined)
     values = [",".join(ends.keys(table)) for ends in readings]
+    if places := names.columns_of_places(table.names):
+        raise Unsettled(
+            "this looks like a roster of people and places", "places", [",".join(places)]
+        )
     if names.head_a_diary(table.names):
         question = "this looks like a contact diary, which is no network"
         raise Unsettled(question, "columns", values, "if two of its columns do name people")

@@ -1,0 +1,60 @@
+"""The attributes of nodes: their names in formulas, and the groups that they give."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from epitui.networks.arcs import NO_GROUP, Groups
+from epitui.tables.column import EMPTY, Column
+from epitui.tables.fields import words_in
+from epitui.text.display import number
+
+AGE = "age"
+#: A measured attribute with more values than this is cut into bands.
+_MOST_VALUES = 12
+_BANDS = 10
+
+
+def name_in_formulas(name: str) -> str:
+    """Return a column's name with `_` for each space or other sign."""
+    return re.sub(r"\W+", "_", name.strip()).strip("_")
+
+
+def find(attributes: Mapping[str, Column], name: str) -> Column | None:
+    """Return the attribute of that name, in any case if that is unambiguous."""
+    wanted = name_in_formulas(name)
+    alike = [own for own in attributes if own.casefold() == wanted.casefold()]
+    return attributes.get(alike[0] if len(alike) == 1 else wanted)
+
+
+def groups_by(name: str, column: Column) -> Groups:
+    """Return a group for each value, or for an age or a measurement, for each band of values."""
+    if column.is_numeric and len(column.texts) > _MOST_VALUES:
+        is_whole = bool((column.numbers % 1 == 0).all())
+        if AGE in words_in(name) or not is_whole:
+            return _bands(column, is_whole or AGE in words_in(name))
+    present = np.unique(column.codes[column.codes != EMPTY]).tolist()
+    in_order = sorted(present, key=lambda code: natural_key(column.texts[code]))
+    group_of_code = np.full(len(column.texts) + 1, NO_GROUP, np.int32)
+    group_of_code[in_order] = range(len(in_order))
+    return Groups(tuple(column.texts[code] for code in in_order), group_of_code[column.codes])
+
+
+def _bands(column: Column, counts_whole_units: bool) -> Groups:
+    """Return bands of a round width, such as 10–19 for ages, without the empty ones."""
+    least = np.ptp(column.numbers) / _BANDS
+    unit = 10.0 ** np.floor(np.log10(least))
+    width = next(unit * step for step in (1, 2, 5, 10) if unit * step >= least)
+    if 10 < width <= 20:  # a few centenarians should not double the bands of age
+        width = 10
+    bands, band_of_code = np.unique(np.floor(column.numbers / width), return_inverse=True)
+    last_unit = 1 if counts_whole_units and width > 1 else 0
+    names = [f"{number(low)}–{number(low + width - last_unit)}" for low in bands * width]
+    return Groups(tuple(names), np.append(band_of_code, NO_GROUP).astype(np.int32)[column.codes])
+
+
+def natural_key(name: str) -> tuple[list[str], str]:
+    """Return a key that sorts class 2 before class 10."""
+    parts = re.split(r"(\d+)", name.casefold())
+    return [part.zfill(20) if part.isdigit() else part for part in parts], name
