@@ -39,10 +39,10 @@ class Strategy:
 RANDOM = Strategy()
 
 
-def hubs(arcs: Arcs) -> Strategy:
+def hubs(strengths: FloatArray) -> Strategy:
     """Return targeted immunization: the nodes of highest strength (weighted degree) go first."""
     # Sums of the same weights in another order differ in their last digits, and are still equal.
-    return Strategy(priority=arcs.strengths().astype(np.float32).astype(float))
+    return Strategy(priority=strengths.astype(np.float32).astype(float))
 
 
 def acquaintance(network: Network) -> Strategy:
@@ -54,18 +54,18 @@ def acquaintance(network: Network) -> Strategy:
     return Strategy(rates=np.maximum(named, _LEAST_RATE))
 
 
-def group_order(groups: Groups, arcs: Arcs) -> IntArray:
+def group_order(groups: Groups, strengths: FloatArray) -> IntArray:
     """Return the groups in falling order of their members' mean strength."""
     belongs = groups.of_node != NO_GROUP
-    totals = np.bincount(groups.of_node[belongs], arcs.strengths()[belongs], len(groups.names))
+    totals = np.bincount(groups.of_node[belongs], strengths[belongs], len(groups.names))
     return np.argsort(-totals / groups.sizes(), kind="stable").astype(np.int32)
 
 
-def by_group(groups: Groups, arcs: Arcs) -> Strategy:
+def by_group(groups: Groups, strengths: FloatArray) -> Strategy:
     """Return immunization of whole groups, in `group_order`. Nodes without a group go last."""
     # Nodes without a group find the last entry.
     priority_of_group = np.zeros(len(groups.names) + 1)
-    priority_of_group[group_order(groups, arcs)] = np.arange(len(groups.names), 0, -1)
+    priority_of_group[group_order(groups, strengths)] = np.arange(len(groups.names), 0, -1)
     return Strategy(priority=priority_of_group[groups.of_node])
 
 

@@ -23,6 +23,19 @@ NAMED = {
     "seirs": _EXPOSURE
     + "I -> R at recovery\nR -> S at waning\nonset = 1\nrecovery = 1\nwaning = 0.1\n",
 }
+#: The names that work on any network.
+TEXTBOOK = tuple(NAMED)
+NAMED["town"] = """\
+S -> E by I at transmission * contact * susceptibility
+E -> I after lognormal(latent, latent / 2)
+I -> H (severe) or R after gamma(illness, illness / 2)
+H -> R after gamma(8, 4)
+contact = home if link.layer == "household" else away / (link.size - 1)
+susceptibility = children if node.age < 18 else 1
+severe = 0.2 if node.age >= 65 else 0.02
+transmission = 1; home = 0.1; away = 0.2; children = 0.5
+latent = 3; illness = 5
+"""
 #: The most bytes that a character takes, as in UTF-32.
 _BYTES_FOR_A_CHARACTER = 4
 

@@ -23,6 +23,8 @@ _STAYS_IN_A_RUN = 20
 _INFECTIONS, _MOST_SHARE = 2, 0.75
 #: A span that lacks less than this of a whole number of days, about a minute, counts as whole.
 _NEGLIGIBLE_DAYS = 0.001
+#: In a place of this size, nobody meets all the others as they would in a household.
+_LARGE_PLACE = 100
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def settled(
         summary["period"] = scenario.timeline.span
     notes = [
         *scenario.model.notes,
-        *map(WarningNote, warnings),
+        *map(WarningNote, [*warnings, *_on_large_places(scenario)]),
         *_on_timed_contacts(Scenario(p, network)),
     ]
     return p, Choices(summary, notes)
@@ -74,6 +76,10 @@ def stand_in_transmission(network: Network) -> float:
 
     It depends on the network alone, so that every other setting can be changed against it.
     """
+    if places := network.places:
+        contacts = places.others.mean()
+        wanted = min(_INFECTIONS / contacts, _MOST_SHARE) if contacts else _MOST_SHARE
+        return float(f"{wanted / (1 - wanted) / places.weight:.2g}")
     arcs = network.arcs
     weights = network.timeline.mean_weights() if network.timeline else arcs.weights
     weights = np.ones(1) if weights is None else weights[weights > 0]
@@ -104,10 +110,33 @@ def _default_until(scenario: Scenario, also: list[dict[str, float]]) -> float | 
     endless = [model for model in models if model.can_go_on_for_ever]
     if scenario.p.until is not None or not endless:
         return None
-    strength = max(scenario.mean_arcs.strengths().mean(), 1e-100)
+    strength = max(scenario.strengths.mean(), 1e-100)
     longest_stay = max(model.slowest_clock(strength) for model in endless)
     # To more digits than matter, since rounding would make results depend on the unit of time.
     return float(f"{scenario.p.last_scheduled_change + _STAYS_IN_A_RUN * longest_stay:.14g}")
+
+
+def _on_large_places(scenario: Scenario) -> list[str]:
+    """Return a warning if a rate holds for each pair of a large place, whatever its size."""
+    layers, places = scenario.network.layers, scenario.network.places
+    if layers is None or places is None or places.weight < 1:
+        return []
+    kinds = layers.kinds
+    is_exposed = np.zeros(len(kinds.size), bool)
+    for rule in scenario.model.contact_rules:
+        if rule.table is None:
+            is_exposed[:] = True
+        elif "link.size" not in rule.table.attributes:
+            transmits = np.asarray(rule.table.arguments[0].any(axis=(0, 2)))
+            is_exposed |= transmits[rule.table.classes[1]]
+    sizes = np.where(is_exposed, kinds.size, 0)
+    if sizes.max(initial=0) < _LARGE_PLACE:
+        return []
+    layer = layers.names[kinds.layer[sizes.argmax()]]
+    advice = (
+        "set model=town" if scenario.p.network.kind == "town" else "divide it by (link.size - 1)"
+    )
+    return [f"In {layer}, a case meets {sizes.max() - 1:,} others at the full rate; {advice}."]
 
 
 def _on_timed_contacts(scenario: Scenario) -> list[str]:

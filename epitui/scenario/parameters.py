@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, field_validator, model_validator
 
 from epitui.errors import InputError
-from epitui.models.named import NAMED, TRANSMISSION, syntax_of, to_model
+from epitui.models.named import NAMED, TEXTBOOK, TRANSMISSION, syntax_of, to_model
 from epitui.models.resolve import first_cases_compartment
 from epitui.models.syntax import Syntax
 from epitui.models.values import Values
@@ -51,7 +51,7 @@ class ModelParameters(OnNetwork):
         "sir",
         "Model",
         help="A named model, rules as text, or a file of rules. In the app, enter edits the rules.",
-        examples=tuple(NAMED),
+        examples=TEXTBOOK,
     )
     values: dict[str, Float] = param(
         {},

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from epitui.arrays import IntArray
+from epitui.arrays import FloatArray, IntArray
 from epitui.dynamics.general.hazard import Distancing
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
 from epitui.dynamics.general.state import RunConditions
@@ -17,6 +17,7 @@ from epitui.networks.arcs import Arcs, Timeline
 from epitui.networks.network import Network
 from epitui.randomness import Stream, bits, generator
 from epitui.scenario.parameters import ScenarioParameters
+from epitui.scenario.population import NetworkPopulation
 from epitui.scenario.shortcuts import Shortcuts
 from epitui.studies.label_files import looks_like_a_file
 from epitui.theory.message_passing import Seeds
@@ -39,16 +40,24 @@ class Scenario:
 
     def model_with(self, values: dict[str, float]) -> Model:
         """Return the model with these named values in place of the user's."""
-        model = resolve(self.p.syntax, self.p.values | values, self.p.initial_state)
-        is_plain = self.network.timeline is None and self.network.arcs.weights is None
-        if model.has_contact_intervals and not is_plain:
-            raise InputError("a rule with `by … after` needs a network without weights or times")
+        population = NetworkPopulation(self.network)
+        model = resolve(self.p.syntax, self.p.values | values, self.p.initial_state, population)
+        is_unweighted = self.network.timeline is None and self._own_arcs.weights is None
+        if model.has_contact_intervals and not (is_unweighted and self.network.places is None):
+            raise InputError(
+                "a rule with `by … after` needs a network without weights, times or places"
+            )
         return model
+
+    @property
+    def _own_arcs(self) -> Arcs:
+        """The arcs that runs use: one for each layer of a pair, and none for places."""
+        return (self.network.layers or self.network).arcs
 
     @cached_property
     def timeline(self) -> Timeline | None:
         """The timed contacts, with the user's period if they repeat."""
-        timeline, period = self.network.timeline, self.p.period
+        timeline, period = (self.network.layers or self.network).timeline, self.p.period
         if timeline is None or period is None or not self.p.repeats_contacts:
             return timeline
         if period < timeline.span * (1 - _ROUNDING):
@@ -59,11 +68,27 @@ class Scenario:
         return timeline.repeating_every(period)
 
     @cached_property
-    def mean_arcs(self) -> Arcs:
-        """The arcs, weighted by the share of the period in contact if they have times."""
+    def _averaged_arcs(self) -> Arcs:
         if self.timeline is None:
-            return self.network.arcs
-        return replace(self.network.arcs, weights=self.timeline.mean_weights())
+            return self._own_arcs
+        return replace(self._own_arcs, weights=self.timeline.mean_weights())
+
+    @cached_property
+    def mean_arcs(self) -> Arcs:
+        """An arc for each pair, for theory and for rankings. It leaves out `everyone`.
+
+        Its weight is summed over the layers, and with times averaged over the period.
+        """
+        layers, places = self.network.layers, self.network.places
+        if layers and places and self.network.has_pairs:
+            return places.as_arcs(layers.spelled_places)
+        return self._averaged_arcs.merged() if layers else self._averaged_arcs
+
+    @cached_property
+    def strengths(self) -> FloatArray:
+        """Each node's summed weight of contact, `everyone` included."""
+        places = self.network.places
+        return places.others * places.weight if places else self.mean_arcs.strengths()
 
     @cached_property
     def setting(self) -> ContactSetting:
@@ -73,8 +98,12 @@ class Scenario:
             end = math.inf if p.distancing_until is None else p.distancing_until
             distancing = Distancing(1.0 - p.distancing, float(p.distancing_from), float(end))
         if self.timeline and p.timing == "recorded":
-            return ContactSetting(self.network.arcs, self.timeline, p.repeat, distancing)
-        return ContactSetting(self.mean_arcs, distancing=distancing)
+            return ContactSetting(
+                self._own_arcs, self.timeline, p.repeat, distancing, self.network.layers
+            )
+        return ContactSetting(
+            self._averaged_arcs, distancing=distancing, layers=self.network.layers
+        )
 
     @property
     def until(self) -> float:
@@ -119,7 +148,7 @@ class Scenario:
         """The nodes that become first cases, in order. Empty if they are drawn at random."""
         if self.p.initial_nodes or self.p.first_cases == "random":
             return self.named_first
-        return np.argsort(-self.mean_arcs.strengths(), kind="stable").astype(np.int32)
+        return np.argsort(-self.strengths, kind="stable").astype(np.int32)
 
     def conditions(self, runs: int, rng: Stream, first: IntArray | None = None) -> RunConditions:
         """Return the first cases and the immune nodes of so many runs, and their cut-off.

@@ -20,14 +20,19 @@ def allows_shortest_paths(setting: ContactSetting, model: Model) -> bool:
     """Whether a run's times of infection are the lengths of shortest paths."""
     # Fixed contact intervals make events coincide, which only the general engine keeps exact.
     has_fixed_intervals = any(rule.distribution.name == "fixed" for rule in model.contact_rules)
-    return setting.is_steady and not model.why_not_once_only and not has_fixed_intervals
+    is_simple = setting.is_steady and setting.layers is None  # the search records no layers
+    return is_simple and not model.why_not_once_only and not has_fixed_intervals
 
 
 def may_allow_percolation(p: ScenarioParameters) -> bool:
     """Whether percolation is likely to apply, for a forecast of cost before a network is built."""
     plays_times = p.network.has_times and p.timing == "recorded"
     is_steady = not plays_times and p.distancing == 0
-    return is_steady and not p.syntax.has_a_cycle and p.until is None
+    return (
+        is_steady
+        and not (p.syntax.has_a_cycle or p.syntax.has_formulas or p.network.has_places)
+        and p.until is None
+    )
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,11 @@ class Shortcuts:
             return "rates change with distancing"
         if model.why_not_once_only:
             return model.why_not_once_only
+        if layers := self.network.layers:
+            if layers.has_everyone or not self.network.has_pairs:
+                return "it needs a list of pairs, and a place is too large for one"
+            if model.has_contact_intervals:
+                return "a pair may have a contact interval in each layer"
         return "runs are cut off at `until`" if self.p.until is not None else ""
 
     def percolation_at_all_rates(self, rates: Array, models: list[Model]) -> bool:
@@ -67,7 +77,7 @@ class Shortcuts:
 
     def sis_in_lanes(self, rates: Array, models: list[Model]) -> pairs.Markov | None:
         """Return the last model's rates if all are Markov SIS on a plain graph, and else None."""
-        is_plain = self.network.own_arcs is None and self.setting.is_steady
+        is_plain = self.network.is_plain and self.setting.is_steady
         if not is_plain or self.network.nodes < _LEAST_NODES_FOR_LANES:
             return None
         markov = pairs.markov(models[-1])

@@ -16,7 +16,7 @@ from epitui.statistics.tally import LEAST_SAMPLES, Averages, Tallies
 
 #: Cheap runs are split into about this many tasks, to spread over workers and estimate errors.
 _TASKS = 16
-_BEYOND_THE_PLAIN_GRAPH = ("weight", "directed", "time", "groups")
+_BEYOND_THE_PLAIN_GRAPH = ("weight", "directed", "time", "groups", "attributes", "layer")
 
 
 class OnNetwork(Parameters):

@@ -4,7 +4,8 @@
 |----------------------------------|-------------------------------------------------------------|
 | `simulator`                      | the way in                                                  |
 | `engine`                         | the next-reaction method, which runs any model              |
-| `event_queue`, `heap`            | its queue of coming events                                  |
+| `people`, `places`               | formulas as tables; contacts in places, by thinning         |
+| `events`, `event_queue`, `heap`  | its queue of coming events                                  |
 | `model_arrays`, `hazard`         | the model and the contacts, as arrays                       |
 | `quantiles`, `time_grid`         | draws from distributions; exact sums of fixed durations     |
 | `state`, `recording`             | a run's state, and the log of finished runs                 |

@@ -19,7 +19,9 @@ import numpy as np
 from epitui.compiling.jit import bare_kernel, inlined, prefetch
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.event_queue import NONE, EventQueue, earliest, rebuild, schedule, take
+from epitui.dynamics.general.events import after, offer, present_key
 from epitui.dynamics.general.hazard import (
+    Adjacency,
     ContactArrays,
     hazard_bound,
     time_of_hazard,
@@ -30,15 +32,14 @@ from epitui.dynamics.general.model_arrays import (
     NO_RULE,
     NOBODY,
     ModelArrays,
-    branch,
     end_of_wait,
-    first_exit,
     subkey,
-    visit_key,
-    waiting_time,
 )
+from epitui.dynamics.general.people import branch_of, first_exit_of, rate_of, wait_of
+from epitui.dynamics.general.places import RENEWAL, offer_renewal, pull_in_places, push_in_places
 from epitui.dynamics.general.recording import (
     add_infection,
+    add_layer,
     begin,
     finish,
     pass_time,
@@ -47,14 +48,11 @@ from epitui.dynamics.general.recording import (
 from epitui.dynamics.general.state import Log, RunConditions, RunState
 from epitui.randomness import hashed
 
-#: A time this share later is another float, so that even the quickest cycle moves on.
-_TICK = 2.0**-51
-_LEAST_TIME = 1e-300
-
 
 @bare_kernel
 def advance(
     model: ModelArrays,
+    people: Any,
     contacts: ContactArrays,
     conditions: RunConditions,
     queue: EventQueue,
@@ -73,10 +71,14 @@ def advance(
             if at.run == len(log.rows):
                 return True
             begin(model, conditions, contacts.period, run, log)
+            if people is not None:
+                for compartment in range(len(people.left_by)):
+                    people.left_by[compartment] = 0
             work -= at.starting + conditions.immune.shape[1] + 1
 
         is_starting = at.started < at.starting
         has_entered = True
+        is_renewed = False
         if is_starting:
             if queue.at.used > queue.at.full:
                 rebuild(queue, at.now)
@@ -99,14 +101,19 @@ def advance(
             node = queue.entries[entry].node
             take(queue, node)
             _fetch_ahead(contacts, queue, run)
-            has_entered = _carry_out(model, run, log, node)
+            if people is not None:
+                is_renewed = run.nodes[node].next_rule == RENEWAL
+            has_entered = not is_renewed and _carry_out(model, people, run, log, node)
 
         if has_entered:
-            _set_own_clocks(model, run, node)
-            work -= _push(model, contacts, conditions.until, queue, run, node)
+            _set_own_clocks(model, people, run, node)
+            work -= _push(model, people, contacts, conditions.until, queue, run, node)
+        if people is not None:
+            if has_entered or is_renewed:
+                work -= push_in_places(model, people, contacts, conditions.until, queue, run, node)
         # At the start every source pushes, so nobody needs to pull.
         work -= 1 + _schedule_next(
-            model, contacts, conditions.until, queue, run, node, not is_starting
+            model, people, contacts, conditions.until, queue, run, node, not is_starting
         )
     return False
 
@@ -121,30 +128,25 @@ def _fetch_ahead(contacts: ContactArrays, queue: EventQueue, run: RunState) -> N
 
 
 @inlined
-def _visit_key(run: RunState, node: Index) -> np.uint64:
-    return visit_key(run.at.key, node, run.nodes[node].visits)
-
-
-@inlined
-def _after(now: float, time: float) -> float:
-    """Return the time, or the next float after now if it is no later."""
-    return max(time, now + now * _TICK, _LEAST_TIME)
-
-
-@inlined
-def _carry_out(model: ModelArrays, run: RunState, log: Log, node: int) -> bool:
+def _carry_out(model: ModelArrays, people: Any, run: RunState, log: Log, node: int) -> bool:
     """Move the node by its event. Return False if that has lapsed, as its source has left."""
     record = run.nodes[node]
     source = record.next_source
     if source != NOBODY and run.nodes[source].visits != record.source_visits:
         return False
     old = run.states[node]
-    new = branch(model, record.next_rule, _visit_key(run, node))
+    new = branch_of(
+        model, people, record.next_rule, source, record.next_kind, node, present_key(run, node)
+    )
     is_infection = model.is_infected[new] and not model.is_infected[old]
     if model.counts_every_branch and model.rules[record.next_rule].infects:
         is_infection = new != old
     if is_infection:
+        was_a_case = record.is_case
         add_infection(model, run, log, node, source)
+        if people is not None:
+            if source != NOBODY:
+                add_layer(run, log, people.layer_of_kind[record.next_kind], not was_a_case)
     run.states[node] = new
     run.counts[old] -= 1
     run.counts[new] += 1
@@ -160,15 +162,16 @@ def _carry_out(model: ModelArrays, run: RunState, log: Log, node: int) -> bool:
 
 
 @inlined
-def _set_own_clocks(model: ModelArrays, run: RunState, node: int) -> None:
-    stay, rule = first_exit(model, run.states[node], _visit_key(run, node))
-    run.nodes[node].leaves = _after(run.at.now, end_of_wait(model, rule, run.at.now, stay))
+def _set_own_clocks(model: ModelArrays, people: Any, run: RunState, node: int) -> None:
+    stay, rule = first_exit_of(model, people, run.states[node], node, present_key(run, node))
+    run.nodes[node].leaves = after(run.at.now, end_of_wait(model, rule, run.at.now, stay))
     run.nodes[node].leaves_by = rule
 
 
 @inlined
 def _push(
     model: ModelArrays,
+    people: Any,
     contacts: ContactArrays,
     until: float,
     queue: EventQueue,
@@ -184,27 +187,63 @@ def _push(
     while model.pushes[state, place] != NO_RULE:
         number = model.pushes[state, place]
         rule = model.rules[number]
-        key = subkey(_visit_key(run, node), number)
+        key = subkey(present_key(run, node), number)
         # An arc whose draw is above its bound cannot transmit in time. That saves most logarithms.
         bound = np.inf
-        if rule.distribution == EXPONENTIAL:
+        if rule.distribution == EXPONENTIAL and people is None:
             bound = hazard_bound(contacts, min(leaves, until) - now) / rule.mean
         hits = _in_state(contacts, run, node, rule.origin, leaves)
-        hits = _draw_under(bound, key, contacts, run, hits)
+        if people is None:
+            hits = _draw_under(bound, key, contacts, run, hits)
         for hit in range(hits):
             arc = np.uint32(run.hits[hit])
             other = np.uint32(arcs.indices[arc])
+            kind = _kind(people, arcs, arc)
             if rule.distribution == EXPONENTIAL:
-                needed = -rule.mean * math.log(1 - hashed(key, other))
+                needed = _needed(model, people, number, node, kind, other, _draw(key, other, kind))
+                if people is not None:
+                    if not needed < _most_weight(contacts, arcs, arc, min(leaves, until) - now):
+                        continue
                 time = time_of_hazard(contacts, arcs, arc, now, needed, run.at.offset, rule.infects)
             else:
-                time = _contact_time(model, contacts, number, now, key, other)
+                time = _contact_time(model, people, contacts, number, now, key, node, kind, other)
             if time < leaves and time <= until:
                 touch(run, other)
-                if _offer(run, other, _after(now, time), number, node):
+                if offer(run, other, after(now, time), number, node, kind):
                     schedule(queue, other, run.nodes[other].next_time)
         place += 1
     return place * (arcs.indptr[node + 1] - arcs.indptr[node])
+
+
+@inlined
+def _kind(people: Any, arcs: Adjacency, arc: Index) -> int:
+    if people is not None:
+        if len(arcs.kinds) > 0:
+            return arcs.kinds[arc]
+    return 0
+
+
+@inlined
+def _draw(key: np.uint64, other: Index, kind: int) -> float:
+    """Return an arc's uniform draw. Two nodes' arcs in different layers have draws of their own."""
+    return hashed(key, np.int64(other) + (np.int64(kind) << 32))
+
+
+@inlined
+def _needed(
+    model: ModelArrays, people: Any, rule: int, source: Any, kind: int, node: Any, uniform: float
+) -> float:
+    """Return the cumulative weight after which an arc transmits; infinite for a rate of 0."""
+    if people is not None:
+        rate = rate_of(people, rule, source, kind, node)
+        return -math.log(1 - uniform) / rate if rate > 0 else np.inf
+    return -model.rules[rule].mean * math.log(1 - uniform)
+
+
+@inlined
+def _most_weight(contacts: ContactArrays, arcs: Adjacency, arc: Index, length: float) -> float:
+    """Return a bound on an arc's cumulative weight over that length of time."""
+    return hazard_bound(contacts, length) * (arcs.weights[arc] if contacts.is_weighted else 1.0)
 
 
 @inlined
@@ -249,40 +288,30 @@ def _draw_under(
 @inlined
 def _contact_time(
     model: ModelArrays,
+    people: Any,
     contacts: ContactArrays,
     number: int,
     entered: float,
     key: np.uint64,
+    source: Any,
+    kind: int,
     target: Any,
 ) -> float:
     """Return when a link's contact interval ends, or infinity if distancing stops that contact."""
     rule = model.rules[number]
-    wait = waiting_time(model, rule, hashed(key, target))
-    time = _after(entered, end_of_wait(model, number, entered, wait))
+    wait = wait_of(model, people, number, source, kind, target, _draw(key, target, kind))
+    time = after(entered, end_of_wait(model, number, entered, wait))
     distancing = contacts.distancing
     another_key = ~key  # so that this draw is independent of the time's
     is_distanced = rule.infects and distancing.begin <= time < distancing.end
-    is_stopped = is_distanced and hashed(another_key, target) >= distancing.kept
+    is_stopped = is_distanced and _draw(another_key, target, kind) >= distancing.kept
     return np.inf if is_stopped else time
-
-
-@inlined
-def _offer(run: RunState, node: Index, time: float, rule: int, source: Index) -> bool:
-    """Make this the node's next event if it is the earliest so far, and return whether it is."""
-    record = run.nodes[node]
-    if time >= record.next_time:
-        return False
-    record.next_time = time
-    record.next_rule = rule
-    record.next_source = source
-    if source != NOBODY:
-        record.source_visits = run.nodes[source].visits
-    return True
 
 
 @inlined
 def _schedule_next(
     model: ModelArrays,
+    people: Any,
     contacts: ContactArrays,
     until: float,
     queue: EventQueue,
@@ -297,13 +326,13 @@ def _schedule_next(
     now = run.at.now
     if pulls:
         record.next_time = np.inf
-    _offer(run, node, record.leaves, record.leaves_by, NOBODY)
+    offer(run, node, record.leaves, record.leaves_by, NOBODY, 0)
     place = 0
     while pulls and model.pulls[state, place] != NO_RULE:
         number = model.pulls[state, place]
         rule = model.rules[number]
         # With the time in it, a second pull gets draws of its own.
-        key = subkey(_visit_key(run, node) ^ np.float64(now).view(np.uint64), number)
+        key = subkey(present_key(run, node) ^ np.float64(now).view(np.uint64), number)
         hits = 0
         arc: Index
         for arc in range(np.uint32(arcs.indptr[node]), np.uint32(arcs.indptr[node + 1])):
@@ -313,21 +342,31 @@ def _schedule_next(
             arc = np.uint32(run.hits[hit])
             other = np.uint32(arcs.indices[arc])
             source = run.nodes[other]
+            kind = _kind(people, arcs, arc)
             if rule.distribution != EXPONENTIAL:
-                pushed = subkey(_visit_key(run, other), number)
-                time = _contact_time(model, contacts, number, source.entered, pushed, node)
+                pushed = subkey(present_key(run, other), number)
+                time = _contact_time(
+                    model, people, contacts, number, source.entered, pushed, other, kind, node
+                )
                 is_spent = time < now or (time == now and record.entered == now)
                 if is_spent:
                     continue
             elif contacts.is_weighted and arcs.weights[arc] == 0:
                 continue
             else:
-                needed = -rule.mean * math.log(1 - hashed(key, other))
+                needed = _needed(model, people, number, other, kind, node, _draw(key, other, kind))
+                if needed == np.inf:
+                    continue
                 time = time_of_hazard(contacts, arcs, arc, now, needed, run.at.offset, rule.infects)
-                time = _after(now, time)
+                time = after(now, time)
             if time < source.leaves:
-                _offer(run, node, time, number, other)
+                offer(run, node, time, number, other, kind)
         place += 1
+    work = place * (arcs.indptr[node + 1] - arcs.indptr[node])
+    if people is not None:
+        offer_renewal(model, people, run, node)
+        if pulls:
+            work += pull_in_places(model, people, contacts, until, run, node)
     if record.next_time <= until and record.next_time < np.inf:
         schedule(queue, node, record.next_time)
-    return place * (arcs.indptr[node + 1] - arcs.indptr[node])
+    return work

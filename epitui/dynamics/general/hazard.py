@@ -35,6 +35,8 @@ class Adjacency(NamedTuple):
     links: IntArray
     #: A bit for each window, a 64th of the period, in which the arc has a contact.
     windows: NDArray[np.uint64]
+    #: Each arc's layer, which is its kind of link. Empty without layers.
+    kinds: IntArray
 
 
 class Distancing(NamedTuple):
@@ -60,7 +62,12 @@ class ContactArrays(NamedTuple):
 
     @classmethod
     def of(
-        cls, arcs: Arcs, timeline: Timeline | None, repeats: bool, distancing: Distancing
+        cls,
+        arcs: Arcs,
+        timeline: Timeline | None,
+        repeats: bool,
+        distancing: Distancing,
+        kinds: IntArray,
     ) -> "ContactArrays":
         weights = np.empty(0) if arcs.weights is None else arcs.weights
         links = spell_indptr = np.empty(0, np.int32)
@@ -71,7 +78,7 @@ class ContactArrays(NamedTuple):
             windows = timeline.arc_windows
             links, spell_indptr = timeline.link_of_arc, timeline.indptr
             spells = timeline.table.view(_SPELL).reshape(-1)
-        outgoing = incoming = Adjacency(arcs.indptr, arcs.targets, weights, links, windows)
+        outgoing = incoming = Adjacency(arcs.indptr, arcs.targets, weights, links, windows, kinds)
         if arcs.directed:
             indptr, order = arcs.by_target
             incoming = Adjacency(
@@ -80,6 +87,7 @@ class ContactArrays(NamedTuple):
                 weights=weights[order] if len(weights) else weights,
                 links=links[order] if timeline else links,
                 windows=windows[order] if timeline else windows,
+                kinds=kinds[order] if len(kinds) else kinds,
             )
         return cls(
             outgoing=outgoing,
@@ -135,9 +143,23 @@ def time_of_hazard(
     A run's time 0 lies `offset` into the period. Distancing slows only a rule that `infects`.
     """
     weight = arcs.weights[arc] if contacts.is_weighted else 1.0
+    link = arcs.links[arc] if contacts.is_timed else 0
+    return time_of_weight(contacts, link, weight, now, needed, offset, infects)
+
+
+@inlined
+def time_of_weight(
+    contacts: ContactArrays,
+    link: int,
+    weight: float,
+    now: float,
+    needed: float,
+    offset: float,
+    infects: bool,
+) -> float:
+    """Return `time_of_hazard` for a link of this weight, which may be a pair in a place."""
     if not contacts.is_timed and contacts.distancing.begin == np.inf:
         return now + needed / weight
-    link = arcs.links[arc] if contacts.is_timed else 0
     kept, begin, end = contacts.distancing
     if not infects:
         begin = end = np.inf

@@ -32,7 +32,7 @@ _RULE = np.dtype(
 )
 #: A visit has a draw for each rule's clock, or a stream for its links, and this draw for the branch
 #: that ends it.
-_BRANCH = -1
+BRANCH = -1
 
 
 class ModelArrays(NamedTuple):
@@ -67,7 +67,7 @@ class ModelArrays(NamedTuple):
             distribution = {RATE: EXPONENTIAL, "fixed": FIXED}.get(
                 rule.distribution.name, len(tables)
             )
-            if distribution == len(tables):
+            if distribution == len(tables) and not rule.table:
                 tables.append(table_of(rule.distribution))
             rules[place] = (rule.distribution.mean, distribution, rule.origin, by, rule.infects)
             targets[place, : len(rule.targets)] = rule.targets
@@ -140,7 +140,7 @@ def branch(model: ModelArrays, rule: int, key: np.uint64) -> int:
     """Return the compartment to which a rule leads, drawn among its branches."""
     place = 0
     if model.cumulative_probabilities[rule, 0] < np.inf:
-        drawn = hashed(key, _BRANCH)
+        drawn = hashed(key, BRANCH)
         while drawn >= model.cumulative_probabilities[rule, place]:
             place += 1
     return model.targets[rule, place]

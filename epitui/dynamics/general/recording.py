@@ -23,6 +23,7 @@ from epitui.dynamics.general.state import (
     RunState,
 )
 from epitui.models.model import FIRST
+from epitui.networks.layers import NO_LAYER
 from epitui.randomness import hashed
 
 #: The indices of a run's random streams that belong to no node.
@@ -135,6 +136,7 @@ def add_case(run: RunState, log: Log, node: int, infector: int) -> None:
     case = run.cases[row.cases]
     case.node = node
     case.infector = infector
+    case.layer = NO_LAYER
     case.time = run.at.now
     case.generation = run.nodes[node].generation
     run.nodes[node].is_case = True
@@ -163,6 +165,15 @@ def add_infection(model: ModelArrays, run: RunState, log: Log, node: int, infect
     record.infected_at = run.at.now
     if not record.is_case:
         add_case(run, log, node, infector)
+
+
+@inlined
+def add_layer(run: RunState, log: Log, layer: int, is_a_new_case: bool) -> None:
+    """Record the layer of the infection that was just added."""
+    if layer < log.by_layer.shape[1]:
+        log.by_layer[run.at.run, layer] += 1
+    if is_a_new_case:
+        run.cases[log.rows[run.at.run].cases - 1].layer = layer
 
 
 @inlined

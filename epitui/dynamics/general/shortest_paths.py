@@ -33,6 +33,7 @@ from epitui.dynamics.general.recording import count_transmission, place_first_ca
 from epitui.dynamics.general.search_state import SearchState
 from epitui.dynamics.general.state import CASE, Log, RunConditions
 from epitui.models.model import FIRST
+from epitui.networks.layers import NO_LAYER
 from epitui.randomness import hashed
 
 _EXPANDED = 1
@@ -45,6 +46,7 @@ def cases_found(state: SearchState) -> Array:
     nodes = state.reached[: state.at.reached]
     cases = np.empty(len(nodes), CASE)
     cases["node"] = nodes
+    cases["layer"] = NO_LAYER
     cases["time"] = state.times[: len(nodes)]
     cases["infector"] = state.queue.rows["infector"][nodes]
     cases["generation"] = state.queue.rows["generation"][nodes]

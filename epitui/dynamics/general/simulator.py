@@ -13,12 +13,14 @@ from epitui.dynamics.general.engine import advance
 from epitui.dynamics.general.event_queue import EventQueue
 from epitui.dynamics.general.hazard import ContactArrays, Distancing
 from epitui.dynamics.general.model_arrays import ModelArrays
+from epitui.dynamics.general.people import People
 from epitui.dynamics.general.search_state import SearchState, buckets_per_time
 from epitui.dynamics.general.shortest_paths import cases_found, search
 from epitui.dynamics.general.state import Log, RunConditions, RunState
 from epitui.dynamics.general.time_grid import aligned
 from epitui.models.model import Model
 from epitui.networks.arcs import Arcs, Timeline
+from epitui.networks.layers import Layers
 from epitui.running.progress import checkpoint
 
 #: The events and arcs between two checkpoints, which take some 20 ms.
@@ -33,6 +35,8 @@ class ContactSetting:
     timeline: Timeline | None = None
     repeats: bool = True
     distancing: Distancing = Distancing()  # noqa: RUF009
+    #: The layers of those arcs, and any places.
+    layers: Layers | None = None
 
     @property
     def is_steady(self) -> bool:
@@ -54,16 +58,23 @@ class Simulator:
     ) -> None:
         self.model = model
         self._setting = setting
+        self._last_people: tuple[Model, People | None] | None = None
         self._allows_shortest_paths = allows_shortest_paths
         self._contacts = ContactArrays.of(
-            setting.arcs, setting.timeline, setting.repeats, setting.distancing
+            setting.arcs,
+            setting.timeline,
+            setting.repeats,
+            setting.distancing,
+            setting.layers.of_arc if setting.layers else np.empty(0, np.int32),
         )
         both_ways = (self._contacts.outgoing, self._contacts.incoming)
         self._most_arcs = max(int(np.diff(arcs.indptr).max(initial=0)) for arcs in both_ways)
 
     @cached_property
     def _queue(self) -> EventQueue:
-        most_at_once = self._most_arcs * self.model.written_contact_rules + 1
+        places = self._setting.layers.places if self._setting.layers else None
+        most_members = int(places.others.max()) if places else 0
+        most_at_once = (self._most_arcs + most_members) * self.model.written_contact_rules + 1
         return EventQueue.empty(self._setting.arcs.nodes, most_at_once)
 
     @cached_property
@@ -90,8 +101,17 @@ class Simulator:
             self._search(model, conditions, log)
         else:
             self._run.at.run = 0
-            self._advance(ModelArrays.of(model), conditions, log, pause=math.inf)
+            self._advance(
+                ModelArrays.of(model), self._people_of(model), conditions, log, pause=math.inf
+            )
         return log
+
+    def _people_of(self, model: Model) -> People | None:
+        """Return the model's formulas and places as arrays. Those of the last model are kept."""
+        if self._last_people is None or self._last_people[0] is not model:
+            people = People.of(model, self._setting.layers, self._setting.arcs.nodes)
+            self._last_people = model, people
+        return self._last_people[1]
 
     def _search(self, model: Model, conditions: RunConditions, log: Log) -> None:
         state = self._search_state
@@ -109,13 +129,13 @@ class Simulator:
     ) -> Iterator[RunState]:
         """Simulate run `number`, and yield its state at each of the rising, finite times."""
         alone = _alone(conditions, number)
-        arrays = ModelArrays.of(self.model)
+        arrays, people = ModelArrays.of(self.model), self._people_of(self.model)
         log = Log.empty(1, len(self.model.compartments))
         self._run.at.run = 0
         for time in times:
-            self._advance(arrays, alone, log, pause=float(time))
+            self._advance(arrays, people, alone, log, pause=float(time))
             yield self._run
-        self._advance(arrays, alone, log, pause=math.inf)
+        self._advance(arrays, people, alone, log, pause=math.inf)
 
     def cases_of(self, conditions: RunConditions, number: int) -> Array:
         """Return the cases of run `number` in order of time, with infectors and generations."""
@@ -128,7 +148,12 @@ class Simulator:
         return self._run.cases[: log.rows["cases"][0]].copy()
 
     def _advance(
-        self, arrays: ModelArrays, conditions: RunConditions, log: Log, pause: float
+        self,
+        arrays: ModelArrays,
+        people: People | None,
+        conditions: RunConditions,
+        log: Log,
+        pause: float,
     ) -> None:
         at = self._run.at
         kept, begin, end = self._contacts.distancing
@@ -137,7 +162,9 @@ class Simulator:
         )
         contacts = self._contacts._replace(distancing=Distancing(kept, begin, end))
         conditions = conditions._replace(until=until)
-        while not advance(arrays, contacts, conditions, self._queue, self._run, log, _WORK, pause):
+        while not advance(
+            arrays, people, contacts, conditions, self._queue, self._run, log, _WORK, pause
+        ):
             within_the_run = at.now / conditions.until if at.is_running else 0
             checkpoint((at.run + within_the_run) / len(log.rows))
 

@@ -25,20 +25,26 @@ _NODE = np.dtype(
     {
         "names": [
             *("entered", "leaves", "leaves_by", "visits"),
-            *("next_time", "next_rule", "next_source", "source_visits"),
+            *("next_time", "next_rule", "next_kind", "next_source", "source_visits"),
             *("infected_at", "generation", "ever", "infector", "is_case", "is_touched"),
         ],
         "formats": [
-            *(float, float, np.int32, np.uint32),
-            *(float, np.int32, np.int32, np.uint32),
+            *(float, float, np.int16, np.uint32),
+            *(float, np.int16, np.int32, np.int32, np.uint32),
             *(float, np.int16, np.int32, np.int32, bool, bool),
         ],
-        "offsets": [0, 8, 16, 20, 24, 32, 36, 40, 48, 56, 44, 60, 58, 59],
+        "offsets": [0, 8, 16, 20, 24, 18, 32, 36, 40, 48, 56, 44, 60, 58, 59],
         "itemsize": 64,
     }
 )
 CASE = np.dtype(
-    [("time", float), ("node", np.int32), ("infector", np.int32), ("generation", np.int32)],
+    [
+        ("time", float),
+        ("node", np.int32),
+        ("infector", np.int32),
+        ("generation", np.int32),
+        ("layer", np.int32),
+    ],
     align=True,
 )
 _ROW = np.dtype(
@@ -148,6 +154,8 @@ class Log(NamedTuple):
     #: Each node's column in `by_group`, which counts cases.
     group_of: IntArray
     by_group: Int64Array
+    #: The infections along the links of each layer.
+    by_layer: Int64Array
     by_node: ByNode
     #: A run with more cases than this, beyond the first ones, is major.
     major: float
@@ -160,6 +168,7 @@ class Log(NamedTuple):
         *,
         curves: int = 0,
         group_of: IntArray | None = None,
+        layers: int = 0,
         by_node: ByNode | None = None,
         major: float = np.inf,
     ) -> "Log":
@@ -174,6 +183,7 @@ class Log(NamedTuple):
             intervals=np.zeros(INTERVAL_BINS, np.int64),
             group_of=group_of,
             by_group=np.zeros((runs, group_of.max(initial=-1) + 1), np.int64),
+            by_layer=np.zeros((runs, layers), np.int64),
             by_node=by_node or ByNode.zeros(0),
             major=float(major),
         )

@@ -19,13 +19,18 @@ _STEPS = 2**28
 _ROUNDING = 1e-12
 #: Ratios of durations are recognized as fractions with up to this denominator.
 _MOST_DENOMINATOR = 10**6
+#: Of a formula's fixed durations, the grid is fitted to this many of the shortest.
+_MOST_DURATIONS = 50
 
 
 def steps_in_a_unit(model: Model) -> float:
     """Return the grid's steps in one unit of time, or 0 if the model has no fixed duration."""
-    durations = [
-        rule.distribution.mean for rule in model.rules if rule.distribution.name == "fixed"
-    ]
+    durations = []
+    for rule in model.rules:
+        if rule.distribution.name == "fixed" and rule.table:
+            durations += np.unique(rule.table.arguments[0])[:_MOST_DURATIONS].tolist()
+        elif rule.distribution.name == "fixed":
+            durations.append(rule.distribution.mean)
     if not durations:
         return 0.0
     shortest = min(durations)

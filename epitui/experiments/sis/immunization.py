@@ -45,7 +45,7 @@ def order(network: Network, strategy: str, rng: Stream) -> IntArray:
     """Return the nodes in the order in which a strategy immunizes them."""
     chosen = immunity.RANDOM
     if strategy == "hubs":
-        chosen = immunity.hubs(network.plain_arcs)
+        chosen = immunity.hubs(network.plain_arcs.strengths())
     elif strategy == "acquaintance":
         chosen = immunity.acquaintance(network)
     return chosen.orders(network.nodes, 1, generator(rng))[0]
