@@ -117,8 +117,13 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
     p, choices = p.settle(network, runner.shared_until)
     scenario = Scenario(p, network)
     strategies = _strategies(p, scenario)
-    if p.strategy not in strategies:
+    if p.strategy == "groups" and not network.groups:
         raise InputError("strategy=groups needs network.groups")
+    left_out = []
+    if not network.has_pairs:
+        left_out = ["Acquaintance and collective need a list of pairs, so they are left out."]
+    if p.strategy not in strategies:
+        p = p.model_copy(update={"strategy": "hubs"})
     shares = p.all_shares
     for found in ensemble(runner, p, _measure, p.batch(network.nodes, draws_immune=True)):
         needed = {name: _needed(p, found.mean(f"{name} major")) for name in strategies}
@@ -132,7 +137,10 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         table = _immunization_list(p, scenario, strategies[p.strategy], listed_share)
         notes = [
             *choices.notes,
-            verdicts.against_hubs(shares, found.mean(_ADVANTAGE), found.error(_ADVANTAGE)),
+            *(
+                left_out
+                or [verdicts.against_hubs(shares, found.mean(_ADVANTAGE), found.error(_ADVANTAGE))]
+            ),
             f"The table lists the first {listed_share:.0%} by {p.strategy}; immune_nodes takes its"
             " file.",
             *verdicts.order_of_groups(scenario),
@@ -149,11 +157,16 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
 
 
 def _strategies(p: Control, scenario: Scenario) -> dict[str, Strategy]:
-    network, arcs = scenario.network, scenario.mean_arcs
-    found = {"random": immunity.RANDOM, "acquaintance": immunity.acquaintance(network)}
+    network = scenario.network
+    found = {"random": immunity.RANDOM}
+    if network.has_pairs:
+        found["acquaintance"] = immunity.acquaintance(network)
     if network.groups:
-        found["groups"] = immunity.by_group(network.groups, arcs)
-    return found | {"hubs": immunity.hubs(arcs), "collective": _collective(p, scenario)}
+        found["groups"] = immunity.by_group(network.groups, scenario.strengths)
+    found["hubs"] = immunity.hubs(scenario.strengths)
+    if network.has_pairs:
+        found["collective"] = _collective(p, scenario)
+    return found
 
 
 def _collective(p: Control, scenario: Scenario) -> Strategy:
@@ -198,7 +211,7 @@ def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
         sizes[name] = np.column_stack([log.rows["cases"] for log in logs]) / network.nodes
         tallies[name] = Tally.of(sizes[name])
         tallies[f"{name} major"] = Tally.of(np.column_stack([log.is_major for log in logs]))
-    difference = sizes["hubs"] - sizes["collective"]
+    difference = sizes["hubs"] - sizes.get("collective", sizes["hubs"])
     return tallies | {_ADVANTAGE: Tally.of(difference, is_signed=True)}
 
 
@@ -226,7 +239,7 @@ def _immunization_list(p: Control, scenario: Scenario, strategy: Strategy, share
     table: Table = {"node": network.labels_of(chosen), "order": np.arange(1, len(chosen) + 1)}
     if network.groups:
         table["group"] = network.groups.names_of(chosen)
-    return table | {"degree": network.degrees[chosen].astype(np.int64)}
+    return table | {"degree": network.degrees_or_nan[chosen]}
 
 
 def _charts(p: Control, names: list[str], found: Averages) -> list[Chart]:

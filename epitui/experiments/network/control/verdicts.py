@@ -70,7 +70,7 @@ def order_of_groups(scenario: Scenario) -> list[str]:
         return []
     first = [
         groups.names[group]
-        for group in immunity.group_order(groups, scenario.mean_arcs)[:_NAMED_GROUPS]
+        for group in immunity.group_order(groups, scenario.strengths)[:_NAMED_GROUPS]
     ]
     more = ", …" if len(groups.names) > len(first) else "."
     return [f"Groups go in the order {', '.join(first)}{more}"]

@@ -14,7 +14,7 @@ from epitui.running.plain_data import storable
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages
 from epitui.text.display import counted
-from epitui.theory import pairs
+from epitui.theory import mass_action, pairs
 
 _POINTS = 128
 _INCIDENCE_BINS = 32
@@ -79,6 +79,8 @@ def outbreak_charts(
     ]
     if scenario.network.groups:
         drawn.insert(2, by_group(scenario.network, found.mean("by_group"), found.error("by_group")))
+    if (layers := scenario.network.layers) and len(layers.names) > 1:
+        drawn.insert(1, _by_layer(layers.names, found))
     return [*drawn, _reproduction(found), _intervals(found, time.label)]
 
 
@@ -97,7 +99,7 @@ def _compartments(scenario: Scenario, courses: list[Course], time: Axis, which: 
         is_minor = bool(model.infected) and place not in model.infected
         series.append(Series(name, times, median[:, place], group=group, minor=is_minor))
         series.append(band(f"{name} quartiles", times, low[:, place], high[:, place], group=group))
-    series += _pair_approximation(scenario, times)
+    series += _pair_approximation(scenario, times) + _equations(scenario, times, groups)
     return Chart(f"Median and quartiles of {which}", time, _SHARE, series)
 
 
@@ -106,12 +108,59 @@ def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
     p, network, model = scenario.p, scenario.network, scenario.model
     rates = pairs.markov(model)
     starts_anywhere = p.first_cases == "random" and not (p.initial_nodes or p.immune_nodes)
-    is_plain = network.links > 0 and network.own_arcs is None and p.distancing == 0
+    is_plain = network.links > 0 and network.is_plain and p.distancing == 0
     if rates is None or not is_plain or not starts_anywhere:
         return []
     infected = pairs.infected(rates, network, scenario.first_count / network.nodes, p.immune, times)
     label = f"{model.compartments[model.initial]}, pair approx."
     return [Series(label, times, infected, "dashed", group=Ink.PLAIN, minor=True)]
+
+
+def _is_well_mixed(scenario: Scenario) -> bool:
+    return scenario.p.network.kind == "mixed"
+
+
+def _why_no_equations(scenario: Scenario) -> str:
+    if scenario.p.distancing > 0:
+        return "rates change with distancing"
+    return mass_action.why_not(scenario.model)
+
+
+def on_the_equations(scenario: Scenario) -> list[str]:
+    """Return the note on the dashed curves of a well-mixed population, or on their absence."""
+    if not _is_well_mixed(scenario):
+        return []
+    if why_not := _why_no_equations(scenario):
+        return [f"The textbook's equations are not drawn, since {why_not}."]
+    return [
+        "Dashed: the textbook's differential equations. With few first cases, chance shifts the"
+        " runs in time against them."
+    ]
+
+
+def _equations(scenario: Scenario, times: Array, groups: list[int]) -> list[Series]:
+    """Return each compartment's curve by the law of mass action, where that applies."""
+    if not _is_well_mixed(scenario) or _why_no_equations(scenario):
+        return []
+    model, seeds = scenario.model, scenario.seeds()
+    shares = mass_action.solve(model, seeds.first.mean(), seeds.free.mean(), times)
+    return [
+        Series(
+            f"{name}, equations", times, shares[place], "dashed", group=groups[place], minor=True
+        )
+        for place, name in enumerate(model.compartments)
+    ]
+
+
+def _by_layer(names: tuple[str, ...], found: Averages) -> Chart:
+    """Chart the share of all infections along links that each layer has."""
+    shares, errors = found.estimate(
+        lambda means: means["by_layer"] / (means["by_layer"].sum() or np.nan),  # type: ignore[arg-type, return-value]
+        "by_layer",
+    )
+    series = Series("infections", np.arange(len(names)), shares, "bars", errors, group=Ink.GRAY)
+    up = Axis("share of infections", low=0)
+    return Chart("Where infections happen", Axis.of("layer", list(names)), up, [series])
 
 
 def _incidence(courses: list[Course], time: Axis, which: str) -> Chart:

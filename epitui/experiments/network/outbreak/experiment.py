@@ -11,7 +11,7 @@ from epitui.dynamics.general.state import Log
 from epitui.errors import InputError
 from epitui.experiments import take_off
 from epitui.experiments.network.groups import shown_group_of
-from epitui.experiments.network.outbreak.charts import Course, outbreak_charts
+from epitui.experiments.network.outbreak.charts import Course, on_the_equations, outbreak_charts
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
@@ -72,6 +72,7 @@ class Outbreak(ManyRuns):
         "peak": "The most who were infected at one time.",
         "major": "1 if the outbreak took off, by the setting “Major above”; otherwise 0.",
         "time": "When the case was infected.",
+        "layer": "The layer of the link along which the case was infected.",
         "generation": "0 for a first or imported case, 1 for those whom it infects, and so on.",
     },
 )
@@ -94,9 +95,10 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         notes.append(f"Message passing does not apply, since {why_not}.")
     elif runner.only_number in ("", "message_passing"):
         predicted = message_passing.final_fraction(
-            scenario.model, scenario.setting.arcs, scenario.seeds()
+            scenario.model, scenario.mean_arcs, scenario.seeds()
         )
         notes.append(_ON_MESSAGE_PASSING)
+    notes += on_the_equations(scenario)
     if p.all_runs > _MOST_ROWS:
         notes.append(
             f"The table of runs and the chart of sizes have the first {_MOST_ROWS:,} runs."
@@ -133,6 +135,7 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
         len(scenario.model.compartments),
         curves=min(runs, _curves_wanted(p, first_run)),
         group_of=shown_group_of(network),
+        layers=len(network.layers.names) if network.layers else 0,
         major=p.major * nodes,
     )
     rows = simulator.fill(log, conditions).rows
@@ -167,6 +170,7 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
         "interval_sum": Tally.of(rows["intervals"]),
         "intervals": Tally(runs, log.intervals, np.nan, batched=False),
         "by_group": Tally.of(log.by_group),
+        "by_layer": Tally.of(log.by_layer),
         "courses": Kept(courses, _MOST_CURVES),
         "rows": Kept([table] if first_run < _MOST_ROWS else []),
     }
@@ -201,6 +205,9 @@ def _cases_of(p: Outbreak, batch: int, run: int) -> Table:
         "time": cases["time"],
         "generation": cases["generation"].astype(np.int64),
     }
+    if network.layers:
+        names = [*network.layers.names, None]  # NO_LAYER is −1, so it indexes the None
+        table["layer"] = [names[layer] for layer in cases["layer"].tolist()]
     if network.groups:
         table["group"] = network.groups.names_of(cases["node"])
     return table

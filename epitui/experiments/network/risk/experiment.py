@@ -64,7 +64,9 @@ class Risk(ManyRuns):
         return "too few runs bear on it for an honest one. Raise the runs."
 
     def table_names(self) -> tuple[str, ...]:
-        return ("nodes", "groups") if getattr(self.network, "groups", None) else ("nodes",)
+        has_people = self.network.has_places or getattr(self.network, "attributes", None)
+        may_have_groups = has_people or getattr(self.network, "groups", None)
+        return ("nodes", "groups") if may_have_groups else ("nodes",)
 
     def outbreaks_in_a_run(self) -> float:
         return 4 + len(self.report or ())
@@ -130,7 +132,7 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
 
 def _sampled(p: Risk, scenario: Scenario) -> IntArray:
     """Return the nodes whose influence is simulated: the non-immune of highest strength."""
-    by_contact = np.argsort(-scenario.mean_arcs.strengths(), kind="stable").astype(np.int32)
+    by_contact = np.argsort(-scenario.strengths, kind="stable").astype(np.int32)
     free = by_contact[~np.isin(by_contact, scenario.named_immune)]
     return free[: p.all_runs * _MORE_RUNS_FOR_INFLUENCE // _LEAST_RUNS_FOR_A_NODE]
 
@@ -187,7 +189,7 @@ def _influence_of_all(scenario: Scenario, runs: int, rng: Stream) -> Tally:
     for run in range(runs):
         checkpoint(run / runs)
         drawn = percolation.transmitting_arcs(
-            model_arrays, scenario.setting.arcs, is_immune, np.uint64(bits(rng))
+            model_arrays, scenario.mean_arcs, is_immune, np.uint64(bits(rng))
         )
         shares = out_component_sizes(drawn) / nodes
         total += shares

@@ -73,7 +73,7 @@ class NodeRisks:
         time, time_error = _mean_times(found["times"], found["infected"].total)
         return cls(
             network=network,
-            contact=scenario.mean_arcs.strengths(),
+            contact=scenario.strengths,
             risk=found["risk"].mean,
             risk_error=found["risk"].error,
             time=time,
@@ -92,7 +92,7 @@ class NodeRisks:
         if self.network.groups:
             table["group"] = self.network.groups.names_of(order)
         columns = {
-            "degree": self.network.degrees.astype(np.int64),
+            "degree": self.network.degrees_or_nan,
             "risk": self.risk,
             "risk_error": self.risk_error,
             "best_rank": best,
@@ -162,6 +162,8 @@ class NodeRisks:
                 self.influence,
             ),
         ]
+        if not self.network.has_pairs:
+            charts = [charts[1]]
         if self.network.timeline or self.network.arcs.weights is not None:
             what = "mean contacts at a time" if self.network.timeline else "strength"
             charts.append(self._against(what, self.contact, "Risk", risk, self.risk))

@@ -1,10 +1,12 @@
 """The Summary tab's charts of a network's times, groups, weights and directions."""
 
 import numpy as np
+import scipy
 
 from epitui.arrays import Array
 from epitui.experiments.network.groups import largest_groups
 from epitui.networks.arcs import NO_GROUP, Arcs, Groups, Timeline
+from epitui.networks.layers import EVERYONE, Layers
 from epitui.networks.network import Network
 from epitui.results import Axis, Chart, HeatMap, Series
 
@@ -19,6 +21,10 @@ def contact_charts(network: Network) -> list[Chart]:
     found = []
     if network.timeline:
         found.append(_over_time(network.timeline))
+    if network.layers:
+        found.append(
+            _place_sizes(network.layers) if network.places else _links_by_layer(network.layers)
+        )
     if network.groups:
         found.append(_mixing(network, network.groups))
     if network.arcs.weights is not None:
@@ -60,8 +66,13 @@ def _mixing(network: Network, groups: Groups) -> Chart:
     place_of_group[shown] = range(count)
     place_of_group[NO_GROUP] = count
     places = place_of_group[groups.of_node]
-    cells = places[arcs.sources()] * (count + 1) + places[arcs.targets]
-    totals = np.bincount(cells, weights, (count + 1) ** 2).reshape(count + 1, -1)[:count, :count]
+    if network.layers and network.places:
+        totals = _pairs_in_places(network.layers, places, count + 1)[:count, :count]
+    else:
+        cells = places[arcs.sources()] * (count + 1) + places[arcs.targets]
+        totals = np.bincount(cells, weights, (count + 1) ** 2).reshape(count + 1, -1)[
+            :count, :count
+        ]
     values = totals / groups.sizes()[shown, None]
     names = [groups.names[group] for group in shown]
     title = "Mixing between groups"
@@ -69,6 +80,38 @@ def _mixing(network: Network, groups: Groups) -> Chart:
         title += f", the {count} largest"
     heat = HeatMap(label, np.arange(count), np.arange(count), values)
     return Chart(title, Axis.of("with group", names), Axis.of("group", names), heat=heat)
+
+
+def _pairs_in_places(layers: Layers, group_of: Array, groups: int) -> Array:
+    """Return the ordered pairs between each two groups that share a place, but for `everyone`."""
+    places = layers.places
+    assert places is not None
+    counts = np.repeat(layers.spelled_places | (len(layers.names) == 1), places.sizes).astype(float)
+    cells = places.place_of_member(), group_of[places.members]
+    members = scipy.sparse.csr_array((counts, cells), (len(places.layer), groups))
+    return (members.T @ members).toarray() - np.diag(members.sum(axis=0))
+
+
+def _place_sizes(layers: Layers) -> Chart:
+    """Chart how the members of each layer's places are spread over sizes of place."""
+    by_layer = {name: sizes for name, sizes in layers.sizes_by_layer().items() if len(sizes)}
+    if len(by_layer) > 1:
+        by_layer.pop(EVERYONE, None)
+    series = []
+    for name, sizes in by_layer.items():
+        distinct, counts = np.unique(sizes, return_counts=True)
+        series.append(Series(name, distinct, counts, "points"))
+    return Chart("Sizes of places", Axis("members", log=True), Axis("places", log=True), series)
+
+
+def _links_by_layer(layers: Layers) -> Chart:
+    links = np.bincount(layers.of_arc, minlength=len(layers.names))
+    series = Series(
+        "links", np.arange(len(links)), links if layers.arcs.directed else links / 2, "bars"
+    )
+    return Chart(
+        "Links by layer", Axis.of("layer", list(layers.names)), Axis("links", low=0), [series]
+    )
 
 
 def _strengths(arcs: Arcs) -> Chart:

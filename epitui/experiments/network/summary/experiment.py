@@ -94,18 +94,42 @@ def summary(p: Summary, runner: Runner) -> Iterator[Result]:
     if the power law fits clearly better than an exponential.
     """
     network = p.first_network()
+    if not network.has_pairs:
+        yield _without_pairs(network)
+        return
     tail = degrees.describe({"degrees": np.bincount(network.degrees)}, {"degrees": "exponent"})
     notes = [*network.notes, _largest_hubs(network), *(tail.notes or [_POWER_LAW])]
+    if network.layers and network.layers.has_everyone:
+        notes.append("Links and degrees count pairs, and leave out the place for everyone.")
     if network.own_arcs:
         notes.append(_OF_THE_PLAIN_GRAPH)
     charts = contact_charts(network) + tail.charts
     found = _counts(network)
     first_note = next(note for note in notes if not isinstance(note, WarningNote))
-    answers = (_size_in_words(network), first_note)
+    answers = (_size_in_words(network), *_places_in_words(network), first_note)
     for measure in stages(_SLOW_MEASURES):
         yield Result(charts, found | tail.summary, notes, answers=answers)
         found |= measure(network)
     yield Result(charts, found | tail.summary, notes, answers=answers)
+
+
+def _without_pairs(network: Network) -> Result:
+    """Return the summary of places whose pairs are too many to list, and so to count."""
+    unknown = (*_counts(network), "spectral_threshold", "components", "largest_component")
+    found: dict[str, float | None] = dict.fromkeys([*unknown, "clustering", "assortativity"])
+    notes = [*network.notes, "The places are too large to list their pairs, or to count links."]
+    answers = (f"{counted(network.nodes, 'node')}.", *_places_in_words(network))
+    return Result(contact_charts(network), found | {"nodes": network.nodes}, notes, answers=answers)
+
+
+def _places_in_words(network: Network) -> list[str]:
+    by_layer = network.layers.sizes_by_layer() if network.layers else {}
+    said = [
+        f"{name}, {len(sizes):,} of {'' if len(sizes) == 1 else 'mean size '}{number(sizes.mean())}"
+        for name, sizes in by_layer.items()
+        if len(sizes)
+    ]
+    return [f"Places of two or more: {'; '.join(said)}."] if said else []
 
 
 def _size_in_words(network: Network) -> str:

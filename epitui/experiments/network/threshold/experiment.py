@@ -182,7 +182,7 @@ def _predicted(scenario: Scenario, name: str, near: float) -> float:
     return message_passing.threshold(
         lambda value: scenario.model_with({name: value}),
         near=abs(near),
-        arcs=scenario.setting.arcs,
+        arcs=scenario.mean_arcs,
         free=seeds.first + seeds.free,
     )
 
@@ -212,7 +212,7 @@ def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
     top = models[-1]
     if scenario.shortcuts.percolation_at_all_rates(rates, models):
         cases = percolation.sizes_by_factor(
-            top, scenario.setting.arcs, conditions, runs, rates / rates[-1]
+            top, scenario.mean_arcs, conditions, runs, rates / rates[-1]
         )
     elif sis := scenario.shortcuts.sis_in_lanes(rates, models):
         transmissions = sis.transmission * rates / rates[-1]
@@ -239,7 +239,7 @@ def _message_passing(scenario: Scenario, name: str, rates: Array) -> Series:
     for place, rate in enumerate(some):
         model = scenario.model_with({name: rate})
         if not model.why_not_once_only:
-            sizes[place] = message_passing.final_fraction(model, scenario.setting.arcs, seeds)
+            sizes[place] = message_passing.final_fraction(model, scenario.mean_arcs, seeds)
     return Series("theory, if it takes off", some, sizes, "dashed", minor=True)
 
 

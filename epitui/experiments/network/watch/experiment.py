@@ -94,13 +94,15 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
     """
     network = p.first_network()
     summary: dict[str, float | None] = {}
+    if p.model is None and network.places:  # the plain graph would leave out its largest place
+        p = p.model_copy(update={"model": "sis" if p.process == "sis" else "sir", "process": None})
     if p.model is not None:
         p, choices = settled(p, network, runner.shared_until)
         summary, notes = choices.summary, [*choices.notes, *network.notes]
         recorded = _record_model(p, network)
     else:
         notes = network.plain_notes
-        network = replace(network, own_arcs=None, timeline=None)
+        network = replace(network, own_arcs=None, timeline=None, layers=None)
         recorded = (
             _record_rumor(p, network) if p.process == "rumor" else _record_process(p, network)
         )

@@ -10,6 +10,7 @@ from epitui.arrays import Array, IntArray
 from epitui.experiments.network.groups import largest_groups
 from epitui.experiments.network.palette import Style
 from epitui.networks.arcs import Timeline
+from epitui.networks.layers import EVERYONE, Layers
 from epitui.networks.network import Network
 from epitui.randomness import generator, stream
 from epitui.results import Film
@@ -20,6 +21,7 @@ MOST_NODES = 500
 _SAMPLED_NODES = 160
 #: Without groups, it is stratified into this many bands of distance from the first cases.
 _MOST_DISTANCES = 8
+_MOST_PLACES = 15
 _MOST_CONTACTS_IN_A_FRAME = 100
 #: Each next node of a group turns by this angle, which fills a disc evenly.
 _GOLDEN_ANGLE = 2.39996
@@ -67,6 +69,8 @@ class RecordedRun:
 
 def choose_shown_nodes(network: Network, first_cases: Array, seed: int) -> ShownNodes:
     """Choose all nodes of a small network, or a sample stratified by group or by distance."""
+    if network.layers and network.places and (shown := _by_place(network.layers, first_cases)):
+        return shown
     if network.groups:
         largest = largest_groups(network.groups)
         names = [network.groups.names[group] for group in largest]
@@ -75,6 +79,8 @@ def choose_shown_nodes(network: Network, first_cases: Array, seed: int) -> Shown
         group_of = place_of_group[network.groups.of_node]
         names.append("others")
         arrangement = "by group"
+    elif not network.has_pairs:
+        group_of, names, arrangement = np.zeros(network.nodes, int), ["everyone"], "at random"
     elif network.nodes > MOST_NODES:
         group_of, names = _by_distance(network, first_cases)
         arrangement = "by their distance from the first cases"
@@ -89,6 +95,42 @@ def choose_shown_nodes(network: Network, first_cases: Array, seed: int) -> Shown
     return ShownNodes(
         nodes.astype(np.int32), tuple(names[group] for group in present), places, arrangement
     )
+
+
+def _by_place(layers: Layers, first_cases: Array) -> ShownNodes | None:
+    """Choose whole places of one layer, from the first cases' on. Return None if none will do.
+
+    The layer is the one with the fewest places that holds at least half of the people.
+    """
+    places = layers.places
+    assert places is not None
+    by_layer = layers.sizes_by_layer()
+    fitting = [name for name, sizes in by_layer.items() if name != EVERYONE and len(sizes)]
+    if not fitting:
+        return None
+    name = min(
+        fitting, key=lambda own: (2 * by_layer[own].sum() < places.nodes, len(by_layer[own]))
+    )
+    is_in_the_layer = np.repeat(places.layer == layers.names.index(name), places.sizes)
+    place_of = np.full(places.nodes, -1)
+    place_of[places.members[is_in_the_layer]] = places.place_of_member()[is_in_the_layer]
+    with_first_cases = place_of[first_cases[:_MOST_PLACES]]
+    candidates = [
+        *with_first_cases[with_first_cases >= 0],
+        *np.unique(place_of[place_of >= 0])[:_MOST_PLACES],
+    ]
+    chosen = list(dict.fromkeys(candidates))[:_MOST_PLACES]
+    groups = [np.flatnonzero(place_of == place) for place in chosen]
+    names = [f"{name} {number}" for number in range(1, len(groups) + 1)]
+    others = np.flatnonzero(~np.isin(place_of, chosen))
+    if places.nodes <= MOST_NODES and len(others):
+        groups, names = [*groups, others], [*names, "others"]
+    elif places.nodes > MOST_NODES:
+        groups = [members[: MOST_NODES // _MOST_PLACES] for members in groups]
+    nodes = np.concatenate(groups)
+    group_of = np.repeat(np.arange(len(groups)), [len(members) for members in groups])
+    order = np.argsort(nodes)
+    return ShownNodes(nodes[order].astype(np.int32), tuple(names), group_of[order], f"by {name}")
 
 
 def _by_distance(network: Network, first_cases: Array) -> tuple[Array, list[str]]:
@@ -183,7 +225,8 @@ def _contacts(
 ) -> Array:
     """Return rows of a frame and two shown nodes that are in contact at that frame's time."""
     pair_of_link = np.empty((len(timeline.indptr) - 1, 2), np.int64)
-    ends_of_arcs = np.column_stack([network.arcs.sources(), network.arcs.targets])
+    arcs = (network.layers or network).arcs
+    ends_of_arcs = np.column_stack([arcs.sources(), arcs.targets])
     pair_of_link[timeline.link_of_arc] = place_of[ends_of_arcs]
     pairs = pair_of_link[timeline.link_of_contact()]
     is_shown = (pairs >= 0).all(axis=1)
