@@ -30,7 +30,7 @@ S -> E by I at transmission * contact * susceptibility
 E -> I after lognormal(latent, latent / 2)
 I -> H (severe) or R after gamma(illness, illness / 2)
 H -> R after gamma(8, 4)
-contact = home if link.layer == "household" else away / (link.size - 1)
+contact = home if link.layer == "household" else away/(link.size-1)
 susceptibility = children if node.age < 18 else 1
 severe = 0.2 if node.age >= 65 else 0.02
 transmission = 1; home = 0.1; away = 0.2; children = 0.5

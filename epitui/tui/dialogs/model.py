@@ -1,32 +1,58 @@
 """Edit a model's rules, with errors shown at their place while typing."""
 
-from collections.abc import Iterable, Mapping
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 from rich.text import Text
 from textual import events
 from textual.app import App
 from textual.binding import Binding, BindingType
+from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Static, TextArea
 
+from epitui.errors import InputError, Stopped
+from epitui.networks.network import Network
+from epitui.running.progress import Monitor, monitoring
 from epitui.studies.study import Study
 from epitui.tui.dialogs.parts.dialog import Dialog, text
-from epitui.tui.state.model_text import STARTING_POINTS, ModelCheck, as_setting, check, text_of
+from epitui.tui.state.model_text import (
+    STARTING_POINTS,
+    ModelCheck,
+    as_setting,
+    check,
+    starting_points,
+    text_of,
+    usable_in_formulas,
+)
 
 _GRAMMAR = (
     "S -> E by I at b    E -> A (0.3) or I at 1/4    b = 0.5    infected: E, I",
     "I -> R after gamma(4, 2)    or fixed(4), lognormal(4, 2), weibull(4, 2)",
 )
+#: Checking formulas against a larger network would hold up each key.
+_MOST_LINKS = 20_000_000
 
 
 async def edit_model(app: App[Any], study: Study) -> str | None:
     """Open the editor on the study's model; return the new `model`, or None if canceled."""
     settings = study.values
     values = {key.partition(".")[2]: settings[key] for key in study.named_keys()}
+    model = settings["model"] or "sir"
     return await app.push_screen_wait(
-        ModelEditor(settings["model"] or "sir", values, settings["initial_state"])
+        ModelEditor(model, values, settings["initial_state"], partial(_network_of, study))
     )
+
+
+def _network_of(study: Study) -> Network | None:
+    """Return the study's first network, which its runs have mostly cached, unless it is huge."""
+    parameters: Any = study.parameters()
+    _, links = parameters.network.extent()
+    return parameters.network.network(parameters.seed) if links <= _MOST_LINKS else None
 
 
 class _Editor(TextArea):
@@ -52,13 +78,26 @@ class ModelEditor(Dialog[str]):
     ]
     KEYS = "enter on an empty line accepts  ctrl+l clear  esc cancel"
 
-    def __init__(self, model: str, values: Mapping[str, float], initial_state: str | None) -> None:
+    @dataclass
+    class Loaded(Message):
+        network: Network
+
+    def __init__(
+        self,
+        model: str,
+        values: Mapping[str, float],
+        initial_state: str | None,
+        load_network: Callable[[], Network | None],
+    ) -> None:
         super().__init__("The model")
+        self._load_network = load_network
+        self._network: Network | None = None
+        self._is_closed = False
         self._values = values
         self._initial_state = initial_state
         #: What was typed stays within reach while the user looks at the starting points.
-        self._texts = dict(STARTING_POINTS)
-        self._shown = model if model in self._texts else "yours"
+        self._texts = starting_points(None)
+        self._shown = model if model in STARTING_POINTS else "yours"
         self._texts[self._shown] = text_of(model)
         self._editor = _Editor(self._texts[self._shown], compact=True, highlight_cursor_line=False)
         self._editor.cursor_blink = False  # an idle app sends nothing
@@ -78,6 +117,24 @@ class ModelEditor(Dialog[str]):
     def on_mount(self) -> None:
         self._editor.focus()
         self._editor.move_cursor(self._editor.document.end)
+        self._show()
+        threading.Thread(target=self._load, name="epitui-editor", daemon=True).start()
+
+    def on_unmount(self) -> None:
+        self._is_closed = True
+
+    def _load(self) -> None:
+        # The screen's own run says why a network cannot be read.
+        with suppress(InputError, Stopped), monitoring(Monitor(lambda: self._is_closed)):
+            if network := self._load_network():
+                self.post_message(self.Loaded(network))
+
+    def on_model_editor_loaded(self, event: Loaded) -> None:
+        self._network = event.network
+        self._texts = starting_points(event.network) | self._texts
+        if usable := usable_in_formulas(event.network):
+            grammar = Text("\n".join([*_GRAMMAR, ""]), "dim")
+            self.query_one("#grammar", Static).update(grammar + text(usable, "not dim"))
         self._show()
 
     def on_text_area_changed(self) -> None:
@@ -103,12 +160,13 @@ class ModelEditor(Dialog[str]):
             self._editor.move_cursor((checked.row, checked.column))
 
     def _check(self) -> ModelCheck:
-        return check(self._editor.text, self._values, self._initial_state)
+        return check(self._editor.text, self._values, self._initial_state, self._network)
 
     def _show(self) -> None:
         names = text("tab starts from: ", "dim")
         for name in self._texts:
-            names += text(name, "reverse not dim" if name == self._shown else "not dim") + text(" ")
+            style = "reverse not dim" if name == self._shown else "not dim"
+            names += Text.assemble(text(name, style), " ")
         self.query_one("#names", Static).update(names)
         checked = self._check()
         if checked.doubts:

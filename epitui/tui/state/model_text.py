@@ -7,7 +7,9 @@ from epitui.formulas.tokens import ModelError
 from epitui.models.named import NAMED, TRANSMISSION
 from epitui.models.parser import parse
 from epitui.models.resolve import resolve
+from epitui.networks.network import Network
 from epitui.results import WarningNote
+from epitui.scenario.population import NetworkPopulation
 from epitui.text.display import listed
 
 STARTING_POINTS = NAMED | {
@@ -46,12 +48,40 @@ def as_setting(text: str) -> str:
     return next((name for name, own in NAMED.items() if own.strip() == text.strip()), text)
 
 
-def check(text: str, values: Mapping[str, float], initial_state: str | None) -> ModelCheck:
+def starting_points(network: Network | None) -> dict[str, str]:
+    """Return the starting points, without those whose formulas do not suit the network."""
+    return {
+        name: text
+        for name, text in STARTING_POINTS.items()
+        if not parse(text).has_formulas or (network and check(text, {}, None, network).is_usable)
+    }
+
+
+def usable_in_formulas(network: Network) -> str:
+    """Return a line of the network's attributes and layers, or "" if it has none of its own."""
+    if not (network.attributes or network.groups or network.layers):
+        return ""
+    names = [f"node.{name}" for name in NetworkPopulation(network).node_attributes]
+    if layers := network.layers:
+        texts = " ".join(f'"{name}"' for name in layers.names)
+        names += ["link.size"] * bool(layers.places) + [f"link.layer: {texts}"]
+    return f"Formulas can use {', '.join(names)}"
+
+
+def check(
+    text: str,
+    values: Mapping[str, float],
+    initial_state: str | None,
+    network: Network | None = None,
+) -> ModelCheck:
     """Parse and resolve a model's text, and describe the model or locate its error."""
     try:
         syntax = parse(text)
+        if syntax.has_formulas and network is None:
+            return ModelCheck(True, "Its formulas will be checked once the network is read.")
+        population = NetworkPopulation(network) if network else None
         first = initial_state if initial_state in syntax.compartments else None
-        model = resolve(syntax, {TRANSMISSION: 1.0} | dict(values), first)
+        model = resolve(syntax, {TRANSMISSION: 1.0} | dict(values), first, population)
     except ModelError as error:
         if not text.strip():
             return ModelCheck(False, error.cause)
