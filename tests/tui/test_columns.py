@@ -88,3 +88,59 @@ async def test_an_id_in_two_columns_is_proposed_and_can_be_marked():
         await user.sees("add to an id")
         await user.press("S", "right", "right", "T", "enter")
         assert user.tab.study.values["network.columns"] == ("h1+m1", "h2+m2")
+
+
+ROSTER = "person,age,household,school\nann,41,h1,\nbob,9,h1,4b\ncy,9,h2,4b\ndee,70,h2,\n"
+
+
+@driven
+async def test_a_roster_opens_with_its_places_marked():
+    Path("roster.csv").write_text(ROSTER)
+    async with opened("roster.csv", size=(80, 24)) as user:
+        await user.sees("Read as a roster")
+        await user.press("v", "enter")
+        await user.sees("Sizes of places")
+        assert user.tab.study.values["network.places"] == ("household", "school", "everyone")
+        assert user.tab.result().summary["links"] == 3
+        await user.press("C")
+        await user.sees("a place for everyone: yes")
+        await user.press("right", "right", "t", "enter")
+        await user.until(lambda: user.tab.result().summary["nodes"] == 6)
+
+
+@driven
+async def test_keys_make_a_roster_of_columns_with_unknown_names():
+    Path("farm.csv").write_text("from,to,pen\na,b,x\nb,c,x\nc,d,x\nd,a,y\n")
+    async with opened("farm.csv", size=(80, 24)) as user:
+        await user.sees("Read as an edge list")
+        await user.press("left", "L", "enter")
+        await user.sees("Links by layer")
+        await user.press("C")
+        await user.sees("Read as an edge list")
+        await user.press("left", "p", "enter")
+        await user.sees("Sizes of places")
+        assert user.tab.result().summary["links"] == 3
+
+
+@driven
+async def test_one_key_opens_a_list_of_stays():
+    Path("stays.csv").write_text(
+        "patient,ward,admitted,discharged\na,north,2024-03-01,2024-03-06\n"
+        "b,north,2024-03-04,2024-03-09\nc,north,2024-03-10,2024-03-12\n"
+    )
+    async with opened("stays.csv", size=(80, 24)) as user:
+        await user.sees("the time and the end")
+        await user.press("y")
+        await user.sees("Contacts over time")
+        assert user.tab.result().summary["links"] == 1
+
+
+@driven
+async def test_the_editor_checks_formulas_against_the_loaded_people():
+    Path("roster.csv").write_text(ROSTER)
+    words = ("network.outbreak", "network.file=roster.csv", "network.places=household")
+    async with opened(*words, size=(80, 24)) as user:
+        await user.press("M")
+        await user.sees("Formulas can use node.age")
+        await user.press(*"S -> R at node.aeg")
+        await user.sees("did you mean 'age'")

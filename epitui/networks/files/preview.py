@@ -51,7 +51,10 @@ def preview(path: Path, options: Options) -> Preview:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         else:
-            return Preview(links, options, questions, _suggestions(links, options), fault)
+            places = doubts.likely_places(links, options)
+            if places is None:
+                return Preview(links, options, questions, _suggestions(links, options), fault)
+            options = answered(options, "places", places)
 
 
 def _suggestions(links: Links, options: Options) -> dict[str, str]:
@@ -69,7 +72,7 @@ def _suggestions(links: Links, options: Options) -> dict[str, str]:
 
 def answered(options: Options, option: str, value: str) -> Options:
     """Return the options with one of them set to an answer, which is given as text."""
-    answer: Any = tuple(value.split(",")) if option == "columns" else value
+    answer: Any = tuple(value.split(",")) if option in ("columns", "places") else value
     return replace(options, **{option: answer})
 
 

@@ -22,7 +22,7 @@ from epitui.text.colors import BLUE, ORANGE, RED
 from epitui.text.display import listed
 from epitui.tui.dialogs.file import FilePicker
 from epitui.tui.dialogs.parts.dialog import Dialog, text
-from epitui.tui.state.roles import IGNORED, Roles
+from epitui.tui.state.roles import ATTRIBUTE, IGNORED, PERSON, Roles
 from epitui.tui.widgets.columns import Column, Columns
 
 _ROLE_KEYS = {
@@ -33,8 +33,11 @@ _ROLE_KEYS = {
     "e": "end",
     "l": "duration",
     "g": "groups",
+    "L": "layer",
+    "p": "places",
     "i": IGNORED,
 }
+_ROSTER_KEYS = {"s": PERSON} | {key: _ROLE_KEYS[key] for key in "pmelg"} | {"i": ATTRIBUTE}
 _SHOWN_ROWS, _MOST_COLUMNS = 12, 200
 
 
@@ -53,7 +56,9 @@ class ColumnRoles(Dialog[Settings | InputError]):
         Binding("d", "change('switch_direction')"),
         Binding("u", "change('next_unit')"),
         Binding("c", "change('switch_counting')"),
-        Binding("f", "groups_file"),
+        Binding("v", "change('switch_everyone')"),
+        Binding("f", "nodes_file('groups')"),
+        Binding("F", "nodes_file('attributes')"),
         Binding("h", "header"),
         Binding("a", "another"),
         Binding("enter", "accept"),
@@ -108,7 +113,9 @@ class ColumnRoles(Dialog[Settings | InputError]):
         self._is_reading = False
         if isinstance(event.outcome, Preview):
             self._roles = Roles(event.outcome)
-            self._question = self._question or next(iter(event.outcome.questions), None)
+            # That a file is a roster needs no question here, where its places are marked.
+            questions = (own for own in event.outcome.questions if own.option != "places")
+            self._question = self._question or next(questions, None)
             self._show(event.outcome.fault)
         elif self._roles:
             self._show(str(event.outcome))
@@ -132,12 +139,15 @@ class ColumnRoles(Dialog[Settings | InputError]):
                 self._roles.with_the_next_answer(self._question.option, self._question.values)
             )
 
-    def action_groups_file(self) -> None:
+    def action_nodes_file(self, holds: str) -> None:
+        """Ask for a file of nodes, which holds their groups or their attributes."""
+
         def take(file: str | None) -> None:
             if file:
-                self.action_change("take_groups_from", file)
+                self.action_change(f"take_{holds}_from", file)
 
-        self.app.push_screen(FilePicker(self._path.parent, "Open a file of nodes and groups"), take)
+        title = f"Open a file of nodes and {holds}"
+        self.app.push_screen(FilePicker(self._path.parent, title), take)
 
     def action_accept(self) -> None:
         if self._roles:
@@ -171,6 +181,10 @@ class ColumnRoles(Dialog[Settings | InputError]):
             said += text(f"{question[0].upper()}{question[1:]}. ", f"bold {look.color(ORANGE)}")
             if len(self._question.values) == 1:
                 return said + text("Mark other columns, or press enter to go on all the same.")
+        if roles.is_a_roster:
+            what = "a list of stays" if roles.has_times else "a roster"
+        elif roles.preview.options.places:
+            what = "an edge list"
         said += text(f"Read as {what}. ")
         if self._question:
             said += text("Press ") + text("a", key) + text(" for another reading. ")
@@ -180,7 +194,7 @@ class ColumnRoles(Dialog[Settings | InputError]):
                 + text("y", key)
                 + text(f" to open it with {listed(proposed)}, or ")
             )
-            said += text("enter", key) + text(" without.")
+            said += Text.assemble(text("enter", key), " without.")
         elif not self._question:
             said += text("Mark further columns, or just press enter.")
         return said
@@ -188,15 +202,25 @@ class ColumnRoles(Dialog[Settings | InputError]):
     def _keys(self, roles: Roles) -> list[dict[str, str]]:
         """Return the two groups of key hints: the roles, and the options with their values."""
         options = roles.options
-        switches = {"d": f"directed: {'yes' if options.directed else 'no'}"}
-        switches["c"] = f"rows as weights: {'yes' if options.weight == 'count' else 'no'}"
+        switches = {}
+        if roles.is_a_roster:
+            switches["v"] = f"a place for everyone: {_yes_or_no(roles.has_everyone)}"
+            switches["t"] = "target, if it lists links"
+        else:
+            switches["d"] = f"directed: {_yes_or_no(options.directed)}"
+            switches["c"] = f"rows as weights: {_yes_or_no(options.weight == 'count')}"
         if roles.has_times:
             switches["u"] = f"time unit: {options.time_unit}"
         if roles.preview.links.has_free_columns:
-            switches["S T"] = "add to an id"
-            switches["h"] = f"header: {'yes' if any(roles.table.names) else 'no'}"
-        switches["f"] = f"file of groups: {Path(options.groups).name if options.groups else 'none'}"
-        return [_ROLE_KEYS, switches]
+            switches["S" if roles.is_a_roster else "S T"] = "add to an id"
+            switches["h"] = f"header: {_yes_or_no(any(roles.table.names))}"
+        switches["f"] = f"file of groups: {Path(options.groups or 'none').name}"
+        switches["F"] = f"of attributes: {Path(options.attributes or 'none').name}"
+        return [_ROSTER_KEYS if roles.is_a_roster else _ROLE_KEYS, switches]
+
+
+def _yes_or_no(is_so: bool) -> str:
+    return "yes" if is_so else "no"
 
 
 def _proposal(roles: Roles, role: str, value: str) -> str:
@@ -206,7 +230,7 @@ def _proposal(roles: Roles, role: str, value: str) -> str:
 
 
 def _column(roles: Roles, place: int) -> Column:
-    role = roles.role(place)
+    role = roles.shown_role(place)
     return Column(
         name=roles.table.name(place) or f"column {place + 1}",
         cells=[row[place] if place < len(row) else "" for row in roles.table.sample[:_SHOWN_ROWS]],

@@ -14,7 +14,7 @@ from epitui.tui.dialogs.file import FilePicker
 from epitui.tui.dialogs.parts.picker import Choice, Picker
 
 #: The options that are settled in the dialog of columns, where the user sees the first rows.
-_SHOWN_IN_THE_ROWS = ("columns", "header", "format", "sheet")
+_SHOWN_IN_THE_ROWS = ("columns", "header", "format", "sheet", "places")
 
 
 async def choose_file(app: App[Any], folder: Path, look: Look) -> Settings | None:

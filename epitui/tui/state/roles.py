@@ -7,11 +7,15 @@ from epitui.errors import InputError
 from epitui.networks.files.links import Ends
 from epitui.networks.files.options import Options
 from epitui.networks.files.preview import Preview, answered
+from epitui.networks.layers import EVERYONE
 from epitui.parameters.settings import Settings
 
 _LENGTHS = ("end", "duration")
-#: The optional roles, each named as its file option. Groups take two columns, and the others one.
-_FURTHER = ("weight", "time", *_LENGTHS, "groups")
+#: The optional roles, each named as its file option. Groups take two columns, places any number,
+#: and the others one.
+_FURTHER = ("weight", "time", *_LENGTHS, "groups", "layer", "places")
+#: The roles that only a list of links has.
+_OF_LINKS = ("target", "weight", "layer")
 _NODES_ARE_DECLARED = "This file's format fixes which columns hold the nodes."
 _ENDS = ("source", "target")
 #: The units of time: auto, which mostly means seconds, and then the likeliest first.
@@ -22,6 +26,8 @@ _UNITS = (
 IGNORED = "ignore"
 #: The role of a column that is part of both nodes' ids, such as their household.
 BOTH = "both"
+#: What a roster calls its source, and the columns that have no role.
+PERSON, ATTRIBUTE = "person", "attribute"
 ROLES = (*_ENDS, *_FURTHER, IGNORED)
 
 
@@ -38,6 +44,12 @@ class Roles:
         self._columns: dict[str, list[int]] = {role: [] for role in ROLES}
         for role, side in zip(_ENDS, preview.links.ends.sides, strict=True):
             self._columns[role] = list(side)
+        places = self.options.places or ()
+        self.has_everyone = EVERYONE in places and self.table.named(EVERYONE) is None
+        if places:
+            keys = [place for place in places if place != EVERYONE or not self.has_everyone]
+            self._give("places", self._columns_called("places", ",".join(keys)))
+            self._columns["target"] = []
         for role in _FURTHER:
             if columns := self._columns_called(role, getattr(self.options, role)):
                 self._give(role, columns)
@@ -62,11 +74,32 @@ class Roles:
         roles = [role for role in ROLES if column in self._columns[role]]
         return BOTH if len(roles) > 1 else next(iter(roles), IGNORED)
 
+    @property
+    def is_a_roster(self) -> bool:
+        return bool(self._columns["places"]) or self.has_everyone
+
+    def shown_role(self, column: int) -> str:
+        role = self.role(column)
+        if not self.is_a_roster or (role == IGNORED and self.suggestion(column)):
+            return role
+        return {"source": PERSON, IGNORED: ATTRIBUTE}.get(role, role)
+
+    def _become_a_roster(self) -> None:
+        for role in _OF_LINKS:
+            self._columns[role] = []
+        self.options = replace(self.options, weight=None, layer=None, directed=False)
+
+    def switch_everyone(self) -> None:
+        """Switch whether a roster has one more place, for all."""
+        self.has_everyone = self.is_a_roster and not self.has_everyone
+
     def proposals(self) -> dict[str, str]:
         """Return the settings that the reader proposes, for roles and columns that are free."""
         found = {}
         for role, value in self.preview.suggestions.items():
             if role not in _FURTHER or self._columns[role] or getattr(self.options, role):
+                continue
+            if self.is_a_roster and role not in ("time", *_LENGTHS):
                 continue
             is_a_length = role in _LENGTHS
             if is_a_length and any(self._columns[length] for length in _LENGTHS):
@@ -100,7 +133,16 @@ class Roles:
         present = self.role(column)
         if not self.preview.links.has_free_columns and (role in _ENDS or present in _ENDS):
             return _NODES_ARE_DECLARED
-        if {role, present} == set(_ENDS):
+        if role == "places" and not self.preview.links.has_free_columns:
+            return _NODES_ARE_DECLARED
+        if role in _OF_LINKS:
+            self._columns["places"], self.has_everyone = [], False
+        if role == "places":
+            self._give(role, sorted({*self._columns[role], column}))
+            self._become_a_roster()
+        elif role == "groups" and self.is_a_roster:
+            self._give(role, [column])
+        elif {role, present} == set(_ENDS):
             source, target = (self._columns[end] for end in _ENDS)
             self._columns |= {"source": target, "target": source}
         elif role == "groups":
@@ -134,11 +176,14 @@ class Roles:
         present = self.role(self.selected)
         if not self.preview.links.has_free_columns and present in _ENDS:
             return _NODES_ARE_DECLARED
-        may_be_shared = (present, "groups", IGNORED)
+        may_be_shared = (present, "groups", "places", IGNORED)
+        # Stepping past a role must not turn a list of links into a roster, nor the reverse.
+        unfit = _OF_LINKS if self.is_a_roster else ("places",)
         free = [role for role in ROLES if role in may_be_shared or not self._columns[role]]
+        free = [role for role in free if role not in unfit]
         place = free.index(present if present in free else IGNORED)
         role = free[(place + step) % len(free)]
-        if role != "groups":
+        if role != "groups" or self.is_a_roster:
             return self.assign(role)
         # The user may be only stepping past this role, so do not mark the partner column too.
         self._give(role, sorted({*self._columns[role][-1:], self.selected}))
@@ -149,7 +194,8 @@ class Roles:
         return bool(self._columns["time"])
 
     def switch_direction(self) -> None:
-        self.options = replace(self.options, directed=not self.options.directed)
+        directed = not (self.options.directed or self.is_a_roster)
+        self.options = replace(self.options, directed=directed)
 
     def next_unit(self) -> None:
         following = _UNITS[(_UNITS.index(self.options.time_unit) + 1) % len(_UNITS)]
@@ -158,11 +204,15 @@ class Roles:
     def switch_counting(self) -> None:
         """Switch whether a link's weight is the number of rows that list it."""
         self._columns["weight"] = []
-        self.options = replace(self.options, weight=None if self.options.weight else "count")
+        is_off = self.options.weight or self.is_a_roster
+        self.options = replace(self.options, weight=None if is_off else "count")
 
     def take_groups_from(self, file: str) -> None:
         self._columns["groups"] = []
         self.options = replace(self.options, groups=file, group_column=None)
+
+    def take_attributes_from(self, file: str) -> None:
+        self.options = replace(self.options, attributes=file)
 
     def with_the_other_header(self) -> Options:
         """Return the options with the opposite answer to whether the first row is a header."""
@@ -181,18 +231,14 @@ class Roles:
     def settings(self) -> Settings:
         """Return the settings that read the file as marked, or raise if a role is missing."""
         options = asdict(self.options)
-        for role in _ENDS:
-            if not self._columns[role]:
-                raise InputError(f"Mark a column as the {role}.")
-        source, target = (self._columns[end] for end in _ENDS)
-        if len(source) != len(target):
-            raise InputError("Source and target need equally many columns; S and T add one.")
-        ends = Ends.of_sides(source, target)
-        if ends.sides != self.preview.links.ends.sides:
+        ends = self._ends()
+        if ends.sides != self._ends_by_default().sides:
             options["columns"] = ends.keys(self.table)
         for role in _FURTHER:
             if self._columns[role]:
                 options[role] = ",".join(map(self.table.key, self._columns[role]))
+        if self.has_everyone:
+            options["places"] = ",".join(filter(None, [options["places"], EVERYONE]))
         lengths = [role for role in _LENGTHS if options[role]]
         if lengths and not options["time"]:
             raise InputError(
@@ -202,6 +248,26 @@ class Roles:
             raise InputError("Mark either the end or the duration.")
         if lengths or not options["time"]:
             options["contact_length"] = None
-        if len(self._columns["groups"]) == 1 and not self.preview.links.ends.lists_cases:
+        has_a_row_for_each = self.is_a_roster or self.preview.links.ends.lists_cases
+        if len(self._columns["groups"]) == 1 and not has_a_row_for_each:
             raise InputError("Mark two columns as groups: one for the source, one for the target.")
         return {f"network.{name}": value for name, value in options.items()}
+
+    def _ends(self) -> Ends:
+        """Return the marked columns of nodes. In a roster, the person is at both ends."""
+        source, target = (self._columns[end] for end in _ENDS)
+        if not source:
+            raise InputError(f"Mark a column as the {PERSON if self.is_a_roster else 'source'}.")
+        if self.is_a_roster:
+            return Ends.of_sides(source, source)
+        if not target:
+            raise InputError("Mark a column as the target.")
+        if len(source) != len(target):
+            raise InputError("Source and target need equally many columns; S and T add one.")
+        return Ends.of_sides(source, target)
+
+    def _ends_by_default(self) -> Ends:
+        """Return the columns of nodes that the reader takes with the present `options`."""
+        if self.is_a_roster and not self.preview.options.places and not self.options.columns:
+            return Ends.of_sides([0], [0]) if self.table.name(0) else self.preview.links.ends
+        return self.preview.links.ends

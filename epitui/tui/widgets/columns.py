@@ -17,6 +17,10 @@ _ROLE_COLORS = {
     "end": GREEN,
     "duration": GREEN,
     "groups": PINK,
+    "layer": YELLOW,
+    "person": BLUE,
+    "places": ORANGE,
+    "attribute": PINK,
 }
 
 

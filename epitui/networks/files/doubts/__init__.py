@@ -19,6 +19,12 @@ def about_the_nodes(links: Links, options: Options) -> list[str]:
     return _voiced([*columns.doubts(links, options), *labels.doubts(links, options)])
 
 
+def likely_places(links: Links, options: Options) -> str | None:
+    """Return the columns of places, if what was read as links looks like a roster."""
+    found = (doubt for doubt in columns.doubts(links, options) if doubt.option == "places")
+    return next((doubt.values[0] for doubt in found), None)
+
+
 def about_the_times(
     links: Links, options: Options, timing: Timing, is_link: BoolArray
 ) -> list[str]:

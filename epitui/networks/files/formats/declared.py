@@ -20,7 +20,7 @@ AttributeValues = Mapping[str, Any]
 class Declared:
     """A builder of `Links`, which takes declared nodes and links one at a time.
 
-    Unless the options want attributes, only those of the first few are kept, to suggest them.
+    Unless the options want attributes, only those of the first few links are kept, to suggest them.
     """
 
     def __init__(self, options: Options) -> None:

@@ -68,7 +68,7 @@ _PATTERNS = {
     Meaning.TARGET: f"(id)?({_TARGET_WORDS}|secondary){_SUFFIX}",
     Meaning.NODE: f"(id)?({_PEOPLE}){_SUFFIX}",
     Meaning.WEIGHT: "weights?|w|strength|count|frequency|freq|value|gewicht",
-    Meaning.END: "(end|stop|finish)(time|date)?|(time|date|t)(end|stop)|terminus",
+    Meaning.END: "(end|stop|finish|discharged?)(time|date)?|(time|date|t)(end|stop)|terminus",
     Meaning.TIME: "t|ts|at|time.*|date.*|.*(time|timestamp|date)|day|step|onset|start|begin|zeit",
     Meaning.DURATION: "duration.*|dauer",
     Meaning.OTHER: "type|label|age|sex|gender|index|generation|run|rssi|unnamed0",
