@@ -28,7 +28,10 @@ PAPERS = {
     "network-": "Any disease, on any contacts",
 }
 #: The order of the Network screen's presets, which have no figure numbers to sort by.
-_NETWORK_ORDER = ("watch", "latent", "shape", "waves", "timing", "threshold", "risk", "control")
+_NETWORK_ORDER = (
+    *("watch", "latent", "shape", "waves", "timing", "households", "cures"),
+    *("threshold", "risk", "control"),
+)
 #: A preset or a result gives its format within this many bytes.
 _HEAD_BYTES = 2000
 _FORMAT_LINE = re.compile(r'^format *= *\d|\A\s*\{\s*"format"', re.MULTILINE)
