@@ -19,6 +19,12 @@ one named after `by`. Each named number, such as b, becomes a parameter in the p
     b = 0.5
     infected: E, A, I            who counts as a case; left out, it is inferred
 
+Any number may be a **formula** of the people and the link. **f** also opens a roster, with a row
+for each person and columns of places; or choose the invented network **town**, and its model.
+
+    S -> I by I at 0.3 if link.layer == "household" else 0.1 / (link.size - 1)
+    I -> H (0.2 if node.age >= 65 else 0.02) or R after gamma(4, 2)
+
 If contacts have times, the model's unit of time is a day, and a link transmits only during its
 contacts.
 
