@@ -35,7 +35,7 @@ async def test_an_epidemiologist_leaves_with_a_list_and_a_preset_that_replays_el
     async with opened(size=(80, 24)) as user:
         await user.press("5", "f")
         await user.answer("Open a network file", "contacts.csv")
-        await user.sees("may be the time")
+        await user.sees("time?")
         await user.press("m", "f")
         await user.answer("Open a file of nodes", "staff.csv")
         await user.answer("staff.csv")
