@@ -13,6 +13,7 @@ from epitui.studies.ensemble import Ensemble, batch_for
 #: The cost of one node or one arc in a major outbreak.
 _SECONDS_FOR_EACH = 3.5e-8
 _SECONDS_FOR_A_RUN = 3e-6
+_LINKS_FOR_A_MEMBER = 3
 #: A model that never ends costs about as much as this many outbreaks.
 _OUTBREAKS_IN_AN_ENDLESS_RUN = 20
 #: Unset, the runs take about this long on one core, and are within these bounds in all.
@@ -87,7 +88,7 @@ class ManyRuns(Ensemble, ScenarioParameters):
         """Return these parameters with every unset value chosen, and what was chosen."""
         p, choices = settled(self, network, shared_until, also)
         if p.runs is None:
-            runs = choices.summary["runs"] = self._enough_runs(network.nodes, network.links)
+            runs = choices.summary["runs"] = self._enough_runs(network.nodes, _links_of(network))
             p = p.model_copy(update={"runs": runs})
         return p, choices
 
@@ -96,3 +97,8 @@ class ManyRuns(Ensemble, ScenarioParameters):
         if draws_immune or self.immune > 0:
             return batch_for(self, most=max(1, min(_MOST_CELLS // nodes, _MOST_ROWS)))
         return batch_for(self, most=_MOST_ROWS)
+
+
+def _links_of(network: Network) -> float:
+    """Return the links that a run costs. A place costs by its members, and not by its pairs."""
+    return _LINKS_FOR_A_MEMBER * len(network.places.members) if network.places else network.links
