@@ -94,8 +94,11 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
     """
     network = p.first_network()
     summary: dict[str, float | None] = {}
-    if p.model is None and network.places:  # the plain graph would leave out its largest place
-        p = p.model_copy(update={"model": "sis" if p.process == "sis" else "sir", "process": None})
+    if p.model is None and p.process != "rumor" and network.places:
+        # the plain graph would leave out its largest place
+        model = "sis" if p.process == "sis" else "sir"
+        values = {"transmission": p.spreading_rate}
+        p = p.model_copy(update={"model": model, "values": values, "process": None})
     if p.model is not None:
         p, choices = settled(p, network, runner.shared_until)
         summary, notes = choices.summary, [*choices.notes, *network.notes]

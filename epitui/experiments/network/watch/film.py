@@ -10,7 +10,7 @@ from epitui.arrays import Array, IntArray
 from epitui.experiments.network.groups import largest_groups
 from epitui.experiments.network.palette import Style
 from epitui.networks.arcs import Timeline
-from epitui.networks.layers import EVERYONE, Layers
+from epitui.networks.layers import Layers
 from epitui.networks.network import Network
 from epitui.randomness import generator, stream
 from epitui.results import Film
@@ -21,7 +21,7 @@ MOST_NODES = 500
 _SAMPLED_NODES = 160
 #: Without groups, it is stratified into this many bands of distance from the first cases.
 _MOST_DISTANCES = 8
-_MOST_PLACES = 15
+_MOST_PLACES = 11
 _MOST_CONTACTS_IN_A_FRAME = 100
 #: Each next node of a group turns by this angle, which fills a disc evenly.
 _GOLDEN_ANGLE = 2.39996
@@ -98,30 +98,27 @@ def choose_shown_nodes(network: Network, first_cases: Array, seed: int) -> Shown
 
 
 def _by_place(layers: Layers, first_cases: Array) -> ShownNodes | None:
-    """Choose whole places of one layer, from the first cases' on. Return None if none will do.
+    """Seat each node in its largest place but `everyone`. Return None if there is no other.
 
-    The layer is the one with the fewest places that holds at least half of the people.
+    The places shown are those of the first cases, and then those that seat the most.
     """
     places = layers.places
     assert places is not None
-    by_layer = layers.sizes_by_layer()
-    fitting = [name for name, sizes in by_layer.items() if name != EVERYONE and len(sizes)]
-    if not fitting:
+    place_of_member = places.place_of_member()
+    entries = np.flatnonzero(layers.spelled_places[place_of_member])
+    if len(entries) == 0:
         return None
-    name = min(
-        fitting, key=lambda own: (2 * by_layer[own].sum() < places.nodes, len(by_layer[own]))
-    )
-    is_in_the_layer = np.repeat(places.layer == layers.names.index(name), places.sizes)
+    entries = entries[np.argsort(places.sizes[place_of_member[entries]], kind="stable")]
     place_of = np.full(places.nodes, -1)
-    place_of[places.members[is_in_the_layer]] = places.place_of_member()[is_in_the_layer]
+    place_of[places.members[entries]] = place_of_member[entries]  # the largest is written last
+    seated = np.bincount(place_of[place_of >= 0])
+    fullest = np.argsort(-seated, kind="stable")[: min(_MOST_PLACES, np.count_nonzero(seated))]
     with_first_cases = place_of[first_cases[:_MOST_PLACES]]
-    candidates = [
-        *with_first_cases[with_first_cases >= 0],
-        *np.unique(place_of[place_of >= 0])[:_MOST_PLACES],
-    ]
-    chosen = list(dict.fromkeys(candidates))[:_MOST_PLACES]
+    candidates = [*with_first_cases[with_first_cases >= 0], *fullest]
+    chosen = sorted(list(dict.fromkeys(candidates))[:_MOST_PLACES])
     groups = [np.flatnonzero(place_of == place) for place in chosen]
-    names = [f"{name} {number}" for number in range(1, len(groups) + 1)]
+    of_layers = [layers.names[layer] for layer in places.layer[chosen]]
+    names = [f"{name} {of_layers[: row + 1].count(name)}" for row, name in enumerate(of_layers)]
     others = np.flatnonzero(~np.isin(place_of, chosen))
     if places.nodes <= MOST_NODES and len(others):
         groups, names = [*groups, others], [*names, "others"]
@@ -130,7 +127,7 @@ def _by_place(layers: Layers, first_cases: Array) -> ShownNodes | None:
     nodes = np.concatenate(groups)
     group_of = np.repeat(np.arange(len(groups)), [len(members) for members in groups])
     order = np.argsort(nodes)
-    return ShownNodes(nodes[order].astype(np.int32), tuple(names), group_of[order], f"by {name}")
+    return ShownNodes(nodes[order].astype(np.int32), tuple(names), group_of[order], "by place")
 
 
 def _by_distance(network: Network, first_cases: Array) -> tuple[Array, list[str]]:
