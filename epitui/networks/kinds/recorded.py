@@ -26,9 +26,13 @@ class Described(Source):
         "Weight",
         help="The column or attribute of weights, by name or number; auto for the format's own;"
         " count for the number of rows.",
+        when=lambda source: not source.has_places,
     )
     directed: bool = param(
-        False, "Directed", help="Whether infection passes only from the source to the target."
+        False,
+        "Directed",
+        help="Whether infection passes only from the source to the target.",
+        when=lambda source: not source.has_places,
     )
     groups: Name | None = param(
         None,

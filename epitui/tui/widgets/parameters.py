@@ -293,7 +293,7 @@ def _shown_value(entry: Entry) -> str:
         return f"{entry.fallback:,.6g}"
     if entry.key in ("network.file", "network.groups", "network.attributes") and entry.value:
         return Path(entry.value).name
-    if entry.about.examples and entry.value and entry.value not in entry.about.examples:
+    if entry.about.examples and entry.value and not entry.value.isidentifier():
         return "own rules"
     if type(entry.value) is int and entry.key != "seed":
         return f"{entry.value:,}"
