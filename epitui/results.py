@@ -11,7 +11,17 @@ from numpy.typing import NDArray
 from epitui.arrays import Array, BoolArray, IntArray
 
 Style = Literal[
-    "line", "dashed", "points", "cloud", "bars", "band", "vertical", "horizontal", "arrows", "text"
+    "line",
+    "dashed",
+    "points",
+    "cloud",
+    "bars",
+    "band",
+    "vertical",
+    "horizontal",
+    "arrows",
+    "text",
+    "span",
 ]
 #: Columns by name: arrays of numbers, or lists of text with None for a gap.
 Table = dict[str, Any]
@@ -83,6 +93,7 @@ class Series:
     - `cloud`: points in no order; `bars`: a histogram, with x at the middle of each bar.
     - `band`: the range y ± error.
     - `vertical`, `horizontal`: a rule at each x, or at each y.
+    - `span`: stretches of the x axis, such as a lockdown's; x holds each one's start and end.
     - `arrows`: the direction (dx, dy) at each point.
     - `text`: the label, written at each point.
 
@@ -111,11 +122,13 @@ class Series:
             raise ValueError(f"series '{self.label}' has an unknown style or group")
         if self.x.ndim > 1 or not _all_of_shape(self.x.shape, self.y, self.error, self.dx, self.dy):
             raise ValueError(f"the arrays of series '{self.label}' differ in length")
+        if self.style == "span" and len(self.x) % 2:
+            raise ValueError(f"series '{self.label}' has a stretch without an end")
 
     @property
     def is_a_guide(self) -> bool:
         """Whether it only helps to read the chart, as a rule or a word does."""
-        return self.style in ("arrows", "vertical", "horizontal", "text")
+        return self.style in ("arrows", "vertical", "horizontal", "text", "span")
 
 
 def mark(
@@ -142,6 +155,13 @@ def mark(
 def band(label: str, x: Array, low: Array, high: Array, *, group: int | None = None) -> Series:
     """Return a series that shades the range from `low` to `high`."""
     return Series(label, x, (low + high) / 2, "band", (high - low) / 2, group=group, minor=True)
+
+
+def span(label: str, x: Array, is_inside: BoolArray, *, group: int | None = None) -> Series:
+    """Return a series that shades the stretches of the rising values x where `is_inside` holds."""
+    changes = np.flatnonzero(np.diff(is_inside, prepend=False, append=False))
+    edges = np.concatenate([x[:1], (x[:-1] + x[1:]) / 2, x[-1:]])[changes]
+    return Series(label, edges, np.full(len(edges), np.nan), "span", group=group, minor=True)
 
 
 def _style_of_a_mark(x: float, y: float) -> Style:

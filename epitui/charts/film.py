@@ -45,10 +45,11 @@ def frame(chart: Chart, film: Film, index: int, width: int, height: int, look: L
 def marks(chart: Chart, film: Film) -> list[tuple[str, int | None]]:
     """Return each state's symbol and color: those of its curve, or a faint dot if it has none."""
     found: list[tuple[str, int | None]] = []
+    curves = [one for one in chart.series if not one.is_a_guide]
     for state in range(len(film.names)):
-        if state >= len(chart.series):
+        if state >= len(curves):
             found.append(("·", None))
-        elif (curve := chart.series[state]).marker and curve.group:
+        elif (curve := curves[state]).marker and curve.group:
             found.append((curve.marker, curve.group - 1))
         else:
             found.append(_PLAIN_STATES[state % len(_PLAIN_STATES)])
@@ -121,7 +122,9 @@ def _so_far(chart: Chart, state_marks: list[tuple[str, int | None]], now: float)
     series = [
         replace(one, y=np.where(one.x <= now, one.y, np.nan), group=(color or 0) + 1)
         for one, (_, color) in zip(chart.series, state_marks, strict=False)
+        if not one.is_a_guide
     ]
+    series += [replace(one, x=one.x.clip(max=now)) for one in chart.series if one.style == "span"]
     x = Axis(chart.x.label, chart.x.log, *across.value([0, 1]))
     y = Axis(chart.y.label, chart.y.log, *up.value([0, 1]))
     return replace(chart, x=x, y=y, series=series)

@@ -51,7 +51,9 @@ def to_be_named(drawn: SeriesWithPens, y_label: str) -> SeriesWithPens:
     return [
         (one, pen)
         for one, pen in drawn
-        if one.label and one.style != "text" and not (one.style == "band" and has_many_bands)
+        if one.label
+        and one.style not in ("text", "span")
+        and not (one.style == "band" and has_many_bands)
     ]
 
 

@@ -77,6 +77,11 @@ class Look:
         return " ", f"on #{bytes(tint).hex()}"
 
     @property
+    def has_tints(self) -> bool:
+        """Whether `shade` colors a cell's background, and draws no texture."""
+        return self.many_colors and self.markers != "ascii"
+
+    @property
     def needs_patterns(self) -> bool:
         """Whether curves must differ by more than color, as in text that is copied or saved."""
         return self.colorless or self.markers == "ascii"

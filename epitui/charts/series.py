@@ -7,18 +7,18 @@ import numpy as np
 
 from epitui.arrays import Array
 from epitui.charts.canvas import Canvas
-from epitui.charts.grid import cells
+from epitui.charts.grid import BLANK, cells
 from epitui.charts.look import Look
 from epitui.charts.pens import FAINT, Pen
 from epitui.charts.scale import HUGE, Scale, is_inside, transform
-from epitui.charts.visible import edges, edges_by_column, is_joined
+from epitui.charts.visible import edges, edges_by_column, is_joined, stretches
 from epitui.results import Series
 
 _ARROWS = "→↗↑↖←↙↓↘"
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 #: The order in which styles are drawn; later ones cover earlier ones.
 _LAYERS = (
-    *("arrows", "band", "vertical", "bars", "horizontal"),
+    *("span", "arrows", "band", "vertical", "bars", "horizontal"),
     *("cloud", "points", "dashed", "line", "text"),
 )
 #: Symbols closer than this many columns run together, so only some points get one.
@@ -30,6 +30,7 @@ _NAMED_BAR = 0.7
 def draw(
     canvas: Canvas, drawing: list[tuple[Series, Pen]], across: Scale, up: Scale, look: Look
 ) -> None:
+    spans = [(one, pen) for one, pen in drawing if one.style == "span"]
     drawing = sorted(drawing, key=lambda pair: (not pair[1].is_faint, _LAYERS.index(pair[0].style)))
     for one, pen in drawing:
         x, y = across.share(one.x), up.share(one.y)
@@ -39,6 +40,8 @@ def draw(
                 canvas.path(x, y, pen.color, pen.dash, stays_behind=pen.is_faint)
             case "band":
                 _shade(canvas, one, across, up, pen, look)
+            case "span" if pen.is_faint:
+                _shade_stretches(canvas, stretches(one, across), look)
             case "points":
                 if is_joined(one, has_names=bool(across.names)):
                     canvas.path(x, y, f"dim {pen.color}", FAINT)
@@ -60,7 +63,36 @@ def draw(
     for one, pen in drawing:
         if one.style == "text":
             _words(canvas, one, across, up, pen)
+    for row, (one, pen) in enumerate(spans[: canvas.height // 2]):
+        _bracket(canvas, row, one.label, stretches(one, across), pen, look)
     canvas.apply_shades()
+
+
+def _shade_stretches(canvas: Canvas, shares: Array, look: Look) -> None:
+    heights = np.full(canvas.width, np.nan)
+    for start, end in shares:
+        heights[canvas.cell(start, 0)[0] : canvas.cell(end, 0)[0] + 1] = 1
+    if look.has_tints:  # a texture of this size would drown the curves
+        canvas.shade(0 * heights, heights, look.shade(None))
+
+
+def _bracket(canvas: Canvas, row: int, label: str, shares: Array, pen: Pen, look: Look) -> None:
+    """Draw a span as a rule in one row, behind the curves, and name it where it hides least."""
+    color = look.color(-1) if pen.is_faint else pen.color
+    is_free = np.array([cell == BLANK for cell in canvas.rows[row]])
+    columns = [(canvas.cell(start, 0)[0], canvas.cell(end, 0)[0]) for start, end in shares]
+    for first, last in columns:
+        for column in filter(is_free.__getitem__, range(first, last + 1)):
+            canvas.write(column, row, {first: "├", last: "┤"}.get(column, "─"), color)
+    text = cells(label, color)[: canvas.width]
+    first, last = max(columns, key=lambda ends: ends[1] - ends[0])
+    middle = (first + last + 1 - len(text)) // 2
+    for other_first, other_last in columns:  # a name on another stretch would hide its end
+        is_free[other_first : other_last + 1] &= other_first == first
+    inside = sorted(range(first + 1, last + 1 - len(text)), key=lambda start: abs(start - middle))
+    beside = [last + 2, first - 1 - len(text)]
+    starts = np.clip([*inside, *beside], 0, canvas.width - len(text))
+    canvas.put(max(starts, key=lambda start: is_free[start : start + len(text)].sum()), row, text)
 
 
 class _Symbol(NamedTuple):

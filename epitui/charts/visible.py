@@ -51,6 +51,8 @@ def is_visible(one: Series, across: Scale, up: Scale) -> bool:
             return one.error is not None
         case "vertical":
             return bool(is_inside(x).any())
+        case "span":
+            return len(stretches(one, across)) > 0
         case "horizontal":
             return bool(is_inside(y).any())
         case "bars":
@@ -60,6 +62,12 @@ def is_visible(one: Series, across: Scale, up: Scale) -> bool:
             tails, _ = clipped(points[:-1], points[1:])
             return len(tails) > 0
     return bool((is_inside(x) & is_inside(y)).any())
+
+
+def stretches(one: Series, across: Scale) -> Array:
+    """Return rows of the start and end of a span's visible stretches, as shares of the axis."""
+    shares = np.nan_to_num(across.share(one.x), nan=0).clip(0, 1).reshape(-1, 2)
+    return shares[shares[:, 0] < shares[:, 1]]
 
 
 def edges(one: Series, up: Scale) -> tuple[Array, Array]:

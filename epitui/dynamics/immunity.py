@@ -45,6 +45,11 @@ def hubs(strengths: FloatArray) -> Strategy:
     return Strategy(priority=strengths.astype(np.float32).astype(float))
 
 
+def ranked(values: FloatArray) -> Strategy:
+    """Return immunization from the highest value down. Nodes whose value is NaN go last."""
+    return Strategy(priority=np.where(np.isnan(values), -np.inf, values))
+
+
 def acquaintance(network: Network) -> Strategy:
     """Return acquaintance immunization: again and again, a random node names a random neighbor.
 
@@ -69,12 +74,15 @@ def by_group(groups: Groups, strengths: FloatArray) -> Strategy:
     return Strategy(priority=priority_of_group[groups.of_node])
 
 
-def collective(arcs: Arcs, hazard: float, immune: IntArray, most: int) -> Strategy:
+def collective(
+    arcs: Arcs, hazard: float, immune: IntArray, eligible: IntArray, most: int
+) -> Strategy:
     """Return immunization by collective influence, after Morone and Makse (2015).
 
     Here arcs transmit with a probability. A node scores the chains of transmission that pass
-    through it, two steps in and two steps out. The best are taken, and the rest scored again, up to
-    `most` nodes. `hazard` is a typical case's cumulative hazard along an arc of weight 1.
+    through it, two steps in and two steps out. The best of the `eligible` are taken, and the rest
+    scored again, up to `most` nodes. `hazard` is a typical case's cumulative hazard along an arc of
+    weight 1.
     """
     probabilities = arcs.matrix()
     probabilities.data = 1 - 1 / (1 + hazard * probabilities.data)
@@ -83,6 +91,7 @@ def collective(arcs: Arcs, hazard: float, immune: IntArray, most: int) -> Strate
     # A free node is one that is not immune yet.
     is_free = np.ones(arcs.nodes)
     is_free[immune] = 0
+    can_be_taken = np.isin(np.arange(arcs.nodes), eligible)
     priority = np.zeros(arcs.nodes)
     batch = max(1, round(_SHARE_PER_ROUND * arcs.nodes))
     for taken in range(0, most, batch):
@@ -91,12 +100,13 @@ def collective(arcs: Arcs, hazard: float, immune: IntArray, most: int) -> Strate
         outward = _within_two_steps(probabilities, is_free) - returns
         inward = _within_two_steps(incoming, is_free) - returns if arcs.directed else outward
         # The 1 is for the node itself: it may be the first case, or the last.
-        scores = np.where(is_free > 0, (1 + inward) * (1 + outward) - returns, -np.inf)
+        scores = np.where(can_be_taken, (1 + inward) * (1 + outward) - returns, -np.inf)
         best = np.argpartition(-scores, batch - 1)[:batch]
         best = best[np.argsort(-scores[best], kind="stable")]
-        best = best[is_free[best] > 0]
+        best = best[can_be_taken[best]]
         priority[best] = arcs.nodes - taken - np.arange(len(best))
         is_free[best] = 0
+        can_be_taken[best] = False
     return Strategy(priority=priority)
 
 

@@ -21,7 +21,7 @@ from epitui.charts.pens import Pen
 from epitui.charts.plot import drawn_with, scales
 from epitui.charts.scale import Scale
 from epitui.charts.series import bar_edges
-from epitui.charts.visible import is_joined
+from epitui.charts.visible import is_joined, stretches
 from epitui.errors import InputError
 from epitui.results import Axis, Chart, Film, HeatMap, Result, Series
 from epitui.text.display import printable
@@ -37,6 +37,8 @@ _DASHES: dict[str, list[Any]] = {
 }
 #: In inches.
 _WIDTH, _HEIGHT_OF_A_CHART, _HEIGHT_OF_A_LINE = 6.4, 3.8, 0.18
+#: As a share of the axes' height.
+_HEIGHT_OF_A_SPAN = 0.06
 _MOST_TICKS = 7
 #: About as many characters as fit across a title, and across a legend or a warning.
 _TITLE_COLUMNS, _COLUMNS = 72, 92
@@ -105,6 +107,8 @@ def _chart(axes: Any, chart: Chart) -> list[tuple[Any, str]]:
     drawn = drawn_with(chart.series, across, up, _LOOK)
     for one, pen in drawn:
         _series(axes, one, pen, chart)
+    for row, (one, pen) in enumerate(own for own in drawn if own[0].style == "span"):
+        _span(axes, one, pen, across, height=1 - _HEIGHT_OF_A_SPAN * (row + 1))
     listed = labels.in_the_legend(labels.to_be_named(drawn, chart.y.label), _LOOK)
     return entries + [(_sample(one, pen), one.label) for one, pen in listed]
 
@@ -171,6 +175,18 @@ def _series(axes: Any, one: Series, pen: Pen, chart: Chart) -> None:
         case "text":
             for place in zip(one.x, one.y, strict=True):
                 axes.annotate(printable(one.label), place, ha="center", color=color, weight="bold")
+
+
+def _span(axes: Any, one: Series, pen: Pen, across: Scale, height: float) -> None:
+    """Draw a span as a named rule at that share of the axes' height, and shade a faint one."""
+    ends = across.value(stretches(one, across))
+    by_height = {"transform": axes.get_xaxis_transform(), "color": pen.color}
+    for start, end in ends:
+        axes.plot([start, end], [height, height], marker="|", linewidth=1, **by_height)
+        if pen.is_faint:
+            axes.axvspan(start, end, color=pen.color, alpha=0.12, linewidth=0)
+    longest = ends[np.argmax(np.diff(ends))]
+    axes.text(longest.mean(), height, printable(one.label), ha="center", va="bottom", **by_height)
 
 
 def _look_of(one: Series, pen: Pen) -> dict[str, Any]:

@@ -75,6 +75,8 @@ class FormulaParser:
         return token
 
     def _unexpected(self, wanted: str) -> ModelError:
+        if self._next.kind == "%":
+            return self._error("write a share as a fraction, such as 0.3 for 30%", self._next)
         found = "the end of the rule" if self._next.kind == "end" else f"'{self._next.text[:20]}'"
         return self._error(f"expected {wanted}, not {found}", self._next)
 

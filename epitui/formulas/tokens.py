@@ -15,13 +15,12 @@ _TOKEN = re.compile(
     r"|(?P<attribute>(?:node|source|link)\.\w+)"
     r"|(?P<name>[^\W\d]\w*)"
     r'|(?P<text>["“„][^"“”\n]*["”“])'
-    r"|(?P<sign>->|[=!<>]=|[-+*/^(),=:<>→−×≤≥≠])"
+    r"|(?P<sign>->|[=!<>]=|[-+*/^(),=:<>%→−×≤≥≠])"
 )
 #: The typographic signs of word processors and papers, with their ASCII forms.
 _PLAIN_SIGNS = {"→": "->", "−": "-", "×": "*", "≤": "<=", "≥": ">=", "≠": "!="}
 #: What to say of a character that other languages use.
 _HINTS = {
-    "%": "write a share as a fraction, such as 0.3 for 30%",
     "'": 'write text in double quotes, as in "home"',
     '"': "this quote is not closed",
     "&": "write 'and'",
@@ -36,6 +35,7 @@ _BEFORE, _AFTER = 30, 16
 
 class Token(NamedTuple):
     #: "name", "attribute", "number", "text" or "end"; for a sign or a reserved word, its own text.
+    #: A model's parser turns the name of a measure into a "measure".
     kind: str
     text: str
     start: int

@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from epitui.arrays import Array, FloatArray
+from epitui.arrays import Array, FloatArray, IntArray
 from epitui.formulas.evaluation import NO_FAULT, Fault, Value, first_of
 from epitui.formulas.tokens import ModelError
 from epitui.models.distributions import (
@@ -20,12 +20,14 @@ from epitui.models.distributions import (
 from epitui.models.population import OWNERS, Classes, Population
 from epitui.models.syntax import DISTRIBUTIONS, RATE, Syntax, WrittenRule
 from epitui.models.tabulation import Grid, grid_of
+from epitui.text.display import listed
 
 
 @dataclass(frozen=True, eq=False)
 class RuleTable:
-    """A rule's numbers, by the class of the source, of the link and of the node."""
+    """A rule's numbers, by the class of the measures, the source, the link and the node."""
 
+    measure_classes: IntArray
     classes: Classes
     #: The rate; or the mean, and for most distributions the deviation.
     arguments: list[FloatArray]
@@ -54,13 +56,16 @@ def table_of(
         probabilities = _probabilities(rule, grid)
     faults = reduce(first_of, [own.faults for own in (*arguments, *probabilities)], NO_FAULT)
     faults = np.broadcast_to(faults, grid.shape)
-    if faults.any():
-        _refuse_real_faults(rule, grid, faults, population)
+    for combination, own_faults in zip(grid.examples[0], faults, strict=True):
+        if own_faults.any():
+            in_force = [name for bit, name in enumerate(syntax.measures) if combination >> bit & 1]
+            _refuse_real_faults(rule, syntax, grid, own_faults, population, in_force)
 
     def filled(value: Value, where_unused: float) -> FloatArray:
         return np.where(faults > 0, where_unused, value.data).astype(float)
 
     table = RuleTable(
+        measure_classes=grid.measure_classes,
         classes=grid.classes,
         arguments=[filled(own, 0 if rule.distribution == RATE else 1) for own in arguments],
         probabilities=[filled(own, 1 / len(probabilities)) for own in probabilities],
@@ -111,9 +116,14 @@ def _probabilities(rule: WrittenRule, grid: Grid) -> list[Value]:
 
 
 def _refuse_real_faults(
-    rule: WrittenRule, grid: Grid, faults: Array, population: Population
+    rule: WrittenRule,
+    syntax: Syntax,
+    grid: Grid,
+    faults: Array,
+    population: Population,
+    in_force: list[str],
 ) -> None:
-    """Raise for a fault of some node, or of a link that exists."""
+    """Raise for a fault of some node, or of a link that exists, under these measures."""
     if rule.by is None:
         node = int(grid.examples[-1][faults.ravel().astype(bool).argmax()])
         rows: tuple[int, int, int] | None = 0, 0, node
@@ -133,4 +143,8 @@ def _refuse_real_faults(
         where = node_words
     else:
         where = f"{node_words}, from {source} {link}"
-    raise ModelError(f"{cause} for {where}".strip(), evaluator.text, token.start)
+    if syntax.attributes_in(rule):
+        cause = f"{cause} for {where}".strip()
+    if in_force:
+        cause = f"{cause} under {listed(in_force)}"
+    raise ModelError(cause, evaluator.text, token.start)

@@ -1,12 +1,13 @@
 """A model with all its numbers, and what follows from its rules."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from epitui.models.distributions import Distribution
 from epitui.models.formula_rules import RuleTable
+from epitui.models.measures import Measure
 from epitui.models.syntax import RATE
 
 #: Everyone starts in the first compartment.
@@ -51,6 +52,9 @@ class Model:
     infectious: frozenset[int]
     #: Whether an infection makes a case even if it leads to a compartment that is not infected.
     counts_every_branch: bool
+    measures: tuple[Measure, ...] = ()
+    #: The compartment in which the immunized start; None if they are in none, and never change.
+    immunized: int | None = None
     #: Notes and warnings for the user on how the text was read.
     notes: tuple[str, ...] = field(default=(), compare=False)
 
@@ -65,6 +69,24 @@ class Model:
     @property
     def has_formulas(self) -> bool:
         return any(rule.table for rule in self.rules)
+
+    def with_only(self, measures: Collection[str]) -> "Model":
+        """Return the model with these measures switched on, and the others off."""
+        switched = [replace(own, is_switched_on=own.name in measures) for own in self.measures]
+        return replace(self, measures=tuple(switched))
+
+    @property
+    def switched_on(self) -> list[Measure]:
+        return [measure for measure in self.measures if measure.is_switched_on]
+
+    @property
+    def why_not_plain(self) -> str:
+        """The reason why the rules and the first cases alone do not describe a run, or ""."""
+        if self.measures:
+            return "the model has measures"
+        if self.has_formulas:
+            return "the model has formulas of nodes or links"
+        return "" if self.immunized is None else "the immunized start in a compartment"
 
     def after(self, starts: Iterable[int]) -> set[int]:
         """Return the compartments that can be reached from these in one transition or more."""
@@ -111,8 +133,8 @@ class Model:
         regardless of when its source is infected.
         """
         rules = self.contact_rules
-        if self.has_formulas:
-            return "the model has formulas of nodes or links"
+        if self.why_not_plain:
+            return self.why_not_plain
         if self.can_go_on_for_ever:
             return "nodes can return to a compartment"
         if any(rule.origin != FIRST or rule.by == FIRST or not rule.infects for rule in rules):

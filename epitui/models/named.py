@@ -30,11 +30,17 @@ S -> E by I at transmission * contact * susceptibility
 E -> I after lognormal(latent, latent / 2)
 I -> H (severe) or R after gamma(illness, illness / 2)
 H -> R after gamma(8, 4)
-contact = home if link.layer == "household" else away/(link.size-1)
+contact = home if link.layer == "household" else outside
+outside = away / (link.size - 1) * is_open * caution
+is_open = not (closure and link.layer == "school")
+caution = 1 - strength if lockdown else 1
 susceptibility = children if node.age < 18 else 1
 severe = 0.2 if node.age >= 65 else 0.02
+closure: from I >= closure_at% until I <= (closure_at / 5)%
+lockdown: from cases >= lockdown_at% for 21
 transmission = 1; home = 0.1; away = 0.2; children = 0.5
-latent = 3; illness = 5
+latent = 3; illness = 5; closure_at = 1; lockdown_at = 25
+strength = 0.7
 """
 #: The most bytes that a character takes, as in UTF-32.
 _BYTES_FOR_A_CHARACTER = 4

@@ -2,22 +2,37 @@
 
 statement   NAME = formula  |  infected : NAME {, NAME}
             |  NAME -> branch {or branch} [by NAME] (at formula | after duration)
+            |  NAME : from condition [after sum] [until condition | for sum]
+condition   sum  |  NAME (== | != | < | <= | > | >=) sum [%]
 duration    DISTRIBUTION(formula {, formula})
 branch      NAME [(formula)]
 
-`formulas.parser` has the grammar of a formula.
+`formulas.parser` has the grammar of a formula and of a sum.
 """
 
 from functools import lru_cache
+from itertools import pairwise
+from typing import NoReturn
 
 from epitui.errors import nearest_name, unknown
-from epitui.formulas.parser import Expression, FormulaParser
+from epitui.formulas.parser import COMPARISONS, Expression, FormulaParser
 from epitui.formulas.tokens import ModelError, Token
-from epitui.models.syntax import DISTRIBUTIONS, RATE, Branch, Syntax, WrittenRule
+from epitui.models.syntax import (
+    CASES,
+    DISTRIBUTIONS,
+    RATE,
+    Branch,
+    Syntax,
+    WrittenCondition,
+    WrittenMeasure,
+    WrittenRule,
+)
 
 MOST_COMPARTMENTS = 30
 MOST_RULES = 100
 MOST_VALUES = 100
+#: Formulas are worked out for each combination of measures, which a byte's bits stand for.
+MOST_MEASURES = 8
 LINK_ATTRIBUTES = ("layer", "size")
 
 
@@ -31,6 +46,7 @@ def parse(text: str) -> Syntax:
         (len(syntax.compartments), MOST_COMPARTMENTS, "compartments"),
         (len(syntax.rules), MOST_RULES, "rules"),
         (len(syntax.used_names.keys() | syntax.definitions.keys()), MOST_VALUES, "named values"),
+        (len(syntax.measures), MOST_MEASURES, "measures"),
     )
     for count, most, noun in counts:
         if count > most:
@@ -44,7 +60,30 @@ def parse(text: str) -> Syntax:
         _check_attributes(rule, syntax)
     for token in syntax.infected:
         _check_infected(token, syntax)
+    for measure in syntax.measures.values():
+        _check_measure(measure, syntax)
     return syntax
+
+
+def _check_measure(measure: WrittenMeasure, syntax: Syntax) -> None:
+    def refuse(cause: str, token: Token) -> NoReturn:
+        raise ModelError(cause, syntax.text, token.start)
+
+    name = measure.name.text
+    if name in syntax.compartments or name in syntax.definitions:
+        other = "a value" if name in syntax.definitions else "a compartment"
+        refuse(f"'{name}' cannot be both a measure and {other}", measure.name)
+    for token in syntax.operands_in(measure.expressions()).values():
+        if token.kind != "name":
+            refuse(f"a measure's numbers cannot depend on {token.text}", token)
+    for condition in (measure.start, measure.end):
+        counted = condition.counted if condition else None
+        if counted is None or counted.text in syntax.compartments:
+            continue
+        if counted.text in syntax.used_names or counted.text in syntax.definitions:
+            refuse(f"'{counted.text}' is a value of this model, and not a count", counted)
+        if counted.text != CASES:
+            refuse(str(unknown("count", counted.text, [*syntax.compartments, CASES])), counted)
 
 
 def _check_attributes(rule: WrittenRule, syntax: Syntax) -> None:
@@ -70,8 +109,18 @@ def _check_infected(token: Token, syntax: Syntax) -> None:
 class _Parser(FormulaParser):
     """Parses the statements of a model, around its formulas."""
 
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        # A formula may use a measure before the line that defines it.
+        self._measure_names = {
+            name.text
+            for name, following in pairwise(self._tokens)
+            if following.kind == ":" and name.text.lower() != "infected"
+        }
+
     def model(self) -> Syntax:
         rules = []
+        measures: dict[str, WrittenMeasure] = {}
         definitions: dict[str, Expression] = {}
         infected: tuple[Token, ...] = ()
         while self._place < len(self._tokens):
@@ -82,19 +131,57 @@ class _Parser(FormulaParser):
                 if name.text in definitions:
                     raise self._error(f"'{name.text}' is given a value twice", name)
                 definitions[name.text] = self.expression()
+            elif name.text in self._measure_names and self._take(":"):
+                if name.text in measures:
+                    raise self._error(f"there are two measures named '{name.text}'", name)
+                measures[name.text] = self._measure(name)
             elif self._take(":"):
                 if infected:
                     raise self._error("name all infected compartments in one line", name)
-                infected = self._infected(name)
+                infected = self._infected()
             else:
                 self._expect("->", "'->' or '='")
                 rules.append(self._rule(name))
             self._expect("end", "';' or a new line")
-        return Syntax(self._text, tuple(rules), definitions, infected)
+        return Syntax(self._text, tuple(rules), definitions, infected, measures)
 
-    def _infected(self, heading: Token) -> tuple[Token, ...]:
-        if heading.text.lower() != "infected":
-            raise self._error("only 'infected' takes a colon, as in infected: E, I", heading)
+    def _measure(self, name: Token) -> WrittenMeasure:
+        if not self._keyword("from"):
+            cause = f"write a measure as {name.text}: from 10 until 30, or write infected: E, I"
+            raise self._error(cause, self._next)
+        start = self._condition()
+        delay = self._number() if self._take("after") else None
+        end = self._condition() if self._keyword("until") else None
+        length = self._number() if end is None and self._keyword("for") else None
+        if self._next.text in ("after", "until", "for"):
+            cause = "a measure has from, then after, and then either until or for"
+            raise self._error(cause, self._next)
+        return WrittenMeasure(name, start, delay, end, length)
+
+    def _condition(self) -> WrittenCondition:
+        counted = self._take("name")
+        comparison = self._take(*COMPARISONS) if counted else None
+        if comparison:
+            number = self._number()
+            condition = WrittenCondition(number, counted, comparison.kind, bool(self._take("%")))
+        else:
+            self._place -= counted is not None  # that name begins a time
+            condition = WrittenCondition(self._number())
+        if self._next.text in ("and", "or", "=", "%", *COMPARISONS):
+            cause = "a measure's condition is a time, or one comparison such as I >= 8"
+            raise self._error(cause, self._next)
+        return condition
+
+    def _number(self) -> Expression:
+        start = self._next.start
+        return Expression(tuple(self._sum(depth=0)), start)
+
+    def _operand(self, depth: int) -> list[Token]:
+        is_a_measure = self._next.kind == "name" and self._next.text in self._measure_names
+        steps = super()._operand(depth)
+        return [steps[0]._replace(kind="measure")] if is_a_measure else steps
+
+    def _infected(self) -> tuple[Token, ...]:
         names = [self._expect("name", "a compartment")]
         while self._take(","):
             names.append(self._expect("name", "a compartment"))

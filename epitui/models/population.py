@@ -3,9 +3,10 @@
 from typing import Protocol
 
 from epitui.arrays import BoolArray, IntArray
+from epitui.errors import InputError
 from epitui.tables.column import Column
 
-#: The three things that a formula can depend on, in the order of the axes of its table.
+#: The three things that have attributes, in the order of their axes in a formula's table.
 OWNERS = ("source", "link", "node")
 #: For each of those, the class of every node or of every kind of link.
 Classes = tuple[IntArray, IntArray, IntArray]
@@ -25,3 +26,19 @@ class Population(Protocol):
 
     def a_link_among(self, cells: BoolArray, classes: Classes) -> tuple[int, int, int] | None:
         """Return the source, kind and target of a link whose classes are marked in `cells`."""
+
+
+class Anyone:
+    """The population where no network is known: one node and one link, without attributes."""
+
+    def count(self, owner: str) -> int:
+        return 1
+
+    def attribute(self, owner: str, name: str) -> Column:
+        raise InputError(f"{owner}.{name} needs a network")
+
+    def describe(self, owner: str, row: int) -> str:
+        return ""
+
+    def a_link_among(self, cells: BoolArray, classes: Classes) -> tuple[int, int, int] | None:
+        return (0, 0, 0) if cells.any() else None

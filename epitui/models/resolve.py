@@ -4,8 +4,8 @@ import itertools
 import math
 from collections.abc import Mapping
 
-from epitui.errors import unknown
-from epitui.formulas.tokens import ModelError
+from epitui.errors import InputError, unknown
+from epitui.formulas.tokens import ModelError, Token
 from epitui.models.case_definition import CaseDefinition
 from epitui.models.distributions import (
     LEAST_NUMBER,
@@ -16,8 +16,9 @@ from epitui.models.distributions import (
     Distribution,
 )
 from epitui.models.formula_rules import RuleTable, table_of
+from epitui.models.measures import measures_of
 from epitui.models.model import Model, Rule
-from epitui.models.population import Population
+from epitui.models.population import Anyone, Population
 from epitui.models.syntax import DISTRIBUTIONS, RATE, Syntax, WrittenRule
 from epitui.models.values import Values
 from epitui.results import WarningNote
@@ -29,6 +30,7 @@ def resolve(
     given: Mapping[str, float],
     initial_state: str | None = None,
     population: Population | None = None,
+    immune_state: str | None = None,
 ) -> Model:
     """Return the model that a syntax describes, with `given` overriding the text's values.
 
@@ -36,21 +38,25 @@ def resolve(
     """
     places = {name: place for place, name in enumerate(syntax.compartments)}
     initial = first_cases_compartment(syntax, initial_state)
-    _check_reachable(syntax, initial)
-    values = Values(syntax, given)
     cases = CaseDefinition(syntax, initial)
+    if immune_state is not None:
+        check_immune_state(cases, immune_state)
+    _check_reachable(cases, immune_state)
+    values = Values(syntax, given)
     rules = []
     for written in syntax.rules:
-        if attributes := syntax.attributes_in(written):
-            if population is None:
-                token = next(iter(attributes.values()))
-                raise ModelError(f"{token.text} needs a network", syntax.text, token.start)
-            table, used = table_of(written, syntax, given, population)
+        if syntax.attributes_in(written) or syntax.measures_in(written):
+            table, used = table_of(written, syntax, given, population or Anyone())
             values.used |= used
             rules.append(_rule_of_a_table(written, table, places, cases.infects(written)))
         else:
             rules.append(_rule(written, values, places, cases.infects(written)))
-    doubts = [*_likely_slips(syntax, initial), *_unused_values(syntax, values)]
+    measures = measures_of(syntax, values)
+    doubts = [
+        *_likely_slips(syntax, initial),
+        *_unused_values(syntax, values),
+        *_unused_measures(syntax),
+    ]
     return Model(
         compartments=tuple(places),
         rules=tuple(rule for rule in rules if math.isfinite(rule.distribution.mean)),
@@ -60,6 +66,8 @@ def resolve(
         infected=frozenset(places[name] for name in cases.infected),
         infectious=frozenset(rule.by for rule in rules if rule.by is not None and rule.infects),
         counts_every_branch=not cases.is_declared,
+        measures=measures,
+        immunized=None if immune_state is None else places[immune_state],
         notes=(*map(WarningNote, doubts), *cases.notes()),
     )
 
@@ -89,6 +97,26 @@ def _unused_values(syntax: Syntax, values: Values) -> list[str]:
     return [f"No rule uses {listed(unused, 'or')}, so that changes nothing."]
 
 
+def _unused_measures(syntax: Syntax) -> list[str]:
+    used = {name for rule in syntax.rules for name in syntax.measures_in(rule)}
+    return [
+        f"No formula uses {name}, so it changes nothing: multiply a rate by (0.5 if {name} else 1)."
+        for name in syntax.measures
+        if name not in used
+    ]
+
+
+def check_immune_state(cases: CaseDefinition, name: str) -> None:
+    """Raise unless the immunized can start in the compartment of that name."""
+    compartments = list(cases.syntax.compartments)
+    if name not in compartments:
+        raise unknown("immune_state", name, compartments)
+    if name == compartments[0]:
+        raise InputError(f"immune_state cannot be {name}, in which everyone else starts")
+    if name in cases.infected:
+        raise InputError(f"immune_state cannot be {name}, which counts as infected")
+
+
 def first_cases_compartment(syntax: Syntax, chosen: str | None) -> str:
     """Return `chosen`, or else the first compartment after `by`, or else the second compartment."""
     if chosen is not None:
@@ -99,22 +127,42 @@ def first_cases_compartment(syntax: Syntax, chosen: str | None) -> str:
     return sources[0] if sources else list(syntax.compartments)[1]
 
 
-def _check_reachable(syntax: Syntax, initial: str) -> None:
-    """Raise `ModelError` if no rules lead to some compartment.
+def unreachable(cases: CaseDefinition, immune_state: str | None) -> list[Token]:
+    """Return the compartments to which no rules lead; first those that are no rule's target.
 
     Rates are ignored, so that one can be turned down to 0.
     """
-    reached = {syntax.rules[0].origin.text, initial}
+    syntax = cases.syntax
+    reached = {syntax.rules[0].origin.text, cases.initial, immune_state}
     for _ in syntax.rules:
         for rule in syntax.rules:
             if rule.origin.text in reached and (rule.by is None or rule.by.text in reached):
                 reached |= set(rule.targets)
     lost = [token for name, token in syntax.compartments.items() if name not in reached]
     targets = {target for rule in syntax.rules for target in rule.targets}
-    if lost:
-        # Blame one that is no rule's target: the others are unreachable because of it.
-        token = min(lost, key=lambda token: token.text in targets)
-        raise ModelError(f"nothing leads to compartment {token.text}", syntax.text, token.start)
+    return sorted(lost, key=lambda token: token.text in targets)
+
+
+def implied_immune_state(cases: CaseDefinition) -> str | None:
+    """Return the compartment that the text seems to keep for the immunized, if it has one.
+
+    No rule leads to it, and its nodes can be infected, or become susceptible again.
+    """
+    lost = unreachable(cases, None)
+    if not lost or lost[0].text in cases.infected or unreachable(cases, lost[0].text):
+        return None
+    own_rules = [rule for rule in cases.syntax.rules if rule.origin.text == lost[0].text]
+    first = cases.syntax.rules[0].origin.text
+    fits = any(cases.infects(rule) or first in rule.targets for rule in own_rules)
+    return lost[0].text if fits else None
+
+
+def _check_reachable(cases: CaseDefinition, immune_state: str | None) -> None:
+    if lost := unreachable(cases, immune_state):
+        cause = f"nothing leads to compartment {lost[0].text}"
+        if implied_immune_state(cases) == lost[0].text:
+            cause += f"; if the immunized start there, set immune_state={lost[0].text}"
+        raise ModelError(cause, cases.syntax.text, lost[0].start)
 
 
 def _rule(written: WrittenRule, values: Values, places: dict[str, int], infects: bool) -> Rule:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from epitui.formulas.parser import Expression
@@ -17,6 +17,8 @@ DISTRIBUTIONS = {
 }
 #: The name of the exponential distribution, which a rule with `at` has.
 RATE = "rate"
+#: In a measure's condition, the number of cases so far, unless the model has its own `cases`.
+CASES = "cases"
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,34 @@ class WrittenRule:
 
 
 @dataclass(frozen=True)
+class WrittenCondition:
+    """A time, or a comparison of a count with a number."""
+
+    number: Expression
+    #: A compartment or `CASES`; None for a time.
+    counted: Token | None = None
+    comparison: str = ">="
+    #: Whether the number is a percentage of the nodes.
+    is_a_percentage: bool = False
+
+
+@dataclass(frozen=True)
+class WrittenMeasure:
+    """A measure as parsed: `NAME: from START after DELAY`, then `until END` or `for LENGTH`."""
+
+    name: Token
+    start: WrittenCondition
+    delay: Expression | None
+    end: WrittenCondition | None
+    length: Expression | None
+
+    def expressions(self) -> Iterator[Expression]:
+        yield from filter(
+            None, (self.start.number, self.delay, self.end and self.end.number, self.length)
+        )
+
+
+@dataclass(frozen=True)
 class Syntax:
     """The syntax tree of a model's text."""
 
@@ -60,6 +90,7 @@ class Syntax:
     definitions: dict[str, Expression]
     #: The compartments of its `infected:` line, if it has one.
     infected: tuple[Token, ...] = ()
+    measures: dict[str, WrittenMeasure] = field(default_factory=dict)
 
     @cached_property
     def compartments(self) -> dict[str, Token]:
@@ -104,12 +135,15 @@ class Syntax:
         return {token.text for probability in written for token in probability.names()}
 
     def operands_in(self, expressions: Iterable[Expression]) -> dict[str, Token]:
-        """Return the names, attributes and texts used, also through definitions, by spelling."""
+        """Return the operands that are no numbers, also through definitions, by spelling."""
         found: dict[str, Token] = {}
         waiting = list(expressions)
         while waiting:
             for token in waiting.pop(0).steps:
-                if token.kind in ("name", "attribute", "text") and token.text not in found:
+                if (
+                    token.kind in ("name", "attribute", "measure", "text")
+                    and token.text not in found
+                ):
                     found[token.text] = token
                     if token.text in self.definitions:
                         waiting.append(self.definitions[token.text])
@@ -120,6 +154,11 @@ class Syntax:
         operands = self.operands_in(rule.expressions())
         return {text: token for text, token in operands.items() if token.kind == "attribute"}
 
+    def measures_in(self, rule: WrittenRule) -> dict[str, Token]:
+        """Return the measures on which a rule's numbers depend."""
+        operands = self.operands_in(rule.expressions())
+        return {text: token for text, token in operands.items() if token.kind == "measure"}
+
     @cached_property
     def has_formulas(self) -> bool:
         """Whether any number depends on a node or a link."""
@@ -127,8 +166,11 @@ class Syntax:
 
     @cached_property
     def used_names(self) -> dict[str, Token]:
-        """Each name that the rules use, directly or through definitions, with its first token."""
-        operands = self.operands_in(part for rule in self.rules for part in rule.expressions())
+        """Each name that rules or measures use, also through definitions, with its first token."""
+        expressions = [part for rule in self.rules for part in rule.expressions()]
+        operands = self.operands_in(expressions)
+        for measure in self.measures.values():
+            operands = operands | self.operands_in(measure.expressions()) | operands
         return {text: token for text, token in operands.items() if token.kind == "name"}
 
     @cached_property

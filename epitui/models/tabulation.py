@@ -2,7 +2,8 @@
 
 Two nodes are of one class if every part of the formulas that depends on nodes alone has the same
 value for both: `node.age < 18` has two classes, however many ages there are. The result is a table
-with an axis each for the source, the link and the node, in which the kernel looks numbers up.
+with an axis each for the measures in force, the source, the link and the node, in which the kernel
+looks numbers up. A combination of measures is a bit mask, with bit k for the k-th measure.
 """
 
 from collections.abc import Mapping
@@ -23,14 +24,18 @@ from epitui.tables.column import Column
 
 #: The most combinations of classes that one rule's table can have.
 MOST_CELLS = 10_000_000
+_MEASURES = "measures"
+_AXES = (_MEASURES, *OWNERS)
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A rule's classes, and an evaluator whose attributes are laid along the table's axes."""
 
+    #: The class of each combination of measures.
+    measure_classes: IntArray
     classes: Classes
-    #: For each axis, one node or kind of link from each class.
+    #: For each axis, one combination, node or kind of link from each class.
     examples: list[Array]
     values: Values
 
@@ -51,18 +56,22 @@ def grid_of(
         text: _column(token, syntax, population)
         for text, token in syntax.attributes_in(rule).items()
     }
+    combinations = np.arange(2 ** len(syntax.measures))
+    for bit, name in enumerate(syntax.measures):
+        if name in syntax.measures_in(rule):
+            columns[name] = Column.of_numbers(combinations >> bit & 1)
     # First by the attributes' own values, and then by what the formulas make of those.
     by_value = [
         _classes(
             [own.codes for text, own in columns.items() if _owner(text) == owner],
-            population.count(owner),
+            len(combinations) if owner == _MEASURES else population.count(owner),
         )
-        for owner in OWNERS
+        for owner in _AXES
     ]
     fine_rows = [rows for _, rows in by_value]
     parts = _PartsByOwner(syntax, _values_on(fine_rows, columns, syntax, given), given).of(rule)
     classes, examples = [], []
-    for owner, (fine_class, rows) in zip(OWNERS, by_value, strict=True):
+    for owner, (fine_class, rows) in zip(_AXES, by_value, strict=True):
         coarse_class, places = _classes(parts[owner], len(rows))
         classes.append(coarse_class[fine_class])
         examples.append(rows[places])
@@ -74,11 +83,12 @@ def grid_of(
         )
         raise ModelError(cause, syntax.text, rule.origin.start)
     values = _values_on(examples, columns, syntax, given)
-    return Grid((classes[0], classes[1], classes[2]), examples, values)
+    return Grid(classes[0], (classes[1], classes[2], classes[3]), examples, values)
 
 
-def _owner(attribute: str) -> str:
-    return attribute.partition(".")[0]
+def _owner(operand: str) -> str:
+    """Return the axis of an attribute such as node.age, or of a measure's name."""
+    return operand.partition(".")[0] if "." in operand else _MEASURES
 
 
 def _column(token: Token, syntax: Syntax, population: Population) -> Column:
@@ -116,8 +126,8 @@ def _values_on(
     """Return an evaluator in which each attribute has these rows, along its owner's axis."""
 
     def attribute(token: Token) -> Value:
-        axis = OWNERS.index(_owner(token.text))
-        shape = [-1 if other == axis else 1 for other in range(len(OWNERS))]
+        axis = _AXES.index(_owner(token.text))
+        shape = [-1 if other == axis else 1 for other in range(len(_AXES))]
         return of_column(columns[token.text].at(rows[axis].reshape(shape)), token)
 
     return Values(syntax, given, attribute)
@@ -139,7 +149,7 @@ class _PartsByOwner:
         self._given = given
         self._evaluator: Evaluator = values.evaluator
         self._of_name: dict[str, _Part | None] = {}
-        self._found: dict[str, list[Any]] = {owner: [] for owner in OWNERS}
+        self._found: dict[str, list[Any]] = {owner: [] for owner in _AXES}
 
     def of(self, rule: WrittenRule) -> dict[str, list[Array]]:
         for expression in rule.expressions():
@@ -165,7 +175,7 @@ class _PartsByOwner:
             if part is None:
                 raise self._evaluator.error(f"'{name}' is defined by itself", token)
             return part
-        owners = [_owner(name)] if token.kind == "attribute" else []
+        owners = [_owner(name)] if token.kind in ("attribute", "measure") else []
         return _Part(frozenset(owners), self._evaluator.apply(token, []))
 
     def _combined(self, step: Token, operands: list[_Part]) -> _Part:

@@ -14,7 +14,7 @@ from epitui.models.syntax import Syntax
 class Values:
     """The named values of a model. Those `given` override the text's.
 
-    `attribute` gives the value of a token such as node.age, for formulas that have one.
+    `attribute` gives the value of an attribute such as node.age, or of a measure.
     """
 
     def __init__(
@@ -45,7 +45,7 @@ class Values:
 
     def _look_up(self, token: Token) -> Value:
         """Return a name's value, evaluating its definition once and refusing a circular one."""
-        if token.kind == "attribute":
+        if token.kind in ("attribute", "measure"):
             assert self._attribute is not None
             return self._attribute(token)
         name = token.text
@@ -54,7 +54,8 @@ class Values:
             return self._known[name]
         definitions = self._syntax.definitions
         if name not in definitions:
-            nearest = nearest_name(name, definitions.keys() - self._syntax.used_names.keys())
+            unused = definitions.keys() - self._syntax.used_names.keys()
+            nearest = nearest_name(name, unused | self._syntax.measures.keys())
             hint = (
                 f"did you mean '{nearest}'?" if nearest else f"add {name} = 1, or set values.{name}"
             )

@@ -62,6 +62,11 @@ class Source(Family):
     def has_places(self) -> bool:
         return False
 
+    @property
+    def has_people(self) -> bool:
+        """Whether its settings give the nodes groups or attributes."""
+        return False
+
     def identity(self) -> Hashable:
         """Return a cache key, which is equal for sources that give the same networks."""
         return self

@@ -1,6 +1,6 @@
 """Parameter definitions. The panel, the command line, presets and help all derive from them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self, get_args
 
@@ -76,7 +76,7 @@ def param(
     parameters selected. Text with `examples` is edited in a dialog, and an arrow key steps through
     those. Without a `section`, it stands under Model, Network or Sampling.
 
-    A default of `{}` makes a table of numbers, whose names come from `named_values`.
+    A default of `{}` makes a table of numbers or of switches, whose names come from `named_values`.
     """
     about = About(
         label=label,
@@ -119,8 +119,8 @@ class Group(BaseModel):
         """Return the definition of `name` with another default, for a subclass or a sibling."""
         return _field(default, replace(cls.about(name), **changes))
 
-    def named_values(self) -> dict[str, float | None]:
-        """Return the names that its table of numbers takes, each with its value if unset."""
+    def named_values(self, table: str) -> Mapping[str, float | None]:
+        """Return the names that one of its tables takes, each with its value if unset."""
         return {}
 
     def help_on_value(self, name: str) -> str:

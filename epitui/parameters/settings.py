@@ -35,7 +35,7 @@ class Entry:
     #: The value that holds while it is unset, if that is known.
     fallback: Any = None
     is_default: bool = False
-    #: Whether it is one of a table of numbers, such as a model's values.
+    #: Whether it is one of a table whose keys the user names, such as a model's values.
     is_named: bool = False
 
     @property
@@ -67,7 +67,7 @@ def entries(group: Group, prefix: str = "") -> Iterator[Entry]:
     for name in sorted(cls.model_fields, key=lambda name: name == "seed"):
         if isinstance(getattr(group, name), Family):
             yield from _family_entries(group, name)
-        elif name in tables_of_numbers(cls):
+        elif name in named_tables(cls):
             yield from _named_entries(group, name)
         else:
             yield _entry(group, name, prefix)
@@ -96,27 +96,28 @@ def _family_entries(group: Group, name: str) -> Iterator[Entry]:
         )
 
 
-def tables_of_numbers(cls: type[Group]) -> list[str]:
+def named_tables(cls: type[Group]) -> list[str]:
     """Return the fields, such as `values`, whose keys the user names. Only they default to {}."""
     return [name for name, field in cls.model_fields.items() if field.default == {}]
 
 
 def _named_entries(group: Group, table: str) -> Iterator[Entry]:
-    """Yield an entry for each name in a table of numbers. One set but unused does not apply."""
+    """Yield an entry for each name in a table. One that is set but unused does not apply."""
     about = group.about(table)
     given = getattr(group, table)
-    used = group.named_values()
+    used = group.named_values(table)
+    are_switches = bool in _types_within(type(group).model_fields[table].annotation)
     for place, name in enumerate(used | given):
         help = f"{group.help_on_value(name)} {about.help}" if name in used else about.help
         yield Entry(
             key=f"{table}.{name}",
             about=replace(about, label=name, help=help, lead=about.lead and place == 0, least=0),
-            value=given.get(name),
-            base=float,
+            value=given.get(name, used.get(name) if are_switches else None),
+            base=bool if are_switches else float,
             is_list=False,
-            choices=(),
+            choices=(False, True) if are_switches else (),
             applies=name in used,
-            fallback=used.get(name),
+            fallback=None if are_switches else used.get(name),
             is_named=True,
         )
 
@@ -191,7 +192,7 @@ def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Set
         groups[table] = kind
     for key in changes:
         table, _, name = key.rpartition(".")
-        if table in tables_of_numbers(cls):
+        if table in named_tables(cls):
             continue
         if key not in flat:
             raise _unknown_key(cls, key, flat)
@@ -241,10 +242,13 @@ def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
     if key in families:
         return InputError(f"'{key}' is a group of parameters; set {key}.kind or {key}.file")
     table, _, name = key.rpartition(".")
-    numbers = next(iter(tables_of_numbers(cls)), None)
-    if numbers and not table and nearest_name(key, flat) is None:
-        example = f"{numbers}.{'NAME' if key == numbers else key}"
-        return InputError(f"unknown parameter '{key}'; set a model's values as in {example}=1")
+    tables = named_tables(cls)
+    if key in tables:
+        return InputError(f"unknown parameter '{key}'; set a model's {key} as in {key}.NAME=1")
+    if tables and not table and nearest_name(key, flat) is None:
+        return InputError(
+            f"unknown parameter '{key}'; set a model's values as in {tables[0]}.{key}=1"
+        )
     if table not in families:
         return unknown("parameter", key, flat)
     if name in ("source", "target"):

@@ -6,5 +6,7 @@
 | `runs`        | the settings of many runs, and how many are enough             |
 | `assumptions` | the values that stand in for unset ones, with their warnings   |
 | `scenario`    | `Scenario`, which turns all that into the engine's arrays      |
+| `population`  | what formulas can know of the nodes and links                  |
+| `subsets`     | the nodes that a group's name or a condition picks out         |
 | `shortcuts`   | which faster method, or which theory, applies to a scenario    |
 """

@@ -23,6 +23,7 @@ _STAYS_IN_A_RUN = 20
 _INFECTIONS, _MOST_SHARE = 2, 0.75
 #: A span that lacks less than this of a whole number of days, about a minute, counts as whole.
 _NEGLIGIBLE_DAYS = 0.001
+_NEGLIGIBLE_CHANCE = 0.001
 #: In a place of this size, nobody meets all the others as they would in a household.
 _LARGE_PLACE = 100
 
@@ -61,6 +62,8 @@ def settled(
         warnings.append(f"Runs are cut off at until = {number(until)}: this model may never end.")
     if p.distancing > 0 and p.until is not None and p.distancing_from >= p.until:
         warnings.append("Distancing changes nothing: it starts after runs are cut off at until.")
+    warnings += _on_measures(scenario, math.inf if p.until is None else p.until)
+    warnings += _on_subsets(scenario)
     if scenario.timeline and p.repeats_contacts and p.period is None:
         summary["period"] = scenario.timeline.span
     notes = [
@@ -112,8 +115,38 @@ def _default_until(scenario: Scenario, also: list[dict[str, float]]) -> float | 
         return None
     strength = max(scenario.strengths.mean(), 1e-100)
     longest_stay = max(model.slowest_clock(strength) for model in endless)
+    scheduled = [own.last_scheduled_change for model in endless for own in model.measures]
+    last_change = max([scenario.p.last_change_of_distancing, *scheduled])
     # To more digits than matter, since rounding would make results depend on the unit of time.
-    return float(f"{scenario.p.last_scheduled_change + _STAYS_IN_A_RUN * longest_stay:.14g}")
+    return float(f"{last_change + _STAYS_IN_A_RUN * longest_stay:.14g}")
+
+
+def _on_measures(scenario: Scenario, until: float) -> list[str]:
+    return [
+        f"{measure.name} never starts: {reason}."
+        for measure in scenario.model.switched_on
+        if (reason := measure.why_it_cannot_start(scenario.network.nodes, until))
+    ]
+
+
+def _on_subsets(scenario: Scenario) -> list[str]:
+    """Return warnings where too few nodes are left for the doses, or for the first cases."""
+    p, drawn = scenario.p, scenario.drawn_immune
+    found = []
+    if p.immune_among and not p.gives_doses:
+        found.append("immune_among changes nothing, since the share immune is 0.")
+    if p.immune_state and not (p.gives_doses or p.immune_nodes):
+        found.append(f"Nobody starts in {p.immune_state}: set immune or immune_nodes.")
+    if drawn < round(p.immune * scenario.network.nodes):
+        share = drawn / scenario.network.nodes
+        found.append(f"Only {share:.1%} are immunized: immune_among leaves no more.")
+    if drawn and len(scenario.first_pool):
+        pool = np.setdiff1d(scenario.first_pool, scenario.named_immune)
+        at_risk = int(np.isin(pool, scenario.eligible).sum())
+        dosed = scipy.stats.hypergeom(len(scenario.eligible), at_risk, drawn)
+        if (chance := dosed.sf(len(pool) - scenario.first_count)) > _NEGLIGIBLE_CHANCE:
+            found.append(f"In {chance:.1%} of runs, the immune leave too few to be first cases.")
+    return found
 
 
 def _on_large_places(scenario: Scenario) -> list[str]:
@@ -127,7 +160,7 @@ def _on_large_places(scenario: Scenario) -> list[str]:
         if rule.table is None:
             is_exposed[:] = True
         elif "link.size" not in rule.table.attributes:
-            transmits = np.asarray(rule.table.arguments[0].any(axis=(0, 2)))
+            transmits = np.asarray(rule.table.arguments[0].any(axis=(0, 1, 3)))
             is_exposed |= transmits[rule.table.classes[1]]
     sizes = np.where(is_exposed, kinds.size, 0)
     if sizes.max(initial=0) < _LARGE_PLACE:

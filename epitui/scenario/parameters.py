@@ -1,13 +1,15 @@
 """The parameters that the Network tabs share: the disease, and how it meets the contacts."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, field_validator, model_validator
+from pydantic import BeforeValidator, ValidationInfo, field_validator, model_validator
 
 from epitui.errors import InputError
+from epitui.models.case_definition import CaseDefinition
 from epitui.models.named import NAMED, TEXTBOOK, TRANSMISSION, syntax_of, to_model
-from epitui.models.resolve import first_cases_compartment
+from epitui.models.resolve import check_immune_state, first_cases_compartment
 from epitui.models.syntax import Syntax
 from epitui.models.values import Values
 from epitui.parameters import sections
@@ -17,6 +19,7 @@ from epitui.studies.ensemble import OnNetwork
 from epitui.studies.first_cases import FirstCases
 from epitui.studies.label_files import LabelsOrFile
 
+_A_SUBSET = "a group's name, or a condition on attributes such as age >= 65."
 ModelText = Annotated[str, BeforeValidator(to_model)]
 
 
@@ -41,6 +44,11 @@ def _plays_times(p: Any) -> bool:
     return _has_times(p) and p.timing == "recorded"
 
 
+def _tells_nodes_apart(p: Any, subset: str | None) -> bool:
+    """Return whether a subset is set, or the network has more than a plain list of links."""
+    return _has_a_model(p) and (bool(subset) or p.network.has_people)
+
+
 # A base class's parameters come first in the panel.
 class ModelParameters(OnNetwork):
     """The model's rules and its named values."""
@@ -61,11 +69,20 @@ class ModelParameters(OnNetwork):
         when=_has_a_model,
     )
 
-    @field_validator("values", mode="before")
+    measures: dict[str, bool] = param(
+        {},
+        "Measure",
+        help="Switched off, it never starts.",
+        when=_has_a_model,
+        section=sections.MEASURES,
+    )
+
+    @field_validator("values", "measures", mode="before")
     @classmethod
-    def _without_unset(cls, values: Any) -> Any:
+    def _without_unset(cls, values: Any, info: ValidationInfo) -> Any:
         if not isinstance(values, dict):
-            raise ValueError("must be set one by one, as in values.recovery=0.5")
+            example = "recovery=0.5" if info.field_name == "values" else "lockdown=no"
+            raise ValueError(f"must be set one by one, as in {info.field_name}.{example}")
         return {name: value for name, value in values.items() if value not in (None, "")}
 
     @property
@@ -75,9 +92,15 @@ class ModelParameters(OnNetwork):
     def rule_in_words(self) -> str:
         return "" if self.model is None else NAMED.get(self.model, self.model)
 
-    def named_values(self) -> dict[str, float | None]:
+    @property
+    def has_measures(self) -> bool:
+        return self.model is not None and bool(self.syntax.measures)
+
+    def named_values(self, table: str) -> Mapping[str, float | None]:
         if self.model is None:
             return {}
+        if table == "measures":
+            return dict.fromkeys(self.syntax.measures, True)
         found: dict[str, float | None] = {}
         for name, token in self.syntax.names.items():
             found[name] = None
@@ -88,6 +111,8 @@ class ModelParameters(OnNetwork):
 
     def help_on_value(self, name: str) -> str:
         unit = " Time counts days." if self.network.has_times else ""
+        if name in self.syntax.measures:
+            return f"{self.syntax.rule_around(self.syntax.measures[name].name)}.{unit}"
         return f"In the rule: {self.syntax.rule_around(self.syntax.names[name])}.{unit}"
 
     @property
@@ -101,9 +126,10 @@ class ScenarioParameters(FirstCases, ModelParameters):
     """All that defines one run: the model, its first cases, the measures, and time."""
 
     follows: ClassVar[tuple[str, ...]] = (
-        *("network", "model", "values", "initial_state"),
-        *("initial", "initial_count", "initial_nodes"),
-        *("first_cases", "immune", "immune_nodes", "until", "major"),
+        *("network", "model", "values", "measures", "initial_state"),
+        *("initial", "initial_count", "initial_nodes", "initial_among", "first_cases"),
+        *("immune", "immune_nodes", "immune_among", "immune_state"),
+        *("until", "major", "outcome"),
         *("timing", "start", "repeat", "period"),
         *("distancing", "distancing_from", "distancing_until"),
     )
@@ -116,21 +142,45 @@ class ScenarioParameters(FirstCases, ModelParameters):
         when=_has_a_model,
         section=sections.START,
     )
+    initial_among: Name | None = param(
+        None,
+        "Initial among",
+        help=f"Those among whom first cases are drawn: {_A_SUBSET}",
+        when=lambda p: _tells_nodes_apart(p, p.initial_among) and not p.initial_nodes,
+        clears=("initial_nodes",),
+        section=sections.START,
+    )
     immune: Float = param(
         0,
         "Immune share",
         least=0,
         most=1,
         step=0.05,
-        help="The share of nodes, drawn anew for each run, that never change or transmit.",
+        help="The share of all nodes that is immunized at the start, drawn anew for each run.",
         when=_has_a_model,
         section=sections.MEASURES,
     )
     immune_nodes: LabelsOrFile | None = param(
         None,
         "Immune nodes",
-        help="Their labels, with commas between them, or a file of them, such as a .csv or .txt.",
+        help="Their labels or their groups' names, with commas between them; or a file of labels,"
+        " such as a .csv or .txt.",
         when=_has_a_model,
+        section=sections.MEASURES,
+    )
+    immune_among: Name | None = param(
+        None,
+        "Immune among",
+        help=f"Those who can be given a dose: {_A_SUBSET} Shares are still of all nodes.",
+        when=lambda p: _tells_nodes_apart(p, p.immune_among) and p.gives_doses,
+        section=sections.MEASURES,
+    )
+    immune_state: Name | None = param(
+        None,
+        "Immune state",
+        help="The compartment in which the immunized start, for a vaccine that leaks or wanes."
+        " Unset, they are in none, and never change or transmit.",
+        when=lambda p: _has_a_model(p) and (bool(p.immune_state) or p.can_lose_immunity),
         section=sections.MEASURES,
     )
     distancing: Float = param(
@@ -203,7 +253,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         most=1e100,
         help="When a run is cut off. Unset, it goes on until nothing can change. If that never"
         " comes, it ends after 20 times the longest mean stay in a compartment, counted from the"
-        " last change of distancing.",
+        " last change of distancing or of a measure on the clock.",
         when=_has_a_model,
         section=sections.TIME,
     )
@@ -214,7 +264,22 @@ class ScenarioParameters(FirstCases, ModelParameters):
         return self.network.has_times and (self.repeat or self.timing == "averaged")
 
     @property
-    def last_scheduled_change(self) -> float:
+    def gives_doses(self) -> bool:
+        """Whether some nodes are chosen to be immunized, beyond those that are named."""
+        return self.immune > 0
+
+    @property
+    def case_definition(self) -> CaseDefinition:
+        return CaseDefinition(self.syntax, first_cases_compartment(self.syntax, self.initial_state))
+
+    @property
+    def can_lose_immunity(self) -> bool:
+        """Whether rules lead out of an uninfected compartment other than the first."""
+        origins = {rule.origin.text for rule in self.syntax.rules}
+        return len(origins - self.case_definition.infected) > 1
+
+    @property
+    def last_change_of_distancing(self) -> float:
         if self.distancing == 0:
             return 0.0
         return max(self.distancing_from, self.distancing_until or 0.0)
@@ -224,5 +289,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         if self.distancing_until is not None and self.distancing_until < self.distancing_from:
             raise ValueError("distancing_until cannot be before distancing_from")
         if self.model is not None:
-            first_cases_compartment(self.syntax, self.initial_state)
+            cases = self.case_definition
+            if self.immune_state is not None:
+                check_immune_state(cases, self.immune_state)
         return self

@@ -2,10 +2,14 @@
 
 from typing import Self
 
+from pydantic import model_validator
+
+from epitui.dynamics.general.state import ANY_CASE
+from epitui.errors import unknown
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
-from epitui.parameters.values import Float, Int
+from epitui.parameters.values import Float, Int, Name
 from epitui.scenario.assumptions import Choices, default_until, settled
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.studies.ensemble import Ensemble, batch_for
@@ -27,6 +31,13 @@ _BYTES_FOR_A_NODE = 250
 class ManyRuns(Ensemble, ScenarioParameters):
     """The parameters of a tab that repeats a scenario, with a forecast of their cost."""
 
+    outcome: Name | None = param(
+        None,
+        "Outcome",
+        help="Count those who ever enter this compartment, such as H. Unset, count the cases.",
+        when=lambda p: p.counts_outcomes and (bool(p.outcome) or p.has_outcomes_to_choose),
+        section=sections.QUESTION,
+    )
     major: Float = param(
         0.05,
         "Major above",
@@ -45,6 +56,46 @@ class ManyRuns(Ensemble, ScenarioParameters):
         most=10**9,
         physics=False,
     )
+
+    @model_validator(mode="after")
+    def _has_that_outcome(self) -> Self:
+        first, *others = self.syntax.compartments
+        if self.outcome == first:
+            raise ValueError(f"outcome cannot be {first}, in which everyone starts")
+        if self.outcome is not None and self.outcome not in others:
+            raise unknown("outcome", self.outcome, others)
+        return self
+
+    @property
+    def counts_outcomes(self) -> bool:
+        """Whether the tab uses `outcome`."""
+        return True
+
+    @property
+    def has_outcomes_to_choose(self) -> bool:
+        """Whether nodes can go different ways: by a branch, or by two rules that lead apart."""
+        steps = {
+            (rule.origin.text, target) for rule in self.syntax.rules for target in rule.targets
+        }
+        return len(steps) > len({origin for origin, _ in steps})
+
+    @property
+    def counted_outcome(self) -> int:
+        """The outcome as a `Log` takes it."""
+        return list(self.syntax.compartments).index(self.outcome) if self.outcome else ANY_CASE
+
+    @property
+    def outcome_in_words(self) -> str:
+        """What those who are counted do, as in "the share who become cases"."""
+        return f"enter {self.outcome}" if self.outcome else "become cases"
+
+    def notes_on_the_outcome(self) -> list[str]:
+        if not self.outcome:
+            return []
+        return [
+            f"Sizes and risks count those who ever enter {self.outcome}. Major outbreaks still"
+            " count cases."
+        ]
 
     @property
     def runs_on_a_network(self) -> int:

@@ -16,10 +16,12 @@ from epitui.models.resolve import resolve
 from epitui.networks.arcs import Arcs, Timeline
 from epitui.networks.network import Network
 from epitui.randomness import Stream, bits, generator
+from epitui.scenario import subsets
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.population import NetworkPopulation
 from epitui.scenario.shortcuts import Shortcuts
 from epitui.studies.label_files import looks_like_a_file
+from epitui.text.display import counted
 from epitui.theory.message_passing import Seeds
 
 #: A period that is this share below the span differs from it only by rounding.
@@ -40,8 +42,9 @@ class Scenario:
 
     def model_with(self, values: dict[str, float]) -> Model:
         """Return the model with these named values in place of the user's."""
-        population = NetworkPopulation(self.network)
-        model = resolve(self.p.syntax, self.p.values | values, self.p.initial_state, population)
+        p, population = self.p, NetworkPopulation(self.network)
+        model = resolve(p.syntax, p.values | values, p.initial_state, population, p.immune_state)
+        model = model.with_only([name for name in p.syntax.measures if p.measures.get(name, True)])
         is_unweighted = self.network.timeline is None and self._own_arcs.weights is None
         if model.has_contact_intervals and not (is_unweighted and self.network.places is None):
             raise InputError(
@@ -117,7 +120,22 @@ class Scenario:
         for label in labels:
             if looks_like_a_file(label) and self.network.node_labeled(label) is None:
                 raise InputError(f"immune_nodes: no such file: {label}")
-        return self.network.find(labels)
+        return subsets.by_label_or_group(self.network, labels)
+
+    @cached_property
+    def eligible(self) -> IntArray:
+        """The nodes that can be given a dose. Named first cases and immune nodes are not."""
+        nodes = np.arange(self.network.nodes, dtype=np.int32)
+        if self.p.immune_among:
+            nodes = subsets.among(self.network, self.p.immune_among, "immune_among")
+        return nodes[~np.isin(nodes, np.append(self.named_immune, self.named_first))]
+
+    @cached_property
+    def first_pool(self) -> IntArray:
+        """The nodes among which first cases are drawn. Empty if those are all, or are named."""
+        if not self.p.initial_among or self.p.initial_nodes:
+            return NO_NODES
+        return subsets.among(self.network, self.p.initial_among, "initial_among")
 
     @cached_property
     def named_first(self) -> IntArray:
@@ -134,40 +152,52 @@ class Scenario:
             label = self.network.label(both[0])
             raise InputError(f"'{label}' cannot be both a first case and immune")
         count = self.first_count
-        free = self.network.nodes - len(self.named_immune) - self._drawn_immune
+        in_the_pool = len(np.setdiff1d(self.first_pool, self.named_immune))
+        if len(self.first_pool) and count > in_the_pool:
+            raise InputError(
+                f"initial_among leaves {counted(in_the_pool, 'node')} that can be infected, too few"
+                f" for {counted(count, 'first case')}"
+            )
+        free = self.network.nodes - len(self.named_immune) - self.drawn_immune
         if count > free:
             who = "nodes" if free == self.network.nodes else "nodes that are not immune"
             raise InputError(f"there are {count:,} first cases, but only {max(free, 0):,} {who}")
 
     @property
-    def _drawn_immune(self) -> int:
-        return round(self.p.immune * self.network.nodes)
+    def drawn_immune(self) -> int:
+        """How many nodes each run immunizes at random."""
+        wanted = round(self.p.immune * self.network.nodes)
+        return min(wanted, len(self.eligible)) if wanted and self.p.immune_among else wanted
 
     @cached_property
     def _first_candidates(self) -> IntArray:
         """The nodes that become first cases, in order. Empty if they are drawn at random."""
         if self.p.initial_nodes or self.p.first_cases == "random":
             return self.named_first
-        return np.argsort(-self.strengths, kind="stable").astype(np.int32)
+        hubs = np.argsort(-self.strengths, kind="stable").astype(np.int32)
+        return hubs[np.isin(hubs, self.first_pool)] if len(self.first_pool) else hubs
 
     def conditions(self, runs: int, rng: Stream, first: IntArray | None = None) -> RunConditions:
         """Return the first cases and the immune nodes of so many runs, and their cut-off.
 
         With `first`, each run starts from one of those nodes alone, in turn.
         """
-        spared = self.named_first if first is None else NO_NODES
         immune = self.named_immune[None]
-        if self._drawn_immune:
-            pool = np.setdiff1d(np.arange(self.network.nodes), np.append(self.named_immune, spared))
+        if self.drawn_immune:
+            pool = self.eligible
+            if first is not None and self.p.initial_nodes:  # they are no first cases here
+                pool = replace(self, p=self.p.model_copy(update={"initial_nodes": None})).eligible
             draws = generator(rng)
             rows = []
             for run in range(runs):
                 own = pool if first is None else pool[pool != first[run % len(first)]]
                 drawn = draws.choice(
-                    own, min(self._drawn_immune, len(own)), replace=False, shuffle=False
+                    own, min(self.drawn_immune, len(own)), replace=False, shuffle=False
                 )
                 rows.append(np.append(self.named_immune, drawn))
-            immune = np.array(rows, np.int32)
+            # A first case may be the last eligible node, and leave its row one short.
+            length = min(map(len, rows), default=0)
+            immune = np.array([row[:length] for row in rows], np.int32)
         return RunConditions(
             first=self._first_candidates[None] if first is None else first.reshape(-1, 1),
             first_cases=self.first_count if first is None else 1,
@@ -176,6 +206,7 @@ class Scenario:
             until=self.until,
             key=np.uint64(bits(rng)),
             first_run=0,
+            pool=self.first_pool if first is None else NO_NODES,
         )
 
     @property
@@ -194,9 +225,14 @@ class Scenario:
             chosen = self._first_candidates[is_open[self._first_candidates] > 0]
             first[chosen[: self.first_count]] = 1
         else:
-            first = is_open * self.first_count / max(is_open.sum(), 1)
+            first[self.first_pool if len(self.first_pool) else ...] = 1
+            first *= is_open
+            first *= self.first_count / max(first.sum(), 1)
         others = is_open - first
-        return Seeds(first, others * (1 - self._drawn_immune / max(others.sum(), 1)))
+        if self.drawn_immune:
+            dosed = self.drawn_immune / max(others[self.eligible].sum(), 1)
+            others[self.eligible] *= max(1 - dosed, 0)
+        return Seeds(first, others)
 
     # How it is run
 

@@ -30,7 +30,9 @@ def may_allow_percolation(p: ScenarioParameters) -> bool:
     is_steady = not plays_times and p.distancing == 0
     return (
         is_steady
-        and not (p.syntax.has_a_cycle or p.syntax.has_formulas or p.network.has_places)
+        and not (
+            p.syntax.has_a_cycle or p.syntax.has_formulas or p.has_measures or p.network.has_places
+        )
         and p.until is None
     )
 

@@ -16,6 +16,8 @@ from epitui.running.plain_data import storable
 
 #: With fewer independent samples, an honest error is over twice the true scatter.
 LEAST_SAMPLES = 4
+#: A difference counts from this many standard errors. With two, one in twenty would by chance.
+ERRORS_FOR_A_VERDICT = 3
 #: The jackknife repeats an analysis for each batch, and more would narrow errors by a few percent.
 _MOST_BATCHES = 20
 #: Φ(2): the probability that a normal variable lies below its mean plus two standard deviations.

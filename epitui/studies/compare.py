@@ -70,7 +70,22 @@ def _overlay(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> Chart:
     y = _spanning([chart.y for chart in charts.values()])
     title = _shared([chart.title for chart in charts.values()]) or f"{y.label} against {x.label}"
     guides = _common_guides(list(charts.values()))
-    return Chart(title, x, y, _main_series(charts, settings) + guides)
+    spans = _own_spans(charts, settings)
+    return Chart(title, x, y, _main_series(charts, settings) + guides + spans)
+
+
+def _own_spans(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> list[Series]:
+    """Return the spans that the settings do not share, each in its setting's color."""
+    found = []
+    for label, chart in charts.items():
+        own = [one for one in chart.series if one.style == "span"]
+        for one in own:
+            setting = _within(label, one.setting)
+            if setting in settings and not all(_has(other, one) for other in charts.values()):
+                name = label if len(own) == 1 else f"{label}: {one.label}"
+                group = settings.index(setting) + 1
+                found.append(replace(one, label=name, group=group, setting=setting))
+    return found
 
 
 def _main_series(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> list[Series]:

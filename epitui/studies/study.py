@@ -89,7 +89,7 @@ class Study:
 
     def named_keys(self) -> list[str]:
         """Return the keys of a model's named values that are set, such as `values.recovery`."""
-        tables = settings.tables_of_numbers(self.experiment.parameters)
+        tables = settings.named_tables(self.experiment.parameters)
         return [key for key in self.values if key.partition(".")[0] in tables]
 
     def unused_values(self) -> list[str]:
@@ -106,7 +106,7 @@ class Study:
         table, _, _ = key.partition(".")
         used = sorted(other for other in self.keys_in_use() if other.startswith(f"{table}."))
         return InputError(
-            f"the model does not use {key}; it has {', '.join(used) or 'no named values'}"
+            f"the model does not use {key}; it has {', '.join(used) or f'no named {table}'}"
         )
 
     @property
@@ -197,7 +197,7 @@ class Study:
         settings.overlay(self.experiment.parameters, self.values, {key: 0})  # checks the name
         entry = self.all_entries().get(key)
         table, _, _ = key.partition(".")
-        if entry is None and table in settings.tables_of_numbers(self.experiment.parameters):
+        if entry is None and table in settings.named_tables(self.experiment.parameters):
             raise self._unused(key)
         if entry is None or not entry.is_number:
             raise InputError(f"{key} is not a single number, so it cannot be swept")

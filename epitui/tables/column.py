@@ -66,6 +66,14 @@ class Column:
         """Return each row's number, with NaN for an empty cell or a word."""
         return np.append(self.numbers, np.nan)[self.codes]
 
+    def as_cells(self) -> Array | list[str | None]:
+        """Return the rows for a table: as numbers if that loses nothing, and else as text."""
+        is_plain = self.is_numeric and all(
+            text == plain_whole(as_field(value))
+            for text, value in zip(self.texts, self.numbers.tolist(), strict=True)
+        )
+        return self.as_numbers() if is_plain else self.as_texts()
+
     def as_texts(self) -> list[str | None]:
         """Return each row's text, with None for an empty cell."""
         return np.array([*self.texts, None], object)[self.codes].tolist()

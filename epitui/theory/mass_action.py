@@ -16,8 +16,8 @@ _RELATIVE_ERROR, _ABSOLUTE_ERROR = 1e-8, 1e-14
 
 def why_not(model: Model) -> str:
     """Return why a model has no such equations, or "" if it has."""
-    if model.has_formulas:
-        return "the model has formulas of nodes or links"
+    if model.why_not_plain:
+        return model.why_not_plain
     if any(rule.distribution.name != RATE for rule in model.rules):
         return "they need constant rates, and a rule has a duration"
     return ""

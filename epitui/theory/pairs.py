@@ -26,7 +26,7 @@ class Markov(NamedTuple):
 
 def markov(model: Model) -> Markov | None:
     """Return the model's rates if it is Markov SIS or SIR under any names, and otherwise None."""
-    if model.has_formulas or len(model.rules) != 2 or len(model.contact_rules) != 1:
+    if model.why_not_plain or len(model.rules) != 2 or len(model.contact_rules) != 1:
         return None
     (infection,) = model.contact_rules
     recoveries = model.exits(model.initial)

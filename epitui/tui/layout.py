@@ -122,7 +122,9 @@ class MainLayout(Vertical):
         self.status.show(remark.text, remark.tone, share_done, session.tab.judgments())
         mode = self.mode
         last = None if mode == "typing" else menus.QUIT
-        self._keys.show(menus.keys(mode, session.tab.experiment.screen), last)
+        self._keys.show(
+            menus.keys(mode, session.tab.experiment.screen, session.tab.has_measures), last
+        )
 
     @property
     def mode(self) -> menus.Mode:

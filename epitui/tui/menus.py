@@ -17,7 +17,22 @@ _RUN_KEY_WORDS = {"running": "stop", "playing": "pause", "paused": "play"}
 _WHILE_TYPING = [Item("enter", "accept"), Item("esc", "cancel", "escape")]
 #: The keys of the footer, in order: a narrow terminal shows only the first few.
 _ON_A_PAPERS_SCREEN = ("←→", "space", "o", ">", "p", "e", "s", "enter", "w", "f", "v", "i", "c")
-_ON_THE_NETWORK_SCREEN = ("f", "M", "←→", "space", "t", "e", "s", "enter", "o", "p", "w", "v", "i")
+_ON_THE_NETWORK_SCREEN = (
+    "f",
+    "M",
+    "a",
+    "←→",
+    "space",
+    "t",
+    "e",
+    "s",
+    "enter",
+    "o",
+    "p",
+    "w",
+    "v",
+    "i",
+)
 _WITH_THE_CURSOR = [
     Item("←→↑↓", "move"),
     Item("+", "zoom in", "zoom(0.5)"),
@@ -45,7 +60,7 @@ def tabs(titles: dict[str, str], current: str) -> list[Item]:
     ]
 
 
-def keys(mode: Mode, screen: str) -> list[Item]:
+def keys(mode: Mode, screen: str, has_measures: bool) -> list[Item]:
     """Return the footer's items for this mode and screen."""
     if mode == "typing":
         return _WHILE_TYPING
@@ -55,6 +70,8 @@ def keys(mode: Mode, screen: str) -> list[Item]:
     items = []
     for key in _ON_THE_NETWORK_SCREEN if screen == "network" else _ON_A_PAPERS_SCREEN:
         action = by_key[key]
+        if action.action == "compare_measures" and not has_measures:
+            continue
         word = _RUN_KEY_WORDS.get(mode, action.word) if action.action == "run" else action.word
         items.append(Item(key, word, action.action))
         if action.action == "run" and mode in ("playing", "paused"):

@@ -5,6 +5,7 @@
 | `simulator`                      | the way in                                                  |
 | `engine`                         | the next-reaction method, which runs any model              |
 | `people`, `places`               | formulas as tables; contacts in places, by thinning         |
+| `clocks`, `measures`             | a node's own clocks; when measures start and end            |
 | `events`, `event_queue`, `heap`  | its queue of coming events                                  |
 | `model_arrays`, `hazard`         | the model and the contacts, as arrays                       |
 | `quantiles`, `time_grid`         | draws from distributions; exact sums of fixed durations     |

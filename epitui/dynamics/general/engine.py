@@ -3,7 +3,8 @@
 Each node has one coming event: the earliest of its own exit and of what its neighbors do to it. A
 node that enters a compartment sets its clocks, *pushes* events to the neighbors that it can change,
 and *pulls* them from those that can change it. If the source of an event has left by then, the node
-pulls again, which is exact since rates have no memory.
+pulls again, which is exact since rates have no memory. For the same reason, all nodes set their
+clocks and push again when a measure starts or ends.
 
 Every draw is a hash of the run, the node and its visit. So a contact interval is the same whether
 it is pushed or pulled, and runs that differ only in immunity or in a rate share their draws.
@@ -18,6 +19,12 @@ import numpy as np
 
 from epitui.compiling.jit import bare_kernel, inlined, prefetch
 from epitui.compiling.kernel_types import Index
+from epitui.dynamics.general.clocks import (
+    drop_coming_events,
+    redraw_clocks,
+    redrawn_key,
+    set_clocks,
+)
 from epitui.dynamics.general.event_queue import NONE, EventQueue, earliest, rebuild, schedule, take
 from epitui.dynamics.general.events import after, offer, present_key
 from epitui.dynamics.general.hazard import (
@@ -27,6 +34,7 @@ from epitui.dynamics.general.hazard import (
     time_of_hazard,
     windows_within,
 )
+from epitui.dynamics.general.measures import begin_measures, finish_measures, review, time_of_review
 from epitui.dynamics.general.model_arrays import (
     EXPONENTIAL,
     NO_RULE,
@@ -35,7 +43,7 @@ from epitui.dynamics.general.model_arrays import (
     end_of_wait,
     subkey,
 )
-from epitui.dynamics.general.people import branch_of, first_exit_of, rate_of, wait_of
+from epitui.dynamics.general.people import branch_of, rate_of, wait_of
 from epitui.dynamics.general.places import RENEWAL, offer_renewal, pull_in_places, push_in_places
 from epitui.dynamics.general.recording import (
     add_infection,
@@ -74,19 +82,30 @@ def advance(
             if people is not None:
                 for compartment in range(len(people.left_by)):
                     people.left_by[compartment] = 0
+                begin_measures(people.measures, run, log)
             work -= at.starting + conditions.immune.shape[1] + 1
 
         is_starting = at.started < at.starting
         has_entered = True
-        is_renewed = False
+        is_renewed = is_redrawn = False
         if is_starting:
             if queue.at.used > queue.at.full:
                 rebuild(queue, at.now)
             node = run.touched[at.started]
             at.started += 1
+            if people is not None:
+                is_redrawn = at.switches > 0
         else:
             entry = earliest(queue, at.now, run.nodes, contacts.outgoing.indptr)
             time = np.inf if entry == NONE else queue.entries[entry].time
+            if people is not None:
+                review_at = time_of_review(people.measures, at.now, time)
+                if review_at < conditions.until and review_at <= pause:
+                    if review_at > at.now:
+                        pass_time(run, log, review_at, conditions.until)
+                    if review(people.measures, run, log):
+                        drop_coming_events(queue, run)
+                    continue
             is_past_the_end = time > conditions.until
             is_being_played = pause < np.inf  # then its last state must stay for the caller
             if time > pause or (is_past_the_end and is_being_played):
@@ -96,6 +115,8 @@ def advance(
                 end = conditions.until if conditions.until < np.inf else at.now
                 pass_time(run, log, end if is_over else time, conditions.until)
             if is_over:
+                if people is not None:
+                    finish_measures(people.measures, conditions.until, run, log)
                 finish(conditions, queue, run, log)
                 continue
             node = queue.entries[entry].node
@@ -103,11 +124,16 @@ def advance(
             _fetch_ahead(contacts, queue, run)
             if people is not None:
                 is_renewed = run.nodes[node].next_rule == RENEWAL
+                people.measures.at.have_counts_changed = len(people.measures.rows) > 0
             has_entered = not is_renewed and _carry_out(model, people, run, log, node)
 
+        if people is not None:
+            if is_redrawn:
+                redraw_clocks(model, people, run, node)
         if has_entered:
-            _set_own_clocks(model, people, run, node)
-            work -= _push(model, people, contacts, conditions.until, queue, run, node)
+            if not is_redrawn:
+                set_clocks(model, people, run, node)
+            work -= _push(model, people, contacts, conditions.until, queue, run, node, is_redrawn)
         if people is not None:
             if has_entered or is_renewed:
                 work -= push_in_places(model, people, contacts, conditions.until, queue, run, node)
@@ -162,13 +188,6 @@ def _carry_out(model: ModelArrays, people: Any, run: RunState, log: Log, node: i
 
 
 @inlined
-def _set_own_clocks(model: ModelArrays, people: Any, run: RunState, node: int) -> None:
-    stay, rule = first_exit_of(model, people, run.states[node], node, present_key(run, node))
-    run.nodes[node].leaves = after(run.at.now, end_of_wait(model, rule, run.at.now, stay))
-    run.nodes[node].leaves_by = rule
-
-
-@inlined
 def _push(
     model: ModelArrays,
     people: Any,
@@ -177,17 +196,19 @@ def _push(
     queue: EventQueue,
     run: RunState,
     node: int,
+    is_redrawn: bool,
 ) -> int:
     """Schedule each neighbor that the node changes before it leaves. Return the arcs scanned."""
     arcs = contacts.outgoing
     state = run.states[node]
     now = run.at.now
-    leaves = run.nodes[node].leaves
+    entered, leaves = run.nodes[node].entered, run.nodes[node].leaves
     place = 0
     while model.pushes[state, place] != NO_RULE:
         number = model.pushes[state, place]
         rule = model.rules[number]
-        key = subkey(present_key(run, node), number)
+        has_new_draws = is_redrawn and rule.distribution == EXPONENTIAL
+        key = subkey(redrawn_key(run, node) if has_new_draws else present_key(run, node), number)
         # An arc whose draw is above its bound cannot transmit in time. That saves most logarithms.
         bound = np.inf
         if rule.distribution == EXPONENTIAL and people is None:
@@ -206,10 +227,16 @@ def _push(
                         continue
                 time = time_of_hazard(contacts, arcs, arc, now, needed, run.at.offset, rule.infects)
             else:
-                time = _contact_time(model, people, contacts, number, now, key, node, kind, other)
+                time = _contact_time(
+                    model, people, contacts, number, entered, key, node, kind, other
+                )
             if time < leaves and time <= until:
                 touch(run, other)
-                if offer(run, other, after(now, time), number, node, kind):
+                if rule.distribution == EXPONENTIAL:
+                    time = after(now, time)
+                elif _is_spent(run, other, time):
+                    continue
+                if offer(run, other, time, number, node, kind):
                     schedule(queue, other, run.nodes[other].next_time)
         place += 1
     return place * (arcs.indptr[node + 1] - arcs.indptr[node])
@@ -309,6 +336,12 @@ def _contact_time(
 
 
 @inlined
+def _is_spent(run: RunState, target: Any, time: float) -> bool:
+    """Return whether a contact at that time is over, or came before the target's present stay."""
+    return time < run.at.now or (time == run.at.now and run.nodes[target].entered == time)
+
+
+@inlined
 def _schedule_next(
     model: ModelArrays,
     people: Any,
@@ -348,8 +381,7 @@ def _schedule_next(
                 time = _contact_time(
                     model, people, contacts, number, source.entered, pushed, other, kind, node
                 )
-                is_spent = time < now or (time == now and record.entered == now)
-                if is_spent:
+                if _is_spent(run, node, time):
                     continue
             elif contacts.is_weighted and arcs.weights[arc] == 0:
                 continue

@@ -12,6 +12,7 @@ import numpy as np
 from epitui.arrays import Array, BoolArray, FloatArray, IntArray
 from epitui.compiling.jit import inlined
 from epitui.dynamics.general.quantiles import ROWS, TERMS, quantile, table_of
+from epitui.dynamics.general.state import IMMUNE
 from epitui.dynamics.general.time_grid import on_grid, steps_in_a_unit
 from epitui.models.model import Model
 from epitui.models.syntax import RATE
@@ -51,6 +52,8 @@ class ModelArrays(NamedTuple):
     counts_every_branch: bool
     #: The compartment of the first cases.
     initial: int
+    #: The compartment of the immunized, or `IMMUNE`.
+    immunized: int
     #: The steps, in one unit of time, of the grid on which fixed durations end.
     steps_in_a_unit: float
 
@@ -87,6 +90,7 @@ class ModelArrays(NamedTuple):
             is_infected=np.isin(compartments[:, 0], list(model.infected)),
             counts_every_branch=model.counts_every_branch,
             initial=model.initial,
+            immunized=IMMUNE if model.immunized is None else model.immunized,
             steps_in_a_unit=steps_in_a_unit(model),
         )
 

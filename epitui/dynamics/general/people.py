@@ -1,7 +1,9 @@
 """Formulas, layers and places as arrays; and draws from numbers that are looked up in them.
 
-A rule's numbers are a table by the class of the source, of the link and of the node. A kernel takes
-`people`, or None for a model that uses none of this, and is then compiled without that code.
+A rule's numbers are a table by the class of the measures in force, the source, the link and the
+node. A kernel takes `people`, or None for a model that uses none of this, and is then compiled
+without that code.
+
 A duration with numbers of its own for each class is drawn directly: gamma by the rejection method
 of Marsaglia and Tsang (2000), lognormal by Box–Muller, and Weibull by inversion.
 """
@@ -13,7 +15,15 @@ import numpy as np
 
 from epitui.arrays import Array, FloatArray, IntArray
 from epitui.compiling.jit import inlined
-from epitui.dynamics.general.model_arrays import BRANCH, NO_RULE, ModelArrays, branch, waiting_time
+from epitui.dynamics.general.measures import MeasureArrays
+from epitui.dynamics.general.model_arrays import (
+    BRANCH,
+    NO_RULE,
+    NOBODY,
+    ModelArrays,
+    branch,
+    waiting_time,
+)
 from epitui.models.distributions import shapes_and_scales
 from epitui.models.model import Model, Rule
 from epitui.models.syntax import RATE
@@ -34,10 +44,12 @@ _TABLE = np.dtype(
     [
         ("has_formulas", bool),
         ("family", np.int8),
-        # The rows of the classes of the source, the link and the node.
+        # The rows of the classes of the measures, the source, the link and the node.
+        ("measure_row", np.int32),
         ("source_row", np.int32),
         ("link_row", np.int32),
         ("node_row", np.int32),
+        ("source_classes", np.int64),
         ("link_classes", np.int64),
         ("node_classes", np.int64),
         # A cell has the rate, or two numbers of a duration, and then cumulative probabilities.
@@ -77,10 +89,12 @@ class People(NamedTuple):
     #: A row for each rule, which says where its numbers are.
     tables: Array
     numbers: FloatArray
+    measure_classes: IntArray
     node_classes: IntArray
     link_classes: IntArray
     layer_of_kind: IntArray
     places: PlaceArrays
+    measures: MeasureArrays
     #: By node, the time up to which its contacts in places have been drawn.
     drawn_until: FloatArray
     #: By compartment, a time by which all who are in it will have left.
@@ -88,22 +102,26 @@ class People(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, layers: Layers | None, nodes: int) -> "People | None":
-        if layers is None and not model.has_formulas:
+        if layers is None and not (model.has_formulas or model.measures):
             return None
         layer_of_kind = layers.kinds.layer if layers else np.zeros(1, np.int32)
         tables = np.zeros(len(model.rules), _TABLE)
         numbers: list[Array] = []
-        rows: dict[str, list[Array]] = {"node": [], "link": []}
+        rows: dict[str, list[Array]] = {"measures": [], "node": [], "link": []}
         for table, rule in zip(tables, model.rules, strict=True):
             _lay_out(rule, table, numbers, rows)
         places = PlaceArrays.of(layers)
         return cls(
             tables=tables,
             numbers=np.concatenate([np.empty(0), *numbers]),
+            measure_classes=np.array(rows["measures"], np.int32).reshape(
+                -1, 2 ** len(model.measures)
+            ),
             node_classes=np.array(rows["node"], np.int32).reshape(-1, nodes),
             link_classes=np.array(rows["link"], np.int32).reshape(-1, max(len(layer_of_kind), 1)),
             layer_of_kind=layer_of_kind,
             places=places,
+            measures=MeasureArrays.of(model, nodes),
             drawn_until=np.empty(nodes if len(places.members) else 0),
             left_by=np.zeros(len(model.compartments)),
         )
@@ -113,16 +131,16 @@ def _lay_out(rule: Rule, table: Any, numbers: list[Array], rows: dict[str, list[
     """Fill in a rule's row of `tables`, and append its numbers and its classes."""
     name = rule.distribution.name
     table["has_formulas"], table["family"] = rule.table is not None, _FAMILIES[name]
-    columns = [np.full((1, 1, 1), rule.distribution.rate)]
-    table["source_row"] = table["link_row"] = table["node_row"] = _ALIKE
+    columns = [np.full((1, 1, 1, 1), rule.distribution.rate)]
+    table["measure_row"] = table["source_row"] = table["link_row"] = table["node_row"] = _ALIKE
     if rule.table:
         columns = list(rule.table.arguments)
         if len(columns) == 2:
             columns = list(shapes_and_scales(name, *columns))
         for field, kind, classes in zip(
-            ("source_row", "link_row", "node_row"),
-            ("node", "link", "node"),
-            rule.table.classes,
+            ("measure_row", "source_row", "link_row", "node_row"),
+            ("measures", "node", "link", "node"),
+            (rule.table.measure_classes, *rule.table.classes),
             strict=True,
         ):
             if classes.any():
@@ -130,12 +148,12 @@ def _lay_out(rule: Rule, table: Any, numbers: list[Array], rows: dict[str, list[
                 rows[kind].append(classes)
         table["first_probability"] = len(columns)
         columns += list(np.cumsum(rule.table.probabilities[:-1], axis=0))
-    _, table["link_classes"], table["node_classes"] = columns[0].shape
+    _, table["source_classes"], table["link_classes"], table["node_classes"] = columns[0].shape
     table["cell_width"] = len(columns)
     parts = {
         "cells": np.stack(columns, axis=-1),
-        "highest_from": columns[0].max(axis=2),
-        "highest_to": columns[0].max(axis=0),
+        "highest_from": columns[0].max(axis=3),
+        "highest_to": columns[0].max(axis=1),
     }
     for field, part in parts.items():
         table[field] = sum(map(len, numbers))
@@ -148,11 +166,36 @@ def _class(classes: IntArray, row: int, index: Any) -> int:
 
 
 @inlined
+def _measure_class(people: People, table: Any, source: Any) -> int:
+    """Return the class of the measures: those in force, or for a duration those at its start."""
+    if table.measure_row == _ALIKE:
+        return 0
+    measures = people.measures
+    in_force = (
+        measures.at.in_force if table.family == _RATE else np.int64(measures.at_entry[source])
+    )
+    return people.measure_classes[table.measure_row, in_force]
+
+
+@inlined
+def follows_measures(people: People, rule: int) -> bool:
+    """Return whether a rule has a rate that can change when a measure starts or ends."""
+    return people.tables[rule].measure_row != _ALIKE and people.tables[rule].family == _RATE
+
+
+@inlined
+def _row(people: People, table: Any, source: Any, kind: int) -> int:
+    """Return the flat index of a table's first three axes: measures, source and link."""
+    place = _measure_class(people, table, source) * table.source_classes
+    place = (place + _class(people.node_classes, table.source_row, source)) * table.link_classes
+    return place + _class(people.link_classes, table.link_row, kind)
+
+
+@inlined
 def _cell(people: People, rule: int, source: Any, kind: int, node: Any) -> int:
     """Return where in `numbers` a rule's numbers for this source, link and node start."""
     table = people.tables[rule]
-    place = _class(people.node_classes, table.source_row, source) * table.link_classes
-    place = (place + _class(people.link_classes, table.link_row, kind)) * table.node_classes
+    place = _row(people, table, source, kind) * table.node_classes
     return (
         table.cells + (place + _class(people.node_classes, table.node_row, node)) * table.cell_width
     )
@@ -167,17 +210,15 @@ def rate_of(people: People, rule: int, source: Any, kind: int, node: Any) -> flo
 def highest_rate_from(people: People, rule: int, source: Any, kind: int) -> float:
     """Return a bound on the rate from this source along this kind of link, to any node."""
     table = people.tables[rule]
-    place = _class(people.node_classes, table.source_row, source) * table.link_classes
-    return people.numbers[
-        table.highest_from + place + _class(people.link_classes, table.link_row, kind)
-    ]
+    return people.numbers[table.highest_from + _row(people, table, source, kind)]
 
 
 @inlined
 def highest_rate_to(people: People, rule: int, kind: int, node: Any) -> float:
     """Return a bound on the rate to this node along this kind of link, from any source."""
     table = people.tables[rule]
-    place = _class(people.link_classes, table.link_row, kind) * table.node_classes
+    place = _measure_class(people, table, node) * table.link_classes
+    place = (place + _class(people.link_classes, table.link_row, kind)) * table.node_classes
     return people.numbers[
         table.highest_to + place + _class(people.node_classes, table.node_row, node)
     ]
@@ -261,7 +302,8 @@ def branch_of(
     if people is not None:
         table = people.tables[rule]
         if table.has_formulas:
-            first = _cell(people, rule, source, kind, node) + table.first_probability
+            cause = node if source == NOBODY else source
+            first = _cell(people, rule, cause, kind, node) + table.first_probability
             drawn = hashed(key, BRANCH)
             place = 0
             while (

@@ -108,9 +108,7 @@ def _minimax_search(
     following = np.empty(len(listed), np.int32)
     for run in range(first, stop):
         key = subkey(conditions.key, conditions.first_run + run)
-        first_cases = min(
-            conditions.first_cases, place_first_cases(conditions, run, key, states, listed)
-        )
+        _, first_cases = place_first_cases(conditions, run, key, states, listed)
         for level in range(never):
             heads[level] = _END
         for entry in range(first_cases):

@@ -12,6 +12,7 @@ from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.event_queue import NONE, EventQueue, clear
 from epitui.dynamics.general.model_arrays import NO_RULE, NOBODY, ModelArrays, subkey
 from epitui.dynamics.general.state import (
+    ANY_CASE,
     CURVE_STEPS,
     GENERATIONS,
     IMMUNE,
@@ -60,13 +61,12 @@ def begin(
     )
     at.is_running = True
     at.now = at.point_time = 0.0
-    at.started = at.point = 0
+    at.started = at.point = at.in_force = at.switches = 0
     if at.run >= len(log.curves):
         at.point_time = np.inf
     log.rows[at.run].curve_step = least_curve_step(conditions.until)
 
-    free = place_first_cases(conditions, at.run, at.key, run.states, run.touched)
-    count = min(conditions.first_cases, free)
+    free, count = place_first_cases(conditions, at.run, at.key, run.states, run.touched)
     for place in range(count):
         node = run.touched[place]
         touch(run, node)
@@ -77,6 +77,8 @@ def begin(
         run.counts[compartment] = 0
     run.counts[FIRST] = free - count
     run.counts[model.initial] += count
+    if model.immunized != IMMUNE:
+        _place_immunized(model.immunized, conditions, run)
     for compartment in range(len(run.counts)):
         log.evers[at.run, compartment] = run.counts[compartment]
     at.infected = count if model.is_infected[model.initial] else 0
@@ -89,6 +91,18 @@ def begin(
 
 
 @inlined
+def _place_immunized(compartment: int, conditions: RunConditions, run: RunState) -> None:
+    """Move the immune nodes into a compartment, where the model's rules apply to them."""
+    for place in range(conditions.immune.shape[1]):
+        node = conditions.immune[run.at.run % len(conditions.immune), place]
+        if run.states[node] == IMMUNE:  # a node may be listed twice
+            touch(run, node)
+            run.states[node] = compartment
+            run.nodes[node].ever = 1 << compartment
+            run.counts[compartment] += 1
+
+
+@inlined
 def least_curve_step(until: float) -> float:
     """Return the step with which a curve starts, before any doubling."""
     return (until if until < np.inf else 1.0) / CURVE_STEPS / 2.0**_DOUBLINGS
@@ -97,21 +111,31 @@ def least_curve_step(until: float) -> float:
 @inlined
 def place_first_cases(
     conditions: RunConditions, number: int, key: np.uint64, states: np.ndarray, chosen: np.ndarray
-) -> int:
-    """Mark a run's immune nodes and put its first cases in `chosen`. Count those not immune."""
+) -> tuple[int, int]:
+    """Mark a run's immune nodes and put its first cases in `chosen`.
+
+    Return the number of nodes that are not immune, and that of first cases.
+    """
     free = len(states)
     immune_row = number % len(conditions.immune)
     for place in range(conditions.immune.shape[1]):
         node = conditions.immune[immune_row, place]
         free -= states[node] != IMMUNE
         states[node] = IMMUNE
+    pool = conditions.pool
+    available = len(pool) or free
+    if free < len(states):
+        for node in pool:
+            available -= states[node] == IMMUNE
     first_row = number % len(conditions.first)
     candidates = conditions.first.shape[1]
     draws = subkey(key, _FIRST_CASES)
     count = tried = 0
-    while count < min(conditions.first_cases, free):
+    while count < min(conditions.first_cases, available):
         if tried < candidates:
             node = conditions.first[first_row, tried]
+        elif len(pool) > 0:
+            node = pool[int(hashed(draws, tried) * len(pool))]
         else:
             node = int(hashed(draws, tried) * len(states))
         tried += 1
@@ -121,7 +145,7 @@ def place_first_cases(
             count += 1
     for place in range(count):
         states[chosen[place]] = FIRST
-    return free
+    return free, count
 
 
 @inlined
@@ -229,7 +253,7 @@ def _add_point(run: RunState, log: Log) -> None:
     columns = len(run.counts)
     if at.point > CURVE_STEPS:
         for point in range(CURVE_STEPS // 2 + 1):
-            for column in range(columns + 1):
+            for column in range(columns + 2):
                 log.curves[at.run, point, column] = log.curves[at.run, 2 * point, column]
         at.point = CURVE_STEPS // 2 + 1
         row.curve_step *= 2
@@ -237,6 +261,7 @@ def _add_point(run: RunState, log: Log) -> None:
         for column in range(columns):
             log.curves[at.run, at.point, column] = run.counts[column]
         log.curves[at.run, at.point, columns] = row.infections
+        log.curves[at.run, at.point, columns + 1] = at.in_force
         at.point += 1
     at.point_time = at.point * row.curve_step
 
@@ -251,12 +276,9 @@ def finish(conditions: RunConditions, queue: EventQueue, run: RunState, log: Log
             _add_point(run, log)
     for compartment in range(len(run.counts)):
         log.ends[at.run, compartment] = run.counts[compartment]
-    if len(log.group_of) > 0:
-        for place in range(row.cases):
-            group = log.group_of[run.cases[place].node]
-            if group >= 0:
-                log.by_group[at.run, group] += 1
-    if len(log.by_node.cases) > 0:
+    if len(log.group_of) > 0 or len(log.by_node.outcomes) > 0:
+        _add_outcomes(run, log)
+    if len(log.by_node.outcomes) > 0:
         _add_by_node(run, log)
     for place in range(at.touched):
         node = run.touched[place]
@@ -271,16 +293,27 @@ def finish(conditions: RunConditions, queue: EventQueue, run: RunState, log: Log
 
 
 @inlined
+def _add_outcomes(run: RunState, log: Log) -> None:
+    """Count each node that has had the log's outcome, by group and by node."""
+    counts_cases = log.outcome == ANY_CASE
+    for place in range(log.rows[run.at.run].cases if counts_cases else run.at.touched):
+        node = run.cases[place].node if counts_cases else run.touched[place]
+        if counts_cases or run.nodes[node].ever & (1 << log.outcome):
+            if len(log.group_of) > 0 and log.group_of[node] >= 0:
+                log.by_group[run.at.run, log.group_of[node]] += 1
+            if len(log.by_node.outcomes) > 0:
+                log.by_node.outcomes[node] += 1
+
+
+@inlined
 def _add_by_node(run: RunState, log: Log) -> None:
-    """Add the run's cases to each node's sums."""
+    """Add the times of the run's infections to each node's sums."""
     row = log.rows[run.at.run]
     infected = row.cases - row.first_cases
     early = np.ceil(_EARLY_SHARE * infected) if infected > log.major else 0.0
-    for place in range(row.cases):
+    for place in range(row.first_cases, row.cases):
         case = run.cases[place]
-        log.by_node.cases[case.node] += 1
-        if place >= row.first_cases:
-            log.by_node.infected[case.node] += 1
-            log.by_node.times[case.node] += case.time
-            log.by_node.squared_times[case.node] += case.time**2
-            log.by_node.early[case.node] += place < row.first_cases + early
+        log.by_node.infected[case.node] += 1
+        log.by_node.times[case.node] += case.time
+        log.by_node.squared_times[case.node] += case.time**2
+        log.by_node.early[case.node] += place < row.first_cases + early

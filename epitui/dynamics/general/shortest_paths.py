@@ -88,11 +88,12 @@ def search(
 def _begin(conditions: RunConditions, number: int, state: SearchState) -> None:
     at = state.at
     at.key = subkey(conditions.key, conditions.first_run + number)
-    at.free = place_first_cases(conditions, number, at.key, state.states, state.reached)
+    free, count = place_first_cases(conditions, number, at.key, state.states, state.reached)
     for place in range(conditions.immune.shape[1]):
         state.queue.times[conditions.immune[number % len(conditions.immune), place]] = -np.inf
     rewind(state.queue)
-    at.first_cases = at.reached = state.queue.at.taken = min(conditions.first_cases, at.free)
+    at.free = free
+    at.first_cases = at.reached = state.queue.at.taken = count
     at.changes = at.done = 0
     for place in range(at.first_cases):
         node = state.queue.taken[place] = state.reached[place]

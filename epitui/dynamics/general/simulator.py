@@ -97,7 +97,7 @@ class Simulator:
         A `model` takes the place of the simulator's own, and may differ in its numbers alone.
         """
         model = model or self.model
-        if self._allows_shortest_paths(model) and len(log.by_node.cases) == 0:
+        if self._allows_shortest_paths(model) and len(log.by_node.outcomes) == 0:
             self._search(model, conditions, log)
         else:
             self._run.at.run = 0

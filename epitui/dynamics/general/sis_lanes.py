@@ -77,5 +77,5 @@ def _start(
     """Mark the immune nodes. Return the first cases, and a random key for the events."""
     key = subkey(conditions.key, conditions.first_run + run)
     chosen = np.empty(conditions.first_cases, np.int32)
-    free = place_first_cases(conditions, run, key, states, chosen)
-    return chosen[:free], subkey(key, 0)
+    _, count = place_first_cases(conditions, run, key, states, chosen)
+    return chosen[:count], subkey(key, 0)

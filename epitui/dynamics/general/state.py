@@ -10,6 +10,8 @@ from epitui.compiling.kernel_types import counters
 
 #: The state of an immune node, which is in no compartment.
 IMMUNE = 31
+#: In place of a compartment as a log's outcome: it counts the cases.
+ANY_CASE = -1
 #: Infections are counted by generation up to this one, which takes all later ones too.
 GENERATIONS = 24
 #: A curve has this many steps. When it is full, every other point goes, and the step doubles.
@@ -78,6 +80,8 @@ class RunConditions(NamedTuple):
     #: Run r draws from stream `first_run + r` within this one.
     key: np.uint64
     first_run: int
+    #: The nodes among which first cases are drawn; if empty, all.
+    pool: IntArray = np.empty(0, np.int32)
 
 
 class RunState(NamedTuple):
@@ -107,6 +111,9 @@ class RunState(NamedTuple):
             started=np.int64,
             starting=np.int64,
             touched=np.int64,
+            #: The measures in force, as a bit mask, and how often that has changed.
+            in_force=np.int64,
+            switches=np.int64,
             infected=np.int64,
             #: The next point of the curve, and its time.
             point=np.int64,
@@ -126,7 +133,8 @@ class RunState(NamedTuple):
 class ByNode(NamedTuple):
     """Each node's sums over runs. The times leave out first cases; `early` counts major runs."""
 
-    cases: Int64Array
+    #: How often it had the log's outcome.
+    outcomes: Int64Array
     infected: Int64Array
     times: FloatArray
     squared_times: FloatArray
@@ -148,10 +156,11 @@ class Log(NamedTuple):
     evers: Int64Array
     peaks: Int64Array
     generations: Int64Array
-    #: For the first few runs: by step, each compartment's count, and then the infections so far.
+    #: For the first few runs: by step, each compartment's count, then the infections so far, and
+    #: last the measures in force, as a bit mask.
     curves: Int64Array
     intervals: Int64Array
-    #: Each node's column in `by_group`, which counts cases.
+    #: Each node's column in `by_group`, which counts those with the outcome.
     group_of: IntArray
     by_group: Int64Array
     #: The infections along the links of each layer.
@@ -159,6 +168,11 @@ class Log(NamedTuple):
     by_node: ByNode
     #: A run with more cases than this, beyond the first ones, is major.
     major: float
+    #: By measure: how often it has started, and for how long it was in force.
+    spells: Int64Array
+    time_in_force: FloatArray
+    #: The compartment whose entry counts as the outcome, or `ANY_CASE`.
+    outcome: int
 
     @classmethod
     def empty(
@@ -171,6 +185,8 @@ class Log(NamedTuple):
         layers: int = 0,
         by_node: ByNode | None = None,
         major: float = np.inf,
+        measures: int = 0,
+        outcome: int = ANY_CASE,
     ) -> "Log":
         group_of = np.empty(0, np.int32) if group_of is None else group_of
         return cls(
@@ -179,14 +195,22 @@ class Log(NamedTuple):
             evers=np.zeros((runs, compartments), np.int64),
             peaks=np.zeros((runs, compartments), np.int64),
             generations=np.zeros((runs, GENERATIONS + 1), np.int64),
-            curves=np.zeros((curves, CURVE_STEPS + 1, compartments + 1), np.int64),
+            curves=np.zeros((curves, CURVE_STEPS + 1, compartments + 2), np.int64),
             intervals=np.zeros(INTERVAL_BINS, np.int64),
             group_of=group_of,
             by_group=np.zeros((runs, group_of.max(initial=-1) + 1), np.int64),
             by_layer=np.zeros((runs, layers), np.int64),
             by_node=by_node or ByNode.zeros(0),
             major=float(major),
+            spells=np.zeros((runs, measures), np.int64),
+            time_in_force=np.zeros((runs, measures)),
+            outcome=outcome,
         )
+
+    @property
+    def outcomes(self) -> Int64Array:
+        """For each run, the number of nodes that have had the outcome."""
+        return self.rows["cases"] if self.outcome == ANY_CASE else self.evers[:, self.outcome]
 
     @property
     def is_major(self) -> BoolArray:

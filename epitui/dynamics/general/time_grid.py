@@ -57,5 +57,8 @@ def aligned(time: float, steps_in_a_unit: float) -> float:
     steps = time * steps_in_a_unit
     if not 0 < steps < math.inf:
         return time
-    nearest = round(steps) / steps_in_a_unit
-    return nearest if math.isclose(nearest, time, rel_tol=_ROUNDING) else time
+    nearest = float(np.rint(steps)) / steps_in_a_unit
+    return nearest if abs(nearest - time) <= _ROUNDING * time else time
+
+
+aligned_in_a_kernel = inlined(aligned)

@@ -11,6 +11,7 @@ from epitui.networks import places
 from epitui.networks.files import doubts
 from epitui.networks.files.contacts import people, selection, times
 from epitui.networks.files.contacts.node_tables import column_name
+from epitui.networks.files.formats.matrix_totals import TOTAL
 from epitui.networks.files.links import JOINT, NOBODY, Ends, Links
 from epitui.networks.files.lookalikes import lookalikes
 from epitui.networks.files.options import Options
@@ -21,7 +22,7 @@ from epitui.tables.column import EMPTY, Column
 from epitui.tables.delimited.separator import SEPARATORS, sheet_of
 from epitui.tables.delimited.sheet import MOST_TITLES
 from epitui.tables.delimited.text_table import TextTable
-from epitui.tables.fields import is_count, is_number, plain_whole
+from epitui.tables.fields import is_count, is_number, plain_whole, quoted
 from epitui.tables.frames import Frame
 from epitui.tables.opening import Content
 from epitui.tables.table import Table
@@ -54,6 +55,9 @@ def rows_of(content: Content, options: Options) -> Links:
     )
     if nameless := parts[0].count(""):
         links.notes.append(WarningNote(f"Skipped {counted(nameless, 'row')} without a label."))
+    if links.labels and TOTAL.fullmatch(last := str(links.labels[-1])):
+        said = f"The last row, {quoted(last)}, is read as a person; remove it if it holds totals."
+        links.notes.append(WarningNote(said))
     return links
 
 

@@ -77,6 +77,10 @@ class Described(Source):
         when=lambda _: False,
     )
 
+    @property
+    def has_people(self) -> bool:
+        return bool(self.groups or self.attributes) or self.has_places
+
     def options(self) -> Options:
         """Return the readers' `Options`, from those of their fields that this kind has."""
         own = type(self).model_fields

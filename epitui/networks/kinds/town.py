@@ -51,6 +51,10 @@ class Town(Generated):
     def has_places(self) -> bool:
         return True
 
+    @property
+    def has_people(self) -> bool:
+        return True
+
     def extent(self) -> tuple[float, float]:
         return self.nodes, _LINKS_FOR_A_NODE * self.nodes
 

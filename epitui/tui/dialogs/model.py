@@ -17,6 +17,7 @@ from textual.widgets import Static, TextArea
 
 from epitui.errors import InputError, Stopped
 from epitui.networks.network import Network
+from epitui.parameters.settings import nest
 from epitui.running.progress import Monitor, monitoring
 from epitui.studies.study import Study
 from epitui.tui.dialogs.parts.dialog import Dialog, text
@@ -33,6 +34,7 @@ from epitui.tui.state.model_text import (
 _GRAMMAR = (
     "S -> E by I at b    E -> A (0.3) or I at 1/4    b = 0.5    infected: E, I",
     "I -> R after gamma(4, 2)    or fixed(4), lognormal(4, 2), weibull(4, 2)",
+    "m: from I >= 5% after 2 until I < 3    m: from 9 for 7    at 0 if m else b",
 )
 #: Checking formulas against a larger network would hold up each key.
 _MOST_LINKS = 20_000_000
@@ -41,7 +43,7 @@ _MOST_LINKS = 20_000_000
 async def edit_model(app: App[Any], study: Study) -> str | None:
     """Open the editor on the study's model; return the new `model`, or None if canceled."""
     settings = study.values
-    values = {key.partition(".")[2]: settings[key] for key in study.named_keys()}
+    values = nest(settings).get("values", {})
     model = settings["model"] or "sir"
     return await app.push_screen_wait(
         ModelEditor(model, values, settings["initial_state"], partial(_network_of, study))
@@ -89,7 +91,7 @@ class ModelEditor(Dialog[str]):
         initial_state: str | None,
         load_network: Callable[[], Network | None],
     ) -> None:
-        super().__init__("The model")
+        super().__init__("The model; tab starts from another")
         self._load_network = load_network
         self._network: Network | None = None
         self._is_closed = False
@@ -163,7 +165,7 @@ class ModelEditor(Dialog[str]):
         return check(self._editor.text, self._values, self._initial_state, self._network)
 
     def _show(self) -> None:
-        names = text("tab starts from: ", "dim")
+        names = text("tab: ", "dim")
         for name in self._texts:
             style = "reverse not dim" if name == self._shown else "not dim"
             names += Text.assemble(text(name, style), " ")

@@ -72,6 +72,9 @@ class KeyActions(SessionScreen):
     def action_full(self) -> None:
         self._update(self.session.full_size())
 
+    def action_compare_measures(self) -> None:
+        self._update(self.session.compare_measures())
+
     def action_pin(self) -> None:
         self._update(self.session.pin())
 

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from epitui.formulas.tokens import ModelError
+from epitui.models.case_definition import CaseDefinition
 from epitui.models.named import NAMED, TRANSMISSION
 from epitui.models.parser import parse
-from epitui.models.resolve import resolve
+from epitui.models.resolve import first_cases_compartment, implied_immune_state, resolve
+from epitui.models.syntax import Syntax
 from epitui.networks.network import Network
 from epitui.results import WarningNote
 from epitui.scenario.population import NetworkPopulation
@@ -20,7 +22,30 @@ STARTING_POINTS = NAMED | {
         "A -> R after gamma(illness, illness/2)\n"
         "I -> R after gamma(illness, illness/2)\n"
         "silent = 0.3; latent = 4; illness = 4\n"
-    )
+    ),
+    "lockdown": (
+        "S -> I by I at transmission * (1 - strength if lockdown else 1)\n"
+        "I -> R at recovery\n"
+        "lockdown: from I >= trigger% until I <= release%\n"
+        "recovery = 1; strength = 0.7; trigger = 5; release = 1\n"
+    ),
+    "campaign": (
+        "S -> I by I at transmission\n"
+        "V -> I by I at transmission * (1 - efficacy)\n"
+        "S -> V at pace if campaign else 0\n"
+        "I -> R at recovery\n"
+        "campaign: from cases >= trigger% after delay\n"
+        "recovery = 1; efficacy = 0.8; pace = 1; trigger = 2; delay = 0.2\n"
+    ),
+    "ring": (
+        "S -> I by I at transmission\n"
+        "V -> I by I at transmission * (1 - efficacy)\n"
+        "I -> D (detected) or R at recovery\n"
+        "S -> V by D at tracing if ring else 0   # contacts of detected cases\n"
+        "D -> R after fixed(2)\n"
+        "ring: from cases >= trigger; infected: I\n"
+        "recovery = 1; efficacy = 0.9; detected = 0.8; tracing = 5; trigger = 3\n"
+    ),
 }
 
 
@@ -68,6 +93,13 @@ def usable_in_formulas(network: Network) -> str:
     return f"Formulas can use {', '.join(names)}"
 
 
+def immune_state_for(syntax: Syntax, initial_state: str | None, present: str | None) -> str | None:
+    """Return `immune_state` for a new model: the one it implies, or the present one if it fits."""
+    cases = CaseDefinition(syntax, first_cases_compartment(syntax, initial_state))
+    fits = present in list(syntax.compartments)[1:] and present not in cases.infected
+    return implied_immune_state(cases) or (present if fits else None)
+
+
 def check(
     text: str,
     values: Mapping[str, float],
@@ -81,7 +113,8 @@ def check(
             return ModelCheck(True, "Its formulas will be checked once the network is read.")
         population = NetworkPopulation(network) if network else None
         first = initial_state if initial_state in syntax.compartments else None
-        model = resolve(syntax, {TRANSMISSION: 1.0} | dict(values), first, population)
+        immunized = immune_state_for(syntax, first, None)
+        model = resolve(syntax, {TRANSMISSION: 1.0} | dict(values), first, population, immunized)
     except ModelError as error:
         if not text.strip():
             return ModelCheck(False, error.cause)
@@ -98,7 +131,9 @@ def check(
         said += f" Infected: {', '.join(names[own] for own in sorted(model.infected))}."
     if model.ends:
         said += f" Nobody leaves {listed([names[own] for own in model.ends])}."
-    if syntax.names:
-        said += f" The panel gets {listed(list(syntax.names))}."
-    doubts = [note for note in model.notes if isinstance(note, WarningNote)]
+    if in_the_panel := [*syntax.names, *syntax.measures]:
+        said += f" The panel gets {listed(in_the_panel)}."
+    doubts: list[str] = [note for note in model.notes if isinstance(note, WarningNote)]
+    if immunized:
+        doubts.append(f"No rule leads to {immunized}, so the immunized will start there.")
     return ModelCheck(True, said, doubts=" ".join(doubts))

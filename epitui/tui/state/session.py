@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from epitui.errors import InputError
+from epitui.models.named import syntax_of, to_model
 from epitui.networks.arcs import whole_days
 from epitui.parameters.settings import Heading
 from epitui.presets import library
@@ -13,6 +14,7 @@ from epitui.running.where import Where
 from epitui.studies.study import Study
 from epitui.text.display import days
 from epitui.tui.state import panel
+from epitui.tui.state.model_text import immune_state_for
 from epitui.tui.state.nudge import nudged
 from epitui.tui.state.reset import after_a_reset
 from epitui.tui.state.run_loop import Remark, RunLoop
@@ -24,7 +26,10 @@ from epitui.tui.state.tabs import file_settings
 _SEEDS = 100_000
 #: Settings that refer to one model or to one network, and are unset when that is replaced.
 _OF_A_MODEL = ("initial_state", "vary")
-_OF_A_NETWORK: tuple[str, ...] = ("initial_nodes", "immune_nodes")
+_OF_A_NETWORK: tuple[str, ...] = (
+    *("initial_nodes", "immune_nodes"),
+    *("initial_among", "immune_among", "rank_by"),
+)
 #: Settings that decide a file's times; a change to them unsets the period.
 _OF_THE_TIMES = ("network.time", "network.time_unit", "network.end", "network.duration")
 
@@ -129,7 +134,7 @@ class Session(RunLoop):
         """Apply the changes and return True; if one is invalid, set `refusal` and return False."""
         try:
             if "model" in changes:
-                changes = _unset(self._set_among(_OF_A_MODEL)) | dict(changes)
+                changes = self._along_with(changes["model"]) | dict(changes)
             study = self.tab.study.changed(changes)
             if unused := study.unused_values():
                 study = study.changed(_unset(unused))
@@ -140,6 +145,29 @@ class Session(RunLoop):
         self._request_after_a_change()
         return True
 
+    def _along_with(self, model: str | None) -> dict[str, Any]:
+        """Return the changes that a new model brings to settings that name parts of the old one."""
+        values = self.tab.study.values
+        changes: dict[str, Any] = _unset(self._set_among(_OF_A_MODEL))
+        if "immune_state" not in values:
+            return changes
+        syntax = syntax_of(to_model(model or "sir"))
+        changes["immune_state"] = immune_state_for(syntax, None, values["immune_state"])
+        if values.get("outcome") not in (None, *list(syntax.compartments)[1:]):
+            changes["outcome"] = None
+        return changes
+
+    def compare_measures(self) -> str:
+        """Switch Outbreak's comparison with and without measures, opening that tab if need be."""
+        if not self.tab.has_measures:
+            return "This model has no measures; M edits it, and tab there offers a lockdown."
+        is_shown = bool(self.tab.study.values.get("compare_measures"))
+        if "compare_measures" not in self.tab.study.values:
+            self.open(self.tabs.of_experiment("network.outbreak"))
+        self.tab.chart = 0
+        self.change({"compare_measures": not is_shown})
+        return ""
+
     def _set_among(self, keys: tuple[str, ...]) -> list[str]:
         return [key for key in keys if self.tab.study.values.get(key) is not None]
 
@@ -148,8 +176,7 @@ class Session(RunLoop):
         study = self.tab.study
         before = study.entries()
         try:
-            outdated = self._set_among(_OF_A_MODEL)
-            after = study.changed(_unset(outdated) | {"model": model}).entries()
+            after = study.changed(self._along_with(model) | {"model": model}).entries()
         except InputError:
             after = before
         rewritten = [

@@ -78,6 +78,10 @@ class Tab:
         return "initial_state" in self.study.values
 
     @property
+    def has_measures(self) -> bool:
+        return any(key.startswith("measures.") for key in self.study.entries())
+
+    @property
     def file(self) -> File | None:
         source = getattr(self.study.parameters(), "network", None)
         return source if isinstance(source, File) else None

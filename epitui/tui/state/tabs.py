@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from epitui.errors import InputError
+from epitui.models.named import syntax_of
 from epitui.parameters.settings import Settings
 from epitui.presets import library
 from epitui.presets.preset import Preset
@@ -13,7 +14,7 @@ from epitui.studies.study import Study
 from epitui.tui.state import last_settings
 from epitui.tui.state.tab import Tab
 
-_FIRST_CASES = ("initial", "initial_count", "initial_nodes")
+_FIRST_CASES = ("initial", "initial_count", "initial_nodes", "initial_among")
 
 
 def file_settings(study: Study) -> Settings:
@@ -26,6 +27,20 @@ def file_settings(study: Study) -> Settings:
 def _settings_under(name: str, study: Study) -> Settings:
     """Return the study's settings for the parameter or the group called `name`."""
     return {key: value for key, value in study.values.items() if key.partition(".")[0] == name}
+
+
+def _follows(study: Study) -> list[str]:
+    """Return the parameters that carry over, of those that the study's experiment has."""
+    parameters = study.experiment.parameters
+    return [name for name in parameters.follows if name in parameters.model_fields]
+
+
+def _outdated_by(model: str | None, values: Settings) -> Settings:
+    """Return the changes that unset a tab's settings of the model that is being replaced."""
+    outdated = ["vary"] if values.get("vary") else []
+    if values.get("outcome") and values["outcome"] not in syntax_of(model or "sir").compartments:
+        outdated.append("outcome")
+    return dict.fromkeys(outdated)
 
 
 class Tabs:
@@ -85,9 +100,13 @@ class Tabs:
         """Record the current tab's changes to the settings that carry over."""
         study = self.current.study
         opening = Tab.opening(study.experiment).study
-        for name in study.experiment.parameters.follows:
+        for name in _follows(study):
             own = _settings_under(name, study)
-            has_no_model = study.values.get("model", "") is None and name in ("model", "values")
+            has_no_model = study.values.get("model", "") is None and name in (
+                "model",
+                "values",
+                "measures",
+            )
             is_changed = own != _settings_under(name, opening) or name in self._following
             if is_changed and not has_no_model:
                 self._following[name] = own
@@ -95,13 +114,13 @@ class Tabs:
     def _let_follow(self, tab: Tab) -> None:
         """Apply the settings that carry over to `tab`, unless they are invalid there."""
         changes: Settings = {}
-        for name in tab.experiment.parameters.follows:
+        for name in _follows(tab.study):
             own = _settings_under(name, tab.study)
             if self._following.get(name, own) != own:
                 left_out = [key for key in tab.study.named_keys() if key in own]
                 changes |= dict.fromkeys(left_out) | self._following[name]
-        if "model" in changes and tab.study.values.get("vary"):
-            changes["vary"] = None
+        if "model" in changes:
+            changes |= _outdated_by(changes["model"], tab.study.values | changes)
         # Setting one of the first-case parameters clears the others, so they carry over together.
         if changes.keys() & set(_FIRST_CASES):
             together = {

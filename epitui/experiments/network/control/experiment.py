@@ -1,23 +1,27 @@
 """The `network.control` experiment: immunization strategies, compared at rising coverage."""
 
-import weakref
 from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
 
 from epitui.arrays import Array, IntArray
-from epitui.dynamics import immunity
 from epitui.dynamics.general.state import Log
 from epitui.dynamics.immunity import Strategy
 from epitui.errors import InputError
-from epitui.experiments.network.control import verdicts
+from epitui.experiments.network.control import doses, verdicts
+from epitui.experiments.network.control.strategies import (
+    STRATEGIES,
+    on_unranked_nodes,
+    orders,
+    strategies_of,
+)
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
-from epitui.parameters.values import Float, Floats, to_text
-from epitui.randomness import Stream, generator, stream
-from epitui.results import Axis, Chart, Result, Series, Table, mark, measured
+from epitui.parameters.values import Float, Floats, Int, Name, to_text
+from epitui.randomness import Stream, stream
+from epitui.results import Axis, Chart, Result, Series, Table, WarningNote, mark, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import on_a_fixed_start
@@ -26,14 +30,13 @@ from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
+from epitui.text.display import counted
 
-STRATEGIES = ("random", "acquaintance", "groups", "hubs", "collective")
+_BEST_FIRST = ("collective", "hubs", "groups", "acquaintance", "random", "ranked")
 #: The tally of the final size with hubs immunized, minus that with collective influence.
 _ADVANTAGE = "collective over hubs"
 #: Averaged over the immunized shares, a run costs about this fraction of one without immunity.
 _SHARE_OF_THE_COST = 0.2
-#: For each network, the last strategy of collective influence, after the inputs that gave it.
-_cache: weakref.WeakKeyDictionary[Network, tuple[object, Strategy]] = weakref.WeakKeyDictionary()
 
 
 class Control(ManyRuns):
@@ -45,6 +48,22 @@ class Control(ManyRuns):
         help="Coverages to try: shares of nodes immune at the start, as FROM:TO:COUNT or a list.",
         section=sections.QUESTION,
     )
+    doses: Int | None = param(
+        None,
+        "Doses",
+        least=0,
+        most=10**10,
+        help="A number of doses, for which the summary says what each strategy averts and which"
+        " wins.",
+        section=sections.QUESTION,
+    )
+    rank_by: Name | None = param(
+        None,
+        "Rank by",
+        help="An attribute, such as age, for one more strategy: from its highest value down.",
+        when=lambda p: bool(p.rank_by) or p.network.has_people,
+        section=sections.QUESTION,
+    )
     rare: Float = param(
         0.05,
         "Rare below",
@@ -54,7 +73,7 @@ class Control(ManyRuns):
         help="The target: major outbreaks count as rare if at most this share of runs has one.",
         section=sections.OUTPUT,
     )
-    strategy: Literal["collective", "hubs", "groups", "acquaintance", "random"] = param(
+    strategy: Literal["collective", "hubs", "groups", "acquaintance", "random", "ranked"] = param(
         "collective",
         "List by",
         help="The strategy that chooses the nodes in the table of whom to immunize.",
@@ -68,7 +87,8 @@ class Control(ManyRuns):
         most=1,
         step=0.05,
         physics=False,
-        help="The share of nodes to list in the table. Unset, enough to make major outbreaks rare.",
+        help="The share of nodes to list in the table. Unset, as many as there are doses, or"
+        " else enough to make major outbreaks rare.",
         section=sections.QUESTION,
     )
     report: Floats | None = param(
@@ -84,11 +104,23 @@ class Control(ManyRuns):
     def all_shares(self) -> Array:
         return np.unique([*self.shares, *(self.report or ())])
 
+    @property
+    def gives_doses(self) -> bool:
+        return True
+
+    def most_doses(self, nodes: int) -> int:
+        return max(round(max(self.all_shares[-1], self.list_share or 0) * nodes), self.doses or 0)
+
+    def strategies(self, scenario: Scenario) -> dict[str, Strategy]:
+        nodes = scenario.network.nodes
+        return strategies_of(scenario, self.rank_by, min(self.most_doses(nodes), nodes))
+
     def table_names(self) -> tuple[str, ...]:
-        return ("immunize",)
+        return ("immunize",) if self.doses is None else ("immunize", "doses")
 
     def outbreaks_in_a_run(self) -> float:
-        return max(1, _SHARE_OF_THE_COST * len(STRATEGIES) * len(self.all_shares))
+        strategies = len(STRATEGIES) if self.rank_by else len(STRATEGIES) - 1
+        return max(1, _SHARE_OF_THE_COST * strategies * len(self.all_shares))
 
 
 @experiment(
@@ -96,14 +128,15 @@ class Control(ManyRuns):
     Control,
     tab="Control",
     order=18,
-    numbers={f"{name}_needed": f"{name} needs" for name in reversed(STRATEGIES)}
+    numbers={f"{name}_needed": f"{name} needs" for name in _BEST_FIRST}
     | {name: name for name in STRATEGIES},
-    headline=tuple(f"{name}_needed" for name in reversed(STRATEGIES)),
+    headline=tuple(f"{name}_needed" for name in _BEST_FIRST),
     caption="Each is the share to immunize, by that strategy, for major outbreaks to be rare.",
     columns={
         "order": "The node's priority: immunize 1 first.",
         "degree": "The number of other nodes that this one has contact with.",
-    },
+    }
+    | doses.COLUMNS,
 )
 def control(p: Control, runner: Runner) -> Iterator[Result]:
     """What helps: the final size against the share immunized, for each strategy. The table (t)
@@ -111,85 +144,55 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
 
     Acquaintance immunizes random contacts of random nodes. Groups takes whole groups, and hubs
     single nodes, those with the most contact first. Collective influence repeatedly takes the node
-    on the most chains of infection. All are tested with the same random numbers.
+    on the most chains of infection. Ranked goes down an attribute, such as age. All are
+    tested with the same random numbers.
     """
     network = p.first_network()
     p, choices = p.settle(network, runner.shared_until)
     scenario = Scenario(p, network)
-    strategies = _strategies(p, scenario)
+    strategies = p.strategies(scenario)
     if p.strategy == "groups" and not network.groups:
         raise InputError("strategy=groups needs network.groups")
-    left_out = []
-    if not network.has_pairs:
-        left_out = ["Acquaintance and collective need a list of pairs, so they are left out."]
+    if p.strategy == "ranked" and not p.rank_by:
+        raise InputError("strategy=ranked needs rank_by")
     if p.strategy not in strategies:
         p = p.model_copy(update={"strategy": "hubs"})
-    shares = p.all_shares
+    steady_notes = [
+        *verdicts.order_of_groups(scenario),
+        *on_a_fixed_start(scenario),
+        *on_unranked_nodes(network, p.rank_by),
+        *_on_the_eligible(p, scenario),
+        *p.notes_on_the_outcome(),
+        *network.notes,
+    ]
     for found in ensemble(runner, p, _measure, p.batch(network.nodes, draws_immune=True)):
         needed = {name: _needed(p, found.mean(f"{name} major")) for name in strategies}
-        summary = {f"{name}_needed": share for name, share in needed.items()}
-        for name in strategies:
-            for share in p.report or ():
-                (place,) = np.flatnonzero(shares == share)
-                key = f"{name}_at_{to_text(share)}"
-                summary |= measured(key, found.mean(name)[place], found.error(name)[place])
-        listed_share = _listed_share(p, needed[p.strategy])
-        table = _immunization_list(p, scenario, strategies[p.strategy], listed_share)
+        summary = {f"{name}_needed": share for name, share in needed.items()} | _reported(
+            p, list(strategies), found
+        )
+        listed_share = _listed_share(p, needed[p.strategy], network.nodes)
+        tables = {"immunize": _immunization_list(p, scenario, strategies[p.strategy], listed_share)}
+        on_shares = verdicts.shares_needed(needed, p.rare, p.all_shares[-1])
+        answers = (on_shares, verdicts.GLOSSARY)
+        if p.doses is not None:
+            given = min(p.doses, len(scenario.eligible))
+            at_doses = doses.Doses(given, list(strategies), p.outcome, p.rank_by, found)
+            summary |= at_doses.summary()
+            tables["doses"] = at_doses.table()
+            answers = (at_doses.verdict(), verdicts.GLOSSARY)
+        elif p.outcome:
+            answers = (on_shares, f"Set doses to learn which keeps the most out of {p.outcome}.")
         notes = [
             *choices.notes,
-            *(
-                left_out
-                or [verdicts.against_hubs(shares, found.mean(_ADVANTAGE), found.error(_ADVANTAGE))]
-            ),
-            f"The table lists the first {listed_share:.0%} by {p.strategy}; immune_nodes takes its"
-            " file.",
-            *verdicts.order_of_groups(scenario),
-            *on_a_fixed_start(scenario),
-            *network.notes,
+            on_shares,
+            _on_collective(p, network, found),
+            f"The table lists the first {len(tables['immunize']['node']) / network.nodes:.0%} by"
+            f" {p.strategy}; immune_nodes takes its file.",
+            *_on_missing_first_cases(p, found),
+            *steady_notes,
         ]
-        charts = _charts(p, list(strategies), found)
-        answers = (
-            verdicts.shares_needed(needed, p.rare, shares[-1]),
-            verdicts.GLOSSARY,
-        )
-        tables = {"immunize": table}
+        charts = _charts(p, list(strategies), found, network.nodes)
         yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
-
-
-def _strategies(p: Control, scenario: Scenario) -> dict[str, Strategy]:
-    network = scenario.network
-    found = {"random": immunity.RANDOM}
-    if network.has_pairs:
-        found["acquaintance"] = immunity.acquaintance(network)
-    if network.groups:
-        found["groups"] = immunity.by_group(network.groups, scenario.strengths)
-    found["hubs"] = immunity.hubs(scenario.strengths)
-    if network.has_pairs:
-        found["collective"] = _collective(p, scenario)
-    return found
-
-
-def _collective(p: Control, scenario: Scenario) -> Strategy:
-    """Return the strategy of collective influence.
-
-    It depends on the network and the model but on no run, so a network's tasks compute it once.
-    """
-    network = scenario.network
-    hazard = scenario.model.typical_hazard()
-    most = round(max(p.all_shares[-1], p.list_share or 0) * network.nodes)
-    given = (hazard, most, p.immune_nodes)
-    known, strategy = _cache.get(network, (None, immunity.RANDOM))
-    if known != given:
-        strategy = immunity.collective(scenario.mean_arcs, hazard, scenario.named_immune, most)
-        _cache[network] = given, strategy
-    return strategy
-
-
-def _orders(scenario: Scenario, strategy: Strategy, runs: int, rng: Stream) -> IntArray:
-    """Return each run's order of immunization, without the named first cases and immune nodes."""
-    orders = strategy.orders(scenario.network.nodes, runs, generator(rng))
-    excluded = np.append(scenario.named_first, scenario.named_immune)
-    return orders[~np.isin(orders, excluded)].reshape(runs, -1) if len(excluded) else orders
 
 
 def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
@@ -198,21 +201,75 @@ def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
     simulator = scenario.simulator()
     conditions = scenario.conditions(runs, rng)
     already = np.broadcast_to(conditions.immune, (runs, conditions.immune.shape[1]))
+
+    def simulate(immunized: IntArray) -> Log:
+        compartments, major = len(scenario.model.compartments), p.major * network.nodes
+        log = Log.empty(runs, compartments, major=major, outcome=p.counted_outcome)
+        immune = np.concatenate([already, immunized], axis=1)
+        return simulator.fill(log, conditions._replace(immune=immune))
+
     counts = [round(share * network.nodes) for share in p.all_shares]
     tallies: Tallies = {}
-    sizes = {}
-    for name, strategy in stages(list(_strategies(p, scenario).items())):
-        orders = _orders(scenario, strategy, runs, rng.copy())
-        logs = []
-        for count in stages(counts):
-            log = Log.empty(runs, len(scenario.model.compartments), major=p.major * network.nodes)
-            immune = np.concatenate([already, orders[:, :count]], axis=1)
-            logs.append(simulator.fill(log, conditions._replace(immune=immune)))
-        sizes[name] = np.column_stack([log.rows["cases"] for log in logs]) / network.nodes
-        tallies[name] = Tally.of(sizes[name])
+    sizes, with_doses = {}, []
+    lacks_first_cases = np.zeros(len(counts))
+    for name, strategy in stages(list(p.strategies(scenario).items())):
+        own = orders(scenario, strategy, runs, rng.copy())
+        logs = [simulate(own[:, :count]) for count in stages(counts)]
+        sizes[name] = np.column_stack([log.outcomes for log in logs]) / network.nodes
+        cases = np.column_stack([log.rows["cases"] for log in logs]) / network.nodes
+        tallies[name], tallies[f"{name} cases"] = Tally.of(sizes[name]), Tally.of(cases)
         tallies[f"{name} major"] = Tally.of(np.column_stack([log.is_major for log in logs]))
+        lacks_first_cases += [
+            (log.rows["first_cases"] < scenario.first_count).any() for log in logs
+        ]
+        if p.doses is not None:
+            with_doses.append(simulate(own[:, : p.doses]))
+    if with_doses:
+        without = simulate(already[:, :0])
+        tallies |= doses.tallies(
+            np.column_stack([without.rows["cases"] - log.rows["cases"] for log in with_doses]),
+            np.column_stack([without.outcomes - log.outcomes for log in with_doses]),
+        )
     difference = sizes["hubs"] - sizes.get("collective", sizes["hubs"])
-    return tallies | {_ADVANTAGE: Tally.of(difference, is_signed=True)}
+    return tallies | {
+        _ADVANTAGE: Tally.of(difference, is_signed=True),
+        "lacks first cases": Tally(runs, lacks_first_cases, np.nan, batched=False),
+    }
+
+
+def _reported(p: Control, names: list[str], found: Averages) -> dict[str, float | None]:
+    """Return each strategy's final size at the shares in `report`."""
+    summary: dict[str, float | None] = {}
+    for name in names:
+        for share in p.report or ():
+            (place,) = np.flatnonzero(p.all_shares == share)
+            key = f"{name}_at_{to_text(share)}"
+            summary |= measured(key, found.mean(name)[place], found.error(name)[place])
+    return summary
+
+
+def _on_collective(p: Control, network: Network, found: Averages) -> str:
+    if not network.has_pairs:
+        return "Acquaintance and collective need a list of pairs, so they are left out."
+    return verdicts.against_hubs(p.all_shares, found.mean(_ADVANTAGE), found.error(_ADVANTAGE))
+
+
+def _on_the_eligible(p: Control, scenario: Scenario) -> list[str]:
+    """Return a warning if more doses are to be given than there are nodes to take them."""
+    eligible, nodes = len(scenario.eligible), scenario.network.nodes
+    most = p.most_doses(nodes) if p.immune_among else p.doses or 0
+    if most <= eligible:
+        return []
+    who = f"{counted(eligible, 'node')} ({eligible / nodes:.0%})"
+    return [WarningNote(f"Only {who} can be given a dose, so more doses change nothing.")]
+
+
+def _on_missing_first_cases(p: Control, found: Averages) -> list[str]:
+    lacking = p.all_shares[found["lacks first cases"].total > 0]
+    if not (p.initial_among and len(lacking)):
+        return []
+    said = f"From {lacking[0]:.0%} on, some runs lack first cases: all of initial_among are immune."
+    return [WarningNote(said)]
 
 
 def _needed(p: Control, major: Array) -> float | None:
@@ -224,29 +281,36 @@ def _needed(p: Control, major: Array) -> float | None:
     return p.all_shares[following] if following < len(major) else None
 
 
-def _listed_share(p: Control, needed: float | None) -> float:
-    """Return the share to list: the one asked for, the one needed, or else the highest tried."""
+def _listed_share(p: Control, needed: float | None, nodes: int) -> float:
+    """Return the share to list: as asked for, that of the doses, the one needed, or the highest."""
     if p.list_share is not None:
         return p.list_share
+    if p.doses is not None:
+        return p.doses / nodes
     return p.all_shares[-1] if needed is None else needed
 
 
 def _immunization_list(p: Control, scenario: Scenario, strategy: Strategy, share: float) -> Table:
-    """Return the table of the nodes that the strategy immunizes, up to this share."""
+    """Return the table of the nodes that the strategy immunizes, with their attributes."""
     network = scenario.network
-    (order,) = _orders(scenario, strategy, 1, stream(p.seed, "list"))
+    (order,) = orders(scenario, strategy, 1, stream(p.seed, "list"))
     chosen = order[: round(share * network.nodes)]
     table: Table = {"node": network.labels_of(chosen), "order": np.arange(1, len(chosen) + 1)}
     if network.groups:
         table["group"] = network.groups.names_of(chosen)
-    return table | {"degree": network.degrees_or_nan[chosen]}
+    table["degree"] = network.degrees_or_nan[chosen]
+    for name, column in network.attributes.items():
+        while name in table:
+            name = f"own_{name}"
+        table[name] = column.at(chosen).as_cells()
+    return table
 
 
-def _charts(p: Control, names: list[str], found: Averages) -> list[Chart]:
-    def curves(suffix: str) -> list[Series]:
-        return [
+def _charts(p: Control, names: list[str], found: Averages, nodes: int) -> list[Chart]:
+    def chart(title: str, suffix: str, up: str, *guides: Series) -> Chart:
+        curves = [
             Series(
-                name,
+                f"by {p.rank_by}" if name == "ranked" else name,
                 p.all_shares,
                 found.mean(name + suffix),
                 "points",
@@ -255,10 +319,15 @@ def _charts(p: Control, names: list[str], found: Averages) -> list[Chart]:
             )
             for name in names
         ]
+        if p.doses is not None and p.doses <= nodes:
+            guides += (mark(counted(p.doses, "dose"), p.doses / nodes),)
+        return Chart(title, Axis("share immunized", low=0), Axis(up, low=0), [*curves, *guides])
 
-    across = Axis("share immunized", low=0)
-    major = [*curves(" major"), mark("rare", y=p.rare)]
-    return [
-        Chart("Final size by strategy", across, Axis("share who become cases", low=0), curves("")),
-        Chart("Chance of a major outbreak", across, Axis("share of runs", low=0), major),
+    charts = [
+        chart("Final size by strategy", " cases", "share who become cases"),
+        chart("Chance of a major outbreak", " major", "share of runs", mark("rare", y=p.rare)),
     ]
+    if p.outcome:
+        title = f"Share ever in {p.outcome}, by strategy"
+        charts.insert(0, chart(title, "", f"share who enter {p.outcome}"))
+    return charts

@@ -5,6 +5,7 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.dynamics import immunity
 from epitui.scenario.scenario import Scenario
+from epitui.statistics.tally import ERRORS_FOR_A_VERDICT
 from epitui.text.display import listed
 
 GLOSSARY = (
@@ -13,8 +14,6 @@ GLOSSARY = (
 )
 _IN_FULL = {"collective": "collective influence"}
 _NAMED_GROUPS = 8
-#: A difference counts from this many standard errors. With two, one in twenty would by chance.
-_ERRORS_FOR_A_VERDICT = 3
 
 
 def shares_needed(needed: dict[str, float | None], rare: float, highest: float) -> str:
@@ -41,7 +40,7 @@ def against_hubs(shares: Array, advantage: Array, errors: Array) -> str:
 
     `advantage` is how much smaller the final size is by collective influence.
     """
-    margin = _ERRORS_FOR_A_VERDICT * errors
+    margin = ERRORS_FOR_A_VERDICT * errors
     verdicts = {"better": advantage > margin, "worse": advantage < -margin}
     parts = [
         f"{verdict} at {_ranges(shares, where)}"

@@ -1,82 +1,54 @@
 """The charts of the Outbreak tab."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.dynamics.general.state import CURVE_STEPS, GENERATIONS, interval_edges
+from epitui.dynamics.general.state import GENERATIONS, interval_edges
 from epitui.experiments.network import palette
 from epitui.experiments.network.groups import by_group
+from epitui.experiments.network.outbreak.course import Course, end_of, runs_to_draw, time_axis
+from epitui.experiments.network.spans import shares_in_force, spans
 from epitui.results import Axis, Chart, Ink, Series, band, mark
-from epitui.running.plain_data import storable
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages
-from epitui.text.display import counted
 from epitui.theory import mass_action, pairs
 
-_POINTS = 128
+#: A measure that differs between runs at no more times than this has the same times in all.
+_STEPS_OF_A_SWITCH = 8
 _INCIDENCE_BINS = 32
 _SIZE_BINS = 25
 _INTERVAL_BINS = 40
-#: The time axis ends at this quantile of the runs' `settles_at`.
-_END_QUANTILE = 0.9
 #: The axis of generation intervals ends at this quantile of them.
 _INTERVAL_QUANTILE = 0.99
-#: A change in a curve is visible if it is at least this share of the largest change.
-_VISIBLE_CHANGE = 0.01
-#: A run is drawn up to this multiple of the time of its last visible change.
-_TIME_MARGIN = 1.2
-#: With fewer major outbreaks than this, the curves are those of all runs.
-_LEAST_MAJOR = 5
 #: A generation is drawn if it has at least this many cases over all runs.
 _LEAST_CASES = 30
 _SHARE = Axis("share of nodes", low=0)
-
-
-@storable
-class Course(NamedTuple):
-    """The time course of one run.
-
-    `shares` has a row for every `step` of time. Its columns are each compartment's share of the
-    nodes, and last the cumulative infections, also as a share.
-    """
-
-    shares: Array
-    step: float
-    duration: float
-    is_major: bool
-
-    def settles_at(self) -> float:
-        """Return a time a little after the last visible change, as a few cases may linger long."""
-        to_come = np.abs(self.shares - self.shares[-1]).max(axis=1)
-        last = np.flatnonzero(to_come >= _VISIBLE_CHANGE * to_come.max()).max()
-        return min(_TIME_MARGIN * (last + 1) * self.step, self.duration)
-
-    def at(self, times: Array) -> Array:
-        """Return `shares` interpolated at these times."""
-        steps = np.arange(CURVE_STEPS + 1) * self.step
-        return np.column_stack([np.interp(times, steps, column) for column in self.shares.T])
 
 
 def outbreak_charts(
     scenario: Scenario, found: Averages, major_share: float, predicted: float | None
 ) -> list[Chart]:
     """Return the tab's charts. A major outbreak infects more than `major_share` of the nodes."""
-    courses: list[Course] = found.kept("courses")
-    major = [course for course in courses if course.is_major]
-    if len(major) >= _LEAST_MAJOR and len(major) < len(courses):
-        courses, which = major, counted(len(major), "major outbreak")
-    else:
-        which = counted(len(courses), "run")
-    end = float(np.quantile([course.settles_at() for course in courses], _END_QUANTILE)) or 1.0
-    time = Axis("days" if scenario.network.timeline else "time", low=0, high=end)
+    runs, which = runs_to_draw(found.kept("courses"))
+    courses: list[Course] = [found.kept("courses")[run] for run in runs]
+    time, times = time_axis(scenario, end_of(courses))
+    masks = np.array([course.in_force_at(times) for course in courses])
+    in_force = shares_in_force(masks, scenario.model.measures)
+    shaded = spans(times, in_force)
     drawn = [
-        _compartments(scenario, courses, time, which),
+        Chart(
+            f"Median and quartiles of {which}",
+            time,
+            _SHARE,
+            _compartments(scenario, courses, times) + shaded,
+        ),
         _final_sizes(scenario, found, major_share, predicted),
-        _incidence(courses, time, which),
+        _incidence(courses, time, which, shaded),
     ]
+    if any(((share > 0) & (share < 1)).sum() > _STEPS_OF_A_SWITCH for share in in_force.values()):
+        drawn.append(_in_force(in_force, time, times, which))
     if scenario.network.groups:
         drawn.insert(2, by_group(scenario.network, found.mean("by_group"), found.error("by_group")))
     if (layers := scenario.network.layers) and len(layers.names) > 1:
@@ -84,10 +56,9 @@ def outbreak_charts(
     return [*drawn, _reproduction(found), _intervals(found, time.label)]
 
 
-def _compartments(scenario: Scenario, courses: list[Course], time: Axis, which: str) -> Chart:
-    """Chart each compartment's median and quartiles over time. `which` names the runs."""
+def _compartments(scenario: Scenario, courses: list[Course], times: Array) -> list[Series]:
+    """Return each compartment's median and quartiles over time, and any theory."""
     model = scenario.model
-    times = np.linspace(0, time.high or 1, _POINTS + 1)
     low, median, high = np.quantile(
         [course.at(times) for course in courses], [0.25, 0.5, 0.75], axis=0
     )
@@ -99,15 +70,24 @@ def _compartments(scenario: Scenario, courses: list[Course], time: Axis, which: 
         is_minor = bool(model.infected) and place not in model.infected
         series.append(Series(name, times, median[:, place], group=group, minor=is_minor))
         series.append(band(f"{name} quartiles", times, low[:, place], high[:, place], group=group))
-    series += _pair_approximation(scenario, times) + _equations(scenario, times, groups)
-    return Chart(f"Median and quartiles of {which}", time, _SHARE, series)
+    return series + _pair_approximation(scenario, times) + _equations(scenario, times, groups)
+
+
+def _in_force(shares: dict[str, Array], time: Axis, times: Array, which: str) -> Chart:
+    # The colors of this screen's charts of time belong to the compartments.
+    series = [Series(name, times, share, group=Ink.PLAIN) for name, share in shares.items()]
+    return Chart(
+        f"Measures in force, in {which}", time, Axis("share of runs", low=0, high=1), series
+    )
 
 
 def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
     """Return the pair approximation's curve of prevalence, or none where it does not apply."""
     p, network, model = scenario.p, scenario.network, scenario.model
     rates = pairs.markov(model)
-    starts_anywhere = p.first_cases == "random" and not (p.initial_nodes or p.immune_nodes)
+    starts_anywhere = p.first_cases == "random" and not (
+        p.initial_nodes or p.immune_nodes or p.initial_among or p.immune_among
+    )
     is_plain = network.links > 0 and network.is_plain and p.distancing == 0
     if rates is None or not is_plain or not starts_anywhere:
         return []
@@ -163,7 +143,7 @@ def _by_layer(names: tuple[str, ...], found: Averages) -> Chart:
     return Chart("Where infections happen", Axis.of("layer", list(names)), up, [series])
 
 
-def _incidence(courses: list[Course], time: Axis, which: str) -> Chart:
+def _incidence(courses: list[Course], time: Axis, which: str, shaded: list[Series]) -> Chart:
     edges = np.linspace(0, time.high or 1, _INCIDENCE_BINS + 1)
     rates = [np.diff(course.at(edges)[:, -1]) / np.diff(edges) for course in courses]
     low, median, high = np.quantile(rates, [0.25, 0.5, 0.75], axis=0)
@@ -172,6 +152,7 @@ def _incidence(courses: list[Course], time: Axis, which: str) -> Chart:
         Series("mean", times, np.mean(rates, axis=0), group=Ink.PLAIN),
         Series("median", times, median, group=Ink.GRAY, minor=True),
         band("quartiles", times, low, high, group=Ink.GRAY),
+        *shaded,
     ]
     unit = "a day" if time.label == "days" else "in a unit of time"
     return Chart(f"Incidence, in {which}", time, Axis(f"share infected {unit}", low=0), series)

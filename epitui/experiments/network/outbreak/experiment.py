@@ -11,13 +11,17 @@ from epitui.dynamics.general.state import Log
 from epitui.errors import InputError
 from epitui.experiments import take_off
 from epitui.experiments.network.groups import shown_group_of
-from epitui.experiments.network.outbreak.charts import Course, on_the_equations, outbreak_charts
+from epitui.experiments.network.outbreak import averted
+from epitui.experiments.network.outbreak.charts import on_the_equations, outbreak_charts
+from epitui.experiments.network.outbreak.course import courses_of
+from epitui.models.model import Model
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Int
 from epitui.randomness import Stream
-from epitui.results import Result, Table, measured
+from epitui.results import Result, Table, WarningNote, measured
+from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
@@ -33,6 +37,15 @@ _MOST_ROWS = 100_000
 
 
 class Outbreak(ManyRuns):
+    compare_measures: bool = param(
+        False,
+        "Compare",
+        help="Whether to repeat the runs without measures and with each alone, to see what they"
+        " avert. In the app, a switches it.",
+        when=lambda p: p.has_measures,
+        physics=False,
+        section=sections.MEASURES,
+    )
     run: Int | None = param(
         None,
         "Listed run",
@@ -43,8 +56,21 @@ class Outbreak(ManyRuns):
         section=sections.OUTPUT,
     )
 
+    @property
+    def compared_measures(self) -> list[str]:
+        """The measures whose effect is asked for: with `compare_measures`, all that are on."""
+        names = self.syntax.measures if self.compare_measures else {}
+        return [name for name in names if self.measures.get(name, True)]
+
+    @property
+    def counts_outcomes(self) -> bool:
+        return self.has_measures and self.compare_measures
+
     def table_names(self) -> tuple[str, ...]:
-        return "runs", "cases"
+        return ("measures", "runs", "cases") if self.compared_measures else ("runs", "cases")
+
+    def outbreaks_in_a_run(self) -> float:
+        return len(averted.variants(self.compared_measures))
 
 
 @experiment(
@@ -63,8 +89,12 @@ class Outbreak(ManyRuns):
         "peak": "peak",
         "ever": "ever",
         "end": "at the end",
+        "started": "started",
+        "in_force": "time in force",
+        "cases_averted": "cases averted",
+        "outcomes_averted": "outcomes averted",
     },
-    headline=("major_share", "major_cases", "final_fraction"),
+    headline=("cases_averted", "outcomes_averted", "major_share", "major_cases", "final_fraction"),
     caption="Major: over the setting “Major above”. Final size: mean attack rate, all runs.",
     columns={
         "cases": "The first cases, and all who entered an infected compartment.",
@@ -74,7 +104,8 @@ class Outbreak(ManyRuns):
         "time": "When the case was infected.",
         "layer": "The layer of the link along which the case was infected.",
         "generation": "0 for a first or imported case, 1 for those whom it infects, and so on.",
-    },
+    }
+    | averted.COLUMNS,
 )
 def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     """Your disease on your contacts: its course, how large it gets, and whom it reaches.
@@ -99,6 +130,8 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         )
         notes.append(_ON_MESSAGE_PASSING)
     notes += on_the_equations(scenario)
+    if p.compare_measures and p.has_measures and not p.compared_measures:
+        notes.append(WarningNote("All measures are switched off, so there are none to compare."))
     if p.all_runs > _MOST_ROWS:
         notes.append(
             f"The table of runs and the chart of sizes have the first {_MOST_ROWS:,} runs."
@@ -107,6 +140,8 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     cases_of = lru_cache(1)(partial(_cases_of, p, batch))
     for found in ensemble(runner, p, _measure, batch, numbered=True):
         summary = _summary(scenario, found) | {"message_passing": predicted} | choices.summary
+        comparison = averted.Averted(scenario, p.outcome, found) if p.compared_measures else None
+        summary |= comparison.summary() if comparison else {}
         if runner.only_number:
             yield Result([], summary, notes)
             continue
@@ -115,13 +150,33 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         on_cases = f"The table of cases lists who infected whom in run {listed:,}, each case once."
         charts = outbreak_charts(scenario, found, p.major, predicted)
         least_cases = math.floor(p.major * network.nodes) + 1
+        tables = {"runs": runs, "cases": cases_of(listed)}
+        sizes = take_off.TakeOff.of(found).in_words(network.nodes, "major", least_cases)
+        answers = (sizes, *_on_measures(scenario, found))
+        if comparison:
+            charts = comparison.charts() + charts
+            tables = {"measures": comparison.table()} | tables
         yield Result(
             charts,
             summary,
-            [*notes, on_cases],
-            tables={"runs": runs, "cases": cases_of(listed)},
-            answers=(take_off.TakeOff.of(found).in_words(network.nodes, "major", least_cases),),
+            [*answers, *notes, on_cases],
+            tables=tables,
+            answers=comparison.answers() if comparison else answers,
         )
+
+
+def _on_measures(scenario: Scenario, found: Averages) -> list[str]:
+    """Return a sentence on how often each measure starts, and for how long it is then in force."""
+    parts = []
+    for place, measure in enumerate(scenario.model.measures):
+        share, time = found.mean("started")[place], found.mean("in_force")[place]
+        if share > 0:
+            how_often = "every run" if share == 1 else f"{min(max(share, 0.01), 0.99):.0%} of runs"
+            length = averted.time_in_words(scenario, time / share)
+            parts.append(f"{measure.name} starts in {how_often}, for {length}")
+        elif measure.is_switched_on:
+            parts.append(f"{measure.name} starts in no run")
+    return [f"{'; '.join(parts)}."] if parts else []
 
 
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: int) -> Tallies:
@@ -130,15 +185,26 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
     simulator = scenario.simulator()
     conditions = scenario.conditions(runs, rng)
     nodes = network.nodes
-    log = Log.empty(
-        runs,
-        len(scenario.model.compartments),
-        curves=min(runs, _curves_wanted(p, first_run)),
-        group_of=shown_group_of(network),
-        layers=len(network.layers.names) if network.layers else 0,
-        major=p.major * nodes,
-    )
-    rows = simulator.fill(log, conditions).rows
+
+    def simulate(model: Model) -> Log:
+        log = Log.empty(
+            runs,
+            len(model.compartments),
+            curves=min(runs, _curves_wanted(p, first_run)),
+            group_of=shown_group_of(network),
+            layers=len(network.layers.names) if network.layers else 0,
+            major=p.major * nodes,
+            measures=len(model.measures),
+        )
+        # The outcome is only read from `evers` here, and the groups still count cases.
+        return simulator.fill(log, conditions, model)._replace(outcome=p.counted_outcome)
+
+    logs = [
+        simulate(scenario.model.with_only(names) if p.compared_measures else scenario.model)
+        for names in stages(list(averted.variants(p.compared_measures).values()))
+    ]
+    log = logs[-1]
+    rows = log.rows
     table = {
         "cases": rows["cases"],
         "final_fraction": rows["cases"] / nodes,
@@ -146,16 +212,8 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
         "duration": rows["duration"],
         "major": log.is_major.astype(np.int64),
     }
-    courses = [
-        Course(
-            log.curves[run] / nodes,
-            rows["curve_step"][run],
-            rows["duration"][run],
-            log.is_major[run],
-        )
-        for run in range(len(log.curves))
-    ]
-    return {
+    compared = averted.tallies(scenario, logs, _MOST_CURVES) if p.compared_measures else {}
+    return compared | {
         "final_fraction": Tally.of(table["final_fraction"]),
         "duration": Tally.of(rows["duration"]),
         **take_off.tallies(rows["cases"], log.is_major),
@@ -171,7 +229,9 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
         "intervals": Tally(runs, log.intervals, np.nan, batched=False),
         "by_group": Tally.of(log.by_group),
         "by_layer": Tally.of(log.by_layer),
-        "courses": Kept(courses, _MOST_CURVES),
+        "started": Tally.of(log.spells > 0),
+        "in_force": Tally.of(log.time_in_force),
+        "courses": Kept(courses_of(log, nodes), _MOST_CURVES),
         "rows": Kept([table] if first_run < _MOST_ROWS else []),
     }
 
@@ -234,6 +294,12 @@ def _summary(scenario: Scenario, found: Averages) -> dict[str, float | None]:
             is_surely_empty = kind == "end" and scenario.p.until is None and model.exits(place)
             error = 0 if is_surely_empty else errors[place]
             summary |= measured(f"{kind}_{name}", found.mean(kind)[place], error)
+    for kind in ("started", "in_force"):
+        errors = found.error(kind)
+        for place, measure in enumerate(model.measures):
+            is_sure = not measure.is_switched_on or (kind == "started" and measure.is_on_the_clock)
+            error = 0 if is_sure else errors[place]
+            summary |= measured(f"{kind}_{measure.name}", found.mean(kind)[place], error)
     return summary
 
 

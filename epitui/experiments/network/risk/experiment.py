@@ -64,9 +64,7 @@ class Risk(ManyRuns):
         return "too few runs bear on it for an honest one. Raise the runs."
 
     def table_names(self) -> tuple[str, ...]:
-        has_people = self.network.has_places or getattr(self.network, "attributes", None)
-        may_have_groups = has_people or getattr(self.network, "groups", None)
-        return ("nodes", "groups") if may_have_groups else ("nodes",)
+        return ("nodes", "groups") if self.network.has_people else ("nodes",)
 
     def outbreaks_in_a_run(self) -> float:
         return 4 + len(self.report or ())
@@ -84,7 +82,7 @@ class Risk(ManyRuns):
         "influence": "influence",
     },
     headline=("mean_risk", "highest_risk"),
-    caption="A node's risk is its chance to become a case.",
+    caption="A node's risk is its chance to become a case, or to have the outcome.",
     columns=COLUMNS,
 )
 def risk(p: Risk, runner: Runner) -> Iterator[Result]:
@@ -97,12 +95,8 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
     p, choices = p.settle(network, runner.shared_until)
     scenario = Scenario(p, network)
     reported = network.find(p.report or ())
-    sampled = (
-        None
-        if scenario.shortcuts.percolation_from_all_nodes(scenario.model)
-        else _sampled(p, scenario)
-    )
-    notes = [*choices.notes, *on_a_fixed_start(scenario), *network.notes]
+    sampled = None if _percolates(p, scenario) else _sampled(p, scenario)
+    notes = [*choices.notes, *on_a_fixed_start(scenario), *p.notes_on_the_outcome(), *network.notes]
     if sampled is not None and len(sampled) + len(scenario.named_immune) < network.nodes:
         notes.append(
             f"Influence is measured for the {len(sampled):,} nodes with the most contact, and for"
@@ -111,7 +105,7 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
     if p.network.random:
         notes.append("These are the nodes of one generated network; another seed gives another.")
     for found in ensemble(runner, p, _measure, p.batch(network.nodes)):
-        nodes = NodeRisks.of(scenario, found, sampled, reported)
+        nodes = NodeRisks.of(scenario, p.outcome, found, sampled, reported)
         summary = measured("mean_risk", found.mean("mean_risk"), found.error("mean_risk"))
         summary["highest_risk"] = nodes.risk.max()
         for label in p.report or ():
@@ -130,6 +124,11 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
             yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
 
 
+def _percolates(p: Risk, scenario: Scenario) -> bool:
+    """Return whether influence can come from percolation, which counts only cases."""
+    return not p.outcome and scenario.shortcuts.percolation_from_all_nodes(scenario.model)
+
+
 def _sampled(p: Risk, scenario: Scenario) -> IntArray:
     """Return the nodes whose influence is simulated: the non-immune of highest strength."""
     by_contact = np.argsort(-scenario.strengths, kind="stable").astype(np.int32)
@@ -145,14 +144,14 @@ def _measure(p: Risk, network: Network, runs: int, rng: Stream) -> Tallies:
     for part in stages(["risk", "influence"], weights=[1, 2]):
         if part == "risk":
             tallies |= _risks(p, scenario, simulator, runs, rng)
-        elif scenario.shortcuts.percolation_from_all_nodes(scenario.model):
+        elif _percolates(p, scenario):
             tallies["influence"] = _influence_of_all(scenario, runs, rng)
         else:
             sampled = _sampled(p, scenario)
             reported = np.setdiff1d(network.find(p.report or ()), scenario.named_immune)
             each = math.ceil(runs * _MORE_RUNS_FOR_INFLUENCE / max(len(sampled), 1))
-            tallies["influence"] = _influence_of(sampled, each, scenario, simulator, rng)
-            tallies["reported"] = _influence_of(reported, runs, scenario, simulator, rng)
+            tallies["influence"] = _influence_of(p, sampled, each, scenario, simulator, rng)
+            tallies["reported"] = _influence_of(p, reported, runs, scenario, simulator, rng)
     return tallies
 
 
@@ -165,12 +164,13 @@ def _risks(p: Risk, scenario: Scenario, simulator: Simulator, runs: int, rng: St
         group_of=shown_group_of(scenario.network),
         by_node=ByNode.zeros(nodes),
         major=p.major * nodes,
+        outcome=p.counted_outcome,
     )
     sums = simulator.fill(log, scenario.conditions(runs, rng)).by_node
     return {
-        "mean_risk": Tally.of(log.rows["cases"] / nodes),
+        "mean_risk": Tally.of(log.outcomes / nodes),
         "by_group": Tally.of(log.by_group),
-        "risk": Tally.of_events(runs, sums.cases, batched=False),
+        "risk": Tally.of_events(runs, sums.outcomes, batched=False),
         "early": Tally.of_events(int(log.is_major.sum()), sums.early, batched=False),
         "infected": Tally.of_events(runs, sums.infected, batched=False),
         "times": Tally(runs, sums.times, sums.squared_times, batched=False),
@@ -198,7 +198,7 @@ def _influence_of_all(scenario: Scenario, runs: int, rng: Stream) -> Tally:
 
 
 def _influence_of(
-    first: IntArray, each: int, scenario: Scenario, simulator: Simulator, rng: Stream
+    p: Risk, first: IntArray, each: int, scenario: Scenario, simulator: Simulator, rng: Stream
 ) -> Tally:
     """Tally the final sizes of `each` simulated outbreaks from each node of `first` alone."""
     nodes = scenario.network.nodes
@@ -207,8 +207,7 @@ def _influence_of(
     for start in range(0, len(first), at_once):
         some = first[start : start + at_once]
         runs = each * len(some)
-        log = simulator.fill(
-            Log.empty(runs, len(scenario.model.compartments)), scenario.conditions(runs, rng, some)
-        )
-        sizes[:, start : start + at_once] = log.rows["cases"].reshape(each, -1) / nodes
+        log = Log.empty(runs, len(scenario.model.compartments), outcome=p.counted_outcome)
+        simulator.fill(log, scenario.conditions(runs, rng, some))
+        sizes[:, start : start + at_once] = log.outcomes.reshape(each, -1) / nodes
     return Tally.of(sizes, batched=False)

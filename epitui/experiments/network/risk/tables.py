@@ -26,7 +26,7 @@ _MOST_POINTS = 400
 _LEAST_LOG_SPAN = 30
 COLUMNS = {
     "degree": "The number of other nodes that this one has contact with.",
-    "risk": "The chance to become a case.",
+    "risk": "The chance to become a case; with an outcome, to enter that compartment.",
     "best_rank": "The highest rank by risk that sampling error allows; 1 is most at risk.",
     "worst_rank": "The lowest rank by risk that sampling error allows.",
     "time": "The mean time of infection, in the runs in which it is infected.",
@@ -40,6 +40,8 @@ class NodeRisks:
     """The estimates for each node, as arrays with NaN where nothing was measured."""
 
     network: Network
+    #: The compartment whose entry is the risk; None if that is to become a case.
+    outcome: str | None
     #: Each node's strength; with times, its mean number of contacts at a time.
     contact: Array
     risk: Array
@@ -53,7 +55,12 @@ class NodeRisks:
 
     @classmethod
     def of(
-        cls, scenario: Scenario, found: Averages, sampled: Array | None, reported: Array
+        cls,
+        scenario: Scenario,
+        outcome: str | None,
+        found: Averages,
+        sampled: Array | None,
+        reported: Array,
     ) -> "NodeRisks":
         """Collect the estimates from the tallies.
 
@@ -73,6 +80,7 @@ class NodeRisks:
         time, time_error = _mean_times(found["times"], found["infected"].total)
         return cls(
             network=network,
+            outcome=outcome,
             contact=scenario.strengths,
             risk=found["risk"].mean,
             risk_error=found["risk"].error,
@@ -83,6 +91,10 @@ class NodeRisks:
             early=early.mean if early.runs else nothing,
             early_error=early.error if early.runs else nothing,
         )
+
+    @property
+    def _meaning(self) -> str:
+        return f"chance to enter {self.outcome}" if self.outcome else "chance to become a case"
 
     def table(self) -> Table:
         """Return the table of nodes, from the highest risk down."""
@@ -119,7 +131,7 @@ class NodeRisks:
         """Return sentences on the level of risk, and on who stands out from sampling error."""
         label = self.network.label
         level = (
-            f"Risk, the chance to become a case, is {found.mean('mean_risk'):.0%} on average and at"
+            f"Risk, the {self._meaning}, is {found.mean('mean_risk'):.0%} on average and at"
             f" most {self.risk.max():.0%}."
         )
         rankings = [
@@ -137,10 +149,10 @@ class NodeRisks:
 
     def _by_group(self, found: Averages) -> Chart:
         chart = by_group(self.network, found.mean("by_group"), found.error("by_group"))
-        return replace(chart, title="Risk by group")
+        return replace(chart, title="Risk by group", y=Axis(self._meaning, low=0))
 
     def charts(self, found: Averages) -> list[Chart]:
-        risk = Axis("chance to become a case", low=0)
+        risk = Axis(self._meaning, low=0)
         top = _descending_order(self.risk)[:_DRAWN]
         leaders = Series(
             "risk",
@@ -158,7 +170,7 @@ class NodeRisks:
                 "degree",
                 self.network.degrees,
                 "Influence",
-                Axis("final size", low=0),
+                Axis(f"share who enter {self.outcome}" if self.outcome else "final size", low=0),
                 self.influence,
             ),
         ]

@@ -82,7 +82,7 @@ class Threshold(ManyRuns):
         return _plan(self, self.first_network(), None).p.until
 
     def outbreaks_in_a_run(self) -> float:
-        if may_allow_percolation(self):
+        if may_allow_percolation(self) and not (self.outcome or self.immune_state):
             return _OUTBREAKS_BY_PERCOLATION
         rates = len(self.rates) if self.rates else _DEFAULT_RATE_COUNT
         return rates / 2  # about half of them lie below the threshold
@@ -124,6 +124,7 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
         *plan.choices.notes,
         *network.notes,
         _on_the_prediction(p.varied, plan.why_no_theory, plan.predicted),
+        *p.notes_on_the_outcome(),
     ]
 
     def result(found: Averages, theory: list[Series]) -> Result:
@@ -133,7 +134,7 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
 
     for found in ensemble(runner, plan.p, _measure, plan.p.batch(network.nodes)):
         yield result(found, [])
-    if not (plan.why_no_theory or runner.only_number):
+    if not (plan.why_no_theory or runner.only_number or p.outcome):
         yield result(found, [_message_passing(plan.scenario, p.varied, plan.rates)])
 
 
@@ -153,7 +154,8 @@ def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Pl
     scenario = Scenario(p, network)
     changes: dict[str, object] = {"rates": tuple(rates)}
     models = [scenario.model_with({name: rate}) for rate in rates]
-    if scenario.shortcuts.sis_in_lanes(rates, models) and "runs" in choices.summary:
+    is_in_lanes = scenario.shortcuts.sis_in_lanes(rates, models) and not p.outcome
+    if is_in_lanes and "runs" in choices.summary:
         changes["runs"] = choices.summary["runs"] = _MORE_RUNS_IN_LANES * p.runs_on_a_network
     return _Plan(
         p=p.model_copy(update=changes),
@@ -210,22 +212,25 @@ def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
     models = [scenario.model_with({p.varied: rate}) for rate in rates]
     late = np.zeros((runs, len(rates)))
     top = models[-1]
-    if scenario.shortcuts.percolation_at_all_rates(rates, models):
-        cases = percolation.sizes_by_factor(
+    # The shortcuts count only cases.
+    if not p.outcome and scenario.shortcuts.percolation_at_all_rates(rates, models):
+        outcomes = cases = percolation.sizes_by_factor(
             top, scenario.mean_arcs, conditions, runs, rates / rates[-1]
         )
-    elif sis := scenario.shortcuts.sis_in_lanes(rates, models):
+    elif not p.outcome and (sis := scenario.shortcuts.sis_in_lanes(rates, models)):
         transmissions = sis.transmission * rates / rates[-1]
         cases, late = sis_lanes.sis_at_rates(network, transmissions, sis.recovery, conditions, runs)
+        outcomes = cases
     else:
         simulator = scenario.simulator(top)
-        cases = np.empty((runs, len(rates)), np.int64)
+        cases, outcomes = np.empty((2, runs, len(rates)), np.int64)
         for place, model in enumerate(stages(models)):
-            rows = simulator.fill(Log.empty(runs, len(model.compartments)), conditions, model).rows
-            cases[:, place] = rows["cases"]
+            log = Log.empty(runs, len(model.compartments), outcome=p.counted_outcome)
+            rows = simulator.fill(log, conditions, model).rows
+            cases[:, place], outcomes[:, place] = rows["cases"], log.outcomes
             late[:, place] = rows["late_infected"]
     return {
-        "final_fraction": Tally.of(cases / network.nodes),
+        "final_fraction": Tally.of(outcomes / network.nodes),
         "major_share": Tally.of(cases - conditions.first_cases > p.major * network.nodes),
         "late": Tally.of(late / network.nodes),
     }
@@ -277,10 +282,10 @@ def _charts(plan: _Plan, found: Averages, theory: list[Series]) -> list[Chart]:
             f"{title} against {name}", Axis(name, low=0), Axis(up, low=0), [points, *others]
         )
 
+    size = f"Share ever in {plan.p.outcome}" if plan.p.outcome else "Final size"
+    counted = f"share who {plan.p.outcome_in_words}"
     charts = [
-        chart(
-            "Final size", "final_fraction", "mean of all runs", "share who become cases", with_sizes
-        ),
+        chart(size, "final_fraction", "mean of all runs", counted, with_sizes),
         chart("Chance of a major outbreak", "major_share", "simulation", "share of runs", guides),
     ]
     if scenario.model.can_go_on_for_ever:

@@ -11,6 +11,7 @@ from epitui.dynamics.general.model_arrays import NOBODY
 from epitui.dynamics.general.simulator import Simulator
 from epitui.dynamics.general.state import IMMUNE, Log, RunConditions
 from epitui.experiments.network import palette
+from epitui.experiments.network.spans import shares_in_force, spans
 from epitui.experiments.network.watch.film import FRAMES, RecordedRun, choose_shown_nodes, film_of
 from epitui.networks.kinds.sample import Sample
 from epitui.networks.network import Network
@@ -152,7 +153,7 @@ def _record_model(p: Watch, network: Network) -> RecordedRun:
     skipped_runs, conditions, row = _chosen_run(p, scenario, simulator)
     is_endless = model.can_go_on_for_ever and p.until is not None
     times = np.linspace(0, scenario.until if is_endless else row["duration"] or 1, FRAMES + 1)
-    states, counts, transmissions = [], [], []
+    states, counts, transmissions, in_force = [], [], [], []
     for frame, run in enumerate(simulator.play(conditions, 0, times)):
         if frame == 0:
             shown = choose_shown_nodes(network, run.cases["node"][: row["first_cases"]], p.seed)
@@ -165,8 +166,10 @@ def _record_model(p: Watch, network: Network) -> RecordedRun:
         current = run.states[shown.nodes]
         states.append(np.where(current == IMMUNE, len(model.compartments), current))
         counts.append(run.counts.copy())
+        in_force.append(run.at.in_force)
+    has_immune = conditions.immune.size > 0 and model.immunized is None
     return RecordedRun(
-        names=model.compartments + (("immune",) if conditions.immune.size else ()),
+        names=model.compartments + (("immune",) if has_immune else ()),
         styles=palette.styles(model),
         times=times,
         shown=shown,
@@ -180,6 +183,7 @@ def _record_model(p: Watch, network: Network) -> RecordedRun:
         repeats=p.repeat,
         skipped_runs=skipped_runs,
         infected=tuple(sorted(model.infected)),
+        in_force=shares_in_force(np.array([in_force]), model.measures),
     )
 
 
@@ -243,5 +247,6 @@ def _curves(recorded: RecordedRun, title: str, network: Network) -> Chart:
         )
         for state, style in enumerate(recorded.styles)
     ]
+    series += spans(recorded.times, recorded.in_force)
     time = Axis("days" if network.timeline else "time t")
     return Chart(title, time, Axis("nodes", low=0, high=network.nodes), series)

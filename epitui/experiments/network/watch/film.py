@@ -1,6 +1,6 @@
 """Turns a recorded run into a film: the shown nodes, their layout, and each frame's links."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import scipy
@@ -65,6 +65,8 @@ class RecordedRun:
     skipped_runs: int = 0
     #: The states that count as infected.
     infected: tuple[int, ...] = (1,)
+    #: For each measure, 1 in the frames in which it is in force.
+    in_force: dict[str, Array] = field(default_factory=dict)
 
 
 def choose_shown_nodes(network: Network, first_cases: Array, seed: int) -> ShownNodes:

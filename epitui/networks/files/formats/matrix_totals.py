@@ -10,7 +10,7 @@ from epitui.networks.files.formats.matrix_layout import value, without_titles
 from epitui.tables.delimited.sheet import Row, Sheet
 from epitui.tables.fields import quoted
 
-_TOTAL = re.compile(r"(?i)((grand|row|col|column) ?)?(totals?|sums?)|summe|gesamt\w*|totale|somme")
+TOTAL = re.compile(r"(?i)((grand|row|col|column) ?)?(totals?|sums?)|summe|gesamt\w*|totale|somme")
 #: pandas' label for totals, which can also be a node's name.
 _ALL = "all"
 #: The relative tolerance of a sum, since cells and totals are rounded separately.
@@ -27,10 +27,10 @@ def without_totals(sheet: Sheet) -> Trimmed | None:
     header, *body = without_titles(sheet.sample)
     name = header.at(header.width - 1)
     last = max((row.width for row in body), default=0) - 1
-    has_a_column = (name.lower() == _ALL or _TOTAL.fullmatch(name)) and _holds_sums(body, last)
+    has_a_column = (name.lower() == _ALL or TOTAL.fullmatch(name)) and _holds_sums(body, last)
     skipped = []
     start, label = _last_row(sheet)
-    if start > 0 and (_TOTAL.fullmatch(label) or (has_a_column and label.lower() == _ALL)):
+    if start > 0 and (TOTAL.fullmatch(label) or (has_a_column and label.lower() == _ALL)):
         sheet = replace(sheet, data=sheet.data[:start])
         skipped.append(f"the row {quoted(label)}")
     if has_a_column:

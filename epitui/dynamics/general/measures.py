@@ -1,0 +1,166 @@
+"""Starts and ends measures, by the clock or by the counts of the run under way.
+
+A measure on the clock switches before the events of that instant. Counts are looked at once all
+events of an instant are over, so that their order cannot matter. After a switch the engine draws
+all coming events again, which is exact since rates have no memory.
+
+It is tested against exact Markov chains, in tests/dynamics/test_measures.py.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitui.arrays import Array
+from epitui.compiling.jit import inlined
+from epitui.compiling.kernel_types import counters
+from epitui.dynamics.general.state import Log, RunState
+from epitui.dynamics.general.time_grid import aligned, aligned_in_a_kernel, steps_in_a_unit
+from epitui.models.measures import CASES_SO_FAR, NEVER, TIME, Condition
+from epitui.models.model import Model
+
+_CONDITION = np.dtype(
+    [("counted", np.int32), ("is_negated", bool), ("least", float), ("most", float)], align=True
+)
+_MEASURE = np.dtype(
+    [
+        ("delay", float),
+        ("length", float),
+        # The rest is its state: whether its start held when last looked at, when it is to start,
+        # and when it has started and is to end.
+        ("has_held", bool),
+        ("starts_at", float),
+        ("started_at", float),
+        ("ends_at", float),
+    ],
+    align=True,
+)
+
+
+class MeasureArrays(NamedTuple):
+    rows: Array
+    starts: Array
+    ends: Array
+    #: By node, the measures in force when it entered its compartment, as a bit mask.
+    at_entry: NDArray[np.uint8]
+    steps_in_a_unit: float
+    at: Any
+
+    @classmethod
+    def of(cls, model: Model, nodes: int) -> "MeasureArrays":
+        steps = steps_in_a_unit(model)
+
+        def row_of(condition: Condition) -> tuple[int, bool, float, float]:
+            least, most = condition.bounds(nodes)
+            least = aligned(least, steps) if condition.counted == TIME else least
+            return condition.counted, condition.comparison == "!=", least, most
+
+        rows = np.zeros(len(model.measures), _MEASURE)
+        rows["delay"] = [measure.delay for measure in model.measures]
+        rows["length"] = [measure.length for measure in model.measures]
+        starts = [own.start if own.is_switched_on else NEVER for own in model.measures]
+        at = counters(
+            in_force=np.int64,
+            #: The next time at which the clock may switch one.
+            next_time=np.float64,
+            have_counts_changed=bool,
+        )
+        return cls(
+            rows=rows,
+            starts=np.array([row_of(start) for start in starts], _CONDITION),
+            ends=np.array([row_of(measure.end) for measure in model.measures], _CONDITION),
+            at_entry=np.zeros(nodes if model.measures else 0, np.uint8),
+            steps_in_a_unit=steps,
+            at=at,
+        )
+
+
+@inlined
+def begin_measures(measures: MeasureArrays, run: RunState, log: Log) -> None:
+    """Reset the measures for a new run, and start those whose condition holds at time 0."""
+    measures.at.in_force = 0
+    for measure in measures.rows:
+        measure.has_held = False
+        measure.starts_at = measure.ends_at = np.inf
+    review(measures, run, log)
+
+
+@inlined
+def time_of_review(measures: MeasureArrays, now: float, next_event: float) -> float:
+    """Return when a measure may switch before the next event, or infinity."""
+    if measures.at.have_counts_changed and next_event > now:
+        return now
+    return measures.at.next_time if measures.at.next_time <= next_event else np.inf
+
+
+@inlined
+def review(measures: MeasureArrays, run: RunState, log: Log) -> bool:
+    """Start and end the measures that are due now. Return whether that changes those in force."""
+    at, now = measures.at, run.at.now
+    before = at.in_force
+    at.have_counts_changed = False
+    at.next_time = np.inf
+    for number in range(len(measures.rows)):
+        measure, bit = measures.rows[number], 1 << number
+        start, end = measures.starts[number], measures.ends[number]
+        holds, must_end = _holds(start, run, log), _holds(end, run, log)
+        if at.in_force & bit and (must_end or now >= measure.ends_at):
+            at.in_force &= ~bit
+            measure.ends_at = np.inf
+            _record(log, run.at.run, number, now - measure.started_at)
+        is_idle = not at.in_force & bit and measure.starts_at == np.inf
+        if holds and not measure.has_held and is_idle:
+            measure.starts_at = _later(measures, now, measure.delay)
+        measure.has_held = holds
+        if now >= measure.starts_at:
+            measure.starts_at = np.inf
+            if not must_end and measure.length > 0:
+                at.in_force |= bit
+                measure.started_at = now
+                measure.ends_at = _later(measures, now, measure.length)
+        at.next_time = min(
+            at.next_time, measure.starts_at, measure.ends_at, _coming(start, now), _coming(end, now)
+        )
+    run.at.in_force = at.in_force
+    return at.in_force != before
+
+
+@inlined
+def finish_measures(measures: MeasureArrays, until: float, run: RunState, log: Log) -> None:
+    """Record those still in force, up to the cut-off or else to the run's last change."""
+    end = until if until < np.inf else log.rows[run.at.run].duration
+    for number in range(len(measures.rows)):
+        if measures.at.in_force & (1 << number):
+            _record(log, run.at.run, number, max(end - measures.rows[number].started_at, 0.0))
+
+
+@inlined
+def _record(log: Log, run: int, measure: int, length: float) -> None:
+    if measure < log.spells.shape[1]:
+        log.spells[run, measure] += 1
+        log.time_in_force[run, measure] += length
+
+
+@inlined
+def _holds(condition: Any, run: RunState, log: Log) -> bool:
+    if condition.counted == TIME:
+        value = run.at.now
+    elif condition.counted == CASES_SO_FAR:
+        value = log.rows[run.at.run].cases
+    else:
+        value = run.counts[condition.counted]
+    return (condition.least <= value <= condition.most) != condition.is_negated
+
+
+@inlined
+def _coming(condition: Any, now: float) -> float:
+    """Return the time of a condition on the clock if that is still to come, and else infinity."""
+    return condition.least if condition.counted == TIME and condition.least > now else np.inf
+
+
+@inlined
+def _later(measures: MeasureArrays, now: float, wait: float) -> float:
+    if wait == 0:
+        return now
+    return max(now, aligned_in_a_kernel(now + wait, measures.steps_in_a_unit))

@@ -1,0 +1,117 @@
+"""Measures, such as a lockdown: switches that formulas use, thrown by the clock or by a count."""
+
+import math
+from dataclasses import dataclass
+
+from epitui.formulas.parser import Expression
+from epitui.models.syntax import Syntax, WrittenCondition, WrittenMeasure
+from epitui.models.values import Values
+
+#: In place of a compartment's index, what else a condition can compare.
+TIME, CASES_SO_FAR = -2, -1
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A comparison of the time, the cases so far, or a compartment's count with a number."""
+
+    counted: int
+    number: float
+    comparison: str = ">="
+    is_a_percentage: bool = False
+
+    def bounds(self, nodes: int) -> tuple[float, float]:
+        """Return the least and the most at which it holds; or for `!=`, at which it does not."""
+        number = self.number
+        if self.is_a_percentage:  # rounded, so that 7% of 100 is 7
+            number = float(f"{number * nodes / 100:.14g}")
+        return {
+            ">=": (number, math.inf),
+            ">": (math.nextafter(number, math.inf), math.inf),
+            "<=": (-math.inf, number),
+            "<": (-math.inf, math.nextafter(number, -math.inf)),
+        }.get(self.comparison, (number, number))
+
+    def can_hold(self, nodes: int) -> bool:
+        least, most = self.bounds(nodes)
+        if self.counted == TIME or self.comparison == "!=":
+            return True
+        return least <= nodes and math.ceil(max(least, 0)) <= most
+
+    @property
+    def earliest_time(self) -> float:
+        return self.number if self.counted == TIME else 0.0
+
+
+NEVER = Condition(TIME, math.inf)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A measure with all its numbers.
+
+    It starts `delay` after `start` turns true, unless `end` holds then. It ends as soon as `end`
+    holds, or after `length`.
+    """
+
+    name: str
+    start: Condition
+    delay: float = 0.0
+    end: Condition = NEVER
+    length: float = math.inf
+    #: One that is switched off never starts. Its formulas stay, so that runs keep their draws.
+    is_switched_on: bool = True
+
+    @property
+    def is_on_the_clock(self) -> bool:
+        """Whether it starts and ends at the same times in every run."""
+        return self.start.counted == self.end.counted == TIME
+
+    @property
+    def earliest_start(self) -> float:
+        return self.start.earliest_time + self.delay
+
+    @property
+    def last_scheduled_change(self) -> float:
+        """The last time at which it starts or ends by the clock, if it starts at the earliest."""
+        times = (self.earliest_start, self.earliest_start + self.length, self.end.earliest_time)
+        return max(time for time in times if time < math.inf)
+
+    def why_it_cannot_start(self, nodes: int, until: float) -> str:
+        """Return why no run can start it, or "" if one may."""
+        if not self.start.can_hold(nodes):
+            return f"its condition cannot hold among {nodes:,} nodes"
+        if self.earliest_start >= until:
+            return f"runs are cut off before, at until = {until:g}"
+        if self.end.counted == TIME and self.end.number <= self.earliest_start:
+            return "its end is no later than its start"
+        return ""
+
+
+def measures_of(syntax: Syntax, values: Values) -> tuple[Measure, ...]:
+    """Return a model's measures, with their numbers worked out and checked."""
+    return tuple(_measure(written, syntax, values) for written in syntax.measures.values())
+
+
+def _measure(written: WrittenMeasure, syntax: Syntax, values: Values) -> Measure:
+    def number(expression: Expression) -> float:
+        found = values.of(expression)
+        if found < 0:
+            cause = f"a measure's number cannot be negative, and this is {found:g}"
+            raise values.error(cause, expression.start)
+        return found
+
+    def condition(own: WrittenCondition) -> Condition:
+        if own.counted is None:
+            return Condition(TIME, number(own.number))
+        names = list(syntax.compartments)
+        counted = names.index(own.counted.text) if own.counted.text in names else CASES_SO_FAR
+        return Condition(counted, number(own.number), own.comparison, own.is_a_percentage)
+
+    return Measure(
+        name=written.name.text,
+        start=condition(written.start),
+        delay=number(written.delay) if written.delay else 0.0,
+        end=condition(written.end) if written.end else NEVER,
+        length=number(written.length) if written.length else math.inf,
+    )
