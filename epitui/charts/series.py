@@ -83,7 +83,8 @@ def _bracket(canvas: Canvas, row: int, label: str, shares: Array, pen: Pen, look
     columns = [(canvas.cell(start, 0)[0], canvas.cell(end, 0)[0]) for start, end in shares]
     for first, last in columns:
         for column in filter(is_free.__getitem__, range(first, last + 1)):
-            canvas.write(column, row, {first: "├", last: "┤"}.get(column, "─"), color)
+            ends = {first: "├", last: "┤", canvas.width - 1: "─"}  # at the edge it may go on
+            canvas.write(column, row, ends.get(column, "─"), color)
     text = cells(label, color)[: canvas.width]
     first, last = max(columns, key=lambda ends: ends[1] - ends[0])
     middle = (first + last + 1 - len(text)) // 2

@@ -36,6 +36,16 @@ class CaseDefinition:
         is_from_outside = rule.origin.text not in self.infected
         return rule.by is not None and is_from_outside and bool(self.infected & set(rule.targets))
 
+    @cached_property
+    def partly_immune(self) -> set[str]:
+        """The uninfected compartments, other than the first, whose protection leaks or wanes."""
+        leaking = {
+            rule.origin.text
+            for rule in self.syntax.rules
+            if self.infects(rule) or self._first in rule.targets
+        }
+        return leaking - self.infected - {self._first}
+
     # Inferring the infected compartments
 
     @property

@@ -144,16 +144,9 @@ def unreachable(cases: CaseDefinition, immune_state: str | None) -> list[Token]:
 
 
 def implied_immune_state(cases: CaseDefinition) -> str | None:
-    """Return the compartment that the text seems to keep for the immunized, if it has one.
-
-    No rule leads to it, and its nodes can be infected, or become susceptible again.
-    """
+    """Return the partly immune compartment to which no rule leads, if that is all that is amiss."""
     lost = unreachable(cases, None)
-    if not lost or lost[0].text in cases.infected or unreachable(cases, lost[0].text):
-        return None
-    own_rules = [rule for rule in cases.syntax.rules if rule.origin.text == lost[0].text]
-    first = cases.syntax.rules[0].origin.text
-    fits = any(cases.infects(rule) or first in rule.targets for rule in own_rules)
+    fits = lost and lost[0].text in cases.partly_immune and not unreachable(cases, lost[0].text)
     return lost[0].text if fits else None
 
 

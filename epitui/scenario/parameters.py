@@ -274,9 +274,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
 
     @property
     def can_lose_immunity(self) -> bool:
-        """Whether rules lead out of an uninfected compartment other than the first."""
-        origins = {rule.origin.text for rule in self.syntax.rules}
-        return len(origins - self.case_definition.infected) > 1
+        return bool(self.case_definition.partly_immune)
 
     @property
     def last_change_of_distancing(self) -> float:

@@ -72,7 +72,11 @@ class Column:
             text == plain_whole(as_field(value))
             for text, value in zip(self.texts, self.numbers.tolist(), strict=True)
         )
-        return self.as_numbers() if is_plain else self.as_texts()
+        if not is_plain:
+            return self.as_texts()
+        numbers = self.as_numbers()
+        are_whole = (numbers % 1 == 0).all() and (np.abs(numbers) < 2**53).all()
+        return numbers.astype(np.int64) if are_whole else numbers
 
     def as_texts(self) -> list[str | None]:
         """Return each row's text, with None for an empty cell."""

@@ -23,7 +23,10 @@ from epitui.models.named import syntax_of
 from epitui.models.resolve import resolve
 from epitui.networks.source import Source
 from epitui.randomness import stream
+from epitui.scenario.scenario import Scenario
 from epitui.scenario.shortcuts import allows_shortest_paths
+from epitui.studies import catalog
+from epitui.studies.study import Study
 
 KINDS = Source.kinds()
 
@@ -121,6 +124,29 @@ def timed_sir(graph, transmission=43.42, runs=20_000):
     values = {"transmission": transmission, "recovery": 0.4973}
     seconds, log = _model_runs(graph, "sir", values, runs, first_cases=1, repeats=False)
     return seconds, log.rows["cases"].mean() / graph.nodes
+
+
+_TOWN = """
+    S -> E by I at contact * (0.5 if node.age < 18 else 1)
+    E -> I after lognormal(3, 1.5); I -> R after gamma(5, 2.5)
+    contact = 0.1 if link.layer == "household" else 0.2 / (link.size - 1) * caution
+"""
+
+
+def lockdown():
+    """The seconds for a case in a town of 100,000, without and with a lockdown, and its spells."""
+    found = []
+    for caution in ("1", "0.2 if lockdown else 1; lockdown: from I >= 1500 until I <= 400"):
+        given = {"network": {"kind": "town", "nodes": 100_000}, "initial_count": 50}
+        study = Study.of(
+            catalog.get("network.outbreak"), given | {"model": f"{_TOWN}caution = {caution}"}
+        )
+        p = study.parameters()
+        scenario = Scenario(p, p.first_network())
+        fill = partial(scenario.simulator().fill, conditions=scenario.conditions(4, stream(1)))
+        seconds, log = best(lambda fill=fill: fill(Log.empty(4, 4, measures=1)))
+        found.append(seconds / log.rows["cases"].sum())
+    return *found, log.spells.mean()
 
 
 def shortcuts():

@@ -12,6 +12,7 @@ from epitui.tui.state.model_text import STARTING_POINTS, check
 
 WORDS = [
     *[
+        *(":", "from", "until", "for", "%", ">=", "cases", "lockdown"),
         "S",
         "I",
         "R",

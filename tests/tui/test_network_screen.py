@@ -42,6 +42,47 @@ async def test_the_network_the_model_and_its_values_follow_across_the_tabs():
 
 
 @driven
+async def test_a_setting_that_a_tab_lacks_does_not_keep_the_others_from_following():
+    async with opened("network.control", *SMALL, "model=seir", "major=0.2", "outcome=I") as user:
+        await user.press("tab")
+        assert user.tab.study.values["model"] == "seir"
+        await user.press("shift+tab")
+        assert user.tab.study.values["outcome"] == "I"
+
+
+@driven
+async def test_a_lockdown_from_the_editor_gets_a_switch_and_one_key_shows_what_it_averts():
+    async with opened("network.risk", *SMALL, size=(80, 24)) as user:
+        await user.press("a")
+        await user.sees("This model has no measures")
+        await user.press("M")
+        await user.sees("campaign")
+        await user.press(*["tab"] * 5)
+        await user.answer("lockdown: from")
+        await user.sees("a averted")
+        await user.press("a")
+        await user.sees("lockdown averts")
+        await user.press("t")
+        await user.sees("days in force")
+        await user.press("escape", "a")
+        while user.tab.selected().key != "measures.lockdown":
+            await user.press("down")
+        await user.press("right")
+        assert user.tab.result().summary["started_lockdown"] == 0
+
+
+@driven
+async def test_the_editor_lets_the_immunized_start_where_no_rule_leads():
+    async with opened("network.outbreak", *SMALL, "immune=0.5") as user:
+        await user.press("M")
+        await user.sees("I -> R at recovery")
+        await user.press(*"V -> I by I at 0.1", "enter")
+        await user.answer("the immunized will start there")
+        await user.sees("Immune state")
+        assert user.tab.result().summary["ever_V"] > 0.45
+
+
+@driven
 async def test_a_node_is_found_in_the_table_and_one_key_makes_it_immune_or_the_first_case():
     async with opened("network.risk", *SMALL) as user:
         await user.press("t", "slash")

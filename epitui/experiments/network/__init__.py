@@ -25,6 +25,13 @@ for each person and columns of places; or choose the invented network **town**, 
     S -> I by I at 0.3 if link.layer == "household" else 0.1 / (link.size - 1)
     I -> H (0.2 if node.age >= 65 else 0.02) or R after gamma(4, 2)
 
+A **measure** is a switch that formulas use. It starts and ends by the clock or by a count, and
+**a** shows what it averts.
+
+    S -> I by I at 0.1 if lockdown else 0.5
+    lockdown: from I >= 5% after 2 until I <= 10
+    campaign: from 30 for 14
+
 If contacts have times, the model's unit of time is a day, and a link transmits only during its
 contacts.
 

@@ -1,6 +1,7 @@
 """The `network.control` experiment: immunization strategies, compared at rising coverage."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -330,4 +331,11 @@ def _charts(p: Control, names: list[str], found: Averages, nodes: int) -> list[C
     if p.outcome:
         title = f"Share ever in {p.outcome}, by strategy"
         charts.insert(0, chart(title, "", f"share who enter {p.outcome}"))
+    if p.rank_by:  # six curves would crowd the two that were asked about
+        spreaders = "collective" if "collective" in names else "hubs"
+        left_out = set(names) - {"random", spreaders}
+        few = [one for one in charts[0].series if one.label not in left_out]
+        charts.insert(
+            0, replace(charts[0], title=f"By {p.rank_by}, or the spreaders first", series=few)
+        )
     return charts

@@ -18,6 +18,8 @@ _END_QUANTILE = 0.9
 _VISIBLE_CHANGE = 0.01
 #: A run is drawn up to this multiple of the time of its last visible change.
 _TIME_MARGIN = 1.2
+#: It is drawn up to this many times as long, to show when a measure ends.
+_MOST_FOR_MEASURES = 2
 #: With fewer major outbreaks than this, the curves are those of all runs.
 _LEAST_MAJOR = 5
 
@@ -41,7 +43,9 @@ class Course(NamedTuple):
         """Return a time a little after the last visible change, as a few cases may linger long."""
         to_come = np.abs(self.shares - self.shares[-1]).max(axis=1)
         last = np.flatnonzero(to_come >= _VISIBLE_CHANGE * to_come.max()).max()
-        return min(_TIME_MARGIN * (last + 1) * self.step, self.duration)
+        settled = min(_TIME_MARGIN * (last + 1) * self.step, self.duration)
+        last_switch = np.flatnonzero(np.diff(self.in_force)).max(initial=-2)
+        return max(settled, min((last_switch + 2) * self.step, _MOST_FOR_MEASURES * settled))
 
     def at(self, times: Array) -> Array:
         """Return `shares` interpolated at these times."""

@@ -149,7 +149,7 @@ class NodeRisks:
 
     def _by_group(self, found: Averages) -> Chart:
         chart = by_group(self.network, found.mean("by_group"), found.error("by_group"))
-        return replace(chart, title="Risk by group", y=Axis(self._meaning, low=0))
+        return replace(chart, title=f"Risk by group: {self._meaning}", y=Axis("risk", low=0))
 
     def charts(self, found: Averages) -> list[Chart]:
         risk = Axis(self._meaning, low=0)
