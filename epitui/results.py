@@ -122,8 +122,6 @@ class Series:
             raise ValueError(f"series '{self.label}' has an unknown style or group")
         if self.x.ndim > 1 or not _all_of_shape(self.x.shape, self.y, self.error, self.dx, self.dy):
             raise ValueError(f"the arrays of series '{self.label}' differ in length")
-        if self.style == "span" and len(self.x) % 2:
-            raise ValueError(f"series '{self.label}' has a stretch without an end")
 
     @property
     def is_a_guide(self) -> bool:

@@ -66,7 +66,8 @@ def is_visible(one: Series, across: Scale, up: Scale) -> bool:
 
 def stretches(one: Series, across: Scale) -> Array:
     """Return rows of the start and end of a span's visible stretches, as shares of the axis."""
-    shares = np.nan_to_num(across.share(one.x), nan=0).clip(0, 1).reshape(-1, 2)
+    ends = one.x[: len(one.x) // 2 * 2]
+    shares = np.nan_to_num(across.share(ends), nan=0).clip(0, 1).reshape(-1, 2)
     return shares[shares[:, 0] < shares[:, 1]]
 
 

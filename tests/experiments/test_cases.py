@@ -56,7 +56,7 @@ def test_the_infected_are_worked_out_with_a_warning_where_there_is_doubt(text, i
         ("infected: S", "everyone starts in S"),
         ("infected:", "expected a compartment"),
         ("infected: I R", "',' between"),
-        ("infectious: I", "only 'infected' takes a colon"),
+        ("infectious: I", "or write infected: E, I"),
         ("infected: I; infected: R", "in one line"),
     ],
 )

@@ -67,7 +67,7 @@ def test_a_formula_has_the_value_that_python_gives_it(formula):
             resolve(parse(text), {}, None, NetworkPopulation(network))
     elif 0 < expected.max() < 1e9:
         table = resolve(parse(text), {}, None, NetworkPopulation(network)).rules[1].table
-        assert table.arguments[0][0, 0, table.classes[2]] == pytest.approx(expected)
+        assert table.arguments[0][0, 0, 0, table.classes[2]] == pytest.approx(expected)
 
 
 @settings(max_examples=500)
