@@ -27,6 +27,7 @@ def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
             "seed",
             "network.kind",
             "network.checksum",
+            "data.checksum",
             "network.groups_checksum",
             "network.attributes_checksum",
         }

@@ -25,7 +25,11 @@ from epitui.text.spreadsheets import inert
 
 #: The size of a chart in a text file.
 _TEXT_COLUMNS, _TEXT_ROWS = 100, 28
-_INPUTS = {"network.file": "network file", files.ITS_OWN_FILE: "preset or result that was run"}
+_INPUTS = {
+    "network.file": "network file",
+    "data.file": "file of counts",
+    files.ITS_OWN_FILE: "preset or result that was run",
+}
 
 
 @dataclass(frozen=True)

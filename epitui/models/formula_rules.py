@@ -1,6 +1,5 @@
 """Turns a rule with formulas into a table of checked numbers."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce
 
@@ -20,14 +19,15 @@ from epitui.models.distributions import (
 from epitui.models.population import OWNERS, Classes, Population
 from epitui.models.syntax import DISTRIBUTIONS, RATE, Syntax, WrittenRule
 from epitui.models.tabulation import Grid, grid_of
+from epitui.models.values import Given, row_in_words
 from epitui.text.display import listed
 
 
 @dataclass(frozen=True, eq=False)
 class RuleTable:
-    """A rule's numbers, by the class of the measures, the source, the link and the node."""
+    """A rule's numbers, by class of circumstances (see `tabulation`), source, link and node."""
 
-    measure_classes: IntArray
+    circumstance_classes: IntArray
     classes: Classes
     #: The rate; or the mean, and for most distributions the deviation.
     arguments: list[FloatArray]
@@ -47,7 +47,7 @@ class RuleTable:
 
 
 def table_of(
-    rule: WrittenRule, syntax: Syntax, given: Mapping[str, float], population: Population
+    rule: WrittenRule, syntax: Syntax, given: Given, population: Population
 ) -> tuple[RuleTable, set[str]]:
     """Return a rule's table and the names that it uses. Raise if a number cannot be, for anyone."""
     grid = grid_of(rule, syntax, given, population)
@@ -56,16 +56,14 @@ def table_of(
         probabilities = _probabilities(rule, grid)
     faults = reduce(first_of, [own.faults for own in (*arguments, *probabilities)], NO_FAULT)
     faults = np.broadcast_to(faults, grid.shape)
-    for combination, own_faults in zip(grid.examples[0], faults, strict=True):
-        if own_faults.any():
-            in_force = [name for bit, name in enumerate(syntax.measures) if combination >> bit & 1]
-            _refuse_real_faults(rule, syntax, grid, own_faults, population, in_force)
+    if faults.any():
+        _refuse_real_faults(rule, syntax, given, grid, faults, population)
 
     def filled(value: Value, where_unused: float) -> FloatArray:
         return np.where(faults > 0, where_unused, value.data).astype(float)
 
     table = RuleTable(
-        measure_classes=grid.measure_classes,
+        circumstance_classes=grid.circumstance_classes,
         classes=grid.classes,
         arguments=[filled(own, 0 if rule.distribution == RATE else 1) for own in arguments],
         probabilities=[filled(own, 1 / len(probabilities)) for own in probabilities],
@@ -118,22 +116,26 @@ def _probabilities(rule: WrittenRule, grid: Grid) -> list[Value]:
 def _refuse_real_faults(
     rule: WrittenRule,
     syntax: Syntax,
+    given: Given,
     grid: Grid,
     faults: Array,
     population: Population,
-    in_force: list[str],
 ) -> None:
-    """Raise for a fault of some node, or of a link that exists, under these measures."""
+    """Raise for a fault of some node, or of a link that exists, in any circumstances."""
+    is_faulty = np.asarray(faults.any(axis=0))
     if rule.by is None:
-        node = int(grid.examples[-1][faults.ravel().astype(bool).argmax()])
+        node = int(grid.examples[-1][is_faulty.argmax()])
         rows: tuple[int, int, int] | None = 0, 0, node
     else:
-        rows = population.a_link_among(faults > 0, grid.classes)
+        rows = population.a_link_among(is_faulty, grid.classes)
     if rows is None:
         return
-    cell = tuple(classes[row] for classes, row in zip(grid.classes, rows, strict=True))
+    own_faults = faults[:, *(classes[row] for classes, row in zip(grid.classes, rows, strict=True))]
+    first = int(np.argmax(own_faults != 0))
+    circumstances = int(grid.examples[0][first])
+    in_force = [name for bit, name in enumerate(syntax.measures) if circumstances >> bit & 1]
     evaluator = grid.values.evaluator
-    cause, token = evaluator.fault(int(faults[cell]))
+    cause, token = evaluator.fault(int(own_faults[first]))
     source, link, node_words = (
         population.describe(*pair) for pair in zip(OWNERS, rows, strict=True)
     )
@@ -147,4 +149,5 @@ def _refuse_real_faults(
         cause = f"{cause} for {where}".strip()
     if in_force:
         cause = f"{cause} under {listed(in_force)}"
+    cause += row_in_words(given, circumstances >> len(syntax.measures))
     raise ModelError(cause, evaluator.text, token.start)

@@ -2,6 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from epitui.formulas.parser import Expression
 from epitui.models.syntax import Syntax, WrittenCondition, WrittenMeasure
@@ -16,30 +19,31 @@ class Condition:
     """A comparison of the time, the cases so far, or a compartment's count with a number."""
 
     counted: int
-    number: float
+    #: Like all of a measure's numbers, it is an array if runs differ in it.
+    number: Any
     comparison: str = ">="
     is_a_percentage: bool = False
 
-    def bounds(self, nodes: int) -> tuple[float, float]:
+    def bounds(self, nodes: int) -> tuple[Any, Any]:
         """Return the least and the most at which it holds; or for `!=`, at which it does not."""
         number = self.number
         if self.is_a_percentage:  # rounded, so that 7% of 100 is 7
-            number = float(f"{number * nodes / 100:.14g}")
+            number = np.round(number * nodes / 100, 6)
         return {
             ">=": (number, math.inf),
-            ">": (math.nextafter(number, math.inf), math.inf),
+            ">": (np.nextafter(number, math.inf), math.inf),
             "<=": (-math.inf, number),
-            "<": (-math.inf, math.nextafter(number, -math.inf)),
+            "<": (-math.inf, np.nextafter(number, -math.inf)),
         }.get(self.comparison, (number, number))
 
     def can_hold(self, nodes: int) -> bool:
         least, most = self.bounds(nodes)
         if self.counted == TIME or self.comparison == "!=":
             return True
-        return least <= nodes and math.ceil(max(least, 0)) <= most
+        return bool(np.any((least <= nodes) & (np.ceil(np.maximum(least, 0)) <= most)))
 
     @property
-    def earliest_time(self) -> float:
+    def earliest_time(self) -> Any:
         return self.number if self.counted == TIME else 0.0
 
 
@@ -56,9 +60,9 @@ class Measure:
 
     name: str
     start: Condition
-    delay: float = 0.0
+    delay: Any = 0.0
     end: Condition = NEVER
-    length: float = math.inf
+    length: Any = math.inf
     #: One that is switched off never starts. Its formulas stay, so that runs keep their draws.
     is_switched_on: bool = True
 
@@ -68,22 +72,22 @@ class Measure:
         return self.start.counted == self.end.counted == TIME
 
     @property
-    def earliest_start(self) -> float:
+    def earliest_start(self) -> Any:
         return self.start.earliest_time + self.delay
 
     @property
     def last_scheduled_change(self) -> float:
         """The last time at which it starts or ends by the clock, if it starts at the earliest."""
         times = (self.earliest_start, self.earliest_start + self.length, self.end.earliest_time)
-        return max(time for time in times if time < math.inf)
+        return float(max(np.max(time) for time in times if np.max(time) < math.inf))
 
     def why_it_cannot_start(self, nodes: int, until: float) -> str:
         """Return why no run can start it, or "" if one may."""
         if not self.start.can_hold(nodes):
             return f"its condition cannot hold among {nodes:,} nodes"
-        if self.earliest_start >= until:
+        if np.all(self.earliest_start >= until):
             return f"runs are cut off before, at until = {until:g}"
-        if self.end.counted == TIME and self.end.number <= self.earliest_start:
+        if self.end.counted == TIME and np.all(self.end.number <= self.earliest_start):
             return "its end is no later than its start"
         return ""
 
@@ -94,10 +98,10 @@ def measures_of(syntax: Syntax, values: Values) -> tuple[Measure, ...]:
 
 
 def _measure(written: WrittenMeasure, syntax: Syntax, values: Values) -> Measure:
-    def number(expression: Expression) -> float:
-        found = values.of(expression)
-        if found < 0:
-            cause = f"a measure's number cannot be negative, and this is {found:g}"
+    def number(expression: Expression) -> Any:
+        found = values.by_row(expression)
+        if np.any(found < 0):
+            cause = f"a measure's number cannot be negative, and this is {np.min(found):g}"
             raise values.error(cause, expression.start)
         return found
 

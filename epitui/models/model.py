@@ -53,6 +53,8 @@ class Model:
     #: Whether an infection makes a case even if it leads to a compartment that is not infected.
     counts_every_branch: bool
     measures: tuple[Measure, ...] = ()
+    #: The number of sets of values, of which each run takes one.
+    value_rows: int = 1
     #: The compartment in which the immunized start; None if they are in none, and never change.
     immunized: int | None = None
     #: Notes and warnings for the user on how the text was read.
@@ -82,6 +84,8 @@ class Model:
     @property
     def why_not_plain(self) -> str:
         """The reason why the rules and the first cases alone do not describe a run, or ""."""
+        if self.value_rows > 1:
+            return "runs differ in their values"
         if self.measures:
             return "the model has measures"
         if self.has_formulas:

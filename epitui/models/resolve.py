@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Mapping
 
 from epitui.errors import InputError, unknown
 from epitui.formulas.tokens import ModelError, Token
@@ -20,14 +19,14 @@ from epitui.models.measures import measures_of
 from epitui.models.model import Model, Rule
 from epitui.models.population import Anyone, Population
 from epitui.models.syntax import DISTRIBUTIONS, RATE, Syntax, WrittenRule
-from epitui.models.values import Values
+from epitui.models.values import Given, Values, row_count, varying
 from epitui.results import WarningNote
 from epitui.text.display import listed
 
 
 def resolve(
     syntax: Syntax,
-    given: Mapping[str, float],
+    given: Given,
     initial_state: str | None = None,
     population: Population | None = None,
     immune_state: str | None = None,
@@ -45,7 +44,8 @@ def resolve(
     values = Values(syntax, given)
     rules = []
     for written in syntax.rules:
-        if syntax.attributes_in(written) or syntax.measures_in(written):
+        varies = varying(given).keys() & syntax.operands_in(written.expressions())
+        if varies or syntax.attributes_in(written) or syntax.measures_in(written):
             table, used = table_of(written, syntax, given, population or Anyone())
             values.used |= used
             rules.append(_rule_of_a_table(written, table, places, cases.infects(written)))
@@ -67,6 +67,7 @@ def resolve(
         infectious=frozenset(rule.by for rule in rules if rule.by is not None and rule.infects),
         counts_every_branch=not cases.is_declared,
         measures=measures,
+        value_rows=row_count(given),
         immunized=None if immune_state is None else places[immune_state],
         notes=(*map(WarningNote, doubts), *cases.notes()),
     )

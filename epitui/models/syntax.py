@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from epitui.formulas.parser import Expression
@@ -100,6 +100,30 @@ class Syntax:
             for token in rule.compartments():
                 found.setdefault(token.text, token)
         return found
+
+    def without_measures(self) -> "Syntax":
+        """Return the same model with a 0 in place of each measure."""
+
+        def plain(expression: Expression) -> Expression:
+            steps = [
+                Token("number", "0", step.start) if step.kind == "measure" else step
+                for step in expression.steps
+            ]
+            return replace(expression, steps=tuple(steps))
+
+        rules = [
+            replace(
+                rule,
+                arguments=tuple(map(plain, rule.arguments)),
+                branches=tuple(
+                    replace(own, probability=own.probability and plain(own.probability))
+                    for own in rule.branches
+                ),
+            )
+            for rule in self.rules
+        ]
+        definitions = {name: plain(own) for name, own in self.definitions.items()}
+        return replace(self, rules=tuple(rules), definitions=definitions, measures={})
 
     def rule_around(self, token: Token) -> str:
         """Return the text of the rule or definition that holds this token."""

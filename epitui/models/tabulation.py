@@ -2,11 +2,13 @@
 
 Two nodes are of one class if every part of the formulas that depends on nodes alone has the same
 value for both: `node.age < 18` has two classes, however many ages there are. The result is a table
-with an axis each for the measures in force, the source, the link and the node, in which the kernel
-looks numbers up. A combination of measures is a bit mask, with bit k for the k-th measure.
+with an axis each for the circumstances, the source, the link and the node, in which the kernel
+looks numbers up.
+
+The circumstances are the measures in force and the run's row of values. With m measures, the lowest
+m bits of their index say which are in force, and the higher bits give the row.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,23 +21,26 @@ from epitui.formulas.parser import Expression
 from epitui.formulas.tokens import ModelError, Token
 from epitui.models.population import OWNERS, Classes, Population
 from epitui.models.syntax import Syntax, WrittenRule
-from epitui.models.values import Values
+from epitui.models.values import Given, Values, row_count, varying
 from epitui.tables.column import Column
 
 #: The most combinations of classes that one rule's table can have.
 MOST_CELLS = 10_000_000
-_MEASURES = "measures"
-_AXES = (_MEASURES, *OWNERS)
+_CIRCUMSTANCES = "circumstances"
+_AXES = (_CIRCUMSTANCES, *OWNERS)
+
+
+class TooManyCells(ModelError):
+    """A rule's table would be too large. With fewer rows of values, it may fit."""
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A rule's classes, and an evaluator whose attributes are laid along the table's axes."""
 
-    #: The class of each combination of measures.
-    measure_classes: IntArray
+    circumstance_classes: IntArray
     classes: Classes
-    #: For each axis, one combination, node or kind of link from each class.
+    #: For each axis, the index of one member of each class.
     examples: list[Array]
     values: Values
 
@@ -48,23 +53,26 @@ class Grid:
         return evaluator.as_numbers(evaluator.evaluate(expression), expression.steps[-1])
 
 
-def grid_of(
-    rule: WrittenRule, syntax: Syntax, given: Mapping[str, float], population: Population
-) -> Grid:
+def grid_of(rule: WrittenRule, syntax: Syntax, given: Given, population: Population) -> Grid:
     """Return the coarsest grid on which a rule's formulas are constant."""
     columns = {
         text: _column(token, syntax, population)
         for text, token in syntax.attributes_in(rule).items()
     }
-    combinations = np.arange(2 ** len(syntax.measures))
+    circumstances = np.arange(row_count(given) << len(syntax.measures), dtype=np.int32)
+    used = syntax.operands_in(rule.expressions())
     for bit, name in enumerate(syntax.measures):
-        if name in syntax.measures_in(rule):
-            columns[name] = Column.of_numbers(combinations >> bit & 1)
+        if name in used:
+            columns[name] = Column.of_numbers(circumstances >> bit & 1)
+    for name, numbers in varying(given).items():
+        if name in used:  # no text is compared with them, so none is spelled out
+            rows = circumstances >> len(syntax.measures)
+            columns[name] = Column(rows, [""] * len(numbers), numbers)
     # First by the attributes' own values, and then by what the formulas make of those.
     by_value = [
         _classes(
             [own.codes for text, own in columns.items() if _owner(text) == owner],
-            len(combinations) if owner == _MEASURES else population.count(owner),
+            len(circumstances) if owner == _CIRCUMSTANCES else population.count(owner),
         )
         for owner in _AXES
     ]
@@ -81,14 +89,14 @@ def grid_of(
             f"this rule tells apart {cells:,.0f} combinations of source, link and node, above the"
             f" limit of {MOST_CELLS:,}; round an attribute, or compare it with a number"
         )
-        raise ModelError(cause, syntax.text, rule.origin.start)
+        raise TooManyCells(cause, syntax.text, rule.origin.start)
     values = _values_on(examples, columns, syntax, given)
     return Grid(classes[0], (classes[1], classes[2], classes[3]), examples, values)
 
 
 def _owner(operand: str) -> str:
-    """Return the axis of an attribute such as node.age, or of a measure's name."""
-    return operand.partition(".")[0] if "." in operand else _MEASURES
+    """Return the axis of an attribute such as node.age, or of a measure or a value that varies."""
+    return operand.partition(".")[0] if "." in operand else _CIRCUMSTANCES
 
 
 def _column(token: Token, syntax: Syntax, population: Population) -> Column:
@@ -121,7 +129,7 @@ def _dense(values: Array) -> Array:
 
 
 def _values_on(
-    rows: list[Array], columns: dict[str, Column], syntax: Syntax, given: Mapping[str, float]
+    rows: list[Array], columns: dict[str, Column], syntax: Syntax, given: Given
 ) -> Values:
     """Return an evaluator in which each attribute has these rows, along its owner's axis."""
 
@@ -144,7 +152,7 @@ class _Part:
 class _PartsByOwner:
     """Collects the values of the largest subexpressions that depend on one owner alone."""
 
-    def __init__(self, syntax: Syntax, values: Values, given: Mapping[str, float]) -> None:
+    def __init__(self, syntax: Syntax, values: Values, given: Given) -> None:
         self._syntax = syntax
         self._given = given
         self._evaluator: Evaluator = values.evaluator
@@ -175,7 +183,8 @@ class _PartsByOwner:
             if part is None:
                 raise self._evaluator.error(f"'{name}' is defined by itself", token)
             return part
-        owners = [_owner(name)] if token.kind in ("attribute", "measure") else []
+        varies = token.kind in ("attribute", "measure") or name in varying(self._given)
+        owners = [_owner(name)] if varies else []
         return _Part(frozenset(owners), self._evaluator.apply(token, []))
 
     def _combined(self, step: Token, operands: list[_Part]) -> _Part:

@@ -76,7 +76,8 @@ def param(
     parameters selected. Text with `examples` is edited in a dialog, and an arrow key steps through
     those. Without a `section`, it stands under Model, Network or Sampling.
 
-    A default of `{}` makes a table of numbers or of switches, whose names come from `named_values`.
+    A default of `{}` makes a table of numbers, switches or texts, whose names come from
+    `named_values`.
     """
     about = About(
         label=label,
@@ -119,11 +120,16 @@ class Group(BaseModel):
         """Return the definition of `name` with another default, for a subclass or a sibling."""
         return _field(default, replace(cls.about(name), **changes))
 
-    def named_values(self, table: str) -> Mapping[str, float | None]:
+    @classmethod
+    def displaced(cls, settings: Mapping[str, Any], changes: Mapping[str, Any]) -> list[str]:
+        """Return the keys that these changes unset, where that depends on the other settings."""
+        return []
+
+    def named_values(self, table: str) -> Mapping[str, Any]:
         """Return the names that one of its tables takes, each with its value if unset."""
         return {}
 
-    def help_on_value(self, name: str) -> str:
+    def help_on_value(self, table: str, name: str) -> str:
         """Return a sentence on what one of `named_values` stands for."""
         return ""
 
@@ -206,7 +212,7 @@ class Parameters(Group):
         return True
 
     def hides(self, key: str) -> bool:
-        """Whether a parameter of the network cannot change this experiment's answer."""
+        """Whether a nested parameter, or a named value, cannot change this experiment's answer."""
         return key in self.overridden
 
     def cost(self) -> Cost:

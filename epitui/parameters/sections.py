@@ -1,5 +1,7 @@
 """The headings under which parameters stand, in their order."""
 
+COUNTS = "Counts"
+FITTED = "Fitted ranges"
 MODEL = "Model"
 QUESTION = "Question"
 NETWORK = "Network"
@@ -10,6 +12,6 @@ TIME = "Time"
 OUTPUT = "Output"
 SAMPLING = "Sampling"
 
-ORDER = (MODEL, QUESTION, NETWORK, FILE, MEASURES, START, TIME, OUTPUT, SAMPLING)
+ORDER = (COUNTS, FITTED, MODEL, QUESTION, NETWORK, FILE, MEASURES, START, TIME, OUTPUT, SAMPLING)
 #: Sections that are seldom changed. Until one is opened, the panel shows only what is set in it.
 FOLDED = (FILE, START, TIME, OUTPUT, SAMPLING)

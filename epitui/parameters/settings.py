@@ -37,6 +37,8 @@ class Entry:
     is_default: bool = False
     #: Whether it is one of a table whose keys the user names, such as a model's values.
     is_named: bool = False
+    #: Whether it is a named value that something else sets, so that the panel leaves it out.
+    is_overridden: bool = False
 
     @property
     def section(self) -> str:
@@ -67,6 +69,8 @@ def entries(group: Group, prefix: str = "") -> Iterator[Entry]:
     for name in sorted(cls.model_fields, key=lambda name: name == "seed"):
         if isinstance(getattr(group, name), Family):
             yield from _family_entries(group, name)
+        elif isinstance(getattr(group, name), Group):
+            yield from _nested_entries(group, name)
         elif name in named_tables(cls):
             yield from _named_entries(group, name)
         else:
@@ -88,7 +92,11 @@ def _family_entries(group: Group, name: str) -> Iterator[Entry]:
         applies=len(kinds) > 1,
         kind=type(member),
     )
-    for entry in entries(member, f"{name}."):
+    yield from _nested_entries(group, name)
+
+
+def _nested_entries(group: Group, name: str) -> Iterator[Entry]:
+    for entry in entries(getattr(group, name), f"{name}."):
         yield replace(
             entry,
             applies=entry.applies
@@ -106,19 +114,22 @@ def _named_entries(group: Group, table: str) -> Iterator[Entry]:
     about = group.about(table)
     given = getattr(group, table)
     used = group.named_values(table)
-    are_switches = bool in _types_within(type(group).model_fields[table].annotation)
+    _, _, *types = _types_within(type(group).model_fields[table].annotation)  # after dict and str
+    base = next(candidate for candidate in (bool, float, str) if candidate in types)
+    are_switches = base is bool
     for place, name in enumerate(used | given):
-        help = f"{group.help_on_value(name)} {about.help}" if name in used else about.help
+        help = f"{group.help_on_value(table, name)} {about.help}" if name in used else about.help
         yield Entry(
             key=f"{table}.{name}",
             about=replace(about, label=name, help=help, lead=about.lead and place == 0, least=0),
             value=given.get(name, used.get(name) if are_switches else None),
-            base=bool if are_switches else float,
+            base=base,
             is_list=False,
             choices=(False, True) if are_switches else (),
             applies=name in used,
             fallback=None if are_switches else used.get(name),
             is_named=True,
+            is_overridden=isinstance(group, Parameters) and group.hides(f"{table}.{name}"),
         )
 
 
@@ -169,10 +180,16 @@ def nest(flat: Settings) -> dict[str, Any]:
     """Convert flat settings to nested tables and lists, the way that files hold them."""
     nested: dict[str, Any] = {}
     for key, value in flat.items():
-        table, _, name = key.rpartition(".")
+        table, name = _split(key)
         into = nested.setdefault(table, {}) if table else nested
         into[name] = list(value) if isinstance(value, tuple) else value
     return nested
+
+
+def _split(key: str) -> tuple[str, str]:
+    """Return a key's table or group, which may be "", and its name there, which may have a dot."""
+    table, dot, name = key.partition(".")
+    return (table, name) if dot else ("", key)
 
 
 def defaults(cls: type[Group], prefix: str = "") -> Settings:
@@ -183,7 +200,7 @@ def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Set
     """Return the complete settings `base` with `changes` on top. Names are checked, values not."""
     flat = dict(base)
     changes = flatten(changes)
-    groups: dict[str, type[Group]] = {"": cls}
+    groups: dict[str, type[Group]] = {"": cls} | _nested_groups(cls)
     for table, family in _families(cls).items():
         kind = _wanted_kind(table, family, flat, changes)
         if kind.kind != flat[f"{table}.kind"]:
@@ -191,7 +208,7 @@ def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Set
         changes[f"{table}.kind"] = kind.kind
         groups[table] = kind
     for key in changes:
-        table, _, name = key.rpartition(".")
+        table, name = _split(key)
         if table in named_tables(cls):
             continue
         if key not in flat:
@@ -199,7 +216,12 @@ def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Set
         if name in groups[table].model_fields:
             prefix = key.removesuffix(name)
             flat |= {prefix + other: None for other in groups[table].about(name).clears}
-    return flat | changes
+    return flat | dict.fromkeys(cls.displaced(flat | changes, changes)) | changes
+
+
+def _nested_groups(cls: type[Group]) -> dict[str, Any]:
+    fields = cls.model_fields.items()
+    return {name: field.annotation for name, field in fields if isinstance(field.default, Group)}
 
 
 def _families(cls: type[Group]) -> dict[str, Any]:
@@ -241,6 +263,9 @@ def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
     families = _families(cls)
     if key in families:
         return InputError(f"'{key}' is a group of parameters; set {key}.kind or {key}.file")
+    if key in _nested_groups(cls):
+        first = next(iter(_nested_groups(cls)[key].model_fields))
+        return InputError(f"'{key}' is a group of parameters; set one such as {key}.{first}")
     table, _, name = key.rpartition(".")
     tables = named_tables(cls)
     if key in tables:

@@ -28,6 +28,7 @@ _CHECKSUMS = {
     "network.file": "network.checksum",
     "network.groups": "network.groups_checksum",
     "network.attributes": "network.attributes_checksum",
+    "data.file": "data.checksum",
 }
 
 

@@ -3,6 +3,8 @@
 | Module        | What it holds                                                  |
 |---------------|----------------------------------------------------------------|
 | `parameters`  | the settings that all tabs of the Network screen share         |
+| `model_parameters`, `draws` | the model, and where its values come from        |
+| `matching`, `reproduction` | the value that gives a known R; the two R's       |
 | `runs`        | the settings of many runs, and how many are enough             |
 | `assumptions` | the values that stand in for unset ones, with their warnings   |
 | `scenario`    | `Scenario`, which turns all that into the engine's arrays      |

@@ -1,23 +1,35 @@
 """What is assumed where the user has left a setting unset, and the warnings that say so."""
 
 import math
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 import scipy
 
+from epitui.errors import InputError
+from epitui.models.factors import names_of_transmission
 from epitui.models.named import TRANSMISSION
+from epitui.models.values import Values
 from epitui.networks.arcs import whole_days
 from epitui.networks.network import Network
 from epitui.results import WarningNote
+from epitui.scenario.draws import columns_of
+from epitui.scenario.matching import matched
+from epitui.scenario.model_parameters import Match
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.scenario import Scenario
-from epitui.text.display import days, number
+from epitui.text.display import counted, days, listed, number
 
 P = TypeVar("P", bound=ScenarioParameters)
-#: A model that never ends runs for this many times its longest mean stay.
-_STAYS_IN_A_RUN = 20
+#: The names that the tabs' own summary numbers have or may have.
+_NAME_OF_A_NUMBER = re.compile(
+    r"runs|until|period|duration|r0|reproduction_number|generation_interval|message_passing|reached"
+    r"|peak|(final|major|predicted|mean|highest|peak|ever|end|started|in_force|risk|influence)_.+"
+    r"|.+_(error|needed|averted|per_dose)|.+_(at|by)_.+"
+)
 #: At the stand-in rate, a case that lasts one unit of time infects so many neighbors, but at most
 #: that share of them.
 _INFECTIONS, _MOST_SHARE = 2, 0.75
@@ -49,11 +61,19 @@ def settled(
     """
     summary: dict[str, float | None] = {}
     warnings = []
-    if p.chooses_transmission:
+    if p.chooses_transmission and not (p.match.is_set and p.rate_name == TRANSMISSION):
         rate = summary[TRANSMISSION] = stand_in_transmission(network)
         p = p.model_copy(update={"values": p.values | {TRANSMISSION: rate}})
         unit = " a day" if network.timeline else ""
-        warnings.append(f"Set transmission: {rate:g}{unit} is only a stand-in, from the network.")
+        remedy = "Set transmission" if p.match.is_set else "Set transmission or an R to match"
+        warnings.append(f"{remedy}: {rate:g}{unit} is only a stand-in.")
+    on_the_match = []
+    if p.match.is_set:
+        name, found = p.rate_name, matched(p, network, starting_value(p, network, p.rate_name))
+        summary[name_in_a_summary(name)] = found.value
+        warnings += found.warnings
+        on_the_match = [_on_the_match(p, found.value)]
+        p = p.model_copy(update={"values": p.values | {name: found.value}, "match": Match()})
     scenario = Scenario(p, network)
     scenario.check_first_cases()
     if own_until := _default_until(scenario, also or []):
@@ -69,9 +89,49 @@ def settled(
     notes = [
         *scenario.model.notes,
         *map(WarningNote, [*warnings, *_on_large_places(scenario)]),
+        *on_the_match,
+        *_on_the_draws(scenario),
         *_on_timed_contacts(Scenario(p, network)),
     ]
     return p, Choices(summary, notes)
+
+
+def name_in_a_summary(name: str) -> str:
+    """Return the name under which a summary gives a value: its own, unless a number has that."""
+    return f"values.{name}" if _NAME_OF_A_NUMBER.fullmatch(name) else name
+
+
+def starting_value(p: ScenarioParameters, network: Network, name: str) -> float:
+    """Return where to start looking for a value: at the model's own, or at a stand-in."""
+    if name in p.syntax.definitions or name in p.values:
+        with suppress(InputError):
+            if (own := Values(p.syntax, p.values).of_name(p.syntax.names[name])) > 0:
+                return own
+    is_a_rate = name in names_of_transmission(p.case_definition)
+    return stand_in_transmission(network) if is_a_rate else 0.5
+
+
+def _on_the_match(p: ScenarioParameters, value: float) -> str:
+    what = (
+        f"r0 = {p.match.r0:g}"
+        if p.match.r0
+        else f"R = {p.match.reproduction_number:g} for a first case"
+    )
+    where = ", on the first of the networks" if p.network.random else ""
+    return f"{p.rate_name} = {value:.4g} gives {what}, without immunity or measures{where}."
+
+
+def _on_the_draws(scenario: Scenario) -> list[str]:
+    p, drawn = scenario.p, scenario.p.drawn_values
+    if p.draws is None:
+        return []
+    rows = scenario.model.value_rows
+    found = [f"Each run takes {listed(list(drawn))} from one of {counted(rows, 'draw')}."]
+    if others := [name for name in columns_of(p.draws) if name not in drawn]:
+        found.append(f"The model has no value for these columns of the draws: {', '.join(others)}.")
+    if overridden := [f"values.{name}" for name in drawn if name in p.values]:
+        found.append(WarningNote(f"The draws take the place of {listed(overridden)}."))
+    return found
 
 
 def stand_in_transmission(network: Network) -> float:
@@ -113,12 +173,10 @@ def _default_until(scenario: Scenario, also: list[dict[str, float]]) -> float | 
     endless = [model for model in models if model.can_go_on_for_ever]
     if scenario.p.until is not None or not endless:
         return None
-    strength = max(scenario.strengths.mean(), 1e-100)
-    longest_stay = max(model.slowest_clock(strength) for model in endless)
     scheduled = [own.last_scheduled_change for model in endless for own in model.measures]
     last_change = max([scenario.p.last_change_of_distancing, *scheduled])
     # To more digits than matter, since rounding would make results depend on the unit of time.
-    return float(f"{last_change + _STAYS_IN_A_RUN * longest_stay:.14g}")
+    return float(f"{last_change + max(map(scenario.long_enough, endless)):.14g}")
 
 
 def _on_measures(scenario: Scenario, until: float) -> list[str]:

@@ -1,26 +1,18 @@
 """The parameters that the Network tabs share: the disease, and how it meets the contacts."""
 
-from collections.abc import Mapping
-from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, model_validator
 
-from epitui.errors import InputError
-from epitui.models.case_definition import CaseDefinition
-from epitui.models.named import NAMED, TEXTBOOK, TRANSMISSION, syntax_of, to_model
-from epitui.models.resolve import check_immune_state, first_cases_compartment
-from epitui.models.syntax import Syntax
-from epitui.models.values import Values
+from epitui.models.resolve import check_immune_state
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int, Name, to_float
-from epitui.studies.ensemble import OnNetwork
+from epitui.scenario.model_parameters import ModelParameters, has_a_model
 from epitui.studies.first_cases import FirstCases
 from epitui.studies.label_files import LabelsOrFile
 
 _A_SUBSET = "a group's name, or a condition on attributes such as age >= 65."
-ModelText = Annotated[str, BeforeValidator(to_model)]
 
 
 def _to_start(value: Any) -> float | str:
@@ -32,12 +24,8 @@ def _to_start(value: Any) -> float | str:
         raise ValueError(f"must be a number of days or random, not '{value}'") from None
 
 
-def _has_a_model(p: Any) -> bool:
-    return p.model is not None
-
-
 def _has_times(p: Any) -> bool:
-    return _has_a_model(p) and p.network.has_times
+    return has_a_model(p) and p.network.has_times
 
 
 def _plays_times(p: Any) -> bool:
@@ -46,80 +34,7 @@ def _plays_times(p: Any) -> bool:
 
 def _tells_nodes_apart(p: Any, subset: str | None) -> bool:
     """Return whether a subset is set, or the network has more than a plain list of links."""
-    return _has_a_model(p) and (bool(subset) or p.network.has_people)
-
-
-# A base class's parameters come first in the panel.
-class ModelParameters(OnNetwork):
-    """The model's rules and its named values."""
-
-    uses_contacts = True
-
-    model: ModelText = param(
-        "sir",
-        "Model",
-        help="A named model, rules as text, or a file of rules. In the app, enter edits the rules.",
-        examples=TEXTBOOK,
-    )
-    values: dict[str, Float] = param(
-        {},
-        "Value",
-        help="Clear it to go back to the model's own number.",
-        lead=True,
-        when=_has_a_model,
-    )
-
-    measures: dict[str, bool] = param(
-        {},
-        "Measure",
-        help="Switched off, it never starts.",
-        when=_has_a_model,
-        section=sections.MEASURES,
-    )
-
-    @field_validator("values", "measures", mode="before")
-    @classmethod
-    def _without_unset(cls, values: Any, info: ValidationInfo) -> Any:
-        if not isinstance(values, dict):
-            example = "recovery=0.5" if info.field_name == "values" else "lockdown=no"
-            raise ValueError(f"must be set one by one, as in {info.field_name}.{example}")
-        return {name: value for name, value in values.items() if value not in (None, "")}
-
-    @property
-    def syntax(self) -> Syntax:
-        return syntax_of(self.model)
-
-    def rule_in_words(self) -> str:
-        return "" if self.model is None else NAMED.get(self.model, self.model)
-
-    @property
-    def has_measures(self) -> bool:
-        return self.model is not None and bool(self.syntax.measures)
-
-    def named_values(self, table: str) -> Mapping[str, float | None]:
-        if self.model is None:
-            return {}
-        if table == "measures":
-            return dict.fromkeys(self.syntax.measures, True)
-        found: dict[str, float | None] = {}
-        for name, token in self.syntax.names.items():
-            found[name] = None
-            others = {other: value for other, value in self.values.items() if other != name}
-            with suppress(InputError):
-                found[name] = Values(self.syntax, others).of_name(token)
-        return found
-
-    def help_on_value(self, name: str) -> str:
-        unit = " Time counts days." if self.network.has_times else ""
-        if name in self.syntax.measures:
-            return f"{self.syntax.rule_around(self.syntax.measures[name].name)}.{unit}"
-        return f"In the rule: {self.syntax.rule_around(self.syntax.names[name])}.{unit}"
-
-    @property
-    def chooses_transmission(self) -> bool:
-        """Whether the model has a rate of transmission that is unset, and needs a stand-in."""
-        is_given = TRANSMISSION in self.values or TRANSMISSION in self.syntax.definitions
-        return TRANSMISSION in self.syntax.names and not is_given
+    return has_a_model(p) and (bool(subset) or p.network.has_people)
 
 
 class ScenarioParameters(FirstCases, ModelParameters):
@@ -127,6 +42,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
 
     follows: ClassVar[tuple[str, ...]] = (
         *("network", "model", "values", "measures", "initial_state"),
+        *("match", "vary", "draws"),
         *("initial", "initial_count", "initial_nodes", "initial_among", "first_cases"),
         *("immune", "immune_nodes", "immune_among", "immune_state"),
         *("until", "major", "outcome"),
@@ -135,13 +51,6 @@ class ScenarioParameters(FirstCases, ModelParameters):
     )
 
     initial_count: Int | None = FirstCases.like("initial_count", 1)
-    initial_state: Name | None = param(
-        None,
-        "Initial state",
-        help="The compartment of the first cases. Unset, it is the first one named after `by`.",
-        when=_has_a_model,
-        section=sections.START,
-    )
     initial_among: Name | None = param(
         None,
         "Initial among",
@@ -157,7 +66,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         most=1,
         step=0.05,
         help="The share of all nodes that is immunized at the start, drawn anew for each run.",
-        when=_has_a_model,
+        when=has_a_model,
         section=sections.MEASURES,
     )
     immune_nodes: LabelsOrFile | None = param(
@@ -165,7 +74,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         "Immune nodes",
         help="Their labels or their groups' names, with commas between them; or a file of labels,"
         " such as a .csv or .txt.",
-        when=_has_a_model,
+        when=has_a_model,
         section=sections.MEASURES,
     )
     immune_among: Name | None = param(
@@ -180,7 +89,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         "Immune state",
         help="The compartment in which the immunized start, for a vaccine that leaks or wanes."
         " Unset, they are in none, and never change or transmit.",
-        when=lambda p: _has_a_model(p) and (bool(p.immune_state) or p.can_lose_immunity),
+        when=lambda p: has_a_model(p) and (bool(p.immune_state) or p.can_lose_immunity),
         section=sections.MEASURES,
     )
     distancing: Float = param(
@@ -190,7 +99,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         most=1,
         step=0.1,
         help="The share by which every rate of infection falls.",
-        when=_has_a_model,
+        when=has_a_model,
         section=sections.MEASURES,
     )
     distancing_from: Float = param(
@@ -243,7 +152,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         step=1,
         help="The days after which the contacts repeat: 1 for a working day, 7 for a working week."
         " Unset, it is their span, so they start again as soon as they end.",
-        when=lambda p: _has_a_model(p) and p.repeats_contacts,
+        when=lambda p: has_a_model(p) and p.repeats_contacts,
         section=sections.TIME,
     )
     until: Float | None = param(
@@ -254,7 +163,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         help="When a run is cut off. Unset, it goes on until nothing can change. If that never"
         " comes, it ends after 20 times the longest mean stay in a compartment, counted from the"
         " last change of distancing or of a measure on the clock.",
-        when=_has_a_model,
+        when=has_a_model,
         section=sections.TIME,
     )
 
@@ -267,10 +176,6 @@ class ScenarioParameters(FirstCases, ModelParameters):
     def gives_doses(self) -> bool:
         """Whether some nodes are chosen to be immunized, beyond those that are named."""
         return self.immune > 0
-
-    @property
-    def case_definition(self) -> CaseDefinition:
-        return CaseDefinition(self.syntax, first_cases_compartment(self.syntax, self.initial_state))
 
     @property
     def can_lose_immunity(self) -> bool:

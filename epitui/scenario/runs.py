@@ -25,7 +25,7 @@ _SECONDS = 1.0
 _LEAST_RUNS, _MOST_RUNS = 16, 5000
 #: A task's tables of immune nodes have at most this many cells, and its runs this many rows.
 _MOST_CELLS, _MOST_ROWS = 2_000_000, 10_000
-_BYTES_FOR_A_NODE = 250
+BYTES_FOR_A_NODE = 250
 
 
 class ManyRuns(Ensemble, ScenarioParameters):
@@ -125,7 +125,7 @@ class ManyRuns(Ensemble, ScenarioParameters):
         return runs * self._seconds_for_a_run(nodes, links)
 
     def run_bytes(self, nodes: float) -> float:
-        return _BYTES_FOR_A_NODE * nodes
+        return BYTES_FOR_A_NODE * nodes
 
     def default_until(self) -> float | None:
         return default_until(self)

@@ -13,6 +13,8 @@ from epitui.dynamics.general.state import RunConditions
 from epitui.errors import InputError
 from epitui.models.model import Model
 from epitui.models.resolve import resolve
+from epitui.models.tabulation import TooManyCells
+from epitui.models.values import Given, row_count
 from epitui.networks.arcs import Arcs, Timeline
 from epitui.networks.network import Network
 from epitui.randomness import Stream, bits, generator
@@ -26,6 +28,9 @@ from epitui.theory.message_passing import Seeds
 
 #: A period that is this share below the span differs from it only by rounding.
 _ROUNDING = 1e-9
+_LEAST_DRAWS = 20
+#: A model that never ends runs for this many times its longest mean stay.
+_STAYS_IN_A_RUN = 20
 NO_NODES = np.empty(0, np.int32)
 
 
@@ -40,10 +45,22 @@ class Scenario:
     def model(self) -> Model:
         return self.model_with({})
 
-    def model_with(self, values: dict[str, float]) -> Model:
-        """Return the model with these named values in place of the user's."""
+    def model_with(self, values: Given) -> Model:
+        """Return the model with these named values in place of the user's.
+
+        Where a formula's table cannot hold all of `draws`, it takes fewer of them.
+        """
         p, population = self.p, NetworkPopulation(self.network)
-        model = resolve(p.syntax, p.values | values, p.initial_state, population, p.immune_state)
+        drawn = p.drawn_values
+        while True:
+            given = {**p.values, **drawn, **values}
+            try:
+                model = resolve(p.syntax, given, p.initial_state, population, p.immune_state)
+                break
+            except TooManyCells:
+                if row_count(drawn) < 2 * _LEAST_DRAWS:
+                    raise
+                drawn = {name: column[::2] for name, column in drawn.items()}
         model = model.with_only([name for name in p.syntax.measures if p.measures.get(name, True)])
         is_unweighted = self.network.timeline is None and self._own_arcs.weights is None
         if model.has_contact_intervals and not (is_unweighted and self.network.places is None):
@@ -111,6 +128,10 @@ class Scenario:
     @property
     def until(self) -> float:
         return math.inf if self.p.until is None else float(self.p.until)
+
+    def long_enough(self, model: Model) -> float:
+        """Return how long to follow a model that may never end."""
+        return _STAYS_IN_A_RUN * model.slowest_clock(max(self.strengths.mean(), 1e-100))
 
     # Who is immune, and who is a first case
 

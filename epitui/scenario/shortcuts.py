@@ -31,7 +31,11 @@ def may_allow_percolation(p: ScenarioParameters) -> bool:
     return (
         is_steady
         and not (
-            p.syntax.has_a_cycle or p.syntax.has_formulas or p.has_measures or p.network.has_places
+            p.syntax.has_a_cycle
+            or p.syntax.has_formulas
+            or p.has_measures
+            or p.draws
+            or p.network.has_places
         )
         and p.until is None
     )

@@ -1,15 +1,28 @@
 """Reads a file that has a row for each person or thing, perhaps below titles and a header."""
 
 from collections.abc import Callable
+from os.path import expanduser
+from pathlib import Path
+from typing import Any
 
 from epitui.errors import InputError
+from epitui.tables import opening
+from epitui.tables.dates import is_moment
 from epitui.tables.delimited.separator import sheet_of
 from epitui.tables.delimited.sheet import MOST_TITLES, Row
+from epitui.tables.fields import is_number
 from epitui.tables.files.decode import Text
+from epitui.tables.frames import Frame
 from epitui.tables.table import MemoryTable, Table
 
 #: Whether a row is the header, given the rows below it. Only the caller knows what data look like.
 IsHeader = Callable[[Row, list[Row]], bool]
+
+
+class SeveralTables(InputError):
+    def __init__(self, names: list[str]) -> None:
+        super().__init__("it holds several tables; save the one you mean in a file of its own")
+        self.names = names
 
 
 def rows_of(text: Text) -> list[Row]:
@@ -32,3 +45,43 @@ def table_of(rows: list[Row], is_header: IsHeader) -> Table:
         names = ["", *names]
     columns = [[row.at(column) for row in rows] for column in range(width)]
     return MemoryTable(names, columns, [row.line for row in rows])
+
+
+def heads_numbers(row: Row, below: list[Row]) -> bool:
+    """Return whether a row is the header of a table of numbers or dates, and not a title."""
+
+    def has_data(own: Row) -> bool:
+        return any(is_number(field) or (field and is_moment(field)) for field in own.fields)
+
+    if has_data(row) or not below:
+        return False
+    filled = sum(map(bool, row.fields))
+    is_a_title = (
+        filled == 1 and row.width == 1 and max(own.width for own in below[:MOST_TITLES]) > 1
+    )
+    is_above_another = not has_data(below[0]) and below[0].width >= row.width
+    return not (is_a_title or is_above_another)
+
+
+def read(source: Any, is_header: IsHeader, sheet: str | None = None) -> tuple[Table, list[str]]:
+    """Return the table of a file, of a text with line breaks, or of a data frame, with notes."""
+    if not isinstance(source, str):
+        return Frame.of(source), []
+    if "\n" in source:
+        return table_of(rows_of(Text(source.encode(errors="replace"), [])), is_header), []
+    try:
+        parts = opening.parts_of(Path(expanduser(source)))
+        if sheet is None or not parts[0].name:
+            part, *others = opening.visible(parts)
+        else:
+            part, others = opening.named(parts, sheet), []
+        if others:
+            raise SeveralTables([own.name for own in (part, *others)])
+        content = part.read()
+        if isinstance(content, Frame):
+            return content, []
+        return table_of(rows_of(content), is_header), content.notes
+    except SeveralTables:
+        raise
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

@@ -24,6 +24,7 @@ from epitui.theory import transmissibility
 
 _MOST_SWEEPS = 1000
 _SIZE_PRECISION, _RADIUS_PRECISION = 1e-6, 1e-8
+_R0_PRECISION = 1e-5
 #: A cap on transmissibility. It keeps a message above 0, so that it can be divided out again.
 _ALMOST_CERTAIN = 1 - 1e-12
 #: The threshold is bracketed in steps of this factor, with at most this many to each side.
@@ -129,7 +130,23 @@ def threshold(
     return math.nan
 
 
-def _spectral_radius(graph: _Graph, transmissibilities: FloatArray, vector: FloatArray) -> float:
+def reproduction_numbers(arcs: Arcs) -> Callable[[Model], float]:
+    """Return a function that gives a model's R₀ on these arcs: the radius behind `threshold`."""
+    graph, weights = _Graph.of(arcs), _weights(arcs)
+    vector = np.ones(len(weights))
+    if len(weights) == 0:
+        return lambda _: 0.0
+    if weights.min() == weights.max():  # then the radius is a multiple of that of the plain graph
+        plain = _spectral_radius(graph, np.ones(len(weights)), vector, is_precise=True)
+        return lambda model: plain * float(transmissibility.of_later_cases(model, weights[:1])[0])
+    return lambda model: _spectral_radius(
+        graph, transmissibility.of_later_cases(model, weights), vector.copy(), is_precise=True
+    )
+
+
+def _spectral_radius(
+    graph: _Graph, transmissibilities: FloatArray, vector: FloatArray, *, is_precise: bool = False
+) -> float:
     """Return the spectral radius of the weighted non-backtracking matrix, by power iteration.
 
     `vector` is the starting guess, and is updated in place for the next call. Each step keeps a
@@ -149,7 +166,8 @@ def _spectral_radius(graph: _Graph, transmissibilities: FloatArray, vector: Floa
         vector /= 3
         vector += following * (2 / 3 / radius)
         # Far from 1 the tolerance is looser, since the root finder needs only the side.
-        if abs(radius - earlier) <= _RADIUS_PRECISION * radius + 1e-3 * abs(radius - 1):
+        tolerance = _RADIUS_PRECISION * radius + 1e-3 * abs(radius - 1)
+        if abs(radius - earlier) <= (_R0_PRECISION * radius if is_precise else tolerance):
             break
     return radius
 

@@ -20,7 +20,7 @@ _REDRAWS = -100
 def set_clocks(model: ModelArrays, people: Any, run: RunState, node: int) -> None:
     """Draw when and by which rule a node that has just entered its compartment leaves it."""
     if people is not None:
-        if len(people.measures.rows) > 0:
+        if len(people.measures.states) > 0:
             people.measures.at_entry[node] = people.measures.at.in_force
     stay, rule = first_exit_of(model, people, run.states[node], node, present_key(run, node))
     run.nodes[node].leaves = after(run.at.now, end_of_wait(model, rule, run.at.now, stay))

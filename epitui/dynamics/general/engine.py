@@ -50,7 +50,9 @@ from epitui.dynamics.general.recording import (
     add_layer,
     begin,
     finish,
+    follow_move,
     pass_time,
+    take_snapshots,
     touch,
 )
 from epitui.dynamics.general.state import Log, RunConditions, RunState
@@ -82,7 +84,7 @@ def advance(
             if people is not None:
                 for compartment in range(len(people.left_by)):
                     people.left_by[compartment] = 0
-                begin_measures(people.measures, run, log)
+                begin_measures(people.measures, conditions, run, log)
             work -= at.starting + conditions.immune.shape[1] + 1
 
         is_starting = at.started < at.starting
@@ -106,6 +108,8 @@ def advance(
                     if review(people.measures, run, log):
                         drop_coming_events(queue, run)
                     continue
+                if take_snapshots(conditions, run, log, time):
+                    entry = NONE
             is_past_the_end = time > conditions.until
             is_being_played = pause < np.inf  # then its last state must stay for the caller
             if time > pause or (is_past_the_end and is_being_played):
@@ -124,7 +128,7 @@ def advance(
             _fetch_ahead(contacts, queue, run)
             if people is not None:
                 is_renewed = run.nodes[node].next_rule == RENEWAL
-                people.measures.at.have_counts_changed = len(people.measures.rows) > 0
+                people.measures.at.have_counts_changed = len(people.measures.states) > 0
             has_entered = not is_renewed and _carry_out(model, people, run, log, node)
 
         if people is not None:
@@ -173,6 +177,8 @@ def _carry_out(model: ModelArrays, people: Any, run: RunState, log: Log, node: i
         if people is not None:
             if source != NOBODY:
                 add_layer(run, log, people.layer_of_kind[record.next_kind], not was_a_case)
+    if people is not None:
+        follow_move(model, run, log, node, old, new)
     run.states[node] = new
     run.counts[old] -= 1
     run.counts[new] += 1

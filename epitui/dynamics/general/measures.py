@@ -15,31 +15,30 @@ from numpy.typing import NDArray
 from epitui.arrays import Array
 from epitui.compiling.jit import inlined
 from epitui.compiling.kernel_types import counters
-from epitui.dynamics.general.state import Log, RunState
+from epitui.dynamics.general.state import Log, RunConditions, RunState
 from epitui.dynamics.general.time_grid import aligned, aligned_in_a_kernel, steps_in_a_unit
 from epitui.models.measures import CASES_SO_FAR, NEVER, TIME, Condition
 from epitui.models.model import Model
+from epitui.randomness import hashed
 
 _CONDITION = np.dtype(
     [("counted", np.int32), ("is_negated", bool), ("least", float), ("most", float)], align=True
 )
-_MEASURE = np.dtype(
-    [
-        ("delay", float),
-        ("length", float),
-        # The rest is its state: whether its start held when last looked at, when it is to start,
-        # and when it has started and is to end.
-        ("has_held", bool),
-        ("starts_at", float),
-        ("started_at", float),
-        ("ends_at", float),
-    ],
+_NUMBERS = np.dtype([("delay", float), ("length", float)])
+#: A measure's state: whether its start held when last looked at, when it is to start, and when it
+#: has started and is to end.
+_STATE = np.dtype(
+    [("has_held", bool), ("starts_at", float), ("started_at", float), ("ends_at", float)],
     align=True,
 )
+#: The index of the run's random stream that chooses its row of values.
+_ROW = -3
 
 
 class MeasureArrays(NamedTuple):
-    rows: Array
+    states: Array
+    #: These three have a row for each row of values, and a column for each measure.
+    numbers: Array
     starts: Array
     ends: Array
     #: By node, the measures in force when it entered its compartment, as a bit mask.
@@ -50,40 +49,61 @@ class MeasureArrays(NamedTuple):
     @classmethod
     def of(cls, model: Model, nodes: int) -> "MeasureArrays":
         steps = steps_in_a_unit(model)
-
-        def row_of(condition: Condition) -> tuple[int, bool, float, float]:
-            least, most = condition.bounds(nodes)
-            least = aligned(least, steps) if condition.counted == TIME else least
-            return condition.counted, condition.comparison == "!=", least, most
-
-        rows = np.zeros(len(model.measures), _MEASURE)
-        rows["delay"] = [measure.delay for measure in model.measures]
-        rows["length"] = [measure.length for measure in model.measures]
-        starts = [own.start if own.is_switched_on else NEVER for own in model.measures]
+        shape = model.value_rows, len(model.measures)
+        numbers = np.zeros(shape, _NUMBERS)
+        starts, ends = np.zeros((2, *shape), _CONDITION)
+        for place, measure in enumerate(model.measures):
+            numbers["delay"][:, place], numbers["length"][:, place] = measure.delay, measure.length
+            _fill(
+                starts[:, place], measure.start if measure.is_switched_on else NEVER, nodes, steps
+            )
+            _fill(ends[:, place], measure.end, nodes, steps)
         at = counters(
+            #: The row of values that the run under way has.
+            row=np.int64,
             in_force=np.int64,
             #: The next time at which the clock may switch one.
             next_time=np.float64,
             have_counts_changed=bool,
         )
         return cls(
-            rows=rows,
-            starts=np.array([row_of(start) for start in starts], _CONDITION),
-            ends=np.array([row_of(measure.end) for measure in model.measures], _CONDITION),
+            states=np.zeros(len(model.measures), _STATE),
+            numbers=numbers,
+            starts=starts,
+            ends=ends,
             at_entry=np.zeros(nodes if model.measures else 0, np.uint8),
             steps_in_a_unit=steps,
             at=at,
         )
 
 
+def _fill(rows: Array, condition: Condition, nodes: int, steps: float) -> None:
+    rows["counted"], rows["is_negated"] = condition.counted, condition.comparison == "!="
+    rows["least"], rows["most"] = condition.bounds(nodes)
+    if condition.counted == TIME and steps > 0:
+        rows["least"] = [aligned(time, steps) for time in rows["least"].tolist()]
+
+
 @inlined
-def begin_measures(measures: MeasureArrays, run: RunState, log: Log) -> None:
-    """Reset the measures for a new run, and start those whose condition holds at time 0."""
+def begin_measures(
+    measures: MeasureArrays, conditions: RunConditions, run: RunState, log: Log
+) -> None:
+    """Choose a new run's row of values, and start the measures whose condition holds at time 0."""
+    if len(conditions.numbers) > 0:
+        measures.at.row = run.at.run % len(measures.numbers)
+    else:
+        measures.at.row = int(hashed(run.at.key, _ROW) * len(measures.numbers))
     measures.at.in_force = 0
-    for measure in measures.rows:
+    for measure in measures.states:
         measure.has_held = False
         measure.starts_at = measure.ends_at = np.inf
     review(measures, run, log)
+
+
+@inlined
+def circumstances(measures: MeasureArrays, in_force: int) -> int:
+    """Return the index, on the first axis of formulas' tables, of this run under these measures."""
+    return (measures.at.row << len(measures.states)) + in_force
 
 
 @inlined
@@ -101,9 +121,10 @@ def review(measures: MeasureArrays, run: RunState, log: Log) -> bool:
     before = at.in_force
     at.have_counts_changed = False
     at.next_time = np.inf
-    for number in range(len(measures.rows)):
-        measure, bit = measures.rows[number], 1 << number
-        start, end = measures.starts[number], measures.ends[number]
+    for number in range(len(measures.states)):
+        measure, bit = measures.states[number], 1 << number
+        start, end = measures.starts[at.row, number], measures.ends[at.row, number]
+        numbers = measures.numbers[at.row, number]
         holds, must_end = _holds(start, run, log), _holds(end, run, log)
         if at.in_force & bit and (must_end or now >= measure.ends_at):
             at.in_force &= ~bit
@@ -111,14 +132,14 @@ def review(measures: MeasureArrays, run: RunState, log: Log) -> bool:
             _record(log, run.at.run, number, now - measure.started_at)
         is_idle = not at.in_force & bit and measure.starts_at == np.inf
         if holds and not measure.has_held and is_idle:
-            measure.starts_at = _later(measures, now, measure.delay)
+            measure.starts_at = _later(measures, now, numbers.delay)
         measure.has_held = holds
         if now >= measure.starts_at:
             measure.starts_at = np.inf
-            if not must_end and measure.length > 0:
+            if not must_end and numbers.length > 0:
                 at.in_force |= bit
                 measure.started_at = now
-                measure.ends_at = _later(measures, now, measure.length)
+                measure.ends_at = _later(measures, now, numbers.length)
         at.next_time = min(
             at.next_time, measure.starts_at, measure.ends_at, _coming(start, now), _coming(end, now)
         )
@@ -130,9 +151,9 @@ def review(measures: MeasureArrays, run: RunState, log: Log) -> bool:
 def finish_measures(measures: MeasureArrays, until: float, run: RunState, log: Log) -> None:
     """Record those still in force, up to the cut-off or else to the run's last change."""
     end = until if until < np.inf else log.rows[run.at.run].duration
-    for number in range(len(measures.rows)):
+    for number in range(len(measures.states)):
         if measures.at.in_force & (1 << number):
-            _record(log, run.at.run, number, max(end - measures.rows[number].started_at, 0.0))
+            _record(log, run.at.run, number, max(end - measures.states[number].started_at, 0.0))
 
 
 @inlined

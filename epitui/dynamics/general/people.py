@@ -1,8 +1,8 @@
 """Formulas, layers and places as arrays; and draws from numbers that are looked up in them.
 
-A rule's numbers are a table by the class of the measures in force, the source, the link and the
-node. A kernel takes `people`, or None for a model that uses none of this, and is then compiled
-without that code.
+A rule's numbers are a table by the class of the circumstances (the measures in force and the run's
+values), the source, the link and the node. A kernel takes `people`, or None for a model that uses
+none of this, and is then compiled without that code.
 
 A duration with numbers of its own for each class is drawn directly: gamma by the rejection method
 of Marsaglia and Tsang (2000), lognormal by Box–Muller, and Weibull by inversion.
@@ -15,7 +15,7 @@ import numpy as np
 
 from epitui.arrays import Array, FloatArray, IntArray
 from epitui.compiling.jit import inlined
-from epitui.dynamics.general.measures import MeasureArrays
+from epitui.dynamics.general.measures import MeasureArrays, circumstances
 from epitui.dynamics.general.model_arrays import (
     BRANCH,
     NO_RULE,
@@ -44,8 +44,8 @@ _TABLE = np.dtype(
     [
         ("has_formulas", bool),
         ("family", np.int8),
-        # The rows of the classes of the measures, the source, the link and the node.
-        ("measure_row", np.int32),
+        # The rows of the classes of the circumstances, the source, the link and the node.
+        ("circumstance_row", np.int32),
         ("source_row", np.int32),
         ("link_row", np.int32),
         ("node_row", np.int32),
@@ -89,7 +89,7 @@ class People(NamedTuple):
     #: A row for each rule, which says where its numbers are.
     tables: Array
     numbers: FloatArray
-    measure_classes: IntArray
+    circumstance_classes: IntArray
     node_classes: IntArray
     link_classes: IntArray
     layer_of_kind: IntArray
@@ -101,21 +101,19 @@ class People(NamedTuple):
     left_by: FloatArray
 
     @classmethod
-    def of(cls, model: Model, layers: Layers | None, nodes: int) -> "People | None":
-        if layers is None and not (model.has_formulas or model.measures):
-            return None
+    def of(cls, model: Model, layers: Layers | None, nodes: int) -> "People":
         layer_of_kind = layers.kinds.layer if layers else np.zeros(1, np.int32)
         tables = np.zeros(len(model.rules), _TABLE)
         numbers: list[Array] = []
-        rows: dict[str, list[Array]] = {"measures": [], "node": [], "link": []}
+        rows: dict[str, list[Array]] = {"circumstances": [], "node": [], "link": []}
         for table, rule in zip(tables, model.rules, strict=True):
             _lay_out(rule, table, numbers, rows)
         places = PlaceArrays.of(layers)
         return cls(
             tables=tables,
             numbers=np.concatenate([np.empty(0), *numbers]),
-            measure_classes=np.array(rows["measures"], np.int32).reshape(
-                -1, 2 ** len(model.measures)
+            circumstance_classes=np.array(rows["circumstances"], np.int32).reshape(
+                -1, model.value_rows << len(model.measures)
             ),
             node_classes=np.array(rows["node"], np.int32).reshape(-1, nodes),
             link_classes=np.array(rows["link"], np.int32).reshape(-1, max(len(layer_of_kind), 1)),
@@ -132,15 +130,15 @@ def _lay_out(rule: Rule, table: Any, numbers: list[Array], rows: dict[str, list[
     name = rule.distribution.name
     table["has_formulas"], table["family"] = rule.table is not None, _FAMILIES[name]
     columns = [np.full((1, 1, 1, 1), rule.distribution.rate)]
-    table["measure_row"] = table["source_row"] = table["link_row"] = table["node_row"] = _ALIKE
+    table["circumstance_row"] = table["source_row"] = table["link_row"] = table["node_row"] = _ALIKE
     if rule.table:
         columns = list(rule.table.arguments)
         if len(columns) == 2:
             columns = list(shapes_and_scales(name, *columns))
         for field, kind, classes in zip(
-            ("measure_row", "source_row", "link_row", "node_row"),
-            ("measures", "node", "link", "node"),
-            (rule.table.measure_classes, *rule.table.classes),
+            ("circumstance_row", "source_row", "link_row", "node_row"),
+            ("circumstances", "node", "link", "node"),
+            (rule.table.circumstance_classes, *rule.table.classes),
             strict=True,
         ):
             if classes.any():
@@ -166,27 +164,27 @@ def _class(classes: IntArray, row: int, index: Any) -> int:
 
 
 @inlined
-def _measure_class(people: People, table: Any, source: Any) -> int:
-    """Return the class of the measures: those in force, or for a duration those at its start."""
-    if table.measure_row == _ALIKE:
+def _circumstance_class(people: People, table: Any, source: Any) -> int:
+    """Return the class of the circumstances. For a duration, the measures at its start count."""
+    if table.circumstance_row == _ALIKE:
         return 0
     measures = people.measures
-    in_force = (
-        measures.at.in_force if table.family == _RATE else np.int64(measures.at_entry[source])
-    )
-    return people.measure_classes[table.measure_row, in_force]
+    in_force = measures.at.in_force
+    if table.family != _RATE and len(measures.states) > 0:
+        in_force = np.int64(measures.at_entry[source])
+    return people.circumstance_classes[table.circumstance_row, circumstances(measures, in_force)]
 
 
 @inlined
 def follows_measures(people: People, rule: int) -> bool:
-    """Return whether a rule has a rate that can change when a measure starts or ends."""
-    return people.tables[rule].measure_row != _ALIKE and people.tables[rule].family == _RATE
+    """Return whether a rule has a rate that may change when a measure starts or ends."""
+    return people.tables[rule].circumstance_row != _ALIKE and people.tables[rule].family == _RATE
 
 
 @inlined
 def _row(people: People, table: Any, source: Any, kind: int) -> int:
-    """Return the flat index of a table's first three axes: measures, source and link."""
-    place = _measure_class(people, table, source) * table.source_classes
+    """Return the flat index of a table's first three axes: circumstances, source and link."""
+    place = _circumstance_class(people, table, source) * table.source_classes
     place = (place + _class(people.node_classes, table.source_row, source)) * table.link_classes
     return place + _class(people.link_classes, table.link_row, kind)
 
@@ -217,7 +215,7 @@ def highest_rate_from(people: People, rule: int, source: Any, kind: int) -> floa
 def highest_rate_to(people: People, rule: int, kind: int, node: Any) -> float:
     """Return a bound on the rate to this node along this kind of link, from any source."""
     table = people.tables[rule]
-    place = _measure_class(people, table, node) * table.link_classes
+    place = _circumstance_class(people, table, node) * table.link_classes
     place = (place + _class(people.link_classes, table.link_row, kind)) * table.node_classes
     return people.numbers[
         table.highest_to + place + _class(people.node_classes, table.node_row, node)

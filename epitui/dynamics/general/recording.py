@@ -32,6 +32,8 @@ _FIRST_CASES, _OFFSET = -1, -2
 #: A curve's step can double this often before it reaches to a run's `until`.
 _DOUBLINGS = 40
 _EARLY_SHARE = 0.1
+#: An event up to this factor after a snapshot's time is at that time on paper.
+_ROUNDING = 1 + 1e-12
 
 
 @inlined
@@ -55,13 +57,15 @@ def begin(
 ) -> None:
     """Set up the next run: its random key, its immune nodes, its first cases and its counts."""
     at = run.at
-    at.key = subkey(conditions.key, conditions.first_run + at.run)
+    is_numbered = len(conditions.numbers) > 0
+    number = conditions.numbers[at.run] if is_numbered else conditions.first_run + at.run
+    at.key = subkey(conditions.key, number)
     at.offset = (
         period * hashed(at.key, _OFFSET) if np.isnan(conditions.offset) else conditions.offset
     )
     at.is_running = True
     at.now = at.point_time = 0.0
-    at.started = at.point = at.in_force = at.switches = 0
+    at.started = at.point = at.in_force = at.switches = at.snapshots = at.entries = 0
     if at.run >= len(log.curves):
         at.point_time = np.inf
     log.rows[at.run].curve_step = least_curve_step(conditions.until)
@@ -82,7 +86,7 @@ def begin(
     for compartment in range(len(run.counts)):
         log.evers[at.run, compartment] = run.counts[compartment]
     at.infected = count if model.is_infected[model.initial] else 0
-    log.rows[at.run].first_cases = log.generations[at.run, 0] = count
+    at.first_cases_left = log.rows[at.run].first_cases = log.generations[at.run, 0] = count
     if model.exits[FIRST, 0] != NO_RULE or model.pushes[FIRST, 0] != NO_RULE:
         for node in range(len(run.states)):  # everyone has clocks from the start
             if run.states[node] != IMMUNE:
@@ -198,6 +202,28 @@ def add_layer(run: RunState, log: Log, layer: int, is_a_new_case: bool) -> None:
         log.by_layer[run.at.run, layer] += 1
     if is_a_new_case:
         run.cases[log.rows[run.at.run].cases - 1].layer = layer
+
+
+@inlined
+def follow_move(model: ModelArrays, run: RunState, log: Log, node: int, old: int, new: int) -> None:
+    """Count a move for the snapshots, and for a run that ends with its first cases."""
+    run.at.entries += new == log.snapshots.compartment and new != old
+    has_recovered = model.is_infected[old] and not model.is_infected[new]
+    run.at.first_cases_left -= has_recovered and _is_a_first_case(run.nodes[node])
+
+
+@inlined
+def take_snapshots(conditions: RunConditions, run: RunState, log: Log, next_event: float) -> bool:
+    """Take those that are due before the next event. Return whether the run need not go on."""
+    at, snapshots = run.at, log.snapshots
+    while at.snapshots < len(snapshots.times):
+        time = snapshots.delays[at.run] + snapshots.times[at.snapshots]
+        if time * _ROUNDING >= next_event:
+            return False
+        snapshots.counts[at.run, at.snapshots] = run.counts[snapshots.compartment]
+        snapshots.entries[at.run, at.snapshots] = at.entries
+        at.snapshots += 1
+    return snapshots.end_the_run or (conditions.ends_with_first_cases and at.first_cases_left == 0)
 
 
 @inlined

@@ -58,7 +58,7 @@ class Simulator:
     ) -> None:
         self.model = model
         self._setting = setting
-        self._last_people: tuple[Model, People | None] | None = None
+        self._last_people: tuple[Model, People] | None = None
         self._allows_shortest_paths = allows_shortest_paths
         self._contacts = ContactArrays.of(
             setting.arcs,
@@ -97,17 +97,23 @@ class Simulator:
         A `model` takes the place of the simulator's own, and may differ in its numbers alone.
         """
         model = model or self.model
-        if self._allows_shortest_paths(model) and len(log.by_node.outcomes) == 0:
+        # Only the kernel with `people` has the code for these, so that others do not pay for it.
+        is_followed = len(log.snapshots.times) > 0 or conditions.ends_with_first_cases
+        is_by_node = len(log.by_node.outcomes) > 0
+        if self._allows_shortest_paths(model) and not (
+            is_followed or is_by_node or len(conditions.numbers)
+        ):
             self._search(model, conditions, log)
         else:
             self._run.at.run = 0
-            self._advance(
-                ModelArrays.of(model), self._people_of(model), conditions, log, pause=math.inf
-            )
+            people = self._people_of(model, is_needed=is_followed)
+            self._advance(ModelArrays.of(model), people, conditions, log, pause=math.inf)
         return log
 
-    def _people_of(self, model: Model) -> People | None:
+    def _people_of(self, model: Model, *, is_needed: bool = False) -> People | None:
         """Return the model's formulas and places as arrays. Those of the last model are kept."""
+        if not (is_needed or self._setting.layers or model.has_formulas or model.measures):
+            return None
         if self._last_people is None or self._last_people[0] is not model:
             people = People.of(model, self._setting.layers, self._setting.arcs.nodes)
             self._last_people = model, people

@@ -82,6 +82,11 @@ class RunConditions(NamedTuple):
     first_run: int
     #: The nodes among which first cases are drawn; if empty, all.
     pool: IntArray = np.empty(0, np.int32)
+    #: If given, run r draws from the stream `numbers[r]`, and has row r of the model's values.
+    #: Otherwise each run draws its row at random.
+    numbers: Int64Array = np.empty(0, np.int64)
+    #: Whether a run ends as soon as no first case is infected any more.
+    ends_with_first_cases: bool = False
 
 
 class RunState(NamedTuple):
@@ -115,6 +120,10 @@ class RunState(NamedTuple):
             in_force=np.int64,
             switches=np.int64,
             infected=np.int64,
+            first_cases_left=np.int64,
+            #: The snapshots taken, and the entries into their compartment so far.
+            snapshots=np.int64,
+            entries=np.int64,
             #: The next point of the curve, and its time.
             point=np.int64,
             point_time=np.float64,
@@ -147,6 +156,34 @@ class ByNode(NamedTuple):
         return cls(counts[0], counts[1], np.zeros(nodes), np.zeros(nodes), counts[2])
 
 
+class Snapshots(NamedTuple):
+    """One compartment at given times. Run r is looked at `delays[r]` later than `times` say."""
+
+    compartment: int
+    times: FloatArray
+    delays: FloatArray
+    #: Whether a run ends with its last snapshot.
+    end_the_run: bool
+    #: By run and time: those in the compartment, and the entries into it so far.
+    counts: Int64Array
+    entries: Int64Array
+
+    @classmethod
+    def at(cls, compartment: int, times: Array, delays: Array, *, end_the_run: bool) -> "Snapshots":
+        counts, entries = np.zeros((2, len(delays), len(times)), np.int64)
+        return cls(
+            compartment,
+            np.array(times, float),
+            np.array(delays, float),
+            end_the_run,
+            counts,
+            entries,
+        )
+
+
+_NO_SNAPSHOTS = Snapshots.at(0, np.empty(0), np.empty(0), end_the_run=False)
+
+
 class Log(NamedTuple):
     """The record of a batch of runs, with a row for each. An empty array is not recorded."""
 
@@ -173,6 +210,7 @@ class Log(NamedTuple):
     time_in_force: FloatArray
     #: The compartment whose entry counts as the outcome, or `ANY_CASE`.
     outcome: int
+    snapshots: Snapshots
 
     @classmethod
     def empty(
@@ -187,6 +225,7 @@ class Log(NamedTuple):
         major: float = np.inf,
         measures: int = 0,
         outcome: int = ANY_CASE,
+        snapshots: Snapshots = _NO_SNAPSHOTS,
     ) -> "Log":
         group_of = np.empty(0, np.int32) if group_of is None else group_of
         return cls(
@@ -205,6 +244,7 @@ class Log(NamedTuple):
             spells=np.zeros((runs, measures), np.int64),
             time_in_force=np.zeros((runs, measures)),
             outcome=outcome,
+            snapshots=snapshots,
         )
 
     @property

@@ -53,16 +53,18 @@ class Unsettled(InputError):
     values: list[str] = field(default_factory=list)
     #: When to take that advice, such as "if they are the nodes".
     condition: str = ""
+    #: The group of parameters that has the option.
+    group: str = "network"
 
     def __str__(self) -> str:
-        settings = [setting(self.option, value) for value in self.values]
+        settings = [setting(self.option, value, self.group) for value in self.values]
         lead = f"{self.condition}, set" if self.condition else "set"
         return f"{self.question}; {lead} {' or '.join(settings)}"
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Unsettled, (self.question, self.option, self.values, self.condition)
+        return Unsettled, (self.question, self.option, self.values, self.condition, self.group)
 
 
-def setting(option: str, value: object) -> str:
+def setting(option: str, value: object, group: str = "network") -> str:
     """Return an option with its value, quoted so that it can be pasted into a command line."""
-    return f"network.{option}={shlex.quote(str(value))}"
+    return f"{group}.{option}={shlex.quote(str(value))}"

@@ -29,7 +29,10 @@ def nudged(entry: Entry, direction: int) -> Any:
     if isinstance(entry.value, str):  # a word in place of a number, such as random
         return 0
     if entry.value is None and entry.fallback is not None:
-        entry = replace(entry, value=entry.fallback)
+        step = entry.about.step
+        entry = replace(
+            entry, value=round(entry.fallback / step) * step if step else entry.fallback
+        )
     if entry.value is None:
         return 1 if direction > 0 and not entry.is_list else None
     if entry.is_list:

@@ -43,7 +43,7 @@ def with_what_was_chosen(entry: Entry, result: Result | None) -> Entry:
         return entry
     _, _, name = entry.key.rpartition(".")
     first_setting = next(iter(result.by_setting().values()))
-    return replace(entry, fallback=first_setting.get(name))
+    return replace(entry, fallback=first_setting.get(entry.key, first_setting.get(name)))
 
 
 def in_its_words(message: str, entries: list[Entry]) -> str:

@@ -25,7 +25,7 @@ from epitui.tui.state.tabs import file_settings
 #: A new seed stays short enough to read out.
 _SEEDS = 100_000
 #: Settings that refer to one model or to one network, and are unset when that is replaced.
-_OF_A_MODEL = ("initial_state", "vary")
+_OF_A_MODEL = ("initial_state", "vary", "draws", "data.compartment")
 _OF_A_NETWORK: tuple[str, ...] = (
     *("initial_nodes", "immune_nodes"),
     *("initial_among", "immune_among", "rank_by"),

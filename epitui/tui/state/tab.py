@@ -108,7 +108,7 @@ class Tab:
         return [
             panel.with_what_was_chosen(entry, result)
             for entry in self.study.all_entries().values()
-            if entry.key in in_use
+            if entry.key in in_use and not entry.is_overridden
         ]
 
     def lines(self) -> list[panel.PanelLine]:

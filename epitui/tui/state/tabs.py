@@ -37,10 +37,13 @@ def _follows(study: Study) -> list[str]:
 
 def _outdated_by(model: str | None, values: Settings) -> Settings:
     """Return the changes that unset a tab's settings of the model that is being replaced."""
-    outdated = ["vary"] if values.get("vary") else []
-    if values.get("outcome") and values["outcome"] not in syntax_of(model or "sir").compartments:
-        outdated.append("outcome")
-    return dict.fromkeys(outdated)
+    syntax = syntax_of(model or "sir")
+    known = {
+        "vary": syntax.names,
+        "outcome": syntax.compartments,
+        "data.compartment": syntax.compartments,
+    }
+    return {key: None for key, names in known.items() if values.get(key) not in (None, *names)}
 
 
 class Tabs:
@@ -108,7 +111,9 @@ class Tabs:
                 "measures",
             )
             is_changed = own != _settings_under(name, opening) or name in self._following
-            if is_changed and not has_no_model:
+            # Without a match, `vary` is Threshold's own question.
+            is_its_own = name == "vary" and not any(_settings_under("match", study).values())
+            if is_changed and not (has_no_model or is_its_own):
                 self._following[name] = own
 
     def _let_follow(self, tab: Tab) -> None:
@@ -120,7 +125,7 @@ class Tabs:
                 left_out = [key for key in tab.study.named_keys() if key in own]
                 changes |= dict.fromkeys(left_out) | self._following[name]
         if "model" in changes:
-            changes |= _outdated_by(changes["model"], tab.study.values | changes)
+            changes = changes | _outdated_by(changes["model"], tab.study.values | changes)
         # Setting one of the first-case parameters clears the others, so they carry over together.
         if changes.keys() & set(_FIRST_CASES):
             together = {

@@ -12,7 +12,7 @@ from epitui.charts.lines import Line, clip, wrap
 from epitui.parameters.settings import Entry, Heading
 from epitui.parameters.values import to_text
 from epitui.text.colors import BLUE, RED
-from epitui.text.display import unwrap
+from epitui.text.display import counted, unwrap
 from epitui.tui.widgets.view import View
 
 #: The fewest rows for the selected parameter's help, and for the list, which comes first.
@@ -290,8 +290,13 @@ def _shown_value(entry: Entry) -> str:
     if entry.kind:
         return entry.kind.title
     if entry.value is None and entry.fallback is not None:
-        return f"{entry.fallback:,.6g}"
-    if entry.key in ("network.file", "network.groups", "network.attributes") and entry.value:
+        return entry.fallback if entry.base is str else f"{entry.fallback:,.4g}"
+    if entry.key in ("draws", "data.file") and "\n" in (entry.value or ""):
+        return counted(entry.value.strip().count("\n"), "row")
+    if (
+        entry.key in ("network.file", "network.groups", "network.attributes", "data.file")
+        and entry.value
+    ):
         return Path(entry.value).name
     if entry.about.examples and entry.value and not entry.value.isidentifier():
         return "own rules"

@@ -23,6 +23,7 @@ from epitui.randomness import Stream
 from epitui.results import Result, Table, WarningNote, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
+from epitui.scenario.reproduction import Unhindered
 from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages, Kept, Tallies, Tally
@@ -34,6 +35,9 @@ from epitui.theory import message_passing
 _MOST_CURVES = 400
 #: The table of runs has at most this many rows.
 _MOST_ROWS = 100_000
+#: The two reproduction numbers differ much from this ratio on; hubs are the cause if the degrees
+#: have this coefficient of variation.
+_LARGE_GAP, _SPREAD_OF_HUBS = 1.4, 0.7
 
 
 class Outbreak(ManyRuns):
@@ -85,6 +89,7 @@ class Outbreak(ManyRuns):
         "duration": "duration",
         "message_passing": "message passing",
         "reproduction_number": "R of a first case",
+        "r0": "R₀, of a typical case",
         "generation_interval": "generation interval",
         "peak": "peak",
         "ever": "ever",
@@ -130,6 +135,9 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         )
         notes.append(_ON_MESSAGE_PASSING)
     notes += on_the_equations(scenario)
+    disease = Unhindered(p, network)
+    has_an_r0 = runner.only_number in ("", "r0") and not (p.draws or disease.why_no_r0({}))
+    theory = {"message_passing": predicted, "r0": disease.r0({}) if has_an_r0 else None}
     if p.compare_measures and p.has_measures and not p.compared_measures:
         notes.append(WarningNote("All measures are switched off, so there are none to compare."))
     if p.all_runs > _MOST_ROWS:
@@ -139,7 +147,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     batch = p.batch(network.nodes)
     cases_of = lru_cache(1)(partial(_cases_of, p, batch))
     for found in ensemble(runner, p, _measure, batch, numbered=True):
-        summary = _summary(scenario, found) | {"message_passing": predicted} | choices.summary
+        summary = _summary(scenario, found) | theory | choices.summary
         comparison = averted.Averted(scenario, p.outcome, found) if p.compared_measures else None
         summary |= comparison.summary() if comparison else {}
         if runner.only_number:
@@ -159,10 +167,25 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         yield Result(
             charts,
             summary,
-            [*answers, *notes, on_cases],
+            [*answers, *_on_the_two_rs(scenario, summary), *notes, on_cases],
             tables=tables,
             answers=comparison.answers() if comparison else answers,
         )
+
+
+def _on_the_two_rs(scenario: Scenario, summary: dict[str, float | None]) -> list[str]:
+    """Return a note if hubs make a typical case infect many more than a random first case does."""
+    p, r0, first = scenario.p, summary["r0"] or 0, summary["reproduction_number"] or 0
+    is_hindered = p.immune or p.immune_nodes or p.distancing or scenario.model.switched_on
+    is_random = p.first_cases == "random" and not (p.initial_nodes or p.initial_among)
+    degrees = scenario.network.degrees
+    has_hubs = degrees.std() > _SPREAD_OF_HUBS * degrees.mean()
+    if is_hindered or not (is_random and has_hubs) or r0 <= _LARGE_GAP * first:
+        return []
+    return [
+        f"A typical case infects {r0:.2g} (r0), and a random first case only {first:.2g}: infection"
+        " seeks out the hubs."
+    ]
 
 
 def _on_measures(scenario: Scenario, found: Averages) -> list[str]:

@@ -9,7 +9,6 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.dynamics.general import percolation, sis_lanes
 from epitui.dynamics.general.state import Log
-from epitui.errors import InputError, unknown
 from epitui.models.named import TRANSMISSION
 from epitui.models.values import Values
 from epitui.networks.network import Network
@@ -67,14 +66,9 @@ class Threshold(ManyRuns):
     def varied(self) -> str:
         """The name of the model's value that is varied."""
         names = self.syntax.names
-        if self.vary is None and names:
+        if self.vary is None and names and not self.match.is_set:
             return TRANSMISSION if TRANSMISSION in names else next(iter(names))
-        if self.vary is None:
-            raise InputError("the model has no value to vary; name one, as b in `at b; b = 2`")
-        name = self.vary.removeprefix("values.")
-        if name not in names:
-            raise unknown("value to vary", name, names)
-        return name
+        return self.rate_name
 
     def default_until(self) -> float | None:
         if self.until is not None or not self.syntax.has_a_cycle:
@@ -152,7 +146,7 @@ def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Pl
     rates = _rates(given, present, predicted)
     p, choices = given.settle(network, shared_until, also=[{name: rate} for rate in rates])
     scenario = Scenario(p, network)
-    changes: dict[str, object] = {"rates": tuple(rates)}
+    changes: dict[str, object] = {"rates": tuple(rates), "vary": name}
     models = [scenario.model_with({name: rate}) for rate in rates]
     is_in_lanes = scenario.shortcuts.sis_in_lanes(rates, models) and not p.outcome
     if is_in_lanes and "runs" in choices.summary:
@@ -171,11 +165,16 @@ def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Pl
 def _present_value(p: Threshold, network: Network) -> float | None:
     """Return the value that the varied rate has in the model, or None if it has none."""
     name = p.varied
+    if p.match.is_set:
+        return settled(p, network)[0].values[name]
+    if name in p.drawn_values:
+        return float(f"{np.median(p.drawn_values[name]):.3g}")
     if name == TRANSMISSION and p.chooses_transmission:
         return stand_in_transmission(network)
     if name not in p.values and name not in p.syntax.definitions:
         return None
-    return Values(p.syntax, settled(p, network)[0].values).of_name(p.syntax.names[name])
+    typical = {own: float(np.median(column)) for own, column in p.drawn_values.items()}
+    return Values(p.syntax, settled(p, network)[0].values | typical).of_name(p.syntax.names[name])
 
 
 def _predicted(scenario: Scenario, name: str, near: float) -> float:

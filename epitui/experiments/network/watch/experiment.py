@@ -23,7 +23,8 @@ from epitui.randomness import stream
 from epitui.results import Axis, Chart, Result, Series
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import default_until, settled
-from epitui.scenario.parameters import ModelText, ScenarioParameters
+from epitui.scenario.model_parameters import ModelText
+from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.scenario import Scenario
 from epitui.studies.catalog import experiment
 from epitui.text.display import counted

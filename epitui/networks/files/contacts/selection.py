@@ -14,7 +14,9 @@ from epitui.tables.table import Table
 from epitui.text.display import counted
 
 
-def rows_where(table: Table, condition: str, needed: BoolArray) -> BoolArray:
+def rows_where(
+    table: Table, condition: str, needed: BoolArray, key: str = "network.where"
+) -> BoolArray:
     """Return the rows for which it holds. Raise if it cannot be worked out for a `needed` one."""
     columns = {column_name(table, column): column for column in reversed(range(table.width))}
     by_any_case = {name.casefold(): column for name, column in columns.items()}
@@ -31,16 +33,16 @@ def rows_where(table: Table, condition: str, needed: BoolArray) -> BoolArray:
         value = evaluator.as_numbers(evaluator.evaluate(expression), expression.steps[-1])
     except InputError as error:
         cause = error.cause if isinstance(error, ModelError) else error
-        raise InputError(f"network.where: {cause}") from None
+        raise InputError(f"{key}: {cause}") from None
     faults = np.where(needed, value.faults, 0)
     if faults.any():
         row = int(faults.astype(bool).argmax())
         cause, token = evaluator.fault(int(faults[row]))
         hint = f'; test {token.text} != "" first' if cause.endswith("is empty") else ""
-        raise InputError(f"network.where: on {table.place(row)}, {cause}{hint}")
+        raise InputError(f"{key}: on {table.place(row)}, {cause}{hint}")
     holds = needed & (value.data != 0)
     if not holds.any():
-        raise InputError("network.where holds for no row")
+        raise InputError(f"{key} holds for no row")
     return holds
 
 

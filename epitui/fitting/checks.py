@@ -1,0 +1,98 @@
+"""What follows from a posterior: the fitted runs and their forecast, the agreement, and R."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from epitui.arrays import Array, FloatArray
+from epitui.fitting.priors import values_at
+from epitui.fitting.regression import adjusted
+from epitui.fitting.rounds import Fit, Round
+from epitui.fitting.simulation import of_the_model
+from epitui.running.progress import checkpoint
+from epitui.scenario.reproduction import Unhindered
+
+#: The runs that are repeated to their end for a preview, and at least for the answer.
+_RUNS_IN_A_PREVIEW, _LEAST_RUNS = 100, 400
+#: The answer repeats this share of all runs, up to this many; and as many test the agreement.
+_SHARE_OF_RUNS, _MOST_RUNS = 0.025, 1000
+#: A data set is as unusual as its neighbor of this rank is far.
+_NEIGHBOR = 5
+#: R₀ is worked out for this many draws, and on a weighted network only up to this many arcs.
+_DRAWS_FOR_R0, _MOST_WEIGHTED_ARCS = 400, 5000
+#: A first case's R is simulated for about this many infections, in runs within these bounds.
+_INFECTIONS_FOR_R, _RUNS_FOR_R = 500_000, (400, 20_000)
+
+
+class FittedRuns(NamedTuple):
+    """Runs like the user's, a row each: their counts as seen, past the data too, and cases."""
+
+    counts: Array
+    cases: Array
+
+
+def _run_count(found: Round) -> int:
+    return int(np.clip(_SHARE_OF_RUNS * found.runs, _LEAST_RUNS, _MOST_RUNS))
+
+
+def fitted_runs(fit: Fit, found: Round) -> FittedRuns:
+    """Repeat the nearest runs to their end, and correct them as their values were corrected."""
+    count = _run_count(found) if found.is_last else _RUNS_IN_A_PREVIEW
+    rows, offsets = found.posterior.rows[:count], found.posterior.offsets[:count]
+    runs = fit.simulate(found.logits[rows], found.numbers[rows], to_the_end=True)
+    roots = adjusted(np.sqrt(np.column_stack([runs.counts, runs.cases])), offsets)
+    corrected = np.rint(np.square(roots.clip(0)))
+    return FittedRuns(corrected[:, :-1], corrected[:, -1].clip(max=fit.network.nodes))
+
+
+def agreement(fit: Fit, found: Round) -> float:
+    """Return the posterior predictive p-value of the user's data.
+
+    Fresh runs at the posterior's draws give data sets. The statistic is a data set's distance to
+    its fifth nearest among them, in the square roots of its counts.
+    """
+    count = _run_count(found)
+    logits = np.resize(found.posterior.logits, (count, len(fit.priors)))
+    blocks = fit.simulate(logits, np.arange(found.runs, found.runs + count)).features.blocks
+    between = np.sort(scipy.spatial.distance.cdist(blocks, blocks), axis=1)
+    from_the_data = np.sort(scipy.spatial.distance.cdist(fit.observed.blocks, blocks)[0])
+    return float((between[:, _NEIGHBOR] >= from_the_data[_NEIGHBOR - 1]).mean())
+
+
+def reproduction_numbers(fit: Fit, logits: FloatArray) -> tuple[str, FloatArray]:
+    """Return the name of the R that applies, and its value at some or all of these draws."""
+    disease, network = Unhindered(fit.p, fit.network), fit.network
+    values = of_the_model(values_at(fit.priors, logits))
+    is_cheap = network.arcs.weights is None or len(network.arcs.targets) <= _MOST_WEIGHTED_ARCS
+    if disease.why_no_r0({}) or not is_cheap:
+        return "reproduction_number", _of_a_first_case(disease, values, len(logits))
+    found = []
+    for row in np.unique(np.linspace(0, len(logits) - 1, _DRAWS_FOR_R0).astype(int)):
+        checkpoint(doing="finding R")
+        found.append(disease.r0({name: float(own[row]) for name, own in values.items()}))
+    return "r0", np.array(found)
+
+
+def _of_a_first_case(disease: Unhindered, values: dict[str, FloatArray], draws: int) -> FloatArray:
+    """Return each draw's R of a first case, smoothed by a quadratic regression on the values."""
+    checkpoint(doing="finding R")
+    least, most = _RUNS_FOR_R
+
+    def simulated(first: int, count: int) -> tuple[FloatArray, float]:
+        rows = np.arange(first, first + count) % draws
+        return disease.infections({name: own[rows] for name, own in values.items()}, count, first)
+
+    infections, work = simulated(0, least)
+    for first in range(least, min(int(_INFECTIONS_FOR_R / work), most), least):
+        infections = np.append(infections, simulated(first, least)[0])
+    scores = np.column_stack([np.ones(draws), *map(_standardized, values.values())])
+    one, other = np.triu_indices(scores.shape[1])
+    terms = scores[:, one] * scores[:, other]
+    weights, *_ = np.linalg.lstsq(terms[np.arange(len(infections)) % draws], infections)
+    return (terms @ weights).clip(0)
+
+
+def _standardized(values: FloatArray) -> FloatArray:
+    values = np.log(values) if values.min() > 0 else values
+    return (values - values.mean()) / (values.std() or 1)

@@ -1,0 +1,155 @@
+"""The parameters of a fit: the counts, and the values that are freed."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, ClassVar, Self
+
+from pydantic import field_validator, model_validator
+
+from epitui.errors import InputError, unknown
+from epitui.fitting.data import Data
+from epitui.fitting.priors import Prior, PriorText
+from epitui.models.named import TRANSMISSION
+from epitui.networks.network import Network
+from epitui.parameters import sections
+from epitui.parameters.definitions import Cost, param
+from epitui.parameters.values import Float, Int, Name
+from epitui.scenario.assumptions import starting_value
+from epitui.scenario.parameters import ScenarioParameters
+from epitui.scenario.runs import BYTES_FOR_A_NODE
+
+#: What can be fitted beside the model's values, with the limits of each.
+OF_THE_COUNTS = {"reported": (0, 1), "dispersion": (0.01, 1e6), "lead": (0, 1e12)}
+MOST_FITTED = 8
+#: A value without a range of its own is freed up to this factor to each side.
+_WIDE = 100
+#: Unset, the runs take about this long on one core, for each pair of fitted values.
+SECONDS = 7.0
+LEAST_RUNS = 1000
+
+
+class FitParameters(ScenarioParameters):
+    follows: ClassVar[tuple[str, ...]] = tuple(
+        name for name in ScenarioParameters.follows if name not in ("match", "draws", "vary")
+    )
+
+    vary: Name | None = ScenarioParameters.like(
+        "vary",
+        None,
+        label="Value to fit",
+        help="The named value that is fitted if none has a range. Unset, it is transmission, or"
+        " else the one name that multiplies every infecting rate.",
+        when=lambda p: not p.fit and (bool(p.vary) or p.only_rate is None),
+    )
+    data: Data = param(Data(), "Counts", help="The counts to fit.")
+    fit: dict[str, PriorText] = param(
+        {},
+        "Fit",
+        help="Type LOW:HIGH to fit it in that range, or LOW:HIGH:log if it spans powers of ten.",
+        section=sections.FITTED,
+    )
+    forecast: Float | None = param(
+        None,
+        "Forecast",
+        least=0,
+        most=1e12,
+        step=1,
+        physics=False,
+        help="How long past the last count the runs are drawn. Unset, half the span of the counts.",
+        when=lambda p: bool(p.data.file),
+        section=sections.OUTPUT,
+    )
+    runs: Int | None = param(
+        None,
+        "Runs",
+        help="The runs of all rounds together. Unset, as many as take a few seconds, but enough for"
+        " a rough answer.",
+        least=LEAST_RUNS,
+        most=5_000_000,
+        physics=False,
+    )
+
+    @field_validator("fit", mode="before")
+    @classmethod
+    def _only_those_set(cls, ranges: Any) -> Any:
+        if not isinstance(ranges, dict):
+            raise ValueError("must be set one by one, as in fit.recovery=0.1:2")
+        return {name: own for name, own in ranges.items() if own not in (None, "")}
+
+    @model_validator(mode="after")
+    def _can_be_fitted(self) -> Self:
+        if self.match.is_set or self.draws is not None:
+            raise ValueError("a fit finds the values itself, so it takes no match and no draws")
+        if self.data.compartment not in (None, *self.syntax.compartments):
+            raise unknown("data.compartment", str(self.data.compartment), self.syntax.compartments)
+        if len(self.fit) > MOST_FITTED:
+            raise ValueError(f"at most {MOST_FITTED} values can be fitted at once")
+        for name, (least, most) in OF_THE_COUNTS.items():
+            prior = Prior.parse(self.fit[name]) if name in self.fit else None
+            if prior and not least <= prior.low < prior.high <= most:
+                raise ValueError(f"fit.{name} must lie between {least:g} and {most:g}")
+        return self
+
+    def key_of(self, name: str) -> str:
+        """Return the key in `fit` of a model's value: its name, unless the counts have that."""
+        is_qualified = name in OF_THE_COUNTS or f"values.{name}" in self.fit
+        return f"values.{name}" if is_qualified else name
+
+    def named_values(self, table: str) -> Mapping[str, Any]:
+        if table != "fit":
+            return super().named_values(table)
+        found: dict[str, Any] = dict.fromkeys(map(self.key_of, self.syntax.names))
+        with suppress(InputError):
+            found |= dict.fromkeys(map(self.key_of, self._freed_by_default), "wide")
+        if self.data.file:
+            found |= dict.fromkeys(OF_THE_COUNTS)
+            if self.data.noise != "negative-binomial":
+                del found["dispersion"]
+        return found
+
+    def help_on_value(self, table: str, name: str) -> str:
+        if table == "fit" and name in OF_THE_COUNTS:
+            return Data.about(name).help
+        return super().help_on_value(table, name.removeprefix("values."))
+
+    def hides(self, key: str) -> bool:
+        table, _, name = key.partition(".")
+        if table == "values":
+            return (
+                self.named_values("fit").get(self.key_of(name)) is not None
+                or self.key_of(name) in self.fit
+            )
+        return table == "match" or (table == "data" and name in self.fit) or super().hides(key)
+
+    @property
+    def _freed_by_default(self) -> list[str]:
+        """The values to fit over a wide range: `vary` if none is freed, and never a stand-in."""
+        names = [] if self.fit else [self.rate_name]
+        if self.chooses_transmission and self.key_of(TRANSMISSION) not in self.fit:
+            names.append(TRANSMISSION)
+        return list(dict.fromkeys(names))
+
+    def priors(self, network: Network) -> tuple[dict[str, Prior], list[str]]:
+        """Return each fitted value's prior by its key in `fit`, with notes on the default ones."""
+        priors, notes = {}, []
+        for name in self._freed_by_default:
+            middle = starting_value(self, network, name)
+            prior = Prior(float(f"{middle / _WIDE:.2g}"), float(f"{middle * _WIDE:.2g}"), True)
+            key = self.key_of(name)
+            priors[key] = Prior(0.0, 1.0) if name in self.syntax.probabilities else prior
+            notes.append(f"{name} is fitted over a wide range, as if by fit.{key}={priors[key]}.")
+        return priors | {key: Prior.parse(text) for key, text in self.fit.items()}, notes
+
+    def table_names(self) -> tuple[str, ...]:
+        if not self.data.is_given:
+            return ()
+        return ("values", "draws", "counts") if self.data.file else ("values", "draws")
+
+    def why_no_error(self) -> str:
+        return "it has an interval instead."
+
+    def cost(self) -> Cost:
+        build = self.network.cost()
+        nodes, _ = self.network.extent()
+        seconds = SECONDS if self.data.is_given else 0.5
+        return Cost(build.seconds + seconds, build.memory + BYTES_FOR_A_NODE * nodes)

@@ -1,0 +1,90 @@
+"""The posterior from simulated data sets, by rejection with a regression adjustment.
+
+A regression on the data sets near the user's learns one summary for each value, its posterior mean
+(Fearnhead and Prangle, 2012). The runs nearest in those summaries are kept, and their values are
+corrected for what distance remains (Beaumont, Zhang and Balding, 2002).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epitui.arrays import Array, FloatArray, Int64Array
+from epitui.fitting.features import Features
+
+#: The summaries are learned on this share of the runs, and at least on this many.
+_LEARNING_SHARE, _LEAST_TO_LEARN = 0.25, 600
+#: The posterior has this share of the runs, within these bounds.
+_KEPT_SHARE, _LEAST_KEPT, _MOST_KEPT = 0.04, 150, 2000
+#: The products of this many principal components let the regression bend.
+_CURVED_COMPONENTS = 6
+#: The penalty of the ridge regression, on predictors of variance 1.
+_RIDGE = 3.0
+#: The weight of a data set's shape, beside the learned summaries, in its distance from the user's.
+_WEIGHT_OF_THE_SHAPE = 0.5
+
+
+class Posterior(NamedTuple):
+    #: The kept runs, nearest first, and their corrected values as logits.
+    rows: Int64Array
+    logits: FloatArray
+    #: For each of them, how its summaries and its shape differ from the user's.
+    offsets: FloatArray
+
+
+def posterior_of(logits: FloatArray, features: Features, observed: Features) -> Posterior:
+    """Return the posterior, from runs whose values were drawn from the prior."""
+    runs = len(logits)
+    shape = (features.shape - observed.shape).astype(float)
+    to_learn = max(int(_LEARNING_SHARE * runs), _LEAST_TO_LEARN)
+    # Twice, so that the scale of the second step is that of the runs near the user's.
+    rows = _nearest(_scaled(shape), 2 * to_learn)
+    rows = rows[_nearest(_scaled(shape[rows]), to_learn)]
+    summaries = _learned_summaries(logits[rows], features[rows], observed)
+    offsets = np.column_stack([summaries, _WEIGHT_OF_THE_SHAPE * _scaled(shape[rows])])
+    kept = _nearest(offsets, int(np.clip(_KEPT_SHARE * runs, _LEAST_KEPT, _MOST_KEPT)))
+    return Posterior(rows[kept], adjusted(logits[rows[kept]], offsets[kept]), offsets[kept])
+
+
+def _scaled(offsets: FloatArray) -> FloatArray:
+    deviations = offsets.std(axis=0)
+    return offsets / np.where(deviations > 0, deviations, 1)
+
+
+def _nearest(offsets: FloatArray, count: int) -> Int64Array:
+    return np.argsort(np.square(offsets).sum(axis=1), kind="stable")[:count]
+
+
+def _learned_summaries(logits: FloatArray, features: Features, observed: Features) -> FloatArray:
+    """Return how each run's predicted values differ from the user's, in units of the residuals."""
+    both = Features.joined([observed, features])
+    linear = np.column_stack([both.blocks, both.shape, both.roughness]).astype(float)
+    linear = _scaled(linear - linear[1:].mean(axis=0))
+    _, directions = np.linalg.eigh(linear[1:].T @ linear[1:])
+    components = np.tanh(_scaled(linear @ directions[:, ::-1][:, :_CURVED_COMPONENTS]) / 3)
+    one, other = np.triu_indices(components.shape[1])
+    predictors = np.column_stack([linear, components[:, one] * components[:, other]])
+    # Data unlike any run must not send the regression far beyond what it has seen.
+    predictors[0] = predictors[0].clip(predictors[1:].min(axis=0), predictors[1:].max(axis=0))
+    at_the_data, residuals = _ridge(predictors[1:] - predictors[0], logits)
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(residuals.T)))
+    return (logits - residuals - at_the_data) @ axes / np.sqrt(np.maximum(variances, 1e-12))
+
+
+def _ridge(offsets: FloatArray, targets: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return a ridge regression's prediction at the offset 0, and its leave-one-out residuals."""
+    offsets = _scaled(offsets)
+    middle, level = offsets.mean(axis=0), targets.mean(axis=0)
+    centered = offsets - middle
+    inverse = np.linalg.inv(centered.T @ centered + _RIDGE * np.eye(offsets.shape[1]))
+    slopes = inverse @ (centered.T @ (targets - level))
+    leverages = ((centered @ inverse) * centered).sum(axis=1) + 1 / len(targets)
+    residuals = (targets - level - centered @ slopes) / (1 - leverages[:, None])
+    return level - middle @ slopes, residuals
+
+
+def adjusted(targets: Array, offsets: FloatArray) -> FloatArray:
+    """Return the targets as they would be if each run's offsets were 0, by linear regression."""
+    nearest_seen = np.clip(0, offsets.min(axis=0), offsets.max(axis=0))
+    at_the_data, residuals = _ridge(offsets - nearest_seen, targets)
+    return at_the_data + residuals

@@ -1,0 +1,125 @@
+"""A fit's task: runs that each have values of their own, seen through the noise of reporting."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from epitui.arrays import Array, BoolArray, FloatArray, Int64Array
+from epitui.dynamics.general.state import Log, RunConditions, Snapshots
+from epitui.fitting.features import Features
+from epitui.fitting.parameters import OF_THE_COUNTS, FitParameters
+from epitui.networks.network import Network
+from epitui.randomness import generator, stream
+from epitui.running.plain_data import storable
+from epitui.scenario.scenario import Scenario
+
+#: For forecasts of time: what a run costs, and each change of compartment in it.
+_SECONDS_FOR_A_RUN, _SECONDS_FOR_A_CHANGE = 5e-6, 1.2e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """When the runs are counted: the data's intervals, and then those of the forecast."""
+
+    edges: FloatArray
+    #: For each of the data's intervals, whether its count is known. Empty for a final size.
+    is_known: BoolArray
+    are_current: bool
+
+    def features_of(self, counts: Array) -> Features:
+        """Return the features of data sets, in rows; or of final sizes, in one column."""
+        if len(self.is_known) == 0:
+            return Features.of(counts, np.zeros(1))
+        known = np.flatnonzero(self.is_known)
+        return Features.of(counts[:, known], self.edges[1:][known])
+
+
+@storable
+class Simulated(NamedTuple):
+    """The data sets of some runs."""
+
+    features: Features
+    #: A forecast of the seconds that they have taken, which is the same on any machine.
+    seconds: float
+    #: Only for runs that go to their end: the counts as seen, the forecast's too, and the cases.
+    counts: Array
+    cases: Array
+
+
+def of_the_model(values: dict[str, FloatArray]) -> dict[str, FloatArray]:
+    """Return the model's own among fitted values, by their plain names."""
+    return {
+        key.removeprefix("values."): own for key, own in values.items() if key not in OF_THE_COUNTS
+    }
+
+
+def simulate(
+    p: FitParameters,
+    network: Network,
+    design: Design,
+    values: dict[str, FloatArray],
+    numbers: Int64Array,
+    to_the_end: bool,
+) -> Simulated:
+    """Simulate the runs of these numbers, each with its row of `values`.
+
+    A run's course depends on its number and its values alone, so it can be repeated `to_the_end`.
+    """
+    scenario = Scenario(p, network)
+    model = scenario.model_with(of_the_model(values))
+    setting = {
+        name: values.get(name, np.full(len(numbers), getattr(p.data, name)))
+        for name in OF_THE_COUNTS
+    }
+    edges = design.edges if to_the_end else design.edges[: len(design.is_known) + 1]
+    has_counts = len(design.is_known) > 0
+    compartment = (
+        model.compartments.index(p.data.compartment) if p.data.compartment else model.initial
+    )
+    snapshots = Snapshots.at(
+        compartment,
+        edges if has_counts else edges[:0],
+        setting["lead"],
+        end_the_run=has_counts and not to_the_end,
+    )
+    log = Log.empty(len(numbers), len(model.compartments), snapshots=snapshots)
+    scenario.simulator(model).fill(log, _conditions(scenario, numbers))
+    cases = log.rows["cases"]
+    seen = cases[:, None]
+    if has_counts:
+        true = snapshots.counts[:, 1:] if design.are_current else np.diff(snapshots.entries)
+        draws = generator(stream(p.seed, "noise", int(numbers[0]), int(to_the_end)))
+        seen = _as_reported(true, p.data.noise, setting["reported"], setting["dispersion"], draws)
+    changes = log.evers[:, 1:].sum() + 2 * (log.rows["infections"] - cases).clip(0).sum()
+    if model.exits(0):  # then every node has clocks
+        changes += network.nodes * len(numbers)
+    seconds = _SECONDS_FOR_A_RUN * len(numbers) + _SECONDS_FOR_A_CHANGE * float(changes)
+    kept = slice(None if to_the_end else 0)
+    return Simulated(design.features_of(seen), seconds, seen[kept], cases[kept].copy())
+
+
+def _conditions(scenario: Scenario, numbers: Int64Array) -> RunConditions:
+    seed = scenario.p.seed
+    conditions = scenario.conditions(1, stream(seed, "fit"))
+    if scenario.drawn_immune:
+        rows = [
+            scenario.conditions(1, stream(seed, "immune", own)).immune for own in numbers.tolist()
+        ]
+        conditions = conditions._replace(immune=np.concatenate(rows))
+    return conditions._replace(numbers=np.ascontiguousarray(numbers, np.int64))
+
+
+def _as_reported(
+    true: Array,
+    noise: str,
+    reported: FloatArray,
+    dispersion: FloatArray,
+    draws: np.random.Generator,
+) -> Array:
+    if noise == "binomial":
+        return draws.binomial(true, reported[:, None])
+    means = true * reported[:, None]
+    if noise == "negative-binomial":  # a Poisson count whose mean is gamma distributed
+        means = means * draws.gamma(dispersion[:, None], 1 / dispersion[:, None], true.shape)
+    return draws.poisson(means)

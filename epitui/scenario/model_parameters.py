@@ -1,0 +1,238 @@
+"""The parameters of the disease: its rules, and where its named values come from."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, ValidationInfo, field_validator, model_validator
+
+from epitui.arrays import FloatArray
+from epitui.errors import InputError, unknown
+from epitui.models.case_definition import CaseDefinition
+from epitui.models.factors import names_of_transmission
+from epitui.models.named import NAMED, TEXTBOOK, TRANSMISSION, syntax_of, to_model
+from epitui.models.resolve import first_cases_compartment
+from epitui.models.syntax import Syntax
+from epitui.models.values import Values
+from epitui.parameters import sections
+from epitui.parameters.definitions import Group, param
+from epitui.parameters.values import Float, Name
+from epitui.scenario import draws as tables_of_draws
+from epitui.scenario.draws import Draws
+from epitui.studies.ensemble import OnNetwork
+from epitui.text.display import listed
+
+ModelText = Annotated[str, BeforeValidator(to_model)]
+_TARGETS = ("match.r0", "match.reproduction_number")
+
+
+def has_a_model(p: Any) -> bool:
+    return p.model is not None
+
+
+class Match(Group):
+    """A reproduction number that one of the model's values is to give."""
+
+    r0: Float | None = param(
+        None,
+        "R, typical case",
+        "R₀",
+        above=0,
+        most=1e6,
+        step=0.1,
+        help="The infections by a typical case while all are susceptible. Set it, and the rate of"
+        " transmission follows.",
+    )
+    reproduction_number: Float | None = param(
+        None,
+        "R, first case",
+        "R",
+        above=0,
+        most=1e6,
+        step=0.1,
+        help="The mean number of infections by a first case, without immunity or measures. Set it,"
+        " and the rate of transmission follows.",
+    )
+
+    @property
+    def is_set(self) -> bool:
+        return self.r0 is not None or self.reproduction_number is not None
+
+
+# A base class's parameters come first in the panel.
+class ModelParameters(OnNetwork):
+    """The model's rules and its named values."""
+
+    uses_contacts = True
+
+    model: ModelText = param(
+        "sir",
+        "Model",
+        help="A named model, rules as text, or a file of rules. In the app, enter edits the rules.",
+        examples=TEXTBOOK,
+    )
+    match: Match = param(Match(), "Match", help="A reproduction number to set a value from.")
+    values: dict[str, Float] = param(
+        {},
+        "Value",
+        help="Clear it to go back to the model's own number.",
+        lead=True,
+        when=has_a_model,
+    )
+
+    vary: Name | None = param(
+        None,
+        "Value to set",
+        help="The named value that R sets. Unset, it is transmission, or else the one name that"
+        " multiplies every infecting rate.",
+        when=lambda p: has_a_model(p) and p.match.is_set and (bool(p.vary) or p.only_rate is None),
+    )
+    draws: Draws | None = param(
+        None,
+        "Draws",
+        help="A table with a column for each of some named values, as Fit gives. Each run takes its"
+        " values from a random row. Clear it to go back to single values.",
+        when=lambda p: has_a_model(p) and p.draws is not None,
+    )
+    initial_state: Name | None = param(
+        None,
+        "Initial state",
+        help="The compartment of the first cases. Unset, it is the first one named after `by`.",
+        when=has_a_model,
+        section=sections.START,
+    )
+    measures: dict[str, bool] = param(
+        {},
+        "Measure",
+        help="Switched off, it never starts.",
+        when=has_a_model,
+        section=sections.MEASURES,
+    )
+
+    @field_validator("values", "measures", mode="before")
+    @classmethod
+    def _without_unset(cls, values: Any, info: ValidationInfo) -> Any:
+        if not isinstance(values, dict):
+            example = "recovery=0.5" if info.field_name == "values" else "lockdown=no"
+            raise ValueError(f"must be set one by one, as in {info.field_name}.{example}")
+        return {name: value for name, value in values.items() if value not in (None, "")}
+
+    @classmethod
+    def displaced(cls, settings: Mapping[str, Any], changes: Mapping[str, Any]) -> list[str]:
+        """A reproduction number, the value that it sets, and draws each replace the others."""
+        given = {key for key, value in changes.items() if value not in (None, "")}
+        present = {key for key, value in settings.items() if value not in (None, "")}
+        if present.isdisjoint(_TARGETS):
+            return []
+        rates = []
+        with suppress(InputError):  # a faulty model is refused in its turn
+            syntax = syntax_of(to_model(settings["model"]))
+            cases = CaseDefinition(syntax, first_cases_compartment(syntax, None))
+            names = [str(settings["vary"])] if settings["vary"] else names_of_transmission(cases)
+            rates = [f"values.{name.removeprefix('values.')}" for name in names[:1]]
+        if given.intersection(_TARGETS) or ("vary" in given and not given.intersection(rates)):
+            rivals = [*_TARGETS] if given.intersection(_TARGETS) else []
+            return [key for key in (*rivals, *rates, "draws") if key in present]
+        return [*_TARGETS] if given.intersection([*rates, "draws"]) else []
+
+    @model_validator(mode="after")
+    def _has_one_source_for_each_value(self) -> Self:
+        if self.model is None:
+            return self
+        if self.match.r0 is not None and self.match.reproduction_number is not None:
+            raise ValueError("set either match.r0 or match.reproduction_number, not both")
+        if self.match.is_set and self.draws is not None:
+            raise ValueError("set either a match or draws, not both")
+        if self.match.is_set and (self.vary or self.only_rate) and self.rate_name in self.values:
+            raise ValueError(f"set either values.{self.rate_name} or a match, not both")
+        if self.draws is not None and not self.drawn_values:
+            names = listed(list(self.syntax.names), "or") or "a value"
+            raise ValueError(f"draws: it has no column named {names}")
+        for name, column in self.drawn_values.items():
+            if not np.isfinite(column).all():
+                raise ValueError(f"draws: column '{name}' has a cell that is empty or no number")
+        return self
+
+    def hides(self, key: str) -> bool:
+        if key in _TARGETS:
+            if self.model is None or self.draws is not None:
+                return True
+            return key == "match.r0" and self.match.r0 is None and not self._may_have_an_r0
+        return super().hides(key) or (
+            key.startswith("values.") and key.removeprefix("values.") in self.drawn_values
+        )
+
+    @property
+    def _may_have_an_r0(self) -> bool:
+        has_places = self.network.has_places and self.network.kind != "mixed"
+        is_once_only = not (self.syntax.has_a_cycle or self.syntax.has_formulas)
+        return is_once_only and not (has_places or self.network.has_times)
+
+    @property
+    def drawn_values(self) -> dict[str, FloatArray]:
+        """The columns of `draws` that are named after the model's values."""
+        columns = tables_of_draws.columns_of(self.draws) if self.draws else {}
+        return {name: column for name, column in columns.items() if name in self.syntax.names}
+
+    @property
+    def case_definition(self) -> CaseDefinition:
+        return CaseDefinition(self.syntax, first_cases_compartment(self.syntax, self.initial_state))
+
+    @property
+    def only_rate(self) -> str | None:
+        """The name that plainly stands for the rate of transmission, if there is one."""
+        names = names_of_transmission(self.case_definition)
+        return names[0] if len(names) == 1 else None
+
+    @property
+    def rate_name(self) -> str:
+        """The named value that a match sets: `vary`, or else the rate of transmission."""
+        names = self.syntax.names
+        if name := (self.vary or "").removeprefix("values."):
+            if name not in names:
+                raise unknown("value to vary", name, names)
+            return name
+        if not names:
+            raise InputError("the model has no value to vary; name one, as b in `at b; b = 2`")
+        if self.only_rate is None:
+            choices = names_of_transmission(self.case_definition) or list(names)
+            raise InputError(f"set vary to the rate of transmission: {listed(choices, 'or')}")
+        return self.only_rate
+
+    @property
+    def syntax(self) -> Syntax:
+        return syntax_of(self.model)
+
+    def rule_in_words(self) -> str:
+        return "" if self.model is None else NAMED.get(self.model, self.model)
+
+    @property
+    def has_measures(self) -> bool:
+        return self.model is not None and bool(self.syntax.measures)
+
+    def named_values(self, table: str) -> Mapping[str, Any]:
+        if self.model is None:
+            return {}
+        if table == "measures":
+            return dict.fromkeys(self.syntax.measures, True)
+        found: dict[str, float | None] = {}
+        for name, token in self.syntax.names.items():
+            found[name] = None
+            others = {other: value for other, value in self.values.items() if other != name}
+            with suppress(InputError):
+                is_matched = self.match.is_set and name == self.rate_name
+                found[name] = None if is_matched else Values(self.syntax, others).of_name(token)
+        return found
+
+    def help_on_value(self, table: str, name: str) -> str:
+        unit = " Time counts days." if self.network.has_times else ""
+        if table == "measures":
+            return f"{self.syntax.rule_around(self.syntax.measures[name].name)}.{unit}"
+        return f"In the rule: {self.syntax.rule_around(self.syntax.names[name])}.{unit}"
+
+    @property
+    def chooses_transmission(self) -> bool:
+        """Whether the model has a rate of transmission that is unset, and needs a stand-in."""
+        given = {*self.values, *self.syntax.definitions, *self.drawn_values}
+        return TRANSMISSION in self.syntax.names.keys() - given
