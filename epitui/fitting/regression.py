@@ -12,16 +12,18 @@ import numpy as np
 from epitui.arrays import Array, FloatArray, Int64Array
 from epitui.fitting.features import Features
 
-#: The summaries are learned on this share of the runs, and at least on this many.
-_LEARNING_SHARE, _LEAST_TO_LEARN = 0.25, 600
+#: The summaries are learned on this share of the runs, within these bounds.
+_LEARNING_SHARE, _LEAST_TO_LEARN, _MOST_TO_LEARN = 0.35, 800, 20_000
 #: The posterior has this share of the runs, within these bounds.
 _KEPT_SHARE, _LEAST_KEPT, _MOST_KEPT = 0.04, 150, 2000
 #: The products of this many principal components let the regression bend.
-_CURVED_COMPONENTS = 6
+_CURVED_COMPONENTS = 8
 #: The penalty of the ridge regression, on predictors of variance 1.
 _RIDGE = 3.0
-#: The weight of a data set's shape, beside the learned summaries, in its distance from the user's.
+#: The weight of a data set's shape, beside its counts or its learned summaries, in its distance
+#: from the user's.
 _WEIGHT_OF_THE_SHAPE = 0.5
+_ROUNDING = 1e-6
 
 
 class Posterior(NamedTuple):
@@ -36,10 +38,14 @@ def posterior_of(logits: FloatArray, features: Features, observed: Features) -> 
     """Return the posterior, from runs whose values were drawn from the prior."""
     runs = len(logits)
     shape = (features.shape - observed.shape).astype(float)
-    to_learn = max(int(_LEARNING_SHARE * runs), _LEAST_TO_LEARN)
-    # Twice, so that the scale of the second step is that of the runs near the user's.
+    to_learn = int(np.clip(_LEARNING_SHARE * runs, _LEAST_TO_LEARN, _MOST_TO_LEARN))
+    # By shape first, so that the scale of the second step is that of the runs near the user's.
     rows = _nearest(_scaled(shape), 2 * to_learn)
-    rows = rows[_nearest(_scaled(shape[rows]), to_learn)]
+    blocks = (features.blocks[rows] - observed.blocks).astype(float)
+    blocks *= np.sqrt(shape.shape[1] / blocks.shape[1]) / (blocks.std() or 1)
+    rows = rows[
+        _nearest(np.column_stack([blocks, _WEIGHT_OF_THE_SHAPE * _scaled(shape[rows])]), to_learn)
+    ]
     summaries = _learned_summaries(logits[rows], features[rows], observed)
     offsets = np.column_stack([summaries, _WEIGHT_OF_THE_SHAPE * _scaled(shape[rows])])
     kept = _nearest(offsets, int(np.clip(_KEPT_SHARE * runs, _LEAST_KEPT, _MOST_KEPT)))
@@ -47,8 +53,9 @@ def posterior_of(logits: FloatArray, features: Features, observed: Features) -> 
 
 
 def _scaled(offsets: FloatArray) -> FloatArray:
+    """Return each column in units of its deviation. One that is constant but for rounding stays."""
     deviations = offsets.std(axis=0)
-    return offsets / np.where(deviations > 0, deviations, 1)
+    return offsets / np.where(deviations > _ROUNDING, deviations, 1)
 
 
 def _nearest(offsets: FloatArray, count: int) -> Int64Array:
@@ -57,8 +64,7 @@ def _nearest(offsets: FloatArray, count: int) -> Int64Array:
 
 def _learned_summaries(logits: FloatArray, features: Features, observed: Features) -> FloatArray:
     """Return how each run's predicted values differ from the user's, in units of the residuals."""
-    both = Features.joined([observed, features])
-    linear = np.column_stack([both.blocks, both.shape, both.roughness]).astype(float)
+    linear = Features.joined([observed, features]).predictors()
     linear = _scaled(linear - linear[1:].mean(axis=0))
     _, directions = np.linalg.eigh(linear[1:].T @ linear[1:])
     components = np.tanh(_scaled(linear @ directions[:, ::-1][:, :_CURVED_COMPONENTS]) / 3)

@@ -15,7 +15,7 @@ from epitui.running.plain_data import storable
 from epitui.scenario.scenario import Scenario
 
 #: For forecasts of time: what a run costs, and each change of compartment in it.
-_SECONDS_FOR_A_RUN, _SECONDS_FOR_A_CHANGE = 5e-6, 1.2e-7
+_SECONDS_FOR_A_RUN, _SECONDS_FOR_A_CHANGE = 8e-6, 1.7e-7
 
 
 @dataclass(frozen=True, eq=False)
