@@ -41,7 +41,8 @@ def run(
     `network=` takes a dict such as `{"kind": "ws"}`, a path, a table, a networkx graph or a scipy
     sparse matrix; with options, these go in as `{"data": table, "time": "t"}`. `compare` gives
     values by parameter, or changes by label. `sweep` gives the values of one or two parameters, and
-    `of` the number to draw.
+    `of` the number to draw. For a fit, `data=` takes a table of counts, or with options
+    `{"file": table, "kind": "total"}`; `draws=` takes a table too.
 
     Each of the result's `warnings` is also issued as a `UserWarning`.
     Bad input raises `epitui.InputError`. If Ctrl+C or a failed cluster ends the run, the
@@ -145,9 +146,34 @@ def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:
             setattr(loan, key, network[key])
             network[key] = GIVEN
     changes = parameters | {"network": network} if "network" in parameters else parameters
+    changes = _with_tables_as_text(changes)
     if hasattr(changes.get("immune_nodes"), "columns"):
         changes = changes | {"immune_nodes": _labels_in(changes["immune_nodes"])}
     return loan, {key: _plain(value) for key, value in changes.items()}
+
+
+def _with_tables_as_text(changes: dict[str, Any]) -> dict[str, Any]:
+    """Return the changes with any table of counts or of draws as text, which a preset can hold."""
+    from epitui.fitting.columns import as_text
+    from epitui.scenario.draws import to_draws
+
+    changes = dict(changes)
+    if not isinstance(changes.get("draws"), str | os.PathLike | None):
+        try:
+            changes["draws"] = to_draws(changes["draws"])
+        except InputError as error:
+            raise InputError(f"draws: {error}") from None
+    dotted = {key[5:]: changes.pop(key) for key in list(changes) if key.startswith("data.")}
+    if "data" not in changes and not dotted:
+        return changes
+    given = changes.get("data", {})
+    are_settings = isinstance(given, Mapping) and (
+        "file" in given or all(np.ndim(own) == 0 for own in given.values())
+    )
+    data = (dict(given) if are_settings else {"file": given}) | dotted
+    if not isinstance(data.get("file"), str | os.PathLike | None):
+        data["file"] = as_text(data.pop("file"), data)
+    return changes | {"data": data}
 
 
 def _labels_in(table: Any) -> list[str]:

@@ -30,9 +30,9 @@ class CalendarQueue(NamedTuple):
     at: Any
 
     @classmethod
-    def empty(cls, times: FloatArray, *further_fields: str) -> "CalendarQueue":
+    def empty(cls, times: FloatArray, **further_fields: type) -> "CalendarQueue":
         """Return a queue whose rows also hold the caller's fields, in the same cache line."""
-        fields = [(name, np.int32) for name in ("before", "after", *further_fields)]
+        fields = [("before", np.int32), ("after", np.int32), *further_fields.items()]
         rows = np.zeros(len(times) + _BUCKETS_PER_CYCLE + 1, fields)
         rows["before"] = rows["after"] = np.arange(len(rows))
         at = counters(

@@ -13,12 +13,14 @@ from epitui.fitting.simulation import of_the_model
 from epitui.running.progress import checkpoint
 from epitui.scenario.reproduction import Unhindered
 
+#: At or below this agreement, no value gives data like the user's.
+LEAST_AGREEMENT = 0.01
 #: The runs that are repeated to their end for a preview, and at least for the answer.
 _RUNS_IN_A_PREVIEW, _LEAST_RUNS = 100, 400
 #: The answer repeats this share of all runs, up to this many; and as many test the agreement.
 _SHARE_OF_RUNS, _MOST_RUNS = 0.025, 1000
 #: A data set is as unusual as its neighbor of this rank is far.
-_NEIGHBOR = 5
+_NEIGHBOR = 20
 #: R₀ is worked out for this many draws, and on a weighted network only up to this many arcs.
 _DRAWS_FOR_R0, _MOST_WEIGHTED_ARCS = 400, 5000
 #: A first case's R is simulated for about this many infections, in runs within these bounds.
@@ -36,11 +38,16 @@ def _run_count(found: Round) -> int:
     return int(np.clip(_SHARE_OF_RUNS * found.runs, _LEAST_RUNS, _MOST_RUNS))
 
 
-def fitted_runs(fit: Fit, found: Round) -> FittedRuns:
-    """Repeat the nearest runs to their end, and correct them as their values were corrected."""
-    count = _run_count(found) if found.is_last else _RUNS_IN_A_PREVIEW
+def fitted_runs(fit: Fit, found: Round, *, fits: bool) -> FittedRuns:
+    """Repeat the nearest runs to their end.
+
+    If the model `fits`, they are corrected as their values were. Otherwise a few stay as they are.
+    """
+    count = _run_count(found) if fits else _RUNS_IN_A_PREVIEW
     rows, offsets = found.posterior.rows[:count], found.posterior.offsets[:count]
     runs = fit.simulate(found.logits[rows], found.numbers[rows], to_the_end=True)
+    if not fits:
+        return FittedRuns(runs.counts, runs.cases)
     roots = adjusted(np.sqrt(np.column_stack([runs.counts, runs.cases])), offsets)
     corrected = np.rint(np.square(roots.clip(0)))
     return FittedRuns(corrected[:, :-1], corrected[:, -1].clip(max=fit.network.nodes))
@@ -50,7 +57,7 @@ def agreement(fit: Fit, found: Round) -> float:
     """Return the posterior predictive p-value of the user's data.
 
     Fresh runs at the posterior's draws give data sets. The statistic is a data set's distance to
-    its fifth nearest among them, in the square roots of its counts.
+    its 20th nearest among them, in the square roots of its counts.
     """
     count = _run_count(found)
     logits = np.resize(found.posterior.logits, (count, len(fit.priors)))

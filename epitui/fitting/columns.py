@@ -1,16 +1,22 @@
 """Finds the columns of a table of counts, and reads its times."""
 
+import csv
+import io
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from epitui.arrays import FloatArray
 from epitui.errors import InputError
 from epitui.fitting.data import Data
+from epitui.networks.files.contacts.node_tables import column_name
 from epitui.networks.files.options import Unsettled
 from epitui.tables import moments, records
 from epitui.tables.dates import AmbiguousDate
 from epitui.tables.fields import MISSING_WORDS, is_number, words_in
+from epitui.tables.frames import Frame
 from epitui.tables.numbers import numbers_in
 from epitui.tables.table import Table
 
@@ -41,6 +47,24 @@ def table_of(data: Data) -> tuple[Table, list[str]]:
     if not table.sample:
         raise InputError("the table of counts has no rows")
     return table, notes
+
+
+def as_text(frame: Any, settings: Mapping[str, Any]) -> str:
+    """Return a data frame as CSV. Cells that the fit does not need, perhaps private, go."""
+    table = Frame.of(frame)
+    given = {key: settings[key] for key in ("time", "count") if settings.get(key)}
+    roles = roles_of(table, Data(**given))
+    in_the_condition = str(settings.get("where") or "").casefold()
+    columns = [
+        [table.name(column), *table.texts(column)]
+        if column in (roles.time, roles.count)
+        or column_name(table, column).casefold() in in_the_condition
+        else [table.name(column), *[""] * table.row_count]
+        for column in range(table.width)
+    ]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(zip(*columns, strict=True))
+    return text.getvalue()
 
 
 def roles_of(table: Table, data: Data) -> Roles:

@@ -8,7 +8,7 @@ from pydantic import field_validator, model_validator
 
 from epitui.errors import InputError, unknown
 from epitui.fitting.data import Data
-from epitui.fitting.priors import Prior, PriorText
+from epitui.fitting.priors import WIDE, Prior, PriorText
 from epitui.models.named import TRANSMISSION
 from epitui.networks.network import Network
 from epitui.parameters import sections
@@ -21,8 +21,9 @@ from epitui.scenario.runs import BYTES_FOR_A_NODE
 #: What can be fitted beside the model's values, with the limits of each.
 OF_THE_COUNTS = {"reported": (0, 1), "dispersion": (0.01, 1e6), "lead": (0, 1e12)}
 MOST_FITTED = 8
-#: A value without a range of its own is freed up to this factor to each side.
-_WIDE = 100
+#: A wide range goes this factor to each side. The user's own value is a better guess than a
+#: stand-in.
+_WIDE_FOR_TRANSMISSION, _WIDE = 100, 5
 #: Unset, the runs take about this long on one core, for each pair of fitted values.
 SECONDS = 7.0
 LEAST_RUNS = 1000
@@ -45,7 +46,9 @@ class FitParameters(ScenarioParameters):
     fit: dict[str, PriorText] = param(
         {},
         "Fit",
-        help="Type LOW:HIGH to fit it in that range, or LOW:HIGH:log if it spans powers of ten.",
+        help="→ fits it over a wide range, and ← fixes it. Or type LOW:HIGH, or LOW:HIGH:log.",
+        lead=True,
+        switch=WIDE,
         section=sections.FITTED,
     )
     forecast: Float | None = param(
@@ -85,7 +88,7 @@ class FitParameters(ScenarioParameters):
         if len(self.fit) > MOST_FITTED:
             raise ValueError(f"at most {MOST_FITTED} values can be fitted at once")
         for name, (least, most) in OF_THE_COUNTS.items():
-            prior = Prior.parse(self.fit[name]) if name in self.fit else None
+            prior = Prior.parse(self.fit[name]) if self.fit.get(name, WIDE) != WIDE else None
             if prior and not least <= prior.low < prior.high <= most:
                 raise ValueError(f"fit.{name} must lie between {least:g} and {most:g}")
         return self
@@ -100,7 +103,7 @@ class FitParameters(ScenarioParameters):
             return super().named_values(table)
         found: dict[str, Any] = dict.fromkeys(map(self.key_of, self.syntax.names))
         with suppress(InputError):
-            found |= dict.fromkeys(map(self.key_of, self._freed_by_default), "wide")
+            found |= dict.fromkeys(map(self.key_of, self._freed_by_default), WIDE)
         if self.data.file:
             found |= dict.fromkeys(OF_THE_COUNTS)
             if self.data.noise != "negative-binomial":
@@ -110,7 +113,7 @@ class FitParameters(ScenarioParameters):
     def help_on_value(self, table: str, name: str) -> str:
         if table == "fit" and name in OF_THE_COUNTS:
             return Data.about(name).help
-        return super().help_on_value(table, name.removeprefix("values."))
+        return "" if table == "fit" else super().help_on_value(table, name)
 
     def hides(self, key: str) -> bool:
         table, _, name = key.partition(".")
@@ -129,16 +132,29 @@ class FitParameters(ScenarioParameters):
             names.append(TRANSMISSION)
         return list(dict.fromkeys(names))
 
-    def priors(self, network: Network) -> tuple[dict[str, Prior], list[str]]:
-        """Return each fitted value's prior by its key in `fit`, with notes on the default ones."""
-        priors, notes = {}, []
-        for name in self._freed_by_default:
-            middle = starting_value(self, network, name)
-            prior = Prior(float(f"{middle / _WIDE:.2g}"), float(f"{middle * _WIDE:.2g}"), True)
-            key = self.key_of(name)
-            priors[key] = Prior(0.0, 1.0) if name in self.syntax.probabilities else prior
-            notes.append(f"{name} is fitted over a wide range, as if by fit.{key}={priors[key]}.")
-        return priors | {key: Prior.parse(text) for key, text in self.fit.items()}, notes
+    def priors(self, network: Network, span: float) -> tuple[dict[str, Prior], list[str]]:
+        """Return each fitted value's prior by its key in `fit`, with notes on the wide ones.
+
+        `span` is that of the counts.
+        """
+        ranges = dict.fromkeys(map(self.key_of, self._freed_by_default), WIDE) | self.fit
+        priors = {
+            key: self._wide(key, network, span) if text == WIDE else Prior.parse(text)
+            for key, text in ranges.items()
+        }
+        wide = [f"fit.{key}={priors[key]}" for key, text in ranges.items() if text == WIDE]
+        return priors, [f"A wide range is taken: {', '.join(wide)}."] if wide else []
+
+    def _wide(self, key: str, network: Network, span: float) -> Prior:
+        name = key.removeprefix("values.")
+        if key in OF_THE_COUNTS:
+            wide = {"dispersion": Prior(0.1, 1000.0, True), "lead": Prior(0.0, float(span))}
+            return wide.get(key, Prior(0.0, 1.0))
+        if name in self.syntax.fractions:
+            return Prior(0.0, 1.0)
+        middle = starting_value(self, network, name)
+        factor = _WIDE_FOR_TRANSMISSION if name == self.only_rate else _WIDE
+        return Prior(float(f"{middle / factor:.2g}"), float(f"{middle * factor:.2g}"), True)
 
     def table_names(self) -> tuple[str, ...]:
         if not self.data.is_given:

@@ -11,6 +11,9 @@ from pydantic import BeforeValidator
 from epitui.arrays import FloatArray
 from epitui.parameters.values import to_float, to_text
 
+#: In place of a range: one that is chosen to be wide.
+WIDE = "wide"
+
 
 @dataclass(frozen=True)
 class Prior:
@@ -25,7 +28,7 @@ class Prior:
         """Parse `LOW:HIGH` or `LOW:HIGH:log`, or a list of those parts."""
         parts = list(given) if isinstance(given, list | tuple) else str(given).split(":")
         if len(parts) not in (2, 3) or (len(parts) == 3 and str(parts[2]).strip() != "log"):
-            raise ValueError(f"must be LOW:HIGH or LOW:HIGH:log, not '{given}'")
+            raise ValueError(f"must be LOW:HIGH, LOW:HIGH:log or {WIDE}, not '{given}'")
         prior = cls(to_float(parts[0]), to_float(parts[1]), len(parts) == 3)
         if not 0 < prior.high - prior.low < math.inf:
             raise ValueError(f"must have LOW below HIGH, not '{given}'")
@@ -62,4 +65,8 @@ def values_at(priors: dict[str, Prior], logits: FloatArray) -> dict[str, FloatAr
     }
 
 
-PriorText = Annotated[str, BeforeValidator(lambda given: str(Prior.parse(given)))]
+def _to_text(given: Any) -> str:
+    return WIDE if isinstance(given, str) and given.strip() == WIDE else str(Prior.parse(given))
+
+
+PriorText = Annotated[str, BeforeValidator(_to_text)]

@@ -35,7 +35,7 @@ class Setup:
 def set_up(given: FitParameters, runner: Runner) -> Setup:
     network = given.first_network()
     counts = reader.read(given.data) if given.data.file else None
-    priors, notes = given.priors(network)
+    priors, notes = given.priors(network, counts.edges[-1] if counts else 0.0)
     if overridden := [f"values.{name}" for name in given.values if given.key_of(name) in given.fit]:
         notes.append(f"What is fitted takes the place of {', '.join(overridden)}.")
     middles = {key: prior.at_quantile(np.array([0.5])) for key, prior in priors.items()}

@@ -9,13 +9,16 @@ from epitui.arrays import Array, BoolArray, FloatArray, Int64Array
 from epitui.dynamics.general.state import Log, RunConditions, Snapshots
 from epitui.fitting.features import Features
 from epitui.fitting.parameters import OF_THE_COUNTS, FitParameters
+from epitui.models.model import FIRST, Model
 from epitui.networks.network import Network
 from epitui.randomness import generator, stream
 from epitui.running.plain_data import storable
 from epitui.scenario.scenario import Scenario
+from epitui.scenario.shortcuts import has_few_attempts
 
-#: For forecasts of time: what a run costs, and each change of compartment in it.
-_SECONDS_FOR_A_RUN, _SECONDS_FOR_A_CHANGE = 8e-6, 1.7e-7
+#: For forecasts of time: what a run costs, and each change of compartment in it, by events or
+#: by shortest paths.
+_SECONDS_FOR_A_RUN, _SECONDS_FOR_A_CHANGE, _SECONDS_IN_A_SEARCH = 8e-6, 1.7e-7, 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,29 +77,43 @@ def simulate(
     }
     edges = design.edges if to_the_end else design.edges[: len(design.is_known) + 1]
     has_counts = len(design.is_known) > 0
-    compartment = (
-        model.compartments.index(p.data.compartment) if p.data.compartment else model.initial
-    )
-    snapshots = Snapshots.at(
-        compartment,
-        edges if has_counts else edges[:0],
-        setting["lead"],
-        end_the_run=has_counts and not to_the_end,
-    )
-    log = Log.empty(len(numbers), len(model.compartments), snapshots=snapshots)
-    scenario.simulator(model).fill(log, _conditions(scenario, numbers))
-    cases = log.rows["cases"]
+    name = p.data.compartment or model.compartments[model.initial]
+    true = np.empty((len(numbers), len(edges) - 1), np.int64)
+    cases = np.empty(len(numbers), np.int64)
+    seconds = _SECONDS_FOR_A_RUN * len(numbers)
+    # Which kernel a run takes must not depend on the other runs of its task.
+    is_searched = np.resize(has_few_attempts(scenario.setting, model), len(numbers))
+    for rows in filter(len, (np.flatnonzero(is_searched), np.flatnonzero(~is_searched))):
+        if len(rows) < len(numbers):
+            model = scenario.model_with(
+                {key: own[rows] for key, own in of_the_model(values).items()}
+            )
+        snapshots = Snapshots.at(
+            model.compartments.index(name),
+            edges if has_counts else edges[:0],
+            setting["lead"][rows],
+            end_the_run=has_counts and not to_the_end,
+        )
+        log = Log.empty(len(rows), len(model.compartments), snapshots=snapshots)
+        scenario.simulator(model).fill(log, _conditions(scenario, numbers[rows]))
+        true[rows] = snapshots.counts[:, 1:] if design.are_current else np.diff(snapshots.entries)
+        cases[rows] = log.rows["cases"]
+        seconds += _seconds_of(scenario, model, log)
     seen = cases[:, None]
     if has_counts:
-        true = snapshots.counts[:, 1:] if design.are_current else np.diff(snapshots.entries)
         draws = generator(stream(p.seed, "noise", int(numbers[0]), int(to_the_end)))
         seen = _as_reported(true, p.data.noise, setting["reported"], setting["dispersion"], draws)
-    changes = log.evers[:, 1:].sum() + 2 * (log.rows["infections"] - cases).clip(0).sum()
-    if model.exits(0):  # then every node has clocks
-        changes += network.nodes * len(numbers)
-    seconds = _SECONDS_FOR_A_RUN * len(numbers) + _SECONDS_FOR_A_CHANGE * float(changes)
     kept = slice(None if to_the_end else 0)
-    return Simulated(design.features_of(seen), seconds, seen[kept], cases[kept].copy())
+    return Simulated(design.features_of(seen), seconds, seen[kept], cases[kept])
+
+
+def _seconds_of(scenario: Scenario, model: Model, log: Log) -> float:
+    """Return a forecast of the time that a log's changes of compartment have taken."""
+    infections = float((log.rows["first_cases"] + log.rows["infections"]).sum())
+    if scenario.shortcuts.shortest_paths(model):
+        return _SECONDS_IN_A_SEARCH * infections * (len(model.compartments) - 1)
+    with_clocks = scenario.network.nodes * len(log.rows) if model.exits(FIRST) else 0
+    return _SECONDS_FOR_A_CHANGE * (infections * max(len(model.compartments) - 1, 2) + with_clocks)
 
 
 def _conditions(scenario: Scenario, numbers: Int64Array) -> RunConditions:

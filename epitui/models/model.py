@@ -130,14 +130,19 @@ class Model:
 
     @cached_property
     def why_not_once_only(self) -> str:
-        """The reason why the model is not once-only, or "" if it is.
+        """The reason why the model is not once-only with everyone alike, or "" if it is."""
+        return self.why_not_plain or self.why_courses_interact
+
+    @cached_property
+    def why_courses_interact(self) -> str:
+        """The reason why the model is not once-only, even if it has formulas, or "" if it is.
 
         In a once-only model each node is infected at most once, always in the same way, and then
         progresses independently of its contacts. Whether a link transmits can then be drawn once,
         regardless of when its source is infected.
         """
         rules = self.contact_rules
-        if self.why_not_plain:
+        if self.measures or self.immunized is not None:
             return self.why_not_plain
         if self.can_go_on_for_ever:
             return "nodes can return to a compartment"
@@ -145,7 +150,8 @@ class Model:
             return "contacts do more than infect the first compartment"
         if self.exits(FIRST) or self.initial == FIRST:
             return "nodes leave the first compartment without a contact"
-        if len({(rule.targets, rule.probabilities) for rule in rules}) > 1:
+        has_formulas_of_branches = any(rule.table and len(rule.targets) > 1 for rule in rules)
+        if has_formulas_of_branches or len({(own.targets, own.probabilities) for own in rules}) > 1:
             return "what an infection leads to depends on its source"
         if not self.counts_every_branch and any(
             not self.infected.issuperset(rule.targets) for rule in rules

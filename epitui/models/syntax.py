@@ -158,6 +158,18 @@ class Syntax:
         ]
         return {token.text for probability in written for token in probability.names()}
 
+    @cached_property
+    def fractions(self) -> set[str]:
+        """The names that stand for a probability, or for x in a factor (1 - x)."""
+        expressions = [own for rule in self.rules for own in rule.expressions()]
+        found = set(self.probabilities)
+        for expression in (*expressions, *self.definitions.values()):
+            steps = expression.steps
+            for one, name, minus in zip(steps, steps[1:], steps[2:], strict=False):
+                if (one.text, name.kind, minus.kind) == ("1", "name", "-"):
+                    found.add(name.text)
+        return found
+
     def operands_in(self, expressions: Iterable[Expression]) -> dict[str, Token]:
         """Return the operands that are no numbers, also through definitions, by spelling."""
         found: dict[str, Token] = {}

@@ -27,6 +27,7 @@ class About:
     lead: bool
     examples: tuple[str, ...] = ()
     section: str = ""
+    switch: str = ""
 
     def allows(self, value: float) -> bool:
         return (
@@ -66,6 +67,7 @@ def param(
     lead: bool = False,
     examples: tuple[str, ...] = (),
     section: str = "",
+    switch: str = "",
 ) -> Any:
     """Define a parameter.
 
@@ -74,7 +76,8 @@ def param(
     `physics=False` a change affects precision or display alone, so a preset's claims still apply.
     Setting it unsets the parameters in `clears`. A tab opens with the last of its `lead`
     parameters selected. Text with `examples` is edited in a dialog, and an arrow key steps through
-    those. Without a `section`, it stands under Model, Network or Sampling.
+    those. Text with a `switch` is set to that by one arrow, and unset by the other.
+    Without a `section`, it stands under Model, Network or Sampling.
 
     A default of `{}` makes a table of numbers, switches or texts, whose names come from
     `named_values`.
@@ -94,6 +97,7 @@ def param(
         lead=lead,
         examples=examples,
         section=section,
+        switch=switch,
     )
     return _field(default, about)
 

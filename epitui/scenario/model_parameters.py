@@ -36,7 +36,7 @@ class Match(Group):
 
     r0: Float | None = param(
         None,
-        "R, typical case",
+        "Typical case's",
         "R₀",
         above=0,
         most=1e6,
@@ -46,7 +46,7 @@ class Match(Group):
     )
     reproduction_number: Float | None = param(
         None,
-        "R, first case",
+        "First case's",
         "R",
         above=0,
         most=1e6,

@@ -5,7 +5,10 @@ Each shortcut is exact where it applies. docs/contributing.md lists them, with w
 
 from dataclasses import dataclass
 
-from epitui.arrays import Array
+import numpy as np
+
+from epitui.arrays import Array, BoolArray
+from epitui.dynamics.general.search_state import attempts_by_a_case
 from epitui.dynamics.general.simulator import ContactSetting
 from epitui.models.model import Model
 from epitui.networks.network import Network
@@ -14,14 +17,24 @@ from epitui.theory import pairs
 
 #: On fewer nodes, setting up the lanes of a run costs more than they save.
 _LEAST_NODES_FOR_LANES = 200
+#: In places, the search makes all of a case's attempts; the engine stops once few are susceptible.
+_MOST_ATTEMPTS = 30
 
 
 def allows_shortest_paths(setting: ContactSetting, model: Model) -> bool:
     """Whether a run's times of infection are the lengths of shortest paths."""
     # Fixed contact intervals make events coincide, which only the general engine keeps exact.
     has_fixed_intervals = any(rule.distribution.name == "fixed" for rule in model.contact_rules)
-    is_simple = setting.is_steady and setting.layers is None  # the search records no layers
-    return is_simple and not model.why_not_once_only and not has_fixed_intervals
+    if not setting.is_steady or model.why_courses_interact or has_fixed_intervals:
+        return False
+    return bool(has_few_attempts(setting, model).all())
+
+
+def has_few_attempts(setting: ContactSetting, model: Model) -> BoolArray:
+    """Return for each row of values whether a case's attempts in places are few enough."""
+    if setting.layers is None or setting.layers.places is None or model.why_courses_interact:
+        return np.ones(model.value_rows, bool)
+    return attempts_by_a_case(model, setting.weights_by_kind) <= _MOST_ATTEMPTS
 
 
 def may_allow_percolation(p: ScenarioParameters) -> bool:

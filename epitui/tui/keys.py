@@ -54,6 +54,14 @@ ACTIONS = {
         ),
         Action("l", "l", "copy", "Copy the command line for this view"),
         Action("f", "f", "file", "Open a network file", "file"),
+        Action("D", "D", "counts", "Open a file of counts or of cases, to fit", "counts"),
+        Action(
+            "d",
+            "d",
+            "carry_draws",
+            "Use a fit's draws on the other tabs, or drop them",
+            "use draws",
+        ),
         Action("C", "C", "columns", "See the file's columns, and change their roles"),
     ],
     "Read": [

@@ -123,7 +123,7 @@ class MainLayout(Vertical):
         mode = self.mode
         last = None if mode == "typing" else menus.QUIT
         self._keys.show(
-            menus.keys(mode, session.tab.experiment.screen, session.tab.has_measures), last
+            menus.keys(mode, session.tab.experiment.name, session.tab.has_measures), last
         )
 
     @property

@@ -33,6 +33,7 @@ _ON_THE_NETWORK_SCREEN = (
     "v",
     "i",
 )
+_ON_THE_FIT_TAB = ("D", "d", "f", "M", "enter", "space", "t", "e", "s", "←→", "o", "v", "i")
 _WITH_THE_CURSOR = [
     Item("←→↑↓", "move"),
     Item("+", "zoom in", "zoom(0.5)"),
@@ -60,15 +61,16 @@ def tabs(titles: dict[str, str], current: str) -> list[Item]:
     ]
 
 
-def keys(mode: Mode, screen: str, has_measures: bool) -> list[Item]:
-    """Return the footer's items for this mode and screen."""
+def keys(mode: Mode, experiment: str, has_measures: bool) -> list[Item]:
+    """Return the footer's items for this mode and experiment."""
     if mode == "typing":
         return _WHILE_TYPING
     if mode == "cursor":
         return _WITH_THE_CURSOR
     by_key = {action.shown: action for action in EVERY}
     items = []
-    for key in _ON_THE_NETWORK_SCREEN if screen == "network" else _ON_A_PAPERS_SCREEN:
+    shown = _ON_THE_NETWORK_SCREEN if experiment.startswith("network.") else _ON_A_PAPERS_SCREEN
+    for key in _ON_THE_FIT_TAB if experiment == "network.fit" else shown:
         action = by_key[key]
         if action.action == "compare_measures" and not has_measures:
             continue

@@ -13,6 +13,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epitui
+from epitui.dynamics.general.simulator import Simulator
+from epitui.dynamics.general.state import Log
+from epitui.randomness import stream
+from epitui.scenario.scenario import Scenario
+from epitui.studies import catalog
+from epitui.studies.study import Study
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -147,6 +153,9 @@ def test_a_model_in_places_follows_its_master_equation(drawn, cells, has_everyon
     ("model", "settings"),
     [
         ("S -> I by I at 0.03 * node.age / 40; I -> R after gamma(1 + node.age / 80, 0.5)", {}),
+        # These two are found by shortest paths: by attempts, and by a draw for each member.
+        ("S -> I by I at 0.03 * node.age / 40; I -> R at 0.9", {"until": 5}),
+        ('S -> I by I at 2 if link.layer == "home" else 0.012; I -> R after fixed(1)', {}),
         # Sources that stay for ever draw their contacts a window at a time.
         ("S -> I by I at 0.002 * source.age / 40", {"until": 20}),
         ("S -> I by I at 0.02 if node.age < 40 else 0.01; I -> S at 0.6", {"until": 8}),
@@ -241,3 +250,24 @@ def test_two_stays_transmit_only_while_they_overlap():
     ).summary
     assert summary["risk_of_b"] == pytest.approx(1 - math.exp(-0.6), abs=0.015)
     assert summary["risk_of_c"] == summary["risk_of_d"] == 0
+
+
+@pytest.mark.parametrize("network", [{"kind": "town"}, {"kind": "mixed"}])
+def test_shortest_paths_in_places_give_the_engines_distribution(network):
+    model = """S -> E by I at factor
+        E -> I (0.9) or R after gamma(1, 0.5); I -> R after lognormal(2, 1)"""
+    factor = (
+        "(0.3 if node.age < 18 else 0.6) / (link.size - 1)" if network["kind"] == "town" else "1"
+    )
+    given = {"network": network | {"nodes": 301}, "model": f"{model}; factor = {factor}"}
+    p = Study.of(catalog.get("network.outbreak"), given | {"initial_count": 3}).parameters()
+    scenario = Scenario(p, p.first_network())
+    assert scenario.shortcuts.shortest_paths(scenario.model)
+    found = []
+    for simulator in (scenario.simulator(), Simulator(scenario.model, scenario.setting)):
+        log = Log.empty(3000, 4, layers=len(scenario.network.layers.names))
+        rows = simulator.fill(log, scenario.conditions(3000, stream(len(found)))).rows
+        columns = ("cases", "duration", "by_first_cases", "peak_infected")
+        found.append(np.column_stack([*(rows[name] for name in columns), log.by_layer]))
+    assert 30 < found[0][:, 0].mean() < 290
+    assert scipy.stats.ttest_ind(*found).pvalue.min() > 1e-3

@@ -11,7 +11,7 @@
 | `quantiles`, `time_grid`         | draws from distributions; exact sums of fixed durations     |
 | `state`, `recording`             | a run's state, and the log of finished runs                 |
 | `shortest_paths`, `search_state` | a shortcut for whole runs without reinfection               |
-| `census`                         | that shortcut's counts over time                            |
+| `relaxing`, `census`             | that shortcut's infections, and its counts over time        |
 | `percolation`, `out_components`  | shortcuts for final sizes, at all rates or from all nodes   |
 | `sis_lanes`                      | a shortcut for Markov SIS at many rates                     |
 

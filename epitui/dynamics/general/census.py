@@ -12,8 +12,8 @@ from epitui.arrays import Array, FloatArray, Int64Array, IntArray
 from epitui.compiling.jit import inlined
 from epitui.dynamics.general.heap import pop, push
 from epitui.dynamics.general.model_arrays import ModelArrays
-from epitui.dynamics.general.recording import least_curve_step
-from epitui.dynamics.general.state import CURVE_STEPS, Log
+from epitui.dynamics.general.recording import least_curve_step, time_of_snapshot
+from epitui.dynamics.general.state import CURVE_STEPS, Log, Snapshots
 from epitui.models.model import FIRST
 
 CHANGE = np.dtype(
@@ -106,6 +106,27 @@ def take_census(
             log.curves[number, point, compartment] = census.counts[place, compartment]
         cases = census.counts[0, FIRST] - census.counts[place, FIRST]
         log.curves[number, point, compartments] = cases
+
+
+@inlined
+def fill_snapshots(changes: Array, at_the_start: int, snapshots: Snapshots, run: int) -> None:
+    """Record a run's snapshots, of a compartment that has so many nodes at the start."""
+    for change in changes:
+        enters, leaves = change.new == snapshots.compartment, change.old == snapshots.compartment
+        if enters or leaves:
+            first, count = 0, len(snapshots.times)  # a binary search for the first that includes it
+            while count > 0:
+                half = count >> 1
+                is_later = time_of_snapshot(snapshots, run, first + half) < change.time
+                first += (count - half) * is_later
+                count = half
+            if first < len(snapshots.times):
+                snapshots.entries[run, first] += enters
+                snapshots.counts[run, first] += np.int64(enters) - np.int64(leaves)
+    snapshots.counts[run, 0] += at_the_start
+    for number in range(1, len(snapshots.times)):
+        snapshots.entries[run, number] += snapshots.entries[run, number - 1]
+        snapshots.counts[run, number] += snapshots.counts[run, number - 1]
 
 
 @inlined

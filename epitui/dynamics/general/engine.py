@@ -43,7 +43,7 @@ from epitui.dynamics.general.model_arrays import (
     end_of_wait,
     subkey,
 )
-from epitui.dynamics.general.people import branch_of, rate_of, wait_of
+from epitui.dynamics.general.people import branch_of, draw_of_arc, kind_of, rate_of, wait_of
 from epitui.dynamics.general.places import RENEWAL, offer_renewal, pull_in_places, push_in_places
 from epitui.dynamics.general.recording import (
     add_infection,
@@ -225,9 +225,11 @@ def _push(
         for hit in range(hits):
             arc = np.uint32(run.hits[hit])
             other = np.uint32(arcs.indices[arc])
-            kind = _kind(people, arcs, arc)
+            kind = kind_of(people, arcs, arc)
             if rule.distribution == EXPONENTIAL:
-                needed = _needed(model, people, number, node, kind, other, _draw(key, other, kind))
+                needed = _needed(
+                    model, people, number, node, kind, other, draw_of_arc(key, other, kind)
+                )
                 if people is not None:
                     if not needed < _most_weight(contacts, arcs, arc, min(leaves, until) - now):
                         continue
@@ -246,20 +248,6 @@ def _push(
                     schedule(queue, other, run.nodes[other].next_time)
         place += 1
     return place * (arcs.indptr[node + 1] - arcs.indptr[node])
-
-
-@inlined
-def _kind(people: Any, arcs: Adjacency, arc: Index) -> int:
-    if people is not None:
-        if len(arcs.kinds) > 0:
-            return arcs.kinds[arc]
-    return 0
-
-
-@inlined
-def _draw(key: np.uint64, other: Index, kind: int) -> float:
-    """Return an arc's uniform draw. Two nodes' arcs in different layers have draws of their own."""
-    return hashed(key, np.int64(other) + (np.int64(kind) << 32))
 
 
 @inlined
@@ -332,12 +320,12 @@ def _contact_time(
 ) -> float:
     """Return when a link's contact interval ends, or infinity if distancing stops that contact."""
     rule = model.rules[number]
-    wait = wait_of(model, people, number, source, kind, target, _draw(key, target, kind))
+    wait = wait_of(model, people, number, source, kind, target, draw_of_arc(key, target, kind))
     time = after(entered, end_of_wait(model, number, entered, wait))
     distancing = contacts.distancing
     another_key = ~key  # so that this draw is independent of the time's
     is_distanced = rule.infects and distancing.begin <= time < distancing.end
-    is_stopped = is_distanced and _draw(another_key, target, kind) >= distancing.kept
+    is_stopped = is_distanced and draw_of_arc(another_key, target, kind) >= distancing.kept
     return np.inf if is_stopped else time
 
 
@@ -381,7 +369,7 @@ def _schedule_next(
             arc = np.uint32(run.hits[hit])
             other = np.uint32(arcs.indices[arc])
             source = run.nodes[other]
-            kind = _kind(people, arcs, arc)
+            kind = kind_of(people, arcs, arc)
             if rule.distribution != EXPONENTIAL:
                 pushed = subkey(present_key(run, other), number)
                 time = _contact_time(
@@ -392,7 +380,9 @@ def _schedule_next(
             elif contacts.is_weighted and arcs.weights[arc] == 0:
                 continue
             else:
-                needed = _needed(model, people, number, other, kind, node, _draw(key, other, kind))
+                needed = _needed(
+                    model, people, number, other, kind, node, draw_of_arc(key, other, kind)
+                )
                 if needed == np.inf:
                     continue
                 time = time_of_hazard(contacts, arcs, arc, now, needed, run.at.offset, rule.infects)

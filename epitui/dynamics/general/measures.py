@@ -89,15 +89,23 @@ def begin_measures(
     measures: MeasureArrays, conditions: RunConditions, run: RunState, log: Log
 ) -> None:
     """Choose a new run's row of values, and start the measures whose condition holds at time 0."""
-    if len(conditions.numbers) > 0:
-        measures.at.row = run.at.run % len(measures.numbers)
-    else:
-        measures.at.row = int(hashed(run.at.key, _ROW) * len(measures.numbers))
+    choose_row(measures, conditions, run.at.run, run.at.key)
     measures.at.in_force = 0
     for measure in measures.states:
         measure.has_held = False
         measure.starts_at = measure.ends_at = np.inf
     review(measures, run, log)
+
+
+@inlined
+def choose_row(
+    measures: MeasureArrays, conditions: RunConditions, run: int, key: np.uint64
+) -> None:
+    """Give a run its row of values: its own if runs are numbered, and else a random one."""
+    if len(conditions.numbers) > 0:
+        measures.at.row = run % len(measures.numbers)
+    else:
+        measures.at.row = int(hashed(key, _ROW) * len(measures.numbers))
 
 
 @inlined

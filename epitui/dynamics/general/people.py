@@ -15,6 +15,8 @@ import numpy as np
 
 from epitui.arrays import Array, FloatArray, IntArray
 from epitui.compiling.jit import inlined
+from epitui.compiling.kernel_types import Index
+from epitui.dynamics.general.hazard import Adjacency
 from epitui.dynamics.general.measures import MeasureArrays, circumstances
 from epitui.dynamics.general.model_arrays import (
     BRANCH,
@@ -156,6 +158,20 @@ def _lay_out(rule: Rule, table: Any, numbers: list[Array], rows: dict[str, list[
     for field, part in parts.items():
         table[field] = sum(map(len, numbers))
         numbers.append(part.ravel())
+
+
+@inlined
+def kind_of(people: Any, arcs: Adjacency, arc: Index) -> int:
+    if people is not None:
+        if len(arcs.kinds) > 0:
+            return arcs.kinds[arc]
+    return 0
+
+
+@inlined
+def draw_of_arc(key: np.uint64, other: Index, kind: int) -> float:
+    """Return an arc's uniform draw. Two nodes' arcs in different layers have draws of their own."""
+    return hashed(key, np.int64(other) + (np.int64(kind) << 32))
 
 
 @inlined

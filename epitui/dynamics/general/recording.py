@@ -22,6 +22,7 @@ from epitui.dynamics.general.state import (
     Log,
     RunConditions,
     RunState,
+    Snapshots,
 )
 from epitui.models.model import FIRST
 from epitui.networks.layers import NO_LAYER
@@ -57,9 +58,7 @@ def begin(
 ) -> None:
     """Set up the next run: its random key, its immune nodes, its first cases and its counts."""
     at = run.at
-    is_numbered = len(conditions.numbers) > 0
-    number = conditions.numbers[at.run] if is_numbered else conditions.first_run + at.run
-    at.key = subkey(conditions.key, number)
+    at.key = key_of_run(conditions, at.run)
     at.offset = (
         period * hashed(at.key, _OFFSET) if np.isnan(conditions.offset) else conditions.offset
     )
@@ -92,6 +91,14 @@ def begin(
             if run.states[node] != IMMUNE:
                 touch(run, node)
     at.starting = at.touched
+
+
+@inlined
+def key_of_run(conditions: RunConditions, run: int) -> np.uint64:
+    is_numbered = len(conditions.numbers) > 0
+    return subkey(
+        conditions.key, conditions.numbers[run] if is_numbered else conditions.first_run + run
+    )
 
 
 @inlined
@@ -213,12 +220,17 @@ def follow_move(model: ModelArrays, run: RunState, log: Log, node: int, old: int
 
 
 @inlined
+def time_of_snapshot(snapshots: Snapshots, run: int, number: int) -> float:
+    """Return the time up to which a snapshot includes events."""
+    return (snapshots.delays[run] + snapshots.times[number]) * _ROUNDING
+
+
+@inlined
 def take_snapshots(conditions: RunConditions, run: RunState, log: Log, next_event: float) -> bool:
     """Take those that are due before the next event. Return whether the run need not go on."""
     at, snapshots = run.at, log.snapshots
     while at.snapshots < len(snapshots.times):
-        time = snapshots.delays[at.run] + snapshots.times[at.snapshots]
-        if time * _ROUNDING >= next_event:
+        if time_of_snapshot(snapshots, at.run, at.snapshots) >= next_event:
             return False
         snapshots.counts[at.run, at.snapshots] = run.counts[snapshots.compartment]
         snapshots.entries[at.run, at.snapshots] = at.entries

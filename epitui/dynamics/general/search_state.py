@@ -9,13 +9,16 @@ from epitui.arrays import Array, FloatArray, IntArray
 from epitui.compiling.kernel_types import counters
 from epitui.dynamics.calendar_queue import BUCKETS_PER_GENERATION, CalendarQueue
 from epitui.dynamics.general.census import CHANGE
-from epitui.models.model import Model
+from epitui.models.model import Model, Rule
+from epitui.models.syntax import RATE
 from epitui.networks.arcs import Arcs
+from epitui.networks.layers import Layers
 
 
 class SearchState(NamedTuple):
     #: Its times are those of infection: infinite for a node that is not reached, and minus
-    #: infinity for an immune one. Its rows also hold each node's infector and generation.
+    #: infinity for an immune one. Its rows also hold each node's infector, generation
+    #: and layer of infection.
     queue: CalendarQueue
     #: Marks the immune while first cases are chosen, and then who has been expanded once.
     states: NDArray[np.int8]
@@ -40,11 +43,14 @@ class SearchState(NamedTuple):
             first_cases=np.int64,
             reached=np.int64,
             changes=np.int64,
+            until=np.float64,
             #: How many nodes of the bucket that was last taken out have been expanded.
             done=np.int64,
         )
         return cls(
-            queue=CalendarQueue.empty(np.full(nodes, np.inf), "infector", "generation"),
+            queue=CalendarQueue.empty(
+                np.full(nodes, np.inf), infector=np.int32, generation=np.int16, layer=np.int16
+            ),
             states=np.zeros(nodes, np.int8),
             reached=np.empty(nodes, np.int32),
             times=np.empty(nodes),
@@ -54,14 +60,48 @@ class SearchState(NamedTuple):
         )
 
 
-def buckets_per_time(model: Model, arcs: Arcs) -> float:
-    """Return the calendar queue's buckets in one unit of time, from a rough generation time."""
-    strength = arcs.total_weight * (1 if arcs.directed else 2) / arcs.nodes
-    paces = [1e-100]
+def weights_by_kind(arcs: Arcs, layers: Layers | None) -> FloatArray:
+    """Return a node's mean weight of contact, for each kind of link."""
+    if layers is None:
+        return np.array([arcs.total_weight * (1 if arcs.directed else 2) / arcs.nodes])
+    kinds, count = layers.kinds, max(len(layers.kinds.layer), 1)
+    if places := layers.places:
+        pairs = places.sizes * (places.sizes - 1) * places.weight
+        return np.bincount(kinds.of_place, pairs, count) / arcs.nodes
+    return np.bincount(layers.of_arc, arcs.weights, count) / arcs.nodes
+
+
+def _rates(rule: Rule, model: Model, weights: FloatArray | None = None) -> FloatArray:
+    """Return a rule's typical rate for each row of values, summed over a node's `weights`."""
+    if rule.table is None:
+        total = 1.0 if weights is None else weights.sum()
+        return np.full(model.value_rows, rule.distribution.rate * total)
+    first = rule.table.arguments[0]
+    by_link_class = (first if rule.distribution.name == RATE else 1 / first).mean(axis=(1, 3))
+    if weights is None:
+        return by_link_class[rule.table.circumstance_classes, 0]
+    return (by_link_class[:, rule.table.classes[1]] @ weights)[rule.table.circumstance_classes]
+
+
+def attempts_by_a_case(model: Model, weights: FloatArray) -> FloatArray:
+    """Return roughly how many contacts a case makes, by row of values. It may be infinite."""
+    total = np.zeros(model.value_rows)
     for rule in model.contact_rules:
-        leaving = sum(own.distribution.rate for own in model.exits(rule.by or 0))
-        wait = 1 / (leaving + rule.distribution.rate * max(strength, 1e-100))
+        leaving = sum(_rates(own, model) for own in model.exits(rule.by or 0))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            total += np.nan_to_num(_rates(rule, model, weights) / leaving, posinf=np.inf)
+    return total
+
+
+def buckets_per_time(model: Model, weights: FloatArray) -> FloatArray:
+    """Return the calendar queue's buckets in one unit of time, for each row of values."""
+    paces = np.full(model.value_rows, 1e-100)
+    for rule in model.contact_rules:
+        leaving = sum(_rates(own, model) for own in model.exits(rule.by or 0))
+        wait = 1 / np.maximum(leaving + _rates(rule, model, weights), 1e-100)
         for target in set(rule.targets) - model.sources:  # a latent period comes first
-            wait += min((own.distribution.mean for own in model.exits(target)), default=0) / 4
-        paces.append(1 / wait)
-    return BUCKETS_PER_GENERATION * max(paces)
+            if exits := model.exits(target):
+                onset = np.max([_rates(own, model) for own in exits], axis=0)
+                wait += 1 / np.maximum(onset, 1e-100) / 4
+        paces = np.maximum(paces, 1 / wait)
+    return BUCKETS_PER_GENERATION * paces

@@ -3,50 +3,54 @@
 It applies where each node is infected at most once, on a static network with constant rates. A
 node's course of illness, and the delay of each of its arcs, then do not depend on when it is
 infected. So the nodes of one bucket of a calendar queue are expanded in any order, and a node whose
-time improves is expanded again. The draws are those of `engine`, so both give the very same runs.
+time improves is expanded again. Along arcs the draws are those of `engine`, so both give the
+very same runs; in places they only have the same distribution.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
-from epitui.arrays import Array
+from epitui.arrays import Array, FloatArray
 from epitui.compiling.jit import bare_kernel, inlined, prefetch
-from epitui.compiling.kernel_types import Index
-from epitui.dynamics.calendar_queue import rewind, schedule, take_next_bucket
-from epitui.dynamics.general.census import Census, take_census
+from epitui.dynamics.calendar_queue import rewind, take_next_bucket
+from epitui.dynamics.general.census import Census, fill_snapshots, take_census
 from epitui.dynamics.general.hazard import Adjacency
+from epitui.dynamics.general.measures import choose_row
 from epitui.dynamics.general.model_arrays import (
-    EXPONENTIAL,
     NO_RULE,
     NOBODY,
     ModelArrays,
     branch,
     end_of_wait,
-    first_exit,
     subkey,
     visit_key,
-    waiting_time,
 )
-from epitui.dynamics.general.recording import count_transmission, place_first_cases, unmark_immune
+from epitui.dynamics.general.people import PlaceArrays, branch_of, first_exit_of
+from epitui.dynamics.general.recording import (
+    count_transmission,
+    key_of_run,
+    place_first_cases,
+    time_of_snapshot,
+    unmark_immune,
+)
+from epitui.dynamics.general.relaxing import Stay, relax_arcs, relax_places
 from epitui.dynamics.general.search_state import SearchState
 from epitui.dynamics.general.state import CASE, Log, RunConditions
 from epitui.models.model import FIRST
 from epitui.networks.layers import NO_LAYER
-from epitui.randomness import hashed
 
 _EXPANDED = 1
 #: How far to prefetch: in cases, in arcs of each case, and in rows of a plain loop.
 _AHEAD, _ARCS_AHEAD, _FAR_AHEAD = 2, 6, 24
 
 
-def cases_found(state: SearchState) -> Array:
+def cases_found(state: SearchState, has_layers: bool) -> Array:
     """Return the cases of the last run, in order of time."""
     nodes = state.reached[: state.at.reached]
     cases = np.empty(len(nodes), CASE)
     cases["node"] = nodes
-    cases["layer"] = NO_LAYER
+    cases["layer"] = state.queue.rows["layer"][nodes] if has_layers else NO_LAYER
     cases["time"] = state.times[: len(nodes)]
     cases["infector"] = state.queue.rows["infector"][nodes]
     cases["generation"] = state.queue.rows["generation"][nodes]
@@ -56,7 +60,9 @@ def cases_found(state: SearchState) -> Array:
 @bare_kernel
 def search(
     model: ModelArrays,
+    people: Any,
     arcs: Adjacency,
+    buckets_per_time: FloatArray,
     conditions: RunConditions,
     state: SearchState,
     census: Census,
@@ -71,23 +77,43 @@ def search(
     while at.run < len(log.rows):
         if not at.is_running:
             _begin(conditions, at.run, state)
+            state.queue.at.buckets_per_time = buckets_per_time[0]
+            if people is not None:
+                choose_row(people.measures, conditions, at.run, at.key)
+                state.queue.at.buckets_per_time = buckets_per_time[people.measures.at.row]
+                if log.snapshots.end_the_run:
+                    last = time_of_snapshot(log.snapshots, at.run, len(log.snapshots.times) - 1)
+                    at.until = min(at.until, last)
             at.is_running = True
             work -= conditions.immune.shape[1] + 1
-        work = _spread(model, arcs, conditions.until, state, work)
+        work = _spread(model, people, arcs, state, work)
         if work <= 0:
             return False
         _finish(conditions, at.run, state, log)
         changes = state.changes[: at.changes]
-        take_census(model, changes, at.free, conditions.until, census, log, at.run)
+        if people is not None:
+            if len(log.snapshots.times) > 0:
+                fill_snapshots(changes, _at_the_start(model, state, log), log.snapshots, at.run)
+        if not log.snapshots.end_the_run:
+            take_census(model, changes, at.free, conditions.until, census, log, at.run)
         at.is_running = False
         at.run += 1
     return True
 
 
 @inlined
+def _at_the_start(model: ModelArrays, state: SearchState, log: Log) -> int:
+    """Return how many nodes start in the compartment of the snapshots."""
+    if log.snapshots.compartment == FIRST:
+        return state.at.free - state.at.first_cases
+    return state.at.first_cases if log.snapshots.compartment == model.initial else 0
+
+
+@inlined
 def _begin(conditions: RunConditions, number: int, state: SearchState) -> None:
     at = state.at
-    at.key = subkey(conditions.key, conditions.first_run + number)
+    at.key = key_of_run(conditions, number)
+    at.until = conditions.until
     free, count = place_first_cases(conditions, number, at.key, state.states, state.reached)
     for place in range(conditions.immune.shape[1]):
         state.queue.times[conditions.immune[number % len(conditions.immune), place]] = -np.inf
@@ -100,12 +126,11 @@ def _begin(conditions: RunConditions, number: int, state: SearchState) -> None:
         state.queue.times[node] = 0
         state.queue.rows[node].infector = NOBODY
         state.queue.rows[node].generation = 0
+        state.queue.rows[node].layer = NO_LAYER
 
 
 @inlined
-def _spread(
-    model: ModelArrays, arcs: Adjacency, until: float, state: SearchState, work: int
-) -> int:
+def _spread(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, work: int) -> int:
     """Expand nodes, bucket by bucket. Return the work left, which is 0 unless the run is over."""
     at = state.at
     while True:
@@ -113,10 +138,13 @@ def _spread(
             at.done = 0
             if not take_next_bucket(state.queue):
                 return max(work, 1)
-        _fetch_ahead(arcs, state)
+        if len(arcs.indices) > 0:
+            _fetch_ahead(arcs, state)
+        if people is not None:
+            _fetch_places_ahead(people.places, state)
         node = np.uint32(state.queue.taken[at.done])
         at.done += 1
-        _expand(model, arcs, until, state, node)
+        work -= _expand(model, people, arcs, state, node)
         work -= 1 + arcs.indptr[node + 1] - arcs.indptr[node]
         if work <= 0:
             return 0
@@ -139,14 +167,34 @@ def _fetch_ahead(arcs: Adjacency, state: SearchState) -> None:
 
 
 @inlined
-def _expand(
-    model: ModelArrays, arcs: Adjacency, until: float, state: SearchState, node: Any
-) -> None:
-    """Follow a node from compartment to compartment, and schedule those whom it infects."""
+def _fetch_places_ahead(places: PlaceArrays, state: SearchState) -> None:
+    if len(places.members) == 0:
+        return
+    done, last = state.at.done, state.queue.at.taken - 1
+    far = state.queue.taken[min(done + 3 * _AHEAD, last)]
+    prefetch(places.node_indptr, far)
+    prefetch(state.queue.times, far)
+    prefetch(state.states, far)
+    prefetch(
+        places.of_node,
+        places.node_indptr[np.uint32(state.queue.taken[min(done + 2 * _AHEAD, last)])],
+    )
+    first = places.node_indptr[np.uint32(state.queue.taken[min(done + _AHEAD, last)])]
+    if first < len(places.of_node):  # its first place is the smallest, and so the least often used
+        prefetch(places.indptr, places.of_node[np.uint32(first)])
+        prefetch(places.kinds, places.of_node[np.uint32(first)])
+
+
+@inlined
+def _expand(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, node: Any) -> int:
+    """Follow a node through its compartments, and schedule those whom it infects.
+
+    Return the attempts that it has made in places.
+    """
     at = state.at
     is_new = state.states[node] == FIRST
     state.states[node] = _EXPANDED
-    visits = 0
+    visits = work = 0
     old = FIRST
     compartment = model.initial
     if state.queue.rows[node].infector != NOBODY:
@@ -159,63 +207,23 @@ def _expand(
             change.time, change.node, change.old, change.new = age, node, old, compartment
             at.changes += 1
         key = visit_key(at.key, node, visits)
-        stay, exit_rule = first_exit(model, compartment, key)
+        stay, exit_rule = first_exit_of(model, people, compartment, node, key)
         place = 0
         while model.pushes[compartment, place] != NO_RULE:
             number = model.pushes[compartment, place]
             entered = state.queue.times[node] + age
-            rule, draws = model.rules[number], subkey(key, number)
-            _relax_arcs(model, rule, draws, arcs, state, node, entered, stay, until)
+            own = Stay(node, entered, stay, number, subkey(key, number))
+            if len(arcs.indices) > 0:
+                relax_arcs(model, people, arcs, state, own)
+            if people is not None:
+                work += relax_places(people, state, own)
             place += 1
         if exit_rule == NO_RULE:
-            return
+            return work
         old = compartment
-        compartment = branch(model, exit_rule, key)
+        compartment = branch_of(model, people, exit_rule, NOBODY, 0, node, key)
         age = end_of_wait(model, exit_rule, age, stay)
         visits += 1
-
-
-@inlined
-def _relax_arcs(
-    model: ModelArrays,
-    rule: Any,
-    key: np.uint64,
-    arcs: Adjacency,
-    state: SearchState,
-    node: Any,
-    entered: float,
-    stay: float,
-    until: float,
-) -> None:
-    """Infect the neighbors that one rule reaches within the node's stay, and sooner than so far."""
-    is_weighted = len(arcs.weights) > 0
-    bound = stay / rule.mean if rule.distribution == EXPONENTIAL else np.inf
-    if not is_weighted:
-        bound = 1 - math.exp(-bound)
-    hits = 0
-    arc: Index
-    for arc in range(np.uint32(arcs.indptr[node]), np.uint32(arcs.indptr[node + 1])):
-        other = np.uint32(arcs.indices[arc])
-        weight = arcs.weights[arc] if is_weighted else 1.0
-        state.hits[np.uint64(hits)] = arc
-        hits += (state.queue.times[other] > entered) & (hashed(key, other) < bound * weight)
-    for hit in range(hits):
-        prefetch(state.queue.rows, arcs.indices[np.uint32(state.hits[hit])])
-    for hit in range(hits):
-        arc = np.uint32(state.hits[hit])
-        other = np.uint32(arcs.indices[arc])
-        delay = waiting_time(model, rule, hashed(key, other))
-        if is_weighted:
-            delay /= arcs.weights[arc]
-        time = entered + delay
-        if (delay < stay) & (time < state.queue.times[other]) & (time <= until):
-            if state.queue.times[other] == np.inf:
-                state.reached[state.at.reached] = other
-                state.at.reached += 1
-            state.queue.times[other] = time
-            state.queue.rows[other].infector = node
-            state.queue.rows[other].generation = state.queue.rows[node].generation + 1
-            schedule(state.queue, other, time)
 
 
 @inlined
@@ -229,7 +237,7 @@ def _finish(conditions: RunConditions, number: int, state: SearchState, log: Log
     for place in range(at.changes):
         prefetch(state.queue.times, state.changes[min(place + _FAR_AHEAD, at.changes - 1)].node)
         time = state.changes[place].time + state.queue.times[np.uint32(state.changes[place].node)]
-        if time <= conditions.until:
+        if time <= at.until:
             state.changes[kept] = state.changes[place]
             state.changes[kept].time = time
             row.duration = max(row.duration, time)
@@ -248,6 +256,8 @@ def _finish(conditions: RunConditions, number: int, state: SearchState, log: Log
         )
         generation = state.queue.rows[node].generation
         count_transmission(log, number, generation, interval, generation == 1)
+        if log.by_layer.shape[1] > 0:
+            log.by_layer[number, state.queue.rows[node].layer] += 1
     for place in range(at.reached):
         node = np.uint32(state.reached[place])
         state.times[place] = state.queue.times[node]

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from epitui.arrays import Array
+from epitui.arrays import Array, FloatArray
 from epitui.dynamics.general.census import Census
 from epitui.dynamics.general.engine import advance
 from epitui.dynamics.general.event_queue import EventQueue
 from epitui.dynamics.general.hazard import ContactArrays, Distancing
 from epitui.dynamics.general.model_arrays import ModelArrays
 from epitui.dynamics.general.people import People
-from epitui.dynamics.general.search_state import SearchState, buckets_per_time
+from epitui.dynamics.general.search_state import SearchState, buckets_per_time, weights_by_kind
 from epitui.dynamics.general.shortest_paths import cases_found, search
 from epitui.dynamics.general.state import Log, RunConditions, RunState
 from epitui.dynamics.general.time_grid import aligned
@@ -37,6 +37,10 @@ class ContactSetting:
     distancing: Distancing = Distancing()  # noqa: RUF009
     #: The layers of those arcs, and any places.
     layers: Layers | None = None
+
+    @cached_property
+    def weights_by_kind(self) -> FloatArray:
+        return weights_by_kind(self.arcs, self.layers)
 
     @property
     def is_steady(self) -> bool:
@@ -97,16 +101,14 @@ class Simulator:
         A `model` takes the place of the simulator's own, and may differ in its numbers alone.
         """
         model = model or self.model
-        # Only the kernel with `people` has the code for these, so that others do not pay for it.
+        # Only the kernels with `people` have the code for these, so that others do not pay for it.
         is_followed = len(log.snapshots.times) > 0 or conditions.ends_with_first_cases
-        is_by_node = len(log.by_node.outcomes) > 0
-        if self._allows_shortest_paths(model) and not (
-            is_followed or is_by_node or len(conditions.numbers)
-        ):
-            self._search(model, conditions, log)
+        people = self._people_of(model, is_needed=is_followed)
+        needs_events = len(log.by_node.outcomes) > 0 or conditions.ends_with_first_cases
+        if self._allows_shortest_paths(model) and not needs_events:
+            self._search(model, people, conditions, log)
         else:
             self._run.at.run = 0
-            people = self._people_of(model, is_needed=is_followed)
             self._advance(ModelArrays.of(model), people, conditions, log, pause=math.inf)
         return log
 
@@ -119,14 +121,24 @@ class Simulator:
             self._last_people = model, people
         return self._last_people[1]
 
-    def _search(self, model: Model, conditions: RunConditions, log: Log) -> None:
+    def _search(
+        self, model: Model, people: People | None, conditions: RunConditions, log: Log
+    ) -> None:
         state = self._search_state
-        state.queue.at.buckets_per_time = buckets_per_time(model, self._setting.arcs)
+        buckets = buckets_per_time(model, self._setting.weights_by_kind)
         state.at.run = 0
         arrays = ModelArrays.of(model)
         conditions = conditions._replace(until=aligned(conditions.until, arrays.steps_in_a_unit))
         while not search(
-            arrays, self._contacts.outgoing, conditions, state, self._census, log, _WORK
+            arrays,
+            people,
+            self._contacts.outgoing,
+            buckets,
+            conditions,
+            state,
+            self._census,
+            log,
+            _WORK,
         ):
             checkpoint(state.at.run / len(log.rows))
 
@@ -148,8 +160,8 @@ class Simulator:
         log = Log.empty(1, len(self.model.compartments))
         alone = _alone(conditions, number)
         if self._allows_shortest_paths(self.model):
-            self._search(self.model, alone, log)
-            return cases_found(self._search_state)
+            self._search(self.model, self._people_of(self.model), alone, log)
+            return cases_found(self._search_state, has_layers=self._setting.layers is not None)
         self.fill(log, alone)
         return self._run.cases[: log.rows["cases"][0]].copy()
 

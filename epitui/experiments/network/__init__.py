@@ -6,8 +6,9 @@ shows them again. The SIS and Aging screens offer the file too, but use only its
 
 The network, the model and its values follow you across the tabs: **Outbreak** shows how large an
 outbreak gets, **Threshold** how contagious a disease must be to spread, **Risk** whom it reaches,
-and **Control** whom to immunize. **t** shows their tables. **Watch** plays one run: **space**
-pauses, and the comma and the full stop step back and forward.
+and **Control** whom to immunize. **Fit** finds the rates from your case counts, which **D** opens;
+or type the R that you know into the panel. **t** shows their tables. **Watch** plays one run:
+**space** pauses, and the comma and the full stop step back and forward.
 
 **M** edits the model. Everyone starts in the first compartment named, and first cases in the first
 one named after `by`. Each named number, such as b, becomes a parameter in the panel.

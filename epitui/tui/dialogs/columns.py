@@ -23,7 +23,7 @@ from epitui.text.display import listed
 from epitui.tui.dialogs.file import FilePicker
 from epitui.tui.dialogs.parts.dialog import Dialog, text
 from epitui.tui.state.roles import ATTRIBUTE, IGNORED, PERSON, Roles
-from epitui.tui.widgets.columns import Column, Columns
+from epitui.tui.widgets.columns import Columns, columns_of
 
 _ROLE_KEYS = {
     "s": "source",
@@ -38,7 +38,6 @@ _ROLE_KEYS = {
     "i": IGNORED,
 }
 _ROSTER_KEYS = {"s": PERSON} | {key: _ROLE_KEYS[key] for key in "pmelg"} | {"i": ATTRIBUTE}
-_SHOWN_ROWS, _MOST_COLUMNS = 12, 200
 
 
 class ColumnRoles(Dialog[Settings | InputError]):
@@ -164,7 +163,11 @@ class ColumnRoles(Dialog[Settings | InputError]):
     def _show(self, refusal: str) -> None:
         roles = self._roles
         assert roles is not None
-        columns = [_column(roles, place) for place in range(min(roles.table.width, _MOST_COLUMNS))]
+        columns = columns_of(
+            roles.table,
+            lambda place: "" if roles.shown_role(place) == IGNORED else roles.shown_role(place),
+            lambda place: roles.suggestion(place) or "",
+        )
         self._columns.show(columns, min(roles.selected, len(columns) - 1), self._keys(roles))
         self.query_one("#reading", Static).update(self._reading(roles, refusal))
 
@@ -227,13 +230,3 @@ def _proposal(roles: Roles, role: str, value: str) -> str:
     """Return a few words for a proposed role, with its value if that is no column of the table."""
     is_shown = any(roles.suggestion(column) == role for column in range(roles.table.width))
     return f"the {role}" if is_shown else f"the {role} ({value})"
-
-
-def _column(roles: Roles, place: int) -> Column:
-    role = roles.shown_role(place)
-    return Column(
-        name=roles.table.name(place) or f"column {place + 1}",
-        cells=[row[place] if place < len(row) else "" for row in roles.table.sample[:_SHOWN_ROWS]],
-        role="" if role == IGNORED else role,
-        likely_role=roles.suggestion(place) or "",
-    )

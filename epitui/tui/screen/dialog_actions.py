@@ -74,9 +74,24 @@ class DialogActions(SessionScreen):
 
         self._converse(dialogs)
 
+    def action_counts(self) -> None:
+        async def dialogs() -> None:
+            from epitui.tui.dialogs.counts import choose_counts  # it loads all the readers
+
+            folder = Path(self.session.tabs.file.get("network.file", "")).parent
+            if changes := await choose_counts(self.app, folder, self.parts.chart.look):
+                self.session.open_counts(changes)
+
+        self._converse(dialogs)
+
     async def _settle(self, question: Unsettled) -> None:
-        """Ask the user a question that reading the network file raised, and apply the answer."""
-        if file := self.session.tab.file:
+        """Ask the user a question that reading a file raised, and apply the answer."""
+        if question.group == "data":
+            from epitui.tui.dialogs.counts import mark_counts
+
+            data = dict(self.session.tab.study.parameters())["data"]
+            self.session.change(await mark_counts(self.app, data, self.parts.chart.look) or {})
+        elif file := self.session.tab.file:
             changes = await network_file.settle(self.app, file, question, self.parts.chart.look)
             if changes:
                 self.session.change(changes)
@@ -91,6 +106,8 @@ class DialogActions(SessionScreen):
         self.parts.chart.cursor = None
         if isinstance(entry, Heading):
             self.session.nudge(1 if entry.is_folded else -1)
+        elif entry.key == "data.file":
+            self.action_counts()
         elif entry.about.examples:
             self.action_model()
         elif entry.choices:

@@ -75,6 +75,9 @@ class KeyActions(SessionScreen):
     def action_compare_measures(self) -> None:
         self._update(self.session.compare_measures())
 
+    def action_carry_draws(self) -> None:
+        self._update(self.session.carry_draws())
+
     def action_pin(self) -> None:
         self._update(self.session.pin())
 

@@ -24,6 +24,8 @@ def nudged(entry: Entry, direction: int) -> Any:
     if choices := entry.choices or entry.about.examples:
         place = choices.index(entry.value) if entry.value in choices else 0
         return choices[(place + direction) % len(choices)]
+    if entry.about.switch:
+        return (entry.value or entry.about.switch) if direction > 0 else None
     if entry.base is str:
         return entry.value
     if isinstance(entry.value, str):  # a word in place of a number, such as random

@@ -6,7 +6,7 @@ from epitui.studies.study import Study
 from epitui.tui.state.tab import Tab
 
 _OF_A_FILE = ("network", "period", "start", "repeat", "timing")
-_OF_A_MODEL = ("model", "values", "initial_state", "immune_state")
+_OF_A_MODEL = ("model", "values", "initial_state", "immune_state", "draws", "data", "fit")
 
 
 def after_a_reset(tab: Tab) -> Study:

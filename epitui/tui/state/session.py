@@ -6,11 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from epitui.errors import InputError
+from epitui.fitting.checks import LEAST_AGREEMENT
+from epitui.fitting.simulation import of_the_model
 from epitui.models.named import syntax_of, to_model
 from epitui.networks.arcs import whole_days
 from epitui.parameters.settings import Heading
 from epitui.presets import library
 from epitui.running.where import Where
+from epitui.scenario.draws import as_text, columns_of
 from epitui.studies.study import Study
 from epitui.text.display import days
 from epitui.tui.state import panel
@@ -25,7 +28,7 @@ from epitui.tui.state.tabs import file_settings
 #: A new seed stays short enough to read out.
 _SEEDS = 100_000
 #: Settings that refer to one model or to one network, and are unset when that is replaced.
-_OF_A_MODEL = ("initial_state", "vary", "draws", "data.compartment")
+_OF_A_MODEL = ("initial_state", "vary", "data.compartment")
 _OF_A_NETWORK: tuple[str, ...] = (
     *("initial_nodes", "immune_nodes"),
     *("initial_among", "immune_among", "rank_by"),
@@ -103,6 +106,32 @@ class Session(RunLoop):
         self.change(_unset(self._set_among(outdated)) | dict(settings))
         return said
 
+    def open_counts(self, settings: Mapping[str, Any]) -> None:
+        """Fit the counts in `settings`, on the Fit tab."""
+        if "data.file" not in self.tab.study.values:
+            self.open(self.tabs.of_experiment("network.fit"))
+        self.tab.chart = 0
+        self.change(settings)
+
+    def carry_draws(self) -> str:
+        """Open Outbreak with the finished fit's draws; or on a tab that has draws, drop them."""
+        tab = self.tab
+        if tab.study.values.get("draws"):
+            self.change({"draws": None})
+            return "The draws are dropped; u brings them back."
+        result = tab.shown.result if tab.shown and tab.is_fresh else None
+        if result is None or result.partial or "draws" not in result.tables:
+            return "This needs a finished fit: D opens a file of counts."
+        columns = of_the_model(result.tables["draws"])
+        if not columns:
+            return "None of the model's own values was fitted."
+        if (result.summary.get("agreement") or 0) <= LEAST_AGREEMENT:
+            return "The model does not fit, so its draws would mislead."
+        self.tabs.take_along()
+        self.open(self.tabs.of_experiment("network.outbreak"))
+        self.change({"draws": as_text(columns)} | _unset(f"values.{name}" for name in columns))
+        return "Each run now takes its values from the fit, on Risk and Control too; d drops that."
+
     def propose_a_period(self) -> str:
         """Set a period of whole days and a random start, once a run has read newly marked times."""
         shown = self.tab.shown
@@ -153,6 +182,8 @@ class Session(RunLoop):
             return changes
         syntax = syntax_of(to_model(model or "sir"))
         changes["immune_state"] = immune_state_for(syntax, None, values["immune_state"])
+        if values["draws"] and syntax.names.keys().isdisjoint(columns_of(values["draws"])):
+            changes["draws"] = None
         if values.get("outcome") not in (None, *list(syntax.compartments)[1:]):
             changes["outcome"] = None
         return changes

@@ -99,6 +99,11 @@ class Tabs:
         """Make these settings carry over to other tabs, even if the current tab lacks them."""
         self._following |= {name: {name: value} for name, value in settings.items()}
 
+    def take_along(self) -> None:
+        """Make all that the current tab shares carry over, even what it has left at its default."""
+        study = self.current.study
+        self._following |= {name: _settings_under(name, study) for name in _follows(study)}
+
     def _note_what_follows(self) -> None:
         """Record the current tab's changes to the settings that carry over."""
         study = self.current.study

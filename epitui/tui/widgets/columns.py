@@ -1,14 +1,18 @@
 """A table's first rows, with each column's role above it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from epitui.charts.grid import Grid, cells, shorten
 from epitui.charts.lines import flow
+from epitui.tables.table import Table
 from epitui.text.colors import BLUE, GREEN, ORANGE, PINK, YELLOW
 from epitui.tui.widgets.view import View
 
 _LEAST_WIDTH, _MOST_WIDTH, _GAP = 9, 20, 1
+_SHOWN_ROWS, _MOST_COLUMNS = 12, 200
 _ROLE_COLORS = {
+    "count": ORANGE,
     "source": BLUE,
     "target": BLUE,
     "both": BLUE,
@@ -32,6 +36,21 @@ class Column:
     role: str
     #: The role proposed for an ignored column, if any.
     likely_role: str
+
+
+def columns_of(
+    table: Table, role_of: Callable[[int], str], likely_role_of: Callable[[int], str]
+) -> list[Column]:
+    """Return a table's first rows, as columns with these roles."""
+    return [
+        Column(
+            name=table.name(place) or f"column {place + 1}",
+            cells=[row[place] if place < len(row) else "" for row in table.sample[:_SHOWN_ROWS]],
+            role=role_of(place),
+            likely_role=likely_role_of(place),
+        )
+        for place in range(min(table.width, _MOST_COLUMNS))
+    ]
 
 
 class Columns(View):

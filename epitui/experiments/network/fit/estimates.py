@@ -15,8 +15,6 @@ from epitui.text.display import duration, listed
 
 #: The lower end, the median and the upper end of a 90% interval.
 LEVELS = (0.05, 0.5, 0.95)
-#: At or below this agreement, no value gives data like the user's.
-LEAST_AGREEMENT = 0.01
 #: A value is hardly narrowed if its interval holds this share of its prior, of 0.9 at most.
 _HARDLY_NARROWED = 0.7
 #: A posterior presses against a limit if this share of it lies within that share of its interval's

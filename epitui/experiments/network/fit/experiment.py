@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from epitui.experiments.network.fit import charts, estimates
-from epitui.experiments.network.fit.estimates import LEAST_AGREEMENT, Estimates
+from epitui.experiments.network.fit.estimates import Estimates
 from epitui.experiments.network.outbreak.experiment import Outbreak, outbreak
 from epitui.fitting import checks
 from epitui.fitting.parameters import FitParameters
@@ -18,6 +18,7 @@ from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.studies.catalog import experiment
+from epitui.text.display import listed
 
 #: The table of draws has at most this many rows.
 _MOST_DRAWS = 1000
@@ -93,7 +94,7 @@ def _result(setup: Setup, found: Round, runs: checks.FittedRuns, *, fits: bool) 
 
 
 def _preview(setup: Setup, found: Round) -> Result:
-    result = _result(setup, found, checks.fitted_runs(setup.fit, found), fits=False)
+    result = _result(setup, found, checks.fitted_runs(setup.fit, found, fits=False), fits=False)
     fitted = Estimates(values_at(setup.fit.priors, found.posterior.logits))
     return replace(
         result,
@@ -106,8 +107,9 @@ def _preview(setup: Setup, found: Round) -> Result:
 
 def _answer(setup: Setup, earlier: Round, last: Round) -> Result:
     fit, logits = setup.fit, last.posterior.logits
-    runs, agreement = checks.fitted_runs(fit, last), checks.agreement(fit, last)
-    fits = agreement > LEAST_AGREEMENT
+    agreement = checks.agreement(fit, last)
+    fits = agreement > checks.LEAST_AGREEMENT
+    runs = checks.fitted_runs(fit, last, fits=fits)
     draws = values_at(fit.priors, logits)
     name_of_r, draws_of_r = checks.reproduction_numbers(fit, logits)
     fitted = Estimates(draws | {name_of_r: draws_of_r} | draws)  # a value of that name wins
@@ -131,8 +133,8 @@ def _answer(setup: Setup, earlier: Round, last: Round) -> Result:
     else:
         warnings.insert(0, WarningNote("No value gives data like these, so there is no forecast."))
         answers = [
-            "Doubt the model, the noise, the first cases or the lead. The nearest runs are drawn,"
-            " and their values (t) mean little."
+            f"Only {listed(list(fit.priors))} could vary. Fit more values or the lead, or doubt the"
+            " model and its noise. The nearest runs are drawn."
         ]
     on_agreement = (
         f"Agreement: {agreement:.0%} of the fitted model's data sets are as unusual as yours."
