@@ -13,6 +13,8 @@ PRESETS = list(library.paths(library.BUILT_IN))
 
 
 def small(study):
+    if "data.file" in study.values:  # its counts need all its nodes
+        return study.changed({"runs": 1000})
     changes = {k: v for k, v in (SMALL | {"sizes": [100, 300]}).items() if k in study.values}
     compare = {
         label: {k: changes.get(k, v) for k, v in own.items()}

@@ -25,7 +25,9 @@ def test_each_model_spreads(rules):
     assert summary["final_fraction"] > 2 / 500
 
 
-@pytest.mark.parametrize("script", blocks("sh", "docs/guide.md", "docs/models.md"))
+@pytest.mark.parametrize(
+    "script", blocks("sh", "docs/guide.md", "docs/models.md", "docs/fitting.md")
+)
 def test_each_command_succeeds(script):
     workplace.write_files()
     Path("disease.txt").write_text(blocks("model", "docs/models.md")[0], encoding="utf-8")

@@ -20,9 +20,12 @@ _KEPT_SHARE, _LEAST_KEPT, _MOST_KEPT = 0.04, 150, 2000
 _CURVED_COMPONENTS = 8
 #: The penalty of the ridge regression, on predictors of variance 1.
 _RIDGE = 3.0
+#: Spreads are noisier than means, so they get a larger one, and a limit on their correction.
+_RIDGE_OF_SPREADS, _MOST_SCALING = 50.0, 2.0
 #: The weight of a data set's shape, beside its counts or its learned summaries, in its distance
 #: from the user's.
 _WEIGHT_OF_THE_SHAPE = 0.5
+_FOLDS = 5
 _ROUNDING = 1e-6
 
 
@@ -72,25 +75,43 @@ def _learned_summaries(logits: FloatArray, features: Features, observed: Feature
     predictors = np.column_stack([linear, components[:, one] * components[:, other]])
     # Data unlike any run must not send the regression far beyond what it has seen.
     predictors[0] = predictors[0].clip(predictors[1:].min(axis=0), predictors[1:].max(axis=0))
-    at_the_data, residuals = _ridge(predictors[1:] - predictors[0], logits)
-    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(residuals.T)))
-    return (logits - residuals - at_the_data) @ axes / np.sqrt(np.maximum(variances, 1e-12))
+    summaries = _cross_fitted(_scaled(predictors[1:] - predictors[0]), logits)
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov((logits - summaries).T)))
+    return summaries @ axes / np.sqrt(np.maximum(variances, 1e-12))
 
 
-def _ridge(offsets: FloatArray, targets: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Return a ridge regression's prediction at the offset 0, and its leave-one-out residuals."""
-    offsets = _scaled(offsets)
-    middle, level = offsets.mean(axis=0), targets.mean(axis=0)
-    centered = offsets - middle
-    inverse = np.linalg.inv(centered.T @ centered + _RIDGE * np.eye(offsets.shape[1]))
-    slopes = inverse @ (centered.T @ (targets - level))
-    leverages = ((centered @ inverse) * centered).sum(axis=1) + 1 / len(targets)
-    residuals = (targets - level - centered @ slopes) / (1 - leverages[:, None])
-    return level - middle @ slopes, residuals
+def _cross_fitted(offsets: FloatArray, targets: FloatArray) -> FloatArray:
+    """Return what a ridge regression makes of each offset, with slopes from the other folds.
+
+    So no run's own values have a say in whether it is kept, and equal data get equal summaries.
+    """
+    centered, deviations = offsets - offsets.mean(axis=0), targets - targets.mean(axis=0)
+    folds = [slice(first, None, _FOLDS) for first in range(_FOLDS)]
+    grams = [centered[fold].T @ centered[fold] for fold in folds]
+    moments = [centered[fold].T @ deviations[fold] for fold in folds]
+    penalty = _RIDGE * np.eye(offsets.shape[1])
+    found = np.empty_like(targets)
+    for fold, gram, moment in zip(folds, grams, moments, strict=True):
+        slopes = np.linalg.solve(sum(grams) - gram + penalty, sum(moments) - moment)
+        found[fold] = offsets[fold] @ slopes
+    return found
 
 
 def adjusted(targets: Array, offsets: FloatArray) -> FloatArray:
-    """Return the targets as they would be if each run's offsets were 0, by linear regression."""
-    nearest_seen = np.clip(0, offsets.min(axis=0), offsets.max(axis=0))
-    at_the_data, residuals = _ridge(offsets - nearest_seen, targets)
-    return at_the_data + residuals
+    """Return the targets as they would be if each run's offsets were 0, by linear regression.
+
+    That is the prediction at 0, or as near to it as any run comes, plus the leave-one-out residual.
+    A second regression scales each residual to the spread at 0 (Blum and François, 2010).
+    """
+    offsets = _scaled(offsets - np.clip(0, offsets.min(axis=0), offsets.max(axis=0)))
+    middle, level = offsets.mean(axis=0), targets.mean(axis=0)
+    centered = offsets - middle
+    gram, identity = centered.T @ centered, np.eye(offsets.shape[1])
+    inverse = np.linalg.inv(gram + _RIDGE * identity)
+    slopes = inverse @ (centered.T @ (targets - level))
+    leverages = ((centered @ inverse) * centered).sum(axis=1) + 1 / len(targets)
+    residuals = (targets - level - centered @ slopes) / (1 - leverages[:, None])
+    sizes = np.abs(residuals) / np.maximum(np.abs(residuals).mean(axis=0), _ROUNDING)
+    growth = np.linalg.solve(gram + _RIDGE_OF_SPREADS * identity, centered.T @ sizes)
+    scales = np.exp(-offsets @ growth).clip(1 / _MOST_SCALING, _MOST_SCALING)
+    return level - middle @ slopes + residuals * scales

@@ -86,6 +86,7 @@ def _of_a_first_case(p: ScenarioParameters, disease: Unhindered, near: float) ->
         target,
         name,
         "reproduction_number",
+        precisely=lambda value: float(simulated(value, _PRECISE_WORK, _MOST_RUNS, 0).mean()),
     )
     root = search.root(near / _STEP**2, tolerance=0.02)  # from below, where runs are cheap
     slope = search.slope(root)
@@ -104,7 +105,15 @@ def _of_a_first_case(p: ScenarioParameters, disease: Unhindered, near: float) ->
 class _Search:
     """Looks for the logarithm of the value at which a monotonic function meets a target."""
 
-    def __init__(self, at: Callable[[float], float], target: float, name: str, what: str) -> None:
+    def __init__(
+        self,
+        at: Callable[[float], float],
+        target: float,
+        name: str,
+        what: str,
+        precisely: Callable[[float], float] | None = None,
+    ) -> None:
+        self._precisely = precisely or at
         self._target, self._name, self._what = target, name, what
         self._fault: InputError | None = None
 
@@ -126,8 +135,10 @@ class _Search:
         is_too_low = self._at(start) < self._target
         direction = 1 if self._rises(start) == is_too_low else -1
         path = self._walk(start, direction, lambda found: (found < self._target) != is_too_low)
-        limit = self._at(path[-1])
-        if (limit < self._target) == is_too_low:
+        if (self._at(path[-1]) < self._target) == is_too_low:
+            limit = self._precisely(math.exp(path[-1]))
+            if (limit < self._target) != is_too_low:  # only noise has hidden it
+                return path[max(len(path) - 4, 0)]
             bound = "at most" if is_too_low else "at least"
             raise InputError(
                 f"no value of {self._name} gives {self._what} = {self._target:g}; here it can be"

@@ -17,6 +17,7 @@ from epitui.tables.table import MemoryTable, Table
 
 #: Whether a row is the header, given the rows below it. Only the caller knows what data look like.
 IsHeader = Callable[[Row, list[Row]], bool]
+_HEAD_BYTES = 10_000
 
 
 class SeveralTables(InputError):
@@ -63,12 +64,26 @@ def heads_numbers(row: Row, below: list[Row]) -> bool:
     return not (is_a_title or is_above_another)
 
 
+def _rows_of_any_width(text: Text) -> list[Row]:
+    """Return the rows of a table that may have one column, whose cells may then hold spaces."""
+    lines = [
+        line for line in text.data[:_HEAD_BYTES].split(b"\n") if line.strip() and line[:1] != b"#"
+    ]
+    has_a_separator = any(mark in line for line in lines for mark in b",;\t|")
+    last = lines[-2:][0].decode(errors="ignore").strip() if lines else ""
+    if text.separator or has_a_separator or (" " in last and not is_moment(last)):
+        return rows_of(text)
+    return rows_of(text._replace(separator=","))
+
+
 def read(source: Any, is_header: IsHeader, sheet: str | None = None) -> tuple[Table, list[str]]:
     """Return the table of a file, of a text with line breaks, or of a data frame, with notes."""
     if not isinstance(source, str):
         return Frame.of(source), []
     if "\n" in source:
-        return table_of(rows_of(Text(source.encode(errors="replace"), [])), is_header), []
+        return table_of(
+            _rows_of_any_width(Text(source.encode(errors="replace"), [])), is_header
+        ), []
     try:
         parts = opening.parts_of(Path(expanduser(source)))
         if sheet is None or not parts[0].name:
@@ -80,7 +95,7 @@ def read(source: Any, is_header: IsHeader, sheet: str | None = None) -> tuple[Ta
         content = part.read()
         if isinstance(content, Frame):
             return content, []
-        return table_of(rows_of(content), is_header), content.notes
+        return table_of(_rows_of_any_width(content), is_header), content.notes
     except SeveralTables:
         raise
     except InputError as error:

@@ -25,6 +25,8 @@ from epitui.theory import transmissibility
 _MOST_SWEEPS = 1000
 _SIZE_PRECISION, _RADIUS_PRECISION = 1e-6, 1e-8
 _R0_PRECISION = 1e-5
+#: On a tree the estimate falls towards 0, and would overflow the vector.
+_LEAST_RADIUS = 1e-100
 #: A cap on transmissibility. It keeps a message above 0, so that it can be divided out again.
 _ALMOST_CERTAIN = 1 - 1e-12
 #: The threshold is bracketed in steps of this factor, with at most this many to each side.
@@ -160,7 +162,7 @@ def _spectral_radius(
             radius,
             _non_backtracking_product(graph, transmissibilities, vector, following),
         )
-        if not radius > 0:
+        if not radius > _LEAST_RADIUS:
             vector[:] = 1
             return 0
         vector /= 3

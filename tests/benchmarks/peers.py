@@ -12,6 +12,8 @@ import time
 import numpy as np
 
 RATES = np.linspace(0.01, 0.64, 64)
+#: Invented counts of the ill among 763, like those of a boarding school's influenza.
+ILL = [4, 15, 52, 148, 262, 297, 255, 189, 126, 80, 52, 31, 19, 11]
 
 
 def timed(work):
@@ -137,6 +139,89 @@ def eon_gamma(edges):
         )
     )
     return seconds, recovered[-1] / len(graph)
+
+
+def _epiworld(model, days):
+    """The quickest of three runs, and the share who are no longer susceptible."""
+    model.verbose_off()
+    seconds = min(timed(lambda seed=seed: model.run(days, seed))[0] for seed in range(3))
+    counts = model.get_db().get_today_total()["counts"]
+    return seconds, 1 - counts[0] / sum(counts)
+
+
+def epiworld_mixed(_):
+    from epiworldpy import epimodels
+
+    model = epimodels.ModelSIRCONN("a", 100_000, 0.001, 4, 0.1, 0.2)
+    return _epiworld(model, 100)
+
+
+def epiworld_sir(edges):
+    from epiworldpy import epimodels
+
+    model = epimodels.ModelSIR("a", 0.001, 0.1, 0.2)
+    model.agents_from_edgelist(edges[:, 0].tolist(), edges[:, 1].tolist(), edges.max() + 1, False)
+    return _epiworld(model, 100)
+
+
+def starsim_town(_):
+    """Its set-up, which builds the layers, is left out."""
+    import starsim
+
+    disease = starsim.SIR(
+        beta=starsim.perday(0.02),
+        init_prev=0.001,
+        p_death=0,
+        dur_inf=starsim.lognorm_ex(starsim.days(6), starsim.days(1)),
+    )
+    sim = starsim.Sim(
+        n_agents=100_000,
+        networks=starsim.HybridNet(),
+        diseases=disease,
+        start=0,
+        dur=starsim.days(180),
+        dt=starsim.days(1),
+        verbose=0,
+    )
+    sim.init()
+    seconds, _ = timed(sim.run)
+    return seconds, 1 - sim.results.sir.n_susceptible[-1] / 100_000
+
+
+def pyabc_school(_):
+    """Seconds for up to 60,000 runs of ABC-SMC, and the width of its interval for transmission."""
+    import numba
+    import pyabc
+
+    @numba.njit
+    def simulate(transmission, recovery):
+        susceptible, ill, now, seen = 762, 1, 0.0, np.zeros(14)
+        for day in range(14):
+            while ill > 0:
+                infections = transmission * susceptible * ill / 763
+                now += np.random.exponential(1 / (infections + recovery * ill))
+                if now > day + 1:
+                    now = day + 1.0
+                    break
+                is_an_infection = np.random.random() * (infections + recovery * ill) < infections
+                susceptible -= is_an_infection
+                ill += 2 * is_an_infection - 1
+            seen[day] = np.random.poisson(ill)
+        return np.sqrt(seen)
+
+    simulate(2.0, 0.5)
+    fit = pyabc.ABCSMC(
+        lambda values: {"roots": simulate(values["b"], values["g"])},
+        pyabc.Distribution(b=pyabc.RV("uniform", 0.5, 4.5), g=pyabc.RV("uniform", 0.1, 1.4)),
+        lambda one, other: np.square(one["roots"] - other["roots"]).sum(),
+        population_size=300,
+        sampler=pyabc.SingleCoreSampler(),
+    )
+    fit.new("sqlite://", {"roots": np.sqrt(ILL)})
+    seconds, history = timed(lambda: fit.run(max_total_nr_simulations=60_000))
+    draws, weights = history.get_distribution()
+    low, high = np.quantile(draws["b"], [0.05, 0.95], weights=weights, method="inverted_cdf")
+    return seconds, high - low
 
 
 def _networkit(make):

@@ -141,6 +141,7 @@ def executing(cluster):
         ("growing.shir", {"steps": 60}),
         ("network.outbreak", {"network": nx.karate_club_graph(), "model": "seir", "runs": 50}),
         ("network.control", {"network": {"nodes": 200}, "runs": 4}),
+        ("network-fit-known", {"runs": 1500}),
     ],
 )
 def test_a_cluster_gives_exactly_the_numbers_of_threads(cluster, name, settings):

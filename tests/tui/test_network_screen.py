@@ -33,7 +33,7 @@ async def test_a_fault_in_a_model_shows_at_its_place_and_each_value_gets_a_line(
 async def test_the_network_the_model_and_its_values_follow_across_the_tabs():
     words = ("network.kind=sample", "model=seir", "values.onset=3")
     async with opened("network.outbreak", *words) as user:
-        for _ in ("Threshold", "Risk", "Control", "Watch"):
+        for _ in ("Threshold", "Risk", "Control", "Fit", "Watch"):
             await user.press("tab")
             values = user.tab.study.values
             assert (values["network.kind"], values["model"]) == ("sample", "seir")
@@ -80,6 +80,39 @@ async def test_the_editor_lets_the_immunized_start_where_no_rule_leads():
         await user.answer("the immunized will start there")
         await user.sees("Immune state")
         assert user.tab.result().summary["ever_V"] > 0.45
+
+
+@driven
+async def test_nudging_r_and_the_rate_each_clears_the_other():
+    async with opened("network.outbreak", *SMALL, "values.transmission=0.3") as user:
+        r0 = user.tab.result().summary["r0"]
+        await user.press("up", "up", "right")
+        values = user.tab.study.values
+        assert values["match.r0"] == round(round(r0, 1) + 0.1, 1)
+        assert "values.transmission" not in values
+        await user.press("tab")
+        assert 0.3 < user.tab.result().summary["transmission"] < 0.4
+        await user.press("shift+tab", "down", "down", "right")
+        values = user.tab.study.values
+        assert (values["match.r0"], values["values.transmission"]) == (None, 0.4)
+
+
+@driven
+async def test_totals_are_previewed_and_fitted_and_one_key_carries_the_draws_along():
+    Path("totals.csv").write_text("day,total\n1,3\n2,9\n3,18\n4,24\n5,27\n")
+    async with opened("network.fit", "network.kind=sample", "runs=2000", size=(80, 24)) as user:
+        await user.sees("nothing to fit yet")
+        await user.press("D")
+        await user.answer("Open a file of counts", "totals.csv")
+        await user.sees("they are: running totals")
+        await user.answer("27 new cases")
+        await user.sees("Fitted, with 90% intervals")
+        await user.until(lambda: user.tab.is_fresh)
+        await user.press("d", "tab", "tab")
+        assert user.tab.experiment.tab == "Risk"
+        assert any("takes transmission from one of" in note for note in user.tab.result().notes)
+        await user.press("d")
+        assert user.tab.study.values["draws"] is None
 
 
 @driven

@@ -1,0 +1,87 @@
+"""Counts as people keep them."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from epitui.errors import InputError
+from epitui.fitting.counts import read
+from epitui.fitting.data import Data
+
+NAN = np.nan
+
+
+def counts_of(text, **options):
+    Path("counts.csv").write_text(text, encoding="utf-8")
+    return read(Data(file="counts.csv", **options))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("day,cases\n1,2\n2,0\n3,1\n", {}),
+        ("cases,day\n1,3\n2,1\n0,2\n", {}),
+        ("1 2\n2 0\n3 1\n", {}),
+        ("cases\n2\n0\n1\n", {}),
+        (",date,n\n0,2025-02-27,2\n1,2025-02-28,0\n2,2025-03-01,1\n", {}),
+        (
+            "Ward 3, influenza\n\nDatum;Fälle\n01.03.2025;1\n27.02.2025;2\n28.02.2025;0\nTotal;3\n",
+            {},
+        ),
+        ("Date,Total\n15/03/2025,3\n14/03/2025,2\n13/03/2025,2\n", {"kind": "total"}),
+        ("id,onset\n7,2025-03-01 23:00\n8,2025-03-03 01:00\n9,2025-03-01 08:00\n", {}),
+        ("name,age,onset\na,7,1 Mar 2025\nb,9,3 Mar 2025\nc,9,1 Mar 2025\n", {}),
+        ("id,day\nfirst,0\na,1\nb,1\nc,3\n", {"time": "day", "where": 'id != "first"'}),
+        (
+            "day,ward,n\n1,a,2\n1,b,9\n2,b,9\n2,a,0\n3,a,1\n",
+            {"count": "n", "where": 'ward == "a"'},
+        ),
+    ],
+)
+def test_the_same_counts_read_alike_in_any_form(text, options):
+    counts = counts_of(text, **options)
+    assert counts.edges.tolist() == [0, 1, 2, 3]
+    assert counts.values.tolist() == [2, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "edges", "values"),
+    [
+        ("day,n\n2,5\n4,\n5,1\n", {}, [0, 2, 4, 5], [5, NAN, 1]),
+        ("date,n\n2025-03-01,5\n2025-03-03,NA\n2025-03-04,1\n", {}, [0, 2, 3, 4], [5, NAN, 1]),
+        (
+            "day,n,ok\n1,5,1\n2,0,0\n3,1,1\n",
+            {"count": "n", "where": "ok"},
+            [0, 1, 2, 3],
+            [5, NAN, 1],
+        ),
+        ("day,n\n1,5\n2,4\n3,\n4,7\n", {"kind": "total"}, [0, 1, 4], [5, 2]),
+    ],
+)
+def test_gaps_are_unknown_and_each_row_covers_its_interval(text, options, edges, values):
+    counts = counts_of(text, **options)
+    assert counts.edges.tolist() == edges
+    np.testing.assert_equal(counts.values, values)
+    assert any("apart" in note for note in counts.notes) == (edges[1] == 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("day,n\n1,1\n2,4\n3,4\n", "may be totals; set data.kind=total or"),
+        ("date,in_bed,out\n2025-03-01,3,0\n2025-03-02,1,1\n", "set data.count=in_bed or"),
+        ("id,onset,death\na,2025-03-01,2025-03-09\n", "set data.time=onset or"),
+        ("date,n\n01/02/2025,3\n01/03/2025,1\n", "data.date_order=day-first"),
+        ("day,n\n1,3\n2,-1\n", "line 3 has '-1' in column 'n'"),
+        ("day,n\n1,3\n2,0.5\n", "no whole number"),
+        ("day,n\n1,3\n2,<5\n3,1\n", "line 3 has '<5'"),
+        ("day,n\n1,3\n1,2\n", "a second time"),
+        ("date,n\n2025-03-01,3\nlater,2\n2025-03-02,1\n", "which is no date"),
+        ("date,n\n2025-03-01,3\n,2\n", "beside a count"),
+        ("onset\n2025-03-01\n1925-03-02\n", "span 36,524 days"),
+    ],
+)
+def test_what_is_unclear_or_wrong_gets_one_line(text, cause):
+    with pytest.raises(InputError, match=cause):
+        counts_of(text)
