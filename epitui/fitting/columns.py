@@ -44,8 +44,8 @@ def table_of(data: Data) -> tuple[Table, list[str]]:
         table, notes = records.read(data.file, records.heads_numbers, data.sheet)
     except records.SeveralTables as error:
         raise question("the file of counts holds several tables", "sheet", error.names) from None
-    if not table.sample:
-        raise InputError("the table of counts has no rows")
+    if not any(any(map(str.isdigit, cell)) for row in table.sample for cell in row):
+        raise InputError("the table of counts has no row with a number or a date")
     return table, notes
 
 
@@ -82,14 +82,12 @@ def roles_of(table: Table, data: Data) -> Roles:
         return Roles(None, filled[0])
     numbers = [own for own in filled if own != time and _holds_numbers(table, own)]
     numbers = [own for own in numbers if not _holds_ids(table, own)]
+    named = [own for own in numbers if _is_named(table, own, _COUNT_WORDS)]
     times = table.sampled(time)
-    if not numbers or (
-        len(filled) > 2
-        and len(set(times)) < len(times)
-        and not any(_is_named(table, own, _COUNT_WORDS) for own in numbers)
-    ):
+    may_list_cases = len(filled) > 2 and len(set(times)) < len(times) and not named
+    if may_list_cases or not numbers:
         return Roles(time, None)
-    if len(filled) == 2:
+    if len(numbers) == 1 and (len(filled) == 2 or named):
         return Roles(time, numbers[0])
     raise question(
         "it is unclear which column holds the counts", "count", [*map(table.key, numbers)]
@@ -110,7 +108,7 @@ def _column_of_times(table: Table, filled: list[int], count: int | None) -> int 
         return None
     if len(filled) == (2 if count is None else 1):
         unnamed = [own for own in filled if not _is_named(table, own, _COUNT_WORDS)]
-        return (likely or unnamed or filled)[0]
+        return (likely or [own for own in unnamed if own in numbered] or numbered or filled)[0]
     offered = [*map(table.key, likely or numbered or filled)]
     raise question("it is unclear which column holds the times", "time", offered)
 

@@ -96,7 +96,7 @@ def counts_in(table: Table, roles: Roles, data: Data) -> Counts:
         table.refuse(roles.time, is_wrong, f"which is no {'date' if are_dated else 'number'}")
         notes += _on_the_unit(table.name(roles.time), are_dated)
     if roles.count is None:
-        counts = _of_cases(table, times[is_chosen], are_dated, data)
+        counts = _of_cases(times[is_chosen], are_dated, data)
     else:
         values = _values(table, roles.count, is_chosen)
         if roles.time is not None:
@@ -140,7 +140,7 @@ def _refuse_repeats(table: Table, roles: Roles, times: FloatArray) -> None:
         table.refuse(roles.time, is_a_repeat, f"a second time; {advice} if each row is a case")
 
 
-def _of_cases(table: Table, times: FloatArray, are_dated: bool, data: Data) -> Counts:
+def _of_cases(times: FloatArray, are_dated: bool, data: Data) -> Counts:
     """Count a list of cases by day, from its first to its last."""
     if data.kind not in (None, "new"):
         raise InputError(f"data.kind={data.kind} needs data.count: each row is read as a new case")
@@ -154,7 +154,7 @@ def _of_cases(table: Table, times: FloatArray, are_dated: bool, data: Data) -> C
     notes: list[str] = []
     if undated := len(times) - len(days):
         notes.append(WarningNote(f"Skipped {counted(undated, 'case')} without a time."))
-    if values.max() == 1 and len(days) > 2 and table.width > 1:
+    if values.max() == 1 and len(days) > 2:
         notes.append(
             WarningNote("Each row is read as one case; if rows have counts, set data.count.")
         )

@@ -52,7 +52,8 @@ def own_values():
     )
     models = {
         "constant rates": "S -> I by I at b; I -> R at g",
-        "two gamma durations": "S -> E by I at b; E -> I after gamma(1/g, 1); I -> R after gamma(1/g, 0.8)",
+        "two gamma durations": """S -> E by I at b
+            E -> I after gamma(1/g, 1); I -> R after gamma(1/g, 0.8)""",
     }
     for (network, b, g), (kind, model) in itertools.product(networks, models.items()):
         given = {"network": network, "model": model, "initial_count": 8, "values": {"b": b, "g": g}}
@@ -69,9 +70,7 @@ def own_values():
             best(partial(fill, values), 7)[0]
             for values in ({}, {"b": b * nearly_1, "g": g * nearly_1})
         )
-        print(
-            f"{next(iter(network.values()))}, {kind}: {apart / alike:.2f}× {1e6 * alike / runs:.0f} µs"
-        )
+        print(f"{p.network.kind}, {kind}: {apart / alike:.2f}× {1e6 * alike / runs:.0f} µs")
 
 
 def school():

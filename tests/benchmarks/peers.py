@@ -153,7 +153,7 @@ def epiworld_mixed(_):
     from epiworldpy import epimodels
 
     model = epimodels.ModelSIRCONN("a", 100_000, 0.001, 4, 0.1, 0.2)
-    return _epiworld(model, 100)
+    return _epiworld(model, 180)
 
 
 def epiworld_sir(edges):
@@ -161,7 +161,7 @@ def epiworld_sir(edges):
 
     model = epimodels.ModelSIR("a", 0.001, 0.1, 0.2)
     model.agents_from_edgelist(edges[:, 0].tolist(), edges[:, 1].tolist(), edges.max() + 1, False)
-    return _epiworld(model, 100)
+    return _epiworld(model, 180)
 
 
 def starsim_town(_):
