@@ -115,13 +115,11 @@ def _symbols(canvas: Canvas, points: list[tuple[Series, Pen]], across: Scale, up
     for turn, (one, pen) in enumerate(points):
         x, y = across.share(one.x), up.share(one.y)
         inside = is_inside(x) & is_inside(y)
-        places = _spaced(
-            [
-                canvas.cell(*np.clip(place, 0, 1))
-                for place in zip(x[inside], y[inside], strict=True)
-            ],
-            turn,
-        )
+        places = [
+            canvas.cell(*np.clip(own, 0, 1)) for own in zip(x[inside], y[inside], strict=True)
+        ]
+        if one.marker is None:  # no line stands in for the points that have a marker of their own
+            places = _spaced(places, turn)
         for count, place in enumerate(places):
             wait = (count - turn) % len(points)
             waiting.append(_Symbol(is_measured=one.marker is None, wait=wait, cell=place, pen=pen))

@@ -19,8 +19,8 @@ LEAST_AGREEMENT = 0.01
 _RUNS_IN_A_PREVIEW, _LEAST_RUNS = 100, 400
 #: The answer repeats this share of all runs, up to this many; and as many test the agreement.
 _SHARE_OF_RUNS, _MOST_RUNS = 0.025, 1000
-#: A data set is as unusual as its neighbor of this rank is far.
-_NEIGHBOR = 20
+#: A data set is as unusual as its neighbor of this rank is far, among up to this many others.
+_NEIGHBOR, _MOST_NEIGHBORS = 3, 20_000
 #: R₀ is worked out for this many draws, and on a weighted network only up to this many arcs.
 _DRAWS_FOR_R0, _MOST_WEIGHTED_ARCS = 400, 5000
 #: A first case's R is simulated for about this many infections, in runs within these bounds.
@@ -57,14 +57,14 @@ def agreement(fit: Fit, found: Round) -> float:
     """Return the posterior predictive p-value of the user's data.
 
     Fresh runs at the posterior's draws give data sets. The statistic is a data set's distance to
-    its 20th nearest among them, in the square roots of its counts.
+    its third nearest among the fit's own runs, in the square roots of its counts.
     """
     count = _run_count(found)
     logits = np.resize(found.posterior.logits, (count, len(fit.priors)))
-    blocks = fit.simulate(logits, np.arange(found.runs, found.runs + count)).features.blocks
-    between = np.sort(scipy.spatial.distance.cdist(blocks, blocks), axis=1)
-    from_the_data = np.sort(scipy.spatial.distance.cdist(fit.observed.blocks, blocks)[0])
-    return float((between[:, _NEIGHBOR] >= from_the_data[_NEIGHBOR - 1]).mean())
+    fresh = fit.simulate(logits, np.arange(found.runs, found.runs + count)).features
+    tree = scipy.spatial.KDTree(found.features.blocks[-_MOST_NEIGHBORS:])
+    distances, _ = tree.query(np.vstack([fit.observed.blocks, fresh.blocks]), [_NEIGHBOR])
+    return float((distances[1:] >= distances[0]).mean())
 
 
 def reproduction_numbers(fit: Fit, logits: FloatArray) -> tuple[str, FloatArray]:

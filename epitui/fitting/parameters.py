@@ -25,7 +25,7 @@ MOST_FITTED = 8
 #: stand-in.
 _WIDE_FOR_TRANSMISSION, _WIDE = 100, 5
 #: Unset, the runs take about this long on one core, for each pair of fitted values.
-SECONDS = 7.0
+SECONDS = 6.0
 LEAST_RUNS = 1000
 
 

@@ -69,11 +69,12 @@ class Ellipsoid(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """What is known after a round. The posterior's `rows` index the two arrays."""
+    """What is known after a round. The posterior's `rows` index the next three."""
 
     posterior: Posterior
     numbers: Int64Array
     logits: FloatArray
+    features: Features
     #: All runs so far, and the forecast of the seconds that one of this round has taken.
     runs: int
     seconds_for_a_run: float
@@ -111,7 +112,13 @@ class Fit:
             runs += count
             posterior = posterior_of(logits, features, self.observed)
             yield Round(
-                posterior, numbers, logits, runs, last.seconds / count, place == len(_SHARES) - 1
+                posterior,
+                numbers,
+                logits,
+                features,
+                runs,
+                last.seconds / count,
+                place == len(_SHARES) - 1,
             )
             region.append(Ellipsoid.around(posterior.logits))
             is_inside = _within(region, logits)

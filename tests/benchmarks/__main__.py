@@ -17,6 +17,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import calibration
 import engine
+import fits
 import interface
 import kernels
 import numpy as np
@@ -51,6 +52,31 @@ CONTESTS = [
 ]
 
 
+def _of_a_peer(pythons, module, function, edges):
+    """The peer's seconds and value, from the first Python that has it; or None."""
+    probe = f"import importlib.util as u; exit(not u.find_spec({module!r}))"
+    for python in pythons:
+        if not subprocess.call([python, "-c", probe]):
+            output = subprocess.check_output(
+                [python, PEERS, function, edges], cwd=edges.parent, text=True
+            )
+            return json.loads(output.splitlines()[-1])
+    return None
+
+
+def fitting(pythons):
+    fits.own_values()
+    first, last, low, high = min(fits.school() for _ in range(2))
+    print(
+        f"The school: a posterior in {first:.1f} s, the last in {last:.1f} s; width {high - low:.2f}"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(edges := Path(folder, "edges.npy"), [])
+        peer = _of_a_peer(pythons, "pyabc", "pyabc_school", edges)
+    print(f"pyABC: {peer['seconds']:.0f} s; width {peer['value']:.2f}" if peer else "no pyABC")
+    return True
+
+
 def peers(pythons):
     agree = True
     with tempfile.TemporaryDirectory() as folder:
@@ -58,15 +84,10 @@ def peers(pythons):
         for work, ours, module, theirs, goal in CONTESTS:
             seconds, value = ours()
             line = f"{work:42}{1e3 * seconds:9.3f} ms   {module}"
-            probe = f"import importlib.util as u; exit(not u.find_spec({module!r}))"
-            having = [python for python in pythons if not subprocess.call([python, "-c", probe])]
-            if not having:
+            peer = _of_a_peer(pythons, module, theirs, edges)
+            if peer is None:
                 print(line, "is not installed")
                 continue
-            output = subprocess.check_output(
-                [having[0], PEERS, theirs, edges], cwd=folder, text=True
-            )
-            peer = json.loads(output.splitlines()[-1])
             same = abs(value / peer["value"] - 1) < 0.03
             agree &= same
             print(
@@ -167,10 +188,12 @@ PARTS = {
     "waits": lambda _: waits.measure(),
     "theory": theory,
     "interface": interface.measure,
+    "fitting": fitting,
     "calibration": lambda _: calibration.calibrate(),
+    "fits": lambda _: fits.calibrate(),
 }
-#: The calibration takes a quarter of an hour, so it runs only by name.
-TIMED_PARTS = ["peers", "scaling", "models", "kernels", "waits", "theory", "interface"]
+#: The two calibrations take a quarter of an hour each, so they run only by name.
+TIMED_PARTS = ["peers", "scaling", "models", "kernels", "waits", "theory", "interface", "fitting"]
 
 
 def main():

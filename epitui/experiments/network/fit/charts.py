@@ -1,6 +1,7 @@
 """The charts of the Fit tab: the counts over the fitted runs, and the posterior."""
 
 import numpy as np
+import scipy
 
 from epitui.arrays import Array, FloatArray
 from epitui.experiments.network.fit.estimates import LEVELS, closest_pair
@@ -9,7 +10,7 @@ from epitui.fitting.priors import Prior
 from epitui.fitting.setup import Setup
 from epitui.results import Axis, Chart, Ink, Series, Table, band
 
-_BINS = 24
+_BINS = 40
 #: A posterior's axis goes on for this share of its width to each side.
 _MARGIN = 0.5
 _MOST_DOTS = 500
@@ -85,19 +86,14 @@ def _posterior(name: str, prior: Prior, draws: FloatArray) -> Chart:
     margin = max(_MARGIN * (high - low), 1e-9)
     edges = np.linspace(max(low - margin, 0), min(high + margin, 1), _BINS + 1)
     middles = prior.at_quantile((edges[:-1] + edges[1:]) / 2)
+    shares = scipy.ndimage.gaussian_filter1d(np.histogram(quantiles, edges)[0] / len(draws), 1)
     series = [
-        Series(
-            "posterior",
-            middles,
-            np.histogram(quantiles, edges)[0] / len(draws),
-            "bars",
-            group=Ink.BLUE,
-        ),
+        Series("posterior", middles, shares, group=Ink.BLUE),
         Series(f"prior, {prior}", middles, np.diff(edges), "dashed", group=Ink.PLAIN, minor=True),
     ]
     return Chart(
         f"What the data say of {name}",
         Axis(name, log=prior.is_logarithmic),
-        Axis("probability", low=0),
+        Axis("probability in a bin", low=0),
         series,
     )
