@@ -67,9 +67,7 @@ def _of_a_peer(pythons, module, function, edges):
 def fitting(pythons):
     fits.own_values()
     first, last, low, high = min(fits.school() for _ in range(2))
-    print(
-        f"The school: a posterior in {first:.1f} s, the last in {last:.1f} s; width {high - low:.2f}"
-    )
+    print(f"The school: first in {first:.1f} s, last in {last:.1f} s; width {high - low:.2f}")
     with tempfile.TemporaryDirectory() as folder:
         np.save(edges := Path(folder, "edges.npy"), [])
         peer = _of_a_peer(pythons, "pyabc", "pyabc_school", edges)
