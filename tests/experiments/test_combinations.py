@@ -1,0 +1,143 @@
+"""Tabs, contacts, models, measures, matches, sweeps and comparisons, combined at random.
+
+For a long run, set COMBINATIONS to the number of trials.
+"""
+
+import os
+import random
+from pathlib import Path
+
+import pytest
+
+import epitui
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+TRIALS = int(os.environ.get("COMBINATIONS", "24"))
+PEOPLE = 40
+NETWORKS = {
+    "plain": {"name": "karate"},
+    "random": {"kind": "er", "nodes": PEOPLE},
+    "mixed": {"kind": "mixed", "nodes": PEOPLE},
+    "town": {"kind": "town", "nodes": PEOPLE},
+    "roster": {"file": "people.csv", "places": "home,work"},
+    "layers": {
+        "file": "links.csv",
+        "layer": "setting",
+        "weight": "hours",
+        "attributes": "people.csv",
+    },
+    "directed": {"file": "links.csv", "directed": True, "attributes": "people.csv"},
+    "timed": {"file": "links.csv", "time": "day", "time_unit": "day", "attributes": "people.csv"},
+}
+WITH_AGES = ("town", "roster", "layers", "directed", "timed")
+#: Every duration is a multiple of `unit`, and every rate is divided by it.
+INFECTION = "S -> I by I at b / unit * {}"
+COURSES = [
+    "I -> R at 1 / unit",
+    "I -> H (0.3) or R after gamma(unit, unit / 2); H -> R after fixed(unit)",
+    "I -> R after fixed(0.7 * unit); R -> S at 0.5 / unit",
+    "I -> R at 1 / unit; I -> Q at 0.5 / unit; I -> Q by Q at 1 / unit; Q -> R after fixed(unit)",
+    "I -> R at 1 / unit; S -> V at 0.1 / unit; V -> I by I at b / unit / 5",
+]
+MEASURES = [
+    "m: from unit until 3 * unit",
+    "m: from I >= 3 after unit / 2 for unit",
+    "m: from cases >= 10% until I < 2",
+]
+
+
+@pytest.fixture(autouse=True)
+def _files():
+    draws = random.Random(1)
+    people = [f"p{n},{draws.randint(1, 90)},h{n // 3},w{n % 4}" for n in range(PEOPLE)]
+    Path("people.csv").write_text("\n".join(["id,age,home,work", *people]))
+    links = [
+        f"p{n % PEOPLE},p{(n + draws.randint(1, 9)) % PEOPLE},{'ab'[n % 2]},{1 + n % 3},{n % 5}"
+        for n in range(4 * PEOPLE)
+    ]
+    Path("links.csv").write_text("\n".join(["from,to,setting,hours,day", *links]))
+    Path("counts.csv").write_text("day,cases\n1,2\n2,4\n3,1\n")
+    Path("draws.csv").write_text("b\n0.4\n0.9\n")
+
+
+def drawn_at_random(draws):
+    """Return a tab, the kind of its contacts, and its settings."""
+
+    def sometimes(chance, **settings):
+        return settings if draws.random() < chance else {}
+
+    tab = draws.choice(["outbreak", "outbreak", "threshold", "risk", "control", "watch", "fit"])
+    kind = draws.choice(list(NETWORKS))
+    has_ages, has_a_measure = kind in WITH_AGES, draws.random() < 0.5
+    factors = ["1", *["(0.3 if m else 1)"] * has_a_measure]
+    factors += ["(0.5 + node.age / 90)"] * (has_ages and draws.random() < 0.5)
+    course = draws.choice(COURSES)
+    measure = [draws.choice(MEASURES)] * has_a_measure
+    model = [INFECTION.format(" * ".join(factors)), course, *measure, "b = 0.7; unit = 1"]
+    given = {"network": NETWORKS[kind], "model": "; ".join(model), "seed": draws.randrange(99)}
+    given |= sometimes(0.3, initial_count=3) | sometimes(0.2, first_cases="hubs")
+    given |= sometimes(0.3, immune=0.2) | sometimes(0.2, distancing=0.5) | sometimes(0.3, until=4)
+    given |= sometimes(0.5 * ("V" in course), immune_state="V")
+    given |= sometimes(0.3 * has_ages, initial_among="age > 30")
+    given |= sometimes(0.3 * has_ages, immune_among="age < 70")
+    if tab == "fit":
+        return tab, kind, given | {"data": {"file": "counts.csv"}, "vary": "b", "runs": 1000}
+    given |= draws.choice(
+        [
+            {},
+            {},
+            {"match": {"r0": 1.2}},
+            {"match": {"reproduction_number": 0.8}},
+            {"draws": "draws.csv"},
+        ]
+    )
+    given |= {"vary": "b"} if "match" in given or tab == "threshold" else {}
+    if tab != "watch":
+        given |= {"runs": 6} | sometimes(0.3, outcome="R")
+        given |= {"networks": 2} if tab != "risk" else {}
+    given |= {
+        "outbreak": sometimes(0.5 * has_a_measure, compare_measures=True),
+        "threshold": {"rates": "0.3,1", "report": 1},
+        "control": {"shares": "0,0.3", "report": 0.3, "doses": 5}
+        | sometimes(0.5 * has_ages, rank_by="age"),
+    }.get(tab, {})
+    varied = [{}, {}, {"sweep": {"initial_count": [1, 2]}}, {"compare": {"immune": [0, 0.1]}}]
+    return tab, kind, given | draws.choice(varied)
+
+
+def sizes(summary):
+    """Return the numbers that have no unit of time."""
+    timed = ("duration", "interval", "until", "in_force", "error")
+    return {name: own for name, own in summary.items() if not any(word in name for word in timed)}
+
+
+@pytest.mark.parametrize("trial", range(TRIALS))
+def test_a_combination_is_consistent_or_refused_in_a_line(trial):
+    tab, kind, given = drawn_at_random(random.Random(trial))
+
+    def run(**changes):
+        return epitui.run(f"network.{tab}", **given | changes)
+
+    try:
+        result = run()
+    except epitui.InputError as error:
+        assert "\n" not in str(error)
+        assert "match" in given, error  # only a match may be out of reach
+        return
+    summary = result.summary
+    if "final_fraction" in summary and tab == "outbreak":
+        outside = 0 if "immune_state" in given else given.get("immune", 0)
+        ends = sum(own for name, own in sizes(summary).items() if name.startswith("end_"))
+        assert ends == pytest.approx(1 - outside, abs=0.02)
+        assert summary["final_fraction"] == pytest.approx(summary["ever_I"])
+
+    epitui.save(result, "saved.toml")
+    assert epitui.run("saved.toml", workers=1).summary == summary
+
+    if "distancing" not in given:
+        assert run(distancing_from=2).summary == summary
+
+    if kind != "timed" and tab != "fit":
+        longer = run(values={"unit": 8}, until=8 * given["until"] if "until" in given else None)
+        assert sizes(longer.summary) == pytest.approx(sizes(summary), rel=1e-4)
