@@ -1,10 +1,15 @@
-"""The edge relaxation of `shortest_paths`: whom one stay of a case infects, and when."""
+"""The edge relaxation of `shortest_paths`: whom a batch of stays infects, and when.
+
+It goes in passes, each a flat loop whose steps are independent, so that their reads of memory and
+their logarithms overlap. A pass keeps a row by adding its condition to the count, without a branch.
+"""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from epitui.arrays import Array
 from epitui.compiling.jit import inlined, prefetch
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.calendar_queue import schedule
@@ -18,101 +23,106 @@ from epitui.dynamics.general.people import (
     rate_of,
     wait_of,
 )
-from epitui.dynamics.general.search_state import SearchState
+from epitui.dynamics.general.search_state import CONTACTS_IN_A_BATCH, SPARE_ATTEMPTS, SearchState
 from epitui.randomness import hashed
 
 _MOST_GENERATIONS = np.iinfo(np.int16).max
 #: Up to this mean, a Poisson number is drawn by inversion at once; a larger one is a sum of such.
 _MOST_MEAN = 30.0
-
-
-class Stay(NamedTuple):
-    """A case's stay in one compartment, with one of the rules by which it then infects."""
-
-    node: Any
-    entered: float
-    length: float
-    rule: int
-    key: np.uint64
+#: How many stays ahead the arcs are prefetched.
+_AHEAD = 4
 
 
 @inlined
-def relax_arcs(
-    model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, stay: Stay
-) -> None:
-    """Infect the neighbors that the rule reaches within the stay, and sooner than so far."""
-    node, rule = stay.node, model.rules[stay.rule]
+def relax(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, stays: int) -> int:
+    """Infect those whom the listed stays reach sooner than so far. Return the contacts tried."""
+    at = state.at
+    done = work = 0
+    while done < stays:
+        at.contacts = at.attempts = 0
+        while done < stays and at.contacts + at.attempts < CONTACTS_IN_A_BATCH:
+            if len(arcs.indices) > 0:
+                ahead = np.uint32(state.stays[min(done + _AHEAD, stays - 1)].node)
+                prefetch(arcs.indices, arcs.indptr[ahead])
+                work += _list_arcs(model, people, arcs, state, done)
+            if people is not None:
+                work += _list_places(people, state, done)
+            done += 1
+        count = _time_contacts(
+            model, people, state, _to_the_susceptible(state, state.contacts, at.contacts)
+        )
+        _infect(people, state, state.contacts, count)
+        if people is not None:
+            _infect(people, state, state.attempts, _thin_attempts(people, state))
+    return work
+
+
+@inlined
+def _list_arcs(
+    model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, row: int
+) -> int:
+    """List a stay's arcs whose draw is low enough to transmit in time. Return those scanned."""
+    stay = state.stays[np.uint32(row)]
+    node, key, rule = np.uint32(stay.node), stay.key, model.rules[stay.rule]
     is_weighted = len(arcs.weights) > 0
-    # An arc whose draw is above its bound cannot transmit in time. That saves most logarithms.
     bound = np.inf
     if rule.distribution == EXPONENTIAL:
         bound = stay.length / rule.mean
         if people is not None:
-            bound = (
-                stay.length * highest_rate_from(people, stay.rule, node, 0)
-                if len(arcs.kinds) == 0
-                else np.inf
-            )
-    if not is_weighted:
-        bound = 1 - math.exp(-bound)
-    hits = 0
+            has_one_kind = len(arcs.kinds) == 0
+            highest = highest_rate_from(people, stay.rule, node, 0) if has_one_kind else np.inf
+            bound = stay.length * highest
+    if not is_weighted:  # an upper bound on 1 − exp(−bound), which spares the exponential
+        bound = min(bound / (1 + bound / 2), 1.0) if bound < 2 else 1.0
+    count = np.uint64(state.at.contacts)
+    first, last = np.uint32(arcs.indptr[node]), np.uint32(arcs.indptr[node + 1])
     arc: Index
-    for arc in range(np.uint32(arcs.indptr[node]), np.uint32(arcs.indptr[node + 1])):
-        other = np.uint32(arcs.indices[arc])
+    for arc in range(first, last):
+        contact, other = state.contacts[count], arcs.indices[arc]
+        kind = kind_of(people, arcs, arc)
         weight = arcs.weights[arc] if is_weighted else 1.0
-        state.hits[np.uint64(hits)] = arc
-        draw = draw_of_arc(stay.key, other, kind_of(people, arcs, arc))
-        hits += (state.queue.times[other] > stay.entered) & (draw < bound * weight)
-    for hit in range(hits):
-        prefetch(state.queue.rows, arcs.indices[np.uint32(state.hits[hit])])
-    for hit in range(hits):
-        arc = np.uint32(state.hits[hit])
-        other, kind = np.uint32(arcs.indices[arc]), kind_of(people, arcs, arc)
-        delay = wait_of(
-            model, people, stay.rule, node, kind, other, draw_of_arc(stay.key, other, kind)
-        )
-        if is_weighted:
-            delay /= arcs.weights[arc]
-        if delay < stay.length:
-            _relax(people, state, stay, other, kind, delay)
+        draw = draw_of_arc(key, np.uint32(other), kind)
+        contact.stay, contact.other, contact.kind = row, other, kind
+        contact.draw, contact.weight = draw, weight
+        count += np.uint64(draw < bound * weight)
+    state.at.contacts = count
+    return arcs.indptr[node + 1] - arcs.indptr[node]
 
 
 @inlined
-def relax_places(people: People, state: SearchState, stay: Stay) -> int:
-    """Do the same in the case's places, by thinning as in `places`. Return the attempts made."""
-    places = people.places
+def _list_places(people: People, state: SearchState, row: int) -> int:
+    """List a stay's attempts in its places as `places` makes them, or else all their members."""
+    places, at = people.places, state.at
     if len(places.members) == 0:
         return 0
-    work = 0
-    for membership in range(places.node_indptr[stay.node], places.node_indptr[stay.node + 1]):
+    stay = state.stays[np.uint32(row)]
+    node, before = np.uint32(stay.node), at.contacts + at.attempts
+    for membership in range(
+        np.uint32(places.node_indptr[node]), np.uint32(places.node_indptr[node + 1])
+    ):
         place = np.uint32(places.of_node[membership])
         first, kind = places.indptr[place], places.kinds[place]
         size = places.indptr[place + 1] - first
-        highest = highest_rate_from(people, stay.rule, stay.node, kind)
+        highest = highest_rate_from(people, stay.rule, node, kind)
         hazard = highest * places.weight * stay.length
         key = subkey(stay.key, -1 - np.int64(place))  # from 0 up, the draws belong to arcs
         if hazard >= 1:
-            work += size
-            for entry in range(first, first + size):
-                other = np.uint32(places.members[entry])
-                if state.queue.times[other] > stay.entered:
-                    rate = rate_of(people, stay.rule, stay.node, kind, other) * places.weight
-                    delay = -math.log(1 - hashed(key, other)) / rate
-                    if delay < stay.length:
-                        _relax(people, state, stay, other, kind, delay)
+            for entry in range(np.uint32(first), np.uint32(first + size)):
+                contact, other = state.contacts[np.uint64(at.contacts)], places.members[entry]
+                contact.stay, contact.other, contact.kind = row, other, kind
+                contact.draw, contact.weight = hashed(key, other), places.weight
+                at.contacts += 1
         elif hazard > 0:
-            attempts = _poisson(hazard * size, key)
-            work += attempts
-            for attempt in range(attempts):
+            for number in range(min(_poisson(hazard * size, key), 2 * size + SPARE_ATTEMPTS)):
                 # The whole part of one draw picks the member, and its fraction does the thinning.
-                drawn = hashed(key, 2 * attempt) * size
-                other = np.uint32(places.members[np.uint32(first + int(drawn))])
-                delay = hashed(key, 2 * attempt + 1) * stay.length
-                if stay.entered + delay < state.queue.times[other]:
-                    rate = rate_of(people, stay.rule, stay.node, kind, other)
-                    if (drawn - int(drawn)) * highest < rate:
-                        _relax(people, state, stay, other, kind, delay)
-    return work
+                drawn = hashed(key, 2 * number) * size
+                attempt = state.attempts[np.uint64(at.attempts)]
+                attempt.stay, attempt.other, attempt.kind = row, first + int(drawn), kind
+                attempt.weight = (drawn - int(drawn)) * highest
+                attempt.draw = stay.entered + hashed(key, 2 * number + 1) * stay.length
+                prefetch(places.members, attempt.other)
+                at.attempts += 1
+    return at.contacts + at.attempts - before
 
 
 @inlined
@@ -134,18 +144,74 @@ def _poisson(mean: float, key: np.uint64) -> int:
 
 
 @inlined
-def _relax(
-    people: Any, state: SearchState, stay: Stay, other: Any, kind: int, delay: float
-) -> None:
-    """Make this the other node's infection, if it comes sooner than the one so far."""
-    queue, time = state.queue, stay.entered + delay
-    if (time < queue.times[other]) & (time <= state.at.until):
-        if queue.times[other] == np.inf:
-            state.reached[state.at.reached] = other
-            state.at.reached += 1
-        queue.times[other] = time
-        queue.rows[other].infector = stay.node
-        queue.rows[other].generation = min(queue.rows[stay.node].generation + 1, _MOST_GENERATIONS)
-        if people is not None:
-            queue.rows[other].layer = people.layer_of_kind[kind]
-        schedule(queue, other, time)
+def _to_the_susceptible(state: SearchState, contacts: Array, count: int) -> int:
+    """Keep the contacts with those not yet infected when the stay begins. Return their number."""
+    kept = 0
+    for row in range(np.uint64(count)):
+        contact = contacts[row]
+        is_open = (
+            state.queue.times[np.uint32(contact.other)]
+            > state.stays[np.uint32(contact.stay)].entered
+        )
+        _copy(contact, contacts[np.uint64(kept)])
+        kept += int(is_open)
+    return kept
+
+
+@inlined
+def _copy(contact: Any, to: Any) -> None:
+    to.stay, to.other, to.kind = contact.stay, contact.other, contact.kind
+    to.draw, to.weight = contact.draw, contact.weight
+
+
+@inlined
+def _time_contacts(model: ModelArrays, people: Any, state: SearchState, count: int) -> int:
+    """Turn each contact's draw into its time, and keep those that infect. Return their number."""
+    kept = 0
+    for row in range(np.uint64(count)):
+        contact = state.contacts[row]
+        stay, other = state.stays[np.uint32(contact.stay)], np.uint32(contact.other)
+        prefetch(state.queue.rows, other)
+        wait = wait_of(model, people, stay.rule, stay.node, contact.kind, other, contact.draw)
+        delay = wait / contact.weight
+        time = contact.draw = stay.entered + delay
+        _copy(contact, state.contacts[np.uint64(kept)])
+        kept += int(
+            (delay < stay.length) & (time < state.queue.times[other]) & (time <= state.at.until)
+        )
+    return kept
+
+
+@inlined
+def _thin_attempts(people: People, state: SearchState) -> int:
+    """Keep the attempts that infect, each in proportion to its true rate. Return their number."""
+    kept = 0
+    for row in range(np.uint64(state.at.attempts)):
+        attempt = state.attempts[row]
+        stay, time = state.stays[np.uint32(attempt.stay)], attempt.draw
+        attempt.other = people.places.members[np.uint32(attempt.other)]
+        other = np.uint32(attempt.other)
+        prefetch(state.queue.rows, other)
+        is_kept = attempt.weight < rate_of(people, stay.rule, stay.node, attempt.kind, other)
+        _copy(attempt, state.attempts[np.uint64(kept)])
+        kept += int(is_kept & (time < state.queue.times[other]) & (time <= state.at.until))
+    return kept
+
+
+@inlined
+def _infect(people: Any, state: SearchState, infections: Array, count: int) -> None:
+    """Make each of these the other node's infection, unless an earlier one has come meanwhile."""
+    queue, at = state.queue, state.at
+    for row in range(np.uint64(count)):
+        infection = infections[row]
+        other, time = np.uint32(infection.other), infection.draw
+        if time < queue.times[other]:
+            source = np.uint32(state.stays[np.uint32(infection.stay)].node)
+            state.reached[np.uint64(at.reached)] = other
+            at.reached += queue.times[other] == np.inf
+            queue.times[other] = time
+            queue.rows[other].infector = source
+            queue.rows[other].generation = min(queue.rows[source].generation + 1, _MOST_GENERATIONS)
+            if people is not None:
+                queue.rows[other].layer = people.layer_of_kind[infection.kind]
+            schedule(queue, other, time)

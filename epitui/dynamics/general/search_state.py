@@ -14,6 +14,34 @@ from epitui.models.syntax import RATE
 from epitui.networks.arcs import Arcs
 from epitui.networks.layers import Layers
 
+#: A batch takes stays until it has this many, and lists their contacts this many at a time.
+STAYS_IN_A_BATCH, CONTACTS_IN_A_BATCH = 128, 256
+#: A place gets fewer attempts than members on average. The chance of more than twice its size and
+#: this many is below 10⁻²⁰, so there is no room for those.
+SPARE_ATTEMPTS = 40
+#: A case's stay in one compartment, with one of the rules by which it then infects.
+_STAY = np.dtype(
+    [
+        ("entered", float),
+        ("length", float),
+        ("key", np.uint64),
+        ("node", np.int32),
+        ("rule", np.int32),
+    ]
+)
+#: A contact that may infect. Its `draw` becomes its time. For an attempt in a place, `other` starts
+#: as an index of the members, and `weight` is the least rate at which it is kept.
+_CONTACT = np.dtype(
+    [
+        ("draw", float),
+        ("weight", float),
+        ("stay", np.int32),
+        ("other", np.int32),
+        ("kind", np.int32),
+    ],
+    align=True,
+)
+
 
 class SearchState(NamedTuple):
     #: Its times are those of infection: infinite for a node that is not reached, and minus
@@ -27,13 +55,20 @@ class SearchState(NamedTuple):
     times: FloatArray
     #: Every change of compartment. Until the run is over, times count from the node's infection.
     changes: Array
-    #: Room for the arcs of one node that may transmit.
-    hits: IntArray
+    #: The batch under way.
+    stays: Array
+    contacts: Array
+    attempts: Array
     at: Any
 
     @classmethod
-    def empty(cls, model: Model, arcs: Arcs) -> "SearchState":
-        nodes = arcs.nodes
+    def empty(cls, model: Model, arcs: Arcs, layers: Layers | None) -> "SearchState":
+        nodes, members, attempts = arcs.nodes, 0, 0
+        if layers and layers.places:
+            most_places = int(np.diff(layers.places.by_node[0]).max())
+            members = int(layers.places.others.max()) + most_places
+            attempts = 2 * members + SPARE_ATTEMPTS * most_places
+        most_contacts = int(np.diff(arcs.indptr).max(initial=0)) + members
         at = counters(
             run=np.int64,
             is_running=bool,
@@ -46,16 +81,20 @@ class SearchState(NamedTuple):
             until=np.float64,
             #: How many nodes of the bucket that was last taken out have been expanded.
             done=np.int64,
+            contacts=np.int64,
+            attempts=np.int64,
         )
         return cls(
             queue=CalendarQueue.empty(
                 np.full(nodes, np.inf), infector=np.int32, generation=np.int16, layer=np.int16
             ),
             states=np.zeros(nodes, np.int8),
-            reached=np.empty(nodes, np.int32),
+            reached=np.empty(nodes + 1, np.int32),
             times=np.empty(nodes),
             changes=np.empty(nodes * (len(model.compartments) - 1), CHANGE),
-            hits=np.empty(np.diff(arcs.indptr).max(initial=0) + 1, np.int32),
+            stays=np.empty(STAYS_IN_A_BATCH + model.written_contact_rules, _STAY),
+            contacts=np.empty(CONTACTS_IN_A_BATCH + most_contacts, _CONTACT),
+            attempts=np.empty(CONTACTS_IN_A_BATCH + attempts, _CONTACT),
             at=at,
         )
 

@@ -26,7 +26,7 @@ from epitui.dynamics.general.model_arrays import (
     subkey,
     visit_key,
 )
-from epitui.dynamics.general.people import PlaceArrays, branch_of, first_exit_of
+from epitui.dynamics.general.people import branch_of, first_exit_of
 from epitui.dynamics.general.recording import (
     count_transmission,
     key_of_run,
@@ -34,15 +34,15 @@ from epitui.dynamics.general.recording import (
     time_of_snapshot,
     unmark_immune,
 )
-from epitui.dynamics.general.relaxing import Stay, relax_arcs, relax_places
-from epitui.dynamics.general.search_state import SearchState
+from epitui.dynamics.general.relaxing import relax
+from epitui.dynamics.general.search_state import STAYS_IN_A_BATCH, SearchState
 from epitui.dynamics.general.state import CASE, Log, RunConditions
 from epitui.models.model import FIRST
 from epitui.networks.layers import NO_LAYER
 
 _EXPANDED = 1
-#: How far to prefetch: in cases, in arcs of each case, and in rows of a plain loop.
-_AHEAD, _ARCS_AHEAD, _FAR_AHEAD = 2, 6, 24
+#: How many rows ahead a loop prefetches.
+_AHEAD = 24
 
 
 def cases_found(state: SearchState, has_layers: bool) -> Array:
@@ -138,63 +138,31 @@ def _spread(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState
             at.done = 0
             if not take_next_bucket(state.queue):
                 return max(work, 1)
-        if len(arcs.indices) > 0:
-            _fetch_ahead(arcs, state)
-        if people is not None:
-            _fetch_places_ahead(people.places, state)
-        node = np.uint32(state.queue.taken[at.done])
-        at.done += 1
-        work -= _expand(model, people, arcs, state, node)
-        work -= 1 + arcs.indptr[node + 1] - arcs.indptr[node]
+        stays = 0
+        while at.done < state.queue.at.taken and stays < STAYS_IN_A_BATCH:
+            node = np.uint32(state.queue.taken[at.done])
+            at.done += 1
+            prefetch(arcs.indptr, node)
+            if people is not None:
+                if len(people.places.members) > 0:
+                    prefetch(people.places.of_node, people.places.node_indptr[node])
+            stays = _expand(model, people, state, node, stays)
+            work -= 1
+        work -= relax(model, people, arcs, state, stays)
         if work <= 0:
             return 0
 
 
 @inlined
-def _fetch_ahead(arcs: Adjacency, state: SearchState) -> None:
-    """Prefetch for the bucket's next nodes. Each step uses what the one before it has fetched."""
-    done, last = state.at.done, state.queue.at.taken - 1
-    far = state.queue.taken[min(done + 3 * _AHEAD, last)]
-    prefetch(arcs.indptr, far)
-    prefetch(state.queue.times, far)
-    prefetch(state.states, far)
-    prefetch(arcs.indices, arcs.indptr[np.uint32(state.queue.taken[min(done + 2 * _AHEAD, last)])])
-    first_arc = arcs.indptr[np.uint32(state.queue.taken[min(done + _AHEAD, last)])]
-    # A fixed number of arcs, be they the node's own or not, needs no branch.
-    for arc in range(first_arc, min(first_arc + _ARCS_AHEAD, len(arcs.indices))):
-        prefetch(state.queue.times, arcs.indices[np.uint32(arc)])
-        prefetch(state.queue.rows, arcs.indices[np.uint32(arc)])
+def _expand(model: ModelArrays, people: Any, state: SearchState, node: Any, stays: int) -> int:
+    """Follow a node through its compartments, and list the stays in which it infects.
 
-
-@inlined
-def _fetch_places_ahead(places: PlaceArrays, state: SearchState) -> None:
-    if len(places.members) == 0:
-        return
-    done, last = state.at.done, state.queue.at.taken - 1
-    far = state.queue.taken[min(done + 3 * _AHEAD, last)]
-    prefetch(places.node_indptr, far)
-    prefetch(state.queue.times, far)
-    prefetch(state.states, far)
-    prefetch(
-        places.of_node,
-        places.node_indptr[np.uint32(state.queue.taken[min(done + 2 * _AHEAD, last)])],
-    )
-    first = places.node_indptr[np.uint32(state.queue.taken[min(done + _AHEAD, last)])]
-    if first < len(places.of_node):  # its first place is the smallest, and so the least often used
-        prefetch(places.indptr, places.of_node[np.uint32(first)])
-        prefetch(places.kinds, places.of_node[np.uint32(first)])
-
-
-@inlined
-def _expand(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, node: Any) -> int:
-    """Follow a node through its compartments, and schedule those whom it infects.
-
-    Return the attempts that it has made in places.
+    They follow the `stays` that are listed. Return the new number.
     """
     at = state.at
     is_new = state.states[node] == FIRST
     state.states[node] = _EXPANDED
-    visits = work = 0
+    visits = 0
     old = FIRST
     compartment = model.initial
     if state.queue.rows[node].infector != NOBODY:
@@ -210,16 +178,13 @@ def _expand(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState
         stay, exit_rule = first_exit_of(model, people, compartment, node, key)
         place = 0
         while model.pushes[compartment, place] != NO_RULE:
-            number = model.pushes[compartment, place]
-            entered = state.queue.times[node] + age
-            own = Stay(node, entered, stay, number, subkey(key, number))
-            if len(arcs.indices) > 0:
-                relax_arcs(model, people, arcs, state, own)
-            if people is not None:
-                work += relax_places(people, state, own)
+            listed, number = state.stays[np.uint64(stays)], model.pushes[compartment, place]
+            listed.node, listed.rule, listed.key = node, number, subkey(key, number)
+            listed.entered, listed.length = state.queue.times[node] + age, stay
+            stays += 1
             place += 1
         if exit_rule == NO_RULE:
-            return work
+            return stays
         old = compartment
         compartment = branch_of(model, people, exit_rule, NOBODY, 0, node, key)
         age = end_of_wait(model, exit_rule, age, stay)
@@ -235,7 +200,7 @@ def _finish(conditions: RunConditions, number: int, state: SearchState, log: Log
     row.cases = at.reached
     kept = 0
     for place in range(at.changes):
-        prefetch(state.queue.times, state.changes[min(place + _FAR_AHEAD, at.changes - 1)].node)
+        prefetch(state.queue.times, state.changes[min(place + _AHEAD, at.changes - 1)].node)
         time = state.changes[place].time + state.queue.times[np.uint32(state.changes[place].node)]
         if time <= at.until:
             state.changes[kept] = state.changes[place]
@@ -245,8 +210,8 @@ def _finish(conditions: RunConditions, number: int, state: SearchState, log: Log
     at.changes = kept
     last = at.reached - 1
     for place in range(at.first_cases, at.reached):
-        far = state.reached[min(place + 2 * _FAR_AHEAD, last)]
-        near = state.reached[min(place + _FAR_AHEAD, last)]
+        far = state.reached[min(place + 2 * _AHEAD, last)]
+        near = state.reached[min(place + _AHEAD, last)]
         prefetch(state.queue.rows, far)
         prefetch(state.queue.times, near)
         prefetch(state.queue.times, state.queue.rows[np.uint32(near)].infector)

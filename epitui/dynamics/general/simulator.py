@@ -89,7 +89,7 @@ class Simulator:
 
     @cached_property
     def _search_state(self) -> SearchState:
-        return SearchState.empty(self.model, self._setting.arcs)
+        return SearchState.empty(self.model, self._setting.arcs, self._setting.layers)
 
     @cached_property
     def _census(self) -> Census:
