@@ -31,8 +31,9 @@ def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
             "network.groups_checksum",
             "network.attributes_checksum",
         }
+        given = {key for key, value in changes.items() if value != ""}  # others are being cleared
         # A model's values are checked later, since a compared model may use them.
-        for key in sorted(changes.keys() - used - set(study.named_keys())):
+        for key in sorted(given - used - set(study.named_keys())):
             print(f"epitui: {key} has no effect with these settings", file=sys.stderr)
     return preset, study
 

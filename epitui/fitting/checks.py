@@ -62,6 +62,12 @@ def agreement(fit: Fit, found: Round) -> float:
     count = _run_count(found)
     logits = np.resize(found.posterior.logits, (count, len(fit.priors)))
     fresh = fit.simulate(logits, np.arange(found.runs, found.runs + count)).features
+    if fresh.blocks.shape[1] == 1:  # one count has tails, and the p-value is the two-sided one
+        tails = (
+            np.mean(fresh.blocks <= fit.observed.blocks),
+            np.mean(fresh.blocks >= fit.observed.blocks),
+        )
+        return min(2 * float(min(tails)), 1.0)
     tree = scipy.spatial.KDTree(found.features.blocks[-_MOST_NEIGHBORS:])
     distances, _ = tree.query(np.vstack([fit.observed.blocks, fresh.blocks]), [_NEIGHBOR])
     return float((distances[1:] >= distances[0]).mean())

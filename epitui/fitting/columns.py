@@ -13,7 +13,7 @@ from epitui.errors import InputError
 from epitui.fitting.data import Data
 from epitui.networks.files.contacts.node_tables import column_name
 from epitui.networks.files.options import Unsettled
-from epitui.tables import moments, records
+from epitui.tables import moments, periods, records
 from epitui.tables.dates import AmbiguousDate
 from epitui.tables.fields import MISSING_WORDS, is_number, words_in
 from epitui.tables.frames import Frame
@@ -23,6 +23,7 @@ from epitui.tables.table import Table
 _TIME_WORDS = {"time", "t", "day", "days", "date", "week", "month", "step", "tag", "jour"}
 _ID_WORDS = {"id", "no", "nr", "case", "patient", "person", "record", "row", "index"}
 _COUNT_WORDS = {"cases", "count", "counts", "new", "incidence", "total", "n"}
+_OF_A_PERSON = {"age", "alter", "sex", "gender", "weight", "height", "class", "ward", "household"}
 _MOST_OFFERED = 4
 
 
@@ -81,7 +82,11 @@ def roles_of(table: Table, data: Data) -> Roles:
     if time is None:
         return Roles(None, filled[0])
     numbers = [own for own in filled if own != time and _holds_numbers(table, own)]
-    numbers = [own for own in numbers if not _holds_ids(table, own)]
+    numbers = [
+        own
+        for own in numbers
+        if not (_holds_ids(table, own) or _is_named(table, own, _OF_A_PERSON))
+    ]
     named = [own for own in numbers if _is_named(table, own, _COUNT_WORDS)]
     times = table.sampled(time)
     may_list_cases = len(filled) > 2 and len(set(times)) < len(times) and not named
@@ -95,9 +100,13 @@ def roles_of(table: Table, data: Data) -> Roles:
 
 
 def _column_of_times(table: Table, filled: list[int], count: int | None) -> int | None:
-    dated = [own for own in filled if moments.holds_dates(table, own)]
+    dated = [
+        own
+        for own in filled
+        if moments.holds_dates(table, own) or periods.holds_periods(table, own)
+    ]
     numbered = [own for own in filled if _holds_numbers(table, own)]
-    likely = dated or [own for own in numbered if _is_named(table, own, _TIME_WORDS)]
+    likely = dated or [own for own in filled if _is_named(table, own, _TIME_WORDS)]
     if len(likely) == 1:
         return likely[0]
     if not filled or (
@@ -133,6 +142,8 @@ def _holds_ids(table: Table, column: int) -> bool:
 
 def times_in(table: Table, column: int, date_order: str) -> tuple[FloatArray, bool]:
     """Return a column as numbers or as days since 1970, with NaN for none; and whether dated."""
+    if periods.holds_periods(table, column):
+        return periods.starts_in(table, column), True
     if not moments.holds_dates(table, column):
         return numbers_in(table, column), False
     try:

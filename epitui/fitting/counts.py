@@ -14,7 +14,7 @@ from epitui.networks.files.contacts.selection import rows_where
 from epitui.networks.files.formats.matrix_totals import TOTAL
 from epitui.networks.files.options import Unsettled
 from epitui.results import WarningNote
-from epitui.tables import moments
+from epitui.tables import moments, periods
 from epitui.tables.fields import words_in
 from epitui.tables.files.stamps import checksum
 from epitui.tables.numbers import numbers_in
@@ -24,6 +24,8 @@ from epitui.text.display import counted, number
 MOST_INTERVALS = 2000
 #: Gaps are even if they differ by less than this share.
 _ROUNDING = 1e-6
+_LAST_WEEK = 52
+_DAYS_IN_A_MONTH = range(28, 32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +49,8 @@ class Counts:
         return str(np.datetime64(int(np.floor(self.origin + time)), "D"))
 
 
-def read(data: Data) -> Counts:
-    """Return the counts of `data.file`."""
+def read(data: Data, *, time_counts_days: bool = False) -> Counts:
+    """Return the counts of `data.file`, for a model whose unit of time may be known."""
     assert data.file is not None
     table, notes = table_of(data)
     name = "the table of counts" if data.is_inline else Path(data.file).name
@@ -59,14 +61,14 @@ def read(data: Data) -> Counts:
         ]
     try:
         roles = roles_of(table, data)
-        counts = counts_in(table, roles, data)
+        counts = counts_in(table, roles, data, time_counts_days=time_counts_days)
     except Unsettled as error:
         raise replace(error, question=f"{name}: {error.question}") from None
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    return replace(
-        counts, notes=[f"Read {name} as {in_words(counts, roles)}.", *notes, *counts.notes]
-    )
+    column = "" if roles.count is None else f", column {table.title(roles.count)},"
+    said = f"Read {name}{column} as {in_words(counts, roles)}."
+    return replace(counts, notes=[said, *notes, *counts.notes])
 
 
 def in_words(counts: Counts, roles: Roles) -> str:
@@ -81,7 +83,7 @@ def in_words(counts: Counts, roles: Roles) -> str:
     return f"{counted(int(known.sum()), 'new case')} in {counted(len(known), 'interval')}{span}"
 
 
-def counts_in(table: Table, roles: Roles, data: Data) -> Counts:
+def counts_in(table: Table, roles: Roles, data: Data, *, time_counts_days: bool = False) -> Counts:
     """Return the counts in these columns of a table."""
     if roles.time == roles.count:
         raise InputError("the times and the counts cannot be the same column")
@@ -94,7 +96,9 @@ def counts_in(table: Table, roles: Roles, data: Data) -> Counts:
         times, are_dated = times_in(table, roles.time, data.date_order)
         is_wrong = is_chosen & ~np.isfinite(times) & ~moments.is_unset(table, roles.time)
         table.refuse(roles.time, is_wrong, f"which is no {'date' if are_dated else 'number'}")
-        notes += _on_the_unit(table.name(roles.time), are_dated)
+        if not are_dated:
+            times, on_the_unit = _in_the_models_unit(table, roles.time, times, time_counts_days)
+            notes += on_the_unit
     if roles.count is None:
         counts = _of_cases(times[is_chosen], are_dated, data)
     else:
@@ -113,13 +117,24 @@ def counts_in(table: Table, roles: Roles, data: Data) -> Counts:
     return replace(counts, notes=[*notes, *counts.notes])
 
 
-def _on_the_unit(name: str, are_dated: bool) -> list[str]:
-    units = {"week", "weeks", "month", "months", "year", "years"}.intersection(words_in(name))
-    if are_dated or not units:
-        return []
-    return [
-        WarningNote(f"Counts go by {min(units)}, so that is taken as the model's unit of time.")
-    ]
+def _in_the_models_unit(
+    table: Table, column: int, times: FloatArray, time_counts_days: bool
+) -> tuple[FloatArray, list[str]]:
+    """Return numbered times and a note, if the name of their column says that they are no days."""
+    name = table.name(column)
+    if periods.says_weeks(name):
+        if ((times[:-1] >= _LAST_WEEK) & (times[1:] == 1)).any() and len(times) < _LAST_WEEK:
+            raise InputError("its weeks start again at 1; add their years, as in 2025-W01")
+        if time_counts_days:
+            return 7 * times, ["Counts go by week, so their times are multiplied by 7 days."]
+        return times, [
+            WarningNote("Counts go by week, so the model's rates are taken as per week.")
+        ]
+    for unit in {"month", "months", "year", "years"}.intersection(words_in(name)):
+        if time_counts_days:
+            raise InputError(f"the contacts count days, so give dates and not numbers of {unit}")
+        return times, [WarningNote(f"Counts go by {unit}, so that is the model's unit of time.")]
+    return times, []
 
 
 def _values(table: Table, column: int, is_chosen: BoolArray) -> FloatArray:
@@ -172,7 +187,8 @@ def _of_rows(times: FloatArray, values: FloatArray, are_dated: bool) -> Counts:
     else:
         edges = np.append(times[0] - gaps[0], times)
     notes: list[str] = []
-    if np.ptp(gaps) > _ROUNDING * gaps.max():
+    are_months = are_dated and np.isin(gaps, _DAYS_IN_A_MONTH).all()
+    if np.ptp(gaps) > _ROUNDING * gaps.max() and not are_months:
         way = "until the next" if are_dated else "since the one before"
         notes.append(
             WarningNote(

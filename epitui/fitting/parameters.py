@@ -87,7 +87,11 @@ class FitParameters(ScenarioParameters):
             raise unknown("data.compartment", str(self.data.compartment), self.syntax.compartments)
         if len(self.fit) > MOST_FITTED:
             raise ValueError(f"at most {MOST_FITTED} values can be fitted at once")
+        if "dispersion" in self.fit and self.data.noise != "negative-binomial":
+            raise ValueError("fit.dispersion needs data.noise=negative-binomial")
         for name, (least, most) in OF_THE_COUNTS.items():
+            if name in self.fit and self.data.final is not None:
+                raise ValueError(f"fit.{name} needs a file of counts; data.final is exact")
             prior = Prior.parse(self.fit[name]) if self.fit.get(name, WIDE) != WIDE else None
             if prior and not least <= prior.low < prior.high <= most:
                 raise ValueError(f"fit.{name} must lie between {least:g} and {most:g}")

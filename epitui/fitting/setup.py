@@ -22,6 +22,8 @@ from epitui.text.display import number
 
 #: Unset, a forecast has half as many intervals as the counts, and at least this many.
 _LEAST_INTERVALS_AHEAD = 3
+#: Noise does not explain counts that stand for this many times the people who can fall ill.
+_TOO_MANY = 1.3
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,11 @@ class Setup:
 
 def set_up(given: FitParameters, runner: Runner) -> Setup:
     network = given.first_network()
-    counts = reader.read(given.data) if given.data.file else None
+    counts = (
+        reader.read(given.data, time_counts_days=given.network.has_times)
+        if given.data.file
+        else None
+    )
     priors, notes = given.priors(network, counts.edges[-1] if counts else 0.0)
     if overridden := [f"values.{name}" for name in given.values if given.key_of(name) in given.fit]:
         notes.append(f"What is fitted takes the place of {', '.join(overridden)}.")
@@ -50,9 +56,16 @@ def set_up(given: FitParameters, runner: Runner) -> Setup:
     scenario = Scenario(p, network)
     if counts:
         _check_counts(p, counts, scenario.model, network)
-        notes = [*counts.notes, *notes, *_on_the_start(counts, p, priors)]
+        notes = [
+            *counts.notes,
+            *notes,
+            *_on_the_start(counts, p, priors),
+            *_on_the_total(counts, scenario, p, priors),
+        ]
     else:
         _check_final_size(p, scenario)
+        if p.data.reported != 1:
+            notes.append(WarningNote("data.final is taken as exact, so data.reported is not used."))
     if p.network.random:
         notes.append("The fit is to one generated network; another seed gives another.")
     observed = design.features_of(counts.values[None] if counts else np.array([[p.data.final]]))
@@ -110,5 +123,23 @@ def _on_the_start(counts: Counts, p: FitParameters, priors: dict[str, Prior]) ->
         WarningNote(
             f"The outbreak is taken to start at {number(counts.origin)}, just before the first"
             " count; set or fit lead if it began earlier."
+        )
+    ]
+
+
+def _on_the_total(
+    counts: Counts, scenario: Scenario, p: FitParameters, priors: dict[str, Prior]
+) -> list[str]:
+    """Return a warning if the true cases behind the counts are more than could fall ill."""
+    reported = priors["reported"].high if "reported" in priors else p.data.reported
+    known = counts.values[counts.is_known]
+    true = (known.max() if counts.are_current else known.sum()) / reported
+    immune = 0 if p.immune_state else len(scenario.named_immune) + scenario.drawn_immune
+    free = scenario.network.nodes - immune
+    if true <= _TOO_MANY * free or scenario.model.can_go_on_for_ever:
+        return []
+    return [
+        WarningNote(
+            f"The counts stand for about {true:,.0f} cases, but only {free:,} can fall ill."
         )
     ]

@@ -10,6 +10,7 @@ branch      NAME [(formula)]
 `formulas.parser` has the grammar of a formula and of a sum.
 """
 
+import re
 from functools import lru_cache
 from itertools import pairwise
 from typing import NoReturn
@@ -34,6 +35,8 @@ MOST_VALUES = 100
 #: Formulas are worked out for each combination of measures, which a byte's bits stand for.
 MOST_MEASURES = 8
 LINK_ATTRIBUTES = ("layer", "size")
+#: A date would otherwise pass as arithmetic.
+_DATE = re.compile(r"\d{4}([-/])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2\d{4}")
 
 
 @lru_cache(64)
@@ -174,6 +177,8 @@ class _Parser(FormulaParser):
 
     def _number(self) -> Expression:
         start = self._next.start
+        if _DATE.match(self._text, start):
+            raise self._error("give the time since the first cases, and not a date", self._next)
         return Expression(tuple(self._sum(depth=0)), start)
 
     def _operand(self, depth: int) -> list[Token]:

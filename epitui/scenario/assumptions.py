@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 import scipy
 
-from epitui.errors import InputError
+from epitui.errors import InputError, nearest_name
 from epitui.models.factors import names_of_transmission
 from epitui.models.named import TRANSMISSION
 from epitui.models.values import Values
@@ -129,6 +129,12 @@ def _on_the_draws(scenario: Scenario) -> list[str]:
     found = [f"Each run takes {listed(list(drawn))} from one of {counted(rows, 'draw')}."]
     if others := [name for name in columns_of(p.draws) if name not in drawn]:
         found.append(f"The model has no value for these columns of the draws: {', '.join(others)}.")
+    undrawn = {name.casefold(): name for name in p.syntax.names if name not in drawn}
+    for column in others:
+        if nearest := nearest_name(column.casefold(), undrawn):
+            found.append(
+                WarningNote(f"The draws of '{column}' are not used; is that {undrawn[nearest]}?")
+            )
     if overridden := [f"values.{name}" for name in drawn if name in p.values]:
         found.append(WarningNote(f"The draws take the place of {listed(overridden)}."))
     return found

@@ -88,7 +88,12 @@ def _of_a_first_case(p: ScenarioParameters, disease: Unhindered, near: float) ->
         "reproduction_number",
         precisely=lambda value: float(simulated(value, _PRECISE_WORK, _MOST_RUNS, 0).mean()),
     )
-    root = search.root(near / _STEP**2, tolerance=0.02)  # from below, where runs are cheap
+    try:
+        root = search.root(near / _STEP**2, tolerance=0.02)  # from below, where runs are cheap
+    except InputError as error:
+        if p.initial_count == 1 or not str(error).startswith("no value"):
+            raise
+        raise InputError(f"{error}, with this many first cases competing") from None
     slope = search.slope(root)
     errors = []
     for turn in (1, 2):  # the second step is halved, which averages the two estimates
@@ -142,7 +147,7 @@ class _Search:
             bound = "at most" if is_too_low else "at least"
             raise InputError(
                 f"no value of {self._name} gives {self._what} = {self._target:g}; here it can be"
-                f" {bound} about {limit:.3g}"
+                f" {bound} about {limit:.2g}"
             )
         return scipy.optimize.brentq(
             lambda logarithm: self._at(logarithm) - self._target, *path[-2:], xtol=tolerance
@@ -160,11 +165,11 @@ class _Search:
         """Return a warning if the target is close to the most that can be reached."""
         direction = 1 if self.slope(root) >= 0 else -1
         path = self._walk(root, direction, lambda found: _CLOSE * found > self._target)
-        limit = self._at(path[-1])
-        if _CLOSE * limit > self._target:
+        if _CLOSE * self._at(path[-1]) > self._target:
             return []
+        limit = max(self._precisely(math.exp(path[-1])), self._target)
         return [
-            f"R = {self._target:g} is close to the most that is possible here, about {limit:.3g},"
+            f"R = {self._target:g} is close to the most that is possible here, about {limit:.2g},"
             f" so {self._name} is hardly determined."
         ]
 

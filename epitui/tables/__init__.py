@@ -10,4 +10,5 @@
 | `lists`                | a list of labels, from a line, a column or a table                |
 | `table`                | `Table`: names, a sample of rows, and whole columns as text       |
 | `numbers`, `moments`   | whole columns as numbers, and as dates and times                  |
+| `periods`              | whole columns of weeks or months, as their first days             |
 """

@@ -32,6 +32,9 @@ CONTESTS = [
     ("One run at λ = 0.1, a step", engine.single, "graph_tool", "graph_tool_single", 30),
     ("Continuous SIS at λ = 0.15, a time unit", engine.continuous, "hyperSIS", "hypersis", 10),
     ("One major SIR outbreak at λ = 0.5", engine.sir, "EoN", "eon_sir", 200),
+    ("SIR in a town", engine.town, "starsim", "starsim_town", 150),
+    ("SIR, well mixed", engine.mixed, "epiworldpy", "epiworld_mixed", 50),
+    ("SIR on the Network screen", engine.sir_by_rules, "epiworldpy", "epiworld_sir", 25),
     ("SEIR", engine.seir, "EoN", "eon_seir", 300),
     ("SIRS to time 30", engine.sirs, "EoN", "eon_sirs", 100),
     ("SIR with gamma times", engine.gamma, "EoN", "eon_gamma", 100),
@@ -129,7 +132,7 @@ def scaling(_):
 
 
 def models(_):
-    for kernel in (engine.seir, engine.sirs, engine.gamma):
+    for kernel in (engine.seir, engine.sirs, engine.gamma, engine.town):
         ratio = kernel(10**6)[0] / kernel()[0]
         print(f"{kernel.__name__}: ten times the nodes take {ratio:.1f}× as long")
     few, many = (

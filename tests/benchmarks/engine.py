@@ -126,6 +126,30 @@ def timed_sir(graph, transmission=43.42, runs=20_000):
     return seconds, log.rows["cases"].mean() / graph.nodes
 
 
+def _on_a_kind(network, model, until):
+    """The seconds for one run from 100 first cases, and its final size."""
+    given = {"network": network, "model": model, "initial_count": 100, "until": until}
+    p = Study.of(catalog.get("network.outbreak"), given).parameters()
+    scenario = Scenario(p, p.first_network())
+    fill = partial(scenario.simulator().fill, conditions=scenario.conditions(4, stream(1)))
+    seconds, log = best(lambda: fill(Log.empty(4, 3, curves=4)), 7)
+    return seconds / 4, log.rows["cases"].mean() / network["nodes"]
+
+
+def mixed():
+    return _on_a_kind({"kind": "mixed", "nodes": 100_000}, "S -> I by I at 0.4; I -> R at 0.2", 180)
+
+
+def sir_by_rules():
+    return _on_a_kind({"kind": "ba", "nodes": 100_000}, "S -> I by I at 0.11; I -> R at 0.2", 180)
+
+
+def town(nodes=100_000):
+    model = """S -> I by I at 0.08 if link.layer == "household" else 0.157 / (link.size - 1)
+        I -> R after lognormal(6, 1)"""
+    return _on_a_kind({"kind": "town", "nodes": nodes}, model, 180)
+
+
 _TOWN = """
     S -> E by I at contact * (0.5 if node.age < 18 else 1)
     E -> I after lognormal(3, 1.5); I -> R after gamma(5, 2.5)

@@ -13,7 +13,7 @@ import epitui
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-TRIALS = int(os.environ.get("COMBINATIONS", "24"))
+TRIALS = int(os.environ.get("COMBINATIONS", "36"))
 PEOPLE = 40
 NETWORKS = {
     "plain": {"name": "karate"},
@@ -109,7 +109,8 @@ def drawn_at_random(draws):
 def sizes(summary):
     """Return the numbers that have no unit of time."""
     timed = ("duration", "interval", "until", "in_force", "error")
-    return {name: own for name, own in summary.items() if not any(word in name for word in timed)}
+    known = {name: own for name, own in summary.items() if own is not None}
+    return {name: own for name, own in known.items() if not any(word in name for word in timed)}
 
 
 @pytest.mark.parametrize("trial", range(TRIALS))
@@ -138,6 +139,9 @@ def test_a_combination_is_consistent_or_refused_in_a_line(trial):
     if "distancing" not in given:
         assert run(distancing_from=2).summary == summary
 
-    if kind != "timed" and tab != "fit":
+    # Elsewhere the time of an event goes into later draws, so only the distribution is the same.
+    has_fixed_draws = not any(rule in given["model"] for rule in ("R -> S", "-> Q", "-> V"))
+    is_static = kind in ("plain", "random", "layers", "directed")
+    if has_fixed_draws and is_static and tab != "fit" and "match" not in given:
         longer = run(values={"unit": 8}, until=8 * given["until"] if "until" in given else None)
         assert sizes(longer.summary) == pytest.approx(sizes(summary), rel=1e-4)

@@ -123,6 +123,7 @@ def test_a_measure_that_can_do_nothing_gets_a_warning(measure, warning):
         ("m: from cases >= 5; cases = 3", "is a value of this model"),
         ("m: from I >= 2 and R < 4", "one comparison"),
         ("m: from 2 <= I", "one comparison"),
+        ("m: from 2026-03-02", "not a date"),
         ("m: from 5%", "one comparison"),
         ("m: from 1 until 4 for 2", "either until or for"),
         ("m: from node.age", "cannot depend on node.age"),

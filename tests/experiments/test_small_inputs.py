@@ -73,7 +73,8 @@ def test_no_spread_or_no_first_case_gives_a_flat_answer(rule, settings, runs):
     "name", [e.name for e in catalog.everything() if "initial_count" in e.parameters.model_fields]
 )
 def test_every_experiment_answers_without_a_first_case(name):
-    result = epitui.run(name, initial_count=0)
+    counts = {"data": {"final": 0}, "runs": 1000} if name == "network.fit" else {}
+    result = epitui.run(name, initial_count=0, **counts)
     assert result.summary
     assert list(report(result, catalog.get(result.experiment), "", 80, 20, Look()))
 

@@ -31,6 +31,7 @@ def counts_of(text, **options):
         ),
         ("Date,Total\n15/03/2025,3\n14/03/2025,2\n13/03/2025,2\n", {"kind": "total"}),
         ("id,onset\n7,2025-03-01 23:00\n8,2025-03-03 01:00\n9,2025-03-01 08:00\n", {}),
+        ("onset,age\n2025-03-01,30\n2025-03-03,8\n2025-03-01,41\n", {}),
         ("name,age,onset\na,7,1 Mar 2025\nb,9,3 Mar 2025\nc,9,1 Mar 2025\n", {}),
         ("id,day\nfirst,0\na,1\nb,1\nc,3\n", {"time": "day", "where": 'id != "first"'}),
         (
@@ -73,6 +74,8 @@ def test_gaps_are_unknown_and_each_row_covers_its_interval(text, options, edges,
         ("date,in_bed,out\n2025-03-01,3,0\n2025-03-02,1,1\n", "set data.count=in_bed or"),
         ("id,onset,death\na,2025-03-01,2025-03-09\n", "set data.time=onset or"),
         ("date,n\n01/02/2025,3\n01/03/2025,1\n", "data.date_order=day-first"),
+        ("week,n\n51,3\n52,4\n1,1\n", "add their years"),
+        ("date,n\nspring,3\nsummer,1\n", "line 2 has 'spring'"),
         ("day,n\n1,3\n2,-1\n", "line 3 has '-1' in column 'n'"),
         ("day,n\n1,3\n2,0.5\n", "no whole number"),
         ("day,n\n1,3\n2,<5\n3,1\n", "line 3 has '<5'"),
@@ -85,3 +88,22 @@ def test_gaps_are_unknown_and_each_row_covers_its_interval(text, options, edges,
 def test_what_is_unclear_or_wrong_gets_one_line(text, cause):
     with pytest.raises(InputError, match=cause):
         counts_of(text)
+
+
+@pytest.mark.parametrize(
+    "weeks",
+    [
+        ("2024-W52", "2025-W01", "2025-W02"),
+        ("202452", "202501", "202502"),
+        ("2024-12-23/2024-12-29", "2024-12-30/2025-01-05", "2025-01-06/2025-01-12"),
+    ],
+)
+def test_weeks_are_dated_across_the_new_year(weeks):
+    counts = counts_of("epiweek,cases\n{},2\n{},5\n{},1\n".format(*weeks))
+    assert (counts.edges.tolist(), counts.date_of(0)) == ([0, 7, 14, 21], "2024-12-23")
+
+
+def test_months_have_their_lengths_and_numbered_weeks_become_days_on_timed_contacts():
+    assert counts_of("month,n\n2025-01,2\n2025-02,5\n2025-03,1\n").edges[:3].tolist() == [0, 31, 59]
+    Path("weeks.csv").write_text("week,n\n1,2\n2,1\n")
+    assert read(Data(file="weeks.csv"), time_counts_days=True).edges.tolist() == [0, 7, 14]

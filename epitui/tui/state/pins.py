@@ -84,19 +84,26 @@ def _labels(studies: list[Study]) -> list[str]:
     labels: list[str] = []
     for number, study in enumerate(studies, 1):
         entries = [entry for entry in study.entries().values() if entry.applies]
-        words = [_in_words(entry) for entry in entries if _differs(entry, studies)]
+        differing = [entry for entry in entries if _differs(entry, studies)]
+        words = map(
+            _in_words, [entry for entry in differing if entry.value is not None] or differing
+        )
         label = ", ".join(words) or "setting"
         labels.append(f"{label} ({number})" if label in labels else label)
     return labels
 
 
 def _differs(entry: Entry, studies: list[Study]) -> bool:
-    return any(other.values.get(entry.key, entry.value) != entry.value for other in studies)
+    """Return whether another study has this parameter, with another value."""
+    others = (other.entries().get(entry.key, entry) for other in studies)
+    return any(other.value != entry.value for other in others)
 
 
 def _in_words(entry: Entry) -> str:
     """Return a parameter as name=value, or a named choice alone. A file loses its folder."""
     value = os.path.basename(to_text(entry.value)) or "none"  # noqa: PTH119
+    if entry.key in ("draws", "data.file") and "\n" in value:
+        return entry.about.label.lower()
     if entry.choices and entry.base is str:
         return value
     name = entry.about.symbol or entry.about.label.lower()

@@ -139,6 +139,8 @@ class Tabs:
             changes = together | changes
         with suppress(InputError):
             tab.study = tab.study.changed(changes)
+            if "model" in changes and (unused := tab.study.unused_values()):
+                tab.study = tab.study.changed(dict.fromkeys(unused))
 
     def neighbor(self, step: int) -> Tab:
         experiments = catalog.of_screen(self.current.experiment.screen)

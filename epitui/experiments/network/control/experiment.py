@@ -173,7 +173,9 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         )
         listed_share = _listed_share(p, needed[p.strategy], network.nodes)
         tables = {"immunize": _immunization_list(p, scenario, strategies[p.strategy], listed_share)}
-        on_shares = verdicts.shares_needed(needed, p.rare, p.all_shares[-1])
+        on_shares = verdicts.shares_needed(
+            needed, p.rare, p.all_shares[-1], len(scenario.eligible) / network.nodes
+        )
         answers = (on_shares, verdicts.GLOSSARY)
         if p.doses is not None:
             given = min(p.doses, len(scenario.eligible))

@@ -16,17 +16,22 @@ _IN_FULL = {"collective": "collective influence"}
 _NAMED_GROUPS = 8
 
 
-def shares_needed(needed: dict[str, float | None], rare: float, highest: float) -> str:
+def shares_needed(needed: dict[str, float | None], rare: float, highest: float, most: float) -> str:
     """Say what share each strategy must immunize for major outbreaks to be rare.
 
-    A share in `needed` is None if even the `highest` that was tried is not enough.
+    A share in `needed` is None if even the `highest` that was tried is not enough. No more than
+    the share `most` can be given a dose.
     """
     if all(share == 0 for share in needed.values()):
         return "Major outbreaks are rare already, without immunizing anyone more."
     # Of equals, the later strategy is named first.
     enough = {name: share for name, share in reversed(needed.items()) if share is not None}
+    if not enough and most < highest:
+        return (
+            f"Even with all the {most:.0%} who can be given a dose, major outbreaks are not rare."
+        )
     parts = [
-        f"{enough[name]:.0%} by {_IN_FULL.get(name, name)}"
+        f"{min(enough[name], most):.0%} by {_IN_FULL.get(name, name)}"
         for name in sorted(enough, key=enough.__getitem__)
     ]
     if failing := [name for name in reversed(needed) if name not in enough]:

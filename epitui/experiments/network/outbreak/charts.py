@@ -50,7 +50,7 @@ def outbreak_charts(
     if any(((share > 0) & (share < 1)).sum() > _STEPS_OF_A_SWITCH for share in in_force.values()):
         drawn.append(_in_force(in_force, time, times, which))
     if scenario.network.groups:
-        drawn.insert(2, by_group(scenario.network, found.mean("by_group"), found.error("by_group")))
+        drawn.insert(2, by_group(scenario.network, found))
     if (layers := scenario.network.layers) and len(layers.names) > 1:
         drawn.insert(1, _by_layer(layers.names, found))
     return [*drawn, _reproduction(found), _intervals(found, time.label)]

@@ -10,7 +10,7 @@ from epitui.arrays import Array
 from epitui.dynamics.general.state import Log
 from epitui.errors import InputError
 from epitui.experiments import take_off
-from epitui.experiments.network.groups import shown_group_of
+from epitui.experiments.network import groups
 from epitui.experiments.network.outbreak import averted
 from epitui.experiments.network.outbreak.charts import on_the_equations, outbreak_charts
 from epitui.experiments.network.outbreak.course import courses_of
@@ -146,7 +146,9 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         )
     batch = p.batch(network.nodes)
     cases_of = lru_cache(1)(partial(_cases_of, p, batch))
-    for found in ensemble(runner, p, _measure, batch, numbered=True):
+    for found in ensemble(
+        runner, p, partial(_measure, groups.shown_groups(network)), batch, numbered=True
+    ):
         summary = _summary(scenario, found) | theory | choices.summary
         comparison = averted.Averted(scenario, p.outcome, found) if p.compared_measures else None
         summary |= comparison.summary() if comparison else {}
@@ -202,7 +204,9 @@ def _on_measures(scenario: Scenario, found: Averages) -> list[str]:
     return [f"{'; '.join(parts)}."] if parts else []
 
 
-def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: int) -> Tallies:
+def _measure(
+    shown: tuple[str, ...], p: Outbreak, network: Network, runs: int, rng: Stream, first_run: int
+) -> Tallies:
     """Simulate one task's runs, and tally their sizes, time courses and generations."""
     scenario = Scenario(p, network)
     simulator = scenario.simulator()
@@ -214,7 +218,7 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
             runs,
             len(model.compartments),
             curves=min(runs, _curves_wanted(p, first_run)),
-            group_of=shown_group_of(network),
+            group_of=groups.shown_group_of(network, shown),
             layers=len(network.layers.names) if network.layers else 0,
             major=p.major * nodes,
             measures=len(model.measures),
@@ -250,7 +254,7 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream, first_run: i
         "transmissions": Tally.of(rows["transmissions"]),
         "interval_sum": Tally.of(rows["intervals"]),
         "intervals": Tally(runs, log.intervals, np.nan, batched=False),
-        "by_group": Tally.of(log.by_group),
+        **groups.tallies(log, shown),
         "by_layer": Tally.of(log.by_layer),
         "started": Tally.of(log.spells > 0),
         "in_force": Tally.of(log.time_in_force),

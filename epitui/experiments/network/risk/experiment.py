@@ -11,7 +11,7 @@ from epitui.dynamics.general.model_arrays import ModelArrays
 from epitui.dynamics.general.out_components import out_component_sizes
 from epitui.dynamics.general.simulator import Simulator
 from epitui.dynamics.general.state import ByNode, Log
-from epitui.experiments.network.groups import shown_group_of
+from epitui.experiments.network import groups
 from epitui.experiments.network.risk.tables import COLUMNS, NodeRisks
 from epitui.networks.network import Network
 from epitui.parameters import sections
@@ -157,11 +157,11 @@ def _measure(p: Risk, network: Network, runs: int, rng: Stream) -> Tallies:
 
 def _risks(p: Risk, scenario: Scenario, simulator: Simulator, runs: int, rng: Stream) -> Tallies:
     """Simulate outbreaks, and tally how often, when and how early each node is infected."""
-    nodes = scenario.network.nodes
+    nodes, shown = scenario.network.nodes, groups.shown_groups(scenario.network)
     log = Log.empty(
         runs,
         len(scenario.model.compartments),
-        group_of=shown_group_of(scenario.network),
+        group_of=groups.shown_group_of(scenario.network, shown),
         by_node=ByNode.zeros(nodes),
         major=p.major * nodes,
         outcome=p.counted_outcome,
@@ -169,7 +169,7 @@ def _risks(p: Risk, scenario: Scenario, simulator: Simulator, runs: int, rng: St
     sums = simulator.fill(log, scenario.conditions(runs, rng)).by_node
     return {
         "mean_risk": Tally.of(log.outcomes / nodes),
-        "by_group": Tally.of(log.by_group),
+        **groups.tallies(log, shown),
         "risk": Tally.of_events(runs, sums.outcomes, batched=False),
         "early": Tally.of_events(int(log.is_major.sum()), sums.early, batched=False),
         "infected": Tally.of_events(runs, sums.infected, batched=False),

@@ -148,7 +148,7 @@ class NodeRisks:
         return (level, *filter(None, rankings))
 
     def _by_group(self, found: Averages) -> Chart:
-        chart = by_group(self.network, found.mean("by_group"), found.error("by_group"))
+        chart = by_group(self.network, found)
         return replace(chart, title=f"Risk by group: {self._meaning}", y=Axis("risk", low=0))
 
     def charts(self, found: Averages) -> list[Chart]:
