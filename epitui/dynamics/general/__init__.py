@@ -8,7 +8,9 @@
 | `clocks`, `measures`             | a node's own clocks; when measures start and end            |
 | `events`, `event_queue`, `heap`  | its queue of coming events                                  |
 | `model_arrays`, `hazard`         | the model and the contacts, as arrays                       |
-| `quantiles`, `time_grid`         | draws from distributions; exact sums of fixed durations     |
+| `quantiles`, `direct_draws`      | draws from distributions                                    |
+| `time_grid`                      | exact sums of fixed durations                               |
+| `starting`, `snapshots`          | how a run begins; its counts at given times                 |
 | `state`, `recording`             | a run's state, and the log of finished runs                 |
 | `shortest_paths`, `search_state` | a shortcut for whole runs without reinfection               |
 | `relaxing`, `census`             | that shortcut's infections, and its counts over time        |

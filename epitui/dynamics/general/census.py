@@ -12,7 +12,8 @@ from epitui.arrays import Array, FloatArray, Int64Array, IntArray
 from epitui.compiling.jit import inlined
 from epitui.dynamics.general.heap import pop, push
 from epitui.dynamics.general.model_arrays import ModelArrays
-from epitui.dynamics.general.recording import least_curve_step, time_of_snapshot
+from epitui.dynamics.general.recording import least_curve_step
+from epitui.dynamics.general.snapshots import time_of_snapshot
 from epitui.dynamics.general.state import CURVE_STEPS, Log, Snapshots
 from epitui.models.model import FIRST
 

@@ -48,13 +48,13 @@ from epitui.dynamics.general.places import RENEWAL, offer_renewal, pull_in_place
 from epitui.dynamics.general.recording import (
     add_infection,
     add_layer,
-    begin,
     finish,
     follow_move,
     pass_time,
-    take_snapshots,
     touch,
 )
+from epitui.dynamics.general.snapshots import take_snapshots
+from epitui.dynamics.general.starting import begin
 from epitui.dynamics.general.state import Log, RunConditions, RunState
 from epitui.randomness import hashed
 

@@ -16,6 +16,7 @@ import numpy as np
 from epitui.arrays import Array, FloatArray, IntArray
 from epitui.compiling.jit import inlined
 from epitui.compiling.kernel_types import Index
+from epitui.dynamics.general.direct_draws import gamma, normal
 from epitui.dynamics.general.hazard import Adjacency
 from epitui.dynamics.general.measures import MeasureArrays, circumstances
 from epitui.dynamics.general.model_arrays import (
@@ -262,32 +263,8 @@ def _wait_in_a_cell(people: People, rule: int, cell: int, uniform: float) -> flo
         return second * (-math.log(1 - uniform)) ** (1 / first)
     key = scramble(np.float64(uniform).view(np.uint64))  # the other two need several draws
     if family == _LOGNORMAL:
-        return math.exp(second + first * _normal(key, 1))
-    return second * _gamma(first, key)
-
-
-@inlined
-def _normal(key: np.uint64, index: int) -> float:
-    """Return a standard normal draw, from the draws `index` and `index + 1` of a stream."""
-    radius = math.sqrt(-2 * math.log(1 - hashed(key, index)))
-    return radius * math.cos(2 * math.pi * hashed(key, index + 1))
-
-
-@inlined
-def _gamma(shape: float, key: np.uint64) -> float:
-    """Return a gamma draw of scale 1. A shape below 1 is raised by 1, and the draw scaled down."""
-    scale_down = 1.0
-    if shape < 1:
-        scale_down = (1 - hashed(key, 0)) ** (1 / shape)
-        shape += 1
-    d = shape - 1 / 3
-    index = 1
-    while True:
-        x = _normal(key, index)
-        v = (1 + x / math.sqrt(9 * d)) ** 3
-        if v > 0 and math.log(1 - hashed(key, index + 2)) < x * x / 2 + d - d * v + d * math.log(v):
-            return d * v * scale_down
-        index += 3
+        return math.exp(second + first * normal(key, 1))
+    return second * gamma(first, key)
 
 
 @inlined

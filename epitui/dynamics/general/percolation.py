@@ -21,7 +21,8 @@ from epitui.dynamics.general.model_arrays import (
     subkey,
     visit_key,
 )
-from epitui.dynamics.general.recording import place_first_cases, unmark_immune
+from epitui.dynamics.general.recording import unmark_immune
+from epitui.dynamics.general.starting import place_first_cases
 from epitui.dynamics.general.state import IMMUNE, RunConditions
 from epitui.models.model import FIRST, Model
 from epitui.networks.arcs import Arcs

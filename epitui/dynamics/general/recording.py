@@ -1,4 +1,4 @@
-"""The engine's bookkeeping: how a run begins, what is recorded as it goes, and how it ends.
+"""The engine's bookkeeping: what is recorded as a run goes, and how it ends.
 
 There is no algorithm here. Only the nodes that a run has touched are initialized and reset.
 """
@@ -10,31 +10,24 @@ import numpy as np
 from epitui.compiling.jit import inlined
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.event_queue import NONE, EventQueue, clear
-from epitui.dynamics.general.model_arrays import NO_RULE, NOBODY, ModelArrays, subkey
+from epitui.dynamics.general.model_arrays import NOBODY, ModelArrays
 from epitui.dynamics.general.state import (
     ANY_CASE,
     CURVE_STEPS,
     GENERATIONS,
-    IMMUNE,
     INTERVAL_BINS,
     INTERVAL_SHIFT,
     LEAST_INTERVAL,
     Log,
     RunConditions,
     RunState,
-    Snapshots,
 )
 from epitui.models.model import FIRST
 from epitui.networks.layers import NO_LAYER
-from epitui.randomness import hashed
 
-#: The indices of a run's random streams that belong to no node.
-_FIRST_CASES, _OFFSET = -1, -2
 #: A curve's step can double this often before it reaches to a run's `until`.
 _DOUBLINGS = 40
 _EARLY_SHARE = 0.1
-#: An event up to this factor after a snapshot's time is at that time on paper.
-_ROUNDING = 1 + 1e-12
 
 
 @inlined
@@ -53,110 +46,9 @@ def touch(run: RunState, node: Index) -> None:
 
 
 @inlined
-def begin(
-    model: ModelArrays, conditions: RunConditions, period: float, run: RunState, log: Log
-) -> None:
-    """Set up the next run: its random key, its immune nodes, its first cases and its counts."""
-    at = run.at
-    at.key = key_of_run(conditions, at.run)
-    at.offset = (
-        period * hashed(at.key, _OFFSET) if np.isnan(conditions.offset) else conditions.offset
-    )
-    at.is_running = True
-    at.now = at.point_time = 0.0
-    at.started = at.point = at.in_force = at.switches = at.snapshots = at.entries = 0
-    if at.run >= len(log.curves):
-        at.point_time = np.inf
-    log.rows[at.run].curve_step = least_curve_step(conditions.until)
-
-    free, count = place_first_cases(conditions, at.run, at.key, run.states, run.touched)
-    for place in range(count):
-        node = run.touched[place]
-        touch(run, node)
-        run.states[node] = model.initial
-        run.nodes[node].ever = 1 << model.initial
-        add_case(run, log, node, NOBODY)
-    for compartment in range(len(run.counts)):
-        run.counts[compartment] = 0
-    run.counts[FIRST] = free - count
-    run.counts[model.initial] += count
-    if model.immunized != IMMUNE:
-        _place_immunized(model.immunized, conditions, run)
-    for compartment in range(len(run.counts)):
-        log.evers[at.run, compartment] = run.counts[compartment]
-    at.infected = count if model.is_infected[model.initial] else 0
-    at.first_cases_left = log.rows[at.run].first_cases = log.generations[at.run, 0] = count
-    if model.exits[FIRST, 0] != NO_RULE or model.pushes[FIRST, 0] != NO_RULE:
-        for node in range(len(run.states)):  # everyone has clocks from the start
-            if run.states[node] != IMMUNE:
-                touch(run, node)
-    at.starting = at.touched
-
-
-@inlined
-def key_of_run(conditions: RunConditions, run: int) -> np.uint64:
-    is_numbered = len(conditions.numbers) > 0
-    return subkey(
-        conditions.key, conditions.numbers[run] if is_numbered else conditions.first_run + run
-    )
-
-
-@inlined
-def _place_immunized(compartment: int, conditions: RunConditions, run: RunState) -> None:
-    """Move the immune nodes into a compartment, where the model's rules apply to them."""
-    for place in range(conditions.immune.shape[1]):
-        node = conditions.immune[run.at.run % len(conditions.immune), place]
-        if run.states[node] == IMMUNE:  # a node may be listed twice
-            touch(run, node)
-            run.states[node] = compartment
-            run.nodes[node].ever = 1 << compartment
-            run.counts[compartment] += 1
-
-
-@inlined
 def least_curve_step(until: float) -> float:
     """Return the step with which a curve starts, before any doubling."""
     return (until if until < np.inf else 1.0) / CURVE_STEPS / 2.0**_DOUBLINGS
-
-
-@inlined
-def place_first_cases(
-    conditions: RunConditions, number: int, key: np.uint64, states: np.ndarray, chosen: np.ndarray
-) -> tuple[int, int]:
-    """Mark a run's immune nodes and put its first cases in `chosen`.
-
-    Return the number of nodes that are not immune, and that of first cases.
-    """
-    free = len(states)
-    immune_row = number % len(conditions.immune)
-    for place in range(conditions.immune.shape[1]):
-        node = conditions.immune[immune_row, place]
-        free -= states[node] != IMMUNE
-        states[node] = IMMUNE
-    pool = conditions.pool
-    available = len(pool) or free
-    if free < len(states):
-        for node in pool:
-            available -= states[node] == IMMUNE
-    first_row = number % len(conditions.first)
-    candidates = conditions.first.shape[1]
-    draws = subkey(key, _FIRST_CASES)
-    count = tried = 0
-    while count < min(conditions.first_cases, available):
-        if tried < candidates:
-            node = conditions.first[first_row, tried]
-        elif len(pool) > 0:
-            node = pool[int(hashed(draws, tried) * len(pool))]
-        else:
-            node = int(hashed(draws, tried) * len(states))
-        tried += 1
-        if states[node] != IMMUNE:
-            states[node] = IMMUNE  # for now, so that it is not drawn again
-            chosen[count] = node
-            count += 1
-    for place in range(count):
-        states[chosen[place]] = FIRST
-    return free, count
 
 
 @inlined
@@ -217,25 +109,6 @@ def follow_move(model: ModelArrays, run: RunState, log: Log, node: int, old: int
     run.at.entries += new == log.snapshots.compartment and new != old
     has_recovered = model.is_infected[old] and not model.is_infected[new]
     run.at.first_cases_left -= has_recovered and _is_a_first_case(run.nodes[node])
-
-
-@inlined
-def time_of_snapshot(snapshots: Snapshots, run: int, number: int) -> float:
-    """Return the time up to which a snapshot includes events."""
-    return (snapshots.delays[run] + snapshots.times[number]) * _ROUNDING
-
-
-@inlined
-def take_snapshots(conditions: RunConditions, run: RunState, log: Log, next_event: float) -> bool:
-    """Take those that are due before the next event. Return whether the run need not go on."""
-    at, snapshots = run.at, log.snapshots
-    while at.snapshots < len(snapshots.times):
-        if time_of_snapshot(snapshots, at.run, at.snapshots) >= next_event:
-            return False
-        snapshots.counts[at.run, at.snapshots] = run.counts[snapshots.compartment]
-        snapshots.entries[at.run, at.snapshots] = at.entries
-        at.snapshots += 1
-    return snapshots.end_the_run or (conditions.ends_with_first_cases and at.first_cases_left == 0)
 
 
 @inlined

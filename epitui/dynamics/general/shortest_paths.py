@@ -27,15 +27,11 @@ from epitui.dynamics.general.model_arrays import (
     visit_key,
 )
 from epitui.dynamics.general.people import branch_of, first_exit_of
-from epitui.dynamics.general.recording import (
-    count_transmission,
-    key_of_run,
-    place_first_cases,
-    time_of_snapshot,
-    unmark_immune,
-)
+from epitui.dynamics.general.recording import count_transmission, unmark_immune
 from epitui.dynamics.general.relaxing import relax
 from epitui.dynamics.general.search_state import STAYS_IN_A_BATCH, SearchState
+from epitui.dynamics.general.snapshots import time_of_snapshot
+from epitui.dynamics.general.starting import key_of_run, place_first_cases
 from epitui.dynamics.general.state import CASE, Log, RunConditions
 from epitui.models.model import FIRST
 from epitui.networks.layers import NO_LAYER

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from epitui.arrays import Array, Int64Array, IntArray
 from epitui.compiling.jit import kernel
 from epitui.dynamics.general.model_arrays import subkey
-from epitui.dynamics.general.recording import place_first_cases
+from epitui.dynamics.general.starting import place_first_cases
 from epitui.dynamics.general.state import IMMUNE, RunConditions
 from epitui.dynamics.sis.bernoulli import ALL, LANES, NONE
 from epitui.dynamics.sis.continuous_lanes import ContinuousLanes, run_continuous_lanes

@@ -1,8 +1,6 @@
 """The `network.control` experiment: immunization strategies, compared at rising coverage."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
@@ -11,22 +9,20 @@ from epitui.dynamics.general.state import Log
 from epitui.dynamics.immunity import Strategy
 from epitui.errors import InputError
 from epitui.experiments.network.control import doses, verdicts
+from epitui.experiments.network.control.charts import control_charts
+from epitui.experiments.network.control.parameters import Control
 from epitui.experiments.network.control.strategies import (
     STRATEGIES,
     on_unranked_nodes,
     orders,
-    strategies_of,
 )
 from epitui.networks.network import Network
-from epitui.parameters import sections
-from epitui.parameters.definitions import param
-from epitui.parameters.values import Float, Floats, Int, Name, to_text
+from epitui.parameters.values import to_text
 from epitui.randomness import Stream, stream
-from epitui.results import Axis, Chart, Result, Series, Table, WarningNote, mark, measured
+from epitui.results import Result, Table, WarningNote, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import on_a_fixed_start
-from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
@@ -36,92 +32,6 @@ from epitui.text.display import counted
 _BEST_FIRST = ("collective", "hubs", "groups", "acquaintance", "random", "ranked")
 #: The tally of the final size with hubs immunized, minus that with collective influence.
 _ADVANTAGE = "collective over hubs"
-#: Averaged over the immunized shares, a run costs about this fraction of one without immunity.
-_SHARE_OF_THE_COST = 0.2
-
-
-class Control(ManyRuns):
-    shares: Floats = param(
-        "0:0.7:15",
-        "Immunized",
-        least=0,
-        most=1,
-        help="Coverages to try: shares of nodes immune at the start, as FROM:TO:COUNT or a list.",
-        section=sections.QUESTION,
-    )
-    doses: Int | None = param(
-        None,
-        "Doses",
-        least=0,
-        most=10**10,
-        help="A number of doses, for which the summary says what each strategy averts and which"
-        " wins.",
-        section=sections.QUESTION,
-    )
-    rank_by: Name | None = param(
-        None,
-        "Rank by",
-        help="An attribute, such as age, for one more strategy: from its highest value down.",
-        when=lambda p: bool(p.rank_by) or p.network.has_people,
-        section=sections.QUESTION,
-    )
-    rare: Float = param(
-        0.05,
-        "Rare below",
-        above=0,
-        most=1,
-        step=0.01,
-        help="The target: major outbreaks count as rare if at most this share of runs has one.",
-        section=sections.OUTPUT,
-    )
-    strategy: Literal["collective", "hubs", "groups", "acquaintance", "random", "ranked"] = param(
-        "collective",
-        "List by",
-        help="The strategy that chooses the nodes in the table of whom to immunize.",
-        physics=False,
-        section=sections.QUESTION,
-    )
-    list_share: Float | None = param(
-        None,
-        "List share",
-        least=0,
-        most=1,
-        step=0.05,
-        physics=False,
-        help="The share of nodes to list in the table. Unset, as many as there are doses, or"
-        " else enough to make major outbreaks rare.",
-        section=sections.QUESTION,
-    )
-    report: Floats | None = param(
-        None,
-        "Report at",
-        least=0,
-        most=1,
-        help="Immunized shares at which each strategy's final size is added to the summary.",
-        section=sections.OUTPUT,
-    )
-
-    @property
-    def all_shares(self) -> Array:
-        return np.unique([*self.shares, *(self.report or ())])
-
-    @property
-    def gives_doses(self) -> bool:
-        return True
-
-    def most_doses(self, nodes: int) -> int:
-        return max(round(max(self.all_shares[-1], self.list_share or 0) * nodes), self.doses or 0)
-
-    def strategies(self, scenario: Scenario) -> dict[str, Strategy]:
-        nodes = scenario.network.nodes
-        return strategies_of(scenario, self.rank_by, min(self.most_doses(nodes), nodes))
-
-    def table_names(self) -> tuple[str, ...]:
-        return ("immunize",) if self.doses is None else ("immunize", "doses")
-
-    def outbreaks_in_a_run(self) -> float:
-        strategies = len(STRATEGIES) if self.rank_by else len(STRATEGIES) - 1
-        return max(1, _SHARE_OF_THE_COST * strategies * len(self.all_shares))
 
 
 @experiment(
@@ -194,7 +104,7 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
             *_on_missing_first_cases(p, found),
             *steady_notes,
         ]
-        charts = _charts(p, list(strategies), found, network.nodes)
+        charts = control_charts(p, list(strategies), found, network.nodes)
         yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
 
 
@@ -307,37 +217,3 @@ def _immunization_list(p: Control, scenario: Scenario, strategy: Strategy, share
             name = f"own_{name}"
         table[name] = column.at(chosen).as_cells()
     return table
-
-
-def _charts(p: Control, names: list[str], found: Averages, nodes: int) -> list[Chart]:
-    def chart(title: str, suffix: str, up: str, *guides: Series) -> Chart:
-        curves = [
-            Series(
-                f"by {p.rank_by}" if name == "ranked" else name,
-                p.all_shares,
-                found.mean(name + suffix),
-                "points",
-                found.error(name + suffix),
-                group=STRATEGIES.index(name) + 1,
-            )
-            for name in names
-        ]
-        if p.doses is not None and p.doses <= nodes:
-            guides += (mark(counted(p.doses, "dose"), p.doses / nodes),)
-        return Chart(title, Axis("share immunized", low=0), Axis(up, low=0), [*curves, *guides])
-
-    charts = [
-        chart("Final size by strategy", " cases", "share who become cases"),
-        chart("Chance of a major outbreak", " major", "share of runs", mark("rare", y=p.rare)),
-    ]
-    if p.outcome:
-        title = f"Share ever in {p.outcome}, by strategy"
-        charts.insert(0, chart(title, "", f"share who enter {p.outcome}"))
-    if p.rank_by:  # six curves would crowd the two that were asked about
-        spreaders = "collective" if "collective" in names else "hubs"
-        left_out = set(names) - {"random", spreaders}
-        few = [one for one in charts[0].series if one.label not in left_out]
-        charts.insert(
-            0, replace(charts[0], title=f"By {p.rank_by}, or the spreaders first", series=few)
-        )
-    return charts

@@ -65,7 +65,7 @@ def tallies(scenario: Scenario, logs: list[Log], most_curves: int) -> Tallies:
     return found
 
 
-def time_in_words(scenario: Scenario, time: float) -> str:
+def _time_in_words(scenario: Scenario, time: float) -> str:
     rounded = float(f"{time:.3g}")
     return days(rounded) if scenario.network.timeline else f"{number(rounded)} time units"
 
@@ -118,7 +118,7 @@ class Averted:
             without = self.found.mean(f"variant {count}")[0]
             noun = "cases" if count == "cases" else f"who enter {self.outcome}"
             parts.append(f"{number(means[-1], errors[-1])} of {_people(without)} {noun}")
-        price = time_in_words(self.scenario, self.found.mean("variant times")[-1])
+        price = _time_in_words(self.scenario, self.found.mean("variant times")[-1])
         said = f"{subject} {', and '.join(parts)}, for {price} in force."
         means, errors = self._averted(self._counts[-1])
         if not abs(means[-1]) > ERRORS_FOR_A_VERDICT * errors[-1]:
@@ -172,3 +172,17 @@ class Averted:
 
 def _people(count: float) -> str:
     return f"{count:,.0f}" if count >= 100 else f"{count:.3g}"
+
+
+def in_force_in_words(scenario: Scenario, found: Averages) -> list[str]:
+    """Return a sentence on how often each measure starts, and for how long it is then in force."""
+    parts = []
+    for place, measure in enumerate(scenario.model.measures):
+        share, time = found.mean("started")[place], found.mean("in_force")[place]
+        if share > 0:
+            how_often = "every run" if share == 1 else f"{min(max(share, 0.01), 0.99):.0%} of runs"
+            length = _time_in_words(scenario, time / share)
+            parts.append(f"{measure.name} starts in {how_often}, for {length}")
+        elif measure.is_switched_on:
+            parts.append(f"{measure.name} starts in no run")
+    return [f"{'; '.join(parts)}."] if parts else []

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -14,6 +15,7 @@ from epitui.experiments.network import groups
 from epitui.experiments.network.outbreak import averted
 from epitui.experiments.network.outbreak.charts import on_the_equations, outbreak_charts
 from epitui.experiments.network.outbreak.course import courses_of
+from epitui.experiments.network.outbreak.predictions import on_the_two_rs, predictions
 from epitui.models.model import Model
 from epitui.networks.network import Network
 from epitui.parameters import sections
@@ -23,21 +25,18 @@ from epitui.randomness import Stream
 from epitui.results import Result, Table, WarningNote, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
-from epitui.scenario.reproduction import Unhindered
 from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages, Kept, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble, task_of_run
-from epitui.theory import message_passing
 
 #: The median and quartile curves come from at most this many runs.
 _MOST_CURVES = 400
 #: The table of runs has at most this many rows.
 _MOST_ROWS = 100_000
-#: The two reproduction numbers differ much from this ratio on; hubs are the cause if the degrees
-#: have this coefficient of variation.
-_LARGE_GAP, _SPREAD_OF_HUBS = 1.4, 0.7
+#: From this many nodes on, the first curves do not wait for the table of cases.
+_MANY_NODES = 20_000
 
 
 class Outbreak(ManyRuns):
@@ -124,20 +123,8 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     if p.run and p.run > p.all_runs:
         raise InputError(f"run is {p.run:,}, but there are only {p.all_runs:,} runs")
     scenario = Scenario(p, network)
-    why_not = scenario.shortcuts.why_no_percolation(scenario.model)
-    notes = [*choices.notes, *network.notes]
-    predicted = None
-    if why_not:
-        notes.append(f"Message passing does not apply, since {why_not}.")
-    elif runner.only_number in ("", "message_passing"):
-        predicted = message_passing.final_fraction(
-            scenario.model, scenario.mean_arcs, scenario.seeds()
-        )
-        notes.append(_ON_MESSAGE_PASSING)
-    notes += on_the_equations(scenario)
-    disease = Unhindered(p, network)
-    has_an_r0 = runner.only_number in ("", "r0") and not (p.draws or disease.why_no_r0({}))
-    theory = {"message_passing": predicted, "r0": disease.r0({}) if has_an_r0 else None}
+    theory, on_theory = predictions(scenario, runner.only_number)
+    notes = [*choices.notes, *network.notes, *on_theory, *on_the_equations(scenario)]
     if p.compare_measures and p.has_measures and not p.compared_measures:
         notes.append(WarningNote("All measures are switched off, so there are none to compare."))
     if p.all_runs > _MOST_ROWS:
@@ -158,50 +145,24 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         runs = _runs(found)
         listed = _listed_run(p, runs)
         on_cases = f"The table of cases lists who infected whom in run {listed:,}, each case once."
-        charts = outbreak_charts(scenario, found, p.major, predicted)
+        charts = outbreak_charts(scenario, found, p.major, theory["message_passing"])
         least_cases = math.floor(p.major * network.nodes) + 1
-        tables = {"runs": runs, "cases": cases_of(listed)}
+        tables = {"runs": runs}
         sizes = take_off.TakeOff.of(found).in_words(network.nodes, "major", least_cases)
-        answers = (sizes, *_on_measures(scenario, found))
+        answers = (sizes, *averted.in_force_in_words(scenario, found))
         if comparison:
             charts = comparison.charts() + charts
             tables = {"measures": comparison.table()} | tables
-        yield Result(
+        result = Result(
             charts,
             summary,
-            [*answers, *_on_the_two_rs(scenario, summary), *notes, on_cases],
+            [*answers, *on_the_two_rs(scenario, summary), *notes, on_cases],
             tables=tables,
             answers=comparison.answers() if comparison else answers,
         )
-
-
-def _on_the_two_rs(scenario: Scenario, summary: dict[str, float | None]) -> list[str]:
-    """Return a note if hubs make a typical case infect many more than a random first case does."""
-    p, r0, first = scenario.p, summary["r0"] or 0, summary["reproduction_number"] or 0
-    is_hindered = p.immune or p.immune_nodes or p.distancing or scenario.model.switched_on
-    is_random = p.first_cases == "random" and not (p.initial_nodes or p.initial_among)
-    degrees = scenario.network.degrees
-    has_hubs = degrees.std() > _SPREAD_OF_HUBS * degrees.mean()
-    if is_hindered or not (is_random and has_hubs) or r0 <= _LARGE_GAP * first:
-        return []
-    return [
-        f"A typical case infects {r0:.2g} (r0), and a random first case only {first:.2g}: infection"
-        " seeks out the hubs."
-    ]
-
-
-def _on_measures(scenario: Scenario, found: Averages) -> list[str]:
-    """Return a sentence on how often each measure starts, and for how long it is then in force."""
-    parts = []
-    for place, measure in enumerate(scenario.model.measures):
-        share, time = found.mean("started")[place], found.mean("in_force")[place]
-        if share > 0:
-            how_often = "every run" if share == 1 else f"{min(max(share, 0.01), 0.99):.0%} of runs"
-            length = averted.time_in_words(scenario, time / share)
-            parts.append(f"{measure.name} starts in {how_often}, for {length}")
-        elif measure.is_switched_on:
-            parts.append(f"{measure.name} starts in no run")
-    return [f"{'; '.join(parts)}."] if parts else []
+        if network.nodes >= _MANY_NODES and cases_of.cache_info().currsize == 0:
+            yield result
+        yield replace(result, tables=tables | {"cases": cases_of(listed)})
 
 
 def _measure(
@@ -336,9 +297,3 @@ def _runs(found: Averages) -> Table:
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     count = min(len(columns["cases"]), _MOST_ROWS)
     return {"run": np.arange(1, count + 1)} | {name: own[:count] for name, own in columns.items()}
-
-
-_ON_MESSAGE_PASSING = (
-    "Message passing gives the size of an outbreak that takes off, and so lies above the mean if"
-    " some do not. Short loops in the network raise it further."
-)
