@@ -25,6 +25,8 @@ MOST_INTERVALS = 2000
 #: Gaps are even if they differ by less than this share.
 _ROUNDING = 1e-6
 _LAST_WEEK = 52
+#: Beyond this, a float no longer tells one step of time from the next.
+_LATEST = 1e14
 _DAYS_IN_A_MONTH = range(28, 32)
 
 
@@ -94,8 +96,9 @@ def counts_in(table: Table, roles: Roles, data: Data, *, time_counts_days: bool 
     times, are_dated = np.arange(1.0, len(is_a_row) + 1), False
     if roles.time is not None:
         times, are_dated = times_in(table, roles.time, data.date_order)
-        is_wrong = is_chosen & ~np.isfinite(times) & ~moments.is_unset(table, roles.time)
-        table.refuse(roles.time, is_wrong, f"which is no {'date' if are_dated else 'number'}")
+        times = np.where(np.abs(times) < _LATEST, times, np.nan)
+        is_wrong = is_chosen & np.isnan(times) & ~moments.is_unset(table, roles.time)
+        table.refuse(roles.time, is_wrong, f"which is no {'date' if are_dated else 'time'}")
         if not are_dated:
             times, on_the_unit = _in_the_models_unit(table, roles.time, times, time_counts_days)
             notes += on_the_unit

@@ -1,13 +1,17 @@
 """Counts as people keep them."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from epitui.errors import InputError
 from epitui.fitting.counts import read
 from epitui.fitting.data import Data
+from epitui.scenario.draws import to_draws
 
 NAN = np.nan
 
@@ -107,3 +111,27 @@ def test_months_have_their_lengths_and_numbered_weeks_become_days_on_timed_conta
     assert counts_of("month,n\n2025-01,2\n2025-02,5\n2025-03,1\n").edges[:3].tolist() == [0, 31, 59]
     Path("weeks.csv").write_text("week,n\n1,2\n2,1\n")
     assert read(Data(file="weeks.csv"), time_counts_days=True).edges.tolist() == [0, 7, 14]
+
+
+SAMPLES = [
+    "day,cases\n1,2\n2,0\n3,1\n",
+    "id,onset\na,2025-03-01\nb,13/03/2025\n",
+    "week;n\n2025-W01;4\n",
+]
+PIECES = ["", *',;\n\t "-.:/0', "NA", "1e400", "nan", "Total", "9" * 30, "2025-02-30", "\0", "é"]
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(SAMPLES), st.sampled_from([None, "new", "total", "current"]), st.data())
+def test_damaged_counts_are_read_soundly_or_refused(text, kind, data):
+    for _ in range(data.draw(st.integers(1, 3))):
+        start = data.draw(st.integers(0, len(text)))
+        stop = start + data.draw(st.integers(0, 6))
+        text = text[:start] + data.draw(st.sampled_from(PIECES)) + text[stop:]
+    with suppress(InputError):
+        to_draws(text + "\n")
+    with suppress(InputError):
+        counts = counts_of(text, kind=kind)
+        assert (np.diff(counts.edges) > 0).all()
+        assert len(counts.edges) == len(counts.values) + 1
+        assert np.nanmin(counts.values) >= 0

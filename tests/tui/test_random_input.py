@@ -16,7 +16,7 @@ from epitui.tui.keys import EVERY
 from epitui.tui.state.session import Session
 
 LONG = os.environ.get("EPITUI_FUZZ")
-SEEDS = range(*map(int, LONG.split(":"))) if LONG else [0, 1]
+SEEDS = range(*map(int, LONG.split(":"))) if LONG else [0, 1, 2]
 STEPS = 600 if LONG else 80
 KEYS = [action.keys.split(",")[0] for action in EVERY if action.keys not in ("", "q")]
 KEYS += ["left", "right", "up", "down", "down", "escape", "escape", "enter", "tab"] * 4
@@ -24,10 +24,19 @@ KEYS += [*"12345", "slash", "backspace", "ctrl+l", "end", "pagedown", "M", "M", 
 PASTES = [
     *["", "0", "-1", "0.5", "1e308", "nan", "3,4", "0:1:3", "p3", "random", "seir", "contacts.csv"],
     *["[/b]", "\x1b[2J", "a\0b", "漢" * 200, "one\ntwo", "; I -> S at 2\n", "S -> I by I at b"],
+    *["0.1:2", "wide", "age > 30", "H", "; m: from I > 2 for 3\n"],
 ]
 STARTS = [
     ["network.risk", "network.file=contacts.csv", "network.time=time", "network.groups=staff.csv"],
     ["preferences.stationary"],
+    [
+        "network.fit",
+        "network.kind=town",
+        "network.nodes=60",
+        "model=town",
+        "data.final=9",
+        "runs=1000",
+    ],
 ]
 
 
