@@ -20,7 +20,7 @@ from epitui.fitting.regression import Posterior, posterior_of
 from epitui.fitting.simulation import Design, Simulated, of_the_model, simulate
 from epitui.networks.network import Network
 from epitui.randomness import generator, stream
-from epitui.running.progress import checkpoint, stages
+from epitui.running.progress import aside, checkpoint, stages
 from epitui.running.runner import Draft, Runner
 from epitui.scenario.scenario import Scenario
 
@@ -98,7 +98,8 @@ class Fit:
         region: list[Ellipsoid] = []
         logits = self._proposals(region, _PILOT_RUNS, draws)
         numbers = np.arange(_PILOT_RUNS)
-        last = self.simulate(logits, numbers)
+        with aside():
+            last = self.simulate(logits, numbers)
         features, runs = last.features, _PILOT_RUNS
         for place, share in stages(list(enumerate(_SHARES)), weights=_SHARES):
             count = round(share * self._all_runs(last.seconds / len(last.features)))

@@ -133,6 +133,13 @@ def stages(items: Sequence[T], weights: Sequence[float] | None = None) -> Iterat
         monitor.stage = whole
 
 
+@contextmanager
+def aside() -> Iterator[None]:
+    """Keep some small work, such as a preview, out of the progress of the stage around it."""
+    for _ in stages([None], weights=[0]):
+        yield
+
+
 class Pace:
     """A rate limit for previews, so that preparing them takes a small share of the time."""
 

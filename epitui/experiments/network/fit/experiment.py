@@ -14,7 +14,7 @@ from epitui.fitting.priors import values_at
 from epitui.fitting.rounds import Round
 from epitui.fitting.setup import Setup, set_up
 from epitui.results import Result, WarningNote
-from epitui.running.progress import stages
+from epitui.running.progress import aside
 from epitui.running.runner import Runner
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.studies.catalog import experiment
@@ -22,6 +22,7 @@ from epitui.text.display import listed
 
 #: The table of draws has at most this many rows.
 _MOST_DRAWS = 1000
+_POOR_AGREEMENT = 0.05
 _RUNS_WITHOUT_COUNTS = 16
 
 
@@ -58,14 +59,12 @@ def fit(p: FitParameters, runner: Runner) -> Iterator[Result]:
         return
     setup = set_up(p, runner)
     rounds: list[Round] = []
-    for part in stages(["rounds", "checks"], weights=[0.93, 0.07]):
-        if part == "checks":
-            yield _answer(setup, *rounds[-2:])
-            continue
-        for found in setup.fit.rounds():
-            rounds.append(found)
-            if not (found.is_last or runner.only_number):
-                yield _preview(setup, found)
+    for found in setup.fit.rounds():
+        rounds = [*rounds[-1:], found]
+        if found.is_last or not runner.only_number:
+            with aside():
+                result = _answer(setup, *rounds) if found.is_last else _preview(setup, found)
+            yield result
 
 
 def _without_counts(p: FitParameters, runner: Runner) -> Iterator[Result]:
@@ -118,6 +117,8 @@ def _answer(setup: Setup, earlier: Round, last: Round) -> Result:
     warnings = estimates.on_the_priors(fit.priors, logits)
     if fits:
         warnings = [*estimates.on_settling(earlier, last), *warnings]
+        if agreement < _POOR_AGREEMENT:
+            warnings.insert(0, WarningNote(f"The model fits poorly: agreement is {agreement:.2g}."))
         implied = estimates.on_what_is_implied(setup, runs)
         answers = [
             " ".join([fitted.in_words(), *implied]),
@@ -134,7 +135,7 @@ def _answer(setup: Setup, earlier: Round, last: Round) -> Result:
         warnings.insert(0, WarningNote("No value gives data like these, so there is no forecast."))
         answers = [
             f"Only {listed(list(fit.priors))} could vary. Fit more values or the lead, or doubt the"
-            " model and its noise. The nearest runs are drawn."
+            f" model and its noise. The nearest runs reach {np.median(runs.cases):,.0f} people."
         ]
     on_agreement = (
         f"Agreement: {agreement:.0%} of the fitted model's data sets are as unusual as yours."
