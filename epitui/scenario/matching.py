@@ -27,7 +27,7 @@ _FLAT = 0.005
 #: A target above this share of the limit gets a warning.
 _CLOSE = 0.9
 #: A rough and a precise estimate take as many runs as have this many infections, within bounds.
-_ROUGH_WORK, _PRECISE_WORK = 30_000, 400_000
+_ROUGH_WORK, _PRECISE_WORK = 10_000, 200_000
 _LEAST_RUNS, _MOST_ROUGH_RUNS, _MOST_RUNS = 20, 1000, 20_000
 #: A simulated match is good if R has an error below this share.
 _GOOD_ERROR = 0.03
@@ -89,7 +89,7 @@ def _of_a_first_case(p: ScenarioParameters, disease: Unhindered, near: float) ->
         precisely=lambda value: float(simulated(value, _PRECISE_WORK, _MOST_RUNS, 0).mean()),
     )
     try:
-        root = search.root(near / _STEP**2, tolerance=0.02)  # from below, where runs are cheap
+        root = search.root(near / _STEP**2, tolerance=0.05)  # from below, where runs are cheap
     except InputError as error:
         if p.initial_count == 1 or not str(error).startswith("no value"):
             raise

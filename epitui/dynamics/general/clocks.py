@@ -28,13 +28,20 @@ def set_clocks(model: ModelArrays, people: Any, run: RunState, node: int) -> Non
 
 
 @inlined
-def drop_coming_events(queue: EventQueue, run: RunState) -> None:
+def has_clocks(model: ModelArrays, state: int) -> bool:
+    """Return whether a node in this compartment leaves it by itself, or changes others."""
+    return model.exits[state, 0] != NO_RULE or model.pushes[state, 0] != NO_RULE
+
+
+@inlined
+def drop_coming_events(model: ModelArrays, queue: EventQueue, run: RunState) -> None:
     """Forget all coming events, and have every node that the run has touched draw its own again."""
     at = run.at
     for place in range(at.touched):
         node = run.touched[place]
-        run.nodes[node].next_time = np.inf
-        queue.newest[node] = NONE
+        if queue.newest[node] != NONE or has_clocks(model, run.states[node]):
+            run.nodes[node].next_time = np.inf
+            queue.newest[node] = NONE
     clear(queue)
     at.switches += 1
     at.started = 0

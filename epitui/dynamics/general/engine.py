@@ -21,6 +21,7 @@ from epitui.compiling.jit import bare_kernel, inlined, prefetch
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.clocks import (
     drop_coming_events,
+    has_clocks,
     redraw_clocks,
     redrawn_key,
     set_clocks,
@@ -44,7 +45,13 @@ from epitui.dynamics.general.model_arrays import (
     subkey,
 )
 from epitui.dynamics.general.people import branch_of, draw_of_arc, kind_of, rate_of, wait_of
-from epitui.dynamics.general.places import RENEWAL, offer_renewal, pull_in_places, push_in_places
+from epitui.dynamics.general.places import (
+    RENEWAL,
+    fetch_places_ahead,
+    offer_renewal,
+    pull_in_places,
+    push_in_places,
+)
 from epitui.dynamics.general.recording import (
     add_infection,
     add_layer,
@@ -97,8 +104,15 @@ def advance(
             at.started += 1
             if people is not None:
                 is_redrawn = at.switches > 0
+                if is_redrawn and not has_clocks(model, run.states[node]):
+                    work -= 1
+                    continue
         else:
-            entry = earliest(queue, at.now, run.nodes, contacts.outgoing.indptr)
+            indptr = contacts.outgoing.indptr
+            if people is not None:
+                if len(people.places.members) > 0:
+                    indptr = people.places.node_indptr
+            entry = earliest(queue, at.now, run.nodes, indptr)
             time = np.inf if entry == NONE else queue.entries[entry].time
             if people is not None:
                 review_at = time_of_review(people.measures, at.now, time)
@@ -106,7 +120,7 @@ def advance(
                     if review_at > at.now:
                         pass_time(run, log, review_at, conditions.until)
                     if review(people.measures, run, log):
-                        drop_coming_events(queue, run)
+                        drop_coming_events(model, queue, run)
                     continue
                 if take_snapshots(conditions, run, log, time):
                     entry = NONE
@@ -127,6 +141,7 @@ def advance(
             take(queue, node)
             _fetch_ahead(contacts, queue, run)
             if people is not None:
+                fetch_places_ahead(people, queue, run)
                 is_renewed = run.nodes[node].next_rule == RENEWAL
                 people.measures.at.have_counts_changed = len(people.measures.states) > 0
             has_entered = not is_renewed and _carry_out(model, people, run, log, node)
@@ -153,7 +168,8 @@ def _fetch_ahead(contacts: ContactArrays, queue: EventQueue, run: RunState) -> N
     """Prefetch what the likely next event will need."""
     if queue.at.heap > 0:
         node = np.uint32(queue.entries[queue.heap_entries[0]].node)
-        prefetch(contacts.outgoing.indices, contacts.outgoing.indptr[node])
+        if len(contacts.outgoing.indices) > 0:
+            prefetch(contacts.outgoing.indices, contacts.outgoing.indptr[node])
         prefetch(run.nodes, run.nodes[node].next_source)
 
 
@@ -209,6 +225,8 @@ def _push(
     state = run.states[node]
     now = run.at.now
     entered, leaves = run.nodes[node].entered, run.nodes[node].leaves
+    if len(arcs.indices) == 0:
+        return 0
     place = 0
     while model.pushes[state, place] != NO_RULE:
         number = model.pushes[state, place]
@@ -355,7 +373,7 @@ def _schedule_next(
         record.next_time = np.inf
     offer(run, node, record.leaves, record.leaves_by, NOBODY, 0)
     place = 0
-    while pulls and model.pulls[state, place] != NO_RULE:
+    while pulls and len(arcs.indices) > 0 and model.pulls[state, place] != NO_RULE:
         number = model.pulls[state, place]
         rule = model.rules[number]
         # With the time in it, a second pull gets draws of its own.
@@ -390,7 +408,7 @@ def _schedule_next(
             if time < source.leaves:
                 offer(run, node, time, number, other, kind)
         place += 1
-    work = place * (arcs.indptr[node + 1] - arcs.indptr[node])
+    work = place * (arcs.indptr[node + 1] - arcs.indptr[node]) if place else 0
     if people is not None:
         offer_renewal(model, people, run, node)
         if pulls:

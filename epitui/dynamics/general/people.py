@@ -4,8 +4,7 @@ A rule's numbers are a table by the class of the circumstances (the measures in 
 values), the source, the link and the node. A kernel takes `people`, or None for a model that uses
 none of this, and is then compiled without that code.
 
-A duration with numbers of its own for each class is drawn directly: gamma by the rejection method
-of Marsaglia and Tsang (2000), lognormal by Box–Muller, and Weibull by inversion.
+A duration with numbers of its own for each class is drawn directly, without a table of its own.
 """
 
 import math

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from epitui.compiling.jit import inlined
+from epitui.compiling.jit import inlined, prefetch
 from epitui.dynamics.general.event_queue import EventQueue, schedule
 from epitui.dynamics.general.events import after, offer, present_key
 from epitui.dynamics.general.hazard import ContactArrays, time_of_weight
@@ -34,6 +34,24 @@ _PUSHES, _PULLS = -11, -12
 
 
 @inlined
+def fetch_places_ahead(people: People, queue: EventQueue, run: RunState) -> None:
+    """Prefetch for the heap's first events. Each step uses what an earlier call has fetched."""
+    places = people.places
+    if len(places.members) == 0 or queue.at.heap < 3:
+        return
+    for position in range(3):
+        node = np.uint32(queue.entries[queue.heap_entries[position]].node)
+        first, last = places.node_indptr[node], places.node_indptr[node + 1]
+        prefetch(places.of_node, first)
+        prefetch(people.drawn_until, node)
+        prefetch(run.states, node)
+        if position == 0 and first < last:
+            place = np.uint32(places.of_node[first])
+            prefetch(places.kinds, place)
+            prefetch(places.members, places.indptr[place])
+
+
+@inlined
 def push_in_places(
     model: ModelArrays,
     people: People,
@@ -45,9 +63,9 @@ def push_in_places(
 ) -> int:
     """Schedule those whom a node changes in its places, in its next window. Return the work."""
     places = people.places
-    if len(places.members) == 0:
-        return 0
     state, record = run.states[node], run.nodes[node]
+    if len(places.members) == 0 or model.pushes[state, 0] == NO_RULE:
+        return 0
     people.left_by[state] = max(people.left_by[state], record.leaves)
     people.drawn_until[node] = _end_of_window(model, people, until, run, node)
     end = min(people.drawn_until[node], until)
@@ -207,9 +225,9 @@ def pull_in_places(
 ) -> int:
     """Offer a node the earliest change from the sources in each of its places. Return the work."""
     places = people.places
-    if len(places.members) == 0:
-        return 0
     state = run.states[node]
+    if len(places.members) == 0 or model.pulls[state, 0] == NO_RULE:
+        return 0
     own_key = subkey(present_key(run, node) ^ np.float64(run.at.now).view(np.uint64), _PULLS)
     work = listed = 0
     while model.pulls[state, listed] != NO_RULE:

@@ -46,6 +46,7 @@ def relax(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, 
                 prefetch(arcs.indices, arcs.indptr[ahead])
                 work += _list_arcs(model, people, arcs, state, done)
             if people is not None:
+                _fetch_places_ahead(people, state, done, stays - 1)
                 work += _list_places(people, state, done)
             done += 1
         count = _time_contacts(
@@ -87,6 +88,19 @@ def _list_arcs(
         count += np.uint64(draw < bound * weight)
     state.at.contacts = count
     return arcs.indptr[node + 1] - arcs.indptr[node]
+
+
+@inlined
+def _fetch_places_ahead(people: People, state: SearchState, done: int, last: int) -> None:
+    """Prefetch the places of coming stays. The second step uses what the first has fetched."""
+    places = people.places
+    if len(places.members) > 0:
+        far = np.uint32(state.stays[min(done + 2 * _AHEAD, last)].node)
+        prefetch(places.of_node, places.node_indptr[far])
+        near = np.uint32(state.stays[min(done + _AHEAD, last)].node)
+        for membership in range(places.node_indptr[near], places.node_indptr[near + 1]):
+            prefetch(places.indptr, places.of_node[np.uint32(membership)])
+            prefetch(places.kinds, places.of_node[np.uint32(membership)])
 
 
 @inlined
@@ -185,11 +199,14 @@ def _time_contacts(model: ModelArrays, people: Any, state: SearchState, count: i
 @inlined
 def _thin_attempts(people: People, state: SearchState) -> int:
     """Keep the attempts that infect, each in proportion to its true rate. Return their number."""
+    for row in range(np.uint64(state.at.attempts)):
+        attempt = state.attempts[row]
+        attempt.other = people.places.members[np.uint32(attempt.other)]
+        prefetch(state.queue.times, attempt.other)
     kept = 0
     for row in range(np.uint64(state.at.attempts)):
         attempt = state.attempts[row]
         stay, time = state.stays[np.uint32(attempt.stay)], attempt.draw
-        attempt.other = people.places.members[np.uint32(attempt.other)]
         other = np.uint32(attempt.other)
         prefetch(state.queue.rows, other)
         is_kept = attempt.weight < rate_of(people, stay.rule, stay.node, attempt.kind, other)

@@ -37,8 +37,8 @@ from epitui.models.model import FIRST
 from epitui.networks.layers import NO_LAYER
 
 _EXPANDED = 1
-#: How many rows ahead a loop prefetches.
-_AHEAD = 24
+#: How far ahead a plain loop prefetches, and the loop that expands nodes.
+_AHEAD, _NODES_AHEAD = 24, 8
 
 
 def cases_found(state: SearchState, has_layers: bool) -> Array:
@@ -138,10 +138,12 @@ def _spread(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState
         while at.done < state.queue.at.taken and stays < STAYS_IN_A_BATCH:
             node = np.uint32(state.queue.taken[at.done])
             at.done += 1
+            ahead = state.queue.taken[min(at.done + _NODES_AHEAD, state.queue.at.taken - 1)]
+            prefetch(state.queue.times, ahead)
+            prefetch(state.states, ahead)
             prefetch(arcs.indptr, node)
             if people is not None:
-                if len(people.places.members) > 0:
-                    prefetch(people.places.of_node, people.places.node_indptr[node])
+                prefetch(people.places.node_indptr, node)
             stays = _expand(model, people, state, node, stays)
             work -= 1
         work -= relax(model, people, arcs, state, stays)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from epitui.compiling.jit import inlined
-from epitui.dynamics.general.model_arrays import NO_RULE, NOBODY, ModelArrays, subkey
+from epitui.dynamics.general.clocks import has_clocks
+from epitui.dynamics.general.model_arrays import NOBODY, ModelArrays, subkey
 from epitui.dynamics.general.recording import add_case, least_curve_step, touch
 from epitui.dynamics.general.state import (
     IMMUNE,
@@ -52,7 +53,7 @@ def begin(
         log.evers[at.run, compartment] = run.counts[compartment]
     at.infected = count if model.is_infected[model.initial] else 0
     at.first_cases_left = log.rows[at.run].first_cases = log.generations[at.run, 0] = count
-    if model.exits[FIRST, 0] != NO_RULE or model.pushes[FIRST, 0] != NO_RULE:
+    if has_clocks(model, FIRST):
         for node in range(len(run.states)):  # everyone has clocks from the start
             if run.states[node] != IMMUNE:
                 touch(run, node)
