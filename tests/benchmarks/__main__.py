@@ -144,8 +144,11 @@ def models(_):
     print(
         f"64 rates cost {curve / outbreak:.1f} outbreaks, all influences {influence / outbreak:.1f}"
     )
-    without, with_it, spells = engine.lockdown()
-    print(f"A lockdown that comes {spells:.0f} times: {with_it / without:.2f}× the time for a case")
+    without, off, on, spells = engine.lockdown()
+    print(
+        f"A lockdown that comes {spells:.0f} times: {on / off:.2f}× the time for a case with it"
+        f" switched off, and {on / without:.2f}× that of a model without one"
+    )
     ward = {"file": os.environ.get("HOSPITAL"), "time": 1}
     if ward["file"] is None:
         print("Set HOSPITAL to the file of SocioPatterns' hospital ward to time it too.")

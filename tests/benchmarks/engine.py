@@ -158,17 +158,19 @@ _TOWN = """
 
 
 def lockdown():
-    """The seconds for a case in a town of 100,000, without and with a lockdown, and its spells."""
+    """The seconds for a case in a town of 100,000, and how often the lockdown comes.
+
+    They are for a model without one, for one that is switched off, and for one that is on.
+    """
+    measure = "0.2 if lockdown else 1; lockdown: from I >= 1500 until I <= 400"
     found = []
-    for caution in ("1", "0.2 if lockdown else 1; lockdown: from I >= 1500 until I <= 400"):
+    for caution, switches in (("1", {}), (measure, {"lockdown": False}), (measure, {})):
         given = {"network": {"kind": "town", "nodes": 100_000}, "initial_count": 50}
-        study = Study.of(
-            catalog.get("network.outbreak"), given | {"model": f"{_TOWN}caution = {caution}"}
-        )
-        p = study.parameters()
+        given |= {"model": f"{_TOWN}caution = {caution}", "measures": switches}
+        p = Study.of(catalog.get("network.outbreak"), given).parameters()
         scenario = Scenario(p, p.first_network())
         fill = partial(scenario.simulator().fill, conditions=scenario.conditions(4, stream(1)))
-        seconds, log = best(lambda fill=fill: fill(Log.empty(4, 4, measures=1)))
+        seconds, log = best(lambda fill=fill: fill(Log.empty(4, 4, measures=1)), 7)
         found.append(seconds / log.rows["cases"].sum())
     return *found, log.spells.mean()
 

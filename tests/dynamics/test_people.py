@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 from types import SimpleNamespace
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,9 +14,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epitui
+from epitui.dynamics.general.direct_draws import gamma, normal
 from epitui.dynamics.general.simulator import Simulator
 from epitui.dynamics.general.state import Log
-from epitui.randomness import stream
+from epitui.randomness import scramble, stream
 from epitui.scenario.scenario import Scenario
 from epitui.studies import catalog
 from epitui.studies.study import Study
@@ -271,3 +273,19 @@ def test_shortest_paths_in_places_give_the_engines_distribution(network):
         found.append(np.column_stack([*(rows[name] for name in columns), log.by_layer]))
     assert 30 < found[0][:, 0].mean() < 290
     assert scipy.stats.ttest_ind(*found).pvalue.min() > 1e-3
+
+
+@pytest.mark.parametrize(("family", "shape"), [("normal", 0), ("gamma", 0.3), ("gamma", 4.0)])
+def test_direct_draws_have_their_distribution_into_the_tails(family, shape):
+    @numba.njit
+    def drawn(count, is_normal, shape):
+        found = np.empty(count)
+        for place in range(count):
+            key = scramble(np.uint64(place))
+            found[place] = normal(key, 1) if is_normal else gamma(shape, key)
+        return found
+
+    exact = scipy.stats.norm() if family == "normal" else scipy.stats.gamma(shape)
+    levels = [0, 1e-4, 1e-3, 0.005, *np.linspace(0.01, 0.99, 30), 0.995, 0.999, 0.9999, 1]
+    counts, _ = np.histogram(exact.cdf(drawn(10**6, family == "normal", float(shape))), levels)
+    assert scipy.stats.chisquare(counts, 10**6 * np.diff(levels)).pvalue > 1e-3
