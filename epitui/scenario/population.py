@@ -25,8 +25,12 @@ class NetworkPopulation:
     def node_attributes(self) -> list[str]:
         """The names that can follow `node.` and `source.`."""
         network = self.network
-        built_in = ["group"] * bool(network.groups) + ["degree"] * network.has_pairs
-        return list(dict.fromkeys([*network.attributes, *built_in]))
+        names = list(network.attributes)
+        if network.groups and "group" not in names:
+            names.append("group")
+        if network.has_pairs and "degree" not in names:
+            names.append("degree")
+        return names
 
     def count(self, owner: str) -> int:
         if owner != "link":

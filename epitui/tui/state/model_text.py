@@ -89,7 +89,9 @@ def usable_in_formulas(network: Network) -> str:
     names = [f"node.{name}" for name in NetworkPopulation(network).node_attributes]
     if layers := network.layers:
         texts = " ".join(f'"{name}"' for name in layers.names)
-        names += ["link.size"] * bool(layers.places) + [f"link.layer: {texts}"]
+        if layers.places:
+            names.append("link.size")
+        names.append(f"link.layer: {texts}")
     return f"Formulas can use {', '.join(names)}"
 
 
