@@ -104,11 +104,10 @@ class Fit:
         for place, share in stages(list(enumerate(_SHARES)), weights=_SHARES):
             count = round(share * self._all_runs(last.seconds / len(last.features)))
             fresh = self._proposals(region, count, draws)
-            last = self.simulate(fresh, np.arange(runs, runs + count))
-            logits, numbers = (
-                np.concatenate([logits, fresh]),
-                np.append(numbers, np.arange(runs, runs + count)),
-            )
+            fresh_numbers = np.arange(runs, runs + count)
+            last = self.simulate(fresh, fresh_numbers)
+            logits = np.concatenate([logits, fresh])
+            numbers = np.append(numbers, fresh_numbers)
             features = Features.joined([features, last.features])
             runs += count
             posterior = posterior_of(logits, features, self.observed)
@@ -143,7 +142,8 @@ class Fit:
             checkpoint()
             # In a wide region the prior's own draws are seldom lost, and in a narrow one these.
             tried = [draws.logistic(size=(_PROPOSALS_AT_ONCE, len(self.priors)))]
-            tried += [region[-1].prior_draws(draws)] if region else []
+            if region:
+                tried.append(region[-1].prior_draws(draws))
             found += [own[_within(region, own)] for own in tried]
         return np.concatenate(found)[:count]
 
