@@ -97,6 +97,10 @@ class FitParameters(ScenarioParameters):
                 raise ValueError(f"fit.{name} must lie between {least:g} and {most:g}")
         return self
 
+    @property
+    def counted_compartment(self) -> str:
+        return self.data.compartment or self.case_definition.initial
+
     def key_of(self, name: str) -> str:
         """Return the key in `fit` of a model's value: its name, unless the counts have that."""
         is_qualified = name in OF_THE_COUNTS or f"values.{name}" in self.fit

@@ -91,7 +91,7 @@ def _design(p: FitParameters, counts: Counts, lead: float) -> Design:
 
 
 def _check_counts(p: FitParameters, counts: Counts, model: Model, network: Network) -> None:
-    name = p.data.compartment or model.compartments[model.initial]
+    name = p.counted_compartment
     compartment = model.compartments.index(name)
     known = counts.values[counts.is_known]
     if not counts.are_current and compartment not in model.after(range(len(model.compartments))):

@@ -77,7 +77,7 @@ def simulate(
     }
     edges = design.edges if to_the_end else design.edges[: len(design.is_known) + 1]
     has_counts = len(design.is_known) > 0
-    name = p.data.compartment or model.compartments[model.initial]
+    name = p.counted_compartment
     true = np.empty((len(numbers), len(edges) - 1), np.int64)
     cases = np.empty(len(numbers), np.int64)
     seconds = _SECONDS_FOR_A_RUN * len(numbers)

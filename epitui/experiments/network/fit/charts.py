@@ -44,8 +44,7 @@ def counts_chart(setup: Setup, counts: Counts, simulated: Array, *, has_a_foreca
     if len(times) > known:
         ends = np.array([(times[known - 1] + times[known]) / 2, times[-1]])
         series.append(Series("forecast", ends, np.full(2, np.nan), "span", minor=True))
-    p = setup.fit.p
-    name = p.data.compartment or p.case_definition.initial
+    name = setup.fit.p.counted_compartment
     up = Axis(f"reported in {name}" if counts.are_current else f"new in {name}, as reported", low=0)
     across = Axis(f"days, with {counts.date_of(0)} as 1" if counts.are_dated else "time")
     return Chart("The counts, and runs like them", across, up, series)
