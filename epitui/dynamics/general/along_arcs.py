@@ -1,0 +1,245 @@
+"""The engine's contacts along arcs: what a node pushes to its neighbors, and pulls from them.
+
+An arc's time comes from inverting its cumulative hazard, or from its contact interval. `places`
+does the same for those who share a place.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from epitui.compiling.jit import inlined, prefetch
+from epitui.compiling.kernel_types import Index
+from epitui.dynamics.general.clocks import redrawn_key
+from epitui.dynamics.general.event_queue import EventQueue, schedule
+from epitui.dynamics.general.events import after, offer, present_key
+from epitui.dynamics.general.hazard import (
+    Adjacency,
+    ContactArrays,
+    hazard_bound,
+    time_of_hazard,
+    windows_within,
+)
+from epitui.dynamics.general.model_arrays import (
+    EXPONENTIAL,
+    NO_RULE,
+    NOBODY,
+    ModelArrays,
+    end_of_wait,
+    subkey,
+)
+from epitui.dynamics.general.people import draw_of_arc, kind_of, rate_of, wait_of
+from epitui.dynamics.general.places import offer_renewal, pull_in_places
+from epitui.dynamics.general.recording import touch
+from epitui.dynamics.general.state import RunState
+from epitui.randomness import hashed
+
+
+@inlined
+def push_along_arcs(
+    model: ModelArrays,
+    people: Any,
+    contacts: ContactArrays,
+    until: float,
+    queue: EventQueue,
+    run: RunState,
+    node: int,
+    is_redrawn: bool,
+) -> int:
+    """Schedule each neighbor that the node changes before it leaves. Return the arcs scanned."""
+    arcs = contacts.outgoing
+    state = run.states[node]
+    now = run.at.now
+    entered, leaves = run.nodes[node].entered, run.nodes[node].leaves
+    if len(arcs.indices) == 0:
+        return 0
+    place = 0
+    while model.pushes[state, place] != NO_RULE:
+        number = model.pushes[state, place]
+        rule = model.rules[number]
+        has_new_draws = is_redrawn and rule.distribution == EXPONENTIAL
+        key = subkey(redrawn_key(run, node) if has_new_draws else present_key(run, node), number)
+        # An arc whose draw is above its bound cannot transmit in time. That saves most logarithms.
+        bound = np.inf
+        if rule.distribution == EXPONENTIAL and people is None:
+            bound = hazard_bound(contacts, min(leaves, until) - now) / rule.mean
+        hits = _in_state(contacts, run, node, rule.origin, leaves)
+        if people is None:
+            hits = _draw_under(bound, key, contacts, run, hits)
+        for hit in range(hits):
+            arc = np.uint32(run.hits[hit])
+            other = np.uint32(arcs.indices[arc])
+            kind = kind_of(people, arcs, arc)
+            if rule.distribution == EXPONENTIAL:
+                needed = _needed(
+                    model, people, number, node, kind, other, draw_of_arc(key, other, kind)
+                )
+                if people is not None:
+                    if not needed < _most_weight(contacts, arcs, arc, min(leaves, until) - now):
+                        continue
+                time = time_of_hazard(contacts, arcs, arc, now, needed, run.at.offset, rule.infects)
+            else:
+                time = _contact_time(
+                    model, people, contacts, number, entered, key, node, kind, other
+                )
+            if time < leaves and time <= until:
+                touch(run, other)
+                if rule.distribution == EXPONENTIAL:
+                    time = after(now, time)
+                elif _is_spent(run, other, time):
+                    continue
+                if offer(run, other, time, number, node, kind):
+                    schedule(queue, other, run.nodes[other].next_time)
+        place += 1
+    return place * (arcs.indptr[node + 1] - arcs.indptr[node])
+
+
+@inlined
+def _needed(
+    model: ModelArrays, people: Any, rule: int, source: Any, kind: int, node: Any, uniform: float
+) -> float:
+    """Return the cumulative weight after which an arc transmits; infinite for a rate of 0."""
+    if people is not None:
+        rate = rate_of(people, rule, source, kind, node)
+        return -math.log(1 - uniform) / rate if rate > 0 else np.inf
+    return -model.rules[rule].mean * math.log(1 - uniform)
+
+
+@inlined
+def _most_weight(contacts: ContactArrays, arcs: Adjacency, arc: Index, length: float) -> float:
+    """Return a bound on an arc's cumulative weight over that length of time."""
+    return hazard_bound(contacts, length) * (arcs.weights[arc] if contacts.is_weighted else 1.0)
+
+
+@inlined
+def _in_state(contacts: ContactArrays, run: RunState, node: int, state: int, leaves: float) -> int:
+    """List in `hits` the node's arcs to nodes in that state, and return their number.
+
+    A timed arc is listed only if it may have a contact before the node leaves.
+    """
+    arcs = contacts.outgoing
+    first, last = np.uint32(arcs.indptr[node]), np.uint32(arcs.indptr[node + 1])
+    hits = 0
+    if contacts.is_timed:
+        windows = windows_within(contacts, run.at.offset + run.at.now, leaves - run.at.now)
+        for arc in range(first, last):
+            run.hits[np.uint64(hits)] = arc
+            is_open = arcs.windows[arc] & windows != 0
+            hits += (run.states[np.uint32(arcs.indices[arc])] == state) & is_open
+    else:
+        for arc in range(first, last):
+            run.hits[np.uint64(hits)] = arc
+            hits += run.states[np.uint32(arcs.indices[arc])] == state
+    return hits
+
+
+@inlined
+def _draw_under(
+    bound: float, key: np.uint64, contacts: ContactArrays, run: RunState, count: int
+) -> int:
+    """Keep the `hits` whose draw is under the bound times their weight. Return their number."""
+    arcs = contacts.outgoing
+    kept = 0
+    for hit in range(count):
+        arc = np.uint32(run.hits[hit])
+        other = np.uint32(arcs.indices[arc])
+        weight = arcs.weights[arc] if contacts.is_weighted else 1.0
+        prefetch(run.nodes, other)
+        run.hits[np.uint64(kept)] = arc
+        kept += hashed(key, other) < bound * weight
+    return kept
+
+
+@inlined
+def _contact_time(
+    model: ModelArrays,
+    people: Any,
+    contacts: ContactArrays,
+    number: int,
+    entered: float,
+    key: np.uint64,
+    source: Any,
+    kind: int,
+    target: Any,
+) -> float:
+    """Return when a link's contact interval ends, or infinity if distancing stops that contact."""
+    rule = model.rules[number]
+    wait = wait_of(model, people, number, source, kind, target, draw_of_arc(key, target, kind))
+    time = after(entered, end_of_wait(model, number, entered, wait))
+    distancing = contacts.distancing
+    another_key = ~key  # so that this draw is independent of the time's
+    is_distanced = rule.infects and distancing.begin <= time < distancing.end
+    is_stopped = is_distanced and draw_of_arc(another_key, target, kind) >= distancing.kept
+    return np.inf if is_stopped else time
+
+
+@inlined
+def _is_spent(run: RunState, target: Any, time: float) -> bool:
+    """Return whether a contact at that time is over, or came before the target's present stay."""
+    return time < run.at.now or (time == run.at.now and run.nodes[target].entered == time)
+
+
+@inlined
+def schedule_next(
+    model: ModelArrays,
+    people: Any,
+    contacts: ContactArrays,
+    until: float,
+    queue: EventQueue,
+    run: RunState,
+    node: int,
+    pulls: bool,
+) -> int:
+    """Schedule the earliest of the node's exit and what it pulls. Return the arcs scanned."""
+    record = run.nodes[node]
+    arcs = contacts.incoming
+    state = run.states[node]
+    now = run.at.now
+    if pulls:
+        record.next_time = np.inf
+    offer(run, node, record.leaves, record.leaves_by, NOBODY, 0)
+    place = 0
+    while pulls and len(arcs.indices) > 0 and model.pulls[state, place] != NO_RULE:
+        number = model.pulls[state, place]
+        rule = model.rules[number]
+        # With the time in it, a second pull gets draws of its own.
+        key = subkey(present_key(run, node) ^ np.float64(now).view(np.uint64), number)
+        hits = 0
+        arc: Index
+        for arc in range(np.uint32(arcs.indptr[node]), np.uint32(arcs.indptr[node + 1])):
+            run.hits[np.uint64(hits)] = arc
+            hits += run.states[np.uint32(arcs.indices[arc])] == rule.by
+        for hit in range(hits):
+            arc = np.uint32(run.hits[hit])
+            other = np.uint32(arcs.indices[arc])
+            source = run.nodes[other]
+            kind = kind_of(people, arcs, arc)
+            if rule.distribution != EXPONENTIAL:
+                pushed = subkey(present_key(run, other), number)
+                time = _contact_time(
+                    model, people, contacts, number, source.entered, pushed, other, kind, node
+                )
+                if _is_spent(run, node, time):
+                    continue
+            elif contacts.is_weighted and arcs.weights[arc] == 0:
+                continue
+            else:
+                needed = _needed(
+                    model, people, number, other, kind, node, draw_of_arc(key, other, kind)
+                )
+                if needed == np.inf:
+                    continue
+                time = time_of_hazard(contacts, arcs, arc, now, needed, run.at.offset, rule.infects)
+                time = after(now, time)
+            if time < source.leaves:
+                offer(run, node, time, number, other, kind)
+        place += 1
+    work = place * (arcs.indptr[node + 1] - arcs.indptr[node]) if place else 0
+    if people is not None:
+        offer_renewal(model, people, run, node)
+        if pulls:
+            work += pull_in_places(model, people, contacts, until, run, node)
+    if record.next_time <= until and record.next_time < np.inf:
+        schedule(queue, node, record.next_time)
+    return work
