@@ -38,7 +38,7 @@ from epitui.networks.layers import NO_LAYER
 
 _EXPANDED = 1
 #: How far ahead a plain loop prefetches, and the loop that expands nodes.
-_AHEAD, _NODES_AHEAD = 24, 8
+_AHEAD, _NODES_AHEAD = 24, 16
 
 
 def cases_found(state: SearchState, has_layers: bool) -> Array:
@@ -141,6 +141,7 @@ def _spread(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState
             ahead = state.queue.taken[min(at.done + _NODES_AHEAD, state.queue.at.taken - 1)]
             prefetch(state.queue.times, ahead)
             prefetch(state.states, ahead)
+            prefetch(state.queue.rows, ahead)
             prefetch(arcs.indptr, node)
             if people is not None:
                 prefetch(people.places.node_indptr, node)
