@@ -28,6 +28,7 @@ RUNS: list[tuple[str, dict[str, Any]]] = [
     ("sis.mean-field", {"nodes": 100, "runs": 1}),
     ("preferences.simulation", {"nodes": 100, "runs": 1}),
     ("preferences.epidemic", _TINY | {"steps": 10}),
+    ("aging.scaling", {"sizes": [100, 200], "networks": 1, "runs": 1}),
     ("aging.structure", {"network.nodes": 100, "networks": 1}),
     ("aging.outbreak", _TINY | {"process": "sir"}),
     ("sis.prevalence", _TINY | {"rule": "per-link", "network.kind": "er"}),

@@ -76,9 +76,7 @@ def continuous(nodes=100_000):
 def sir():
     graph = network()
     start = Start(np.arange(graph.nodes, dtype=np.int32), 1)
-    seconds, sizes = best(
-        lambda: outbreaks(graph, "sir", 0.5, start, 40, stream(1), timed=True).sizes
-    )
+    seconds, sizes = best(lambda: outbreaks(graph, "sir", 0.5, start, 40, stream(1)).sizes)
     major = sizes[sizes > graph.nodes / 2]
     return seconds / len(major), major.mean() / graph.nodes
 

@@ -4,7 +4,7 @@ import numpy as np
 from engine import KINDS, _runs, _starts, best, network, shortcuts
 from peers import RATES
 
-from epitui.dynamics.aging.runs import outbreaks
+from epitui.dynamics.aging.runs import final_sizes, outbreaks
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
 from epitui.dynamics.general.state import Log
 from epitui.dynamics.sis import measurements
@@ -25,8 +25,7 @@ def _general(graph, text, rate, runs, first_cases, until=np.inf, *, shortcut):
 
 
 def _aging(graph, rate, runs):
-    start = Start.anywhere(graph.nodes)
-    return best(lambda: outbreaks(graph, "sir", rate, start, runs, stream(1)), 5)[0]
+    return best(lambda: final_sizes(graph, "sir", rate, runs, stream(1)), 5)[0]
 
 
 def _sis(work, graph, rule, rate, steps=100):
@@ -60,6 +59,10 @@ def _contests():
     ):
         general = _general(graph, "sir", rate, runs, 1, shortcut=True)
         yield f"Aging's SIR, {what}", _aging(graph, rate, runs), general
+    start = Start.anywhere(aging.nodes)
+    timed, _ = best(lambda: outbreaks(aging, "rumor", 0, start, 500, stream(1)), 5)
+    untimed, _ = best(lambda: final_sizes(aging, "rumor", 0, 500, stream(1)), 5)
+    yield "The rumor's final sizes", untimed, timed
     outbreak, curve, influence = shortcuts()
     yield "SIR at 64 rates", curve, 32 * outbreak
     yield "SIR from each of 100,000 nodes", influence, 50_000 * outbreak

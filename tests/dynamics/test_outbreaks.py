@@ -15,6 +15,7 @@ from twins import outbreaks as twins
 import epitui
 from epitui.dynamics.aging import runs as outbreaks
 from epitui.dynamics.growing import shir
+from epitui.dynamics.start import Start
 from epitui.networks.kinds.email import Email
 from epitui.randomness import stream
 
@@ -57,6 +58,23 @@ def test_final_sizes_have_the_exact_distribution(process, rate, state):
     )
 
 
+def test_interleaved_rumors_have_the_exact_distribution_however_they_are_sliced(monkeypatch):
+    sizes = outbreaks.final_sizes(NETWORK, "rumor", 0, RUNS, stream(1))
+    starts = ["S" * node + "I" + "S" * (6 - node) for node in GRAPH]
+    exact = np.mean([final_sizes("rumor", state, 0) for state in starts], axis=0)
+    assert_mean(np.bincount(sizes, minlength=8) / RUNS, exact, np.eye(8), RUNS)
+    assert abs(np.corrcoef(sizes[1:], sizes[:-1])[0, 1]) < 4 / RUNS**0.5
+
+    monkeypatch.setattr(outbreaks, "slices", lambda *_, **__: [(0, 1), (1, 7), (7, 100)])
+    assert list(outbreaks.final_sizes(NETWORK, "rumor", 0, 100, stream(1))) == list(sizes[:100])
+
+
+def test_sir_has_the_same_sizes_without_its_times():
+    anywhere = Start.anywhere(NETWORK.nodes)
+    timed = outbreaks.outbreaks(NETWORK, "sir", 1.5, anywhere, 500, stream(1))
+    assert list(outbreaks.final_sizes(NETWORK, "sir", 1.5, 500, stream(1))) == list(timed.sizes)
+
+
 def test_sir_keeps_exact_time_and_a_finished_run_keeps_its_last_r():
     states = ["".join(s) for s in itertools.product("SIR", repeat=7)]
     places, generator = {s: i for i, s in enumerate(states)}, scipy.sparse.lil_array((3**7, 3**7))
@@ -64,7 +82,7 @@ def test_sir_keeps_exact_time_and_a_finished_run_keeps_its_last_r():
         for rate, n, new in moves("sir", state, 1.5):
             generator[places[state], places[state[:n] + new + state[n + 1 :]]] += rate
             generator[places[state], places[state]] -= rate
-    found = outbreaks.outbreaks(NETWORK, "sir", 1.5, first(5), RUNS, stream(1), timed=True)
+    found = outbreaks.outbreaks(NETWORK, "sir", 1.5, first(5), RUNS, stream(1))
     reached, recovered = found.infections, found.recoveries
     for i in (0, 1, 10, 40, 100, 520):
         start = np.eye(1, 3**7, places["SSSSSIS"])[0]

@@ -35,18 +35,15 @@ class Rumor(NamedTuple):
     spreaders: IntArray
     calls: IntArray
     has_heard: NDArray[np.uint8]
-    #: Whether the history gets its times.
-    is_timed: bool
 
     @classmethod
-    def on(cls, network: Network, *, is_timed: bool) -> "Rumor":
+    def on(cls, network: Network) -> "Rumor":
         return cls(
             indptr=network.indptr,
             neighbors=network.neighbors if network.links else np.zeros(1, np.int32),
             spreaders=np.zeros(network.nodes + 1, np.int32),
             calls=np.zeros(network.nodes + 1, np.int32),
             has_heard=np.zeros(network.nodes, np.uint8),
-            is_timed=is_timed,
         )
 
 
@@ -72,10 +69,9 @@ def spread_rumor(rumor: Rumor, start: Start, history: History, rng: Stream) -> i
         place = (scramble(counter - STRIDE) >> _HALF) * np.uint64(count) >> _HALF
         caller, called = np.uint32(spreaders[place]), np.uint32(calls[place])
         is_news = int(has_heard[called] == 0)
-        if rumor.is_timed:
-            time += 1 / count
-            infected_at[called] = min(infected_at[called], time)
-            recovered_at[caller] = time  # its last move is its end
+        time += 1 / count
+        infected_at[called] = min(infected_at[called], time)
+        recovered_at[caller] = time  # its last move is its end
         has_heard[called] = 1
         reached[np.uint64(size)] = called
         size += is_news

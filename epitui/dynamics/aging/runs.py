@@ -1,6 +1,7 @@
 """Repeats the rumor or SIR, in compiled code, and bins their events in a histogram over time."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +12,7 @@ from epitui.compiling.jit import kernel
 from epitui.compiling.kernel_types import by_type
 from epitui.dynamics.aging.history import History
 from epitui.dynamics.aging.rumor import Rumor, spread_rumor
+from epitui.dynamics.aging.rumor_sizes import rumor_sizes
 from epitui.dynamics.aging.sir import SIR, spread_sir
 from epitui.dynamics.start import Start
 from epitui.networks.network import Network
@@ -38,30 +40,43 @@ _spread = by_type({Rumor: spread_rumor, SIR: spread_sir})
 class Outbreaks:
     #: Each run's final size.
     sizes: Int64Array
-    #: The events of all runs together, up to each of `TIMES`; empty unless they were `timed`.
+    #: The events of all runs together, up to each of `TIMES`.
     infections: Int64Array
     recoveries: Int64Array
 
 
 def outbreaks(
-    network: Network,
-    process: Process,
-    rate: float,
-    start: Start,
-    runs: int,
-    rng: Stream,
-    *,
-    timed: bool = False,
+    network: Network, process: Process, rate: float, start: Start, runs: int, rng: Stream
 ) -> Outbreaks:
     """Simulate so many outbreaks. `rate` is SIR's rate of infection along a link."""
     history = History.empty(network.nodes)
-    rule = _rule(network, process, rate, history, timed)
+    rule = _rule(network, process, rate, history)
     sizes = np.empty(runs, np.int64)
-    infections = np.zeros(len(TIMES) if timed else 0, np.int64)
+    infections = np.zeros(len(TIMES), np.int64)
     recoveries = np.zeros_like(infections)
-    for first, stop in slices(runs, first=1 + _NODES_IN_A_FIRST_SLICE // network.nodes):
-        _repeat(rule, start, history, sizes[first:stop], timed, infections, recoveries, rng)
+    for first, stop in _slices(network, runs):
+        _repeat(rule, start, history, sizes[first:stop], infections, recoveries, rng)
     return Outbreaks(sizes, infections.cumsum(), recoveries.cumsum())
+
+
+def final_sizes(
+    network: Network, process: Process, rate: float, runs: int, rng: Stream
+) -> Int64Array:
+    """Return the final sizes of so many outbreaks, each from one random node."""
+    sizes = np.empty(runs, np.int64)
+    if process == "rumor":
+        for first, stop in _slices(network, runs):
+            rumor_sizes(network.indptr, network.neighbors, sizes[first:stop], rng)
+        return sizes
+    history, start = History.empty(network.nodes), Start.anywhere(network.nodes)
+    sir, no_bins = SIR.on(network, rate, history), np.zeros(0, np.int64)
+    for first, stop in _slices(network, runs):
+        _repeat(sir, start, history, sizes[first:stop], no_bins, no_bins, rng)
+    return sizes
+
+
+def _slices(network: Network, runs: int) -> Iterator[tuple[int, int]]:
+    return slices(runs, first=1 + _NODES_IN_A_FIRST_SLICE // network.nodes)
 
 
 def one_outbreak(
@@ -69,16 +84,14 @@ def one_outbreak(
 ) -> tuple[Array, Array]:
     """Return when each node was infected and when it recovered, or infinity if it never was."""
     history = History.empty(network.nodes)
-    _spread(_rule(network, process, rate, history, timed=True), start, history, rng)
+    _spread(_rule(network, process, rate, history), start, history, rng)
     reached = np.isfinite(history.infected_at)
     return history.infected_at, np.where(reached, history.recovered_at, np.inf)
 
 
-def _rule(
-    network: Network, process: Process, rate: float, history: History, timed: bool
-) -> Rumor | SIR:
+def _rule(network: Network, process: Process, rate: float, history: History) -> Rumor | SIR:
     if process == "rumor":
-        return Rumor.on(network, is_timed=timed)
+        return Rumor.on(network)
     return SIR.on(network, rate, history)
 
 
@@ -88,18 +101,17 @@ def _repeat(
     start: Start,
     history: History,
     sizes: Int64Array,
-    timed: bool,
     infections: Int64Array,
     recoveries: Int64Array,
     rng: Stream,
 ) -> None:
-    """Simulate an outbreak for each of `sizes`, and add its events to the two histograms."""
+    """Simulate an outbreak for each of `sizes`, and add its events to any histograms."""
     reached, infected_at, recovered_at = history
     for run in range(len(sizes)):
         sizes[run] = _spread(rule, start, history, rng)
         for i in range(sizes[run]):
             node = reached[i]
-            if timed:
+            if len(infections) > 0:
                 infections[_next_recorded(infected_at[node])] += 1
                 recoveries[_next_recorded(recovered_at[node])] += 1
             infected_at[node] = np.inf

@@ -73,7 +73,7 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
     start = p.starting(network)
     nodes = network.nodes
     (kept,) = thinned(network, [p.keep], rng)
-    found = outbreaks(kept, p.process, p.spreading_rate, start, runs, rng, timed=True)
+    found = outbreaks(kept, p.process, p.spreading_rate, start, runs, rng)
     is_global = found.sizes - start.cases >= p.global_size * nodes
     in_each_bin, _ = np.histogram(found.sizes, _size_edges(nodes))
     return {

@@ -7,8 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from epitui.arrays import Array
-from epitui.dynamics.aging.runs import Process, outbreaks
-from epitui.dynamics.start import Start
+from epitui.dynamics.aging.runs import Process, final_sizes
 from epitui.networks.kinds.aging import Aging
 from epitui.networks.network import Network
 from epitui.networks.source import Generated, Source
@@ -124,10 +123,9 @@ def _measure(p: AtManySizes, keeps: Sequence[float], runs: int, index: int, rng:
     fractions = np.empty((runs, len(p.rising), len(keeps)))
     for row, size in enumerate(stages(p.rising, weights=p.rising)):
         network = p.network.resized(size).network(p.seed, index)
-        start = Start.anywhere(size)
         for column, kept in enumerate(thinned(network, keeps, rng)):
-            found = outbreaks(kept, p.process, p.spreading_rate, start, runs, rng)
-            fractions[:, row, column] = found.sizes / size
+            reached = final_sizes(kept, p.process, p.spreading_rate, runs, rng)
+            fractions[:, row, column] = reached / size
     return {"fraction": Tally.of(fractions)}
 
 
