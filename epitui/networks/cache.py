@@ -1,22 +1,29 @@
 """A least-recently-used cache of networks, so that a change of rate builds nothing."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from typing import Any, Protocol, TypeVar, cast
 
-from epitui.networks.network import Network
 from epitui.running.progress import checkpoint
 
 _MOST_NETWORKS = 128
 _MOST_BYTES = 200e6
 _POLL_SECONDS = 0.04
 #: Each cached network with its size in bytes, from the least recently used to the most.
-_kept: OrderedDict[Hashable, tuple[Network, int]] = OrderedDict()
+_kept: dict[Hashable, tuple[Any, int]] = {}
 _being_built: dict[Hashable, threading.Event] = {}
 _lock = threading.Lock()
 
 
-def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes: float) -> Network:
+class _Sized(Protocol):
+    @property
+    def nbytes(self) -> int: ...
+
+
+N = TypeVar("N", bound=_Sized)
+
+
+def recall_or_build(key: Hashable, build: Callable[[], N], expected_bytes: float) -> N:
     """Return the network cached under `key`, building it if there is none.
 
     Of several threads that want one network, the first builds it and the others wait.
@@ -24,9 +31,8 @@ def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes:
     while True:
         with _lock:
             if key in _kept:
-                _kept.move_to_end(key)
-                network, _ = _kept[key]
-                return network
+                network, _ = _kept[key] = _kept.pop(key)  # which makes it the most recent
+                return cast(N, network)
             built = _being_built.get(key)
             if built is None:
                 _being_built[key] = threading.Event()
@@ -38,7 +44,7 @@ def recall_or_build(key: Hashable, build: Callable[[], Network], expected_bytes:
     try:
         network = build()
         with _lock:
-            _kept[key] = network, _bytes(network)
+            _kept[key] = network, network.nbytes
         return network
     finally:
         with _lock:
@@ -49,14 +55,5 @@ def _make_room(needed: float) -> None:
     """Evict the least recently used networks until one more, of `needed` bytes, fits."""
     taken = sum(size for _, size in _kept.values())
     while _kept and (len(_kept) >= _MOST_NETWORKS or taken + needed > _MOST_BYTES):
-        _, (_, size) = _kept.popitem(last=False)
+        _, size = _kept.pop(next(iter(_kept)))
         taken -= size
-
-
-def _bytes(network: Network) -> int:
-    parts: list[object] = [
-        part for part in (network.own_arcs, network.timeline, network.places) if part
-    ]
-    parts += network.attributes.values()
-    arrays = [value for part in parts for value in vars(part).values() if hasattr(value, "nbytes")]
-    return network.neighbors.nbytes + sum(array.nbytes for array in arrays)

@@ -83,6 +83,15 @@ class Network:
         return cls(indptr, neighbors[: indptr[-1]])
 
     @property
+    def nbytes(self) -> int:
+        """The memory that its larger arrays take."""
+        parts: list[object] = [part for part in (self.own_arcs, self.timeline, self.places) if part]
+        parts += self.attributes.values()
+        values = [value for part in parts for value in vars(part).values()]
+        arrays = [value for value in values if hasattr(value, "nbytes")]
+        return self.neighbors.nbytes + sum(array.nbytes for array in arrays)
+
+    @property
     def nodes(self) -> int:
         return len(self.indptr) - 1
 

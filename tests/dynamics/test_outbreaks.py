@@ -141,7 +141,7 @@ def test_the_sir_threshold_of_a_random_graph_is_that_of_percolation():
 
 def test_shir_agrees_with_a_plain_implementation():
     p, rng = shir.SHIR(12, 2, 12, 2, execution=0.3, detection=0.15), random.Random(1)
-    arcs, links_at = Email(nodes=36, links=2).arcs(stream(1))
+    arcs, links_at = Email(nodes=36, links=2).grow(stream(1))
     plain = np.array([twins.shir(p, arcs.tolist(), links_at, rng) for _ in range(3000)])
     ours = np.array([shir.run(p, arcs, links_at, stream(1, i))[1:4, 1:].T for i in range(3000)])
     assert_same_means(plain, ours)
@@ -150,7 +150,7 @@ def test_shir_agrees_with_a_plain_implementation():
 @pytest.mark.parametrize("strategy", ["random", "hubs"])
 def test_campaigns_choose_their_share_of_the_growth_and_nobody_is_lost(strategy):
     p = shir.SHIR(400, 50, 90, 5, 0.1, 0.04, strategy, 30, 0.3)
-    counts = shir.run(p, *Email(nodes=4900).arcs(stream(1)), stream(2))
+    counts = shir.run(p, *Email(nodes=4900).grow(stream(1)), stream(2))
     chosen = counts[shir.IMMUNIZED] + counts[shir.ALREADY]
     assert chosen.tolist() == [450 * (step // 30) for step in range(91)]
     assert counts[: shir.ALREADY].sum(0).tolist() == [400 + 50 * step for step in range(91)]

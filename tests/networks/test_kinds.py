@@ -111,7 +111,7 @@ def test_evolutionary_stubs_follow_the_exact_distribution_at_partial_persistence
 
 
 def test_the_email_network_keeps_its_rules():
-    arcs, counts = KINDS["email"](nodes=20_000).arcs(stream(1))
+    arcs, counts = KINDS["email"](nodes=20_000).grow(stream(1))
     assert len(np.unique(arcs, axis=0)) == len(arcs)
     assert (arcs[:, 0] != arcs[:, 1]).all()
     assert set(np.diff(counts[10:])) == {6, 7}

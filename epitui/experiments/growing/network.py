@@ -6,7 +6,6 @@ import numpy as np
 
 from epitui.networks.kinds.email import Email
 from epitui.parameters.definitions import Cost, Parameters, param
-from epitui.randomness import stream
 from epitui.results import Result
 from epitui.running.runner import Runner
 from epitui.statistics import degrees
@@ -43,7 +42,7 @@ class Degrees(Parameters):
 def network(p: Degrees, runner: Runner) -> Iterator[Result]:
     """The in- and out-degrees of the (α, β) e-mail network, plain and cumulative, with their fitted
     exponents."""
-    arcs, _ = p.network.arcs(stream(p.seed, "network", 0))
+    arcs = p.network.growth(p.seed, 0).arcs
     sent = np.bincount(arcs[:, 0], minlength=p.network.nodes)
     received = np.bincount(arcs[:, 1], minlength=p.network.nodes)
     histograms = {"in": np.bincount(received), "out": np.bincount(sent)}

@@ -165,7 +165,7 @@ def _run(p: Virus, index: int) -> Tallies:
         share=p.share,
         of_network=p.share_of == "network",
     )
-    arcs, links_at = p.network().arcs(stream(p.seed, "network", index))
+    arcs, links_at = p.network().growth(p.seed, index)
     every_step = shir.run(process, arcs, links_at, stream(p.seed, "runs", index))
     infected = every_step[shir.HIDDEN] + every_step[shir.INFECTIOUS]
     alive = infected[-1] > 0

@@ -11,17 +11,32 @@ from numpy.typing import NDArray
 
 from epitui.arrays import Int64Array, IntArray
 from epitui.compiling.jit import kernel
+from epitui.networks.cache import recall_or_build
 from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float, Int
-from epitui.randomness import Stream, below, scramble, uniform
+from epitui.randomness import Stream, below, scramble, stream, uniform
 from epitui.running.progress import slices
 
 #: Growth starts from a directed ring of this many nodes.
 RING = 10
 #: The cost as a multiple of a plain generator's, for the directions and the hash set.
 _MORE_TIME, _MORE_MEMORY = 2, 2.5
+_BYTES_FOR_AN_ARC = 8
+
+
+class Growth(NamedTuple):
+    """A directed network at every size on its way."""
+
+    #: Rows of (origin, terminal), in order of time.
+    arcs: IntArray
+    #: How many of them exist at each number of nodes.
+    links_at: Int64Array
+
+    @property
+    def nbytes(self) -> int:
+        return self.arcs.nbytes + self.links_at.nbytes
 
 
 class Email(Generated):
@@ -69,8 +84,17 @@ class Email(Generated):
         plain = super().cost()
         return Cost(_MORE_TIME * plain.seconds, _MORE_MEMORY * plain.memory)
 
-    def arcs(self, rng: Stream) -> tuple[IntArray, Int64Array]:
-        """Return rows of (origin, terminal) in order of time, and their count at each size."""
+    def growth(self, seed: int, index: int) -> Growth:
+        """Return the growth of realization `index`. It is cached, as `network` is."""
+        _, links = self.extent()
+        return recall_or_build(
+            (self, Growth, seed, index),
+            lambda: self.grow(stream(seed, "network", index)),
+            expected_bytes=_BYTES_FOR_AN_ARC * links,
+        )
+
+    def grow(self, rng: Stream) -> Growth:
+        """Generate one network, without the cache."""
         arcs = np.empty((self.nodes * math.ceil(self.links), 2), np.int32)
         arcs[:RING] = np.column_stack([range(RING), np.roll(range(RING), -1)])
         # The hash set's size is a power of two, and its load factor at most 0.8.
@@ -81,11 +105,10 @@ class Email(Generated):
         rule = _Rule(links=self.links, new_origin=self.new_origin, new_terminal=self.new_terminal)
         for start, stop in slices(self.nodes - RING, BUILDING, first=2048):
             _grow(rule, arcs, counts, known, RING + start, RING + stop, rng)
-        return arcs[: counts[-1]], counts
+        return Growth(arcs[: counts[-1]], counts)
 
     def build(self, rng: Stream) -> Network:
-        arcs, _ = self.arcs(rng)
-        return Network.from_links(self.nodes, arcs)
+        return Network.from_links(self.nodes, self.grow(rng).arcs)
 
 
 class _Rule(NamedTuple):
