@@ -79,6 +79,8 @@ def run(shir: SHIR, arcs: IntArray, links_at: Int64Array, rng: Stream) -> Int64A
     course = np.zeros((shir.steps + 1, len(COUNTS)), np.int64)
     course[0] = virus.counts
     chosen = np.zeros(final_nodes, bool)
+    out_degrees = np.zeros(final_nodes, np.int64)
+    arcs_counted = 0
     active = shir.cases
     steps_in_a_slice = 1 + _NODES_IN_A_SLICE // final_nodes
     for last_campaign in range(0, shir.steps, shir.period):
@@ -88,8 +90,10 @@ def run(shir: SHIR, arcs: IntArray, links_at: Int64Array, rng: Stream) -> Int64A
             active = _advance(virus, active, step, min(step + steps_in_a_slice, end), course, rng)
         if shir.strategy != "none" and end % shir.period == 0:
             nodes = shir.nodes + shir.growth * end
-            origins = arcs[: links_at[nodes], 0]
-            _campaign(shir, virus, chosen[:nodes], origins, picks)
+            new_origins = arcs[arcs_counted : links_at[nodes], 0]
+            out_degrees[:nodes] += np.bincount(new_origins, minlength=nodes)
+            arcs_counted = links_at[nodes]
+            _campaign(shir, virus, chosen[:nodes], out_degrees, picks)
             course[end] = virus.counts
     return course.T
 
@@ -126,7 +130,11 @@ def _at_the_start(
 
 
 def _campaign(
-    shir: SHIR, virus: _Virus, chosen: BoolArray, origins: IntArray, picks: np.random.Generator
+    shir: SHIR,
+    virus: _Virus,
+    chosen: BoolArray,
+    out_degrees: Int64Array,
+    picks: np.random.Generator,
 ) -> None:
     """Immunize nodes that no campaign has chosen yet: at random, or by highest out-degree."""
     candidates = np.flatnonzero(~chosen)
@@ -134,7 +142,7 @@ def _campaign(
     count = min(round(shir.share * whole), len(candidates))
     merit = picks.random(len(candidates))  # which also breaks ties between hubs
     if shir.strategy == "hubs":
-        merit += np.bincount(origins, minlength=len(chosen))[candidates]
+        merit += out_degrees[candidates]
     targets = candidates[np.argpartition(-merit, count - 1)[:count]]
     chosen[targets] = True
     before = np.bincount(virus.states[targets], minlength=len(COUNTS))
