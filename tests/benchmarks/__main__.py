@@ -11,6 +11,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
@@ -24,6 +25,7 @@ import numpy as np
 import waits
 
 import epitui
+from epitui.presets import library
 
 PEERS = str(Path(__file__).with_name("peers.py"))
 CONTESTS = [
@@ -135,6 +137,8 @@ def models(_):
     for kernel in (engine.seir, engine.sirs, engine.gamma, engine.town):
         ratio = kernel(10**6)[0] / kernel()[0]
         print(f"{kernel.__name__}: ten times the nodes take {ratio:.1f}× as long")
+    _, small, large = map(engine.memory_of_a_town, (1000, 10**5, 10**6))  # the first compiles
+    print(f"town: ten times the people take {large / small:.1f}× the memory, {large / 1e9:.2f} GB")
     few, many = (
         engine.timed_sir(engine.KINDS["activity"](steps=steps).network(1), 200, runs=200)[0]
         for steps in (500, 5000)
@@ -158,6 +162,18 @@ def models(_):
     for name in ("outbreak", "threshold", "risk", "control"):
         seconds = engine.run_seconds(f"network.{name}", network=ward, workers=1)
         print(f"network.{name} on the ward: {seconds:.2f} s")
+    return True
+
+
+def presets(_):
+    """Time each preset on all cores. A slow one runs again, in case it was compiling."""
+    seconds = {}
+    for name in library.paths(library.BUILT_IN):
+        seconds[name], _ = engine.best(partial(epitui.run, name), 1)
+        if seconds[name] > 5:
+            seconds[name], _ = engine.best(partial(epitui.run, name), 1)
+    slow = ", ".join(f"{name} {own:.1f} s" for name, own in seconds.items() if own > 3)
+    print(f"Presets: half take under {np.median(list(seconds.values())):.1f} s; over 3 s: {slow}")
     return True
 
 
@@ -190,6 +206,7 @@ PARTS = {
     "models": models,
     "kernels": lambda _: kernels.measure(),
     "waits": lambda _: waits.measure(),
+    "presets": presets,
     "theory": theory,
     "interface": interface.measure,
     "fitting": fitting,
@@ -197,7 +214,7 @@ PARTS = {
     "fits": lambda _: fits.calibrate(),
 }
 #: The two calibrations take a quarter of an hour each, so they run only by name.
-TIMED_PARTS = ["peers", "scaling", "models", "kernels", "waits", "theory", "interface", "fitting"]
+TIMED_PARTS = [part for part in PARTS if part not in ("calibration", "fits")]
 
 
 def main():

@@ -2,6 +2,7 @@
 
 import math
 import time
+import tracemalloc
 from functools import partial
 
 import numba
@@ -146,6 +147,16 @@ def town(nodes=100_000):
     model = """S -> I by I at 0.08 if link.layer == "household" else 0.157 / (link.size - 1)
         I -> R after lognormal(6, 1)"""
     return _on_a_kind({"kind": "town", "nodes": nodes}, model, 180)
+
+
+def memory_of_a_town(nodes):
+    """The most bytes that building a town and running it hold at once."""
+    tracemalloc.start()
+    given = {"network": {"kind": "town", "nodes": nodes}, "model": "town", "initial_count": 100}
+    epitui.run("network.outbreak", **given, networks=1, runs=1, workers=1, seed=nodes)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
 
 
 _TOWN = """

@@ -20,6 +20,7 @@ JOBS = {
     "sis-fig9": ("sis-fig9", {}, SMALL),
     "aging-fig2": ("aging-fig2", {}, SMALL_SIZES),
     "aging-fig3": ("aging-fig3", {}, SMALL_SIZES),
+    "growing-fig4c": ("growing-fig4c", {}, {"runs": 1, "steps": 30}),
     "summary": ("network.summary", {"network.nodes": 10**7}, {"network.nodes": 2000}),
 }
 
