@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.experiments.aging.threshold import Threshold, threshold
+from epitui.experiments.aging.threshold import STAYS_LOCAL, Threshold, threshold
 from epitui.networks.kinds.aging import Aging
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Floats, Int, to_text
@@ -61,7 +61,8 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     point as threshold_at_BETA, and the first also as threshold.
     """
     agings = np.unique(p.agings)
-    # NaN marks a point not yet computed, and infinity one where the spread is local at every p.
+    # NaN marks a point not computed or not found, and infinity one where the spread is local at
+    # every p.
     values = np.full(len(agings), np.nan)
     errors = np.full(len(agings), np.nan)
     yield Result([_chart(p, agings, values, errors)], _summary(agings, values, errors))
@@ -71,7 +72,7 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
         *_, last = threshold(p.model_copy(update={"network": network}), runner)
         values[i] = last.summary["threshold"]
         errors[i] = last.summary["threshold_error"]
-        if np.isnan(values[i]):
+        if any(STAYS_LOCAL in note for note in last.notes):
             values[i] = np.inf
         yield Result([_chart(p, agings, values, errors)], _summary(agings, values, errors))
 

@@ -19,6 +19,7 @@ from epitui.studies.catalog import experiment
 
 #: The spread is global where the slope of ln r against ln N lies above this.
 CRITERION = -0.1
+STAYS_LOCAL = "the spread stays local even at p = 1"
 #: p_c is averaged over criteria within a factor exp(_BLUR) of that one, on a grid of _FINE_POINTS
 #: values of p.
 _BLUR = 0.3
@@ -129,7 +130,7 @@ def _result(p: Threshold, survey: _Slopes, keeps: Array, found: Averages) -> Res
     if np.isfinite(value):
         note = f"p_c holds for {p.span}; it can move with that range."
     elif keeps[-1] == 1:
-        note = f"No threshold: over {p.span} the spread stays local even at p = 1."
+        note = f"No threshold: over {p.span} {STAYS_LOCAL}."
     else:
         note = (
             f"No threshold up to p = {keeps[-1]:.2g}, though the survey found one. Raise the runs."
