@@ -65,7 +65,8 @@ class Tally:
         )
 
     def scaled(self, factor: float) -> "Tally":
-        return Tally(self.runs, self.total * factor, self.squares * factor**2)
+        total, squares = self.total * factor, self.squares * factor**2
+        return replace(self, total=total, squares=squares, is_share=False)
 
     @property
     def mean(self) -> Any:
