@@ -44,6 +44,12 @@ class Counts:
     notes: list[str] = field(default_factory=list)
 
     @property
+    def least_cases(self) -> float:
+        """The fewest cases that can give these counts."""
+        known = self.values[self.is_known]
+        return float(known.max() if self.are_current else known.sum())
+
+    @property
     def is_known(self) -> BoolArray:
         return np.isfinite(self.values)
 

@@ -93,11 +93,10 @@ def _design(p: FitParameters, counts: Counts, lead: float) -> Design:
 def _check_counts(p: FitParameters, counts: Counts, model: Model, network: Network) -> None:
     name = p.counted_compartment
     compartment = model.compartments.index(name)
-    known = counts.values[counts.is_known]
     if not counts.are_current and compartment not in model.after(range(len(model.compartments))):
         advice = "data.kind=current" if compartment == FIRST else "data.compartment"
         raise InputError(f"no rule leads to {name}, so it has no new entries; set {advice}")
-    most = known.max() if counts.are_current else known.sum()
+    most = counts.least_cases
     can_return = not counts.are_current and compartment in model.after([compartment])
     if most > network.nodes and not can_return:
         raise InputError(
@@ -132,8 +131,7 @@ def _on_the_total(
 ) -> list[str]:
     """Return a warning if the true cases behind the counts are more than could fall ill."""
     reported = priors["reported"].high if "reported" in priors else p.data.reported
-    known = counts.values[counts.is_known]
-    true = (known.max() if counts.are_current else known.sum()) / reported
+    true = counts.least_cases / reported
     immune = 0 if p.immune_state else len(scenario.named_immune) + scenario.drawn_immune
     free = scenario.network.nodes - immune
     if true <= _TOO_MANY * free or scenario.model.can_go_on_for_ever:

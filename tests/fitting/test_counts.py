@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import epitui
 from epitui.errors import InputError
 from epitui.fitting.counts import read
 from epitui.fitting.data import Data
@@ -135,3 +136,13 @@ def test_damaged_counts_are_read_soundly_or_refused(text, kind, data):
         assert (np.diff(counts.edges) > 0).all()
         assert len(counts.edges) == len(counts.values) + 1
         assert np.nanmin(counts.values) >= 0
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_python_takes_counts_as_records_but_not_as_bare_numbers():
+    given = {"network": {"name": "karate"}, "runs": 1000}
+    records = [{"day": 1, "cases": 3}, {"day": 2, "cases": 2}]
+    fitted = epitui.run("network.fit", data=records, **given)
+    assert list(fitted.tables["counts"]["count"][:2]) == [3, 2]
+    with pytest.raises(InputError, match="needs a table with times"):
+        epitui.run("network.fit", data=[2, 3], **given)
