@@ -305,7 +305,8 @@ class Result:
         values = [np.array(list(self.summary.values()), float)]
         for chart in self.charts:
             values += [one.y for one in chart.series if not (one.is_a_guide or one.marker)]
-            values += [chart.heat.values] if chart.heat else []
+            if chart.heat:
+                values.append(chart.heat.values)
         return not any(np.isfinite(array).any() for array in values)
 
     def by_setting(self) -> dict[str, dict[str, float | None]]:

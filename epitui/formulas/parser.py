@@ -150,7 +150,10 @@ class FormulaParser:
         steps: list[Token] = []
         while operator := self._take(*COMPARISONS):
             right = self._sum(depth)
-            steps += [*left, *right, operator, *([operator._replace(kind="and")] if steps else [])]
+            is_chained = bool(steps)
+            steps += [*left, *right, operator]
+            if is_chained:
+                steps.append(operator._replace(kind="and"))
             if len(steps) > MOST_STEPS:
                 raise self._error("this formula is too long", operator)
             left = right
