@@ -9,6 +9,8 @@ import pytest
 from reading import described, read, warned
 
 import epitui
+from epitui.networks.files.options import Options
+from epitui.networks.files.preview import preview
 
 rng = random.Random(1)
 PEOPLE = [(home, member) for home in range(1, 9) for member in range(1, 3 + home % 4)]

@@ -69,9 +69,15 @@ def _table(content: Content, options: Options) -> Table:
     head = sheet.sample[:MOST_TITLES]
     named = [row for row in head if wanted & {field.casefold() for field in row.fields}]
     widest = max(head, key=lambda row: row.width)
+    # Rows above the widest are titles, unless only their last cells are blank.
+    first = next(
+        row
+        for row in head
+        if row is widest or (len(row.fields) == len(widest.fields) and row.width > 1)
+    )
     has_a_header = options.header == "yes" or wanted or not any(map(is_number, widest.fields))
     if options.header == "no" or not has_a_header:
-        return TextTable(sheet.below(widest.line - 1), [])
+        return TextTable(sheet.below(first.line - 1), [])
     header = named[0] if named else widest
     below = sheet.below(header.line)
     if not below.sample:

@@ -54,7 +54,8 @@ def _is_a_title(sheet: Sheet, rows: list[Row], width: int) -> bool:
     if row.width == 3 != width and gives_sizes:
         return True
     lacks_only_row_names = row.width == width - 1 >= 2 and not any(map(is_number, row.fields))
-    if lacks_only_row_names:
+    ends_above_blanks = row.width > width and len(row.fields) == len(following.fields)
+    if lacks_only_row_names or ends_above_blanks:
         return False
     if row.width == width:
         return _stands_out(sheet, row, rest) and _stands_out(sheet, following, rest)
