@@ -15,6 +15,7 @@ from epitui.networks.files.formats.matrix_totals import TOTAL
 from epitui.networks.files.links import JOINT, NOBODY, Ends, Links
 from epitui.networks.files.lookalikes import lookalikes
 from epitui.networks.files.options import Options
+from epitui.networks.files.roles import names
 from epitui.networks.layers import EVERYONE
 from epitui.networks.network import Network
 from epitui.results import WarningNote
@@ -32,8 +33,7 @@ from epitui.text.display import counted, listed
 def rows_of(content: Content, options: Options) -> Links:
     """Return the rows, each as a link from its person to that same person."""
     table = _table(content, options)
-    has_an_index = bool(table.names) and not table.names[0] and table.width > 2
-    columns = [1 if has_an_index else 0]
+    columns = [names.column_of_people(table.names)]
     if options.columns:
         columns = [table.find(part) for part in options.columns[0].split(JOINT)]
     parts = [table.texts(column) for column in columns]
@@ -137,7 +137,10 @@ def _columns_of_places(links: Links, options: Options) -> dict[str, Column | Non
             continue
         column = table.find(key)
         if links.node_columns == {column}:
-            raise InputError(f"column {table.title(column)} holds the people, so it is no place")
+            raise InputError(
+                f"column {table.title(column)} holds the people, so it is no place; set"
+                " network.columns if another holds them"
+            )
         own = Column.of_table(table, column)
         for label in options.missing or ():
             if label in own.texts:

@@ -7,6 +7,7 @@ from epitui.errors import InputError
 from epitui.networks.files.links import Ends
 from epitui.networks.files.options import Options
 from epitui.networks.files.preview import Preview, answered
+from epitui.networks.files.roles import names
 from epitui.networks.layers import EVERYONE
 from epitui.parameters.settings import Settings
 
@@ -269,5 +270,6 @@ class Roles:
     def _ends_by_default(self) -> Ends:
         """Return the columns of nodes that the reader takes with the present `options`."""
         if self.is_a_roster and not self.preview.options.places and not self.options.columns:
-            return Ends.of_sides([0], [0]) if self.table.name(0) else self.preview.links.ends
+            people = [names.column_of_people(self.table.names)]
+            return Ends.of_sides(people, people) if self.table.name(0) else self.preview.links.ends
         return self.preview.links.ends

@@ -75,8 +75,8 @@ _PATTERNS = {
 }
 #: Where people meet, or what they have in common. These are numbered apart from the people.
 _PLACE = re.compile(
-    "(id)?(household|hh|family|event|group|class|school|venue|location|place|room|team|club"
-    "|work|workplace|ward|farm|herd|item|movie|project)(id|no|num|number)?"
+    "(id)?(household|hh|family|event|group|(school)?class(room)?|school|venue|location|place|room"
+    "|team|club|work|workplace|ward|farm|herd|item|movie|project)(id|no|num|number)?"
 )
 #: Each person has one of these, within which they may be numbered.
 _HOMES = {
@@ -199,8 +199,31 @@ def names_both_ends(header: Sequence[str]) -> bool:
     return any(are_partners(*pair) for pair in permutations(header, 2))
 
 
+def _names_people(name: str) -> bool:
+    """Whether a name is that of a column of people, such as patient or Villager ID."""
+    is_an_id = words_in(name)[-1:] == ["id"] and not _PLACE.fullmatch(_squeezed(name))
+    return is_an_id or meaning(name) in NODES
+
+
+def column_of_people(header: Sequence[str]) -> int:
+    """Return a roster's column of people: the first, unless its name says otherwise.
+
+    An unnamed first column is only the index that pandas or R has written.
+    """
+    if not header:
+        return 0
+    first = 1 if len(header) > 2 and not header[0] else 0
+    name = header[first]
+    is_a_place = _PLACE.fullmatch(_squeezed(name))
+    if meaning(name) is Meaning.UNKNOWN and not (is_a_measurement(name) or is_a_place):
+        return first
+    return next((place for place, own in enumerate(header) if _names_people(own)), first)
+
+
 def columns_of_places(header: Sequence[str]) -> list[str]:
     """Return the names such as household or ward in a header that has one column of people."""
-    people = [name for name in header[:_MOST_NAMES] if meaning(name) in NODES]
-    found = [name for name in header[1:_MOST_NAMES] if _PLACE.fullmatch(_squeezed(name))]
+    header = header[:_MOST_NAMES]
+    people = [name for name in header if meaning(name) in NODES]
+    people = people or [name for name in header[:1] if _names_people(name)]
+    found = [name for name in header[1:] if _PLACE.fullmatch(_squeezed(name))]
     return found if len(people) == 1 and not names_both_ends(header) else []
