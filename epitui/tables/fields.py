@@ -90,5 +90,6 @@ def as_field(value: Any) -> str:
 
 
 def quoted(text: str) -> str:
-    """Return a text in quotes for a message, shortened if it is long."""
-    return f"'{text[:_MOST_QUOTED]}…'" if len(text) > _MOST_QUOTED else f"'{text}'"
+    """Return a text in quotes for a message, shortened if it is long or has several lines."""
+    start, _, _ = text[:_MOST_QUOTED].partition("\n")
+    return f"'{text}'" if start == text else f"'{start}…'"

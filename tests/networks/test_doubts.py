@@ -128,3 +128,33 @@ def test_ordinary_networks_raise_no_doubt(header, first):
 )
 def test_an_odd_reading_opens_with_a_warning(content, finding):
     assert finding in warned(read(content))
+
+
+VILLAGE = "".join(
+    f"V{row},{20 + row},H{row // 3},{'' if row % 5 else 'c1'}\n" for row in range(1, 30)
+)
+
+
+def test_a_roster_whose_last_column_is_mostly_blank_keeps_its_header():
+    with pytest.raises(epitui.InputError, match="places='HH No,School Class'"):
+        read(f"Villager ID,Age (yrs),HH No,School Class\n{VILLAGE}")
+
+
+def test_a_roster_without_a_header_keeps_the_people_above_its_first_full_row():
+    assert read(VILLAGE, places=("3", "4")).nodes == 29
+
+
+@pytest.mark.parametrize("first", ["age", "Age (yrs)", "School Class"])
+def test_a_roster_finds_its_people_beyond_a_first_column_that_holds_none(first):
+    roster = f"{first},Villager ID,household\n5,a,h1\n5,b,h2\n40,c,h1\n41,d,h2\n"
+    assert described(read(roster, places=("household",))) == "a-c b-d"
+
+
+def test_a_roster_that_names_nobody_can_still_be_previewed():
+    Path("a.csv").write_text("a,5,h1,c1\nb,40,h1,NA\n,7,h2,c1cd,70,h2,\n")
+    assert preview(Path("a.csv"), Options(places=("3", "4"))).links.table.width > 3
+
+
+def test_a_stray_quote_in_gml_is_refused_in_one_line():
+    with pytest.raises(epitui.InputError, match=r"^[^\n]*damaged$"):
+        read('graph [\n node [\n id 0"\n label "a"\n ]\n]\n', "a.gml")

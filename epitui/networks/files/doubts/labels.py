@@ -34,7 +34,7 @@ _LEAST_NODES_OF_A_GRID = 3
 
 def doubts(links: Links, options: Options) -> Iterator[Doubt]:
     """Yield doubts about labels that may be no person, and about rows that may be no link."""
-    if len(links.pairs) == 0:
+    if len(links.pairs) == 0 or len(links.labels) == 0:
         return
     # The first count is that of NOBODY, which is −1.
     as_source, as_target = (
