@@ -140,7 +140,7 @@ def _labels(table: Table, network: Network) -> LabelColumns:
         candidates += [_matched(range(first, first + parts), texts, network) for first in firsts]
     best = max(candidates, key=lambda candidate: candidate.matches)
     if best.matches == 0:
-        raise InputError(f"it names no node of the network, such as {quoted(network.label(0))}")
+        raise InputError(f"no column of the table names a node, such as {quoted(network.label(0))}")
     return best
 
 
