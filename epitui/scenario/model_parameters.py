@@ -211,6 +211,10 @@ class ModelParameters(OnNetwork):
     def has_measures(self) -> bool:
         return self.model is not None and bool(self.syntax.measures)
 
+    @property
+    def measures_switched_on(self) -> list[str]:
+        return [name for name in self.syntax.measures if self.measures.get(name, True)]
+
     def named_values(self, table: str) -> Mapping[str, Any]:
         if self.model is None:
             return {}

@@ -61,7 +61,7 @@ class Scenario:
                 if row_count(drawn) < 2 * _LEAST_DRAWS:
                     raise
                 drawn = {name: column[::2] for name, column in drawn.items()}
-        model = model.with_only([name for name in p.syntax.measures if p.measures.get(name, True)])
+        model = model.with_only(p.measures_switched_on)
         is_unweighted = self.network.timeline is None and self._own_arcs.weights is None
         if model.has_contact_intervals and not (is_unweighted and self.network.places is None):
             raise InputError(

@@ -62,8 +62,7 @@ class Outbreak(ManyRuns):
     @property
     def compared_measures(self) -> list[str]:
         """The measures whose effect is asked for: with `compare_measures`, all that are on."""
-        names = self.syntax.measures if self.compare_measures else {}
-        return [name for name in names if self.measures.get(name, True)]
+        return self.measures_switched_on if self.compare_measures else []
 
     @property
     def counts_outcomes(self) -> bool:
