@@ -59,7 +59,7 @@ class Doses:
                 )
         return summary
 
-    def verdict(self) -> str:
+    def verdict(self, on_top: str) -> str:
         """Say which strategy averts the most, or which ones the runs cannot tell apart."""
         means, errors = self.found.mean("outcomes averted"), self.found.error("outcomes averted")
         best, *others = np.argsort(-means, kind="stable")
@@ -69,7 +69,7 @@ class Doses:
         averted = f"{number(means[best], errors[best])} {noun}"
         if self.doses:
             averted += f" ({means[best] / self.doses:.2g} a dose)"
-        start = f"With {counted(self.doses, 'dose')},"
+        start = f"With {counted(self.doses, 'dose')}{on_top},"
         if tied:
             names = listed([self._name(own) for own in (best, *tied)])
             return f"{start} the noise cannot tell {names} apart; the best averts {averted}."

@@ -68,7 +68,9 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         raise InputError("strategy=ranked needs rank_by")
     if p.strategy not in strategies:
         p = p.model_copy(update={"strategy": "hubs"})
+    on_top = verdicts.on_top_of(p.measures_switched_on)
     steady_notes = [
+        *_on_past_cases(p),
         *verdicts.order_of_groups(scenario),
         *on_a_fixed_start(scenario),
         *on_unranked_nodes(network, p.rank_by),
@@ -84,7 +86,7 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         listed_share = _listed_share(p, needed[p.strategy], network.nodes)
         tables = {"immunize": _immunization_list(p, scenario, strategies[p.strategy], listed_share)}
         on_shares = verdicts.shares_needed(
-            needed, p.rare, p.all_shares[-1], len(scenario.eligible) / network.nodes
+            needed, p.rare, p.all_shares[-1], len(scenario.eligible) / network.nodes, on_top
         )
         answers = (on_shares, verdicts.GLOSSARY)
         if p.doses is not None:
@@ -92,7 +94,7 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
             at_doses = doses.Doses(given, list(strategies), p.outcome, p.rank_by, found)
             summary |= at_doses.summary()
             tables["doses"] = at_doses.table()
-            answers = (at_doses.verdict(), verdicts.GLOSSARY)
+            answers = (f"{at_doses.verdict(on_top)} The table lists whom.", verdicts.GLOSSARY)
         elif p.outcome:
             answers = (on_shares, f"Set doses to learn which keeps the most out of {p.outcome}.")
         notes = [
@@ -175,6 +177,13 @@ def _on_the_eligible(p: Control, scenario: Scenario) -> list[str]:
         return []
     who = f"{counted(eligible, 'node')} ({eligible / nodes:.0%})"
     return [WarningNote(f"Only {who} can be given a dose, so more doses change nothing.")]
+
+
+def _on_past_cases(p: Control) -> list[str]:
+    """Return a warning if fitted draws may suggest that the runs go on from the user's outbreak."""
+    if p.draws is None or p.immune_nodes:
+        return []
+    return [WarningNote("Your past cases count as susceptible; give their file as immune_nodes.")]
 
 
 def _on_missing_first_cases(p: Control, found: Averages) -> list[str]:

@@ -16,14 +16,21 @@ _IN_FULL = {"collective": "collective influence"}
 _NAMED_GROUPS = 8
 
 
-def shares_needed(needed: dict[str, float | None], rare: float, highest: float, most: float) -> str:
+def on_top_of(measures: list[str]) -> str:
+    """Return the words that say which of the model's measures every run has besides."""
+    return f" on top of {listed(measures)}" if measures else ""
+
+
+def shares_needed(
+    needed: dict[str, float | None], rare: float, highest: float, most: float, on_top: str
+) -> str:
     """Say what share each strategy must immunize for major outbreaks to be rare.
 
     A share in `needed` is None if even the `highest` that was tried is not enough. No more than
     the share `most` can be given a dose.
     """
     if all(share == 0 for share in needed.values()):
-        return "Major outbreaks are rare already, without immunizing anyone more."
+        return f"Major outbreaks are rare already: nobody needs a dose{on_top}."
     # Of equals, the later strategy is named first.
     enough = {name: share for name, share in reversed(needed.items()) if share is not None}
     if not enough and most < highest:
@@ -36,7 +43,7 @@ def shares_needed(needed: dict[str, float | None], rare: float, highest: float, 
     ]
     if failing := [name for name in reversed(needed) if name not in enough]:
         parts.append(f"over {highest:.0%} by {listed(failing)}")
-    aim = f"To make major outbreaks rare (at most {rare:.0%} of runs)"
+    aim = f"To make major outbreaks rare (at most {rare:.0%} of runs){on_top}"
     return f"{aim}, immunize {', '.join(parts)}."
 
 
