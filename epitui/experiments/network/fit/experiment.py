@@ -137,8 +137,11 @@ def _answer(setup: Setup, earlier: Round, last: Round) -> Result:
             f"Only {listed(list(fit.priors))} could vary. Fit more values or the lead, or doubt the"
             f" model and its noise. The nearest runs reach {np.median(runs.cases):,.0f} people."
         ]
+    if measures := fit.p.measures_switched_on:
+        answers[0] += f" The fit assumes {listed(measures)}; switch off what did not happen."
     on_agreement = (
-        f"Agreement: {agreement:.0%} of the fitted model's data sets are as unusual as yours."
+        f"Agreement: {agreement:.0%} of the fit's own data sets are this unusual; under"
+        f" {_POOR_AGREEMENT:.0%} is poor."
     )
     return replace(
         result,
