@@ -119,7 +119,7 @@ class Averted:
             noun = "cases" if count == "cases" else f"who enter {self.outcome}"
             parts.append(f"{number(means[-1], errors[-1])} of {_people(without)} {noun}")
         price = _time_in_words(self.scenario, self.found.mean("variant times")[-1])
-        said = f"{subject} {', and '.join(parts)}, for {price} in force."
+        said = f"{subject} {', and '.join(parts)}, for {price} in force (means of all runs)."
         means, errors = self._averted(self._counts[-1])
         if not abs(means[-1]) > ERRORS_FOR_A_VERDICT * errors[-1]:
             said += " The runs cannot tell that from nothing."
