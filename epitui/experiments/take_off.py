@@ -67,5 +67,5 @@ class TakeOff:
         percent = number(100 * chance, 100 * error)
         return (
             f"It takes off in {percent}% of runs, and then reaches {size}."
-            f" {meaning}; the rest end at {self.minor_cases:,.1f}."
+            f" {meaning}; other runs average {self.minor_cases:,.1f}."
         )

@@ -98,7 +98,7 @@ def test_an_outbreak_leads_with_its_chance_to_take_off_and_its_size_if_it_does()
     (answer,) = result.answers
     assert f"takes off in {100 * result.summary['major_share']:.1f} ±" in answer
     assert "reaches 30 of the 40 people" in answer
-    assert "“Major” is 3 or more cases beyond the first; the rest end at 1.0." in answer
+    assert "“Major” is 3 or more cases beyond the first; other runs average 1.0." in answer
 
 
 def test_nodes_that_are_alike_are_not_ranked_without_a_word():
