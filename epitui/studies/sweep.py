@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -65,7 +66,10 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
             yield so_far(i + 1)
     if len(refusals) == len(points):
         raise refusals[0]
-    yield so_far(len(points))
+    last = so_far(len(points))
+    if np.isnan(values).all():
+        last = replace(last, warnings=[f"No point has a value of {sweep.of}.", *last.warnings])
+    yield last
 
 
 class _Remarks:

@@ -117,6 +117,8 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     over all runs, even those that die out early, and sizes are shares of the nodes. Only “cases in
     one” differs: it is the mean number of cases in a major outbreak.
     """
+    if "_averted" in runner.only_number:  # a sweep of it needs the comparison
+        p = p.model_copy(update={"compare_measures": True})
     network = p.first_network()
     p, choices = p.settle(network, runner.shared_until)
     if p.run and p.run > p.all_runs:
