@@ -91,6 +91,16 @@ class Measure:
             return "its end is no later than its start"
         return ""
 
+    def is_blocked_by_its_end(self, nodes: int) -> bool:
+        """Return whether a rising count meets its trigger while its end still holds."""
+        if self.start.counted == TIME or self.end.counted != self.start.counted:
+            return False
+        if ">" not in self.start.comparison or "<" not in self.end.comparison:
+            return False
+        least, _ = self.start.bounds(nodes)
+        _, most = self.end.bounds(nodes)
+        return bool(np.any((np.ceil(least) <= most) & (self.delay == 0)))
+
 
 def measures_of(syntax: Syntax, values: Values) -> tuple[Measure, ...]:
     """Return a model's measures, with their numbers worked out and checked."""

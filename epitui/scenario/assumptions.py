@@ -186,11 +186,13 @@ def _default_until(scenario: Scenario, also: list[dict[str, float]]) -> float | 
 
 
 def _on_measures(scenario: Scenario, until: float) -> list[str]:
-    return [
-        f"{measure.name} never starts: {reason}."
-        for measure in scenario.model.switched_on
-        if (reason := measure.why_it_cannot_start(scenario.network.nodes, until))
-    ]
+    found = []
+    for measure in scenario.model.switched_on:
+        if reason := measure.why_it_cannot_start(scenario.network.nodes, until):
+            found.append(f"{measure.name} never starts: {reason}.")
+        elif measure.is_blocked_by_its_end(scenario.network.nodes):
+            found.append(f"{measure.name} cannot start as the count rises: its until still holds.")
+    return found
 
 
 def _on_subsets(scenario: Scenario) -> list[str]:

@@ -105,6 +105,7 @@ def test_an_endless_model_runs_on_past_its_last_measure():
         ("m: from I >= 1 after 12", "m never starts: runs are cut off before"),
         ("m: from I > 100%", "cannot hold among 30 nodes"),
         ("m: from 5 until 3", "its end is no later than its start"),
+        ("m: from I >= 5 until I <= 5", "m cannot start as the count rises"),
     ],
 )
 def test_a_measure_that_can_do_nothing_gets_a_warning(measure, warning):
