@@ -42,6 +42,8 @@ def resolve(
         check_immune_state(cases, immune_state)
     _check_reachable(cases, immune_state)
     values = Values(syntax, given)
+    if population:
+        _check_bare_attributes(syntax, given, population)
     rules = []
     for written in syntax.rules:
         varies = varying(given).keys() & syntax.operands_in(written.expressions())
@@ -149,6 +151,19 @@ def implied_immune_state(cases: CaseDefinition) -> str | None:
     lost = unreachable(cases, None)
     fits = lost and lost[0].text in cases.partly_immune and not unreachable(cases, lost[0].text)
     return lost[0].text if fits else None
+
+
+def _check_bare_attributes(syntax: Syntax, given: Given, population: Population) -> None:
+    """Refuse a name without a value that is the name of an attribute, as age for node.age."""
+    for name, token in syntax.used_names.items():
+        if name in syntax.definitions or name in given:
+            continue
+        try:
+            population.attribute("node", name)
+        except InputError:
+            continue
+        cause = f"'{name}' has no value; did you mean node.{name}, or source.{name}?"
+        raise ModelError(cause, syntax.text, token.start)
 
 
 def _check_reachable(cases: CaseDefinition, immune_state: str | None) -> None:
