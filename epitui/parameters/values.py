@@ -34,6 +34,14 @@ def to_float(value: Any) -> float:
     return result
 
 
+def to_ratio(value: Any) -> float:
+    """Parse a number, or a quotient such as 1/3, as rates are often given."""
+    parts = value.split("/") if isinstance(value, str) else []
+    if len(parts) == 2 and to_float(parts[1]) != 0:
+        return to_float(to_float(parts[0]) / to_float(parts[1]))
+    return to_float(value)
+
+
 def to_int(value: Any) -> int:
     """Parse a whole number, such as 1e6, 1_000_000 or 1,000,000."""
     if isinstance(value, str) and _GROUPED_DIGITS.fullmatch(value):
@@ -136,6 +144,7 @@ def _quoted(item: str) -> str:
 
 Int = Annotated[int, BeforeValidator(to_int)]
 Float = Annotated[float, BeforeValidator(to_float)]
+Ratio = Annotated[float, BeforeValidator(to_ratio)]
 Ints = Annotated[tuple[int, ...], BeforeValidator(to_ints)]
 Floats = Annotated[tuple[float, ...], BeforeValidator(to_floats)]
 #: A name or a number, such as that of a column.

@@ -17,7 +17,7 @@ from epitui.models.syntax import Syntax
 from epitui.models.values import Values
 from epitui.parameters import sections
 from epitui.parameters.definitions import Group, param
-from epitui.parameters.values import Float, Name
+from epitui.parameters.values import Float, Name, Ratio
 from epitui.scenario import draws as tables_of_draws
 from epitui.scenario.draws import Draws
 from epitui.studies.ensemble import OnNetwork
@@ -73,7 +73,7 @@ class ModelParameters(OnNetwork):
         examples=TEXTBOOK,
     )
     match: Match = param(Match(), "Match", help="A reproduction number to set a value from.")
-    values: dict[str, Float] = param(
+    values: dict[str, Ratio] = param(
         {},
         "Value",
         help="Clear it to go back to the model's own number.",
@@ -233,7 +233,10 @@ class ModelParameters(OnNetwork):
         unit = " Time counts days." if self.network.has_times else ""
         if table == "measures":
             return f"{self.syntax.rule_around(self.syntax.measures[name].name)}.{unit}"
-        return f"In the rule: {self.syntax.rule_around(self.syntax.names[name])}.{unit}"
+        rule = self.syntax.rule_around(self.syntax.names[name])
+        is_an_exit_rate = rule.endswith(f" at {name}") and " by " not in rule
+        mean = " A rate of 1/3 gives a mean time of 3." if is_an_exit_rate else ""
+        return f"In the rule: {rule}.{mean}{unit}"
 
     @property
     def chooses_transmission(self) -> bool:

@@ -77,6 +77,32 @@ def test_a_sweep_of_the_trigger_shows_the_cost_of_waiting():
     assert result.summary["final_fraction_trend"] == 1
 
 
+def test_a_sweep_of_what_is_averted_makes_the_comparison_or_says_that_there_is_nothing():
+    sweep = {"sweep": {"initial_count": [1, 2]}, "of": "cases_averted", "runs": 200}
+    assert run("outbreak", model=LOCKDOWN, **sweep).summary["cases_averted_min"] > 1
+    assert "No point has a value of cases_averted." in run("outbreak", **sweep).warnings
+
+
+def test_control_says_that_past_cases_are_susceptible_until_their_list_is_given():
+    given = {"draws": {"transmission": [0.5, 0.6]}, "doses": 20, "runs": 20}
+    assert any("past cases" in warning for warning in run("control", **given).warnings)
+    Path("cases.csv").write_text("Case No,Villager ID,Onset\n1,n1,2026-01-05\n2,n2,2026-01-06\n")
+    result = run("control", **given, immune_nodes="cases.csv")
+    assert not any("past cases" in warning for warning in result.warnings)
+    assert {"n0", "n1", "n2"} & {*result.tables["immunize"]["node"]} == {"n0"}
+
+
+def test_an_attribute_without_its_owner_is_not_taken_for_a_missing_value():
+    with pytest.raises(epitui.InputError, match=r"did you mean node\.age"):
+        run("outbreak", model="S -> I by I at 1 if age > 65 else 2")
+
+
+def test_a_rate_may_be_given_as_a_quotient():
+    assert (
+        run("outbreak", values={"recovery": "1/4"}, runs=1).parameters["values"]["recovery"] == 0.25
+    )
+
+
 @pytest.mark.parametrize("tab", ["outbreak", "watch"])
 def test_the_time_in_force_is_shaded_and_survives_saving(tab):
     model = "S -> I by I at 0.1 if closure else 1; I -> S at 0.1; closure: from 2 until 6"
