@@ -269,7 +269,7 @@ def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
     table, _, name = key.rpartition(".")
     tables = named_tables(cls)
     if key in tables:
-        return InputError(f"unknown parameter '{key}'; set a model's {key} as in {key}.NAME=1")
+        return InputError(f"'{key}' takes a value for each name, as in {key}.NAME=VALUE")
     if tables and not table and nearest_name(key, flat) is None:
         return InputError(
             f"unknown parameter '{key}'; set a model's values as in {tables[0]}.{key}=1"
