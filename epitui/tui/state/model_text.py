@@ -15,6 +15,12 @@ from epitui.scenario.population import NetworkPopulation
 from epitui.text.display import listed
 
 STARTING_POINTS = NAMED | {
+    "days": (
+        "S -> E by I at transmission\n"
+        "E -> I after gamma(latent_days, latent_days/2)\n"
+        "I -> R after gamma(ill_days, ill_days/2)\n"
+        "latent_days = 3; ill_days = 5\n"
+    ),
     "carriers": (
         "S -> E by I at transmission\n"
         "S -> E by A at transmission/2\n"
