@@ -36,6 +36,7 @@ ACTIONS = {
         Action("P", "P", "unpin", "Clear the pins, the comparison or the sweep"),
         Action("w", "w", "sweep", "Sweep one parameter, or two for a heat map", "sweep"),
         Action("M", "M", "model", "Edit the model's rules", "model"),
+        Action("A", "A", "add_measure", "Add a measure: a closure, lockdown or vaccine", "measure"),
         Action("a", "a", "compare_measures", "What the model's measures avert", "averted"),
         Action("u", "u", "undo", "Undo the last change"),
         Action("r", "r", "reset", "Reset to the preset, except for your own file and model"),

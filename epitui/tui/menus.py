@@ -71,9 +71,9 @@ def keys(mode: Mode, experiment: str, has_measures: bool) -> list[Item]:
     items = []
     shown = _ON_THE_NETWORK_SCREEN if experiment.startswith("network.") else _ON_A_PAPERS_SCREEN
     for key in _ON_THE_FIT_TAB if experiment == "network.fit" else shown:
+        if key == "a" and not has_measures:
+            key = "A"
         action = by_key[key]
-        if action.action == "compare_measures" and not has_measures:
-            continue
         word = _RUN_KEY_WORDS.get(mode, action.word) if action.action == "run" else action.word
         items.append(Item(key, word, action.action))
         if action.action == "run" and mode in ("playing", "paused"):

@@ -53,11 +53,9 @@ async def test_a_setting_that_a_tab_lacks_does_not_keep_the_others_from_followin
 @driven
 async def test_a_lockdown_from_the_editor_gets_a_switch_and_one_key_shows_what_it_averts():
     async with opened("network.risk", *SMALL, size=(80, 24)) as user:
-        await user.press("a")
-        await user.sees("This model has no measures")
         await user.press("M")
         await user.sees("campaign")
-        await user.press(*["tab"] * 5)
+        await user.press(*["tab"] * 6)
         await user.answer("lockdown: from")
         await user.sees("a averted")
         await user.press("a")

@@ -1,5 +1,6 @@
 """Edit a model's rules, with errors shown at their place while typing."""
 
+import asyncio
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -21,6 +22,8 @@ from epitui.parameters.settings import nest
 from epitui.running.progress import Monitor, monitoring
 from epitui.studies.study import Study
 from epitui.tui.dialogs.parts.dialog import Dialog, text
+from epitui.tui.dialogs.parts.picker import Choice, Picker
+from epitui.tui.state.added_measures import additions
 from epitui.tui.state.model_text import (
     STARTING_POINTS,
     ModelCheck,
@@ -36,6 +39,10 @@ _GRAMMAR = (
     "I -> R after gamma(4, 2)    or fixed(4), lognormal(4, 2), weibull(4, 2)",
     "m: from I >= 5% after 2 until I < 3    m: from 9 for 7    at 0 if m else b",
 )
+_ON_A_MEASURE = (
+    "It starts at 10 cases. The panel gets its trigger, its length and a switch, and M shows its"
+    " rules. Control compares whom to vaccinate beforehand."
+)
 #: Checking formulas against a larger network would hold up each key.
 _MOST_LINKS = 20_000_000
 
@@ -48,6 +55,17 @@ async def edit_model(app: App[Any], study: Study) -> str | None:
     return await app.push_screen_wait(
         ModelEditor(model, values, settings["initial_state"], partial(_network_of, study))
     )
+
+
+async def choose_a_measure(app: App[Any], study: Study) -> str | None:
+    """Ask for a common measure; return the `model` with it added, or None if canceled."""
+    settings = study.values
+    network = await asyncio.to_thread(_network_of, study)
+    offered = additions(settings["model"] or "sir", settings["initial_state"], network)
+    if not offered:
+        raise InputError("No ready measure suits this model; M edits its rules.")
+    choices = [Choice(own.model, own.name, own.effect, _ON_A_MEASURE) for own in offered]
+    return await app.push_screen_wait(Picker("Add a measure to the model", choices))
 
 
 def _network_of(study: Study) -> Network | None:

@@ -15,7 +15,7 @@ from epitui.tui.dialogs.command import Copied
 from epitui.tui.dialogs.export import Export, choose_export
 from epitui.tui.dialogs.help import help_page
 from epitui.tui.dialogs.info import info_page
-from epitui.tui.dialogs.model import edit_model
+from epitui.tui.dialogs.model import choose_a_measure, edit_model
 from epitui.tui.dialogs.presets import choose_preset
 from epitui.tui.dialogs.save import save
 from epitui.tui.dialogs.sweep import choose_sweep
@@ -125,6 +125,23 @@ class DialogActions(SessionScreen):
                 self.session.set_model(model)
 
         self._converse(dialogs)
+
+    def action_add_measure(self) -> None:
+        if "compare_measures" not in self.session.tab.study.values:
+            self._open(self.session.tabs.of_experiment("network.outbreak"))
+
+        async def dialogs() -> str:
+            model = await choose_a_measure(self.app, self.session.tab.study)
+            return self.session.add_measure(model) if model else ""
+
+        self._converse(dialogs)
+
+    def action_compare_measures(self) -> None:
+        if self.session.tab.has_measures:
+            self.session.compare_measures()
+            self._update()
+        else:
+            self.action_add_measure()
 
     async def _choose_value(self, entry: Entry) -> str:
         changes = await choose_value(self.app, entry, self.session.tabs.file)

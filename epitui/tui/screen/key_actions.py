@@ -72,9 +72,6 @@ class KeyActions(SessionScreen):
     def action_full(self) -> None:
         self._update(self.session.full_size())
 
-    def action_compare_measures(self) -> None:
-        self._update(self.session.compare_measures())
-
     def action_carry_draws(self) -> None:
         self._update(self.session.carry_draws())
 

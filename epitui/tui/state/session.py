@@ -188,16 +188,21 @@ class Session(RunLoop):
             changes["outcome"] = None
         return changes
 
-    def compare_measures(self) -> str:
+    def compare_measures(self) -> None:
         """Switch Outbreak's comparison with and without measures, opening that tab if need be."""
-        if not self.tab.has_measures:
-            return "This model has no measures; M edits it, and tab there offers a lockdown."
         is_shown = bool(self.tab.study.values.get("compare_measures"))
         if "compare_measures" not in self.tab.study.values:
             self.open(self.tabs.of_experiment("network.outbreak"))
         self.tab.chart = 0
         self.change({"compare_measures": not is_shown})
-        return ""
+
+    def add_measure(self, model: str) -> str:
+        """Take a model with one more measure, on Outbreak, and show what the measures avert."""
+        self.tab.chart = 0
+        self.change({"model": model, "compare_measures": True})
+        *_, added = syntax_of(model).measures
+        self.select(f"values.{added}_at")
+        return f"All tabs now have {added}. A adds another measure, and u undoes this."
 
     def _set_among(self, keys: tuple[str, ...]) -> list[str]:
         return [key for key in keys if self.tab.study.values.get(key) is not None]
