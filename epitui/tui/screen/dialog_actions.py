@@ -120,9 +120,9 @@ class DialogActions(SessionScreen):
         if not self.session.tab.has_a_model:
             self._open(self.session.tabs.of_experiment("network.outbreak"))
 
-        async def dialogs() -> None:
-            if model := await edit_model(self.app, self.session.tab.study):
-                self.session.set_model(model)
+        async def dialogs() -> str:
+            model = await edit_model(self.app, self.session.tab.study)
+            return self.session.set_model(model) if model else ""
 
         self._converse(dialogs)
 

@@ -207,7 +207,7 @@ class Session(RunLoop):
     def _set_among(self, keys: tuple[str, ...]) -> list[str]:
         return [key for key in keys if self.tab.study.values.get(key) is not None]
 
-    def set_model(self, model: str) -> None:
+    def set_model(self, model: str) -> str:
         """Set the model's text, and drop the panel's override of each value that it rewrites."""
         study = self.tab.study
         before = study.entries()
@@ -219,6 +219,9 @@ class Session(RunLoop):
             key for key in study.named_keys() if after[key].fallback != before[key].fallback
         ]
         self.change({"model": model} | _unset(rewritten))
+        if self.tab.study.values.get("draws") and model != study.values["model"]:
+            return "The draws were fitted to the earlier model; d drops them."
+        return ""
 
     def mark_node(self, role: str, label: str) -> str:
         """Make a node the only first case or, if `role` is "immune", one more immune node."""
