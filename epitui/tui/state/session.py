@@ -249,6 +249,8 @@ class Session(RunLoop):
             else:
                 self.tab.opened.discard(entry.key)
             return
+        if entry.is_list:  # a zoom would hide what a stretched range adds
+            self.tab.framings[self.tab.chart] = replace(self.tab.framing, x=None, y=None)
         direction = 1 if steps > 0 else -1
         count = abs(steps) if entry.is_number else 1
         for _ in range(count):
