@@ -55,15 +55,15 @@ _STYLE: Any = {"text.parse_math": False, "font.size": 9, "pdf.fonttype": 42, "sv
 _lock = threading.Lock()
 
 
-def figure(result: Result, kind: str) -> bytes:
+def figure(result: Result, kind: str, heading: str) -> bytes:
     """Return the bytes of a figure file in the format `kind`, such as png."""
     out = io.BytesIO()
     with _lock, matplotlib.rc_context(_STYLE):
-        page(result).savefig(out, format=kind, dpi=300)
+        page(result, heading).savefig(out, format=kind, dpi=300)
     return out.getvalue()
 
 
-def page(result: Result) -> Figure:
+def page(result: Result, heading: str = "") -> Figure:
     """Lay out all charts, one above the other, each with its legend below it."""
     if not result.charts:
         raise InputError("there is no chart to draw yet")
@@ -86,8 +86,11 @@ def page(result: Result) -> Figure:
     footnote = "\n".join(warnings)
     if footnote:
         whole.supxlabel(footnote, fontsize=8, x=0.01, ha="left")
-    footnote_height = _HEIGHT_OF_A_LINE * len(footnote.splitlines())
-    whole.set_size_inches(_WIDTH, len(heights) * max(heights) + footnote_height)
+    heading = _wrapped(heading, _TITLE_COLUMNS)
+    if heading:
+        whole.suptitle(heading, fontsize=10, fontweight="bold")
+    text_height = _HEIGHT_OF_A_LINE * len(heading.splitlines() + footnote.splitlines())
+    whole.set_size_inches(_WIDTH, len(heights) * max(heights) + text_height)
     return whole
 
 

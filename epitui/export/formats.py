@@ -101,7 +101,9 @@ def _text(request: _Request) -> bytes:
 def _figure(request: _Request) -> bytes:
     from epitui.export.figure import figure
 
-    return figure(request.shown(), request.path.suffix.lower().removeprefix("."))
+    preset = request.preset
+    heading = preset.title if preset.question else ""
+    return figure(request.shown(), request.path.suffix.lower().removeprefix("."), heading)
 
 
 _WRITERS: dict[str, Callable[[_Request], bytes]] = {

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import epitui
+
 HEAD = 'format = 1\ntitle = "Mine"\nexperiment = "sis.mean-field"\n'
 QUICK = "[parameters]\ngamma = 3\nsimulate = false\n"
 
@@ -57,3 +59,13 @@ def test_a_full_disk_keeps_the_old_file_and_still_prints_the_result(cli, monkeyp
     assert (done.status, done.err) == (2, "epitui: cannot write a.csv: No space left on device\n")
     assert "0.375" in done.out
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("a.csv", "old")]
+
+
+def test_python_saves_one_chart_under_the_presets_title():
+    result = epitui.run("growing-extinction")
+    epitui.save(result, "one.svg", chart=2)
+    figure = Path("one.svg").read_text()
+    assert "The extinction diagram" in figure
+    assert [chart.title[:20] in figure for chart in result.charts] == [False, True, False]
+    with pytest.raises(epitui.InputError, match="has 3 charts"):
+        epitui.save(result, "one.svg", chart=4)
