@@ -20,7 +20,7 @@ from epitui.running.background import last_result
 from epitui.running.runner import Runner
 from epitui.studies.compute import compute
 from epitui.studies.study import Study, combinations
-from epitui.text.display import printable
+from epitui.text.display import counted, printable
 
 
 def run(
@@ -42,7 +42,7 @@ def run(
     sparse matrix; with options, these go in as `{"data": table, "time": "t"}`. `compare` gives
     values by parameter, or changes by label. `sweep` gives the values of one or two parameters, and
     `of` the number to draw. For a fit, `data=` takes a table of counts, or with options
-    `{"file": table, "kind": "total"}`; `draws=` takes a table too.
+    `{"file": table, "kind": "total"}`; `draws=` takes a table, or a fit's result.
 
     Each of the result's `warnings` is also issued as a `UserWarning`.
     Bad input raises `epitui.InputError`. If Ctrl+C or a failed cluster ends the run, the
@@ -81,16 +81,30 @@ def _with_its_warnings(result: Result) -> Result:
     return result
 
 
-def save(result: Result, path: str | os.PathLike[str], /, *, table: str | None = None) -> None:
-    """Write a result of `run` as `--out` does, or with `table`, that table as .csv or .json."""
+def save(
+    result: Result,
+    path: str | os.PathLike[str],
+    /,
+    *,
+    table: str | None = None,
+    chart: int | None = None,
+) -> None:
+    """Write a result of `run` as `--out` does, or with `table`, that table as .csv or .json.
+
+    With `chart`, counted from 1, a figure or a table of data holds only that chart.
+    """
     from epitui.charts.look import Look
     from epitui.export import formats, tables
 
     if not isinstance(result, Result) or result.origin is None:
         raise InputError("save takes a result that epitui.run has returned, and then a path")
     file = Path(os.path.expanduser(path))
+    if chart is not None and chart not in range(1, len(result.charts) + 1):
+        raise InputError(
+            f"chart is {chart!r}, but this result has {counted(len(result.charts), 'chart')}"
+        )
     if table is None:
-        copy = formats.write(file, result.origin, result, Look())
+        copy = formats.write(file, result.origin, result, Look(), chart)
     else:
         tables.check_table_name(table, result.tables)
         study = result.origin.study
@@ -106,6 +120,8 @@ def _varied(study: Study, compare: Any, sweep: Any, of: str | None) -> Study:
     for name, given in (("compare", compare), ("sweep", sweep)):
         if not isinstance(given, Mapping | None):
             raise InputError(f'{name} takes a dict, such as {{"seed": [1, 2]}}')
+    if not isinstance(of, str | None):
+        raise InputError('`of` takes the name of one summary number, such as "final_fraction"')
     if compare:
         study = study.compared(_settings_to_compare(_plain(compare)))
     if sweep:
@@ -131,6 +147,8 @@ def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:
     given = parameters.get("network", {})
     is_a_dict = isinstance(given, Mapping) and not scipy.sparse.issparse(given)
     network = dict(given) if is_a_dict else {"data": given}
+    if hasattr(network.get("file"), "columns") and "data" not in network:
+        network["data"] = network.pop("file")
     loan = None
     if isinstance(network.get("data"), str | os.PathLike):
         network["file"] = network.pop("data")
@@ -156,24 +174,38 @@ def _with_tables_as_text(changes: dict[str, Any]) -> dict[str, Any]:
     """Return the changes with any table of counts or of draws as text, which a preset can hold."""
     from epitui.fitting.columns import as_text
     from epitui.scenario.draws import to_draws
+    from epitui.tables.frames import frame_of
 
     changes = dict(changes)
     if not isinstance(changes.get("draws"), str | os.PathLike | None):
         try:
-            changes["draws"] = to_draws(changes["draws"])
+            changes["draws"] = to_draws(_table_of_draws(changes["draws"]))
         except InputError as error:
             raise InputError(f"draws: {error}") from None
     dotted = {key[5:]: changes.pop(key) for key in list(changes) if key.startswith("data.")}
     if "data" not in changes and not dotted:
         return changes
     given = changes.get("data", {})
+    if isinstance(given, Mapping) and hasattr(given.get("data"), "columns"):
+        given = {"file" if key == "data" else key: own for key, own in given.items()}
     are_settings = isinstance(given, Mapping) and (
         "file" in given or all(np.ndim(own) == 0 for own in given.values())
     )
     data = (dict(given) if are_settings else {"file": given}) | dotted
     if not isinstance(data.get("file"), str | os.PathLike | None):
+        if isinstance(data["file"], list | tuple) and frame_of(data["file"]) is None:
+            raise InputError('data needs a table with times, such as {"day": […], "cases": […]}')
         data["file"] = as_text(data.pop("file"), data)
     return changes | {"data": data}
+
+
+def _table_of_draws(draws: Any) -> Any:
+    """Return a fit's table of draws if given its result, and anything else as it is."""
+    if not isinstance(draws, Result):
+        return draws
+    if "draws" not in draws.tables:
+        raise InputError("this result has no table of draws; give that of network.fit")
+    return draws.tables["draws"]
 
 
 def _labels_in(table: Any) -> list[str]:
