@@ -12,8 +12,10 @@ from textual.widgets import Static
 
 from epitui.charts.look import Look
 from epitui.export import formats
+from epitui.presets.document import files_in
 from epitui.presets.preset import Preset
 from epitui.results import Result
+from epitui.text.display import listed
 from epitui.tui.dialogs.parts.confirm import may_write
 from epitui.tui.dialogs.parts.dialog import text
 from epitui.tui.dialogs.parts.prompt import Prompt
@@ -37,6 +39,9 @@ class Export(NamedTuple):
         """Write the file, and return a message. This can take seconds, so call it in a thread."""
         if copy := formats.write(self.path, self.preset, self.result, look, self.chart):
             return f"Wrote {self.path}, marked partial. The earlier file is now {copy}."
+        needed = [Path(file).name for file in files_in(self.preset.study.values).values()]
+        if needed and self.path.suffix.lower() == ".toml":
+            return f"Wrote {self.path}; pass it on with {listed(needed)}."
         return f"Wrote {self.path}{', marked partial' if self.result.partial else ''}."
 
 
@@ -58,7 +63,8 @@ class _ExportPrompt(Prompt[Path]):
             formats.check(path, preset.study)
             return path
 
-        suggestion = f"{preset.study.experiment.name.replace('.', '-')}.csv"
+        name = preset.name if preset.question else preset.study.experiment.name.replace(".", "-")
+        suggestion = f"{Path(name).name.removesuffix('.toml').removesuffix('.json')}.csv"
         super().__init__("Export to a file", suggestion, _ENDINGS, read)
         self._charts = charts
         self._choice = Static(id="choice")

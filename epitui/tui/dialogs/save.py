@@ -22,7 +22,8 @@ async def save(app: App[Any], preset: Preset) -> str:
     """Ask for a name, save the preset under it, and return a message for the user."""
     folder = library.user_folder()
     suggestion = f"my-{preset.study.experiment.name.replace('.', '-')}"
-    prompt = Prompt("Save as a preset", suggestion, f"It goes into {folder}.", _read_name)
+    where = f"It goes into {folder}. To pass one on, export it (e) as .toml."
+    prompt = Prompt("Save as a preset", suggestion, where, _read_name)
     name = await app.push_screen_wait(prompt)
     if name is None:
         return ""
