@@ -207,6 +207,7 @@ def withdrawn() -> bool:
 
 def _quieten_dask() -> None:
     """Silence Dask's logging and warnings, which would print over the charts."""
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):  # the client has a level of its own
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
     warnings.filterwarnings("ignore", message="Sending large graph")

@@ -216,3 +216,20 @@ def test_the_app_says_so_and_can_stop_start_again_and_quit(scheduler):
         terminal.expect("Stopped")
         terminal.type(" q")
         assert terminal.status() == 0
+
+
+def test_closing_a_cluster_after_a_run_prints_no_traceback():
+    script = """
+import distributed, epitui, threading
+
+local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
+    epitui.run("sis.prevalence", network={"nodes": 200}, scheduler=cluster)
+for thread in threading.enumerate():
+    if thread.name == "dask-connection":
+        thread.join()
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=HANG_SECONDS
+    )
+    assert (done.returncode, done.stderr) == (0, "")
