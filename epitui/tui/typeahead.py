@@ -27,12 +27,19 @@ class TypeAhead(App[None]):
         raise NotImplementedError
 
     async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.InputEvent | events.Paste) and self._is_closing:
+            return
         if not self._must_wait(event):
             await super().on_event(event)
             return
         self.waiting_input.append(event)
         if len(self.waiting_input) == 1:
             self.run_worker(self._release, group="input")  # type: ignore[arg-type]
+
+    @property
+    def _is_closing(self) -> bool:
+        """Whether the screens are gone. Textual would fail on a key that was still queued."""
+        return not self.screen_stack
 
     def _must_wait(self, event: events.Event) -> bool:
         if event.is_forwarded or event is self._released:
@@ -46,7 +53,9 @@ class TypeAhead(App[None]):
     async def _release(self) -> None:
         """Deliver the queued events in order, each once its receiver is ready."""
         while self.waiting_input:
-            while not self.takes_input(getattr(self.waiting_input[0], "key", "")):
+            while not self._is_closing and not self.takes_input(
+                getattr(self.waiting_input[0], "key", "")
+            ):
                 await asyncio.sleep(_POLL_SECONDS)
             self._released = self.waiting_input[0]
             self.post_message(self._released)

@@ -295,6 +295,22 @@ async def test_markers_and_theme_are_remembered_and_a_small_terminal_is_told_so(
         await user.sees("***")
 
 
+@driven
+async def test_paging_a_list_that_has_no_room_does_nothing():
+    async with opened(THEORY, size=(38, 2)) as user:
+        await user.press("o", "pagedown", "pageup")
+        await user.pilot.resize_terminal(80, 24)
+        await user.sees("Presets")
+
+
+@driven
+async def test_a_key_that_arrives_as_the_app_closes_is_dropped():
+    async with opened(THEORY) as user:
+        late = user.app._released = events.Key("escape", None)
+    await user.app.on_event(late)
+    assert not user.app.waiting_input
+
+
 def test_no_binding_takes_a_key_that_terminals_own():
     taken = {binding.key for binding in Epitui.BINDINGS} | {
         k for a in EVERY for k in a.keys.split(",")

@@ -114,7 +114,9 @@ class Picker(Dialog[Any]):
         return self._found[line] if line is not None and line < len(self._found) else None
 
     async def action_in_list(self, action: str) -> None:
-        await self.query_one(OptionList).run_action(action)
+        options = self.query_one(OptionList)
+        if options.scrollable_content_region.area or not action.startswith("page"):
+            await options.run_action(action)  # Textual cannot page a list that has no room
 
     def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
         if choice := self._choice_at(event.option_index):
