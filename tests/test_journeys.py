@@ -3,8 +3,9 @@
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
+import pytest
+import village
 import workplace
 from driver import driven, opened
 
@@ -44,7 +45,7 @@ async def test_an_epidemiologist_leaves_with_a_list_and_a_preset_that_replays_el
 
         await user.press("M")
         await user.sees("carriers")
-        await user.press(*["tab"] * 4)
+        await user.press(*["tab"] * 5)
         await user.answer("silent = 0.3")
         await user.sees("own rules")
         await user.press("enter", *"8", "enter", "tab", "tab")
@@ -81,7 +82,7 @@ def test_a_modeler_compares_sweeps_on_a_cluster_and_gets_who_infected_whom():
     assert compared.summary["model=seir.duration"] > compared.summary["model=sir.duration"]
 
     sweep = {"values.transmission": [5, 20, 80]}
-    roster, onsets = village()
+    roster, onsets = village.tables()
     closure = {"network": {"data": roster, "places": "household,school,everyone"}, "model": "town"}
     loopback = {"host": "127.0.0.1", "dashboard_address": None}
     loopback["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
@@ -89,8 +90,7 @@ def test_a_modeler_compares_sweeps_on_a_cluster_and_gets_who_infected_whom():
         swept = epitui.run("network.outbreak", **given, sweep=sweep, scheduler=cluster)
         fitted = epitui.run("network.fit", **closure, data=onsets, runs=1500, scheduler=cluster)
     waiting = {"values.closure_at": [1, 90]}
-    draws = pd.DataFrame(fitted.tables["draws"])
-    late = epitui.run("network.outbreak", **closure, draws=draws, sweep=waiting, runs=2000)
+    late = epitui.run("network.outbreak", **closure, draws=fitted, sweep=waiting, runs=2000)
     assert late.summary["final_fraction_trend"] == 1
     assert swept.summary["final_fraction_trend"] == 1
     assert swept.summary == epitui.run("network.outbreak", **given, sweep=sweep).summary
@@ -101,48 +101,47 @@ def test_a_modeler_compares_sweeps_on_a_cluster_and_gets_who_infected_whom():
     assert all({*pair} in met for pair in zip(cases["case"], cases["infector"], strict=True))
 
 
-def village():
-    """A roster of 120 invented people, and the onset dates of 60 of them."""
-    random = np.random.default_rng(1)
-    ages = random.integers(1, 90, 120)
-    roster = pd.DataFrame({"id": [f"p{row}" for row in range(120)], "age": ages})
-    roster["household"] = [f"h{row // 4}" for row in range(120)]
-    roster["school"] = [f"class {age // 6}" if age < 18 else None for age in ages]
-    days = pd.to_timedelta(random.gamma(5, 7, 60).astype(int), unit="D")
-    onsets = pd.DataFrame({"id": roster["id"][:60], "onset": pd.Timestamp("2026-01-05") + days})
-    return roster, onsets
-
-
 @driven
 async def test_a_field_epidemiologist_fits_onsets_and_weighs_a_closure_against_doses():
-    for name, table in zip(("roster.csv", "onsets.csv"), village(), strict=True):
-        table.to_csv(name, index=False)
-    people = ("network.file=roster.csv", "network.places=household,school,everyone")
-    async with opened("network.fit", *people, "model=town", "runs=2000", size=(80, 24)) as user:
+    village.write_files()
+    async with opened(size=(80, 24)) as user:
+        await user.press("5", "f")
+        await user.answer("Open a network file", "roster.csv")
+        await user.sees("Read as a roster")
+        await user.press("v", "enter", "M")
+        await user.sees("carriers")
+        await user.press(*["tab"] * 5)
+        await user.answer("latent_days = 3")
         await user.press("D")
         await user.answer("Open a file of counts", "onsets.csv")
         await user.answer("a list of 60 cases")
         await user.sees("Fitted, with 90% intervals")
         await user.until(lambda: user.tab.is_fresh)
-        await user.press("d", "a")
+        await user.press("d", "A")
+        await user.answer("Add a measure", "school")
+        await user.sees("closure averts")
+        await user.press("A")
+        await user.answer("Add a measure", "vaccinate")
         await user.sees("each alone averts: closure")
         await user.press("tab", "tab", "tab")
         while user.tab.selected().key != "doses":
             await user.press("down")
         await user.press("enter", *"30", "enter")
-        await user.sees("With 30 doses")
+        await user.sees("With 30 doses on top of closure and campaign")
+        assert "past cases count as susceptible" in user.screen
         await user.press("t", "e")
         await user.answer("Export this table")
         await user.sees("Wrote immunize.csv")
-        await user.press("escape", "s")
-        await user.answer("Save as a preset", "ours")
-        await user.sees("Saved as ours")
+        await user.press("escape", "e")
+        await user.answer("Export to a file", "ours.toml")
+        await user.sees("pass it on with roster.csv")
         seen = user.tab.result()
 
     assert pd.read_csv("immunize.csv")["age"].count() == 30
     Path("elsewhere").mkdir()
-    for file in (library.paths()["ours"], "roster.csv"):
+    for file in ("ours.toml", "roster.csv"):
         shutil.move(file, "elsewhere")
-    replayed = epitui.run("elsewhere/ours.toml")
+    with pytest.warns(UserWarning):
+        replayed = epitui.run("elsewhere/ours.toml")
     assert replayed.summary == seen.summary
     assert any("takes transmission from one of" in note for note in replayed.notes)
