@@ -28,4 +28,7 @@ def clip(lines: list[Line], width: int, height: int, more: Line) -> list[Line]:
         return lines
     *kept, last = lines[:height]
     room = max(0, width - len(more))
-    return [*kept, last[:room] + more]
+    if len(last) > room:  # end at a whole word, if there is one
+        spaces = [place for place, (glyph, _) in enumerate(last[: room + 1]) if glyph == " "]
+        last = last[: max(spaces, default=room)]
+    return [*kept, last + more]

@@ -90,9 +90,11 @@ def _bracket(canvas: Canvas, row: int, label: str, shares: Array, pen: Pen, look
     middle = (first + last + 1 - len(text)) // 2
     for other_first, other_last in columns:  # a name on another stretch would hide its end
         is_free[other_first : other_last + 1] &= other_first == first
+    is_free[[first, last]] = False
     inside = sorted(range(first + 1, last + 1 - len(text)), key=lambda start: abs(start - middle))
-    beside = [last + 2, first - 1 - len(text)]
-    starts = np.clip([*inside, *beside], 0, canvas.width - len(text))
+    beside = [last + 2, first - 1 - len(text), max(end for _, end in columns) + 2]
+    room = canvas.width - len(text)
+    starts = [start for start in (*inside, *beside) if 0 <= start <= room] or [0]
     canvas.put(max(starts, key=lambda start: is_free[start : start + len(text)].sum()), row, text)
 
 
