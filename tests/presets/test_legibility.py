@@ -122,7 +122,7 @@ async def test_a_preset_opens_folded_and_the_arrows_adjust_and_unfold():
         area = user.app.explorer.parts.chart.area
         assert area.width >= LEAST_COLUMNS
         assert area.height >= LEAST_ROWS
-        assert "Eq. 20: Does curing hubs first restore a threshold?" in user.screen
+        assert "Eq. 20: Does curing hubs restore a threshold?" in user.screen
         await user.press("right")
         assert "Yes. With the cure policy α = 0.6" in user.screen
         assert "Parameters" not in user.screen
