@@ -4,7 +4,9 @@ import numpy as np
 from engine import KINDS, _runs, _starts, best, network, shortcuts
 from peers import RATES
 
-from epitui.dynamics.aging.runs import final_sizes, outbreaks
+from epitui.dynamics.aging.history import History
+from epitui.dynamics.aging.rumor import Rumor
+from epitui.dynamics.aging.runs import _repeat, final_sizes
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
 from epitui.dynamics.general.state import Log
 from epitui.dynamics.sis import measurements
@@ -26,6 +28,13 @@ def _general(graph, text, rate, runs, first_cases, until=np.inf, *, shortcut):
 
 def _aging(graph, rate, runs):
     return best(lambda: final_sizes(graph, "sir", rate, runs, stream(1)), 5)[0]
+
+
+def _rumors_one_by_one(graph, runs):
+    """The seconds for these runs, without the histograms that final sizes do not need."""
+    rumor, start, history = Rumor.on(graph), Start.anywhere(graph.nodes), History.empty(graph.nodes)
+    sizes, no_bins = np.empty(runs, np.int64), np.zeros(0, np.int64)
+    return best(lambda: _repeat(rumor, start, history, sizes, no_bins, no_bins, stream(1)), 5)[0]
 
 
 def _sis(work, graph, rule, rate, steps=100):
@@ -59,10 +68,8 @@ def _contests():
     ):
         general = _general(graph, "sir", rate, runs, 1, shortcut=True)
         yield f"Aging's SIR, {what}", _aging(graph, rate, runs), general
-    start = Start.anywhere(aging.nodes)
-    timed, _ = best(lambda: outbreaks(aging, "rumor", 0, start, 500, stream(1)), 5)
-    untimed, _ = best(lambda: final_sizes(aging, "rumor", 0, 500, stream(1)), 5)
-    yield "The rumor's final sizes", untimed, timed
+    interleaved, _ = best(lambda: final_sizes(aging, "rumor", 0, 500, stream(1)), 5)
+    yield "The rumor's final sizes", interleaved, _rumors_one_by_one(aging, 500)
     outbreak, curve, influence = shortcuts()
     yield "SIR at 64 rates", curve, 32 * outbreak
     yield "SIR from each of 100,000 nodes", influence, 50_000 * outbreak
