@@ -151,6 +151,9 @@ def pass_time(run: RunState, log: Log, time: float, until: float) -> None:
     row.peak_infected = max(row.peak_infected, at.infected)
     if time > until / 2:
         row.late_infected += at.infected * (time - max(at.now, until / 2)) / (until / 2)
+    if at.point == 0 and at.point_time < time:  # nothing is recorded yet, so doubling is free
+        while row.curve_step * CURVE_STEPS < time:
+            row.curve_step *= 2
     while at.point_time < time:
         _add_point(run, log)
     at.now = time
