@@ -1,7 +1,8 @@
 """The edge relaxation of `shortest_paths`: whom a batch of stays infects, and when.
 
 It goes in passes, each a flat loop whose steps are independent, so that their reads of memory and
-their logarithms overlap. A pass keeps a row by adding its condition to the count, without a branch.
+their logarithms overlap. Rows are kept by stream compaction: adding a condition to the count spares
+a branch.
 """
 
 import math
@@ -49,9 +50,7 @@ def relax(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, 
                 _fetch_places_ahead(people, state, done, stays - 1)
                 work += _list_places(people, state, done)
             done += 1
-        count = _time_contacts(
-            model, people, state, _to_the_susceptible(state, state.contacts, at.contacts)
-        )
+        count = _time_contacts(model, people, state, _to_the_susceptible(state, at.contacts))
         _infect(people, state, state.contacts, count)
         if people is not None:
             _infect(people, state, state.attempts, _thin_attempts(people, state))
@@ -158,30 +157,29 @@ def _poisson(mean: float, key: np.uint64) -> int:
 
 
 @inlined
-def _to_the_susceptible(state: SearchState, contacts: Array, count: int) -> int:
+def _to_the_susceptible(state: SearchState, count: int) -> int:
     """Keep the contacts with those not yet infected when the stay begins. Return their number."""
-    kept = 0
     for row in range(np.uint64(count)):
-        contact = contacts[row]
-        is_open = (
-            state.queue.times[np.uint32(contact.other)]
-            > state.stays[np.uint32(contact.stay)].entered
-        )
-        _copy(contact, contacts[np.uint64(kept)])
-        kept += int(is_open)
-    return kept
+        contact = state.contacts[row]
+        entered = state.stays[np.uint32(contact.stay)].entered
+        contact.is_kept = state.queue.times[np.uint32(contact.other)] > entered
+    return _compact(state.contacts, count)
 
 
 @inlined
-def _copy(contact: Any, to: Any) -> None:
-    to.stay, to.other, to.kind = contact.stay, contact.other, contact.kind
-    to.draw, to.weight = contact.draw, contact.weight
+def _compact(contacts: Array, count: int) -> int:
+    """Move the contacts that are kept to the front, and return their number."""
+    kept = 0
+    for row in range(np.uint64(count)):
+        is_kept = contacts[row].is_kept
+        contacts[np.uint64(kept)] = contacts[row]
+        kept += int(is_kept)
+    return kept
 
 
 @inlined
 def _time_contacts(model: ModelArrays, people: Any, state: SearchState, count: int) -> int:
     """Turn each contact's draw into its time, and keep those that infect. Return their number."""
-    kept = 0
     for row in range(np.uint64(count)):
         contact = state.contacts[row]
         stay, other = state.stays[np.uint32(contact.stay)], np.uint32(contact.other)
@@ -189,11 +187,9 @@ def _time_contacts(model: ModelArrays, people: Any, state: SearchState, count: i
         wait = wait_of(model, people, stay.rule, stay.node, contact.kind, other, contact.draw)
         delay = wait / contact.weight
         time = contact.draw = stay.entered + delay
-        _copy(contact, state.contacts[np.uint64(kept)])
-        kept += int(
-            (delay < stay.length) & (time < state.queue.times[other]) & (time <= state.at.until)
-        )
-    return kept
+        is_in_time = (delay < stay.length) & (time <= state.at.until)
+        contact.is_kept = is_in_time & (time < state.queue.times[other])
+    return _compact(state.contacts, count)
 
 
 @inlined
@@ -203,16 +199,14 @@ def _thin_attempts(people: People, state: SearchState) -> int:
         attempt = state.attempts[row]
         attempt.other = people.places.members[np.uint32(attempt.other)]
         prefetch(state.queue.times, attempt.other)
-    kept = 0
     for row in range(np.uint64(state.at.attempts)):
         attempt = state.attempts[row]
         stay, time = state.stays[np.uint32(attempt.stay)], attempt.draw
         other = np.uint32(attempt.other)
         prefetch(state.queue.rows, other)
-        is_kept = attempt.weight < rate_of(people, stay.rule, stay.node, attempt.kind, other)
-        _copy(attempt, state.attempts[np.uint64(kept)])
-        kept += int(is_kept & (time < state.queue.times[other]) & (time <= state.at.until))
-    return kept
+        is_real = attempt.weight < rate_of(people, stay.rule, stay.node, attempt.kind, other)
+        attempt.is_kept = is_real & (time < state.queue.times[other]) & (time <= state.at.until)
+    return _compact(state.attempts, state.at.attempts)
 
 
 @inlined

@@ -38,6 +38,7 @@ _CONTACT = np.dtype(
         ("stay", np.int32),
         ("other", np.int32),
         ("kind", np.int32),
+        ("is_kept", bool),
     ],
     align=True,
 )
