@@ -17,7 +17,7 @@ RESUMED = "going on from an earlier run"
 NO_ANSWER = "the scheduler does not answer"
 #: A slice is at most this many times as wide as the last, which may have been quick by chance.
 _MOST_GROWTH = 4
-_FIRST_PREVIEW_SECONDS = 0.2
+_FIRST_PREVIEW_SECONDS = 0.08
 _PREVIEW_SECONDS = 0.3
 #: A shorter time says too little about the pace to forecast the rest.
 _LEAST_FORECAST_SECONDS = 0.5

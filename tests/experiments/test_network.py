@@ -164,6 +164,15 @@ def test_the_listed_run_is_the_first_major_one_whichever_task_has_it():
         assert len(result.tables["cases"]["case"]) == sizes[sizes > 201][0]
 
 
+@pytest.mark.parametrize("runs", [1, 3])
+def test_a_large_network_lists_its_cases_although_its_first_curves_do_not_wait(runs, monkeypatch):
+    monkeypatch.setattr("epitui.running.progress.Pace.due", lambda _: True)
+    given = {"network": {"nodes": 20_000}, "networks": 1, "initial_count": 20}
+    tables = epitui.run("network.outbreak", **given, runs=runs).tables
+    assert len(tables["runs"]["cases"]) == runs
+    assert len(tables["cases"]["case"]) == tables["runs"]["cases"][0]
+
+
 def test_a_slip_in_a_compartments_name_gets_a_warning():
     slip = "S -> E by I at 1; E -> i at 1; I -> R at 1"
     with pytest.warns(UserWarning):

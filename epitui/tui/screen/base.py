@@ -22,6 +22,8 @@ from epitui.tui.state.tab import Tab
 from epitui.tui.theme import look_of
 
 _POLL_SECONDS = 0.25
+#: A job that ends within this time is drawn once. After it, a first result is looked for often.
+_FIRST_POLL_SECONDS, _QUICK_POLL_SECONDS = 0.15, 0.02
 #: Repaints of partial results are limited to this rate, which keeps a slow connection usable.
 _BYTES_A_SECOND = 12_000
 #: A wait between repaints that ends this soon after a poll does not cost a whole further poll.
@@ -110,6 +112,17 @@ class SessionScreen(Screen[None]):
         self.session.carry_out_plan(lambda job: self.post_message(JobFinished(job)))
         self._poller.reset()
         self._poller.resume()
+        if job := self.session.run:
+            self.set_timer(_FIRST_POLL_SECONDS, partial(self._poll_for_a_first_result, job))
+
+    def _poll_for_a_first_result(self, job: Job) -> None:
+        if job is not self.session.run:
+            return
+        if job.latest:
+            self._poller.reset()
+            self._poll()
+        else:
+            self.set_timer(_QUICK_POLL_SECONDS, partial(self._poll_for_a_first_result, job))
 
     def _poll(self) -> None:
         """Show the job's progress, and its newest partial result if the repaint rate allows."""

@@ -35,7 +35,7 @@ from epitui.studies.ensemble import ensemble, task_of_run
 _MOST_CURVES = 400
 #: The table of runs has at most this many rows.
 _MOST_ROWS = 100_000
-#: From this many nodes on, the first curves do not wait for the table of cases.
+#: From this many nodes on, the first curves come without the table of cases, which repeats a run.
 _MANY_NODES = 20_000
 
 
@@ -134,6 +134,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         )
     batch = p.batch(network.nodes)
     cases_of = lru_cache(1)(partial(_cases_of, p, batch))
+    cases_can_wait = network.nodes >= _MANY_NODES
     for found in ensemble(
         runner, p, partial(_measure, groups.shown_groups(network)), batch, numbered=True
     ):
@@ -161,8 +162,11 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
             tables=tables,
             answers=comparison.answers() if comparison else answers,
         )
-        if network.nodes >= _MANY_NODES and cases_of.cache_info().currsize == 0:
+        if cases_can_wait:
+            cases_can_wait = False
             yield result
+            if found["final_fraction"].runs < p.all_runs:
+                continue
         yield replace(result, tables=tables | {"cases": cases_of(listed)})
 
 
