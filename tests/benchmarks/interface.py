@@ -20,6 +20,8 @@ class Empty(App):
         yield Static("Preferences")
 Empty().run()
 """
+TOWN = ("network.outbreak", "network.kind=town", "network.nodes=1e5")
+OUTBREAK = "It takes off"
 STREAMS = [
     ("sis.phase", "runs=1e5"),
     ("sis.prevalence", "network.nodes=200", "runs=1", "networks=1e5", "steps=2000"),
@@ -34,12 +36,25 @@ def first(pattern, *command, **environment):
         return terminal.expect(pattern)
 
 
+def key_to_curve(terminal):
+    """The median seconds from the right arrow to the next curve."""
+    waits = []
+    for _ in range(9):
+        while terminal.read(0.5):
+            pass
+        terminal.type("\x1b[C")
+        waits.append(terminal.expect("[⠁-⣿]"))
+    return statistics.median(waits)
+
+
 def measure(_):
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(XDG_CONFIG_HOME=folder, XDG_STATE_HOME=folder, LC_ALL="C.UTF-8")
         curve = r"prevalence ρ\S* \S*0\.\d"
         print(f"First curve on a new install: {first(curve, EPITUI, NUMBA_CACHE_DIR=folder):.1f} s")
         print(f"First curve after that: {first(curve, EPITUI, NUMBA_CACHE_DIR=folder):.1f} s")
+        seconds = first(OUTBREAK, EPITUI, "network.outbreak", NUMBA_CACHE_DIR=f"{folder}/another")
+        print(f"First outbreak on a new install: {seconds:.1f} s")
         os.environ["EPITUI_WARM"] = "0"
         empty, ours = (
             min(first("Preferences", *command) for _ in range(5))
@@ -51,14 +66,14 @@ def measure(_):
         print(f"--help: {time.perf_counter() - began:.2f} s")
         with Terminal(EPITUI) as terminal:
             terminal.expect(curve)
-            waits = []
-            for _ in range(9):
-                terminal.read(0.5)
-                terminal.type("\x1b[C")
-                waits.append(terminal.expect("[⠁-⣿]"))
-            print(f"From a key to a new curve: {statistics.median(waits):.2f} s")
+            print(f"From a key to a new curve: {key_to_curve(terminal):.2f} s")
             terminal.read(1)
             print(f"Idle: {len(terminal.read(3))} bytes in 3 s")
+        for model in ("sir", "town"):
+            with Terminal(EPITUI, *TOWN, f"model={model}") as terminal:
+                terminal.expect(OUTBREAK)
+                seconds = key_to_curve(terminal)
+                print(f"The same for the model {model} on a town of 100,000: {seconds:.2f} s")
         for words in STREAMS:
             with Terminal(EPITUI, *words) as terminal:
                 terminal.expect("press space")
