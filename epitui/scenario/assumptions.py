@@ -62,7 +62,7 @@ def settled(
     summary: dict[str, float | None] = {}
     warnings = []
     if p.chooses_transmission and not (p.match.is_set and p.rate_name == TRANSMISSION):
-        rate = summary[TRANSMISSION] = stand_in_transmission(network)
+        rate = summary[TRANSMISSION] = stand_in_transmission(p, network)
         p = p.model_copy(update={"values": p.values | {TRANSMISSION: rate}})
         unit = " a day" if network.timeline else ""
         remedy = "Set transmission" if p.match.is_set else "Set transmission or an R to match"
@@ -108,7 +108,7 @@ def starting_value(p: ScenarioParameters, network: Network, name: str) -> float:
             if (own := Values(p.syntax, p.values).of_name(p.syntax.names[name])) > 0:
                 return own
     is_a_rate = name in names_of_transmission(p.case_definition)
-    return stand_in_transmission(network) if is_a_rate else 0.5
+    return stand_in_transmission(p, network) if is_a_rate else 0.5
 
 
 def _on_the_match(p: ScenarioParameters, value: float) -> str:
@@ -140,12 +140,16 @@ def _on_the_draws(scenario: Scenario) -> list[str]:
     return found
 
 
-def stand_in_transmission(network: Network) -> float:
+def stand_in_transmission(p: ScenarioParameters, network: Network) -> float:
     """Return a rate of transmission that is high enough to show an outbreak.
 
-    It depends on the network alone, so that every other setting can be changed against it.
+    It depends on no value of the model, so that each of them can be changed against it. A model
+    that uses `link.size` is taken to divide by it, so that a place counts as one contact.
     """
     if places := network.places:
+        if any("link.size" in p.syntax.attributes_in(rule) for rule in p.syntax.rules):
+            places_of_a_node = max(len(places.members) / network.nodes, 1)
+            return float(f"{_INFECTIONS / places_of_a_node / places.weight:.2g}")
         contacts = places.others.mean()
         wanted = min(_INFECTIONS / contacts, _MOST_SHARE) if contacts else _MOST_SHARE
         return float(f"{wanted / (1 - wanted) / places.weight:.2g}")
@@ -215,10 +219,16 @@ def _on_subsets(scenario: Scenario) -> list[str]:
     return found
 
 
+def has_large_places(network: Network) -> bool:
+    """Return whether a rate for each pair would make one place outweigh all small ones."""
+    places = network.places
+    return bool(places and places.weight >= 1 and places.sizes.max(initial=0) >= _LARGE_PLACE)
+
+
 def _on_large_places(scenario: Scenario) -> list[str]:
     """Return a warning if a rate holds for each pair of a large place, whatever its size."""
-    layers, places = scenario.network.layers, scenario.network.places
-    if layers is None or places is None or places.weight < 1:
+    layers = scenario.network.layers
+    if layers is None or not has_large_places(scenario.network):
         return []
     kinds = layers.kinds
     is_exposed = np.zeros(len(kinds.size), bool)

@@ -170,7 +170,7 @@ def _present_value(p: Threshold, network: Network) -> float | None:
     if name in p.drawn_values:
         return float(f"{np.median(p.drawn_values[name]):.3g}")
     if name == TRANSMISSION and p.chooses_transmission:
-        return stand_in_transmission(network)
+        return stand_in_transmission(p, network)
     if name not in p.values and name not in p.syntax.definitions:
         return None
     typical = {own: float(np.median(column)) for own, column in p.drawn_values.items()}
