@@ -109,14 +109,16 @@ async def test_a_field_epidemiologist_fits_onsets_and_weighs_a_closure_against_d
         await user.answer("Open a network file", "roster.csv")
         await user.sees("Read as a roster")
         await user.press("v", "enter", "M")
-        await user.sees("carriers")
-        await user.press(*["tab"] * 5)
+        await user.sees("yours")
+        await user.press(*["tab"] * 8)
+        assert "at transmission/(link.size - 1)" in user.screen
         await user.answer("latent_days = 3")
         await user.press("D")
         await user.answer("Open a file of counts", "onsets.csv")
         await user.answer("a list of 60 cases")
         await user.sees("Fitted, with 90% intervals")
         await user.until(lambda: user.tab.is_fresh)
+        assert not [warning for warning in user.tab.result().warnings if "full rate" in warning]
         await user.press("d", "A")
         await user.answer("Add a measure", "school")
         await user.sees("closure averts")

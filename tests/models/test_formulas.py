@@ -141,3 +141,18 @@ def test_the_editor_offers_formulas_only_where_there_is_something_to_use():
     assert "town" not in starting_points(plain)
     assert 'link.layer: "household"' in usable_in_formulas(town())
     assert "town" in starting_points(town())
+
+
+@pytest.mark.parametrize("nodes", [500, 20_000])
+def test_a_template_shows_an_outbreak_in_large_places_and_needs_no_warning(nodes):
+    model = starting_points(Town(nodes=nodes).network(seed=1))["sir"]
+    network = {"kind": "town", "nodes": nodes}
+    result = epitui.run("network.outbreak", network=network, model=model, runs=200, networks=1)
+    assert not [warning for warning in result.warnings if "full rate" in warning]
+    # Two contacts, of which some meet the same member of a household.
+    assert 1.3 < result.summary["reproduction_number"] < 2.3
+    assert result.summary["major_share"] > 0.2
+
+
+def test_templates_stay_plain_where_all_places_are_small():
+    assert "link.size" not in starting_points(town())["sir"]

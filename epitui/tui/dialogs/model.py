@@ -151,7 +151,11 @@ class ModelEditor(Dialog[str]):
 
     def on_model_editor_loaded(self, event: Loaded) -> None:
         self._network = event.network
-        self._texts = starting_points(event.network) | self._texts
+        offered = starting_points(event.network)
+        if offered.get(self._shown) != self._editor.text:
+            self._shown = "yours"
+            self._texts.setdefault("yours", self._editor.text)
+        self._texts = offered | {name: own for name, own in self._texts.items() if name == "yours"}
         if usable := usable_in_formulas(event.network):
             grammar = Text("\n".join([*_GRAMMAR, ""]), "dim")
             self.query_one("#grammar", Static).update(grammar + text(usable, "not dim"))

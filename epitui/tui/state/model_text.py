@@ -11,6 +11,7 @@ from epitui.models.resolve import first_cases_compartment, implied_immune_state,
 from epitui.models.syntax import Syntax
 from epitui.networks.network import Network
 from epitui.results import WarningNote
+from epitui.scenario.assumptions import has_large_places
 from epitui.scenario.population import NetworkPopulation
 from epitui.text.display import listed
 
@@ -80,12 +81,25 @@ def as_setting(text: str) -> str:
 
 
 def starting_points(network: Network | None) -> dict[str, str]:
-    """Return the starting points, without those whose formulas do not suit the network."""
+    """Return the starting points, without those whose formulas do not suit the network.
+
+    With large places, their transmission is frequency-dependent.
+    """
+    texts = STARTING_POINTS
+    if network and has_large_places(network):
+        texts = {name: _frequency_dependent(text) for name, text in texts.items()}
     return {
         name: text
-        for name, text in STARTING_POINTS.items()
+        for name, text in texts.items()
         if not parse(text).has_formulas or (network and check(text, {}, None, network).is_usable)
     }
+
+
+def _frequency_dependent(text: str) -> str:
+    """Return a starting point in which a place's members share its rate of transmission."""
+    if "link.size" in text:
+        return text
+    return text.replace(f"at {TRANSMISSION}", f"at {TRANSMISSION}/(link.size - 1)")
 
 
 def usable_in_formulas(network: Network) -> str:
