@@ -150,7 +150,7 @@ def _notes(p: Phase, onset: _OnsetFits) -> list[str]:
         if _has_hubs(p.first_network()):
             notes.append("With hubs λc is only apparent: the curve fades out smoothly.")
         near = p.rising[onset.region.near > 0]
-        notes.append(f"λc and β are fitted over λ = {near[0]:g} to {near[-1]:g}.")
+        notes.append(f"λc and β are fitted over λ = {near[0]:.4g} to {near[-1]:.4g}.")
     if reason := onset.region.against_exponential_law():
         notes.append(f"No 1/C: {reason}")
     return notes
