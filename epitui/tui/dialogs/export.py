@@ -1,7 +1,7 @@
 """Ask what to export, and where to."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
@@ -45,12 +45,19 @@ class Export(NamedTuple):
         return f"Wrote {self.path}{', marked partial' if self.result.partial else ''}."
 
 
-async def choose_export(app: App[Any], preset: Preset, result: Result) -> Export | None:
-    """Ask for a file's name, and whether to export all charts or only `preset.chart`."""
+async def choose_export(
+    app: App[Any], in_view: Callable[[], tuple[Preset, Result]]
+) -> Export | None:
+    """Ask for a file's name, and whether to export all charts or only the one in view.
+
+    A run goes on meanwhile, so the export holds what is in view at the end.
+    """
+    preset, result = in_view()
     prompt = _ExportPrompt(preset, len(result.charts))
     path = await app.push_screen_wait(prompt)
     if path is None or not await may_write(app, path):
         return None
+    preset, result = in_view()
     return Export(path, preset, result, None if prompt.takes_all else preset.chart)
 
 

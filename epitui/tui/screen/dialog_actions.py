@@ -8,6 +8,8 @@ from pathlib import Path
 from epitui.errors import InputError
 from epitui.networks.files.options import Unsettled
 from epitui.parameters.settings import Entry, Heading
+from epitui.presets.preset import Preset
+from epitui.results import Result
 from epitui.text.display import printable
 from epitui.tui.dialogs import network_file
 from epitui.tui.dialogs.choices import choose_value
@@ -167,14 +169,17 @@ class DialogActions(SessionScreen):
 
     def action_export(self) -> None:
         tab = self.session.tab
-        result = tab.result()
-        if tab.shown is None or result is None:
+        if tab.result() is None:
             self._update("There is no result to export yet; s saves the settings.")
             return
-        preset = tab.as_preset(tab.shown.study, tab.shown.result)
+
+        def in_view() -> tuple[Preset, Result]:
+            result = tab.result()
+            assert tab.shown is not None and result is not None
+            return tab.as_preset(tab.shown.study, tab.shown.result), result
 
         async def dialogs() -> str:
-            export = await choose_export(self.app, preset, result)
+            export = await choose_export(self.app, in_view)
             if export is None:
                 return ""
             self.run_worker(self._write(export), group="exports")  # the keys go on working
