@@ -1,15 +1,19 @@
 """The real app, driven by keys and judged by its screen."""
 
 import asyncio
+import json
+import threading
 from pathlib import Path
 
 import pytest
 from driver import driven, opened
 from textual import events
+from waiting import HANG_SECONDS
 
 import epitui
 from epitui.presets import library
 from epitui.studies import catalog
+from epitui.studies.compute import compute
 from epitui.tui.app import Epitui
 from epitui.tui.keys import EVERY
 from epitui.tui.state.runs import Job
@@ -185,6 +189,48 @@ async def test_export_asks_before_it_overwrites_and_a_failure_is_a_message():
         await user.press("e")
         await user.answer("Export to a file", "no/a.txt")
         assert "does not exist" in user.screen
+
+
+def hold_runs_after_their_first_result(monkeypatch):
+    """Return an event that lets them go on."""
+    go_on = threading.Event()
+
+    def held(study, runner):
+        for result in compute(study, runner):
+            yield result
+            assert go_on.wait(HANG_SECONDS)
+
+    monkeypatch.setattr("epitui.tui.state.runs.compute", held)
+    return go_on
+
+
+@driven
+async def test_a_run_that_ends_while_its_file_is_named_is_exported_whole(monkeypatch):
+    async with opened(THEORY) as user:
+        go_on = hold_runs_after_their_first_result(monkeypatch)
+        await user.pilot.press("right")
+        await user.until(lambda: user.tab.result().partial)
+        await user.pilot.press("e")
+        await user.sees("Export to a file")
+        go_on.set()
+        await user.until(lambda: user.tab.is_fresh)
+        await user.answer("Export to a file", "whole.json")
+        await user.sees("Wrote whole.json.")
+    assert not json.loads(Path("whole.json").read_text(encoding="utf-8"))["partial"]
+
+
+@driven
+async def test_a_message_stops_hiding_the_answer_once_the_status_line_has_room(monkeypatch):
+    monkeypatch.setattr(Epitui, "NOTIFICATION_TIMEOUT", HANG_SECONDS)
+    async with opened(THEORY) as user:
+        go_on = hold_runs_after_their_first_result(monkeypatch)
+        await user.pilot.press("right")
+        await user.until(lambda: user.tab.result().partial)
+        user.app.explorer._update("Something was done.")
+        await user.sees("▌ Something was done.")
+        go_on.set()
+        await user.until(lambda: "▌ Something was done." not in user.screen)
+        await user.sees("Something was done.")
 
 
 @driven

@@ -96,10 +96,13 @@ class SessionScreen(Screen[None]):
     def _tell(self, remark: Remark) -> None:
         """Put a remark on the status line, and in a toast too if that line is busy or too short."""
         self.session.remark = remark
-        if self.session.is_busy or len(remark.text) > self.parts.status.size.width:
+        if self._needs_a_toast(remark):
             is_error = remark.tone == "error"
             text = printable(remark.text)
             self.notify(text, severity="error" if is_error else "information", markup=False)
+
+    def _needs_a_toast(self, remark: Remark) -> bool:
+        return self.session.is_busy or len(remark.text) > self.parts.status.size.width
 
     # Running jobs
 
@@ -139,4 +142,7 @@ class SessionScreen(Screen[None]):
     def _finish(self, job: Job) -> None:
         """Show the final result or the error of a job that has ended."""
         self.session.finish(job)
+        remark = self.session.remark
+        if remark and not self._needs_a_toast(remark) and not self.session.error:
+            self.app.clear_notifications()  # the status line has it now, and they hide the answer
         self._update(self.session.propose_a_period())

@@ -130,7 +130,7 @@ class Session(RunLoop):
         self.tabs.take_along()
         self.open(self.tabs.of_experiment("network.outbreak"))
         self.change({"draws": as_text(columns)} | _unset(f"values.{name}" for name in columns))
-        return "Each run now takes its values from the fit, on Risk and Control too; d drops that."
+        return "Runs now take their values from the fit, on Risk and Control too; d undoes it."
 
     def propose_a_period(self) -> str:
         """Set a period of whole days and a random start, once a run has read newly marked times."""
