@@ -138,7 +138,9 @@ def _answer(setup: Setup, earlier: Round, last: Round) -> Result:
             f" model and its noise. The nearest runs reach {np.median(runs.cases):,.0f} people."
         ]
     if measures := fit.p.measures_switched_on:
-        answers[0] += f" The fit assumes {listed(measures)}; switch off what did not happen."
+        answers[0] += (
+            f" The fit includes {listed(measures)}; switch off a measure that was not taken."
+        )
     on_agreement = (
         f"Agreement: {agreement:.0%} of the fit's own data sets are this unusual; under"
         f" {_POOR_AGREEMENT:.0%} is poor."
