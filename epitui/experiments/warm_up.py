@@ -36,7 +36,7 @@ RUNS: list[tuple[str, dict[str, Any]]] = [
 ]
 
 
-def warm_up(runs: list[tuple[str, dict[str, Any]]] = RUNS) -> None:
+def warm_up() -> None:
     # These imports are slow, and so come after the priority is lowered.
     from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 
@@ -49,7 +49,7 @@ def warm_up(runs: list[tuple[str, dict[str, Any]]] = RUNS) -> None:
     from epitui.studies.compute import compute
     from epitui.studies.study import Study
 
-    for name, settings in runs:
+    for name, settings in RUNS:
         with Runner(workers=1) as runner:
             last_result(compute(Study.of(catalog.get(name), settings), runner), runner)
 
