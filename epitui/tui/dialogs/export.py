@@ -58,7 +58,8 @@ async def choose_export(
     if path is None or not await may_write(app, path):
         return None
     preset, result = in_view()
-    return Export(path, preset, result, None if prompt.takes_all else preset.chart)
+    takes_all = prompt.takes_all or len(result.charts) < 2
+    return Export(path, preset, result, None if takes_all else preset.chart)
 
 
 class _ExportPrompt(Prompt[Path]):
@@ -75,7 +76,7 @@ class _ExportPrompt(Prompt[Path]):
         super().__init__("Export to a file", suggestion, _ENDINGS, read)
         self._charts = charts
         self._choice = Static(id="choice")
-        self.takes_all = charts < 2
+        self.takes_all = False
 
     def parts(self) -> Iterable[Widget]:
         return [*super().parts(), *([self._choice] if self._charts > 1 else [])]
@@ -84,7 +85,7 @@ class _ExportPrompt(Prompt[Path]):
         self._show()
 
     def action_switch(self) -> None:
-        self.takes_all = not self.takes_all or self._charts < 2
+        self.takes_all = not self.takes_all and self._charts > 1
         self._show()
 
     def _show(self) -> None:
