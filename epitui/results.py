@@ -258,9 +258,16 @@ class Chart:
 
 
 class WarningNote(str):
-    """A note about a guess or an assumption on which the answer depends.
+    """A note on a true result that needs care, or on an odd thing that the user has asked for.
 
     It can travel in any list of notes. A `Result` that is given one lists it in `warnings`.
+    """
+
+
+class AnswerNote(str):
+    """A note without which the answer would mislead, such as a default that it assumes.
+
+    It travels as a `WarningNote` does, and a `Result` lists it in `answer_notes`.
     """
 
 
@@ -287,17 +294,23 @@ class Result:
     origin: Any = field(default=None, repr=False)
     #: The notes that answer the experiment's question, and so stand under the chart.
     answers: tuple[str, ...] = field(default=(), repr=False)
+    #: The notes that stand beside the answer, whether that is these, a preset's or a table.
+    answer_notes: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        marked = [str(note) for note in self.notes if isinstance(note, WarningNote)]
-        object.__setattr__(self, "warnings", list(dict.fromkeys([*self.warnings, *marked])))
-        notes = dict.fromkeys([*self.warnings, *self.answers, *self.notes])
-        object.__setattr__(self, "notes", list(notes))
+        def marked(kind: type[str], given: Sequence[str]) -> list[str]:
+            found = [str(note) for note in self.notes if isinstance(note, kind)]
+            return list(dict.fromkeys([*given, *found]))
+
+        object.__setattr__(self, "warnings", marked(WarningNote, self.warnings))
+        object.__setattr__(self, "answer_notes", tuple(marked(AnswerNote, self.answer_notes)))
+        notes = [*self.warnings, *self.answers, *self.answer_notes, *self.notes]
+        object.__setattr__(self, "notes", list(dict.fromkeys(map(str, notes))))
 
     @property
     def other_notes(self) -> list[str]:
-        """The notes that are not warnings."""
-        return [note for note in self.notes if note not in self.warnings]
+        """The notes that are neither warnings nor `answer_notes`."""
+        return [note for note in self.notes if note not in (*self.warnings, *self.answer_notes)]
 
     @property
     def is_empty(self) -> bool:

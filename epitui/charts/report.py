@@ -35,6 +35,9 @@ def report(
         for row, line in enumerate(table):
             grid.put(0, row, line)
         yield _segments(grid)
+    for note in result.answer_notes:
+        yield Text(printable(note))
+    if table or result.answer_notes:
         yield Text()
     shown = {printable(name): value for name, value in numbers(result.summary).items()}
     longest = max(map(len, shown), default=0)

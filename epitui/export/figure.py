@@ -83,7 +83,7 @@ def page(result: Result, heading: str = "") -> Figure:
             axes = part.subplots()
         legend_rows = _legend(part, _chart(axes, chart))
         heights.append(_HEIGHT_OF_A_CHART + _HEIGHT_OF_A_LINE * legend_rows)
-    footnote = "\n".join(warnings)
+    footnote = "\n".join([*warnings, *(_wrapped(note, _COLUMNS) for note in result.answer_notes)])
     if footnote:
         whole.supxlabel(footnote, fontsize=8, x=0.01, ha="left")
     heading = _wrapped(heading, _TITLE_COLUMNS)

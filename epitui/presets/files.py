@@ -115,8 +115,10 @@ def result_text(preset: Preset, result: Result, folder: Path | None = None) -> s
     document = to_document(replace(preset, claims=(), full={}, full_compare={}), folder)
     document = {"format": document["format"], "version": __version__} | document
     document |= {key: getattr(result, key) for key in _RESULT_KEYS}
-    if result.answers:
-        document["answering_notes"] = result.answers
+    if result.answers or result.answer_notes:
+        document["answering_notes"] = [*result.answers, *result.answer_notes]
+    if result.answer_notes:
+        document["beside_the_answer"] = result.answer_notes
     if result.tables:
         document["tables"] = result.tables
     return json.dumps(plain(document), allow_nan=False) + "\n"
@@ -150,16 +152,19 @@ def _is_set(value: Any) -> bool:
 def _read_result(document: dict[str, Any], folder: Path) -> Preset:
     if "experiment" not in document and "format" not in document:
         raise InputError("this JSON is not a result saved by epitui")
-    own_keys = (*_RESULT_KEYS, "tables", "answering_notes", "version")
+    own_keys = (*_RESULT_KEYS, "tables", "answering_notes", "beside_the_answer", "version")
     tables = {key: value for key, value in document.items() if key not in own_keys}
     preset = from_document(tables, folder)
     try:
+        answer_notes = tuple(map(str, document.get("beside_the_answer", [])))
+        answering = map(str, document.get("answering_notes", []))
         result = Result(
             summary={name: _number(value) for name, value in document["summary"].items()},
             charts=[_chart(**chart) for chart in document["charts"]],
             notes=[str(note) for note in document["notes"]],
             warnings=[str(warning) for warning in document.get("warnings", [])],
-            answers=tuple(map(str, document.get("answering_notes", []))),
+            answers=tuple(note for note in answering if note not in answer_notes),
+            answer_notes=answer_notes,
             experiment=document["experiment"],
             parameters=document["parameters"],
             partial=bool(document.get("partial")),

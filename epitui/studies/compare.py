@@ -27,7 +27,16 @@ def merge(results: Mapping[str, Result]) -> Result:
     charts = [_overlay(alike, settings) for alike in _alike_charts(results)]
     notes = _labeled({label: result.other_notes for label, result in results.items()})
     warnings = _labeled({label: result.warnings for label, result in results.items()})
-    return Result(charts, summary, notes, tables=tables, warnings=warnings, settings=settings)
+    answer_notes = _labeled({label: [*result.answer_notes] for label, result in results.items()})
+    return Result(
+        charts,
+        summary,
+        notes,
+        tables=tables,
+        warnings=warnings,
+        settings=settings,
+        answer_notes=tuple(answer_notes),
+    )
 
 
 def _within(label: str, own: str) -> str:

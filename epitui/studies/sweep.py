@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -32,7 +32,7 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
     values = np.full(len(points), np.nan)
     errors = np.full(len(points), np.nan)
     refusals: list[InputError] = []
-    notes, warnings = _Remarks(), _Remarks()
+    notes, warnings, answer_notes = _Remarks(), _Remarks(), _Remarks()
     cutoff: dict[str, float | None] = {}
 
     def so_far(done: int) -> Result:
@@ -42,6 +42,7 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
             summary=_summary(sweep, values) | cutoff,
             notes=notes.in_words(computed)[:_MOST_NOTES] + _on_blanks(len(points), refusals),
             warnings=warnings.in_words(computed),
+            answer_notes=tuple(answer_notes.in_words(computed)),
         )
 
     pace = Pace()
@@ -62,6 +63,7 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
             cutoff["until"] = result.summary["until"]
         notes.add(i, [note for note in result.other_notes if note not in result.answers])
         warnings.add(i, result.warnings)
+        answer_notes.add(i, result.answer_notes)
         if pace.due():
             yield so_far(i + 1)
     if len(refusals) == len(points):
@@ -79,7 +81,7 @@ class _Remarks:
         #: The remarks, by their text with its numbers removed, and then by point.
         self._alike: dict[str, dict[int, list[str]]] = {}
 
-    def add(self, point: int, remarks: list[str]) -> None:
+    def add(self, point: int, remarks: Sequence[str]) -> None:
         for remark in remarks:
             by_point = self._alike.setdefault(_NUMBER.sub("", remark), {})
             by_point.setdefault(point, []).append(remark)

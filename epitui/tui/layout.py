@@ -150,6 +150,7 @@ class MainLayout(Vertical):
             headline=headline(result, tab.experiment.headline, tab.experiment.numbers),
             caption=tab.experiment.caption,
             meanwhile=tab.preset.about if is_awaited and not answer else "",
+            answer_notes=result.answer_notes,
             warnings=result.warnings,
             notes=[note for note in result.other_notes if note not in result.answers],
             labels=tab.experiment.numbers,

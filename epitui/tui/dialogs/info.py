@@ -24,8 +24,8 @@ def info_page(tab: Tab, error: str) -> Reader:
         for judgment in judgments:
             verdict = text(f"{judgment.verdict}: ", f"bold {judgment.color}")
             content += [verdict + text(judgment.line), text(judgment.remark, "dim")]
-    if result and result.other_notes:
-        content += ["", heading("Notes"), *map(text, result.other_notes)]
+    if result and (notes := [*result.answer_notes, *result.other_notes]):
+        content += ["", heading("Notes"), *map(text, notes)]
     if result and result.summary:
         rows = [
             (label_of(name, tab.experiment.numbers), value)

@@ -16,6 +16,7 @@ _GAP = 3
 _LEAST_ROWS_FOR_MORE, _MOST_ROWS_FOR_MORE = 7, 2
 #: The fraction of the rows that warnings may take, and the rows that they leave for the answer.
 _SHARE_FOR_WARNINGS, _LEAST_ANSWER_ROWS = 0.6, 3
+_ROWS_KEPT_FOR_ANSWER_NOTES = 1
 #: The rows that a preset's description fills until its answer is computed.
 _ROWS_MEANWHILE = 2
 #: A word, or a short formula, which no line break should split.
@@ -31,6 +32,7 @@ class Findings:
     answers: list[str] = field(default_factory=list)
     headline: Headline = field(default_factory=lambda: Headline([], {}))
     caption: str = ""
+    answer_notes: tuple[str, ...] = ()
     #: What to read while a preset's answer is being computed.
     meanwhile: str = ""
     #: The label of each of the experiment's summary numbers.
@@ -77,7 +79,11 @@ class SummaryView(View):
             return clip(flow(values, width, _GAP), width, self._most_rows, self._more)
         warnings = self._warnings(width)
         room = max(self._most_rows - len(warnings), min(_LEAST_ANSWER_ROWS, self._most_rows))
-        lines = clip(self._answer(width, room), width, room, self._more)
+        beside = self._answer_notes(width)
+        for_the_answer = max(room - min(len(beside), _ROWS_KEPT_FOR_ANSWER_NOTES), 1)
+        lines = clip(self._answer(width, for_the_answer), width, for_the_answer, self._more)
+        if beside and len(lines) < room:
+            lines += clip(beside, width, room - len(lines), self._more)
         self.unseen_notes = findings.notes
         if self._most_rows >= _LEAST_ROWS_FOR_MORE:
             lines += self._claims(width, min(room - len(lines), _MOST_ROWS_FOR_MORE))
@@ -109,6 +115,11 @@ class SummaryView(View):
         table = headline_lines(findings.headline, width, self.look.faint)
         caption = wrap(findings.caption, width, self.look.faint) if len(table) > 1 else []
         return table + caption if len(table) + len(caption) <= rows else table
+
+    def _answer_notes(self, width: int) -> list[Line]:
+        if self._findings.meanwhile or not self._findings.answer_notes:
+            return []
+        return wrap(" ".join(self._findings.answer_notes), width)
 
     def _claims(self, width: int, rows: int) -> list[Line]:
         """Return the lines of as many claims as fit whole, starting with those not reproduced.
