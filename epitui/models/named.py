@@ -46,8 +46,22 @@ strength = 0.7
 _BYTES_FOR_A_CHARACTER = 4
 
 
+def rules_of(model: str, *, in_places: bool = False) -> str:
+    """Return the text of a named model, or of one that is already a text."""
+    text = NAMED.get(model, model)
+    return frequency_dependent(text) if in_places and model in TEXTBOOK else text
+
+
+def frequency_dependent(text: str) -> str:
+    """Return rules of ours with `transmission` shared among the other members of a place."""
+    if "link.size" in text:
+        return text
+    return text.replace(f"at {TRANSMISSION}", f"at {TRANSMISSION}/(link.size - 1)")
+
+
 def syntax_of(model: str) -> Syntax:
-    return parse(NAMED.get(model, model))
+    """Return a model's syntax on pairs. Its names and compartments are the same in places."""
+    return parse(rules_of(model))
 
 
 def to_model(value: Any) -> str:

@@ -63,6 +63,11 @@ class Source(Family):
         return False
 
     @property
+    def is_a_roster(self) -> bool:
+        """Whether its people belong to places of fixed sizes, in which each pair has weight 1."""
+        return self.has_places and not self.has_times
+
+    @property
     def has_people(self) -> bool:
         """Whether its settings give the nodes groups or attributes."""
         return False

@@ -11,7 +11,8 @@ from epitui.arrays import FloatArray
 from epitui.errors import InputError, unknown
 from epitui.models.case_definition import CaseDefinition
 from epitui.models.factors import names_of_transmission
-from epitui.models.named import NAMED, TEXTBOOK, TRANSMISSION, syntax_of, to_model
+from epitui.models.named import TEXTBOOK, TRANSMISSION, rules_of, syntax_of, to_model
+from epitui.models.parser import parse
 from epitui.models.resolve import first_cases_compartment
 from epitui.models.syntax import Syntax
 from epitui.models.values import Values
@@ -165,9 +166,8 @@ class ModelParameters(OnNetwork):
 
     @property
     def _may_have_an_r0(self) -> bool:
-        has_places = self.network.has_places and self.network.kind != "mixed"
         is_once_only = not (self.syntax.has_a_cycle or self.syntax.has_formulas)
-        return is_once_only and not (has_places or self.network.has_times)
+        return is_once_only and not (self.network.is_a_roster or self.network.has_times)
 
     @property
     def drawn_values(self) -> dict[str, FloatArray]:
@@ -202,10 +202,12 @@ class ModelParameters(OnNetwork):
 
     @property
     def syntax(self) -> Syntax:
-        return syntax_of(self.model)
+        return parse(self.rule_in_words())
 
     def rule_in_words(self) -> str:
-        return "" if self.model is None else NAMED.get(self.model, self.model)
+        if self.model is None:
+            return ""
+        return rules_of(self.model, in_places=self.network.is_a_roster)
 
     @property
     def has_measures(self) -> bool:

@@ -56,7 +56,7 @@ class Unhindered:
         model = self.model_with(values)
         if self._scenario.setting.timeline:
             return "contacts have times"
-        if self._network.places and self._p.network.kind != "mixed":
+        if self._p.network.is_a_roster:
             return "chains within one place would count"
         if self._network.layers and model.has_contact_intervals:
             return "a pair may have a contact interval in each layer"

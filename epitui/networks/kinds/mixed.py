@@ -24,6 +24,10 @@ class Mixed(Generated):
     def has_places(self) -> bool:
         return True
 
+    @property
+    def is_a_roster(self) -> bool:
+        return False  # its weights already share the rate among all
+
     def extent(self) -> tuple[float, float]:
         return self.nodes, _LINKS_FOR_A_NODE * self.nodes
 

@@ -53,7 +53,13 @@ async def edit_model(app: App[Any], study: Study) -> str | None:
     values = nest(settings).get("values", {})
     model = settings["model"] or "sir"
     return await app.push_screen_wait(
-        ModelEditor(model, values, settings["initial_state"], partial(_network_of, study))
+        ModelEditor(
+            model,
+            values,
+            settings["initial_state"],
+            partial(_network_of, study),
+            in_places=_is_on_a_roster(study),
+        )
     )
 
 
@@ -61,11 +67,16 @@ async def choose_a_measure(app: App[Any], study: Study) -> str | None:
     """Ask for a common measure; return the `model` with it added, or None if canceled."""
     settings = study.values
     network = await asyncio.to_thread(_network_of, study)
-    offered = additions(settings["model"] or "sir", settings["initial_state"], network)
+    rules = text_of(settings["model"] or "sir", in_places=_is_on_a_roster(study))
+    offered = additions(rules, settings["initial_state"], network)
     if not offered:
         raise InputError("No ready measure suits this model; M edits its rules.")
     choices = [Choice(own.model, own.name, own.effect, _ON_A_MEASURE) for own in offered]
     return await app.push_screen_wait(Picker("Add a measure to the model", choices))
+
+
+def _is_on_a_roster(study: Study) -> bool:
+    return dict(study.parameters())["network"].is_a_roster
 
 
 def _network_of(study: Study) -> Network | None:
@@ -108,17 +119,20 @@ class ModelEditor(Dialog[str]):
         values: Mapping[str, float],
         initial_state: str | None,
         load_network: Callable[[], Network | None],
+        *,
+        in_places: bool,
     ) -> None:
         super().__init__("The model; tab starts from another")
+        self._in_places = in_places
         self._load_network = load_network
         self._network: Network | None = None
         self._is_closed = False
         self._values = values
         self._initial_state = initial_state
         #: What was typed stays within reach while the user looks at the starting points.
-        self._texts = starting_points(None)
+        self._texts = starting_points(None, in_places=in_places)
         self._shown = model if model in STARTING_POINTS else "yours"
-        self._texts[self._shown] = text_of(model)
+        self._texts[self._shown] = text_of(model, in_places=in_places)
         self._editor = _Editor(self._texts[self._shown], compact=True, highlight_cursor_line=False)
         self._editor.cursor_blink = False  # an idle app sends nothing
 
@@ -151,7 +165,7 @@ class ModelEditor(Dialog[str]):
 
     def on_model_editor_loaded(self, event: Loaded) -> None:
         self._network = event.network
-        offered = starting_points(event.network)
+        offered = starting_points(event.network, in_places=self._in_places)
         if offered.get(self._shown) != self._editor.text:
             self._shown = "yours"
             self._texts.setdefault("yours", self._editor.text)
@@ -179,7 +193,7 @@ class ModelEditor(Dialog[str]):
     def action_accept(self) -> None:
         checked = self._check()
         if checked.is_usable:
-            self.action_finish(as_setting(self._editor.text))
+            self.action_finish(as_setting(self._editor.text, in_places=self._in_places))
         else:
             self._editor.move_cursor((checked.row, checked.column))
 

@@ -9,7 +9,7 @@ from epitui.models.parser import parse
 from epitui.models.resolve import first_cases_compartment
 from epitui.models.syntax import RATE
 from epitui.networks.network import Network
-from epitui.tui.state.model_text import check, text_of
+from epitui.tui.state.model_text import check
 
 _REST_OF_A_RULE = re.compile(r"[^;\n#]*")
 
@@ -22,9 +22,8 @@ class Addition(NamedTuple):
     model: str
 
 
-def additions(model: str, initial_state: str | None, network: Network | None) -> list[Addition]:
-    """Return the measures that suit the model and the network, and whose names are still free."""
-    text = text_of(model)
+def additions(text: str, initial_state: str | None, network: Network | None) -> list[Addition]:
+    """Return the measures that suit a model's text and the network, and whose names are still free."""
     syntax = parse(text)
     cases = CaseDefinition(syntax, first_cases_compartment(syntax, initial_state))
     infecting = [rule for rule in syntax.rules if rule.by and cases.infects(rule)]

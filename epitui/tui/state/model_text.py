@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 from epitui.formulas.tokens import ModelError
 from epitui.models.case_definition import CaseDefinition
-from epitui.models.named import NAMED, TRANSMISSION
+from epitui.models.named import NAMED, TRANSMISSION, frequency_dependent, rules_of
 from epitui.models.parser import parse
 from epitui.models.resolve import first_cases_compartment, implied_immune_state, resolve
 from epitui.models.syntax import Syntax
 from epitui.networks.network import Network
 from epitui.results import WarningNote
-from epitui.scenario.assumptions import has_large_places
 from epitui.scenario.population import NetworkPopulation
 from epitui.text.display import listed
 
@@ -70,36 +69,24 @@ class ModelCheck:
     doubts: str = ""
 
 
-def text_of(model: str) -> str:
+def text_of(model: str, *, in_places: bool) -> str:
     """Return the rules of `model`, which is a named model or already a text of rules."""
-    return NAMED.get(model, model.rstrip() + "\n")
+    return rules_of(model, in_places=in_places).rstrip() + "\n"
 
 
-def as_setting(text: str) -> str:
+def as_setting(text: str, *, in_places: bool) -> str:
     """Return the value of `model` for a text: a named model's name if it is unchanged."""
-    return next((name for name, own in NAMED.items() if own.strip() == text.strip()), text)
+    names = {rules_of(name, in_places=in_places).strip(): name for name in NAMED}
+    return names.get(text.strip(), text)
 
 
-def starting_points(network: Network | None) -> dict[str, str]:
-    """Return the starting points, without those whose formulas do not suit the network.
-
-    With large places, their transmission is frequency-dependent.
-    """
-    texts = STARTING_POINTS
-    if network and has_large_places(network):
-        texts = {name: _frequency_dependent(text) for name, text in texts.items()}
+def starting_points(network: Network | None, *, in_places: bool) -> dict[str, str]:
+    """Return the starting points, without those whose formulas do not suit the network."""
     return {
-        name: text
-        for name, text in texts.items()
+        name: frequency_dependent(text) if in_places else text
+        for name, text in STARTING_POINTS.items()
         if not parse(text).has_formulas or (network and check(text, {}, None, network).is_usable)
     }
-
-
-def _frequency_dependent(text: str) -> str:
-    """Return a starting point in which a place's members share its rate of transmission."""
-    if "link.size" in text:
-        return text
-    return text.replace(f"at {TRANSMISSION}", f"at {TRANSMISSION}/(link.size - 1)")
 
 
 def usable_in_formulas(network: Network) -> str:
