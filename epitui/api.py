@@ -173,13 +173,13 @@ def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:
 def _with_tables_as_text(changes: dict[str, Any]) -> dict[str, Any]:
     """Return the changes with any table of counts or of draws as text, which a preset can hold."""
     from epitui.fitting.columns import as_text
-    from epitui.scenario.draws import to_draws
+    from epitui.scenario import draws
     from epitui.tables.frames import frame_of
 
     changes = dict(changes)
     if not isinstance(changes.get("draws"), str | os.PathLike | None):
         try:
-            changes["draws"] = to_draws(_table_of_draws(changes["draws"]))
+            changes["draws"] = draws.as_text(draws.read(_table_of_draws(changes["draws"])))
         except InputError as error:
             raise InputError(f"draws: {error}") from None
     dotted = {key[5:]: changes.pop(key) for key in list(changes) if key.startswith("data.")}
@@ -201,10 +201,14 @@ def _with_tables_as_text(changes: dict[str, Any]) -> dict[str, Any]:
 
 def _table_of_draws(draws: Any) -> Any:
     """Return a fit's table of draws if given its result, and anything else as it is."""
+    from epitui.fitting.checks import LEAST_AGREEMENT
+
     if not isinstance(draws, Result):
         return draws
     if "draws" not in draws.tables:
         raise InputError("this result has no table of draws; give that of network.fit")
+    if (draws.summary.get("agreement") or 0) <= LEAST_AGREEMENT:
+        raise InputError("that model does not fit its counts, so its draws would mislead")
     return draws.tables["draws"]
 
 

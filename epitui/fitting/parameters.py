@@ -106,6 +106,10 @@ class FitParameters(ScenarioParameters):
         is_qualified = name in OF_THE_COUNTS or f"values.{name}" in self.fit
         return f"values.{name}" if is_qualified else name
 
+    def column_of(self, key: str) -> str:
+        """Return the column of the draws for a key in `fit`. No value of the model has its name."""
+        return f"data.{key}" if key in OF_THE_COUNTS and key in self.syntax.names else key
+
     def named_values(self, table: str) -> Mapping[str, Any]:
         if table != "fit":
             return super().named_values(table)

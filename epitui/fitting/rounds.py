@@ -178,8 +178,8 @@ class Fit:
     def _most_runs_in_a_task(self, logits: FloatArray) -> int:
         one_row = of_the_model(values_at(self.priors, logits[:1]))
         model = Scenario(self.p, self.network).model_with(one_row)
-        cells = sum(rule.table.arguments[0].size for rule in model.rules if rule.table)
-        cells += len(self.design.edges) + (self.network.nodes if self.p.immune else 0)
+        cells = model.cells_for_a_row + len(self.design.edges)
+        cells += self.network.nodes if self.p.immune else 0
         return int(np.clip(_MOST_CELLS // cells, 1, _MOST_RUNS_IN_A_TASK))
 
     def _checksum(self) -> str:

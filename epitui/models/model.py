@@ -72,6 +72,12 @@ class Model:
     def has_formulas(self) -> bool:
         return any(rule.table for rule in self.rules)
 
+    @property
+    def cells_for_a_row(self) -> int:
+        """The most cells by which one more row of values enlarges the tables of its formulas."""
+        tables = [rule.table.arguments[0] for rule in self.rules if rule.table]
+        return sum(table[0].size << len(self.measures) for table in tables)
+
     def with_only(self, measures: Collection[str]) -> "Model":
         """Return the model with these measures switched on, and the others off."""
         switched = [replace(own, is_switched_on=own.name in measures) for own in self.measures]

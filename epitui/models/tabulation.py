@@ -30,10 +30,6 @@ _CIRCUMSTANCES = "circumstances"
 _AXES = (_CIRCUMSTANCES, *OWNERS)
 
 
-class TooManyCells(ModelError):
-    """A rule's table would be too large. With fewer rows of values, it may fit."""
-
-
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A rule's classes, and an evaluator whose attributes are laid along the table's axes."""
@@ -89,7 +85,7 @@ def grid_of(rule: WrittenRule, syntax: Syntax, given: Given, population: Populat
             f"this rule tells apart {cells:,.0f} combinations of source, link and node, above the"
             f" limit of {MOST_CELLS:,}; round an attribute, or compare it with a number"
         )
-        raise TooManyCells(cause, syntax.text, rule.origin.start)
+        raise ModelError(cause, syntax.text, rule.origin.start)
     values = _values_on(examples, columns, syntax, given)
     return Grid(classes[0], (classes[1], classes[2], classes[3]), examples, values)
 

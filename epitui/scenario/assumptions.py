@@ -4,19 +4,20 @@ import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import TypeVar
 
 import numpy as np
 import scipy
 
-from epitui.errors import InputError, nearest_name
+from epitui.errors import InputError
 from epitui.models.factors import names_of_transmission
 from epitui.models.named import TRANSMISSION
 from epitui.models.values import Values
 from epitui.networks.arcs import whole_days
 from epitui.networks.network import Network
 from epitui.results import WarningNote
-from epitui.scenario.draws import columns_of
+from epitui.scenario.draws import OF_THE_COUNTS, columns_of
 from epitui.scenario.matching import matched
 from epitui.scenario.model_parameters import Match
 from epitui.scenario.parameters import ScenarioParameters
@@ -35,6 +36,8 @@ _NAME_OF_A_NUMBER = re.compile(
 _INFECTIONS, _MOST_SHARE = 2, 0.75
 #: A span that lacks less than this of a whole number of days, about a minute, counts as whole.
 _NEGLIGIBLE_DAYS = 0.001
+#: A column of draws whose name is this much like a value's is more likely a slip than another.
+_LIKENESS_OF_A_SLIP = 0.75
 _NEGLIGIBLE_CHANCE = 0.001
 #: In a place of this size, nobody meets all the others as they would in a household.
 _LARGE_PLACE = 100
@@ -90,7 +93,7 @@ def settled(
         *scenario.model.notes,
         *map(WarningNote, [*warnings, *_on_large_places(scenario)]),
         *on_the_match,
-        *_on_the_draws(scenario),
+        *_on_the_draws(p),
         *_on_timed_contacts(Scenario(p, network)),
     ]
     return p, Choices(summary, notes)
@@ -121,22 +124,35 @@ def _on_the_match(p: ScenarioParameters, value: float) -> str:
     return f"{p.rate_name} = {value:.4g} gives {what}, without immunity or measures{where}."
 
 
-def _on_the_draws(scenario: Scenario) -> list[str]:
-    p, drawn = scenario.p, scenario.p.drawn_values
-    if p.draws is None:
+def _on_the_draws(p: ScenarioParameters) -> list[str]:
+    """Return notes on the draws, and refuse those that would be misread or would be ignored."""
+    draws = p.table_of_draws
+    if draws is None:
         return []
-    rows = scenario.model.value_rows
-    found = [f"Each run takes {listed(list(drawn))} from one of {counted(rows, 'draw')}."]
-    if others := [name for name in columns_of(p.draws) if name not in drawn]:
-        found.append(f"The model has no value for these columns of the draws: {', '.join(others)}.")
-    undrawn = {name.casefold(): name for name in p.syntax.names if name not in drawn}
-    for column in others:
-        if nearest := nearest_name(column.casefold(), undrawn):
-            found.append(
-                WarningNote(f"The draws of '{column}' are not used; is that {undrawn[nearest]}?")
+    if given := [f"values.{name}" for name in draws.values if name in p.values]:
+        raise InputError(f"set either {listed(given)} or draws, not both")
+    for name in draws.values.keys() & set(OF_THE_COUNTS):
+        if f"values.{name}" not in columns_of(p.draws):
+            raise InputError(
+                f"draws: column '{name}' may be that of a fit's counts; name it values.{name} if it"
+                f" is the model's, and else data.{name}"
             )
-    if overridden := [f"values.{name}" for name in drawn if name in p.values]:
-        found.append(WarningNote(f"The draws take the place of {listed(overridden)}."))
+    undrawn = [name for name in p.syntax.names if name not in draws.values]
+    for column in draws.others:
+        if "." not in column and (
+            near := get_close_matches(column, undrawn, n=1, cutoff=_LIKENESS_OF_A_SLIP)
+        ):
+            raise InputError(
+                f"draws: the model has no value '{column}'; rename that column to {near[0]}, or"
+                " remove it"
+            )
+    weighted = f", weighted by '{draws.weighted_by}'" if draws.weighted_by else ""
+    rows = counted(len(draws.weights), "draw")
+    found = [f"Each run takes {listed(list(draws.values))} from one of {rows}{weighted}."]
+    if draws.others:
+        found.append(
+            f"The model has no value for these columns of the draws: {', '.join(draws.others)}."
+        )
     return found
 
 

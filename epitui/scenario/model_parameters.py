@@ -19,8 +19,7 @@ from epitui.models.values import Values
 from epitui.parameters import sections
 from epitui.parameters.definitions import Group, param
 from epitui.parameters.values import Float, Name, Ratio
-from epitui.scenario import draws as tables_of_draws
-from epitui.scenario.draws import Draws
+from epitui.scenario.draws import Draws, draws_for, to_draws
 from epitui.studies.ensemble import OnNetwork
 from epitui.text.display import listed
 
@@ -53,7 +52,7 @@ class Match(Group):
         most=1e6,
         step=0.1,
         help="The mean number of infections by a first case, without immunity or measures. Set it,"
-        " and the rate of transmission follows.",
+        " and the rate of transmission follows. If no rate is set, it is 2.",
     )
 
     @property
@@ -89,11 +88,11 @@ class ModelParameters(OnNetwork):
         " multiplies every infecting rate.",
         when=lambda p: has_a_model(p) and p.match.is_set and (bool(p.vary) or p.only_rate is None),
     )
-    draws: Draws | None = param(
+    draws: str | None = param(
         None,
         "Draws",
         help="A table with a column for each of some named values, as Fit gives. Each run takes its"
-        " values from a random row. Clear it to go back to single values.",
+        " values from a random row, by its weight if it has one. Clear it to go back to single values.",
         when=lambda p: has_a_model(p) and p.draws is not None,
     )
     initial_state: Name | None = param(
@@ -118,6 +117,13 @@ class ModelParameters(OnNetwork):
             example = "recovery=0.5" if info.field_name == "values" else "lockdown=no"
             raise ValueError(f"must be set one by one, as in {info.field_name}.{example}")
         return {name: value for name, value in values.items() if value not in (None, "")}
+
+    @field_validator("draws", mode="before")
+    @classmethod
+    def _as_a_table(cls, source: Any, info: ValidationInfo) -> str | None:
+        if source is None or (isinstance(source, str) and not source.strip()):
+            return None
+        return to_draws(source, syntax_of(info.data.get("model") or "sir").names)
 
     @classmethod
     def displaced(cls, settings: Mapping[str, Any], changes: Mapping[str, Any]) -> list[str]:
@@ -170,10 +176,25 @@ class ModelParameters(OnNetwork):
         return is_once_only and not (self.network.is_a_roster or self.network.has_times)
 
     @property
+    def table_of_draws(self) -> Draws | None:
+        return draws_for(self.draws, self.syntax.names) if self.draws else None
+
+    @property
     def drawn_values(self) -> dict[str, FloatArray]:
         """The columns of `draws` that are named after the model's values."""
-        columns = tables_of_draws.columns_of(self.draws) if self.draws else {}
-        return {name: column for name, column in columns.items() if name in self.syntax.names}
+        draws = self.table_of_draws
+        return draws.values if draws else {}
+
+    @property
+    def typical_values(self) -> dict[str, float]:
+        """The values that are set, and the means of those that are drawn."""
+        draws = self.table_of_draws
+        means = (
+            {name: float(own @ draws.weights) for name, own in draws.values.items()}
+            if draws
+            else {}
+        )
+        return self.values | means
 
     @property
     def case_definition(self) -> CaseDefinition:
@@ -242,6 +263,6 @@ class ModelParameters(OnNetwork):
 
     @property
     def chooses_transmission(self) -> bool:
-        """Whether the model has a rate of transmission that is unset, and needs a stand-in."""
+        """Whether the model has a rate of transmission that is unset, and is to be chosen."""
         given = {*self.values, *self.syntax.definitions, *self.drawn_values}
         return TRANSMISSION in self.syntax.names.keys() - given

@@ -12,6 +12,7 @@ from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int, Name
 from epitui.scenario.assumptions import Choices, default_until, settled
 from epitui.scenario.parameters import ScenarioParameters
+from epitui.scenario.scenario import Scenario
 from epitui.studies.ensemble import Ensemble, batch_for
 
 #: The cost of one node or one arc in a major outbreak.
@@ -23,8 +24,10 @@ _OUTBREAKS_IN_AN_ENDLESS_RUN = 20
 #: Unset, the runs take about this long on one core, and are within these bounds in all.
 _SECONDS = 1.0
 _LEAST_RUNS, _MOST_RUNS = 16, 5000
-#: A task's tables of immune nodes have at most this many cells, and its runs this many rows.
+#: A task's tables have at most this many cells, and its runs this many rows.
 _MOST_CELLS, _MOST_ROWS = 2_000_000, 10_000
+#: Working out a formula takes several arrays of its table's size.
+_COPIES_OF_A_FORMULAS_CELL = 4
 BYTES_FOR_A_NODE = 250
 
 
@@ -143,11 +146,12 @@ class ManyRuns(Ensemble, ScenarioParameters):
             p = p.model_copy(update={"runs": runs})
         return p, choices
 
-    def batch(self, nodes: int, *, draws_immune: bool = False) -> int:
+    def batch(self, scenario: Scenario, *, draws_immune: bool = False) -> int:
         """Return how many runs go into one task."""
-        if draws_immune or self.immune > 0:
-            return batch_for(self, most=max(1, min(_MOST_CELLS // nodes, _MOST_ROWS)))
-        return batch_for(self, most=_MOST_ROWS)
+        cells = scenario.network.nodes if draws_immune or self.immune > 0 else 1
+        if self.draws:
+            cells += _COPIES_OF_A_FORMULAS_CELL * scenario.model.cells_for_a_row
+        return batch_for(self, most=max(1, min(_MOST_CELLS // cells, _MOST_ROWS)))
 
 
 def _links_of(network: Network) -> float:

@@ -6,15 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from epitui.arrays import FloatArray, IntArray
+from epitui.arrays import FloatArray, Int64Array, IntArray
 from epitui.dynamics.general.hazard import Distancing
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
 from epitui.dynamics.general.state import RunConditions
 from epitui.errors import InputError
 from epitui.models.model import Model
 from epitui.models.resolve import resolve
-from epitui.models.tabulation import TooManyCells
-from epitui.models.values import Given, row_count
+from epitui.models.values import Given
 from epitui.networks.arcs import Arcs, Timeline
 from epitui.networks.network import Network
 from epitui.randomness import Stream, bits, generator
@@ -28,7 +27,8 @@ from epitui.theory.message_passing import Seeds
 
 #: A period that is this share below the span differs from it only by rounding.
 _ROUNDING = 1e-9
-_LEAST_DRAWS = 20
+#: A formula's table grows with the draws, so outside of tasks this many stand for all.
+_TYPICAL_DRAWS = 8
 #: A model that never ends runs for this many times its longest mean stay.
 _STAYS_IN_A_RUN = 20
 NO_NODES = np.empty(0, np.int32)
@@ -40,27 +40,25 @@ class Scenario:
 
     p: ScenarioParameters
     network: Network
+    #: For each of a task's runs, its row of `draws`. Unset, a few rows stand for all.
+    rows: Int64Array | None = None
+
+    def for_runs(self, runs: int, rng: Stream) -> "Scenario":
+        """Return the scenario of so many runs, each with its own row of any draws."""
+        draws = self.p.table_of_draws
+        if draws is None:
+            return self
+        return replace(self, rows=generator(rng).choice(len(draws.weights), runs, p=draws.weights))
 
     @cached_property
     def model(self) -> Model:
         return self.model_with({})
 
     def model_with(self, values: Given) -> Model:
-        """Return the model with these named values in place of the user's.
-
-        Where a formula's table cannot hold all of `draws`, it takes fewer of them.
-        """
+        """Return the model with these named values in place of the user's."""
         p, population = self.p, NetworkPopulation(self.network)
-        drawn = p.drawn_values
-        while True:
-            given = {**p.values, **drawn, **values}
-            try:
-                model = resolve(p.syntax, given, p.initial_state, population, p.immune_state)
-                break
-            except TooManyCells:
-                if row_count(drawn) < 2 * _LEAST_DRAWS:
-                    raise
-                drawn = {name: column[::2] for name, column in drawn.items()}
+        given = {**p.values, **self._drawn_values, **values}
+        model = resolve(p.syntax, given, p.initial_state, population, p.immune_state)
         model = model.with_only(p.measures_switched_on)
         is_unweighted = self.network.timeline is None and self._own_arcs.weights is None
         if model.has_contact_intervals and not (is_unweighted and self.network.places is None):
@@ -68,6 +66,16 @@ class Scenario:
                 "a rule with `by … after` needs a network without weights, times or places"
             )
         return model
+
+    @cached_property
+    def _drawn_values(self) -> dict[str, FloatArray]:
+        draws, rows = self.p.table_of_draws, self.rows
+        if draws is None:
+            return {}
+        if rows is None:
+            count = min(len(draws.weights), _TYPICAL_DRAWS)
+            rows = np.searchsorted(draws.weights.cumsum(), (np.arange(count) + 0.5) / count)
+        return {name: column[rows] for name, column in draws.values.items()}
 
     @property
     def _own_arcs(self) -> Arcs:
@@ -228,6 +236,7 @@ class Scenario:
             key=np.uint64(bits(rng)),
             first_run=0,
             pool=self.first_pool if first is None else NO_NODES,
+            numbers=np.arange(0 if self.rows is None else runs),
         )
 
     @property

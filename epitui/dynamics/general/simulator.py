@@ -194,4 +194,5 @@ def _alone(conditions: RunConditions, number: int) -> RunConditions:
         first=conditions.first[first_row : first_row + 1],
         immune=conditions.immune[immune_row : immune_row + 1],
         first_run=conditions.first_run + number,
+        numbers=conditions.numbers[number : number + 1],
     )

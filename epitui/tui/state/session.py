@@ -7,13 +7,12 @@ from typing import Any
 
 from epitui.errors import InputError
 from epitui.fitting.checks import LEAST_AGREEMENT
-from epitui.fitting.simulation import of_the_model
 from epitui.models.named import syntax_of, to_model
 from epitui.networks.arcs import whole_days
 from epitui.parameters.settings import Heading
 from epitui.presets import library
 from epitui.running.where import Where
-from epitui.scenario.draws import as_text, columns_of
+from epitui.scenario.draws import as_text, draws_for
 from epitui.studies.study import Study
 from epitui.text.display import days
 from epitui.tui.state import panel
@@ -122,14 +121,17 @@ class Session(RunLoop):
         result = tab.shown.result if tab.shown and tab.is_fresh else None
         if result is None or result.partial or "draws" not in result.tables:
             return "This needs a finished fit: D opens a file of counts."
-        columns = of_the_model(result.tables["draws"])
+        names = syntax_of(tab.study.values["model"]).names
+        drawn = result.tables["draws"]
+        columns = {key: own for key, own in drawn.items() if key.removeprefix("values.") in names}
         if not columns:
             return "None of the model's own values was fitted."
         if (result.summary.get("agreement") or 0) <= LEAST_AGREEMENT:
             return "The model does not fit, so its draws would mislead."
         self.tabs.take_along()
         self.open(self.tabs.of_experiment("network.outbreak"))
-        self.change({"draws": as_text(columns)} | _unset(f"values.{name}" for name in columns))
+        given = [f"values.{key.removeprefix('values.')}" for key in columns]
+        self.change({"draws": as_text(columns)} | _unset(given))
         return "Runs now take their values from the fit, on Risk and Control too; d undoes it."
 
     def propose_a_period(self) -> str:
@@ -182,7 +184,7 @@ class Session(RunLoop):
             return changes
         syntax = syntax_of(to_model(model or "sir"))
         changes["immune_state"] = immune_state_for(syntax, None, values["immune_state"])
-        if values["draws"] and syntax.names.keys().isdisjoint(columns_of(values["draws"])):
+        if values["draws"] and not draws_for(values["draws"], syntax.names).values:
             changes["draws"] = None
         if values.get("outcome") not in (None, *list(syntax.compartments)[1:]):
             changes["outcome"] = None

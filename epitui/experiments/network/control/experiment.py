@@ -78,7 +78,7 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         *p.notes_on_the_outcome(),
         *network.notes,
     ]
-    for found in ensemble(runner, p, _measure, p.batch(network.nodes, draws_immune=True)):
+    for found in ensemble(runner, p, _measure, p.batch(scenario, draws_immune=True)):
         needed = {name: _needed(p, found.mean(f"{name} major")) for name in strategies}
         summary = {f"{name}_needed": share for name, share in needed.items()} | _reported(
             p, list(strategies), found
@@ -113,6 +113,8 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
 def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
     """Tally the final sizes for each strategy and share, with common random numbers."""
     scenario = Scenario(p, network)
+    strategies = p.strategies(scenario)  # they must not depend on this task's draws
+    scenario = scenario.for_runs(runs, rng)
     simulator = scenario.simulator()
     conditions = scenario.conditions(runs, rng)
     already = np.broadcast_to(conditions.immune, (runs, conditions.immune.shape[1]))
@@ -127,7 +129,7 @@ def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
     tallies: Tallies = {}
     sizes, with_doses = {}, []
     lacks_first_cases = np.zeros(len(counts))
-    for name, strategy in stages(list(p.strategies(scenario).items())):
+    for name, strategy in stages(list(strategies.items())):
         own = orders(scenario, strategy, runs, rng.copy())
         logs = [simulate(own[:, :count]) for count in stages(counts)]
         sizes[name] = np.column_stack([log.outcomes for log in logs]) / network.nodes

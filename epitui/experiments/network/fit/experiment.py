@@ -85,7 +85,9 @@ def _result(setup: Setup, found: Round, runs: checks.FittedRuns, *, fits: bool) 
     priors, logits = setup.fit.priors, found.posterior.logits
     draws = values_at(priors, logits)
     drawn = charts.posterior_charts(priors, draws, logits)
-    tables = {"draws": {name: own[:_MOST_DRAWS] for name, own in draws.items()}}
+    tables = {
+        "draws": {setup.fit.p.column_of(key): own[:_MOST_DRAWS] for key, own in draws.items()}
+    }
     if counts := setup.counts:
         drawn.insert(0, charts.counts_chart(setup, counts, runs.counts, has_a_forecast=fits))
         tables["counts"] = charts.counts_table(setup, counts, runs.counts, has_a_forecast=fits)

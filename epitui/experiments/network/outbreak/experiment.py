@@ -132,7 +132,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         notes.append(
             f"The table of runs and the chart of sizes have the first {_MOST_ROWS:,} runs."
         )
-    batch = p.batch(network.nodes)
+    batch = p.batch(scenario)
     cases_of = lru_cache(1)(partial(_cases_of, p, batch))
     cases_can_wait = network.nodes >= _MANY_NODES
     for found in ensemble(
@@ -174,7 +174,7 @@ def _measure(
     shown: tuple[str, ...], p: Outbreak, network: Network, runs: int, rng: Stream, first_run: int
 ) -> Tallies:
     """Simulate one task's runs, and tally their sizes, time courses and generations."""
-    scenario = Scenario(p, network)
+    scenario = Scenario(p, network).for_runs(runs, rng)
     simulator = scenario.simulator()
     conditions = scenario.conditions(runs, rng)
     nodes = network.nodes
@@ -249,7 +249,9 @@ def _listed_run(p: Outbreak, runs: Table) -> int:
 def _cases_of(p: Outbreak, batch: int, run: int) -> Table:
     """Return the line list of a run, by repeating it with the random numbers of its task."""
     network, runs, rng, place = task_of_run(p, batch, run - 1)
-    scenario = Scenario(p, network)
+    scenario = Scenario(p, network).for_runs(runs, rng)
+    if scenario.rows is not None:  # a run on its own takes the first row
+        scenario = replace(scenario, rows=np.roll(scenario.rows, -place))
     simulator = scenario.simulator()
     cases = simulator.cases_of(scenario.conditions(runs, rng), place)
     table: Table = {

@@ -104,7 +104,7 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
         )
     if p.network.random:
         notes.append("These are the nodes of one generated network; another seed gives another.")
-    for found in ensemble(runner, p, _measure, p.batch(network.nodes)):
+    for found in ensemble(runner, p, _measure, p.batch(scenario)):
         nodes = NodeRisks.of(scenario, p.outcome, found, sampled, reported)
         summary = measured("mean_risk", found.mean("mean_risk"), found.error("mean_risk"))
         summary["highest_risk"] = nodes.risk.max()
@@ -138,7 +138,7 @@ def _sampled(p: Risk, scenario: Scenario) -> IntArray:
 
 def _measure(p: Risk, network: Network, runs: int, rng: Stream) -> Tallies:
     """Tally one task's risks, and then its influences, by percolation where that applies."""
-    scenario = Scenario(p, network)
+    scenario = Scenario(p, network).for_runs(runs, rng)
     simulator = scenario.simulator()
     tallies: Tallies = {}
     for part in stages(["risk", "influence"], weights=[1, 2]):

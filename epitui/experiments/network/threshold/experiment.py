@@ -81,6 +81,15 @@ class Threshold(ManyRuns):
         rates = len(self.rates) if self.rates else _DEFAULT_RATE_COUNT
         return rates / 2  # about half of them lie below the threshold
 
+    def batch(self, scenario: Scenario, *, draws_immune: bool = False) -> int:
+        runs = super().batch(scenario)
+        # A task holds the formulas' tables of all rates at once.
+        return (
+            max(1, runs // len(self.rates or [0]))
+            if self.draws and self.syntax.has_formulas
+            else runs
+        )
+
 
 class _Plan(NamedTuple):
     """Everything that is decided before the first run."""
@@ -126,7 +135,7 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
         reported = _reported(plan.p, plan.present, found)
         return Result(_charts(plan, found, theory), summary | reported, notes)
 
-    for found in ensemble(runner, plan.p, _measure, plan.p.batch(network.nodes)):
+    for found in ensemble(runner, plan.p, _measure, plan.p.batch(plan.scenario)):
         yield result(found, [])
     if not (plan.why_no_theory or runner.only_number or p.outcome):
         yield result(found, [_message_passing(plan.scenario, p.varied, plan.rates)])
@@ -205,7 +214,7 @@ def _rates(p: Threshold, present: float | None, predicted: float) -> Array:
 
 def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
     """Tally the outcomes at each rate: by percolation, by SIS in lanes, or one rate at a time."""
-    scenario = Scenario(p, network)
+    scenario = Scenario(p, network).for_runs(runs, rng)
     conditions = scenario.conditions(runs, rng)
     rates = np.array(p.rates, float)
     models = [scenario.model_with({p.varied: rate}) for rate in rates]

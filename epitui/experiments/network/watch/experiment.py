@@ -148,10 +148,9 @@ def _record_model(p: Watch, network: Network) -> RecordedRun:
     It is simulated twice with the same random numbers: first to learn its duration, which sets the
     times of the frames.
     """
-    scenario = Scenario(p, network)
+    skipped_runs, scenario, conditions, row = _chosen_run(p, Scenario(p, network))
     model = scenario.model
     simulator = Simulator(model, scenario.setting)
-    skipped_runs, conditions, row = _chosen_run(p, scenario, simulator)
     is_endless = model.can_go_on_for_ever and p.until is not None
     times = np.linspace(0, scenario.until if is_endless else row["duration"] or 1, FRAMES + 1)
     states, counts, transmissions, in_force = [], [], [], []
@@ -188,22 +187,21 @@ def _record_model(p: Watch, network: Network) -> RecordedRun:
     )
 
 
-def _chosen_run(
-    p: Watch, scenario: Scenario, simulator: Simulator
-) -> tuple[int, RunConditions, Any]:
-    """Return the run to show: how many were skipped, its conditions, and its row of the log.
+def _chosen_run(p: Watch, scenario: Scenario) -> tuple[int, Scenario, RunConditions, Any]:
+    """Return the run to show: how many were skipped, its scenario, conditions and row of the log.
 
     With `takes_off` it is the first that takes off, or the very first if none does.
     """
     rng = stream(p.seed, "runs")
+    simulator = Simulator(scenario.model, scenario.setting)
     tried = []
     for number in range(_MOST_TRIES if p.takes_off else 1):
-        conditions = scenario.conditions(1, rng)
+        own = scenario.for_runs(1, rng)
+        conditions = own.conditions(1, rng)
         major = _TAKEN_OFF * scenario.network.nodes
-        log = simulator.fill(
-            Log.empty(1, len(scenario.model.compartments), major=major), conditions
-        )
-        tried.append((number, conditions, log.rows[0]))
+        log = Log.empty(1, len(own.model.compartments), major=major)
+        simulator.fill(log, conditions, own.model)
+        tried.append((number, own, conditions, log.rows[0]))
         if log.is_major[0]:
             return tried[-1]
     return tried[0]
