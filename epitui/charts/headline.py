@@ -50,7 +50,7 @@ def headline(result: Result, leading_names: Sequence[str], labels: Mapping[str, 
     names = list(dict.fromkeys(name for own in by_setting.values() for name in own))
     leading = [name for name in leading_names if name in names]
     if not leading:
-        leading = [name for name in names if name.endswith(_OF_A_SWEEP)]
+        leading = [name for name in names if name.endswith(_OF_A_SWEEP)][: len(_OF_A_SWEEP)]
     chosen = leading + [name for name in names if _REPORTED.fullmatch(name) and name not in leading]
     # Numbers that no setting has are left out. If that is all of them, the first shows as a dash.
     known = [

@@ -14,7 +14,7 @@ from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
 from epitui.parameters.values import Float, Int, Name
-from epitui.scenario.assumptions import starting_value
+from epitui.scenario.matching import starting_value
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.runs import BYTES_FOR_A_NODE
 

@@ -109,8 +109,8 @@ class CaseDefinition:
     # What the user is told
 
     def notes(self) -> list[str]:
-        """Return warnings where the rules leave doubt, and a note on contacts that infect none."""
-        found: list[str] = [WarningNote(doubt) for doubt in self._doubts()]
+        """Return notes on who was inferred to be a case, and on contacts that infect none."""
+        found = self._doubts()
         harmless = [
             f"{rule.origin.text} -> {' or '.join(rule.targets)} by {rule.by.text}"
             for rule in self.syntax.rules
@@ -129,7 +129,7 @@ class CaseDefinition:
         if self.is_declared:
             if self.initial in self.infected:
                 return []
-            return [f"First cases start in {self.initial}, not in 'infected:'; set initial_state."]
+            return [WarningNote(f"First cases start in {self.initial}, outside of 'infected:'.")]
         doubts = []
         sure = self._inferred(with_doubtful=False) - self._entered_without_contact()
         if guessed := self.infected - sure:

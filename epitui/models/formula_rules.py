@@ -46,10 +46,8 @@ class RuleTable:
         return Distribution(name, *(float(argument[place]) for argument in self.arguments))
 
 
-def table_of(
-    rule: WrittenRule, syntax: Syntax, given: Given, population: Population
-) -> tuple[RuleTable, set[str]]:
-    """Return a rule's table and the names that it uses. Raise if a number cannot be, for anyone."""
+def table_of(rule: WrittenRule, syntax: Syntax, given: Given, population: Population) -> RuleTable:
+    """Return a rule's table. Raise if a number cannot be, for anyone."""
     grid = grid_of(rule, syntax, given, population)
     with np.errstate(all="ignore"):
         arguments = _arguments(rule, grid)
@@ -62,14 +60,13 @@ def table_of(
     def filled(value: Value, where_unused: float) -> FloatArray:
         return np.where(faults > 0, where_unused, value.data).astype(float)
 
-    table = RuleTable(
+    return RuleTable(
         circumstance_classes=grid.circumstance_classes,
         classes=grid.classes,
         arguments=[filled(own, 0 if rule.distribution == RATE else 1) for own in arguments],
         probabilities=[filled(own, 1 / len(probabilities)) for own in probabilities],
         attributes=frozenset(syntax.attributes_in(rule)),
     )
-    return table, grid.values.used
 
 
 def _arguments(rule: WrittenRule, grid: Grid) -> list[Value]:

@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from collections.abc import Collection
+from dataclasses import replace
 
 from epitui.errors import InputError, unknown
 from epitui.formulas.tokens import ModelError, Token
@@ -21,7 +23,6 @@ from epitui.models.population import Anyone, Population
 from epitui.models.syntax import DISTRIBUTIONS, RATE, Syntax, WrittenRule
 from epitui.models.values import Given, Values, row_count, varying
 from epitui.results import WarningNote
-from epitui.text.display import listed
 
 
 def resolve(
@@ -48,17 +49,11 @@ def resolve(
     for written in syntax.rules:
         varies = varying(given).keys() & syntax.operands_in(written.expressions())
         if varies or syntax.attributes_in(written) or syntax.measures_in(written):
-            table, used = table_of(written, syntax, given, population or Anyone())
-            values.used |= used
+            table = table_of(written, syntax, given, population or Anyone())
             rules.append(_rule_of_a_table(written, table, places, cases.infects(written)))
         else:
             rules.append(_rule(written, values, places, cases.infects(written)))
     measures = measures_of(syntax, values)
-    doubts = [
-        *_likely_slips(syntax, initial),
-        *_unused_values(syntax, values),
-        *_unused_measures(syntax),
-    ]
     return Model(
         compartments=tuple(places),
         rules=tuple(rule for rule in rules if math.isfinite(rule.distribution.mean)),
@@ -71,42 +66,50 @@ def resolve(
         measures=measures,
         value_rows=row_count(given),
         immunized=None if immune_state is None else places[immune_state],
-        notes=(*map(WarningNote, doubts), *cases.notes()),
+        notes=(*map(WarningNote, _likely_slips(syntax, initial)), *cases.notes()),
     )
 
 
 def _likely_slips(syntax: Syntax, initial: str) -> list[str]:
-    """Return warnings on what is allowed, but is more often a typing error."""
-    found = [
-        f"{one} and {other} are two compartments."
-        for one, other in itertools.combinations(syntax.compartments, 2)
-        if one.casefold() == other.casefold()
-    ]
-    entered = {target for rule in syntax.rules for target in rule.targets}
-    entered.add(syntax.rules[0].origin.text)
-    if any(rule.by for rule in syntax.rules) and initial not in entered:
-        found.append(f"No rule leads to {initial}: only first cases are there.")
-    return found
+    """Return a warning if only first cases are ever in their compartment."""
+    if any(rule.by for rule in syntax.rules) and initial not in _entered(syntax):
+        return [f"No rule leads to {initial}: only first cases are there."]
+    return []
 
 
-def _unused_values(syntax: Syntax, values: Values) -> list[str]:
-    """Return a warning on the defined values that no rule uses, if there are any.
-
-    A value is also unused where a setting has replaced the definition that used it.
-    """
-    unused = [name for name in syntax.definitions if name not in values.used]
-    if not unused:
-        return []
-    return [f"No rule uses {listed(unused, 'or')}, so that changes nothing."]
+def _entered(syntax: Syntax) -> set[str]:
+    targets = {target for rule in syntax.rules for target in rule.targets}
+    return targets | {syntax.rules[0].origin.text}
 
 
-def _unused_measures(syntax: Syntax) -> list[str]:
-    used = {name for rule in syntax.rules for name in syntax.measures_in(rule)}
-    return [
-        f"No formula uses {name}, so it changes nothing: multiply a rate by (0.5 if {name} else 1)."
-        for name in syntax.measures
-        if name not in used
-    ]
+def refuse_what_is_unused(syntax: Syntax, given: Collection[str]) -> None:
+    """Raise for a value or a measure that would change nothing, with these values `given`."""
+    for name, definition in syntax.definitions.items():
+        if name not in syntax.used_names:
+            is_an_r = name.casefold() in ("r", "r0", "r_0", "rt")
+            advice = "set match.r0 or match.reproduction_number" if is_an_r else "use it"
+            cause = f"no rule uses {name}; remove it, or {advice}"
+            raise ModelError(cause, syntax.text, definition.start)
+    in_formulas = {name for rule in syntax.rules for name in syntax.measures_in(rule)}
+    for name, measure in syntax.measures.items():
+        if name not in in_formulas:
+            cause = f"no formula uses {name}; multiply a rate by (0.5 if {name} else 1)"
+            raise ModelError(cause, syntax.text, measure.name.start)
+    kept = {name: own for name, own in syntax.definitions.items() if name not in given}
+    still_used = replace(syntax, definitions=kept).used_names
+    for name in given:
+        if name in syntax.used_names and name not in still_used:
+            raise InputError(f"{name} would change nothing: the value that it defines is set too")
+    _refuse_slips_of_case(syntax)
+
+
+def _refuse_slips_of_case(syntax: Syntax) -> None:
+    """Raise if two compartments differ only in case, and one lacks a way in or any effect."""
+    acting = {token.text for rule in syntax.rules for token in (rule.origin, rule.by) if token}
+    for one, other in itertools.combinations(syntax.compartments, 2):
+        if one.casefold() == other.casefold() and not {one, other} <= _entered(syntax) & acting:
+            cause = f"{one} and {other} are two compartments; spell them alike, or rename one"
+            raise ModelError(cause, syntax.text, syntax.compartments[other].start)
 
 
 def check_immune_state(cases: CaseDefinition, name: str) -> None:
@@ -121,12 +124,14 @@ def check_immune_state(cases: CaseDefinition, name: str) -> None:
 
 
 def first_cases_compartment(syntax: Syntax, chosen: str | None) -> str:
-    """Return `chosen`, or else the first compartment after `by`, or else the second compartment."""
+    """Return `chosen`, or the first infected compartment after `by`, or else the second one."""
     if chosen is not None:
         if chosen not in syntax.compartments:
             raise unknown("initial_state", chosen, syntax.compartments)
         return chosen
     sources = [rule.by.text for rule in syntax.rules if rule.by]
+    if declared := [token.text for token in syntax.infected]:
+        sources = [name for name in sources if name in declared] or declared
     return sources[0] if sources else list(syntax.compartments)[1]
 
 

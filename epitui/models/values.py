@@ -50,8 +50,6 @@ class Values:
         self._known = {name: Value(np.asarray(own, float)[()]) for name, own in given.items()}
         self._being_worked_out: set[str] = set()
         self.evaluator = Evaluator(syntax.text, self._look_up)
-        #: The names whose values have been asked for.
-        self.used: set[str] = set()
 
     def of_name(self, name: Token) -> float:
         """Return the number that a parameter stands for."""
@@ -77,7 +75,6 @@ class Values:
             assert self._attribute is not None
             return self._attribute(token)
         name = token.text
-        self.used.add(name)
         if self._attribute and isinstance(self._given.get(name), np.ndarray):
             return self._attribute(token)
         if name in self._known:

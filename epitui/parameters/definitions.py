@@ -133,6 +133,10 @@ class Group(BaseModel):
         """Return the names that one of its tables takes, each with its value if unset."""
         return {}
 
+    def while_unset(self, name: str) -> Any:
+        """Return the value that holds while a parameter is unset, if the others decide it."""
+        return None
+
     def help_on_value(self, table: str, name: str) -> str:
         """Return a sentence on what one of `named_values` stands for."""
         return ""

@@ -153,6 +153,7 @@ def _entry(group: Group, name: str, prefix: str) -> Entry:
         is_list=tuple in types,
         choices=choices,
         applies=about.when is None or about.when(group),
+        fallback=group.while_unset(name),
         is_default=getattr(group, name) == type(group).model_fields[name].default,
     )
 

@@ -6,7 +6,8 @@
 | `model_parameters`, `draws` | the model, and where its values come from        |
 | `matching`, `reproduction` | the value that gives a known R; the two R's       |
 | `runs`        | the settings of many runs, and how many are enough             |
-| `assumptions` | the values that stand in for unset ones, with their warnings   |
+| `assumptions` | the values that are chosen for unset ones                      |
+| `checks`      | what is refused, and what a result needs said                  |
 | `scenario`    | `Scenario`, which turns all that into the engine's arrays      |
 | `population`  | what formulas can know of the nodes and links                  |
 | `subsets`     | the nodes that a group's name or a condition picks out         |

@@ -117,7 +117,7 @@ def _shortened(columns: dict[str, FloatArray], names: Collection[str]) -> str:
     kept = {name: own[rows] for name, own in columns.items()}
     if draws.weighted_by:
         del kept[draws.weighted_by]
-        kept["weight" if "weight" not in (*names, *kept) else "sample_weight"] = counts
+        kept["sample_weight"] = counts.astype(float)
     return as_text(kept)
 
 

@@ -92,7 +92,7 @@ class ModelParameters(OnNetwork):
         None,
         "Draws",
         help="A table with a column for each of some named values, as Fit gives. Each run takes its"
-        " values from a random row, by its weight if it has one. Clear it to go back to single values.",
+        " values from a random row, by any weights. Clear it to go back to single values.",
         when=lambda p: has_a_model(p) and p.draws is not None,
     )
     initial_state: Name | None = param(
@@ -174,6 +174,9 @@ class ModelParameters(OnNetwork):
     def _may_have_an_r0(self) -> bool:
         is_once_only = not (self.syntax.has_a_cycle or self.syntax.has_formulas)
         return is_once_only and not (self.network.is_a_roster or self.network.has_times)
+
+    def with_values(self, values: Mapping[str, float]) -> Self:
+        return self.model_copy(update={"values": {**self.values, **values}})
 
     @property
     def table_of_draws(self) -> Draws | None:

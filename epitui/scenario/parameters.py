@@ -65,7 +65,8 @@ class ScenarioParameters(FirstCases, ModelParameters):
         least=0,
         most=1,
         step=0.05,
-        help="The share of all nodes that is immunized at the start, drawn anew for each run.",
+        help="The share that is immunized at the start, drawn anew for each run: of all nodes, or"
+        " of those in Immune among.",
         when=has_a_model,
         section=sections.MEASURES,
     )
@@ -80,7 +81,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
     immune_among: Name | None = param(
         None,
         "Immune among",
-        help=f"Those who can be given a dose: {_A_SUBSET} Shares are still of all nodes.",
+        help=f"Those who can be given a dose: {_A_SUBSET} Shares are then of those.",
         when=lambda p: _tells_nodes_apart(p, p.immune_among) and p.gives_doses,
         section=sections.MEASURES,
     )
@@ -128,12 +129,13 @@ class ScenarioParameters(FirstCases, ModelParameters):
         when=_has_times,
         section=sections.TIME,
     )
-    start: Annotated[float | str, BeforeValidator(_to_start)] = param(
-        0,
+    start: Annotated[float | str, BeforeValidator(_to_start)] | None = param(
+        None,
         "Start",
         least=0,
         step=0.25,
-        help="The days after the first contact at which a run starts, or random.",
+        help="The days after the first contact at which a run starts, or random. Unset, it is"
+        " random if the contacts repeat.",
         when=_plays_times,
         section=sections.TIME,
     )
@@ -151,7 +153,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         most=1e100,
         step=1,
         help="The days after which the contacts repeat: 1 for a working day, 7 for a working week."
-        " Unset, it is their span, so they start again as soon as they end.",
+        " Unset, it is their span in whole days, rounded up.",
         when=lambda p: has_a_model(p) and p.repeats_contacts,
         section=sections.TIME,
     )
@@ -171,6 +173,20 @@ class ScenarioParameters(FirstCases, ModelParameters):
     def repeats_contacts(self) -> bool:
         """Whether timed contacts go on after their span, as averaged ones always do."""
         return self.network.has_times and (self.repeat or self.timing == "averaged")
+
+    @property
+    def first_moment(self) -> float | str:
+        """`start`, or its default."""
+        if self.start is None:
+            return "random" if self.repeat else 0.0
+        return self.start
+
+    def while_unset(self, name: str) -> Any:
+        return self.first_moment if name == "start" else None
+
+    def for_a_match(self) -> Self:
+        """Return the settings under which a first case's R is counted."""
+        return self
 
     @property
     def gives_doses(self) -> bool:

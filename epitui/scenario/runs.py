@@ -10,8 +10,7 @@ from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int, Name
-from epitui.scenario.assumptions import Choices, default_until, settled
-from epitui.scenario.parameters import ScenarioParameters
+from epitui.scenario.assumptions import Assumed, Choices, settled
 from epitui.scenario.scenario import Scenario
 from epitui.studies.ensemble import Ensemble, batch_for
 
@@ -31,7 +30,7 @@ _COPIES_OF_A_FORMULAS_CELL = 4
 BYTES_FOR_A_NODE = 250
 
 
-class ManyRuns(Ensemble, ScenarioParameters):
+class ManyRuns(Ensemble, Assumed):
     """The parameters of a tab that repeats a scenario, with a forecast of their cost."""
 
     outcome: Name | None = param(
@@ -129,9 +128,6 @@ class ManyRuns(Ensemble, ScenarioParameters):
 
     def run_bytes(self, nodes: float) -> float:
         return BYTES_FOR_A_NODE * nodes
-
-    def default_until(self) -> float | None:
-        return default_until(self)
 
     def settle(
         self,

@@ -14,7 +14,7 @@ from epitui.errors import InputError
 from epitui.models.model import Model
 from epitui.models.resolve import resolve
 from epitui.models.values import Given
-from epitui.networks.arcs import Arcs, Timeline
+from epitui.networks.arcs import Arcs, Timeline, whole_days
 from epitui.networks.network import Network
 from epitui.randomness import Stream, bits, generator
 from epitui.scenario import subsets
@@ -84,10 +84,12 @@ class Scenario:
 
     @cached_property
     def timeline(self) -> Timeline | None:
-        """The timed contacts, with the user's period if they repeat."""
+        """The timed contacts, with their period if they repeat."""
         timeline, period = (self.network.layers or self.network).timeline, self.p.period
-        if timeline is None or period is None or not self.p.repeats_contacts:
+        if timeline is None or not self.p.repeats_contacts:
             return timeline
+        if period is None:  # generated contacts have no nights
+            period = timeline.span if self.p.network.random else whole_days(timeline.span)
         if period < timeline.span * (1 - _ROUNDING):
             raise InputError(
                 f"period must be at least the span of the contacts, {timeline.span:.10g} days,"
@@ -152,12 +154,25 @@ class Scenario:
         return subsets.by_label_or_group(self.network, labels)
 
     @cached_property
+    def immune_pool(self) -> IntArray:
+        """The nodes of which an immunized share is a share."""
+        if self.p.immune_among:
+            return subsets.among(self.network, self.p.immune_among, "immune_among")
+        return np.arange(self.network.nodes, dtype=np.int32)
+
+    @cached_property
     def eligible(self) -> IntArray:
         """The nodes that can be given a dose. Named first cases and immune nodes are not."""
-        nodes = np.arange(self.network.nodes, dtype=np.int32)
-        if self.p.immune_among:
-            nodes = subsets.among(self.network, self.p.immune_among, "immune_among")
-        return nodes[~np.isin(nodes, np.append(self.named_immune, self.named_first))]
+        pool = self.immune_pool
+        return pool[~np.isin(pool, np.append(self.named_immune, self.named_first))]
+
+    @property
+    def immune_pool_in_words(self) -> str:
+        count, among = len(self.immune_pool), self.p.immune_among
+        return f"the {count:,} in immune_among" if among else f"{count:,} people"
+
+    def doses_for(self, share: float) -> int:
+        return round(share * len(self.immune_pool)) if share else 0
 
     @cached_property
     def first_pool(self) -> IntArray:
@@ -172,7 +187,7 @@ class Scenario:
 
     @cached_property
     def first_count(self) -> int:
-        return len(self.named_first) or self.p.cases(self.network.nodes)
+        return len(self.named_first) or self.p.cases(len(self.first_pool) or self.network.nodes)
 
     def check_first_cases(self) -> None:
         """Raise if a first case is immune, or if too few nodes are left to be first cases."""
@@ -195,7 +210,7 @@ class Scenario:
     @property
     def drawn_immune(self) -> int:
         """How many nodes each run immunizes at random."""
-        wanted = round(self.p.immune * self.network.nodes)
+        wanted = self.doses_for(self.p.immune)
         return min(wanted, len(self.eligible)) if wanted and self.p.immune_among else wanted
 
     @cached_property
@@ -243,7 +258,7 @@ class Scenario:
     def _offset(self) -> float:
         if self.setting.timeline is None:
             return 0.0
-        return math.nan if self.p.start == "random" else float(self.p.start)
+        return math.nan if self.p.first_moment == "random" else float(self.p.first_moment)
 
     def seeds(self) -> Seeds:
         """Return each node's probabilities to be a first case and to be susceptible, for theory."""

@@ -13,16 +13,26 @@ from epitui.networks import attributes
 from epitui.networks.network import Network
 from epitui.scenario.population import NetworkPopulation
 from epitui.tables.column import Column
-from epitui.tables.fields import quoted
+from epitui.tables.fields import folded, quoted
 from epitui.text.display import listed
 
 _MOST_LISTED_GROUPS = 8
 
 
 def by_label_or_group(network: Network, names: Sequence[str]) -> IntArray:
-    """Return the nodes with these labels and those of these groups, each once. A label wins."""
-    known = network.groups.names if network.groups else ()
-    groups = [name for name in names if name in known and network.node_labeled(name) is None]
+    """Return the nodes with these labels and those of these groups, each once.
+
+    A label wins, unless it is spelled otherwise and a group is not.
+    """
+    known, spelled = _groups_by_name(network), network.groups.names if network.groups else ()
+
+    def is_a_group(name: str) -> bool:
+        node = network.node_labeled(name)
+        if node is None:
+            return folded(name) in known
+        return network.label(node) != name and name in spelled
+
+    groups = list(filter(is_a_group, names))
     labels = [name for name in names if name not in groups]
     for label in labels:
         if known and network.node_labeled(label) is None:
@@ -31,11 +41,20 @@ def by_label_or_group(network: Network, names: Sequence[str]) -> IntArray:
     return np.append(labeled, np.setdiff1d(_in_groups(network, groups), labeled))
 
 
+def names_in(subset: str) -> list[str]:
+    """Return the names in a condition, or the text itself if it is none."""
+    try:
+        steps = parse_formula(subset).steps
+    except InputError:
+        return [subset]
+    return [step.text for step in steps if step.kind in ("name", "attribute")]
+
+
 def among(network: Network, subset: str, parameter: str) -> IntArray:
     """Return the nodes of the named groups, or those for which a condition holds."""
-    known = network.groups.names if network.groups else ()
-    for names in ([subset], [name.strip() for name in subset.split(",")]):
-        if all(name in known for name in names):
+    known = _groups_by_name(network)
+    for names in ([subset], subset.split(",")):
+        if all(folded(name) in known for name in names):
             return _in_groups(network, names)
     try:
         nodes = _where(network, subset)
@@ -55,10 +74,16 @@ def attribute_of_nodes(network: Network, name: str) -> Column:
     return NetworkPopulation(network).attribute("node", name.removeprefix("node."))
 
 
+def _groups_by_name(network: Network) -> dict[str, int]:
+    names = network.groups.names if network.groups else ()
+    return {folded(name): group for group, name in enumerate(names)}
+
+
 def _in_groups(network: Network, names: Sequence[str]) -> IntArray:
     if network.groups is None:
         return np.empty(0, np.int32)
-    chosen = [network.groups.names.index(name) for name in names]
+    known = _groups_by_name(network)
+    chosen = [known[folded(name)] for name in names]
     return np.flatnonzero(np.isin(network.groups.of_node, chosen)).astype(np.int32)
 
 

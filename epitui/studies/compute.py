@@ -1,16 +1,22 @@
 """Runs a study."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import product
 
+from epitui.errors import InputError
 from epitui.parameters import settings
+from epitui.parameters.settings import Settings
 from epitui.results import Result
 from epitui.running import machine
 from epitui.running.journal import Journal
-from epitui.running.progress import monitoring, stages
+from epitui.running.progress import checkpoint, monitoring, stages
 from epitui.running.runner import Runner
 from epitui.studies import compare, sweep
+from epitui.studies.kept_rates import KeptRates, Point
 from epitui.studies.study import Study
 
 
@@ -35,9 +41,7 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
 def _successive_results(study: Study, runner: Runner) -> Iterator[Result]:
     """Yield the results with their parameters and file warnings, and the last again as final."""
     blank = Result(experiment=study.experiment.name, parameters=settings.nest(study.values))
-    with monitoring(runner.monitor):
-        runner.shared_until = study.longest_default_until()
-    results = _compared(study, runner) if study.compare else _single(study, runner)
+    results = _of_all_settings(study, runner)
     latest = blank
     while True:
         # The caller's own work between two results must not reach this job's checkpoints.
@@ -58,23 +62,49 @@ def _successive_results(study: Study, runner: Runner) -> Iterator[Result]:
     yield latest
 
 
-def _single(study: Study, runner: Runner) -> Iterator[Result]:
-    """Yield the results of a study without a comparison: a sweep or one experiment."""
-    if study.sweep:
-        yield from sweep.run(study, study.sweep, runner)
-    else:
-        yield from study.experiment.results(study.parameters(), runner)
-
-
-def _compared(study: Study, runner: Runner) -> Iterator[Result]:
-    """Run the compared settings in turn, and yield the merged results so far."""
+def _of_all_settings(study: Study, runner: Runner) -> Iterator[Result]:
+    """Run any compared settings in turn, and yield the merged results so far."""
+    rates = KeptRates(study)
+    runner.shared_until = _longest_default_until(study, rates)
+    if not study.compare:
+        yield from _of_a_setting(study, partial(rates.point, ""), runner)
+        return
     results: dict[str, Result] = {}
     parts = list(study.settings())
     seconds = [part.cost().seconds for _, part in parts]
     for label, part in stages(parts, weights=seconds):
-        for result in _single(part, runner):
+        for result in _of_a_setting(part, partial(rates.point, label), runner):
             results[label] = result
             yield compare.merge(results)
+
+
+def _of_a_setting(
+    study: Study, point_at: Callable[[Settings], Point], runner: Runner
+) -> Iterator[Result]:
+    """Yield the results of a study without a comparison: a sweep or one experiment."""
+    if study.sweep:
+        yield from sweep.run(study, study.sweep, point_at, runner)
+        return
+    point = point_at({})
+    numbers = point.numbers()
+    for result in study.experiment.results(point.parameters, runner):
+        yield point.described(result, numbers)
+
+
+def _longest_default_until(study: Study, rates: KeptRates) -> float | None:
+    """Return the longest default `until` among the compared settings and swept points.
+
+    Those that would never end share this cut-off, so that they can be compared.
+    """
+    if "until" not in study.values or not study.varied:
+        return None
+    cutoffs = []
+    points = study.sweep.points() if study.sweep else [{}]
+    for label, swept in product(study.compare or [""], points):
+        checkpoint()
+        with suppress(InputError):  # it is refused when its turn comes
+            cutoffs.append(rates.point(label, swept).parameters.default_until())
+    return max(filter(None, cutoffs), default=None)
 
 
 def _json_number(value: float | None) -> float | None:

@@ -17,7 +17,8 @@ class FirstCases(Parameters):
         "ρ₀",
         least=0,
         most=1,
-        help="The share of nodes infected at the start. If above 0, at least one node is.",
+        help="The share infected at the start, of those among whom first cases are drawn. If above"
+        " 0, at least one node is.",
         when=lambda p: p.initial_count is None and not p.initial_nodes,
         clears=("initial_count", "initial_nodes"),
         section=sections.START,

@@ -4,7 +4,6 @@ import itertools
 import math
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +13,6 @@ from epitui.parameters import settings
 from epitui.parameters.definitions import Cost, Parameters
 from epitui.parameters.settings import Entry, Settings
 from epitui.parameters.values import to_floats, to_ints, to_text
-from epitui.running.progress import checkpoint
 from epitui.studies.catalog import Experiment
 from epitui.studies.label_files import warning_on
 
@@ -241,21 +239,6 @@ class Study:
         seconds = sum(cost.seconds + _SECONDS_FOR_A_POINT for cost in costs)
         memory = max((cost.memory for cost in costs), default=0)
         return Cost(seconds * len(points) / len(sample), memory)
-
-    def longest_default_until(self) -> float | None:
-        """Return the longest default `until` among the compared settings and swept points.
-
-        Those that would never end share this cut-off, so that they can be compared.
-        """
-        if "until" not in self.values or not self.varied:
-            return None
-        points = self.sweep.points() if self.sweep else [{}]
-        cutoffs = []
-        for changes, point in itertools.product(self.compare.values() or [{}], points):
-            checkpoint()
-            with suppress(InputError):  # it is refused when its turn comes
-                cutoffs.append(self.parameters(changes, point).default_until())
-        return max(filter(None, cutoffs), default=None)
 
     def physics(self) -> list[Any]:
         """Return a key that is equal for studies that differ only in seed, precision or display."""

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +16,7 @@ from epitui.results import Axis, Chart, HeatMap, Result, Series
 from epitui.running.executor import ClusterError
 from epitui.running.progress import Pace, stages
 from epitui.running.runner import Runner
+from epitui.studies.kept_rates import Point, Rate
 from epitui.studies.study import Study, Sweep
 
 _MOST_NOTES = 4
@@ -26,29 +27,36 @@ _LEAST_LOG_SPAN = 8
 _MOST_LOG_UNEVENNESS = 0.2
 
 
-def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
+def run(
+    study: Study, sweep: Sweep, point_at: Callable[[Settings], Point], runner: Runner
+) -> Iterator[Result]:
     """Run the experiment at each point, and yield the chart so far. Invalid points stay blank."""
-    points = sweep.points()
+    points, label = sweep.points(), study.experiment.numbers.get(sweep.of, sweep.of)
     values = np.full(len(points), np.nan)
     errors = np.full(len(points), np.nan)
     refusals: list[InputError] = []
     notes, warnings, answer_notes = _Remarks(), _Remarks(), _Remarks()
     cutoff: dict[str, float | None] = {}
+    # If points keep a matched rate: each one's R, and those rates.
+    reproduction_numbers = np.full(len(points), np.nan)
+    kept: list[Rate] = []
 
     def so_far(done: int) -> Result:
         computed = done - len(refusals)
-        return Result(
-            charts=[_chart(study, sweep, values, errors)],
+        result = Result(
+            charts=[_chart(study, sweep, values, errors, label)],
             summary=_summary(sweep, values) | cutoff,
             notes=notes.in_words(computed)[:_MOST_NOTES] + _on_blanks(len(points), refusals),
             warnings=warnings.in_words(computed),
             answer_notes=tuple(answer_notes.in_words(computed)),
         )
+        return _with_each_points_r(result, study, sweep, kept, reproduction_numbers)
 
     pace = Pace()
     yield so_far(0)
-    for i, point in enumerate(stages(points)):
+    for i, swept in enumerate(stages(points)):
         try:
+            point = point_at(swept)
             result = _at(point, study, sweep, runner)
         except ClusterError:
             raise
@@ -59,6 +67,10 @@ def run(study: Study, sweep: Sweep, runner: Runner) -> Iterator[Result]:
             raise unknown("summary number", sweep.of, result.summary)
         values[i] = _finite(result.summary.get(sweep.of))
         errors[i] = _finite(result.summary.get(f"{sweep.of}_error"))
+        if point.kept and point.kept not in kept:
+            kept.append(point.kept)
+        matched = [own for name, own in result.summary.items() if name.startswith("match.")]
+        reproduction_numbers[i] = _finite(next(iter(matched), None))
         if "until" in result.summary:
             cutoff["until"] = result.summary["until"]
         notes.add(i, [note for note in result.other_notes if note not in result.answers])
@@ -101,14 +113,35 @@ class _Remarks:
         return found
 
 
-def _at(point: Settings, study: Study, sweep: Sweep, runner: Runner) -> Result:
+def _at(point: Point, study: Study, sweep: Sweep, runner: Runner) -> Result:
     """Return the final result at one point. The experiment may skip all but the swept number."""
     runner.only_number = sweep.of
     try:
-        *_, last = study.experiment.results(study.parameters(point), runner)
+        *_, last = study.experiment.results(point.parameters, runner)
     finally:
         runner.only_number = ""
-    return last
+    return replace(last, summary=last.summary | point.numbers())
+
+
+def _with_each_points_r(
+    result: Result, study: Study, sweep: Sweep, kept: list[Rate], values: Array
+) -> Result:
+    """Return the result with a chart of each point's R, if the points keep a matched rate."""
+    if not kept or np.isnan(values).all():
+        return result
+    of_r = Sweep(kept[0].key, sweep.over)
+    chart = _chart(study, of_r, values, values * np.nan, kept[0].name_of_r)
+    rate = dict(kept[0].summary) if len(kept) == 1 else {}
+    said = (
+        f"Keeps {kept[0] if rate else 'the rates'} from the first point, so {kept[0].name_of_r} is"
+        f" {np.nanmin(values):.3g} to {np.nanmax(values):.3g}."
+    )
+    return replace(
+        result,
+        charts=[*result.charts, chart],
+        summary=result.summary | _summary(of_r, values) | rate,
+        answer_notes=(*result.answer_notes, said),
+    )
 
 
 def _finite(value: float | None) -> float:
@@ -132,13 +165,12 @@ def _summary(sweep: Sweep, values: Array) -> dict[str, float | None]:
     return {f"{sweep.of}_{name}": value for name, value in summary.items()}
 
 
-def _chart(study: Study, sweep: Sweep, values: Array, errors: Array) -> Chart:
+def _chart(study: Study, sweep: Sweep, values: Array, errors: Array, label: str) -> Chart:
     # A compared model may lack a value that another has.
     unused = {key: 0 for key in sweep.over if key not in study.entries()}
     entries = {entry.key: entry for entry in settings.entries(study.parameters(unused))}
     abouts = [entries[key].about for key in sweep.over]
     grids = [np.array(grid) for grid in sweep.over.values()]
-    label = study.experiment.numbers.get(sweep.of, sweep.of)
     names = " and ".join(about.symbol or about.label.lower() for about in abouts)
     title = f"{_capitalized(label)} against {names}"
     across = _axis(abouts[0], grids[0])

@@ -44,6 +44,11 @@ def tidy_all(joined: str) -> list[str]:
     return list(map(str.strip, joined.split("\0")[:-1]))
 
 
+def folded(text: str) -> str:
+    """Return what texts have in common that differ only in case and in outer spaces."""
+    return text.strip().casefold()
+
+
 def is_number(field: str) -> bool:
     """Return whether a field is a number, with a point or a comma as its decimal mark."""
     return _NUMBER.fullmatch(field) is not None

@@ -74,7 +74,7 @@ async def _with_values(
 
 def _likely_span(entry: Entry) -> str:
     """Return a range around the current value: linear if it has a step, and else logarithmic."""
-    value = entry.value if isinstance(entry.value, int | float) else entry.fallback or 0
+    value = next((own for own in (entry.value, entry.fallback) if isinstance(own, int | float)), 0)
     if value and not entry.about.step:
         low, high = _within_bounds(entry, value / 10, value * 2)
         return f"{_short(low)}:{_short(high)}:{_POINTS}:log"

@@ -136,8 +136,6 @@ class SessionScreen(Screen[None]):
         if time.monotonic() >= self._resting_until and self.session.take_latest():
             rest = self.parts.show_result() / _BYTES_A_SECOND
             self._resting_until = time.monotonic() + rest - _SLACK_SECONDS
-            if said := self.session.propose_a_period():
-                self._update(said)
 
     def _finish(self, job: Job) -> None:
         """Show the final result or the error of a job that has ended."""
@@ -145,4 +143,4 @@ class SessionScreen(Screen[None]):
         remark = self.session.remark
         if remark and not self._needs_a_toast(remark) and not self.session.error:
             self.app.clear_notifications()  # the status line has it now, and they hide the answer
-        self._update(self.session.propose_a_period())
+        self._update()

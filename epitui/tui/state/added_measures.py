@@ -23,7 +23,7 @@ class Addition(NamedTuple):
 
 
 def additions(text: str, initial_state: str | None, network: Network | None) -> list[Addition]:
-    """Return the measures that suit a model's text and the network, and whose names are still free."""
+    """Return the measures that suit a model's text and the network, and whose names are free."""
     syntax = parse(text)
     cases = CaseDefinition(syntax, first_cases_compartment(syntax, initial_state))
     infecting = [rule for rule in syntax.rules if rule.by and cases.infects(rule)]

@@ -7,7 +7,12 @@ from epitui.formulas.tokens import ModelError
 from epitui.models.case_definition import CaseDefinition
 from epitui.models.named import NAMED, TRANSMISSION, frequency_dependent, rules_of
 from epitui.models.parser import parse
-from epitui.models.resolve import first_cases_compartment, implied_immune_state, resolve
+from epitui.models.resolve import (
+    first_cases_compartment,
+    implied_immune_state,
+    refuse_what_is_unused,
+    resolve,
+)
 from epitui.models.syntax import Syntax
 from epitui.networks.network import Network
 from epitui.results import WarningNote
@@ -118,6 +123,7 @@ def check(
     """Parse and resolve a model's text, and describe the model or locate its error."""
     try:
         syntax = parse(text)
+        refuse_what_is_unused(syntax, ())
         if syntax.has_formulas and network is None:
             return ModelCheck(True, "Its formulas will be checked once the network is read.")
         population = NetworkPopulation(network) if network else None

@@ -28,7 +28,8 @@ def nudged(entry: Entry, direction: int) -> Any:
         return (entry.value or entry.about.switch) if direction > 0 else None
     if entry.base is str:
         return entry.value
-    if isinstance(entry.value, str):  # a word in place of a number, such as random
+    shown = entry.fallback if entry.value is None else entry.value
+    if isinstance(shown, str):  # a word in place of a number, such as random
         return 0
     if entry.value is None and entry.fallback is not None:
         step = entry.about.step

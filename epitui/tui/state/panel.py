@@ -1,12 +1,11 @@
 """The lines of the parameter panel: headings, and under them the parameters not folded away."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from epitui.parameters import sections
 from epitui.parameters.settings import Entry, Heading
-from epitui.results import Result
 
 PanelLine = Entry | Heading
 
@@ -33,17 +32,16 @@ def _stands_out(entry: Entry) -> bool:
     return entry.about.lead or (entry.about.physics and not entry.is_default)
 
 
-def with_what_was_chosen(entry: Entry, result: Result | None) -> Entry:
+def with_what_was_chosen(entry: Entry, chosen: Mapping[str, float | None]) -> Entry:
     """Return the entry with, as its fallback, the number that the run chose for it if it is unset.
 
     A result's summary gives such a number under the parameter's name.
     """
     is_open = entry.is_number and entry.value is None and entry.fallback is None
-    if result is None or not is_open:
+    if not is_open:
         return entry
     _, _, name = entry.key.rpartition(".")
-    first_setting = next(iter(result.by_setting().values()))
-    return replace(entry, fallback=first_setting.get(entry.key, first_setting.get(name)))
+    return replace(entry, fallback=chosen.get(entry.key, chosen.get(name)))
 
 
 def in_its_words(message: str, entries: list[Entry]) -> str:

@@ -1,7 +1,7 @@
 """Pinned results, and how they show together with the present one."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from epitui.parameters.settings import Entry
 from epitui.parameters.values import to_text
@@ -20,11 +20,24 @@ class Outcome:
 
     study: Study
     result: Result
+    #: The R's that the study's rate gives, by their keys.
+    implied: dict[str, float | None] = field(default_factory=dict, compare=False)
 
-    def with_its_cutoff(self) -> Study:
-        """Return the study with `until` as its run chose it; a comparison would choose anew."""
-        until = self.result.summary.get("until")
-        return self.study.changed({"until": until}) if until else self.study
+    def with_its_rate(self) -> Study:
+        """Return the study with the rate that its run has matched in the place of the match."""
+        summary = self.result.summary
+        rates = {
+            key: summary.get(key, summary.get(key.removeprefix("values.")))
+            for key, entry in self.study.entries().items()
+            if key.startswith("values.") and entry.value is None and entry.fallback is None
+        }
+        rates = {key: rate for key, rate in rates.items() if rate is not None}
+        return self.study.changed(rates) if rates else self.study
+
+    def as_run(self) -> Study:
+        """Return the study with the rate and the cut-off of its run; a comparison shares those."""
+        study, until = self.with_its_rate(), self.result.summary.get("until")
+        return study.changed({"until": until}) if until else study
 
 
 class Pins:
@@ -53,7 +66,7 @@ class Pins:
         layers = [*self.beside(outcome.study), outcome]
         if len(layers) == 1:
             return outcome.result
-        labels = _labels([layer.study for layer in layers])
+        labels = _labels(layers)
         merged = compare.merge(
             {label: layer.result for label, layer in zip(labels, layers, strict=True)}
         )
@@ -67,9 +80,9 @@ class Pins:
         pins = self.beside(study)
         if not pins:
             return study
-        labels = _labels([*(pin.study for pin in pins), study])
         own = shown if shown and shown.study == study else Outcome(study, Result())
-        layers = [outcome.with_its_cutoff() for outcome in [*pins, own]]
+        labels = _labels([*pins, own])
+        layers = [outcome.as_run() for outcome in [*pins, own]]
         base = study.alone()
         settings = {}
         for label, layer in zip(labels, layers, strict=True):
@@ -79,8 +92,11 @@ class Pins:
         return replace(base.compared(settings), sweep=study.sweep)
 
 
-def _labels(studies: list[Study]) -> list[str]:
-    """Return a label for each study, made of the parameters in which the studies differ."""
+def _labels(outcomes: list[Outcome]) -> list[str]:
+    """Return a label for each outcome, made of the parameters in which the studies differ."""
+    studies = [outcome.study for outcome in outcomes]
+    if len({tuple(study.named_keys()) for study in studies}) > 1:  # one may keep another's rate
+        studies = [outcome.with_its_rate() for outcome in outcomes]
     labels: list[str] = []
     for number, study in enumerate(studies, 1):
         entries = [entry for entry in study.entries().values() if entry.applies]

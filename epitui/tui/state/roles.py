@@ -139,6 +139,8 @@ class Roles:
         if role in _OF_LINKS:
             self._columns["places"], self.has_everyone = [], False
         if role == "places":
+            # Without it, an outbreak could not leave a household. Stays have only their wards.
+            self.has_everyone |= not self.is_a_roster and not self.has_times
             self._give(role, sorted({*self._columns[role], column}))
             self._become_a_roster()
         elif role == "groups" and self.is_a_roster:

@@ -8,7 +8,9 @@ from typing import Literal
 
 from epitui.running.runner import Runner
 from epitui.running.where import Where
+from epitui.studies.study import Study
 from epitui.text.display import duration
+from epitui.tui.state.matches import MatchHistory
 from epitui.tui.state.pins import Outcome
 from epitui.tui.state.runs import Cause, Job, Plan, cause_of_a_change, plan
 from epitui.tui.state.tab import Tab
@@ -28,6 +30,7 @@ class RunLoop:
 
     def __init__(self, first: Tab, where: Where) -> None:
         self.tabs = Tabs(first)
+        self.matches = MatchHistory()
         self._where = where
         self._changed_at = -math.inf
         #: The requested run, until its pause is over.
@@ -99,7 +102,9 @@ class RunLoop:
             wait = duration(due.expected_seconds)
             self.remark = Remark(f"This should take about {wait}: press space to run.")
         else:
-            self.run = Job(self.tab.study, Runner.at(self._where))
+            self.run = Job(
+                self.tab.study, Runner.at(self._where), self.matches.earlier(self.tab.study)
+            )
             self.run.start(finished)
         self.tabs.keep_for_next_start()
 
@@ -110,8 +115,17 @@ class RunLoop:
             return False
         if self.tab.shown and self.tab.shown.result is latest:
             return False
-        self.tab.shown = Outcome(self.run.study, latest)
+        self.tab.shown = Outcome(self._study_of(self.run), latest)
         return True
+
+    def _study_of(self, run: Job) -> Study:
+        """Return what a job has run, and make a rate that it has kept one of the tab's settings."""
+        if run.rate and run.earlier:
+            self.tab.study = run.study = self.matches.with_the_rate(run.study, run.rate)
+            run.earlier = run.rate = None
+        elif run.rate:
+            self.matches.record(run.study, run.rate)
+        return run.study
 
     def finish(self, run: Job) -> None:
         """Take the result or the error of a job that has ended."""
@@ -122,7 +136,7 @@ class RunLoop:
         if run.runner.monitor.kept:
             self.remark = Remark("Finished, after going on from an earlier run.", "quiet")
         if run.latest and not run.error:
-            self.tab.shown = Outcome(run.study, run.latest)
+            self.tab.shown = Outcome(self._study_of(run), run.latest, run.implied)
             if self.tab.pin_when_done == run.study:
                 self.tab.pin()
             self.tabs.file = file_settings(run.study) or self.tabs.file

@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -11,10 +12,13 @@ from epitui.errors import InputError, Stopped
 from epitui.networks.files.options import Unsettled
 from epitui.results import Result
 from epitui.running import machine, progress
+from epitui.running.progress import aside, monitoring
 from epitui.running.runner import Runner
 from epitui.running.where import Where
 from epitui.studies.compute import compute
+from epitui.studies.kept_rates import Rate
 from epitui.studies.study import Study
+from epitui.tui.state.matches import implied_r, rate_of
 
 #: The debounce delay: holding an arrow key gives a run at the first press, and one after the last.
 PAUSE_SECONDS = 0.12
@@ -86,6 +90,11 @@ class Job:
 
     study: Study
     runner: Runner
+    #: Earlier settings whose matched rate the study is to keep.
+    earlier: Study | None = None
+    #: The rate that was matched, for those or else for the study; and the R's that the study gives.
+    rate: Rate | None = None
+    implied: dict[str, float | None] = field(default_factory=dict)
     began: float = field(default_factory=time.monotonic)
     latest: Result | None = None
     error: str = ""
@@ -108,11 +117,21 @@ class Job:
     def progress(self) -> str:
         return progress.status(self.runner.monitor, time.monotonic() - self.began)
 
+    def _compute(self) -> None:
+        study = self.study
+        with monitoring(self.runner.monitor), suppress(InputError):  # the run itself will say why
+            self.rate = rate_of(self.earlier or study)
+        if self.earlier and self.rate:
+            study = study.changed(self.rate.changes)
+        for result in compute(study, self.runner):
+            self.latest = result
+        with monitoring(self.runner.monitor), aside(), suppress(InputError):
+            self.implied = implied_r(study)
+
     def _work(self, finished: Callable[["Job"], object]) -> None:
         try:
             with self.runner:
-                for result in compute(self.study, self.runner):
-                    self.latest = result
+                self._compute()
         except Stopped:
             return
         except InputError as error:

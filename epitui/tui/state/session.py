@@ -8,13 +8,10 @@ from typing import Any
 from epitui.errors import InputError
 from epitui.fitting.checks import LEAST_AGREEMENT
 from epitui.models.named import syntax_of, to_model
-from epitui.networks.arcs import whole_days
 from epitui.parameters.settings import Heading
 from epitui.presets import library
-from epitui.running.where import Where
 from epitui.scenario.draws import as_text, draws_for
 from epitui.studies.study import Study
-from epitui.text.display import days
 from epitui.tui.state import panel
 from epitui.tui.state.model_text import immune_state_for
 from epitui.tui.state.nudge import nudged
@@ -38,11 +35,6 @@ _OF_THE_TIMES = ("network.time", "network.time_unit", "network.end", "network.du
 
 class Session(RunLoop):
     """The user's operations. Text that a method returns is a message for the user, unless empty."""
-
-    def __init__(self, first: Tab, where: Where) -> None:
-        super().__init__(first, where)
-        #: Set when times are marked, until a run has read the file and so knows their span.
-        self._proposes_a_period = False
 
     # Opening tabs and files
 
@@ -100,7 +92,6 @@ class Session(RunLoop):
         outdated = _OF_A_NETWORK if is_another else ()
         if has_other_times:
             outdated += ("period",)
-            self._proposes_a_period = bool(settings.get("network.time"))
         self.tabs.share(_unset(outdated))
         self.change(_unset(self._set_among(outdated)) | dict(settings))
         return said
@@ -134,23 +125,6 @@ class Session(RunLoop):
         self.change({"draws": as_text(columns)} | _unset(given))
         return "Runs now take their values from the fit, on Risk and Control too; d undoes it."
 
-    def propose_a_period(self) -> str:
-        """Set a period of whole days and a random start, once a run has read newly marked times."""
-        shown = self.tab.shown
-        if not (self._proposes_a_period and shown and shown.study == self.tab.study):
-            return ""
-        summary = next(iter(shown.result.by_setting().values()))
-        span = summary.get("span") or summary.get("period")
-        if not (span and file_settings(shown.study)):
-            return ""
-        self._proposes_a_period = False
-        period = float(whole_days(span))
-        proposal = {"period": period, "start": "random"}
-        self.tabs.share(proposal)
-        if "period" in self.tab.study.values:
-            self.change(proposal)
-        return f"Set under Time: Period is {days(period)}, and Start is random."
-
     # Changing the settings
 
     def select(self, key: str) -> None:
@@ -161,18 +135,21 @@ class Session(RunLoop):
         self.tab.move_selection(step)
         self.refusal = ""
 
-    def change(self, changes: Mapping[str, Any]) -> bool:
+    def change(self, changes: Mapping[str, Any], *, is_the_same_disease: bool = False) -> bool:
         """Apply the changes and return True; if one is invalid, set `refusal` and return False."""
+        before = self.tab.study
         try:
             if "model" in changes:
                 changes = self._along_with(changes["model"]) | dict(changes)
-            study = self.tab.study.changed(changes)
+            if not is_the_same_disease:
+                changes = self.matches.renewed(before, changes) | dict(changes)
+            study = before.changed(changes)
             if unused := study.unused_values():
                 study = study.changed(_unset(unused))
         except InputError as error:
             self.refusal = panel.in_its_words(str(error), self.tab.entries())
             return False
-        self.tab.change(study)
+        self.tab.change(self.matches.keeping_the_rate(before, study, changes))
         self._request_after_a_change()
         return True
 
@@ -201,7 +178,7 @@ class Session(RunLoop):
     def add_measure(self, model: str) -> str:
         """Take a model with one more measure, on Outbreak, and show what the measures avert."""
         self.tab.chart = 0
-        self.change({"model": model, "compare_measures": True})
+        self.change({"model": model, "compare_measures": True}, is_the_same_disease=True)
         *_, added = syntax_of(model).measures
         self.select(f"values.{added}_at")
         return f"All tabs now have {added}. A adds another measure, and u undoes this."

@@ -104,9 +104,11 @@ class Tab:
     def entries(self) -> list[Entry]:
         """Return the parameters that can change the result under the current settings."""
         in_use = self.study.keys_in_use()
-        result = self.shown.result if self.shown else None
+        chosen = {}
+        if self.shown:
+            chosen = next(iter(self.shown.result.by_setting().values())) | self.shown.implied
         return [
-            panel.with_what_was_chosen(entry, result)
+            panel.with_what_was_chosen(entry, chosen)
             for entry in self.study.all_entries().values()
             if entry.key in in_use and not entry.is_overridden
         ]

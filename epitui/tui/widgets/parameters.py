@@ -290,7 +290,7 @@ def _shown_value(entry: Entry) -> str:
     if entry.kind:
         return entry.kind.title
     if entry.value is None and entry.fallback is not None:
-        return entry.fallback if entry.base is str else f"{entry.fallback:,.4g}"
+        return entry.fallback if isinstance(entry.fallback, str) else f"{entry.fallback:,.4g}"
     if entry.key in ("draws", "data.file") and "\n" in (entry.value or ""):
         return counted(entry.value.strip().count("\n"), "row")
     if (

@@ -11,7 +11,7 @@ from epitui.statistics.tally import Averages
 from epitui.text.display import counted
 
 
-def control_charts(p: Control, names: list[str], found: Averages, nodes: int) -> list[Chart]:
+def control_charts(p: Control, names: list[str], found: Averages, pool: int) -> list[Chart]:
     def chart(title: str, suffix: str, up: str, *guides: Series) -> Chart:
         curves = [
             Series(
@@ -24,9 +24,10 @@ def control_charts(p: Control, names: list[str], found: Averages, nodes: int) ->
             )
             for name in names
         ]
-        if p.doses is not None and p.doses <= nodes:
-            guides += (mark(counted(p.doses, "dose"), p.doses / nodes),)
-        return Chart(title, Axis("share immunized", low=0), Axis(up, low=0), [*curves, *guides])
+        if p.doses is not None and p.doses <= pool:
+            guides += (mark(counted(p.doses, "dose"), p.doses / pool),)
+        across = f"share of the {pool:,} immunized" if p.immune_among else "share immunized"
+        return Chart(title, Axis(across, low=0), Axis(up, low=0), [*curves, *guides])
 
     charts = [
         chart("Final size by strategy", " cases", "share who become cases"),

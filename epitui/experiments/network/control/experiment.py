@@ -7,7 +7,7 @@ import numpy as np
 from epitui.arrays import Array, IntArray
 from epitui.dynamics.general.state import Log
 from epitui.dynamics.immunity import Strategy
-from epitui.errors import InputError
+from epitui.errors import InputError, unknown
 from epitui.experiments.network.control import doses, verdicts
 from epitui.experiments.network.control.charts import control_charts
 from epitui.experiments.network.control.parameters import Control
@@ -16,17 +16,20 @@ from epitui.experiments.network.control.strategies import (
     on_unranked_nodes,
     orders,
 )
+from epitui.networks import attributes
 from epitui.networks.network import Network
 from epitui.parameters.values import to_text
 from epitui.randomness import Stream, stream
-from epitui.results import Result, Table, WarningNote, measured
+from epitui.results import AnswerNote, Result, Table, WarningNote, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
-from epitui.scenario.assumptions import on_a_fixed_start
+from epitui.scenario import subsets
+from epitui.scenario.checks import on_a_fixed_start
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
+from epitui.tables.column import Column
 from epitui.text.display import counted
 
 _BEST_FIRST = ("collective", "hubs", "groups", "acquaintance", "random", "ranked")
@@ -62,6 +65,7 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
     p, choices = p.settle(network, runner.shared_until)
     scenario = Scenario(p, network)
     strategies = p.strategies(scenario)
+    _listed_attributes(p, scenario)  # an unknown one is refused before the runs
     if p.strategy == "groups" and not network.groups:
         raise InputError("strategy=groups needs network.groups")
     if p.strategy == "ranked" and not p.rank_by:
@@ -70,7 +74,6 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         p = p.model_copy(update={"strategy": "hubs"})
     on_top = verdicts.on_top_of(p.measures_switched_on)
     steady_notes = [
-        *_on_past_cases(p),
         *verdicts.order_of_groups(scenario),
         *on_a_fixed_start(scenario),
         *on_unranked_nodes(network, p.rank_by),
@@ -83,11 +86,9 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         summary = {f"{name}_needed": share for name, share in needed.items()} | _reported(
             p, list(strategies), found
         )
-        listed_share = _listed_share(p, needed[p.strategy], network.nodes)
-        tables = {"immunize": _immunization_list(p, scenario, strategies[p.strategy], listed_share)}
-        on_shares = verdicts.shares_needed(
-            needed, p.rare, p.all_shares[-1], len(scenario.eligible) / network.nodes, on_top
-        )
+        count = _listed_count(p, scenario, needed[p.strategy])
+        tables = {"immunize": _immunization_list(p, scenario, strategies[p.strategy], count)}
+        on_shares = verdicts.shares_needed(needed, p.rare, p.all_shares[-1], scenario, on_top)
         answers = (on_shares, verdicts.GLOSSARY)
         if p.doses is not None:
             given = min(p.doses, len(scenario.eligible))
@@ -101,12 +102,12 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
             *choices.notes,
             on_shares,
             _on_collective(p, network, found),
-            f"The table lists the first {len(tables['immunize']['node']) / network.nodes:.0%} by"
+            f"The table lists the first {len(tables['immunize']['node']):,} by"
             f" {p.strategy}; immune_nodes takes its file.",
             *_on_missing_first_cases(p, found),
             *steady_notes,
         ]
-        charts = control_charts(p, list(strategies), found, network.nodes)
+        charts = control_charts(p, list(strategies), found, len(scenario.immune_pool))
         yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
 
 
@@ -125,7 +126,7 @@ def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
         immune = np.concatenate([already, immunized], axis=1)
         return simulator.fill(log, conditions._replace(immune=immune))
 
-    counts = [round(share * network.nodes) for share in p.all_shares]
+    counts = [scenario.doses_for(share) for share in p.all_shares]
     tallies: Tallies = {}
     sizes, with_doses = {}, []
     lacks_first_cases = np.zeros(len(counts))
@@ -173,19 +174,11 @@ def _on_collective(p: Control, network: Network, found: Averages) -> str:
 
 def _on_the_eligible(p: Control, scenario: Scenario) -> list[str]:
     """Return a warning if more doses are to be given than there are nodes to take them."""
-    eligible, nodes = len(scenario.eligible), scenario.network.nodes
-    most = p.most_doses(nodes) if p.immune_among else p.doses or 0
-    if most <= eligible:
+    eligible = len(scenario.eligible)
+    if (p.doses or 0) <= eligible:
         return []
-    who = f"{counted(eligible, 'node')} ({eligible / nodes:.0%})"
+    who = counted(eligible, "node")
     return [WarningNote(f"Only {who} can be given a dose, so more doses change nothing.")]
-
-
-def _on_past_cases(p: Control) -> list[str]:
-    """Return a warning if fitted draws may suggest that the runs go on from the user's outbreak."""
-    if p.draws is None or p.immune_nodes:
-        return []
-    return [WarningNote("Your past cases count as susceptible; give their file as immune_nodes.")]
 
 
 def _on_missing_first_cases(p: Control, found: Averages) -> list[str]:
@@ -193,7 +186,7 @@ def _on_missing_first_cases(p: Control, found: Averages) -> list[str]:
     if not (p.initial_among and len(lacking)):
         return []
     said = f"From {lacking[0]:.0%} on, some runs lack first cases: all of initial_among are immune."
-    return [WarningNote(said)]
+    return [AnswerNote(said)]
 
 
 def _needed(p: Control, major: Array) -> float | None:
@@ -205,26 +198,45 @@ def _needed(p: Control, major: Array) -> float | None:
     return p.all_shares[following] if following < len(major) else None
 
 
-def _listed_share(p: Control, needed: float | None, nodes: int) -> float:
-    """Return the share to list: as asked for, that of the doses, the one needed, or the highest."""
+def _listed_count(p: Control, scenario: Scenario, needed: float | None) -> int:
+    """Return how many to list: the share asked for, the doses, the share needed, or the highest."""
     if p.list_share is not None:
-        return p.list_share
+        return scenario.doses_for(p.list_share)
     if p.doses is not None:
-        return p.doses / nodes
-    return p.all_shares[-1] if needed is None else needed
+        return p.doses
+    return scenario.doses_for(p.all_shares[-1] if needed is None else needed)
 
 
-def _immunization_list(p: Control, scenario: Scenario, strategy: Strategy, share: float) -> Table:
-    """Return the table of the nodes that the strategy immunizes, with their attributes."""
+def _immunization_list(p: Control, scenario: Scenario, strategy: Strategy, count: int) -> Table:
+    """Return the table of the nodes that the strategy immunizes first."""
     network = scenario.network
     (order,) = orders(scenario, strategy, 1, stream(p.seed, "list"))
-    chosen = order[: round(share * network.nodes)]
+    chosen = order[:count]
     table: Table = {"node": network.labels_of(chosen), "order": np.arange(1, len(chosen) + 1)}
     if network.groups:
         table["group"] = network.groups.names_of(chosen)
     table["degree"] = network.degrees_or_nan[chosen]
-    for name, column in network.attributes.items():
+    for name, column in _listed_attributes(p, scenario).items():
         while name in table:
             name = f"own_{name}"
         table[name] = column.at(chosen).as_cells()
     return table
+
+
+def _listed_attributes(p: Control, scenario: Scenario) -> dict[str, Column]:
+    """Return the attributes that the run uses, and those asked for. The others may be private."""
+    known = scenario.network.attributes
+    if p.list_attributes == ("all",):
+        return dict(known)
+    for name in p.list_attributes or ():
+        if attributes.find(known, name) is None:
+            raise unknown("attribute in list_attributes", name, known)
+    used = [own for rule in p.syntax.rules for own in p.syntax.attributes_in(rule)]
+    for subset in (p.immune_among, p.initial_among, p.rank_by):
+        used += subsets.names_in(subset or "")
+    names = [name.rpartition(".")[2] for name in used if not name.startswith("link.")]
+    names += (
+        scenario.network.layers.names if p.network.has_places and scenario.network.layers else ()
+    )
+    wanted = [attributes.find(known, name) for name in (*names, *(p.list_attributes or ()))]
+    return {name: column for name, column in known.items() if column in wanted}

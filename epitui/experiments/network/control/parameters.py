@@ -12,7 +12,7 @@ from epitui.experiments.network.control.strategies import (
 )
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
-from epitui.parameters.values import Float, Floats, Int, Name
+from epitui.parameters.values import Float, Floats, Int, Labels, Name
 from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 
@@ -26,7 +26,8 @@ class Control(ManyRuns):
         "Immunized",
         least=0,
         most=1,
-        help="Coverages to try: shares of nodes immune at the start, as FROM:TO:COUNT or a list.",
+        help="Coverages to try, as FROM:TO:COUNT or a list: shares of all nodes, or of those in"
+        " Immune among.",
         section=sections.QUESTION,
     )
     doses: Int | None = param(
@@ -72,6 +73,15 @@ class Control(ManyRuns):
         " else enough to make major outbreaks rare.",
         section=sections.QUESTION,
     )
+    list_attributes: Labels | None = param(
+        None,
+        "List with",
+        physics=False,
+        help="Further attributes for the table, such as a phone number, or all. Unset, it has only"
+        " those that the run uses.",
+        when=lambda p: p.network.has_people,
+        section=sections.OUTPUT,
+    )
     report: Floats | None = param(
         None,
         "Report at",
@@ -89,12 +99,10 @@ class Control(ManyRuns):
     def gives_doses(self) -> bool:
         return True
 
-    def most_doses(self, nodes: int) -> int:
-        return max(round(max(self.all_shares[-1], self.list_share or 0) * nodes), self.doses or 0)
-
     def strategies(self, scenario: Scenario) -> dict[str, Strategy]:
-        nodes = scenario.network.nodes
-        return strategies_of(scenario, self.rank_by, min(self.most_doses(nodes), nodes))
+        highest = max(self.all_shares[-1], self.list_share or 0)
+        most = max(scenario.doses_for(highest), self.doses or 0)
+        return strategies_of(scenario, self.rank_by, min(most, scenario.network.nodes))
 
     def table_names(self) -> tuple[str, ...]:
         return ("immunize",) if self.doses is None else ("immunize", "doses")

@@ -10,7 +10,7 @@ from epitui.dynamics.immunity import Strategy
 from epitui.errors import InputError
 from epitui.networks.network import Network
 from epitui.randomness import Stream, generator
-from epitui.results import WarningNote
+from epitui.results import AnswerNote
 from epitui.scenario.scenario import Scenario
 from epitui.scenario.subsets import attribute_of_nodes
 from epitui.tables.column import EMPTY
@@ -71,10 +71,10 @@ def _ranks(network: Network, attribute: str) -> FloatArray:
 
 
 def on_unranked_nodes(network: Network, rank_by: str | None) -> list[str]:
-    """Return a warning if some nodes have no value to be ranked by."""
+    """Return a note if some nodes have no value to be ranked by."""
     count = int(np.isnan(_ranks(network, rank_by)).sum()) if rank_by else 0
     said = f"{rank_by} is empty for {counted(count, 'node')}, which are ranked last."
-    return [WarningNote(said)] if count else []
+    return [AnswerNote(said)] if count else []
 
 
 def orders(scenario: Scenario, strategy: Strategy, runs: int, rng: Stream) -> IntArray:

@@ -22,29 +22,32 @@ def on_top_of(measures: list[str]) -> str:
 
 
 def shares_needed(
-    needed: dict[str, float | None], rare: float, highest: float, most: float, on_top: str
+    needed: dict[str, float | None], rare: float, highest: float, scenario: Scenario, on_top: str
 ) -> str:
     """Say what share each strategy must immunize for major outbreaks to be rare.
 
-    A share in `needed` is None if even the `highest` that was tried is not enough. No more than
-    the share `most` can be given a dose.
+    A share in `needed` is None if even the `highest` that was tried is not enough.
     """
+    eligible = len(scenario.eligible)
+    most = eligible / len(scenario.immune_pool)
     if all(share == 0 for share in needed.values()):
         return f"Major outbreaks are rare already: nobody needs a dose{on_top}."
     # Of equals, the later strategy is named first.
     enough = {name: share for name, share in reversed(needed.items()) if share is not None}
-    if not enough and most < highest:
+    if not enough and most <= highest:
         return (
-            f"Even with all the {most:.0%} who can be given a dose, major outbreaks are not rare."
+            f"Even with all the {eligible:,} who can be given a dose, major outbreaks are not rare."
         )
     parts = [
-        f"{min(enough[name], most):.0%} by {_IN_FULL.get(name, name)}"
+        f"{min(enough[name], most):.0%} ({min(scenario.doses_for(enough[name]), eligible):,}) by"
+        f" {_IN_FULL.get(name, name)}"
         for name in sorted(enough, key=enough.__getitem__)
     ]
     if failing := [name for name in reversed(needed) if name not in enough]:
         parts.append(f"over {highest:.0%} by {listed(failing)}")
     aim = f"To make major outbreaks rare (at most {rare:.0%} of runs){on_top}"
-    return f"{aim}, immunize {', '.join(parts)}."
+    among = f", of {scenario.immune_pool_in_words}," if scenario.p.immune_among else ""
+    return f"{aim}, immunize{among} {', '.join(parts)}."
 
 
 def against_hubs(shares: Array, advantage: Array, errors: Array) -> str:

@@ -21,7 +21,7 @@ from epitui.randomness import Stream, bits
 from epitui.results import Result, measured
 from epitui.running.progress import checkpoint, stages
 from epitui.running.runner import Runner
-from epitui.scenario.assumptions import on_a_fixed_start
+from epitui.scenario.checks import on_a_fixed_start
 from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Tallies, Tally

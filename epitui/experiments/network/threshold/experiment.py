@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,13 +20,14 @@ from epitui.randomness import Stream
 from epitui.results import Axis, Chart, Result, Series, mark, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
-from epitui.scenario.assumptions import Choices, settled, stand_in_transmission
+from epitui.scenario.assumptions import Choices, settled
 from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 from epitui.scenario.shortcuts import may_allow_percolation
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
+from epitui.studies.kept_rates import Rate
 from epitui.theory import message_passing
 
 #: If `rates` is unset, this many evenly spaced ones are tried.
@@ -70,6 +72,15 @@ class Threshold(ManyRuns):
             return TRANSMISSION if TRANSMISSION in names else next(iter(names))
         return self.rate_name
 
+    def matched_rate(self) -> Rate | None:
+        given = {*self.typical_values, *self.syntax.definitions, TRANSMISSION}
+        if not self.match.is_set and self.varied not in given:
+            return None  # until the rates are chosen, the model lacks a value
+        rate = super().matched_rate()
+        if rate is None or self.varied == TRANSMISSION:
+            return rate
+        return replace(rate, changes=rate.changes | {"vary": self.varied})
+
     def default_until(self) -> float | None:
         if self.until is not None or not self.syntax.has_a_cycle:
             return None
@@ -83,12 +94,9 @@ class Threshold(ManyRuns):
 
     def batch(self, scenario: Scenario, *, draws_immune: bool = False) -> int:
         runs = super().batch(scenario)
-        # A task holds the formulas' tables of all rates at once.
-        return (
-            max(1, runs // len(self.rates or [0]))
-            if self.draws and self.syntax.has_formulas
-            else runs
-        )
+        if self.draws and self.syntax.has_formulas:  # a task holds the tables of all rates at once
+            return max(1, runs // len(self.rates or [0]))
+        return runs
 
 
 class _Plan(NamedTuple):
@@ -146,9 +154,7 @@ def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Pl
     name = given.varied
     present = _present_value(given, network)
     if present is None:  # the model gives it no value, so one of the rates stands in
-        given = given.model_copy(
-            update={"values": given.values | {name: max(given.rates or [1.0])}}
-        )
+        given = given.with_values({name: max(given.rates or [1.0])})
     first = Scenario(settled(given, network)[0], network)
     why_no_theory = first.shortcuts.why_no_percolation(first.model)
     predicted = math.nan if why_no_theory else _predicted(first, name, present or 1.0)
@@ -174,16 +180,12 @@ def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Pl
 def _present_value(p: Threshold, network: Network) -> float | None:
     """Return the value that the varied rate has in the model, or None if it has none."""
     name = p.varied
-    if p.match.is_set:
-        return settled(p, network)[0].values[name]
-    if name in p.drawn_values:
-        return float(f"{np.median(p.drawn_values[name]):.3g}")
-    if name == TRANSMISSION and p.chooses_transmission:
-        return stand_in_transmission(p, network)
-    if name not in p.values and name not in p.syntax.definitions:
+    is_matched = p.match.is_set or (name == TRANSMISSION and p.chooses_transmission)
+    if not (is_matched or name in p.typical_values or name in p.syntax.definitions):
         return None
-    typical = {own: float(np.median(column)) for own, column in p.drawn_values.items()}
-    return Values(p.syntax, settled(p, network)[0].values | typical).of_name(p.syntax.names[name])
+    if name in p.drawn_values:
+        return float(f"{p.typical_values[name]:.3g}")
+    return Values(p.syntax, settled(p, network)[0].typical_values).of_name(p.syntax.names[name])
 
 
 def _predicted(scenario: Scenario, name: str, near: float) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from epitui.parameters.values import Float
 from epitui.randomness import stream
 from epitui.results import Axis, Chart, Result, Series
 from epitui.running.runner import Runner
-from epitui.scenario.assumptions import default_until, settled
+from epitui.scenario.assumptions import Assumed, settled
 from epitui.scenario.model_parameters import ModelText
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.scenario import Scenario
@@ -39,7 +39,7 @@ _SECONDS_FOR_EACH = 3e-7
 _BYTES_FOR_A_NODE = 250
 
 
-class Watch(ScenarioParameters):
+class Watch(Assumed):
     network: Source = ScenarioParameters.like("network", Sample())
     model: ModelText | None = ScenarioParameters.like("model", None, clears=("process",))  # type: ignore[assignment]
     first_cases: Literal["random", "hubs"] = ScenarioParameters.like("first_cases", "hubs")
@@ -70,8 +70,9 @@ class Watch(ScenarioParameters):
         section=sections.START,
     )
 
-    def default_until(self) -> float | None:
-        return default_until(self)
+    def for_a_match(self) -> Self:
+        """The film starts from a hub, but its rate is that of the other tabs."""
+        return self.model_copy(update={"first_cases": "random"})
 
     def cost(self) -> Cost:
         build = self.network.cost()
