@@ -16,7 +16,7 @@ from epitui.errors import nearest_name
 from epitui.formulas.parser import COMPARISONS, Expression
 from epitui.formulas.tokens import ModelError, Token
 from epitui.tables.column import EMPTY, Column
-from epitui.tables.fields import quoted
+from epitui.tables.fields import folded, quoted
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
@@ -24,14 +24,14 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "*": operator.mul,
     "/": operator.truediv,
     "^": operator.pow,
-    "==": operator.eq,
-    "!=": operator.ne,
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
     ">=": operator.ge,
 }
-OPERANDS = {"negate": 1, "not": 1, "and": 2, "or": 2, "if": 3} | dict.fromkeys(_OPERATORS, 2)
+OPERANDS = {"negate": 1, "not": 1, "and": 2, "or": 2, "==": 2, "!=": 2, "if": 3} | dict.fromkeys(
+    _OPERATORS, 2
+)
 NO_FAULT: Any = np.int16(0)
 _MOST_LISTED_TEXTS, _MOST_COMPARED_TEXTS = 8, 5000
 
@@ -84,8 +84,8 @@ class Evaluator:
             return self.look_up(step)
         if step.kind == "if":
             return self._choose(step, *operands)
-        if step.kind in ("==", "!=") and any(map(_is_words, operands)):
-            return self._compare_texts(step, *operands)
+        if step.kind in ("==", "!="):
+            return self._compare(step, *operands)
         with np.errstate(all="ignore"):
             return self._calculate(step, [self.as_numbers(own, step) for own in operands])
 
@@ -96,7 +96,9 @@ class Evaluator:
         if value.column is None or value.token is None:
             return value
         numbers = value.column.as_numbers()
-        found = self.flagged(Value(numbers), value.column.codes == EMPTY, _empty(value.token))
+        found = self.flagged(
+            Value(numbers), value.column.codes == EMPTY, _empty(value.token, value.column)
+        )
         if not value.column.is_numeric:
             fault = Fault(f"{value.token.text} is no number", value.token)
             found = self.flagged(found, ~np.isfinite(numbers), fault)
@@ -151,23 +153,33 @@ class Evaluator:
         faults = first_of(condition.faults, _where(holds, value.faults, other.faults))
         return Value(_where(holds, value.data, other.data), faults, is_text)
 
-    def _compare_texts(self, step: Token, left: Value, right: Value) -> Value:
-        if not all(own.is_text or own.column for own in (left, right)):  # one is a number
-            return self._calculate(step, [self.as_numbers(own, step) for own in (left, right)])
-        self._check_known(left, right)
-        self._check_known(right, left)
-        # Comparing with "" asks whether a cell is empty, so there an empty one is no fault.
+    def _compare(self, step: Token, left: Value, right: Value) -> Value:
+        """Return whether two values are equal, or unequal. An empty cell equals only `""`."""
+        are_texts = all(own.is_text or own.column for own in (left, right))
+        if are_texts and (_is_words(left) or _is_words(right)):
+            self._check_known(left, right)
+            self._check_known(right, left)
+            sides = [self.as_text(own, step) for own in (left, right)]
+        else:
+            sides = [self.as_numbers(own, step) for own in (left, right)]
         asks_for_empty = any(own.token and own.token.text == '""' for own in (left, right))
-        left, right = self.as_text(left, step), self.as_text(right, step)
-        faults = NO_FAULT if asks_for_empty else first_of(left.faults, right.faults)
-        return Value(np.float64(_OPERATORS[step.kind](left.data, right.data)), faults)
+        are_equal, faults = sides[0].data == sides[1].data, NO_FAULT
+        for given, side in zip((left, right), sides, strict=True):
+            is_empty = given.column.codes == EMPTY if given.column else False
+            are_equal = are_equal if asks_for_empty else are_equal & ~np.asarray(is_empty)
+            faults = first_of(faults, _where(is_empty, NO_FAULT, side.faults))
+        return Value(np.float64(are_equal == (step.kind == "==")), faults)
 
     def _check_known(self, cells: Value, literal: Value) -> None:
         """Raise if a column is compared with a quoted text that none of its cells holds."""
         if not (cells.column and cells.token and literal.is_text and literal.token):
             return
         wanted, known = literal.token.text[1:-1], cells.column.texts
-        if not wanted or wanted in known:
+        if (
+            not wanted
+            or wanted in known
+            or folded(wanted) in map(folded, (*known, *cells.column.unknown))
+        ):
             return
         hint = ""
         by_spelling = {text.casefold(): text for text in known[:_MOST_COMPARED_TEXTS]}
@@ -185,10 +197,10 @@ class Evaluator:
             raise self.error("this mixes text with a number", user)
         numbers: Array = np.array([*map(self._number_of, value.column.texts), self._number_of("")])
         found = Value(numbers[value.column.codes], is_text=True)
-        return self.flagged(found, value.column.codes == EMPTY, _empty(value.token))
+        return self.flagged(found, value.column.codes == EMPTY, _empty(value.token, value.column))
 
     def _number_of(self, text: str) -> int:
-        return self._vocabulary.setdefault(text, len(self._vocabulary))
+        return self._vocabulary.setdefault(folded(text), len(self._vocabulary))
 
 
 def of_column(column: Column, token: Token) -> Value:
@@ -213,5 +225,7 @@ def _is_words(value: Value) -> bool:
     return value.is_text or (value.column is not None and not value.column.is_numeric)
 
 
-def _empty(token: Token) -> Fault:
+def _empty(token: Token, column: Column) -> Fault:
+    if column.unknown:
+        return Fault(f"{token.text} is unknown ({', '.join(column.unknown)} or empty)", token)
     return Fault(f"{token.text} is empty", token)

@@ -7,13 +7,16 @@ import numpy as np
 
 from epitui.networks.arcs import NO_GROUP, Groups
 from epitui.tables.column import EMPTY, Column
-from epitui.tables.fields import words_in
+from epitui.tables.fields import UNKNOWN_WORDS, folded, words_in
 from epitui.text.display import number
 
 AGE = "age"
 #: A measured attribute with more values than this is cut into bands.
 _MOST_VALUES = 12
 _BANDS = 10
+#: What surveys write for a number that is unknown.
+_CODES = (-1, -2, -9, -99, -999, -9999, 888, 998, 999, 9999)
+_OLDEST = 125
 
 
 def name_in_formulas(name: str) -> str:
@@ -26,6 +29,27 @@ def find(attributes: Mapping[str, Column], name: str) -> Column | None:
     wanted = name_in_formulas(name)
     alike = [own for own in attributes if own.casefold() == wanted.casefold()]
     return attributes.get(alike[0] if len(alike) == 1 else wanted)
+
+
+def without_codes(name: str, column: Column) -> Column:
+    """Return a measured attribute with its codes for an unknown value, such as −1, made empty."""
+    numbers = column.numbers
+    is_a_word = np.isnan(numbers)
+    words = [folded(column.texts[code]) for code in np.flatnonzero(is_a_word)[: len(UNKNOWN_WORDS)]]
+    if is_a_word.all() or not UNKNOWN_WORDS.issuperset(words):
+        return column
+    is_a_code = np.isin(numbers, _CODES)
+    others = numbers[~is_a_code & ~is_a_word]
+    if AGE in words_in(name):
+        is_in_years = others.max(initial=0) <= _OLDEST
+        is_a_code = (numbers < 0) | (is_a_code & is_in_years)
+    elif len(others) > _MOST_VALUES:  # a code stands well apart from the true values
+        margin = np.ptp(others) / 2
+        is_a_code &= (numbers < others.min() - margin) | (numbers > others.max() + margin)
+    else:
+        is_a_code[:] = False
+    is_unknown = is_a_code | is_a_word
+    return column.without(is_unknown) if is_unknown.any() else column
 
 
 def groups_by(name: str, column: Column) -> Groups:

@@ -20,6 +20,7 @@ from epitui.networks.arcs import Arcs, Groups, Timeline
 from epitui.networks.layers import Layers, Places
 from epitui.running.progress import slices
 from epitui.tables.column import Column
+from epitui.tables.fields import folded
 from epitui.text.display import listed
 
 MOST_NODES = 2_000_000_000
@@ -206,16 +207,17 @@ class Network:
     def find(self, labels: Sequence[str]) -> IntArray:
         """Return the nodes with these labels, each once. An unknown label is an `InputError`."""
         found = []
-        for label in dict.fromkeys(labels):
+        for label in labels:
             node = self.node_labeled(label)
             if node is None:
                 raise InputError(f"the network has no node labeled '{label}'")
             found.append(node)
-        return np.array(found, np.int32)
+        return np.array(list(dict.fromkeys(found)), np.int32)
 
     def node_labeled(self, label: str) -> int | None:
         if self.labels is not None:
-            return self._numbers.get(label)
+            exact = self._numbers.get(label)
+            return self._numbers_in_any_case.get(folded(label)) if exact is None else exact
         is_a_number = label.isdecimal() and len(label) <= _MOST_DIGITS and str(int(label)) == label
         return int(label) if is_a_number and int(label) < self.nodes else None
 
@@ -224,6 +226,15 @@ class Network:
         """The node of each label and id. A label wins over an id that is spelled the same."""
         by_id = {name: node for node, name in enumerate(self.ids or ())}
         return by_id | {self.label(node): node for node in range(self.nodes)}
+
+    @cached_property
+    def _numbers_in_any_case(self) -> dict[str, int | None]:
+        """The node of each folded label and id, or None if several nodes have it."""
+        found: dict[str, int | None] = {}
+        for name, node in self._numbers.items():
+            if found.setdefault(folded(name), node) != node:
+                found[folded(name)] = None
+        return found
 
 
 @kernel

@@ -9,11 +9,14 @@ from epitui.errors import InputError
 from epitui.networks.contacts import Contacts, Times, connect_in_layers
 from epitui.networks.layers import EVERYONE, Layers, Places, pairs_with_the_following
 from epitui.networks.network import Network
+from epitui.running.machine import require_memory
 from epitui.running.progress import checkpoint
 
 #: Places with more pairs than this in all are not spelled out as a graph.
 MOST_PAIRS = 3_000_000
 MOST_OVERLAPS = 30_000_000
+#: The most memory that an overlap takes while the network is built.
+_BYTES_FOR_AN_OVERLAP = 400
 
 #: The members of a layer's places, and the number of each one's place.
 Memberships = tuple[Array, Array]
@@ -75,5 +78,7 @@ def _overlaps(places: Array, times: Times) -> tuple[Array, Array]:
             f"its stays overlap {following.sum():,} times, above the limit of {MOST_OVERLAPS:,};"
             " use smaller places, or fewer rows with network.where"
         )
+    advice = f"its stays overlap {following.sum():,} times; read fewer rows with network.where"
+    require_memory(_BYTES_FOR_AN_OVERLAP * float(following.sum()), advice=advice)
     firsts, seconds = pairs_with_the_following(positions, following)
     return rows[order][firsts], rows[order][seconds]

@@ -10,6 +10,14 @@ import numpy as np
 MISSING_WORDS = frozenset(
     ["NA", "N/A", "n/a", "\\N", "NULL", "null", "NaN", "nan", "<NA>", "#N/A", "NaT"]
 )
+#: What people write for a person or a place that they do not know, in small letters.
+UNKNOWN_WORDS = frozenset(
+    [
+        *("?", "??", "???", "-", "--", "unknown", "unk", "not known", "don't know", "dont know"),
+        *("missing", "none", "nobody", "no one", "someone", "someone else", "somebody", "stranger"),
+        *("strangers", "anonymous", "not listed", "unlinked", "refused", "unbekannt", "inconnu"),
+    ]
+)
 #: What a spreadsheet shows in place of a value that it could not compute.
 ERROR_VALUES = frozenset(
     ["#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#N/A", "#SPILL!", "#CALC!"]

@@ -3,7 +3,6 @@
 import json
 import re
 from pathlib import Path
-from typing import NamedTuple
 
 from epitui.errors import InputError
 from epitui.tables import opening, records
@@ -39,15 +38,7 @@ _NAMED_ROW = re.compile(r'"\d+" \S')
 _HEAD_BYTES = 10_000
 
 
-class LabelList(NamedTuple):
-    """The labels that a file or a table lists."""
-
-    labels: list[str]
-    #: A warning if the file may mean only some of the labels, and otherwise empty.
-    warning: str = ""
-
-
-def read(path: Path) -> LabelList:
+def read(path: Path) -> list[str]:
     """Return the labels in a file: text, JSON, a workbook or a data frame."""
     part, *others = opening.visible(opening.parts_of(path))
     if others:
@@ -59,17 +50,17 @@ def read(path: Path) -> LabelList:
         return _from_json(content.data)
     rows = list(Sheet(content.data, _separator(content), comments=("# ", "sep=", "```")).rows())
     if len(rows) == 1 and not _is_header(rows[0], []):
-        return LabelList(_on_one_line(rows[0]))
+        return _on_one_line(rows[0])
     table = records.table_of(_below_a_title(rows), _is_header)
     if not table.names and _are_wrapped(table):
-        return LabelList([restored(label) for row in rows for label in row.fields if label])
+        return [restored(label) for row in rows for label in row.fields if label]
     return labels_in(table)
 
 
-def labels_in(table: Table) -> LabelList:
+def labels_in(table: Table) -> list[str]:
     """Return the labels of a table, without those whose row says no."""
     if not table.sample:
-        return LabelList([], "no label is taken, since it has no rows")
+        return []
     column = _column_of_labels(table)
     labels = [restored(label) for label in table.texts(column)]
     if not any(labels):
@@ -83,8 +74,11 @@ def labels_in(table: Table) -> LabelList:
     for other in selecting:
         if (is_chosen := _answers(table, other, with_digits=True)) is not None:
             chosen = [label for label, yes in zip(labels, is_chosen, strict=True) if yes]
-            return LabelList(list(filter(None, chosen)))
-    return LabelList(list(filter(None, labels)), _doubt(table, others))
+            return list(filter(None, chosen))
+    is_our_own_list = table.names[:2] == ["node", "order"]
+    if not is_our_own_list:
+        _refuse_other_selections(table, others)
+    return list(filter(None, labels))
 
 
 def _separator(text: Text) -> str:
@@ -172,29 +166,25 @@ def _answers(table: Table, column: int, with_digits: bool) -> list[bool] | None:
     return [cell in yes for cell in cells]
 
 
-def _doubt(table: Table, others: list[int]) -> str:
-    """Return a warning if another column suggests that only some rows are meant, or else "".
-
-    Raise an error if the only other column says no in some rows.
-    """
-    rows = len(table.texts(0))
+def _refuse_other_selections(table: Table, others: list[int]) -> None:
+    """Raise if another column suggests that only some rows are meant, or that it has labels too."""
     for column in others:
         answers = _answers(table, column, with_digits=False)
-        says_no = answers is not None and not all(answers)
-        if says_no and len(others) == 1:
-            raise InputError(
-                f"column {table.title(column)} says no in some rows; keep only those you mean"
-            )
         name = table.name(column)
         is_a_status = _SELECTS.fullmatch(name) or _STATUS_WORDS.intersection(words_in(name))
-        if says_no or (is_a_status and len(set(table.texts(column))) > 1):
-            return f"all {rows:,} rows are taken, whatever column {table.title(column)} says"
+        if (answers and not all(answers)) or (is_a_status and len(set(table.texts(column))) > 1):
+            raise InputError(
+                f"column {table.title(column)} may say which rows are meant; keep only those, or"
+                " remove that column"
+            )
     if not table.names and table.width > 1:
-        return f"only the first column is taken, and not {quoted(table.sample[0][1])} beside it"
-    return ""
+        raise InputError(
+            f"it is unclear whether {quoted(table.sample[0][1])} is a label too; put the labels in"
+            " one column, or head theirs with id"
+        )
 
 
-def _from_json(data: bytes) -> LabelList:
+def _from_json(data: bytes) -> list[str]:
     try:
         found = json.loads(data)
     except (ValueError, RecursionError):

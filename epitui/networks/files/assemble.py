@@ -7,7 +7,7 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.networks.contacts import Contacts, connect, connect_in_layers, repeats_so_far
-from epitui.networks.files import doubts, limits, rosters
+from epitui.networks.files import doubts, limits, rosters, spellings
 from epitui.networks.files.contacts import offers, people, selection, times, values
 from epitui.networks.files.links import NOBODY, Links
 from epitui.networks.files.options import Options
@@ -27,7 +27,10 @@ def assemble(
 
     Its notes say what was read and dropped, what looks wrong, and what else the file may hold.
     """
+    if options.time and not (options.end or options.duration or options.contact_length):
+        options = times.with_the_files_lengths(links, options)
     source = people.AttributeSource(options, attributes)
+    spellings.settle(links, source)
     if options.places:
         return rosters.assemble(links, source, name, notes)
     _check_size(links)
@@ -42,11 +45,10 @@ def assemble(
     is_loop = is_link & (sources == targets)
     is_link &= ~is_loop
     weights = values.weights(links, options.weight, is_link) if options.weight else None
-    if weights is not None:
-        weightless = is_link & (weights == 0)
+    strengths = values.unread_weights(links, options) if weights is None else weights
+    if strengths is not None and (weightless := is_link & (strengths == 0)).any():
         is_link &= ~weightless
-        if weightless.any():
-            notes.append(f"Dropped {counted(weightless.sum(), 'row')} of weight 0.")
+        notes.append(f"Dropped {counted(weightless.sum(), 'row')} of weight 0.")
     timing = times.read(links, options, is_link)
     if timing and values.counts_rows(links, options.weight):
         weights = repeats_so_far(links.pairs, timing.times)
@@ -65,13 +67,13 @@ def assemble(
         contacts = contacts.rows(np.flatnonzero(is_kept))
     if layers:
         network = connect_in_layers(len(links.labels), contacts, tuple(layers.texts))
-        notes.append(f"Its layers are {listed(list(layers.texts))}.")
+        notes += [f"Its layers are {listed(list(layers.texts))}.", *layers.notes("the layers")]
     else:
         network = connect(len(links.labels), contacts)
     network = replace(network, labels=links.labels, ids=links.ids)
     if timing and network.timeline:
         notes += times.notes(timing, network.timeline, is_link)
-        notes += doubts.about_the_times(links, options, timing, is_link)
+        doubts.about_the_times(links, options, timing, is_link)
     network, on_people = people.described(network, links, source)
     notes += on_people
     repeats = int(is_link.sum()) - (network.layers or network).arcs.links

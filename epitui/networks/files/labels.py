@@ -10,11 +10,17 @@ from numpy.typing import NDArray
 from epitui.arrays import BoolArray, IntArray
 from epitui.errors import InputError
 from epitui.networks.files.links import JOINT, NOBODY, Ends, Links, NodeLabels
-from epitui.networks.files.lookalikes import lookalikes
-from epitui.networks.files.options import NONE_MISSING, setting
-from epitui.results import WarningNote
+from epitui.networks.files.options import NONE_MISSING, Options, setting
 from epitui.running.progress import checkpoint
-from epitui.tables.fields import ERROR_VALUES, MISSING_WORDS, is_number, plain_whole, quoted
+from epitui.tables.fields import (
+    ERROR_VALUES,
+    MISSING_WORDS,
+    UNKNOWN_WORDS,
+    is_count,
+    is_number,
+    plain_whole,
+    quoted,
+)
 from epitui.tables.table import ABSENT, Cells, Table
 from epitui.text.display import counted, listed
 from epitui.text.spreadsheets import restored
@@ -23,6 +29,9 @@ _ALL_PLAIN_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\0)*+")
 _FLOAT_MARKS = (".0", "e+", "E+")
 #: A word such as NA means nobody if it stands this often in one column, and never in the other.
 _LEAST_ONE_SIDED_ROWS = 3
+#: A file with more negative labels than this numbers its nodes that way.
+_MOST_NEGATIVE_CODES = 4
+_FROM_OUTSIDE = re.compile(r"(?i)import(ed)?|external|outside|community|travel|others?")
 _BETWEEN_INFECTORS = re.compile(r"\s*[,;/|&+]\s*|\s+(?:and|or)\s+")
 
 
@@ -43,11 +52,10 @@ class _Counts(NamedTuple):
     targets: NDArray[np.intp]
 
 
-def nodes_of(
-    cells: Cells, is_data: BoolArray, missing: tuple[str, ...] | None, lists_cases: bool
-) -> Found:
+def nodes_of(cells: Cells, is_data: BoolArray, options: Options, lists_cases: bool) -> Found:
     """Number the nodes in two columns of cells. Missing values become `NOBODY`."""
     checkpoint(doing="numbering the nodes")
+    missing = options.missing
     codes = cells.codes if is_data.all() else np.where(is_data[:, None], cells.codes, ABSENT)
     joined = "\0".join(cells.texts) + "\0"
     is_tidy = not missing and codes.min(initial=0) >= 0 and not cells.in_quotes.any()
@@ -75,9 +83,15 @@ def nodes_of(
             if node != NOBODY and text != labels[node]:
                 ids[node] = text
     notes = _rows_with_nobody([texts[code] for code in nobodies], pairs[is_data])
-    if not lists_cases and any(texts[code] == "" for code in nobodies):
-        notes = [*map(WarningNote, notes)]  # an empty cell may mean "as above"
-    return Found(labels, pairs, ids, notes + lookalikes(labels, "nodes"))
+    if not ERROR_VALUES.isdisjoint(texts[code] for code in nobodies):
+        error = min(ERROR_VALUES.intersection(texts))
+        options.ask("rows", f"cells hold the error {error} in place of nodes", "to skip those rows")
+    is_blank = np.array([*(not text for text in texts), True])[codes[is_data]]
+    if not lists_cases and (is_blank[1:, 0] & ~is_blank[1:, 1]).any() and not is_blank[:, 1].any():
+        options.ask(
+            "rows", "empty cells in the first column may mean “as above”", "if they mean nobody"
+        )
+    return Found(labels, pairs, ids, notes)
 
 
 def joined(table: Table, ends: Ends, missing: tuple[str, ...] | None) -> Cells:
@@ -135,6 +149,8 @@ def _nobodies(
     words = MISSING_WORDS
     if missing == NONE_MISSING:
         given, words = {""}, frozenset()
+    else:
+        given |= _plainly_unknown(texts, counts, lists_cases)
     special = given | words
     found = [code for code, text in enumerate(texts) if text in special]
     is_ordinary = np.ones(len(texts), bool)
@@ -147,6 +163,19 @@ def _nobodies(
         or _is_among_numbers(code, texts, counts, is_ordinary)
         or _stands_on_one_side(code, counts, lists_cases)
     ]
+
+
+def _plainly_unknown(texts: list[str], counts: _Counts, lists_cases: bool) -> set[str]:
+    """Return the texts such as `unknown`, `?` and `-1`, which stand for no one person."""
+    found = {text for text in texts if text.lower() in UNKNOWN_WORDS}
+    if lists_cases:
+        no_cases = (texts[code] for code in np.flatnonzero(counts.targets == 0))
+        found.update(text for text in no_cases if _FROM_OUTSIDE.fullmatch(text))
+    negative = [code for code, text in enumerate(texts) if text[:1] == "-" and is_count(text[1:])]
+    is_one_sided = np.minimum(counts.sources, counts.targets)[negative] == 0
+    if len(negative) == 1 or (len(negative) <= _MOST_NEGATIVE_CODES and is_one_sided.all()):
+        found.update(texts[code] for code in negative)
+    return found
 
 
 def _is_bare_among_quoted(
@@ -199,9 +228,7 @@ def _rows_with_nobody(texts: list[str], pairs: IntArray) -> list[str]:
     if "" in texts or not words:
         words.append("an empty cell")
     said = f"Took {listed(words)} as nobody in {counted(rows, 'row')}, which give no link."
-    if not ERROR_VALUES.isdisjoint(texts):
-        return [WarningNote(f"Cells hold a spreadsheet's errors in place of nodes. {said}")]
-    if not MISSING_WORDS.isdisjoint(texts):
+    if not ERROR_VALUES.issuperset(filter(None, texts)):
         said += f" {setting('missing', 'none')} makes every label a name."
     return [said]
 

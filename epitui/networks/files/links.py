@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.arrays import BoolArray, IntArray
+from epitui.networks.network import Network
 from epitui.tables.fields import is_count
 from epitui.tables.table import MemoryTable, Table
 
@@ -68,6 +69,8 @@ class Links:
     node_attributes: dict[str, Sequence[str]] = field(default_factory=dict)
     #: Whether the columns of nodes were found, and not declared, so that the user may change them.
     has_free_columns: bool = False
+    #: Whether the labels are the cells of rows, with no list of nodes to vouch for their spelling.
+    has_typed_labels: bool = False
     notes: list[str] = field(default_factory=list)
 
     @classmethod
@@ -92,6 +95,11 @@ class Links:
     @property
     def node_columns(self) -> set[int]:
         return {column for side in self.ends.sides for column in side}
+
+    def as_unlinked(self) -> Network:
+        """Return its nodes as a network without links, in which to look labels up."""
+        indptr = np.zeros(len(self.labels) + 1, np.int32)
+        return Network(indptr, np.empty(0, np.int32), self.labels, self.ids)
 
     def declare_direction(self, directed: bool) -> None:
         self.two_way = np.broadcast_to(not directed, len(self.pairs))

@@ -20,7 +20,7 @@ from epitui.tables.frames import frame_of
 def links_of(data: Any, options: Options) -> Links:
     """Return the links of a networkx graph, a table, or a dense or sparse adjacency matrix."""
     if hasattr(data, "edges") and hasattr(data, "nodes") and not hasattr(data, "columns"):
-        links = _from_networkx(data, options)
+        links = _from_networkx(data)
     elif _lists_neighbors(data):
         raise InputError("this dict lists each node's neighbors; give networkx.Graph(it)")
     elif frame := frame_of(data):
@@ -61,10 +61,10 @@ def groups_of(given: Any) -> dict[str, str]:
     return dict(zip(frame.texts(frame.width - 2), frame.texts(frame.width - 1), strict=True))
 
 
-def _from_networkx(graph: Any, options: Options) -> Links:
+def _from_networkx(graph: Any) -> Links:
     spelled = Counter(map(str, graph.nodes))  # 1 and "1" are two nodes
     label_of = {node: repr(node) if spelled[str(node)] > 1 else str(node) for node in graph.nodes}
-    found = Declared(options)
+    found = Declared()
     for node, attributes in graph.nodes(data=True):
         found.node(label_of[node], None, 0, attributes)
     directed = graph.is_directed()

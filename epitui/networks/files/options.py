@@ -7,6 +7,8 @@ from epitui.errors import InputError
 
 #: The value of `missing` that makes every label a name.
 NONE_MISSING = ("none",)
+#: What `as_written` can vouch for.
+ODD_THINGS = ("rows", "labels", "weights", "times", "attributes")
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,14 @@ class Options:
     layer: str | None = None
     places: tuple[str, ...] | None = None
     where: str | None = None
+    spellings: str = "auto"
+    as_written: tuple[str, ...] | None = None
 
-    @property
-    def wants_attributes(self) -> bool:
-        return bool(self.weight or self.time or self.groups or self.layer or self.where)
+    def ask(self, subject: str, finding: str, condition: str = "if that is meant") -> None:
+        """Ask about something odd that no other option settles, unless `as_written` has it."""
+        accepted = self.as_written or ()
+        if subject not in accepted:
+            raise Unsettled(finding, "as_written", [",".join([*accepted, subject])], condition)
 
 
 @dataclass(eq=False)

@@ -44,17 +44,14 @@ def preview(path: Path, options: Options) -> Preview:
             links, fault = _links(path, options)
             doubts.about_the_nodes(links, options)
         except Unsettled as question:
-            if question.option in [asked.option for asked in questions]:
+            if str(question) in map(str, questions):
                 raise InputError(f"{path}: {question}") from None
             questions.append(question)
             options = answered(options, question.option, question.values[0])
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         else:
-            places = doubts.likely_places(links, options)
-            if places is None:
-                return Preview(links, options, questions, _suggestions(links, options), fault)
-            options = answered(options, "places", places)
+            return Preview(links, options, questions, _suggestions(links, options), fault)
 
 
 def _suggestions(links: Links, options: Options) -> dict[str, str]:
@@ -72,7 +69,8 @@ def _suggestions(links: Links, options: Options) -> dict[str, str]:
 
 def answered(options: Options, option: str, value: str) -> Options:
     """Return the options with one of them set to an answer, which is given as text."""
-    answer: Any = tuple(value.split(",")) if option in ("columns", "places") else value
+    is_a_list = option in ("columns", "places", "missing", "as_written")
+    answer: Any = tuple(value.split(",")) if is_a_list else value
     return replace(options, **{option: answer})
 
 

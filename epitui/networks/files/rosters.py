@@ -13,17 +13,15 @@ from epitui.networks.files.contacts import people, selection, times
 from epitui.networks.files.contacts.node_tables import column_name
 from epitui.networks.files.formats.matrix_totals import TOTAL
 from epitui.networks.files.links import JOINT, NOBODY, Ends, Links
-from epitui.networks.files.lookalikes import lookalikes
-from epitui.networks.files.options import Options
+from epitui.networks.files.options import NONE_MISSING, Options
 from epitui.networks.files.roles import names
 from epitui.networks.layers import EVERYONE
 from epitui.networks.network import Network
-from epitui.results import WarningNote
 from epitui.tables.column import EMPTY, Column
 from epitui.tables.delimited.separator import SEPARATORS, sheet_of
 from epitui.tables.delimited.sheet import MOST_TITLES
 from epitui.tables.delimited.text_table import TextTable
-from epitui.tables.fields import is_count, is_number, plain_whole, quoted
+from epitui.tables.fields import UNKNOWN_WORDS, is_count, is_number, plain_whole, quoted
 from epitui.tables.frames import Frame
 from epitui.tables.opening import Content
 from epitui.tables.table import Table
@@ -41,7 +39,7 @@ def rows_of(content: Content, options: Options) -> Links:
     numbers: dict[str, int] = {}
     persons = [
         numbers.setdefault(JOINT.join(map(plain_whole, row)), len(numbers))
-        if all(row) and list(row) != header
+        if all(row) and list(row) != header and not _is_nobody(row[0], options)
         else NOBODY
         for row in zip(*parts, strict=True)
     ]
@@ -52,13 +50,24 @@ def rows_of(content: Content, options: Options) -> Links:
         table=table,
         ends=Ends.of_sides(columns, columns),
         has_free_columns=True,
+        has_typed_labels=True,
     )
-    if nameless := parts[0].count(""):
-        links.notes.append(WarningNote(f"Skipped {counted(nameless, 'row')} without a label."))
-    if links.labels and TOTAL.fullmatch(last := str(links.labels[-1])):
-        said = f"The last row, {quoted(last)}, is read as a person; remove it if it holds totals."
-        links.notes.append(WarningNote(said))
+    if nameless := sum(not label or _is_nobody(label, options) for label in parts[0]):
+        options.ask(
+            "rows", f"it has {counted(nameless, 'row')} without a person's label", "to skip them"
+        )
+        links.notes.append(f"Skipped {counted(nameless, 'row')} without a label.")
+    if len(numbers) > 1 and persons[-1] not in persons[:-1] and TOTAL.fullmatch(parts[0][-1]):
+        links.pairs[-1], links.labels = NOBODY, links.labels[:-1]
+        links.notes.append(f"Skipped the last row, {quoted(parts[0][-1])}, as a total.")
     return links
+
+
+def _is_nobody(text: str, options: Options) -> bool:
+    """Return whether a cell stands for a person or a place that is unknown."""
+    if options.missing == NONE_MISSING:
+        return False
+    return text in ("-1", *(options.missing or ())) or text.lower() in UNKNOWN_WORDS
 
 
 def _table(content: Content, options: Options) -> Table:
@@ -101,7 +110,7 @@ def assemble(
     is_a_row = links.pairs[:, 0] != NOBODY
     persons = links.pairs[is_a_row, 0]
     layers = _columns_of_places(links, options)
-    notes = [*notes, *links.notes, *lookalikes([str(label) for label in links.labels], "people")]
+    notes = [*notes, *links.notes]
     if options.time:
         network, on_times = _of_stays(links, options, layers, is_a_row)
         notes += on_times
@@ -112,7 +121,7 @@ def assemble(
         }
         network = places.of_places(nodes, memberships)
     for layer, own in layers.items():
-        notes += lookalikes(list(own.texts), f"places of {layer}") if own else []
+        notes += own.notes(layer) if own and own.unknown else []
     first_row = np.full(nodes, -1)
     first_row[persons[::-1]] = np.flatnonzero(is_a_row)[::-1]
     attributes = {
@@ -142,9 +151,7 @@ def _columns_of_places(links: Links, options: Options) -> dict[str, Column | Non
                 " network.columns if another holds them"
             )
         own = Column.of_table(table, column)
-        for label in options.missing or ():
-            if label in own.texts:
-                own.codes[own.codes == own.texts.index(label)] = EMPTY
+        own = own.without(np.array([_is_nobody(text, options) for text in own.texts], bool))
         found[table.name(column) or column_name(table, column)] = own
     return found
 
@@ -172,5 +179,5 @@ def _of_stays(
     }
     network = places.of_stays(len(links.labels), links.pairs[is_a_row, 0], stays, places_by_layer)
     assert network.timeline is not None
-    notes = times.notes(timing, network.timeline, is_a_row)
-    return network, notes + doubts.about_the_times(links, options, timing, is_a_row)
+    doubts.about_the_times(links, options, timing, is_a_row)
+    return network, times.notes(timing, network.timeline, is_a_row)

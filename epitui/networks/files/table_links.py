@@ -45,7 +45,7 @@ def read(table: Table, ends: Ends, options: Options) -> Links:
         _refuse_broken_rows(table, ends, cells, is_data)
     if any(ends.prefixes):
         cells = labels.joined(table, ends, options.missing)
-    nodes = labels.nodes_of(cells, is_data, options.missing, ends.lists_cases)
+    nodes = labels.nodes_of(cells, is_data, options, ends.lists_cases)
     if names.are_two_kinds(table.name(ends.source), table.name(ends.target)):
         nodes = labels.as_two_sides(nodes)
     kind = "a list of cases" if ends.lists_cases else "an edge list"
@@ -58,6 +58,7 @@ def read(table: Table, ends: Ends, options: Options) -> Links:
         ends=ends,
         ids=nodes.ids,
         has_free_columns=True,
+        has_typed_labels=True,
         notes=notes + nodes.notes,
     )
 

@@ -130,7 +130,7 @@ class File(Recorded, _Path):
             (self.groups, self.groups_checksum, "groups"),
             (self.attributes, self.attributes_checksum, "attributes"),
         ):
-            if file and saved and not Path(expanduser(file)).exists():
+            if file and saved and not (any(stamp(file)) or Path(expanduser(file)).exists()):
                 what = "network file" if key == "file" else f"file of {key}"
                 raise InputError(
                     f"{expanduser(file)}: the {what} has moved or is gone since this was saved;"

@@ -4,9 +4,9 @@ from collections.abc import Hashable
 from dataclasses import fields
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
-from epitui.networks.files.options import Options
+from epitui.networks.files.options import ODD_THINGS, Options
 from epitui.networks.source import Source
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
@@ -111,6 +111,18 @@ class Recorded(Described):
         help="Labels that mean nobody, such as -1,-2. With none, even NA is a name.",
         section=sections.FILE,
     )
+    spellings: Literal["auto", "same", "different"] = param(
+        "auto",
+        "Spellings",
+        help="Whether labels such as Ann and ann in one file are the same node. Auto asks.",
+        section=sections.FILE,
+    )
+    as_written: Labels | None = param(
+        None,
+        "As written",
+        help=f"What is to be read as it stands, though it looks odd: {', '.join(ODD_THINGS)}.",
+        section=sections.FILE,
+    )
     layer: Name | None = param(
         None,
         "Layer",
@@ -138,8 +150,8 @@ class Recorded(Described):
     time_unit: TimeUnit = param(
         "auto",
         "Time unit",
-        help="What the file's times and lengths count. With auto, seconds, or the finer unit that"
-        " a time since 1970 shows by its size. The model's time is in days.",
+        help="What the file's times and lengths count. With auto, their size or their column's name"
+        " must tell. The model's time is in days.",
         when=lambda source: bool(source.time),
     )
     date_order: Literal["auto", "day-first", "month-first"] = param(
@@ -153,8 +165,8 @@ class Recorded(Described):
         None,
         "Contact length",
         above=0,
-        help="How long each contact lasts, in the file's unit. Unset, it is the smallest gap"
-        " between two times.",
+        help="How long each contact lasts, in the file's unit. Unset, a column of ends or"
+        " durations tells, or else the smallest gap between two times.",
         when=lambda source: bool(source.time) and not (source.end or source.duration),
         section=sections.FILE,
     )
@@ -172,6 +184,13 @@ class Recorded(Described):
         when=lambda source: bool(source.time) and not source.end,
         section=sections.FILE,
     )
+
+    @field_validator("as_written")
+    @classmethod
+    def _is_known(cls, subjects: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        if not set(subjects or ()) <= set(ODD_THINGS):
+            raise ValueError(f"must be some of {', '.join(ODD_THINGS)}")
+        return subjects
 
     @model_validator(mode="after")
     def _has_one_length(self) -> Self:

@@ -68,6 +68,8 @@ class Roles:
         for other, own in self._columns.items():
             self._columns[other] = [column for column in own if column not in columns]
         self._columns[role] = columns
+        if role == "time" and not self.options.time:  # stays have only their wards
+            self.has_everyone = False
         if role in _FURTHER:
             self.options = replace(self.options, **{role: None})  # type: ignore[arg-type]
 
@@ -139,7 +141,7 @@ class Roles:
         if role in _OF_LINKS:
             self._columns["places"], self.has_everyone = [], False
         if role == "places":
-            # Without it, an outbreak could not leave a household. Stays have only their wards.
+            # Without it, an outbreak could not leave a household.
             self.has_everyone |= not self.is_a_roster and not self.has_times
             self._give(role, sorted({*self._columns[role], column}))
             self._become_a_roster()

@@ -1,7 +1,6 @@
 """Each node's group: from a file of nodes, an attribute of the nodes, or columns of the links."""
 
 import re
-from os.path import expanduser, isfile
 
 import numpy as np
 
@@ -11,12 +10,12 @@ from epitui.networks.arcs import NO_GROUP, Groups
 from epitui.networks.files.contacts import node_tables
 from epitui.networks.files.contacts.node_tables import NodeTable
 from epitui.networks.files.links import NOBODY, Links
-from epitui.networks.files.lookalikes import lookalikes
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.network import Network
 from epitui.results import WarningNote
 from epitui.tables.column import Column
-from epitui.tables.fields import ERROR_VALUES, is_count
+from epitui.tables.fields import ERROR_VALUES, folded, is_count
+from epitui.tables.files.stamps import stamp
 from epitui.tables.table import Table
 from epitui.text.display import counted
 
@@ -33,14 +32,16 @@ class _Membership:
         #: Listed nodes that the network lacks, and nodes that were given a second group.
         self.unmatched: set[str] = set()
         self.conflicting: set[int] = set()
+        self._first_spelling: dict[str, str] = {}
 
     def add(self, node: int, group: str) -> None:
+        group = self._first_spelling.setdefault(folded(group), group.strip())
         if group and self.group_of.setdefault(node, group) != group:
             self.conflicting.add(node)
 
 
 def is_a_file(groups: object) -> bool:
-    return isinstance(groups, str) and isfile(expanduser(groups))  # noqa: PTH113
+    return isinstance(groups, str) and any(stamp(groups))
 
 
 def read(
@@ -147,6 +148,4 @@ def _notes(membership: _Membership, nodes: int) -> list[str]:
     if membership.conflicting:
         conflicting = counted(len(membership.conflicting), "node")
         said += f" With several groups, of which the first is kept: {conflicting}."
-    if without or membership.unmatched:
-        said = WarningNote(said)
-    return [said, *lookalikes(list(dict.fromkeys(membership.group_of.values())), "groups")]
+    return [WarningNote(said) if without else said]

@@ -17,7 +17,7 @@ from epitui.results import WarningNote
 from epitui.tables import opening, records
 from epitui.tables.column import Column
 from epitui.tables.delimited.sheet import Row
-from epitui.tables.fields import as_field, is_count, plain_whole, quoted
+from epitui.tables.fields import as_field, folded, is_count, plain_whole, quoted
 from epitui.tables.frames import Frame
 from epitui.tables.table import Table
 from epitui.text.display import counted
@@ -55,21 +55,34 @@ class NodeTable:
             for own in others
         }
 
-    def doubts(self, name: str, network: Network) -> list[str]:
-        """Return a warning that counts the labels which do not join, if there are any."""
+    def notes(self, name: str, network: Network, options: Options) -> list[str]:
+        """Return notes on the labels that do not join. Ask if one node's rows differ."""
         listed = set(self.labels.nodes) - {None}
-        said = []
+        found: list[str] = []
         if missing := network.nodes - len(listed):
             first = next(node for node in range(network.nodes) if node not in listed)
-            said.append(f"lacks {counted(missing, 'node')}, such as {quoted(network.label(first))}")
+            lacking = f"{counted(missing, 'node')}, such as {quoted(network.label(first))}"
+            found.append(WarningNote(f"{name} lacks {lacking}."))
         if strangers := self.strangers:
-            said.append(
-                f"has {counted(len(strangers), 'label')} without contacts, such as"
-                f" {quoted(strangers[0])} (network.add_nodes=yes adds them)"
+            found.append(
+                f"{name} has {counted(len(strangers), 'label')} without contacts, such as"
+                f" {quoted(strangers[0])}; network.add_nodes=yes adds them."
             )
-        if repeats := sum(node is not None for node in self.labels.nodes) - len(listed):
-            said.append(f"repeats a label in {counted(repeats, 'row')}, where the first counts")
-        return [WarningNote(f"{name} {'; it '.join(said)}.")] if said else []
+        if len(listed) < sum(node is not None for node in self.labels.nodes):
+            self._ask_about_repeats(name, options)
+        return found
+
+    def _ask_about_repeats(self, name: str, options: Options) -> None:
+        others = [own for own in range(self.table.width) if own not in self.labels.columns]
+        columns = [Column.of_table(self.table, own).codes.tolist() for own in others]
+        first_row: dict[int, list[int]] = {}
+        for label, node, *cells in zip(self.labels.texts, self.labels.nodes, *columns, strict=True):
+            if node is not None and first_row.setdefault(node, cells) != cells:
+                options.ask(
+                    "attributes",
+                    f"{name} has rows for {quoted(label)} that differ",
+                    "if the first counts",
+                )
 
 
 def column_name(table: Table, column: int) -> str:
@@ -152,4 +165,9 @@ def _matched(columns: range, texts: list[list[str]], network: Network) -> LabelC
     for row, parts in enumerate(rows):
         if nodes[row] is None:
             nodes[row] = network.node_labeled(JOINT.join(map(plain_whole, parts)))
+    listed = set(labels)
+    for row, (node, label) in enumerate(zip(nodes, labels, strict=True)):
+        own = label if node is None else network.label(node)
+        if own != label and own in listed and folded(own) == folded(label):
+            nodes[row] = None  # beside a row for Ann, one for ann is somebody else's
     return LabelColumns(columns, labels, nodes, len(set(nodes) - {None}))

@@ -4,13 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from epitui.networks import attributes
 from epitui.networks.files.contacts import groups, node_tables
 from epitui.networks.files.contacts.node_tables import NodeTable
 from epitui.networks.files.links import Links
-from epitui.networks.files.options import Options
+from epitui.networks.files.options import NONE_MISSING, Options
 from epitui.networks.network import Network
 from epitui.tables.column import Column
 from epitui.tables.frames import Frame
@@ -40,11 +38,7 @@ class AttributeSource:
 
 def add_listed_nodes(links: Links, source: AttributeSource) -> None:
     """Make nodes, without links, of the people whom only the table of attributes names."""
-    count = len(links.labels)
-    unlinked = Network(
-        np.zeros(count + 1, np.int32), np.empty(0, np.int32), links.labels, links.ids
-    )
-    table = source.joined_to(unlinked)
+    table = source.joined_to(links.as_unlinked())
     if added := table.strangers if table else []:
         links.labels = [*map(str, links.labels), *added]
         links.ids = None if links.ids is None else [*links.ids, *added]
@@ -65,22 +59,30 @@ def described(
     tabled = dict(own or {})
     if table := source.joined_to(network):
         tabled |= table.attributes(network.nodes)
-        notes += table.doubts(source.name, network)
+        notes += table.notes(source.name, network, options)
     of_the_format = {
         attributes.name_in_formulas(name): Column.of_texts(values)
         for name, values in links.node_attributes.items()
         if len(values) == network.nodes
     }
-    network = replace(network, attributes=of_the_format | tabled)
+    tabled = _cleaned(tabled, options)
+    network = replace(network, attributes=_cleaned(of_the_format, options) | tabled)
     if options.groups:
         found, further, group_notes = groups.read(links, options, network)
         group = Column.of_texts(found.names).at(found.of_node)
-        known = further | dict(network.attributes) | {"group": group}
+        known = _cleaned(further, options) | dict(network.attributes) | {"group": group}
         network = replace(network, groups=found, attributes=known)
         notes += group_notes
     elif (ages := attributes.find(tabled, attributes.AGE)) and ages.texts:
         network = replace(network, groups=attributes.groups_by(attributes.AGE, ages))
+    notes += [note for name, own in network.attributes.items() for note in own.notes(name)]
     if tabled:
         names = [f"node.{name}" for name in list(tabled)[:_MOST_NAMED]]
         notes.append(f"Formulas can use {listed(names)}.")
     return network, notes
+
+
+def _cleaned(columns: Mapping[str, Column], options: Options) -> dict[str, Column]:
+    if options.missing == NONE_MISSING:
+        return dict(columns)
+    return {name: attributes.without_codes(name, own) for name, own in columns.items()}

@@ -1,6 +1,6 @@
 """When each row's contact begins and ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,11 +9,11 @@ from epitui.errors import InputError
 from epitui.networks.arcs import Timeline
 from epitui.networks.contacts import Times
 from epitui.networks.files.contacts.node_tables import column_name
-from epitui.networks.files.contacts.values import own_or_chosen
+from epitui.networks.files.contacts.units import named_unit, unit_of_times
+from epitui.networks.files.contacts.values import counts_rows, own_or_chosen
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options, Unsettled
-from epitui.networks.files.roles.names import Meaning
-from epitui.results import WarningNote
+from epitui.networks.files.roles.names import Meaning, meaning
 from epitui.tables import dates, moments
 from epitui.tables.dates import SECONDS_IN
 from epitui.tables.moments import DAY, Moments
@@ -21,12 +21,8 @@ from epitui.tables.numbers import numbers_in
 from epitui.tables.table import Table
 from epitui.text.display import counted, days, number
 
-#: The seconds from 1970 to 1990 and to 2100. Only one unit puts a time between the two.
-_RECENT = 6.3e8, 4.1e9
 #: Databases write a date such as 2099-12-31 or 9999-12-31 for "no end yet".
 _NEVER = 4.07e9
-#: Contacts of no length get a warning if they are more than this share.
-_FEW = 0.05
 
 
 @dataclass(frozen=True)
@@ -41,11 +37,37 @@ class Timing:
     lacks_days: bool
     #: The unit of the file's numbers, such as "second".
     unit: str
-    #: The column of the contacts' lengths, if it holds numbers.
-    lengths: int | None
-    #: How the ends were found, for a note, and the warnings on what was assumed for that.
+    #: How the ends were found, for a note, and further notes on that.
     lasting: str
-    warnings: list[str]
+    remarks: list[str]
+
+
+def with_the_files_lengths(links: Links, options: Options) -> Options:
+    """Return the options with the column that is named as the contacts' ends or durations."""
+    table = links.table
+    start = own_or_chosen(links, "time", options.time or "", Meaning.TIME)
+    if links.marked_columns.get("time") == start and "end" in links.marked_columns:
+        return options
+    taken = {start, *links.node_columns}
+    if options.weight and not counts_rows(links, options.weight):
+        taken.add(own_or_chosen(links, "weight", options.weight, Meaning.WEIGHT))
+    spare = [own for own in range(len(table.names)) if own not in taken and table.sampled(own)]
+    for option, wanted in (("end", Meaning.END), ("duration", Meaning.DURATION)):
+        found = [own for own in spare if meaning(table.name(own)) is wanted]
+        keys = [table.key(own) for own in found]
+        if len(found) > 1:
+            raise Unsettled(f"several columns may hold each contact's {option}", option, keys)
+        if (
+            found
+            and option == "end"
+            and not options.places
+            and moments.is_unset(table, found[0]).any()
+        ):
+            finding = f"column {table.title(found[0])} gives no end for some contacts"
+            raise Unsettled(finding, option, keys, "if they last until the file's last moment")
+        if found:
+            return replace(options, **{option: keys[0]})  # type: ignore[arg-type]
+    return options
 
 
 def read(links: Links, options: Options, needed: BoolArray) -> Timing | None:
@@ -64,12 +86,11 @@ def notes(timing: Timing, timeline: Timeline, is_link: BoolArray) -> list[str]:
     found = [
         f"The contacts span {days(timeline.span)}, and the model's time counts days. Times are"
         f" read as {source}, and contacts are {timing.lasting}.",
-        *map(WarningNote, timing.warnings),
+        *timing.remarks,
     ]
     instants = int((timing.times.ends == timing.times.begins)[is_link].sum())
     if instants:
-        said = f"Nothing can pass in the {counted(instants, 'contact')} of no length."
-        found.append(WarningNote(said) if instants > _FEW * is_link.sum() else said)
+        found.append(f"Nothing can pass in the {counted(instants, 'contact')} of no length.")
     return found
 
 
@@ -84,7 +105,7 @@ class _Reader:
         self._table = table = links.table
         self._options = options
         self._needed = needed
-        self._warnings: list[str] = []
+        self._remarks: list[str] = []
         self._column = column = own_or_chosen(links, "time", options.time or "", Meaning.TIME)
         self._end_column = _end_column(links, options, column)
         self._order = options.date_order
@@ -99,28 +120,29 @@ class _Reader:
         if (is_early := needed & (self._begins == -np.inf)).any():
             first = self._begins.min(where=np.isfinite(self._begins), initial=np.inf)
             self._begins = np.where(is_early, first, self._begins)
-            self._warnings.append("Contacts that start at -Inf start with the file's first one.")
+            self._remarks.append("Contacts that start at -Inf start with the file's first one.")
         table.refuse(column, needed & ~np.isfinite(self._begins), "which is no time")
         self._unit = options.time_unit
         if self._unit == "auto":
-            self._unit = "second" if self._starts else _unit_by_size(self._begins[needed])
+            self._unit = (
+                "second" if self._starts else unit_of_times(table, column, self._begins[needed])
+            )
 
     def timing(self) -> Timing:
         """Return the times, with ends from a column, durations, slots or one common length."""
         table, options, begins = self._table, self._options, self._begins
         unit = SECONDS_IN[self._unit]
         counted_in = 1 if self._starts else unit
-        lengths = None
         if self._end_column is not None:
             ends = self._ends(self._end_column)
             lasting = f"each up to column {table.title(self._end_column)}"
         elif options.duration:
             column = own_or_chosen(self._links, "duration", options.duration, Meaning.DURATION)
-            ends = begins + _durations(table, column, unit, self._needed) * unit / counted_in
+            own_unit = self._unit_of_lengths(column)
+            seconds = _durations(table, column, self._needed) * SECONDS_IN[own_unit or "second"]
+            ends = begins + seconds / counted_in
             lasting = f"each as long as column {table.title(column)} says"
-            lengths = None if moments.holds_dates(table, column) else column
-            if self._starts and lengths is not None:
-                lasting += f", in {self._unit}s (network.time_unit)"
+            lasting += f", in {own_unit}s" if own_unit else ""
         elif slot_ends := self._slot_ends():
             ends = self._after_the_starts(slot_ends)
             table.refuse(self._column, self._needed & np.isnan(ends), "which is no slot of time")
@@ -135,10 +157,26 @@ class _Reader:
             is_dated=self._starts is not None,
             lacks_days=self._starts is not None and not self._starts.has_days,
             unit=self._unit,
-            lengths=lengths,
             lasting=lasting,
-            warnings=self._warnings,
+            remarks=self._remarks,
         )
+
+    def _unit_of_lengths(self, column: int) -> str | None:
+        """Return the unit of a column of durations, or None if they are written as 0:05:00."""
+        table = self._table
+        if moments.holds_dates(table, column):
+            return None
+        if named := named_unit(table.name(column)):
+            return named
+        finding = f"the lengths in column {table.title(column)} have no unit"
+        if self._options.time_unit == "auto" and self._starts:
+            raise Unsettled(finding, "time_unit", ["minute", "second", "hour", "day"])
+        if self._options.time_unit == "auto" and self._unit != "second":
+            advice = (
+                "put it in the column's name, as in duration_min, or if it is that of the times"
+            )
+            raise Unsettled(finding, "time_unit", [self._unit], advice)
+        return self._unit
 
     def _slot_ends(self) -> Moments | None:
         if self._starts is None or self._options.contact_length:
@@ -165,7 +203,7 @@ class _Reader:
         if count and column != self._links.marked_columns.get(
             "end"
         ):  # there, the format says so itself
-            self._warnings.append(
+            self._remarks.append(
                 f"Column {table.title(column)} gives no end for {counted(count, 'contact')}, so"
                 " such a contact lasts until the file's last moment."
             )
@@ -179,20 +217,11 @@ class _Reader:
         found = ends.on_the_days_of(self._starts).universal
         is_overnight = (found < self._begins) & (not ends.has_days)
         if count := int((is_overnight & self._needed).sum()):
-            self._warnings.append(
+            self._remarks.append(
                 f"In {counted(count, 'row')} the end is earlier in the day than the start, and is"
                 " taken to be on the next day."
             )
         return np.where(is_overnight, found + DAY, found)
-
-
-def _unit_by_size(times: Array) -> str:
-    """Return the unit in which all the times are recent Unix timestamps, or else "second"."""
-    for unit in ("nanosecond", "microsecond", "millisecond"):
-        seconds = times * SECONDS_IN[unit]
-        if len(times) and _RECENT[0] < seconds.min() and seconds.max() < _RECENT[1]:
-            return unit
-    return "second"
 
 
 def _end_column(links: Links, options: Options, time_column: int) -> int | None:
@@ -204,10 +233,10 @@ def _end_column(links: Links, options: Options, time_column: int) -> int | None:
     return None
 
 
-def _durations(table: Table, column: int, unit: float, needed: BoolArray) -> Array:
-    """Return a column's durations in the user's unit, which is `unit` seconds long."""
+def _durations(table: Table, column: int, needed: BoolArray) -> Array:
+    """Return a column's durations: numbers as they are, and times of the clock in seconds."""
     if moments.holds_dates(table, column):  # such as 0:05:00
-        durations = moments.lengths_in(table, column) / unit
+        durations = moments.lengths_in(table, column)
     else:
         durations = numbers_in(table, column)
     is_a_duration = np.isfinite(durations) & (durations >= 0)

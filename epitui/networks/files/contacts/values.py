@@ -5,6 +5,7 @@ import numpy as np
 from epitui.arrays import Array, BoolArray
 from epitui.errors import InputError
 from epitui.networks.files.links import Links
+from epitui.networks.files.options import Options
 from epitui.networks.files.roles.names import Meaning, meaning
 from epitui.networks.layers import MOST_LAYERS
 from epitui.tables.column import EMPTY, Column
@@ -43,6 +44,29 @@ def _only_one(links: Links, role: str, named: list[int]) -> int:
     )
 
 
+def weight_column(links: Links, *, has_times: bool = False) -> int | None:
+    """Return the column that the format or its name marks as the strength of each link."""
+    if "weight" in links.marked_columns:
+        return links.marked_columns["weight"]
+    others = [at for at in range(len(links.table.names)) if at not in links.node_columns]
+    for wanted in (Meaning.WEIGHT,) if has_times else (Meaning.WEIGHT, Meaning.DURATION):
+        for column in others:
+            if meaning(links.table.name(column)) is wanted and not links.ends.lists_cases:
+                return column
+    return None
+
+
+def unread_weights(links: Links, options: Options) -> Array | None:
+    """Return the weights that the options do not ask for, since 0 still means no link."""
+    column = weight_column(links, has_times=bool(options.time))
+    if column is None or "weights" in (options.as_written or ()):
+        return None
+    try:
+        return numbers_in(links.table, column)
+    except InputError:  # an ambiguous comma, as in 1,234, which does not bear on the zeros
+        return np.where(np.isin(links.table.texts(column), ["0", "0,0", "0,000"]), 0, 1)
+
+
 def counts_rows(links: Links, key: str | None) -> bool:
     """Return whether the weight `key` asks to count repeated rows, and names no column."""
     return key == "count" and links.table.named(key) is None
@@ -77,4 +101,5 @@ def layers(links: Links, key: str, needed: BoolArray) -> Column:
             f" {MOST_LAYERS} layers"
         )
     codes = np.searchsorted(used, found.codes).astype(np.int32)
-    return Column(codes, [found.texts[code] for code in used], found.numbers[used])
+    texts = [found.texts[code] for code in used]
+    return Column(codes, texts, found.numbers[used], found.spelled_alike)

@@ -1,7 +1,6 @@
-"""Sanity checks on what was read, in any format, which ask or warn if it looks wrong.
+"""Sanity checks on what was read, in any format, which ask if it looks wrong.
 
-A wrong guess is mended here, by a `Doubt`, and not by one more sign in `roles/`. A doubt is a
-question only if the reading can hardly be right; otherwise the file opens, with a warning.
+A wrong guess is mended here, by a question, and not by one more sign in `roles/`.
 """
 
 from collections.abc import Iterable
@@ -15,22 +14,14 @@ from epitui.networks.files.options import Options
 
 
 def about_the_nodes(links: Links, options: Options) -> list[str]:
-    """Return warnings on the columns and the labels that were taken for nodes, or raise."""
+    """Return notes on the columns and the labels that were taken for nodes, or raise."""
     return _voiced([*columns.doubts(links, options), *labels.doubts(links, options)])
 
 
-def likely_places(links: Links, options: Options) -> str | None:
-    """Return the columns of places, if what was read as links looks like a roster."""
-    found = (doubt for doubt in columns.doubts(links, options) if doubt.option == "places")
-    return next((doubt.values[0] for doubt in found), None)
-
-
-def about_the_times(
-    links: Links, options: Options, timing: Timing, is_link: BoolArray
-) -> list[str]:
-    """Return warnings on the times of the rows that are links, or raise."""
-    return _voiced(times.doubts(links, options, timing, is_link))
+def about_the_times(links: Links, options: Options, timing: Timing, is_link: BoolArray) -> None:
+    """Ask about the times of the rows that are links, if they look wrong."""
+    times.ask(links, options, timing, is_link)
 
 
 def _voiced(doubts: Iterable[Doubt]) -> list[str]:
-    return [doubt.warning_or_raise() for doubt in doubts]
+    return [doubt.note_or_raise() for doubt in doubts]

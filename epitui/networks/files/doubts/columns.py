@@ -8,11 +8,12 @@ import numpy as np
 
 from epitui.networks.files.doubts.doubt import Doubt
 from epitui.networks.files.links import NOBODY, Ends, Links
-from epitui.networks.files.options import Options
+from epitui.networks.files.options import Options, setting
 from epitui.networks.files.roles import names, two_part_ids
 from epitui.networks.files.roles.evidence import Pair
 from epitui.networks.files.roles.names import Meaning
 from epitui.networks.files.roles.profile import Profile, profiles
+from epitui.networks.layers import EVERYONE
 from epitui.tables.fields import NO, YES
 from epitui.tables.table import HEAD_ROWS
 from epitui.text.display import counted
@@ -50,22 +51,26 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
         is_a_home = any(names.is_a_home(table.name(side[0])) for side in joined.sides)
         yield Doubt(
             "each id seems to have two parts, such as a household and a member",
+            condition="",
             option="columns",
             values=[",".join(joined.keys(table)), *as_read],
             is_a_question=is_a_home or not is_vouched_for,
         )
     elif (places := names.columns_of_places(table.names)) and not _share_words(source, target):
         is_bipartite = names.are_two_kinds(source.name, target.name)
+        choices = [places] if options.time else [[*places, EVERYONE], places]
+        likeness = "this looks like a roster of people and places"
+        if is_bipartite:
+            likeness += f" ({setting('columns', as_read[0])} makes each place a node)"
         yield Doubt(
-            "this looks like a roster of people and places"
-            + (", but is read with each place as a node that can fall ill" if is_bipartite else ""),
+            likeness,
             "if those who share a place meet",
             "places",
-            [",".join(places)],
-            is_a_question=not is_bipartite and not links.ends.lists_cases,
+            [",".join(own) for own in choices],
+            is_a_question=not links.ends.lists_cases,
         )
     elif finding := _no_nodes(links, options, source, target, is_vouched_for):
-        yield Doubt(finding, "if those are the nodes", "columns", as_read, is_a_question=True)
+        yield Doubt(finding, "if those are the nodes", "columns", as_read)
     elif not is_vouched_for and (better := _a_better_pair(source, target, columns)):
         yield Doubt(
             f"{_both(links)} were taken for nodes, but {_both(links, better)} share more labels",
@@ -74,7 +79,7 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
             [",".join(better.keys(table)), *as_read],
         )
     elif finding := _odd_nodes(links, source, target, is_vouched_for):
-        yield Doubt(finding, "if that is meant", "columns", as_read)
+        yield Doubt(finding, "if that is meant", "columns", as_read, not is_vouched_for)
 
 
 def _are_grouped(links: Links, source: Profile, target: Profile) -> bool:

@@ -6,21 +6,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from epitui.arrays import Array
+from epitui.networks.files.contacts.values import weight_column
 from epitui.networks.files.doubts.doubt import Doubt
 from epitui.networks.files.links import Links
-from epitui.networks.files.options import NONE_MISSING, Options
+from epitui.networks.files.options import NONE_MISSING, Options, setting
 from epitui.networks.files.roles.names import Meaning
 from epitui.networks.files.roles.profile import profiles
 from epitui.tables.fields import is_count, quoted
 from epitui.text.display import listed
 
-#: Surveys and sensors write these for someone else, or for someone unknown.
-_CODE = re.compile(
-    r"(?i)-\d{1,4}|9+[89]|8{2,}|7{2,}|0+|[-?.x]+|unk(nown)?|(not|don'?t) ?know?n?|unlinked|none"
-    r"|missing|others?|(some|no)(one|body)( else)?|strangers?|anon(ymous)?|not listed|refused"
-)
-#: In a list of cases, these stand for an infection from outside.
-_OUTSIDE = re.compile(r"(?i)index|seed|import(ed)?|external|outside|community|travel")
+#: Surveys and sensors write these for someone else or someone unknown, but they may be ids too.
+_CODE = re.compile(r"(?i)-\d{1,4}|9+[89]|8{2,}|7{2,}|0+|[-?.x]+|others?|anon")
+#: In a list of cases, these may be one person or any infection from outside.
+_OUTSIDE = re.compile(r"(?i)index|seed")
 #: A label stands out if it has this many times the rows of any ordinary one.
 _FAR_MORE = 3
 #: With fewer rows, one label may well be in half of them.
@@ -40,29 +38,31 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
     as_source, as_target = (
         np.bincount(column + 1, minlength=len(links.labels) + 1)[1:] for column in links.pairs.T
     )
-    if options.missing != NONE_MISSING:
-        yield from _codes_for_nobody(links, options, as_source, as_target)
+    if not options.missing:
+        yield from _codes_for_nobody(links, as_source, as_target)
     if not isinstance(links.labels, np.ndarray):
-        yield from _several_in_a_cell(links.labels)
+        _ask_about_several_in_a_cell(links.labels, options)
         if links.has_free_columns and options.header == "auto":
-            yield from _stray_header_or_footer(links, as_source + as_target)
-    if links.has_free_columns and not options.weight and not options.time:
-        yield from _pairs_that_never_met(links, options)
+            _ask_about_a_stray_row(links, options, as_source + as_target)
+    if links.has_free_columns and not (
+        options.weight or options.time or "weights" in (options.as_written or ())
+    ):
+        yield from _pairs_that_never_met(links)
 
 
-def _several_in_a_cell(labels: Sequence[str]) -> Iterator[Doubt]:
-    """Yield a doubt if a label looks like a list of other labels, such as `Bo, Cy`."""
+def _ask_about_several_in_a_cell(labels: Sequence[str], options: Options) -> None:
+    """Ask if a label looks like a list of other labels, such as `Bo, Cy`."""
     some = labels[:_MOST_SUSPECTS]
     known = set(some)
     for label in some:
         parts = re.split(r"\s*[,;]\s*", label)
         if len(parts) > 1 and 2 * len(known.intersection(parts)) >= len(parts):
-            yield Doubt(f"{quoted(label)} is one node; if it names several, give each its own row")
-            return
+            finding = f"{quoted(label)} may name several nodes, which each need a row"
+            options.ask("labels", finding, "if it is one")
 
 
-def _stray_header_or_footer(links: Links, rows: Array) -> Iterator[Doubt]:
-    """Yield a doubt if only the first or the last row has nodes that stand in no other row."""
+def _ask_about_a_stray_row(links: Links, options: Options, rows: Array) -> None:
+    """Ask if only the first or the last row has nodes that stand in no other row."""
     if len(links.pairs) < _MANY_ROWS / 2:
         return
     is_a_loop = links.pairs[:, 0] == links.pairs[:, 1]
@@ -74,14 +74,14 @@ def _stray_header_or_footer(links: Links, rows: Array) -> Iterator[Doubt]:
     for row, what in ((0, "a header"), (len(is_apart) - 1, "a remark")):
         texts = [str(links.labels[node]) for node in links.pairs[row]]
         if is_apart[row] and not any(text[-1].isdigit() for text in texts):
-            place = links.table.place(row)
-            yield Doubt(f"{place}, {quoted(' '.join(texts))}, is read as a link, but may be {what}")
+            finding = (
+                f"{links.table.place(row)}, {quoted(' '.join(texts))}, may be {what} to remove"
+            )
+            options.ask("rows", finding, "if it is a link")
 
 
-def _codes_for_nobody(
-    links: Links, options: Options, as_source: Array, as_target: Array
-) -> Iterator[Doubt]:
-    """Yield a doubt if labels look like missing-value codes, such as 999 or "unknown"."""
+def _codes_for_nobody(links: Links, as_source: Array, as_target: Array) -> Iterator[Doubt]:
+    """Yield a doubt if labels look like missing-value codes, such as 999."""
     rows = as_source + as_target
     if links.ends.lists_cases:
         is_one_sided = as_target == 0
@@ -94,22 +94,21 @@ def _codes_for_nobody(
         suspects += _most_frequent(rows, np.flatnonzero(~is_one_sided), _MOST_NEGATIVE_CODES)
     found = [node for node in suspects if _is_a_code(links, node, node == hub and dominates)]
     is_in_half = len(links.pairs) >= _MANY_ROWS and rows[hub] >= len(links.pairs) / 2
-    if dominates and is_in_half and links.has_free_columns and hub not in found:
+    is_only_a_hub = not found and dominates and is_in_half and links.has_free_columns
+    if is_only_a_hub:
         found.append(hub)
     if not found:
         return
     texts = [str(links.labels[node]) for node in found]
     verb = "stands" if len(found) == 1 else "stand"
-    missing = [*(options.missing or ()), *texts]
-    if tuple(missing) == NONE_MISSING:  # alone, that word would make every label a name
-        missing.append("NA")
-    yield Doubt(
-        f"{listed([*map(quoted, texts)])} {verb} in {rows[found].sum():,} of"
-        f" {len(links.pairs):,} rows, as if a person",
-        "if that should mean nobody",
-        "missing",
-        [",".join(missing)],
-    )
+    share = f"{rows[found].sum():,} of {len(links.pairs):,} rows"
+    finding = f"{listed([*map(quoted, texts)])} {verb} in {share}"
+    if is_only_a_hub:
+        yield Doubt(finding, "if that means nobody", "missing", texts, is_a_question=False)
+    else:
+        yield Doubt(
+            f"{finding}, and may mean nobody", "", "missing", [",".join(texts), *NONE_MISSING]
+        )
 
 
 def _most_frequent(rows: Array, nodes: Array, count: int) -> list[int]:
@@ -146,24 +145,25 @@ def _has_a_neighboring_number(links: Links, number: int) -> bool:
     return bool(np.abs(others - number).min() <= _FAR_MORE * usual_gap)
 
 
-def _pairs_that_never_met(links: Links, options: Options) -> Iterator[Doubt]:
-    """Yield a doubt if rows list pairs whether they met or not, as a matrix in long form does."""
+def _pairs_that_never_met(links: Links) -> Iterator[Doubt]:
+    """Yield a doubt if a column with zeros may hold weights, as in a matrix in long form."""
     table = links.table
+    is_a_plain_triple = not any(table.names) and table.width == 3 and links.node_columns == {0, 1}
     is_grouped = max(links.node_columns) < table.index_width
-    if not (is_grouped or _lists_every_pair(links)):
+    if weight_column(links) is not None or not (
+        is_a_plain_triple or is_grouped or _lists_every_pair(links)
+    ):
         return
     for column in profiles(table):
         is_spare = column.column not in links.node_columns and column.column >= table.index_width
-        may_weigh = column.meaning in (Meaning.WEIGHT, Meaning.DURATION, Meaning.UNKNOWN)
-        if is_spare and may_weigh and column.numbers.count(0) > 1 and not column.is_rising:
+        has_zeros = column.numbers.count(0) > 1 and not column.is_rising
+        if is_spare and column.meaning is Meaning.UNKNOWN and has_zeros:
             yield Doubt(
-                f"rows with 0 in column {table.title(column.column)} are taken as links too",
+                f"rows with 0 in column {table.title(column.column)} may be no links"
+                f" ({setting('as_written', 'weights')} keeps them)",
                 "if they are none",
                 "weight",
                 [table.key(column.column)],
-                is_a_question=is_grouped
-                and column.meaning is Meaning.WEIGHT
-                and not options.columns,
             )
             return
 

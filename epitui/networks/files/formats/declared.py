@@ -8,9 +8,7 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.networks.files.links import Links
-from epitui.networks.files.options import Options
 from epitui.tables.fields import as_field, quoted, tidy
-from epitui.tables.table import HEAD_ROWS
 
 #: By role, the attribute names that have that role in these formats.
 _OWN_NAMES = {"weight": ("weight", "value"), "time": ("start", "timestamp"), "end": ("end",)}
@@ -18,13 +16,9 @@ AttributeValues = Mapping[str, Any]
 
 
 class Declared:
-    """A builder of `Links`, which takes declared nodes and links one at a time.
+    """A builder of `Links`, which takes declared nodes and links one at a time."""
 
-    Unless the options want attributes, only those of the first few links are kept, to suggest them.
-    """
-
-    def __init__(self, options: Options) -> None:
-        self._keeps_all = options.wants_attributes
+    def __init__(self) -> None:
         self._places: dict[str, int] = {}
         self._undeclared: dict[str, int] = {}
         self._names: dict[str, str | None] = {}
@@ -64,9 +58,8 @@ class Declared:
                 self._undeclared[node] = line
             self._ends.append(self._places[node])
         self._two_way.append(not directed)
-        if self._keeps_all or len(self._link_attributes) < HEAD_ROWS:
-            self._link_attributes.append(attributes)
-            self._lines.append(line)
+        self._link_attributes.append(attributes)
+        self._lines.append(line)
 
     def links(self, what: str) -> Links:
         """Return all that was added, as the format `what`. Raise if a node was never declared."""

@@ -12,7 +12,6 @@ from epitui.networks.files.formats import heading
 from epitui.networks.files.links import Links, as_numbers
 from epitui.networks.files.options import Options, Unsettled
 from epitui.networks.files.roles import weigh
-from epitui.results import WarningNote
 from epitui.tables.delimited.sheet import BLANKS, Row, Sheet
 from epitui.tables.delimited.text_table import TextTable
 from epitui.tables.fields import is_count, quoted
@@ -43,9 +42,9 @@ def read(sheet: Sheet, options: Options) -> Links:
     if header:
         links.notes.insert(0, f"Line {header.line} is the header.")
     links.notes += _skipped(table.sheet, above)
-    _hold_to_its_counts(links, table.sheet, above)
+    _hold_to_its_counts(links, table.sheet, above, options)
     if ends[:2] == (0, 1) and first.at(2).startswith("{"):
-        _add_dictionaries(links, table, options)
+        _add_dictionaries(links, table)
     return links
 
 
@@ -111,7 +110,7 @@ def _skipped(sheet: Sheet, above: list[Row]) -> list[str]:
     return notes
 
 
-def _hold_to_its_counts(links: Links, sheet: Sheet, above: list[Row]) -> None:
+def _hold_to_its_counts(links: Links, sheet: Sheet, above: list[Row], options: Options) -> None:
     """Check the links against any counts above the data, and add declared isolated nodes."""
     rows = len(links.pairs)
     for row in above:
@@ -131,18 +130,16 @@ def _hold_to_its_counts(links: Links, sheet: Sheet, above: list[Row]) -> None:
             limits.check_whole(line, declared, rows)
         links.add_numbered_nodes(nodes)
         if len(links.labels) < nodes:
-            said = (
-                f"Line {line} declares {nodes:,} nodes, but only {len(links.labels):,} are named."
-            )
-            links.notes.append(WarningNote(said))
+            said = f"line {line} declares {nodes:,} nodes, but only {len(links.labels):,} are named"
+            options.ask("labels", said, "if the others are to be left out")
         if sheet.data.startswith(b"# Directed graph"):
             links.declare_direction(True)
 
 
-def _add_dictionaries(links: Links, table: TextTable, options: Options) -> None:
+def _add_dictionaries(links: Links, table: TextTable) -> None:
     """Turn the attribute dicts that networkx writes after each link into columns of the table."""
     sheet = replace(table.sheet, separator=BLANKS)
-    rows = list(sheet.raw_rows()) if options.wants_attributes else table.sheet.sample[:100]
+    rows = list(sheet.raw_rows())
     items = [_items(" ".join(row.fields[2:])) for row in rows]
     keys = list(dict.fromkeys(key for item in items for key in item))
     ends = [[sheet.unquoted(row.at(column)) for row in rows] for column in (0, 1)]

@@ -25,7 +25,7 @@ class _Block(NamedTuple):
 
 def read(data: bytes, options: Options) -> Links:
     text = data.decode()
-    reader = _Reader(options)
+    reader = _Reader()
     for count, match in enumerate(_TOKEN.finditer(text)):
         if count % _TOKENS_BETWEEN_CHECKS == 0:
             checkpoint(doing=f"reading GML {match.start() / len(text):.0%}")
@@ -45,9 +45,9 @@ def _value(token: str) -> str:
 class _Reader:
     """A parser that takes GML's tokens one at a time: a key, and then its value or its block."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self) -> None:
         self.line = 1
-        self._found = Declared(options)
+        self._found = Declared()
         self._open: list[_Block] = []
         self._key: str | None = None
         self._graph: _Block | None = None

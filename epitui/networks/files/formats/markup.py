@@ -8,7 +8,6 @@ from epitui.networks.files.formats import spells
 from epitui.networks.files.formats.declared import Declared
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.results import WarningNote
 from epitui.running.progress import checkpoint
 from epitui.text.display import listed
 
@@ -34,10 +33,8 @@ def read(data: bytes, options: Options) -> Links:
     links = reader.found.links(_FORMATS[reader.root])
     if options.weight and reader.averaged:
         links.notes.append(
-            WarningNote(
-                f"The links' {listed(sorted(reader.averaged))} changes in time, and is read as the"
-                " mean of each link's values; network.time=auto reads the changes."
-            )
+            f"The links' {listed(sorted(reader.averaged))} changes in time, and is read as the"
+            " mean of each link's values; network.time=auto reads the changes."
         )
     return links
 
@@ -59,7 +56,7 @@ class _Reader:
     """The handlers for expat's events, which collect nodes and edges in `found`."""
 
     def __init__(self, options: Options) -> None:
-        self.found = Declared(options)
+        self.found = Declared()
         self.root = ""
         #: The attributes whose changes in time were not read.
         self.averaged: set[str] = set()

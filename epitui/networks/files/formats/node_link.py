@@ -35,7 +35,7 @@ def read(data: bytes, options: Options) -> Links:
     nodes = _nodes(document.get("nodes"))
     if links is None:
         links = _from_adjacency(nodes, document.get("adjacency"))
-    return _node_link(nodes, _records(links), document.get("directed"), options)
+    return _node_link(nodes, _records(links), document.get("directed"))
 
 
 def _parsed(data: bytes) -> Any:
@@ -85,9 +85,7 @@ def _from_adjacency(nodes: list[JsonObject], lists: Any) -> list[JsonObject]:
     ]
 
 
-def _node_link(
-    nodes: list[JsonObject], links: list[JsonObject], directed: Any, options: Options
-) -> Links:
+def _node_link(nodes: list[JsonObject], links: list[JsonObject], directed: Any) -> Links:
     ends = [
         (_id(link.get("source", link.get("from"))), _id(link.get("target", link.get("to"))))
         for link in links
@@ -97,7 +95,7 @@ def _node_link(
     if _ends_are_places(ends, ids):
         names = [name or node_id for name, node_id in zip(names, ids, strict=True)]
         ids = [str(place) for place in range(len(nodes))]
-    found = Declared(options)
+    found = Declared()
     for node_id, name, node in zip(ids, names, nodes, strict=True):
         attributes = {key: node[key] for key in node if key not in ("id", "name")}
         found.node(node_id, name, 0, attributes)

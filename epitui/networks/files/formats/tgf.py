@@ -33,7 +33,7 @@ def is_tgf(data: bytes) -> bool:
 def read(data: bytes, options: Options) -> Links:
     if not has_its_divider(data):
         raise InputError("it has no line with a lone # below its nodes, as TGF files do")
-    found = Declared(options)
+    found = Declared()
     has_passed_the_nodes = False
     for number, line in enumerate(data.decode().split("\n"), 1):
         if line.strip() == "#":

@@ -67,10 +67,12 @@ _PATTERNS = {
     Meaning.SOURCE: f"(id)?({_SOURCE_WORDS}){_SUFFIX}",
     Meaning.TARGET: f"(id)?({_TARGET_WORDS}|secondary){_SUFFIX}",
     Meaning.NODE: f"(id)?({_PEOPLE}){_SUFFIX}",
-    Meaning.WEIGHT: "weights?|w|strength|count|frequency|freq|value|gewicht",
-    Meaning.END: "(end|stop|finish|discharged?)(time|date)?|(time|date|t)(end|stop)|terminus",
+    Meaning.WEIGHT: "weights?|w|strength|counts?|frequency|freq|value|gewicht"
+    "|(n|num|numberof)(contacts|meetings|calls|messages|interactions)",
+    Meaning.END: "(end(s|ed)?|stop|finish|discharged?)(at|day|date|(date)?time|timestamp|ts)?"
+    "|(time|date|t)(end|stop)|terminus|until",
     Meaning.TIME: "t|ts|at|time.*|date.*|.*(time|timestamp|date)|day|step|onset|start|begin|zeit",
-    Meaning.DURATION: "duration.*|dauer",
+    Meaning.DURATION: "duration.*|dauer|(contact|call)(duration|length).*|minutes|hours",
     Meaning.OTHER: "type|label|age|sex|gender|index|generation|run|rssi|unnamed0",
 }
 #: Where people meet, or what they have in common. These are numbered apart from the people.
