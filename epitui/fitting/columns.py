@@ -25,6 +25,8 @@ _ID_WORDS = {"id", "no", "nr", "case", "patient", "person", "record", "row", "in
 _COUNT_WORDS = {"cases", "count", "counts", "new", "incidence", "total", "n"}
 _OF_A_PERSON = {"age", "alter", "sex", "gender", "weight", "height", "class", "ward", "household"}
 _MOST_OFFERED = 4
+#: As `data.count`, this says that each row is a case.
+ONE_EACH = "rows"
 
 
 @dataclass(frozen=True)
@@ -70,14 +72,16 @@ def as_text(frame: Any, settings: Mapping[str, Any]) -> str:
 
 def roles_of(table: Table, data: Data) -> Roles:
     """Return the columns that the user has named, and find the others or ask for them."""
-    count = table.find(data.count) if data.count else None
+    count = table.find(data.count) if data.count and data.count != ONE_EACH else None
+    if data.time and not data.count:
+        _ask_if_rows_have_counts(table, table.find(data.time))
     if data.time:
         return Roles(table.find(data.time), count)
     # A first column without a name numbers the rows, as pandas and R write it.
     is_an_index = table.width > 2 and bool(table.names) and not table.names[0]
     filled = [own for own in range(is_an_index, table.width) if table.sampled(own) and own != count]
     time = _column_of_times(table, filled, count)
-    if count is not None:
+    if data.count:
         return Roles(time, count)
     if time is None:
         return Roles(None, filled[0])
@@ -97,6 +101,18 @@ def roles_of(table: Table, data: Data) -> Roles:
     raise question(
         "it is unclear which column holds the counts", "count", [*map(table.key, numbers)]
     )
+
+
+def _ask_if_rows_have_counts(table: Table, time: int) -> None:
+    """Ask before a table with a time of its own for each row, and counts, is read as a list."""
+    times = table.sampled(time)
+    others = [own for own in range(table.width) if own != time and _holds_numbers(table, own)]
+    others = [
+        own for own in others if not (_holds_ids(table, own) or _is_named(table, own, _OF_A_PERSON))
+    ]
+    if others and len(set(times)) == len(times) > 2:
+        choices = [*map(table.key, others[: _MOST_OFFERED - 1]), ONE_EACH]
+        raise question("no time comes twice, so rows may have counts", "count", choices)
 
 
 def _column_of_times(table: Table, filled: list[int], count: int | None) -> int | None:

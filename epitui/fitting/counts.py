@@ -10,6 +10,7 @@ from epitui.arrays import BoolArray, FloatArray
 from epitui.errors import InputError
 from epitui.fitting.columns import Roles, question, roles_of, table_of, times_in
 from epitui.fitting.data import Data
+from epitui.networks.files.contacts.node_tables import column_name
 from epitui.networks.files.contacts.selection import rows_where
 from epitui.networks.files.formats.matrix_totals import TOTAL
 from epitui.networks.files.options import Unsettled
@@ -27,6 +28,7 @@ _ROUNDING = 1e-6
 _LAST_WEEK = 52
 #: Beyond this, a float no longer tells one step of time from the next.
 _LATEST = 1e14
+_DAYS_IN = {"hour": 1 / 24, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 _DAYS_IN_A_MONTH = range(28, 32)
 
 
@@ -57,8 +59,8 @@ class Counts:
         return str(np.datetime64(int(np.floor(self.origin + time)), "D"))
 
 
-def read(data: Data, *, time_counts_days: bool = False) -> Counts:
-    """Return the counts of `data.file`, for a model whose unit of time may be known."""
+def read(data: Data) -> Counts:
+    """Return the counts of `data.file`."""
     assert data.file is not None
     table, notes = table_of(data)
     name = "the table of counts" if data.is_inline else Path(data.file).name
@@ -69,7 +71,7 @@ def read(data: Data, *, time_counts_days: bool = False) -> Counts:
         ]
     try:
         roles = roles_of(table, data)
-        counts = counts_in(table, roles, data, time_counts_days=time_counts_days)
+        counts = counts_in(table, roles, data)
     except Unsettled as error:
         raise replace(error, question=f"{name}: {error.question}") from None
     except InputError as error:
@@ -83,15 +85,14 @@ def in_words(counts: Counts, roles: Roles) -> str:
     known = counts.values[counts.is_known]
     span = f", from {counts.date_of(0)}" if counts.are_dated else ""
     if roles.count is None:
-        return (
-            f"a list of {counted(int(known.sum()), 'case')} over {counted(len(known), 'day')}{span}"
-        )
+        length = counted(round(counts.edges[-1]), "day")
+        return f"a list of {counted(int(known.sum()), 'case')} over {length}{span}"
     if counts.are_current:
         return f"{counted(len(known), 'current count')}, up to {known.max():,.0f}{span}"
     return f"{counted(int(known.sum()), 'new case')} in {counted(len(known), 'interval')}{span}"
 
 
-def counts_in(table: Table, roles: Roles, data: Data, *, time_counts_days: bool = False) -> Counts:
+def counts_in(table: Table, roles: Roles, data: Data) -> Counts:
     """Return the counts in these columns of a table."""
     if roles.time == roles.count:
         raise InputError("the times and the counts cannot be the same column")
@@ -100,16 +101,19 @@ def counts_in(table: Table, roles: Roles, data: Data, *, time_counts_days: bool 
     notes = [] if is_a_row.all() else ["Skipped a row of totals."]
     is_chosen = rows_where(table, data.where, is_a_row, "data.where") if data.where else is_a_row
     times, are_dated = np.arange(1.0, len(is_a_row) + 1), False
+    step = 1.0
     if roles.time is not None:
         times, are_dated = times_in(table, roles.time, data.date_order)
         times = np.where(np.abs(times) < _LATEST, times, np.nan)
         is_wrong = is_chosen & np.isnan(times) & ~moments.is_unset(table, roles.time)
         table.refuse(roles.time, is_wrong, f"which is no {'date' if are_dated else 'time'}")
         if not are_dated:
-            times, on_the_unit = _in_the_models_unit(table, roles.time, times, time_counts_days)
-            notes += on_the_unit
+            step, on_the_unit = _days_in_a_step(table, roles.time, times)
+            times, notes = step * times, notes + on_the_unit
     if roles.count is None:
-        counts = _of_cases(times[is_chosen], are_dated, data)
+        assert roles.time is not None
+        _ask_about_a_list(table, roles.time, times[is_chosen], data)
+        counts = _of_cases(times[is_chosen], max(step, 1), are_dated, data)
     else:
         values = _values(table, roles.count, is_chosen)
         if roles.time is not None:
@@ -118,7 +122,7 @@ def counts_in(table: Table, roles: Roles, data: Data, *, time_counts_days: bool 
         if not np.isfinite(values).any():
             raise InputError(f"column {table.title(roles.count)} holds no counts")
         _refuse_repeats(table, roles, np.where(np.isfinite(values), times, np.nan))
-        counts = _of_kind(_of_rows(times[has_a_time], values[has_a_time], are_dated), data)
+        counts = _of_kind(_of_rows(times[has_a_time], values[has_a_time], step, are_dated), data)
     if len(counts.values) > MOST_INTERVALS:
         raise InputError(
             f"it spans {len(counts.values):,} intervals, above the limit of {MOST_INTERVALS:,}"
@@ -126,24 +130,34 @@ def counts_in(table: Table, roles: Roles, data: Data, *, time_counts_days: bool 
     return replace(counts, notes=[*notes, *counts.notes])
 
 
-def _in_the_models_unit(
-    table: Table, column: int, times: FloatArray, time_counts_days: bool
-) -> tuple[FloatArray, list[str]]:
-    """Return numbered times and a note, if the name of their column says that they are no days."""
+def _days_in_a_step(table: Table, column: int, times: FloatArray) -> tuple[float, list[str]]:
+    """Return the days from one number to the next, if the column's name gives them, and a note."""
     name = table.name(column)
-    if periods.says_weeks(name):
-        if ((times[:-1] >= _LAST_WEEK) & (times[1:] == 1)).any() and len(times) < _LAST_WEEK:
-            raise InputError("its weeks start again at 1; add their years, as in 2025-W01")
-        if time_counts_days:
-            return 7 * times, ["Counts go by week, so their times are multiplied by 7 days."]
-        return times, [
-            WarningNote("Counts go by week, so the model's rates are taken as per week.")
-        ]
-    for unit in {"month", "months", "year", "years"}.intersection(words_in(name)):
-        if time_counts_days:
-            raise InputError(f"the contacts count days, so give dates and not numbers of {unit}")
-        return times, [WarningNote(f"Counts go by {unit}, so that is the model's unit of time.")]
-    return times, []
+    words = ["week"] if periods.says_weeks(name) else words_in(name)
+    units = [word.removesuffix("s") for word in words if word.removesuffix("s") in _DAYS_IN]
+    if not units or "day" in words:
+        return 1.0, []
+    unit = units[0]
+    if (
+        unit == "week"
+        and ((times[:-1] >= _LAST_WEEK) & (times[1:] == 1)).any()
+        and len(times) < _LAST_WEEK
+    ):
+        raise InputError("its weeks start again at 1; add their years, as in 2025-W01")
+    said = f"Each {unit} counts {number(_DAYS_IN[unit])} days, which are the model's unit of time."
+    return _DAYS_IN[unit], [said]
+
+
+def _ask_about_a_list(table: Table, time: int, times: FloatArray, data: Data) -> None:
+    """Ask if some cases of a list have no time."""
+    known = times[np.isfinite(times)]
+    if 0 < len(known) < len(times):
+        has_a_time = f'{column_name(table, time)} != ""'
+        condition = f"({data.where}) and {has_a_time}" if data.where else has_a_time
+        undated = counted(len(times) - len(known), "case")
+        raise question(
+            f"it has {undated} without a time", "where", [condition], "to leave such out"
+        )
 
 
 def _values(table: Table, column: int, is_chosen: BoolArray) -> FloatArray:
@@ -164,48 +178,31 @@ def _refuse_repeats(table: Table, roles: Roles, times: FloatArray) -> None:
         table.refuse(roles.time, is_a_repeat, f"a second time; {advice} if each row is a case")
 
 
-def _of_cases(times: FloatArray, are_dated: bool, data: Data) -> Counts:
-    """Count a list of cases by day, from its first to its last."""
+def _of_cases(times: FloatArray, step: float, are_dated: bool, data: Data) -> Counts:
+    """Count a list of cases in intervals of `step` days, from its first to its last."""
     if data.kind not in (None, "new"):
         raise InputError(f"data.kind={data.kind} needs data.count: each row is read as a new case")
     # Day 3 of a numbered list ends at time 3, as a numbered count does.
-    days = (np.floor if are_dated else np.ceil)(times[np.isfinite(times)])
-    if len(days) == 0:
+    steps = (np.floor if are_dated else np.ceil)(np.round(times[np.isfinite(times)] / step, 9))
+    if len(steps) == 0:
         raise InputError("no row has a time")
-    if np.ptp(days) >= MOST_INTERVALS:
-        raise InputError(f"its cases span {np.ptp(days):,.0f} days, above {MOST_INTERVALS:,}")
-    values = np.bincount((days - days.min()).astype(int)).astype(float)
-    notes: list[str] = []
-    if undated := len(times) - len(days):
-        notes.append(WarningNote(f"Skipped {counted(undated, 'case')} without a time."))
-    if values.max() == 1 and len(days) > 2:
-        notes.append(
-            WarningNote("Each row is read as one case; if rows have counts, set data.count.")
-        )
-    origin = days.min() - (0 if are_dated else 1)
-    return Counts(np.arange(len(values) + 1.0), values, False, origin, are_dated, notes)
+    if np.ptp(steps) >= MOST_INTERVALS:
+        raise InputError(f"its cases span {np.ptp(steps):,.0f} days, above {MOST_INTERVALS:,}")
+    values = np.bincount((steps - steps.min()).astype(int)).astype(float)
+    origin = step * (steps.min() - (0 if are_dated else 1))
+    return Counts(step * np.arange(len(values) + 1.0), values, False, origin, are_dated)
 
 
-def _of_rows(times: FloatArray, values: FloatArray, are_dated: bool) -> Counts:
+def _of_rows(times: FloatArray, values: FloatArray, step: float, are_dated: bool) -> Counts:
     """Return the intervals of rows in any order. A number ends its row's, and a date starts it."""
     order = np.lexsort((np.isnan(values), times))  # of rows at one time, the known comes first
     times, firsts = np.unique(times[order], return_index=True)
-    gaps = np.diff(times) if len(times) > 1 else np.ones(1)
+    gaps = np.diff(times) if len(times) > 1 else np.array([step])
     if are_dated:
         edges = np.append(times, times[-1] + gaps[-1])
     else:
         edges = np.append(times[0] - gaps[0], times)
-    notes: list[str] = []
-    are_months = are_dated and np.isin(gaps, _DAYS_IN_A_MONTH).all()
-    if np.ptp(gaps) > _ROUNDING * gaps.max() and not are_months:
-        way = "until the next" if are_dated else "since the one before"
-        notes.append(
-            WarningNote(
-                f"Rows lie {number(gaps.min())} to {number(gaps.max())} apart, and each covers the"
-                f" time {way}. Give a time without cases a row with 0."
-            )
-        )
-    return Counts(edges - edges[0], values[order][firsts], False, edges[0], are_dated, notes)
+    return Counts(edges - edges[0], values[order][firsts], False, edges[0], are_dated)
 
 
 def _of_kind(counts: Counts, data: Data) -> Counts:
@@ -216,7 +213,33 @@ def _of_kind(counts: Counts, data: Data) -> Counts:
         )
     if data.kind == "total":
         return _of_totals(counts)
-    return replace(counts, are_current=data.kind == "current")
+    if data.kind == "current":
+        return replace(counts, are_current=True)
+    return _with_its_gaps_settled(counts, data.gaps)
+
+
+def _with_its_gaps_settled(counts: Counts, gaps: str | None) -> Counts:
+    """Return new counts whose rows lie unevenly apart as `gaps` says, or ask."""
+    lengths = np.diff(counts.edges)
+    are_months = counts.are_dated and np.isin(lengths, _DAYS_IN_A_MONTH).all()
+    if np.ptp(lengths) <= _ROUNDING * lengths.max() or are_months or gaps == "covered":
+        return counts
+    step = lengths.min()
+    is_on_a_grid = np.allclose(lengths / step, np.rint(lengths / step), rtol=_ROUNDING)
+    if not is_on_a_grid and gaps is None:
+        return replace(counts, notes=["Rows lie unevenly apart, and each covers its gap."])
+    apart = f"rows lie {number(step)} to {number(lengths.max())} apart"
+    if gaps is None:
+        condition = "if the times between had no cases, are unknown, or are in the rows' counts"
+        raise question(apart, "gaps", ["zero", "unknown", "covered"], condition)
+    if not is_on_a_grid or counts.edges[-1] > step * 2 * MOST_INTERVALS:
+        raise InputError(f"{apart}, which are no few whole steps; set data.gaps=covered")
+    starts = counts.edges[:-1] if counts.are_dated else counts.edges[1:] - step
+    places = np.rint((starts - starts[0]) / step).astype(int)
+    values = np.full(places[-1] + 1, 0 if gaps == "zero" else np.nan, float)
+    values[places] = counts.values
+    edges = step * np.arange(len(values) + 1.0)
+    return replace(counts, edges=edges, values=values, origin=counts.origin + starts[0])
 
 
 def _of_totals(counts: Counts) -> Counts:
@@ -231,5 +254,8 @@ def _of_totals(counts: Counts) -> Counts:
     edges = np.append(0, counts.edges[1:][is_kept])
     values = np.diff(counts.values[is_kept], prepend=0)
     if not is_kept[-1] and counts.is_known[np.flatnonzero(is_kept)[-1] + 1 :].any():
-        notes.append(WarningNote("The last totals lie below an earlier one, and are left out."))
+        raise InputError(
+            f"the last totals lie below an earlier one, {highest[-1]:,.0f}; mend that, or leave"
+            " rows out with data.where"
+        )
     return replace(counts, edges=edges, values=values, notes=notes)

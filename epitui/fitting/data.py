@@ -45,7 +45,7 @@ class Data(Group):
     compartment: Name | None = param(
         None,
         "Compartment",
-        help="The compartment that is counted. Unset, that of the first cases.",
+        help="The compartment that is counted. Unset, I, or else the only one that transmits.",
         when=_has_a_file,
         section=sections.COUNTS,
     )
@@ -97,7 +97,15 @@ class Data(Group):
     count: Name | None = param(
         None,
         "Counts",
-        help="The column of counts, by name or number.",
+        help="The column of counts, by name or number; or rows, if each row is a case.",
+        when=_has_a_file,
+        section=sections.FILE,
+    )
+    gaps: Literal["zero", "unknown", "covered"] | None = param(
+        None,
+        "Gaps",
+        help="Where rows of new counts lie unevenly apart: whether the times between had no cases,"
+        " are unknown, or are covered by the rows' counts.",
         when=_has_a_file,
         section=sections.FILE,
     )

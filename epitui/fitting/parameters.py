@@ -10,6 +10,7 @@ from epitui.errors import InputError, unknown
 from epitui.fitting.data import Data
 from epitui.fitting.priors import WIDE, Prior, PriorText
 from epitui.models.named import TRANSMISSION
+from epitui.networks.files.options import Unsettled
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import Cost, param
@@ -22,7 +23,7 @@ from epitui.scenario.runs import BYTES_FOR_A_NODE
 OF_THE_COUNTS = {"reported": (0, 1), "dispersion": (0.01, 1e6), "lead": (0, 1e12)}
 MOST_FITTED = 8
 #: A wide range goes this factor to each side. The user's own value is a better guess than a
-#: stand-in.
+#: rough rate.
 _WIDE_FOR_TRANSMISSION, _WIDE = 100, 5
 #: Unset, the runs take about this long on one core, for each pair of fitted values.
 SECONDS = 6.0
@@ -99,7 +100,17 @@ class FitParameters(ScenarioParameters):
 
     @property
     def counted_compartment(self) -> str:
-        return self.data.compartment or self.case_definition.initial
+        """`data.compartment`, or I, or the only one that transmits. Otherwise this asks."""
+        cases, compartments = self.case_definition, list(self.syntax.compartments)
+        if self.data.compartment or "I" in compartments:
+            return self.data.compartment or "I"
+        sources = {rule.by.text for rule in self.syntax.rules if rule.by and cases.infects(rule)}
+        if len(sources) == 1 or not self.data.file:
+            return min(sources, default=cases.initial)
+        choices = [name for name in compartments if name in cases.infected] or compartments
+        raise Unsettled(
+            "it is unclear which compartment is counted", "compartment", choices, group="data"
+        )
 
     def key_of(self, name: str) -> str:
         """Return the key in `fit` of a model's value: its name, unless the counts have that."""
@@ -138,7 +149,7 @@ class FitParameters(ScenarioParameters):
 
     @property
     def _freed_by_default(self) -> list[str]:
-        """The values to fit over a wide range: `vary` if none is freed, and never a stand-in."""
+        """The values to fit over a wide range: `vary` if none is freed, and an unset rate."""
         names = [] if self.fit else [self.rate_name]
         if self.chooses_transmission and self.key_of(TRANSMISSION) not in self.fit:
             names.append(TRANSMISSION)

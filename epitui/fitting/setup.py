@@ -14,7 +14,7 @@ from epitui.fitting.rounds import Fit
 from epitui.fitting.simulation import Design, of_the_model
 from epitui.models.model import FIRST, Model
 from epitui.networks.network import Network
-from epitui.results import WarningNote
+from epitui.results import AnswerNote
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import Choices, settled
 from epitui.scenario.scenario import Scenario
@@ -36,17 +36,13 @@ class Setup:
 
 def set_up(given: FitParameters, runner: Runner) -> Setup:
     network = given.first_network()
-    counts = (
-        reader.read(given.data, time_counts_days=given.network.has_times)
-        if given.data.file
-        else None
-    )
+    counts = reader.read(given.data) if given.data.file else None
     priors, notes = given.priors(network, counts.edges[-1] if counts else 0.0)
     if overridden := [f"values.{name}" for name in given.values if given.key_of(name) in given.fit]:
         notes.append(f"What is fitted takes the place of {', '.join(overridden)}.")
     middles = {key: prior.at_quantile(np.array([0.5])) for key, prior in priors.items()}
     typical = {name: float(own[0]) for name, own in of_the_model(middles).items()}
-    p = given.model_copy(update={"values": given.values | typical})
+    p = given.with_values(typical)
     design = Design(np.zeros(1), np.zeros(0, bool), are_current=False)
     if counts:
         design = _design(p, counts, _longest_lead(p, priors))
@@ -56,16 +52,11 @@ def set_up(given: FitParameters, runner: Runner) -> Setup:
     scenario = Scenario(p, network)
     if counts:
         _check_counts(p, counts, scenario.model, network)
-        notes = [
-            *counts.notes,
-            *notes,
-            *_on_the_start(counts, p, priors),
-            *_on_the_total(counts, scenario, p, priors),
-        ]
+        _check_the_total(counts, scenario, p, priors)
+        on_the_count = f"The counts are of {p.counted_compartment}."
+        notes = [*counts.notes, on_the_count, *notes, *_on_the_start(counts, p, priors)]
     else:
         _check_final_size(p, scenario)
-        if p.data.reported != 1:
-            notes.append(WarningNote("data.final is taken as exact, so data.reported is not used."))
     if p.network.random:
         notes.append("The fit is to one generated network; another seed gives another.")
     observed = design.features_of(counts.values[None] if counts else np.array([[p.data.final]]))
@@ -115,29 +106,22 @@ def _check_final_size(p: FitParameters, scenario: Scenario) -> None:
 
 
 def _on_the_start(counts: Counts, p: FitParameters, priors: dict[str, Prior]) -> list[str]:
-    """Return a warning if the rows' own numbers suggest that the counts start late."""
+    """Return a note if the rows' own numbers suggest that the counts start late."""
     if counts.are_dated or counts.origin <= 0 or p.data.lead or "lead" in priors:
         return []
-    return [
-        WarningNote(
-            f"The outbreak is taken to start at {number(counts.origin)}, just before the first"
-            " count; set or fit lead if it began earlier."
-        )
-    ]
+    start = number(counts.origin)
+    return [AnswerNote(f"Assumes a start at {start}, just before the first count; or fit lead.")]
 
 
-def _on_the_total(
+def _check_the_total(
     counts: Counts, scenario: Scenario, p: FitParameters, priors: dict[str, Prior]
-) -> list[str]:
-    """Return a warning if the true cases behind the counts are more than could fall ill."""
+) -> None:
+    """Raise if the true cases behind the counts are far more than could fall ill."""
     reported = priors["reported"].high if "reported" in priors else p.data.reported
     true = counts.least_cases / reported
     immune = 0 if p.immune_state else len(scenario.named_immune) + scenario.drawn_immune
     free = scenario.network.nodes - immune
-    if true <= _TOO_MANY * free or scenario.model.can_go_on_for_ever:
-        return []
-    return [
-        WarningNote(
-            f"The counts stand for about {true:,.0f} cases, but only {free:,} can fall ill."
+    if true > _TOO_MANY * free and not scenario.model.can_go_on_for_ever:
+        raise InputError(
+            f"the counts stand for about {true:,.0f} cases, but only {free:,} can fall ill"
         )
-    ]

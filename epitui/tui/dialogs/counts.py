@@ -56,6 +56,7 @@ class CountColumns(Dialog[Settings]):
         Binding("c", "assign('count')"),
         Binding("i", "assign('')"),
         Binding("k", "next_kind"),
+        Binding("g", "next_gaps"),
         Binding("o", "next_date_order"),
         Binding("enter", "accept"),
     ]
@@ -86,6 +87,10 @@ class CountColumns(Dialog[Settings]):
         self._roles.next_kind()
         self._show()
 
+    def action_next_gaps(self) -> None:
+        self._roles.next_gaps()
+        self._show()
+
     def action_next_date_order(self) -> None:
         self._roles.next_date_order()
         self._show()
@@ -107,6 +112,8 @@ class CountColumns(Dialog[Settings]):
         switches = {}
         if roles.count is not None:
             switches["k"] = f"they are: {_KINDS_IN_WORDS[roles.data.kind or 'new']}"
+        if roles.data.gaps:
+            switches["g"] = f"times between rows: {roles.data.gaps}"
         if roles.data.date_order != "auto":
             switches["o"] = f"dates: {roles.data.date_order}"
         keys = {"t": "time", "c": "count (without one, each row is a case)", "i": "ignore"}

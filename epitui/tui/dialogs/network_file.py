@@ -41,7 +41,12 @@ async def settle(app: App[Any], source: File, open_one: Unsettled, look: Look) -
     """Ask the user to settle an ambiguous option of a file, and return the changes to make."""
     if open_one.option in _SHOWN_IN_THE_ROWS:
         return await mark_columns(app, source, look)
-    key = f"network.{open_one.option}"
+    return await answer(app, open_one)
+
+
+async def answer(app: App[Any], open_one: Unsettled) -> Settings | None:
+    """Offer the answers to a question, and return the change that the chosen one makes."""
+    key = f"{open_one.group}.{open_one.option}"
     choices = [Choice({key: value}, value, detail=str(open_one)) for value in open_one.values]
     return await app.push_screen_wait(
         Picker(f"Which {open_one.option.replace('_', ' ')}?", choices)

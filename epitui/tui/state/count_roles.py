@@ -9,6 +9,7 @@ from epitui.networks.files.options import Unsettled
 from epitui.parameters.settings import Settings
 
 _KINDS = ("new", "total", "current")
+_GAPS = ("zero", "unknown", "covered")
 _DATE_ORDERS = ("day-first", "month-first")
 
 
@@ -60,6 +61,10 @@ class CountRoles:
         if self.count is not None:
             self._set(kind=_KINDS[(_KINDS.index(self.data.kind or "new") + 1) % len(_KINDS)])
 
+    def next_gaps(self) -> None:
+        if self.data.gaps:
+            self._set(gaps=_GAPS[(_GAPS.index(self.data.gaps) + 1) % len(_GAPS)])
+
     def next_date_order(self) -> None:
         self._set(date_order=_DATE_ORDERS[self.data.date_order == _DATE_ORDERS[0]])
 
@@ -81,9 +86,10 @@ class CountRoles:
         time, count = (
             None if own is None else self.table.key(own) for own in (self.time, self.count)
         )
+        count = count or columns.ONE_EACH
         own = {
             name: getattr(self.data, name)
-            for name in ("file", "sheet", "kind", "date_order", "where")
+            for name in ("file", "sheet", "kind", "gaps", "date_order", "where")
         }
         return {
             f"data.{name}": value for name, value in (own | {"time": time, "count": count}).items()
