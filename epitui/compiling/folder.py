@@ -23,8 +23,9 @@ from epitui.running import source_code
 MOST_DAYS = 30
 _DAY = 86_400
 _OURS = re.compile(r"epitui-[0-9a-f]{8}-[0-9a-f]{16}")
-#: Releases up to 0.2.0 had a folder for each file of kernels, and marks beside them.
-_OLD_FOLDER, _OLD_MARK = re.compile(r"[0-9a-f]{16}"), re.compile(r"warm-[0-9a-f]{16}")
+#: Only a folder with this file is ever removed. Backup programs know it too, and skip the folder.
+_MARK = "CACHEDIR.TAG"
+_MARK_TEXT = b"Signature: 8a477f597d28d172789f06886806bc55\n# The compiled kernels of epitui.\n"
 
 
 def cache_folder() -> Path:
@@ -42,6 +43,8 @@ def _prepared(root: Path, code: str) -> Path:
     folder = root / f"{prefix}{code[:16]}"
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
+        if not (folder / _MARK).exists():
+            (folder / _MARK).write_bytes(_MARK_TEXT)
         os.utime(folder)  # its time is that of its last use
         for other in root.iterdir():
             if other != folder:
@@ -55,12 +58,7 @@ def _remove_if_abandoned(path: Path, own_prefix: str) -> None:
     The root may be the user's NUMBA_CACHE_DIR, so all that is not surely ours stays.
     """
     with suppress(OSError):
-        if _OURS.fullmatch(path.name):
+        if _OURS.fullmatch(path.name) and (path / _MARK).read_bytes() == _MARK_TEXT:
             is_unused = time.time() - path.stat().st_mtime > MOST_DAYS * _DAY
             if is_unused or path.name.startswith(own_prefix):
                 shutil.rmtree(path)
-        elif _OLD_FOLDER.fullmatch(path.name):
-            if all(file.suffix == ".nbc" for file in path.iterdir()):
-                shutil.rmtree(path)
-        elif _OLD_MARK.fullmatch(path.name):
-            path.unlink()
