@@ -64,6 +64,7 @@ def run(
     if loan:
         study = _lent(loan, study)
     study = _varied(study, compare, sweep, of)
+    study.refuse_ignored([*flatten(changes), *(study.varied if compare or sweep else ())])
     with Runner(workers, scheduler, fresh=fresh) as runner:
         result = last_result(compute(study, runner), runner)
     if runner.monitor.kept:
@@ -71,7 +72,7 @@ def run(
             "resumed; %.0f%% came from an earlier run (fresh=True drops it)",
             100 * runner.monitor.kept,
         )
-    return _with_its_warnings(replace(result, origin=preset.showing(study)))
+    return _with_its_warnings(replace(result, origin=preset.showing(study, result)))
 
 
 def _with_its_warnings(result: Result) -> Result:
@@ -216,10 +217,10 @@ def _labels_in(table: Any) -> list[str]:
     """Return the node labels in a table that was given as `immune_nodes`."""
     from epitui.tables import frames, lists
 
-    labels, warning = lists.labels_in(frames.Frame.of(table))
-    if warning:
-        warnings.warn(printable(f"From immune_nodes, {warning}."), UserWarning, stacklevel=4)
-    return labels
+    try:
+        return lists.labels_in(frames.Frame.of(table))
+    except InputError as error:
+        raise InputError(f"immune_nodes: {error}") from None
 
 
 def _lent(loan: Loan, study: Study) -> Study:

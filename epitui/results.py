@@ -296,6 +296,8 @@ class Result:
     answers: tuple[str, ...] = field(default=(), repr=False)
     #: The notes that stand beside the answer, whether that is these, a preset's or a table.
     answer_notes: tuple[str, ...] = field(default=(), repr=False)
+    #: The SHA-256 of each file as the run read it, by its full path.
+    checksums: dict[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         def marked(kind: type[str], given: Sequence[str]) -> list[str]:

@@ -6,36 +6,83 @@ import secrets
 import shutil
 import stat
 import time
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from epitui.errors import InputError
 
 _ANY_WRITE_PERMISSION = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+_FOR_THE_USER = stat.S_IRUSR | stat.S_IWUSR
 #: Windows cannot replace a file that is open, as a virus scanner has it for a moment.
 _RETRY_SECONDS = (0.02, 0.1, 0.3)
 
 
-def write_atomically(path: Path, data: bytes, *, make_folder: bool = False) -> None:
-    """Write a temporary file and rename it, so that `path` ends up whole or stays as it was."""
+def write_atomically(
+    path: Path, data: bytes, *, sources: Iterable[str] = (), make_folder: bool = False
+) -> None:
+    """Write a temporary file and rename it, so that `path` ends up whole or stays as it was.
+
+    Whoever cannot read one of the files in `sources` cannot read this one.
+    """
+    _write(path, data, make_folder, lambda group: _closed_by(sources, group))
+
+
+def write_privately(path: Path, data: bytes) -> None:
+    """Write what is stored unasked, in a folder of ours, for the user alone to read."""
+    with suppress(OSError):  # writing will say why
+        make_private_folder(path.parent)
+    _write(path, data, False, lambda _: stat.S_IRWXG | stat.S_IRWXO)
+
+
+def make_private_folder(folder: Path) -> None:
+    folder.mkdir(stat.S_IRWXU, parents=True, exist_ok=True)
+    with suppress(OSError):  # a file system without permissions
+        folder.chmod(stat.S_IRWXU)
+
+
+def _write(path: Path, data: bytes, make_folder: bool, closed: Callable[[int], int]) -> None:
+    """Write a file without the permissions that `closed` gives for the file's group."""
     target = Path(os.path.realpath(path))
     temporary = _temporary_path_in(target.parent)
     try:
         if make_folder:
             target.parent.mkdir(parents=True, exist_ok=True)
-        with temporary.open("xb") as file:
+        temporary.touch(exist_ok=False)  # only to learn the mode and the group that a new file gets
+        new = temporary.stat()
+        temporary.unlink()
+        mode = (target.stat() if target.exists() else new).st_mode & ~closed(new.st_gid)
+        with open(temporary, "xb", opener=partial(os.open, mode=_FOR_THE_USER)) as file:
             file.write(data)
             file.flush()
             _sync(file.fileno())
-        with suppress(OSError):  # a new file, or a file system without permissions
-            shutil.copymode(target, temporary)
+        with suppress(OSError):  # a file system without permissions
+            temporary.chmod(stat.S_IMODE(mode))
         _replace(temporary, target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _closed_by(sources: Iterable[str], group: int) -> int:
+    """Return the permissions that would open a file of `group` to more than one of `sources` is."""
+    closed = 0
+    for source in sources:
+        with suppress(OSError):
+            status = Path(source).stat()
+            if not stat.S_ISREG(status.st_mode):  # a pipe's mode says nothing of its content
+                continue
+            is_public = status.st_mode & stat.S_IROTH
+            closed |= 0 if is_public else stat.S_IRWXO
+            is_for_the_group = (
+                status.st_mode & stat.S_IRGRP if status.st_gid == group else is_public
+            )
+            closed |= 0 if is_for_the_group else stat.S_IRWXG
+    return closed
 
 
 def keep_a_copy(path: Path) -> Path | None:

@@ -14,28 +14,12 @@ _RANGE = re.compile(r"[^:,]+:[^:,]+:\d+(:log)?")
 
 
 def request(what: str, words: list[str], full: bool) -> tuple[Preset, Study]:
-    """Return the preset `what` and its study with the KEY=VALUE `words`; warn of unused ones."""
+    """Return the preset `what` and its study with the KEY=VALUE `words`."""
     preset = library.find(what)
     study = preset.sized(full)
     if full and not preset.has_full:
         print(f"epitui: --full has no effect: {what} has no larger sizes", file=sys.stderr)
-    if words:
-        changes = _pairs(study, words)
-        study = study.changed(changes)
-        # These can have an effect although the parameter panel does not list them.
-        used = study.keys_in_use() | {
-            "seed",
-            "network.kind",
-            "network.checksum",
-            "data.checksum",
-            "network.groups_checksum",
-            "network.attributes_checksum",
-        }
-        given = {key for key, value in changes.items() if value != ""}  # others are being cleared
-        # A model's values are checked later, since a compared model may use them.
-        for key in sorted(given - used - set(study.named_keys())):
-            print(f"epitui: {key} has no effect with these settings", file=sys.stderr)
-    return preset, study
+    return preset, study.changed(_pairs(study, words)) if words else study
 
 
 def varied(
@@ -47,7 +31,10 @@ def varied(
     sweep: list[str],
     of: str | None,
 ) -> Study:
-    """Return the study with the command line's comparison and sweep, replacing the preset's."""
+    """Return the study with the command line's comparison and sweep, replacing the preset's.
+
+    A setting that would change nothing is refused.
+    """
     compared = _pairs(study, compare)
     swept = _pairs(study, sweep)
     for key in _pairs(study, words):
@@ -58,12 +45,12 @@ def varied(
         study = study.compared(
             combinations({key: _listed(key, text) for key, text in compared.items()}) | labeled
         )
-    if swept:
-        return study.swept(of, swept)
-    if of and study.sweep:
-        return study.swept(of, study.sweep.over)
-    if of:
+    if swept or (of and study.sweep):
+        study = study.swept(of, swept or (study.sweep.over if study.sweep else {}))
+    elif of:
         raise InputError("--of needs a --sweep")
+    given = list(_pairs(study, words))
+    study.refuse_ignored([*given, *swept, *(study.compared_keys if compared or settings else ())])
     return study
 
 

@@ -16,7 +16,6 @@ from epitui.charts.look import Look
 from epitui.charts.report import report
 from epitui.errors import InputError
 from epitui.presets import files
-from epitui.presets.document import files_in
 from epitui.presets.preset import Preset
 from epitui.results import Result
 from epitui.storage import check_writable, keep_a_copy, write_atomically
@@ -135,10 +134,7 @@ def check(path: Path, study: Study) -> None:
 def check_place(path: Path, study: Study, *, may_replace_its_preset: bool = False) -> None:
     """Refuse a path that cannot be written, or that holds something that the study reads."""
     check_writable(path)
-    inputs = dict(study.read_files)
-    for _, setting in study.settings():
-        inputs |= {file: key for key, file in files_in(setting.values).items()}
-    for file, key in inputs.items():
+    for file, key in study.all_files().items():
         is_exempt = may_replace_its_preset and key == files.ITS_OWN_FILE
         if _is_the_same(path, file) and not is_exempt:
             what = _INPUTS.get(key, f"file of {key}")
@@ -162,12 +158,15 @@ def write(
     check(path, preset.study)
     writer = _WRITERS[path.suffix.lower()]
     return replace_file(
-        path, writer(_Request(path, preset, result, look, chart)), is_partial=result.partial
+        path,
+        writer(_Request(path, preset, result, look, chart)),
+        preset.study,
+        is_partial=result.partial,
     )
 
 
-def replace_file(path: Path, content: bytes, *, is_partial: bool) -> Path | None:
+def replace_file(path: Path, content: bytes, study: Study, *, is_partial: bool) -> Path | None:
     """Write the file. If the content is partial, keep what it replaces, and return where."""
     copy = keep_a_copy(path) if is_partial else None
-    write_atomically(path, content)
+    write_atomically(path, content, sources=study.all_files())
     return copy

@@ -38,7 +38,7 @@ def write_table(path: Path, table: Table, study: Study, *, is_partial: bool = Fa
         content = (json.dumps(plain(table), allow_nan=False) + "\n").encode()
     else:
         content = _as_csv(table)
-    return replace_file(path, content, is_partial=is_partial)
+    return replace_file(path, content, study, is_partial=is_partial)
 
 
 def _as_csv(table: Table) -> bytes:

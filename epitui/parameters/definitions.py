@@ -223,6 +223,11 @@ class Parameters(Group):
         """Whether a nested parameter, or a named value, cannot change this experiment's answer."""
         return key in self.overridden
 
+    @classmethod
+    def needed_for(cls, number: str) -> dict[str, Any]:
+        """Return the settings without which the summary lacks a number, for a sweep of it."""
+        return {}
+
     def cost(self) -> Cost:
         return Cost()
 

@@ -1,14 +1,22 @@
 """The command line that reproduces a study."""
 
+import hashlib
 import os
 import shlex
+
+import platformdirs
 
 from epitui.parameters import settings
 from epitui.parameters.settings import Settings
 from epitui.parameters.values import to_text
-from epitui.presets.document import files_in
+from epitui.presets.files import preset_text
 from epitui.presets.preset import Preset
+from epitui.storage import write_privately
+from epitui.studies.input_files import files_in
 from epitui.studies.study import Study
+
+#: A terminal takes a line of 4,096 bytes, and some clipboards less.
+_LONGEST_COMMAND = 2000
 
 
 def differences(start: Study, values: Settings) -> Settings:
@@ -31,8 +39,20 @@ def differences(start: Study, values: Settings) -> Settings:
 def command(preset: Preset, study: Study) -> str:
     """Return the `epitui run` command that reproduces the study.
 
-    It starts from the preset's name if that is enough, and otherwise from the experiment's.
+    One that is too long to paste, or that holds a control character, runs a stored preset instead.
     """
+    line = _spelled_out(preset, study.without_ignored())
+    if len(line) <= _LONGEST_COMMAND and line.replace("\n", "").isprintable():
+        return line
+    text = preset_text(preset.showing(study), folder=None).encode()
+    folder = platformdirs.user_state_path("epitui") / "copied"
+    path = folder / f"{hashlib.sha256(text).hexdigest()[:12]}.toml"
+    write_privately(path, text)
+    return _joined(str(path), {})
+
+
+def _spelled_out(preset: Preset, study: Study) -> str:
+    """Start from the preset's name if that is enough, and otherwise from the experiment's."""
     if preset.name and not preset.result:
         changes = differences(preset.study, study.values)
         if preset.study.varied and preset.study.changed(changes) == study:

@@ -15,21 +15,16 @@ from epitui.parameters.settings import Settings
 from epitui.parameters.values import to_text
 from epitui.presets.answers import Answer
 from epitui.presets.claims import Claim
+from epitui.presets.migration import from_format_1
 from epitui.presets.preset import Preset
 from epitui.results import Framing
 from epitui.studies import catalog
+from epitui.studies.input_files import CHECKSUMS, files_in
 from epitui.studies.study import Study, Sweep
-from epitui.tables.files.stamps import checksum
+from epitui.tables.files.stamps import checksum, full_path
 from epitui.text.display import unwrap
 
-FORMAT = 1
-#: The parameters that may name a file, with those that record its checksum.
-_CHECKSUMS = {
-    "network.file": "network.checksum",
-    "network.groups": "network.groups_checksum",
-    "network.attributes": "network.attributes_checksum",
-    "data.file": "data.checksum",
-}
+FORMAT = 2
 
 
 class _Table(BaseModel):
@@ -66,7 +61,9 @@ class _Document(_Table):
     claims: list[Claim] = []
 
 
-def from_document(document: Mapping[str, Any], folder: Path) -> Preset:
+def from_document(
+    document: Mapping[str, Any], folder: Path, *, is_a_result: bool = False
+) -> Preset:
     """Build a preset from a file's tables. Network files are taken as relative to `folder`."""
     _check_format(document.get("format"))
     try:
@@ -95,6 +92,10 @@ def from_document(document: Mapping[str, Any], folder: Path) -> Preset:
         preset.sized(full=True)
     except InputError as error:
         raise InputError(f"in [full]: {error}") from None
+    if found.format == 1:
+        return from_format_1(preset)
+    if not is_a_result:
+        study.refuse_ignored(study.values.keys() - study.varied)
     return preset
 
 
@@ -111,7 +112,7 @@ def _read_table(table: Mapping[str, Any], folder: Path) -> Settings:
     """Flatten a table of settings, and resolve the paths in it against `folder`."""
     flat = settings.flatten(table)
     files = files_in(flat, folder)
-    saved = {key: flat.get(_CHECKSUMS[key]) for key in files}
+    saved = {key: flat.get(CHECKSUMS[key]) for key in files}
     return flat | {key: _located(file, saved[key], folder) for key, file in files.items()}
 
 
@@ -156,15 +157,15 @@ def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
     def table(flat: Settings) -> dict[str, Any]:
         flat = dict(flat)
         for key, file in files_in(flat).items():
-            if not preset.result:  # a saved result came from the file as it was then
-                flat[_CHECKSUMS[key]] = checksum(file) or flat.get(_CHECKSUMS[key])
+            as_it_ran = preset.checksums.get(full_path(file))
+            flat[CHECKSUMS[key]] = as_it_ran or checksum(file) or flat.get(CHECKSUMS[key])
             flat[key] = _recorded(file, folder)
         return settings.nest(flat)
 
     def labeled(compare: dict[str, Settings]) -> list[dict[str, Any]]:
         return [{"label": label} | table(changes) for label, changes in compare.items()]
 
-    study = preset.study
+    study = preset.study.without_ignored()
     full = table(preset.full)
     if preset.full_compare:
         full["compare"] = labeled(preset.full_compare)
@@ -198,16 +199,3 @@ def _recorded(file: str, folder: Path | None) -> str:
         with suppress(ValueError):  # on Windows, no relative path leads to another drive
             path = os.path.relpath(path, folder)
     return path.replace(os.sep, "/")
-
-
-def files_in(flat: Mapping[str, Any], folder: Path = Path()) -> dict[str, str]:
-    """Return the settings that name a file. `network.groups` may name an attribute or columns."""
-    files = {}
-    for key, checksum_key in _CHECKSUMS.items():
-        value = flat.get(key)
-        if not value or not isinstance(value, str):
-            continue
-        file = os.path.expanduser(value)
-        if key == "network.file" or flat.get(checksum_key) or os.path.isfile(folder / file):  # noqa: PTH113
-            files[key] = file
-    return files

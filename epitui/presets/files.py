@@ -17,7 +17,9 @@ from epitui.presets.document import from_document, to_document
 from epitui.presets.preset import Preset
 from epitui.results import Axis, Chart, Film, HeatMap, Result, Series, Table
 from epitui.running.machine import require_memory
+from epitui.studies.input_files import CHECKSUMS, files_in
 from epitui.tables.files.limits import MOST_BYTES
+from epitui.tables.files.stamps import full_path
 from epitui.text import display
 from epitui.text.decoding import marked_encoding
 from epitui.version import __version__
@@ -154,7 +156,7 @@ def _read_result(document: dict[str, Any], folder: Path) -> Preset:
         raise InputError("this JSON is not a result saved by epitui")
     own_keys = (*_RESULT_KEYS, "tables", "answering_notes", "beside_the_answer", "version")
     tables = {key: value for key, value in document.items() if key not in own_keys}
-    preset = from_document(tables, folder)
+    preset = from_document(tables, folder, is_a_result=True)
     try:
         answer_notes = tuple(map(str, document.get("beside_the_answer", [])))
         answering = map(str, document.get("answering_notes", []))
@@ -174,7 +176,13 @@ def _read_result(document: dict[str, Any], folder: Path) -> Preset:
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"the saved result is damaged: {cause}") from None
-    return replace(preset, result=result)
+    checksums = {
+        full_path(file): setting.values[CHECKSUMS[key]]
+        for _, setting in preset.study.settings()
+        for key, file in files_in(setting.values).items()
+        if setting.values[CHECKSUMS[key]]
+    }
+    return replace(preset, result=replace(result, checksums=checksums), checksums=checksums)
 
 
 def _number(value: Any) -> float | None:

@@ -29,6 +29,8 @@ class Preset:
     claims: tuple[Claim, ...] = ()
     #: A saved result, which needs no computing.
     result: Result | None = None
+    #: The checksums of its files as they were when it ran, by their full paths.
+    checksums: dict[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def has_full(self) -> bool:
@@ -81,6 +83,8 @@ class Preset:
         It keeps this preset's texts and claims if the physics is unchanged, and its saved result if
         that is the one shown.
         """
+        checksums = result.checksums if result else {}
         if study.physics() == self.study.physics():
-            return replace(self, study=study, result=result if result is self.result else None)
-        return Preset(study, study.experiment.name)
+            saved = result if result is self.result else None
+            return replace(self, study=study, result=saved, checksums=checksums)
+        return Preset(study, study.experiment.name, checksums=checksums)

@@ -9,6 +9,7 @@ only leaves results unsaved.
 import hashlib
 import json
 import shutil
+import stat
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,6 +22,7 @@ import platformdirs
 
 from epitui.running import source_code
 from epitui.running.plain_data import decode, encode
+from epitui.storage import make_private_folder
 
 #: A job starts saving once its tasks have taken `LONG_SECONDS`, and then every `PIECE_SECONDS`.
 LONG_SECONDS = 5.0
@@ -89,7 +91,8 @@ class Journal:
         with suppress(OSError):
             if not self._folder.exists():
                 clear_abandoned()
-                self._folder.mkdir(parents=True, exist_ok=True)
+                make_private_folder(folder_of_jobs())
+                make_private_folder(self._folder)
             for sequence, results in unwritten.items():
                 self._bytes += sequence.write(self._folder, results)
 
@@ -122,6 +125,7 @@ class TaskSequence:
         digest = self._digest(content)
         path = folder / f"{self._number}-{min(results)}-{digest[:12].decode()}.txt"
         try:
+            path.touch(stat.S_IRUSR | stat.S_IWUSR)
             return path.write_bytes(digest + b"\n" + content)
         except OSError:
             path.unlink(missing_ok=True)  # give the space back

@@ -16,8 +16,10 @@ from epitui.running.journal import Journal
 from epitui.running.progress import checkpoint, monitoring, stages
 from epitui.running.runner import Runner
 from epitui.studies import compare, sweep
+from epitui.studies.input_files import with_checksums
 from epitui.studies.kept_rates import KeptRates, Point
 from epitui.studies.study import Study
+from epitui.tables.files.stamps import seeing, snapshot_of
 
 
 def compute(study: Study, runner: Runner) -> Iterator[Result]:
@@ -26,6 +28,8 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
     Consume them in one thread.
     """
     study.refuse_unused_values()
+    if study.refusals:
+        raise InputError(next(iter(study.refusals.values())))
     if runner.scheduler:
         runner.executor.check()
     else:
@@ -39,13 +43,19 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
 
 
 def _successive_results(study: Study, runner: Runner) -> Iterator[Result]:
-    """Yield the results with their parameters and file warnings, and the last again as final."""
-    blank = Result(experiment=study.experiment.name, parameters=settings.nest(study.values))
+    """Yield the results with their parameters and checksums, and the last again as final."""
+    with monitoring(runner.monitor):
+        snapshot = snapshot_of(study.named_files(), with_their_bytes=bool(study.varied))
+    checksums = {path: version.checksum for path, version in snapshot.items()}
+    blank = Result(
+        experiment=study.experiment.name,
+        parameters=settings.nest(with_checksums(study.values, checksums)),
+    )
     results = _of_all_settings(study, runner)
     latest = blank
     while True:
         # The caller's own work between two results must not reach this job's checkpoints.
-        with monitoring(runner.monitor):
+        with monitoring(runner.monitor), seeing(snapshot):
             result = next(results, None)
         if result is None:
             break
@@ -55,7 +65,8 @@ def _successive_results(study: Study, runner: Runner) -> Iterator[Result]:
             summary=summary,
             experiment=blank.experiment,
             parameters=blank.parameters,
-            warnings=[*study.file_warnings.values(), *result.warnings],
+            notes=[*result.notes, *study.notes.values()],
+            checksums=checksums,
         )
         yield replace(latest, partial=True)
     runner.has_finished = True

@@ -2,15 +2,12 @@
 
 from os.path import expanduser
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
 from epitui.errors import InputError
 from epitui.parameters.values import to_labels
-
-if TYPE_CHECKING:
-    from epitui.tables.lists import LabelList
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xls", ".ods", ".parquet", ".rds", ".rda")
 
@@ -30,16 +27,10 @@ def to_labels_or_file(value: Any) -> tuple[str, ...]:
     if not path.is_file():
         # It may be a label. If not, the missing file is reported once the network is known.
         return to_labels(value)
-    return tuple(_read(path).labels)
+    return tuple(_read(path))
 
 
-def warning_on(file: str) -> str:
-    """Return the reader's warning about a file of labels, or "" if it has none."""
-    warning = _read(Path(file)).warning if looks_like_a_file(file) else ""
-    return warning and f"From {Path(file).name}, {warning}."
-
-
-def _read(path: Path) -> "LabelList":
+def _read(path: Path) -> list[str]:
     from epitui.tables import lists  # most runs need no reader
 
     try:

@@ -3,9 +3,10 @@
 import itertools
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from epitui.errors import InputError, unknown
@@ -14,7 +15,7 @@ from epitui.parameters.definitions import Cost, Parameters
 from epitui.parameters.settings import Entry, Settings
 from epitui.parameters.values import to_floats, to_ints, to_text
 from epitui.studies.catalog import Experiment
-from epitui.studies.label_files import warning_on
+from epitui.studies.input_files import files_in
 
 MOST_POINTS = 40_000
 #: A sweep's cost is estimated from about this many points. A prime spreads them over a heat map.
@@ -50,8 +51,10 @@ class Study:
     sweep: Sweep | None = None
     #: The files whose content it holds, such as a model's rules, with the parameter that each gave.
     read_files: dict[str, str] = field(default_factory=dict, compare=False)
-    #: The warnings about those files, by parameter.
-    file_warnings: dict[str, str] = field(default_factory=dict, compare=False)
+    #: By key, until that is set anew: what became of a setting from a file of an earlier format,
+    #: and why one cannot run.
+    notes: dict[str, str] = field(default_factory=dict, compare=False)
+    refusals: dict[str, str] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, experiment: Experiment, changes: Mapping[str, Any] | None = None) -> "Study":
@@ -100,6 +103,37 @@ class Study:
         if unused := self.unused_values():
             raise self._unused(unused[0])
 
+    def ignored(self, keys: Iterable[str]) -> list[str]:
+        """Return those of these settings that are not at their defaults, and yet change nothing."""
+        entries, defaults = self.all_entries(), _defaults_of(self.experiment.parameters)
+        suspects = [
+            entry.key
+            for entry in map(entries.get, keys)
+            if entry and entry.about.physics and not (entry.applies or entry.is_named or entry.kind)
+            if entry.key in self.varied
+            or not (entry.is_default or entry.value in (None, defaults.get(entry.key)))
+        ]
+        in_use = self.keys_in_use() if suspects else set()
+        if suspects and self.sweep:
+            needed = self.experiment.parameters.needed_for(self.sweep.of)
+            for end, (_, setting) in itertools.product((0, -1), self.settings()):
+                with suppress(InputError):  # such a point stays blank
+                    swept = {key: grid[end] for key, grid in self.sweep.over.items()}
+                    in_use |= setting.alone().changed(swept | needed).keys_in_use()
+        return [key for key in suspects if key not in in_use]
+
+    def refuse_ignored(self, keys: Iterable[str]) -> None:
+        if ignored := self.ignored(keys):
+            raise InputError(f"{ignored[0]} has no effect with these settings; leave it out")
+
+    def without_ignored(self) -> "Study":
+        """Return the study with the settings that change nothing at their defaults."""
+        ignored = self.ignored(self.values.keys() - self.varied)
+        defaults = _defaults_of(self.experiment.parameters)
+        if kind := self.entries().get("network.kind"):
+            defaults = defaults | settings.defaults(kind.kind or Parameters, "network.")
+        return replace(self, values=self.values | {key: defaults[key] for key in ignored})
+
     def _unused(self, key: str) -> InputError:
         table, _, _ = key.partition(".")
         used = sorted(other for other in self.keys_in_use() if other.startswith(f"{table}."))
@@ -128,9 +162,13 @@ class Study:
         }
         gone = self.values.keys() - values.keys()
         fixed = set(settings.flatten(changes)) | new_kinds | gone
-        kept = {key: said for key, said in self.file_warnings.items() if key not in fixed}
-        study = Study(self.experiment, values, read_files=self.read_files, file_warnings=kept)
-        study = study._having_just_read(_files_among(changes, values), values)
+        study = Study(
+            self.experiment,
+            values,
+            read_files=self.read_files | _files_among(changes, values),
+            notes={key: said for key, said in self.notes.items() if key not in fixed},
+            refusals={key: said for key, said in self.refusals.items() if key not in fixed},
+        )
         if not fixed & self.compared_keys:
             study = study.compared(self.compare)
         if self.sweep:
@@ -149,18 +187,24 @@ class Study:
             except InputError as error:
                 raise InputError(f"in setting '{label}': {error}") from None
             checked[label] = {key: values.get(key) for key in settings.flatten(changes)}
-            study = study._having_just_read(_files_among(changes, values), values)
+            study = study.having_read(_files_among(changes, values))
         return replace(study, compare=checked)
 
     def having_read(self, files: Mapping[str, str]) -> "Study":
         """Return the study with these added to `read_files`, so that no output overwrites them."""
         return replace(self, read_files=self.read_files | dict(files))
 
-    def _having_just_read(self, files: Mapping[str, str], values: Settings) -> "Study":
-        """Return the study with these files recorded, and the warnings on any lists of labels."""
-        lists = {file: key for file, key in files.items() if isinstance(values.get(key), tuple)}
-        warnings = {key: said for file, key in lists.items() if (said := warning_on(file))}
-        return replace(self, file_warnings=self.file_warnings | warnings).having_read(files)
+    def named_files(self) -> dict[str, str]:
+        """Return the files that a run reads, with the parameter that names each."""
+        return {
+            file: key
+            for _, setting in self.settings()
+            for key, file in files_in(setting.values).items()
+        }
+
+    def all_files(self) -> dict[str, str]:
+        """Return every file that the study's results come from, with the parameter it gave."""
+        return self.read_files | self.named_files()
 
     def alone(self) -> "Study":
         """Return the study without its comparison and its sweep."""
@@ -251,6 +295,11 @@ class Study:
             }
             found += [label, physical]
         return found
+
+
+@cache
+def _defaults_of(parameters: type[Parameters]) -> Settings:
+    return settings.flatten(settings.build(parameters, settings.defaults(parameters)))
 
 
 def _files_among(changes: Mapping[str, Any], values: Settings) -> dict[str, str]:

@@ -56,7 +56,7 @@ def run(
     yield so_far(0)
     for i, swept in enumerate(stages(points)):
         try:
-            point = point_at(swept)
+            point = point_at(swept | study.experiment.parameters.needed_for(sweep.of))
             result = _at(point, study, sweep, runner)
         except ClusterError:
             raise

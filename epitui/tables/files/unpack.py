@@ -15,6 +15,7 @@ from typing import Any
 from epitui.errors import InputError
 from epitui.running.progress import checkpoint
 from epitui.tables.files.limits import check_bytes
+from epitui.tables.files.stamps import bytes_seen
 from epitui.text import display
 
 _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
@@ -38,8 +39,10 @@ _MOST_NAMED = 4
 def content(path: Path) -> bytes:
     """Return a file's bytes, with its layers of compression and archiving removed."""
     try:
-        check_bytes(path.stat().st_size)
-        with path.open("rb") as file:
+        seen = bytes_seen(path)
+        if seen is None:
+            check_bytes(path.stat().st_size)
+        with path.open("rb") if seen is None else io.BytesIO(seen) as file:
             data = _drain(file)
     except OSError as error:
         raise InputError(str(error.strerror).lower()) from None

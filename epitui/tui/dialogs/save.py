@@ -33,7 +33,7 @@ async def save(app: App[Any], preset: Preset) -> str:
     if not preset.claims:  # one with claims is still the paper's figure, and keeps its title
         preset = replace(preset, title=name)
     content = await asyncio.to_thread(files.preset_text, preset, folder)
-    write_atomically(path, content.encode(), make_folder=True)
+    write_atomically(path, content.encode(), sources=preset.study.all_files(), make_folder=True)
     return f"Saved as {name}: it is now among the presets (o)."
 
 

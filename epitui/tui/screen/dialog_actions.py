@@ -88,7 +88,9 @@ class DialogActions(SessionScreen):
 
     async def _settle(self, question: Unsettled) -> None:
         """Ask the user a question that reading a file raised, and apply the answer."""
-        if question.group == "data":
+        if question.option == "compartment":
+            self.session.change(await network_file.answer(self.app, question) or {})
+        elif question.group == "data":
             from epitui.tui.dialogs.counts import mark_counts
 
             data = dict(self.session.tab.study.parameters())["data"]
@@ -191,7 +193,11 @@ class DialogActions(SessionScreen):
         await self._tell_the_outcome(lambda: asyncio.to_thread(export.write, self.parts.chart.look))
 
     def action_copy(self) -> None:
-        line = self.session.tab.command()
+        try:
+            line = self.session.tab.command()
+        except InputError as error:
+            self._update(str(error))
+            return
         self.app.copy_to_clipboard(line)
         said = printable(f"Copied: {line}")
         if len(said) <= self.parts.status.size.width:

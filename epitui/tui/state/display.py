@@ -11,7 +11,7 @@ import platformdirs
 
 from epitui.charts.look import MARKERS, Markers
 from epitui.errors import InputError
-from epitui.storage import write_atomically
+from epitui.storage import write_privately
 
 #: The last number of COLORFGBG, in terminals whose background is light gray or white.
 _LIGHT_BACKGROUNDS = ("7", "15")
@@ -62,4 +62,4 @@ def _saved() -> dict[str, Any]:
 def _save(**changes: Any) -> None:
     """Save the changed choices, ignoring failure: the app must work without a writable home."""
     with suppress(InputError):
-        write_atomically(_path(), json.dumps(_saved() | changes).encode(), make_folder=True)
+        write_privately(_path(), json.dumps(_saved() | changes).encode())

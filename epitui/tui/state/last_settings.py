@@ -8,7 +8,7 @@ import platformdirs
 from epitui.errors import InputError
 from epitui.presets import files
 from epitui.presets.preset import Preset
-from epitui.storage import write_atomically
+from epitui.storage import write_privately
 
 
 def read(screen: str) -> Preset | None:
@@ -21,7 +21,7 @@ def read(screen: str) -> Preset | None:
 def write(preset: Preset) -> None:
     with suppress(InputError):
         content = files.preset_text(preset, folder=None).encode()
-        write_atomically(_path(preset.study.experiment.screen), content, make_folder=True)
+        write_privately(_path(preset.study.experiment.screen), content)
 
 
 def _path(screen: str) -> Path:

@@ -26,9 +26,8 @@ class MatchHistory:
 
     def renewed(self, study: Study, changes: Mapping[str, Any]) -> Settings:
         """Return the changes that bring a match back, if another model or network is to come."""
-        is_another = any(
-            key in changes and changes[key] != study.values.get(key) for key in _SUBJECTS
-        )
+        named = changes.keys() & set(_SUBJECTS)
+        is_another = any(changes[key] != study.values.get(key) for key in named)
         if self._given_up is None or not is_another:
             return {}
         match, rate = self._given_up

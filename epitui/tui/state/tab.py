@@ -200,7 +200,8 @@ class Tab:
         preset = self.preset.showing(self.pins.as_comparison(study, self.shown), result)
         charts = len(self.shown.result.charts) if self.shown else self.chart + 1
         front = self.chart if self.chart < charts else 0
-        return replace(preset, chart=front + 1, framing=self.framing)
+        checksums = self.shown.result.checksums if self.shown else {}
+        return replace(preset, chart=front + 1, framing=self.framing, checksums=checksums)
 
     def command(self) -> str:
         """Return the command line that reproduces this view, with its pins."""

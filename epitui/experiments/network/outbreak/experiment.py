@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -58,6 +59,10 @@ class Outbreak(ManyRuns):
         help="The run whose line list is in the table of cases. Unset, the first major outbreak.",
         section=sections.OUTPUT,
     )
+
+    @classmethod
+    def needed_for(cls, number: str) -> dict[str, Any]:
+        return {"compare_measures": True} if "_averted" in number else {}
 
     @property
     def compared_measures(self) -> list[str]:
@@ -117,8 +122,6 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     over all runs, even those that die out early, and sizes are shares of the nodes. Only “cases in
     one” differs: it is the mean number of cases in a major outbreak.
     """
-    if "_averted" in runner.only_number:  # a sweep of it needs the comparison
-        p = p.model_copy(update={"compare_measures": True})
     network = p.first_network()
     p, choices = p.settle(network, runner.shared_until)
     if p.run and p.run > p.all_runs:
