@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epitui.arrays import Int64Array, IntArray
+from epitui.arrays import FloatArray, Int64Array, IntArray
 from epitui.randomness import Stream, shuffle
 
 #: A run is recorded at no more than about this many times.
@@ -36,3 +36,12 @@ def recorded_times(steps: int) -> Int64Array:
     even = np.linspace(0, steps, _MOST_TIMES - _EARLY_TIMES)
     early = np.geomspace(1, steps, _EARLY_TIMES)
     return np.unique(np.concatenate([even, early]).round().astype(np.int64))
+
+
+def drift_weights(times: Int64Array) -> FloatArray:
+    """Return weights that give a curve's mean over its last quarter, less that over its third."""
+    is_last = times > 0.75 * times[-1]
+    is_third = (times > times[-1] // 2) & ~is_last
+    if not is_third.any():
+        return np.zeros(len(times))
+    return is_last / is_last.sum() - is_third / is_third.sum()

@@ -108,21 +108,24 @@ def onset(x: Array, y: Array, weights: ArrayLike = 1) -> Onset:
     )
 
 
-def tail_span(times: Array, values: Array, floor: float) -> slice:
-    """Return the slice of the last two thirds of the time before the values sink under `floor`."""
+def tail_span(times: Array, values: Array, floor: float, window: float = 1) -> slice:
+    """Return the slice of the last two thirds of the time before the values sink under `floor`.
+
+    It starts `window` times as late.
+    """
     sunk = np.flatnonzero(~(values >= floor))
     end = sunk[0] if len(sunk) else len(times)
     last_time = times[max(end - 1, 0)]
-    return slice(int(np.searchsorted(times, last_time / 3)), end)
+    return slice(int(np.searchsorted(times, window * last_time / 3)), end)
 
 
-def tail(times: Array, values: Array, floor: float) -> Line:
+def tail(times: Array, values: Array, floor: float, window: float = 1) -> Line:
     """Fit an exponential decay: a line through ln(values) against time, over their `tail_span`.
 
     The weights are the values, since the logarithm of a count n has a variance of about 1/n. R² is
     that of the unweighted fit, so that a bend late in the tail still shows.
     """
-    span = tail_span(times, values, floor)
+    span = tail_span(times, values, floor, window)
     x = times[span]
     y = log(values[span])
     weighted = line(x, y, least=4, weights=values[span])

@@ -2,7 +2,7 @@
 
 The method is that of Clauset, Shalizi and Newman, SIAM Review 51, 661 (2009): discrete maximum
 likelihood, from the k_min (`start`) with the least Kolmogorov–Smirnov distance; Vuong's likelihood
-ratio test against an exponential; and a bootstrap error, which covers the choice of k_min.
+ratio test against an exponential; and a bootstrap error, widened by a fit from a higher k_min.
 """
 
 import math
@@ -17,6 +17,7 @@ from epitui.running.progress import checkpoint
 
 _LEAST_NODES = 50
 _LEAST_DEGREES = 5
+_HIGHER_START = 1.5
 #: A tail may start at any of this many lowest degrees.
 _MOST_STARTS = 100
 #: The Kolmogorov–Smirnov distance is measured at those degrees, and at this many higher ones.
@@ -55,7 +56,18 @@ def fit_tail(counts: Array) -> PowerLaw | NoPowerLaw:
         )
     if not _vuong_statistic(law, degrees, nodes) > _SIGNIFICANT:
         return NoPowerLaw("a power law does not fit the tail clearly better than an exponential")
-    return PowerLaw(law.exponent, law.start, _bootstrap_error(degrees, nodes))
+    error = math.hypot(_bootstrap_error(degrees, nodes), _drift(law, degrees, nodes))
+    return PowerLaw(law.exponent, law.start, error)
+
+
+def _drift(law: PowerLaw, degrees: Array, nodes: Array) -> float:
+    """Return how far the exponent moves if the tail starts half as high again."""
+    start = math.ceil(_HIGHER_START * law.start)
+    in_tail = degrees >= start
+    if nodes[in_tail].sum() < _LEAST_NODES / _HIGHER_START**2:
+        return 0.0
+    mean_log = np.average(np.log(degrees[in_tail]), weights=nodes[in_tail])
+    return float(_likeliest_exponents(np.array([start]), np.array([mean_log]))[0] - law.exponent)
 
 
 def _closest_power_law(degrees: Array, nodes: Array) -> PowerLaw | None:

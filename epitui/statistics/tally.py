@@ -18,6 +18,7 @@ from epitui.running.plain_data import storable
 LEAST_SAMPLES = 4
 #: A difference counts from this many standard errors. With two, one in twenty would by chance.
 ERRORS_FOR_A_VERDICT = 3
+_OTHER_WINDOWS = (2 / 3, 3 / 2)
 #: The jackknife repeats an analysis for each batch, and more would narrow errors by a few percent.
 _MOST_BATCHES = 20
 #: Φ(2): the probability that a normal variable lies below its mean plus two standard deviations.
@@ -191,6 +192,17 @@ class Averages:
         spread = np.std(np.array(without_each, float), axis=0)
         error = _widened(spread * np.sqrt(freedom), freedom)
         return value, np.where(np.isfinite(value), error, np.nan)
+
+    def estimate_over_windows(
+        self, fit: Callable[[Means, float], Any], *only: str
+    ) -> tuple[Any, Any]:
+        """Return `estimate` of a fit, with an error that includes how it depends on its window.
+
+        The fit's second argument is a factor by which it moves a limit of its usual window.
+        """
+        value, error = self.estimate(lambda means: fit(means, 1), *only)
+        others = [fit(self.means(), factor) for factor in _OTHER_WINDOWS]
+        return value, np.hypot(error, np.nan_to_num(np.abs(np.subtract(others, value))).max(axis=0))
 
 
 def _add_to(tallies: Tallies, name: str, tally: Tally) -> None:

@@ -16,7 +16,7 @@ from epitui.dynamics.sis.lanes import Lanes, infect_each_lane, run_lanes, states
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.quasi_stationary import EarlierStates
 from epitui.dynamics.sis.runs import AnyRule, RunTotals, advance
-from epitui.dynamics.start import Start, recorded_times
+from epitui.dynamics.start import Start, drift_weights, recorded_times
 from epitui.networks.network import Network
 from epitui.randomness import Stream
 from epitui.running.progress import checkpoint
@@ -33,12 +33,13 @@ _WORK_IN_A_SLICE = 200_000
 def time_course(network: Network, sis: SIS, start: Start, runs: int, rng: Stream) -> Tallies:
     """Simulate `runs` runs with the cheaper engine, and return their tallies.
 
-    These are `prevalence` and `alive` at the recorded times, and each run's `late` mean prevalence.
+    These are `prevalence` and `alive` at the recorded times, and each run's `late` mean prevalence
+    with its `drift`.
     """
     crowded = start.cases >= _LEAST_SHARE_FOR_LANES * network.nodes
     if sis.rule != "continuous" and crowded and LEAST_RUNS_FOR_LANES <= runs <= LANES:
         return in_lanes(network, sis, start, runs, rng)
-    return on_frontier(network, sis, start, runs, rng, drafts=True)
+    return on_frontier(network, sis, start, runs, rng, drafts=True, drifts=True)
 
 
 def in_lanes(network: Network, sis: SIS, start: Start, runs: int, rng: Stream) -> Tallies:
@@ -62,6 +63,7 @@ def in_lanes(network: Network, sis: SIS, start: Start, runs: int, rng: Stream) -
         "prevalence": Tally.of(course / network.nodes),
         "alive": Tally.of(course > 0),
         "late": Tally.of(late / (network.nodes * sis.late_steps)),
+        "drift": Tally.of(course @ drift_weights(times) / network.nodes, is_signed=True),
     }
 
 
@@ -76,12 +78,13 @@ def on_frontier(
     by_degree: bool = False,
     quasi_stationary: bool = False,
     drafts: bool = False,
+    drifts: bool = False,
 ) -> Tallies:
     """Return the tallies of `time_course` from the frontier, whose cost follows the outbreak.
 
     It also gives the `lifetime`, the `late_square` of the prevalence, and on request the late
     prevalence summed `by_degree`. The last two have no sums of squares: their errors come from
-    comparing tasks.
+    comparing tasks. `drift` takes a call of the kernel for each run, and comes only with `drifts`.
     """
     rule = _rule(network, sis)
     frontier = Frontier.healthy(network)
@@ -92,10 +95,14 @@ def on_frontier(
     draft = partial(_draft_of_totals, totals, network.nodes) if drafts else None
     attempts_of_a_node = max(1, sis.infection * 2 * network.links / network.nodes)
     work = int(_WORK_IN_A_SLICE / attempts_of_a_node) + 1
+    weights, summed_drifts = drift_weights(totals.times) / network.nodes, [0.0]
     while totals.runs_done < runs:
         has_begun = totals.runs_done > 0
         checkpoint(totals.runs_done / runs, draft=draft if has_begun else None)
-        advance(rule, frontier, start, earlier, totals, runs, work, rng)
+        last_run = len(summed_drifts) if drifts else runs
+        advance(rule, frontier, start, earlier, totals, last_run, work, rng)
+        if totals.runs_done == last_run:
+            summed_drifts.append(float(totals.infected @ weights))
 
     sums = totals.sums
     late_share = 1 / (network.nodes * sis.late_steps)
@@ -108,6 +115,8 @@ def on_frontier(
         "late_square": Tally(runs, sums.late_n_squared * late_share / network.nodes, np.nan),
         "lifetime": Tally(runs, sums.lifetime, sums.lifetime_squared),
     }
+    if drifts:
+        tallies["drift"] = Tally.of(np.diff(summed_drifts), is_signed=True)
     if by_degree:
         infected = np.bincount(network.degrees, totals.late_by_node / sis.late_steps)
         tallies["by_degree"] = Tally(runs, infected, np.nan)

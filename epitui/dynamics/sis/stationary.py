@@ -51,6 +51,15 @@ class Stationary:
     late: Array
     late_square: Array
     alive: Array
+    #: The prevalence over the last quarter of the run, less that over the third.
+    drift: Array
+
+    def tallies(self, prefix: str = "") -> Tallies:
+        return {
+            f"{prefix}late": Tally.of([self.late]),
+            f"{prefix}alive": Tally.of([self.alive]),
+            f"{prefix}drift": Tally.of([self.drift], is_signed=True),
+        }
 
     def draft(self) -> Tallies:
         """Return provisional tallies, in which no run is known to survive yet."""
@@ -90,7 +99,7 @@ def stationary(
     """Simulate one run at each of the rising `rates`. Runs in lanes share their random draws."""
     runs = _Runs(network, sis, rates, start, immunized, quasi_stationary)
     count = len(rates)
-    found = Stationary(np.full(count, np.nan), np.zeros(count), np.zeros(count))
+    found = Stationary(np.full(count, np.nan), *np.zeros((3, count)))
     if uses_lanes(sis.rule, count, network.nodes, quasi_stationary=quasi_stationary):
         for first in stages(range(0, count, LANES)):
             _in_lanes(runs, range(first, min(first + LANES, count)), found, rng)
@@ -110,7 +119,9 @@ def _on_frontier(runs: _Runs, run: int, found: Stationary, rng: Stream) -> None:
         rng,
         immune=runs.immunized.in_run(run) if runs.immunized else None,
         quasi_stationary=runs.quasi_stationary,
+        drifts=True,
     )
+    found.drift[run] = tallies["drift"].mean
     found.late[run] = tallies["late"].mean
     found.late_square[run] = tallies["late_square"].mean
     found.alive[run] = tallies["alive"].mean[-1]
@@ -120,15 +131,21 @@ def _on_frontier(runs: _Runs, run: int, found: Stationary, rng: Stream) -> None:
 def _in_lanes(runs: _Runs, some: range, found: Stationary, rng: Stream) -> None:
     """Simulate the rates with indices `some`, a lane each, and write their results to `found`."""
     nodes, sis = runs.network.nodes, runs.sis
-    late, late_square = np.zeros((2, len(some)))
+    late, late_square, last_quarter = np.zeros((3, len(some)))
+    last_steps = sis.steps - 3 * sis.steps // 4
     for step, all_counts in _steps_in_lanes(runs, some, rng):
         counts = all_counts[:, : len(some)].astype(float)
         late += sis.late_rows(step, counts).sum(axis=0)
         late_square = _add_in_order(late_square, sis.late_rows(step, counts) ** 2)
+        last_quarter += counts[max(0, sis.steps - last_steps + 1 - step) :].sum(axis=0)
         found.alive[some] = counts[-1] > 0
         found.late[some] = counts[-1] / nodes
         checkpoint(draft=found.draft if step + len(counts) > _SETTLING_STEPS else None)
     found.late[some] = late / (nodes * sis.late_steps)
+    if third_steps := sis.late_steps - last_steps:
+        found.drift[some] = (
+            last_quarter / last_steps - (late - last_quarter) / third_steps
+        ) / nodes
     found.late_square[some] = late_square / (nodes**2 * sis.late_steps)
 
 

@@ -16,20 +16,19 @@ from epitui.results import Chart, Ink, Result, Series, band, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.studies import settling
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import batch_for, ensemble
 
 #: Quartiles come from a histogram, so that no run need be kept. A dead run has a bin of its own.
 _EDGES = np.linspace(0, 1, 1001)
 _MOST_RUNS_IN_A_TASK = 10
-#: A run needs about this many recovery times to forget its start.
-_RECOVERY_TIMES = 10
 
 
 class Epidemic(AtManyRates):
     network: Source = AtManyRates.like("network", Evolutionary(nodes=1000))
     rates: Floats = AtManyRates.like("rates", "0.02:1:50")
-    steps: Int = AtManyRates.like("steps", 1000)
+    steps: Int | None = AtManyRates.like("steps", 1000)
     runs: Int = AtManyRates.like("runs", 5)
     networks: Int = AtManyRates.like("networks", 8)
 
@@ -37,15 +36,17 @@ class Epidemic(AtManyRates):
 def _measure(p: Epidemic, network: Network, runs: int, rng: Stream) -> Tallies:
     rates = p.rising
     histogram = np.zeros((len(rates), len(_EDGES)))
-    late, alive = [], []
+    late, alive, drift = [], [], []
     for _ in stages(range(runs)):
         run = stationary(network, p.sis(0), rates, p.starting(network), rng)
         late.append(run.late)
         alive.append(run.alive)
+        drift.append(run.drift)
         histogram[range(len(rates)), np.searchsorted(_EDGES, run.late)] += 1
     return {
         "late": Tally.of(late),
         "alive": Tally.of(alive),
+        "drift": Tally.of(drift, is_signed=True),
         "histogram": Tally(runs, histogram, np.nan, batched=False),
     }
 
@@ -62,7 +63,7 @@ def _quantile(histogram: Array, share: float) -> Array:
     Epidemic,
     tab="Epidemic",
     order=60,
-    numbers={"threshold": "threshold λc", "lowest": "ρ at the lowest rate"},
+    numbers={"threshold": "threshold λc", "lowest": "late ρ at the lowest rate"},
 )
 def epidemic(p: Epidemic, runner: Runner) -> Iterator[Result]:
     """SIS on the evolutionary network: the mean, deviation and quartiles of the prevalence.
@@ -70,13 +71,11 @@ def epidemic(p: Epidemic, runner: Runner) -> Iterator[Result]:
     The threshold is the largest rate at which most runs died within the steps, or 0 if there is
     none. If recovery is too slow for a run to relax within the steps, none has time to die.
     """
-    notes = p.vet(p.first_network())
-    if p.steps * p.recovery < _RECOVERY_TIMES:
-        notes.append(
-            "These steps last under ten recovery times (1/δ), so the prevalence still depends on"
-            " the start. Raise the steps."
-        )
+    of_the_network = p.vet(p.first_network())
     for found in ensemble(runner, p, _measure, batch_for(p, _MOST_RUNS_IN_A_TASK)):
+        notes = list(of_the_network)
+        if (drifts := p.is_drifting(found, visibly=True)).any():
+            notes.append(settling.note(p.length, settling.at_rates(p.rising[drifts])))
         lowest = measured("lowest", found.mean("late")[0], found.error("late")[0])
         most_die = found.mean("alive") < 0.5
         if most_die[-1]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from pydantic import model_validator
 
 from epitui.arrays import Array
 from epitui.dynamics.preferences.population import Population, advance
-from epitui.dynamics.start import recorded_times
+from epitui.dynamics.start import drift_weights, recorded_times
 from epitui.experiments.preferences.dynamics import Dynamics
 from epitui.experiments.preferences.society import PREVALENCE, PowerSociety, Rates
 from epitui.parameters import sections
@@ -20,6 +21,7 @@ from epitui.results import Axis, Chart, Result, Series, mark, measured
 from epitui.running.progress import slices
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Tallies, Tally
+from epitui.studies import settling
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import Ensemble, average
 from epitui.theory.preferences import Epidemic
@@ -34,7 +36,9 @@ _BYTES_FOR_AN_INDIVIDUAL = 100.0
 _BYTES_FOR_A_STEP = 8
 
 
-class Simulation(Rates, PowerSociety):
+class Simulation(Rates, PowerSociety, settling.OfOpenLength):
+    usual_steps = 120
+
     nodes: Int = param(
         10_000,
         "Individuals",
@@ -50,14 +54,7 @@ class Simulation(Rates, PowerSociety):
         " (leaves).",
     )
     initial: Float = Dynamics.like("initial", 0.05)
-    steps: Int = param(
-        120,
-        "Steps",
-        help="The length of a run, in time steps.",
-        least=1,
-        most=10**8,
-        section=sections.TIME,
-    )
+    steps: Int | None = settling.open_steps(usual_steps, section=sections.TIME)
     runs: Int = Ensemble.like("runs", 8)
 
     @model_validator(mode="after")
@@ -84,8 +81,8 @@ class Simulation(Rates, PowerSociety):
         return Epidemic(self.people, "exact", self.spreading_rate, self.recovery)
 
     def cost(self) -> Cost:
-        seconds = _SECONDS_FOR_AN_UPDATE * self.nodes * self.steps * self.runs
-        memory = _BYTES_FOR_AN_INDIVIDUAL * self.nodes + _BYTES_FOR_A_STEP * self.steps
+        seconds = _SECONDS_FOR_AN_UPDATE * self.nodes * self.length * self.runs
+        memory = _BYTES_FOR_AN_INDIVIDUAL * self.nodes + _BYTES_FOR_A_STEP * self.length
         return Cost(seconds, memory)
 
 
@@ -98,12 +95,17 @@ def _run(p: Simulation, index: int) -> Tallies:
         chosen=p.people.sample(log_k).chosen,
         cure_probabilities=p.cure_probabilities(log_k),
     )
-    course = np.empty(p.steps + 1)
+    course = np.empty(p.length + 1)
     course[0] = population.infected.mean()
-    for start, stop in slices(p.steps):
+    for start, stop in slices(p.length):
         advance(population, p.spreading_rate * p.recovery, course[start + 1 : stop + 1], rng)
-    late = course[p.steps // 2 + 1 :].mean()
-    return {"prevalence": Tally.of([course[recorded_times(p.steps)]]), "late": Tally.of([late])}
+    late = course[p.length // 2 + 1 :].mean()
+    times = recorded_times(p.length)
+    return {
+        "prevalence": Tally.of([course[times]]),
+        "late": Tally.of([late]),
+        "drift": Tally.of([course[times] @ drift_weights(times)], is_signed=True),
+    }
 
 
 @experiment(
@@ -117,9 +119,13 @@ def simulation(p: Simulation, runner: Runner) -> Iterator[Result]:
     """The power-law society as N individuals whose partners are redrawn each step, and its theory.
 
     A healthy one of degree k is infected with chance 1 − (1 − νΘ)ᵏ, and an infected one cured with
-    chance δμ(k). The summary averages the second half of the steps.
+    chance δμ(k). The summary averages the second half of the steps, once it has settled.
     """
-    times = recorded_times(p.steps).astype(float)
+    return settling.until_settled(p, partial(_results, runner))
+
+
+def _results(runner: Runner, p: Simulation) -> Iterator[tuple[Result, bool]]:
+    times = recorded_times(p.length).astype(float)
     expected = _expected_for_the_sample(p)
     predicted = {"sample": expected, "infinite": p.epidemic.prevalence()}
     course, _ = p.epidemic.course(p.start, p.initial, times)
@@ -128,13 +134,16 @@ def simulation(p: Simulation, runner: Runner) -> Iterator[Result]:
         mark("Eq. 10, same sample", y=expected),
     ]
     notes = _notes(p)
-    yield Result([_chart(theory)], dict(predicted), notes)
+    yield Result([_chart(theory)], dict(predicted), notes), False
     tasks = ((p, index) for index in range(p.runs))
     for found in average(runner, _run, tasks, p.runs, p.cost().memory, independent_runs=True):
         error = found.error("prevalence")
         mean = Series("simulation", times, found.mean("prevalence"), error=error, group=1)
-        summary = measured("prevalence", found.mean("late"), found.error("late")) | predicted
-        yield Result([_chart([mean, *theory])], summary, notes)
+        drifts = bool(settling.is_drifting(found["late"], found["drift"], p.length * p.recovery))
+        late = (None, None) if drifts else (found.mean("late"), found.error("late"))
+        summary = measured("prevalence", *late) | predicted | {"steps": p.length}
+        unsettled = [settling.note(p.length, missing="stationary value")] if drifts else []
+        yield Result([_chart([mean, *theory])], summary, unsettled + notes), not drifts
 
 
 def _expected_for_the_sample(p: Simulation) -> float:

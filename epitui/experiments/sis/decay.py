@@ -83,7 +83,7 @@ class Decay(AtManyRates):
     )
 
     def run_seconds(self, nodes: float, links: float) -> float:
-        lasting = min(self.steps, _RECOVERY_TIMES_OF_A_CASE / self.recovery)
+        lasting = min(self.length, _RECOVERY_TIMES_OF_A_CASE / self.recovery)
         first_cases = len(self.rates) * self.runs * (self.cases(nodes) + self.outbreaks)
         return first_cases * lasting * _SECONDS_FOR_AN_UPDATE
 
@@ -148,7 +148,7 @@ class _Relaxation:
 
 def _relaxation(p: Decay, found: Averages, observable: _Observable) -> _Relaxation:
     """Fit 1/τ to the tail at each rate, and a line to 1/τ against λ, with jackknife errors."""
-    times = recorded_times(p.steps).astype(float)
+    times = recorded_times(p.length).astype(float)
     names = [f"{observable.tally} {i}" for i in range(len(p.rising))]
     floor = LEAST_TAIL_COUNT / found[names[0]].runs
     if observable is _BY_PREVALENCE:
@@ -160,15 +160,15 @@ def _relaxation(p: Decay, found: Averages, observable: _Observable) -> _Relaxati
     supported = dies_out & [decays(times, curve, floor) for curve in curves]
     straightness = [fits.tail(times, curve, floor).r_squared for curve in curves]
 
-    def inverse_times(means: Means) -> Array:
-        slopes = np.array([fits.tail(times, means[name], floor).slope for name in names])
+    def inverse_times(means: Means, window: float = 1) -> Array:
+        slopes = np.array([fits.tail(times, means[name], floor, window).slope for name in names])
         return np.where(supported, -slopes, np.nan)
 
-    def line_through(means: Means) -> fits.Line:
-        return fits.line(p.rising, inverse_times(means), least=2)
+    def line_through(means: Means, window: float = 1) -> fits.Line:
+        return fits.line(p.rising, inverse_times(means, window), least=2)
 
-    values, errors = found.estimate(inverse_times, *names)
-    numbers, their_errors = found.estimate(line_through, *names)
+    values, errors = found.estimate_over_windows(inverse_times, *names)
+    numbers, their_errors = found.estimate_over_windows(line_through, *names)
     line, line_errors = fits.Line(*numbers), fits.Line(*their_errors)
     if not (line.slope < 0 and line.r_squared >= _LEAST_R_SQUARED):
         line, line_errors = fits.Line(), fits.Line()
@@ -202,7 +202,7 @@ def _notes(relaxations: list[_Relaxation]) -> list[str]:
 
 
 def _charts(p: Decay, found: Averages, relaxations: list[_Relaxation]) -> list[Chart]:
-    times = recorded_times(p.steps).astype(float)
+    times = recorded_times(p.length).astype(float)
     charts, against_rate = [], []
     for relaxation in relaxations:
         observable = relaxation.observable

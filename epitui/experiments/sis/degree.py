@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from epitui.results import Axis, Chart, Ink, Result, Series, measured
 from epitui.running.runner import Runner
 from epitui.statistics import degrees, fits
 from epitui.statistics.tally import Averages, Means, Tallies, Tally
+from epitui.studies import settling
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 from epitui.theory.sis import MeanField
@@ -25,16 +27,19 @@ _LEAST_R_SQUARED = 0.9
 
 
 class ByDegree(AtOneRate):
+    steps: Int | None = settling.open_steps(AtOneRate.usual_steps)
     runs: Int = AtOneRate.like("runs", 2)
 
 
 def _measure(p: ByDegree, network: Network, runs: int, rng: Stream) -> Tallies:
     """Simulate one run; tally Θ, and by degree bin the infected, the nodes and the link ends."""
-    run = on_frontier(network, p.process, p.starting(network), 1, rng, by_degree=True)
+    run = on_frontier(network, p.process, p.starting(network), 1, rng, by_degree=True, drifts=True)
     infected = run["by_degree"].total
     nodes = np.bincount(network.degrees).astype(float)
     k = np.arange(len(nodes))
     return {
+        "late": run["late"],
+        "drift": run["drift"],
         "infected": Tally.of([degrees.binned(infected, _BINS)]),
         "nodes": Tally.of([degrees.binned(nodes, _BINS)]),
         "ends": Tally.of([degrees.binned(k * nodes, _BINS)]),
@@ -50,9 +55,11 @@ def _prevalences(means: Means) -> Array:
     return means["infected"] / fits.positive(means["nodes"])
 
 
-def _line(means: Means) -> fits.Line:
-    """Return the least-squares line of 1/ρₖ against 1/k."""
-    return fits.line(1 / _mean_degrees(means), 1 / fits.positive(_prevalences(means)))
+def _line(means: Means, window: float = 1) -> fits.Line:
+    """Return the least-squares line of 1/ρₖ against 1/k, from `window` times the least degree."""
+    k = _mean_degrees(means)
+    is_inside = k >= window * np.nanmin(k, initial=np.inf)
+    return fits.line(1 / k, 1 / fits.positive(_prevalences(means)), weights=is_inside)
 
 
 def _is_straight(line: fits.Line) -> bool:
@@ -73,11 +80,15 @@ def by_degree(p: ByDegree, runner: Runner) -> Iterator[Result]:
     Eq. 8, at the measured Θ, makes 1/ρₖ a straight line in 1/k with intercept 1, the limit for
     hubs. It describes the continuous rule: under any-neighbor, hubs level off at λ/(1 + λ).
     """
+    return settling.until_settled(p, partial(_results, runner))
+
+
+def _results(runner: Runner, p: ByDegree) -> Iterator[tuple[Result, bool]]:
     notes = p.vet(p.first_network())
     field = MeanField.of(p.first_network(), p.rule, p.recovery)
     expected = field.by_degree(np.array([p.spreading_rate]))[0]
     theory = Series("mean field", field.degrees, expected, "dashed", group=2, minor=True)
-    yield Result([_by_degree_chart(p, [theory])], notes=notes)
+    yield Result([_by_degree_chart(p, [theory])], notes=notes), False
     for found in ensemble(runner, p, _measure):
         line = _line(found.means())
         points = _points(found)
@@ -89,7 +100,10 @@ def by_degree(p: ByDegree, runner: Runner) -> Iterator[Result]:
             _by_degree_chart(p, [points, theory, measured_theta]),
             _inverse_chart(points, line),
         ]
-        yield Result(charts, _summary(found, line), notes + _notes(line))
+        summary, said, drifts = _summary(found, line), _notes(line), bool(p.is_drifting(found))
+        if drifts:
+            summary, said = dict.fromkeys(summary), [settling.note(p.length, missing="fit")]
+        yield Result(charts, summary | {"steps": p.length}, notes + said), not drifts
 
 
 def _points(found: Averages) -> Series:
@@ -104,7 +118,9 @@ def _summary(found: Averages, line: fits.Line) -> dict[str, float | None]:
     summary["linearity"] = line.r_squared
     if not _is_straight(line):
         return summary | measured("hub_limit", None)
-    limit, error = found.estimate(lambda means: 1 / fits.positive(_line(means).intercept))
+    limit, error = found.estimate_over_windows(
+        lambda means, window: 1 / fits.positive(_line(means, window).intercept)
+    )
     return summary | measured("hub_limit", limit, error)
 
 

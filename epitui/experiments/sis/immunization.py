@@ -1,29 +1,33 @@
 """The SIS Immunization tab: prevalence under random, targeted and acquaintance immunization."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from epitui.arrays import Array, IntArray
 from epitui.dynamics import immunity
 from epitui.dynamics.sis.stationary import Immunized, stationary
-from epitui.experiments.sis.process import PREVALENCE, AtOneRate
+from epitui.experiments.sis.process import PREVALENCE, AtOneRate, stationary_points
 from epitui.networks.network import Network
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int
 from epitui.randomness import Stream, generator
-from epitui.results import Axis, Chart, Result, Series
+from epitui.results import Axis, Chart, Result
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
-from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.statistics.tally import Tallies
+from epitui.studies import settling
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
+from epitui.text.display import listed
 
 STRATEGIES = ("random", "hubs", "acquaintance")
 
 
 class Immunization(AtOneRate):
     spreading_rate: Float = AtOneRate.like("spreading_rate", 0.25)
+    steps: Int | None = settling.open_steps(AtOneRate.usual_steps)
     runs: Int = AtOneRate.like("runs", 1)
     networks: Int = AtOneRate.like("networks", 4)
     shares: Floats = param(
@@ -54,12 +58,11 @@ def order(network: Network, strategy: str, rng: Stream) -> IntArray:
 def _measure(p: Immunization, network: Network, runs: int, rng: Stream) -> Tallies:
     counts = np.round(np.unique(p.shares) * network.nodes).astype(np.int64)
     rates = np.full(len(counts), p.spreading_rate)
-    tallies = {}
+    tallies: Tallies = {}
     for strategy in stages(STRATEGIES):
         immunized = Immunized(order(network, strategy, rng), counts)
         run = stationary(network, p.process, rates, p.starting(network), rng, immunized)
-        tallies[strategy] = Tally.of([run.late])
-        tallies[f"{strategy} alive"] = Tally.of([run.alive])
+        tallies |= run.tallies(f"{strategy} ")
     return tallies
 
 
@@ -77,31 +80,32 @@ def immunization(p: Immunization, runner: Runner) -> Iterator[Result]:
 
     The summary gives the least share from which every run died.
     """
-    notes = p.vet(p.first_network())
+    return settling.until_settled(p, partial(_results, runner))
+
+
+def _results(runner: Runner, p: Immunization) -> Iterator[tuple[Result, bool]]:
+    of_the_network = p.vet(p.first_network())
     shares = np.unique(p.shares)
     for found in ensemble(runner, p, _measure):
-        summary = {
-            f"{strategy}_needed": _needed(shares, found.mean(f"{strategy} alive"))
-            for strategy in STRATEGIES
-        }
-        is_enough = None not in summary.values()
-        yield Result(
-            [_chart(p, shares, found)], summary, notes if is_enough else [*notes, _NOT_ENOUGH]
-        )
+        summary: dict[str, float | None] = {}
+        series, unsettled = [], []
+        for strategy in STRATEGIES:
+            drifts = p.is_drifting(found, f"{strategy} ", visibly=True)
+            series += stationary_points(strategy, shares, found, drifts, f"{strategy} ")
+            needed = _needed(shares, found.mean(f"{strategy} alive"))
+            summary[f"{strategy}_needed"] = None if drifts.any() else needed
+            unsettled += [strategy] if drifts.any() else []
+        notes = [_NOT_ENOUGH] if None in summary.values() else []
+        if unsettled:
+            notes = [settling.note(p.length, f" under {listed(unsettled)}", "share needed")]
+        chart = Chart(f"Immunization ({p.rule})", Axis("share immunized g"), PREVALENCE, series)
+        yield Result([chart], summary | {"steps": p.length}, of_the_network + notes), not unsettled
 
 
 def _needed(shares: Array, alive: Array) -> float | None:
     """Return the least share from which every run died, or None if one survived the largest."""
     following = np.flatnonzero(alive > 0).max(initial=-1) + 1
     return shares[following] if following < len(shares) else None
-
-
-def _chart(p: Immunization, shares: Array, found: Averages) -> Chart:
-    series = [
-        Series(strategy, shares, found.mean(strategy), "points", found.error(strategy))
-        for strategy in STRATEGIES
-    ]
-    return Chart(f"Immunization ({p.rule})", Axis("share immunized g"), PREVALENCE, series)
 
 
 _NOT_ENOUGH = "Under some strategy the infection survives even the largest share. Raise the shares."

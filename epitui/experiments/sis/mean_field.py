@@ -6,7 +6,13 @@ import numpy as np
 
 from epitui.arrays import Array
 from epitui.dynamics.sis.stationary import stationary
-from epitui.experiments.sis.process import PREVALENCE, RATE, AtManyRates, AtOneRate
+from epitui.experiments.sis.process import (
+    PREVALENCE,
+    RATE,
+    AtManyRates,
+    AtOneRate,
+    stationary_points,
+)
 from epitui.networks.network import Network
 from epitui.parameters import settings
 from epitui.parameters.definitions import Cost, Parameters, param
@@ -15,18 +21,24 @@ from epitui.randomness import Stream
 from epitui.results import Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.runner import Runner
 from epitui.statistics import fits
-from epitui.statistics.tally import Tallies, Tally
+from epitui.statistics.tally import Tallies
+from epitui.studies import settling
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 from epitui.theory import scale_free
 from epitui.theory.sis import MeanField
 
 _SIMULATED_RATES = 7
-_SIMULATED_STEPS = 50
 #: The largest rate that a simulation accepts.
 _FASTEST = 1000
 #: The onset's log axis goes no lower than this.
 _LEAST_PREVALENCE = 1e-12
+
+
+class _Simulation(AtManyRates):
+    usual_steps = 50
+
+    steps: Int | None = settling.open_steps(usual_steps)
 
 
 class ScaleFree(Parameters):
@@ -81,7 +93,7 @@ class ScaleFree(Parameters):
         """The right edge of the chart: beyond any threshold, and beyond the chosen rate."""
         return max(1.2 / self.m, 1.25 * self.spreading_rate)
 
-    def simulation(self) -> AtManyRates:
+    def simulation(self) -> _Simulation:
         """Return the parameters of the simulation that is drawn beside the theory."""
         inner = np.linspace(0, self.widest, _SIMULATED_RATES + 2)[1:-1].round(6)
         changes = {
@@ -92,13 +104,12 @@ class ScaleFree(Parameters):
             "network.cutoff": "structural",
             "rates": np.minimum([*inner, self.spreading_rate], _FASTEST),
             "rule": "continuous",
-            "steps": _SIMULATED_STEPS,
             "runs": 1,
             "networks": self.runs,
             "seed": self.seed,
         }
-        flat = settings.overlay(AtManyRates, settings.defaults(AtManyRates), changes)
-        return settings.build(AtManyRates, flat)
+        flat = settings.overlay(_Simulation, settings.defaults(_Simulation), changes)
+        return settings.build(_Simulation, flat)
 
     def cost(self) -> Cost:
         return self.simulation().cost() if self.simulate else Cost()
@@ -106,7 +117,7 @@ class ScaleFree(Parameters):
 
 def _measure(p: AtManyRates, network: Network, runs: int, rng: Stream) -> Tallies:
     run = stationary(network, p.sis(0), p.rising, p.starting(network), rng)
-    return {"late": Tally.of([run.late])}
+    return run.tallies()
 
 
 @experiment(
@@ -142,11 +153,23 @@ def mean_field(p: ScaleFree, runner: Runner) -> Iterator[Result]:
     own_theory = _mean_field_of(simulation.first_network(), p.widest)
     rates = simulation.rising
     here = np.searchsorted(rates, p.spreading_rate)
-    for found in ensemble(runner, simulation, _measure):
-        mean, error = found.mean("late"), found.error("late")
-        points = Series("simulation", rates, mean, "points", error, group=2, minor=True)
-        charts = [_diagram([*theory, points, own_theory]), *onset]
-        yield Result(charts, summary | measured("simulated", mean[here], error[here]), notes)
+
+    def simulated(own: _Simulation) -> Iterator[tuple[Result, bool]]:
+        for found in ensemble(runner, own, _measure):
+            drifts = own.is_drifting(found, visibly=True)
+            drifts[here] = own.is_drifting(found)[here]
+            points, *others = stationary_points(
+                "simulation", rates, found, drifts, group=2, minor=True
+            )
+            charts = [_diagram([*theory, points, *others, own_theory]), *onset]
+            error = None if drifts[here] else found.error("late")[here]
+            numbers = summary | measured("simulated", points.y[here], error)
+            unsettled = (
+                [settling.note(own.length, missing="simulated value")] if drifts[here] else []
+            )
+            yield Result(charts, numbers, notes + unsettled), not drifts.any()
+
+    yield from settling.until_settled(simulation, simulated)
 
 
 def _distances(p: ScaleFree) -> Array:

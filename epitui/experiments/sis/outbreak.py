@@ -71,7 +71,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     survivors as lasting to the last step.
     """
     network_notes = p.vet(p.first_network())
-    times = recorded_times(p.steps).astype(float)
+    times = recorded_times(p.length).astype(float)
     for found in ensemble(runner, p, _measure, batch_for(p)):
         summary = measured("survival", found.mean("alive")[-1], found.error("alive")[-1])
         summary |= measured("lifetime", found.mean("lifetime"), found.error("lifetime"))
@@ -81,22 +81,22 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         yield Result(_charts(p, times, found), summary, network_notes + notes)
 
 
-def _growth_lines(times: Array, prevalence: Array) -> dict[str, fits.Line]:
+def _growth_lines(times: Array, prevalence: Array, window: float = 1) -> dict[str, fits.Line]:
     """Fit ln ρ against ln t over the early and the late window of growth."""
     grown_at = times[np.argmax(prevalence >= _GROWN * prevalence.max())]
     lines = {}
     for name, end in (("early_exponent", grown_at / _WINDOW), ("late_exponent", grown_at)):
-        window = (times >= end / _WINDOW) & (times <= end)
-        lines[name] = fits.line(fits.log(times[window]), fits.log(prevalence[window]))
+        inside = (times >= window * end / _WINDOW) & (times <= end)
+        lines[name] = fits.line(fits.log(times[inside]), fits.log(prevalence[inside]))
     return lines
 
 
 def _growth_exponents(times: Array, found: Averages) -> dict[str, float | None]:
-    def slopes(means: Means) -> list[float]:
-        return [line.slope for line in _growth_lines(times, means["prevalence"]).values()]
+    def slopes(means: Means, window: float = 1) -> list[float]:
+        return [line.slope for line in _growth_lines(times, means["prevalence"], window).values()]
 
     lines = _growth_lines(times, found.mean("prevalence"))
-    _, errors = found.estimate(slopes, "prevalence")
+    _, errors = found.estimate_over_windows(slopes, "prevalence")
     summary: dict[str, float | None] = {}
     for (name, line), error in zip(lines.items(), errors, strict=True):
         if line.slope > 0 and line.r_squared >= _LEAST_R_SQUARED:
@@ -111,8 +111,8 @@ def _decay_rate(times: Array, found: Averages) -> dict[str, float | None]:
     floor = LEAST_TAIL_COUNT / found["alive"].runs
     if not decays(times, found.mean("alive"), floor):
         return measured("decay_rate", None)
-    rate, error = found.estimate(
-        lambda means: -fits.tail(times, means["alive"], floor).slope, "alive"
+    rate, error = found.estimate_over_windows(
+        lambda means, window: -fits.tail(times, means["alive"], floor, window).slope, "alive"
     )
     return measured("decay_rate", rate, error)
 

@@ -2,13 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from epitui.arrays import Array
+from epitui.arrays import Array, BoolArray
 from epitui.dynamics.sis.stationary import stationary
 from epitui.experiments.sis.onset import OnsetRegion, among_survivors
-from epitui.experiments.sis.process import LOG_PREVALENCE, PREVALENCE, RATE, AtManyRates
+from epitui.experiments.sis.process import (
+    LOG_PREVALENCE,
+    PREVALENCE,
+    RATE,
+    AtManyRates,
+    stationary_points,
+)
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
@@ -18,6 +25,7 @@ from epitui.results import Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.runner import Runner
 from epitui.statistics import fits
 from epitui.statistics.tally import Averages, Means, Tallies, Tally
+from epitui.studies import settling
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 from epitui.theory.sis import MeanField
@@ -28,7 +36,9 @@ _THEORY_POINTS = 80
 
 
 class Phase(AtManyRates):
-    steps: Int = AtManyRates.like("steps", 400)
+    usual_steps = 400
+
+    steps: Int | None = settling.open_steps(usual_steps)
     runs: Int = AtManyRates.like("runs", 1)
     report: Floats | None = param(
         None,
@@ -49,11 +59,7 @@ class Phase(AtManyRates):
 
 def _measure(p: Phase, network: Network, runs: int, rng: Stream) -> Tallies:
     run = stationary(network, p.sis(0), p.rising, p.starting(network), rng)
-    return {
-        "late": Tally.of([run.late]),
-        "late if alive": Tally.of([run.late * run.alive]),
-        "alive": Tally.of([run.alive]),
-    }
+    return run.tallies() | {"late if alive": Tally.of([run.late * run.alive])}
 
 
 @experiment(
@@ -71,21 +77,31 @@ def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     ρ ∝ exp(−C/λ) suits Barabási–Albert. Both use the surviving runs at rates where most survived
     and relaxed, and show only if the data support them. The curve counts extinct runs as zero.
     """
+    return settling.until_settled(p, partial(_results, runner))
+
+
+def _results(runner: Runner, p: Phase) -> Iterator[tuple[Result, bool]]:
     notes = p.vet(p.first_network())
     theory = [] if runner.only_number else _theory(p)
-    yield Result([_diagram(p, theory)], notes=notes)
+    yield Result([_diagram(p, theory)], notes=notes), False
     for found in ensemble(runner, p, _measure, drafts=True):
-        error = found.error("late")
-        points = Series("simulation", p.rising, found.mean("late"), "points", error, group=1)
         if found.draft:
-            yield Result([_diagram(p, [points, *theory])], notes=notes)
+            points = Series("simulation", p.rising, found.mean("late"), "points", group=1)
+            yield Result([_diagram(p, [points, *theory])], notes=notes), False
             continue
-        onset = _fit(p, found)
-        yield Result(
-            _charts(p, found, [points, *theory], onset),
-            _summary(p, found, onset),
-            notes + _notes(p, onset),
+        is_reported = np.isin(p.rising, p.report or ())
+        drifts = np.where(is_reported, p.is_drifting(found), p.is_drifting(found, visibly=True))
+        onset = _fit(p, found, drifts)
+        series = stationary_points("simulation", p.rising, found, drifts, group=1)
+        unsettled = (
+            [settling.note(p.length, settling.at_rates(p.rising[drifts]))] if drifts.any() else []
         )
+        result = Result(
+            _charts(p, found, [*series, *theory], onset),
+            _summary(p, series[0], onset) | {"steps": p.length},
+            unsettled + notes + _notes(p, onset),
+        )
+        yield result, not drifts.any()
 
 
 def _theory(p: Phase) -> list[Series]:
@@ -110,32 +126,36 @@ class _OnsetFits:
     inverse_c_error: float
 
 
-def _fit(p: Phase, found: Averages) -> _OnsetFits:
-    """Fit each form that the data support, with jackknife errors."""
+def _fit(p: Phase, found: Averages, drifts: BoolArray) -> _OnsetFits:
+    """Fit each form that the data support. An error is the jackknife's, with that of the window."""
 
     def region_of(means: Means) -> OnsetRegion:
-        return OnsetRegion(p.rising, means, p.steps * p.recovery)
+        return OnsetRegion(p.rising, means, p.length * p.recovery, ~drifts)
 
     region = region_of(found.means())
     power, power_errors = fits.Onset(), fits.Onset()
     if not region.against_power_law():
         values, errors = found.estimate(lambda means: region_of(means).power_law())
-        power, power_errors = fits.Onset(*values), fits.Onset(*errors)
+        power, power_errors = (
+            fits.Onset(*values),
+            fits.Onset(*np.hypot(errors, region.power_law_bias())),
+        )
     exponential, inverse_c_error = fits.Line(), np.nan
     if not region.against_exponential_law():
         exponential = region.exponential_law()
-        _, inverse_c_error = found.estimate(
-            lambda means: -1 / region_of(means).exponential_law().slope
+        _, inverse_c_error = found.estimate_over_windows(
+            lambda means, window: -1 / region_of(means).exponential_law(window).slope
         )
     return _OnsetFits(region, power, power_errors, exponential, inverse_c_error)
 
 
-def _summary(p: Phase, found: Averages, onset: _OnsetFits) -> dict[str, float | None]:
+def _summary(p: Phase, points: Series, onset: _OnsetFits) -> dict[str, float | None]:
     summary = measured("threshold", onset.power.threshold, onset.power_errors.threshold)
     summary |= measured("exponent", onset.power.exponent, onset.power_errors.exponent)
     summary |= measured("inverse_c", -1 / onset.exponential.slope, onset.inverse_c_error)
-    prevalence = dict(zip(p.rising, found.mean("late"), strict=True))
-    errors = dict(zip(p.rising, found.error("late"), strict=True))
+    prevalence = dict(zip(p.rising, points.y, strict=True))
+    assert points.error is not None
+    errors = dict(zip(p.rising, points.error, strict=True))
     for rate in p.report or ():
         name = f"prevalence_at_{to_text(rate)}"
         summary |= measured(name, prevalence.get(rate), errors.get(rate))

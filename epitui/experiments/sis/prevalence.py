@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from epitui.randomness import Stream
 from epitui.results import Chart, Result, Series, measured
 from epitui.running.runner import Runner
 from epitui.statistics.tally import Averages, Tallies
+from epitui.studies import settling
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 from epitui.theory.sis import MeanField
@@ -25,6 +27,7 @@ _COST_OF_INDEPENDENT_LANES = 1.5
 
 
 class Prevalence(AtOneRate):
+    steps: Int | None = settling.open_steps(AtOneRate.usual_steps)
     runs: Int = AtOneRate.like("runs", 16)
     networks: Int = AtOneRate.like("networks", 4)
 
@@ -57,29 +60,39 @@ def _start_by_degree(p: Prevalence, network: Network) -> Array:
     tab="Prevalence",
     order=10,
     numbers={"prevalence": "prevalence ρ", "mean_field": "mean field", "survival": "survival"},
-    opening={"initial": 0.002, "steps": 60},
+    opening={"initial": 0.002},
 )
 def prevalence(p: Prevalence, runner: Runner) -> Iterator[Result]:
     """The share infected over time: its mean and spread over runs, and the mean field of the rule.
 
-    The summary averages over all runs and the second half of the steps. A run that dies counts as
-    zero from then on.
+    The summary averages over all runs and the second half of the steps, once the curve has
+    settled. A run that dies counts as zero from then on.
     """
+    return settling.until_settled(p, partial(_results, runner))
+
+
+def _results(runner: Runner, p: Prevalence) -> Iterator[tuple[Result, bool]]:
     notes = p.vet(p.first_network())
-    times = recorded_times(p.steps).astype(float)
+    times = recorded_times(p.length).astype(float)
     field = MeanField.of(p.first_network(), p.rule, p.recovery)
     predicted = {"mean_field": field.prevalence(np.array([p.spreading_rate]))[0]}
     theory = []
     if not runner.only_number:
         course = field.course(p.spreading_rate, _start_by_degree(p, p.first_network()), times)
         theory.append(Series("mean field", times, course, "dashed", group=2, minor=True))
-    yield Result([_chart(p, theory)], predicted, notes)
+    yield Result([_chart(p, theory)], predicted, notes), False
     batch = LANES if p.uses_lanes else 1
     for found in ensemble(runner, p, _measure, batch, drafts=True):
-        summary = measured("prevalence", found.mean("late"), found.error("late")) | predicted
-        if not found.draft:
-            summary["survival"] = found.mean("alive")[-1]
-        yield Result([_chart(p, _simulated(times, found) + theory)], summary, notes)
+        chart = _chart(p, _simulated(times, found) + theory)
+        if found.draft:
+            yield Result([chart], measured("prevalence", None) | predicted, notes), False
+            continue
+        has_settled = not p.is_drifting(found)
+        late = (found.mean("late"), found.error("late")) if has_settled else (None, None)
+        summary = measured("prevalence", *late) | predicted
+        summary |= {"survival": found.mean("alive")[-1], "steps": p.length}
+        unsettled = [] if has_settled else [settling.note(p.length, missing="stationary value")]
+        yield Result([chart], summary, [*unsettled, *notes]), has_settled
 
 
 def _simulated(times: Array, found: Averages) -> list[Series]:
@@ -91,5 +104,5 @@ def _simulated(times: Array, found: Averages) -> list[Series]:
 
 
 def _chart(p: Prevalence, series: list[Series]) -> Chart:
-    time = replace(TIME, high=p.steps)
+    time = replace(TIME, high=p.length)
     return Chart(f"Prevalence over time ({p.rule})", time, PREVALENCE, series)

@@ -1,18 +1,20 @@
 """The parameters that the SIS experiments share."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from epitui.arrays import Array
+from epitui.arrays import Array, BoolArray
 from epitui.dynamics.sis.process import SIS, UpdateRule
 from epitui.experiments.sis.forecast import Forecast
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int, to_text
-from epitui.results import Axis
+from epitui.results import Axis, Ink, Series
+from epitui.statistics.tally import Averages
 from epitui.studies.ensemble import Ensemble
 from epitui.studies.first_cases import FirstCases
+from epitui.studies.settling import OfOpenLength, is_drifting
 
 TIME = Axis("time t", low=0)
 RATE = Axis("spreading rate λ")
@@ -30,8 +32,10 @@ _RULES: dict[UpdateRule, str] = {
 }
 
 
-class Rules(Ensemble):
+class Rules(Ensemble, OfOpenLength):
     """The update rule, the recovery rate and the length of a run."""
+
+    usual_steps = 200
 
     rule: UpdateRule = param(
         "any-neighbor",
@@ -48,7 +52,7 @@ class Rules(Ensemble):
         step=0.1,
         help="The chance of recovery in a step, or its rate in continuous time.",
     )
-    steps: Int = param(
+    steps: Int | None = param(
         200,
         "Steps",
         least=1,
@@ -59,6 +63,11 @@ class Rules(Ensemble):
     def rule_in_words(self) -> str:
         return _RULES[self.rule]
 
+    def is_drifting(self, found: Averages, prefix: str = "", *, visibly: bool = False) -> BoolArray:
+        """Return where the tally `late` is no stationary prevalence yet."""
+        late, drift = found[f"{prefix}late"], found[f"{prefix}drift"]
+        return is_drifting(late, drift, self.length * self.recovery, visibly=visibly)
+
     def check_chance(self, name: str, rate: float) -> None:
         """Raise ValueError if, under a discrete rule, `rate` makes the probability ν exceed 1."""
         if self.rule != "continuous" and rate * self.recovery > 1 + _ROUNDING:
@@ -68,12 +77,12 @@ class Rules(Ensemble):
             )
 
     def sis(self, spreading_rate: float) -> SIS:
-        return SIS(self.rule, spreading_rate, self.recovery, self.steps)
+        return SIS(self.rule, spreading_rate, self.recovery, self.length)
 
     @property
     def forecast(self) -> Forecast:
         nodes, links = self.network.extent()
-        return Forecast(self.rule, self.steps, nodes, links, self.network.has_hubs)
+        return Forecast(self.rule, self.length, nodes, links, self.network.has_hubs)
 
 
 # A base class's parameters come first in the panel, so these two have classes of their own.
@@ -133,3 +142,17 @@ class AtManyRates(FirstCases, Rules, _Rates):
 
     def run_seconds(self, nodes: float, links: float) -> float:
         return self.runs * self.forecast.at_rates(self.rising)
+
+
+def stationary_points(
+    label: str, x: Array, found: Averages, drifts: BoolArray, prefix: str = "", **style: Any
+) -> list[Series]:
+    """Return the points of the tally `late` that have settled, and apart any that have not."""
+    mean, error = found.mean(f"{prefix}late"), found.error(f"{prefix}late")
+    settled = np.where(drifts, np.nan, [mean, error])
+    series = [Series(label, x, settled[0], "points", settled[1], **style)]
+    if drifts.any():
+        series.append(
+            Series("not settled", x[drifts], mean[drifts], "cloud", group=Ink.GRAY, minor=True)
+        )
+    return series

@@ -1,6 +1,7 @@
 """The SIS Susceptibility tab: the threshold as the peak of χ, by the quasi-stationary method."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -18,15 +19,20 @@ from epitui.results import Axis, Chart, Result, Series, mark, measured
 from epitui.running.runner import Runner
 from epitui.statistics import fits
 from epitui.statistics.tally import Averages, Tallies, Tally
+from epitui.studies import settling
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 
+_WANDERING = 0.002
+
 
 class Susceptibility(AtManyRates):
+    usual_steps = 4000
+
     network: Source = AtManyRates.like("network", BarabasiAlbert(nodes=2000))
     rates: Floats = AtManyRates.like("rates", "0.04:0.12:17")
     rule: UpdateRule = AtManyRates.like("rule", "continuous")
-    steps: Int = AtManyRates.like("steps", 4000)
+    steps: Int | None = settling.open_steps(usual_steps)
     runs: Int = AtManyRates.like("runs", 1)
 
     def run_seconds(self, nodes: float, links: float) -> float:
@@ -37,7 +43,7 @@ def _measure(p: Susceptibility, network: Network, runs: int, rng: Stream) -> Tal
     run = stationary(network, p.sis(0), p.rising, p.starting(network), rng, quasi_stationary=True)
     mean = run.late
     susceptibility = network.nodes * (run.late_square / fits.positive(mean) - mean)
-    return {"prevalence": Tally.of([mean]), "susceptibility": Tally.of([susceptibility])}
+    return run.tallies() | {"susceptibility": Tally.of([susceptibility])}
 
 
 @experiment(
@@ -58,6 +64,10 @@ def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
     Runs are quasi-stationary: one that dies resumes from a stored earlier state. Vertical lines
     mark the predictions ⟨k⟩/⟨k²⟩ and 1/Λ, with Λ the first network's largest adjacency eigenvalue.
     """
+    return settling.until_settled(p, partial(_results, runner))
+
+
+def _results(runner: Runner, p: Susceptibility) -> Iterator[tuple[Result, bool]]:
     notes = p.vet(p.first_network())
     mean_field = structure.mean_field_threshold(p.first_network())
     spectral = spectral_threshold(p.first_network().plain_arcs)
@@ -66,14 +76,17 @@ def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
         mark("⟨k⟩/⟨k²⟩", mean_field, group=2, minor=False),
         mark("1/Λ", spectral, group=3, minor=False),
     ]
-    yield Result(_charts(p, predictions, None), dict(predicted), notes)
+    yield Result(_charts(p, predictions, None), dict(predicted), notes), False
     for found in ensemble(runner, p, _measure):
         peak, error = found.estimate(lambda means: fits.peak(p.rising, means["susceptibility"]))
-        yield Result(
-            _charts(p, predictions, found),
-            measured("threshold", peak, error) | predicted,
-            notes if np.isfinite(peak) else [*notes, _NO_PEAK],
-        )
+        said = [] if np.isfinite(peak) else [_NO_PEAK]
+        # A quasi-stationary run at low rates has a few infected, whose count wanders.
+        drifts = p.is_drifting(found, visibly=True) & (np.abs(found.mean("drift")) > _WANDERING)
+        if drifts.any():
+            peak = error = None
+            said = [settling.note(p.length, settling.at_rates(p.rising[drifts]), "threshold")]
+        summary = measured("threshold", peak, error) | predicted | {"steps": p.length}
+        yield Result(_charts(p, predictions, found), summary, notes + said), not drifts.any()
 
 
 def _charts(p: Susceptibility, predictions: list[Series], found: Averages | None) -> list[Chart]:
@@ -88,7 +101,7 @@ def _charts(p: Susceptibility, predictions: list[Series], found: Averages | None
 
     return [
         Chart(f"Susceptibility ({p.rule})", RATE, Axis("χ", low=0), series("susceptibility")),
-        Chart("Quasi-stationary prevalence", RATE, Axis("ρ", log=True), series("prevalence")),
+        Chart("Quasi-stationary prevalence", RATE, Axis("ρ", log=True), series("late")),
     ]
 
 
