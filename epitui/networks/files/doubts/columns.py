@@ -30,6 +30,7 @@ _LEAST_LISTS = 4
 _CLEAR_OVERLAP, _FEW_LOOPS = 0.3, 0.1
 _MOST_COLUMNS = 16
 _SAMPLED_ROWS = 100_000
+_NOTHING_SHARED = "share no label"
 _NO_NETWORK = "as in a survey or a contact diary, which is no network"
 
 
@@ -79,7 +80,9 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
             [",".join(better.keys(table)), *as_read],
         )
     elif finding := _odd_nodes(links, source, target, is_vouched_for):
-        yield Doubt(finding, "if that is meant", "columns", as_read, not is_vouched_for)
+        has_no_other = is_vouched_for or table.width == 2 or not any(table.names)
+        is_bipartite = finding.endswith(_NOTHING_SHARED) and has_no_other
+        yield Doubt(finding, "if that is meant", "columns", as_read, is_a_question=not is_bipartite)
 
 
 def _are_grouped(links: Links, source: Profile, target: Profile) -> bool:
@@ -162,7 +165,7 @@ def _odd_nodes(links: Links, source: Profile, target: Profile, is_vouched_for: b
     if rows > _MANY_ROWS and target.is_unique and _is_a_diary(links, target):
         return f"of {both}, the second names nobody twice, {_NO_NETWORK}"
     if rows > _MANY_ROWS and not _share_a_label(links):
-        return f"{both} share no label"
+        return f"{both} {_NOTHING_SHARED}"
     # Any two columns of numbers share some, so only their names can tell that they hold nodes.
     are_numbers = bool(source.numbers or target.numbers)
     are_unnamed = any(table.names) and not (

@@ -111,16 +111,8 @@ def _part(section: _Section, vertices: _Section, options: Options) -> _Part:
         return _lists(sheet, nodes, directed)
     links = numbered.counted_from_one("Pajek", sheet, nodes)
     table = links.table
-    if options.weight:
-        weights = np.nan_to_num(numbers_in(table, 2), nan=1)
-        return _Part(links.pairs, weights, table.cells((0,)).lines, directed)
-    # Unless weights are wanted, a few are enough to offer them.
-    sampled = [float(row[2]) for row in table.sample if row[2:] and _is_plain_number(row[2])]
-    return _Part(links.pairs, np.array(sampled), np.empty(0, np.int32), directed)
-
-
-def _is_plain_number(field: str) -> bool:
-    return is_number(field) and "," not in field
+    weights = np.nan_to_num(numbers_in(table, 2), nan=1)
+    return _Part(links.pairs, weights, table.cells((0,)).lines, directed)
 
 
 def _lists(sheet: Sheet, nodes: int, directed: bool) -> _Part:
@@ -143,7 +135,7 @@ def _matrix(sheet: Sheet, nodes: int, first_mode: int) -> _Part:
     cells: list[float] = []
     lines: list[int] = []
     for row in sheet.rows():
-        if not all(map(_is_plain_number, row.fields)):
+        if not all(is_number(field) and "," not in field for field in row.fields):
             raise InputError(f"line {row.line} holds something that is not a number")
         cells += map(float, row.fields)
         lines += [row.line] * len(row.fields)
