@@ -19,6 +19,7 @@ from epitui.models.distributions import (
 from epitui.models.formula_rules import RuleTable, table_of
 from epitui.models.measures import measures_of
 from epitui.models.model import Model, Rule
+from epitui.models.named import TRANSMISSION
 from epitui.models.population import Anyone, Population
 from epitui.models.syntax import DISTRIBUTIONS, RATE, Syntax, WrittenRule
 from epitui.models.values import Given, Values, row_count, varying
@@ -84,6 +85,8 @@ def _entered(syntax: Syntax) -> set[str]:
 
 def refuse_what_is_unused(syntax: Syntax, given: Collection[str]) -> None:
     """Raise for a value or a measure that would change nothing, with these values `given`."""
+    if syntax.used_names.keys() - {*syntax.definitions, *given, TRANSMISSION}:
+        return  # the name that has no value is likely a slip for the unused one, and is refused
     for name, definition in syntax.definitions.items():
         if name not in syntax.used_names:
             is_an_r = name.casefold() in ("r", "r0", "r_0", "rt")
@@ -131,7 +134,7 @@ def first_cases_compartment(syntax: Syntax, chosen: str | None) -> str:
         return chosen
     sources = [rule.by.text for rule in syntax.rules if rule.by]
     if declared := [token.text for token in syntax.infected]:
-        sources = [name for name in sources if name in declared] or declared
+        sources = [name for name in sources if name in declared] or sources
     return sources[0] if sources else list(syntax.compartments)[1]
 
 

@@ -165,7 +165,7 @@ def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
     def labeled(compare: dict[str, Settings]) -> list[dict[str, Any]]:
         return [{"label": label} | table(changes) for label, changes in compare.items()]
 
-    study = preset.study.without_ignored()
+    study = preset.study
     full = table(preset.full)
     if preset.full_compare:
         full["compare"] = labeled(preset.full_compare)

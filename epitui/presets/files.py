@@ -84,6 +84,7 @@ def preset_text(preset: Preset, folder: Path | None) -> str:
             "a network given from Python cannot be saved in a preset; run it from a file, or save"
             " the result as .json"
         )
+    preset = replace(preset, study=preset.study.without_ignored())
     text = tomli_w.dumps(_for_toml(to_document(preset, folder)))
     try:
         text.encode()

@@ -123,7 +123,7 @@ def check(
     """Parse and resolve a model's text, and describe the model or locate its error."""
     try:
         syntax = parse(text)
-        refuse_what_is_unused(syntax, ())
+        refuse_what_is_unused(syntax, values.keys() - syntax.definitions.keys())
         if syntax.has_formulas and network is None:
             return ModelCheck(True, "Its formulas will be checked once the network is read.")
         population = NetworkPopulation(network) if network else None

@@ -30,7 +30,6 @@ _LEAST_LISTS = 4
 _CLEAR_OVERLAP, _FEW_LOOPS = 0.3, 0.1
 _MOST_COLUMNS = 16
 _SAMPLED_ROWS = 100_000
-_NOTHING_SHARED = "share no label"
 _NO_NETWORK = "as in a survey or a contact diary, which is no network"
 
 
@@ -80,9 +79,13 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
             [",".join(better.keys(table)), *as_read],
         )
     elif finding := _odd_nodes(links, source, target, is_vouched_for):
-        has_no_other = is_vouched_for or table.width == 2 or not any(table.names)
-        is_bipartite = finding.endswith(_NOTHING_SHARED) and has_no_other
-        yield Doubt(finding, "if that is meant", "columns", as_read, is_a_question=not is_bipartite)
+        yield Doubt(finding, "if that is meant", "columns", as_read)
+    elif finding := _weak_signs(links, source, target, is_vouched_for):
+        others = [own for own in columns if own.column not in links.node_columns]
+        has_another_reading = any(own.meaning in (*names.NODES, Meaning.UNKNOWN) for own in others)
+        is_named = bool(source.name or target.name)
+        is_a_question = has_another_reading and is_named and not is_vouched_for
+        yield Doubt(finding, "if that is meant", "columns", as_read, is_a_question)
 
 
 def _are_grouped(links: Links, source: Profile, target: Profile) -> bool:
@@ -159,20 +162,28 @@ def _odd_nodes(links: Links, source: Profile, target: Profile, is_vouched_for: b
     for column in (source, target):
         if column.meaning in (Meaning.WEIGHT, Meaning.DURATION) and not is_vouched_for:
             return f"of {both}, {table.title(column.column)} is named like a weight"
+    if rows > _MANY_ROWS and target.is_unique and _is_a_diary(links, target):
+        return f"of {both}, the second names nobody twice, {_NO_NETWORK}"
+    is_named = (source.name or target.name) and not names.are_twins(source.name, target.name)
+    if is_named and (source.has_fractions or target.has_fractions) and not is_vouched_for:
+        return f"{both} hold fractions that were taken for nodes"
+    return None
+
+
+def _weak_signs(links: Links, source: Profile, target: Profile, is_vouched_for: bool) -> str | None:
+    """Return what counts against the columns only if others could hold the nodes."""
+    table, rows, both = links.table, len(links.pairs), _both(links)
     is_explained = is_vouched_for or links.ends.lists_cases
     if source.counts_rows and table.width > 2 and not is_explained:
         return f"of {both}, the first only numbers the rows"
-    if rows > _MANY_ROWS and target.is_unique and _is_a_diary(links, target):
-        return f"of {both}, the second names nobody twice, {_NO_NETWORK}"
     if rows > _MANY_ROWS and not _share_a_label(links):
-        return f"{both} {_NOTHING_SHARED}"
+        return f"{both} share no label"
     # Any two columns of numbers share some, so only their names can tell that they hold nodes.
     are_numbers = bool(source.numbers or target.numbers)
     are_unnamed = any(table.names) and not (
         is_explained or names.are_twins(source.name, target.name)
     )
-    has_fractions = source.has_fractions or target.has_fractions
-    if are_numbers and are_unnamed and (table.width > 2 or has_fractions):
+    if are_numbers and are_unnamed and table.width > 2:
         return f"{both} hold numbers that were taken for nodes, though their names do not say so"
     return None
 

@@ -156,7 +156,7 @@ def _pairs_that_never_met(links: Links) -> Iterator[Doubt]:
         return
     for column in profiles(table):
         is_spare = column.column not in links.node_columns and column.column >= table.index_width
-        has_zeros = column.numbers.count(0) > 1 and not column.is_rising
+        has_zeros = 1 < column.numbers.count(0) < len(column.numbers) and not column.is_rising
         if is_spare and column.meaning is Meaning.UNKNOWN and has_zeros:
             yield Doubt(
                 f"rows with 0 in column {table.title(column.column)} may be no links"
