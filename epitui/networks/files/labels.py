@@ -172,6 +172,8 @@ def _plainly_unknown(texts: list[str], counts: _Counts, lists_cases: bool) -> se
         no_cases = (texts[code] for code in np.flatnonzero(counts.targets == 0))
         found.update(text for text in no_cases if _FROM_OUTSIDE.fullmatch(text))
     negative = [code for code, text in enumerate(texts) if text[:1] == "-" and is_count(text[1:])]
+    if lists_cases:  # a case that has a row of its own is a person
+        negative = [code for code in negative if counts.targets[code] == 0]
     is_one_sided = np.minimum(counts.sources, counts.targets)[negative] == 0
     if len(negative) == 1 or (len(negative) <= _MOST_NEGATIVE_CODES and is_one_sided.all()):
         found.update(texts[code] for code in negative)

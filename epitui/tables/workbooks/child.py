@@ -16,7 +16,7 @@ from typing import Any
 
 
 def main(most_bytes: int, first: int) -> None:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     source = io.BytesIO(sys.stdin.buffer.read())
     with suppress(ImportError, ValueError, OSError):  # not on Windows, or under a lower limit
@@ -29,7 +29,10 @@ def main(most_bytes: int, first: int) -> None:
     _send([(sheet.name, sheet.visible != SheetVisibleEnum.Visible) for sheet in listed])
     for place in range(first, len(listed)):
         sheet = book.get_sheet_by_index(place)
-        _send((_filled_rows(sheet), sheet.merged_cell_ranges or []))
+        merged = None
+        with suppress(CalamineError):  # it cannot list them for OpenDocument
+            merged = sheet.merged_cell_ranges
+        _send((_filled_rows(sheet), merged or []))
 
 
 def _filled_rows(sheet: Any) -> dict[int, list[Any]]:

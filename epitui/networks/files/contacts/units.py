@@ -54,7 +54,7 @@ def unit_of_times(table: Table, column: int, times: Array) -> str:
             return unit
     name, title = table.name(column), table.title(column)
     named = named_unit(name)
-    finding = f"the times in column {title}, {number(low)} to {number(high)}, have no unit"
+    finding = f"the times in column {title}, up to {number(high)}, have no unit"
     choices = ["day", "hour", "minute", "second", "week"]
     if any(len(text) > 3 and re.match(r"0\d", text) for text in table.sampled(column)):
         finding += " (write dates as 2024-03-01, and times of day as 09:00)"

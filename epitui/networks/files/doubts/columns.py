@@ -82,7 +82,9 @@ def doubts(links: Links, options: Options) -> Iterator[Doubt]:
         yield Doubt(finding, "if that is meant", "columns", as_read)
     elif finding := _weak_signs(links, source, target, is_vouched_for):
         others = [own for own in columns if own.column not in links.node_columns]
-        has_another_reading = any(own.meaning in (*names.NODES, Meaning.UNKNOWN) for own in others)
+        has_another_reading = any(
+            own.meaning in (*names.NODES, Meaning.UNKNOWN) and not own.counts_rows for own in others
+        )
         is_named = bool(source.name or target.name)
         is_a_question = has_another_reading and is_named and not is_vouched_for
         yield Doubt(finding, "if that is meant", "columns", as_read, is_a_question)
@@ -174,7 +176,7 @@ def _weak_signs(links: Links, source: Profile, target: Profile, is_vouched_for: 
     """Return what counts against the columns only if others could hold the nodes."""
     table, rows, both = links.table, len(links.pairs), _both(links)
     is_explained = is_vouched_for or links.ends.lists_cases
-    if source.counts_rows and table.width > 2 and not is_explained:
+    if source.counts_rows and source.column == 0 and table.width > 2 and not is_explained:
         return f"of {both}, the first only numbers the rows"
     if rows > _MANY_ROWS and not _share_a_label(links):
         return f"{both} share no label"

@@ -55,7 +55,7 @@ def _ask_about_several_in_a_cell(labels: Sequence[str], options: Options) -> Non
     some = labels[:_MOST_SUSPECTS]
     known = set(some)
     for label in some:
-        parts = re.split(r"\s*[,;]\s*", label)
+        parts = [part for part in re.split(r"\s*[,;]\s*", label) if part]
         if len(parts) > 1 and 2 * len(known.intersection(parts)) >= len(parts):
             finding = f"{quoted(label)} may name several nodes, which each need a row"
             options.ask("labels", finding, "if it is one")
@@ -101,7 +101,7 @@ def _codes_for_nobody(links: Links, as_source: Array, as_target: Array) -> Itera
         return
     texts = [str(links.labels[node]) for node in found]
     verb = "stands" if len(found) == 1 else "stand"
-    share = f"{rows[found].sum():,} of {len(links.pairs):,} rows"
+    share = f"{np.isin(links.pairs, found).any(axis=1).sum():,} of {len(links.pairs):,} rows"
     finding = f"{listed([*map(quoted, texts)])} {verb} in {share}"
     if is_only_a_hub:
         yield Doubt(finding, "if that means nobody", "missing", texts, is_a_question=False)
