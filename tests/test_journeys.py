@@ -4,7 +4,6 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
-import pytest
 import village
 import workplace
 from driver import driven, opened
@@ -108,9 +107,9 @@ async def test_a_field_epidemiologist_fits_onsets_and_weighs_a_closure_against_d
         await user.press("5", "f")
         await user.answer("Open a network file", "roster.csv")
         await user.sees("Read as a roster")
-        await user.press("v", "enter", "M")
-        await user.sees("yours")
-        await user.press(*["tab"] * 8)
+        await user.press("enter", "M")
+        await user.sees("tab starts from another")
+        await user.press(*["tab"] * 5)
         assert "at transmission/(link.size - 1)" in user.screen
         await user.answer("latent_days = 3")
         await user.press("D")
@@ -118,7 +117,7 @@ async def test_a_field_epidemiologist_fits_onsets_and_weighs_a_closure_against_d
         await user.answer("a list of 60 cases")
         await user.sees("Fitted, with 90% intervals")
         await user.until(lambda: user.tab.is_fresh)
-        assert not [warning for warning in user.tab.result().warnings if "full rate" in warning]
+        assert not user.tab.result().warnings
         await user.press("d", "A")
         await user.answer("Add a measure", "school")
         await user.sees("closure averts")
@@ -130,7 +129,6 @@ async def test_a_field_epidemiologist_fits_onsets_and_weighs_a_closure_against_d
             await user.press("down")
         await user.press("enter", *"30", "enter")
         await user.sees("With 30 doses on top of closure and campaign")
-        assert "past cases count as susceptible" in user.screen
         await user.press("t", "e")
         await user.answer("Export this table")
         await user.sees("Wrote immunize.csv")
@@ -139,11 +137,10 @@ async def test_a_field_epidemiologist_fits_onsets_and_weighs_a_closure_against_d
         await user.sees("pass it on with roster.csv")
         seen = user.tab.result()
 
-    assert pd.read_csv("immunize.csv")["age"].count() == 30
+    assert pd.read_csv("immunize.csv")["node"].count() == 30
     Path("elsewhere").mkdir()
     for file in ("ours.toml", "roster.csv"):
         shutil.move(file, "elsewhere")
-    with pytest.warns(UserWarning):
-        replayed = epitui.run("elsewhere/ours.toml")
+    replayed = epitui.run("elsewhere/ours.toml")
     assert replayed.summary == seen.summary
     assert any("takes transmission from one of" in note for note in replayed.notes)

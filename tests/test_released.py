@@ -7,6 +7,7 @@ import re
 import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import epitui
@@ -170,3 +171,20 @@ def test_a_saved_preset_of_the_network_screen_runs_with_every_setting_that_it_ha
     assert result.summary
     for key in saved.keys() - {"network"}:
         assert to_text(result.parameters[key]) == to_text(saved[key])
+
+
+LAST = FIXTURES / "released-07c1279"
+
+
+def test_format_1_keeps_its_rate_for_every_member_of_a_place():
+    result = epitui.run(LAST / "flat-rate.toml")
+    assert "link.size" not in result.parameters["model"]
+    assert "->" in result.parameters["model"]
+
+
+def test_format_1_immunizes_as_many_as_it_did():
+    saved = tomllib.loads((LAST / "among.toml").read_text(encoding="utf-8"))["parameters"]
+    roster = pd.read_csv(LAST / "roster.csv")
+    share = epitui.run(LAST / "among.toml").parameters["immune"]
+    pool = len(roster.query(saved["immune_among"]))
+    assert round(share * pool) == round(saved["immune"] * len(roster))

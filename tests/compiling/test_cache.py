@@ -41,7 +41,8 @@ def own_cache(monkeypatch):
 
 
 def cache_files():
-    return sorted(path for path in Path("cache").rglob("*") if path.is_file())
+    files = (path for path in Path("cache").rglob("*") if path.is_file())
+    return sorted(path for path in files if path.name != "CACHEDIR.TAG")
 
 
 def compilations():

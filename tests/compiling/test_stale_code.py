@@ -85,13 +85,19 @@ del numba.core.options.DefaultOptions._nrt, numba.core.cpu.CPUTargetOptions.__mr
 
 def test_abandoned_caches_go_and_what_others_keep_beside_them_stays(monkeypatch):
     code = "0123456789abcdef"
-    going = [f"epitui-00000000-{code}/a.nbc", f"{code}/a.nbc", f"warm-{code}"]
-    staying = [f"epitui-11111111-{code}/a.nbc", "their_module_12ab/f.nbc", f"{code[::-1]}/data.csv"]
-    for name in going + staying:
-        Path("cache", name).parent.mkdir(parents=True, exist_ok=True)
-        Path("cache", name).touch()
-    long_ago = time.time() - (folder.MOST_DAYS + 1) * 86_400
-    os.utime(Path("cache", going[0]).parent, (long_ago, long_ago))
     monkeypatch.setenv("NUMBA_CACHE_DIR", "cache")
+    mark = (folder.cache_folder() / "CACHEDIR.TAG").read_bytes()
+    abandoned, recent, unmarked = (Path("cache", f"epitui-{n * 8}-{code}") for n in "012")
+    theirs = [unmarked, Path("cache", code), Path("cache", "their_module_12ab")]
+    long_ago = time.time() - (folder.MOST_DAYS + 1) * 86_400
+    for path in (abandoned, recent, *theirs):
+        path.mkdir()
+        (path / "a.nbc").touch()
+        if path not in theirs:
+            (path / "CACHEDIR.TAG").write_bytes(mark)
+        if path != recent:
+            os.utime(path, (long_ago, long_ago))
+    shutil.rmtree(folder.cache_folder())
     assert folder.cache_folder().is_dir()
-    assert [name for name in going + staying if Path("cache", name).exists()] == staying
+    assert not abandoned.exists()
+    assert all((path / "a.nbc").exists() for path in (recent, *theirs))

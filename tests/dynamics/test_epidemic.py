@@ -140,6 +140,7 @@ def test_times_weights_and_distancing_agree_with_the_twin(text, repeat, tmp_path
         initial_nodes=[0],
         start=0.3,
         repeat=repeat,
+        period=2.5 if repeat else None,
         until=5,
         distancing=0.6,
         distancing_from=1,

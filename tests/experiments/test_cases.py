@@ -7,7 +7,6 @@ import pytest
 import epitui
 from epitui.models.named import syntax_of
 from epitui.models.resolve import resolve
-from epitui.results import WarningNote
 from epitui.tui.state.model_text import check
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -24,7 +23,7 @@ def is_near(summary, name, truth):
 
 
 @pytest.mark.parametrize(
-    ("text", "infected", "warned_of"),
+    ("text", "infected", "noted"),
     [
         ("S -> E by I at 1; E -> I at 1; I -> R at 1; R -> S at 1; S -> E at 1", "EI", ""),
         ("S -> I by I at 1; I -> Q at 1; S -> V by Q at 1; Q -> R at 1", "I", ""),
@@ -38,15 +37,13 @@ def is_near(summary, name, truth):
         ("S -> I (0.3) or R by I at 1; I -> R at 1", "I", "to R"),
         ("S -> I (0.3) or S by I at 1; I -> R at 1", "I", ""),
         ("S -> I by I at 1; S -> A by I at 1; infected: I", "I", ""),
-        ("S -> A by A at 1; A -> I at 1; Infected: I", "I", "start in A"),
     ],
 )
-def test_the_infected_are_worked_out_with_a_warning_where_there_is_doubt(text, infected, warned_of):
+def test_the_infected_are_worked_out_with_a_note_where_there_is_doubt(text, infected, noted):
     model = resolve(syntax_of(text), {})
     assert "".join(model.compartments[place] for place in sorted(model.infected)) == infected
-    warnings = [note for note in model.notes if isinstance(note, WarningNote)]
-    assert len(warnings) == bool(warned_of)
-    assert all(warned_of in warning and "infected:" in warning for warning in warnings)
+    doubts = [note for note in model.notes if "infected:" in note]
+    assert [noted in doubt for doubt in doubts] == ([True] if noted else [])
 
 
 @pytest.mark.parametrize(
@@ -127,11 +124,10 @@ def test_the_film_lights_no_link_for_a_vaccination():
     assert len(film.transmissions) == result.summary["reached"] - 1
 
 
-def test_a_value_that_no_rule_uses_gets_a_warning_and_no_tick():
-    assert outbreak(f"{SIR}; R0 = 1.8", runs=16).warnings == [
-        "No rule uses R0, so that changes nothing."
-    ]
-    assert "R0" in check(f"{SIR}; R0 = 1.8", {}, None).doubts
+def test_a_value_that_no_rule_uses_is_refused():
+    with pytest.raises(epitui.InputError, match=r"no rule uses R0.*match\.r0"):
+        outbreak(f"{SIR}; R0 = 1.8", runs=16)
+    assert not check(f"{SIR}; R0 = 1.8", {}, None).is_usable
     derived = "S -> I by I at b; I -> R at 1; b = R0 / 4; R0 = 1.8"
     assert not outbreak(derived, runs=16).warnings
     assert "R0" in outbreak(derived, runs=16, values={"b": 1}).warnings[0]

@@ -80,7 +80,8 @@ def drawn_at_random(draws):
     given |= sometimes(0.3, immune=0.2) | sometimes(0.2, distancing=0.5) | sometimes(0.3, until=4)
     given |= sometimes(0.5 * ("V" in course), immune_state="V")
     given |= sometimes(0.3 * has_ages, initial_among="age > 30")
-    given |= sometimes(0.3 * has_ages, immune_among="age < 70")
+    is_given_doses = "immune" in given or tab == "control"
+    given |= sometimes(0.3 * has_ages * is_given_doses, immune_among="age < 70")
     if tab == "fit":
         return tab, kind, given | {"data": {"file": "counts.csv"}, "vary": "b", "runs": 1000}
     given |= draws.choice(
@@ -94,7 +95,7 @@ def drawn_at_random(draws):
     )
     given |= {"vary": "b"} if "match" in given or tab == "threshold" else {}
     if tab != "watch":
-        given |= {"runs": 6} | sometimes(0.3, outcome="R")
+        given |= {"runs": 6} | sometimes(0.3 * (tab != "outbreak"), outcome="R")
         given |= {"networks": 2} if tab != "risk" else {}
     given |= {
         "outbreak": sometimes(0.5 * has_a_measure, compare_measures=True),
@@ -127,7 +128,7 @@ def test_a_combination_is_consistent_or_refused_in_a_line(trial):
         assert "match" in given, error  # only a match may be out of reach
         return
     summary = result.summary
-    if "final_fraction" in summary and tab == "outbreak":
+    if "final_fraction" in summary and tab == "outbreak" and "immune_among" not in given:
         outside = 0 if "immune_state" in given else given.get("immune", 0)
         ends = sum(own for name, own in sizes(summary).items() if name.startswith("end_"))
         assert ends == pytest.approx(1 - outside, abs=0.02)
@@ -137,7 +138,8 @@ def test_a_combination_is_consistent_or_refused_in_a_line(trial):
     assert epitui.run("saved.toml", workers=1).summary == summary
 
     if "distancing" not in given:
-        assert run(distancing_from=2).summary == summary
+        with pytest.raises(epitui.InputError, match="distancing_from has no effect"):
+            run(distancing_from=2)
 
     # Elsewhere the time of an event goes into later draws, so only the distribution is the same.
     has_fixed_draws = not any(rule in given["model"] for rule in ("R -> S", "-> Q", "-> V"))

@@ -67,8 +67,9 @@ def test_a_first_cases_r_is_matched_in_places_and_with_times(network):
 
 
 def test_each_compared_model_is_matched_by_itself_and_r_can_be_swept():
-    compared = run(match={"r0": 1}, compare={"values.recovery": [1, 2]}).summary
-    rates = [compared[f"values.recovery={rate}.transmission"] for rate in (1, 2)]
+    models = {f"own{n}": {"model": f"S -> I by I at transmission; I -> R at {n}"} for n in (1, 2)}
+    compared = run(match={"r0": 1}, compare=models).summary
+    rates = [compared[f"{name}.transmission"] for name in models]
     assert rates == pytest.approx([1, 2], rel=1e-4)
     assert run(sweep={"match.r0": [0.5, 1.2, 1.7]}).summary["final_fraction_trend"] == 1
 
@@ -90,7 +91,10 @@ def test_a_tree_has_an_r0_of_0():
         ({"match": {"r0": 1}, "draws": {"recovery": [1, 2]}}, "a match or draws"),
         ({"draws": {"beta": [1, 2]}}, "no column named transmission or recovery"),
         ({"draws": {"recovery": [1, None]}}, "empty or no number"),
-        ({"draws": {"recovery": [1, -2]}}, "rate is negative at recovery = -2"),
+        (
+            {"draws": {"recovery": [1, -2]}, "values": {"transmission": 1}},
+            "rate is negative at recovery = -2",
+        ),
     ],
 )
 def test_what_cannot_be_met_is_refused_with_its_cause(given, cause):

@@ -83,12 +83,9 @@ def test_a_sweep_of_what_is_averted_makes_the_comparison_or_says_that_there_is_n
     assert "No point has a value of cases_averted." in run("outbreak", **sweep).warnings
 
 
-def test_control_says_that_past_cases_are_susceptible_until_their_list_is_given():
-    given = {"draws": {"transmission": [0.5, 0.6]}, "doses": 20, "runs": 20}
-    assert any("past cases" in warning for warning in run("control", **given).warnings)
-    Path("cases.csv").write_text("Case No,Villager ID,Onset\n1,n1,2026-01-05\n2,n2,2026-01-06\n")
-    result = run("control", **given, immune_nodes="cases.csv")
-    assert not any("past cases" in warning for warning in result.warnings)
+def test_those_who_are_immune_already_get_no_dose():
+    Path("immune.csv").write_text("Case No,Villager ID,Onset\n1,n1,2026-01-05\n2,n2,2026-01-06\n")
+    result = run("control", doses=20, runs=20, immune_nodes="immune.csv")
     assert {"n0", "n1", "n2"} & {*result.tables["immunize"]["node"]} == {"n0"}
 
 
@@ -126,7 +123,6 @@ def test_an_endless_model_runs_on_past_its_last_measure():
 @pytest.mark.parametrize(
     ("measure", "warning"),
     [
-        ("m: from 1; n: from 2", "No formula uses n"),
         ("m: from 10", "m never starts: runs are cut off before"),
         ("m: from I >= 1 after 12", "m never starts: runs are cut off before"),
         ("m: from I > 100%", "cannot hold among 30 nodes"),
@@ -155,7 +151,8 @@ def test_a_measure_that_can_do_nothing_gets_a_warning(measure, warning):
         ("m: from 1 until 4 for 2", "either until or for"),
         ("m: from node.age", "cannot depend on node.age"),
         ("m: from 1; n: from 2 * m", "cannot depend on m"),
-        ("m: from 1 for -2", "cannot be negative"),
+        ("m: from 1; n: from 2; R -> S at m", "no formula uses n"),
+        ("m: from 1 for -2; R -> S at m", "cannot be negative"),
         ("m: from 1; R -> S at 1 - 2 * m", "the rate is negative under m"),
         ("masks: from 1; R -> S at 1 if mask else 2", "did you mean 'masks'"),
         ("; ".join(f"m{number}: from 1" for number in range(9)), "at most 8 measures"),
@@ -221,7 +218,7 @@ def test_first_cases_and_doses_stay_among_those_chosen():
     assert set(risks[risks > 0].index) == set(PATIENTS[10:])
     given = {"model": "S -> I at 1", "immune": 0.2, "immune_among": "nurse", "initial_count": 0}
     by_group = rows(run("risk", **given).tables["groups"])["risk"]
-    assert by_group.to_dict() == pytest.approx({"patient": 1, "nurse": 0.4})
+    assert by_group.to_dict() == pytest.approx({"patient": 1, "nurse": 0.8})
 
 
 @pytest.mark.parametrize("tab", ["outbreak", "threshold"])
@@ -270,16 +267,21 @@ def test_a_wrong_choice_of_people_is_refused_with_its_cause(given, cause):
 @pytest.mark.parametrize(
     ("tab", "given", "warning"),
     [
-        ("outbreak", {"immune": 0.5, "immune_among": "nurse"}, "Only 33.3% are immunized"),
-        ("outbreak", {"immune_among": "nurse"}, "immune_among changes nothing"),
         ("outbreak", {"immune": 0.9, "initial_among": "nurse"}, "too few to be first cases"),
-        ("outbreak", {"model": LEAKY, "immune_state": "V"}, "Nobody starts in V"),
-        ("control", {"immune_among": "nurse"}, "Only 10 nodes (33%) can be given a dose"),
         ("control", {"initial_among": "nurse"}, "From 35% on, some runs lack first cases"),
     ],
 )
 def test_too_few_people_to_choose_from_is_a_warning(tab, given, warning):
     assert any(warning in own for own in run(tab, runs=20, **given).warnings)
+
+
+def test_a_share_is_of_those_among_whom_it_is_drawn_and_the_answer_counts_them():
+    result = run("outbreak", immune=0.3, immune_among="nurse", model="S -> I at 1", runs=20)
+    assert result.summary["final_fraction"] == pytest.approx(27 / 30)
+    assert "3 of" in " ".join(result.answer_notes)
+    given = {"model": "S -> I at 1", "shares": "0,0.5", "report": 0.5, "runs": 20}
+    summary = run("control", immune_among="nurse", **given).summary
+    assert summary["random_final_fraction"] == pytest.approx(25 / 30)
 
 
 # Doses
@@ -298,7 +300,7 @@ def test_a_dose_averts_its_own_case_and_those_behind_it():
 def test_the_verdict_turns_with_the_outcome_and_the_list_has_the_attributes():
     model = "S -> I by I at 5; I -> H (1 if node.age >= 87 else 0) or R at 1"
     given = {"model": model, "rank_by": "age", "strategy": "ranked", "doses": 3, "shares": 0}
-    result = run("control", outcome="H", **given)
+    result = run("control", outcome="H", list_attributes="code", **given)
     assert "ranked by age wins" in result.answers[0]
     assert "ranked" not in run("control", **given).answers[0]
     epitui.save(result, "list.csv", table="immunize")

@@ -173,14 +173,10 @@ def test_a_large_network_lists_its_cases_although_its_first_curves_do_not_wait(r
     assert len(tables["cases"]["case"]) == tables["runs"]["cases"][0]
 
 
-def test_a_slip_in_a_compartments_name_gets_a_warning():
+def test_a_slip_in_a_compartments_name_is_refused():
     slip = "S -> E by I at 1; E -> i at 1; I -> R at 1"
-    with pytest.warns(UserWarning):
-        notes = epitui.run("network.outbreak", network=nx.path_graph(3), model=slip, runs=16).notes
-    assert notes[:2] == [
-        "I and i are two compartments.",
-        "No rule leads to I: only first cases are there.",
-    ]
+    with pytest.raises(InputError, match="I and i are two compartments"):
+        epitui.run("network.outbreak", network=nx.path_graph(3), model=slip, runs=16)
 
 
 def test_a_list_that_is_not_there_is_not_taken_for_a_label():

@@ -25,12 +25,12 @@ def one_working_day(until_hour=8):
 @pytest.mark.parametrize(
     ("more", "hours"),
     [
-        ({}, 18),
-        ({"period": 1}, 6),
+        ({}, 6),
+        ({"period": 1 / 3, "start": 0}, 18),
         ({"period": 2, "start": "random"}, 3),
         ({"period": 1, "timing": "averaged"}, 6),
         ({"period": 7, "start": 0.5}, 0),
-        ({"period": 1, "repeat": False}, 1),
+        ({"repeat": False}, 1),
     ],
 )
 def test_the_period_says_how_often_a_contact_comes_again(more, hours):
@@ -46,27 +46,27 @@ def test_a_period_below_the_span_is_refused_with_a_span_that_can_be_typed():
 
 
 @pytest.mark.parametrize(
-    ("hours", "more", "warning", "note"),
+    ("hours", "more", "note"),
     [
-        (8, {}, "every 8 hours, which drops part of a day: set period=1", ""),
-        (48, {}, "assumed to repeat every 2 days", ""),
-        (8, {"period": 1}, "", "period of 1 day"),
-        (8, {"repeat": False}, "", ""),
-        (8, {"until": 0.3}, "", ""),
+        (8, {}, "1 day"),
+        (25, {}, "2 days"),
+        (48, {}, "2 days"),
+        (8, {"period": 7}, "7 days"),
+        (8, {"repeat": False}, ""),
     ],
 )
-def test_the_user_is_told_that_contacts_repeat(hours, more, warning, note):
+def test_contacts_repeat_after_whole_days_and_the_user_is_told(hours, more, note):
     result = epitui.run("network.outbreak", **one_working_day(hours), **more, runs=2)
-    assert [warning in one for one in result.warnings] == ([True] if warning else [])
-    about_it = [one for one in result.other_notes if "contacts repeat" in one]
+    assert not result.warnings
+    about_it = [one for one in result.notes if "repeat" in one]
     assert [note in one for one in about_it] == ([True] if note else [])
 
 
 @pytest.mark.parametrize("tab", ["risk", "control"])
 def test_ranking_people_from_a_fixed_start_gets_a_warning(tab):
     given = one_working_day() | {"period": 1, "runs": 2}
-    assert "start=random" in epitui.run(f"network.{tab}", **given).warnings[0]
-    assert not epitui.run(f"network.{tab}", **given, start="random").warnings
+    assert "start=random" in epitui.run(f"network.{tab}", **given, start=0).warnings[0]
+    assert not epitui.run(f"network.{tab}", **given).warnings
 
 
 @pytest.mark.parametrize(("unit", "days"), [("week", 21), ("millisecond", 3 / 86_400_000)])
@@ -82,7 +82,7 @@ SLOW_SIS = {"network": KARATE, "model": "S -> I by I at 0.3; I -> S at g; g = 1"
 def test_the_points_of_a_sweep_share_the_longest_cutoff_and_say_so():
     swept = epitui.run("network.outbreak", **SLOW_SIS, sweep={"values.g": [0.1, 0.5, 1, 2, 4]})
     assert swept.summary["until"] == 200
-    assert swept.warnings == ["Runs are cut off at until = 200: this model may never end."]
+    assert "Runs end at until = 200, as this model may not." in swept.answer_notes
     by_hand = epitui.run("network.outbreak", **SLOW_SIS, values={"g": 1}, until=200)
     assert swept.charts[0].series[0].y[2] == by_hand.summary["final_fraction"]
 

@@ -54,8 +54,13 @@ def test_the_same_counts_read_alike_in_any_form(text, options):
 @pytest.mark.parametrize(
     ("text", "options", "edges", "values"),
     [
-        ("day,n\n2,5\n4,\n5,1\n", {}, [0, 2, 4, 5], [5, NAN, 1]),
-        ("date,n\n2025-03-01,5\n2025-03-03,NA\n2025-03-04,1\n", {}, [0, 2, 3, 4], [5, NAN, 1]),
+        ("day,n\n2,5\n4,\n5,1\n", {"gaps": "covered"}, [0, 2, 4, 5], [5, NAN, 1]),
+        (
+            "date,n\n2025-03-01,5\n2025-03-03,NA\n2025-03-04,1\n",
+            {"gaps": "covered"},
+            [0, 2, 3, 4],
+            [5, NAN, 1],
+        ),
         (
             "day,n,ok\n1,5,1\n2,0,0\n3,1,1\n",
             {"count": "n", "where": "ok"},
@@ -69,12 +74,12 @@ def test_gaps_are_unknown_and_each_row_covers_its_interval(text, options, edges,
     counts = counts_of(text, **options)
     assert counts.edges.tolist() == edges
     np.testing.assert_equal(counts.values, values)
-    assert any("apart" in note for note in counts.notes) == (edges[1] == 2)
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
+        ("day,n\n2,5\n4,\n5,1\n", "set data.gaps=zero or"),
         ("day,n\n1,1\n2,4\n3,4\n", "may be totals; set data.kind=total or"),
         ("date,in_bed,out\n2025-03-01,3,0\n2025-03-02,1,1\n", "set data.count=in_bed or"),
         ("id,onset,death\na,2025-03-01,2025-03-09\n", "set data.time=onset or"),
@@ -108,10 +113,10 @@ def test_weeks_are_dated_across_the_new_year(weeks):
     assert (counts.edges.tolist(), counts.date_of(0)) == ([0, 7, 14, 21], "2024-12-23")
 
 
-def test_months_have_their_lengths_and_numbered_weeks_become_days_on_timed_contacts():
+def test_months_have_their_lengths_and_numbered_weeks_have_seven_days():
     assert counts_of("month,n\n2025-01,2\n2025-02,5\n2025-03,1\n").edges[:3].tolist() == [0, 31, 59]
     Path("weeks.csv").write_text("week,n\n1,2\n2,1\n")
-    assert read(Data(file="weeks.csv"), time_counts_days=True).edges.tolist() == [0, 7, 14]
+    assert read(Data(file="weeks.csv")).edges.tolist() == [0, 7, 14]
 
 
 SAMPLES = [
@@ -130,7 +135,7 @@ def test_damaged_counts_are_read_soundly_or_refused(text, kind, data):
         stop = start + data.draw(st.integers(0, 6))
         text = text[:start] + data.draw(st.sampled_from(PIECES)) + text[stop:]
     with suppress(InputError):
-        to_draws(text + "\n")
+        to_draws(text + "\n", ["cases"])
     with suppress(InputError):
         counts = counts_of(text, kind=kind)
         assert (np.diff(counts.edges) > 0).all()

@@ -17,7 +17,7 @@ import epitui
 AWKWARD = Path(__file__).parents[1] / "fixtures" / "awkward"
 CASES = [
     case
-    for name in ("cases.json", "tables.json")
+    for name in ("cases.json", "tables.json", "rows.json")
     for case in json.loads((AWKWARD / name).read_text())
 ]
 
@@ -54,7 +54,6 @@ def test_each_is_read_rightly_or_refused_by_its_cause(case, cli):
         # Numbers
         ("from,to\n1,2.0\n2,3.0\n3,\n", "1-2 2-3"),
         ("1.000000e+00 2.000000e+00\n2.000000e+00 1.000000e+01\n", "1-2 10-2"),
-        ("from,to\n1,1.0\n1.1,1.10\n", "1-1.0 1.1-1.10"),
         ("from,to\n01,1.0\n1,2.0\n", "01-1 1-2"),
         # Matrices
         ("V1,V2,V3\n0,1,0\n1,0,1\n0,1,0\n", "V1-V2 V2-V3"),
@@ -79,7 +78,6 @@ def test_each_is_read_rightly_or_refused_by_its_cause(case, cli):
         ("[[draft]] contacts\n1 2\n2 3\n", "1-2 2-3"),
         ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "(0, 0)-(0, 1) (0, 1)-(1, 1)"),
         ("from,to\n('a', 1),('b', 2)\n", "('a', 1)-('b', 2)"),
-        ("#REF!,a\na,b\nb,c\nc,#N/A\n", "a-b b-c"),
         # Last rows
         ("t,i,j\n20,1,2\n40,2,3\n-1\n", "1-2 2-3"),
         ("1,2,5\n2,3,5\n-1,,\n", "1-2 2-3"),
@@ -106,7 +104,7 @@ def test_the_user_says_what_means_nobody():
     text = "from,to\n1,2\nNA,3\n-1,2\n"
     assert described(read(text, missing=("none",))) == "-1-2 1-2 3-NA"
     assert described(read(text, missing=("-1",))) == "1-2 3"
-    assert "nobody in 1 row" in " ".join(read(text).notes)
+    assert "nobody in 2 rows" in " ".join(read(text).notes)
 
 
 def test_a_released_spelling_still_finds_its_node():
@@ -115,10 +113,11 @@ def test_a_released_spelling_still_finds_its_node():
 
 
 @pytest.mark.parametrize("twin", ["ann", "Ann."])
-def test_labels_that_look_alike_stay_apart_with_a_note(twin):
-    network = read(f"from,to\nAnn,Bo\nBo,{twin}\n")
-    assert network.nodes == 3
-    assert f"'Ann' and '{twin}' are different" in " ".join(network.notes)
+def test_labels_that_look_alike_are_asked_about(twin):
+    content = f"from,to\nAnn,Bo\nBo,{twin}\n"
+    with pytest.raises(epitui.InputError, match=f"'Ann' and '{twin}' differ only in spelling"):
+        read(content)
+    assert [read(content, spellings=word).nodes for word in ("same", "different")] == [2, 3]
 
 
 @pytest.mark.parametrize("columns", ["{time:.3f} {a} {b} {n}", "1 {step} {a} {b} {time:.2f}"])
@@ -249,13 +248,17 @@ def test_a_survey_of_each_persons_contacts_is_not_taken_for_an_edge_list():
     assert described(read("id,partner1,partner2\n1,A,B\n2,B,C\n")) == "A-B B-C"
 
 
-@pytest.mark.parametrize("mark", ["none", "0", "999", "community"])
-def test_the_advice_on_an_infector_who_is_nobody_works_as_given(mark):
+@pytest.mark.parametrize("mark", ["none", "community", "unknown", "?", "-1"])
+def test_an_infector_who_is_plainly_nobody_is_no_node(mark):
+    assert described(read(f"id,infector\n1,{mark}\n2,1\n3,{mark}\n")) == "1-2 3"
+
+
+@pytest.mark.parametrize("mark", ["0", "999"])
+def test_an_infector_who_may_be_nobody_is_asked_about(mark):
     content = f"id,infector\n1,{mark}\n2,1\n3,{mark}\n"
-    advice = re.search(
-        r"should mean nobody, set network\.missing=(\S+)\.", str(read(content).notes)
-    )
-    assert described(read(content, missing=tuple(advice[1].split(",")))) == "1-2 3"
+    with pytest.raises(epitui.InputError, match=f"set network.missing={mark} or"):
+        read(content)
+    assert described(read(content, missing=(mark,))) == "1-2 3"
 
 
 def test_a_cell_with_several_infectors_is_not_a_further_person():
@@ -264,7 +267,10 @@ def test_a_cell_with_several_infectors_is_not_a_further_person():
 
 
 def test_people_and_their_households_are_numbered_apart():
-    assert described(read("person_id,household_id\n1,1\n2,1\n3,2\n")) == "L1-R1 L2-R1 L3-R2"
+    content = "person_id,household_id\n1,1\n2,1\n3,2\n"
+    with pytest.raises(epitui.InputError, match="looks like a roster"):
+        read(content)
+    assert described(read(content, columns=("person_id", "household_id"))) == "L1-R1 L2-R1 L3-R2"
 
 
 @pytest.mark.parametrize(

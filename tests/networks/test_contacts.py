@@ -177,6 +177,7 @@ def test_overlapping_contacts_take_the_larger_weight(contacts, directed, style, 
         "time": "when",
         "time_unit": "hour",
         "directed": directed,
+        "as_written": ("weights",),
         length: length,
     }
     if form == "csv":
@@ -250,7 +251,7 @@ def test_dates_are_read_as_people_write_them(first, second, hours):
         ("from,to,t\na,b,1\nb,c,soon\n", {"time": "t"}, "line 3 has 'soon'"),
         ("from,to,t\na,b,2023-02-30\nb,c,2023-02-01\n", {"time": "t"}, "line 2"),
         ("from,to,t\na,b,01/02/24\nb,c,03/02/24\n", {"time": "t"}, "network.date_order=day-first"),
-        ("from,to,t,e\na,b,5,4\n", {"time": "t", "end": "e"}, "line 2.*before"),
+        ("from,to,t,e\na,b,5,4\n", {"time": "t", "end": "e", "time_unit": "day"}, "line 2.*before"),
         ("from,to\na,b\n", {"groups": "nowhere.csv"}, "no such file"),
     ],
 )

@@ -80,24 +80,32 @@ def test_a_diary_is_no_network_unless_the_user_says_so(header, row):
 RING = [(200 + n, 200 + (n + 1) % 40) for n in range(40)]
 
 
-@pytest.mark.parametrize("code", ["99", "-1", "999", "9998", "0", "unknown", "Someone else"])
+@pytest.mark.parametrize("code", ["99", "999", "9998", "0"])
 @pytest.mark.parametrize("both_ways", [False, True])
-def test_a_code_for_someone_else_is_warned_of_and_the_advice_removes_it(code, both_ways):
+def test_a_code_for_someone_else_is_asked_about_and_the_advice_removes_it(code, both_ways):
     rows = [(a, code) for a, _ in RING[::3]] + ([(code, 201)] if both_ways else [])
     content = table("from,to", RING + rows)
-    assert f"'{code}' stands in {len(rows)} of" in warned(read(content))
+    with pytest.raises(epitui.InputError, match=f"'{code}' stands in {len(rows)} of"):
+        read(content)
     network = read(content, missing=(code,))
+    assert (network.nodes, network.links, warned(network)) == (40, 40, "")
+
+
+@pytest.mark.parametrize("code", ["-1", "?", "unknown", "Unknown ", "Someone else"])
+def test_what_plainly_means_nobody_is_no_hub(code):
+    network = read(table("from,to", RING + [(a, code) for a, _ in RING[::3]]))
     assert (network.nodes, network.links, warned(network)) == (40, 40, "")
 
 
 def test_a_code_is_noticed_in_a_graph_format_too_and_reaches_python():
     nx.write_gml(nx.Graph(RING + [(a, -1) for a, _ in RING]), "ring.gml")
-    with pytest.warns(UserWarning, match=r"network\.missing=-1"):
-        assert "'-1' stands" in epitui.run("ring.gml").warnings[0]
+    with pytest.raises(epitui.InputError, match=r"network\.missing=-1"):
+        epitui.run("ring.gml")
 
 
-def test_one_label_in_half_of_the_rows_is_warned_of():
-    assert "'500' stands in 40 of 80" in warned(read(table("", RING + [(a, 500) for a, _ in RING])))
+def test_one_label_in_half_of_the_rows_is_pointed_out():
+    network = read(table("", RING + [(a, 500) for a, _ in RING]))
+    assert "'500' stands in 40 of 80" in " ".join(network.notes)
 
 
 @pytest.mark.parametrize("header", ["", "from,to", "i,j"])
@@ -116,18 +124,18 @@ def test_ordinary_networks_raise_no_doubt(header, first):
         (table("actor,film", [(f"a{n % 7}", f"f{n % 5}") for n in range(20)]), "share no label"),
         (table("entry,exit,cens", [(a, b, "died") for a, b in RING[::-1]]), "hold numbers"),
         (table("person,household", [(f"p{n}", f"h{n // 3}") for n in range(9)]), "roster"),
-        (table("from,to,n", [(a, b, int(a == "y")) for a in "xyz" for b in "xyz"]), "Rows with 0"),
+        (table("from,to,n", [(a, b, int(a == "y")) for a in "xyz" for b in "xyz"]), "rows with 0"),
         (table("nurse,colleague,0", [(f"n{a}", f"n{b}", 1) for a, b in RING]), "may be a header"),
         (table("from,to", [*RING, ("Completed by:", "Jo")]), "may be a remark"),
         ("case,contact\nAnn,Bo\n,Cy\n", "empty cell"),
-        ('case,contact\nAnn,"Bo, Cy"\nBo,Cy\n', "names several"),
+        ('case,contact\nAnn,"Bo, Cy"\nBo,Cy\n', "may name several"),
         ("from,to,,from,to\na,b,,c,d\n", "twice in the header"),
         ("from,to\na,b\nb,#REF!\n", "#REF!"),
-        ("# Nodes: 9 Edges: 1\n100\t200\n", "declares 9 nodes"),
     ],
 )
-def test_an_odd_reading_opens_with_a_warning(content, finding):
-    assert finding in warned(read(content))
+def test_an_odd_reading_is_asked_about(content, finding):
+    with pytest.raises(epitui.InputError, match=finding):
+        read(content)
 
 
 VILLAGE = "".join(

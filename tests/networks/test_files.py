@@ -50,7 +50,7 @@ def test_real_files_give_their_known_counts(case):
         ("1 2 0,5\n2 3 1,5\n3 4 2,5\n", PATH),
         ("1 2 {'a': 1, 'b': 2}\n2 3 {}\n3 4 {'a': 1, 'b': 2}\n", PATH),
         ('"1", "2"\n"2", "3"\n"3", "4"\n', PATH),
-        ("SOURCE,Target,Weight\n1,2,0\n2,3,1\n3,4,1\n", PATH),
+        ("SOURCE,Target,Weight\n1,2,0\n2,3,1\n3,4,1\n", "2-3 3-4 1"),
         ("Id,Type,Target,Source\n7,Directed,1,2\n8,Directed,2,3\n9,Directed,3,4\n", PATH),
         (",u,v\n0,1,2\n1,2,3\n2,3,4\n", PATH),
         (",0,1\n0,1,2\n1,2,3\n2,3,4\n", PATH),
@@ -98,7 +98,7 @@ def test_real_files_give_their_known_counts(case):
         ("20 a b\n40 b c\n", "a-b b-c"),
         ("1-1-1,1-1-2,home,3\n1-1-2,1-2-1,work,5\n", "1-1-1-1-1-2 1-1-2-1-2-1"),
         ("10 500\n500 x\n", "10-500 500-x"),
-        ("01,1\nNone,N/A\n", "01-1 N/A-None"),
+        ("01,1\nNone,N/A\n", "01-1"),
         ("a b\n", "a-b"),
         ("a b\nc d\n", "a-b c-d"),
         ("a a\nb c\n", "b-c a"),
@@ -123,7 +123,7 @@ def test_real_files_give_their_known_counts(case):
             f"{PATH} 5",
         ),
         ("%%MatrixMarket matrix array real symmetric\n3 3\n0\n1\n0\n0\n0\n0\n", "1-2 3"),
-        ('*Network n\n*Vertices 3\n1 "a b" 0.1 0.2\n2 c\n*Arcs\n1 2 0\n*Edges\n', "a b-c 3"),
+        ('*Network n\n*Vertices 3\n1 "a b" 0.1 0.2\n2 c\n*Arcs\n1 2 1\n*Edges\n', "a b-c 3"),
         ("*vertices 4\n*edgeslist\n2 1 3\n4 3\n", PATH),
         ("*Vertices 3\n*Matrix\n0 1 0\n0 0 0\n0 0 0\n", "1-2 3"),
         (
@@ -165,8 +165,9 @@ def test_comments_of_one_word_are_not_taken_for_lgl(text):
     assert described(read(text)) == PATH
 
 
-def test_labels_that_differ_only_by_a_decimal_point_are_pointed_out():
-    assert "'2.0' and '2' are different" in " ".join(read("from,to\n1.5,2.0\n2,3.1\n").notes)
+def test_labels_that_differ_only_by_a_decimal_point_are_asked_about():
+    with pytest.raises(epitui.InputError, match=r"'2\.0' and '2' differ only in spelling"):
+        read("from,to\n1.5,2.0\n2,3.1\n")
 
 
 def test_what_scipy_writes_is_read():
@@ -306,7 +307,8 @@ def test_any_labels_survive_a_quoted_table(rows, separator):
     text = "".join(
         separator.join('"' + f.replace('"', '""') + '"' for f in row) + "\n" for row in rows
     )
-    network = read(f"source{separator}target\n{text}")
+    literal = {"missing": ("none",), "spellings": "different", "as_written": ("labels", "rows")}
+    network = read(f"source{separator}target\n{text}", **literal)
     assert {frozenset(map(network.label, p)) for p in network.pairs()} == {
         frozenset(r) for r in rows if r[0] != r[1]
     }
@@ -332,7 +334,7 @@ def test_random_numbered_edge_lists_are_never_misread(extra):
             assert {frozenset(int(network.label(n)) for n in p) for p in network.pairs()} == set(
                 map(frozenset, graph.edges)
             ), rows
-    assert refused < 10
+    assert refused < 20  # a few rows with small weights can be read in two ways
 
 
 FIELDS = st.sampled_from(

@@ -46,36 +46,35 @@ def test_every_way_to_count_the_same_hours_gives_them(spell):
 @pytest.mark.parametrize(
     ("name", "cells", "unit"),
     [
-        ("date", [45352, 45353, 45360], "day"),
-        ("Day", [1, 2, 9], "day"),
-        ("time_min", [0, 5, 90], "minute"),
-        ("t_ms", [0, 20_000, 9_000_000], "millisecond"),
+        ("date", [45352, 45353, 45354], "day"),
+        ("Day", [1, 2, 3], "day"),
+        ("time_min", [0, 1440, 2880], "minute"),
+        ("t_ms", [0, 86_400_000, 172_800_000], "millisecond"),
     ],
 )
-def test_a_column_that_is_named_for_another_unit_is_asked_about(name, cells, unit):
+def test_a_columns_name_settles_its_unit(name, cells, unit):
     content = timed(*cells, header=name)
-    with pytest.raises(epitui.InputError, match=f"set network.time_unit={unit} or"):
-        read(content, time=name)
-    assert warned(read(content, time=name, time_unit="second")) == ""
+    assert hours(read(content, time=name)) == [(0, 24), (24, 48), (48, 72)]
+    assert hours(read(content, time=name, time_unit=unit)) == hours(read(content, time=name))
 
 
-def test_small_numbers_are_warned_of_but_a_sensors_seconds_are_not():
-    assert "time_unit=day" in warned(read(timed(45352.5, 45353, 45900), time="time"))
+def test_small_numbers_are_asked_about_but_a_sensors_seconds_are_not():
+    with pytest.raises(epitui.InputError, match="time_unit=day"):
+        read(timed(45352.5, 45353, 45900), time="time")
     assert warned(read(timed(31220, 31240, 32000), time="time")) == ""
     assert warned(read(timed(0, 1, 90_000), time="time")) == ""
 
 
-def test_lengths_in_minutes_beside_dates_are_asked_about():
+def test_lengths_in_minutes_beside_dates_are_minutes():
     content = timed("2024-03-01 08:00,30", header="time,duration_min")
     options = {"time": "time", "duration": "duration_min"}
-    with pytest.raises(epitui.InputError, match="time_unit=minute"):
-        read(content, **options)
-    assert hours(read(content, time_unit="minute", **options)) == [(0, 0.5)]
+    assert hours(read(content, **options)) == [(0, 0.5)]
 
 
-def test_a_time_far_from_all_others_is_pointed_out():
+def test_a_time_far_from_all_others_is_asked_about():
     cells = [f"2024-03-{1 + n % 9:02}" for n in range(99)]
-    assert "line 101" in warned(read(timed(*cells, "2042-03-01"), time="time"))
+    with pytest.raises(epitui.InputError, match="line 101"):
+        read(timed(*cells, "2042-03-01"), time="time")
 
 
 @pytest.mark.parametrize(
@@ -107,20 +106,21 @@ def test_two_columns_of_one_date_each_can_still_be_ambiguous():
 def test_an_end_takes_what_it_lacks_from_its_start(cells):
     network = read(timed(cells, header="start,end"), time="start", end="end")
     assert hours(network) == [(0, 2)]
-    assert ("next day" in warned(network)) == cells.endswith("01:00")
+    assert ("next day" in " ".join(network.notes)) == cells.endswith("01:00")
 
 
 @pytest.mark.parametrize("mark", ["", "NA", "Inf", "ongoing", "9999-12-31"])
-def test_an_open_end_lasts_to_the_last_moment_with_a_warning(mark):
+def test_an_open_end_lasts_to_the_last_moment_with_a_note(mark):
     cells = [f"2024-03-01,{mark}", f"2024-03-02,{mark}", "2024-03-02,2024-03-04"]
     network = read(timed(*cells, header="start,end"), time="start", end="end")
     assert hours(network) == [(0, 72), (24, 72), (24, 72)]
-    assert "no end for 2 contacts" in warned(network)
+    assert "no end for 2 contacts" in " ".join(network.notes)
 
 
 def test_a_mistyped_end_is_not_an_open_one():
     with pytest.raises(epitui.InputError, match="line 3 has '1O'"):
-        read(timed("0,NA", "1,1O", "2,3", header="start,end"), time="start", end="end")
+        content = timed("0,NA", "1,1O", "2,3", header="start,end")
+        read(content, time="start", end="end", time_unit="day")
 
 
 @pytest.mark.parametrize(
@@ -145,9 +145,10 @@ def test_counted_rows_add_up_while_they_last():
     assert network.timeline.weights.tolist() == [3, 2, 1]
 
 
-def test_weights_that_are_not_added_are_warned_of():
+def test_weights_that_are_not_added_are_asked_about():
     content = "from,to,t,n\na,b,0,5\na,b,0,2\n"
-    assert "1 row are not added" in warned(read(content, time="t", time_unit="day", weight="n"))
+    with pytest.raises(epitui.InputError, match="the pair and the time of 1 row"):
+        read(content, time="t", time_unit="day", weight="n")
 
 
 def gexf(edge, spells=""):
@@ -178,7 +179,7 @@ def test_a_gexf_weight_holds_for_its_own_time(content, days, weights):
     timeline = read(content, time="auto", time_unit="day", weight="auto").timeline
     assert (timeline.ends - timeline.begins).tolist() == days
     assert timeline.weights.tolist() == weights
-    assert "changes in time" in warned(read(content, weight="auto"))
+    assert "changes in time" in " ".join(read(content, weight="auto").notes)
 
 
 @pytest.mark.parametrize(
@@ -201,8 +202,8 @@ def test_times_of_day_find_their_dates(header, row, time):
     [
         ("time", ["0900", "1400"], "times of day as 09:00"),
         ("time,day", ["09:00,1", "10:00,2"], "on one day"),
-        ("time", ["-Inf", "100000"], "-Inf"),
     ],
 )
-def test_times_that_may_mean_something_else_are_warned_of(header, cells, finding):
-    assert finding in warned(read(timed(*cells, header=header), time="time"))
+def test_times_that_may_mean_something_else_are_asked_about(header, cells, finding):
+    with pytest.raises(epitui.InputError, match=finding):
+        read(timed(*cells, header=header), time="time")

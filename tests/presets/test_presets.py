@@ -44,10 +44,10 @@ def test_every_preset_runs_at_a_small_size_and_gives_what_its_claims_name(name):
 
 @pytest.mark.parametrize("experiment", catalog.everything(), ids=lambda e: e.name)
 def test_a_saved_preset_and_result_replay_the_same_numbers(experiment, cli):
-    settings = small(Study.of(experiment)).values
-    words = [
-        f"{key}={str(settings[key]).strip('()')}" for key in (*SMALL, "sizes") if key in settings
-    ]
+    settings = small(Study.of(experiment)).without_ignored().values
+    keys = [key for key in (*SMALL, "sizes") if key in settings]
+    keys = [key for key in keys if settings[key] != Study.of(experiment).values[key]]
+    words = [f"{key}={str(settings[key]).strip('()')}" for key in keys]
     first = cli(
         "run", experiment.name, *words, "seed=7", "--json", "--out", "a.toml", "--out", "a.json"
     ).json
@@ -93,8 +93,8 @@ def test_a_byte_order_mark_utf16_or_crlf_changes_nothing(encoding):
         (HEAD + "[[claims]]\nname = 'theta'\nsource = ''", "published is missing"),
         (HEAD + "[sweep]\nof = 'thetta'\nover.m = '1:3:3'", "did you mean 'theta'"),
         (HEAD + "gamma 3", "line 4"),
-        (HEAD.replace("1", "2"), "format 2"),
-        ('{"format": 2, "new": 1}', "format 2"),
+        (HEAD.replace("1", "3"), "format 3"),
+        ('{"format": 3, "new": 1}', "format 3"),
         ('{"format": 1, "experiment": "sis.phase", "summary": {}}', "damaged"),
     ],
 )
@@ -209,7 +209,8 @@ def test_a_first_case_with_a_comma_in_its_label_survives_the_copied_command(cli)
     Path("n.csv").write_text('from,to\n"Lee, Bo","Lee, Bo"\nLee,Bo\nBo,"5"" tall"\n')
     labels = ["Lee, Bo", '5" tall']
     preset = library.find("aging.outbreak")
-    study = preset.study.changed({"network.file": "n.csv", "initial_nodes": labels, "keep": 0})
+    network = {"network.file": "n.csv", "network.as_written": "labels"}
+    study = preset.study.changed(network | {"initial_nodes": labels, "keep": 0})
     result = cli(*shlex.split(command(preset, study))[1:], "--json").json
     assert result["parameters"]["initial_nodes"] == labels
     assert result["summary"]["final_fraction"] == 0.5

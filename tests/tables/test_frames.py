@@ -62,7 +62,13 @@ def test_the_sizes_of_groups_are_weights_and_numbers_count_columns_after_the_ind
 )
 @pytest.mark.parametrize(
     "form",
-    [lambda m: m, pd.DataFrame.to_dict, pd.DataFrame.reset_index, lambda m: m.iloc[::-1] > 0],
+    [
+        lambda m: m,
+        pd.DataFrame.stack,
+        pd.DataFrame.to_dict,
+        pd.DataFrame.reset_index,
+        lambda m: m.iloc[::-1] > 0,
+    ],
 )
 def test_an_adjacency_table_gives_its_graph(graph, form):
     matrix = nx.to_pandas_adjacency(graph)
@@ -74,7 +80,6 @@ def test_an_adjacency_table_gives_its_graph(graph, form):
     [
         (TABLES[0].groupby("source"), "grouping"),
         (TABLES[0].groupby("source")["target"].apply(list), "explode"),
-        (nx.to_pandas_adjacency(nx.path_graph("abc")).stack(), "network.weight=value"),
         (nx.to_dict_of_lists(nx.cycle_graph(5)), "networkx.Graph"),
         (nx.to_dict_of_dicts(nx.path_graph(3)), "networkx.Graph"),
         (pd.Series([3, 1, 2]), "two columns"),
@@ -118,7 +123,7 @@ def test_parquet_and_feather_keep_long_ids_and_zones(write):
         "at": times.str.to_datetime("%Y-%m-%dT%H:%M%:z"),
     }
     write(pl.DataFrame(columns), "network")
-    network = read(None, time="at")
+    network = read(None, time="at", as_written=("rows",))
     assert described(network) == f"{long}-{long + 1} 7"
     assert network.timeline.span * 24 == pytest.approx(1)
 

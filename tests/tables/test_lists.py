@@ -34,35 +34,35 @@ def listed(content, name="list.csv"):
     ],
 )
 def test_every_layout_gives_the_same_people(content):
-    assert listed(content) == (["Eve", "Dev Rao", "Bob"], "")
+    assert listed(content) == ["Eve", "Dev Rao", "Bob"]
 
 
 @pytest.mark.parametrize("content", ["0 2\n", "0\n2.0\n", "member\n0\n2\n", "node\n0\n2\n"])
 def test_numbers_are_labels_too(content):
-    assert listed(content).labels == ["0", "2"]
+    assert listed(content) == ["0", "2"]
 
 
 @pytest.mark.parametrize("content", ['["a", 2]', '{"node": ["a", 2]}', '[{"id": "a"}, {"id": 2}]'])
 def test_json_may_be_a_list_or_a_table(content):
-    assert listed(content, "list.json").labels == ["a", "2"]
+    assert listed(content, "list.json") == ["a", "2"]
 
 
 def test_a_vector_of_r_is_a_list():
-    assert lists.read(Path(__file__).parents[1] / "fixtures/r/labels.rds").labels == ["0", "2"]
+    assert lists.read(Path(__file__).parents[1] / "fixtures/r/labels.rds") == ["0", "2"]
 
 
 def test_a_lone_column_of_yes_and_no_is_not_passed_over():
-    with pytest.raises(epitui.InputError, match="column 'jab' says no"):
+    with pytest.raises(epitui.InputError, match="column 'jab' may say which rows"):
         listed("node,jab\n0,yes\n2,no\n")
 
 
-def test_a_column_that_may_choose_rows_is_warned_of_beside_the_answer():
-    assert listed("name,status\nAnn,vaccinated\nBo,declined\n").labels == ["Ann", "Bo"]
-    Path("list.csv").write_text("node,age,status\n0,30,vaccinated\n2,40,declined\n")
+def test_a_column_that_may_choose_rows_is_not_passed_over():
+    with pytest.raises(epitui.InputError, match="column 'status' may say which rows"):
+        listed("name,status\nAnn,vaccinated\nBo,declined\n")
+
+
+def test_a_frame_with_a_column_of_flags_gives_those_flagged():
     given = {"network": {"name": "karate"}, "values": {"transmission": 0}, "runs": 2}
-    with pytest.warns(UserWarning, match="whatever column 'status' says"):
-        result = epitui.run("network.outbreak", **given, immune_nodes="list.csv")
-    assert result.notes[0].startswith("From list.csv")
     frame = pd.DataFrame({"node": [0, 2], "immune": [True, False]})
     again = epitui.run("network.outbreak", **given, immune_nodes=frame)
     assert list(again.parameters["immune_nodes"]) == ["0"]
@@ -70,4 +70,4 @@ def test_a_column_that_may_choose_rows_is_warned_of_beside_the_answer():
 
 def test_labels_that_start_like_a_columns_name_are_all_kept():
     labels = [f"vaccinee{number}" for number in range(2000)]
-    assert listed("\n".join(labels)).labels == labels
+    assert listed("\n".join(labels)) == labels

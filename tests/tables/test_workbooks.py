@@ -8,7 +8,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from reading import described, read, warned
+from reading import described, read
 
 import epitui
 
@@ -38,9 +38,9 @@ def test_merged_cells_and_errors_keep_their_places_away_from_the_corner():
     for number, row in enumerate(rows, 4):
         sheet.cell(number, 2).value, sheet.cell(number, 3).value = row
     sheet.merge_cells("B5:B6")
-    network = read(saved(book))
-    assert described(network) == "a-b a-c c-d"
-    assert "#REF!" in warned(network)
+    with pytest.raises(epitui.InputError, match="#REF!"):
+        read(saved(book))
+    assert described(read(saved(book), as_written=("rows",))) == "a-b a-c c-d"
 
 
 def test_an_open_document_has_merged_cells_and_errors_too():
@@ -66,9 +66,9 @@ def test_an_open_document_has_merged_cells_and_errors_too():
             f'<table:table table:name="S">{body}</table:table>'
             "</office:spreadsheet></office:body></office:document-content>",
         )
-    network = read(out.getvalue())
-    assert described(network) == "a-b a-c"
-    assert "#DIV/0!" in warned(network)
+    with pytest.raises(epitui.InputError, match="#DIV/0!"):
+        read(out.getvalue())
+    assert described(read(out.getvalue(), as_written=("rows",))) == "a-b a-c"
 
 
 def test_groups_come_from_the_sheet_that_lists_the_people():

@@ -187,7 +187,9 @@ def test_the_reproduction_number_and_equilibrium_have_their_reference_values():
 def test_the_equations_die_out_on_one_side_of_the_boundary_and_persist_on_the_other(
     model, mixing, strategy
 ):
-    common = {"mixing": mixing, "max_degree": 30, "tau": int(strategy == "hubs")}
+    common = {"mixing": mixing}
+    if mixing != "homogeneous":
+        common |= {"max_degree": 30, "tau": int(strategy == "hubs")}
     critical = epitui.run("growing.extinction", **common).summary[f"critical_{strategy}"]
     dying, lasting = (
         epitui.run(

@@ -98,7 +98,7 @@ async def test_a_roster_opens_with_its_places_marked():
     Path("roster.csv").write_text(ROSTER)
     async with opened("roster.csv", size=(80, 24)) as user:
         await user.sees("Read as a roster")
-        await user.press("v", "enter")
+        await user.press("enter")
         await user.sees("Sizes of places")
         assert user.tab.study.values["network.places"] == ("household", "school", "everyone")
         assert user.tab.result().summary["links"] == 3

@@ -6,6 +6,7 @@ import village
 import epitui
 from epitui.networks.kinds.file import File
 from epitui.tui.state.added_measures import additions
+from epitui.tui.state.model_text import text_of
 
 ROSTER = {"file": "roster.csv", "places": "household,school"}
 MODEL = "S -> I by I at (b + 0.1) if node.age < 18 else b  # slow; or not\nI -> R at 0.2; b = 0.1"
@@ -13,7 +14,8 @@ MODEL = "S -> I by I at (b + 0.1) if node.age < 18 else b  # slow; or not\nI -> 
 
 def offered(model):
     village.write_files()
-    return {own.name: own.model for own in additions(model, None, File(**ROSTER).network(1))}
+    found = additions(text_of(model, in_places=True), None, File(**ROSTER).network(1))
+    return {own.name: own.model for own in found}
 
 
 def outbreak(model, **settings):

@@ -130,15 +130,15 @@ def with_a_file_of_times(tab):
     times = {"network.time": "hour", "network.time_unit": "hour"}
     session.open_file({"network.file": "day.csv"} | times)
     settle(session)
-    assert "Period is 2 days" in session.propose_a_period()
     return session
 
 
 @pytest.mark.parametrize("tab", ["network.summary", "network.outbreak"])
-def test_marking_times_proposes_whole_days_and_a_random_start_until_another_file_comes(tab):
-    session = with_a_file_of_times(tab)
+def test_a_period_holds_for_every_tab_until_another_file_comes(tab):
+    session = with_a_file_of_times("network.outbreak")
+    session.change({"period": 7})
     session.open(session.tabs.of_experiment("network.risk"))
-    assert (session.tab.study.values["period"], session.tab.study.values["start"]) == (2, "random")
+    assert session.tab.study.values["period"] == 7
     session.open(session.tabs.of_experiment(tab))
     Path("other.csv").write_text("a,b\nb,c\n")
     session.open_file({"network.file": "other.csv", "network.time": None})
@@ -173,3 +173,14 @@ def test_pins_of_an_endless_model_replay_with_the_cutoffs_that_they_had():
         session.pin()
     saved = session.tab.as_preset(session.tab.study).study
     assert [setting.values["until"] for _, setting in saved.settings()] == [20, 40]
+
+
+def test_changing_a_value_keeps_the_matched_rate_and_r_follows():
+    session = opened("network.outbreak")
+    settle(session)
+    first = session.tab.result().summary
+    session.change({"values.recovery": 2})
+    settle(session)
+    second = session.tab.result().summary
+    assert session.tab.study.values["values.transmission"] == pytest.approx(first["transmission"])
+    assert second["reproduction_number"] < 0.75 * first["reproduction_number"]
