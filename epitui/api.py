@@ -16,7 +16,7 @@ from epitui.networks.kinds.objects import GIVEN, Loan
 from epitui.parameters.settings import Settings, flatten
 from epitui.presets import library
 from epitui.results import Result
-from epitui.running.background import last_result
+from epitui.running.background import Job
 from epitui.running.runner import Runner
 from epitui.studies.compute import compute
 from epitui.studies.study import Study, combinations
@@ -66,7 +66,7 @@ def run(
     study = _varied(study, compare, sweep, of)
     study.refuse_ignored([*flatten(changes), *(study.varied if compare or sweep else ())])
     with Runner(workers, scheduler, fresh=fresh) as runner:
-        result = last_result(compute(study, runner), runner)
+        result = Job(compute(study, runner), runner).last_result()
     if runner.monitor.kept:
         logging.getLogger("epitui").warning(
             "resumed; %.0f%% came from an earlier run (fresh=True drops it)",

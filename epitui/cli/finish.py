@@ -9,7 +9,7 @@ from epitui.cli import terminal
 from epitui.errors import Stopped
 from epitui.parameters import settings
 from epitui.results import Result
-from epitui.running.background import kept, last_result
+from epitui.running.background import Job, kept
 from epitui.running.runner import Runner
 from epitui.running.where import Where
 from epitui.studies.compute import compute
@@ -28,7 +28,7 @@ def finishing(name: str, study: Study, where: Where) -> Iterator[tuple[int, Resu
     with Runner.at(where) as runner, _stopping_on_signals(runner) as caught:
         with terminal.progress(name, runner.monitor):
             try:
-                outcome = 0, last_result(compute(study, runner), runner)
+                outcome = 0, Job(compute(study, runner), runner).last_result()
             except Stopped as stop:
                 outcome = _SIGNALLED + caught[0], kept(stop) or _empty(study)
         yield outcome

@@ -43,7 +43,7 @@ def warm_up() -> None:
     # Compile this first, so that the first screen's generator is ready when the app has loaded.
     BarabasiAlbert(nodes=100).network(seed=1)
 
-    from epitui.running.background import last_result
+    from epitui.running.background import Job
     from epitui.running.runner import Runner
     from epitui.studies import catalog
     from epitui.studies.compute import compute
@@ -51,7 +51,7 @@ def warm_up() -> None:
 
     for name, settings in RUNS:
         with Runner(workers=1) as runner:
-            last_result(compute(Study.of(catalog.get(name), settings), runner), runner)
+            Job(compute(Study.of(catalog.get(name), settings), runner), runner).last_result()
 
 
 def _end_with_the_input() -> None:

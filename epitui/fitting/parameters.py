@@ -13,11 +13,10 @@ from epitui.models.named import TRANSMISSION
 from epitui.networks.files.options import Unsettled
 from epitui.networks.network import Network
 from epitui.parameters import sections
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int, Name
 from epitui.scenario.matching import starting_value
 from epitui.scenario.parameters import ScenarioParameters
-from epitui.scenario.runs import BYTES_FOR_A_NODE
 
 #: What can be fitted beside the model's values, with the limits of each.
 OF_THE_COUNTS = {"reported": (0, 1), "dispersion": (0.01, 1e6), "lead": (0, 1e12)}
@@ -186,9 +185,3 @@ class FitParameters(ScenarioParameters):
 
     def why_no_error(self) -> str:
         return "it has an interval instead."
-
-    def cost(self) -> Cost:
-        build = self.network.cost()
-        nodes, _ = self.network.extent()
-        seconds = SECONDS if self.data.is_given else 0.5
-        return Cost(build.seconds + seconds, build.memory + BYTES_FOR_A_NODE * nodes)

@@ -166,7 +166,7 @@ class Fit:
             )
             for some in (slice(start, start + size) for start in starts)
         )
-        found = runner.stream(simulate, tasks, len(starts), p.cost().memory, self._checksum)
+        found = runner.stream(simulate, tasks, len(starts), p.memory(), self._checksum)
         parts = [part for part in found if not isinstance(part, Draft)]
         return Simulated(
             Features.joined([part.features for part in parts]),

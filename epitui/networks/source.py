@@ -10,13 +10,12 @@ from pydantic import model_validator
 
 from epitui.networks.cache import recall_or_build
 from epitui.networks.network import MOST_LINKS, MOST_NODES, Network
-from epitui.parameters.definitions import Cost, Family, param
+from epitui.parameters.definitions import Family, param
 from epitui.parameters.settings import build
 from epitui.parameters.values import Int
 from epitui.randomness import Stream, stream
 
-#: For forecasts: the time to build a node or a link, and the memory to build and run on each.
-_SECONDS_FOR_EACH = 3e-8
+#: The memory to build a node or a link, and to run on it.
 _BYTES_FOR_A_NODE = 40
 _BYTES_FOR_A_LINK = 16
 #: A link in the finished, cached network takes two 32-bit entries.
@@ -31,8 +30,6 @@ class Source(Family):
     shared = ("nodes",)
     #: Whether each realization is another network.
     random: ClassVar[bool] = False
-    #: Whether to expect hubs; this only informs forecasts of time.
-    has_hubs: ClassVar[bool] = True
     #: The sort key of this kind in the list of kinds.
     order: ClassVar[int]
 
@@ -48,11 +45,10 @@ class Source(Family):
         """Return the numbers of nodes and links to expect, without building or reading anything."""
         raise NotImplementedError
 
-    def cost(self) -> Cost:
-        """Return the forecast cost of building one network and running one task on it."""
+    def memory(self) -> float:
+        """Return roughly the bytes for building one network and running one task on it."""
         nodes, links = self.extent()
-        memory = _BYTES_FOR_A_NODE * nodes + _BYTES_FOR_A_LINK * links
-        return Cost(_SECONDS_FOR_EACH * (nodes + links), memory)
+        return _BYTES_FOR_A_NODE * nodes + _BYTES_FOR_A_LINK * links
 
     @property
     def has_times(self) -> bool:
@@ -101,7 +97,7 @@ class Generated(Source):
             memory: float = _BYTES_FOR_A_NODE * min(self.nodes, _ABSURD_NODES)
         elif self.extent()[1] > MOST_LINKS:
             limit = f"{MOST_LINKS:,} links"
-            memory = self.cost().memory
+            memory = self.memory()
         else:
             return self
         raise ValueError(

@@ -187,14 +187,6 @@ class Family(Group):
         return {name: kind for name, kind in every if issubclass(kind, cls) and kind.offered}
 
 
-@dataclass(frozen=True)
-class Cost:
-    """A rough forecast: seconds on one core, and the bytes that one task needs."""
-
-    seconds: float = 0.0
-    memory: float = 0.0
-
-
 class Parameters(Group):
     """An experiment's parameters."""
 
@@ -228,8 +220,9 @@ class Parameters(Group):
         """Return the settings without which the summary lacks a number, for a sweep of it."""
         return {}
 
-    def cost(self) -> Cost:
-        return Cost()
+    def memory(self) -> float:
+        """Return roughly the bytes that one task needs."""
+        return 0
 
     def rule_in_words(self) -> str:
         """Return the model's rule or equation for these settings. Its line breaks are kept."""

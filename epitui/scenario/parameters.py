@@ -12,6 +12,8 @@ from epitui.scenario.model_parameters import ModelParameters, has_a_model
 from epitui.studies.first_cases import FirstCases
 from epitui.studies.label_files import LabelsOrFile
 
+#: The state of the general engine.
+_BYTES_FOR_A_NODE = 250
 _A_SUBSET = "a group's name, or a condition on attributes such as age >= 65."
 
 
@@ -180,6 +182,10 @@ class ScenarioParameters(FirstCases, ModelParameters):
         if self.start is None:
             return "random" if self.repeat else 0.0
         return self.start
+
+    def memory(self) -> float:
+        nodes, _ = self.network.extent()
+        return super().memory() + _BYTES_FOR_A_NODE * nodes
 
     def while_unset(self, name: str) -> Any:
         return self.first_moment if name == "start" else None

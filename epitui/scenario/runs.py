@@ -14,24 +14,21 @@ from epitui.scenario.assumptions import Assumed, Choices, settled
 from epitui.scenario.scenario import Scenario
 from epitui.studies.ensemble import Ensemble, batch_for
 
-#: The cost of one node or one arc in a major outbreak.
-_SECONDS_FOR_EACH = 3.5e-8
-_SECONDS_FOR_A_RUN = 3e-6
-_LINKS_FOR_A_MEMBER = 3
+#: Unset, the runs visit about this many nodes and arcs, which takes a second, within these bounds.
+_WORK = 3e7
+_LEAST_RUNS, _MOST_RUNS = 16, 5000
+#: In nodes and arcs: starting a run, and a member of a place, whose pairs are never listed.
+_WORK_OF_A_START, _LINKS_FOR_A_MEMBER = 100, 3
 #: A model that never ends costs about as much as this many outbreaks.
 _OUTBREAKS_IN_AN_ENDLESS_RUN = 20
-#: Unset, the runs take about this long on one core, and are within these bounds in all.
-_SECONDS = 1.0
-_LEAST_RUNS, _MOST_RUNS = 16, 5000
 #: A task's tables have at most this many cells, and its runs this many rows.
 _MOST_CELLS, _MOST_ROWS = 2_000_000, 10_000
 #: Working out a formula takes several arrays of its table's size.
 _COPIES_OF_A_FORMULAS_CELL = 4
-BYTES_FOR_A_NODE = 250
 
 
 class ManyRuns(Ensemble, Assumed):
-    """The parameters of a tab that repeats a scenario, with a forecast of their cost."""
+    """The parameters of a tab that repeats a scenario."""
 
     outcome: Name | None = param(
         None,
@@ -112,22 +109,16 @@ class ManyRuns(Ensemble, Assumed):
         """Return what one of `runs` costs, counted in major outbreaks."""
         return 1
 
-    def _seconds_for_a_run(self, nodes: float, links: float) -> float:
-        seconds = _SECONDS_FOR_A_RUN + _SECONDS_FOR_EACH * (nodes + 2 * links)
+    def enough_runs(self, network: Network, outbreaks: float) -> int:
+        """Return the default of `runs`, if each costs as much as so many major outbreaks."""
+        links = (
+            _LINKS_FOR_A_MEMBER * len(network.places.members) if network.places else network.links
+        )
         if self.syntax.has_a_cycle:
-            seconds *= _OUTBREAKS_IN_AN_ENDLESS_RUN
-        return seconds * self.outbreaks_in_a_run()
-
-    def _enough_runs(self, nodes: float, links: float) -> int:
-        in_all = min(max(_SECONDS / self._seconds_for_a_run(nodes, links), _LEAST_RUNS), _MOST_RUNS)
+            outbreaks *= _OUTBREAKS_IN_AN_ENDLESS_RUN
+        work = outbreaks * (_WORK_OF_A_START + network.nodes + 2 * links)
+        in_all = min(max(_WORK / work, _LEAST_RUNS), _MOST_RUNS)
         return max(1, int(float(f"{in_all / self.realizations:.1g}")))
-
-    def run_seconds(self, nodes: float, links: float) -> float:
-        runs = self.runs or self._enough_runs(nodes, links)
-        return runs * self._seconds_for_a_run(nodes, links)
-
-    def run_bytes(self, nodes: float) -> float:
-        return BYTES_FOR_A_NODE * nodes
 
     def settle(
         self,
@@ -138,7 +129,7 @@ class ManyRuns(Ensemble, Assumed):
         """Return these parameters with every unset value chosen, and what was chosen."""
         p, choices = settled(self, network, shared_until, also)
         if p.runs is None:
-            runs = choices.summary["runs"] = self._enough_runs(network.nodes, _links_of(network))
+            runs = choices.summary["runs"] = self.enough_runs(network, self.outbreaks_in_a_run())
             p = p.model_copy(update={"runs": runs})
         return p, choices
 
@@ -148,8 +139,3 @@ class ManyRuns(Ensemble, Assumed):
         if self.draws:
             cells += _COPIES_OF_A_FORMULAS_CELL * scenario.model.cells_for_a_row
         return batch_for(self, most=max(1, min(_MOST_CELLS // cells, _MOST_ROWS)))
-
-
-def _links_of(network: Network) -> float:
-    """Return the links that a run costs. A place costs by its members, and not by its pairs."""
-    return _LINKS_FOR_A_MEMBER * len(network.places.members) if network.places else network.links

@@ -33,7 +33,7 @@ def compute(study: Study, runner: Runner) -> Iterator[Result]:
     if runner.scheduler:
         runner.executor.check()
     else:
-        machine.require_memory(study.cost().memory)
+        machine.require_memory(study.memory())
     job = repr((study.experiment.name, sorted(study.values.items()), study.compare, study.sweep))
     journal = runner.journal = Journal(job, fresh=runner.fresh)
     try:
@@ -82,8 +82,8 @@ def _of_all_settings(study: Study, runner: Runner) -> Iterator[Result]:
         return
     results: dict[str, Result] = {}
     parts = list(study.settings())
-    seconds = [part.cost().seconds for _, part in parts]
-    for label, part in stages(parts, weights=seconds):
+    sizes = [1 + part.memory() for _, part in parts]  # the time goes roughly with the size
+    for label, part in stages(parts, weights=sizes):
         for result in _of_a_setting(part, partial(rates.point, label), runner):
             results[label] = result
             yield compare.merge(results)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 from epitui.networks.network import Network
 from epitui.networks.source import Source
-from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.parameters.definitions import Parameters, param
 from epitui.parameters.values import Int
 from epitui.randomness import Stream, stream
 from epitui.running.progress import Pace, checkpoint
@@ -36,8 +36,8 @@ class OnNetwork(Parameters):
         """Return the first realization of the network, which for a file is the only one."""
         return self.network.network(self.seed)
 
-    def cost(self) -> Cost:
-        return self.network.cost()
+    def memory(self) -> float:
+        return self.network.memory()
 
 
 class Ensemble(OnNetwork):
@@ -70,22 +70,6 @@ class Ensemble(OnNetwork):
             return f"an honest one takes {LEAST_SAMPLES} networks or more. Raise the networks."
         return super().why_no_error()
 
-    def run_seconds(self, nodes: float, links: float) -> float:
-        """Return a rough forecast of the seconds for all the runs on one network."""
-        raise NotImplementedError
-
-    def run_bytes(self, nodes: float) -> float:
-        """Return the memory that a task needs, beyond what the papers' models need."""
-        return 0
-
-    def cost(self) -> Cost:
-        build = self.network.cost()
-        nodes, links = self.network.extent()
-        # Millions of nodes no longer fit the cache, and run up to three times slower.
-        cache_misses = 1 + min(2, nodes / 1e6)
-        seconds = build.seconds + cache_misses * self.run_seconds(nodes, links)
-        return Cost(self.realizations * seconds, build.memory + self.run_bytes(nodes))
-
 
 def ensemble(
     runner: Runner,
@@ -116,7 +100,7 @@ def ensemble(
         _on_network,
         tasks,
         count=p.realizations * len(first_runs),
-        memory=p.cost().memory,
+        memory=p.memory(),
         tasks_in_a_sample=len(first_runs) if p.network.random and not p.independent_runs else 1,
         independent_runs=p.independent_runs,
         drafts=drafts,

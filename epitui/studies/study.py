@@ -11,17 +11,13 @@ from typing import Any
 
 from epitui.errors import InputError, unknown
 from epitui.parameters import settings
-from epitui.parameters.definitions import Cost, Parameters
+from epitui.parameters.definitions import Parameters
 from epitui.parameters.settings import Entry, Settings
 from epitui.parameters.values import to_floats, to_ints, to_text
 from epitui.studies.catalog import Experiment
 from epitui.studies.input_files import files_in
 
 MOST_POINTS = 40_000
-#: A sweep's cost is estimated from about this many points. A prime spreads them over a heat map.
-_SAMPLED_POINTS = 23
-#: The overhead of validating a point and gathering its result.
-_SECONDS_FOR_A_POINT = 0.001
 
 
 @dataclass(frozen=True)
@@ -268,21 +264,15 @@ class Study:
         rules = {own.parameters().rule_in_words() for own in self._compared.values() or [self]}
         return rules.pop() if len(rules) == 1 else ""
 
-    def cost(self) -> Cost:
-        """Forecast the time and memory; for a sweep, from a sample of its points."""
-        points = self.sweep.points() if self.sweep else [{}]
-        stride = max(1, len(points) // _SAMPLED_POINTS)
-        # From the last point back, since that is most often the largest.
-        sample = points[::-stride]
-        costs = []
-        for changes, point in itertools.product(self.compare.values() or [{}], sample):
-            try:
-                costs.append(self.parameters(changes, point).cost())
-            except InputError:  # such a point stays blank
-                continue
-        seconds = sum(cost.seconds + _SECONDS_FOR_A_POINT for cost in costs)
-        memory = max((cost.memory for cost in costs), default=0)
-        return Cost(seconds * len(points) / len(sample), memory)
+    def memory(self) -> float:
+        """Return the most bytes that a task needs, of any setting at the corners of any sweep."""
+        over = self.sweep.over if self.sweep else {}
+        corners = Sweep("", {key: (grid[0], grid[-1]) for key, grid in over.items()}).points()
+        most = 0.0
+        for changes, point in itertools.product(self.compare.values() or [{}], corners):
+            with suppress(InputError):  # such a point stays blank
+                most = max(most, self.parameters(changes, point).memory())
+        return most
 
     def physics(self) -> list[Any]:
         """Return a key that is equal for studies that differ only in seed, precision or display."""

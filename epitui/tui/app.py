@@ -24,7 +24,7 @@ from epitui.tui.widgets.menu import Menu
 if TYPE_CHECKING:  # these load numpy, which the first frame must not wait for
     from epitui.presets.preset import Preset
     from epitui.studies.study import Study
-    from epitui.tui.screen.explorer import Explorer
+    from epitui.tui.explorer import Explorer
 
 
 class Epitui(TypeAhead):
@@ -71,7 +71,7 @@ class Epitui(TypeAhead):
     def _load(self) -> None:
         """Import the slow modules, in the loader thread, and then open the main screen."""
         try:
-            import_module("epitui.tui.screen.explorer")
+            import_module("epitui.tui.explorer")
             import_module("epitui.studies.catalog").of_screen("sis")
         except Exception as error:  # a broken installation must not look like a slow one
             self.call_later(_raise, error)
@@ -79,7 +79,7 @@ class Epitui(TypeAhead):
             self.call_later(self._explore)
 
     async def _explore(self) -> None:
-        from epitui.tui.screen.explorer import Explorer
+        from epitui.tui.explorer import Explorer
 
         screen = Explorer(self._start, self._where, self.choices)
         await self.push_screen(screen)

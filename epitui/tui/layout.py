@@ -118,7 +118,7 @@ class MainLayout(Vertical):
     def show_status(self) -> None:
         session = self._session
         remark = captions.status(session, self._summary.unseen_notes)
-        share_done = session.run.share_done if session.run else None
+        share_done = session.run.runner.monitor.done if session.run else None
         self.status.show(remark.text, remark.tone, share_done, session.tab.judgments())
         mode = self.mode
         last = None if mode == "typing" else menus.QUIT

@@ -8,7 +8,7 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.dynamics.aging.runs import TIMES, outbreaks
 from epitui.experiments import take_off
-from epitui.experiments.aging.spread import RUNS_IN_A_TASK, SECONDS_FOR_A_NODE, Spread, thinned
+from epitui.experiments.aging.spread import RUNS_IN_A_TASK, Spread, thinned
 from epitui.networks.network import Network
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
@@ -59,9 +59,6 @@ class Outbreak(FirstCases, _Keep):
     def independent_runs(self) -> bool:
         """Whether runs are independent: not if links are cut, since a task's runs share the cut."""
         return super().independent_runs and self.keep == 1
-
-    def run_seconds(self, nodes: float, links: float) -> float:
-        return self.runs * nodes * self.keep * SECONDS_FOR_A_NODE[self.process]
 
 
 def _size_edges(nodes: int) -> Array:

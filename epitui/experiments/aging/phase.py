@@ -7,7 +7,7 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.experiments.aging.threshold import STAYS_LOCAL, Threshold, threshold
 from epitui.networks.kinds.aging import Aging
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Floats, Int, to_text
 from epitui.results import Axis, Chart, Ink, Result, Series, mark, measured
 from epitui.running.progress import stages
@@ -41,10 +41,6 @@ class Phase(Threshold):
         " proportion to degree × age^(−β).",
     )
     networks: Int = Threshold.like("networks", 12)
-
-    def cost(self) -> Cost:
-        one = super().cost()
-        return Cost(len(self.agings) * one.seconds, one.memory)
 
 
 @experiment(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.experiments.aging.spread import AtManySizes, final_fractions, slopes
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Floats, Int, Ints, to_text
 from epitui.results import Axis, Chart, Result, Series, measured
 from epitui.running.runner import Runner
@@ -24,10 +24,6 @@ class Scaling(AtManySizes):
         most=1,
         help="The chances that a link is kept: one curve for each.",
     )
-
-    def cost(self) -> Cost:
-        # An outbreak reaches a fraction of about p/2 of the nodes.
-        return self.forecast(self.runs * sum(self.keeps) / 2)
 
 
 @experiment("aging.scaling", Scaling, tab="Scaling", order=20, numbers={"slope": "slope"})

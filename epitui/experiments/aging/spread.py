@@ -12,7 +12,7 @@ from epitui.networks.kinds.aging import Aging
 from epitui.networks.network import Network
 from epitui.networks.source import Generated, Source
 from epitui.networks.thinning import Thinning
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int, Ints
 from epitui.randomness import Stream, stream
 from epitui.running.progress import stages
@@ -22,11 +22,8 @@ from epitui.studies.ensemble import Ensemble, average
 
 #: The most runs in one task. They all share one draw of the kept links.
 RUNS_IN_A_TASK = 1000
-#: For the cost forecast: the seconds for each node that an outbreak reaches.
-SECONDS_FOR_A_NODE = {"rumor": 2e-8, "sir": 9e-8}
-#: The time and the memory for all sizes and their thinned copies, as multiples of those for
-#: building the largest network.
-_BUILDS, _COPIES = 2, 3
+#: The memory for all sizes and their thinned copies, as a multiple of that for the largest.
+_COPIES = 3
 
 
 class Spread(Ensemble):
@@ -92,11 +89,8 @@ class AtManySizes(Spread):
         """The distinct sizes, in ascending order."""
         return sorted(set(self.sizes))
 
-    def forecast(self, outbreaks: float) -> Cost:
-        """Return the cost of about `outbreaks` global outbreaks on each network."""
-        build = self.network.resized(max(self.sizes)).cost()
-        spreading = SECONDS_FOR_A_NODE[self.process] * sum(self.sizes) * outbreaks
-        return Cost(self.networks * (_BUILDS * build.seconds + spreading), _COPIES * build.memory)
+    def memory(self) -> float:
+        return _COPIES * self.network.resized(max(self.sizes)).memory()
 
 
 def final_fractions(
@@ -114,7 +108,7 @@ def final_fractions(
         _measure,
         tasks,
         count=p.networks * len(firsts),
-        memory=p.forecast(0).memory,
+        memory=p.memory(),
         tasks_in_a_sample=len(firsts),
     )
 

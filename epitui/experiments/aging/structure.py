@@ -8,7 +8,7 @@ from epitui.arrays import Array
 from epitui.experiments.aging.phase import Phase
 from epitui.networks.analysis import structure
 from epitui.networks.kinds.aging import Aging
-from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.parameters.definitions import Parameters, param
 from epitui.parameters.values import Floats, Int
 from epitui.randomness import stream
 from epitui.results import Axis, Chart, Ink, Result, Series
@@ -23,8 +23,8 @@ from epitui.studies.ensemble import Ensemble, average
 _SOURCES = 20
 #: More degree distributions than this would hide each other.
 _MOST_DISTRIBUTIONS = 4
-#: Building and measuring a network takes about this many times the time and memory of a build.
-_COST_IN_BUILDS = 3
+#: Building and measuring a network takes about this many times the memory of a build.
+_MEMORY_IN_BUILDS = 3
 _MEASURES = {
     "width": "degree spread σ/⟨k⟩",
     "clustering": "clustering",
@@ -42,10 +42,8 @@ class Structure(Parameters):
     def rule_in_words(self) -> str:
         return "Each new node links to m old ones, chosen with the weight\ndegree × age^(−β)"
 
-    def cost(self) -> Cost:
-        build = self.network.cost()
-        seconds = _COST_IN_BUILDS * build.seconds * len(self.agings) * self.networks
-        return Cost(seconds, _COST_IN_BUILDS * build.memory)
+    def memory(self) -> float:
+        return _MEMORY_IN_BUILDS * self.network.memory()
 
 
 def _measure(p: Structure, index: int) -> Tallies:
@@ -78,7 +76,7 @@ def aging_structure(p: Structure, runner: Runner) -> Iterator[Result]:
     lengthen. Paths are measured from 20 random nodes of each network."""
     agings = np.unique(p.agings)
     tasks = ((p, index) for index in range(p.networks))
-    memory = p.cost().memory
+    memory = p.memory()
     for found in average(runner, _measure, tasks, p.networks, memory, independent_runs=True):
         charts = [_distributions(agings, found)]
         summary = {}

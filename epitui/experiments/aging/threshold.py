@@ -9,7 +9,6 @@ import scipy
 
 from epitui.arrays import Array
 from epitui.experiments.aging.spread import AtManySizes, final_fractions, slopes
-from epitui.parameters.definitions import Cost
 from epitui.results import Axis, Chart, Result, Series, mark, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
@@ -33,14 +32,9 @@ _CLOSE = np.linspace(0.8, 1.2, 7)
 #: If the threshold lies outside the second pass, that is recentered and repeated, up to this many
 #: passes in all.
 _MOST_TRIES = 4
-#: For the cost forecast: one run at every p costs as much as this many global outbreaks.
-_OUTBREAKS_IN_A_RUN = 1.5
 
 
 class Threshold(AtManySizes):
-    def cost(self) -> Cost:
-        return self.forecast(_OUTBREAKS_IN_A_RUN * self.runs)
-
     @property
     def span(self) -> str:
         return f"N = {self.rising[0]:,} to {self.rising[-1]:,}"

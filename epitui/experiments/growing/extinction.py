@@ -10,7 +10,6 @@ import scipy
 
 from epitui.arrays import Array
 from epitui.experiments.growing.equations import Equations
-from epitui.parameters.definitions import Cost
 from epitui.parameters.values import Float
 from epitui.results import Axis, Chart, Ink, Result, Series, mark
 from epitui.running.progress import checkpoint
@@ -19,9 +18,6 @@ from epitui.statistics.degrees import DEGREE
 from epitui.studies.catalog import experiment
 from epitui.theory.growing import System, tree_pairs
 
-#: For the cost forecast: all the eigenvalue problems take this long, times the number of classes
-#: cubed.
-_SECONDS_FOR_A_CUBE = 3e-8
 #: The logarithm of the critical immune rate is sought between minus and plus this.
 _LOG_RATE_RANGE = 40
 #: The diagram extends to these multiples of the chosen growth, critical rate and chosen rate.
@@ -35,9 +31,6 @@ _COLORS = {"random": Ink.YELLOW, "hubs": Ink.VIOLET, "printed": Ink.GRAY, "corre
 class Extinction(Equations):
     immune_rate: Float = Equations.like("immune_rate", 0.3)
     tau: Float = Equations.like("tau", 1)
-
-    def cost(self) -> Cost:
-        return Cost(_SECONDS_FOR_A_CUBE * len(self.degrees) ** 3)
 
     @property
     def strategies(self) -> dict[str, Array]:

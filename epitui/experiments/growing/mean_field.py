@@ -9,7 +9,7 @@ from epitui.arrays import Array
 from epitui.experiments.growing import palette
 from epitui.experiments.growing.equations import Equations, by_degree
 from epitui.parameters import sections
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Float
 from epitui.results import Axis, Chart, Ink, Result, Series, mark
 from epitui.running.runner import Runner
@@ -18,9 +18,6 @@ from epitui.studies.catalog import experiment
 from epitui.theory.growing import System
 
 NUMBERS = {"reproduction_number": "R₀", "infected": "infected at equilibrium"}
-#: For the cost forecast: the solver's linear algebra takes this long, times the number of classes
-#: cubed.
-_SECONDS_FOR_A_CUBE = 1e-8
 
 
 class MeanField(Equations):
@@ -63,9 +60,6 @@ class MeanField(Equations):
         """Return Sₖ and Iₖ at t = 0, divided among the classes in proportion to their growth."""
         shares = self.profile / self.profile.sum()
         return self.first_susceptible * shares, self.first_infected * shares
-
-    def cost(self) -> Cost:
-        return Cost(_SECONDS_FOR_A_CUBE * len(self.degrees) ** 3)
 
 
 def outcome(system: System) -> tuple[dict[str, float | None], list[str]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from epitui.networks.kinds.email import Email
-from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.parameters.definitions import Parameters, param
 from epitui.results import Result
 from epitui.running.runner import Runner
 from epitui.statistics import degrees
@@ -28,8 +28,8 @@ class Degrees(Parameters):
             " ends are old nodes, picked by their in- or out-degree."
         )
 
-    def cost(self) -> Cost:
-        return self.network.cost()
+    def memory(self) -> float:
+        return self.network.memory()
 
 
 @experiment(

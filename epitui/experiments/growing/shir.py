@@ -11,7 +11,7 @@ from epitui.dynamics.start import recorded_times
 from epitui.experiments.growing import palette
 from epitui.networks.kinds.email import RING, Email
 from epitui.parameters import sections
-from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.parameters.definitions import Parameters, param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import stream
 from epitui.results import Axis, Chart, Ink, Result, Series, measured
@@ -23,9 +23,8 @@ from epitui.studies.ensemble import average
 _TIME = Axis("time t (days)")
 #: This many individual runs are drawn beside the mean.
 _SINGLE_RUNS = 2
-#: For the cost forecast: a run's time and memory, as multiples of building its network.
-_TIME_IN_BUILDS, _MEMORY_IN_BUILDS = 1.2, 1.5
-_SECONDS_FOR_A_STEP = 5e-6
+#: A run's memory, as a multiple of that for building its network.
+_MEMORY_IN_BUILDS = 1.5
 #: Each step stores six counts and two sums of the infected, at 8 bytes each.
 _BYTES_FOR_A_STEP = 64
 
@@ -145,10 +144,8 @@ class Virus(Parameters):
         """Return the network generator, at the size that a run ends with."""
         return Email(links=self.links).resized(self.nodes + self.growth * self.steps)
 
-    def cost(self) -> Cost:
-        build = self.network().cost()
-        seconds = self.runs * (_TIME_IN_BUILDS * build.seconds + _SECONDS_FOR_A_STEP * self.steps)
-        return Cost(seconds, _MEMORY_IN_BUILDS * build.memory + _BYTES_FOR_A_STEP * self.steps)
+    def memory(self) -> float:
+        return _MEMORY_IN_BUILDS * self.network().memory() + _BYTES_FOR_A_STEP * self.steps
 
 
 def _run(p: Virus, index: int) -> Tallies:
@@ -210,7 +207,7 @@ def virus(p: Virus, runner: Runner) -> Iterator[Result]:
     first peak is the mean's highest point in the first third, and the trough its lowest after that.
     """
     tasks = ((p, index) for index in range(p.runs))
-    for found in average(runner, _run, tasks, p.runs, p.cost().memory, independent_runs=True):
+    for found in average(runner, _run, tasks, p.runs, p.memory(), independent_runs=True):
         notes = []
         if p.average == "survivors" and found.mean("alive") == 0:
             notes.append("No run survived, so there is nothing to average.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from epitui.arrays import Array
 from epitui.networks.kinds.evolutionary import Evolutionary
-from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.parameters.definitions import Parameters, param
 from epitui.randomness import stream
 from epitui.results import Axis, Chart, Result, Series
 from epitui.running.runner import Runner
@@ -42,8 +42,8 @@ class Degrees(Parameters):
             " kept between draws with chance η."
         )
 
-    def cost(self) -> Cost:
-        return self.network.cost()
+    def memory(self) -> float:
+        return self.network.memory()
 
 
 @experiment(

@@ -8,7 +8,7 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.experiments.preferences.society import PREVALENCE, Infection
 from epitui.parameters import sections
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Float
 from epitui.results import Axis, Chart, Ink, Result, Series
 from epitui.running.runner import Runner
@@ -44,9 +44,6 @@ class Dynamics(Infection):
         help="The time up to which the equations are integrated.",
         section=sections.TIME,
     )
-
-    def cost(self) -> Cost:
-        return Cost(seconds=0.1)
 
 
 @experiment(

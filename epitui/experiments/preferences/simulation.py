@@ -14,7 +14,7 @@ from epitui.dynamics.start import drift_weights, recorded_times
 from epitui.experiments.preferences.dynamics import Dynamics
 from epitui.experiments.preferences.society import PREVALENCE, PowerSociety, Rates
 from epitui.parameters import sections
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import generator, stream
 from epitui.results import Axis, Chart, Result, Series, mark, measured
@@ -29,9 +29,6 @@ from epitui.theory.society import Seeding
 
 #: exp(x) overflows soon beyond this.
 _LARGEST_EXPONENT = 700
-#: For the cost forecast: the time to update one individual, and the memory for one individual and
-#: for one step's record.
-_SECONDS_FOR_AN_UPDATE = 1e-8
 _BYTES_FOR_AN_INDIVIDUAL = 100.0
 _BYTES_FOR_A_STEP = 8
 
@@ -80,10 +77,8 @@ class Simulation(Rates, PowerSociety, settling.OfOpenLength):
     def epidemic(self) -> Epidemic:
         return Epidemic(self.people, "exact", self.spreading_rate, self.recovery)
 
-    def cost(self) -> Cost:
-        seconds = _SECONDS_FOR_AN_UPDATE * self.nodes * self.length * self.runs
-        memory = _BYTES_FOR_AN_INDIVIDUAL * self.nodes + _BYTES_FOR_A_STEP * self.length
-        return Cost(seconds, memory)
+    def memory(self) -> float:
+        return _BYTES_FOR_AN_INDIVIDUAL * self.nodes + _BYTES_FOR_A_STEP * self.length
 
 
 def _run(p: Simulation, index: int) -> Tallies:
@@ -136,7 +131,7 @@ def _results(runner: Runner, p: Simulation) -> Iterator[tuple[Result, bool]]:
     notes = _notes(p)
     yield Result([_chart(theory)], dict(predicted), notes), False
     tasks = ((p, index) for index in range(p.runs))
-    for found in average(runner, _run, tasks, p.runs, p.cost().memory, independent_runs=True):
+    for found in average(runner, _run, tasks, p.runs, p.memory(), independent_runs=True):
         error = found.error("prevalence")
         mean = Series("simulation", times, found.mean("prevalence"), error=error, group=1)
         drifts = bool(settling.is_drifting(found["late"], found["drift"], p.length * p.recovery))

@@ -31,10 +31,6 @@ _LEAST_R_SQUARED = 0.9
 #: Infected nodes come in clusters of about this many, so a tail of ρ(t) needs this many times the
 #: count that independent nodes would.
 _CLUSTER = 4
-#: For the cost forecast: the total infected time of a first case and all its descendants, in
-#: recovery times.
-_RECOVERY_TIMES_OF_A_CASE = 10
-_SECONDS_FOR_AN_UPDATE = 6e-8
 
 
 @dataclass(frozen=True)
@@ -81,11 +77,6 @@ class Decay(AtManyRates):
         help="For each run, how many outbreaks from one random node measure the survival"
         " probability.",
     )
-
-    def run_seconds(self, nodes: float, links: float) -> float:
-        lasting = min(self.length, _RECOVERY_TIMES_OF_A_CASE / self.recovery)
-        first_cases = len(self.rates) * self.runs * (self.cases(nodes) + self.outbreaks)
-        return first_cases * lasting * _SECONDS_FOR_AN_UPDATE
 
 
 def _measure(p: Decay, network: Network, runs: int, rng: Stream) -> Tallies:

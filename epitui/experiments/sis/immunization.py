@@ -39,11 +39,6 @@ class Immunization(AtOneRate):
         help="The shares of nodes made immune before the start, as FROM:TO:COUNT or a list.",
     )
 
-    def run_seconds(self, nodes: float, links: float) -> float:
-        # Averaged over the shares, immunization costs about as much as halving the rate.
-        rates = np.full(len(self.shares), self.spreading_rate / 2)
-        return len(STRATEGIES) * self.runs * self.forecast.at_rates(rates)
-
 
 def order(network: Network, strategy: str, rng: Stream) -> IntArray:
     """Return the nodes in the order in which a strategy immunizes them."""

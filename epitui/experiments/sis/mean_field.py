@@ -15,7 +15,7 @@ from epitui.experiments.sis.process import (
 )
 from epitui.networks.network import Network
 from epitui.parameters import settings
-from epitui.parameters.definitions import Cost, Parameters, param
+from epitui.parameters.definitions import Parameters, param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream
 from epitui.results import Axis, Chart, Ink, Result, Series, mark, measured
@@ -111,8 +111,8 @@ class ScaleFree(Parameters):
         flat = settings.overlay(_Simulation, settings.defaults(_Simulation), changes)
         return settings.build(_Simulation, flat)
 
-    def cost(self) -> Cost:
-        return self.simulation().cost() if self.simulate else Cost()
+    def memory(self) -> float:
+        return self.simulation().memory() if self.simulate else 0
 
 
 def _measure(p: AtManyRates, network: Network, runs: int, rng: Stream) -> Tallies:

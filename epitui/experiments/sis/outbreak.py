@@ -41,9 +41,6 @@ class Outbreak(AtOneRate):
         " still alive at each time.",
     )
 
-    def run_seconds(self, nodes: float, links: float) -> float:
-        return self.runs * self.forecast.from_cases(self.spreading_rate, self.cases(nodes))
-
 
 def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
     return on_frontier(network, p.process, p.starting(network), runs, rng)

@@ -22,9 +22,6 @@ from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 from epitui.theory.sis import MeanField
 
-#: Lanes with independent random draws take this many times as long as lanes that share them.
-_COST_OF_INDEPENDENT_LANES = 1.5
-
 
 class Prevalence(AtOneRate):
     steps: Int | None = settling.open_steps(AtOneRate.usual_steps)
@@ -35,11 +32,6 @@ class Prevalence(AtOneRate):
     def uses_lanes(self) -> bool:
         """Whether the runs are simulated 64 to a word (multi-spin coding)."""
         return self.rule != "continuous" and self.runs >= LEAST_RUNS_FOR_LANES
-
-    def run_seconds(self, nodes: float, links: float) -> float:
-        if self.uses_lanes:
-            return _COST_OF_INDEPENDENT_LANES * self.forecast.in_lanes(self.runs)
-        return super().run_seconds(nodes, links)
 
 
 def _measure(p: Prevalence, network: Network, runs: int, rng: Stream) -> Tallies:

@@ -7,7 +7,6 @@ from pydantic import model_validator
 
 from epitui.arrays import Array, BoolArray
 from epitui.dynamics.sis.process import SIS, UpdateRule
-from epitui.experiments.sis.forecast import Forecast
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int, to_text
 from epitui.results import Axis, Ink, Series
@@ -79,11 +78,6 @@ class Rules(Ensemble, OfOpenLength):
     def sis(self, spreading_rate: float) -> SIS:
         return SIS(self.rule, spreading_rate, self.recovery, self.length)
 
-    @property
-    def forecast(self) -> Forecast:
-        nodes, links = self.network.extent()
-        return Forecast(self.rule, self.length, nodes, links, self.network.has_hubs)
-
 
 # A base class's parameters come first in the panel, so these two have classes of their own.
 class _Rate(Ensemble):
@@ -123,9 +117,6 @@ class AtOneRate(FirstCases, Rules, _Rate):
     def process(self) -> SIS:
         return self.sis(self.spreading_rate)
 
-    def run_seconds(self, nodes: float, links: float) -> float:
-        return self.runs * self.forecast.on_frontier(self.spreading_rate)
-
 
 class AtManyRates(FirstCases, Rules, _Rates):
     """The parameters of an SIS experiment over a list of spreading rates."""
@@ -139,9 +130,6 @@ class AtManyRates(FirstCases, Rules, _Rates):
     def rising(self) -> Array:
         """The distinct rates, in ascending order."""
         return np.unique(self.rates)
-
-    def run_seconds(self, nodes: float, links: float) -> float:
-        return self.runs * self.forecast.at_rates(self.rising)
 
 
 def stationary_points(

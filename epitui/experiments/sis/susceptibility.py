@@ -35,9 +35,6 @@ class Susceptibility(AtManyRates):
     steps: Int | None = settling.open_steps(usual_steps)
     runs: Int = AtManyRates.like("runs", 1)
 
-    def run_seconds(self, nodes: float, links: float) -> float:
-        return self.runs * self.forecast.at_rates(self.rising, quasi_stationary=True)
-
 
 def _measure(p: Susceptibility, network: Network, runs: int, rng: Stream) -> Tallies:
     run = stationary(network, p.sis(0), p.rising, p.starting(network), rng, quasi_stationary=True)

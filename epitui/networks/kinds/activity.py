@@ -7,13 +7,13 @@ from epitui.errors import InputError
 from epitui.networks.contacts import Contacts, Times, connect
 from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream, generator
 from epitui.running.progress import checkpoint
 
-#: The cost as a multiple of a plain generator's, since timed contacts must be sorted.
-_MORE_TIME, _MORE_MEMORY = 15, 12
+#: The memory as a multiple of a plain generator's, since timed contacts must be sorted.
+_MORE_MEMORY = 12
 
 
 class Activity(Generated):
@@ -65,9 +65,8 @@ class Activity(Generated):
         mean_activity = self._activities(np.linspace(0.0005, 0.9995, 1000)).mean()
         return self.nodes, self.nodes * self.steps * self.m * float(mean_activity)
 
-    def cost(self) -> Cost:
-        plain = super().cost()
-        return Cost(_MORE_TIME * plain.seconds, _MORE_MEMORY * plain.memory)
+    def memory(self) -> float:
+        return _MORE_MEMORY * super().memory()
 
     def build(self, rng: Stream) -> Network:
         if self.m >= self.nodes:

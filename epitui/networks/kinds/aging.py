@@ -3,13 +3,10 @@
 from epitui.networks.kinds.aging_growth import Growth, grow
 from epitui.networks.kinds.barabasi_albert import Attached, BarabasiAlbert
 from epitui.networks.network import BUILDING, Network
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream
 from epitui.running.progress import slices
-
-#: Growth with aging takes this many times as long as plain preferential attachment.
-_COST_OF_AGING = 5
 
 
 class Aging(Attached):
@@ -30,10 +27,6 @@ class Aging(Attached):
         lead=True,
         help="How fast old nodes lose their appeal. 0 is Barabási–Albert.",
     )
-
-    def cost(self) -> Cost:
-        plain = super().cost()
-        return Cost(_COST_OF_AGING * plain.seconds, plain.memory)
 
     def build(self, rng: Stream) -> Network:
         if self.aging == 0:  # the same distribution, several times as fast

@@ -14,15 +14,15 @@ from epitui.compiling.jit import kernel
 from epitui.networks.cache import recall_or_build
 from epitui.networks.network import BUILDING, Network
 from epitui.networks.source import Generated
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream, below, scramble, stream, uniform
 from epitui.running.progress import slices
 
 #: Growth starts from a directed ring of this many nodes.
 RING = 10
-#: The cost as a multiple of a plain generator's, for the directions and the hash set.
-_MORE_TIME, _MORE_MEMORY = 2, 2.5
+#: The memory as a multiple of a plain generator's, for the directions and the hash set.
+_MORE_MEMORY = 2.5
 _BYTES_FOR_AN_ARC = 8
 
 
@@ -80,9 +80,8 @@ class Email(Generated):
     def extent(self) -> tuple[float, float]:
         return self.nodes, self.nodes * self.links
 
-    def cost(self) -> Cost:
-        plain = super().cost()
-        return Cost(_MORE_TIME * plain.seconds, _MORE_MEMORY * plain.memory)
+    def memory(self) -> float:
+        return _MORE_MEMORY * super().memory()
 
     def growth(self, seed: int, index: int) -> Growth:
         """Return the growth of realization `index`. It is cached, as `network` is."""

@@ -24,7 +24,6 @@ class ErdosRenyi(Generated):
     kind = "er"
     title = "Erdős–Rényi"
     order = 30
-    has_hubs = False
 
     mean_degree: Float = param(
         6, "Mean degree", "⟨k⟩", help="The expected number of links of a node.", least=0, step=0.5

@@ -18,7 +18,6 @@ class Mixed(Generated):
     title = "well mixed"
     order = 80
     random = False
-    has_hubs = False
 
     @property
     def has_places(self) -> bool:

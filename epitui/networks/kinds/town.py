@@ -32,7 +32,6 @@ class Town(Generated):
     kind = "town"
     title = "town"
     order = 85
-    has_hubs = False
 
     household_size: Float = param(
         2.5, "Household size", help="The mean size of a household.", least=1, most=20, step=0.25

@@ -21,7 +21,6 @@ class WattsStrogatz(Generated):
     kind = "ws"
     title = "Watts–Strogatz"
     order = 20
-    has_hubs = False
 
     k: Int = param(
         3, "Neighbors", "K", help="Links to each side of the ring; ⟨k⟩ = 2K.", least=1, step=1

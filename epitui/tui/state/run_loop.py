@@ -1,20 +1,68 @@
-"""The loop from settings to a result: request a run, plan it, start its job, take its results."""
+"""The loop from settings to a result: request a run, start its job, take its results."""
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from epitui.errors import InputError
+from epitui.results import Result
+from epitui.running.background import Job
+from epitui.running.progress import aside, monitoring
 from epitui.running.runner import Runner
 from epitui.running.where import Where
+from epitui.studies.compute import compute
+from epitui.studies.kept_rates import Rate
 from epitui.studies.study import Study
-from epitui.text.display import duration
-from epitui.tui.state.matches import MatchHistory
+from epitui.tui.state.matches import MatchHistory, implied_r, rate_of
 from epitui.tui.state.pins import Outcome
-from epitui.tui.state.runs import Cause, Job, Plan, cause_of_a_change, plan
 from epitui.tui.state.tab import Tab
 from epitui.tui.state.tabs import Tabs, file_settings
+
+#: The debounce delay: holding an arrow key gives a run at the first press, and one after the last.
+PAUSE_SECONDS = 0.12
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """The current settings are to run, after a pause in which they may change again."""
+
+    pause: float
+
+
+class StudyJob(Job):
+    """The run of a study, which keeps the rate that was matched for any `earlier` settings."""
+
+    def __init__(self, study: Study, earlier: Study | None, runner: Runner) -> None:
+        super().__init__(self._computed(), runner)
+        self.study = study
+        self.earlier = earlier
+        #: The matched rate, and the R's that the study gives.
+        self.rate: Rate | None = None
+        self.implied: dict[str, float | None] = {}
+
+    def _computed(self) -> Iterator[Result]:
+        study, monitor = self.study, self.runner.monitor
+        with self.runner:
+            with monitoring(monitor), suppress(InputError):  # the run itself will say why
+                self.rate = rate_of(self.earlier or study)
+            if self.earlier and self.rate:
+                study = study.changed(self.rate.changes)
+            yield from compute(study, self.runner)
+            with monitoring(monitor), aside(), suppress(InputError):
+                self.implied = implied_r(study)
+
+    @property
+    def failure(self) -> str:
+        """Why the run failed, in one line. A bug of ours must not cost the user their work."""
+        if self.error is None or isinstance(self.error, InputError):
+            return str(self.error or "")
+        if isinstance(self.error, MemoryError):
+            return "out of memory; choose a smaller size"
+        one_line = " ".join(str(self.error).split())
+        return f"the run failed with {type(self.error).__name__}: {one_line}"
 
 
 @dataclass(frozen=True)
@@ -34,9 +82,9 @@ class RunLoop:
         self._where = where
         self._changed_at = -math.inf
         #: The requested run, until its pause is over.
-        self.plan: Plan | None = None
+        self.request: Request | None = None
         #: The job under way.
-        self.run: Job | None = None
+        self.run: StudyJob | None = None
         #: The message that the status line shows while nothing runs.
         self.remark: Remark | None = None
         #: Why a value was refused, and why the run failed.
@@ -49,7 +97,7 @@ class RunLoop:
 
     @property
     def is_busy(self) -> bool:
-        return self.plan is not None or self.run is not None
+        return self.request is not None or self.run is not None
 
     # Requesting and stopping
 
@@ -60,18 +108,19 @@ class RunLoop:
             return
         if shown := self.tab.shown:  # it stays on screen, but no longer counts as finished
             self.tab.shown = Outcome(shown.study, replace(shown.result, partial=True))
-        self._request(Cause.ASKED)
+        self._request()
 
     def _request_after_a_change(self) -> None:
         now = time.monotonic()
-        self._request(cause_of_a_change(now - self._changed_at))
+        may_go_on = now - self._changed_at < 2 * PAUSE_SECONDS
+        self._request(PAUSE_SECONDS if may_go_on else 0)
         self._changed_at = now
 
-    def _request(self, cause: Cause) -> None:
-        """Stop the job, and plan a run of the current settings unless their result is on screen."""
+    def _request(self, pause: float = 0) -> None:
+        """Stop the job, and request a run unless the settings' result is on screen."""
         self._clear()
         if not self.tab.is_fresh:
-            self.plan = plan(self.tab.study, cause, self._where)
+            self.request = Request(pause)
 
     def _clear(self) -> None:
         """Stop the job, and clear all messages."""
@@ -82,30 +131,19 @@ class RunLoop:
 
     def stop(self) -> None:
         if self.run:
-            self.run.stop()
+            self.run.runner.stop()
         self.run = None
-        self.plan = None
+        self.request = None
 
     # Running
 
-    def carry_out_plan(self, finished: Callable[[Job], object]) -> None:
-        """Start the planned job, or say why it does not start. Call this after the plan's pause.
-
-        `finished` is called from the job's thread.
-        """
-        due, self.plan = self.plan, None
-        if due is None:
+    def start(self, finished: Callable[[StudyJob], object]) -> None:
+        """Start the requested job, whose thread calls `finished`. Call this after the pause."""
+        if self.request is None:
             return
-        if due.refusal:
-            self.error = due.refusal
-        elif due.expected_seconds is not None:
-            wait = duration(due.expected_seconds)
-            self.remark = Remark(f"This should take about {wait}: press space to run.")
-        else:
-            self.run = Job(
-                self.tab.study, Runner.at(self._where), self.matches.earlier(self.tab.study)
-            )
-            self.run.start(finished)
+        self.request, study = None, self.tab.study
+        self.run = StudyJob(study, self.matches.earlier(study), Runner.at(self._where))
+        self.run.start(finished)
         self.tabs.keep_for_next_start()
 
     def take_latest(self) -> bool:
@@ -118,7 +156,7 @@ class RunLoop:
         self.tab.shown = Outcome(self._study_of(self.run), latest)
         return True
 
-    def _study_of(self, run: Job) -> Study:
+    def _study_of(self, run: StudyJob) -> Study:
         """Return what a job has run, and make a rate that it has kept one of the tab's settings."""
         if run.rate and run.earlier:
             self.tab.study = run.study = self.matches.with_the_rate(run.study, run.rate)
@@ -127,12 +165,12 @@ class RunLoop:
             self.matches.record(run.study, run.rate)
         return run.study
 
-    def finish(self, run: Job) -> None:
+    def finish(self, run: StudyJob) -> None:
         """Take the result or the error of a job that has ended."""
         if run is not self.run:  # a newer request has replaced it
             return
         self.run = None
-        self.error = run.error
+        self.error = run.failure
         if run.runner.monitor.kept:
             self.remark = Remark("Finished, after going on from an earlier run.", "quiet")
         if run.latest and not run.error:

@@ -17,7 +17,6 @@ from epitui.tui.state.model_text import immune_state_for
 from epitui.tui.state.nudge import nudged
 from epitui.tui.state.reset import after_a_reset
 from epitui.tui.state.run_loop import Remark, RunLoop
-from epitui.tui.state.runs import Cause
 from epitui.tui.state.tab import Tab
 from epitui.tui.state.tabs import file_settings
 
@@ -43,10 +42,8 @@ class Session(RunLoop):
         last = self.tabs.open(tab)
         if tab.shows_a_saved_result:  # it is not run again, even if it is partial
             self._clear()
-        elif tab.study == tab.preset.study or not tab.history:
-            self._request(Cause.OPENED)
         else:
-            self._request(Cause.REPLACED)
+            self._request()
         if last:
             name = last.study.experiment.tab
             self.remark = Remark(f"b brings back your last settings here ({name}).")
@@ -244,7 +241,7 @@ class Session(RunLoop):
 
     def replace_study(self, study: Study) -> None:
         self.tab.change(study)
-        self._request(Cause.REPLACED)
+        self._request()
 
     def sweep(self, study: Study) -> None:
         self.tab.chart = 0

@@ -8,7 +8,6 @@ from epitui.experiments.network.summary.charts import contact_charts
 from epitui.networks.analysis import structure
 from epitui.networks.analysis.spectrum import spectral_threshold
 from epitui.networks.network import Network
-from epitui.parameters.definitions import Cost
 from epitui.results import Result, WarningNote
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
@@ -18,8 +17,7 @@ from epitui.studies.ensemble import OnNetwork
 from epitui.text.display import counted, days, number
 
 _NAMED_HUBS = 5
-#: For the cost forecast: the time of all measures for each node or link, and their memory.
-_SECONDS_FOR_EACH = 2e-7
+#: The memory that measuring takes.
 _BYTES_FOR_A_LINK = 4
 
 
@@ -31,11 +29,9 @@ class Summary(OnNetwork):
     def is_random(self) -> bool:
         return self.network.random
 
-    def cost(self) -> Cost:
-        build = self.network.cost()
-        nodes, links = self.network.extent()
-        seconds = build.seconds + _SECONDS_FOR_EACH * (nodes + links)
-        return Cost(seconds, build.memory + _BYTES_FOR_A_LINK * links)
+    def memory(self) -> float:
+        _, links = self.network.extent()
+        return super().memory() + _BYTES_FOR_A_LINK * links
 
 
 def _counts(network: Network) -> dict[str, float | None]:

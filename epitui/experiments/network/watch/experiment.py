@@ -17,7 +17,7 @@ from epitui.networks.kinds.sample import Sample
 from epitui.networks.network import Network
 from epitui.networks.source import Source
 from epitui.parameters import sections
-from epitui.parameters.definitions import Cost, param
+from epitui.parameters.definitions import param
 from epitui.parameters.values import Float
 from epitui.randomness import stream
 from epitui.results import Axis, Chart, Result, Series
@@ -34,9 +34,6 @@ _SIS_DURATION = 16
 _TAKEN_OFF = 0.1
 _MOST_TRIES = 30
 _STATE_NAMES = ("susceptible", "infected", "recovered")
-#: For the cost forecast: the time for each node or link, and the memory for each node.
-_SECONDS_FOR_EACH = 3e-7
-_BYTES_FOR_A_NODE = 250
 
 
 class Watch(Assumed):
@@ -73,12 +70,6 @@ class Watch(Assumed):
     def for_a_match(self) -> Self:
         """The film starts from a hub, but its rate is that of the other tabs."""
         return self.model_copy(update={"first_cases": "random"})
-
-    def cost(self) -> Cost:
-        build = self.network.cost()
-        nodes, links = self.network.extent()
-        seconds = build.seconds + _SECONDS_FOR_EACH * (nodes + links)
-        return Cost(seconds, build.memory + _BYTES_FOR_A_NODE * nodes)
 
 
 @experiment(
