@@ -10,7 +10,7 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.arrays import IntArray
+from epitui.arrays import FloatArray, Int64Array, IntArray
 from epitui.compiling.jit import kernel
 
 Stream = NDArray[np.uint64]
@@ -27,6 +27,11 @@ def stream(seed: int, *path: int | str) -> Stream:
     key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in path]
     sequence = np.random.SeedSequence(seed, spawn_key=key)
     return sequence.generate_state(1, np.uint64).astype(np.uint64)
+
+
+def key_of(seed: int, *path: int | str) -> np.uint64:
+    """Return the start of a stream, for draws that are looked up by their number."""
+    return np.uint64(stream(seed, *path)[0])
 
 
 def generator(rng: Stream) -> np.random.Generator:
@@ -99,3 +104,27 @@ def shuffle(rng: Stream, values: IntArray, start: int, stop: int) -> None:
     for i in range(start, stop):
         j = i + below(rng, len(values) - i)
         values[i], values[j] = values[j], values[i]
+
+
+@kernel
+def uniforms(key: np.uint64, numbers: Int64Array) -> FloatArray:
+    """Return the draws of these numbers from the stream that starts at `key`."""
+    found = np.empty(len(numbers))
+    for place, number in enumerate(numbers):
+        found[place] = hashed(key, number)
+    return found
+
+
+@kernel
+def samples(key: np.uint64, numbers: Int64Array, pool: IntArray, size: int) -> IntArray:
+    """Return a row of `size` of the pool for each number, which depends on no other number."""
+    found = np.empty((len(numbers), size), np.int32)
+    values, rng = np.empty_like(pool), np.empty(1, np.uint64)
+    for row, number in enumerate(numbers):
+        rng[0] = scramble(key + np.uint64(number) * STRIDE)
+        for place in range(len(pool)):
+            values[place] = pool[place]
+        shuffle(rng, values, 0, size)
+        for place in range(size):
+            found[row, place] = values[place]
+    return found

@@ -2,7 +2,7 @@
 
 numba's own cache has an index and data files, which can fall out of step, and it trusts what it
 reads. Here each compiled version is one file that starts with a checksum. A file that is damaged,
-half written or meant for another kernel fails the check, and is compiled and written afresh.
+half written or made from other code fails the check, and is compiled and written afresh.
 
 This rests on private parts of numba. They are used only behind a guard, so a numba that lacks one
 compiles each time, and gives the same numbers.
@@ -11,35 +11,32 @@ compiles each time, and gives the same numbers.
 import hashlib
 import pickle
 import sys
-from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 
+from epitui.compiling.fingerprint import fingerprint
 from epitui.compiling.folder import cache_folder
-from epitui.running import source_code
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def attach_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
-    """Make numba's dispatcher for `function` keep its compiled code on disk, if it can."""
+def attach_cache(dispatcher: Any) -> None:
+    """Make numba's dispatcher keep its compiled code on disk, if it can."""
     with suppress(AttributeError, OSError):
-        dispatcher._cache = KernelCache(function, dispatcher._cache)
+        dispatcher._cache = KernelCache(dispatcher)
 
 
 class KernelCache:
     """One kernel's cache. numba calls its methods, and finds any others in its own null cache."""
 
-    def __init__(self, function: Callable[..., Any], null_cache: Any) -> None:
-        self._function = function
-        self._null_cache = null_cache
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+        self._null_cache = dispatcher._cache
         self._folder = cache_folder()
-        self._other_source = _other_source(Path(function.__code__.co_filename))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._null_cache, name)
@@ -58,8 +55,8 @@ class KernelCache:
 
     def _load(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        key = self._key(signature, context.codegen())
-        content = self._path(key).read_bytes()
+        path, key = self._path_and_key(signature, context.codegen())
+        content = path.read_bytes()
         checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
         if checksum != _checksum(key, code):  # LLVM would crash on it, or run it
             return None
@@ -68,41 +65,20 @@ class KernelCache:
     def _save(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # addresses that hold only in this process
             return
-        if source_code.checksum(source_code.kernel_files()) != source_code.of_kernels():
-            return  # the source has changed under this process, which may hold some of each
-        key = self._key(signature, compiled.codegen)
+        path, key = self._path_and_key(signature, compiled.codegen)
         code = numba.core.serialize.dumps(compiled._reduce())
-        _write(self._path(key), _checksum(key, code) + code)
+        _write(path, _checksum(key, code) + code)
 
-    def _key(self, signature: Any, codegen: Any) -> bytes:
-        """Return the cache key, which holds all that the machine code depends on."""
-        function = self._function
-        place = function.__module__, function.__qualname__, function.__code__.co_firstlineno
-        captured = [cell.cell_contents for cell in function.__closure__ or ()]
-        source = source_code.of_kernels(), self._other_source
+    def _path_and_key(self, signature: Any, codegen: Any) -> tuple[Path, bytes]:
+        """Return the file, which an edit does not change, and all that its code depends on."""
+        function = self._dispatcher.py_func
         compiler = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
-        described = repr((place, str(signature), source, compiler, codegen.magic_tuple()))
-        return described.encode() + function.__code__.co_code + numba.core.serialize.dumps(captured)
-
-    def _path(self, key: bytes) -> Path:
-        name = self._function.__name__.strip("<>")  # Windows allows no <lambda>
-        return self._folder / f"{name}-{hashlib.sha256(key).hexdigest()[:16]}.nbc"
-
-
-def _other_source(file: Path) -> str:
-    """Return a checksum of the further source that a kernel in `file` may depend on.
-
-    It is empty for the usual kernel files. For another kernel, such as a test's, it covers the
-    tasks' code and the Python files around `file`.
-    """
-    if file in _kernel_files():
-        return ""
-    return source_code.of_tasks() + source_code.checksum(source_code.python_files(file.parent))
-
-
-@cache
-def _kernel_files() -> frozenset[Path]:
-    return frozenset(source_code.kernel_files())
+        captured = [cell.cell_contents for cell in function.__closure__ or ()]
+        place = function.__module__, function.__qualname__, captured, str(signature)
+        version = fingerprint((place, compiler, codegen.magic_tuple()))
+        name = function.__name__.strip("<>")  # Windows allows no <lambda>
+        key = version + fingerprint((self._dispatcher, signature))
+        return self._folder / f"{name}-{version[:16]}.nbc", key.encode()
 
 
 def _checksum(key: bytes, code: bytes) -> bytes:

@@ -1,7 +1,7 @@
 """The folder in which compiled kernels are kept.
 
-Each installation has one folder, named after its source code. An edit or an upgrade thus starts an
-empty one, and the folders that nobody will read again are removed then.
+Each installation has one folder, named after its version. An upgrade thus starts an empty one,
+and the folders that nobody will read again are removed then.
 
 The folder is needed before the TUI's first frame, so this module imports no numba.
 """
@@ -32,7 +32,7 @@ def cache_folder() -> Path:
     """Return the folder for this code, which is made if the disk allows it."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     root = Path(chosen) if chosen else platformdirs.user_cache_path("epitui") / "kernels"
-    return _prepared(root.absolute(), source_code.of_kernels())
+    return _prepared(root.absolute(), source_code.of_the_compiler())
 
 
 @cache

@@ -53,7 +53,7 @@ def inlined(function: F) -> F:
 def _compiled(function: F, **tuning: bool) -> F:
     options = _supported(no_cfunc_wrapper=True, **tuning)
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    attach_cache(compiled, function)
+    attach_cache(compiled)
     return cast(F, compiled)
 
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from epitui.arrays import FloatArray, IntArray
+from epitui.arrays import FloatArray, Int64Array, IntArray
 from epitui.networks.arcs import NO_GROUP, Arcs, Groups
 from epitui.networks.network import Network
+from epitui.randomness import uniforms
 from epitui.running.progress import checkpoint
 
 #: The rate of a node that nobody names, so that it comes last instead of never.
@@ -26,9 +27,10 @@ class Strategy:
     priority: FloatArray | None = None
     rates: FloatArray | None = None
 
-    def orders(self, nodes: int, count: int, draws: np.random.Generator) -> IntArray:
-        """Return the nodes in order of immunization, with a row for each of `count` runs."""
-        clocks = draws.exponential(size=(count, nodes))
+    def orders(self, nodes: int, key: np.uint64, runs: Int64Array) -> IntArray:
+        """Return the nodes in order of immunization, with a row for each numbered run."""
+        draws = runs[:, None] * nodes + np.arange(nodes)
+        clocks = -np.log1p(-uniforms(key, draws.ravel())).reshape(draws.shape)
         if self.rates is not None:
             clocks /= self.rates
         if self.priority is None:

@@ -20,7 +20,7 @@ class Data(Group):
         None,
         "File",
         help="Counts over time, or a list with a row for each case. In the app, D opens one.",
-        clears=("checksum", "final"),
+        replaces=("checksum", "final"),
         when=lambda data: data.final is None,
         section=sections.COUNTS,
     )
@@ -30,7 +30,7 @@ class Data(Group):
         least=0,
         step=1,
         help="In place of a file: the exact number of cases at the end, first cases included.",
-        clears=("file",),
+        replaces=("file",),
         when=lambda data: not data.file,
         section=sections.COUNTS,
     )
@@ -45,6 +45,7 @@ class Data(Group):
     compartment: Name | None = param(
         None,
         "Compartment",
+        refers_to="model",
         help="The compartment that is counted. Unset, I, or else the only one that transmits.",
         when=_has_a_file,
         section=sections.COUNTS,

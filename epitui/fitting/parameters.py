@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
@@ -30,10 +30,6 @@ LEAST_RUNS = 1000
 
 
 class FitParameters(ScenarioParameters):
-    follows: ClassVar[tuple[str, ...]] = tuple(
-        name for name in ScenarioParameters.follows if name not in ("match", "draws", "vary")
-    )
-
     vary: Name | None = ScenarioParameters.like(
         "vary",
         None,
@@ -42,13 +38,14 @@ class FitParameters(ScenarioParameters):
         " else the one name that multiplies every infecting rate.",
         when=lambda p: not p.fit and (bool(p.vary) or p.only_rate is None),
     )
-    data: Data = param(Data(), "Counts", help="The counts to fit.")
+    data: Data = param(Data(), "Counts", help="The counts to fit.", refers_to="model")
     fit: dict[str, PriorText] = param(
         {},
         "Fit",
         help="→ fits it over a wide range, and ← fixes it. Or type LOW:HIGH, or LOW:HIGH:log.",
         lead=True,
         switch=WIDE,
+        refers_to="model",
         section=sections.FITTED,
     )
     forecast: Float | None = param(
@@ -137,14 +134,13 @@ class FitParameters(ScenarioParameters):
             return Data.about(name).help
         return "" if table == "fit" else super().help_on_value(table, name)
 
-    def hides(self, key: str) -> bool:
+    def applies(self, key: str) -> bool:
         table, _, name = key.partition(".")
         if table == "values":
-            return (
-                self.named_values("fit").get(self.key_of(name)) is not None
-                or self.key_of(name) in self.fit
-            )
-        return table == "match" or (table == "data" and name in self.fit) or super().hides(key)
+            in_fit = self.key_of(name)
+            return in_fit not in self.fit and self.named_values("fit").get(in_fit) is None
+        is_fitted = table == "data" and name in self.fit
+        return table not in ("match", "draws") and not is_fitted and super().applies(key)
 
     @property
     def _freed_by_default(self) -> list[str]:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.arrays import Array, BoolArray, FloatArray, Int64Array
-from epitui.dynamics.general.state import Log, RunConditions, Snapshots
+from epitui.dynamics.general.log import Log
+from epitui.dynamics.general.snapshots import Snapshots
 from epitui.fitting.features import Features
 from epitui.fitting.parameters import OF_THE_COUNTS, FitParameters
 from epitui.models.model import FIRST, Model
@@ -94,8 +95,8 @@ def simulate(
             setting["lead"][rows],
             end_the_run=has_counts and not to_the_end,
         )
-        log = Log.empty(len(rows), len(model.compartments), snapshots=snapshots)
-        scenario.simulator(model).fill(log, _conditions(scenario, numbers[rows]))
+        log = Log.empty(len(rows), len(model.compartments))
+        scenario.simulator(model).fill(log, scenario.conditions(numbers[rows]), model, snapshots)
         true[rows] = snapshots.counts[:, 1:] if design.are_current else np.diff(snapshots.entries)
         cases[rows] = log.rows["cases"]
         seconds += _seconds_of(scenario, model, log)
@@ -114,17 +115,6 @@ def _seconds_of(scenario: Scenario, model: Model, log: Log) -> float:
         return _SECONDS_IN_A_SEARCH * infections * (len(model.compartments) - 1)
     with_clocks = scenario.network.nodes * len(log.rows) if model.exits(FIRST) else 0
     return _SECONDS_FOR_A_CHANGE * (infections * max(len(model.compartments) - 1, 2) + with_clocks)
-
-
-def _conditions(scenario: Scenario, numbers: Int64Array) -> RunConditions:
-    seed = scenario.p.seed
-    conditions = scenario.conditions(1, stream(seed, "fit"))
-    if scenario.drawn_immune:
-        rows = [
-            scenario.conditions(1, stream(seed, "immune", own)).immune for own in numbers.tolist()
-        ]
-        conditions = conditions._replace(immune=np.concatenate(rows))
-    return conditions._replace(numbers=np.ascontiguousarray(numbers, np.int64))
 
 
 def _as_reported(

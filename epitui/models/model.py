@@ -30,6 +30,9 @@ class Rule:
     infects: bool
     #: Set if its numbers are formulas. The probabilities and distribution are then only typical.
     table: RuleTable | None = None
+    #: Under the measures of this bit mask, an attempt `after` a time fails by this chance.
+    fails_under: int = 0
+    failure: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,12 @@ transmission = 1; home = 0.1; away = 0.2; children = 0.5
 latent = 3; illness = 5; closure_at = 1; lockdown_at = 25
 strength = 0.7
 """
+#: The Aging screen's rumor: a spreader calls a random neighbor, and stops if that one has heard it.
+RUMOR = """\
+S -> I by I at 1 / source.degree
+I -> R by I at 1 / node.degree
+I -> R by R at 1 / node.degree
+infected: I"""
 #: The most bytes that a character takes, as in UTF-32.
 _BYTES_FOR_A_CHARACTER = 4
 

@@ -32,7 +32,7 @@ from epitui.models.syntax import (
 MOST_COMPARTMENTS = 30
 MOST_RULES = 100
 MOST_VALUES = 100
-#: Formulas are worked out for each combination of measures, which a byte's bits stand for.
+#: Formulas are worked out for each combination of measures.
 MOST_MEASURES = 8
 LINK_ATTRIBUTES = ("layer", "size")
 #: A date would otherwise pass as arithmetic.

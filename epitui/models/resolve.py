@@ -54,6 +54,10 @@ def resolve(
             rules.append(_rule_of_a_table(written, table, places, cases.infects(written)))
         else:
             rules.append(_rule(written, values, places, cases.infects(written)))
+        if written.failure:
+            measure, chance = written.failure
+            mask = 1 << list(syntax.measures).index(measure)
+            rules[-1] = replace(rules[-1], fails_under=mask, failure=chance)
     measures = measures_of(syntax, values)
     return Model(
         compartments=tuple(places),

@@ -37,6 +37,8 @@ class WrittenRule:
     by: Token | None
     distribution: str
     arguments: tuple[Expression, ...]
+    #: For a rule with a contact interval: a measure, and the chance that an attempt then fails.
+    failure: tuple[str, float] | None = None
 
     @property
     def targets(self) -> list[str]:
@@ -115,6 +117,7 @@ class Syntax:
             replace(
                 rule,
                 arguments=tuple(map(plain, rule.arguments)),
+                failure=None,
                 branches=tuple(
                     replace(own, probability=own.probability and plain(own.probability))
                     for own in rule.branches

@@ -1,8 +1,8 @@
 """Parameter definitions. The panel, the command line, presets and help all derive from them."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self, get_args
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, ClassVar, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
@@ -11,22 +11,34 @@ from epitui.parameters.values import Int, to_text
 
 @dataclass(frozen=True)
 class About:
-    """How a parameter is shown and bounded; see `param`."""
+    """How a parameter is shown and bounded, and how it depends on others."""
 
     label: str
-    symbol: str
+    symbol: str = ""
+    _: KW_ONLY
     help: str
-    least: float | None
-    above: float | None
-    most: float | None
-    under: float | None
-    step: float | None
-    when: Callable[[Any], bool] | None
-    physics: bool
-    clears: tuple[str, ...]
-    lead: bool
+    #: The bounds hold for a number, or for each number of a list.
+    least: float | None = None
+    above: float | None = None
+    most: float | None = None
+    under: float | None = None
+    #: What an arrow key adds. Without it, the arrows go 1, 2, 5, 10.
+    step: float | None = None
+    #: Whether it applies, given its group. One that does not is neither shown nor accepted.
+    when: Callable[[Any], bool] | None = None
+    #: Those of its group that setting it unsets.
+    replaces: tuple[str, ...] = ()
+    #: What its value names a part of. In the app, it does not outlast that.
+    refers_to: Literal["model", "nodes", "times"] | None = None
+    #: If not, a change affects precision or display alone, so a preset's claims still apply.
+    physics: bool = True
+    #: A tab opens with the last such parameter selected.
+    lead: bool = False
+    #: Text with these is edited in a dialog, and an arrow key steps through them.
     examples: tuple[str, ...] = ()
+    #: Without one, it stands under Model, Network or Sampling.
     section: str = ""
+    #: Text with this is set to it by one arrow, and unset by the other.
     switch: str = ""
 
     def allows(self, value: float) -> bool:
@@ -50,56 +62,13 @@ class About:
         return " and ".join(given)
 
 
-def param(
-    default: Any,
-    label: str,
-    symbol: str = "",
-    *,
-    help: str,
-    least: float | None = None,
-    above: float | None = None,
-    most: float | None = None,
-    under: float | None = None,
-    step: float | None = None,
-    when: Callable[[Any], bool] | None = None,
-    physics: bool = True,
-    clears: tuple[str, ...] = (),
-    lead: bool = False,
-    examples: tuple[str, ...] = (),
-    section: str = "",
-    switch: str = "",
-) -> Any:
-    """Define a parameter.
-
-    The bounds hold for a number, or for each number of a list. An arrow key adds `step`, or
-    without one goes 1, 2, 5, 10. The parameter shows only if `when(parameters)`. With
-    `physics=False` a change affects precision or display alone, so a preset's claims still apply.
-    Setting it unsets the parameters in `clears`. A tab opens with the last of its `lead`
-    parameters selected. Text with `examples` is edited in a dialog, and an arrow key steps through
-    those. Text with a `switch` is set to that by one arrow, and unset by the other.
-    Without a `section`, it stands under Model, Network or Sampling.
+def param(default: Any, label: str, symbol: str = "", **about: Any) -> Any:
+    """Define a parameter, with any fields of `About`.
 
     A default of `{}` makes a table of numbers, switches or texts, whose names come from
     `named_values`.
     """
-    about = About(
-        label=label,
-        symbol=symbol,
-        help=help,
-        least=least,
-        above=above,
-        most=most,
-        under=under,
-        step=step,
-        when=when,
-        physics=physics,
-        clears=clears,
-        lead=lead,
-        examples=examples,
-        section=section,
-        switch=switch,
-    )
-    return _field(default, about)
+    return _field(default, About(label, symbol, **about))
 
 
 def _field(default: Any, about: About) -> Any:
@@ -124,10 +93,20 @@ class Group(BaseModel):
         """Return the definition of `name` with another default, for a subclass or a sibling."""
         return _field(default, replace(cls.about(name), **changes))
 
+    def applies(self, key: str) -> bool:
+        """Return whether a setting can change the answer. Override it for nested keys."""
+        when = None if "." in key else self.about(key).when
+        return when is None or when(self)
+
     @classmethod
-    def displaced(cls, settings: Mapping[str, Any], changes: Mapping[str, Any]) -> list[str]:
-        """Return the keys that these changes unset, where that depends on the other settings."""
-        return []
+    def replaced_by(cls, key: str, settings: Mapping[str, Any]) -> Sequence[str]:
+        """Return the keys that setting `key` unsets. Override it where the others decide that."""
+        return cls.about(key).replaces if key in cls.model_fields else ()
+
+    @classmethod
+    def respelled(cls, changes: dict[str, Any]) -> dict[str, Any]:
+        """Return flat changes with each other spelling turned into the parameters that it means."""
+        return changes
 
     def named_values(self, table: str) -> Mapping[str, Any]:
         """Return the names that one of its tables takes, each with its value if unset."""
@@ -190,11 +169,6 @@ class Family(Group):
 class Parameters(Group):
     """An experiment's parameters."""
 
-    #: Parameters of the network that this experiment sets itself.
-    overridden: ClassVar[tuple[str, ...]] = ()
-    #: Parameters, and groups of them, whose values carry over between the tabs that list them here.
-    follows: ClassVar[tuple[str, ...]] = ()
-
     seed: Int = param(
         1,
         "Seed",
@@ -210,10 +184,6 @@ class Parameters(Group):
     def is_random(self) -> bool:
         """Whether the seed can change the answer."""
         return True
-
-    def hides(self, key: str) -> bool:
-        """Whether a nested parameter, or a named value, cannot change this experiment's answer."""
-        return key in self.overridden
 
     @classmethod
     def needed_for(cls, number: str) -> dict[str, Any]:

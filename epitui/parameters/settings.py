@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from epitui.errors import InputError, nearest_name, unknown
 from epitui.parameters import sections
-from epitui.parameters.definitions import About, Family, Group, Parameters
+from epitui.parameters.definitions import About, Family, Group
 
 G = TypeVar("G", bound=Group)
 Settings = dict[str, Any]
@@ -97,11 +97,7 @@ def _family_entries(group: Group, name: str) -> Iterator[Entry]:
 
 def _nested_entries(group: Group, name: str) -> Iterator[Entry]:
     for entry in entries(getattr(group, name), f"{name}."):
-        yield replace(
-            entry,
-            applies=entry.applies
-            and not (isinstance(group, Parameters) and group.hides(entry.key)),
-        )
+        yield replace(entry, applies=entry.applies and group.applies(entry.key))
 
 
 def named_tables(cls: type[Group]) -> list[str]:
@@ -129,7 +125,7 @@ def _named_entries(group: Group, table: str) -> Iterator[Entry]:
             applies=name in used,
             fallback=None if are_switches else used.get(name),
             is_named=True,
-            is_overridden=isinstance(group, Parameters) and group.hides(f"{table}.{name}"),
+            is_overridden=not group.applies(f"{table}.{name}"),
         )
 
 
@@ -152,7 +148,7 @@ def _entry(group: Group, name: str, prefix: str) -> Entry:
         base=base,
         is_list=tuple in types,
         choices=choices,
-        applies=about.when is None or about.when(group),
+        applies=group.applies(name),
         fallback=group.while_unset(name),
         is_default=getattr(group, name) == type(group).model_fields[name].default,
     )
@@ -200,7 +196,7 @@ def defaults(cls: type[Group], prefix: str = "") -> Settings:
 def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Settings:
     """Return the complete settings `base` with `changes` on top. Names are checked, values not."""
     flat = dict(base)
-    changes = flatten(changes)
+    changes = cls.respelled(flatten(changes))
     groups: dict[str, type[Group]] = {"": cls} | _nested_groups(cls)
     for table, family in _families(cls).items():
         kind = _wanted_kind(table, family, flat, changes)
@@ -208,16 +204,17 @@ def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Set
             flat = _with_kind(table, kind, flat)
         changes[f"{table}.kind"] = kind.kind
         groups[table] = kind
-    for key in changes:
+    replaced: list[str] = []
+    for key, value in changes.items():
         table, name = _split(key)
-        if table in named_tables(cls):
-            continue
-        if key not in flat:
+        if key not in flat and table not in named_tables(cls):
             raise _unknown_key(cls, key, flat)
-        if name in groups[table].model_fields:
-            prefix = key.removesuffix(name)
-            flat |= {prefix + other: None for other in groups[table].about(name).clears}
-    return flat | dict.fromkeys(cls.displaced(flat | changes, changes)) | changes
+        if value is None or (isinstance(value, str) and not value):
+            continue
+        replaced += cls.replaced_by(key, flat | changes)
+        if table and table in groups:
+            replaced += [f"{table}.{other}" for other in groups[table].replaced_by(name, {})]
+    return flat | dict.fromkeys(replaced) | changes
 
 
 def _nested_groups(cls: type[Group]) -> dict[str, Any]:

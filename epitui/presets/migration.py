@@ -75,10 +75,10 @@ def _migrated(study: Study) -> Study:
 def _migration_of(study: Study) -> _Migration:
     p: Any = study.parameters()
     found = _Migration()
-    if p.network.is_a_roster:
-        _write_out_the_model(p, found)
-    if p.model is None:
-        return found
+    if p.network.is_a_roster and p.model in TEXTBOOK:
+        found.changes["model"] = NAMED[p.model].strip()
+        said = f"{_SAVED}: its model is written out, with the full rate for each pair."
+        found.notes["model"] = said
     for among, keys in _SHARES.items():
         if study.values[among]:
             _rescale(study, among, keys, found)
@@ -92,18 +92,6 @@ def _migration_of(study: Study) -> _Migration:
     for key in (key for key, is_unset in unset.items() if is_unset and key not in study.varied):
         found.notes[key] = f"{_SAVED} with {key} unset, which now takes another default."
     return found
-
-
-def _write_out_the_model(p: Any, found: _Migration) -> None:
-    """Keep the full rate for each pair in a place, which named models had."""
-    if p.model in TEXTBOOK:
-        found.changes["model"] = NAMED[p.model].strip()
-    elif p.model is None and p.process != "rumor":
-        rules = NAMED["sis" if p.process == "sis" else "sir"].strip()
-        found.changes |= {"model": rules, "values.transmission": p.spreading_rate}
-    else:
-        return
-    found.notes["model"] = f"{_SAVED}: its model is written out, with the full rate for each pair."
 
 
 def _rescale(study: Study, among: str, keys: tuple[str, ...], found: _Migration) -> None:

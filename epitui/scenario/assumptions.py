@@ -36,12 +36,12 @@ class Assumed(ScenarioParameters):
     """A scenario that tells a comparison or a sweep what it assumes, for its points to share."""
 
     def default_until(self) -> float | None:
-        if self.model is None or self.until is not None or not self.syntax.has_a_cycle:
+        if self.until is not None or not self.syntax.has_a_cycle:
             return None
         return settled(self, self.first_network())[1].summary.get("until")
 
     def subject_of_the_match(self) -> Hashable | None:
-        if self.model is None or not (self.match.is_set or self.chooses_transmission):
+        if not (self.match.is_set or self.chooses_transmission):
             return None
         return self.model, self.network, self.match, self.match.is_set and self.rate_name
 
@@ -58,7 +58,7 @@ class Assumed(ScenarioParameters):
         return matching.inputs_of_a_match(self)
 
     def reproduction_number(self, key: str) -> float | None:
-        if self.model is None or self.draws:
+        if self.draws:
             return None
         p = self.with_values(matching.matched(self, self.first_network()).values)
         return matching.reproduction_number(p, self.first_network(), key)
@@ -106,7 +106,7 @@ def _default_until(scenario: Scenario, also: list[dict[str, float]]) -> float | 
     if scenario.p.until is not None or not endless:
         return None
     scheduled = [own.last_scheduled_change for model in endless for own in model.measures]
-    last_change = max([scenario.p.last_change_of_distancing, *scheduled])
+    last_change = max(scheduled, default=0.0)
     # To more digits than matter, since rounding would make results depend on the unit of time.
     return float(f"{last_change + max(map(scenario.long_enough, endless)):.14g}")
 

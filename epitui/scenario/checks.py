@@ -74,10 +74,8 @@ def _refuse_a_late_start(scenario: Scenario) -> None:
 
 
 def _on_measures(scenario: Scenario) -> list[str]:
-    p, nodes = scenario.p, scenario.network.nodes
+    nodes = scenario.network.nodes
     found = []
-    if p.distancing > 0 and p.distancing_from >= scenario.until:
-        found.append("Distancing changes nothing: it starts after runs are cut off at until.")
     for measure in scenario.model.switched_on:
         if reason := measure.why_it_cannot_start(nodes, scenario.until):
             found.append(f"{measure.name} never starts: {reason}.")

@@ -83,7 +83,6 @@ def inputs_of_a_match(p: ScenarioParameters) -> str:
 
 def matched(p: ScenarioParameters, network: Network) -> Matched:
     """Return an unset `transmission`, and the value that meets `p.match`. There may be neither."""
-    p = p.for_a_match()
     key, kept = inputs_of_a_match(p), _kept.setdefault(network, {})
     if key not in kept:
         if len(kept) >= _MOST_KEPT:
@@ -203,7 +202,7 @@ def _first_case_search(disease: Unhindered, name: str, target: float) -> "_Searc
 
 def reproduction_number(p: ScenarioParameters, network: Network, key: str) -> float | None:
     """Return the R that these values give, of the kind that `key` matches, if there is one."""
-    disease = Unhindered(p.for_a_match(), network)
+    disease = Unhindered(p, network)
     if key == R0:
         return None if disease.why_no_r0({}) else disease.r0({})
     if not disease.has_an_end({}):

@@ -1,6 +1,6 @@
 """The parameters of the disease: its rules, and where its named values come from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Annotated, Any, Self
 
@@ -25,10 +25,6 @@ from epitui.text.display import listed
 
 ModelText = Annotated[str, BeforeValidator(to_model)]
 _TARGETS = ("match.r0", "match.reproduction_number")
-
-
-def has_a_model(p: Any) -> bool:
-    return p.model is not None
 
 
 class Match(Group):
@@ -76,37 +72,39 @@ class ModelParameters(OnNetwork):
     values: dict[str, Ratio] = param(
         {},
         "Value",
+        refers_to="model",
         help="Clear it to go back to the model's own number.",
         lead=True,
-        when=has_a_model,
     )
 
     vary: Name | None = param(
         None,
         "Value to set",
+        refers_to="model",
         help="The named value that R sets. Unset, it is transmission, or else the one name that"
         " multiplies every infecting rate.",
-        when=lambda p: has_a_model(p) and p.match.is_set and (bool(p.vary) or p.only_rate is None),
+        when=lambda p: p.match.is_set and (bool(p.vary) or p.only_rate is None),
     )
     draws: str | None = param(
         None,
         "Draws",
+        refers_to="model",
         help="A table with a column for each of some named values, as Fit gives. Each run takes its"
         " values from a random row, by any weights. Clear it to go back to single values.",
-        when=lambda p: has_a_model(p) and p.draws is not None,
+        when=lambda p: p.draws is not None,
     )
     initial_state: Name | None = param(
         None,
         "Initial state",
+        refers_to="model",
         help="The compartment of the first cases. Unset, it is the first one named after `by`.",
-        when=has_a_model,
         section=sections.START,
     )
     measures: dict[str, bool] = param(
         {},
         "Measure",
+        refers_to="model",
         help="Switched off, it never starts.",
-        when=has_a_model,
         section=sections.MEASURES,
     )
 
@@ -126,27 +124,23 @@ class ModelParameters(OnNetwork):
         return to_draws(source, syntax_of(info.data.get("model") or "sir").names)
 
     @classmethod
-    def displaced(cls, settings: Mapping[str, Any], changes: Mapping[str, Any]) -> list[str]:
+    def replaced_by(cls, key: str, settings: Mapping[str, Any]) -> Sequence[str]:
         """A reproduction number, the value that it sets, and draws each replace the others."""
-        given = {key for key, value in changes.items() if value not in (None, "")}
-        present = {key for key, value in settings.items() if value not in (None, "")}
-        if present.isdisjoint(_TARGETS):
-            return []
-        rates = []
+        if all(settings.get(target) in (None, "") for target in _TARGETS):
+            return super().replaced_by(key, settings)
+        sources = ["draws"]
         with suppress(InputError):  # a faulty model is refused in its turn
             syntax = syntax_of(to_model(settings["model"]))
             cases = CaseDefinition(syntax, first_cases_compartment(syntax, None))
             names = [str(settings["vary"])] if settings["vary"] else names_of_transmission(cases)
-            rates = [f"values.{name.removeprefix('values.')}" for name in names[:1]]
-        if given.intersection(_TARGETS) or ("vary" in given and not given.intersection(rates)):
-            rivals = [*_TARGETS] if given.intersection(_TARGETS) else []
-            return [key for key in (*rivals, *rates, "draws") if key in present]
-        return [*_TARGETS] if given.intersection([*rates, "draws"]) else []
+            sources += [f"values.{name.removeprefix('values.')}" for name in names[:1]]
+        sources = [source for source in sources if source in settings]
+        if key in (*_TARGETS, *sources):
+            return [*_TARGETS, *sources]
+        return sources if key == "vary" else super().replaced_by(key, settings)
 
     @model_validator(mode="after")
     def _has_one_source_for_each_value(self) -> Self:
-        if self.model is None:
-            return self
         if self.match.r0 is not None and self.match.reproduction_number is not None:
             raise ValueError("set either match.r0 or match.reproduction_number, not both")
         if self.match.is_set and self.draws is not None:
@@ -161,14 +155,13 @@ class ModelParameters(OnNetwork):
                 raise ValueError(f"draws: column '{name}' has a cell that is empty or no number")
         return self
 
-    def hides(self, key: str) -> bool:
+    def applies(self, key: str) -> bool:
+        if key == "match.r0" and self.match.r0 is None and not self._may_have_an_r0:
+            return False
         if key in _TARGETS:
-            if self.model is None or self.draws is not None:
-                return True
-            return key == "match.r0" and self.match.r0 is None and not self._may_have_an_r0
-        return super().hides(key) or (
-            key.startswith("values.") and key.removeprefix("values.") in self.drawn_values
-        )
+            return self.draws is None
+        table, _, name = key.partition(".")
+        return not (table == "values" and name in self.drawn_values) and super().applies(key)
 
     @property
     def _may_have_an_r0(self) -> bool:
@@ -229,23 +222,19 @@ class ModelParameters(OnNetwork):
         return parse(self.rule_in_words())
 
     def rule_in_words(self) -> str:
-        if self.model is None:
-            return ""
         return rules_of(self.model, in_places=self.network.is_a_roster)
 
     @property
     def has_measures(self) -> bool:
-        return self.model is not None and bool(self.syntax.measures)
+        return bool(self.syntax.measures)
 
     @property
     def measures_switched_on(self) -> list[str]:
         return [name for name in self.syntax.measures if self.measures.get(name, True)]
 
     def named_values(self, table: str) -> Mapping[str, Any]:
-        if self.model is None:
-            return {}
         if table == "measures":
-            return dict.fromkeys(self.syntax.measures, True)
+            return dict.fromkeys(parse(self.rule_in_words()).measures, True)
         found: dict[str, float | None] = {}
         for name, token in self.syntax.names.items():
             found[name] = None

@@ -1,14 +1,16 @@
 """The parameters that the Network tabs share: the disease, and how it meets the contacts."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from epitui.models.distancing import with_distancing
 from epitui.models.resolve import check_immune_state
+from epitui.models.syntax import Syntax
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int, Name, to_float
-from epitui.scenario.model_parameters import ModelParameters, has_a_model
+from epitui.scenario.model_parameters import ModelParameters
 from epitui.studies.first_cases import FirstCases
 from epitui.studies.label_files import LabelsOrFile
 
@@ -26,39 +28,26 @@ def _to_start(value: Any) -> float | str:
         raise ValueError(f"must be a number of days or random, not '{value}'") from None
 
 
-def _has_times(p: Any) -> bool:
-    return has_a_model(p) and p.network.has_times
-
-
 def _plays_times(p: Any) -> bool:
-    return _has_times(p) and p.timing == "recorded"
+    return p.network.has_times and p.timing == "recorded"
 
 
 def _tells_nodes_apart(p: Any, subset: str | None) -> bool:
     """Return whether a subset is set, or the network has more than a plain list of links."""
-    return has_a_model(p) and (bool(subset) or p.network.has_people)
+    return bool(subset) or p.network.has_people
 
 
 class ScenarioParameters(FirstCases, ModelParameters):
     """All that defines one run: the model, its first cases, the measures, and time."""
 
-    follows: ClassVar[tuple[str, ...]] = (
-        *("network", "model", "values", "measures", "initial_state"),
-        *("match", "vary", "draws"),
-        *("initial", "initial_count", "initial_nodes", "initial_among", "first_cases"),
-        *("immune", "immune_nodes", "immune_among", "immune_state"),
-        *("until", "major", "outcome"),
-        *("timing", "start", "repeat", "period"),
-        *("distancing", "distancing_from", "distancing_until"),
-    )
-
     initial_count: Int | None = FirstCases.like("initial_count", 1)
     initial_among: Name | None = param(
         None,
         "Initial among",
+        refers_to="nodes",
         help=f"Those among whom first cases are drawn: {_A_SUBSET}",
         when=lambda p: _tells_nodes_apart(p, p.initial_among) and not p.initial_nodes,
-        clears=("initial_nodes",),
+        replaces=("initial_nodes",),
         section=sections.START,
     )
     immune: Float = param(
@@ -69,20 +58,20 @@ class ScenarioParameters(FirstCases, ModelParameters):
         step=0.05,
         help="The share that is immunized at the start, drawn anew for each run: of all nodes, or"
         " of those in Immune among.",
-        when=has_a_model,
         section=sections.MEASURES,
     )
     immune_nodes: LabelsOrFile | None = param(
         None,
         "Immune nodes",
+        refers_to="nodes",
         help="Their labels or their groups' names, with commas between them; or a file of labels,"
         " such as a .csv or .txt.",
-        when=has_a_model,
         section=sections.MEASURES,
     )
     immune_among: Name | None = param(
         None,
         "Immune among",
+        refers_to="nodes",
         help=f"Those who can be given a dose: {_A_SUBSET} Shares are then of those.",
         when=lambda p: _tells_nodes_apart(p, p.immune_among) and p.gives_doses,
         section=sections.MEASURES,
@@ -90,9 +79,10 @@ class ScenarioParameters(FirstCases, ModelParameters):
     immune_state: Name | None = param(
         None,
         "Immune state",
+        refers_to="model",
         help="The compartment in which the immunized start, for a vaccine that leaks or wanes."
         " Unset, they are in none, and never change or transmit.",
-        when=lambda p: has_a_model(p) and (bool(p.immune_state) or p.can_lose_immunity),
+        when=lambda p: bool(p.immune_state) or p.can_lose_immunity,
         section=sections.MEASURES,
     )
     distancing: Float = param(
@@ -101,8 +91,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         least=0,
         most=1,
         step=0.1,
-        help="The share by which every rate of infection falls.",
-        when=has_a_model,
+        help="The share by which every rate of infection falls. It adds a measure to the model.",
         section=sections.MEASURES,
     )
     distancing_from: Float = param(
@@ -126,14 +115,16 @@ class ScenarioParameters(FirstCases, ModelParameters):
     timing: Literal["recorded", "averaged"] = param(
         "recorded",
         "Timing",
+        refers_to="times",
         help="Contacts at their own times, or a static network whose weights are the share of the"
         " time spent in contact.",
-        when=_has_times,
+        when=lambda p: p.network.has_times,
         section=sections.TIME,
     )
     start: Annotated[float | str, BeforeValidator(_to_start)] | None = param(
         None,
         "Start",
+        refers_to="times",
         least=0,
         step=0.25,
         help="The days after the first contact at which a run starts, or random. Unset, it is"
@@ -144,6 +135,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
     repeat: bool = param(
         True,
         "Repeat",
+        refers_to="times",
         help="Whether the contacts play again and again. If not, they end and the clocks run on.",
         when=_plays_times,
         section=sections.TIME,
@@ -151,12 +143,13 @@ class ScenarioParameters(FirstCases, ModelParameters):
     period: Float | None = param(
         None,
         "Period",
+        refers_to="times",
         above=0,
         most=1e100,
         step=1,
         help="The days after which the contacts repeat: 1 for a working day, 7 for a working week."
         " Unset, it is their span in whole days, rounded up.",
-        when=lambda p: has_a_model(p) and p.repeats_contacts,
+        when=lambda p: p.repeats_contacts,
         section=sections.TIME,
     )
     until: Float | None = param(
@@ -166,10 +159,16 @@ class ScenarioParameters(FirstCases, ModelParameters):
         most=1e100,
         help="When a run is cut off. Unset, it goes on until nothing can change. If that never"
         " comes, it ends after 20 times the longest mean stay in a compartment, counted from the"
-        " last change of distancing or of a measure on the clock.",
-        when=has_a_model,
+        " last change of a measure on the clock.",
         section=sections.TIME,
     )
+
+    @property
+    def syntax(self) -> Syntax:
+        if self.distancing == 0:
+            return super().syntax
+        when = self.distancing_from, self.distancing_until
+        return with_distancing(self.rule_in_words(), self.initial_state, self.distancing, *when)
 
     @property
     def repeats_contacts(self) -> bool:
@@ -190,9 +189,9 @@ class ScenarioParameters(FirstCases, ModelParameters):
     def while_unset(self, name: str) -> Any:
         return self.first_moment if name == "start" else None
 
-    def for_a_match(self) -> Self:
-        """Return the settings under which a first case's R is counted."""
-        return self
+    @property
+    def counts_only_cases(self) -> bool:
+        return True
 
     @property
     def gives_doses(self) -> bool:
@@ -203,18 +202,11 @@ class ScenarioParameters(FirstCases, ModelParameters):
     def can_lose_immunity(self) -> bool:
         return bool(self.case_definition.partly_immune)
 
-    @property
-    def last_change_of_distancing(self) -> float:
-        if self.distancing == 0:
-            return 0.0
-        return max(self.distancing_from, self.distancing_until or 0.0)
-
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         if self.distancing_until is not None and self.distancing_until < self.distancing_from:
             raise ValueError("distancing_until cannot be before distancing_from")
-        if self.model is not None:
-            cases = self.case_definition
-            if self.immune_state is not None:
-                check_immune_state(cases, self.immune_state)
+        cases = self.case_definition
+        if self.immune_state is not None:
+            check_immune_state(cases, self.immune_state)
         return self

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.arrays import FloatArray
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.simulator import Simulator
-from epitui.dynamics.general.state import Log
 from epitui.models.model import FIRST, Model, Rule
 from epitui.models.resolve import resolve
 from epitui.models.values import Given
 from epitui.networks.network import Network
-from epitui.randomness import stream
+from epitui.randomness import key_of
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.population import NetworkPopulation
 from epitui.scenario.scenario import Scenario
@@ -137,17 +137,17 @@ class Unhindered:
 
     def _infections(self, model: Model, runs: int, first_run: int) -> tuple[FloatArray, float]:
         only_the_infected_infect = model.infectious | {model.initial} <= model.infected
-        conditions = self._scenario.conditions(runs, stream(self._p.seed, "reproduction"))
+        conditions = self._scenario.conditions(np.arange(first_run, first_run + runs))
         conditions = conditions._replace(
-            first_cases=max(conditions.first_cases, 1),
+            key=key_of(self._p.seed, "reproduction"),
+            start=conditions.start._replace(cases=max(conditions.start.cases, 1)),
             until=self._until(model),
-            numbers=np.arange(first_run, first_run + runs),
             ends_with_first_cases=only_the_infected_infect,
         )
         log = Log.empty(runs, len(model.compartments))
-        self._simulator = self._simulator or Simulator(model, self._scenario.setting)
+        self._simulator = self._simulator or self._scenario.simulator(model, by_events=True)
         rows = self._simulator.fill(log, conditions, model).rows
-        clocks = self._network.nodes if model.exits(FIRST) else conditions.first_cases
+        clocks = self._network.nodes if model.exits(FIRST) else conditions.start.cases
         return rows["by_first_cases"] / rows["first_cases"], clocks + rows["infections"].mean()
 
     def has_an_end(self, values: Given) -> bool:

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from epitui.dynamics.general.state import ANY_CASE
+from epitui.dynamics.general.log import ANY_CASE
 from epitui.errors import unknown
 from epitui.networks.network import Network
 from epitui.parameters import sections
@@ -33,6 +33,7 @@ class ManyRuns(Ensemble, Assumed):
     outcome: Name | None = param(
         None,
         "Outcome",
+        refers_to="model",
         help="Count those who ever enter this compartment, such as H. Unset, count the cases.",
         when=lambda p: p.counts_outcomes and (bool(p.outcome) or p.has_outcomes_to_choose),
         section=sections.QUESTION,
@@ -64,6 +65,10 @@ class ManyRuns(Ensemble, Assumed):
         if self.outcome is not None and self.outcome not in others:
             raise unknown("outcome", self.outcome, others)
         return self
+
+    @property
+    def counts_only_cases(self) -> bool:
+        return not self.outcome
 
     @property
     def counts_outcomes(self) -> bool:

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from epitui.arrays import FloatArray, Int64Array, IntArray
-from epitui.dynamics.general.hazard import Distancing
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
 from epitui.dynamics.general.state import RunConditions
+from epitui.dynamics.start import Start
 from epitui.errors import InputError
 from epitui.models.model import Model
 from epitui.models.resolve import resolve
 from epitui.models.values import Given
 from epitui.networks.arcs import Arcs, Timeline, whole_days
 from epitui.networks.network import Network
-from epitui.randomness import Stream, bits, generator
+from epitui.randomness import key_of, samples, uniforms
 from epitui.scenario import subsets
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.population import NetworkPopulation
@@ -40,15 +40,9 @@ class Scenario:
 
     p: ScenarioParameters
     network: Network
-    #: For each of a task's runs, its row of `draws`. Unset, a few rows stand for all.
-    rows: Int64Array | None = None
-
-    def for_runs(self, runs: int, rng: Stream) -> "Scenario":
-        """Return the scenario of so many runs, each with its own row of any draws."""
-        draws = self.p.table_of_draws
-        if draws is None:
-            return self
-        return replace(self, rows=generator(rng).choice(len(draws.weights), runs, p=draws.weights))
+    #: The numbers of a task's runs, of which each has its own row of any draws. Unset, a few rows
+    #: stand for all.
+    numbers: Int64Array | None = None
 
     @cached_property
     def model(self) -> Model:
@@ -69,12 +63,14 @@ class Scenario:
 
     @cached_property
     def _drawn_values(self) -> dict[str, FloatArray]:
-        draws, rows = self.p.table_of_draws, self.rows
+        draws = self.p.table_of_draws
         if draws is None:
             return {}
-        if rows is None:
-            count = min(len(draws.weights), _TYPICAL_DRAWS)
-            rows = np.searchsorted(draws.weights.cumsum(), (np.arange(count) + 0.5) / count)
+        count = min(len(draws.weights), _TYPICAL_DRAWS)
+        quantiles = (np.arange(count) + 0.5) / count
+        if self.numbers is not None:
+            quantiles = uniforms(key_of(self.p.seed, "draws"), self.numbers)
+        rows = np.searchsorted(draws.weights.cumsum()[:-1], quantiles, "right")
         return {name: column[rows] for name, column in draws.values.items()}
 
     @property
@@ -122,18 +118,9 @@ class Scenario:
 
     @cached_property
     def setting(self) -> ContactSetting:
-        p = self.p
-        distancing = Distancing()
-        if p.distancing > 0:
-            end = math.inf if p.distancing_until is None else p.distancing_until
-            distancing = Distancing(1.0 - p.distancing, float(p.distancing_from), float(end))
-        if self.timeline and p.timing == "recorded":
-            return ContactSetting(
-                self._own_arcs, self.timeline, p.repeat, distancing, self.network.layers
-            )
-        return ContactSetting(
-            self._averaged_arcs, distancing=distancing, layers=self.network.layers
-        )
+        if self.timeline and self.p.timing == "recorded":
+            return ContactSetting(self._own_arcs, self.timeline, self.p.repeat, self.network.layers)
+        return ContactSetting(self._averaged_arcs, layers=self.network.layers)
 
     @property
     def until(self) -> float:
@@ -221,38 +208,33 @@ class Scenario:
         hubs = np.argsort(-self.strengths, kind="stable").astype(np.int32)
         return hubs[np.isin(hubs, self.first_pool)] if len(self.first_pool) else hubs
 
-    def conditions(self, runs: int, rng: Stream, first: IntArray | None = None) -> RunConditions:
-        """Return the first cases and the immune nodes of so many runs, and their cut-off.
+    def conditions(self, numbers: Int64Array, first: IntArray | None = None) -> RunConditions:
+        """Return how the runs of these numbers start and end. None depends on the others.
 
         With `first`, each run starts from one of those nodes alone, in turn.
         """
-        immune = self.named_immune[None]
-        if self.drawn_immune:
-            pool = self.eligible
-            if first is not None and self.p.initial_nodes:  # they are no first cases here
-                pool = replace(self, p=self.p.model_copy(update={"initial_nodes": None})).eligible
-            draws = generator(rng)
-            rows = []
-            for run in range(runs):
-                own = pool if first is None else pool[pool != first[run % len(first)]]
-                drawn = draws.choice(
-                    own, min(self.drawn_immune, len(own)), replace=False, shuffle=False
-                )
-                rows.append(np.append(self.named_immune, drawn))
-            # A first case may be the last eligible node, and leave its row one short.
-            length = min(map(len, rows), default=0)
-            immune = np.array([row[:length] for row in rows], np.int32)
+        start = Start(self.first_pool, self.first_count) if first is None else Start(NO_NODES, 1)
         return RunConditions(
+            key=key_of(self.p.seed, "runs"),
+            numbers=np.ascontiguousarray(numbers, np.int64),
+            start=start,
             first=self._first_candidates[None] if first is None else first.reshape(-1, 1),
-            first_cases=self.first_count if first is None else 1,
-            immune=immune,
+            immune=self._immune(numbers, first) if self.drawn_immune else self.named_immune[None],
             offset=self._offset,
             until=self.until,
-            key=np.uint64(bits(rng)),
-            first_run=0,
-            pool=self.first_pool if first is None else NO_NODES,
-            numbers=np.arange(0 if self.rows is None else runs),
         )
+
+    def _immune(self, numbers: Int64Array, first: IntArray | None) -> IntArray:
+        """Return each run's immune nodes: the named, and those drawn, without any `first` case."""
+        key = key_of(self.p.seed, "immune")
+        if first is None:
+            drawn = samples(key, numbers, self.eligible, min(self.drawn_immune, len(self.eligible)))
+        else:  # draw one more, to take its place
+            pool = np.setdiff1d(self.immune_pool, self.named_immune)
+            drawn = samples(key, numbers, pool, min(self.drawn_immune + 1, len(pool)))
+            is_first = drawn == np.resize(first, len(numbers))[:, None]
+            drawn = np.where(is_first, drawn[:, -1:], drawn)[:, :-1]
+        return np.hstack([np.tile(self.named_immune, (len(numbers), 1)), drawn])
 
     @property
     def _offset(self) -> float:
@@ -283,8 +265,15 @@ class Scenario:
 
     @cached_property
     def shortcuts(self) -> Shortcuts:
-        return Shortcuts(self.p, self.network, self.setting)
+        # Which kernel a run takes must not depend on the draws of the others in its task.
+        typical = replace(self, numbers=None).model if self.p.draws else None
+        return Shortcuts(self.p, self.network, self.setting, typical)
 
-    def simulator(self, model: Model | None = None) -> Simulator:
-        """Return a simulator that takes shortest paths wherever they apply."""
+    def simulator(self, model: Model | None = None, *, by_events: bool = False) -> Simulator:
+        """Return a simulator that takes shortest paths where they apply, unless `by_events`.
+
+        Only events give sums by node, and runs that end with their first cases.
+        """
+        if by_events:
+            return Simulator(model or self.model, self.setting)
         return Simulator(model or self.model, self.setting, self.shortcuts.shortest_paths)

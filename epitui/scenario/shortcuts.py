@@ -21,37 +21,11 @@ _LEAST_NODES_FOR_LANES = 200
 _MOST_ATTEMPTS = 30
 
 
-def allows_shortest_paths(setting: ContactSetting, model: Model) -> bool:
-    """Whether a run's times of infection are the lengths of shortest paths."""
-    # Fixed contact intervals make events coincide, which only the general engine keeps exact.
-    has_fixed_intervals = any(rule.distribution.name == "fixed" for rule in model.contact_rules)
-    if not setting.is_steady or model.why_courses_interact or has_fixed_intervals:
-        return False
-    return bool(has_few_attempts(setting, model).all())
-
-
 def has_few_attempts(setting: ContactSetting, model: Model) -> BoolArray:
     """Return for each row of values whether a case's attempts in places are few enough."""
     if setting.layers is None or setting.layers.places is None or model.why_courses_interact:
         return np.ones(model.value_rows, bool)
     return attempts_by_a_case(model, setting.weights_by_kind) <= _MOST_ATTEMPTS
-
-
-def may_allow_percolation(p: ScenarioParameters) -> bool:
-    """Whether percolation is likely to apply, for a forecast of cost before a network is built."""
-    plays_times = p.network.has_times and p.timing == "recorded"
-    is_steady = not plays_times and p.distancing == 0
-    return (
-        is_steady
-        and not (
-            p.syntax.has_a_cycle
-            or p.syntax.has_formulas
-            or p.has_measures
-            or p.draws
-            or p.network.has_places
-        )
-        and p.until is None
-    )
 
 
 @dataclass(frozen=True)
@@ -61,10 +35,16 @@ class Shortcuts:
     p: ScenarioParameters
     network: Network
     setting: ContactSetting
+    #: If runs differ in their values, the model with typical ones.
+    typical: Model | None = None
 
     def shortest_paths(self, model: Model) -> bool:
         """Whether whole runs can be found by shortest paths."""
-        return allows_shortest_paths(self.setting, model)
+        # Fixed contact intervals make events coincide, which only the general engine keeps exact.
+        has_fixed_intervals = any(own.distribution.name == "fixed" for own in model.contact_rules)
+        if self.setting.timeline or model.why_courses_interact or has_fixed_intervals:
+            return False
+        return bool(has_few_attempts(self.setting, self.typical or model).all())
 
     def why_no_percolation(self, model: Model) -> str:
         """Return why the final size is not that of bond percolation, or nothing if it is.
@@ -73,8 +53,6 @@ class Shortcuts:
         """
         if self.setting.timeline:
             return "contacts have times"
-        if self.p.distancing > 0:
-            return "rates change with distancing"
         if model.why_not_once_only:
             return model.why_not_once_only
         if layers := self.network.layers:
@@ -86,17 +64,18 @@ class Shortcuts:
 
     def percolation_at_all_rates(self, rates: Array, models: list[Model]) -> bool:
         """Whether one draw gives the final size of each model, which are those at rising rates."""
-        return _differ_by_a_factor(rates, models) and not self.why_no_percolation(models[-1])
+        applies = self.p.counts_only_cases and not self.why_no_percolation(models[-1])
+        return applies and _differ_by_a_factor(rates, models)
 
     def percolation_from_all_nodes(self, model: Model) -> bool:
         """Whether one draw gives the final size with each node as the first case."""
         if self.why_no_percolation(model) or not _has_only_rates_of_contact(model):
             return False
-        return model.first_cases_are_typical and self.p.immune == 0
+        return model.first_cases_are_typical and self.p.immune == 0 and self.p.counts_only_cases
 
     def sis_in_lanes(self, rates: Array, models: list[Model]) -> pairs.Markov | None:
         """Return the last model's rates if all are Markov SIS on a plain graph, and else None."""
-        is_plain = self.network.is_plain and self.setting.is_steady
+        is_plain = self.network.is_plain and self.p.counts_only_cases
         if not is_plain or self.network.nodes < _LEAST_NODES_FOR_LANES:
             return None
         markov = pairs.markov(models[-1])

@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar
 
+import numpy as np
+
 from epitui.networks.kinds.barabasi_albert import BarabasiAlbert
 from epitui.networks.network import Network
 from epitui.networks.source import Source
 from epitui.parameters.definitions import Parameters, param
 from epitui.parameters.values import Int
-from epitui.randomness import Stream, stream
+from epitui.randomness import stream
 from epitui.running.progress import Pace, checkpoint
 from epitui.running.runner import Draft, Runner
 from epitui.statistics.tally import LEAST_SAMPLES, Averages, Tallies
@@ -27,10 +29,11 @@ class OnNetwork(Parameters):
     #: Whether the experiment uses weights, directions, times and groups.
     uses_contacts: ClassVar[bool] = False
 
-    def hides(self, key: str) -> bool:
-        name = key.removeprefix("network.")
-        is_unset = name in _BEYOND_THE_PLAIN_GRAPH and not getattr(self.network, name)
-        return super().hides(key) or (is_unset and not self.uses_contacts)
+    def applies(self, key: str) -> bool:
+        table, _, name = key.partition(".")
+        if table == "network" and name in _BEYOND_THE_PLAIN_GRAPH:
+            return self.uses_contacts or bool(getattr(self.network, name))
+        return super().applies(key)
 
     def first_network(self) -> Network:
         """Return the first realization of the network, which for a file is the only one."""
@@ -81,8 +84,8 @@ def ensemble(
 ) -> Iterator[Averages]:
     """Yield running averages of `measure(p, network, runs, rng)`, at most `batch` runs a task.
 
-    With `drafts`, rough averages come while the first task is still running. If `numbered`,
-    `measure` is also given the index of its first run among all runs, from 0.
+    With `drafts`, rough averages come while the first task is still running. If `numbered`, it is
+    `measure(p, network, numbers)`. Runs count from 0, and go to the networks in turn.
     """
     source: Source | Network = p.network
     checksum: Callable[[], str] = str
@@ -147,19 +150,6 @@ def batch_for(p: Ensemble, most: int = 10**6) -> int:
     return min(most, math.ceil(p.runs / tasks_for_each_network))
 
 
-def task_of_run(p: Ensemble, batch: int, number: int) -> tuple[Network, int, Stream, int]:
-    """Return the network, runs and stream of the task with run `number`, and its index there."""
-    index, on_its_network = divmod(number, p.runs)
-    place = on_its_network % batch
-    first = on_its_network - place
-    network = p.network.network(p.seed, index)
-    return network, min(batch, p.runs - first), _stream_of(p, index, first), place
-
-
-def _stream_of(p: Ensemble, index: int, first: int) -> Stream:
-    return stream(p.seed, "runs", index, first)
-
-
 def _on_network(
     measure: Callable[..., Tallies],
     p: Ensemble,
@@ -172,7 +162,6 @@ def _on_network(
     """Run one task: build realization `index` unless a network is given, and measure on it."""
     network = source if isinstance(source, Network) else source.network(p.seed, index)
     checkpoint()  # clears the progress message that the network is being built
-    rng = _stream_of(p, index, first)
     if numbered:
-        return measure(p, network, runs, rng, index * p.runs + first)
-    return measure(p, network, runs, rng)
+        return measure(p, network, index + p.realizations * np.arange(first, first + runs))
+    return measure(p, network, runs, stream(p.seed, "runs", index, first))

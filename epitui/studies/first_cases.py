@@ -20,7 +20,7 @@ class FirstCases(Parameters):
         help="The share infected at the start, of those among whom first cases are drawn. If above"
         " 0, at least one node is.",
         when=lambda p: p.initial_count is None and not p.initial_nodes,
-        clears=("initial_count", "initial_nodes"),
+        replaces=("initial_count", "initial_nodes"),
         section=sections.START,
     )
     initial_count: Int | None = param(
@@ -29,12 +29,13 @@ class FirstCases(Parameters):
         least=0,
         when=lambda p: not p.initial_nodes,
         help="The number infected at the start. Clear it to use the initial share instead.",
-        clears=("initial_nodes",),
+        replaces=("initial_nodes",),
         section=sections.START,
     )
     initial_nodes: Labels | None = param(
         None,
         "Initial nodes",
+        refers_to="nodes",
         help='The labels of the first cases, with commas between them: Ann, "Lee, Bo".',
         section=sections.START,
     )

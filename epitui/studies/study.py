@@ -63,6 +63,9 @@ class Study:
             values = settings.overlay(self.experiment.parameters, values, layer)
         return settings.build(self.experiment.parameters, values)
 
+    def _flat(self, changes: Mapping[str, Any]) -> Settings:
+        return self.experiment.parameters.respelled(settings.flatten(changes))
+
     def entries(self) -> dict[str, Entry]:
         return dict(self._entries)
 
@@ -157,7 +160,7 @@ class Study:
             key for key in values if key.endswith(".kind") and values[key] != self.values[key]
         }
         gone = self.values.keys() - values.keys()
-        fixed = set(settings.flatten(changes)) | new_kinds | gone
+        fixed = set(self._flat(changes)) | new_kinds | gone
         study = Study(
             self.experiment,
             values,
@@ -182,7 +185,7 @@ class Study:
                 values = settings.flatten(self.parameters(changes))
             except InputError as error:
                 raise InputError(f"in setting '{label}': {error}") from None
-            checked[label] = {key: values.get(key) for key in settings.flatten(changes)}
+            checked[label] = {key: values.get(key) for key in self._flat(changes)}
             study = study.having_read(_files_among(changes, values))
         return replace(study, compare=checked)
 
@@ -224,7 +227,7 @@ class Study:
         of = of or next(iter(numbers))
         if not any(of == name or of.startswith(f"{name}_") for name in numbers):
             raise unknown("summary number", of, numbers)
-        grids = {key: self._grid(key, span) for key, span in over.items()}
+        grids = {key: self._grid(key, span) for key, span in self._flat(over).items()}
         points = math.prod(len(grid) for grid in grids.values())
         if points > MOST_POINTS:
             raise InputError(f"a sweep can have at most {MOST_POINTS:,} points, not {points:,}")

@@ -12,10 +12,11 @@ from peers import RATES, timed
 import epitui
 from epitui.dynamics.aging.runs import outbreaks
 from epitui.dynamics.general import percolation
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.model_arrays import ModelArrays
 from epitui.dynamics.general.out_components import out_component_sizes
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
-from epitui.dynamics.general.state import Log, RunConditions
+from epitui.dynamics.general.state import RunConditions
 from epitui.dynamics.sis import measurements as sis
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.stationary import stationary
@@ -25,7 +26,6 @@ from epitui.models.resolve import resolve
 from epitui.networks.source import Source
 from epitui.randomness import stream
 from epitui.scenario.scenario import Scenario
-from epitui.scenario.shortcuts import allows_shortest_paths
 from epitui.studies import catalog
 from epitui.studies.study import Study
 
@@ -86,7 +86,9 @@ def _model_runs(graph, text, values, runs, first_cases=100, until=math.inf, **se
     """The seconds for one run with all that the Outbreak tab records, and the log."""
     model = resolve(syntax_of(text), values)
     contacts = ContactSetting(graph.arcs, graph.timeline, **setting)
-    simulator = Simulator(model, contacts, partial(allows_shortest_paths, contacts))
+    simulator = Simulator(
+        model, contacts, lambda own: not (graph.timeline or own.why_courses_interact)
+    )
     curves = min(runs, 400)
     conditions = _starts(first_cases, until)
     seconds, log = best(
@@ -97,14 +99,15 @@ def _model_runs(graph, text, values, runs, first_cases=100, until=math.inf, **se
 
 
 def _starts(first_cases, until=math.inf):
-    nobody = np.empty((1, 0), np.int32)
-    return RunConditions(nobody, first_cases, nobody, math.nan, float(until), np.uint64(1), 0)
+    start = Start(np.empty(0, np.int32), first_cases)
+    numbers = np.arange(100_000)
+    return RunConditions(np.uint64(1), numbers, start, offset=math.nan, until=float(until))
 
 
 def _any_model(text, values, nodes=100_000, until=math.inf):
     """With the share of nodes that are not susceptible at the end."""
     seconds, log = _model_runs(network(nodes), text, values, 2, nodes // 1000, until)
-    return seconds, 1 - log.ends[:, 0].mean() / nodes
+    return seconds, 1 - log.by_compartment["end"][:, 0].mean() / nodes
 
 
 def seir(nodes=100_000):
@@ -130,7 +133,7 @@ def _on_a_kind(network, model, until):
     given = {"network": network, "model": model, "initial_count": 100, "until": until}
     p = Study.of(catalog.get("network.outbreak"), given).parameters()
     scenario = Scenario(p, p.first_network())
-    fill = partial(scenario.simulator().fill, conditions=scenario.conditions(4, stream(1)))
+    fill = partial(scenario.simulator().fill, conditions=scenario.conditions(np.arange(4)))
     seconds, log = best(lambda: fill(Log.empty(4, 3, curves=4)), 7)
     return seconds / 4, log.rows["cases"].mean() / network["nodes"]
 
@@ -178,10 +181,10 @@ def lockdown():
         given |= {"model": f"{_TOWN}caution = {caution}", "measures": switches}
         p = Study.of(catalog.get("network.outbreak"), given).parameters()
         scenario = Scenario(p, p.first_network())
-        fill = partial(scenario.simulator().fill, conditions=scenario.conditions(4, stream(1)))
+        fill = partial(scenario.simulator().fill, conditions=scenario.conditions(np.arange(4)))
         seconds, log = best(lambda fill=fill: fill(Log.empty(4, 4, measures=1)), 7)
         found.append(seconds / log.rows["cases"].sum())
-    return *found, log.spells.mean()
+    return *found, log.by_measure["spells"].mean()
 
 
 def shortcuts():

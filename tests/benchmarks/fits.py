@@ -8,15 +8,15 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-import numpy as np
 from calibration_of_fits import SETTINGS, coverage, ranks
 from engine import best
 from peers import ILL
 
-from epitui.dynamics.general.state import Log
-from epitui.randomness import stream
+from epitui.dynamics.general.log import Log
 from epitui.running.runner import Runner
 from epitui.scenario.scenario import Scenario
 from epitui.studies import catalog
@@ -63,7 +63,7 @@ def own_values():
         def fill(values, scenario=scenario):
             own = scenario.model_with(values)
             log = Log.empty(runs, len(own.compartments))
-            scenario.simulator(own).fill(log, scenario.conditions(runs, stream(1)))
+            scenario.simulator(own).fill(log, scenario.conditions(np.arange(runs)))
 
         nearly_1 = 1 + 1e-3 * np.random.default_rng(1).random(runs)
         alike, apart = (

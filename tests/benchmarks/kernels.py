@@ -7,8 +7,8 @@ from peers import RATES
 from epitui.dynamics.aging.history import History
 from epitui.dynamics.aging.rumor import Rumor
 from epitui.dynamics.aging.runs import _repeat, final_sizes
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
-from epitui.dynamics.general.state import Log
 from epitui.dynamics.sis import measurements
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.stationary import stationary

@@ -5,11 +5,14 @@ import shutil
 import subprocess
 import sys
 import time
+from collections import namedtuple
 from pathlib import Path
 
+import numba
 import pytest
 
 from epitui.compiling import folder
+from epitui.compiling.fingerprint import fingerprint
 from epitui.running import source_code
 
 KERNEL = """
@@ -55,7 +58,8 @@ def edit(file, old, new):
 
 def test_a_constant_a_helper_and_the_version_each_renew_the_cache(copy):
     assert answer_and_compilations() == (101, 1)
-    edit("tui/keys.py", "Quit", "Leave")
+    edit("networks/files/labels.py", "nobody", "no_one")
+    edit("dynamics/constant.py", "FACTOR", "UNUSED = 7; FACTOR")
     assert answer_and_compilations() == (101, 0)
     edit("dynamics/constant.py", "1", "2")
     assert answer_and_compilations() == (201, 1)
@@ -63,7 +67,12 @@ def test_a_constant_a_helper_and_the_version_each_renew_the_cache(copy):
     assert answer_and_compilations() == (205, 1)
     edit("version.py", '= "', '= "1')
     assert answer_and_compilations() == (205, 1)
-    assert len(list(Path("cache").iterdir())) == 1
+    assert len(list(Path("cache").glob("*/answer*"))) == 1
+
+
+def test_a_named_tuple_with_its_fields_swapped_is_another_signature():
+    one, other = (namedtuple("Pair", fields)(1, 2) for fields in ("a b", "b a"))
+    assert fingerprint(numba.typeof((one,))[0]) != fingerprint(numba.typeof((other,))[0])
 
 
 def test_what_is_compiled_while_the_source_changes_is_not_kept_under_the_old_name(copy):

@@ -4,7 +4,6 @@ import math
 import random
 import threading
 import tracemalloc
-from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -17,14 +16,15 @@ from twins.epidemic import master_equation, outbreak
 
 import epitui
 from epitui.compiling.jit import kernel
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.model_arrays import ModelArrays, waiting_time
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
-from epitui.dynamics.general.state import Log, RunConditions
+from epitui.dynamics.general.state import RunConditions
+from epitui.dynamics.start import Start
 from epitui.errors import InputError, Stopped
 from epitui.models.named import syntax_of
 from epitui.models.resolve import resolve
 from epitui.running.progress import Monitor, monitoring
-from epitui.scenario.shortcuts import allows_shortest_paths
 
 CARRIERS = (
     "S -> E by I at 0.9; S -> E by A at 0.4; E -> A (0.3) or I after lognormal(1, 0.5);"
@@ -38,13 +38,12 @@ def model_of(text):
 
 def starts_at(first=None, count=1, immune=(), until=math.inf):
     return RunConditions(
-        first=np.array([[] if first is None else [first]], np.int32),
-        first_cases=count,
-        immune=np.array([immune], np.int32),
-        offset=0.0,
-        until=float(until),
         key=np.uint64(7),
-        first_run=0,
+        numbers=np.arange(20_000),
+        start=Start(np.empty(0, np.int32), count),
+        first=np.array([[] if first is None else [first]], np.int32),
+        immune=np.array([immune], np.int32),
+        until=float(until),
     )
 
 
@@ -78,12 +77,15 @@ def test_any_markov_model_follows_its_master_equation(text, seed, directed):
     runs = 20_000
     log = Log.empty(runs, len(model.compartments))
     setting = ContactSetting(arcs)
-    Simulator(model, setting, partial(allows_shortest_paths, setting)).fill(
+    Simulator(model, setting, lambda own: not own.why_courses_interact).fill(
         log, starts_at(0, until=1.5)
     )
     mean, variance = master_equation(model, weights, first=0, time=1.5)
     # Some 200 numbers are compared, hence 4.5 errors; and a rare state may be hit a few times.
-    assert (abs(log.ends.mean(axis=0) - mean) <= 4.5 * np.sqrt(variance / runs) + 3 / runs).all()
+    assert (
+        abs(log.by_compartment["end"].mean(axis=0) - mean)
+        <= 4.5 * np.sqrt(variance / runs) + 3 / runs
+    ).all()
 
 
 def agrees_with_the_twin(summary, model, nodes, twin):
@@ -170,12 +172,12 @@ def test_the_shortcut_gives_the_very_runs_of_the_engine(text, until):
         Simulator(model, setting, allowed).fill(
             Log.empty(30, len(model.compartments), curves=5), conditions
         )
-        for allowed in (partial(allows_shortest_paths, setting), lambda _: False)
+        for allowed in (lambda _: True, lambda _: False)
     )
     assert quick.rows["cases"].max() > 100
     for name in ("cases", "by_first_cases", "peak_infected", "duration", "intervals"):
         assert quick.rows[name] == pytest.approx(general.rows[name]), name
-    for name in ("ends", "evers", "peaks", "generations", "curves"):
+    for name in ("by_compartment", "generations", "curves"):
         assert np.array_equal(getattr(quick, name), getattr(general, name)), name
 
 

@@ -14,9 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epitui
-from epitui.dynamics.general.state import Log
+from epitui.dynamics.general.log import Log
 from epitui.errors import Stopped
-from epitui.randomness import stream
 from epitui.running.progress import Monitor, monitoring
 from epitui.scenario.scenario import Scenario
 from epitui.studies import catalog
@@ -250,7 +249,7 @@ def test_runs_are_the_same_until_a_measure_starts_though_its_rule_comes_first(ne
             measures={"drive": is_on},
             initial_count=5,
         )
-        cases.append(scenario.simulator().cases_of(scenario.conditions(1, stream(1)), 0))
+        cases.append(scenario.simulator().cases_of(scenario.conditions(np.arange(1))))
     with_it, without = cases
     assert 30 < len(with_it) <= len(without)
     assert with_it[:30].tolist() == without[:30].tolist()
@@ -264,12 +263,12 @@ def test_a_measure_that_switches_without_end_can_be_stopped_and_takes_no_more_me
         until=1e99,
     )
     simulator = scenario.simulator()
-    conditions = scenario.conditions(1, stream(1))
+    conditions = scenario.conditions(np.arange(1))
     simulator.fill(Log.empty(1, 2, measures=1), conditions._replace(until=1.0))
     log = Log.empty(1, 2, curves=1, measures=1)
 
     def should_stop():
-        return log.spells[0, 0] > 20_000
+        return log.by_measure["spells"][0, 0] > 20_000
 
     tracemalloc.start()
     with pytest.raises(Stopped), monitoring(Monitor(should_stop)):

@@ -16,6 +16,7 @@ import epitui
 from epitui.dynamics.aging import runs as outbreaks
 from epitui.dynamics.growing import shir
 from epitui.dynamics.start import Start
+from epitui.models.named import RUMOR
 from epitui.networks.kinds.email import Email
 from epitui.randomness import stream
 
@@ -94,26 +95,34 @@ def test_sir_keeps_exact_time_and_a_finished_run_keeps_its_last_r():
 
 
 @pytest.mark.parametrize("process", ["rumor", "sir"])
-def test_size_and_duration_agree_with_the_plain_twin(process):
+def test_size_and_course_agree_with_the_plain_twin(process):
     graph, rng = nx.karate_club_graph(), random.Random(1)
-    network = convert(graph)
+    network, late = convert(graph), np.searchsorted(outbreaks.TIMES, 2.99)
     plain, ours = [], []
     for run in range(3000):
         ends = (
             twins.rumor(graph, [0], rng) if process == "rumor" else twins.sir(graph, 0.6, [0], rng)
         )
-        plain.append((len(ends), max(ends.values())))
-        _, ends = outbreaks.one_outbreak(network, process, 0.6, first(0), stream(1, run))
-        ours.append((np.isfinite(ends).sum(), ends[np.isfinite(ends)].max()))
+        plain.append((len(ends), sum(end <= 3 + 1e-9 for end in ends.values())))
+        found = outbreaks.outbreaks(network, process, 0.6, first(0), 1, stream(1, run))
+        ours.append((found.sizes[0], found.recoveries[late]))
     assert_same_means(plain, ours)
 
 
 def test_a_rumor_move_takes_one_over_the_number_of_spreaders():
-    infected, recovered = outbreaks.one_outbreak(
-        convert(nx.path_graph(2)), "rumor", 0, first(0), stream(1)
-    )
-    assert infected.tolist() == [0, 1]
-    assert sorted(recovered) == [1.5, 2.5]
+    found = outbreaks.outbreaks(convert(nx.path_graph(2)), "rumor", 0, first(0), 1, stream(1))
+    times = [
+        outbreaks.TIMES[np.searchsorted(events, [1, 2])]
+        for events in (found.infections, found.recoveries)
+    ]
+    assert np.ravel(times) == pytest.approx([0, 1, 1.5, 2.5])
+
+
+def test_the_rumor_on_watch_has_the_sizes_of_the_aging_screens():
+    given = {"network": nx.karate_club_graph(), "runs": 20_000}
+    ours = epitui.run("network.outbreak", model=RUMOR, **given).summary
+    theirs = epitui.run("aging.outbreak", **given).summary
+    assert ours["final_fraction"] == pytest.approx(theirs["final_fraction"], abs=0.01)
 
 
 def test_with_no_links_kept_every_outbreak_has_size_one():

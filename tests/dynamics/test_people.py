@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 
 import epitui
 from epitui.dynamics.general.direct_draws import gamma, normal
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.simulator import Simulator
-from epitui.dynamics.general.state import Log
-from epitui.randomness import scramble, stream
+from epitui.randomness import scramble
 from epitui.scenario.scenario import Scenario
 from epitui.studies import catalog
 from epitui.studies.study import Study
@@ -268,7 +268,7 @@ def test_shortest_paths_in_places_give_the_engines_distribution(network):
     found = []
     for simulator in (scenario.simulator(), Simulator(scenario.model, scenario.setting)):
         log = Log.empty(3000, 4, layers=len(scenario.network.layers.names))
-        rows = simulator.fill(log, scenario.conditions(3000, stream(len(found)))).rows
+        rows = simulator.fill(log, scenario.conditions(np.arange(3000) + 3000 * len(found))).rows
         columns = ("cases", "duration", "by_first_cases", "peak_infected")
         found.append(np.column_stack([*(rows[name] for name in columns), log.by_layer]))
     assert 30 < found[0][:, 0].mean() < 290

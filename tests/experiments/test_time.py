@@ -102,7 +102,7 @@ def test_the_cutoff_counts_from_the_last_change_of_distancing():
     summary = epitui.run("network.outbreak", **late).summary
     assert (summary["until"], summary["end_I"]) == (50, 0)
     assert epitui.run("network.outbreak", **late, distancing_until=45).summary["until"] == 65
-    assert "changes nothing" in epitui.run("network.outbreak", **late, until=20).warnings[0]
+    assert "never starts" in epitui.run("network.outbreak", **late, until=20).warnings[0]
 
 
 #: Each `{n}` is n units of time, and each rate is divided by the unit `u`.

@@ -11,9 +11,9 @@ import scipy
 from calibration_of_fits import SETTINGS, coverage, ranks
 
 import epitui
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.simulator import Simulator
-from epitui.dynamics.general.state import Log, Snapshots
-from epitui.randomness import stream
+from epitui.dynamics.general.snapshots import Snapshots
 from epitui.scenario.scenario import Scenario
 from epitui.studies import catalog
 from epitui.studies.study import Study
@@ -83,11 +83,12 @@ def test_both_kernels_take_the_same_snapshots(model, compartment):
     given |= {"values.transmission": 1} if model == "seir" else {}
     p = Study.of(catalog.get("network.outbreak"), given).parameters()
     scenario = Scenario(p, p.first_network())
+    assert scenario.shortcuts.shortest_paths(scenario.model)
     taken = []
     for simulator in (scenario.simulator(), Simulator(scenario.model, scenario.setting)):
         own = Snapshots.at(compartment, [0, 1, 2.5, 1000], np.linspace(0, 1, 30), end_the_run=False)
-        log = simulator.fill(Log.empty(30, 4, snapshots=own), scenario.conditions(30, stream(1)))
-        assert own.counts[:, -1].tolist() == log.ends[:, compartment].tolist()
+        log = simulator.fill(Log.empty(30, 4), scenario.conditions(np.arange(30)), snapshots=own)
+        assert own.counts[:, -1].tolist() == log.by_compartment["end"][:, compartment].tolist()
         taken.append([own.counts.tolist(), own.entries.tolist()])
     assert taken[0] == taken[1]
 

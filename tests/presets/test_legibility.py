@@ -142,9 +142,7 @@ async def test_a_resize_in_mid_run_leaves_no_empty_boxes():
     async with opened("sis.phase", "network.nodes=300", size=(140, 45)) as user:
         assert user.screen.count("╭") > 2
         user.app.explorer.session.change({"runs": 10**6})
-        await user.press("right")
-        await user.sees("press space")
-        await user.pilot.press("space")
+        await user.pilot.press("right")
         await user.until(lambda: user.app.explorer.session.run)
         await user.pilot.resize_terminal(80, 24)
         await user.until(lambda: user.screen.count("╭") <= 2)

@@ -19,9 +19,8 @@ def test_a_second_ctrl_c_does_not_cost_what_had_finished(monkeypatch):
         handed_in.wait()
         raise KeyboardInterrupt
 
-    work = background._Work(results())
-    monkeypatch.setattr(work.over, "wait", interrupted)
-    monkeypatch.setattr(background, "_Work", lambda _: work)
+    job = background.Job(results(), Runner())
+    monkeypatch.setattr(job._over, "wait", interrupted)
     with pytest.raises(KeyboardInterrupt) as raised:
-        background.last_result([], Runner())
+        job.last_result()
     assert background.kept(raised.value) is finished

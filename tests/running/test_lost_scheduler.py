@@ -207,8 +207,6 @@ except KeyboardInterrupt as interrupt:
 
 def test_the_app_says_so_and_can_stop_start_again_and_quit(scheduler):
     with Terminal(EPITUI, *ENDLESS, "--scheduler", scheduler.address) as terminal:
-        terminal.expect("press space to run")
-        terminal.type(" ")
         terminal.expect(SIMULATION)
         scheduler.freeze()
         terminal.expect("does not answer")

@@ -9,12 +9,12 @@ from driver import driven, opened
 import epitui
 from epitui.studies import catalog
 
-#: Distancing that starts after the runs end.
+#: distancing that starts after the runs end.
 IDLE = {"distancing": 0.5, "distancing_from": 9, "until": 5}
 WORDS = ["run", "network.outbreak", "network.kind=sample", "runs=16"]
 WORDS += [f"{key}={value}" for key, value in IDLE.items()]
 SMALL = {"network": {"kind": "sample"}, "runs": 16}
-WARNING = "changes nothing"
+WARNING = "never starts"
 
 
 def test_a_warning_is_the_first_note_and_a_python_warning_at_the_callers_line():
@@ -34,19 +34,19 @@ def test_no_tab_warns_at_its_defaults(name):
 
 def test_a_warning_reaches_stderr_stands_before_the_answer_and_is_saved(cli):
     done = cli(*WORDS, "--out", "a.json", "--out", "a.txt")
-    assert "epitui: warning: Distancing" in done.err
+    assert "epitui: warning: distancing" in done.err
     for text in (done.out, Path("a.txt").read_text()):
-        assert text.count("Warning: Distancing") == 1
-        assert text.index("Warning: Distancing") < text.index("final_fraction")
+        assert text.count("Warning: distancing") == 1
+        assert text.index("Warning: distancing") < text.index("final_fraction")
     again = cli("run", "a.json", "--json")
-    assert "epitui: warning: Distancing" in again.err
+    assert "epitui: warning: distancing" in again.err
     assert again.json["warnings"] == again.json["notes"][:1] != again.json["notes"]
 
 
 def test_a_comparison_says_which_setting_a_warning_is_about():
     compare = {"early": {"distancing_from": 1}, "late": {"seed": 1}}
     result = epitui.run("network.outbreak", **SMALL, **IDLE, compare=compare)
-    assert [warning[:16] for warning in result.warnings] == ["late: Distancing"]
+    assert [warning[:16] for warning in result.warnings] == ["late: distancing"]
 
 
 def test_a_sweep_gives_a_warning_of_all_its_points_once():
@@ -58,4 +58,4 @@ def test_a_sweep_gives_a_warning_of_all_its_points_once():
 @driven
 async def test_the_screen_shows_a_warning_above_the_answer():
     async with opened(*WORDS[1:], size=(80, 24)) as user:
-        assert user.screen.index("! Distancing") < user.screen.index("takes off")
+        assert user.screen.index("! distancing") < user.screen.index("takes off")

@@ -16,7 +16,7 @@ from epitui.studies import catalog
 from epitui.studies.compute import compute
 from epitui.tui.app import Epitui
 from epitui.tui.keys import EVERY
-from epitui.tui.state.runs import Job
+from epitui.tui.state.run_loop import StudyJob
 
 THEORY = "preferences.stationary"
 
@@ -37,9 +37,11 @@ async def test_it_opens_on_a_curve_that_an_arrow_moves():
 @driven
 async def test_sixteen_presses_make_a_run_at_once_and_one_after_the_last(monkeypatch):
     async with opened(THEORY) as user:
-        started, start = [], Job.start
-        monkeypatch.setattr(Job, "start", lambda *a: (started.append(a[0].study), start(*a)))
-        monkeypatch.setattr("epitui.tui.state.runs.PAUSE_SECONDS", 1.5)  # the pilot types slowly
+        started, start = [], StudyJob.start
+        monkeypatch.setattr(StudyJob, "start", lambda *a: (started.append(a[0].study), start(*a)))
+        monkeypatch.setattr(
+            "epitui.tui.state.run_loop.PAUSE_SECONDS", 1.5
+        )  # the pilot types slowly
         await user.press(*["right"] * 16)
         assert [study.values["spreading_rate"] for study in started] == [1.05, 1.8]
 
@@ -200,7 +202,7 @@ def hold_runs_after_their_first_result(monkeypatch):
             yield result
             assert go_on.wait(HANG_SECONDS)
 
-    monkeypatch.setattr("epitui.tui.state.runs.compute", held)
+    monkeypatch.setattr("epitui.tui.state.run_loop.compute", held)
     return go_on
 
 
@@ -282,7 +284,7 @@ async def test_a_burst_of_keys_reaches_the_dialogs_that_it_opens():
 
 @driven
 async def test_a_pin_during_a_run_is_taken_when_it_ends(monkeypatch):
-    monkeypatch.setattr("epitui.tui.state.runs.PAUSE_SECONDS", 1.5)
+    monkeypatch.setattr("epitui.tui.state.run_loop.PAUSE_SECONDS", 1.5)
     async with opened(THEORY) as user:
         await user.press("right", "right", "p")
         assert [pin.study.values["spreading_rate"] for pin in user.tab.pins.outcomes] == [1.1]

@@ -6,7 +6,7 @@ from driver import driven, opened
 
 import epitui
 from epitui.presets import library
-from epitui.tui.state.runs import Job
+from epitui.tui.state.run_loop import StudyJob
 
 SMALL = ("network.kind=sample", "runs=50")
 
@@ -180,7 +180,7 @@ async def test_the_tour_goes_by_figure_and_a_tab_keeps_its_result(monkeypatch):
         assert f"Fig. 1b: {user.tab.preset.question}" in user.screen
         await user.press("1")
         started = []
-        monkeypatch.setattr(Job, "start", started.append)
+        monkeypatch.setattr(StudyJob, "start", started.append)
         await user.press("2")
         assert user.tab.is_fresh
         assert not started

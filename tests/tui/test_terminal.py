@@ -30,8 +30,6 @@ def test_it_draws_answers_an_arrow_rests_copies_and_quits():
 @pytest.mark.parametrize("how", ["the line drops", "SIGTERM"])
 def test_the_process_ends_with_its_terminal_and_the_next_start_offers_its_settings(how):
     with Terminal(EPITUI, *LONG) as terminal:
-        terminal.expect("press space to run")
-        terminal.type(" ")
         terminal.expect("left")
         terminal.process.terminate() if how == "SIGTERM" else terminal.hang_up()
         assert terminal.status() != 0

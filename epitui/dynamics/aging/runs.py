@@ -1,4 +1,4 @@
-"""Repeats the rumor or SIR, in compiled code, and bins their events in a histogram over time."""
+"""Repeats the rumor, or SIR by the general engine, and adds up their courses over time."""
 
 import math
 from collections.abc import Iterator
@@ -9,14 +9,18 @@ import numpy as np
 
 from epitui.arrays import Array, Int64Array
 from epitui.compiling.jit import kernel
-from epitui.compiling.kernel_types import by_type
 from epitui.dynamics.aging.history import History
 from epitui.dynamics.aging.rumor import Rumor, spread_rumor
 from epitui.dynamics.aging.rumor_sizes import rumor_sizes
-from epitui.dynamics.aging.sir import SIR, spread_sir
+from epitui.dynamics.general.log import Log
+from epitui.dynamics.general.simulator import ContactSetting, Simulator
+from epitui.dynamics.general.state import RunConditions
 from epitui.dynamics.start import Start
+from epitui.models.named import TRANSMISSION, syntax_of
+from epitui.models.resolve import resolve
+from epitui.networks.arcs import Arcs
 from epitui.networks.network import Network
-from epitui.randomness import Stream
+from epitui.randomness import Stream, bits
 from epitui.running.progress import slices
 
 Process = Literal["rumor", "sir"]
@@ -33,29 +37,28 @@ TIMES = np.append(
 #: Even if all of this many nodes are reached, the first slice of runs is soon over.
 _NODES_IN_A_FIRST_SLICE = 1_000_000
 
-_spread = by_type({Rumor: spread_rumor, SIR: spread_sir})
-
 
 @dataclass(frozen=True)
 class Outbreaks:
     #: Each run's final size.
     sizes: Int64Array
     #: The events of all runs together, up to each of `TIMES`.
-    infections: Int64Array
-    recoveries: Int64Array
+    infections: Array
+    recoveries: Array
 
 
 def outbreaks(
     network: Network, process: Process, rate: float, start: Start, runs: int, rng: Stream
 ) -> Outbreaks:
     """Simulate so many outbreaks. `rate` is SIR's rate of infection along a link."""
-    history = History.empty(network.nodes)
-    rule = _rule(network, process, rate, history)
+    if process == "sir":
+        return _summed(_sir(network, rate, start, runs, rng, curves=runs))
+    history, rumor = History.empty(network.nodes), Rumor.on(network)
     sizes = np.empty(runs, np.int64)
     infections = np.zeros(len(TIMES), np.int64)
     recoveries = np.zeros_like(infections)
     for first, stop in _slices(network, runs):
-        _repeat(rule, start, history, sizes[first:stop], infections, recoveries, rng)
+        _repeat(rumor, start, history, sizes[first:stop], infections, recoveries, rng)
     return Outbreaks(sizes, infections.cumsum(), recoveries.cumsum())
 
 
@@ -63,41 +66,43 @@ def final_sizes(
     network: Network, process: Process, rate: float, runs: int, rng: Stream
 ) -> Int64Array:
     """Return the final sizes of so many outbreaks, each from one random node."""
+    if process == "sir":
+        return _sir(network, rate, Start.anywhere(network.nodes), runs, rng).rows["cases"]
     sizes = np.empty(runs, np.int64)
-    if process == "rumor":
-        for first, stop in _slices(network, runs):
-            rumor_sizes(network.indptr, network.neighbors, sizes[first:stop], rng)
-        return sizes
-    history, start = History.empty(network.nodes), Start.anywhere(network.nodes)
-    sir, no_bins = SIR.on(network, rate, history), np.zeros(0, np.int64)
     for first, stop in _slices(network, runs):
-        _repeat(sir, start, history, sizes[first:stop], no_bins, no_bins, rng)
+        rumor_sizes(network.indptr, network.neighbors, sizes[first:stop], rng)
     return sizes
+
+
+def _sir(
+    network: Network, rate: float, start: Start, runs: int, rng: Stream, curves: int = 0
+) -> Log:
+    model = resolve(syntax_of("sir"), {TRANSMISSION: rate})
+    links = ContactSetting(Arcs(network.indptr, network.neighbors))
+    conditions = RunConditions(np.uint64(bits(rng)), np.arange(runs), start)
+    log = Log.empty(runs, len(model.compartments), curves=curves)
+    return Simulator(model, links, allows_shortest_paths=lambda _: True).fill(log, conditions)
+
+
+def _summed(log: Log) -> Outbreaks:
+    """Add up the runs' curves. Their steps are powers of two, so few differ."""
+    infections, recoveries = np.zeros((2, len(TIMES)))
+    steps = log.rows["curve_step"]
+    for step in np.unique(steps):
+        _, infected, recovered, *_ = log.curves[steps == step].sum(axis=0).T
+        times = step * np.arange(len(infected))
+        infections += np.interp(TIMES, times, infected + recovered)
+        recoveries += np.interp(TIMES, times, recovered)
+    return Outbreaks(log.rows["cases"], infections, recoveries)
 
 
 def _slices(network: Network, runs: int) -> Iterator[tuple[int, int]]:
     return slices(runs, first=1 + _NODES_IN_A_FIRST_SLICE // network.nodes)
 
 
-def one_outbreak(
-    network: Network, process: Process, rate: float, start: Start, rng: Stream
-) -> tuple[Array, Array]:
-    """Return when each node was infected and when it recovered, or infinity if it never was."""
-    history = History.empty(network.nodes)
-    _spread(_rule(network, process, rate, history), start, history, rng)
-    reached = np.isfinite(history.infected_at)
-    return history.infected_at, np.where(reached, history.recovered_at, np.inf)
-
-
-def _rule(network: Network, process: Process, rate: float, history: History) -> Rumor | SIR:
-    if process == "rumor":
-        return Rumor.on(network)
-    return SIR.on(network, rate, history)
-
-
 @kernel
 def _repeat(
-    rule: Rumor | SIR,
+    rumor: Rumor,
     start: Start,
     history: History,
     sizes: Int64Array,
@@ -105,15 +110,14 @@ def _repeat(
     recoveries: Int64Array,
     rng: Stream,
 ) -> None:
-    """Simulate an outbreak for each of `sizes`, and add its events to any histograms."""
+    """Simulate an outbreak for each of `sizes`, and add its events to the histograms."""
     reached, infected_at, recovered_at = history
     for run in range(len(sizes)):
-        sizes[run] = _spread(rule, start, history, rng)
+        sizes[run] = spread_rumor(rumor, start, history, rng)
         for i in range(sizes[run]):
             node = reached[i]
-            if len(infections) > 0:
-                infections[_next_recorded(infected_at[node])] += 1
-                recoveries[_next_recorded(recovered_at[node])] += 1
+            infections[_next_recorded(infected_at[node])] += 1
+            recoveries[_next_recorded(recovered_at[node])] += 1
             infected_at[node] = np.inf
 
 

@@ -24,14 +24,12 @@ from epitui.dynamics.general.hazard import (
 from epitui.dynamics.general.model_arrays import (
     EXPONENTIAL,
     NO_RULE,
-    NOBODY,
     ModelArrays,
     end_of_wait,
     subkey,
 )
-from epitui.dynamics.general.people import draw_of_arc, kind_of, rate_of, wait_of
-from epitui.dynamics.general.places import offer_renewal, pull_in_places
 from epitui.dynamics.general.recording import touch
+from epitui.dynamics.general.rule_tables import draw_of_arc, kind_of, rate_of, wait_of
 from epitui.dynamics.general.state import RunState
 from epitui.randomness import hashed
 
@@ -39,7 +37,7 @@ from epitui.randomness import hashed
 @inlined
 def push_along_arcs(
     model: ModelArrays,
-    people: Any,
+    tables: Any,
     contacts: ContactArrays,
     until: float,
     queue: EventQueue,
@@ -62,27 +60,25 @@ def push_along_arcs(
         key = subkey(redrawn_key(run, node) if has_new_draws else present_key(run, node), number)
         # An arc whose draw is above its bound cannot transmit in time. That saves most logarithms.
         bound = np.inf
-        if rule.distribution == EXPONENTIAL and people is None:
+        if rule.distribution == EXPONENTIAL and tables is None:
             bound = hazard_bound(contacts, min(leaves, until) - now) / rule.mean
         hits = _in_state(contacts, run, node, rule.origin, leaves)
-        if people is None:
+        if tables is None:
             hits = _draw_under(bound, key, contacts, run, hits)
         for hit in range(hits):
             arc = np.uint32(run.hits[hit])
             other = np.uint32(arcs.indices[arc])
-            kind = kind_of(people, arcs, arc)
+            kind = kind_of(tables, arcs, arc)
             if rule.distribution == EXPONENTIAL:
                 needed = _needed(
-                    model, people, number, node, kind, other, draw_of_arc(key, other, kind)
+                    model, tables, number, node, kind, other, draw_of_arc(key, other, kind)
                 )
-                if people is not None:
+                if tables is not None:
                     if not needed < _most_weight(contacts, arcs, arc, min(leaves, until) - now):
                         continue
-                time = time_of_hazard(contacts, arcs, arc, now, needed, run.at.offset, rule.infects)
+                time = time_of_hazard(contacts, arcs, arc, now, needed, run.at.offset)
             else:
-                time = _contact_time(
-                    model, people, contacts, number, entered, key, node, kind, other
-                )
+                time = _contact_time(model, tables, run, number, entered, key, node, kind, other)
             if time < leaves and time <= until:
                 touch(run, other)
                 if rule.distribution == EXPONENTIAL:
@@ -97,11 +93,11 @@ def push_along_arcs(
 
 @inlined
 def _needed(
-    model: ModelArrays, people: Any, rule: int, source: Any, kind: int, node: Any, uniform: float
+    model: ModelArrays, tables: Any, rule: int, source: Any, kind: int, node: Any, uniform: float
 ) -> float:
     """Return the cumulative weight after which an arc transmits; infinite for a rate of 0."""
-    if people is not None:
-        rate = rate_of(people, rule, source, kind, node)
+    if tables is not None:
+        rate = rate_of(tables, rule, source, kind, node)
         return -math.log(1 - uniform) / rate if rate > 0 else np.inf
     return -model.rules[rule].mean * math.log(1 - uniform)
 
@@ -154,8 +150,8 @@ def _draw_under(
 @inlined
 def _contact_time(
     model: ModelArrays,
-    people: Any,
-    contacts: ContactArrays,
+    tables: Any,
+    run: RunState,
     number: int,
     entered: float,
     key: np.uint64,
@@ -163,15 +159,13 @@ def _contact_time(
     kind: int,
     target: Any,
 ) -> float:
-    """Return when a link's contact interval ends, or infinity if distancing stops that contact."""
+    """Return when a link's contact interval ends, or infinity if a measure stops that contact."""
     rule = model.rules[number]
-    wait = wait_of(model, people, number, source, kind, target, draw_of_arc(key, target, kind))
-    time = after(entered, end_of_wait(model, number, entered, wait))
-    distancing = contacts.distancing
     another_key = ~key  # so that this draw is independent of the time's
-    is_distanced = rule.infects and distancing.begin <= time < distancing.end
-    is_stopped = is_distanced and draw_of_arc(another_key, target, kind) >= distancing.kept
-    return np.inf if is_stopped else time
+    if run.at.in_force & rule.fails_under and draw_of_arc(another_key, target, kind) < rule.failure:
+        return np.inf
+    wait = wait_of(model, tables, number, source, kind, target, draw_of_arc(key, target, kind))
+    return after(entered, end_of_wait(model, number, entered, wait))
 
 
 @inlined
@@ -181,26 +175,15 @@ def _is_spent(run: RunState, target: Any, time: float) -> bool:
 
 
 @inlined
-def schedule_next(
-    model: ModelArrays,
-    people: Any,
-    contacts: ContactArrays,
-    until: float,
-    queue: EventQueue,
-    run: RunState,
-    node: int,
-    pulls: bool,
+def pull_along_arcs(
+    model: ModelArrays, tables: Any, contacts: ContactArrays, run: RunState, node: int
 ) -> int:
-    """Schedule the earliest of the node's exit and what it pulls. Return the arcs scanned."""
-    record = run.nodes[node]
+    """Offer a node the earliest change from its neighbors. Return the arcs scanned."""
     arcs = contacts.incoming
     state = run.states[node]
     now = run.at.now
-    if pulls:
-        record.next_time = np.inf
-    offer(run, node, record.leaves, record.leaves_by, NOBODY, 0)
     place = 0
-    while pulls and len(arcs.indices) > 0 and model.pulls[state, place] != NO_RULE:
+    while len(arcs.indices) > 0 and model.pulls[state, place] != NO_RULE:
         number = model.pulls[state, place]
         rule = model.rules[number]
         # With the time in it, a second pull gets draws of its own.
@@ -214,11 +197,11 @@ def schedule_next(
             arc = np.uint32(run.hits[hit])
             other = np.uint32(arcs.indices[arc])
             source = run.nodes[other]
-            kind = kind_of(people, arcs, arc)
+            kind = kind_of(tables, arcs, arc)
             if rule.distribution != EXPONENTIAL:
                 pushed = subkey(present_key(run, other), number)
                 time = _contact_time(
-                    model, people, contacts, number, source.entered, pushed, other, kind, node
+                    model, tables, run, number, source.entered, pushed, other, kind, node
                 )
                 if _is_spent(run, node, time):
                     continue
@@ -226,20 +209,13 @@ def schedule_next(
                 continue
             else:
                 needed = _needed(
-                    model, people, number, other, kind, node, draw_of_arc(key, other, kind)
+                    model, tables, number, other, kind, node, draw_of_arc(key, other, kind)
                 )
                 if needed == np.inf:
                     continue
-                time = time_of_hazard(contacts, arcs, arc, now, needed, run.at.offset, rule.infects)
+                time = time_of_hazard(contacts, arcs, arc, now, needed, run.at.offset)
                 time = after(now, time)
             if time < source.leaves:
                 offer(run, node, time, number, other, kind)
         place += 1
-    work = place * (arcs.indptr[node + 1] - arcs.indptr[node]) if place else 0
-    if people is not None:
-        offer_renewal(model, people, run, node)
-        if pulls:
-            work += pull_in_places(model, people, contacts, until, run, node)
-    if record.next_time <= until and record.next_time < np.inf:
-        schedule(queue, node, record.next_time)
-    return work
+    return place * (arcs.indptr[node + 1] - arcs.indptr[node]) if place else 0

@@ -11,10 +11,9 @@ import numpy as np
 from epitui.arrays import Array, FloatArray, Int64Array, IntArray
 from epitui.compiling.jit import inlined
 from epitui.dynamics.general.heap import pop, push
+from epitui.dynamics.general.log import CURVE_STEPS, Log
 from epitui.dynamics.general.model_arrays import ModelArrays
 from epitui.dynamics.general.recording import least_curve_step
-from epitui.dynamics.general.snapshots import time_of_snapshot
-from epitui.dynamics.general.state import CURVE_STEPS, Log, Snapshots
 from epitui.models.model import FIRST
 
 CHANGE = np.dtype(
@@ -95,39 +94,18 @@ def take_census(
     all_infected = compartments
     row.peak_infected = census.peaks[all_infected]
     for compartment in range(compartments):
-        log.peaks[number, compartment] = census.peaks[compartment]
-        log.ends[number, compartment] = census.counts[bins + 1, compartment]
+        log.by_compartment[number, compartment].peak = census.peaks[compartment]
+        log.by_compartment[number, compartment].end = census.counts[bins + 1, compartment]
         ever = census.counts[0, compartment]
         for place in range(bins + 1):
             ever += census.entries[place, compartment]
-        log.evers[number, compartment] = ever
+        log.by_compartment[number, compartment].ever = ever
     for point in range(CURVE_STEPS + 1 if has_a_curve else 0):
         place = point * (bins // CURVE_STEPS) + 1
         for compartment in range(compartments):
             log.curves[number, point, compartment] = census.counts[place, compartment]
         cases = census.counts[0, FIRST] - census.counts[place, FIRST]
         log.curves[number, point, compartments] = cases
-
-
-@inlined
-def fill_snapshots(changes: Array, at_the_start: int, snapshots: Snapshots, run: int) -> None:
-    """Record a run's snapshots, of a compartment that has so many nodes at the start."""
-    for change in changes:
-        enters, leaves = change.new == snapshots.compartment, change.old == snapshots.compartment
-        if enters or leaves:
-            first, count = 0, len(snapshots.times)  # a binary search for the first that includes it
-            while count > 0:
-                half = count >> 1
-                is_later = time_of_snapshot(snapshots, run, first + half) < change.time
-                first += (count - half) * is_later
-                count = half
-            if first < len(snapshots.times):
-                snapshots.entries[run, first] += enters
-                snapshots.counts[run, first] += np.int64(enters) - np.int64(leaves)
-    snapshots.counts[run, 0] += at_the_start
-    for number in range(1, len(snapshots.times)):
-        snapshots.entries[run, number] += snapshots.entries[run, number - 1]
-        snapshots.counts[run, number] += snapshots.counts[run, number - 1]
 
 
 @inlined

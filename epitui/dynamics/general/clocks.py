@@ -8,7 +8,7 @@ from epitui.compiling.jit import inlined
 from epitui.dynamics.general.event_queue import NONE, EventQueue, clear
 from epitui.dynamics.general.events import after, present_key
 from epitui.dynamics.general.model_arrays import NO_RULE, ModelArrays, end_of_wait, subkey
-from epitui.dynamics.general.people import People, first_exit_of, follows_measures, wait_of
+from epitui.dynamics.general.rule_tables import RuleTables, first_exit_of, follows_measures, wait_of
 from epitui.dynamics.general.state import RunState
 from epitui.randomness import hashed
 
@@ -17,12 +17,12 @@ _REDRAWS = -100
 
 
 @inlined
-def set_clocks(model: ModelArrays, people: Any, run: RunState, node: int) -> None:
+def set_clocks(model: ModelArrays, tables: Any, run: RunState, node: int) -> None:
     """Draw when and by which rule a node that has just entered its compartment leaves it."""
-    if people is not None:
-        if len(people.measures.states) > 0:
-            people.measures.at_entry[node] = people.measures.at.in_force
-    stay, rule = first_exit_of(model, people, run.states[node], node, present_key(run, node))
+    if tables is not None:
+        if tables.at.measures > 0:
+            tables.at_entry[node] = run.at.in_force
+    stay, rule = first_exit_of(model, tables, run.states[node], node, present_key(run, node))
     run.nodes[node].leaves = after(run.at.now, end_of_wait(model, rule, run.at.now, stay))
     run.nodes[node].leaves_by = rule
 
@@ -55,7 +55,7 @@ def redrawn_key(run: RunState, node: int) -> np.uint64:
 
 
 @inlined
-def redraw_clocks(model: ModelArrays, people: People, run: RunState, node: int) -> None:
+def redraw_clocks(model: ModelArrays, tables: RuleTables, run: RunState, node: int) -> None:
     """Draw again the clocks whose rates follow the measures. The others keep their times."""
     record, state = run.nodes[node], run.states[node]
     record.leaves = np.inf
@@ -63,9 +63,9 @@ def redraw_clocks(model: ModelArrays, people: People, run: RunState, node: int) 
     while model.exits[state, place] != NO_RULE:
         rule = model.exits[state, place]
         start, key = record.entered, present_key(run, node)
-        if follows_measures(people, rule):
+        if follows_measures(tables, rule):
             start, key = run.at.now, redrawn_key(run, node)
-        wait = wait_of(model, people, rule, node, 0, node, hashed(key, rule))
+        wait = wait_of(model, tables, rule, node, 0, node, hashed(key, rule))
         time = after(start, end_of_wait(model, rule, start, wait))
         if time < record.leaves:
             record.leaves = time

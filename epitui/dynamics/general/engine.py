@@ -17,15 +17,21 @@ from typing import Any
 import numpy as np
 
 from epitui.compiling.jit import bare_kernel, inlined, prefetch
-from epitui.dynamics.general.along_arcs import push_along_arcs, schedule_next
+from epitui.dynamics.general.along_arcs import pull_along_arcs, push_along_arcs
 from epitui.dynamics.general.clocks import drop_coming_events, has_clocks, redraw_clocks, set_clocks
-from epitui.dynamics.general.event_queue import NONE, EventQueue, earliest, rebuild, take
-from epitui.dynamics.general.events import present_key
+from epitui.dynamics.general.event_queue import NONE, EventQueue, earliest, rebuild, schedule, take
+from epitui.dynamics.general.events import offer, present_key
 from epitui.dynamics.general.hazard import ContactArrays
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.measures import begin_measures, finish_measures, review, time_of_review
 from epitui.dynamics.general.model_arrays import NOBODY, ModelArrays
-from epitui.dynamics.general.people import branch_of
-from epitui.dynamics.general.places import RENEWAL, fetch_places_ahead, push_in_places
+from epitui.dynamics.general.places import (
+    RENEWAL,
+    fetch_places_ahead,
+    offer_renewal,
+    pull_in_places,
+    push_in_places,
+)
 from epitui.dynamics.general.recording import (
     add_infection,
     add_layer,
@@ -33,16 +39,20 @@ from epitui.dynamics.general.recording import (
     follow_move,
     pass_time,
 )
+from epitui.dynamics.general.rule_tables import branch_of, set_circumstances
 from epitui.dynamics.general.snapshots import take_snapshots
 from epitui.dynamics.general.starting import begin
-from epitui.dynamics.general.state import Log, RunConditions, RunState
+from epitui.dynamics.general.state import RunConditions, RunState
 
 
 @bare_kernel
 def advance(
     model: ModelArrays,
-    people: Any,
     contacts: ContactArrays,
+    tables: Any,
+    places: Any,
+    measures: Any,
+    snapshots: Any,
     conditions: RunConditions,
     queue: EventQueue,
     run: RunState,
@@ -53,87 +63,101 @@ def advance(
     """Simulate one outbreak for each row of `log`, pausing after about `work` events and arcs.
 
     Return whether all are over, or the run under way has nothing left to do up to the time `pause`.
+    With None for `tables`, `places`, `measures` and `snapshots`, it is compiled without their code.
     """
-    at = run.at
+    at, until = run.at, conditions.until
+    indptr = contacts.outgoing.indptr  # where a node's contacts start, for the queue to prefetch
+    if places is not None:
+        if places.exist:
+            indptr = places.node_indptr
     while work > 0:
         if not at.is_running:
             if at.run == len(log.rows):
                 return True
             begin(model, conditions, contacts.period, run, log)
-            if people is not None:
-                for compartment in range(len(people.left_by)):
-                    people.left_by[compartment] = 0
-                begin_measures(people.measures, conditions, run, log)
+            if places is not None:
+                for compartment in range(len(places.left_by)):
+                    places.left_by[compartment] = 0
+            if measures is not None:
+                begin_measures(measures, run, log)
+                set_circumstances(tables, at.run, at.in_force)
             work -= at.starting + conditions.immune.shape[1] + 1
 
+        # The next node: one that is to draw anew, at the start or after a switch; or else the one
+        # with the earliest event.
         is_starting = at.started < at.starting
-        has_entered = True
-        is_renewed = is_redrawn = False
+        has_entered, is_renewed, is_redrawn = True, False, is_starting and at.switches > 0
         if is_starting:
             if queue.at.used > queue.at.full:
                 rebuild(queue, at.now)
             node = run.touched[at.started]
             at.started += 1
-            if people is not None:
-                is_redrawn = at.switches > 0
-                if is_redrawn and not has_clocks(model, run.states[node]):
-                    work -= 1
-                    continue
+            if is_redrawn and not has_clocks(model, run.states[node]):
+                work -= 1
+                continue
         else:
-            indptr = contacts.outgoing.indptr
-            if people is not None:
-                if len(people.places.members) > 0:
-                    indptr = people.places.node_indptr
             entry = earliest(queue, at.now, run.nodes, indptr)
             time = np.inf if entry == NONE else queue.entries[entry].time
-            if people is not None:
-                review_at = time_of_review(people.measures, at.now, time)
-                if review_at < conditions.until and review_at <= pause:
+            if measures is not None:
+                review_at = time_of_review(measures, at.now, time)
+                if review_at < until and review_at <= pause:
                     if review_at > at.now:
-                        pass_time(run, log, review_at, conditions.until)
-                    if review(people.measures, run, log):
+                        pass_time(run, log, review_at, until)
+                    if review(measures, run, log):
+                        set_circumstances(tables, at.run, at.in_force)
                         drop_coming_events(model, queue, run)
                     continue
-                if take_snapshots(conditions, run, log, time):
+            if snapshots is not None:
+                if take_snapshots(snapshots, conditions, run, time):
                     entry = NONE
-            is_past_the_end = time > conditions.until
             is_being_played = pause < np.inf  # then its last state must stay for the caller
-            if time > pause or (is_past_the_end and is_being_played):
+            if time > pause or (time > until and is_being_played):
                 return True
-            is_over = entry == NONE or is_past_the_end
+            is_over = entry == NONE or time > until
             if time > at.now:
-                end = conditions.until if conditions.until < np.inf else at.now
-                pass_time(run, log, end if is_over else time, conditions.until)
+                end = until if until < np.inf else at.now
+                pass_time(run, log, end if is_over else time, until)
             if is_over:
-                if people is not None:
-                    finish_measures(people.measures, conditions.until, run, log)
+                if measures is not None:
+                    finish_measures(measures, until, run, log)
                 finish(conditions, queue, run, log)
                 continue
             node = queue.entries[entry].node
             take(queue, node)
             _fetch_ahead(contacts, queue, run)
-            if people is not None:
-                fetch_places_ahead(people, queue, run)
+            if places is not None:
+                fetch_places_ahead(places, queue, run)
                 is_renewed = run.nodes[node].next_rule == RENEWAL
-                people.measures.at.have_counts_changed = len(people.measures.states) > 0
-            has_entered = not is_renewed and _carry_out(model, people, run, log, node)
+            if measures is not None:
+                measures.at.have_counts_changed = len(measures.states) > 0
+            has_entered = not is_renewed and _carry_out(model, tables, snapshots, run, log, node)
 
-        if people is not None:
+        # Its clocks, and what it pushes.
+        if tables is not None:
             if is_redrawn:
-                redraw_clocks(model, people, run, node)
+                redraw_clocks(model, tables, run, node)
         if has_entered:
             if not is_redrawn:
-                set_clocks(model, people, run, node)
-            work -= push_along_arcs(
-                model, people, contacts, conditions.until, queue, run, node, is_redrawn
-            )
-        if people is not None:
+                set_clocks(model, tables, run, node)
+            work -= push_along_arcs(model, tables, contacts, until, queue, run, node, is_redrawn)
+        if places is not None:
             if has_entered or is_renewed:
-                work -= push_in_places(model, people, contacts, conditions.until, queue, run, node)
-        # At the start every source pushes, so nobody needs to pull.
-        work -= 1 + schedule_next(
-            model, people, contacts, conditions.until, queue, run, node, not is_starting
-        )
+                work -= push_in_places(model, tables, places, until, queue, run, node)
+
+        # Its own next event. At the start every source pushes, so nobody needs to pull.
+        record = run.nodes[node]
+        if not is_starting:
+            record.next_time = np.inf
+        offer(run, node, record.leaves, record.leaves_by, NOBODY, 0)
+        if not is_starting:
+            work -= pull_along_arcs(model, tables, contacts, run, node)
+        if places is not None:
+            offer_renewal(model, places, run, node)
+            if not is_starting:
+                work -= pull_in_places(model, tables, places, until, run, node)
+        if record.next_time <= until and record.next_time < np.inf:
+            schedule(queue, node, record.next_time)
+        work -= 1
     return False
 
 
@@ -148,7 +172,9 @@ def _fetch_ahead(contacts: ContactArrays, queue: EventQueue, run: RunState) -> N
 
 
 @inlined
-def _carry_out(model: ModelArrays, people: Any, run: RunState, log: Log, node: int) -> bool:
+def _carry_out(
+    model: ModelArrays, tables: Any, snapshots: Any, run: RunState, log: Log, node: int
+) -> bool:
     """Move the node by its event. Return False if that has lapsed, as its source has left."""
     record = run.nodes[node]
     source = record.next_source
@@ -156,7 +182,7 @@ def _carry_out(model: ModelArrays, people: Any, run: RunState, log: Log, node: i
         return False
     old = run.states[node]
     new = branch_of(
-        model, people, record.next_rule, source, record.next_kind, node, present_key(run, node)
+        model, tables, record.next_rule, source, record.next_kind, node, present_key(run, node)
     )
     is_infection = model.is_infected[new] and not model.is_infected[old]
     if model.counts_every_branch and model.rules[record.next_rule].infects:
@@ -164,17 +190,17 @@ def _carry_out(model: ModelArrays, people: Any, run: RunState, log: Log, node: i
     if is_infection:
         was_a_case = record.is_case
         add_infection(model, run, log, node, source)
-        if people is not None:
+        if tables is not None:
             if source != NOBODY:
-                add_layer(run, log, people.layer_of_kind[record.next_kind], not was_a_case)
-    if people is not None:
-        follow_move(model, run, log, node, old, new)
+                add_layer(run, log, tables.layer_of_kind[record.next_kind], not was_a_case)
+    if snapshots is not None:
+        follow_move(model, snapshots, run, node, old, new)
     run.states[node] = new
     run.counts[old] -= 1
     run.counts[new] += 1
     run.at.infected += np.int64(model.is_infected[new]) - np.int64(model.is_infected[old])
     is_first_visit = record.ever & (1 << new) == 0
-    log.evers[run.at.run, new] += is_first_visit
+    log.by_compartment[run.at.run, new].ever += is_first_visit
     log.rows[run.at.run].duration = run.at.now
     record.ever |= 1 << new
     record.entered = run.at.now

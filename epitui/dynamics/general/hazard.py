@@ -1,6 +1,6 @@
 """Finds the time of a transmission, by inverting the arc's cumulative hazard.
 
-The hazard is a rule's rate times the arc's weight, times what distancing leaves. Timed contacts
+The hazard is a rule's rate times the arc's weight. Timed contacts
 keep their cumulative weight in a table, so the next transmission takes a binary search, however
 many contacts lie before it.
 """
@@ -39,14 +39,6 @@ class Adjacency(NamedTuple):
     kinds: IntArray
 
 
-class Distancing(NamedTuple):
-    """A stretch of time in which only the share `kept` of each rate of infection applies."""
-
-    kept: float = 1.0
-    begin: float = math.inf
-    end: float = math.inf
-
-
 class ContactArrays(NamedTuple):
     """The contacts as the engine reads them. `spell_indptr` gives each link's `spells`."""
 
@@ -58,7 +50,6 @@ class ContactArrays(NamedTuple):
     period: float
     spell_indptr: IntArray
     spells: Array
-    distancing: Distancing
 
     @classmethod
     def of(
@@ -66,7 +57,6 @@ class ContactArrays(NamedTuple):
         arcs: Arcs,
         timeline: Timeline | None,
         repeats: bool,
-        distancing: Distancing,
         kinds: IntArray,
     ) -> "ContactArrays":
         weights = np.empty(0) if arcs.weights is None else arcs.weights
@@ -98,7 +88,6 @@ class ContactArrays(NamedTuple):
             period=timeline.period if timeline else math.inf,
             spell_indptr=spell_indptr,
             spells=spells,
-            distancing=distancing,
         )
 
 
@@ -130,61 +119,23 @@ def windows_within(contacts: ContactArrays, begin: float, length: float) -> np.u
 
 @inlined
 def time_of_hazard(
-    contacts: ContactArrays,
-    arcs: Adjacency,
-    arc: Index,
-    now: float,
-    needed: float,
-    offset: float,
-    infects: bool,
+    contacts: ContactArrays, arcs: Adjacency, arc: Index, now: float, needed: float, offset: float
 ) -> float:
     """Return when the arc's weight, integrated from now, reaches `needed`.
 
-    A run's time 0 lies `offset` into the period. Distancing slows only a rule that `infects`.
+    A run's time 0 lies `offset` into the period.
     """
     weight = arcs.weights[arc] if contacts.is_weighted else 1.0
-    link = arcs.links[arc] if contacts.is_timed else 0
-    return time_of_weight(contacts, link, weight, now, needed, offset, infects)
-
-
-@inlined
-def time_of_weight(
-    contacts: ContactArrays,
-    link: int,
-    weight: float,
-    now: float,
-    needed: float,
-    offset: float,
-    infects: bool,
-) -> float:
-    """Return `time_of_hazard` for a link of this weight, which may be a pair in a place."""
-    if not contacts.is_timed and contacts.distancing.begin == np.inf:
+    if not contacts.is_timed:
         return now + needed / weight
-    kept, begin, end = contacts.distancing
-    if not infects:
-        begin = end = np.inf
-    while True:  # before, during and after distancing
-        share = kept if begin <= now < end else 1.0
-        change = begin if now < begin else end
-        if now >= end:
-            change = np.inf
-        so_far = _cumulative_weight_at(contacts, link, weight, offset + now)
-        if share > 0:
-            time = _time_at(contacts, link, weight, so_far + needed / share) - offset
-            if time <= change:
-                return time
-        if change == np.inf:
-            return np.inf
-        needed -= share * (_cumulative_weight_at(contacts, link, weight, offset + change) - so_far)
-        needed = max(needed, 0.0)
-        now = change
+    link = arcs.links[arc]
+    so_far = _cumulative_weight_at(contacts, link, weight, offset + now)
+    return _time_at(contacts, link, weight, so_far + needed) - offset
 
 
 @inlined
 def _cumulative_weight_at(contacts: ContactArrays, link: int, weight: float, time: float) -> float:
     """Return the link's weight, integrated from 0 up to that time."""
-    if not contacts.is_timed:
-        return weight * time
     periods = 0.0
     if time >= contacts.period:
         if not contacts.repeats:
@@ -206,8 +157,6 @@ def _cumulative_weight_at(contacts: ContactArrays, link: int, weight: float, tim
 @inlined
 def _time_at(contacts: ContactArrays, link: int, weight: float, total: float) -> float:
     """Return the time at which the link's cumulative weight reaches `total`."""
-    if not contacts.is_timed:
-        return total / weight
     periods = 0.0
     if total >= weight:
         if not contacts.repeats:

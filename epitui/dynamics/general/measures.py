@@ -10,16 +10,15 @@ It is tested against exact Markov chains, in tests/dynamics/test_measures.py.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from epitui.arrays import Array
 from epitui.compiling.jit import inlined
 from epitui.compiling.kernel_types import counters
-from epitui.dynamics.general.state import Log, RunConditions, RunState
+from epitui.dynamics.general.log import Log
+from epitui.dynamics.general.state import RunState
 from epitui.dynamics.general.time_grid import aligned, aligned_in_a_kernel, steps_in_a_unit
 from epitui.models.measures import CASES_SO_FAR, NEVER, TIME, Condition
 from epitui.models.model import Model
-from epitui.randomness import hashed
 
 _CONDITION = np.dtype(
     [("counted", np.int32), ("is_negated", bool), ("least", float), ("most", float)], align=True
@@ -31,8 +30,6 @@ _STATE = np.dtype(
     [("has_held", bool), ("starts_at", float), ("started_at", float), ("ends_at", float)],
     align=True,
 )
-#: The index of the run's random stream that chooses its row of values.
-_ROW = -3
 
 
 class MeasureArrays(NamedTuple):
@@ -41,8 +38,6 @@ class MeasureArrays(NamedTuple):
     numbers: Array
     starts: Array
     ends: Array
-    #: By node, the measures in force when it entered its compartment, as a bit mask.
-    at_entry: NDArray[np.uint8]
     steps_in_a_unit: float
     at: Any
 
@@ -59,9 +54,6 @@ class MeasureArrays(NamedTuple):
             )
             _fill(ends[:, place], measure.end, nodes, steps)
         at = counters(
-            #: The row of values that the run under way has.
-            row=np.int64,
-            in_force=np.int64,
             #: The next time at which the clock may switch one.
             next_time=np.float64,
             have_counts_changed=bool,
@@ -71,7 +63,6 @@ class MeasureArrays(NamedTuple):
             numbers=numbers,
             starts=starts,
             ends=ends,
-            at_entry=np.zeros(nodes if model.measures else 0, np.uint8),
             steps_in_a_unit=steps,
             at=at,
         )
@@ -85,33 +76,12 @@ def _fill(rows: Array, condition: Condition, nodes: int, steps: float) -> None:
 
 
 @inlined
-def begin_measures(
-    measures: MeasureArrays, conditions: RunConditions, run: RunState, log: Log
-) -> None:
-    """Choose a new run's row of values, and start the measures whose condition holds at time 0."""
-    choose_row(measures, conditions, run.at.run, run.at.key)
-    measures.at.in_force = 0
+def begin_measures(measures: MeasureArrays, run: RunState, log: Log) -> None:
+    """Start the measures whose condition holds at time 0."""
     for measure in measures.states:
         measure.has_held = False
         measure.starts_at = measure.ends_at = np.inf
     review(measures, run, log)
-
-
-@inlined
-def choose_row(
-    measures: MeasureArrays, conditions: RunConditions, run: int, key: np.uint64
-) -> None:
-    """Give a run its row of values: its own if runs are numbered, and else a random one."""
-    if len(conditions.numbers) > 0:
-        measures.at.row = run % len(measures.numbers)
-    else:
-        measures.at.row = int(hashed(key, _ROW) * len(measures.numbers))
-
-
-@inlined
-def circumstances(measures: MeasureArrays, in_force: int) -> int:
-    """Return the index, on the first axis of formulas' tables, of this run under these measures."""
-    return (measures.at.row << len(measures.states)) + in_force
 
 
 @inlined
@@ -125,34 +95,33 @@ def time_of_review(measures: MeasureArrays, now: float, next_event: float) -> fl
 @inlined
 def review(measures: MeasureArrays, run: RunState, log: Log) -> bool:
     """Start and end the measures that are due now. Return whether that changes those in force."""
-    at, now = measures.at, run.at.now
-    before = at.in_force
+    at, now, row = measures.at, run.at.now, run.at.run % len(measures.numbers)
+    before = run.at.in_force
     at.have_counts_changed = False
     at.next_time = np.inf
     for number in range(len(measures.states)):
         measure, bit = measures.states[number], 1 << number
-        start, end = measures.starts[at.row, number], measures.ends[at.row, number]
-        numbers = measures.numbers[at.row, number]
+        start, end = measures.starts[row, number], measures.ends[row, number]
+        numbers = measures.numbers[row, number]
         holds, must_end = _holds(start, run, log), _holds(end, run, log)
-        if at.in_force & bit and (must_end or now >= measure.ends_at):
-            at.in_force &= ~bit
+        if run.at.in_force & bit and (must_end or now >= measure.ends_at):
+            run.at.in_force &= ~bit
             measure.ends_at = np.inf
             _record(log, run.at.run, number, now - measure.started_at)
-        is_idle = not at.in_force & bit and measure.starts_at == np.inf
+        is_idle = not run.at.in_force & bit and measure.starts_at == np.inf
         if holds and not measure.has_held and is_idle:
             measure.starts_at = _later(measures, now, numbers.delay)
         measure.has_held = holds
         if now >= measure.starts_at:
             measure.starts_at = np.inf
             if not must_end and numbers.length > 0:
-                at.in_force |= bit
+                run.at.in_force |= bit
                 measure.started_at = now
                 measure.ends_at = _later(measures, now, numbers.length)
         at.next_time = min(
             at.next_time, measure.starts_at, measure.ends_at, _coming(start, now), _coming(end, now)
         )
-    run.at.in_force = at.in_force
-    return at.in_force != before
+    return run.at.in_force != before
 
 
 @inlined
@@ -160,15 +129,15 @@ def finish_measures(measures: MeasureArrays, until: float, run: RunState, log: L
     """Record those still in force, up to the cut-off or else to the run's last change."""
     end = until if until < np.inf else log.rows[run.at.run].duration
     for number in range(len(measures.states)):
-        if measures.at.in_force & (1 << number):
+        if run.at.in_force & (1 << number):
             _record(log, run.at.run, number, max(end - measures.states[number].started_at, 0.0))
 
 
 @inlined
 def _record(log: Log, run: int, measure: int, length: float) -> None:
-    if measure < log.spells.shape[1]:
-        log.spells[run, measure] += 1
-        log.time_in_force[run, measure] += length
+    if measure < log.by_measure.shape[1]:
+        log.by_measure[run, measure].spells += 1
+        log.by_measure[run, measure].time_in_force += length
 
 
 @inlined

@@ -28,6 +28,8 @@ _RULE = np.dtype(
         ("origin", np.int32),
         ("by", np.int32),
         ("infects", bool),
+        ("fails_under", np.int16),
+        ("failure", float),
     ],
     align=True,
 )
@@ -72,7 +74,8 @@ class ModelArrays(NamedTuple):
             )
             if distribution == len(tables) and not rule.table:
                 tables.append(table_of(rule.distribution))
-            rules[place] = (rule.distribution.mean, distribution, rule.origin, by, rule.infects)
+            mean, failing = rule.distribution.mean, (rule.fails_under, rule.failure)
+            rules[place] = (mean, distribution, rule.origin, by, rule.infects, *failing)
             targets[place, : len(rule.targets)] = rule.targets
             cumulative_probabilities[place, : len(rule.targets) - 1] = np.cumsum(
                 rule.probabilities[:-1]

@@ -18,11 +18,10 @@ from epitui.dynamics.general.model_arrays import (
     ModelArrays,
     branch,
     first_exit,
-    subkey,
     visit_key,
 )
 from epitui.dynamics.general.recording import unmark_immune
-from epitui.dynamics.general.starting import place_first_cases
+from epitui.dynamics.general.starting import key_of_run, place_first_cases
 from epitui.dynamics.general.state import IMMUNE, RunConditions
 from epitui.models.model import FIRST, Model
 from epitui.networks.arcs import Arcs
@@ -108,7 +107,7 @@ def _minimax_search(
     listed = np.empty(len(arcs.targets) + nodes, np.int32)
     following = np.empty(len(listed), np.int32)
     for run in range(first, stop):
-        key = subkey(conditions.key, conditions.first_run + run)
+        key = key_of_run(conditions, run)
         _, first_cases = place_first_cases(conditions, run, key, states, listed)
         for level in range(never):
             heads[level] = _END

@@ -10,8 +10,7 @@ import numpy as np
 from epitui.compiling.jit import inlined
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.event_queue import NONE, EventQueue, clear
-from epitui.dynamics.general.model_arrays import NOBODY, ModelArrays
-from epitui.dynamics.general.state import (
+from epitui.dynamics.general.log import (
     ANY_CASE,
     CURVE_STEPS,
     GENERATIONS,
@@ -19,9 +18,10 @@ from epitui.dynamics.general.state import (
     INTERVAL_SHIFT,
     LEAST_INTERVAL,
     Log,
-    RunConditions,
-    RunState,
 )
+from epitui.dynamics.general.model_arrays import NOBODY, ModelArrays
+from epitui.dynamics.general.snapshots import Snapshots
+from epitui.dynamics.general.state import RunConditions, RunState
 from epitui.models.model import FIRST
 from epitui.networks.layers import NO_LAYER
 
@@ -104,9 +104,11 @@ def add_layer(run: RunState, log: Log, layer: int, is_a_new_case: bool) -> None:
 
 
 @inlined
-def follow_move(model: ModelArrays, run: RunState, log: Log, node: int, old: int, new: int) -> None:
+def follow_move(
+    model: ModelArrays, snapshots: Snapshots, run: RunState, node: int, old: int, new: int
+) -> None:
     """Count a move for the snapshots, and for a run that ends with its first cases."""
-    run.at.entries += new == log.snapshots.compartment and new != old
+    run.at.entries += new == snapshots.compartment and new != old
     has_recovered = model.is_infected[old] and not model.is_infected[new]
     run.at.first_cases_left -= has_recovered and _is_a_first_case(run.nodes[node])
 
@@ -145,8 +147,8 @@ def pass_time(run: RunState, log: Log, time: float, until: float) -> None:
     at = run.at
     row = log.rows[at.run]
     for compartment in range(len(run.counts)):
-        log.peaks[at.run, compartment] = max(
-            log.peaks[at.run, compartment], run.counts[compartment]
+        log.by_compartment[at.run, compartment].peak = max(
+            log.by_compartment[at.run, compartment].peak, run.counts[compartment]
         )
     row.peak_infected = max(row.peak_infected, at.infected)
     if time > until / 2:
@@ -189,10 +191,10 @@ def finish(conditions: RunConditions, queue: EventQueue, run: RunState, log: Log
         while at.point != CURVE_STEPS + 1 or row.curve_step * CURVE_STEPS < row.duration:
             _add_point(run, log)
     for compartment in range(len(run.counts)):
-        log.ends[at.run, compartment] = run.counts[compartment]
-    if len(log.group_of) > 0 or len(log.by_node.outcomes) > 0:
+        log.by_compartment[at.run, compartment].end = run.counts[compartment]
+    if log.counting.by_group or log.counting.by_node:
         _add_outcomes(run, log)
-    if len(log.by_node.outcomes) > 0:
+    if log.counting.by_node:
         _add_by_node(run, log)
     for place in range(at.touched):
         node = run.touched[place]
@@ -209,14 +211,14 @@ def finish(conditions: RunConditions, queue: EventQueue, run: RunState, log: Log
 @inlined
 def _add_outcomes(run: RunState, log: Log) -> None:
     """Count each node that has had the log's outcome, by group and by node."""
-    counts_cases = log.outcome == ANY_CASE
+    counts_cases = log.counting.outcome == ANY_CASE
     for place in range(log.rows[run.at.run].cases if counts_cases else run.at.touched):
         node = run.cases[place].node if counts_cases else run.touched[place]
-        if counts_cases or run.nodes[node].ever & (1 << log.outcome):
-            if len(log.group_of) > 0 and log.group_of[node] >= 0:
-                log.by_group[run.at.run, log.group_of[node]] += 1
-            if len(log.by_node.outcomes) > 0:
-                log.by_node.outcomes[node] += 1
+        if counts_cases or run.nodes[node].ever & (1 << log.counting.outcome):
+            if log.counting.by_group and log.counting.group_of[node] >= 0:
+                log.by_group[run.at.run, log.counting.group_of[node]] += 1
+            if log.counting.by_node:
+                log.by_node[node].outcomes += 1
 
 
 @inlined
@@ -224,10 +226,10 @@ def _add_by_node(run: RunState, log: Log) -> None:
     """Add the times of the run's infections to each node's sums."""
     row = log.rows[run.at.run]
     infected = row.cases - row.first_cases
-    early = np.ceil(_EARLY_SHARE * infected) if infected > log.major else 0.0
+    early = np.ceil(_EARLY_SHARE * infected) if infected > log.counting.major else 0.0
     for place in range(row.first_cases, row.cases):
         case = run.cases[place]
-        log.by_node.infected[case.node] += 1
-        log.by_node.times[case.node] += case.time
-        log.by_node.squared_times[case.node] += case.time**2
-        log.by_node.early[case.node] += place < row.first_cases + early
+        log.by_node[case.node].infected += 1
+        log.by_node[case.node].times += case.time
+        log.by_node[case.node].squared_times += case.time**2
+        log.by_node[case.node].early += place < row.first_cases + early

@@ -13,11 +13,12 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.compiling.jit import inlined, prefetch
 from epitui.compiling.kernel_types import Index
-from epitui.dynamics.calendar_queue import schedule
+from epitui.dynamics.general.calendar_queue import schedule
 from epitui.dynamics.general.hazard import Adjacency
 from epitui.dynamics.general.model_arrays import EXPONENTIAL, ModelArrays, subkey
-from epitui.dynamics.general.people import (
-    People,
+from epitui.dynamics.general.places import PlaceArrays
+from epitui.dynamics.general.rule_tables import (
+    RuleTables,
     draw_of_arc,
     highest_rate_from,
     kind_of,
@@ -35,7 +36,9 @@ _AHEAD = 4
 
 
 @inlined
-def relax(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, stays: int) -> int:
+def relax(
+    model: ModelArrays, tables: Any, places: Any, arcs: Adjacency, state: SearchState, stays: int
+) -> int:
     """Infect those whom the listed stays reach sooner than so far. Return the contacts tried."""
     at = state.at
     done = work = 0
@@ -45,21 +48,21 @@ def relax(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, 
             if len(arcs.indices) > 0:
                 ahead = np.uint32(state.stays[min(done + _AHEAD, stays - 1)].node)
                 prefetch(arcs.indices, arcs.indptr[ahead])
-                work += _list_arcs(model, people, arcs, state, done)
-            if people is not None:
-                _fetch_places_ahead(people, state, done, stays - 1)
-                work += _list_places(people, state, done)
+                work += _list_arcs(model, tables, arcs, state, done)
+            if places is not None:
+                _fetch_places_ahead(places, state, done, stays - 1)
+                work += _list_places(tables, places, state, done)
             done += 1
-        count = _time_contacts(model, people, state, _to_the_susceptible(state, at.contacts))
-        _infect(people, state, state.contacts, count)
-        if people is not None:
-            _infect(people, state, state.attempts, _thin_attempts(people, state))
+        count = _time_contacts(model, tables, state, _to_the_susceptible(state, at.contacts))
+        _infect(tables, state, state.contacts, count)
+        if places is not None:
+            _infect(tables, state, state.attempts, _thin_attempts(tables, places, state))
     return work
 
 
 @inlined
 def _list_arcs(
-    model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, row: int
+    model: ModelArrays, tables: Any, arcs: Adjacency, state: SearchState, row: int
 ) -> int:
     """List a stay's arcs whose draw is low enough to transmit in time. Return those scanned."""
     stay = state.stays[np.uint32(row)]
@@ -68,9 +71,9 @@ def _list_arcs(
     bound = np.inf
     if rule.distribution == EXPONENTIAL:
         bound = stay.length / rule.mean
-        if people is not None:
+        if tables is not None:
             has_one_kind = len(arcs.kinds) == 0
-            highest = highest_rate_from(people, stay.rule, node, 0) if has_one_kind else np.inf
+            highest = highest_rate_from(tables, stay.rule, node, 0) if has_one_kind else np.inf
             bound = stay.length * highest
     if not is_weighted:  # an upper bound on 1 − exp(−bound), which spares the exponential
         bound = min(bound / (1 + bound / 2), 1.0) if bound < 2 else 1.0
@@ -79,7 +82,7 @@ def _list_arcs(
     arc: Index
     for arc in range(first, last):
         contact, other = state.contacts[count], arcs.indices[arc]
-        kind = kind_of(people, arcs, arc)
+        kind = kind_of(tables, arcs, arc)
         weight = arcs.weights[arc] if is_weighted else 1.0
         draw = draw_of_arc(key, np.uint32(other), kind)
         contact.stay, contact.other, contact.kind = row, other, kind
@@ -90,10 +93,9 @@ def _list_arcs(
 
 
 @inlined
-def _fetch_places_ahead(people: People, state: SearchState, done: int, last: int) -> None:
+def _fetch_places_ahead(places: PlaceArrays, state: SearchState, done: int, last: int) -> None:
     """Prefetch the places of coming stays. The second step uses what the first has fetched."""
-    places = people.places
-    if len(places.members) > 0:
+    if places.exist:
         far = np.uint32(state.stays[min(done + 2 * _AHEAD, last)].node)
         prefetch(places.of_node, places.node_indptr[far])
         near = np.uint32(state.stays[min(done + _AHEAD, last)].node)
@@ -103,10 +105,10 @@ def _fetch_places_ahead(people: People, state: SearchState, done: int, last: int
 
 
 @inlined
-def _list_places(people: People, state: SearchState, row: int) -> int:
+def _list_places(tables: RuleTables, places: PlaceArrays, state: SearchState, row: int) -> int:
     """List a stay's attempts in its places as `places` makes them, or else all their members."""
-    places, at = people.places, state.at
-    if len(places.members) == 0:
+    at = state.at
+    if not places.exist:
         return 0
     stay = state.stays[np.uint32(row)]
     node, before = np.uint32(stay.node), at.contacts + at.attempts
@@ -116,7 +118,7 @@ def _list_places(people: People, state: SearchState, row: int) -> int:
         place = np.uint32(places.of_node[membership])
         first, kind = places.indptr[place], places.kinds[place]
         size = places.indptr[place + 1] - first
-        highest = highest_rate_from(people, stay.rule, node, kind)
+        highest = highest_rate_from(tables, stay.rule, node, kind)
         hazard = highest * places.weight * stay.length
         key = subkey(stay.key, -1 - np.int64(place))  # from 0 up, the draws belong to arcs
         if hazard >= 1:
@@ -178,13 +180,13 @@ def _compact(contacts: Array, count: int) -> int:
 
 
 @inlined
-def _time_contacts(model: ModelArrays, people: Any, state: SearchState, count: int) -> int:
+def _time_contacts(model: ModelArrays, tables: Any, state: SearchState, count: int) -> int:
     """Turn each contact's draw into its time, and keep those that infect. Return their number."""
     for row in range(np.uint64(count)):
         contact = state.contacts[row]
         stay, other = state.stays[np.uint32(contact.stay)], np.uint32(contact.other)
         prefetch(state.queue.rows, other)
-        wait = wait_of(model, people, stay.rule, stay.node, contact.kind, other, contact.draw)
+        wait = wait_of(model, tables, stay.rule, stay.node, contact.kind, other, contact.draw)
         delay = wait / contact.weight
         time = contact.draw = stay.entered + delay
         is_in_time = (delay < stay.length) & (time <= state.at.until)
@@ -193,24 +195,24 @@ def _time_contacts(model: ModelArrays, people: Any, state: SearchState, count: i
 
 
 @inlined
-def _thin_attempts(people: People, state: SearchState) -> int:
+def _thin_attempts(tables: RuleTables, places: PlaceArrays, state: SearchState) -> int:
     """Keep the attempts that infect, each in proportion to its true rate. Return their number."""
     for row in range(np.uint64(state.at.attempts)):
         attempt = state.attempts[row]
-        attempt.other = people.places.members[np.uint32(attempt.other)]
+        attempt.other = places.members[np.uint32(attempt.other)]
         prefetch(state.queue.times, attempt.other)
     for row in range(np.uint64(state.at.attempts)):
         attempt = state.attempts[row]
         stay, time = state.stays[np.uint32(attempt.stay)], attempt.draw
         other = np.uint32(attempt.other)
         prefetch(state.queue.rows, other)
-        is_real = attempt.weight < rate_of(people, stay.rule, stay.node, attempt.kind, other)
+        is_real = attempt.weight < rate_of(tables, stay.rule, stay.node, attempt.kind, other)
         attempt.is_kept = is_real & (time < state.queue.times[other]) & (time <= state.at.until)
     return _compact(state.attempts, state.at.attempts)
 
 
 @inlined
-def _infect(people: Any, state: SearchState, infections: Array, count: int) -> None:
+def _infect(tables: Any, state: SearchState, infections: Array, count: int) -> None:
     """Make each of these the other node's infection, unless an earlier one has come meanwhile."""
     queue, at = state.queue, state.at
     for row in range(np.uint64(count)):
@@ -223,6 +225,6 @@ def _infect(people: Any, state: SearchState, infections: Array, count: int) -> N
             queue.times[other] = time
             queue.rows[other].infector = source
             queue.rows[other].generation = min(queue.rows[source].generation + 1, _MOST_GENERATIONS)
-            if people is not None:
-                queue.rows[other].layer = people.layer_of_kind[infection.kind]
+            if tables is not None:
+                queue.rows[other].layer = tables.layer_of_kind[infection.kind]
             schedule(queue, other, time)

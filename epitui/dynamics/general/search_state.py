@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from epitui.arrays import Array, FloatArray, IntArray
 from epitui.compiling.kernel_types import counters
-from epitui.dynamics.calendar_queue import BUCKETS_PER_GENERATION, CalendarQueue
+from epitui.dynamics.general.calendar_queue import BUCKETS_PER_GENERATION, CalendarQueue
 from epitui.dynamics.general.census import CHANGE
 from epitui.models.model import Model, Rule
 from epitui.models.syntax import RATE

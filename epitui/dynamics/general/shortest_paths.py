@@ -7,16 +7,17 @@ time improves is expanded again. Along arcs the draws are those of `engine`, so 
 very same runs; in places they only have the same distribution.
 """
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from epitui.arrays import Array, FloatArray
 from epitui.compiling.jit import bare_kernel, inlined, prefetch
-from epitui.dynamics.calendar_queue import rewind, take_next_bucket
-from epitui.dynamics.general.census import Census, fill_snapshots, take_census
+from epitui.dynamics.general.calendar_queue import rewind, take_next_bucket
+from epitui.dynamics.general.census import Census, take_census
 from epitui.dynamics.general.hazard import Adjacency
-from epitui.dynamics.general.measures import choose_row
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.model_arrays import (
     NO_RULE,
     NOBODY,
@@ -26,13 +27,13 @@ from epitui.dynamics.general.model_arrays import (
     subkey,
     visit_key,
 )
-from epitui.dynamics.general.people import branch_of, first_exit_of
 from epitui.dynamics.general.recording import count_transmission, unmark_immune
 from epitui.dynamics.general.relaxing import relax
+from epitui.dynamics.general.rule_tables import branch_of, first_exit_of, set_circumstances
 from epitui.dynamics.general.search_state import STAYS_IN_A_BATCH, SearchState
-from epitui.dynamics.general.snapshots import time_of_snapshot
+from epitui.dynamics.general.snapshots import Snapshots, fill_snapshots, time_of_snapshot
 from epitui.dynamics.general.starting import key_of_run, place_first_cases
-from epitui.dynamics.general.state import CASE, Log, RunConditions
+from epitui.dynamics.general.state import CASE, IMMUNE, RunConditions, RunState
 from epitui.models.model import FIRST
 from epitui.networks.layers import NO_LAYER
 
@@ -53,11 +54,31 @@ def cases_found(state: SearchState, has_layers: bool) -> Array:
     return cases[np.argsort(cases["time"], kind="stable")]
 
 
+def replay(state: SearchState, run: RunState, times: Iterable[float]) -> Iterator[RunState]:
+    """Yield the last run at each of the rising times. `run` holds its states at time 0."""
+    changes = np.sort(state.changes[: state.at.changes], order="time", kind="stable")
+    cases = cases_found(state, has_layers=False)
+    run.cases[: len(cases)] = cases
+    done = 0
+    for time in times:
+        due = changes[done : np.searchsorted(changes["time"], time, "right")]
+        done += len(due)
+        run.states[due["node"]] = due["new"]
+        run.counts[:] = np.bincount(run.states, minlength=IMMUNE)[: len(run.counts)]
+        so_far = cases[: np.searchsorted(cases["time"], time, "right")]
+        run.nodes["is_touched"][so_far["node"]] = True
+        run.nodes["infected_at"][so_far["node"]] = so_far["time"]
+        run.nodes["infector"][so_far["node"]] = so_far["infector"]
+        yield run
+
+
 @bare_kernel
 def search(
     model: ModelArrays,
-    people: Any,
     arcs: Adjacency,
+    tables: Any,
+    places: Any,
+    snapshots: Any,
     buckets_per_time: FloatArray,
     conditions: RunConditions,
     state: SearchState,
@@ -73,24 +94,26 @@ def search(
     while at.run < len(log.rows):
         if not at.is_running:
             _begin(conditions, at.run, state)
-            state.queue.at.buckets_per_time = buckets_per_time[0]
-            if people is not None:
-                choose_row(people.measures, conditions, at.run, at.key)
-                state.queue.at.buckets_per_time = buckets_per_time[people.measures.at.row]
-                if log.snapshots.end_the_run:
-                    last = time_of_snapshot(log.snapshots, at.run, len(log.snapshots.times) - 1)
+            state.queue.at.buckets_per_time = buckets_per_time[at.run % len(buckets_per_time)]
+            if tables is not None:
+                set_circumstances(tables, at.run, 0)
+            if snapshots is not None:
+                if snapshots.end_the_run:
+                    last = time_of_snapshot(snapshots, at.run, len(snapshots.times) - 1)
                     at.until = min(at.until, last)
             at.is_running = True
             work -= conditions.immune.shape[1] + 1
-        work = _spread(model, people, arcs, state, work)
+        work = _spread(model, tables, places, arcs, state, work)
         if work <= 0:
             return False
         _finish(conditions, at.run, state, log)
         changes = state.changes[: at.changes]
-        if people is not None:
-            if len(log.snapshots.times) > 0:
-                fill_snapshots(changes, _at_the_start(model, state, log), log.snapshots, at.run)
-        if not log.snapshots.end_the_run:
+        is_whole = True
+        if snapshots is not None:
+            is_whole = not snapshots.end_the_run
+            if len(snapshots.times) > 0:
+                fill_snapshots(changes, _at_the_start(model, state, snapshots), snapshots, at.run)
+        if is_whole:
             take_census(model, changes, at.free, conditions.until, census, log, at.run)
         at.is_running = False
         at.run += 1
@@ -98,11 +121,11 @@ def search(
 
 
 @inlined
-def _at_the_start(model: ModelArrays, state: SearchState, log: Log) -> int:
+def _at_the_start(model: ModelArrays, state: SearchState, snapshots: Snapshots) -> int:
     """Return how many nodes start in the compartment of the snapshots."""
-    if log.snapshots.compartment == FIRST:
+    if snapshots.compartment == FIRST:
         return state.at.free - state.at.first_cases
-    return state.at.first_cases if log.snapshots.compartment == model.initial else 0
+    return state.at.first_cases if snapshots.compartment == model.initial else 0
 
 
 @inlined
@@ -126,7 +149,9 @@ def _begin(conditions: RunConditions, number: int, state: SearchState) -> None:
 
 
 @inlined
-def _spread(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState, work: int) -> int:
+def _spread(
+    model: ModelArrays, tables: Any, places: Any, arcs: Adjacency, state: SearchState, work: int
+) -> int:
     """Expand nodes, bucket by bucket. Return the work left, which is 0 unless the run is over."""
     at = state.at
     while True:
@@ -143,17 +168,17 @@ def _spread(model: ModelArrays, people: Any, arcs: Adjacency, state: SearchState
             prefetch(state.states, ahead)
             prefetch(state.queue.rows, ahead)
             prefetch(arcs.indptr, node)
-            if people is not None:
-                prefetch(people.places.node_indptr, node)
-            stays = _expand(model, people, state, node, stays)
+            if places is not None:
+                prefetch(places.node_indptr, node)
+            stays = _expand(model, tables, state, node, stays)
             work -= 1
-        work -= relax(model, people, arcs, state, stays)
+        work -= relax(model, tables, places, arcs, state, stays)
         if work <= 0:
             return 0
 
 
 @inlined
-def _expand(model: ModelArrays, people: Any, state: SearchState, node: Any, stays: int) -> int:
+def _expand(model: ModelArrays, tables: Any, state: SearchState, node: Any, stays: int) -> int:
     """Follow a node through its compartments, and list the stays in which it infects.
 
     They follow the `stays` that are listed. Return the new number.
@@ -174,7 +199,7 @@ def _expand(model: ModelArrays, people: Any, state: SearchState, node: Any, stay
             change.time, change.node, change.old, change.new = age, node, old, compartment
             at.changes += 1
         key = visit_key(at.key, node, visits)
-        stay, exit_rule = first_exit_of(model, people, compartment, node, key)
+        stay, exit_rule = first_exit_of(model, tables, compartment, node, key)
         place = 0
         while model.pushes[compartment, place] != NO_RULE:
             listed, number = state.stays[np.uint64(stays)], model.pushes[compartment, place]
@@ -185,7 +210,7 @@ def _expand(model: ModelArrays, people: Any, state: SearchState, node: Any, stay
         if exit_rule == NO_RULE:
             return stays
         old = compartment
-        compartment = branch_of(model, people, exit_rule, NOBODY, 0, node, key)
+        compartment = branch_of(model, tables, exit_rule, NOBODY, 0, node, key)
         age = end_of_wait(model, exit_rule, age, stay)
         visits += 1
 
@@ -227,8 +252,8 @@ def _finish(conditions: RunConditions, number: int, state: SearchState, log: Log
         state.times[place] = state.queue.times[node]
         state.queue.times[node] = np.inf
         state.states[node] = FIRST
-        if len(log.group_of) > 0 and log.group_of[node] >= 0:
-            log.by_group[number, log.group_of[node]] += 1
+        if log.counting.by_group and log.counting.group_of[node] >= 0:
+            log.by_group[number, log.counting.group_of[node]] += 1
     for place in range(conditions.immune.shape[1]):
         state.queue.times[conditions.immune[number % len(conditions.immune), place]] = np.inf
     unmark_immune(conditions, number, state.states)

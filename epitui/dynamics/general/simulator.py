@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,16 @@ from epitui.arrays import Array, FloatArray
 from epitui.dynamics.general.census import Census
 from epitui.dynamics.general.engine import advance
 from epitui.dynamics.general.event_queue import EventQueue
-from epitui.dynamics.general.hazard import ContactArrays, Distancing
+from epitui.dynamics.general.hazard import ContactArrays
+from epitui.dynamics.general.log import Log
+from epitui.dynamics.general.measures import MeasureArrays
 from epitui.dynamics.general.model_arrays import ModelArrays
-from epitui.dynamics.general.people import People
+from epitui.dynamics.general.places import PlaceArrays
+from epitui.dynamics.general.rule_tables import RuleTables
 from epitui.dynamics.general.search_state import SearchState, buckets_per_time, weights_by_kind
-from epitui.dynamics.general.shortest_paths import cases_found, search
-from epitui.dynamics.general.state import Log, RunConditions, RunState
+from epitui.dynamics.general.shortest_paths import cases_found, replay, search
+from epitui.dynamics.general.snapshots import NO_SNAPSHOTS, Snapshots
+from epitui.dynamics.general.state import IMMUNE, RunConditions, RunState
 from epitui.dynamics.general.time_grid import aligned
 from epitui.models.model import Model
 from epitui.networks.arcs import Arcs, Timeline
@@ -29,12 +34,11 @@ _WORK = 400_000
 
 @dataclass(frozen=True)
 class ContactSetting:
-    """Who can meet whom, and when: the arcs, their timed contacts, and any distancing."""
+    """Who can meet whom, and when: the arcs, their timed contacts, and any places."""
 
     arcs: Arcs
     timeline: Timeline | None = None
     repeats: bool = True
-    distancing: Distancing = Distancing()  # noqa: RUF009
     #: The layers of those arcs, and any places.
     layers: Layers | None = None
 
@@ -42,10 +46,14 @@ class ContactSetting:
     def weights_by_kind(self) -> FloatArray:
         return weights_by_kind(self.arcs, self.layers)
 
-    @property
-    def is_steady(self) -> bool:
-        """Whether rates do not change with time."""
-        return self.timeline is None and self.distancing == Distancing()
+
+class _Extras(NamedTuple):
+    """What a plain model on a plain network does without."""
+
+    tables: RuleTables | None = None
+    places: PlaceArrays | None = None
+    measures: MeasureArrays | None = None
+    snapshots: Snapshots | None = None
 
 
 class Simulator:
@@ -62,13 +70,12 @@ class Simulator:
     ) -> None:
         self.model = model
         self._setting = setting
-        self._last_people: tuple[Model, People] | None = None
+        self._last_tables: tuple[Model, RuleTables] | None = None
         self._allows_shortest_paths = allows_shortest_paths
         self._contacts = ContactArrays.of(
             setting.arcs,
             setting.timeline,
             setting.repeats,
-            setting.distancing,
             setting.layers.of_arc if setting.layers else np.empty(0, np.int32),
         )
         both_ways = (self._contacts.outgoing, self._contacts.incoming)
@@ -95,104 +102,83 @@ class Simulator:
     def _census(self) -> Census:
         return Census.empty(len(self.model.compartments), len(self._search_state.changes))
 
-    def fill(self, log: Log, conditions: RunConditions, model: Model | None = None) -> Log:
+    @cached_property
+    def _places(self) -> PlaceArrays:
+        return PlaceArrays.of(self._setting.layers, len(self.model.compartments))
+
+    def fill(
+        self,
+        log: Log,
+        conditions: RunConditions,
+        model: Model | None = None,
+        snapshots: Snapshots | None = None,
+    ) -> Log:
         """Simulate one outbreak for each row of `log`, and record it there.
 
         A `model` takes the place of the simulator's own, and may differ in its numbers alone.
         """
         model = model or self.model
-        # Only the kernels with `people` have the code for these, so that others do not pay for it.
-        is_followed = len(log.snapshots.times) > 0 or conditions.ends_with_first_cases
-        people = self._people_of(model, is_needed=is_followed)
-        needs_events = len(log.by_node.outcomes) > 0 or conditions.ends_with_first_cases
-        if self._allows_shortest_paths(model) and not needs_events:
-            self._search(model, people, conditions, log)
+        if conditions.ends_with_first_cases:  # snapshots follow them
+            snapshots = snapshots or NO_SNAPSHOTS
+        if self._allows_shortest_paths(model):
+            self._search(model, self._extras(model, snapshots), conditions, log)
         else:
             self._run.at.run = 0
-            self._advance(ModelArrays.of(model), people, conditions, log, pause=math.inf)
+            self._advance(model, self._extras(model, snapshots), conditions, log, pause=math.inf)
         return log
 
-    def _people_of(self, model: Model, *, is_needed: bool = False) -> People | None:
-        """Return the model's formulas and places as arrays. Those of the last model are kept."""
-        if not (is_needed or self._setting.layers or model.has_formulas or model.measures):
-            return None
-        if self._last_people is None or self._last_people[0] is not model:
-            people = People.of(model, self._setting.layers, self._setting.arcs.nodes)
-            self._last_people = model, people
-        return self._last_people[1]
-
-    def _search(
-        self, model: Model, people: People | None, conditions: RunConditions, log: Log
-    ) -> None:
-        state = self._search_state
-        buckets = buckets_per_time(model, self._setting.weights_by_kind)
-        state.at.run = 0
-        arrays = ModelArrays.of(model)
-        conditions = conditions._replace(until=aligned(conditions.until, arrays.steps_in_a_unit))
-        while not search(
-            arrays,
-            people,
-            self._contacts.outgoing,
-            buckets,
-            conditions,
-            state,
-            self._census,
-            log,
-            _WORK,
-        ):
-            checkpoint(state.at.run / len(log.rows))
-
-    def play(
-        self, conditions: RunConditions, number: int, times: Iterable[float]
-    ) -> Iterator[RunState]:
-        """Simulate run `number`, and yield its state at each of the rising, finite times."""
-        alone = _alone(conditions, number)
-        arrays, people = ModelArrays.of(self.model), self._people_of(self.model)
+    def play(self, conditions: RunConditions, times: Iterable[float]) -> Iterator[RunState]:
+        """Simulate the first run, and yield its state at each of the rising, finite times."""
         log = Log.empty(1, len(self.model.compartments))
+        if self._allows_shortest_paths(self.model):
+            self.fill(log, conditions)
+            run = RunState.empty(self._setting.arcs.nodes, len(self.model.compartments), 0)
+            run.states[conditions.immune[0]] = IMMUNE
+            run.states[self._search_state.reached[: log.rows["first_cases"][0]]] = (
+                self.model.initial
+            )
+            yield from replay(self._search_state, run, times)
+            return
+        extras = self._extras(self.model, None)
         self._run.at.run = 0
         for time in times:
-            self._advance(arrays, people, alone, log, pause=float(time))
+            self._advance(self.model, extras, conditions, log, pause=float(time))
             yield self._run
-        self._advance(arrays, people, alone, log, pause=math.inf)
+        self._advance(self.model, extras, conditions, log, pause=math.inf)
 
-    def cases_of(self, conditions: RunConditions, number: int) -> Array:
-        """Return the cases of run `number` in order of time, with infectors and generations."""
-        log = Log.empty(1, len(self.model.compartments))
-        alone = _alone(conditions, number)
+    def cases_of(self, conditions: RunConditions) -> Array:
+        """Return the cases of the first run in order of time, with infectors and generations."""
+        log = self.fill(Log.empty(1, len(self.model.compartments)), conditions)
         if self._allows_shortest_paths(self.model):
-            self._search(self.model, self._people_of(self.model), alone, log)
             return cases_found(self._search_state, has_layers=self._setting.layers is not None)
-        self.fill(log, alone)
         return self._run.cases[: log.rows["cases"][0]].copy()
 
+    def _extras(self, model: Model, snapshots: Snapshots | None) -> _Extras:
+        """Return all of them or none, since each other mixture would be compiled anew."""
+        layers, nodes = self._setting.layers, self._setting.arcs.nodes
+        if not (snapshots or layers or model.has_formulas or model.measures):
+            return _Extras()
+        if self._last_tables is None or self._last_tables[0] is not model:
+            self._last_tables = model, RuleTables.of(model, layers, nodes)
+        measures = MeasureArrays.of(model, nodes)
+        return _Extras(self._last_tables[1], self._places, measures, snapshots or NO_SNAPSHOTS)
+
+    def _search(self, model: Model, extras: _Extras, conditions: RunConditions, log: Log) -> None:
+        state, arrays = self._search_state, ModelArrays.of(model)
+        buckets = buckets_per_time(model, self._setting.weights_by_kind)
+        conditions = conditions._replace(until=aligned(conditions.until, arrays.steps_in_a_unit))
+        given = arrays, self._contacts.outgoing, extras.tables, extras.places, extras.snapshots
+        state.at.run = 0
+        while not search(*given, buckets, conditions, state, self._census, log, _WORK):
+            checkpoint(state.at.run / len(log.rows))
+
     def _advance(
-        self,
-        arrays: ModelArrays,
-        people: People | None,
-        conditions: RunConditions,
-        log: Log,
-        pause: float,
+        self, model: Model, extras: _Extras, conditions: RunConditions, log: Log, pause: float
     ) -> None:
-        at = self._run.at
-        kept, begin, end = self._contacts.distancing
-        begin, end, until = (
-            aligned(time, arrays.steps_in_a_unit) for time in (begin, end, conditions.until)
-        )
-        contacts = self._contacts._replace(distancing=Distancing(kept, begin, end))
-        conditions = conditions._replace(until=until)
+        at, arrays = self._run.at, ModelArrays.of(model)
+        conditions = conditions._replace(until=aligned(conditions.until, arrays.steps_in_a_unit))
         while not advance(
-            arrays, people, contacts, conditions, self._queue, self._run, log, _WORK, pause
+            arrays, self._contacts, *extras, conditions, self._queue, self._run, log, _WORK, pause
         ):
             within_the_run = at.now / conditions.until if at.is_running else 0
             checkpoint((at.run + within_the_run) / len(log.rows))
-
-
-def _alone(conditions: RunConditions, number: int) -> RunConditions:
-    """Return the conditions under which run 0 is the same as run `number` of these."""
-    first_row, immune_row = number % len(conditions.first), number % len(conditions.immune)
-    return conditions._replace(
-        first=conditions.first[first_row : first_row + 1],
-        immune=conditions.immune[immune_row : immune_row + 1],
-        first_run=conditions.first_run + number,
-        numbers=conditions.numbers[number : number + 1],
-    )

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from epitui.arrays import Array, Int64Array, IntArray
 from epitui.compiling.jit import kernel
 from epitui.dynamics.general.model_arrays import subkey
-from epitui.dynamics.general.starting import place_first_cases
+from epitui.dynamics.general.starting import key_of_run, place_first_cases
 from epitui.dynamics.general.state import IMMUNE, RunConditions
 from epitui.dynamics.sis.bernoulli import ALL, LANES, NONE
 from epitui.dynamics.sis.continuous_lanes import ContinuousLanes, run_continuous_lanes
@@ -75,7 +75,7 @@ def _start(
     conditions: RunConditions, run: int, states: NDArray[np.int8]
 ) -> tuple[IntArray, np.uint64]:
     """Mark the immune nodes. Return the first cases, and a random key for the events."""
-    key = subkey(conditions.key, conditions.first_run + run)
-    chosen = np.empty(conditions.first_cases, np.int32)
+    key = key_of_run(conditions, run)
+    chosen = np.empty(conditions.start.cases, np.int32)
     _, count = place_first_cases(conditions, run, key, states, chosen)
     return chosen[:count], subkey(key, 0)

@@ -4,14 +4,10 @@ import numpy as np
 
 from epitui.compiling.jit import inlined
 from epitui.dynamics.general.clocks import has_clocks
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.model_arrays import NOBODY, ModelArrays, subkey
 from epitui.dynamics.general.recording import add_case, least_curve_step, touch
-from epitui.dynamics.general.state import (
-    IMMUNE,
-    Log,
-    RunConditions,
-    RunState,
-)
+from epitui.dynamics.general.state import IMMUNE, RunConditions, RunState
 from epitui.models.model import FIRST
 from epitui.randomness import hashed
 
@@ -50,7 +46,7 @@ def begin(
     if model.immunized != IMMUNE:
         _place_immunized(model.immunized, conditions, run)
     for compartment in range(len(run.counts)):
-        log.evers[at.run, compartment] = run.counts[compartment]
+        log.by_compartment[at.run, compartment].ever = run.counts[compartment]
     at.infected = count if model.is_infected[model.initial] else 0
     at.first_cases_left = log.rows[at.run].first_cases = log.generations[at.run, 0] = count
     if has_clocks(model, FIRST):
@@ -62,10 +58,7 @@ def begin(
 
 @inlined
 def key_of_run(conditions: RunConditions, run: int) -> np.uint64:
-    is_numbered = len(conditions.numbers) > 0
-    return subkey(
-        conditions.key, conditions.numbers[run] if is_numbered else conditions.first_run + run
-    )
+    return subkey(conditions.key, conditions.numbers[run])
 
 
 @inlined
@@ -94,7 +87,7 @@ def place_first_cases(
         node = conditions.immune[immune_row, place]
         free -= states[node] != IMMUNE
         states[node] = IMMUNE
-    pool = conditions.pool
+    pool = conditions.start.pool
     available = len(pool) or free
     if free < len(states):
         for node in pool:
@@ -103,7 +96,7 @@ def place_first_cases(
     candidates = conditions.first.shape[1]
     draws = subkey(key, _FIRST_CASES)
     count = tried = 0
-    while count < min(conditions.first_cases, available):
+    while count < min(conditions.start.cases, available):
         if tried < candidates:
             node = conditions.first[first_row, tried]
         elif len(pool) > 0:

@@ -28,8 +28,6 @@ _PAPERS_LINKS = 5
 
 
 class Phase(Threshold):
-    overridden = ("network.nodes", "network.aging")
-
     network: Aging = Threshold.like("network", Aging())
     agings: Floats = param(
         "0:2.25:10",
@@ -41,6 +39,9 @@ class Phase(Threshold):
         " proportion to degree × age^(−β).",
     )
     networks: Int = Threshold.like("networks", 12)
+
+    def applies(self, key: str) -> bool:
+        return key != "network.aging" and super().applies(key)
 
 
 @experiment(

@@ -1,7 +1,7 @@
 """What the Aging experiments share: the process, and the removal of links."""
 
 from collections.abc import Iterator, Sequence
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 from pydantic import model_validator
@@ -67,8 +67,6 @@ def thinned(network: Network, keeps: Sequence[float], rng: Stream) -> Iterator[N
 class AtManySizes(Spread):
     """The parameters of finite-size scaling: one process on networks of several sizes."""
 
-    overridden: ClassVar[tuple[str, ...]] = ("network.nodes",)
-
     network: Generated = Spread.like("network", Aging())
     sizes: Ints = param(
         (1000, 4000, 16000), "Sizes", "N", least=2, help="The network sizes to compare."
@@ -88,6 +86,9 @@ class AtManySizes(Spread):
     def rising(self) -> list[int]:
         """The distinct sizes, in ascending order."""
         return sorted(set(self.sizes))
+
+    def applies(self, key: str) -> bool:
+        return key != "network.nodes" and super().applies(key)
 
     def memory(self) -> float:
         return _COPIES * self.network.resized(max(self.sizes)).memory()

@@ -33,14 +33,15 @@ _MEASURES = {
 
 
 class Structure(Parameters):
-    overridden = ("network.aging",)
-
     network: Aging = param(Aging(), "Network", help="The model that generates the network.")
     agings: Floats = Phase.like("agings", "0:2.5:6")
     networks: Int = Ensemble.like("networks", 4)
 
     def rule_in_words(self) -> str:
         return "Each new node links to m old ones, chosen with the weight\ndegree × age^(−β)"
+
+    def applies(self, key: str) -> bool:
+        return key != "network.aging" and super().applies(key)
 
     def memory(self) -> float:
         return _MEMORY_IN_BUILDS * self.network.memory()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epitui.arrays import Array, IntArray
-from epitui.dynamics.general.state import Log
+from epitui.dynamics.general.log import Log
 from epitui.networks.arcs import NO_GROUP, Groups
 from epitui.networks.network import Network
 from epitui.results import Axis, Chart, Ink, Series
@@ -39,7 +39,7 @@ def shown_group_of(network: Network, shown: tuple[str, ...]) -> IntArray | None:
 def tallies(log: Log, shown: tuple[str, ...]) -> Tallies:
     """Tally the cases and the members of each drawn group."""
     cases = np.pad(log.by_group, ((0, 0), (0, len(shown) - log.by_group.shape[1])))
-    sizes = np.bincount(log.group_of[log.group_of >= 0], minlength=len(shown))
+    sizes = np.bincount(log.counting.group_of[log.counting.group_of >= 0], minlength=len(shown))
     return {
         "by_group": Tally.of(cases),
         "group sizes": Tally.of(np.broadcast_to(sizes, cases.shape)),

@@ -12,7 +12,7 @@ from epitui.experiments.sis.process import PREVALENCE, AtOneRate, stationary_poi
 from epitui.networks.network import Network
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int
-from epitui.randomness import Stream, generator
+from epitui.randomness import Stream, bits
 from epitui.results import Axis, Chart, Result
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
@@ -47,7 +47,7 @@ def order(network: Network, strategy: str, rng: Stream) -> IntArray:
         chosen = immunity.hubs(network.plain_arcs.strengths())
     elif strategy == "acquaintance":
         chosen = immunity.acquaintance(network)
-    return chosen.orders(network.nodes, 1, generator(rng))[0]
+    return chosen.orders(network.nodes, np.uint64(bits(rng)), np.arange(1))[0]
 
 
 def _measure(p: Immunization, network: Network, runs: int, rng: Stream) -> Tallies:

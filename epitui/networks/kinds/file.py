@@ -53,7 +53,7 @@ def _yes_or_no(value: Any) -> Any:
 
 # `file` has a base class of its own, since a base class's parameters come first in the panel.
 class _Path(Source):
-    file: str = param("", "File", help="The path of a network file.", clears=("checksum",))
+    file: str = param("", "File", help="The path of a network file.", replaces=("checksum",))
 
 
 class File(Recorded, _Path):

@@ -38,7 +38,7 @@ class Described(Source):
         None,
         "Groups",
         help="Each node's group: a file of nodes, an attribute, or two columns such as 4,5.",
-        clears=("groups_checksum",),
+        replaces=("groups_checksum",),
     )
     group_column: Name | None = param(
         None,
@@ -59,7 +59,7 @@ class Described(Source):
         None,
         "Attributes",
         help="A file with a row for each node. Formulas can use its columns, as in node.age.",
-        clears=("attributes_checksum",),
+        replaces=("attributes_checksum",),
         section=sections.FILE,
     )
     add_nodes: bool = param(

@@ -3,10 +3,9 @@
 from epitui.models.named import NAMED
 from epitui.parameters.settings import Settings
 from epitui.studies.study import Study
+from epitui.tui.state.references import referring_to
 from epitui.tui.state.tab import Tab
-
-_OF_A_FILE = ("network", "period", "start", "repeat", "timing")
-_OF_A_MODEL = ("model", "values", "initial_state", "immune_state", "draws", "data", "fit")
+from epitui.tui.state.tabs import shared_names
 
 
 def after_a_reset(tab: Tab) -> Study:
@@ -15,17 +14,17 @@ def after_a_reset(tab: Tab) -> Study:
     On a tab without a preset, the settings shared with other tabs stay too, as long as one of the
     tab's own settings is left to reset.
     """
-    follows = tab.experiment.parameters.follows
-    if not follows:
+    shared = shared_names(tab.study)
+    if not shared:
         return tab.preset.study
     if not tab.has_a_preset:
-        with_the_shared = _preset_with(tab, follows)
+        with_the_shared = _preset_with(tab, shared)
         if with_the_shared != tab.study:
             return with_the_shared
     return _preset_with(tab, _users_own(tab))
 
 
-def _users_own(tab: Tab) -> tuple[str, ...]:
+def _users_own(tab: Tab) -> list[str]:
     """Return the names of the settings that belong to the user's own file or model, if any."""
     values, presets = tab.study.values, tab.preset.study.values
     model = values.get("model")
@@ -35,11 +34,11 @@ def _users_own(tab: Tab) -> tuple[str, ...]:
         has_a_file = has_a_file and values["network.file"] != presets.get("network.file")
         has_another_model = has_another_model and model not in NAMED
     if has_a_file:
-        return _OF_A_FILE + _OF_A_MODEL
-    return _OF_A_MODEL if has_another_model else ()
+        return ["network", "model", *referring_to(tab.study, "model", "times")]
+    return ["model", *referring_to(tab.study, "model")] if has_another_model else []
 
 
-def _preset_with(tab: Tab, kept: tuple[str, ...]) -> Study:
+def _preset_with(tab: Tab, kept: list[str]) -> Study:
     """Return the preset's study, with the current values of the settings and groups in `kept`."""
     preset = tab.preset.study
     unset: Settings = dict.fromkeys(preset.named_keys())

@@ -7,13 +7,13 @@ from typing import Any
 
 from epitui.errors import InputError
 from epitui.fitting.checks import LEAST_AGREEMENT
-from epitui.models.named import syntax_of, to_model
+from epitui.models.named import syntax_of
 from epitui.parameters.settings import Heading
 from epitui.presets import library
-from epitui.scenario.draws import as_text, draws_for
+from epitui.scenario.draws import as_text
+from epitui.studies import catalog
 from epitui.studies.study import Study
-from epitui.tui.state import panel
-from epitui.tui.state.model_text import immune_state_for
+from epitui.tui.state import panel, references
 from epitui.tui.state.nudge import nudged
 from epitui.tui.state.reset import after_a_reset
 from epitui.tui.state.run_loop import Remark, RunLoop
@@ -22,14 +22,6 @@ from epitui.tui.state.tabs import file_settings
 
 #: A new seed stays short enough to read out.
 _SEEDS = 100_000
-#: Settings that refer to one model or to one network, and are unset when that is replaced.
-_OF_A_MODEL = ("initial_state", "vary", "data.compartment")
-_OF_A_NETWORK: tuple[str, ...] = (
-    *("initial_nodes", "immune_nodes"),
-    *("initial_among", "immune_among", "rank_by"),
-)
-#: Settings that decide a file's times; a change to them unsets the period.
-_OF_THE_TIMES = ("network.time", "network.time_unit", "network.end", "network.duration")
 
 
 class Session(RunLoop):
@@ -81,16 +73,11 @@ class Session(RunLoop):
             name = self.tab.experiment.tab
             said = f"{name} cannot use a file, so it opens on the Network screen."
             self.open(self.tabs.of_experiment("network.summary"))
-        is_another = settings["network.file"] != self.tab.study.values.get("network.file")
-        before = self.tab.study.values
-        has_other_times = is_another or any(
-            settings.get(key) != before.get(key) for key in _OF_THE_TIMES
+        outdated = references.outdated_by_a_file(self.tab.study, settings)
+        self.tabs.share(
+            references.at_their_defaults(Study.of(catalog.get("network.control")), *outdated)
         )
-        outdated = _OF_A_NETWORK if is_another else ()
-        if has_other_times:
-            outdated += ("period",)
-        self.tabs.share(_unset(outdated))
-        self.change(_unset(self._set_among(outdated)) | dict(settings))
+        self.change(references.at_their_defaults(self.tab.study, *outdated) | dict(settings))
         return said
 
     def open_counts(self, settings: Mapping[str, Any]) -> None:
@@ -137,7 +124,7 @@ class Session(RunLoop):
         before = self.tab.study
         try:
             if "model" in changes:
-                changes = self._along_with(changes["model"]) | dict(changes)
+                changes = references.along_with_a_model(before, changes)
             if not is_the_same_disease:
                 changes = self.matches.renewed(before, changes) | dict(changes)
             study = before.changed(changes)
@@ -149,20 +136,6 @@ class Session(RunLoop):
         self.tab.change(self.matches.keeping_the_rate(before, study, changes))
         self._request_after_a_change()
         return True
-
-    def _along_with(self, model: str | None) -> dict[str, Any]:
-        """Return the changes that a new model brings to settings that name parts of the old one."""
-        values = self.tab.study.values
-        changes: dict[str, Any] = _unset(self._set_among(_OF_A_MODEL))
-        if "immune_state" not in values:
-            return changes
-        syntax = syntax_of(to_model(model or "sir"))
-        changes["immune_state"] = immune_state_for(syntax, None, values["immune_state"])
-        if values["draws"] and not draws_for(values["draws"], syntax.names).values:
-            changes["draws"] = None
-        if values.get("outcome") not in (None, *list(syntax.compartments)[1:]):
-            changes["outcome"] = None
-        return changes
 
     def compare_measures(self) -> None:
         """Switch Outbreak's comparison with and without measures, opening that tab if need be."""
@@ -180,15 +153,12 @@ class Session(RunLoop):
         self.select(f"values.{added}_at")
         return f"All tabs now have {added}. A adds another measure, and u undoes this."
 
-    def _set_among(self, keys: tuple[str, ...]) -> list[str]:
-        return [key for key in keys if self.tab.study.values.get(key) is not None]
-
     def set_model(self, model: str) -> str:
         """Set the model's text, and drop the panel's override of each value that it rewrites."""
         study = self.tab.study
         before = study.entries()
         try:
-            after = study.changed(self._along_with(model) | {"model": model}).entries()
+            after = study.changed(references.along_with_a_model(study, {"model": model})).entries()
         except InputError:
             after = before
         rewritten = [

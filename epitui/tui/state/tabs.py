@@ -5,15 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from epitui.errors import InputError
-from epitui.models.named import syntax_of
 from epitui.parameters.settings import Settings
 from epitui.presets import library
 from epitui.presets.preset import Preset
+from epitui.scenario.runs import ManyRuns
 from epitui.studies import catalog
 from epitui.studies.study import Study
 from epitui.tui.state import last_settings
+from epitui.tui.state.references import along_with_a_model
 from epitui.tui.state.tab import Tab
 
+_SHARED = {*ManyRuns.model_fields, "run"} - {"runs"}
 _FIRST_CASES = ("initial", "initial_count", "initial_nodes", "initial_among")
 
 
@@ -29,21 +31,14 @@ def _settings_under(name: str, study: Study) -> Settings:
     return {key: value for key, value in study.values.items() if key.partition(".")[0] == name}
 
 
-def _follows(study: Study) -> list[str]:
-    """Return the parameters that carry over, of those that the study's experiment has."""
-    parameters = study.experiment.parameters
-    return [name for name in parameters.follows if name in parameters.model_fields]
-
-
-def _outdated_by(model: str | None, values: Settings) -> Settings:
-    """Return the changes that unset a tab's settings of the model that is being replaced."""
-    syntax = syntax_of(model or "sir")
-    known = {
-        "vary": syntax.names,
-        "outcome": syntax.compartments,
-        "data.compartment": syntax.compartments,
-    }
-    return {key: None for key, names in known.items() if values.get(key) not in (None, *names)}
+def shared_names(study: Study) -> list[str]:
+    """Return the parameters and groups of a study that carry over between the Network tabs."""
+    if study.experiment.screen != "network":
+        return []
+    p = study.parameters()
+    # A tab that cannot match takes no draws either.
+    unusable = () if p.applies("match") else ("match", "draws")
+    return [name for name in type(p).model_fields if name in _SHARED and name not in unusable]
 
 
 class Tabs:
@@ -81,14 +76,13 @@ class Tabs:
     def of_experiment(self, name: str) -> Tab:
         """Return an experiment's tab, with the settings that carry over from the current one.
 
-        Those that the experiment lists in `follows` always do. Within a screen, a network file also
+        On the Network screen, those of `shared_names` do. Within a screen, a network file also
         carries over to each tab that is still untouched.
         """
         tab = self._of_experiment.get(name) or Tab.opening(catalog.get(name))
         self._note_what_follows()
         tab.study = tab.study.having_read(self.current.study.read_files)
-        if tab.experiment.parameters.follows:
-            self._let_follow(tab)
+        self._let_follow(tab)
         file = file_settings(self.current.study)
         same_screen = tab.experiment.screen == self.current.experiment.screen
         if file and same_screen and tab.is_untouched and tab.takes_files:
@@ -102,35 +96,32 @@ class Tabs:
     def take_along(self) -> None:
         """Make all that the current tab shares carry over, even what it has left at its default."""
         study = self.current.study
-        self._following |= {name: _settings_under(name, study) for name in _follows(study)}
+        self._following |= {name: _settings_under(name, study) for name in shared_names(study)}
 
     def _note_what_follows(self) -> None:
         """Record the current tab's changes to the settings that carry over."""
         study = self.current.study
         opening = Tab.opening(study.experiment).study
-        for name in _follows(study):
+        for name in shared_names(study):
             own = _settings_under(name, study)
-            has_no_model = study.values.get("model", "") is None and name in (
-                "model",
-                "values",
-                "measures",
-            )
             is_changed = own != _settings_under(name, opening) or name in self._following
             # Without a match, `vary` is Threshold's own question.
             is_its_own = name == "vary" and not any(_settings_under("match", study).values())
-            if is_changed and not (has_no_model or is_its_own):
+            if is_changed and not is_its_own:
                 self._following[name] = own
 
     def _let_follow(self, tab: Tab) -> None:
         """Apply the settings that carry over to `tab`, unless they are invalid there."""
         changes: Settings = {}
-        for name in _follows(tab.study):
+        for name in shared_names(tab.study):
             own = _settings_under(name, tab.study)
             if self._following.get(name, own) != own:
                 left_out = [key for key in tab.study.named_keys() if key in own]
                 changes |= dict.fromkeys(left_out) | self._following[name]
+        if not changes:
+            return
         if "model" in changes:
-            changes = changes | _outdated_by(changes["model"], tab.study.values | changes)
+            changes = along_with_a_model(tab.study, changes)
         # Setting one of the first-case parameters clears the others, so they carry over together.
         if changes.keys() & set(_FIRST_CASES):
             together = {

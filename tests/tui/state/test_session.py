@@ -11,17 +11,15 @@ from waiting import HANG_SECONDS
 from epitui.presets import library
 from epitui.running.where import Where
 from epitui.studies import catalog
-from epitui.studies.study import Study
 from epitui.tui.state import captions
-from epitui.tui.state.runs import Cause, plan
 from epitui.tui.state.session import Session
 from epitui.tui.state.tab import Tab
 
 
 def settle(session):
-    """Carry out the session's plan and wait for the job, as the main screen would."""
+    """Start the requested run and wait for the job, as the main screen would."""
     finished = queue.Queue()
-    session.carry_out_plan(finished.put)
+    session.start(finished.put)
     if session.run:
         session.finish(finished.get(timeout=HANG_SECONDS))
 
@@ -42,29 +40,20 @@ def test_the_state_loads_no_textual():
     assert subprocess.call([sys.executable, "-c", code]) == 0
 
 
-@pytest.mark.parametrize(
-    ("steps", "cause", "runs_by_itself"),
-    [
-        (400, Cause.ADJUSTED, True),
-        (400, Cause.REPEATED, True),
-        (20_000, Cause.ADJUSTED, False),
-        (20_000, Cause.OPENED, True),
-        (10**7, Cause.OPENED, False),
-        (10**7, Cause.ASKED, True),
-    ],
-)
-def test_the_longer_a_run_the_more_plainly_it_must_be_asked_for(steps, cause, runs_by_itself):
-    study = Study.of(catalog.get("sis.phase"), {"steps": steps})
-    decided = plan(study, cause, Where(workers=1))
-    assert (decided.expected_seconds is None) == runs_by_itself
-    assert (decided.pause > 0) == (cause is Cause.REPEATED)
+def test_however_long_a_run_is_it_starts_by_itself():
+    session = opened("preferences.simulation")
+    session.change({"runs": 10**6})
+    session.start(lambda _: None)
+    assert session.run is not None
+    session.stop()
 
 
-def test_what_does_not_fit_this_machine_is_refused_unless_it_goes_to_a_cluster(monkeypatch):
+def test_what_does_not_fit_this_machine_is_refused(monkeypatch):
+    session = opened("preferences.simulation")
     monkeypatch.setattr("epitui.running.machine.free_memory", lambda: 1e9)
-    study = Study.of(catalog.get("sis.phase"), {"network.nodes": 10**8})
-    assert "1.0 GB is free" in plan(study, Cause.ASKED, Where()).refusal
-    assert not plan(study, Cause.ASKED, Where(scheduler="tcp://127.0.0.1:8786")).refusal
+    session.change({"nodes": 10**8})
+    settle(session)
+    assert "1.0 GB is free" in session.error
 
 
 def test_changes_are_undone_in_order_and_a_refused_one_changes_nothing():
@@ -84,7 +73,7 @@ def test_the_result_of_a_replaced_run_is_not_shown():
     session = opened("preferences.stationary")
     finished = queue.Queue()
     session.change({"spreading_rate": 2})
-    session.carry_out_plan(finished.put)
+    session.start(finished.put)
     overtaken = finished.get(timeout=HANG_SECONDS)
     session.change({"spreading_rate": 3})
     session.finish(overtaken)

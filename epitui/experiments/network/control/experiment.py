@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.arrays import Array, IntArray
-from epitui.dynamics.general.state import Log
+from epitui.arrays import Array, Int64Array, IntArray
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.immunity import Strategy
 from epitui.errors import InputError, unknown
 from epitui.experiments.network.control import doses, verdicts
@@ -19,7 +19,6 @@ from epitui.experiments.network.control.strategies import (
 from epitui.networks import attributes
 from epitui.networks.network import Network
 from epitui.parameters.values import to_text
-from epitui.randomness import Stream, stream
 from epitui.results import AnswerNote, Result, Table, WarningNote, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
@@ -81,7 +80,7 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         *p.notes_on_the_outcome(),
         *network.notes,
     ]
-    for found in ensemble(runner, p, _measure, p.batch(scenario, draws_immune=True)):
+    for found in ensemble(runner, p, _measure, p.batch(scenario, draws_immune=True), numbered=True):
         needed = {name: _needed(p, found.mean(f"{name} major")) for name in strategies}
         summary = {f"{name}_needed": share for name, share in needed.items()} | _reported(
             p, list(strategies), found
@@ -111,13 +110,12 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
 
 
-def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
+def _measure(p: Control, network: Network, numbers: Int64Array) -> Tallies:
     """Tally the final sizes for each strategy and share, with common random numbers."""
-    scenario = Scenario(p, network)
-    strategies = p.strategies(scenario)  # they must not depend on this task's draws
-    scenario = scenario.for_runs(runs, rng)
+    strategies = p.strategies(Scenario(p, network))  # they must not depend on this task's draws
+    scenario, runs = Scenario(p, network, numbers), len(numbers)
     simulator = scenario.simulator()
-    conditions = scenario.conditions(runs, rng)
+    conditions = scenario.conditions(numbers)
     already = np.broadcast_to(conditions.immune, (runs, conditions.immune.shape[1]))
 
     def simulate(immunized: IntArray) -> Log:
@@ -131,7 +129,7 @@ def _measure(p: Control, network: Network, runs: int, rng: Stream) -> Tallies:
     sizes, with_doses = {}, []
     lacks_first_cases = np.zeros(len(counts))
     for name, strategy in stages(list(strategies.items())):
-        own = orders(scenario, strategy, runs, rng.copy())
+        own = orders(scenario, strategy, numbers)
         logs = [simulate(own[:, :count]) for count in stages(counts)]
         sizes[name] = np.column_stack([log.outcomes for log in logs]) / network.nodes
         cases = np.column_stack([log.rows["cases"] for log in logs]) / network.nodes
@@ -210,7 +208,7 @@ def _listed_count(p: Control, scenario: Scenario, needed: float | None) -> int:
 def _immunization_list(p: Control, scenario: Scenario, strategy: Strategy, count: int) -> Table:
     """Return the table of the nodes that the strategy immunizes first."""
     network = scenario.network
-    (order,) = orders(scenario, strategy, 1, stream(p.seed, "list"))
+    (order,) = orders(scenario, strategy, np.arange(1))
     chosen = order[:count]
     table: Table = {"node": network.labels_of(chosen), "order": np.arange(1, len(chosen) + 1)}
     if network.groups:

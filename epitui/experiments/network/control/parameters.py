@@ -42,6 +42,7 @@ class Control(ManyRuns):
     rank_by: Name | None = param(
         None,
         "Rank by",
+        refers_to="nodes",
         help="An attribute, such as age, for one more strategy: from its highest value down.",
         when=lambda p: bool(p.rank_by) or p.network.has_people,
         section=sections.QUESTION,
@@ -76,6 +77,7 @@ class Control(ManyRuns):
     list_attributes: Labels | None = param(
         None,
         "List with",
+        refers_to="nodes",
         physics=False,
         help="Further attributes for the table, such as a phone number, or all. Unset, it has only"
         " those that the run uses.",

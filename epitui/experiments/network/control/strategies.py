@@ -4,12 +4,12 @@ import weakref
 
 import numpy as np
 
-from epitui.arrays import FloatArray, IntArray
+from epitui.arrays import FloatArray, Int64Array, IntArray
 from epitui.dynamics import immunity
 from epitui.dynamics.immunity import Strategy
 from epitui.errors import InputError
 from epitui.networks.network import Network
-from epitui.randomness import Stream, generator
+from epitui.randomness import key_of
 from epitui.results import AnswerNote
 from epitui.scenario.scenario import Scenario
 from epitui.scenario.subsets import attribute_of_nodes
@@ -77,8 +77,10 @@ def on_unranked_nodes(network: Network, rank_by: str | None) -> list[str]:
     return [AnswerNote(said)] if count else []
 
 
-def orders(scenario: Scenario, strategy: Strategy, runs: int, rng: Stream) -> IntArray:
+def orders(scenario: Scenario, strategy: Strategy, numbers: Int64Array) -> IntArray:
     """Return each run's order of immunization, among the nodes that can be given a dose."""
     nodes, eligible = scenario.network.nodes, scenario.eligible
-    found = strategy.orders(nodes, runs, generator(rng))
-    return found[np.isin(found, eligible)].reshape(runs, -1) if len(eligible) < nodes else found
+    found = strategy.orders(nodes, key_of(scenario.p.seed, "doses"), numbers)
+    if len(eligible) == nodes:
+        return found
+    return found[np.isin(found, eligible)].reshape(len(numbers), -1)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.dynamics.general.state import Log
+from epitui.dynamics.general.log import Log
 from epitui.experiments.network.outbreak.course import (
     Course,
     courses_of,
@@ -52,7 +52,9 @@ def tallies(scenario: Scenario, logs: list[Log], most_curves: int) -> Tallies:
     """Tally the logs of the same runs under each of the `variants`."""
     model = scenario.model
     found: Tallies = {
-        "variant times": Tally.of(np.column_stack([log.time_in_force.sum(axis=1) for log in logs]))
+        "variant times": Tally.of(
+            np.column_stack([log.by_measure["time_in_force"].sum(axis=1) for log in logs])
+        )
     }
     for name, counts in (
         ("cases", np.column_stack([log.rows["cases"] for log in logs])),

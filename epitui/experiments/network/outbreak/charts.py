@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.dynamics.general.state import GENERATIONS, interval_edges
+from epitui.dynamics.general.log import GENERATIONS, interval_edges
 from epitui.experiments.network import palette
 from epitui.experiments.network.groups import by_group
 from epitui.experiments.network.outbreak.course import Course, end_of, runs_to_draw, time_axis
@@ -88,7 +88,7 @@ def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
     starts_anywhere = p.first_cases == "random" and not (
         p.initial_nodes or p.immune_nodes or p.initial_among or p.immune_among
     )
-    is_plain = network.links > 0 and network.is_plain and p.distancing == 0
+    is_plain = network.links > 0 and network.is_plain
     if rates is None or not is_plain or not starts_anywhere:
         return []
     infected = pairs.infected(rates, network, scenario.first_count / network.nodes, p.immune, times)
@@ -100,17 +100,11 @@ def _is_well_mixed(scenario: Scenario) -> bool:
     return scenario.p.network.kind == "mixed"
 
 
-def _why_no_equations(scenario: Scenario) -> str:
-    if scenario.p.distancing > 0:
-        return "rates change with distancing"
-    return mass_action.why_not(scenario.model)
-
-
 def on_the_equations(scenario: Scenario) -> list[str]:
     """Return the note on the dashed curves of a well-mixed population, or on their absence."""
     if not _is_well_mixed(scenario):
         return []
-    if why_not := _why_no_equations(scenario):
+    if why_not := mass_action.why_not(scenario.model):
         return [f"The textbook's equations are not drawn, since {why_not}."]
     return [
         "Dashed: the textbook's differential equations. With few first cases, chance shifts the"
@@ -120,7 +114,7 @@ def on_the_equations(scenario: Scenario) -> list[str]:
 
 def _equations(scenario: Scenario, times: Array, groups: list[int]) -> list[Series]:
     """Return each compartment's curve by the law of mass action, where that applies."""
-    if not _is_well_mixed(scenario) or _why_no_equations(scenario):
+    if not _is_well_mixed(scenario) or mass_action.why_not(scenario.model):
         return []
     model, seeds = scenario.model, scenario.seeds()
     shares = mass_action.solve(model, seeds.first.mean(), seeds.free.mean(), times)

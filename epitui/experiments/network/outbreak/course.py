@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.dynamics.general.state import CURVE_STEPS, Log
+from epitui.dynamics.general.log import CURVE_STEPS, Log
 from epitui.results import Axis
 from epitui.running.plain_data import storable
 from epitui.scenario.scenario import Scenario

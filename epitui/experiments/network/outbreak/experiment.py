@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from epitui.arrays import Array
-from epitui.dynamics.general.state import Log
+from epitui.arrays import Array, Int64Array
+from epitui.dynamics.general.log import Log
 from epitui.errors import InputError
 from epitui.experiments import take_off
 from epitui.experiments.network import groups
@@ -22,7 +22,6 @@ from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Int
-from epitui.randomness import Stream
 from epitui.results import Result, Table, WarningNote, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
@@ -30,7 +29,7 @@ from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages, Kept, Tallies, Tally
 from epitui.studies.catalog import experiment
-from epitui.studies.ensemble import ensemble, task_of_run
+from epitui.studies.ensemble import ensemble
 
 #: The median and quartile curves come from at most this many runs.
 _MOST_CURVES = 400
@@ -136,7 +135,7 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
             f"The table of runs and the chart of sizes have the first {_MOST_ROWS:,} runs."
         )
     batch = p.batch(scenario)
-    cases_of = lru_cache(1)(partial(_cases_of, p, batch))
+    cases_of = lru_cache(1)(partial(_cases_of, p))
     cases_can_wait = network.nodes >= _MANY_NODES
     for found in ensemble(
         runner, p, partial(_measure, groups.shown_groups(network)), batch, numbered=True
@@ -173,27 +172,26 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         yield replace(result, tables=tables | {"cases": cases_of(listed)})
 
 
-def _measure(
-    shown: tuple[str, ...], p: Outbreak, network: Network, runs: int, rng: Stream, first_run: int
-) -> Tallies:
+def _measure(shown: tuple[str, ...], p: Outbreak, network: Network, numbers: Int64Array) -> Tallies:
     """Simulate one task's runs, and tally their sizes, time courses and generations."""
-    scenario = Scenario(p, network).for_runs(runs, rng)
+    scenario, runs = Scenario(p, network, numbers), len(numbers)
     simulator = scenario.simulator()
-    conditions = scenario.conditions(runs, rng)
+    conditions = scenario.conditions(numbers)
     nodes = network.nodes
 
     def simulate(model: Model) -> Log:
         log = Log.empty(
             runs,
             len(model.compartments),
-            curves=min(runs, _curves_wanted(p, first_run)),
+            curves=int((numbers < _MOST_CURVES).sum()),
             group_of=groups.shown_group_of(network, shown),
             layers=len(network.layers.names) if network.layers else 0,
             major=p.major * nodes,
             measures=len(model.measures),
         )
-        # The outcome is only read from `evers` here, and the groups still count cases.
-        return simulator.fill(log, conditions, model)._replace(outcome=p.counted_outcome)
+        simulator.fill(log, conditions, model)
+        # Only now, so that the groups still count cases.
+        return log._replace(counting=log.counting._replace(outcome=p.counted_outcome))
 
     logs = [
         simulate(scenario.model.with_only(names) if p.compared_measures else scenario.model)
@@ -202,6 +200,7 @@ def _measure(
     log = logs[-1]
     rows = log.rows
     table = {
+        "run": numbers + 1,
         "cases": rows["cases"],
         "final_fraction": rows["cases"] / nodes,
         "peak": rows["peak_infected"],
@@ -216,29 +215,20 @@ def _measure(
         "reproduction_number": Tally.of(
             rows["by_first_cases"] / np.maximum(rows["first_cases"], 1)
         ),
-        "end": Tally.of(log.ends / nodes),
-        "ever": Tally.of(log.evers / nodes),
-        "peak": Tally.of(log.peaks / nodes),
+        "end": Tally.of(log.by_compartment["end"] / nodes),
+        "ever": Tally.of(log.by_compartment["ever"] / nodes),
+        "peak": Tally.of(log.by_compartment["peak"] / nodes),
         "generations": Tally.of(log.generations),
         "transmissions": Tally.of(rows["transmissions"]),
         "interval_sum": Tally.of(rows["intervals"]),
         "intervals": Tally(runs, log.intervals, np.nan, batched=False),
         **groups.tallies(log, shown),
         "by_layer": Tally.of(log.by_layer),
-        "started": Tally.of(log.spells > 0),
-        "in_force": Tally.of(log.time_in_force),
+        "started": Tally.of(log.by_measure["spells"] > 0),
+        "in_force": Tally.of(log.by_measure["time_in_force"]),
         "courses": Kept(courses_of(log, nodes), _MOST_CURVES),
-        "rows": Kept([table] if first_run < _MOST_ROWS else []),
+        "rows": Kept([table] if numbers[0] < _MOST_ROWS else []),
     }
-
-
-def _curves_wanted(p: Outbreak, first_run: int) -> int:
-    """Return how many curves the task starting at `first_run` should record, at most.
-
-    Each network gives an equal part of `_MOST_CURVES`, from its first runs.
-    """
-    from_each = math.ceil(_MOST_CURVES / p.realizations)
-    return max(0, from_each - first_run % p.runs_on_a_network)
 
 
 def _listed_run(p: Outbreak, runs: Table) -> int:
@@ -246,17 +236,14 @@ def _listed_run(p: Outbreak, runs: Table) -> int:
     if p.run:
         return p.run
     is_major = runs["major"] > 0
-    return 1 + int(is_major.argmax() if is_major.any() else runs["cases"].argmax())
+    return int(runs["run"][is_major.argmax() if is_major.any() else runs["cases"].argmax()])
 
 
-def _cases_of(p: Outbreak, batch: int, run: int) -> Table:
-    """Return the line list of a run, by repeating it with the random numbers of its task."""
-    network, runs, rng, place = task_of_run(p, batch, run - 1)
-    scenario = Scenario(p, network).for_runs(runs, rng)
-    if scenario.rows is not None:  # a run on its own takes the first row
-        scenario = replace(scenario, rows=np.roll(scenario.rows, -place))
-    simulator = scenario.simulator()
-    cases = simulator.cases_of(scenario.conditions(runs, rng), place)
+def _cases_of(p: Outbreak, run: int) -> Table:
+    """Return the line list of a run, by repeating it."""
+    network, numbers = p.network.network(p.seed, (run - 1) % p.realizations), np.array([run - 1])
+    scenario = Scenario(p, network, numbers)
+    cases = scenario.simulator().cases_of(scenario.conditions(numbers))
     table: Table = {
         "case": network.labels_of(cases["node"]),
         "infector": network.labels_of(cases["infector"]),
@@ -305,5 +292,5 @@ def _runs(found: Averages) -> Table:
     """Return the table of runs, joined from the tasks' parts."""
     parts = found.kept("rows")
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    count = min(len(columns["cases"]), _MOST_ROWS)
-    return {"run": np.arange(1, count + 1)} | {name: own[:count] for name, own in columns.items()}
+    order = np.argsort(columns["run"])[:_MOST_ROWS]
+    return {name: own[order] for name, own in columns.items()}

@@ -26,7 +26,7 @@ def predictions(scenario: Scenario, only_number: str) -> tuple[dict[str, float |
 def on_the_two_rs(scenario: Scenario, summary: dict[str, float | None]) -> list[str]:
     """Return a note if hubs make a typical case infect many more than a random first case does."""
     p, r0, first = scenario.p, summary["r0"] or 0, summary["reproduction_number"] or 0
-    is_hindered = p.immune or p.immune_nodes or p.distancing or scenario.model.switched_on
+    is_hindered = p.immune or p.immune_nodes or scenario.model.switched_on
     is_random = p.first_cases == "random" and not (p.initial_nodes or p.initial_among)
     degrees = scenario.network.degrees
     has_hubs = degrees.std() > _SPREAD_OF_HUBS * degrees.mean()

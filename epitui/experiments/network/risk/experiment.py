@@ -5,21 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epitui.arrays import IntArray
+from epitui.arrays import Int64Array, IntArray
 from epitui.dynamics.general import percolation
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.model_arrays import ModelArrays
 from epitui.dynamics.general.out_components import out_component_sizes
-from epitui.dynamics.general.simulator import Simulator
-from epitui.dynamics.general.state import ByNode, Log
 from epitui.experiments.network import groups
 from epitui.experiments.network.risk.tables import COLUMNS, NodeRisks
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Int, Labels
-from epitui.randomness import Stream, bits
+from epitui.randomness import key_of, scramble
 from epitui.results import Result, measured
-from epitui.running.progress import checkpoint, stages
+from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.scenario.checks import on_a_fixed_start
 from epitui.scenario.runs import ManyRuns
@@ -95,7 +94,11 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
     p, choices = p.settle(network, runner.shared_until)
     scenario = Scenario(p, network)
     reported = network.find(p.report or ())
-    sampled = None if _percolates(p, scenario) else _sampled(p, scenario)
+    sampled = (
+        None
+        if scenario.shortcuts.percolation_from_all_nodes(scenario.model)
+        else _sampled(p, scenario)
+    )
     notes = [*choices.notes, *on_a_fixed_start(scenario), *p.notes_on_the_outcome(), *network.notes]
     if sampled is not None and len(sampled) + len(scenario.named_immune) < network.nodes:
         notes.append(
@@ -104,7 +107,7 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
         )
     if p.network.random:
         notes.append("These are the nodes of one generated network; another seed gives another.")
-    for found in ensemble(runner, p, _measure, p.batch(scenario)):
+    for found in ensemble(runner, p, _measure, p.batch(scenario), numbered=True):
         nodes = NodeRisks.of(scenario, p.outcome, found, sampled, reported)
         summary = measured("mean_risk", found.mean("mean_risk"), found.error("mean_risk"))
         summary["highest_risk"] = nodes.risk.max()
@@ -124,11 +127,6 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
             yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
 
 
-def _percolates(p: Risk, scenario: Scenario) -> bool:
-    """Return whether influence can come from percolation, which counts only cases."""
-    return not p.outcome and scenario.shortcuts.percolation_from_all_nodes(scenario.model)
-
-
 def _sampled(p: Risk, scenario: Scenario) -> IntArray:
     """Return the nodes whose influence is simulated: the non-immune of highest strength."""
     by_contact = np.argsort(-scenario.strengths, kind="stable").astype(np.int32)
@@ -136,48 +134,48 @@ def _sampled(p: Risk, scenario: Scenario) -> IntArray:
     return free[: p.all_runs * _MORE_RUNS_FOR_INFLUENCE // _LEAST_RUNS_FOR_A_NODE]
 
 
-def _measure(p: Risk, network: Network, runs: int, rng: Stream) -> Tallies:
+def _measure(p: Risk, network: Network, numbers: Int64Array) -> Tallies:
     """Tally one task's risks, and then its influences, by percolation where that applies."""
-    scenario = Scenario(p, network).for_runs(runs, rng)
-    simulator = scenario.simulator()
+    scenario = Scenario(p, network, numbers)
     tallies: Tallies = {}
     for part in stages(["risk", "influence"], weights=[1, 2]):
         if part == "risk":
-            tallies |= _risks(p, scenario, simulator, runs, rng)
-        elif _percolates(p, scenario):
-            tallies["influence"] = _influence_of_all(scenario, runs, rng)
+            tallies |= _risks(p, scenario, numbers)
+        elif scenario.shortcuts.percolation_from_all_nodes(scenario.model):
+            tallies["influence"] = _influence_of_all(scenario, numbers)
         else:
             sampled = _sampled(p, scenario)
             reported = np.setdiff1d(network.find(p.report or ()), scenario.named_immune)
-            each = math.ceil(runs * _MORE_RUNS_FOR_INFLUENCE / max(len(sampled), 1))
-            tallies["influence"] = _influence_of(p, sampled, each, scenario, simulator, rng)
-            tallies["reported"] = _influence_of(p, reported, runs, scenario, simulator, rng)
+            each = math.ceil(len(numbers) * _MORE_RUNS_FOR_INFLUENCE / max(len(sampled), 1))
+            tallies["influence"] = _influence_of(p, sampled, each, scenario, numbers[0])
+            tallies["reported"] = _influence_of(p, reported, len(numbers), scenario, numbers[0])
     return tallies
 
 
-def _risks(p: Risk, scenario: Scenario, simulator: Simulator, runs: int, rng: Stream) -> Tallies:
+def _risks(p: Risk, scenario: Scenario, numbers: Int64Array) -> Tallies:
     """Simulate outbreaks, and tally how often, when and how early each node is infected."""
     nodes, shown = scenario.network.nodes, groups.shown_groups(scenario.network)
+    runs = len(numbers)
     log = Log.empty(
         runs,
         len(scenario.model.compartments),
         group_of=groups.shown_group_of(scenario.network, shown),
-        by_node=ByNode.zeros(nodes),
+        nodes=nodes,
         major=p.major * nodes,
         outcome=p.counted_outcome,
     )
-    sums = simulator.fill(log, scenario.conditions(runs, rng)).by_node
+    sums = scenario.simulator(by_events=True).fill(log, scenario.conditions(numbers)).by_node
     return {
         "mean_risk": Tally.of(log.outcomes / nodes),
         **groups.tallies(log, shown),
-        "risk": Tally.of_events(runs, sums.outcomes, batched=False),
-        "early": Tally.of_events(int(log.is_major.sum()), sums.early, batched=False),
-        "infected": Tally.of_events(runs, sums.infected, batched=False),
-        "times": Tally(runs, sums.times, sums.squared_times, batched=False),
+        "risk": Tally.of_events(runs, sums["outcomes"], batched=False),
+        "early": Tally.of_events(int(log.is_major.sum()), sums["early"], batched=False),
+        "infected": Tally.of_events(runs, sums["infected"], batched=False),
+        "times": Tally(runs, sums["times"], sums["squared_times"], batched=False),
     }
 
 
-def _influence_of_all(scenario: Scenario, runs: int, rng: Stream) -> Tally:
+def _influence_of_all(scenario: Scenario, numbers: Int64Array) -> Tally:
     """Tally every node's influence as the size of its out-component, by percolation.
 
     Each run draws the arcs that would transmit, which serves for all first cases at once.
@@ -185,29 +183,33 @@ def _influence_of_all(scenario: Scenario, runs: int, rng: Stream) -> Tally:
     nodes = scenario.network.nodes
     model_arrays = ModelArrays.of(scenario.model)
     is_immune = np.isin(np.arange(nodes), scenario.named_immune)
+    key = key_of(scenario.p.seed, "influence")
     total, squares = np.zeros(nodes), np.zeros(nodes)
-    for run in range(runs):
-        checkpoint(run / runs)
+    for number in stages(numbers.tolist()):
         drawn = percolation.transmitting_arcs(
-            model_arrays, scenario.mean_arcs, is_immune, np.uint64(bits(rng))
+            model_arrays,
+            scenario.mean_arcs,
+            is_immune,
+            np.uint64(scramble(key ^ np.uint64(number))),
         )
         shares = out_component_sizes(drawn) / nodes
         total += shares
         squares += shares * shares
-    return Tally(runs, total, squares, batched=False)
+    return Tally(len(numbers), total, squares, batched=False)
 
 
-def _influence_of(
-    p: Risk, first: IntArray, each: int, scenario: Scenario, simulator: Simulator, rng: Stream
-) -> Tally:
+def _influence_of(p: Risk, first: IntArray, each: int, scenario: Scenario, task: int) -> Tally:
     """Tally the final sizes of `each` simulated outbreaks from each node of `first` alone."""
     nodes = scenario.network.nodes
+    simulator = scenario.simulator()
     sizes = np.empty((each, len(first)))
     at_once = max(1, _MOST_CELLS // (each * nodes)) if scenario.p.immune > 0 else max(len(first), 1)
     for start in range(0, len(first), at_once):
         some = first[start : start + at_once]
         runs = each * len(some)
         log = Log.empty(runs, len(scenario.model.compartments), outcome=p.counted_outcome)
-        simulator.fill(log, scenario.conditions(runs, rng, some))
+        # These numbers are the task's own, far above those of the listed runs.
+        numbers = ((task + 1) << 32) + start * each + np.arange(runs)
+        simulator.fill(log, scenario.conditions(numbers, some))
         sizes[:, start : start + at_once] = log.outcomes.reshape(each, -1) / nodes
     return Tally.of(sizes, batched=False)

@@ -22,7 +22,6 @@ _BYTES_FOR_A_LINK = 4
 
 
 class Summary(OnNetwork):
-    follows = ("network",)
     uses_contacts = True
 
     @property

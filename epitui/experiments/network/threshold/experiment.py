@@ -7,23 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epitui.arrays import Array
+from epitui.arrays import Array, Int64Array
 from epitui.dynamics.general import percolation, sis_lanes
-from epitui.dynamics.general.state import Log
+from epitui.dynamics.general.log import Log
 from epitui.models.named import TRANSMISSION
 from epitui.models.values import Values
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Floats, Name, to_text
-from epitui.randomness import Stream
 from epitui.results import Axis, Chart, Result, Series, mark, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import Choices, settled
 from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
-from epitui.scenario.shortcuts import may_allow_percolation
 from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
@@ -36,16 +34,15 @@ _DEFAULT_RATE_COUNT = 20
 _HIGHEST_RATE_FACTOR = 2.5
 #: Message passing is solved at no more than this many rates.
 _MOST_PREDICTIONS = 24
-#: All rates together cost about as much as this many outbreaks, where percolation applies.
-_OUTBREAKS_BY_PERCOLATION = 2
-#: SIS in lanes simulates many rates at once, so its default runs are multiplied by this.
-_MORE_RUNS_IN_LANES = 5
+#: By a shortcut, all rates together cost about as much as this many outbreaks.
+_OUTBREAKS_BY_A_SHORTCUT = 2
 
 
 class Threshold(ManyRuns):
     vary: Name | None = param(
         None,
         "Vary",
+        refers_to="model",
         help="Which named value of the model to vary. Unset, transmission, or else its first one.",
         section=sections.QUESTION,
     )
@@ -87,8 +84,6 @@ class Threshold(ManyRuns):
         return _plan(self, self.first_network(), None).p.until
 
     def outbreaks_in_a_run(self) -> float:
-        if may_allow_percolation(self) and not (self.outcome or self.immune_state):
-            return _OUTBREAKS_BY_PERCOLATION
         rates = len(self.rates) if self.rates else _DEFAULT_RATE_COUNT
         return rates / 2  # about half of them lie below the threshold
 
@@ -143,7 +138,7 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
         reported = _reported(plan.p, plan.present, found)
         return Result(_charts(plan, found, theory), summary | reported, notes)
 
-    for found in ensemble(runner, plan.p, _measure, plan.p.batch(plan.scenario)):
+    for found in ensemble(runner, plan.p, _measure, plan.p.batch(plan.scenario), numbered=True):
         yield result(found, [])
     if not (plan.why_no_theory or runner.only_number or p.outcome):
         yield result(found, [_message_passing(plan.scenario, p.varied, plan.rates)])
@@ -163,9 +158,12 @@ def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Pl
     scenario = Scenario(p, network)
     changes: dict[str, object] = {"rates": tuple(rates), "vary": name}
     models = [scenario.model_with({name: rate}) for rate in rates]
-    is_in_lanes = scenario.shortcuts.sis_in_lanes(rates, models) and not p.outcome
-    if is_in_lanes and "runs" in choices.summary:
-        changes["runs"] = choices.summary["runs"] = _MORE_RUNS_IN_LANES * p.runs_on_a_network
+    shortcuts = scenario.shortcuts
+    is_quick = shortcuts.percolation_at_all_rates(rates, models) or shortcuts.sis_in_lanes(
+        rates, models
+    )
+    if is_quick and given.runs is None:
+        changes["runs"] = choices.summary["runs"] = p.enough_runs(network, _OUTBREAKS_BY_A_SHORTCUT)
     return _Plan(
         p=p.model_copy(update=changes),
         scenario=scenario,
@@ -214,20 +212,19 @@ def _rates(p: Threshold, present: float | None, predicted: float) -> Array:
     return np.unique([*even, *(p.report or ()), *([present] if present else [])])
 
 
-def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
+def _measure(p: Threshold, network: Network, numbers: Int64Array) -> Tallies:
     """Tally the outcomes at each rate: by percolation, by SIS in lanes, or one rate at a time."""
-    scenario = Scenario(p, network).for_runs(runs, rng)
-    conditions = scenario.conditions(runs, rng)
+    scenario, runs = Scenario(p, network, numbers), len(numbers)
+    conditions = scenario.conditions(numbers)
     rates = np.array(p.rates, float)
     models = [scenario.model_with({p.varied: rate}) for rate in rates]
     late = np.zeros((runs, len(rates)))
     top = models[-1]
-    # The shortcuts count only cases.
-    if not p.outcome and scenario.shortcuts.percolation_at_all_rates(rates, models):
+    if scenario.shortcuts.percolation_at_all_rates(rates, models):
         outcomes = cases = percolation.sizes_by_factor(
             top, scenario.mean_arcs, conditions, runs, rates / rates[-1]
         )
-    elif not p.outcome and (sis := scenario.shortcuts.sis_in_lanes(rates, models)):
+    elif sis := scenario.shortcuts.sis_in_lanes(rates, models):
         transmissions = sis.transmission * rates / rates[-1]
         cases, late = sis_lanes.sis_at_rates(network, transmissions, sis.recovery, conditions, runs)
         outcomes = cases
@@ -241,7 +238,7 @@ def _measure(p: Threshold, network: Network, runs: int, rng: Stream) -> Tallies:
             late[:, place] = rows["late_infected"]
     return {
         "final_fraction": Tally.of(outcomes / network.nodes),
-        "major_share": Tally.of(cases - conditions.first_cases > p.major * network.nodes),
+        "major_share": Tally.of(cases - conditions.start.cases > p.major * network.nodes),
         "late": Tally.of(late / network.nodes),
     }
 

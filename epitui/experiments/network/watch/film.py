@@ -54,15 +54,10 @@ class RecordedRun:
     counts: Array
     #: Rows of frame, infector and case.
     transmissions: Array
-    #: The cases and the most infected at once. Both are exact, not read from the frames.
-    reached: int
-    peak: int
     timeline: Timeline | None = None
     #: The time in `timeline` at which the run starts, and whether the timeline repeats.
     offset: float = 0.0
     repeats: bool = True
-    #: The number of earlier runs that died out, and were skipped.
-    skipped_runs: int = 0
     #: The states that count as infected.
     infected: tuple[int, ...] = (1,)
     #: For each measure, 1 in the frames in which it is in force.

@@ -1,8 +1,8 @@
-"""Formulas, layers and places as arrays; and draws from numbers that are looked up in them.
+"""A model's formulas as arrays; and draws from numbers that are looked up in them.
 
 A rule's numbers are a table by the class of the circumstances (the measures in force and the run's
-values), the source, the link and the node. A kernel takes `people`, or None for a model that uses
-none of this, and is then compiled without that code.
+values), the source, the link and the node. A kernel takes None in place of the `tables` if
+it needs none, and is then compiled without that code.
 
 A duration with numbers of its own for each class is drawn directly, without a table of its own.
 """
@@ -11,13 +11,13 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epitui.arrays import Array, FloatArray, IntArray
 from epitui.compiling.jit import inlined
-from epitui.compiling.kernel_types import Index
+from epitui.compiling.kernel_types import Index, counters
 from epitui.dynamics.general.direct_draws import gamma, normal
 from epitui.dynamics.general.hazard import Adjacency
-from epitui.dynamics.general.measures import MeasureArrays, circumstances
 from epitui.dynamics.general.model_arrays import (
     BRANCH,
     NO_RULE,
@@ -29,7 +29,7 @@ from epitui.dynamics.general.model_arrays import (
 from epitui.models.distributions import shapes_and_scales
 from epitui.models.model import Model, Rule
 from epitui.models.syntax import RATE
-from epitui.networks.layers import Layers, Places
+from epitui.networks.layers import Layers
 from epitui.randomness import hashed, scramble
 
 _RATE, _FIXED, _GAMMA, _LOGNORMAL, _WEIBULL = range(5)
@@ -66,53 +66,31 @@ _TABLE = np.dtype(
 )
 
 
-class PlaceArrays(NamedTuple):
-    """Each place's members and each node's places, both in CSR form."""
-
-    indptr: IntArray
-    members: IntArray
-    node_indptr: IntArray
-    of_node: IntArray
-    kinds: IntArray
-    weight: float
-
-    @classmethod
-    def of(cls, layers: Layers | None) -> "PlaceArrays":
-        places: Places | None = layers.places if layers else None
-        if layers is None or places is None:
-            nothing = np.empty(0, np.int32)
-            return cls(nothing, nothing, nothing, nothing, nothing, 1.0)
-        node_indptr, of_node = places.by_node
-        kinds = layers.kinds.of_place
-        return cls(places.indptr, places.members, node_indptr, of_node, kinds, places.weight)
-
-
-class People(NamedTuple):
+class RuleTables(NamedTuple):
     #: A row for each rule, which says where its numbers are.
-    tables: Array
+    layouts: Array
     numbers: FloatArray
     circumstance_classes: IntArray
     node_classes: IntArray
     link_classes: IntArray
     layer_of_kind: IntArray
-    places: PlaceArrays
-    measures: MeasureArrays
-    #: By node, the time up to which its contacts in places have been drawn.
-    drawn_until: FloatArray
-    #: By compartment, a time by which all who are in it will have left.
-    left_by: FloatArray
+    #: By node, the measures in force when it entered its compartment, as a bit mask.
+    at_entry: NDArray[np.uint16]
+    at: Any
 
     @classmethod
-    def of(cls, model: Model, layers: Layers | None, nodes: int) -> "People":
+    def of(cls, model: Model, layers: Layers | None, nodes: int) -> "RuleTables":
         layer_of_kind = layers.kinds.layer if layers else np.zeros(1, np.int32)
-        tables = np.zeros(len(model.rules), _TABLE)
+        layouts = np.zeros(len(model.rules), _TABLE)
         numbers: list[Array] = []
         rows: dict[str, list[Array]] = {"circumstances": [], "node": [], "link": []}
-        for table, rule in zip(tables, model.rules, strict=True):
+        for table, rule in zip(layouts, model.rules, strict=True):
             _lay_out(rule, table, numbers, rows)
-        places = PlaceArrays.of(layers)
+        # The `row` of values of the run under way, and the measures now `in_force`.
+        at = counters(rows=np.int64, measures=np.int64, row=np.int64, in_force=np.int64)
+        at.rows, at.measures = model.value_rows, len(model.measures)
         return cls(
-            tables=tables,
+            layouts=layouts,
             numbers=np.concatenate([np.empty(0), *numbers]),
             circumstance_classes=np.array(rows["circumstances"], np.int32).reshape(
                 -1, model.value_rows << len(model.measures)
@@ -120,15 +98,13 @@ class People(NamedTuple):
             node_classes=np.array(rows["node"], np.int32).reshape(-1, nodes),
             link_classes=np.array(rows["link"], np.int32).reshape(-1, max(len(layer_of_kind), 1)),
             layer_of_kind=layer_of_kind,
-            places=places,
-            measures=MeasureArrays.of(model, nodes),
-            drawn_until=np.empty(nodes if len(places.members) else 0),
-            left_by=np.zeros(len(model.compartments)),
+            at_entry=np.zeros(nodes if model.measures else 0, np.uint16),
+            at=at,
         )
 
 
 def _lay_out(rule: Rule, table: Any, numbers: list[Array], rows: dict[str, list[Array]]) -> None:
-    """Fill in a rule's row of `tables`, and append its numbers and its classes."""
+    """Fill in a rule's row of `layouts`, and append its numbers and its classes."""
     name = rule.distribution.name
     table["has_formulas"], table["family"] = rule.table is not None, _FAMILIES[name]
     columns = [np.full((1, 1, 1, 1), rule.distribution.rate)]
@@ -161,8 +137,15 @@ def _lay_out(rule: Rule, table: Any, numbers: list[Array], rows: dict[str, list[
 
 
 @inlined
-def kind_of(people: Any, arcs: Adjacency, arc: Index) -> int:
-    if people is not None:
+def set_circumstances(tables: RuleTables, run: int, in_force: int) -> None:
+    """Have look-ups take this run's row of values, under these measures."""
+    tables.at.row = run % tables.at.rows
+    tables.at.in_force = in_force
+
+
+@inlined
+def kind_of(tables: Any, arcs: Adjacency, arc: Index) -> int:
+    if tables is not None:
         if len(arcs.kinds) > 0:
             return arcs.kinds[arc]
     return 0
@@ -180,84 +163,84 @@ def _class(classes: IntArray, row: int, index: Any) -> int:
 
 
 @inlined
-def _circumstance_class(people: People, table: Any, source: Any) -> int:
+def _circumstance_class(tables: RuleTables, table: Any, source: Any) -> int:
     """Return the class of the circumstances. For a duration, the measures at its start count."""
     if table.circumstance_row == _ALIKE:
         return 0
-    measures = people.measures
-    in_force = measures.at.in_force
-    if table.family != _RATE and len(measures.states) > 0:
-        in_force = np.int64(measures.at_entry[source])
-    return people.circumstance_classes[table.circumstance_row, circumstances(measures, in_force)]
+    at = tables.at
+    in_force = at.in_force
+    if table.family != _RATE and at.measures > 0:
+        in_force = np.int64(tables.at_entry[source])
+    return tables.circumstance_classes[table.circumstance_row, (at.row << at.measures) + in_force]
 
 
 @inlined
-def follows_measures(people: People, rule: int) -> bool:
+def follows_measures(tables: RuleTables, rule: int) -> bool:
     """Return whether a rule has a rate that may change when a measure starts or ends."""
-    return people.tables[rule].circumstance_row != _ALIKE and people.tables[rule].family == _RATE
+    return tables.layouts[rule].circumstance_row != _ALIKE and tables.layouts[rule].family == _RATE
 
 
 @inlined
-def _row(people: People, table: Any, source: Any, kind: int) -> int:
+def _row(tables: RuleTables, table: Any, source: Any, kind: int) -> int:
     """Return the flat index of a table's first three axes: circumstances, source and link."""
-    place = _circumstance_class(people, table, source) * table.source_classes
-    place = (place + _class(people.node_classes, table.source_row, source)) * table.link_classes
-    return place + _class(people.link_classes, table.link_row, kind)
+    place = _circumstance_class(tables, table, source) * table.source_classes
+    place = (place + _class(tables.node_classes, table.source_row, source)) * table.link_classes
+    return place + _class(tables.link_classes, table.link_row, kind)
 
 
 @inlined
-def _cell(people: People, rule: int, source: Any, kind: int, node: Any) -> int:
+def _cell(tables: RuleTables, rule: int, source: Any, kind: int, node: Any) -> int:
     """Return where in `numbers` a rule's numbers for this source, link and node start."""
-    table = people.tables[rule]
-    place = _row(people, table, source, kind) * table.node_classes
+    table = tables.layouts[rule]
+    place = _row(tables, table, source, kind) * table.node_classes
     return (
-        table.cells + (place + _class(people.node_classes, table.node_row, node)) * table.cell_width
+        table.cells + (place + _class(tables.node_classes, table.node_row, node)) * table.cell_width
     )
 
 
 @inlined
-def rate_of(people: People, rule: int, source: Any, kind: int, node: Any) -> float:
-    return people.numbers[_cell(people, rule, source, kind, node)]
+def rate_of(tables: RuleTables, rule: int, source: Any, kind: int, node: Any) -> float:
+    return tables.numbers[_cell(tables, rule, source, kind, node)]
 
 
 @inlined
-def highest_rate_from(people: People, rule: int, source: Any, kind: int) -> float:
+def highest_rate_from(tables: RuleTables, rule: int, source: Any, kind: int) -> float:
     """Return a bound on the rate from this source along this kind of link, to any node."""
-    table = people.tables[rule]
-    return people.numbers[table.highest_from + _row(people, table, source, kind)]
+    table = tables.layouts[rule]
+    return tables.numbers[table.highest_from + _row(tables, table, source, kind)]
 
 
 @inlined
-def highest_rate_to(people: People, rule: int, kind: int, node: Any) -> float:
+def highest_rate_to(tables: RuleTables, rule: int, kind: int, node: Any) -> float:
     """Return a bound on the rate to this node along this kind of link, from any source."""
-    table = people.tables[rule]
-    place = _circumstance_class(people, table, node) * table.link_classes
-    place = (place + _class(people.link_classes, table.link_row, kind)) * table.node_classes
-    return people.numbers[
-        table.highest_to + place + _class(people.node_classes, table.node_row, node)
+    table = tables.layouts[rule]
+    place = _circumstance_class(tables, table, node) * table.link_classes
+    place = (place + _class(tables.link_classes, table.link_row, kind)) * table.node_classes
+    return tables.numbers[
+        table.highest_to + place + _class(tables.node_classes, table.node_row, node)
     ]
 
 
 @inlined
 def wait_of(
-    model: ModelArrays, people: Any, rule: int, source: Any, kind: int, node: Any, uniform: float
+    model: ModelArrays, tables: Any, rule: int, source: Any, kind: int, node: Any, uniform: float
 ) -> float:
     """Return a rule's waiting time for this source, link and node, from one uniform draw."""
-    if people is not None:
-        if people.tables[rule].has_formulas:
-            return _wait_in_a_cell(people, rule, _cell(people, rule, source, kind, node), uniform)
+    if tables is not None:
+        if tables.layouts[rule].has_formulas:
+            return _wait_in_a_cell(tables, rule, _cell(tables, rule, source, kind, node), uniform)
     return waiting_time(model, model.rules[rule], uniform)
 
 
 @inlined
-def _wait_in_a_cell(people: People, rule: int, cell: int, uniform: float) -> float:
-    family = people.tables[rule].family
-    first = people.numbers[cell]
+def _wait_in_a_cell(tables: RuleTables, rule: int, cell: int, uniform: float) -> float:
+    family = tables.layouts[rule].family
+    first = tables.numbers[cell]
     if family == _RATE:
         return -math.log(1 - uniform) / first if first > 0 else np.inf
     if family == _FIXED:
         return first
-    second = people.numbers[cell + 1]
+    second = tables.numbers[cell + 1]
     if family == _WEIBULL:
         return second * (-math.log(1 - uniform)) ** (1 / first)
     key = scramble(np.float64(uniform).view(np.uint64))  # the other two need several draws
@@ -268,7 +251,7 @@ def _wait_in_a_cell(people: People, rule: int, cell: int, uniform: float) -> flo
 
 @inlined
 def first_exit_of(
-    model: ModelArrays, people: Any, state: int, node: Any, key: np.uint64
+    model: ModelArrays, tables: Any, state: int, node: Any, key: np.uint64
 ) -> tuple[float, int]:
     """Return how long this node stays if left alone, and the rule whose clock rings first."""
     stay = np.inf
@@ -276,7 +259,7 @@ def first_exit_of(
     place = 0
     while model.exits[state, place] != NO_RULE:
         number = model.exits[state, place]
-        wait = wait_of(model, people, number, node, 0, node, hashed(key, number))
+        wait = wait_of(model, tables, number, node, 0, node, hashed(key, number))
         if wait < stay:
             stay = wait
             first = number
@@ -286,19 +269,19 @@ def first_exit_of(
 
 @inlined
 def branch_of(
-    model: ModelArrays, people: Any, rule: int, source: Any, kind: int, node: Any, key: np.uint64
+    model: ModelArrays, tables: Any, rule: int, source: Any, kind: int, node: Any, key: np.uint64
 ) -> int:
     """Return the compartment to which a rule leads this node, drawn among its branches."""
-    if people is not None:
-        table = people.tables[rule]
+    if tables is not None:
+        table = tables.layouts[rule]
         if table.has_formulas:
             cause = node if source == NOBODY else source
-            first = _cell(people, rule, cause, kind, node) + table.first_probability
+            first = _cell(tables, rule, cause, kind, node) + table.first_probability
             drawn = hashed(key, BRANCH)
             place = 0
             while (
                 place < table.cell_width - table.first_probability
-                and drawn >= people.numbers[first + place]
+                and drawn >= tables.numbers[first + place]
             ):
                 place += 1
             return model.targets[rule, place]
