@@ -166,3 +166,7 @@ def test_a_roster_that_names_nobody_can_still_be_previewed():
 def test_a_stray_quote_in_gml_is_refused_in_one_line():
     with pytest.raises(epitui.InputError, match=r"^[^\n]*damaged$"):
         read('graph [\n node [\n id 0"\n label "a"\n ]\n]\n', "a.gml")
+
+
+def test_unk_is_an_airport_among_airports():
+    assert read("from,to\nANC,UNK\nUNK,OME\n").nodes == 3

@@ -168,6 +168,7 @@ def _nobodies(
 def _plainly_unknown(texts: list[str], counts: _Counts, lists_cases: bool) -> set[str]:
     """Return the texts such as `unknown`, `?` and `-1`, which stand for no one person."""
     found = {text for text in texts if text.lower() in UNKNOWN_WORDS}
+    found -= {word for word in found if _is_one_of_the_codes(word, texts)}
     if lists_cases:
         no_cases = (texts[code] for code in np.flatnonzero(counts.targets == 0))
         found.update(text for text in no_cases if _FROM_OUTSIDE.fullmatch(text))
@@ -178,6 +179,11 @@ def _plainly_unknown(texts: list[str], counts: _Counts, lists_cases: bool) -> se
     if len(negative) == 1 or (len(negative) <= _MOST_NEGATIVE_CODES and is_one_sided.all()):
         found.update(texts[code] for code in negative)
     return found
+
+
+def _is_one_of_the_codes(word: str, texts: list[str]) -> bool:
+    """Whether all labels are capitals of this word's length, as UNK is one of the airports."""
+    return word.isupper() and all(text.isupper() and len(text) == len(word) for text in texts)
 
 
 def _is_bare_among_quoted(
