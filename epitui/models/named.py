@@ -8,7 +8,7 @@ from epitui.errors import InputError
 from epitui.formulas.tokens import LONGEST_NAME, MOST_CHARACTERS
 from epitui.models.parser import parse
 from epitui.models.syntax import Syntax
-from epitui.text.decoding import marked_encoding
+from epitui.text.decoding import decoded
 
 #: The name of the one value that, if it is not given, is chosen from the network.
 TRANSMISSION = "transmission"
@@ -105,7 +105,4 @@ def _from_a_file(value: str) -> str:
         raise InputError(
             f"unknown model '{word}'; give one of {', '.join(NAMED)}, or rules, or a file of them"
         ) from None
-    try:
-        return data.decode(marked_encoding(data) or "utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+    return decoded(data)

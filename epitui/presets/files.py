@@ -21,7 +21,7 @@ from epitui.studies.input_files import CHECKSUMS, files_in
 from epitui.tables.files.limits import MOST_BYTES
 from epitui.tables.files.stamps import full_path
 from epitui.text import display
-from epitui.text.decoding import marked_encoding
+from epitui.text.decoding import decoded
 from epitui.version import __version__
 
 #: What a saved result holds beyond its preset and the version that wrote it.
@@ -37,9 +37,7 @@ _MOST_QUOTED = 60
 def read(path: Path) -> Preset:
     """Read a preset, or a saved result with its preset."""
     try:
-        data = content(path)
-        text = data.decode(marked_encoding(data) or "utf-8")
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = decoded(content(path))
         folder = path.resolve().parent
         if text.lstrip().startswith("{"):
             preset = _read_result(json.loads(text), folder)
@@ -49,9 +47,6 @@ def read(path: Path) -> Preset:
         return replace(preset, study=study, name=str(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}: line {line} is not valid text; save it as UTF-8") from None
     except (tomllib.TOMLDecodeError, json.JSONDecodeError, RecursionError) as error:
         kind = "JSON" if isinstance(error, json.JSONDecodeError) else "TOML"
         raise InputError(f"{path}: not valid {kind}: {error}") from None

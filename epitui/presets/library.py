@@ -13,7 +13,7 @@ from epitui.presets.preset import Preset
 from epitui.studies import catalog
 from epitui.studies.screens import SCREENS
 from epitui.studies.study import Study
-from epitui.text.decoding import marked_encoding
+from epitui.text.decoding import encoding_of
 
 _PACKAGE = Path(__file__).parents[1]
 #: A wheel carries the presets inside the package; a checkout has them beside it.
@@ -151,7 +151,7 @@ def _is_preset_or_result(path: Path) -> bool:
 
 
 def _as_text(data: bytes) -> str:
-    return data.decode(marked_encoding(data) or "utf-8", "replace")
+    return data.decode(encoding_of(data), "replace")
 
 
 def _is_a_network(json_text: str) -> bool:

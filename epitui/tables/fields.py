@@ -45,13 +45,6 @@ def tidy(text: str) -> str:
     return text.strip()
 
 
-def tidy_all(joined: str) -> list[str]:
-    """Split texts that are each followed by a NUL, and return them as `tidy` would."""
-    if not joined.isascii():
-        joined = joined.translate(_TIDY)
-    return list(map(str.strip, joined.split("\0")[:-1]))
-
-
 def folded(text: str) -> str:
     """Return what texts have in common that differ only in case and in outer spaces."""
     return text.strip().casefold()

@@ -1,34 +1,27 @@
-"""Detects a text file's Unicode encoding from its first bytes."""
+"""Turns a file's bytes into text."""
 
-import codecs
+import chardet
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_SAMPLED_BYTES = 400
+from epitui.errors import InputError
+
+_ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
 
 
-def marked_encoding(data: bytes) -> str | None:
-    """Return the encoding that a byte-order mark declares, or UTF-16's zero bytes show, or None."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even = data[0:_SAMPLED_BYTES:2]
-    odd = data[1:_SAMPLED_BYTES:2]
-    if _mostly_zero(odd) and _seldom_zero(even):
-        return "utf-16-le"
-    if _mostly_zero(even) and _seldom_zero(odd):
-        return "utf-16-be"
-    return None
+def encoding_of(data: bytes) -> str:
+    found = chardet.detect(data, max_bytes=max(len(data), 1), include_encodings=_ENCODINGS)
+    return found["encoding"] or "utf-8"
 
 
-def _mostly_zero(data: bytes) -> bool:
-    return data.count(0) > len(data) / 2
-
-
-def _seldom_zero(data: bytes) -> bool:
-    return data.count(0) <= len(data) / 10
+def decoded(data: bytes, encoding: str | None = None, advice: str = "save it as UTF-8") -> str:
+    """Return the text with LF line ends, or raise with the first line that is no text."""
+    encoding = encoding or encoding_of(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(
+            f"line {line} is not valid {encoding}; if it is not damaged, {advice}"
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding '{encoding}'; {advice}") from None
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,4 +1,4 @@
-"""Reads delimited text row by row, in plain Python. `splitter` does so in compiled code."""
+"""Reads delimited text row by row, in plain Python."""
 
 import io
 import re

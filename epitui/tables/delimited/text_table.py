@@ -1,13 +1,11 @@
 """A table whose cells stay in the text of its file until a column is asked for."""
 
-from epitui.arrays import Array
-from epitui.tables.delimited.cells import plain_cells
+from epitui.tables.delimited.cells import plain_cells, quick_cells
 from epitui.tables.delimited.sheet import Sheet
-from epitui.tables.delimited.splitter import compiled_cells, compiled_numbers
 from epitui.tables.table import Cells, Table
 
-#: Under this many bytes, plain Python is done before the compiler would be.
-_WORTH_COMPILING = 1_000_000
+#: Under this many bytes, plain Python is done before pandas would be loaded.
+_WORTH_PANDAS = 1_000_000
 
 
 class TextTable(Table):
@@ -19,14 +17,11 @@ class TextTable(Table):
 
     def cells(self, columns: tuple[int, ...]) -> Cells:
         cells = None
-        if len(self.sheet.data) > _WORTH_COMPILING:
-            cells = compiled_cells(self.sheet, columns)
+        # A separator at the end of each row may hide fields beyond the header.
+        fits_the_header = not self.names or self.width <= len(self.names)
+        if len(self.sheet.data) > _WORTH_PANDAS and fits_the_header:
+            cells = quick_cells(self.sheet, columns)
         return cells or plain_cells(self.sheet, columns)
-
-    def ready_numbers(self, column: int) -> Array | None:
-        if len(self.sheet.data) > _WORTH_COMPILING:
-            return compiled_numbers(self.sheet, column)
-        return None
 
     def place(self, row: int) -> str:
         return f"line {self.cells((0,)).lines[row]}"

@@ -27,12 +27,11 @@ def data_frames(data: bytes) -> dict[str, Any]:
         return {}
     checkpoint(doing=f"reading {what}")
     try:
-        for needed in (library, "pandas"):
-            importlib.import_module(needed)
+        importlib.import_module(library)
     except ImportError:
         raise InputError(
-            f"this is {what}, which needs the extra `formats`: run `pip install rdata pyarrow"
-            " pandas` where epitui is installed, or `pip install '.[formats]'` in its source folder"
+            f"this is {what}, which needs the extra `formats`: run `pip install rdata"
+            " pyarrow` where epitui is installed, or `pip install '.[formats]'` in its source folder"
         ) from None
     try:
         return read(data)
