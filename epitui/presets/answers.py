@@ -4,30 +4,22 @@ Sentences and conditions use placeholders such as {WS.threshold}, which docs/pre
 """
 
 import math
-import operator
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, field_validator
 
+from epitui.errors import InputError
+from epitui.formulas.evaluation import Evaluator, Value
+from epitui.formulas.parser import Expression, parse_formula
 from epitui.results import Chart
 from epitui.text.display import number, unwrap
 
 _PLACEHOLDER = re.compile(r"\{([^{}]+?)(?::(,?\.\d[%fg]))?\}")
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
-_OPERAND = rf"(?:\{{[^{{}}]+\}}|{_NUMBER})"
-_CONDITION = re.compile(rf"no \{{[^{{}}]+\}}|{_OPERAND}(?: (?:<=?|>=?|==) {_OPERAND})+")
-_COMPARISONS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-}
 
 
 @dataclass(frozen=True)
@@ -78,10 +70,12 @@ class Answer(BaseModel):
     @classmethod
     def _are_conditions(cls, conditions: tuple[str, ...]) -> tuple[str, ...]:
         for condition in conditions:
-            if not _CONDITION.fullmatch(condition):
+            try:
+                _formula_of(condition.removeprefix("no "))
+            except InputError:
                 raise ValueError(
                     f"must read as in '0 < {{a}} <= 2' or 'no {{a}}', not '{condition}'"
-                )
+                ) from None
         return conditions
 
     def in_words(self, facts: Facts) -> str:
@@ -101,12 +95,25 @@ class Answer(BaseModel):
         return _PLACEHOLDER.sub(filled, text)
 
 
+def _formula_of(condition: str) -> tuple[Expression, dict[str, str]]:
+    """Return a condition as a formula, and the placeholder that each of its names stands for."""
+    terms: dict[str, str] = {}
+
+    def named(placeholder: re.Match[str]) -> str:
+        terms[name := f"term{len(terms)}"] = placeholder[1]
+        return name
+
+    formula = parse_formula(_PLACEHOLDER.sub(named, condition))
+    if any(
+        step.kind in ("name", "attribute", "text") and step.text not in terms
+        for step in formula.steps
+    ):
+        raise InputError("a name stands outside of braces")
+    return formula, terms
+
+
 def _holds(condition: str, facts: Facts) -> bool:
-    parts = re.findall(rf"{_OPERAND}|<=?|>=?|==", condition)
-    values = [facts.value(part[1:-1]) if part[0] == "{" else float(part) for part in parts[::2]]
-    if condition.startswith("no "):
-        return math.isnan(values[0])
-    signs = parts[1::2]
-    return all(
-        _COMPARISONS[sign](*pair) for sign, pair in zip(signs, pairwise(values), strict=True)
-    )
+    formula, terms = _formula_of(condition.removeprefix("no "))
+    evaluator = Evaluator(condition, lambda name: Value(np.float64(facts.value(terms[name.text]))))
+    found = float(evaluator.evaluate(formula).data)
+    return math.isnan(found) if condition.startswith("no ") else found == 1

@@ -6,7 +6,7 @@ from peers import RATES
 
 from epitui.dynamics.aging.history import History
 from epitui.dynamics.aging.rumor import Rumor
-from epitui.dynamics.aging.runs import _repeat, final_sizes
+from epitui.dynamics.aging.runs import TIMES, _repeat, final_sizes
 from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
 from epitui.dynamics.sis import measurements
@@ -26,15 +26,10 @@ def _general(graph, text, rate, runs, first_cases, until=np.inf, *, shortcut):
     return best(lambda: simulator.fill(Log.empty(runs, len(model.compartments)), conditions), 5)[0]
 
 
-def _aging(graph, rate, runs):
-    return best(lambda: final_sizes(graph, "sir", rate, runs, stream(1)), 5)[0]
-
-
 def _rumors_one_by_one(graph, runs):
-    """The seconds for these runs, without the histograms that final sizes do not need."""
     rumor, start, history = Rumor.on(graph), Start.anywhere(graph.nodes), History.empty(graph.nodes)
-    sizes, no_bins = np.empty(runs, np.int64), np.zeros(0, np.int64)
-    return best(lambda: _repeat(rumor, start, history, sizes, no_bins, no_bins, stream(1)), 5)[0]
+    sizes, bins = np.empty(runs, np.int64), np.zeros(len(TIMES), np.int64)
+    return best(lambda: _repeat(rumor, start, history, sizes, bins, bins, stream(1)), 5)[0]
 
 
 def _sis(work, graph, rule, rate, steps=100):
@@ -60,14 +55,6 @@ def _contests():
     aging = KINDS["aging"](nodes=4000).network(1)
     by_paths = _general(large, "sir", 0.5, 2, 100, shortcut=True)
     yield "SIR by shortest paths", by_paths, _general(large, "sir", 0.5, 2, 100, shortcut=False)
-    for what, graph, rate, runs in (
-        ("small outbreaks", aging, 0.03, 100_000),
-        ("near the threshold", aging, 0.08, 10_000),
-        ("large outbreaks", aging, 1.0, 200),
-        ("100,000 nodes", large, 0.5, 20),
-    ):
-        general = _general(graph, "sir", rate, runs, 1, shortcut=True)
-        yield f"Aging's SIR, {what}", _aging(graph, rate, runs), general
     interleaved, _ = best(lambda: final_sizes(aging, "rumor", 0, 500, stream(1)), 5)
     yield "The rumor's final sizes", interleaved, _rumors_one_by_one(aging, 500)
     outbreak, curve, influence = shortcuts()

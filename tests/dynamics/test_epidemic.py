@@ -164,16 +164,14 @@ def test_times_weights_and_distancing_agree_with_the_twin(text, repeat, tmp_path
     "text", [CARRIERS, "S -> I by I after gamma(1.5, 0.9); I -> R after gamma(1, 0.5)"]
 )
 @pytest.mark.parametrize("until", [3, math.inf])
-def test_the_shortcut_gives_the_very_runs_of_the_engine(text, until):
+def test_the_shortcut_gives_the_very_runs_of_the_engine(text, until, monkeypatch):
     model = model_of(text)
     setting = ContactSetting(convert(nx.barabasi_albert_graph(800, 3, seed=1)).arcs)
     conditions = starts_at(count=4, immune=[0, 5, 9], until=until)
-    quick, general = (
-        Simulator(model, setting, allowed).fill(
-            Log.empty(30, len(model.compartments), curves=5), conditions
-        )
-        for allowed in (lambda _: True, lambda _: False)
-    )
+    quick, general = (Log.empty(30, len(model.compartments), curves=5) for _ in range(2))
+    Simulator(model, setting).fill(general, conditions)
+    monkeypatch.setattr("epitui.dynamics.general.simulator.advance", None)  # the engine
+    Simulator(model, setting, lambda _: True).fill(quick, conditions)
     assert quick.rows["cases"].max() > 100
     for name in ("cases", "by_first_cases", "peak_infected", "duration", "intervals"):
         assert quick.rows[name] == pytest.approx(general.rows[name]), name

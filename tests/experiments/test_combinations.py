@@ -5,6 +5,7 @@ For a long run, set COMBINATIONS to the number of trials.
 
 import os
 import random
+import re
 from pathlib import Path
 
 import pytest
@@ -125,7 +126,10 @@ def test_a_combination_is_consistent_or_refused_in_a_line(trial):
         result = run()
     except epitui.InputError as error:
         assert "\n" not in str(error)
-        assert "match" in given, error  # only a match may be out of reach
+        is_out_of_reach = re.search(
+            r"no value of b gives|set match\.reproduction_number", str(error)
+        )
+        assert "match" in given and is_out_of_reach, error
         return
     summary = result.summary
     if "final_fraction" in summary and tab == "outbreak" and "immune_among" not in given:

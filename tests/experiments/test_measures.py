@@ -222,7 +222,8 @@ def test_first_cases_and_doses_stay_among_those_chosen():
 
 
 @pytest.mark.parametrize("tab", ["outbreak", "threshold"])
-def test_shortcuts_draw_first_cases_among_those_chosen_too(tab):
+def test_shortcuts_draw_first_cases_among_those_chosen_too(tab, monkeypatch):
+    monkeypatch.setattr("epitui.dynamics.general.simulator.advance", None)  # the engine
     given = {"values": {"transmission": 1}, "immune_nodes": "nurse", "initial_among": "patient"}
     summary = run(tab, **given, **({"rates": 1} if tab == "threshold" else {})).summary
     assert summary.get("final_fraction", summary.get("final_fraction_at_1")) == pytest.approx(

@@ -94,12 +94,13 @@ def test_both_kernels_take_the_same_snapshots(model, compartment):
 
 
 def test_intervals_hold_the_truth_as_often_as_they_say():
-    trials = 40
+    trials = 200
     held, false_alarms, _ = coverage(
         ranks(next(iter(SETTINGS)), own, 1500) for own in range(trials)
     )
-    assert min(held.values()) >= 0.9 - 3 * math.sqrt(0.09 / trials)
-    assert false_alarms <= 2 / trials
+    # Too wide is as wrong as too narrow.
+    assert held == pytest.approx(dict.fromkeys(held, 0.9), abs=3 * math.sqrt(0.09 / trials))
+    assert false_alarms <= 0.03
 
 
 def test_counts_that_no_value_gives_get_a_warning_and_no_forecast():
