@@ -48,9 +48,13 @@ def without_rates(names):
 
 def assert_offers(study, released):
     entries = study.entries()
-    assert set(released["parameters"]) <= set(entries)
+    spellings = {"process", "spreading_rate"} if study.experiment.name == "network.watch" else set()
+    assert set(released["parameters"]) - spellings <= set(entries)
     for key, choices in released.get("choices", {}).items():
-        assert set(choices) <= {to_text(choice) for choice in entries[key].choices}
+        if key in spellings:
+            assert all(study.changed({key: choice}) for choice in choices)
+        else:
+            assert set(choices) <= {to_text(choice) for choice in entries[key].choices}
 
 
 @pytest.mark.parametrize("command", names_under("commands"))
@@ -148,6 +152,10 @@ def test_a_saved_result_opens_whole(cli, name):
     for file in ("file", "groups"):  # saved as relative paths, and printed in full
         saved["parameters"].get("network", {}).pop(file, None)
     saved["parameters"].get("data", {}).pop("file", None)
+    if saved["experiment"] == "network.watch":  # these only spell the model and its rate
+        parameters = saved["parameters"]
+        parameters["model"] = parameters.get("model") or parameters["process"]
+        del parameters["process"], parameters["spreading_rate"]
     del saved["version"], saved["format"]
     assert holds_all_of(opened, saved)
 

@@ -34,9 +34,10 @@ _RESOLUTIONS = {
 _SLACK = 1e-6
 #: A curve with more points than this for each column of dots is thinned first.
 _MOST_POINTS_IN_A_COLUMN = 8
-#: A curve counts as covered if less than the first share of it shows. It is then brought to the
-#: front in stretches of the second number of columns.
-_LEAST_SEEN, _COLUMNS_IN_A_TURN = 0.3, 3
+#: A curve counts as covered if less than the first share of it shows. It then gets a bead in its
+#: color once in the second number of columns.
+_LEAST_SEEN, _COLUMNS_FOR_A_BEAD = 0.3, 12
+EIGHTHS = " ▁▂▃▄▅▆▇█"
 _EMPTY_BRAILLE, _FULL_BRAILLE = "⠀", "⣿"
 #: plotext has one figure for the whole process.
 _lock = threading.Lock()
@@ -56,7 +57,8 @@ class Canvas(Grid):
         self._dots = np.array([width, height]) * in_a_cell
         self._first_dot = (in_a_cell - 1) // 2
         self._dots_in_an_axis = self._dots - in_a_cell
-        self._shades: dict[tuple[int, int], Cell] = {}
+        #: By row and column: from which eighth up to which a band covers the cell, and its shade.
+        self._shades: dict[tuple[int, int], tuple[int, int, Cell]] = {}
         #: For each curve, the cell that it has drawn at each row and column.
         self._curves: list[dict[tuple[int, int], Cell]] = []
 
@@ -69,25 +71,39 @@ class Canvas(Grid):
             self.write(*self.cell(x, y), glyph, style)
 
     def shade(self, lows: Array, highs: Array, shade: Cell) -> None:
-        """Record a band between two heights in each column, without holes, for `apply_shades`."""
-        lowest, highest = (np.rint(edge * (self.height - 1)) for edge in (lows, highs))
+        """Record a band between two heights in each column, for `apply_shades`."""
+        lowest, highest = (edge * (self.height - 1) + 0.5 for edge in (lows, highs))
         # Where the band is steep, each column is extended to touch the one before.
         lowest[1:], highest[1:] = (
-            np.where(lowest[1:] > highest[:-1], highest[:-1] + 1, lowest[1:]),
-            np.where(highest[1:] < lowest[:-1], lowest[:-1] - 1, highest[1:]),
+            np.where(lowest[1:] > highest[:-1], highest[:-1], lowest[1:]),
+            np.where(highest[1:] < lowest[:-1], lowest[:-1], highest[1:]),
         )
-        levels = np.arange(self.height)[::-1, None]
-        for row, column in np.argwhere((lowest <= levels) & (levels <= highest)).tolist():
-            self._shades[row, column] = shade
+        floors = np.arange(self.height)[::-1, None]
+        bottoms, tops = (np.rint(8 * np.clip(own - floors, 0, 1)) for own in (lowest, highest))
+        for row, column in np.argwhere(tops > bottoms).tolist():
+            bottom, top = int(bottoms[row, column]), int(tops[row, column])
+            _, _, other = self._shades.get((row, column), (0, 0, shade))
+            if other == shade or top - bottom >= 4:
+                self._shades[row, column] = bottom, top, shade
 
     def apply_shades(self) -> None:
-        """Paint the bands, last of all: a tint behind the drawing, or a texture around it."""
-        for (row, column), (texture, shade) in self._shades.items():
-            glyph, style = self.rows[row][column]
-            if (glyph, style) == BLANK:
-                self.rows[row][column] = (texture, shade)
-            elif shade.startswith("on ") and " on " not in f" {style}":
-                self.rows[row][column] = (glyph, f"{style} {shade}")
+        """Paint the bands, last of all: a tint behind the drawing, or a texture around it.
+
+        A tint's edge in an empty cell is drawn to an eighth of a row.
+        """
+        for (row, column), (bottom, top, (texture, shade)) in self._shades.items():
+            glyph, style = cell = self.rows[row][column]
+            is_a_tint, tint = shade.startswith("on "), shade.removeprefix("on ")
+            if cell != BLANK:
+                has_room = is_a_tint and " on " not in f" {style}"
+                cell = (glyph, f"{style} {shade}") if has_room else cell
+            elif not is_a_tint or top - bottom == 8:
+                cell = (texture, shade) if top - bottom >= 4 else BLANK
+            elif bottom <= 8 - top:
+                cell = EIGHTHS[top], tint
+            else:
+                cell = EIGHTHS[bottom], f"reverse {tint}"
+            self.rows[row][column] = cell
 
     def path(
         self, x: Array, y: Array, style: str, dash: Dash = SOLID, *, stays_behind: bool = False
@@ -104,7 +120,7 @@ class Canvas(Grid):
             self._curves += [] if stays_behind else [drawn]
 
     def reveal_covered_curves(self) -> None:
-        """Let curves that lie on each other take turns, so that each of them can be seen."""
+        """Put beads on a curve for each one that it hides, so that all can be seen."""
 
         def is_covered(curve: dict[tuple[int, int], Cell]) -> bool:
             seen = sum(self.rows[row][at][1] == style for (row, at), (_, style) in curve.items())
@@ -112,10 +128,11 @@ class Canvas(Grid):
 
         covered = list(filter(is_covered, self._curves))
         for turn, curve in enumerate(covered):
-            for (row, column), (glyph, style) in curve.items():
-                if column // _COLUMNS_IN_A_TURN % (len(covered) + 1) == turn:
-                    shared, _ = self.rows[row][column]
-                    self.rows[row][column] = (glyph if self.markers == "ascii" else shared, style)
+            first = _COLUMNS_FOR_A_BEAD * (2 * turn + 1) // (2 * len(covered))
+            by_column = {column: (row, style) for (row, column), (_, style) in curve.items()}
+            for column in by_column.keys() & range(first, self.width, _COLUMNS_FOR_A_BEAD):
+                row, style = by_column[column]
+                self.rows[row][column] = ("•", style)
 
     def strokes(
         self, tails: Array, heads: Array, style: str, dash: Dash = SOLID, glyph: str = ""

@@ -60,6 +60,13 @@ class Grid:
         for at, content in enumerate(other.rows, row):
             self.put(column, at, content)
 
+    def dim(self, style: str) -> None:
+        """Give everything one style. What was only a tint goes blank."""
+        self.rows = [
+            [BLANK if text == " " or "reverse" in own else (text, style) for text, own in row]
+            for row in self.rows
+        ]
+
     def segments(self, row: int) -> list[Segment]:
         segments = []
         for style, run in groupby(

@@ -19,6 +19,7 @@ _SHADES, _ASCII_SHADES = "·░▒▓█", ".:-=+*#@"
 #: The color level of a cell that has no value.
 _NO_VALUE = -1
 _CELLS_IN_THE_LEGEND = 10
+_NEAR_ZERO = 0.05
 
 
 def _color(level: int) -> str:
@@ -38,7 +39,10 @@ def nearest(grid: Array, scale: Scale, shares: Array) -> NDArray[np.intp]:
 
 def _value_scale(heat: HeatMap) -> Scale:
     values = heat.values if heat.region is None else heat.values[heat.region == 0]
-    return Scale.fit(Axis("", heat.log), values)
+    known = values[np.isfinite(values)]
+    # A bar that starts at 0.0001 would suggest that this is the least there is.
+    nears_zero = not heat.log and len(known) and 0 <= known.min() < _NEAR_ZERO * known.max()
+    return Scale.fit(Axis("", heat.log, low=0 if nears_zero else None), values)
 
 
 def _is_in_color(look: Look) -> bool:

@@ -45,15 +45,14 @@ class LegendEntry(NamedTuple):
 
 def to_be_named(drawn: SeriesWithPens, y_label: str) -> SeriesWithPens:
     """Return the series that need a label: those that the axes and the title do not name."""
+    drawn = [(one, pen) for one, pen in drawn if one.label]
     if len(drawn) == 1 and (drawn[0][0].style in ("bars", "cloud") or drawn[0][0].label == y_label):
         return []
     has_many_bands = sum(one.style == "band" for one, _ in drawn) > 2  # each in its curve's color
     return [
         (one, pen)
         for one, pen in drawn
-        if one.label
-        and one.style not in ("text", "span")
-        and not (one.style == "band" and has_many_bands)
+        if one.style not in ("text", "span") and not (one.style == "band" and has_many_bands)
     ]
 
 

@@ -38,9 +38,9 @@ _FEW_ON_LIGHT = (
 _DARK_PAPER, _LIGHT_PAPER, _TINT = 0x12, 0xE0, 0.25
 # Each group is an ASCII character, then those that it stands in for.
 _GROUPS = (
-    "-─╌┄┈╶–−—▔⁻ _▁▂▃ =━╸╺ |│┃▌▐▏▕▊▎ :┊▒ !╎≠ +┤┬└╭╮╰╯┌┐┘├┴┼✓ o● @◐ #■█▀▄▅▆▇"
+    "-─╌┄┈╶–−—▔⁻ _▁▂▃ =━╸╺ |│┃▌▐▏▕▊▎ :┊▒ !╎≠ +┤┬└╭╮╰╯┌┐┘├┴┼✓ o●• @◐ #■█▀▄▅▆▇"
     " ^▲↑ %◆▞ v▼↓ν O○ 0□ A△ V◇ U▽ x×χ X✗"
-    " <◂←≤⟨ >▸→≥⟩ /↗↙╱ \\↖↘ .·‥…░ ~±≈∝ *▓• '′ SΣ∫ aα bβ gγ dδ eε hη tτθ TΘ lλ LΛ mμ rρ sσ fφ"
+    " <◂←≤⟨ >▸→≥⟩ /↗↙╱ \\↖↘ .·‥…░ ~±≈∝ *▓ '′ SΣ∫ aα bβ gγ dδ eε hη tτθ TΘ lλ LΛ mμ rρ sσ fφ"
 )
 _LOOKALIKES = {fancy: group[0] for group in _GROUPS.split() for fancy in group[1:]}
 

@@ -85,6 +85,9 @@ def _variants(series: list[Series], numbers: list[int | None]) -> list[int]:
     alike = Counter[tuple[object, ...]]()
     found = []
     for one, number in zip(series, numbers, strict=True):
+        if not one.label:  # a ghost, which needs no dash of its own
+            found.append(0)
+            continue
         if one.curve:
             found.append(curves.index(one.curve) + len(curves) * (max(number or 0, 0) // COLORS))
             continue
@@ -109,6 +112,8 @@ def pens(series: list[Series], look: Look) -> list[Pen]:
             place = rules.index(one.curve) if one.curve else seen[one.style]
             symbol = _RULES[place % len(_RULES)]
         color = look.faint if number is None else look.color(number)
+        if number is None and not one.label:
+            color = f"dim {color}"
         found.append(Pen(color, number, one.marker or symbol, dashes[turn % len(dashes)], variant))
         seen[one.style] += 1
     return found

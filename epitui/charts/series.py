@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.charts.canvas import Canvas
+from epitui.charts.canvas import EIGHTHS, Canvas
 from epitui.charts.grid import BLANK, cells
 from epitui.charts.look import Look
 from epitui.charts.pens import FAINT, Pen
@@ -15,7 +15,6 @@ from epitui.charts.visible import edges, edges_by_column, is_joined, stretches
 from epitui.results import Series
 
 _ARROWS = "→↗↑↖←↙↓↘"
-_EIGHTHS = " ▁▂▃▄▅▆▇█"
 #: The order in which styles are drawn; later ones cover earlier ones.
 _LAYERS = (
     *("span", "arrows", "band", "vertical", "bars", "horizontal"),
@@ -73,7 +72,7 @@ def _shade_stretches(canvas: Canvas, shares: Array, look: Look) -> None:
     for start, end in shares:
         heights[canvas.cell(start, 0)[0] : canvas.cell(end, 0)[0] + 1] = 1
     if look.has_tints:  # a texture of this size would drown the curves
-        canvas.shade(0 * heights, heights, look.shade(None))
+        canvas.shade(-heights, 2 * heights, look.shade(None))
 
 
 def _bracket(canvas: Canvas, row: int, label: str, shares: Array, pen: Pen, look: Look) -> None:
@@ -174,7 +173,7 @@ def _bars(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> No
             continue
         first, last = (canvas.cell(np.clip(share, 0, 1), 0)[0] for share in (left, right))
         for level in range(math.ceil(height)):
-            block = _EIGHTHS[max(1, round(min(height - level, 1) * 8))]
+            block = EIGHTHS[max(1, round(min(height - level, 1) * 8))]
             canvas.write(first, canvas.height - 1 - level, block * max(last - first, 1), pen.color)
 
 

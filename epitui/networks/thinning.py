@@ -26,12 +26,17 @@ class Thinning:
         for start, stop in slices(network.nodes, "cutting links", first=1 << 17):
             _draw(network.indptr, network.neighbors, key, self._draws, start, stop)
 
-    def keeping(self, chance: float) -> Network:
-        """Return the network of the links whose draws are below `chance`."""
-        if chance == 1:
-            return self._network
-        network = self._network
-        return Network(*_kept(network.indptr, network.neighbors, self._draws, float(chance)))
+    def keeping(self, chance: float, without: IntArray | None = None) -> Network:
+        """Return the network of the links whose draws are below `chance`, `without` some nodes'."""
+        network, draws = self._network, self._draws
+        if without is not None and len(without):
+            is_cut = np.zeros(network.nodes, bool)
+            is_cut[without] = True
+            draws = draws + 2 * (is_cut[network.neighbors] | is_cut.repeat(network.degrees))
+        elif chance == 1:
+            return network
+        below = 2.0 if chance == 1 else float(chance)  # a draw may be rounded up to 1
+        return Network(*_kept(network.indptr, network.neighbors, draws.astype(np.float32), below))
 
 
 @kernel

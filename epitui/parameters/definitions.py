@@ -24,6 +24,9 @@ class About:
     under: float | None = None
     #: What an arrow key adds. Without it, the arrows go 1, 2, 5, 10.
     step: float | None = None
+    #: The useful range, which the slider spans and the arrows keep to. Unset, it is the bounds,
+    #: or where those are wide, a range around the default.
+    span: tuple[float, float] | None = None
     #: Whether it applies, given its group. One that does not is neither shown nor accepted.
     when: Callable[[Any], bool] | None = None
     #: Those of its group that setting it unsets.
@@ -193,6 +196,10 @@ class Parameters(Group):
     def memory(self) -> float:
         """Return roughly the bytes that one task needs."""
         return 0
+
+    def thresholds(self) -> dict[str, float]:
+        """Return the values of parameters at which theory has the infection set in."""
+        return {}
 
     def rule_in_words(self) -> str:
         """Return the model's rule or equation for these settings. Its line breaks are kept."""

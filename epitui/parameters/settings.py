@@ -1,5 +1,6 @@
 """Parameters as flat settings, such as {"network.nodes": "1e6"}: layered, checked and listed."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -15,6 +16,8 @@ G = TypeVar("G", bound=Group)
 Settings = dict[str, Any]
 #: A message quotes this many characters of a wrong value.
 _MOST_QUOTED = 40
+#: How far a range around a default goes each way: in steps, or without one, by a factor.
+_STEPS_IN_REACH, _FACTOR_IN_REACH = 20, 100
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Entry:
     kind: type[Family] | None = None
     #: The value that holds while it is unset, if that is known.
     fallback: Any = None
-    is_default: bool = False
+    default: Any = None
     #: Whether it is one of a table whose keys the user names, such as a model's values.
     is_named: bool = False
     #: Whether it is a named value that something else sets, so that the panel leaves it out.
@@ -47,6 +50,27 @@ class Entry:
         if self.key.startswith("network."):
             return sections.NETWORK
         return sections.MODEL if self.about.physics else sections.SAMPLING
+
+    @property
+    def is_default(self) -> bool:
+        return bool(self.value == self.default) and not self.is_named
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """The useful range of a single number, if it has one."""
+        about = self.about
+        if about.span or not self.is_number or self.is_named or self.key == "seed":
+            return about.span
+        low = next((own for own in (about.least, about.above) if own is not None), -math.inf)
+        high = next((own for own in (about.most, about.under) if own is not None), math.inf)
+        usual = self.default if isinstance(self.default, int | float) else 0
+        if about.step:
+            reach = max(_STEPS_IN_REACH * about.step, abs(usual))
+            is_narrow = high - low <= 5 * reach
+            return (low, high) if is_narrow else (max(low, usual - reach), min(high, usual + reach))
+        if usual <= 0:
+            return None
+        return max(low, usual / _FACTOR_IN_REACH), min(high, usual * _FACTOR_IN_REACH)
 
     @property
     def is_number(self) -> bool:
@@ -150,7 +174,7 @@ def _entry(group: Group, name: str, prefix: str) -> Entry:
         choices=choices,
         applies=group.applies(name),
         fallback=group.while_unset(name),
-        is_default=getattr(group, name) == type(group).model_fields[name].default,
+        default=type(group).model_fields[name].default,
     )
 
 

@@ -13,12 +13,12 @@ from epitui.errors import InputError, unknown
 from epitui.parameters import settings
 from epitui.parameters.settings import Settings
 from epitui.parameters.values import to_text
-from epitui.presets.answers import Answer
 from epitui.presets.claims import Claim
 from epitui.presets.migration import from_format_1
-from epitui.presets.preset import Preset
+from epitui.presets.preset import Preset, Slider
 from epitui.results import Framing
 from epitui.studies import catalog
+from epitui.studies.answers import Answer
 from epitui.studies.input_files import CHECKSUMS, files_in
 from epitui.studies.study import Study, Sweep
 from epitui.tables.files.stamps import checksum, full_path
@@ -53,6 +53,7 @@ class _Document(_Table):
     experiment: str
     chart: int = Field(default=1, ge=1)
     view: _View = _View()
+    slider: Slider | None = None
     parameters: dict[str, Any] = {}
     full: dict[str, Any] = {}
     compare: list[dict[str, Any]] = []
@@ -84,6 +85,7 @@ def from_document(
         answers=tuple(found.answers),
         chart=found.chart,
         framing=Framing(**dict(found.view)),
+        slider=found.slider,
         full=_read_table(full_settings, folder),
         full_compare=full_compare,
         claims=tuple(found.claims),
@@ -92,6 +94,8 @@ def from_document(
         preset.sized(full=True)
     except InputError as error:
         raise InputError(f"in [full]: {error}") from None
+    if found.slider and found.slider.parameter not in study.all_entries():
+        raise unknown("parameter in slider", found.slider.parameter, study.all_entries())
     if found.format == 1:
         return from_format_1(preset)
     if not is_a_result:
@@ -174,6 +178,7 @@ def to_document(preset: Preset, folder: Path | None) -> dict[str, Any]:
         "about": preset.about,
         "chart": preset.chart if preset.chart > 1 else None,
         "view": {key: value for key, value in asdict(preset.framing).items() if value is not None},
+        "slider": preset.slider and preset.slider.model_dump(mode="json", exclude_none=True),
         "full": full,
         "compare": labeled(study.compare),
         "sweep": _sweep_table(study.sweep) if study.sweep else None,

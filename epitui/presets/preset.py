@@ -3,11 +3,23 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from pydantic import BaseModel, ConfigDict, FiniteFloat, PositiveFloat
+
 from epitui.parameters.settings import Settings
-from epitui.presets.answers import Answer, Facts
 from epitui.presets.claims import Claim, Judgment
 from epitui.results import Framing, Result
+from epitui.studies.answers import Answer, Facts, first_that_holds
 from epitui.studies.study import Study
+
+
+class Slider(BaseModel):
+    """The parameter whose change shows a preset's lesson, and its range for that."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    parameter: str
+    range: tuple[FiniteFloat, FiniteFloat] | None = None
+    step: PositiveFloat | None = None
 
 
 @dataclass(frozen=True)
@@ -23,6 +35,7 @@ class Preset:
     #: The number of the chart that it is about, from 1.
     chart: int = 1
     framing: Framing = field(default_factory=Framing)
+    slider: Slider | None = None
     #: The changes, and the comparison, that give the paper's own sizes.
     full: Settings = field(default_factory=dict)
     full_compare: dict[str, Settings] = field(default_factory=dict)
@@ -56,17 +69,26 @@ class Preset:
 
         def outline(one: Study) -> list[object]:
             choices = {key: value for key, value in one.values.items() if isinstance(value, str)}
+            choices.pop(self.slider.parameter if self.slider else "", None)
             return [one.experiment.name, choices, one.compare, one.sweep]
 
         return outline(study) in (outline(self.study), outline(self.sized(full=True)))
 
     def answer(self, study: Study, result: Result) -> str:
-        """Return the answer that this finished result gives to its question, if it has one."""
+        """Return the answer that this finished result gives to its question, if it has one.
+
+        A sentence's premise is that the physics is the preset's, but for the slider's parameter
+        and those that the sentence itself names.
+        """
         if not self.answers or result.partial or not self.is_about(study):
             return ""
+        changed = min(
+            (study.physical_changes(own) for own in (self.study, self.sized(True))), key=len
+        )
+        changed -= {self.slider.parameter} if self.slider else set()
         chart = result.charts[self.chart - 1] if self.chart <= len(result.charts) else None
-        facts = Facts(result.summary, study.values, chart)
-        return next(filter(None, (answer.in_words(facts) for answer in self.answers)), "")
+        within_premises = [answer for answer in self.answers if changed <= answer.names]
+        return first_that_holds(within_premises, Facts(result.summary, study.values, chart))
 
     def judge(self, study: Study, result: Result) -> list[Judgment]:
         """Return the claims' verdicts, or none if the physics has changed or the run is partial."""

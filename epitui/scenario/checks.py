@@ -8,6 +8,7 @@ import scipy
 
 from epitui.errors import InputError
 from epitui.models.model import FIRST
+from epitui.models.parser import parse
 from epitui.models.resolve import refuse_what_is_unused
 from epitui.networks.analysis.reach import most_reachable
 from epitui.networks.network import Network
@@ -28,7 +29,7 @@ _reachable: weakref.WeakKeyDictionary[Network, tuple[object, int]] = weakref.Wea
 
 
 def refuse_what_would_be_ignored(p: ScenarioParameters) -> None:
-    refuse_what_is_unused(p.syntax, [*p.values, *p.drawn_values])
+    refuse_what_is_unused(parse(p.rule_in_words()), [*p.values, *p.drawn_values])
     if draws := p.table_of_draws:
         _refuse_doubtful_draws(p, draws)
 

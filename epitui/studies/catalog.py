@@ -6,15 +6,17 @@ import itertools
 import math
 import pkgutil
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
 from epitui.errors import unknown
 from epitui.parameters.definitions import Parameters
+from epitui.parameters.settings import flatten
 from epitui.results import Result, Series
 from epitui.running.runner import Runner
+from epitui.studies.answers import Answer, Facts, first_that_holds
 from epitui.studies.screens import SCREENS
 from epitui.text.display import unwrap
 
@@ -41,6 +43,8 @@ class Experiment:
     compute: Compute
     #: Settings with which the app opens the tab, where the defaults make a dull first picture.
     opening: dict[str, Any]
+    #: What it says of a result in plain words, under a condition or else under "".
+    sentences: Mapping[str, str]
 
     @property
     def screen(self) -> str:
@@ -50,11 +54,20 @@ class Experiment:
         """Yield successively better results. The last says why, if a number has no error."""
         result = Result()
         for result in map(_with_colors, self.compute(parameters, runner)):
+            if self.sentences and not runner.only_number:
+                result = replace(result, answers=self._in_words(parameters, result))
             yield result
         if bare := _without_errors(result.summary):
             names = ", ".join(self.numbers.get(name, name.replace("_", " ")) for name in bare)
             note = f"No error bar for {names}: {parameters.why_no_error()}"
             yield replace(result, notes=[*result.notes, note])
+
+    def _in_words(self, parameters: Parameters, result: Result) -> tuple[str, ...]:
+        answers = (
+            Answer(when=(own,) if own else (), text=text) for own, text in self.sentences.items()
+        )
+        said = first_that_holds(answers, Facts(result.summary, flatten(parameters), None))
+        return (said,) if said else ()
 
 
 def _with_colors(result: Result) -> Result:
@@ -73,13 +86,15 @@ def _with_colors(result: Result) -> Result:
 
 
 def _without_errors(summary: dict[str, float | None]) -> list[str]:
-    """Return the names of the measured numbers that have a value but no standard error."""
+    """Return the measured numbers that lack an error, but for a 0 or 1 on which all runs agree."""
 
     def is_known(name: str) -> bool:
         value = summary[name]
         return value is not None and math.isfinite(value)
 
-    measured = [name for name in summary if f"{name}_error" in summary]
+    measured = [
+        name for name in summary if f"{name}_error" in summary and summary[name] not in (0, 1)
+    ]
     return [name for name in measured if is_known(name) and not is_known(f"{name}_error")]
 
 
@@ -97,6 +112,7 @@ def experiment(
     caption: str = "",
     columns: dict[str, str] | None = None,
     opening: dict[str, Any] | None = None,
+    sentences: Mapping[str, str] | None = None,
 ) -> Callable[[C], C]:
     """Register a generator of successively better results. Its docstring is shown to users.
 
@@ -116,6 +132,7 @@ def experiment(
             columns=columns or {},
             compute=compute,
             opening=opening or {},
+            sentences=sentences or {},
         )
         return compute
 

@@ -79,8 +79,8 @@ def _overlay(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> Chart:
     y = _spanning([chart.y for chart in charts.values()])
     title = _shared([chart.title for chart in charts.values()]) or f"{y.label} against {x.label}"
     guides = _common_guides(list(charts.values()))
-    spans = _own_spans(charts, settings)
-    return Chart(title, x, y, _main_series(charts, settings) + guides + spans)
+    own = _own_spans(charts, settings) + _own_markers(charts, settings)
+    return Chart(title, x, y, _main_series(charts, settings) + guides + own)
 
 
 def _own_spans(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> list[Series]:
@@ -136,6 +136,17 @@ def _common_guides(charts: list[Chart]) -> list[Series]:
         replace(series, group=Ink.GRAY)
         for series in first.series
         if series.minor and all(_has(chart, series) for chart in others)
+    ]
+
+
+def _own_markers(charts: Mapping[str, Chart], settings: tuple[str, ...]) -> list[Series]:
+    """Return the markers by which the settings differ, such as each one's point on one curve."""
+    return [
+        replace(one, label="", group=settings.index(setting) + 1, setting=setting)
+        for label, chart in charts.items()
+        for one in chart.series
+        if one.minor and one.marker and not all(_has(other, one) for other in charts.values())
+        if (setting := _within(label, one.setting)) in settings
     ]
 
 

@@ -94,7 +94,8 @@ def _of_a_setting(
 ) -> Iterator[Result]:
     """Yield the results of a study without a comparison: a sweep or one experiment."""
     if study.sweep:
-        yield from sweep.run(study, study.sweep, point_at, runner)
+        for result in sweep.run(study, study.sweep, point_at, runner):
+            yield replace(result, answers=sweep.in_words(result))
         return
     point = point_at({})
     numbers = point.numbers()

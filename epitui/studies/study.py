@@ -277,6 +277,15 @@ class Study:
                 most = max(most, self.parameters(changes, point).memory())
         return most
 
+    def physical_changes(self, other: "Study") -> set[str]:
+        """Return the parameters in use, beyond those of precision or display, that differ."""
+        entries = self.entries()
+        return {
+            key
+            for key in self.keys_in_use() & entries.keys()
+            if entries[key].about.physics and self.values.get(key) != other.values.get(key)
+        }
+
     def physics(self) -> list[Any]:
         """Return a key that is equal for studies that differ only in seed, precision or display."""
         found: list[Any] = [self.experiment.name, self.sweep]

@@ -175,7 +175,12 @@ def _chart(study: Study, sweep: Sweep, values: Array, errors: Array, label: str)
     title = f"{_capitalized(label)} against {names}"
     across = _axis(abouts[0], grids[0])
     if len(grids) == 2:
-        heat = HeatMap(label, grids[0], grids[1], values.reshape(len(grids[1]), -1))
+        cells = values.reshape(len(grids[1]), -1)
+        # Where an infection dies out is not the same as where it is rare.
+        is_zero = (cells == 0) & (np.nanmin(cells, initial=0) == 0) & (cells > 0).any()
+        heat = HeatMap(
+            label, grids[0], grids[1], cells, region=is_zero.astype(np.int8), regions=("zero",)
+        )
         return Chart(title, across, _axis(abouts[1], grids[1]), heat=heat)
     is_a_curve = len(values) > 2 and not np.isfinite(errors).any()
     series = Series(label, grids[0], values, "line" if is_a_curve else "points", errors)
@@ -199,3 +204,19 @@ def _is_geometric(grid: Array) -> bool:
         return False
     steps = np.diff(np.log(grid))
     return bool(steps.std() < _MOST_LOG_UNEVENNESS * steps.mean())
+
+
+def in_words(result: Result) -> tuple[str, ...]:
+    """Return a sentence on how the swept number goes, from its chart."""
+    chart = result.charts[0]
+    if chart.heat:
+        values = chart.heat.values[np.isfinite(chart.heat.values)]
+        spans = f"spans {values.min(initial=np.inf):.3g} to {values.max(initial=-np.inf):.3g}"
+        return (f"{_capitalized(chart.heat.label)} {spans}.",) if len(values) else ()
+    curve = chart.series[0]
+    x, y = curve.x[np.isfinite(curve.y)], curve.y[np.isfinite(curve.y)]
+    if len(y) < 2:
+        return ()
+    course = f"goes from {y[0]:.3g} to {y[-1]:.3g}" if np.ptp(y) else f"stays at {y[0]:.3g}"
+    said = f"As {chart.x.label} goes from {x[0]:g} to {x[-1]:g}, {chart.y.label} {course}."
+    return (said,)

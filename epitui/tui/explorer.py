@@ -219,6 +219,7 @@ class Explorer(Screen[None]):
 
     def _set_framing(self, framing: Framing) -> None:
         self.session.tab.framings[self.session.tab.chart] = framing
+        self.session.tab.before = None
         self._update()
 
     def action_zoom(self, factor: float) -> None:

@@ -6,7 +6,6 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
 
-from epitui.charts.framing import framed
 from epitui.charts.headline import headline
 from epitui.charts.look import Look
 from epitui.results import Chart, Result
@@ -110,6 +109,7 @@ class MainLayout(Vertical):
             entries=tab.lines(),
             selected=tab.selected(),
             varied=tab.study.varied,
+            thresholds=tab.shown.thresholds if tab.shown else {},
             refusal=self._session.refusal,
             rule=tab.study.rule_in_words,
             about=tab.preset.about if tab.preset.is_about(tab.study) else tab.experiment.about,
@@ -157,6 +157,7 @@ class MainLayout(Vertical):
             judgments=tab.judgments(),
             reading=self.chart.reading(),
             error=self._session.error,
+            is_dim=self._session.looks_outdated,
         )
         most_rows = max(2, int(_SUMMARY_SHARE * self.size.height))
         return sent + self._summary.show(findings, most_rows, may_shrink=not self._session.is_busy)
@@ -164,11 +165,7 @@ class MainLayout(Vertical):
     def _show_charts(self, result: Result) -> int:
         """Draw the front chart and the others; return about how many bytes the terminal is sent."""
         session = self._session
-        framings = session.tab.framings
-        charts = [
-            framed(chart, framings[place]) if place in framings else chart
-            for place, chart in enumerate(result.charts)
-        ]
+        charts = session.tab.charts()
         front = session.tab.chart if session.tab.chart < len(charts) else 0
         chart = charts[front] if charts else None
         sent = self.chart.show(
@@ -176,6 +173,7 @@ class MainLayout(Vertical):
             title=captions.chart_title(session, chart),
             hints=captions.chart_hints(session, result, front),
             placeholder=captions.in_place_of_a_chart(session),
+            is_dim=session.looks_outdated,
         )
         return sent + self._show_other_charts(charts[front + 1 :] + charts[:front])
 
@@ -197,7 +195,8 @@ class MainLayout(Vertical):
         sent = 0
         for place, (view, chart) in enumerate(zip_longest(self._other_charts, others)):
             view.display = place < boxes
-            sent += view.show(chart, chart.title if chart else "", placeholder="Computing…")
+            title, is_dim = chart.title if chart else "", self._session.looks_outdated
+            sent += view.show(chart, title, placeholder="Computing…", is_dim=is_dim)
         return sent
 
 

@@ -106,7 +106,7 @@ def test_abandoned_caches_go_and_what_others_keep_beside_them_stays(monkeypatch)
             (path / "CACHEDIR.TAG").write_bytes(mark)
         if path != recent:
             os.utime(path, (long_ago, long_ago))
-    shutil.rmtree(folder.cache_folder())
+    folder._prepared.cache_clear()
     assert folder.cache_folder().is_dir()
     assert not abandoned.exists()
     assert all((path / "a.nbc").exists() for path in (recent, *theirs))

@@ -69,7 +69,11 @@ def test_one_search_gives_the_size_at_every_rate(shortcuts_taken):
 
 def test_lanes_give_sis_at_every_rate(monkeypatch):
     rates = [0.1, 0.3, 0.9]
-    given = {"network": nx.karate_club_graph(), "model": "sis", "values": {"recovery": 0.7}}
+    given = {
+        "network": nx.karate_club_graph(),
+        "model": "sis",
+        "values": {"recovery": 0.7, "transmission": 0.3},
+    }
     given |= {"immune": 0.1, "initial_count": 2, "until": 5, "rates": rates, "report": rates}
     general = epitui.run("network.threshold", **given, runs=20_000)
     monkeypatch.setattr(shortcuts, "_LEAST_NODES_FOR_LANES", 0)

@@ -42,7 +42,7 @@ def is_near(summary, name, truth):
 def test_the_infected_are_worked_out_with_a_note_where_there_is_doubt(text, infected, noted):
     model = resolve(syntax_of(text), {})
     assert "".join(model.compartments[place] for place in sorted(model.infected)) == infected
-    doubts = [note for note in model.notes if "infected:" in note]
+    doubts = [note for note in model.notes if "infected:" in note and "no infections" not in note]
     assert [noted in doubt for doubt in doubts] == ([True] if noted else [])
 
 
@@ -130,4 +130,5 @@ def test_a_value_that_no_rule_uses_is_refused():
     assert not check(f"{SIR}; R0 = 1.8", {}, None).is_usable
     derived = "S -> I by I at b; I -> R at 1; b = R0 / 4; R0 = 1.8"
     assert not outbreak(derived, runs=16).warnings
-    assert "R0" in outbreak(derived, runs=16, values={"b": 1}).warnings[0]
+    with pytest.raises(epitui.InputError, match="would change nothing"):
+        outbreak(derived, runs=16, values={"b": 1, "R0": 2})

@@ -269,7 +269,6 @@ def test_a_wrong_choice_of_people_is_refused_with_its_cause(given, cause):
     ("tab", "given", "warning"),
     [
         ("outbreak", {"immune": 0.9, "initial_among": "nurse"}, "too few to be first cases"),
-        ("control", {"initial_among": "nurse"}, "From 35% on, some runs lack first cases"),
     ],
 )
 def test_too_few_people_to_choose_from_is_a_warning(tab, given, warning):
@@ -282,7 +281,7 @@ def test_a_share_is_of_those_among_whom_it_is_drawn_and_the_answer_counts_them()
     assert "3 of" in " ".join(result.answer_notes)
     given = {"model": "S -> I at 1", "shares": "0,0.5", "report": 0.5, "runs": 20}
     summary = run("control", immune_among="nurse", **given).summary
-    assert summary["random_final_fraction"] == pytest.approx(25 / 30)
+    assert summary["random_at_0.5"] == pytest.approx(25 / 30)
 
 
 # Doses

@@ -117,6 +117,6 @@ def test_a_graph_and_its_sparse_matrix_are_the_same_network():
 def test_a_network_too_large_to_watch_whole_keeps_its_own_numbers():
     graph = nx.disjoint_union(nx.empty_graph(1900), nx.complete_graph(100))
     result = epitui.run("network.watch", network=graph, initial_nodes=[1950], spreading_rate=100)
-    assert "of the nodes, by their distance" in result.notes[0]
+    assert "of the nodes, by their distance" in " ".join(result.notes)
     assert result.summary["reached"] == 100
     assert result.charts[0].film.groups == ("first", "1 away", "apart")

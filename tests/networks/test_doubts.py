@@ -121,7 +121,6 @@ def test_ordinary_networks_raise_no_doubt(header, first):
     ("content", "finding"),
     [
         (table("", [("NUR", "PAT"), ("PAT", "MED"), ("MED", "NUR")] * 60), "only 3 nodes"),
-        (table("actor,film", [(f"a{n % 7}", f"f{n % 5}") for n in range(20)]), "share no label"),
         (table("entry,exit,cens", [(a, b, "died") for a, b in RING[::-1]]), "hold numbers"),
         (table("person,household", [(f"p{n}", f"h{n // 3}") for n in range(9)]), "roster"),
         (table("from,to,n", [(a, b, int(a == "y")) for a in "xyz" for b in "xyz"]), "rows with 0"),

@@ -7,8 +7,8 @@ from small_sizes import PRESETS
 
 import epitui
 from epitui.presets import library
-from epitui.presets.answers import Answer, Facts
 from epitui.results import Axis, Chart, HeatMap, Series
+from epitui.studies.answers import Answer, Facts
 
 CURVE = Series("mean", [0, 2], [0, 10])
 VALLEY = HeatMap("z", [1, 2, 3], [0, 1], [[0, 1, 2], [2, 1, 0]])

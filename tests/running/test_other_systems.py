@@ -131,7 +131,7 @@ def test_a_windows_path_is_copied_labeled_and_missed_as_a_path(monkeypatch):
     one, other = on_file(r"C:\data\a.csv"), on_file(r"C:\data\b.csv")
     assert " network.file=C:/data/a.csv" in command.command(preset.Preset(one), one)
     outcomes = [SimpleNamespace(study=study) for study in (one, other)]
-    assert [label[-6:] for label in pins._labels(outcomes)] == ["=a.csv", "=b.csv"]
+    assert [label[-6:] for label in pins.labels_of(outcomes)] == ["=a.csv", "=b.csv"]
     with pytest.raises(InputError, match="no such file"):
         library.find(r"data\links")
 

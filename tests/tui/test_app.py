@@ -73,11 +73,11 @@ async def test_an_invalid_value_is_refused_in_place_and_the_chart_stays():
 
 
 @driven
-async def test_a_long_job_waits_for_the_run_key_and_can_be_stopped():
-    async with opened("sis.phase", "steps=1e7") as user:
-        assert "should take about" in user.screen
-        await user.pilot.press("space")
-        await user.sees("simulation")
+async def test_a_long_job_starts_by_itself_and_can_be_stopped():
+    async with opened("sis.phase", "network.nodes=500") as user:
+        user.app.explorer.session.change({"steps": 10**8})
+        await user.pilot.press("right")
+        await user.sees(" left")
         await user.pilot.press("space")
         await user.sees("Stopped")
         assert not user.app.explorer.session.is_busy

@@ -64,7 +64,7 @@ async def test_nothing_crashes_and_no_thread_is_left(seed, monkeypatch):
     rng, errors, finish = random.Random(seed), [], Session.finish
 
     def noted(session, run):
-        errors.append((run.error, run.study.values))
+        errors.append((run.failure, run.study.values))
         finish(session, run)
 
     monkeypatch.setattr(Session, "finish", noted)

@@ -50,6 +50,11 @@ class Phase(Threshold):
     tab="Phase diagram",
     order=40,
     numbers={"threshold": "p_c", "local_from": "always local from β"},
+    sentences={
+        "": "Above the curve the spread is global. From β = {local_from} it stays local even with "
+        "all links kept.",
+        "no {local_from}": "Above the curve the spread is global, and below it stays local.",
+    },
 )
 def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     """The boundary p_c(β) between local and global spread, with the paper's four points.

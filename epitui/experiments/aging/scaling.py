@@ -26,7 +26,17 @@ class Scaling(AtManySizes):
     )
 
 
-@experiment("aging.scaling", Scaling, tab="Scaling", order=20, numbers={"slope": "slope"})
+@experiment(
+    "aging.scaling",
+    Scaling,
+    tab="Scaling",
+    order=20,
+    numbers={"slope": "slope"},
+    sentences={
+        "": "A flat line means that the spread reaches a fixed share of all. One that falls as 1/N"
+        " means that it stays local.",
+    },
+)
 def scaling(p: Scaling, runner: Runner) -> Iterator[Result]:
     """The final fraction against the network's size: flat for a global spread, and falling as 1/N
     for a local one. The summary gives each curve's slope, as slope_at_P, and the last as slope."""

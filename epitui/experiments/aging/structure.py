@@ -71,6 +71,11 @@ def _measure(p: Structure, index: int) -> Tallies:
     order=50,
     numbers={f"{name}_ratio": f"{label}, last/first" for name, label in _MEASURES.items()},
     headline=("width_ratio", "clustering_ratio"),
+    sentences={
+        "": "From the least aging to the most, the spread of degrees changes by a factor of "
+        "{width_ratio:.2g}, clustering by {clustering_ratio:.3g}, and paths by "
+        "{path_length_ratio:.2g}.",
+    },
 )
 def aging_structure(p: Structure, runner: Runner) -> Iterator[Result]:
     """Why aging keeps a spread local: the degree distribution narrows, clustering rises and paths

@@ -76,7 +76,15 @@ class _Slopes:
 
 
 @experiment(
-    "aging.threshold", Threshold, tab="Threshold", order=30, numbers={"threshold": "threshold p_c"}
+    "aging.threshold",
+    Threshold,
+    tab="Threshold",
+    order=30,
+    numbers={"threshold": "threshold p_c"},
+    sentences={
+        "": "The spread stays local if under {threshold:.0%} of the links are kept.",
+        "no {threshold}": "The spread stays local, however many links are kept.",
+    },
 )
 def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
     """The slope of ln r against ln N for each p, and the threshold p_c where it passes −0.1.

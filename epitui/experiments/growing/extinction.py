@@ -25,7 +25,7 @@ _BEYOND_GROWTH, _BEYOND_CRITICAL, _BEYOND_RATE = 1.5, 2, 1.2
 #: The tree is drawn at least up to this degree.
 _LEAST_TREE_DEGREE = 10
 _RATE_LABEL = "immune rate δ"
-_COLORS = {"random": Ink.YELLOW, "hubs": Ink.VIOLET, "printed": Ink.GRAY, "corrected": Ink.PLAIN}
+_COLORS = {"random": Ink.YELLOW, "hubs": Ink.VIOLET, "printed": Ink.PINK, "corrected": Ink.TEAL}
 
 
 class Extinction(Equations):
@@ -41,6 +41,9 @@ class Extinction(Equations):
     def tree_degrees(self) -> Array:
         """The degrees at which the tree's nₖₖ is drawn: from 2, as two leaves are never linked."""
         return np.arange(2.0, max(self.max_degree, _LEAST_TREE_DEGREE) + 1)
+
+    def thresholds(self) -> dict[str, float]:
+        return {"immune_rate": critical_rate(self.system(), self.strategies["random"])}
 
 
 @experiment(
@@ -60,6 +63,10 @@ class Extinction(Equations):
         "growth_class": "growth bound from k",
         "tree_margin": "tree nₖₖ / bound",
     },
+    sentences={
+        "": "Ending the virus takes an immune rate of {critical_random:.3g} at random, or "
+        "{critical_hubs:.3g} with hubs first. The rate here is {immune_rate}.",
+    },
 )
 def extinction(p: Extinction, runner: Runner) -> Iterator[Result]:
     """Where the virus dies out: the exact boundary R₀ = 1 over growth and immune rate, for random
@@ -67,10 +74,11 @@ def extinction(p: Extinction, runner: Runner) -> Iterator[Result]:
 
     Their Eq. 7 looks at each degree alone, so it is necessary but not sufficient, and as printed it
     lacks a factor ½. The summary gives the degrees from which it and their bound on growth hold.
-    The last chart sets the Krapivsky–Redner tree's nₖₖ (links within degree k) against the second
+    The third chart sets the Krapivsky–Redner tree's nₖₖ (links within degree k) against the second
     paper's bound at its tightest, b = 1 and δ₀ = 0.
     """
-    charts = [_diagram(p), _class_by_class(p), _tree_chart(p)]
+    diagram, bounds = _diagrams(p)
+    charts = [diagram, _class_by_class(p), _tree_chart(p), bounds]
     yield Result(charts, _summary(p))
 
 
@@ -80,7 +88,7 @@ def _reproduction(system: System, bias: Array, rate: float) -> float:
     return replace(system, immune=rate * bias).reproduction_number()
 
 
-def _critical_rate(system: System, bias: Array) -> float:
+def critical_rate(system: System, bias: Array) -> float:
     """Return the immune rate at which R₀ = 1, by Brent's method on log scales."""
 
     def log_reproduction(log_rate: float) -> float:
@@ -125,7 +133,7 @@ def _summary(p: Extinction) -> dict[str, float | None]:
     system = p.system()
     summary: dict[str, float | None] = {}
     for strategy, bias in p.strategies.items():
-        summary[f"critical_{strategy}"] = _critical_rate(system, bias)
+        summary[f"critical_{strategy}"] = critical_rate(system, bias)
         summary[f"reproduction_{strategy}"] = _reproduction(system, bias, p.immune_rate)
         for form, need in _needs(system).items():
             summary[f"{form}_{strategy}"] = _first_class(p.immune_rate * bias > need)
@@ -136,11 +144,12 @@ def _summary(p: Extinction) -> dict[str, float | None]:
     return summary
 
 
-def _diagram(p: Extinction) -> Chart:
+def _diagrams(p: Extinction) -> tuple[Chart, Chart]:
+    """Return the exact boundaries, and one of them beside the papers' bounds."""
     # R₀ is proportional to the growth, so its value at a growth of 1 gives the whole boundary.
     unit = replace(p.system(), arrivals=p.profile)
     widest = _BEYOND_GROWTH * (p.scale or 1)
-    critical = _critical_rate(replace(unit, arrivals=widest * p.profile), p.strategies["random"])
+    critical = critical_rate(replace(unit, arrivals=widest * p.profile), p.strategies["random"])
     highest = max(_BEYOND_CRITICAL * critical, _BEYOND_RATE * p.immune_rate) or 1
     rates = highest * np.linspace(0.001, 1, 24)
     series = []
@@ -152,19 +161,21 @@ def _diagram(p: Extinction) -> Chart:
     printed = weakest_class * rates * (rates + 2 * p.detection) / 4
     corrected = weakest_class * rates * (rates + p.detection)
     bounds = np.array(_growth_bounds(p))
-    series += [
-        Series("Eq. 7 printed", printed, rates, "dashed", group=_COLORS["printed"], minor=True),
-        Series("corrected", corrected, rates, "dashed", group=_COLORS["corrected"], minor=True),
-        Series("growth bounds", bounds, np.full(2, np.nan), "vertical", minor=True),
-        mark("here", p.scale, p.immune_rate, group=Ink.PLAIN, marker="◆"),
+    here = mark("here", p.scale, p.immune_rate, group=Ink.PLAIN, marker="◆")
+    regions = [
         mark("dies out", 0.35 * widest, 0.85 * highest, style="text"),
-        mark("persists", 0.88 * widest, 0.15 * highest, style="text"),
+        mark("persists", 0.88 * widest, 0.1 * highest, style="text"),
     ]
-    return Chart(
-        "Where R₀ = 1",
-        Axis("growth", low=0, high=widest),
-        Axis(_RATE_LABEL, low=0, high=highest),
-        series,
+    of_the_papers = [
+        replace(series[0], label="exact"),
+        Series("Eq. 7 printed", printed, rates, "dashed", group=_COLORS["printed"]),
+        Series("corrected", corrected, rates, "dashed", group=_COLORS["corrected"]),
+        Series("growth bounds", bounds, np.full(2, np.nan), "vertical", minor=True),
+    ]
+    axes = Axis("growth", low=0, high=widest), Axis(_RATE_LABEL, low=0, high=highest)
+    return (
+        Chart("Where R₀ = 1", *axes, [*series, here, *regions]),
+        Chart("The papers' conditions, for random immunization", *axes, [*of_the_papers, here]),
     )
 
 
@@ -196,8 +207,8 @@ def _tree_chart(p: Extinction) -> Chart:
     k = p.tree_degrees
     bound = (1 + 2 * p.detection) / (4 * k * (p.infection or np.nan))
     series = [
-        Series("the tree", k, tree_pairs(k, k), group=Ink.PLAIN),
-        Series("tightest 1/4k", k, 1 / (4 * k), "dashed", group=Ink.GRAY),
-        Series("your bound", k, bound, "dashed", group=Ink.GRAY),
+        Series("the tree", k, tree_pairs(k, k), group=Ink.GREEN),
+        Series("tightest 1/4k", k, 1 / (4 * k), "dashed", group=Ink.ORANGE),
+        Series("your bound", k, bound, "dashed", group=Ink.BLUE),
     ]
     return Chart("The tree's nₖₖ and its bounds", DEGREE, Axis("nₖₖ", log=True), series)

@@ -26,11 +26,11 @@ class MeanField(Equations):
     )
     first_susceptible: Float = param(
         400,
-        "Start with",
+        "All at first",
         "S",
         least=0,
         most=10**9,
-        help="The number of susceptible nodes at the start.",
+        help="The susceptible nodes at the start, which any degree classes share.",
         section=sections.START,
     )
     first_infected: Float = param(
@@ -83,6 +83,13 @@ def outcome(system: System) -> tuple[dict[str, float | None], list[str]]:
     order=30,
     numbers=NUMBERS | {"final_infected": "at the end"},
     opening={"infection": 0.0002, "immune_rate": 0.005, "duration": 300},
+    sentences={
+        "{reproduction_number} <= 1": "At R₀ = {reproduction_number:.3g} the virus dies out.",
+        "": "At R₀ = {reproduction_number:.3g} the virus stays, with {infected:,.1f} infected in "
+        "the end.",
+        "0 <= {final_infected}": "Nothing holds the virus in check: {final_infected:,.0f} are "
+        "infected at t = {duration}.",
+    },
 )
 def mean_field(p: MeanField, runner: Runner) -> Iterator[Result]:
     """The deterministic models over time, with their reproduction number and their equilibrium.

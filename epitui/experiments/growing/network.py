@@ -38,6 +38,12 @@ class Degrees(Parameters):
     tab="E-mail network",
     order=20,
     numbers={"in_exponent": "γ in", "out_exponent": "γ out", "mean_degree": "links a node"},
+    sentences={
+        "": "The degrees follow power laws, of exponent {in_exponent:.2f} for mail in and "
+        "{out_exponent:.2f} for mail out.",
+        "0 < {mean_degree}": "A user has {mean_degree:.3g} links out, and no power law fits both "
+        "tails.",
+    },
 )
 def network(p: Degrees, runner: Runner) -> Iterator[Result]:
     """The in- and out-degrees of the (α, β) e-mail network, plain and cumulative, with their fitted

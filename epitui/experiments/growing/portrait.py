@@ -9,6 +9,7 @@ from pydantic import model_validator
 from epitui.arrays import Array
 from epitui.experiments.growing import palette
 from epitui.experiments.growing.equations import by_degree
+from epitui.experiments.growing.extinction import critical_rate
 from epitui.experiments.growing.mean_field import NUMBERS, MeanField, outcome
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
@@ -59,6 +60,14 @@ class Portrait(MeanField):
             raise ValueError(f"degree must be at most max_degree = {self.max_degree}")
         return self
 
+    def thresholds(self) -> dict[str, float]:
+        system = self.system(sis=self.model == "sis")
+        if by_degree(self) and self.others == "healthy":
+            system = system.section(self.degree - 1, np.zeros(len(self.degrees)))
+        if not self.immune_rate:
+            return {}
+        return {"immune_rate": critical_rate(system, system.immune / self.immune_rate)}
+
 
 @experiment(
     "growing.portrait",
@@ -74,6 +83,13 @@ class Portrait(MeanField):
     }
     | NUMBERS,
     headline=("equilibria", "stable_infected"),
+    sentences={
+        "{stable_infected} == 0": "The virus dies out here: the trajectory ends at ●, where nobody"
+        " is infected.",
+        "0 < {frequency}": "The trajectory spirals in to {stable_infected:.3g} infected (●).",
+        "": "The trajectory runs to {stable_infected:.3g} infected (●).",
+        "0 <= {equilibria}": "There is no stable point, so the trajectory never settles.",
+    },
 )
 def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
     """The plane of I and S: nullclines, direction field, a trajectory, and the equilibria.
@@ -154,6 +170,13 @@ def _plane(p: Portrait, section: System, trajectory: Series, points: list[Equili
             "dI/dt = 0", infected, steady_infected, "dashed", group=palette.INFECTED, minor=True
         ),
         _flow(section, _centers(left, right, _ARROWS_ACROSS), _centers(bottom, top, _ARROWS_UP)),
+        mark(
+            f"start, S = {trajectory.y[0]:.3g}",
+            trajectory.x[0],
+            trajectory.y[0],
+            group=Ink.YELLOW,
+            marker="■",
+        ),
         *(_marker(point) for point in points),
     ]
     return Chart(
@@ -187,7 +210,7 @@ def _flow(section: System, across: Array, up: Array) -> Series:
     infected = np.tile(across, len(up))
     susceptible = np.repeat(up, len(across))
     ds, di = section.change(susceptible[:, None], infected[:, None])
-    return Series("flow", infected, susceptible, "arrows", dx=di[:, 0], dy=ds[:, 0], minor=True)
+    return Series("", infected, susceptible, "arrows", dx=di[:, 0], dy=ds[:, 0], minor=True)
 
 
 def _marker(point: Equilibrium) -> Series:

@@ -198,6 +198,12 @@ def _run(p: Virus, index: int) -> Tallies:
         "detected": "detected",
         "immunized": "immunized",
     },
+    sentences={
+        "{survival} == 0": "The virus peaks at {peak:,.0f} infected, and has died out by the end "
+        "in every run.",
+        "": "The virus peaks at {peak:,.0f} infected, and has {late_infected:,.0f} late on. It "
+        "lives to the end in {survival:.0%} of the runs.",
+    },
 )
 def virus(p: Virus, runner: Runner) -> Iterator[Result]:
     """An e-mail virus on a network that grows as it spreads: single runs and their mean, all four

@@ -58,6 +58,13 @@ class Degrees(Parameters):
         "mean_degree": "mean out-degree",
         "misfit": "distance from the law",
     },
+    sentences={
+        "": "The degrees follow a power law, of exponent {out_exponent} for links out and "
+        "{in_exponent} for links in.",
+        "0 < {ratio}": "No power law fits both tails. Among the low degrees, each further link is "
+        "{ratio:.2f} times as likely.",
+        "0 <= {mean_degree}": "A node has {mean_degree:.3g} links out, on average.",
+    },
 )
 def evolutionary_degrees(p: Degrees, runner: Runner) -> Iterator[Result]:
     """The in- and out-degrees of the evolutionary network, against their exact laws.

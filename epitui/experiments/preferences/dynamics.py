@@ -57,6 +57,12 @@ class Dynamics(Infection):
         "relaxation_time": "T(1)",
         "hub_lead": "lead of hubs",
     },
+    sentences={
+        "": "The three starts come together by t = {memory:,.0f}, and all end at {stationary:.1%} "
+        "infected.",
+        "no {memory}": "The starts still differ at the end. In time all reach {stationary:.1%} "
+        "infected.",
+    },
 )
 def dynamics(p: Dynamics, runner: Runner) -> Iterator[Result]:
     """Prevalence over time from outbreaks that start everywhere, in the hubs or in the leaves.

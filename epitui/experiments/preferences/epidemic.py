@@ -64,6 +64,11 @@ def _quantile(histogram: Array, share: float) -> Array:
     tab="Epidemic",
     order=60,
     numbers={"threshold": "threshold λc", "lowest": "late ρ at the lowest rate"},
+    sentences={
+        "0 < {threshold}": "Most runs die out up to λ = {threshold}.",
+        "": "Most runs survive even at the lowest rate, where {lowest:.1%} are infected.",
+        "no {threshold}": "These rates do not show where the infection sets in.",
+    },
 )
 def epidemic(p: Epidemic, runner: Runner) -> Iterator[Result]:
     """SIS on the evolutionary network: the mean, deviation and quartiles of the prevalence.

@@ -80,6 +80,9 @@ class Simulation(Rates, PowerSociety, settling.OfOpenLength):
     def memory(self) -> float:
         return _BYTES_FOR_AN_INDIVIDUAL * self.nodes + _BYTES_FOR_A_STEP * self.length
 
+    def thresholds(self) -> dict[str, float]:
+        return {"spreading_rate": float(self.people.threshold())}
+
 
 def _run(p: Simulation, index: int) -> Tallies:
     rng = stream(p.seed, "runs", index)
@@ -109,6 +112,13 @@ def _run(p: Simulation, index: int) -> Tallies:
     tab="Simulation",
     order=40,
     numbers={"prevalence": "simulated F", "sample": "Eq. 10, same sample", "infinite": "N = ∞"},
+    sentences={
+        "{prevalence} == 0": "The infection dies out in the simulation. Eq. 10 gives {sample:.1%} "
+        "infected.",
+        "": "{prevalence:.1%} of the {nodes} simulated individuals stay infected, and Eq. 10 gives"
+        " {sample:.1%}.",
+        "no {prevalence}": "Eq. 10 gives {sample:.1%} infected.",
+    },
 )
 def simulation(p: Simulation, runner: Runner) -> Iterator[Result]:
     """The power-law society as N individuals whose partners are redrawn each step, and its theory.

@@ -128,6 +128,7 @@ class Rates(Parameters):
         least=0,
         most=10**6,
         step=0.05,
+        span=(0, 3),
         lead=True,
         help="λ = ν/δ: the infection rate ν divided by the cure rate δ.",
     )
@@ -176,3 +177,6 @@ class Infection(Rates, AnySociety):
     @property
     def epidemic(self) -> Epidemic:
         return Epidemic(self.people, self.equation, self.spreading_rate, self.recovery)
+
+    def thresholds(self) -> dict[str, float]:
+        return {"spreading_rate": float(self.people.threshold())}

@@ -20,6 +20,14 @@ _POINTS = 64
     tab="Stationary",
     order=10,
     numbers={"prevalence": "prevalence F", "threshold": "threshold λc"},
+    sentences={
+        "{prevalence} == 0": "At λ = {spreading_rate} the infection dies out. Its threshold is "
+        "{threshold:.3g}.",
+        "{threshold} == 0": "At λ = {spreading_rate}, {prevalence:.1%} stay infected. There is no "
+        "threshold.",
+        "": "At λ = {spreading_rate}, {prevalence:.1%} stay infected. The threshold is "
+        "{threshold:.3g}.",
+    },
 )
 def stationary(p: Infection, runner: Runner) -> Iterator[Result]:
     """The share that stays infected, against the spreading rate and by degree class.

@@ -36,6 +36,9 @@ class Thresholds(AnySociety):
     def printed(self) -> bool:
         return self.structured and self.formula == "printed"
 
+    def thresholds(self) -> dict[str, float]:
+        return {"alpha": self.alpha - float(self.people.margin)}
+
 
 @experiment(
     "preferences.thresholds",
@@ -43,6 +46,11 @@ class Thresholds(AnySociety):
     tab="Thresholds",
     order=20,
     numbers={"threshold": "threshold λc", "integral": "Eq. 18 by quadrature"},
+    sentences={
+        "{threshold} == 0": "In this society (◆) there is no threshold: any spreading rate "
+        "sustains the infection.",
+        "": "In this society (◆) the infection dies out below λ = {threshold:.3g}.",
+    },
 )
 def thresholds(p: Thresholds, runner: Runner) -> Iterator[Result]:
     """Where there is a threshold: a map of λc over the cure policy and the partner preference, and

@@ -104,6 +104,11 @@ def _measure(p: Decay, network: Network, runs: int, rng: Stream) -> Tallies:
         "straightness": "least R² of ln ρ(t)",
         "survival_straightness": "least R² of ln Pₛ(t)",
     },
+    sentences={
+        "0 < {slope}": "The infection fades at the rate 1/τ = {intercept:.2f} − {slope:.2f} λ, "
+        "which reaches zero at λ = {intercept / slope:.3f}.",
+        "": "Too few of these rates give an exponential decay to fit a line.",
+    },
 )
 def decay(p: Decay, runner: Runner) -> Iterator[Result]:
     """Below the threshold, prevalence and the survival from one node both decay as exp(−t/τ).

@@ -73,6 +73,12 @@ def _is_straight(line: fits.Line) -> bool:
     tab="By degree",
     order=30,
     numbers={"theta": "Θ", "linearity": "linearity R²", "hub_limit": "ρ of hubs"},
+    sentences={
+        "": "The best linked are infected {hub_limit:.0%} of the time, and {theta:.1%} of all "
+        "links lead to someone infected.",
+        "0 < {theta}": "{theta:.1%} of all links lead to someone infected.",
+        "{theta} == 0": "The infection dies out, whatever the degree.",
+    },
 )
 def by_degree(p: ByDegree, runner: Runner) -> Iterator[Result]:
     """The stationary prevalence ρₖ among nodes of degree k, against two theories.
@@ -98,7 +104,7 @@ def _results(runner: Runner, p: ByDegree) -> Iterator[tuple[Result, bool]]:
         )
         charts = [
             _by_degree_chart(p, [points, theory, measured_theta]),
-            _inverse_chart(points, line),
+            _inverse_chart(points, line, p.spreading_rate * found.mean("theta")),
         ]
         summary, said, drifts = _summary(found, line), _notes(line), bool(p.is_drifting(found))
         if drifts:
@@ -139,9 +145,12 @@ def _by_degree_chart(p: ByDegree, series: list[Series]) -> Chart:
     return Chart(f"Prevalence by degree ({p.rule})", degrees.DEGREE, Axis("ρₖ", log=True), series)
 
 
-def _inverse_chart(points: Series, line: fits.Line) -> Chart:
+def _inverse_chart(points: Series, line: fits.Line, force: float) -> Chart:
+    """Chart 1/ρₖ against 1/k, beside Eq. 8 at the measured `force` λΘ."""
     x = 1 / points.x
     series = [Series("simulation", x, 1 / fits.positive(points.y), "points", group=1)]
+    if force > 0:
+        series.append(Series("Eq. 8", x, 1 + x / force, "dashed", group=3))
     if _is_straight(line):
         series.append(Series("straight line", x, line.at(x), "dashed", group=Ink.PINK, minor=True))
     return Chart("The form of Eq. 8", Axis("1/k", low=0), Axis("1/ρₖ", low=0), series)

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from epitui.arrays import Array, IntArray
-from epitui.dynamics import immunity
+from epitui.arrays import Array
 from epitui.dynamics.sis.stationary import Immunized, stationary
+from epitui.experiments.sis.interventions import STRATEGIES, order
 from epitui.experiments.sis.process import PREVALENCE, AtOneRate, stationary_points
 from epitui.networks.network import Network
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int
-from epitui.randomness import Stream, bits
+from epitui.randomness import Stream
 from epitui.results import Axis, Chart, Result
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
@@ -21,8 +21,6 @@ from epitui.studies import settling
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 from epitui.text.display import listed
-
-STRATEGIES = ("random", "hubs", "acquaintance")
 
 
 class Immunization(AtOneRate):
@@ -38,16 +36,6 @@ class Immunization(AtOneRate):
         most=1,
         help="The shares of nodes made immune before the start, as FROM:TO:COUNT or a list.",
     )
-
-
-def order(network: Network, strategy: str, rng: Stream) -> IntArray:
-    """Return the nodes in the order in which a strategy immunizes them."""
-    chosen = immunity.RANDOM
-    if strategy == "hubs":
-        chosen = immunity.hubs(network.plain_arcs.strengths())
-    elif strategy == "acquaintance":
-        chosen = immunity.acquaintance(network)
-    return chosen.orders(network.nodes, np.uint64(bits(rng)), np.arange(1))[0]
 
 
 def _measure(p: Immunization, network: Network, runs: int, rng: Stream) -> Tallies:
@@ -68,6 +56,13 @@ def _measure(p: Immunization, network: Network, runs: int, rng: Stream) -> Talli
     order=80,
     numbers={f"{strategy}_needed": f"g needed, {strategy}" for strategy in STRATEGIES},
     headline=("random_needed", "hubs_needed", "acquaintance_needed"),
+    sentences={
+        "": "To end the infection, immunize {hubs_needed:.0%} by hubs, {acquaintance_needed:.0%} "
+        "by acquaintance, or {random_needed:.0%} at random.",
+        "0 <= {hubs_needed}": "Immunizing {hubs_needed:.0%} by hubs ends the infection. Not every "
+        "strategy does at these shares.",
+        "no {hubs_needed}": "None of these shares is seen to end the infection.",
+    },
 )
 def immunization(p: Immunization, runner: Runner) -> Iterator[Result]:
     """Stationary prevalence, among all nodes, against the share immunized: at random, from the

@@ -114,6 +114,9 @@ class ScaleFree(Parameters):
     def memory(self) -> float:
         return self.simulation().memory() if self.simulate else 0
 
+    def thresholds(self) -> dict[str, float]:
+        return {"spreading_rate": scale_free.threshold(self.gamma, self.m)}
+
 
 def _measure(p: AtManyRates, network: Network, runs: int, rng: Stream) -> Tallies:
     run = stationary(network, p.sis(0), p.rising, p.starting(network), rng)
@@ -133,6 +136,12 @@ def _measure(p: AtManyRates, network: Network, runs: int, rng: Stream) -> Tallie
         "simulated": "simulated ρ",
     },
     headline=("prevalence", "threshold", "exponent"),
+    sentences={
+        "{threshold} == 0": "With γ = {gamma} there is no threshold. At λ = {spreading_rate}, the "
+        "prevalence is {prevalence:.3g}.",
+        "": "With γ = {gamma} the threshold is λ = {threshold:.3g}. At λ = {spreading_rate}, the "
+        "prevalence is {prevalence:.3g}.",
+    },
 )
 def mean_field(p: ScaleFree, runner: Runner) -> Iterator[Result]:
     """The theory of Section V for P(k) ∝ k^(−2−γ), with a simulation beside it.

@@ -58,6 +58,11 @@ def _measure(p: Outbreak, network: Network, runs: int, rng: Stream) -> Tallies:
         "late_exponent": "late exponent",
         "decay_rate": "1/τ of Pₛ",
     },
+    sentences={
+        "{survival} == 0": "Every outbreak dies out, after {lifetime} steps on average.",
+        "": "An outbreak lasts {lifetime} steps on average, and {survival:.2%} of them live to the"
+        " end.",
+    },
 )
 def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     """Outbreaks from one node, or a few: their growth, and the chance that they are still alive.

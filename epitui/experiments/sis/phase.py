@@ -8,6 +8,7 @@ import numpy as np
 
 from epitui.arrays import Array, BoolArray
 from epitui.dynamics.sis.stationary import stationary
+from epitui.experiments.sis.interventions import Interventions
 from epitui.experiments.sis.onset import OnsetRegion, among_survivors
 from epitui.experiments.sis.process import (
     LOG_PREVALENCE,
@@ -35,7 +36,7 @@ _HUB = 10
 _THEORY_POINTS = 80
 
 
-class Phase(AtManyRates):
+class Phase(Interventions, AtManyRates):
     usual_steps = 400
 
     steps: Int | None = settling.open_steps(usual_steps)
@@ -58,7 +59,8 @@ class Phase(AtManyRates):
 
 
 def _measure(p: Phase, network: Network, runs: int, rng: Stream) -> Tallies:
-    run = stationary(network, p.sis(0), p.rising, p.starting(network), rng)
+    network, start = p.remaining(network, rng)
+    run = stationary(network, p.sis(0), p.rising, start, rng)
     return run.tallies() | {"late if alive": Tally.of([run.late * run.alive])}
 
 
@@ -69,6 +71,14 @@ def _measure(p: Phase, network: Network, runs: int, rng: Stream) -> Tallies:
     order=20,
     numbers={"threshold": "fitted λc", "exponent": "exponent β", "inverse_c": "1/C"},
     headline=("threshold", "exponent", "inverse_c"),
+    sentences={
+        "": "The infection persists above λ = {threshold}, and grows from there as (λ − λc)^β with"
+        " β = {exponent}.",
+        "no {threshold}": "Prevalence fades smoothly, as exp(−C/λ) with 1/C = {inverse_c}, and "
+        "shows no sharp threshold.",
+        "0 < {steps}": "These are the shares infected after {steps} steps. No law fits their "
+        "onset; finer rates near it may show one.",
+    },
 )
 def phase(p: Phase, runner: Runner) -> Iterator[Result]:
     """Stationary prevalence against the spreading rate, with two fits to its onset.
@@ -108,9 +118,9 @@ def _theory(p: Phase) -> list[Series]:
     """Return the mean-field curves of the rule in use and of the paper's Eq. 7."""
     rates = np.linspace(p.rising[0], p.rising[-1], _THEORY_POINTS)
     labels = {p.rule: "mean field", "continuous": "Eq. 7 (continuous rule)"}
-    curves = []
+    curves, (network, _) = [], p.typical_network()
     for group, (rule, label) in enumerate(labels.items(), 2):
-        prevalence = MeanField.of(p.first_network(), rule, p.recovery).prevalence(rates)
+        prevalence = MeanField.of(network, rule, p.recovery).prevalence(rates)
         curves.append(Series(label, rates, prevalence, "dashed", group=group, minor=True))
     return curves
 

@@ -9,10 +9,12 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.dynamics.sis.bernoulli import LANES
 from epitui.dynamics.sis.measurements import LEAST_RUNS_FOR_LANES, time_course
-from epitui.dynamics.start import recorded_times
+from epitui.dynamics.start import Start, recorded_times
+from epitui.experiments.sis.interventions import Interventions
 from epitui.experiments.sis.process import PREVALENCE, TIME, AtOneRate
+from epitui.networks.analysis.structure import mean_field_threshold
 from epitui.networks.network import Network
-from epitui.parameters.values import Int
+from epitui.parameters.values import Float, Int
 from epitui.randomness import Stream
 from epitui.results import Chart, Result, Series, measured
 from epitui.running.runner import Runner
@@ -23,10 +25,14 @@ from epitui.studies.ensemble import ensemble
 from epitui.theory.sis import MeanField
 
 
-class Prevalence(AtOneRate):
+class Prevalence(Interventions, AtOneRate):
     steps: Int | None = settling.open_steps(AtOneRate.usual_steps)
+    immune: Float = Interventions.like("immune", 0, lead=False)
     runs: Int = AtOneRate.like("runs", 16)
     networks: Int = AtOneRate.like("networks", 4)
+
+    def thresholds(self) -> dict[str, float]:
+        return {"spreading_rate": mean_field_threshold(self.typical_network()[0])}
 
     @property
     def uses_lanes(self) -> bool:
@@ -35,12 +41,12 @@ class Prevalence(AtOneRate):
 
 
 def _measure(p: Prevalence, network: Network, runs: int, rng: Stream) -> Tallies:
-    return time_course(network, p.process, p.starting(network), runs, rng)
+    network, start = p.remaining(network, rng)
+    return time_course(network, p.process, start, runs, rng)
 
 
-def _start_by_degree(p: Prevalence, network: Network) -> Array:
+def _start_by_degree(network: Network, start: Start) -> Array:
     """Return the expected fraction of first cases among the nodes of each degree."""
-    start = p.starting(network)
     degrees, nodes = network.degree_counts
     in_pool = np.bincount(network.degrees[start.pool], minlength=degrees[-1] + 1)[degrees]
     return in_pool / nodes * start.cases / max(len(start.pool), 1)
@@ -53,6 +59,13 @@ def _start_by_degree(p: Prevalence, network: Network) -> Array:
     order=10,
     numbers={"prevalence": "prevalence ρ", "mean_field": "mean field", "survival": "survival"},
     opening={"initial": 0.002},
+    sentences={
+        "{survival} == 0": "The infection dies out in every run. The mean field expects "
+        "{mean_field:.1%} to stay infected.",
+        "": "{prevalence:.1%} stay infected, where the mean field expects {mean_field:.1%}. The "
+        "infection lives on in {survival:.0%} of the runs.",
+        "no {prevalence}": "The mean field expects {mean_field:.1%} to stay infected.",
+    },
 )
 def prevalence(p: Prevalence, runner: Runner) -> Iterator[Result]:
     """The share infected over time: its mean and spread over runs, and the mean field of the rule.
@@ -66,11 +79,12 @@ def prevalence(p: Prevalence, runner: Runner) -> Iterator[Result]:
 def _results(runner: Runner, p: Prevalence) -> Iterator[tuple[Result, bool]]:
     notes = p.vet(p.first_network())
     times = recorded_times(p.length).astype(float)
-    field = MeanField.of(p.first_network(), p.rule, p.recovery)
+    network, start = p.typical_network()
+    field = MeanField.of(network, p.rule, p.recovery)
     predicted = {"mean_field": field.prevalence(np.array([p.spreading_rate]))[0]}
     theory = []
     if not runner.only_number:
-        course = field.course(p.spreading_rate, _start_by_degree(p, p.first_network()), times)
+        course = field.course(p.spreading_rate, _start_by_degree(network, start), times)
         theory.append(Series("mean field", times, course, "dashed", group=2, minor=True))
     yield Result([_chart(p, theory)], predicted, notes), False
     batch = LANES if p.uses_lanes else 1

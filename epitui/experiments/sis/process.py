@@ -88,6 +88,7 @@ class _Rate(Ensemble):
         least=0,
         most=1000,
         step=0.01,
+        span=(0, 1),
         lead=True,
         help="λ = ν/δ: the chance or rate of infection ν, divided by that of recovery δ.",
     )
@@ -100,7 +101,6 @@ class _Rates(Ensemble):
         "λ",
         least=0,
         most=1000,
-        lead=True,
         help="The spreading rates to run: FROM:TO:COUNT, or a list.",
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from epitui.dynamics.sis.process import UpdateRule
 from epitui.dynamics.sis.stationary import stationary
+from epitui.experiments.sis.interventions import Interventions
 from epitui.experiments.sis.process import RATE, AtManyRates
 from epitui.networks.analysis import structure
 from epitui.networks.analysis.spectrum import spectral_threshold
@@ -26,7 +27,7 @@ from epitui.studies.ensemble import ensemble
 _WANDERING = 0.002
 
 
-class Susceptibility(AtManyRates):
+class Susceptibility(Interventions, AtManyRates):
     usual_steps = 4000
 
     network: Source = AtManyRates.like("network", BarabasiAlbert(nodes=2000))
@@ -37,7 +38,8 @@ class Susceptibility(AtManyRates):
 
 
 def _measure(p: Susceptibility, network: Network, runs: int, rng: Stream) -> Tallies:
-    run = stationary(network, p.sis(0), p.rising, p.starting(network), rng, quasi_stationary=True)
+    network, start = p.remaining(network, rng)
+    run = stationary(network, p.sis(0), p.rising, start, rng, quasi_stationary=True)
     mean = run.late
     susceptibility = network.nodes * (run.late_square / fits.positive(mean) - mean)
     return run.tallies() | {"susceptibility": Tally.of([susceptibility])}
@@ -54,6 +56,12 @@ def _measure(p: Susceptibility, network: Network, runs: int, rng: Stream) -> Tal
         "spectral_threshold": "1/Λ",
     },
     headline=("threshold", "mean_field_threshold", "spectral_threshold"),
+    sentences={
+        "": "The fluctuations χ peak at λ = {threshold:.3f}; ⟨k⟩/⟨k²⟩ gives "
+        "{mean_field_threshold:.3f}, and 1/Λ gives {spectral_threshold:.3f}.",
+        "no {threshold}": "χ shows no peak here. ⟨k⟩/⟨k²⟩ expects one at λ = "
+        "{mean_field_threshold:.3f}, and 1/Λ at {spectral_threshold:.3f}.",
+    },
 )
 def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
     """The threshold of a finite network, as the peak of χ = N(⟨ρ²⟩ − ⟨ρ⟩²)/⟨ρ⟩.
@@ -66,8 +74,9 @@ def susceptibility(p: Susceptibility, runner: Runner) -> Iterator[Result]:
 
 def _results(runner: Runner, p: Susceptibility) -> Iterator[tuple[Result, bool]]:
     notes = p.vet(p.first_network())
-    mean_field = structure.mean_field_threshold(p.first_network())
-    spectral = spectral_threshold(p.first_network().plain_arcs)
+    network, _ = p.typical_network()
+    mean_field = structure.mean_field_threshold(network)
+    spectral = spectral_threshold(network.plain_arcs)
     predicted = {"mean_field_threshold": mean_field, "spectral_threshold": spectral}
     predictions = [
         mark("⟨k⟩/⟨k²⟩", mean_field, group=2, minor=False),

@@ -31,7 +31,7 @@ def data_frames(data: bytes) -> dict[str, Any]:
     except ImportError:
         raise InputError(
             f"this is {what}, which needs the extra `formats`: run `pip install rdata"
-            " pyarrow` where epitui is installed, or `pip install '.[formats]'` in its source folder"
+            " pyarrow` beside epitui, or `pip install '.[formats]'` in its source folder"
         ) from None
     try:
         return read(data)

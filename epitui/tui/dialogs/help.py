@@ -1,4 +1,4 @@
-"""The help page: the screen's model, the tab's experiment, and all the keys."""
+"""The help page: all the keys, the tab's experiment, and the screen's model."""
 
 import re
 
@@ -15,12 +15,13 @@ _SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴-⁹ⁿᵏ]+")
 
 
 def help_page(experiment: catalog.Experiment) -> Reader:
-    content = _prose(catalog.screen_help(experiment.screen))
-    content += ["", heading(f"This tab: {experiment.name}"), experiment.about]
+    content: list[RenderableType] = []
     for group, actions in ACTIONS.items():
         keys = pairs([(action.shown, action.help) for action in actions], _WIDTH_OF_KEYS)
-        content += ["", heading(f"Keys: {group.lower()}"), keys]
-    return Reader(f"Help: {SCREENS[experiment.screen]}, and the keys at the end", content)
+        content += [heading(f"Keys: {group.lower()}"), keys, ""]
+    content += [heading(f"This tab: {experiment.name}"), experiment.about, ""]
+    content += _prose(catalog.screen_help(experiment.screen))
+    return Reader(f"Help: the keys, and at the end {SCREENS[experiment.screen]}", content)
 
 
 def _prose(source: str) -> list[RenderableType]:

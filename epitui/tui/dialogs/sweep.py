@@ -4,6 +4,7 @@ from typing import Any
 
 from textual.app import App
 
+from epitui.parameters import sections
 from epitui.parameters.settings import Entry
 from epitui.parameters.values import to_text
 from epitui.studies.study import Study
@@ -23,6 +24,7 @@ async def choose_sweep(app: App[Any], study: Study, selected_key: str) -> Study 
     """
     entries = study.all_entries()
     free = [e for e in entries.values() if e.applies and e.key not in study.compared_keys]
+    free.sort(key=lambda entry: sections.ORDER.index(entry.section))
     choices = [_choice(entry) for entry in free if entry.is_number or _has_named_choices(entry)]
     first = await app.push_screen_wait(Picker("Sweep which parameter?", choices, selected_key))
     if first is None:

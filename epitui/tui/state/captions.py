@@ -1,7 +1,8 @@
 """The short texts around the chart, as they follow from the session."""
 
 from epitui.charts.frame import Hint
-from epitui.results import Chart, Result
+from epitui.results import Chart, Ink, Result
+from epitui.tui.state.pins import labels_of
 from epitui.tui.state.reset import after_a_reset
 from epitui.tui.state.run_loop import Remark
 from epitui.tui.state.session import Session
@@ -15,8 +16,9 @@ def status(session: Session, unseen_notes: list[str]) -> Remark:
     if session.remark:
         return session.remark
     is_on_the_tour = tab.preset.question and tab.study == tab.preset.study
-    if unseen_notes and tab.is_fresh and not is_on_the_tour:
-        return Remark(unseen_notes[0], "quiet")
+    news = [note for note in unseen_notes if note not in session.old_notes]
+    if news and tab.is_fresh and not is_on_the_tour:
+        return Remark(news[0], "quiet")
     text = tab.preset.name
     if tab.study != after_a_reset(tab):
         text += " (changed; r resets)"
@@ -39,8 +41,11 @@ def chart_hints(session: Session, result: Result, front: int) -> list[Hint]:
     """Return the hints on the chart's frame: its state, and the keys that show more."""
     tab = session.tab
     hints = []
-    if tab.shown and tab.shown.study != tab.study and not session.is_busy:
+    if session.looks_outdated:
         hints.append(Hint("earlier settings", "earlier"))
+    elif tab.before and tab.shown and any(_has_a_ghost(own) for own in tab.charts()[front:][:1]):
+        earlier, _ = labels_of([tab.before, tab.shown])
+        hints.append(Hint(f"gray: {earlier}", "gray: before"))
     if pins := tab.pins.fitting(tab.study):
         hints.append(Hint(f"{len(pins)} pinned", f"{len(pins)} pinned"))
     if result.tables:
@@ -54,3 +59,7 @@ def in_place_of_a_chart(session: Session) -> str:
     if session.error:
         return session.error
     return "Starting…" if session.is_busy else "Press space to run."
+
+
+def _has_a_ghost(chart: Chart) -> bool:
+    return any(not one.label and one.group == Ink.GRAY for one in chart.series)

@@ -50,8 +50,21 @@ def _stepped(entry: Entry, direction: int) -> float:
     else:
         value = _next_round_number(entry, direction)
     value = round(value) if entry.base is int else _rounded(value, digits=12)
-    value = _bounded(entry, value)
+    value = _bounded(entry, _within_its_span(entry, value))
     return entry.base(value) if entry.about.allows(value) else entry.value
+
+
+def _within_its_span(entry: Entry, value: float) -> float:
+    """Return `value`, unless that leads out of the useful range, or further from it."""
+    low, high = entry.span or (_LEAST_FLOAT**2, math.inf)
+    goes_by_factors = not entry.about.step
+    if goes_by_factors and value < min(low, entry.value) and entry.about.allows(0):
+        return 0 if entry.about.span is None or entry.value == 0 else min(low, entry.value)
+    if entry.span is None:
+        return value
+    if goes_by_factors and entry.value == 0 < value:
+        return low
+    return min(max(value, min(low, entry.value)), max(high, entry.value))
 
 
 def _next_round_number(entry: Entry, direction: int) -> float:

@@ -22,6 +22,7 @@ class Outcome:
     result: Result
     #: The R's that the study's rate gives, by their keys.
     implied: dict[str, float | None] = field(default_factory=dict, compare=False)
+    thresholds: dict[str, float] = field(default_factory=dict, compare=False)
 
     def with_its_rate(self) -> Study:
         """Return the study with the rate that its run has matched in the place of the match."""
@@ -66,7 +67,7 @@ class Pins:
         layers = [*self.beside(outcome.study), outcome]
         if len(layers) == 1:
             return outcome.result
-        labels = _labels(layers)
+        labels = labels_of(layers)
         merged = compare.merge(
             {label: layer.result for label, layer in zip(labels, layers, strict=True)}
         )
@@ -81,7 +82,7 @@ class Pins:
         if not pins:
             return study
         own = shown if shown and shown.study == study else Outcome(study, Result())
-        labels = _labels([*pins, own])
+        labels = labels_of([*pins, own])
         layers = [outcome.as_run() for outcome in [*pins, own]]
         base = study.alone()
         settings = {}
@@ -92,7 +93,7 @@ class Pins:
         return replace(base.compared(settings), sweep=study.sweep)
 
 
-def _labels(outcomes: list[Outcome]) -> list[str]:
+def labels_of(outcomes: list[Outcome]) -> list[str]:
     """Return a label for each outcome, made of the parameters in which the studies differ."""
     studies = [outcome.study for outcome in outcomes]
     if len({tuple(study.named_keys()) for study in studies}) > 1:  # one may keep another's rate

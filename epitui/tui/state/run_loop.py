@@ -42,6 +42,7 @@ class StudyJob(Job):
         #: The matched rate, and the R's that the study gives.
         self.rate: Rate | None = None
         self.implied: dict[str, float | None] = {}
+        self.thresholds: dict[str, float] = {}
 
     def _computed(self) -> Iterator[Result]:
         study, monitor = self.study, self.runner.monitor
@@ -53,6 +54,7 @@ class StudyJob(Job):
             yield from compute(study, self.runner)
             with monitoring(monitor), aside(), suppress(InputError):
                 self.implied = implied_r(study)
+                self.thresholds = {} if study.varied else study.parameters().thresholds()
 
     @property
     def failure(self) -> str:
@@ -87,6 +89,9 @@ class RunLoop:
         self.run: StudyJob | None = None
         #: The message that the status line shows while nothing runs.
         self.remark: Remark | None = None
+        #: The notes of the run before the last, which are no news, and those of the last.
+        self.old_notes: set[str] = set()
+        self._last_notes: set[str] = set()
         #: Why a value was refused, and why the run failed.
         self.refusal = ""
         self.error = ""
@@ -98,6 +103,12 @@ class RunLoop:
     @property
     def is_busy(self) -> bool:
         return self.request is not None or self.run is not None
+
+    @property
+    def looks_outdated(self) -> bool:
+        """Whether to dim the result. A quick run replaces it first, without a flicker."""
+        is_about_to_go = self.is_busy and time.monotonic() - self._changed_at < PAUSE_SECONDS
+        return self.tab.is_outdated and not is_about_to_go
 
     # Requesting and stopping
 
@@ -153,7 +164,8 @@ class RunLoop:
             return False
         if self.tab.shown and self.tab.shown.result is latest:
             return False
-        self.tab.shown = Outcome(self._study_of(self.run), latest)
+        thresholds = self.tab.shown.thresholds if self.tab.shown else {}
+        self.tab.shown = Outcome(self._study_of(self.run), latest, thresholds=thresholds)
         return True
 
     def _study_of(self, run: StudyJob) -> Study:
@@ -174,7 +186,8 @@ class RunLoop:
         if run.runner.monitor.kept:
             self.remark = Remark("Finished, after going on from an earlier run.", "quiet")
         if run.latest and not run.error:
-            self.tab.shown = Outcome(self._study_of(run), run.latest, run.implied)
+            self.tab.shown = Outcome(self._study_of(run), run.latest, run.implied, run.thresholds)
+            self.old_notes, self._last_notes = self._last_notes, set(run.latest.notes)
             if self.tab.pin_when_done == run.study:
                 self.tab.pin()
             self.tabs.file = file_settings(run.study) or self.tabs.file

@@ -36,7 +36,7 @@ class Session(RunLoop):
             self._clear()
         else:
             self._request()
-        if last:
+        if last and not tab.has_a_preset:
             name = last.study.experiment.tab
             self.remark = Remark(f"b brings back your last settings here ({name}).")
         elif self.tabs.file and tab.takes_files and not file_settings(tab.study):
@@ -206,11 +206,12 @@ class Session(RunLoop):
             self.change(self.tabs.file)
         elif has_reached_the_file:  # no file is open, so skip that choice
             self.change({entry.key: nudged(entry, direction)})
-        else:
-            self.change({entry.key: entry.value})
+        elif not self.change({entry.key: entry.value}) and entry.is_number:
+            self.refusal, self.remark = "", Remark(f"That is the limit: {self.refusal}", "quiet")
 
     def replace_study(self, study: Study) -> None:
         self.tab.change(study)
+        self.tab.before = None
         self._request()
 
     def sweep(self, study: Study) -> None:
@@ -220,6 +221,7 @@ class Session(RunLoop):
     def undo(self) -> str:
         if not self.tab.history:
             return "There is nothing to undo."
+        self.tab.keep_in_view(self.tab.history[-1])
         self.tab.study = self.tab.history.pop()
         self._request_after_a_change()
         return ""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from epitui.charts.framing import beside, framed
 from epitui.networks.kinds.file import File
 from epitui.parameters import sections
 from epitui.parameters.settings import Entry, Heading
@@ -9,7 +10,7 @@ from epitui.presets import library
 from epitui.presets.claims import Judgment
 from epitui.presets.command import command
 from epitui.presets.preset import Preset
-from epitui.results import Framing, Result, Table
+from epitui.results import Chart, Framing, Result, Table
 from epitui.studies.catalog import Experiment
 from epitui.studies.study import Study
 from epitui.tui.state import panel, table
@@ -24,6 +25,8 @@ class Tab:
     study: Study
     #: The result on screen, which may come from earlier settings.
     shown: Outcome | None = None
+    #: The result before the last change of a number, with the charts as they were then framed.
+    before: Outcome | None = None
     pins: Pins = field(default_factory=Pins)
     #: The study to pin once its run finishes.
     pin_when_done: Study | None = None
@@ -99,7 +102,37 @@ class Tab:
             self.history = [*self.history, self.study][-_MOST_UNDOS:]
             if study.sweep != self.study.sweep:  # the charts will have other axes
                 self.framings.clear()
+            self.keep_in_view(study)
             self.study = study
+
+    def keep_in_view(self, coming: Study) -> None:
+        """Keep the finished result as a ghost, if only numbers are about to change."""
+        changed = [key for key, own in coming.values.items() if own != self.study.values.get(key)]
+        entries = coming.entries()
+        if coming.varied != self.study.varied or not all(
+            entries[key].is_number for key in changed if key in entries
+        ):
+            self.before = None
+        elif self.shown and self.is_fresh:
+            self.before = Outcome(self.study, Result(self.charts(with_ghosts=False)))
+
+    def charts(self, *, with_ghosts: bool = True) -> list[Chart]:
+        """Return the charts on screen: zoomed as the user has them, on the axes from `before`."""
+        found = []
+        earlier = self.before.result.charts if self.before else []
+        for place, chart in enumerate((self.result() or Result()).charts):
+            if place in self.framings:
+                chart = framed(chart, self.framings[place])
+            if place < len(earlier):
+                has_ghosts = with_ghosts and not self.pins.outcomes
+                chart = beside(chart, earlier[place], has_ghosts=has_ghosts)
+            found.append(chart)
+        return found
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether the result on screen is that of other settings."""
+        return self.shown is not None and self.shown.study != self.study
 
     def entries(self) -> list[Entry]:
         """Return the parameters that can change the result under the current settings."""
@@ -108,10 +141,20 @@ class Tab:
         if self.shown:
             chosen = next(iter(self.shown.result.by_setting().values())) | self.shown.implied
         return [
-            panel.with_what_was_chosen(entry, chosen)
+            panel.with_what_was_chosen(self._as_offered(entry), chosen)
             for entry in self.study.all_entries().values()
             if entry.key in in_use and not entry.is_overridden
         ]
+
+    def _as_offered(self, entry: Entry) -> Entry:
+        """Return an entry as the preset's slider has it: first in line, and with its range."""
+        slider = self.preset.slider
+        if slider is None:
+            return entry
+        about = replace(entry.about, lead=entry.key == slider.parameter)
+        if about.lead and slider.range:
+            about = replace(about, span=slider.range, step=slider.step)
+        return replace(entry, about=about)
 
     def lines(self) -> list[panel.PanelLine]:
         return panel.lines(self.entries(), self.opened, {self.selected_key, *self.study.varied})

@@ -37,7 +37,11 @@ def shared_names(study: Study) -> list[str]:
         return []
     p = study.parameters()
     # A tab that cannot match takes no draws either.
-    unusable = () if p.applies("match") else ("match", "draws")
+    unusable = (
+        ()
+        if p.applies("match.reproduction_number") or study.values.get("draws")
+        else ("match", "draws")
+    )
     return [name for name in type(p).model_fields if name in _SHARED and name not in unusable]
 
 

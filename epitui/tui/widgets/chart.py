@@ -39,6 +39,7 @@ class ChartView(View):
         self._has_cursor = has_cursor
         self._placeholder = ""
         self._title = ""
+        self._is_dim = False
         self._hints: Sequence[Hint] = ()
         #: Where the curves lie within the widget.
         self.area: Plot | None = None
@@ -52,14 +53,20 @@ class ChartView(View):
         return self.chart.film if self.chart else None
 
     def show(
-        self, chart: Chart | None, title: str, hints: Sequence[Hint] = (), placeholder: str = ""
+        self,
+        chart: Chart | None,
+        title: str,
+        hints: Sequence[Hint] = (),
+        placeholder: str = "",
+        *,
+        is_dim: bool = False,
     ) -> int:
         """Show a chart, or else `placeholder`; return about how many bytes the terminal is sent."""
         earlier_film = self.film
         is_drawn = chart is self.chart and chart is not None and not chart.film
-        is_drawn &= (title, hints) == (self._title, self._hints)
+        is_drawn &= (title, hints, is_dim) == (self._title, self._hints, self._is_dim)
         self.chart = chart
-        self._title, self._hints = title, hints
+        self._title, self._hints, self._is_dim = title, hints, is_dim
         self._placeholder = placeholder
         if self.film is not earlier_film:
             self.frame = 0
@@ -84,6 +91,8 @@ class ChartView(View):
             grid.paste(left, top, picture)
         else:
             drawn = plot(chart, width, height, self.look, names_axes=False)
+            if self._is_dim:
+                drawn.grid.dim(f"dim {self.look.faint}")
             grid.paste(left, top, drawn.grid)
             self.area = replace(drawn, left=left + drawn.left, top=top + drawn.top)
             if self.cursor and drawn.width:

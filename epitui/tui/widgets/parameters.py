@@ -9,6 +9,8 @@ from textual.widgets import Input
 
 from epitui.charts.grid import Grid, cells, shorten
 from epitui.charts.lines import Line, clip, wrap
+from epitui.charts.look import Look
+from epitui.charts.slider import slider
 from epitui.parameters.settings import Entry, Heading
 from epitui.parameters.values import to_text
 from epitui.text.colors import BLUE, RED
@@ -16,10 +18,11 @@ from epitui.text.display import counted, unwrap
 from epitui.tui.widgets.view import View
 
 #: The fewest rows for the selected parameter's help, and for the list, which comes first.
-_LEAST_HELP_ROWS, _LEAST_LIST_ROWS = 3, 3
+_LEAST_HELP_ROWS, _LEAST_LIST_ROWS = 4, 3
 #: Rows reserved for the help, so that the texts below do not come and go with its length.
 _ROWS_KEPT_FOR_HELP = 6
 _UNFOLD = "↑↓ all settings"
+_SLIDER_WIDTH = 26
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,24 @@ class Listing:
     selected: Entry | Heading
     #: The keys of the parameters that a comparison or a sweep sets.
     varied: set[str]
+    #: Where theory has the infection set in, by key.
+    thresholds: dict[str, float]
     #: Why the last value was refused.
     refusal: str
     #: The model's rule, and what the preset or the experiment shows.
     rule: str
     about: str
+
+    def slider(self, width: int, look: Look) -> Line:
+        """Return the selected parameter's slider, if it has one."""
+        entry = self.selected
+        if isinstance(entry, Heading) or entry.key in self.varied or entry.span is None:
+            return []
+        value = entry.fallback if entry.value is None else entry.value
+        if not isinstance(value, int | float):
+            return []
+        threshold = self.thresholds.get(entry.key)
+        return slider(value, entry.span, threshold, width, look, log=not entry.about.step)
 
 
 class ParameterPanel(View):
@@ -171,6 +187,8 @@ class ParameterPanel(View):
         room = grid.height - self._rows - 1
         style = f"bold {self.look.color(RED)}" if listing.refusal else self.look.faint
         lines = wrap(listing.refusal or self._help(), width, style)
+        if not listing.refusal and (track := listing.slider(width, self.look)):
+            lines = [track, *lines]
         if listing.refusal and len(lines) > room:  # it may cover parameters, to be read whole
             room = min(len(lines), grid.height - 1)
             grid.paste(0, grid.height - room, Grid(grid.width, room))
@@ -202,6 +220,8 @@ class ParameterPanel(View):
                 "→ or enter opens these settings." if entry.is_folded else "← or enter folds these."
             )
         text = unwrap(entry.kind.__doc__) if entry.kind else entry.about.help
+        if threshold := self._listing.thresholds.get(entry.key):
+            text = f"┃ threshold, {threshold:.3g}. {text}"
         if entry.key in self._listing.varied:
             return f"Varied in this view; a change fixes it at one value. {text}"
         return text
@@ -280,7 +300,10 @@ class ParameterLine(View):
         if not is_selected:
             is_unset = entry.value is None and entry.fallback is None
             return [] if is_unset else name + cells(_shown_value(entry))
-        return name + cells("◂ ", accent) + cells(_shown_value(entry), "bold") + cells(" ▸", accent)
+        value = cells(_shown_value(entry), "bold")
+        if track := self._listing.slider(_SLIDER_WIDTH, self.look):
+            return name + cells(" ") + track + cells("  ") + value
+        return name + cells("◂ ", accent) + value + cells(" ▸", accent)
 
     def on_click(self) -> None:
         self.post_message(self.Clicked())

@@ -43,6 +43,7 @@ class Findings:
     #: The values at the cursor, or an error. Either replaces all of the above.
     reading: list[str] = field(default_factory=list)
     error: str = ""
+    is_dim: bool = False
 
 
 class SummaryView(View):
@@ -67,6 +68,8 @@ class SummaryView(View):
     def draw(self, grid: Grid) -> None:
         for row, line in enumerate(self._lines(grid.width)):
             grid.put(0, row, line)
+        if self._findings.is_dim and not self._findings.error:
+            grid.dim(f"dim {self.look.faint}")
 
     def _lines(self, width: int) -> list[Line]:
         findings = self._findings

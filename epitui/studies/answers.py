@@ -1,11 +1,11 @@
-"""A preset's answer to its question: the first of its sentences whose conditions the result meets.
+"""An answer in words: the first of some sentences whose conditions the result meets.
 
 Sentences and conditions use placeholders such as {WS.threshold}, which docs/presets.md lists.
 """
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,6 +78,12 @@ class Answer(BaseModel):
                 ) from None
         return conditions
 
+    @property
+    def names(self) -> set[str]:
+        """All that its conditions and its text speak of."""
+        found = _PLACEHOLDER.findall(unwrap(" ".join([*self.when, self.text])))
+        return {name for term, _ in found for name in re.split(" [-/] ", term)}
+
     def in_words(self, facts: Facts) -> str:
         """Return the text with its numbers, or "" if a condition fails or a number is missing."""
         text = unwrap(self.text)
@@ -93,6 +99,10 @@ class Answer(BaseModel):
             return number(facts.value(term), facts.summary.get(f"{term}_error"))
 
         return _PLACEHOLDER.sub(filled, text)
+
+
+def first_that_holds(answers: Iterable[Answer], facts: Facts) -> str:
+    return next(filter(None, (answer.in_words(facts) for answer in answers)), "")
 
 
 def _formula_of(condition: str) -> tuple[Expression, dict[str, str]]:
