@@ -150,7 +150,9 @@ class Canvas(Grid):
             dots = dots[is_drawn[traveled % len(is_drawn)]]
         distinct = np.unique(dots, axis=0).tobytes()  # as bytes, they can be a key of the cache
         for row, column, glyph in _plot(distinct, self.width, self.height, self.markers):
-            under, _ = self.rows[row][column]
+            under, its_style = self.rows[row][column]
+            if its_style.startswith("dim") and not style.startswith("dim"):
+                under = " "  # a ghost's dots would only thicken the curve
             if self.markers == "ascii":
                 glyph = plain
             elif self.markers == "braille" and _EMPTY_BRAILLE <= under <= _FULL_BRAILLE:

@@ -40,11 +40,18 @@ def beside(chart: Chart, earlier: Chart, *, has_ghosts: bool) -> Chart:
     (across, up), (old_across, old_up) = scales(chart), scales(earlier)
     if not any(np.isfinite(one.y).any() for one in chart.series):
         across, up = old_across, old_up
+    ghosts = _ghosts(earlier, chart) if has_ghosts else []
+    # Gray is now for what was.
+    kept = [
+        one
+        for one in chart.series
+        if not (ghosts and one.minor and one.group == Ink.GRAY and one.style == "line")
+    ]
     return replace(
         chart,
         x=_holding(chart.x, across, old_across),
         y=_holding(chart.y, up, old_up),
-        series=chart.series + (_ghosts(earlier, chart) if has_ghosts else []),
+        series=kept + ghosts,
     )
 
 
@@ -54,7 +61,10 @@ def _holding(axis: Axis, needed: Scale, held: Scale) -> Axis:
     if needed.low < low and not np.isclose(needed.low, low):
         low = needed.low
     if needed.high > high and not np.isclose(needed.high, high):
-        high = needed.high if axis.high is not None else max(needed.high, high + room)
+        is_barely_out = needed.high - high < room / 10
+        high = (
+            needed.high if axis.high is not None or is_barely_out else max(needed.high, high + room)
+        )
     lowest, highest = Scale(low, high, axis.log).value([0, 1]).tolist()
     return replace(axis, low=lowest, high=highest)
 

@@ -15,6 +15,8 @@ from epitui.charts.visible import edges, edges_by_column, is_joined, stretches
 from epitui.results import Series
 
 _ARROWS = "→↗↑↖←↙↓↘"
+#: The sine of the least angle to an axis for a diagonal arrow, and the columns between two arrows.
+_LEAST_SLANT, _ARROW_GAP = 0.15, 6
 #: The order in which styles are drawn; later ones cover earlier ones.
 _LAYERS = (
     *("span", "arrows", "band", "vertical", "bars", "horizontal"),
@@ -204,11 +206,20 @@ def _arrows(canvas: Canvas, one: Series, across: Scale, up: Scale, pen: Pen) -> 
     with np.errstate(all="ignore"):
         rightward = _axis_velocity(one.dx, one.x, across) * canvas.width
         upward = _axis_velocity(one.dy, one.y, up) * 2 * canvas.height
-    turns = np.arctan2(upward, rightward) / math.tau
+    # An arrow is diagonal unless the flow is nearly along an axis, so that it shows both signs.
+    least = _LEAST_SLANT * np.hypot(rightward, upward)
+    signs = [np.sign(own) * (np.abs(own) > least) for own in (upward, rightward)]
+    turns = np.where(least > 0, np.arctan2(*signs) / math.tau, np.nan)
+    drawn: list[tuple[int, int]] = []
     for x, y, turn in zip(across.share(one.x), up.share(one.y), turns, strict=True):
-        if np.isfinite(turn):
-            arrow = _ARROWS[round(turn * len(_ARROWS)) % len(_ARROWS)]
-            canvas.mark(x, y, arrow, f"dim {pen.color}")
+        if not (np.isfinite(turn) and 0 <= x <= 1 and 0 <= y <= 1):
+            continue
+        column, row = canvas.cell(x, y)
+        if not any(abs(column - at) < _ARROW_GAP and abs(row - on) < 2 for at, on in drawn):
+            drawn.append((column, row))
+            canvas.mark(
+                x, y, _ARROWS[round(turn * len(_ARROWS)) % len(_ARROWS)], f"dim {pen.color}"
+            )
 
 
 def _axis_velocity(change: Array, at: Array, scale: Scale) -> Array:

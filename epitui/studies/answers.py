@@ -53,7 +53,7 @@ class Facts:
             lowest = heat.x[row == np.nanmin(row, initial=np.inf)]
             return float(lowest.mean()) if len(lowest) else math.nan
         for series in self.chart.series:
-            if series.label == name and len(series.x):
+            if name in (series.label, series.setting) and not series.is_a_guide and len(series.x):
                 return float(np.interp(at, series.x, series.y, left=np.nan, right=np.nan))
         return math.nan
 

@@ -25,6 +25,7 @@ _FEW_EDGES = np.array([0, 0.06, 0.2, 0.5, 1])
 #: The integrals over partners and over people end where their tails fall to e⁻²⁵ and e⁻³⁰.
 _DEPTH_OF_PARTNERS, _DEPTH_OF_PEOPLE = 25, 30
 #: A margin that is meant to be 0 may come out this large.
+_NEGLIGIBLE_TAIL = 0.1
 _ROUNDING = 1e-12
 
 
@@ -96,10 +97,13 @@ class Society:
     def threshold_by_quadrature(self) -> float:
         """Return the threshold at k = 1, by integrating Eq. 18 numerically.
 
-        Where the integral diverges, the result is 0 to within the cut-off, ln k = 10⁴.
+        It is 0 if the integral diverges, and so is still growing at the cut-off, ln k = 10⁴.
         """
         steps, log_weights = self._partner_quadrature(_EDGES)
         log_gain = scipy.special.logsumexp(log_weights + (1 - self.alpha) * steps)
+        in_the_far_half = (log_weights + (1 - self.alpha) * steps)[steps > steps.max() / 2]
+        if scipy.special.logsumexp(in_the_far_half) > log_gain + math.log(_NEGLIGIBLE_TAIL):
+            return 0.0
         partner_mass = 1 if self.epsilon is None else self.gamma - self.epsilon - 1
         return self.cure_scale * math.exp(-log_gain) / partner_mass
 

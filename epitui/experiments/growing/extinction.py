@@ -21,7 +21,7 @@ from epitui.theory.growing import System, tree_pairs
 #: The logarithm of the critical immune rate is sought between minus and plus this.
 _LOG_RATE_RANGE = 40
 #: The diagram extends to these multiples of the chosen growth, critical rate and chosen rate.
-_BEYOND_GROWTH, _BEYOND_CRITICAL, _BEYOND_RATE = 1.5, 2, 1.2
+_BEYOND_GROWTH, _BEYOND_CRITICAL, _BEYOND_RATE = 1.5, 1.25, 1.2
 #: The tree is drawn at least up to this degree.
 _LEAST_TREE_DEGREE = 10
 _RATE_LABEL = "immune rate δ"

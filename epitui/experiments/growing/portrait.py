@@ -23,6 +23,9 @@ _MARKERS = {"saddle": "×", "stable": "●", "unstable": "○"}
 _ARROWS_ACROSS, _ARROWS_UP = 9, 5
 #: The share of its span that is added to each side of an axis.
 _MARGIN = 0.08
+#: Nullclines and arrows reach this many times as far as the axes, which the app may hold wider.
+_REACH = 3
+_POINTS = 300
 
 
 class Portrait(MeanField):
@@ -151,10 +154,12 @@ def _which_class(p: Portrait) -> str:
 def _plane(p: Portrait, section: System, trajectory: Series, points: list[Equilibrium]) -> Chart:
     left, right = _window([*trajectory.x, *(point.infected for point in points)])
     # At I = 0 itself a nullcline is 0/0.
-    infected = np.linspace(max(left, 1e-9 * right), right, 300)
+    infected = np.linspace(
+        max(left, 1e-9 * right), left + _REACH * (right - left), _REACH * _POINTS
+    )
     steady_susceptible, steady_infected = section.nullclines(infected)
     # Without an equilibrium, it is the gap between the nullclines that has to show.
-    landmarks = [point.susceptible for point in points] or [steady_infected[-1]]
+    landmarks = [point.susceptible for point in points] or [steady_infected[_POINTS - 1]]
     bottom, top = _window([*trajectory.y, *filter(np.isfinite, landmarks)])
     series = [
         trajectory,
@@ -171,7 +176,7 @@ def _plane(p: Portrait, section: System, trajectory: Series, points: list[Equili
         ),
         _flow(section, _centers(left, right, _ARROWS_ACROSS), _centers(bottom, top, _ARROWS_UP)),
         mark(
-            f"start, S = {trajectory.y[0]:.3g}",
+            "start",
             trajectory.x[0],
             trajectory.y[0],
             group=Ink.YELLOW,
@@ -200,8 +205,8 @@ def _window(values: list[float]) -> tuple[float, float]:
 
 
 def _centers(low: float, high: float, count: int) -> Array:
-    """Return the midpoints of `count` equal parts of the interval."""
-    edges_and_centers = np.linspace(low, high, 2 * count + 1)
+    """Return the midpoints of `count` equal parts of the interval, and as many beyond it."""
+    edges_and_centers = np.linspace(low, low + _REACH * (high - low), 2 * _REACH * count + 1)
     return edges_and_centers[1::2]
 
 

@@ -205,7 +205,7 @@ def _charts(p: Phase, found: Averages, diagram: list[Series], onset: _OnsetFits)
     if np.isfinite(onset.power.threshold):
         threshold, exponent, amplitude, _ = onset.power
         distance = rates[onset.region.near > 0] - threshold
-        diagram = [*diagram, mark("fitted λc", threshold)]
+        diagram = [*diagram, mark("fitted λc", threshold, minor=_has_hubs(p.first_network()))]
         above_threshold = [
             replace(usable, x=rates - threshold),
             _fitted(f"fit, β = {exponent:.2f}", distance, amplitude * distance**exponent),

@@ -17,7 +17,7 @@ def status(session: Session, unseen_notes: list[str]) -> Remark:
         return session.remark
     is_on_the_tour = tab.preset.question and tab.study == tab.preset.study
     news = [note for note in unseen_notes if note not in session.old_notes]
-    if news and tab.is_fresh and not is_on_the_tour:
+    if news and tab.is_fresh and not (is_on_the_tour or tab.study.compare or tab.pins.outcomes):
         return Remark(news[0], "quiet")
     text = tab.preset.name
     if tab.study != after_a_reset(tab):

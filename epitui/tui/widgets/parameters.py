@@ -22,7 +22,8 @@ _LEAST_HELP_ROWS, _LEAST_LIST_ROWS = 4, 3
 #: Rows reserved for the help, so that the texts below do not come and go with its length.
 _ROWS_KEPT_FOR_HELP = 6
 _UNFOLD = "↑↓ all settings"
-_SLIDER_WIDTH = 26
+#: The track stays put while a value grows up to this width.
+_SLIDER_WIDTH, _VALUE_WIDTH = 24, 7
 
 
 @dataclass(frozen=True)
@@ -302,7 +303,7 @@ class ParameterLine(View):
             return [] if is_unset else name + cells(_shown_value(entry))
         value = cells(_shown_value(entry), "bold")
         if track := self._listing.slider(_SLIDER_WIDTH, self.look):
-            return name + cells(" ") + track + cells("  ") + value
+            return name + value + cells(" " * max(_VALUE_WIDTH - len(value), 2)) + track
         return name + cells("◂ ", accent) + value + cells(" ▸", accent)
 
     def on_click(self) -> None:
