@@ -28,6 +28,7 @@ def test_each_model_spreads(rules):
 @pytest.mark.parametrize(
     "script", blocks("sh", "docs/guide.md", "docs/models.md", "docs/fitting.md")
 )
+@pytest.mark.slow
 def test_each_command_succeeds(script):
     workplace.write_files()
     Path("disease.txt").write_text(blocks("model", "docs/models.md")[0], encoding="utf-8")

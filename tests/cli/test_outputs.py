@@ -63,6 +63,7 @@ def test_a_partial_result_and_table_go_where_asked_and_what_they_replace_is_kept
     assert "runs.csv is now runs.previous.csv" in done.err
 
 
+@pytest.mark.slow
 def test_a_dropped_connection_keeps_what_had_finished():
     with run_until_it_has("simulation", *ENDLESS, "--out", "a.json") as terminal:
         terminal.hang_up()

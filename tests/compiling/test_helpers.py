@@ -5,7 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 
+
+@pytest.mark.slow
 def test_a_kernel_is_recompiled_when_its_helper_changes_and_runs_without_a_cache():
     Path("user.py").write_text(
         "from epitui.compiling.jit import kernel\nfrom helper import one\n"

@@ -56,6 +56,7 @@ def edit(file, old, new):
     path.write_text(path.read_text().replace(old, new))
 
 
+@pytest.mark.slow
 def test_a_constant_a_helper_and_the_version_each_renew_the_cache(copy):
     assert answer_and_compilations() == (101, 1)
     edit("networks/files/labels.py", "nobody", "no_one")

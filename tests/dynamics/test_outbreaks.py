@@ -51,6 +51,7 @@ def final_sizes(process, state, rate):
     ("process", "rate"), [("rumor", 0), ("sir", 0.2), ("sir", 1.5), ("sir", 300)]
 )
 @pytest.mark.parametrize("state", ["SSSSSIS", "ISSISSI"])
+@pytest.mark.slow
 def test_final_sizes_have_the_exact_distribution(process, rate, state):
     start = first(*(n for n in GRAPH if state[n] == "I"))
     sizes = outbreaks.outbreaks(NETWORK, process, rate, start, RUNS, stream(1)).sizes

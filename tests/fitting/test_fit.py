@@ -93,6 +93,7 @@ def test_both_kernels_take_the_same_snapshots(model, compartment):
     assert taken[0] == taken[1]
 
 
+@pytest.mark.slow
 def test_intervals_hold_the_truth_as_often_as_they_say():
     trials = 200
     held, false_alarms, _ = coverage(

@@ -144,6 +144,7 @@ def executing(cluster):
         ("network-fit-known", {"runs": 1500}),
     ],
 )
+@pytest.mark.slow
 def test_a_cluster_gives_exactly_the_numbers_of_threads(cluster, name, settings):
     remote = epitui.run(name, scheduler=cluster, **settings)
     assert plain(replace(remote, origin=None)) == plain(
@@ -152,6 +153,7 @@ def test_a_cluster_gives_exactly_the_numbers_of_threads(cluster, name, settings)
 
 
 @pytest.mark.xdist_group("cluster")
+@pytest.mark.slow
 def test_a_job_stopped_on_a_cluster_goes_on_on_threads(cluster, monkeypatch, caplog):
     monkeypatch.setattr(journal, "LONG_SECONDS", 0)
     settings = {"network": {"nodes": 2000}, "networks": 100}
@@ -165,6 +167,7 @@ def test_a_job_stopped_on_a_cluster_goes_on_on_threads(cluster, monkeypatch, cap
 
 
 @pytest.mark.xdist_group("cluster")
+@pytest.mark.slow
 def test_a_worker_killed_in_mid_run_changes_nothing(cluster):
     nx.write_edgelist(nx.barabasi_albert_graph(5000, 3, seed=1), "n.txt", data=False)
     study = Study.of(catalog.get("sis.phase"), {"network.file": "n.txt", "runs": 60, "steps": 2000})

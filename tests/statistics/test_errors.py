@@ -77,6 +77,7 @@ def test_runs_that_share_their_kept_links_do_not_count_as_independent():
     assert summary["final_fraction_error"] == pytest.approx(0.25 / np.sqrt(16), rel=0.25)
 
 
+@pytest.mark.slow
 def test_the_errors_of_a_phase_diagram_hold_over_seeds():
     settings = {"network": {"nodes": 3000}, "rates": "0.1:0.25:16", "steps": 200, "report": 0.2}
     results = [epitui.run("sis.phase", seed=seed, **settings).summary for seed in range(60)]

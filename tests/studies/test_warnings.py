@@ -27,6 +27,7 @@ def test_a_warning_is_the_first_note_and_a_python_warning_at_the_callers_line():
 @pytest.mark.parametrize(
     "name", [one.name for one in catalog.everything() if one.name != "network.fit"]
 )
+@pytest.mark.slow
 def test_no_tab_warns_at_its_defaults(name):
     with warnings.catch_warnings(action="error"):
         assert epitui.run(name).warnings == []

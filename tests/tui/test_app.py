@@ -47,6 +47,7 @@ async def test_sixteen_presses_make_a_run_at_once_and_one_after_the_last(monkeyp
 
 
 @driven
+@pytest.mark.slow
 async def test_every_tab_of_every_screen_draws_by_itself(monkeypatch):
     phase = catalog.get("aging.phase")
     monkeypatch.setitem(phase.opening, "sizes", [100, 400])

@@ -60,6 +60,7 @@ def send_key(app, key):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @driven
+@pytest.mark.slow
 async def test_nothing_crashes_and_no_thread_is_left(seed, monkeypatch):
     rng, errors, finish = random.Random(seed), [], Session.finish
 

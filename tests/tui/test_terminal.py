@@ -28,6 +28,7 @@ def test_it_draws_answers_an_arrow_rests_copies_and_quits():
 
 
 @pytest.mark.parametrize("how", ["the line drops", "SIGTERM"])
+@pytest.mark.slow
 def test_the_process_ends_with_its_terminal_and_the_next_start_offers_its_settings(how):
     with Terminal(EPITUI, *LONG) as terminal:
         terminal.expect("left")
