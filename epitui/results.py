@@ -245,6 +245,51 @@ class Film:
 
 
 @dataclass(frozen=True, eq=False)
+class Crowd:
+    """The people of a live run, in labeled rows.
+
+    `states[r, i]` counts into the symbols of `key`, or is −1 where there is nobody. Each of
+    `shares` has a number for each row.
+    """
+
+    heading: str
+    labels: tuple[str, ...]
+    states: NDArray[np.int8]
+    key: dict[str, str]
+    shares: dict[str, Array]
+    #: If set, a row is no sample but everyone in order, and `states` are the percents affected in
+    #: its stretches. The symbols then stand for none, for some, and for this percent or more.
+    many: int | None = None
+
+    def __post_init__(self) -> None:
+        _require_text(self.heading, *self.labels, *self.key.values())
+        _as_arrays(self, "states", dtype=np.int8)
+        shares = {name: np.array(own, float) for name, own in self.shares.items()}
+        object.__setattr__(self, "shares", shares)
+        rows, places = self.states.shape
+        rows_fit = rows == len(self.labels) and _all_of_shape((rows,), *shares.values())
+        symbols_fit = all(len(symbol) == 1 and symbol.isprintable() for symbol in self.key)
+        if not (rows_fit and places and symbols_fit and self.symbols(places).max() < len(self.key)):
+            raise ValueError("a picture's people do not fit its rows")
+
+    def symbols(self, places: int) -> Array:
+        """Return rows of at most so many symbols, by number: fewer people, or longer stretches."""
+        if self.many is None:
+            return self.states[:, :places]
+        percents = percents_in_stretches(np.where(self.states < 0, np.nan, self.states), places)
+        return np.digitize(percents, [0, 1, self.many]) - 1
+
+
+def percents_in_stretches(percents: Array, most: int) -> Array:
+    """Return the rows' means over so many stretches, rounded up; or −1 where all are NaN."""
+    length = percents.shape[1]
+    starts = np.unique(np.arange(most) * length // most)
+    sums = np.add.reduceat(np.nan_to_num(percents), starts, axis=1)
+    counts = np.add.reduceat(np.isfinite(percents).astype(int), starts, axis=1)
+    return np.where(counts > 0, np.ceil(sums / np.maximum(counts, 1)), -1)
+
+
+@dataclass(frozen=True, eq=False)
 class Chart:
     title: str
     x: Axis
@@ -252,6 +297,7 @@ class Chart:
     series: list[Series] = field(default_factory=list)
     heat: HeatMap | None = None
     film: Film | None = None
+    crowd: Crowd | None = field(default=None, metadata=SAVED_ONLY_IF_SET)
 
     def __post_init__(self) -> None:
         _require_text(self.title)

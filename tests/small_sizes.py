@@ -16,6 +16,8 @@ def small(study):
     if "data.file" in study.values:  # its counts need all its nodes
         return study.changed({"runs": 1000})
     changes = {k: v for k, v in (SMALL | {"sizes": [100, 300]}).items() if k in study.values}
+    if study.values.get("changes"):
+        del changes["steps"]
     compare = {
         label: {k: changes.get(k, v) for k, v in own.items()}
         for label, own in study.compare.items()

@@ -6,6 +6,7 @@ from rich.segment import Segment, Segments
 from rich.text import Text
 
 from epitui.charts import film
+from epitui.charts.crowd import beside_its_curve
 from epitui.charts.grid import Grid
 from epitui.charts.headline import headline, headline_lines, numbers
 from epitui.charts.look import Look
@@ -55,6 +56,8 @@ def report(
 def _picture(chart: Chart, width: int, height: int, look: Look) -> Segments:
     if chart.film:
         grid = film.frame(chart, chart.film, chart.film.fullest_frame, width, height, look)
+    elif chart.crowd:
+        grid = beside_its_curve(chart, chart.crowd, width, height, look).grid
     else:
         grid = plot(chart, width, height, look).grid
     return _segments(grid)

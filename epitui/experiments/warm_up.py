@@ -13,6 +13,11 @@ _LOWEST_PRIORITY = 19
 _TINY = {"network.nodes": 100, "networks": 1, "runs": 2}
 #: The experiments to run and their settings; those that a user is likeliest to open come first.
 RUNS: list[tuple[str, dict[str, Any]]] = [
+    ("sis.live", {"network.nodes": 100, "steps": 3, "changes": "1 immune=0.1 strategy=hubs"}),
+    ("preferences.live", {"nodes": 100, "steps": 1}),
+    ("aging.live", {"network.nodes": 100, "steps": 1, "changes": "0 network.aging=1 keep=0.5"}),
+    ("growing.live", {"steps": 1}),
+    ("sis.live", {"network.nodes": 100, "changes": "1 rule=per-link; 2 rule=continuous"}),
     ("sis.phase", _TINY),
     ("network.summary", {"network.nodes": 300}),
     ("network.outbreak", _TINY),

@@ -15,7 +15,7 @@ from epitui.errors import InputError
 from epitui.parameters.values import to_text
 from epitui.presets.document import from_document, to_document
 from epitui.presets.preset import Preset
-from epitui.results import Axis, Chart, Film, HeatMap, Result, Series, Table
+from epitui.results import Axis, Chart, Crowd, Film, HeatMap, Result, Series, Table
 from epitui.running.machine import require_memory
 from epitui.studies.input_files import CHECKSUMS, files_in
 from epitui.tables.files.limits import MOST_BYTES
@@ -201,7 +201,9 @@ def _column(values: list[Any]) -> Any:
     return np.array(values, np.int64 if types == {int} else float).reshape(len(values))
 
 
-def _chart(title: str, x: Any, y: Any, series: Any, heat: Any = None, film: Any = None) -> Chart:
+def _chart(
+    title: str, x: Any, y: Any, series: Any, heat: Any = None, film: Any = None, crowd: Any = None
+) -> Chart:
     return Chart(
         title=title,
         x=Axis(**x),
@@ -209,4 +211,5 @@ def _chart(title: str, x: Any, y: Any, series: Any, heat: Any = None, film: Any 
         series=[Series(**one) for one in series],
         heat=HeatMap(**heat) if heat else None,
         film=Film(**film) if film else None,
+        crowd=Crowd(**crowd) if crowd else None,
     )

@@ -47,8 +47,12 @@ class Job:
             finished(self)
 
     @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
     def progress(self) -> str:
-        return progress.status(self.runner.monitor, time.monotonic() - self._began)
+        return progress.status(self.runner.monitor, self.seconds)
 
     def last_result(self) -> Result:
         """Start, wait for the end, and return the last result.

@@ -36,6 +36,7 @@ from epitui.tui.dialogs.table import Tables
 from epitui.tui.job_watcher import JobFinished, JobWatcher
 from epitui.tui.keys import EVERY, UNLISTED
 from epitui.tui.layout import MainLayout
+from epitui.tui.player import Player
 from epitui.tui.state.display import Display
 from epitui.tui.state.run_loop import Remark
 from epitui.tui.state.session import Session
@@ -68,7 +69,14 @@ class Explorer(Screen[None]):
 
     def on_mount(self) -> None:
         self.parts.set_look(look_of(self.app, self._display))
+        self._player = Player(self.session, self.parts, self._show_next_frame)
         self.call_later(self._begin)
+
+    def on_key(self) -> None:
+        self._player.touch()
+
+    def on_click(self) -> None:
+        self._player.touch()
 
     def on_unmount(self) -> None:
         self.session.stop()
@@ -115,7 +123,13 @@ class Explorer(Screen[None]):
         self._jobs.start_what_is_requested()  # first, so that it computes during the drawing
         if said:
             self._tell(Remark(said))
-        self.parts.show()
+        self._player.drawn(self.parts.show())
+
+    def _show_next_frame(self) -> None:
+        if self.session.request:  # the frame is drawn once it has been computed
+            self._jobs.start_what_is_requested()
+        else:
+            self._update()
 
     def _tell(self, remark: Remark) -> None:
         """Put a remark on the status line, and in a toast too if that line is busy or too short."""
@@ -126,7 +140,9 @@ class Explorer(Screen[None]):
             self.notify(text, severity="error" if is_error else "information", markup=False)
 
     def _needs_a_toast(self, remark: Remark) -> bool:
-        return self.session.is_busy or len(remark.text) > self.parts.status.size.width
+        return (
+            self.session.keeps_the_user_waiting or len(remark.text) > self.parts.status.size.width
+        )
 
     # Navigation
 
@@ -153,10 +169,10 @@ class Explorer(Screen[None]):
         if self.parts.chart.cursor:
             self.parts.chart.move_cursor(0, -step)
             self.parts.show_result()
-        elif self.parts.is_folded:
+        elif self.parts.is_folded and not self.session.tab.is_live:
             self.parts.fold(False)
         else:
-            self.session.move_selection(step)
+            self.session.move_selection(step, among_levers=self.parts.is_folded)
             self.parts.show_parameters()
 
     def action_right(self, step: int) -> None:
@@ -174,11 +190,11 @@ class Explorer(Screen[None]):
         self._update()
 
     def action_run(self) -> None:
-        if self.parts.mode in ("playing", "paused"):
-            self.parts.chart.play(not self.parts.chart.is_playing)
-        else:
-            self.session.run_or_stop()
+        self.session.run_or_stop()
         self._update()
+
+    def action_case(self) -> None:
+        self._update(self.session.bring_a_case())
 
     def action_undo(self) -> None:
         self._update(self.session.undo())
@@ -225,6 +241,14 @@ class Explorer(Screen[None]):
     def action_zoom(self, factor: float) -> None:
         self._set_framing(self.parts.chart.zoomed(self.session.tab.framing, factor))
 
+    def action_more(self, direction: int) -> None:
+        """Change the speed of what plays, or else zoom."""
+        if self.parts.mode in ("playing", "paused"):
+            self.session.tab.playback.change_speed(direction)
+            self._update()
+        else:
+            self.action_zoom(0.5**direction)
+
     def action_reset_zoom(self) -> None:
         self._set_framing(replace(self.session.tab.framing, x=None, y=None))
 
@@ -234,8 +258,7 @@ class Explorer(Screen[None]):
             self._set_framing(replace(self.session.tab.framing, x=None, y=None, **switched))
 
     def action_frame(self, step: int) -> None:
-        self.parts.chart.play(False)
-        self.parts.chart.step(step)
+        self.session.move_by(step)
         self._update()
 
     # Display
@@ -395,7 +418,7 @@ class Explorer(Screen[None]):
 
     def action_save(self) -> None:
         tab = self.session.tab
-        self._converse(lambda: save(self.app, tab.as_preset(tab.study)))
+        self._converse(lambda: save(self.app, tab.as_preset(tab.study_to_keep)))
 
     def action_export(self) -> None:
         tab = self.session.tab
@@ -461,7 +484,7 @@ class Explorer(Screen[None]):
         is_current = event.job is self.session.run
         self.session.finish(event.job)
         remark = self.session.remark
-        if remark and not self._needs_a_toast(remark) and not self.session.error:
+        if remark and not (self._needs_a_toast(remark) or self.session.error):
             self.app.clear_notifications()  # the status line has it now, and they hide the answer
         self._update()
         if is_current and isinstance(event.job.error, Unsettled) and self.is_current:

@@ -11,7 +11,7 @@ from epitui.charts.look import Look
 from epitui.results import Chart, Result
 from epitui.studies import catalog
 from epitui.tui import menus
-from epitui.tui.state import captions
+from epitui.tui.state import captions, steering
 from epitui.tui.state.session import Session
 from epitui.tui.widgets.chart import ChartView
 from epitui.tui.widgets.menu import Menu
@@ -75,14 +75,16 @@ class MainLayout(Vertical):
             view.look = look
             view.redraw()
 
-    def show(self) -> None:
+    def show(self) -> int:
+        """Draw everything; return about how many bytes the result sends to the terminal."""
         experiment = self._session.tab.experiment
         titles = {found.name: found.tab for found in catalog.of_screen(experiment.screen)}
         self._screens.show(menus.screens(experiment.screen, self.size.width), last=menus.HELP)
         self._tabs.show(menus.tabs(titles, experiment.name))
         self.show_parameters()
-        self.show_result()
+        sent = self.show_result()
         self.show_status()
+        return sent
 
     def show_parameters(self) -> None:
         listing = self._listing()
@@ -96,7 +98,8 @@ class MainLayout(Vertical):
         """Whether the parameter panel is folded to one line, by the user or for lack of width."""
         tab = self._session.tab
         if tab.is_folded is None:
-            return tab.has_a_preset and self.app.size.width < _COLUMNS_FOR_PANEL_AND_FIGURE
+            is_about_its_chart = tab.has_a_preset or tab.is_live
+            return is_about_its_chart and self.app.size.width < _COLUMNS_FOR_PANEL_AND_FIGURE
         return tab.is_folded
 
     def fold(self, is_folded: bool) -> None:
@@ -105,20 +108,25 @@ class MainLayout(Vertical):
 
     def _listing(self) -> Listing:
         tab = self._session.tab
+        lines = tab.lines()
+        if levers := steering.levers(tab.study) if self.is_folded else ():
+            lines.sort(key=lambda line: line.key not in levers)
         return Listing(
-            entries=tab.lines(),
+            entries=lines,
             selected=tab.selected(),
             varied=tab.study.varied,
             thresholds=tab.shown.thresholds if tab.shown else {},
             refusal=self._session.refusal,
-            rule=tab.study.rule_in_words,
+            hint="↑↓ levers  z all" if tab.is_live else "↑↓ all settings",
+            rule=tab.present_settings.rule_in_words,
             about=tab.preset.about if tab.preset.is_about(tab.study) else tab.experiment.about,
         )
 
     def show_status(self) -> None:
         session = self._session
         remark = captions.status(session, self._summary.unseen_notes)
-        share_done = session.run.runner.monitor.done if session.run else None
+        run = session.run if session.keeps_the_user_waiting else None
+        share_done = run.runner.monitor.done if run else None
         self.status.show(remark.text, remark.tone, share_done, session.tab.judgments())
         mode = self.mode
         last = None if mode == "typing" else menus.QUIT
@@ -132,11 +140,9 @@ class MainLayout(Vertical):
             return "typing"
         if self.chart.cursor:
             return "cursor"
-        if self._session.is_busy:
-            return "running"
-        if self.chart.film and self._session.tab.is_fresh:
-            return "playing" if self.chart.is_playing else "paused"
-        return "idle"
+        if self._session.tab.last_step is not None:
+            return "playing" if self._session.tab.playback.is_playing else "paused"
+        return "running" if self._session.is_busy else "idle"
 
     def show_result(self) -> int:
         """Draw the charts and the summary; return about how many bytes the terminal is sent."""
@@ -160,7 +166,8 @@ class MainLayout(Vertical):
             is_dim=self._session.looks_outdated,
         )
         most_rows = max(2, int(_SUMMARY_SHARE * self.size.height))
-        return sent + self._summary.show(findings, most_rows, may_shrink=not self._session.is_busy)
+        may_shrink = not (self._session.is_busy or tab.is_live)
+        return sent + self._summary.show(findings, most_rows, may_shrink=may_shrink)
 
     def _show_charts(self, result: Result) -> int:
         """Draw the front chart and the others; return about how many bytes the terminal is sent."""
@@ -168,6 +175,7 @@ class MainLayout(Vertical):
         charts = session.tab.charts()
         front = session.tab.chart if session.tab.chart < len(charts) else 0
         chart = charts[front] if charts else None
+        self.chart.frame = session.tab.playback.step
         sent = self.chart.show(
             chart,
             title=captions.chart_title(session, chart),
@@ -188,7 +196,7 @@ class MainLayout(Vertical):
         boxes = len(others)
         # A run's first results have fewer charts, and the layout should not jump for them.
         tab = self._session.tab
-        if self._session.is_busy and tab is self._tab_of_others:
+        if self._session.keeps_the_user_waiting and tab is self._tab_of_others:
             boxes = min(max(boxes, sum(view.display for view in self._other_charts)), room)
         self._tab_of_others = tab
         self._row_of_others.display = boxes > 0

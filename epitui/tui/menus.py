@@ -33,6 +33,7 @@ _ON_THE_NETWORK_SCREEN = (
     "v",
     "i",
 )
+_ON_A_LIVE_TAB = ("←→", "space", "k", "s", "o", "v", "r", "enter", "f", "e", "i")
 _ON_THE_FIT_TAB = ("D", "d", "f", "M", "enter", "space", "t", "e", "s", "←→", "o", "v", "i")
 _WITH_THE_CURSOR = [
     Item("←→↑↓", "move"),
@@ -69,7 +70,11 @@ def keys(mode: Mode, experiment: str, has_measures: bool) -> list[Item]:
         return _WITH_THE_CURSOR
     by_key = {action.shown: action for action in EVERY}
     items = []
-    shown = _ON_THE_NETWORK_SCREEN if experiment.startswith("network.") else _ON_A_PAPERS_SCREEN
+    shown: tuple[str, ...] = (
+        _ON_THE_NETWORK_SCREEN if experiment.startswith("network.") else _ON_A_PAPERS_SCREEN
+    )
+    if experiment.endswith(".live"):
+        shown = _ON_A_LIVE_TAB
     for key in _ON_THE_FIT_TAB if experiment == "network.fit" else shown:
         if key == "a" and not has_measures:
             key = "A"
@@ -77,5 +82,5 @@ def keys(mode: Mode, experiment: str, has_measures: bool) -> list[Item]:
         word = _RUN_KEY_WORDS.get(mode, action.word) if action.action == "run" else action.word
         items.append(Item(key, word, action.action))
         if action.action == "run" and mode in ("playing", "paused"):
-            items.append(Item(", .", "step", "frame(1)"))
+            items += [Item(", .", "step", "frame(1)"), Item("+ -", "speed", "more(1)")]
     return items

@@ -21,6 +21,7 @@ import engine
 import fits
 import interface
 import kernels
+import live
 import numpy as np
 import waits
 
@@ -209,6 +210,7 @@ PARTS = {
     "presets": presets,
     "theory": theory,
     "interface": interface.measure,
+    "live": live.measure,
     "fitting": fitting,
     "calibration": lambda _: calibration.calibrate(),
     "fits": lambda _: fits.calibrate(),

@@ -50,7 +50,7 @@ def key_to_curve(terminal):
 def measure(_):
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(XDG_CONFIG_HOME=folder, XDG_STATE_HOME=folder, LC_ALL="C.UTF-8")
-        curve = r"prevalence ρ\S* \S*0\.\d"
+        curve = "[⠁-⣿]"
         print(f"First curve on a new install: {first(curve, EPITUI, NUMBA_CACHE_DIR=folder):.1f} s")
         print(f"First curve after that: {first(curve, EPITUI, NUMBA_CACHE_DIR=folder):.1f} s")
         seconds = first(OUTBREAK, EPITUI, "network.outbreak", NUMBA_CACHE_DIR=f"{folder}/another")
@@ -64,7 +64,7 @@ def measure(_):
         began = time.perf_counter()
         subprocess.run([EPITUI, "--help"], capture_output=True, check=True)
         print(f"--help: {time.perf_counter() - began:.2f} s")
-        with Terminal(EPITUI) as terminal:
+        with Terminal(EPITUI, "sis.prevalence") as terminal:
             terminal.expect(curve)
             print(f"From a key to a new curve: {key_to_curve(terminal):.2f} s")
             terminal.read(1)

@@ -23,7 +23,7 @@ THEORY = "preferences.stationary"
 
 @driven
 async def test_it_opens_on_a_curve_that_an_arrow_moves():
-    async with opened(size=(80, 24)) as user:
+    async with opened("sis.prevalence", size=(80, 24)) as user:
         before = user.screen
         assert "Prevalence over time (any-neighbor)" in before
         assert sum("⠁" <= glyph <= "⣿" for glyph in before) > 40
@@ -51,7 +51,7 @@ async def test_sixteen_presses_make_a_run_at_once_and_one_after_the_last(monkeyp
 async def test_every_tab_of_every_screen_draws_by_itself(monkeypatch):
     phase = catalog.get("aging.phase")
     monkeypatch.setitem(phase.opening, "sizes", [100, 400])
-    async with opened(size=(80, 24)) as user:
+    async with opened("sis.prevalence", size=(80, 24)) as user:
         for number, screen in enumerate(catalog.SCREENS, 1):
             await user.press(str(number))
             for experiment in catalog.of_screen(screen):
@@ -99,7 +99,7 @@ def test_a_new_experiment_is_in_the_command_line(example, cli):
 
 @driven
 async def test_a_new_experiment_is_in_the_app_where_its_bug_is_only_a_message(example):
-    async with opened() as user:
+    async with opened("sis.prevalence") as user:
         await user.press("shift+tab")
         assert "1/a 0.5" in user.screen
         await user.press("left", "left")

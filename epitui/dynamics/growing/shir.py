@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitui.arrays import BoolArray, Int64Array, IntArray
+from epitui.arrays import Array, BoolArray, Int64Array, IntArray
 from epitui.compiling.jit import kernel
 from epitui.randomness import Stream, generator, uniform
 from epitui.running.progress import checkpoint
@@ -22,6 +22,8 @@ Targeting = Literal["none", "random", "hubs"]
 COUNTS = SUSCEPTIBLE, HIDDEN, INFECTIOUS, DETECTED, IMMUNIZED, ALREADY = range(6)
 #: Even with everyone infected, updating this many nodes takes a few hundredths of a second.
 _NODES_IN_A_SLICE = 400_000
+#: The arrays that a step changes, other than the places in the network.
+_STATE = ("states", "received", "active", "counts")
 
 
 @dataclass(frozen=True)
@@ -74,41 +76,43 @@ def run(shir: SHIR, arcs: IntArray, links_at: Int64Array, rng: Stream) -> Int64A
     `arcs` are in order of time, and `links_at[n]` of them exist at n nodes.
     """
     picks = generator(rng)
-    virus = _at_the_start(shir, arcs, links_at, picks)
+    virus = healthy(shir.nodes, arcs, links_at)._replace(
+        growth=shir.growth, execution=float(shir.execution), detection=float(shir.detection)
+    )
+    active = infect(virus, 0, picks.choice(shir.nodes, shir.cases, replace=False))
     final_nodes = len(virus.states)
     course = np.zeros((shir.steps + 1, len(COUNTS)), np.int64)
     course[0] = virus.counts
     chosen = np.zeros(final_nodes, bool)
     out_degrees = np.zeros(final_nodes, np.int64)
     arcs_counted = 0
-    active = shir.cases
     steps_in_a_slice = 1 + _NODES_IN_A_SLICE // final_nodes
     for last_campaign in range(0, shir.steps, shir.period):
         end = min(last_campaign + shir.period, shir.steps)
         for step in range(last_campaign, end, steps_in_a_slice):
             checkpoint(step / shir.steps)
-            active = _advance(virus, active, step, min(step + steps_in_a_slice, end), course, rng)
+            active = advance(virus, active, step, min(step + steps_in_a_slice, end), course, rng)
         if shir.strategy != "none" and end % shir.period == 0:
             nodes = shir.nodes + shir.growth * end
             new_origins = arcs[arcs_counted : links_at[nodes], 0]
             out_degrees[:nodes] += np.bincount(new_origins, minlength=nodes)
             arcs_counted = links_at[nodes]
-            _campaign(shir, virus, chosen[:nodes], out_degrees, picks)
+            doses = round(shir.share * (nodes if shir.of_network else shir.growth * shir.period))
+            priority = out_degrees if shir.strategy == "hubs" else None
+            campaign(virus, doses, chosen[:nodes], priority, picks)
             course[end] = virus.counts
     return course.T
 
 
-def _at_the_start(
-    shir: SHIR, arcs: IntArray, links_at: Int64Array, picks: np.random.Generator
-) -> _Virus:
-    """Return the state at step 0, with random first cases."""
+def healthy(first_nodes: int, arcs: IntArray, links_at: Int64Array) -> _Virus:
+    """Return the state at step 0 without any cases, and with all rates at 0."""
     nodes = len(links_at) - 1
     indptr = np.append(0, np.cumsum(np.bincount(arcs[:, 0], minlength=nodes)))
     virus = _Virus(
-        first_nodes=shir.nodes,
-        growth=shir.growth,
-        execution=float(shir.execution),
-        detection=float(shir.detection),
+        first_nodes=first_nodes,
+        growth=0,
+        execution=0.0,
+        detection=0.0,
         links_at=links_at,
         terminals=arcs[:, 1].copy(),
         indptr=indptr,
@@ -120,29 +124,48 @@ def _at_the_start(
         senders=np.empty(nodes, np.int32),
         counts=np.zeros(len(COUNTS), np.int64),
     )
-    first_cases = picks.choice(shir.nodes, shir.cases, replace=False)
-    virus.active[: shir.cases] = first_cases
-    virus.states[first_cases] = INFECTIOUS
-    virus.received[first_cases] = 1
-    virus.counts[SUSCEPTIBLE] = shir.nodes - shir.cases
-    virus.counts[INFECTIOUS] = shir.cases
+    virus.counts[SUSCEPTIBLE] = first_nodes
     return virus
 
 
-def _campaign(
-    shir: SHIR,
+def infect(virus: _Virus, active: int, nodes: Array) -> int:
+    """Make these susceptible nodes infectious, and return the new number of active nodes."""
+    virus.active[active : active + len(nodes)] = nodes
+    virus.states[nodes] = INFECTIOUS
+    virus.received[nodes] = 1
+    virus.counts[SUSCEPTIBLE] -= len(nodes)
+    virus.counts[INFECTIOUS] += len(nodes)
+    return active + len(nodes)
+
+
+def copied(virus: _Virus) -> _Virus:
+    """Return a copy of the state, on the same network."""
+    return virus._replace(**{name: getattr(virus, name).copy() for name in ("mailed", *_STATE)})
+
+
+def moved_to(virus: _Virus, arcs: IntArray, links_at: Int64Array) -> _Virus:
+    """Return the same state on a network that has been grown further ahead."""
+    larger = healthy(0, arcs, links_at)
+    larger.mailed[: len(virus.mailed)] += virus.mailed - virus.indptr[:-1]
+    for name in _STATE:
+        own = getattr(virus, name)
+        getattr(larger, name)[: len(own)] = own
+    return larger
+
+
+def campaign(
     virus: _Virus,
+    doses: int,
     chosen: BoolArray,
-    out_degrees: Int64Array,
+    priority: Int64Array | None,
     picks: np.random.Generator,
 ) -> None:
-    """Immunize nodes that no campaign has chosen yet: at random, or by highest out-degree."""
+    """Immunize nodes that no campaign has chosen yet: by highest priority, or else at random."""
     candidates = np.flatnonzero(~chosen)
-    whole = len(chosen) if shir.of_network else shir.growth * shir.period
-    count = min(round(shir.share * whole), len(candidates))
+    count = min(doses, len(candidates))
     merit = picks.random(len(candidates))  # which also breaks ties between hubs
-    if shir.strategy == "hubs":
-        merit += out_degrees[candidates]
+    if priority is not None:
+        merit += priority[candidates]
     targets = candidates[np.argpartition(-merit, count - 1)[:count]]
     chosen[targets] = True
     before = np.bincount(virus.states[targets], minlength=len(COUNTS))
@@ -165,7 +188,7 @@ def _sorted_by_origin(arcs: IntArray, next_places: Int64Array) -> Int64Array:
 
 
 @kernel
-def _advance(
+def advance(
     virus: _Virus, active: int, begin: int, end: int, course: Int64Array, rng: Stream
 ) -> int:
     """Take the steps after `begin` up to `end`; return the number still active."""

@@ -9,13 +9,11 @@ import numpy as np
 
 from epitui.arrays import Array, IntArray
 from epitui.dynamics.sis.bernoulli import LANES, IndependentBernoulli
-from epitui.dynamics.sis.continuous import Continuous
-from epitui.dynamics.sis.discrete import AnyNeighbor, PerLink
 from epitui.dynamics.sis.frontier import IMMUNE, Frontier
 from epitui.dynamics.sis.lanes import Lanes, infect_each_lane, run_lanes, states
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.quasi_stationary import EarlierStates
-from epitui.dynamics.sis.runs import AnyRule, RunTotals, advance
+from epitui.dynamics.sis.runs import RunTotals, advance, rule_on
 from epitui.dynamics.start import Start, drift_weights, recorded_times
 from epitui.networks.network import Network
 from epitui.randomness import Stream
@@ -86,7 +84,7 @@ def on_frontier(
     prevalence summed `by_degree`. The last two have no sums of squares: their errors come from
     comparing tasks. `drift` takes a call of the kernel for each run, and comes only with `drifts`.
     """
-    rule = _rule(network, sis)
+    rule = rule_on(network, sis)
     frontier = Frontier.healthy(network)
     if immune is not None:
         frontier.flags[immune] = IMMUNE
@@ -121,15 +119,6 @@ def on_frontier(
         infected = np.bincount(network.degrees, totals.late_by_node / sis.late_steps)
         tallies["by_degree"] = Tally(runs, infected, np.nan)
     return tallies
-
-
-def _rule(network: Network, sis: SIS) -> AnyRule:
-    """Return the parameters and work arrays of the step that `sis.rule` names."""
-    if sis.rule == "any-neighbor":
-        return AnyNeighbor.on(network, sis)
-    if sis.rule == "per-link":
-        return PerLink.on(network, sis)
-    return Continuous.on(network, sis)
 
 
 def _draft_of_totals(totals: RunTotals, nodes: int) -> Tallies:

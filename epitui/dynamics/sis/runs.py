@@ -14,8 +14,10 @@ from epitui.compiling.kernel_types import by_type, counters
 from epitui.dynamics.sis.continuous import Continuous, continuous_step
 from epitui.dynamics.sis.discrete import AnyNeighbor, PerLink, any_neighbor_step, per_link_step
 from epitui.dynamics.sis.frontier import INFECTED, SUSCEPTIBLE, Frontier
+from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.quasi_stationary import EarlierStates, remember_or_resume
 from epitui.dynamics.start import Start, recorded_times
+from epitui.networks.network import Network
 from epitui.randomness import Stream, shuffle
 
 AnyRule = AnyNeighbor | PerLink | Continuous
@@ -25,6 +27,22 @@ _WORK_OF_AN_EMPTY_STEP = 4
 _step = by_type(
     {AnyNeighbor: any_neighbor_step, PerLink: per_link_step, Continuous: continuous_step}
 )
+
+
+def rule_on(network: Network, sis: SIS) -> AnyRule:
+    rules: dict[str, type[AnyRule]] = {
+        "any-neighbor": AnyNeighbor,
+        "per-link": PerLink,
+        "continuous": Continuous,
+    }
+    return rules[sis.rule].on(network, sis)
+
+
+@bare_kernel
+def one_step(rule: AnyRule, frontier: Frontier, count: int, rng: Stream) -> int:
+    """Take one step, and return the new count of the infected."""
+    following: int = _step(rule, frontier, count, rng)[0]
+    return following
 
 
 class RunTotals(NamedTuple):

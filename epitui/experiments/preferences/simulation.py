@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from epitui.arrays import Array
+from epitui.arrays import Array, BoolArray
 from epitui.dynamics.preferences.population import Population, advance
 from epitui.dynamics.start import drift_weights, recorded_times
 from epitui.experiments.preferences.dynamics import Dynamics
@@ -16,7 +16,7 @@ from epitui.experiments.preferences.society import PREVALENCE, PowerSociety, Rat
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int
-from epitui.randomness import generator, stream
+from epitui.randomness import Stream, generator, stream
 from epitui.results import Axis, Chart, Result, Series, mark, measured
 from epitui.running.progress import slices
 from epitui.running.runner import Runner
@@ -73,6 +73,32 @@ class Simulation(Rates, PowerSociety, settling.OfOpenLength):
         policy = np.exp(np.minimum(self.alpha * log_k, _LARGEST_EXPONENT))
         return self.recovery * self.people.cure_scale * policy
 
+    def first_cases(self, rng: Stream) -> BoolArray:
+        chances = self.people.seeded(self.log_degrees(), self.start, self.initial)
+        return generator(rng).random(self.nodes) < chances
+
+    def population(self, infected: BoolArray) -> Population:
+        log_k = self.log_degrees()
+        return Population(
+            infected=infected,
+            degrees=np.exp(np.minimum(log_k, _LARGEST_EXPONENT)),
+            chosen=self.people.sample(log_k).chosen,
+            cure_probabilities=self.cure_probabilities(log_k),
+        )
+
+    def predicted(self) -> dict[str, float]:
+        """Return Eq. 10's prevalence for these N degrees with cures capped, and for N = ∞."""
+        log_k = self.log_degrees()
+        capped = replace(self.epidemic, capped=True)
+        sample = capped.balance(log_k, capped.theta(self.people.sample(log_k))).mean()
+        return {"sample": float(sample), "infinite": self.epidemic.prevalence()}
+
+    def notes_on_cures(self) -> list[str]:
+        capped = int(np.sum(self.cure_probabilities(self.log_degrees()) > 1))
+        if capped == 0:
+            return []
+        return [f"The chance of a cure, δμ(k), is capped at 1 for {capped:,} of the individuals."]
+
     @property
     def epidemic(self) -> Epidemic:
         return Epidemic(self.people, "exact", self.spreading_rate, self.recovery)
@@ -86,13 +112,7 @@ class Simulation(Rates, PowerSociety, settling.OfOpenLength):
 
 def _run(p: Simulation, index: int) -> Tallies:
     rng = stream(p.seed, "runs", index)
-    log_k = p.log_degrees()
-    population = Population(
-        infected=generator(rng).random(p.nodes) < p.people.seeded(log_k, p.start, p.initial),
-        degrees=np.exp(np.minimum(log_k, _LARGEST_EXPONENT)),
-        chosen=p.people.sample(log_k).chosen,
-        cure_probabilities=p.cure_probabilities(log_k),
-    )
+    population = p.population(p.first_cases(rng))
     course = np.empty(p.length + 1)
     course[0] = population.infected.mean()
     for start, stop in slices(p.length):
@@ -131,14 +151,13 @@ def simulation(p: Simulation, runner: Runner) -> Iterator[Result]:
 
 def _results(runner: Runner, p: Simulation) -> Iterator[tuple[Result, bool]]:
     times = recorded_times(p.length).astype(float)
-    expected = _expected_for_the_sample(p)
-    predicted = {"sample": expected, "infinite": p.epidemic.prevalence()}
+    predicted = p.predicted()
     course, _ = p.epidemic.course(p.start, p.initial, times)
     theory = [
         Series("Eq. 9, N = ∞", times, course, "dashed", group=2, minor=True),
-        mark("Eq. 10, same sample", y=expected),
+        mark("Eq. 10, same sample", y=predicted["sample"]),
     ]
-    notes = _notes(p)
+    notes = p.notes_on_cures()
     yield Result([_chart(theory)], dict(predicted), notes), False
     tasks = ((p, index) for index in range(p.runs))
     for found in average(runner, _run, tasks, p.runs, p.memory(), independent_runs=True):
@@ -149,21 +168,6 @@ def _results(runner: Runner, p: Simulation) -> Iterator[tuple[Result, bool]]:
         summary = measured("prevalence", *late) | predicted | {"steps": p.length}
         unsettled = [settling.note(p.length, missing="stationary value")] if drifts else []
         yield Result([_chart([mean, *theory])], summary, unsettled + notes), not drifts
-
-
-def _expected_for_the_sample(p: Simulation) -> float:
-    """Return the stationary prevalence of Eq. 10 for the N simulated degrees, with cures capped."""
-    log_k = p.log_degrees()
-    capped = replace(p.epidemic, capped=True)
-    theta = capped.theta(p.people.sample(log_k))
-    return float(capped.balance(log_k, theta).mean())
-
-
-def _notes(p: Simulation) -> list[str]:
-    capped = int(np.sum(p.cure_probabilities(p.log_degrees()) > 1))
-    if capped == 0:
-        return []
-    return [f"The chance of a cure, δμ(k), is capped at 1 for {capped:,} of the individuals."]
 
 
 def _chart(series: list[Series]) -> Chart:

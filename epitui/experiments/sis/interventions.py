@@ -64,16 +64,22 @@ class Interventions(FirstCases, Ensemble):
         """Whether runs are independent: not if a task's runs share what is removed."""
         return super().independent_runs and not self.intervenes
 
+    def cut(self, network: Network, rng: Stream) -> tuple[Network, IntArray]:
+        """Return the network without removed links and those of the immune, and who is immune."""
+        if not self.intervenes:
+            return network, np.zeros(0, np.int32)
+        candidates = order(network, self.strategy, rng)
+        if self.initial_nodes:
+            candidates = candidates[~np.isin(candidates, network.find(self.initial_nodes))]
+        immune = candidates[: round(self.immune * network.nodes)]
+        return Thinning(network, rng).keeping(self.keep, without=immune), immune
+
     def remaining(self, network: Network, rng: Stream) -> tuple[Network, Start]:
-        """Return the network without removed links and those of the immune, and its first cases."""
+        """Return the network that `cut` leaves, and its first cases."""
         start = self.starting(network)
         if not self.intervenes:
             return network, start
-        candidates = order(network, self.strategy, rng)
-        if self.initial_nodes:
-            candidates = candidates[~np.isin(candidates, start.pool)]
-        immune = candidates[: round(self.immune * network.nodes)]
-        kept = Thinning(network, rng).keeping(self.keep, without=immune)
+        kept, immune = self.cut(network, rng)
         pool = start.pool if self.initial_nodes else self.starting(kept).pool
         pool = pool[~np.isin(pool, immune)]
         return kept, Start(pool, min(start.cases, len(pool)))

@@ -6,15 +6,18 @@ from epitui.tui.state.pins import labels_of
 from epitui.tui.state.reset import after_a_reset
 from epitui.tui.state.run_loop import Remark
 from epitui.tui.state.session import Session
+from epitui.tui.state.tab import Tab
 
 
 def status(session: Session, unseen_notes: list[str]) -> Remark:
     """Return the status line's text. `unseen_notes` are those that did not fit the summary."""
     tab = session.tab
-    if session.run:
+    if session.run and session.keeps_the_user_waiting:
         return Remark(session.run.progress, "quiet")
     if session.remark:
         return session.remark
+    if tab.is_live:
+        return _of_a_live_run(tab)
     is_on_the_tour = tab.preset.question and tab.study == tab.preset.study
     news = [note for note in unseen_notes if note not in session.old_notes]
     if news and tab.is_fresh and not (is_on_the_tour or tab.study.compare or tab.pins.outcomes):
@@ -27,6 +30,17 @@ def status(session: Session, unseen_notes: list[str]) -> Remark:
     else:
         text += " · >: next preset" if tab.asks_its_question else f": {tab.preset.title}"
     return Remark(text, "quiet")
+
+
+def _of_a_live_run(tab: Tab) -> Remark:
+    playback = tab.playback
+    pace = f"{playback.speed} a second" if playback.is_playing else "paused"
+    where = f"Step {playback.step:,}, {pace}"
+    if tab.shown and tab.shown.result.summary.get("survival") == 0:
+        return Remark(f"{where} · k brings a new case, and r starts again.")
+    if playback.pauses_at is not None:
+        return Remark(f"{where} · A replay: change anything to take over.", "quiet")
+    return Remark(f"{where} · Press ← or →: it takes effect from now on.", "quiet")
 
 
 def chart_title(session: Session, chart: Chart | None) -> str:
@@ -46,11 +60,15 @@ def chart_hints(session: Session, result: Result, front: int) -> list[Hint]:
     elif tab.before and tab.shown and any(_has_a_ghost(own) for own in tab.charts()[front:][:1]):
         earlier, _ = labels_of([tab.before, tab.shown])
         hints.append(Hint(f"gray: {earlier}", "gray: before"))
+    if tab.abandoned and front == 0:
+        hints.append(Hint("gray: the run you left", "gray: before"))
     if pins := tab.pins.fitting(tab.study):
         hints.append(Hint(f"{len(pins)} pinned", f"{len(pins)} pinned"))
     if result.tables:
         hints.append(Hint(f"t: {'tables' if result.settings else ', '.join(result.tables)}", "t"))
-    if (count := len(result.charts)) > 1:
+    if tab.is_live and len(result.charts) > 1:
+        hints.append(Hint("v: the people" if front else "v: phase plot", "v"))
+    elif (count := len(result.charts)) > 1:
         hints.append(Hint(f"v: chart {front + 1} of {count}", f"v {front + 1}/{count}"))
     return hints
 

@@ -7,10 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from epitui.errors import InputError
 from epitui.results import Result
 from epitui.running.background import Job
-from epitui.running.progress import aside, monitoring
+from epitui.running.progress import COMPILING, aside, monitoring
 from epitui.running.runner import Runner
 from epitui.running.where import Where
 from epitui.studies.compute import compute
@@ -23,6 +25,8 @@ from epitui.tui.state.tabs import Tabs, file_settings
 
 #: The debounce delay: holding an arrow key gives a run at the first press, and one after the last.
 PAUSE_SECONDS = 0.12
+#: A frame of a live run shows its progress only once it has taken this long.
+_SLOW_FRAME_SECONDS = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,8 @@ class Request:
     """The current settings are to run, after a pause in which they may change again."""
 
     pause: float
+    #: Whether only a live run's clock has moved on.
+    is_a_frame: bool = False
 
 
 class StudyJob(Job):
@@ -105,6 +111,12 @@ class RunLoop:
         return self.request is not None or self.run is not None
 
     @property
+    def keeps_the_user_waiting(self) -> bool:
+        if self.tab.is_live and self.tab.shown:
+            return self.run is not None and self.run.seconds > _SLOW_FRAME_SECONDS
+        return self.is_busy
+
+    @property
     def looks_outdated(self) -> bool:
         """Whether to dim the result. A quick run replaces it first, without a flicker."""
         is_about_to_go = self.is_busy and time.monotonic() - self._changed_at < PAUSE_SECONDS
@@ -113,6 +125,10 @@ class RunLoop:
     # Requesting and stopping
 
     def run_or_stop(self) -> None:
+        if (last := self.tab.last_step) is not None:
+            self.tab.playback.play_or_pause(last)
+            self._request()
+            return
         if self.is_busy:
             self.stop()
             self.remark = Remark("Stopped; space runs it again.")
@@ -121,9 +137,27 @@ class RunLoop:
             self.tab.shown = Outcome(shown.study, replace(shown.result, partial=True))
         self._request()
 
+    def play_on(self, seconds: float) -> None:
+        """Move a live run or a film on by the steps that this time takes."""
+        self.tab.playback.advance(seconds, self.tab.last_step or 0)
+        if not self.tab.is_fresh:
+            self.request = Request(0, is_a_frame=True)
+
+    def move_by(self, frames: int) -> None:
+        """Step a live run or a film. The curve that is left behind stays as a ghost."""
+        tab = self.tab
+        if (last := tab.last_step) is None:
+            return
+        if frames < 0 and tab.is_live and tab.shown and tab.shown.result.charts[0].crowd:
+            curve, ghost = tab.shown.result.charts[0].series[0], tab.abandoned
+            if not (ghost and np.array_equal(curve.y, ghost.y[: len(curve.y)])):
+                tab.abandoned = curve
+        tab.playback.move(frames, last)
+        self._request()
+
     def _request_after_a_change(self) -> None:
         now = time.monotonic()
-        may_go_on = now - self._changed_at < 2 * PAUSE_SECONDS
+        may_go_on = now - self._changed_at < 2 * PAUSE_SECONDS and not self.tab.is_live
         self._request(PAUSE_SECONDS if may_go_on else 0)
         self._changed_at = now
 
@@ -152,10 +186,17 @@ class RunLoop:
         """Start the requested job, whose thread calls `finished`. Call this after the pause."""
         if self.request is None:
             return
-        self.request, study = None, self.tab.study
-        self.run = StudyJob(study, self.matches.earlier(study), Runner.at(self._where))
+        request, self.request = self.request, None
+        study, runner = (
+            self.tab.study_so_far,
+            Runner.at(Where() if self.tab.is_live else self._where),
+        )
+        if self.tab.is_live:
+            runner.carried = self.tab.carried
+        self.run = StudyJob(study, self.matches.earlier(study), runner)
         self.run.start(finished)
-        self.tabs.keep_for_next_start()
+        if not request.is_a_frame:
+            self.tabs.keep_for_next_start()
 
     def take_latest(self) -> bool:
         """Show the run's newest result; return whether there was a new one."""
@@ -164,6 +205,8 @@ class RunLoop:
             return False
         if self.tab.shown and self.tab.shown.result is latest:
             return False
+        if self.tab.is_live and self.run.runner.monitor.doing != COMPILING:
+            return False  # what it shows meanwhile would only flash by
         thresholds = self.tab.shown.thresholds if self.tab.shown else {}
         self.tab.shown = Outcome(self._study_of(self.run), latest, thresholds=thresholds)
         return True
@@ -185,7 +228,11 @@ class RunLoop:
         self.error = run.failure
         if run.runner.monitor.kept:
             self.remark = Remark("Finished, after going on from an earlier run.", "quiet")
-        if run.latest and not run.error:
+        if run.error:
+            self.tab.playback.is_playing = False
+        elif run.latest:
+            if not self.tab.is_live:
+                self.tab.rewind()
             self.tab.shown = Outcome(self._study_of(run), run.latest, run.implied, run.thresholds)
             self.old_notes, self._last_notes = self._last_notes, set(run.latest.notes)
             if self.tab.pin_when_done == run.study:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from epitui.errors import InputError
+from epitui.experiments.live.changes import INFECT
 from epitui.fitting.checks import LEAST_AGREEMENT
 from epitui.models.named import syntax_of
 from epitui.parameters.settings import Heading
@@ -13,7 +14,7 @@ from epitui.presets import library
 from epitui.scenario.draws import as_text
 from epitui.studies import catalog
 from epitui.studies.study import Study
-from epitui.tui.state import panel, references
+from epitui.tui.state import panel, references, steering
 from epitui.tui.state.nudge import nudged
 from epitui.tui.state.reset import after_a_reset
 from epitui.tui.state.run_loop import Remark, RunLoop
@@ -115,13 +116,15 @@ class Session(RunLoop):
         self.tab.selected_key = key
         self.refusal = ""
 
-    def move_selection(self, step: int) -> None:
-        self.tab.move_selection(step)
+    def move_selection(self, step: int, *, among_levers: bool = False) -> None:
+        self.tab.move_selection(step, among_levers=among_levers)
         self.refusal = ""
 
     def change(self, changes: Mapping[str, Any], *, is_the_same_disease: bool = False) -> bool:
         """Apply the changes and return True; if one is invalid, set `refusal` and return False."""
-        before = self.tab.study
+        if steering.steers(self.tab.study, changes):
+            return self._steer(changes)
+        before = self.tab.present_settings
         try:
             if "model" in changes:
                 changes = references.along_with_a_model(before, changes)
@@ -133,9 +136,31 @@ class Session(RunLoop):
         except InputError as error:
             self.refusal = panel.in_its_words(str(error), self.tab.entries())
             return False
-        self.tab.change(self.matches.keeping_the_rate(before, study, changes))
+        if not (self.tab.is_live and study == before):
+            self.tab.change(self.matches.keeping_the_rate(before, study, changes))
+            self.tab.rewind()
         self._request_after_a_change()
         return True
+
+    def _steer(self, changes: Mapping[str, Any]) -> bool:
+        """Make the changes in a live run from its present step on."""
+        tab = self.tab
+        try:
+            study = steering.steered(tab.study, tab.playback.step, changes)
+        except InputError as error:
+            self.refusal = panel.in_its_words(str(error), tab.entries())
+            return False
+        if study != tab.study:
+            tab.playback.pauses_at = None
+        tab.change(study)
+        self._request_after_a_change()
+        return True
+
+    def bring_a_case(self) -> str:
+        if not self.tab.is_live:
+            return "A new case needs a live run: see a screen's first tab."
+        self._steer({INFECT: 1})
+        return ""
 
     def compare_measures(self) -> None:
         """Switch Outbreak's comparison with and without measures, opening that tab if need be."""
@@ -212,6 +237,7 @@ class Session(RunLoop):
     def replace_study(self, study: Study) -> None:
         self.tab.change(study)
         self.tab.before = None
+        self.tab.rewind()
         self._request()
 
     def sweep(self, study: Study) -> None:
@@ -249,6 +275,8 @@ class Session(RunLoop):
         return ""
 
     def pin(self) -> str:
+        if self.tab.is_live:
+            return "To compare here, go back with , and change something: the old future stays."
         if self.tab.is_fresh:
             self.tab.pin()
             return "Pinned. Change something to see both; P clears the pins."
@@ -258,6 +286,9 @@ class Session(RunLoop):
     def unpin(self) -> None:
         """Clear the pins or, if there are none, end the comparison or the sweep."""
         study = self.tab.study
+        if self.tab.is_live:
+            self.tab.abandoned = None
+            return
         if not self.tab.pins.outcomes:
             study = study.alone()
         self.tab.pins.clear()

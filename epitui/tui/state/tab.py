@@ -1,8 +1,10 @@
 """One tab: its settings with their history, its result and its pins."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from epitui.charts.framing import beside, framed
+from epitui.experiments.live.parameters import MOST_STEPS
 from epitui.networks.kinds.file import File
 from epitui.parameters import sections
 from epitui.parameters.settings import Entry, Heading
@@ -10,13 +12,15 @@ from epitui.presets import library
 from epitui.presets.claims import Judgment
 from epitui.presets.command import command
 from epitui.presets.preset import Preset
-from epitui.results import Chart, Framing, Result, Table
+from epitui.results import Chart, Framing, Result, Series, Table
 from epitui.studies.catalog import Experiment
 from epitui.studies.study import Study
-from epitui.tui.state import panel, table
+from epitui.tui.state import panel, steering, table
 from epitui.tui.state.pins import Outcome, Pins
+from epitui.tui.state.playback import Playback
 
 _MOST_UNDOS = 200
+_LEAST_STEPS_IN_VIEW, _LEAST_SECONDS_IN_VIEW = 300, 6
 
 
 @dataclass
@@ -40,14 +44,21 @@ class Tab:
     opened: set[str] = field(default_factory=set)
     #: Whether the user has folded the panel to one line; None until they choose.
     is_folded: bool | None = None
+    playback: Playback = field(default_factory=Playback)
+    #: Of a live run: the worker's state, and the curve from which the user last went back.
+    carried: dict[Any, Any] = field(default_factory=dict)
+    abandoned: Series | None = None
 
     @classmethod
     def of(cls, preset: Preset, study: Study | None = None) -> "Tab":
         """Return a tab for a preset, with `study` in place of the preset's settings if given."""
         tab = cls(preset, study or preset.study, chart=preset.chart - 1)
         tab.framings[tab.chart] = preset.framing
+        tab.rewind()
         if preset.result and tab.study == preset.study:
-            tab.shown = Outcome(tab.study, preset.result)
+            if tab.is_live:
+                tab.playback = Playback(tab.study.values["steps"], is_playing=False)
+            tab.shown = Outcome(tab.study_so_far, preset.result)
         return tab
 
     @classmethod
@@ -59,6 +70,50 @@ class Tab:
     @property
     def experiment(self) -> Experiment:
         return self.study.experiment
+
+    # Live runs and films
+
+    @property
+    def is_live(self) -> bool:
+        return bool(steering.levers(self.study))
+
+    @property
+    def last_step(self) -> int | None:
+        """The last step of its live run or of the film in front; None if nothing plays here."""
+        if self.is_live:
+            return MOST_STEPS
+        charts = self.shown.result.charts if self.shown and self.is_fresh else []
+        film = charts[self.chart].film if self.chart < len(charts) else None
+        return len(film.times) - 1 if film else None
+
+    @property
+    def study_so_far(self) -> Study:
+        """The study whose result belongs on screen: of a live run, up to where it stands."""
+        return steering.until(self.study, self.playback.step) if self.is_live else self.study
+
+    @property
+    def study_to_keep(self) -> Study:
+        """The study to save: of a live run, the whole session."""
+        if not self.is_live:
+            return self.study
+        return steering.at_least_until(self.study, self.playback.pauses_at or self.playback.step)
+
+    @property
+    def present_settings(self) -> Study:
+        """The study whose values the panel shows: of a live run, those that hold now."""
+        return (
+            steering.starting_as_at(self.study, self.playback.step) if self.is_live else self.study
+        )
+
+    def rewind(self) -> None:
+        """Play from the start. A recorded story pauses at its end."""
+        values = self.study.values
+        is_recorded = self.is_live and (
+            values["changes"] or (self.has_a_preset and self.study == self.preset.study)
+        )
+        end = values["steps"] if is_recorded else None
+        self.playback = Playback(speed=self.playback.speed, pauses_at=end)
+        self.abandoned = None
 
     # Settings
 
@@ -109,8 +164,10 @@ class Tab:
         """Keep the finished result as a ghost, if only numbers are about to change."""
         changed = [key for key, own in coming.values.items() if own != self.study.values.get(key)]
         entries = coming.entries()
-        if coming.varied != self.study.varied or not all(
-            entries[key].is_number for key in changed if key in entries
+        if (
+            self.is_live
+            or coming.varied != self.study.varied
+            or not all(entries[key].is_number for key in changed if key in entries)
         ):
             self.before = None
         elif self.shown and self.is_fresh:
@@ -121,6 +178,8 @@ class Tab:
         found = []
         earlier = self.before.result.charts if self.before else []
         for place, chart in enumerate((self.result() or Result()).charts):
+            if chart.crowd and self.is_live:
+                chart = steering.in_a_window(chart, self._window, self.abandoned)
             if place in self.framings:
                 chart = framed(chart, self.framings[place])
             if place < len(earlier):
@@ -130,19 +189,28 @@ class Tab:
         return found
 
     @property
+    def _window(self) -> int:
+        """The steps of a live run that are in view: a whole story, or the last while."""
+        story = self.preset.study.values["steps"]
+        if self.has_a_preset and self.playback.step <= story:
+            return int(max(story, _LEAST_STEPS_IN_VIEW))
+        return max(_LEAST_STEPS_IN_VIEW, _LEAST_SECONDS_IN_VIEW * self.playback.speed)
+
+    @property
     def is_outdated(self) -> bool:
         """Whether the result on screen is that of other settings."""
-        return self.shown is not None and self.shown.study != self.study
+        return self.shown is not None and self.shown.study != self.study and not self.is_live
 
     def entries(self) -> list[Entry]:
         """Return the parameters that can change the result under the current settings."""
-        in_use = self.study.keys_in_use()
+        study = self.present_settings
+        in_use = study.keys_in_use() - ({"steps", "changes"} if self.is_live else set())
         chosen = {}
         if self.shown:
             chosen = next(iter(self.shown.result.by_setting().values())) | self.shown.implied
         return [
             panel.with_what_was_chosen(self._as_offered(entry), chosen)
-            for entry in self.study.all_entries().values()
+            for entry in study.all_entries().values()
             if entry.key in in_use and not entry.is_overridden
         ]
 
@@ -176,9 +244,12 @@ class Tab:
     def _selectable(self) -> list[panel.PanelLine]:
         return [line for line in self.lines() if not isinstance(line, Heading) or line.can_fold]
 
-    def move_selection(self, step: int) -> None:
+    def move_selection(self, step: int, *, among_levers: bool = False) -> None:
         keys = [line.key for line in self._selectable()]
-        place = keys.index(self.selected().key)
+        selected = self.selected().key
+        if among_levers:
+            keys = [key for key in steering.levers(self.study) if key in keys]
+        place = keys.index(selected) if selected in keys else -step
         self.selected_key = keys[(place + step) % len(keys)]
 
     # The result
@@ -188,7 +259,7 @@ class Tab:
         """Whether the result on screen is the finished one of the current settings."""
         if self.shown is None:
             return False
-        return self.shown.study == self.study and not self.shown.result.partial
+        return self.shown.study == self.study_so_far and not self.shown.result.partial
 
     @property
     def shows_a_saved_result(self) -> bool:
@@ -248,4 +319,4 @@ class Tab:
 
     def command(self) -> str:
         """Return the command line that reproduces this view, with its pins."""
-        return command(self.preset, self.pins.as_comparison(self.study, self.shown))
+        return command(self.preset, self.pins.as_comparison(self.study_to_keep, self.shown))

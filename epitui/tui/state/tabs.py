@@ -156,4 +156,4 @@ class Tabs:
         tab = self.current
         first = catalog.of_screen(tab.experiment.screen)[0]
         if tab.history or tab.study != Tab.opening(first).study:
-            last_settings.write(tab.preset.showing(tab.study))
+            last_settings.write(tab.preset.showing(tab.study_to_keep))

@@ -1,4 +1,4 @@
-"""A chart that can be read with a cursor, zoomed, put on log axes, or played as a film."""
+"""A chart that can be read with a cursor, zoomed or put on log axes; or a frame of a film."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ from textual import events
 from textual.message import Message
 
 from epitui.charts import data, film, frame
+from epitui.charts.crowd import beside_its_curve
 from epitui.charts.frame import Hint
 from epitui.charts.grid import BLANK, Grid
 from epitui.charts.lines import wrap
@@ -16,14 +17,13 @@ from epitui.results import Chart, Film, Framing
 from epitui.text.colors import YELLOW
 from epitui.tui.widgets.view import View
 
-_FRAME_SECONDS = 0.12
 _WHEEL_ZOOM = 1.25
 _MIDDLE = (0.5, 0.5)
 
 
 class ChartView(View):
     class Changed(Message):
-        """Posted when a click moves the cursor, or a film reaches its end."""
+        """Posted when a click moves the cursor."""
 
     @dataclass
     class Zoomed(Message):
@@ -35,7 +35,6 @@ class ChartView(View):
         #: The cursor's position as fractions of the x and y axes, or None while it is off.
         self.cursor: tuple[float, float] | None = None
         self.frame = 0
-        self.is_playing = False
         self._has_cursor = has_cursor
         self._placeholder = ""
         self._title = ""
@@ -44,9 +43,6 @@ class ChartView(View):
         #: Where the curves lie within the widget.
         self.area: Plot | None = None
         self._drawn_cursor: tuple[float, float] | None = None
-
-    def on_mount(self) -> None:
-        self._player = self.set_interval(_FRAME_SECONDS, lambda: self.step(1), pause=True)
 
     @property
     def film(self) -> Film | None:
@@ -62,16 +58,13 @@ class ChartView(View):
         is_dim: bool = False,
     ) -> int:
         """Show a chart, or else `placeholder`; return about how many bytes the terminal is sent."""
-        earlier_film = self.film
         is_drawn = chart is self.chart and chart is not None and not chart.film
         is_drawn &= (title, hints, is_dim) == (self._title, self._hints, self._is_dim)
         self.chart = chart
         self._title, self._hints, self._is_dim = title, hints, is_dim
         self._placeholder = placeholder
-        if self.film is not earlier_film:
-            self.frame = 0
+        if self.film:
             self.cursor = None
-            self.play(self.film is not None)
         return 0 if is_drawn and self._drawn_cursor == self.cursor else self.redraw()
 
     # Drawing
@@ -87,10 +80,14 @@ class ChartView(View):
             for row, line in enumerate(lines, top + (height - len(lines)) // 2):
                 grid.put((grid.width - len(line)) // 2, row, line)
         elif chart.film:
-            picture = film.frame(chart, chart.film, self.frame, width, height, self.look)
+            index = min(self.frame, len(chart.film.times) - 1)
+            picture = film.frame(chart, chart.film, index, width, height, self.look)
             grid.paste(left, top, picture)
         else:
-            drawn = plot(chart, width, height, self.look, names_axes=False)
+            if crowd := chart.crowd:
+                drawn = beside_its_curve(chart, crowd, width, height, self.look, names_axes=False)
+            else:
+                drawn = plot(chart, width, height, self.look, names_axes=False)
             if self._is_dim:
                 drawn.grid.dim(f"dim {self.look.faint}")
             grid.paste(left, top, drawn.grid)
@@ -159,27 +156,6 @@ class ChartView(View):
     def on_mouse_scroll_down(self) -> None:
         if self._has_cursor:
             self.post_message(self.Zoomed(_WHEEL_ZOOM))
-
-    # The film
-
-    def play(self, playing: bool) -> None:
-        self.is_playing = playing
-        if playing and self.film:
-            if self.frame == len(self.film.times) - 1:
-                self.frame = 0
-            self._player.resume()
-        else:
-            self._player.pause()
-
-    def step(self, frames: int) -> None:
-        if self.film is None:
-            return
-        last = len(self.film.times) - 1
-        self.frame = min(max(self.frame + frames, 0), last)
-        if self.frame == last:
-            self.play(False)
-            self.post_message(self.Changed())
-        self.redraw()
 
 
 def _moved(share: float, cells: int, length: int) -> float:

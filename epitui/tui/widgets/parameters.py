@@ -21,7 +21,6 @@ from epitui.tui.widgets.view import View
 _LEAST_HELP_ROWS, _LEAST_LIST_ROWS = 4, 3
 #: Rows reserved for the help, so that the texts below do not come and go with its length.
 _ROWS_KEPT_FOR_HELP = 6
-_UNFOLD = "↑↓ all settings"
 #: The track stays put while a value grows up to this width.
 _SLIDER_WIDTH, _VALUE_WIDTH = 24, 7
 
@@ -38,6 +37,8 @@ class Listing:
     thresholds: dict[str, float]
     #: Why the last value was refused.
     refusal: str
+    #: The keys that lead on from the folded line.
+    hint: str
     #: The model's rule, and what the preset or the experiment shows.
     rule: str
     about: str
@@ -278,7 +279,7 @@ class ParameterLine(View):
         if listing.refusal:
             grid.write(1, 0, listing.refusal, f"bold {self.look.color(RED)}")
             return
-        room = grid.width - len(_UNFOLD) - 4
+        room = grid.width - len(listing.hint) - 4
         others = [
             entry
             for entry in listing.entries
@@ -290,7 +291,7 @@ class ParameterLine(View):
             if item and (not line or len(line) + len(item) <= room):
                 line += item + cells("   ")
         grid.put(1, 0, shorten(line, room + 3))
-        grid.write(grid.width - len(_UNFOLD) - 1, 0, _UNFOLD, self.look.faint)
+        grid.write(grid.width - len(listing.hint) - 1, 0, listing.hint, self.look.faint)
 
     def _item(self, entry: Entry) -> Line:
         accent = self.look.color(BLUE)

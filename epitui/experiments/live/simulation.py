@@ -1,0 +1,106 @@
+"""What a model supplies to a live run."""
+
+import copy
+import math
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from epitui.arrays import Array, BoolArray, IntArray
+from epitui.randomness import generator, stream
+from epitui.results import Axis, Chart, Crowd, Series
+
+#: A run has settled if its last two quarters differ by less than this share, or than its noise.
+_MOST_DRIFT = 0.05
+#: Whether it has is asked again each time its length has grown by this factor.
+_NEXT_LOOK = 1.3
+
+
+class Simulation(ABC):
+    """One run's state. A `course` has a row of `measure` for each step."""
+
+    question: ClassVar[str]
+    #: What to read until the run has settled for the first time.
+    introduction: ClassVar[str]
+    #: The first number of `measure`: its axis, its name in a sentence, and its format.
+    axis: ClassVar[Axis] = Axis("share infected", low=0)
+    subject: ClassVar[str] = "the infected"
+    is_a_share: ClassVar[bool] = True
+    can_die_out: ClassVar[bool] = True
+    #: The attributes that change in place. Copies share the others, so those are only replaced.
+    mutable: ClassVar[tuple[str, ...]]
+
+    def __init__(self, p: Any) -> None:
+        self.p = p
+        self.rng = stream(p.seed, "live")
+        self.notes: list[str] = []
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        for name in ("rng", *self.mutable):
+            setattr(twin, name, copy.deepcopy(getattr(self, name)))
+        return twin
+
+    def change(self, p: Any) -> None:
+        """Go on with these values from now."""
+        self.p = p
+
+    @abstractmethod
+    def infect(self, cases: int) -> None:
+        """Infect so many random susceptibles, or all that are left."""
+
+    @abstractmethod
+    def step(self) -> None: ...
+
+    @abstractmethod
+    def measure(self) -> tuple[float, ...]: ...
+
+    @abstractmethod
+    def picture(self) -> Crowd: ...
+
+    @abstractmethod
+    def summary(self, late: Array, course: Array) -> dict[str, float | None]:
+        """Return the numbers of the model's other tab, given the late part of the whole course."""
+
+    def theory(self) -> list[Series]:
+        """Return what theory expects of `level` over the first lever, with the others as now."""
+        return []
+
+    def orbit(self, course: Array) -> Chart | None:
+        """Return the model's own second view, if that is not the level over the first lever."""
+        return None
+
+    @property
+    def least_steps(self) -> int:
+        """The steps before which a run does not count as settled."""
+        return max(math.ceil(6 / self.p.recovery), 30)
+
+    def level(self, course: Array) -> float | None:
+        """Return the value at which a stretch without changes has settled, if it has.
+
+        Once settled it stays so, or a sentence would come and go with the noise.
+        """
+        values = course[:, 0]
+        if not values.any():
+            return None
+        if values[-1] == 0:
+            return 0
+        length = self.least_steps
+        while length < len(values):
+            late = values[length // 2 + 1 : length + 1]
+            third, fourth = (half.mean() for half in np.array_split(late, 2))
+            if abs(fourth - third) <= max(_MOST_DRIFT * late.mean(), late.std()):
+                return float(later_half(values).mean())
+            length = math.ceil(length * _NEXT_LOOK)
+        return None
+
+    def random_nodes(self, eligible: BoolArray, count: int) -> IntArray:
+        nodes = np.flatnonzero(eligible).astype(np.int32)
+        return generator(self.rng).choice(nodes, min(count, len(nodes)), replace=False)
+
+
+def later_half(course: Array) -> Array:
+    """Return the rows of the later half of the steps, or the starting row if there are none."""
+    steps = len(course) - 1
+    return course[min(steps // 2 + 1, steps) :]
