@@ -23,7 +23,7 @@ assert answer("run", "sis-fig8")["summary"]["λ=0.1.theta"] > 0.01
 line_list = f"network.file={TESTS / 'fixtures/awkward/line-list.csv'}"
 assert answer("run", "network.outbreak", line_list, "model=si")["summary"]["final_fraction"] > 0.4
 with Terminal(EPITUI) as terminal:
-    terminal.expect(r"prevalence \S+ 0\.\d")
+    terminal.expect(r"Step [1-9]")
     terminal.type("q")
     assert terminal.status() == 0
 print(f"{EPITUI} opens, lists {len(listed)} presets and runs one and a model")

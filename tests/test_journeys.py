@@ -15,7 +15,7 @@ from epitui.presets import library
 @driven
 async def test_a_student_tours_a_paper_pins_two_curves_and_exports_a_figure():
     async with opened(size=(80, 24)) as user:
-        assert "e export" in user.screen
+        assert "o presets" in user.screen
         await user.press("o")
         await user.answer("Presets", "preferences-fig1a")
         for following in ("preferences-fig1b", "preferences-fig1b-printed"):

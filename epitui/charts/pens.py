@@ -112,7 +112,7 @@ def pens(series: list[Series], look: Look) -> list[Pen]:
             place = rules.index(one.curve) if one.curve else seen[one.style]
             symbol = _RULES[place % len(_RULES)]
         color = look.faint if number is None else look.color(number)
-        if number is None and not one.label:
+        if number is None and not one.label and not one.is_a_guide:
             color = f"dim {color}"
         found.append(Pen(color, number, one.marker or symbol, dashes[turn % len(dashes)], variant))
         seen[one.style] += 1

@@ -67,7 +67,10 @@ class Entry:
         if about.step:
             reach = max(_STEPS_IN_REACH * about.step, abs(usual))
             is_narrow = high - low <= 5 * reach
-            return (low, high) if is_narrow else (max(low, usual - reach), min(high, usual + reach))
+            if is_narrow:
+                return low, high
+            around = max(low, usual - reach), min(high, usual + reach)
+            return None if self.default is None else around
         if usual <= 0:
             return None
         return max(low, usual / _FACTOR_IN_REACH), min(high, usual * _FACTOR_IN_REACH)

@@ -137,7 +137,7 @@ def test_a_spread_that_is_always_local_has_no_threshold():
         "aging.threshold", network={"aging": 6}, sizes=[300, 3000], networks=3, runs=40
     )
     assert result.summary["threshold"] is None
-    assert "local even at p = 1" in result.notes[0]
+    assert "local even at p = 1" in " ".join(result.notes)
 
 
 def test_the_sir_threshold_of_a_random_graph_is_that_of_percolation():

@@ -66,6 +66,6 @@ def test_python_saves_one_chart_under_the_presets_title():
     epitui.save(result, "one.svg", chart=2)
     figure = Path("one.svg").read_text()
     assert "The extinction diagram" in figure
-    assert [chart.title[:20] in figure for chart in result.charts] == [False, True, False]
-    with pytest.raises(epitui.InputError, match="has 3 charts"):
+    assert [chart.title[:20] in figure for chart in result.charts] == [False, True, False, False]
+    with pytest.raises(epitui.InputError, match="has 4 charts"):
         epitui.save(result, "one.svg", chart=4)

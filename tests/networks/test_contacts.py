@@ -340,7 +340,7 @@ def test_the_papers_models_say_that_they_use_the_plain_graph():
     plain = epitui.run("sis.prevalence", network={"name": "karate"})
     weighted = epitui.run("sis.prevalence", network={"name": "karate", "weight": "auto"})
     assert weighted.summary == plain.summary
-    assert "plain graph, without its weights" in weighted.notes[0]
+    assert "plain graph, without its weights" in " ".join(weighted.notes)
 
 
 @pytest.mark.parametrize("nodes", [30, 400])

@@ -37,7 +37,7 @@ def test_a_comparison_holds_each_settings_own_numbers(cli):
 def test_a_comparison_of_what_the_title_names_is_still_one_chart(cli, words, title):
     chart = cli("run", *words, "--json").json["charts"][0]
     assert chart["title"] == title
-    assert len({series["label"].partition(":")[0] for series in chart["series"]}) == 2
+    assert len({series["label"].partition(":")[0] for series in chart["series"]} - {""}) == 2
 
 
 def test_a_sweep_is_a_curve_or_a_map_with_blanks_outside_the_model(cli):

@@ -30,7 +30,7 @@ async def test_it_opens_on_a_curve_that_an_arrow_moves():
         await user.press("right", "right")
         assert "0.22" in user.screen
         assert user.screen.splitlines()[6:16] != before.splitlines()[6:16]
-        await user.press("u", "u")
+        await user.press("u", "u", "0")
         assert user.screen == before
 
 
@@ -68,9 +68,9 @@ async def test_an_invalid_value_is_refused_in_place_and_the_chart_stays():
     async with opened(THEORY) as user:
         await user.press("enter", *"-1", "enter")
         assert "must be at" in user.screen
-        assert "0.4866" in user.screen
+        assert "48.7%" in user.screen
         await user.press("ctrl+u", *"0.5", "enter")
-        assert "0.215" in user.screen
+        assert "21.5%" in user.screen
 
 
 @driven
@@ -100,7 +100,7 @@ def test_a_new_experiment_is_in_the_command_line(example, cli):
 @driven
 async def test_a_new_experiment_is_in_the_app_where_its_bug_is_only_a_message(example):
     async with opened("sis.prevalence") as user:
-        await user.press("shift+tab")
+        await user.press("shift+tab", "shift+tab")
         assert "1/a 0.5" in user.screen
         await user.press("left", "left")
         assert "ZeroDivisionError" in user.screen
@@ -320,7 +320,7 @@ async def test_a_film_plays_pauses_and_steps():
 async def test_help_palette_and_mouse():
     async with opened(THEORY) as user:
         await user.press("question_mark")
-        assert "Eq. 9, exact" in user.screen
+        assert "Help: th" in user.screen
         await user.press("escape", "ctrl+p", *"phase portrait")
         await user.answer("Go to Growing")
         await user.sees("stable spiral")

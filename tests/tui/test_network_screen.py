@@ -76,7 +76,7 @@ async def test_the_editor_lets_the_immunized_start_where_no_rule_leads():
         await user.sees("I -> R at recovery")
         await user.press(*"V -> I by I at 0.1", "enter")
         await user.answer("the immunized will start there")
-        await user.sees("Immune state")
+        assert user.tab.study.values["immune_state"] == "V"
         assert user.tab.result().summary["ever_V"] > 0.45
 
 

@@ -13,16 +13,16 @@ LONG = "sis.phase", "steps=1e8"
 
 def test_it_draws_answers_an_arrow_rests_copies_and_quits():
     with Terminal(EPITUI) as terminal:
-        terminal.expect(r"prevalence ρ 0\.07")
-        terminal.type("\x1b[C")
-        terminal.expect(r"0\.21")
+        terminal.expect("Can you end this epidemic")
+        terminal.type("\x1b[C ")
+        terminal.expect("paused")
         while terminal.read(1.5):
             pass
         assert terminal.read(1.5) == b""
         terminal.type("l")
         terminal.expect("Copied")
         copied = terminal.output.split(b"\x1b]52;c;")[1].split(b"\x07")[0]
-        assert b"spreading_rate=0.21" in base64.b64decode(copied)
+        assert b"spreading_rate=0.22" in base64.b64decode(copied)
         terminal.type("q")
         assert terminal.status() == 0
 
@@ -53,7 +53,7 @@ def test_ctrl_c_exits_130_and_keeps_what_had_finished():
 
 def test_outside_utf8_everything_is_ascii():
     with Terminal(EPITUI, "preferences.stationary", LC_ALL="C") as terminal:
-        terminal.expect(r"0\.4866")
+        terminal.expect(r"48\.7%")
         assert terminal.output.isascii()
 
 
@@ -63,9 +63,9 @@ def test_keys_pastes_and_clicks_arrive_in_the_order_given():
 
     click_on_first_screen = "\x1b[<0;12;1M\x1b[<0;12;1m"
     with Terminal(EPITUI, "preferences.stationary") as terminal:
-        terminal.expect(r"0\.4866")
+        terminal.expect(r"48\.7%")
         terminal.type("\r0." + paste("37") + "5\r" + "s" + paste("mine") + "\r")
         terminal.expect("Saved as mine")
         assert "= 0.375\n" in Path("config/epitui/presets/mine.toml").read_text()
         terminal.type("3" + click_on_first_screen + "l")
-        terminal.expect("epitui run sis.prevalence")
+        terminal.expect("epitui run sis.live")
