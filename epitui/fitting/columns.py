@@ -2,29 +2,31 @@
 
 import csv
 import io
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from epitui.arrays import FloatArray
 from epitui.errors import InputError
 from epitui.fitting.data import Data
 from epitui.networks.files.contacts.node_tables import column_name
 from epitui.networks.files.options import Unsettled
 from epitui.tables import moments, periods, records
-from epitui.tables.dates import AmbiguousDate
+from epitui.tables.dates import is_moment
 from epitui.tables.fields import MISSING_WORDS, is_number, words_in
 from epitui.tables.frames import Frame
-from epitui.tables.numbers import numbers_in
-from epitui.tables.table import Table
+from epitui.tables.table import MemoryTable, Table
 
 _TIME_WORDS = {"time", "t", "day", "days", "date", "week", "month", "step", "tag", "jour"}
 _ID_WORDS = {"id", "no", "nr", "case", "patient", "person", "record", "row", "index"}
 _COUNT_WORDS = {"cases", "count", "counts", "new", "incidence", "total", "n"}
 _OF_A_PERSON = {"age", "alter", "sex", "gender", "weight", "height", "class", "ward", "household"}
+_YEAR_WORDS = {"year", "yr", "jahr", "année", "annee", "año", "ano", "anno", "epiyear", "isoyear"}
 _MOST_OFFERED = 4
+#: A header with this many dates is that of a table with a column for each.
+_LEAST_DATED_COLUMNS = 3
 #: As `data.count`, this says that each row is a case.
 ONE_EACH = "rows"
 
@@ -49,22 +51,51 @@ def table_of(data: Data) -> tuple[Table, list[str]]:
         raise question("the file of counts holds several tables", "sheet", error.names) from None
     if not any(any(map(str.isdigit, cell)) for row in table.sample for cell in row):
         raise InputError("the table of counts has no row with a number or a date")
-    return table, notes
+    return _with_a_row_for_each_date(table), notes
+
+
+def _with_a_row_for_each_date(table: Table) -> Table:
+    """Melt a table that has a column for each date, as Johns Hopkins published them."""
+    header, *below = [table.names, *table.sample] if table.names else table.sample
+    dated = [column for column, name in enumerate(header) if name and is_moment(name)]
+    if (
+        len(dated) < _LEAST_DATED_COLUMNS
+        or not below
+        or any(map(is_moment, filter(None, below[0])))
+    ):
+        return table
+    first = 0 if table.names else 1
+    others = [column for column in range(len(header)) if column not in dated]
+    counts = [table.texts(column)[first:] for column in dated]
+    columns = [table.texts(column)[first:] * len(dated) for column in others]
+    columns.append([header[column] for column in dated for _ in counts[0]])
+    columns.append([cell for own in counts for cell in own])
+    return MemoryTable([*(header[column] for column in others), "date", "count"], columns)
 
 
 def as_text(frame: Any, settings: Mapping[str, Any]) -> str:
     """Return a data frame as CSV. Cells that the fit does not need, perhaps private, go."""
-    table = Frame.of(frame)
+    table = _with_a_row_for_each_date(Frame.of(frame))
     given = {key: settings[key] for key in ("time", "count") if settings.get(key)}
     roles = roles_of(table, Data(**given))
-    in_the_condition = str(settings.get("where") or "").casefold()
-    columns = [
-        [table.name(column), *table.texts(column)]
-        if column in (roles.time, roles.count)
-        or column_name(table, column).casefold() in in_the_condition
-        else [table.name(column), *[""] * table.row_count]
-        for column in range(table.width)
-    ]
+    needed = {roles.time, roles.count, *named_in(table, str(settings.get("where") or ""))}
+    if roles.time is not None:
+        needed.add(column_of_years(table, roles.time))
+    ids = column_of_ids(table)
+
+    def kept(column: int) -> list[str]:
+        texts = table.texts(column)
+        # Without names, a table of counts holds nothing private, and its groups tell what adds up.
+        if column in needed or (ids is None and roles.count is not None and has_repeats):
+            return texts
+        numbers: dict[str, str] = {"": ""}
+        return [
+            numbers.setdefault(own, f"p{len(numbers)}") if column == ids else "" for own in texts
+        ]
+
+    times = table.texts(roles.time or 0)
+    has_repeats = len(set(times)) < len(times)
+    columns = [[table.name(column), *kept(column)] for column in range(table.width)]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(zip(*columns, strict=True))
     return text.getvalue()
@@ -85,44 +116,79 @@ def roles_of(table: Table, data: Data) -> Roles:
         return Roles(time, count)
     if time is None:
         return Roles(None, filled[0])
-    numbers = [own for own in filled if own != time and _holds_numbers(table, own)]
-    numbers = [
-        own
-        for own in numbers
-        if not (_holds_ids(table, own) or _is_named(table, own, _OF_A_PERSON))
-    ]
+    numbers = _possible_counts(table, filled, time)
     named = [own for own in numbers if _is_named(table, own, _COUNT_WORDS)]
     times = table.sampled(time)
-    may_list_cases = len(filled) > 2 and len(set(times)) < len(times) and not named
-    if may_list_cases or not numbers:
+    repeats = len(set(times)) < len(times)
+    if not numbers or (repeats and not named and column_of_ids(table) is not None):
         return Roles(time, None)
-    if len(numbers) == 1 and (len(filled) == 2 or named):
-        return Roles(time, numbers[0])
-    raise question(
-        "it is unclear which column holds the counts", "count", [*map(table.key, numbers)]
-    )
+    plainly = [own for own in named if table.name(own).lower() == "count"]
+    is_alone = len(filled) - (column_of_years(table, time) is not None) == 2 and not repeats
+    if plainly or (len(numbers) == 1 and (is_alone or named)):
+        return Roles(time, (plainly or numbers)[0])
+    choices = [*map(table.key, numbers[: _MOST_OFFERED - repeats]), *[ONE_EACH] * repeats]
+    raise question("it is unclear which column holds the counts", "count", choices)
+
+
+def _possible_counts(table: Table, columns: Iterable[int], time: int) -> list[int]:
+    return [
+        own
+        for own in columns
+        if own not in (time, column_of_years(table, time)) and holds_numbers(table, own)
+        if not (_holds_ids(table, own) or _is_named(table, own, _OF_A_PERSON))
+    ]
 
 
 def _ask_if_rows_have_counts(table: Table, time: int) -> None:
-    """Ask before a table with a time of its own for each row, and counts, is read as a list."""
+    """Ask before a table that names no case, and may have counts, is read as a list."""
     times = table.sampled(time)
-    others = [own for own in range(table.width) if own != time and _holds_numbers(table, own)]
-    others = [
-        own for own in others if not (_holds_ids(table, own) or _is_named(table, own, _OF_A_PERSON))
-    ]
-    if others and len(set(times)) == len(times) > 2:
+    others = _possible_counts(table, range(table.width), time)
+    if (
+        others
+        and len(times) > 2
+        and (len(set(times)) == len(times) or column_of_ids(table) is None)
+    ):
         choices = [*map(table.key, others[: _MOST_OFFERED - 1]), ONE_EACH]
-        raise question("no time comes twice, so rows may have counts", "count", choices)
+        raise question("its rows may be cases, or have counts", "count", choices)
+
+
+def column_of_ids(table: Table) -> int | None:
+    """Return the column that names each case, if there is one."""
+    return next((own for own in range(table.width) if _holds_ids(table, own)), None)
+
+
+def column_of_years(table: Table, time: int) -> int | None:
+    """Return the column of years that belongs to one of weeks or months from 1 to 53."""
+    name = table.name(time)
+    is_a_period = periods.says_weeks(name) or "month" in words_in(name)
+    if not is_a_period or any(len(cell.partition(".")[0]) > 2 for cell in table.sampled(time)):
+        return None
+    years = [own for own in range(table.width) if _is_named(table, own, _YEAR_WORDS)]
+    years = [own for own in years if {"birth", "born"}.isdisjoint(words_in(table.name(own)))]
+    return years[0] if years and years[0] != time else None
+
+
+def named_in(table: Table, condition: str) -> list[int]:
+    """Return the columns that a condition names."""
+    words = re.findall(r"\w+", re.sub(r'"[^"]*"', "", condition).casefold())
+    return [own for own in range(table.width) if column_name(table, own).casefold() in words]
+
+
+def holds_periods(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.sampled(column) if cell not in MISSING_WORDS]
+    name = table.name(column)
+    starts = periods.starts(cells, name, periods.calendar_of(cells, name))
+    return 2 * np.isfinite(starts).sum() > len(cells)
 
 
 def _column_of_times(table: Table, filled: list[int], count: int | None) -> int | None:
-    dated = [
+    dated = [own for own in filled if moments.holds_dates(table, own) or holds_periods(table, own)]
+    numbered = [own for own in filled if holds_numbers(table, own)]
+    likely = dated or [
         own
         for own in filled
-        if moments.holds_dates(table, own) or periods.holds_periods(table, own)
+        if _is_named(table, own, _TIME_WORDS) or column_of_years(table, own) is not None
     ]
-    numbered = [own for own in filled if _holds_numbers(table, own)]
-    likely = dated or [own for own in filled if _is_named(table, own, _TIME_WORDS)]
     if len(likely) == 1:
         return likely[0]
     if not filled or (
@@ -144,7 +210,7 @@ def _is_named(table: Table, column: int, words: set[str]) -> bool:
     return bool(own & words) and (words is _COUNT_WORDS or not own & _COUNT_WORDS)
 
 
-def _holds_numbers(table: Table, column: int) -> bool:
+def holds_numbers(table: Table, column: int) -> bool:
     cells = [cell for cell in table.sampled(column) if cell not in MISSING_WORDS]
     plain = [cell.replace(" ", "").replace("'", "").replace(",", "") for cell in cells]
     return 2 * sum(map(is_number, plain)) > len(cells)
@@ -153,20 +219,4 @@ def _holds_numbers(table: Table, column: int) -> bool:
 def _holds_ids(table: Table, column: int) -> bool:
     cells = table.sampled(column)
     words = words_in(table.name(column))
-    return bool(words) and words[-1] in _ID_WORDS and len(set(cells)) == len(cells)
-
-
-def times_in(table: Table, column: int, date_order: str) -> tuple[FloatArray, bool]:
-    """Return a column as numbers or as days since 1970, with NaN for none; and whether dated."""
-    if periods.holds_periods(table, column):
-        return periods.starts_in(table, column), True
-    if not moments.holds_dates(table, column):
-        return numbers_in(table, column), False
-    try:
-        order = moments.date_order(table, [column]) if date_order == "auto" else date_order
-    except AmbiguousDate as error:
-        raise question(str(error), "date_order", ["day-first", "month-first"]) from None
-    found = moments.moments_in(table, column, order)
-    if not found.has_days:
-        raise InputError(f"column {table.title(column)} holds times of day, and no dates")
-    return np.asarray(found.local / moments.DAY), True
+    return bool(words) and words[-1] in _ID_WORDS and 2 * len(set(cells)) > len(cells)

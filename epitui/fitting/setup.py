@@ -7,7 +7,7 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.fitting import counts as reader
-from epitui.fitting.counts import Counts
+from epitui.fitting.intervals import MOST_INTERVALS, Counts
 from epitui.fitting.parameters import FitParameters
 from epitui.fitting.priors import Prior
 from epitui.fitting.rounds import Fit
@@ -24,6 +24,8 @@ from epitui.text.display import number
 _LEAST_INTERVALS_AHEAD = 3
 #: Noise does not explain counts that stand for this many times the people who can fall ill.
 _TOO_MANY = 1.3
+#: Noise may carry the counts this many standard deviations past the population.
+_DEVIATIONS = 3
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,8 @@ def set_up(given: FitParameters, runner: Runner) -> Setup:
         notes.append("The fit is to one generated network; another seed gives another.")
     observed = design.features_of(counts.values[None] if counts else np.array([[p.data.final]]))
     fit = Fit(p, network, design, priors, observed, runner)
-    return Setup(fit, counts, Choices(choices.summary, [*choices.notes, *notes, *network.notes]))
+    summary = choices.summary | (counts.summary() if counts else {})
+    return Setup(fit, counts, Choices(summary, [*choices.notes, *notes, *network.notes]))
 
 
 def _longest_lead(p: FitParameters, priors: dict[str, Prior]) -> float:
@@ -72,7 +75,7 @@ def _design(p: FitParameters, counts: Counts, lead: float) -> Design:
     """Return the counts' intervals, followed by the forecast's, which end by `until`."""
     end, step = counts.edges[-1], float(np.median(np.diff(counts.edges)))
     length = max(end / 2, _LEAST_INTERVALS_AHEAD * step) if p.forecast is None else p.forecast
-    ahead = min(math.ceil(length / step), reader.MOST_INTERVALS)
+    ahead = min(math.ceil(length / step), MOST_INTERVALS)
     if p.until is not None:
         if p.until < lead + end:
             raise InputError(f"until is {p.until:g}, but the counts go on to {number(lead + end)}")
@@ -89,7 +92,9 @@ def _check_counts(p: FitParameters, counts: Counts, model: Model, network: Netwo
         raise InputError(f"no rule leads to {name}, so it has no new entries; set {advice}")
     most = counts.least_cases
     can_return = not counts.are_current and compartment in model.after([compartment])
-    if most > network.nodes and not can_return:
+    spread = {"binomial": 0, "poisson": math.sqrt(network.nodes)}.get(p.data.noise, math.inf)
+    possible = min(network.nodes + _DEVIATIONS * spread, _TOO_MANY * network.nodes)
+    if most > possible and not can_return:
         raise InputError(
             f"the counts have {most:,.0f} cases, but the network has only {network.nodes:,} nodes"
         )

@@ -100,6 +100,8 @@ def _values(column: Any) -> Any:
     if str(column.dtype) in ("str", "string", "category") and hasattr(column, "factorize"):
         codes, distinct = column.factorize()
         return Coded(codes, [*map(as_field, distinct.tolist()), ""])  # a gap has the code −1
+    if getattr(column.dtype, "time_zone", None):  # polars would give these in UTC
+        return column.to_list()
     array = column.to_numpy()
     is_whole = "int" in str(column.dtype).lower()
     if array.dtype.kind in "biu" or (array.dtype.kind == "f" and not is_whole):

@@ -5,8 +5,10 @@ from os.path import expanduser
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from epitui.errors import InputError
-from epitui.tables import opening
+from epitui.tables import opening, periods
 from epitui.tables.dates import is_moment
 from epitui.tables.delimited.separator import sheet_of
 from epitui.tables.delimited.sheet import MOST_TITLES, Row
@@ -52,7 +54,10 @@ def heads_numbers(row: Row, below: list[Row]) -> bool:
     """Return whether a row is the header of a table of numbers or dates, and not a title."""
 
     def has_data(own: Row) -> bool:
-        return any(is_number(field) or (field and is_moment(field)) for field in own.fields)
+        has_a_period = np.isfinite(periods.starts(own.fields, name="")).any()
+        return has_a_period or any(
+            is_number(cell) or (cell and is_moment(cell)) for cell in own.fields
+        )
 
     if has_data(row) or not below:
         return False

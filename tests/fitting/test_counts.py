@@ -29,6 +29,19 @@ def counts_of(text, **options):
         ("cases,day\n1,3\n2,1\n0,2\n", {}),
         ("1 2\n2 0\n3 1\n", {}),
         ("cases\n2\n0\n1\n", {}),
+        ("day,n\n1,3\n2,-1\n3,1\n", {}),
+        ("day,cum_cases\n1,2\n2,2\n3,3\n", {}),
+        ("day,group,n\n1,a,1\n1,b,1\n2,a,0\n2,b,0\n3,a,0\n3,b,1\n", {}),
+        ("land,1/22/20,1/23/20,1/24/20\na,2,0,1\nb,7,7,7\n", {"where": 'land == "a"'}),
+        ("id,onset\na,2025-03-01\nb,2025-03-01\nb,2025-03-01\nc,2025-03-03\n", {}),
+        (
+            "since,n\n1 days 00:00:00,2\n2 days 00:00:00,0\n3 days 00:00:00,1\n",
+            {"time": "1", "count": "n"},
+        ),
+        (
+            "onset\n13/03/2025\n13/03/2025\n15/03/2025\n16/03/2025\n",
+            {"where": 'onset <= "2025-03-15"'},
+        ),
         (",date,n\n0,2025-02-27,2\n1,2025-02-28,0\n2,2025-03-01,1\n", {}),
         (
             "Ward 3, influenza\n\nDatum;Fälle\n01.03.2025;1\n27.02.2025;2\n28.02.2025;0\nTotal;3\n",
@@ -67,6 +80,9 @@ def test_the_same_counts_read_alike_in_any_form(text, options):
             [0, 1, 2, 3],
             [5, NAN, 1],
         ),
+        ("day,n\n1,1\n2,30\n3,4\n4,6\n", {"kind": "total"}, [0, 1, 3, 4], [1, 3, 2]),
+        ("day,n\n1,300\n2,310\n3,315\n", {"kind": "total"}, [0, 1, 2, 3], [NAN, 10, 5]),
+        ('day,n\n1,"1,449"\n2,950\n', {}, [0, 1, 2], [1449, 950]),
         ("day,n\n1,5\n2,4\n3,\n4,7\n", {"kind": "total"}, [0, 1, 4], [5, 2]),
     ],
 )
@@ -86,7 +102,11 @@ def test_gaps_are_unknown_and_each_row_covers_its_interval(text, options, edges,
         ("date,n\n01/02/2025,3\n01/03/2025,1\n", "data.date_order=day-first"),
         ("week,n\n51,3\n52,4\n1,1\n", "add their years"),
         ("date,n\nspring,3\nsummer,1\n", "line 2 has 'spring'"),
-        ("day,n\n1,3\n2,-1\n", "line 3 has '-1' in column 'n'"),
+        ("day,n\n1,3\n2,-4\n", "takes back more cases"),
+        ("id,onset\na,2025-03-01\nb,2025-03-02\na,2025-03-05\n", "line 4 has 'a'"),
+        ("day,group,n\n1,old,2\n1,all,3\n2,old,1\n", "beside its parts"),
+        ("date,age,casos,x\n2025-03-01,a,4,u\n2025-03-01,b,2,v\n", "data.count=casos or"),
+        ("date,n\n2025-03-01,3\n2025-03-02,1\n2052-03-03,2\n", "line 4 has '2052-03-03'"),
         ("day,n\n1,3\n2,0.5\n", "no whole number"),
         ("day,n\n1,3\n2,<5\n3,1\n", "line 3 has '<5'"),
         ("day,n\n1,3\n1,2\n", "a second time"),
@@ -109,8 +129,25 @@ def test_what_is_unclear_or_wrong_gets_one_line(text, cause):
     ],
 )
 def test_weeks_are_dated_across_the_new_year(weeks):
-    counts = counts_of("epiweek,cases\n{},2\n{},5\n{},1\n".format(*weeks))
+    counts = counts_of("week,cases\n{},2\n{},5\n{},1\n".format(*weeks))
     assert (counts.edges.tolist(), counts.date_of(0)) == ([0, 7, 14, 21], "2024-12-23")
+
+
+@pytest.mark.parametrize(
+    ("text", "first_day"),
+    [
+        ("epiweek,n\n202452,3\n202501,1\n", "2024-12-22"),
+        ("week,n\n2025-W53,3\n2026-W01,1\n", "2025-12-28"),  # only CDC has this week
+        ("year,week,n\n2021,1,1\n2020,53,3\n", "2020-12-28"),
+        ("semana,n\n2024-01,3\n2024-02,1\n", "2024-01-01"),
+        ("week_ending,n\n2025-03-08,3\n2025-03-15,1\n", "2025-03-02"),
+        ("id,week\na,2025-W10\nb,2025-W10\nc,2025-W10\nd,2025-W11\n", "2025-03-03"),
+    ],
+)
+def test_weeks_as_they_are_published(text, first_day):
+    counts = counts_of(text)
+    assert (counts.edges.tolist(), counts.values.tolist()) == ([0, 7, 14], [3, 1])
+    assert counts.date_of(0) == first_day
 
 
 def test_months_have_their_lengths_and_numbered_weeks_have_seven_days():

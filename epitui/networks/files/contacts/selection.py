@@ -1,21 +1,55 @@
 """Keeps only the rows of a table for which the condition `network.where` holds."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from epitui.arrays import BoolArray
+from epitui.arrays import Array, BoolArray
 from epitui.errors import InputError, unknown
 from epitui.formulas.evaluation import Evaluator, Value, of_column
 from epitui.formulas.parser import parse_formula
 from epitui.formulas.tokens import ModelError, Token
 from epitui.networks.files.contacts.node_tables import column_name
 from epitui.networks.files.links import NOBODY, Links
-from epitui.tables.column import Column
+from epitui.tables import dates
+from epitui.tables.column import EMPTY, Column
+from epitui.tables.moments import DAY
 from epitui.tables.table import Table
 from epitui.text.display import counted
 
 
+@dataclass
+class _WithDates(Evaluator):
+    """An evaluator that also tells which of two dates comes first. An empty cell never does."""
+
+    date_order: str = "auto"
+
+    def apply(self, step: Token, operands: list[Value]) -> Value:
+        if step.kind not in ("<", "<=", ">", ">=") or not any(own.is_text for own in operands):
+            return super().apply(step, operands)
+        has_a_clock = any(own.is_text and own.token and ":" in own.token.text for own in operands)
+        days = [self._days(own, step) for own in operands]
+        sides = [Value(own if has_a_clock else np.floor(own)) for own in days]
+        return super().apply(step, sides)
+
+    def _days(self, value: Value, step: Token) -> Array:
+        texts = [value.token.text[1:-1]] if value.is_text and value.token else []
+        texts = list(value.column.texts) if value.column else texts
+        days = dates.parse([*map(dates.spelled_out, texts)], self.date_order)[:, 0] / DAY
+        is_unclear = value.is_text and dates.day_month_dates(texts) and self.date_order == "auto"
+        if is_unclear or not np.isfinite(days).any():
+            raise self.error('only numbers and dates such as "2025-03-01" have an order', step)
+        if value.column is None:
+            return days
+        return np.where(value.column.codes == EMPTY, np.nan, days[value.column.codes])
+
+
 def rows_where(
-    table: Table, condition: str, needed: BoolArray, key: str = "network.where"
+    table: Table,
+    condition: str,
+    needed: BoolArray,
+    key: str = "network.where",
+    date_order: str = "auto",
 ) -> BoolArray:
     """Return the rows for which it holds. Raise if it cannot be worked out for a `needed` one."""
     columns = {column_name(table, column): column for column in reversed(range(table.width))}
@@ -27,7 +61,7 @@ def rows_where(
             raise InputError(f'{unknown("column", token.text, reversed(columns))} (text needs "…")')
         return of_column(Column.of_table(table, column), token)
 
-    evaluator = Evaluator(condition, look_up)
+    evaluator = _WithDates(condition, look_up, date_order=date_order)
     try:
         expression = parse_formula(condition)
         value = evaluator.as_numbers(evaluator.evaluate(expression), expression.steps[-1])

@@ -1,0 +1,180 @@
+"""A count for each of some consecutive intervals of time, from cases, new counts or totals."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from epitui.arrays import BoolArray, FloatArray
+from epitui.errors import InputError
+from epitui.fitting.columns import question
+from epitui.fitting.corrections import consistent_totals, without_negatives
+from epitui.fitting.data import Data
+from epitui.fitting.times import DAYS_IN, Times
+from epitui.results import AnswerNote
+from epitui.text.display import counted, listed, number
+
+MOST_INTERVALS = 2000
+#: Gaps are even if they differ by less than this share.
+_ROUNDING = 1e-6
+#: Counts may be totals if at most this share of them falls.
+_MOST_FALLING = 0.1
+#: A first total holds earlier cases if it is over this many times the next few rises, and more.
+_HIGH_START, _NEXT_RISES = 3, 3
+_DAYS_IN_A_MONTH = range(28, 32)
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Count i covers the time from `edges[i]` to `edges[i + 1]`. The first edge is 0."""
+
+    edges: FloatArray
+    #: New entries, or those in the compartment at the interval's end. NaN is unknown.
+    values: FloatArray
+    are_current: bool = False
+    #: For numbered rows, the number of the first edge; for dated ones, its days since 1970.
+    origin: float = 0.0
+    are_dated: bool = False
+    notes: list[str] = field(default_factory=list)
+    #: The cases that a first total holds from before the first known interval.
+    earlier_cases: float = 0
+
+    @property
+    def least_cases(self) -> float:
+        """The fewest cases that can give these counts."""
+        known = self.values[self.is_known]
+        return float(known.max() if self.are_current else known.sum() + self.earlier_cases)
+
+    @property
+    def is_known(self) -> BoolArray:
+        return np.isfinite(self.values)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The start of the first known interval, and the end of the last."""
+        known = np.flatnonzero(self.is_known)
+        return self.edges[known[0]], self.edges[known[-1] + 1]
+
+    @property
+    def peak(self) -> float:
+        """The start of the interval with the most cases a day, or the highest current count."""
+        lengths = 1 if self.are_current else np.diff(self.edges)
+        return float(self.edges[np.nanargmax(self.values / lengths)])
+
+    def summary(self) -> dict[str, float | None]:
+        start, end = self.span
+        return {
+            "data_cases": self.least_cases,
+            "data_intervals": int(self.is_known.sum()),
+            "data_days": end - start,
+            "data_peak": self.peak - start,
+        }
+
+    def date_of(self, time: float) -> str:
+        return str(np.datetime64(int(np.floor(self.origin + time)), "D"))
+
+
+def of_cases(times: Times, data: Data) -> Counts:
+    """Count a list of cases by day, or by its own weeks or months, from its first to its last."""
+    if data.kind not in (None, "new"):
+        raise InputError(f"data.kind={data.kind} needs data.count: each row is read as a new case")
+    days, step = times.days[np.isfinite(times.days)], max(times.step, 1)
+    if len(days) == 0:
+        raise InputError("no row has a time")
+    if np.ptp(days) >= step * MOST_INTERVALS:
+        raise InputError(f"its cases span {np.ptp(days):,.0f} days, above {MOST_INTERVALS:,}")
+    if times.are_dated:
+        origin = np.floor(days.min())
+        steps = np.rint((np.floor(days) - origin) / step)
+    else:  # day 3 of a numbered list ends at time 3, as a numbered count does
+        steps = np.ceil(np.round(days / step, 9))
+        origin = step * (steps.min() - 1)
+    values = np.bincount((steps - steps.min()).astype(int)).astype(float)
+    edges = step * np.arange(len(values) + 1.0)
+    if times.are_dated and step == DAYS_IN["month"]:
+        months = np.datetime64(int(origin), "D").astype("M8[M]") + np.arange(len(edges))
+        edges = months.astype("M8[D]").astype(float) - origin
+    return Counts(edges, values, False, origin, times.are_dated)
+
+
+def of_rows(times: Times, values: FloatArray) -> Counts:
+    """Return the intervals of rows in any order. A number ends its row's, and a date starts it.
+
+    Rows of one time add up, and their sum is unknown if one of them is.
+    """
+    days, interval_of = np.unique(times.days, return_inverse=True)
+    if len(days) > MOST_INTERVALS:
+        raise InputError(f"it spans {len(days):,} intervals, above the limit of {MOST_INTERVALS:,}")
+    sums = np.bincount(interval_of, values).astype(float)
+    if not np.isfinite(sums).any():
+        raise InputError("at each time, some row has no count; choose rows with data.where")
+    gaps = np.diff(days) if len(days) > 1 else np.array([times.step])
+    if times.are_dated:
+        edges = np.append(days, days[-1] + gaps[-1])
+    else:
+        edges = np.append(days[0] - gaps[0], days)
+    notes = ["Rows of the same time are added up."] if len(days) < len(values) else []
+    return Counts(edges - edges[0], sums, False, edges[0], times.are_dated, notes)
+
+
+def of_kind(counts: Counts, data: Data) -> Counts:
+    known = counts.values[counts.is_known]
+    falls = np.diff(known) < 0
+    if data.kind is None and known[0] < known[-1] and falls.mean() <= _MOST_FALLING:
+        seen = "hardly ever" if falls.any() else "never"
+        raise question(
+            f"the counts {seen} fall, so they may be totals", "kind", ["total", "new", "current"]
+        )
+    if data.kind == "total":
+        return _of_totals(counts, has_a_lead=data.lead > 0)
+    if data.kind == "current":
+        return replace(counts, are_current=True)
+    if (known < 0).any():
+        said = "A negative count is taken as a correction of the counts before it."
+        counts = replace(
+            counts, values=without_negatives(counts.values), notes=[*counts.notes, said]
+        )
+    return _with_its_gaps_settled(counts, data.gaps)
+
+
+def _with_its_gaps_settled(counts: Counts, gaps: str | None) -> Counts:
+    """Return new counts whose rows lie unevenly apart as `gaps` says, or ask."""
+    lengths = np.diff(counts.edges)
+    are_months = counts.are_dated and np.isin(lengths, _DAYS_IN_A_MONTH).all()
+    if np.ptp(lengths) <= _ROUNDING * lengths.max() or are_months or gaps == "covered":
+        return counts
+    step = lengths.min()
+    is_on_a_grid = np.allclose(lengths / step, np.rint(lengths / step), rtol=_ROUNDING)
+    if not is_on_a_grid and gaps is None:
+        return replace(
+            counts, notes=[*counts.notes, "Rows lie unevenly apart, and each covers its gap."]
+        )
+    apart = f"rows lie {number(step)} to {number(lengths.max())} apart"
+    if gaps is None:
+        condition = "if the times between had no cases, are unknown, or are in the rows' counts"
+        raise question(apart, "gaps", ["zero", "unknown", "covered"], condition)
+    if not is_on_a_grid or counts.edges[-1] > step * 2 * MOST_INTERVALS:
+        raise InputError(f"{apart}, which are no few whole steps; set data.gaps=covered")
+    starts = counts.edges[:-1] if counts.are_dated else counts.edges[1:] - step
+    places = np.rint((starts - starts[0]) / step).astype(int)
+    values = np.full(places[-1] + 1, 0 if gaps == "zero" else np.nan, float)
+    values[places] = counts.values
+    edges = step * np.arange(len(values) + 1.0)
+    return replace(counts, edges=edges, values=values, origin=counts.origin + starts[0])
+
+
+def _of_totals(counts: Counts, *, has_a_lead: bool) -> Counts:
+    """Turn running totals into new counts. An unknown or stray one joins the rows after it."""
+    is_kept = consistent_totals(counts.values)
+    notes = list(counts.notes)
+    if len(odd := counts.values[counts.is_known & ~is_kept]):
+        example = listed([f"{total:,.0f}" for total in odd[:3]])
+        notes.append(f"Left out {counted(len(odd), 'total')} against the rise: {example}.")
+    edges = np.append(0, counts.edges[1:][is_kept])
+    values = np.diff(counts.values[is_kept], prepend=0)
+    first, rises = values[0], values[1 : 1 + _NEXT_RISES]
+    if not (len(rises) and first and (has_a_lead or first > _HIGH_START * (rises.max() + 2))):
+        return replace(counts, edges=edges, values=values, notes=notes)
+    values[0] = np.nan
+    said = f"The first total, {first:,.0f}, holds earlier cases, so only its rise is fitted."
+    notes.append(said if has_a_lead else AnswerNote(f"{said} Set or fit the lead."))
+    return replace(counts, edges=edges, values=values, notes=notes, earlier_cases=first)
