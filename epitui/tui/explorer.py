@@ -37,6 +37,7 @@ from epitui.tui.job_watcher import JobFinished, JobWatcher
 from epitui.tui.keys import EVERY, UNLISTED
 from epitui.tui.layout import MainLayout
 from epitui.tui.player import Player
+from epitui.tui.state import steering
 from epitui.tui.state.display import Display
 from epitui.tui.state.run_loop import Remark
 from epitui.tui.state.session import Session
@@ -514,6 +515,8 @@ class Explorer(Screen[None]):
     def on_parameter_panel_typed(self, event: ParameterPanel.Typed) -> None:
         if self.session.change({event.key: event.text.strip()}):
             self.parts.parameters.close_editor()
+            if event.key in steering.levers(self.session.tab.study):
+                self.session.tab.is_folded = None  # a narrow screen needs the room for the people
         self._update()
 
     def on_chart_view_changed(self) -> None:

@@ -101,7 +101,7 @@ def test_a_slow_sweep_leaves_a_point_near_the_mean_field_at_each_rate():
     theory, points, _ = result.charts[1].series
     assert points.x.tolist() == [0.2, 0.4, 0.8]
     assert points.y == pytest.approx(np.interp(points.x, theory.x, theory.y), abs=0.03)
-    assert "λ = 0.8, the infected rose from" in result.answers[0]
+    assert "λ = 0.8, the share infected rose from" in result.answers[0]
 
 
 def test_changes_may_be_typed_loosely():

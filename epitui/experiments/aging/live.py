@@ -45,10 +45,11 @@ class _Rumors(Simulation):
     """
 
     question = "How many links must go to keep a rumor local?"
-    introduction = "Each rumor starts from one person. The oldest people are on top."
+    introduction = "Each mark is a stretch of people by their number, with the oldest on top."
     axis = Axis("share that has heard", low=0)
-    subject = "the people that a rumor reaches"
+    subject = "the reach of a rumor"
     can_die_out = False
+    phase_levers = LiveRumors.levers
     mutable = ()
 
     def __init__(self, p: LiveRumors) -> None:
@@ -113,7 +114,7 @@ class _Rumors(Simulation):
         reached = _final_fractions(course[1:])
         return float(reached.mean()) if len(reached) >= _LEAST_RUMORS else None
 
-    def theory(self) -> list[Series]:
+    def theory(self, lever: str) -> list[Series]:
         return [mark("if anyone could call anyone", y=_WELL_MIXED)]
 
     def summary(self, late: Array, course: Array) -> dict[str, float | None]:

@@ -60,8 +60,9 @@ def _room_for(users: int) -> int:
 
 class _Outbreak(Simulation):
     question = "Why does this virus come back, and what ends it?"
-    introduction = "New users join from the top down, and none of them is immune."
+    introduction = "Each mark is a stretch of users. New ones appear below, and none is immune."
     axis = Axis("infected", low=0)
+    subject = "the number infected"
     is_a_share = False
     mutable = ("chosen",)
     least_steps = 80

@@ -15,7 +15,7 @@ MOST_STEPS = 1_000_000
 
 
 class Live(Parameters):
-    #: The parameters that can change during a run. The first is the phase plot's.
+    #: The parameters that can change during a run.
     levers: ClassVar[tuple[str, ...]]
 
     steps: Int = param(

@@ -13,6 +13,7 @@ from epitui.experiments.live.run import Moment, Run, Stage
 from epitui.experiments.live.simulation import Simulation, later_half
 from epitui.parameters import settings
 from epitui.parameters.definitions import About
+from epitui.parameters.settings import Entry
 from epitui.results import Axis, Chart, Ink, Result, Series, mark
 from epitui.running.runner import Runner
 from epitui.studies.ensemble import OnNetwork
@@ -22,6 +23,8 @@ _STEPS_IN_A_BURST = 10
 _MOST_MARKS = 40
 #: A level that has moved by less than this share has hardly changed.
 _HARDLY = 0.04
+#: Before it has settled, it must have moved by this share for a word on its direction.
+_CLEARLY = 0.3
 #: Copies of the state take a tenth of the run's memory each, and about this much together.
 _BYTES_FOR_COPIES = 5e7
 _ROUND_TOPS = (1, 1.5, 2, 3, 4, 6, 8, 10)
@@ -53,9 +56,10 @@ def live_result(p: Live, runner: Runner, model: type[Simulation]) -> Result:
 def _result(now: Moment, course: Array) -> Result:
     simulation = now.simulation
     stages = [*now.stages[:-1], replace(now.stages[-1], level=now.level(course))]
-    abouts = {entry.key: entry.about for entry in settings.entries(simulation.p)}
+    entries = {entry.key: entry for entry in settings.entries(simulation.p)}
+    abouts = {key: entry.about for key, entry in entries.items()}
     bursts = _bursts(stages, course if simulation.can_die_out else None)
-    second_view = simulation.orbit(course) or _phase_plot(simulation, stages, abouts)
+    second_view = simulation.orbit(course) or _phase_plot(simulation, stages, entries)
     return Result(
         [_course(simulation, course[:, 0], bursts, abouts), second_view],
         simulation.summary(later_half(course[stages[-1].change.step :]), course),
@@ -83,7 +87,7 @@ def round_top(highest: float) -> float:
     needed = _HEADROOM * highest or 1
     power = 10.0 ** math.floor(math.log10(needed))
     top = next(power * own for own in _ROUND_TOPS if power * own >= needed)
-    return min(top, 1) if highest <= 1 / 1.1 else top
+    return min(top, 1) if highest <= 1 else top
 
 
 def _course(
@@ -103,31 +107,37 @@ def _course(
     return Chart(simulation.question, steps, up, series, crowd=simulation.picture())
 
 
-def _phase_plot(simulation: Simulation, stages: list[Stage], abouts: dict[str, About]) -> Chart:
-    p = simulation.p
-    lever = p.levers[0]
-    about, value = abouts[lever], getattr(p, lever)
+def _phase_plot(simulation: Simulation, stages: list[Stage], entries: dict[str, Entry]) -> Chart:
+    moved = [key for stage in stages for key, _ in stage.change.settings]
+    lever = [simulation.phase_levers[0], *filter(simulation.phase_levers.__contains__, moved)][-1]
+    about, value = entries[lever].about, entries[lever].value
+    now = settings.flatten(simulation.p)
     alike: dict[float, float] = {}
     others: list[tuple[float, float]] = []
     for stage in stages:
         if stage.level is None:
             continue
-        if stage.p.model_copy(update={lever: value}) == p:
-            alike[getattr(stage.p, lever)] = stage.level
+        then = settings.flatten(stage.p)
+        if then | {lever: value} == now:
+            alike[then[lever]] = stage.level
         else:
-            others.append((getattr(stage.p, lever), stage.level))
+            others.append((then[lever], stage.level))
     series = [
-        *simulation.theory(),
+        *simulation.theory(lever),
         _points("settled here", sorted(alike.items()), Ink.RED, "●"),
         mark("now", value),
     ]
     if others:
         series.append(replace(_points("under other settings", others, Ink.GRAY, "○"), minor=True))
-    low, high = about.span or (0, 1)
+    low, high = entries[lever].span or (0, 1)
     top = round_top(max(np.nanmax(one.y, initial=0) for one in series))
     return Chart(
-        f"Phase plot: hold {about.symbol} at a value until it leaves a point",
-        Axis(f"{about.label.lower()} {about.symbol}", low=low, high=max(high, value, *alike)),
+        "A point for each value that has settled",
+        Axis(
+            f"{about.label.lower()} {about.symbol}",
+            low=min(low, value, *alike),
+            high=max(high, value, *alike),
+        ),
         Axis(simulation.subject.removeprefix("the "), low=0, high=top),
         series,
     )
@@ -185,8 +195,19 @@ def _sentence(
         )
     if last is None or last.before is None:
         condition = f"With {cause}" if last else "Left alone"
-        return f"{condition}, {subject} stay at about {amount(level)}."
+        return f"{condition}, {subject} stays at about {amount(level)}."
     if abs(level - last.before) <= _HARDLY * last.before:
-        return f"With {cause}, {subject} stay at about {amount(level)}, much as before."
+        return f"With {cause}, {subject} stays at about {amount(level)}, much as before."
     went = "rose" if level > last.before else "fell"
     return f"With {cause}, {subject} {went} from {amount(last.before)} to {amount(level)}."
+
+
+def _meanwhile(simulation: Simulation, now: float, last: _Burst | None, cause: str) -> str:
+    if last is None:
+        return simulation.introduction
+    if not simulation.can_die_out:
+        return f"With {cause}, a few more rumors will tell."
+    if last.before and abs(now - last.before) > _CLEARLY * last.before:
+        has_gone = "risen" if now > last.before else "fallen"
+        return f"With {cause}, {simulation.subject} has {has_gone}, and not yet settled."
+    return f"With {cause}, it has not settled yet."

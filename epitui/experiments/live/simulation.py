@@ -25,8 +25,10 @@ class Simulation(ABC):
     introduction: ClassVar[str]
     #: The first number of `measure`: its axis, its name in a sentence, and its format.
     axis: ClassVar[Axis] = Axis("share infected", low=0)
-    subject: ClassVar[str] = "the infected"
+    subject: ClassVar[str] = "the share infected"
     is_a_share: ClassVar[bool] = True
+    #: The phase plot is over the last of these levers that has changed, or else the first.
+    phase_levers: ClassVar[tuple[str, ...]] = ()
     can_die_out: ClassVar[bool] = True
     #: The attributes that change in place. Copies share the others, so those are only replaced.
     mutable: ClassVar[tuple[str, ...]]
@@ -63,12 +65,12 @@ class Simulation(ABC):
     def summary(self, late: Array, course: Array) -> dict[str, float | None]:
         """Return the numbers of the model's other tab, given the late part of the whole course."""
 
-    def theory(self) -> list[Series]:
-        """Return what theory expects of `level` over the first lever, with the others as now."""
+    def theory(self, lever: str) -> list[Series]:
+        """Return what theory expects of `level` over a lever, with the others as now."""
         return []
 
     def orbit(self, course: Array) -> Chart | None:
-        """Return the model's own second view, if that is not the level over the first lever."""
+        """Return the model's own second view, if that is not the level over a lever."""
         return None
 
     @property

@@ -19,9 +19,8 @@ from epitui.randomness import generator, stream
 from epitui.results import Crowd, Ink, Result, Series
 from epitui.running.runner import Runner
 from epitui.studies.catalog import experiment
-from epitui.theory.preferences import Epidemic
 
-_RATES = np.linspace(0, 3, 16)
+_POINTS = 20
 
 
 class LiveSociety(Live, Simulation):
@@ -36,14 +35,17 @@ class LiveSociety(Live, Simulation):
 
 
 @lru_cache(2)
-def _theory(epidemic: Epidemic) -> Series:
-    prevalence = np.array([replace(epidemic, spreading_rate=own).prevalence() for own in _RATES])
-    return Series("Eq. 10, N = ∞", _RATES, prevalence, "dashed", group=Ink.ORANGE)
+def _theory(p: LiveSociety, lever: str) -> Series:
+    low, high = (0, 3) if lever == "spreading_rate" else (-2, p.gamma - 1.1)
+    values = np.linspace(low, high, _POINTS)
+    prevalence = [p.model_copy(update={lever: own}).epidemic.prevalence() for own in values]
+    return Series("Eq. 10, N = ∞", values, np.array(prevalence), "dashed", group=Ink.ORANGE)
 
 
 class _Society(simulation.Simulation):
     question = "Who should get the cures?"
     introduction = "Each dot is a person, with those who have the most partners on top."
+    phase_levers = ("alpha", "spreading_rate", "beta")
     mutable = ("is_infected",)
 
     def __init__(self, p: LiveSociety) -> None:
@@ -73,8 +75,8 @@ class _Society(simulation.Simulation):
         cures = self.rows.totals(self.is_infected, np.minimum(self.people.cure_probabilities, 1))
         return replace(crowd, shares=crowd.shares | {"cures": cures / (cures.sum() or np.nan)})
 
-    def theory(self) -> list[Series]:
-        return [_theory(replace(self.p.epidemic, spreading_rate=0))]
+    def theory(self, lever: str) -> list[Series]:
+        return [_theory(self.p.model_copy(update={lever: 0}), lever)]
 
     def summary(self, late: Array, course: Array) -> dict[str, float | None]:
         self.expected = self.expected or dict(self.p.predicted())

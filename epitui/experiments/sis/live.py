@@ -73,6 +73,7 @@ def _mean_field(network: Network, rule: str, recovery: float) -> Series:
 class _Epidemic(Simulation):
     question = "Can you end this epidemic?"
     introduction = "Each dot is a person, with the best linked on top."
+    phase_levers = ("spreading_rate",)
     mutable = ("flags", "infected")
 
     def __init__(self, p: LiveSIS) -> None:
@@ -119,7 +120,7 @@ class _Epidemic(Simulation):
     def picture(self) -> Crowd:
         return self.rows.picture(self.flags == INFECTED, self.remains.is_immune)
 
-    def theory(self) -> list[Series]:
+    def theory(self, lever: str) -> list[Series]:
         return [_mean_field(self.remains.network, self.p.rule, self.p.recovery)]
 
     def summary(self, late: Array, course: Array) -> dict[str, float | None]:
