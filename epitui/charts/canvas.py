@@ -78,7 +78,7 @@ class Canvas(Grid):
             np.where(lowest[1:] > highest[:-1], highest[:-1], lowest[1:]),
             np.where(highest[1:] < lowest[:-1], lowest[:-1], highest[1:]),
         )
-        highest = np.maximum(highest, lowest + 1 / 8)  # a narrow stretch leaves no gap
+        highest = np.maximum(highest, lowest + 1 / 7)  # a narrow stretch leaves no gap
         floors = np.arange(self.height)[::-1, None]
         bottoms, tops = (np.rint(8 * np.clip(own - floors, 0, 1)) for own in (lowest, highest))
         for row, column in np.argwhere(tops > bottoms).tolist():

@@ -54,7 +54,7 @@ def heads_numbers(row: Row, below: list[Row]) -> bool:
     """Return whether a row is the header of a table of numbers or dates, and not a title."""
 
     def has_data(own: Row) -> bool:
-        has_a_period = np.isfinite(periods.starts(own.fields, name="")).any()
+        has_a_period = bool(np.isfinite(periods.starts(own.fields, name="")).any())
         return has_a_period or any(
             is_number(cell) or (cell and is_moment(cell)) for cell in own.fields
         )

@@ -183,7 +183,8 @@ def test_a_band_is_continuous_or_absent(spreads):
     spread = Series("spread", x, x, "band", spreads, group=1)
     drawn = plot(chart(Series("mean", x, x, group=1), spread), 70, 18, Look())
     rows = drawn.grid.rows[drawn.top : drawn.top + drawn.height]
-    tinted = sorted({at for row in rows for at, (_, style) in enumerate(row) if "on #" in style})
+    _, tint = Look().shade(0)
+    tinted = sorted({at for row in rows for at, (_, own) in enumerate(row) if tint[-7:] in own})
     assert ("spread" in drawn.grid.text()) == bool(tinted)
     assert not tinted or tinted == list(range(tinted[0], tinted[-1] + 1))
 

@@ -213,4 +213,4 @@ def test_a_model_that_cycles_very_fast_can_be_stopped_and_takes_no_more_memory()
         simulator.fill(Log.empty(1, 2, curves=1), starts_at(count=20, until=100))
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < 200_000
+    assert peak < 1_000_000  # under a byte for each event

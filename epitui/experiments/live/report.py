@@ -190,12 +190,10 @@ def _sentence(
             return f"With {cause}, the infection died out at step {died_at}."
         return f"Nobody has been infected since step {died_at}. Only a new case can start it again."
     if level is None:
-        return (
-            f"With {cause}, it has not settled at a level yet." if last else simulation.introduction
-        )
-    if last is None or last.before is None:
+        return _meanwhile(simulation, values[-1], last, cause)
+    if last is None or last.before is None or not last.change.settings:
         condition = f"With {cause}" if last else "Left alone"
-        return f"{condition}, {subject} stays at about {amount(level)}."
+        return f"{condition}, {subject} has leveled off at about {amount(level)}."
     if abs(level - last.before) <= _HARDLY * last.before:
         return f"With {cause}, {subject} stays at about {amount(level)}, much as before."
     went = "rose" if level > last.before else "fell"

@@ -12,7 +12,7 @@ from epitui.randomness import generator, stream
 from epitui.results import Axis, Chart, Crowd, Series
 
 #: A run has settled if its last two quarters differ by less than this share, or than its noise.
-_MOST_DRIFT = 0.05
+_MOST_DRIFT, _MOST_LATER_DRIFT = 0.05, 0.15
 #: Whether it has is asked again each time its length has grown by this factor.
 _NEXT_LOOK = 1.3
 
@@ -81,7 +81,7 @@ class Simulation(ABC):
     def level(self, course: Array) -> float | None:
         """Return the value at which a stretch without changes has settled, if it has.
 
-        Once settled it stays so, or a sentence would come and go with the noise.
+        Once settled it stays so unless it moves a lot, or a sentence would come and go.
         """
         values = course[:, 0]
         if not values.any():
@@ -90,10 +90,9 @@ class Simulation(ABC):
             return 0
         length = self.least_steps
         while length < len(values):
-            late = values[length // 2 + 1 : length + 1]
-            third, fourth = (half.mean() for half in np.array_split(late, 2))
-            if abs(fourth - third) <= max(_MOST_DRIFT * late.mean(), late.std()):
-                return float(later_half(values).mean())
+            if _is_level(values[: length + 1], _MOST_DRIFT):
+                is_still = _is_level(values, _MOST_LATER_DRIFT)
+                return float(later_half(values).mean()) if is_still else None
             length = math.ceil(length * _NEXT_LOOK)
         return None
 
@@ -106,3 +105,9 @@ def later_half(course: Array) -> Array:
     """Return the rows of the later half of the steps, or the starting row if there are none."""
     steps = len(course) - 1
     return course[min(steps // 2 + 1, steps) :]
+
+
+def _is_level(values: Array, most_drift: float) -> bool:
+    late = later_half(values)
+    third, fourth = (half.mean() for half in np.array_split(late, 2))
+    return bool(abs(fourth - third) <= max(most_drift * late.mean(), late.std()))
