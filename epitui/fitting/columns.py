@@ -120,6 +120,8 @@ def roles_of(table: Table, data: Data) -> Roles:
     named = [own for own in numbers if _is_named(table, own, _COUNT_WORDS)]
     times = table.sampled(time)
     repeats = len(set(times)) < len(times)
+    if table.width == 2 and _is_named(table, 1 - time, _COUNT_WORDS) and not repeats:
+        return Roles(time, 1 - time)  # even if it is empty
     if not numbers or (repeats and not named and column_of_ids(table) is not None):
         return Roles(time, None)
     plainly = [own for own in named if table.name(own).lower() == "count"]

@@ -11,9 +11,11 @@ from epitui.tui.state.run_loop import Remark
 from epitui.tui.state.session import Session
 
 IDLE_MINUTES = 5
-_BYTES_A_SECOND = 16_500
-#: The line's allowance can be saved up or overdrawn by this long, and no frame covers more time.
+#: As the widgets estimate them. The terminal gets up to a fifth more.
+_BYTES_A_SECOND = 16_000
+#: The line's allowance can be overdrawn by this long, and no frame covers more time.
 _SLACK_SECONDS = 0.5
+_SAVED_SECONDS = 0.15
 #: Textual draws on standard error.
 _TERMINAL = 2
 
@@ -33,7 +35,7 @@ class Player:
     def drawn(self, sent: int) -> None:
         """Count the bytes of a drawing against the line, and start or stop the clock."""
         now = time.monotonic()
-        busy_until = max(self._line_is_free_at, now - _SLACK_SECONDS) + sent / _BYTES_A_SECOND
+        busy_until = max(self._line_is_free_at, now - _SAVED_SECONDS) + sent / _BYTES_A_SECOND
         self._line_is_free_at = min(busy_until, now + _SLACK_SECONDS)
         if self._parts.mode == "playing":
             self._timer.resume()
