@@ -51,6 +51,7 @@ class _Rumors(Simulation):
     can_die_out = False
     phase_levers = LiveRumors.levers
     mutable = ()
+    least_steps = 30
 
     def __init__(self, p: LiveRumors) -> None:
         super().__init__(p)

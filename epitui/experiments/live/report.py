@@ -18,8 +18,6 @@ from epitui.results import Axis, Chart, Ink, Result, Series, mark
 from epitui.running.runner import Runner
 from epitui.studies.ensemble import OnNetwork
 
-#: Changes at most this many steps apart, as from a key that is pressed again, are told as one.
-_STEPS_IN_A_BURST = 10
 _MOST_MARKS = 40
 #: A level that has moved by less than this share has hardly changed.
 _HARDLY = 0.04
@@ -58,7 +56,7 @@ def _result(now: Moment, course: Array) -> Result:
     stages = [*now.stages[:-1], replace(now.stages[-1], level=now.level(course))]
     entries = {entry.key: entry for entry in settings.entries(simulation.p)}
     abouts = {key: entry.about for key, entry in entries.items()}
-    bursts = _bursts(stages, course if simulation.can_die_out else None)
+    bursts = _bursts(simulation, stages, course)
     second_view = simulation.orbit(course) or _phase_plot(simulation, stages, entries)
     return Result(
         [_course(simulation, course[:, 0], bursts, abouts), second_view],
@@ -68,14 +66,14 @@ def _result(now: Moment, course: Array) -> Result:
     )
 
 
-def _bursts(stages: list[Stage], course: Array | None) -> list[_Burst]:
-    """Group the changes. After a stage that had not settled, `course` gives the level before."""
+def _bursts(simulation: Simulation, stages: list[Stage], course: Array) -> list[_Burst]:
+    """Group changes with too little time between them to tell their effects apart."""
     found: list[_Burst] = []
     for earlier, stage in pairwise(stages):
         change = stage.change
-        if found and change.step - found[-1].change.step <= _STEPS_IN_A_BURST:
+        if found and change.step - found[-1].change.step <= simulation.least_steps / 2:
             found[-1] = replace(found[-1], change=found[-1].change.followed_by(change))
-        elif earlier.level is None and course is not None:
+        elif earlier.level is None and simulation.can_die_out:
             found.append(_Burst(change, change.step, course[change.step, 0]))
         else:
             found.append(_Burst(change, change.step, earlier.level))
