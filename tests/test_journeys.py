@@ -22,7 +22,7 @@ async def test_a_student_tours_a_paper_pins_two_curves_and_exports_a_figure():
             await user.press("greater_than_sign")
             await user.sees(following)
             assert user.tab.is_fresh
-        for key in ("1", "p", "right", "p", "right", "e"):  # each once its curve is there
+        for key in ("1", "tab", "p", "right", "p", "right", "e"):  # each once its curve is there
             await user.press(key)
         await user.answer("Export to a file", "report.svg")
         await user.sees("Wrote report.svg")

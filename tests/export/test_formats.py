@@ -68,4 +68,4 @@ def test_python_saves_one_chart_under_the_presets_title():
     assert "The extinction diagram" in figure
     assert [chart.title[:20] in figure for chart in result.charts] == [False, True, False, False]
     with pytest.raises(epitui.InputError, match="has 4 charts"):
-        epitui.save(result, "one.svg", chart=4)
+        epitui.save(result, "one.svg", chart=5)

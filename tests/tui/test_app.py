@@ -51,12 +51,12 @@ async def test_sixteen_presses_make_a_run_at_once_and_one_after_the_last(monkeyp
 async def test_every_tab_of_every_screen_draws_by_itself(monkeypatch):
     phase = catalog.get("aging.phase")
     monkeypatch.setitem(phase.opening, "sizes", [100, 400])
-    async with opened("sis.prevalence", size=(80, 24)) as user:
+    async with opened(size=(80, 24)) as user:
         for number, screen in enumerate(catalog.SCREENS, 1):
             await user.press(str(number))
             for experiment in catalog.of_screen(screen):
                 assert user.tab.study.experiment is experiment
-                assert user.tab.is_fresh
+                await user.until(lambda: user.tab.is_fresh)
                 assert experiment.tab in user.screen.splitlines()[1]
                 assert "Nothing to draw" not in user.screen
                 assert "┤" in user.screen or "t = " in user.screen  # axes, or a film

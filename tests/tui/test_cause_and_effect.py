@@ -21,6 +21,12 @@ from epitui.tui.state.session import Session
 from epitui.tui.state.tab import Tab
 
 PRESETS = [name for name in library.paths(library.BUILT_IN) if not name.startswith("network")]
+#: These show nothing at the smallest sizes.
+NEAR_THE_THRESHOLD = {
+    "sis-fig2": {"network.nodes": 10_000, "networks": 1},
+    "sis-fig5-inset": {"network.nodes": 3000, "networks": 1},
+    "sis-fig6": {"network.nodes": 3000, "networks": 1},
+}
 PAPERS = [one for one in catalog.everything() if one.screen != "network"]
 
 
@@ -45,17 +51,19 @@ def drawn(tab):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", [name for name in PRESETS if "-live-" not in name])
 def test_each_presets_slider_changes_its_chart_from_end_to_end(name):
     preset = library.find(name)
-    if "live" in preset.study.experiment.name:
-        return
     key = preset.slider.parameter
     is_simulated = "runs" in preset.study.values
-    if is_simulated:
+    is_near_the_threshold = name in NEAR_THE_THRESHOLD
+    if is_near_the_threshold:
+        preset = replace(preset, study=preset.study.changed(NEAR_THE_THRESHOLD[name]))
+    elif is_simulated:
         preset = replace(preset, study=small(preset.study))
     if key == "network.nodes":
-        preset = replace(preset, slider=preset.slider.model_copy(update={"range": (300, 2000)}))
+        nodes = (10_000, 20_000) if is_near_the_threshold else (300, 2000)
+        preset = replace(preset, slider=preset.slider.model_copy(update={"range": nodes}))
     session = session_of(preset)
     assert session.tab.selected().key == key
     seen = {}
