@@ -148,6 +148,7 @@ class MainLayout(Vertical):
         """Draw the charts and the summary; return about how many bytes the terminal is sent."""
         tab = self._session.tab
         result = tab.result() or Result()
+        has_just_begun = tab is not self._tab_of_others or tab.playback.step == 0
         sent = self._show_charts(result)
         answer = tab.answer()
         is_awaited = tab.asks_its_question and tab.preset.answers and not tab.is_fresh
@@ -166,7 +167,8 @@ class MainLayout(Vertical):
             is_dim=self._session.looks_outdated,
         )
         most_rows = max(2, int(_SUMMARY_SHARE * self.size.height))
-        may_shrink = not (self._session.is_busy or tab.is_live)
+        # A live run's chart should not jump with the length of its sentence.
+        may_shrink = has_just_begun if tab.is_live else not self._session.is_busy
         return sent + self._summary.show(findings, most_rows, may_shrink=may_shrink)
 
     def _show_charts(self, result: Result) -> int:
