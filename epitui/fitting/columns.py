@@ -128,7 +128,9 @@ def roles_of(table: Table, data: Data) -> Roles:
     is_alone = len(filled) - (column_of_years(table, time) is not None) == 2 and not repeats
     if plainly or (len(numbers) == 1 and (is_alone or named)):
         return Roles(time, (plainly or numbers)[0])
-    choices = [*map(table.key, numbers[: _MOST_OFFERED - repeats]), *[ONE_EACH] * repeats]
+    choices = [*map(table.key, numbers)]
+    if repeats:
+        choices = [*choices[: _MOST_OFFERED - 1], ONE_EACH]
     raise question("it is unclear which column holds the counts", "count", choices)
 
 

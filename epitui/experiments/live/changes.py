@@ -39,7 +39,9 @@ class Change:
 
     def __str__(self) -> str:
         words = [f"{key}={value}" for key, value in self.settings]
-        return " ".join([str(self.step), *words, *[f"{INFECT}={self.cases}"] * bool(self.cases)])
+        if self.cases:
+            words.append(f"{INFECT}={self.cases}")
+        return " ".join([str(self.step), *words])
 
 
 def written(changes: Iterable[Change]) -> str | None:

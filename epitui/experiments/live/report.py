@@ -151,7 +151,9 @@ def _in_brief(change: Change, abouts: dict[str, About]) -> str:
         value if value[0].isalpha() else f"{abouts[key].symbol or key} {value}"
         for key, value in change.settings
     ]
-    return ", ".join(words + [f"+{change.cases}"] * bool(change.cases))
+    if change.cases:
+        words.append(f"+{change.cases}")
+    return ", ".join(words)
 
 
 def _in_full(change: Change, abouts: dict[str, About]) -> str:

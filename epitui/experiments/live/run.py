@@ -47,7 +47,7 @@ class Moment:
 
 
 class Run:
-    def __init__(self, simulation: Simulation, most_copies: int = _MOST_COPIES) -> None:
+    def __init__(self, simulation: Simulation, most_copies: int) -> None:
         #: A stopped job may still be in the middle of a step when the next one starts.
         self.lock = threading.Lock()
         self._start = Moment(simulation, 0, (Stage(Change(0), simulation.p),))
