@@ -142,3 +142,10 @@ def test_the_error_of_an_exponent_covers_what_another_grid_gives():
     ]
     coarse, fine = ((own["exponent"], own["exponent_error"]) for own in found)
     assert coarse[0] is None or abs(coarse[0] - fine[0]) < 2 * (coarse[1] + fine[1])
+
+
+def test_the_default_r_is_2_on_a_large_network_where_it_can_be_reached():
+    # By shortest paths on this kind of network, R is 1.4 at a rate of 0.32, and 2.4 at 1.
+    result = epitui.run("network.outbreak", runs=2)
+    assert 0.45 < result.summary["transmission"] < 0.9
+    assert "three quarters" not in " ".join(result.notes)

@@ -43,6 +43,8 @@ _ROUGH_WORK, _PRECISE_WORK = 30_000, 360_000
 #: Each precise estimate has runs of its own, whose numbers start at a multiple of this.
 _FRESH_RUNS = 100_000
 _MOST_NEWTON_STEPS = 6
+#: At this many times a value, R is taken to be at its limit.
+_FAR = 100
 #: A simulated match is good if R has an error below this share.
 _GOOD_ERROR = 0.03
 #: Settings that cannot change a match.
@@ -177,9 +179,15 @@ def _of_a_first_case(disease: Unhindered, name: str, target: float, near: float)
         if is_last:
             break
         has_met_it = is_near
+    error = found.error / math.sqrt(2)
     if not is_near and abs(gap) > 2 * _GOOD_ERROR * target:
-        raise _OutOfReach(name, "reproduction_number", target, found.mean)
-    return _Root(float(f"{math.exp(root):.4g}"), found.error / math.sqrt(2), search)
+        # Noise may be all that kept it from the target. Only a far value shows R's limit.
+        far = search.within_bounds(root + math.copysign(math.log(_FAR), gap * slope), root)
+        limit = disease.first_case({name: math.exp(far)}, _PRECISE_WORK).mean
+        if (limit < target) == (gap > 0):
+            raise _OutOfReach(name, "reproduction_number", target, limit)
+        error = max(error, abs(gap))
+    return _Root(float(f"{math.exp(root):.4g}"), error, search)
 
 
 def _first_case_search(disease: Unhindered, name: str, target: float) -> "_Search":
