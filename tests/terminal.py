@@ -90,10 +90,13 @@ def run_until_it_has(label, *words):
     Its progress does not tell: a forecast can come seconds before the first result.
     """
     preparation = f"""
+import os
+
 import epitui.cli.finish
 from interfering import acting_once
 
-epitui.cli.finish.compute = acting_once({label!r}, lambda: print("it has a result", flush=True))
+# One write: `print` may make two, and the second would fail if the test had hung up by then.
+epitui.cli.finish.compute = acting_once({label!r}, lambda: os.write(1, b"it has a result"))
 """
     with started(preparation, "run", *words, PYTHONPATH=TESTS) as terminal:
         terminal.expect("it has a result")
