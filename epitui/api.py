@@ -173,10 +173,6 @@ def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:
 
 def _with_tables_as_text(changes: dict[str, Any]) -> dict[str, Any]:
     """Return the changes with any table of counts or of draws as text, which a preset can hold."""
-    from epitui.fitting.columns import as_text
-    from epitui.scenario import draws
-    from epitui.tables.frames import frame_of
-
     changes = dict(changes)
     if not isinstance(changes.get("draws"), str | os.PathLike | None):
         try:
@@ -194,6 +190,9 @@ def _with_tables_as_text(changes: dict[str, Any]) -> dict[str, Any]:
     )
     data = (dict(given) if are_settings else {"file": given}) | dotted
     if not isinstance(data.get("file"), str | os.PathLike | None):
+        from epitui.fitting.columns import as_text  # it loads pandas
+        from epitui.tables.frames import frame_of
+
         if isinstance(data["file"], list | tuple) and frame_of(data["file"]) is None:
             raise InputError('data needs a table with times, such as {"day": […], "cases": […]}')
         data["file"] = as_text(data.pop("file"), data)

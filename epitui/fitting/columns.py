@@ -9,15 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from epitui.errors import InputError
+from epitui.errors import InputError, Unsettled
 from epitui.fitting.data import Data
-from epitui.networks.files.contacts.node_tables import column_name
-from epitui.networks.files.options import Unsettled
 from epitui.tables import moments, periods, records
 from epitui.tables.dates import is_moment
 from epitui.tables.fields import MISSING_WORDS, is_number, words_in
 from epitui.tables.frames import Frame
-from epitui.tables.table import MemoryTable, Table
+from epitui.tables.table import Table
 
 _TIME_WORDS = {"time", "t", "day", "days", "date", "week", "month", "step", "tag", "jour"}
 _ID_WORDS = {"id", "no", "nr", "case", "patient", "person", "record", "row", "index"}
@@ -45,10 +43,7 @@ def question(text: str, option: str, values: list[str], condition: str = "") -> 
 
 def table_of(data: Data) -> tuple[Table, list[str]]:
     """Return the table of `data.file`, with notes on how it was decoded."""
-    try:
-        table, notes = records.read(data.file, records.heads_numbers, data.sheet)
-    except records.SeveralTables as error:
-        raise question("the file of counts holds several tables", "sheet", error.names) from None
+    table, notes = records.read(data.file, data.sheet)
     if not any(any(map(str.isdigit, cell)) for row in table.sample for cell in row):
         raise InputError("the table of counts has no row with a number or a date")
     return _with_a_row_for_each_date(table), notes
@@ -70,7 +65,7 @@ def _with_a_row_for_each_date(table: Table) -> Table:
     columns = [table.texts(column)[first:] * len(dated) for column in others]
     columns.append([header[column] for column in dated for _ in counts[0]])
     columns.append([cell for own in counts for cell in own])
-    return MemoryTable([*(header[column] for column in others), "date", "count"], columns)
+    return Table.of_columns([*(header[column] for column in others), "date", "count"], columns)
 
 
 def as_text(frame: Any, settings: Mapping[str, Any]) -> str:
@@ -175,7 +170,7 @@ def column_of_years(table: Table, time: int) -> int | None:
 def named_in(table: Table, condition: str) -> list[int]:
     """Return the columns that a condition names."""
     words = re.findall(r"\w+", re.sub(r'"[^"]*"', "", condition).casefold())
-    return [own for own in range(table.width) if column_name(table, own).casefold() in words]
+    return [own for own in range(table.width) if table.symbol(own).casefold() in words]
 
 
 def holds_periods(table: Table, column: int) -> bool:

@@ -117,7 +117,7 @@ class Data(Group):
         when=_has_a_file,
         section=sections.FILE,
     )
-    date_order: Literal["auto", "day-first", "month-first"] = param(
+    date_order: Literal["auto", "day-first", "month-first", "year-first"] = param(
         "auto",
         "Counts' dates",
         help="How to read 01/02/2024, if no date settles it.",

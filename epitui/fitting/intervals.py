@@ -1,19 +1,19 @@
 """A count for each of some consecutive intervals of time, from cases, new counts or totals."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from epitui.arrays import BoolArray, FloatArray
+from epitui.arrays import FloatArray
 from epitui.errors import InputError
 from epitui.fitting.columns import question
 from epitui.fitting.corrections import consistent_totals, without_negatives
+from epitui.fitting.counts import MOST_INTERVALS, Counts
 from epitui.fitting.data import Data
 from epitui.fitting.times import DAYS_IN, Times
 from epitui.results import AnswerNote
 from epitui.text.display import counted, listed, number
 
-MOST_INTERVALS = 2000
 #: Gaps are even if they differ by less than this share.
 _ROUNDING = 1e-6
 #: Counts may be totals if at most this share of them falls.
@@ -21,56 +21,6 @@ _MOST_FALLING = 0.1
 #: A first total holds earlier cases if it is over this many times the next few rises, and more.
 _HIGH_START, _NEXT_RISES = 3, 3
 _DAYS_IN_A_MONTH = range(28, 32)
-
-
-@dataclass(frozen=True, eq=False)
-class Counts:
-    """Count i covers the time from `edges[i]` to `edges[i + 1]`. The first edge is 0."""
-
-    edges: FloatArray
-    #: New entries, or those in the compartment at the interval's end. NaN is unknown.
-    values: FloatArray
-    are_current: bool = False
-    #: For numbered rows, the number of the first edge; for dated ones, its days since 1970.
-    origin: float = 0.0
-    are_dated: bool = False
-    notes: list[str] = field(default_factory=list)
-    #: The cases that a first total holds from before the first known interval.
-    earlier_cases: float = 0
-
-    @property
-    def least_cases(self) -> float:
-        """The fewest cases that can give these counts."""
-        known = self.values[self.is_known]
-        return float(known.max() if self.are_current else known.sum() + self.earlier_cases)
-
-    @property
-    def is_known(self) -> BoolArray:
-        return np.isfinite(self.values)
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """The start of the first known interval, and the end of the last."""
-        known = np.flatnonzero(self.is_known)
-        return self.edges[known[0]], self.edges[known[-1] + 1]
-
-    @property
-    def peak(self) -> float:
-        """The start of the interval with the most cases a day, or the highest current count."""
-        lengths = 1 if self.are_current else np.diff(self.edges)
-        return float(self.edges[np.nanargmax(self.values / lengths)])
-
-    def summary(self) -> dict[str, float | None]:
-        start, end = self.span
-        return {
-            "data_cases": self.least_cases,
-            "data_intervals": int(self.is_known.sum()),
-            "data_days": end - start,
-            "data_peak": self.peak - start,
-        }
-
-    def date_of(self, time: float) -> str:
-        return str(np.datetime64(int(np.floor(self.origin + time)), "D"))
 
 
 def of_cases(times: Times, data: Data) -> Counts:

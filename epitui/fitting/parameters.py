@@ -6,11 +6,10 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
-from epitui.errors import InputError, unknown
+from epitui.errors import InputError, Unsettled, unknown
 from epitui.fitting.data import Data
 from epitui.fitting.priors import WIDE, Prior, PriorText
 from epitui.models.named import TRANSMISSION
-from epitui.networks.files.options import Unsettled
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epitui.errors import InputError
-from epitui.fitting import counts as reader
-from epitui.fitting.intervals import MOST_INTERVALS, Counts
+from epitui.fitting.counts import MOST_INTERVALS, Counts
 from epitui.fitting.parameters import FitParameters
 from epitui.fitting.priors import Prior
 from epitui.fitting.rounds import Fit
@@ -37,8 +36,10 @@ class Setup:
 
 
 def set_up(given: FitParameters, runner: Runner) -> Setup:
+    from epitui.fitting.reading import read  # it loads pandas
+
     network = given.first_network()
-    counts = reader.read(given.data) if given.data.file else None
+    counts = read(given.data) if given.data.file else None
     priors, notes = given.priors(network, counts.edges[-1] if counts else 0.0)
     if overridden := [f"values.{name}" for name in given.values if given.key_of(name) in given.fit]:
         notes.append(f"What is fitted takes the place of {', '.join(overridden)}.")

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from epitui.arrays import BoolArray, FloatArray
-from epitui.errors import InputError
+from epitui.errors import InputError, Unsettled
 from epitui.fitting.columns import column_of_years, holds_periods, question
 from epitui.tables import moments, periods
-from epitui.tables.dates import AmbiguousDate
+from epitui.tables.dates import DAY
 from epitui.tables.fields import words_in
-from epitui.tables.numbers import numbers_in
 from epitui.tables.table import Table
 from epitui.text.display import number
 
@@ -37,7 +36,7 @@ class Times:
 
 def times_in(table: Table, column: int, date_order: str) -> Times:
     if (years := column_of_years(table, column)) is not None:
-        parts = (numbers_in(table, own) for own in (years, column))
+        parts = (table.numbers(own) for own in (years, column))
         texts = [f"{year:g}-{period:g}" for year, period in zip(*parts, strict=True)]
         return _of_periods(texts, table.name(column))
     if holds_periods(table, column):
@@ -47,7 +46,7 @@ def times_in(table: Table, column: int, date_order: str) -> Times:
         return Times(np.asarray(lengths / pd.Timedelta(days=1), float))
     if moments.holds_dates(table, column):
         return _of_dates(table, column, date_order)
-    numbers = numbers_in(table, column)
+    numbers = table.numbers(column)
     return _of_numbers(np.where(np.abs(numbers) < _LATEST, numbers, np.nan), table.name(column))
 
 
@@ -60,13 +59,13 @@ def _of_periods(texts: list[str], name: str) -> Times:
 
 def _of_dates(table: Table, column: int, date_order: str) -> Times:
     try:
-        order = moments.date_order(table, [column]) if date_order == "auto" else date_order
-    except AmbiguousDate as error:
-        raise question(str(error), "date_order", ["day-first", "month-first"]) from None
-    found = moments.moments_in(table, column, order)
+        order = moments.date_order(table, [column], date_order)
+    except Unsettled as error:
+        raise question(error.question, error.option, error.values) from None
+    found = moments.starts_in(table, column, order)
     if not found.has_days:
         raise InputError(f"column {table.title(column)} holds times of day, and no dates")
-    days, name = np.asarray(found.local / moments.DAY), table.name(column)
+    days, name = np.asarray(found.local / DAY), table.name(column)
     are_weeks = periods.says_weeks(name) and len(set(days[np.isfinite(days)] % 7)) == 1
     if not are_weeks:
         return Times(days, are_dated=True)

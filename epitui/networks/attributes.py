@@ -7,7 +7,7 @@ import numpy as np
 
 from epitui.networks.arcs import NO_GROUP, Groups
 from epitui.tables.column import EMPTY, Column
-from epitui.tables.fields import UNKNOWN_WORDS, folded, words_in
+from epitui.tables.fields import UNKNOWN_WORDS, folded, name_in_formulas, words_in
 from epitui.text.display import number
 
 AGE = "age"
@@ -17,11 +17,6 @@ _BANDS = 10
 #: What surveys write for a number that is unknown.
 _CODES = (-1, -2, -9, -99, -999, -9999, 888, 998, 999, 9999)
 _OLDEST = 125
-
-
-def name_in_formulas(name: str) -> str:
-    """Return a column's name with `_` for each space or other sign."""
-    return re.sub(r"\W+", "_", name.strip()).strip("_")
 
 
 def find(attributes: Mapping[str, Column], name: str) -> Column | None:
@@ -58,6 +53,10 @@ def groups_by(name: str, column: Column) -> Groups:
         is_whole = bool((column.numbers % 1 == 0).all())
         if AGE in words_in(name) or not is_whole:
             return _bands(column, is_whole or AGE in words_in(name))
+    return groups_by_value(column)
+
+
+def groups_by_value(column: Column) -> Groups:
     present = np.unique(column.codes[column.codes != EMPTY]).tolist()
     in_order = sorted(present, key=lambda code: natural_key(column.texts[code]))
     group_of_code = np.full(len(column.texts) + 1, NO_GROUP, np.int32)

@@ -17,11 +17,11 @@ from epitui.presets.claims import Claim
 from epitui.presets.migration import from_format_1
 from epitui.presets.preset import Preset, Slider
 from epitui.results import Framing
+from epitui.running.file_versions import checksum, full_path
 from epitui.studies import catalog
 from epitui.studies.answers import Answer
 from epitui.studies.input_files import CHECKSUMS, files_in
 from epitui.studies.study import Study, Sweep
-from epitui.tables.files.stamps import checksum, full_path
 from epitui.text.display import unwrap
 
 FORMAT = 2

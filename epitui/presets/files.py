@@ -16,10 +16,9 @@ from epitui.parameters.values import to_text
 from epitui.presets.document import from_document, to_document
 from epitui.presets.preset import Preset
 from epitui.results import Axis, Chart, Crowd, Film, HeatMap, Result, Series, Table
+from epitui.running.file_versions import MOST_BYTES, full_path
 from epitui.running.machine import require_memory
 from epitui.studies.input_files import CHECKSUMS, files_in
-from epitui.tables.files.limits import MOST_BYTES
-from epitui.tables.files.stamps import full_path
 from epitui.text import display
 from epitui.text.decoding import decoded
 from epitui.version import __version__

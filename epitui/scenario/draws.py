@@ -10,8 +10,7 @@ import numpy as np
 
 from epitui.arrays import FloatArray
 from epitui.errors import InputError
-from epitui.networks.attributes import name_in_formulas
-from epitui.tables.fields import is_number
+from epitui.tables.fields import is_number, name_in_formulas
 from epitui.text.display import listed
 
 #: A longer table is resampled. More rows would hardly change an answer, and a preset holds all.
@@ -124,9 +123,8 @@ def _shortened(columns: dict[str, FloatArray], names: Collection[str]) -> str:
 def read(source: Any) -> dict[str, FloatArray]:
     """Return the columns of a table that hold numbers. A cell that is no number is NaN."""
     from epitui.tables import records  # most runs need no reader
-    from epitui.tables.numbers import numbers_in
 
-    table, _ = records.read(source, records.heads_numbers)
+    table, _ = records.read(source)
     columns = {}
     for column, title in enumerate(table.names):
         prefix = next((own for own in ("values.", "data.") if title.startswith(own)), "")
@@ -138,7 +136,7 @@ def read(source: Any) -> dict[str, FloatArray]:
             name = prefix + name
         if name in columns:
             raise InputError(f"two columns are named '{name}'")
-        columns[name] = numbers_in(table, column)
+        columns[name] = table.numbers(column)
     if not columns:
         raise InputError("it needs a header that names the values, and rows of numbers below")
     return columns

@@ -12,6 +12,7 @@ from epitui.parameters import settings
 from epitui.parameters.settings import Settings
 from epitui.results import Result
 from epitui.running import machine
+from epitui.running.file_versions import seeing, snapshot_of
 from epitui.running.journal import Journal
 from epitui.running.progress import checkpoint, monitoring, stages
 from epitui.running.runner import Runner
@@ -19,7 +20,6 @@ from epitui.studies import compare, sweep
 from epitui.studies.input_files import with_checksums
 from epitui.studies.kept_rates import KeptRates, Point
 from epitui.studies.study import Study
-from epitui.tables.files.stamps import seeing, snapshot_of
 
 
 def compute(study: Study, runner: Runner) -> Iterator[Result]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from epitui.tables.files.stamps import full_path
+from epitui.running.file_versions import full_path
 
 CHECKSUMS = {
     "network.file": "network.checksum",

@@ -10,7 +10,6 @@ from epitui.arrays import Array, BoolArray, FloatArray, IntArray
 from epitui.errors import InputError
 from epitui.tables.fields import ERROR_VALUES, MISSING_WORDS, as_field, folded, plain_whole, quoted
 from epitui.tables.numbers import numbers_of
-from epitui.tables.table import Table
 from epitui.text.display import listed
 
 #: The code of an empty cell.
@@ -31,22 +30,13 @@ class Column:
     unknown: tuple[str, ...] = ()
 
     @classmethod
-    def of_texts(cls, cells: Sequence[str]) -> "Column":
-        return cls._encoded(np.arange(len(cells)), cells)
-
-    @classmethod
     def of_numbers(cls, values: Array) -> "Column":
         distinct, codes = np.unique(values, return_inverse=True)
         texts = [as_field(value) for value in distinct.tolist()]
         return cls(codes.astype(np.int32), texts, distinct.astype(float))
 
     @classmethod
-    def of_table(cls, table: Table, column: int) -> "Column":
-        cells = table.cells((column,))
-        return cls._encoded(cells.codes[:, 0], cells.texts)
-
-    @classmethod
-    def _encoded(cls, codes: Array, cells: Sequence[str]) -> "Column":
+    def of_texts(cls, cells: Sequence[str]) -> "Column":
         """Merge cells that differ only in case, and make those that have no value empty."""
         places: dict[str, int] = {}
         texts: list[str] = []
@@ -64,7 +54,7 @@ class Column:
             numbers = numbers_of(texts)
         except InputError:  # an ambiguous comma; as text, the cells are still of use
             numbers = np.full(len(texts), np.nan)
-        return cls(np.array([*renumbered, EMPTY], np.int32)[codes], texts, numbers, spelled_alike)
+        return cls(np.array(renumbered, np.int32), texts, numbers, spelled_alike)
 
     def without(self, is_unknown: BoolArray) -> "Column":
         """Return the column with the cells of some of its texts made empty."""

@@ -1,15 +1,13 @@
-"""Parses dates and times of day, as people and programs write them."""
+"""Dates and times of day, as people and programs write them. pandas knows the calendar."""
 
 import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from datetime import date
-from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from epitui.arrays import Array
-from epitui.errors import InputError
+from epitui.errors import Unsettled
 from epitui.running.progress import slices
 
 SECONDS_IN: dict[str, float] = {
@@ -22,64 +20,51 @@ SECONDS_IN: dict[str, float] = {
     "day": 86_400,
     "week": 604_800,
 }
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
-_YEAR = r"(?P<year>\d{4}|\d\d)"
-_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_DAYS = [
-    re.compile(pattern, re.IGNORECASE | re.ASCII)
-    for pattern in (
-        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-        rf"(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.]{_YEAR}",
-        rf"{_WEEKDAY}{_DAY}[- /]?{_MONTH}[- /,]*{_YEAR}",
-        rf"{_WEEKDAY}{_MONTH}[- ]{_DAY},?[- ]{_YEAR}",
-    )
-]
-_CLOCK = re.compile(
-    r"(?P<hours>\d+):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-6]\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)?"
-    r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?",
-    re.IGNORECASE | re.ASCII,
+DAY = SECONDS_IN["day"]
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_YEAR = r"(?:\d{4}|\d\d)"
+_NTH = r"\d\d?(?:st|nd|rd|th|\.)?"
+#: A date in numbers that does not show its order.
+_IN_NUMBERS = re.compile(rf"\d\d?[-/.]\d\d?[-/.]{_YEAR}(?!\d)")
+_DATE = (
+    rf"\d{{4}}[-/.]\d\d?[-/.]\d\d?|{_IN_NUMBERS.pattern}|(?:(?:mon|tue|wed|thu|fri|sat|sun)\w*,? )?"
+    rf"(?:{_NTH}[- /]?(?:{_MONTHS})[a-z]*|(?:{_MONTHS})[a-z]*\.?[- ]{_NTH})[-. /,]*{_YEAR}"
 )
-_BEFORE_THE_CLOCK = re.compile(r",?(?:\s+at\s+|\s+|(?<=\d)T|(?<=[A-Za-z]\d{4}):)(?=\d\d?:\d\d)")
-#: The ISO 8601 forms that numpy parses itself, far faster, with every digit written as 0.
-_ISO = re.compile(rb"0000-00-00([T ]00:00(:00(\.0{1,6})?)?)?")
-_DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"000000000")
+_CLOCK = (
+    r"(?:(?P<days>\d+) days?,? )?(?P<hours>\d+):(?P<minutes>[0-5]\d)"
+    r"(?::(?P<seconds>[0-6]\d(?:\.\d+)?))? ?(?P<half>[ap]m)? ?(?P<utc>z|utc|gmt)?"
+    r"(?:(?P<sign>[-+])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?"
+)
+_MOMENT = re.compile(rf"(?ai)^(?:(?P<date>{_DATE})(?:$|,? at |,? +|T|:))?(?:{_CLOCK})?$")
+#: Lines in the forms of ISO 8601 that need no splitting, and are parsed far faster.
+_PLAIN_ISO = re.compile(r"(?a)(?:\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?\n)*+")
 _COMPACT = re.compile(
-    r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
-    r"(?:[T _-]?([01]\d|2[0-3])(?::?([0-5]\d)(?::?([0-5]\d(?:\.\d+)?))?)?(Z|[-+]\d\d:?\d\d)?)?",
-    re.ASCII,
+    r"(?a)((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
+    r"(?:[T _-]?([01]\d|2[0-3])(?::?([0-5]\d)(?::?([0-5]\d(?:\.\d+)?))?)?(Z|[-+]\d\d:?\d\d)?)?"
 )
 _BARE_CLOCK = r"\d\d?:[0-5]\d(?::[0-5]\d)? ?(?:[ap]m)?"
-_SLOT = re.compile(
-    rf"(?P<start>(?:.*[ T])?(?P<from>{_BARE_CLOCK})) ?(?:[-–—]|to) ?(?P<to>{_BARE_CLOCK})",
-    re.IGNORECASE | re.ASCII,
+#: A slot of time, such as 09:00-12:00.
+SLOT = re.compile(
+    rf"(?ai)(?P<start>(?:.*[ T])?(?P<from>{_BARE_CLOCK})) ?(?:[-–—]|to) ?(?P<to>{_BARE_CLOCK})"
 )
-#: The offsets behind UTC that are in use. Any other after a hyphen is the end of a slot.
-_WESTERN_ZONE = re.compile(r".*\d-((0\d|1[01]):00|0[239]:30)")
-_EPOCH = date(1970, 1, 1)
-#: A year of two digits below this is in this century, as in POSIX.
-_PIVOT_YEAR = 69
-
-
-class AmbiguousDate(InputError):
-    """Raised if nothing shows whether the day or the month comes first."""
-
-
-class _Parts(NamedTuple):
-    day: str
-    clock: str
+_PARTS_OF_A_DATE = re.compile(rf"\d+|{_MONTHS}")
+_FORMATS_BY_ORDER = {
+    "day-first": ["%d %m %Y", "%d %m %y"],
+    "month-first": ["%m %d %Y", "%m %d %y"],
+    "year-first": ["%y %m %d"],
+}
+_PLAIN_FORMATS = ["%Y %m %d", "%d %b %Y", "%d %b %y", "%b %d %Y", "%b %d %y"]
 
 
 def is_moment(text: str) -> bool:
     """Return whether a text is a date, a time of day, or both, or a slot that starts with one."""
-    day, clock = _parts(slot_start(text))
-    return (not day or _day_match(day) is not None) and (not clock or is_clock(clock))
+    return bool(text and _MOMENT.match(slot_start(text)))
 
 
 def is_clock(text: str) -> bool:
     """Return whether a text is a time of day without a date, or a slot such as 09:00-12:00."""
-    return _CLOCK.fullmatch(slot_start(text)) is not None
+    found = _MOMENT.match(slot_start(text))
+    return bool(text and found and not found["date"])
 
 
 def is_compact(text: str) -> bool:
@@ -96,157 +81,70 @@ def spelled_out(text: str) -> str:
     return f"{year}-{month}-{day}T{hours or '00'}:{minutes or '00'}:{seconds or '00'}{zone}"
 
 
-def are_slots(texts: Sequence[str]) -> bool:
-    """Return whether all texts are time slots such as `09:00-12:00`.
-
-    What follows the hyphen is a time zone instead if it could be one in every text, and either the
-    texts are in ISO form or a slot would run backward.
-    """
-    slots = [slot for text in texts if (slot := _SLOT.fullmatch(text))]
-    if not slots or len(slots) < len(texts):
-        return False
-    if not all(_WESTERN_ZONE.fullmatch(text) for text in texts):
-        return True
-    are_iso = any("T" in slot["start"] or slot["from"].count(":") > 1 for slot in slots)
-    run_forward = all(clock_seconds(slot["from"]) < clock_seconds(slot["to"]) for slot in slots)
-    return run_forward and not are_iso
-
-
 def slot_start(text: str) -> str:
-    """Return the start of a slot such as `09:00-12:00`, and any other text as it is."""
-    slot = _SLOT.fullmatch(text)
+    slot = SLOT.fullmatch(text)
     return slot["start"].strip() if slot else text
 
 
 def slot_end(text: str) -> str:
-    """Return the end of a slot such as `09:00-12:00`, and any other text as it is."""
-    slot = _SLOT.fullmatch(text)
-    return slot["to"] if slot else text
+    return SLOT.sub(r"\g<to>", text)
 
 
-def parse(texts: Sequence[str], order: str) -> Array:
+def parse(texts: Sequence[str], order: str = "day-first") -> Array:
     """Return a row for each text: its local time, and how far its zone is ahead of UTC.
 
     Both are in seconds. The time counts from 1970, or for a time of day from midnight, and is NaN
     for a text that is neither. The zone is NaN where none is given.
     """
-    found = np.full((len(texts), 2), np.nan)
-    if _are_all_iso(texts):
-        with suppress(ValueError):  # such as 30 February, which is found below
-            found[:, 0] = np.array(texts, "datetime64[us]").astype(np.int64) / 1e6
-            return found
-    parts: list[_Parts] = []
-    for start, stop in slices(len(texts), "reading the dates", first=1 << 12):
-        parts += map(_parts, texts[start:stop])
-    days = _day_starts({part.day for part in parts if part.day}, order)
-    clocks = {clock: _clock(clock) for clock in {part.clock for part in parts}}
-    clocks[""] = 0, np.nan
-    # Among dates, a time of day alone has lost its date.
-    days[""] = np.nan if np.isfinite(list(days.values())).any() else 0
-    found[:, 0] = [days[day] + clocks[clock][0] for day, clock in parts]
-    found[:, 1] = [clocks[clock][1] for _, clock in parts]
-    return found
+    if _PLAIN_ISO.fullmatch("\n".join([*texts, ""])):
+        return np.column_stack([_seconds(texts, "ISO8601"), np.full(len(texts), np.nan)])
+    series = pd.Series(texts, dtype=object)
+    pieces = slices(len(texts), "reading the dates", first=1 << 12)
+    parts = pd.concat(series[start:stop].str.extract(_MOMENT) for start, stop in pieces)
+    numbers = parts.drop(columns=["date", "half", "utc", "sign"]).astype(float).fillna(0)
+    half = parts["half"].fillna("").str.lower()
+    hours = np.where(half == "", numbers.hours, numbers.hours % 12 + 12 * (half == "pm"))
+    clock = DAY * numbers.days + 3600 * hours + 60 * numbers.minutes + numbers.seconds
+    ahead = 3600 * numbers.zone_hours + 60 * numbers.zone_minutes
+    ahead[parts.sign == "-"] *= -1
+    codes, dates = pd.factorize(parts["date"])
+    # A text without a date has the code −1. Among dates, a time of day alone has lost its date.
+    midnights = np.append(_midnights(dates, order), np.nan if len(dates) else 0)[codes]
+    local = (midnights + clock).where(parts.notna().any(axis=1))
+    return np.column_stack([local, ahead.where(parts.sign.notna() | parts.utc.notna())])
 
 
-def _are_all_iso(texts: Sequence[str]) -> bool:
-    shapes = ("\n".join(texts) + "\n").encode().translate(_DIGITS_TO_ZERO)
-    first = shapes[: shapes.index(b"\n")]
-    distinct = {first} if shapes == (first + b"\n") * len(texts) else set(shapes.splitlines())
-    return all(_ISO.fullmatch(shape) for shape in distinct)
+def _seconds(texts: Sequence[str], form: str) -> Array:
+    times = pd.to_datetime(texts, format=form, errors="coerce").to_numpy("datetime64[us]")
+    return (times - np.datetime64(0, "us")) / np.timedelta64(1, "s")
 
 
-def clock_seconds(text: str) -> float:
-    """Return the seconds since midnight, or NaN for what is no time of day."""
-    return _clock(text)[0]
+def _midnights(dates: Iterable[str], order: str) -> Array:
+    texts = [" ".join(_PARTS_OF_A_DATE.findall(date.lower())) for date in dates]
+    forms = [*_PLAIN_FORMATS, *_FORMATS_BY_ORDER[order]]
+    return np.fmax.reduce([_seconds(texts, form) for form in forms])
 
 
-def _clock(text: str) -> tuple[float, float]:
-    """Return the seconds since midnight and the offset from UTC, each NaN if it is not given."""
-    clock = _CLOCK.fullmatch(text)
-    if clock is None:
-        return np.nan, np.nan
-    hours = float(clock["hours"])
-    if clock["half"]:
-        hours = hours % 12 + (12 if clock["half"].lower() == "pm" else 0)
-    total = 3600 * hours + 60 * int(clock["minutes"])
-    total += float((clock["seconds"] or "0").replace(",", "."))
-    if not clock["sign"]:
-        return total, 0 if clock["utc"] else np.nan
-    ahead = 3600 * int(clock["zone_hours"]) + 60 * int(clock["zone_minutes"] or 0)
-    return total, ahead if clock["sign"] == "+" else -ahead
+def in_numbers(texts: Iterable[str]) -> list[str]:
+    """Return the distinct dates such as 01/02/2024 that the texts start with."""
+    return sorted({found[0] for found in map(_IN_NUMBERS.match, texts) if found})
 
 
-def _parts(text: str) -> _Parts:
-    """Split a text into its date and its time of day, either of which may be empty."""
-    if _CLOCK.fullmatch(text):
-        return _Parts("", text)
-    gap = _BEFORE_THE_CLOCK.search(text)
-    return _Parts(text[: gap.start()], text[gap.end() :]) if gap else _Parts(text, "")
-
-
-def _day_match(text: str) -> dict[str, str] | None:
-    for pattern in _DAYS:
-        if found := pattern.fullmatch(text):
-            return found.groupdict()
-    return None
-
-
-def _day_starts(texts: set[str], order: str) -> dict[str, float]:
-    """Return each date's midnight in seconds since 1970, or NaN if it is no date."""
-    matches = {text: _day_match(text) for text in texts}
-    if order == "auto":
-        order = order_of(texts)
-    for found in matches.values():
-        if found and "first" in found:
-            both = found["first"], found["second"]
-            found["day"], found["month"] = both if order == "day-first" else reversed(both)
-    return {text: _day_start(found) if found else np.nan for text, found in matches.items()}
-
-
-def day_month_dates(texts: Iterable[str]) -> dict[str, tuple[int, int]]:
-    """Return the dates such as 01/02/2024 among the texts, each with its first two numbers."""
-    days = {_parts(slot_start(text)).day for text in texts}
-    matches = {day: _day_match(day) or {} for day in days}
-    return {
-        day: (int(found["first"]), int(found["second"]))
-        for day, found in matches.items()
-        if "first" in found
-    }
-
-
-def shown_order(texts: Iterable[str]) -> str | None:
-    """Return the order of day and month if a number above 12 reveals it, or else None."""
-    numbers = day_month_dates(texts).values()
-    if any(first > len(_MONTHS) for first, _ in numbers):
-        return "day-first"
-    if any(second > len(_MONTHS) for _, second in numbers):
-        return "month-first"
-    return None
-
-
-def order_of(texts: set[str]) -> str:
-    """Return the order of day and month, or raise if it matters and nothing shows it."""
-    if order := shown_order(texts):
-        return order
-    found = day_month_dates(texts)
-    # Dates with points have the day first.
-    doubtful = [day for day, (first, second) in found.items() if "." not in day and first != second]
-    if doubtful and len(found) > 1:
-        raise AmbiguousDate(
-            f"it is ambiguous whether '{min(doubtful)}' gives the day or the month first"
-        )
-    return "day-first"
-
-
-def _day_start(found: dict[str, str]) -> float:
-    year = int(found["year"])
-    if len(found["year"]) == 2:
-        year += 2000 if year < _PIVOT_YEAR else 1900
-    month = found["month"].lower()
-    try:
-        day = date(
-            year, int(month) if month.isdigit() else _MONTHS.index(month) + 1, int(found["day"])
-        )
-    except ValueError:
-        return np.nan
-    return (day - _EPOCH).days * SECONDS_IN["day"]
+def order_of(texts: Iterable[str]) -> str:
+    """Return the order of day, month and year that reads most dates. Ask if several do."""
+    dates = in_numbers(texts)
+    readings = {order: _midnights(dates, order) for order in _FORMATS_BY_ORDER}
+    valid = {order: np.isfinite(days).sum() for order, days in readings.items()}
+    orders = [order for order in readings if valid[order] == max(valid.values())]
+    if len(dates) < 2 or len(orders) == 1 or valid[orders[0]] == 0:
+        return orders[0]
+    span = {order: np.nanmax(readings[order]) - np.nanmin(readings[order]) for order in orders}
+    others = [order for order in orders if order != "year-first"]
+    if len(others) < len(orders) and span["year-first"] < min(span[order] for order in others):
+        question = f"it is ambiguous whether '{dates[0]}' gives the year first"
+        raise Unsettled(question, "date_order", ["year-first", *others])
+    are_alike = np.array_equal(readings[others[0]], readings[others[-1]], equal_nan=True)
+    if are_alike or "." in dates[0]:  # dates with points have the day first
+        return others[0]
+    question = f"it is ambiguous whether '{dates[0]}' gives the day or the month first"
+    raise Unsettled(question, "date_order", others)

@@ -1,7 +1,7 @@
 """Single fields: tidying them, and telling what they hold."""
 
 import re
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,10 @@ _INTEGER_AS_FLOAT = re.compile(r"-?(0|[1-9]\d{0,17})\.0+|-?\d(\.\d+)?[eE]\+\d\d"
 #: No count has this many digits, and Python refuses to convert very long integers.
 _MOST_DIGITS = 40
 _MOST_QUOTED = 40
+#: The label of a row or a column of totals.
+TOTAL = re.compile(
+    r"(?i)((grand|sub|row|col|column) ?)?(totals?|sums?)|summe|gesamt\w*|totale|somme"
+)
 #: A float holds every whole number up to this.
 _MOST_EXACT = 2**53
 
@@ -75,6 +79,11 @@ def words_in(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
+def name_in_formulas(name: str) -> str:
+    """Return a column's name with `_` for each space or other sign."""
+    return re.sub(r"\W+", "_", name.strip()).strip("_")
+
+
 def as_field(value: Any) -> str:
     """Return a value of a workbook, a data frame or a graph as a text file would spell it."""
     if isinstance(value, str):
@@ -85,13 +94,8 @@ def as_field(value: Any) -> str:
         if np.isnan(value):
             return ""
         return str(int(value)) if float(value).is_integer() else repr(float(value))
-    if isinstance(value, np.datetime64):
-        return "" if np.isnat(value) else str(value)
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:09.6f}"
     return str(value)
 
 

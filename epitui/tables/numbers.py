@@ -1,38 +1,17 @@
 """Columns of numbers, with either decimal mark and with marks between thousands."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
 from epitui.arrays import Array
 from epitui.errors import InputError
 from epitui.tables.fields import is_number, quoted
-from epitui.tables.table import Table
 
 _TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _GROUPED_BY_COMMAS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _GROUPED_BY_POINTS = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
-
-
-def numbers_in(table: Table, column: int, blank: float = np.nan) -> Array:
-    """Return a whole column as numbers, with NaN for a cell that holds something else."""
-    ready = table.ready_numbers(column)
-    return parsed(table, column, numbers_of, blank) if ready is None else ready
-
-
-def parsed(
-    table: Table, column: int, parse: Callable[[list[str]], Array], blank: float = np.nan
-) -> Array:
-    """Return what `parse` makes of each cell of a column. It sees each distinct text once."""
-    cells = table.cells((column,))
-    is_filled = np.fromiter(map(bool, cells.texts), bool, len(cells.texts))
-    values = parse(list(filter(None, cells.texts)))
-    # An absent cell has the code −1, which finds the last entry.
-    by_code = np.full((len(cells.texts) + 1, *values.shape[1:]), blank)
-    by_code[:-1][is_filled] = values
-    return by_code.take(cells.codes[:, 0], axis=0)
 
 
 def numbers_of(texts: list[str]) -> Array:

@@ -1,4 +1,4 @@
-"""Reads a file that has a row for each person or thing, perhaps below titles and a header."""
+"""Finds the header of a table, below any titles, and reads a file with a row for each thing."""
 
 from collections.abc import Callable
 from os.path import expanduser
@@ -7,101 +7,85 @@ from typing import Any
 
 import numpy as np
 
-from epitui.errors import InputError
+from epitui.errors import InputError, Unsettled, about
 from epitui.tables import opening, periods
 from epitui.tables.dates import is_moment
-from epitui.tables.delimited.separator import sheet_of
-from epitui.tables.delimited.sheet import MOST_TITLES, Row
-from epitui.tables.fields import is_number
-from epitui.tables.files.decode import Text
+from epitui.tables.delimited import BLANKS, MOST_TITLES, Delimited, filled_width
+from epitui.tables.fields import is_count, is_number
 from epitui.tables.frames import Frame
-from epitui.tables.table import MemoryTable, Table
+from epitui.tables.opening import Text
+from epitui.tables.table import Table
 
 #: Whether a row is the header, given the rows below it. Only the caller knows what data look like.
-IsHeader = Callable[[Row, list[Row]], bool]
-_HEAD_BYTES = 10_000
+IsHeader = Callable[[list[str], list[list[str]]], bool]
 
 
-class SeveralTables(InputError):
-    def __init__(self, names: list[str]) -> None:
-        super().__init__("it holds several tables; save the one you mean in a file of its own")
-        self.names = names
+def below(grid: Table, first: int, header: list[str] | None = None) -> Table:
+    """Return the rows of a grid of text from `first` on, under the names in `header`."""
+    frame = grid.frame.iloc[first:]
+    names = header[: filled_width(header)] if header else []
+    width = len(frame.columns)
+    while width > max(len(names), 1) and (frame[width - 1] == "").all():
+        width -= 1
+    table = Table(frame.iloc[:, :width], names)
+    if names and width == len(names) + 1 and _numbers_its_rows(table):
+        table.names = ["", *names]  # R and pandas print no name above their index
+    return table
 
 
-def rows_of(text: Text) -> list[Row]:
-    rows = list(sheet_of(text.data, text.separator).rows())
-    if not rows:
-        raise InputError("it holds only comments")
-    return rows
+def _numbers_its_rows(table: Table) -> bool:
+    """Whether the first column rises, as the index of some rows does, and the last is filled."""
+    firsts = table.sampled(0)
+    if not (all(map(is_count, firsts)) and 0 < len(firsts) <= len(table.sampled(table.width - 1))):
+        return False
+    is_apart = firsts[0] in ("0", "1") or not any(map(is_number, table.sampled(1)))
+    return is_apart and bool((np.diff(np.array(firsts, float)) > 0).all())
 
 
-def table_of(rows: list[Row], is_header: IsHeader) -> Table:
+def table_of(text: Delimited, is_header: IsHeader) -> Table:
     """Return the rows below the header, or all of them if none of the first is a header."""
-    names: list[str] = []
-    for place, row in enumerate(rows[:MOST_TITLES]):
-        if is_header(row, rows[place + 1 :]):
-            names, rows = row.fields[: row.width], rows[place + 1 :]
-            break
-    width = max([1, len(names), *(row.width for row in rows)])
-    # R writes no name above the names of its rows.
-    if names and rows and all(row.width == len(names) + 1 for row in rows):
-        names = ["", *names]
-    columns = [[row.at(column) for row in rows] for column in range(width)]
-    return MemoryTable(names, columns, [row.line for row in rows])
+    grid = text.table()
+    for place, row in enumerate(grid.sample[:MOST_TITLES]):
+        if is_header(row, grid.sample[place + 1 :]):
+            return below(grid, place + 1, row)
+    return below(grid, 0)
 
 
-def heads_numbers(row: Row, below: list[Row]) -> bool:
+def heads_numbers(row: list[str], others: list[list[str]]) -> bool:
     """Return whether a row is the header of a table of numbers or dates, and not a title."""
 
-    def has_data(own: Row) -> bool:
-        has_a_period = bool(np.isfinite(periods.starts(own.fields, name="")).any())
-        return has_a_period or any(
-            is_number(cell) or (cell and is_moment(cell)) for cell in own.fields
-        )
+    def has_data(own: list[str]) -> bool:
+        has_a_period = bool(np.isfinite(periods.starts(own, name="")).any())
+        return has_a_period or any(is_number(cell) or is_moment(cell) for cell in own)
 
-    if has_data(row) or not below:
+    if has_data(row) or not others:
         return False
-    filled = sum(map(bool, row.fields))
-    is_a_title = (
-        filled == 1 and row.width == 1 and max(own.width for own in below[:MOST_TITLES]) > 1
-    )
-    is_above_another = not has_data(below[0]) and below[0].width >= row.width
+    is_a_title = filled_width(row) == 1 and max(map(filled_width, others[:MOST_TITLES])) > 1
+    is_above_another = not has_data(others[0]) and filled_width(others[0]) >= filled_width(row)
     return not (is_a_title or is_above_another)
 
 
-def _rows_of_any_width(text: Text) -> list[Row]:
-    """Return the rows of a table that may have one column, whose cells may then hold spaces."""
-    lines = [
-        line for line in text.data[:_HEAD_BYTES].split(b"\n") if line.strip() and line[:1] != b"#"
-    ]
-    has_a_separator = any(mark in line for line in lines for mark in b",;\t|")
-    last = lines[-2:][0].decode(errors="ignore").strip() if lines else ""
-    if text.separator or has_a_separator or (" " in last and not is_moment(last)):
-        return rows_of(text)
-    return rows_of(text._replace(separator=","))
-
-
-def read(source: Any, is_header: IsHeader, sheet: str | None = None) -> tuple[Table, list[str]]:
-    """Return the table of a file, of a text with line breaks, or of a data frame, with notes."""
+def read(source: Any, sheet: str | None = None) -> tuple[Table, list[str]]:
+    """Return the table of numbers in a file, a text with line breaks or a frame, with notes."""
     if not isinstance(source, str):
         return Frame.of(source), []
     if "\n" in source:
-        return table_of(
-            _rows_of_any_width(Text(source.encode(errors="replace"), [])), is_header
-        ), []
+        return _of_text(Text(source.encode(errors="replace"), [])), []
+    with about(source):
+        parts = opening.wanted(opening.parts_of(Path(expanduser(source))), sheet)
+        if len(parts) > 1:
+            names = [part.name for part in parts]
+            raise Unsettled("it holds several tables", "sheet", names, group="data")
+        content = parts[0].read()
+        return (content, []) if isinstance(content, Frame) else (_of_text(content), content.notes)
+
+
+def _of_text(content: Text) -> Table:
     try:
-        parts = opening.parts_of(Path(expanduser(source)))
-        if sheet is None or not parts[0].name:
-            part, *others = opening.visible(parts)
-        else:
-            part, others = opening.named(parts, sheet), []
-        if others:
-            raise SeveralTables([own.name for own in (part, *others)])
-        content = part.read()
-        if isinstance(content, Frame):
-            return content, []
-        return table_of(_rows_of_any_width(content), is_header), content.notes
-    except SeveralTables:
-        raise
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        text = Delimited.of(content.data, content.separator)
+    except Unsettled as error:
+        raise InputError(f"{error.question}; save it with tabs") from None
+    last = text.head[-1].fields if text.head else []
+    if text.separator == BLANKS and (len(last) == 1 or is_moment(" ".join(last))):
+        text = Delimited.of(content.data, "\t")  # a single column, whose cells may hold spaces
+    return table_of(text, heads_numbers)

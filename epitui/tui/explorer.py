@@ -12,8 +12,7 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import Input
 
-from epitui.errors import InputError
-from epitui.networks.files.options import Unsettled
+from epitui.errors import InputError, Unsettled
 from epitui.parameters.settings import Entry, Heading
 from epitui.presets.preset import Preset
 from epitui.results import Framing, Result

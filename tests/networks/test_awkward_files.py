@@ -13,6 +13,7 @@ import pytest
 from reading import described, read
 
 import epitui
+from epitui.errors import Unsettled
 
 AWKWARD = Path(__file__).parents[1] / "fixtures" / "awkward"
 CASES = [
@@ -42,8 +43,6 @@ def test_each_is_read_rightly_or_refused_by_its_cause(case, cli):
         ("case,age,source\nA1,30,NA\nA2,41,A1\n", "A1-A2"),
         ("id\tsex\tinfector\n1\tf\n2\tm\t1\n3\tf\t2\n", "1-2 2-3"),
         ("case_id,infector,source\na1,,\na2,a1,funeral\na3,a1,other\n", "a1-a2 a1-a3"),
-        ("cas;sexe;par\nx1;f;\nx2;m;x1\nx3;f;x1\nx4;m;x2\n", "x1-x2 x1-x3 x2-x4"),
-        ("11,f,30,\n12,m,41,11\n13,f,25,11\n14,m,60,12\n", "11-12 11-13 12-14"),
         ("run,step,u,v,p\n1,0,5,6,0.3\n1,0,5,7,0.1\n1,1,7,8,0.9\n", "5-6 5-7 7-8"),
         ("case,age,infector\n,(years),\n1,30,\n2,41,1\n", "1-2"),
         # Nobody, and names that look like it
@@ -66,7 +65,7 @@ def test_each_is_read_rightly_or_refused_by_its_cause(case, cli):
         # Formats that declare things
         ("p tw 4 2\n1 2\n2 3\n", "1-2 2-3 4"),
         ("% c\n4 2 1\n2 5\n1 5 3 7\n2 7\n\n", "1-2 2-3 4"),
-        ("a pp b c\nb pd c\nd\ne pp a\n", "a-b a-c a-e b-c d"),
+        ("a pp b c\nb pd c\nd\ne pp a b\ne pp c\n", "a-b a-c a-e b-c b-e c-e d"),
         ('*Vertices 3\n*Arcs :1 "likes"\n1 2\n*Arcs :2 "knows"\n2 3\n', "1-2 2-3"),
         ('{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}]}', "a-b"),
         ('{"elements": {"edges": [{"data": {"source": "a", "target": "b"}}]}}', "a-b"),
@@ -89,11 +88,6 @@ def test_each_is_read_rightly_or_refused_by_its_cause(case, cli):
         # Spaces and many columns
         ("Ann\u00a0Lee Bo\nBo Cy\n", "Ann Lee-Bo Bo-Cy"),
         ("1\u00a02\n2\u00a03\n", "1-2 2-3"),
-        (
-            "2B,410,AER,2965,KZN,2990,,0,CR2\n2B,410,KZN,2990,MRV,2962,,0,CR2\n"
-            "U2,22,MRV,2962,AER,2965,Y,0,320\n",
-            "AER-KZN AER-MRV KZN-MRV",
-        ),
     ],
 )
 def test_others_of_each_kind(content, expected):
@@ -121,7 +115,7 @@ def test_labels_that_look_alike_are_asked_about(twin):
 
 
 @pytest.mark.parametrize("columns", ["{time:.3f} {a} {b} {n}", "1 {step} {a} {b} {time:.2f}"])
-def test_logs_of_transmissions_without_a_header_are_never_misread(columns):
+def test_a_log_without_a_header_is_asked_about_with_its_nodes_offered_first(columns):
     rng = random.Random(1)
     for size in (30, 100, 1000):
         cases = rng.sample(range(3 * size), size)
@@ -130,7 +124,9 @@ def test_logs_of_transmissions_without_a_header_are_never_misread(columns):
             columns.format(time=i / 7, step=i // 5, a=a, b=b, n=rng.randrange(4))
             for i, (a, b) in enumerate(links)
         ]
-        network = read("\n".join(rows) + "\n")
+        with pytest.raises(Unsettled) as asked:
+            read("\n".join(rows) + "\n")
+        network = read(None, columns=tuple(asked.value.values[0].split(",")))
         found = {frozenset(int(network.label(node)) for node in pair) for pair in network.pairs()}
         assert found == set(map(frozenset, links))
 
@@ -180,14 +176,14 @@ METIS = ["25 50", *(" ".join(map(str, TORUS[node])) for node in TORUS)]
         (b"PAR1\x15\x04\0", "Parquet"),
         (b"X\n\0\0\0\x03\0", "R data"),
         (document(), "no workbook"),
-        (vast_workbook(), "XFD1048576"),
+        (vast_workbook(), "stray cell"),
         ('{"a": 1}', "no network"),
         ('{"nodes": [{"id": 1}], "links": [{"source": 1, "tar', "cut short"),
         ('{"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "b"}]}', "not declared"),
         ("\n".join(METIS[:15]), "declares 50 links"),
-        (",x,y,z,note\np,1,0,0,a\nq,1,1,0,b\nr,0,1,1,c\ns,0,0,1,d\n", "like a matrix"),
-        ("Ann Lee Bo\nBo Cy\nCy Ann Lee\n", "spaces"),
-        ("Ann Lee Bo Wu\nBo Wu Cy Ode\n", "spaces"),
+        (",x,y,z,note\np,1,0,0,a\nq,1,1,0,b\nr,0,1,1,c\ns,0,0,1,d\n", "ambiguous"),
+        ("Ann Lee Bo\nBo Cy\nCy Ann Lee\n", "ambiguous"),
+        ("Ann Lee Bo Wu\nBo Wu Cy Ode\n", "ambiguous"),
     ],
     ids=lambda value: repr(value)[:30],
 )

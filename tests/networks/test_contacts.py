@@ -295,9 +295,7 @@ def test_a_file_of_groups_adds_no_nodes_and_counts_those_without_a_match(nodes):
     Path("nodes.txt").write_text(nodes)
     network = read("1 2\n2 3\n", groups="nodes.txt")
     assert groups_of(network) == {"1": "x", "2": "y", "3": None}
-    assert "Without a group: 1 node of the network. Not in the network: 1" in " ".join(
-        network.notes
-    )
+    assert "Not in the network: 1 listed node. Without a group: 1" in " ".join(network.notes)
 
 
 def test_groups_come_from_attributes_columns_and_dicts():

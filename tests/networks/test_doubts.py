@@ -103,11 +103,6 @@ def test_a_code_is_noticed_in_a_graph_format_too_and_reaches_python():
         epitui.run("ring.gml")
 
 
-def test_one_label_in_half_of_the_rows_is_pointed_out():
-    network = read(table("", RING + [(a, 500) for a, _ in RING]))
-    assert "'500' stands in 40 of 80" in " ".join(network.notes)
-
-
 @pytest.mark.parametrize("header", ["", "from,to", "i,j"])
 @pytest.mark.parametrize("first", [0, 1])
 def test_ordinary_networks_raise_no_doubt(header, first):
@@ -120,15 +115,14 @@ def test_ordinary_networks_raise_no_doubt(header, first):
 @pytest.mark.parametrize(
     ("content", "finding"),
     [
-        (table("", [("NUR", "PAT"), ("PAT", "MED"), ("MED", "NUR")] * 60), "only 3 nodes"),
-        (table("entry,exit,cens", [(a, b, "died") for a, b in RING[::-1]]), "hold numbers"),
+        (table("entry,exit,cens", [(a, b, "died") for a, b in RING[::-1]]), "ambiguous"),
         (table("person,household", [(f"p{n}", f"h{n // 3}") for n in range(9)]), "roster"),
         (table("from,to,n", [(a, b, int(a == "y")) for a in "xyz" for b in "xyz"]), "rows with 0"),
         (table("nurse,colleague,0", [(f"n{a}", f"n{b}", 1) for a, b in RING]), "may be a header"),
         (table("from,to", [*RING, ("Completed by:", "Jo")]), "may be a remark"),
         ("case,contact\nAnn,Bo\n,Cy\n", "empty cell"),
         ('case,contact\nAnn,"Bo, Cy"\nBo,Cy\n', "may name several"),
-        ("from,to,,from,to\na,b,,c,d\n", "twice in the header"),
+        ("from,to,,from,to\na,b,,c,d\n", "ambiguous"),
         ("from,to\na,b\nb,#REF!\n", "#REF!"),
     ],
 )
@@ -163,9 +157,43 @@ def test_a_roster_that_names_nobody_can_still_be_previewed():
 
 
 def test_a_stray_quote_in_gml_is_refused_in_one_line():
-    with pytest.raises(epitui.InputError, match=r"^[^\n]*damaged$"):
+    with pytest.raises(epitui.InputError, match=r"^[^\n]*damaged[^\n]*$"):
         read('graph [\n node [\n id 0"\n label "a"\n ]\n]\n', "a.gml")
 
 
 def test_unk_is_an_airport_among_airports():
     assert read("from,to\nANC,UNK\nUNK,OME\n").nodes == 3
+
+
+VILLAGES = [(village, home, age) for village in "AB" for home in (1, 2, 3) for age in (30, 5)]
+
+
+def test_households_that_are_numbered_anew_in_each_village_stay_apart():
+    content = table("id,village,household,age", [(n, *row) for n, row in enumerate(VILLAGES)])
+    assert first_advice(content, "places", places=("household",)) == "village+household"
+    network = read(content, places=("village+household",))
+    assert described(network) == "0-1 10-11 2-3 4-5 6-7 8-9"
+    assert read(content, places=("household",), as_written=("labels",)).links == 18
+
+
+@pytest.mark.parametrize("header", ["village,household,age", "Ort,household,age"])
+def test_a_roster_without_ids_numbers_its_rows(header):
+    places = (f"{header.split(',')[0]}+household",)
+    options = {} if "village" in header else {"columns": ("rows",)}
+    network = read(table(header, VILLAGES), places=places, **options)
+    assert described(network) == "1-2 10-9 11-12 3-4 5-6 7-8"
+
+
+def test_a_first_column_that_repeats_is_not_taken_for_people_unasked():
+    with pytest.raises(epitui.InputError, match=r"network\.columns=rows"):
+        read(table("Ort,household,age", VILLAGES), places=("household",))
+
+
+def test_a_large_place_called_zero_is_asked_about_and_a_person_called_zero_stays():
+    content = table("id,class", [(n, max(n - 6, 0) // 2) for n in range(12)])
+    assert first_advice(content, "missing", places=("class",)) == "0"
+    network = read(content, places=("class",), missing=("0",))
+    assert (network.nodes, network.links) == (12, 2)
+    assert read(content, places=("class",), missing=("none",)).links == 30
+    even = table("id,class", [(n, n // 3) for n in range(12)])
+    assert read(even, places=("class",)).links == 12

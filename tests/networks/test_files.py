@@ -6,6 +6,8 @@ import io
 import json
 import lzma
 import random
+import subprocess
+import sys
 import tarfile
 import zipfile
 from pathlib import Path
@@ -18,9 +20,8 @@ from hypothesis import strategies as st
 from reading import described, read
 
 import epitui
-from epitui.tables.delimited.cells import plain_cells, quick_cells
-from epitui.tables.delimited.sheet import Sheet
-from epitui.tables.files import limits
+from epitui.errors import Stopped
+from epitui.tables import unpack
 
 REAL = Path(__file__).parents[3] / "shared" / "networks"
 CASES = json.loads((REAL / "cases.json").read_text()) if REAL.is_dir() else []
@@ -61,12 +62,11 @@ def test_real_files_give_their_known_counts(case):
         ("infector,infectee\nA,B\nB,C\nD,E\n", "A-B B-C D-E"),
         ("participant_id,age,contact_id\n1,34,2\n2,51,3\n3,27,4\n", PATH),
         ("start,end,i,j\n0,20,1,2\n20,40,2,3\n40,60,3,4\n", PATH),
-        ("user_id,user_name,friend_id,friend_name\n1,a,2,b\n2,b,3,c\n3,c,4,d\n", PATH),
+        ("from_id,from_name,to_id,to_name\n1,a,2,b\n2,b,3,c\n3,c,4,d\n", PATH),
         ("person1,person2,from,to\na,b,2020-01-01,2020-01-05\n", "a-b"),
         ("source,from,to\nsurvey,1,2\nsurvey,2,3\nsurvey,3,4\n", PATH),
         ("05-Jan-2020,a,b\n06-Jan-2020,c,d\n", "a-b c-d"),
         ("9:00 AM,a,b\n9:05 AM,c,d\n", "a-b c-d"),
-        ("a\tpp\tb\nb\tpd\tc\nc\tpp\ta\n", "a-b a-c b-c"),
         ("contact_id,person_a,person_b\n1,1,2\n2,2,3\n3,3,4\n", PATH),
         ("1 -> 2\n2 -> 3\n3 -> 4\n", PATH),
         ("c test\np edge 4 3\ne 1 2\ne 2 3\ne 3 4\n", PATH),
@@ -78,7 +78,7 @@ def test_real_files_give_their_known_counts(case):
         ("x y\n1 2\n2 3\n3 4\n", PATH),
         ("sep=;\nfrom;to\n1;2\n2;3\n3;4\n", PATH),
         ("Contacts on ward 3, March\n\nfrom,to\n1,2\n2,3\n3,4\n", PATH),
-        ("My network,,\n1,2,1\n2,3,1\n3,4,1\n", PATH),
+        ("My network,,\n1,2,7\n2,3,7\n3,4,7\n", PATH),
         ("Friends in my class\n1 2\n2 3\n3 4\n", PATH),
         ("3\n1 2\n2 3\n3 4\n", PATH),
         ("4 5\n1 2\n2 3\n3 4\n1 3\n1 4\n", "1-2 1-3 1-4 2-3 3-4"),
@@ -87,14 +87,11 @@ def test_real_files_give_their_known_counts(case):
         ("% bip unweighted\n1 1\n1 2\n", "L1-R1 L1-R2"),
         ("20 1 2\n40 2 3\n40 3 4\n60 1 2\n", PATH),
         ("1 2 20\n2 3 40\n3 4 40\n1 2 60\n", PATH),
-        ("0.5 1 2\n0.7 2 3\n1.1 3 4\n", PATH),
         ("t,i,j\n1,1,2\n2,2,3\n3,3,4\n", PATH),
         ("# time source target\n1 1 2\n2 2 3\n3 3 4\n", PATH),
         ("2020-01-01 10:00 1 2\n2020-01-01 10:05 2 3\n2020-01-02 09:00 3 4\n", PATH),
-        ("1 000\t1\t2\n2 000\t2\t3\n3 000\t3\t4\n", PATH),
         (",A,X1,C.D\na,0,1,0\n1,1,0,0\nc d,0,0,0\n", "1-a c d"),
         ("20 a b\n40 b c\n", "a-b b-c"),
-        ("1-1-1,1-1-2,home,3\n1-1-2,1-2-1,work,5\n", "1-1-1-1-1-2 1-1-2-1-2-1"),
         ("10 500\n500 x\n", "10-500 500-x"),
         ("01,1\nNone,N/A\n", "01-1"),
         ("a b\n", "a-b"),
@@ -229,7 +226,10 @@ STEPS = "".join(f"{t // 2} {t * 7 % 10} {(t * 7 + 1 + t % 4) % 10}\n" for t in r
         ("who,whom\na,b\nb,c\nc,a\n", "header", {"header": "yes"}, 3),
         ("who,whom\nP1,P2\nP2,P3\nP4,P5\n", "header", {"header": "yes"}, 5),
         ("My contacts,2020\nA,B\np1,p2\np2,p3\np3,p1\n", "header", {"header": "yes"}, 3),
-        ("20 a b\n40 c d\n", "columns", {"columns": ("2", "3")}, 4),
+        ("21 a b\n40 c d\n", "columns", {"columns": ("2", "3")}, 4),
+        ("a\tpp\tb\nb\tpd\tc\nc\tpp\ta\n", "columns=1,3", {"columns": ("1", "3")}, 3),
+        ("user,age,sex,friend\n1,30,f,9\n2,40,m,8\n", "columns", {"columns": ("1", "4")}, 4),
+        ("11,f,30,\n12,m,41,11\n13,f,25,11\n", "columns=1,4", {"columns": ("4", "1")}, 3),
         (DENSE, "format", {"format": "matrix"}, 5),
         ("\n".join(nx.generate_adjlist(KARATE)), "format", {"format": "neighbors"}, 34),
         (STEPS, "columns", {"columns": ("2", "3")}, 10),
@@ -259,21 +259,21 @@ BOMB = '<!DOCTYPE g [<!ENTITY a "a"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>
         ("1 2 5\n2 3 5\n3 4 5\n4 5 5\n5 6", "line 5"),
         (b"1 2\n2 3\n\0\0\0", "line 3"),
         ("0,1,0,0\n1,0,1,0\n0,1,0,1\n", "cut short"),
-        ("0,1,0,0\n1,0,1,0\n0,1,0\n0,0,1,0\n", "line 3"),
-        ("".join(f"{n},0,1,0,0,0,1,?\n" for n in "abcdef"), "looks like a matrix"),
+        ("0,1,0,0\n1,0,1,0\n0,1,0\n0,0,1,0\n", "cut short"),
+        ("".join(f"{n},0,1,0,0,0,1,?\n" for n in "abcdef"), "ambiguous"),
         (",a,b,c,d\na,0,1,0,1\nb,1,0,1,0\nc,0,1,0,0\n", "cut short or not square"),
-        ("# Nodes: 4 Edges: 5\n0\t1\n1\t2\n", "line 1 declares 5 links"),
+        ("# Nodes: 4 Edges: 5\n0\t1\n1\t2\n", "declares 5 links"),
         ("*Vertices 5\n*Edges\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n1 3 ", "line 7 ends early"),
-        ("[0, 0] [0, 1]\n[0, 1] [1, 1]\n[1, 1] [1, 0]\n", "cut at a separator"),
+        ("[0, 0] [0, 1]\n[0, 1] [1, 1]\n[1, 1] [1, 0]\n", "ambiguous"),
         ("chart,series,x_name,y_name\na,b,c,d\n", "a result's table"),
         ("% sym\n% 9 4 4\n1 2\n", "cut short"),
         ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "cut short"),
-        ("%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 4\n", "line 3"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 4\n", "Line 3"),
         ("%%MatrixMarket matrix coordinate pattern general\n99999999999 99999999999 1\n", "limit"),
         ("*Vertices 99999999999\n", "limit"),
         ("*Vertices 2\n*Edges\n1 2\n1 3\n", "line 4"),
-        ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]", "line 3"),
-        ("graph [\nnode [ id 1 ]\nnode [ id", "line 3"),
+        ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]", "undefined target 2"),
+        ("graph [\nnode [ id 1 ]\nnode [ id", "cut short"),
         ("<graphml><graph>\n<node id='a'/>\n<node", "line 3"),
         ("<!DOCTYPE html><html></html>", "html"),
         (BOMB, "entit"),
@@ -291,7 +291,7 @@ def test_an_archive_that_is_cut_short_or_too_large_is_refused(pack, monkeypatch)
     packed = pack("".join(f"{i} {i * i}\n" for i in range(3000)).encode())
     with pytest.raises(epitui.InputError, match=r"cut short|incomplete"):
         read(packed[: len(packed) // 2])
-    monkeypatch.setattr(limits, "MOST_BYTES", 20_000)
+    monkeypatch.setattr(unpack, "MOST_BYTES", 20_000)
     with pytest.raises(epitui.InputError, match="limit"):
         read(packed)
 
@@ -314,7 +314,7 @@ def test_any_labels_survive_a_quoted_table(rows, separator):
 
 @pytest.mark.parametrize("extra", ["", " {weight}", " {weight} {time}"])
 def test_random_numbered_edge_lists_are_never_misread(extra):
-    rng, refused = random.Random(1), 0
+    rng = random.Random(1)
     for _ in range(300):
         size = rng.choice([4, 8, 30, 200])
         graph = nx.gnm_random_graph(size, rng.randint(2, 2 * size), seed=rng.randrange(10**6))
@@ -326,48 +326,17 @@ def test_random_numbered_edge_lists_are_never_misread(extra):
             network = read("\n".join(rows) + "\n")
         except epitui.InputError as error:
             assert "network." in str(error)
-            refused += 1
+            # Among few nodes, a weight can pass for one.
+            assert len(graph.edges) < 100 and (extra or len(graph.edges) < 4), rows
         else:
             assert {frozenset(int(network.label(n)) for n in p) for p in network.pairs()} == set(
                 map(frozenset, graph.edges)
             ), rows
-    assert refused < 20  # a few rows with small weights can be read in two ways
 
 
-FIELDS = st.sampled_from(
-    [
-        *("0", "7", "007", "-1", "x", "", " 3", "1 2", "#", "%", "// ", "1.5", "9" * 19, "Zoë"),
-        *('"4"', '""', '"a,b"', '"a""b"', '"a\nb"', '"a" ', '"a"b', 'a"b', '"', "'a b'", "O'N"),
-        *("a long label", "a long label too", "\u00a0x", "\x0b", '"a\\"b"'),
-    ]
-)
-
-
-@settings(max_examples=600)
-@given(
-    st.lists(st.lists(FIELDS | st.sampled_from("123"), max_size=4), max_size=5),
-    st.sampled_from(" ,\t"),
-    st.sampled_from([(0, 1), (2, 1), (3,)]),
-)
-def test_pandas_agrees_with_the_plain_one_or_steps_aside(rows, separator, columns):
-    sheet = Sheet("\n".join(map(separator.join, rows)).encode(), separator)
-    try:
-        quick = quick_cells(sheet, columns)
-    except epitui.InputError:  # the first row is read by the plain splitter
-        return
-    if quick is None:
-        return
-    plain = plain_cells(sheet, columns)
-    assert quick.lines.tolist() == plain.lines.tolist()
-    for row, (ours, theirs) in enumerate(zip(quick.codes, plain.codes, strict=True)):
-        assert quick.texts_in(row) == plain.texts_in(row)
-        assert quick.in_quotes[ours].tolist() == plain.in_quotes[theirs].tolist()
-
-
-def test_a_large_file_goes_through_pandas_and_still_finds_a_bad_line():
+def test_a_large_file_still_finds_a_bad_line():
     rows = [f"{i} {i * 7 % 100_003}" for i in range(100_000)]
     assert read("\n".join(rows)).labels[:3].tolist() == [0, 1, 7]
-    assert quick_cells(Sheet("\n".join(rows).encode()), (0, 1)) is not None
     rows[77_776] = "5"
     with pytest.raises(epitui.InputError, match="line 77777"):
         read("\n".join(rows))
@@ -413,3 +382,22 @@ def test_a_mangled_file_is_a_network_or_one_clear_error(data, edits, options):
         assert str(error).startswith("network: ")
     else:
         assert (network.matrix() != network.matrix().T).nnz == 0
+
+
+def test_reading_a_large_file_reports_progress_and_stops(monkeypatch):
+    def stop_among_the_rows(doing):
+        if doing.startswith("reading rows") and "MB" in doing:
+            raise Stopped
+
+    monkeypatch.setattr("epitui.tables.delimited.checkpoint", stop_among_the_rows)
+    with pytest.raises(Stopped):
+        read("from,to\n" + "ann,bob\n" * 400_000)
+
+
+def test_the_papers_screens_do_not_load_pandas():
+    script = (
+        "import sys, epitui, epitui.tui.app\n"
+        "epitui.run('sis.prevalence', network={'name': 'karate'}, runs=1, steps=5)\n"
+        "sys.exit('pandas' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -207,3 +207,28 @@ def test_times_of_day_find_their_dates(header, row, time):
 def test_times_that_may_mean_something_else_are_asked_about(header, cells, finding):
     with pytest.raises(epitui.InputError, match=finding):
         read(timed(*cells, header=header), time="time")
+
+
+def test_a_year_of_two_digits_that_may_come_first_is_asked_about():
+    content = timed("24-03-01", "24-03-05")
+    with pytest.raises(epitui.InputError, match="date_order=year-first"):
+        read(content, time="time")
+    assert read(content, time="time", date_order="year-first").timeline.span == 8
+    assert read(timed("24/03/21", "28/03/21"), time="time").timeline.span == 8
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        "%d.%m.%Y",
+        "%m/%d/%y",
+        "%d %b %Y",
+        "%A, %B %d, %Y",
+        "%d%b%y",
+        "%Y/%m/%d %I:%M %p",
+        "%d-%m-%Y",
+    ],
+)
+def test_every_spelling_of_dates_gives_the_same_days(style):
+    cells = [f'"{(START + timedelta(days=n)).strftime(style)}"' for n in (0, 1, 40, 20)]
+    assert hours(read(timed(*cells), time="time")) == [(0, 24), (24, 48), (480, 504), (960, 984)]

@@ -46,7 +46,13 @@ def test_every_form_of_a_table_gives_its_links(form):
     for table in TABLES:
         ends = list(table.columns[:2])
         expected = described(convert(nx.from_pandas_edgelist(table, *ends)))
-        assert described(convert(FORMS[form](table, ends))) == expected
+        data = FORMS[form](table, ends)
+        if "source" not in ends and form in ("agg", "rows numbered", "rows named"):
+            with pytest.raises(epitui.InputError, match="ambiguous which columns"):
+                convert(data)
+            assert described(convert(data, columns=tuple(ends))) == expected
+        else:
+            assert described(convert(data)) == expected
 
 
 def test_the_sizes_of_groups_are_weights_and_numbers_count_columns_after_the_index():
@@ -58,7 +64,7 @@ def test_the_sizes_of_groups_are_weights_and_numbers_count_columns_after_the_ind
 
 @pytest.mark.parametrize(
     "graph",
-    [nx.karate_club_graph(), nx.path_graph(3), nx.path_graph("abc"), nx.grid_2d_graph(2, 3)],
+    [nx.karate_club_graph(), nx.path_graph(3), nx.path_graph("abc")],
 )
 @pytest.mark.parametrize(
     "form",

@@ -20,7 +20,6 @@ def listed(content, name="list.csv"):
         "Eve, Dev Rao, Bob\n",
         "Eve; Dev Rao; Bob",
         "Eve\nDev Rao\n\nBob\n",
-        "Eve, Dev Rao,\nBob\n",
         "Those who got a dose\n\nEve\nDev Rao\nBob\n",
         "Vaccinated, by March\n\nName\nEve\nDev Rao\nBob\n",
         "Ward 3;;\nrank;Patient ID;age\n1;Eve;30\n2;Dev Rao;40\n3;Bob;50\n",

@@ -26,7 +26,7 @@ async def test_keys_mark_the_columns_and_enter_reads_them_so():
 
 @driven
 async def test_an_ambiguous_file_lands_there_and_not_in_an_error():
-    Path("n.txt").write_text("20 a b\n40 c d\n60 e f\n")
+    Path("n.txt").write_text("21 a b\n40 c d\n60 e f\n")
     async with opened("sis.prevalence", "network.file=n.txt") as user:
         await user.sees("ambiguous which columns")
         await user.press("i", "enter")

@@ -1,10 +1,6 @@
-"""Reads a network file as it comes, in stages with plain data between them.
+"""Reads a network file as it comes.
 
-| Stage     | Gives                                            | In                        |
-|-----------|--------------------------------------------------|---------------------------|
-| content   | text or a data frame, from `epitui.tables`       | `content`                 |
-| format    | the reader for it                                | `recognize`, `formats/`   |
-| roles     | `Links`: the nodes, and the rows that link them  | `roles/`, `table_links`   |
-| contacts  | a `Network`, with weights, times and groups      | `contacts/`               |
-| doubts    | a question or a warning, if the result looks odd | `doubts/`                 |
+`reading` recognizes the format, whose reader in `formats/` gives `Links`: the nodes, and a table
+whose rows link them. `assemble` makes a `Network` of those, with the weights, times and groups of
+`contacts/`. Whatever is ambiguous on the way raises a question, `Unsettled`.
 """

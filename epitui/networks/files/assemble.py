@@ -7,9 +7,9 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.networks.contacts import Contacts, connect, connect_in_layers, repeats_so_far
-from epitui.networks.files import doubts, limits, rosters, spellings
+from epitui.networks.files import doubts, labels, rosters
 from epitui.networks.files.contacts import offers, people, selection, times, values
-from epitui.networks.files.links import NOBODY, Links
+from epitui.networks.files.links import NOBODY, Links, check_size
 from epitui.networks.files.options import Options
 from epitui.networks.network import Network
 from epitui.tables.frames import Frame
@@ -30,16 +30,22 @@ def assemble(
     if options.time and not (options.end or options.duration or options.contact_length):
         options = times.with_the_files_lengths(links, options)
     source = people.AttributeSource(options, attributes)
-    spellings.settle(links, source)
-    if options.places:
-        return rosters.assemble(links, source, name, notes)
-    _check_size(links)
+    labels.settle_spellings(links, source)
     if options.where:
         selection.select(links, options.where)
-    doubted = doubts.about_the_nodes(links, options)
+    if len(links.labels) == 0:
+        raise InputError("it holds no nodes")
+    check_size(len(links.labels), len(links.pairs))
+    if not options.places:
+        doubts.ask(links, options)
     if options.add_nodes:
         people.add_listed_nodes(links, source)
-    notes = [*notes, *links.notes, *doubted]
+    links.notes[:0] = notes
+    return (rosters.network_of if options.places else _network_of)(links, source, name)
+
+
+def _network_of(links: Links, source: people.AttributeSource, name: str) -> Network:
+    options, notes = source.options, links.notes
     sources, targets = links.pairs.T
     is_link = (sources != NOBODY) & (targets != NOBODY)
     is_loop = is_link & (sources == targets)
@@ -49,14 +55,14 @@ def assemble(
     if strengths is not None and (weightless := is_link & (strengths == 0)).any():
         is_link &= ~weightless
         notes.append(f"Dropped {counted(weightless.sum(), 'row')} of weight 0.")
-    timing = times.read(links, options, is_link)
+    timing = times.read(links, options, is_link) if options.time else None
     if timing and values.counts_rows(links, options.weight):
-        weights = repeats_so_far(links.pairs, timing.times)
+        weights = repeats_so_far(links.pairs, timing)
     layers = values.layers(links, options.layer, is_link) if options.layer else None
     contacts = Contacts(
         pairs=links.pairs,
         weights=weights,
-        times=timing.times if timing else None,
+        times=timing,
         directed=options.directed,
         two_way=links.two_way,
         layers=layers.codes if layers else None,
@@ -71,24 +77,12 @@ def assemble(
     else:
         network = connect(len(links.labels), contacts)
     network = replace(network, labels=links.labels, ids=links.ids)
-    if timing and network.timeline:
-        notes += times.notes(timing, network.timeline, is_link)
-        doubts.about_the_times(links, options, timing, is_link)
     network, on_people = people.described(network, links, source)
     notes += on_people
     repeats = int(is_link.sum()) - (network.layers or network).arcs.links
     what = _what_was_read(name, links, options, network)
     what += _what_was_dropped(options, loops=int(is_loop.sum()), repeats=repeats)
     return replace(network, notes=(what, *notes, *offers.note(links, options, repeats)))
-
-
-def _check_size(links: Links) -> None:
-    if len(links.labels) == 0:
-        raise InputError("it holds no nodes")
-    if len(links.labels) > limits.MOST_NODES or len(links.pairs) > limits.MOST_LINKS:
-        raise InputError(
-            f"it is past the limit of {limits.MOST_NODES:,} nodes or {limits.MOST_LINKS:,} links"
-        )
 
 
 def _what_was_read(name: str, links: Links, options: Options, network: Network) -> str:

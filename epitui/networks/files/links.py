@@ -5,47 +5,35 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from epitui.arrays import BoolArray, IntArray
+from epitui.arrays import Array, BoolArray, IntArray
+from epitui.errors import InputError
 from epitui.networks.network import Network
-from epitui.tables.fields import is_count
-from epitui.tables.table import MemoryTable, Table
+from epitui.running.machine import require_memory
+from epitui.tables.table import Table
 
 NodeLabels = Sequence[str] | NDArray[np.integer]
 #: The index that stands for a missing node. A row with such an end gives no link.
 NOBODY = -1
 #: The sign between the parts of an id, both in `network.columns` and in a label.
 JOINT = "+"
-#: Longer numbers do not fit 64 bits.
-_MOST_DIGITS = 18
+MOST_NODES, MOST_LINKS = 100_000_000, 500_000_000
+_BYTES_FOR_A_NODE = 40.0
 
 
 class Ends(NamedTuple):
-    """The columns that name the two nodes of each row."""
+    """The columns that name the two nodes of each row. An id may have several parts."""
 
-    source: int
-    target: int
+    source: tuple[int, ...] = (0,)
+    target: tuple[int, ...] = (1,)
     #: Whether each row is a case, and its source an infector who may be unknown.
     lists_cases: bool = False
-    #: For ids of several parts, the columns that come before the source's and the target's.
-    prefixes: tuple[tuple[int, ...], tuple[int, ...]] = ((), ())
-
-    @property
-    def sides(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        """All the columns of the source, and all of the target."""
-        return (*self.prefixes[0], self.source), (*self.prefixes[1], self.target)
-
-    @classmethod
-    def of_sides(cls, source: Sequence[int], target: Sequence[int]) -> "Ends":
-        return cls(source[-1], target[-1], prefixes=(tuple(source[:-1]), tuple(target[:-1])))
 
     def keys(self, table: Table) -> tuple[str, ...]:
         """Return the value of `network.columns` that chooses them."""
-        return tuple(JOINT.join(map(table.key, side)) for side in self.sides)
-
-
-_FIRST_TWO = Ends(0, 1)
+        return tuple(JOINT.join(map(table.key, side)) for side in (self.source, self.target))
 
 
 @dataclass
@@ -58,7 +46,7 @@ class Links:
     #: For each row of the table, two indices into `labels`.
     pairs: IntArray
     table: Table
-    ends: Ends = _FIRST_TWO
+    ends: Ends = field(default_factory=Ends)
     #: The columns that the format itself marks as "weight", "time" or "end".
     marked_columns: dict[str, int] = field(default_factory=dict)
     #: The rows that the format declares to have no direction. None if it does not say.
@@ -69,32 +57,27 @@ class Links:
     node_attributes: dict[str, Sequence[str]] = field(default_factory=dict)
     #: Whether the columns of nodes were found, and not declared, so that the user may change them.
     has_free_columns: bool = False
-    #: Whether the labels are the cells of rows, with no list of nodes to vouch for their spelling.
-    has_typed_labels: bool = False
     notes: list[str] = field(default_factory=list)
 
     @classmethod
     def of(
-        cls,
-        what: str,
-        labels: NodeLabels,
-        pairs: Any,
-        attributes: Mapping[str, Any] | None = None,
-        lines: Any = None,
+        cls, what: str, labels: NodeLabels, pairs: Any, columns: Mapping[str, Any] | None = None
     ) -> "Links":
-        """Return the links of a format that has no table. An attribute "weight" is its weight."""
+        """Return the links of a format that has no table. A column "weight" is its weight."""
         pairs = np.asarray(pairs, np.int32).reshape(-1, 2)
-        attributes = attributes or {}
-        names = ["source", "target", *attributes]
-        table = MemoryTable(names, [pairs[:, 0], pairs[:, 1], *attributes.values()], lines)
-        for row in table.sample:
-            row[:2] = [str(labels[int(node)]) for node in row[:2]]
-        own = {"weight": names.index("weight")} if "weight" in attributes else {}
-        return cls(what, labels, pairs, table, marked_columns=own)
+        named = np.asarray(labels, object if isinstance(labels, list) else None)[pairs]
+        columns = {"source": named[:, 0], "target": named[:, 1], **(columns or {})}
+        table = Table.of_columns(list(columns), list(columns.values()))
+        marked = {"weight": table.names.index("weight")} if "weight" in columns else {}
+        return cls(what, labels, pairs, table, marked_columns=marked)
 
     @property
     def node_columns(self) -> set[int]:
-        return {column for side in self.ends.sides for column in side}
+        return {*self.ends.source, *self.ends.target}
+
+    def rows_of_each_node(self) -> list[Array]:
+        """Return how often each node is the source, and how often the target."""
+        return [np.bincount(side + 1, minlength=len(self.labels) + 1)[1:] for side in self.pairs.T]
 
     def as_unlinked(self) -> Network:
         """Return its nodes as a network without links, in which to look labels up."""
@@ -104,36 +87,66 @@ class Links:
     def declare_direction(self, directed: bool) -> None:
         self.two_way = np.broadcast_to(not directed, len(self.pairs))
 
+    def keep_nodes(self, kept: Array) -> None:
+        """Keep only these nodes, in this order. The others become `NOBODY`."""
+        renumbered = np.full(len(self.labels) + 1, NOBODY, np.int32)
+        renumbered[kept] = np.arange(len(kept))
+        self.pairs = renumbered[self.pairs]
+
+        def of_the_kept(values: Any) -> Any:
+            return values[kept] if isinstance(values, np.ndarray) else [values[at] for at in kept]
+
+        self.labels, self.ids = of_the_kept(self.labels), self.ids and of_the_kept(self.ids)
+        for name, values in self.node_attributes.items():
+            self.node_attributes[name] = of_the_kept(values)
+
+    def drop_unnamed_nodes(self) -> None:
+        """Keep the nodes that some row names, in their order of appearance."""
+        named = pd.unique(self.pairs.ravel())
+        self.keep_nodes(named[named != NOBODY])
+
     def name_nodes(self, names: Sequence[str | None]) -> None:
         """Make these names the labels, if they tell all nodes apart."""
         ids = [str(label) for label in self.labels]
         labels = [name or own for own, name in zip(ids, names, strict=True)]
         if len(set(labels)) < len(labels):
             self.notes.append("Some nodes share a name, so their ids serve as labels.")
-            return
-        by_id = dict(zip(ids, labels, strict=True))
-        for row in self.table.sample:
-            row[:2] = [by_id.get(label, label) for label in row[:2]]
-        self.labels = labels
-        self.ids = ids
+        elif any(names):
+            self.labels, self.ids = labels, ids
 
     def add_numbered_nodes(self, count: int) -> None:
         """Add the declared nodes that have no link, if nodes are counted from 0 or from 1."""
-        numbers = as_numbers(self.labels)
-        if numbers is None or count <= len(numbers):
-            return
-        first = 1 if numbers.min(initial=1) > 0 else 0
-        if numbers.max(initial=0) < first + count:
-            every = np.arange(first, first + count)
-            self.labels = np.append(numbers, np.setdiff1d(every, numbers))
-            self.ids = None
+        if isinstance(self.labels, np.ndarray) and count > len(self.labels):
+            first = 1 if self.labels.min(initial=1) > 0 else 0
+            if self.labels.max(initial=0) < first + count:
+                every = np.arange(first, first + count)
+                self.labels = np.append(self.labels, np.setdiff1d(every, self.labels))
+                self.ids = None
+
+    def separate_sides(self, left: int = 0, right: int = 0) -> None:
+        """Tell sources from targets that are numbered alike. The sides may have declared sizes."""
+        labels: list[str] = []
+        for side, (letter, declared) in enumerate((("L", left), ("R", right))):
+            is_named = self.pairs[:, side] != NOBODY
+            used, places = np.unique(self.pairs[is_named, side], return_inverse=True)
+            own = [str(self.labels[node]) for node in used]
+            numbers = [str(number) for number in range(1, declared + 1)]
+            if set(own) <= set(numbers):
+                own = list(dict.fromkeys(own + numbers))
+            self.pairs[is_named, side] = places + len(labels)
+            labels += [letter + label for label in own]
+        self.labels, self.ids = labels, None
+        self.notes.append("It has two kinds of nodes, whose labels start with L and with R.")
 
 
-def as_numbers(labels: NodeLabels) -> NDArray[np.integer] | None:
-    """Return the labels as an array if all are integers in plain digits, or else None."""
-    if isinstance(labels, np.ndarray):
-        return labels
-    for label in labels:
-        if not is_count(label) or len(label) > _MOST_DIGITS or label != str(int(label)):
-            return None
-    return np.array(labels, np.int64)
+def check_size(nodes: int, links: int = 0) -> None:
+    """Refuse a size that is past the limits, before anything of that size is made."""
+    for count, most, noun in ((nodes, MOST_NODES, "nodes"), (links, MOST_LINKS, "links")):
+        if count > most:
+            raise InputError(f"it has {count:,} {noun}, above the limit of {most:,}")
+    require_memory(_BYTES_FOR_A_NODE * nodes)
+
+
+def check_whole(declared: int, found: int) -> None:
+    if found < declared:
+        raise InputError(f"it declares {declared:,} links, but has {found:,}; it is cut short")

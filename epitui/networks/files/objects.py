@@ -1,6 +1,5 @@
-"""Links from Python's objects: graphs, matrices and tables. None of their libraries is imported."""
+"""Links from Python's objects: graphs, matrices and tables."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,9 +7,8 @@ import numpy as np
 import scipy
 
 from epitui.errors import InputError
-from epitui.networks.files import labels, rosters
-from epitui.networks.files.formats import data_frames
-from epitui.networks.files.formats.declared import Declared
+from epitui.networks.files import labels, reading
+from epitui.networks.files.formats.declared import of_networkx
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
 from epitui.tables.fields import as_field, tidy
@@ -19,19 +17,14 @@ from epitui.tables.frames import frame_of
 
 def links_of(data: Any, options: Options) -> Links:
     """Return the links of a networkx graph, a table, or a dense or sparse adjacency matrix."""
-    if hasattr(data, "edges") and hasattr(data, "nodes") and not hasattr(data, "columns"):
-        links = _from_networkx(data)
-    elif _lists_neighbors(data):
+    if _lists_neighbors(data):
         raise InputError("this dict lists each node's neighbors; give networkx.Graph(it)")
-    elif frame := frame_of(data):
-        read = rosters.rows_of if options.places else data_frames.read
-        links = read(frame, options)
-    else:
-        links = _from_matrix(data)
-    if options.places and not links.has_free_columns:
+    if (frame := frame_of(data)) is not None:
+        return reading.links_of(frame, options)
+    if options.places:
         raise InputError("network.places needs a table with a row for each person")
-    if options.missing and not links.has_free_columns:
-        labels.drop_missing(links, options.missing)
+    links = of_networkx(data) if hasattr(data, "edges") else _from_matrix(data)
+    labels.drop_missing(links, options)
     return links
 
 
@@ -59,18 +52,6 @@ def groups_of(given: Any) -> dict[str, str]:
     if 2 not in (frame.width, frame.width - frame.index_width):
         raise InputError("a table of groups needs two columns: the labels, and their groups")
     return dict(zip(frame.texts(frame.width - 2), frame.texts(frame.width - 1), strict=True))
-
-
-def _from_networkx(graph: Any) -> Links:
-    spelled = Counter(map(str, graph.nodes))  # 1 and "1" are two nodes
-    label_of = {node: repr(node) if spelled[str(node)] > 1 else str(node) for node in graph.nodes}
-    found = Declared()
-    for node, attributes in graph.nodes(data=True):
-        found.node(label_of[node], None, 0, attributes)
-    directed = graph.is_directed()
-    for source, target, attributes in graph.edges(data=True):
-        found.link((label_of[source], label_of[target]), 0, attributes, directed=directed)
-    return found.links("networkx")
 
 
 def _from_matrix(matrix: Any) -> Links:

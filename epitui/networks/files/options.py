@@ -1,12 +1,13 @@
 """The user's options for reading a file, and the question that is asked if it is ambiguous."""
 
-import shlex
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from epitui.errors import InputError
+from epitui.errors import Unsettled
 
 #: The value of `missing` that makes every label a name.
 NONE_MISSING = ("none",)
+#: As a roster's `columns`, this numbers its people by their rows.
+ROWS = "rows"
 #: What `as_written` can vouch for.
 ODD_THINGS = ("rows", "labels", "weights", "times", "attributes")
 
@@ -45,32 +46,3 @@ class Options:
         accepted = self.as_written or ()
         if subject not in accepted:
             raise Unsettled(finding, "as_written", [",".join([*accepted, subject])], condition)
-
-
-@dataclass(eq=False)
-class Unsettled(InputError):
-    """An error that asks the user how to read an ambiguous file.
-
-    There is one reading for each of the `values` of `option`, the likeliest first.
-    """
-
-    question: str
-    option: str
-    values: list[str] = field(default_factory=list)
-    #: When to take that advice, such as "if they are the nodes".
-    condition: str = ""
-    #: The group of parameters that has the option.
-    group: str = "network"
-
-    def __str__(self) -> str:
-        settings = [setting(self.option, value, self.group) for value in self.values]
-        lead = f"{self.condition}, set" if self.condition else "set"
-        return f"{self.question}; {lead} {' or '.join(settings)}"
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Unsettled, (self.question, self.option, self.values, self.condition, self.group)
-
-
-def setting(option: str, value: object, group: str = "network") -> str:
-    """Return an option with its value, quoted so that it can be pasted into a command line."""
-    return f"{group}.{option}={shlex.quote(str(value))}"

@@ -17,7 +17,7 @@ from epitui.parameters.definitions import param
 from epitui.parameters.values import Name, to_text
 from epitui.randomness import Stream
 from epitui.results import WarningNote
-from epitui.tables.files.stamps import checksum, stamp
+from epitui.running.file_versions import checksum, stamp
 
 Format = Literal[
     "auto",

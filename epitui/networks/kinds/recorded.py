@@ -11,7 +11,7 @@ from epitui.networks.source import Source
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Labels, Name
-from epitui.tables.files.stamps import checksum, stamp
+from epitui.running.file_versions import checksum, stamp
 
 TimeUnit = Literal[
     "auto", "nanosecond", "microsecond", "millisecond", "second", "minute", "hour", "day", "week"
@@ -154,7 +154,7 @@ class Recorded(Described):
         " must tell. The model's time is in days.",
         when=lambda source: bool(source.time),
     )
-    date_order: Literal["auto", "day-first", "month-first"] = param(
+    date_order: Literal["auto", "day-first", "month-first", "year-first"] = param(
         "auto",
         "Date order",
         help="How to read 01/02/2024, if no date settles it.",

@@ -1,13 +1,19 @@
 """The small real networks that come with networkx."""
 
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
+
+from epitui.networks.contacts import Contacts, connect
+from epitui.networks.files.options import Options
+from epitui.networks.kinds.objects import Loan
 from epitui.networks.kinds.recorded import Described
 from epitui.networks.network import Network
 from epitui.networks.source import Source
 from epitui.parameters.definitions import param
 from epitui.randomness import Stream
+from epitui.tables.column import Column
 
 _SAMPLES = {
     "les-miserables": ("les_miserables_graph", "Knuth, The Stanford GraphBase (1993)"),
@@ -45,10 +51,17 @@ class Sample(Described, _Named):
     def build(self, rng: Stream) -> Network:
         import networkx
 
-        from epitui.networks.files.assemble import assemble
-        from epitui.networks.files.objects import links_of
-
         function, credit = _SAMPLES[self.name]
-        links = links_of(getattr(networkx, function)(), self.options())
-        network = assemble(links, self.options(), self.name)
+        graph, options = getattr(networkx, function)(), self.options()
+        network = _plain(graph) if options == Options() else Loan(graph).network(options)
         return replace(network, notes=(f"Data: {credit}, through networkx.",))
+
+
+def _plain(graph: Any) -> Network:
+    """Return a graph's links and its nodes' attributes. The reader would load pandas for that."""
+    places = {node: place for place, node in enumerate(graph)}
+    pairs = np.array([(places[one], places[other]) for one, other in graph.edges], np.int32)
+    rows = [own for _, own in graph.nodes(data=True)]
+    attributes = {name: Column.of_texts([own[name] for own in rows]) for name in rows[0]}
+    network = connect(len(places), Contacts(pairs))
+    return replace(network, labels=[*map(str, graph)], attributes=attributes)

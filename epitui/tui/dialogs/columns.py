@@ -13,8 +13,8 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from epitui.charts.look import Look
-from epitui.errors import InputError, Stopped
-from epitui.networks.files.options import Options, Unsettled
+from epitui.errors import InputError, Stopped, Unsettled
+from epitui.networks.files.options import Options
 from epitui.networks.files.preview import Preview, preview
 from epitui.parameters.settings import Settings
 from epitui.running.progress import Monitor, monitoring

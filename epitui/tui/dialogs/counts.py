@@ -12,9 +12,8 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from epitui.charts.look import Look
-from epitui.errors import InputError
+from epitui.errors import InputError, Unsettled
 from epitui.fitting.data import Data
-from epitui.networks.files.options import Unsettled
 from epitui.parameters.settings import Settings
 from epitui.text.colors import ORANGE, RED
 from epitui.tui.dialogs.file import FilePicker

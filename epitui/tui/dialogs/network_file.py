@@ -6,8 +6,8 @@ from typing import Any
 from textual.app import App
 
 from epitui.charts.look import Look
-from epitui.errors import InputError
-from epitui.networks.files.options import Options, Unsettled
+from epitui.errors import InputError, Unsettled
+from epitui.networks.files.options import Options
 from epitui.networks.kinds.file import File
 from epitui.parameters.settings import Settings
 from epitui.tui.dialogs.file import FilePicker

@@ -1,16 +1,16 @@
 """The user's choices in the preview of a file of counts, and what they would read."""
 
+from itertools import pairwise
 from typing import Any
 
-from epitui.errors import InputError
-from epitui.fitting import columns, counts
+from epitui.errors import InputError, Unsettled
+from epitui.fitting import columns, reading
 from epitui.fitting.data import Data
-from epitui.networks.files.options import Unsettled
 from epitui.parameters.settings import Settings
 
 _KINDS = ("new", "total", "current")
 _GAPS = ("zero", "unknown", "covered")
-_DATE_ORDERS = ("day-first", "month-first")
+_DATE_ORDERS = ("day-first", "month-first", "year-first")
 
 
 class CountRoles:
@@ -66,7 +66,8 @@ class CountRoles:
             self._set(gaps=_GAPS[(_GAPS.index(self.data.gaps) + 1) % len(_GAPS)])
 
     def next_date_order(self) -> None:
-        self._set(date_order=_DATE_ORDERS[self.data.date_order == _DATE_ORDERS[0]])
+        following = dict(pairwise(_DATE_ORDERS)).get(self.data.date_order, _DATE_ORDERS[0])
+        self._set(date_order=following)
 
     def reading(self) -> str:
         """Return how the table reads with these roles. Raise `InputError` if it does not."""
@@ -75,11 +76,11 @@ class CountRoles:
         roles = columns.Roles(self.time, self.count)
         while True:
             try:
-                found = counts.counts_in(self.table, roles, self.data)
+                found = reading.counts_in(self.table, roles, self.data)
             except Unsettled as question:
                 self._assume(question)
             else:
-                return " ".join([f"Read as {counts.in_words(found, roles)}.", *found.notes])
+                return " ".join([f"Read as {reading.in_words(found, roles)}.", *found.notes])
 
     def settings(self) -> Settings:
         self.reading()

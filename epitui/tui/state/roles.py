@@ -4,10 +4,11 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 
 from epitui.errors import InputError
+from epitui.networks.files import names
+from epitui.networks.files.ends import columns_of
 from epitui.networks.files.links import Ends
-from epitui.networks.files.options import Options
+from epitui.networks.files.options import ROWS, Options
 from epitui.networks.files.preview import Preview, answered
-from epitui.networks.files.roles import names
 from epitui.networks.layers import EVERYONE
 from epitui.parameters.settings import Settings
 
@@ -43,13 +44,15 @@ class Roles:
         self.selected = 0
         #: The columns of each role. An id may have several, and both ends may share one of those.
         self._columns: dict[str, list[int]] = {role: [] for role in ROLES}
-        for role, side in zip(_ENDS, preview.links.ends.sides, strict=True):
+        for role, side in zip(_ENDS, preview.links.ends[:2], strict=True):
             self._columns[role] = list(side)
         places = self.options.places or ()
         self.has_everyone = EVERYONE in places and self.table.named(EVERYONE) is None
+        keys = [place for place in places if place != EVERYONE or not self.has_everyone]
+        self._keys_of_places = ",".join(keys)
+        self._places_as_read = self._columns_called("places", self._keys_of_places)
         if places:
-            keys = [place for place in places if place != EVERYONE or not self.has_everyone]
-            self._give("places", self._columns_called("places", ",".join(keys)))
+            self._give("places", list(self._places_as_read))
             self._columns["target"] = []
         for role in _FURTHER:
             if columns := self._columns_called(role, getattr(self.options, role)):
@@ -60,7 +63,11 @@ class Roles:
         if value == "auto" and role in self.preview.links.marked_columns:
             return [self.preview.links.marked_columns[role]]
         with suppress(InputError):  # such as count, or a file of groups
-            return [self.table.find(key) for key in value.split(",")] if value else []
+            return (
+                [own for key in value.split(",") for own in columns_of(self.table, key)]
+                if value
+                else []
+            )
         return []
 
     def _give(self, role: str, columns: list[int]) -> None:
@@ -237,11 +244,13 @@ class Roles:
         """Return the settings that read the file as marked, or raise if a role is missing."""
         options = asdict(self.options)
         ends = self._ends()
-        if ends.sides != self._ends_by_default().sides:
-            options["columns"] = ends.keys(self.table)
+        if ends[:2] != self._ends_by_default()[:2]:
+            options["columns"] = ends.keys(self.table) if ends.source else (ROWS,)
         for role in _FURTHER:
             if self._columns[role]:
                 options[role] = ",".join(map(self.table.key, self._columns[role]))
+        if self._columns["places"] and self._columns["places"] == self._places_as_read:
+            options["places"] = self._keys_of_places  # some may have two parts
         if self.has_everyone:
             options["places"] = ",".join(filter(None, [options["places"], EVERYONE]))
         lengths = [role for role in _LENGTHS if options[role]]
@@ -260,20 +269,21 @@ class Roles:
 
     def _ends(self) -> Ends:
         """Return the marked columns of nodes. In a roster, the person is at both ends."""
-        source, target = (self._columns[end] for end in _ENDS)
+        source, target = (tuple(self._columns[end]) for end in _ENDS)
+        if self.is_a_roster and (source or not self.has_times):
+            return Ends(source, source)
         if not source:
             raise InputError(f"Mark a column as the {PERSON if self.is_a_roster else 'source'}.")
-        if self.is_a_roster:
-            return Ends.of_sides(source, source)
         if not target:
             raise InputError("Mark a column as the target.")
         if len(source) != len(target):
             raise InputError("Source and target need equally many columns; S and T add one.")
-        return Ends.of_sides(source, target)
+        return Ends(source, target)
 
     def _ends_by_default(self) -> Ends:
         """Return the columns of nodes that the reader takes with the present `options`."""
         if self.is_a_roster and not self.preview.options.places and not self.options.columns:
-            people = [names.column_of_people(self.table.names)]
-            return Ends.of_sides(people, people) if self.table.name(0) else self.preview.links.ends
+            column = names.column_of_people(self.table.names)
+            people = () if column is None else (column,)
+            return Ends(people, people) if self.table.name(0) else self.preview.links.ends
         return self.preview.links.ends

@@ -45,7 +45,7 @@ def columns_of(
     return [
         Column(
             name=table.name(place) or f"column {place + 1}",
-            cells=[row[place] if place < len(row) else "" for row in table.sample[:_SHOWN_ROWS]],
+            cells=[row[place] for row in table.sample[:_SHOWN_ROWS]],
             role=role_of(place),
             likely_role=likely_role_of(place),
         )

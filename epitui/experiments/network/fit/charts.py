@@ -5,7 +5,7 @@ import scipy
 
 from epitui.arrays import Array, FloatArray
 from epitui.experiments.network.fit.estimates import LEVELS, closest_pair
-from epitui.fitting.intervals import Counts
+from epitui.fitting.counts import Counts
 from epitui.fitting.priors import Prior
 from epitui.fitting.setup import Setup
 from epitui.results import Axis, Chart, Ink, Series, Table, band

@@ -11,6 +11,7 @@ from epitui.networks.files.links import Links
 from epitui.networks.files.options import NONE_MISSING, Options
 from epitui.networks.network import Network
 from epitui.tables.column import Column
+from epitui.tables.fields import name_in_formulas
 from epitui.tables.frames import Frame
 from epitui.text.display import counted, listed
 
@@ -26,10 +27,14 @@ class AttributeSource:
 
     @property
     def name(self) -> str:
-        return "The table of attributes" if self.frame else Path(self.options.attributes or "").name
+        return (
+            "The table of attributes"
+            if self.frame is not None
+            else Path(self.options.attributes or "").name
+        )
 
     def joined_to(self, network: Network) -> NodeTable | None:
-        if self.frame:
+        if self.frame is not None:
             return node_tables.of_a_frame(self.frame, network)
         if self.options.attributes:
             return node_tables.of_a_file(self.options.attributes, self.options, network)
@@ -61,7 +66,7 @@ def described(
         tabled |= table.attributes(network.nodes)
         notes += table.notes(source.name, network, options)
     of_the_format = {
-        attributes.name_in_formulas(name): Column.of_texts(values)
+        name_in_formulas(name): Column.of_texts(values)
         for name, values in links.node_attributes.items()
         if len(values) == network.nodes
     }

@@ -9,11 +9,10 @@ from epitui.errors import InputError, unknown
 from epitui.formulas.evaluation import Evaluator, Value, of_column
 from epitui.formulas.parser import parse_formula
 from epitui.formulas.tokens import ModelError, Token
-from epitui.networks.files.contacts.node_tables import column_name
 from epitui.networks.files.links import NOBODY, Links
 from epitui.tables import dates
-from epitui.tables.column import EMPTY, Column
-from epitui.tables.moments import DAY
+from epitui.tables.column import EMPTY
+from epitui.tables.dates import DAY
 from epitui.tables.table import Table
 from epitui.text.display import counted
 
@@ -35,8 +34,13 @@ class _WithDates(Evaluator):
     def _days(self, value: Value, step: Token) -> Array:
         texts = [value.token.text[1:-1]] if value.is_text and value.token else []
         texts = list(value.column.texts) if value.column else texts
-        days = dates.parse([*map(dates.spelled_out, texts)], self.date_order)[:, 0] / DAY
-        is_unclear = value.is_text and dates.day_month_dates(texts) and self.date_order == "auto"
+        days = (
+            dates.parse(
+                [*map(dates.spelled_out, texts)], self.date_order.replace("auto", "day-first")
+            )[:, 0]
+            / DAY
+        )
+        is_unclear = value.is_text and dates.in_numbers(texts) and self.date_order == "auto"
         if is_unclear or not np.isfinite(days).any():
             raise self.error('only numbers and dates such as "2025-03-01" have an order', step)
         if value.column is None:
@@ -52,14 +56,14 @@ def rows_where(
     date_order: str = "auto",
 ) -> BoolArray:
     """Return the rows for which it holds. Raise if it cannot be worked out for a `needed` one."""
-    columns = {column_name(table, column): column for column in reversed(range(table.width))}
+    columns = {table.symbol(column): column for column in reversed(range(table.width))}
     by_any_case = {name.casefold(): column for name, column in columns.items()}
 
     def look_up(token: Token) -> Value:
         column = columns.get(token.text, by_any_case.get(token.text.casefold()))
         if column is None:
             raise InputError(f'{unknown("column", token.text, reversed(columns))} (text needs "…")')
-        return of_column(Column.of_table(table, column), token)
+        return of_column(table.column(column), token)
 
     evaluator = _WithDates(condition, look_up, date_order=date_order)
     try:
@@ -85,20 +89,6 @@ def select(links: Links, condition: str) -> None:
     is_data = (links.pairs != NOBODY).any(axis=1)
     holds = rows_where(links.table, condition, is_data)
     links.pairs = np.where(holds[:, None], links.pairs, NOBODY).astype(np.int32)
-    links.notes.append(note(holds, is_data))
-    if not links.has_free_columns:
-        return
-    nodes, first_cells = np.unique(links.pairs, return_index=True)
-    kept = nodes[np.argsort(first_cells)]
-    kept = kept[kept != NOBODY]
-    renumbered = np.full(len(links.labels) + 1, NOBODY, np.int32)
-    renumbered[kept] = np.arange(len(kept))
-    links.pairs = renumbered[links.pairs]
-    if links.ids is not None:
-        links.ids = [links.ids[node] for node in kept.tolist()]
-    labels = links.labels
-    links.labels = labels[kept] if isinstance(labels, np.ndarray) else [labels[n] for n in kept]
-
-
-def note(holds: BoolArray, is_data: BoolArray) -> str:
-    return f"network.where keeps {holds.sum():,} of {counted(is_data.sum(), 'row')}."
+    links.notes.append(f"network.where keeps {holds.sum():,} of {counted(is_data.sum(), 'row')}.")
+    if links.has_free_columns:
+        links.drop_unnamed_nodes()

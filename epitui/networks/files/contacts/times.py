@@ -1,45 +1,44 @@
 """When each row's contact begins and ends."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import replace
 
 import numpy as np
 
 from epitui.arrays import Array, BoolArray
-from epitui.errors import InputError
-from epitui.networks.arcs import Timeline
-from epitui.networks.contacts import Times
-from epitui.networks.files.contacts.node_tables import column_name
-from epitui.networks.files.contacts.units import named_unit, unit_of_times
+from epitui.errors import InputError, Unsettled
+from epitui.networks.contacts import Times, repeats_so_far
 from epitui.networks.files.contacts.values import counts_rows, own_or_chosen
+from epitui.networks.files.ends import STEP_OF_SENSORS
 from epitui.networks.files.links import Links
-from epitui.networks.files.options import Options, Unsettled
-from epitui.networks.files.roles.names import Meaning, meaning
-from epitui.tables import dates, moments
-from epitui.tables.dates import SECONDS_IN
-from epitui.tables.moments import DAY, Moments
-from epitui.tables.numbers import numbers_in
+from epitui.networks.files.names import Meaning, meaning
+from epitui.networks.files.options import Options
+from epitui.tables import moments
+from epitui.tables.dates import DAY, SECONDS_IN
+from epitui.tables.fields import words_in
+from epitui.tables.moments import Moments
 from epitui.tables.table import Table
 from epitui.text.display import counted, days, number
 
+_UNITS = {
+    **{word: unit for unit in SECONDS_IN for word in (unit, f"{unit}s")},
+    **{"ns": "nanosecond", "us": "microsecond", "ms": "millisecond", "msec": "millisecond"},
+    **{"s": "second", "sec": "second", "secs": "second", "min": "minute", "mins": "minute"},
+    **{"h": "hour", "hr": "hour", "hrs": "hour", "date": "day", "datum": "day", "wk": "week"},
+}
+_TIMESTAMP_WORDS = {"timestamp", "timestamps", "unix", "unixtime", "epoch", "posix"}
+#: The seconds from 1970 to 1990 and to 2100. Only one unit puts a time between the two.
+_RECENT = 6.3e8, 4.1e9
+#: A larger number under a name such as `date` is no count of days, but a date in digits.
+_MOST_DAYS = 1e6
+#: Times that span this much can only be seconds: as hours they would span years.
+_LEAST_SPAN_OF_SECONDS = 6 * SECONDS_IN["hour"]
 #: Databases write a date such as 2099-12-31 or 9999-12-31 for "no end yet".
 _NEVER = 4.07e9
-
-
-@dataclass(frozen=True)
-class Timing:
-    """The times of the contacts, and how they were read."""
-
-    times: Times
-    column: int
-    #: Whether that column holds dates or times of day, and not numbers.
-    is_dated: bool
-    #: Whether the times are times of day alone.
-    lacks_days: bool
-    #: The unit of the file's numbers, such as "second".
-    unit: str
-    #: How the ends were found, for a note, and further notes on that.
-    lasting: str
-    remarks: list[str]
+#: Times are strays if they stretch the span by the first share, and are at most the second.
+_MOST_OF_THE_SPAN, _FEW = 0.95, 0.02
+#: More contacts than this share that end as they start are likely dated by whole days.
+_FEW_INSTANTS = 0.05
 
 
 def with_the_files_lengths(links: Links, options: Options) -> Options:
@@ -47,7 +46,7 @@ def with_the_files_lengths(links: Links, options: Options) -> Options:
     table = links.table
     start = own_or_chosen(links, "time", options.time or "", Meaning.TIME)
     if links.marked_columns.get("time") == start and "end" in links.marked_columns:
-        return options
+        return replace(options, end=table.key(links.marked_columns["end"]))
     taken = {start, *links.node_columns}
     if options.weight and not counts_rows(links, options.weight):
         taken.add(own_or_chosen(links, "weight", options.weight, Meaning.WEIGHT))
@@ -57,41 +56,32 @@ def with_the_files_lengths(links: Links, options: Options) -> Options:
         keys = [table.key(own) for own in found]
         if len(found) > 1:
             raise Unsettled(f"several columns may hold each contact's {option}", option, keys)
-        if (
-            found
-            and option == "end"
-            and not options.places
-            and moments.is_unset(table, found[0]).any()
-        ):
+        if not found:
+            continue
+        if option == "end" and not options.places and moments.is_unset(table, found[0]).any():
             finding = f"column {table.title(found[0])} gives no end for some contacts"
             raise Unsettled(finding, option, keys, "if they last until the file's last moment")
-        if found:
-            return replace(options, **{option: keys[0]})  # type: ignore[arg-type]
+        return replace(options, **{option: keys[0]})  # type: ignore[arg-type]
     return options
 
 
-def read(links: Links, options: Options, needed: BoolArray) -> Timing | None:
-    """Return the contacts' times, or None if none are asked for. `needed` rows must have one."""
-    if not options.time:
-        return None
-    try:
-        return _Reader(links, options, needed).timing()
-    except dates.AmbiguousDate as doubt:
-        raise Unsettled(str(doubt), "date_order", ["day-first", "month-first"]) from None
-
-
-def notes(timing: Timing, timeline: Timeline, is_link: BoolArray) -> list[str]:
-    """Return the notes on the contacts' span, on how times were read, and on what was assumed."""
-    source = "dates" if timing.is_dated else f"{timing.unit}s (network.time_unit)"
-    found = [
-        f"The contacts span {days(timeline.span)}, and the model's time counts days. Times are"
-        f" read as {source}, and contacts are {timing.lasting}.",
-        *timing.remarks,
-    ]
-    instants = int((timing.times.ends == timing.times.begins)[is_link].sum())
+def read(links: Links, options: Options, needed: BoolArray) -> Times:
+    """Return the contacts' times, and note how they were read. `needed` rows must have one."""
+    reader = _Reader(links, options, needed)
+    times = reader.times()
+    _ask_about_strays(links, options, times, needed)
+    instants = int((times.ends == times.begins)[needed].sum())
+    if options.end and links.has_free_columns and instants > _FEW_INSTANTS * needed.sum():
+        finding = f"the end is the start in {counted(instants, 'row')}; give their true ends"
+        options.ask("times", finding, "or if nothing can pass in them")
     if instants:
-        found.append(f"Nothing can pass in the {counted(instants, 'contact')} of no length.")
-    return found
+        links.notes.append(f"Nothing can pass in the {counted(instants, 'contact')} of no length.")
+    is_weighted = options.weight and not counts_rows(links, options.weight)
+    has_weights = is_weighted and links.has_free_columns
+    if has_weights and (repeats := int((repeats_so_far(links.pairs, times)[needed] > 1).sum())):
+        finding = f"an earlier row has the pair and the time of {counted(repeats, 'row')}"
+        options.ask("weights", f"{finding}; add their weights up", "or if the largest holds")
+    return times
 
 
 class _Reader:
@@ -101,109 +91,104 @@ class _Reader:
     """
 
     def __init__(self, links: Links, options: Options, needed: BoolArray) -> None:
-        self._links = links
+        self._links, self._options, self._needed = links, options, needed
         self._table = table = links.table
-        self._options = options
-        self._needed = needed
-        self._remarks: list[str] = []
         self._column = column = own_or_chosen(links, "time", options.time or "", Meaning.TIME)
-        self._end_column = _end_column(links, options, column)
-        self._order = options.date_order
+        self._end = own_or_chosen(links, "end", options.end, Meaning.END) if options.end else None
         self._starts: Moments | None = None
         if moments.holds_dates(table, column):
-            day_column = moments.column_of_days(table, column)
-            if self._order == "auto":
-                used = [own for own in (column, day_column, self._end_column) if own is not None]
-                self._order = moments.date_order(table, used)
-            self._starts = moments.moments_in(table, column, self._order, day_column)
-        self._begins = self._starts.universal if self._starts else numbers_in(table, column)
-        if (is_early := needed & (self._begins == -np.inf)).any():
-            first = self._begins.min(where=np.isfinite(self._begins), initial=np.inf)
-            self._begins = np.where(is_early, first, self._begins)
-            self._remarks.append("Contacts that start at -Inf start with the file's first one.")
+            columns = [column] if self._end is None else [column, self._end]
+            self._order = moments.date_order(table, columns, options.date_order)
+            self._starts = moments.starts_in(table, column, self._order)
+            self._ask_about_days_left_out(self._starts)
+        begins = self._starts.universal if self._starts else table.numbers(column)
+        first = begins.min(where=np.isfinite(begins), initial=np.inf)
+        self._begins = np.where(begins == -np.inf, first, begins)  # as R writes "from the start"
         table.refuse(column, needed & ~np.isfinite(self._begins), "which is no time")
-        self._unit = options.time_unit
-        if self._unit == "auto":
-            self._unit = (
-                "second" if self._starts else unit_of_times(table, column, self._begins[needed])
-            )
+        self._unit = options.time_unit.replace("auto", "second")
+        if options.time_unit == "auto" and not self._starts:
+            self._unit = _unit_of_times(table, column, self._begins[needed])
+        #: The seconds in what the times are counted in.
+        self._scale = 1 if self._starts else SECONDS_IN[self._unit]
 
-    def timing(self) -> Timing:
+    def _ask_about_days_left_out(self, starts: Moments) -> None:
+        for column, name in enumerate([] if starts.has_days else self._table.names):
+            is_varied = column != self._column and len(set(self._table.sampled(column))) > 1
+            if is_varied and _named_unit(name) == "day":
+                finding = f"column {self._table.title(column)} has no dates"
+                self._options.ask("times", f"{finding}, so all contacts would be on one day")
+
+    def times(self) -> Times:
         """Return the times, with ends from a column, durations, slots or one common length."""
         table, options, begins = self._table, self._options, self._begins
-        unit = SECONDS_IN[self._unit]
-        counted_in = 1 if self._starts else unit
-        if self._end_column is not None:
-            ends = self._ends(self._end_column)
-            lasting = f"each up to column {table.title(self._end_column)}"
+        if self._end is not None:
+            ends = self._ends(self._end)
+            lasting = f"up to column {table.title(self._end)}"
         elif options.duration:
             column = own_or_chosen(self._links, "duration", options.duration, Meaning.DURATION)
-            own_unit = self._unit_of_lengths(column)
-            seconds = _durations(table, column, self._needed) * SECONDS_IN[own_unit or "second"]
-            ends = begins + seconds / counted_in
-            lasting = f"each as long as column {table.title(column)} says"
-            lasting += f", in {own_unit}s" if own_unit else ""
-        elif slot_ends := self._slot_ends():
-            ends = self._after_the_starts(slot_ends)
+            durations, unit = self._durations(column)
+            ends = begins + durations * SECONDS_IN[unit] / self._scale
+            lasting = f"as long as column {table.title(column)} says, in {unit}s"
+        elif not options.contact_length and (slots := moments.slot_ends_in(table, self._column)):
+            ends = self._after_the_starts(slots)
             table.refuse(self._column, self._needed & np.isnan(ends), "which is no slot of time")
-            lasting = "each as long as its slot"
+            lasting = "as long as its slot"
         else:
-            length = _length(begins, options, unit / counted_in, lone=DAY if self._starts else 1)
-            ends = begins + length
-            lasting = f"each {_in_words(length * counted_in)} long"
-        return Timing(
-            times=Times(begins, ends, units_in_a_day=DAY / counted_in),
-            column=self._column,
-            is_dated=self._starts is not None,
-            lacks_days=self._starts is not None and not self._starts.has_days,
-            unit=self._unit,
-            lasting=lasting,
-            remarks=self._remarks,
+            length = self._common_length()
+            ends, lasting = begins + length, f"{_in_words(length * self._scale)} long"
+        span = np.ptp([begins[self._needed], ends[self._needed]]) if self._needed.any() else 0
+        source = "dates" if self._starts else f"{self._unit}s (network.time_unit)"
+        self._links.notes.append(
+            f"The contacts span {days(span * self._scale / DAY)}, and the model's time counts days."
+            f" Times are read as {source}, and contacts are each {lasting}."
         )
+        return Times(begins, ends, units_in_a_day=DAY / self._scale)
 
-    def _unit_of_lengths(self, column: int) -> str | None:
-        """Return the unit of a column of durations, or None if they are written as 0:05:00."""
-        table = self._table
-        if moments.holds_dates(table, column):
-            return None
-        if named := named_unit(table.name(column)):
-            return named
+    def _durations(self, column: int) -> tuple[Array, str]:
+        """Return a column's durations and their unit. Those such as 0:05:00 are in seconds."""
+        table, is_chosen = self._table, self._options.time_unit != "auto"
         finding = f"the lengths in column {table.title(column)} have no unit"
-        if self._options.time_unit == "auto" and self._starts:
+        if moments.holds_dates(table, column):
+            durations, unit = moments.moments_in(table, column, "day-first").local, "second"
+        elif named := _named_unit(table.name(column)):
+            durations, unit = table.numbers(column), named
+        elif self._starts and not is_chosen:
             raise Unsettled(finding, "time_unit", ["minute", "second", "hour", "day"])
-        if self._options.time_unit == "auto" and self._unit != "second":
-            advice = (
-                "put it in the column's name, as in duration_min, or if it is that of the times"
-            )
+        elif self._unit != "second" and not is_chosen:
+            advice = "name it, as in duration_min, or if it is that of the times"
             raise Unsettled(finding, "time_unit", [self._unit], advice)
-        return self._unit
+        else:
+            durations, unit = table.numbers(column), self._unit
+        advice = f"network.where='{table.symbol(column)} >= 0' leaves such rows out"
+        table.refuse(column, self._needed & (durations < 0), f"which is no duration; {advice}")
+        table.refuse(column, self._needed & ~np.isfinite(durations), "which is no duration")
+        return durations, unit
 
-    def _slot_ends(self) -> Moments | None:
-        if self._starts is None or self._options.contact_length:
-            return None
-        return moments.slot_ends_in(self._table, self._column)
+    def _common_length(self) -> float:
+        """Return the user's length of every contact, or the smallest gap between two times."""
+        if self._options.contact_length:
+            return self._options.contact_length * SECONDS_IN[self._unit] / self._scale
+        times = np.unique(self._begins[np.isfinite(self._begins)])
+        gaps = np.diff(times)
+        # 0.1 + 0.2 and 0.3 are one time, though they are two floats.
+        gaps = gaps[gaps > 2 * np.spacing(np.abs(times[1:]))]
+        return float(gaps.min()) if len(gaps) else DAY if self._starts else 1
 
     def _ends(self, column: int) -> Array:
         """Return the ends in a column. A contact without one lasts until the file's last moment."""
         table, begins = self._table, self._begins
-        is_dated = moments.holds_dates(table, column)
-        if is_dated != bool(self._starts) and not moments.holds_no_time(table, column):
+        is_of_another_kind = moments.holds_dates(table, column) != bool(self._starts)
+        if is_of_another_kind and moments.given(table, column):
             raise InputError("network.time and network.end must both be dates, or both numbers")
         if self._starts:
-            ends = self._after_the_starts(moments.moments_in(table, column, self._order))
+            ends = self._after_the_starts(moments.ends_in(table, column, self._order))
         else:
-            ends = numbers_in(table, column)
-        is_open = ends > _NEVER if self._starts else np.zeros(len(ends), bool)
-        if not np.isfinite(ends).all():
-            is_open |= moments.is_unset(table, column)
-        if is_open.any():
-            known = np.append(begins, ends[~is_open])
-            ends = np.where(is_open, known.max(where=np.isfinite(known), initial=-np.inf), ends)
-        count = int((is_open & self._needed).sum())
-        if count and column != self._links.marked_columns.get(
-            "end"
-        ):  # there, the format says so itself
-            self._remarks.append(
+            ends = table.numbers(column)
+        is_open = moments.is_unset(table, column) | ((ends > _NEVER) & bool(self._starts))
+        known = np.append(begins, ends[~is_open])
+        ends = np.where(is_open, known.max(where=np.isfinite(known), initial=-np.inf), ends)
+        if count := int((is_open & self._needed).sum()):
+            self._links.notes.append(
                 f"Column {table.title(column)} gives no end for {counted(count, 'contact')}, so"
                 " such a contact lasts until the file's last moment."
             )
@@ -217,52 +202,64 @@ class _Reader:
         found = ends.on_the_days_of(self._starts).universal
         is_overnight = (found < self._begins) & (not ends.has_days)
         if count := int((is_overnight & self._needed).sum()):
-            self._remarks.append(
+            self._links.notes.append(
                 f"In {counted(count, 'row')} the end is earlier in the day than the start, and is"
                 " taken to be on the next day."
             )
         return np.where(is_overnight, found + DAY, found)
 
 
-def _end_column(links: Links, options: Options, time_column: int) -> int | None:
-    if options.end:
-        return own_or_chosen(links, "end", options.end, Meaning.END)
-    is_left_to_the_format = not (options.duration or options.contact_length)
-    if is_left_to_the_format and links.marked_columns.get("time") == time_column:
-        return links.marked_columns.get("end")
-    return None
+def _ask_about_strays(links: Links, options: Options, times: Times, needed: BoolArray) -> None:
+    """Ask if a few times lie far from all others, as a mistyped year or a 0 does."""
+    begins = times.begins[needed] / times.units_in_a_day
+    few = int(_FEW * len(begins))
+    if few == 0:
+        return
+    low, high = np.partition(begins, [few, -few - 1])[[few, -few - 1]]
+    span = np.ptp(begins)
+    if high - low < (1 - _MOST_OF_THE_SPAN) * span and span > 1:
+        farthest = np.flatnonzero(needed)[np.abs(begins - low).argmax()]
+        finding = f"the contacts span {days(span)}, though nearly all lie within {days(high - low)}"
+        options.ask("times", f"{finding}; check the time on {links.table.place(farthest)}")
 
 
-def _durations(table: Table, column: int, needed: BoolArray) -> Array:
-    """Return a column's durations: numbers as they are, and times of the clock in seconds."""
-    if moments.holds_dates(table, column):  # such as 0:05:00
-        durations = moments.lengths_in(table, column)
-    else:
-        durations = numbers_in(table, column)
-    is_a_duration = np.isfinite(durations) & (durations >= 0)
-    advice = f"network.where='{column_name(table, column)} >= 0' leaves such rows out"
-    table.refuse(column, needed & (durations < 0), f"which is no duration; {advice}")
-    table.refuse(column, needed & ~is_a_duration, "which is no duration")
-    return durations
+def _named_unit(name: str) -> str | None:
+    """Return the unit of time that a column's name gives, as `time_min` does, or None."""
+    units = [_UNITS[word] for word in words_in(name) if word in _UNITS]
+    return units[-1] if units else None
 
 
-def _length(begins: Array, options: Options, scale: float, lone: float) -> float:
-    """Return the length of every contact: the user's, or the smallest gap between two times.
+def _unit_of_times(table: Table, column: int, times: Array) -> str:
+    """Return the unit of a column of numeric times, or ask for it."""
+    if len(times) == 0:
+        return "second"
+    low, high = times.min(), times.max()
+    for unit in ("nanosecond", "microsecond", "millisecond", "second"):
+        if _RECENT[0] < low * SECONDS_IN[unit] and high * SECONDS_IN[unit] < _RECENT[1]:
+            return unit
+    name, title = table.name(column), table.title(column)
+    named = _named_unit(name)
+    finding = f"the times in column {title}, up to {number(high)}, have no unit"
+    choices = ["day", "hour", "minute", "second", "week"]
+    if any(len(text) > 3 and re.match(r"0\d", text) for text in table.sampled(column)):
+        finding += " (write dates as 2024-03-01, and times of day as 09:00)"
+    elif named and (named != "day" or high < _MOST_DAYS):
+        return named
+    elif high > _RECENT[1]:
+        choices = ["millisecond", "microsecond", "nanosecond", "second"]
+    elif not named and _are_seconds(name, times):
+        return "second"
+    raise Unsettled(finding, "time_unit", choices)
 
-    If all contacts start at one time, there is no gap, and the length is `lone`.
-    """
-    if options.contact_length:
-        return options.contact_length * scale
-    times = np.unique(begins[np.isfinite(begins)])
-    gaps = np.diff(times)
-    # 0.1 + 0.2 and 0.3 are one time, though they are two floats.
-    gaps = gaps[gaps > 2 * np.spacing(np.abs(times[1:]))]
-    return float(gaps.min()) if len(gaps) else lone
+
+def _are_seconds(name: str, times: Array) -> bool:
+    if _TIMESTAMP_WORDS.intersection(words_in(name)) or np.ptp(times) >= _LEAST_SPAN_OF_SECONDS:
+        return True
+    steps = np.diff(np.unique(times))
+    return len(steps) > 0 and steps.min() == STEP_OF_SENSORS and not (steps % steps.min()).any()
 
 
 def _in_words(seconds: float) -> str:
-    for unit, length in reversed(SECONDS_IN.items()):
-        if seconds >= length:
-            count = seconds / length
-            return f"{number(count)} {unit}" + ("" if count == 1 else "s")
-    return f"{number(seconds)} seconds"
+    unit = next((own for own in reversed(SECONDS_IN) if seconds >= SECONDS_IN[own]), "second")
+    count = seconds / SECONDS_IN[unit]
+    return f"{number(count)} {unit}" + ("" if count == 1 else "s")

@@ -5,11 +5,10 @@ import numpy as np
 from epitui.arrays import Array, BoolArray
 from epitui.errors import InputError
 from epitui.networks.files.links import Links
+from epitui.networks.files.names import Meaning, meaning
 from epitui.networks.files.options import Options
-from epitui.networks.files.roles.names import Meaning, meaning
 from epitui.networks.layers import MOST_LAYERS
 from epitui.tables.column import EMPTY, Column
-from epitui.tables.numbers import numbers_in
 
 
 def own_or_chosen(links: Links, role: str, key: str, by_name: Meaning) -> int:
@@ -30,7 +29,7 @@ def _only_one(links: Links, role: str, named: list[int]) -> int:
     """Return the only column that can have this role, or raise an error that lists the choices."""
     table = links.table
     others = [column for column in range(table.width) if column not in links.node_columns]
-    is_plain_triple = role == "weight" and links.ends[:2] == (0, 1) and others == [2]
+    is_plain_triple = role == "weight" and others == [2]
     if len(named) == 1 or (named and table.name(named[0]).lower() == role):
         return named[0]
     if is_plain_triple and not table.names:
@@ -62,7 +61,7 @@ def unread_weights(links: Links, options: Options) -> Array | None:
     if column is None or "weights" in (options.as_written or ()):
         return None
     try:
-        return numbers_in(links.table, column)
+        return links.table.numbers(column)
     except InputError:  # an ambiguous comma, as in 1,234, which does not bear on the zeros
         return np.where(np.isin(links.table.texts(column), ["0", "0,0", "0,000"]), 0, 1)
 
@@ -80,7 +79,7 @@ def weights(links: Links, key: str, needed: BoolArray) -> Array:
     column = own_or_chosen(links, "weight", key, Meaning.WEIGHT)
     # In a format with weights of its own, a link without one weighs 1.
     blank = 1.0 if links.marked_columns.get("weight") == column else np.nan
-    found = numbers_in(table, column, blank)
+    found = table.numbers(column, blank)
     table.refuse(column, needed & ~np.isfinite(found), "which is no weight")
     table.refuse(column, needed & (found < 0), "but a weight cannot be negative")
     return found
@@ -92,7 +91,7 @@ def layers(links: Links, key: str, needed: BoolArray) -> Column:
     column = table.find(key)
     if column in links.node_columns:
         raise InputError(f"column {table.title(column)} holds nodes, so it is no layer")
-    found = Column.of_table(table, column)
+    found = table.column(column)
     table.refuse(column, needed & (found.codes == EMPTY), "so its link has no layer")
     used = np.unique(found.codes[needed])
     if len(used) > MOST_LAYERS:

@@ -1,100 +1,122 @@
-"""Collects a format that lists its nodes, by id and perhaps by name, apart from its links."""
+"""Graphs that list their nodes apart from their links: those of networkx, GML and TGF."""
 
-from array import array
-from collections.abc import Mapping
-from typing import Any
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from epitui.errors import InputError
+from epitui.errors import InputError, Stopped
 from epitui.networks.files.links import Links
+from epitui.networks.files.options import Options
+from epitui.running.progress import checkpoint
 from epitui.tables.fields import as_field, quoted, tidy
 
 #: By role, the attribute names that have that role in these formats.
 _OWN_NAMES = {"weight": ("weight", "value"), "time": ("start", "timestamp"), "end": ("end",)}
-AttributeValues = Mapping[str, Any]
+#: networkx writes numpy's numbers as their repr, NP.FLOAT64(2.5), and cannot read them.
+_NUMPY_NUMBER = re.compile(r"(?i)np\.(?:float|u?int)\d+\((.*)\)")
+_DIVIDER = re.compile(r"\n[ \t]*#[ \t]*(?:\n|\Z)")
 
 
-class Declared:
-    """A builder of `Links`, which takes declared nodes and links one at a time."""
-
-    def __init__(self) -> None:
-        self._places: dict[str, int] = {}
-        self._undeclared: dict[str, int] = {}
-        self._names: dict[str, str | None] = {}
-        self._node_attributes: dict[int, AttributeValues] = {}
-        self._ends = array("i")
-        self._lines = array("i")
-        self._two_way = array("b")
-        self._link_attributes: list[AttributeValues] = []
-
-    def node(
-        self, node: str | None, name: str | None, line: int, attributes: AttributeValues
-    ) -> None:
-        """Add a node by its id, with its name if it has one. A `line` of 0 is unknown."""
-        if node is None:
-            raise InputError(f"{_at(line)}a node has no id")
-        if node in self._names:
-            raise InputError(f"{_at(line)}node {quoted(node)} is declared twice")
-        self._names[node] = tidy(name) if name else None
-        place = self._places.setdefault(node, len(self._places))
-        self._undeclared.pop(node, None)
-        self._node_attributes[place] = attributes
-
-    def link(
-        self,
-        ends: tuple[str | None, str | None],
-        line: int,
-        attributes: AttributeValues,
-        *,
-        directed: bool,
-    ) -> None:
-        """Add a link between two ids, which may be declared later."""
-        for node in ends:
-            if node is None:
-                raise InputError(f"{_at(line)}a link lacks its source or its target")
-            if node not in self._places:
-                self._places[node] = len(self._places)
-                self._undeclared[node] = line
-            self._ends.append(self._places[node])
-        self._two_way.append(not directed)
-        self._link_attributes.append(attributes)
-        self._lines.append(line)
-
-    def links(self, what: str) -> Links:
-        """Return all that was added, as the format `what`. Raise if a node was never declared."""
-        if self._undeclared:
-            node, line = next(iter(self._undeclared.items()))
-            raise InputError(f"{_at(line)}a link names node {quoted(node)}, which is not declared")
-        ids = list(self._places)
-        rows = self._link_attributes
-        keys = [key for key in _keys(rows) if key not in ("source", "target", "id")]
-        columns = {str(key): [row.get(key) for row in rows] for key in keys}
-        lines = self._lines if any(self._lines) else None
-        links = Links.of(what, ids, np.array(self._ends, np.int32), columns, lines)
-        links.marked_columns = _own_columns(links.table.names)
-        links.two_way = np.array(self._two_way, bool)
-        if any(self._names.values()):
-            links.name_nodes([self._names[node] for node in ids])
-        nodes = [self._node_attributes[place] for place in range(len(ids))]
-        for key in _keys(nodes):
-            links.node_attributes[str(key)] = [tidy(as_field(node.get(key))) for node in nodes]
-        return links
+class Node(NamedTuple):
+    id: str | None
+    name: str | None
+    attributes: Mapping[str, Any]
 
 
-def _at(line: int) -> str:
-    return f"line {line}: " if line else ""
+class Edge(NamedTuple):
+    source: str | None
+    target: str | None
+    attributes: Mapping[str, Any]
+    is_directed: bool
 
 
-def _keys(rows: list[AttributeValues]) -> list[str]:
-    return list(dict.fromkeys(key for row in rows for key in row))
-
-
-def _own_columns(names: list[str]) -> dict[str, int]:
-    folded = [name.lower() for name in names]
-    own = {}
+def links_of(what: str, nodes: Sequence[Node], edges: Sequence[Edge]) -> Links:
+    """Return these nodes and edges as the format `what`. Raise if they do not fit together."""
+    places = {node.id: place for place, node in enumerate(nodes)}
+    if None in places or len(places) < len(nodes):
+        raise InputError("a node has no id, or is declared twice")
+    if strangers := [end for edge in edges for end in edge[:2] if end not in places]:
+        raise InputError(f"a link names node {quoted(str(strangers[0]))}, which is not declared")
+    pairs = [(places[edge.source], places[edge.target]) for edge in edges]
+    columns = _columns([edge.attributes for edge in edges])
+    for name in ("source", "target", "id"):
+        columns.pop(name, None)
+    links = Links.of(what, [str(node.id) for node in nodes], pairs, columns)
     for role, spellings in _OWN_NAMES.items():
-        present = [spelling for spelling in spellings if spelling in folded]
-        if present:
-            own[role] = folded.index(present[0])
-    return own
+        if found := [column for own in spellings if (column := links.table.named(own)) is not None]:
+            links.marked_columns[role] = found[0]
+    links.two_way = np.array([not edge.is_directed for edge in edges], bool)
+    links.name_nodes([node.name and tidy(node.name) for node in nodes])
+    links.node_attributes.update(_columns([node.attributes for node in nodes]))
+    return links
+
+
+def _columns(records: list[Mapping[str, Any]]) -> dict[str, list[str]]:
+    """Return each attribute as text, except those such as graphics that hold further ones."""
+    keys = dict.fromkeys(
+        key for own in records for key, value in own.items() if not isinstance(value, dict)
+    )
+    return {str(key): [tidy(as_field(own.get(key))) for own in records] for key in keys}
+
+
+def of_networkx(graph: Any, what: str = "networkx") -> Links:
+    spelled = Counter(map(str, graph.nodes))  # 1 and "1" are two nodes
+    ids = {node: repr(node) if spelled[str(node)] > 1 else str(node) for node in graph.nodes}
+    nodes = [Node(ids[node], None, own) for node, own in graph.nodes(data=True)]
+    directed = graph.is_directed()
+    edges = [Edge(ids[one], ids[other], own, directed) for one, other, own in graph.edges.data()]
+    return links_of(what, nodes, edges)
+
+
+def read_gml(data: bytes, options: Options) -> Links:
+    import networkx
+
+    text = _NUMPY_NUMBER.sub(r"\1", data.decode())
+    text = re.sub(r"\bgraph\s*\[", r"\g<0> multigraph 1 ", text, count=1)  # links may repeat
+
+    def lines() -> Iterator[str]:
+        for line in text.split("\n"):
+            checkpoint(doing="reading GML")
+            yield line
+
+    try:
+        graph = networkx.parse_gml(lines(), label=None)
+    except (Stopped, MemoryError):
+        raise
+    except Exception as error:  # networkx raises errors of any kind on a damaged file
+        cause = " ".join(str(error).split())[:100]
+        raise InputError(f"this GML is cut short or damaged ({cause})") from None
+    names = [own.pop("label", None) or own.pop("name", None) for own in graph.nodes.values()]
+    links = of_networkx(graph, "GML")
+    links.name_nodes([tidy(as_field(name)) for name in names])
+    return links
+
+
+def is_tgf(head: bytes) -> bool:
+    """Whether the lines above a lone # declare nodes, once each, and those below it link them."""
+    nodes, edges = _tgf(head) if not head.lstrip().startswith(b"#") and b"#" in head else ([], [])
+    ids = {node.id for node in nodes}
+    # In an edge list with a comment in its middle, the second fields above it are other nodes.
+    are_links = sum(node.name in ids - {node.id} for node in nodes[:100]) > len(nodes[:100]) / 2
+    link_them = bool(edges) and all(ids.issuperset(edge[:2]) for edge in edges[:100])
+    return len(ids) == len(nodes) and link_them and not are_links
+
+
+def read_tgf(data: bytes, options: Options) -> Links:
+    """Read Trivial Graph Format: a line for each node with its name, a lone #, and the links."""
+    if not _DIVIDER.search(data.decode()):
+        raise InputError("it has no line with a lone # below its nodes, as TGF files do")
+    links = links_of("TGF", *_tgf(data))
+    links.two_way = None
+    return links
+
+
+def _tgf(data: bytes) -> tuple[list[Node], list[Edge]]:
+    above, below, *_ = *_DIVIDER.split(data.decode(errors="replace"), maxsplit=1), ""
+    names = [[*line.split(None, 1), ""] for line in above.split("\n") if line.strip()]
+    rows = [[*line.split(None, 2), "", ""] for line in below.split("\n") if line.strip()]
+    edges = [Edge(source, target, {"label": label}, True) for source, target, label, *_ in rows]
+    return [Node(node, name, {}) for node, name, *_ in names], edges

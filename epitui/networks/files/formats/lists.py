@@ -1,96 +1,87 @@
 """Adjacency lists: rows of a node and its neighbors, plain or after a kind of relation (SIF)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from epitui.errors import InputError
-from epitui.networks.files.formats import heading
+from epitui.errors import InputError, Unsettled
+from epitui.networks.files import names
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import NONE_MISSING, Options
-from epitui.networks.files.roles import names
-from epitui.tables.delimited.sheet import BLANKS, MOST_TITLES, Row, Sheet
+from epitui.tables.delimited import MOST_TITLES, Delimited, Row, filled_width
 from epitui.tables.fields import MISSING_WORDS, is_number, plain_whole
 
-#: Relations are of few kinds: at most one for this many rows.
-_ROWS_FOR_A_RELATION = 2
+
+def read_neighbors(text: Delimited, options: Options) -> Links:
+    rows = text.rows()
+    if options.header != "no" and (header := _header_of_a_survey(text)):
+        rows = _answers(text, header, options)
+    elif options.header == "yes":
+        next(rows)
+    return _links("lists of neighbors", rows, first_neighbor=1)
 
 
-def read_neighbors(sheet: Sheet, options: Options) -> Links:
-    header = _header(sheet, options)
-    if header is None:
-        return _links("lists of neighbors", sheet.rows(), first_neighbor=1)
-    rows = sheet.below(header.line).rows()
-    if contacts := names.columns_of_contacts(header.fields):
-        rows = _survey_rows(rows, header, contacts, options)
-    links = _links("lists of neighbors", rows, first_neighbor=1)
-    links.notes.append(f"Line {header.line} is the header.")
-    return links
+def read_sif(text: Delimited) -> Links:
+    return _links("SIF", text.rows(), first_neighbor=2)
 
 
-def _header(sheet: Sheet, options: Options) -> Row | None:
-    """Return the header, if any. That of a survey shows by its names, and may be below titles."""
-    if options.header == "no" or not sheet.sample:
-        return None
-    for row in sheet.sample[:MOST_TITLES]:
-        contacts = names.columns_of_contacts(row.fields)
-        # Nodes may be called peer1 and peer2 as well, but then they come up again.
-        if contacts and not heading.recurs(sheet, row.at(contacts[0]), row.line):
-            return row
-    return sheet.sample[0] if options.header == "yes" else None
-
-
-def _survey_rows(
-    rows: Iterator[Row], header: Row, contacts: list[int], options: Options
-) -> Iterator[Row]:
-    """Yield each row as only the person and their contacts, without those marked as missing."""
-    before = range(contacts[0])
-    named = [column for column in before if names.meaning(header.at(column)) in names.NODES]
-    person = named[0] if named else 0
-    unused = frozenset() if options.missing == NONE_MISSING else MISSING_WORDS
-    for row in rows:
-        others = [row.at(column) for column in contacts if row.at(column) not in unused]
-        yield Row(row.line, [plain_whole(field) for field in (row.at(person), *others)])
-
-
-def read_sif(sheet: Sheet, options: Options) -> Links:
-    return _links("SIF", sheet.rows(), first_neighbor=2)
-
-
-def _links(what: str, rows: Iterator[Row], first_neighbor: int) -> Links:
+def _links(what: str, rows: Iterable[Row], first_neighbor: int) -> Links:
     places: dict[str, int] = {}
     ends: list[int] = []
     for row in rows:
-        if 1 < row.width <= first_neighbor:
-            raise InputError(f"line {row.line} has a relation but no target; it may be cut short")
-        if not row.at(0):
-            raise InputError(f"line {row.line} starts with an empty field, and not with a node")
+        if not row.at(0) or 1 < filled_width(row.fields) <= first_neighbor:
+            raise InputError(f"line {row.line} lacks a node; it may be cut short")
         node = places.setdefault(row.at(0), len(places))
         for other in filter(None, row.fields[first_neighbor:]):
             ends += [node, places.setdefault(other, len(places))]
     return Links.of(what, list(places), ends)
 
 
-def is_sif(sheet: Sheet) -> bool:
-    """Return whether the rows are SIF: a few distinct words in column 2, between nodes.
+def _header_of_a_survey(text: Delimited) -> Row | None:
+    """Return the row with names such as friend_1 and friend_2, which no later row has."""
+    for place, row in enumerate(text.head[:MOST_TITLES]):
+        contacts = [row.at(column) for column in names.columns_of_contacts(row.fields)]
+        if contacts and all(contacts[0] not in own.fields for own in text.head[place + 1 :]):
+            return row
+    return None
 
-    Rows that all have three fields do not count, since they read as well as an edge list.
-    """
-    rows = sheet.sample
-    widths = {row.width for row in rows[1:]}  # a title has another width, too
-    is_ragged = len(widths) > 1 or (rows[0].width > 3 and widths != {rows[0].width})
-    if not (is_ragged and has_the_shape_of_sif(sheet)) or names.names_both_ends(rows[0].fields):
+
+def _answers(text: Delimited, header: Row, options: Options) -> Iterator[Row]:
+    """Yield each row of a survey as only the person and their contacts."""
+    contacts = names.columns_of_contacts(header.fields)
+    person = next((own for own in range(contacts[0]) if names.names_people(header.at(own))), 0)
+    unused = () if options.missing == NONE_MISSING else MISSING_WORDS
+    for row in text.rows():
+        others = [row.at(column) for column in contacts if row.at(column) not in unused]
+        if row.line > header.line:
+            yield Row(row.line, [*map(plain_whole, [row.at(person), *others])])
+
+
+def ask_if_neighbors(text: Delimited) -> None:
+    """Ask for the format if there is a row for each node, with more or fewer others."""
+    rows = [row.fields[: filled_width(row.fields)] for row in text.head]
+    firsts = {row.at(0) for row in text.head}
+    if header := _header_of_a_survey(text):  # two such columns may also be the ends of a link
+        contacts = names.columns_of_contacts(header.fields)
+        others = {row.at(own) for row in text.head if row.line > header.line for own in contacts}
+        signs = {"", *MISSING_WORDS, *(first for first in firsts if not is_number(first))}
+        is_likely = len(contacts) > 2 or not others.isdisjoint(signs)
+    else:
+        further = [field for row in rows for field in row[1:]]
+        lengths = len(set(map(len, rows)))
+        are_nodes = (
+            2 * sum(own in firsts for own in further) >= len(further) or lengths > MOST_TITLES
+        )
+        are_sets = all(all(row) and len(set(row)) == len(row) for row in rows)
+        is_likely = lengths > 2 and are_sets and are_nodes and len(firsts) == len(rows)
+    if is_likely:
+        raise Unsettled("its rows seem to list neighbors", "format", ["neighbors", "edges"])
+
+
+def is_sif(text: Delimited) -> bool:
+    """Whether rows differ in length, and all have one of a few words of their own in column 2."""
+    rows = [row.fields for row in text.head if len(row.fields) > 1]
+    if text.separator.strip() or not all(len(row) > 2 and all(row) for row in rows):
         return False
-    relations = {row.at(1) for row in rows} - {""}
-    sources = {row.at(0) for row in rows}
-    first_targets = {row.at(2) for row in rows} - {""}
-    are_words = not any(map(is_number, relations)) and relations.isdisjoint(sources | first_targets)
-    are_few = len(relations) <= max(1, len(rows) // _ROWS_FOR_A_RELATION)
-    same_kind = set(map(is_number, first_targets)) <= set(map(is_number, sources))
-    targets = {field for row in rows for field in row.fields[2:]}
-    return are_words and are_few and same_kind and not sources.isdisjoint(targets)
-
-
-def has_the_shape_of_sif(sheet: Sheet) -> bool:
-    """Whether no row has an empty field or stops after its relation. The last may be cut short."""
-    return sheet.separator in (BLANKS, "\t") and all(
-        row.width != 2 and all(row.fields) for row in sheet.sample[:-1]
-    )
+    relations = {row[1] for row in rows}
+    nodes = {field for row in rows for field in (row[0], *row[2:])}
+    are_words = relations.isdisjoint(nodes) and all(map(str.isalpha, relations))
+    return are_words and 2 * len(relations) <= len(rows) and len({len(row) for row in rows[1:]}) > 1

@@ -1,165 +1,142 @@
-"""Reads GraphML and GEXF with a streaming parser, so that no unknown element can stop it."""
+"""GraphML and GEXF. networkx refuses the mixed directions and undeclared keys that Gephi writes."""
 
-from dataclasses import dataclass, field
-from xml.parsers import expat
+import io
+from collections import defaultdict
+from itertools import pairwise
+from statistics import fmean
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 from epitui.errors import InputError
-from epitui.networks.files.formats import spells
-from epitui.networks.files.formats.declared import Declared
+from epitui.networks.files.formats.declared import Edge, Node, links_of
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
 from epitui.running.progress import checkpoint
-from epitui.text.display import listed
+from epitui.tables.fields import is_number
 
 _FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
-_PIECE_BYTES = 1 << 20
-_PARENTS = {"node": ("graph", "nodes"), "edge": ("graph", "edges")}
+_TIMES = ("start", "end", "timestamp")
 #: The attributes of a GEXF edge that are data.
-_EDGE_DATA = ("weight", "start", "end", "timestamp", "label", "kind")
+_EDGE_DATA = ("weight", "label", "kind", *_TIMES)
+Values = dict[str, str]
+#: Times compare as numbers, or as ISO dates, between these two.
+_EARLIEST, _LATEST = (-float("inf"), ""), (float("inf"), "")
 
 
 def read(data: bytes, options: Options) -> Links:
-    reader = _Reader(options)
-    data = data.lstrip()
-    try:
-        for start in range(0, len(data), _PIECE_BYTES):
-            checkpoint(doing=f"reading XML {start / len(data):.0%}")
-            stop = start + _PIECE_BYTES
-            reader.parser.Parse(data[start:stop], stop >= len(data))
-    except expat.ExpatError as error:
-        raise InputError(
-            f"line {error.lineno}: {expat.ErrorString(error.code)}; the XML is damaged or cut short"
-        ) from None
-    links = reader.found.links(_FORMATS[reader.root])
-    if options.weight and reader.averaged:
-        links.notes.append(
-            f"The links' {listed(sorted(reader.averaged))} changes in time, and is read as the"
-            " mean of each link's values; network.time=auto reads the changes."
-        )
+    root = _parsed(data)
+    if root.tag not in _FORMATS:
+        raise InputError(f"this is <{root.tag}> markup, not GraphML or GEXF")
+    graphs = root.findall("graph")
+    if len(graphs) != 1 or root.find(".//hyperedge") is not None:
+        raise InputError("it should hold one graph, whose links each join two nodes")
+    of_nodes, of_edges = _Keys(root, "node"), _Keys(root, "edge")
+    nodes, edges, is_averaged = [], [], False
+    for node in graphs[0].iter("node"):
+        values, changes = of_nodes.values(node)
+        name = node.get("label")
+        for key in [own for own in values if own.lower() in ("name", "label")]:
+            name = values.pop(key) if root.tag == "graphml" else name
+        nodes.append(Node(node.get("id"), name, values | _averages(changes)))
+    default = graphs[0].get("edgedefault") or graphs[0].get("defaultedgetype")
+    for edge in graphs[0].iter("edge"):
+        checkpoint(doing="reading the links")
+        values, changes = of_edges.values(edge)
+        values |= {key: edge.attrib[key] for key in _EDGE_DATA if key in edge.attrib}
+        spells = [own.attrib for own in (*edge.iter("spell"), *edge.iter("slice"))]
+        if options.time:
+            rows = _in_time(values, spells, changes)
+        else:
+            rows = [values | _averages(changes) | next(iter(spells), {})]
+            is_averaged |= any(len(own) > 1 for own in changes.values())
+        is_directed = (edge.get("directed") or edge.get("type") or default) in ("true", "directed")
+        edges += [Edge(edge.get("source"), edge.get("target"), row, is_directed) for row in rows]
+    links = links_of(_FORMATS[root.tag], nodes, edges)
+    if is_averaged and options.weight:
+        links.notes.append("What changes in time is read as its mean, unless network.time is set.")
     return links
 
 
-@dataclass
-class _Element:
-    tag: str
-    attributes: dict[str, str]
-    line: int
-    text: list[str] = field(default_factory=list)
-    #: For a node or an edge: its data by name, and the times at which it is there.
-    values: dict[str, str] = field(default_factory=dict)
-    spells: list[dict[str, str]] = field(default_factory=list)
-    #: The values that an edge has only for a time, by name: each `attvalue`'s own attributes.
-    changing: dict[str, list[dict[str, str]]] = field(default_factory=dict)
+def _parsed(data: bytes) -> Element:
+    """Return the document, without the namespaces of its tags."""
+    if b"<!ENTITY" in data:
+        raise InputError("it declares XML entities, which can expand without limit and are refused")
+    try:
+        for _, element in ElementTree.iterparse(io.StringIO(data.decode().lstrip())):
+            checkpoint(doing="reading XML")
+            element.tag = element.tag.rpartition("}")[2]
+    except ElementTree.ParseError as error:
+        raise InputError(f"the XML is damaged or cut short ({error})") from None
+    return element
 
 
-class _Reader:
-    """The handlers for expat's events, which collect nodes and edges in `found`."""
+class _Keys:
+    """The attributes that a document declares for its nodes or for its edges."""
 
-    def __init__(self, options: Options) -> None:
-        self.found = Declared()
-        self.root = ""
-        #: The attributes whose changes in time were not read.
-        self.averaged: set[str] = set()
-        self._wants_spells = bool(options.time)
-        self._open: list[_Element] = []
-        #: For nodes and for edges: the name of each key, and the defaults by name.
-        self._names: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
-        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
-        self._has_a_graph = False
-        self._is_directed = False
-        self.parser = expat.ParserCreate("utf-8")
-        self.parser.StartElementHandler = self._start
-        self.parser.EndElementHandler = self._end
-        self.parser.CharacterDataHandler = self._text
-        self.parser.EntityDeclHandler = self._entity
+    def __init__(self, root: Element, owner: str) -> None:
+        keys = [key for key in root.iter("key") if key.get("for", "all") in (owner, "all")]
+        keys += root.findall(f".//attributes[@class='{owner}']/attribute")
+        self._names: Values = {}
+        self._defaults: Values = {}
+        for key in keys:
+            name = key.get("attr.name") or key.get("title") or key.get("id", "")
+            self._names[key.get("id", "")] = "weight" if name == "Weight" else name
+            if default := key.findtext("default"):
+                self._defaults[self._names[key.get("id", "")]] = default
 
-    def _entity(self, *_: object) -> None:
-        raise InputError(
-            f"line {self.parser.CurrentLineNumber} declares an XML entity; entities can expand"
-            " without limit, so they are refused"
-        )
-
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
-        element = _Element(name.rpartition(":")[2], attributes, self.parser.CurrentLineNumber)
-        self.root = self.root or element.tag
-        if self.root not in _FORMATS:
-            kind = "XGMML" if element.tag == "graph" else f"<{element.tag}> markup"
-            raise InputError(f"this is {kind}, not GraphML or GEXF")
-        if element.tag == "hyperedge":
-            raise InputError(
-                f"line {element.line} has a hyperedge, but a link joins just two nodes"
-            )
-        if element.tag == "graph" and len(self._open) == 1:
-            if self._has_a_graph:
-                raise InputError(f"line {element.line} starts a second graph; keep one in a file")
-            self._has_a_graph = True
-            default = attributes.get("edgedefault") or attributes.get("defaultedgetype")
-            self._is_directed = default == "directed"
-        self._open.append(element)
-
-    def _text(self, text: str) -> None:
-        if self._open[-1].tag in ("data", "default"):
-            self._open[-1].text.append(text)
-
-    def _end(self, _: str) -> None:
-        element = self._open.pop()
-        if not self._open:
-            return
-        parent = self._open[-1]
-        if element.tag == "node" and parent.tag in _PARENTS["node"]:
-            self._node(element)
-        elif element.tag == "edge" and parent.tag in _PARENTS["edge"]:
-            self._edge(element)
-        elif element.tag == "data":
-            self._value(parent, element.attributes.get("key", ""), "".join(element.text))
-        elif element.tag == "attvalue" and len(self._open) > 1:
-            key = element.attributes.get("for") or element.attributes.get("id", "")
-            owner = self._open[-2]
-            if owner.tag == "edge" and spells.has_a_time(element.attributes):
-                name = self._names["edge"].get(key, key)
-                owner.changing.setdefault(name, []).append(element.attributes)
+    def values(self, owner: Element) -> tuple[Values, dict[str, list[Values]]]:
+        """Return by name a node's or an edge's fixed values, and those that hold for a time."""
+        fixed, changes = dict(self._defaults), defaultdict(list)
+        for own in [*owner.findall("data"), *owner.findall("attvalues/attvalue")]:
+            key = own.get("key") or own.get("for") or own.get("id", "")
+            if own.attrib.keys().isdisjoint(_TIMES):
+                fixed[self._names.get(key, key)] = own.get("value", own.text or "")
             else:
-                self._value(owner, key, element.attributes.get("value", ""))
-        elif element.tag in ("spell", "slice") and len(self._open) > 1:
-            self._open[-2].spells.append(element.attributes)
-        elif element.tag == "default":
-            parent.text = element.text
-        elif element.tag in ("key", "attribute"):
-            self._key(element, parent)
+                changes[self._names.get(key, key)].append(own.attrib)
+        return fixed, changes
 
-    def _key(self, element: _Element, parent: _Element) -> None:
-        """Record the name and the default of a declared attribute."""
-        attributes = element.attributes
-        name = attributes.get("attr.name") or attributes.get("title") or attributes.get("id", "")
-        scope = attributes.get("for") or parent.attributes.get("class", "all")
-        for tag in _PARENTS:
-            if scope in (tag, "all"):
-                self._names[tag][attributes.get("id", "")] = name
-                if element.text:
-                    self._defaults[tag][name] = "".join(element.text)
 
-    def _value(self, owner: _Element, key: str, value: str) -> None:
-        if owner.tag in self._names:
-            owner.values[self._names[owner.tag].get(key, key)] = value
+def _averages(changes: dict[str, list[Values]]) -> Values:
+    """Return one value for each attribute: the mean of its numbers, or else its last text."""
+    found = {}
+    for name, values in changes.items():
+        texts = [value.get("value", "") for value in values]
+        are_numbers = all(is_number(text) and "," not in text for text in texts)
+        found[name] = str(fmean(map(float, texts))) if are_numbers else texts[-1]
+    return found
 
-    def _node(self, element: _Element) -> None:
-        values = self._defaults["node"] | element.values
-        name = element.attributes.get("label")
-        for key in [key for key in element.values if key.lower() in ("name", "label")]:
-            name = values.pop(key) if self.root == "graphml" else name
-        self.found.node(element.attributes.get("id"), name, element.line, values)
 
-    def _edge(self, element: _Element) -> None:
-        attributes = element.attributes
-        values = self._defaults["edge"] | element.values
-        values |= {key: attributes[key] for key in _EDGE_DATA if key in attributes}
-        own_direction = attributes.get("directed") or attributes.get("type")
-        directed = own_direction in ("true", "directed") if own_direction else self._is_directed
-        ends = attributes.get("source"), attributes.get("target")
-        if self._wants_spells:
-            rows = spells.rows_in_time(values, element.spells, element.changing)
-        else:
-            rows = [values | spells.averages(element.changing) | next(iter(element.spells), {})]
-            self.averaged |= {name for name, own in element.changing.items() if len(own) > 1}
-        for row in rows:
-            self.found.link(ends, element.line, row, directed=directed)
+def _in_time(fixed: Values, spells: list[Values], changes: dict[str, list[Values]]) -> list[Values]:
+    """Return a row for each stretch of a spell in which no value changes."""
+    timed = [value for values in changes.values() for value in values]
+    if not spells and fixed.keys().isdisjoint(_TIMES):  # the edge exists while it has values
+        spells = [{key: value[key] for key in _TIMES if key in value} for value in timed]
+    cuts = sorted({own[key] for own in timed for key in ("start", "end") if key in own}, key=_time)
+    rows = []
+    for spell in (fixed | own for own in spells or [{}]):
+        start, end = _interval(spell)
+        inside = [cut for cut in cuts if start < _time(cut) < end]
+        for first, last in pairwise([spell.get("start", ""), *inside, spell.get("end", "")]):
+            row = spell | {"start": first, "end": last} if inside else dict(spell)
+            for name, values in changes.items():
+                current = [own.get("value", "") for own in values if _covers(own, row)]
+                row |= {name: current[-1]} if current else {}
+            rows.append(row)
+    return rows
+
+
+def _covers(value: Values, stretch: Values) -> bool:
+    (start, end), (first, last) = _interval(value), _interval(stretch)
+    return start <= first and last <= end
+
+
+def _interval(values: Values) -> tuple[tuple[float, str], tuple[float, str]]:
+    start, end = (values.get(key) or values.get("timestamp") for key in ("start", "end"))
+    return _time(start) if start else _EARLIEST, _time(end) if end else _LATEST
+
+
+def _time(text: str) -> tuple[float, str]:
+    try:
+        return float(text), ""
+    except ValueError:
+        return 0, text

@@ -1,19 +1,20 @@
-"""Pajek: a `*Vertices` section, and then sections of edges, arcs, adjacency lists or a matrix."""
+"""Pajek: `*Vertices`, and then edges, arcs, lists or a matrix. networkx fails on real files."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from epitui.arrays import Array
 from epitui.errors import InputError
-from epitui.networks.files import limits
-from epitui.networks.files.formats import numbered
-from epitui.networks.files.links import Links
+from epitui.networks.files.formats.edge_list import refuse_an_unfinished_line
+from epitui.networks.files.links import Links, check_size
 from epitui.networks.files.options import Options
-from epitui.tables.delimited.sheet import Row, Sheet
-from epitui.tables.fields import is_count, is_number, quoted
-from epitui.tables.numbers import numbers_in
+from epitui.tables.delimited import BLANKS, Delimited
+from epitui.tables.fields import is_count
+from epitui.tables.numbers import numbers_of
+from epitui.tables.table import Table
 
 _NOT_LINKS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
@@ -22,34 +23,28 @@ _RELATION = re.compile(rb"(?m)^[ \t]*\d+[ \t]*:")
 
 
 class _Section(NamedTuple):
-    line: int
     keyword: str
-    arguments: list[str]
-    sheet: Sheet
-
-
-class _Part(NamedTuple):
-    """The links of one section."""
-
-    pairs: Array
-    weights: Array
-    lines: Array
-    directed: bool
+    sizes: list[int]
+    text: Delimited
 
 
 def read(data: bytes, options: Options) -> Links:
-    sections, partitions = _sections(data)
-    vertices = _the_vertices(sections)
-    nodes = int(vertices.arguments[0])
-    limits.check_declared(vertices.line, nodes)
-    names = {numbered.node_at(row, 0, nodes): row.at(1) for row in vertices.sheet.rows()}
-    parts = [_part(section, vertices, options) for section in sections[1:]]
-    if 0 < len(names) < nodes and not parts:
-        raise InputError(
-            f"it ends after {len(names):,} of the {nodes:,} vertices that line {vertices.line}"
-            " declares; it is cut short"
-        )
-    links = _joined(parts, nodes)
+    sections, partitions = _sections(_RELATION.sub(b"", data))
+    if not sections or sections[0].keyword != "vertices" or not sections[0].sizes:
+        raise InputError("it should start with *Vertices and their number")
+    vertices, *others = sections
+    nodes, first_mode, *_ = *vertices.sizes, 0
+    check_size(nodes)
+    table = vertices.text.table(least_width=2)
+    names = dict(zip(_nodes(table, 0, nodes).tolist(), table.texts(1), strict=True))
+    if 0 < len(names) < nodes and not others:
+        raise InputError(f"it ends after {len(names):,} of its {nodes:,} vertices; it is cut short")
+    parts = [_links(section, nodes, min(first_mode, nodes)) for section in others]
+    sources, targets, weights = np.hstack([np.empty((3, 0)), *parts])
+    labels = np.arange(1, nodes + 1, dtype=np.int32)
+    links = Links.of("Pajek", labels, np.column_stack([sources, targets]), {"weight": weights})
+    are_edges = np.array([section.keyword.startswith("edges") for section in others], bool)
+    links.two_way = np.repeat(are_edges, [part.shape[1] for part in parts])
     if names:
         links.name_nodes([names.get(node) for node in range(nodes)])
     links.node_attributes = {name: rows for name, rows in partitions.items() if len(rows) == nodes}
@@ -60,7 +55,7 @@ def _sections(data: bytes) -> tuple[list[_Section], dict[str, list[str]]]:
     """Return the sections of the network, and the partitions by name."""
     before, *pieces = re.split(rb"(?m)^[ \t]*\*", data)
     line = before.count(b"\n") + 1
-    sections = []
+    sections: list[_Section] = []
     partitions = {}
     # A block that is no network has a *Vertices line of its own, and lasts until the next block.
     block, block_name = "network", ""
@@ -68,100 +63,43 @@ def _sections(data: bytes) -> tuple[list[_Section], dict[str, list[str]]]:
         heading, _, body = piece.partition(b"\n")
         keyword, *arguments = heading.decode().replace(":", " :").split() or [""]
         keyword = keyword.lower()
-        sheet = Sheet(body, comments=("%", "#"), first_line=line + 1)
+        text = Delimited.of(body, BLANKS, b"[%#]", line + 1)
         if keyword in (*_NOT_LINKS, "network"):
             block, block_name = keyword, " ".join(arguments).strip('"') or keyword
-        elif block == "network":
-            sections.append(_Section(line, keyword, arguments, sheet))
         elif block == "partition":
-            partitions[block_name] = [row.at(0) for row in sheet.rows()]
+            partitions[block_name] = [row.at(0) for row in text.rows()]
+        elif block == "network" and sections and keyword not in _LINKS:
+            raise InputError(f"line {line} starts a second network, or an unknown section")
+        elif block == "network":
+            sections.append(_Section(keyword, [*map(int, takewhile(is_count, arguments))], text))
         line += piece.count(b"\n")
     return sections, partitions
 
 
-def _the_vertices(sections: list[_Section]) -> _Section:
-    """Return the `*Vertices` section, after checking that it is first and only links follow."""
-    if not any(section.keyword == "vertices" for section in sections):
-        raise InputError("it has no *Vertices line")
-    first, *others = sections
-    if first.keyword != "vertices":
-        raise InputError(f"line {first.line} comes before *Vertices")
-    if not first.arguments or not is_count(first.arguments[0]):
-        raise InputError(f"line {first.line} should give the number of vertices")
-    for line, keyword, _, _ in others:
-        if keyword == "vertices":
-            raise InputError(f"line {line} starts a second network; keep one in a file")
-        if keyword not in _LINKS:
-            raise InputError(f"line {line} starts an unknown section, {quoted('*' + keyword)}")
-    return first
+def _nodes(table: Table, column: int, nodes: int) -> Array:
+    """Return a column of nodes, counted from 0. A sign marks a negative tie."""
+    numbers = np.abs(table.numbers(column))
+    is_a_node = (numbers >= 1) & (numbers <= nodes) & (numbers == np.floor(numbers))
+    table.refuse(column, ~is_a_node, f"but the nodes run from 1 to {nodes:,}")
+    return numbers.astype(np.int32) - 1
 
 
-def _part(section: _Section, vertices: _Section, options: Options) -> _Part:
-    nodes = int(vertices.arguments[0])
-    sheet = section.sheet
-    if b":" in sheet.data:
-        sheet = Sheet(
-            _RELATION.sub(b"", sheet.data), sheet.separator, sheet.comments, sheet.first_line
-        )
-    if section.keyword == "matrix":
-        modes = [int(word) for word in vertices.arguments[1:2] if is_count(word)]
-        return _matrix(sheet, nodes, first_mode=min(sum(modes), nodes))
-    directed = section.keyword.startswith("arcs")
+def _links(section: _Section, nodes: int, first_mode: int) -> Array:
+    """Return three rows: the sources, the targets and the weights."""
+    text = section.text
+    if section.keyword == "matrix":  # its rows are those of the first mode, if there are two
+        cells = numbers_of([field for row in text.rows() for field in row.fields])
+        columns = nodes - first_mode
+        if len(cells) != (first_mode or nodes) * columns or np.isnan(cells).any():
+            raise InputError(f"the matrix from line {text.first_line} is cut short or damaged")
+        sources, targets = np.divmod(np.flatnonzero(cells), max(columns, 1))
+        return np.array([sources, targets + first_mode, cells[cells != 0]])
     if section.keyword.endswith("list"):
-        return _lists(sheet, nodes, directed)
-    links = numbered.counted_from_one("Pajek", sheet, nodes)
-    table = links.table
-    weights = np.nan_to_num(numbers_in(table, 2), nan=1)
-    return _Part(links.pairs, weights, table.cells((0,)).lines, directed)
-
-
-def _lists(sheet: Sheet, nodes: int, directed: bool) -> _Part:
-    pairs, lines = [], []
-    for line, fields in sheet.rows():
-        row = Row(
-            line, [field.removeprefix("-") for field in fields]
-        )  # a sign marks a negative tie
-        for column in range(1, row.width):
-            pairs.append((numbered.node_at(row, 0, nodes), numbered.node_at(row, column, nodes)))
-            lines.append(row.line)
-    return _Part(np.array(pairs), np.ones(len(pairs)), np.array(lines, np.int32), directed)
-
-
-def _matrix(sheet: Sheet, nodes: int, first_mode: int) -> _Part:
-    """Return the links of a `*Matrix` section.
-
-    A two-mode matrix has a row for each node of the first mode, and columns for the rest.
-    """
-    cells: list[float] = []
-    lines: list[int] = []
-    for row in sheet.rows():
-        if not all(is_number(field) and "," not in field for field in row.fields):
-            raise InputError(f"line {row.line} holds something that is not a number")
-        cells += map(float, row.fields)
-        lines += [row.line] * len(row.fields)
-    rows, columns = first_mode or nodes, nodes - first_mode
-    if len(cells) != rows * columns:
-        raise InputError(
-            f"the matrix from line {sheet.first_line} has {len(cells):,} cells, not"
-            f" {rows * columns:,}; it is cut short or damaged"
-        )
-    filled = np.flatnonzero(cells)
-    sources, targets = np.divmod(filled, max(columns, 1))
-    pairs = np.column_stack([sources, targets + first_mode])
-    return _Part(pairs, np.array(cells)[filled], np.array(lines, np.int32)[filled], directed=True)
-
-
-def _joined(parts: list[_Part], nodes: int) -> Links:
-    nothing = _Part(np.empty(0, np.int32), np.empty(0), np.empty(0, np.int32), directed=False)
-    parts = [nothing, *parts]
-    pairs = [part.pairs.astype(np.int32, copy=False).reshape(-1, 2) for part in parts]
-    weights = np.concatenate([part.weights for part in parts])
-    links = Links.of(
-        "Pajek",
-        labels=np.arange(1, nodes + 1, dtype=np.int32),
-        pairs=np.concatenate(pairs),
-        attributes={"weight": weights},
-        lines=np.concatenate([part.lines for part in parts]),
-    )
-    links.two_way = np.repeat([not part.directed for part in parts], [len(own) for own in pairs])
-    return links
+        rows = [(row.line, row.at(0), other) for row in text.rows() for other in row.fields[1:]]
+        lines, *ends = ([row[place] for row in rows] for place in range(3))
+        table = Table.of_columns([], [*ends, np.ones(len(rows))], lines)
+    else:
+        refuse_an_unfinished_line(text)
+        table = text.table(least_width=3)
+    weights = np.nan_to_num(table.numbers(2), nan=1)
+    return np.array([_nodes(table, 0, nodes), _nodes(table, 1, nodes), weights])

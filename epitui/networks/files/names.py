@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from enum import Enum, auto
-from itertools import permutations
+from itertools import permutations, zip_longest
 
 from epitui.tables.fields import is_number, words_in
 
@@ -67,7 +67,7 @@ _PATTERNS = {
     Meaning.SOURCE: f"(id)?({_SOURCE_WORDS}){_SUFFIX}",
     Meaning.TARGET: f"(id)?({_TARGET_WORDS}|secondary){_SUFFIX}",
     Meaning.NODE: f"(id)?({_PEOPLE}){_SUFFIX}",
-    Meaning.WEIGHT: "weights?|w|strength|counts?|frequency|freq|value|gewicht"
+    Meaning.WEIGHT: "weights?|w|strength|counts?|len|frequency|freq|value|gewicht"
     "|(n|num|numberof)(contacts|meetings|calls|messages|interactions)",
     Meaning.END: "(end(s|ed)?|stop|finish|discharged?)(at|day|date|(date)?time|timestamp|ts)?"
     "|(time|date|t)(end|stop)|terminus|until",
@@ -80,25 +80,13 @@ _PLACE = re.compile(
     "(id)?(household|hh|family|event|group|(school)?class(room)?|school|venue|location|place|room"
     "|team|club|work|workplace|ward|farm|herd|item|movie|project)(id|no|num|number)?"
 )
+_HOUSEHOLDS = {"household", "hh", "hhid", "hid", "house", "family", "fam", "compound"}
+_VILLAGES = {"village", "site", "cluster", "community", "district", "town", "block"}
 #: Each person has one of these, within which they may be numbered.
-_HOMES = {
-    *("household", "hh", "hhid", "hid", "house", "family", "fam"),
-    *("village", "school", "class", "farm", "herd"),
-}
-_PARTICIPANTS = {"part", "participant", "respondent", "ego", "cnt"}
+_HOMES = {*_HOUSEHOLDS, *_VILLAGES, "school", "class", "farm", "herd"}
 _MEASUREMENTS = {
     *("age", "ages", "agegroup", "sex", "gender", "duration", "frequency", "minutes", "height"),
-    *(
-        "length",
-        "width",
-        "size",
-        "income",
-        "score",
-        "temperature",
-        "occupation",
-        "physical",
-        "phys",
-    ),
+    *("length", "width", "size", "income", "score", "temperature", "occupation", "physical"),
 }
 #: One of the columns in which a survey lists each person's contacts.
 _NTH_CONTACT = re.compile(r"(contact|friend|neighbou?r|partner|nominee|choice|alter|peer)\d+")
@@ -116,7 +104,9 @@ def meaning(name: str) -> Meaning:
     for candidate, pattern in _PATTERNS.items():
         if re.fullmatch(pattern, squeezed):
             return candidate
-    return Meaning.UNKNOWN
+    words = set(words_in(name))
+    is_measured = words & _MEASUREMENTS and not words & {"id", "name", "node"}
+    return Meaning.OTHER if is_measured else Meaning.UNKNOWN
 
 
 def are_partners(source: str, target: str) -> bool:
@@ -134,19 +124,9 @@ def are_partners(source: str, target: str) -> bool:
             may_be_nodes = meaning(rest) in (Meaning.NODE, Meaning.UNKNOWN)
             if may_be_nodes and re.fullmatch(one.replace(word, f"({partners})", 1), other):
                 return True
-    return _are_numbered_twins(source, target)
-
-
-def _are_numbered_twins(first: str, second: str) -> bool:
-    return meaning(first) is Meaning.NODE and are_twins(first, second)
-
-
-def are_twins(first: str, second: str) -> bool:
-    """Return whether two names differ only as tag1 and tag2 do, or as a and b."""
-    if len(first) != len(second):
-        return False
-    differences = [(a, b) for a, b in zip(first.lower(), second.lower(), strict=False) if a != b]
-    return differences in ([("1", "2")], [("a", "b")])
+    differences = [pair for pair in zip_longest(one, other) if pair[0] != pair[1]]
+    are_twins = differences in ([("1", "2")], [("a", "b")], [("i", "j")])
+    return are_twins and meaning(re.sub(r"[\W_][ij]$", "", source)) is Meaning.NODE
 
 
 def are_two_kinds(one: str, other: str) -> bool:
@@ -163,21 +143,11 @@ def is_a_home(name: str) -> bool:
     return bool(words & _HOMES) and not words & {"member", "person", "size"}
 
 
-def is_a_measurement(name: str) -> bool:
-    """Return whether a name is that of a measurement, such as cnt_age_exact or sex2."""
-    words = set(words_in(name))
-    return bool(words & _MEASUREMENTS) and not words & {"id", "name", "node"}
-
-
-def head_a_diary(header: Sequence[str]) -> bool:
-    """Whether a header names participants and measurements, as in POLYMOD's contact diaries."""
-    has_participants = any(_PARTICIPANTS.intersection(words_in(name)) for name in header)
-    return has_participants and any(map(is_a_measurement, header))
-
-
-def name_nodes(source: str, target: str) -> bool:
-    """Whether these two names say that their columns hold the ends of links."""
-    return are_partners(source, target) or {meaning(source), meaning(target)} <= set(NODES)
+def contains(area: str, place: str) -> bool:
+    """Whether each place lies in one such area, as a household does in a village."""
+    outer, inner = set(words_in(area)), set(words_in(place))
+    is_a_class = "class" in inner and "school" in outer
+    return area != place and (is_a_class or bool(inner & _HOUSEHOLDS and outer & _VILLAGES))
 
 
 def columns_of_contacts(header: Sequence[str]) -> list[int]:
@@ -201,31 +171,30 @@ def names_both_ends(header: Sequence[str]) -> bool:
     return any(are_partners(*pair) for pair in permutations(header, 2))
 
 
-def _names_people(name: str) -> bool:
+def names_people(name: str) -> bool:
     """Whether a name is that of a column of people, such as patient or Villager ID."""
     is_an_id = words_in(name)[-1:] == ["id"] and not _PLACE.fullmatch(_squeezed(name))
     return is_an_id or meaning(name) in NODES
 
 
-def column_of_people(header: Sequence[str]) -> int:
+def column_of_people(header: Sequence[str]) -> int | None:
     """Return a roster's column of people: the first, unless its name says otherwise.
 
     An unnamed first column is only the index that pandas or R has written.
     """
-    if not header:
-        return 0
     first = 1 if len(header) > 2 and not header[0] else 0
-    name = header[first]
-    is_a_place = _PLACE.fullmatch(_squeezed(name))
-    if meaning(name) is Meaning.UNKNOWN and not (is_a_measurement(name) or is_a_place):
+    name = header[first] if header else ""
+    is_a_place = is_a_home(name) or _PLACE.fullmatch(_squeezed(name))
+    if meaning(name) is Meaning.UNKNOWN and not is_a_place:
         return first
-    return next((place for place, own in enumerate(header) if _names_people(own)), first)
+    return next((place for place, own in enumerate(header) if names_people(own)), None)
 
 
 def columns_of_places(header: Sequence[str]) -> list[str]:
     """Return the names such as household or ward in a header that has one column of people."""
     header = header[:_MOST_NAMES]
     people = [name for name in header if meaning(name) in NODES]
-    people = people or [name for name in header[:1] if _names_people(name)]
-    found = [name for name in header[1:] if _PLACE.fullmatch(_squeezed(name))]
-    return found if len(people) == 1 and not names_both_ends(header) else []
+    people = people or [name for name in header[:1] if names_people(name)]
+    found = [name for name in header if _PLACE.fullmatch(_squeezed(name))]
+    has_a_row_for_each = len(people) == 1 or (not people and "age" in map(_squeezed, header))
+    return found if has_a_row_for_each and not names_both_ends(header) else []

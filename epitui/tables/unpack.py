@@ -13,9 +13,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from epitui.errors import InputError
+from epitui.running.file_versions import MOST_BYTES, bytes_seen
+from epitui.running.machine import require_memory
 from epitui.running.progress import checkpoint
-from epitui.tables.files.limits import check_bytes
-from epitui.tables.files.stamps import bytes_seen
 from epitui.text import display
 
 _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
@@ -34,6 +34,15 @@ _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarE
 _MOST_LAYERS = 3
 _PIECE_BYTES = 1 << 22
 _MOST_NAMED = 4
+#: A file is in memory as it came, as text, and as cells.
+_COPIES = 3
+
+
+def check_bytes(size: int) -> None:
+    """Raise an error if a file of this unpacked size is over the limit or too large for memory."""
+    if size > MOST_BYTES:
+        raise InputError(f"its unpacked size is above the limit of {display.size(MOST_BYTES)}")
+    require_memory(_COPIES * size)
 
 
 def content(path: Path) -> bytes:
@@ -83,8 +92,6 @@ def _inside(data: bytes) -> bytes | None:
 def _the_one_file(sizes: dict[str, int]) -> str:
     """Return the name of an archive's only data file, or raise if there is not exactly one."""
     wanted = [name for name in sizes if not _ASIDE.match(PurePosixPath(name).name)] or list(sizes)
-    if wanted and all(name.endswith(".npy") for name in wanted):
-        raise InputError("this is a NumPy or SciPy archive; load it, and give it from Python")
     if len(wanted) != 1:
         names = f" ({', '.join(wanted[:_MOST_NAMED])})" if wanted else ""
         raise InputError(f"the archive holds {len(wanted)} files{names}; unpack the one you want")
@@ -98,9 +105,5 @@ def _drain(stream: Any) -> bytes:
     while piece := stream.read(_PIECE_BYTES):
         out.write(piece)
         check_bytes(out.tell())
-        if piece == piece[:1] * _PIECE_BYTES:
-            raise InputError(
-                "it holds megabytes of one repeated byte: damaged, or over any size limit"
-            )
         checkpoint(doing=f"reading the file, {display.size(out.tell())}")
     return out.getvalue()

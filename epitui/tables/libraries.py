@@ -4,25 +4,22 @@ import importlib
 import re
 from typing import Any
 
-import numpy as np
-
 from epitui.errors import InputError, Stopped
 from epitui.running.progress import checkpoint
-from epitui.tables.files.limits import check_bytes
+from epitui.tables.unpack import check_bytes
 
 _R = re.compile(rb"(RD[XA][23]\r?\n)?(X\n\0\0\0[\x02\x03]|A\r?\n[23]\r?\n\d{6}\s)")
-_PARQUET = re.compile(rb"PAR1[\x15\x19]")
+_PARQUET = (b"PAR1\x15", b"PAR1\x19")
 _FEATHER = (b"ARROW1\0", b"FEA1\0")
+_BYTES_FOR_A_CELL = 8
 
 
 def data_frames(data: bytes) -> dict[str, Any]:
     """Return a file's pandas tables by name. There are none if it is of another format."""
     if _R.match(data):
-        what, library, read = "an R data file", "rdata", _read_r
-    elif _PARQUET.match(data):
-        what, library, read = "a Parquet file", "pyarrow", _read_parquet
-    elif data.startswith(_FEATHER):
-        what, library, read = "an Arrow or Feather file", "pyarrow", _read_feather
+        what, library = "an R data file", "rdata"
+    elif data.startswith((*_PARQUET, *_FEATHER)):
+        what, library = "a Parquet or Feather file", "pyarrow"
     else:
         return {}
     checkpoint(doing=f"reading {what}")
@@ -34,7 +31,7 @@ def data_frames(data: bytes) -> dict[str, Any]:
             " pyarrow` beside epitui, or `pip install '.[formats]'` in its source folder"
         ) from None
     try:
-        return read(data)
+        return _read_r(data) if library == "rdata" else {"": _read_arrow(data)}
     except (InputError, Stopped, MemoryError):
         raise
     except Exception as error:  # the libraries raise errors of any kind on a damaged file
@@ -44,27 +41,18 @@ def data_frames(data: bytes) -> dict[str, Any]:
         ) from None
 
 
-def _read_parquet(data: bytes) -> dict[str, Any]:
-    import pyarrow.parquet
+def _read_arrow(data: bytes) -> Any:
+    from pyarrow import BufferReader, feather, parquet
 
-    file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
-    # A few bytes can stand for any number of equal cells.
-    check_bytes(file.metadata.num_rows * file.metadata.num_columns * np.dtype(float).itemsize)
-    return _from_arrow(file.read(use_pandas_metadata=True))
-
-
-def _read_feather(data: bytes) -> dict[str, Any]:
-    import pyarrow.feather
-
-    return _from_arrow(pyarrow.feather.read_table(pyarrow.BufferReader(data)))
-
-
-def _from_arrow(table: Any) -> dict[str, Any]:
+    if data.startswith(_PARQUET):  # a few bytes can stand for any number of equal cells
+        sizes = parquet.read_metadata(BufferReader(data))
+        check_bytes(sizes.num_rows * sizes.num_columns * _BYTES_FOR_A_CELL)
+    table = (parquet if data.startswith(_PARQUET) else feather).read_table(BufferReader(data))
     # As floats, which is how pandas holds whole numbers with gaps, long ids would be rounded.
-    return {"": table.to_pandas(integer_object_nulls=True)}
+    return table.to_pandas(integer_object_nulls=True)
 
 
 def _read_r(data: bytes) -> dict[str, Any]:
-    from epitui.tables.files import r_data
+    from epitui.tables import r_data
 
     return r_data.data_frames(data)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas
 import rdata
+from dateutil.tz import tzlocal
 from rdata.parser import RObjectType
 
 from epitui.errors import InputError
@@ -41,8 +42,8 @@ def data_frames(data: bytes) -> dict[str, Any]:
 
 def _converted(value: Any) -> Any:
     constructors = dict(rdata.conversion.DEFAULT_CLASS_MAP) | {
-        "Date": lambda days, _: _times(days, "D"),
-        "POSIXct": lambda seconds, _: _times(seconds * 1000.0, "ms"),
+        "Date": lambda days, _: pandas.to_datetime(_floats(days), unit="D").array,
+        "POSIXct": _moments,
         "difftime": _lengths,
         "integer64": _long_numbers,
     }
@@ -92,18 +93,19 @@ def _matrix(value: Any) -> Any:
     return frame.rename_axis(columns="") if is_a_cross_table else frame
 
 
-def _times(counts: Any, unit: str) -> Any:
-    """Return dates, from a count of that unit since 1970."""
-    counts = np.ma.masked_invalid(np.ma.asarray(counts).astype(float))
-    times = counts.filled(0).round().astype(np.int64).astype(f"datetime64[{unit}]")
-    times[np.ma.getmaskarray(counts)] = "NaT"
-    return times
+def _floats(vector: Any) -> Any:
+    return np.ma.filled(vector.astype(float), np.nan)
+
+
+def _moments(seconds: Any, attributes: Mapping[str, Any]) -> Any:
+    """Return R's `POSIXct` in its own time zone. Without one, R shows it in the computer's."""
+    times = pandas.to_datetime(_floats(seconds), unit="s", utc=True).round("ms")
+    return times.tz_convert(str(attributes.get("tzone", [""])[0]) or tzlocal()).array
 
 
 def _lengths(counts: Any, attributes: Mapping[str, Any]) -> Any:
     """Return R's `difftime` as pandas' timedeltas."""
-    numbers = np.ma.filled(counts.astype(float), np.nan)
-    return pandas.to_timedelta(numbers, _UNITS[attributes["units"][0]]).array
+    return pandas.to_timedelta(_floats(counts), _UNITS[attributes["units"][0]]).array
 
 
 def _long_numbers(floats: Any, _: Mapping[str, Any]) -> Any:

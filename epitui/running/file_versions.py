@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from epitui.errors import InputError
 from epitui.running.progress import checkpoint
-from epitui.tables.files.limits import MOST_BYTES
 
+#: The limit on the size of a user's file, unpacked.
+MOST_BYTES = 2_000_000_000
 _PIECE_BYTES = 1 << 24
 _MOST_TRIES = 3
 _MOST_KNOWN = 64

@@ -1,1 +1,0 @@
-"""Excel and OpenDocument workbooks. Each sheet is converted to tab-separated text."""
