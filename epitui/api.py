@@ -18,6 +18,7 @@ from epitui.presets import library
 from epitui.results import Result
 from epitui.running.background import Job
 from epitui.running.runner import Runner
+from epitui.scenario import draws
 from epitui.studies.compute import compute
 from epitui.studies.study import Study, combinations
 from epitui.text.display import counted, printable
