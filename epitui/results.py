@@ -184,6 +184,8 @@ class HeatMap:
     log: bool = False
     region: NDArray[np.int8] | None = None
     regions: tuple[str, ...] = ()
+    #: Further values that the colors must span, so that they mean what they did on an earlier map.
+    held: tuple[float, ...] = field(default=(), metadata=SAVED_ONLY_IF_SET)
 
     def __post_init__(self) -> None:
         _as_arrays(self, "x", "y", "values")

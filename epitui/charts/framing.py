@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from epitui.charts.heat import value_scale
 from epitui.charts.plot import scales
 from epitui.charts.scale import Scale
 from epitui.results import Axis, Chart, Framing, Ink, Series
@@ -32,9 +33,12 @@ def _framed(axis: Axis, log: bool | None, limits: tuple[float, float] | None) ->
 def beside(chart: Chart, earlier: Chart, *, has_ghosts: bool) -> Chart:
     """Return the chart on the axes of an earlier one, with that one's curves in gray.
 
-    An axis grows only if the data leave it.
+    An axis, or a heat map's range of colors, grows only if the data leave it.
     """
     axes = [(own.label, own.log, own.names) for one in (chart, earlier) for own in (one.x, one.y)]
+    if chart.heat and earlier.heat and np.isfinite(earlier.heat.values).any():
+        held = tuple(value_scale(earlier.heat).value([0, 1]))
+        return replace(chart, heat=replace(chart.heat, held=held))
     if chart.heat or chart.film or axes[:2] != axes[2:] or not earlier.series:
         return chart
     (across, up), (old_across, old_up) = scales(chart), scales(earlier)

@@ -37,8 +37,9 @@ def nearest(grid: Array, scale: Scale, shares: Array) -> NDArray[np.intp]:
     return np.nan_to_num(distance, nan=np.inf).argmin(1)
 
 
-def _value_scale(heat: HeatMap) -> Scale:
+def value_scale(heat: HeatMap) -> Scale:
     values = heat.values if heat.region is None else heat.values[heat.region == 0]
+    values = np.append(values, heat.held)
     known = values[np.isfinite(values)]
     # A bar that starts at 0.0001 would suggest that this is the least there is.
     nears_zero = not heat.log and len(known) and 0 <= known.min() < _NEAR_ZERO * known.max()
@@ -69,7 +70,7 @@ def draw(canvas: Canvas, heat: HeatMap, across: Scale, up: Scale, look: Look) ->
     quarter = 0.25 / max(canvas.height - 1, 1)
     columns = nearest(heat.x, across, x)
     halves = nearest(heat.y, up, np.column_stack([y + quarter, y - quarter]).ravel())
-    shares = _value_scale(heat).share(heat.values)
+    shares = value_scale(heat).share(heat.values)
     regions = np.zeros(shares.shape, int) if heat.region is None else heat.region
     levels = np.rint(np.clip(shares, 0, 1) * (_LEVELS - 1))
     levels = np.where(np.isnan(shares) | (regions > 0), _NO_VALUE, levels).astype(int)
@@ -109,7 +110,7 @@ def legend(heat: HeatMap, look: Look) -> list[list[Cell]]:
     """Return the legend's entries: the color bar, and each region that occurs."""
     entries = []
     if np.isfinite(heat.values).any():
-        low, high = _value_scale(heat).value([0, 1])
+        low, high = value_scale(heat).value([0, 1])
         levels = np.linspace(0, _LEVELS - 1, _CELLS_IN_THE_LEGEND).astype(int)
         bar = [_shade(level, look) for level in levels]
         label = f"{heat.label} (log)" if heat.log else heat.label

@@ -10,6 +10,7 @@ from small_sizes import small
 from waiting import HANG_SECONDS
 
 import epitui
+from epitui.charts.heat import value_scale
 from epitui.charts.look import Look
 from epitui.charts.plot import plot, scales
 from epitui.presets import library
@@ -103,6 +104,15 @@ def test_the_axes_hold_and_the_last_curve_stays_as_a_ghost():
     assert np.array_equal(ghost.y, before.series[0].y)
     session.change({"rule": "per-link"})
     assert all(one.label for one in settled(session).charts()[0].series)
+
+
+def test_a_maps_colors_hold():
+    session = session_of(library.find("preferences-fig2-map"))
+    (before,) = session.tab.charts()
+    session.nudge(-3)
+    (after,) = settled(session).charts()
+    assert after.heat.values.max() < before.heat.values.max()
+    assert value_scale(after.heat) == value_scale(before.heat)
 
 
 def test_a_sentence_holds_only_under_its_premises():
