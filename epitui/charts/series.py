@@ -100,8 +100,8 @@ def _bracket(canvas: Canvas, row: int, label: str, shares: Array, pen: Pen, look
 
 
 class _Symbol(NamedTuple):
-    #: The sort key where two fall on one cell: a lone mark wins, or else the one with less `wait`,
-    #: which rotates among the series.
+    #: The sort key where two fall on one cell: a lone mark wins, then one that is not faint, and
+    #: then the one with less `wait`, which rotates among the series.
     is_measured: bool
     wait: int
     cell: tuple[int, int]
@@ -126,7 +126,7 @@ def _symbols(canvas: Canvas, points: list[tuple[Series, Pen]], across: Scale, up
         for count, place in enumerate(places):
             wait = (count - turn) % len(points)
             waiting.append(_Symbol(is_measured=one.marker is None, wait=wait, cell=place, pen=pen))
-    for symbol in sorted(waiting, key=lambda symbol: (symbol.is_measured, symbol.wait)):
+    for symbol in sorted(waiting, key=lambda own: (own.is_measured, own.pen.is_faint, own.wait)):
         if symbol.cell not in taken:
             taken.add(symbol.cell)
             canvas.write(*symbol.cell, symbol.pen.symbol, symbol.pen.color)
