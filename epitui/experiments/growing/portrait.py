@@ -23,9 +23,10 @@ _MARKERS = {"saddle": "×", "stable": "●", "unstable": "○"}
 _ARROWS_ACROSS, _ARROWS_UP = 9, 5
 #: The share of its span that is added to each side of an axis.
 _MARGIN = 0.08
-#: Nullclines and arrows reach this many times as far as the axes, which the app may hold wider.
+#: Arrows reach this many times as far as the axes, which the app may hold wider.
 _REACH = 3
-_POINTS = 300
+#: Nullclines reach further: I as a multiple of the axis's end. At I = 0 itself they are 0/0.
+_NULLCLINE_AT = np.geomspace(1e-4, 1e3, 900)
 
 
 class Portrait(MeanField):
@@ -153,13 +154,10 @@ def _which_class(p: Portrait) -> str:
 
 def _plane(p: Portrait, section: System, trajectory: Series, points: list[Equilibrium]) -> Chart:
     left, right = _window([*trajectory.x, *(point.infected for point in points)])
-    # At I = 0 itself a nullcline is 0/0.
-    infected = np.linspace(
-        max(left, 1e-9 * right), left + _REACH * (right - left), _REACH * _POINTS
-    )
+    infected = right * _NULLCLINE_AT
     steady_susceptible, steady_infected = section.nullclines(infected)
     # Without an equilibrium, it is the gap between the nullclines that has to show.
-    landmarks = [point.susceptible for point in points] or [steady_infected[_POINTS - 1]]
+    landmarks = [point.susceptible for point in points] or steady_infected[infected <= right][-1:]
     bottom, top = _window([*trajectory.y, *filter(np.isfinite, landmarks)])
     series = [
         trajectory,
