@@ -81,7 +81,7 @@ def dynamics(p: Dynamics, runner: Runner) -> Iterator[Result]:
         solved.append(Series(seeding, drawn, courses[seeding][is_drawn], group=group))
         label = f"Eq. 25, {seeding}"
         frozen.append(
-            Series(label, drawn, by_eq_25[is_drawn], "dashed", group=Ink.GRAY, minor=True)
+            Series(label, drawn, by_eq_25[is_drawn], "dashed", group=Ink.PINK, minor=True)
         )
     relaxation = _relaxation_times(p)
     memory = _memory(times, np.array(list(courses.values())))
