@@ -27,6 +27,7 @@ NEAR_THE_THRESHOLD = {
     "sis-fig2": {"network.nodes": 10_000, "networks": 1},
     "sis-fig5-inset": {"network.nodes": 3000, "networks": 1},
     "sis-fig6": {"network.nodes": 3000, "networks": 1},
+    "sis-fig7": {"network.nodes": 3000, "networks": 1, "steps": 100},
 }
 PAPERS = [one for one in catalog.everything() if one.screen != "network"]
 
