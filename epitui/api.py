@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from epitui.errors import InputError
+from epitui.errors import InputError, about
 from epitui.networks.kinds.objects import GIVEN, Loan
 from epitui.parameters.settings import Settings, flatten
 from epitui.presets import library
@@ -20,6 +20,7 @@ from epitui.running.background import Job
 from epitui.running.runner import Runner
 from epitui.scenario import draws
 from epitui.studies.compute import compute
+from epitui.studies.ensemble import OnNetwork
 from epitui.studies.study import Study, combinations
 from epitui.text.display import counted, printable
 
@@ -60,10 +61,15 @@ def run(
     if preset.result and not (parameters or full or compare or sweep or of):
         return _with_its_warnings(replace(preset.result, origin=preset))
     # Settings cannot hold a graph or a table, so `loan` keeps it alive until the run is over.
+    parameters, data = _without_the_data(parameters)
     loan, changes = _changes(parameters)
+    later = {key: changes.pop(key) for key in list(changes) if data and key.startswith("fit")}
     study = preset.sized(full).changed(changes)
     if loan:
         study = _lent(loan, study)
+    if data:  # which of its columns are needed depends on the network's labels
+        later["data"] = _plain(_with_its_table_as_text(data, study))
+        study, changes = study.changed(later), changes | later
     study = _varied(study, compare, sweep, of)
     study.refuse_ignored([*flatten(changes), *(study.varied if compare or sweep else ())])
     with Runner(workers, scheduler, fresh=fresh) as runner:
@@ -166,38 +172,39 @@ def _changes(parameters: dict[str, Any]) -> tuple[Loan | None, dict[str, Any]]:
             setattr(loan, key, network[key])
             network[key] = GIVEN
     changes = parameters | {"network": network} if "network" in parameters else parameters
-    changes = _with_tables_as_text(changes)
+    if not isinstance(changes.get("draws"), str | os.PathLike | None):
+        with about("draws"):
+            table = draws.read(_table_of_draws(changes["draws"]))
+        changes = changes | {"draws": draws.as_text(table)}
     if hasattr(changes.get("immune_nodes"), "columns"):
         changes = changes | {"immune_nodes": _labels_in(changes["immune_nodes"])}
     return loan, {key: _plain(value) for key, value in changes.items()}
 
 
-def _with_tables_as_text(changes: dict[str, Any]) -> dict[str, Any]:
-    """Return the changes with any table of counts or of draws as text, which a preset can hold."""
-    changes = dict(changes)
-    if not isinstance(changes.get("draws"), str | os.PathLike | None):
-        try:
-            changes["draws"] = draws.as_text(draws.read(_table_of_draws(changes["draws"])))
-        except InputError as error:
-            raise InputError(f"draws: {error}") from None
-    dotted = {key[5:]: changes.pop(key) for key in list(changes) if key.startswith("data.")}
-    if "data" not in changes and not dotted:
-        return changes
-    given = changes.get("data", {})
+def _without_the_data(parameters: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Split off the `data` settings. Their `file` may be a table."""
+    others = {key: own for key, own in parameters.items() if key.partition(".")[0] != "data"}
+    dotted = {key[5:]: own for key, own in parameters.items() if key.startswith("data.")}
+    given = parameters.get("data", {})
     if isinstance(given, Mapping) and hasattr(given.get("data"), "columns"):
         given = {"file" if key == "data" else key: own for key, own in given.items()}
     are_settings = isinstance(given, Mapping) and (
         "file" in given or all(np.ndim(own) == 0 for own in given.values())
     )
-    data = (dict(given) if are_settings else {"file": given}) | dotted
-    if not isinstance(data.get("file"), str | os.PathLike | None):
-        from epitui.fitting.columns import as_text  # it loads pandas
-        from epitui.tables.frames import frame_of
+    return others, (dict(given) if are_settings else {"file": given}) | dotted
 
-        if isinstance(data["file"], list | tuple) and frame_of(data["file"]) is None:
-            raise InputError('data needs a table with times, such as {"day": […], "cases": […]}')
-        data["file"] = as_text(data.pop("file"), data)
-    return changes | {"data": data}
+
+def _with_its_table_as_text(data: dict[str, Any], study: Study) -> dict[str, Any]:
+    """Return the `data` settings with any table as text, which a preset can hold."""
+    p = study.parameters()
+    if isinstance(data.get("file"), str | os.PathLike | None) or not isinstance(p, OnNetwork):
+        return data
+    from epitui.fitting.columns import as_text  # it loads pandas
+    from epitui.tables.frames import frame_of
+
+    if isinstance(data["file"], list | tuple) and frame_of(data["file"]) is None:
+        raise InputError('data needs a table with times, such as {"day": […], "cases": […]}')
+    return data | {"file": as_text(data["file"], data, p.first_network())}
 
 
 def _table_of_draws(draws: Any) -> Any:
@@ -217,10 +224,8 @@ def _labels_in(table: Any) -> list[str]:
     """Return the node labels in a table that was given as `immune_nodes`."""
     from epitui.tables import frames, lists
 
-    try:
+    with about("immune_nodes"):
         return lists.labels_in(frames.Frame.of(table))
-    except InputError as error:
-        raise InputError(f"immune_nodes: {error}") from None
 
 
 def _lent(loan: Loan, study: Study) -> Study:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from enum import IntEnum
 from typing import Any, Literal, get_args
 
@@ -27,6 +28,7 @@ Style = Literal[
 Table = dict[str, Any]
 #: Marks a field that most results leave empty, and that is then left out of a saved file.
 SAVED_ONLY_IF_SET = {"optional": True}
+_MOST_DAYS = 1e6
 
 
 class Ink(IntEnum):
@@ -66,6 +68,8 @@ class Axis:
     low: float | None = None
     high: float | None = None
     names: tuple[str, ...] = field(default=(), metadata=SAVED_ONLY_IF_SET)
+    #: If its values are days, the ISO date of the value 0.
+    first_date: str = field(default="", metadata=SAVED_ONLY_IF_SET)
 
     @classmethod
     def of(cls, label: str, names: Sequence[str]) -> "Axis":
@@ -73,12 +77,16 @@ class Axis:
         return cls(label, low=-0.5, high=len(names) - 0.5, names=tuple(names))
 
     def word(self, value: float) -> str | None:
-        """Return the category's name at a value, if there is one."""
+        """Return the date or the category's name at a value, if there is one."""
+        if self.first_date and abs(value) < _MOST_DAYS:
+            return str(np.datetime64(self.first_date) + round(value))
         return self.names[round(value)] if -0.5 < value < len(self.names) - 0.5 else None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "names", tuple(self.names))
-        _require_text(self.label, *self.names)
+        _require_text(self.label, self.first_date, *self.names)
+        if self.first_date:
+            date.fromisoformat(self.first_date)
         for name in ("low", "high"):
             limit = getattr(self, name)
             if limit is not None:

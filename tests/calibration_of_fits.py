@@ -58,7 +58,7 @@ def _fit_of(settings, counts, runner):
 
 
 def ranks(name, trial, runs):
-    """Return the truth's rank, from 0 to 1, for each value and for two forecast counts."""
+    """Return the truth's rank, from 0 to 1, for each value."""
     length, settings = SETTINGS[name]
     settings = settings | {"seed": trial, "runs": runs}
     random = np.random.default_rng(trial)
@@ -73,14 +73,7 @@ def ranks(name, trial, runs):
         except InputError:  # noise has made more cases than there are people
             return {}
         *_, last = fit.rounds()
-        ahead = checks.fitted_runs(fit, last, fits=True).counts
         found = dict(zip(fit.priors, (last.posterior.logits < truth).mean(axis=0), strict=True))
-        for label, place in (("next count", length), ("last count", -1)):
-            below, tied = (
-                np.mean(ahead[:, place] < counts[place]),
-                np.mean(ahead[:, place] == counts[place]),
-            )
-            found[label] = below + random.random() * tied
         return found | {"agreement": checks.agreement(fit, last)}
 
 

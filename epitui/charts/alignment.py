@@ -42,7 +42,7 @@ def _aligned(
     scale: Scale, cells: int, wanted: float, least_gap: Callable[[list[Tick]], int]
 ) -> Scale:
     """Return the candidate axis that the data fill best, less penalties; `scale` if none fits."""
-    if scale.names:
+    if scale.names or scale.first_date:
         return _on_cells(scale, cells, step=1) or scale
     best, best_score = scale, -math.inf
     for candidate, cost in _candidates(scale, cells):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +26,7 @@ _LINEAR_STEPS, _LOG_STEPS = 6, 8
 LEAST_LOG_SPAN, _LEAST_SPAN_FOR_DECADES = 0.7, 3
 
 _LONGEST_NAME = 12
+_MOST_DAYS = 100_000
 
 #: A share of an axis, and its label.
 Tick = tuple[float, str]
@@ -56,6 +58,7 @@ class Scale:
     #: leading digits that get one in each decade.
     step: float = 0.0
     leads: tuple[int, ...] = (1,)
+    first_date: str = ""
 
     @classmethod
     def fit(cls, axis: Axis, values: ArrayLike, *, roomy: bool = False) -> "Scale":
@@ -80,7 +83,7 @@ class Scale:
                 low = math.floor(low / step + _ROUNDING) * step
             if fixed_high is None:
                 high = math.ceil(high / step - _ROUNDING) * step
-        return cls(low, high, axis.log, axis.names)
+        return cls(low, high, axis.log, axis.names, first_date=axis.first_date)
 
     @classmethod
     def _around(cls, value: float, log: bool, *, also_below: bool) -> "Scale":
@@ -104,6 +107,8 @@ class Scale:
         if self.names:  # all of them: where there is no room, some are left out in drawing
             names = [_shortened(name) for name in self.names]
             return self._inside(list(map(float, range(len(names)))), names)
+        if self.first_date and not self.log and max(-self.low, self.high) < _MOST_DAYS:
+            return self._dates(most)
         if self.step and not self.log:
             return self._multiples_of(self.step)
         if len(self.leads) > 1:
@@ -120,6 +125,13 @@ class Scale:
                 if len(ticks) <= most + 1:
                     return ticks
         return self._decade_ticks(every=math.ceil(span / most))
+
+    def _dates(self, most: int) -> list[Tick]:
+        least = (self.high - self.low) / max(most - 1, 2)
+        step = next((own for own in (1, 2, 7, 14) if own >= least), 28 * math.ceil(least / 28))
+        days = [step * own for own in range(math.ceil(self.low / step), int(self.high // step) + 1)]
+        dates = [date.fromisoformat(self.first_date) + timedelta(own) for own in days]
+        return self._inside([*map(float, days)], [f"{own.day} {own:%b}" for own in dates])
 
     @property
     def _decades(self) -> range:

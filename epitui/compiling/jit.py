@@ -1,5 +1,6 @@
 """The one way to compile a kernel, with a cache that is never stale and never required."""
 
+import gc
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -16,17 +17,23 @@ from epitui.running.progress import COMPILING, announce
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class _Announcer(event.Listener):
-    """A listener that reports the start of each numba compilation as progress."""
+class _WhileCompiling(event.Listener):
+    """Reports a compilation as progress. Collecting garbage meanwhile would add a tenth to it."""
+
+    def __init__(self) -> None:
+        self._were_collecting: list[bool] = []
 
     def on_start(self, _: object) -> None:
+        self._were_collecting.append(gc.isenabled())
+        gc.disable()
         announce(COMPILING)
 
     def on_end(self, _: object) -> None:
-        pass
+        if self._were_collecting.pop():
+            gc.enable()
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _WhileCompiling())
 
 
 def kernel(function: F) -> F:
@@ -40,14 +47,6 @@ def bare_kernel(function: F) -> F:
     Counting references would cost more than the kernel's own work where it hands many arrays on.
     """
     return _compiled(function, _nrt=False)
-
-
-def inlined(function: F) -> F:
-    """Compile a bare kernel that only other kernels call, and that is inlined into them."""
-    options = _supported(
-        _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
-    return cast(F, numba.njit(error_model="numpy", **options)(function))
 
 
 def _compiled(function: F, **tuning: bool) -> F:

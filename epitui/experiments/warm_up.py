@@ -27,6 +27,7 @@ RUNS: list[tuple[str, dict[str, Any]]] = [
     ("network.threshold", _TINY),
     ("network.outbreak", _TINY | {"network.kind": "town", "model": "town"}),
     ("network.outbreak", _TINY | {"network.kind": "mixed"}),
+    ("network.outbreak", _TINY | {"data.file": "day,id\n1,1\n", "data.id": "id"}),
     ("sis.phase", _TINY | {"network.kind": "ws", "rates": [0.1, 0.15]}),
     ("sis.prevalence", _TINY | {"runs": 8}),
     ("sis.susceptibility", _TINY | {"steps": 10}),

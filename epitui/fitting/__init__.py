@@ -1,14 +1,15 @@
-"""Fits a model's values to case counts, by approximate Bayesian computation (ABC).
+"""From the user's cases to a model's values, and to the present that runs go on from.
 
-| Module               | What it holds                                                      |
-|----------------------|--------------------------------------------------------------------|
-| `parameters`, `data` | the settings: what is fitted, and how the counts came about        |
-| `columns`, `counts`  | which columns of a table hold the counts; those, as intervals      |
-| `priors`             | the range of each fitted value, and the scale on which it is fitted |
-| `simulation`         | a task: runs with values of their own, seen as the counts were     |
-| `features`           | what is compared of two data sets                                  |
-| `regression`         | the posterior from simulated data sets, by learned summaries       |
-| `rounds`             | the sequence of rounds, which closes in on the posterior           |
-| `setup`              | a fit from the settings, with its refusals                         |
-| `checks`             | what follows a fit: the forecast, the agreement, and R             |
+| Module                          | What it holds                                              |
+|---------------------------------|------------------------------------------------------------|
+| `reading`, `columns`, `times`   | the table of cases or counts, and what its columns are     |
+| `intervals`, `counts`           | those, as a count for each interval                        |
+| `observed`                      | the counts up to today, any named cases, and the dates     |
+| `today`                         | the presents for a tab's runs                              |
+| `filtering`                     | the particle filter, for counts                            |
+| `named`, `chains`               | data augmentation, for named cases, with any freed values  |
+| `parameters`, `priors`, `setup` | a fit from its settings                                    |
+| `rounds`, `simulation`          | a fit of counts, by approximate Bayesian computation       |
+| `features`, `regression`        | what that compares, and its posterior                      |
+| `checks`                        | the nearest runs, the agreement, and R                     |
 """

@@ -1,13 +1,13 @@
-"""What follows from a posterior: the fitted runs and their forecast, the agreement, and R."""
+"""What follows from a posterior: the nearest runs, the agreement, and R."""
 
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 import scipy
 
 from epitui.arrays import Array, FloatArray
 from epitui.fitting.priors import values_at
-from epitui.fitting.regression import adjusted
+from epitui.fitting.regression import Posterior
 from epitui.fitting.rounds import Fit, Round
 from epitui.fitting.simulation import of_the_model
 from epitui.running.progress import checkpoint
@@ -15,10 +15,9 @@ from epitui.scenario.reproduction import Unhindered
 
 #: At or below this agreement, no value gives data like the user's.
 LEAST_AGREEMENT = 0.01
-#: The runs that are repeated to their end for a preview, and at least for the answer.
-_RUNS_IN_A_PREVIEW, _LEAST_RUNS = 100, 400
-#: The answer repeats this share of all runs, up to this many; and as many test the agreement.
-_SHARE_OF_RUNS, _MOST_RUNS = 0.025, 1000
+_NEAREST_RUNS = 150
+#: This share of all runs, within these bounds, tests the agreement.
+_SHARE_OF_RUNS, _LEAST_RUNS, _MOST_RUNS = 0.025, 400, 1000
 #: A data set is as unusual as its neighbor of this rank is far, among up to this many others.
 _NEIGHBOR, _MOST_NEIGHBORS = 3, 20_000
 #: R₀ is worked out for this many draws, and on a weighted network only up to this many arcs.
@@ -27,30 +26,26 @@ _DRAWS_FOR_R0, _MOST_WEIGHTED_ARCS = 400, 5000
 _INFECTIONS_FOR_R, _RUNS_FOR_R = 500_000, (400, 20_000)
 
 
-class FittedRuns(NamedTuple):
-    """Runs like the user's, a row each: their counts as seen, past the data too, and cases."""
-
-    counts: Array
-    cases: Array
-
-
 def _run_count(found: Round) -> int:
     return int(np.clip(_SHARE_OF_RUNS * found.runs, _LEAST_RUNS, _MOST_RUNS))
 
 
-def fitted_runs(fit: Fit, found: Round, *, fits: bool) -> FittedRuns:
-    """Repeat the nearest runs to their end.
+def nearest_runs(fit: Fit, found: Round) -> Array:
+    """Return the counts of the runs that are most like the user's, by repeating them."""
+    rows = found.posterior.rows[:_NEAREST_RUNS]
+    return fit.simulate(found.logits[rows], found.numbers[rows], keeps_counts=True).counts
 
-    If the model `fits`, they are corrected as their values were. Otherwise a few stay as they are.
-    """
-    count = _run_count(found) if fits else _RUNS_IN_A_PREVIEW
-    rows, offsets = found.posterior.rows[:count], found.posterior.offsets[:count]
-    runs = fit.simulate(found.logits[rows], found.numbers[rows], to_the_end=True)
-    if not fits:
-        return FittedRuns(runs.counts, runs.cases)
-    roots = adjusted(np.sqrt(np.column_stack([runs.counts, runs.cases])), offsets)
-    corrected = np.rint(np.square(roots.clip(0)))
-    return FittedRuns(corrected[:, :-1], corrected[:, -1].clip(max=fit.network.nodes))
+
+def replayed(fit: Fit, first: int, logits: FloatArray) -> tuple[Fit, Round]:
+    """Return a fit of named cases as one of counts, with runs from the `first` listed case."""
+    p, numbers = fit.p, np.arange(_MOST_RUNS)
+    start = {"initial_nodes": (fit.network.label(first),), "initial_state": p.counted_compartment}
+    p = p.model_copy(update=start | {"data": p.data.model_copy(update={"noise": "binomial"})})
+    fit = replace(fit, p=p)
+    tried = np.resize(logits, (len(numbers), len(fit.priors)))
+    features = fit.simulate(tried, numbers).features
+    rows = np.argsort(np.square(features.blocks - fit.observed.blocks).sum(axis=1), kind="stable")
+    return fit, Round(Posterior(rows, logits), numbers, tried, features, len(numbers), 0, True)
 
 
 def agreement(fit: Fit, found: Round) -> float:

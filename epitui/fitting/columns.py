@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from epitui.errors import InputError, Unsettled
-from epitui.fitting.data import Data
+from epitui.networks.network import Network
+from epitui.scenario.data import NO_NAMES, Data
 from epitui.tables import moments, periods, records
 from epitui.tables.dates import is_moment
 from epitui.tables.fields import MISSING_WORDS, is_number, words_in
@@ -18,7 +19,7 @@ from epitui.tables.frames import Frame
 from epitui.tables.table import Table
 
 _TIME_WORDS = {"time", "t", "day", "days", "date", "week", "month", "step", "tag", "jour"}
-_ID_WORDS = {"id", "no", "nr", "case", "patient", "person", "record", "row", "index"}
+_ID_WORDS = {"id", "no", "nr", "case", "patient", "person", "record", "row", "index", "name"}
 _COUNT_WORDS = {"cases", "count", "counts", "new", "incidence", "total", "n"}
 _OF_A_PERSON = {"age", "alter", "sex", "gender", "weight", "height", "class", "ward", "household"}
 _YEAR_WORDS = {"year", "yr", "jahr", "année", "annee", "año", "ano", "anno", "epiyear", "isoyear"}
@@ -68,15 +69,18 @@ def _with_a_row_for_each_date(table: Table) -> Table:
     return Table.of_columns([*(header[column] for column in others), "date", "count"], columns)
 
 
-def as_text(frame: Any, settings: Mapping[str, Any]) -> str:
+def as_text(frame: Any, settings: Mapping[str, Any], network: Network) -> str:
     """Return a data frame as CSV. Cells that the fit does not need, perhaps private, go."""
     table = _with_a_row_for_each_date(Frame.of(frame))
-    given = {key: settings[key] for key in ("time", "count") if settings.get(key)}
+    given = {key: settings[key] for key in ("time", "count", "id") if settings.get(key)}
     roles = roles_of(table, Data(**given))
     needed = {roles.time, roles.count, *named_in(table, str(settings.get("where") or ""))}
     if roles.time is not None:
         needed.add(column_of_years(table, roles.time))
     ids = column_of_ids(table)
+    for column in columns_of_ids(table, given.get("id")):
+        if any(network.node_labeled(label) is not None for label in table.sampled(column)):
+            needed.add(column if network.labels is not None or given.get("id") else None)
 
     def kept(column: int) -> list[str]:
         texts = table.texts(column)
@@ -85,7 +89,8 @@ def as_text(frame: Any, settings: Mapping[str, Any]) -> str:
             return texts
         numbers: dict[str, str] = {"": ""}
         return [
-            numbers.setdefault(own, f"p{len(numbers)}") if column == ids else "" for own in texts
+            numbers.setdefault(own, f"case {len(numbers)}") if column == ids else ""
+            for own in texts
         ]
 
     times = table.texts(roles.time or 0)
@@ -99,6 +104,8 @@ def as_text(frame: Any, settings: Mapping[str, Any]) -> str:
 def roles_of(table: Table, data: Data) -> Roles:
     """Return the columns that the user has named, and find the others or ask for them."""
     count = table.find(data.count) if data.count and data.count != ONE_EACH else None
+    if data.id not in (None, NO_NAMES) and not data.count:
+        data = data.model_copy(update={"count": ONE_EACH})
     if data.time and not data.count:
         _ask_if_rows_have_counts(table, table.find(data.time))
     if data.time:
@@ -117,7 +124,10 @@ def roles_of(table: Table, data: Data) -> Roles:
     repeats = len(set(times)) < len(times)
     if table.width == 2 and _is_named(table, 1 - time, _COUNT_WORDS) and not repeats:
         return Roles(time, 1 - time)  # even if it is empty
-    if not numbers or (repeats and not named and column_of_ids(table) is not None):
+    names_cases = repeats or any(
+        not holds_numbers(table, own) for own in columns_of_ids(table, None)
+    )
+    if not numbers or (names_cases and not named and column_of_ids(table) is not None):
         return Roles(time, None)
     plainly = [own for own in named if table.name(own).lower() == "count"]
     is_alone = len(filled) - (column_of_years(table, time) is not None) == 2 and not repeats
@@ -154,6 +164,13 @@ def _ask_if_rows_have_counts(table: Table, time: int) -> None:
 def column_of_ids(table: Table) -> int | None:
     """Return the column that names each case, if there is one."""
     return next((own for own in range(table.width) if _holds_ids(table, own)), None)
+
+
+def columns_of_ids(table: Table, chosen: str | None) -> list[int]:
+    """Return the columns that may name the cases by their labels in the network."""
+    if chosen:
+        return [] if chosen == NO_NAMES else [table.find(chosen)]
+    return [own for own in range(table.width) if _holds_ids(table, own)]
 
 
 def column_of_years(table: Table, time: int) -> int | None:

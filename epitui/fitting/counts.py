@@ -1,12 +1,13 @@
 """The user's counts, once they are read: one for each of some consecutive intervals of time."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from epitui.arrays import BoolArray, FloatArray
+from epitui.arrays import BoolArray, FloatArray, Int64Array
 
 MOST_INTERVALS = 2000
+_ROUNDING = 1 + 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,9 @@ class Counts:
     notes: list[str] = field(default_factory=list)
     #: The cases that a first total holds from before the first known interval.
     earlier_cases: float = 0
+    #: For a list: each case's interval, and by column whatever may name the cases.
+    interval_of_case: Int64Array | None = None
+    ids: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def least_cases(self) -> float:
@@ -57,3 +61,15 @@ class Counts:
 
     def date_of(self, time: float) -> str:
         return str(np.datetime64(int(np.floor(self.origin + time)), "D"))
+
+    def up_to(self, today: float) -> "Counts":
+        """Return the counts up to a time. Past its end a list has none; counts are unknown."""
+        whole = int((self.edges[1:] <= today * _ROUNDING).sum())
+        edges, values = self.edges[: whole + 1], self.values[:whole]
+        if edges[-1] * _ROUNDING < today and self.interval_of_case is None:
+            edges, values = np.append(edges, today), np.append(values, np.nan)
+        elif edges[-1] * _ROUNDING < today:
+            step = self.edges[-1] - self.edges[-2]
+            further = np.append(np.arange(edges[-1] + step, today, step), today)
+            edges, values = np.append(edges, further), np.append(values, np.zeros(len(further)))
+        return replace(self, edges=edges, values=values)

@@ -9,9 +9,9 @@ from epitui.errors import InputError
 from epitui.fitting.columns import question
 from epitui.fitting.corrections import consistent_totals, without_negatives
 from epitui.fitting.counts import MOST_INTERVALS, Counts
-from epitui.fitting.data import Data
 from epitui.fitting.times import DAYS_IN, Times
 from epitui.results import AnswerNote
+from epitui.scenario.data import Data
 from epitui.text.display import counted, listed, number
 
 #: Gaps are even if they differ by less than this share.
@@ -38,12 +38,13 @@ def of_cases(times: Times, data: Data) -> Counts:
     else:  # day 3 of a numbered list ends at time 3, as a numbered count does
         steps = np.ceil(np.round(days / step, 9))
         origin = step * (steps.min() - 1)
-    values = np.bincount((steps - steps.min()).astype(int)).astype(float)
+    intervals = (steps - steps.min()).astype(np.int64)
+    values = np.bincount(intervals).astype(float)
     edges = step * np.arange(len(values) + 1.0)
     if times.are_dated and step == DAYS_IN["month"]:
         months = np.datetime64(int(origin), "D").astype("M8[M]") + np.arange(len(edges))
         edges = months.astype("M8[D]").astype(float) - origin
-    return Counts(edges, values, False, origin, times.are_dated)
+    return Counts(edges, values, False, origin, times.are_dated, interval_of_case=intervals)
 
 
 def of_rows(times: Times, values: FloatArray) -> Counts:

@@ -6,14 +6,15 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
-from epitui.errors import InputError, Unsettled, unknown
-from epitui.fitting.data import Data
+from epitui.errors import InputError
 from epitui.fitting.priors import WIDE, Prior, PriorText
+from epitui.models.factors import names_of_transmission, rates_by_branch
 from epitui.models.named import TRANSMISSION
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int, Name
+from epitui.scenario.data import Data
 from epitui.scenario.matching import starting_value
 from epitui.scenario.parameters import ScenarioParameters
 
@@ -34,10 +35,9 @@ class FitParameters(ScenarioParameters):
         None,
         label="Value to fit",
         help="The named value that is fitted if none has a range. Unset, it is transmission, or"
-        " else the one name that multiplies every infecting rate.",
+        " else the one name that multiplies every infecting rate, or each layer's rate.",
         when=lambda p: not p.fit and (bool(p.vary) or p.only_rate is None),
     )
-    data: Data = param(Data(), "Counts", help="The counts to fit.", refers_to="model")
     fit: dict[str, PriorText] = param(
         {},
         "Fit",
@@ -79,8 +79,6 @@ class FitParameters(ScenarioParameters):
     def _can_be_fitted(self) -> Self:
         if self.match.is_set or self.draws is not None:
             raise ValueError("a fit finds the values itself, so it takes no match and no draws")
-        if self.data.compartment not in (None, *self.syntax.compartments):
-            raise unknown("data.compartment", str(self.data.compartment), self.syntax.compartments)
         if len(self.fit) > MOST_FITTED:
             raise ValueError(f"at most {MOST_FITTED} values can be fitted at once")
         if "dispersion" in self.fit and self.data.noise != "negative-binomial":
@@ -92,20 +90,6 @@ class FitParameters(ScenarioParameters):
             if prior and not least <= prior.low < prior.high <= most:
                 raise ValueError(f"fit.{name} must lie between {least:g} and {most:g}")
         return self
-
-    @property
-    def counted_compartment(self) -> str:
-        """`data.compartment`, or I, or the only one that transmits. Otherwise this asks."""
-        cases, compartments = self.case_definition, list(self.syntax.compartments)
-        if self.data.compartment or "I" in compartments:
-            return self.data.compartment or "I"
-        sources = {rule.by.text for rule in self.syntax.rules if rule.by and cases.infects(rule)}
-        if len(sources) == 1 or not self.data.file:
-            return min(sources, default=cases.initial)
-        choices = [name for name in compartments if name in cases.infected] or compartments
-        raise Unsettled(
-            "it is unclear which compartment is counted", "compartment", choices, group="data"
-        )
 
     def key_of(self, name: str) -> str:
         """Return the key in `fit` of a model's value: its name, unless the counts have that."""
@@ -138,13 +122,21 @@ class FitParameters(ScenarioParameters):
         if table == "values":
             in_fit = self.key_of(name)
             return in_fit not in self.fit and self.named_values("fit").get(in_fit) is None
-        is_fitted = table == "data" and name in self.fit
-        return table not in ("match", "draws") and not is_fitted and super().applies(key)
+        if table == "data":
+            return name not in self.fit
+        return table not in ("match", "draws") and super().applies(key)
+
+    @property
+    def _rates_by_layer(self) -> list[str]:
+        """The rates of transmission, if there are a few and `vary` does not choose one."""
+        names = rates_by_branch(self.case_definition)
+        are_apart = not (self.vary or names_of_transmission(self.case_definition))
+        return names if are_apart and len(names) <= MOST_FITTED else []
 
     @property
     def _freed_by_default(self) -> list[str]:
         """The values to fit over a wide range: `vary` if none is freed, and an unset rate."""
-        names = [] if self.fit else [self.rate_name]
+        names = [] if self.fit else self._rates_by_layer or [self.rate_name]
         if self.chooses_transmission and self.key_of(TRANSMISSION) not in self.fit:
             names.append(TRANSMISSION)
         return list(dict.fromkeys(names))
@@ -170,7 +162,9 @@ class FitParameters(ScenarioParameters):
         if name in self.syntax.fractions:
             return Prior(0.0, 1.0)
         middle = starting_value(self, network, name)
-        factor = _WIDE_FOR_TRANSMISSION if name == self.only_rate else _WIDE
+        factor = (
+            _WIDE_FOR_TRANSMISSION if name in (self.only_rate, *self._rates_by_layer) else _WIDE
+        )
         return Prior(float(f"{middle / factor:.2g}"), float(f"{middle * factor:.2g}"), True)
 
     def table_names(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import compress
 from os.path import expanduser
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from epitui.fitting import intervals
 from epitui.fitting.columns import (
     Roles,
     column_of_ids,
+    columns_of_ids,
     holds_numbers,
     named_in,
     question,
@@ -20,11 +22,11 @@ from epitui.fitting.columns import (
     table_of,
 )
 from epitui.fitting.counts import MOST_INTERVALS, Counts
-from epitui.fitting.data import Data
 from epitui.fitting.times import Times, strays, times_in
 from epitui.networks.files.contacts.selection import rows_where
 from epitui.results import WarningNote
 from epitui.running.file_versions import checksum
+from epitui.scenario.data import Data
 from epitui.tables import moments
 from epitui.tables.fields import TOTAL, words_in
 from epitui.tables.numbers import numbers_of
@@ -91,10 +93,15 @@ def counts_in(table: Table, roles: Roles, data: Data) -> Counts:
     if roles.count is None:
         assert roles.time is not None
         _ask_about_a_list(table, roles.time, times.days[is_chosen], data)
-        is_a_case = _once_each(table, is_chosen, times.days)
+        named = columns_of_ids(table, data.id)
+        is_a_case = _once_each(
+            table, named[0] if named else column_of_ids(table), is_chosen, times.days
+        )
         if repeats := int((is_chosen & ~is_a_case).sum()):
             notes.append(f"Skipped {counted(repeats, 'row')} of cases that were listed already.")
         counts = intervals.of_cases(replace(times, days=times.days[is_a_case]), data)
+        ids = {table.key(own): compress(table.texts(own), is_a_case) for own in named}
+        counts = replace(counts, ids={key: list(own) for key, own in ids.items()})
     else:
         counts = _of_counts(table, roles, data, times, is_a_row, is_chosen)
     notes += times.notes
@@ -146,9 +153,10 @@ def _is_a_repeat(keys: FloatArray) -> BoolArray:
     return is_a_repeat
 
 
-def _once_each(table: Table, is_chosen: BoolArray, days: FloatArray) -> BoolArray:
+def _once_each(
+    table: Table, column: int | None, is_chosen: BoolArray, days: FloatArray
+) -> BoolArray:
     """Return the chosen rows, without those of a case that is listed again."""
-    column = column_of_ids(table)
     if column is None:
         return is_chosen
     is_named = is_chosen & ~moments.is_unset(table, column)

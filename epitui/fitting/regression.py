@@ -33,8 +33,6 @@ class Posterior(NamedTuple):
     #: The kept runs, nearest first, and their corrected values as logits.
     rows: Int64Array
     logits: FloatArray
-    #: For each of them, how its summaries and its shape differ from the user's.
-    offsets: FloatArray
 
 
 def posterior_of(logits: FloatArray, features: Features, observed: Features) -> Posterior:
@@ -52,7 +50,7 @@ def posterior_of(logits: FloatArray, features: Features, observed: Features) -> 
     summaries = _learned_summaries(logits[rows], features[rows], observed)
     offsets = np.column_stack([summaries, _WEIGHT_OF_THE_SHAPE * _scaled(shape[rows])])
     kept = _nearest(offsets, int(np.clip(_KEPT_SHARE * runs, _LEAST_KEPT, _MOST_KEPT)))
-    return Posterior(rows[kept], adjusted(logits[rows[kept]], offsets[kept]), offsets[kept])
+    return Posterior(rows[kept], _adjusted(logits[rows[kept]], offsets[kept]))
 
 
 def _scaled(offsets: FloatArray) -> FloatArray:
@@ -97,7 +95,7 @@ def _cross_fitted(offsets: FloatArray, targets: FloatArray) -> FloatArray:
     return found
 
 
-def adjusted(targets: Array, offsets: FloatArray) -> FloatArray:
+def _adjusted(targets: Array, offsets: FloatArray) -> FloatArray:
     """Return the targets as they would be if each run's offsets were 0, by linear regression.
 
     That is the prediction at 0, or as near to it as any run comes, plus the leave-one-out residual.

@@ -148,7 +148,7 @@ class Fit:
         return np.concatenate(found)[:count]
 
     def simulate(
-        self, logits: FloatArray, numbers: Int64Array, *, to_the_end: bool = False
+        self, logits: FloatArray, numbers: Int64Array, *, keeps_counts: bool = False
     ) -> Simulated:
         """Simulate the runs of these numbers at these values, as tasks."""
         p, runner = self.p, self.runner
@@ -162,7 +162,7 @@ class Fit:
                 self.design,
                 values_at(self.priors, logits[some]),
                 numbers[some],
-                to_the_end,
+                keeps_counts,
             )
             for some in (slice(start, start + size) for start in starts)
         )
@@ -172,7 +172,6 @@ class Fit:
             Features.joined([part.features for part in parts]),
             sum(part.seconds for part in parts),
             np.concatenate([part.counts for part in parts]),
-            np.concatenate([part.cases for part in parts]),
         )
 
     def _most_runs_in_a_task(self, logits: FloatArray) -> int:

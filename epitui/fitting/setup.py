@@ -7,12 +7,11 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.fitting.counts import MOST_INTERVALS, Counts
+from epitui.fitting.observed import Observed, as_the_model_allows, check_counts, observed_by
 from epitui.fitting.parameters import FitParameters
 from epitui.fitting.priors import Prior
 from epitui.fitting.rounds import Fit
 from epitui.fitting.simulation import Design, of_the_model
-from epitui.models.model import FIRST, Model
-from epitui.networks.network import Network
 from epitui.results import AnswerNote
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import Choices, settled
@@ -21,51 +20,56 @@ from epitui.text.display import number
 
 #: Unset, a forecast has half as many intervals as the counts, and at least this many.
 _LEAST_INTERVALS_AHEAD = 3
-#: Noise does not explain counts that stand for this many times the people who can fall ill.
-_TOO_MANY = 1.3
-#: Noise may carry the counts this many standard deviations past the population.
-_DEVIATIONS = 3
 
 
 @dataclass(frozen=True)
 class Setup:
     fit: Fit
     #: None if the data are a final size.
-    counts: Counts | None
+    observed: Observed | None
     choices: Choices
 
 
 def set_up(given: FitParameters, runner: Runner) -> Setup:
-    from epitui.fitting.reading import read  # it loads pandas
-
     network = given.first_network()
-    counts = read(given.data) if given.data.file else None
-    priors, notes = given.priors(network, counts.edges[-1] if counts else 0.0)
+    observed = observed_by(given, network, is_this_outbreak=True) if given.data.file else None
+    priors, notes = given.priors(network, observed.calendar.length if observed else 0.0)
     if overridden := [f"values.{name}" for name in given.values if given.key_of(name) in given.fit]:
         notes.append(f"What is fitted takes the place of {', '.join(overridden)}.")
     middles = {key: prior.at_quantile(np.array([0.5])) for key, prior in priors.items()}
-    typical = {name: float(own[0]) for name, own in of_the_model(middles).items()}
+    typical = {
+        name: float(own[0]) for name, own in of_the_model(middles).items() if "." not in name
+    }
     p = given.with_values(typical)
     design = Design(np.zeros(1), np.zeros(0, bool), are_current=False)
-    if counts:
-        design = _design(p, counts, _longest_lead(p, priors))
+    if observed:
+        # Runs share their start among the contacts, so with a lead of their own it is random.
+        calendar = (
+            observed.calendar._replace(offset=None) if "lead" in priors else observed.calendar
+        )
+        p = p.knowing(calendar)
+        design = _design(p, observed.counts, _longest_lead(p, priors))
         if p.until is None and p.syntax.has_a_cycle:
             p = p.model_copy(update={"until": _longest_lead(p, priors) + float(design.edges[-1])})
     p, choices = settled(p, network, runner.shared_until)
-    scenario = Scenario(p, network)
-    if counts:
-        _check_counts(p, counts, scenario.model, network)
-        _check_the_total(counts, scenario, p, priors)
+    scenario, summary, seen = Scenario(p, network), choices.summary, np.array([[p.data.final]])
+    if observed:
+        varied = [key.removeprefix("values.") for key in priors]
+        observed = as_the_model_allows(observed, scenario, varied)
+        counts = observed.counts
+        check_counts(
+            counts, scenario, priors["reported"].high if "reported" in priors else p.data.reported
+        )
         on_the_count = f"The counts are of {p.counted_compartment}."
-        notes = [*counts.notes, on_the_count, *notes, *_on_the_start(counts, p, priors)]
+        on_the_start = [] if observed.cases else _on_the_start(counts, p, priors)
+        notes = [*counts.notes, on_the_count, *notes, *on_the_start]
+        summary, seen = summary | counts.summary(), counts.values[None]
     else:
         _check_final_size(p, scenario)
     if p.network.random:
         notes.append("The fit is to one generated network; another seed gives another.")
-    observed = design.features_of(counts.values[None] if counts else np.array([[p.data.final]]))
-    fit = Fit(p, network, design, priors, observed, runner)
-    summary = choices.summary | (counts.summary() if counts else {})
-    return Setup(fit, counts, Choices(summary, [*choices.notes, *notes, *network.notes]))
+    fit = Fit(p, network, design, priors, design.features_of(seen), runner)
+    return Setup(fit, observed, Choices(summary, [*choices.notes, *notes, *network.notes]))
 
 
 def _longest_lead(p: FitParameters, priors: dict[str, Prior]) -> float:
@@ -85,22 +89,6 @@ def _design(p: FitParameters, counts: Counts, lead: float) -> Design:
     return Design(edges, counts.is_known, counts.are_current)
 
 
-def _check_counts(p: FitParameters, counts: Counts, model: Model, network: Network) -> None:
-    name = p.counted_compartment
-    compartment = model.compartments.index(name)
-    if not counts.are_current and compartment not in model.after(range(len(model.compartments))):
-        advice = "data.kind=current" if compartment == FIRST else "data.compartment"
-        raise InputError(f"no rule leads to {name}, so it has no new entries; set {advice}")
-    most = counts.least_cases
-    can_return = not counts.are_current and compartment in model.after([compartment])
-    spread = {"binomial": 0, "poisson": math.sqrt(network.nodes)}.get(p.data.noise, math.inf)
-    possible = min(network.nodes + _DEVIATIONS * spread, _TOO_MANY * network.nodes)
-    if most > possible and not can_return:
-        raise InputError(
-            f"the counts have {most:,.0f} cases, but the network has only {network.nodes:,} nodes"
-        )
-
-
 def _check_final_size(p: FitParameters, scenario: Scenario) -> None:
     final, nodes = p.data.final or 0, scenario.network.nodes
     if final > nodes:
@@ -117,17 +105,3 @@ def _on_the_start(counts: Counts, p: FitParameters, priors: dict[str, Prior]) ->
         return []
     start = number(counts.origin)
     return [AnswerNote(f"Assumes a start at {start}, just before the first count; or fit lead.")]
-
-
-def _check_the_total(
-    counts: Counts, scenario: Scenario, p: FitParameters, priors: dict[str, Prior]
-) -> None:
-    """Raise if the true cases behind the counts are far more than could fall ill."""
-    reported = priors["reported"].high if "reported" in priors else p.data.reported
-    true = counts.least_cases / reported
-    immune = 0 if p.immune_state else len(scenario.named_immune) + scenario.drawn_immune
-    free = scenario.network.nodes - immune
-    if true > _TOO_MANY * free and not scenario.model.can_go_on_for_ever:
-        raise InputError(
-            f"the counts stand for about {true:,.0f} cases, but only {free:,} can fall ill"
-        )

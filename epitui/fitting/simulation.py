@@ -46,15 +46,15 @@ class Simulated(NamedTuple):
     features: Features
     #: A forecast of the seconds that they have taken, which is the same on any machine.
     seconds: float
-    #: Only for runs that go to their end: the counts as seen, the forecast's too, and the cases.
+    #: The counts as seen, if they are kept.
     counts: Array
-    cases: Array
 
 
 def of_the_model(values: dict[str, FloatArray]) -> dict[str, FloatArray]:
-    """Return the model's own among fitted values, by their plain names."""
+    """Return fitted values by their names in a scenario, where those of the counts have `data.`."""
     return {
-        key.removeprefix("values."): own for key, own in values.items() if key not in OF_THE_COUNTS
+        f"data.{key}" if key in OF_THE_COUNTS else key.removeprefix("values."): own
+        for key, own in values.items()
     }
 
 
@@ -64,11 +64,11 @@ def simulate(
     design: Design,
     values: dict[str, FloatArray],
     numbers: Int64Array,
-    to_the_end: bool,
+    keeps_counts: bool,
 ) -> Simulated:
     """Simulate the runs of these numbers, each with its row of `values`.
 
-    A run's course depends on its number and its values alone, so it can be repeated `to_the_end`.
+    A run's course depends on its number and its values alone, so it can be repeated.
     """
     scenario = Scenario(p, network)
     model = scenario.model_with(of_the_model(values))
@@ -76,7 +76,7 @@ def simulate(
         name: values.get(name, np.full(len(numbers), getattr(p.data, name)))
         for name in OF_THE_COUNTS
     }
-    edges = design.edges if to_the_end else design.edges[: len(design.is_known) + 1]
+    edges = design.edges[: len(design.is_known) + 1]
     has_counts = len(design.is_known) > 0
     name = p.counted_compartment
     true = np.empty((len(numbers), len(edges) - 1), np.int64)
@@ -93,7 +93,7 @@ def simulate(
             model.compartments.index(name),
             edges if has_counts else edges[:0],
             setting["lead"][rows],
-            end_the_run=has_counts and not to_the_end,
+            end_the_run=has_counts,
         )
         log = Log.empty(len(rows), len(model.compartments))
         scenario.simulator(model).fill(log, scenario.conditions(numbers[rows]), model, snapshots)
@@ -102,10 +102,10 @@ def simulate(
         seconds += _seconds_of(scenario, model, log)
     seen = cases[:, None]
     if has_counts:
-        draws = generator(stream(p.seed, "noise", int(numbers[0]), int(to_the_end)))
-        seen = _as_reported(true, p.data.noise, setting["reported"], setting["dispersion"], draws)
-    kept = slice(None if to_the_end else 0)
-    return Simulated(design.features_of(seen), seconds, seen[kept], cases[kept])
+        draws = generator(stream(p.seed, "noise", int(numbers[0]), int(keeps_counts)))
+        seen = as_reported(true, p.data.noise, setting["reported"], setting["dispersion"], draws)
+    kept = slice(None if keeps_counts else 0)
+    return Simulated(design.features_of(seen), seconds, seen[kept])
 
 
 def _seconds_of(scenario: Scenario, model: Model, log: Log) -> float:
@@ -117,7 +117,7 @@ def _seconds_of(scenario: Scenario, model: Model, log: Log) -> float:
     return _SECONDS_FOR_A_CHANGE * (infections * max(len(model.compartments) - 1, 2) + with_clocks)
 
 
-def _as_reported(
+def as_reported(
     true: Array,
     noise: str,
     reported: FloatArray,

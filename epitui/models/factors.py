@@ -24,11 +24,19 @@ def names_of_transmission(cases: CaseDefinition) -> list[str]:
     return [name for name in found if name not in syntax.definitions] or found
 
 
+def rates_by_branch(cases: CaseDefinition) -> list[str]:
+    """Return the names that multiply a branch of the infecting rates, such as a layer's rate."""
+    factors = _Factors(cases.syntax, by_branch=True)
+    rules = [own for own in cases.syntax.rules if cases.infects(own) and own.distribution == RATE]
+    found = [factors.of(rule.arguments[0]) for rule in rules]
+    return [name for name in cases.syntax.names if found and all(name in own for own in found)]
+
+
 class _Factors:
     """Collects the names to which an expression is proportional."""
 
-    def __init__(self, syntax: Syntax) -> None:
-        self._syntax = syntax
+    def __init__(self, syntax: Syntax, *, by_branch: bool = False) -> None:
+        self._syntax, self._by_branch = syntax, by_branch
         self._of_name: dict[str, set[str]] = {}
 
     def of(self, expression: Expression) -> set[str]:
@@ -44,7 +52,9 @@ class _Factors:
             elif step.kind == "/":
                 stack.append(operands[0] - operands[1])
             elif step.kind in ("+", "-", "if"):
-                stack.append(operands[0] & operands[-1])
+                common, either = operands[0] & operands[-1], operands[0] | operands[-1]
+                is_split = self._by_branch and operands[0] and operands[-1] and not common
+                stack.append(either if is_split else common)
             else:
                 stack.append(set())
         return stack.pop()

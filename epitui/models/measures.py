@@ -2,16 +2,40 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from epitui.formulas.parser import Expression
-from epitui.models.syntax import Syntax, WrittenCondition, WrittenMeasure
+from epitui.models.syntax import EVER_IN, Syntax, WrittenCondition, WrittenMeasure
 from epitui.models.values import Values
 
 #: In place of a compartment's index, what else a condition can compare.
 TIME, CASES_SO_FAR = -2, -1
+#: This plus a compartment's index stands for those who have ever entered it.
+EVER = 32
+_EPOCH = date(1970, 1, 1)
+
+
+class Calendar(NamedTuple):
+    """Where today and any date lie on a run's clock."""
+
+    #: The start of the user's data, in days since 1970, and the days from there to today's end.
+    first_day: float = 0.0
+    length: float = 0.0
+    #: The time from the first cases to that start: an array if runs differ in it.
+    lead: Any = 0.0
+    #: Where that start lies on the clock of timed contacts, if that is known.
+    offset: float | None = None
+
+    def time_of(self, moment: str | date) -> Any:
+        days = (moment - _EPOCH).days - self.first_day if isinstance(moment, date) else self.length
+        return self.lead + days
+
+    @property
+    def today(self) -> Any:
+        return self.lead + self.length
 
 
 @dataclass(frozen=True)
@@ -102,12 +126,14 @@ class Measure:
         return bool(np.any((np.ceil(least) <= most) & (self.delay == 0)))
 
 
-def measures_of(syntax: Syntax, values: Values) -> tuple[Measure, ...]:
+def measures_of(syntax: Syntax, values: Values, calendar: Calendar) -> tuple[Measure, ...]:
     """Return a model's measures, with their numbers worked out and checked."""
-    return tuple(_measure(written, syntax, values) for written in syntax.measures.values())
+    return tuple(_measure(own, syntax, values, calendar) for own in syntax.measures.values())
 
 
-def _measure(written: WrittenMeasure, syntax: Syntax, values: Values) -> Measure:
+def _measure(
+    written: WrittenMeasure, syntax: Syntax, values: Values, calendar: Calendar
+) -> Measure:
     def number(expression: Expression) -> Any:
         found = values.by_row(expression)
         if np.any(found < 0):
@@ -117,9 +143,11 @@ def _measure(written: WrittenMeasure, syntax: Syntax, values: Values) -> Measure
 
     def condition(own: WrittenCondition) -> Condition:
         if own.counted is None:
-            return Condition(TIME, number(own.number))
-        names = list(syntax.compartments)
-        counted = names.index(own.counted.text) if own.counted.text in names else CASES_SO_FAR
+            since = calendar.time_of(own.since) if own.since else 0
+            return Condition(TIME, since + number(own.number))
+        places = {name: place for place, name in enumerate(syntax.compartments)}
+        ever = {EVER_IN + name: EVER + place for name, place in places.items()}
+        counted = (ever | places).get(own.counted.text, CASES_SO_FAR)
         return Condition(counted, number(own.number), own.comparison, own.is_a_percentage)
 
     return Measure(

@@ -113,6 +113,12 @@ class Model:
             waiting += new
         return found
 
+    def reachable(self) -> "Model":
+        """Return the model without the rules that only the immunized bring to bear."""
+        reached = {FIRST, self.initial} | self.after([FIRST, self.initial])
+        rules = [own for own in self.rules if own.origin in reached and own.by in (None, *reached)]
+        return replace(self, rules=tuple(rules), immunized=None)
+
     @cached_property
     def can_go_on_for_ever(self) -> bool:
         """Whether the transitions have a cycle, so that a node can return to a compartment."""

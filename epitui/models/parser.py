@@ -3,7 +3,7 @@
 statement   NAME = formula  |  infected : NAME {, NAME}
             |  NAME -> branch {or branch} [by NAME] (at formula | after duration)
             |  NAME : from condition [after sum] [until condition | for sum]
-condition   sum  |  NAME (== | != | < | <= | > | >=) sum [%]
+condition   sum  |  today  |  YYYY-MM-DD  |  NAME (== | != | < | <= | > | >=) sum [%]
 duration    DISTRIBUTION(formula {, formula})
 branch      NAME [(formula)]
 
@@ -11,6 +11,7 @@ branch      NAME [(formula)]
 """
 
 import re
+from datetime import date
 from functools import lru_cache
 from itertools import pairwise
 from typing import NoReturn
@@ -21,7 +22,9 @@ from epitui.formulas.tokens import ModelError, Token
 from epitui.models.syntax import (
     CASES,
     DISTRIBUTIONS,
+    EVER_IN,
     RATE,
+    TODAY,
     Branch,
     Syntax,
     WrittenCondition,
@@ -37,6 +40,7 @@ MOST_MEASURES = 8
 LINK_ATTRIBUTES = ("layer", "size")
 #: A date would otherwise pass as arithmetic.
 _DATE = re.compile(r"\d{4}([-/])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2\d{4}")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?![\w.])", re.ASCII)
 
 
 @lru_cache(64)
@@ -82,6 +86,8 @@ def _check_measure(measure: WrittenMeasure, syntax: Syntax) -> None:
     for condition in (measure.start, measure.end):
         counted = condition.counted if condition else None
         if counted is None or counted.text in syntax.compartments:
+            continue
+        if counted.text.removeprefix(EVER_IN) in syntax.compartments:
             continue
         if counted.text in syntax.used_names or counted.text in syntax.definitions:
             refuse(f"'{counted.text}' is a value of this model, and not a count", counted)
@@ -169,16 +175,34 @@ class _Parser(FormulaParser):
             condition = WrittenCondition(number, counted, comparison.kind, bool(self._take("%")))
         else:
             self._place -= counted is not None  # that name begins a time
-            condition = WrittenCondition(self._number())
+            condition = self._time()
         if self._next.text in ("and", "or", "=", "%", *COMPARISONS):
             cause = "a measure's condition is a time, or one comparison such as I >= 8"
             raise self._error(cause, self._next)
         return condition
 
+    def _time(self) -> WrittenCondition:
+        """Parse a time. One from today or from a date may go on with a number of days: + 3."""
+        first = self._next
+        since: str | date
+        if written := _ISO_DATE.match(self._text, first.start):
+            try:
+                since = date.fromisoformat(written[0])
+            except ValueError:
+                raise self._error(f"{written[0]} is no date", first) from None
+        elif first.text == TODAY and not re.search(rf"\b{TODAY}\s*=(?!=)", self._text):
+            since = TODAY
+        else:
+            return WrittenCondition(self._number())
+        while self._next.start < (written.end() if written else first.start + 1):
+            self._place += 1
+        zero = Expression((Token("number", "0", first.start),), first.start)
+        return WrittenCondition(self._number() if self._take("+") else zero, since=since)
+
     def _number(self) -> Expression:
         start = self._next.start
         if _DATE.match(self._text, start):
-            raise self._error("give the time since the first cases, and not a date", self._next)
+            raise self._error("a date follows from or until, written as 2026-04-10", self._next)
         return Expression(tuple(self._sum(depth=0)), start)
 
     def _operand(self, depth: int) -> list[Token]:

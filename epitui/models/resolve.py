@@ -17,7 +17,7 @@ from epitui.models.distributions import (
     Distribution,
 )
 from epitui.models.formula_rules import RuleTable, table_of
-from epitui.models.measures import measures_of
+from epitui.models.measures import Calendar, measures_of
 from epitui.models.model import Model, Rule
 from epitui.models.named import TRANSMISSION
 from epitui.models.population import Anyone, Population
@@ -32,6 +32,7 @@ def resolve(
     initial_state: str | None = None,
     population: Population | None = None,
     immune_state: str | None = None,
+    calendar: Calendar | None = None,
 ) -> Model:
     """Return the model that a syntax describes, with `given` overriding the text's values.
 
@@ -58,7 +59,7 @@ def resolve(
             measure, chance = written.failure
             mask = 1 << list(syntax.measures).index(measure)
             rules[-1] = replace(rules[-1], fails_under=mask, failure=chance)
-    measures = measures_of(syntax, values)
+    measures = measures_of(syntax, values, calendar or Calendar())
     return Model(
         compartments=tuple(places),
         rules=tuple(rule for rule in rules if math.isfinite(rule.distribution.mean)),

@@ -1,8 +1,9 @@
 """A model as it is written, before its names have values."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 
 from epitui.formulas.parser import Expression
@@ -19,6 +20,10 @@ DISTRIBUTIONS = {
 RATE = "rate"
 #: In a measure's condition, the number of cases so far, unless the model has its own `cases`.
 CASES = "cases"
+#: There, this before a compartment's name counts those who have ever entered it.
+EVER_IN = "ever_"
+#: As a measure's time, the end of the last day of the user's data.
+TODAY = "today"
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,8 @@ class WrittenCondition:
     comparison: str = ">="
     #: Whether the number is a percentage of the nodes.
     is_a_percentage: bool = False
+    #: `TODAY` or a date, from which a time counts. Unset, it counts from the first cases.
+    since: str | date | None = None
 
 
 @dataclass(frozen=True)
@@ -103,12 +110,23 @@ class Syntax:
                 found.setdefault(token.text, token)
         return found
 
+    @property
+    def dated_measures(self) -> list[str]:
+        """The measures that start or end today, or on a date."""
+        measures = self.measures.items()
+        return [name for name, own in measures if own.start.since or (own.end and own.end.since)]
+
     def without_measures(self) -> "Syntax":
-        """Return the same model with a 0 in place of each measure."""
+        return replace(self.with_a_zero_for(self.measures), measures={})
+
+    def with_a_zero_for(self, measures: Collection[str]) -> "Syntax":
+        """Return the same model with a 0 in place of these measures in its formulas."""
 
         def plain(expression: Expression) -> Expression:
             steps = [
-                Token("number", "0", step.start) if step.kind == "measure" else step
+                Token("number", "0", step.start)
+                if step.kind == "measure" and step.text in measures
+                else step
                 for step in expression.steps
             ]
             return replace(expression, steps=tuple(steps))
@@ -126,7 +144,7 @@ class Syntax:
             for rule in self.rules
         ]
         definitions = {name: plain(own) for name, own in self.definitions.items()}
-        return replace(self, rules=tuple(rules), definitions=definitions, measures={})
+        return replace(self, rules=tuple(rules), definitions=definitions)
 
     def rule_around(self, token: Token) -> str:
         """Return the text of the rule or definition that holds this token."""

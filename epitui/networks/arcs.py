@@ -106,6 +106,8 @@ class Timeline:
     table: FloatArray
     #: The days without contacts that follow the span, before the contacts repeat.
     gap: float = 0.0
+    #: The date and time of the first contact, in days since 1970, if the contacts have dates.
+    first_day: float | None = None
 
     @property
     def period(self) -> float:

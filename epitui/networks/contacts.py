@@ -32,6 +32,8 @@ class Times(NamedTuple):
     units_in_a_day: float
     #: The first and the last moment of the record, if it is longer than its contacts.
     bounds: tuple[float, float] | None = None
+    #: The local date of time 0, in days since 1970. None if the times have no dates.
+    epoch: float | None = None
 
 
 @dataclass(frozen=True)
@@ -225,6 +227,7 @@ def _timeline(contacts: Contacts, link_of_row: NDArray[np.intp], link_of_arc: In
     count = merged.indptr[-1]
     return Timeline(
         span=float((last - origin) / times.units_in_a_day),
+        first_day=None if times.epoch is None else times.epoch + origin / times.units_in_a_day,
         link_of_arc=link_of_arc,
         indptr=merged.indptr,
         table=np.column_stack(

@@ -51,6 +51,7 @@ def of_stays(nodes: int, people: Array, times: Times, layers: dict[str, Array]) 
         ends=np.minimum(times.ends[firsts], times.ends[seconds]),
         units_in_a_day=times.units_in_a_day,
         bounds=(times.begins.min(), times.ends.max()),
+        epoch=times.epoch,
     )
     pairs = np.column_stack([people[firsts], people[seconds]]).astype(np.int32)
     contacts = Contacts(pairs, times=overlaps, layers=layer_of_row.astype(np.int32))

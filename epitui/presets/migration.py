@@ -11,6 +11,7 @@ from epitui.errors import InputError
 from epitui.models.named import NAMED, TEXTBOOK
 from epitui.parameters.settings import Settings
 from epitui.presets.preset import Preset
+from epitui.scenario.data import NO_NAMES
 from epitui.studies.study import Study
 
 #: In format 1 these were shares of all nodes, and now they are of those that the key picks out.
@@ -79,6 +80,8 @@ def _migration_of(study: Study) -> _Migration:
         found.changes["model"] = NAMED[p.model].strip()
         said = f"{_SAVED}: its model is written out, with the full rate for each pair."
         found.notes["model"] = said
+    if p.data.file and p.data.id is None:
+        found.changes["data.id"] = NO_NAMES
     for among, keys in _SHARES.items():
         if study.values[among]:
             _rescale(study, among, keys, found)

@@ -5,6 +5,7 @@ Decoding runs no code from the data, and makes only the classes that are marked 
 
 import base64
 import dataclasses
+import io
 from typing import Any, TypeVar
 
 import numpy as np
@@ -26,6 +27,9 @@ def encode(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in _NUMBERS:
         shape = value.shape if isinstance(value, np.ndarray) else None
         return ["array", value.dtype.str, shape, base64.b64encode(value.tobytes()).decode()]
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        np.save(file := io.BytesIO(), value, allow_pickle=False)
+        return ["records", base64.b64encode(file.getvalue()).decode()]
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if type(value) is dict:
@@ -49,6 +53,8 @@ def decode(data: Any) -> Any:
         dtype, shape, text = parts
         numbers = np.frombuffer(base64.b64decode(text), dtype)
         return numbers[0] if shape is None else numbers.reshape(shape).copy()
+    if kind == "records":
+        return np.load(io.BytesIO(base64.b64decode(parts[0])), allow_pickle=False)
     if kind == "dict":
         return {decode(key): decode(item) for key, item in parts}
     items = [decode(part) for part in parts]

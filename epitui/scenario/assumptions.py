@@ -119,6 +119,8 @@ def _on_repeating(scenario: Scenario) -> list[str]:
     said = f"Contacts repeat with a period of {days(timeline.period)}"
     if p.timing == "averaged":
         said = f"Contacts are averaged over a period of {days(timeline.period)}"
+    elif p.calendar.offset is not None:
+        said += ", both ways from their dates" if p.repeat else ""
     elif p.first_moment == "random":
         said += ", from a random start"
     elif float(p.first_moment) + scenario.until <= timeline.span:

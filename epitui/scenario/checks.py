@@ -30,6 +30,9 @@ _reachable: weakref.WeakKeyDictionary[Network, tuple[object, int]] = weakref.Wea
 
 def refuse_what_would_be_ignored(p: ScenarioParameters) -> None:
     refuse_what_is_unused(parse(p.rule_in_words()), [*p.values, *p.drawn_values])
+    if p.syntax.dated_measures and not p.data.file:
+        name = p.syntax.dated_measures[0]
+        raise InputError(f"{name} has today or a date, which needs data.file; or give it a time")
     if draws := p.table_of_draws:
         _refuse_doubtful_draws(p, draws)
 
@@ -76,9 +79,10 @@ def _refuse_a_late_start(scenario: Scenario) -> None:
 
 def _on_measures(scenario: Scenario) -> list[str]:
     nodes = scenario.network.nodes
+    until = scenario.until + (scenario.p.calendar.today if scenario.p.goes_on_from_today else 0)
     found = []
     for measure in scenario.model.switched_on:
-        if reason := measure.why_it_cannot_start(nodes, scenario.until):
+        if reason := measure.why_it_cannot_start(nodes, until):
             found.append(f"{measure.name} never starts: {reason}.")
         elif measure.is_blocked_by_its_end(nodes):
             found.append(f"{measure.name} cannot start as the count rises: its until still holds.")
@@ -142,7 +146,7 @@ def _on_reach(scenario: Scenario) -> list[str]:
     """Return a note if most of the user's people are cut off from any first case."""
     p, network, model = scenario.p, scenario.network, scenario.model
     is_imported = any(model.infected.intersection(rule.targets) for rule in model.exits(FIRST))
-    if p.network.random or is_imported:
+    if p.network.random or is_imported or p.goes_on_from_today:
         return []
     first, reachable = _reachable.get(network, (None, -1))
     if reachable < 0 or first != p.initial_nodes:
@@ -174,7 +178,7 @@ def _on_the_draws(p: ScenarioParameters) -> list[str]:
 
 def on_a_fixed_start(scenario: Scenario) -> list[str]:
     """Return a note for tabs that rank people, if every run starts at the same moment."""
-    if scenario.setting.timeline is None or scenario.p.first_moment == "random":
+    if scenario.setting.timeline is None or scenario.p.first_moment == "random" or scenario.p.past:
         return []
     said = "All runs start at one moment, so those recorded just after it stand out."
     return [WarningNote(f"{said} Set start=random.") if scenario.p.repeat else AnswerNote(said)]

@@ -1,16 +1,20 @@
 """The parameters that the Network tabs share: the disease, and how it meets the contacts."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, PrivateAttr, model_validator
 
+from epitui.errors import Unsettled, unknown
 from epitui.models.distancing import with_distancing
+from epitui.models.measures import Calendar
 from epitui.models.resolve import check_immune_state
 from epitui.models.syntax import Syntax
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int, Name, to_float
+from epitui.scenario.data import Data
 from epitui.scenario.model_parameters import ModelParameters
+from epitui.scenario.past import Past
 from epitui.studies.first_cases import FirstCases
 from epitui.studies.label_files import LabelsOrFile
 
@@ -41,6 +45,14 @@ class ScenarioParameters(FirstCases, ModelParameters):
     """All that defines one run: the model, its first cases, the measures, and time."""
 
     initial_count: Int | None = FirstCases.like("initial_count", 1)
+    data: Data = param(Data(), "Counts", help="The cases so far.", refers_to="model")
+    from_today: bool = param(
+        True,
+        "From today",
+        help="Whether runs go on from the data, or are new outbreaks. In the app, N switches it.",
+        when=lambda p: bool(p.data.file) and p.can_go_on,
+        section=sections.COUNTS,
+    )
     initial_among: Name | None = param(
         None,
         "Initial among",
@@ -58,7 +70,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         step=0.05,
         help="The share that is immunized at the start, drawn anew for each run: of all nodes, or"
         " of those in Immune among.",
-        section=sections.MEASURES,
+        section=sections.IMMUNITY,
     )
     immune_nodes: LabelsOrFile | None = param(
         None,
@@ -66,7 +78,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         refers_to="nodes",
         help="Their labels or their groups' names, with commas between them; or a file of labels,"
         " such as a .csv or .txt.",
-        section=sections.MEASURES,
+        section=sections.IMMUNITY,
     )
     immune_among: Name | None = param(
         None,
@@ -74,7 +86,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         refers_to="nodes",
         help=f"Those who can be given a dose: {_A_SUBSET} Shares are then of those.",
         when=lambda p: _tells_nodes_apart(p, p.immune_among) and p.gives_doses,
-        section=sections.MEASURES,
+        section=sections.IMMUNITY,
     )
     immune_state: Name | None = param(
         None,
@@ -83,7 +95,7 @@ class ScenarioParameters(FirstCases, ModelParameters):
         help="The compartment in which the immunized start, for a vaccine that leaks or wanes."
         " Unset, they are in none, and never change or transmit.",
         when=lambda p: bool(p.immune_state) or p.can_lose_immunity,
-        section=sections.MEASURES,
+        section=sections.IMMUNITY,
     )
     distancing: Float = param(
         0,
@@ -157,11 +169,55 @@ class ScenarioParameters(FirstCases, ModelParameters):
         "Until",
         above=0,
         most=1e100,
-        help="When a run is cut off. Unset, it goes on until nothing can change. If that never"
-        " comes, it ends after 20 times the longest mean stay in a compartment, counted from the"
-        " last change of a measure on the clock.",
+        help="When a run is cut off, counted from today if it goes on from data. Unset, it goes on"
+        " until nothing can change. If that never comes, it ends after 20 times the longest mean"
+        " stay in a compartment, counted from the last change of a measure on the clock.",
         section=sections.TIME,
     )
+
+    #: Whether the tab's runs can go on from today.
+    can_go_on: ClassVar[bool] = False
+    #: What was read and drawn from the data. Tasks need it, but it is no setting.
+    _calendar: Calendar = PrivateAttr(Calendar())
+    _past: Past | None = PrivateAttr(None)
+
+    @property
+    def goes_on_from_today(self) -> bool:
+        return self.can_go_on and self.from_today and bool(self.data.file)
+
+    @property
+    def calendar(self) -> Calendar:
+        return self._calendar
+
+    @property
+    def past(self) -> Past | None:
+        return self._past
+
+    def knowing(self, calendar: Calendar, past: Past | None = None) -> Self:
+        copy = self.model_copy()
+        copy._calendar, copy._past = calendar, past
+        return copy
+
+    def applies(self, key: str) -> bool:
+        is_of_the_data = key.startswith("data.")
+        return not (is_of_the_data and not self.data.file) and super().applies(key)
+
+    @property
+    def counted_compartment(self) -> str:
+        """`data.compartment`, or I, or the only one that transmits. Otherwise this asks."""
+        cases, compartments = self.case_definition, list(self.syntax.compartments)
+        if self.data.compartment or "I" in compartments:
+            return self.data.compartment or "I"
+        sources = {rule.by.text for rule in self.syntax.rules if rule.by and cases.infects(rule)}
+        if len(sources) == 1 or not self.data.file:
+            return min(sources, default=cases.initial)
+        choices = [name for name in compartments if name in cases.infected] or compartments
+        question = "it is unclear which compartment is counted"
+        raise Unsettled(question, "compartment", choices, group="data")
+
+    @property
+    def counted(self) -> int:
+        return list(self.syntax.compartments).index(self.counted_compartment)
 
     @property
     def syntax(self) -> Syntax:
@@ -206,6 +262,8 @@ class ScenarioParameters(FirstCases, ModelParameters):
     def _fits_together(self) -> Self:
         if self.distancing_until is not None and self.distancing_until < self.distancing_from:
             raise ValueError("distancing_until cannot be before distancing_from")
+        if self.data.compartment not in (None, *self.syntax.compartments):
+            raise unknown("data.compartment", str(self.data.compartment), self.syntax.compartments)
         cases = self.case_definition
         if self.immune_state is not None:
             check_immune_state(cases, self.immune_state)

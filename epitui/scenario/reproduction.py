@@ -60,10 +60,7 @@ class Unhindered:
         model = resolve(
             self._syntax, {**p.values, **values}, p.initial_state, population, p.immune_state
         )
-        reached = {FIRST, model.initial} | model.after([FIRST, model.initial])
-        rules = [own for own in model.rules if own.origin in reached and own.by in (None, *reached)]
-        compartments = (*model.compartments, _DEAD_END)
-        return replace(model, compartments=compartments, rules=tuple(rules), immunized=None)
+        return replace(model.reachable(), compartments=(*model.compartments, _DEAD_END))
 
     # R₀
 

@@ -67,6 +67,18 @@ class ManyRuns(Ensemble, Assumed):
         return self
 
     @property
+    def realizations(self) -> int:
+        """A present belongs to one network."""
+        return 1 if self.goes_on_from_today else super().realizations
+
+    @property
+    def independent_runs(self) -> bool:
+        return self.goes_on_from_today or super().independent_runs
+
+    def applies(self, key: str) -> bool:
+        return not (key == "networks" and self.goes_on_from_today) and super().applies(key)
+
+    @property
     def counts_only_cases(self) -> bool:
         return not self.outcome
 

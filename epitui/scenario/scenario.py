@@ -7,12 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from epitui.arrays import FloatArray, Int64Array, IntArray
+from epitui.dynamics.general.presents import NO_PRESENTS
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
 from epitui.dynamics.general.state import RunConditions
 from epitui.dynamics.start import Start
 from epitui.errors import InputError
 from epitui.models.model import Model
 from epitui.models.resolve import resolve
+from epitui.models.syntax import Syntax
 from epitui.models.values import Given
 from epitui.networks.arcs import Arcs, Timeline, whole_days
 from epitui.networks.network import Network
@@ -31,6 +33,8 @@ _ROUNDING = 1e-9
 _TYPICAL_DRAWS = 8
 #: A model that never ends runs for this many times its longest mean stay.
 _STAYS_IN_A_RUN = 20
+#: Among named values, the time from the first cases to the data's start.
+LEAD = "data.lead"
 NO_NODES = np.empty(0, np.int32)
 
 
@@ -48,11 +52,14 @@ class Scenario:
     def model(self) -> Model:
         return self.model_with({})
 
-    def model_with(self, values: Given) -> Model:
-        """Return the model with these named values in place of the user's."""
+    def model_with(self, values: Given, syntax: Syntax | None = None) -> Model:
+        """Return the model with these named values in place of the user's. One may be `LEAD`."""
         p, population = self.p, NetworkPopulation(self.network)
         given = {**p.values, **self._drawn_values, **values}
-        model = resolve(p.syntax, given, p.initial_state, population, p.immune_state)
+        calendar = p.calendar._replace(lead=given.get(LEAD, p.calendar.lead))
+        model = resolve(
+            syntax or p.syntax, given, p.initial_state, population, p.immune_state, calendar
+        )
         model = model.with_only(p.measures_switched_on)
         is_unweighted = self.network.timeline is None and self._own_arcs.weights is None
         if model.has_contact_intervals and not (is_unweighted and self.network.places is None):
@@ -63,7 +70,10 @@ class Scenario:
 
     @cached_property
     def _drawn_values(self) -> dict[str, FloatArray]:
-        draws = self.p.table_of_draws
+        draws, past = self.p.table_of_draws, self.p.past
+        if past:
+            rows = past.rows_of(np.arange(_TYPICAL_DRAWS) if self.numbers is None else self.numbers)
+            return {name: column[rows] for name, column in past.values.items()}
         if draws is None:
             return {}
         count = min(len(draws.weights), _TYPICAL_DRAWS)
@@ -149,9 +159,10 @@ class Scenario:
 
     @cached_property
     def eligible(self) -> IntArray:
-        """The nodes that can be given a dose. Named first cases and immune nodes are not."""
-        pool = self.immune_pool
-        return pool[~np.isin(pool, np.append(self.named_immune, self.named_first))]
+        """The nodes that can be given a dose. Named cases and immune nodes are not."""
+        pool, past = self.immune_pool, self.p.past
+        cases = past.listed if past and past.listed is not None else self.named_first
+        return pool[~np.isin(pool, np.append(self.named_immune, cases))]
 
     @property
     def immune_pool_in_words(self) -> str:
@@ -213,10 +224,13 @@ class Scenario:
 
         With `first`, each run starts from one of those nodes alone, in turn.
         """
+        key, numbers = key_of(self.p.seed, "runs"), np.ascontiguousarray(numbers, np.int64)
+        if self.p.past:  # a present has its own cases, immune nodes and offset
+            return RunConditions(key, numbers, Start(NO_NODES, 0), until=self.until)
         start = Start(self.first_pool, self.first_count) if first is None else Start(NO_NODES, 1)
         return RunConditions(
-            key=key_of(self.p.seed, "runs"),
-            numbers=np.ascontiguousarray(numbers, np.int64),
+            key=key,
+            numbers=numbers,
             start=start,
             first=self._first_candidates[None] if first is None else first.reshape(-1, 1),
             immune=self._immune(numbers, first) if self.drawn_immune else self.named_immune[None],
@@ -240,6 +254,9 @@ class Scenario:
     def _offset(self) -> float:
         if self.setting.timeline is None:
             return 0.0
+        if (offset := self.p.calendar.offset) is not None:
+            offset -= self.p.calendar.lead
+            return offset % self.setting.timeline.period if self.p.repeat else offset
         return math.nan if self.p.first_moment == "random" else float(self.p.first_moment)
 
     def seeds(self) -> Seeds:
@@ -274,6 +291,7 @@ class Scenario:
 
         Only events give sums by node, and runs that end with their first cases.
         """
-        if by_events:
-            return Simulator(model or self.model, self.setting)
+        if by_events or self.p.past:
+            presents = self.p.past.presents if self.p.past else NO_PRESENTS
+            return Simulator(model or self.model, self.setting, presents=presents)
         return Simulator(model or self.model, self.setting, self.shortcuts.shortest_paths)

@@ -51,6 +51,8 @@ class Shortcuts:
 
         Message passing needs this too.
         """
+        if self.p.goes_on_from_today:
+            return "runs go on from today"
         if self.setting.timeline:
             return "contacts have times"
         if model.why_not_once_only:

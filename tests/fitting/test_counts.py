@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import epitui
 from epitui.errors import InputError
-from epitui.fitting.data import Data
 from epitui.fitting.reading import read
+from epitui.scenario.data import Data
 from epitui.scenario.draws import to_draws
 
 NAN = np.nan

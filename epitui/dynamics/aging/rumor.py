@@ -16,7 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.arrays import IntArray
-from epitui.compiling.jit import inlined, kernel
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import kernel
 from epitui.dynamics.aging.history import History
 from epitui.dynamics.start import Start
 from epitui.networks.network import Network

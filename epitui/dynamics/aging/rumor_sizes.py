@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.arrays import Array, Int64Array, IntArray
-from epitui.compiling.jit import inlined, kernel
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import kernel
 from epitui.randomness import STRIDE, Stream, below, bits, scramble
 
 _LANES = 8

@@ -12,6 +12,7 @@
 | `quantiles`, `direct_draws`      | draws from distributions                                    |
 | `time_grid`                      | exact sums of fixed durations                               |
 | `starting`, `snapshots`          | how a run begins; its counts at given times                 |
+| `presents`                       | runs that start from a present, and leave one               |
 | `state`, `log`, `recording`      | a run's state; the record of finished runs, and its upkeep  |
 | `shortest_paths`, `search_state` | a shortcut for whole runs without reinfection               |
 | `relaxing`, `census`             | that shortcut's infections, and its counts over time        |

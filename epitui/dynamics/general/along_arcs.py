@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from epitui.compiling.jit import inlined, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import prefetch
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.clocks import redrawn_key
 from epitui.dynamics.general.event_queue import EventQueue, schedule
-from epitui.dynamics.general.events import after, offer, present_key
+from epitui.dynamics.general.events import after, key_of_contact_intervals, offer, present_key
 from epitui.dynamics.general.hazard import (
     Adjacency,
     ContactArrays,
@@ -56,8 +57,10 @@ def push_along_arcs(
     while model.pushes[state, place] != NO_RULE:
         number = model.pushes[state, place]
         rule = model.rules[number]
-        has_new_draws = is_redrawn and rule.distribution == EXPONENTIAL
-        key = subkey(redrawn_key(run, node) if has_new_draws else present_key(run, node), number)
+        key = redrawn_key(run, node) if is_redrawn else present_key(run, node)
+        if rule.distribution != EXPONENTIAL:
+            key = key_of_contact_intervals(run, node)
+        key = subkey(key, number)
         # An arc whose draw is above its bound cannot transmit in time. That saves most logarithms.
         bound = np.inf
         if rule.distribution == EXPONENTIAL and tables is None:
@@ -165,7 +168,8 @@ def _contact_time(
     if run.at.in_force & rule.fails_under and draw_of_arc(another_key, target, kind) < rule.failure:
         return np.inf
     wait = wait_of(model, tables, number, source, kind, target, draw_of_arc(key, target, kind))
-    return after(entered, end_of_wait(model, number, entered, wait))
+    time = end_of_wait(model, number, entered, wait)
+    return -np.inf if entered < 0 and time <= 0 else after(entered, time)
 
 
 @inlined
@@ -199,7 +203,7 @@ def pull_along_arcs(
             source = run.nodes[other]
             kind = kind_of(tables, arcs, arc)
             if rule.distribution != EXPONENTIAL:
-                pushed = subkey(present_key(run, other), number)
+                pushed = subkey(key_of_contact_intervals(run, other), number)
                 time = _contact_time(
                     model, tables, run, number, source.entered, pushed, other, kind, node
                 )

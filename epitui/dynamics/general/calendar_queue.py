@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitui.arrays import Array, FloatArray, IntArray
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.compiling.kernel_types import Index, counters
 
 #: With this many, so few nodes infect each other within a bucket that little is done twice.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.arrays import Array, FloatArray, Int64Array, IntArray
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.dynamics.general.heap import pop, push
 from epitui.dynamics.general.log import CURVE_STEPS, Log
 from epitui.dynamics.general.model_arrays import ModelArrays

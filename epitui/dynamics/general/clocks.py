@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.dynamics.general.event_queue import NONE, EventQueue, clear
 from epitui.dynamics.general.events import after, present_key
 from epitui.dynamics.general.model_arrays import NO_RULE, ModelArrays, end_of_wait, subkey
 from epitui.dynamics.general.rule_tables import RuleTables, first_exit_of, follows_measures, wait_of
-from epitui.dynamics.general.state import RunState
+from epitui.dynamics.general.state import IMMUNE, RunState
 from epitui.randomness import hashed
 
 #: A visit's streams from this index down are for its draws after each switch of measures.
@@ -30,6 +30,8 @@ def set_clocks(model: ModelArrays, tables: Any, run: RunState, node: int) -> Non
 @inlined
 def has_clocks(model: ModelArrays, state: int) -> bool:
     """Return whether a node in this compartment leaves it by itself, or changes others."""
+    if state == IMMUNE:
+        return False
     return model.exits[state, 0] != NO_RULE or model.pushes[state, 0] != NO_RULE
 
 

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.randomness import hashed, scramble
 
 #: The normal quantile as a table over the middle of (0, 1), which is interpolated by cubic Hermite

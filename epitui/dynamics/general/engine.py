@@ -16,7 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from epitui.compiling.jit import bare_kernel, inlined, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import bare_kernel, prefetch
 from epitui.dynamics.general.along_arcs import pull_along_arcs, push_along_arcs
 from epitui.dynamics.general.clocks import drop_coming_events, has_clocks, redraw_clocks, set_clocks
 from epitui.dynamics.general.event_queue import NONE, EventQueue, earliest, rebuild, schedule, take
@@ -32,6 +33,7 @@ from epitui.dynamics.general.places import (
     pull_in_places,
     push_in_places,
 )
+from epitui.dynamics.general.presents import keep, resume
 from epitui.dynamics.general.recording import (
     add_infection,
     add_layer,
@@ -53,6 +55,8 @@ def advance(
     places: Any,
     measures: Any,
     snapshots: Any,
+    presents: Any,
+    ends: Any,
     conditions: RunConditions,
     queue: EventQueue,
     run: RunState,
@@ -63,7 +67,8 @@ def advance(
     """Simulate one outbreak for each row of `log`, pausing after about `work` events and arcs.
 
     Return whether all are over, or the run under way has nothing left to do up to the time `pause`.
-    With None for `tables`, `places`, `measures` and `snapshots`, it is compiled without their code.
+    Runs start from any `presents`, and leave theirs in `ends` if that has rows. With None for
+    `tables` and the five after it, it is compiled without their code.
     """
     at, until = run.at, conditions.until
     indptr = contacts.outgoing.indptr  # where a node's contacts start, for the queue to prefetch
@@ -79,8 +84,11 @@ def advance(
                 for compartment in range(len(places.left_by)):
                     places.left_by[compartment] = 0
             if measures is not None:
-                begin_measures(measures, run, log)
-                set_circumstances(tables, at.run, at.in_force)
+                if len(presents.rows) > 0:
+                    resume(model, tables, measures, presents, conditions, run, log)
+                else:
+                    begin_measures(measures, run, log)
+                    set_circumstances(tables, at.run, at.in_force)
             work -= at.starting + conditions.immune.shape[1] + 1
 
         # The next node: one that is to draw anew, at the start or after a switch; or else the one
@@ -120,6 +128,8 @@ def advance(
             if is_over:
                 if measures is not None:
                     finish_measures(measures, until, run, log)
+                    if len(ends.rows) > 0:
+                        keep(tables, measures, ends, conditions, run)
                 finish(conditions, queue, run, log)
                 continue
             node = queue.entries[entry].node

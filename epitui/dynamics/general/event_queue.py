@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitui.arrays import Array, FloatArray, IntArray
-from epitui.compiling.jit import inlined, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import prefetch
 from epitui.compiling.kernel_types import Index, counters
 from epitui.dynamics.general.heap import pop, push
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.model_arrays import NOBODY, visit_key
 from epitui.dynamics.general.state import RunState
 
 #: A time this share later is another float, so that even the quickest cycle moves on.
 _TICK = 2.0**-51
-_LEAST_TIME = 1e-300
+JUST_NOW = 1e-300
 
 
 @inlined
@@ -19,9 +19,15 @@ def present_key(run: RunState, node: Index) -> np.uint64:
 
 
 @inlined
+def key_of_contact_intervals(run: RunState, node: Index) -> np.uint64:
+    """Return the same, unless the stay began in the past: attempts that it has made stay made."""
+    return run.kept_keys[node] if run.nodes[node].entered < 0 else present_key(run, node)
+
+
+@inlined
 def after(now: float, time: float) -> float:
     """Return the time, or the next float after now if it is no later."""
-    return max(time, now + now * _TICK, _LEAST_TIME)
+    return max(time, now + now * _TICK, JUST_NOW)
 
 
 @inlined

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.arrays import Array, FloatArray, IntArray
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.compiling.kernel_types import Index
 from epitui.networks.arcs import WINDOWS, Arcs, Timeline
 
@@ -131,6 +131,19 @@ def time_of_hazard(
     link = arcs.links[arc]
     so_far = _cumulative_weight_at(contacts, link, weight, offset + now)
     return _time_at(contacts, link, weight, so_far + needed) - offset
+
+
+@inlined
+def weight_between(
+    contacts: ContactArrays, arcs: Adjacency, arc: Index, begin: float, end: float
+) -> float:
+    """Return the arc's weight, integrated between two times on the contacts' own clock."""
+    weight = arcs.weights[arc] if contacts.is_weighted else 1.0
+    if not contacts.is_timed:
+        return weight * (end - begin)
+    earlier = np.floor(begin / contacts.period) * contacts.period if contacts.repeats else 0.0
+    up_to_the_end = _cumulative_weight_at(contacts, arcs.links[arc], weight, end - earlier)
+    return up_to_the_end - _cumulative_weight_at(contacts, arcs.links[arc], weight, begin - earlier)
 
 
 @inlined

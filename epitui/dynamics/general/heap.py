@@ -3,7 +3,7 @@
 import numpy as np
 
 from epitui.arrays import FloatArray, IntArray
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 
 
 @inlined

@@ -28,6 +28,8 @@ _ROW = np.dtype(
         ("transmissions", np.int64),
         ("by_first_cases", np.int64),
         ("peak_infected", np.int64),
+        # Those with the outcome, if they are counted by group or by node.
+        ("outcomes", np.int64),
         ("duration", float),
         ("intervals", float),
         ("late_infected", float),
@@ -51,6 +53,8 @@ class Counting(NamedTuple):
 
     #: The compartment whose entry counts as the outcome, or `ANY_CASE`.
     outcome: int
+    #: Whether a run from a present counts only those who enter it from then on.
+    only_new: bool
     #: A run with more cases than this, beyond the first ones, is major.
     major: float
     by_node: bool
@@ -90,11 +94,14 @@ class Log(NamedTuple):
         measures: int = 0,
         major: float = np.inf,
         outcome: int = ANY_CASE,
+        only_new: bool = False,
     ) -> "Log":
         """Return a log that has room for so many of each, and counts no more than that."""
         group_of = np.empty(0, np.int32) if group_of is None else group_of
         return cls(
-            counting=Counting(outcome, float(major), nodes > 0, len(group_of) > 0, group_of),
+            counting=Counting(
+                outcome, only_new, float(major), nodes > 0, len(group_of) > 0, group_of
+            ),
             rows=np.zeros(runs, _ROW),
             by_compartment=np.zeros((runs, compartments), _COMPARTMENT),
             by_measure=np.zeros((runs, measures), _MEASURE),

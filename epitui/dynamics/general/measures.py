@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.compiling.kernel_types import counters
 from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.state import RunState
 from epitui.dynamics.general.time_grid import aligned, aligned_in_a_kernel, steps_in_a_unit
-from epitui.models.measures import CASES_SO_FAR, NEVER, TIME, Condition
+from epitui.models.measures import CASES_SO_FAR, EVER, NEVER, TIME, Condition
 from epitui.models.model import Model
 
 _CONDITION = np.dtype(
@@ -26,7 +26,7 @@ _CONDITION = np.dtype(
 _NUMBERS = np.dtype([("delay", float), ("length", float)])
 #: A measure's state: whether its start held when last looked at, when it is to start, and when it
 #: has started and is to end.
-_STATE = np.dtype(
+MEASURE = np.dtype(
     [("has_held", bool), ("starts_at", float), ("started_at", float), ("ends_at", float)],
     align=True,
 )
@@ -48,7 +48,10 @@ class MeasureArrays(NamedTuple):
         numbers = np.zeros(shape, _NUMBERS)
         starts, ends = np.zeros((2, *shape), _CONDITION)
         for place, measure in enumerate(model.measures):
-            numbers["delay"][:, place], numbers["length"][:, place] = measure.delay, measure.length
+            # One that is dated before the first cases has run for some time by then.
+            early = np.minimum(measure.start.earliest_time, 0)
+            numbers["delay"][:, place] = np.maximum(measure.delay + early, 0)
+            numbers["length"][:, place] = measure.length + np.minimum(measure.delay + early, 0)
             _fill(
                 starts[:, place], measure.start if measure.is_switched_on else NEVER, nodes, steps
             )
@@ -59,7 +62,7 @@ class MeasureArrays(NamedTuple):
             have_counts_changed=bool,
         )
         return cls(
-            states=np.zeros(len(model.measures), _STATE),
+            states=np.zeros(len(model.measures), MEASURE),
             numbers=numbers,
             starts=starts,
             ends=ends,
@@ -81,6 +84,23 @@ def begin_measures(measures: MeasureArrays, run: RunState, log: Log) -> None:
     for measure in measures.states:
         measure.has_held = False
         measure.starts_at = measure.ends_at = np.inf
+    review(measures, run, log)
+
+
+@inlined
+def resume_measures(
+    measures: MeasureArrays, kept: Array, row: int, in_force: int, run: RunState, log: Log
+) -> None:
+    """Take up the measures as a present has them. One that is switched off ends now."""
+    run.at.in_force = in_force
+    for number in range(len(measures.states)):
+        measure, before = measures.states[number], kept[row, number]
+        measure.has_held, measure.started_at = before.has_held, 0.0
+        measure.starts_at, measure.ends_at = before.starts_at, before.ends_at
+        start = measures.starts[0, number]
+        if start.counted == TIME and start.least == np.inf:
+            run.at.in_force &= ~(1 << number)
+            measure.starts_at = measure.ends_at = np.inf
     review(measures, run, log)
 
 
@@ -119,7 +139,7 @@ def review(measures: MeasureArrays, run: RunState, log: Log) -> bool:
                 measure.started_at = now
                 measure.ends_at = _later(measures, now, numbers.length)
         at.next_time = min(
-            at.next_time, measure.starts_at, measure.ends_at, _coming(start, now), _coming(end, now)
+            at.next_time, measure.starts_at, measure.ends_at, _coming(start, run), _coming(end, run)
         )
     return run.at.in_force != before
 
@@ -143,18 +163,21 @@ def _record(log: Log, run: int, measure: int, length: float) -> None:
 @inlined
 def _holds(condition: Any, run: RunState, log: Log) -> bool:
     if condition.counted == TIME:
-        value = run.at.now
-    elif condition.counted == CASES_SO_FAR:
+        return condition.least - run.at.elapsed <= run.at.now
+    if condition.counted == CASES_SO_FAR:
         value = log.rows[run.at.run].cases
+    elif condition.counted >= EVER:
+        value = log.by_compartment[run.at.run, condition.counted - EVER].ever
     else:
         value = run.counts[condition.counted]
     return (condition.least <= value <= condition.most) != condition.is_negated
 
 
 @inlined
-def _coming(condition: Any, now: float) -> float:
+def _coming(condition: Any, run: RunState) -> float:
     """Return the time of a condition on the clock if that is still to come, and else infinity."""
-    return condition.least if condition.counted == TIME and condition.least > now else np.inf
+    time = condition.least - run.at.elapsed
+    return time if condition.counted == TIME and time > run.at.now else np.inf
 
 
 @inlined

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitui.arrays import Array, BoolArray, FloatArray, IntArray
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.dynamics.general.quantiles import ROWS, TERMS, quantile, table_of
 from epitui.dynamics.general.state import IMMUNE
 from epitui.dynamics.general.time_grid import on_grid, steps_in_a_unit
@@ -50,6 +50,8 @@ class ModelArrays(NamedTuple):
     pushes: IntArray
     pulls: IntArray
     is_infected: BoolArray
+    #: Whether nothing that a node does in a compartment depends on how long it has been there.
+    is_memoryless: BoolArray
     #: Whether any move by an infecting rule is a case, even into a compartment not infected.
     counts_every_branch: bool
     #: The compartment of the first cases.
@@ -82,6 +84,7 @@ class ModelArrays(NamedTuple):
             )
         compartments = np.arange(len(model.compartments))[:, None]
         is_own = rules["origin"] == compartments
+        is_acting = np.where(rules["by"] == NOBODY, is_own, rules["by"] == compartments)
         return cls(
             rules=rules,
             targets=targets,
@@ -91,6 +94,7 @@ class ModelArrays(NamedTuple):
             pushes=_listed(rules["by"] == compartments),
             pulls=_listed(is_own & (rules["by"] != NOBODY)),
             is_infected=np.isin(compartments[:, 0], list(model.infected)),
+            is_memoryless=~(is_acting & (rules["distribution"] != EXPONENTIAL)).any(axis=1),
             counts_every_branch=model.counts_every_branch,
             initial=model.initial,
             immunized=IMMUNE if model.immunized is None else model.immunized,

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitui.arrays import BoolArray, FloatArray, Int64Array, IntArray
-from epitui.compiling.jit import inlined, kernel, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import kernel, prefetch
 from epitui.dynamics.general.model_arrays import (
     NO_RULE,
     ModelArrays,

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitui.arrays import FloatArray, IntArray
-from epitui.compiling.jit import inlined, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import prefetch
 from epitui.dynamics.general.event_queue import EventQueue, schedule
 from epitui.dynamics.general.events import after, offer, present_key
 from epitui.dynamics.general.model_arrays import NO_RULE, NOBODY, ModelArrays, subkey

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from epitui.arrays import FloatArray
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.models.distributions import Distribution
 
 TERMS = 6

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.event_queue import NONE, EventQueue, clear
 from epitui.dynamics.general.log import (
@@ -215,6 +215,7 @@ def _add_outcomes(run: RunState, log: Log) -> None:
     for place in range(log.rows[run.at.run].cases if counts_cases else run.at.touched):
         node = run.cases[place].node if counts_cases else run.touched[place]
         if counts_cases or run.nodes[node].ever & (1 << log.counting.outcome):
+            log.rows[run.at.run].outcomes += 1
             if log.counting.by_group and log.counting.group_of[node] >= 0:
                 log.by_group[run.at.run, log.counting.group_of[node]] += 1
             if log.counting.by_node:

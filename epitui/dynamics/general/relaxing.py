@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.compiling.jit import inlined, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import prefetch
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.calendar_queue import schedule
 from epitui.dynamics.general.hazard import Adjacency

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.arrays import Array, FloatArray, IntArray
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.compiling.kernel_types import Index, counters
 from epitui.dynamics.general.direct_draws import gamma, normal
 from epitui.dynamics.general.hazard import Adjacency
@@ -204,6 +204,23 @@ def rate_of(tables: RuleTables, rule: int, source: Any, kind: int, node: Any) ->
 
 
 @inlined
+def first_cell_of(tables: RuleTables, rule: int, source: int) -> int:
+    """Return where a source's numbers start, as things stand now, for `rate_from`."""
+    table = tables.layouts[rule]
+    place = _circumstance_class(tables, table, source) * table.source_classes
+    place += _class(tables.node_classes, table.source_row, source)
+    return table.cells + place * table.link_classes * table.node_classes * table.cell_width
+
+
+@inlined
+def rate_from(tables: RuleTables, rule: int, first_cell: int, kind: int, node: int) -> float:
+    table = tables.layouts[rule]
+    place = _class(tables.link_classes, table.link_row, kind) * table.node_classes
+    place += _class(tables.node_classes, table.node_row, node)
+    return tables.numbers[np.uint64(first_cell + place * table.cell_width)]
+
+
+@inlined
 def highest_rate_from(tables: RuleTables, rule: int, source: Any, kind: int) -> float:
     """Return a bound on the rate from this source along this kind of link, to any node."""
     table = tables.layouts[rule]
@@ -286,3 +303,27 @@ def branch_of(
                 place += 1
             return model.targets[rule, place]
     return branch(model, rule, key)
+
+
+@inlined
+def probability_of(
+    model: ModelArrays,
+    tables: RuleTables,
+    rule: int,
+    source: Any,
+    kind: int,
+    node: Any,
+    target: int,
+) -> float:
+    """Return the probability that a rule leads this node to a compartment, which is not FIRST."""
+    table = tables.layouts[rule]
+    first = _cell(tables, rule, source, kind, node) + table.first_probability
+    found = below = 0.0
+    for place in range(model.targets.shape[1]):
+        up_to = min(model.cumulative_probabilities[rule, place], 1.0)
+        if table.has_formulas and place < table.cell_width - table.first_probability:
+            up_to = tables.numbers[first + place]
+        if model.targets[rule, place] == target:
+            found += up_to - below
+        below = up_to
+    return found

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from epitui.arrays import Array, FloatArray
-from epitui.compiling.jit import bare_kernel, inlined, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import bare_kernel, prefetch
 from epitui.dynamics.general.calendar_queue import rewind, take_next_bucket
 from epitui.dynamics.general.census import Census, take_census
 from epitui.dynamics.general.hazard import Adjacency

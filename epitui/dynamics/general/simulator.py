@@ -17,6 +17,7 @@ from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.measures import MeasureArrays
 from epitui.dynamics.general.model_arrays import ModelArrays
 from epitui.dynamics.general.places import PlaceArrays
+from epitui.dynamics.general.presents import NO_PRESENTS, Presents
 from epitui.dynamics.general.rule_tables import RuleTables
 from epitui.dynamics.general.search_state import SearchState, buckets_per_time, weights_by_kind
 from epitui.dynamics.general.shortest_paths import cases_found, replay, search
@@ -54,6 +55,8 @@ class _Extras(NamedTuple):
     places: PlaceArrays | None = None
     measures: MeasureArrays | None = None
     snapshots: Snapshots | None = None
+    presents: Presents | None = None
+    ends: Presents | None = None
 
 
 class Simulator:
@@ -67,8 +70,11 @@ class Simulator:
         model: Model,
         setting: ContactSetting,
         allows_shortest_paths: Callable[[Model], bool] = lambda _: False,
+        presents: Presents = NO_PRESENTS,
     ) -> None:
         self.model = model
+        #: If there are any, run n starts from the nth, counted round and round.
+        self.presents = presents
         self._setting = setting
         self._last_tables: tuple[Model, RuleTables] | None = None
         self._allows_shortest_paths = allows_shortest_paths
@@ -112,10 +118,12 @@ class Simulator:
         conditions: RunConditions,
         model: Model | None = None,
         snapshots: Snapshots | None = None,
+        ends: Presents = NO_PRESENTS,
     ) -> Log:
         """Simulate one outbreak for each row of `log`, and record it there.
 
         A `model` takes the place of the simulator's own, and may differ in its numbers alone.
+        Runs by events, with `snapshots`, leave their presents in the rows of `ends`.
         """
         model = model or self.model
         if conditions.ends_with_first_cases:  # snapshots follow them
@@ -124,7 +132,8 @@ class Simulator:
             self._search(model, self._extras(model, snapshots), conditions, log)
         else:
             self._run.at.run = 0
-            self._advance(model, self._extras(model, snapshots), conditions, log, pause=math.inf)
+            extras = self._extras(model, snapshots, ends)
+            self._advance(model, extras, conditions, log, pause=math.inf)
         return log
 
     def play(self, conditions: RunConditions, times: Iterable[float]) -> Iterator[RunState]:
@@ -153,15 +162,20 @@ class Simulator:
             return cases_found(self._search_state, has_layers=self._setting.layers is not None)
         return self._run.cases[: log.rows["cases"][0]].copy()
 
-    def _extras(self, model: Model, snapshots: Snapshots | None) -> _Extras:
+    def _extras(
+        self, model: Model, snapshots: Snapshots | None, ends: Presents = NO_PRESENTS
+    ) -> _Extras:
         """Return all of them or none, since each other mixture would be compiled anew."""
         layers, nodes = self._setting.layers, self._setting.arcs.nodes
-        if not (snapshots or layers or model.has_formulas or model.measures):
+        if not (
+            snapshots or layers or model.has_formulas or model.measures or len(self.presents.rows)
+        ):
             return _Extras()
         if self._last_tables is None or self._last_tables[0] is not model:
             self._last_tables = model, RuleTables.of(model, layers, nodes)
         measures = MeasureArrays.of(model, nodes)
-        return _Extras(self._last_tables[1], self._places, measures, snapshots or NO_SNAPSHOTS)
+        snapshots = snapshots or NO_SNAPSHOTS
+        return _Extras(self._last_tables[1], self._places, measures, snapshots, self.presents, ends)
 
     def _search(self, model: Model, extras: _Extras, conditions: RunConditions, log: Log) -> None:
         state, arrays = self._search_state, ModelArrays.of(model)

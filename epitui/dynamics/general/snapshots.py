@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.arrays import Array, FloatArray, Int64Array
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.dynamics.general.state import RunConditions, RunState
 
 #: An event up to this factor after a snapshot's time is at that time on paper.

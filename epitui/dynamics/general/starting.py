@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.dynamics.general.clocks import has_clocks
 from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.model_arrays import NOBODY, ModelArrays, subkey
@@ -26,7 +26,7 @@ def begin(
         period * hashed(at.key, _OFFSET) if np.isnan(conditions.offset) else conditions.offset
     )
     at.is_running = True
-    at.now = at.point_time = 0.0
+    at.now = at.elapsed = at.point_time = 0.0
     at.started = at.point = at.in_force = at.switches = at.snapshots = at.entries = 0
     if at.run >= len(log.curves):
         at.point_time = np.inf

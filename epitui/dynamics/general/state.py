@@ -73,6 +73,8 @@ class RunState(NamedTuple):
     counts: Int64Array
     #: Room for the arcs of one node that may transmit.
     hits: IntArray
+    #: By node, the random key of a stay that began before the run did.
+    kept_keys: NDArray[np.uint64]
     at: Any
 
     @classmethod
@@ -83,6 +85,8 @@ class RunState(NamedTuple):
             key=np.uint64,
             offset=np.float64,
             now=np.float64,
+            #: The time that had passed before the run began, on the measures' clock.
+            elapsed=np.float64,
             #: How many nodes have had their first clocks set, and how many are to.
             started=np.int64,
             starting=np.int64,
@@ -106,5 +110,6 @@ class RunState(NamedTuple):
             cases=np.empty(nodes, CASE),
             counts=np.zeros(compartments, np.int64),
             hits=np.empty(most_arcs + 1, np.int32),
+            kept_keys=np.empty(nodes, np.uint64),
             at=at,
         )

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined
 from epitui.models.model import Model
 
 #: The shortest fixed duration has about this many steps. Sums then stay exact up to a million times

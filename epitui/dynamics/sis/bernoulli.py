@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from epitui.arrays import FloatArray
-from epitui.compiling.jit import inlined, kernel
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import kernel
 from epitui.compiling.kernel_types import by_type
 from epitui.randomness import STRIDE, Stream, bits, scramble, uniform
 

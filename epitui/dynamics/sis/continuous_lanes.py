@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.arrays import Array, Int64Array, IntArray
-from epitui.compiling.jit import inlined, kernel, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import kernel, prefetch
 from epitui.dynamics.sis.bernoulli import (
     ALL,
     BLOCK,

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.arrays import Int64Array, IntArray
-from epitui.compiling.jit import inlined, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import prefetch
 from epitui.compiling.kernel_types import ZERO
 from epitui.dynamics.sis.frontier import INFECTED, REACHED, SUSCEPTIBLE, Frontier, list_of_nodes
 from epitui.dynamics.sis.neighbor_batch import NeighborBatch, bernoulli_trials, gather_neighbors

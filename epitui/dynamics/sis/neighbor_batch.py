@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.arrays import IntArray
-from epitui.compiling.jit import inlined, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import prefetch
 from epitui.compiling.pieces import PIECE, copy_piece
 from epitui.networks.network import Network
 

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitui.arrays import Array, Int64Array
-from epitui.compiling.jit import bare_kernel, inlined
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import bare_kernel
 from epitui.compiling.kernel_types import by_type, counters
 from epitui.dynamics.sis.continuous import Continuous, continuous_step
 from epitui.dynamics.sis.discrete import AnyNeighbor, PerLink, any_neighbor_step, per_link_step

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.arrays import Int64Array, IntArray
-from epitui.compiling.jit import inlined, kernel, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import kernel, prefetch
 from epitui.compiling.kernel_types import ZERO
 from epitui.dynamics.sis.bernoulli import LANES, NONE, SharedBernoulli, Words, mask_for
 from epitui.dynamics.sis.frontier import list_of_nodes

@@ -6,9 +6,13 @@ shows them again. The SIS and Aging screens offer the file too, but use only its
 
 The network, the model and its values follow you across the tabs: **Outbreak** shows how large an
 outbreak gets, **Threshold** how contagious a disease must be to spread, **Risk** whom it reaches,
-and **Control** whom to immunize. **Fit** finds the rates from your case counts, which **D** opens;
-or type the R that you know into the panel. **t** shows their tables. **Watch** plays one run:
-**space** pauses, and the comma and the full stop step back and forward.
+and **Control** whom to immunize. **t** shows their tables. **Watch** plays one run: **space**
+pauses, and the comma and the full stop step back and forward.
+
+**D** opens the cases so far, as a list of names and dates or as counts. **Fit** finds the rates
+from them, and **d** takes those along; or type the R that you know into the panel. The tabs then
+go on from today: how many more, who is next, and with **A**, what still helps. **N** switches to
+new outbreaks and back.
 
 **M** edits the model. Everyone starts in the first compartment named, and first cases in the first
 one named after `by`. Each named number, such as b, becomes a parameter in the panel.
@@ -31,7 +35,7 @@ A **measure** is a switch that formulas use. It starts and ends by the clock or 
 
     S -> I by I at 0.1 if lockdown else 0.5
     lockdown: from I >= 5% after 2 until I <= 10
-    campaign: from 30 for 14
+    campaign: from today after 3 for 14
 
 If contacts have times, the model's unit of time is a day, and a link transmits only during its
 contacts.

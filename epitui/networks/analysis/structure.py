@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.arrays import Int64Array, IntArray
-from epitui.compiling.jit import inlined, kernel, prefetch
+from epitui.compiling.helpers import inlined
+from epitui.compiling.jit import kernel, prefetch
 from epitui.networks.analysis.product import GIVEN, SUM, add_product
 from epitui.networks.network import Network
 from epitui.randomness import Stream, generator

@@ -13,8 +13,8 @@ from textual.widgets import Static
 
 from epitui.charts.look import Look
 from epitui.errors import InputError, Unsettled
-from epitui.fitting.data import Data
 from epitui.parameters.settings import Settings
+from epitui.scenario.data import Data
 from epitui.text.colors import ORANGE, RED
 from epitui.tui.dialogs.file import FilePicker
 from epitui.tui.dialogs.parts.dialog import Dialog, text

@@ -5,8 +5,8 @@ from typing import Any
 
 from epitui.errors import InputError, Unsettled
 from epitui.fitting import columns, reading
-from epitui.fitting.data import Data
 from epitui.parameters.settings import Settings
+from epitui.scenario.data import Data
 
 _KINDS = ("new", "total", "current")
 _GAPS = ("zero", "unknown", "covered")
@@ -90,7 +90,7 @@ class CountRoles:
         count = count or columns.ONE_EACH
         own = {
             name: getattr(self.data, name)
-            for name in ("file", "sheet", "kind", "gaps", "date_order", "where")
+            for name in ("file", "sheet", "kind", "gaps", "date_order", "where", "id", "today")
         }
         return {
             f"data.{name}": value for name, value in (own | {"time": time, "count": count}).items()

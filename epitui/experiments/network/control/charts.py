@@ -2,16 +2,26 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from epitui.experiments.network.control.parameters import Control
 from epitui.experiments.network.control.strategies import (
     STRATEGIES,
 )
 from epitui.results import Axis, Chart, Series, mark
+from epitui.scenario.scenario import Scenario
 from epitui.statistics.tally import Averages
 from epitui.text.display import counted
 
+#: The first chart has at most this many curves. A third must differ by this share of their height.
+_MOST_AT_FIRST, _CLEAR_GAP = 3, 0.1
 
-def control_charts(p: Control, names: list[str], found: Averages, pool: int) -> list[Chart]:
+
+def control_charts(
+    p: Control, names: list[str], found: Averages, scenario: Scenario
+) -> list[Chart]:
+    pool = len(scenario.immune_pool)
+
     def chart(title: str, suffix: str, up: str, *guides: Series) -> Chart:
         curves = [
             Series(
@@ -33,14 +43,44 @@ def control_charts(p: Control, names: list[str], found: Averages, pool: int) -> 
         chart("Final size by strategy", " cases", "share who become cases"),
         chart("Chance of a major outbreak", " major", "share of runs", mark("rare", y=p.rare)),
     ]
+    if p.past:
+        so_far = found.mean("without") - found.mean("to come")
+        charts = [_still_to_come(charts[0], scenario.network.nodes, so_far)]
     if p.outcome:
         title = f"Share ever in {p.outcome}, by strategy"
         charts.insert(0, chart(title, "", f"share who enter {p.outcome}"))
-    if p.rank_by:  # six curves would crowd the two that were asked about
-        spreaders = "collective" if "collective" in names else "hubs"
-        left_out = set(names) - {"random", spreaders}
-        few = [one for one in charts[0].series if one.label not in left_out]
-        charts.insert(
-            0, replace(charts[0], title=f"By {p.rank_by}, or the spreaders first", series=few)
-        )
+    if len(names) > _MOST_AT_FIRST:
+        charts.insert(0, _those_that_differ(charts[0], names, p.rank_by))
     return charts
+
+
+def _still_to_come(chart: Chart, nodes: int, so_far: float) -> Chart:
+    """Turn the final sizes into people who are yet to be infected."""
+    series = [
+        one
+        if one.error is None
+        else replace(one, y=one.y * nodes - so_far, error=one.error * nodes)
+        for one in chart.series
+    ]
+    return Chart("What doses today avert", chart.x, Axis("infections to come", low=0), series)
+
+
+def _those_that_differ(chart: Chart, names: list[str], rank_by: str | None) -> Chart:
+    """Keep the best strategy, doses at random, and the ranked one or that least like those two."""
+    curves = dict(zip(names, (one.y for one in chart.series), strict=False))
+    kept = {
+        "random",
+        min((own for own in names if own != "ranked"), key=lambda own: curves[own].sum()),
+    }
+    gaps = {
+        name: min(np.abs(own - curves[other]).max() for other in kept)
+        for name, own in curves.items()
+    }
+    third = "ranked" if rank_by else max(gaps, key=gaps.__getitem__)
+    if rank_by or gaps[third] > _CLEAR_GAP * curves["random"].max():
+        kept.add(third)
+    few = [one for one in chart.series if one.label not in set(names) - kept]
+    title = (
+        f"By {rank_by}, or the spreaders first" if rank_by else "The strategies that differ most"
+    )
+    return replace(chart, title=title, series=few)

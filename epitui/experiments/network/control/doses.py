@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epitui.arrays import Array
+from epitui.experiments.network.forecast import people
 from epitui.results import Table, measured
 from epitui.statistics.tally import ERRORS_FOR_A_VERDICT, Averages, Tallies, Tally
 from epitui.text.display import counted, listed, number
@@ -78,6 +79,19 @@ class Doses:
             f"{start} {self._name(best)} wins: it averts {averted}, and {self._name(second)}"
             f" {number(means[second], errors[second])}."
         )
+
+    def from_today(self) -> str:
+        """Say in people what the best strategy averts, and what doses at random do."""
+        means = self.found.mean("outcomes averted")
+        best, random = int(means.argmax()), self.strategies.index("random")
+        noun = f" entries into {self.outcome}" if self.outcome else ""
+        said = f"{counted(self.doses, 'dose')} today avert {people(max(means[best], 0))}{noun}"
+        if (
+            not self.found.mean("leads")[best, random]
+            > ERRORS_FOR_A_VERDICT * self.found.error("leads")[best, random]
+        ):
+            return f"{said}, and no strategy clearly beats doses at random."
+        return f"{said} by {self._name(best)}, and {people(max(means[random], 0))} at random."
 
     def _name(self, place: int) -> str:
         name = self.strategies[place]

@@ -1,6 +1,7 @@
 """The `network.control` experiment: immunization strategies, compared at rising coverage."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -15,12 +16,15 @@ from epitui.experiments.network.control.strategies import (
     STRATEGIES,
     on_unranked_nodes,
     orders,
+    risks_of_infection,
 )
+from epitui.experiments.network.forecast import people
+from epitui.fitting import today
 from epitui.networks import attributes
 from epitui.networks.network import Network
 from epitui.parameters.values import to_text
 from epitui.results import AnswerNote, Result, Table, WarningNote, measured
-from epitui.running.progress import stages
+from epitui.running.progress import aside, stages
 from epitui.running.runner import Runner
 from epitui.scenario import subsets
 from epitui.scenario.checks import on_a_fixed_start
@@ -31,7 +35,7 @@ from epitui.studies.ensemble import ensemble
 from epitui.tables.column import Column
 from epitui.text.display import counted
 
-_BEST_FIRST = ("collective", "hubs", "groups", "acquaintance", "random", "ranked")
+_BEST_FIRST = ("risk", "collective", "hubs", "groups", "acquaintance", "random", "ranked")
 #: The tally of the final size with hubs immunized, minus that with collective influence.
 _ADVANTAGE = "collective over hubs"
 
@@ -42,8 +46,9 @@ _ADVANTAGE = "collective over hubs"
     tab="Control",
     order=18,
     numbers={f"{name}_needed": f"{name} needs" for name in _BEST_FIRST}
-    | {name: name for name in STRATEGIES},
-    headline=tuple(f"{name}_needed" for name in _BEST_FIRST),
+    | {name: name for name in STRATEGIES}
+    | {"infections_to_come": "infections to come"},
+    headline=("infections_to_come", *(f"{name}_needed" for name in _BEST_FIRST)),
     caption="Each is the share to immunize, by that strategy, for major outbreaks to be rare.",
     columns={
         "order": "The node's priority: immunize 1 first.",
@@ -59,17 +64,34 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
     single nodes, those with the most contact first. Collective influence repeatedly takes the node
     on the most chains of infection. Ranked goes down an attribute, such as age. All are
     tested with the same random numbers.
+
+    With your cases so far (D), doses are given today, and do nothing for those already infected.
+    Risk then takes first the people who are most likely to be infected from now on.
     """
     network = p.first_network()
+    p, observed = today.with_dates(p, network)
     p, choices = p.settle(network, runner.shared_until)
+    risks, on_the_data = None, []
+    if observed:
+        p, observed = today.with_a_past(p, network, observed, runner)
+        on_the_data = [*observed.counts.notes, *(p.past.notes if p.past else ())]
     scenario = Scenario(p, network)
-    strategies = p.strategies(scenario)
+    if observed and observed.cases:
+        with aside():
+            more = p.model_copy(update={"runs": p.enough_runs(network, 1)})
+            *_, found = ensemble(
+                runner, more, risks_of_infection, more.batch(scenario), numbered=True
+            )
+        risks = found["risks"].mean
+    elif p.strategy == "risk":
+        raise InputError("strategy=risk needs named cases in data.file")
+    strategies = p.strategies(scenario, risks)
     _listed_attributes(p, scenario)  # an unknown one is refused before the runs
     if p.strategy == "groups" and not network.groups:
         raise InputError("strategy=groups needs network.groups")
     if p.strategy == "ranked" and not p.rank_by:
         raise InputError("strategy=ranked needs rank_by")
-    if p.strategy not in strategies:
+    if p.strategy not in strategies and risks is None:
         p = p.model_copy(update={"strategy": "hubs"})
     on_top = verdicts.on_top_of(p.measures_switched_on)
     steady_notes = [
@@ -78,17 +100,22 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
         *on_unranked_nodes(network, p.rank_by),
         *_on_the_eligible(p, scenario),
         *p.notes_on_the_outcome(),
+        *on_the_data,
         *network.notes,
     ]
-    for found in ensemble(runner, p, _measure, p.batch(scenario, draws_immune=True), numbered=True):
+    measure, batch = partial(_measure, risks), p.batch(scenario, draws_immune=True)
+    for found in ensemble(runner, p, measure, batch, numbered=True):
         needed = {name: _needed(p, found.mean(f"{name} major")) for name in strategies}
         summary = {f"{name}_needed": share for name, share in needed.items()} | _reported(
             p, list(strategies), found
         )
-        count = _listed_count(p, scenario, needed[p.strategy])
-        tables = {"immunize": _immunization_list(p, scenario, strategies[p.strategy], count)}
+        by = _winner(p, list(strategies), found) if risks is not None else p.strategy
+        count = _listed_count(p, scenario, needed[by])
+        if observed and observed.cases is None:  # counts do not tell who is ill
+            count = 0
+        tables = {"immunize": _immunization_list(p, scenario, strategies[by], count)}
         on_shares = verdicts.shares_needed(needed, p.rare, p.all_shares[-1], scenario, on_top)
-        answers = (on_shares, verdicts.GLOSSARY)
+        answers: tuple[str, ...] = (on_shares, verdicts.GLOSSARY)
         if p.doses is not None:
             given = min(p.doses, len(scenario.eligible))
             at_doses = doses.Doses(given, list(strategies), p.outcome, p.rank_by, found)
@@ -97,22 +124,31 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
             answers = (f"{at_doses.verdict(on_top)} The table lists whom.", verdicts.GLOSSARY)
         elif p.outcome:
             answers = (on_shares, f"Set doses to learn which keeps the most out of {p.outcome}.")
+        if observed:
+            summary |= measured("infections_to_come", found.mean("to come"), found.error("to come"))
+            said = (
+                at_doses.from_today()
+                if p.doses is not None
+                else _at_the_most(p, scenario, list(strategies), found)
+            )
+            to_come = f"{people(found.mean('to come'))} infections are still to come{on_top}"
+            answers = (f"From {observed.today_in_words}, {to_come}. {said}",)
         notes = [
             *choices.notes,
-            on_shares,
+            verdicts.GLOSSARY if observed else on_shares,
             _on_collective(p, network, found),
             f"The table lists the first {len(tables['immunize']['node']):,} by"
-            f" {p.strategy}; immune_nodes takes its file.",
+            f" {by}; immune_nodes takes its file.",
             *_on_missing_first_cases(p, found),
             *steady_notes,
         ]
-        charts = control_charts(p, list(strategies), found, len(scenario.immune_pool))
+        charts = control_charts(p, list(strategies), found, scenario)
         yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
 
 
-def _measure(p: Control, network: Network, numbers: Int64Array) -> Tallies:
+def _measure(risks: Array | None, p: Control, network: Network, numbers: Int64Array) -> Tallies:
     """Tally the final sizes for each strategy and share, with common random numbers."""
-    strategies = p.strategies(Scenario(p, network))  # they must not depend on this task's draws
+    strategies = p.strategies(Scenario(p, network), risks)  # not by this task's draws
     scenario, runs = Scenario(p, network, numbers), len(numbers)
     simulator = scenario.simulator()
     conditions = scenario.conditions(numbers)
@@ -140,8 +176,11 @@ def _measure(p: Control, network: Network, numbers: Int64Array) -> Tallies:
         ]
         if p.doses is not None:
             with_doses.append(simulate(own[:, : p.doses]))
-    if with_doses:
+    if with_doses or p.past:
         without = simulate(already[:, :0])
+        tallies["to come"] = Tally.of(without.rows["cases"] - without.rows["first_cases"])
+        tallies["without"] = Tally.of(without.rows["cases"])
+    if with_doses:
         tallies |= doses.tallies(
             np.column_stack([without.rows["cases"] - log.rows["cases"] for log in with_doses]),
             np.column_stack([without.outcomes - log.outcomes for log in with_doses]),
@@ -151,6 +190,25 @@ def _measure(p: Control, network: Network, numbers: Int64Array) -> Tallies:
         _ADVANTAGE: Tally.of(difference, is_signed=True),
         "lacks first cases": Tally(runs, lacks_first_cases, np.nan, batched=False),
     }
+
+
+def _winner(p: Control, names: list[str], found: Averages) -> str:
+    """Return the strategy to list today's doses by: the user's choice, or else the best."""
+    if p.strategy != Control.model_fields["strategy"].default:
+        return p.strategy
+    if p.doses is not None:
+        return names[found.mean("outcomes averted").argmax()]
+    return min(names, key=lambda name: found.mean(name).sum())
+
+
+def _at_the_most(p: Control, scenario: Scenario, names: list[str], found: Averages) -> str:
+    """Say what the highest share of doses still averts, by the best strategy."""
+    doses = min(scenario.doses_for(p.all_shares[-1]), len(scenario.eligible))
+    cases = min(found.mean(f"{name} cases")[-1] for name in names) * scenario.network.nodes
+    averted = people(max(found.mean("without") - cases, 0))
+    return (
+        f"{counted(doses, 'dose')} today would avert up to {averted}; set Doses to compare fewer."
+    )
 
 
 def _reported(p: Control, names: list[str], found: Averages) -> dict[str, float | None]:

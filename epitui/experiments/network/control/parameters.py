@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from epitui.arrays import Array
+from epitui.dynamics import immunity
 from epitui.dynamics.immunity import Strategy
 from epitui.experiments.network.control.strategies import (
     STRATEGIES,
@@ -21,6 +22,8 @@ _SHARE_OF_THE_COST = 0.2
 
 
 class Control(ManyRuns):
+    can_go_on = True
+
     shares: Floats = param(
         "0:0.7:15",
         "Immunized",
@@ -56,7 +59,9 @@ class Control(ManyRuns):
         help="The target: major outbreaks count as rare if at most this share of runs has one.",
         section=sections.OUTPUT,
     )
-    strategy: Literal["collective", "hubs", "groups", "acquaintance", "random", "ranked"] = param(
+    strategy: Literal[
+        "collective", "hubs", "groups", "acquaintance", "random", "ranked", "risk"
+    ] = param(
         "collective",
         "List by",
         help="The strategy that chooses the nodes in the table of whom to immunize.",
@@ -101,14 +106,15 @@ class Control(ManyRuns):
     def gives_doses(self) -> bool:
         return True
 
-    def strategies(self, scenario: Scenario) -> dict[str, Strategy]:
+    def strategies(self, scenario: Scenario, risks: Array | None) -> dict[str, Strategy]:
         highest = max(self.all_shares[-1], self.list_share or 0)
         most = max(scenario.doses_for(highest), self.doses or 0)
-        return strategies_of(scenario, self.rank_by, min(most, scenario.network.nodes))
+        found = strategies_of(scenario, self.rank_by, min(most, scenario.network.nodes))
+        return found if risks is None else found | {"risk": immunity.ranked(risks)}
 
     def table_names(self) -> tuple[str, ...]:
         return ("immunize",) if self.doses is None else ("immunize", "doses")
 
     def outbreaks_in_a_run(self) -> float:
-        strategies = len(STRATEGIES) if self.rank_by else len(STRATEGIES) - 1
+        strategies = len(STRATEGIES) - (1 if self.rank_by else 2)
         return max(1, _SHARE_OF_THE_COST * strategies * len(self.all_shares))

@@ -6,18 +6,22 @@ import numpy as np
 
 from epitui.arrays import FloatArray, Int64Array, IntArray
 from epitui.dynamics import immunity
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.immunity import Strategy
 from epitui.errors import InputError
 from epitui.networks.network import Network
 from epitui.randomness import key_of
 from epitui.results import AnswerNote
+from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
 from epitui.scenario.subsets import attribute_of_nodes
+from epitui.statistics.tally import Tallies, Tally
 from epitui.tables.column import EMPTY
 from epitui.tables.fields import quoted
 from epitui.text.display import counted
 
-STRATEGIES = ("random", "acquaintance", "groups", "hubs", "collective", "ranked")
+STRATEGIES = ("random", "acquaintance", "groups", "hubs", "collective", "ranked", "risk")
+_OWN_RUNS = 2**40 + 2**20
 #: For each network, the last strategy of collective influence, after the inputs that gave it.
 _cache: weakref.WeakKeyDictionary[Network, tuple[object, Strategy]] = weakref.WeakKeyDictionary()
 
@@ -45,7 +49,7 @@ def _collective(scenario: Scenario, most: int) -> Strategy:
     """
     network, p = scenario.network, scenario.p
     hazard = scenario.model.typical_hazard()
-    given = (hazard, most, p.immune_nodes, p.immune_among, p.initial_nodes)
+    given = (hazard, most, p.immune_nodes, p.immune_among, p.initial_nodes, p.past)
     known, strategy = _cache.get(network, (None, immunity.RANDOM))
     if known != given:
         # Named first cases are ranked too, and left out later, as in every strategy.
@@ -84,3 +88,11 @@ def orders(scenario: Scenario, strategy: Strategy, numbers: Int64Array) -> IntAr
     if len(eligible) == nodes:
         return found
     return found[np.isin(found, eligible)].reshape(len(numbers), -1)
+
+
+def risks_of_infection(p: ManyRuns, network: Network, numbers: Int64Array) -> Tallies:
+    """Tally who is infected from today on, in runs other than those that test the strategies."""
+    scenario = Scenario(p, network, numbers := numbers + _OWN_RUNS)
+    log = Log.empty(len(numbers), len(scenario.model.compartments), nodes=network.nodes)
+    infected = scenario.simulator().fill(log, scenario.conditions(numbers)).by_node["infected"]
+    return {"risks": Tally.of_events(len(numbers), infected, batched=False)}

@@ -1,10 +1,19 @@
 """The charts of the Fit tab: the counts over the fitted runs, and the posterior."""
 
+from dataclasses import replace
+
 import numpy as np
 import scipy
 
 from epitui.arrays import Array, FloatArray
-from epitui.experiments.network.fit.estimates import LEVELS, closest_pair
+from epitui.experiments.network.fit.estimates import closest_pair
+from epitui.experiments.network.forecast import (
+    LEVELS,
+    Forecast,
+    chart_of_counts,
+    positions,
+    table_of_counts,
+)
 from epitui.fitting.counts import Counts
 from epitui.fitting.priors import Prior
 from epitui.fitting.setup import Setup
@@ -16,53 +25,28 @@ _MARGIN = 0.5
 _MOST_DOTS = 500
 
 
-def _times(setup: Setup, counts: Counts) -> FloatArray:
-    """Return the end of each interval: in the rows' own numbers, or in days from the first date."""
-    return setup.fit.design.edges[1:] + (0 if counts.are_dated else counts.origin)
-
-
-def counts_chart(setup: Setup, counts: Counts, simulated: Array, *, has_a_forecast: bool) -> Chart:
-    """Chart the counts as points, over the median and the 90% band of the fitted runs."""
-    known = len(counts.values)
-    shown = slice(None if has_a_forecast else known)
-    times = _times(setup, counts)[shown]
-    low, median, high = np.quantile(simulated[:, shown], LEVELS, axis=0)
-    fitted = "fitted runs" if has_a_forecast else "nearest runs"
+def counts_chart(setup: Setup, counts: Counts, nearest: Array, rest: Forecast | None) -> Chart:
+    """Chart the counts over the median and the 90% band of the nearest runs, and any forecast."""
+    times = positions(counts, counts.edges)
+    low, median, high = np.quantile(nearest, LEVELS, axis=0)
     series = [
-        Series(fitted, times, median, group=Ink.BLUE),
-        band("90% of them", times, low, high, group=Ink.BLUE),
-        Series(
-            "counts",
-            times[:known],
-            counts.values,
-            "points",
-            group=Ink.PLAIN,
-            marker="●",
-            minor=True,
-        ),
+        Series("nearest runs", times, median, group=Ink.GRAY),
+        band("90% of them", times, low, high, group=Ink.GRAY),
     ]
-    if len(times) > known:
-        ends = np.array([(times[known - 1] + times[known]) / 2, times[-1]])
-        series.append(Series("forecast", ends, np.full(2, np.nan), "span", minor=True))
-    name = setup.fit.p.counted_compartment
-    up = Axis(f"reported in {name}" if counts.are_current else f"new in {name}, as reported", low=0)
-    across = Axis(f"days, with {counts.date_of(0)} as 1" if counts.are_dated else "time")
-    return Chart("The counts, and runs like them", across, up, series)
+    chart = rest.chart(_ahead(setup)) if rest else chart_of_counts(setup.fit.p, counts, "")
+    return replace(chart, title="The counts, and runs like them", series=series + chart.series)
 
 
-def counts_table(setup: Setup, counts: Counts, simulated: Array, *, has_a_forecast: bool) -> Table:
-    length = simulated.shape[1] if has_a_forecast else len(counts.values)
-    low, median, high = np.quantile(simulated[:, :length], LEVELS, axis=0, method="nearest")
-    table: Table = {"time": _times(setup, counts)[:length]}
-    if counts.are_dated:
-        table["date"] = [counts.date_of(edge) for edge in setup.fit.design.edges[:length]]
-    ahead = np.full(length - len(counts.values), np.nan)
-    return table | {
-        "count": np.append(counts.values, ahead),
-        "median": median,
-        "low": low,
-        "high": high,
-    }
+def counts_table(setup: Setup, counts: Counts, nearest: Array, rest: Forecast | None) -> Table:
+    levels = np.quantile(nearest, LEVELS, axis=0, method="nearest")
+    table = table_of_counts(counts, counts.edges, counts.values, levels)
+    for name, further in (rest.table(_ahead(setup)) if rest else {}).items():
+        table[name] = table[name] + further if name == "date" else np.append(table[name], further)
+    return table
+
+
+def _ahead(setup: Setup) -> int:
+    return len(setup.fit.design.edges) - 1 - len(setup.fit.design.is_known)
 
 
 def posterior_charts(

@@ -6,15 +6,13 @@ import numpy as np
 import scipy
 
 from epitui.arrays import FloatArray
-from epitui.fitting.checks import FittedRuns
+from epitui.experiments.network.forecast import LEVELS
 from epitui.fitting.priors import Prior
 from epitui.fitting.rounds import Round
 from epitui.fitting.setup import Setup
 from epitui.results import Table, WarningNote
 from epitui.text.display import duration, listed
 
-#: The lower end, the median and the upper end of a 90% interval.
-LEVELS = (0.05, 0.5, 0.95)
 #: A value is hardly narrowed if its interval holds this share of its prior, of 0.9 at most.
 _HARDLY_NARROWED = 0.7
 #: A posterior presses against a limit if this share of it lies within that share of its interval's
@@ -123,10 +121,8 @@ def on_trading_off(names: list[str], logits: FloatArray) -> list[str]:
     ]
 
 
-def on_what_is_implied(setup: Setup, runs: FittedRuns) -> list[str]:
-    """Say how many cases the fitted runs have in all, which the counts did not tell."""
-    if setup.counts is None:
-        return []
+def on_what_is_implied(setup: Setup, cases: FloatArray) -> str:
+    """Say how many cases the forecast's runs have in all, which the counts did not tell."""
     p, nodes = setup.fit.p, setup.fit.network.nodes
     when = "in the end" if p.until is None else f"by time {p.until:g}"
-    return [f"This implies {interval(runs.cases)} cases {when}, of {nodes:,} people."]
+    return f"This implies {interval(cases)} cases {when}, of {nodes:,} people."

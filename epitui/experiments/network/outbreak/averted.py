@@ -10,6 +10,7 @@ import numpy as np
 
 from epitui.arrays import Array
 from epitui.dynamics.general.log import Log
+from epitui.experiments.network.forecast import people
 from epitui.experiments.network.outbreak.course import (
     Course,
     courses_of,
@@ -50,14 +51,14 @@ def _variants_of(model: Model) -> dict[str, list[str]]:
 
 def tallies(scenario: Scenario, logs: list[Log], most_curves: int) -> Tallies:
     """Tally the logs of the same runs under each of the `variants`."""
-    model = scenario.model
+    model, so_far = scenario.model, logs[0].rows["first_cases"] if scenario.p.past else 0
     found: Tallies = {
         "variant times": Tally.of(
             np.column_stack([log.by_measure["time_in_force"].sum(axis=1) for log in logs])
         )
     }
     for name, counts in (
-        ("cases", np.column_stack([log.rows["cases"] for log in logs])),
+        ("cases", np.column_stack([log.rows["cases"] - so_far for log in logs])),
         ("outcomes", np.column_stack([log.outcomes for log in logs])),
     ):
         found[f"variant {name}"] = Tally.of(counts)
@@ -69,7 +70,11 @@ def tallies(scenario: Scenario, logs: list[Log], most_curves: int) -> Tallies:
 
 def _time_in_words(scenario: Scenario, time: float) -> str:
     rounded = float(f"{time:.3g}")
-    return days(rounded) if scenario.network.timeline else f"{number(rounded)} time units"
+    return (
+        days(rounded)
+        if scenario.network.timeline or scenario.p.past
+        else f"{number(rounded)} time units"
+    )
 
 
 @dataclass(frozen=True)
@@ -119,7 +124,11 @@ class Averted:
             means, errors = self._averted(count)
             without = self.found.mean(f"variant {count}")[0]
             noun = "cases" if count == "cases" else f"who enter {self.outcome}"
-            parts.append(f"{number(means[-1], errors[-1])} of {_people(without)} {noun}")
+            averted = number(means[-1], errors[-1])
+            if self.scenario.p.past:
+                averted = people(means[-1])
+                noun = "infections still to come" if count == "cases" else noun
+            parts.append(f"{averted} of {people(without)} {noun}")
         price = _time_in_words(self.scenario, self.found.mean("variant times")[-1])
         said = f"{subject} {', and '.join(parts)}, for {price} in force (means of all runs)."
         means, errors = self._averted(self._counts[-1])
@@ -140,7 +149,7 @@ class Averted:
     def _prevalence(self) -> Chart:
         """Chart each variant's median prevalence, over the runs that are major without measures."""
         model = self.scenario.model
-        runs, which = runs_to_draw(self.found.kept(f"courses with {_NONE}"))
+        runs, which = runs_to_draw(self.scenario, self.found.kept(f"courses with {_NONE}"))
         courses: dict[str, list[Course]] = {
             label: [self.found.kept(f"courses with {label}")[run] for run in runs]
             for label, names in self._variants.items()
@@ -172,16 +181,14 @@ class Averted:
         return Chart(f"{noun} with and without measures", Axis.of("measures", labels), up, [bars])
 
 
-def _people(count: float) -> str:
-    return f"{count:,.0f}" if count >= 100 else f"{count:.3g}"
-
-
 def in_force_in_words(scenario: Scenario, found: Averages) -> list[str]:
     """Return a sentence on how often each measure starts, and for how long it is then in force."""
-    parts = []
+    parts: list[str] = []
     for place, measure in enumerate(scenario.model.measures):
         share, time = found.mean("started")[place], found.mean("in_force")[place]
-        if share > 0:
+        if share == 1 and scenario.p.past and measure.is_on_the_clock:
+            parts.append(f"That is with {measure.name}" if not parts else f"with {measure.name}")
+        elif share > 0:
             how_often = "every run" if share == 1 else f"{min(max(share, 0.01), 0.99):.0%} of runs"
             length = _time_in_words(scenario, time / share)
             parts.append(f"{measure.name} starts in {how_often}, for {length}")

@@ -31,7 +31,7 @@ def outbreak_charts(
     scenario: Scenario, found: Averages, major_share: float, predicted: float | None
 ) -> list[Chart]:
     """Return the tab's charts. A major outbreak infects more than `major_share` of the nodes."""
-    runs, which = runs_to_draw(found.kept("courses"))
+    runs, which = runs_to_draw(scenario, found.kept("courses"))
     courses: list[Course] = [found.kept("courses")[run] for run in runs]
     time, times = time_axis(scenario, end_of(courses))
     masks = np.array([course.in_force_at(times) for course in courses])
@@ -53,6 +53,8 @@ def outbreak_charts(
         drawn.insert(2, by_group(scenario.network, found))
     if (layers := scenario.network.layers) and len(layers.names) > 1:
         drawn.insert(1, _by_layer(layers.names, found))
+    if scenario.p.past:
+        return drawn
     return [*drawn, _reproduction(found), _intervals(found, time.label)]
 
 
@@ -89,7 +91,7 @@ def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
         p.initial_nodes or p.immune_nodes or p.initial_among or p.immune_among
     )
     is_plain = network.links > 0 and network.is_plain
-    if rates is None or not is_plain or not starts_anywhere:
+    if rates is None or not is_plain or not starts_anywhere or p.past:
         return []
     infected = pairs.infected(rates, network, scenario.first_count / network.nodes, p.immune, times)
     label = f"{model.compartments[model.initial]}, pair approx."
@@ -97,7 +99,7 @@ def _pair_approximation(scenario: Scenario, times: Array) -> list[Series]:
 
 
 def _is_well_mixed(scenario: Scenario) -> bool:
-    return scenario.p.network.kind == "mixed"
+    return scenario.p.network.kind == "mixed" and not scenario.p.past
 
 
 def on_the_equations(scenario: Scenario) -> list[str]:
@@ -162,10 +164,9 @@ def _final_sizes(
     width = math.ceil((cases.max() + 1) / _SIZE_BINS)
     shares = np.bincount(cases // width) / len(cases)
     centers = (np.arange(len(shares)) * width + (width - 1) / 2) / nodes
-    series = [
-        Series("runs", centers, shares, "bars", group=Ink.GRAY),
-        mark("major from here", scenario.first_count / nodes + major),
-    ]
+    series = [Series("runs", centers, shares, "bars", group=Ink.GRAY)]
+    if not scenario.p.past:
+        series.append(mark("major from here", scenario.first_count / nodes + major))
     if predicted is not None:
         series.append(mark("message passing", predicted))
     across = Axis("share who become cases", low=0)

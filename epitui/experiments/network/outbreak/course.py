@@ -71,10 +71,10 @@ def courses_of(log: Log, nodes: int) -> list[Course]:
     ]
 
 
-def runs_to_draw(courses: list[Course]) -> tuple[list[int], str]:
+def runs_to_draw(scenario: Scenario, courses: list[Course]) -> tuple[list[int], str]:
     """Return the runs to draw, and words for them: the major ones, unless those are too few."""
     major = [run for run, course in enumerate(courses) if course.is_major]
-    if _LEAST_MAJOR <= len(major) < len(courses):
+    if _LEAST_MAJOR <= len(major) < len(courses) and not scenario.p.past:
         return major, counted(len(major), "major outbreak")
     return list(range(len(courses))), counted(len(courses), "run")
 
@@ -86,5 +86,6 @@ def end_of(courses: list[Course]) -> float:
 
 def time_axis(scenario: Scenario, end: float) -> tuple[Axis, Array]:
     """Return the axis of time, and the times at which curves are drawn on it."""
-    axis = Axis("days" if scenario.network.timeline else "time", low=0, high=end)
+    unit = "days" if scenario.network.timeline else "time"
+    axis = Axis("days from today" if scenario.p.past else unit, low=0, high=end)
     return axis, np.linspace(0, end, _POINTS + 1)

@@ -12,11 +12,13 @@ from epitui.arrays import Array, Int64Array
 from epitui.dynamics.general.log import Log
 from epitui.errors import InputError
 from epitui.experiments import take_off
-from epitui.experiments.network import groups
+from epitui.experiments.network import forecast, groups
+from epitui.experiments.network.forecast import Forecast
 from epitui.experiments.network.outbreak import averted
 from epitui.experiments.network.outbreak.charts import on_the_equations, outbreak_charts
 from epitui.experiments.network.outbreak.course import courses_of
 from epitui.experiments.network.outbreak.predictions import on_the_two_rs, predictions
+from epitui.fitting import today
 from epitui.models.model import Model
 from epitui.networks.network import Network
 from epitui.parameters import sections
@@ -37,9 +39,13 @@ _MOST_CURVES = 400
 _MOST_ROWS = 100_000
 #: From this many nodes on, the first curves come without the table of cases, which repeats a run.
 _MANY_NODES = 20_000
+#: The summary numbers that mean nothing for an outbreak that is under way.
+_OF_NEW_OUTBREAKS = ("major_", "reproduction_number", "generation_interval", "message_passing")
 
 
 class Outbreak(ManyRuns):
+    can_go_on = True
+
     compare_measures: bool = param(
         False,
         "Compare",
@@ -73,7 +79,8 @@ class Outbreak(ManyRuns):
         return self.has_measures and self.compare_measures
 
     def table_names(self) -> tuple[str, ...]:
-        return ("measures", "runs", "cases") if self.compared_measures else ("runs", "cases")
+        names = ("forecast", "runs", "cases") if self.goes_on_from_today else ("runs", "cases")
+        return ("measures", *names) if self.compared_measures else names
 
     def outbreaks_in_a_run(self) -> float:
         return len(averted.variants(self.compared_measures))
@@ -85,6 +92,7 @@ class Outbreak(ManyRuns):
     tab="Outbreak",
     order=12,
     numbers={
+        **forecast.NUMBERS,
         "final_fraction": "final size",
         "major_share": "major outbreaks",
         "major_cases": "cases in one",
@@ -101,7 +109,10 @@ class Outbreak(ManyRuns):
         "cases_averted": "cases averted",
         "outcomes_averted": "outcomes averted",
     },
-    headline=("cases_averted", "outcomes_averted", "major_share", "major_cases", "final_fraction"),
+    headline=(
+        *("cases_averted", "outcomes_averted", "more_cases", "chance_over", "hidden_cases"),
+        *("major_share", "major_cases", "final_fraction"),
+    ),
     caption="Major: over the setting “Major above”. Final size: mean attack rate, all runs.",
     columns={
         "cases": "The first cases, and all who entered an infected compartment.",
@@ -109,6 +120,7 @@ class Outbreak(ManyRuns):
         "peak": "The most who were infected at one time.",
         "major": "1 if the outbreak took off, by the setting “Major above”; otherwise 0.",
         "time": "When the case was infected.",
+        "more_cases": "The entries into the counted compartment after today.",
         "layer": "The layer of the link along which the case was infected.",
         "generation": "0 for a first or imported case, 1 for those whom it infects, and so on.",
     }
@@ -120,13 +132,20 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     A case is a first case, or a node that has entered an infected compartment. Numbers are means
     over all runs, even those that die out early, and sizes are shares of the nodes. Only “cases in
     one” differs: it is the mean number of cases in a major outbreak.
+
+    With your cases so far (D), runs go on from today, and “more cases” are those still to come.
     """
     network = p.first_network()
+    p, observed = today.with_dates(p, network)
     p, choices = p.settle(network, runner.shared_until)
     if p.run and p.run > p.all_runs:
         raise InputError(f"run is {p.run:,}, but there are only {p.all_runs:,} runs")
+    theory, on_theory = predictions(Scenario(p, network), runner.only_number)
+    step = 0.0
+    if observed:
+        p, observed = today.with_a_past(p, network, observed, runner)
+        step, on_theory = forecast.step_of(observed.counts), []
     scenario = Scenario(p, network)
-    theory, on_theory = predictions(scenario, runner.only_number)
     notes = [*choices.notes, *network.notes, *on_theory, *on_the_equations(scenario)]
     if p.compare_measures and p.has_measures and not p.compared_measures:
         notes.append(WarningNote("All measures are switched off, so there are none to compare."))
@@ -137,10 +156,14 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
     batch = p.batch(scenario)
     cases_of = lru_cache(1)(partial(_cases_of, p))
     cases_can_wait = network.nodes >= _MANY_NODES
-    for found in ensemble(
-        runner, p, partial(_measure, groups.shown_groups(network)), batch, numbered=True
-    ):
+    measure = partial(_measure, groups.shown_groups(network), step)
+    for found in ensemble(runner, p, measure, batch, numbered=True):
         summary = _summary(scenario, found) | theory | choices.summary
+        rest = Forecast(p, p.past, observed, found) if p.past and observed else None
+        if rest:
+            summary = rest.summary() | {
+                key: own for key, own in summary.items() if not key.startswith(_OF_NEW_OUTBREAKS)
+            }
         comparison = averted.Averted(scenario, p.outcome, found) if p.compared_measures else None
         summary |= comparison.summary() if comparison else {}
         if runner.only_number:
@@ -150,20 +173,21 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         listed = _listed_run(p, runs)
         on_cases = f"The table of cases lists who infected whom in run {listed:,}, each case once."
         charts = outbreak_charts(scenario, found, p.major, theory["message_passing"])
-        least_cases = math.floor(p.major * network.nodes) + 1
         tables = {"runs": runs}
-        sizes = take_off.TakeOff.of(found).in_words(network.nodes, "major", least_cases)
-        answers = (sizes, *averted.in_force_in_words(scenario, found))
+        if rest:
+            first, further = rest.answer(), rest.notes()
+            charts, tables = [rest.chart(), *charts], {"forecast": rest.table()} | tables
+        else:
+            least_cases = math.floor(p.major * network.nodes) + 1
+            first = take_off.TakeOff.of(found).in_words(network.nodes, "major", least_cases)
+            further = on_the_two_rs(scenario, summary)
+        answers = (first, *averted.in_force_in_words(scenario, found))
+        all_notes = [*answers, *further, *notes, on_cases]
         if comparison:
             charts = comparison.charts() + charts
             tables = {"measures": comparison.table()} | tables
-        result = Result(
-            charts,
-            summary,
-            [*answers, *on_the_two_rs(scenario, summary), *notes, on_cases],
-            tables=tables,
-            answers=comparison.answers() if comparison else answers,
-        )
+            answers = (*comparison.answers(), first) if rest else comparison.answers()
+        result = Result(charts, summary, all_notes, tables=tables, answers=answers)
         if cases_can_wait:
             cases_can_wait = False
             yield result
@@ -172,12 +196,15 @@ def outbreak(p: Outbreak, runner: Runner) -> Iterator[Result]:
         yield replace(result, tables=tables | {"cases": cases_of(listed)})
 
 
-def _measure(shown: tuple[str, ...], p: Outbreak, network: Network, numbers: Int64Array) -> Tallies:
+def _measure(
+    shown: tuple[str, ...], step: float, p: Outbreak, network: Network, numbers: Int64Array
+) -> Tallies:
     """Simulate one task's runs, and tally their sizes, time courses and generations."""
     scenario, runs = Scenario(p, network, numbers), len(numbers)
     simulator = scenario.simulator()
     conditions = scenario.conditions(numbers)
     nodes = network.nodes
+    snapshots = forecast.snapshots_for(p, step, runs) if p.past else None
 
     def simulate(model: Model) -> Log:
         log = Log.empty(
@@ -189,7 +216,7 @@ def _measure(shown: tuple[str, ...], p: Outbreak, network: Network, numbers: Int
             major=p.major * nodes,
             measures=len(model.measures),
         )
-        simulator.fill(log, conditions, model)
+        simulator.fill(log, conditions, model, snapshots)
         # Only now, so that the groups still count cases.
         return log._replace(counting=log.counting._replace(outcome=p.counted_outcome))
 
@@ -208,6 +235,9 @@ def _measure(shown: tuple[str, ...], p: Outbreak, network: Network, numbers: Int
         "major": log.is_major.astype(np.int64),
     }
     compared = averted.tallies(scenario, logs, _MOST_CURVES) if p.compared_measures else {}
+    if snapshots:
+        compared |= forecast.tallies(p, log, snapshots, numbers)
+        table["more_cases"] = snapshots.entries[:, -1]
     return compared | {
         "final_fraction": Tally.of(table["final_fraction"]),
         "duration": Tally.of(rows["duration"]),

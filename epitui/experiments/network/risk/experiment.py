@@ -10,8 +10,12 @@ from epitui.dynamics.general import percolation
 from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.model_arrays import ModelArrays
 from epitui.dynamics.general.out_components import out_component_sizes
+from epitui.errors import InputError
 from epitui.experiments.network import groups
+from epitui.experiments.network.risk.next_cases import NextCases
 from epitui.experiments.network.risk.tables import COLUMNS, NodeRisks
+from epitui.fitting import today
+from epitui.fitting.observed import Observed
 from epitui.networks.network import Network
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
@@ -20,6 +24,7 @@ from epitui.randomness import key_of, scramble
 from epitui.results import Result, measured
 from epitui.running.progress import stages
 from epitui.running.runner import Runner
+from epitui.scenario.assumptions import Choices
 from epitui.scenario.checks import on_a_fixed_start
 from epitui.scenario.runs import ManyRuns
 from epitui.scenario.scenario import Scenario
@@ -36,6 +41,8 @@ _MOST_CELLS = 2_000_000
 
 
 class Risk(ManyRuns):
+    can_go_on = True
+
     networks: Int = param(
         1,
         "Networks",
@@ -66,7 +73,7 @@ class Risk(ManyRuns):
         return ("nodes", "groups") if self.network.has_people else ("nodes",)
 
     def outbreaks_in_a_run(self) -> float:
-        return 4 + len(self.report or ())
+        return 1 if self.goes_on_from_today else 4 + len(self.report or ())
 
 
 @experiment(
@@ -88,10 +95,15 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
     """Who is at risk: each node's chance to become a case, how soon, and its influence, which is
     the final size when it is the only first case. The table (t) has them all.
 
-    A sentinel is a node that is often among the first tenth infected in a major outbreak.
+    A sentinel is a node that is often among the first tenth infected in a major outbreak. With
+    your cases so far (D), the risk is that of falling ill from today on.
     """
     network = p.first_network()
+    p, observed = today.with_dates(p, network)
     p, choices = p.settle(network, runner.shared_until)
+    if observed:
+        yield from _from_today(*today.with_a_past(p, network, observed, runner), choices, runner)
+        return
     scenario = Scenario(p, network)
     reported = network.find(p.report or ())
     sampled = (
@@ -127,6 +139,35 @@ def risk(p: Risk, runner: Runner) -> Iterator[Result]:
             yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
 
 
+def _from_today(p: Risk, observed: Observed, choices: Choices, runner: Runner) -> Iterator[Result]:
+    """Yield who is next: persons if the cases are named, and else only groups."""
+    p = p.model_copy(update={"outcome": p.outcome or p.counted_compartment})
+    network = p.first_network()
+    scenario = Scenario(p, network)
+    if p.report and observed.cases is None:
+        raise InputError("report needs named cases: counts do not tell who is ill")
+    reported = dict(
+        zip(p.report or (), (network.find([own])[0] for own in p.report or ()), strict=True)
+    )
+    notes = [
+        *choices.notes,
+        *observed.counts.notes,
+        *(p.past.notes if p.past else ()),
+        *network.notes,
+    ]
+    for found in ensemble(runner, p, _risks, p.batch(scenario), numbered=True):
+        summary = measured("mean_risk", found.mean("mean_risk"), found.error("mean_risk"))
+        next_cases = NextCases(p, network, observed, found)
+        if observed.cases:
+            summary["highest_risk"] = found["risk"].mean.max()
+        for label, node in reported.items():
+            summary |= measured(
+                f"risk_of_{label}", found["risk"].mean[node], found["risk"].error[node]
+            )
+        charts, tables, answers = next_cases.charts(), next_cases.tables(), next_cases.answers()
+        yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
+
+
 def _sampled(p: Risk, scenario: Scenario) -> IntArray:
     """Return the nodes whose influence is simulated: the non-immune of highest strength."""
     by_contact = np.argsort(-scenario.strengths, kind="stable").astype(np.int32)
@@ -140,7 +181,7 @@ def _measure(p: Risk, network: Network, numbers: Int64Array) -> Tallies:
     tallies: Tallies = {}
     for part in stages(["risk", "influence"], weights=[1, 2]):
         if part == "risk":
-            tallies |= _risks(p, scenario, numbers)
+            tallies |= _risks(p, network, numbers)
         elif scenario.shortcuts.percolation_from_all_nodes(scenario.model):
             tallies["influence"] = _influence_of_all(scenario, numbers)
         else:
@@ -152,9 +193,10 @@ def _measure(p: Risk, network: Network, numbers: Int64Array) -> Tallies:
     return tallies
 
 
-def _risks(p: Risk, scenario: Scenario, numbers: Int64Array) -> Tallies:
+def _risks(p: Risk, network: Network, numbers: Int64Array) -> Tallies:
     """Simulate outbreaks, and tally how often, when and how early each node is infected."""
-    nodes, shown = scenario.network.nodes, groups.shown_groups(scenario.network)
+    scenario = Scenario(p, network, numbers)
+    nodes, shown = network.nodes, groups.shown_groups(network)
     runs = len(numbers)
     log = Log.empty(
         runs,
@@ -163,10 +205,11 @@ def _risks(p: Risk, scenario: Scenario, numbers: Int64Array) -> Tallies:
         nodes=nodes,
         major=p.major * nodes,
         outcome=p.counted_outcome,
+        only_new=p.past is not None,
     )
     sums = scenario.simulator(by_events=True).fill(log, scenario.conditions(numbers)).by_node
     return {
-        "mean_risk": Tally.of(log.outcomes / nodes),
+        "mean_risk": Tally.of(log.rows["outcomes"] / nodes),
         **groups.tallies(log, shown),
         "risk": Tally.of_events(runs, sums["outcomes"], batched=False),
         "early": Tally.of_events(int(log.is_major.sum()), sums["early"], batched=False),

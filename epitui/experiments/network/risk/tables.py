@@ -27,6 +27,7 @@ _LEAST_LOG_SPAN = 30
 COLUMNS = {
     "degree": "The number of other nodes that this one has contact with.",
     "risk": "The chance to become a case; with an outcome, to enter that compartment.",
+    "infected": "The chance to have been infected by today.",
     "best_rank": "The highest rank by risk that sampling error allows; 1 is most at risk.",
     "worst_rank": "The lowest rank by risk that sampling error allows.",
     "time": "The mean time of infection, in the runs in which it is infected.",

@@ -10,6 +10,7 @@ import numpy as np
 from epitui.arrays import Array, Int64Array
 from epitui.dynamics.general import percolation, sis_lanes
 from epitui.dynamics.general.log import Log
+from epitui.fitting import today
 from epitui.models.named import TRANSMISSION
 from epitui.models.values import Values
 from epitui.networks.network import Network
@@ -150,6 +151,7 @@ def _plan(given: Threshold, network: Network, shared_until: float | None) -> _Pl
     present = _present_value(given, network)
     if present is None:  # the model gives it no value, so one of the rates stands in
         given = given.with_values({name: max(given.rates or [1.0])})
+    given, _ = today.with_dates(given, network)
     first = Scenario(settled(given, network)[0], network)
     why_no_theory = first.shortcuts.why_no_percolation(first.model)
     predicted = math.nan if why_no_theory else _predicted(first, name, present or 1.0)

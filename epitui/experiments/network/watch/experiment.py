@@ -13,6 +13,7 @@ from epitui.errors import InputError, unknown
 from epitui.experiments.network import palette
 from epitui.experiments.network.spans import shares_in_force, spans
 from epitui.experiments.network.watch.film import FRAMES, RecordedRun, choose_shown_nodes, film_of
+from epitui.fitting import today
 from epitui.models.named import RUMOR
 from epitui.networks.kinds.sample import Sample
 from epitui.networks.network import Network
@@ -35,6 +36,8 @@ _PROCESSES = {"sir": "sir", "sis": "sis", "rumor": RUMOR}
 
 
 class Watch(Assumed):
+    can_go_on = True
+
     network: Source = Assumed.like("network", Sample())
     takes_off: bool = param(
         False,
@@ -84,7 +87,11 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
     Nodes are laid out by group, if there are groups. A large network shows as a sample, by group or
     by distance from the first cases; the curves and numbers are those of the whole network.
     """
+    p, observed = today.with_dates(p, p.first_network())
     p, choices = settled(p, p.first_network(), runner.shared_until)
+    if observed:  # skipping the runs in which it is over would mislead
+        p, observed = today.with_a_past(p, p.first_network(), observed, runner)
+        p = p.model_copy(update={"networks": 1, "takes_off": False})
     number, scenario, row = _chosen_run(p)
     network = scenario.network
     notes = [*choices.notes, *network.notes]
@@ -99,6 +106,9 @@ def watch(p: Watch, runner: Runner) -> Iterator[Result]:
     name = {RUMOR: "rumor"}.get(p.model, "your model") if "->" in p.model else p.model
     recorded = _recorded(scenario, number, row)
     curves = _curves(recorded, f"One outbreak ({name}) on {network.nodes:,} nodes", network)
+    if observed:
+        title = f"One way that it may go on from {observed.today_in_words}"
+        curves = replace(curves, title=title, x=Axis("days from today"))
     charts = [replace(curves, film=film_of(recorded, network, p.seed))]
     shown = recorded.shown
     if len(shown.nodes) < network.nodes:
@@ -128,7 +138,7 @@ def _recorded(scenario: Scenario, number: int, row: Any) -> RecordedRun:
         states.append(np.where(current == IMMUNE, len(model.compartments), current))
         counts.append(run.counts.copy())
         in_force.append(run.at.in_force)
-    has_immune = conditions.immune.size > 0 and model.immunized is None
+    has_immune = sum(counts[0]) < network.nodes
     return RecordedRun(
         names=model.compartments + (("immune",) if has_immune else ()),
         styles=palette.styles(model),

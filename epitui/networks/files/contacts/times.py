@@ -142,7 +142,14 @@ class _Reader:
             f"The contacts span {days(span * self._scale / DAY)}, and the model's time counts days."
             f" Times are read as {source}, and contacts are each {lasting}."
         )
-        return Times(begins, ends, units_in_a_day=DAY / self._scale)
+        return Times(begins, ends, DAY / self._scale, epoch=self._epoch())
+
+    def _epoch(self) -> float | None:
+        if self._starts is None:
+            is_since_1970 = np.nanmin(self._begins) * self._scale > _RECENT[0]
+            return 0.0 if is_since_1970 else None
+        ahead = np.nan_to_num(self._starts.zone[np.nanargmin(self._begins)])
+        return float(ahead / DAY) if self._starts.has_days else None
 
     def _durations(self, column: int) -> tuple[Array, str]:
         """Return a column's durations and their unit. Those such as 0:05:00 are in seconds."""

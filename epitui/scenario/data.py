@@ -1,12 +1,27 @@
 """The parameters of the user's counts: where they are, and how they came about."""
 
-from typing import Literal, Self
+from contextlib import suppress
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from epitui.parameters import sections
 from epitui.parameters.definitions import Group, param
-from epitui.parameters.values import Float, Int, Name
+from epitui.parameters.values import Float, Int, Name, to_float, to_text
+
+#: As `data.id`, this reads a list of cases as counts.
+NO_NAMES = "none"
+
+
+def _to_day(value: Any) -> str:
+    with suppress(ValueError):
+        moment = datetime.fromisoformat(str(value).strip()).replace(tzinfo=None)
+        return moment.isoformat(" ").removesuffix(" 00:00:00")
+    try:
+        return to_text(to_float(value))
+    except ValueError:
+        raise ValueError(f"must be a date such as 2026-04-08, or a number, not '{value}'") from None
 
 
 def _has_a_file(data: "Data") -> bool:
@@ -34,13 +49,21 @@ class Data(Group):
         when=lambda data: not data.file,
         section=sections.COUNTS,
     )
+    today: Annotated[str, BeforeValidator(_to_day)] | None = param(
+        None,
+        "Today",
+        help="The last day that the data cover, as 2026-04-08 or a number. Unset, the last row's."
+        " Later rows are left out, and drawn hollow.",
+        when=_has_a_file,
+        section=sections.COUNTS,
+    )
     kind: Literal["new", "total", "current"] | None = param(
         None,
         "Kind",
         help="New entries into the compartment in each row's interval, which is the default; their"
         " running total; or those currently in it at the interval's end.",
         when=_has_a_file,
-        section=sections.COUNTS,
+        section=sections.REPORTING,
     )
     compartment: Name | None = param(
         None,
@@ -48,7 +71,7 @@ class Data(Group):
         refers_to="model",
         help="The compartment that is counted. Unset, I, or else the only one that transmits.",
         when=_has_a_file,
-        section=sections.COUNTS,
+        section=sections.REPORTING,
     )
     reported: Float = param(
         1,
@@ -58,14 +81,14 @@ class Data(Group):
         step=0.05,
         help="The share of the true count that is seen.",
         when=_has_a_file,
-        section=sections.COUNTS,
+        section=sections.REPORTING,
     )
     noise: Literal["poisson", "binomial", "negative-binomial"] = param(
         "poisson",
         "Noise",
         help="How a count scatters about the reported share of the truth.",
         when=_has_a_file,
-        section=sections.COUNTS,
+        section=sections.REPORTING,
     )
     dispersion: Float = param(
         10,
@@ -75,7 +98,7 @@ class Data(Group):
         most=1e6,
         help="A count of mean m has the variance m + m²/k, so a small k is much noise.",
         when=lambda data: _has_a_file(data) and data.noise == "negative-binomial",
-        section=sections.COUNTS,
+        section=sections.REPORTING,
     )
     lead: Float = param(
         0,
@@ -85,7 +108,7 @@ class Data(Group):
         step=1,
         help="The time from the first cases to the start of the first row's interval.",
         when=_has_a_file,
-        section=sections.COUNTS,
+        section=sections.REPORTING,
     )
     time: Name | None = param(
         None,
@@ -99,6 +122,21 @@ class Data(Group):
         None,
         "Counts",
         help="The column of counts, by name or number; or rows, if each row is a case.",
+        when=_has_a_file,
+        section=sections.FILE,
+    )
+    id: Name | None = param(
+        None,
+        "Names of cases",
+        help="The column that names each case by its label in the network. With none, a list of"
+        " cases is only counted.",
+        when=_has_a_file,
+        section=sections.FILE,
+    )
+    first_contact: Annotated[str, BeforeValidator(_to_day)] | None = param(
+        None,
+        "First contact",
+        help="If the contacts' times have no dates: that of the first, as 2026-03-02 09:00.",
         when=_has_a_file,
         section=sections.FILE,
     )

@@ -1,0 +1,186 @@
+"""The rest of an outbreak: how many more cases there will be, and when."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from epitui.arrays import Array, FloatArray, Int64Array
+from epitui.dynamics.general.log import Log
+from epitui.dynamics.general.snapshots import Snapshots
+from epitui.fitting.counts import Counts
+from epitui.fitting.observed import Observed
+from epitui.fitting.simulation import as_reported
+from epitui.randomness import generator, stream
+from epitui.results import Axis, Chart, Ink, Series, Table, band, mark, measured
+from epitui.scenario.parameters import ScenarioParameters
+from epitui.scenario.past import Past
+from epitui.statistics.tally import Averages, Kept, Tallies
+
+#: The lower end, the median and the upper end of a 90% interval.
+LEVELS = (0.05, 0.5, 0.95)
+#: The fan has at most this many intervals, from so many runs; the numbers rest on this many.
+_MOST_INTERVALS, _MOST_CURVES, _MOST_RUNS = 200, 1000, 100_000
+_LEAST_INTERVALS = 7
+_THE_END = 1e300
+NUMBERS = {
+    "more_cases": "more cases",
+    "chance_over": "chance of none",
+    "hidden_cases": "infected, not listed",
+}
+
+
+def step_of(counts: Counts) -> float:
+    """Return the length of the forecast's intervals, which is the usual one of the counts."""
+    return float(np.median(np.diff(counts.edges)[counts.is_known]))
+
+
+def snapshots_for(p: ScenarioParameters, step: float, runs: int) -> Snapshots:
+    intervals = math.floor(min((p.until or math.inf) / step, _MOST_INTERVALS))
+    times = np.append(step * np.arange(intervals + 1), _THE_END)
+    return Snapshots.at(p.counted, times, np.zeros(runs), end_the_run=False)
+
+
+def tallies(p: ScenarioParameters, log: Log, snapshots: Snapshots, numbers: Int64Array) -> Tallies:
+    """Keep each run's further cases, and for the first runs their counts as they would be seen."""
+    assert p.past is not None
+    rows, some = p.past.rows_of(numbers), numbers < _MOST_CURVES
+    true = (
+        snapshots.counts[:, 1:-1]
+        if p.data.kind == "current"
+        else np.diff(snapshots.entries[:, :-1])
+    )
+    reported, dispersion = (
+        p.past.values[key][rows]
+        if key in p.past.values
+        else np.full(len(rows), getattr(p.data, name))
+        for name, key in (("reported", "data.reported"), ("dispersion", "data.dispersion"))
+    )
+    noise = p.data.noise if p.past.listed is None else "binomial"
+    draws = generator(stream(p.seed, "forecast", int(numbers[0])))
+    seen = as_reported(true[some], noise, reported[some], dispersion[some], draws)
+    runs = {"more": snapshots.entries[:, -1], "cases": log.rows["cases"].copy(), "rows": rows}
+    return {"forecast": Kept([runs | {"seen": seen}] if numbers[0] < _MOST_RUNS else [])}
+
+
+def people(count: float) -> str:
+    """Return a mean number of people, without false digits."""
+    return f"{count:.1f}".removesuffix(".0") if count < 10 else f"{count:,.0f}"
+
+
+@dataclass(frozen=True)
+class Forecast:
+    p: ScenarioParameters
+    past: Past
+    observed: Observed
+    found: Averages
+
+    def by_run(self, name: str) -> Array:
+        return np.concatenate([part[name] for part in self.found.kept("forecast")])
+
+    def summary(self) -> dict[str, float | None]:
+        more, chains = self.by_run("more"), self.past.chains[self.by_run("rows")]
+        low, _, high = np.quantile(more, LEVELS, method="inverted_cdf")
+        summary = measured("more_cases", *_mean_and_error(more, chains))
+        summary |= {"more_cases_low": low, "more_cases_high": high}
+        summary |= measured("chance_over", *_mean_and_error(more == 0, chains))
+        if self.past.listed is not None:
+            summary |= measured(
+                "hidden_cases", *_mean_and_error(self.past.hidden_cases, self.past.chains)
+            )
+        return summary
+
+    def answer(self) -> str:
+        found = {name: value or 0 for name, value in self.summary().items()}
+        more, chance = found["more_cases"], found["chance_over"]
+        within = f" within {self.p.until:g} days" if self.p.until and self.p.can_go_on else ""
+        noun = "more case" if people(more) == "1" else "more cases"
+        said = (
+            f"From {self.observed.today_in_words}: about {people(more)} {noun}{within}"
+            f" ({found['more_cases_low']:,.0f} to {found['more_cases_high']:,.0f})."
+        )
+        if chance >= 0.005:
+            said += f" The chance of none is {'over 99%' if chance > 0.99 else f'{chance:.0%}'}."
+        hidden = found.get("hidden_cases", 0)
+        if hidden >= 0.5:
+            unlisted = " and not listed" if self.p.data.reported < 1 else ""
+            said += f" Some {people(hidden)} are already infected{unlisted}."
+        return said
+
+    def notes(self) -> list[str]:
+        whom = (
+            f"Cases are entries into {self.p.counted_compartment}, reported or not; 90% intervals."
+        )
+        return [*self.observed.counts.notes, *self.past.notes, whom]
+
+    def fan(self, intervals: int | None = None) -> tuple[FloatArray, FloatArray]:
+        """Return the edges of the coming intervals, and the `LEVELS` of their counts."""
+        counts, step = self.observed.counts, step_of(self.observed.counts)
+        levels = np.quantile(self.by_run("seen"), LEVELS, axis=0, method="inverted_cdf")
+        if intervals is None:
+            active = (
+                np.flatnonzero(levels[-1] > 0.03 * levels[-1].max(initial=0)).max(initial=0) + 2
+            )
+            later = (self.observed.whole.edges[-1] - counts.edges[-1]) / step
+            intervals = max(active, math.ceil(later), _LEAST_INTERVALS)
+        levels = levels[:, :intervals]
+        return counts.edges[-1] + step * np.arange(levels.shape[1] + 1), levels
+
+    def chart(self, intervals: int | None = None) -> Chart:
+        """Chart the user's counts up to today, and the fan after it."""
+        edges, (low, _, high) = self.fan(intervals)
+        mean = self.by_run("seen").mean(axis=0)[: len(low)]
+        counts, whole = self.observed.counts, self.observed.whole
+        times, ahead = positions(counts, counts.edges), positions(counts, edges)
+        series = [
+            Series("mean", ahead, mean, group=Ink.BLUE),
+            band("90% of runs", ahead, low, high, group=Ink.BLUE),
+            mark("today", (times[-1] + ahead[0]) / 2 if len(ahead) else times[-1]),
+        ]
+        is_later = whole.edges[1:] > counts.edges[-1]
+        if is_later.any():
+            later = positions(whole, whole.edges)[is_later]
+            series.append(
+                Series(
+                    "later", later, whole.values[is_later], "points", group=Ink.PLAIN, marker="○"
+                )
+            )
+        chart = chart_of_counts(
+            self.p, counts, f"The rest of this outbreak, from {self.observed.today_in_words}"
+        )
+        return Chart(chart.title, chart.x, chart.y, series + chart.series)
+
+    def table(self, intervals: int | None = None) -> Table:
+        edges, levels = self.fan(intervals)
+        return table_of_counts(self.observed.counts, edges, np.full(len(edges) - 1, np.nan), levels)
+
+
+def positions(counts: Counts, edges: FloatArray) -> FloatArray:
+    """Return where intervals are drawn: at the date of their start, or the number of their end."""
+    return edges[:-1] if counts.are_dated else counts.origin + edges[1:]
+
+
+def chart_of_counts(p: ScenarioParameters, counts: Counts, title: str) -> Chart:
+    name, times = p.counted_compartment, positions(counts, counts.edges)
+    up = Axis(f"reported in {name}" if counts.are_current else f"new in {name}, as reported", low=0)
+    across = Axis("date", first_date=counts.date_of(0)) if counts.are_dated else Axis("time")
+    own = Series("counts", times, counts.values, "points", group=Ink.PLAIN, marker="●", minor=True)
+    return Chart(title, across, up, [own])
+
+
+def table_of_counts(
+    counts: Counts, edges: FloatArray, values: FloatArray, levels: FloatArray
+) -> Table:
+    table: Table = {"time": edges[1:] + (0 if counts.are_dated else counts.origin)}
+    if counts.are_dated:
+        table["date"] = [counts.date_of(edge) for edge in edges[:-1]]
+    return table | {"count": values, "median": levels[1], "low": levels[0], "high": levels[2]}
+
+
+def _mean_and_error(values: Array, chains: Array) -> tuple[float, float]:
+    """Runs share presents, so the error is at least that which the chains' own means show."""
+    means = [values[chains == chain].mean() for chain in np.unique(chains)]
+    if len(means) < 2:
+        return values.mean(), np.nan
+    errors = (np.std(own, ddof=1) / np.sqrt(len(own)) for own in (values, means))
+    return values.mean(), max(errors)

@@ -1,0 +1,108 @@
+"""Who is next in an outbreak that is under way."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from epitui.arrays import Array
+from epitui.experiments.network.forecast import people
+from epitui.experiments.network.groups import by_group
+from epitui.fitting.observed import Observed
+from epitui.networks.network import Network
+from epitui.results import Axis, Chart, Ink, Series, Table
+from epitui.scenario.runs import ManyRuns
+from epitui.statistics.tally import Averages
+from epitui.text.display import listed
+
+_NAMED, _DRAWN = 3, 10
+
+
+@dataclass(frozen=True)
+class NextCases:
+    """The risks from today on. Counts do not tell who is ill, so they give no persons'."""
+
+    p: ManyRuns
+    network: Network
+    observed: Observed
+    found: Averages
+
+    @property
+    def _within(self) -> str:
+        return f" within {self.p.until:g} days" if self.p.until else ""
+
+    @property
+    def _already(self) -> Array:
+        """Each node's chance to have been infected by today."""
+        assert self.p.past is not None
+        presents = self.p.past.presents
+        shared = np.zeros(len(presents.people) + 1)  # by how many presents each entry is
+        np.add.at(shared, presents.rows["start"], 1)
+        np.add.at(shared, presents.rows["stop"], -1)
+        weights = shared.cumsum()[:-1] * presents.people["is_case"] / len(presents.rows)
+        return np.bincount(presents.people["node"], weights, self.network.nodes)
+
+    def _order(self) -> Array:
+        """Return the nodes from the highest risk down. The listed have none, but of an outcome."""
+        risks = self.found["risk"].mean
+        order = np.argsort(-risks, kind="stable")
+        cases = self.observed.cases.nodes if self.observed.cases else order
+        return (
+            order[(risks[order] > 0) | ~np.isin(order, cases)] if self.observed.cases else order[:0]
+        )
+
+    def tables(self) -> dict[str, Table]:
+        order, risk, network = self._order(), self.found["risk"], self.network
+        nodes: Table = {"node": network.labels_of(order)}
+        if network.groups:
+            nodes["group"] = network.groups.names_of(order)
+        nodes |= {
+            "risk": risk.mean[order],
+            "risk_error": risk.error[order],
+            "infected": self._already[order],
+        }
+        if not network.groups:
+            return {"nodes": nodes}
+        chart = by_group(network, self.found)
+        risks, errors = chart.series[0].y, np.asarray(chart.series[0].error)
+        order = np.argsort(-risks, kind="stable")
+        groups = {
+            "group": [chart.x.names[own] for own in order],
+            "risk": risks[order],
+            "risk_error": errors[order],
+        }
+        return {"nodes": nodes, "groups": groups}
+
+    def charts(self) -> list[Chart]:
+        up = Axis(f"chance to enter {self.p.outcome}{self._within}", low=0)
+        charts = []
+        if len(top := self._order()[:_DRAWN]):
+            bars = Series(
+                "risk", np.arange(len(top)), self.found["risk"].mean[top], "bars", group=Ink.BLUE
+            )
+            names = Axis.of("person", [self.network.label(node) for node in top])
+            title = "Who is next" if self.p.until else "Who is most at risk"
+            charts.append(Chart(f"{title}, from {self.observed.today_in_words}", names, up, [bars]))
+        if self.network.groups:
+            charts.append(replace(by_group(self.network, self.found), title="Risk by group", y=up))
+        everyone = Series(
+            "risk", np.zeros(1), np.array([self.found.mean("mean_risk")]), "bars", group=Ink.GRAY
+        )
+        return charts or [Chart("Risk", Axis.of("group", ["everyone"]), up, [everyone])]
+
+    def answers(self) -> tuple[str, ...]:
+        expected = people(self.found.mean("mean_risk") * self.network.nodes)
+        said = f"From {self.observed.today_in_words}, "
+        said += f"about {expected} will enter {self.p.outcome}{self._within}."
+        for kind, table in self.tables().items():
+            names, risks = table[kind.removesuffix("s")][:_NAMED], table["risk"]
+            leaders = [
+                f"{name} ({risk:.0%})"
+                for name, risk in zip(names, risks, strict=False)
+                if risk >= 0.005
+            ]
+            if leaders:
+                lead = "Most likely" if kind == "nodes" else "Groups most at risk"
+                said += f" {lead}: {listed(leaders)}."
+        if not self.observed.cases:
+            return said, "Counts do not tell who is ill; named cases would."
+        return (said,) if self.p.until else (said, "For who is next, set Until to a few days.")

@@ -1,0 +1,149 @@
+"""Gives a tab's runs their presents: by the sampler for named cases, or else by filters."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from epitui.arrays import Array, FloatArray, IntArray
+from epitui.dynamics.general.presents import Presents
+from epitui.errors import InputError
+from epitui.fitting.filtering import Filtered, filtered
+from epitui.fitting.named import Sample, Sampling
+from epitui.fitting.observed import Observed, as_the_model_allows, check_counts, observed_by
+from epitui.networks.network import Network
+from epitui.randomness import generator, stream
+from epitui.results import WarningNote
+from epitui.running.progress import aside
+from epitui.running.runner import Draft, Runner
+from epitui.scenario.draws import OF_THE_COUNTS, columns_of
+from epitui.scenario.parameters import ScenarioParameters
+from epitui.scenario.past import Past
+from epitui.scenario.scenario import Scenario
+
+P = TypeVar("P", bound=ScenarioParameters)
+#: The chains or filters. With draws each has a row of its own, and cheap ones are more.
+CHAINS, _MOST_WITH_DRAWS = 4, 64
+_WORK_WITH_DRAWS = 1e7
+#: All filters together move about this many people, with particles within these bounds.
+_WORK_OF_FILTERS, _LEAST_PARTICLES, _MOST_PARTICLES = 1.2e7, 100, 2000
+#: A count is followed poorly if all filters together have fewer effective particles at it.
+_FEW_PARTICLES = 20
+#: Runs share at most this many presents, with this many people.
+_MOST_PRESENTS, _MOST_PEOPLE = 5000, 2_000_000
+
+
+class CannotFollow(InputError):
+    """No particle has given some count."""
+
+
+def with_dates(p: P, network: Network) -> tuple[P, Observed | None]:
+    """Read any data, and return the parameters with their calendar."""
+    if not p.data.file:
+        return p, None
+    observed = observed_by(p, network, is_this_outbreak=p.goes_on_from_today)
+    return p.knowing(observed.calendar), observed if p.goes_on_from_today else None
+
+
+def with_a_past(p: P, network: Network, observed: Observed, runner: Runner) -> tuple[P, Observed]:
+    """Return settled parameters with their presents, and the data as those have used them."""
+    scenario = Scenario(p, network)
+    observed = as_the_model_allows(observed, scenario, list(p.drawn_values))
+    check_counts(observed.counts, scenario, p.data.reported)
+    draws = p.table_of_draws
+    columns = columns_of(p.draws) if draws else {}
+    keys = [f"data.{name}" for name in OF_THE_COUNTS]
+    table = p.drawn_values | {key: columns[key] for key in keys if key in columns}
+    weights = draws.weights if draws else np.ones(1)
+    if observed.cases is None:
+        return p.knowing(
+            p.calendar, past_from_counts(p, network, observed, table, weights, runner)
+        ), observed
+    table = {key: own for key, own in table.items() if key not in ("data.lead", "data.dispersion")}
+    sampling = Sampling(scenario, observed.cases, runner)
+    values = _some_rows(table, weights, _WORK_WITH_DRAWS / sampling.work_of_a_sweep)
+    *_, sample = sampling.rounds(values, {})
+    by_present = {name: np.array([own[name] for own in values])[sample.chains] for name in table}
+    return p.knowing(
+        p.calendar, past_of(sample, by_present, observed.cases.nodes, p.seed)
+    ), observed
+
+
+def past_of(sample: Sample, values: dict[str, FloatArray], listed: IntArray, seed: int) -> Past:
+    return _shuffled(Past(sample.presents, values, sample.chains, listed, sample.notes), seed)
+
+
+def past_from_counts(
+    p: ScenarioParameters,
+    network: Network,
+    observed: Observed,
+    table: dict[str, FloatArray],
+    weights: FloatArray,
+    runner: Runner,
+) -> Past:
+    """Run the filters, each under a row of a `table` of values if there is one."""
+    counts, scenario = observed.counts, Scenario(p, network)
+    reported = np.mean(table.get("data.reported", p.data.reported))
+    cases = np.minimum(2 * np.nancumsum(counts.values) / reported, network.nodes)
+    work = float((cases + scenario.drawn_immune + len(scenario.named_immune) + 10).sum())
+    values = _some_rows(table, weights, _WORK_OF_FILTERS / (work * _LEAST_PARTICLES))
+    particles = int(
+        np.clip(
+            _WORK_OF_FILTERS / (len(values) * work),
+            _LEAST_PARTICLES,
+            _MOST_PARTICLES // (len(values) // CHAINS) + _LEAST_PARTICLES,
+        )
+    )
+    shared = runner.executor.share(network)
+    tasks = [(p, shared, counts, own, number, particles) for number, own in enumerate(values)]
+    with aside():
+        found = runner.stream(
+            filtered,
+            tasks,
+            len(tasks),
+            p.memory(),
+            lambda: network.checksum() + repr((counts.values.tolist(), values)),
+        )
+        filters: list[Filtered] = [own for own in found if not isinstance(own, Draft)]
+    followed = [number for number, own in enumerate(filters) if own.fewest > 0]
+    hardest = min(filters, key=lambda own: own.fewest).hardest
+    day = (
+        counts.date_of(counts.edges[hardest])
+        if counts.are_dated
+        else f"time {counts.origin + counts.edges[hardest + 1]:g}"
+    )
+    count = f"the count of {counts.values[hardest]:,.0f} at {day}"
+    if 2 * len(followed) < len(filters):
+        raise CannotFollow(
+            f"no run can follow {count}, so there is no forecast;"
+            " fit the values or the lead, or allow more noise"
+        )
+    notes: list[str] = []
+    if sum(own.fewest for own in filters) < _FEW_PARTICLES * len(filters) / CHAINS:
+        notes = [WarningNote(f"Hardly any run follows {count}: doubt the values and the forecast.")]
+    chains = np.repeat(followed, particles)
+    by_present = {name: np.array([own[name] for own in values])[chains] for name in table}
+    presents = Presents.joined([filters[number].presents for number in followed])
+    return _shuffled(Past(presents, by_present, chains, None, notes), p.seed)
+
+
+def _some_rows(
+    table: dict[str, FloatArray], weights: FloatArray, most: float
+) -> list[dict[str, float]]:
+    """Return a set of values for each chain: rows at even quantiles of the first column."""
+    if not table:
+        return [{}] * CHAINS
+    count = int(np.clip(most, 2 * CHAINS, _MOST_WITH_DRAWS))
+    order = np.argsort(next(iter(table.values())), kind="stable")
+    rows: Array = order[
+        np.searchsorted(weights[order].cumsum()[:-1], (np.arange(count) + 0.5) / count)
+    ]
+    return [{name: float(column[row]) for name, column in table.items()} for row in rows]
+
+
+def _shuffled(past: Past, seed: int) -> Past:
+    """Return a past with its presents in random order, and no more than tasks can carry."""
+    sizes = past.presents.rows["stop"] - past.presents.rows["start"]
+    most = int(min(_MOST_PRESENTS, _MOST_PEOPLE / max(sizes.mean(), 1))) + 1
+    rows = generator(stream(seed, "presents")).permutation(len(sizes))[:most]
+    values = {name: own[rows] for name, own in past.values.items()}
+    return Past(past.presents.at(rows), values, past.chains[rows], past.listed, past.notes)

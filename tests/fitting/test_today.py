@@ -1,0 +1,159 @@
+"""Forecasts from today, against whole outbreaks of which those with the same data are kept."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from twins.line_lists import World, date, labels, line_list
+
+import epitui
+
+RUNS, TODAY = 4000, 3
+#: The days of onset of four people.
+LISTED = np.array([0, 1, np.inf, np.inf])
+
+
+def random_world(seed):
+    rng = np.random.default_rng(seed)
+    disease = {
+        "latent": (1.0, rng.choice([0.4, 1.0]).item()),
+        "ill": (1.5, rng.choice([0.5, 1.5]).item()),
+        "silent": rng.choice([0, 0.3]).item(),
+        "reported": rng.choice([1, 0.6]).item(),
+        "immune": rng.choice([0, 0.25]).item(),
+        "caution": rng.choice([1, 0.5]).item(),
+    }
+    numbers = np.triu(rng.integers(1, 18, (4, 4)), 1)
+    if seed % 3 == 0:
+        return World.roster(rng.permutation([0, 0, 1, 1]), 0.8, 0.7, **disease)
+    if seed % 3 == 1:
+        return World.pairs(numbers + numbers.T, 0.05, **disease)
+    return World.daily_meetings(numbers + numbers.T, 1.6, **disease)
+
+
+def assert_agrees(summary, name, kept):
+    error = kept.std() * np.sqrt(1 / len(kept) + 2 / RUNS)  # runs share presents
+    assert summary[name] == pytest.approx(kept.mean(), abs=4 * error), name
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 5))])
+def test_named_cases_give_the_future_of_all_outbreaks_with_that_list(seed):
+    world, rng = random_world(seed), np.random.default_rng(seed)
+    infected, onsets, is_reported = world.outbreaks(rng.uniform(-7, 1, 1_000_000), rng)
+    days = np.where(is_reported & (onsets < TODAY), np.floor(onsets), np.inf)
+    has_the_list = (days == LISTED).all(axis=1)
+    assert has_the_list.sum() > 400
+    infected, onsets = infected[has_the_list], onsets[has_the_list]
+    is_to_come = (onsets > TODAY) & (onsets < np.inf)
+
+    data = {"file": line_list(LISTED), "today": date(TODAY - 1), "reported": world.reported}
+    settings = world.settings() | {"data": data, "runs": RUNS}
+    found = epitui.run("network.outbreak", **settings).summary
+    assert_agrees(found, "more_cases", is_to_come.sum(axis=1))
+    assert_agrees(found, "chance_over", ~is_to_come.any(axis=1))
+    assert_agrees(found, "hidden_cases", (infected < TODAY).sum(axis=1) - 2)
+    found = epitui.run("network.risk", **settings, until=1, report="p2").summary
+    assert_agrees(found, "risk_of_p2", (is_to_come & (onsets < TODAY + 1))[:, 2])
+
+
+@pytest.mark.parametrize("seed", [3, pytest.param(4, marks=pytest.mark.slow)])
+def test_counts_give_the_future_of_all_outbreaks_with_those_counts(seed):
+    world, rng = random_world(seed), np.random.default_rng(seed)
+    world.immune, counts = 0, [1, 0, 1]  # in a new outbreak, a share is not a chance
+    _, onsets, is_reported = world.outbreaks(np.full(100_000, -0.5), rng)
+    seen = [(is_reported & (np.floor(onsets) == day)).sum(axis=1) for day in range(TODAY)]
+    onsets = onsets[(np.transpose(seen) == counts).all(axis=1)]
+    more = ((onsets > TODAY) & (onsets < np.inf)).sum(axis=1)
+
+    table = pd.DataFrame({"date": map(date, range(TODAY)), "cases": counts})
+    data = {"file": table, "reported": world.reported, "noise": "binomial", "lead": 0.5}
+    settings = world.settings()
+    found = epitui.run("network.outbreak", **settings, data=data, initial_state="E", runs=RUNS)
+    assert_agrees(found.summary, "more_cases", more)
+    assert_agrees(found.summary, "chance_over", more == 0)
+
+
+WORLD = World.roster([0, 0, 1, 1], 0.8, 0.7)
+
+
+def forecast(days=LISTED, experiment="network.outbreak", world=WORLD, **changes):
+    settings = world.settings() | {"runs": 400} | changes
+    settings["data"] = {"file": line_list(days), "today": date(2)} | changes.get("data", {})
+    return epitui.run(experiment, **settings)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"days": [0, 1, np.inf, np.inf, 1]}, "the network lacks 1 listed case: 'p4'"),
+        ({"immune_nodes": ["p1"]}, "'p1' is listed as a case, but is immune"),
+        ({"data": {"lead": 2}}, "data.lead does not apply to named cases"),
+        ({"initial_count": 2}, "initial_count does not apply to named cases"),
+        ({"data": {"today": "2026-02-01"}}, "before the end of the first count"),
+        ({"data": {"today": 5}}, "data.today must be a date"),
+        (
+            {"model": "S -> E by I at 1; E -> I after fixed(5); I -> R after fixed(1)"},
+            "the model cannot produce this list",
+        ),
+        ({"world": random_world(2), "repeat": False}, "the data reach outside the contacts"),
+    ],
+)
+def test_a_list_that_cannot_be_used_gets_one_line(changes, cause):
+    with pytest.raises(epitui.InputError, match=cause) as caught:
+        forecast(**changes)
+    assert "\n" not in str(caught.value)
+
+
+def test_a_case_whom_no_contact_reaches_is_imported_and_named():
+    apart = World.pairs(np.kron(np.eye(2), 1 - np.eye(2)), 1.0)
+    result = forecast([0, np.inf, 2, np.inf], world=apart)
+    assert any("imported" in note and "'p2'" in note for note in result.answer_notes)
+
+
+def test_later_rows_change_no_number_and_are_drawn_hollow():
+    with_later = forecast([0, 1, 5, np.inf])
+    assert with_later.summary["more_cases"] == forecast().summary["more_cases"]
+    (later,) = (own for own in with_later.charts[0].series if own.label == "later")
+    assert later.y.sum() == 1
+
+
+def test_doses_do_nothing_for_those_already_infected():
+    found = forecast(experiment="network.control", doses=2, runs=2000).summary
+    assert found["random_cases_averted"] == pytest.approx(found["infections_to_come"])
+    whole = forecast(runs=2000).summary
+    to_come = whole["more_cases"] - whole["hidden_cases"]
+    assert found["infections_to_come"] == pytest.approx(to_come, abs=0.08)
+
+
+def test_a_model_with_reinfection_takes_the_list_as_counts_and_says_so():
+    result = forecast(model="sirs", values={"transmission": 2}, until=5)
+    assert "hidden_cases" not in result.summary
+    assert any("serves as counts" in note for note in result.answer_notes)
+
+
+def test_counts_that_no_run_can_follow_name_their_day():
+    table = pd.DataFrame({"date": map(date, range(3)), "cases": [0, 0, 2]})
+    with pytest.raises(epitui.InputError, match=f"the count of 2 at {date(2)}"):
+        forecast(
+            data={"file": table, "kind": "new"},
+            model="S -> I by I at 1; I -> R after fixed(1)",
+            initial_count=4,
+        )
+
+
+@pytest.mark.slow
+def test_an_outbreak_that_is_long_over_has_the_r_of_its_final_size():
+    """Like Abakaliki's smallpox: 30 cases among 120, which the final-size relation puts at 1.15."""
+    days = np.full(120, np.inf)
+    days[:30] = np.linspace(0, 76, 30).round()
+    model = "S -> E by I at transmission / 119; E -> I after gamma(11, 2); I -> R after gamma(8, 3)"
+    roster = {"data": pd.DataFrame({"id": labels(120), "town": "a"}), "places": "town"}
+    data = {"file": line_list(days), "today": date(150)}
+    found = epitui.run("network.fit", network=roster, model=model, data=data).summary
+    assert found["fitted_reproduction_number"] == pytest.approx(1.15, abs=0.15)
+    assert found["chance_over"] > 0.99
+
+
+def test_a_saved_forecast_replays_with_the_same_numbers_on_any_number_of_workers():
+    first = forecast(workers=1)
+    epitui.save(first, "ours.toml")
+    assert epitui.run("ours.toml", workers=2).summary == first.summary
