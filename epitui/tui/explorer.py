@@ -337,9 +337,12 @@ class Explorer(Screen[None]):
 
         self._converse(dialogs)
 
+    def action_from_today(self) -> None:
+        self._update(self.session.switch_from_today())
+
     async def _settle(self, question: Unsettled) -> None:
         """Ask the user a question that reading a file raised, and apply the answer."""
-        if question.option == "compartment":
+        if question.group == "data" and question.option in ("compartment", "id"):
             self.session.change(await network_file.answer(self.app, question) or {})
         elif question.group == "data":
             from epitui.tui.dialogs.counts import mark_counts

@@ -36,7 +36,9 @@ ACTIONS = {
         Action("P", "P", "unpin", "Clear the pins, the comparison or the sweep"),
         Action("w", "w", "sweep", "Sweep one parameter, or two for a heat map", "sweep"),
         Action("M", "M", "model", "Edit the model's rules", "model"),
-        Action("A", "A", "add_measure", "Add a measure: a closure, lockdown or vaccine", "measure"),
+        Action(
+            "A", "A", "add_measure", "Add a measure: isolation, a closure, a vaccine", "measure"
+        ),
         Action("a", "a", "compare_measures", "What the model's measures avert", "averted"),
         Action("k", "k", "case", "Bring a new case into a live run", "case"),
         Action("u", "u", "undo", "Undo the last change"),
@@ -58,7 +60,8 @@ ACTIONS = {
         ),
         Action("l", "l", "copy", "Copy the command line for this view"),
         Action("f", "f", "file", "Open a network file", "file"),
-        Action("D", "D", "counts", "Open a file of counts or of cases, to fit", "counts"),
+        Action("D", "D", "counts", "Open the cases so far, or their counts", "cases"),
+        Action("N", "N", "from_today", "Go on from today, or start new outbreaks", "new/today"),
         Action(
             "d",
             "d",

@@ -130,8 +130,10 @@ class MainLayout(Vertical):
         self.status.show(remark.text, remark.tone, share_done, session.tab.judgments())
         mode = self.mode
         last = None if mode == "typing" else menus.QUIT
+        tab = session.tab
+        name, has_measures = tab.experiment.name, tab.has_measures
         self._keys.show(
-            menus.keys(mode, session.tab.experiment.name, session.tab.has_measures), last
+            menus.keys(mode, name, has_measures=has_measures, has_data=tab.can_go_on), last
         )
 
     @property

@@ -17,22 +17,8 @@ _RUN_KEY_WORDS = {"running": "stop", "playing": "pause", "paused": "play"}
 _WHILE_TYPING = [Item("enter", "accept"), Item("esc", "cancel", "escape")]
 #: The keys of the footer, in order: a narrow terminal shows only the first few.
 _ON_A_PAPERS_SCREEN = ("←→", "space", "o", ">", "p", "e", "s", "enter", "w", "f", "v", "i", "c")
-_ON_THE_NETWORK_SCREEN = (
-    "f",
-    "M",
-    "a",
-    "←→",
-    "space",
-    "t",
-    "e",
-    "s",
-    "enter",
-    "o",
-    "p",
-    "w",
-    "v",
-    "i",
-)
+_ON_THE_NETWORK_SCREEN = ("f", "M", "D", "a", "←→", "space", "t", "e", "s", "enter", "o", "p", "w")
+_WITH_DATA = ("a", "N", "←→", "t", "v", "D", "M", "space", "e", "s", "enter", "o", "p", "w", "i")
 _ON_A_LIVE_TAB = ("←→", "space", "k", "s", "o", "v", "r", "enter", "f", "e", "i")
 _ON_THE_FIT_TAB = ("D", "d", "f", "M", "enter", "space", "t", "e", "s", "←→", "o", "v", "i")
 _WITH_THE_CURSOR = [
@@ -62,7 +48,7 @@ def tabs(titles: dict[str, str], current: str) -> list[Item]:
     ]
 
 
-def keys(mode: Mode, experiment: str, has_measures: bool) -> list[Item]:
+def keys(mode: Mode, experiment: str, *, has_measures: bool, has_data: bool) -> list[Item]:
     """Return the footer's items for this mode and experiment."""
     if mode == "typing":
         return _WHILE_TYPING
@@ -73,6 +59,8 @@ def keys(mode: Mode, experiment: str, has_measures: bool) -> list[Item]:
     shown: tuple[str, ...] = (
         _ON_THE_NETWORK_SCREEN if experiment.startswith("network.") else _ON_A_PAPERS_SCREEN
     )
+    if has_data:
+        shown = _WITH_DATA
     if experiment.endswith(".live"):
         shown = _ON_A_LIVE_TAB
     for key in _ON_THE_FIT_TAB if experiment == "network.fit" else shown:

@@ -40,8 +40,8 @@ _GRAMMAR = (
     "m: from I >= 5% after 2 until I < 3    m: from 9 for 7    at 0 if m else b",
 )
 _ON_A_MEASURE = (
-    "It starts at 10 cases. The panel gets its trigger, its length and a switch, and M shows its"
-    " rules. Control compares whom to vaccinate beforehand."
+    "The panel gets its start, its length and a switch, and M shows its rules. Control compares"
+    " whom to vaccinate."
 )
 #: Checking formulas against a larger network would hold up each key.
 _MOST_LINKS = 20_000_000
@@ -65,13 +65,12 @@ async def edit_model(app: App[Any], study: Study) -> str | None:
 
 async def choose_a_measure(app: App[Any], study: Study) -> str | None:
     """Ask for a common measure; return the `model` with it added, or None if canceled."""
-    settings = study.values
-    network = await asyncio.to_thread(_network_of, study)
-    rules = text_of(settings["model"] or "sir", in_places=_is_on_a_roster(study))
-    offered = additions(rules, settings["initial_state"], network)
+    p: Any = study.parameters()
+    offered = await asyncio.to_thread(lambda: additions(p, _network_of(study)))
     if not offered:
         raise InputError("No ready measure suits this model; M edits its rules.")
-    choices = [Choice(own.model, own.name, own.effect, _ON_A_MEASURE) for own in offered]
+    detail = f"It starts {'today' if p.goes_on_from_today else 'at 10 onsets'}. {_ON_A_MEASURE}"
+    choices = [Choice(own.model, own.name, own.effect, detail) for own in offered]
     return await app.push_screen_wait(Picker("Add a measure to the model", choices))
 
 

@@ -1,17 +1,21 @@
 """The common measures that can be added to any model, by rewriting its text."""
 
 import re
+from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from epitui.formulas.parser import Expression
-from epitui.models.case_definition import CaseDefinition
 from epitui.models.parser import parse
-from epitui.models.resolve import first_cases_compartment
-from epitui.models.syntax import RATE
+from epitui.models.syntax import RATE, Syntax
 from epitui.networks.network import Network
+from epitui.scenario.parameters import ScenarioParameters
+from epitui.scenario.population import NetworkPopulation
 from epitui.tui.state.model_text import check
 
 _REST_OF_A_RULE = re.compile(r"[^;\n#]*")
+_A_HOME = re.compile("house|home|famil", re.IGNORECASE)
+_MOST_GROUPS = 12
 
 
 class Addition(NamedTuple):
@@ -22,43 +26,75 @@ class Addition(NamedTuple):
     model: str
 
 
-def additions(text: str, initial_state: str | None, network: Network | None) -> list[Addition]:
-    """Return the measures that suit a model's text and the network, and whose names are free."""
-    syntax = parse(text)
-    cases = CaseDefinition(syntax, first_cases_compartment(syntax, initial_state))
+def additions(p: ScenarioParameters, network: Network | None) -> list[Addition]:
+    """Return the measures that suit the model and the network, and whose names are free."""
+    text, cases = p.rule_in_words().rstrip() + "\n", p.case_definition
+    syntax, ill = parse(text), p.counted_compartment
+    trigger = partial(_trigger, None if p.goes_on_from_today else ill)
     infecting = [rule for rule in syntax.rules if rule.by and cases.infects(rule)]
     found = []
     if infecting and all(rule.distribution == RATE for rule in infecting):
         rates = [rule.arguments[0] for rule in infecting]
-        for layer in network.layers.names if network and network.layers else ():
+        if of_the_ill := [own.arguments[0] for own in infecting if own.by and own.by.text == ill]:
+            isolated = _scaled(text, of_the_ill, "at_large")
+            isolated += "at_large = 1 - isolated if isolation else 1; isolated = 0.8\n"
+            isolated += trigger("isolation", length=60)
+            found.append(Addition("Isolate at onset", f"those in {ill} infect 80% less", isolated))
+        for layer in _layers(network):
             closed = _scaled(text, rates, "is_open")
             closed += f'is_open = not (closure and link.layer == "{layer}")\n'
-            closed += _trigger("closure", length=21)
+            closed += trigger("closure", length=21)
             found.append(Addition(f"Close {layer}", "nobody meets there", closed))
         slowed = _scaled(text, rates, "caution")
         slowed += "caution = 1 - strength if lockdown else 1; strength = 0.7\n"
-        slowed += _trigger("lockdown", length=21)
+        slowed += trigger("lockdown", length=21)
         found.append(Addition("Lockdown", "all transmission falls by 70%", slowed))
-    susceptible = next(iter(syntax.compartments))
-    vaccinated = f"{text}{susceptible} -> V at pace if campaign else 0; pace = 0.1\n"
-    vaccinated += _trigger("campaign", length=7)
+    vaccine = f"{text}{next(iter(syntax.compartments))} -> V at pace if campaign"
+    vaccinated = f"{vaccine} else 0; pace = 0.1\n{trigger('campaign', length=7)}"
     found.append(Addition("Vaccinate", "half of the susceptible, at random", vaccinated))
+    for name, condition in _groups(network).items():
+        vaccinated = f"{vaccine} and {condition} else 0; pace = 1\n{trigger('campaign', length=3)}"
+        found.append(Addition(f"Vaccinate {name}", "95% of them, in 3 days", vaccinated))
 
     taken = {*syntax.compartments, *syntax.used_names, *syntax.definitions, *syntax.measures}
-    stand_ins = dict.fromkeys(syntax.names.keys() - syntax.definitions.keys(), 1.0)
     return [
         addition
         for addition in found
         if taken.isdisjoint(_defined_in(addition.model.splitlines()[-3:]))
-        and check(addition.model, stand_ins, initial_state, network).is_usable
+        and check(addition.model, _stand_ins(syntax), p.initial_state, network).is_usable
     ]
 
 
-def _trigger(name: str, length: int) -> str:
-    """Return the two lines that start a measure after some cases, for a time."""
-    return (
-        f"{name}: from cases >= {name}_at for {name}_for\n{name}_at = 10; {name}_for = {length}\n"
-    )
+def _stand_ins(syntax: Syntax) -> dict[str, float]:
+    return dict.fromkeys(syntax.names.keys() - syntax.definitions.keys(), 1.0)
+
+
+def _layers(network: Network | None) -> list[str]:
+    """Return the layers that could be closed, with any of homes last."""
+    names = network.layers.names if network and network.layers else ()
+    return sorted(names, key=lambda name: bool(_A_HOME.search(name)))
+
+
+def _groups(network: Network | None) -> dict[str, str]:
+    """Return a condition for each value of those attributes that have only a few."""
+    if network is None or not (network.attributes or network.groups):
+        return {}
+    population, found = NetworkPopulation(network), {}
+    for name in population.node_attributes:
+        column = population.attribute("node", name)
+        if name != "degree" and 1 < len(column.texts) <= _MOST_GROUPS:
+            for value in sorted(column.texts):
+                written = value if column.is_numeric else f'"{value}"'
+                found[f"{name} {value}"] = f"node.{name} == {written}"
+    return dict(islice(found.items(), 2 * _MOST_GROUPS))
+
+
+def _trigger(counted: str | None, name: str, length: int) -> str:
+    """Return the two lines that start a measure for a time: after some onsets, or else today."""
+    start, value = f"ever_{counted} >= {name}_at", f"{name}_at = 10"
+    if counted is None:
+        start, value = f"today after {name}_in", f"{name}_in = 0"
+    return f"{name}: from {start} for {name}_for\n{value}; {name}_for = {length}\n"
 
 
 def _defined_in(lines: list[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """The texts that the model editor starts from, and its check of the text typed so far."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from epitui.formulas.tokens import ModelError
@@ -19,6 +20,8 @@ from epitui.results import WarningNote
 from epitui.scenario.population import NetworkPopulation
 from epitui.text.display import listed
 
+#: Shared among the layers, this gives a first case an R of about 2.
+_RATE_OF_ALL_LAYERS, _MOST_LAYERS = 0.45, 8
 STARTING_POINTS = NAMED | {
     "days": (
         "S -> E by I at transmission\n"
@@ -87,11 +90,32 @@ def as_setting(text: str, *, in_places: bool) -> str:
 
 def starting_points(network: Network | None, *, in_places: bool) -> dict[str, str]:
     """Return the starting points, without those whose formulas do not suit the network."""
-    return {
-        name: frequency_dependent(text) if in_places else text
-        for name, text in STARTING_POINTS.items()
-        if not parse(text).has_formulas or (network and check(text, {}, None, network).is_usable)
+    texts = {
+        name: frequency_dependent(own) if in_places else own
+        for name, own in STARTING_POINTS.items()
     }
+    if network and network.layers and 1 < len(network.layers.names) <= _MOST_LAYERS:
+        texts = {"layers": _by_layer(network.layers.names, in_places=in_places)} | texts
+    return {
+        name: text
+        for name, text in texts.items()
+        if not parse(STARTING_POINTS.get(name, text)).has_formulas
+        or (network and check(text, {}, None, network).is_usable)
+    }
+
+
+def _by_layer(layers: Sequence[str], *, in_places: bool) -> str:
+    """Return the starting point `days` with a rate of its own for each layer."""
+    *rates, last = names = ["in_" + re.sub(r"\W", "_", layer).lower() for layer in layers]
+    branches = [
+        f'{rate} if link.layer == "{layer}" else'
+        for rate, layer in zip(rates, layers, strict=False)
+    ]
+    rules = STARTING_POINTS["days"].replace(
+        TRANSMISSION, "contact / (link.size - 1)" if in_places else "contact"
+    )
+    values = "; ".join(f"{name} = {_RATE_OF_ALL_LAYERS / len(names):.2g}" for name in names)
+    return f"{rules}contact = {' '.join(branches)} {last}\n{values}\n"
 
 
 def usable_in_formulas(network: Network) -> str:

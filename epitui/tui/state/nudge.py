@@ -1,6 +1,7 @@
 """What an arrow key does to a value."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -26,6 +27,8 @@ def nudged(entry: Entry, direction: int) -> Any:
         return choices[(place + direction) % len(choices)]
     if entry.about.switch:
         return (entry.value or entry.about.switch) if direction > 0 else None
+    if entry.key == "data.today" and entry.value:
+        return _next_day(entry.value, direction)
     if entry.base is str:
         return entry.value
     shown = entry.fallback if entry.value is None else entry.value
@@ -41,6 +44,12 @@ def nudged(entry: Entry, direction: int) -> Any:
     if entry.is_list:
         return _stretched(entry, direction)
     return _stepped(entry, direction)
+
+
+def _next_day(day: str, direction: int) -> str:
+    with suppress(ValueError):
+        return f"{float(day) + direction:g}"
+    return str(np.datetime64(day).astype("datetime64[D]") + direction)
 
 
 def _stepped(entry: Entry, direction: int) -> float:

@@ -82,11 +82,19 @@ class Session(RunLoop):
         return said
 
     def open_counts(self, settings: Mapping[str, Any]) -> None:
-        """Fit the counts in `settings`, on the Fit tab."""
-        if "data.file" not in self.tab.study.values:
+        """Fit the counts in `settings`, on the Fit tab; or replace those that this tab has."""
+        if not self.tab.can_go_on:
             self.open(self.tabs.of_experiment("network.fit"))
         self.tab.chart = 0
         self.change(settings)
+
+    def switch_from_today(self) -> str:
+        if not self.tab.can_go_on:
+            return "Outbreak, Risk, Control and Watch go on from today, once D has opened cases."
+        is_from_today = not self.tab.study.values["from_today"]
+        self.tab.chart = 0
+        self.change({"from_today": is_from_today})
+        return "Runs go on from today." if is_from_today else "Runs are new outbreaks; N goes back."
 
     def carry_draws(self) -> str:
         """Open Outbreak with the finished fit's draws; or on a tab that has draws, drop them."""
@@ -175,7 +183,10 @@ class Session(RunLoop):
         self.tab.chart = 0
         self.change({"model": model, "compare_measures": True}, is_the_same_disease=True)
         *_, added = syntax_of(model).measures
-        self.select(f"values.{added}_at")
+        *_, trigger = (
+            own for own in syntax_of(model).names if own in (f"{added}_at", f"{added}_in")
+        )
+        self.select(f"values.{trigger}")
         return f"All tabs now have {added}. A adds another measure, and u undoes this."
 
     def set_model(self, model: str) -> str:

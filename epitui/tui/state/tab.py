@@ -136,6 +136,11 @@ class Tab:
         return "initial_state" in self.study.values
 
     @property
+    def can_go_on(self) -> bool:
+        """Whether it has cases so far, and its runs can go on from them."""
+        return "from_today" in self.study.values and "from_today" in self.study.keys_in_use()
+
+    @property
     def has_measures(self) -> bool:
         return any(key.startswith("measures.") for key in self.study.entries())
 
