@@ -30,7 +30,7 @@ PAPERS = {
 #: The order of the Network screen's presets, which have no figure numbers to sort by.
 _NETWORK_ORDER = (
     *("watch", "latent", "shape", "waves", "timing", "households", "cures"),
-    *("threshold", "risk", "control"),
+    *("threshold", "risk", "control", "who-is-next", "too-late", "is-it-over"),
 )
 #: A preset or a result gives its format within this many bytes.
 _HEAD_BYTES = 2000

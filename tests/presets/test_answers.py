@@ -72,4 +72,4 @@ def test_a_condition_that_cannot_be_read_is_refused_in_one_line():
 
 def test_every_preset_answers_its_question_or_leaves_that_to_its_experiment():
     without = [name for name in PRESETS if not library.find(name).answers and "-live-" not in name]
-    assert sorted(without) == ["aging-sir", "network-risk", "network-watch"]
+    assert sorted(without) == ["aging-sir", "network-risk", "network-watch", "network-who-is-next"]
