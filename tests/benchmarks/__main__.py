@@ -19,6 +19,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 import calibration
 import engine
 import fits
+import forecasts
 import interface
 import kernels
 import live
@@ -214,9 +215,10 @@ PARTS = {
     "fitting": fitting,
     "calibration": lambda _: calibration.calibrate(),
     "fits": lambda _: fits.calibrate(),
+    "forecasts": lambda _: forecasts.calibrate(),
 }
-#: The two calibrations take a quarter of an hour each, so they run only by name.
-TIMED_PARTS = [part for part in PARTS if part not in ("calibration", "fits")]
+#: The calibrations take a quarter of an hour each, so they run only by name.
+TIMED_PARTS = [part for part in PARTS if part not in ("calibration", "fits", "forecasts")]
 
 
 def main():
