@@ -3,6 +3,7 @@
 When done, it touches the file named by its argument. It exits at once if its standard input closes.
 """
 
+import importlib
 import os
 import sys
 import threading
@@ -60,15 +61,19 @@ def warm_up() -> None:
             Job(compute(Study.of(catalog.get(name), settings), runner), runner).last_result()
 
 
-def _end_with_the_input() -> None:
-    """Block until standard input closes, then exit the process, even in mid-compilation."""
-    os.read(sys.stdin.fileno(), 1)
+def _end_with(pipe: int) -> None:
+    """Block until the pipe closes, then exit the process, even in mid-compilation."""
+    os.read(pipe, 1)
     os._exit(0)
 
 
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(_LOWEST_PRIORITY)
-    threading.Thread(target=_end_with_the_input, daemon=True).start()
+    # On Windows, loading numpy's or scipy's libraries hangs while a thread reads standard input.
+    importlib.import_module("numpy")
+    pipe = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    threading.Thread(target=_end_with, args=[pipe], daemon=True).start()
     warm_up()
     Path(sys.argv[1]).touch()
