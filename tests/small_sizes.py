@@ -4,17 +4,17 @@ from collections import deque
 from dataclasses import replace
 from functools import cache
 
-from epitui.presets import library
+from epitui.presets import folders, library
 from epitui.running.runner import Runner
 from epitui.studies.compute import compute
 
 SMALL = {"network.nodes": 300, "nodes": 300, "steps": 30, "runs": 2, "networks": 2, "outbreaks": 5}
-PRESETS = list(library.paths(library.BUILT_IN))
+PRESETS = list(folders.paths(folders.BUILT_IN))
 
 
 def small(study):
-    if "data.file" in study.values:  # its counts need all its nodes
-        return study.changed({"runs": 1000})
+    if study.values.get("data.file"):  # its cases need all its nodes
+        return study.changed({"runs": 1000 if study.experiment.name == "network.fit" else 100})
     changes = {k: v for k, v in (SMALL | {"sizes": [100, 300]}).items() if k in study.values}
     if study.values.get("changes"):
         del changes["steps"]

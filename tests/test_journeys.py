@@ -9,7 +9,7 @@ import workplace
 from driver import driven, opened
 
 import epitui
-from epitui.presets import library
+from epitui.presets import folders
 
 
 @driven
@@ -63,7 +63,7 @@ async def test_an_epidemiologist_leaves_with_a_list_and_a_preset_that_replays_el
     listed = pd.read_csv("immunize.csv")
     assert listed["group"][0] == "ward"
     Path("elsewhere/work").mkdir(parents=True)
-    for file in (library.paths()["ours"], "contacts.csv", "staff.csv"):
+    for file in (folders.paths()["ours"], "contacts.csv", "staff.csv"):
         shutil.move(file, "elsewhere/work")
     replayed = epitui.run("elsewhere/work/ours.toml", workers=3)
     assert replayed.summary == seen.summary

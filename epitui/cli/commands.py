@@ -163,7 +163,7 @@ def _run(
 @app.command("list")
 def _list(json: Json = False) -> None:
     """List the presets and the experiments."""
-    from epitui.cli.reference import show_list
+    from epitui.cli.listing import show_list
 
     show_list(json)
 

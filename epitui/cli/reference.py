@@ -1,12 +1,8 @@
-"""`epitui list` and `epitui describe`."""
+"""`epitui describe`."""
 
-import json
-import sys
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby
+from collections.abc import Iterator, Mapping
 
 from rich.console import RenderableType
-from rich.table import Table
 from rich.text import Text
 
 from epitui.cli import terminal
@@ -15,50 +11,7 @@ from epitui.parameters.settings import Entry
 from epitui.parameters.values import to_text
 from epitui.presets import library
 from epitui.presets.preset import Preset
-from epitui.studies import catalog
 from epitui.text.display import printable, unwrap
-
-
-def _table(rows: Iterable[tuple[str, str]]) -> Table:
-    table = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
-    table.add_column(style="bold", overflow="fold", max_width=34)
-    table.add_column(overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    return table
-
-
-def show_list(as_json: bool) -> None:
-    presets, faults = library.listing()
-    experiments = catalog.everything()
-    for fault in faults:
-        print(f"epitui: skipped {printable(str(fault))}", file=sys.stderr)
-    if as_json:
-        listed = {
-            "presets": [
-                {
-                    "name": preset.name,
-                    "title": preset.title,
-                    "experiment": preset.study.experiment.name,
-                }
-                for preset in presets
-            ],
-            "experiments": [{"name": found.name, "about": found.about} for found in experiments],
-        }
-        print(json.dumps(listed))
-        return
-    terminal.show(
-        "Presets",
-        *_by_paper(presets),
-        "\nExperiments",
-        _table((found.name, found.about.partition("\n")[0]) for found in experiments),
-    )
-
-
-def _by_paper(presets: list[Preset]) -> Iterator[RenderableType]:
-    for paper, own in groupby(presets, key=lambda preset: library.paper_of(preset.name)):
-        yield f"\n{paper}"
-        yield _table((preset.name, preset.question or preset.title) for preset in own)
 
 
 def describe(what: str) -> None:
@@ -68,7 +21,7 @@ def describe(what: str) -> None:
     items: list[RenderableType] = [Text(printable(f"{preset.name}: {preset.title}"), "bold")]
     if preset.about and preset.about != experiment.about:
         items += ["", printable(preset.about), "", f"It runs {experiment.name}."]
-    items += ["", experiment.about, "\nParameters", _table(map(_parameter, entries))]
+    items += ["", experiment.about, "\nParameters", terminal.table(map(_parameter, entries))]
     for entry in entries:
         items += _other_kinds(entry)
     claims = [
@@ -81,7 +34,7 @@ def describe(what: str) -> None:
     }
     for heading, rows in sections.items():
         if rows:
-            items += [f"\n{heading}", _table(rows)]
+            items += [f"\n{heading}", terminal.table(rows)]
     terminal.show(*items)
 
 
@@ -93,7 +46,7 @@ def _other_kinds(entry: Entry) -> Iterator[RenderableType]:
         if name in entry.choices and name != entry.value:
             own = settings.entries(kind.model_construct(), "network.")
             yield f"\nWith {entry.key}={name}. {unwrap(kind.__doc__)}"
-            yield _table(_parameter(one) for one in own if one.key != "network.nodes")
+            yield terminal.table(_parameter(one) for one in own if one.key != "network.nodes")
 
 
 def _variations(preset: Preset) -> Iterator[tuple[str, str]]:

@@ -3,10 +3,12 @@
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
 
 from epitui.charts.look import is_utf8, to_ascii
 from epitui.running.progress import NO_ANSWER, Monitor, status
@@ -31,6 +33,15 @@ def show(*items: RenderableType) -> None:
             out.print(item)
     text = captured.get() if is_utf8() else to_ascii(captured.get())
     sys.stdout.write("".join(line.rstrip() + "\n" for line in text.splitlines()))
+
+
+def table(rows: Iterable[tuple[str, str]]) -> Table:
+    found = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
+    found.add_column(style="bold", overflow="fold", max_width=34)
+    found.add_column(overflow="fold")
+    for row in rows:
+        found.add_row(*(Text(printable(cell)) for cell in row))
+    return found
 
 
 def tell(message: str) -> None:

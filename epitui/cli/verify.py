@@ -13,7 +13,7 @@ from rich.text import Text
 from epitui.cli import terminal
 from epitui.cli.finish import finishing
 from epitui.errors import InputError
-from epitui.presets import files, library
+from epitui.presets import files, folders, library
 from epitui.presets.claims import Basis, Judgment, Verdict
 from epitui.presets.preset import Preset
 from epitui.running.where import Where
@@ -62,7 +62,7 @@ def verify(
 def _presets(names: list[str]) -> list[Preset]:
     """Return the named presets, or else all the built-in ones that have claims."""
     if not names:
-        paths = library.paths(library.BUILT_IN)
+        paths = folders.paths(folders.BUILT_IN)
         built_in = [replace(files.read(path), name=name) for name, path in paths.items()]
         return [preset for preset in built_in if preset.claims]
     presets = [library.find(name) for name in names]

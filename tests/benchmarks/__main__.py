@@ -27,7 +27,7 @@ import numpy as np
 import waits
 
 import epitui
-from epitui.presets import library
+from epitui.presets import folders
 
 PEERS = str(Path(__file__).with_name("peers.py"))
 CONTESTS = [
@@ -170,7 +170,7 @@ def models(_):
 def presets(_):
     """Time each preset on all cores. A slow one runs again, in case it was compiling."""
     seconds = {}
-    for name in library.paths(library.BUILT_IN):
+    for name in folders.paths(folders.BUILT_IN):
         seconds[name], _ = engine.best(partial(epitui.run, name), 1)
         if seconds[name] > 5:
             seconds[name], _ = engine.best(partial(epitui.run, name), 1)

@@ -153,3 +153,10 @@ def test_help_and_version_load_nothing_heavy(flag):
 def test_the_first_frame_needs_no_numerics_and_the_numerics_no_textual():
     assert not modules_after("import epitui.tui.launch") & {"numba", "scipy", "numpy", "plotext"}
     assert "textual" not in modules_after("import epitui\nepitui.run('preferences-eq20')")
+
+
+def test_the_list_has_each_registered_experiment_and_imports_none(cli):
+    listed = [(own["name"], own["about"]) for own in cli("list", "--json").json["experiments"]]
+    assert listed == [(own.name, own.about) for own in catalog.everything()]
+    script = "import sys, epitui.cli as c; c.execute(['list']); sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0

@@ -13,7 +13,7 @@ from small_sizes import PRESETS, SMALL, small, small_result
 import epitui
 from epitui.charts.look import Look
 from epitui.charts.report import report
-from epitui.presets import files, library
+from epitui.presets import files, folders, library
 from epitui.presets.command import command
 from epitui.running.runner import Runner
 from epitui.studies import catalog
@@ -126,7 +126,7 @@ def test_a_wrong_claim_makes_verify_fail(cli, claim, verdict, status):
 
 
 def test_every_built_in_claim_has_a_basis_and_no_range_is_the_papers():
-    claims = [c for name in library.paths(library.BUILT_IN) for c in library.find(name).claims]
+    claims = [c for name in folders.paths(folders.BUILT_IN) for c in library.find(name).claims]
     assert {claim.basis for claim in claims} == {"printed", "formula", "figure", "words"}
     assert {claim.basis for claim in claims if isinstance(claim.published, tuple)} == {"words"}
 
@@ -183,9 +183,9 @@ def test_a_reopened_result_keeps_the_checksum_of_the_file_that_it_came_from(cli)
 
 
 def test_a_preset_of_ones_own_is_listed_and_a_broken_one_hides_nothing(cli):
-    library.user_folder().mkdir(parents=True)
-    (library.user_folder() / "mine.toml").write_text(HEAD + QUICK)
-    (library.user_folder() / "broken.toml").write_text("format =")
+    folders.user_folder().mkdir(parents=True)
+    (folders.user_folder() / "mine.toml").write_text(HEAD + QUICK)
+    (folders.user_folder() / "broken.toml").write_text("format =")
     done = cli("list", "--json")
     assert {"mine", "sis-fig1"} <= {preset["name"] for preset in done.json["presets"]}
     assert "broken.toml" in done.err

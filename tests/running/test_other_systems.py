@@ -17,7 +17,7 @@ import pytest
 from epitui import storage
 from epitui.cli import execute
 from epitui.errors import InputError
-from epitui.presets import command, document, library, preset
+from epitui.presets import command, document, folders, library, preset
 from epitui.running import machine
 from epitui.running.runner import Runner
 from epitui.studies import catalog
@@ -138,7 +138,7 @@ def test_a_windows_path_is_copied_labeled_and_missed_as_a_path(monkeypatch):
 
 def test_the_attribute_files_of_macos_are_not_presets(tmp_path):
     Path("._mine.toml").touch()
-    assert not library.paths(tmp_path)
+    assert not folders.paths(tmp_path)
 
 
 def test_piped_output_on_windows_is_utf8(monkeypatch):

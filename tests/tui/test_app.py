@@ -11,7 +11,7 @@ from textual import events
 from waiting import HANG_SECONDS
 
 import epitui
-from epitui.presets import library
+from epitui.presets import folders, library
 from epitui.studies import catalog
 from epitui.studies.compute import compute
 from epitui.tui.app import Epitui
@@ -277,7 +277,7 @@ async def test_a_burst_of_keys_reaches_the_dialogs_that_it_opens():
     async with opened(THEORY) as user:
         for key in ["o", *"memory", "enter", "enter", *"0.7", "enter", "s", *"mine", "enter"]:
             user.app.post_message(events.Key(key, key if len(key) == 1 else None))
-        await user.until(lambda: "mine" in library.paths())
+        await user.until(lambda: "mine" in folders.paths())
         assert user.tab.preset.name == "preferences-memory"
         assert 0.7 in library.find("mine").study.values.values()
         assert user.app.choices.markers == "braille"

@@ -13,7 +13,7 @@ import epitui
 from epitui.charts.heat import value_scale
 from epitui.charts.look import Look
 from epitui.charts.plot import plot, scales
-from epitui.presets import library
+from epitui.presets import folders, library
 from epitui.running.where import Where
 from epitui.studies import catalog
 from epitui.studies.study import Study
@@ -21,7 +21,7 @@ from epitui.tui.state.nudge import nudged
 from epitui.tui.state.session import Session
 from epitui.tui.state.tab import Tab
 
-PRESETS = [name for name in library.paths(library.BUILT_IN) if not name.startswith("network")]
+PRESETS = [name for name in folders.paths(folders.BUILT_IN) if not name.startswith("network")]
 #: These show nothing at the smallest sizes.
 NEAR_THE_THRESHOLD = {
     "sis-fig2": {"network.nodes": 10_000, "networks": 1},

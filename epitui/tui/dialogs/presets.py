@@ -6,7 +6,7 @@ from typing import Any
 from textual.app import App
 
 from epitui.errors import InputError
-from epitui.presets import library
+from epitui.presets import folders, library
 from epitui.presets.preset import Preset
 from epitui.tui.dialogs.parts.picker import Choice, Picker
 
@@ -30,5 +30,5 @@ async def choose_preset(app: App[Any], present: Preset) -> Preset | None:
 def _choice(preset: Preset) -> Choice:
     detail = f"{preset.title}. {preset.about}"
     return Choice(
-        preset, preset.name, preset.question or preset.title, detail, library.paper_of(preset.name)
+        preset, preset.name, preset.question or preset.title, detail, folders.paper_of(preset.name)
     )

@@ -8,7 +8,7 @@ from typing import Any
 from textual.app import App
 
 from epitui.errors import InputError
-from epitui.presets import files, library
+from epitui.presets import files, folders
 from epitui.presets.preset import Preset
 from epitui.storage import write_atomically
 from epitui.studies import catalog
@@ -20,7 +20,7 @@ _NAME = re.compile(r"\w[\w.+ -]{0,80}")
 
 async def save(app: App[Any], preset: Preset) -> str:
     """Ask for a name, save the preset under it, and return a message for the user."""
-    folder = library.user_folder()
+    folder = folders.user_folder()
     suggestion = f"my-{preset.study.experiment.name.replace('.', '-')}"
     where = f"It goes into {folder}. To pass one on, export it (e) as .toml."
     prompt = Prompt("Save as a preset", suggestion, where, _read_name)
@@ -41,6 +41,6 @@ def _read_name(typed: str) -> str:
     name = typed.removesuffix(".toml")
     if not _NAME.fullmatch(name):
         raise InputError("a name takes letters, digits, spaces and . + - _")
-    if name in library.paths(library.BUILT_IN) or catalog.lookup(name):
+    if name in folders.paths(folders.BUILT_IN) or catalog.lookup(name):
         raise InputError(f"'{name}' is built in; choose another name")
     return name

@@ -10,7 +10,7 @@ from epitui.experiments.live.changes import INFECT
 from epitui.fitting.checks import LEAST_AGREEMENT
 from epitui.models.named import syntax_of
 from epitui.parameters.settings import Heading
-from epitui.presets import library
+from epitui.presets import folders, library
 from epitui.scenario.draws import as_text
 from epitui.studies import catalog
 from epitui.studies.study import Study
@@ -46,7 +46,7 @@ class Session(RunLoop):
 
     def next_preset(self, step: int) -> str:
         """Open the next or previous built-in preset; from outside the tour, this screen's first."""
-        names = list(library.paths(library.BUILT_IN))
+        names = list(folders.paths(folders.BUILT_IN))
         if self.tab.preset.name in names:
             place = (names.index(self.tab.preset.name) + step) % len(names)
         else:
