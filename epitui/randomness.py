@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.arrays import FloatArray, Int64Array, IntArray
+from epitui.compiling.helpers import inlined
 from epitui.compiling.jit import kernel
 
 Stream = NDArray[np.uint64]
@@ -55,31 +56,31 @@ def bits(rng: Stream) -> np.uint64:
     return scramble(rng[0])
 
 
-@kernel
+@inlined
 def _fraction(word: np.uint64) -> float:
     """Return the top 53 bits, which is all that a float holds, as a number in [0, 1)."""
     return float(np.int64(word >> np.uint64(11))) * 2.0**-53
 
 
-@kernel
+@inlined
 def uniform(rng: Stream) -> float:
     """Return a uniform draw on [0, 1)."""
     return _fraction(bits(rng))
 
 
-@kernel
+@inlined
 def hashed(key: np.uint64, index: int | np.integer) -> float:
     """Return draw number `index` of the stream that starts at `key`, uniform on [0, 1)."""
     return _fraction(scramble(key + np.uint64(index) * STRIDE))
 
 
-@kernel
+@inlined
 def below(rng: Stream, count: int) -> int:
     """Return a uniform draw from the integers 0 … count − 1."""
     return int(uniform(rng) * count)
 
 
-@kernel
+@inlined
 def exponential(rng: Stream) -> float:
     """Return an exponential draw with mean 1."""
     return -math.log(1.0 - uniform(rng))
@@ -92,7 +93,7 @@ def gap_scale(probability: float) -> float:
     return -1 / math.log1p(-max(probability, _LEAST_PROBABILITY))
 
 
-@kernel
+@inlined
 def gap(rng: Stream, scale: float) -> int:
     """Return a geometric draw: the number of failures before the next success."""
     return int(min(exponential(rng) * scale, LONGEST_GAP))

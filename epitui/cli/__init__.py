@@ -1,5 +1,6 @@
 """The command line. Heavy imports are deferred to the commands, so that --help is quick."""
 
+import gc
 import logging
 import os
 import sys
@@ -15,12 +16,16 @@ from epitui.text.display import printable
 
 #: Exit statuses. The last two are what a shell reports for SIGINT and SIGPIPE.
 _REFUSED, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main() -> NoReturn:
     # BLAS threads would only compete with ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # By default, the collector would search the growing heap again and again during the imports.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     status = execute(sys.argv[1:])
+    gc.freeze()  # and once more on the way out
     if threading.active_count() > 1:
         # A thread that is compiling or importing cannot be interrupted, and Python's orderly exit
         # would wait for it, or for a lock that it holds.

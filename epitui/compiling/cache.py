@@ -17,6 +17,7 @@ from typing import Any
 
 import llvmlite
 import numba
+from numba.core.runtime import rtsys
 
 from epitui.compiling.fingerprint import fingerprint
 from epitui.compiling.folder import cache_folder
@@ -54,7 +55,9 @@ class KernelCache:
             self._save(*arguments, **options)
 
     def _load(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(
+            context
+        )  # numba would load all that it can compile, in a third of a second
         path, key = self._path_and_key(signature, context.codegen())
         content = path.read_bytes()
         checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]

@@ -31,7 +31,7 @@ def inlined(function: F) -> F:
 
 
 def subroutine(function: F) -> F:
-    """The same for a large function with several callers, which it would take long to inline."""
+    """The same without inlining, which compiles sooner: for what is large or seldom called."""
     return _helper(function, is_inlined=False)
 
 

@@ -12,6 +12,7 @@ from numba.core import cgutils, event
 from numba.extending import intrinsic
 
 from epitui.compiling.cache import attach_cache
+from epitui.compiling.helpers import inlined
 from epitui.running.progress import COMPILING, announce
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -47,6 +48,17 @@ def bare_kernel(function: F) -> F:
     Counting references would cost more than the kernel's own work where it hands many arrays on.
     """
     return _compiled(function, _nrt=False)
+
+
+def large_kernel(function: F) -> F:
+    """Compile a bare kernel that hands named tuples on to many helpers, itself as a helper."""
+    helper = inlined(function)
+
+    def call(*arguments: Any) -> Any:
+        return helper(*arguments)
+
+    call.__name__ = call.__qualname__ = function.__name__
+    return cast(F, bare_kernel(call))
 
 
 def _compiled(function: F, **tuning: bool) -> F:

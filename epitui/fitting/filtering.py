@@ -7,7 +7,7 @@ Where few can give a count, more are tried from the same parents.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, xlog1py, xlogy
+import scipy
 
 from epitui.arrays import Array, FloatArray
 from epitui.dynamics.general.log import Log
@@ -106,10 +106,16 @@ def _log_likelihood(
     if np.isnan(seen):
         return np.zeros(len(true))
     if p.data.noise == "poisson":
-        return xlogy(seen, share * true) - share * true
+        return scipy.special.xlogy(seen, share * true) - share * true
     if p.data.noise == "binomial":
         missed = np.maximum(true - seen, 0)
-        possible = gammaln(true + 1) - gammaln(missed + 1) + xlog1py(missed, -share)
+        possible = (
+            scipy.special.gammaln(true + 1)
+            - scipy.special.gammaln(missed + 1)
+            + scipy.special.xlog1py(missed, -share)
+        )
         return np.where(true >= seen, possible, -np.inf)
     dispersion = values.get("data.dispersion", p.data.dispersion)
-    return xlogy(seen, share * true) - (seen + dispersion) * np.log(share * true + dispersion)
+    return scipy.special.xlogy(seen, share * true) - (seen + dispersion) * np.log(
+        share * true + dispersion
+    )

@@ -12,7 +12,7 @@ import numpy as np
 
 from epitui.arrays import FloatArray, IntArray
 from epitui.compiling.helpers import inlined, subroutine
-from epitui.compiling.jit import bare_kernel
+from epitui.compiling.jit import large_kernel
 from epitui.dynamics.augmentation.history import (
     Sampler,
     count_as_infected,
@@ -48,7 +48,7 @@ _LOOK_BACK = 4
 _Drawn = tuple[np.uint64, np.uint64, float, int]
 
 
-@bare_kernel
+@large_kernel
 def advance_chain(
     s: Sampler,
     log_weights: FloatArray,

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from epitui.compiling.helpers import inlined
+from epitui.compiling.helpers import inlined, subroutine
 from epitui.dynamics.general.event_queue import NONE, EventQueue, clear
 from epitui.dynamics.general.events import after, present_key
 from epitui.dynamics.general.model_arrays import NO_RULE, ModelArrays, end_of_wait, subkey
@@ -35,7 +35,7 @@ def has_clocks(model: ModelArrays, state: int) -> bool:
     return model.exits[state, 0] != NO_RULE or model.pushes[state, 0] != NO_RULE
 
 
-@inlined
+@subroutine
 def drop_coming_events(model: ModelArrays, queue: EventQueue, run: RunState) -> None:
     """Forget all coming events, and have every node that the run has touched draw its own again."""
     at = run.at
@@ -56,7 +56,7 @@ def redrawn_key(run: RunState, node: int) -> np.uint64:
     return subkey(present_key(run, node), _REDRAWS - run.at.switches)
 
 
-@inlined
+@subroutine
 def redraw_clocks(model: ModelArrays, tables: RuleTables, run: RunState, node: int) -> None:
     """Draw again the clocks whose rates follow the measures. The others keep their times."""
     record, state = run.nodes[node], run.states[node]

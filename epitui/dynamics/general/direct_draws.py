@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from epitui.compiling.helpers import inlined
+from epitui.compiling.helpers import inlined, subroutine
 from epitui.randomness import hashed, scramble
 
 #: The normal quantile as a table over the middle of (0, 1), which is interpolated by cubic Hermite
@@ -16,7 +16,7 @@ _QUANTILES = np.array([NormalDist().inv_cdf(_TAIL + piece * _STEP) for piece in 
 _SLOPES = _STEP * math.sqrt(2 * math.pi) * np.exp(_QUANTILES**2 / 2)
 
 
-@inlined
+@subroutine
 def normal(key: np.uint64, index: int) -> float:
     """Return a standard normal draw, from draw `index` of a stream."""
     uniform = hashed(key, index)
@@ -43,7 +43,7 @@ def _beyond(least: float, key: np.uint64) -> float:
         index += 2
 
 
-@inlined
+@subroutine
 def gamma(shape: float, key: np.uint64) -> float:
     """Return a gamma draw of scale 1, by the method of Marsaglia and Tsang (2000).
 

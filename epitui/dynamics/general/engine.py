@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from epitui.compiling.helpers import inlined
-from epitui.compiling.jit import bare_kernel, prefetch
+from epitui.compiling.jit import large_kernel, prefetch
 from epitui.dynamics.general.along_arcs import pull_along_arcs, push_along_arcs
 from epitui.dynamics.general.clocks import drop_coming_events, has_clocks, redraw_clocks, set_clocks
 from epitui.dynamics.general.event_queue import NONE, EventQueue, earliest, rebuild, schedule, take
@@ -47,7 +47,7 @@ from epitui.dynamics.general.starting import begin
 from epitui.dynamics.general.state import RunConditions, RunState
 
 
-@bare_kernel
+@large_kernel
 def advance(
     model: ModelArrays,
     contacts: ContactArrays,

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitui.arrays import Array, FloatArray, IntArray
-from epitui.compiling.helpers import inlined
+from epitui.compiling.helpers import inlined, subroutine
 from epitui.compiling.jit import prefetch
 from epitui.compiling.kernel_types import Index, counters
 from epitui.dynamics.general.heap import pop, push
@@ -135,7 +135,7 @@ def take(queue: EventQueue, node: int) -> None:
     _pop(queue)
 
 
-@inlined
+@subroutine
 def rebuild(queue: EventQueue, now: float) -> None:
     """Drop the stale entries, choose the width of a bucket anew, and insert the rest again."""
     at = queue.at

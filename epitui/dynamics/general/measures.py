@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.compiling.helpers import inlined
+from epitui.compiling.helpers import inlined, subroutine
 from epitui.compiling.kernel_types import counters
 from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.state import RunState
@@ -78,7 +78,7 @@ def _fill(rows: Array, condition: Condition, nodes: int, steps: float) -> None:
         rows["least"] = [aligned(time, steps) for time in rows["least"].tolist()]
 
 
-@inlined
+@subroutine
 def begin_measures(measures: MeasureArrays, run: RunState, log: Log) -> None:
     """Start the measures whose condition holds at time 0."""
     for measure in measures.states:
@@ -112,7 +112,7 @@ def time_of_review(measures: MeasureArrays, now: float, next_event: float) -> fl
     return measures.at.next_time if measures.at.next_time <= next_event else np.inf
 
 
-@inlined
+@subroutine
 def review(measures: MeasureArrays, run: RunState, log: Log) -> bool:
     """Start and end the measures that are due now. Return whether that changes those in force."""
     at, now, row = measures.at, run.at.now, run.at.run % len(measures.numbers)
@@ -144,7 +144,7 @@ def review(measures: MeasureArrays, run: RunState, log: Log) -> bool:
     return run.at.in_force != before
 
 
-@inlined
+@subroutine
 def finish_measures(measures: MeasureArrays, until: float, run: RunState, log: Log) -> None:
     """Record those still in force, up to the cut-off or else to the run's last change."""
     end = until if until < np.inf else log.rows[run.at.run].duration

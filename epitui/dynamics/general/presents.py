@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.compiling.helpers import inlined
+from epitui.compiling.helpers import inlined, subroutine
 from epitui.dynamics.general.clocks import has_clocks, redraw_clocks
 from epitui.dynamics.general.events import JUST_NOW, key_of_contact_intervals
 from epitui.dynamics.general.log import Log
@@ -84,7 +84,7 @@ class Presents(NamedTuple):
 NO_PRESENTS = Presents.empty(0, 0, 0)
 
 
-@inlined
+@subroutine
 def resume(
     model: ModelArrays,
     tables: RuleTables,
@@ -159,7 +159,7 @@ def _outlast(model: ModelArrays, tables: RuleTables, run: RunState, node: int) -
             return
 
 
-@inlined
+@subroutine
 def keep(
     tables: RuleTables,
     measures: MeasureArrays,

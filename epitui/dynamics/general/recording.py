@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from epitui.compiling.helpers import inlined
+from epitui.compiling.helpers import inlined, subroutine
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.event_queue import NONE, EventQueue, clear
 from epitui.dynamics.general.log import (
@@ -182,7 +182,7 @@ def _add_point(run: RunState, log: Log) -> None:
     at.point_time = at.point * row.curve_step
 
 
-@inlined
+@subroutine
 def finish(conditions: RunConditions, queue: EventQueue, run: RunState, log: Log) -> None:
     """Record the end of the run, and reset the nodes that it has touched."""
     at = run.at

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitui.arrays import Array, FloatArray, IntArray
-from epitui.compiling.helpers import inlined
+from epitui.compiling.helpers import inlined, subroutine
 from epitui.compiling.kernel_types import Index, counters
 from epitui.dynamics.general.direct_draws import gamma, normal
 from epitui.dynamics.general.hazard import Adjacency
@@ -249,7 +249,7 @@ def wait_of(
     return waiting_time(model, model.rules[rule], uniform)
 
 
-@inlined
+@subroutine
 def _wait_in_a_cell(tables: RuleTables, rule: int, cell: int, uniform: float) -> float:
     family = tables.layouts[rule].family
     first = tables.numbers[cell]

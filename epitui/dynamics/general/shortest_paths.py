@@ -14,7 +14,7 @@ import numpy as np
 
 from epitui.arrays import Array, FloatArray
 from epitui.compiling.helpers import inlined
-from epitui.compiling.jit import bare_kernel, prefetch
+from epitui.compiling.jit import large_kernel, prefetch
 from epitui.dynamics.general.calendar_queue import rewind, take_next_bucket
 from epitui.dynamics.general.census import Census, take_census
 from epitui.dynamics.general.hazard import Adjacency
@@ -73,7 +73,7 @@ def replay(state: SearchState, run: RunState, times: Iterable[float]) -> Iterato
         yield run
 
 
-@bare_kernel
+@large_kernel
 def search(
     model: ModelArrays,
     arcs: Adjacency,

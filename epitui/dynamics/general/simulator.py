@@ -126,11 +126,11 @@ class Simulator:
         Runs by events, with `snapshots`, leave their presents in the rows of `ends`.
         """
         model = model or self.model
-        if conditions.ends_with_first_cases:  # snapshots follow them
-            snapshots = snapshots or NO_SNAPSHOTS
         if self._allows_shortest_paths(model):
             self._search(model, self._extras(model, snapshots), conditions, log)
         else:
+            if conditions.ends_with_first_cases:  # snapshots follow them
+                snapshots = snapshots or NO_SNAPSHOTS
             self._run.at.run = 0
             extras = self._extras(model, snapshots, ends)
             self._advance(model, extras, conditions, log, pause=math.inf)

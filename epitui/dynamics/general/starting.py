@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epitui.compiling.helpers import inlined
+from epitui.compiling.helpers import inlined, subroutine
 from epitui.dynamics.general.clocks import has_clocks
 from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.model_arrays import NOBODY, ModelArrays, subkey
@@ -15,7 +15,7 @@ from epitui.randomness import hashed
 _FIRST_CASES, _OFFSET = -1, -2
 
 
-@inlined
+@subroutine
 def begin(
     model: ModelArrays, conditions: RunConditions, period: float, run: RunState, log: Log
 ) -> None:

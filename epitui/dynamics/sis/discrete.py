@@ -148,7 +148,8 @@ def _reach_along_all_links(
 
     Each neighbor of the infected has one Bernoulli trial, however many links lead to it.
     """
-    indptr, neighbors, flags, infected = frontier
+    indptr, neighbors = frontier.indptr, frontier.neighbors
+    flags, infected = frontier.flags, frontier.infected
     batch = rule.batch
     found = done = ZERO
     while done < count:
@@ -172,7 +173,8 @@ def _reach_along_transmitting_links(
     This is geometric skipping: lay the links of the infected end to end, and skip from one that
     transmits to the next.
     """
-    indptr, neighbors, flags, infected = frontier
+    indptr, neighbors = frontier.indptr, frontier.neighbors
+    flags, infected = frontier.flags, frontier.infected
     reached = rule.reached
     gaps = rule.gaps
     ends = rule.ends
