@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import village
 import workplace
 
 import epitui
@@ -31,13 +32,13 @@ def test_each_model_spreads(rules):
 @pytest.mark.slow
 def test_each_command_succeeds(script):
     workplace.write_files()
-    Path("disease.txt").write_text(blocks("model", "docs/models.md")[0], encoding="utf-8")
+    village.write_files()
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(
         ["bash", "-ec", script], env=os.environ | {"PATH": path}, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    assert "final size" in done.stdout
+    assert "final size" in done.stdout or "more cases" in done.stdout
 
 
 @pytest.mark.parametrize("program", blocks("python", "README.md", "docs/presets.md"))

@@ -188,6 +188,11 @@ class Parameters(Group):
         """Whether the seed can change the answer."""
         return True
 
+    @property
+    def main_number(self) -> str | None:
+        """The summary number that a sweep draws by default, if not the experiment's first."""
+        return None
+
     @classmethod
     def needed_for(cls, number: str) -> dict[str, Any]:
         """Return the settings without which the summary lacks a number, for a sweep of it."""

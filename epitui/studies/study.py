@@ -224,7 +224,7 @@ class Study:
         if not 1 <= len(over) <= 2:
             raise InputError(f"a sweep takes one or two parameters, not {len(over)}")
         numbers = self.experiment.numbers
-        of = of or next(iter(numbers))
+        of = of or self.parameters().main_number or next(iter(numbers))
         if not any(of == name or of.startswith(f"{name}_") for name in numbers):
             raise unknown("summary number", of, numbers)
         grids = {key: self._grid(key, span) for key, span in self._flat(over).items()}

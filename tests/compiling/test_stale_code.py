@@ -24,7 +24,7 @@ def answer():
     return 100 * FACTOR + offset()
 """
 HELPER = """
-from epitui.compiling.jit import inlined
+from epitui.compiling.helpers import inlined, subroutine
 from epitui.dynamics.constant import FACTOR
 
 @inlined

@@ -154,6 +154,7 @@ def test_an_outbreak_that_is_long_over_has_the_r_of_its_final_size():
 
 
 def test_a_saved_forecast_replays_with_the_same_numbers_on_any_number_of_workers():
-    first = forecast(workers=1)
+    WORLD.network["data"].to_csv("roster.csv", index=False)
+    first = forecast(network={"file": "roster.csv", "places": "household,everyone"}, workers=1)
     epitui.save(first, "ours.toml")
     assert epitui.run("ours.toml", workers=2).summary == first.summary

@@ -142,6 +142,7 @@ def executing(cluster):
         ("network.outbreak", {"network": nx.karate_club_graph(), "model": "seir", "runs": 50}),
         ("network.control", {"network": {"nodes": 200}, "runs": 4}),
         ("network-fit-known", {"runs": 1500}),
+        ("network-is-it-over", {"runs": 100}),
     ],
 )
 @pytest.mark.slow

@@ -70,6 +70,10 @@ class Outbreak(ManyRuns):
         return {"compare_measures": True} if "_averted" in number else {}
 
     @property
+    def main_number(self) -> str | None:
+        return "more_cases" if self.goes_on_from_today else None
+
+    @property
     def compared_measures(self) -> list[str]:
         """The measures whose effect is asked for: with `compare_measures`, all that are on."""
         return self.measures_switched_on if self.compare_measures else []
@@ -92,8 +96,8 @@ class Outbreak(ManyRuns):
     tab="Outbreak",
     order=12,
     numbers={
-        **forecast.NUMBERS,
         "final_fraction": "final size",
+        **forecast.NUMBERS,
         "major_share": "major outbreaks",
         "major_cases": "cases in one",
         "duration": "duration",
