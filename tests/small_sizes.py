@@ -13,8 +13,10 @@ PRESETS = list(folders.paths(folders.BUILT_IN))
 
 
 def small(study):
+    if study.experiment.name == "network.fit":
+        return study.changed({"runs": 1000})
     if study.values.get("data.file"):  # its cases need all its nodes
-        return study.changed({"runs": 1000 if study.experiment.name == "network.fit" else 100})
+        return study.changed({"runs": 100})
     changes = {k: v for k, v in (SMALL | {"sizes": [100, 300]}).items() if k in study.values}
     if study.values.get("changes"):
         del changes["steps"]

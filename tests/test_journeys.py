@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import village
 import workplace
 from driver import driven, opened
@@ -100,47 +101,51 @@ def test_a_modeler_compares_sweeps_on_a_cluster_and_gets_who_infected_whom():
     assert all({*pair} in met for pair in zip(cases["case"], cases["infector"], strict=True))
 
 
+@pytest.mark.slow
 @driven
-async def test_a_field_epidemiologist_fits_onsets_and_weighs_a_closure_against_doses():
-    village.write_files()
-    async with opened(size=(80, 24)) as user:
-        await user.press("5", "f")
-        await user.answer("Open a network file", "roster.csv")
+async def test_a_field_epidemiologist_learns_how_many_more_who_is_next_and_what_helps():
+    roster, onsets = village.tables()
+    roster.to_csv("roster.csv", index=False)
+    onsets = onsets.sort_values("onset")
+    onsets[:12].to_csv("onsets.csv", index=False)
+    async with opened("roster.csv", size=(80, 24)) as user:
         await user.sees("Read as a roster")
         await user.press("enter", "M")
-        await user.sees("tab starts from another")
-        await user.press(*["tab"] * 5)
-        assert "at transmission/(link.size - 1)" in user.screen
-        await user.answer("latent_days = 3")
+        await user.sees("layers")
+        while "in_household" not in user.screen:
+            await user.press("shift+tab")
+        await user.answer("in_school")
         await user.press("D")
         await user.answer("Open a file of counts", "onsets.csv")
-        await user.answer("a list of 60 cases")
-        await user.sees("Fitted, with 90% intervals")
-        await user.until(lambda: user.tab.is_fresh)
-        assert not user.tab.result().warnings
-        await user.press("d", "A")
-        await user.answer("Add a measure", "school")
-        await user.sees("closure averts")
+        await user.answer("a list of 12 cases")
+        await user.sees("more cases")
+        assert "fitted_in_school" in user.tab.result().summary
+
+        await user.press("d", "tab", "tab")
+        await user.sees("Most likely: p")
+        await user.press("A")
+        await user.answer("Add a measure", "close school")
+        await user.sees("infections still to come")
         await user.press("A")
         await user.answer("Add a measure", "vaccinate")
+        await user.press("right")
         await user.sees("each alone averts: closure")
-        await user.press("tab", "tab", "tab")
-        while user.tab.selected().key != "doses":
-            await user.press("down")
-        await user.press("enter", *"30", "enter")
-        await user.sees("With 30 doses on top of closure and campaign")
-        await user.press("t", "e")
-        await user.answer("Export this table")
-        await user.sees("Wrote immunize.csv")
-        await user.press("escape", "e")
+        assert user.tab.study.values["values.campaign_in"] > 0
+        await user.press("N")
+        assert "more_cases" not in user.tab.result().summary
+        await user.press("N")
+        yesterday = user.tab.result().answers[-1]
+
+        onsets[:16].to_csv("onsets.csv", index=False)
+        await user.press("space")
+        await user.until(lambda: user.tab.result().answers[-1] != yesterday)
+        await user.press("e")
         await user.answer("Export to a file", "ours.toml")
-        await user.sees("pass it on with roster.csv")
+        await user.sees("pass it on with")
         seen = user.tab.result()
 
-    assert pd.read_csv("immunize.csv")["node"].count() == 30
+    assert any("a list of 16 cases" in note for note in seen.notes)
     Path("elsewhere").mkdir()
-    for file in ("ours.toml", "roster.csv"):
+    for file in ("ours.toml", "roster.csv", "onsets.csv"):
         shutil.move(file, "elsewhere")
-    replayed = epitui.run("elsewhere/ours.toml")
-    assert replayed.summary == seen.summary
-    assert any("takes transmission from one of" in note for note in replayed.notes)
+    assert epitui.run("elsewhere/ours.toml").summary == seen.summary

@@ -189,6 +189,11 @@ class Parameters(Group):
         return True
 
     @property
+    def is_large(self) -> bool:
+        """Whether it holds so much that a cluster should get it only once."""
+        return False
+
+    @property
     def main_number(self) -> str | None:
         """The summary number that a sweep draws by default, if not the experiment's first."""
         return None

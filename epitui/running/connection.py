@@ -54,16 +54,18 @@ class Connection:
         self.threads = 0
         #: Why the connection is over, once it is.
         self.failure = ""
-        self._shared = weakref.WeakKeyDictionary[Any, Shared]()
+        self._shared: dict[int, Shared] = {}
         self._client: Any = None
         self._loop = asyncio.SelectorEventLoop()  # Dask cannot use the default loop of Windows
         _quieten_dask()
         threading.Thread(target=self._serve, name="dask-connection", daemon=True).start()
 
     def share(self, value: Any) -> Shared:
-        if value not in self._shared:
-            self._shared[value] = Shared(pickle.dumps(value))
-        return self._shared[value]
+        key = id(value)  # parameters have no hash
+        if key not in self._shared:
+            self._shared[key] = Shared(pickle.dumps(value))
+            weakref.finalize(value, self._shared.pop, key)
+        return self._shared[key]
 
     def submit(
         self, function: Callable[..., Any], arguments: tuple[Any, ...], shared: dict[int, Shared]

@@ -193,6 +193,10 @@ class ScenarioParameters(FirstCases, ModelParameters):
     def past(self) -> Past | None:
         return self._past
 
+    @property
+    def is_large(self) -> bool:
+        return self._past is not None
+
     def knowing(self, calendar: Calendar, past: Past | None = None) -> Self:
         copy = self.model_copy()
         copy._calendar, copy._past = calendar, past

@@ -93,8 +93,9 @@ def ensemble(
         source = runner.executor.share(p.first_network())
         checksum = p.first_network().checksum
     first_runs = range(0, p.runs, batch)
+    shared = runner.executor.share(p) if p.is_large else p
     tasks = (
-        (measure, p, source, index, min(batch, p.runs - first), first, numbered)
+        (measure, shared, source, index, min(batch, p.runs - first), first, numbered)
         for index in range(p.realizations)
         for first in first_runs
     )

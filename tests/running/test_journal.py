@@ -84,7 +84,7 @@ def test_a_stopped_job_goes_on_and_gives_the_same_result(name, settings, compute
 
 @pytest.mark.slow
 def test_a_killed_command_goes_on_and_says_so(cli):
-    words = ["run", "sis.phase", "network.nodes=2000", "networks=150", "report=0.3", "--json"]
+    words = ["run", "sis.phase", "network.nodes=2000", "networks=150", "steps=200", "--json"]
     program = "from epitui.running import journal; journal.LONG_SECONDS = 0\n"
     program += "from epitui.cli import main; main()"
     with subprocess.Popen([sys.executable, "-c", program, *words, "--workers=1"]) as process:

@@ -157,7 +157,7 @@ def test_a_cluster_gives_exactly_the_numbers_of_threads(cluster, name, settings)
 @pytest.mark.slow
 def test_a_job_stopped_on_a_cluster_goes_on_on_threads(cluster, monkeypatch, caplog):
     monkeypatch.setattr(journal, "LONG_SECONDS", 0)
-    settings = {"network": {"nodes": 2000}, "networks": 100}
+    settings = {"network": {"nodes": 2000}, "networks": 100, "steps": 200}
     with Runner(scheduler=cluster.scheduler.address) as runner, pytest.raises(Stopped):
         for result in compute(Study.of(catalog.get("sis.phase"), settings), runner):
             if result.summary:

@@ -93,7 +93,7 @@ def example(monkeypatch):
 
 
 def test_a_new_experiment_is_in_the_command_line(example, cli):
-    assert "sis.line" in cli("list").out
+    assert "slope" in cli("describe", "sis.line").out
     assert cli("run", "sis.line", "slope=4", "--json").json["summary"] == {"inverse": 0.25}
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from epitui.formulas.parser import Expression
 from epitui.models.parser import parse
 from epitui.models.syntax import RATE, Syntax
+from epitui.networks.layers import EVERYONE
 from epitui.networks.network import Network
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.population import NetworkPopulation
@@ -44,7 +45,8 @@ def additions(p: ScenarioParameters, network: Network | None) -> list[Addition]:
             closed = _scaled(text, rates, "is_open")
             closed += f'is_open = not (closure and link.layer == "{layer}")\n'
             closed += trigger("closure", length=21)
-            found.append(Addition(f"Close {layer}", "nobody meets there", closed))
+            name = "Stop casual contact" if layer == EVERYONE else f"Close {layer}"
+            found.append(Addition(name, f"nobody meets in the layer {layer}", closed))
         slowed = _scaled(text, rates, "caution")
         slowed += "caution = 1 - strength if lockdown else 1; strength = 0.7\n"
         slowed += trigger("lockdown", length=21)

@@ -43,7 +43,8 @@ class CountRoles:
         self.data = self.data.model_copy(update=changes)
 
     def role_of(self, column: int) -> str:
-        return {self.time: "time", self.count: "count"}.get(column, "")
+        names = columns.column_of_ids(self.table) if self.count is None else None
+        return {names: "names", self.time: "time", self.count: "count"}.get(column, "")
 
     def move(self, step: int) -> None:
         self.selected = (self.selected + step) % self.table.width

@@ -12,6 +12,7 @@ from epitui.tui.widgets.view import View
 _LEAST_WIDTH, _MOST_WIDTH, _GAP = 9, 20, 1
 _SHOWN_ROWS, _MOST_COLUMNS = 12, 200
 _ROLE_COLORS = {
+    "names": BLUE,
     "count": ORANGE,
     "source": BLUE,
     "target": BLUE,

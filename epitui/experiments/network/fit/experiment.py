@@ -218,7 +218,6 @@ def _answer(
         low, median, high = np.quantile(cases, forecast.LEVELS)
         summary |= rest.summary() | {"implied_cases": median}
         summary |= {"implied_cases_low": low, "implied_cases_high": high}
-        answers.insert(1, rest.answer())
         notes += [estimates.on_what_is_implied(setup, cases), *rest.past.notes]
     if measures := [
         own.name
@@ -228,6 +227,8 @@ def _answer(
         answers[0] += (
             f" The fit includes {listed(measures)}; switch off a measure that was not taken."
         )
+    if rest:  # what is to come leads, unless that is nothing
+        answers.insert(0 if rest.by_run("more").mean() >= 1 else 1, rest.answer())
     on_agreement = (
         f"Agreement: {agreement:.0%} of the fit's own data sets are this unusual; under"
         f" {_POOR_AGREEMENT:.0%} is poor."

@@ -12,7 +12,7 @@ from epitui.dynamics.general.model_arrays import ModelArrays
 from epitui.dynamics.general.out_components import out_component_sizes
 from epitui.errors import InputError
 from epitui.experiments.network import groups
-from epitui.experiments.network.risk.next_cases import NextCases
+from epitui.experiments.network.risk.next_cases import WEEK, NextCases
 from epitui.experiments.network.risk.tables import COLUMNS, NodeRisks
 from epitui.fitting import today
 from epitui.fitting.observed import Observed
@@ -22,7 +22,7 @@ from epitui.parameters.definitions import param
 from epitui.parameters.values import Int, Labels
 from epitui.randomness import key_of, scramble
 from epitui.results import Result, measured
-from epitui.running.progress import stages
+from epitui.running.progress import aside, stages
 from epitui.running.runner import Runner
 from epitui.scenario.assumptions import Choices
 from epitui.scenario.checks import on_a_fixed_start
@@ -155,9 +155,15 @@ def _from_today(p: Risk, observed: Observed, choices: Choices, runner: Runner) -
         *(p.past.notes if p.past else ()),
         *network.notes,
     ]
+    soon = None
+    if p.until is None and observed.cases and not runner.only_number:
+        in_a_week = p.model_copy(update={"until": WEEK})
+        with aside():
+            *_, found = ensemble(runner, in_a_week, _risks, p.batch(scenario), numbered=True)
+        soon = NextCases(in_a_week, network, observed, found)
     for found in ensemble(runner, p, _risks, p.batch(scenario), numbered=True):
         summary = measured("mean_risk", found.mean("mean_risk"), found.error("mean_risk"))
-        next_cases = NextCases(p, network, observed, found)
+        next_cases = NextCases(p, network, observed, found, soon)
         if observed.cases:
             summary["highest_risk"] = found["risk"].mean.max()
         for label, node in reported.items():

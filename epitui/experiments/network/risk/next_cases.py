@@ -14,6 +14,7 @@ from epitui.scenario.runs import ManyRuns
 from epitui.statistics.tally import Averages
 from epitui.text.display import listed
 
+WEEK = 7.0
 _NAMED, _DRAWN = 3, 10
 
 
@@ -25,6 +26,8 @@ class NextCases:
     network: Network
     observed: Observed
     found: Averages
+    #: If these risks have no end, those of the coming week, which then lead.
+    soon: "NextCases | None" = None
 
     @property
     def _within(self) -> str:
@@ -60,6 +63,8 @@ class NextCases:
             "risk_error": risk.error[order],
             "infected": self._already[order],
         }
+        if self.soon:
+            nodes["risk_in_a_week"] = self.soon.found["risk"].mean[order]
         if not network.groups:
             return {"nodes": nodes}
         chart = by_group(network, self.found)
@@ -74,7 +79,7 @@ class NextCases:
 
     def charts(self) -> list[Chart]:
         up = Axis(f"chance to enter {self.p.outcome}{self._within}", low=0)
-        charts = []
+        charts = self.soon.charts()[:1] if self.soon else []
         if len(top := self._order()[:_DRAWN]):
             bars = Series(
                 "risk", np.arange(len(top)), self.found["risk"].mean[top], "bars", group=Ink.BLUE
@@ -91,6 +96,8 @@ class NextCases:
 
     def answers(self) -> tuple[str, ...]:
         expected = people(self.found.mean("mean_risk") * self.network.nodes)
+        if self.soon:
+            return *self.soon.answers(), f"In all, about {expected} will."
         said = f"From {self.observed.today_in_words}, "
         said += f"about {expected} will enter {self.p.outcome}{self._within}."
         for kind, table in self.tables().items():
@@ -103,6 +110,6 @@ class NextCases:
             if leaders:
                 lead = "Most likely" if kind == "nodes" else "Groups most at risk"
                 said += f" {lead}: {listed(leaders)}."
-        if not self.observed.cases:
-            return said, "Counts do not tell who is ill; named cases would."
-        return (said,) if self.p.until else (said, "For who is next, set Until to a few days.")
+        if self.observed.cases:
+            return (said,)
+        return said, "Counts do not tell who is ill; named cases would."
