@@ -23,7 +23,7 @@ OF_THE_COUNTS = {"reported": (0, 1), "dispersion": (0.01, 1e6), "lead": (0, 1e12
 MOST_FITTED = 8
 #: A wide range goes this factor to each side. The user's own value is a better guess than a
 #: rough rate.
-_WIDE_FOR_TRANSMISSION, _WIDE = 100, 5
+_WIDE_FOR_TRANSMISSION, _WIDE_FOR_A_LAYER, _WIDE = 100, 20, 5
 #: Unset, the runs take about this long on one core, for each pair of fitted values.
 SECONDS = 6.0
 LEAST_RUNS = 1000
@@ -163,7 +163,7 @@ class FitParameters(ScenarioParameters):
             return Prior(0.0, 1.0)
         middle = starting_value(self, network, name)
         factor = (
-            _WIDE_FOR_TRANSMISSION if name in (self.only_rate, *self._rates_by_layer) else _WIDE
+            _WIDE_FOR_TRANSMISSION if name == self.only_rate else _WIDE
         )
         return Prior(float(f"{middle / factor:.2g}"), float(f"{middle * factor:.2g}"), True)
 
