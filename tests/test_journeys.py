@@ -1,4 +1,4 @@
-"""Three users, from the first key to what they leave with."""
+"""Users, from the first key to what they leave with."""
 
 import shutil
 from pathlib import Path
@@ -29,6 +29,24 @@ async def test_a_student_tours_a_paper_pins_two_curves_and_exports_a_figure():
         await user.sees("Wrote report.svg")
     figure = Path("report.svg").read_text(encoding="utf-8")
     assert all(f"λ={rate}<" in figure for rate in (0.2, 0.21, 0.22))
+
+
+@pytest.mark.slow
+@driven
+async def test_a_lecturer_steers_each_live_epidemic_and_replays_one_elsewhere():
+    async with opened("sis.live", size=(80, 24)) as user:
+        for screen in "4321":
+            await user.pilot.press(screen)
+            await user.until(lambda: user.tab.is_live and user.tab.playback.step > 3)
+            await user.pilot.press("left")
+            await user.until(lambda: user.tab.study.values["changes"])
+        await user.pilot.press("space", "e")
+        await user.answer("Export to a file", "lecture.toml")
+        await user.sees("Wrote lecture.toml")
+        seen = user.tab.result()
+    Path("elsewhere").mkdir()
+    shutil.move("lecture.toml", "elsewhere")
+    assert epitui.run("elsewhere/lecture.toml").summary == seen.summary
 
 
 @driven
@@ -71,6 +89,7 @@ async def test_an_epidemiologist_leaves_with_a_list_and_a_preset_that_replays_el
     assert replayed.tables["immunize"]["node"] == listed["node"].tolist()
 
 
+@pytest.mark.slow
 def test_a_modeler_compares_sweeps_on_a_cluster_and_gets_who_infected_whom():
     from distributed import LocalCluster
 
@@ -82,16 +101,25 @@ def test_a_modeler_compares_sweeps_on_a_cluster_and_gets_who_infected_whom():
     assert compared.summary["model=seir.duration"] > compared.summary["model=sir.duration"]
 
     sweep = {"values.transmission": [5, 20, 80]}
-    roster, onsets = village.tables()
-    closure = {"network": {"data": roster, "places": "household,school,everyone"}, "model": "town"}
+    weeks = pd.date_range("2026-01-05", periods=6, freq="7D")
+    north, south = [2, 9, 30, 80, 170, 290], [1, 2, 4, 6, 9, 11]
+    totals = pd.DataFrame({"week": [*weeks, *weeks], "cumulative_cases": north + south})
+    totals["region"] = ["north"] * 6 + ["south"] * 6
+    region = {
+        "network": {"kind": "mixed", "nodes": 1000},
+        "model": "S -> I by I at transmission * (0.3 if lockdown else 1); I -> R at 0.2;"
+        " lockdown: from 2026-02-16 after delay; delay = 0",
+        "data": {"file": totals, "where": 'region == "north"'},
+    }
     loopback = {"host": "127.0.0.1", "dashboard_address": None}
     loopback["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster:
         swept = epitui.run("network.outbreak", **given, sweep=sweep, scheduler=cluster)
-        fitted = epitui.run("network.fit", **closure, data=onsets, runs=1500, scheduler=cluster)
-    waiting = {"values.closure_at": [1, 90]}
-    late = epitui.run("network.outbreak", **closure, draws=fitted, sweep=waiting, runs=2000)
-    assert late.summary["final_fraction_trend"] == 1
+        fitted = epitui.run("network.fit", **region, runs=1500, scheduler=cluster)
+    assert fitted.summary["data_cases"] == 290
+    waiting = {"values.delay": [0, 7, 21]}
+    late = epitui.run("network.outbreak", **region, draws=fitted, sweep=waiting, runs=200)
+    assert late.summary["more_cases_trend"] == 1
     assert swept.summary["final_fraction_trend"] == 1
     assert swept.summary == epitui.run("network.outbreak", **given, sweep=sweep).summary
 

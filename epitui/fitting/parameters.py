@@ -162,9 +162,9 @@ class FitParameters(ScenarioParameters):
         if name in self.syntax.fractions:
             return Prior(0.0, 1.0)
         middle = starting_value(self, network, name)
-        factor = (
-            _WIDE_FOR_TRANSMISSION if name == self.only_rate else _WIDE
-        )
+        if name in self._rates_by_layer:  # one layer may well have none
+            return Prior(0.0, float(f"{middle * _WIDE_FOR_A_LAYER:.2g}"))
+        factor = _WIDE_FOR_TRANSMISSION if name == self.only_rate else _WIDE
         return Prior(float(f"{middle / factor:.2g}"), float(f"{middle * factor:.2g}"), True)
 
     def table_names(self) -> tuple[str, ...]:

@@ -151,3 +151,40 @@ def test_a_combination_is_consistent_or_refused_in_a_line(trial):
     if has_fixed_draws and is_static and tab != "fit" and "match" not in given:
         longer = run(values={"unit": 8}, until=8 * given["until"] if "until" in given else None)
         assert sizes(longer.summary) == pytest.approx(sizes(summary), rel=1e-4)
+
+
+#: The data may be such that a drawn scenario cannot have produced them.
+CANNOT_BE = "no run can follow|cannot produce|no value of b|set match|the data have dates, but"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("trial", range(TRIALS // 3))
+def test_a_combination_goes_on_from_today_or_is_refused_in_a_line(trial):
+    draws, tab = random.Random(trial), "fit"
+    while tab in ("fit", "threshold"):
+        tab, kind, given = drawn_at_random(draws)
+    left_out = ("initial_count", "initial_among", "first_cases", "networks", "sweep", "compare")
+    given = {key: own for key, own in given.items() if key not in left_out}
+    given["model"] = given["model"].replace("from unit until 3 * unit", "from today for unit")
+    given["data"] = {"file": "counts.csv", "reported": draws.choice([1, 0.7])}
+    if is_named := draws.random() < 0.6:
+        prefix = "p" if "file" in NETWORKS[kind] else ""
+        Path("cases.csv").write_text(f"id,day\n{prefix}1,1\n{prefix}2,2\n{prefix}3,2\n")
+        given["data"] |= {"file": "cases.csv", "id": "id"}
+    try:
+        result = epitui.run(f"network.{tab}", **given)
+    except epitui.InputError as error:
+        assert "\n" not in str(error)
+        assert re.search(CANNOT_BE, str(error)), error
+        return
+    summary = result.summary
+    if tab == "outbreak":
+        assert summary["more_cases_low"] <= summary["more_cases_high"]
+        assert (summary["chance_over"] == 1) == (summary["more_cases"] == 0)
+        if is_named and "hidden_cases" in summary:
+            assert summary["hidden_cases"] >= 0
+            assert (result.tables["runs"]["cases"] >= 3 + result.tables["runs"]["more_cases"]).all()
+    if tab == "control":
+        assert summary["random_cases_averted"] <= summary["infections_to_come"] + 1e-9
+    epitui.save(result, "saved.toml")
+    assert epitui.run("saved.toml", workers=1).summary == summary

@@ -24,7 +24,7 @@ CHANCE_OF_A_PAUSE = 0.05
 KEYS = [action.keys.split(",")[0] for action in EVERY if action.keys not in ("", "q")]
 KEYS += ["left", "right", "up", "down", "down", "escape", "escape", "enter", "tab"] * 4
 KEYS += [*"12345", "slash", "backspace", "ctrl+l", "end", "pagedown", "M", "M", "t", "t", "C"]
-KEYS += ["A", "D", "D"]
+KEYS += ["A", "D", "D", "N"]
 PASTES = [
     *["", "0", "-1", "0.5", "1e308", "nan", "3,4", "0:1:3", "p3", "random", "seir", "contacts.csv"],
     *["[/b]", "\x1b[2J", "a\0b", "漢" * 200, "one\ntwo", "; I -> S at 2\n", "S -> I by I at b"],
@@ -50,6 +50,8 @@ STARTS = [
         "runs=1000",
     ],
     ["roster.csv"],
+    ["network-is-it-over"],
+    ["sis.live"],
 ]
 
 

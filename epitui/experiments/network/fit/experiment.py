@@ -73,6 +73,12 @@ def fit(p: FitParameters, runner: Runner) -> Iterator[Result]:
         yield from _without_counts(p, runner)
         return
     setup = set_up(p, runner)
+    if setup.observed and not runner.only_number:  # so that a misreading shows at once
+        counts = setup.observed.counts
+        chart = forecast.chart_of_counts(p, counts, "The counts, as read")
+        yield Result(
+            [chart], setup.choices.summary, setup.choices.notes, answers=(counts.notes[0],)
+        )
     if setup.observed and setup.observed.cases:
         yield from _of_named_cases(setup, setup.observed, setup.observed.cases)
     else:
