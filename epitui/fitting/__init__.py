@@ -6,6 +6,7 @@
 | `intervals`, `counts`           | those, as a count for each interval                        |
 | `observed`                      | the counts up to today, any named cases, and the dates     |
 | `today`                         | the presents for a tab's runs                              |
+| `simple_past`                   | whether a model allows named cases                         |
 | `filtering`                     | the particle filter, for counts                            |
 | `named`, `chains`               | data augmentation, for named cases, with any freed values  |
 | `parameters`, `priors`, `setup` | a fit from its settings                                    |

@@ -14,8 +14,9 @@ from epitui.dynamics.general.places import PlaceArrays
 from epitui.dynamics.general.presents import Presents
 from epitui.dynamics.general.rule_tables import RuleTables
 from epitui.errors import InputError
-from epitui.fitting.observed import NamedCases, syntax_of_the_past
+from epitui.fitting.observed import NamedCases
 from epitui.fitting.priors import Prior, values_at
+from epitui.fitting.simple_past import syntax_of_the_past
 from epitui.fitting.simulation import of_the_model
 from epitui.models.measures import TIME
 from epitui.models.model import FIRST, Model
@@ -79,22 +80,20 @@ def advanced(
     places = PlaceArrays.of(setting.layers, len(syntax.compartments))
     rng = stream(p.seed, "chain", number, plan.round)
     draws = generator(stream(p.seed, "values", number, plan.round))
-    logits, people, sampler = chain.logits, chain.people, None
+    logits, people = chain.logits, chain.people
+    sampler: Sampler | None = None
     found, trace = [], []
     for _ in stages(range(plan.blocks)):
         if sampler is None or plan.priors:
             rows, log_weights = _rows_of_values(logits, plan, draws)
             freed = values_at(plan.priors, rows)
             model = scenario.model_with(chain.values | of_the_model(freed), syntax).reachable()
-            arrays, tables = (
-                ModelArrays.of(model),
-                RuleTables.of(model, setting.layers, network.nodes),
-            )
+            arrays = ModelArrays.of(model)
+            tables = RuleTables.of(model, setting.layers, network.nodes)
             reported = freed.get("reported", chain.values.get("data.reported", p.data.reported))
             known = _known(scenario, model, cases)
-            if sampler is None or not np.array_equal(
-                tables.node_classes, sampler.tables.node_classes
-            ):
+            classes = None if sampler is None else sampler.tables.node_classes
+            if classes is None or not np.array_equal(classes, tables.node_classes):
                 history = History.empty(arrays, tables, places, arcs)
                 history.people[:] = _at_first(history, known, draws) if people is None else people
                 people = history.people
@@ -181,7 +180,7 @@ def _at_first(history: History, known: Known, draws: np.random.Generator) -> Arr
     return people
 
 
-def _spells(model: Model, rows: int, today: float) -> tuple[Any, Any]:
+def _in_force_from_to(model: Model, rows: int, today: float) -> tuple[Any, Any]:
     """Return by row when each measure begins and ends, if the clock has set it off by today."""
     begins, ends = np.full((2, rows, len(model.measures)), np.inf)
     for place, own in enumerate(model.measures):
@@ -193,7 +192,7 @@ def _spells(model: Model, rows: int, today: float) -> tuple[Any, Any]:
 
 
 def _circumstances(model: Model, rows: int, reported: Any, today: float) -> Circumstances:
-    begins, ends = _spells(model, rows, today)
+    begins, ends = _in_force_from_to(model, rows, today)
     never = np.full((rows, 1), np.inf)
     switches = np.sort(np.hstack([-never, begins, ends, never]), axis=1)
     is_on = (begins[:, None] <= switches[..., None]) & (switches[..., None] < ends[:, None])
@@ -205,7 +204,9 @@ def _set_the_clocks(
     presents: Presents, model: Model, chosen: IntArray, rows: int, known: Known
 ) -> None:
     """Give the presents their time and their measures. Those set off by a count are yet to be."""
-    begins, ends = (own[chosen] - known.today for own in _spells(model, rows, known.today))
+    begins, ends = (
+        own[chosen] - known.today for own in _in_force_from_to(model, rows, known.today)
+    )
     is_on = (begins < 0) & (ends > 0)
     offset = known.offset + known.today
     presents.rows["time"] = known.today

@@ -72,9 +72,8 @@ def filtered(
         possible = np.flatnonzero(weights > -np.inf)
         return ends.at(possible), weights[possible]
 
-    for interval in stages(
-        sorted({*np.flatnonzero(counts.is_known).tolist(), len(counts.values) - 1})
-    ):
+    known_and_last = sorted({*np.flatnonzero(counts.is_known).tolist(), len(counts.values) - 1})
+    for interval in stages(known_and_last):
         found, effective = [], 0.0
         for first in range(0, _MOST_TRIES * particles, particles):
             numbers = np.arange(first, first + particles)
@@ -103,19 +102,14 @@ def _log_likelihood(
 ) -> FloatArray:
     """Return the log of the chance to see a count, up to a constant, for each true one."""
     share = values.get("data.reported", p.data.reported)
+    gammaln, xlog1py, xlogy = scipy.special.gammaln, scipy.special.xlog1py, scipy.special.xlogy
     if np.isnan(seen):
         return np.zeros(len(true))
     if p.data.noise == "poisson":
-        return scipy.special.xlogy(seen, share * true) - share * true
+        return xlogy(seen, share * true) - share * true
     if p.data.noise == "binomial":
         missed = np.maximum(true - seen, 0)
-        possible = (
-            scipy.special.gammaln(true + 1)
-            - scipy.special.gammaln(missed + 1)
-            + scipy.special.xlog1py(missed, -share)
-        )
+        possible = gammaln(true + 1) - gammaln(missed + 1) + xlog1py(missed, -share)
         return np.where(true >= seen, possible, -np.inf)
     dispersion = values.get("data.dispersion", p.data.dispersion)
-    return scipy.special.xlogy(seen, share * true) - (seen + dispersion) * np.log(
-        share * true + dispersion
-    )
+    return xlogy(seen, share * true) - (seen + dispersion) * np.log(share * true + dispersion)

@@ -57,16 +57,15 @@ class Sampling:
     @property
     def _infected(self) -> float:
         """Roughly how many have been infected."""
-        return min(
-            2 * len(self.cases.nodes) / self.scenario.p.data.reported, self.scenario.network.nodes
-        )
+        onsets = len(self.cases.nodes) / self.scenario.p.data.reported
+        return min(2 * onsets, self.scenario.network.nodes)
 
     @property
     def work_of_a_sweep(self) -> float:
         network = self.scenario.network
-        contacts = (
-            network.places.others.mean() if network.places else 2 * network.links / network.nodes
-        )
+        contacts = 2 * network.links / network.nodes
+        if network.places:
+            contacts = network.places.others.mean()
         return network.nodes + 6 * self._infected * (min(self._infected, contacts + 10) + 20)
 
     def rounds(self, values: list[dict[str, float]], priors: dict[str, Prior]) -> Iterator[Sample]:
@@ -182,11 +181,9 @@ def _r_hat(traces: FloatArray, have_own_values: bool) -> float:
     half = traces.shape[1] // 2
     halves = np.stack([traces[:, :half], traces[:, -half:]])
     means, within = halves.mean(axis=2), halves.var(axis=2, ddof=1).mean(axis=(0, 1))
-    between = (
-        means.var(axis=0, ddof=1).mean(axis=0)
-        if have_own_values
-        else means.var(axis=(0, 1), ddof=1)
-    )
+    between = means.var(axis=(0, 1), ddof=1)
+    if have_own_values:
+        between = means.var(axis=0, ddof=1).mean(axis=0)
     ratios = np.divide(between, within, out=np.where(between > 0, np.inf, 0), where=within > 0)
     return float(np.sqrt(1 - 1 / half + ratios.max()))
 

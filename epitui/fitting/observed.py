@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,9 @@ import numpy as np
 from epitui.arrays import FloatArray, IntArray
 from epitui.errors import InputError, Unsettled
 from epitui.fitting.counts import MOST_INTERVALS, Counts
-from epitui.models.measures import TIME, Calendar
-from epitui.models.model import FIRST, Model
-from epitui.models.syntax import RATE, Syntax
+from epitui.models.measures import Calendar
+from epitui.models.model import FIRST
+from epitui.models.syntax import Syntax
 from epitui.networks.network import Network
 from epitui.results import AnswerNote
 from epitui.scenario.data import NO_NAMES, Data
@@ -20,8 +21,6 @@ from epitui.scenario.scenario import Scenario
 from epitui.tables.fields import is_count, plain_whole, quoted
 from epitui.text.display import counted, listed
 
-#: These say how counts came about. With named cases, the first one may be anyone at any time.
-_ONLY_FOR_COUNTS = ("initial_count", "initial_nodes", "initial_among", "first_cases")
 _MOST_NAMED = 5
 #: Noise does not explain counts that stand for this many times the people who can fall ill.
 _TOO_MANY = 1.3
@@ -98,9 +97,9 @@ def _today(data: Data, counts: Counts) -> float:
     if _is_a_date(data.today) != counts.are_dated:
         kind = "a date, such as 2026-04-08" if counts.are_dated else "a number of days"
         raise InputError(f"data.today must be {kind}, as the data's times are")
-    today = (
-        np.floor(_days(data.today)) + 1 if counts.are_dated else float(data.today)
-    ) - counts.origin
+    end = np.floor(_days(data.today)) + 1 if counts.are_dated else float(data.today)
+    today = end - counts.origin
+
     splits_an_interval = 0 < today < counts.edges[-1] and not np.isclose(counts.edges, today).any()
     if splits_an_interval and counts.interval_of_case is not None:
         raise InputError("data.today must be the last day of one of the list's weeks or months")
@@ -117,13 +116,10 @@ def _named_cases(
     if whole.interval_of_case is None or not (is_chosen or network.labels is not None):
         return None
     is_past = whole.edges[whole.interval_of_case] < counts.edges[-1]
-    found = {
-        key: {
-            label: network.node_labeled(label)
-            for label in map(plain_whole, np.array(own)[is_past].tolist())
-        }
-        for key, own in whole.ids.items()
-    }
+    found: dict[str, dict[str, int | None]] = {}
+    for column, cells in whole.ids.items():
+        labels = map(plain_whole, compress(cells, is_past))
+        found[column] = {label: network.node_labeled(label) for label in labels}
     matches = {key: sum(node is not None for node in own.values()) for key, own in found.items()}
     key = max(matches, key=matches.__getitem__, default=None)
     if key is None or not (matches[key] or is_chosen):
@@ -167,71 +163,6 @@ def _offset(
         dates = f"{counts.date_of(-offset)} to {counts.date_of(timeline.span - offset)}"
         raise InputError(f"the data reach outside the contacts, of {dates}; set repeat=yes")
     return offset
-
-
-def as_the_model_allows(observed: Observed, scenario: Scenario, varied: list[str]) -> Observed:
-    """Drop the names if the model's past is not simple. Refuse settings that names make idle."""
-    p = scenario.p
-    if observed.cases is None:
-        return observed
-    if why_not := _why_not_simple(scenario, varied):
-        said = AnswerNote(f"The list serves as counts, without its names, since {why_not}.")
-        counts = replace(observed.counts, notes=[*observed.counts.notes, said])
-        return replace(observed, counts=counts, cases=None)
-    changed = [
-        key for key in _ONLY_FOR_COUNTS if getattr(p, key) != type(p).model_fields[key].default
-    ]
-    changed += [
-        f"data.{key}" for key in ("lead", "noise") if getattr(p.data, key) != getattr(Data(), key)
-    ]
-    changed += [f"fit.{key}" for key in ("lead", "dispersion") if key in varied]
-    if changed:
-        raise InputError(
-            f"{changed[0]} does not apply to named cases; leave it out, or set data.id=none"
-        )
-    if len(immune := np.intersect1d(observed.cases.nodes, scenario.named_immune)):
-        raise InputError(
-            f"{quoted(scenario.network.label(immune[0]))} is listed as a case, but is immune"
-        )
-    return observed
-
-
-def syntax_of_the_past(scenario: Scenario, varied: list[str]) -> Syntax:
-    """Return the rules without the measures that cannot have been in force up to today."""
-    p, syntax = scenario.p, scenario.p.syntax
-    idle = []
-    for measure in scenario.model.measures:
-        names = syntax.operands_in(syntax.measures[measure.name].expressions())
-        is_to_come = np.all(measure.earliest_start >= p.calendar.today) and names.keys().isdisjoint(
-            varied
-        )
-        if is_to_come or measure.start.counted != TIME or not measure.is_switched_on:
-            idle.append(measure.name)
-    return syntax.with_a_zero_for(idle)
-
-
-def _why_not_simple(scenario: Scenario, varied: list[str]) -> str:
-    """Return why the people's courses depend on each other by more than infection, or ""."""
-    p, syntax = scenario.p, syntax_of_the_past(scenario, varied)
-    model: Model = scenario.model_with({}, syntax).reachable()
-    if p.immune_state and (p.immune or p.immune_nodes):
-        return "the immunized can change"
-    if model.can_go_on_for_ever:
-        return "people can return to a compartment"
-    if model.has_contact_intervals:
-        return "a contact has an interval, and no rate"
-    if any(
-        own.origin != FIRST or own.by == FIRST or not own.infects for own in model.contact_rules
-    ):
-        return "contacts do more than infect the susceptible"
-    for rule in model.exits(FIRST):
-        if rule.distribution.name != RATE or not model.infected.issuperset(rule.targets):
-            return "the susceptible change without an infection"
-    for written in syntax.rules:
-        origin = model.compartments.index(written.origin.text)
-        if origin != FIRST and p.counted in model.after([origin]) and syntax.measures_in(written):
-            return f"a past measure changes the time to {p.counted_compartment}"
-    return ""
 
 
 def check_counts(counts: Counts, scenario: Scenario, reported: float) -> None:

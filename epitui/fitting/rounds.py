@@ -155,16 +155,10 @@ class Fit:
         size = min(math.ceil(len(numbers) / _TASKS), self._most_runs_in_a_task(logits))
         starts = range(0, len(numbers), size)
         shared = runner.executor.share(self.network)
+        values = [values_at(self.priors, logits[start : start + size]) for start in starts]
         tasks = (
-            (
-                p,
-                shared,
-                self.design,
-                values_at(self.priors, logits[some]),
-                numbers[some],
-                keeps_counts,
-            )
-            for some in (slice(start, start + size) for start in starts)
+            (p, shared, self.design, own, numbers[start : start + size], keeps_counts)
+            for start, own in zip(starts, values, strict=True)
         )
         found = runner.stream(simulate, tasks, len(starts), p.memory(), self._checksum)
         parts = [part for part in found if not isinstance(part, Draft)]

@@ -7,10 +7,11 @@ import numpy as np
 
 from epitui.errors import InputError
 from epitui.fitting.counts import MOST_INTERVALS, Counts
-from epitui.fitting.observed import Observed, as_the_model_allows, check_counts, observed_by
+from epitui.fitting.observed import Observed, check_counts, observed_by
 from epitui.fitting.parameters import FitParameters
 from epitui.fitting.priors import Prior
 from epitui.fitting.rounds import Fit
+from epitui.fitting.simple_past import as_the_model_allows
 from epitui.fitting.simulation import Design, of_the_model
 from epitui.results import AnswerNote
 from epitui.running.runner import Runner

@@ -4,12 +4,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from epitui.arrays import Array, FloatArray, IntArray
+from epitui.arrays import FloatArray, IntArray
 from epitui.dynamics.general.presents import Presents
 from epitui.errors import InputError
+from epitui.fitting.counts import Counts
 from epitui.fitting.filtering import Filtered, filtered
 from epitui.fitting.named import Sample, Sampling
-from epitui.fitting.observed import Observed, as_the_model_allows, check_counts, observed_by
+from epitui.fitting.observed import Observed, check_counts, observed_by
+from epitui.fitting.simple_past import as_the_model_allows
 from epitui.networks.network import Network
 from epitui.randomness import generator, stream
 from epitui.results import WarningNote
@@ -55,17 +57,15 @@ def with_a_past(p: P, network: Network, observed: Observed, runner: Runner) -> t
     table = p.drawn_values | {key: columns[key] for key in keys if key in columns}
     weights = draws.weights if draws else np.ones(1)
     if observed.cases is None:
-        return p.knowing(
-            p.calendar, past_from_counts(p, network, observed, table, weights, runner)
-        ), observed
+        past = past_from_counts(p, network, observed, table, weights, runner)
+        return p.knowing(p.calendar, past), observed
     table = {key: own for key, own in table.items() if key not in ("data.lead", "data.dispersion")}
     sampling = Sampling(scenario, observed.cases, runner)
     values = _some_rows(table, weights, _WORK_WITH_DRAWS / sampling.work_of_a_sweep)
     *_, sample = sampling.rounds(values, {})
     by_present = {name: np.array([own[name] for own in values])[sample.chains] for name in table}
-    return p.knowing(
-        p.calendar, past_of(sample, by_present, observed.cases.nodes, p.seed)
-    ), observed
+    past = past_of(sample, by_present, observed.cases.nodes, p.seed)
+    return p.knowing(p.calendar, past), observed
 
 
 def past_of(sample: Sample, values: dict[str, FloatArray], listed: IntArray, seed: int) -> Past:
@@ -86,32 +86,19 @@ def past_from_counts(
     cases = np.minimum(2 * np.nancumsum(counts.values) / reported, network.nodes)
     work = float((cases + scenario.drawn_immune + len(scenario.named_immune) + 10).sum())
     values = _some_rows(table, weights, _WORK_OF_FILTERS / (work * _LEAST_PARTICLES))
-    particles = int(
-        np.clip(
-            _WORK_OF_FILTERS / (len(values) * work),
-            _LEAST_PARTICLES,
-            _MOST_PARTICLES // (len(values) // CHAINS) + _LEAST_PARTICLES,
-        )
-    )
+    most = _MOST_PARTICLES // (len(values) // CHAINS) + _LEAST_PARTICLES
+    particles = int(np.clip(_WORK_OF_FILTERS / (len(values) * work), _LEAST_PARTICLES, most))
     shared = runner.executor.share(network)
     tasks = [(p, shared, counts, own, number, particles) for number, own in enumerate(values)]
+    checksum = repr((counts.values.tolist(), values))
     with aside():
         found = runner.stream(
-            filtered,
-            tasks,
-            len(tasks),
-            p.memory(),
-            lambda: network.checksum() + repr((counts.values.tolist(), values)),
+            filtered, tasks, len(tasks), p.memory(), lambda: network.checksum() + checksum
         )
         filters: list[Filtered] = [own for own in found if not isinstance(own, Draft)]
     followed = [number for number, own in enumerate(filters) if own.fewest > 0]
     hardest = min(filters, key=lambda own: own.fewest).hardest
-    day = (
-        counts.date_of(counts.edges[hardest])
-        if counts.are_dated
-        else f"time {counts.origin + counts.edges[hardest + 1]:g}"
-    )
-    count = f"the count of {counts.values[hardest]:,.0f} at {day}"
+    count = _count_in_words(counts, hardest)
     if 2 * len(followed) < len(filters):
         raise CannotFollow(
             f"no run can follow {count}, so there is no forecast;"
@@ -126,6 +113,13 @@ def past_from_counts(
     return _shuffled(Past(presents, by_present, chains, None, notes), p.seed)
 
 
+def _count_in_words(counts: Counts, interval: int) -> str:
+    said = f"the count of {counts.values[interval]:,.0f} at"
+    if counts.are_dated:
+        return f"{said} {counts.date_of(counts.edges[interval])}"
+    return f"{said} time {counts.origin + counts.edges[interval + 1]:g}"
+
+
 def _some_rows(
     table: dict[str, FloatArray], weights: FloatArray, most: float
 ) -> list[dict[str, float]]:
@@ -134,9 +128,8 @@ def _some_rows(
         return [{}] * CHAINS
     count = int(np.clip(most, 2 * CHAINS, _MOST_WITH_DRAWS))
     order = np.argsort(next(iter(table.values())), kind="stable")
-    rows: Array = order[
-        np.searchsorted(weights[order].cumsum()[:-1], (np.arange(count) + 0.5) / count)
-    ]
+    quantiles = (np.arange(count) + 0.5) / count
+    rows = order[np.searchsorted(weights[order].cumsum()[:-1], quantiles)]
     return [{name: float(column[row]) for name, column in table.items()} for row in rows]
 
 

@@ -88,6 +88,8 @@ class Runner:
         self.only_number = ""
         #: The cut-off time that all runs of a sweep or a comparison share, if they may never end.
         self.shared_until: float | None = None
+        #: Whether someone watches. A comparison then starts with a rough pass over all settings.
+        self.is_watched = False
         #: What an experiment keeps from one job of a tab to the next, such as a live run's state.
         self.carried: dict[Any, Any] = {}
         self._stop = threading.Event()

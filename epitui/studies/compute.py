@@ -14,12 +14,14 @@ from epitui.results import Result
 from epitui.running import machine
 from epitui.running.file_versions import seeing, snapshot_of
 from epitui.running.journal import Journal
-from epitui.running.progress import checkpoint, monitoring, stages
+from epitui.running.progress import aside, checkpoint, monitoring, stages
 from epitui.running.runner import Runner
 from epitui.studies import compare, sweep
 from epitui.studies.input_files import with_checksums
 from epitui.studies.kept_rates import KeptRates, Point
 from epitui.studies.study import Study
+
+_SHARE_IN_A_DRAFT, _LEAST_SAMPLES_FOR_A_DRAFT = 0.05, 200
 
 
 def compute(study: Study, runner: Runner) -> Iterator[Result]:
@@ -82,11 +84,35 @@ def _of_all_settings(study: Study, runner: Runner) -> Iterator[Result]:
         return
     results: dict[str, Result] = {}
     parts = list(study.settings())
+    if runner.is_watched and not study.sweep:
+        rough_rates = KeptRates(study)
+        for label, part in parts:
+            if rough := _roughly(part, partial(rough_rates.point, label), runner):
+                results[label] = rough
+                yield compare.merge(results)
     sizes = [1 + part.memory() for _, part in parts]  # the time goes roughly with the size
     for label, part in stages(parts, weights=sizes):
         for result in _of_a_setting(part, partial(rates.point, label), runner):
             results[label] = result
             yield compare.merge(results)
+
+
+def _roughly(study: Study, point_at: Callable[[Settings], Point], runner: Runner) -> Result | None:
+    """Return a setting's result from a small share of its samples, if it has enough of them."""
+    networks, runs = (study.values.get(key) or 1 for key in ("networks", "runs"))
+    if "networks" not in study.values or networks * runs < _LEAST_SAMPLES_FOR_A_DRAFT:
+        return None
+    fewer = math.ceil(networks * _SHARE_IN_A_DRAFT)
+    changes = {"networks": fewer, "runs": math.ceil(runs * _SHARE_IN_A_DRAFT * networks / fewer)}
+    journal, runner.journal = runner.journal, None  # a job that resumes may have no drafts
+    try:
+        with aside(), suppress(InputError):
+            point = point_at(changes)
+            *_, result = study.experiment.results(point.parameters, runner)
+            return point.described(result, point.numbers())
+    finally:
+        runner.journal = journal
+    return None
 
 
 def _of_a_setting(

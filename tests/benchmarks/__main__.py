@@ -24,6 +24,7 @@ import interface
 import kernels
 import live
 import numpy as np
+import starts
 import waits
 
 import epitui
@@ -208,6 +209,7 @@ PARTS = {
     "models": models,
     "kernels": lambda _: kernels.measure(),
     "waits": lambda _: waits.measure(),
+    "starts": lambda _: starts.measure(),
     "presets": presets,
     "theory": theory,
     "interface": interface.measure,

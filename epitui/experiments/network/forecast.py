@@ -1,7 +1,7 @@
 """The rest of an outbreak: how many more cases there will be, and when."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,8 @@ from epitui.statistics.tally import Averages, Kept, Tallies
 LEVELS = (0.05, 0.5, 0.95)
 #: The fan has at most this many intervals, from so many runs; the numbers rest on this many.
 _MOST_INTERVALS, _MOST_CURVES, _MOST_RUNS = 200, 1000, 100_000
-_LEAST_INTERVALS = 7
+#: It is drawn for at least so many intervals, and until it falls below this share of its peak.
+_LEAST_INTERVALS, _VISIBLE_SHARE = 7, 0.03
 _THE_END = 1e300
 NUMBERS = {
     "more_cases": "more cases",
@@ -45,22 +46,21 @@ def tallies(p: ScenarioParameters, log: Log, snapshots: Snapshots, numbers: Int6
     """Keep each run's further cases, and for the first runs their counts as they would be seen."""
     assert p.past is not None
     rows, some = p.past.rows_of(numbers), numbers < _MOST_CURVES
-    true = (
-        snapshots.counts[:, 1:-1]
-        if p.data.kind == "current"
-        else np.diff(snapshots.entries[:, :-1])
-    )
-    reported, dispersion = (
-        p.past.values[key][rows]
-        if key in p.past.values
-        else np.full(len(rows), getattr(p.data, name))
-        for name, key in (("reported", "data.reported"), ("dispersion", "data.dispersion"))
-    )
+    true = np.diff(snapshots.entries[:, :-1])
+    if p.data.kind == "current":
+        true = snapshots.counts[:, 1:-1]
+    reported, dispersion = (_by_run(p, p.past, name, rows) for name in ("reported", "dispersion"))
     noise = p.data.noise if p.past.listed is None else "binomial"
     draws = generator(stream(p.seed, "forecast", int(numbers[0])))
     seen = as_reported(true[some], noise, reported[some], dispersion[some], draws)
     runs = {"more": snapshots.entries[:, -1], "cases": log.rows["cases"].copy(), "rows": rows}
     return {"forecast": Kept([runs | {"seen": seen}] if numbers[0] < _MOST_RUNS else [])}
+
+
+def _by_run(p: ScenarioParameters, past: Past, name: str, rows: Int64Array) -> FloatArray:
+    """Return a setting of the data for each run: as drawn with its present, or as given."""
+    drawn = past.values.get(f"data.{name}")
+    return np.full(len(rows), getattr(p.data, name)) if drawn is None else drawn[rows]
 
 
 def people(count: float) -> str:
@@ -85,9 +85,8 @@ class Forecast:
         summary |= {"more_cases_low": low, "more_cases_high": high}
         summary |= measured("chance_over", *_mean_and_error(more == 0, chains))
         if self.past.listed is not None:
-            summary |= measured(
-                "hidden_cases", *_mean_and_error(self.past.hidden_cases, self.past.chains)
-            )
+            hidden = _mean_and_error(self.past.hidden_cases, self.past.chains)
+            summary |= measured("hidden_cases", *hidden)
         return summary
 
     def answer(self) -> str:
@@ -118,9 +117,8 @@ class Forecast:
         counts, step = self.observed.counts, step_of(self.observed.counts)
         levels = np.quantile(self.by_run("seen"), LEVELS, axis=0, method="inverted_cdf")
         if intervals is None:
-            active = (
-                np.flatnonzero(levels[-1] > 0.03 * levels[-1].max(initial=0)).max(initial=0) + 2
-            )
+            is_visible = levels[-1] > _VISIBLE_SHARE * levels[-1].max(initial=0)
+            active = np.flatnonzero(is_visible).max(initial=0) + 2
             later = (self.observed.whole.edges[-1] - counts.edges[-1]) / step
             intervals = max(active, math.ceil(later), _LEAST_INTERVALS)
         levels = levels[:, :intervals]
@@ -140,15 +138,11 @@ class Forecast:
         is_later = whole.edges[1:] > counts.edges[-1]
         if is_later.any():
             later = positions(whole, whole.edges)[is_later]
-            series.append(
-                Series(
-                    "later", later, whole.values[is_later], "points", group=Ink.PLAIN, marker="○"
-                )
-            )
-        chart = chart_of_counts(
-            self.p, counts, f"The rest of this outbreak, from {self.observed.today_in_words}"
-        )
-        return Chart(chart.title, chart.x, chart.y, series + chart.series)
+            hollow = Series("later", later, whole.values[is_later], "points", group=Ink.PLAIN)
+            series.append(replace(hollow, marker="○"))
+        title = f"The rest of this outbreak, from {self.observed.today_in_words}"
+        chart = chart_of_counts(self.p, counts, title)
+        return replace(chart, series=series + chart.series)
 
     def table(self, intervals: int | None = None) -> Table:
         edges, levels = self.fan(intervals)

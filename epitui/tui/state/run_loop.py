@@ -191,6 +191,7 @@ class RunLoop:
             self.tab.study_so_far,
             Runner.at(Where() if self.tab.is_live else self._where),
         )
+        runner.is_watched = True
         if self.tab.is_live:
             runner.carried = self.tab.carried
         self.run = StudyJob(study, self.matches.earlier(study), runner)

@@ -290,7 +290,9 @@ class Tab:
         """Return the answer to the preset's question, or "" if that no longer applies."""
         if self.shown is None or not self.asks_its_question:
             return ""
-        return self.preset.answer(self.shown.study, self.shown.result)
+        result = self.shown.result
+        said = self.preset.answer(self.shown.study, replace(result, partial=False))
+        return f"So far: {said}" if said and result.partial and not self.is_live else said
 
     def judgments(self) -> list[Judgment]:
         """Return the judgments of the preset's claims; none with pins or an outdated result."""

@@ -101,10 +101,8 @@ def _of_counts(setup: Setup) -> Iterator[Result]:
         if agreement > checks.LEAST_AGREEMENT:
             warnings = estimates.on_settling(earlier, found)
         if setup.observed and agreement > checks.LEAST_AGREEMENT:
-            table, weights = (
-                of_the_model(values_at(fit.priors, logits)),
-                np.full(len(logits), 1 / len(logits)),
-            )
+            table = of_the_model(values_at(fit.priors, logits))
+            weights = np.full(len(logits), 1 / len(logits))
             try:
                 past = today.past_from_counts(
                     fit.p, fit.network, setup.observed, table, weights, fit.runner
@@ -225,14 +223,12 @@ def _answer(
         summary |= rest.summary() | {"implied_cases": median}
         summary |= {"implied_cases_low": low, "implied_cases_high": high}
         notes += [estimates.on_what_is_implied(setup, cases), *rest.past.notes]
-    if measures := [
-        own.name
-        for own in Scenario(fit.p, fit.network).model.switched_on
-        if np.any(own.earliest_start < (fit.p.calendar.today or np.inf))
+    today_on_the_clock = fit.p.calendar.today or np.inf
+    switched_on = Scenario(fit.p, fit.network).model.switched_on
+    if taken := [
+        own.name for own in switched_on if np.any(own.earliest_start < today_on_the_clock)
     ]:
-        answers[0] += (
-            f" The fit includes {listed(measures)}; switch off a measure that was not taken."
-        )
+        answers[0] += f" The fit includes {listed(taken)}; switch off a measure that was not taken."
     if rest:  # what is to come leads, unless that is nothing
         answers.insert(0 if rest.by_run("more").mean() >= 1 else 1, rest.answer())
     on_agreement = (

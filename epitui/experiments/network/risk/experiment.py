@@ -146,15 +146,9 @@ def _from_today(p: Risk, observed: Observed, choices: Choices, runner: Runner) -
     scenario = Scenario(p, network)
     if p.report and observed.cases is None:
         raise InputError("report needs named cases: counts do not tell who is ill")
-    reported = dict(
-        zip(p.report or (), (network.find([own])[0] for own in p.report or ()), strict=True)
-    )
-    notes = [
-        *choices.notes,
-        *observed.counts.notes,
-        *(p.past.notes if p.past else ()),
-        *network.notes,
-    ]
+    reported = {label: network.find([label])[0] for label in p.report or ()}
+    on_the_past = p.past.notes if p.past else []
+    notes = [*choices.notes, *observed.counts.notes, *on_the_past, *network.notes]
     soon = None
     if p.until is None and observed.cases and not runner.only_number:
         in_a_week = p.model_copy(update={"until": WEEK})

@@ -48,10 +48,9 @@ class NextCases:
         """Return the nodes from the highest risk down. The listed have none, but of an outcome."""
         risks = self.found["risk"].mean
         order = np.argsort(-risks, kind="stable")
-        cases = self.observed.cases.nodes if self.observed.cases else order
-        return (
-            order[(risks[order] > 0) | ~np.isin(order, cases)] if self.observed.cases else order[:0]
-        )
+        if self.observed.cases is None:
+            return order[:0]
+        return order[(risks[order] > 0) | ~np.isin(order, self.observed.cases.nodes)]
 
     def tables(self) -> dict[str, Table]:
         order, risk, network = self._order(), self.found["risk"], self.network
