@@ -12,6 +12,7 @@ from typing import Any
 
 _LOWEST_PRIORITY = 19
 _TINY = {"network.nodes": 100, "networks": 1, "runs": 2}
+_MIXED = {"kind": "mixed", "nodes": 100}
 #: The experiments to run and their settings; those that a user is likeliest to open come first.
 RUNS: list[tuple[str, dict[str, Any]]] = [
     ("sis.live", {"network.nodes": 100, "steps": 3, "changes": "1 immune=0.1 strategy=hubs"}),
@@ -29,6 +30,7 @@ RUNS: list[tuple[str, dict[str, Any]]] = [
     ("network.outbreak", _TINY | {"network.kind": "town", "model": "town"}),
     ("network.outbreak", _TINY | {"network.kind": "mixed"}),
     ("network.outbreak", _TINY | {"data.file": "day,id\n1,1\n", "data.id": "id"}),
+    ("network.fit", {"network": _MIXED, "data.file": "day,n\n1,1\n2,0\n", "runs": 1000}),
     ("sis.phase", _TINY | {"network.kind": "ws", "rates": [0.1, 0.15]}),
     ("sis.prevalence", _TINY | {"runs": 8}),
     ("sis.susceptibility", _TINY | {"steps": 10}),

@@ -6,13 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from epitui.arrays import Array, BoolArray, FloatArray, Int64Array
+from epitui.dynamics.general.gillespie import snapshots_of_counts
 from epitui.dynamics.general.log import Log
+from epitui.dynamics.general.model_arrays import ModelArrays
+from epitui.dynamics.general.rule_tables import RuleTables
 from epitui.dynamics.general.snapshots import Snapshots
 from epitui.fitting.features import Features
 from epitui.fitting.parameters import OF_THE_COUNTS, FitParameters
 from epitui.models.model import FIRST, Model
 from epitui.networks.network import Network
-from epitui.randomness import generator, stream
+from epitui.randomness import generator, key_of, stream
 from epitui.running.plain_data import storable
 from epitui.scenario.scenario import Scenario
 from epitui.scenario.shortcuts import has_few_attempts
@@ -78,34 +81,67 @@ def simulate(
     }
     edges = design.edges[: len(design.is_known) + 1]
     has_counts = len(design.is_known) > 0
-    name = p.counted_compartment
-    true = np.empty((len(numbers), len(edges) - 1), np.int64)
-    cases = np.empty(len(numbers), np.int64)
-    seconds = _SECONDS_FOR_A_RUN * len(numbers)
-    # Which kernel a run takes must not depend on the other runs of its task.
-    is_searched = np.resize(has_few_attempts(scenario.setting, model), len(numbers))
-    for rows in filter(len, (np.flatnonzero(is_searched), np.flatnonzero(~is_searched))):
-        if len(rows) < len(numbers):
-            model = scenario.model_with(
-                {key: own[rows] for key, own in of_the_model(values).items()}
-            )
-        snapshots = Snapshots.at(
-            model.compartments.index(name),
-            edges if has_counts else edges[:0],
-            setting["lead"][rows],
-            end_the_run=has_counts,
-        )
-        log = Log.empty(len(rows), len(model.compartments))
-        scenario.simulator(model).fill(log, scenario.conditions(numbers[rows]), model, snapshots)
-        true[rows] = snapshots.counts[:, 1:] if design.are_current else np.diff(snapshots.entries)
-        cases[rows] = log.rows["cases"]
-        seconds += _seconds_of(scenario, model, log)
+    snapshots = Snapshots.at(
+        p.counted, edges if has_counts else edges[:0], setting["lead"], end_the_run=has_counts
+    )
+    cases = np.zeros(len(numbers), np.int64)
+    if has_counts and scenario.shortcuts.only_counts(model):
+        seconds = _on_counts(scenario, model, numbers, snapshots)
+    else:
+        seconds = _on_people(scenario, model, of_the_model(values), numbers, snapshots, cases)
+    true = snapshots.counts[:, 1:] if design.are_current else np.diff(snapshots.entries)
     seen = cases[:, None]
     if has_counts:
         draws = generator(stream(p.seed, "noise", int(numbers[0]), int(keeps_counts)))
         seen = as_reported(true, p.data.noise, setting["reported"], setting["dispersion"], draws)
     kept = slice(None if keeps_counts else 0)
-    return Simulated(design.features_of(seen), seconds, seen[kept])
+    return Simulated(
+        design.features_of(seen), seconds + _SECONDS_FOR_A_RUN * len(numbers), seen[kept]
+    )
+
+
+def _on_counts(
+    scenario: Scenario, model: Model, numbers: Int64Array, snapshots: Snapshots
+) -> float:
+    """Fill in the snapshots, and return a forecast of the seconds that this has taken."""
+    nodes = scenario.network.nodes
+    counts = np.zeros(len(model.compartments), np.int64)
+    counts[FIRST] = nodes - scenario.first_count
+    counts[model.initial] += scenario.first_count
+    arrays, tables = ModelArrays.of(model), RuleTables.of(model, scenario.setting.layers, nodes)
+    key = key_of(scenario.p.seed, "counts")
+    return _SECONDS_IN_A_SEARCH * snapshots_of_counts(
+        arrays, tables, counts, key, numbers, snapshots
+    )
+
+
+def _on_people(
+    scenario: Scenario,
+    model: Model,
+    values: dict[str, FloatArray],
+    numbers: Int64Array,
+    snapshots: Snapshots,
+    cases: Int64Array,
+) -> float:
+    """Do the same for any model, and also fill in each run's cases."""
+    seconds = 0.0
+    # Which kernel a run takes must not depend on the other runs of its task.
+    is_searched = np.resize(has_few_attempts(scenario.setting, model), len(numbers))
+    for rows in filter(len, (np.flatnonzero(is_searched), np.flatnonzero(~is_searched))):
+        if len(rows) < len(numbers):
+            model = scenario.model_with({key: own[rows] for key, own in values.items()})
+        own = Snapshots.at(
+            snapshots.compartment,
+            snapshots.times,
+            snapshots.delays[rows],
+            end_the_run=snapshots.end_the_run,
+        )
+        log = Log.empty(len(rows), len(model.compartments))
+        scenario.simulator(model).fill(log, scenario.conditions(numbers[rows]), model, own)
+        snapshots.counts[rows], snapshots.entries[rows] = own.counts, own.entries
+        cases[rows] = log.rows["cases"]
+        seconds += _seconds_of(scenario, model, log)
+    return seconds
 
 
 def _seconds_of(scenario: Scenario, model: Model, log: Log) -> float:

@@ -11,6 +11,7 @@ from epitui.arrays import Array, BoolArray
 from epitui.dynamics.general.search_state import attempts_by_a_case
 from epitui.dynamics.general.simulator import ContactSetting
 from epitui.models.model import Model
+from epitui.models.syntax import RATE
 from epitui.networks.network import Network
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.theory import pairs
@@ -45,6 +46,13 @@ class Shortcuts:
         if self.setting.timeline or model.why_courses_interact or has_fixed_intervals:
             return False
         return bool(has_few_attempts(self.setting, self.typical or model).all())
+
+    def only_counts(self, model: Model) -> bool:
+        """Whether people are alike and have no memory, so that their counts say everything."""
+        p = self.p
+        is_plain = not (model.measures or p.immune or p.immune_nodes or p.past)
+        is_markov = all(rule.distribution.name == RATE for rule in model.rules)
+        return p.network.kind == "mixed" and is_plain and is_markov
 
     def why_no_percolation(self, model: Model) -> str:
         """Return why the final size is not that of bond percolation, or nothing if it is.

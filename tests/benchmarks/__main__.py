@@ -218,9 +218,12 @@ PARTS = {
     "calibration": lambda _: calibration.calibrate(),
     "fits": lambda _: fits.calibrate(),
     "forecasts": lambda _: forecasts.calibrate(),
+    "hagelloch": lambda _: forecasts.hagelloch(os.environ["HAGELLOCH"]),
 }
-#: The calibrations take a quarter of an hour each, so they run only by name.
-TIMED_PARTS = [part for part in PARTS if part not in ("calibration", "fits", "forecasts")]
+#: These take a quarter of an hour each, or need a file, so they run only by name.
+TIMED_PARTS = [
+    part for part in PARTS if part not in ("calibration", "fits", "forecasts", "hagelloch")
+]
 
 
 def main():

@@ -28,6 +28,7 @@ def worlds():
     slow, quick = {"latent": (6, 2), "ill": (4, 2)}, {"latent": (3, 1.5), "ill": (3, 3)}
     return {
         "Households": World.roster(households, 0.35, 0.15, **slow),
+        "Households, as contagious as measles": World.roster(households, 3, 0.5, **slow),
         "Timed contacts": World.daily_meetings(hours + hours.T, 0.4, **slow),
         "Silent cases, half reported": World.roster(
             households, 0.4, 0.25, **quick, silent=0.3, reported=0.5
@@ -101,3 +102,32 @@ def calibrate():
             holds &= 0.85 <= share <= 0.95
     print("No further case:", reliability([own["over"] for own in everything]))
     return holds
+
+
+def hagelloch(path):
+    """Print forecasts beside what happened. `path` is a table of the 188 cases of 1861."""
+    cases = pd.read_csv(path, parse_dates=["date_of_prodrome"]).replace({"class": {0: np.nan}})
+    roster = cases[["case_ID", "family_ID", "class"]]
+    model = """
+        S -> E by I at contact / (link.size - 1); E -> I after gamma(9, 2); I -> R after gamma(6, 2)
+        contact = home if link.layer == "family_ID" else outside
+        outside = school if link.layer == "class" else away"""
+    for today in pd.to_datetime(["1861-11-15", "1861-11-25", "1861-12-05"]):
+        given = {
+            "network": {"data": roster, "places": "family_ID,class,everyone"},
+            "model": model,
+            "data": {
+                "file": cases[["case_ID", "date_of_prodrome"]],
+                "id": "case_ID",
+                "today": str(today),
+            },
+        }
+        fit = epitui.run(
+            "network.fit", **given, fit={"home": "0:5", "school": "0:5", "away": "0:5"}
+        )
+        days = (cases["date_of_prodrome"] - today).dt.days
+        print(today.date(), (days <= 0).sum(), "cases;", *fit.warnings)
+        for until in (7, 14):
+            found = epitui.run("network.outbreak", **given, draws=fit.tables["draws"], until=until)
+            print(" ", found.answers[0], "There were", days.between(1, until).sum())
+    return True

@@ -1,5 +1,9 @@
 """Times each special SIS and SIR kernel at its own job, against the more general one."""
 
+from functools import partial
+from unittest import mock
+
+import fits
 import numpy as np
 from engine import KINDS, _runs, _starts, best, network, shortcuts
 from peers import RATES
@@ -13,9 +17,15 @@ from epitui.dynamics.sis import measurements
 from epitui.dynamics.sis.process import SIS
 from epitui.dynamics.sis.stationary import stationary
 from epitui.dynamics.start import Start
+from epitui.fitting.setup import set_up
+from epitui.fitting.simulation import simulate
 from epitui.models.named import syntax_of
 from epitui.models.resolve import resolve
 from epitui.randomness import stream
+from epitui.running.runner import Runner
+from epitui.scenario.shortcuts import Shortcuts
+from epitui.studies import catalog
+from epitui.studies.study import Study
 
 
 def _general(graph, text, rate, runs, first_cases, until=np.inf, *, shortcut):
@@ -49,12 +59,28 @@ def _in_turn(graph, rule, rates):
     return sum(_sis(_one_by_one(1), graph, rule, rate) for rate in rates)
 
 
+def _school():
+    """Return the seconds of a fit's runs on counts, and on people."""
+    given = fits.SCHOOL | {"data": {"file": "day,n\n" + "".join(f"{n},9\n" for n in range(1, 15))}}
+    with Runner() as runner:
+        fit = set_up(
+            Study.of(catalog.get("network.fit"), given | {"data.kind": "current"}).parameters(),
+            runner,
+        ).fit
+    values = {"transmission": np.full(2000, 1.85), "recovery": np.full(2000, 0.48)}
+    work = partial(simulate, fit.p, fit.network, fit.design, values, np.arange(2000), False)
+    on_counts, _ = best(work)
+    with mock.patch.object(Shortcuts, "only_counts", return_value=False):
+        return on_counts, best(work)[0]
+
+
 def _contests():
     """Yield a job, and the seconds of its own kernel and of the more general one."""
     large, small = network(), network(10_000)
     aging = KINDS["aging"](nodes=4000).network(1)
     by_paths = _general(large, "sir", 0.5, 2, 100, shortcut=True)
     yield "SIR by shortest paths", by_paths, _general(large, "sir", 0.5, 2, 100, shortcut=False)
+    yield "A fit's runs on counts", *_school()
     interleaved, _ = best(lambda: final_sizes(aging, "rumor", 0, 500, stream(1)), 5)
     yield "The rumor's final sizes", interleaved, _rumors_one_by_one(aging, 500)
     outbreak, curve, influence = shortcuts()

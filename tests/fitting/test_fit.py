@@ -14,7 +14,11 @@ import epitui
 from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.simulator import Simulator
 from epitui.dynamics.general.snapshots import Snapshots
+from epitui.fitting.setup import set_up
+from epitui.fitting.simulation import simulate
+from epitui.running.runner import Runner
 from epitui.scenario.scenario import Scenario
+from epitui.scenario.shortcuts import Shortcuts
 from epitui.studies import catalog
 from epitui.studies.study import Study
 
@@ -163,3 +167,27 @@ def test_a_preset_replays_a_fit_without_what_it_does_not_need_of_a_list_of_cases
     assert (
         epitui.run("network.risk", draws=result.tables["draws"], **given).summary["mean_risk"] > 0
     )
+
+
+@pytest.mark.parametrize("kind", ["new", "current"])
+def test_runs_on_counts_alone_are_those_on_people(kind, monkeypatch):
+    model = """S -> E by I at b; E -> I (0.7) or R at 1; I -> R at 0.4; R -> S at 0.3
+        I -> R by I at 0.5; S -> E at 0.01"""
+    data = {"file": "day,n\n1,1\n2,0\n4,1\n", "kind": kind, "gaps": "covered", "lead": 1.5}
+    given = {"network": {"kind": "mixed", "nodes": 12}, "model": model, "initial_count": 2}
+    p = Study.of(catalog.get("network.fit"), given | {"data": data}).parameters()
+    with Runner() as runner:
+        fit = set_up(p, runner).fit
+    runs = 20_000
+
+    def counts():
+        values = {"b": np.resize([0.5, 3.0], runs)}
+        found = simulate(fit.p, fit.network, fit.design, values, np.arange(runs), True).counts
+        return found.reshape(runs // 2, -1)
+
+    on_counts = counts()
+    monkeypatch.setattr(Shortcuts, "only_counts", lambda *_: False)
+    on_people = counts()
+    assert not np.array_equal(on_counts, on_people)
+    error = on_people.std(axis=0) * np.sqrt(4 / runs)
+    assert (np.abs(on_counts.mean(axis=0) - on_people.mean(axis=0)) < 4 * error).all()
