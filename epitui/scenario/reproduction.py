@@ -31,8 +31,6 @@ _radii: weakref.WeakKeyDictionary[Network, Callable[[Model], float]] = weakref.W
 LEAST_RUNS = 8
 #: However few it infects, a run costs about as much as this many infections.
 _LEAST_WORK_OF_A_RUN = 30
-#: Up to here whole outbreaks cost little, and shortest paths compile far sooner than the engine.
-_FEW_NODES = 120
 #: One more compartment, which only `_without_onward_spread` leads to.
 _DEAD_END = ""
 
@@ -144,8 +142,7 @@ class Unhindered:
             ends_with_first_cases=only_the_infected_infect,
         )
         log = Log.empty(runs, len(model.compartments))
-        by_events = self.nodes > _FEW_NODES
-        self._simulator = self._simulator or self._scenario.simulator(model, by_events=by_events)
+        self._simulator = self._simulator or self._scenario.simulator(model)
         rows = self._simulator.fill(log, conditions, model).rows
         clocks = self._network.nodes if model.exits(FIRST) else conditions.start.cases
         return rows["by_first_cases"] / rows["first_cases"], clocks + rows["infections"].mean()

@@ -289,7 +289,7 @@ class Scenario:
     def simulator(self, model: Model | None = None, *, by_events: bool = False) -> Simulator:
         """Return a simulator that takes shortest paths where they apply, unless `by_events`.
 
-        Only events give sums by node, and runs that end with their first cases.
+        Only events give sums by node, and start from a present.
         """
         if by_events or self.p.past:
             presents = self.p.past.presents if self.p.past else NO_PRESENTS

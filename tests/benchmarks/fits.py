@@ -84,4 +84,4 @@ def school():
             for own in compute(Study.of(catalog.get("network.fit"), given), runner)
         ]
     summary = seen[-1][1].summary
-    return seen[0][0], seen[-1][0], summary["low_transmission"], summary["high_transmission"]
+    return seen[1][0], seen[-1][0], summary["low_transmission"], summary["high_transmission"]

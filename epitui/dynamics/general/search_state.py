@@ -77,6 +77,8 @@ class SearchState(NamedTuple):
             #: The number of nodes that are not immune.
             free=np.int64,
             first_cases=np.int64,
+            first_cases_left=np.int64,
+            end_of_first_cases=float,
             reached=np.int64,
             changes=np.int64,
             until=np.float64,

@@ -141,6 +141,10 @@ def _begin(conditions: RunConditions, number: int, state: SearchState) -> None:
     at.free = free
     at.first_cases = at.reached = state.queue.at.taken = count
     at.changes = at.done = 0
+    at.first_cases_left, at.end_of_first_cases = (
+        count if conditions.ends_with_first_cases else -1,
+        0.0,
+    )
     for place in range(at.first_cases):
         node = state.queue.taken[place] = state.reached[place]
         state.queue.times[node] = 0
@@ -171,11 +175,25 @@ def _spread(
             prefetch(arcs.indptr, node)
             if places is not None:
                 prefetch(places.node_indptr, node)
-            stays = _expand(model, tables, state, node, stays)
+            listed, stays = stays, _expand(model, tables, state, node, stays)
+            if at.first_cases_left > 0:
+                _end_with_the_first_cases(state, listed, stays)
             work -= 1
         work -= relax(model, tables, places, arcs, state, stays)
         if work <= 0:
             return 0
+
+
+@inlined
+def _end_with_the_first_cases(state: SearchState, first: int, last: int) -> None:
+    """Note these stays of a first case. After the last such case, cut the run off at their end."""
+    at = state.at
+    for place in range(first, last):
+        end = state.stays[place].entered + state.stays[place].length
+        at.end_of_first_cases = max(at.end_of_first_cases, end)
+    at.first_cases_left -= 1
+    if at.first_cases_left == 0:
+        at.until = min(at.until, at.end_of_first_cases)
 
 
 @inlined

@@ -78,6 +78,8 @@ def _is_apart(labels: pd.Index, rows: np.ndarray, node: int) -> bool:
 
 def _about_several_in_a_cell(links: Links, options: Options, as_target: np.ndarray) -> None:
     """Ask if a label looks like a list of other labels, such as `Bo, Cy`."""
+    if not (links.ends.lists_cases or {",", ";"} & set("".join(map(str, links.labels)))):
+        return
     known = set(links.labels)
     for label, own_rows in zip(map(str, links.labels), as_target.tolist(), strict=True):
         is_an_infector = links.ends.lists_cases and own_rows == 0

@@ -88,6 +88,8 @@ def _has_a_sum(table: Table, row: int) -> bool:
 
 def _respell(links: Links) -> None:
     """Write 1.0 as 1 in a column of integers. Beside 1.1 or words, it is a name."""
+    if not (links.ends.lists_cases or {".", "+"} & set("".join(links.labels))):
+        return
     written = np.array(links.labels, object)
     texts = (
         np.array([*map(restored, written)], object) if links.ends.lists_cases else written.copy()
@@ -150,15 +152,16 @@ def drop_missing(links: Links, options: Options) -> None:
 
 
 def _drop(links: Links, is_nobody: BoolArray) -> None:
+    if not is_nobody.any():
+        return
     texts = [str(links.labels[node]) for node in np.flatnonzero(is_nobody).tolist()]
     words = [quoted(text) if text else "an empty cell" for text in texts]
     rows = np.append(is_nobody, False)[links.pairs].any(axis=1).sum()
     links.keep_nodes(np.flatnonzero(~is_nobody))
-    if words:
-        links.notes.append(
-            f"Took {listed(words)} as nobody in {counted(rows, 'row')}, which give no link."
-            f" {setting('missing', 'none')} makes every label a name."
-        )
+    links.notes.append(
+        f"Took {listed(words)} as nobody in {counted(rows, 'row')}, which give no link."
+        f" {setting('missing', 'none')} makes every label a name."
+    )
 
 
 def settle_spellings(links: Links, source: AttributeSource) -> None:
