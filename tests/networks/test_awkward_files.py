@@ -307,3 +307,10 @@ def test_the_span_is_that_of_the_calendar(content, options, days):
 def test_elapsed_hours_beyond_a_day_are_not_taken_for_a_date():
     content = "from,to,t,end\na,b,0:00,1:00\nb,c,30:00,36:00\n"
     assert read(content, time="t", end="end").timeline.span == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize("options", [{}, {"time": 1}])
+def test_a_file_of_sensors_needs_no_columns_whether_or_not_its_times_are_read(options):
+    Path("ward.dat").write_text("140 7 8 MED ADM\n160 7 9 MED MED\n500 9 8 MED ADM\n")
+    found = epitui.run("network.summary", network={"file": "ward.dat"} | options).summary
+    assert (found["nodes"], found["links"]) == (3, 3)

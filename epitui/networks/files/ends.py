@@ -131,9 +131,13 @@ def _the_only_two(table: Table, columns: Candidates) -> Pair | None:
 
 def _by_layout(table: Table, columns: Candidates) -> Pair | None:
     """Return the nodes of SocioPatterns, after a time, or of SNAP and networkx, before numbers."""
-    if table.names or list(columns)[:3] != [0, 1, 2]:
+    if table.names or len(columns) < 3:
         return None
-    if _are_steps_of_sensors(columns[0]) and not _are_steps_of_sensors(columns[1]):
+    if list(columns)[:2] == [1, 2]:  # the user has given the first column its role
+        return (1, 2) if _shared(columns, (1, 2)) else None
+    if list(columns)[:2] != [0, 1]:
+        return None
+    if 2 in columns and _are_steps_of_sensors(columns[0]) and not _are_steps_of_sensors(columns[1]):
         return 1, 2
     further = list(columns)[2:]
     if not all(is_number(text) for column in further for text in columns[column]):
