@@ -68,6 +68,8 @@ def _why_not_simple(scenario: Scenario, varied: list[str]) -> str:
     if model.has_contact_intervals:
         return "a contact has an interval, and no rate"
     contacts = model.contact_rules
+    if any(rule.can_fail for rule in contacts):
+        return "an infection can fail; multiply its rate by the chance instead"
     if not all(own.infects and own.origin == FIRST and own.by != FIRST for own in contacts):
         return "contacts do more than infect the susceptible"
     for rule in model.exits(FIRST):

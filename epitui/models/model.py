@@ -34,6 +34,11 @@ class Rule:
     fails_under: int = 0
     failure: float = 0.0
 
+    @property
+    def can_fail(self) -> bool:
+        """Whether a branch of the infection leaves the node as it was: `S -> I (0.3) or S`."""
+        return self.infects and self.origin in self.targets
+
 
 @dataclass(frozen=True)
 class Model:
@@ -70,6 +75,11 @@ class Model:
     @cached_property
     def contact_rules(self) -> list[Rule]:
         return [rule for rule in self.rules if rule.by is not None]
+
+    @property
+    def susceptible(self) -> set[int]:
+        """The first compartment, and any other in which a contact can infect."""
+        return {FIRST} | {rule.origin for rule in self.rules if rule.infects}
 
     @property
     def has_formulas(self) -> bool:
@@ -121,8 +131,18 @@ class Model:
 
     @cached_property
     def can_go_on_for_ever(self) -> bool:
-        """Whether the transitions have a cycle, so that a node can return to a compartment."""
-        return any(own in self.after([own]) for own in range(len(self.compartments)))
+        """Whether the transitions have a cycle, so that a node can return to a compartment.
+
+        An infection that fails is no return, unless its source may stay to try for ever.
+        """
+        rules = [
+            replace(rule, targets=tuple(own for own in rule.targets if own != rule.origin))
+            if rule.can_fail and rule.by is not None and self.exits(rule.by)
+            else rule
+            for rule in self.rules
+        ]
+        moves = replace(self, rules=tuple(rules))
+        return any(own in moves.after([own]) for own in range(len(self.compartments)))
 
     def slowest_clock(self, strength: float) -> float:
         """Return the longest mean waiting time of a spontaneous rule.
@@ -161,6 +181,8 @@ class Model:
             return self.why_not_plain
         if self.can_go_on_for_ever:
             return "nodes can return to a compartment"
+        if any(rule.can_fail for rule in rules):
+            return "an infection can fail"
         if any(rule.origin != FIRST or rule.by == FIRST or not rule.infects for rule in rules):
             return "contacts do more than infect the first compartment"
         if self.exits(FIRST) or self.initial == FIRST:

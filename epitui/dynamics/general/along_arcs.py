@@ -14,7 +14,13 @@ from epitui.compiling.jit import prefetch
 from epitui.compiling.kernel_types import Index
 from epitui.dynamics.general.clocks import redrawn_key
 from epitui.dynamics.general.event_queue import EventQueue, schedule
-from epitui.dynamics.general.events import after, key_of_contact_intervals, offer, present_key
+from epitui.dynamics.general.events import (
+    after,
+    key_of_attempt,
+    key_of_contact_intervals,
+    offer,
+    present_key,
+)
 from epitui.dynamics.general.hazard import (
     Adjacency,
     ContactArrays,
@@ -30,7 +36,7 @@ from epitui.dynamics.general.model_arrays import (
     subkey,
 )
 from epitui.dynamics.general.recording import touch
-from epitui.dynamics.general.rule_tables import draw_of_arc, kind_of, rate_of, wait_of
+from epitui.dynamics.general.rule_tables import branch_of, draw_of_arc, kind_of, rate_of, wait_of
 from epitui.dynamics.general.state import RunState
 from epitui.randomness import hashed
 
@@ -162,11 +168,18 @@ def _contact_time(
     kind: int,
     target: Any,
 ) -> float:
-    """Return when a link's contact interval ends, or infinity if a measure stops that contact."""
+    """Return when a link's contact interval ends, or infinity if that contact does nothing.
+
+    One that misses must be no event, or it would take the place of others at the same time.
+    """
     rule = model.rules[number]
     another_key = ~key  # so that this draw is independent of the time's
     if run.at.in_force & rule.fails_under and draw_of_arc(another_key, target, kind) < rule.failure:
         return np.inf
+    if rule.can_miss:
+        drawn = key_of_attempt(run, number, source, kind, target)
+        if branch_of(model, tables, number, source, kind, target, drawn) == rule.origin:
+            return np.inf
     wait = wait_of(model, tables, number, source, kind, target, draw_of_arc(key, target, kind))
     time = end_of_wait(model, number, entered, wait)
     return -np.inf if entered < 0 and time <= 0 else after(entered, time)

@@ -21,7 +21,7 @@ from epitui.compiling.jit import large_kernel, prefetch
 from epitui.dynamics.general.along_arcs import pull_along_arcs, push_along_arcs
 from epitui.dynamics.general.clocks import drop_coming_events, has_clocks, redraw_clocks, set_clocks
 from epitui.dynamics.general.event_queue import NONE, EventQueue, earliest, rebuild, schedule, take
-from epitui.dynamics.general.events import offer, present_key
+from epitui.dynamics.general.events import key_of_attempt, offer, present_key
 from epitui.dynamics.general.hazard import ContactArrays
 from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.measures import begin_measures, finish_measures, review, time_of_review
@@ -191,9 +191,10 @@ def _carry_out(
     if source != NOBODY and run.nodes[source].visits != record.source_visits:
         return False
     old = run.states[node]
-    new = branch_of(
-        model, tables, record.next_rule, source, record.next_kind, node, present_key(run, node)
-    )
+    key = present_key(run, node)
+    if model.rules[record.next_rule].can_miss:
+        key = key_of_attempt(run, record.next_rule, source, record.next_kind, node)
+    new = branch_of(model, tables, record.next_rule, source, record.next_kind, node, key)
     is_infection = model.is_infected[new] and not model.is_infected[old]
     if model.counts_every_branch and model.rules[record.next_rule].infects:
         is_infection = new != old

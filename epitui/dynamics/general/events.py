@@ -4,7 +4,7 @@ import numpy as np
 
 from epitui.compiling.helpers import inlined
 from epitui.compiling.kernel_types import Index
-from epitui.dynamics.general.model_arrays import NOBODY, visit_key
+from epitui.dynamics.general.model_arrays import NOBODY, subkey, visit_key
 from epitui.dynamics.general.state import RunState
 
 #: A time this share later is another float, so that even the quickest cycle moves on.
@@ -22,6 +22,13 @@ def present_key(run: RunState, node: Index) -> np.uint64:
 def key_of_contact_intervals(run: RunState, node: Index) -> np.uint64:
     """Return the same, unless the stay began in the past: attempts that it has made stay made."""
     return run.kept_keys[node] if run.nodes[node].entered < 0 else present_key(run, node)
+
+
+@inlined
+def key_of_attempt(run: RunState, rule: int, source: Index, kind: int, target: Index) -> np.uint64:
+    """Return the random key of the branch of one link's attempt in the source's present stay."""
+    of_the_rule = subkey(key_of_contact_intervals(run, source), rule)
+    return subkey(subkey(of_the_rule, -1 - np.int64(kind)), target)
 
 
 @inlined

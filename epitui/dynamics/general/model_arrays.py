@@ -28,6 +28,8 @@ _RULE = np.dtype(
         ("origin", np.int32),
         ("by", np.int32),
         ("infects", bool),
+        # An attempt after a contact interval, with a branch by which nothing happens.
+        ("can_miss", bool),
         ("fails_under", np.int16),
         ("failure", float),
     ],
@@ -50,6 +52,7 @@ class ModelArrays(NamedTuple):
     pushes: IntArray
     pulls: IntArray
     is_infected: BoolArray
+    is_susceptible: BoolArray
     #: Whether nothing that a node does in a compartment depends on how long it has been there.
     is_memoryless: BoolArray
     #: Whether any move by an infecting rule is a case, even into a compartment not infected.
@@ -77,7 +80,8 @@ class ModelArrays(NamedTuple):
             if distribution == len(tables) and not rule.table:
                 tables.append(table_of(rule.distribution))
             mean, failing = rule.distribution.mean, (rule.fails_under, rule.failure)
-            rules[place] = (mean, distribution, rule.origin, by, rule.infects, *failing)
+            can_miss = rule.can_fail and distribution != EXPONENTIAL
+            rules[place] = (mean, distribution, rule.origin, by, rule.infects, can_miss, *failing)
             targets[place, : len(rule.targets)] = rule.targets
             cumulative_probabilities[place, : len(rule.targets) - 1] = np.cumsum(
                 rule.probabilities[:-1]
@@ -94,6 +98,7 @@ class ModelArrays(NamedTuple):
             pushes=_listed(rules["by"] == compartments),
             pulls=_listed(is_own & (rules["by"] != NOBODY)),
             is_infected=np.isin(compartments[:, 0], list(model.infected)),
+            is_susceptible=np.isin(compartments[:, 0], list(model.susceptible)),
             is_memoryless=~(is_acting & (rules["distribution"] != EXPONENTIAL)).any(axis=1),
             counts_every_branch=model.counts_every_branch,
             initial=model.initial,
