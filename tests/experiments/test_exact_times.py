@@ -159,3 +159,22 @@ def test_the_memory_and_the_lead_agree_with_a_general_solver_at_any_duration(dur
     ).summary
     assert summary["memory"] == pytest.approx(memory, rel=0.01)
     assert summary["hub_lead"] == pytest.approx((hubs - leaves).max(), rel=0.01)
+
+
+@pytest.mark.parametrize("chance", ["0.4", "0.2 * node.degree"])
+def test_each_of_two_attempts_at_one_moment_has_its_own_chance(chance):
+    """As in Reed and Frost's chain: two first cases try their common neighbor at time 1."""
+    model = f"S -> I ({chance}) or S by I after fixed(1); I -> R after fixed(1.5)"
+    found = epitui.run(
+        "network.outbreak", network=nx.path_graph(3), model=model, initial_nodes=[0, 2], runs=4000
+    ).summary
+    assert 3 * found["final_fraction"] - 2 == pytest.approx(1 - 0.6**2, abs=0.03)
+    assert "until" not in found  # a failure is no cycle, so no run is cut off
+
+
+def test_those_who_are_infected_at_one_moment_are_equally_early():
+    model = "S -> I by I after fixed(1); I -> R after fixed(2)"
+    result = epitui.run(
+        "network.risk", network=nx.star_graph(30), model=model, initial_nodes=[0], runs=8
+    )
+    assert sorted(result.tables["nodes"]["early"]) == [0] + [1] * 30

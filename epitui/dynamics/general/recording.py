@@ -227,10 +227,12 @@ def _add_by_node(run: RunState, log: Log) -> None:
     """Add the times of the run's infections to each node's sums."""
     row = log.rows[run.at.run]
     infected = row.cases - row.first_cases
-    early = np.ceil(_EARLY_SHARE * infected) if infected > log.counting.major else 0.0
+    early_until = -np.inf  # a time, so that those who are infected at once are equally early
+    if infected > log.counting.major:
+        early_until = run.cases[row.first_cases + int(np.ceil(_EARLY_SHARE * infected)) - 1].time
     for place in range(row.first_cases, row.cases):
         case = run.cases[place]
         log.by_node[case.node].infected += 1
         log.by_node[case.node].times += case.time
         log.by_node[case.node].squared_times += case.time**2
-        log.by_node[case.node].early += place < row.first_cases + early
+        log.by_node[case.node].early += case.time <= early_until
