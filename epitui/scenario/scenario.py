@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from epitui.arrays import FloatArray, Int64Array, IntArray
+from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.presents import NO_PRESENTS
 from epitui.dynamics.general.simulator import ContactSetting, Simulator
 from epitui.dynamics.general.state import RunConditions
@@ -285,6 +286,10 @@ class Scenario:
         # Which kernel a run takes must not depend on the draws of the others in its task.
         typical = replace(self, numbers=None).model if self.p.draws else None
         return Shortcuts(self.p, self.network, self.setting, typical)
+
+    def cases_in(self, log: Log) -> Int64Array:
+        """Return each run's cases; from today on its infections, which may be of former cases."""
+        return log.rows["infections" if self.p.past else "cases"]
 
     def simulator(self, model: Model | None = None, *, by_events: bool = False) -> Simulator:
         """Return a simulator that takes shortest paths where they apply, unless `by_events`.

@@ -96,7 +96,7 @@ def resume(
 ) -> None:
     """Lay a present over a run that has begun without cases.
 
-    Its `conditions.immune` are doses given now, which do nothing for those who were infected.
+    Its `conditions.immune` are doses given now, which only help those who are susceptible.
     """
     at = run.at
     number = conditions.numbers[at.run] % len(presents.rows)
@@ -119,21 +119,23 @@ def resume(
 @inlined
 def _put(model: ModelArrays, tables: RuleTables, run: RunState, log: Log, person: Any) -> None:
     node, state, old = person.node, person.state, run.states[person.node]
-    if state == FIRST and old != FIRST:  # susceptible again, and given a dose
-        return
+    ever, entered = person.ever, person.entered
+    if old != FIRST and state != IMMUNE and model.is_susceptible[state]:  # a dose takes effect
+        state, entered = old, 0.0
+        ever |= 0 if old == IMMUNE else 1 << old
     touch(run, node)
     record = run.nodes[node]
     for compartment in range(len(run.counts)):
-        has_been = person.ever >> compartment & 1
+        has_been = ever >> compartment & 1
         log.by_compartment[run.at.run, compartment].ever += has_been - (compartment == old)
         run.counts[compartment] += np.int64(compartment == state) - np.int64(compartment == old)
     run.states[node] = state
     run.at.infected += state != IMMUNE and model.is_infected[state]
     run.kept_keys[node] = person.key
-    record.ever = person.ever
+    record.ever = ever
     if log.counting.only_new:
         record.ever &= ~(1 << log.counting.outcome)
-    record.entered = min(person.entered, -JUST_NOW)
+    record.entered = min(entered, -JUST_NOW)
     record.infected_at = min(person.infected_at, -JUST_NOW)
     record.infector = NOBODY
     if tables.at.measures > 0:

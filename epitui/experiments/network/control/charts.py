@@ -44,25 +44,13 @@ def control_charts(
         chart("Chance of a major outbreak", " major", "share of runs", mark("rare", y=p.rare)),
     ]
     if p.past:
-        so_far = found.mean("without") - found.mean("to come")
-        charts = [_still_to_come(charts[0], scenario.network.nodes, so_far)]
+        charts = [chart("What doses today avert", " cases", "infections to come")]
     if p.outcome:
         title = f"Share ever in {p.outcome}, by strategy"
         charts.insert(0, chart(title, "", f"share who enter {p.outcome}"))
     if len(names) > _MOST_AT_FIRST:
         charts.insert(0, _those_that_differ(charts[0], names, p.rank_by))
     return charts
-
-
-def _still_to_come(chart: Chart, nodes: int, so_far: float) -> Chart:
-    """Turn the final sizes into people who are yet to be infected."""
-    series = [
-        one
-        if one.error is None
-        else replace(one, y=one.y * nodes - so_far, error=one.error * nodes)
-        for one in chart.series
-    ]
-    return Chart("What doses today avert", chart.x, Axis("infections to come", low=0), series)
 
 
 def _those_that_differ(chart: Chart, names: list[str], rank_by: str | None) -> Chart:

@@ -85,6 +85,9 @@ class Doses:
         means = self.found.mean("outcomes averted")
         best, random = int(means.argmax()), self.strategies.index("random")
         noun = f" entries into {self.outcome}" if self.outcome else ""
+        if means[best] < -ERRORS_FOR_A_VERDICT * self.found.error("outcomes averted")[best]:
+            added = f"{people(-means[best])}{noun or ' infections'}"
+            return f"Doses today do harm: even at best, they add {added}."
         said = f"{counted(self.doses, 'dose')} today avert {people(max(means[best], 0))}{noun}"
         if (
             not self.found.mean("leads")[best, random]

@@ -160,6 +160,9 @@ def _measure(risks: Array | None, p: Control, network: Network, numbers: Int64Ar
         immune = np.concatenate([already, immunized], axis=1)
         return simulator.fill(log, conditions._replace(immune=immune))
 
+    def outcomes_in(log: Log) -> Int64Array:
+        return log.outcomes if p.outcome else scenario.cases_in(log)
+
     counts = [scenario.doses_for(share) for share in p.all_shares]
     tallies: Tallies = {}
     sizes, with_doses = {}, []
@@ -168,8 +171,9 @@ def _measure(risks: Array | None, p: Control, network: Network, numbers: Int64Ar
         own = orders(scenario, strategy, numbers)
         logs = [simulate(own[:, :count]) for count in stages(counts)]
         sizes[name] = np.column_stack([log.outcomes for log in logs]) / network.nodes
-        cases = np.column_stack([log.rows["cases"] for log in logs]) / network.nodes
-        tallies[name], tallies[f"{name} cases"] = Tally.of(sizes[name]), Tally.of(cases)
+        cases = np.column_stack([scenario.cases_in(log) for log in logs])
+        tallies[name] = Tally.of(sizes[name])
+        tallies[f"{name} cases"] = Tally.of(cases if p.past else cases / network.nodes)
         tallies[f"{name} major"] = Tally.of(np.column_stack([log.is_major for log in logs]))
         lacks_first_cases += [
             (log.rows["first_cases"] < scenario.first_count).any() for log in logs
@@ -178,12 +182,12 @@ def _measure(risks: Array | None, p: Control, network: Network, numbers: Int64Ar
             with_doses.append(simulate(own[:, : p.doses]))
     if with_doses or p.past:
         without = simulate(already[:, :0])
-        tallies["to come"] = Tally.of(without.rows["cases"] - without.rows["first_cases"])
-        tallies["without"] = Tally.of(without.rows["cases"])
+        to_come = scenario.cases_in(without)
+        tallies["to come"] = Tally.of(to_come)
     if with_doses:
         tallies |= doses.tallies(
-            np.column_stack([without.rows["cases"] - log.rows["cases"] for log in with_doses]),
-            np.column_stack([without.outcomes - log.outcomes for log in with_doses]),
+            np.column_stack([to_come - scenario.cases_in(log) for log in with_doses]),
+            np.column_stack([outcomes_in(without) - outcomes_in(log) for log in with_doses]),
         )
     difference = sizes["hubs"] - sizes.get("collective", sizes["hubs"])
     return tallies | {
@@ -198,14 +202,16 @@ def _winner(p: Control, names: list[str], found: Averages) -> str:
         return p.strategy
     if p.doses is not None:
         return names[found.mean("outcomes averted").argmax()]
-    return min(names, key=lambda name: found.mean(name).sum())
+    return min(names, key=lambda name: found.mean(name if p.outcome else f"{name} cases").sum())
 
 
 def _at_the_most(p: Control, scenario: Scenario, names: list[str], found: Averages) -> str:
     """Say what the highest share of doses still averts, by the best strategy."""
     doses = min(scenario.doses_for(p.all_shares[-1]), len(scenario.eligible))
-    cases = min(found.mean(f"{name} cases")[-1] for name in names) * scenario.network.nodes
-    averted = people(max(found.mean("without") - cases, 0))
+    left = min(found.mean(f"{name} cases")[-1] for name in names)
+    if left > found.mean("to come"):
+        return f"{counted(doses, 'dose')} today would avert none."
+    averted = people(found.mean("to come") - left)
     return (
         f"{counted(doses, 'dose')} today would avert up to {averted}; set Doses to compare fewer."
     )

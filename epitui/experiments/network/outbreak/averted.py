@@ -51,14 +51,14 @@ def _variants_of(model: Model) -> dict[str, list[str]]:
 
 def tallies(scenario: Scenario, logs: list[Log], most_curves: int) -> Tallies:
     """Tally the logs of the same runs under each of the `variants`."""
-    model, so_far = scenario.model, logs[0].rows["first_cases"] if scenario.p.past else 0
+    model = scenario.model
     found: Tallies = {
         "variant times": Tally.of(
             np.column_stack([log.by_measure["time_in_force"].sum(axis=1) for log in logs])
         )
     }
     for name, counts in (
-        ("cases", np.column_stack([log.rows["cases"] - so_far for log in logs])),
+        ("cases", np.column_stack([scenario.cases_in(log) for log in logs])),
         ("outcomes", np.column_stack([log.outcomes for log in logs])),
     ):
         found[f"variant {name}"] = Tally.of(counts)
