@@ -49,7 +49,7 @@ _FAR = 100
 _GOOD_ERROR = 0.03
 #: Settings that cannot change a match.
 _IRRELEVANT = {
-    *("immune", "immune_nodes", "immune_among", "measures"),
+    *("immune", "immune_nodes", "immune_among", "measures", "data", "from_today"),
     *("distancing", "distancing_from", "distancing_until"),
 }
 _MOST_KEPT = 64

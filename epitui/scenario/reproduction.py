@@ -15,6 +15,7 @@ import numpy as np
 from epitui.arrays import FloatArray
 from epitui.dynamics.general.log import Log
 from epitui.dynamics.general.simulator import Simulator
+from epitui.models.measures import Calendar
 from epitui.models.model import FIRST, Model, Rule
 from epitui.models.resolve import resolve
 from epitui.models.values import Given
@@ -47,7 +48,8 @@ class Unhindered:
 
     def __init__(self, p: ScenarioParameters, network: Network) -> None:
         hindrances = {"immune": 0.0, "immune_nodes": None, "distancing": 0.0, "draws": None}
-        self._p = p.model_copy(update=hindrances | {"values": p.typical_values})
+        # Without the data's dates, or R would depend on the weekday on which they begin.
+        self._p = p.knowing(Calendar()).model_copy(update=hindrances | {"values": p.typical_values})
         self._scenario = Scenario(self._p, network)
         self._syntax = p.syntax.without_measures()
         self._network = network
