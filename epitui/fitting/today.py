@@ -17,6 +17,7 @@ from epitui.randomness import generator, stream
 from epitui.results import WarningNote
 from epitui.running.progress import aside
 from epitui.running.runner import Draft, Runner
+from epitui.scenario.assumptions import Assumed
 from epitui.scenario.draws import OF_THE_COUNTS, columns_of
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.past import Past
@@ -36,6 +37,18 @@ _MOST_PRESENTS, _MOST_PEOPLE = 5000, 2_000_000
 
 class CannotFollow(InputError):
     """No particle has given some count."""
+
+
+class GoesOn(Assumed):
+    """The parameters of a tab whose runs go on from today, if there are data."""
+
+    can_go_on = True
+
+    def default_until(self) -> float | None:
+        if self.until is not None or not self.syntax.has_a_cycle:
+            return None
+        dated, _ = with_dates(self, self.first_network())
+        return Assumed.default_until(dated)
 
 
 def with_dates(p: P, network: Network) -> tuple[P, Observed | None]:

@@ -107,6 +107,8 @@ def _default_until(scenario: Scenario, also: list[dict[str, float]]) -> float | 
         return None
     scheduled = [own.last_scheduled_change for model in endless for own in model.measures]
     last_change = max(scheduled, default=0.0)
+    if scenario.p.goes_on_from_today:  # `until` counts from today, and measures from the start
+        last_change = max(last_change - scenario.p.calendar.today, 0.0)
     # To more digits than matter, since rounding would make results depend on the unit of time.
     return float(f"{last_change + max(map(scenario.long_enough, endless)):.14g}")
 

@@ -158,3 +158,43 @@ def test_a_saved_forecast_replays_with_the_same_numbers_on_any_number_of_workers
     first = forecast(network={"file": "roster.csv", "places": "household,everyone"}, workers=1)
     epitui.save(first, "ours.toml")
     assert epitui.run("ours.toml", workers=2).summary == first.summary
+
+
+MIXED = {"kind": "mixed", "nodes": 60}
+COUNTS = {"file": pd.DataFrame({"date": map(date, range(4)), "cases": [2, 5, 9, 8]})}
+SIS = "S -> I by I at 2; I -> S at 1"
+
+
+def test_doses_for_all_avert_all_infections_to_come_and_no_others():
+    """Former cases are susceptible again, and so are those in a second compartment."""
+    model = "S -> I by I at 2; I -> P after fixed(0.5); P -> I by I at 1.5"
+    settings = {"network": MIXED, "model": model, "data": COUNTS, "initial_count": 4, "until": 0.3}
+    found = epitui.run("network.control", **settings, doses=60, shares=[0], runs=400).summary
+    assert found["infections_to_come"] > 1
+    assert found["random_cases_averted"] == found["infections_to_come"]
+
+
+def test_infections_to_come_include_those_of_former_cases():
+    settings = {"network": MIXED, "model": SIS, "data": COUNTS, "until": 10, "runs": 40}
+    more = epitui.run("network.outbreak", **settings).summary["more_cases"]
+    assert more > MIXED["nodes"]
+    found = epitui.run("network.control", **settings, shares=[0]).summary
+    assert found["infections_to_come"] == pytest.approx(more)
+
+
+def test_the_points_of_a_sweep_share_a_cut_off_that_counts_from_today():
+    model = (
+        f"S -> I by I at 2 * (0.1 if m else 1); I -> S at 1; m: from {date(4)} after wait; wait = 0"
+    )
+    settings = {"network": MIXED, "model": model, "data": COUNTS, "runs": 8}
+    found = epitui.run("network.outbreak", **settings, compare={"values.wait": [0, 5]}).summary
+    assert [own for name, own in found.items() if name.endswith("until")] == [25, 25]
+
+
+def test_a_matched_rate_does_not_depend_on_the_day_on_which_the_data_begin():
+    world = random_world(2)
+    settings = world.settings() | {"model": "seir", "values": {}, "runs": 8, "period": 7}
+    settings["match"] = {"reproduction_number": 0.3}
+    without = epitui.run("network.outbreak", **settings).summary["transmission"]
+    data = {"file": line_list(np.array([2, np.inf, np.inf, np.inf]))}
+    assert epitui.run("network.outbreak", **settings, data=data).summary["transmission"] == without

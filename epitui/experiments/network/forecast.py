@@ -16,6 +16,7 @@ from epitui.results import Axis, Chart, Ink, Series, Table, band, mark, measured
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.past import Past
 from epitui.statistics.tally import Averages, Kept, Tallies
+from epitui.text.display import days
 
 #: The lower end, the median and the upper end of a 90% interval.
 LEVELS = (0.05, 0.5, 0.95)
@@ -92,7 +93,7 @@ class Forecast:
     def answer(self) -> str:
         found = {name: value or 0 for name, value in self.summary().items()}
         more, chance = found["more_cases"], found["chance_over"]
-        within = f" within {self.p.until:g} days" if self.p.until and self.p.can_go_on else ""
+        within = f" within {days(float(f'{self.p.until:.3g}'))}" if self.p.until else ""
         noun = "more case" if people(more) == "1" else "more cases"
         said = (
             f"From {self.observed.today_in_words}: about {people(more)} {noun}{within}"

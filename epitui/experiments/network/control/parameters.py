@@ -11,6 +11,7 @@ from epitui.experiments.network.control.strategies import (
     STRATEGIES,
     strategies_of,
 )
+from epitui.fitting.today import GoesOn
 from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Floats, Int, Labels, Name
@@ -21,9 +22,7 @@ from epitui.scenario.scenario import Scenario
 _SHARE_OF_THE_COST = 0.2
 
 
-class Control(ManyRuns):
-    can_go_on = True
-
+class Control(ManyRuns, GoesOn):
     shares: Floats = param(
         "0:0.7:15",
         "Immunized",

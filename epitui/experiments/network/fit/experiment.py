@@ -142,7 +142,7 @@ def _forecast(setup: Setup, observed: Observed, past: Past) -> Forecast:
     p = p.model_copy(update={"runs": min(p.enough_runs(fit.network, 1), _MOST_RUNS_IN_A_FORECAST)})
     measure = partial(_further_cases, forecast.step_of(observed.counts))
     *_, found = ensemble(fit.runner, p, measure, p.batch(Scenario(p, fit.network)), numbered=True)
-    return Forecast(fit.p, past, observed, found)
+    return Forecast(p, past, observed, found)
 
 
 def _further_cases(step: float, p: Outbreak, network: Network, numbers: Int64Array) -> Tallies:

@@ -43,9 +43,7 @@ _MANY_NODES = 20_000
 _OF_NEW_OUTBREAKS = ("major_", "reproduction_number", "generation_interval", "message_passing")
 
 
-class Outbreak(ManyRuns):
-    can_go_on = True
-
+class Outbreak(ManyRuns, today.GoesOn):
     compare_measures: bool = param(
         False,
         "Compare",

@@ -40,9 +40,7 @@ _LEAST_RUNS_FOR_A_NODE = 40
 _MOST_CELLS = 2_000_000
 
 
-class Risk(ManyRuns):
-    can_go_on = True
-
+class Risk(ManyRuns, today.GoesOn):
     networks: Int = param(
         1,
         "Networks",

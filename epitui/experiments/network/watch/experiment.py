@@ -35,9 +35,7 @@ _MOST_TRIES = 30
 _PROCESSES = {"sir": "sir", "sis": "sis", "rumor": RUMOR}
 
 
-class Watch(Assumed):
-    can_go_on = True
-
+class Watch(today.GoesOn):
     network: Source = Assumed.like("network", Sample())
     takes_off: bool = param(
         False,
