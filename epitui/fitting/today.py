@@ -20,12 +20,14 @@ from epitui.running.runner import Draft, Runner
 from epitui.scenario.assumptions import Assumed
 from epitui.scenario.draws import OF_THE_COUNTS, columns_of
 from epitui.scenario.parameters import ScenarioParameters
-from epitui.scenario.past import Past
+from epitui.scenario.past import STRANDS, Past
 from epitui.scenario.scenario import Scenario
 
 P = TypeVar("P", bound=ScenarioParameters)
 #: The chains or filters. With draws each has a row of its own, and cheap ones are more.
-CHAINS, _MOST_WITH_DRAWS = 4, 64
+CHAINS, _MOST_WITH_DRAWS = STRANDS, 64
+#: Their rows are the most typical of this many random choices.
+_CHOICES_OF_ROWS = 500
 _WORK_WITH_DRAWS = 1e7
 #: All filters together move about this many people, with particles within these bounds.
 _WORK_OF_FILTERS, _LEAST_PARTICLES, _MOST_PARTICLES = 1.2e7, 100, 2000
@@ -74,7 +76,7 @@ def with_a_past(p: P, network: Network, observed: Observed, runner: Runner) -> t
         return p.knowing(p.calendar, past), observed
     table = {key: own for key, own in table.items() if key not in ("data.lead", "data.dispersion")}
     sampling = Sampling(scenario, observed.cases, runner)
-    values = _some_rows(table, weights, _WORK_WITH_DRAWS / sampling.work_of_a_sweep)
+    values = _some_rows(table, weights, _WORK_WITH_DRAWS / sampling.work_of_a_sweep, p.seed)
     *_, sample = sampling.rounds(values, {})
     by_present = {name: np.array([own[name] for own in values])[sample.chains] for name in table}
     past = past_of(sample, by_present, observed.cases.nodes, p.seed)
@@ -82,7 +84,7 @@ def with_a_past(p: P, network: Network, observed: Observed, runner: Runner) -> t
 
 
 def past_of(sample: Sample, values: dict[str, FloatArray], listed: IntArray, seed: int) -> Past:
-    return _shuffled(Past(sample.presents, values, sample.chains, listed, sample.notes), seed)
+    return _shuffled(Past(sample.presents, values, listed, sample.notes), seed)
 
 
 def past_from_counts(
@@ -98,7 +100,7 @@ def past_from_counts(
     reported = np.mean(table.get("data.reported", p.data.reported))
     cases = np.minimum(2 * np.nancumsum(counts.values) / reported, network.nodes)
     work = float((cases + scenario.drawn_immune + len(scenario.named_immune) + 10).sum())
-    values = _some_rows(table, weights, _WORK_OF_FILTERS / (work * _LEAST_PARTICLES))
+    values = _some_rows(table, weights, _WORK_OF_FILTERS / (work * _LEAST_PARTICLES), p.seed)
     most = _MOST_PARTICLES // (len(values) // CHAINS) + _LEAST_PARTICLES
     particles = int(np.clip(_WORK_OF_FILTERS / (len(values) * work), _LEAST_PARTICLES, most))
     shared = runner.executor.share(network)
@@ -123,7 +125,7 @@ def past_from_counts(
     chains = np.repeat(followed, particles)
     by_present = {name: np.array([own[name] for own in values])[chains] for name in table}
     presents = Presents.joined([filters[number].presents for number in followed])
-    return _shuffled(Past(presents, by_present, chains, None, notes), p.seed)
+    return _shuffled(Past(presents, by_present, None, notes), p.seed)
 
 
 def _count_in_words(counts: Counts, interval: int) -> str:
@@ -134,22 +136,35 @@ def _count_in_words(counts: Counts, interval: int) -> str:
 
 
 def _some_rows(
-    table: dict[str, FloatArray], weights: FloatArray, most: float
+    table: dict[str, FloatArray], weights: FloatArray, most: float, seed: int
 ) -> list[dict[str, float]]:
-    """Return a set of values for each chain: rows at even quantiles of the first column."""
+    """Return a set of values for each chain, as a balanced sample.
+
+    Few rows must stand for all, so of many choices this takes the one whose means and spreads
+    are most like the table's.
+    """
     if not table:
         return [{}] * CHAINS
-    count = int(np.clip(most, 2 * CHAINS, _MOST_WITH_DRAWS))
-    order = np.argsort(next(iter(table.values())), kind="stable")
-    quantiles = (np.arange(count) + 0.5) / count
-    rows = order[np.searchsorted(weights[order].cumsum()[:-1], quantiles)]
+    count = int(np.clip(most, 2 * CHAINS, _MOST_WITH_DRAWS)) // STRANDS * STRANDS
+    columns = np.column_stack(list(table.values()))
+    centered = columns - weights @ columns
+    scores = centered / np.sqrt(weights @ centered**2 + np.finfo(float).tiny)
+    moments = np.hstack([scores, scores**2 / 2])
+    draws = generator(stream(seed, "rows"))
+    choices = draws.choice(len(weights), (_CHOICES_OF_ROWS, count), p=weights)
+    misses = np.square(moments[choices].mean(axis=1) - weights @ moments).sum(axis=1)
+    rows = choices[misses.argmin()]
     return [{name: float(column[row]) for name, column in table.items()} for row in rows]
 
 
 def _shuffled(past: Past, seed: int) -> Past:
-    """Return a past with its presents in random order, and no more than tasks can carry."""
+    """Return random presents of each strand in turn, and no more than tasks can carry.
+
+    Those of `past` are in the order of their chains.
+    """
     sizes = past.presents.rows["stop"] - past.presents.rows["start"]
-    most = int(min(_MOST_PRESENTS, _MOST_PEOPLE / max(sizes.mean(), 1))) + 1
-    rows = generator(stream(seed, "presents")).permutation(len(sizes))[:most]
+    most = int(min(_MOST_PRESENTS, _MOST_PEOPLE / max(sizes.mean(), 1))) // STRANDS + 1
+    strands = np.arange(len(sizes) // STRANDS * STRANDS).reshape(STRANDS, -1)
+    rows = generator(stream(seed, "presents")).permuted(strands, axis=1)[:, :most].T.ravel()
     values = {name: own[rows] for name, own in past.values.items()}
-    return Past(past.presents.at(rows), values, past.chains[rows], past.listed, past.notes)
+    return Past(past.presents.at(rows), values, past.listed, past.notes)

@@ -5,21 +5,26 @@ from dataclasses import dataclass, field
 from epitui.arrays import FloatArray, Int64Array, IntArray
 from epitui.dynamics.general.presents import Presents
 
+#: Runs that share a chain resemble each other, so errors compare this many sets of chains.
+STRANDS = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Past:
-    """Draws of the present. Run n starts from the nth, counted round and round."""
+    """Draws of the present. Run n starts from the nth, counted round and round.
+
+    They come in turn from `STRANDS` sets of chains or filters, which are independent.
+    """
 
     presents: Presents
-    #: By present: the values that it was drawn under, and the chain or filter that it is from.
+    #: By present: the values that it was drawn under.
     values: dict[str, FloatArray]
-    chains: Int64Array
     #: The nodes of the named cases, or None if the data are counts.
     listed: IntArray | None = None
     notes: list[str] = field(default_factory=list)
 
     def rows_of(self, numbers: Int64Array) -> Int64Array:
-        return numbers % len(self.chains)
+        return numbers % len(self.presents.rows)
 
     @property
     def hidden_cases(self) -> Int64Array:

@@ -11,6 +11,7 @@ from epitui.parameters import sections
 from epitui.parameters.definitions import param
 from epitui.parameters.values import Float, Int, Name
 from epitui.scenario.assumptions import Assumed, Choices, settled
+from epitui.scenario.past import STRANDS
 from epitui.scenario.scenario import Scenario
 from epitui.studies.ensemble import Ensemble, batch_for
 
@@ -73,7 +74,16 @@ class ManyRuns(Ensemble, Assumed):
 
     @property
     def independent_runs(self) -> bool:
-        return self.goes_on_from_today or super().independent_runs
+        return not self.goes_on_from_today and super().independent_runs
+
+    @property
+    def strands(self) -> int:
+        return STRANDS if self.goes_on_from_today else 1
+
+    def why_no_error(self) -> str:
+        if self.goes_on_from_today:
+            return "too few runs bear on it for an honest one. Raise the runs."
+        return super().why_no_error()
 
     def applies(self, key: str) -> bool:
         return not (key == "networks" and self.goes_on_from_today) and super().applies(key)

@@ -68,6 +68,11 @@ class Ensemble(OnNetwork):
         """Whether runs share nothing that is drawn at random, such as their network."""
         return not self.network.random
 
+    @property
+    def strands(self) -> int:
+        """If above 1, runs go in turn to so many sets, within which they are not independent."""
+        return 1
+
     def why_no_error(self) -> str:
         if self.network.random and self.networks < LEAST_SAMPLES:
             return f"an honest one takes {LEAST_SAMPLES} networks or more. Raise the networks."
@@ -92,20 +97,29 @@ def ensemble(
     if not p.network.random:
         source = runner.executor.share(p.first_network())
         checksum = p.first_network().checksum
-    first_runs = range(0, p.runs, batch)
+    # A task's runs are of one network, and of one strand.
+    turn = batch * p.strands
+    on_a_network = p.runs // turn * p.strands + min(p.runs % turn, p.strands)
     shared = runner.executor.share(p) if p.is_large else p
     tasks = (
-        (measure, shared, source, index, min(batch, p.runs - first), first, numbered)
+        (measure, shared, source, index, first, min(start + turn, p.runs), numbered)
         for index in range(p.realizations)
-        for first in first_runs
+        for start in range(0, p.runs, turn)
+        for first in range(start, min(start + p.strands, p.runs))
     )
+
+    def sample_of(task: int) -> int:
+        if p.strands > 1:
+            return task % p.strands
+        return task // on_a_network if p.network.random and not p.independent_runs else task
+
     yield from average(
         runner,
         _on_network,
         tasks,
-        count=p.realizations * len(first_runs),
+        count=p.realizations * on_a_network,
         memory=p.memory(),
-        tasks_in_a_sample=len(first_runs) if p.network.random and not p.independent_runs else 1,
+        sample_of=sample_of,
         independent_runs=p.independent_runs,
         drafts=drafts,
         checksum=checksum,
@@ -119,15 +133,14 @@ def average(
     count: int,
     memory: float = 0,
     *,
-    tasks_in_a_sample: int = 1,
+    sample_of: Callable[[int], int] = lambda task: task,
     independent_runs: bool = False,
     drafts: bool = False,
     checksum: Callable[[], str] = str,
 ) -> Iterator[Averages]:
     """Yield running averages of `function(*task)` as the `count` tasks finish.
 
-    Every `tasks_in_a_sample` consecutive tasks share a network, and count as one sample for the
-    errors.
+    Tasks that share something random, such as a network, count as one sample for the errors.
     """
     averages = Averages(independent_runs=independent_runs)
     pace = Pace()
@@ -139,7 +152,7 @@ def average(
                 rough.add(outcome.value)
                 yield rough
             continue
-        averages.add(outcome, finished // tasks_in_a_sample)
+        averages.add(outcome, sample_of(finished))
         finished += 1
         if finished == count or (not runner.only_number and pace.due()):
             yield averages
@@ -156,13 +169,13 @@ def _on_network(
     p: Ensemble,
     source: Source | Network,
     index: int,
-    runs: int,
     first: int,
+    stop: int,
     numbered: bool,
 ) -> Tallies:
     """Run one task: build realization `index` unless a network is given, and measure on it."""
     network = source if isinstance(source, Network) else source.network(p.seed, index)
     checkpoint()  # clears the progress message that the network is being built
     if numbered:
-        return measure(p, network, index + p.realizations * np.arange(first, first + runs))
-    return measure(p, network, runs, stream(p.seed, "runs", index, first))
+        return measure(p, network, index + p.realizations * np.arange(first, stop, p.strands))
+    return measure(p, network, stop - first, stream(p.seed, "runs", index, first))

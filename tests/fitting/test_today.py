@@ -6,6 +6,7 @@ import pytest
 from twins.line_lists import World, date, labels, line_list
 
 import epitui
+from epitui.fitting import today
 
 RUNS, TODAY = 4000, 3
 #: The days of onset of four people.
@@ -166,9 +167,9 @@ SIS = "S -> I by I at 2; I -> S at 1"
 
 
 def test_doses_for_all_avert_all_infections_to_come_and_no_others():
-    """Former cases are susceptible again, and so are those in a second compartment."""
-    model = "S -> I by I at 2; I -> P after fixed(0.5); P -> I by I at 1.5"
-    settings = {"network": MIXED, "model": model, "data": COUNTS, "initial_count": 4, "until": 0.3}
+    """Those in a second susceptible compartment are dosed too."""
+    model = "S -> I by I at 2; I -> R at 1; S -> P at 0.3; P -> I by I at 1.5"
+    settings = {"network": MIXED, "model": model, "data": COUNTS, "initial_count": 4}
     found = epitui.run("network.control", **settings, doses=60, shares=[0], runs=400).summary
     assert found["infections_to_come"] > 1
     assert found["random_cases_averted"] == found["infections_to_come"]
@@ -198,3 +199,23 @@ def test_a_matched_rate_does_not_depend_on_the_day_on_which_the_data_begin():
     without = epitui.run("network.outbreak", **settings).summary["transmission"]
     data = {"file": line_list(np.array([2, np.inf, np.inf, np.inf]))}
     assert epitui.run("network.outbreak", **settings, data=data).summary["transmission"] == without
+
+
+@pytest.mark.slow
+def test_errors_from_today_cover_the_scatter_between_seeds(monkeypatch):
+    """With few presents for many runs, the scatter is that of the presents."""
+    monkeypatch.setattr("epitui.fitting.today._MOST_PRESENTS", 40)
+    monkeypatch.setattr("epitui.fitting.named._WORK", 2e6)
+    settings = {"experiment": "network.risk", "until": 1, "report": "p2", "runs": 2000}
+    found = [forecast(**settings, seed=seed).summary for seed in range(12)]
+    risks, errors = np.transpose([(own["risk_of_p2"], own["risk_of_p2_error"]) for own in found])
+    assert 0.7 < errors.mean() / risks.std(ddof=1) < 3
+
+
+def test_a_few_rows_have_the_means_and_spreads_of_all_draws():
+    draws = np.random.default_rng(1)
+    table = {"a": draws.normal(size=1000), "b": draws.gamma(2, size=1000)}
+    rows = pd.DataFrame(today._some_rows(table, np.full(1000, 0.001), 16, seed=1))
+    for name, column in table.items():
+        assert rows[name].mean() == pytest.approx(column.mean(), abs=0.1 * column.std())
+        assert rows[name].std(ddof=0) == pytest.approx(column.std(), rel=0.15)

@@ -110,7 +110,7 @@ def final_fractions(
         tasks,
         count=p.networks * len(firsts),
         memory=p.memory(),
-        tasks_in_a_sample=len(firsts),
+        sample_of=lambda task: task // len(firsts),
     )
 
 

@@ -14,8 +14,8 @@ from epitui.fitting.simulation import as_reported
 from epitui.randomness import generator, stream
 from epitui.results import Axis, Chart, Ink, Series, Table, band, mark, measured
 from epitui.scenario.parameters import ScenarioParameters
-from epitui.scenario.past import Past
-from epitui.statistics.tally import Averages, Kept, Tallies
+from epitui.scenario.past import STRANDS, Past
+from epitui.statistics.tally import Averages, Kept, Tallies, Tally
 from epitui.text.display import days
 
 #: The lower end, the median and the upper end of a 90% interval.
@@ -54,8 +54,13 @@ def tallies(p: ScenarioParameters, log: Log, snapshots: Snapshots, numbers: Int6
     noise = p.data.noise if p.past.listed is None else "binomial"
     draws = generator(stream(p.seed, "forecast", int(numbers[0])))
     seen = as_reported(true[some], noise, reported[some], dispersion[some], draws)
-    runs = {"more": snapshots.entries[:, -1], "cases": log.rows["cases"].copy(), "rows": rows}
-    return {"forecast": Kept([runs | {"seen": seen}] if numbers[0] < _MOST_RUNS else [])}
+    more = snapshots.entries[:, -1]
+    runs = {"more": more, "cases": log.rows["cases"].copy(), "seen": seen}
+    return {
+        "forecast": Kept([runs] if numbers[0] < _MOST_RUNS else []),
+        "more_cases": Tally.of(more),
+        "chance_over": Tally.of(more == 0),
+    }
 
 
 def _by_run(p: ScenarioParameters, past: Past, name: str, rows: Int64Array) -> FloatArray:
@@ -80,15 +85,17 @@ class Forecast:
         return np.concatenate([part[name] for part in self.found.kept("forecast")])
 
     def summary(self) -> dict[str, float | None]:
-        more, chains = self.by_run("more"), self.past.chains[self.by_run("rows")]
-        low, _, high = np.quantile(more, LEVELS, method="inverted_cdf")
-        summary = measured("more_cases", *_mean_and_error(more, chains))
-        summary |= {"more_cases_low": low, "more_cases_high": high}
-        summary |= measured("chance_over", *_mean_and_error(more == 0, chains))
+        low, _, high = np.quantile(self.by_run("more"), LEVELS, method="inverted_cdf")
+        summary = self._measured("more_cases") | {"more_cases_low": low, "more_cases_high": high}
+        summary |= self._measured("chance_over")
         if self.past.listed is not None:
-            hidden = _mean_and_error(self.past.hidden_cases, self.past.chains)
-            summary |= measured("hidden_cases", *hidden)
+            by_strand = self.past.hidden_cases.reshape(-1, STRANDS).mean(axis=0)
+            hidden = Tally.of(by_strand, is_signed=True)
+            summary |= measured("hidden_cases", hidden.mean, hidden.error)
         return summary
+
+    def _measured(self, name: str) -> dict[str, float | None]:
+        return measured(name, self.found.mean(name), self.found.error(name))
 
     def answer(self) -> str:
         found = {name: value or 0 for name, value in self.summary().items()}
@@ -170,12 +177,3 @@ def table_of_counts(
     if counts.are_dated:
         table["date"] = [counts.date_of(edge) for edge in edges[:-1]]
     return table | {"count": values, "median": levels[1], "low": levels[0], "high": levels[2]}
-
-
-def _mean_and_error(values: Array, chains: Array) -> tuple[float, float]:
-    """Runs share presents, so the error is at least that which the chains' own means show."""
-    means = [values[chains == chain].mean() for chain in np.unique(chains)]
-    if len(means) < 2:
-        return values.mean(), np.nan
-    errors = (np.std(own, ddof=1) / np.sqrt(len(own)) for own in (values, means))
-    return values.mean(), max(errors)

@@ -62,7 +62,7 @@ class Risk(ManyRuns, today.GoesOn):
 
     @property
     def independent_runs(self) -> bool:
-        return True
+        return not self.goes_on_from_today
 
     def why_no_error(self) -> str:
         return "too few runs bear on it for an honest one. Raise the runs."
@@ -160,7 +160,7 @@ def _from_today(p: Risk, observed: Observed, choices: Choices, runner: Runner) -
             summary["highest_risk"] = found["risk"].mean.max()
         for label, node in reported.items():
             summary |= measured(
-                f"risk_of_{label}", found["risk"].mean[node], found["risk"].error[node]
+                f"risk_of_{label}", found.mean("risk")[node], found.error("risk")[node]
             )
         charts, tables, answers = next_cases.charts(), next_cases.tables(), next_cases.answers()
         yield Result(charts, summary | choices.summary, notes, tables=tables, answers=answers)
@@ -209,7 +209,7 @@ def _risks(p: Risk, network: Network, numbers: Int64Array) -> Tallies:
     return {
         "mean_risk": Tally.of(log.rows["outcomes"] / nodes),
         **groups.tallies(log, shown),
-        "risk": Tally.of_events(runs, sums["outcomes"], batched=False),
+        "risk": Tally.of_events(runs, sums["outcomes"], batched=p.strands > 1),
         "early": Tally.of_events(int(log.is_major.sum()), sums["early"], batched=False),
         "infected": Tally.of_events(runs, sums["infected"], batched=False),
         "times": Tally(runs, sums["times"], sums["squared_times"], batched=False),

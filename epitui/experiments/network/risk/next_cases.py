@@ -59,7 +59,7 @@ class NextCases:
             nodes["group"] = network.groups.names_of(order)
         nodes |= {
             "risk": risk.mean[order],
-            "risk_error": risk.error[order],
+            "risk_error": self.found.error("risk")[order],
             "infected": self._already[order],
         }
         if self.soon:
