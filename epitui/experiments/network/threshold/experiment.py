@@ -27,6 +27,7 @@ from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.studies.catalog import experiment
 from epitui.studies.ensemble import ensemble
 from epitui.studies.kept_rates import Rate
+from epitui.text.display import number
 from epitui.theory import message_passing
 
 #: If `rates` is unset, this many evenly spaced ones are tried.
@@ -137,7 +138,8 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
     def result(found: Averages, theory: list[Series]) -> Result:
         summary = {"predicted_threshold": plan.predicted} | plan.choices.summary
         reported = _reported(plan.p, plan.present, found)
-        return Result(_charts(plan, found, theory), summary | reported, notes)
+        charts, answers = _charts(plan, found, theory), _in_words(plan, found)
+        return Result(charts, summary | reported, notes, answers=answers)
 
     for found in ensemble(runner, plan.p, _measure, plan.p.batch(plan.scenario), numbered=True):
         yield result(found, [])
@@ -270,6 +272,27 @@ def _reported(p: Threshold, present: float | None, found: Averages) -> dict[str,
     return summary
 
 
+def _in_words(plan: _Plan, found: Averages) -> tuple[str, ...]:
+    """Say on which side of which value outbreaks take off, and how large they are at present."""
+    p, rates, chances = plan.p, plan.rates, found.mean("major_share")
+    rises = chances[-1] >= chances[0]  # a larger value may also slow the spread, as recovery does
+    mostly_major = rates[chances > 1 / 2]
+    if len(mostly_major) in (0, len(rates)):
+        kind = "major" if len(mostly_major) else "minor"
+        said = f"Most outbreaks are {kind} at every {p.varied} that was tried."
+    elif rises:
+        said = f"Most outbreaks are major from {p.varied} {number(mostly_major.min())} up."
+    else:
+        said = f"Most outbreaks are major up to {p.varied} {number(mostly_major.max())}."
+    if math.isfinite(plan.predicted):
+        said += f" Theory puts the threshold at {plan.predicted:.3g}."
+    if plan.present not in rates:
+        return (said,)
+    (size,) = found.mean("final_fraction")[rates == plan.present]
+    at_present = f"At the present {number(plan.present)}"
+    return said, f"{at_present}, {size:.0%} {p.outcome_in_words} on average."
+
+
 def _guides(plan: _Plan) -> list[Series]:
     """Return the vertical lines at the predicted threshold and at the present value."""
     guides = []
@@ -308,4 +331,4 @@ def _on_the_prediction(name: str, why_not: str, predicted: float) -> str:
         return f"Theory predicts no threshold or size here, since {why_not}."
     if math.isnan(predicted):
         return f"Theory predicts no threshold: no value of {name} gives a reproduction number of 1."
-    return "On a small network or one with short loops, the real onset is gradual and comes later."
+    return "On a small network or one with short loops, the onset is gradual and spreading harder."
