@@ -177,6 +177,14 @@ class Averages:
         # A few batches can agree by luck, but the scatter of the runs is always there.
         return np.maximum(between_runs, between_batches)
 
+    def margin(self, name: str) -> Any:
+        """Return how far from 0 a mean must lie for a verdict.
+
+        With too few networks to compare, the verdict is one on the networks that were run.
+        """
+        error = self.error(name)
+        return ERRORS_FOR_A_VERDICT * np.where(np.isnan(error), self[name].error, error)
+
     def estimate(self, analysis: Callable[[Means], Any], *only: str) -> tuple[Any, Any]:
         """Return `analysis` of the means, and its jackknife error over the batches.
 

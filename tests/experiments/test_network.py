@@ -242,3 +242,19 @@ def test_a_large_network_shows_its_own_outbreak():
     result = epitui.run("network.watch", network={"kind": "ba", "nodes": 5000}, model="si")
     assert result.summary["reached"] == 5000
     assert result.charts[0].film.groups[:2] == ("first", "1 away")
+
+
+@pytest.mark.parametrize(
+    ("varied", "side"), [("transmission", "major from"), ("recovery", "major up to")]
+)
+def test_threshold_says_on_which_side_outbreaks_take_off(varied, side):
+    values = {"transmission": 0.3}
+    result = epitui.run(
+        "network.threshold", network={"nodes": 300}, values=values, vary=varied, runs=20
+    )
+    assert side in result.answers[0]
+
+
+def test_a_clear_winner_on_one_generated_network_is_not_called_noise():
+    settings = {"network": {"nodes": 300}, "networks": 1, "runs": 60, "shares": [0]}
+    assert "random apart" not in epitui.run("network.control", **settings, doses=30).answers[0]

@@ -71,7 +71,7 @@ def _by_run(p: ScenarioParameters, past: Past, name: str, rows: Int64Array) -> F
 
 def people(count: float) -> str:
     """Return a mean number of people, without false digits."""
-    return f"{count:.1f}".removesuffix(".0") if count < 10 else f"{count:,.0f}"
+    return f"{count:z.1f}".removesuffix(".0") if abs(count) < 10 else f"{count:,.0f}"
 
 
 @dataclass(frozen=True)

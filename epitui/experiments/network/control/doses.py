@@ -7,7 +7,7 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.experiments.network.forecast import people
 from epitui.results import Table, measured
-from epitui.statistics.tally import ERRORS_FOR_A_VERDICT, Averages, Tallies, Tally
+from epitui.statistics.tally import Averages, Tallies, Tally
 from epitui.text.display import counted, listed, number
 
 COLUMNS = {
@@ -64,8 +64,7 @@ class Doses:
         """Say which strategy averts the most, or which ones the runs cannot tell apart."""
         means, errors = self.found.mean("outcomes averted"), self.found.error("outcomes averted")
         best, *others = np.argsort(-means, kind="stable")
-        leads, their_errors = self.found.mean("leads")[best], self.found.error("leads")[best]
-        tied = [own for own in others if not leads[own] > ERRORS_FOR_A_VERDICT * their_errors[own]]
+        tied = [own for own in others if not self._clearly_beats(best, own)]
         noun = f"entries into {self.outcome}" if self.outcome else "cases"
         averted = f"{number(means[best], errors[best])} {noun}"
         if self.doses:
@@ -85,16 +84,16 @@ class Doses:
         means = self.found.mean("outcomes averted")
         best, random = int(means.argmax()), self.strategies.index("random")
         noun = f" entries into {self.outcome}" if self.outcome else ""
-        if means[best] < -ERRORS_FOR_A_VERDICT * self.found.error("outcomes averted")[best]:
+        if means[best] < -self.found.margin("outcomes averted")[best]:
             added = f"{people(-means[best])}{noun or ' infections'}"
             return f"Doses today do harm: even at best, they add {added}."
         said = f"{counted(self.doses, 'dose')} today avert {people(max(means[best], 0))}{noun}"
-        if (
-            not self.found.mean("leads")[best, random]
-            > ERRORS_FOR_A_VERDICT * self.found.error("leads")[best, random]
-        ):
+        if not self._clearly_beats(best, random):
             return f"{said}, and no strategy clearly beats doses at random."
         return f"{said} by {self._name(best)}, and {people(max(means[random], 0))} at random."
+
+    def _clearly_beats(self, one: int, other: int) -> bool:
+        return bool((self.found.mean("leads") > self.found.margin("leads"))[one, other])
 
     def _name(self, place: int) -> str:
         name = self.strategies[place]

@@ -231,7 +231,7 @@ def _reported(p: Control, names: list[str], found: Averages) -> dict[str, float 
 def _on_collective(p: Control, network: Network, found: Averages) -> str:
     if not network.has_pairs:
         return "Acquaintance and collective need a list of pairs, so they are left out."
-    return verdicts.against_hubs(p.all_shares, found.mean(_ADVANTAGE), found.error(_ADVANTAGE))
+    return verdicts.against_hubs(p.all_shares, found.mean(_ADVANTAGE), found.margin(_ADVANTAGE))
 
 
 def _on_the_eligible(p: Control, scenario: Scenario) -> list[str]:

@@ -5,7 +5,6 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.dynamics import immunity
 from epitui.scenario.scenario import Scenario
-from epitui.statistics.tally import ERRORS_FOR_A_VERDICT
 from epitui.text.display import listed
 
 GLOSSARY = (
@@ -50,12 +49,11 @@ def shares_needed(
     return f"{aim}, immunize{among} {', '.join(parts)}."
 
 
-def against_hubs(shares: Array, advantage: Array, errors: Array) -> str:
+def against_hubs(shares: Array, advantage: Array, margin: Array) -> str:
     """Say at which shares collective influence does better or worse than hubs.
 
     `advantage` is how much smaller the final size is by collective influence.
     """
-    margin = ERRORS_FOR_A_VERDICT * errors
     verdicts = {"better": advantage > margin, "worse": advantage < -margin}
     parts = [
         f"{verdict} at {_ranges(shares, where)}"

@@ -22,7 +22,7 @@ from epitui.experiments.network.spans import shares_in_force, spans
 from epitui.models.model import Model
 from epitui.results import Axis, Chart, Ink, Series, Table, measured
 from epitui.scenario.scenario import Scenario
-from epitui.statistics.tally import ERRORS_FOR_A_VERDICT, Averages, Kept, Tallies, Tally
+from epitui.statistics.tally import Averages, Kept, Tallies, Tally
 from epitui.text.display import days, number
 
 _NONE, _ALL = "no measure", "all measures"
@@ -124,24 +124,27 @@ class Averted:
             means, errors = self._averted(count)
             without = self.found.mean(f"variant {count}")[0]
             noun = "cases" if count == "cases" else f"who enter {self.outcome}"
-            averted = number(means[-1], errors[-1])
-            if self.scenario.p.past:
-                averted = people(means[-1])
-                noun = "infections still to come" if count == "cases" else noun
+            averted = self._in_words(means[-1], errors[-1])
+            if self.scenario.p.past and count == "cases":
+                noun = "infections still to come"
             parts.append(f"{averted} of {people(without)} {noun}")
         price = _time_in_words(self.scenario, self.found.mean("variant times")[-1])
         said = f"{subject} {', and '.join(parts)}, for {price} in force (means of all runs)."
         means, errors = self._averted(self._counts[-1])
-        if not abs(means[-1]) > ERRORS_FOR_A_VERDICT * errors[-1]:
+        if not abs(means[-1]) > self.found.margin(f"{self._counts[-1]} averted")[-1]:
             said += " The runs cannot tell that from nothing."
         if labels[-1] != _ALL:
             return (said,)
         alone = [
-            f"{measure.name} {number(means[place], errors[place])}"
+            f"{measure.name} {self._in_words(means[place], errors[place])}"
             for place, measure in enumerate(self.scenario.model.switched_on, 1)
         ]
         noun = f"Of those who enter {self.outcome}" if self.outcome else "Of the cases"
         return said, f"{noun}, each alone averts: {', '.join(alone)}."
+
+    def _in_words(self, mean: float, error: float) -> str:
+        """A forecast is less sure than its mean's error suggests, so it speaks of whole people."""
+        return people(mean) if self.scenario.p.past else number(mean, error)
 
     def charts(self) -> list[Chart]:
         return [self._prevalence(), *map(self._bars, reversed(self._counts))]
