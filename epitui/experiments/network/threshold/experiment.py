@@ -138,7 +138,7 @@ def threshold(p: Threshold, runner: Runner) -> Iterator[Result]:
     def result(found: Averages, theory: list[Series]) -> Result:
         summary = {"predicted_threshold": plan.predicted} | plan.choices.summary
         reported = _reported(plan.p, plan.present, found)
-        charts, answers = _charts(plan, found, theory), _in_words(plan, found)
+        charts, answers = _charts(plan, found, theory), (_in_words(plan, found),)
         return Result(charts, summary | reported, notes, answers=answers)
 
     for found in ensemble(runner, plan.p, _measure, plan.p.batch(plan.scenario), numbered=True):
@@ -272,7 +272,7 @@ def _reported(p: Threshold, present: float | None, found: Averages) -> dict[str,
     return summary
 
 
-def _in_words(plan: _Plan, found: Averages) -> tuple[str, ...]:
+def _in_words(plan: _Plan, found: Averages) -> str:
     """Say on which side of which value outbreaks take off, and how large they are at present."""
     p, rates, chances = plan.p, plan.rates, found.mean("major_share")
     rises = chances[-1] >= chances[0]  # a larger value may also slow the spread, as recovery does
@@ -286,11 +286,10 @@ def _in_words(plan: _Plan, found: Averages) -> tuple[str, ...]:
         said = f"Most outbreaks are major up to {p.varied} {number(mostly_major.max())}."
     if math.isfinite(plan.predicted):
         said += f" Theory puts the threshold at {plan.predicted:.3g}."
-    if plan.present not in rates:
-        return (said,)
-    (size,) = found.mean("final_fraction")[rates == plan.present]
-    at_present = f"At the present {number(plan.present)}"
-    return said, f"{at_present}, {size:.0%} {p.outcome_in_words} on average."
+    if plan.present in rates:
+        (size,) = found.mean("final_fraction")[rates == plan.present]
+        said += f" At {number(plan.present)}, {size:.0%} {p.outcome_in_words} on average."
+    return said
 
 
 def _guides(plan: _Plan) -> list[Series]:
