@@ -141,7 +141,7 @@ def _some_rows(
     """Return a set of values for each chain, as a balanced sample.
 
     Few rows must stand for all, so of many choices this takes the one whose means and spreads
-    are most like the table's.
+    are most like the table's. Of many orders, it takes that in which the strands are most alike.
     """
     if not table:
         return [{}] * CHAINS
@@ -153,7 +153,9 @@ def _some_rows(
     draws = generator(stream(seed, "rows"))
     choices = draws.choice(len(weights), (_CHOICES_OF_ROWS, count), p=weights)
     misses = np.square(moments[choices].mean(axis=1) - weights @ moments).sum(axis=1)
-    rows = choices[misses.argmin()]
+    orders = draws.permuted(np.tile(choices[misses.argmin()], (_CHOICES_OF_ROWS, 1)), axis=1)
+    by_strand = scores[orders.reshape(_CHOICES_OF_ROWS, STRANDS, -1)].mean(axis=2)
+    rows = orders[by_strand.var(axis=1).sum(axis=1).argmin()]
     return [{name: float(column[row]) for name, column in table.items()} for row in rows]
 
 
