@@ -1,12 +1,11 @@
 """R's data files, Parquet and Feather, through the libraries of the extra `formats`."""
 
-import importlib
+import importlib.util
 import re
 from typing import Any
 
-from epitui.errors import InputError, Stopped
-from epitui.running.progress import checkpoint
-from epitui.tables.unpack import check_bytes
+from epitui.errors import InputError
+from epitui.tables.unpack import check_bytes, parsing
 
 _R = re.compile(rb"(RD[XA][23]\r?\n)?(X\n\0\0\0[\x02\x03]|A\r?\n[23]\r?\n\d{6}\s)")
 _PARQUET = (b"PAR1\x15", b"PAR1\x19")
@@ -17,31 +16,24 @@ _BYTES_FOR_A_CELL = 8
 def data_frames(data: bytes) -> dict[str, Any]:
     """Return a file's pandas tables by name. There are none if it is of another format."""
     if _R.match(data):
-        what, library = "an R data file", "rdata"
-    elif data.startswith((*_PARQUET, *_FEATHER)):
-        what, library = "a Parquet or Feather file", "pyarrow"
-    else:
-        return {}
-    checkpoint(doing=f"reading {what}")
-    try:
-        importlib.import_module(library)
-    except ImportError:
+        _require("rdata", "an R data file")
+        from epitui.tables import r_data
+
+        return r_data.data_frames(data)
+    return {"": _read_arrow(data)} if data.startswith((*_PARQUET, *_FEATHER)) else {}
+
+
+def _require(library: str, what: str) -> None:
+    if importlib.util.find_spec(library) is None:
         raise InputError(
             f"this is {what}, which needs the extra `formats`: run `pip install rdata"
             " pyarrow` beside epitui, or `pip install '.[formats]'` in its source folder"
-        ) from None
-    try:
-        return _read_r(data) if library == "rdata" else {"": _read_arrow(data)}
-    except (InputError, Stopped, MemoryError):
-        raise
-    except Exception as error:  # the libraries raise errors of any kind on a damaged file
-        cause = " ".join(str(error).split())[:100] or type(error).__name__
-        raise InputError(
-            f"this is {what} that is damaged, or holds something that is not read ({cause})"
-        ) from None
+        )
 
 
+@parsing("Parquet or Feather file")
 def _read_arrow(data: bytes) -> Any:
+    _require("pyarrow", "a Parquet or Feather file")
     from pyarrow import BufferReader, feather, parquet
 
     if data.startswith(_PARQUET):  # a few bytes can stand for any number of equal cells
@@ -50,9 +42,3 @@ def _read_arrow(data: bytes) -> Any:
     table = (parquet if data.startswith(_PARQUET) else feather).read_table(BufferReader(data))
     # As floats, which is how pandas holds whole numbers with gaps, long ids would be rounded.
     return table.to_pandas(integer_object_nulls=True)
-
-
-def _read_r(data: bytes) -> dict[str, Any]:
-    from epitui.tables import r_data
-
-    return r_data.data_frames(data)

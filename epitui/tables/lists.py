@@ -11,6 +11,7 @@ from epitui.tables.delimited import BLANKS, Delimited, filled_width
 from epitui.tables.fields import ERROR_VALUES, NO, YES, is_count, is_number, plain_whole, words_in
 from epitui.tables.frames import Frame
 from epitui.tables.table import Table
+from epitui.tables.unpack import parsing
 from epitui.text.spreadsheets import restored
 
 #: The last words in the names of a column of labels, the plainest first.
@@ -101,10 +102,8 @@ def _is_header(row: list[str], others: list[list[str]]) -> bool:
 
 
 def _from_json(data: bytes) -> Table:
-    try:
+    with parsing("JSON"):
         found = json.loads(data)
-    except (ValueError, RecursionError):
-        raise InputError("it is not valid JSON") from None
     if isinstance(found, dict) and isinstance(found.get("node"), list):
         found = found["node"]
     is_a_list = isinstance(found, list) and not any(isinstance(item, dict) for item in found)

@@ -12,6 +12,7 @@ from dateutil.tz import tzlocal
 from rdata.parser import RObjectType
 
 from epitui.errors import InputError
+from epitui.tables.unpack import parsing
 
 #: Packages keep their tables in lists, such as `ebola_sim$contacts`, and seldom deeper.
 _DEEPEST_LIST = 2
@@ -21,6 +22,7 @@ _VECTORS = (RObjectType.STR, RObjectType.INT, RObjectType.REAL, RObjectType.LGL)
 _UNITS = {"secs": "s", "mins": "min", "hours": "h", "days": "D", "weeks": "W"}
 
 
+@parsing("R data file")
 def data_frames(data: bytes) -> dict[str, Any]:
     """Return a file's data frames and matrices by name, as pandas tables.
 

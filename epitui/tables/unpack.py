@@ -7,12 +7,12 @@ import lzma
 import re
 import tarfile
 import zipfile
-import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from epitui.errors import InputError
+from epitui.errors import InputError, Stopped
 from epitui.running.file_versions import MOST_BYTES, bytes_seen
 from epitui.running.machine import require_memory
 from epitui.running.progress import checkpoint
@@ -29,7 +29,6 @@ _DOCUMENT_PARTS = {"[Content_Types].xml", "mimetype"}
 _TAR_SIGN = slice(257, 262)
 #: The names of files that accompany the data in an archive, and are ignored.
 _ASIDE = re.compile(r"(?i)\.|readme|licen[cs]e|citation|meta\.|ent\.|.*\.(md|html?|pdf|png)$")
-_DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 #: Packing may be nested this deep, as a .tar.gz in a .zip is.
 _MOST_LAYERS = 3
 _PIECE_BYTES = 1 << 22
@@ -45,6 +44,19 @@ def check_bytes(size: int) -> None:
     require_memory(_COPIES * size)
 
 
+@contextmanager
+def parsing(what: str) -> Iterator[None]:
+    """Make one line of a parser's error. Libraries raise errors of any kind on a damaged file."""
+    checkpoint(doing=f"reading the {what}")
+    try:
+        yield
+    except (InputError, Stopped, MemoryError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:100] or type(error).__name__
+        raise InputError(f"this {what} is damaged, cut short or not supported ({cause})") from None
+
+
 def content(path: Path) -> bytes:
     """Return a file's bytes, with its layers of compression and archiving removed."""
     try:
@@ -55,23 +67,14 @@ def content(path: Path) -> bytes:
             data = _drain(file)
     except OSError as error:
         raise InputError(str(error.strerror).lower()) from None
-    try:
-        for _ in range(_MOST_LAYERS):
-            inner = _inside(data)
-            if inner is None:
-                break
-            data = inner
-    except EOFError:
-        raise InputError("the compressed data is truncated; the file was cut short") from None
-    except _DAMAGE as error:
-        raise InputError(f"the archive is damaged or incomplete ({error})") from None
-    except RuntimeError:
-        raise InputError("the archive is encrypted or oddly packed; unpack it first") from None
+    for _ in range(_MOST_LAYERS):
+        data = _unpacked(data)
     return data
 
 
-def _inside(data: bytes) -> bytes | None:
-    """Return the data with one layer unpacked, or None if they are not packed or are a document."""
+@parsing("file")
+def _unpacked(data: bytes) -> bytes:
+    """Return the data with one layer unpacked, or as they are if they are plain or a document."""
     for sign, opened in _PACKINGS.items():
         if re.match(sign, data):
             return _drain(opened(io.BytesIO(data)))
@@ -80,13 +83,13 @@ def _inside(data: bytes) -> bytes | None:
         sizes = {item.filename: item.file_size for item in archive.infolist() if not item.is_dir()}
         if _DOCUMENT_PARTS & sizes.keys():
             check_bytes(sum(sizes.values()))
-            return None
+            return data
         return _drain(archive.open(_the_one_file(sizes)))
     if data[_TAR_SIGN] == b"ustar" and b"\0" in data[: _TAR_SIGN.start]:
         with tarfile.open(fileobj=io.BytesIO(data)) as bundle:
             sizes = {item.name: item.size for item in bundle if item.isfile()}
             return _drain(bundle.extractfile(_the_one_file(sizes)))
-    return None
+    return data
 
 
 def _the_one_file(sizes: dict[str, int]) -> str:

@@ -17,6 +17,7 @@ from epitui.errors import InputError
 from epitui.running.progress import checkpoint
 from epitui.tables import workbook_process
 from epitui.tables.fields import as_field
+from epitui.tables.unpack import parsing
 
 #: The signatures of a zip archive that unpacking has left whole, and the container of Excel 97.
 SIGNS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -60,10 +61,8 @@ def sheets_of(data: bytes) -> list[Worksheet]:
             ranges += [_Range(name, top, bottom, column) for (top, column), (bottom, _) in merged]
         if len(sheets) == len(listed):
             break
-    try:
+    with parsing("workbook"):
         ranges += _from_the_markup(data) if data.startswith(b"PK") else []
-    except (SyntaxError, ValueError, KeyError, zipfile.BadZipFile) as error:
-        raise InputError(f"this workbook is damaged ({error})") from None
     rows_of = {sheet.name: sheet.rows or {} for sheet in sheets}
     for own in ranges:
         rows = rows_of.get(own.sheet, {})

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epitui.errors import InputError, Stopped
+from epitui.errors import InputError
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
 from epitui.running.progress import checkpoint
 from epitui.tables.fields import as_field, quoted, tidy
+from epitui.tables.unpack import parsing
 
 #: By role, the attribute names that have that role in these formats.
 _OWN_NAMES = {"weight": ("weight", "value"), "time": ("start", "timestamp"), "end": ("end",)}
@@ -82,13 +83,8 @@ def read_gml(data: bytes, options: Options) -> Links:
             checkpoint(doing="reading GML")
             yield line
 
-    try:
+    with parsing("GML"):
         graph = networkx.parse_gml(lines(), label=None)
-    except (Stopped, MemoryError):
-        raise
-    except Exception as error:  # networkx raises errors of any kind on a damaged file
-        cause = " ".join(str(error).split())[:100]
-        raise InputError(f"this GML is cut short or damaged ({cause})") from None
     names = [own.pop("label", None) or own.pop("name", None) for own in graph.nodes.values()]
     links = of_networkx(graph, "GML")
     links.name_nodes([tidy(as_field(name)) for name in names])

@@ -13,6 +13,7 @@ from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
 from epitui.running.progress import checkpoint
 from epitui.tables.fields import is_number
+from epitui.tables.unpack import parsing
 
 _FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
 _TIMES = ("start", "end", "timestamp")
@@ -57,16 +58,14 @@ def read(data: bytes, options: Options) -> Links:
     return links
 
 
+@parsing("XML")
 def _parsed(data: bytes) -> Element:
     """Return the document, without the namespaces of its tags."""
     if b"<!ENTITY" in data:
         raise InputError("it declares XML entities, which can expand without limit and are refused")
-    try:
-        for _, element in ElementTree.iterparse(io.StringIO(data.decode().lstrip())):
-            checkpoint(doing="reading XML")
-            element.tag = element.tag.rpartition("}")[2]
-    except ElementTree.ParseError as error:
-        raise InputError(f"the XML is damaged or cut short ({error})") from None
+    for _, element in ElementTree.iterparse(io.StringIO(data.decode().lstrip())):
+        checkpoint(doing="reading XML")
+        element.tag = element.tag.rpartition("}")[2]
     return element
 
 

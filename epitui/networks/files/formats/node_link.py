@@ -1,6 +1,7 @@
 """JSON: node-link data as networkx, D3, vis.js and Cytoscape write it, or a list of links."""
 
 import json
+import re
 from typing import Any
 
 from epitui.errors import InputError
@@ -8,16 +9,15 @@ from epitui.networks.files.formats import edge_list
 from epitui.networks.files.formats.declared import Edge, Node, links_of
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.running.progress import checkpoint
 from epitui.tables.fields import as_field
 from epitui.tables.frames import Frame
+from epitui.tables.unpack import parsing
 
 JsonObject = dict[str, Any]
 _NOT_A_NETWORK = "this JSON is no network: it needs a list of nodes and one of links or edges"
 
 
 def read(data: bytes, options: Options) -> Links:
-    checkpoint(doing="reading JSON")
     document = _parsed(data)
     if isinstance(document, dict):
         document = document.get("elements") or document
@@ -40,18 +40,12 @@ def read(data: bytes, options: Options) -> Links:
     return _node_link(nodes, _records(links), document.get("directed"))
 
 
+@parsing("JSON")
 def _parsed(data: bytes) -> Any:
-    try:
-        return json.loads(data)
-    except json.JSONDecodeError as error:
-        if error.msg == "Extra data" and data.lstrip().startswith(b"{"):  # a record on each line
-            lines = [line for line in data.splitlines() if line.strip()]
-            return _parsed(b"[" + b",\n".join(lines) + b"]")
-        raise InputError(
-            f"line {error.lineno} is not valid JSON ({error.msg}); it is damaged or cut short"
-        ) from None
-    except (RecursionError, ValueError):
-        raise InputError("this JSON is nested too deeply, or has too long a number") from None
+    has_a_record_on_each_line = re.match(rb"\s*\{.*\}\s*\n\s*\{", data)
+    if has_a_record_on_each_line:
+        return [json.loads(line) for line in data.splitlines() if line.strip()]
+    return json.loads(data)
 
 
 def _records(items: Any) -> list[JsonObject]:

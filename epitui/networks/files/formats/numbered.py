@@ -16,6 +16,7 @@ from epitui.running.progress import checkpoint
 from epitui.tables.delimited import BLANKS, Delimited
 from epitui.tables.fields import is_count
 from epitui.tables.table import Table
+from epitui.tables.unpack import parsing
 from epitui.text.display import counted
 
 KONECT = re.compile(
@@ -108,15 +109,11 @@ def _rows(what: str, text: Delimited, ends: Ends, marked: dict[str, int]) -> Lin
 
 def read_market(data: bytes, options: Options) -> Links:
     data = MARKET.sub(b"%%MatrixMarket", data, count=1)  # some publishers write a single %
-    try:
+    with parsing("Matrix Market file"):
         rows, columns, entries, _, _, symmetry = scipy.io.mminfo(io.BytesIO(data))
         check_size(max(rows, columns))
         check_whole(entries if symmetry == "general" else entries // 2, data.count(b"\n"))
         matrix = scipy.sparse.coo_array(scipy.io.mmread(io.BytesIO(data.rstrip() + b"\n")))
-    except InputError:
-        raise
-    except (ValueError, OverflowError, RuntimeError) as error:
-        raise InputError(f"this Matrix Market file is damaged or cut short ({error})") from None
     if rows != columns and options.format != "incidence":
         raise InputError(
             f"the matrix is {rows:,} by {columns:,}, not square; if its rows and columns are"
@@ -125,12 +122,8 @@ def read_market(data: bytes, options: Options) -> Links:
     if symmetry != "general":
         matrix = scipy.sparse.tril(matrix)
     nodes = np.arange(1, max(rows, columns) + 1, dtype=np.int32)
-    links = Links.of(
-        "Matrix Market",
-        nodes,
-        np.column_stack([matrix.row, matrix.col]),
-        {"weight": matrix.data.real},
-    )
+    pairs = np.column_stack([matrix.row, matrix.col])
+    links = Links.of("Matrix Market", nodes, pairs, {"weight": matrix.data.real})
     links.declare_direction(symmetry == "general")
     if options.format == "incidence":
         links.separate_sides(rows, columns)
@@ -155,12 +148,7 @@ def read_metis(data: bytes, options: Options) -> Links:
     check_size(nodes, declared)
     check_whole(declared, len(arcs) // 2)
     numbers = np.arange(1, nodes + 1, dtype=np.int32)
-    links = Links.of(
-        "METIS",
-        numbers,
-        np.array(arcs) - 1,
-        {"weight": np.array(weights, float)} if weights else {},
-    )
+    links = Links.of("METIS", numbers, np.array(arcs) - 1, {"weight": weights} if weights else {})
     links.declare_direction(False)
     return links
 
