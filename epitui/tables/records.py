@@ -1,5 +1,6 @@
 """Finds the header of a table, below any titles, and reads a file with a row for each thing."""
 
+import re
 from collections.abc import Callable
 from os.path import expanduser
 from pathlib import Path
@@ -18,10 +19,14 @@ from epitui.tables.table import Table
 
 #: Whether a row is the header, given the rows below it. Only the caller knows what data look like.
 IsHeader = Callable[[list[str], list[list[str]]], bool]
+#: A unit in brackets, or the rule under the header of a table in Markdown.
+_UNIT = re.compile(r"[(\[][^\d]*[)\]]|:?-+:?|")
 
 
 def below(grid: Table, first: int, header: list[str] | None = None) -> Table:
     """Return the rows of a grid of text from `first` on, under the names in `header`."""
+    if header and grid.width > 1 and first < len(grid):
+        first += 1 if all(map(_UNIT.fullmatch, grid.sample[first])) else 0
     frame = grid.frame.iloc[first:]
     names = header[: filled_width(header)] if header else []
     width = len(frame.columns)
@@ -40,6 +45,12 @@ def _numbers_its_rows(table: Table) -> bool:
         return False
     is_apart = firsts[0] in ("0", "1") or not any(map(is_number, table.sampled(1)))
     return is_apart and bool((np.diff(np.array(firsts, float)) > 0).all())
+
+
+def refuse_long_rows(table: Table, text: Delimited) -> None:
+    if table.names and table.width > len(table.names) and text.separator != BLANKS:
+        advice = "beyond the header; put quotes around a label that holds the separator"
+        table.refuse(table.width - 1, np.array(table.texts(table.width - 1)) != "", advice)
 
 
 def table_of(text: Delimited, is_header: IsHeader) -> Table:

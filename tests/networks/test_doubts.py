@@ -197,3 +197,104 @@ def test_a_large_place_called_zero_is_asked_about_and_a_person_called_zero_stays
     assert read(content, places=("class",), missing=("none",)).links == 30
     even = table("id,class", [(n, n // 3) for n in range(12)])
     assert read(even, places=("class",)).links == 12
+
+
+def pupils(code, classes=("1a", "1b", "2a"), others=12):
+    """Three classes of three, which make 9 links, and others whose class is the code."""
+    return table("id,class", enumerate([*classes * 3, *[code] * others], 100))
+
+
+@pytest.mark.parametrize("code", ["n/a", "N.A.", "-", "–", "none", "not in school", "-1", "?"])
+def test_what_plainly_means_no_place_is_none(code):
+    network = read(pupils(code), places=("class",))
+    assert (network.nodes, network.links) == (21, 9)
+
+
+@pytest.mark.parametrize(
+    ("code", "classes", "others"),
+    [
+        ("99", ("1", "2", "3"), 2),
+        ("999", ("1a", "1b", "2a"), 2),
+        ("-9", ("1", "2", "3"), 2),
+        ("x", ("A", "B", "C"), 2),
+        ("X", ("A", "B", "C"), 12),
+        ("grown up", ("1a", "1b", "2a"), 12),
+    ],
+)
+def test_what_may_mean_no_place_is_asked_about(code, classes, others):
+    content = pupils(code, classes, others)
+    with pytest.raises(epitui.InputError, match=f"'{code}' in column 'class' may mean no place"):
+        read(content, places=("class",))
+    assert read(content, places=("class",), missing=(code,)).links == 9
+    assert read(content, places=("class",), missing=("none",)).links > 9
+
+
+@pytest.mark.parametrize(
+    ("name", "classes"), [("X", ("A", "B", "C")), ("99", ("97", "98", "100")), ("No 4", "123")]
+)
+def test_a_place_that_is_named_like_the_others_is_one(name, classes):
+    assert read(pupils(name, classes, others=3), places=("class",)).links == 12
+
+
+def test_one_code_that_is_given_does_not_hide_another_or_a_person():
+    content = table("id,class", enumerate([*"123" * 3, 98, 98, 99, 99], 90))
+    with pytest.raises(epitui.InputError, match="'98' in column 'class'"):
+        read(content, places=("class",), missing=("99",))
+    network = read(content, places=("class",), missing=("98", "99"))
+    assert (network.nodes, network.links) == (13, 9)
+
+
+HOMES = "name,age,household\nann,41,h1\nbo,9,h1\ncy,9,h2\ndee,70,h2\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"{HOMES}Total: 4 people,,\nMean,32,\n",
+        f"{HOMES}(4 rows)\n",
+        HOMES.replace("\n", "\n,(years),\n", 1),
+        HOMES.replace("cy", "name,age,household\ncy"),
+    ],
+)
+def test_the_trimmings_of_a_roster_are_no_people(content):
+    assert described(read(content, places=("household",))) == "ann-bo cy-dee"
+
+
+def test_a_roster_of_words_without_a_header_keeps_its_first_row():
+    assert described(read("ann,red\nbo,red\ncy,blue\n", places=("2",))) == "ann-bo cy"
+
+
+@pytest.mark.parametrize(
+    ("content", "finding"),
+    [
+        (f"{HOMES}ann,6,h2\n", "repeats its values, as on line 6"),
+        (f"{HOMES}Source: the district office\n", "may be a remark"),
+        (f"{HOMES}Lee, Ed,6,h2\n", "beyond the header"),
+        (f"{HOMES}ed,6,#REF!\n", "#REF!"),
+        (f"{HOMES}ed,6,h1;h2\n", "may name several"),
+        (table("id,household", [(n, "" if n % 2 else f"h{n}") for n in range(24)]), "as above"),
+        (
+            table("id,ea,household", [(n, *row[:2]) for n, row in enumerate(VILLAGES)]),
+            r"places=ea\+household",
+        ),
+    ],
+)
+def test_an_odd_roster_is_asked_about(content, finding):
+    with pytest.raises(epitui.InputError, match=finding):
+        read(content, places=("household",))
+
+
+def test_a_person_may_have_a_row_for_each_of_their_places():
+    content = "person,age,club\na,9,chess\na,9,choir\nb,8,chess\nc,7,choir\n"
+    assert described(read(content, places=("club",))) == "a-b a-c"
+
+
+def test_stays_that_are_read_as_a_roster_name_the_setting_for_their_times():
+    content = "patient,ward,admitted,discharged\na,n,2024-03-01,2024-03-02\n"
+    assert "network.time=admitted" in " ".join(read(content, places=("ward",)).notes)
+
+
+def test_attributes_join_by_the_ids_and_not_by_the_numbers_of_their_rows():
+    Path("people.csv").write_text("No.,id,age\n1,3,30\n2,1,10\n3,2,20\n")
+    network = read("1 2\n2 3\n", attributes="people.csv")
+    assert network.attributes["age"].as_numbers().tolist() == [10, 20, 30]

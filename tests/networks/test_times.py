@@ -232,3 +232,21 @@ def test_a_year_of_two_digits_that_may_come_first_is_asked_about():
 def test_every_spelling_of_dates_gives_the_same_days(style):
     cells = [f'"{(START + timedelta(days=n)).strftime(style)}"' for n in (0, 1, 40, 20)]
     assert hours(read(timed(*cells), time="time")) == [(0, 24), (24, 48), (480, 504), (960, 984)]
+
+
+@pytest.mark.parametrize(
+    ("header", "length"),
+    [
+        *((own, "2024-03-01 10:00") for own in ("time_in,time_out", "first_seen,last_seen")),
+        *((own, "2024-03-01 10:00") for own in ("arrival,departure", "onset,offset")),
+        *((own, "120") for own in ("time,length_min", "time,contact_minutes")),
+    ],
+)
+def test_a_column_that_is_named_as_the_end_or_the_length_is_used(header, length):
+    content = timed(f"2024-03-01 08:00,{length}", header=header)
+    assert hours(read(content, time=header.split(",")[0])) == [(0, 2)]
+
+
+def test_times_of_rows_that_are_no_contacts_are_refused():
+    with pytest.raises(epitui.InputError, match="no row is a contact"):
+        read("case,infector,date\n1,,\n2,,\n", time="date")

@@ -1,6 +1,5 @@
 """Puts the network together, and says what was read and what was dropped."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,25 +11,17 @@ from epitui.networks.files.contacts import offers, people, selection, times, val
 from epitui.networks.files.links import NOBODY, Links, check_size
 from epitui.networks.files.options import Options
 from epitui.networks.network import Network
-from epitui.tables.frames import Frame
 from epitui.text.display import counted, listed
 
 
-def assemble(
-    links: Links,
-    options: Options,
-    name: str,
-    notes: Sequence[str] = (),
-    attributes: Frame | None = None,
-) -> Network:
+def assemble(links: Links, options: Options, name: str) -> Network:
     """Build the `Network` with the weights, times and groups that the options ask for.
 
     Its notes say what was read and dropped, what looks wrong, and what else the file may hold.
     """
     if options.time and not (options.end or options.duration or options.contact_length):
         options = times.with_the_files_lengths(links, options)
-    source = people.AttributeSource(options, attributes)
-    labels.settle_spellings(links, source)
+    labels.settle_spellings(links, options)
     if options.where:
         selection.select(links, options.where)
     if len(links.labels) == 0:
@@ -38,14 +29,13 @@ def assemble(
     check_size(len(links.labels), len(links.pairs))
     if not options.places:
         doubts.ask(links, options)
-    if options.add_nodes:
-        people.add_listed_nodes(links, source)
-    links.notes[:0] = notes
-    return (rosters.network_of if options.places else _network_of)(links, source, name)
+    if options.add_nodes and options.attributes:
+        people.add_listed_nodes(links, options)
+    return (rosters.network_of if options.places else _network_of)(links, options, name)
 
 
-def _network_of(links: Links, source: people.AttributeSource, name: str) -> Network:
-    options, notes = source.options, links.notes
+def _network_of(links: Links, options: Options, name: str) -> Network:
+    notes = links.notes
     sources, targets = links.pairs.T
     is_link = (sources != NOBODY) & (targets != NOBODY)
     is_loop = is_link & (sources == targets)
@@ -76,36 +66,16 @@ def _network_of(links: Links, source: people.AttributeSource, name: str) -> Netw
         notes += [f"Its layers are {listed(list(layers.texts))}.", *layers.notes("the layers")]
     else:
         network = connect(len(links.labels), contacts)
-    network = replace(network, labels=links.labels, ids=links.ids)
-    network, on_people = people.described(network, links, source)
-    notes += on_people
+    network = people.described(network, links, options)
     repeats = int(is_link.sum()) - (network.layers or network).arcs.links
-    what = _what_was_read(name, links, options, network)
-    what += _what_was_dropped(options, loops=int(is_loop.sum()), repeats=repeats)
-    return replace(network, notes=(what, *notes, *offers.note(links, options, repeats)))
-
-
-def _what_was_read(name: str, links: Links, options: Options, network: Network) -> str:
     noun = "directed link" if options.directed else "link"
-    said = (
-        f"Read {name} as {links.what}: {counted(network.nodes, 'node')} and"
-        f" {counted(network.arcs.links, noun)}"
-    )
-    ignored = []
-    if not options.directed:
-        ignored.append("direction")
-    if not options.weight:
-        ignored.append("weights")
-    return f"{said}, ignoring {listed(ignored)}." if ignored else f"{said}."
-
-
-def _what_was_dropped(options: Options, loops: int, repeats: int) -> str:
-    if options.time or repeats < 0:  # rows are then contacts, or go both ways
-        repeats = 0
-    said = ""
-    if loops:
-        said += f" Dropped {counted(loops, 'loop')}."
-    if repeats:
+    size = f"{counted(network.nodes, 'node')} and {counted(network.arcs.links, noun)}"
+    uses = {"direction": options.directed, "weights": options.weight}
+    ignored = listed([what for what, is_used in uses.items() if not is_used])
+    said = f"Read {name} as {links.what}: {size}" + (f", ignoring {ignored}." if ignored else ".")
+    if is_loop.any():
+        said += f" Dropped {counted(is_loop.sum(), 'loop')}."
+    if repeats > 0 and not options.time:  # with times, rows are contacts and not links
         repeat = "repeated link" if options.directed else "repeated or reversed link"
         said += f" Merged {counted(repeats, repeat)}."
-    return said
+    return replace(network, notes=(said, *notes, *offers.note(links, options, repeats)))

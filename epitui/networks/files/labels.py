@@ -8,7 +8,7 @@ import pandas as pd
 
 from epitui.arrays import BoolArray
 from epitui.errors import Unsettled, setting
-from epitui.networks.files.contacts.people import AttributeSource
+from epitui.networks.files.contacts import node_tables
 from epitui.networks.files.links import JOINT, NOBODY, Ends, Links
 from epitui.networks.files.options import NONE_MISSING, Options
 from epitui.tables import fields
@@ -20,8 +20,7 @@ from epitui.text.spreadsheets import restored
 #: What stands in for R's NA, which only its lack of quotes tells from a label.
 SURELY_MISSING = "<NA>"
 _PLAIN_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\0)*+")
-_FOOTER = re.compile(r"(?i)\W*(mean|average|eof|end( of \w+)?|\d+ rows?|total\b.*)\W*|[-=]{3,}|-1")
-_MOST_FOOTERS = 3
+MOST_FOOTERS = 3
 #: A word such as NA means nobody if it stands this often in one column, and never in the other.
 _LEAST_ONE_SIDED_ROWS = 3
 #: A file with more negative labels than this numbers its nodes that way.
@@ -65,11 +64,11 @@ def _drop_headers_and_footers(links: Links) -> None:
     header = [table.name(links.ends.source[0]), table.name(links.ends.target[0])]
     if all(header) and not is_number(header[0]):
         pairs[(texts == header[0])[pairs[:, 0]] & (texts == header[1])[pairs[:, 1]]] = NOBODY
-    for row in range(len(pairs) - 1, max(len(pairs) - 1 - _MOST_FOOTERS, 0), -1):
+    for row in range(len(pairs) - 1, max(len(pairs) - 1 - MOST_FOOTERS, 0), -1):
         own = [node for node in pairs[row] if texts[node]]
         cells = list(filter(None, table.rows([row])[0]))
         marks = [*cells[:1], *texts[own]]
-        has_a_mark = any(map(fields.TOTAL.fullmatch, marks)) or any(map(_FOOTER.fullmatch, marks))
+        has_a_mark = "-1" in marks or any(map(fields.FOOTER.fullmatch, marks))
         is_a_footer = has_a_mark or (len(own) < 2 and _has_a_sum(table, row))
         if not is_a_footer or np.isin(pairs[:row], own).any():
             break
@@ -164,9 +163,9 @@ def _drop(links: Links, is_nobody: BoolArray) -> None:
     )
 
 
-def settle_spellings(links: Links, source: AttributeSource) -> None:
+def settle_spellings(links: Links, options: Options) -> None:
     """Merge labels that differ only in case, width, spaces or a last dot; or ask whether to."""
-    choice = source.options.spellings
+    choice = options.spellings
     if choice == "different" or not links.has_free_columns or isinstance(links.labels, np.ndarray):
         return
     folded = unicodedata.normalize("NFKC", "\0".join([*links.labels, ""])).casefold()
@@ -180,6 +179,6 @@ def settle_spellings(links: Links, source: AttributeSource) -> None:
         _merge(links, keys)
         links.notes.append(f"Merged {len(twins):,} labels, as where {finding}.")
         return
-    table = source.joined_to(links.as_unlinked())
-    if table is None or not set(table.nodes).issuperset(twins):
+    table = options.attributes and node_tables.read("attributes", links, options)
+    if not (table and table.listed.issuperset(twins)):  # a row for each settles it
         raise Unsettled(finding, "spellings", ["same", "different"], "for the nodes they name")

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from epitui.arrays import Array, BoolArray, IntArray
 from epitui.errors import InputError
-from epitui.networks.network import Network
+from epitui.networks.files.names import meaning
 from epitui.running.machine import require_memory
+from epitui.tables.frames import Frame
 from epitui.tables.table import Table
 
 NodeLabels = Sequence[str] | NDArray[np.integer]
@@ -57,6 +58,8 @@ class Links:
     node_attributes: dict[str, Sequence[str]] = field(default_factory=dict)
     #: Whether the columns of nodes were found, and not declared, so that the user may change them.
     has_free_columns: bool = False
+    #: The data frames that were given from Python as "groups" or "attributes", in place of files.
+    given: dict[str, Frame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @classmethod
@@ -75,14 +78,19 @@ class Links:
     def node_columns(self) -> set[int]:
         return {*self.ends.source, *self.ends.target}
 
+    @property
+    def spare_columns(self) -> list[int]:
+        return sorted(set(range(self.table.width)) - self.node_columns)
+
+    def columns_for(self, role: str) -> list[int]:
+        """Return the column that the format marks for a role, or else those named for it."""
+        if role in self.marked_columns:
+            return [self.marked_columns[role]]
+        return [own for own in self.spare_columns if meaning(self.table.name(own)) == role]
+
     def rows_of_each_node(self) -> list[Array]:
         """Return how often each node is the source, and how often the target."""
         return [np.bincount(side + 1, minlength=len(self.labels) + 1)[1:] for side in self.pairs.T]
-
-    def as_unlinked(self) -> Network:
-        """Return its nodes as a network without links, in which to look labels up."""
-        indptr = np.zeros(len(self.labels) + 1, np.int32)
-        return Network(indptr, np.empty(0, np.int32), self.labels, self.ids)
 
     def declare_direction(self, directed: bool) -> None:
         self.two_way = np.broadcast_to(not directed, len(self.pairs))

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from enum import Enum, auto
+from enum import StrEnum, auto
 from itertools import permutations, zip_longest
 
 from epitui.tables.fields import is_number, words_in
 
 
-class Meaning(Enum):
+class Meaning(StrEnum):
+    """A role. Those from `WEIGHT` to `DURATION` are spelled as their options are."""
+
     #: The source in a list of cases.
     INFECTOR = auto()
     SOURCE = auto()
@@ -69,10 +71,11 @@ _PATTERNS = {
     Meaning.NODE: f"(id)?({_PEOPLE}){_SUFFIX}",
     Meaning.WEIGHT: "weights?|w|strength|counts?|len|frequency|freq|value|gewicht"
     "|(n|num|numberof)(contacts|meetings|calls|messages|interactions)",
-    Meaning.END: "(end(s|ed)?|stop|finish|discharged?)(at|day|date|(date)?time|timestamp|ts)?"
-    "|(time|date|t)(end|stop)|terminus|until",
+    Meaning.END: "(end(s|ed?)?|stop|finish|discharged?)(at|day|date|(date)?time(stamp)?|ts)?"
+    "|(time|date|t|contact)(end|stop)|(time|date|check)out|terminus|until|lastseen",
     Meaning.TIME: "t|ts|at|time.*|date.*|.*(time|timestamp|date)|day|step|onset|start|begin|zeit",
-    Meaning.DURATION: "duration.*|dauer|(contact|call)(duration|length).*|minutes|hours",
+    Meaning.DURATION: "duration.*|dauer|(contact|call)(duration|length).*|minutes|mins|hours"
+    "|(dur|length|contact)(min(ute)?|sec(ond)?|hour)s?",
     Meaning.OTHER: "type|label|age|sex|gender|index|generation|run|rssi|unnamed0",
 }
 #: Where people meet, or what they have in common. These are numbered apart from the people.

@@ -11,8 +11,7 @@ from epitui.networks.files import labels, reading
 from epitui.networks.files.formats.declared import of_networkx
 from epitui.networks.files.links import Links
 from epitui.networks.files.options import Options
-from epitui.tables.fields import as_field, tidy
-from epitui.tables.frames import frame_of
+from epitui.tables.frames import Frame, frame_of
 
 
 def links_of(data: Any, options: Options) -> Links:
@@ -42,16 +41,11 @@ def _lists_neighbors(data: Any) -> bool:
     return any(data.values())
 
 
-def groups_of(given: Any) -> dict[str, str]:
-    """Return each label's group, from a dict or a pandas Series, or from a table of two columns."""
+def table_of_groups(given: Any) -> Frame:
+    """Return the table of a dict or a pandas Series from label to group, or a table as it is."""
     if not hasattr(given, "columns") and hasattr(given, "items"):
-        return {tidy(as_field(label)): tidy(as_field(group)) for label, group in given.items()}
-    frame = frame_of(given)
-    if frame is None:
-        raise InputError("network.groups must be a name, a path, a dict or a table")
-    if 2 not in (frame.width, frame.width - frame.index_width):
-        raise InputError("a table of groups needs two columns: the labels, and their groups")
-    return dict(zip(frame.texts(frame.width - 2), frame.texts(frame.width - 1), strict=True))
+        given = [{"node": label, "group": group} for label, group in given.items()]
+    return Frame.of(given)
 
 
 def _from_matrix(matrix: Any) -> Links:

@@ -65,7 +65,9 @@ def read(path: Path, options: Options) -> Network:
     """Return the network in a file. Errors and questions start with its path."""
     with about(path):
         content, notes = content_of(path, options)
-        return assemble(links_of(content, options, path), options, path.name, notes)
+        links = links_of(content, options, path)
+        links.notes[:0] = notes
+        return assemble(links, options, path.name)
 
 
 def content_of(path: Path, options: Options) -> tuple[Content, list[str]]:

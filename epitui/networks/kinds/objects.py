@@ -2,7 +2,7 @@
 
 import hashlib
 import weakref
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from epitui.errors import InputError
@@ -38,17 +38,12 @@ class Loan:
         from epitui.tables.frames import Frame
 
         links = objects.links_of(self.data, options)
-        notes = []
         if options.groups == GIVEN:
-            group_of = objects.groups_of(self.groups)
-            labels = [str(label) for label in links.labels]
-            links.node_attributes[GIVEN] = [group_of.get(label, "") for label in labels]
-            if strangers := len(group_of.keys() - set(labels)):
-                notes.append(f"Not in the network: {strangers:,} of the nodes with a group.")
+            links.given["groups"] = objects.table_of_groups(self.groups)
+        if options.attributes == GIVEN:
+            links.given["attributes"] = Frame.of(self.attributes)
         names = {"networkx": "the graph", "adjacency": "the matrix"}
-        attributes = Frame.of(self.attributes) if options.attributes == GIVEN else None
-        network = assemble(links, options, names.get(links.what, "the table"), (), attributes)
-        return replace(network, notes=(*network.notes, *notes))
+        return assemble(links, options, names.get(links.what, "the table"))
 
     def lend(self, options: Options) -> str:
         """Register this loan, and return the checksum under which `Object` finds it."""

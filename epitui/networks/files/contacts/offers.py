@@ -34,11 +34,11 @@ def together(links: Links, options: Options) -> dict[str, str]:
 def _suggestions(links: Links, options: Options) -> dict[str, str]:
     """Return a value for each unset option that the format, or a column's name, suggests."""
     table = links.table
-    marked = {column: Meaning[role.upper()] for role, column in links.marked_columns.items()}
+    marked = {column: Meaning(role) for role, column in links.marked_columns.items()}
     taken = {options.weight, options.time, options.end, options.duration}
     found = {"directed": "yes"} if _has_directions(links) else {}
     unnamed, words = [], {}
-    for column in sorted(set(range(table.width)) - links.node_columns):
+    for column in links.spare_columns:
         cells, key = set(table.sampled(column)), table.key(column)
         role = marked.get(column) or meaning(table.name(column))
         is_a_number = all(map(is_number, cells))
@@ -47,7 +47,7 @@ def _suggestions(links: Links, options: Options) -> dict[str, str]:
             continue
         if role in (Meaning.END, Meaning.DURATION) and options.time:
             if not (options.end or options.duration or found.keys() & {"end", "duration"}):
-                found[role.name.lower()] = key
+                found[role.value] = key
         elif role is Meaning.TIME or moments.holds_dates(table, column):
             found.setdefault("time", key)
         elif may_weigh and role in (Meaning.WEIGHT, Meaning.DURATION):

@@ -1,50 +1,36 @@
 """Gives a network's nodes their attributes and their groups."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
+from epitui.arrays import Array
+from epitui.errors import InputError, Unsettled, about, unknown
 from epitui.networks import attributes
-from epitui.networks.files.contacts import groups, node_tables
-from epitui.networks.files.contacts.node_tables import NodeTable
-from epitui.networks.files.links import Links
+from epitui.networks.arcs import NO_GROUP, Groups
+from epitui.networks.files.contacts import node_tables
+from epitui.networks.files.links import NOBODY, Links
 from epitui.networks.files.options import NONE_MISSING, Options
 from epitui.networks.network import Network
-from epitui.tables.column import Column
-from epitui.tables.fields import name_in_formulas
-from epitui.tables.frames import Frame
+from epitui.results import WarningNote
+from epitui.running.file_versions import stamp
+from epitui.tables.column import EMPTY, Column
+from epitui.tables.fields import is_count, name_in_formulas
 from epitui.text.display import counted, listed
 
 _MOST_NAMED = 12
+_GROUP_NAME = re.compile(
+    r"(?i).*(group|role|class|dep(artmen)?t|team|ward|unit|categor|communit|household|status).*"
+)
 
 
-@dataclass(frozen=True)
-class AttributeSource:
-    """The file that `network.attributes` names, or the data frame that was given for it."""
-
-    options: Options
-    frame: Frame | None = None
-
-    @property
-    def name(self) -> str:
-        return (
-            "The table of attributes"
-            if self.frame is not None
-            else Path(self.options.attributes or "").name
-        )
-
-    def joined_to(self, network: Network) -> NodeTable | None:
-        if self.frame is not None:
-            return node_tables.of_a_frame(self.frame, network)
-        if self.options.attributes:
-            return node_tables.of_a_file(self.options.attributes, self.options, network)
-        return None
-
-
-def add_listed_nodes(links: Links, source: AttributeSource) -> None:
+def add_listed_nodes(links: Links, options: Options) -> None:
     """Make nodes, without links, of the people whom only the table of attributes names."""
-    table = source.joined_to(links.as_unlinked())
-    if added := table.strangers if table else []:
+    if added := node_tables.read("attributes", links, options).strangers:
         links.labels = [*map(str, links.labels), *added]
         links.ids = None if links.ids is None else [*links.ids, *added]
         for name, values in links.node_attributes.items():
@@ -53,41 +39,95 @@ def add_listed_nodes(links: Links, source: AttributeSource) -> None:
 
 
 def described(
-    network: Network, links: Links, source: AttributeSource, own: Mapping[str, Column] | None = None
-) -> tuple[Network, list[str]]:
-    """Return the network with its attributes and groups, and notes. A roster has its `own`.
+    network: Network, links: Links, options: Options, own: Mapping[str, Column] | None = None
+) -> Network:
+    """Return the network with its labels, attributes and groups. A roster has its `own` attributes.
 
     If no groups are asked for, a table's ages give them.
     """
-    options = source.options
-    notes = []
-    tabled = dict(own or {})
-    if table := source.joined_to(network):
+    network, tabled = replace(network, labels=links.labels, ids=links.ids), dict(own or {})
+    if options.attributes:
+        table = node_tables.read("attributes", links, options)
         tabled |= table.attributes(network.nodes)
-        notes += table.notes(source.name, network, options)
+        is_given = "attributes" in links.given
+        name = "The table of attributes" if is_given else Path(options.attributes).name
+        links.notes += table.notes(name, network, options)
     of_the_format = {
         name_in_formulas(name): Column.of_texts(values)
         for name, values in links.node_attributes.items()
-        if len(values) == network.nodes
     }
-    tabled = _cleaned(tabled, options)
-    network = replace(network, attributes=_cleaned(of_the_format, options) | tabled)
+    known, groups = _cleaned(of_the_format | tabled, options), None
     if options.groups:
-        found, further, group_notes = groups.read(links, options, network)
-        group = Column.of_texts(found.names).at(found.of_node)
-        known = _cleaned(further, options) | dict(network.attributes) | {"group": group}
-        network = replace(network, groups=found, attributes=known)
-        notes += group_notes
-    elif (ages := attributes.find(tabled, attributes.AGE)) and ages.texts:
-        network = replace(network, groups=attributes.groups_by(attributes.AGE, ages))
-    notes += [note for name, own in network.attributes.items() for note in own.notes(name)]
-    if tabled:
-        names = [f"node.{name}" for name in list(tabled)[:_MOST_NAMED]]
-        notes.append(f"Formulas can use {listed(names)}.")
-    return network, notes
+        groups, further = _groups(links, options, replace(network, attributes=known))
+        group = Column.of_texts(groups.names).at(groups.of_node)
+        known = _cleaned(further, options) | known | {"group": group}
+    elif attributes.find(tabled, attributes.AGE):
+        ages = attributes.find(known, attributes.AGE)
+        groups = attributes.groups_by(attributes.AGE, ages) if ages and ages.texts else None
+    links.notes += [note for name, column in known.items() for note in column.notes(name)]
+    if names := [f"node.{name}" for name in tabled]:
+        links.notes.append(f"Formulas can use {listed(names[:_MOST_NAMED])}.")
+    return replace(network, attributes=known, groups=groups)
 
 
-def _cleaned(columns: Mapping[str, Column], options: Options) -> dict[str, Column]:
+def _cleaned(columns: dict[str, Column], options: Options) -> dict[str, Column]:
     if options.missing == NONE_MISSING:
-        return dict(columns)
+        return columns
     return {name: attributes.without_codes(name, own) for name, own in columns.items()}
+
+
+def _groups(links: Links, options: Options, network: Network) -> tuple[Groups, dict[str, Column]]:
+    """Return the groups that `network.groups` gives, and the further attributes of their file."""
+    key, further, said = options.groups or "", {}, ""
+    if "groups" in links.given or any(stamp(key)):
+        table = node_tables.read("groups", links, options)
+        with about(f"in {key}"):
+            column = table.table.column(_group_column(table, options.group_column))
+        nodes, further = table.nodes, table.attributes(network.nodes)
+        if table.strangers:
+            said = f" Not in the network: {counted(len(table.strangers), 'listed node')}."
+    elif (attribute := attributes.find(network.attributes, key)) and attribute.texts:
+        return attributes.groups_by(key, attribute), {}
+    else:
+        nodes, column = _of_columns(links, key, network)
+    nodes = np.where(column.codes == EMPTY, NOBODY, nodes)
+    if (nodes == NOBODY).all():
+        raise InputError(f"network.groups={key} gives no node a group")
+    groups = attributes.groups_by_value(column.at(node_tables.first_rows(nodes, network.nodes)))
+    if several := (pd.Series(column.codes).groupby(nodes).nunique().loc[0:] > 1).sum():
+        said += f" With several groups, of which the first is kept: {counted(several, 'node')}."
+    said = f"There are {counted(len(groups.names), 'group')}.{said}"
+    if without := int((groups.of_node == NO_GROUP).sum()):
+        said = WarningNote(f"{said} Without a group: {counted(without, 'node')} of the network.")
+    links.notes.append(said)
+    return groups, further
+
+
+def _of_columns(links: Links, key: str, network: Network) -> tuple[Array, Column]:
+    """Return nodes and their groups, from a column for each end, or one in a list of cases."""
+    table = links.table
+    keys = [key] if table.named(key) is not None else [part.strip() for part in key.split(",")]
+    if not all(is_count(part) or table.named(part) is not None for part in keys):
+        if "." in key or "/" in key:
+            raise InputError(f"network.groups: no such file: {key}")
+        raise unknown("file or attribute of groups", key, [*network.attributes, *table.names[2:]])
+    if len(keys) != 2 and not (len(keys) == 1 and links.ends.lists_cases):
+        raise InputError("network.groups takes two columns of links, one for each end, as in 4,5")
+    codes, texts = table.cells([*map(table.find, keys)])
+    return links.pairs[:, -len(keys) :].T.ravel(), Column.of_texts(texts).at(codes.T.ravel())
+
+
+def _group_column(nodes: node_tables.NodeTable, chosen: str | None) -> int:
+    """Return the chosen column of groups, or else the only likely one. Ask if several are."""
+    table, others = nodes.table, nodes.other_columns
+    if chosen:
+        return table.find(chosen)
+    if not others:
+        raise InputError("it has no column of groups beside the nodes")
+    named = [column for column in others if _GROUP_NAME.fullmatch(table.name(column))]
+    repeating = [own for own in others if len(set(table.sampled(own))) < len(table.sample)]
+    candidates = named or repeating or others
+    if len(candidates) > 1:
+        keys = [table.key(column) for column in candidates]
+        raise Unsettled("it is ambiguous which column holds the groups", "group_column", keys)
+    return candidates[0]

@@ -11,7 +11,6 @@ from epitui.formulas.parser import parse_formula
 from epitui.formulas.tokens import ModelError, Token
 from epitui.networks.files.links import NOBODY, Links
 from epitui.tables import dates
-from epitui.tables.column import EMPTY
 from epitui.tables.dates import DAY
 from epitui.tables.table import Table
 from epitui.text.display import counted
@@ -34,18 +33,14 @@ class _WithDates(Evaluator):
     def _days(self, value: Value, step: Token) -> Array:
         texts = [value.token.text[1:-1]] if value.is_text and value.token else []
         texts = list(value.column.texts) if value.column else texts
-        days = (
-            dates.parse(
-                [*map(dates.spelled_out, texts)], self.date_order.replace("auto", "day-first")
-            )[:, 0]
-            / DAY
-        )
+        order = self.date_order.replace("auto", "day-first")
+        days = dates.parse([*map(dates.spelled_out, texts)], order)[:, 0] / DAY
         is_unclear = value.is_text and dates.in_numbers(texts) and self.date_order == "auto"
         if is_unclear or not np.isfinite(days).any():
             raise self.error('only numbers and dates such as "2025-03-01" have an order', step)
         if value.column is None:
             return days
-        return np.where(value.column.codes == EMPTY, np.nan, days[value.column.codes])
+        return np.append(days, np.nan)[value.column.codes]
 
 
 def rows_where(

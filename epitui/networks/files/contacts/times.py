@@ -8,10 +8,9 @@ import numpy as np
 from epitui.arrays import Array, BoolArray
 from epitui.errors import InputError, Unsettled
 from epitui.networks.contacts import Times, repeats_so_far
-from epitui.networks.files.contacts.values import counts_rows, own_or_chosen
+from epitui.networks.files.contacts.values import column_for, counts_rows
 from epitui.networks.files.ends import STEP_OF_SENSORS
 from epitui.networks.files.links import Links
-from epitui.networks.files.names import Meaning, meaning
 from epitui.networks.files.options import Options
 from epitui.tables import moments
 from epitui.tables.dates import DAY, SECONDS_IN
@@ -26,6 +25,8 @@ _UNITS = {
     **{"s": "second", "sec": "second", "secs": "second", "min": "minute", "mins": "minute"},
     **{"h": "hour", "hr": "hour", "hrs": "hour", "date": "day", "datum": "day", "wk": "week"},
 }
+#: These name an end only beside their start: alone they may be stations, or a time zone.
+_END_BY_START = {"arrival": "departure", "entry": "exit", "onset": "offset", "in": "out"}
 _TIMESTAMP_WORDS = {"timestamp", "timestamps", "unix", "unixtime", "epoch", "posix"}
 #: The seconds from 1970 to 1990 and to 2100. Only one unit puts a time between the two.
 _RECENT = 6.3e8, 4.1e9
@@ -44,15 +45,16 @@ _FEW_INSTANTS = 0.05
 def with_the_files_lengths(links: Links, options: Options) -> Options:
     """Return the options with the column that is named as the contacts' ends or durations."""
     table = links.table
-    start = own_or_chosen(links, "time", options.time or "", Meaning.TIME)
+    start = column_for(links, "time", options.time or "")
     if links.marked_columns.get("time") == start and "end" in links.marked_columns:
         return replace(options, end=table.key(links.marked_columns["end"]))
-    taken = {start, *links.node_columns}
+    if (end := _END_BY_START.get(table.name(start).lower())) and table.named(end) is not None:
+        links.marked_columns["end"] = table.find(end)
+    taken = {start}
     if options.weight and not counts_rows(links, options.weight):
-        taken.add(own_or_chosen(links, "weight", options.weight, Meaning.WEIGHT))
-    spare = [own for own in range(len(table.names)) if own not in taken and table.sampled(own)]
-    for option, wanted in (("end", Meaning.END), ("duration", Meaning.DURATION)):
-        found = [own for own in spare if meaning(table.name(own)) is wanted]
+        taken.add(column_for(links, "weight", options.weight))
+    for option in ("end", "duration"):
+        found = [at for at in links.columns_for(option) if at not in taken and table.sampled(at)]
         keys = [table.key(own) for own in found]
         if len(found) > 1:
             raise Unsettled(f"several columns may hold each contact's {option}", option, keys)
@@ -67,8 +69,9 @@ def with_the_files_lengths(links: Links, options: Options) -> Options:
 
 def read(links: Links, options: Options, needed: BoolArray) -> Times:
     """Return the contacts' times, and note how they were read. `needed` rows must have one."""
-    reader = _Reader(links, options, needed)
-    times = reader.times()
+    if not needed.any():
+        raise InputError("no row is a contact, so it has no times")
+    times = _Reader(links, options, needed).times()
     _ask_about_strays(links, options, times, needed)
     instants = int((times.ends == times.begins)[needed].sum())
     if options.end and links.has_free_columns and instants > _FEW_INSTANTS * needed.sum():
@@ -93,8 +96,8 @@ class _Reader:
     def __init__(self, links: Links, options: Options, needed: BoolArray) -> None:
         self._links, self._options, self._needed = links, options, needed
         self._table = table = links.table
-        self._column = column = own_or_chosen(links, "time", options.time or "", Meaning.TIME)
-        self._end = own_or_chosen(links, "end", options.end, Meaning.END) if options.end else None
+        self._column = column = column_for(links, "time", options.time or "")
+        self._end = column_for(links, "end", options.end) if options.end else None
         self._starts: Moments | None = None
         if moments.holds_dates(table, column):
             columns = [column] if self._end is None else [column, self._end]
@@ -125,7 +128,7 @@ class _Reader:
             ends = self._ends(self._end)
             lasting = f"up to column {table.title(self._end)}"
         elif options.duration:
-            column = own_or_chosen(self._links, "duration", options.duration, Meaning.DURATION)
+            column = column_for(self._links, "duration", options.duration)
             durations, unit = self._durations(column)
             ends = begins + durations * SECONDS_IN[unit] / self._scale
             lasting = f"as long as column {table.title(column)} says, in {unit}s"
@@ -136,7 +139,7 @@ class _Reader:
         else:
             length = self._common_length()
             ends, lasting = begins + length, f"{_in_words(length * self._scale)} long"
-        span = np.ptp([begins[self._needed], ends[self._needed]]) if self._needed.any() else 0
+        span = np.ptp([begins[self._needed], ends[self._needed]])
         source = "dates" if self._starts else f"{self._unit}s (network.time_unit)"
         self._links.notes.append(
             f"The contacts span {days(span * self._scale / DAY)}, and the model's time counts days."
@@ -220,8 +223,6 @@ def _ask_about_strays(links: Links, options: Options, times: Times, needed: Bool
     """Ask if a few times lie far from all others, as a mistyped year or a 0 does."""
     begins = times.begins[needed] / times.units_in_a_day
     few = int(_FEW * len(begins))
-    if few == 0:
-        return
     low, high = np.partition(begins, [few, -few - 1])[[few, -few - 1]]
     span = np.ptp(begins)
     if high - low < (1 - _MOST_OF_THE_SPAN) * span and span > 1:
@@ -238,8 +239,6 @@ def _named_unit(name: str) -> str | None:
 
 def _unit_of_times(table: Table, column: int, times: Array) -> str:
     """Return the unit of a column of numeric times, or ask for it."""
-    if len(times) == 0:
-        return "second"
     low, high = times.min(), times.max()
     for unit in ("nanosecond", "microsecond", "millisecond", "second"):
         if _RECENT[0] < low * SECONDS_IN[unit] and high * SECONDS_IN[unit] < _RECENT[1]:

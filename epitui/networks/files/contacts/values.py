@@ -3,61 +3,40 @@
 import numpy as np
 
 from epitui.arrays import Array, BoolArray
-from epitui.errors import InputError
+from epitui.errors import InputError, Unsettled
 from epitui.networks.files.links import Links
-from epitui.networks.files.names import Meaning, meaning
 from epitui.networks.files.options import Options
 from epitui.networks.layers import MOST_LAYERS
 from epitui.tables.column import EMPTY, Column
 
 
-def own_or_chosen(links: Links, role: str, key: str, by_name: Meaning) -> int:
+def column_for(links: Links, role: str, key: str) -> int:
     """Return the column for a role. `auto` takes the format's own, or the one named for it."""
-    if key != "auto" or links.table.named(key) is not None:
-        column = links.table.find(key)
-    elif role in links.marked_columns:
-        column = links.marked_columns[role]
-    else:
-        named = [at for at, name in enumerate(links.table.names) if meaning(name) is by_name]
-        column = _only_one(links, role, named)
-    if column in links.node_columns:
-        raise InputError(f"column {links.table.title(column)} holds nodes, so it is no {role}")
-    return column
-
-
-def _only_one(links: Links, role: str, named: list[int]) -> int:
-    """Return the only column that can have this role, or raise an error that lists the choices."""
-    table = links.table
-    others = [column for column in range(table.width) if column not in links.node_columns]
-    is_plain_triple = role == "weight" and others == [2]
+    table, named, spare = links.table, links.columns_for(role), links.spare_columns
+    if key != "auto" or table.named(key) is not None:
+        if (column := table.find(key)) not in spare:
+            raise InputError(f"column {table.title(column)} holds nodes, so it is no {role}")
+        return column
     if len(named) == 1 or (named and table.name(named[0]).lower() == role):
         return named[0]
-    if is_plain_triple and not table.names:
+    if role == "weight" and spare == [2] and not table.names:
         return 2
-    if not others:
+    if not spare:
         hint = "; network.weight=count counts repeated rows" if role == "weight" else ""
         raise InputError(f"it has no {role}s{hint}")
-    keys = ", ".join(table.key(column) for column in named or others)
-    raise InputError(
-        f"it marks no single column as the {role}; set network.{role} to one of {keys}"
-    )
+    keys = [*map(table.key, named or spare)]
+    raise Unsettled(f"it marks no single column as the {role}", role, keys)
 
 
-def weight_column(links: Links, *, has_times: bool = False) -> int | None:
+def weight_column(links: Links, options: Options) -> int | None:
     """Return the column that the format or its name marks as the strength of each link."""
-    if "weight" in links.marked_columns:
-        return links.marked_columns["weight"]
-    others = [at for at in range(len(links.table.names)) if at not in links.node_columns]
-    for wanted in (Meaning.WEIGHT,) if has_times else (Meaning.WEIGHT, Meaning.DURATION):
-        for column in others:
-            if meaning(links.table.name(column)) is wanted and not links.ends.lists_cases:
-                return column
-    return None
+    found = links.columns_for("weight") + ([] if options.time else links.columns_for("duration"))
+    return found[0] if found and not links.ends.lists_cases else None
 
 
 def unread_weights(links: Links, options: Options) -> Array | None:
     """Return the weights that the options do not ask for, since 0 still means no link."""
-    column = weight_column(links, has_times=bool(options.time))
+    column = weight_column(links, options)
     if column is None or "weights" in (options.as_written or ()):
         return None
     try:
@@ -76,7 +55,7 @@ def weights(links: Links, key: str, needed: BoolArray) -> Array:
     table = links.table
     if counts_rows(links, key):
         return np.ones(len(links.pairs))
-    column = own_or_chosen(links, "weight", key, Meaning.WEIGHT)
+    column = column_for(links, "weight", key)
     # In a format with weights of its own, a link without one weighs 1.
     blank = 1.0 if links.marked_columns.get("weight") == column else np.nan
     found = table.numbers(column, blank)
@@ -87,10 +66,7 @@ def weights(links: Links, key: str, needed: BoolArray) -> Array:
 
 def layers(links: Links, key: str, needed: BoolArray) -> Column:
     """Return each row's layer, among those of the `needed` rows, which must have one."""
-    table = links.table
-    column = table.find(key)
-    if column in links.node_columns:
-        raise InputError(f"column {table.title(column)} holds nodes, so it is no layer")
+    table, column = links.table, column_for(links, "layer", key)
     found = table.column(column)
     table.refuse(column, needed & (found.codes == EMPTY), "so its link has no layer")
     used = np.unique(found.codes[needed])

@@ -24,16 +24,14 @@ _HEAD_BYTES = 10_000
 _TIMESTAMP = 1e8
 #: An item of the dictionary that networkx writes after each link.
 _ITEM = re.compile(r"""['"](\w[^'"]*)['"]: *(?:np\.\w+\()?(?:['"]([^'"]*)|([^,})]*))""")
-#: A unit in brackets, or the rule under the header of a table in Markdown.
-_UNIT = re.compile(r"[(\[][^\d]*[)\]]|:?-+:?|")
 
 
 def of_a_table(table: Table, options: Options) -> Links:
     if table.width < 2 or len(table) == 0:
         raise InputError("it has no links: those need two columns and at least one row")
     links = labels.links_in(table, ends_of(table, options), options)
-    spare = sorted(set(range(table.width)) - links.node_columns) if not table.names else []
-    for column in spare:  # SocioPatterns has its times first, and SNAP has seconds since 1970
+    # SocioPatterns has its times first, and SNAP has seconds since 1970.
+    for column in [] if table.names else links.spare_columns:
         cells = table.sampled(column)
         if cells and all(is_count(own) and (column == 0 or int(own) > _TIMESTAMP) for own in cells):
             links.marked_columns["time"] = column
@@ -69,8 +67,7 @@ def table_of(written: bytes, text: Delimited, grid: Table, options: Options) -> 
     """Return the rows below the titles and the header, with the names of their columns."""
     first, has_a_header = _first_row(grid, options)
     header, rows = grid.sample[first] if has_a_header else None, grid.sample[first + has_a_header :]
-    has_units = bool(header and rows) and all(map(_UNIT.fullmatch, rows[0]))
-    table = records.below(grid, first + has_a_header + has_units, header)
+    table = records.below(grid, first + has_a_header, header)
     if text.separator == BLANKS and rows and "".join(rows[0][2:]).startswith("{"):
         return _with_dictionaries(table)
     if not header:  # a comment may name the columns, as in `# time from to`
@@ -165,9 +162,7 @@ def _with_dictionaries(table: Table) -> Table:
 def _refuse_broken_rows(links: Links, text: Delimited) -> None:
     """Raise an error for a row that has too many fields, lacks a node, or is cut short."""
     table = links.table
-    if table.names and table.width > len(table.names) and text.separator != BLANKS:
-        advice = "beyond the header; put quotes around a label that holds the separator"
-        table.refuse(table.width - 1, np.array(table.texts(table.width - 1)) != "", advice)
+    records.refuse_long_rows(table, text)
     if links.ends.lists_cases:
         return
     lacking = set(table.frame.index[(links.pairs == NOBODY).sum(axis=1) == 1])
