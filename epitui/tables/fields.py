@@ -38,10 +38,6 @@ _MOST_QUOTED = 40
 TOTAL = re.compile(
     r"(?i)((grand|sub|row|col|column) ?)?(totals?|sums?)|summe|gesamt\w*|totale|somme"
 )
-#: How a line starts that sums a table up or ends it.
-FOOTER = re.compile(
-    rf"{TOTAL.pattern}|\W*(mean|average|eof|end( of \w+)?|\d+ rows?|total\b.*)\W*|[-=]{{3,}}"
-)
 #: A float holds every whole number up to this.
 _MOST_EXACT = 2**53
 

@@ -9,6 +9,7 @@ from epitui.errors import InputError
 from epitui.tables.fields import is_number, quoted
 
 _TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_TO_ASCII = str.maketrans("−－０１２３４５６７８９．", "--0123456789.")
 _GROUPED_BY_COMMAS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _GROUPED_BY_POINTS = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
@@ -21,7 +22,7 @@ def numbers_of(texts: list[str]) -> Array:
             return np.fromiter(map(float, texts), float, len(texts))
     except ValueError:
         pass
-    texts = [_GROUPING_SPACE.sub("", text).replace("−", "-") for text in texts]
+    texts = [_GROUPING_SPACE.sub("", text.translate(_TO_ASCII)) for text in texts]
     if _has_decimal_commas(texts):
         texts = [_with_a_decimal_point(text) for text in texts]
     else:

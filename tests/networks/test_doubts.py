@@ -298,3 +298,18 @@ def test_attributes_join_by_the_ids_and_not_by_the_numbers_of_their_rows():
     Path("people.csv").write_text("No.,id,age\n1,3,30\n2,1,10\n3,2,20\n")
     network = read("1 2\n2 3\n", attributes="people.csv")
     assert network.attributes["age"].as_numbers().tolist() == [10, 20, 30]
+
+
+def test_places_that_differ_only_in_spelling_are_asked_about():
+    content = "id,school\na,Elm\nb,Elm.\nc,Oak\n"
+    with pytest.raises(epitui.InputError, match="differ only in spelling"):
+        read(content, places=("school",))
+    assert described(read(content, places=("school",), spellings="same")) == "a-b c"
+    assert described(read(content, places=("school",), spellings="different")) == "a b c"
+
+
+def test_dates_of_birth_are_no_ids_and_wide_digits_are_numbers():
+    content = "born,id,dose,home\n1990-01-13,a,１．５,h\n1991-02-17,b,2,h\n"
+    network = read(content, places=("home",))
+    assert described(network) == "a-b"
+    assert network.attributes["dose"].as_numbers().tolist() == [1.5, 2]

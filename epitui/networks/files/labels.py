@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,8 @@ from epitui.text.spreadsheets import restored
 #: What stands in for R's NA, which only its lack of quotes tells from a label.
 SURELY_MISSING = "<NA>"
 _PLAIN_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17})\0)*+")
-MOST_FOOTERS = 3
+_FOOTER = re.compile(r"(?i)\W*(mean|average|eof|end( of \w+)?|\d+ rows?|total\b.*)\W*|[-=]{3,}")
+_MOST_FOOTERS = 3
 #: A word such as NA means nobody if it stands this often in one column, and never in the other.
 _LEAST_ONE_SIDED_ROWS = 3
 #: A file with more negative labels than this numbers its nodes that way.
@@ -30,13 +32,13 @@ _FROM_OUTSIDE = re.compile(r"(?i)import(ed)?|external|outside|community|travel|o
 
 def links_in(table: Table, ends: Ends, options: Options) -> Links:
     """Return the links in these columns of a table, without repeated headers and footers."""
+    table, notes = without_headers_and_footers(table, [*ends.source, *ends.target])
     codes, texts = ids_in(table, ends, options)
     kind = "a list of cases" if ends.lists_cases else "an edge list"
     source, target = (JOINT.join(map(table.title, side)) for side in (ends.source, ends.target))
     what = f"{kind} (columns {source} and {target})"
-    links = Links(what, texts, codes, table, ends, has_free_columns=True)
+    links = Links(what, texts, codes, table, ends, has_free_columns=True, notes=notes)
     if not _PLAIN_NUMBERS.fullmatch("\0".join([*texts, ""])) or options.missing:
-        _drop_headers_and_footers(links)
         _respell(links)
         _drop_nobodies(links, options)
     if _PLAIN_NUMBERS.fullmatch("\0".join([*map(str, links.labels), ""])):
@@ -57,26 +59,26 @@ def ids_in(table: Table, ends: Ends, options: Options) -> Cells:
     return Cells(joined.astype(np.int32).reshape(-1, 2), labels)
 
 
-def _drop_headers_and_footers(links: Links) -> None:
-    """Drop the rows that repeat the header, as in files that were joined, and the last totals."""
-    table, pairs = links.table, links.pairs
-    texts = np.array(links.labels, object)
-    header = [table.name(links.ends.source[0]), table.name(links.ends.target[0])]
-    if all(header) and not is_number(header[0]):
-        pairs[(texts == header[0])[pairs[:, 0]] & (texts == header[1])[pairs[:, 1]]] = NOBODY
-    for row in range(len(pairs) - 1, max(len(pairs) - 1 - MOST_FOOTERS, 0), -1):
-        own = [node for node in pairs[row] if texts[node]]
-        cells = list(filter(None, table.rows([row])[0]))
-        marks = [*cells[:1], *texts[own]]
-        has_a_mark = "-1" in marks or any(map(fields.FOOTER.fullmatch, marks))
-        is_a_footer = has_a_mark or (len(own) < 2 and _has_a_sum(table, row))
-        if not is_a_footer or np.isin(pairs[:row], own).any():
+def without_headers_and_footers(table: Table, columns: list[int]) -> tuple[Table, list[str]]:
+    """Drop repeats of the header, as in joined files, and last totals. `columns` hold the nodes."""
+    is_kept, notes = np.ones(len(table), bool), []
+    if all(map(table.name, columns)) and not is_number(table.name(columns[0])):
+        is_kept &= ~np.all([table.frame[at].isin([table.name(at)]) for at in columns], axis=0)
+    for row in range(len(table) - 1, max(len(table) - 1 - _MOST_FOOTERS, 0), -1):
+        cells = table.rows([row])[0]
+        filled, own = [*filter(None, cells)], [cells[at] for at in columns if cells[at]]
+        words = [*filled[:1], *own]
+        has_a_word = any(map(fields.TOTAL.fullmatch, words)) or any(map(_FOOTER.fullmatch, words))
+        has_a_sum = len(own) < len(columns) and _has_a_sum(table, row)
+        if not (has_a_word or has_a_sum or set(filled) == {"-1"}):
             break
-        pairs[row] = NOBODY
-        links.notes.append(
-            f"Skipped {table.place(row)}, {quoted(' '.join(cells))}, as a last line."
-        )
-    links.drop_unnamed_nodes()
+        if any(not set(own).isdisjoint(table.texts(at)[:row]) for at in columns):
+            break
+        is_kept[row] = False
+        notes.append(f"Skipped {table.place(row)}, {quoted(' '.join(filled))}, as a last line.")
+    if not is_kept.all():
+        table = Table(table.frame[is_kept], table.names, table.row_noun, table.index_width)
+    return table, notes
 
 
 def _has_a_sum(table: Table, row: int) -> bool:
@@ -163,22 +165,31 @@ def _drop(links: Links, is_nobody: BoolArray) -> None:
     )
 
 
-def settle_spellings(links: Links, options: Options) -> None:
-    """Merge labels that differ only in case, width, spaces or a last dot; or ask whether to."""
-    choice = options.spellings
-    if choice == "different" or not links.has_free_columns or isinstance(links.labels, np.ndarray):
-        return
-    folded = unicodedata.normalize("NFKC", "\0".join([*links.labels, ""])).casefold()
+def spellings(texts: Sequence[str]) -> tuple[list[str], list[int], Unsettled | None]:
+    """Return a key that ignores case, width, spaces and a last dot, for each text.
+
+    With them come the texts that share their keys, and the question whether those are the same.
+    """
+    folded = unicodedata.normalize("NFKC", "\0".join([*texts, ""])).casefold()
     keys = folded.replace(".0\0", "\0").replace(".\0", "\0").replace("  ", " ").split("\0")[:-1]
     twins = np.flatnonzero(pd.Index(keys).duplicated(keep=False)).tolist()
     if not twins:
-        return
-    one, other, *_ = (quoted(links.labels[node]) for node in twins if keys[node] == keys[twins[0]])
+        return keys, twins, None
+    one, other, *_ = (quoted(texts[at]) for at in twins if keys[at] == keys[twins[0]])
     finding = f"the labels {one} and {other} differ only in spelling"
-    if choice == "same":
-        _merge(links, keys)
-        links.notes.append(f"Merged {len(twins):,} labels, as where {finding}.")
+    return keys, twins, Unsettled(finding, "spellings", ["same", "different"], "for what they name")
+
+
+def settle_spellings(links: Links, options: Options) -> None:
+    """Merge the nodes whose labels differ only in spelling, or ask whether to."""
+    is_settled = options.spellings == "different" or not links.has_free_columns
+    if is_settled or isinstance(links.labels, np.ndarray):
         return
-    table = options.attributes and node_tables.read("attributes", links, options)
-    if not (table and table.listed.issuperset(twins)):  # a row for each settles it
-        raise Unsettled(finding, "spellings", ["same", "different"], "for the nodes they name")
+    keys, twins, question = spellings(links.labels)
+    if question and options.spellings == "same":
+        _merge(links, keys)
+        links.notes.append(f"Merged {len(twins):,} labels, as where {question.question}.")
+    elif question:
+        table = options.attributes and node_tables.read("attributes", links, options)
+        if not (table and table.listed.issuperset(twins)):  # a row for each settles it
+            raise question

@@ -90,6 +90,7 @@ _HOMES = {*_HOUSEHOLDS, *_VILLAGES, "school", "class", "farm", "herd"}
 _MEASUREMENTS = {
     *("age", "ages", "agegroup", "sex", "gender", "duration", "frequency", "minutes", "height"),
     *("length", "width", "size", "income", "score", "temperature", "occupation", "physical"),
+    *("born", "birth", "dob"),
 }
 #: One of the columns in which a survey lists each person's contacts.
 _NTH_CONTACT = re.compile(r"(contact|friend|neighbou?r|partner|nominee|choice|alter|peer)\d+")

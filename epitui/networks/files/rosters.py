@@ -22,7 +22,6 @@ from epitui.tables.column import EMPTY, Column
 from epitui.tables.delimited import MOST_TITLES, Delimited, filled_width
 from epitui.tables.fields import (
     ERROR_VALUES,
-    FOOTER,
     UNKNOWN_WORDS,
     folded,
     is_count,
@@ -34,7 +33,7 @@ from epitui.tables.table import Table
 from epitui.text.display import counted, listed
 
 #: What plainly names no place and no person: signs, and words such as n.a. or "not in school".
-_NOTHING = re.compile(r"(?i)\W+|\W*(n\W?a|nil|null|blank|false|no|not? \D+|keine?|-1)\W*")
+_NOTHING = re.compile(r"(?i)[-–—?.*/_]+|\W*(n\W?a|nil|null|blank|false|no|not? \D+|keine?|-1)\W*")
 #: What may stand for no place, and may be the name of one.
 _CODES = {*doubts.CODES, "adult", "home", "retired", "unemployed"}
 #: A place is large if it has twice the rows of any other, or the most and this share of all.
@@ -47,12 +46,15 @@ _LEAST_PLACES_IN_AN_AREA = 3
 
 def read(content: Table | Delimited, options: Options) -> Links:
     """Return the rows, each as a link from its person to that same person."""
-    notes: list[str] = []
     table = content if isinstance(content, Table) else _table(content, options)
-    table = _without_headers_and_footers(table, options, notes)
+    columns = _columns_of_people(table, options)
+    table, notes = labels.without_headers_and_footers(table, [*columns] or [0])
     if len(table) == 0:
         raise InputError("it has a header and no people")
-    columns = _columns_of_people(table, options)
+    *before, last = ([*filter(None, row)] for row in table.sample[:-1] + table.rows([-1]))
+    if len(last) == 1 and " " in last[0] and all(len(row) > 1 for row in before):
+        finding = f"{table.place(-1)}, {quoted(last[0])}, may be a remark to remove"
+        options.ask("rows", finding, "if it is a person")
     ends = Ends(columns, columns)
     if columns:
         codes, texts = labels.ids_in(table, ends, replace(options, missing=None))
@@ -90,24 +92,6 @@ def _table(text: Delimited, options: Options) -> Table:
         return table
     titles = takewhile(lambda row: filled_width(row) == 1 and row is not top, head)
     return records.below(grid, len(list(titles)))
-
-
-def _without_headers_and_footers(table: Table, options: Options, notes: list[str]) -> Table:
-    """Drop the rows that repeat the header, as in files that were joined, and the last totals."""
-    is_kept = np.ones(len(table), bool)
-    if table.names and table.row_noun == "line":
-        is_kept &= (table.frame.iloc[:, : len(table.names)] != table.names).any(axis=1).to_numpy()
-    for row in range(len(table) - 1, max(len(table) - 1 - labels.MOST_FOOTERS, 0), -1):
-        first, *others = [*filter(None, table.rows([row])[0])] or [""]
-        shown = f"{table.place(row)}, {quoted(first)},"
-        if not FOOTER.fullmatch(first) or table.sampled(0).count(first) > 1:
-            bare_rows = sum(filled_width(own) == 1 for own in table.sample)
-            if " " in first and not others and bare_rows <= 1:
-                options.ask("rows", f"{shown} may be a remark to remove", "if it is a person")
-            break
-        is_kept[row] = False
-        notes.append(f"Skipped {shown} as a last line.")
-    return Table(table.frame[is_kept], table.names, table.row_noun, table.index_width)
 
 
 def _columns_of_people(table: Table, options: Options) -> tuple[int, ...]:
@@ -221,7 +205,10 @@ def _places_in(links: Links, column: int, options: Options) -> Column:
     doubts.about_several_in_a_cell(own.texts, options)
     own = own.without(np.array([_is_nobody(text, options) for text in own.texts], bool))
     links.notes += own.notes(table.symbol(column)) if own.unknown else []
-    return own
+    keys, _, question = labels.spellings(own.texts)
+    if question and options.spellings == "auto":
+        raise question
+    return Column.of_texts(keys).at(own.codes) if question and options.spellings == "same" else own
 
 
 def _codes_in(own: Column) -> list[str]:
