@@ -104,6 +104,32 @@ def test_a_slow_sweep_leaves_a_point_near_the_mean_field_at_each_rate():
     assert "λ = 0.8, the share infected rose from" in result.answers[0]
 
 
+@pytest.mark.parametrize(
+    ("name", "nothing", "much"),
+    [
+        ("sis.live", "spreading_rate=0.200001", "spreading_rate=0.3"),
+        ("aging.live", "keep=0.99999", "keep=0.05"),
+    ],
+)
+def test_the_sentence_tells_an_effect_from_chance(name, nothing, much):
+    def effects_claimed(change):
+        sentences = [
+            result_of(name, {"seed": seed, "steps": 450, "changes": f"250 {change}"}).answers[0]
+            for seed in range(8)
+        ]
+        return sum(" rose " in one or " fell " in one for one in sentences)
+
+    assert effects_claimed(nothing) == 0
+    assert effects_claimed(much) >= 6
+
+
+def test_a_virus_that_comes_in_waves_is_never_said_to_have_settled():
+    carried = {}
+    for steps in range(250, 500, 25):
+        values = {"steps": steps, "changes": "200 growth=60"}
+        assert "Waves also come" in result_of("growing.live", values, carried).answers[0]
+
+
 def test_changes_may_be_typed_loosely():
     assert parsed(" 9 keep = 0.5 infect=1;\n3 rule=per-link; 9 infect=2;") == (
         Change(3, (("rule", "per-link"),)),

@@ -14,7 +14,7 @@ from epitui.experiments.aging.outbreak import Outbreak
 from epitui.experiments.live.parameters import Live
 from epitui.experiments.live.pictures import by_birth
 from epitui.experiments.live.report import live_result
-from epitui.experiments.live.simulation import Simulation
+from epitui.experiments.live.simulation import Level, Simulation
 from epitui.networks.thinning import Thinning
 from epitui.parameters.values import Float, Int
 from epitui.randomness import stream
@@ -46,6 +46,7 @@ class _Rumors(Simulation):
 
     question = "How many links must go to keep a rumor local?"
     introduction = "Each mark is a stretch of people by their number, with the oldest on top."
+    meanwhile = "a few more rumors will tell."
     axis = Axis("share that has heard", low=0)
     subject = "the reach of a rumor"
     can_die_out = False
@@ -110,10 +111,13 @@ class _Rumors(Simulation):
     def picture(self) -> Crowd:
         return by_birth("born", self.hears_at <= self.time, self.whole.nodes, "heard", many=30)
 
-    def level(self, course: Array) -> float | None:
+    def level(self, course: Array) -> Level | None:
         """Rumors are independent, so all since the change count, and not only the later ones."""
         reached = _final_fractions(course[1:])
-        return float(reached.mean()) if len(reached) >= _LEAST_RUMORS else None
+        if len(reached) < _LEAST_RUMORS:
+            return None
+        # Student's t has this variance: a few rumors may be alike by chance.
+        return Level(reached.mean(), reached.std(ddof=1) / np.sqrt(len(reached) - 2))
 
     def theory(self, lever: str) -> list[Series]:
         return [mark("if anyone could call anyone", y=_WELL_MIXED)]

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import ClassVar, Self
 
 import numpy as np
-from pydantic import model_validator
 
 from epitui.arrays import Array
 from epitui.dynamics.growing import shir
@@ -44,12 +43,6 @@ class LiveVirus(Live, Virus):
             p, since = p.after(change), change.step
         return users + p.growth * (self.steps - since)
 
-    @model_validator(mode="after")
-    def _is_possible(self) -> Self:
-        if self.initial_count > self.nodes:
-            raise ValueError(f"initial_count must be at most nodes = {self.nodes:,}")
-        return self
-
     def network(self) -> Email:
         return Email(links=self.links).resized(_room_for(min(self.final_users(), MOST_USERS)))
 
@@ -61,8 +54,11 @@ def _room_for(users: int) -> int:
 class _Outbreak(Simulation):
     question = "Why does this virus come back, and what ends it?"
     introduction = "Each mark is a stretch of users. New ones appear below, and none is immune."
+    meanwhile = (
+        "{now} are infected, against {then} at the change."
+        " Waves also come by themselves, so trust only what lasts."
+    )
     axis = Axis("infected", low=0)
-    subject = "the number infected"
     is_a_share = False
     mutable = ("chosen",)
     least_steps = 80
@@ -126,6 +122,9 @@ class _Outbreak(Simulation):
         states = self.virus.states[: self.users]
         is_infected = (states == shir.HIDDEN) | (states == shir.INFECTIOUS)
         return by_birth("joined", is_infected, len(self.chosen), "ill", many=5)
+
+    def level(self, course: Array) -> None:
+        """It never settles: a calm stretch is the top or the bottom of a wave."""
 
     def orbit(self, course: Array) -> Chart:
         infected, susceptible = course[-_ORBIT_STEPS:].T

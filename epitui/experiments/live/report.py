@@ -1,8 +1,8 @@
 """The result of a live run: its course beside its people, its phase plot, and a sentence."""
 
 import math
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from epitui.arrays import Array
 from epitui.experiments.live.changes import Change, parsed
 from epitui.experiments.live.parameters import Live
 from epitui.experiments.live.run import Moment, Run, Stage
-from epitui.experiments.live.simulation import Simulation, later_half
+from epitui.experiments.live.simulation import Level, Simulation, later_half
 from epitui.parameters import settings
 from epitui.parameters.definitions import About
 from epitui.parameters.settings import Entry
@@ -19,24 +19,11 @@ from epitui.running.runner import Runner
 from epitui.studies.ensemble import OnNetwork
 
 _MOST_MARKS = 40
-#: A level that has moved by less than this share has hardly changed.
-_HARDLY = 0.04
-#: Before it has settled, it must have moved by this share for a word on its direction.
-_CLEARLY = 0.3
 #: Copies of the state take a tenth of the run's memory each, and about this much together.
 _BYTES_FOR_COPIES = 5e7
 _ROUND_TOPS = (1, 1.5, 2, 3, 4, 6, 8, 10)
 #: The room above the curve, in which the changes are named.
 _HEADROOM = 1.2
-
-
-@dataclass(frozen=True)
-class _Burst:
-    """Changes in quick succession, with the step of the first and the level before it."""
-
-    change: Change
-    began: int
-    before: float | None
 
 
 def live_result(p: Live, runner: Runner, model: type[Simulation]) -> Result:
@@ -56,27 +43,25 @@ def _result(now: Moment, course: Array) -> Result:
     stages = [*now.stages[:-1], replace(now.stages[-1], level=now.level(course))]
     entries = {entry.key: entry for entry in settings.entries(simulation.p)}
     abouts = {key: entry.about for key, entry in entries.items()}
-    bursts = _bursts(simulation, stages, course)
     second_view = simulation.orbit(course) or _phase_plot(simulation, stages, entries)
     return Result(
-        [_course(simulation, course[:, 0], bursts, abouts), second_view],
+        [_course(simulation, course[:, 0], stages, abouts), second_view],
         simulation.summary(later_half(course[stages[-1].change.step :]), course),
         simulation.notes,
-        answers=(_sentence(simulation, course[:, 0], bursts, stages[-1].level, abouts),),
+        answers=(_sentence(simulation, course[:, 0], stages, abouts),),
     )
 
 
-def _bursts(simulation: Simulation, stages: list[Stage], course: Array) -> list[_Burst]:
-    """Group changes with too little time between them to tell their effects apart."""
-    found: list[_Burst] = []
-    for earlier, stage in pairwise(stages):
-        change = stage.change
-        if found and change.step - found[-1].change.step <= simulation.least_steps / 2:
-            found[-1] = replace(found[-1], change=found[-1].change.followed_by(change))
-        elif earlier.level is None and simulation.can_die_out:
-            found.append(_Burst(change, change.step, course[change.step, 0]))
+def _bursts(simulation: Simulation, stages: list[Stage]) -> dict[int, Change]:
+    """Return the changes by step. Those in quick succession count as one, at the first's step."""
+    found: dict[int, Change] = {}
+    began = 0
+    for change in (stage.change for stage in stages[1:]):
+        if found and change.step - found[began].step <= simulation.least_steps / 2:
+            found[began] = found[began].followed_by(change)
         else:
-            found.append(_Burst(change, change.step, earlier.level))
+            began = change.step
+            found[began] = change
     return found
 
 
@@ -89,17 +74,15 @@ def round_top(highest: float) -> float:
 
 
 def _course(
-    simulation: Simulation, values: Array, bursts: list[_Burst], abouts: dict[str, About]
+    simulation: Simulation, values: Array, stages: list[Stage], abouts: dict[str, About]
 ) -> Chart:
     top = round_top(values.max())
     series = [Series(simulation.axis.label, np.arange(len(values)), values, group=Ink.RED)]
-    for number, burst in list(enumerate(bursts))[-_MOST_MARKS:]:
+    bursts = _bursts(simulation, stages)
+    for number, (began, change) in list(enumerate(bursts.items()))[-_MOST_MARKS:]:
         height = top * (1 - 0.09 * (number % 3))  # so that neighbors do not collide
-        label = _in_brief(burst.change, abouts)
-        series += [
-            mark("", burst.began),
-            mark(label, burst.began, height, style="text", group=Ink.YELLOW),
-        ]
+        label = _in_brief(change, abouts)
+        series += [mark("", began), mark(label, began, height, style="text", group=Ink.YELLOW)]
     steps = Axis("step", low=0, high=max(len(values) - 1, 1))
     up = replace(simulation.axis, high=top)
     return Chart(simulation.question, steps, up, series, crowd=simulation.picture())
@@ -117,9 +100,9 @@ def _phase_plot(simulation: Simulation, stages: list[Stage], entries: dict[str, 
             continue
         then = settings.flatten(stage.p)
         if then | {lever: value} == now:
-            alike[then[lever]] = stage.level
+            alike[then[lever]] = stage.level.value
         else:
-            others.append((then[lever], stage.level))
+            others.append((then[lever], stage.level.value))
     series = [
         *simulation.theory(lever),
         _points("settled here", sorted(alike.items()), Ink.RED, "●"),
@@ -167,45 +150,42 @@ def _in_full(change: Change, abouts: dict[str, About]) -> str:
 
 
 def _sentence(
-    simulation: Simulation,
-    values: Array,
-    bursts: list[_Burst],
-    level: float | None,
-    abouts: dict[str, About],
+    simulation: Simulation, values: Array, stages: list[Stage], abouts: dict[str, About]
 ) -> str:
-    """Return what the last change did, once that is clear."""
+    """Return what the last change did, once that stands out from chance."""
 
     def amount(value: float) -> str:
         rounded = float(f"{value:.2g}")
         return f"{100 * rounded:g}%" if simulation.is_a_share else f"{rounded:,g}"
 
-    last = bursts[-1] if bursts else None
-    cause = _in_full(last.change, abouts) if last else ""
-    subject = simulation.subject
+    subject, level = simulation.subject, stages[-1].level
+    began, last = max(_bursts(simulation, stages).items(), default=(0, None))
+    cause = _in_full(last, abouts) if last else ""
     if simulation.can_die_out and simulation.measure()[0] == 0:
         died_at = len(np.trim_zeros(values, "b"))
-        if last and last.change.cases:
-            return f"With {cause} at step {last.began}, the infection still died out."
-        if last and died_at > last.began:
+        if last and last.cases:
+            return f"With {cause} at step {began}, the infection still died out."
+        if last and died_at > began:
             return f"With {cause}, the infection died out at step {died_at}."
         return f"Nobody has been infected since step {died_at}. Only a new case can start it again."
     if level is None:
-        return _meanwhile(simulation, values[-1], last, cause)
-    if last is None or last.before is None or not last.change.settings:
+        so_far = simulation.meanwhile.format(now=amount(values[-1]), then=amount(values[began]))
+        return f"With {cause}, {so_far}" if last else simulation.introduction
+    before, change = _since_it_settled(stages)
+    if before is None or not change.settings:
         condition = f"With {cause}" if last else "Left alone"
-        return f"{condition}, {subject} has leveled off at about {amount(level)}."
-    if abs(level - last.before) <= _HARDLY * last.before:
-        return f"With {cause}, {subject} stays at about {amount(level)}, much as before."
-    went = "rose" if level > last.before else "fell"
-    return f"With {cause}, {subject} {went} from {amount(last.before)} to {amount(level)}."
+        return f"{condition}, {subject} hovers around {amount(level.value)}."
+    cause, was, now = _in_full(change, abouts), amount(before.value), amount(level.value)
+    if was == now or not level.differs_from(before):
+        return f"With {cause}, no clear effect so far: {was} before, {now} now."
+    went = "rose" if level.value > before.value else "fell"
+    return f"With {cause}, {subject} {went} from {was} to {now}."
 
 
-def _meanwhile(simulation: Simulation, now: float, last: _Burst | None, cause: str) -> str:
-    if last is None:
-        return simulation.introduction
-    if not simulation.can_die_out:
-        return f"With {cause}, a few more rumors will tell."
-    if last.before and abs(now - last.before) > _CLEARLY * last.before:
-        has_gone = "risen" if now > last.before else "fallen"
-        return f"With {cause}, {simulation.subject} has {has_gone}, and not yet settled."
-    return f"With {cause}, it has not settled yet."
+def _since_it_settled(stages: list[Stage]) -> tuple[Level | None, Change]:
+    """Return the last level before the present stage, and all that has changed since."""
+    place = max((place for place, stage in enumerate(stages[:-1]) if stage.level), default=None)
+    if place is None:
+        return None, stages[-1].change
+    changes = (stage.change for stage in stages[place + 1 :])
+    return stages[place].level, reduce(Change.followed_by, changes)

@@ -9,7 +9,7 @@ import numpy as np
 from epitui.arrays import Array
 from epitui.experiments.live.changes import Change
 from epitui.experiments.live.parameters import Live
-from epitui.experiments.live.simulation import Simulation
+from epitui.experiments.live.simulation import Level, Simulation
 from epitui.running.progress import checkpoint
 
 #: Going back starts from a copy of the state. One is made this often, and so many are kept.
@@ -22,7 +22,7 @@ class Stage:
 
     change: Change
     p: Live
-    level: float | None = None
+    level: Level | None = None
 
 
 @dataclass
@@ -42,7 +42,7 @@ class Moment:
         is_none_missed = all(change.step >= self.step for change in changes[len(made) :])
         return self.step <= step and changes[: len(made)] == made and is_none_missed
 
-    def level(self, course: Array) -> float | None:
+    def level(self, course: Array) -> Level | None:
         return self.simulation.level(course[self.stages[-1].change.step : self.step + 1])
 
 

@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -15,14 +15,28 @@ from epitui.results import Axis, Chart, Crowd, Series
 _MOST_DRIFT, _MOST_LATER_DRIFT = 0.05, 0.15
 #: Whether it has is asked again each time its length has grown by this factor.
 _NEXT_LOOK = 1.3
+#: So many errors make a difference. It is high, since the user looks again at every step.
+_ERRORS_FOR_AN_EFFECT = 3
+
+
+class Level(NamedTuple):
+    """Where a run has settled, and by how much chance could move that."""
+
+    value: float
+    error: float
+
+    def differs_from(self, other: "Level") -> bool:
+        noise = math.hypot(self.error, other.error)
+        return abs(self.value - other.value) > _ERRORS_FOR_AN_EFFECT * noise
 
 
 class Simulation(ABC):
     """One run's state. A `course` has a row of `measure` for each step."""
 
     question: ClassVar[str]
-    #: What to read until the run has settled for the first time.
+    #: What to read until the run has settled for the first time, and again after a change.
     introduction: ClassVar[str]
+    meanwhile: ClassVar[str] = "it has not settled yet: {now} are infected."
     #: The first number of `measure`: its axis, its name in a sentence, and its format.
     axis: ClassVar[Axis] = Axis("share infected", low=0)
     subject: ClassVar[str] = "the share infected"
@@ -78,7 +92,7 @@ class Simulation(ABC):
         """The steps before which a run does not count as settled."""
         return max(math.ceil(6 / self.p.recovery), 30)
 
-    def level(self, course: Array) -> float | None:
+    def level(self, course: Array) -> Level | None:
         """Return the value at which a stretch without changes has settled, if it has.
 
         Once settled it stays so unless it moves a lot, or a sentence would come and go.
@@ -87,14 +101,18 @@ class Simulation(ABC):
         if not values.any():
             return None
         if values[-1] == 0:
-            return 0
+            return Level(0, 0)
         length = self.least_steps
         while length < len(values):
             if _is_level(values[: length + 1], _MOST_DRIFT):
                 is_still = _is_level(values, _MOST_LATER_DRIFT)
-                return float(later_half(values).mean()) if is_still else None
+                return self._level_of(later_half(values)) if is_still else None
             length = math.ceil(length * _NEXT_LOOK)
         return None
+
+    def _level_of(self, late: Array) -> Level:
+        """Neighboring steps are alike, so only a stretch of `least_steps` counts as a sample."""
+        return Level(late.mean(), late.std() / math.sqrt(len(late) / self.least_steps))
 
     def random_nodes(self, eligible: BoolArray, count: int) -> IntArray:
         nodes = np.flatnonzero(eligible).astype(np.int32)

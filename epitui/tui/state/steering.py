@@ -13,6 +13,9 @@ from epitui.parameters.settings import flatten
 from epitui.results import Chart, Ink, Series
 from epitui.studies.study import Study
 
+#: The time axis is longer than its window, so that the present never touches the frame.
+_TIME_AHEAD = 1.1
+
 
 def levers(study: Study) -> tuple[str, ...]:
     """Return the parameters that steer a study as it runs: none, unless it is one live run."""
@@ -76,5 +79,5 @@ def in_a_window(chart: Chart, width: int, ghost: Series | None) -> Chart:
         curves.append(Series("", ghost.x[stretch], ghost.y[stretch], group=Ink.GRAY, minor=True))
     top = round_top(max(np.max(own.y, initial=0) for own in curves))
     marks = [replace(own, y=own.y / (chart.y.high or 1) * top) for own in marks]
-    across = replace(chart.x, low=first, high=first + width)
+    across = replace(chart.x, low=first, high=first + _TIME_AHEAD * width)
     return replace(chart, x=across, y=replace(chart.y, high=top), series=curves + marks)
