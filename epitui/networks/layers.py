@@ -112,13 +112,6 @@ class Layers:
     #: Whether the arcs are overlapping stays, whose places have no fixed size.
     are_stays: bool = False
 
-    @classmethod
-    def of_places(cls, names: tuple[str, ...], places: Places) -> "Layers":
-        nothing = np.empty(0, np.int32)
-        return cls(
-            names, Arcs(np.zeros(places.nodes + 1, np.int32), nothing), nothing, None, places
-        )
-
     @cached_property
     def kinds(self) -> LinkKinds:
         """The kinds of its links. That of an arc is its layer."""

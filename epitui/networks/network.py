@@ -11,7 +11,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy
 
 from epitui.arrays import Array, Int64Array, IntArray
 from epitui.compiling.jit import kernel, prefetch
@@ -113,10 +112,9 @@ class Network:
     def plain_notes(self) -> list[str]:
         """The notes for an experiment that uses only the plain graph."""
         self.require_pairs("this screen")
+        has_everyone = self.layers and self.layers.has_everyone
         loaded = {
-            "layers": self.layers is not None and not self.layers.has_everyone,
-            "layers or the place for everyone": self.layers is not None
-            and self.layers.has_everyone,
+            "layers or the place for everyone" if has_everyone else "layers": bool(self.layers),
             "weights": self.arcs.weights is not None,
             "directions": self.arcs.directed,
             "times": self.timeline is not None,
@@ -175,8 +173,7 @@ class Network:
 
     def matrix(self) -> Any:
         """Return the adjacency matrix, as a scipy sparse array."""
-        arrays = np.ones(len(self.neighbors)), self.neighbors.copy(), self.indptr
-        return scipy.sparse.csr_array(arrays, shape=(self.nodes, self.nodes))
+        return self.plain_arcs.matrix()
 
     def checksum(self) -> str:
         """Return the SHA-256 of everything in the network that a run can depend on."""

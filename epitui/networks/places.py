@@ -6,6 +6,7 @@ import numpy as np
 
 from epitui.arrays import Array
 from epitui.errors import InputError
+from epitui.networks.arcs import Arcs
 from epitui.networks.contacts import Contacts, Times, connect_in_layers
 from epitui.networks.layers import EVERYONE, Layers, Places, pairs_with_the_following
 from epitui.networks.network import Network
@@ -33,7 +34,8 @@ def of_places(nodes: int, layers: dict[str, Memberships], weight: float = 1) -> 
     """
     names = tuple(layers)
     places = Places.of(nodes, list(layers.values()), weight)
-    found = Layers.of_places(names, places)
+    none = np.empty(0, np.int32)
+    found = Layers(names, Arcs(np.zeros(nodes + 1, np.int32), none), none, places=places)
     is_spelled = found.spelled_places
     has_pairs = names != (EVERYONE,) and places.pair_count(is_spelled) <= MOST_PAIRS
     checkpoint(doing="listing the pairs in places")

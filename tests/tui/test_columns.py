@@ -144,3 +144,11 @@ async def test_the_editor_checks_formulas_against_the_loaded_people():
         await user.sees("Formulas can use node.age")
         await user.press(*"S -> R at node.aeg")
         await user.sees("did you mean 'age'")
+
+
+@driven
+async def test_households_that_start_again_in_each_village_can_be_kept_apart():
+    Path("a.csv").write_text("id,village,household\na,P,1\nb,P,1\nc,Q,1\nd,Q,1\n")
+    async with opened("a.csv", "network.places=household") as user:
+        await user.answer("Which places")
+        assert user.tab.result().summary["links"] == 2

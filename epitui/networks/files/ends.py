@@ -121,7 +121,7 @@ def _ask_about_other_tables(table: Table, options: Options) -> None:
 def _the_only_two(table: Table, columns: Candidates) -> Pair | None:
     """Return the only two columns. If names rule out the others, the two must share a label."""
     meanings = {own: meaning(table.name(own)) for own in columns}
-    free = [own for own in columns if meanings[own] in (*NODES, Meaning.UNKNOWN, Meaning.OTHER)]
+    free = [own for own in columns if meanings[own] in (*NODES, Meaning.UNKNOWN)]
     if len(free) != 2 or Meaning.OTHER in meanings.values():
         return None
     pair = (free[0], free[1])

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from epitui.arrays import Array, BoolArray, IntArray
@@ -107,11 +106,6 @@ class Links:
         self.labels, self.ids = of_the_kept(self.labels), self.ids and of_the_kept(self.ids)
         for name, values in self.node_attributes.items():
             self.node_attributes[name] = of_the_kept(values)
-
-    def drop_unnamed_nodes(self) -> None:
-        """Keep the nodes that some row names, in their order of appearance."""
-        named = pd.unique(self.pairs.ravel())
-        self.keep_nodes(named[named != NOBODY])
 
     def name_nodes(self, names: Sequence[str | None]) -> None:
         """Make these names the labels, if they tell all nodes apart."""

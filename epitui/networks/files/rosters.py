@@ -136,8 +136,8 @@ def _columns_of_places(table: Table, options: Options) -> dict[str, tuple[int, .
 
 def _is_nobody(text: str, options: Options) -> bool:
     """Return whether a cell stands for a person or a place that is unknown."""
-    words = UNKNOWN_WORDS.union(map(folded, options.missing or ()))
-    is_unknown = folded(text) in words or bool(_NOTHING.fullmatch(text))
+    is_given = folded(text) in map(folded, options.missing or ())
+    is_unknown = is_given or folded(text) in UNKNOWN_WORDS or bool(_NOTHING.fullmatch(text))
     return is_unknown and options.missing != NONE_MISSING
 
 

@@ -7,7 +7,6 @@ from textual.app import App
 
 from epitui.charts.look import Look
 from epitui.errors import InputError, Unsettled
-from epitui.networks.files.options import Options
 from epitui.networks.kinds.file import File
 from epitui.parameters.settings import Settings
 from epitui.tui.dialogs.file import FilePicker
@@ -30,8 +29,7 @@ async def mark_columns(app: App[Any], source: File, look: Look) -> Settings | No
     """Ask for the roles of a file's columns, and return the settings that read it so."""
     from epitui.tui.dialogs.columns import ColumnRoles  # it loads all the readers
 
-    options: Options = source.options()
-    marked = await app.push_screen_wait(ColumnRoles(source.path, options, look))
+    marked = await app.push_screen_wait(ColumnRoles(source.path, source.options(), look))
     if isinstance(marked, InputError):
         raise marked
     return None if marked is None else {"network.file": source.file} | marked
@@ -39,7 +37,8 @@ async def mark_columns(app: App[Any], source: File, look: Look) -> Settings | No
 
 async def settle(app: App[Any], source: File, open_one: Unsettled, look: Look) -> Settings | None:
     """Ask the user to settle an ambiguous option of a file, and return the changes to make."""
-    if open_one.option in _SHOWN_IN_THE_ROWS:
+    joins_two_columns = open_one.option == "places" and source.places  # which no key can mark
+    if open_one.option in _SHOWN_IN_THE_ROWS and not joins_two_columns:
         return await mark_columns(app, source, look)
     return await answer(app, open_one)
 

@@ -63,11 +63,8 @@ class Roles:
         if value == "auto" and role in self.preview.links.marked_columns:
             return [self.preview.links.marked_columns[role]]
         with suppress(InputError):  # such as count, or a file of groups
-            return (
-                [own for key in value.split(",") for own in columns_of(self.table, key)]
-                if value
-                else []
-            )
+            keys = value.split(",") if value else []
+            return [own for key in keys for own in columns_of(self.table, key)]
         return []
 
     def _give(self, role: str, columns: list[int]) -> None:
@@ -81,7 +78,7 @@ class Roles:
             self.options = replace(self.options, **{role: None})  # type: ignore[arg-type]
 
     def role(self, column: int) -> str:
-        roles = [role for role in ROLES if column in self._columns[role]]
+        roles = [role for role in (*_ENDS, *_FURTHER) if column in self._columns[role]]
         return BOTH if len(roles) > 1 else next(iter(roles), IGNORED)
 
     @property
@@ -141,9 +138,8 @@ class Roles:
         """Give a role to the selected column. Return why that is refused, or ""."""
         column = self.selected
         present = self.role(column)
-        if not self.preview.links.has_free_columns and (role in _ENDS or present in _ENDS):
-            return _NODES_ARE_DECLARED
-        if role == "places" and not self.preview.links.has_free_columns:
+        changes_the_nodes = role in (*_ENDS, "places") or present in _ENDS
+        if changes_the_nodes and not self.preview.links.has_free_columns:
             return _NODES_ARE_DECLARED
         if role in _OF_LINKS:
             self._columns["places"], self.has_everyone = [], False
@@ -152,16 +148,11 @@ class Roles:
             self.has_everyone |= not self.is_a_roster and not self.has_times
             self._give(role, sorted({*self._columns[role], column}))
             self._become_a_roster()
-        elif role == "groups" and self.is_a_roster:
-            self._give(role, [column])
         elif {role, present} == set(_ENDS):
             source, target = (self._columns[end] for end in _ENDS)
             self._columns |= {"source": target, "target": source}
-        elif role == "groups":
+        elif role == "groups" and not self.is_a_roster:
             self._give(role, self._with_its_partner(column))
-        elif role == IGNORED:
-            self._give(role, [column])
-            self._columns[role] = []
         else:
             self._give(role, [column])
         return ""
@@ -235,9 +226,7 @@ class Roles:
         """Return the options with `option` set to the next of its possible `values`."""
         present = getattr(self.options, option)
         present = ",".join(present) if isinstance(present, tuple) else present
-        following = values[0]
-        if present in values:
-            following = values[(values.index(present) + 1) % len(values)]
+        following = values[(values.index(present) + 1) % len(values) if present in values else 0]
         return answered(replace(self.options, columns=None), option, following)
 
     def settings(self) -> Settings:

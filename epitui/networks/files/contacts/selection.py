@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from epitui.arrays import Array, BoolArray
 from epitui.errors import InputError, unknown
@@ -86,4 +87,5 @@ def select(links: Links, condition: str) -> None:
     links.pairs = np.where(holds[:, None], links.pairs, NOBODY).astype(np.int32)
     links.notes.append(f"network.where keeps {holds.sum():,} of {counted(is_data.sum(), 'row')}.")
     if links.has_free_columns:
-        links.drop_unnamed_nodes()
+        named = pd.unique(links.pairs.ravel())
+        links.keep_nodes(named[named != NOBODY])
