@@ -199,7 +199,8 @@ def _places_in(links: Links, column: int, options: Options) -> Column:
     table, own = links.table, links.table.column(column)
     if errors := (ERROR_VALUES - {"#N/A"}).intersection(table.cells([column]).texts):
         options.ask("rows", f"places are missing for the error {min(errors)}", "to go without them")
-    if len(table) > len(own.texts) == (own.codes != EMPTY).sum() >= doubts.MANY_ROWS:
+    are_all_alone = len(table) > len(own.texts) == (own.codes != EMPTY).sum() >= doubts.MANY_ROWS
+    if are_all_alone and names.is_a_home(table.name(column)):
         finding = f"no two rows share a place in column {table.title(column)}"
         options.ask("rows", f"{finding}, so its empty cells may mean “as above”", "if not")
     doubts.about_several_in_a_cell(own.texts, options)

@@ -87,7 +87,9 @@ def _groups(links: Links, options: Options, network: Network) -> tuple[Groups, d
         if table.strangers:
             said = f" Not in the network: {counted(len(table.strangers), 'listed node')}."
     elif (attribute := attributes.find(network.attributes, key)) and attribute.texts:
-        return attributes.groups_by(key, attribute), {}
+        groups = attributes.groups_by(key, attribute)
+        links.notes += [_note_on(groups)] if key in links.node_attributes else []
+        return groups, {}
     else:
         nodes, column = _of_columns(links, key, network)
     nodes = np.where(column.codes == EMPTY, NOBODY, nodes)
@@ -96,11 +98,15 @@ def _groups(links: Links, options: Options, network: Network) -> tuple[Groups, d
     groups = attributes.groups_by_value(column.at(node_tables.first_rows(nodes, network.nodes)))
     if several := (pd.Series(column.codes).groupby(nodes).nunique().loc[0:] > 1).sum():
         said += f" With several groups, of which the first is kept: {counted(several, 'node')}."
-    said = f"There are {counted(len(groups.names), 'group')}.{said}"
-    if without := int((groups.of_node == NO_GROUP).sum()):
-        said = WarningNote(f"{said} Without a group: {counted(without, 'node')} of the network.")
-    links.notes.append(said)
+    links.notes.append(_note_on(groups, said))
     return groups, further
+
+
+def _note_on(groups: Groups, more: str = "") -> str:
+    said = f"There are {counted(len(groups.names), 'group')}.{more}"
+    if without := int((groups.of_node == NO_GROUP).sum()):
+        return WarningNote(f"{said} Without a group: {counted(without, 'node')} of the network.")
+    return said
 
 
 def _of_columns(links: Links, key: str, network: Network) -> tuple[Array, Column]:
