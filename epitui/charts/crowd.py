@@ -16,6 +16,8 @@ from epitui.results import Chart, Crowd
 from epitui.text.colors import GREEN, RED
 
 _IMMUNE = "■"
+#: The usual lookalikes would make the full mark the smaller one.
+_IN_ASCII = {"○": "o", "●": "@"}
 _MOST_LINES_IN_A_ROW = 3
 #: The people take this share of the width, within these numbers of columns.
 _SHARE, _LEAST_COLUMNS, _MOST_COLUMNS = 0.2, 10, 16
@@ -71,7 +73,7 @@ def _people(crowd: Crowd, columns: int, height: int, look: Look) -> Grid:
 def _marks(symbols: list[str], look: Look) -> Line:
     return [
         (
-            to_ascii(symbol) if look.markers == "ascii" else symbol,
+            to_ascii(_IN_ASCII.get(symbol, symbol)) if look.markers == "ascii" else symbol,
             look.color(GREEN if symbol == _IMMUNE else RED),
         )
         for symbol in symbols

@@ -12,7 +12,7 @@ from epitui.results import Axis, Chart, Framing, Ink, Series
 #: An axis that a curve has left gains this share of its length, so that it holds for a while.
 _HEADROOM = 0.2
 #: More ghosts than this would hide the curves.
-_MOST_GHOSTS = 4
+_MOST_GHOSTS = 3
 
 
 def framed(chart: Chart, framing: Framing) -> Chart:
@@ -85,15 +85,11 @@ def _ghosts(earlier: Chart, chart: Chart) -> list[Series]:
     def ghost(one: Series) -> Series:
         if one.marker:
             return Series("", one.x, one.y, "points", group=Ink.GRAY, minor=True, marker="○")
-        return Series(
-            "",
-            one.x,
-            one.y,
-            "cloud" if one.style == "cloud" else "line",
-            group=Ink.GRAY,
-            minor=True,
-        )
+        if one.style == "cloud":
+            return Series("", one.x, one.y, "cloud", group=Ink.GRAY, minor=True)
+        return Series("", one.x, one.y, group=Ink.GRAY, minor=True)
 
     main = [one for one in earlier.series if one.marker == "◆" or not (one.minor or one.is_a_guide)]
-    moved = list(filter(has_moved, main))
+    # A line through the tops of bars would show values between them that never were.
+    moved = [one for one in main if has_moved(one) and one.style != "bars"]
     return list(map(ghost, moved)) if len(moved) <= _MOST_GHOSTS else []

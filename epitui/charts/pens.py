@@ -110,7 +110,7 @@ def pens(series: list[Series], look: Look) -> list[Pen]:
         symbol = _SYMBOLS[(variant if one.curve else max(number or 0, 0) + variant) % len(_SYMBOLS)]
         if one.style == "vertical":
             place = rules.index(one.curve) if one.curve else seen[one.style]
-            symbol = _RULES[place % len(_RULES)]
+            symbol = _RULES[place % len(_RULES) if one.label else 0]
         color = look.faint if number is None else look.color(number)
         if number is None and not one.label and not one.is_a_guide:
             color = f"dim {color}"

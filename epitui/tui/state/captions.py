@@ -18,7 +18,7 @@ def status(session: Session, unseen_notes: list[str]) -> Remark:
         return session.remark
     if tab.is_live:
         return _of_a_live_run(tab)
-    is_on_the_tour = tab.preset.question and tab.study == tab.preset.study
+    is_on_the_tour = tab.answer() or (tab.preset.question and tab.study == tab.preset.study)
     news = [note for note in unseen_notes if note not in session.old_notes]
     if news and tab.is_fresh and not (is_on_the_tour or tab.study.compare or tab.pins.outcomes):
         return Remark(news[0], "quiet")

@@ -288,8 +288,9 @@ class ParameterLine(View):
         line: Line = []
         for entry in [listing.selected, *others]:
             item = self._item(entry) if isinstance(entry, Entry) else []
-            if item and (not line or len(line) + len(item) <= room):
-                line += item + cells("   ")
+            if line and len(line) + len(item) > room:
+                break  # a later one that fits would seem to matter more than it does
+            line += item + cells("   " if item else "")
         grid.put(1, 0, shorten(line, room + 3))
         grid.write(grid.width - len(listing.hint) - 1, 0, listing.hint, self.look.faint)
 
