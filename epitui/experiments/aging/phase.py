@@ -92,7 +92,7 @@ def _chart(p: Phase, agings: Array, values: Array, errors: Array) -> Chart:
     known = ~np.isnan(values)
     is_local = np.isinf(values)
     heights = np.where(is_local, np.nan, values)[known]
-    series = [Series("p_c", agings[known], heights, "points", errors[known], group=Ink.BLUE)]
+    series = [Series("threshold", agings[known], heights, "points", errors[known], group=Ink.BLUE)]
     if is_local.any():
         tops = np.ones(is_local.sum())
         label = "local even at p = 1"

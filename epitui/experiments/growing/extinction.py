@@ -21,7 +21,7 @@ from epitui.theory.growing import System, tree_pairs
 #: The logarithm of the critical immune rate is sought between minus and plus this.
 _LOG_RATE_RANGE = 40
 #: The diagram extends to these multiples of the chosen growth, critical rate and chosen rate.
-_BEYOND_GROWTH, _BEYOND_CRITICAL, _BEYOND_RATE = 1.5, 1.25, 1.2
+_BEYOND_GROWTH, _BEYOND_CRITICAL, _BEYOND_RATE = 1.5, 1.05, 1.05
 #: The tree is drawn at least up to this degree.
 _LEAST_TREE_DEGREE = 10
 _RATE_LABEL = "immune rate δ"
@@ -209,6 +209,6 @@ def _tree_chart(p: Extinction) -> Chart:
     series = [
         Series("the tree", k, tree_pairs(k, k), group=Ink.GREEN),
         Series("tightest 1/4k", k, 1 / (4 * k), "dashed", group=Ink.ORANGE),
-        Series("your bound", k, bound, "dashed", group=Ink.BLUE),
+        Series("at this b", k, bound, "dashed", group=Ink.BLUE),
     ]
     return Chart("The tree's nₖₖ and its bounds", DEGREE, Axis("nₖₖ", log=True), series)

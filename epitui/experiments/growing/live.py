@@ -55,7 +55,7 @@ class _Outbreak(Simulation):
     question = "Why does this virus come back, and what ends it?"
     introduction = "Each mark is a stretch of users. New ones appear below, and none is immune."
     meanwhile = (
-        "{now} are infected, against {then} at the change."
+        "the infected number {now}, against {then} at the change."
         " Waves also come by themselves, so trust only what lasts."
     )
     axis = Axis("infected", low=0)

@@ -62,18 +62,12 @@ class MeanField(Equations):
         return self.first_susceptible * shares, self.first_infected * shares
 
 
-def outcome(system: System) -> tuple[dict[str, float | None], list[str]]:
-    """Return R₀ and the infected at equilibrium as a summary, and a note on the virus's fate."""
-    reproduction = system.reproduction_number()
-    infected = system.infected().sum()
-    if reproduction <= 1:
-        note = "R₀ ≤ 1: the virus dies out."
-    elif np.isfinite(reproduction):
-        note = "R₀ > 1: the virus persists."
-    else:
-        fate = "persists" if np.isfinite(infected) else "grows without bound"
-        note = f"Without immunization R₀ is infinite, and the virus {fate}."
-    return {"reproduction_number": reproduction, "infected": infected}, [note]
+def outcome(system: System) -> dict[str, float | None]:
+    """Return R₀ and the infected at equilibrium."""
+    return {
+        "reproduction_number": system.reproduction_number(),
+        "infected": system.infected().sum(),
+    }
 
 
 @experiment(
@@ -87,6 +81,7 @@ def outcome(system: System) -> tuple[dict[str, float | None], list[str]]:
         "{reproduction_number} <= 1": "At R₀ = {reproduction_number:.3g} the virus dies out.",
         "": "At R₀ = {reproduction_number:.3g} the virus stays, with {infected:,.1f} infected in "
         "the end.",
+        "0 < {infected}": "Without immunization the virus stays, with {infected:,.1f} infected.",
         "0 <= {final_infected}": "Nothing holds the virus in check: {final_infected:,.0f} are "
         "infected at t = {duration}.",
     },
@@ -97,9 +92,9 @@ def mean_field(p: MeanField, runner: Runner) -> Iterator[Result]:
     The virus dies out exactly when R₀ < 1. The next tab draws the same models as phase portraits.
     """
     system = p.system(sis=p.model == "sis")
-    summary, notes = outcome(system)
+    summary = outcome(system)
     if runner.only_number not in ("", "final_infected"):
-        yield Result([], summary, notes)
+        yield Result([], summary)
         return
     # The times are denser at first, where the outbreak is fast.
     times = p.duration * np.linspace(0, 1, 400) ** 1.5
@@ -108,7 +103,7 @@ def mean_field(p: MeanField, runner: Runner) -> Iterator[Result]:
     charts = [_course(p, times, susceptible, infected, equilibrium)]
     if by_degree(p):
         charts.append(_classes(p, infected[-1], equilibrium))
-    yield Result(charts, summary | {"final_infected": infected[-1].sum()}, notes)
+    yield Result(charts, summary | {"final_infected": infected[-1].sum()})
 
 
 def _course(

@@ -11,11 +11,6 @@ from epitui.running.runner import Runner
 from epitui.statistics import degrees
 from epitui.studies.catalog import experiment
 
-_SURVEYS = (
-    "Figs. 2 and 3 estimate γ in = 1.9 and γ out = 2.5 from questionnaires, and 1.85 and 2.07 from"
-    " server logs. The data behind them are not included here."
-)
-
 
 class Degrees(Parameters):
     network: Email = param(
@@ -55,4 +50,4 @@ def network(p: Degrees, runner: Runner) -> Iterator[Result]:
     names = {"in": "in_exponent", "out": "out_exponent"}
     tails = degrees.describe(histograms, names)
     summary = tails.summary | {"mean_degree": len(arcs) / p.network.nodes}
-    yield Result(tails.charts, summary, [*tails.notes, _SURVEYS])
+    yield Result(tails.charts, summary, tails.notes)

@@ -88,8 +88,9 @@ class Portrait(MeanField):
     | NUMBERS,
     headline=("equilibria", "stable_infected"),
     sentences={
-        "{stable_infected} == 0": "The virus dies out here: the trajectory ends at ●, where nobody"
-        " is infected.",
+        "{reproduction_number} <= 1": "At R₀ = {reproduction_number:.3g} the virus dies out (●).",
+        "{stable_infected} == 0": "Degree {degree} by itself loses the virus, and ends at ●. All"
+        " degrees together would still keep it, since R₀ = {reproduction_number:.3g}.",
         "0 < {frequency}": "The trajectory spirals in to {stable_infected:.3g} infected (●).",
         "": "The trajectory runs to {stable_infected:.3g} infected (●).",
         "0 <= {equilibria}": "There is no stable point, so the trajectory never settles.",
@@ -103,7 +104,6 @@ def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
     infected at equilibrium are those of the whole system.
     """
     whole = p.system(sis=p.model == "sis")
-    summary, notes = outcome(whole)
     drawn = p.degree - 1 if by_degree(p) else 0
     section = whole.section(drawn, _held_infected(p, whole))
     # The times are denser at first, where the outbreak is fast.
@@ -115,7 +115,7 @@ def portrait(p: Portrait, runner: Runner) -> Iterator[Result]:
     trajectory = Series("trajectory", infected[:, 0], susceptible[:, 0], group=Ink.YELLOW)
     points = section.equilibria()
     charts = [_plane(p, section, trajectory, points), _over_time(p, times, trajectory)]
-    yield Result(charts, _counts(points) | summary | _stable_point(points), notes)
+    yield Result(charts, _counts(points) | outcome(whole) | _stable_point(points))
 
 
 def _held_infected(p: Portrait, whole: System) -> Array:
@@ -173,13 +173,7 @@ def _plane(p: Portrait, section: System, trajectory: Series, points: list[Equili
             "dI/dt = 0", infected, steady_infected, "dashed", group=palette.INFECTED, minor=True
         ),
         _flow(section, _centers(left, right, _ARROWS_ACROSS), _centers(bottom, top, _ARROWS_UP)),
-        mark(
-            "start",
-            trajectory.x[0],
-            trajectory.y[0],
-            group=Ink.YELLOW,
-            marker="■",
-        ),
+        mark("start", trajectory.x[0], trajectory.y[0], group=Ink.YELLOW, marker="■"),
         *(_marker(point) for point in points),
     ]
     return Chart(

@@ -36,7 +36,7 @@ class Simulation(ABC):
     question: ClassVar[str]
     #: What to read until the run has settled for the first time, and again after a change.
     introduction: ClassVar[str]
-    meanwhile: ClassVar[str] = "it has not settled yet: {now} are infected."
+    meanwhile: ClassVar[str] = "it has not settled yet: {then} then, {now} now."
     #: The first number of `measure`: its axis, its name in a sentence, and its format.
     axis: ClassVar[Axis] = Axis("share infected", low=0)
     subject: ClassVar[str] = "the share infected"

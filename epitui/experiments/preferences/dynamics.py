@@ -60,8 +60,8 @@ class Dynamics(Infection):
     sentences={
         "": "The three starts come together by t = {memory:,.0f}, and all end at {stationary:.1%} "
         "infected.",
-        "no {memory}": "The starts still differ at the end. In time all reach {stationary:.1%} "
-        "infected.",
+        "no {memory}": "The starts still differ at the end; raise the duration. In time all reach "
+        "{stationary:.1%} infected.",
     },
 )
 def dynamics(p: Dynamics, runner: Runner) -> Iterator[Result]:
@@ -75,14 +75,13 @@ def dynamics(p: Dynamics, runner: Runner) -> Iterator[Result]:
     # Add log-spaced times: the three curves may merge long before the second drawn time.
     times = np.union1d(drawn, np.geomspace(_EARLIEST * _early_span(p), p.duration, _FINE_TIMES))
     is_drawn = np.isin(times, drawn)
-    courses, solved, frozen = {}, [], []
+    courses, by_eq_25, series = {}, {}, []
     for group, seeding in enumerate(get_args(Seeding), 1):
-        courses[seeding], by_eq_25 = p.epidemic.course(seeding, p.initial, times)
-        solved.append(Series(seeding, drawn, courses[seeding][is_drawn], group=group))
-        label = f"Eq. 25, {seeding}"
-        frozen.append(
-            Series(label, drawn, by_eq_25[is_drawn], "dashed", group=Ink.PINK, minor=True)
-        )
+        courses[seeding], by_eq_25[seeding] = p.epidemic.course(seeding, p.initial, times)
+        series.append(Series(seeding, drawn, courses[seeding][is_drawn], group=group))
+    # By Eq. 25 the three starts nearly coincide, and it is furthest off for the leaves.
+    frozen = by_eq_25["leaves"][is_drawn]
+    series.append(Series("Eq. 25, leaves", drawn, frozen, "dashed", group=Ink.PINK, minor=True))
     relaxation = _relaxation_times(p)
     memory = _memory(times, np.array(list(courses.values())))
     summary = {
@@ -92,15 +91,10 @@ def dynamics(p: Dynamics, runner: Runner) -> Iterator[Result]:
         "hub_lead": (courses["hubs"] - courses["leaves"]).max(),
     }
     charts = [
-        Chart(f"Three starts, {p.equation} equation", Axis("time t"), PREVALENCE, solved + frozen),
+        Chart(f"Three starts, {p.equation} equation", Axis("time t"), PREVALENCE, series),
         Chart("Relaxation time (Eq. 24)", DEGREE, Axis("T(k)", log=True), [relaxation]),
     ]
-    notes = []
-    if memory is None:
-        notes.append(
-            "No memory time: the three starts still differ at the end. Raise the duration."
-        )
-    yield Result(charts, summary, notes + p.notes)
+    yield Result(charts, summary, p.notes)
 
 
 def _early_span(p: Dynamics) -> float:

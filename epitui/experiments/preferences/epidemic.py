@@ -67,7 +67,7 @@ def _quantile(histogram: Array, share: float) -> Array:
     sentences={
         "0 < {threshold}": "Most runs die out up to λ = {threshold}.",
         "": "Most runs survive even at the lowest rate, where {lowest:.1%} are infected.",
-        "no {threshold}": "These rates do not show where the infection sets in.",
+        "no {threshold}": "Most runs die out even at the largest of these rates.",
     },
 )
 def epidemic(p: Epidemic, runner: Runner) -> Iterator[Result]:
@@ -83,11 +83,8 @@ def epidemic(p: Epidemic, runner: Runner) -> Iterator[Result]:
             notes.append(settling.note(p.length, settling.at_rates(p.rising[drifts])))
         lowest = measured("lowest", found.mean("late")[0], found.error("late")[0])
         most_die = found.mean("alive") < 0.5
-        if most_die[-1]:
-            yield Result([_chart(p, found)], {"threshold": None, **lowest}, [*notes, _ALL_DIE])
-        else:
-            threshold = p.rising[most_die].max(initial=0)
-            yield Result([_chart(p, found)], {"threshold": threshold, **lowest}, notes)
+        threshold = None if most_die[-1] else p.rising[most_die].max(initial=0)
+        yield Result([_chart(p, found)], {"threshold": threshold, **lowest}, notes)
 
 
 def _chart(p: Epidemic, found: Averages) -> Chart:
@@ -101,6 +98,3 @@ def _chart(p: Epidemic, found: Averages) -> Chart:
         band("quartiles", rates, first_quartile, third_quartile, group=Ink.ORANGE),
     ]
     return Chart(f"SIS over many runs ({p.rule})", RATE, PREVALENCE, series)
-
-
-_ALL_DIE = "No threshold: most runs die even at the largest rate."

@@ -64,8 +64,6 @@ def thresholds(p: Thresholds, runner: Runner) -> Iterator[Result]:
         yield Result([], summary)
         return
     notes = []
-    if not here > 0:
-        notes.append("No threshold here: any spreading rate sustains the infection.")
     if p.people.threshold() <= 0:
         notes.append("Eq. 18 diverges here, so its quadrature is 0 but for the cut-off in k.")
     yield Result([_map(p), _by_class(p, here)], summary, notes)

@@ -74,8 +74,6 @@ def _is_straight(line: fits.Line) -> bool:
     order=30,
     numbers={"theta": "Θ", "linearity": "linearity R²", "hub_limit": "ρ of hubs"},
     sentences={
-        "": "The best linked are infected {hub_limit:.0%} of the time, and {theta:.1%} of all "
-        "links lead to someone infected.",
         "0 < {theta}": "{theta:.1%} of all links lead to someone infected.",
         "{theta} == 0": "The infection dies out, whatever the degree.",
     },
@@ -99,9 +97,7 @@ def _results(runner: Runner, p: ByDegree) -> Iterator[tuple[Result, bool]]:
         line = _line(found.means())
         points = _points(found)
         eq_8 = replace(field, rule="continuous").balance(p.spreading_rate, found.mean("theta"))
-        measured_theta = Series(
-            "Eq. 8, measured Θ", field.degrees, eq_8, "dashed", group=3, minor=True
-        )
+        measured_theta = Series("Eq. 8", field.degrees, eq_8, "dashed", group=3)
         charts = [
             _by_degree_chart(p, [points, theory, measured_theta]),
             _inverse_chart(points, line, p.spreading_rate * found.mean("theta")),

@@ -85,7 +85,7 @@ def _results(runner: Runner, p: Immunization) -> Iterator[tuple[Result, bool]]:
             needed = _needed(shares, found.mean(f"{strategy} alive"))
             summary[f"{strategy}_needed"] = None if drifts.any() else needed
             unsettled += [strategy] if drifts.any() else []
-        notes = [_NOT_ENOUGH] if None in summary.values() else []
+        notes = []
         if unsettled:
             notes = [settling.note(p.length, f" under {listed(unsettled)}", "share needed")]
         chart = Chart(f"Immunization ({p.rule})", Axis("share immunized g"), PREVALENCE, series)
@@ -96,6 +96,3 @@ def _needed(shares: Array, alive: Array) -> float | None:
     """Return the least share from which every run died, or None if one survived the largest."""
     following = np.flatnonzero(alive > 0).max(initial=-1) + 1
     return shares[following] if following < len(shares) else None
-
-
-_NOT_ENOUGH = "Under some strategy the infection survives even the largest share. Raise the shares."
