@@ -107,6 +107,23 @@ def test_the_axes_hold_and_the_last_curve_stays_as_a_ghost():
     assert all(one.label for one in settled(session).charts()[0].series)
 
 
+@pytest.mark.parametrize("name", ["aging-structure", "aging-sir"])
+def test_many_curves_and_bars_leave_no_ghosts(name):
+    preset = library.find(name)
+    session = session_of(replace(preset, study=small(preset.study)))
+    session.nudge(1)
+    tab = settled(session)
+    assert tab.before
+    assert all(one.label for one in tab.charts()[tab.chart].series)
+
+
+def test_the_extinction_sentence_turns_at_each_critical_rate():
+    session = session_of(library.find("growing-extinction"))
+    for rate, verdict in {0: "too little", 1.2: "only with hubs", 1.3: "either way"}.items():
+        session.change({"immune_rate": rate})
+        assert verdict in settled(session).answer()
+
+
 def test_a_maps_colors_hold():
     session = session_of(library.find("preferences-fig2-map"))
     (before,) = session.tab.charts()
