@@ -213,17 +213,19 @@ def _places_in(links: Links, column: int, options: Options) -> Column:
 
 
 def _codes_in(own: Column) -> list[str]:
-    """Return the usual codes that are large or unlike the other names, and a large odd word."""
+    """Return the usual codes that are large or unlike the other names, and odd words."""
     sizes = pd.Series(own.as_texts(), dtype=object).value_counts()
     texts, rows = sizes.index, sizes.to_numpy()
-    suspects = np.flatnonzero((texts.str.lower().isin(_CODES)) & (rows > 1)).tolist()
+    is_numbered = texts.str.contains(r"\d")
+    is_the_only_word = ~is_numbered & (np.isfinite(own.numbers).sum() == len(texts) - 1 > 1)
+    is_a_code = texts.str.lower().isin(_CODES) | is_the_only_word
+    suspects = np.flatnonzero(is_a_code & (rows > 1)).tolist()
     found = [place for place in suspects if doubts.is_apart(texts, rows, place)]
     largest, following = np.append(rows, [0, 0])[:2]
     has_a_large_share = largest > following and largest >= _LARGE_SHARE * len(own.codes)
-    if largest >= _LEAST_LARGE and (has_a_large_share or largest > 2 * following):
-        is_numbered = texts.str.contains(r"\d")
-        if 0 in suspects or (not is_numbered[0] and is_numbered.mean() > 1 / 2):
-            found.append(0)
+    is_large = largest >= _LEAST_LARGE and (has_a_large_share or largest > 2 * following)
+    if is_large and (0 in suspects or (not is_numbered[0] and is_numbered.mean() > 1 / 2)):
+        found.append(0)
     return texts[sorted(set(found))].tolist()
 
 
