@@ -4,9 +4,10 @@ import csv
 import importlib.util
 import io
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from rich.console import Console
 
@@ -55,20 +56,29 @@ def _result(request: _Request) -> bytes:
 
 
 def _table(request: _Request) -> bytes:
-    out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow(
+    rows: list[list[Any]] = [
         ["chart", "series", "x_name", "y_name", "x", "y", "error", "value", "low", "high"]
-    )
+    ]
     partial = " (partial)" if request.result.partial else ""
     for chart in request.shown().charts:
         for label, *numbers in data.rows(chart):
-            words = [chart.title + partial, label, chart.x.label, chart.y.label]
-            finite = [number if math.isfinite(number) else "" for number in numbers]
-            writer.writerow([*map(inert, words), *finite])
+            rows.append([chart.title + partial, label, chart.x.label, chart.y.label, *numbers])
     for name, value in request.result.summary.items():
-        writer.writerow(["summary" + partial, inert(name), "", "", "", "", "", value, "", ""])
+        rows.append(["summary" + partial, name, "", "", "", "", "", value, "", ""])
+    return as_csv(rows)
+
+
+def as_csv(rows: Iterable[Iterable[Any]], quoting: Any = csv.QUOTE_MINIMAL) -> bytes:
+    """Return a CSV file in which no text runs as a formula, and a missing number is empty."""
+    out = io.StringIO()
+    csv.writer(out, quoting=quoting).writerows(map(_cell, row) for row in rows)
     return out.getvalue().encode("utf-8-sig", "replace")  # the BOM tells spreadsheets the encoding
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return inert(value)
+    return "" if value is None or not math.isfinite(value) else value
 
 
 def as_shown(preset: Preset, result: Result, only: int | None) -> Result:
@@ -156,13 +166,8 @@ def write(
     If a partial result replaces a file, return where the old file is kept.
     """
     check(path, preset.study)
-    writer = _WRITERS[path.suffix.lower()]
-    return replace_file(
-        path,
-        writer(_Request(path, preset, result, look, chart)),
-        preset.study,
-        is_partial=result.partial,
-    )
+    content = _WRITERS[path.suffix.lower()](_Request(path, preset, result, look, chart))
+    return replace_file(path, content, preset.study, is_partial=result.partial)
 
 
 def replace_file(path: Path, content: bytes, study: Study, *, is_partial: bool) -> Path | None:

@@ -1,21 +1,18 @@
 """A result's tables as files of their own."""
 
 import csv
-import io
 import json
-import math
 from collections.abc import Collection
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from epitui.errors import InputError, unknown
-from epitui.export.formats import check_place, replace_file
+from epitui.export.formats import as_csv, check_place, replace_file
 from epitui.presets.files import plain
 from epitui.results import Table
 from epitui.studies.study import Study
-from epitui.text.spreadsheets import inert
 
 
 def check_table_file(path: Path, study: Study) -> None:
@@ -37,23 +34,8 @@ def write_table(path: Path, table: Table, study: Study, *, is_partial: bool = Fa
     if path.suffix.lower() == ".json":
         content = (json.dumps(plain(table), allow_nan=False) + "\n").encode()
     else:
-        content = _as_csv(table)
+        columns = [own.tolist() if isinstance(own, np.ndarray) else own for own in table.values()]
+        rows = chain([table], zip(*columns, strict=True))
+        # In quotes, no label can pass for a comment or a missing value.
+        content = as_csv(rows, csv.QUOTE_NONNUMERIC)
     return replace_file(path, content, study, is_partial=is_partial)
-
-
-def _as_csv(table: Table) -> bytes:
-    out = io.StringIO()
-    # In quotes, no label can pass for a comment or a missing value.
-    writer = csv.writer(out, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(table)
-    columns = [
-        column.tolist() if isinstance(column, np.ndarray) else column for column in table.values()
-    ]
-    writer.writerows(map(_cell, row) for row in zip(*columns, strict=True))
-    return out.getvalue().encode("utf-8-sig", "replace")  # the BOM tells spreadsheets the encoding
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return inert(value)
-    return "" if value is None or not math.isfinite(value) else value

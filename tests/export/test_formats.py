@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import epitui
+from epitui.export.tables import write_table
+from epitui.presets import library
 
 HEAD = 'format = 1\ntitle = "Mine"\nexperiment = "sis.mean-field"\n'
 QUICK = "[parameters]\ngamma = 3\nsimulate = false\n"
@@ -33,6 +35,12 @@ def test_every_export_format_is_written_and_a_formula_stays_text(cli):
 def test_maps_portraits_and_films_export_as_figures(cli, name):
     title = cli("run", name, "--json", "--out", "a.svg").json["charts"][0]["title"]
     assert title in Path("a.svg").read_text()
+
+
+def test_a_column_name_that_starts_like_a_formula_stays_text():
+    study = library.find("network.summary").study
+    write_table(Path("a.csv"), {"=name": ["=cell"]}, study)
+    assert Path("a.csv").read_text("utf-8-sig").split() == ['"\'=name"', '"\'=cell"']
 
 
 def test_without_matplotlib_the_message_says_how_to_get_it(cli, monkeypatch):
