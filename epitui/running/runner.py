@@ -4,7 +4,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
 
@@ -122,16 +122,13 @@ class Runner:
     def executor(self) -> Executor:
         if self._executor is None:
             if self.scheduler:
-                self._executor = self._connect(self.scheduler)
+                from epitui.running.cluster import Cluster  # Dask is optional, and slow to import
+
+                with monitoring(self.monitor):
+                    self._executor = Cluster(self.scheduler)
             else:
                 self._executor = Threads(self.workers)
         return self._executor
-
-    def _connect(self, scheduler: Scheduler) -> Executor:
-        from epitui.running.cluster import Cluster  # Dask is optional, and slow to import
-
-        with monitoring(self.monitor):
-            return Cluster(scheduler)
 
     def stream(
         self,
@@ -188,7 +185,7 @@ class Runner:
         Finished tasks are added to the journal, even while an earlier one still runs.
         """
         began = time.monotonic()
-        has_finished = _finishes(in_flight[0].future)
+        has_finished = bool(wait([in_flight[0].future], _POLL_SECONDS).done)
         if self.journal and sequence:
             for task in [in_flight[0]] if has_finished else in_flight:
                 if not task.is_kept and task.future.done() and task.future.exception() is None:
@@ -204,12 +201,3 @@ def _doing(in_flight: deque[_Task[Any]]) -> str:
     if any(task.monitor.doing == COMPILING for task in in_flight):
         return COMPILING
     return in_flight[0].monitor.doing
-
-
-def _finishes(future: Future[Any]) -> bool:
-    """Return whether the future finishes within one polling interval."""
-    try:
-        future.exception(_POLL_SECONDS)
-    except TimeoutError:
-        return False
-    return True
