@@ -62,7 +62,7 @@ class About:
             "below": self.under,
         }
         given = [f"{word} {limit:,}" for word, limit in limits.items() if limit is not None]
-        return " and ".join(given)
+        return " and ".join(words.removesuffix(".0") for words in given)
 
 
 def param(default: Any, label: str, symbol: str = "", **about: Any) -> Any:

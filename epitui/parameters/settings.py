@@ -224,8 +224,8 @@ def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Set
     """Return the complete settings `base` with `changes` on top. Names are checked, values not."""
     flat = dict(base)
     changes = cls.respelled(flatten(changes))
-    groups: dict[str, type[Group]] = {"": cls} | _nested_groups(cls)
-    for table, family in _families(cls).items():
+    groups = _nested(cls, Group)
+    for table, family in _nested(cls, Family).items():
         kind = _wanted_kind(table, family, flat, changes)
         if kind.kind != flat[f"{table}.kind"]:
             flat = _with_kind(table, kind, flat)
@@ -239,19 +239,15 @@ def overlay(cls: type[Group], base: Settings, changes: Mapping[str, Any]) -> Set
         if value is None or (isinstance(value, str) and not value):
             continue
         replaced += cls.replaced_by(key, flat | changes)
-        if table and table in groups:
+        if table in groups:
             replaced += [f"{table}.{other}" for other in groups[table].replaced_by(name, {})]
     return flat | dict.fromkeys(replaced) | changes
 
 
-def _nested_groups(cls: type[Group]) -> dict[str, Any]:
+def _nested(cls: type[Group], sort: type[Group]) -> dict[str, Any]:
+    """Return the classes of the fields that hold a `Group`, or only of those with a `Family`."""
     fields = cls.model_fields.items()
-    return {name: field.annotation for name, field in fields if isinstance(field.default, Group)}
-
-
-def _families(cls: type[Group]) -> dict[str, Any]:
-    fields = cls.model_fields.items()
-    return {name: field.annotation for name, field in fields if isinstance(field.default, Family)}
+    return {name: field.annotation for name, field in fields if isinstance(field.default, sort)}
 
 
 def _wanted_kind(
@@ -285,11 +281,11 @@ def _with_kind(table: str, kind: type[Family], flat: Settings) -> Settings:
 
 def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
     """Return the error for an unknown parameter, with the likeliest remedy."""
-    families = _families(cls)
+    families = _nested(cls, Family)
     if key in families:
         return InputError(f"'{key}' is a group of parameters; set {key}.kind or {key}.file")
-    if key in _nested_groups(cls):
-        first = next(iter(_nested_groups(cls)[key].model_fields))
+    if key in _nested(cls, Group):
+        first = next(iter(_nested(cls, Group)[key].model_fields))
         return InputError(f"'{key}' is a group of parameters; set one such as {key}.{first}")
     table, _, name = key.rpartition(".")
     tables = named_tables(cls)
@@ -319,7 +315,7 @@ def _unknown_key(cls: type[Group], key: str, flat: Settings) -> InputError:
 def build(cls: type[G], flat: Settings) -> G:
     """Validate complete flat settings, and return them as an instance of `cls`."""
     nested = nest(flat)
-    for name, family in _families(cls).items():
+    for name, family in _nested(cls, Family).items():
         kind = family.every_kind()[nested[name].pop("kind")]
         nested[name] = _validate(kind, nested[name], name)
     return _validate(cls, nested, "")

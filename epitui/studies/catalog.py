@@ -7,7 +7,7 @@ import math
 import pkgutil
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, TypeVar
 
@@ -35,16 +35,16 @@ class Experiment:
     parameters: type[Parameters]
     #: The summary's names, most important first, with their labels.
     numbers: dict[str, str]
+    compute: Compute
     #: The few numbers that answer the experiment's question, and the caption under their table.
     headline: tuple[str, ...]
-    caption: str
+    caption: str = ""
     #: What the columns of its tables mean.
-    columns: dict[str, str]
-    compute: Compute
+    columns: dict[str, str] = field(default_factory=dict)
     #: Settings with which the app opens the tab, where the defaults make a dull first picture.
-    opening: dict[str, Any]
+    opening: dict[str, Any] = field(default_factory=dict)
     #: What it says of a result in plain words, under a condition or else under "".
-    sentences: Mapping[str, str]
+    sentences: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def screen(self) -> str:
@@ -101,38 +101,17 @@ def _without_errors(summary: dict[str, float | None]) -> list[str]:
 REGISTRY: dict[str, Experiment] = {}
 
 
-def experiment(
-    name: str,
-    parameters: type[Parameters],
-    *,
-    tab: str,
-    order: int,
-    numbers: dict[str, str],
-    headline: tuple[str, ...] = (),
-    caption: str = "",
-    columns: dict[str, str] | None = None,
-    opening: dict[str, Any] | None = None,
-    sentences: Mapping[str, str] | None = None,
-) -> Callable[[C], C]:
-    """Register a generator of successively better results. Its docstring is shown to users.
+def experiment(name: str, parameters: type[Parameters], **fields: Any) -> Callable[[C], C]:
+    """Register a generator of successively better results, with any fields of `Experiment`.
 
-    `headline` defaults to the first two of `numbers`.
+    Its docstring is shown to users. `headline` defaults to the first two of `numbers`.
     """
+    fields.setdefault("headline", tuple(fields["numbers"])[:2])
 
     def register(compute: C) -> C:
+        about = unwrap(compute.__doc__)
         REGISTRY[name] = Experiment(
-            name=name,
-            tab=tab,
-            order=order,
-            about=unwrap(compute.__doc__),
-            parameters=parameters,
-            numbers=numbers,
-            headline=headline or tuple(numbers)[:2],
-            caption=caption,
-            columns=columns or {},
-            compute=compute,
-            opening=opening or {},
-            sentences=sentences or {},
+            name, about=about, parameters=parameters, compute=compute, **fields
         )
         return compute
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from epitui.errors import InputError
+from epitui.errors import about
 from epitui.parameters.values import to_labels
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xls", ".ods", ".parquet", ".rds", ".rda")
@@ -27,16 +27,10 @@ def to_labels_or_file(value: Any) -> tuple[str, ...]:
     if not path.is_file():
         # It may be a label. If not, the missing file is reported once the network is known.
         return to_labels(value)
-    return tuple(_read(path))
-
-
-def _read(path: Path) -> list[str]:
     from epitui.tables import lists  # most runs need no reader
 
-    try:
-        return lists.read(path)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with about(path):
+        return tuple(lists.read(path))
 
 
 LabelsOrFile = Annotated[tuple[str, ...], BeforeValidator(to_labels_or_file)]

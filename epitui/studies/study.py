@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any
 
-from epitui.errors import InputError, unknown
+from epitui.errors import InputError, about, unknown
 from epitui.parameters import settings
 from epitui.parameters.definitions import Parameters
 from epitui.parameters.settings import Entry, Settings
@@ -83,7 +83,7 @@ class Study:
     def all_entries(self) -> dict[str, Entry]:
         """Return the parameters' entries, including those that only a compared setting has."""
         found = self.entries()
-        for _, setting in self.settings() if self.compare else ():
+        for _, setting in self.settings():
             found |= {key: entry for key, entry in setting.entries().items() if key not in found}
         return found
 
@@ -157,7 +157,7 @@ class Study:
         """
         values = settings.flatten(self.parameters(changes))
         new_kinds = {
-            key for key in values if key.endswith(".kind") and values[key] != self.values[key]
+            key for key in values if key.endswith(".kind") and values[key] != self.values.get(key)
         }
         gone = self.values.keys() - values.keys()
         fixed = set(self._flat(changes)) | new_kinds | gone
@@ -181,10 +181,8 @@ class Study:
         checked = {}
         study = self
         for label, changes in compare.items():
-            try:
+            with about(f"in setting '{label}'"):
                 values = settings.flatten(self.parameters(changes))
-            except InputError as error:
-                raise InputError(f"in setting '{label}': {error}") from None
             checked[label] = {key: values.get(key) for key in self._flat(changes)}
             study = study.having_read(_files_among(changes, values))
         return replace(study, compare=checked)
@@ -264,7 +262,7 @@ class Study:
     @cached_property
     def rule_in_words(self) -> str:
         """The model's rule in words; empty if the compared settings follow different rules."""
-        rules = {own.parameters().rule_in_words() for own in self._compared.values() or [self]}
+        rules = {own.parameters().rule_in_words() for _, own in self.settings()}
         return rules.pop() if len(rules) == 1 else ""
 
     def memory(self) -> float:

@@ -211,8 +211,8 @@ def in_words(result: Result) -> tuple[str, ...]:
     chart = result.charts[0]
     if chart.heat:
         values = chart.heat.values[np.isfinite(chart.heat.values)]
-        spans = f"spans {values.min(initial=np.inf):.3g} to {values.max(initial=-np.inf):.3g}"
-        return (f"{_capitalized(chart.heat.label)} {spans}.",) if len(values) else ()
+        label = _capitalized(chart.heat.label)
+        return (f"{label} spans {values.min():.3g} to {values.max():.3g}.",) if len(values) else ()
     curve = chart.series[0]
     x, y = curve.x[np.isfinite(curve.y)], curve.y[np.isfinite(curve.y)]
     if len(y) < 2:
