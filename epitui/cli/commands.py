@@ -1,9 +1,8 @@
 """The commands and their options."""
 
 import sys
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Literal
 
 import typer
 from typer import Argument, Option
@@ -20,13 +19,6 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-
-class MarkerChoice(StrEnum):
-    braille = "braille"
-    block = "block"
-    ascii = "ascii"
-
-
 _WHAT = "A preset, a saved result, an experiment or a network file"
 What = Annotated[str, Argument(metavar="WHAT", help=f"{_WHAT}; see `epitui list`.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
@@ -38,7 +30,9 @@ Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
 ]
 Fresh = Annotated[bool, Option("--fresh", help="Start afresh, instead of resuming a stopped run.")]
-Markers = Annotated[MarkerChoice | None, Option(help="What curves are drawn with.")]
+Markers = Annotated[
+    Literal["braille", "block", "ascii"] | None, Option(help="What curves are drawn with.")
+]
 
 
 def _version(wanted: bool) -> None:
@@ -85,7 +79,7 @@ def _open(
         raise InputError("the explorer needs a terminal; without one, use `epitui run WHAT`")
     from epitui.tui.launch import launch
 
-    raise typer.Exit(launch(start, Where(workers, scheduler, fresh), _chosen(markers)))
+    raise typer.Exit(launch(start, Where(workers, scheduler, fresh), markers))
 
 
 def _what_and_settings(words: list[str]) -> tuple[str, list[str]]:
@@ -96,10 +90,6 @@ def _what_and_settings(words: list[str]) -> tuple[str, list[str]]:
     if words and ("=" not in words[0] or Path(words[0]).exists()):
         return words[0], words[1:]
     return "sis.prevalence", words
-
-
-def _chosen(markers: MarkerChoice | None) -> Any:
-    return markers.value if markers else None
 
 
 @app.command("run")
@@ -157,7 +147,7 @@ def _run(
     )
     outputs = Outputs.of(out or [], table or [], chart)
     where = Where(workers, scheduler, fresh)
-    raise typer.Exit(run(preset, study, outputs, where, _chosen(markers), as_json=json))
+    raise typer.Exit(run(preset, study, outputs, where, markers, as_json=json))
 
 
 @app.command("list")

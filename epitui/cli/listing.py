@@ -62,10 +62,8 @@ def _experiments() -> list[tuple[str, str]]:
         for function in ast.parse(mark + rest).body:
             for call in getattr(function, "decorator_list", ()):
                 if ast.unparse(call).startswith("experiment("):
-                    name, options = (
-                        call.args[0].value,
-                        {own.arg: own.value for own in call.keywords},
-                    )
+                    name = call.args[0].value
+                    options = {own.arg: own.value for own in call.keywords}
                     place = list(SCREENS).index(name.partition(".")[0]), options["order"].value
                     found.append((place, name, unwrap(ast.get_docstring(function))))
     return [(name, about) for _, name, about in sorted(found)]

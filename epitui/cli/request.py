@@ -3,8 +3,10 @@
 import re
 import shlex
 import sys
+from contextlib import suppress
 
 from epitui.errors import InputError
+from epitui.parameters.settings import flatten
 from epitui.parameters.values import to_floats, to_text
 from epitui.presets import library
 from epitui.presets.preset import Preset
@@ -35,13 +37,14 @@ def varied(
 
     A setting that would change nothing is refused.
     """
-    compared = _pairs(study, compare)
-    swept = _pairs(study, sweep)
-    for key in _pairs(study, words):
+    given, compared, swept = _pairs(study, words), _pairs(study, compare), _pairs(study, sweep)
+    for key in given:
         if key in compared or key in swept:
             raise InputError(f"{key} is both set and varied; leave one out")
     if compared or settings:
         labeled = dict(_setting(study, text) for text in settings)
+        if len(labeled) < len(settings) or "" in labeled:
+            raise InputError("each --setting needs a label of its own")
         study = study.compared(
             combinations({key: _listed(key, text) for key, text in compared.items()}) | labeled
         )
@@ -49,7 +52,6 @@ def varied(
         study = study.swept(of, swept or (study.sweep.over if study.sweep else {}))
     elif of:
         raise InputError("--of needs a --sweep")
-    given = list(_pairs(study, words))
     study.refuse_ignored([*given, *swept, *(study.compared_keys if compared or settings else ())])
     return study
 
@@ -83,7 +85,18 @@ def _setting(study: Study, text: str) -> tuple[str, dict[str, str]]:
         label, *words = shlex.split(text)
     except ValueError:
         raise InputError(f"--setting takes 'LABEL KEY=VALUE ...', not '{text}'") from None
-    return label, _pairs(study, words)
+    changes = _pairs(study, words)
+    if _is_a_further_change(study, label, changes):
+        raise InputError(f"--setting starts with a label, so '{label}' would not be set; add one")
+    return label, changes
+
+
+def _is_a_further_change(study: Study, label: str, changes: dict[str, str]) -> bool:
+    """Whether a label reads as KEY=VALUE, and yet the setting does not have that value."""
+    with suppress(InputError):
+        with_it = study.parameters(_pairs(study, [label]) | changes)
+        return flatten(with_it) != flatten(study.parameters(changes))
+    return False
 
 
 def _pairs(study: Study, words: list[str]) -> dict[str, str]:
@@ -96,9 +109,9 @@ def _pairs(study: Study, words: list[str]) -> dict[str, str]:
         key, equals, value = word.partition("=")
         if not equals or not key:
             raise InputError(f"expected KEY=VALUE, not '{word}'")
+        key = key.strip()
         if key == "nodes" and key not in study.values and "network.kind" in study.values:
             key = "network.nodes"
-        key = key.strip()
         if key in pairs and pairs[key] != value:
             raise InputError(f"{key} is given twice")
         pairs[key] = value

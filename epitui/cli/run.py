@@ -2,7 +2,6 @@
 
 import shutil
 import sys
-from typing import Any
 
 from epitui.charts.look import Look, Markers, is_utf8
 from epitui.charts.report import report
@@ -25,7 +24,13 @@ _MOST_COLUMNS, _LEAST_ROWS = 120, 18
 
 
 def run(
-    preset: Preset, study: Study, outputs: Outputs, where: Where, markers: Any, *, as_json: bool
+    preset: Preset,
+    study: Study,
+    outputs: Outputs,
+    where: Where,
+    markers: Markers | None,
+    *,
+    as_json: bool,
 ) -> int:
     """Compute the study, or take its saved result; write and print it; return the exit status."""
     saved = preset.result if study == preset.study else None
@@ -63,7 +68,7 @@ def run(
     return status
 
 
-def _look(markers: Any) -> Look:
+def _look(markers: Markers | None) -> Look:
     console = terminal.console()
     many_colors = console.color_system in ("256", "truecolor") and not console.no_color
     default_markers: Markers = "braille" if is_utf8() else "ascii"

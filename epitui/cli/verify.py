@@ -3,7 +3,6 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import get_args
 
 from rich.console import RenderableType
@@ -28,13 +27,7 @@ _HEADINGS: dict[Basis | None, str] = {
 }
 
 
-def verify(
-    names: list[str],
-    as_json: bool,
-    seed: int | None,
-    full: bool,
-    where: Where,
-) -> int:
+def verify(names: list[str], as_json: bool, seed: int | None, full: bool, where: Where) -> int:
     """Run the presets, print the verdicts on their claims, and return the exit status."""
     records = []
     judged: list[Judgment] = []
@@ -63,7 +56,7 @@ def _presets(names: list[str]) -> list[Preset]:
     """Return the named presets, or else all the built-in ones that have claims."""
     if not names:
         paths = folders.paths(folders.BUILT_IN)
-        built_in = [replace(files.read(path), name=name) for name, path in paths.items()]
+        built_in = [files.read(path, name) for name, path in paths.items()]
         return [preset for preset in built_in if preset.claims]
     presets = [library.find(name) for name in names]
     for preset in presets:

@@ -123,10 +123,7 @@ class Judgment:
 
     @property
     def line(self) -> str:
-        """The claim's sentence if it has one, and otherwise its names and numbers."""
-        if self.claim.sentence:
-            return self.sentence()
-        return f"{self.claim.quantity()} {self.measured}, {self._criterion}"
+        return self.sentence()
 
     @property
     def _criterion(self) -> str:
@@ -136,22 +133,12 @@ class Judgment:
         return f"{self.claim.expectation}, allowing {to_text(self.claim.tolerance)}"
 
     def sentence(self, word: Callable[[str], str] = str) -> str:
-        """Return the claim's sentence with its numbers, or compose one, naming them by `word`."""
+        """Return the claim's sentence with its numbers, or else those, named by `word`."""
         claim = self.claim
-        quantity, expected = claim.quantity(word), _in_words(claim.published)
-        if claim.sentence:
-            written = unwrap(claim.sentence)
-            return written.replace("{measured}", self.measured).replace("{published}", expected)
-        if claim.basis == "words":
-            said = claim.source.rstrip(".")
-            return f"{said}. We read that as {expected} for {quantity}, and find {self.measured}."
-        whose = {
-            "printed": "The paper has",
-            "formula": "At our values, the paper's formula gives",
-            "figure": "The figure shows",
-            None: "Expected:",
-        }
-        return f"{whose[claim.basis]} {expected} for {quantity}; we find {self.measured}."
+        if not claim.sentence:
+            return f"{claim.quantity(word)} {self.measured}, {self._criterion}"
+        written = unwrap(claim.sentence).replace("{measured}", self.measured)
+        return written.replace("{published}", _in_words(claim.published))
 
     @property
     def remark(self) -> str:

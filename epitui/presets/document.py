@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError
 
-from epitui.errors import InputError, unknown
+from epitui.errors import InputError, about, unknown
 from epitui.parameters import settings
 from epitui.parameters.settings import Settings
 from epitui.parameters.values import to_text
@@ -62,6 +62,15 @@ class _Document(_Table):
     claims: list[Claim] = []
 
 
+_TABLES: dict[str | int, type[BaseModel]] = {
+    "answers": Answer,
+    "claims": Claim,
+    "slider": Slider,
+    "sweep": _Sweep,
+    "view": _View,
+}
+
+
 def from_document(
     document: Mapping[str, Any], folder: Path, *, is_a_result: bool = False
 ) -> Preset:
@@ -90,10 +99,8 @@ def from_document(
         full_compare=full_compare,
         claims=tuple(found.claims),
     )
-    try:
+    with about("in [full]"):
         preset.sized(full=True)
-    except InputError as error:
-        raise InputError(f"in [full]: {error}") from None
     if found.slider and found.slider.parameter not in study.all_entries():
         raise unknown("parameter in slider", found.slider.parameter, study.all_entries())
     if found.format == 1:
@@ -145,9 +152,7 @@ def _explained(error: ValidationError) -> InputError:
     """Turn a validation error into a message, with a suggestion for a misspelled key."""
     for problem in error.errors():
         if problem["type"] == "extra_forbidden":
-            table: Any = {"answers": Answer, "claims": Claim, "sweep": _Sweep, "view": _View}.get(
-                str(problem["loc"][0]), _Document
-            )
+            table = _TABLES.get(problem["loc"][0], _Document)
             return unknown("key", str(problem["loc"][-1]), table.model_fields)
     return InputError(settings.explain(error))
 

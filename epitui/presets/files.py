@@ -4,6 +4,7 @@ import json
 import math
 import os
 import tomllib
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from epitui.errors import InputError
+from epitui.errors import InputError, about
 from epitui.parameters.values import to_text
 from epitui.presets.document import from_document, to_document
 from epitui.presets.preset import Preset
@@ -33,24 +34,29 @@ _BYTES_AT_ONCE = 1 << 26
 _MOST_QUOTED = 60
 
 
-def read(path: Path) -> Preset:
-    """Read a preset, or a saved result with its preset."""
+def read(path: Path, name: str = "") -> Preset:
+    """Read a preset, or a saved result with its preset. Without a `name`, it goes by its path."""
+    with about(path):
+        try:
+            text = decoded(content(path))
+            folder = path.resolve().parent
+            if text.lstrip().startswith("{"):
+                preset = _read_result(_parsed(text, json.loads, "JSON"), folder)
+            else:
+                preset = from_document(_parsed(text, tomllib.loads, "TOML"), folder)
+        except OSError as error:
+            raise InputError(error.strerror) from None
+        except RecursionError:
+            raise InputError("not valid: it is nested too deeply") from None
+    study = preset.study.having_read({os.path.realpath(path): ITS_OWN_FILE})
+    return replace(preset, study=study, name=name or str(path))
+
+
+def _parsed(text: str, loads: Callable[[str], Any], kind: str) -> Any:
     try:
-        text = decoded(content(path))
-        folder = path.resolve().parent
-        if text.lstrip().startswith("{"):
-            preset = _read_result(json.loads(text), folder)
-        else:
-            preset = from_document(tomllib.loads(text), folder)
-        study = preset.study.having_read({os.path.realpath(path): ITS_OWN_FILE})
-        return replace(preset, study=study, name=str(path))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except (tomllib.TOMLDecodeError, json.JSONDecodeError, RecursionError) as error:
-        kind = "JSON" if isinstance(error, json.JSONDecodeError) else "TOML"
-        raise InputError(f"{path}: not valid {kind}: {error}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        return loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid {kind}: {error}") from None
 
 
 def content(path: Path) -> bytes:

@@ -25,7 +25,7 @@ def listing() -> tuple[list[Preset], list[InputError]]:
     presets, faults = [], []
     for name, path in paths().items():
         try:
-            presets.append(replace(files.read(path), name=name))
+            presets.append(files.read(path, name))
         except InputError as fault:
             faults.append(fault)
     return presets, faults
@@ -47,7 +47,7 @@ def find(what: str) -> Preset:
         return of_experiment(experiment)
     presets = paths()
     if what in presets:
-        return replace(files.read(presets[what]), name=what)
+        return files.read(presets[what], what)
     path = _existing(what)
     if path is None:
         raise _not_found(what, list(presets))

@@ -10,6 +10,7 @@ import pytest
 import epitui
 from epitui.presets import files
 from epitui.studies import catalog
+from epitui.studies.study import Study
 
 SMALL = ["network.nodes=300", "steps=20"]
 
@@ -84,6 +85,10 @@ def test_the_seed_alone_decides_the_numbers(name, settings):
         ("run sis.phase --out nowhere/a.csv", "does not exist"),
         ("run preferences.stationary --sweep beta=5:6:3", "beta < gamma"),
         ("run aging.threshold network.file=a.csv", "cannot be 'file'"),
+        ("run sis.phase --setting seed=2 --setting seed=3", "'seed=2' would not be set"),
+        ("run sis.phase --setting a --setting a", "a label of its own"),
+        ("run sis.phase --setting '' --setting a", "a label of its own"),
+        ("run sis.phase --markers dots", "braille"),
         ("run", "WHAT"),
         ("verify sis-rules", "no claims"),
         ("sis.phase", "epitui run"),
@@ -127,6 +132,33 @@ def test_every_experiment_is_listed_and_described(cli):
     for name in names:
         assert "seed=1" in cli("describe", name).out
     assert "network.rewire=1" in cli("describe", "sis-fig1").out
+
+
+def test_describe_says_each_thing_once_and_which_of_two_rivals_holds(cli):
+    words = " ".join(cli("describe", "network.outbreak").out.split())
+    assert words.count("Unset, it is random") == 1
+    assert "000.0" not in words
+    assert "initial=0.5 Initial share ρ₀, unused while initial_count is set." in words
+    assert words.count("unused while") == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ('slider = { parameter = "steps", rnge = [1, 2] }', "did you mean 'range'"),
+        ("chart = " + "9" * 5000, "not valid TOML"),
+        ("parameters" + ".a" * 2000 + " = 1", "nested too deeply"),
+    ],
+    ids=["slider", "digits", "depth"],
+)
+def test_a_fault_in_a_preset_is_named(cli, line, cause):
+    Path("a.toml").write_text(f'format = 2\nexperiment = "sis.prevalence"\n{line}')
+    assert cause in cli("describe", "a.toml").err
+
+
+def test_a_models_value_may_be_named_kind():
+    study = Study.of(catalog.get("network.outbreak"), {"model": "S -> I by I at kind"})
+    assert study.changed({"values.kind": 2}).values["values.kind"] == 2
 
 
 def test_labels_stay_text_in_the_terminal(cli):
