@@ -40,6 +40,10 @@ SAMPLES = [
     (read_counts, "date,cases\n2026-03-02,1\n2026-03-03,4\n2026-03-04,2"),
     (read_counts, "year,week,cumulative_cases\n2025,52,3\n2026,1,9\n2026,2,14"),
     (read_counts, "id;onset\np1;13/03/2026\np2;15/03/2026 10:30"),
+    (
+        read_counts,
+        "month,region,n\nJan 2025,a,3\nJan 2025,b,4\n2025-02,a,2\n2025-02,b,1\nTotal,,10",
+    ),
     (read_counts, "week,n\n2025-W09,3\n2025-W10,1"),
 ]
 

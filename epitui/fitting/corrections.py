@@ -5,6 +5,9 @@ import numpy as np
 from epitui.arrays import BoolArray, FloatArray
 from epitui.errors import InputError
 
+#: More totals against the rise than this share are no slips: the totals start again, or are none.
+_MOST_ODD = 0.25
+
 
 def without_negatives(values: FloatArray) -> FloatArray:
     """Take each negative count from the latest counts before it."""
@@ -29,6 +32,8 @@ def consistent_totals(totals: FloatArray) -> BoolArray:
             f"the last totals lie below an earlier one, {totals[lengths.argmax()]:,.0f}; mend that,"
             " or leave rows out with data.where"
         )
+    if len(known) - lengths[row] > max(_MOST_ODD * len(known), 2):
+        raise InputError("its totals fall too often; set data.kind, or choose rows with data.where")
     is_kept = np.zeros(len(totals), bool)
     while row >= 0:
         is_kept[row] = True

@@ -1,26 +1,27 @@
 """A count for each of some consecutive intervals of time, from cases, new counts or totals."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from epitui.arrays import FloatArray
 from epitui.errors import InputError
+from epitui.fitting import words
 from epitui.fitting.columns import question
 from epitui.fitting.corrections import consistent_totals, without_negatives
 from epitui.fitting.counts import MOST_INTERVALS, Counts
-from epitui.fitting.times import DAYS_IN, Times
+from epitui.fitting.times import MONTH, WEEK, Times
 from epitui.results import AnswerNote
 from epitui.scenario.data import Data
 from epitui.text.display import counted, listed, number
 
-#: Gaps are even if they differ by less than this share.
-_ROUNDING = 1e-6
-#: Counts may be totals if at most this share of them falls.
-_MOST_FALLING = 0.1
+#: Gaps are even if they differ by less than this share, or as little as months do.
+_ROUNDING, _AS_MONTHS_DIFFER = 1e-6, 0.1
+#: Counts may be totals if at most this share of them falls, or more under a name such as total.
+_MOST_FALLING, _MOST_FALLING_IF_NAMED = 0.1, 0.34
 #: A first total holds earlier cases if it is over this many times the next few rises, and more.
 _HIGH_START, _NEXT_RISES = 3, 3
-_DAYS_IN_A_MONTH = range(28, 32)
 
 
 def of_cases(times: Times, data: Data) -> Counts:
@@ -32,19 +33,13 @@ def of_cases(times: Times, data: Data) -> Counts:
         raise InputError("no row has a time")
     if np.ptp(days) >= step * MOST_INTERVALS:
         raise InputError(f"its cases span {np.ptp(days):,.0f} days, above {MOST_INTERVALS:,}")
-    if times.are_dated:
-        origin = np.floor(days.min())
-        steps = np.rint((np.floor(days) - origin) / step)
-    else:  # day 3 of a numbered list ends at time 3, as a numbered count does
-        steps = np.ceil(np.round(days / step, 9))
-        origin = step * (steps.min() - 1)
-    intervals = (steps - steps.min()).astype(np.int64)
+    # Day 3 of a numbered list ends at time 3, as a numbered count does.
+    starts = np.floor(days) if times.are_dated else step * (np.ceil(np.round(days / step, 9)) - 1)
+    edges = replace(times, step=step).edges(starts.min(), starts.max())
+    intervals = np.rint((starts - edges[0]) / step).astype(np.int64)
     values = np.bincount(intervals).astype(float)
-    edges = step * np.arange(len(values) + 1.0)
-    if times.are_dated and step == DAYS_IN["month"]:
-        months = np.datetime64(int(origin), "D").astype("M8[M]") + np.arange(len(edges))
-        edges = months.astype("M8[D]").astype(float) - origin
-    return Counts(edges, values, False, origin, times.are_dated, interval_of_case=intervals)
+    counts = Counts(edges - edges[0], values, False, edges[0], times.are_dated)
+    return replace(counts, interval_of_case=intervals)
 
 
 def of_rows(times: Times, values: FloatArray) -> Counts:
@@ -59,7 +54,11 @@ def of_rows(times: Times, values: FloatArray) -> Counts:
     if not np.isfinite(sums).any():
         raise InputError("at each time, some row has no count; choose rows with data.where")
     gaps = np.diff(days) if len(days) > 1 else np.array([times.step])
-    if times.are_dated:
+    if times.are_last_days:
+        edges = np.append(days[0] - gaps[0], days) + 1
+    elif times.are_dated and times.step > WEEK:
+        edges = np.append(days, times.edges(days[-1], days[-1])[-1])
+    elif times.are_dated:
         edges = np.append(days, days[-1] + gaps[-1])
     else:
         edges = np.append(days[0] - gaps[0], days)
@@ -67,14 +66,29 @@ def of_rows(times: Times, values: FloatArray) -> Counts:
     return Counts(edges - edges[0], sums, False, edges[0], times.are_dated, notes)
 
 
-def of_kind(counts: Counts, data: Data) -> Counts:
-    known = counts.values[counts.is_known]
+def _ask_for_the_kind(known: FloatArray, name: str, where: str) -> None:
+    """Ask if counts that do not say they are new may be totals or current, by name or by shape."""
+    if words.says(name, words.NEW) and not words.says(name, "total"):
+        return
     falls = np.diff(known) < 0
-    if data.kind is None and known[0] < known[-1] and falls.mean() <= _MOST_FALLING:
-        seen = "hardly ever" if falls.any() else "never"
-        raise question(
-            f"the counts {seen} fall, so they may be totals", "kind", ["total", "new", "current"]
-        )
+    is_named = words.says(name, words.MAYBE_CUMULATIVE)
+    most = len(falls) * (_MOST_FALLING_IF_NAMED if is_named else _MOST_FALLING)
+    if known[-1] >= (1 - _MOST_FALLING) * known.max():  # one dip is no peak
+        most = max(most, 1)
+    if known[0] < known[-1] and falls.sum() <= most:
+        said = f"the counts {'hardly ever' if falls.any() else 'never'} fall, so they may be totals"
+        raise question(said, "kind", ["total", "new", "current"])
+    # In a long table, a label says what is counted.
+    labels = re.findall(r'== *"([^"]*)"', where)
+    if words.says(name, words.CURRENT) or any(words.says(own, words.CURRENT) for own in labels):
+        raise question("the counts may be of those ill at the time", "kind", ["current", "new"])
+
+
+def of_kind(counts: Counts, times: Times, data: Data, name: str) -> Counts:
+    """Return the counts under this column name as new or current ones."""
+    known = counts.values[counts.is_known]
+    if data.kind is None:
+        _ask_for_the_kind(known, name, data.where or "")
     if data.kind == "total":
         return _of_totals(counts, has_a_lead=data.lead > 0)
     if data.kind == "current":
@@ -84,33 +98,35 @@ def of_kind(counts: Counts, data: Data) -> Counts:
         counts = replace(
             counts, values=without_negatives(counts.values), notes=[*counts.notes, said]
         )
-    return _with_its_gaps_settled(counts, data.gaps)
+    return _with_its_gaps_settled(counts, times, data.gaps)
 
 
-def _with_its_gaps_settled(counts: Counts, gaps: str | None) -> Counts:
+def _with_its_gaps_settled(counts: Counts, times: Times, gaps: str | None) -> Counts:
     """Return new counts whose rows lie unevenly apart as `gaps` says, or ask."""
     lengths = np.diff(counts.edges)
-    are_months = counts.are_dated and np.isin(lengths, _DAYS_IN_A_MONTH).all()
-    if np.ptp(lengths) <= _ROUNDING * lengths.max() or are_months or gaps == "covered":
+    are_months = counts.are_dated and lengths.min() >= 4 * WEEK
+    is_even = np.ptp(lengths) <= (_AS_MONTHS_DIFFER if are_months else _ROUNDING) * lengths.max()
+    if is_even or gaps == "covered":
         return counts
-    step = lengths.min()
+    apart = f"rows lie {number(lengths.min())} to {number(lengths.max())} apart"
+    step = np.gcd.reduce(lengths.astype(int)) if (lengths % 1 == 0).all() else lengths.min()
     is_on_a_grid = np.allclose(lengths / step, np.rint(lengths / step), rtol=_ROUNDING)
     if not is_on_a_grid and gaps is None:
         return replace(
             counts, notes=[*counts.notes, "Rows lie unevenly apart, and each covers its gap."]
         )
-    apart = f"rows lie {number(step)} to {number(lengths.max())} apart"
     if gaps is None:
         condition = "if the times between had no cases, are unknown, or are in the rows' counts"
         raise question(apart, "gaps", ["zero", "unknown", "covered"], condition)
+    step = times.step if times.step >= MONTH else step
     if not is_on_a_grid or counts.edges[-1] > step * 2 * MOST_INTERVALS:
         raise InputError(f"{apart}, which are no few whole steps; set data.gaps=covered")
-    starts = counts.edges[:-1] if counts.are_dated else counts.edges[1:] - step
-    places = np.rint((starts - starts[0]) / step).astype(int)
-    values = np.full(places[-1] + 1, 0 if gaps == "zero" else np.nan, float)
-    values[places] = counts.values
-    edges = step * np.arange(len(values) + 1.0)
-    return replace(counts, edges=edges, values=values, origin=counts.origin + starts[0])
+    are_starts = counts.are_dated and not times.are_last_days
+    starts = counts.origin + (counts.edges[:-1] if are_starts else counts.edges[1:] - step)
+    edges = replace(times, step=step).edges(starts[0], starts[-1])
+    values = np.full(len(edges) - 1, 0 if gaps == "zero" else np.nan, float)
+    values[np.rint((starts - starts[0]) / step).astype(int)] = counts.values
+    return replace(counts, edges=edges - edges[0], values=values, origin=edges[0])
 
 
 def _of_totals(counts: Counts, *, has_a_lead: bool) -> Counts:

@@ -1,6 +1,7 @@
 """Reads the user's counts: which rows of their table count, and for how many."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import compress
 from os.path import expanduser
@@ -10,32 +11,29 @@ import numpy as np
 
 from epitui.arrays import BoolArray, FloatArray
 from epitui.errors import InputError, about
-from epitui.fitting import intervals
+from epitui.fitting import intervals, rows, words
 from epitui.fitting.columns import (
     Roles,
     column_of_ids,
     columns_of_ids,
     holds_numbers,
     named_in,
-    question,
     roles_of,
-    table_of,
 )
 from epitui.fitting.counts import MOST_INTERVALS, Counts
+from epitui.fitting.layout import table_of
 from epitui.fitting.times import Times, strays, times_in
 from epitui.networks.files.contacts.selection import rows_where
 from epitui.results import WarningNote
 from epitui.running.file_versions import checksum
 from epitui.scenario.data import Data
 from epitui.tables import moments
-from epitui.tables.fields import TOTAL, words_in
+from epitui.tables.fields import TOTAL, UNKNOWN_WORDS
 from epitui.tables.numbers import numbers_of
 from epitui.tables.table import Table
 from epitui.text.display import counted, number
 
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,]\d{3})+")
-_CUMULATIVE = re.compile(r"a?[ck]um|.*cumul.*|kumul.*|running")
-_ALL_GROUPS = re.compile(r"(?i)total|all|all ages|overall|gesamt")
 
 
 def read(data: Data) -> Counts:
@@ -75,16 +73,21 @@ def counts_in(table: Table, roles: Roles, data: Data) -> Counts:
     """Return the counts in these columns of a table."""
     if roles.time == roles.count:
         raise InputError("the times and the counts cannot be the same column")
-    first_cells = table.texts(roles.time or 0)
-    is_a_row = np.array([not TOTAL.fullmatch(cell) for cell in first_cells], bool)
-    notes = [] if is_a_row.all() else ["Skipped a row of totals."]
+    name = "" if roles.count is None else table.name(roles.count)
+    if data.kind is None and words.says(name, words.CUMULATIVE):
+        data = data.model_copy(update={"kind": "total"})
+    times = Times(np.arange(1.0, len(table) + 1))
+    if roles.time is not None:
+        times = times_in(table, roles.time, data)
+    is_a_row = ~_is_a_sum(table, roles, times)
+    notes = [] if is_a_row.all() else [f"Skipped {counted((~is_a_row).sum(), 'row')} of totals."]
     is_chosen = is_a_row
     if data.where:
         is_chosen = rows_where(table, data.where, is_a_row, "data.where", data.date_order)
-    times = Times(np.arange(1.0, len(is_a_row) + 1))
     if roles.time is not None:
-        times = times_in(table, roles.time, data.date_order)
-        is_wrong = is_chosen & np.isnan(times.days) & ~moments.is_unset(table, roles.time)
+        is_wrong = is_chosen & np.isnan(times.days) & ~_is_unknown(table, roles.time)
+        if roles.count is not None:  # without a count, it is a remark
+            is_wrong &= ~moments.is_unset(table, roles.count)
         table.refuse(roles.time, is_wrong, f"which is no {'date' if times.are_dated else 'time'}")
         if times.are_dated:
             is_stray = strays(np.where(is_chosen, times.days, np.nan))
@@ -92,11 +95,10 @@ def counts_in(table: Table, roles: Roles, data: Data) -> Counts:
             table.refuse(roles.time, is_stray, advice)
     if roles.count is None:
         assert roles.time is not None
-        _ask_about_a_list(table, roles.time, times.days[is_chosen], data)
+        rows.check_cases(table, roles.time, times.days, is_chosen, data.where)
         named = columns_of_ids(table, data.id)
-        is_a_case = _once_each(
-            table, named[0] if named else column_of_ids(table), is_chosen, times.days
-        )
+        column = named[0] if named and data.id else column_of_ids(table)
+        is_a_case = _once_each(table, column, is_chosen, times.days)
         if repeats := int((is_chosen & ~is_a_case).sum()):
             notes.append(f"Skipped {counted(repeats, 'row')} of cases that were listed already.")
         counts = intervals.of_cases(replace(times, days=times.days[is_a_case]), data)
@@ -112,25 +114,43 @@ def counts_in(table: Table, roles: Roles, data: Data) -> Counts:
     return replace(counts, notes=[*notes, *counts.notes])
 
 
+def _is_a_sum(table: Table, roles: Roles, times: Times) -> BoolArray:
+    """Return the rows that sum up over time, and so have a word such as Total and no time."""
+    found = np.zeros(len(table), bool)
+    for column in {0, roles.time or 0}:
+        found |= _matches(table, column, words.SUM.fullmatch) & np.isnan(times.days)
+    if roles.count is None or roles.time is None:  # there, a sum may pass for a time or a count
+        found |= _matches(table, 0, TOTAL.fullmatch)
+    return found
+
+
+def _is_unknown(table: Table, column: int) -> BoolArray:
+    says_so = _matches(table, column, lambda text: text.lower() in UNKNOWN_WORDS)
+    return says_so | moments.is_unset(table, column)
+
+
+def _matches(table: Table, column: int, holds: Callable[[str], object]) -> BoolArray:
+    codes, texts = table.cells([column])
+    return np.array([bool(holds(text)) for text in texts])[codes[:, 0]]
+
+
 def _of_counts(
     table: Table, roles: Roles, data: Data, times: Times, is_a_row: BoolArray, is_chosen: BoolArray
 ) -> Counts:
     assert roles.count is not None
-    if data.kind is None and any(map(_CUMULATIVE.fullmatch, words_in(table.name(roles.count)))):
-        data = data.model_copy(update={"kind": "total"})
     values = _values(table, roles.count, is_chosen, may_be_negative=data.kind in (None, "new"))
     if not np.isfinite(values).any():
         raise InputError(f"column {table.title(roles.count)} holds no counts")
     if roles.time is not None:
         table.refuse(roles.time, np.isfinite(values) & np.isnan(times.days), "beside a count")
-        _check_repeats(table, roles, np.where(np.isfinite(values), times.days, np.nan))
+        rows.check_parts(table, roles, times.days, values, data.where)
     is_left_out = is_a_row & ~np.isin(times.days, times.days[is_chosen])
     if data.where:
         is_left_out &= _in_the_series(table, data.where, is_chosen, times.days, roles)
         is_left_out &= ~strays(np.where(is_chosen | is_left_out, times.days, np.nan))
-    rows = (is_chosen | is_left_out) & np.isfinite(times.days)
-    counts = intervals.of_rows(replace(times, days=times.days[rows]), values[rows])
-    return intervals.of_kind(counts, data)
+    is_used = (is_chosen | is_left_out) & np.isfinite(times.days)
+    counts = intervals.of_rows(replace(times, days=times.days[is_used]), values[is_used])
+    return intervals.of_kind(counts, times, data, table.name(roles.count))
 
 
 def _in_the_series(
@@ -159,24 +179,12 @@ def _once_each(
     """Return the chosen rows, without those of a case that is listed again."""
     if column is None:
         return is_chosen
-    is_named = is_chosen & ~moments.is_unset(table, column)
+    is_named = is_chosen & ~_is_unknown(table, column)
     ids = np.where(is_named, table.cells((column,)).codes[:, 0], np.nan)
     is_a_copy = _is_a_repeat(np.column_stack([ids, days]))
-    advice = "a second time, with another date; give a second illness an id of its own"
+    advice = "again with another date; give each illness an id, or choose rows with data.where"
     table.refuse(column, _is_a_repeat(ids[:, None]) & ~is_a_copy, advice)
     return is_chosen & ~is_a_copy
-
-
-def _ask_about_a_list(table: Table, time: int, times: FloatArray, data: Data) -> None:
-    """Ask if some cases of a list have no time."""
-    known = times[np.isfinite(times)]
-    if 0 < len(known) < len(times):
-        has_a_time = f'{table.symbol(time)} != ""'
-        condition = f"({data.where}) and {has_a_time}" if data.where else has_a_time
-        undated = counted(len(times) - len(known), "case")
-        raise question(
-            f"it has {undated} without a time", "where", [condition], "to leave such out"
-        )
 
 
 def _values(
@@ -198,27 +206,3 @@ def _whole_numbers(texts: list[str]) -> FloatArray:
     return numbers_of(
         [re.sub("[.,]", "", own) if _GROUPED.fullmatch(own) else own for own in texts]
     )
-
-
-def _check_repeats(table: Table, roles: Roles, days: FloatArray) -> None:
-    """Refuse rows of one time that must not be added up."""
-    assert roles.time is not None
-    if not _is_a_repeat(days[:, None]).any():
-        return
-    advice = "choose rows with data.where"
-    others = [own for own in range(table.width) if own not in (roles.time, roles.count)]
-    if not others:
-        either = f"a second time; set data.count=rows if each row is a case, or {advice}"
-        table.refuse(roles.time, _is_a_repeat(days[:, None]), either)
-    for column in others:
-        cells = table.cells((column,))
-        codes = np.where(np.isfinite(days), cells.codes[:, 0], np.nan)
-        varies = _is_a_repeat(days[:, None]) & ~_is_a_repeat(np.column_stack([days, codes]))
-        if varies.any() and moments.holds_dates(table, column):
-            raise InputError(
-                f"a time has rows for several dates in {table.title(column)}, which may be reports"
-                f" of the same cases; {advice}"
-            )
-        of_all = [code for code, text in enumerate(cells.texts) if _ALL_GROUPS.fullmatch(text)]
-        if varies.any():
-            table.refuse(column, np.isin(codes, of_all), f"beside its parts; {advice}")

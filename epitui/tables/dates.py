@@ -21,7 +21,8 @@ SECONDS_IN: dict[str, float] = {
     "week": 604_800,
 }
 DAY = SECONDS_IN["day"]
-_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = "|".join(MONTHS)
 _YEAR = r"(?:\d{4}|\d\d)"
 _NTH = r"\d\d?(?:st|nd|rd|th|\.)?"
 #: A date in numbers that does not show its order.

@@ -64,10 +64,12 @@ def _flat(name: Any) -> Any:
 
 
 def _holds_labels(index: pd.Index, frame: pd.DataFrame) -> bool:
-    """Whether an index has a name or words; or, beside one column, is not the rows' numbers."""
+    """Whether an index has a name, words or times; or, beside one column, other numbers."""
     if index.name is not None:
         return index.name not in frame.columns
     if len(index) > 0 and isinstance(index[0], str) and not index[0].isdigit():
+        return True
+    if index.inferred_type.startswith(("date", "period", "timedelta")):
         return True
     return len(frame.columns) == 1 and not index.equals(pd.RangeIndex(len(index)))
 

@@ -3,16 +3,21 @@
 from contextlib import suppress
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+from graphs import convert
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epitui
-from epitui.errors import InputError
+from epitui.errors import InputError, Unsettled
+from epitui.fitting.columns import as_text
 from epitui.fitting.reading import read
 from epitui.scenario.data import Data
 from epitui.scenario.draws import to_draws
+from epitui.tui.state.count_roles import CountRoles
 
 NAN = np.nan
 
@@ -29,6 +34,18 @@ def counts_of(text, **options):
         ("cases,day\n1,3\n2,1\n0,2\n", {}),
         ("1 2\n2 0\n3 1\n", {}),
         ("cases\n2\n0\n1\n", {}),
+        ("cases,deaths\n2,0\n0,3\n1,9\n", {"count": "cases"}),
+        ("day,cases\nDay 1,2\nDay 2,0\nDay 3,1\n", {}),
+        ("id,fecha,casos\n1,2025-03-01,2\n2,2025-03-02,0\n3,2025-03-03,1\n", {}),
+        (",0\n2025-03-01,2\n2025-03-02,0\n2025-03-03,1\n", {}),
+        ("year,month,day,n\n2025,2,27,2\n2025,2,28,0\n2025,3,1,1\n", {}),
+        ("time,n\n1740787200,2\n1740873600,0\n1740960000,1\n", {}),
+        ("time,n\n1740787200000,2\n1740873600000,0\n1740960000000,1\n", {}),
+        ("day,n\n1,2\n2,0\n3,1\nTotal cases,3\n\nSource: the nurse\nUpdated:,4\n", {}),
+        ("id,day\na,1\nb,1\nc,3\nTotal,3\n", {}),
+        ("id,onset,n_contacts\na,2025-03-01,4\nb,2025-03-01,9\nc,2025-03-03,2\n", {}),
+        ("name,dob,onset_day\na,2015-03-01,1\nb,2014-01-09,1\nc,2015-07-03,3\n", {}),
+        ("row,case_id,day\n1,a,1\n2,a,1\n3,b,1\n4,b,1\n5,c,3\n6,c,3\n", {}),
         ("day,n\n1,3\n2,-1\n3,1\n", {}),
         ("day,cum_cases\n1,2\n2,2\n3,3\n", {}),
         ("day,group,n\n1,a,1\n1,b,1\n2,a,0\n2,b,0\n3,a,0\n3,b,1\n", {}),
@@ -83,6 +100,9 @@ def test_the_same_counts_read_alike_in_any_form(text, options):
         ("day,n\n1,1\n2,30\n3,4\n4,6\n", {"kind": "total"}, [0, 1, 3, 4], [1, 3, 2]),
         ("day,n\n1,300\n2,310\n3,315\n", {"kind": "total"}, [0, 1, 2, 3], [NAN, 10, 5]),
         ('day,n\n1,"1,449"\n2,950\n', {}, [0, 1, 2], [1449, 950]),
+        ("date,cum\n2025-03-01,2\n2025-03-02,3\n2025-03-05,9\n", {}, [0, 1, 2, 5], [2, 1, 6]),
+        ("month,n\n2025-01,5\n2025-03,1\n", {"gaps": "zero"}, [0, 31, 59, 90], [5, 0, 1]),
+        ("day,new_cases\n1,1\n2,4\n", {}, [0, 1, 2], [1, 4]),
         ("day,n\n1,5\n2,4\n3,\n4,7\n", {"kind": "total"}, [0, 1, 4], [5, 2]),
     ],
 )
@@ -105,7 +125,14 @@ def test_gaps_are_unknown_and_each_row_covers_its_interval(text, options, edges,
         ("day,n\n1,3\n2,-4\n", "takes back more cases"),
         ("id,onset\na,2025-03-01\nb,2025-03-02\na,2025-03-05\n", "line 4 has 'a'"),
         ("day,group,n\n1,old,2\n1,all,3\n2,old,1\n", "beside its parts"),
-        ("date,age,casos,x\n2025-03-01,a,4,u\n2025-03-01,b,2,v\n", "data.count=casos or"),
+        ("date,age,y,x\n2025-03-01,a,4,u\n2025-03-01,b,2,v\n", "data.count=y or"),
+        ("date,cases_7day_avg\n2025-03-01,4\n2025-03-02,2\n", "unclear which column"),
+        ("day,ward,n\n1,a,4\n2,a,2\n2,a,2\n", "line 4 has '2' in column 'day', a second time"),
+        ("day,age,n\n1,0-4,1\n1,0-17,3\n", "may not add up"),
+        ("day,n\n30,3\n31,4\n1,1\n", "days start again"),
+        ("year,week,n\n2024,51,3\n2024,52,4\n2024,1,1\n", "mend its year"),
+        ("period,n\n202510,3\n202511,1\n", "may be a week or a month"),
+        ("day,cum\n1,5\n2,8\n3,9\n4,1\n5,2\n6,4\n7,12\n", "fall too often"),
         ("date,n\n2025-03-01,3\n2025-03-02,1\n2052-03-03,2\n", "line 4 has '2052-03-03'"),
         ("day,n\n1,3\n2,0.5\n", "no whole number"),
         ("day,n\n1,3\n2,<5\n3,1\n", "line 3 has '<5'"),
@@ -124,6 +151,9 @@ def test_what_is_unclear_or_wrong_gets_one_line(text, cause):
     "weeks",
     [
         ("2024-W52", "2025-W01", "2025-W02"),
+        ("W52 2024", "W1 2025", "W2 2025"),
+        ("52/2024", "1/2025", "2/2025"),
+        ("2024 week 52", "2025_01", "2025-W02-1"),
         ("202452", "202501", "202502"),
         ("2024-12-23/2024-12-29", "2024-12-30/2025-01-05", "2025-01-06/2025-01-12"),
     ],
@@ -141,17 +171,97 @@ def test_weeks_are_dated_across_the_new_year(weeks):
         ("year,week,n\n2021,1,1\n2020,53,3\n", "2020-12-28"),
         ("semana,n\n2024-01,3\n2024-02,1\n", "2024-01-01"),
         ("week_ending,n\n2025-03-08,3\n2025-03-15,1\n", "2025-03-02"),
+        ("W/E,n\n2025-03-08,3\n2025-03-15,1\n", "2025-03-02"),
+        ("period_end,n\n2025-03-08,3\n2025-03-15,1\n", "2025-03-02"),
+        ("Meldejahr,Meldewoche,Fälle\n2025,KW10,3\n2025,KW11,1\n", "2025-03-03"),
+        ("ward,2025-W10,2025-W11,2025-W12,Total\na,3,1,,4\n", "2025-03-03"),
         ("id,week\na,2025-W10\nb,2025-W10\nc,2025-W10\nd,2025-W11\n", "2025-03-03"),
     ],
 )
 def test_weeks_as_they_are_published(text, first_day):
     counts = counts_of(text)
-    assert (counts.edges.tolist(), counts.values.tolist()) == ([0, 7, 14], [3, 1])
+    assert (counts.edges[:3].tolist(), counts.values[:2].tolist()) == ([0, 7, 14], [3, 1])
     assert counts.date_of(0) == first_day
 
 
-def test_months_have_their_lengths_and_numbered_weeks_have_seven_days():
-    assert counts_of("month,n\n2025-01,2\n2025-02,5\n2025-03,1\n").edges[:3].tolist() == [0, 31, 59]
+@pytest.mark.parametrize(
+    ("times", "edges"),
+    [
+        (("Jan 2025", "February 2025", "2025M03"), [0, 31, 59, 90]),
+        (("2025-01-31", "2025-02-28", "2025-03-31"), [0, 31, 59, 90]),
+        (("2025Q1", "2025-Q2", "Q3 2025"), [0, 90, 181, 273]),
+    ],
+)
+def test_months_and_quarters_have_their_lengths(times, edges):
+    counts = counts_of("date,cases\n{},2\n{},5\n{},1\n".format(*times))
+    assert (counts.edges.tolist(), counts.date_of(0)) == (edges, "2025-01-01")
+
+
+def in_long_form(column, **series):
+    rows = (f"{day},{label},{n}\n" for label, own in series.items() for day, n in enumerate(own))
+    return f"day,{column},value\n{''.join(rows)}"
+
+
+@pytest.mark.parametrize(
+    ("text", "first_answer", "values"),
+    [
+        (in_long_form("metric", tests=[9, 8], cases=[3, 1]), 'metric == "cases"', [3, 1]),
+        (in_long_form("place", a=[2, 0], b=[1, 1], World=[3, 1]), 'place == "World"', [3, 1]),
+        (in_long_form("region", a=[2, 0], b=[1, 1], Peru=[3, 1]), 'region == "Peru"', [3, 1]),
+        (in_long_form("sex", f=[2, 0], m=[1, 1], Total=[3, 1]), 'sex == "Total"', [3, 1]),
+        ("id,day,status\na,1,confirmed\nb,1,Discarded\nc,2,\n", 'status != "Discarded"', [1, 1]),
+        ("id,day,ill\na,1,yes\nb,,no\nc,2,yes\n", 'ill != "no"', [1, 1]),
+        ("id,day\na,1\nb,NA\nc,2\nd,-\ne,2\n", 'day != "" and day != "-"', [1, 2]),
+        ("day,total\n1,2\n2,9\n3,8\n4,12\n", "total", [2, 7, 3]),
+        ("day,in_bed\n1,3\n2,8\n3,2\n", "current", [3, 8, 2]),
+        ("day,a,b,Total\n1,2,1,3\n2,0,1,1\n", "Total", [3, 1]),
+        ("day,case\n1,3\n2,8\n3,2\n", "case", [3, 8, 2]),
+        ("day,n\n1,3\n3,8\n6,2\n", "zero", [3, 0, 8, 0, 0, 2]),
+    ],
+)
+def test_a_question_offers_the_likeliest_setting_first_and_that_settles_it(
+    text, first_answer, values
+):
+    with pytest.raises(Unsettled) as asked:
+        counts_of(text)
+    assert asked.value.values[0] == first_answer
+    assert counts_of(text, **{asked.value.option: first_answer}).values.tolist() == values
+
+
+def test_a_condition_that_takes_every_label_adds_rows_up():
+    text = in_long_form("variant", alpha=[2, 0], delta=[1, 1])
+    assert counts_of(text, where='variant != ""').values.tolist() == [3, 1]
+
+
+DAYS = pd.date_range("2025-03-01", periods=3)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.Series([2.0, 0.0, 1.0], DAYS.tz_localize("Asia/Tokyo")),
+        pd.DataFrame({"cases": [2, 0, 1], "ward": "a"}, DAYS),
+        pd.DataFrame({"cases": [2, 0, 1], "ward": "a"}, DAYS.to_period()),
+        pd.DataFrame({"age": [30, 8, 41], "sex": [*"ffm"]}, DAYS[[0, 0, 2]]),
+    ],
+)
+def test_a_frame_may_have_its_dates_in_its_index(frame):
+    counts = read(Data(file=as_text(frame, {}, convert(nx.path_graph(2)))))
+    assert (counts.values.tolist(), counts.date_of(0)) == ([2, 0, 1], "2025-03-01")
+
+
+def test_the_dialog_picks_one_series_and_keeps_it_when_another_column_is_picked():
+    rows = [(day, land, metric) for day in (1, 2) for land in "ab" for metric in ("cases", "tests")]
+    text = "".join(f"{day},{land},{metric},{9 - n}\n" for n, (day, land, metric) in enumerate(rows))
+    roles = CountRoles(Data(file=f"day,region,metric,value\n{text}"))
+    by_label = {label: (column, condition) for column, label, condition in roles.series()}
+    for label in ("a", "cases", "b"):
+        roles.pick(*by_label[label])
+    assert roles.settings()["data.where"] == 'metric == "cases" and region == "b"'
+    assert "10 new cases" in roles.reading()
+
+
+def test_numbered_weeks_have_seven_days():
     Path("weeks.csv").write_text("week,n\n1,2\n2,1\n")
     assert read(Data(file="weeks.csv")).edges.tolist() == [0, 7, 14]
 
