@@ -16,6 +16,7 @@ from epitui.errors import InputError, Unsettled
 from epitui.parameters.settings import Settings
 from epitui.scenario.data import Data
 from epitui.text.colors import ORANGE, RED
+from epitui.text.display import printable
 from epitui.tui.dialogs.file import FilePicker
 from epitui.tui.dialogs.parts.dialog import Dialog, text
 from epitui.tui.dialogs.parts.picker import Choice, Picker
@@ -57,6 +58,7 @@ class CountColumns(Dialog[Settings]):
         Binding("k", "next_kind"),
         Binding("g", "next_gaps"),
         Binding("o", "next_date_order"),
+        Binding("w", "pick_a_series"),
         Binding("enter", "accept"),
     ]
     KEYS = "←→ column  enter accept  esc cancel"
@@ -94,6 +96,19 @@ class CountColumns(Dialog[Settings]):
         self._roles.next_date_order()
         self._show()
 
+    def action_pick_a_series(self) -> None:
+        def take(picked: tuple[int, str] | None) -> None:
+            if picked:
+                self._roles.pick(*picked)
+                self._show()
+
+        choices = [
+            Choice((column, condition), label, "", condition, self._roles.table.symbol(column))
+            for column, label, condition in self._roles.series()
+        ]
+        if choices:
+            self.app.push_screen(Picker("Which rows are to be read?", choices), take)
+
     def action_accept(self) -> None:
         try:
             self.action_finish(self._roles.settings())
@@ -111,6 +126,8 @@ class CountColumns(Dialog[Settings]):
         switches = {}
         if roles.count is not None:
             switches["k"] = f"they are: {_KINDS_IN_WORDS[roles.data.kind or 'new']}"
+        if roles.data.where or roles.series():
+            switches["w"] = f"rows: {printable(roles.data.where or 'all')}"
         if roles.data.gaps:
             switches["g"] = f"times between rows: {roles.data.gaps}"
         if roles.data.date_order != "auto":

@@ -3,27 +3,34 @@
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from epitui.errors import InputError, Unsettled
-from epitui.fitting import columns, reading
+from epitui.fitting import columns, layout, reading, rows, words
+from epitui.networks.files.contacts.selection import rows_where
 from epitui.parameters.settings import Settings
 from epitui.scenario.data import Data
 
 _KINDS = ("new", "total", "current")
 _GAPS = ("zero", "unknown", "covered")
 _DATE_ORDERS = ("day-first", "month-first", "year-first")
+#: A column with more labels than this names single cases, and no series.
+_MOST_SERIES = 500
 
 
 class CountRoles:
     """A table of counts, with the roles of its columns as found or as the user has marked them."""
 
     def __init__(self, data: Data) -> None:
-        self.table, _ = columns.table_of(data)
+        self.table, _ = layout.table_of(data)
         self.data = data
         self.selected = 0
         #: What the reader would have asked. Its likeliest answer is taken, for the user to check.
         self.doubt = ""
         self.time: int | None = None
         self.count: int | None = None
+        #: The user's conditions by column. Those that were assumed come on top.
+        self._picked: dict[int | None, str] = {None: data.where} if data.where else {}
         for _ in ("time", "count", "the roles"):
             try:
                 roles = columns.roles_of(self.table, self.data)
@@ -55,8 +62,38 @@ class CountRoles:
             self.selected if role == name else None if column == self.selected else column
             for name, column in (("time", self.time), ("count", self.count))
         )
-        self.doubt = ""
         self._set(kind=None)
+        self._drop_assumed_rows()
+
+    def series(self) -> list[tuple[int, str, str]]:
+        """Return the column, the label and the condition of each series that can be picked."""
+        found = []
+        for column in range(self.table.width):
+            labels = self.table.column(column)
+            is_named = words.says(self.table.name(column), words.GROUP, words.PLACE)
+            most = min(_MOST_SERIES, len(self.table) - 1)
+            if column in (self.time, self.count) or (labels.is_numeric and not is_named):
+                continue
+            if 1 < len(labels.texts) <= most:
+                found += [(column, own, rows.only(self.table, column, own)) for own in labels.texts]
+                found.append((column, "all of these", rows.every(self.table, column)))
+        return found
+
+    def pick(self, column: int, condition: str) -> None:
+        """Keep the rows of one series. Picks in other columns still hold, if some row has all."""
+        self._picked = {key: own for key, own in self._picked.items() if key not in (None, column)}
+        self._picked[column] = condition
+        try:
+            rows_where(
+                self.table, " and ".join(self._picked.values()), np.ones(len(self.table), bool)
+            )
+        except InputError:
+            self._picked = {column: condition}
+        self._drop_assumed_rows()
+
+    def _drop_assumed_rows(self) -> None:
+        self.doubt = ""
+        self._set(where=" and ".join(self._picked.values()) or None)
 
     def next_kind(self) -> None:
         if self.count is not None:
