@@ -83,6 +83,10 @@ def _check_measure(measure: WrittenMeasure, syntax: Syntax) -> None:
     for token in syntax.operands_in(measure.expressions()).values():
         if token.kind != "name":
             refuse(f"a measure's numbers cannot depend on {token.text}", token)
+        definition = syntax.definitions.get(token.text)
+        if definition and (day := _DATE.match(syntax.text, definition.start)):
+            advice = f"write from {day[0]} after delay, and delay = 0"
+            refuse(f"a value cannot be a date; {advice}", token)
     for condition in (measure.start, measure.end):
         counted = condition.counted if condition else None
         if counted is None or counted.text in syntax.compartments:
