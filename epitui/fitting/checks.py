@@ -18,6 +18,8 @@ LEAST_AGREEMENT = 0.01
 _NEAREST_RUNS = 150
 #: This share of all runs, within these bounds, tests the agreement.
 _SHARE_OF_RUNS, _LEAST_RUNS, _MOST_RUNS = 0.025, 400, 1000
+#: A model that takes off more rarely than this is judged by all its runs.
+_LEAST_SHARE_TAKING_OFF = 0.1
 #: A data set is as unusual as its neighbor of this rank is far, among up to this many others.
 _NEIGHBOR, _MOST_NEIGHBORS = 3, 20_000
 #: R₀ is worked out for this many draws, and on a weighted network only up to this many arcs.
@@ -36,12 +38,14 @@ def nearest_runs(fit: Fit, found: Round) -> Array:
     return fit.simulate(found.logits[rows], found.numbers[rows], keeps_counts=True).counts
 
 
-def replayed(fit: Fit, first: int, logits: FloatArray) -> tuple[Fit, Round]:
+def replayed(fit: Fit, first: int, counts: FloatArray, logits: FloatArray) -> tuple[Fit, Round]:
     """Return a fit of named cases as one of counts, with runs from the `first` listed case."""
     p, numbers = fit.p, np.arange(_MOST_RUNS)
     start = {"initial_nodes": (fit.network.label(first),), "initial_state": p.counted_compartment}
     p = p.model_copy(update=start | {"data": p.data.model_copy(update={"noise": "binomial"})})
-    fit = replace(fit, p=p)
+    later = counts.copy()
+    later[np.argmax(counts > 0)] -= 1  # the runs start with that case, and so do not count it
+    fit = replace(fit, p=p, observed=fit.design.features_of(later[None]))
     tried = np.resize(logits, (len(numbers), len(fit.priors)))
     features = fit.simulate(tried, numbers).features
     rows = np.argsort(np.square(features.blocks - fit.observed.blocks).sum(axis=1), kind="stable")
@@ -52,7 +56,8 @@ def agreement(fit: Fit, found: Round) -> float:
     """Return the posterior predictive p-value of the user's data.
 
     Fresh runs at the posterior's draws give data sets. The statistic is a data set's distance to
-    its third nearest among the fit's own runs, in the square roots of its counts.
+    its third nearest among the fit's own runs, in the square roots of its counts. Runs that die
+    out at once all look alike, and nobody would bring one to be fitted, so they are left out.
     """
     count = _run_count(found)
     logits = np.resize(found.posterior.logits, (count, len(fit.priors)))
@@ -63,6 +68,10 @@ def agreement(fit: Fit, found: Round) -> float:
             np.mean(fresh.blocks >= fit.observed.blocks),
         )
         return min(2 * float(min(tails)), 1.0)
+    # These are the roots of the totals, so a run counts from the root of the user's cases on.
+    has_taken_off = np.square(fresh.shape[:, 0]) >= fit.observed.shape[0, 0]
+    if has_taken_off.mean() >= _LEAST_SHARE_TAKING_OFF:
+        fresh = fresh[has_taken_off]
     tree = scipy.spatial.KDTree(found.features.blocks[-_MOST_NEIGHBORS:])
     distances, _ = tree.query(np.vstack([fit.observed.blocks, fresh.blocks]), [_NEIGHBOR])
     return float((distances[1:] >= distances[0]).mean())

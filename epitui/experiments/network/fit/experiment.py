@@ -126,7 +126,8 @@ def _of_named_cases(setup: Setup, observed: Observed, cases: NamedCases) -> Iter
     with aside():
         values = of_the_model(values_at(fit.priors, sample.logits))
         rest = _forecast(setup, observed, today.past_of(sample, values, cases.nodes, fit.p.seed))
-        replay, found = checks.replayed(fit, cases.nodes[cases.earliest.argmin()], logits)
+        first = cases.nodes[cases.earliest.argmin()]
+        replay, found = checks.replayed(fit, first, observed.counts.values, logits)
         agreement, nearest = checks.agreement(replay, found), checks.nearest_runs(replay, found)
         result = _answer(setup, logits, nearest, rest, agreement, [])
     yield result
