@@ -119,6 +119,10 @@ class Group(BaseModel):
         """Return the value that holds while a parameter is unset, if the others decide it."""
         return None
 
+    def step_of_value(self, table: str, name: str) -> float | None:
+        """Return the step of a named value, unless the arrows are to move it by factors."""
+        return None
+
     def help_on_value(self, table: str, name: str) -> str:
         """Return a sentence on what one of `named_values` stands for."""
         return ""

@@ -142,9 +142,10 @@ def _named_entries(group: Group, table: str) -> Iterator[Entry]:
     are_switches = base is bool
     for place, name in enumerate(used | given):
         help = f"{group.help_on_value(table, name)} {about.help}" if name in used else about.help
+        leads, step = about.lead and place == 0, group.step_of_value(table, name)
         yield Entry(
             key=f"{table}.{name}",
-            about=replace(about, label=name, help=help, lead=about.lead and place == 0, least=0),
+            about=replace(about, label=name, help=help, lead=leads, least=0, step=step),
             value=given.get(name, used.get(name) if are_switches else None),
             base=base,
             is_list=False,

@@ -244,6 +244,15 @@ class ModelParameters(OnNetwork):
                 found[name] = None if is_matched else Values(self.syntax, others).of_name(token)
         return found
 
+    def step_of_value(self, table: str, name: str) -> float | None:
+        """A measure's days and counts move by 1, unless they are written with a fraction."""
+        syntax = self.syntax
+        of_measures = [own for measure in syntax.measures.values() for own in measure.expressions()]
+        if table != "values" or name not in syntax.operands_in(of_measures):
+            return None
+        written = syntax.definitions.get(name)
+        return 1 if written and all(step.text.isdigit() for step in written.steps) else None
+
     def help_on_value(self, table: str, name: str) -> str:
         unit = " Time counts days." if self.network.has_times else ""
         if table == "measures":
