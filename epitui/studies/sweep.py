@@ -16,10 +16,14 @@ from epitui.results import Axis, Chart, HeatMap, Result, Series
 from epitui.running.executor import ClusterError
 from epitui.running.progress import Pace, stages
 from epitui.running.runner import Runner
+from epitui.statistics.tally import ERRORS_FOR_A_VERDICT
 from epitui.studies.kept_rates import Point, Rate
 from epitui.studies.study import Study, Sweep
+from epitui.text.display import number
 
 _MOST_NOTES = 4
+#: A peak or a dip is told if it passes both ends by this share of the curve's height.
+_CLEAR_TURN = 0.1
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)*(?:e[-+]?\d+)?")
 #: A grid gets a log axis if it spans this factor, and the coefficient of variation of its
 #: logarithmic steps is below the second number.
@@ -217,6 +221,20 @@ def in_words(result: Result) -> tuple[str, ...]:
     x, y = curve.x[np.isfinite(curve.y)], curve.y[np.isfinite(curve.y)]
     if len(y) < 2:
         return ()
-    course = f"goes from {y[0]:.3g} to {y[-1]:.3g}" if np.ptp(y) else f"stays at {y[0]:.3g}"
+    first, last, least, most = map(_roughly, (y[0], y[-1], y.min(), y.max()))
+    course = f"goes from {first} to {last}" if np.ptp(y) else f"stays at {first}"
     said = f"As {chart.x.label} goes from {x[0]:g} to {x[-1]:g}, {chart.y.label} {course}."
+    margin = max(_CLEAR_TURN * np.ptp(y), ERRORS_FOR_A_VERDICT * _largest(curve.error))
+    if y.min() < min(y[0], y[-1]) - margin:
+        said += f" It is lowest at {x[y.argmin()]:g}: {least}."
+    if y.max() > max(y[0], y[-1]) + margin:
+        said += f" It is highest at {x[y.argmax()]:g}: {most}."
     return (said,)
+
+
+def _roughly(value: float) -> str:
+    return number(float(f"{value:.3g}"))
+
+
+def _largest(errors: Array | None) -> float:
+    return 0 if errors is None else np.nanmax(errors, initial=0)

@@ -55,3 +55,12 @@ def test_a_sweep_is_a_curve_or_a_map_with_blanks_outside_the_model(cli):
     assert "1 of 3 points are blank" in curve["notes"][-1]
     heat = cli(*words, "--sweep", "beta=0:1:2").json["charts"][0]["heat"]
     assert heat["values"] == [[0.5625, 0.3125, None], [0.375, 0.375, None]]
+
+
+def test_a_sweep_tells_of_a_peak_between_its_ends():
+    model = "S -> I by I at 20 * x * (1 - x); I -> R at 1; x = 0"
+    sweep = {"values.x": [0, 0.5, 1]}
+    found = epitui.run(
+        "network.outbreak", network={"name": "karate"}, model=model, sweep=sweep, runs=50
+    )
+    assert "It is highest at 0.5" in found.answers[0]
