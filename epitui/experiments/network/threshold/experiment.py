@@ -11,6 +11,7 @@ from epitui.arrays import Array, Int64Array
 from epitui.dynamics.general import percolation, sis_lanes
 from epitui.dynamics.general.log import Log
 from epitui.fitting import today
+from epitui.models.factors import names_of_transmission, rates_by_branch
 from epitui.models.named import TRANSMISSION
 from epitui.models.values import Values
 from epitui.networks.network import Network
@@ -45,7 +46,7 @@ class Threshold(ManyRuns):
         None,
         "Vary",
         refers_to="model",
-        help="Which named value of the model to vary. Unset, transmission, or else its first one.",
+        help="Which named value of the model to vary. Unset, its first rate of transmission.",
         section=sections.QUESTION,
     )
     rates: Floats | None = param(
@@ -68,7 +69,8 @@ class Threshold(ManyRuns):
         """The name of the model's value that is varied."""
         names = self.syntax.names
         if self.vary is None and names and not self.match.is_set:
-            return TRANSMISSION if TRANSMISSION in names else next(iter(names))
+            cases = self.case_definition
+            return [*names_of_transmission(cases), *rates_by_branch(cases), *names][0]
         return self.rate_name
 
     def matched_rate(self) -> Rate | None:
