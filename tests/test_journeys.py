@@ -140,8 +140,7 @@ async def test_a_field_epidemiologist_learns_how_many_more_who_is_next_and_what_
         await user.sees("Read as a roster")
         await user.press("enter", "M")
         await user.sees("layers")
-        while "in_household" not in user.screen:
-            await user.press("shift+tab")
+        await user.press("tab")
         await user.answer("in_school")
         await user.press("D")
         await user.answer("Open a file of counts", "onsets.csv")
@@ -158,7 +157,7 @@ async def test_a_field_epidemiologist_learns_how_many_more_who_is_next_and_what_
         await user.answer("Add a measure", "vaccinate")
         await user.press("right")
         await user.sees("each alone averts: closure")
-        assert user.tab.study.values["values.campaign_in"] > 0
+        assert user.tab.study.values["values.campaign_in"] == 1
         await user.press("N")
         assert "more_cases" not in user.tab.result().summary
         await user.press("N")

@@ -89,7 +89,7 @@ def settled(
         until = summary["until"] = max(own_until, shared_until or 0)
         p = p.model_copy(update={"until": until})
         scenario = Scenario(p, network)
-        notes.append(AnswerNote(f"Runs end at until = {number(until)}, as this model may not."))
+        notes.append(AnswerNote(f"This model may never end, so until = {number(until)}."))
     if scenario.timeline and p.repeats_contacts and p.period is None:
         summary["period"] = scenario.timeline.period
     return p, Choices(summary, [*notes, *_on_repeating(scenario), *checks.notes_on(scenario)])

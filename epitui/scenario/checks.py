@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from epitui.errors import InputError
+from epitui.models.measures import TIME
 from epitui.models.model import FIRST
 from epitui.models.parser import parse
 from epitui.models.resolve import refuse_what_is_unused
@@ -63,6 +64,8 @@ def notes_on(scenario: Scenario) -> list[str]:
     return [
         *scenario.model.notes,
         *map(WarningNote, warnings),
+        *_on_earlier_measures(scenario),
+        *_on_endless_imports(scenario),
         *_on_the_immune(scenario),
         *_on_reach(scenario),
         *_on_the_draws(scenario.p),
@@ -87,6 +90,26 @@ def _on_measures(scenario: Scenario) -> list[str]:
         elif measure.is_blocked_by_its_end(nodes):
             found.append(f"{measure.name} cannot start as the count rises: its until still holds.")
     return found
+
+
+def _on_earlier_measures(scenario: Scenario) -> list[str]:
+    """Return a note on each measure that began before today, and so has shaped the past too."""
+    if not scenario.p.goes_on_from_today:
+        return []
+    found: list[str] = []
+    for measure in scenario.model.switched_on:
+        ago = np.mean(scenario.p.calendar.today - measure.earliest_start)
+        if measure.start.counted == TIME and ago > 0:
+            found.append(AnswerNote(f"{measure.name} began {days(ago)} before today."))
+    return found
+
+
+def _on_endless_imports(scenario: Scenario) -> list[str]:
+    model = scenario.model
+    steady = [rule for rule in model.exits(FIRST) if rule.table is None]
+    if scenario.p.until is None and any(model.infected & set(rule.targets) for rule in steady):
+        return [AnswerNote("Imports go on until nobody is susceptible; set until to stop sooner.")]
+    return []
 
 
 def _on_first_cases(scenario: Scenario) -> list[str]:

@@ -82,7 +82,7 @@ SLOW_SIS = {"network": KARATE, "model": "S -> I by I at 0.3; I -> S at g; g = 1"
 def test_the_points_of_a_sweep_share_the_longest_cutoff_and_say_so():
     swept = epitui.run("network.outbreak", **SLOW_SIS, sweep={"values.g": [0.1, 0.5, 1, 2, 4]})
     assert swept.summary["until"] == 200
-    assert "Runs end at until = 200, as this model may not." in swept.answer_notes
+    assert "This model may never end, so until = 200." in swept.answer_notes
     by_hand = epitui.run("network.outbreak", **SLOW_SIS, values={"g": 1}, until=200)
     assert swept.charts[0].series[0].y[2] == by_hand.summary["final_fraction"]
 

@@ -219,3 +219,24 @@ def test_a_few_rows_have_the_means_and_spreads_of_all_draws():
     for name, column in table.items():
         assert rows[name].mean() == pytest.approx(column.mean(), abs=0.1 * column.std())
         assert rows[name].std(ddof=0) == pytest.approx(column.std(), rel=0.15)
+
+
+def test_a_forecast_names_its_measures_and_those_that_began_before_today():
+    for tab in ("network.outbreak", "network.risk"):
+        result = forecast(experiment=tab, distancing=0.5, runs=8)
+        assert "with caution and distancing" in result.answers[0]
+        assert "distancing began 3 days before today." in result.answer_notes
+
+
+def test_a_date_as_a_value_is_refused_and_not_subtracted():
+    model = "S -> I by I at 0 if m else 2; I -> R at 1; m: from day; day = 2026-12-21"
+    with pytest.raises(epitui.InputError, match="from 2026-12-21 after delay"):
+        forecast(model=model)
+
+
+def test_a_list_that_every_replay_repeats_agrees_fully():
+    """One case infects its household at once, and they fall ill three and a half days later."""
+    model = "S -> E by I at rate; E -> I after gamma(3.5, 0.05); I -> R after gamma(1, 0.1)"
+    data = {"file": line_list(np.array([0, 3, 3, 3]))}
+    settings = {"network": WORLD.network, "model": model, "fit": {"rate": "200:400"}}
+    assert epitui.run("network.fit", **settings, data=data).summary["agreement"] == 1

@@ -16,7 +16,7 @@ from epitui.results import Axis, Chart, Ink, Series, Table, band, mark, measured
 from epitui.scenario.parameters import ScenarioParameters
 from epitui.scenario.past import STRANDS, Past
 from epitui.statistics.tally import Averages, Kept, Tallies, Tally
-from epitui.text.display import days
+from epitui.text.display import days, listed
 
 #: The lower end, the median and the upper end of a 90% interval.
 LEVELS = (0.05, 0.5, 0.95)
@@ -74,6 +74,12 @@ def people(count: float) -> str:
     return f"{count:z.1f}".removesuffix(".0") if abs(count) < 10 else f"{count:,.0f}"
 
 
+def from_today(p: ScenarioParameters, observed: Observed) -> str:
+    """Return the words with which an answer begins: its date, and the measures that it includes."""
+    measures = listed(p.measures_switched_on)
+    return f"From {observed.today_in_words}" + (f", with {measures}" if measures else "")
+
+
 @dataclass(frozen=True)
 class Forecast:
     p: ScenarioParameters
@@ -103,15 +109,16 @@ class Forecast:
         within = f" within {days(float(f'{self.p.until:.3g}'))}" if self.p.until else ""
         noun = "more case" if people(more) == "1" else "more cases"
         said = (
-            f"From {self.observed.today_in_words}: about {people(more)} {noun}{within}"
+            f"{from_today(self.p, self.observed)}: about {people(more)} {noun}{within}"
             f" ({found['more_cases_low']:,.0f} to {found['more_cases_high']:,.0f})."
         )
-        if chance >= 0.005:
+        if chance >= 0.01:
             said += f" The chance of none is {'over 99%' if chance > 0.99 else f'{chance:.0%}'}."
         hidden = found.get("hidden_cases", 0)
         if hidden >= 0.5:
             unlisted = " and not listed" if self.p.data.reported < 1 else ""
-            said += f" Some {people(hidden)} are already infected{unlisted}."
+            who = f"Some {hidden:,.0f} are" if hidden >= 1.5 else "About 1 is"
+            said += f" {who} already infected{unlisted}."
         return said
 
     def notes(self) -> list[str]:

@@ -8,7 +8,7 @@ from epitui.text.colors import BLUE, GREEN, ORANGE, PINK, RED, TEAL, VIOLET, YEL
 #: The colors for each role of a compartment, in order of use.
 _INFECTIOUS_COLORS = (RED, PINK, VIOLET)
 _LATENT_COLORS = (ORANGE, YELLOW)
-_OTHER_COLORS = (GREEN, TEAL, VIOLET)
+_OTHER_COLORS = (GREEN, VIOLET, TEAL)
 _SPARE_COLORS = (ORANGE, GREEN, PINK, YELLOW, RED, VIOLET, TEAL)
 
 

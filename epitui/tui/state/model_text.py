@@ -95,7 +95,8 @@ def starting_points(network: Network | None, *, in_places: bool) -> dict[str, st
         for name, own in STARTING_POINTS.items()
     }
     if network and network.layers and 1 < len(network.layers.names) <= _MOST_LAYERS:
-        texts = {"layers": _by_layer(network.layers.names, in_places=in_places)} | texts
+        by_layer = _by_layer(network.layers.names, in_places=in_places)
+        texts = {"sir": texts["sir"], "layers": by_layer} | texts  # one tab from the default
     return {
         name: text
         for name, text in texts.items()

@@ -210,6 +210,8 @@ class Session(RunLoop):
         values = self.tab.study.values
         if "immune_nodes" not in values:
             return ""
+        if self.tab.can_go_on and values["from_today"]:
+            return "Runs go on from your cases; N switches to new outbreaks, which can start there."
         first = [other for other in values["initial_nodes"] or () if other != label]
         immune = [other for other in values["immune_nodes"] or () if other != label]
         if role == "immune":

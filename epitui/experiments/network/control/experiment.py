@@ -137,8 +137,8 @@ def control(p: Control, runner: Runner) -> Iterator[Result]:
             *choices.notes,
             verdicts.GLOSSARY if observed else on_shares,
             _on_collective(p, network, found),
-            f"The table lists the first {len(tables['immunize']['node']):,} by"
-            f" {by}; immune_nodes takes its file.",
+            f"The table lists the first {len(tables['immunize']['node']):,} by {by}"
+            + ("." if observed else "; immune_nodes takes its file."),
             *_on_missing_first_cases(p, found),
             *steady_notes,
         ]

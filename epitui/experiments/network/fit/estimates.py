@@ -125,4 +125,4 @@ def on_what_is_implied(setup: Setup, cases: FloatArray) -> str:
     """Say how many cases the forecast's runs have in all, which the counts did not tell."""
     p, nodes = setup.fit.p, setup.fit.network.nodes
     when = "in the end" if p.until is None else f"by time {p.until:g}"
-    return f"This implies {interval(cases)} cases {when}, of {nodes:,} people."
+    return f"With the past, the median run has {interval(cases)} cases {when}, of {nodes:,} people."

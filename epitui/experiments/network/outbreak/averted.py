@@ -128,8 +128,11 @@ class Averted:
             if self.scenario.p.past and count == "cases":
                 noun = "infections still to come"
             parts.append(f"{averted} of {people(without)} {noun}")
-        price = _time_in_words(self.scenario, self.found.mean("variant times")[-1])
-        said = f"{subject} {', and '.join(parts)}, for {price} in force (means of all runs)."
+        said = f"{subject} {', and '.join(parts)}"
+        if not self.scenario.p.past:
+            price = _time_in_words(self.scenario, self.found.mean("variant times")[-1])
+            said += f", for {price} in force{' between them' if labels[-1] == _ALL else ''}"
+        said += " (means of all runs)."
         means, errors = self._averted(self._counts[-1])
         if not abs(means[-1]) > self.found.margin(f"{self._counts[-1]} averted")[-1]:
             said += " The runs cannot tell that from nothing."
@@ -189,9 +192,9 @@ def in_force_in_words(scenario: Scenario, found: Averages) -> list[str]:
     parts: list[str] = []
     for place, measure in enumerate(scenario.model.measures):
         share, time = found.mean("started")[place], found.mean("in_force")[place]
-        if share == 1 and scenario.p.past and measure.is_on_the_clock:
-            parts.append(f"That is with {measure.name}" if not parts else f"with {measure.name}")
-        elif share > 0:
+        if scenario.p.past and measure.is_on_the_clock:  # the forecast's own sentence names it
+            continue
+        if share > 0:
             how_often = "every run" if share == 1 else f"{min(max(share, 0.01), 0.99):.0%} of runs"
             length = _time_in_words(scenario, time / share)
             parts.append(f"{measure.name} starts in {how_often}, for {length}")

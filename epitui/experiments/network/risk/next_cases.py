@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epitui.arrays import Array
-from epitui.experiments.network.forecast import people
+from epitui.experiments.network.forecast import from_today, people
 from epitui.experiments.network.groups import by_group
 from epitui.fitting.observed import Observed
 from epitui.networks.network import Network
@@ -54,13 +54,15 @@ class NextCases:
 
     def tables(self) -> dict[str, Table]:
         order, risk, network = self._order(), self.found["risk"], self.network
+        if self.soon:  # as in the answer, the coming week leads
+            order = order[np.argsort(-self.soon.found.mean("risk")[order], kind="stable")]
         nodes: Table = {"node": network.labels_of(order)}
         if network.groups:
             nodes["group"] = network.groups.names_of(order)
         nodes |= {
             "risk": risk.mean[order],
             "risk_error": self.found.error("risk")[order],
-            "infected": self._already[order],
+            "infected": self._already[order].round(4),
         }
         if self.soon:
             nodes["risk_in_a_week"] = self.soon.found["risk"].mean[order]
@@ -97,7 +99,7 @@ class NextCases:
         expected = people(self.found.mean("mean_risk") * self.network.nodes)
         if self.soon:
             return *self.soon.answers(), f"In all, about {expected} will."
-        said = f"From {self.observed.today_in_words}, "
+        said = f"{from_today(self.p, self.observed)}: "
         said += f"about {expected} will enter {self.p.outcome}{self._within}."
         for kind, table in self.tables().items():
             names, risks = table[kind.removesuffix("s")][:_NAMED], table["risk"]
