@@ -2,6 +2,8 @@
 
 import pytest
 
+import epitui
+
 SMALL = ["network.nodes=300", "steps=20"]
 
 
