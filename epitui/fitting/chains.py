@@ -1,6 +1,8 @@
 """One task of the sampler for named cases: a chain takes some sweeps, and gives its presents."""
 
-from dataclasses import dataclass
+import hashlib
+import pickle
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -115,6 +117,16 @@ def advanced(
     return Chain(
         chain.values, logits, people, Presents.joined(found), np.vstack(trace), unexplained
     )
+
+
+def fingerprint(scenario: Scenario, cases: NamedCases, values: dict[str, FloatArray]) -> str:
+    """Return a checksum of what chains with these values depend on: no measure that is to come."""
+    p = scenario.p
+    model = scenario.model_with(values, syntax_of_the_past(scenario, list(values)))
+    settings = p.model_dump(include=set(ScenarioParameters.model_fields) - {"values", "measures"})
+    in_force = _in_force_from_to(model, model.value_rows, p.calendar.length)
+    given = repr(settings), scenario.network.checksum(), p.calendar, cases, values
+    return hashlib.sha256(pickle.dumps((given, replace(model, measures=()), in_force))).hexdigest()
 
 
 def _unexplained(history: History) -> IntArray:

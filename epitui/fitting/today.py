@@ -7,6 +7,7 @@ import numpy as np
 from epitui.arrays import FloatArray, IntArray
 from epitui.dynamics.general.presents import Presents
 from epitui.errors import InputError
+from epitui.fitting.chains import fingerprint
 from epitui.fitting.counts import Counts
 from epitui.fitting.filtering import Filtered, filtered
 from epitui.fitting.named import Sample, Sampling
@@ -77,9 +78,14 @@ def with_a_past(p: P, network: Network, observed: Observed, runner: Runner) -> t
     table = {key: own for key, own in table.items() if key not in ("data.lead", "data.dispersion")}
     sampling = Sampling(scenario, observed.cases, runner)
     values = _some_rows(table, weights, _WORK_WITH_DRAWS / sampling.work_of_a_sweep, p.seed)
-    *_, sample = sampling.rounds(values, {})
-    by_present = {name: np.array([own[name] for own in values])[sample.chains] for name in table}
-    past = past_of(sample, by_present, observed.cases.nodes, p.seed)
+    by_chain = {name: np.array([own[name] for own in values]) for name in table}
+
+    def sampled() -> Past:
+        *_, sample = sampling.rounds(values, {})
+        by_present = {name: column[sample.chains] for name, column in by_chain.items()}
+        return past_of(sample, by_present, sampling.cases.nodes, p.seed)
+
+    past = runner.recalled(fingerprint(scenario, observed.cases, by_chain), sampled)
     return p.knowing(p.calendar, past), observed
 
 

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
@@ -92,6 +92,7 @@ class Runner:
         self.is_watched = False
         #: What an experiment keeps from one job of a tab to the next, such as a live run's state.
         self.carried: dict[Any, Any] = {}
+        self._streams = 0
         self._stop = threading.Event()
         self._executor: Executor | None = None
         #: Receives the checkpoints of the thread that drives the experiment.
@@ -130,6 +131,20 @@ class Runner:
                 self._executor = Threads(self.workers)
         return self._executor
 
+    def recalled(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Return what `compute` gives, without calling it if the last call had the same key."""
+        if known := self.carried.get(key):
+            value, streams = known
+            if self.journal:  # it knows the later streams by their numbers
+                for _ in range(streams):
+                    self.journal.next_sequence()
+            return value
+        self.carried.clear()
+        before = self._streams
+        value = compute()
+        self.carried[key] = value, self._streams - before
+        return value
+
     def stream(
         self,
         function: Callable[..., T],
@@ -143,6 +158,7 @@ class Runner:
         `memory` is one task's, in bytes. The function and its arguments must pickle, since they may
         go to a cluster. `checksum` is that of a loaded network among the arguments.
         """
+        self._streams += 1
         waiting = enumerate(tasks)
         capacity = self.executor.capacity(memory)
         in_flight: deque[_Task[T]] = deque()

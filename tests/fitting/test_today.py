@@ -1,12 +1,18 @@
 """Forecasts from today, against whole outbreaks of which those with the same data are kept."""
 
+from collections import deque
+
 import numpy as np
 import pandas as pd
 import pytest
 from twins.line_lists import World, date, labels, line_list
 
 import epitui
-from epitui.fitting import today
+from epitui.fitting import named, today
+from epitui.running.runner import Runner
+from epitui.studies import catalog
+from epitui.studies.compute import compute
+from epitui.studies.study import Study
 
 RUNS, TODAY = 4000, 3
 #: The days of onset of four people.
@@ -234,9 +240,45 @@ def test_a_date_as_a_value_is_refused_and_not_subtracted():
         forecast(model=model)
 
 
-def test_a_list_that_every_replay_repeats_agrees_fully():
+def test_a_list_that_every_replay_repeats_agrees_fully(monkeypatch):
     """One case infects its household at once, and they fall ill three and a half days later."""
     model = "S -> E by I at rate; E -> I after gamma(3.5, 0.05); I -> R after gamma(1, 0.1)"
+    monkeypatch.setattr(named, "_MOST_ROUNDS", 2)  # such a list says nothing of the rate
     data = {"file": line_list(np.array([0, 3, 3, 3]))}
     settings = {"network": WORLD.network, "model": model, "fit": {"rate": "200:400"}}
     assert epitui.run("network.fit", **settings, data=data).summary["agreement"] == 1
+
+
+@pytest.mark.parametrize(
+    ("change", "is_sampled_anew"),
+    [
+        ({"values.delay": 2}, False),
+        ({"values.doses": 3}, False),
+        ({"measures.campaign": False}, False),
+        ({"values.rate": 2}, True),
+        ({"values.began": 2}, True),
+        ({"measures.caution": False}, True),
+        ({"data.today": date(3)}, True),
+        ({"immune": 0.2}, True),
+        ({"seed": 2}, True),
+    ],
+)
+def test_the_present_is_kept_while_only_the_future_changes(monkeypatch, change, is_sampled_anew):
+    model = f"""S -> E by I at rate * (0.5 if caution else 1); E -> I at 1; I -> R at 1; rate = 1
+        S -> V at doses if campaign else 0; doses = 1; campaign: from today after delay; delay = 1
+        caution: from {date(0)} after began; began = 1"""
+    WORLD.network["data"].to_csv("roster.csv", index=False)
+    line_list(LISTED).to_csv("onsets.csv", index=False)
+    settings = {"network.file": "roster.csv", "network.places": "household,everyone", "runs": 200}
+    settings |= {"model": model, "data.file": "onsets.csv", "data.today": date(2)}
+    study, carried = Study.of(catalog.get("network.outbreak"), settings), {}
+    monkeypatch.setattr(named, "_MOST_SWEEPS", 500)
+
+    def summary(study, carried):
+        with Runner() as runner:
+            runner.carried = carried
+            return deque(compute(study, runner), 1)[0].summary
+
+    first, keys = summary(study, carried), list(carried)
+    assert summary(study.changed(change), carried) == summary(study.changed(change), {}) != first
+    assert (list(carried) != keys) == is_sampled_anew

@@ -166,3 +166,15 @@ async def test_the_same_tab_goes_on_and_says_so():
     stop_after(3, "sis.phase", {"network": {"nodes": 300}, "networks": 12})
     async with opened("sis.phase", "network.nodes=300", "networks=12") as user:
         assert "going on from an earlier run" in user.screen
+
+
+def test_work_that_is_recalled_does_not_shift_the_saved_results_of_later_work(computed):
+    def job(runner):
+        runner.journal = journal.Journal("a job")
+        first = runner.recalled("the past", lambda: list(runner.stream(abs, [(-1,)], 1)))
+        return first, list(runner.stream(abs, [(-2,)], 1))
+
+    with Runner() as stopped, Runner() as resumed:
+        resumed.carried = stopped.carried
+        assert job(stopped) == job(resumed) == ([1], [2])
+    assert len(computed) == 2

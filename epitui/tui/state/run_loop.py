@@ -192,8 +192,7 @@ class RunLoop:
             Runner.at(Where() if self.tab.is_live else self._where),
         )
         runner.is_watched = True
-        if self.tab.is_live:
-            runner.carried = self.tab.carried
+        runner.carried = self.tab.carried
         self.run = StudyJob(study, self.matches.earlier(study), runner)
         self.run.start(finished)
         if not request.is_a_frame:

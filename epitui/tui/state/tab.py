@@ -45,8 +45,9 @@ class Tab:
     #: Whether the user has folded the panel to one line; None until they choose.
     is_folded: bool | None = None
     playback: Playback = field(default_factory=Playback)
-    #: Of a live run: the worker's state, and the curve from which the user last went back.
+    #: What a job leaves for the next: a live run's state, or an outbreak's present.
     carried: dict[Any, Any] = field(default_factory=dict)
+    #: Of a live run, the curve from which the user last went back.
     abandoned: Series | None = None
 
     @classmethod
