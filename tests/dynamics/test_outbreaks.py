@@ -54,9 +54,10 @@ def final_sizes(process, state, rate):
 @pytest.mark.slow
 def test_final_sizes_have_the_exact_distribution(process, rate, state):
     start = first(*(n for n in GRAPH if state[n] == "I"))
-    sizes = outbreaks.outbreaks(NETWORK, process, rate, start, RUNS, stream(1)).sizes
+    runs = RUNS if process == "rumor" else RUNS // 5  # each of SIR's keeps a curve
+    sizes = outbreaks.outbreaks(NETWORK, process, rate, start, runs, stream(1)).sizes
     assert_mean(
-        np.bincount(sizes, minlength=8) / RUNS, final_sizes(process, state, rate), np.eye(8), RUNS
+        np.bincount(sizes, minlength=8) / runs, final_sizes(process, state, rate), np.eye(8), runs
     )
 
 

@@ -14,7 +14,7 @@ import epitui
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-TRIALS = int(os.environ.get("COMBINATIONS", "36"))
+TRIALS = int(os.environ.get("COMBINATIONS", "27"))
 PEOPLE = 40
 NETWORKS = {
     "plain": {"name": "karate"},

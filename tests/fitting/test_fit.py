@@ -98,7 +98,10 @@ def test_both_kernels_take_the_same_snapshots(model, compartment):
 
 
 @pytest.mark.slow
-def test_intervals_hold_the_truth_as_often_as_they_say():
+def test_intervals_hold_the_truth_as_often_as_they_say(monkeypatch):
+    # With so few and so short runs, the time would go to tasks and to unused proposals.
+    monkeypatch.setattr("epitui.fitting.rounds._TASKS", 1)
+    monkeypatch.setattr("epitui.fitting.rounds._PROPOSALS_AT_ONCE", 2000)
     trials = 200
     held, false_alarms, _ = coverage(
         ranks(next(iter(SETTINGS)), own, 1500) for own in range(trials)

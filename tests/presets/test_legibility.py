@@ -17,9 +17,11 @@ from epitui.charts.grid import Grid
 from epitui.charts.look import Look
 from epitui.charts.pens import color_numbers
 from epitui.charts.plot import plot
+from epitui.charts.report import report
 from epitui.export.figure import page
 from epitui.presets import library
 from epitui.results import Ink
+from epitui.studies import catalog
 
 #: What 80×24 leaves for the frame, with the panel folded and an answer of two lines.
 FRAME = 80, 17
@@ -27,8 +29,9 @@ LEAST_COLUMNS, LEAST_ROWS = 57, 12
 
 
 @pytest.mark.parametrize("name", PRESETS)
-def test_a_preset_is_legible_on_a_terminal_and_on_paper(name):
+def test_a_preset_gives_its_claims_and_is_legible_on_a_terminal_and_on_paper(name):
     preset, result = library.find(name), small_result(name)
+    check_what_it_names(preset, result)
     check_room(preset, framed(result.charts[preset.chart - 1], preset.framing))
     check_one_color_for_a_label(result)
     figure = page(result)
@@ -36,6 +39,19 @@ def test_a_preset_is_legible_on_a_terminal_and_on_paper(name):
     check_nothing_is_clipped(figure)
     for part in figure.subfigs:
         check_nothing_looks_alike(part)
+
+
+def check_what_it_names(preset, result):
+    assert preset.title
+    assert preset.about
+    assert all(chart.title and chart.x.label and chart.y.label for chart in result.charts)
+    assert list(report(result, catalog.get(result.experiment), "", 48, 15, Look()))
+    full = preset.sized(True)
+    for claim in preset.claims:
+        assert "{measured}" in claim.sentence
+        for number in filter(None, (claim.name, claim.minus, claim.over)):
+            assert number in result.summary
+            assert not full.compare or number.startswith(tuple(full.compare))
 
 
 def check_room(preset, chart):

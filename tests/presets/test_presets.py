@@ -8,11 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from small_sizes import PRESETS, SMALL, small, small_result
+from small_sizes import SMALL, small
 
 import epitui
-from epitui.charts.look import Look
-from epitui.charts.report import report
 from epitui.presets import files, folders, library
 from epitui.presets.command import command
 from epitui.running.runner import Runner
@@ -23,23 +21,6 @@ from epitui.studies.study import Study
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 HEAD = 'format = 1\ntitle = "Mine"\nexperiment = "sis.mean-field"\n'
 QUICK = "[parameters]\ngamma = 3\nsimulate = false\n"
-
-
-@pytest.mark.parametrize("name", PRESETS)
-def test_every_preset_runs_at_a_small_size_and_gives_what_its_claims_name(name):
-    preset = library.find(name)
-    result = small_result(name)
-    assert preset.title
-    assert preset.about
-    assert preset.chart <= len(result.charts)
-    assert all(chart.title and chart.x.label and chart.y.label for chart in result.charts)
-    assert list(report(result, catalog.get(result.experiment), "", 48, 15, Look()))
-    full = preset.sized(True)
-    for claim in preset.claims:
-        assert "{measured}" in claim.sentence
-        for number in filter(None, (claim.name, claim.minus, claim.over)):
-            assert number in result.summary
-            assert not full.compare or number.startswith(tuple(full.compare))
 
 
 @pytest.mark.parametrize("experiment", catalog.everything(), ids=lambda e: e.name)
