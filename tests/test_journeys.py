@@ -90,9 +90,10 @@ async def test_an_epidemiologist_leaves_with_a_list_and_a_preset_that_replays_el
 
 
 @pytest.mark.slow
-def test_a_modeler_compares_sweeps_on_a_cluster_and_gets_who_infected_whom():
+def test_a_modeler_compares_sweeps_on_a_cluster_and_gets_who_infected_whom(monkeypatch):
     from distributed import LocalCluster
 
+    monkeypatch.setattr("epitui.fitting.today._MOST_WITH_DRAWS", 8)
     contacts = workplace.contacts()
     given = {"network": {"data": contacts, "time": "time"}, "runs": 200}
     compared = epitui.run(
@@ -131,7 +132,11 @@ def test_a_modeler_compares_sweeps_on_a_cluster_and_gets_who_infected_whom():
 
 @pytest.mark.slow
 @driven
-async def test_a_field_epidemiologist_learns_how_many_more_who_is_next_and_what_helps():
+async def test_a_field_epidemiologist_learns_how_many_more_who_is_next_and_what_helps(monkeypatch):
+    for budget in ("_WORK", "_WORK_IF_FREED"):  # other tests check the numbers
+        monkeypatch.setattr(f"epitui.fitting.named.{budget}", 1e7)
+    monkeypatch.setattr("epitui.fitting.today._MOST_WITH_DRAWS", 8)
+    monkeypatch.setattr("epitui.scenario.runs._MOST_RUNS", 200)
     roster, onsets = village.tables()
     roster.to_csv("roster.csv", index=False)
     onsets = onsets.sort_values("onset")

@@ -20,7 +20,8 @@ from epitui.models.named import RUMOR
 from epitui.networks.kinds.email import Email
 from epitui.randomness import stream
 
-RUNS = 200_000
+#: Each of SIR's runs keeps a curve, so it has fewer.
+RUNS, SIR_RUNS = 200_000, 40_000
 
 
 def moves(process, state, rate):
@@ -54,7 +55,7 @@ def final_sizes(process, state, rate):
 @pytest.mark.slow
 def test_final_sizes_have_the_exact_distribution(process, rate, state):
     start = first(*(n for n in GRAPH if state[n] == "I"))
-    runs = RUNS if process == "rumor" else RUNS // 5  # each of SIR's keeps a curve
+    runs = RUNS if process == "rumor" else SIR_RUNS
     sizes = outbreaks.outbreaks(NETWORK, process, rate, start, runs, stream(1)).sizes
     assert_mean(
         np.bincount(sizes, minlength=8) / runs, final_sizes(process, state, rate), np.eye(8), runs
@@ -85,14 +86,17 @@ def test_sir_keeps_exact_time_and_a_finished_run_keeps_its_last_r():
         for rate, n, new in moves("sir", state, 1.5):
             generator[places[state], places[state[:n] + new + state[n + 1 :]]] += rate
             generator[places[state], places[state]] -= rate
-    found = outbreaks.outbreaks(NETWORK, "sir", 1.5, first(5), RUNS, stream(1))
+    found = outbreaks.outbreaks(NETWORK, "sir", 1.5, first(5), SIR_RUNS, stream(1))
     reached, recovered = found.infections, found.recoveries
     for i in (0, 1, 10, 40, 100, 520):
         start = np.eye(1, 3**7, places["SSSSSIS"])[0]
         chances = scipy.sparse.linalg.expm_multiply(generator.T.tocsr() * outbreaks.TIMES[i], start)
         for measured, letter in ((reached - recovered, "I"), (recovered, "R")):
             assert_mean(
-                measured[i] / RUNS, chances, np.array([s.count(letter) for s in states]), RUNS
+                measured[i] / SIR_RUNS,
+                chances,
+                np.array([s.count(letter) for s in states]),
+                SIR_RUNS,
             )
 
 

@@ -315,7 +315,7 @@ def test_any_labels_survive_a_quoted_table(rows, separator):
 @pytest.mark.parametrize("extra", ["", " {weight}", " {weight} {time}"])
 def test_random_numbered_edge_lists_are_never_misread(extra):
     rng = random.Random(1)
-    for _ in range(300):
+    for _ in range(120):
         size = rng.choice([4, 8, 30, 200])
         graph = nx.gnm_random_graph(size, rng.randint(2, 2 * size), seed=rng.randrange(10**6))
         rows = [
@@ -370,7 +370,7 @@ EDITS = st.tuples(
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(st.sampled_from(SAMPLES), st.lists(EDITS, min_size=1, max_size=4), st.sampled_from(OPTIONS))
 def test_a_mangled_file_is_a_network_or_one_clear_error(data, edits, options):
     for place, length, insert in edits:

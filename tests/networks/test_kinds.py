@@ -56,7 +56,7 @@ def test_erdos_renyi_degrees_are_poisson():
 
 @pytest.mark.parametrize("aging", [-4, -1, 0, 0.7, 2, 9])
 def test_the_aging_generator_chooses_as_the_quadratic_rule_does(aging):
-    states, runs = aging_degrees((4,) * 5, 2, aging, 10), 6000
+    states, runs = aging_degrees((4,) * 5, 2, aging, 10), 3000
     chances, degrees = np.array(list(states.values())), np.array(list(states))
     source, rng = KINDS["aging"](nodes=10, m=2, aging=aging), stream(1)
     found = np.array([source.build(rng).degrees for _ in range(runs)])

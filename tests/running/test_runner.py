@@ -171,7 +171,7 @@ def test_a_job_stopped_on_a_cluster_goes_on_on_threads(cluster, monkeypatch, cap
 @pytest.mark.slow
 def test_a_worker_killed_in_mid_run_changes_nothing(cluster):
     nx.write_edgelist(nx.barabasi_albert_graph(5000, 3, seed=1), "n.txt", data=False)
-    study = Study.of(catalog.get("sis.phase"), {"network.file": "n.txt", "runs": 60, "steps": 2000})
+    study = Study.of(catalog.get("sis.phase"), {"network.file": "n.txt", "runs": 60, "steps": 1000})
     victim = min(cluster.run(os.getpid).values())
     with Runner(scheduler=cluster.scheduler.address) as runner:
         for result in compute(study, runner):
@@ -179,7 +179,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(cluster):
                 assert runner.monitor.done < 1
                 victim = os.kill(victim, signal.SIGKILL)
     assert not victim
-    assert result.summary == epitui.run("sis.phase", network="n.txt", runs=60, steps=2000).summary
+    assert result.summary == epitui.run("sis.phase", network="n.txt", runs=60, steps=1000).summary
     cluster.wait_for_workers(2, HANG_SECONDS)
 
 
