@@ -30,6 +30,8 @@ _NO_PLAIN_NUMBERS = {
 }
 #: Unix times of 1973 to 2100, in seconds.
 _UNIX_TIMES = 1e8, 4.1e9
+#: Spreadsheets count days from 1900. These are 2000 and 2050, and the start of Unix time.
+_SERIAL_DATES, _SERIAL_OF_1970 = (36_526, 54_789), 25_569
 #: So many dates do not share their day of the month, or of the week, by chance.
 _LEAST_MONTHS, _LEAST_WEEKLY_ROWS = 3, 6
 #: A few dates are strays if they lie this many days from the others, and far beyond their span.
@@ -84,6 +86,10 @@ def times_in(table: Table, column: int, data: Data) -> Times:
         return _of_numbers(numbers_of([text.removeprefix(word) for text in texts]), unit)
     numbers = table.numbers(column)
     known = numbers[np.isfinite(numbers)]
+    are_serial = len(known) > 0 and _SERIAL_DATES[0] < np.median(known) < _SERIAL_DATES[1]
+    if are_serial and periods.unit_in(name) != "hour":
+        found = _of_dates(numbers - _SERIAL_OF_1970, name, data.kind)
+        return replace(found, notes=["The times are a spreadsheet's dates.", *found.notes])
     for in_a_second in (1, 1e3, 1e6, 1e9):
         if len(known) and _UNIX_TIMES[0] < np.median(known) / in_a_second < _UNIX_TIMES[1]:
             found = _of_dates(numbers / in_a_second / DAY, name, data.kind)
