@@ -14,8 +14,8 @@ from epitui.tables.fields import MISSING_WORDS, quoted
 from epitui.tables.table import Table
 from epitui.text.display import counted
 
-#: A series may be the others' total if it always has this share of their sum, or more.
-_NEARLY_ALL = 0.9
+#: A series may be the others' total if it always has nearly their sum, and in all little more.
+_NEARLY_ALL, _LITTLE_MORE = 0.9, 1.25
 _START_OF_A_RANGE = re.compile(r"\d+(?= ?[-–_+]| to)")
 
 
@@ -88,9 +88,10 @@ def check_parts(
     def repeated(*columns: int) -> pd.Series:
         return pd.concat([times, *map(labels.get, columns)], axis=1).duplicated()
 
-    def obscurity(column: int) -> tuple[bool, bool, int]:
+    def obscurity(column: int) -> tuple[bool, bool, int, bool]:
         is_a_code = words.says(table.name(column), words.CODE)
-        return holds_numbers(table, column), is_a_code, repeated(column).sum()
+        has_gaps = bool((labels[column] == "").any())
+        return holds_numbers(table, column), is_a_code, repeated(column).sum(), has_gaps
 
     splitting = [own for own in others if repeated(own).sum() < repeated().sum()]
     taken = [own for own in splitting if _takes_every(table, own, where)]
@@ -143,5 +144,8 @@ def _may_overlap(sums: pd.DataFrame, name: str) -> bool:
     ages = [int(found[0]) for found in map(_START_OF_A_RANGE.match, sums.columns) if found]
     rows = (sums[label].dropna().index for label in sums)
     are_weekly = {(own % 7).nunique() == 1 for own in rows if len(own) > 2}
-    has_a_total = may_nest and (largest >= _NEARLY_ALL * rest).all()
+    is_their_sum = (largest >= _NEARLY_ALL * rest).all() and (
+        largest.sum() <= _LITTLE_MORE * rest.sum()
+    )
+    has_a_total = may_nest and is_their_sum and not _START_OF_A_RANGE.match(sums.columns[0])
     return bool(has_a_total or len(set(ages)) < len(ages) or len(are_weekly) > 1)

@@ -229,6 +229,17 @@ def test_a_question_offers_the_likeliest_setting_first_and_that_settles_it(
     assert counts_of(text, **{asked.value.option: first_answer}).values.tolist() == values
 
 
+@pytest.mark.parametrize(
+    ("column", "series"),
+    [
+        ("age", {"0-17": [2, 0], "18-64": [3, 1], "65+": [1, 1]}),
+        ("county", {"a": [5, 2], "b": [1, 0], "c": [0, 0]}),
+    ],
+)
+def test_groups_add_up_though_one_is_always_the_largest(column, series):
+    assert counts_of(in_long_form(column, **series)).values.tolist() == [6, 2]
+
+
 def test_a_condition_that_takes_every_label_adds_rows_up():
     text = in_long_form("variant", alpha=[2, 0], delta=[1, 1])
     assert counts_of(text, where='variant != ""').values.tolist() == [3, 1]
