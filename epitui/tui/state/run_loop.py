@@ -207,6 +207,9 @@ class RunLoop:
             return False
         if self.tab.is_live and self.run.runner.monitor.doing != COMPILING:
             return False  # what it shows meanwhile would only flash by
+        is_blank = not any(own.series or own.heat or own.film for own in latest.charts)
+        if self.tab.shown and latest.partial and is_blank:
+            return False
         thresholds = self.tab.shown.thresholds if self.tab.shown else {}
         self.tab.shown = Outcome(self._study_of(self.run), latest, thresholds=thresholds)
         return True
