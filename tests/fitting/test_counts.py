@@ -310,3 +310,10 @@ def test_python_takes_counts_as_records_but_not_as_bare_numbers():
     assert list(fitted.tables["counts"]["count"][:2]) == [3, 2]
     with pytest.raises(InputError, match="needs a table with times"):
         epitui.run("network.fit", data=[2, 3], **given)
+
+
+def test_the_dialog_shows_a_cumulative_column_as_totals_until_that_is_switched():
+    roles = CountRoles(Data(file="day,cumulative_cases\n1,2\n2,5\n"))
+    assert roles.kind == "total"
+    roles.next_kind()
+    assert roles.settings()["data.kind"] == "current"

@@ -125,7 +125,7 @@ class CountColumns(Dialog[Settings]):
         self.query_one("#reading", Static).update(Text.assemble(doubt, said))
         switches = {}
         if roles.count is not None:
-            switches["k"] = f"they are: {_KINDS_IN_WORDS[roles.data.kind or 'new']}"
+            switches["k"] = f"they are: {_KINDS_IN_WORDS[roles.kind]}"
         if roles.data.where or roles.series():
             switches["w"] = f"rows: {printable(roles.data.where or 'all')}"
         if roles.data.gaps:

@@ -95,9 +95,14 @@ class CountRoles:
         self.doubt = ""
         self._set(where=" and ".join(self._picked.values()) or None)
 
+    @property
+    def kind(self) -> str:
+        name = "" if self.count is None else self.table.name(self.count)
+        return self.data.kind or ("total" if words.says(name, words.CUMULATIVE) else "new")
+
     def next_kind(self) -> None:
         if self.count is not None:
-            self._set(kind=_KINDS[(_KINDS.index(self.data.kind or "new") + 1) % len(_KINDS)])
+            self._set(kind=_KINDS[(_KINDS.index(self.kind) + 1) % len(_KINDS)])
 
     def next_gaps(self) -> None:
         if self.data.gaps:
