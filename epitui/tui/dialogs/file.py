@@ -1,5 +1,6 @@
 """Browse for a file."""
 
+import math
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -30,7 +31,8 @@ def _entries(folder: Path, part: str) -> list[os.DirEntry[str]]:
 def _choice(path: Path) -> Choice:
     if path.is_dir():
         return Choice(path, f"{path.name}/", "", str(path.absolute()))
-    return Choice(path, path.name, f"{path.stat().st_size / 1000:,.0f} kB", str(path.absolute()))
+    size = f"{math.ceil(path.stat().st_size / 1000):,} kB"
+    return Choice(path, path.name, size, str(path.absolute()))
 
 
 class FilePicker(Picker):

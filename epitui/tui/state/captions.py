@@ -59,9 +59,9 @@ def chart_hints(session: Session, result: Result, front: int) -> list[Hint]:
         hints.append(Hint("earlier settings", "earlier"))
     elif tab.before and tab.shown and any(_has_a_ghost(own) for own in tab.charts()[front:][:1]):
         earlier, _ = labels_of([tab.before, tab.shown])
-        hints.append(Hint(f"gray: {earlier}", "gray: before"))
+        hints.append(Hint(f"gray: {earlier}", "gray: old"))
     if tab.abandoned and front == 0:
-        hints.append(Hint("gray: the run you left", "gray: before"))
+        hints.append(Hint("gray: the run you left", "gray: old"))
     if pins := tab.pins.fitting(tab.study):
         hints.append(Hint(f"{len(pins)} pinned", f"{len(pins)} pinned"))
     if result.tables:

@@ -124,5 +124,5 @@ def on_trading_off(names: list[str], logits: FloatArray) -> list[str]:
 def on_what_is_implied(setup: Setup, cases: FloatArray) -> str:
     """Say how many cases the forecast's runs have in all, which the counts did not tell."""
     p, nodes = setup.fit.p, setup.fit.network.nodes
-    when = "in the end" if p.until is None else f"by time {p.until:g}"
-    return f"With the past, the median run has {interval(cases)} cases {when}, of {nodes:,} people."
+    when = "In the end" if p.until is None else f"By time {p.until:g}"
+    return f"{when}, the median run has {interval(cases)} cases in all, of {nodes:,} people."
