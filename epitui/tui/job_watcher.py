@@ -62,7 +62,7 @@ class JobWatcher:
         if has_a_result or time.monotonic() >= self._status_due:
             self._status_due = time.monotonic() + _POLL_SECONDS
             self._parts.show_status()
-            if not has_a_result:  # the old one is dimmed by now
+            if not has_a_result or self._session.looks_outdated:  # the old one is dimmed by now
                 self._parts.show_result()
         if time.monotonic() >= self._resting_until and self._session.take_latest():
             rest = self._parts.show_result() / _BYTES_A_SECOND

@@ -180,3 +180,17 @@ async def test_the_slider_marks_the_threshold_and_the_frame_names_the_ghost():
         assert "gray: δ=0.2" in user.screen
         await user.press("0")
         assert "gray" not in user.screen
+
+
+@driven
+async def test_the_old_chart_stays_dimmed_while_a_comparison_has_nothing_to_draw():
+    words = "sis-fig8", "network.nodes=20000", "steps=40"
+    async with opened(*words, size=(80, 24)) as user:
+        session = user.app.explorer.session
+        session.change({"steps": 10**7})
+        await user.pilot.press("right")
+        await user.until(lambda: session.run and session.run.latest)
+        assert not session.take_latest()
+        await user.sees("earlier settings")
+        assert "Nothing to draw" not in user.screen
+        await user.press("space")
