@@ -101,7 +101,7 @@ class Canvas(Grid):
             elif not is_a_tint or top - bottom == 8:
                 cell = (texture, shade) if top - bottom >= 4 else BLANK
             elif bottom <= 8 - top:
-                cell = EIGHTHS[top], tint
+                cell = EIGHTHS[top], f"not reverse {tint}"  # by that word, `dim` knows an edge
             else:
                 cell = EIGHTHS[bottom], f"reverse {tint}"
             self.rows[row][column] = cell
