@@ -43,7 +43,8 @@ class Assumed(ScenarioParameters):
     def subject_of_the_match(self) -> Hashable | None:
         if not (self.match.is_set or self.chooses_transmission):
             return None
-        return self.model, self.network, self.match, self.match.is_set and self.rate_name
+        rate = self.match.is_set and (self.vary or self.only_rate)  # with neither, the job asks
+        return self.model, self.network, self.match, rate
 
     def matched_rate(self) -> Rate | None:
         found = matching.matched(self, self.first_network())

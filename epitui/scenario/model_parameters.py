@@ -79,7 +79,7 @@ class ModelParameters(OnNetwork):
 
     vary: Name | None = param(
         None,
-        "Value to set",
+        "Vary",
         refers_to="model",
         help="The named value that R sets. Unset, it is transmission, or else the one name that"
         " multiplies every infecting rate.",

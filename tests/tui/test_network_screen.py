@@ -203,3 +203,15 @@ async def test_zoom_and_log_axes_are_saved_in_a_preset():
 def test_every_preset_asks_a_question():
     presets, _ = library.listing()
     assert all(preset.question.endswith("?") for preset in presets)
+
+
+@driven
+async def test_an_r_for_a_model_with_two_rates_asks_which_and_survives_further_changes():
+    model = "model=S -> I by I at a; S -> I by A at b; I -> A at 1; A -> R at 1; a = 1; b = 1"
+    async with opened("network.outbreak", "network.name=karate", model, "runs=8") as user:
+        await user.press("up", "enter", "2", "enter")
+        assert "rate of transmission: a or b" in user.screen
+        await user.press("down", "down", "enter", "0", "enter")
+        assert "rate of transmission: a or b" in user.screen
+        await user.press("down", "enter", "a", "enter")
+        assert "a" in user.tab.result().summary
