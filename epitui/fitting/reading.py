@@ -69,13 +69,17 @@ def in_words(counts: Counts, roles: Roles) -> str:
     return f"{counted(cases, 'new case')} in {counted(known, 'interval')}, {when}"
 
 
+def stated_kind(table: Table, count: int | None, data: Data) -> str | None:
+    """Return the kind of counts that the user gives, or that their column's name settles."""
+    is_cumulative = count is not None and words.says(table.name(count), words.CUMULATIVE)
+    return data.kind or ("total" if is_cumulative else None)
+
+
 def counts_in(table: Table, roles: Roles, data: Data) -> Counts:
     """Return the counts in these columns of a table."""
     if roles.time == roles.count:
         raise InputError("the times and the counts cannot be the same column")
-    name = "" if roles.count is None else table.name(roles.count)
-    if data.kind is None and words.says(name, words.CUMULATIVE):
-        data = data.model_copy(update={"kind": "total"})
+    data = data.model_copy(update={"kind": stated_kind(table, roles.count, data)})
     times = Times(np.arange(1.0, len(table) + 1))
     if roles.time is not None:
         times = times_in(table, roles.time, data)

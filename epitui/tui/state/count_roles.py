@@ -97,8 +97,7 @@ class CountRoles:
 
     @property
     def kind(self) -> str:
-        name = "" if self.count is None else self.table.name(self.count)
-        return self.data.kind or ("total" if words.says(name, words.CUMULATIVE) else "new")
+        return reading.stated_kind(self.table, self.count, self.data) or "new"
 
     def next_kind(self) -> None:
         if self.count is not None:
