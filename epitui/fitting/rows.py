@@ -93,7 +93,8 @@ def check_parts(
         has_gaps = bool((labels[column] == "").any())
         return holds_numbers(table, column), is_a_code, repeated(column).sum(), has_gaps
 
-    splitting = [own for own in others if repeated(own).sum() < repeated().sum()]
+    repeats = repeated().sum()
+    splitting = [own for own in others if repeated(own).sum() < repeats]
     taken = [own for own in splitting if _takes_every(table, own, where)]
     groups = [own for own in splitting if own in taken or _holds_groups(table, own)]
     copies = repeated(*groups)
