@@ -21,7 +21,7 @@ listed = {preset["name"] for preset in answer("list")["presets"]}
 assert listed == {path.stem for path in TESTS.parent.glob("presets/*.toml")}
 assert answer("run", "sis-fig8")["summary"]["λ=0.1.theta"] > 0.01
 line_list = f"network.file={TESTS / 'fixtures/awkward/line-list.csv'}"
-assert answer("run", "network.summary", line_list)["summary"]["nodes"] > 1
+assert answer("run", "network.outbreak", line_list, "model=si")["summary"]["final_fraction"] > 0.4
 assert answer("run", "sis-live-hubs")["summary"]
 assert 0 < answer("run", "network-is-it-over")["summary"]["chance_over"] < 1
 with Terminal(EPITUI) as terminal:
